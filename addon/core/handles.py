@@ -7,6 +7,9 @@ from .arrays import Array, norm, ratio
 from .checks import SplineError
 from .shape import ALIGNED, ARRIVING, FREE, KNOT, LEAVING, MIRRORED, Shape
 
+# How far apart handles that were tied may seem once they have been stored as float32.
+FLOAT32_SLACK = 1e-6
+
 
 def enforce(shape: Shape, leaving_stays: Array | bool = False, slack: float = 1e-15) -> Shape:
     """Ties the handles; the arriving one stays unless told otherwise.

@@ -1,0 +1,88 @@
+"""As much of Godot's text format for resources and scenes as it takes to find curves."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core import SplineError, checks
+from ..core.arrays import Array
+
+_STRING = r'"(?:[^"\\]++|\\.)*+"?'
+# Strings are matched too, so that a heading inside an embedded script is passed over.
+_HEADING = re.compile(rf"^\[(\w+)([^\n]*)|^;[^\n]*|{_STRING}", re.MULTILINE | re.DOTALL)
+
+
+def quote(text: str) -> str:
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def _unquote(text: str) -> str:
+    return re.sub(r"\\(.)", r"\1", text[1:-1]) if text.startswith('"') else text
+
+
+@dataclass(frozen=True)
+class Section:
+    tag: str
+    heading: str
+    body: str
+    line: int
+
+    def error(self, expected: str, at: int = 0) -> SplineError:
+        line = self.line + self.body.count("\n", 0, at)
+        return SplineError(f"Line {line}: expected {expected}")
+
+    def attribute(self, key: str) -> str | None:
+        for found in re.finditer(rf"\b(\w++)\s*+=\s*+({_STRING}|[\w.]+)", self.heading):
+            if found[1] == key:
+                return _unquote(found[2])
+        return None
+
+    def _property(self, key: str, value: str) -> re.Match[str] | None:
+        return re.search(rf"^{key}\s*=\s*{value}", self.body, re.MULTILINE)
+
+    def has(self, key: str, value: str = "") -> bool:
+        return bool(self._property(key, value))
+
+    def text(self, key: str) -> str | None:
+        found = self._property(key, f"({_STRING})")
+        return _unquote(found[1]) if found else None
+
+    def number(self, key: str, default: float) -> float:
+        found = self._property(key, r"(\S+)")
+        return float(self._parse(found, key)[0]) if found else default
+
+    def sub_resource(self, key: str) -> str | None:
+        found = self._property(key, rf"SubResource\(\s*({_STRING}|\d+)")
+        return _unquote(found[1]) if found else None
+
+    def numbers(self, lead: str, name: str) -> Array | None:
+        """The numbers in the brackets that follow the pattern lead."""
+        found = re.search(rf"{lead}\s*\w+\(([^()]*+)(\)?)", self.body, re.MULTILINE)
+        if found and not found[2]:
+            raise self.error(f"a closing bracket after {name}; the file may be cut off", found.start())
+        return self._parse(found, name) if found else None
+
+    def _parse(self, found: re.Match[str], name: str) -> Array:
+        cells = found[1].split(",") if found[1].strip() else []
+        try:
+            return checks.finite(np.array([float(cell) for cell in cells]), name)
+        except ValueError as error:
+            raise self.error(f"finite numbers in {name} ({error!s:.80})", found.start()) from error
+
+
+def sections(content: str) -> list[Section]:
+    """The file's own heading first, then each of its sections."""
+    headings = [found for found in _HEADING.finditer(content) if found[1]]
+    if not headings or headings[0][1] not in ("gd_resource", "gd_scene"):
+        raise SplineError("Line 1: expected [gd_resource …] or [gd_scene …]")
+    result, line, position = [], 1, 0
+    ends = [heading.start() for heading in headings[1:]] + [len(content)]
+    for heading, end in zip(headings, ends, strict=True):
+        line += content.count("\n", position, heading.start())
+        position = heading.start()
+        result.append(Section(heading[1], heading[2], content[heading.end() : end], line))
+    last, bare = result[-1], re.sub(_STRING, "", content[position:], flags=re.DOTALL)
+    if any(bare.count(opens) > bare.count(closes) for opens, closes in ("()", "[]", "{}")):
+        raise last.error("a closing bracket; the file may be cut off", len(last.body))
+    return result

@@ -1,0 +1,78 @@
+"""Godot's up vectors, which tilts are measured from. All of this is in Godot's axes."""
+
+import numpy as np
+
+from ..core import Spline, rotations
+from ..core.arrays import Array, dot, norm, ratio, span_of, unit
+from ..core.chords import Chain
+from ..core.frames import Minimal
+
+_Y = np.array([[0.0], [1.0], [0.0]])
+
+
+def bake_interval(spline: Spline) -> float:
+    """Godot's default, or less where its steps would turn by more than about 5° at a time."""
+    curve, u = np.arange(spline.curve_count)[:, None], np.linspace(0.0, 1.0, 33)
+    velocity = spline.cubics.velocity(*(each.ravel() for each in np.broadcast_arrays(curve, u)))
+    velocity = velocity.reshape(3, spline.curve_count, -1)
+    turns, steps = norm(np.diff(unit(velocity))), norm(velocity)[:, 1:] / 32
+    tightest = ratio(turns, steps).max()
+    finest = max(0.01, spline.length / 20_000)
+    return float(f"{min(max(0.08 / max(tightest, 1e-9), finest), 0.2):.2g}")
+
+
+def untilted(spline: Spline, version: int, interval: float, curve: Array, u: Array) -> Array:
+    forward = spline.cubics.direction(curve, u)
+    if version >= 4 or not spline.length > interval:
+        return _transported(spline, curve, u, forward)
+    return rotations.flatten(_projected(spline, interval, curve, u), forward)
+
+
+def _transported(spline: Spline, curve: Array, u: Array, forward: Array) -> Array:
+    """Godot 4 carries Y along without twist, and evens out a seam that has no corner."""
+    cubics, last = spline.cubics, spline.curve_count - 1
+    ends = cubics.direction(np.array([0, last]), np.array([0.0, 1.0]))
+    smooth_seam = spline.loop and dot(ends[:, 0], ends[:, 1]) >= 0.999
+    zenith = np.array([[1.0], [0.0], [0.0]]) if abs(ends[1, 0]) > 0.999 else _Y
+    return Minimal(cubics, bool(smooth_seam), zenith).up(curve, u, forward)
+
+
+def _projected(spline: Spline, interval: float, curve: Array, u: Array) -> Array:
+    """Godot 3 steps along in chords, and flattens the last up vector against each in turn."""
+    interval = max(interval, spline.length / 200_000)
+    steps = max(min(128, 1_000_000 // spline.curve_count), 1)
+    t = np.linspace(0.0, 1.0, steps * spline.curve_count + 1)
+    line = spline.position(t).T
+    chain = Chain(line)
+    joints = chain.fitting(np.full(int(chain.length / interval) + 1, interval), None)
+    if len(joints) < 2:
+        return np.repeat(_Y, len(u), axis=1)
+    chords = unit(np.diff([np.interp(joints, chain.along, axis) for axis in line]))
+    up, before, ups = _Y[:, 0], np.array([0.0, 0.0, 1.0]), []
+    for chord in chords.T:
+        lean = up @ chord
+        up = -np.sign(lean) * before if abs(lean) > 1 - 1e-5 else up - lean * chord
+        up, before = up / np.sqrt(up @ up), chord
+        ups.append(up)
+    along = np.interp((curve + u) / spline.curve_count, t, chain.along)
+    # Past a corner's knot, read the chord that has cleared the corner.
+    return np.array(ups).T[:, span_of(joints, along + interval * (u == 0) * (curve > 0))]
+
+
+def knot_places(spline: Spline) -> tuple[Array, Array]:
+    """Curve and u of every knot; a loop's first comes again at its end."""
+    return spline.cubics.locate(np.linspace(0.0, 1.0, spline.curve_count + 1))
+
+
+def tilts(spline: Spline, version: int, interval: float) -> tuple[Array, Array]:
+    """Each knot's tilt, and for each curve the worst angle by which Godot's up vector then errs."""
+    count, steps = spline.curve_count, 8
+    curve, u = spline.cubics.locate(np.linspace(0.0, 1.0, steps * count + 1))
+    forward, _, up = spline.frames_on(curve, u)
+    base = untilted(spline, version, interval, curve, u)
+    roll = np.resize(spline.values("roll"), count + 1)
+    own = roll[curve] + u * np.diff(roll)[curve]
+    wanted = own + np.unwrap(rotations.twist_between(base, rotations.twist(up, forward, -own), forward))
+    at_knots = wanted[::steps]
+    blended = at_knots[curve] + u * np.diff(at_knots)[curve]
+    return at_knots, np.abs(wanted - blended)[:-1].reshape(count, steps).max(axis=1)

@@ -1,0 +1,114 @@
+"""Reads numbers as people and spreadsheets write them, and refuses to guess."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..core import SplineError, checks
+from ..core.arrays import Array
+
+DECIMALS = ("AUTO", "POINT", "COMMA")
+
+_PLAIN = re.compile(r"[-+]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE][-+]?\d++)?")
+# Thousands set apart by one mark, and perhaps decimals by another.
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*+(?:(?!\1)([.,])\d++)?")
+_NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity)|#[\w/]+[!?]?", re.IGNORECASE)
+
+
+def _tidy(cell: str) -> str:
+    cell = unicodedata.normalize("NFKC", cell).strip().replace("\u2212", "-")
+    # A spreadsheet's ways to keep a number as text.
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.removeprefix("'")
+
+
+def looks_numeric(cell: str) -> bool:
+    """True for NaN and its kin too, so that they are reported and not taken for a title."""
+    cell = _tidy(cell)
+    return not cell.endswith(",") and any(
+        pattern.fullmatch(cell) for pattern in (_PLAIN, _GROUPED, _NOT_FINITE)
+    )
+
+
+def parse(
+    columns: Sequence[Sequence[str]],
+    names: Sequence[str],
+    lines: Sequence[int],
+    decimal: str,
+    commas_expected: bool,
+) -> Array:
+    """(row, column) values. commas_expected settles 1,234 where nothing else in the file does."""
+
+    def error(column: int, row: int, cause: str) -> SplineError:
+        cell = columns[column][row].strip()
+        found = f"“{cell:.40}”" if cell else "an empty cell"
+        return SplineError(f"Line {lines[row]}, column {names[column]}: found {found}; {cause}")
+
+    values = None
+    if decimal != "COMMA" and not any(re.search("[_,]", "".join(each)) for each in columns):
+        values = _as_python_reads_them(columns)
+    if values is None:
+        cells = [[_tidy(cell) for cell in column] for column in columns]
+        mark = {"POINT": ".", "COMMA": ","}.get(decimal)
+        reading = _settle_marks(cells, mark, commas_expected)
+        values = np.empty((len(columns), len(lines)))
+        for column, each in enumerate(cells):
+            for row, cell in enumerate(each):
+                value = _value(cell, reading, mark)
+                if isinstance(value, str):
+                    raise error(column, row, value)
+                values[column, row] = value
+    if len(bad := np.argwhere(~(np.abs(values.T) <= checks.LARGEST))):
+        raise error(bad[0][1], bad[0][0], "expected a finite number")
+    return values.T
+
+
+def _as_python_reads_them(columns: Sequence[Sequence[str]]) -> Array | None:
+    try:
+        return np.array([[float(cell) for cell in column] for column in columns])
+    except ValueError:
+        return None  # The careful reading finds the cell, and reads or reports it.
+
+
+def _two_ways(cell: str) -> str | None:
+    """The mark in a number such as 1,234, which may set apart either decimals or thousands."""
+    found = _GROUPED.fullmatch(cell)
+    return found[1] if found and found[1] in ".," and _PLAIN.fullmatch(cell) else None
+
+
+def _settle_marks(
+    cells: list[list[str]], mark: str | None, commas_expected: bool
+) -> dict[str, bool]:
+    """For each of point and comma whose part the file makes plain: whether it marks decimals."""
+    if mark:
+        return {each: each == mark for each in ".,"}
+    decimals, thousands, unclear = set(), set(), set()
+    for cell in (cell for column in cells for cell in column):
+        if either := _two_ways(cell):
+            unclear.add(either)
+        elif found := _GROUPED.fullmatch(cell):
+            thousands.add(found[1])
+            decimals.add(found[2])
+        else:
+            decimals.update(each for each in ".," if each in cell)
+    reading = {each: each in decimals for each in ".," if (each in decimals) != (each in thousands)}
+    if "," not in decimals | unclear:
+        reading.setdefault(".", True)
+    elif commas_expected and "." not in decimals | unclear:
+        reading.setdefault(",", True)
+    return reading
+
+
+def _value(cell: str, reading: dict[str, bool], chosen: str | None) -> float | str:
+    """The number, or why there is none."""
+    either, grouped = _two_ways(cell), _GROUPED.fullmatch(cell)
+    if either and either not in reading:
+        return f"its “{either}” could mark decimals or thousands. Choose a Decimal Mark"
+    if grouped and not (either and reading[either]):
+        cell = cell.replace(grouped[1], "")
+    if not _PLAIN.fullmatch(cell):
+        return "expected a finite number"
+    if chosen and any(each in cell for each in ".," if each != chosen):
+        return f"expected “{chosen}” as the decimal mark"
+    return float(cell.replace(",", "."))

@@ -1,0 +1,72 @@
+"""What every format reads and writes, and the options that they share."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..core import Spline, SplineError, checks
+from ..core.arrays import Array
+
+MOST_POINTS = 1_000_000
+
+# Each row picks one of the engine's axes from Blender's.
+AXES = {
+    "BLENDER": ((1, 0, 0), (0, 1, 0), (0, 0, 1)),
+    "UNITY": ((-1, 0, 0), (0, 0, 1), (0, -1, 0)),
+    "GODOT": ((1, 0, 0), (0, 0, 1), (0, -1, 0)),
+    "UNREAL": ((1, 0, 0), (0, -1, 0), (0, 0, 1)),
+}
+
+
+class FileError(SplineError):
+    """A file that cannot be read or written. The message names it, the place and the cause."""
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """A spline in its own space, and the matrix that puts it in the world."""
+
+    name: str
+    spline: Spline
+    matrix: Array = field(default_factory=lambda: np.eye(4))
+
+    def converted(self, change: Array, scale: float) -> "Record":
+        """In another space, with logical lengths scaled as measured ones are."""
+        shape = self.spline.transformed(change).shape.copy()
+        shape.values["logical_length"] *= scale
+        return Record(self.name, Spline(shape), change @ self.matrix @ np.linalg.inv(change))
+
+
+@dataclass(frozen=True)
+class ExportOptions:
+    space: str = "WORLD"
+    axes: str = "AUTO"
+    scale: float = 1.0
+    spacing: float = 0.1
+    godot_version: int = 4
+    up_tolerance: float = 0.0
+
+    def placed(self, record: Record) -> Spline:
+        return record.spline.transformed(record.matrix) if self.space == "WORLD" else record.spline
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    kind: str = "AUTO"
+    axes: str = "AUTO"
+    scale: float = 1.0
+    tolerance: float = 0.0
+    decimal: str = "AUTO"
+
+
+def axes_matrix(axes: str, scale: float) -> Array:
+    """From Blender's space to an engine's."""
+    matrix = np.eye(4)
+    matrix[:3, :3] = AXES[checks.choice(axes, tuple(AXES), "axes")]
+    matrix[:3] *= checks.positive(scale, "the scale")
+    return matrix
+
+
+def require_few_enough(count: int) -> None:
+    if count > MOST_POINTS:
+        raise SplineError(f"Expected at most {MOST_POINTS:,} points, found {count:,}")

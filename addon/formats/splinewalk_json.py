@@ -1,0 +1,196 @@
+"""Splinewalk's own JSON. docs/files.md lists its keys.
+
+It has no nested arrays and no null, and its vectors are objects, as Unity's JsonUtility needs.
+"""
+
+import json
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..core import Spline, SplineError, checks, handles
+from ..core.arrays import Array
+from ..core.frames import UP_RULES
+from ..core.shape import BLENDED, END_RULES, KINDS, KNOT, LOWEST, MODES, TCB, Shape, default_values
+from .records import AXES, ExportOptions, ImportOptions, Record, axes_matrix, require_few_enough
+
+VERSION = 1
+DEEPEST = 32
+
+_SLOTS = ("arriving", "position", "leaving")
+_NUMBERS = (*BLENDED, "pause")
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_REQUIRED = object()
+
+
+def _xyz(vector: Sequence[float]) -> dict[str, float]:
+    return {axis: value + 0.0 for axis, value in zip("xyz", vector, strict=True)}
+
+
+def write(records: Sequence[Record], options: ExportOptions) -> str:
+    document = {
+        "format": "splinewalk",
+        "version": VERSION,
+        "axes": options.axes,
+        "scale": options.scale,
+        "space": options.space,
+        "splines": [_spline_entry(record, options.placed(record)) for record in records],
+    }
+    return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
+
+
+def _spline_entry(record: Record, placed: Spline) -> dict[str, Any]:
+    shape, count = record.spline.shape, placed.curve_count
+    knots = [
+        {key: _xyz(slot) for key, slot in zip(_SLOTS, slots, strict=True)}
+        | {"mode": MODES[values["mode"]]}
+        | {name: float(values[name]) + 0.0 for name in _NUMBERS}
+        for slots, values in zip(shape.slots.tolist(), shape.values, strict=True)
+    ]
+    curves = [
+        {f"p{i}": _xyz(point) for i, point in enumerate(points)}
+        | {"up": _xyz(up), "length": length, "logical_length": logical, "logical_is_set": is_set}
+        for points, up, length, logical, is_set in zip(
+            placed.control_points.tolist(),
+            placed.frames(np.arange(count) / count)[..., 2].tolist(),
+            placed.curve_lengths.tolist(),
+            placed.logical_lengths.tolist(),
+            (shape.values["logical_length"][:count] > 0).tolist(),
+            strict=True,
+        )
+    ]
+    return {
+        "name": record.name,
+        "kind": shape.kind,
+        "loop": shape.loop,
+        "welded": shape.welded,
+        "up_rule": shape.up,
+        "alpha": shape.alpha,
+        "ends": shape.ends,
+        **dict(zip(TCB, shape.tcb, strict=True)),
+        "transform": (record.matrix.ravel() + 0.0).tolist(),
+        "length": placed.length,
+        "knots": knots,
+        "curves": curves,
+    }
+
+
+class _Entry:
+    """A JSON object that knows its place in the file, for the sake of error messages."""
+
+    def __init__(self, value: Any, place: str) -> None:
+        if not isinstance(value, dict):
+            raise SplineError(f"Expected an object at {place or 'the top'}, got {value!r:.40}")
+        self._value, self._prefix = value, place + "." * bool(place)
+
+    def get(self, key: str, types: tuple[type, ...], expected: str, default: Any = _REQUIRED) -> Any:
+        value = self._value.get(key, default)
+        if type(value) not in types:
+            found = "nothing" if value is _REQUIRED else f"{value!r:.40}"
+            raise SplineError(f"Expected {expected} at {self._prefix}{key}, got {found}")
+        return value
+
+    def number(
+        self, key: str, default: Any = _REQUIRED, low: float = -1e18, high: float = 1e18
+    ) -> float:
+        value = self.get(key, (int, float), "a number", default)
+        return value if low <= value <= high else checks.number(value, self._prefix + key, low, high)
+
+    def flag(self, key: str) -> bool:
+        return bool(self.get(key, (bool,), "true or false", False))
+
+    def choice(self, key: str, options: Sequence[str], default: Any = _REQUIRED) -> str:
+        return checks.choice(self.get(key, (str,), "a name", default), options, self._prefix + key)
+
+    def vector(self, key: str, default: list[float] | None = None) -> list[float]:
+        if default and key not in self._value:
+            return default
+        entry = _Entry(self.get(key, (dict,), "x, y and z"), self._prefix + key)
+        return [entry.number(axis) for axis in "xyz"]
+
+    def entries(self, key: str, default: Any = _REQUIRED) -> list["_Entry"]:
+        listed = self.get(key, (list,), "a list", default)
+        return [_Entry(each, f"{self._prefix}{key}[{i}]") for i, each in enumerate(listed)]
+
+    def matrix(self, key: str) -> Array:
+        listed = self.get(key, (list,), "16 numbers", np.eye(4).ravel().tolist())
+        if len(listed) != 16 or listed[12:] != [0, 0, 0, 1] or {*map(type, listed)} - {int, float}:
+            raise SplineError(f"Expected 16 numbers that end in 0, 0, 0, 1 at {self._prefix}{key}")
+        return checks.finite(listed, self._prefix + key).reshape(4, 4)
+
+
+def read(content: str, options: ImportOptions) -> list[Record]:
+    document = _Entry(_parse(content), "")
+    if document.get("format", (str,), '"splinewalk"', _REQUIRED) != "splinewalk":
+        raise SplineError('Expected "splinewalk" at format')
+    version = document.get("version", (int,), "a whole number")
+    if not 1 <= version <= VERSION:
+        advice = "; update Splinewalk to read this newer file" * (version > VERSION)
+        raise SplineError(f"Expected version {VERSION}, got {version}{advice}")
+    scale = document.number("scale", 1.0, low=1e-9) / options.scale
+    back = np.linalg.inv(axes_matrix(document.choice("axes", tuple(AXES), "BLENDER"), scale))
+    entries = document.entries("splines")
+    if not entries:
+        raise SplineError("Expected at least one entry at splines")
+    records = []
+    for number, entry in enumerate(entries):
+        name = entry.get("name", (str,), "text", "Spline")
+        record = Record(name, _read_spline(entry, f"splines[{number}]"), entry.matrix("transform"))
+        records.append(record.converted(back, 1 / scale))
+    return records
+
+
+def _parse(content: str) -> Any:
+    require_few_enough(content.count('"position"'))
+    # Measured before parsing, because the parser recurses.
+    bare = np.frombuffer(re.sub(r"[^][{}]+", "", _STRING.sub("", content)).encode(), np.uint8)
+    opens = np.isin(bare, list(b"[{")).view(np.int8)
+    if np.cumsum(2 * opens - 1, dtype=np.int32).max(initial=0) > DEEPEST:
+        raise SplineError(f"Expected JSON nested at most {DEEPEST} deep")
+    try:
+        return json.loads(content)
+    except json.JSONDecodeError as error:
+        cut_off = opens.sum() * 2 > len(opens)
+        raise SplineError(
+            f"Expected valid JSON at line {error.lineno}, column {error.colno} ({error.msg})"
+            + "; the file may be cut off" * bool(cut_off)
+        ) from error
+    except ValueError as error:
+        raise SplineError("Expected valid JSON, found a number with too many digits") from error
+
+
+def _read_spline(entry: _Entry, place: str) -> Spline:
+    knots = entry.entries("knots")
+    slots, values = np.empty((len(knots), 3, 3)), default_values(len(knots))
+    for row, knot in enumerate(knots):
+        position = knot.vector(_SLOTS[KNOT])
+        slots[row] = knot.vector(_SLOTS[0], position), position, knot.vector(_SLOTS[2], position)
+    values["mode"] = [MODES.index(knot.choice("mode", MODES, "FREE")) for knot in knots]
+    for name in _NUMBERS:
+        usual, low = float(default_values(1)[name][0]), LOWEST.get(name, -1e18)
+        values[name] = [knot.number(name, usual, low) for knot in knots]
+    shape = Shape(
+        entry.choice("kind", KINDS),
+        slots,
+        values,
+        loop=entry.flag("loop"),
+        welded=entry.flag("welded"),
+        up=entry.choice("up_rule", UP_RULES, "UPRIGHT"),
+        alpha=entry.number("alpha", 0.5, 0.0, 1.0),
+        ends=entry.choice("ends", END_RULES, "THROUGH"),
+        tcb=tuple(entry.number(name, 0.0) for name in TCB),
+    )
+    if shape.curve_count < 1 or (len(knots) < 2 and shape.kind != "BEZIER"):
+        raise SplineError(f"Expected at least 2 entries at {place}.knots, got {len(knots)}")
+    curves = entry.entries("curves", [])
+    if curves and len(curves) != shape.curve_count:
+        raise SplineError(f"Expected {shape.curve_count} entries at {place}.curves, got {len(curves)}")
+    for row, curve in enumerate(curves):
+        # The cubic form is derived, but a damaged one means a damaged file.
+        for point in ("p0", "p1", "p2", "p3"):
+            curve.vector(point)
+        if curve.flag("logical_is_set"):
+            values["logical_length"][row] = curve.number("logical_length", low=0.0)
+    return Spline(handles.enforce(shape, slack=handles.FLOAT32_SLACK))

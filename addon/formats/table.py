@@ -1,0 +1,150 @@
+"""Finds the table in a text file: its separator, its header if it has one, and its rows."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from ..core import SplineError
+from . import headers
+from .numbers import looks_numeric
+from .records import MOST_POINTS, require_few_enough
+
+_SEPARATORS = ("\t", ";", ",", "|", " ")
+_ROWS_TO_JUDGE_BY = 100
+_COMMENT = re.compile(r"\s*(?:#(?![\w/]+[!?]|N/A)|//)")
+_UNIT = re.compile(r"\(.*\)|\[.*\]")
+
+Row = tuple[int, list[str]]
+
+
+@dataclass(frozen=True)
+class Table:
+    separator: str
+    header: Row | None
+    lines: list[int]
+    rows: list[list[str]]
+
+
+def _rows(content: str, separator: str, strict: bool) -> Iterator[Row]:
+    """Each row that is not empty, with its line number."""
+    lines: Iterator[str] = io.StringIO(content)
+    if separator == " ":
+        lines = (" ".join(line.split()) + "\n" for line in lines)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    try:
+        for cells in reader:
+            if "".join(cells).strip():
+                yield reader.line_num, cells
+    except csv.Error as error:
+        if strict:
+            raise SplineError(f"Line {reader.line_num}: expected a table row ({error})") from error
+
+
+def _titles(cells: list[str], separator: str) -> list[str]:
+    """A header may be written as a comment, and spaces may part a title from its unit."""
+    if separator != " ":
+        return cells
+    titles: list[str] = []
+    for cell in cells[cells[0] in ("#", "//", "%") :]:
+        if titles and _UNIT.fullmatch(cell):
+            titles[-1] += cell
+        else:
+            titles.append(cell)
+    return titles
+
+
+def _is_header(cells: list[str]) -> bool:
+    return len(cells) < 10_000 and {"x", "y"} <= headers.candidates(cells).keys()
+
+
+def _numeric_share(rows: list[Row]) -> float:
+    """How well these rows pass for points: nothing for a row with fewer than two numbers."""
+    score = 0.0
+    for _, cells in rows:
+        filled = [cell for cell in cells[:50] if cell.strip()]
+        count = sum(map(looks_numeric, filled))
+        score += count / len(filled) if count > 1 else 0.0
+    return score
+
+
+def _header_among(rows: list[Row], separator: str) -> Row | None:
+    """The last row naming x and y before the numbers start, since a title may name them too."""
+    header = None
+    for line, cells in rows:
+        if _is_header(titles := _titles(cells, separator)):
+            header = line, titles
+        elif header and _numeric_share([(line, cells)]) > 0.5:
+            break
+    return header
+
+
+def find(content: str) -> Table:
+    if content.count("\n") > MOST_POINTS:
+        filled = re.subn(r"\d[^\n]*", "", content)[1]
+        require_few_enough(filled if filled > MOST_POINTS + _ROWS_TO_JUDGE_BY else 0)
+    heads = {each: list(islice(_rows(content, each, False), _ROWS_TO_JUDGE_BY)) for each in _SEPARATORS}
+    found = {each: _header_among(rows, each) for each, rows in heads.items()}
+    shares = {each: _numeric_share(rows) for each, rows in heads.items()}
+    # Commas and spaces also turn up inside cells, so they count for less.
+    separator = max(
+        _SEPARATORS,
+        key=lambda each: (bool(found[each] and shares[each]), shares[each] / (1 + (each in ", "))),
+    )
+    header = found[separator]
+    rows = [row for row in _rows(content, separator, True) if not header or row[0] > header[0]]
+    rows = [row for row in rows if not _is_comment(row[1], header)]
+    if rows and "\n" in rows[-1][1][-1].rstrip() and content.count('"') % 2:
+        raise SplineError(f"Line {rows[-1][0]}: expected a closing quote before the file ends")
+    if not header:
+        rows = _below_title(rows)
+    elif rows and all(_is_unit(cell) for cell in rows[0][1]):
+        units = [cell.strip(" ()[]") for cell in rows.pop(0)[1]] + [""] * len(header[1])
+        header = header[0], [f"{a} ({b})" if b else a for a, b in zip(header[1], units, strict=False)]
+    require_few_enough(len(rows))
+    if len(rows) < 2:
+        raise SplineError(f"Expected at least 2 rows with x and y numbers, found {len(rows)}")
+    if content.count('"') % 2 and content.rstrip().rpartition("\n")[2].count('"') % 2:
+        raise SplineError(f"Line {rows[-1][0]}: expected a closing quote; the file may be cut off")
+    return Table(separator, header, [line for line, _ in rows], [cells for _, cells in rows])
+
+
+def _is_unit(cell: str) -> bool:
+    return cell.strip(" ()[]").lower() in (*headers.METRES, "", "s", "-")
+
+
+def _is_comment(cells: list[str], header: Row | None) -> bool:
+    """A label such as #1 in front of a full row of numbers is no comment."""
+    if not _COMMENT.match(cells[0]):
+        return False
+    labelled = header and not any(0 in each for each in headers.candidates(header[1]).values())
+    return not (labelled and len(cells) > 2 and sum(map(looks_numeric, cells[1:])) > 1)
+
+
+def _below_title(rows: list[Row]) -> list[Row]:
+    """Drops a title from a table that has no header, but never what may be a damaged point."""
+    widths = [width_of(cells) for _, cells in rows[:_ROWS_TO_JUDGE_BY]]
+    usual = max(reversed(widths), key=widths.count, default=0)
+    for index, (line, cells) in enumerate(rows):
+        numbers, words = sum(map(looks_numeric, cells)), sum(bool(cell.strip()) for cell in cells)
+        if numbers and (width_of(cells) == usual > 1 or numbers == words > 1 or numbers > 2):
+            return rows[index:]
+        if words >= usual > 1 and index + 1 < len(rows) and _numeric_share([rows[index + 1]]):
+            if headers.is_geographic(cells):
+                raise SplineError(f"Line {line}: expected x and y, found latitude. Project it first")
+            if words == usual:
+                titles = ", ".join(cell.strip() for cell in cells)
+                raise SplineError(
+                    f"Line {line}: expected columns named x, y and z, found “{titles:.60}”"
+                )
+    return []
+
+
+def width_of(cells: list[str]) -> int:
+    """Without the empty cells that a trailing separator leaves."""
+    width = len(cells)
+    while width and not cells[width - 1].strip():
+        width -= 1
+    return width

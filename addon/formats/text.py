@@ -1,0 +1,78 @@
+"""Reads a file as text in whatever encoding it was saved, and writes files all or nothing."""
+
+import codecs
+import os
+import shutil
+import uuid
+from pathlib import Path
+
+from ..core import SplineError
+
+MOST_BYTES = 100_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def read(path: Path) -> str:
+    """The text, with every line ending in a newline alone."""
+    if path.exists() and not path.is_file():
+        raise SplineError("Expected a file, found a folder or a device")
+    if (size := path.stat().st_size) > MOST_BYTES:
+        raise SplineError(f"Expected at most {MOST_BYTES // 10**6} MB, found {size / 1e6:,.1f} MB")
+    text = _decode(path.read_bytes())
+    if "\0" in text:
+        raise SplineError("Expected a text file, found binary data. Save a spreadsheet as CSV")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n")
+    return text.replace("\r", "\n").replace("\u2028", "\n").replace("\x85", "\n")
+
+
+def _decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    try:
+        return data.decode(encoding := encoding or _unmarked_wide(data[:4096]) or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8":
+            raise SplineError(
+                f"Expected {encoding} text, but byte {error.start} is not; the file may be cut off"
+            ) from error
+    # Every legacy code page writes digits and separators alike, and only those count.
+    return data.decode("cp1252", errors="replace")
+
+
+def _unmarked_wide(head: bytes) -> str | None:
+    """UTF-16 and UTF-32 give themselves away by where the zero bytes of digits fall."""
+    zeros = tuple(head[lane::4].count(0) > len(head) / 8 for lane in range(4))
+    return {
+        (False, True, False, True): "utf-16-le",
+        (True, False, True, False): "utf-16-be",
+        (False, True, True, True): "utf-32-le",
+        (True, True, True, False): "utf-32-be",
+    }.get((zeros[0], zeros[1], zeros[2], zeros[3]))
+
+
+def write(texts: dict[Path, str]) -> None:
+    """Replaces no file until every one of them is safely on disk."""
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, text in texts.items():
+            target = path.resolve()
+            if target.is_dir():
+                raise SplineError(f"Expected a file to write, but {path.name} is a folder")
+            drafts[target] = draft = target.with_name(f".splinewalk-{uuid.uuid4().hex}.tmp")
+            with draft.open("x", encoding="utf-8", newline="") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+        for target, draft in drafts.items():
+            draft.replace(target)
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
