@@ -91,8 +91,13 @@ def wheel_python(release: str | None = None) -> Path:
 
 def _require_libraries(python: Path) -> None:
     if "loaded" not in output(python, "-c", "import bpy; print('loaded')"):
-        debian_packages("libx11-6 libxi6 libxrender1 libxxf86vm1 libxfixes3 libxkbcommon0 libsm6")
-        debian_packages("libgl1")
+        debian_packages("libxi6 libxrender1 libxxf86vm1 libxfixes3 libxkbcommon0 libsm6 libgl1")
+
+
+def require_gpu_libraries() -> None:
+    """What the wheel needs in order to draw with no display."""
+    if Path("/etc/debian_version").exists():
+        debian_packages("libegl1 libegl-mesa0 libgl1-mesa-dri")
 
 
 def debian_packages(names: str) -> None:

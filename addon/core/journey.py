@@ -13,6 +13,7 @@ from .passes import Timing
 from .spline import Spline
 
 _EXACTNESS = 2e-7
+_MOST_COURSES = 256
 
 
 @dataclass(frozen=True)
@@ -128,6 +129,10 @@ class Journey:
         return self.course.speed(self._time(seconds)) * (seconds >= 0)
 
     @property
+    def odometer_at_start(self) -> float:
+        return float(self.course.travelled(np.array([self.phase]))[0])
+
+    @property
     def pass_seconds(self) -> float:
         """One pass, or all of a keyed motion."""
         motion = self.course.motion
@@ -197,6 +202,8 @@ class Planner:
         joins_late = keys is None and mode != "ONCE"
         name = (timing, turn_around, keys, begin, begin if joins_late else offset)
         if name not in self._courses:
+            if len(self._courses) > _MOST_COURSES:
+                self._courses.clear()
             motion = (
                 KeyedMotion(self._clocks[pace], mode, begin, offset, keys)
                 if keys

@@ -81,8 +81,11 @@ _REACH = {
 }
 
 
-def own_slots(shape: Shape) -> Array:
-    """The control points of shape's kind that best give the cubic handles in its slots."""
+def own_slots(shape: Shape, trust_start: Array | float = 0.5) -> Array:
+    """The control points of shape's kind that best give the cubic handles in its slots.
+
+    Both handles of a curve tell where a Quadratic's control point is; trust_start weighs them.
+    """
     if shape.kind == "BEZIER":
         return shape.slots
     arriving, knots, leaving = shape.slots.transpose(1, 0, 2)
@@ -93,7 +96,7 @@ def own_slots(shape: Shape) -> Array:
     elif shape.kind == "QUADRATIC":
         from_start = knots + 1.5 * (leaving - knots)
         from_end = np.roll(knots + 1.5 * (arriving - knots), -1, axis=0)
-        slots[:, LEAVING] = (from_start + from_end) / 2
+        slots[:, LEAVING] = from_end + trust_start * (from_start - from_end)
         if not shape.loop:
             slots[-1, LEAVING] = from_start[-1]
     elif shape.guided:

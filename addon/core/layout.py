@@ -35,7 +35,7 @@ class Layout:
     frequency: int = 10
     spacing: float = 1.0
     gap: float = 0.0
-    stretch: bool = False
+    fit: bool = False
     start: float = 0.0
     end: float = 1.0
     pacing: str = "DISTANCE"

@@ -67,30 +67,64 @@ class TimedMotion(Motion):
         return float(self._pass.arrival(np.array([self.clock.reading(distance)]))[0])
 
 
+Function = Callable[[Array], Array]
+
+
 @dataclass(frozen=True, eq=False)
 class Keys:
-    """An animated value: how to read it at any seconds, and when its keys are."""
+    """An animated speed or progress, read once up to a horizon and taken as constant after it."""
 
-    evaluate: Callable[[Array], Array]
-    times: Array
-    # It is read up to here and taken as constant afterwards.
+    # Distance, or else progress, by seconds.
+    value: Function
+    breaks: Array
     horizon: float
-    is_speed: bool
+    final_speed: float | None
+
+    @classmethod
+    def of_speed(cls, evaluate: Function, key_times: Array, horizon: float) -> "Keys":
+        """The speed counts as zero wherever it dips below."""
+        edges = _edges(key_times, horizon)
+        widths = np.diff(edges)
+
+        def speed(part: Array, u: Array) -> Array:
+            return np.maximum(evaluate(edges[part] + u * widths[part]), 0.0) * widths[part]
+
+        parts, zero = np.arange(len(widths)), np.zeros(len(widths))
+        speeds = speed(parts, np.linspace(0, 1, 5)[:, None]) / widths
+        tolerance = np.maximum(widths, 0.1) * max(speeds.max(), 1e-6) * _KEY_NOISE / 4
+        integral = Integral(speed, parts, zero, zero + 1, tolerance)
+
+        def distance(seconds: Array) -> Array:
+            part = span_of(edges, seconds)
+            return integral.value(part, (seconds - edges[part]) / widths[part])
+
+        return cls(distance, edges, horizon, float(speeds[-1, -1]))
+
+    @classmethod
+    def of_progress(cls, evaluate: Function, key_times: Array, horizon: float) -> "Keys":
+        """The progress is read into cubics, free of the rounding that a finer fit would chase."""
+        rate, edges = tracks.TICKS / horizon, _edges(key_times, horizon)
+        track = tracks.fit(
+            lambda ticks: evaluate(ticks / rate)[None],
+            edges * rate,
+            _KEY_NOISE / 2 * max(1.0, np.abs(evaluate(edges)).max()),
+            finest=max(int(rate / 5000), 2),
+        )
+        return cls(lambda seconds: track.value(seconds * rate), track.ticks / rate, horizon, None)
+
+
+def _edges(key_times: Array, horizon: float) -> Array:
+    return np.unique(np.clip(np.append(key_times, [0, horizon]), 0, horizon))
 
 
 class KeyedMotion(Motion):
     def __init__(self, clock: Clock, mode: str, begin: float, offset: float, keys: Keys) -> None:
         super().__init__(clock, mode, begin)
-        self._horizon = self.lead = keys.horizon
+        self._keys, self.breaks, self.lead = keys, keys.breaks, keys.horizon
         span = self._last - self._first
         self._start = (clock.reading(offset) - self._first) / span
-        self._scale = 1 / span if keys.is_speed else 1 - self._start * (mode == "ONCE")
-        self._coasting = 0.0
-        if keys.is_speed:
-            self._keyed, self.breaks = _integrate(keys)
-            self._coasting = max(float(keys.evaluate(np.array([keys.horizon]))[0]), 0.0) / span
-        else:
-            self._keyed, self.breaks = _smooth(keys)
+        self._scale = 1 - self._start * (mode == "ONCE") if keys.final_speed is None else 1 / span
+        self._coasting = (keys.final_speed or 0.0) / span
         if not self._coasting:
             return
         passes_left = {"LOOP": 1.0, "PING_PONG": 2.0}.get(mode)
@@ -103,8 +137,9 @@ class KeyedMotion(Motion):
             self.period = coast
 
     def _progress(self, seconds: Array) -> Array:
-        keyed = self._keyed(np.minimum(seconds, self._horizon)) * self._scale
-        return self._start + keyed + self._coasting * np.maximum(seconds - self._horizon, 0.0)
+        within = np.minimum(seconds, self._keys.horizon)
+        keyed = self._keys.value(within) * self._scale
+        return self._start + keyed + self._coasting * (seconds - within)
 
     def at(self, seconds: Array) -> tuple[Array, Array]:
         progress = self._progress(seconds if self.period else np.minimum(seconds, self.lead))
@@ -115,38 +150,3 @@ class KeyedMotion(Motion):
         if self.mode == "PING_PONG":
             within = np.where(passes % 2, 1 - within, within)
         return self.clock.distance(self._first + within * (self._last - self._first)), passes
-
-
-def _edges(keys: Keys) -> Array:
-    return np.unique(np.clip(np.append(keys.times, [0, keys.horizon]), 0, keys.horizon))
-
-
-def _integrate(keys: Keys) -> tuple[Callable[[Array], Array], Array]:
-    """Distance by time from keyed speed, which counts as zero wherever it dips below."""
-    edges = _edges(keys)
-    widths = np.diff(edges)
-
-    def speed(part: Array, u: Array) -> Array:
-        return np.maximum(keys.evaluate(edges[part] + u * widths[part]), 0.0) * widths[part]
-
-    parts, zero = np.arange(len(widths)), np.zeros(len(widths))
-    usual = (speed(parts, np.linspace(0, 1, 5)[:, None]) / widths).max()
-    integral = Integral(speed, parts, zero, zero + 1, widths * max(usual, 1e-6) * _KEY_NOISE / 4)
-
-    def distance(seconds: Array) -> Array:
-        part = span_of(edges, seconds)
-        return integral.value(part, (seconds - edges[part]) / widths[part])
-
-    return distance, edges
-
-
-def _smooth(keys: Keys) -> tuple[Callable[[Array], Array], Array]:
-    """Keyed progress as cubics, free of the rounding that a finer fit would chase."""
-    rate, edges = tracks.TICKS / keys.horizon, _edges(keys)
-    track = tracks.fit(
-        lambda ticks: keys.evaluate(ticks / rate)[None],
-        edges * rate,
-        _KEY_NOISE / 2 * max(1.0, np.abs(keys.evaluate(edges)).max()),
-        finest=max(int(rate / 5000), 2),
-    )
-    return lambda seconds: track.value(seconds * rate), track.ticks / rate

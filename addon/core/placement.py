@@ -72,7 +72,7 @@ def _distances(spline: Spline, layout: Layout, begin: float, end: float) -> Arra
         step = span / max(count - (not whole_loop), 1)
     else:
         step = checks.positive(layout.spacing, "the spacing")
-        if layout.stretch and span:
+        if layout.fit and span:
             step = span / max(round(span / step), 1)
         # On a loop, a last copy within a tenth of a step of the first would look like a double.
         gaps = span / step - 0.1 if whole_loop else span / step * (1 + _SLACK)
@@ -136,7 +136,7 @@ def _end_to_end(spline: Spline, layout: Layout, begin: float, end: float, side: 
     chords = lengths[layout.choose(len(copy), side, reaches_end=False)] * sizes + layout.gap
     # The end item's length must be known before its number is, so it is spared random scaling.
     last = float(lengths[-1]) + layout.gap if layout.end_item else None
-    joints, stretch = chain.filling(chords, last) if layout.stretch else (
+    joints, stretch = chain.filling(chords, last) if layout.fit else (
         chain.fitting(chords, last), 1.0
     )
     count = len(joints) - 1

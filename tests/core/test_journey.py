@@ -78,7 +78,7 @@ def test_keyed_speed_is_integrated_and_never_runs_backwards():
     def speed(seconds):
         return 1 + 2 * np.sin(seconds)
 
-    journey = Planner(TEN).journey(Timing(), keys=Keys(speed, np.array([2.0]), 6.0, True))
+    journey = Planner(TEN).journey(Timing(), keys=Keys.of_speed(speed, np.array([2.0]), 6.0))
     seconds = np.linspace(0, 6, 13)
     expected = [quad(lambda s: max(speed(s), 0), 0, end, limit=200)[0] for end in seconds]
     assert_allclose(journey.place(seconds)[0], expected, atol=1e-5)
@@ -98,7 +98,7 @@ def test_tracks_play_the_journey_and_a_convoy_keeps_its_gap(seed):
         reverse=bool(rng.integers(2)),
         ease=str(rng.choice(["NONE", "SMOOTH", "SMOOTHER"])),
     )
-    keys = Keys(lambda s: 6 + 5 * np.cos(s), np.zeros(1), 8.0, True) if seed % 5 == 0 else None
+    keys = Keys.of_speed(lambda s: 6 + 5 * np.cos(s), np.zeros(1), 8.0) if seed % 5 == 0 else None
     offset = rng.uniform(2, 5)
     journey = Planner(spline).journey(timing, offset, bool(rng.integers(2)), keys, 1.5, 1.5)
     course, length = journey.course, spline.length

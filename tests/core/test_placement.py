@@ -44,7 +44,7 @@ def test_spacing():
     assert_allclose(copies.position[0], np.arange(2001) / 2, atol=1e-9)
     assert len(lay(TEN, method="SPACING", spacing=float(np.float32(0.1))).item) == 101
     assert len(lay(SQUARE, method="SPACING", spacing=1).item) == 8
-    even = lay(TEN, method="SPACING", spacing=3, stretch=True)
+    even = lay(TEN, method="SPACING", spacing=3, fit=True)
     assert_allclose(even.position[0], np.linspace(0, 10, 4), atol=1e-9)
 
 
@@ -71,7 +71,7 @@ def test_half_scale_items_fill_a_line_exactly():
 @pytest.mark.parametrize("seed", range(12))
 def test_end_to_end_leaves_no_gap(seed):
     spline = random_spline(seed, "CATMULL_ROM" if seed % 2 else "LINE", loop=seed % 3 == 0)
-    settings = {"order": "RANDOM", "random_scale": (0.5, 1.0), "stretch": seed % 4 < 2}
+    settings = {"order": "RANDOM", "random_scale": (0.5, 1.0), "fit": seed % 4 < 2}
     copies = lay(spline, (PANEL, SHORT), method="END_TO_END", end_item=SHORT, **settings)
     rear, front = ends(copies, [PANEL, SHORT, SHORT])
     assert_allclose(front[:-1], rear[1:], atol=1e-9)
@@ -81,7 +81,7 @@ def test_end_to_end_leaves_no_gap(seed):
 
 
 def test_stretched_panels_close_a_circle_on_both_sides():
-    copies = lay(ring(5.0), method="END_TO_END", stretch=True, sideways=1, both_sides=True)
+    copies = lay(ring(5.0), method="END_TO_END", fit=True, sideways=1, both_sides=True)
     radius = np.linalg.norm(copies.position, axis=0)
     for wanted, count in [(4, 25), (6, 38)]:
         side = np.abs(radius - wanted) < 1e-4

@@ -203,7 +203,7 @@ func _init():
 @pytest.mark.parametrize(
     "spline",
     [
-        random_spline(3, "CATMULL_ROM", roll=np.arange(6) / 3),
+        random_spline(6, "CATMULL_ROM", roll=np.arange(6) / 3),
         random_spline(4, "CATMULL_ROM", loop=True),
         random_spline(4, "CATMULL_ROM", loop=True, up="MINIMAL"),
         ring(3.0, 8, plane=((1, 0, 0), (0, 0, 1)), roll=0.3),

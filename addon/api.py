@@ -1,0 +1,253 @@
+"""The scripting interface. Bad input raises SplineError, a ValueError, and changes nothing."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.types import Collection, Object
+
+from .core import Spline, SplineError, checks
+from .formats import ExportOptions, FileError, ImportOptions
+from .scene import (
+    access,
+    baking,
+    conversion,
+    decorators,
+    exchange,
+    links,
+    paths,
+    real_copies,
+    spaces,
+    status,
+    updates,
+    walkers,
+)
+from .scene.decorator_settings import DecoratorSettings
+from .scene.walker_settings import WalkerSettings
+
+__all__ = [
+    "FileError",
+    "SplineError",
+    "add_convoy",
+    "add_decorator",
+    "add_walker",
+    "bake_walker",
+    "convert",
+    "create",
+    "export_file",
+    "from_objects",
+    "import_file",
+    "make_real",
+    "problems",
+    "read",
+    "remove_decorator",
+    "remove_walker",
+    "update",
+    "write",
+]
+
+
+def create(spline: Spline, name: str = "Spline") -> Object:
+    """A new spline object, linked to the scene."""
+    _require_registered()
+    return paths.create(_require_spline(spline), name)
+
+
+def read(path: Object, world: bool = False) -> Spline:
+    """In world space, a kind that an uneven scale would reshape comes back as a Bézier."""
+    spline = paths.read(_settled(path).data).spline
+    return spline.transformed(spaces.world_matrix(path)) if world else spline
+
+
+def write(path: Object, spline: Spline) -> None:
+    """Replaces the path's spline, in its own space. Its walkers and decorators follow at once."""
+    updates.edit(_settled(path).data, _require_spline(spline))
+
+
+def from_objects(
+    objects: Iterable[Object], kind: str = "CATMULL_ROM", loop: bool = False, name: str = "Spline"
+) -> Object:
+    """A spline tied to these objects, or to one object's children, in natural name order."""
+    _require_registered()
+    return links.create(_listed(objects), kind, loop, name)
+
+
+def convert(curve: Object, tolerance: float = 0.001) -> list[Object]:
+    """One spline object for each spline of a native curve, the first being the curve itself."""
+    _require_registered()
+    return conversion.convert([curve], tolerance)
+
+
+def add_walker(
+    obj: Object,
+    path: Object,
+    duration: float = 5.0,
+    mode: str = "ONCE",
+    start_frame: int | None = None,
+    pacing: str = "DISTANCE",
+    look_forward: bool = True,
+    forward_axis: str = "AUTO",
+    up_axis: str = "AUTO",
+    ease: str = "NONE",
+    ease_amount: float = 1.0,
+    *,
+    speed: float | None = None,
+    **settings: Any,
+) -> None:
+    """Sends obj along the path. settings are any other properties of obj.splinewalk.walker."""
+    add_convoy(
+        [obj],
+        path,
+        duration=duration,
+        mode=mode,
+        start_frame=start_frame,
+        pacing=pacing,
+        look_forward=look_forward,
+        forward_axis=forward_axis,
+        up_axis=up_axis,
+        ease=ease,
+        ease_amount=ease_amount,
+        speed=speed,
+        **settings,
+    )
+
+
+def add_convoy(objects: Iterable[Object], path: Object, gap: float = 2.0, **settings: Any) -> None:
+    """The first object leads and the rest follow, gap apart. settings are as for add_walker()."""
+    given = {name: value for name, value in settings.items() if value is not None} | {"gap": gap}
+    if "speed" in given:
+        given.setdefault("timing", "SPEED")
+    members = _listed(objects)
+    if not members or len(set(map(id, members))) < len(members):
+        raise SplineError("Expected at least one object to walk, and each only once")
+    walkers.add(members, _settled(path), **_checked(WalkerSettings, given))
+
+
+def bake_walker(
+    obj: Object, frame_start: int | None = None, frame_end: int | None = None, step: int = 1
+) -> None:
+    """Keys the walker over these frames, by default the scene's, and switches it off."""
+    scene = bpy.context.scene
+    bpy.context.view_layer.update()
+    first = scene.frame_start if frame_start is None else frame_start
+    baking.bake([obj], first, scene.frame_end if frame_end is None else frame_end, step)
+
+
+def remove_walker(obj: Object) -> None:
+    walkers.remove(obj)
+
+
+def add_decorator(
+    path: Object,
+    items: Iterable[Object | Collection],
+    frequency: int = 10,
+    pacing: str = "DISTANCE",
+    look_forward: bool = True,
+    forward_axis: str = "AUTO",
+    up_axis: str = "AUTO",
+    *,
+    spacing: float | None = None,
+    start_item: Object | Collection | None = None,
+    end_item: Object | Collection | None = None,
+    **settings: Any,
+) -> Object:
+    """A new decorator. settings are any other properties of its .splinewalk.decorator."""
+    settings |= {"frequency": frequency, "pacing": pacing, "look_forward": look_forward}
+    settings |= {"forward_axis": forward_axis, "up_axis": up_axis}
+    if spacing is not None:
+        settings = {"method": "SPACING", "spacing": spacing} | settings
+    values = _checked(DecoratorSettings, settings)
+    bpy.context.view_layer.update()
+    return decorators.add(_settled(path), _listed(items), start_item, end_item, **values)
+
+
+def make_real(decorator: Object) -> list[Object]:
+    """Linked duplicates in a new collection, in order along the path. Switches the decorator off."""
+    bpy.context.view_layer.update()
+    return real_copies.make_real(decorator)
+
+
+def remove_decorator(decorator: Object) -> None:
+    decorators.remove(decorator)
+
+
+def import_file(filepath: str | os.PathLike[str], **options: Any) -> list[Object]:
+    """options are kind, axes, scale, tolerance and decimal. The format is detected."""
+    _require_registered()
+    return exchange.import_files([filepath], ImportOptions(**options))[0]
+
+
+def export_file(
+    objects: Iterable[Object],
+    filepath: str | os.PathLike[str],
+    format: str = "JSON",
+    **options: Any,
+) -> list[Path]:
+    """The files written. options are space, axes, scale, spacing, godot_version, up_tolerance."""
+    splines = [_settled(obj) for obj in _listed(objects)]
+    return exchange.export_file(splines, filepath, format, ExportOptions(**options))[0]
+
+
+def problems(obj: Object) -> list[str]:
+    """What the object's panels would complain of."""
+    found = [status.problem(obj, part) for part in ("SPLINE", "WALKER", "DECORATOR")]
+    found.append(status.problem(obj.data, "SETTING") if obj.data else None)
+    return [message for message in found if message]
+
+
+def update() -> None:
+    """Brings everything up to date, including changes that Blender did not report."""
+    bpy.context.view_layer.update()
+    updates.refresh_everything()
+
+
+def _require_registered() -> None:
+    if not hasattr(Object, "splinewalk"):
+        raise SplineError("Splinewalk is not enabled. Enable it, or call splinewalk.register()")
+
+
+def _require_spline(spline: Any) -> Spline:
+    if not isinstance(spline, Spline):
+        raise SplineError(f"Expected a Spline, got {type(spline).__name__}")
+    return spline
+
+
+def _settled(path: Object) -> Any:
+    """The path, with its place and its points as the script has left them."""
+    _require_registered()
+    paths.doubt(access.require_spline(path).id_data)
+    if not spaces.follows_from_channels(path):
+        bpy.context.view_layer.update()
+    return path
+
+
+def _listed(things: Any) -> list[Any]:
+    return list(things) if isinstance(things, Iterable) and not isinstance(things, bpy.types.ID) else [things]
+
+
+def _checked(group: Any, values: dict[str, Any]) -> dict[str, Any]:
+    """Refuses what Blender would clamp in silence, or turn down with a TypeError."""
+    _require_registered()
+    result = {}
+    for name, value in values.items():
+        field = group.bl_rna.properties.get(name)
+        if field is None or field.is_hidden or field.is_readonly:
+            raise SplineError(f"There is no setting called {name}")
+        if field.type == "ENUM":
+            value = checks.choice(value, field.enum_items.keys(), name)
+        elif field.type == "POINTER":
+            value = access.require_object(value, name)
+        elif field.type == "BOOLEAN":
+            value = bool(value)
+        else:
+            limits = max(field.hard_min, -checks.LARGEST), min(field.hard_max, checks.LARGEST)
+            array = checks.finite(value, name, *limits)
+            if array.shape != ((field.array_length,) if field.is_array else ()):
+                raise SplineError(f"Expected {field.array_length or 1} for {name}, got {array.size} numbers")
+            if field.type == "INT" and array % 1:
+                raise SplineError(f"Expected a whole number for {name}, got {value}")
+            value = int(array) if field.type == "INT" else array.tolist()
+        result[name] = value
+    return result

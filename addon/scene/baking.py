@@ -1,0 +1,152 @@
+"""Leaves a walker's motion behind as plain keys, or its arrivals as timeline markers."""
+
+import re
+from collections.abc import Sequence
+from math import atan2, tau
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+from mathutils import Matrix, Quaternion, Vector
+
+from ..core import SplineError, rotations
+from ..core.arrays import Array, unit
+from . import access, constraints, fcurves, native, rig, status, walkers
+from .plans import Plan
+from .progress import with_progress
+
+
+def _require_walker(obj: Object) -> Any:
+    if not (walker := access.walker_of(access.require_object(obj, "the walker"))):
+        raise SplineError(f"“{obj.name}” is not a walker")
+    return walker
+
+
+def bake(objects: Sequence[Object], first: int, last: int, step: int = 1) -> None:
+    """Keys what the walker moves over these frames, and switches the walker off."""
+    if last < first or step < 1:
+        raise SplineError(f"Expected a range of frames, got {first} to {last} in steps of {step}")
+    group = [_require_walker(obj) for obj in objects]
+    visible = set(bpy.context.view_layer.objects)
+    for obj, walker in zip(objects, group, strict=True):
+        access.require_writable(walker)
+        if obj not in visible or obj.hide_viewport:
+            raise SplineError(f"“{obj.name}” is disabled in this view layer, so it cannot be baked")
+    courses = [walkers.course_of(walker) for walker in group]
+    frames = sorted({*range(first, last, step), last})
+    _switch(group, True)
+    matrices, distances = _sample(objects, frames)
+    for index, (obj, (_, _, plan, _)) in enumerate(zip(objects, courses, strict=True)):
+        channels = {"location": matrices[:, index, :3, 3] - obj.delta_location}
+        if plan.look_forward or plan.has_target:
+            channels |= _rotation_channels(obj, _rotations(matrices[:, index], plan))
+        _own_action(obj)
+        for data_path, values in (channels | {rig.DISTANCE_PATH: distances[:, index, None]}).items():
+            _write_keys(obj, data_path, np.array(frames), values)
+    _switch(group, False)
+    scene = bpy.context.scene
+    scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
+
+
+def _switch(group: list[Any], enabled: bool) -> None:
+    with status.held():
+        for walker in group:
+            walker.enabled = enabled
+    walkers.refresh(group)
+
+
+def _sample(objects: Sequence[Object], frames: list[int]) -> tuple[Array, Array]:
+    """By frame and object: the matrix that the object's own channels must give, and the distance."""
+    scene = bpy.context.scene
+    now = scene.frame_current, scene.frame_subframe
+    # The user's own constraints go on acting after the bake, so they must not be in it as well.
+    theirs = [c for obj in objects for c in obj.constraints if c.enabled and not constraints.is_ours(c)]
+    matrices, distances = [], []
+    try:
+        for constraint in theirs:
+            constraint.enabled = False
+        for frame in with_progress(frames):
+            scene.frame_set(frame)
+            matrices.append([_basis(obj) for obj in objects])
+            distances.append([obj[rig.DISTANCE] for obj in objects])
+    finally:
+        for constraint in theirs:
+            constraint.enabled = True
+        scene.frame_set(now[0], subframe=now[1])
+    return np.array(matrices, np.float64), np.array(distances)
+
+
+def _basis(obj: Object) -> Matrix:
+    if not obj.parent:
+        return obj.matrix_world.copy()
+    return obj.matrix_parent_inverse.inverted_safe() @ obj.matrix_local
+
+
+def _rotations(matrices: Array, plan: Plan) -> Array:
+    """(n, 4) quaternions. Under an unevenly scaled parent the forward axis is the one kept true."""
+    own_axes = rotations.facing(plan.forward_axis, plan.up_axis)
+    signs = plan.signs if plan.look_forward else (1.0, 1.0, 1.0)
+    forward, _, up = np.einsum("nij,aj->ain", matrices[:, :3, :3] * signs, own_axes)
+    frames = rotations.frames_from(unit(forward), rotations.flatten(up, unit(forward)))
+    return rotations.quaternions(rotations.matrices(frames, own_axes)).T
+
+
+def _rotation_channels(obj: Object, quaternions: Array) -> dict[str, Array]:
+    """In the object's own rotation mode, each as near to the one before as it can be."""
+    mode = obj.rotation_mode
+    turns = [Quaternion(each) for each in quaternions.tolist()]
+    values: list[Any] = []
+    if mode == "AXIS_ANGLE":
+        angle, axis = 0.0, Vector((0, 0, 1))
+        for turn in turns:
+            part = Vector(turn[1:])
+            if part.length > 1e-6:
+                axis = part.normalized() * (-1 if part.dot(axis) < 0 else 1)
+            plain = 2 * atan2(part.dot(axis), turn.w)
+            angle = plain + tau * round((angle - plain) / tau)
+            values.append((angle, *axis))
+        return {"rotation_axis_angle": np.array(values)}
+    if mode == "QUATERNION":
+        undo = obj.delta_rotation_quaternion.normalized().inverted()
+        for turn in (undo @ each for each in turns):
+            values.append(-turn if values and turn.dot(values[-1]) < 0 else turn)
+        return {"rotation_quaternion": np.array(values)}
+    undo = obj.delta_rotation_euler.to_quaternion().inverted()
+    for turn in turns:
+        values.append((undo @ turn).to_euler(mode, *values[-1:]))
+    return {"rotation_euler": np.array(values)}
+
+
+def _own_action(obj: Any) -> None:
+    """A linked duplicate shares its action, and must not hand its bake to the others."""
+    action = obj.animation_data.action
+    if action and (action.users - action.use_fake_user > 1 or action.library):
+        obj.animation_data.action = action.copy()
+
+
+def _write_keys(obj: Object, data_path: str, frames: Array, values: Array) -> None:
+    obj.keyframe_insert(data_path, frame=float(frames[0]), group="Object Transforms")
+    for index, column in enumerate(values.T):
+        curve: Any = fcurves.keyed(obj, data_path, index)
+        points, times = curve.keyframe_points, fcurves.key_frames(curve)
+        for key in np.flatnonzero((times >= frames[0]) & (times <= frames[-1]))[::-1].tolist():
+            points.remove(points[key], fast=True)
+        points.add(len(frames))
+        keys, styles = native.get(points, "co", 2), native.get(points, "interpolation", 0, np.int32)
+        keys[-len(frames) :], styles[-len(frames) :] = np.c_[frames, column], fcurves.LINEAR
+        native.put(points, "co", keys)
+        native.put(points, "interpolation", styles, np.int32)
+        curve.update()
+
+
+def mark_arrivals(obj: Object) -> int:
+    """A marker on the frame of each knot's first arrival, in place of this walker's earlier ones."""
+    _, _, plan, journey = walkers.course_of(_require_walker(obj))
+    arrivals = journey.arrivals(0.05 / plan.rate)
+    markers, name = bpy.context.scene.timeline_markers, f"{obj.name[:48]} knot "
+    for marker in [each for each in markers if re.fullmatch(re.escape(name) + r"\d+", each.name)]:
+        markers.remove(marker)
+    for seconds, knot in arrivals:
+        markers.new(f"{name}{knot}", frame=round(plan.start_frame + seconds * plan.rate))
+    return len(arrivals)

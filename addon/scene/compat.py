@@ -1,0 +1,57 @@
+"""What differs between Blender versions, found by feature."""
+
+from typing import Any
+
+import bpy
+from bpy.types import ID, Action, FCurve
+
+
+def _has_slots() -> bool:
+    return "slots" in Action.bl_rna.properties
+
+
+def new_object_action(name: str) -> Action:
+    action: Any = bpy.data.actions.new(name)
+    if _has_slots():
+        slot = action.slots.new("OBJECT", name)
+        action.layers.new(name).strips.new(type="KEYFRAME").channelbag(slot, ensure=True)
+    else:
+        action.id_root = "OBJECT"
+    return action
+
+
+def channels(action: Any, slot: Any = None) -> Any:
+    """An action's F-curves: those of this slot, or of its first."""
+    if not _has_slots():
+        return action.fcurves
+    for layer in action.layers:
+        for strip in layer.strips:
+            if bag := strip.channelbag(slot or action.slots[0]):
+                return bag.fcurves
+    return None
+
+
+def assign_action(constraint: Any, action: Any) -> None:
+    constraint.action = action
+    if _has_slots():
+        constraint.action_slot = action.slots[0]
+
+
+def keyed_curves(owner: ID) -> list[FCurve]:
+    """The F-curves of the owner's active action."""
+    animation: Any = getattr(owner, "animation_data", None)
+    if not (animation and animation.action) or (_has_slots() and not animation.action_slot):
+        return []
+    return list(channels(animation.action, getattr(animation, "action_slot", None)) or ())
+
+
+def strip_curves(owner: ID) -> list[FCurve]:
+    """The F-curves in the owner's NLA strips."""
+    animation: Any = getattr(owner, "animation_data", None)
+    return [
+        curve
+        for track in (animation.nla_tracks if animation else ())
+        for strip in track.strips
+        if strip.action
+        for curve in channels(strip.action, getattr(strip, "action_slot", None)) or ()
+    ]

@@ -1,0 +1,156 @@
+"""Object.splinewalk.decorator."""
+
+from typing import Any
+
+import bpy
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    PointerProperty,
+)
+
+from . import access, decorators, status
+from .items import Source
+from .shared_settings import FollowerSettings, axis_properties, setting_maker
+
+
+def _changed(self: Any, context: Any) -> None:
+    if not status.is_held() and (decorator := access.decorator_of(self.id_data)):
+        decorators.refresh([decorator])
+
+
+def _source_changed(self: Any, context: Any) -> None:
+    if not status.is_held():
+        self.name = ""
+        _changed(self, context)
+
+
+_setting = setting_maker(_changed)
+_FORWARD, _UP = axis_properties(_setting)
+
+
+def _length(name: str, description: str, **options: Any) -> Any:
+    return _setting(FloatProperty, name, description, subtype="DISTANCE", **options)
+
+
+def _share(name: str, description: str, default: float) -> Any:
+    return _setting(FloatProperty, name, description, default=default, min=0, max=1, subtype="FACTOR")
+
+
+class DecoratorItem(bpy.types.PropertyGroup):
+    object: PointerProperty(
+        type=bpy.types.Object,
+        name="Object",
+        description="The object to copy, with its children",
+        poll=lambda self, obj: obj != self.id_data,
+        update=_source_changed,
+    )
+    collection: PointerProperty(
+        type=bpy.types.Collection,
+        name="Collection",
+        description="The collection to copy, if no object is chosen",
+        update=_source_changed,
+    )
+    weight: _setting(FloatProperty, "Weight", "How often it is picked at random", default=1, min=0)
+
+    @property
+    def source(self) -> Source | None:
+        return self.object or self.collection
+
+    @source.setter
+    def source(self, value: Source | None) -> None:
+        setattr(self, "object" if isinstance(value, bpy.types.Object) else "collection", value)
+
+
+class DecoratorSettings(FollowerSettings, bpy.types.PropertyGroup):
+    enabled: _setting(BoolProperty, "Place Copies", "When off, nothing is placed", default=True)
+    path: PointerProperty(
+        type=bpy.types.Object,
+        name="Path",
+        description="The spline to line with copies",
+        poll=lambda self, obj: bool(access.spline_of(obj)),
+        update=_changed,
+    )
+    items: CollectionProperty(type=DecoratorItem, description="What to copy, in order")
+    active_item: IntProperty(name="Item", description="The item chosen in the list", options=set())
+    start_item: PointerProperty(type=DecoratorItem, description="Takes the first copy's place")
+    end_item: PointerProperty(type=DecoratorItem, description="Takes the last copy's place")
+    order: _setting(
+        EnumProperty,
+        "Order",
+        "How each copy's item is chosen",
+        items=[
+            ("SEQUENCE", "Sequence", "Go through the list in order"),
+            ("RANDOM", "Random", "Pick by weight"),
+        ],
+    )
+    seed: _setting(IntProperty, "Seed", "Gives another set of random choices", min=0)
+    method: _setting(
+        EnumProperty,
+        "Place By",
+        "What decides where the copies go",
+        items=[
+            ("FREQUENCY", "Frequency", "A set number of each item, spread over the path"),
+            ("SPACING", "Spacing", "A set distance apart"),
+            ("KNOTS", "Knots", "One on each knot"),
+            ("END_TO_END", "End to End", "Each starts where the last one ends, even on a bend"),
+        ],
+    )
+    frequency: _setting(
+        IntProperty, "Frequency", "Copies for each item", default=10, min=0, soft_max=1000
+    )
+    spacing: _length("Spacing", "Distance along the path between copies", default=1, soft_min=0.01)
+    gap: _length("Gap", "Room between one item's end and the next; negative overlaps them")
+    fit: _setting(BoolProperty, "Stretch to Fit", "Stretch a little, to come out even at the end")
+    start: _share("Start", "Where the copies begin, as a share of the path's length", 0)
+    end: _share("End", "Where the copies stop, as a share of the path's length", 1)
+    pacing: _setting(
+        EnumProperty,
+        "Pacing",
+        "How the copies are shared out along the path",
+        items=FollowerSettings.PACINGS,
+    )
+    look_forward: _setting(
+        BoolProperty, "Look Forward", "Turn each copy to face along the path", default=True
+    )
+    forward_axis: _FORWARD
+    up_axis: _UP
+    vertical: _setting(BoolProperty, "Stay Vertical", "Ignore the path's slope and roll")
+    sideways: _length("Sideways", "Stand this far to the left of the path; negative is right")
+    upward: _length("Upward", "Stand this far above the path")
+    both_sides: _setting(BoolProperty, "Both Sides", "Add a second row on the other side")
+    turn_other_side: _setting(
+        BoolProperty, "Turn Other Side", "Turn the second row round to face the first", default=True
+    )
+    rotation: _setting(
+        FloatVectorProperty, "Rotation", "Turns every copy about its own axes", subtype="EULER"
+    )
+    scale: _setting(
+        FloatVectorProperty, "Scale", "Scales every copy", default=(1, 1, 1), subtype="XYZ"
+    )
+    random_offset: _setting(
+        FloatVectorProperty,
+        "Offset",
+        "Shifts each copy by up to this much either way: along, sideways and upward",
+        min=0,
+        unit="LENGTH",
+    )
+    random_rotation: _setting(
+        FloatVectorProperty,
+        "Rotation",
+        "Turns each copy by up to this much either way, about its own axes",
+        min=0,
+        subtype="EULER",
+    )
+    random_scale: _setting(
+        FloatVectorProperty,
+        "Scale",
+        "Scales each copy by a factor between these two",
+        size=2,
+        default=(1, 1),
+        min=0,
+    )

@@ -1,0 +1,134 @@
+"""Keeps decorators' copies true to their settings, their items and their paths."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import fields
+from typing import Any
+
+import bpy
+from bpy.types import Collection, Object
+
+from ..core import SplineError, placement
+from ..core.layout import Layout
+from . import access, constraints, instancer, items, paths, plans, spaces, status, walkers
+from .items import Piece, Source
+
+_PLAIN_FIELDS = [each.name for each in fields(Layout) if "item" not in each.name]
+
+
+def everyone() -> list[Any]:
+    return [found for obj in bpy.data.objects if (found := access.decorator_of(obj))]
+
+
+def require(obj: Any) -> Any:
+    if not (decorator := access.decorator_of(access.require_object(obj, "the decorator"))):
+        raise SplineError(f"“{obj.name}” is not a decorator")
+    access.require_writable(decorator)
+    return decorator
+
+
+def read(decorator: Any) -> tuple[Layout, list[Piece]]:
+    """Its settings in the core's terms, and the piece for each item number."""
+    obj = decorator.id_data
+    listed, ends = items.pieces(decorator)
+    pieces = [*listed, *filter(None, ends)]
+    status.watch(obj, (each for piece in pieces for each in (piece.source, *piece.children)))
+    for piece in pieces:
+        status.watch(obj, items.contents(piece, obj))
+    values = {name: getattr(decorator, name) for name in _PLAIN_FIELDS}
+    values |= {name: value[:] for name, value in values.items() if hasattr(value, "__len__")}
+    first = listed[0].source if listed and isinstance(listed[0].source, Object) else None
+    axes = plans.own_axes(first, decorator.forward_axis, decorator.up_axis)
+    values["forward_axis"], values["up_axis"] = axes
+    measured = decorator.method == "END_TO_END"
+    start, end = (piece and items.describe(piece, measured) for piece in ends)
+    described = tuple(items.describe(piece, measured) for piece in listed)
+    return Layout(described if decorator.enabled else (), start, end, **values), pieces
+
+
+def refresh(decorators: Iterable[Any]) -> None:
+    """Rewrites whatever is out of date. Where there is a problem, the last good copies stay."""
+    for decorator in decorators:
+        try:
+            with status.held():
+                message = access.locked_message(decorator) or _rebuild(decorator)
+        except SplineError as error:
+            message = str(error)
+        status.report(decorator.id_data, "DECORATOR", message)
+
+
+def _rebuild(decorator: Any) -> str | None:
+    obj = decorator.id_data
+    if decorator.signature and not instancer.modifier_of(obj):
+        # Its modifier was applied or removed, so the mesh is now the user's own.
+        return "The decorator's modifier is gone, so it no longer updates"
+    lost = _drop_deleted_items(decorator)
+    path = walkers.require_path(decorator, decorator.path)
+    ground = spaces.ground(path, [decorator])
+    layout, pieces = read(decorator)
+    signature = access.digest(ground.fingerprint, layout)
+    if signature != decorator.signature:
+        instancer.write_points(obj, placement.place(ground.spline, layout))
+        decorator.signature, decorator.stretch = signature, ground.stretch.ravel().tolist()
+    instancer.write_nodes(obj, pieces)
+    constraints.arrange(obj, ["Location", "Rotation", "Scale", "Path"][: 3 + (ground.inverse is not None)])
+    constraints.anchor(obj, path, ground)
+    return f"The item “{lost[0]}” was deleted. Choose another, or remove it" if lost else None
+
+
+def _drop_deleted_items(decorator: Any) -> list[str]:
+    """Lets go of deleted items, so that Blender can free them, and gives their names."""
+    entries = [*decorator.items, decorator.start_item, decorator.end_item]
+    for entry in entries:
+        source = entry.source
+        gone = source is not None and _is_unlinked(source)
+        if gone and entry.name:
+            entry.object = entry.collection = None
+        elif source and not gone and not entry.name:
+            # The name marks an item that has been in a scene, unlike one that a script keeps aside.
+            entry.name = source.name
+    return [entry.name for entry in entries if entry.name and entry.source is None]
+
+
+def _is_unlinked(source: Source) -> bool:
+    if isinstance(source, Object):
+        return access.is_deleted(source)
+    return not (source.library or any(source in scene.collection.children_recursive for scene in bpy.data.scenes))
+
+
+def add(
+    path: Object,
+    sources: Sequence[Source],
+    start_item: Source | None = None,
+    end_item: Source | None = None,
+    **values: Any,
+) -> Object:
+    """A new decorator object, or an error and no change."""
+    access.require_spline(path)
+    shown = [*sources, *filter(None, (start_item, end_item))]
+    for source in shown:
+        if not isinstance(source, Object | Collection):
+            raise SplineError(f"Expected objects or collections as items, got {type(source).__name__}")
+    obj: Any = bpy.data.objects.new("Decorator", bpy.data.meshes.new(instancer.NAME))
+    obj.lock_location = obj.lock_rotation = obj.lock_scale = (True, True, True)
+    if any(path in each.all_objects[:] for each in shown if isinstance(each, Collection)):
+        bpy.context.scene.collection.objects.link(obj)
+    else:
+        paths.link(obj, beside=path)
+    decorator = obj.splinewalk.decorator
+    try:
+        with status.held():
+            for source in sources:
+                decorator.items.add().source = source
+            decorator.start_item.source, decorator.end_item.source = start_item, end_item
+            for name, value in (values | {"path": path, "version": access.FORMAT_VERSION}).items():
+                setattr(decorator, name, value)
+            _rebuild(decorator)
+    except SplineError:
+        instancer.delete(obj)
+        raise
+    return obj
+
+
+def remove(obj: Object) -> None:
+    require(obj)
+    instancer.delete(obj)

@@ -1,0 +1,52 @@
+"""Between files and the scene."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from .. import formats
+from ..core import SplineError
+from ..formats import ExportOptions, ImportOptions, Record
+from . import access, paths, spaces
+
+
+def _resolve(filepath: str | os.PathLike[str]) -> Path:
+    if not isinstance(filepath, str | os.PathLike) or not os.fspath(filepath):
+        raise SplineError(f"Expected the path of a file, got {filepath!r}")
+    return Path(bpy.path.abspath(os.fspath(filepath)))
+
+
+def import_files(
+    filepaths: Sequence[str | os.PathLike[str]], options: ImportOptions
+) -> tuple[list[Object], list[str]]:
+    """The new objects, and notes. Every file is read before anything is added."""
+    results = [formats.read_file(_resolve(each), options) for each in filepaths]
+    objects = [_create(record) for records, _ in results for record in records]
+    return objects, [note for _, notes in results for note in notes]
+
+
+def _create(record: Record) -> Object:
+    name = record.name.encode(errors="replace").decode().replace("\0", "") or "Spline"
+    axes = record.matrix[:3, :3]
+    products, sizes = axes.T @ axes, np.linalg.norm(axes, axis=0)
+    if (np.abs(products - np.diag(sizes**2)) > 1e-5 * np.outer(sizes, sizes)).any() or not sizes.all():
+        # An object's own channels can hold no shear, so it goes into the points.
+        return paths.create(record.spline.transformed(record.matrix), name)
+    obj = paths.create(record.spline, name)
+    obj.matrix_world = spaces.as_matrix(record.matrix)
+    return obj
+
+
+def export_file(
+    objects: Sequence[Object], filepath: str | os.PathLike[str], format: str, options: ExportOptions
+) -> tuple[list[Path], list[str]]:
+    splines = [paths.read(access.require_spline(obj).id_data).spline for obj in objects]
+    records = [
+        Record(obj.name, spline, spaces.world_matrix(obj))
+        for obj, spline in zip(objects, splines, strict=True)
+    ]
+    return formats.write_file(_resolve(filepath), records, format, options)

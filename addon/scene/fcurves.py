@@ -1,0 +1,121 @@
+"""Writes core tracks as F-curves and drivers, and reads a user's keys for the core."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from bpy.types import FCurve, Object
+
+from ..core.arrays import Array
+from ..core.tracks import TICKS, Track
+from . import access, compat, constraints, native
+
+_CONSTANT, LINEAR, _BEZIER = range(3)
+_KEY_FIELDS = ("co", "handle_left", "handle_right")
+
+
+@lru_cache(maxsize=32)
+def _keys(track: Track, channel: int) -> tuple[Array, Array]:
+    """(3, key, 2) keys and handles, three units to a tick; and each key's interpolation."""
+    first, out, into, last = track.ordinates[channel]
+    times, widths = track.ticks * 3, np.diff(track.ticks)
+    keys = np.array(
+        [
+            [times, np.append(first, last[-1])],
+            [times - np.append(1, widths), np.append(first[0], into)],
+            [times + np.append(widths, 1), np.append(out, last[-1])],
+        ]
+    )
+    interpolation = np.append(np.where(track.held, _CONSTANT, _BEZIER), _BEZIER)
+    return keys.transpose(0, 2, 1), interpolation.astype(np.int32)
+
+
+def write(
+    curve: FCurve,
+    track: Track,
+    channel: int = 0,
+    scale: tuple[float, float] = (1.0, 1.0),
+    shift: float = 0.0,
+) -> None:
+    """scale multiplies times and values; shift is then added to the values."""
+    keys, interpolation = _keys(track, channel)
+    points = curve.keyframe_points
+    if len(points) != len(interpolation):
+        points.clear()
+        points.add(len(interpolation))
+        for side in ("handle_left_type", "handle_right_type"):
+            points.foreach_set(side, np.zeros_like(interpolation))
+    points.foreach_set("interpolation", interpolation)
+    for name, array in zip(_KEY_FIELDS, keys * scale + (0.0, shift), strict=True):
+        native.put(points, name, array)
+
+
+def driver(obj: Object, data_path: str, expression: str) -> FCurve:
+    """The driver F-curve on a property, made if need be. Its keys map the expression's value."""
+    drivers = (obj.animation_data or obj.animation_data_create()).drivers
+    curve = drivers.find(data_path)
+    if curve is None:
+        curve = drivers.new(data_path)
+        curve.driver.type = "SCRIPTED"
+    constraints.assign(curve.driver, expression=expression)
+    return curve
+
+
+def set_repeat(curve: Any, repeats: bool) -> None:
+    """Makes the keys repeat after their end, each time carrying on from the last value."""
+    if bool(curve.modifiers) == repeats:
+        return
+    if repeats:
+        modifier = curve.modifiers.new("CYCLES")
+        modifier.mode_before, modifier.mode_after = "NONE", "REPEAT_OFFSET"
+    else:
+        curve.modifiers.remove(curve.modifiers[0])
+
+
+def set_onward_slope(curve: Any, per_tick: float) -> None:
+    """Makes the curve run straight on after its last key."""
+    constraints.assign(curve, extrapolation="LINEAR" if per_tick else "CONSTANT")
+    if per_tick:
+        last = curve.keyframe_points[-1]
+        last.handle_right = last.co.x + 3 * TICKS, last.co.y + per_tick * TICKS
+
+
+def keyed(obj: Object, data_path: str, index: int = 0) -> FCurve | None:
+    for curve in compat.keyed_curves(obj):
+        if (curve.data_path, curve.array_index) == (data_path, index):
+            return curve if curve.keyframe_points or curve.modifiers else None
+    return None
+
+
+def fingerprint(curve: FCurve) -> str:
+    points = curve.keyframe_points
+    modifiers = [
+        (field.identifier, value[:] if getattr(field, "is_array", False) else value)
+        for modifier in curve.modifiers
+        for field in modifier.bl_rna.properties
+        if field.type not in ("POINTER", "COLLECTION")
+        and field.identifier not in ("active", "show_expanded")
+        for value in [getattr(modifier, field.identifier)]
+    ]
+    return access.digest(
+        *(native.get(points, name, 2).tobytes() for name in _KEY_FIELDS),
+        *(native.get(points, name).tobytes() for name in ("back", "amplitude", "period")),
+        *(native.get(points, name, 0, np.int32).tobytes() for name in ("interpolation", "easing")),
+        curve.extrapolation,
+        modifiers,
+    )
+
+
+def key_frames(curve: FCurve) -> Array:
+    return native.get(curve.keyframe_points, "co", 2)[:, 0].astype(np.float64)
+
+
+def sampler(curve: FCurve, start_frame: float, rate: float) -> Callable[[Array], Array]:
+    """Evaluates by seconds. Blender does it, so that every kind of key and modifier is right."""
+
+    def evaluate(seconds: Array) -> Array:
+        frames = (start_frame + seconds * rate).ravel().tolist()
+        return np.reshape(list(map(curve.evaluate, frames)), seconds.shape)
+
+    return evaluate

@@ -1,0 +1,139 @@
+"""A decorator's native data: a mesh with a point for each copy, and nodes that instance on it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import bpy
+from bpy.types import Collection, Object
+
+from ..core.placement import Copies
+from . import access, native
+from .items import Piece
+
+NAME = "Splinewalk Decorator"
+_KEY = "splinewalk_items"
+# For each attribute: its type, the field that holds its data, and the socket that it feeds.
+_ATTRIBUTES = {
+    "rotation": ("QUATERNION", "value", "Rotation"),
+    "scale": ("FLOAT_VECTOR", "vector", "Scale"),
+    "item": ("INT", "value", "Instance Index"),
+}
+
+
+def modifier_of(obj: Object) -> Any:
+    modifiers: Any = obj.modifiers
+    groups = (each for each in modifiers if each.type == "NODES" and each.node_group)
+    return next((each for each in groups if _KEY in each.node_group), None)
+
+
+def _is_ours_alone(data: Any) -> bool:
+    return bool(data.users == 1 and not access.linked_message(data))
+
+
+def write_points(obj: Any, copies: Copies) -> None:
+    if not _is_ours_alone(obj.data):
+        obj.data = bpy.data.meshes.new(NAME)
+    mesh, count = obj.data, len(copies.item)
+    if len(mesh.vertices) != count:
+        mesh.clear_geometry()
+        mesh.vertices.add(count)
+    if count:
+        native.put(mesh.attributes["position"].data, "vector", copies.position.T)
+    for name, (kind, field, _) in _ATTRIBUTES.items():
+        array = getattr(copies, name)
+        attribute = mesh.attributes.get(name) or mesh.attributes.new(name, kind, "POINT")
+        native.put(attribute.data, field, array.T, "int32" if kind == "INT" else "float32")
+    mesh.update()
+
+
+def write_nodes(obj: Object, pieces: Sequence[Piece]) -> None:
+    modifier = modifier_of(obj)
+    sources = [each for piece in pieces for each in (piece.source, *piece.children)]
+    grouping = str([len(piece.children) for piece in pieces])
+    tree = modifier.node_group if modifier else None
+    if tree and tree[_KEY] == grouping and _sources_in(tree) == sources:
+        return
+    if not (tree and _is_ours_alone(tree)):
+        tree = bpy.data.node_groups.new(NAME, "GeometryNodeTree")
+        for side in ("INPUT", "OUTPUT"):
+            tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
+    _build(tree, pieces)
+    tree[_KEY] = grouping
+    if modifier is None:
+        modifier = obj.modifiers.new(NAME, "NODES")
+    modifier.node_group = tree
+
+
+def _sources_in(tree: Any) -> list[Any]:
+    readers = sorted((node for node in tree.nodes if "order" in node), key=lambda node: node["order"])
+    return [node.inputs[0].default_value for node in readers]
+
+
+class _Builder:
+    def __init__(self, tree: Any) -> None:
+        self._tree, self._readers = tree, 0
+
+    def node(self, kind: str, column: int, *inputs: Any) -> Any:
+        """A node in this column, fed by these sockets in order."""
+        node = self._tree.nodes.new(kind)
+        node.location = column * 220, -self._readers * 240
+        for socket, source in zip(node.inputs, inputs, strict=False):
+            if source:
+                self._tree.links.new(source, socket)
+        return node
+
+    def join(self, column: int, kind: str, sockets: Sequence[Any]) -> Any:
+        node = self.node(kind, column)
+        # The link that is made last comes first.
+        for socket in reversed(sockets):
+            self._tree.links.new(socket, node.inputs[0])
+        return node.outputs[0]
+
+    def reader(self, source: Any) -> Any:
+        self._readers += 1
+        is_collection = isinstance(source, Collection)
+        node = self.node("GeometryNodeCollectionInfo" if is_collection else "GeometryNodeObjectInfo", 0)
+        node.inputs[0].default_value, node["order"] = source, self._readers
+        if not is_collection:
+            node.inputs["As Instance"].default_value = True
+        return node
+
+    def item(self, piece: Piece) -> Any:
+        """One instance that shows the item whole."""
+        root = self.reader(piece.source)
+        if isinstance(piece.source, Collection):
+            return root.outputs[0]
+        shown = [root.outputs["Geometry"]]
+        if not piece.children:
+            return shown[0]
+        to_root = self.node("FunctionNodeInvertMatrix", 1, root.outputs["Transform"]).outputs[0]
+        for child in map(self.reader, piece.children):
+            matrix = self.node("FunctionNodeMatrixMultiply", 2, to_root, child.outputs["Transform"])
+            placed = (child.outputs["Geometry"], None, matrix.outputs[0])
+            shown.append(self.node("GeometryNodeSetInstanceTransform", 3, *placed).outputs[0])
+        whole = self.join(4, "GeometryNodeJoinGeometry", shown)
+        return self.join(5, "GeometryNodeGeometryToInstance", [whole])
+
+
+def _build(tree: Any, pieces: Sequence[Piece]) -> None:
+    tree.nodes.clear()
+    build = _Builder(tree)
+    points = build.node("NodeGroupInput", 6).outputs[0]
+    place = build.node("GeometryNodeInstanceOnPoints", 7, points)
+    build.node("NodeGroupOutput", 8, place.outputs[0])
+    place.inputs["Pick Instance"].default_value = True
+    for row, (name, (kind, _, socket)) in enumerate(_ATTRIBUTES.items()):
+        attribute = build.node("GeometryNodeInputNamedAttribute", 6)
+        attribute.location.y = 160 * (row + 1)
+        attribute.data_type, attribute.inputs["Name"].default_value = kind, name
+        tree.links.new(attribute.outputs["Attribute"], place.inputs[socket])
+    choices = build.join(6, "GeometryNodeJoinGeometry", [build.item(piece) for piece in pieces])
+    tree.links.new(choices, place.inputs["Instance"])
+
+
+def delete(obj: Any) -> None:
+    """The object, and whatever only it was using."""
+    modifier = modifier_of(obj)
+    owned = [obj.data, *([modifier.node_group] if modifier else [])]
+    bpy.data.objects.remove(obj)
+    bpy.data.batch_remove([each for each in owned if not each.users])

@@ -1,0 +1,129 @@
+"""Splines whose knots are tied to objects. Moving either one moves the other."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from bpy.types import Object
+from mathutils import Matrix, Vector
+
+from ..core import Spline, SplineError, checks, editing, handles, rotations
+from ..core.arrays import Array, norm, unit
+from ..core.shape import KNOT, LEAVING
+from . import access, knot_table, paths, plans, spaces, status
+
+KINDS = ("CATMULL_ROM", "KOCHANEK_BARTELS", "WAYPOINTS")
+
+
+def in_natural_order(objects: Sequence[Any]) -> list[Any]:
+    """By name, with p2 before p10."""
+
+    def key(obj: Any) -> list[Any]:
+        parts = re.split(r"([0-9]+)", obj.name.casefold())
+        return [int(part) if index % 2 else part for index, part in enumerate(parts)]
+
+    return sorted(objects, key=key)
+
+
+def create(objects: Sequence[Object], kind: str, loop: bool, name: str) -> Object:
+    """A spline through these objects; or through the children of a single one."""
+    checks.choice(kind, KINDS, "the kind")
+    objects = [access.require_object(obj, "a knot") for obj in objects]
+    objects = in_natural_order(objects[0].children if len(objects) == 1 else objects)
+    if len(objects) < 2:
+        raise SplineError("Expected at least 2 objects, or one that has at least 2 children")
+    places, directions = _poses(objects, np.eye(4))
+    spline = Spline.catmull_rom(places).to_kind(kind)
+    if kind == "WAYPOINTS":
+        reach = norm((spline.shape.slots[:, LEAVING] - places).T)
+        spline = Spline.waypoints(places, directions, np.where(reach > 0, reach, 1.0))
+    path: Any = paths.create(Spline(spline.shape.but(loop=loop)), name)
+    for obj, tag in zip(objects, paths.read(path.data).points.tags.tolist(), strict=True):
+        link = path.data.splinewalk.links.add()
+        link.object, link.tag = obj, tag
+    sync(path)
+    return path
+
+
+def _poses(objects: Sequence[Object], to_local: Array) -> tuple[Array, Array]:
+    """Each object's place and the way that it faces, (n, 3) each."""
+    matrices = to_local @ np.array([spaces.world_matrix(obj) for obj in objects])
+    forwards = [rotations.axis_vector(plans.own_axes(obj, "AUTO", "AUTO")[0]) for obj in objects]
+    directions = unit(np.einsum("nij,nj->in", matrices[:, :3, :3], forwards)).T
+    return matrices[:, :3, 3], np.where(directions.any(axis=1)[:, None], directions, forwards)
+
+
+def _differs(a: Array, b: Array) -> Array:
+    return np.abs(a - b).max(axis=1) > 4e-6 * np.maximum(np.abs(a).max(axis=1), 1.0)
+
+
+def sync(path: Any) -> None:
+    """Each link remembers where its pair last met, which tells which of the two has moved."""
+    curve, world = path.data, spaces.world_matrix(path)
+    settings = curve.splinewalk
+    if not settings.links or access.locked_message(settings) or spaces.is_flat(world):
+        return
+    if curve.users > 1 and path != paths.objects_using(curve)[0]:
+        return
+    shape = _drop_broken_links(path).shape
+    # In Edit Mode a deleted knot keeps its link, as undo may bring the knot back.
+    tags = set(shape.values["tag"].tolist())
+    if not (links := [link for link in settings.links if link.tag in tags]):
+        return
+    objects = [link.object for link in links]
+    status.watch(path, objects)
+    rows = knot_table.rows_of(np.array([link.tag for link in links]), shape.values["tag"][:, None])
+    places, directions = _poses(objects, np.linalg.inv(world))
+    met = np.array([link.met for link in links])
+    knots, reach = shape.knots[rows], shape.slots[rows, LEAVING] - shape.knots[rows]
+    aims = np.where(reach.any(axis=1)[:, None] & (shape.kind == "WAYPOINTS"), unit(reach.T).T, directions)
+    apart = _differs(knots, places) | (np.abs(aims - directions).max(axis=1) > 1e-4)
+    object_moved = _differs(met[:, :3], places) | _differs(met[:, 3:], directions)
+    object_moved |= [bool(access.linked_message(obj) or obj.constraints) for obj in objects]
+
+    for index in np.flatnonzero(apart & ~object_moved):
+        _move_object(objects[index], world, knots[index], directions[index], aims[index])
+        places[index], directions[index] = knots[index], aims[index]
+    if (pulled := apart & object_moved).any():
+        moved, targets = np.zeros((shape.knot_count, 3), bool), shape.slots.copy()
+        moved[rows[pulled], KNOT], targets[rows, KNOT] = True, places
+        if shape.kind == "WAYPOINTS":
+            moved[rows[pulled], LEAVING] = True
+            targets[rows, LEAVING] = places + directions * norm(reach.T)[:, None]
+        paths.write(curve, Spline(handles.move(shape, moved, targets)))
+    for index in np.flatnonzero(_differs(met[:, :3], places) | _differs(met[:, 3:], directions)):
+        links[index].met = [*places[index], *directions[index]]
+
+
+def _drop_broken_links(path: Any) -> Spline:
+    """A deleted object takes its knot along, while two are left; a deleted knot just its link."""
+    curve, links = path.data, path.data.splinewalk.links
+    spline = paths.read(curve).spline
+    tags = set(spline.shape.values["tag"].tolist())
+    gone = [link.tag for link in links if not link.object or access.is_deleted(link.object)]
+    for index, link in reversed(list(enumerate(links))):
+        # A walker on this very path would chase its own knot.
+        chases = link.object and link.object.constraints and path in spaces.dependencies(link.object)
+        if link.tag in gone or (link.tag not in tags and not curve.is_editmode) or chases:
+            link.object = None
+            links.remove(index)
+    doomed = np.isin(spline.shape.values["tag"], gone)
+    if doomed.any() and (~doomed).sum() >= 2:
+        paths.write(curve, Spline(editing.delete(spline.shape, doomed)))
+    return paths.read(curve).spline
+
+
+def _move_object(obj: Object, world: Array, place: Array, before: Array, after: Array) -> None:
+    matrix = spaces.as_matrix(spaces.world_matrix(obj))
+    if not np.array_equal(before, after):
+        turn = Vector(world[:3, :3] @ before).rotation_difference(world[:3, :3] @ after)
+        matrix = Matrix.LocRotScale(None, turn, None) @ matrix
+    matrix.translation = world[:3, :3] @ place + world[:3, 3]
+    obj.matrix_world = matrix
+
+
+def unlink(path: Object) -> None:
+    settings = access.require_spline(path)
+    access.require_writable(settings)
+    settings.links.clear()

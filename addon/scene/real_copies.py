@@ -1,0 +1,80 @@
+"""Turns a decorator's instances into objects."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Collection, Object
+from mathutils import Matrix, Quaternion
+
+from ..core import SplineError, placement
+from . import constraints, decorators, paths, rig, spaces, walkers
+from .items import Piece
+from .progress import with_progress
+
+MOST_OBJECTS = 50_000
+
+
+def make_real(obj: Object) -> list[Object]:
+    """Linked duplicates in a new collection, in path order. The decorator is switched off."""
+    decorator = decorators.require(obj)
+    path = walkers.require_path(decorator, decorator.path)
+    ground = spaces.ground(path, [decorator])
+    layout, pieces = decorators.read(decorator)
+    copies = placement.place(ground.spline, layout)
+    if not len(copies.item):
+        raise SplineError(f"“{obj.name}” has no copies to make real")
+    count = int(np.array([1 + len(piece.children) for piece in pieces])[copies.item].sum())
+    if count > MOST_OBJECTS:
+        raise SplineError(f"That asks for {count:,} real objects; the limit is {MOST_OBJECTS:,}")
+
+    collection = bpy.data.collections.new(f"{obj.name} Copies")
+    to_world = spaces.as_matrix(spaces.to_world(path, ground))
+    columns = (copies.item, copies.position.T, copies.rotation.T, copies.scale.T)
+    rows = list(zip(*(each.tolist() for each in columns), strict=True))
+    made = []
+    for number, (item, position, rotation, scale) in enumerate(with_progress(rows)):
+        copy = _duplicate(pieces[item], collection, f"{obj.name} {number + 1:0{len(str(count))}}")
+        # Scale is set apart, because a matrix cannot tell which axis was mirrored.
+        copy.matrix_basis = to_world @ Matrix.LocRotScale(position, Quaternion(rotation), None)
+        copy.scale = scale
+        made.append(copy)
+    paths.link(collection, beside=obj)
+    decorator.enabled = False
+    return made
+
+
+def _duplicate(piece: Piece, collection: Collection, name: str) -> Object:
+    source = piece.source
+    root: Any
+    if isinstance(source, Collection):
+        root = bpy.data.objects.new(name, None)
+        root.instance_type, root.instance_collection = "COLLECTION", source
+    else:
+        root = source.copy()
+        root.name = name
+        _set_free(root)
+    family = {source: root} | {child: child.copy() for child in piece.children}
+    for original, copy in family.items():
+        if copy != root:
+            copy.parent = family[original.parent]
+            copy.matrix_parent_inverse = original.matrix_parent_inverse
+        for modifier in copy.modifiers:
+            if getattr(modifier, "object", None) in family:
+                modifier.object = family[modifier.object]
+        copy.hide_viewport = copy.hide_render = False
+        collection.objects.link(copy)
+    return root
+
+
+def _set_free(copy: Any) -> None:
+    """Drops all that would move a copy away from its place."""
+    if constraints.present(copy):
+        rig.strip(copy)
+    copy.property_unset("splinewalk")
+    copy.parent = None
+    copy.constraints.clear()
+    if spaces.channels_on(copy, ("location", "rotation", "scale", "delta_")):
+        copy.animation_data_clear()
+    for name in ("location", "rotation_euler", "rotation_quaternion", "scale"):
+        copy.property_unset(f"delta_{name}")

@@ -1,0 +1,112 @@
+"""A walker's native data: constraints that read a pose table, and drivers that turn its pages."""
+
+from typing import Any
+
+import numpy as np
+from bpy.types import Object
+
+from ..core import rotations
+from ..core.journey import Journey
+from . import constraints, fcurves, pose_tables
+from .plans import Plan
+from .pose_tables import Table
+from .spaces import Ground
+
+DISTANCE = "splinewalk_distance"
+DISTANCE_PATH = f'["{DISTANCE}"]'
+
+
+def parts(plan: Plan, ground: Ground) -> list[str]:
+    anchored = plan.look_forward and ground.inverse is not None
+    wanted = {
+        "Location": True,
+        "Rotation": plan.look_forward,
+        "Bank": plan.banking,
+        "Walk": True,
+        "Path": anchored,
+        "Size": anchored and ground.scale_is_animated,
+        "Aim": plan.has_target,
+    }
+    return [part for part, needed in wanted.items() if needed]
+
+
+def point_at(obj: Object, path: Object, target: Object | None, plan: Plan, ground: Ground) -> None:
+    """Sets the constraints up, all but the table and the drivers."""
+    constraints.arrange(obj, parts(plan, ground))
+    constraints.anchor(obj, path, ground)
+    in_path = not plan.look_forward and ground.inverse is not None
+    space = {"owner_space": "CUSTOM" if in_path else "WORLD", "space_object": path if in_path else None}
+    for part in ("Location", "Walk"):
+        constraints.assign(constraints.find(obj, part), **space)
+    for part in ("Bank", "Size"):
+        if constraint := constraints.find(obj, part):
+            constraints.assign(constraint, target=path)
+    if aim := constraints.find(obj, "Aim"):
+        track_axis = "TRACK_" + plan.forward_axis.replace("-", "NEGATIVE_")
+        constraints.assign(aim, target=target, track_axis=track_axis, up_axis=f"UP_{plan.up_axis}")
+
+
+def table(plan: Plan, journey: Journey, ground: Ground, draft: bool) -> Table:
+    scale = plan.signs if plan.look_forward else (1.0, 1.0, 1.0)
+    if "Size" in parts(plan, ground):
+        size = float(np.cbrt(abs(np.linalg.det(ground.stretch))))
+        scale = tuple(sign * size for sign in scale)
+    return Table(plan.stance(journey), plan.look_forward, scale, draft)
+
+
+def drive(obj: Object, plan: Plan, journey: Journey) -> None:
+    course, motion = journey.course, journey.course.motion
+    # Rounded, so that a lap of a whole number of frames wraps on that very frame.
+    lead, period, phase = (round(float(x) * plan.rate, 9) for x in (motion.lead, motion.period, journey.phase))
+    elapsed = f"(max(frame - {plan.start_frame!r}, 0) + {phase!r})"
+    units = repr(float(3 * course.ticks_per_second / plan.rate))
+    within = elapsed
+    if period:
+        within = f"fmod({elapsed}, {period!r})"
+    if period and lead:
+        within = f"(min({elapsed}, {lead!r}) + fmod(max({elapsed} - {lead!r}, 0), {period!r}))"
+
+    place = fcurves.driver(obj, constraints.data_path("Walk", "eval_time"), f"{within} * {units}")
+    fcurves.write(place, course.place_track(plan.behind))
+
+    if DISTANCE not in obj:
+        obj[DISTANCE] = 0.0
+        obj.id_properties_ui(DISTANCE).update(description="Distance walked, for drivers to read")
+    odometer: Any = fcurves.driver(obj, DISTANCE_PATH, f"{elapsed} * {units}")
+    fcurves.write(odometer, course.odometer_track, shift=-journey.odometer_at_start)
+    fcurves.set_repeat(odometer, bool(period and not lead))
+    # Keys that have a lead cannot repeat, so past their end the distance keeps its mean rate.
+    gain = np.diff(course.travelled(np.array([0, motion.period]) + motion.lead))[0] if period and lead else 0
+    fcurves.set_onward_slope(odometer, gain and gain / (motion.period * course.ticks_per_second))
+
+    if plan.banking:
+        _drive_bank(obj, plan, f"{within} * {units}", course.bank_track(plan.behind, plan.banking))
+    obj.update_tag(refresh={"OBJECT"})
+
+
+def _drive_bank(obj: Object, plan: Plan, expression: str, track: Any) -> None:
+    channel = f"to_min_{plan.forward_axis[-1].lower()}_rot"
+    data_path = constraints.data_path("Bank", channel)
+    if not obj.animation_data.drivers.find(data_path):
+        constraints.remove_drivers(obj, constraints.data_path("Bank", ""))
+        unturned = {f"to_min_{axis}_rot": 0.0 for axis in "xyz"}
+        constraints.assign(constraints.find(obj, "Bank"), **unturned)
+    # The bank acts inside the mirroring scale, which may reverse its sense.
+    sense = float(rotations.axis_vector(plan.forward_axis) @ plan.signs * np.prod(plan.signs))
+    fcurves.write(fcurves.driver(obj, data_path, expression), track, scale=(1.0, sense))
+
+
+def strip(obj: Object) -> None:
+    """Takes it all away again. The distance stays if it was baked, for the wheels that read it."""
+    walk = constraints.find(obj, "Walk")
+    action = walk.action if walk else None
+    constraints.arrange(obj, [])
+    pose_tables.discard(action)
+    for data_path in (DISTANCE_PATH, *(constraints.data_path(part, "") for part in ("Walk", "Bank"))):
+        constraints.remove_drivers(obj, data_path)
+    if DISTANCE in obj and not fcurves.keyed(obj, DISTANCE_PATH):
+        del obj[DISTANCE]
+    animation = obj.animation_data
+    if animation and not (animation.action or animation.drivers or animation.nla_tracks):
+        obj.animation_data_clear()
+    obj.update_tag(refresh={"OBJECT"})

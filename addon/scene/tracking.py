@@ -1,0 +1,147 @@
+"""Notices what Blender's own tools change. Nothing here runs when the frame changes."""
+
+from typing import Any
+
+import bpy
+from bpy.app.handlers import persistent
+from bpy.types import Collection, Curve, Depsgraph, Object, Scene
+
+from . import access, decorators, paths, plans, spaces, status, updates, walkers
+
+# By session_uid: the few things about a walker's object, or a scene, that call for a refresh.
+_seen: dict[int, object] = {}
+_object_counts: dict[int, int] = {}
+
+
+def _differs(uid: int, state: object) -> bool:
+    before, _seen[uid] = _seen.get(uid), state
+    return before != state
+
+
+def _scene_state(scene: Scene) -> object:
+    frames = scene.frame_start, scene.frame_end
+    return access.frame_rate(scene), frames, scene.unit_settings.scale_length
+
+
+def _walker_state(obj: Object, walker: Any) -> object:
+    target = walker.target
+    aims_at = target and {each.session_uid for each in spaces.dependencies(target)}
+    keys = plans.keys_fingerprint(walker)
+    return plans.scale_signs(obj), len(obj.constraints), keys, aims_at, obj.library is None
+
+
+def _lost_objects(scene: Scene) -> bool:
+    count, before = len(scene.objects), _object_counts.get(scene.session_uid, 0)
+    _object_counts[scene.session_uid] = count
+    return count < before
+
+
+def _is_transforming() -> bool:
+    windows = bpy.context.window_manager.windows
+    running = (operator.bl_idname for window in windows for operator in window.modal_operators)
+    return any(name.startswith(("TRANSFORM_OT", "CURVE_OT", "SPLINEWALK_OT")) for name in running)
+
+
+def _finish_when_released() -> float | None:
+    if _is_transforming():
+        return 0.1
+    updates.finish_drags()
+    return None
+
+
+@persistent
+def _on_update(scene: Scene, depsgraph: Depsgraph) -> None:
+    if status.is_held():
+        return
+    moved: list[Object] = []
+    walking, waiting = [], set()
+    everything = False
+    for update in depsgraph.updates:
+        changed = update.id.original
+        uid = changed.session_uid
+        waiting.update(status.watchers(uid))
+        if isinstance(changed, Object):
+            for ancestor in spaces.lineage(changed.parent):
+                waiting.update(status.watchers(ancestor.session_uid))
+            if access.spline_of(changed) or updates.was_path(changed):
+                moved.append(changed)
+            if walker := access.walker_of(changed):
+                if _differs(uid, _walker_state(changed, walker)):
+                    walking.append(walker)
+            elif access.decorator_of(changed):
+                waiting.add(uid)
+        elif isinstance(changed, Curve):
+            paths.doubt(changed)
+        elif isinstance(changed, Scene):
+            everything |= _differs(uid, _scene_state(changed))
+            everything |= depsgraph.id_type_updated("COLLECTION") and _lost_objects(changed)
+        elif isinstance(changed, Collection):
+            everything |= _lost_objects(scene)
+    if everything:
+        updates.refresh_everything()
+    elif moved or walking or waiting:
+        _refresh(moved, walking, waiting)
+
+
+def _refresh(moved: list[Object], walking: list[Any], waiting: set[int]) -> None:
+    woken = [obj for obj in bpy.data.objects if obj.session_uid in waiting] if waiting else []
+    moved += [obj for obj in woken if access.spline_of(obj) and obj not in moved]
+    dragging = _is_transforming() or any(map(updates.is_dragging, moved))
+    updates.refresh_paths(moved, dragging)
+    if dragging and not bpy.app.timers.is_registered(_finish_when_released):
+        bpy.app.timers.register(_finish_when_released, first_interval=0.1)
+    convoys = {each.id_data: each for walker in walking for each in walkers.with_convoy(walker)}
+
+    def settled(settings: Any) -> bool:
+        path = walkers.path_of(settings) if access.walker_of(settings.id_data) else settings.path
+        return path is None or not updates.is_dragging(path)
+
+    walkers.refresh(filter(settled, convoys.values()))
+    decorators.refresh(filter(settled, filter(None, map(access.decorator_of, woken))))
+
+
+def _forget_all() -> None:
+    for known in (_seen, _object_counts):
+        known.clear()
+    for module in (paths, status, updates):
+        module.forget_all()
+
+
+@persistent
+def _on_new_data(*_: Any) -> None:
+    """After a file is opened, or undo or redo has replaced its data."""
+    _forget_all()
+    for scene in bpy.data.scenes:
+        _differs(scene.session_uid, _scene_state(scene))
+        _lost_objects(scene)
+    updates.refresh_everything()
+
+
+@persistent
+def _on_save(*_: Any) -> None:
+    updates.refresh_everything()
+
+
+_HANDLERS = (
+    ("depsgraph_update_post", _on_update),
+    ("load_post", _on_new_data),
+    ("undo_post", _on_new_data),
+    ("redo_post", _on_new_data),
+    ("save_pre", _on_save),
+)
+
+
+def register() -> None:
+    for name, handler in _HANDLERS:
+        getattr(bpy.app.handlers, name).append(handler)
+    # The open file cannot be read while an extension is being enabled.
+    bpy.app.timers.register(_on_new_data)
+
+
+def unregister() -> None:
+    for timer in (_on_new_data, _finish_when_released):
+        if bpy.app.timers.is_registered(timer):
+            bpy.app.timers.unregister(timer)
+    for name, handler in _HANDLERS:
+        getattr(bpy.app.handlers, name).remove(handler)
+    _forget_all()

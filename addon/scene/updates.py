@@ -1,0 +1,121 @@
+"""Carries a change to a spline through to its walkers and decorators."""
+
+from collections.abc import Iterable
+from time import perf_counter
+from typing import Any
+
+import bpy
+from bpy.types import Object
+
+from ..core import Spline, SplineError
+from ..core.arrays import Array
+from . import access, decorators, links, paths, spaces, status, walkers
+
+# Followers that took longer than this wait for the end of a drag, so that the curve keeps up.
+_LIVE_SECONDS = 0.04
+
+# By the path's session_uid: what its followers were last made from, and how long that took.
+_served: dict[int, tuple[object, Array]] = {}
+_costs: dict[int, float] = {}
+_unfinished: set[int] = set()
+
+
+def forget_all() -> None:
+    for known in (_served, _costs, _unfinished):
+        known.clear()
+
+
+def edit(curve: Any, spline: Spline, selected: Array | None = None, dragging: bool = False) -> None:
+    """Writes a spline and updates all that follows it. After dragging, call finish_drags()."""
+    if spline.shape.guided and curve.splinewalk.links:
+        raise SplineError("Guides cannot be tied to objects. Unlink the objects first")
+    paths.write(curve, spline, selected)
+    status.report(curve, "SETTING", None)
+    refresh_paths(paths.objects_using(curve), dragging)
+
+
+def is_dragging(path: Object) -> bool:
+    return path.session_uid in _unfinished
+
+
+def finish_drags() -> None:
+    waiting = [obj for obj in bpy.data.objects if obj.session_uid in _unfinished]
+    _unfinished.clear()
+    for path in waiting:
+        _served.pop(path.session_uid, None)
+    refresh_paths(waiting)
+
+
+def refresh_paths(objects: Iterable[Object], dragging: bool = False) -> None:
+    changed = [path for path in objects if _has_changed(path)]
+    if dragging:
+        _unfinished.update(path.session_uid for path in changed)
+        changed = [path for path in changed if _costs.get(path.session_uid, 0) < _LIVE_SECONDS]
+    if not changed:
+        return
+    started, moved = perf_counter(), set(changed)
+    walkers.refresh([each for each in walkers.everyone() if walkers.path_of(each) in moved], dragging)
+    decorators.refresh([each for each in decorators.everyone() if each.path in moved])
+    if dragging:
+        _costs.update({path.session_uid: perf_counter() - started for path in changed})
+    else:
+        for path in changed:
+            _costs.pop(path.session_uid, None)
+
+
+def _has_changed(path: Object) -> bool:
+    """Tidies the spline, then says whether it differs in any way that its followers care about."""
+    fingerprint = message = None
+    if settings := access.spline_of(path):
+        try:
+            paths.tidy(settings.id_data)
+            links.sync(path)
+            fingerprint = paths.peek(settings.id_data).fingerprint
+        except SplineError as error:
+            message = str(error)
+        status.report(path, "SPLINE", message or access.locked_message(settings))
+    uids = {each.session_uid for each in spaces.dependencies(path)}
+    state = fingerprint, message, uids, spaces.scale_is_animated(path)
+    before = _served.get(path.session_uid)
+    stretch = spaces.stretch_of(path, [before[1].ravel().tolist()] if before else [])
+    _served[path.session_uid] = state, stretch
+    return not before or before[0] != state or (before[1] != stretch).any()
+
+
+def was_path(obj: Object) -> bool:
+    return obj.session_uid in _served
+
+
+def refresh_everything() -> None:
+    """Checks all of it against the file. What is already right is not written to."""
+    _let_go_of_deleted()
+    for obj in bpy.data.objects:
+        if access.spline_of(obj):
+            _has_changed(obj)
+    _unfinished.clear()
+    walkers.refresh(walkers.everyone())
+    decorators.refresh(decorators.everyone())
+
+
+def _let_go_of_deleted() -> None:
+    """Our pointers would keep a deleted path, target or leader in the file for ever."""
+    pointers = [
+        (each, name, getattr(each, name))
+        for each in (*walkers.everyone(), *decorators.everyone())
+        for name in ("path", "target", "leader")
+        if getattr(each, name, None) and not access.locked_message(each)
+    ]
+    deleted = {obj for obj in {obj for _, _, obj in pointers} if access.is_deleted(obj)}
+    with status.held():
+        for settings, name, obj in pointers:
+            if obj in deleted and name != "leader":
+                setattr(settings, name, None)
+    # A deleted leader hands over to the next, who may have been deleted with it.
+    while deleted and (leaders := [
+        each.leader
+        for each in walkers.everyone()
+        if (head := access.walker_of(each.leader))
+        and not access.locked_message(head)
+        and access.is_deleted(each.leader)
+    ]):
+        walkers.remove(leaders[0])

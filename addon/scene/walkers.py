@@ -1,0 +1,195 @@
+"""Keeps walkers' native data true to their settings and their paths."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import bpy
+from bpy.types import Object
+
+from ..core import SplineError
+from ..core.journey import Journey
+from . import access, constraints, plans, pose_tables, rig, spaces, status
+from .plans import Plan
+from .spaces import Ground
+
+# What a follower takes from its leader.
+SHARED = (
+    *("path", "timing", "duration", "speed", "progress", "mode", "start_frame", "offset"),
+    *("reverse", "pacing", "ease", "ease_amount", "turn_around", "braking", "gap"),
+)
+
+
+def everyone() -> list[Any]:
+    return [walker for obj in bpy.data.objects if (walker := access.walker_of(obj))]
+
+
+def path_of(walker: Any) -> Any:
+    return plans.head_of(walker).path
+
+
+def followers(walker: Any) -> list[Any]:
+    obj = walker.id_data
+    # Each follower's pointer counts as a user, which spares most walkers the search.
+    return [each for each in everyone() if each.leader == obj] if obj.users > 1 else []
+
+
+def convoy_length(head: Any) -> float:
+    return max(map(plans.behind, followers(head)), default=0.0)
+
+
+def require_path(settings: Any, path: Object | None) -> Object:
+    """The path of a walker or a decorator, or the reason that it cannot be used."""
+    if path is None:
+        raise SplineError("There is no path; it may have been deleted. Choose one")
+    access.require_spline(path)
+    if settings.id_data in spaces.dependencies(path):
+        raise SplineError(
+            f"“{settings.id_data.name}” cannot follow “{path.name}”, whose own place depends on "
+            "it. Clear the path's parent or constraint"
+        )
+    return path
+
+
+def course_of(walker: Any) -> tuple[Object, Ground, Plan, Journey]:
+    """A walker as the core sees it, or the reason that it cannot walk."""
+    head = plans.head_of(walker)
+    path = require_path(walker, head.path)
+    ground, plan = spaces.ground(path, [walker]), _plan(walker, convoy_length(head))
+    return path, ground, plan, plans.journey(walker, plan, ground)
+
+
+def _plan(walker: Any, length: float) -> Plan:
+    if walker.target and walker.id_data in spaces.dependencies(walker.target):
+        raise SplineError(f"The target “{walker.target.name}” moves with this walker itself")
+    return plans.read(walker, length)
+
+
+def refresh(walkers: Iterable[Any], draft: bool = False) -> None:
+    """Rewrites whatever is out of date. A walker with a problem is set free until it is mended."""
+    by_path: defaultdict[Object | None, list[Any]] = defaultdict(list)
+    with status.held():
+        for walker in walkers:
+            status.report(walker.id_data, "WALKER", message := access.locked_message(walker))
+            if message:
+                continue
+            if walker.signature and not constraints.find(walker.id_data, "Walk"):
+                walker.enabled = False  # The user deleted its constraints, and meant it.
+            if walker.enabled:
+                by_path[path_of(walker)].append(walker)
+            else:
+                release(walker)
+        for path, group in by_path.items():
+            _refresh_on(path, group, draft)
+
+
+def _refresh_on(path: Object | None, group: list[Any], draft: bool) -> None:
+    if (settings := access.spline_of(path)) and (message := access.newer_message(settings)):
+        for walker in group:
+            status.report(walker.id_data, "WALKER", message)
+        return
+    ground, lengths = None, {}
+    tables: defaultdict[pose_tables.Table, list[Object]] = defaultdict(list)
+    for walker in group:
+        obj, head = walker.id_data, plans.head_of(walker)
+        try:
+            usable = require_path(walker, path)
+            ground = ground or spaces.ground(usable, group)
+            if head.id_data not in lengths:
+                lengths[head.id_data] = convoy_length(head)
+            plan = _plan(walker, lengths[head.id_data])
+            signature = access.digest(ground.fingerprint, plan, draft)
+            journey = plans.journey(walker, plan, ground) if signature != walker.signature else None
+        except SplineError as error:
+            status.report(obj, "WALKER", str(error))
+            release(walker)
+            continue
+        rig.point_at(obj, usable, walker.target, plan, ground)
+        if journey:
+            rig.drive(obj, plan, journey)
+            tables[rig.table(plan, journey, ground, draft)].append(obj)
+            walker.signature, walker.stretch = signature, ground.stretch.ravel().tolist()
+    for table, objects in tables.items():
+        assert ground
+        pose_tables.provide(ground, table, objects)
+
+
+def release(walker: Any) -> None:
+    if walker.signature:
+        rig.strip(walker.id_data)
+        walker.signature = ""
+
+
+def with_convoy(walker: Any) -> list[Any]:
+    head = plans.head_of(walker)
+    return [head, *followers(head)]
+
+
+def add(objects: Sequence[Object], path: Object, **values: Any) -> None:
+    """Makes the first object a walker, and any others its convoy; or changes nothing."""
+    access.require_spline(path)
+    for obj in objects:
+        if message := access.linked_message(access.require_object(obj, "the walker")):
+            raise SplineError(f"{message}; or parent it to an empty, and let that walk")
+        if access.decorator_of(obj):
+            raise SplineError(f"“{obj.name}” is a decorator, which already follows its path")
+        if earlier := access.walker_of(obj):
+            access.require_writable(earlier)
+    before = [_snapshot(obj) for obj in objects]
+    with status.held():
+        try:
+            for place, obj in enumerate(objects):
+                leader = objects[0] if place else None
+                start_frame = access.scene_of(obj).frame_start
+                given = {"start_frame": start_frame, "leader": leader, "place": place or 1}
+                _restore(obj, given | values | {"path": path, "version": access.FORMAT_VERSION})
+            for obj in objects:
+                course_of(access.walker_of(obj))
+        except SplineError:
+            for obj, snapshot in zip(objects, before, strict=True):
+                _restore(obj, snapshot)
+            raise
+    refresh(with_convoy(access.walker_of(objects[0])))
+
+
+def _settable(walker: Any) -> list[str]:
+    fields = (each.identifier for each in walker.bl_rna.properties if not each.is_readonly)
+    return [name for name in fields if name not in ("signature", "stretch")]
+
+
+def _snapshot(obj: Object) -> dict[str, Any]:
+    walker = access.walker_of(obj)
+    return {name: getattr(walker, name) for name in _settable(walker)} if walker else {}
+
+
+def _restore(obj: Any, values: dict[str, Any]) -> None:
+    """These values and defaults for the rest; with none at all, no trace of a walker."""
+    walker = obj.splinewalk.walker
+    for name in _settable(walker):
+        if name in values:
+            setattr(walker, name, values[name])
+        elif walker.is_property_set(name):
+            walker.property_unset(name)
+    if not values:
+        obj.property_unset("splinewalk")
+
+
+def remove(obj: Object) -> None:
+    """The next in its convoy takes the lead."""
+    if not (walker := access.walker_of(access.require_object(obj, "the walker"))):
+        raise SplineError(f"“{obj.name}” is not a walker")
+    access.require_writable(walker)
+    rest = [each for each in with_convoy(walker) if each != walker]
+    rest = sorted((each for each in rest if not access.locked_message(each)), key=plans.behind)
+    with status.held():
+        if rest and not walker.leader:
+            heir = rest[0]
+            for name in SHARED:
+                setattr(heir, name, getattr(walker, name))
+            for each in reversed(rest):
+                each.leader = heir.id_data if each != heir else None
+                each.place = each.place - heir.place if each != heir else 1
+        release(walker)
+        _restore(obj, {})
+    status.report(obj, "WALKER", None)
+    refresh(rest)

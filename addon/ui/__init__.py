@@ -1,0 +1,41 @@
+"""Operators, panels, menus and preferences. They are thin, and call scene/."""
+
+import bpy
+
+from . import (
+    adding,
+    decorating,
+    decorator_panel,
+    editing,
+    files,
+    menus,
+    panels,
+    preferences,
+    walking,
+)
+
+_CLASSES = (
+    preferences.Preferences,
+    *adding.CLASSES,
+    *editing.CLASSES,
+    *walking.CLASSES,
+    *decorating.CLASSES,
+    *files.CLASSES,
+    *menus.CLASSES,
+    decorator_panel.SPLINEWALK_UL_items,
+    *panels.CLASSES,
+)
+
+
+def register() -> None:
+    for cls in _CLASSES:
+        bpy.utils.register_class(cls)
+    for host, draw in menus.ENTRIES:
+        getattr(bpy.types, host).append(draw)
+
+
+def unregister() -> None:
+    for host, draw in menus.ENTRIES:
+        getattr(bpy.types, host).remove(draw)
+    for cls in reversed(_CLASSES):
+        bpy.utils.unregister_class(cls)

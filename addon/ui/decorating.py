@@ -1,0 +1,96 @@
+"""Operators for decorators."""
+
+from typing import Any
+
+from bpy.props import EnumProperty
+
+from ..scene import access, decorators, real_copies
+from ..viewport import pen
+from .adding import ObjectCommand
+from .walking import path_and_others
+
+
+class SPLINEWALK_OT_add_decorator(ObjectCommand):
+    """Line the selected spline with copies of the other selected objects"""
+
+    bl_idname = "splinewalk.add_decorator"
+    bl_label = "Add Decorator"
+
+    def run(self, context: Any) -> None:
+        pen.activate(context, decorators.add(*path_and_others(context)))
+
+
+class DecoratorCommand(ObjectCommand):
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        if not super().poll(context):
+            return False
+        cls.poll_message_set("Select a decorator")
+        return bool(access.decorator_of(context.active_object))
+
+
+class SPLINEWALK_OT_remove_decorator(DecoratorCommand):
+    """Delete the decorator and its copies. The items stay"""
+
+    bl_idname = "splinewalk.remove_decorator"
+    bl_label = "Remove Decorator"
+
+    def run(self, context: Any) -> None:
+        path = decorators.require(context.active_object).path
+        decorators.remove(context.active_object)
+        if path:
+            pen.activate(context, path)
+
+
+class SPLINEWALK_OT_make_real(DecoratorCommand):
+    """Turn the copies into linked duplicates in a new collection, and switch the decorator off"""
+
+    bl_idname = "splinewalk.make_real"
+    bl_label = "Make Real"
+
+    def run(self, context: Any) -> None:
+        self.report({"INFO"}, f"Made {len(real_copies.make_real(context.active_object)):,} copies real")
+
+
+_ACTIONS = (
+    ("ADD", "Add", "Add an item to the list"),
+    ("REMOVE", "Remove", "Take the chosen item off the list"),
+    ("UP", "Up", "Move the chosen item up the list"),
+    ("DOWN", "Down", "Move the chosen item down the list"),
+)
+
+
+class SPLINEWALK_OT_edit_items(DecoratorCommand):
+    """Change the decorator's list of items"""
+
+    bl_idname = "splinewalk.edit_items"
+    bl_label = "Edit Items"
+    bl_options = {"UNDO"}
+
+    action: EnumProperty(name="Action", description="What to do to the list", items=_ACTIONS)
+
+    @classmethod
+    def description(cls, context: Any, properties: Any) -> str:
+        return next(text for action, _, text in _ACTIONS if action == properties.action)
+
+    def run(self, context: Any) -> None:
+        decorator = decorators.require(context.active_object)
+        items, index = decorator.items, decorator.active_item
+        if self.action == "ADD":
+            items.add()
+            index = len(items)
+        elif 0 <= index < len(items) and self.action == "REMOVE":
+            items.remove(index)
+        elif 0 <= (other := index + (1 if self.action == "DOWN" else -1)) < len(items):
+            items.move(index, other)
+            index = other
+        decorator.active_item = max(min(index, len(items) - 1), 0)
+        decorators.refresh([decorator])
+
+
+CLASSES = (
+    SPLINEWALK_OT_add_decorator,
+    SPLINEWALK_OT_remove_decorator,
+    SPLINEWALK_OT_make_real,
+    SPLINEWALK_OT_edit_items,
+)

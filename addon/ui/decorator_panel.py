@@ -1,0 +1,67 @@
+"""The decorator's panel."""
+
+from typing import Any
+
+import bpy
+
+from ..scene import access, status
+from .spline_panel import draw_path_notes
+from .widgets import fields, message, readout, section
+
+
+class SPLINEWALK_UL_items(bpy.types.UIList):
+    """The objects and collections to copy"""
+
+    def draw_item(self, context: Any, layout: Any, data: Any, item: Any, icon: Any, active_data: Any, active_property: Any) -> None:
+        icon = "OBJECT_DATA" if item.object else "OUTLINER_COLLECTION" if item.collection else "ERROR"
+        layout.label(text=item.source.name if item.source else item.name or "Choose below", icon=icon)
+
+
+def _draw_source(layout: Any, item: Any) -> None:
+    if item.object or not item.collection:
+        layout.prop(item, "object")
+    if not item.object:
+        layout.prop(item, "collection")
+
+
+def draw(layout: Any, context: Any) -> None:
+    obj = context.active_object
+    decorator = obj.splinewalk.decorator
+    message(layout, status.problem(obj, "DECORATOR"))
+    draw_path_notes(layout, decorator.path)
+    layout.enabled = not access.locked_message(decorator)
+    fields(layout, decorator, "path")
+    row = layout.row()
+    row.template_list("SPLINEWALK_UL_items", "", decorator, "items", decorator, "active_item", rows=3)
+    buttons = row.column(align=True)
+    for action, icon in (("ADD", "ADD"), ("REMOVE", "REMOVE"), ("UP", "TRIA_UP"), ("DOWN", "TRIA_DOWN")):
+        buttons.operator("splinewalk.edit_items", text="", icon=icon).action = action
+    if 0 <= decorator.active_item < len(decorator.items):
+        _draw_source(layout, item := decorator.items[decorator.active_item])
+        if decorator.order == "RANDOM":
+            layout.prop(item, "weight")
+
+    own = {
+        "FREQUENCY": ("frequency", "pacing"),
+        "SPACING": ("spacing", "pacing", "fit"),
+        "END_TO_END": ("gap", "fit"),
+    }.get(decorator.method, ())
+    fields(layout, decorator, "method", *own)
+    fields(layout, decorator, "look_forward", active=decorator.method != "END_TO_END")
+    readout(layout, "Copies", f"{len(obj.data.vertices):,}" if obj.type == "MESH" else "")
+
+    if body := section(layout, "Ends", "decorator"):
+        fields(body, decorator, "start", "end")
+        for title, item in (("Start Item", decorator.start_item), ("End Item", decorator.end_item)):
+            body.label(text=title)
+            _draw_source(body, item)
+    if body := section(layout, "Orientation", "decorator"):
+        fields(body, decorator, "forward_axis", "up_axis", "vertical", "rotation", "scale")
+    if body := section(layout, "Offset", "decorator"):
+        fields(body, decorator, "sideways", "upward", "both_sides")
+        fields(body, decorator, "turn_other_side", active=decorator.both_sides)
+    if body := section(layout, "Random", "decorator"):
+        fields(body, decorator, "order", "seed", "random_offset", "random_rotation", "random_scale")
+    column = layout.column(align=True)
+    column.operator("splinewalk.make_real", icon="DUPLICATE")
+    column.operator("splinewalk.remove_decorator", icon="X")

@@ -1,0 +1,258 @@
+"""Operators that change the active spline."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.props import EnumProperty, FloatProperty, IntProperty
+
+from ..core import Spline, SplineError, checks, editing, handles, kinds
+from ..core.arrays import Array
+from ..core.shape import KNOT, MODES
+from ..scene import access, links, selection, splicing, surface, updates
+from ..scene.spline_settings import KIND_ITEMS, MODE_ITEMS
+from ..viewport import subject
+from ..viewport.hints import hints
+from ..viewport.operator_base import SplineCommand
+from ..viewport.subject import Subject
+
+
+class Edit(SplineCommand):
+    """One that replaces the spline by edited(), with its knots still selected."""
+
+    def edited(self, target: Subject) -> Spline:
+        raise NotImplementedError
+
+    def run(self, context: Any) -> None:
+        target = subject.require(context)
+        updates.edit(target.obj.data, self.edited(target))
+        hints.clear()
+
+
+def _one_knot(target: Subject) -> int:
+    (knots,) = np.nonzero(selection.knots(target.reading))
+    if len(knots) != 1:
+        raise SplineError(f"Select one knot, not {len(knots)}")
+    return int(knots[0])
+
+
+def _selected_or_all(target: Subject) -> Array:
+    knots = selection.knots(target.reading)
+    return knots if knots.any() else ~knots
+
+
+class SPLINEWALK_OT_add_curve(SplineCommand):
+    """Add one more curve, straight on from the end"""
+
+    bl_idname = "splinewalk.add_curve"
+    bl_label = "Add Curve"
+
+    def run(self, context: Any) -> None:
+        target = subject.require(context)
+        longer = target.spline.add_curve()
+        updates.edit(target.obj.data, longer, selection.only(len(longer.knots), -1))
+
+
+class SPLINEWALK_OT_weld_ends(Edit):
+    """Close the spline by moving its last knot onto its first"""
+
+    bl_idname = "splinewalk.weld_ends"
+    bl_label = "Weld Ends"
+
+    def edited(self, target: Subject) -> Spline:
+        return target.spline.weld_ends()
+
+
+class SPLINEWALK_OT_delete_knots(Edit):
+    """Delete the selected knots"""
+
+    bl_idname = "splinewalk.delete_knots"
+    bl_label = "Delete Knots"
+    needs_selection = True
+
+    def edited(self, target: Subject) -> Spline:
+        selected = target.reading.selected
+        knots = selected[:, KNOT] if selected[:, KNOT].any() else selected.any(axis=1)
+        return Spline(editing.delete(target.spline.shape, knots))
+
+
+class SPLINEWALK_OT_dissolve_knots(Edit):
+    """Remove the selected knots, and keep the shape as well as fewer curves can"""
+
+    bl_idname = "splinewalk.dissolve_knots"
+    bl_label = "Dissolve Knots"
+    needs_selection = True
+
+    def edited(self, target: Subject) -> Spline:
+        spline = target.spline
+        for knot in np.flatnonzero(selection.knots(target.reading))[::-1]:
+            spline = spline.dissolve_knot(knot)
+        return spline
+
+
+class SPLINEWALK_OT_set_mode(Edit):
+    """Set how the handles of the selected knots are tied"""
+
+    bl_idname = "splinewalk.set_mode"
+    bl_label = "Set Mode"
+    bl_property = "mode"
+    needs_selection = True
+
+    mode: EnumProperty(name="Mode", description="How the handles are tied", items=MODE_ITEMS)
+
+    def invoke(self, context: Any, event: Any) -> Any:
+        if self.properties.is_property_set("mode", ghost=False):
+            return self.execute(context)
+        bpy.ops.wm.call_menu(name="SPLINEWALK_MT_mode")
+        return {"INTERFACE"}
+
+    def edited(self, target: Subject) -> Spline:
+        mode = MODES.index(self.mode)
+        return Spline(handles.set_modes(target.spline.shape, target.reading.selected, mode))
+
+
+class SPLINEWALK_OT_smooth(Edit):
+    """Set the handles of the selected knots, or of all, for a smooth path through the knots"""
+
+    bl_idname = "splinewalk.smooth"
+    bl_label = "Smooth"
+
+    def edited(self, target: Subject) -> Spline:
+        return Spline(handles.smooth(target.spline.shape, _selected_or_all(target)))
+
+
+class SPLINEWALK_OT_reverse(Edit):
+    """Make the spline run the other way"""
+
+    bl_idname = "splinewalk.reverse"
+    bl_label = "Reverse"
+
+    def edited(self, target: Subject) -> Spline:
+        return target.spline.reverse()
+
+
+class SPLINEWALK_OT_set_start(Edit):
+    """Make the loop start at the selected knot"""
+
+    bl_idname = "splinewalk.set_start"
+    bl_label = "Start Loop Here"
+    needs_selection = True
+
+    def edited(self, target: Subject) -> Spline:
+        return target.spline.start_at(_one_knot(target))
+
+
+class SPLINEWALK_OT_set_kind(Edit):
+    """Change how the spline's curves are defined, and keep its knots"""
+
+    bl_idname = "splinewalk.set_kind"
+    bl_label = "Change Kind"
+
+    kind: EnumProperty(name="Kind", description="How the curves are defined", items=KIND_ITEMS)
+
+    @classmethod
+    def description(cls, context: Any, properties: Any) -> str:
+        return next(item[2] for item in KIND_ITEMS if item[0] == properties.kind)
+
+    def edited(self, target: Subject) -> Spline:
+        result = target.spline.to_kind(self.kind)
+        if not kinds.same_curves(result.shape, target.spline.shape):
+            self.report({"WARNING"}, "The shape changed, as this kind cannot hold it exactly")
+        return result
+
+
+class SPLINEWALK_OT_set_logical_length(Edit):
+    """Set the length that Logical pacing uses for a curve"""
+
+    bl_idname = "splinewalk.set_logical_length"
+    bl_label = "Logical Length"
+
+    curve: IntProperty(
+        name="Curve", description="Which curve; -1 is all of them", default=-1, options={"HIDDEN"}
+    )
+    length: FloatProperty(
+        name="Length", description="Zero uses the measured length", min=0, subtype="DISTANCE"
+    )
+
+    @classmethod
+    def description(cls, context: Any, properties: Any) -> str:
+        return str(cls.__doc__) if properties.length else "Use the measured length again"
+
+    def invoke(self, context: Any, event: Any) -> Any:
+        return context.window_manager.invoke_props_dialog(self) if self.length else self.execute(context)
+
+    def edited(self, target: Subject) -> Spline:
+        shape, count = target.spline.shape.copy(), target.spline.curve_count
+        which = slice(count) if self.curve == -1 else checks.index(self.curve, count, "the curve")
+        shape.values["logical_length"][which] = self.length
+        return Spline(shape)
+
+
+class SPLINEWALK_OT_drop_to_surface(Edit):
+    """Put the selected knots, or all, on the surface below them"""
+
+    bl_idname = "splinewalk.drop_to_surface"
+    bl_label = "Drop to Surface"
+
+    height: FloatProperty(name="Height", description="How far above the surface", subtype="DISTANCE")
+
+    def edited(self, target: Subject) -> Spline:
+        knots = _selected_or_all(target)
+        result, landed = surface.drop(target.obj, target.spline, knots[:, None], self.height)
+        if landed < knots.sum():
+            self.report({"WARNING"}, f"{knots.sum() - landed} knots have no surface under them")
+        return result
+
+
+class SPLINEWALK_OT_split(SplineCommand):
+    """Cut the spline in two at the selected knot, or open a loop there"""
+
+    bl_idname = "splinewalk.split"
+    bl_label = "Split at Knot"
+    needs_selection = True
+
+    def run(self, context: Any) -> None:
+        target = subject.require(context)
+        splicing.split(target.obj, _one_knot(target))
+
+
+class SPLINEWALK_OT_join(SplineCommand):
+    """Join the other selected spline to the active one, at their nearest ends"""
+
+    bl_idname = "splinewalk.join"
+    bl_label = "Join Splines"
+
+    def run(self, context: Any) -> None:
+        target = subject.require(context).obj
+        others = [obj for obj in context.selected_objects if obj != target and access.spline_of(obj)]
+        if len(others) != 1 or context.mode != "OBJECT":
+            raise SplineError("Select two splines, in Object Mode")
+        splicing.join(target, others[0])
+
+
+class SPLINEWALK_OT_unlink_objects(SplineCommand):
+    """Stop following the objects that the knots are tied to"""
+
+    bl_idname = "splinewalk.unlink_objects"
+    bl_label = "Unlink Objects"
+
+    def run(self, context: Any) -> None:
+        links.unlink(subject.require(context).obj)
+
+
+CLASSES = (
+    SPLINEWALK_OT_add_curve,
+    SPLINEWALK_OT_weld_ends,
+    SPLINEWALK_OT_delete_knots,
+    SPLINEWALK_OT_dissolve_knots,
+    SPLINEWALK_OT_set_mode,
+    SPLINEWALK_OT_smooth,
+    SPLINEWALK_OT_reverse,
+    SPLINEWALK_OT_set_start,
+    SPLINEWALK_OT_set_kind,
+    SPLINEWALK_OT_set_logical_length,
+    SPLINEWALK_OT_drop_to_surface,
+    SPLINEWALK_OT_split,
+    SPLINEWALK_OT_join,
+    SPLINEWALK_OT_unlink_objects,
+)

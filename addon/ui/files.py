@@ -1,0 +1,201 @@
+"""File > Import and File > Export, and dropping files on the viewport."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import CollectionProperty, EnumProperty, FloatProperty, StringProperty
+from bpy_extras.io_utils import ExportHelper, ImportHelper, poll_file_object_drop
+
+from ..formats import FORMATS, ExportOptions, ImportOptions
+from ..scene import access, exchange, links
+from ..scene.spline_settings import KIND_ITEMS
+from ..viewport.operator_base import Command
+from .adding import ObjectCommand, start_editing
+
+_READABLE = (".json", ".tres", ".tscn", ".csv", ".tsv", ".txt")
+_AXES = (
+    ("AUTO", "Format's Own", "Godot's for Godot and three.js, otherwise Blender's"),
+    ("BLENDER", "Blender", "Z up, right-handed"),
+    ("UNITY", "Unity", "Y up, left-handed, turned as Unity turns imported models"),
+    ("GODOT", "Godot, three.js", "Y up, right-handed"),
+    ("UNREAL", "Unreal", "Z up, left-handed. Use a scale of 100 for centimeters"),
+)
+
+
+def _scale() -> Any:
+    return FloatProperty(name="Scale", description="Multiplies every length", default=1, min=1e-6)
+
+
+def _options(operator: Any, kind: type) -> dict[str, Any]:
+    return {field.name: getattr(operator, field.name) for field in fields(kind)}
+
+
+class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
+    """Import paths from Splinewalk JSON, Godot resources and scenes, or lists of waypoints"""
+
+    bl_idname = "splinewalk.import_file"
+    bl_label = "Import Paths"
+
+    filter_glob: StringProperty(
+        description="Files to show", default="*" + ";*".join(_READABLE), options={"HIDDEN"}
+    )
+    directory: StringProperty(
+        description="Folder of the files", subtype="DIR_PATH", options={"HIDDEN", "SKIP_SAVE"}
+    )
+    files: CollectionProperty(
+        description="Files to import",
+        type=bpy.types.OperatorFileListElement,
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
+    axes: EnumProperty(
+        name="Axes", description="The file's axes. Splinewalk JSON names its own", items=_AXES
+    )
+    scale: _scale()
+    kind: EnumProperty(
+        name="Kind",
+        description="The kind of spline to run through a list's points",
+        items=[
+            ("AUTO", "Default", "Catmull-Rom, or Line for a CSV export of straight lines", "NONE", 9),
+            *KIND_ITEMS,
+        ],
+        default="AUTO",
+    )
+    tolerance: FloatProperty(
+        name="Fit Within",
+        description="Fit few Bézier curves to a dense list, this near to every point. Zero keeps all",
+        min=0,
+        precision=3,
+        subtype="DISTANCE",
+    )
+    decimal: EnumProperty(
+        name="Decimal Mark",
+        description="How to read a number such as 1,234",
+        items=[
+            ("AUTO", "Detect", "Tell from the file, and stop if that is not possible"),
+            ("POINT", "Point", "1.5 is one and a half"),
+            ("COMMA", "Comma", "1,5 is one and a half"),
+        ],
+    )
+
+    def invoke(self, context: Any, event: Any) -> Any:
+        return self.invoke_popup(context)
+
+    def draw(self, context: Any) -> None:
+        layout = self.layout
+        layout.use_property_split, layout.use_property_decorate = True, False
+        layout.prop(self, "axes")
+        layout.prop(self, "scale")
+        layout.label(text="Waypoint Lists")
+        row = layout.row()
+        row.active = not self.tolerance
+        row.prop(self, "kind")
+        layout.prop(self, "tolerance")
+        layout.prop(self, "decimal")
+
+    def run(self, context: Any) -> None:
+        chosen = [Path(self.directory, each.name) for each in self.files if each.name]
+        options = ImportOptions(**_options(self, ImportOptions))
+        objects, notes = exchange.import_files(chosen or [self.filepath], options)
+        start_editing(context, objects[0])
+        for obj in objects:
+            obj.select_set(True)
+        for note in notes:
+            self.report({"WARNING"}, note)
+
+
+class SPLINEWALK_FH_paths(bpy.types.FileHandler):
+    bl_label = "Splinewalk Paths"
+    bl_import_operator = SPLINEWALK_OT_import_file.bl_idname
+    bl_file_extensions = ";".join(_READABLE)
+
+    @classmethod
+    def poll_drop(cls, context: Any) -> bool:
+        return bool(poll_file_object_drop(context))
+
+
+class SPLINEWALK_OT_export_file(Command, ExportHelper):
+    """Export the selected splines for a game engine"""
+
+    bl_idname = "splinewalk.export_file"
+    bl_label = "Export Paths"
+    bl_options = {"PRESET"}
+
+    filter_glob: StringProperty(
+        description="Files to show", default="*.json;*.tres;*.csv", options={"HIDDEN"}
+    )
+    format: EnumProperty(
+        name="Format",
+        description="What to write",
+        items=[
+            ("JSON", "Splinewalk JSON", "Everything, in one file that any engine can read"),
+            ("GODOT", "Godot Curve3D", "A .tres resource for each spline"),
+            ("THREE", "three.js CurvePath", "A .json file for each spline"),
+            ("CSV", "CSV Samples", "Evenly spaced points with their directions, in one file"),
+        ],
+    )
+    space: EnumProperty(
+        name="Space",
+        description="What the coordinates are measured from",
+        items=[
+            ("WORLD", "World", "Include each object's transform"),
+            ("LOCAL", "Local", "Leave out each object's transform"),
+        ],
+    )
+    axes: EnumProperty(name="Axes", description="The axes to write in", items=_AXES)
+    scale: _scale()
+    spacing: FloatProperty(
+        name="Spacing",
+        description="Distance between samples, stretched a little to reach the end",
+        default=0.1,
+        min=1e-5,
+        subtype="DISTANCE",
+    )
+    godot_version: EnumProperty(
+        name="Version",
+        description="Which Godot is to load it",
+        items=[("4", "Godot 4", "For Godot 4"), ("3", "Godot 3", "For Godot 3")],
+    )
+    up_tolerance: FloatProperty(
+        name="Up Tolerance",
+        description="Add knots until Godot's up vector is this near between knots too. Zero adds none",
+        min=0,
+        subtype="ANGLE",
+    )
+
+    @property
+    def filename_ext(self) -> str:
+        return FORMATS[self.format][0]
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        cls.poll_message_set("Select the splines to export")
+        return any(map(access.spline_of, context.selected_objects))
+
+    def check(self, context: Any) -> bool:
+        """Swaps the file's ending when the format changes."""
+        path = Path(self.filepath)
+        if not path.name or self.filepath.endswith(("/", "\\")) or path.suffix == self.filename_ext:
+            return False
+        known = path.suffix in {ending for ending, _ in FORMATS.values()}
+        self.filepath = self.filepath.removesuffix(path.suffix * known) + self.filename_ext
+        return True
+
+    def draw(self, context: Any) -> None:
+        layout = self.layout
+        layout.use_property_split, layout.use_property_decorate = True, False
+        own = {"CSV": ("spacing",), "GODOT": ("godot_version", "up_tolerance")}.get(self.format, ())
+        for name in ("format", "space", "axes", "scale", *own):
+            layout.prop(self, name)
+
+    def run(self, context: Any) -> None:
+        splines = links.in_natural_order([*filter(access.spline_of, context.selected_objects)])
+        values = _options(self, ExportOptions) | {"godot_version": int(self.godot_version)}
+        written, notes = exchange.export_file(splines, self.filepath, self.format, ExportOptions(**values))
+        self.report({"INFO"}, "Wrote " + ", ".join(path.name for path in written))
+        for note in notes:
+            self.report({"WARNING"}, note)
+
+
+CLASSES = (SPLINEWALK_OT_import_file, SPLINEWALK_FH_paths, SPLINEWALK_OT_export_file)

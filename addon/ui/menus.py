@@ -1,0 +1,134 @@
+"""Splinewalk's menus, and its entries in Blender's."""
+
+from typing import Any
+
+import bpy
+
+from ..core import kinds
+from ..scene.spline_settings import KIND_ITEMS, MODE_ITEMS
+from ..viewport import selecting, subject, tool
+
+
+class SPLINEWALK_MT_add(bpy.types.Menu):
+    """Add a spline that objects can walk along or line"""
+
+    bl_label = "Splinewalk"
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        for kind, label, _, icon, _ in sorted(KIND_ITEMS, key=lambda item: item[0] != "BEZIER"):
+            layout.operator("splinewalk.add", text=label, icon=icon).kind = kind
+        layout.separator()
+        layout.operator("splinewalk.from_objects", icon="EMPTY_AXIS")
+        layout.operator("splinewalk.convert", icon="OUTLINER_OB_CURVE")
+
+
+class SPLINEWALK_MT_kind(bpy.types.Menu):
+    """How the spline's curves are defined"""
+
+    bl_label = "Change Kind"
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        edited = subject.editable(context)
+        shape = edited.spline.shape if edited and len(edited.spline.knots) > 1 else None
+        for kind, label, _, icon, _ in KIND_ITEMS:
+            alters = shape is not None and not kinds.same_curves(kinds.to_kind(shape, kind), shape)
+            text = label + " (changes shape)" * alters
+            layout.operator("splinewalk.set_kind", text=text, icon=icon).kind = kind
+
+
+class SPLINEWALK_MT_mode(bpy.types.Menu):
+    """How the handles of the selected knots are tied"""
+
+    bl_label = "Set Mode"
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        for mode, label, _, icon, _ in MODE_ITEMS:
+            layout.operator("splinewalk.set_mode", text=label, icon=icon).mode = mode
+
+
+class SPLINEWALK_MT_edit(bpy.types.Menu):
+    """Everything that changes the spline"""
+
+    bl_label = "Spline"
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        layout.operator_context = "INVOKE_REGION_WIN"
+        layout.operator("splinewalk.insert_knot")
+        layout.operator("splinewalk.add_curve")
+        layout.separator()
+        layout.menu("SPLINEWALK_MT_mode")
+        layout.operator("splinewalk.smooth")
+        layout.operator("splinewalk.transform", text="Roll").mode = "ROLL"
+        layout.operator("splinewalk.drop_to_surface")
+        layout.separator()
+        layout.prop(context.active_object.data.splinewalk, "loop")
+        for name in ("weld_ends", "set_start", "reverse", "split", "join"):
+            layout.operator(f"splinewalk.{name}")
+        layout.menu("SPLINEWALK_MT_kind")
+        layout.separator()
+        layout.operator("splinewalk.add_walker")
+        layout.operator("splinewalk.add_decorator")
+        layout.separator()
+        layout.operator("splinewalk.dissolve_knots")
+        layout.operator("splinewalk.delete_knots")
+
+
+class SPLINEWALK_OT_context_menu(bpy.types.Operator):
+    """Show the spline's editing menu"""
+
+    bl_idname = "splinewalk.context_menu"
+    bl_label = "Spline Menu"
+    bl_options = {"INTERNAL"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return bool(subject.editable(context))
+
+    def invoke(self, context: Any, event: Any) -> Any:
+        # As in Blender, the menu is on the right button unless that selects, and then on W.
+        usual = "W" if selecting.select_button(context) == "RIGHTMOUSE" else "RIGHTMOUSE"
+        if event.type not in (usual, "APP"):
+            return {"PASS_THROUGH"}
+        bpy.ops.wm.call_menu(name="SPLINEWALK_MT_edit")
+        return {"FINISHED"}
+
+
+def _add_entry(self: Any, context: Any) -> None:
+    self.layout.separator()
+    self.layout.menu("SPLINEWALK_MT_add", icon="CURVE_PATH")
+
+
+def _import_entry(self: Any, context: Any) -> None:
+    self.layout.operator("splinewalk.import_file", text="Splinewalk Paths (.json/.tres/.csv)")
+
+
+def _export_entry(self: Any, context: Any) -> None:
+    self.layout.operator("splinewalk.export_file", text="Splinewalk Paths (.json/.tres/.csv)")
+
+
+def _key_hints(self: Any, context: Any) -> None:
+    if not tool.is_active(context) or context.window.modal_operators:
+        return
+    text = "Click: Draw a Spline" if not context.selected_objects else "Ctrl Click: Draw a Spline"
+    if subject.editable(context):
+        text = "Ctrl Click: Extend    Double Click: Insert    G R S: Transform    V: Mode    X: Delete"
+    self.layout.label(text=text)
+
+
+CLASSES = (
+    SPLINEWALK_MT_add,
+    SPLINEWALK_MT_kind,
+    SPLINEWALK_MT_mode,
+    SPLINEWALK_MT_edit,
+    SPLINEWALK_OT_context_menu,
+)
+ENTRIES = (
+    ("VIEW3D_MT_curve_add", _add_entry),
+    ("TOPBAR_MT_file_import", _import_entry),
+    ("TOPBAR_MT_file_export", _export_entry),
+    ("STATUSBAR_HT_header", _key_hints),
+)

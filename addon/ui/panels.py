@@ -1,0 +1,130 @@
+"""Where the panels appear: in the 3D view's sidebar, and in the Properties editor."""
+
+from typing import Any
+
+import bpy
+
+from ..scene import access
+from . import decorator_panel, spline_panel, walker_panel
+from .widgets import fields
+
+
+class _Sidebar(bpy.types.Panel):
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_category = "Splinewalk"
+
+
+class _Properties(bpy.types.Panel):
+    bl_space_type = "PROPERTIES"
+    bl_region_type = "WINDOW"
+
+
+def _split(panel: Any) -> Any:
+    layout = panel.layout
+    layout.use_property_split, layout.use_property_decorate = True, False
+    return layout
+
+
+def _shows_active(context: Any) -> bool:
+    """False in a Properties editor that is pinned to another object."""
+    return bool(context.area.type != "PROPERTIES" or context.object == context.active_object)
+
+
+class _Spline:
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return _shows_active(context) and bool(access.spline_of(context.active_object))
+
+    def draw(self, context: Any) -> None:
+        spline_panel.draw(_split(self), context)
+
+
+class _Walker:
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return _shows_active(context) and bool(access.walker_of(context.active_object))
+
+    def draw_header(self: Any, context: Any) -> None:
+        self.layout.prop(context.active_object.splinewalk.walker, "enabled", text="")
+
+    def draw(self, context: Any) -> None:
+        walker_panel.draw(_split(self), context)
+
+
+class _Decorator:
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return _shows_active(context) and bool(access.decorator_of(context.active_object))
+
+    def draw_header(self: Any, context: Any) -> None:
+        self.layout.prop(context.active_object.splinewalk.decorator, "enabled", text="")
+
+    def draw(self, context: Any) -> None:
+        decorator_panel.draw(_split(self), context)
+
+
+class SPLINEWALK_PT_add(_Sidebar):
+    bl_label = "Add"
+
+    def draw(self, context: Any) -> None:
+        column, obj = self.layout.column(align=True), context.active_object
+        column.menu("SPLINEWALK_MT_add", text="Add Spline", icon="CURVE_PATH")
+        if obj and obj.type == "CURVE" and not access.spline_of(obj):
+            column.operator("splinewalk.convert", icon="OUTLINER_OB_CURVE")
+        column.operator("splinewalk.add_walker", icon="CON_FOLLOWPATH")
+        column.operator("splinewalk.add_decorator", icon="MOD_ARRAY")
+
+
+class SPLINEWALK_PT_spline(_Spline, _Sidebar):
+    bl_label = "Spline"
+    bl_order = 1
+
+
+class SPLINEWALK_PT_walker(_Walker, _Sidebar):
+    bl_label = "Walker"
+    bl_order = 2
+
+
+class SPLINEWALK_PT_decorator(_Decorator, _Sidebar):
+    bl_label = "Decorator"
+    bl_order = 3
+
+
+class SPLINEWALK_PT_overlay(_Sidebar):
+    bl_label = "Overlay"
+    bl_order = 4
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Any) -> None:
+        layout, switches = _split(self), context.window_manager.splinewalk
+        shows = ("show_up", "show_numbers", "show_lengths", "show_marks", "show_construction")
+        fields(layout, switches, "lines", *shows)
+        fields(layout, switches, "construction_t", active=switches.show_construction)
+
+
+class SPLINEWALK_PT_curve_tab(_Spline, _Properties):
+    bl_label = "Splinewalk"
+    bl_context = "data"
+
+
+class SPLINEWALK_PT_walker_tab(_Walker, _Properties):
+    bl_label = "Splinewalk Walker"
+    bl_context = "object"
+
+
+class SPLINEWALK_PT_decorator_tab(_Decorator, _Properties):
+    bl_label = "Splinewalk Decorator"
+    bl_context = "object"
+
+
+CLASSES = (
+    SPLINEWALK_PT_add,
+    SPLINEWALK_PT_spline,
+    SPLINEWALK_PT_walker,
+    SPLINEWALK_PT_decorator,
+    SPLINEWALK_PT_overlay,
+    SPLINEWALK_PT_curve_tab,
+    SPLINEWALK_PT_walker_tab,
+    SPLINEWALK_PT_decorator_tab,
+)

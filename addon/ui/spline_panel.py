@@ -1,0 +1,98 @@
+"""The spline's panel."""
+
+from typing import Any
+
+from ..core.shape import KNOT, TCB
+from ..scene import access, selection, spaces, status
+from ..scene.spline_settings import KIND_ITEMS
+from ..viewport import look, subject, tool
+from ..viewport.subject import Subject
+from .widgets import fields, message, readout, section
+
+_CURVES_LISTED = 12
+
+
+def draw(layout: Any, context: Any) -> None:
+    obj = context.active_object
+    settings, shown = obj.data.splinewalk, subject.of(obj)
+    message(layout, status.problem(obj, "SPLINE") or access.locked_message(settings))
+    message(layout, status.problem(obj.data, "SETTING"))
+    if len(obj.data.splines) > 1:
+        message(layout, f"This curve holds {len(obj.data.splines)} splines, and one is the path")
+        layout.operator("splinewalk.convert", text="Separate Splines")
+    elif not shown and obj.data.splines and not access.locked_message(settings):
+        layout.operator("splinewalk.convert")
+    if not shown:
+        return
+    layout.enabled = not access.locked_message(settings)
+    _, label, _, icon, _ = next(item for item in KIND_ITEMS if item[0] == shown.spline.kind)
+    row = layout.row(align=True)
+    row.menu("SPLINEWALK_MT_kind", text=label, icon=icon)
+    row.menu("SPLINEWALK_MT_edit", text="", icon="DOWNARROW_HLT")
+    fields(layout, settings, "loop")
+    row = layout.row(align=True)
+    weld = row.row(align=True)
+    weld.enabled = not shown.spline.loop
+    weld.operator("splinewalk.weld_ends")
+    row.operator("splinewalk.add_curve")
+    readout(layout, "Length", look.length_text(shown.world.length))
+    if context.area.type == "VIEW_3D" and context.mode == "OBJECT" and not tool.is_active(context):
+        layout.operator("wm.tool_set_by_id", text="Edit Points", icon="EDITMODE_HLT").name = tool.IDNAME
+    if settings.links:
+        layout.operator("splinewalk.unlink_objects", text=f"Unlink {len(settings.links)} Objects", icon="UNLINKED")
+
+    active = selection.active_slot(obj.data, shown.reading)
+    if body := section(layout, "Point", "spline", closed=False):
+        _draw_point(body, settings, shown, active)
+    if body := section(layout, "Speed and Pause", "spline"):
+        body.enabled = active is not None
+        fields(body, settings, "knot_speed", "knot_pause")
+    if body := section(layout, "Shape", "spline"):
+        own = {"CATMULL_ROM": ("alpha", "ends"), "KOCHANEK_BARTELS": TCB}.get(shown.spline.kind, ())
+        fields(body, settings, *own, "up")
+    if body := section(layout, "Curves", "spline"):
+        _draw_curves(body, shown, active[0] if active else 0)
+
+
+def _draw_point(layout: Any, settings: Any, shown: Subject, active: tuple[int, int] | None) -> None:
+    if active is None:
+        layout.label(text="No point is selected")
+        return
+    count, kind = int(selection.knots(shown.reading).sum()), shown.spline.kind
+    title = f"Knot {active[0]}" if active[1] == KNOT else f"Handle of knot {active[0]}"
+    layout.label(text=title + f", and {count - 1} more" * (count > 1))
+    own = {
+        "BEZIER": ("knot_mode",),
+        "WAYPOINTS": ("knot_strength",),
+        "KOCHANEK_BARTELS": tuple(f"knot_{name}" for name in TCB),
+    }.get(kind, ())
+    fields(layout, settings, "point_position", *own, "knot_roll")
+
+
+def _draw_curves(layout: Any, shown: Subject, near: int) -> None:
+    count, measured = shown.spline.curve_count, shown.world.curve_lengths
+    own = shown.spline.shape.values["logical_length"]
+    first = max(min(near - _CURVES_LISTED // 2, count - _CURVES_LISTED), 0)
+    column = layout.column(align=True)
+    for curve in (None, *range(first, min(first + _CURVES_LISTED, count))):
+        left = column.split(factor=0.5, align=True)
+        if curve is None:
+            left.label(text="Measured")
+            row, curve, changed = left.row(align=True), -1, bool(own.any())
+            row.label(text="Logical")
+        else:
+            left.label(text=f"{curve}:  {look.length_text(measured[curve])}")
+            row, changed, length = left.row(align=True), bool(own[curve]), own[curve] or measured[curve]
+            edit = row.operator("splinewalk.set_logical_length", text=look.length_text(length))
+            edit.curve, edit.length = curve, max(length, 1e-6)
+        reset = row.row(align=True)
+        reset.enabled = changed
+        back = reset.operator("splinewalk.set_logical_length", text="", icon="LOOP_BACK")
+        back.curve, back.length = curve, 0
+    if count > _CURVES_LISTED:
+        message(layout, f"Select a knot to list the curves round it, of {count:,}", "INFO")
+
+
+def draw_path_notes(layout: Any, path: Any) -> None:
+    for note in spaces.path_notes(path) if access.spline_of(path) else ():
+        message(layout, note, "INFO")

@@ -1,0 +1,68 @@
+"""The walker's panel."""
+
+from typing import Any
+
+from ..core import SplineError
+from ..scene import access, plans, status, walkers
+from ..viewport import look
+from .spline_panel import draw_path_notes
+from .widgets import fields, message, readout, section
+
+
+def draw(layout: Any, context: Any) -> None:
+    obj = context.active_object
+    walker = obj.splinewalk.walker
+    head = plans.head_of(walker)
+    message(layout, status.problem(obj, "WALKER"))
+    draw_path_notes(layout, head.path)
+    message(layout, plans.timing_note(head), "INFO")
+    if not walker.enabled:
+        message(layout, "Switched off, as after a bake. Tick Walker to follow the path again", "INFO")
+    layout.enabled = not access.locked_message(walker)
+    if head == walker:
+        fields(layout, walker, "path", "timing", walker.timing.lower())
+        if walker.timing == "DURATION":
+            frames = walker.duration * access.frame_rate(context.scene)
+            readout(layout, "", f"{round(frames, 1):g} frames")
+        fields(layout, walker, "mode")
+    else:
+        fields(layout, walker, "leader", "place")
+        fields(layout, head, "gap")
+    fields(layout, walker, "look_forward", active=not walker.target)
+    fields(layout, walker, "forward_axis", "up_axis", active=walker.look_forward or bool(walker.target))
+    if walker.signature:
+        _draw_now(layout, walker, context.scene.frame_current_final)
+
+    if head == walker and (body := section(layout, "Timing", "walker")):
+        timed = not plans.is_keyed(walker)
+        fields(body, walker, "start_frame", active=walker.timing != "PROGRESS")
+        fields(body, walker, "offset", "pacing")
+        fields(body, walker, "ease", active=timed)
+        fields(body, walker, "ease_amount", active=timed and walker.ease != "NONE")
+        fields(body, walker, "braking", active=timed)
+        fields(body, walker, "reverse")
+        fields(body, walker, "turn_around", active=walker.mode == "PING_PONG")
+    if body := section(layout, "Aim", "walker"):
+        faces = walker.look_forward and not walker.target
+        fields(body, walker, "target")
+        fields(body, walker, "look_ahead", "bank", active=faces)
+        fields(body, walker, "bank_limit", active=faces and bool(walker.bank))
+    if body := section(layout, "Lane and Convoy", "walker"):
+        fields(body, walker, "sideways", "upward", "wheelbase")
+        if head == walker:
+            fields(body, walker, "leader", "gap")
+    column = layout.column(align=True)
+    column.operator("splinewalk.mark_arrivals", icon="MARKER_HLT")
+    column.operator("splinewalk.bake_walker", icon="KEYFRAME_HLT")
+    column.operator("splinewalk.remove_walker", icon="X")
+
+
+def _draw_now(layout: Any, walker: Any, frame: float) -> None:
+    try:
+        _, _, plan, journey = walkers.course_of(walker)
+    except SplineError as error:
+        message(layout, None if status.problem(walker.id_data, "WALKER") else str(error))
+        return
+    seconds, column = plan.seconds(frame), layout.column(align=True)
+    readout(column, "Now At", look.length_text(journey.place(seconds)[0][0]))
+    readout(column, "Moving", look.length_text(round(journey.speed(seconds)[0], 4)) + "/s")

@@ -1,0 +1,123 @@
+"""Operators for walkers."""
+
+from typing import Any
+
+from bpy.props import FloatProperty, IntProperty
+from bpy.types import Object
+
+from ..core import SplineError
+from ..scene import access, baking, links, spaces, walkers
+from ..viewport import pen
+from .adding import ObjectCommand
+
+
+def path_and_others(context: Any) -> tuple[Object, list[Object]]:
+    """The selected spline, and the other selected objects by name, less those that they carry."""
+    selected = context.selected_objects
+    splines = [obj for obj in selected if access.spline_of(obj)]
+    if not splines:
+        raise SplineError("Select a spline too: click the objects, then Shift-click the spline")
+    if len(splines) > 1 and context.active_object not in splines:
+        raise SplineError("Several splines are selected. Make the path the active one")
+    path = splines[0] if len(splines) == 1 else context.active_object
+    others = {obj for obj in selected if obj != path}
+    roots = [obj for obj in others if others.isdisjoint(spaces.lineage(obj.parent))]
+    return path, links.in_natural_order(roots)
+
+
+class SPLINEWALK_OT_add_walker(ObjectCommand):
+    """Send the selected object along the selected spline. Several objects make a convoy"""
+
+    bl_idname = "splinewalk.add_walker"
+    bl_label = "Add Walker"
+
+    gap: FloatProperty(
+        name="Convoy Gap",
+        description="Distance along the path from one to the next",
+        default=2,
+        min=0,
+        subtype="DISTANCE",
+        options={"SKIP_SAVE"},
+    )
+
+    def run(self, context: Any) -> None:
+        path, objects = path_and_others(context)
+        if not objects:
+            raise SplineError("Select the object that is to walk, as well as the spline")
+        objects.sort(key=lambda obj: obj != context.active_object)
+        spline = spaces.ground(path, []).spline
+        if not self.properties.is_property_set("gap") and len(objects) > 1:
+            roomy = 1.25 * max(max(obj.dimensions) for obj in objects) or self.gap
+            self.gap = min(roomy, spline.length / len(objects))
+        walkers.add(objects, path, gap=self.gap, mode="LOOP" if spline.loop else "ONCE")
+        pen.activate(context, objects[0])
+
+
+class WalkerCommand(ObjectCommand):
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        if not super().poll(context):
+            return False
+        cls.poll_message_set("Select a walker")
+        return bool(access.walker_of(context.active_object))
+
+
+def _chosen_walkers(context: Any) -> list[Object]:
+    chosen = dict.fromkeys([context.active_object, *context.selected_objects])
+    return [obj for obj in chosen if access.walker_of(obj)]
+
+
+class SPLINEWALK_OT_remove_walker(WalkerCommand):
+    """Take the selected objects off their paths, back to where they were. Baked keys stay"""
+
+    bl_idname = "splinewalk.remove_walker"
+    bl_label = "Remove Walker"
+
+    def run(self, context: Any) -> None:
+        chosen = _chosen_walkers(context)
+        for obj in chosen:
+            access.require_writable(access.walker_of(obj))
+        for obj in chosen:
+            walkers.remove(obj)
+
+
+class SPLINEWALK_OT_bake_walker(WalkerCommand):
+    """Turn the motion of the selected walkers into plain keyframes, and switch them off"""
+
+    bl_idname = "splinewalk.bake_walker"
+    bl_label = "Bake to Keyframes"
+
+    frame_start: IntProperty(name="Start", description="The first frame", options={"SKIP_SAVE"})
+    frame_end: IntProperty(name="End", description="The last frame", options={"SKIP_SAVE"})
+    step: IntProperty(name="Step", description="Frames from key to key", default=1, min=1)
+
+    def _fill_range(self, context: Any) -> None:
+        for name in ("frame_start", "frame_end"):
+            if not self.properties.is_property_set(name):
+                setattr(self, name, getattr(context.scene, name))
+
+    def invoke(self, context: Any, event: Any) -> Any:
+        self._fill_range(context)
+        return context.window_manager.invoke_props_dialog(self, confirm_text="Bake")
+
+    def run(self, context: Any) -> None:
+        self._fill_range(context)
+        baking.bake(_chosen_walkers(context), self.frame_start, self.frame_end, self.step)
+
+
+class SPLINEWALK_OT_mark_arrivals(WalkerCommand):
+    """Put a timeline marker on the frame at which the walker reaches each knot"""
+
+    bl_idname = "splinewalk.mark_arrivals"
+    bl_label = "Mark Arrivals"
+
+    def run(self, context: Any) -> None:
+        self.report({"INFO"}, f"Marked {baking.mark_arrivals(context.active_object)} arrivals")
+
+
+CLASSES = (
+    SPLINEWALK_OT_add_walker,
+    SPLINEWALK_OT_remove_walker,
+    SPLINEWALK_OT_bake_walker,
+    SPLINEWALK_OT_mark_arrivals,
+)

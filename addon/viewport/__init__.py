@@ -1,0 +1,30 @@
+"""The 3D view: overlay, picking, gizmo, the tool and its modal operators."""
+
+import bpy
+
+from . import building, gizmo, look, overlay, selecting, tool, transforming
+
+_CLASSES = (
+    look.Look,
+    look.OverlaySettings,
+    *selecting.CLASSES,
+    *transforming.CLASSES,
+    *building.CLASSES,
+    gizmo.SPLINEWALK_GGT_move,
+)
+
+
+def register() -> None:
+    for cls in _CLASSES:
+        bpy.utils.register_class(cls)
+    bpy.types.WindowManager.splinewalk = bpy.props.PointerProperty(type=look.OverlaySettings)
+    tool.register()
+    overlay.register()
+
+
+def unregister() -> None:
+    overlay.unregister()
+    tool.unregister()
+    del bpy.types.WindowManager.splinewalk
+    for cls in reversed(_CLASSES):
+        bpy.utils.unregister_class(cls)

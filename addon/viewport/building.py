@@ -1,0 +1,113 @@
+"""Adding knots with the mouse."""
+
+from typing import Any
+
+import numpy as np
+from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty
+
+from ..core import Spline, SplineError, editing
+from ..scene import selection, updates
+from . import pen, selecting, subject
+from .hints import hints
+from .operator_base import Gesture, SplineCommand, is_drag
+from .view import View, mouse_of
+
+_DRAW_KEYS = "Click: Add Knot   Drag: Pull Handles   Click First Knot: Close   "
+_DRAW_KEYS += "Backspace: Take Back   Finish: Enter, Esc, Right Click"
+
+
+class SPLINEWALK_OT_extend(Gesture):
+    """Add a knot at the selected end, or draw a new spline if none is selected"""
+
+    bl_idname = "splinewalk.extend"
+    bl_label = "Extend"
+    bl_options = {"UNDO"}
+
+    location: FloatVectorProperty(
+        name="Location", description="Of the new knot, in the world", subtype="TRANSLATION"
+    )
+    at_start: BoolProperty(name="At Start", description="Extend the start instead of the end")
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return bool(context.mode == "OBJECT")
+
+    def run(self, context: Any) -> None:
+        pen.extend(subject.require(context), np.array(self.location), self.at_start)
+
+    def begin(self, context: Any, event: Any) -> set[str]:
+        self._pen, self._pulling = pen.Pen(context), False
+        self._pressed_at = mouse_of(event) if event.value != "RELEASE" else None
+        self._pen.press(context, View.of(context), mouse_of(event))
+        return {"RUNNING_MODAL"}
+
+    def step(self, context: Any, event: Any) -> set[str]:
+        view, mouse = View.of(context), mouse_of(event)
+        pressed = event.type if event.value == "PRESS" else None
+        drawing = self._pen.is_new
+        context.workspace.status_text_set(_DRAW_KEYS if drawing else "Drag: Pull Handles   Cancel: Esc")
+        if pressed in ("ESC", "RIGHTMOUSE") or (drawing and pressed in ("RET", "NUMPAD_ENTER", "SPACE")):
+            return {"FINISHED"} if drawing and self._pen.has_spline else {"CANCELLED"}
+        if self._pressed_at is not None:
+            if event.type == "LEFTMOUSE" and event.value == "RELEASE":
+                self._pressed_at, self._pulling = None, False
+                if self._pen.closed or not drawing:
+                    return {"FINISHED"}
+            elif self._pulling or is_drag(mouse - self._pressed_at):
+                self._pulling = True
+                self._pen.pull(context, view, mouse)
+        elif pressed == "LEFTMOUSE":
+            self._pressed_at = mouse
+            self._pen.press(context, view, mouse)
+        elif pressed == "BACK_SPACE" or (pressed == "Z" and (event.ctrl or event.oskey)):
+            hints.clear()
+            if not self._pen.take_back(context):
+                return {"CANCELLED"}
+        else:
+            self._pen.hover(view, mouse)
+        return {"RUNNING_MODAL"}
+
+    def restore(self) -> None:
+        self._pen.restore()
+
+
+class SPLINEWALK_OT_insert_knot(SplineCommand):
+    """Insert a knot: under the mouse, or else in the middle of the curve after the selected knot"""
+
+    bl_idname = "splinewalk.insert_knot"
+    bl_label = "Insert Knot"
+
+    t: FloatProperty(
+        name="t",
+        description="Where, from 0 to 1 over the whole spline",
+        min=0,
+        max=1,
+        subtype="FACTOR",
+        options={"SKIP_SAVE"},
+    )
+    at_mouse: BoolProperty(description="Insert under the mouse", options={"HIDDEN", "SKIP_SAVE"})
+
+    def invoke(self, context: Any, event: Any) -> Any:
+        if self.at_mouse:
+            mouse = mouse_of(event)
+            t = None if selecting.points_under(context, mouse)[0] else selecting.curve_under(context, mouse)
+            if t is None or event.type != selecting.select_button(context):
+                return {"PASS_THROUGH"}
+            self.t = t
+            hints.clear()
+        return self.execute(context)
+
+    def run(self, context: Any) -> None:
+        edited = subject.require(context)
+        count = edited.spline.curve_count
+        if not self.properties.is_property_set("t"):
+            knot = int(np.argmax(selection.knots(edited.reading)))
+            self.t = (min(knot, count - 1) + 0.5) / count
+        curve, u = divmod(self.t * count, 1)
+        if not 1e-4 < u < 1 - 1e-4:
+            raise SplineError("There is a knot there already")
+        result = Spline(editing.insert(edited.spline.shape, int(curve), u))
+        updates.edit(edited.obj.data, result, selection.only(len(result.knots), int(curve) + 1))
+
+
+CLASSES = (SPLINEWALK_OT_extend, SPLINEWALK_OT_insert_knot)

@@ -1,0 +1,172 @@
+"""Turns the mouse and keys into a transform, with Blender's own conventions."""
+
+from typing import Any
+
+import numpy as np
+from mathutils import Vector
+
+from ..core import SplineError
+from ..core.arrays import Array, ratio
+from ..scene import updates
+from ..scene.surface import Surface
+from . import look, subject, transforms
+from .hints import hints
+from .subject import Subject
+from .transforms import Transform
+from .typed import Typed
+from .view import View, mouse_of
+
+_KEYS = "Confirm: Click, Enter   Cancel: Esc, Right Click   X Y Z: Axis   Shift X Y Z: Plane   "
+_KEYS += "Shift: Precision   Ctrl: Increments   0-9: Type a Value"
+_SWITCH = {"G": "MOVE", "R": "ROTATE", "S": "SCALE"}
+_INCREMENTS = {"MOVE": 1.0, "ROTATE": np.radians(5), "SCALE": 0.1, "ROLL": np.radians(5)}
+
+
+class Drag:
+    """free marks the axes that the transform may use; by default all, unconstrained."""
+
+    def __init__(self, context: Any, edited: Subject, mode: str, mouse: Array, free: Any = None) -> None:
+        self._uid, self._transform = edited.obj.session_uid, Transform(context, edited, mode)
+        self._transforms = {each: Transform(context, edited, each) for each in _SWITCH.values()}
+        self._anchor = transforms.active_point(edited)
+        own = context.scene.transform_orientation_slots[0].type
+        self._orientations = [
+            (name.title(), transforms.orientation(context, edited, name))
+            for name in (own, "LOCAL" if own == "GLOBAL" else "GLOBAL")
+        ]
+        self._free = np.array(free if free is not None and any(free) else [True] * 3)
+        self._orientation, self._typed = 0, Typed()
+        self._first_view = View.of(context)
+        self._first, self._last, self._pointer = mouse, mouse, mouse
+        self._angle = 0.0
+        self._surface: Surface | None = None
+        self._written = self._transform.start
+        self.value, self.axes = np.full(3, float(mode == "SCALE")), np.eye(3)
+        context.workspace.status_text_set(_KEYS)
+
+    @property
+    def mode(self) -> str:
+        return self._transform.mode
+
+    def step(self, context: Any, event: Any) -> None:
+        edited, view, mouse = subject.by_uid(self._uid), View.of(context), mouse_of(event)
+        if event.value == "PRESS" and not (event.ctrl or event.oskey or event.type == "MOUSEMOVE"):
+            self._press(event)
+        before, centre = self._pointer, self._centre_pixel(view)
+        self._pointer, self._last = before + (mouse - self._last) * (0.1 if event.shift else 1), mouse
+        self._angle += np.angle(complex(*(self._pointer - centre)) * complex(*(before - centre)).conjugate())
+
+        name, self.axes = self._orientations[self._orientation]
+        self.value = self._amounts(context, event, view, edited)
+        result = self._transform.apply(self.value, self.axes)
+        if result is not self._written:
+            updates.edit(edited.obj.data, result, self._transform.selected, dragging=True)
+            self._written = result
+        self._show(context, name)
+
+    def restore(self) -> None:
+        start = self._transform.start
+        if self._written is start:
+            return
+        try:
+            edited = subject.by_uid(self._uid)
+        except SplineError:
+            return  # Its file was closed, so there is nothing left to restore.
+        updates.edit(edited.obj.data, start, self._transform.selected)
+
+    def _press(self, event: Any) -> None:
+        if event.type in ("X", "Y", "Z") and self.mode != "ROLL":
+            free = (np.arange(3) == "XYZ".index(event.type)) ^ (event.shift and self.mode != "ROTATE")
+            if (free != self._free).any():
+                self._free, self._orientation = free, 0
+            elif self._orientation == 0:
+                self._orientation = 1
+            else:
+                self._free, self._orientation = np.ones(3, bool), 0
+        elif event.type in _SWITCH:
+            self._transform = self._transforms[_SWITCH[event.type]]
+        else:
+            self._typed.take(event)
+
+    def _centre_pixel(self, view: View) -> Array:
+        pixel = view.pixels(self._transform.centre)
+        return np.where(np.isnan(pixel), (view.width / 2, view.height / 2), pixel)
+
+    def _amounts(self, context: Any, event: Any, view: View, edited: Subject) -> Array:
+        settings = context.scene.tool_settings
+        snaps = settings.snap_elements if settings.use_snap and not event.ctrl else set()
+        increment = _INCREMENTS[self.mode] / (5 if self.mode[0] == "R" else 10) ** event.shift
+        if not (event.ctrl or (snaps & {"INCREMENT", "GRID"} and self.mode == "MOVE")):
+            increment = 0.0
+
+        def stepped(amount: Any) -> Any:
+            return np.round(amount / increment) * increment if increment else amount
+
+        if self.mode == "MOVE" and self._typed:
+            return self._spread(0.0) / context.scene.unit_settings.scale_length
+        if self.mode == "MOVE":
+            on_faces = any(each.startswith("FACE") for each in snaps)
+            landing = self._landing(view, edited) if on_faces else None
+            return stepped(self._offset(view)) if landing is None else landing
+        if self.mode == "SCALE" and self._typed:
+            factors = self._typed.values(1.0)
+            return np.where(self._free, factors[0], 1.0) if len(factors) == 1 else self._spread(1.0)
+        if self.mode == "SCALE":
+            first, now = (each - self._centre_pixel(view) for each in (self._first, self._pointer))
+            factor = np.copysign(ratio(np.hypot(*now), np.hypot(*first)), first @ now)
+            return np.where(self._free, stepped(factor) if first.any() else 1.0, 1.0)
+
+        typed = np.radians(self._typed.values(0.0)[0])
+        if self.mode == "ROLL":
+            return np.array([typed if self._typed else stepped(-self._angle), 0, 0])
+        away = -view.axes[2]
+        axis = away @ np.linalg.inv(self.axes) if self._free.sum() != 1 else self._free * 1.0
+        sense = -1 if (axis @ self.axes) @ away > 0 else 1
+        return axis * (typed if self._typed else stepped(self._angle * sense))
+
+    def _spread(self, blank: float) -> Array:
+        """The typed numbers, one for each free axis in turn."""
+        amounts = np.full(3, blank)
+        for axis, amount in zip(np.flatnonzero(self._free), self._typed.values(blank), strict=False):
+            amounts[axis] = amount
+        return amounts
+
+    def _offset(self, view: View) -> Array:
+        centre, free = self._transform.centre, self.axes[self._free]
+        ends = (view, self._pointer), (self._first_view, self._first)
+        if len(free) == 1:
+            now, first = (each.along_axis(mouse, centre, free[0]) for each, mouse in ends)
+            return self._free * (now - first)
+        normal = np.cross(*free) if len(free) == 2 else None
+        end, start = (each.on_plane(mouse, centre, normal) for each, mouse in ends)
+        amounts = (end - start) @ np.linalg.inv(self.axes) * self._free
+        # What is left along the line of sight is rounding, and must not reach the points.
+        return np.where(np.abs(amounts) > 1e-6 * np.abs(amounts).max(), amounts, 0.0)
+
+    def _landing(self, view: View, edited: Subject) -> Array | None:
+        self._surface = self._surface or Surface(edited.obj)
+        hit = self._surface.hit(*map(Vector, view.ray(self._last)))
+        if hit is None:
+            return None
+        return (np.array(hit) - self._anchor) @ np.linalg.inv(self.axes) * self._free
+
+    def _show(self, context: Any, orientation: str) -> None:
+        locked = not self._free.all() and self.mode != "ROLL"
+        names = np.array(list("XYZ"))
+        if self.mode == "MOVE":
+            parts = zip(names[self._free], self.value[self._free], strict=True)
+            text = "   ".join(f"D{name.lower()}: {look.length_text(amount)}" for name, amount in parts)
+        elif self.mode == "SCALE":
+            text = "Scale: " + "   ".join(f"{factor:.3f}" for factor in self.value[self._free])
+        else:
+            angle = self.value.sum() if locked or self.mode == "ROLL" else np.linalg.norm(self.value)
+            text = f"{'Roll' if self.mode == 'ROLL' else 'Rotation'}: {np.degrees(angle):.2f}°"
+        text += f"   along {orientation} {' '.join(names[self._free])}" * locked
+        context.area.header_text_set(f"{self._typed}   " * bool(self._typed) + text)
+
+        theme, reach = context.preferences.themes[0].user_interface, context.space_data.clip_end
+        colors = theme.axis_x, theme.axis_y, theme.axis_z
+        hints.guides = [
+            (self._transform.centre + np.outer([-reach, 0, 0, reach], self.axes[axis]), colors[axis][:])
+            for axis in np.flatnonzero(self._free & locked)
+        ]

@@ -1,0 +1,128 @@
+"""What the overlay draws, as world-space arrays. No GPU call is made here.
+
+Lines are (n, 2, 3). Dots are rows of position, fill, ring colour, radius and ring width.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..core import Spline, cubics, poses
+from ..core.arrays import Array, enumerate_runs, norm
+from ..core.journey import Journey
+from ..core.shape import ARRIVING, KNOT, LEAVING, MIRRORED
+from .view import View
+
+_WHISKER = 0.5
+_STEPS = 10
+_MOST_SEGMENTS = 400_000
+_MOST_MARKS = 150
+_DARK = (0.05, 0.05, 0.05)
+
+
+def _pairs(starts: Array, ends: Array) -> Array:
+    return np.stack([starts, ends], axis=1)
+
+
+def segment_counts(spline: Spline, view: View) -> Array:
+    """How many straight segments each curve needs to stay within a quarter of a pixel."""
+    pixels = view.pixels(spline.control_points)
+    bend = np.hypot(*np.diff(pixels, 2)).max(axis=1)
+    hidden = np.isnan(pixels[0])
+    size = np.array([[view.width], [view.height]])
+    off_screen = ((pixels.max(axis=2) < 0) | (pixels.min(axis=2) > size)).any(axis=0)
+    counts = np.where(hidden.any(axis=1), 256, np.sqrt(3 * np.nan_to_num(bend)))
+    counts = np.where(off_screen | hidden.all(axis=1) | (spline.kind == "LINE"), 1, counts)
+    # Powers of two, so that most changes of view need nothing new.
+    counts = 2 ** np.ceil(np.log2(np.clip(counts, 1, 4096)))
+    return np.maximum(counts / max(counts.sum() / _MOST_SEGMENTS, 1), 1).astype(np.intp)
+
+
+def curve_points(spline: Spline, counts: Array) -> Array:
+    curve, step = enumerate_runs(counts)
+    points = spline.cubics.position(curve, step / counts[curve]).T
+    return np.vstack([points, spline.control_points[-1, 3]])
+
+
+def handle_lines(spline: Spline) -> Array:
+    shape = spline.shape
+    used = shape.editable()
+    lines = [_pairs(shape.knots, shape.slots[:, slot])[used[:, slot]] for slot in (ARRIVING, LEAVING)]
+    if shape.kind == "QUADRATIC":
+        following = np.roll(shape.knots, -1, axis=0)
+        lines.append(_pairs(shape.slots[:, LEAVING], following)[used[:, LEAVING]])
+    return np.concatenate(lines)
+
+
+def _steps(spline: Spline) -> Array:
+    return np.linspace(0.0, 1.0, _STEPS * spline.curve_count + 1)
+
+
+def direction_lines(spline: Spline, true_velocity: bool) -> Array:
+    t = _steps(spline)
+    starts = spline.position(t)
+    return _pairs(starts, starts + (spline.velocity(t) if true_velocity else spline.direction(t) * _WHISKER))
+
+
+def up_lines(spline: Spline) -> Array:
+    t = _steps(spline)
+    return _pairs(spline.position(t), spline.position(t) + spline.frames(t)[..., 2] * _WHISKER)
+
+
+def construction(spline: Spline, t: float) -> list[Array]:
+    """The de Casteljau polygons at t, down to the point itself; a Quadratic shows its own."""
+    (curve,), (u,) = spline.cubics.locate(np.array([t]))
+    points = spline.control_points[curve]
+    if spline.kind == "QUADRATIC":
+        points = np.array([points[0], spline.shape.slots[curve, LEAVING], points[3]])
+    return cubics.de_casteljau(points[::3] if spline.kind == "LINE" else points, u)
+
+
+def polygon_lines(polygons: list[Array]) -> Array:
+    return np.concatenate([_pairs(each[:-1], each[1:]) for each in polygons])
+
+
+def dots(points: Array, fill: Any, radius: Any, ring: Any = _DARK, ring_width: Any = 1.2) -> Array:
+    rows = np.empty((len(points), 11), np.float32)
+    rows[:, :3], rows[:, 3:6], rows[:, 6:9] = points, fill, ring
+    rows[:, 9], rows[:, 10] = radius, ring_width
+    return rows
+
+
+def control_dots(spline: Spline, selected: Array, look: Any) -> Array:
+    """Handles, then knots, then the selection, so that what matters most lies on top."""
+    shape = spline.shape
+    knot, slot = np.nonzero(shape.editable())
+    order = np.argsort((slot == KNOT) + 2 * selected[knot, slot], kind="stable")
+    knot, slot = knot[order], slot[order]
+    modes = np.full(len(knot), MIRRORED) if shape.kind == "WAYPOINTS" else shape.values["mode"][knot]
+    fills = np.array([look.free_color, look.aligned_color, look.mirrored_color])[modes]
+    radius = look.dot_size / 2 * np.where(slot == KNOT, 1 + (knot == 0), 0.8)
+    chosen = selected[knot, slot]
+    rings = np.where(chosen[:, None], look.selected_color[:], _DARK)
+    return dots(shape.slots[knot, slot], fills, radius, rings, np.where(chosen, 3.0, 1.2))
+
+
+def time_marks(journey: Journey, stance: poses.Stance, rate: float) -> Array:
+    """Where the walker is every few frames of one pass, in the stretched spline's space."""
+    frames = journey.pass_seconds * rate
+    step = max(np.ceil(frames / _MOST_MARKS), 2)
+    distance, heading = journey.place(np.arange(0, frames + 1e-6, step) / rate)
+    return poses.pose(journey.course.spline, stance, distance, heading)[0].T
+
+
+def labels(spline: Spline, view: View, of_curves: bool) -> tuple[Array, Array]:
+    """The pixels of the knots, or of the curves' middles, that are in view; and their numbers."""
+    points = spline.position(spline.t_at_curve(np.arange(spline.curve_count) + 0.5)) if of_curves else spline.knots
+    pixels = view.pixels(points)
+    seen = np.flatnonzero(((pixels > 0) & (pixels < [[view.width], [view.height]])).all(axis=0))
+    # One label to a cell of the screen keeps a dense spline legible, and quick.
+    cells = (pixels[:, seen] // [[48], [18]]).astype(np.intp)
+    seen = seen[np.unique(cells[0] * 10_000 + cells[1], return_index=True)[1]]
+    return pixels[:, seen].T, seen
+
+
+def extent(points: Array) -> tuple[Array, float]:
+    """The centre and radius of a sphere round (n, 3) points."""
+    centre = (points.min(axis=0) + points.max(axis=0)) / 2
+    return centre, float(norm((points - centre).T).max())

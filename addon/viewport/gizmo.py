@@ -1,0 +1,56 @@
+"""The move gizmo on the selected control points."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from mathutils import Matrix
+
+from ..scene import spaces
+from . import subject, tool, transforms
+
+
+class SPLINEWALK_GGT_move(bpy.types.GizmoGroup):
+    bl_idname = "SPLINEWALK_GGT_move"
+    bl_label = "Move Control Points"
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "WINDOW"
+    bl_options = {"3D"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        edited = tool.is_active(context) and subject.editable(context)
+        return bool(edited and edited.reading.selected.any())
+
+    def setup(self, context: Any) -> None:
+        theme = context.preferences.themes[0].user_interface
+        for is_plane in (False, True):
+            for axis, color in enumerate((theme.axis_x, theme.axis_y, theme.axis_z)):
+                handle: Any = self.gizmos.new("GIZMO_GT_arrow_3d")
+                handle.color = handle.color_highlight = color
+                handle.alpha, handle.alpha_highlight, handle.line_width = 0.75, 1.0, 2
+                handle.use_draw_offset_scale = True
+                handle.draw_style = "PLANE" if is_plane else "NORMAL"
+                handle.length = 0.0 if is_plane else 0.75
+                handle.matrix_offset = Matrix.Translation((0, 0, 0.5 if is_plane else 0.25))
+                handle.draw_options = set() if is_plane else {"STEM"}
+                grab = handle.target_set_operator("splinewalk.select")
+                grab.free = [(each == axis) != is_plane for each in range(3)]
+
+    def draw_prepare(self, context: Any) -> None:
+        if not (edited := subject.editable(context)) or not edited.reading.selected.any():
+            return
+        axes, matrix = transforms.orientation(context, edited), np.eye(4)
+        matrix[:3, 3] = transforms.centre(context, edited, "MOVE")
+        sight = np.array(context.region_data.view_matrix)[2, :3]
+        for index, handle in enumerate(self.gizmos):
+            own, first, second = np.roll(axes, -index, axis=0)
+            facing = abs(own @ sight)
+            if index < 3:
+                columns, handle.hide = (first, second, own), facing > 0.98
+            else:
+                # A plane handle is a diamond that lies in its Y and Z, and points along Z.
+                diagonals = (first - second) / 2**0.5, (first + second) / 2**0.5
+                columns, handle.hide = (own, *diagonals), facing < 0.15
+            matrix[:3, :3] = np.transpose(columns)
+            handle.matrix_basis = spaces.as_matrix(matrix)

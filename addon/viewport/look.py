@@ -1,0 +1,104 @@
+"""What the overlay shows, and in which colours and sizes."""
+
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, PointerProperty
+
+PACKAGE = __name__.rsplit(".", 2)[0]
+
+
+def redraw(owner: Any = None, context: Any = None) -> None:
+    for window in bpy.context.window_manager.windows:
+        for area in window.screen.areas:
+            if area.type in ("VIEW_3D", "PROPERTIES"):
+                area.tag_redraw()
+
+
+def _color(name: str, description: str, default: tuple[float, float, float]) -> Any:
+    return FloatVectorProperty(
+        name=name,
+        description=description,
+        default=default,
+        subtype="COLOR_GAMMA",
+        min=0,
+        max=1,
+        update=redraw,
+    )
+
+
+def _pixels(name: str, description: str, default: float) -> Any:
+    return FloatProperty(
+        name=name, description=description, default=default, min=1, max=40, subtype="PIXEL", update=redraw
+    )
+
+
+class LookProperties:
+    curve_color: _color("Curve", "Color of the spline", (1, 1, 1))
+    handle_color: _color("Handle Lines", "Color of the lines to the handles", (0.55, 0.55, 0.55))
+    direction_color: _color("Direction", "Color of direction and velocity lines", (0, 1, 0))
+    up_color: _color("Up Vectors", "Color of the up vectors", (0.25, 0.5, 1))
+    construction_color: _color("Construction", "Color of the de Casteljau lines", (1, 0.3, 0.8))
+    mark_color: _color("Time Marks", "Color of a selected walker's time marks", (1, 0.35, 0.3))
+    free_color: _color("Free", "Color of Free control points", (1, 1, 1))
+    aligned_color: _color("Aligned", "Color of Aligned control points", (1, 1, 0))
+    mirrored_color: _color("Mirrored", "Color of Mirrored control points", (0, 1, 1))
+    selected_color: _color("Selected", "Color of the ring round a selected point", (1, 0.45, 0))
+    curve_width: _pixels("Curve Width", "Width of the spline, before the interface's scale", 2)
+    dot_size: _pixels("Dot Size", "Width of a knot's dot, before the interface's scale", 9)
+    pick_radius: _pixels("Pick Radius", "How near a click must be to a point or the spline", 12)
+
+
+class Look(LookProperties, bpy.types.PropertyGroup):
+    """Stands in for the preferences when Splinewalk was registered by a script."""
+
+
+def _switch(name: str, description: str, default: bool = False) -> Any:
+    return BoolProperty(name=name, description=description, default=default, update=redraw)
+
+
+class OverlaySettings(bpy.types.PropertyGroup):
+    look: PointerProperty(type=Look, description="Colors and sizes", options={"HIDDEN"})
+    lines: EnumProperty(
+        name="Lines",
+        description="What the lines along a spline show",
+        items=[
+            ("NONE", "None", "No lines"),
+            ("DIRECTION", "Direction", "The way that the spline runs"),
+            ("VELOCITY", "Velocity", "The true velocity, by each curve's own parameter"),
+        ],
+        default="DIRECTION",
+        update=redraw,
+    )
+    show_up: _switch("Up Vectors", "Show which way is up along the spline")
+    show_numbers: _switch("Knot Numbers", "Show each knot's number")
+    show_lengths: _switch("Curve Lengths", "Show each curve's length")
+    show_marks: _switch("Time Marks", "Mark a selected walker's place at even steps of time", True)
+    show_construction: _switch("Construction", "Show the de Casteljau construction of one point")
+    construction_t: FloatProperty(
+        name="t",
+        description="Where on the spline the construction is shown",
+        default=0.5,
+        min=0,
+        max=1,
+        subtype="FACTOR",
+        update=redraw,
+    )
+
+
+def current() -> Any:
+    context: Any = bpy.context
+    addon = context.preferences.addons.get(PACKAGE)
+    return (addon and addon.preferences) or context.window_manager.splinewalk.look
+
+
+def ui_scale() -> float:
+    # It is zero when there is no window.
+    return bpy.context.preferences.system.ui_scale or 1.0
+
+
+def length_text(length: float) -> str:
+    units = bpy.context.scene.unit_settings
+    if units.system == "NONE":
+        return f"{length:.3f}"
+    return bpy.utils.units.to_string(units.system, "LENGTH", length * units.scale_length, precision=4)

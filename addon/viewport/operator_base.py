@@ -1,0 +1,112 @@
+"""What every operator shares: errors become reports, and modal ones always clean up."""
+
+from collections.abc import Callable
+from typing import Any
+
+import bpy
+
+from ..core import SplineError
+from ..scene import updates
+from . import look, subject
+from .hints import hints
+
+_NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "MOUSEROTATE", "MOUSESMARTZOOM")
+
+
+def is_navigation(event: Any) -> bool:
+    emulated = bpy.context.preferences.inputs.use_mouse_emulate_3_button
+    orbits = emulated and event.alt and event.type == "LEFTMOUSE" and event.value == "PRESS"
+    return bool(orbits or event.type.startswith(_NAVIGATION))
+
+
+def pick_radius() -> float:
+    return float(look.current().pick_radius * look.ui_scale())
+
+
+def is_drag(offset: Any) -> bool:
+    return bool(abs(offset).max() > bpy.context.preferences.inputs.drag_threshold_mouse * look.ui_scale())
+
+
+class Command(bpy.types.Operator):
+    """An operator whose run() may raise SplineError."""
+
+    bl_options = {"REGISTER", "UNDO"}
+
+    def run(self, context: Any) -> None:
+        raise NotImplementedError
+
+    def execute(self, context: Any) -> Any:
+        return self.guarded(lambda: self.run(context) or {"FINISHED"})
+
+    def guarded(self, action: Callable[[], set[str]]) -> set[str]:
+        try:
+            return action()
+        except SplineError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        finally:
+            look.redraw()
+
+
+class SplineCommand(Command):
+    """One that changes the active spline."""
+
+    needs_selection = False
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        found = subject.editable(context)
+        if found and (found.reading.selected.any() or not cls.needs_selection):
+            return True
+        cls.poll_message_set("Select a control point" if found else "Select a local spline")
+        return False
+
+
+class Gesture(Command):
+    """A modal operator. begin() and step() return a result; restore() undoes an unfinished one."""
+
+    def begin(self, context: Any, event: Any) -> set[str]:
+        raise NotImplementedError
+
+    def step(self, context: Any, event: Any) -> set[str]:
+        raise NotImplementedError
+
+    def restore(self) -> None:
+        raise NotImplementedError
+
+    def invoke(self, context: Any, event: Any) -> Any:
+        if not context.region_data:
+            return self.execute(context)
+        hints.clear()
+        result = self.guarded(lambda: self.begin(context, event))
+        if "RUNNING_MODAL" in result:
+            context.window_manager.modal_handler_add(self)
+        return result
+
+    def modal(self, context: Any, event: Any) -> Any:
+        if is_navigation(event):
+            return {"PASS_THROUGH"}
+        if event.type.startswith(("TIMER", "INBETWEEN")):
+            return {"PASS_THROUGH"}
+        result = {"CANCELLED"}
+        try:
+            result = self.guarded(lambda: self.step(context, event))
+        finally:
+            if "CANCELLED" in result:
+                self.cancel(context)
+            elif "FINISHED" in result:
+                self._clean_up(context)
+        return result
+
+    def cancel(self, context: Any) -> None:
+        """Blender calls this too, when a file is opened or the window closes in mid-gesture."""
+        self.restore()
+        self._clean_up(context)
+
+    def _clean_up(self, context: Any) -> None:
+        hints.clear()
+        updates.finish_drags()
+        if context.area:
+            context.area.header_text_set(None)
+        if context.workspace:
+            context.workspace.status_text_set(None)

@@ -1,0 +1,163 @@
+"""Adds knots at the end of a spline, or draws a new one, from clicks and drags."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from mathutils import Vector
+
+from ..core import Spline, SplineError, editing, handles
+from ..core.arrays import Array
+from ..core.shape import ALIGNED, ARRIVING, KNOT, LEAVING, MIRRORED
+from ..scene import paths, selection, updates
+from ..scene.surface import Surface
+from . import picking, subject
+from .hints import hints
+from .operator_base import pick_radius
+from .subject import Subject
+from .view import View
+
+
+def activate(context: Any, obj: Any) -> None:
+    for other in context.selected_objects:
+        other.select_set(False)
+    if context.view_layer.objects.get(obj.name) == obj:
+        obj.select_set(True)
+        context.view_layer.objects.active = obj
+
+
+def starts_selected(edited: Subject) -> bool:
+    """Whether it is the start that is to be extended."""
+    knots = selection.knots(edited.reading)
+    return bool(knots[0] and not knots[-1])
+
+
+def _tip(spline: Spline, at_start: bool) -> tuple[int, int]:
+    """The knot and slot of the outermost point."""
+    outer = ARRIVING if at_start else LEAVING
+    return 0 if at_start else spline.shape.knot_count - 1, outer if spline.shape.guided else KNOT
+
+
+def extend(edited: Subject, position: Array, at_start: bool) -> None:
+    longer = Spline(editing.extend(edited.spline.shape, edited.to_local(position), at_start))
+    updates.edit(edited.obj.data, longer, selection.only(len(longer.knots), *_tip(longer, at_start)))
+
+
+class Pen:
+    def __init__(self, context: Any) -> None:
+        edited = subject.editable(context)
+        if edited and edited.spline.loop:
+            raise SplineError("A loop has no end to extend. Double-click it to insert a knot")
+        self.is_new, self.closed = edited is None, False
+        self._uid = edited.obj.session_uid if edited else None
+        self._before = edited.reading if edited else None
+        self._at_start = bool(edited and starts_selected(edited))
+        self._surface = Surface(edited.obj if edited else None)
+        # A new spline's knots, and the handle pulled out of each if one was.
+        self._drawn: list[tuple[Array, Array | None]] = []
+        self._knot = np.array(context.scene.cursor.location, np.float64)
+        if edited:
+            self._knot = edited.shown.shape.slots[_tip(edited.spline, self._at_start)]
+
+    @property
+    def has_spline(self) -> bool:
+        return self._uid is not None
+
+    def _under(self, view: View, mouse: Array) -> Array:
+        """On the surface under the mouse, or else as far away as the last knot."""
+        hit = self._surface.hit(*map(Vector, view.ray(mouse)))
+        if hit is not None:
+            return np.array(hit, np.float64)
+        # A new spline is drawn on the level, unless the view is too low to see that.
+        level = self.is_new and abs(view.axes[2, 2]) > 0.2 and view.ray(mouse)[1][2] * view.axes[2, 2] < -0.02
+        return view.on_plane(mouse, self._knot, np.array([0.0, 0.0, 1.0]) if level else None)
+
+    def _is_on_other_end(self, view: View, mouse: Array) -> bool:
+        if self._uid is None:
+            return False
+        shown = subject.by_uid(self._uid).shown
+        knot, slot = _tip(shown, not self._at_start)
+        return 3 * knot + slot in picking.points_at(shown, view, mouse, pick_radius())
+
+    def hover(self, view: View, mouse: Array) -> None:
+        closes = self._is_on_other_end(view, mouse)
+        place = self._drawn[0][0] if closes else self._under(view, mouse)
+        hints.point = tuple(self._drawn[0][0]) if closes or len(self._drawn) == 1 else None
+        hints.new_knot, hints.guides = tuple(place), [(np.array([self._knot, place]), (0.7, 0.7, 0.7))]
+
+    def press(self, context: Any, view: View, mouse: Array) -> None:
+        hints.clear()
+        self.closed = self._is_on_other_end(view, mouse)
+        if not self.closed:
+            self._knot = self._under(view, mouse)
+        if self.is_new:
+            self._drawn += [] if self.closed else [(self._knot, None)]
+            self._rebuild(context)
+        elif self._uid is not None and self.closed:
+            edited = subject.by_uid(self._uid)
+            updates.edit(edited.obj.data, edited.spline.with_loop(True))
+        elif self._uid is not None:
+            extend(subject.by_uid(self._uid), self._knot, self._at_start)
+
+    def pull(self, context: Any, view: View, mouse: Array) -> None:
+        """Drags out the new knot's handles; for a kind that has none, drags the knot."""
+        if self.closed:
+            return
+        level = self.is_new and abs(view.axes[2, 2]) > 0.2
+        place = view.on_plane(mouse, self._knot, np.array([0.0, 0.0, 1.0]) if level else None)
+        if self.is_new:
+            self._drawn[-1] = self._knot, place - self._knot
+            self._rebuild(context)
+        elif self._uid is not None:
+            self._pull_existing(subject.by_uid(self._uid), place, self._under(view, mouse))
+        if self.is_new or (self._before and self._before.spline.shape.has_handles):
+            hints.guides = [(np.array([2 * self._knot - place, place]), (0.7, 0.7, 0.7))]
+
+    def _pull_existing(self, edited: Subject, handle: Array, knot: Array) -> None:
+        shape, (row, slot) = edited.spline.shape.copy(), _tip(edited.spline, self._at_start)
+        if shape.has_handles:
+            reach = edited.local_offset(handle - self._knot) * (-1 if self._at_start else 1)
+            shape.slots[row] = shape.knots[row] + np.outer([-1, 0, 1], reach)
+            shape.values["mode"][row] = MIRRORED * (shape.kind == "BEZIER")
+        else:
+            target = np.broadcast_to(edited.to_local(knot), shape.slots.shape)
+            shape = handles.move(shape, selection.only(shape.knot_count, row, slot), target)
+        updates.edit(edited.obj.data, Spline(shape), dragging=True)
+
+    def take_back(self, context: Any) -> bool:
+        """Drops a new spline's last knot, and says whether any is left."""
+        self._drawn.pop()
+        if self._drawn:
+            self._knot = self._drawn[-1][0]
+        self._rebuild(context)
+        return bool(self._drawn)
+
+    def _rebuild(self, context: Any) -> None:
+        """A knot that was clicked is smooth, and one that was dragged keeps its handles."""
+        if len(self._drawn) < 2:
+            self.restore()
+            hints.point = tuple(self._knot)
+            return
+        knots = np.array([knot for knot, _ in self._drawn])
+        shape = Spline.catmull_rom(knots - knots[0]).shape.but(loop=self.closed)
+        shape = Spline(shape).to_kind("BEZIER").shape.copy()
+        shape.values["mode"] = ALIGNED
+        for row, (_, reach) in enumerate(self._drawn):
+            if reach is not None:
+                shape.slots[row] = shape.knots[row] + np.outer([-1, 0, 1], reach)
+                shape.values["mode"][row] = MIRRORED
+        if self._uid is None:
+            obj = paths.create(Spline(shape), "Spline")
+            obj.location = knots[0]
+            activate(context, obj)
+            self._uid = obj.session_uid
+        curve = subject.by_uid(self._uid).obj.data
+        updates.edit(curve, Spline(shape), selection.only(len(knots), -1))
+
+    def restore(self) -> None:
+        obj = next((each for each in bpy.data.objects if each.session_uid == self._uid), None)
+        if obj and self._before:
+            updates.edit(obj.data, self._before.spline, self._before.selected)
+        elif obj:
+            bpy.data.batch_remove([obj, obj.data])
+            self._uid = None

@@ -1,0 +1,90 @@
+"""Finds what is under the mouse, in pixels."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ..core import Spline
+from ..core.arrays import Array, ratio
+from ..core.shape import KNOT
+from .view import View
+
+_SEGMENTS = 16
+_MOST_CURVES = 256
+
+
+class _SameView:
+    """Lets a cache tell that two View objects show the same thing."""
+
+    def __init__(self, view: View) -> None:
+        self.view = view
+
+    def __hash__(self) -> int:
+        return hash(self.view.key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _SameView) and other.view.key == self.view.key
+
+
+@lru_cache(maxsize=8)
+def _points_on_screen(spline: Spline, seen: _SameView) -> tuple[Array, Array]:
+    slots = np.flatnonzero(spline.shape.editable())
+    return slots, seen.view.pixels(spline.shape.slots.reshape(-1, 3)[slots])
+
+
+@lru_cache(maxsize=8)
+def _curve_boxes(spline: Spline, seen: _SameView) -> tuple[Array, Array]:
+    a, b, c, d = seen.view.pixels(spline.control_points.transpose(1, 0, 2)).transpose(1, 0, 2)
+    low = np.minimum(np.minimum(a, b), np.minimum(c, d))
+    high = np.maximum(np.maximum(a, b), np.maximum(c, d))
+    # A curve that reaches behind the viewer could be anywhere on screen.
+    partly = np.isnan(low) & ~np.isnan(np.fmin(np.fmin(a, b), np.fmin(c, d)))
+    return np.where(partly, -np.inf, low), np.where(partly, np.inf, high)
+
+
+def points_at(spline: Spline, view: View, mouse: Array, radius: float) -> list[int]:
+    """The nearest control point within radius and any stacked on it, knots first, as flat slots."""
+    slots, pixels = _points_on_screen(spline, _SameView(view))
+    squares = (pixels[0] - mouse[0]) ** 2 + (pixels[1] - mouse[1]) ** 2
+    near = np.flatnonzero(squares <= radius**2)
+    if not len(near):
+        return []
+    nearest = pixels[:, near[squares[near].argmin()], None]
+    stack = slots[near[np.hypot(*(pixels[:, near] - nearest)) <= radius / 4]]
+    return sorted(stack.tolist(), key=lambda slot: slot % 3 != KNOT)
+
+
+def points_in(spline: Spline, view: View, corner: Array, opposite: Array) -> Array:
+    slots, pixels = _points_on_screen(spline, _SameView(view))
+    low, high = np.minimum(corner, opposite)[:, None], np.maximum(corner, opposite)[:, None]
+    inside = np.zeros((spline.shape.knot_count, 3), bool)
+    inside.flat[slots[((pixels >= low) & (pixels <= high)).all(axis=0)]] = True
+    return inside
+
+
+def curve_at(spline: Spline, view: View, mouse: Array, radius: float) -> float | None:
+    """t of the spline's nearest point on screen, if that is within radius."""
+    low, high = _curve_boxes(spline, _SameView(view))
+    at = mouse[:, None]
+    curves = np.flatnonzero(((low - radius <= at) & (high + radius >= at)).all(axis=0))
+    if not len(curves):
+        return None
+    if len(curves) > _MOST_CURVES:
+        sizes = np.maximum(np.abs(low[:, curves] - at), np.abs(high[:, curves] - at)).max(axis=0)
+        curves = curves[np.argsort(sizes)[:_MOST_CURVES]]
+    start, width = np.zeros(len(curves)), 1.0
+    # Each round looks more closely round the best segment of the last.
+    for _ in range(3):
+        u = np.clip(start[:, None] + np.linspace(0, width, _SEGMENTS + 1), 0, 1)
+        points = spline.cubics.position(np.repeat(curves, _SEGMENTS + 1), u.ravel())
+        pixels = view.pixels(points.T).reshape(2, len(curves), -1) - at[..., None]
+        ends, steps = pixels[..., :-1], np.diff(pixels)
+        share = np.clip(ratio(-(ends * steps).sum(axis=0), (steps * steps).sum(axis=0)), 0, 1)
+        gaps = np.nan_to_num(np.hypot(*(ends + steps * share)), nan=np.inf)
+        best = np.arange(len(curves)), gaps.argmin(axis=1)
+        found = u[:, :-1][best] + np.nan_to_num(share[best]) * np.diff(u)[best]
+        nearest = np.argsort(gaps[best])[:4]
+        curves, found, gap = curves[nearest], found[nearest], gaps[best][nearest[0]]
+        width /= _SEGMENTS / 2
+        start = found - width / 2
+    return float((curves[0] + found[0]) / spline.curve_count) if gap <= radius else None

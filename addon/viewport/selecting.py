@@ -1,0 +1,197 @@
+"""The mouse on a spline: hovering, clicking, boxing, and dragging what was clicked."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.props import BoolProperty, BoolVectorProperty, EnumProperty
+
+from ..core.arrays import Array
+from ..scene import selection
+from . import picking, subject
+from .dragging import Drag
+from .hints import hints
+from .operator_base import Gesture, SplineCommand, is_drag, pick_radius
+from .subject import Subject
+from .view import View, mouse_of
+
+
+def select_button(context: Any) -> str:
+    preferences = context.window_manager.keyconfigs.active.preferences
+    return f"{getattr(preferences, 'select_mouse', 'LEFT')}MOUSE"
+
+
+def points_under(context: Any, mouse: Array) -> tuple[Subject | None, list[int]]:
+    """A stack of control points on one of the selected splines, the active spline first."""
+    view = View.of(context)
+    for each in reversed(subject.selected(context)):
+        if stack := picking.points_at(each.shown, view, mouse, pick_radius()):
+            return each, stack
+    return None, []
+
+
+def curve_under(context: Any, mouse: Array) -> float | None:
+    """t on the active spline."""
+    edited = subject.editable(context)
+    return picking.curve_at(edited.world, View.of(context), mouse, pick_radius()) if edited else None
+
+
+class SPLINEWALK_OT_hover(bpy.types.Operator):
+    """Highlight the point under the mouse, or the place for a new knot"""
+
+    bl_idname = "splinewalk.hover"
+    bl_label = "Hover"
+    bl_options = {"INTERNAL"}
+
+    def invoke(self, context: Any, event: Any) -> Any:
+        before, mouse = (hints.point, hints.new_knot), mouse_of(event)
+        hints.point = hints.new_knot = None
+        owner, stack = points_under(context, mouse)
+        if owner:
+            hints.point = tuple(owner.shown.shape.slots.reshape(-1, 3)[stack[0]])
+        elif (t := curve_under(context, mouse)) is not None and (edited := subject.editable(context)):
+            hints.new_knot = tuple(edited.world.position(t))
+        if before != (hints.point, hints.new_knot):
+            context.area.tag_redraw()
+        return {"PASS_THROUGH"}
+
+
+class SPLINEWALK_OT_select(Gesture):
+    """Select a control point or an object. Drag a point to move it, or empty space to box select"""
+
+    bl_idname = "splinewalk.select"
+    bl_label = "Select or Move"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    extend: BoolProperty(name="Extend", description="Add to the selection", options={"SKIP_SAVE"})
+    wait: BoolProperty(
+        name="Wait for Box", description="Wait for a box to be dragged", options={"SKIP_SAVE"}
+    )
+    free: BoolVectorProperty(
+        description="The axes of the gizmo handle that was grabbed", options={"HIDDEN", "SKIP_SAVE"}
+    )
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return bool(context.region_data and context.mode == "OBJECT")
+
+    def begin(self, context: Any, event: Any) -> set[str]:
+        self._drag: Drag | None = None
+        self._on_release: int | None = None
+        self._start, self._boxing = mouse_of(event), False
+        self._button = "LEFTMOUSE" if self.wait or any(self.free) else event.type
+        if self.wait:
+            context.workspace.status_text_set("Drag a box   Cancel: Esc")
+            return {"RUNNING_MODAL"} if subject.editable(context) else {"PASS_THROUGH"}
+        if not any(self.free) and event.type != select_button(context):
+            return {"PASS_THROUGH"}
+        # A point wins over the gizmo too, whose arrows often lie along the handles.
+        owner, stack = points_under(context, self._start)
+        self._holding = bool(owner or any(self.free))
+        if owner:
+            self.free = (False, False, False)
+            self._press_on(context, owner, stack)
+        return {"RUNNING_MODAL"}
+
+    def _press_on(self, context: Any, owner: Subject, stack: list[int]) -> None:
+        context.view_layer.objects.active = owner.obj
+        selected = owner.reading.selected.copy()
+        held = next((slot for slot in stack if selected.flat[slot]), None)
+        slot = stack[0] if held is None else held
+        if self.extend:
+            selected.flat[slot] = self._holding = held is None
+        elif held is None:
+            selected = selection.only(len(selected), *divmod(slot, 3))
+        else:
+            # The selection waits for a drag; a mere click narrows it, or steps through the stack.
+            self._on_release = stack[(stack.index(slot) + (selected.sum() == 1)) % len(stack)]
+        selection.select(owner.obj.data, selected, slot)
+
+    def step(self, context: Any, event: Any) -> set[str]:
+        mouse, pressed = mouse_of(event), event.type if event.value == "PRESS" else None
+        if self.wait and pressed == "LEFTMOUSE":
+            self.wait, self.extend, self._holding, self._start = False, True, False, mouse
+        elif pressed in ("ESC", "LEFTMOUSE", "RIGHTMOUSE"):
+            return {"CANCELLED"}
+        elif self.wait:
+            pass
+        elif event.type == self._button and event.value == "RELEASE":
+            return self._release(context, mouse)
+        elif self._drag:
+            self._drag.step(context, event)
+        elif self._boxing or is_drag(mouse - self._start):
+            if not self._holding:
+                self._boxing, hints.box = True, (self._start, mouse, context.region.as_pointer())
+            elif edited := subject.editable(context):
+                self._drag = Drag(context, edited, "MOVE", self._start, self.free[:])
+                self._drag.step(context, event)
+        return {"RUNNING_MODAL"}
+
+    def _release(self, context: Any, mouse: Array) -> set[str]:
+        edited = subject.editable(context)
+        if self._drag:
+            return {"FINISHED"}
+        if self._boxing:
+            self._box(context, edited, mouse)
+        elif edited and self._on_release is not None:
+            only = selection.only(len(edited.spline.knots), *divmod(self._on_release, 3))
+            selection.select(edited.obj.data, only, self._on_release)
+        elif not (self._holding or points_under(context, self._start)[0]):
+            return self._click_elsewhere(context, edited, mouse)
+        return {"FINISHED"}
+
+    def _box(self, context: Any, edited: Subject | None, mouse: Array) -> None:
+        if edited:
+            inside = picking.points_in(edited.shown, View.of(context), self._start, mouse)
+            selection.select(edited.obj.data, inside | (edited.reading.selected & self.extend))
+            return
+        (xmin, ymin), (xmax, ymax) = np.sort([self._start, mouse], axis=0).astype(int).tolist()
+        mode: Any = "ADD" if self.extend else "SET"
+        bpy.ops.view3d.select_box(xmin=xmin, xmax=xmax, ymin=ymin, ymax=ymax, mode=mode)
+
+    def _click_elsewhere(self, context: Any, edited: Subject | None, mouse: Array) -> set[str]:
+        """Another object if there is one; else it clears the points, or the objects, or draws."""
+        on_curve = curve_under(context, mouse) is not None
+        location = mouse.astype(int).tolist()
+        if not on_curve and "FINISHED" in bpy.ops.view3d.select(location=location, toggle=self.extend):
+            return {"FINISHED"}
+        if self.extend:
+            return {"CANCELLED"}
+        if edited and (on_curve or edited.reading.selected.any()):
+            selection.select(edited.obj.data, np.zeros_like(edited.reading.selected))
+        elif context.selected_objects:
+            bpy.ops.object.select_all(action="DESELECT")
+        else:
+            operators: Any = bpy.ops
+            operators.splinewalk.extend("INVOKE_DEFAULT", True)
+            return {"CANCELLED"}
+        return {"FINISHED"}
+
+    def restore(self) -> None:
+        if self._drag:
+            self._drag.restore()
+
+
+class SPLINEWALK_OT_select_all(SplineCommand):
+    """Select all of the spline's control points, or none"""
+
+    bl_idname = "splinewalk.select_all"
+    bl_label = "Select All Points"
+
+    action: EnumProperty(
+        name="Action",
+        description="What to select",
+        items=[
+            ("SELECT", "All", "Select every control point"),
+            ("DESELECT", "None", "Deselect every control point"),
+            ("INVERT", "Invert", "Select the control points that are not selected"),
+        ],
+    )
+
+    def run(self, context: Any) -> None:
+        edited = subject.require(context)
+        wanted = {"SELECT": True, "DESELECT": False, "INVERT": ~edited.reading.selected}[self.action]
+        selection.select(edited.obj.data, edited.spline.shape.editable() & wanted)
+
+
+CLASSES = (SPLINEWALK_OT_hover, SPLINEWALK_OT_select, SPLINEWALK_OT_select_all)

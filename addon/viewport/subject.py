@@ -1,0 +1,98 @@
+"""The splines that the viewport shows and edits."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ..core import Spline, SplineError
+from ..core.arrays import Array
+from ..scene import access, paths, spaces
+from ..scene.paths import Reading
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """A spline object as it is now. It is never kept from one event to the next."""
+
+    obj: Any
+    reading: Reading
+    matrix: Array
+
+    @property
+    def spline(self) -> Spline:
+        return self.reading.spline
+
+    @property
+    def world(self) -> Spline:
+        return _in_world(self.spline, self.matrix.tobytes())
+
+    def to_world(self, points: Array) -> Array:
+        return points @ self.matrix[:3, :3].T + self.matrix[:3, 3]
+
+    def to_local(self, points: Array) -> Array:
+        return self.local_offset(points - self.matrix[:3, 3])
+
+    def local_offset(self, offsets: Array) -> Array:
+        return offsets @ np.linalg.pinv(self.matrix[:3, :3]).T
+
+    @property
+    def shown(self) -> Spline:
+        """In the world, with its own control points even if they no longer give its curves there."""
+        return _with_own_points(self.spline, self.matrix.tobytes())
+
+
+@lru_cache(maxsize=256)
+def _in_world(spline: Spline, matrix: bytes) -> Spline:
+    return spline.transformed(np.frombuffer(matrix).reshape(4, 4))
+
+
+@lru_cache(maxsize=256)
+def _with_own_points(spline: Spline, matrix: bytes) -> Spline:
+    if (world := _in_world(spline, matrix)).kind == spline.kind:
+        return world
+    array = np.frombuffer(matrix).reshape(4, 4)
+    return Spline(spline.shape.but(slots=spline.shape.slots @ array[:3, :3].T + array[:3, 3]))
+
+
+def of(obj: Object | None) -> Subject | None:
+    if obj is None or not (settings := access.spline_of(obj)):
+        return None
+    try:
+        return Subject(obj, paths.peek(settings.id_data), spaces.world_matrix(obj))
+    except SplineError:
+        return None  # There is nothing to draw or pick, and the panel says why.
+
+
+def by_uid(uid: int) -> Subject:
+    """For modal operators, which must look their object up again at each event."""
+    active = bpy.context.view_layer.objects.active
+    if active and active.session_uid == uid and (found := of(active)):
+        return found
+    raise SplineError("The spline that was being edited is gone")
+
+
+def selected(context: Any) -> list[Subject]:
+    """The selected splines in this view, the active one last."""
+    found = [obj for obj in context.selected_objects if obj.type == "CURVE"]
+    found.sort(key=lambda obj: obj == context.active_object)
+    return [subject for obj in found if (subject := of(obj))]
+
+
+def editable(context: Any) -> Subject | None:
+    """The active spline, if it is selected and may be changed."""
+    obj = context.active_object
+    subject = of(obj) if obj and obj.select_get() else None
+    return subject if subject and not access.locked_message(obj.data.splinewalk) else None
+
+
+def require(context: Any) -> Subject:
+    """As editable(), read afresh, for an operator that is about to change it."""
+    if access.spline_of(obj := context.active_object):
+        paths.read(obj.data)
+    if not (found := editable(context)):
+        raise SplineError("Select a spline that is local to this file")
+    return found

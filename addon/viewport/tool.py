@@ -1,0 +1,81 @@
+"""The toolbar tool and its keys. A key whose operator has nothing to act on keeps its usual job."""
+
+from typing import Any
+
+import bpy
+
+IDNAME = "splinewalk.edit"
+
+
+def _key(operator: str, key: str, *modifiers: str, value: str = "PRESS", **properties: Any) -> Any:
+    event = {"type": key, "value": value} | dict.fromkeys(modifiers, True)
+    return f"splinewalk.{operator}", event, {"properties": list(properties.items())}
+
+
+class SplineTool(bpy.types.WorkSpaceTool):
+    bl_idname = IDNAME
+    bl_space_type = "VIEW_3D"
+    bl_context_mode = "OBJECT"
+    bl_label = "Edit Spline"
+    bl_description = "Draw a Splinewalk spline, or shape the selected one"
+    bl_icon = "ops.curve.pen"
+    bl_widget = "SPLINEWALK_GGT_move"
+    bl_keymap = (
+        # Both buttons are bound, and the operators pass on the one that does not select.
+        *(
+            item
+            for button in ("LEFTMOUSE", "RIGHTMOUSE")
+            for item in (
+                _key("insert_knot", button, value="DOUBLE_CLICK", at_mouse=True),
+                _key("select", button),
+                _key("select", button, "shift", extend=True),
+            )
+        ),
+        _key("extend", "LEFTMOUSE", "ctrl"),
+        _key("hover", "MOUSEMOVE", "any", value="ANY"),
+        _key("select", "B", wait=True),
+        _key("select_all", "A", action="SELECT"),
+        _key("select_all", "A", "alt", action="DESELECT"),
+        _key("select_all", "I", "ctrl", action="INVERT"),
+        _key("transform", "G", mode="MOVE"),
+        _key("transform", "R", mode="ROTATE"),
+        _key("transform", "S", mode="SCALE"),
+        _key("transform", "T", "ctrl", mode="ROLL"),
+        _key("delete_knots", "X"),
+        _key("delete_knots", "DEL"),
+        _key("dissolve_knots", "X", "ctrl"),
+        _key("set_mode", "V"),
+        _key("context_menu", "RIGHTMOUSE"),
+        _key("context_menu", "W"),
+        _key("context_menu", "APP"),
+        _key("view_selected", "NUMPAD_PERIOD"),
+    )
+
+
+def is_active(context: Any) -> bool:
+    if context.mode != "OBJECT" or not context.workspace:
+        return False
+    active = context.workspace.tools.from_space_view3d_mode("OBJECT")
+    return bool(active and active.idname == IDNAME)
+
+
+def switch_to(context: Any, idname: str = IDNAME) -> None:
+    """Does nothing where there is no 3D view, as in a script with no window."""
+    areas = [] if bpy.app.background or not context.screen else context.screen.areas
+    area = next((each for each in areas if each.type == "VIEW_3D"), None)
+    if area and context.mode == "OBJECT":
+        with context.temp_override(area=area):
+            bpy.ops.wm.tool_set_by_id(name=idname)
+
+
+def register() -> None:
+    bpy.utils.register_tool(SplineTool, separator=True)
+
+
+def unregister() -> None:
+    context: Any = bpy.context
+    for window in context.window_manager.windows:
+        with context.temp_override(window=window):
+            if is_active(context):
+                switch_to(context, "builtin.select_box")
+    bpy.utils.unregister_tool(SplineTool)

@@ -1,0 +1,100 @@
+"""G, R, S and Ctrl+T, and framing the selection."""
+
+from typing import Any
+
+import numpy as np
+from bpy.props import EnumProperty, FloatVectorProperty
+
+from ..scene import updates
+from . import figures, subject
+from .dragging import Drag
+from .operator_base import Gesture, SplineCommand
+from .transforms import Transform
+from .view import mouse_of
+
+_MODES = (
+    ("MOVE", "Move", "Move the selected control points"),
+    ("ROTATE", "Rotate", "Turn the selected control points"),
+    ("SCALE", "Scale", "Scale the selected control points"),
+    ("ROLL", "Roll", "Twist the path at the selected knots"),
+)
+
+
+class SPLINEWALK_OT_transform(Gesture, SplineCommand):
+    """Move, turn, scale or roll the selected control points"""
+
+    bl_idname = "splinewalk.transform"
+    bl_label = "Transform Points"
+    bl_options = {"REGISTER", "UNDO", "BLOCKING"}
+    needs_selection = True
+
+    mode: EnumProperty(name="Mode", description="What to do", items=_MODES, options={"HIDDEN"})
+    value: FloatVectorProperty(
+        name="Value",
+        description="An offset, factors or a rotation vector in radians; for Roll, the angle first",
+        subtype="XYZ",
+        options={"SKIP_SAVE"},
+    )
+    axes: FloatVectorProperty(
+        description="The X, Y and Z that the value is measured along",
+        size=9,
+        default=(1, 0, 0, 0, 1, 0, 0, 0, 1),
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
+
+    @classmethod
+    def description(cls, context: Any, properties: Any) -> str:
+        return next(text for mode, _, text in _MODES if mode == properties.mode)
+
+    def run(self, context: Any) -> None:
+        edited = subject.require(context)
+        transform = Transform(context, edited, self.mode)
+        if self.properties.is_property_set("value"):
+            result = transform.apply(np.array(self.value), np.reshape(self.axes, (3, 3)))
+            updates.edit(edited.obj.data, result, transform.selected)
+
+    def begin(self, context: Any, event: Any) -> set[str]:
+        self._drag = Drag(context, subject.require(context), self.mode, mouse_of(event))
+        return {"RUNNING_MODAL"}
+
+    def step(self, context: Any, event: Any) -> set[str]:
+        pressed = event.type if event.value == "PRESS" else None
+        if pressed in ("ESC", "RIGHTMOUSE"):
+            return {"CANCELLED"}
+        if pressed in ("LEFTMOUSE", "RET", "NUMPAD_ENTER", "SPACE"):
+            drag = self._drag
+            self.mode, self.value, self.axes = drag.mode, drag.value, drag.axes.ravel()
+            return {"FINISHED"}
+        self._drag.step(context, event)
+        return {"RUNNING_MODAL"}
+
+    def restore(self) -> None:
+        self._drag.restore()
+
+
+class SPLINEWALK_OT_view_selected(SplineCommand):
+    """Bring the selected control points into view"""
+
+    bl_idname = "splinewalk.view_selected"
+    bl_label = "Frame Selected"
+    bl_options = set()
+    needs_selection = True
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return bool(context.region_data) and super().poll(context)
+
+    def run(self, context: Any) -> None:
+        edited, view = subject.require(context), context.region_data
+        centre, radius = figures.extent(edited.shown.shape.slots[edited.reading.selected])
+        if view.view_perspective == "CAMERA":
+            view.view_perspective = "PERSP"
+        view.view_location = centre
+        if radius:
+            narrowest = min(context.region.width, context.region.height)
+            widest = max(context.region.width, context.region.height)
+            # The view's lens is given for a sensor 72 mm wide.
+            view.view_distance = 1.4 * radius * context.space_data.lens / 36 * widest / narrowest
+
+
+CLASSES = (SPLINEWALK_OT_transform, SPLINEWALK_OT_view_selected)

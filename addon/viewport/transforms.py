@@ -1,0 +1,88 @@
+"""Moving, turning, scaling and rolling the selected control points, given the amounts."""
+
+from typing import Any
+
+import numpy as np
+from mathutils import Quaternion, Vector
+
+from ..core import Spline, handles
+from ..core.arrays import Array, unit
+from ..core.shape import KNOT
+from ..scene import selection
+from .subject import Subject
+from .view import View
+
+MODES = ("MOVE", "ROTATE", "SCALE", "ROLL")
+
+
+def orientation(context: Any, subject: Subject, name: str | None = None) -> Array:
+    """Rows: the X, Y and Z of a transform orientation, by default the scene's."""
+    slot = context.scene.transform_orientation_slots[0]
+    name = name or slot.type
+    axes = np.eye(3)
+    if name in ("LOCAL", "GIMBAL"):
+        axes = unit(subject.matrix[:3, :3]).T
+    elif name == "VIEW" and context.region_data:
+        axes = View.of(context).axes
+    elif name == "CURSOR":
+        axes = np.array(context.scene.cursor.matrix.to_3x3(), np.float64).T
+    elif name == "NORMAL" and (active := selection.active_slot(subject.obj.data, subject.reading)):
+        forward, left, up = subject.world.frames(active[0] / subject.spline.curve_count).T
+        axes = np.array([left, up, forward])
+    elif name == slot.type and slot.custom_orientation:
+        axes = np.array(slot.custom_orientation.matrix, np.float64).T
+    return axes if abs(np.linalg.det(axes)) > 1e-6 else np.eye(3)
+
+
+def active_point(subject: Subject) -> Array:
+    return subject.shown.shape.slots[selection.active_slot(subject.obj.data, subject.reading)]
+
+
+def centre(context: Any, subject: Subject, mode: str) -> Array:
+    """In the world: what the selection turns and scales about, and where its gizmo stands."""
+    selected, slots = subject.reading.selected, subject.shown.shape.slots
+    pivot = context.scene.tool_settings.transform_pivot_point
+    whole = selected[:, KNOT]
+    points = np.concatenate([slots[whole, KNOT], slots[selected & ~whole[:, None]]])
+    if mode != "MOVE" and pivot == "CURSOR":
+        return np.array(context.scene.cursor.location, np.float64)
+    if mode != "MOVE" and selected.any(axis=1).sum() == 1:
+        return slots[selected.any(axis=1), KNOT][0]
+    if pivot == "ACTIVE_ELEMENT":
+        return active_point(subject)
+    if pivot == "BOUNDING_BOX_CENTER":
+        return (points.min(axis=0) + points.max(axis=0)) / 2
+    return points.mean(axis=0)
+
+
+class Transform:
+    """Holds the spline as it was, so that every step starts from there and nothing drifts."""
+
+    def __init__(self, context: Any, subject: Subject, mode: str) -> None:
+        self.mode, self.start, self.selected = mode, subject.spline, subject.reading.selected
+        self.centre = centre(context, subject, mode)
+        self._to_local = np.linalg.pinv(subject.matrix[:3, :3])
+        self._mirrored = np.linalg.det(subject.matrix) < 0
+        slots = subject.shown.shape.slots
+        individually = context.scene.tool_settings.transform_pivot_point == "INDIVIDUAL_ORIGINS"
+        self._arms = slots - (slots[:, KNOT, None] if individually else self.centre)
+
+    def apply(self, value: Array, axes: Array) -> Spline:
+        """value is along the axes: an offset, a rotation vector or factors; or a roll first."""
+        shape, moved = self.start.shape, self.selected.copy()
+        if self.mode == "ROLL":
+            shape = shape.copy()
+            shape.values["roll"][moved.any(axis=1)] += value[0] * (-1 if self._mirrored else 1)
+            return Spline(shape)
+        if shape.has_handles:
+            moved |= moved[:, KNOT, None]
+        if self.mode == "MOVE":
+            shift = value @ axes
+        elif self.mode == "SCALE":
+            shift = self._arms @ np.linalg.inv(axes) * (value - 1) @ axes
+        else:
+            turn = np.array(Quaternion(Vector(value @ axes)).to_matrix(), np.float64)
+            shift = self._arms @ (turn - np.eye(3)).T
+        if not shift.any():
+            return self.start
+        return Spline(handles.move(shape, moved, shape.slots + shift @ self._to_local.T))

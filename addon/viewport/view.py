@@ -1,0 +1,67 @@
+"""A 3D view's projection, between the world and pixels."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array, ratio, unit
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    # From the world to clip space, and to the eye's space.
+    projection: Array
+    eye: Array
+    width: int
+    height: int
+
+    @classmethod
+    def of(cls, context: Any) -> "View":
+        region, data = context.region, context.region_data
+        eye = np.array(data.view_matrix, np.float64)
+        return cls(np.array(data.window_matrix, np.float64) @ eye, eye, region.width, region.height)
+
+    @cached_property
+    def key(self) -> tuple[bytes, int, int]:
+        return self.projection.tobytes(), self.width, self.height
+
+    @property
+    def axes(self) -> Array:
+        """Rows: right, up, and towards the viewer."""
+        return unit(self.eye[:3, :3].T).T
+
+    def pixels(self, points: Array, matrix: Array | None = None) -> Array:
+        """(2, ...) pixels for (..., 3) points. Those behind the viewer are NaN."""
+        rows = (self.projection if matrix is None else self.projection @ matrix)[[0, 1, 3]]
+        x, y, z = np.moveaxis(points, -1, 0)
+        across, up, depth = (a * x + b * y + c * z + d for a, b, c, d in rows)
+        half = 0.5 / np.where(depth > 1e-9, depth, np.nan)
+        return np.array([(across * half + 0.5) * self.width, (up * half + 0.5) * self.height])
+
+    def ray(self, mouse: Array) -> tuple[Array, Array]:
+        """From the near clipping plane, and its unit direction."""
+        x, y = 2 * mouse / (self.width, self.height) - 1
+        near, further = np.linalg.solve(self.projection, [[x, x], [y, y], [-1, 0], [1, 1]]).T
+        return near[:3] / near[3], unit(further[:3] / further[3] - near[:3] / near[3])
+
+    def on_plane(self, mouse: Array, point: Array, normal: Array | None = None) -> Array:
+        """Under the mouse on a plane, by default the one that faces the viewer."""
+        origin, direction = self.ray(mouse)
+        if normal is None or abs(direction @ normal) < 0.02:
+            normal = self.axes[2]
+        return origin + direction * ((point - origin) @ normal / (direction @ normal))
+
+    def along_axis(self, mouse: Array, point: Array, axis: Array) -> float:
+        """How far from point, along the axis, the mouse is."""
+        origin, direction = self.ray(mouse)
+        aside = axis - direction * (axis @ direction)
+        if abs(axis @ unit(point - origin)) > 0.999 or abs(axis @ direction) > 0.9999:
+            # The axis points at the viewer, so up and down on screen stand in for it.
+            return float((self.on_plane(mouse, point) - point) @ self.axes[1])
+        return float(ratio((origin - point) @ aside, aside @ aside))
+
+
+def mouse_of(event: Any) -> Array:
+    return np.array([event.mouse_region_x, event.mouse_region_y], np.float64)

@@ -1,0 +1,79 @@
+"""Sets Blender scenes up for tests, and reads back what Blender evaluates."""
+
+import bpy
+import numpy as np
+from samples import Reference
+
+from splinewalk import api
+
+
+def empty(name="Walker", **values):
+    obj = bpy.data.objects.new(name, None)
+    return _linked(obj, values)
+
+
+def box(name="Box", size=(0.2, 1, 0.5), **values):
+    mesh = bpy.data.meshes.new(name)
+    corners = [(x, y, z) for x in (-0.5, 0.5) for y in (-0.5, 0.5) for z in (0, 1)]
+    faces = [(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)]
+    mesh.from_pydata((np.array(corners) * size).tolist(), [], faces)
+    return _linked(bpy.data.objects.new(name, mesh), values)
+
+
+def _linked(obj, values):
+    bpy.context.scene.collection.objects.link(obj)
+    for name, value in values.items():
+        setattr(obj, name, value)
+    return obj
+
+
+def select(*objects):
+    """Only these, with the last one active."""
+    bpy.context.view_layer.update()
+    for obj in bpy.context.view_layer.objects:
+        obj.select_set(obj in objects)
+    bpy.context.view_layer.objects.active = objects[-1]
+
+
+def select_knots(path, *knots):
+    for index, point in enumerate(path.data.splines[0].bezier_points):
+        point.select_control_point = index in knots
+        point.select_left_handle = point.select_right_handle = False
+    select(path)
+
+
+def matrix_at(obj, frame):
+    bpy.context.view_layer.update()
+    bpy.context.scene.frame_set(int(frame // 1), subframe=frame % 1)
+    return np.array(obj.matrix_world, float)
+
+
+def places(obj, *frames):
+    return np.array([matrix_at(obj, frame)[:3, 3] for frame in frames])
+
+
+def in_world(path):
+    """The path as SciPy sees it, from its matrix as Blender evaluated it."""
+    bpy.context.view_layer.update()
+    matrix = np.array(path.matrix_world, float)
+    return Reference(api.read(path).control_points @ matrix[:3, :3].T + matrix[:3, 3])
+
+
+def instances(decorator):
+    """The name and matrix of everything that the decorator shows, in order."""
+    found = [
+        (list(each.persistent_id)[::-1], each.instance_object.original.name, np.array(each.matrix_world))
+        for each in bpy.context.evaluated_depsgraph_get().object_instances
+        if each.is_instance and each.parent.original == decorator
+    ]
+    found.sort(key=lambda row: [part for part in row[0] if part != 2**31 - 1])
+    return [name for _, name, _ in found], np.array([m for *_, m in found], float).reshape(-1, 4, 4)
+
+
+def copy_places(decorator):
+    return instances(decorator)[1][:, :3, 3]
+
+
+def inventory():
+    kinds = ("objects", "meshes", "curves", "actions", "node_groups", "collections")
+    return {kind: sorted(each.name for each in getattr(bpy.data, kind)) for kind in kinds}
