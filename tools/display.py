@@ -12,7 +12,7 @@ def run_in_window(script: Path, *arguments: object, timeout: float = 900) -> tup
     """Blender's exit code and output. The script finds the screen through driver.py."""
     with tempfile.TemporaryDirectory() as scratch:
         screen = ["-screen", "0", "{}x{}x24".format(*SIZE), "-fbdir", scratch]
-        xvfb = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", *screen]
+        xvfb = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-nocursor", *screen]
         with subprocess.Popen(xvfb, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
             assert server.stdout
             variables = os.environ | {

@@ -2,6 +2,7 @@
 
 import os
 import struct
+import subprocess
 import sys
 import traceback
 import zlib
@@ -130,6 +131,9 @@ class Driver:
         yield
         modifiers.pop("unicode", None)
         self.event(kind, "RELEASE", **modifiers)
+        if any(modifiers.values()):
+            # Blender holds on to a key's modifiers until the next key.
+            self.event("LEFT_CTRL", "RELEASE")
         yield from (None, None)
 
     def type(self, text: str) -> Steps:
@@ -158,6 +162,20 @@ class Driver:
             self.event(button, "RELEASE", **modifiers)
             yield from (None, None)
 
+    def double_click(self, at: Sequence[float]) -> Steps:
+        """With the real pointer, as simulated events never make a double click.
+
+        Blender cannot go back to simulated input, so nothing can follow this.
+        """
+        x, y = self._pixel_of(at).round().astype(int)
+        bpy.app.use_event_simulate = False
+        bpy.context.preferences.inputs.mouse_double_click_time = 1000
+        for nudge in (2, 0):
+            subprocess.run(["xdotool", "mousemove", str(x + nudge), str(self.window.height - 1 - y)])
+            yield 0.3
+        subprocess.run(["xdotool", "click", "--repeat", "2", "--delay", "50", "1"], check=True)
+        yield from (0.5, None, None)
+
     def undo(self, redo: bool = False) -> Steps:
         yield from self.key("Z", ctrl=True, shift=redo)
 
@@ -167,6 +185,21 @@ class Driver:
         yield 0.3
         self.region("UI").active_panel_category = "Splinewalk"
         yield from self.settle()
+
+    def open_sections(self) -> Steps:
+        """Shows the sidebar with every sub-panel open, under names that have no state yet."""
+        widgets = sys.modules[f"{PACKAGE}.ui.widgets"]
+        original = widgets.section
+
+        def opened(layout: Any, title: str, owner: str, closed: bool = True) -> Any:
+            return original(layout, title, f"open_{owner}", False)
+
+        panels = [sys.modules[f"{PACKAGE}.ui.{name}_panel"] for name in ("spline", "walker", "decorator")]
+        for panel in panels:
+            panel.section = opened
+        yield from self.settle()
+        for panel in panels:
+            panel.section = original
 
     def find_button(self, text: str, across: float = 0.6) -> Steps:
         """Leaves the mouse on the sidebar button whose operator or property has text in its name."""

@@ -28,6 +28,9 @@ def store(settings: Any, values: Array, other_tags: Array) -> None:
     old = load(settings)
     kept = old[np.isin(old[:, 0], other_tags) & ~np.isin(old[:, 0], values["tag"])]
     rows = np.column_stack([values[name] for name in COLUMNS])
+    # Blender 4.3 writes a longer buffer over the old array's memory, so the old one goes first.
+    if _KEY in settings:
+        del settings[_KEY]
     settings[_KEY] = np.concatenate([rows, kept]).ravel()
 
 

@@ -44,13 +44,15 @@ class SPLINEWALK_GGT_move(bpy.types.GizmoGroup):
         matrix[:3, 3] = transforms.centre(context, edited, "MOVE")
         sight = np.array(context.region_data.view_matrix)[2, :3]
         for index, handle in enumerate(self.gizmos):
+            if handle.is_modal:
+                continue  # It follows the mouse by itself.
             own, first, second = np.roll(axes, -index, axis=0)
             facing = abs(own @ sight)
             if index < 3:
                 columns, handle.hide = (first, second, own), facing > 0.98
             else:
-                # A plane handle is a diamond that lies in its Y and Z, and points along Z.
-                diagonals = (first - second) / 2**0.5, (first + second) / 2**0.5
-                columns, handle.hide = (own, *diagonals), facing < 0.15
+                # A plane handle is a diamond that lies in its X and Z, and points along Z.
+                columns = (second - first) / 2**0.5, own, (first + second) / 2**0.5
+                handle.hide = facing < 0.15
             matrix[:3, :3] = np.transpose(columns)
             handle.matrix_basis = spaces.as_matrix(matrix)

@@ -36,6 +36,13 @@ def curve_under(context: Any, mouse: Array) -> float | None:
     return picking.curve_at(edited.world, View.of(context), mouse, pick_radius()) if edited else None
 
 
+def _extend_instead() -> set[str]:
+    """Hands the click over, so that only the other operator's undo step is made."""
+    operators: Any = bpy.ops
+    operators.splinewalk.extend("INVOKE_DEFAULT", True)
+    return {"CANCELLED"}
+
+
 class SPLINEWALK_OT_hover(bpy.types.Operator):
     """Highlight the point under the mouse, or the place for a new knot"""
 
@@ -85,6 +92,8 @@ class SPLINEWALK_OT_select(Gesture):
             return {"RUNNING_MODAL"} if subject.editable(context) else {"PASS_THROUGH"}
         if not any(self.free) and event.type != select_button(context):
             return {"PASS_THROUGH"}
+        if any(self.free) and event.ctrl and event.value == "PRESS":
+            return _extend_instead()
         # A point wins over the gizmo too, whose arrows often lie along the handles.
         owner, stack = points_under(context, self._start)
         self._holding = bool(owner or any(self.free))
@@ -162,9 +171,7 @@ class SPLINEWALK_OT_select(Gesture):
         elif context.selected_objects:
             bpy.ops.object.select_all(action="DESELECT")
         else:
-            operators: Any = bpy.ops
-            operators.splinewalk.extend("INVOKE_DEFAULT", True)
-            return {"CANCELLED"}
+            return _extend_instead()
         return {"FINISHED"}
 
     def restore(self) -> None:
