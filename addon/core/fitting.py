@@ -6,7 +6,8 @@ from .arrays import Array, dot, enumerate_runs, norm, ratio, running_total, unit
 from .cubics import Cubics
 from .shape import ALIGNED, ARRIVING, FREE, LEAVING, Shape, through
 
-_CORNER = np.cos(np.radians(50.0))
+# A bend is a corner if it is sharp, or if it is a kink and the path is straight on either side.
+_SHARP, _KINK = np.radians([50.0, 15.0])
 _SAMPLES = 49
 
 
@@ -137,11 +138,12 @@ def _directions(
     onward, backward = path[:, ahead] - path, path[:, behind] - path
     if loop:
         onward[:, -1], backward[:, 0] = onward[:, 0], backward[:, -1]
+        ahead[-1], behind[0] = ahead[0], behind[-1]
     else:
         onward[:, -1], backward[:, 0] = -backward[:, -1], -onward[:, 0]
-    bend = -dot(unit(onward), unit(backward))
-    corner = (bend < _CORNER) & (bend <= bend[np.minimum(here + 1, last)])
-    corner &= bend <= bend[np.maximum(here - 1, 0)]
+    bend = np.arccos(np.clip(-dot(unit(onward), unit(backward)), -1.0, 1.0))
+    corner = (bend > _SHARP) | (bend > np.maximum(_KINK, 8 * np.maximum(bend[ahead], bend[behind])))
+    corner &= bend >= np.maximum(bend[np.minimum(here + 1, last)], bend[np.maximum(here - 1, 0)])
     if loop:
         corner[[0, -1]] = corner[0] or corner[-1]
     tangent = unit(unit(onward) * norm(backward) - unit(backward) * norm(onward))

@@ -113,7 +113,7 @@ def _evaluate(spline: Any, coordinates: Array) -> Array:
         native.put(twin.points, "co", np.c_[coordinates, native.get(spline.points, "co", 4)[:, 3]])
         for name in _NURBS_SETTINGS:
             setattr(twin, name, getattr(spline, name))
-        twin.resolution_u = int(np.clip(200_000 // len(coordinates), 16, 256))
+        twin.resolution_u = int(np.clip(200_000 // len(coordinates), 16, 1024))
         return native.get(obj.to_mesh().vertices, "co", 3).astype(np.float64)
     finally:
         bpy.data.batch_remove([obj, curve])

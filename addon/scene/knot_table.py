@@ -4,6 +4,7 @@ Each native knot carries a random tag, and the table has a row for each tag, in 
 tools move a tag with its knot, copy it when they extrude, and average two when they subdivide.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -27,11 +28,23 @@ def store(settings: Any, values: Array, other_tags: Array) -> None:
     """other_tags belong to the curve's other native splines, whose rows are kept."""
     old = load(settings)
     kept = old[np.isin(old[:, 0], other_tags) & ~np.isin(old[:, 0], values["tag"])]
-    rows = np.column_stack([values[name] for name in COLUMNS])
+    _save(settings, np.concatenate([np.column_stack([values[name] for name in COLUMNS]), kept]))
+
+
+def adopt(settings: Any, tags: Array, donors: Iterable[Any]) -> None:
+    """Fetches the rows of knots that Blender's Join brought over from other curves."""
+    own = load(settings)
+    for donor in donors if not np.isin(tags, own[:, 0]).all() else ():
+        rows = load(donor)
+        if len(rows := rows[np.isin(rows[:, 0], tags) & ~np.isin(rows[:, 0], own[:, 0])]):
+            _save(settings, own := np.concatenate([own, rows]))
+
+
+def _save(settings: Any, rows: Array) -> None:
     # Blender 4.3 writes a longer buffer over the old array's memory, so the old one goes first.
     if _KEY in settings:
         del settings[_KEY]
-    settings[_KEY] = np.concatenate([rows, kept]).ravel()
+    settings[_KEY] = rows.ravel()
 
 
 def with_tags(tags: Array) -> Array:

@@ -163,6 +163,12 @@ def tidy(curve: Any) -> None:
     target, shape, stored = main_spline(curve), reading.spline.shape, reading.points
     if access.locked_message(curve.splinewalk) or target.type != "BEZIER":
         return
+    if len(curve.splines) > 1 and not curve.is_editmode:
+        curves: Any = bpy.data.curves
+        donors = (each.splinewalk for each in curves if each.is_property_set("splinewalk"))
+        every_tag = np.concatenate([native.read_tags(each) for each in curve.splines])
+        knot_table.adopt(curve.splinewalk, every_tag, donors)
+        doubt(curve)
     # Edit Mode's undo leaves the table out, so it must still hold the rows of deleted knots.
     tags = knot_table.column(curve.splinewalk, "tag")
     if not (curve.is_editmode or len(curve.splines) > 1 or np.array_equal(stored.tags, tags)):

@@ -158,13 +158,13 @@ def journey(walker: Any, plan: Plan, ground: Ground) -> Journey:
     keys = None
     if plan.keys:
         name = (plan.keys, plan.start_frame, plan.rate)
-        keys = known_keys[name] = known_keys.get(name) or _read_keys(head_of(walker), plan)
+        keys = known_keys[name] = known_keys.get(name) or read_keys(head_of(walker), plan)
     return planner.journey(
         plan.timing, plan.offset, plan.turn_around, keys, plan.convoy_length, plan.behind
     )
 
 
-def _read_keys(head: Any, plan: Plan) -> Keys:
+def read_keys(head: Any, plan: Plan) -> Keys:
     curve = _keyed_curve(head)
     if curve is None:
         progress = head.progress

@@ -43,6 +43,17 @@ class Surface:
             origin = place + direction * max(1e-4, 2e-6 * place.length)
         return None
 
+    def under(self, place: Vector) -> Vector | None:
+        """The surface below a place; or, if it is buried, the topmost one above."""
+        up = Vector((0, 0, 1))
+        clearance = up * max(1e-3, 1e-5 * place.length)
+        found = self.hit(place + clearance, -up)
+        for _ in range(_MOST_SKIPS if found is None else 0):
+            if (higher := self.hit(place + clearance, up)) is None:
+                break
+            found = place = higher
+        return found
+
 
 def drop(path: Object, spline: Spline, knots: Array, height: float) -> tuple[Spline, int]:
     """Puts the marked knots on the surface below, or above if they are buried; and how many."""
@@ -54,10 +65,7 @@ def drop(path: Object, spline: Spline, knots: Array, height: float) -> tuple[Spl
     chosen = knots & shape.editable() if shape.guided else knots & (np.arange(3) == KNOT)
     moved, targets = np.zeros_like(chosen), shape.slots.copy()
     for slot in map(tuple, np.argwhere(chosen)):
-        place = matrix @ Vector(shape.slots[slot])
-        start = place + up * max(1e-3, 1e-5 * place.length)
-        hit = surface.hit(start, -up) or surface.hit(place, up)
-        if hit is not None:
+        if (hit := surface.under(matrix @ Vector(shape.slots[slot]))) is not None:
             moved[slot], targets[slot] = True, inverse @ (hit + up * height)
     if not moved.any():
         raise SplineError("There is no surface below or above the knots")

@@ -1,0 +1,104 @@
+"""Checks that every spline, walker and copy in the scene is what the core says it should be."""
+
+import bpy
+import numpy as np
+from numpy.testing import assert_allclose
+from samples import degrees_between
+from staging import instances
+
+from splinewalk import api
+from splinewalk.core import placement, poses, rotations
+from splinewalk.core.journey import Planner
+from splinewalk.scene import access, compat, decorators, paths, plans, walkers
+
+
+def world_spline(path):
+    return api.read(path).transformed(np.array(path.matrix_world, float))
+
+
+def check_scene(frame=40.5):
+    """It works from the path in world space, by a route that shares no cache with the extension."""
+    bpy.context.view_layer.update()
+    bpy.context.scene.frame_set(int(frame), subframe=frame % 1)
+    checked = 0
+    for obj in bpy.context.view_layer.objects:
+        if api.problems(obj) and "library" not in api.problems(obj)[0]:
+            continue
+        if access.spline_of(obj):
+            _check_native_points(obj)
+        if (walker := access.walker_of(obj)) and walker.enabled:
+            checked += _check_walker(obj, walker, frame)
+        if decorator := access.decorator_of(obj):
+            checked += _check_copies(obj, decorator)
+    return checked
+
+
+def _check_native_points(path):
+    spline, native = api.read(path), paths.main_spline(path.data)
+    if native.type != "BEZIER":
+        return
+    slots = np.array([(p.handle_left, p.co, p.handle_right) for p in native.bezier_points], float)
+    size = 1e-5 * max(np.abs(slots).max(), 1)
+    assert_allclose(slots[: spline.curve_count, 1:], spline.control_points[:, :2], atol=size)
+    for (arriving, knot, leaving), mode in zip(slots, spline.modes, strict=True):
+        a, b = knot - arriving, leaving - knot
+        if mode == "MIRRORED":
+            assert_allclose(a, b, atol=size)
+        elif mode == "ALIGNED" and min(np.linalg.norm(a), np.linalg.norm(b)) > 1e3 * size:
+            assert degrees_between(a, b) < 0.1
+
+
+def _check_walker(obj, walker, frame):
+    head = plans.head_of(walker)
+    spline, plan = world_spline(head.path), plans.read(walker, walkers.convoy_length(head))
+    keys = plans.read_keys(head, plan) if plan.keys else None
+    journey = Planner(spline).journey(
+        plan.timing, plan.offset, plan.turn_around, keys, plan.convoy_length, plan.behind
+    )
+    distance, heading = journey.place(plan.seconds(frame))
+    around = distance + spline.length * np.array([0, -2e-6, 2e-6])
+    position, frames = poses.pose(spline, plan.stance(journey), around, np.repeat(heading, 3))
+    matrix = np.array(obj.matrix_world, float)
+    if degrees_between(frames[0, :, 1], frames[0, :, 2]) < 0.05:
+        slack = 1e-5 * spline.length + 1e-6 * np.abs(position).max()
+        assert np.linalg.norm(matrix[:3, 3] - position[:, 0]) < slack, obj.name
+        forward = matrix[:3, :3] @ (rotations.axis_vector(plan.forward_axis) * plan.signs)
+        assert not plan.look_forward or degrees_between(forward, frames[0, :, 0]) < 0.1, obj.name
+    return 1
+
+
+def _check_copies(obj, decorator):
+    layout, pieces = decorators.read(decorator)
+    spline = world_spline(decorator.path)
+    expected = placement.place(spline, layout)
+    names, matrices = instances(obj)
+    if all(isinstance(each.source, bpy.types.Object) and not each.children for each in pieces):
+        assert names == [pieces[item].source.name for item in expected.item], obj.name
+        slack = 2e-5 * spline.length + 1e-6 * np.abs(expected.position).max(initial=0)
+        assert_allclose(matrices[:, :3, 3], expected.position.T, 0, slack, err_msg=obj.name)
+    assert len(obj.data.vertices) == len(expected.item)
+    return 1
+
+
+def stored_data():
+    """Everything that Splinewalk writes, for showing that nothing was written."""
+
+    def keys(curves):
+        return [(c.data_path, [(*k.co, *k.handle_left) for k in c.keyframe_points]) for c in curves]
+
+    def raw(owner):
+        system = getattr(owner, "bl_system_properties_get", lambda: None)() or {}
+        values = {**dict(owner.items()), **dict(system.items())}
+        values.pop("splinewalk_distance", None)
+        return repr({name: getattr(value, "to_dict", lambda v=value: v)() for name, value in values.items()})
+
+    data = {each.name: keys(compat.channels(each) or ()) for each in bpy.data.actions}
+    for obj in bpy.data.objects:
+        drivers = obj.animation_data.drivers if obj.animation_data else ()
+        data[obj.name] = [raw(obj), keys(drivers), [each.name for each in obj.constraints]]
+        if obj.type == "CURVE":
+            points = [point for each in obj.data.splines for point in each.bezier_points]
+            data[obj.name] += [raw(obj.data), [(*p.co, *p.handle_left, p.weight_softbody) for p in points]]
+        elif obj.type == "MESH":
+            data[obj.name].append([vertex.co[:] for vertex in obj.data.vertices])
+    return data

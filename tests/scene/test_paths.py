@@ -1,0 +1,189 @@
+import bpy
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from samples import KINDS, flat, on_x, random_spline
+from scipy.spatial import KDTree
+from staging import box, empty, matrix_at, select, select_knots
+
+from splinewalk import api
+from splinewalk.core import Spline, SplineError
+
+pytestmark = pytest.mark.usefixtures("scene")
+ops = bpy.ops.splinewalk
+
+
+def native_wire(obj, resolution):
+    obj.data.resolution_u = resolution
+    mesh = obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).to_mesh()
+    return np.array([vertex.co for vertex in mesh.vertices])
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("loop", [False, True])
+def test_every_kind_is_a_native_curve_that_reads_back(kind, loop):
+    own = {"CATMULL_ROM": {"ends": "GUIDE", "alpha": 0.2}, "BEZIER": {"modes": "MIRRORED"}}
+    spline = random_spline(1, kind, loop=loop, up="MINIMAL", roll=0.5, **own.get(kind, {}))
+    spline = spline.with_values(speed=2, pause=np.arange(len(spline.knots)))
+    path = api.create(spline)
+    back = api.read(path)
+    assert (back.kind, back.loop, back.modes) == (kind, loop, spline.modes)
+    assert_allclose(back.points, spline.points, atol=1e-5)
+    assert_array_equal(back.values("pause"), spline.values("pause"))
+    assert_allclose(back.frames(0.37), spline.frames(0.37), atol=1e-4)
+    wire = native_wire(path, 4)
+    assert_allclose(wire, spline.position(np.arange(len(wire)) / 4 / spline.curve_count), atol=1e-4)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_add_puts_each_kind_at_the_cursor(scene, kind):
+    scene.cursor.location = (0, 2, 0)
+    ops.add(kind=kind)
+    spline = api.read(bpy.context.active_object, world=True)
+    assert spline.kind == kind
+    assert_array_equal(spline.knots[[0, -1]], flat((1, 2), (4, 2)))
+
+
+def test_fields_act_on_every_selected_knot():
+    path = api.create(random_spline(1))
+    select_knots(path, 1, 3)
+    before, settings = api.read(path), path.data.splinewalk
+    settings.point_position.z = 9
+    settings.knot_mode, settings.knot_roll, settings.knot_pause = "MIRRORED", 0.5, 2
+    after = api.read(path)
+    assert_array_equal(after.knots[:, :2], before.knots[:, :2])
+    assert_array_equal(after.knots[:, 2] == 9, [0, 1, 0, 1, 0, 0])
+    assert_array_equal([after.values("roll") * 4, after.values("pause")], [[0, 2, 0, 2, 0, 0]] * 2)
+    assert after.modes.count("MIRRORED") == 2
+    assert_allclose(after.points[2] + after.points[4], 2 * after.points[3], atol=1e-5)
+
+
+def test_a_refused_setting_is_explained_and_changes_nothing():
+    path = api.create(Spline.catmull_rom(on_x(0, 1, 2)))
+    path.data.splinewalk.ends = "GUIDE"
+    assert path.data.splinewalk.ends == "THROUGH" and "at least 4" in api.problems(path)[0]
+    path.data.splinewalk.loop = True
+    assert api.read(path).loop and not api.problems(path)
+    select_knots(path, 0, 1)
+    with pytest.raises(RuntimeError, match="at least 2 knots"):
+        ops.delete_knots()
+
+
+def test_weld_ends_on_a_new_spline_and_open_it_again():
+    ops.add()
+    ops.weld_ends()
+    path = bpy.context.active_object
+    assert_array_equal(api.read(path).points, on_x(1, 2, 0, 1))
+    path.data.splinewalk.loop = False
+    assert not api.read(path).loop
+    assert_array_equal(api.read(path).points, on_x(1, 2, 0, 1))
+
+
+def test_split_and_join_keep_values_and_walkers():
+    spline = random_spline(2).with_values(pause=np.arange(6) / 10)
+    path, walker = api.create(spline), empty()
+    path.location = (1, 2, 3)
+    select_knots(path, 2)
+    ops.split()
+    other = bpy.data.objects["Spline.001"]
+    assert_allclose(api.read(other).values("pause"), [0.2, 0.3, 0.4, 0.5])
+    api.add_walker(walker, path)
+    api.write(path, api.read(path).reverse())
+    select(path, other)
+    ops.join()
+    assert_allclose(api.read(other).control_points, spline.control_points, atol=1e-5)
+    assert_allclose(api.read(other).values("pause"), spline.values("pause"))
+    assert walker.splinewalk.walker.path == other and len(bpy.data.curves) == 1
+
+
+def test_drop_to_surface_passes_through_its_own_walkers_and_copies():
+    box("Ground", size=(40, 40, 1), location=(0, 0, -3))
+    path = api.create(Spline.catmull_rom([(0, 0, 1), (4, 0, 2), (8, 0, -9), (99, 0, 0)]))
+    api.add_walker(box(size=(2, 2, 1)), path, upward=-1.5)
+    api.add_decorator(path, [box("Post", size=(2, 2, 1), location=(0, 30, 0))], method="KNOTS", upward=-2)
+    select(path)
+    ops.drop_to_surface(height=0.5)
+    assert_allclose(api.read(path).knots[:, 2], [-1.5, -1.5, -1.5, 0], atol=1e-5)
+
+
+@pytest.mark.parametrize("through_parent", [False, True])
+def test_a_spline_from_objects_stays_tied_to_them(through_parent):
+    parent = empty("Route", location=(0, 1, 0))
+    marks = {n: empty(f"p{n}", location=(n, 0, 0), parent=parent) for n in (10, 2, 1, 5)}
+    select(*([parent] if through_parent else marks.values()))
+    ops.from_objects(kind="WAYPOINTS")
+    path, walker = bpy.context.active_object, empty()
+    api.add_walker(walker, path)
+    assert_allclose(api.read(path).points, flat((1, 1), (2, 1), (5, 1), (10, 1)))
+    marks[10].location.z, marks[2].rotation_euler.z = 4, np.pi / 2
+    assert_allclose(matrix_at(walker, 999)[:3, 3], (10, 1, 4), atol=1e-5)
+    assert_allclose(api.read(path).direction([0, 1 / 3]), [(0, -1, 0), (1, 0, 0)], atol=1e-5)
+    api.write(path, api.read(path).move_point(0, (0, 0, 7)))
+    assert_allclose(marks[1].location, (0, -1, 7), atol=1e-5)
+    select(marks[5])
+    bpy.ops.object.delete()
+    assert_allclose(api.read(path).points[:, 0], [0, 2, 10], atol=1e-5)
+
+
+def test_convert_bezier_and_poly_exactly_one_object_each():
+    bpy.ops.curve.primitive_bezier_circle_add(location=(1, 2, 3))
+    curve = bpy.context.active_object
+    poly = curve.data.splines.new("POLY")
+    poly.points.add(2)
+    poly.points.foreach_set("co", [0, 0, 0, 1, 3, 0, 0, 1, 3, 4, 0, 1])
+    before = native_wire(curve, 5)[:20]
+    first, second = api.convert(curve)
+    assert first == curve and second.location == curve.location and len(bpy.data.curves) == 2
+    assert_allclose(api.read(first).position(np.arange(20) / 20), before, atol=1e-6)
+    assert (api.read(second).kind, api.read(second).length) == ("LINE", pytest.approx(7))
+
+
+@pytest.mark.parametrize("primitive", ["nurbs_circle", "nurbs_curve", "nurbs_path"])
+@pytest.mark.parametrize("tolerance", [0.01, 0.0001])
+def test_convert_nurbs_within_the_tolerance(primitive, tolerance):
+    getattr(bpy.ops.curve, f"primitive_{primitive}_add")()
+    curve = bpy.context.active_object
+    curve.data.splines[0].points[1].co.z = 1
+    wire = native_wire(curve, 999)
+    spline = api.read(api.convert(curve, tolerance)[0])
+    assert np.linalg.norm(spline.position(spline.nearest(wire)) - wire, axis=1).max() <= tolerance
+    assert KDTree(wire).query(spline.position(np.linspace(0, 1, 500)))[0].max() < tolerance + 0.003
+    assert spline.curve_count < 30
+
+
+def test_import_and_export_operators(tmp_path):
+    paths = [api.create(random_spline(seed, "CATMULL_ROM"), f"Path {seed}") for seed in (1, 2)]
+    paths[0].location, paths[0].scale = (1, 2, 3), (1, 2, 1)
+    paths[1].parent, paths[1].rotation_euler.z = empty(scale=(1, 3, 1)), 0.5
+    select(*paths)
+    ops.export_file(filepath=str(tmp_path / "a.json"), axes="UNITY")
+    ops.export_file(filepath=str(tmp_path / "a.tres"), format="GODOT")
+    ops.import_file(directory=str(tmp_path), files=[{"name": "a_Path_1.tres"}, {"name": "a_Path_2.tres"}])
+    for found in (sorted(bpy.context.selected_objects, key=lambda o: o.name), api.import_file(tmp_path / "a.json")):
+        for old, new in zip(paths, found, strict=True):
+            assert new.name.startswith(old.name)
+            assert_allclose(*(api.read(o, True).control_points for o in (old, new)), atol=1e-4)
+
+
+def test_a_bad_file_among_good_ones_imports_nothing(tmp_path):
+    (tmp_path / "a.csv").write_text("0,0\n1,1")
+    (tmp_path / "b.csv").write_text("0,0\n1,one")
+    with pytest.raises(RuntimeError, match="b.csv: Line 2"):
+        ops.import_file(directory=str(tmp_path), files=[{"name": "a.csv"}, {"name": "b.csv"}])
+    with pytest.raises(ValueError, match="b.csv: Line 2"):
+        api.import_file(tmp_path / "b.csv")
+    assert not bpy.data.objects and not bpy.data.curves
+
+
+def test_survey_coordinates_keep_their_millimetres(tmp_path):
+    (tmp_path / "a.csv").write_text("Easting,Northing\n500000.123,4100000.456\n500010.001,4100020.002")
+    (path,) = api.import_file(tmp_path / "a.csv")
+    assert_allclose(api.read(path, world=True).points[0], (500000.123, 4100000.456, 0), 0, 1e-5)
+
+
+def test_what_is_not_a_spline_is_named():
+    bpy.ops.curve.primitive_bezier_curve_add()
+    with pytest.raises(SplineError, match="Convert it"):
+        api.read(bpy.context.active_object)
+    with pytest.raises(SplineError, match="Expected an object"):
+        api.add_walker(None, api.create(random_spline(0)))
