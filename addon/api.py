@@ -29,6 +29,7 @@ from .scene.walker_settings import WalkerSettings
 
 __all__ = [
     "FileError",
+    "Spline",
     "SplineError",
     "add_convoy",
     "add_decorator",
@@ -224,7 +225,11 @@ def _settled(path: Object) -> Any:
 
 
 def _listed(things: Any) -> list[Any]:
-    return list(things) if isinstance(things, Iterable) and not isinstance(things, bpy.types.ID) else [things]
+    return (
+        list(things)
+        if isinstance(things, Iterable) and not isinstance(things, bpy.types.ID)
+        else [things]
+    )
 
 
 def _checked(group: Any, values: dict[str, Any]) -> dict[str, Any]:
@@ -245,7 +250,9 @@ def _checked(group: Any, values: dict[str, Any]) -> dict[str, Any]:
             limits = max(field.hard_min, -checks.LARGEST), min(field.hard_max, checks.LARGEST)
             array = checks.finite(value, name, *limits)
             if array.shape != ((field.array_length,) if field.is_array else ()):
-                raise SplineError(f"Expected {field.array_length or 1} for {name}, got {array.size} numbers")
+                raise SplineError(
+                    f"Expected {field.array_length or 1} for {name}, got {array.size} numbers"
+                )
             if field.type == "INT" and array % 1:
                 raise SplineError(f"Expected a whole number for {name}, got {value}")
             value = int(array) if field.type == "INT" else array.tolist()

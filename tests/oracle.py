@@ -4,12 +4,11 @@ import bpy
 import numpy as np
 from numpy.testing import assert_allclose
 from samples import degrees_between
-from staging import instances
-
 from splinewalk import api
 from splinewalk.core import placement, poses, rotations
 from splinewalk.core.journey import Planner
 from splinewalk.scene import access, compat, decorators, paths, plans, walkers
+from staging import instances
 
 
 def world_spline(path):
@@ -90,7 +89,9 @@ def stored_data():
         system = getattr(owner, "bl_system_properties_get", lambda: None)() or {}
         values = {**dict(owner.items()), **dict(system.items())}
         values.pop("splinewalk_distance", None)
-        return repr({name: getattr(value, "to_dict", lambda v=value: v)() for name, value in values.items()})
+        return repr(
+            {name: getattr(value, "to_dict", lambda v=value: v)() for name, value in values.items()}
+        )
 
     data = {each.name: keys(compat.channels(each) or ()) for each in bpy.data.actions}
     for obj in bpy.data.objects:
@@ -98,7 +99,10 @@ def stored_data():
         data[obj.name] = [raw(obj), keys(drivers), [each.name for each in obj.constraints]]
         if obj.type == "CURVE":
             points = [point for each in obj.data.splines for point in each.bezier_points]
-            data[obj.name] += [raw(obj.data), [(*p.co, *p.handle_left, p.weight_softbody) for p in points]]
+            data[obj.name] += [
+                raw(obj.data),
+                [(*p.co, *p.handle_left, p.weight_softbody) for p in points],
+            ]
         elif obj.type == "MESH":
             data[obj.name].append([vertex.co[:] for vertex in obj.data.vertices])
     return data

@@ -4,7 +4,6 @@ import numpy as np
 from scipy.integrate import quad
 from scipy.interpolate import BPoly
 from scipy.optimize import brentq
-
 from splinewalk.core import Spline
 
 KINDS = ("LINE", "QUADRATIC", "BEZIER", "CATMULL_ROM", "KOCHANEK_BARTELS", "WAYPOINTS")

@@ -3,7 +3,6 @@
 import bpy
 import numpy as np
 from samples import Reference
-
 from splinewalk import api
 
 
@@ -62,7 +61,11 @@ def in_world(path):
 def instances(decorator):
     """The name and matrix of everything that the decorator shows, in order."""
     found = [
-        (list(each.persistent_id)[::-1], each.instance_object.original.name, np.array(each.matrix_world))
+        (
+            list(each.persistent_id)[::-1],
+            each.instance_object.original.name,
+            np.array(each.matrix_world),
+        )
         for each in bpy.context.evaluated_depsgraph_get().object_instances
         if each.is_instance and each.parent.original == decorator
     ]

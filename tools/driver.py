@@ -18,7 +18,11 @@ from mathutils import Euler, Vector
 Steps = Iterator[float | None]
 PACKAGE = "bl_ext.user_default.splinewalk"
 _KEYS = {".": "PERIOD", "-": "MINUS", " ": "SPACE"} | dict(
-    zip("0123456789", "ZERO ONE TWO THREE FOUR FIVE SIX SEVEN EIGHT NINE".split(), strict=True)
+    zip(
+        "0123456789",
+        ["ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE"],
+        strict=True,
+    )
 )
 
 
@@ -171,7 +175,9 @@ class Driver:
         bpy.app.use_event_simulate = False
         bpy.context.preferences.inputs.mouse_double_click_time = 1000
         for nudge in (2, 0):
-            subprocess.run(["xdotool", "mousemove", str(x + nudge), str(self.window.height - 1 - y)])
+            subprocess.run(
+                ["xdotool", "mousemove", str(x + nudge), str(self.window.height - 1 - y)]
+            )
             yield 0.3
         subprocess.run(["xdotool", "click", "--repeat", "2", "--delay", "50", "1"], check=True)
         yield from (0.5, None, None)
@@ -194,7 +200,9 @@ class Driver:
         def opened(layout: Any, title: str, owner: str, closed: bool = True) -> Any:
             return original(layout, title, f"open_{owner}", False)
 
-        panels = [sys.modules[f"{PACKAGE}.ui.{name}_panel"] for name in ("spline", "walker", "decorator")]
+        panels = [
+            sys.modules[f"{PACKAGE}.ui.{name}_panel"] for name in ("spline", "walker", "decorator")
+        ]
         for panel in panels:
             panel.section = opened
         yield from self.settle()
@@ -207,7 +215,10 @@ class Driver:
         for y in range(region.y + region.height - 30, region.y, -16):
             yield from self.move((region.x + across * (region.width - 25), y))
             with bpy.context.temp_override(window=self.window, area=self.area, region=region):
-                for copy in (bpy.ops.ui.copy_python_command_button, bpy.ops.ui.copy_data_path_button):
+                for copy in (
+                    bpy.ops.ui.copy_python_command_button,
+                    bpy.ops.ui.copy_data_path_button,
+                ):
                     if copy.poll() and "FINISHED" in copy() and text in manager.clipboard:
                         return
         raise AssertionError(f"The sidebar has no button for {text}")

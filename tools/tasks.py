@@ -52,7 +52,9 @@ def install() -> None:
 def demo() -> None:
     package, script, folder = build(), ROOT / "tools/demo.py", ROOT / "build/demo"
     blender = environment.find_blender()
-    has_display = sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
+    has_display = sys.platform != "linux" or any(
+        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY"))
+    )
     with tempfile.TemporaryDirectory() as profile:
         if blender and has_display:
             run(blender, "--python", script, "--", package, folder, BLENDER_USER_RESOURCES=profile)
@@ -85,7 +87,15 @@ def pictures(*arguments: str) -> None:
 
 def test_packaging(*arguments: str) -> None:
     python = environment.wheel_python()
-    run(python, "-m", "pytest", "-q", "tests/packaging/test_install.py", *arguments, SPLINEWALK_ZIP=build())
+    run(
+        python,
+        "-m",
+        "pytest",
+        "-q",
+        "tests/packaging/test_install.py",
+        *arguments,
+        SPLINEWALK_ZIP=build(),
+    )
 
 
 def lint() -> None:

@@ -69,9 +69,7 @@ class Chain:
         final = len(starts) - 1
         joints = [start]
         segment = max(bisect_left(starts, start) - 1, 0)
-        here = tuple(
-            self._origins[segment] + self._directions[segment] * (start - starts[segment])
-        )
+        here = tuple(self._origins[segment] + self._directions[segment] * (start - starts[segment]))
         for length in lengths.tolist():
             reach = joints[-1] + length
             while True:

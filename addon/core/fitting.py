@@ -98,7 +98,9 @@ def fit(points: Array, tolerance: float, loop: bool) -> tuple[Shape, Array]:
         run, place = enumerate_runs(counts)
         sample = low[run] + place
         u = ratio(along[sample] - along[low][run], (along[high] - along[low])[run])
-        lengths, errors = _fit_runs(path[:, sample], u, counts, onward[:, low], backward[:, high], 3)
+        lengths, errors = _fit_runs(
+            path[:, sample], u, counts, onward[:, low], backward[:, high], 3
+        )
         firsts = running_total(counts)[:-1]
         worst = np.maximum.reduceat(errors, firsts)
         good = (worst <= tolerance) | (counts == 2)

@@ -1,7 +1,6 @@
 """A walker's whole course in time, and the tracks that let Blender play it without Python."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +14,9 @@ from .spline import Spline
 _EXACTNESS = 2e-7
 _MOST_COURSES = 256
 
+# A course's place track for each distance behind its leader, and under None its odometer track.
+Fitted = dict[float | None, tracks.Track]
+
 
 @dataclass(frozen=True)
 class Banking:
@@ -26,12 +28,14 @@ class Banking:
 class Course:
     """A motion laid on its spline. Walkers that differ only in when they start share one."""
 
-    def __init__(self, spline: Spline, motion: Motion, reverse: bool, turn_around: bool) -> None:
+    def __init__(
+        self, spline: Spline, motion: Motion, reverse: bool, turn_around: bool, fitted: Fitted
+    ) -> None:
         self.spline, self.motion, self.reverse = spline, motion, reverse
         self.turns = turn_around and motion.mode == "PING_PONG"
         self.headings = (1, -1) if self.turns else (-1,) if reverse else (1,)
         self.ticks_per_second = tracks.TICKS / (motion.lead + motion.period)
-        self._places: dict[float, tracks.Track] = {}
+        self._fitted = fitted
         self._banks: dict[tuple[float, Banking], tracks.Track] = {}
 
     def place(self, seconds: Array, behind: float) -> tuple[Array, Array]:
@@ -67,13 +71,15 @@ class Course:
         angle = banking.amount * np.arctan(pull / banking.gravity)
         return -heading * np.clip(angle, -banking.limit, banking.limit)
 
-    @cached_property
+    @property
     def odometer_track(self) -> tracks.Track:
-        return tracks.fit(
-            lambda ticks: self.travelled(ticks / self.ticks_per_second)[None],
-            self.motion.breaks * self.ticks_per_second,
-            _EXACTNESS * self.spline.length,
-        )
+        if None not in self._fitted:
+            self._fitted[None] = tracks.fit(
+                lambda ticks: self.travelled(ticks / self.ticks_per_second)[None],
+                self.motion.breaks * self.ticks_per_second,
+                _EXACTNESS * self.spline.length,
+            )
+        return self._fitted[None]
 
     def place_track(self, behind: float) -> tracks.Track:
         """The walker's share of its pose table, by tick."""
@@ -82,10 +88,10 @@ class Course:
             distance, heading = self.place(ticks / self.ticks_per_second, behind)
             return poses.table_share(distance / self.spline.length, heading, self.headings)[None]
 
-        if behind not in self._places:
+        if behind not in self._fitted:
             breaks = np.append(self.odometer_track.ticks, tracks.around(self._jumps(behind)))
-            self._places[behind] = tracks.fit(share, breaks, _EXACTNESS)
-        return self._places[behind]
+            self._fitted[behind] = tracks.fit(share, breaks, _EXACTNESS)
+        return self._fitted[behind]
 
     def bank_track(self, behind: float, banking: Banking) -> tracks.Track:
         def angle(ticks: Array) -> Array:
@@ -170,6 +176,7 @@ class Planner:
         self.spline = spline
         self._clocks: dict[tuple[str, bool], Clock] = {}
         self._courses: dict[tuple[object, ...], Course] = {}
+        self._fitted: dict[tuple[object, ...], Fitted] = {}
 
     def journey(
         self,
@@ -197,20 +204,33 @@ class Planner:
             offset = min(max(offset, convoy_length), length)
             begin = 0.0 if mode == "LOOP" else convoy_length
 
-        if (pace := (timing.pacing, timing.reverse)) not in self._clocks:
-            self._clocks[pace] = Clock(self.spline, *pace)
         joins_late = keys is None and mode != "ONCE"
-        name = (timing, turn_around, keys, begin, begin if joins_late else offset)
-        if name not in self._courses:
-            if len(self._courses) > _MOST_COURSES:
-                self._courses.clear()
-            motion = (
-                KeyedMotion(self._clocks[pace], mode, begin, offset, keys)
-                if keys
-                else TimedMotion(self._clocks[pace], timing, begin, begin if joins_late else offset)
-            )
-            self._courses[name] = Course(self.spline, motion, timing.reverse, turn_around)
-        course = self._courses[name]
+        course = self._course(timing, turn_around, keys, begin, begin if joins_late else offset)
         if joins_late and offset > begin and isinstance(course.motion, TimedMotion):
             return Journey(course, course.motion.arrival(offset), behind)
         return Journey(course, 0.0, behind)
+
+    def _course(
+        self, timing: Timing, turn_around: bool, keys: Keys | None, begin: float, offset: float
+    ) -> Course:
+        rest = turn_around, keys, begin, offset
+        if (timing, rest) in self._courses:
+            return self._courses[timing, rest]
+        if len(self._courses) > _MOST_COURSES:
+            self._courses.clear()
+            self._fitted.clear()
+        if (pace := (timing.pacing, timing.reverse)) not in self._clocks:
+            self._clocks[pace] = Clock(self.spline, *pace)
+        clock = self._clocks[pace]
+        motion: Motion = (
+            KeyedMotion(clock, timing.mode, begin, offset, keys)
+            if keys
+            else TimedMotion(clock, timing, begin, offset)
+        )
+        # Ticks count shares of a pass, so without pauses every tempo has the same tracks.
+        alike = timing if clock.pauses.any() else replace(timing, duration=1.0, speed=None)
+        fitted = self._fitted.setdefault((alike, rest), {})
+        self._courses[timing, rest] = Course(
+            self.spline, motion, timing.reverse, turn_around, fitted
+        )
+        return self._courses[timing, rest]

@@ -12,7 +12,7 @@ from .cubics import Cubics
 
 _PIECES = 4
 # Queries that tie with many curves, as at a circle's centre, are split up to bound memory.
-_MOST_PAIRS = 100_000
+_MOST_PAIRS = 50_000
 _QUERIES_AT_ONCE = 2048
 
 
@@ -20,8 +20,11 @@ class NearestTree:
     def __init__(self, cubics: Cubics) -> None:
         self._cubics = cubics
         count = cubics.count * _PIECES
-        depth = (count - 1).bit_length()
-        curve, step = np.divmod(np.arange(2**depth) * count // 2**depth, _PIECES)
+        # The tree forks in two down to bunches of 4 to 8 pieces, a few of them repeated to fill it.
+        depth = max((count - 1).bit_length() - 3, 0)
+        bunch = -(-count // 2**depth)
+        total = bunch * 2**depth
+        curve, step = np.divmod(np.arange(total) * count // total, _PIECES)
         u = step / _PIECES
         order = _median_order(cubics.position(curve, u + 0.5 / _PIECES), depth)
         self._curve, u = curve[order], u[order]
@@ -36,12 +39,13 @@ class NearestTree:
         self._slack = 1e-14 * np.abs(cubics.control_points).max()
         hull = np.array([start, leaving, arriving, end])
         low, high = hull.min(axis=0), hull.max(axis=0)
-        # For each level from the root down: box corners, and a point of the spline in the box.
-        self._levels: list[Array] = []
-        for level in range(depth):
-            self._levels.insert(0, np.array([low, high, start[:, 2**level // 2 :: 2**level]]))
-            low = np.minimum(low[:, ::2], low[:, 1::2])
-            high = np.maximum(high[:, ::2], high[:, 1::2])
+        # For each level from the root down: its fork, and for each box its corners and a point in it.
+        self._levels: list[tuple[int, Array]] = []
+        for fork in (bunch, *[2] * depth):
+            size = total // low.shape[1]
+            self._levels.insert(0, (fork, np.array([low, high, start[:, size // 2 :: size]])))
+            low = np.minimum.reduce([low[:, branch::fork] for branch in range(fork)])
+            high = np.maximum.reduce([high[:, branch::fork] for branch in range(fork)])
 
     def nearest(self, points: Array) -> Array:
         """t for each of the (3, n) points."""
@@ -75,10 +79,10 @@ class NearestTree:
             np.minimum(bound, np.minimum.reduceat(most, firsts), out=bound)
             return np.flatnonzero(least <= bound[query] * (1 + 1e-12) + self._slack)
 
-        for level in self._levels:
+        for fork, level in self._levels:
             if len(query) > _MOST_PAIRS and count > 1:
                 return None
-            query, node = np.repeat(query, 2), (2 * node[:, None] + [0, 1]).ravel()
+            query, node = np.repeat(query, fork), (fork * node[:, None] + np.arange(fork)).ravel()
             low, high, sample = level.take(node, axis=2) - points.take(query, axis=1)
             keep = within_bound(norm(np.maximum(np.maximum(low, -high), 0.0)), norm(sample))
             query, node = query[keep], node[keep]
@@ -91,8 +95,8 @@ class NearestTree:
 
 
 def _median_order(centres: Array, depth: int) -> Array:
-    """An order of 2**depth points in which every half, quarter and so on is compact."""
-    order = np.arange(2**depth)
+    """An order of the points in which every half, quarter and so on, depth times, is compact."""
+    order = np.arange(centres.shape[1])
     for level in range(depth):
         groups = order.reshape(2**level, -1)
         points = centres[:, groups]

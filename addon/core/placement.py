@@ -136,8 +136,8 @@ def _end_to_end(spline: Spline, layout: Layout, begin: float, end: float, side: 
     chords = lengths[layout.choose(len(copy), side, reaches_end=False)] * sizes + layout.gap
     # The end item's length must be known before its number is, so it is spared random scaling.
     last = float(lengths[-1]) + layout.gap if layout.end_item else None
-    joints, stretch = chain.filling(chords, last) if layout.fit else (
-        chain.fitting(chords, last), 1.0
+    joints, stretch = (
+        chain.filling(chords, last) if layout.fit else (chain.fitting(chords, last), 1.0)
     )
     count = len(joints) - 1
     if count < 1:
@@ -151,7 +151,9 @@ def _end_to_end(spline: Spline, layout: Layout, begin: float, end: float, side: 
     path = spline.frames_on(*_locate(spline, middle))
     forward = np.where(norm(np.diff(points)) > 0, unit(np.diff(points)), path[0])
     up = rotations.carry(path[2], path[0], path[0], forward)
-    frames = _stood_up(forward, up, zenith) if layout.vertical else rotations.frames_from(forward, up)
+    frames = (
+        _stood_up(forward, up, zenith) if layout.vertical else rotations.frames_from(forward, up)
+    )
     centre = (points[:, :-1] + points[:, 1:]) / 2
     parts = _dress(layout, side, copy[:count], item, centre, frames, sizes, stretch, middles[item])
     return np.vstack([*parts, item, middle])

@@ -39,7 +39,9 @@ class Spline:
     def line(
         cls, points: ArrayLike, loop: bool = False, up: str = "UPRIGHT", roll: ArrayLike = 0.0
     ) -> "Spline":
-        return cls(construction.finish(construction.from_knots("LINE", points), loop, up, roll=roll))
+        return cls(
+            construction.finish(construction.from_knots("LINE", points), loop, up, roll=roll)
+        )
 
     @classmethod
     def quadratic(

@@ -8,9 +8,7 @@ from pathlib import Path
 
 from ..core import SplineError, checks
 from ..core.shape import KINDS
-from . import godot, samples, splinewalk_json, text, three, waypoints
-from .numbers import DECIMALS
-from .records import AXES, ExportOptions, FileError, ImportOptions, Record, axes_matrix
+from .records import AXES, DECIMALS, ExportOptions, FileError, ImportOptions, Record, axes_matrix
 
 # Each format's file ending and its engine's axes.
 FORMATS = {
@@ -33,6 +31,9 @@ def _blaming(path: Path) -> Iterator[None]:
 
 def read_file(path: Path, options: ImportOptions) -> tuple[list[Record], list[str]]:
     """The file's splines in Blender's space, and notes on what the user may not expect."""
+    # Loaded on first use, which keeps enabling the extension quick.
+    from . import godot, splinewalk_json, text, waypoints
+
     checks.choice(options.kind, ("AUTO", *KINDS), "the kind")
     checks.choice(options.axes, ("AUTO", *AXES), "axes")
     checks.choice(options.decimal, DECIMALS, "the decimal mark")
@@ -54,6 +55,8 @@ def write_file(
     path: Path, records: Sequence[Record], format: str, options: ExportOptions
 ) -> tuple[list[Path], list[str]]:
     """The files written, and notes. A format that holds one spline gets a file for each."""
+    from . import godot, samples, splinewalk_json, text, three
+
     _, own_axes = FORMATS[checks.choice(format, tuple(FORMATS), "the format")]
     checks.choice(options.space, ("WORLD", "LOCAL"), "the space")
     options = replace(options, axes=own_axes if options.axes == "AUTO" else options.axes)

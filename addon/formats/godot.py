@@ -37,7 +37,8 @@ def write(record: Record, options: ExportOptions, notes: list[str]) -> str:
         notes.append(
             f"Between the knots of “{record.name}”, Godot's up vector is up to "
             f"{np.degrees(errors.max()):.0f}° off"
-            + "; an Up Tolerance adds knots to correct that" * (tolerance == np.inf)
+            + "; an Up Tolerance adds knots to correct that"
+            * (tolerance == np.inf)
         )
 
     slots = spline.shape.slots[np.arange(spline.curve_count + 1) % spline.shape.knot_count]
@@ -55,7 +56,8 @@ def write(record: Record, options: ExportOptions, notes: list[str]) -> str:
         f'[gd_resource type="Curve3D" format={version - 1}]\n\n[resource]\n'
         f"resource_name = {godot_text.quote(record.name)}\nbake_interval = {interval}\n"
         f'_data = {{\n"points": {vectors}({points}),\n"tilts": {floats}({angles})\n}}\n'
-        + f"point_count = {len(slots)}\n" * (version == 4)
+        + f"point_count = {len(slots)}\n"
+        * (version == 4)
     )
 
 
@@ -124,7 +126,9 @@ def _read_curve(section: Section, version: int) -> Spline | None:
     if points is None or tilts is None:
         raise section.error('"points" and "tilts" in _data; the file may be cut off')
     if len(points) != 9 * len(tilts):
-        raise section.error(f"9 numbers in points for each of {len(tilts)} tilts, got {len(points)}")
+        raise section.error(
+            f"9 numbers in points for each of {len(tilts)} tilts, got {len(points)}"
+        )
     if len(tilts) < 2:
         return None
     slots = points.reshape(-1, 3, 3)[:, _ORDER]

@@ -60,7 +60,9 @@ class Section:
         """The numbers in the brackets that follow the pattern lead."""
         found = re.search(rf"{lead}\s*\w+\(([^()]*+)(\)?)", self.body, re.MULTILINE)
         if found and not found[2]:
-            raise self.error(f"a closing bracket after {name}; the file may be cut off", found.start())
+            raise self.error(
+                f"a closing bracket after {name}; the file may be cut off", found.start()
+            )
         return self._parse(found, name) if found else None
 
     def _parse(self, found: re.Match[str], name: str) -> Array:

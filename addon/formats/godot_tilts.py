@@ -72,7 +72,9 @@ def tilts(spline: Spline, version: int, interval: float) -> tuple[Array, Array]:
     base = untilted(spline, version, interval, curve, u)
     roll = np.resize(spline.values("roll"), count + 1)
     own = roll[curve] + u * np.diff(roll)[curve]
-    wanted = own + np.unwrap(rotations.twist_between(base, rotations.twist(up, forward, -own), forward))
+    wanted = own + np.unwrap(
+        rotations.twist_between(base, rotations.twist(up, forward, -own), forward)
+    )
     at_knots = wanted[::steps]
     blended = at_knots[curve] + u * np.diff(at_knots)[curve]
     return at_knots, np.abs(wanted - blended)[:-1].reshape(count, steps).max(axis=1)

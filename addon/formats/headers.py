@@ -8,7 +8,11 @@ from ..core import SplineError
 
 METRES = {
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
-    **{"mm": 0.001, "cm": 0.01, "dm": 0.1, "km": 1000.0, "yd": 0.9144},
+    "mm": 0.001,
+    "cm": 0.01,
+    "dm": 0.1,
+    "km": 1000.0,
+    "yd": 0.9144,
     **dict.fromkeys(("ft", "feet", "foot"), 0.3048),
     **dict.fromkeys(("in", "inch", "inches"), 0.0254),
 }
@@ -61,7 +65,9 @@ def coordinate_columns(titles: Sequence[str], line: int) -> tuple[list[int], lis
     units = [_split(titles[column])[1] for column in columns]
     factors = {METRES.get(unit, unit) for unit in units if unit}
     if len(factors) > 1 and not all(unit in METRES for unit in units):
-        raise SplineError(f"Line {line}: expected one unit for x, y and z, found {', '.join(units)}")
+        raise SplineError(
+            f"Line {line}: expected one unit for x, y and z, found {', '.join(units)}"
+        )
     if factors & {"°", "deg", "degrees"}:
         raise SplineError(f"Line {line}: expected lengths, found degrees. Project them first")
     stated = next((unit for unit in units if unit), "")

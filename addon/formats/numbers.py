@@ -9,8 +9,6 @@ import numpy as np
 from ..core import SplineError, checks
 from ..core.arrays import Array
 
-DECIMALS = ("AUTO", "POINT", "COMMA")
-
 _PLAIN = re.compile(r"[-+]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE][-+]?\d++)?")
 # Thousands set apart by one mark, and perhaps decimals by another.
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*+(?:(?!\1)([.,])\d++)?")

@@ -8,6 +8,7 @@ from ..core import Spline, SplineError, checks
 from ..core.arrays import Array
 
 MOST_POINTS = 1_000_000
+DECIMALS = ("AUTO", "POINT", "COMMA")
 
 # Each row picks one of the engine's axes from Blender's.
 AXES = {

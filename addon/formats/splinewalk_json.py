@@ -85,7 +85,9 @@ class _Entry:
             raise SplineError(f"Expected an object at {place or 'the top'}, got {value!r:.40}")
         self._value, self._prefix = value, place + "." * bool(place)
 
-    def get(self, key: str, types: tuple[type, ...], expected: str, default: Any = _REQUIRED) -> Any:
+    def get(
+        self, key: str, types: tuple[type, ...], expected: str, default: Any = _REQUIRED
+    ) -> Any:
         value = self._value.get(key, default)
         if type(value) not in types:
             found = "nothing" if value is _REQUIRED else f"{value!r:.40}"
@@ -96,7 +98,9 @@ class _Entry:
         self, key: str, default: Any = _REQUIRED, low: float = -1e18, high: float = 1e18
     ) -> float:
         value = self.get(key, (int, float), "a number", default)
-        return value if low <= value <= high else checks.number(value, self._prefix + key, low, high)
+        return (
+            value if low <= value <= high else checks.number(value, self._prefix + key, low, high)
+        )
 
     def flag(self, key: str) -> bool:
         return bool(self.get(key, (bool,), "true or false", False))
@@ -186,7 +190,9 @@ def _read_spline(entry: _Entry, place: str) -> Spline:
         raise SplineError(f"Expected at least 2 entries at {place}.knots, got {len(knots)}")
     curves = entry.entries("curves", [])
     if curves and len(curves) != shape.curve_count:
-        raise SplineError(f"Expected {shape.curve_count} entries at {place}.curves, got {len(curves)}")
+        raise SplineError(
+            f"Expected {shape.curve_count} entries at {place}.curves, got {len(curves)}"
+        )
     for row, curve in enumerate(curves):
         # The cubic form is derived, but a damaged one means a damaged file.
         for point in ("p0", "p1", "p2", "p3"):

@@ -85,7 +85,9 @@ def find(content: str) -> Table:
     if content.count("\n") > MOST_POINTS:
         filled = re.subn(r"\d[^\n]*", "", content)[1]
         require_few_enough(filled if filled > MOST_POINTS + _ROWS_TO_JUDGE_BY else 0)
-    heads = {each: list(islice(_rows(content, each, False), _ROWS_TO_JUDGE_BY)) for each in _SEPARATORS}
+    heads = {
+        each: list(islice(_rows(content, each, False), _ROWS_TO_JUDGE_BY)) for each in _SEPARATORS
+    }
     found = {each: _header_among(rows, each) for each, rows in heads.items()}
     shares = {each: _numeric_share(rows) for each, rows in heads.items()}
     # Commas and spaces also turn up inside cells, so they count for less.
@@ -102,7 +104,10 @@ def find(content: str) -> Table:
         rows = _below_title(rows)
     elif rows and all(_is_unit(cell) for cell in rows[0][1]):
         units = [cell.strip(" ()[]") for cell in rows.pop(0)[1]] + [""] * len(header[1])
-        header = header[0], [f"{a} ({b})" if b else a for a, b in zip(header[1], units, strict=False)]
+        header = (
+            header[0],
+            [f"{a} ({b})" if b else a for a, b in zip(header[1], units, strict=False)],
+        )
     require_few_enough(len(rows))
     if len(rows) < 2:
         raise SplineError(f"Expected at least 2 rows with x and y numbers, found {len(rows)}")
@@ -133,7 +138,9 @@ def _below_title(rows: list[Row]) -> list[Row]:
             return rows[index:]
         if words >= usual > 1 and index + 1 < len(rows) and _numeric_share([rows[index + 1]]):
             if headers.is_geographic(cells):
-                raise SplineError(f"Line {line}: expected x and y, found latitude. Project it first")
+                raise SplineError(
+                    f"Line {line}: expected x and y, found latitude. Project it first"
+                )
             if words == usual:
                 titles = ", ".join(cell.strip() for cell in cells)
                 raise SplineError(

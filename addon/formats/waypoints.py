@@ -66,7 +66,9 @@ def _require_even_rows(found: Table) -> None:
             hint = "; the file may be cut off" if cut_off else ""
             if width > usual and found.separator == ",":
                 hint = "; decimal commas need semicolons or quotes"
-            raise SplineError(f"Line {found.lines[row]}: expected {usual} cells, found {width}{hint}")
+            raise SplineError(
+                f"Line {found.lines[row]}: expected {usual} cells, found {width}{hint}"
+            )
 
 
 def _columns_without_header(found: Table) -> list[int]:

@@ -3,7 +3,7 @@
 import bpy
 from bpy.props import PointerProperty
 
-from . import tracking
+from . import compat, tracking
 from .decorator_settings import DecoratorItem, DecoratorSettings
 from .spline_settings import KnotLink, SplineSettings
 from .walker_settings import WalkerSettings
@@ -31,6 +31,7 @@ def register() -> None:
     for owner, group in _OWNERS:
         owner.splinewalk = PointerProperty(type=group, name="Splinewalk")
     tracking.register()
+    compat.allow_clean_exit()
 
 
 def unregister() -> None:

@@ -42,7 +42,9 @@ def bake(objects: Sequence[Object], first: int, last: int, step: int = 1) -> Non
         if plan.look_forward or plan.has_target:
             channels |= _rotation_channels(obj, _rotations(matrices[:, index], plan))
         _own_action(obj)
-        for data_path, values in (channels | {rig.DISTANCE_PATH: distances[:, index, None]}).items():
+        for data_path, values in (
+            channels | {rig.DISTANCE_PATH: distances[:, index, None]}
+        ).items():
             _write_keys(obj, data_path, np.array(frames), values)
     _switch(group, False)
     scene = bpy.context.scene
@@ -61,7 +63,9 @@ def _sample(objects: Sequence[Object], frames: list[int]) -> tuple[Array, Array]
     scene = bpy.context.scene
     now = scene.frame_current, scene.frame_subframe
     # The user's own constraints go on acting after the bake, so they must not be in it as well.
-    theirs = [c for obj in objects for c in obj.constraints if c.enabled and not constraints.is_ours(c)]
+    theirs = [
+        c for obj in objects for c in obj.constraints if c.enabled and not constraints.is_ours(c)
+    ]
     matrices, distances = [], []
     try:
         for constraint in theirs:

@@ -1,9 +1,22 @@
 """What differs between Blender versions, found by feature."""
 
+import sys
 from typing import Any
 
 import bpy
 from bpy.types import ID, Action, FCurve
+
+
+def allow_clean_exit() -> None:
+    """The 4.x bpy wheels crash on exit unless Python has emptied every module that imports bpy.
+
+    It empties only modules that are still alive, while Blender holds on to our callbacks and so
+    to their globals. A module that refers to itself stays alive for as long as those do.
+    """
+    package = __name__.rsplit(".", 2)[0] + "."
+    for name, module in list(sys.modules.items()) if not bpy.app.binary_path else ():
+        if name.startswith(package):
+            vars(module)["_itself"] = module
 
 
 def _has_slots() -> bool:

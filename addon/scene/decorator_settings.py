@@ -38,7 +38,9 @@ def _length(name: str, description: str, **options: Any) -> Any:
 
 
 def _share(name: str, description: str, default: float) -> Any:
-    return _setting(FloatProperty, name, description, default=default, min=0, max=1, subtype="FACTOR")
+    return _setting(
+        FloatProperty, name, description, default=default, min=0, max=1, subtype="FACTOR"
+    )
 
 
 class DecoratorItem(bpy.types.PropertyGroup):

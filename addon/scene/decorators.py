@@ -70,7 +70,9 @@ def _rebuild(decorator: Any) -> str | None:
         instancer.write_points(obj, placement.place(ground.spline, layout))
         decorator.signature, decorator.stretch = signature, ground.stretch.ravel().tolist()
     instancer.write_nodes(obj, pieces)
-    constraints.arrange(obj, ["Location", "Rotation", "Scale", "Path"][: 3 + (ground.inverse is not None)])
+    constraints.arrange(
+        obj, ["Location", "Rotation", "Scale", "Path"][: 3 + (ground.inverse is not None)]
+    )
     constraints.anchor(obj, path, ground)
     return f"The item “{lost[0]}” was deleted. Choose another, or remove it" if lost else None
 
@@ -92,7 +94,10 @@ def _drop_deleted_items(decorator: Any) -> list[str]:
 def _is_unlinked(source: Source) -> bool:
     if isinstance(source, Object):
         return access.is_deleted(source)
-    return not (source.library or any(source in scene.collection.children_recursive for scene in bpy.data.scenes))
+    return not (
+        source.library
+        or any(source in scene.collection.children_recursive for scene in bpy.data.scenes)
+    )
 
 
 def add(
@@ -107,7 +112,9 @@ def add(
     shown = [*sources, *filter(None, (start_item, end_item))]
     for source in shown:
         if not isinstance(source, Object | Collection):
-            raise SplineError(f"Expected objects or collections as items, got {type(source).__name__}")
+            raise SplineError(
+                f"Expected objects or collections as items, got {type(source).__name__}"
+            )
     obj: Any = bpy.data.objects.new("Decorator", bpy.data.meshes.new(instancer.NAME))
     obj.lock_location = obj.lock_rotation = obj.lock_scale = (True, True, True)
     if any(path in each.all_objects[:] for each in shown if isinstance(each, Collection)):

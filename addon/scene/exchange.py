@@ -33,7 +33,9 @@ def _create(record: Record) -> Object:
     name = record.name.encode(errors="replace").decode().replace("\0", "") or "Spline"
     axes = record.matrix[:3, :3]
     products, sizes = axes.T @ axes, np.linalg.norm(axes, axis=0)
-    if (np.abs(products - np.diag(sizes**2)) > 1e-5 * np.outer(sizes, sizes)).any() or not sizes.all():
+    if (
+        np.abs(products - np.diag(sizes**2)) > 1e-5 * np.outer(sizes, sizes)
+    ).any() or not sizes.all():
         # An object's own channels can hold no shear, so it goes into the points.
         return paths.create(record.spline.transformed(record.matrix), name)
     obj = paths.create(record.spline, name)

@@ -49,7 +49,7 @@ def write_points(obj: Any, copies: Copies) -> None:
 def write_nodes(obj: Object, pieces: Sequence[Piece]) -> None:
     modifier = modifier_of(obj)
     sources = [each for piece in pieces for each in (piece.source, *piece.children)]
-    grouping = str([len(piece.children) for piece in pieces])
+    grouping = str([(len(piece.children), piece.is_holder) for piece in pieces])
     tree = modifier.node_group if modifier else None
     if tree and tree[_KEY] == grouping and _sources_in(tree) == sources:
         return
@@ -65,7 +65,9 @@ def write_nodes(obj: Object, pieces: Sequence[Piece]) -> None:
 
 
 def _sources_in(tree: Any) -> list[Any]:
-    readers = sorted((node for node in tree.nodes if "order" in node), key=lambda node: node["order"])
+    readers = sorted(
+        (node for node in tree.nodes if "order" in node), key=lambda node: node["order"]
+    )
     return [node.inputs[0].default_value for node in readers]
 
 
@@ -92,7 +94,9 @@ class _Builder:
     def reader(self, source: Any) -> Any:
         self._readers += 1
         is_collection = isinstance(source, Collection)
-        node = self.node("GeometryNodeCollectionInfo" if is_collection else "GeometryNodeObjectInfo", 0)
+        node = self.node(
+            "GeometryNodeCollectionInfo" if is_collection else "GeometryNodeObjectInfo", 0
+        )
         node.inputs[0].default_value, node["order"] = source, self._readers
         if not is_collection:
             node.inputs["As Instance"].default_value = True
@@ -103,9 +107,9 @@ class _Builder:
         root = self.reader(piece.source)
         if isinstance(piece.source, Collection):
             return root.outputs[0]
-        shown = [root.outputs["Geometry"]]
         if not piece.children:
-            return shown[0]
+            return root.outputs["Geometry"]
+        shown = [] if piece.is_holder else [root.outputs["Geometry"]]
         to_root = self.node("FunctionNodeInvertMatrix", 1, root.outputs["Transform"]).outputs[0]
         for child in map(self.reader, piece.children):
             matrix = self.node("FunctionNodeMatrixMultiply", 2, to_root, child.outputs["Transform"])

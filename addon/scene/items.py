@@ -23,6 +23,15 @@ class Piece:
     weight: float
     children: tuple[Object, ...]
 
+    @property
+    def is_holder(self) -> bool:
+        """An empty that is only there for its children, whose axes would clutter every copy."""
+        source = self.source
+        is_empty = (
+            isinstance(source, Object) and source.type == "EMPTY" and not source.instance_collection
+        )
+        return is_empty and bool(self.children)
+
 
 def pieces(decorator: Any) -> tuple[list[Piece], list[Piece | None]]:
     """The listed items that are there, then the start and the end item or None."""

@@ -77,7 +77,9 @@ def sync(path: Any) -> None:
     places, directions = _poses(objects, np.linalg.inv(world))
     met = np.array([link.met for link in links])
     knots, reach = shape.knots[rows], shape.slots[rows, LEAVING] - shape.knots[rows]
-    aims = np.where(reach.any(axis=1)[:, None] & (shape.kind == "WAYPOINTS"), unit(reach.T).T, directions)
+    aims = np.where(
+        reach.any(axis=1)[:, None] & (shape.kind == "WAYPOINTS"), unit(reach.T).T, directions
+    )
     apart = _differs(knots, places) | (np.abs(aims - directions).max(axis=1) > 1e-4)
     object_moved = _differs(met[:, :3], places) | _differs(met[:, 3:], directions)
     object_moved |= [bool(access.linked_message(obj) or obj.constraints) for obj in objects]
@@ -104,7 +106,9 @@ def _drop_broken_links(path: Any) -> Spline:
     gone = [link.tag for link in links if not link.object or access.is_deleted(link.object)]
     for index, link in reversed(list(enumerate(links))):
         # A walker on this very path would chase its own knot.
-        chases = link.object and link.object.constraints and path in spaces.dependencies(link.object)
+        chases = (
+            link.object and link.object.constraints and path in spaces.dependencies(link.object)
+        )
         if link.tag in gone or (link.tag not in tags and not curve.is_editmode) or chases:
             link.object = None
             links.remove(index)

@@ -123,7 +123,9 @@ def write(curve: Any, spline: Spline, selected: Array | None = None) -> None:
     target = main_spline(curve)
     old_tags = np.zeros(0) if target is None else native.read_tags(target)
     if curve.shape_keys and len(old_tags) != shape.knot_count:
-        raise SplineError(f"“{curve.name}” has shape keys, so add and remove its knots in Edit Mode")
+        raise SplineError(
+            f"“{curve.name}” has shape keys, so add and remove its knots in Edit Mode"
+        )
     if selected is None:
         selected = np.zeros((shape.knot_count, 3), bool)
         rows = knot_table.rows_of(shape.values["tag"], old_tags[:, None])

@@ -55,7 +55,9 @@ def own_axes(obj: Object | None, forward: str, up: str) -> tuple[str, str]:
     """AUTO is the axis that such an object is built to face, unless the other choice took it."""
     looks = obj is not None and obj.type in ("CAMERA", "LIGHT")
     if forward == "AUTO":
-        forward = next(each for each in (("-Z", "-Y") if looks else ("-Y", "-Z")) if each[-1] != up[-1])
+        forward = next(
+            each for each in (("-Z", "-Y") if looks else ("-Y", "-Z")) if each[-1] != up[-1]
+        )
     if up == "AUTO":
         up = next(each for each in (("Y", "Z") if looks else ("Z", "Y")) if each != forward[-1])
     return forward, up

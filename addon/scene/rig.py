@@ -35,7 +35,10 @@ def point_at(obj: Object, path: Object, target: Object | None, plan: Plan, groun
     constraints.arrange(obj, parts(plan, ground))
     constraints.anchor(obj, path, ground)
     in_path = not plan.look_forward and ground.inverse is not None
-    space = {"owner_space": "CUSTOM" if in_path else "WORLD", "space_object": path if in_path else None}
+    space = {
+        "owner_space": "CUSTOM" if in_path else "WORLD",
+        "space_object": path if in_path else None,
+    }
     for part in ("Location", "Walk"):
         constraints.assign(constraints.find(obj, part), **space)
     for part in ("Bank", "Size"):
@@ -57,7 +60,9 @@ def table(plan: Plan, journey: Journey, ground: Ground, draft: bool) -> Table:
 def drive(obj: Object, plan: Plan, journey: Journey) -> None:
     course, motion = journey.course, journey.course.motion
     # Rounded, so that a lap of a whole number of frames wraps on that very frame.
-    lead, period, phase = (round(float(x) * plan.rate, 9) for x in (motion.lead, motion.period, journey.phase))
+    lead, period, phase = (
+        round(float(x) * plan.rate, 9) for x in (motion.lead, motion.period, journey.phase)
+    )
     elapsed = f"(max(frame - {plan.start_frame!r}, 0) + {phase!r})"
     units = repr(float(3 * course.ticks_per_second / plan.rate))
     within = elapsed
@@ -76,7 +81,11 @@ def drive(obj: Object, plan: Plan, journey: Journey) -> None:
     fcurves.write(odometer, course.odometer_track, shift=-journey.odometer_at_start)
     fcurves.set_repeat(odometer, bool(period and not lead))
     # Keys that have a lead cannot repeat, so past their end the distance keeps its mean rate.
-    gain = np.diff(course.travelled(np.array([0, motion.period]) + motion.lead))[0] if period and lead else 0
+    gain = (
+        np.diff(course.travelled(np.array([0, motion.period]) + motion.lead))[0]
+        if period and lead
+        else 0
+    )
     fcurves.set_onward_slope(odometer, gain and gain / (motion.period * course.ticks_per_second))
 
     if plan.banking:
@@ -102,7 +111,10 @@ def strip(obj: Object) -> None:
     action = walk.action if walk else None
     constraints.arrange(obj, [])
     pose_tables.discard(action)
-    for data_path in (DISTANCE_PATH, *(constraints.data_path(part, "") for part in ("Walk", "Bank"))):
+    for data_path in (
+        DISTANCE_PATH,
+        *(constraints.data_path(part, "") for part in ("Walk", "Bank")),
+    ):
         constraints.remove_drivers(obj, data_path)
     if DISTANCE in obj and not fcurves.keyed(obj, DISTANCE_PATH):
         del obj[DISTANCE]

@@ -12,7 +12,9 @@ def setting_maker(update: Callable[[Any, Any], None]) -> Callable[..., Any]:
     """Makes properties that call update. Keys on them would not play, so they take none."""
 
     def make(kind: Callable[..., Any], name: str, description: str, **options: Any) -> Any:
-        return kind(name=name, description=description, update=update, **{"options": set()} | options)
+        return kind(
+            name=name, description=description, update=update, **{"options": set()} | options
+        )
 
     return make
 

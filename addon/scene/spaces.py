@@ -79,7 +79,11 @@ def channels_on(owner: Any, data_paths: tuple[str, ...]) -> list[FCurve]:
     """The keys, strips and drivers on properties whose paths start like these."""
     if not owner.animation_data:
         return []
-    curves = (*compat.keyed_curves(owner), *compat.strip_curves(owner), *owner.animation_data.drivers)
+    curves = (
+        *compat.keyed_curves(owner),
+        *compat.strip_curves(owner),
+        *owner.animation_data.drivers,
+    )
     return [curve for curve in curves if curve.data_path.startswith(data_paths)]
 
 

@@ -14,7 +14,9 @@ def split(path: Any, knot: int) -> list[Object]:
     """The path keeps the part before the knot, with its walkers and decorators."""
     first, *rest = paths.read(path.data).spline.split(knot)
     if rest and (path.mode == "EDIT" or len(path.data.splines) > 1 or path.data.shape_keys):
-        raise SplineError("Splitting needs Object Mode, and a curve with one spline and no shape keys")
+        raise SplineError(
+            "Splitting needs Object Mode, and a curve with one spline and no shape keys"
+        )
     made = [path]
     for part in rest:
         made.append(other := path.copy())
@@ -35,12 +37,16 @@ def join(path: Any, other: Any) -> None:
     if other in spaces.dependencies(path):
         raise SplineError(f"“{path.name}” depends on “{other.name}”. Clear its parent first")
     first = paths.read(path.data).spline
-    second = paths.read(other.data).spline.transformed(np.linalg.inv(world) @ spaces.world_matrix(other))
+    second = paths.read(other.data).spline.transformed(
+        np.linalg.inv(world) @ spaces.world_matrix(other)
+    )
     gaps = np.linalg.norm(first.knots[[-1, 0], None] - second.knots[[0, -1]], axis=2)
     at_start, at_its_end = divmod(int(gaps.argmin()), 2)
     # The path keeps its own direction, whichever way the other has to be turned.
     second = second.reverse() if at_its_end else second
-    updates.edit(path.data, first.reverse().join(second).reverse() if at_start else first.join(second))
+    updates.edit(
+        path.data, first.reverse().join(second).reverse() if at_start else first.join(second)
+    )
 
     followers = [*walkers.everyone(), *decorators.everyone()]
     with status.held():

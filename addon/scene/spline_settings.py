@@ -156,10 +156,14 @@ def _set_strength(curve: Any, reading: Reading, value: float) -> Shape:
 
 
 class KnotLink(bpy.types.PropertyGroup):
-    object: PointerProperty(type=bpy.types.Object, description="The object that the knot is tied to")
+    object: PointerProperty(
+        type=bpy.types.Object, description="The object that the knot is tied to"
+    )
     tag: FloatProperty(description="Which knot", options={"HIDDEN"})
     met: FloatVectorProperty(
-        description="The place and direction in which the two last agreed", size=6, options={"HIDDEN"}
+        description="The place and direction in which the two last agreed",
+        size=6,
+        options={"HIDDEN"},
     )
 
 

@@ -50,7 +50,7 @@ def _finish_when_released() -> float | None:
 
 
 @persistent
-def _on_update(scene: Scene, depsgraph: Depsgraph) -> None:
+def on_update(scene: Scene, depsgraph: Depsgraph) -> None:
     if status.is_held():
         return
     moved: list[Object] = []
@@ -123,7 +123,7 @@ def _on_save(*_: Any) -> None:
 
 
 _HANDLERS = (
-    ("depsgraph_update_post", _on_update),
+    ("depsgraph_update_post", on_update),
     ("load_post", _on_new_data),
     ("undo_post", _on_new_data),
     ("redo_post", _on_new_data),

@@ -54,7 +54,9 @@ def refresh_paths(objects: Iterable[Object], dragging: bool = False) -> None:
     if not changed:
         return
     started, moved = perf_counter(), set(changed)
-    walkers.refresh([each for each in walkers.everyone() if walkers.path_of(each) in moved], dragging)
+    walkers.refresh(
+        [each for each in walkers.everyone() if walkers.path_of(each) in moved], dragging
+    )
     decorators.refresh([each for each in decorators.everyone() if each.path in moved])
     if dragging:
         _costs.update({path.session_uid: perf_counter() - started for path in changed})
@@ -111,11 +113,13 @@ def _let_go_of_deleted() -> None:
             if obj in deleted and name != "leader":
                 setattr(settings, name, None)
     # A deleted leader hands over to the next, who may have been deleted with it.
-    while deleted and (leaders := [
-        each.leader
-        for each in walkers.everyone()
-        if (head := access.walker_of(each.leader))
-        and not access.locked_message(head)
-        and access.is_deleted(each.leader)
-    ]):
+    while deleted and (
+        leaders := [
+            each.leader
+            for each in walkers.everyone()
+            if (head := access.walker_of(each.leader))
+            and not access.locked_message(head)
+            and access.is_deleted(each.leader)
+        ]
+    ):
         walkers.remove(leaders[0])

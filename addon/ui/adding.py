@@ -70,7 +70,9 @@ class SPLINEWALK_OT_from_objects(ObjectCommand):
     loop: BoolProperty(name="Loop", description="Close the spline")
 
     def run(self, context: Any) -> None:
-        start_editing(context, links.create(context.selected_objects, self.kind, self.loop, "Spline"))
+        start_editing(
+            context, links.create(context.selected_objects, self.kind, self.loop, "Spline")
+        )
 
 
 class SPLINEWALK_OT_convert(ObjectCommand):

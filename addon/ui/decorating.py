@@ -49,7 +49,9 @@ class SPLINEWALK_OT_make_real(DecoratorCommand):
     bl_label = "Make Real"
 
     def run(self, context: Any) -> None:
-        self.report({"INFO"}, f"Made {len(real_copies.make_real(context.active_object)):,} copies real")
+        self.report(
+            {"INFO"}, f"Made {len(real_copies.make_real(context.active_object)):,} copies real"
+        )
 
 
 _ACTIONS = (

@@ -12,9 +12,22 @@ from .widgets import fields, message, readout, section
 class SPLINEWALK_UL_items(bpy.types.UIList):
     """The objects and collections to copy"""
 
-    def draw_item(self, context: Any, layout: Any, data: Any, item: Any, icon: Any, active_data: Any, active_property: Any) -> None:
-        icon = "OBJECT_DATA" if item.object else "OUTLINER_COLLECTION" if item.collection else "ERROR"
-        layout.label(text=item.source.name if item.source else item.name or "Choose below", icon=icon)
+    def draw_item(
+        self,
+        context: Any,
+        layout: Any,
+        data: Any,
+        item: Any,
+        icon: Any,
+        active_data: Any,
+        active_property: Any,
+    ) -> None:
+        icon = (
+            "OBJECT_DATA" if item.object else "OUTLINER_COLLECTION" if item.collection else "ERROR"
+        )
+        layout.label(
+            text=item.source.name if item.source else item.name or "Choose below", icon=icon
+        )
 
 
 def _draw_source(layout: Any, item: Any) -> None:
@@ -32,9 +45,16 @@ def draw(layout: Any, context: Any) -> None:
     layout.enabled = not access.locked_message(decorator)
     fields(layout, decorator, "path")
     row = layout.row()
-    row.template_list("SPLINEWALK_UL_items", "", decorator, "items", decorator, "active_item", rows=3)
+    row.template_list(
+        "SPLINEWALK_UL_items", "", decorator, "items", decorator, "active_item", rows=3
+    )
     buttons = row.column(align=True)
-    for action, icon in (("ADD", "ADD"), ("REMOVE", "REMOVE"), ("UP", "TRIA_UP"), ("DOWN", "TRIA_DOWN")):
+    for action, icon in (
+        ("ADD", "ADD"),
+        ("REMOVE", "REMOVE"),
+        ("UP", "TRIA_UP"),
+        ("DOWN", "TRIA_DOWN"),
+    ):
         buttons.operator("splinewalk.edit_items", text="", icon=icon).action = action
     if 0 <= decorator.active_item < len(decorator.items):
         _draw_source(layout, item := decorator.items[decorator.active_item])

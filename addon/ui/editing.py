@@ -179,7 +179,11 @@ class SPLINEWALK_OT_set_logical_length(Edit):
         return str(cls.__doc__) if properties.length else "Use the measured length again"
 
     def invoke(self, context: Any, event: Any) -> Any:
-        return context.window_manager.invoke_props_dialog(self) if self.length else self.execute(context)
+        return (
+            context.window_manager.invoke_props_dialog(self)
+            if self.length
+            else self.execute(context)
+        )
 
     def edited(self, target: Subject) -> Spline:
         shape, count = target.spline.shape.copy(), target.spline.curve_count
@@ -194,7 +198,9 @@ class SPLINEWALK_OT_drop_to_surface(Edit):
     bl_idname = "splinewalk.drop_to_surface"
     bl_label = "Drop to Surface"
 
-    height: FloatProperty(name="Height", description="How far above the surface", subtype="DISTANCE")
+    height: FloatProperty(
+        name="Height", description="How far above the surface", subtype="DISTANCE"
+    )
 
     def edited(self, target: Subject) -> Spline:
         knots = _selected_or_all(target)
@@ -224,7 +230,9 @@ class SPLINEWALK_OT_join(SplineCommand):
 
     def run(self, context: Any) -> None:
         target = subject.require(context).obj
-        others = [obj for obj in context.selected_objects if obj != target and access.spline_of(obj)]
+        others = [
+            obj for obj in context.selected_objects if obj != target and access.spline_of(obj)
+        ]
         if len(others) != 1 or context.mode != "OBJECT":
             raise SplineError("Select two splines, in Object Mode")
         splicing.join(target, others[0])

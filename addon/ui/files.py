@@ -57,7 +57,13 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
         name="Kind",
         description="The kind of spline to run through a list's points",
         items=[
-            ("AUTO", "Default", "Catmull-Rom, or Line for a CSV export of straight lines", "NONE", 9),
+            (
+                "AUTO",
+                "Default",
+                "Catmull-Rom, or Line for a CSV export of straight lines",
+                "NONE",
+                9,
+            ),
             *KIND_ITEMS,
         ],
         default="AUTO",
@@ -192,7 +198,9 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):
     def run(self, context: Any) -> None:
         splines = links.in_natural_order([*filter(access.spline_of, context.selected_objects)])
         values = _options(self, ExportOptions) | {"godot_version": int(self.godot_version)}
-        written, notes = exchange.export_file(splines, self.filepath, self.format, ExportOptions(**values))
+        written, notes = exchange.export_file(
+            splines, self.filepath, self.format, ExportOptions(**values)
+        )
         self.report({"INFO"}, "Wrote " + ", ".join(path.name for path in written))
         for note in notes:
             self.report({"WARNING"}, note)

@@ -115,7 +115,9 @@ def _key_hints(self: Any, context: Any) -> None:
         return
     text = "Click: Draw a Spline" if not context.selected_objects else "Ctrl Click: Draw a Spline"
     if subject.editable(context):
-        text = "Ctrl Click: Extend    Double Click: Insert    G R S: Transform    V: Mode    X: Delete"
+        text = (
+            "Ctrl Click: Extend    Double Click: Insert    G R S: Transform    V: Mode    X: Delete"
+        )
     self.layout.label(text=text)
 
 

@@ -37,9 +37,15 @@ def draw(layout: Any, context: Any) -> None:
     row.operator("splinewalk.add_curve")
     readout(layout, "Length", look.length_text(shown.world.length))
     if context.area.type == "VIEW_3D" and context.mode == "OBJECT" and not tool.is_active(context):
-        layout.operator("wm.tool_set_by_id", text="Edit Points", icon="EDITMODE_HLT").name = tool.IDNAME
+        layout.operator(
+            "wm.tool_set_by_id", text="Edit Points", icon="EDITMODE_HLT"
+        ).name = tool.IDNAME
     if settings.links:
-        layout.operator("splinewalk.unlink_objects", text=f"Unlink {len(settings.links)} Objects", icon="UNLINKED")
+        layout.operator(
+            "splinewalk.unlink_objects",
+            text=f"Unlink {len(settings.links)} Objects",
+            icon="UNLINKED",
+        )
 
     active = selection.active_slot(obj.data, shown.reading)
     if body := section(layout, "Point", "spline", closed=False):
@@ -82,7 +88,11 @@ def _draw_curves(layout: Any, shown: Subject, near: int) -> None:
             row.label(text="Logical")
         else:
             left.label(text=f"{curve}:  {look.length_text(measured[curve])}")
-            row, changed, length = left.row(align=True), bool(own[curve]), own[curve] or measured[curve]
+            row, changed, length = (
+                left.row(align=True),
+                bool(own[curve]),
+                own[curve] or measured[curve],
+            )
             edit = row.operator("splinewalk.set_logical_length", text=look.length_text(length))
             edit.curve, edit.length = curve, max(length, 1e-6)
         reset = row.row(align=True)

@@ -17,7 +17,9 @@ def draw(layout: Any, context: Any) -> None:
     draw_path_notes(layout, head.path)
     message(layout, plans.timing_note(head), "INFO")
     if not walker.enabled:
-        message(layout, "Switched off, as after a bake. Tick Walker to follow the path again", "INFO")
+        message(
+            layout, "Switched off, as after a bake. Tick Walker to follow the path again", "INFO"
+        )
     layout.enabled = not access.locked_message(walker)
     if head == walker:
         fields(layout, walker, "path", "timing", walker.timing.lower())
@@ -29,7 +31,9 @@ def draw(layout: Any, context: Any) -> None:
         fields(layout, walker, "leader", "place")
         fields(layout, head, "gap")
     fields(layout, walker, "look_forward", active=not walker.target)
-    fields(layout, walker, "forward_axis", "up_axis", active=walker.look_forward or bool(walker.target))
+    fields(
+        layout, walker, "forward_axis", "up_axis", active=walker.look_forward or bool(walker.target)
+    )
     if walker.signature:
         _draw_now(layout, walker, context.scene.frame_current_final)
 

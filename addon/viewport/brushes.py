@@ -73,7 +73,9 @@ def dot_batch(rows: Array) -> GPUBatch | None:
     if not len(rows):
         return None
     columns = np.split(np.repeat(rows, 4, axis=0), [3, 6, 9], axis=1)
-    content: Any = dict(zip(("position", "fill", "ring", "size"), map(np.ascontiguousarray, columns), strict=True))
+    content: Any = dict(
+        zip(("position", "fill", "ring", "size"), map(np.ascontiguousarray, columns), strict=True)
+    )
     content["corner"] = np.tile(_CORNERS, (len(rows), 1))
     triangles: Any = (4 * np.arange(len(rows))[:, None] + [0, 1, 2, 0, 2, 3]).reshape(-1, 3)
     return batch_for_shader(_dot_shader(), "TRIS", content, indices=triangles.astype(np.int32))

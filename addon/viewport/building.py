@@ -45,8 +45,12 @@ class SPLINEWALK_OT_extend(Gesture):
         view, mouse = View.of(context), mouse_of(event)
         pressed = event.type if event.value == "PRESS" else None
         drawing = self._pen.is_new
-        context.workspace.status_text_set(_DRAW_KEYS if drawing else "Drag: Pull Handles   Cancel: Esc")
-        if pressed in ("ESC", "RIGHTMOUSE") or (drawing and pressed in ("RET", "NUMPAD_ENTER", "SPACE")):
+        context.workspace.status_text_set(
+            _DRAW_KEYS if drawing else "Drag: Pull Handles   Cancel: Esc"
+        )
+        if pressed in ("ESC", "RIGHTMOUSE") or (
+            drawing and pressed in ("RET", "NUMPAD_ENTER", "SPACE")
+        ):
             return {"FINISHED"} if drawing and self._pen.has_spline else {"CANCELLED"}
         if self._pressed_at is not None:
             if event.type == "LEFTMOUSE" and event.value == "RELEASE":
@@ -90,7 +94,11 @@ class SPLINEWALK_OT_insert_knot(SplineCommand):
     def invoke(self, context: Any, event: Any) -> Any:
         if self.at_mouse:
             mouse = mouse_of(event)
-            t = None if selecting.points_under(context, mouse)[0] else selecting.curve_under(context, mouse)
+            t = (
+                None
+                if selecting.points_under(context, mouse)[0]
+                else selecting.curve_under(context, mouse)
+            )
             if t is None or event.type != selecting.select_button(context):
                 return {"PASS_THROUGH"}
             self.t = t

@@ -25,7 +25,9 @@ _INCREMENTS = {"MOVE": 1.0, "ROTATE": np.radians(5), "SCALE": 0.1, "ROLL": np.ra
 class Drag:
     """free marks the axes that the transform may use; by default all, unconstrained."""
 
-    def __init__(self, context: Any, edited: Subject, mode: str, mouse: Array, free: Any = None) -> None:
+    def __init__(
+        self, context: Any, edited: Subject, mode: str, mouse: Array, free: Any = None
+    ) -> None:
         self._uid, self._transform = edited.obj.session_uid, Transform(context, edited, mode)
         self._transforms = {each: Transform(context, edited, each) for each in _SWITCH.values()}
         self._anchor = transforms.active_point(edited)
@@ -53,8 +55,13 @@ class Drag:
         if event.value == "PRESS" and not (event.ctrl or event.oskey or event.type == "MOUSEMOVE"):
             self._press(event)
         before, centre = self._pointer, self._centre_pixel(view)
-        self._pointer, self._last = before + (mouse - self._last) * (0.1 if event.shift else 1), mouse
-        self._angle += np.angle(complex(*(self._pointer - centre)) * complex(*(before - centre)).conjugate())
+        self._pointer, self._last = (
+            before + (mouse - self._last) * (0.1 if event.shift else 1),
+            mouse,
+        )
+        self._angle += np.angle(
+            complex(*(self._pointer - centre)) * complex(*(before - centre)).conjugate()
+        )
 
         name, self.axes = self._orientations[self._orientation]
         self.value = self._amounts(context, event, view, edited)
@@ -76,7 +83,9 @@ class Drag:
 
     def _press(self, event: Any) -> None:
         if event.type in ("X", "Y", "Z") and self.mode != "ROLL":
-            free = (np.arange(3) == "XYZ".index(event.type)) ^ (event.shift and self.mode != "ROTATE")
+            free = (np.arange(3) == "XYZ".index(event.type)) ^ (
+                event.shift and self.mode != "ROTATE"
+            )
             if (free != self._free).any():
                 self._free, self._orientation = free, 0
             elif self._orientation == 0:
@@ -127,7 +136,9 @@ class Drag:
     def _spread(self, blank: float) -> Array:
         """The typed numbers, one for each free axis in turn."""
         amounts = np.full(3, blank)
-        for axis, amount in zip(np.flatnonzero(self._free), self._typed.values(blank), strict=False):
+        for axis, amount in zip(
+            np.flatnonzero(self._free), self._typed.values(blank), strict=False
+        ):
             amounts[axis] = amount
         return amounts
 
@@ -155,11 +166,15 @@ class Drag:
         names = np.array(list("XYZ"))
         if self.mode == "MOVE":
             parts = zip(names[self._free], self.value[self._free], strict=True)
-            text = "   ".join(f"D{name.lower()}: {look.length_text(amount)}" for name, amount in parts)
+            text = "   ".join(
+                f"D{name.lower()}: {look.length_text(amount)}" for name, amount in parts
+            )
         elif self.mode == "SCALE":
             text = "Scale: " + "   ".join(f"{factor:.3f}" for factor in self.value[self._free])
         else:
-            angle = self.value.sum() if locked or self.mode == "ROLL" else np.linalg.norm(self.value)
+            angle = (
+                self.value.sum() if locked or self.mode == "ROLL" else np.linalg.norm(self.value)
+            )
             text = f"{'Roll' if self.mode == 'ROLL' else 'Rotation'}: {np.degrees(angle):.2f}°"
         text += f"   along {orientation} {' '.join(names[self._free])}" * locked
         context.area.header_text_set(f"{self._typed}   " * bool(self._typed) + text)
@@ -167,6 +182,9 @@ class Drag:
         theme, reach = context.preferences.themes[0].user_interface, context.space_data.clip_end
         colors = theme.axis_x, theme.axis_y, theme.axis_z
         hints.guides = [
-            (self._transform.centre + np.outer([-reach, 0, 0, reach], self.axes[axis]), colors[axis][:])
+            (
+                self._transform.centre + np.outer([-reach, 0, 0, reach], self.axes[axis]),
+                colors[axis][:],
+            )
             for axis in np.flatnonzero(self._free & locked)
         ]

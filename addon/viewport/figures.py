@@ -47,7 +47,9 @@ def curve_points(spline: Spline, counts: Array) -> Array:
 def handle_lines(spline: Spline) -> Array:
     shape = spline.shape
     used = shape.editable()
-    lines = [_pairs(shape.knots, shape.slots[:, slot])[used[:, slot]] for slot in (ARRIVING, LEAVING)]
+    lines = [
+        _pairs(shape.knots, shape.slots[:, slot])[used[:, slot]] for slot in (ARRIVING, LEAVING)
+    ]
     if shape.kind == "QUADRATIC":
         following = np.roll(shape.knots, -1, axis=0)
         lines.append(_pairs(shape.slots[:, LEAVING], following)[used[:, LEAVING]])
@@ -61,7 +63,9 @@ def _steps(spline: Spline) -> Array:
 def direction_lines(spline: Spline, true_velocity: bool) -> Array:
     t = _steps(spline)
     starts = spline.position(t)
-    return _pairs(starts, starts + (spline.velocity(t) if true_velocity else spline.direction(t) * _WHISKER))
+    return _pairs(
+        starts, starts + (spline.velocity(t) if true_velocity else spline.direction(t) * _WHISKER)
+    )
 
 
 def up_lines(spline: Spline) -> Array:
@@ -95,7 +99,9 @@ def control_dots(spline: Spline, selected: Array, look: Any) -> Array:
     knot, slot = np.nonzero(shape.editable())
     order = np.argsort((slot == KNOT) + 2 * selected[knot, slot], kind="stable")
     knot, slot = knot[order], slot[order]
-    modes = np.full(len(knot), MIRRORED) if shape.kind == "WAYPOINTS" else shape.values["mode"][knot]
+    modes = (
+        np.full(len(knot), MIRRORED) if shape.kind == "WAYPOINTS" else shape.values["mode"][knot]
+    )
     fills = np.array([look.free_color, look.aligned_color, look.mirrored_color])[modes]
     radius = look.dot_size / 2 * np.where(slot == KNOT, 1 + (knot == 0), 0.8)
     chosen = selected[knot, slot]
@@ -113,7 +119,11 @@ def time_marks(journey: Journey, stance: poses.Stance, rate: float) -> Array:
 
 def labels(spline: Spline, view: View, of_curves: bool) -> tuple[Array, Array]:
     """The pixels of the knots, or of the curves' middles, that are in view; and their numbers."""
-    points = spline.position(spline.t_at_curve(np.arange(spline.curve_count) + 0.5)) if of_curves else spline.knots
+    points = (
+        spline.position(spline.t_at_curve(np.arange(spline.curve_count) + 0.5))
+        if of_curves
+        else spline.knots
+    )
     pixels = view.pixels(points)
     seen = np.flatnonzero(((pixels > 0) & (pixels < [[view.width], [view.height]])).all(axis=0))
     # One label to a cell of the screen keeps a dense spline legible, and quick.

@@ -3,7 +3,13 @@
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, PointerProperty
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    PointerProperty,
+)
 
 PACKAGE = __name__.rsplit(".", 2)[0]
 
@@ -29,7 +35,13 @@ def _color(name: str, description: str, default: tuple[float, float, float]) -> 
 
 def _pixels(name: str, description: str, default: float) -> Any:
     return FloatProperty(
-        name=name, description=description, default=default, min=1, max=40, subtype="PIXEL", update=redraw
+        name=name,
+        description=description,
+        default=default,
+        min=1,
+        max=40,
+        subtype="PIXEL",
+        update=redraw,
     )
 
 
@@ -101,4 +113,6 @@ def length_text(length: float) -> str:
     units = bpy.context.scene.unit_settings
     if units.system == "NONE":
         return f"{length:.3f}"
-    return bpy.utils.units.to_string(units.system, "LENGTH", length * units.scale_length, precision=4)
+    return bpy.utils.units.to_string(
+        units.system, "LENGTH", length * units.scale_length, precision=4
+    )

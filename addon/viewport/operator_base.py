@@ -24,7 +24,9 @@ def pick_radius() -> float:
 
 
 def is_drag(offset: Any) -> bool:
-    return bool(abs(offset).max() > bpy.context.preferences.inputs.drag_threshold_mouse * look.ui_scale())
+    return bool(
+        abs(offset).max() > bpy.context.preferences.inputs.drag_threshold_mouse * look.ui_scale()
+    )
 
 
 class Command(bpy.types.Operator):

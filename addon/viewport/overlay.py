@@ -33,7 +33,9 @@ def _keep(name: tuple[object, ...], inputs: object, build: Callable[[], Any]) ->
 
 
 def _is_shown(context: Any) -> bool:
-    return bool(context.space_data.overlay.show_overlays and context.mode in ("OBJECT", "EDIT_CURVE"))
+    return bool(
+        context.space_data.overlay.show_overlays and context.mode in ("OBJECT", "EDIT_CURVE")
+    )
 
 
 def draw_scene() -> None:
@@ -64,7 +66,9 @@ def _draw_spline(
         batch = _keep((uid, name), (world, inputs), lambda: brushes.line_batch(build()))
         brushes.draw_lines(batch, color, 1.25 * scale)
 
-    counts = _keep((uid, region, "counts"), (world, view.key), lambda: figures.segment_counts(world, view))
+    counts = _keep(
+        (uid, region, "counts"), (world, view.key), lambda: figures.segment_counts(world, view)
+    )
     curve = _keep(
         (uid, region, "curve"),
         (world, counts.tobytes()),
@@ -75,7 +79,12 @@ def _draw_spline(
     lines("handles", None, lambda: figures.handle_lines(shown.shown), style.handle_color)
     if switches.lines != "NONE":
         velocity = switches.lines == "VELOCITY"
-        lines("direction", velocity, lambda: figures.direction_lines(world, velocity), style.direction_color)
+        lines(
+            "direction",
+            velocity,
+            lambda: figures.direction_lines(world, velocity),
+            style.direction_color,
+        )
     if switches.show_up:
         lines("up", None, lambda: figures.up_lines(world), style.up_color)
     brushes.draw_lines(curve, style.curve_color, style.curve_width * scale)
@@ -84,7 +93,9 @@ def _draw_spline(
         polygons = figures.construction(world, t)
         lines("construction", t, lambda: figures.polygon_lines(polygons), color)
         rows = figures.dots(np.concatenate(polygons[1:]), color, style.dot_size / 3)
-        brushes.draw_dots(_keep((uid, "corners"), rows.tobytes(), lambda: brushes.dot_batch(rows)), scale)
+        brushes.draw_dots(
+            _keep((uid, "corners"), rows.tobytes(), lambda: brushes.dot_batch(rows)), scale
+        )
 
     selected = shown.reading.selected
     colors = (style.free_color, style.aligned_color, style.mirrored_color, style.selected_color)
@@ -132,7 +143,13 @@ def draw_pixels() -> None:
     switches, scale = context.window_manager.splinewalk, look.ui_scale()
     if hints.box and hints.box[2] == context.region.as_pointer():
         (left, low), (right, high), _ = hints.box
-        corners = [(left, low, 0), (right, low, 0), (right, high, 0), (left, high, 0), (left, low, 0)]
+        corners = [
+            (left, low, 0),
+            (right, low, 0),
+            (right, high, 0),
+            (left, high, 0),
+            (left, low, 0),
+        ]
         gpu.state.blend_set("ALPHA")
         outline = brushes.line_batch(np.array(corners), connected=True)
         brushes.draw_lines(outline, _BLACK, 3 * scale, alpha=0.5)

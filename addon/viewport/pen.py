@@ -40,7 +40,9 @@ def _tip(spline: Spline, at_start: bool) -> tuple[int, int]:
 
 def extend(edited: Subject, position: Array, at_start: bool) -> None:
     longer = Spline(editing.extend(edited.spline.shape, edited.to_local(position), at_start))
-    updates.edit(edited.obj.data, longer, selection.only(len(longer.knots), *_tip(longer, at_start)))
+    updates.edit(
+        edited.obj.data, longer, selection.only(len(longer.knots), *_tip(longer, at_start))
+    )
 
 
 class Pen:
@@ -69,7 +71,11 @@ class Pen:
         if hit is not None:
             return np.array(hit, np.float64)
         # A new spline is drawn on the level, unless the view is too low to see that.
-        level = self.is_new and abs(view.axes[2, 2]) > 0.2 and view.ray(mouse)[1][2] * view.axes[2, 2] < -0.02
+        level = (
+            self.is_new
+            and abs(view.axes[2, 2]) > 0.2
+            and view.ray(mouse)[1][2] * view.axes[2, 2] < -0.02
+        )
         return view.on_plane(mouse, self._knot, np.array([0.0, 0.0, 1.0]) if level else None)
 
     def _is_on_other_end(self, view: View, mouse: Array) -> bool:
@@ -83,7 +89,10 @@ class Pen:
         closes = self._is_on_other_end(view, mouse)
         place = self._drawn[0][0] if closes else self._under(view, mouse)
         hints.point = tuple(self._drawn[0][0]) if closes or len(self._drawn) == 1 else None
-        hints.new_knot, hints.guides = tuple(place), [(np.array([self._knot, place]), (0.7, 0.7, 0.7))]
+        hints.new_knot, hints.guides = (
+            tuple(place),
+            [(np.array([self._knot, place]), (0.7, 0.7, 0.7))],
+        )
 
     def press(self, context: Any, view: View, mouse: Array) -> None:
         hints.clear()

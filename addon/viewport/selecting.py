@@ -33,7 +33,9 @@ def points_under(context: Any, mouse: Array) -> tuple[Subject | None, list[int]]
 def curve_under(context: Any, mouse: Array) -> float | None:
     """t on the active spline."""
     edited = subject.editable(context)
-    return picking.curve_at(edited.world, View.of(context), mouse, pick_radius()) if edited else None
+    return (
+        picking.curve_at(edited.world, View.of(context), mouse, pick_radius()) if edited else None
+    )
 
 
 def _extend_instead() -> set[str]:
@@ -56,7 +58,9 @@ class SPLINEWALK_OT_hover(bpy.types.Operator):
         owner, stack = points_under(context, mouse)
         if owner:
             hints.point = tuple(owner.shown.shape.slots.reshape(-1, 3)[stack[0]])
-        elif (t := curve_under(context, mouse)) is not None and (edited := subject.editable(context)):
+        elif (t := curve_under(context, mouse)) is not None and (
+            edited := subject.editable(context)
+        ):
             hints.new_knot = tuple(edited.world.position(t))
         if before != (hints.point, hints.new_knot):
             context.area.tag_redraw()
@@ -162,7 +166,9 @@ class SPLINEWALK_OT_select(Gesture):
         """Another object if there is one; else it clears the points, or the objects, or draws."""
         on_curve = curve_under(context, mouse) is not None
         location = mouse.astype(int).tolist()
-        if not on_curve and "FINISHED" in bpy.ops.view3d.select(location=location, toggle=self.extend):
+        if not on_curve and "FINISHED" in bpy.ops.view3d.select(
+            location=location, toggle=self.extend
+        ):
             return {"FINISHED"}
         if self.extend:
             return {"CANCELLED"}
@@ -197,7 +203,9 @@ class SPLINEWALK_OT_select_all(SplineCommand):
 
     def run(self, context: Any) -> None:
         edited = subject.require(context)
-        wanted = {"SELECT": True, "DESELECT": False, "INVERT": ~edited.reading.selected}[self.action]
+        wanted = {"SELECT": True, "DESELECT": False, "INVERT": ~edited.reading.selected}[
+            self.action
+        ]
         selection.select(edited.obj.data, edited.spline.shape.editable() & wanted)
 
 

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from samples import KINDS, degrees_between, flat, on_x, random_spline, ring
-
 from splinewalk.core import Spline, SplineError
 
 T = np.linspace(0, 1, 61)
@@ -16,7 +15,10 @@ def evenly(spline):
 def assert_modes_hold(spline):
     curves = spline.control_points
     for knot in range(0 if spline.loop else 1, spline.curve_count):
-        arriving, leaving = curves[knot - 1, 3] - curves[knot - 1, 2], np.diff(curves[knot], 1, 0)[0]
+        arriving, leaving = (
+            curves[knot - 1, 3] - curves[knot - 1, 2],
+            np.diff(curves[knot], 1, 0)[0],
+        )
         if spline.modes[knot] == "MIRRORED":
             assert_allclose(arriving, leaving, atol=1e-9)
         elif spline.modes[knot] == "ALIGNED":

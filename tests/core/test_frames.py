@@ -3,7 +3,6 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from samples import KINDS, Reference, degrees_between, random_spline, ring
 from scipy.integrate import solve_ivp
-
 from splinewalk.core import Spline
 
 T = np.linspace(0, 1, 2001)

@@ -3,7 +3,6 @@ import pytest
 from numpy.testing import assert_allclose
 from samples import Reference, degrees_between, flat, on_x, random_spline, ring
 from scipy.integrate import quad
-
 from splinewalk.core import Spline, SplineError, poses, tracks
 from splinewalk.core.journey import Banking, Planner
 from splinewalk.core.motion import Keys
@@ -39,7 +38,10 @@ def test_pacing():
 @pytest.mark.parametrize("amount", [0.4, 1])
 def test_easing(amount):
     p = np.linspace(0, 1, 11)
-    for ease, eased in [("SMOOTH", 3 * p**2 - 2 * p**3), ("SMOOTHER", p**3 * (6 * p**2 - 15 * p + 10))]:
+    for ease, eased in [
+        ("SMOOTH", 3 * p**2 - 2 * p**3),
+        ("SMOOTHER", p**3 * (6 * p**2 - 15 * p + 10)),
+    ]:
         found = places(TEN, 5 * p, ease=ease, ease_amount=amount)
         assert_allclose(found, 10 * (p + amount * (eased - p)), atol=1e-12)
 

@@ -3,7 +3,6 @@ import pytest
 import splines
 from numpy.testing import assert_allclose, assert_array_equal
 from samples import KINDS, Reference, flat, on_x, random_spline, wander
-
 from splinewalk.core import Spline, SplineError
 
 T = np.linspace(0, 1, 41)
@@ -30,7 +29,11 @@ def test_bezier_against_splines():
     oracle = splines.Bernstein([POINTS[:4], POINTS[3:]])
     spline = Spline.bezier(POINTS)
     assert_allclose(spline.position(T), oracle.evaluate(T * 2), atol=1e-12)
-    assert_allclose(spline.velocity(T), splines.Bernstein(3 * np.diff(spline.control_points, axis=1)).evaluate(T * 2), atol=1e-12)
+    assert_allclose(
+        spline.velocity(T),
+        splines.Bernstein(3 * np.diff(spline.control_points, axis=1)).evaluate(T * 2),
+        atol=1e-12,
+    )
 
 
 @pytest.mark.parametrize("alpha", [0, 0.3, 0.5, 1])

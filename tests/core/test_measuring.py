@@ -3,7 +3,6 @@ import pytest
 from numpy.testing import assert_allclose
 from samples import KINDS, Reference, flat, on_x, random_spline, ring
 from scipy.spatial import KDTree
-
 from splinewalk.core import Spline
 
 HARD = {

@@ -3,7 +3,6 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from samples import flat, on_x, random_spline, ring
 from scipy.spatial.transform import Rotation
-
 from splinewalk.core import Spline, SplineError
 from splinewalk.core.layout import Item, Layout
 from splinewalk.core.placement import place

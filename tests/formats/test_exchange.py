@@ -7,7 +7,6 @@ import pytest
 from environment import CACHE
 from numpy.testing import assert_allclose, assert_array_equal
 from samples import KINDS, Reference, degrees_between, flat, random_spline, ring
-
 from splinewalk.core import Spline
 from splinewalk.formats import (
     AXES,
@@ -105,7 +104,21 @@ def test_readers_survive_fuzzing(tmp_path, name):
     path, rng = tmp_path / name, np.random.default_rng(0)
     export(path, name.split(".")[0], random_spline(0, knots=3), spacing=3)
     clean, refused = path.read_bytes(), 0
-    scraps = [b"", b"nan", b"-", b'"', b"\n", b",", b"[", b"}", b")", b"1e99", b"\xff", b"0", b"null"]
+    scraps = [
+        b"",
+        b"nan",
+        b"-",
+        b'"',
+        b"\n",
+        b",",
+        b"[",
+        b"}",
+        b")",
+        b"1e99",
+        b"\xff",
+        b"0",
+        b"null",
+    ]
     for _ in range(400):
         data = clean
         for _ in range(rng.integers(1, 4)):
@@ -142,7 +155,9 @@ def test_a_failed_write_leaves_every_old_file(tmp_path):
 
 
 def test_godot_axes_and_relative_handles(tmp_path):
-    export(tmp_path / "a.tres", "GODOT", Spline.bezier([(1, 2, 3), (1, 3, 3), (4, 5, 6), (7, 5, 6)]))
+    export(
+        tmp_path / "a.tres", "GODOT", Spline.bezier([(1, 2, 3), (1, 3, 3), (4, 5, 6), (7, 5, 6)])
+    )
     assert "PackedVector3Array(0, 0, 1, 0, 0, -1, 1, 3, -2, " in (tmp_path / "a.tres").read_text()
 
 

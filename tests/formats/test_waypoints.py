@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from samples import KINDS
-
 from splinewalk.formats import FileError, ImportOptions, read_file
 
 POINTS = [(1.5, 2, 3), (-4, 0.25, 6), (7, 8, 1200.5)]

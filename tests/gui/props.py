@@ -3,7 +3,6 @@
 import bpy
 import numpy as np
 from numpy.testing import assert_allclose
-
 from splinewalk import api
 from splinewalk.core import Spline
 from splinewalk.scene import paths, selection

@@ -15,7 +15,9 @@ SCENARIOS = [
 ]
 # The real pointer takes over for good, so that scenario goes last.
 SCENARIOS.sort(key=lambda name: "double_click" in name)
-TROUBLE = re.compile(r"Traceback|Error: Python|Dependency cycle|Segmentation|RuntimeWarning|ERROR \(")
+TROUBLE = re.compile(
+    r"Traceback|Error: Python|Dependency cycle|Segmentation|RuntimeWarning|ERROR \("
+)
 
 
 @pytest.fixture(scope="session")

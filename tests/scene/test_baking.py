@@ -3,10 +3,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from samples import degrees_between, random_spline, ring
-from staging import box, empty, matrix_at
-
 from splinewalk import api
 from splinewalk.scene import compat
+from staging import box, empty, matrix_at
 
 pytestmark = pytest.mark.usefixtures("scene")
 
@@ -19,7 +18,9 @@ def test_two_laps_bake_with_no_spin(mode):
     assert not obj.constraints and obj.rotation_mode == mode
     for frame in np.arange(1.5, 49):
         angle = (frame - 1) * np.pi / 12
-        assert degrees_between(-matrix_at(obj, frame)[:3, 1], (-np.sin(angle), np.cos(angle), 0)) < 0.1
+        assert (
+            degrees_between(-matrix_at(obj, frame)[:3, 1], (-np.sin(angle), np.cos(angle), 0)) < 0.1
+        )
 
 
 def test_bake_is_right_under_a_moving_parent_with_deltas_and_a_mirror():
@@ -56,7 +57,9 @@ def test_bake_twice_then_remove_keeps_the_other_keys():
 
 @pytest.mark.parametrize("format", ["gltf", "fbx"])
 def test_baked_motion_comes_back_from_an_exporter(tmp_path, scene, format):
-    bpy.ops.preferences.addon_enable(module={"gltf": "io_scene_gltf2", "fbx": "io_scene_fbx"}[format])
+    bpy.ops.preferences.addon_enable(
+        module={"gltf": "io_scene_gltf2", "fbx": "io_scene_fbx"}[format]
+    )
     scene.frame_end = 30
     obj, path = box("Car"), api.create(random_spline(3, "CATMULL_ROM"))
     api.add_walker(obj, path, duration=1)

@@ -3,10 +3,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from samples import degrees_between, on_x, random_spline, ring
-from staging import box, copy_places, empty, in_world, instances, inventory, select
-
 from splinewalk import api
 from splinewalk.core import Spline, SplineError
+from staging import box, copy_places, empty, in_world, instances, inventory, select
 
 pytestmark = pytest.mark.usefixtures("scene")
 
@@ -97,7 +96,9 @@ def test_make_real_gives_the_same_copies_as_linked_duplicates():
     bpy.context.scene.frame_set(3)
     found = [each.matrix_world for obj in made for each in (obj, *obj.children)]
     assert_allclose(np.array(found), expected, atol=1e-4)
-    assert {obj.data for obj in made} == {post.data} and len(made[0].users_collection[0].objects) == 24
+    assert {obj.data for obj in made} == {post.data} and len(
+        made[0].users_collection[0].objects
+    ) == 24
     assert [obj.name for obj in made] == sorted(obj.name for obj in made)
     assert not instances(decorator)[0] and post.animation_data.action
 
@@ -135,7 +136,9 @@ def test_the_last_good_result_stays_while_a_setting_is_refused():
     assert len(copy_places(decorator)) == 4 and "2,000,000" in api.problems(decorator)[0]
     settings.frequency = 5
     settings.items[0].object = decorator
-    assert len(copy_places(decorator)) == 5 and "contains the decorator" in api.problems(decorator)[0]
+    assert (
+        len(copy_places(decorator)) == 5 and "contains the decorator" in api.problems(decorator)[0]
+    )
 
 
 def test_a_collection_that_comes_to_hold_the_decorator_is_named():
@@ -154,4 +157,6 @@ def test_a_deleted_item_is_named_and_the_rest_carry_on(by_operator):
     select(doomed)
     bpy.ops.object.delete() if by_operator else bpy.data.objects.remove(doomed)
     assert instances(decorator)[0] == ["Kept", "Kept"]
-    assert api.problems(decorator) == ["The item “Doomed” was deleted. Choose another, or remove it"]
+    assert api.problems(decorator) == [
+        "The item “Doomed” was deleted. Choose another, or remove it"
+    ]

@@ -8,11 +8,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from oracle import check_scene, stored_data
 from samples import random_spline
-from staging import box, copy_places, empty, inventory, matrix_at, select, select_knots
-
 from splinewalk import api
 from splinewalk.core import SplineError
 from splinewalk.scene import spaces
+from staging import box, copy_places, empty, inventory, matrix_at, select, select_knots
 
 PAUSES = np.arange(1, 7) / 16
 NAMES = ("Spline", "Car", "Decorator", "Post")
@@ -20,7 +19,9 @@ NAMES = ("Spline", "Car", "Decorator", "Post")
 
 @pytest.fixture
 def set_(scene):
-    spline = random_spline(1, modes="MIRRORED").with_values(pause=PAUSES, logical_length=range(1, 6))
+    spline = random_spline(1, modes="MIRRORED").with_values(
+        pause=PAUSES, logical_length=range(1, 6)
+    )
     path, car, post = api.create(spline), box("Car"), box("Post")
     api.add_walker(car, path, pacing="LOGICAL")
     decorator = api.add_decorator(path, [post], frequency=7)
@@ -156,7 +157,9 @@ def test_apply_transform_set_origin_and_parenting_move_nothing(set_, scene):
         assert_array_equal(api.read(set_.path).values("pause"), PAUSES)
 
 
-@pytest.mark.parametrize("scale", [(-1, 1, 1), (-2, -2, -2), (1, 1, 0), (0, 2, 1), (1e-3,) * 3, (0, 0, 0)])
+@pytest.mark.parametrize(
+    "scale", [(-1, 1, 1), (-2, -2, -2), (1, 1, 0), (0, 2, 1), (1e-3,) * 3, (0, 0, 0)]
+)
 def test_odd_scales(set_, scale):
     before = outcome()
     set_.path.scale, set_.path.rotation_euler.x = scale, 0.3
@@ -204,7 +207,10 @@ def test_a_decorator_whose_modifier_is_gone_keeps_its_mesh(set_):
     set_.decorator.modifiers.clear()
     mesh = stored_data()["Decorator"][-1]
     reshape(set_.path)
-    assert stored_data()["Decorator"][-1] == mesh and "modifier is gone" in api.problems(set_.decorator)[0]
+    assert (
+        stored_data()["Decorator"][-1] == mesh
+        and "modifier is gone" in api.problems(set_.decorator)[0]
+    )
 
 
 def test_clearing_its_constraints_switches_a_walker_off(set_):
@@ -220,12 +226,22 @@ curve = bpy.ops.curve
 EDITS = {
     "extrude end": ([5], [curve.extrude, shift_selected], [1, 2, 3, 4, 5, 6, 0], [1, 2, 3, 4, 5]),
     "extrude start": ([0], [curve.extrude, shift_selected], [0, 1, 2, 3, 4, 5, 6], [1, 2, 3, 4, 5]),
-    "extrude middle": ([2], [curve.extrude, shift_selected], [1, 2, 3, 0, 0, 4, 5, 6], [1, 2, 4, 5]),
+    "extrude middle": (
+        [2],
+        [curve.extrude, shift_selected],
+        [1, 2, 3, 0, 0, 4, 5, 6],
+        [1, 2, 4, 5],
+    ),
     "subdivide": ([1, 2], [curve.subdivide], [1, 2, 0, 3, 4, 5, 6], [1, 3, 4, 5]),
     "delete": ([0, 3], [curve.delete], [2, 3, 5, 6], [2, 5]),
     "switch": ([0], [curve.switch_direction], [6, 5, 4, 3, 2, 1], [5, 4, 3, 2, 1]),
     "cyclic": ([0], [curve.cyclic_toggle], [1, 2, 3, 4, 5, 6], [1, 2, 3, 4, 5]),
-    "poly": ([0], [lambda: curve.spline_type_set(type="POLY")], [1, 2, 3, 4, 5, 6], [1, 2, 3, 4, 5]),
+    "poly": (
+        [0],
+        [lambda: curve.spline_type_set(type="POLY")],
+        [1, 2, 3, 4, 5, 6],
+        [1, 2, 3, 4, 5],
+    ),
     "duplicate": ([0, 1], [curve.duplicate], [1, 2, 3, 4, 5, 6], [1, 2, 3, 4, 5]),
 }
 
@@ -297,7 +313,10 @@ def test_a_file_plays_and_can_be_edited_without_the_extension(set_, tmp_path):
     try:
         bpy.ops.wm.open_mainfile(filepath=file, use_scripts=False)
         assert_array_equal(outcome(), expected)
-        assert all(each.driver.is_simple_expression for each in bpy.data.objects["Car"].animation_data.drivers)
+        assert all(
+            each.driver.is_simple_expression
+            for each in bpy.data.objects["Car"].animation_data.drivers
+        )
         in_edit_mode(bpy.data.objects["Spline"], [1], curve.switch_direction, curve.delete)
         bpy.ops.wm.save_mainfile()
     finally:
@@ -319,7 +338,9 @@ def test_libraries(set_, scene, tmp_path, how):
         wanted.collections = ["Set"]
     scene = bpy.context.scene
     if how == "override":
-        wanted.collections[0].override_hierarchy_create(scene, bpy.context.view_layer, do_fully_editable=True)
+        wanted.collections[0].override_hierarchy_create(
+            scene, bpy.context.view_layer, do_fully_editable=True
+        )
     else:
         scene.collection.children.link(wanted.collections[0])
     path, car, decorator = (scene.objects[name] for name in NAMES[:3])
@@ -329,7 +350,11 @@ def test_libraries(set_, scene, tmp_path, how):
         assert check_scene() == 2
         return
     data = stored_data()
-    for refused in (lambda: reshape(path), lambda: api.remove_walker(car), lambda: api.make_real(decorator)):
+    for refused in (
+        lambda: reshape(path),
+        lambda: api.remove_walker(car),
+        lambda: api.make_real(decorator),
+    ):
         with pytest.raises(SplineError, match="library"):
             refused()
     api.update()
@@ -363,7 +388,10 @@ def test_animated_points_are_noted(set_):
 
 
 def test_a_motion_blurred_render_matches_the_viewport(scene, tmp_path):
-    car, camera = box("Car", size=(1, 1, 1)), bpy.data.objects.new("Camera", bpy.data.cameras.new("C"))
+    car, camera = (
+        box("Car", size=(1, 1, 1)),
+        bpy.data.objects.new("Camera", bpy.data.cameras.new("C")),
+    )
     api.add_walker(car, api.create(random_spline(1, "LINE")), duration=1)
     scene.collection.objects.link(camera)
     place = matrix_at(car, 12)[:3, 3]

@@ -4,10 +4,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from samples import KINDS, flat, on_x, random_spline
 from scipy.spatial import KDTree
-from staging import box, empty, matrix_at, select, select_knots
-
 from splinewalk import api
 from splinewalk.core import Spline, SplineError
+from staging import box, empty, matrix_at, select, select_knots
 
 pytestmark = pytest.mark.usefixtures("scene")
 ops = bpy.ops.splinewalk
@@ -100,7 +99,9 @@ def test_drop_to_surface_passes_through_its_own_walkers_and_copies():
     box("Ground", size=(40, 40, 1), location=(0, 0, -3))
     path = api.create(Spline.catmull_rom([(0, 0, 1), (4, 0, 2), (8, 0, -9), (99, 0, 0)]))
     api.add_walker(box(size=(2, 2, 1)), path, upward=-1.5)
-    api.add_decorator(path, [box("Post", size=(2, 2, 1), location=(0, 30, 0))], method="KNOTS", upward=-2)
+    api.add_decorator(
+        path, [box("Post", size=(2, 2, 1), location=(0, 30, 0))], method="KNOTS", upward=-2
+    )
     select(path)
     ops.drop_to_surface(height=0.5)
     assert_allclose(api.read(path).knots[:, 2], [-1.5, -1.5, -1.5, 0], atol=1e-5)
@@ -158,8 +159,13 @@ def test_import_and_export_operators(tmp_path):
     select(*paths)
     ops.export_file(filepath=str(tmp_path / "a.json"), axes="UNITY")
     ops.export_file(filepath=str(tmp_path / "a.tres"), format="GODOT")
-    ops.import_file(directory=str(tmp_path), files=[{"name": "a_Path_1.tres"}, {"name": "a_Path_2.tres"}])
-    for found in (sorted(bpy.context.selected_objects, key=lambda o: o.name), api.import_file(tmp_path / "a.json")):
+    ops.import_file(
+        directory=str(tmp_path), files=[{"name": "a_Path_1.tres"}, {"name": "a_Path_2.tres"}]
+    )
+    for found in (
+        sorted(bpy.context.selected_objects, key=lambda o: o.name),
+        api.import_file(tmp_path / "a.json"),
+    ):
         for old, new in zip(paths, found, strict=True):
             assert new.name.startswith(old.name)
             assert_allclose(*(api.read(o, True).control_points for o in (old, new)), atol=1e-4)
@@ -176,7 +182,9 @@ def test_a_bad_file_among_good_ones_imports_nothing(tmp_path):
 
 
 def test_survey_coordinates_keep_their_millimetres(tmp_path):
-    (tmp_path / "a.csv").write_text("Easting,Northing\n500000.123,4100000.456\n500010.001,4100020.002")
+    (tmp_path / "a.csv").write_text(
+        "Easting,Northing\n500000.123,4100000.456\n500010.001,4100020.002"
+    )
     (path,) = api.import_file(tmp_path / "a.csv")
     assert_allclose(api.read(path, world=True).points[0], (500000.123, 4100000.456, 0), 0, 1e-5)
 

@@ -7,11 +7,10 @@ import bpy
 import pytest
 from oracle import check_scene
 from samples import KINDS, random_spline
-from staging import box, empty, select
-
 from splinewalk import api
 from splinewalk.core import SplineError
 from splinewalk.scene import access, compat, paths
+from staging import box, empty, select
 
 own, objects, curve = bpy.ops.splinewalk, bpy.ops.object, bpy.ops.curve
 WALKER_VALUES = {
@@ -52,7 +51,10 @@ class User:
         for spline in path.data.splines:
             for point in spline.bezier_points:
                 point.select_control_point = self.rng.random() < 0.3
-                point.select_left_handle, point.select_right_handle = False, self.rng.random() < 0.15
+                point.select_left_handle, point.select_right_handle = (
+                    False,
+                    self.rng.random() < 0.15,
+                )
         return path
 
     def triple(self, *choices):
@@ -66,17 +68,39 @@ class User:
     def do_own_operator(self):
         self.path()
         name = self.rng.choice(
-            "add_curve weld_ends delete_knots dissolve_knots insert_knot smooth reverse set_start split".split()
+            [
+                "add_curve",
+                "weld_ends",
+                "delete_knots",
+                "dissolve_knots",
+                "insert_knot",
+                "smooth",
+                "reverse",
+                "set_start",
+                "split",
+            ]
         )
         getattr(own, name)()
 
     def do_transform_points(self):
         self.path()
-        own.transform(mode=self.rng.choice(["MOVE", "ROTATE", "SCALE", "ROLL"]), value=self.triple(0.5, 1, 1.5))
+        own.transform(
+            mode=self.rng.choice(["MOVE", "ROTATE", "SCALE", "ROLL"]),
+            value=self.triple(0.5, 1, 1.5),
+        )
 
     def do_spline_setting(self):
-        values = {"kind": KINDS, "loop": [True, False], "up": ["UPRIGHT", "MINIMAL"], "ends": ["GUIDE", "THROUGH"]}
-        values |= {"knot_mode": ["FREE", "ALIGNED", "MIRRORED"], "knot_pause": [0, 0.2], "knot_speed": [0.5, 2]}
+        values = {
+            "kind": KINDS,
+            "loop": [True, False],
+            "up": ["UPRIGHT", "MINIMAL"],
+            "ends": ["GUIDE", "THROUGH"],
+        }
+        values |= {
+            "knot_mode": ["FREE", "ALIGNED", "MIRRORED"],
+            "knot_pause": [0, 0.2],
+            "knot_speed": [0.5, 2],
+        }
         self.set_one(self.path().data.splinewalk, values | {"knot_logical_length": [0, 2]})
 
     def set_one(self, settings, values):
@@ -103,8 +127,16 @@ class User:
         path = self.path()
         objects.mode_set(mode="EDIT")
         try:
-            operations = [curve.extrude, curve.subdivide, curve.delete, curve.switch_direction, curve.cyclic_toggle]
-            self.rng.choice([*operations, curve.separate, lambda: curve.spline_type_set(type="POLY")])()
+            operations = [
+                curve.extrude,
+                curve.subdivide,
+                curve.delete,
+                curve.switch_direction,
+                curve.cyclic_toggle,
+            ]
+            self.rng.choice(
+                [*operations, curve.separate, lambda: curve.spline_type_set(type="POLY")]
+            )()
             native = paths.main_spline(path.data)
             if native and native.bezier_points:
                 self.rng.choice(native.bezier_points[:]).handle_right.z += 0.5
@@ -114,14 +146,22 @@ class User:
     def do_move_object(self):
         obj = self.some()
         scales = (1, 1, 2, -1, 0.5) if access.spline_of(obj) or access.walker_of(obj) else (1, 2)
-        obj.location, obj.rotation_euler, obj.scale = self.triple(0, 2), self.triple(0, 0.4), self.triple(*scales)
+        obj.location, obj.rotation_euler, obj.scale = (
+            self.triple(0, 2),
+            self.triple(0, 0.4),
+            self.triple(*scales),
+        )
 
     def do_apply(self):
         self.path()
-        objects.transform_apply() if self.rng.random() < 0.5 else objects.origin_set(type="ORIGIN_GEOMETRY")
+        objects.transform_apply() if self.rng.random() < 0.5 else objects.origin_set(
+            type="ORIGIN_GEOMETRY"
+        )
 
     def do_parent(self):
-        self.path().parent = empty("Parent", scale=self.triple(1, 2), rotation_euler=self.triple(0, 1))
+        self.path().parent = empty(
+            "Parent", scale=self.triple(1, 2), rotation_euler=self.triple(0, 1)
+        )
 
     def do_duplicate(self):
         select(*{self.some() for _ in range(3)})

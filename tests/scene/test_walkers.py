@@ -3,11 +3,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from samples import KINDS, degrees_between, flat, on_x, random_spline, ring
-from staging import box, empty, in_world, inventory, matrix_at, places, select
-
 from splinewalk import api
 from splinewalk.core import Spline, SplineError
 from splinewalk.scene import compat
+from staging import box, empty, in_world, inventory, matrix_at, places, select
 
 pytestmark = pytest.mark.usefixtures("scene")
 
@@ -249,7 +248,9 @@ def test_a_convoy_holds_its_gap_through_stops_and_the_seam():
     select(cars[2])
     bpy.ops.object.delete()
     assert cars[0].splinewalk.walker.leader == cars[1] and not cars[2].users
-    assert np.radians(degrees_between(*(matrix_at(c, 9)[:3, 3] for c in cars[:2]))) == pytest.approx(0.6, abs=1e-4)
+    assert np.radians(
+        degrees_between(*(matrix_at(c, 9)[:3, 3] for c in cars[:2]))
+    ) == pytest.approx(0.6, abs=1e-4)
 
 
 @pytest.mark.parametrize(

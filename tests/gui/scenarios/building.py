@@ -1,6 +1,5 @@
 import bpy
 from props import WHITE, bent, cube, edit, named, near, points, selected, spline
-
 from splinewalk.core import Spline
 
 

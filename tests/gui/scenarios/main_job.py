@@ -3,7 +3,6 @@ import tempfile
 import bpy
 import numpy as np
 from props import bent, choose, copies, cube, edit, named, near, points, selected, spline
-
 from splinewalk import api
 
 
@@ -29,7 +28,11 @@ def test_add_shape_walk_and_decorate(ui):
         bpy.ops.screen.animation_cancel(restore_frame=False)
     path, frame = spline(world=True), bpy.context.scene.frame_current
     assert frame > 1
-    near(named("Car").matrix_world.translation, path.position(path.t_at(path.length * (frame - 1) / 120)), 1e-4)
+    near(
+        named("Car").matrix_world.translation,
+        path.position(path.t_at(path.length * (frame - 1) / 120)),
+        1e-4,
+    )
 
     choose(cube(ui, "Post", size=0.2), named())
     yield from ui.checkpoint()
@@ -148,7 +151,9 @@ def test_undo_and_redo_through_every_operator(ui):
     for names, operator, arguments in script:
         choose(*map(named, names.split()))
         with ui.in_view():
-            assert getattr(bpy.ops.splinewalk, operator)("EXEC_DEFAULT", True, **arguments) == {"FINISHED"}
+            assert getattr(bpy.ops.splinewalk, operator)("EXEC_DEFAULT", True, **arguments) == {
+                "FINISHED"
+            }
         yield from ui.settle()
         states.append(state())
     for _ in range(2):

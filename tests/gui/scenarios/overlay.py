@@ -1,7 +1,6 @@
 import bpy
 import numpy as np
 from props import CYAN, GREEN, WHITE, YELLOW, bent, choose, cube, edit, named, selected
-
 from splinewalk import api
 from splinewalk.core import Spline
 from splinewalk.viewport import brushes
@@ -11,7 +10,9 @@ PINK, BLUE, RED = (255, 77, 204), (64, 128, 255), (255, 89, 77)
 
 def test_dots_by_mode_and_direction_lines_under_any_transform(ui):
     spline = bent(["ALIGNED", "MIRRORED", "FREE"])
-    yield from edit(ui, spline, rotation_euler=(0.4, 0, 0.5), scale=(0.8, -1.2, 1), location=(1, 0, 0))
+    yield from edit(
+        ui, spline, rotation_euler=(0.4, 0, 0.5), scale=(0.8, -1.2, 1), location=(1, 0, 0)
+    )
     world = api.read(named(), world=True)
     for angles in ((), (50, 0, 30)):
         yield from ui.look((3, 0, 0), 10, angles)
@@ -37,7 +38,9 @@ def test_it_obeys_the_overlay_switch_and_the_selection(ui):
 
 
 def test_each_view_of_a_quad_view_is_right(ui):
-    yield from edit(ui, Spline.bezier([(0, 0, 0), (1, 0, 1), (1, 1, 1), (2, 1, -1)], ["FREE", "MIRRORED"]))
+    yield from edit(
+        ui, Spline.bezier([(0, 0, 0), (1, 0, 1), (1, 1, 1), (2, 1, -1)], ["FREE", "MIRRORED"])
+    )
     with ui.in_view():
         bpy.ops.screen.region_quadview()
     yield from ui.settle()
@@ -72,7 +75,13 @@ def test_switches(ui):
         ("lines", "VELOCITY", GREEN, (5, 4.5, 0), 3),
         ("show_construction", True, PINK, (1.5, -0.5, 0), 3),
         ("show_numbers", True, WHITE, ui.pixel((3, -1, 0)) + (13, 16), 5),
-        ("show_lengths", True, WHITE, ui.pixel(spline.position(spline.t_at_curve(0.5))) + (25, 15), 7),
+        (
+            "show_lengths",
+            True,
+            WHITE,
+            ui.pixel(spline.position(spline.t_at_curve(0.5))) + (25, 15),
+            7,
+        ),
     ]
     switches.construction_t = 0.25
     for name, value, color, place, reach in checks:

@@ -1,7 +1,6 @@
 import bpy
 import numpy as np
 from props import ORANGE, bent, cube, edit, named, near, points, selected, spline
-
 from splinewalk import api
 from splinewalk.core import Spline
 
@@ -49,7 +48,11 @@ def test_clicking_other_things_selects_them(ui):
     cube(ui, size=1, location=(1, 2, 0))
     api.create(Spline.line([(0, -2.5, 0), (5, -2.5, 0)]), "Other")
     yield from edit(ui, bent(), 4)
-    for place, name in (((2, -2.5, 0), "Other"), ((1, 2, 0), "Cube"), (bent().position(0.8), "Spline")):
+    for place, name in (
+        ((2, -2.5, 0), "Other"),
+        ((1, 2, 0), "Cube"),
+        (bent().position(0.8), "Spline"),
+    ):
         yield from ui.click(place)
         assert [obj.name for obj in bpy.context.view_layer.objects.selected] == [name]
     yield from ui.click((3, 2, 0))
@@ -83,7 +86,10 @@ def test_clicks_without_a_drag_change_no_bit(ui):
     yield from edit(ui, skewed, parent=parent)
 
     def stored():
-        return [(p.handle_left[:], p.co[:], p.handle_right[:]) for p in named().data.splines[0].bezier_points]
+        return [
+            (p.handle_left[:], p.co[:], p.handle_right[:])
+            for p in named().data.splines[0].bezier_points
+        ]
 
     before = stored()
     for index in (2, 3, 4, 3, 0, 6):

@@ -1,7 +1,6 @@
 import bpy
 import numpy as np
 from props import BENT, bent, cube, edit, named, near, points, selected, spline
-
 from splinewalk.core import Spline
 
 
@@ -55,7 +54,10 @@ def test_gizmo_arrows_and_planes_follow_the_orientation(ui):
     yield from edit(ui, bent(), 7, rotation_euler=(0, 0, 0.5))
     yield from ui.look(points()[6], 10)
     slot = bpy.context.scene.transform_orientation_slots[0]
-    for name, axis in (("GLOBAL", np.array([1, 0, 0])), ("LOCAL", np.array([np.cos(0.5), np.sin(0.5), 0]))):
+    for name, axis in (
+        ("GLOBAL", np.array([1, 0, 0])),
+        ("LOCAL", np.array([np.cos(0.5), np.sin(0.5), 0])),
+    ):
         slot.type, start = name, points()[6]
         yield from ui.settle()
         grip = ui.pixel(start) + axis[:2] * 60

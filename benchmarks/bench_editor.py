@@ -1,0 +1,158 @@
+import itertools
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from time import perf_counter
+from types import SimpleNamespace
+
+import bpy
+import gpu
+import numpy as np
+from measure import Row, ms, route, seconds
+from splinewalk import api
+from splinewalk.scene import tracking, updates
+from splinewalk.viewport import brushes, overlay, selecting, subject
+from splinewalk.viewport.transforms import Transform
+from splinewalk.viewport.view import View
+from staging import box, empty, select, select_knots
+
+ENABLE = """
+import bpy, gc, numpy, time, checkout
+gc.collect()  # Or a sweep of what Blender loaded may fall into the measurement.
+started = time.perf_counter()
+checkout.import_as_splinewalk()
+import splinewalk
+splinewalk.register()
+print("TOOK", time.perf_counter() - started)
+"""
+
+
+def rows():
+    for measure in (redraw, hover, drag, unrelated_update, enabling):
+        bpy.ops.wm.read_homefile(use_empty=True)
+        yield measure()
+
+
+def view_of(spline):
+    """Makes the context a 3D view that shows the whole spline."""
+    area = next(area for area in bpy.context.screen.areas if area.type == "VIEW_3D")
+    view = area.spaces.active.region_3d
+    view.view_location = spline.knots.mean(axis=0)
+    view.view_distance = area.spaces.active.clip_end = 1.5 * np.ptp(spline.knots, axis=0).max()
+    area.spaces.active.clip_end *= 3
+    view.update()
+    region = next(region for region in area.regions if region.type == "WINDOW")
+    return bpy.context.temp_override(area=area, region=region)
+
+
+def start_gpu():
+    if hasattr(gpu, "init"):
+        gpu.init()
+        return
+    scene = bpy.context.scene
+    scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
+    scene.render.engine, scene.render.resolution_percentage = "BLENDER_WORKBENCH", 1
+    bpy.ops.render.render()
+
+
+def redraw():
+    start_gpu()
+    select(api.create(spline := route(1000)))
+    built, original = [], brushes.batch_for_shader
+
+    def counting(*given, **named):
+        """The batch is built but not drawn, as drawing is the graphics card's time."""
+        built.append(original(*given, **named))
+        return SimpleNamespace(draw=lambda shader: None)
+
+    brushes.batch_for_shader = counting
+    with view_of(spline), gpu.types.GPUOffScreen(64, 64).bind():
+        overlay.draw_scene()
+        first = len(built)
+        (time,) = seconds(lambda: (overlay.draw_scene(), overlay.draw_pixels()), rounds=99)
+    brushes.batch_for_shader = original
+    assert first
+    rebuilt = len(built) - first
+    work = "Redraw with nothing changed, 1,000 knots"
+    return Row(
+        work, f"{ms(time)}, {rebuilt} batches", "≤ 1 ms, 0 batches", time <= 1e-3 and not rebuilt
+    )
+
+
+def hover():
+    select(api.create(spline := route(10_000)))
+    with view_of(spline):
+        mice = itertools.cycle(
+            View.of(bpy.context).pixels(spline.position(np.linspace(0, 1, 40))).T
+        )
+
+        def job():
+            mouse = next(mice)
+            assert selecting.points_under(bpy.context, mouse)[1]
+            assert selecting.curve_under(bpy.context, mouse) is not None
+
+        (time,) = seconds(job, rounds=39)
+    return Row("Hover or pick, points and curve, 10,000 knots", ms(time), "≤ 5 ms", time <= 5e-3)
+
+
+def drag():
+    path = api.create(route(100))
+    for number in range(10):
+        api.add_walker(empty(), path, duration=5 + number, mode="LOOP")
+    api.add_decorator(path, [box()], frequency=1000)
+    select_knots(path, 50)
+    transform, steps = (
+        Transform(bpy.context, subject.require(bpy.context), "MOVE"),
+        itertools.count(1),
+    )
+
+    def job():
+        moved = transform.apply(np.array([next(steps) / 50, 0, 0]), np.eye(3))
+        updates.edit(path.data, moved, transform.selected, dragging=True)
+        bpy.context.view_layer.update()
+
+    (time,) = seconds(job, rounds=49)
+    work = "Drag step and Blender's update: 100 knots, 10 walkers, 1,000 copies"
+    return Row(work, ms(time), "≤ 16 ms", time <= 0.016)
+
+
+def unrelated_update():
+    for seed in range(200):
+        api.add_walker(empty(), api.create(route(10, seed)))
+    other, times, handlers = box(), [], bpy.app.handlers.depsgraph_update_post
+    bpy.context.view_layer.update()
+    position = handlers.index(tracking.on_update)
+
+    def timed(scene, depsgraph):
+        started = perf_counter()
+        tracking.on_update(scene, depsgraph)
+        times.append(perf_counter() - started)
+
+    handlers[position] = timed
+    for step in range(99):
+        other.location.x = step
+        bpy.context.view_layer.update()
+    handlers[position] = tracking.on_update
+    time = np.median(times)
+    return Row("An update that touches none of 200 splines", ms(time), "≤ 0.1 ms", time <= 1e-4)
+
+
+def enabling():
+    with tempfile.TemporaryDirectory() as compiled:
+        variables = {"PYTHONPYCACHEPREFIX": compiled, "PYTHONDONTWRITEBYTECODE": ""}
+        runs = [
+            subprocess.run(
+                [sys.executable, "-c", ENABLE],
+                cwd=Path(__file__).parent.parent / "tools",
+                env=os.environ | variables,
+                capture_output=True,
+                text=True,
+            ).stdout
+            for _ in range(8)
+        ]
+    first, *later = (float(output.split("TOOK")[1].split()[0]) for output in runs)
+    time = np.median(later)
+    ours = f"{ms(time)} ({ms(first)} before Python has cached bytecode)"
+    return Row("Enabling the extension", ours, "≤ 50 ms", time <= 0.05)

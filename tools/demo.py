@@ -1,0 +1,104 @@
+"""Installs the zip and builds the demo scene; then shows it, or with no window renders it."""
+
+import os
+import runpy
+import sys
+from pathlib import Path
+
+import bpy
+from mathutils import Euler
+
+EXAMPLE = Path(__file__).resolve().parent.parent / "examples/track.py"
+VIEW = Euler((1.0, 0.0, 0.35))
+
+
+def paint_objects() -> None:
+    """A material in each object's color, because a copy shows its item's material alone."""
+    for obj in bpy.data.objects:
+        if obj.type == "MESH" and obj.data.polygons:
+            material = bpy.data.materials.new(obj.name)
+            material.diffuse_color = obj.color
+            if material.node_tree:
+                material.node_tree.nodes["Principled BSDF"].inputs[0].default_value = obj.color
+            obj.data.materials.append(material)
+
+
+def build_scene() -> None:
+    bpy.data.batch_remove(list(bpy.data.objects))
+    runpy.run_path(str(EXAMPLE))
+    bpy.ops.mesh.primitive_plane_add(size=200, location=(0, 0, -0.3))
+    bpy.context.object.name, bpy.context.object.color = "Ground", (0.1, 0.16, 0.12, 1)
+    bpy.context.object.hide_select = True
+    bpy.ops.object.light_add(type="SUN", location=(0, 0, 30), rotation=(0.6, 0.3, 0))
+    bpy.context.object.data.energy = 4
+    bpy.ops.object.camera_add(location=VIEW.to_matrix().col[2] * 30, rotation=VIEW)
+    bpy.context.scene.camera = bpy.context.object
+    paint_objects()
+    bpy.ops.object.select_all(action="DESELECT")
+    bpy.context.view_layer.objects.active = track = bpy.data.objects["Track"]
+    track.select_set(True)
+
+
+def show() -> None:
+    window = bpy.context.window_manager.windows[0]
+    area = next(area for area in window.screen.areas if area.type == "VIEW_3D")
+    with bpy.context.temp_override(window=window, area=area):
+        build_scene()
+        space = area.spaces.active
+        space.show_region_ui = True
+        view = space.region_3d
+        view.view_location, view.view_rotation, view.view_distance = (
+            (2, 0, 0),
+            VIEW.to_quaternion(),
+            24,
+        )
+        bpy.ops.wm.tool_set_by_id(name="splinewalk.edit")
+        bpy.ops.ed.undo_push(message="Demo")
+        bpy.ops.screen.animation_play()
+
+    def choose_tab() -> None:
+        sidebar = next(region for region in area.regions if region.type == "UI")
+        if not sidebar.is_property_readonly("active_panel_category"):
+            sidebar.active_panel_category = "Splinewalk"
+
+    bpy.app.timers.register(choose_tab, first_interval=1)
+
+
+def render(folder: Path) -> None:
+    build_scene()
+    folder.mkdir(parents=True, exist_ok=True)
+    scene = bpy.context.scene
+    # Cycles, because it needs no graphics driver.
+    scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 6, False
+    scene.render.resolution_x, scene.render.resolution_y, scene.render.use_persistent_data = (
+        480,
+        270,
+        True,
+    )
+    scene.view_settings.view_transform = "Standard"
+    bpy.ops.wm.save_as_mainfile(filepath=str(folder / "demo.blend"))
+    scene.frame_step, scene.render.filepath = 3, str(folder / "demo.mp4")
+    image = scene.render.image_settings
+    if hasattr(image, "media_type"):
+        image.media_type = "VIDEO"
+    image.file_format, scene.render.ffmpeg.format = "FFMPEG", "MPEG4"
+    print("Rendering one lap…", flush=True)
+    console = os.dup(1)
+    with (folder / "render.log").open("w") as log:
+        os.dup2(log.fileno(), 1)
+        bpy.ops.render.render(animation=True)
+        sys.stdout.flush()
+        os.dup2(console, 1)
+    print(f"Scene:     {folder / 'demo.blend'}\nAnimation: {scene.render.filepath}", flush=True)
+
+
+if __name__ == "__main__":
+    package, folder = sys.argv[sys.argv.index("--") + 1 :]
+    bpy.ops.extensions.package_install_files(
+        filepath=package, repo="user_default", enable_on_install=True
+    )
+    if bpy.app.background:
+        render(Path(folder))
+    else:
+        bpy.context.preferences.view.show_splash = False
+        bpy.app.timers.register(show, first_interval=0.2)
