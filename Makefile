@@ -3,7 +3,7 @@ PYTHON ?= python3
 TASK = @$(PYTHON) tools/tasks.py
 export BLENDER BPY
 
-.PHONY: help build install demo test test-gui test-packaging lint bench pictures
+.PHONY: help build install demo test test-gui test-packaging lint bench pictures fixtures
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-15s %s\n", $$1, $$2}' Makefile
@@ -34,3 +34,6 @@ bench: ## Measure speed and error beside other tools
 
 pictures: ## Make the pictures in docs/ again
 	$(TASK) pictures $(ARGS)
+
+fixtures: ## Pin new public names, and save the test files of a new format version
+	$(TASK) fixtures

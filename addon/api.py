@@ -165,7 +165,7 @@ def add_decorator(
 
 
 def make_real(decorator: Object) -> list[Object]:
-    """Linked duplicates in a new collection, in order along the path. Switches the decorator off."""
+    """Linked duplicates in a new collection, in order along the path. The decorator goes off."""
     bpy.context.view_layer.update()
     return real_copies.make_real(decorator)
 

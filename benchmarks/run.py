@@ -19,7 +19,8 @@ import splinewalk  # noqa: E402
 
 splinewalk.register()
 print(
-    f"Blender {bpy.app.version_string}, NumPy {np.__version__}, {os.cpu_count()} {platform.machine()} cores\n"
+    f"Blender {bpy.app.version_string}, NumPy {np.__version__}, "
+    f"{os.cpu_count()} {platform.machine()} cores\n"
 )
 print("| Work | Splinewalk | Peer | Error: ours, peer's | Target | Holds |\n" + "|---" * 6 + "|")
 for group in sys.argv[1:] or ("maths", "editor", "scene"):

@@ -210,7 +210,7 @@ class Driver:
             panel.section = original
 
     def find_button(self, text: str, across: float = 0.6) -> Steps:
-        """Leaves the mouse on the sidebar button whose operator or property has text in its name."""
+        """Leaves the mouse on the sidebar button whose operator or property has this name."""
         region, manager = self.region("UI"), bpy.context.window_manager
         for y in range(region.y + region.height - 30, region.y, -16):
             yield from self.move((region.x + across * (region.width - 25), y))

@@ -50,7 +50,7 @@ def window_blender() -> str:
     return str(ROOT / "tools/debian_blender.sh")
 
 
-def _find_python(version: str) -> str | None:
+def find_python(version: str) -> str | None:
     pyenv = Path(os.environ.get("PYENV_ROOT") or Path.home() / ".pyenv")
     candidates = [shutil.which(f"python{version}"), *pyenv.glob(f"versions/{version}.*/bin/python")]
     for candidate in filter(None, candidates):
@@ -78,7 +78,7 @@ def wheel_python(release: str | None = None) -> Path:
     if asked and asked not in WHEEL_PYTHONS:
         sys.exit(f"BPY must be one of {', '.join(sorted(WHEEL_PYTHONS))}, not {asked}.")
     for candidate in [asked] if asked else WHEEL_PYTHONS:
-        if python := _find_python(WHEEL_PYTHONS[candidate]):
+        if python := find_python(WHEEL_PYTHONS[candidate]):
             program = venv(f"bpy-{candidate}", [f"bpy=={candidate}.*", *TEST_PACKAGES], python)
             _require_libraries(program)
             return program

@@ -10,7 +10,7 @@ from pathlib import Path
 import environment
 from environment import CACHE, ROOT, run
 
-LINTERS = ("ruff==0.14.*", "mypy==1.18.*", "numpy==2.2.*", "fake-bpy-module-4.2")
+LINTERS = ("ruff==0.14.*", "mypy==1.18.*", "numpy==2.3.*", "fake-bpy-module-4.2==20260730")
 
 
 def in_blender(script: Path, *arguments: object, **variables: object) -> None:
@@ -99,7 +99,10 @@ def test_packaging(*arguments: str) -> None:
 
 
 def lint() -> None:
-    python = environment.venv("lint", LINTERS)
+    # The stubs for bpy are written in the syntax of Python 3.12.
+    if not (newer := environment.find_python("3.13") or environment.find_python("3.12")):
+        sys.exit("Install Python 3.12 or 3.13 with venv, which mypy needs to read the bpy stubs.")
+    python = environment.venv("lint", LINTERS, newer)
     run(python, "-m", "ruff", "check", ".")
     run(python, "-m", "ruff", "format", "--check", ".")
     run(python, "-m", "mypy", "--cache-dir", CACHE / "mypy")
@@ -109,6 +112,10 @@ def bench(*arguments: str) -> None:
     environment.require_gpu_libraries()
     three = environment.three_js()
     run(environment.wheel_python(), "benchmarks/run.py", *arguments, THREE_FOLDER=three)
+
+
+def fixtures() -> None:
+    run(environment.wheel_python("4.2"), "tests/released.py")
 
 
 def outside_readers() -> None:

@@ -76,7 +76,7 @@ def finish(shape: Shape, loop: bool, up: str, ends: str = "THROUGH", **values: A
     for name, value in values.items():
         # The repeated seam and the guides are not knots, so they may go without a value.
         spare = (0, 1) if has_seam else (1, 1) if ends == "GUIDE" and not loop else (0, 0)
-        short = not isinstance(value, str) and np.iterable(value) and len(value) < count
+        short = isinstance(value, list | tuple | np.ndarray) and np.iterable(value)
         if short and len(value) == count - sum(spare):
             shape.values[name] = np.pad(per_knot(value, name, len(value)), spare, mode="edge")
         else:

@@ -43,6 +43,7 @@ def move(shape: Shape, moved: Array, targets: Array) -> Shape:
     """Puts the slots marked in moved on their targets. A knot carries its other handles."""
     own = shape.editable()
     carried = np.ones_like(own) if shape.has_handles else ~own
+    touched = np.any(moved, axis=1, keepdims=True)
     shift = (targets[:, KNOT] - shape.knots) * moved[:, KNOT, None]
     slots = np.where(moved[..., None], targets, shape.slots + shift[:, None] * carried[..., None])
     if shape.kind == "BEZIER" and not shape.loop:
@@ -51,10 +52,9 @@ def move(shape: Shape, moved: Array, targets: Array) -> Shape:
         kinds.mirror_outer_handles(mirrored)
         kinds.mirror_outer_handles(before)
         unshaped = np.abs(before - shape.slots).max(axis=2) <= 1e-6 * np.abs(before).max()
-        slots = np.where((unshaped & ~own & moved.any(axis=1)[:, None])[..., None], mirrored, slots)
+        slots = np.where((unshaped & ~own & touched)[..., None], mirrored, slots)
     result = enforce(shape.but(slots=slots), moved[:, LEAVING] & ~moved[:, ARRIVING])
-    touched = moved.any(axis=1)[:, None, None]
-    return result.but(slots=np.where(touched, result.slots, shape.slots))
+    return result.but(slots=np.where(touched[..., None], result.slots, shape.slots))
 
 
 def set_modes(shape: Shape, selected: Array, mode: int) -> Shape:

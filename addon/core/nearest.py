@@ -39,7 +39,7 @@ class NearestTree:
         self._slack = 1e-14 * np.abs(cubics.control_points).max()
         hull = np.array([start, leaving, arriving, end])
         low, high = hull.min(axis=0), hull.max(axis=0)
-        # For each level from the root down: its fork, and for each box its corners and a point in it.
+        # For each level from the root down: its fork, each box's corners, and a point in each.
         self._levels: list[tuple[int, Array]] = []
         for fork in (bunch, *[2] * depth):
             size = total // low.shape[1]

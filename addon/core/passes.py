@@ -121,7 +121,7 @@ def _stops(clock: Clock, mode: str, begin: float, end: float) -> tuple[Array, Ar
     edges, edge_of = np.unique(np.append(readings[inside], [begin, end]), return_inverse=True)
     if len(edges) < 2:
         return np.array([begin, end]), np.zeros(2), np.zeros(2, bool)
-    waits = np.bincount(edge_of, np.append(pauses[inside], [0, 0]))
+    waits = np.bincount(edge_of, np.append(pauses[inside], [0, 0])).astype(float)
     halts = waits > 0
     if mode == "PING_PONG":
         waits[[0, -1]] /= 2  # The pass that meets this one waits for the other half.

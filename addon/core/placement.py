@@ -18,7 +18,7 @@ _STEPS_PER_CURVE = 256
 
 @dataclass(frozen=True, eq=False)
 class Copies:
-    """In order along the path: (3, n) positions, (4, n) quaternions, (3, n) scales, item numbers."""
+    """In path order: (3, n) positions, (4, n) quaternions, (3, n) scales, item numbers."""
 
     position: Array
     rotation: Array
@@ -129,7 +129,7 @@ def _end_to_end(spline: Spline, layout: Layout, begin: float, end: float, side: 
     weights = [item.weight for item in layout.items] if layout.order == "RANDOM" else None
     layout.choose(0, side)
     usual = np.average(listed, weights=weights) * np.mean(layout.random_scale) + layout.gap
-    layout.require_room(chain.length // usual)
+    layout.require_room(float(chain.length // usual))
 
     copy = np.arange(int(min(chain.length / shortest, 4 * chain.length / usual + 1000)) + 2)
     sizes = layout.sizes(copy, side)

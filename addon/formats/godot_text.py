@@ -85,6 +85,8 @@ def sections(content: str) -> list[Section]:
         position = heading.start()
         result.append(Section(heading[1], heading[2], content[heading.end() : end], line))
     last, bare = result[-1], re.sub(_STRING, "", content[position:], flags=re.DOTALL)
-    if any(bare.count(opens) > bare.count(closes) for opens, closes in ("()", "[]", "{}")):
+    if any(
+        bare.count(opens) > bare.count(closes) for opens, closes in zip("([{", ")]}", strict=True)
+    ):
         raise last.error("a closing bracket; the file may be cut off", len(last.body))
     return result

@@ -59,7 +59,7 @@ def _switch(group: list[Any], enabled: bool) -> None:
 
 
 def _sample(objects: Sequence[Object], frames: list[int]) -> tuple[Array, Array]:
-    """By frame and object: the matrix that the object's own channels must give, and the distance."""
+    """By frame and object: the matrix that its own channels must give, and the distance."""
     scene = bpy.context.scene
     now = scene.frame_current, scene.frame_subframe
     # The user's own constraints go on acting after the bake, so they must not be in it as well.
@@ -109,12 +109,12 @@ def _rotation_channels(obj: Object, quaternions: Array) -> dict[str, Array]:
                 axis = part.normalized() * (-1 if part.dot(axis) < 0 else 1)
             plain = 2 * atan2(part.dot(axis), turn.w)
             angle = plain + tau * round((angle - plain) / tau)
-            values.append((angle, *axis))
+            values.append((angle, *axis[:]))
         return {"rotation_axis_angle": np.array(values)}
     if mode == "QUATERNION":
         undo = obj.delta_rotation_quaternion.normalized().inverted()
         for turn in (undo @ each for each in turns):
-            values.append(-turn if values and turn.dot(values[-1]) < 0 else turn)
+            values.append(turn * -1.0 if values and turn.dot(values[-1]) < 0 else turn)
         return {"rotation_quaternion": np.array(values)}
     undo = obj.delta_rotation_euler.to_quaternion().inverted()
     for turn in turns:
@@ -145,7 +145,7 @@ def _write_keys(obj: Object, data_path: str, frames: Array, values: Array) -> No
 
 
 def mark_arrivals(obj: Object) -> int:
-    """A marker on the frame of each knot's first arrival, in place of this walker's earlier ones."""
+    """A marker at each knot's first arrival, in place of this walker's earlier ones."""
     _, _, plan, journey = walkers.course_of(_require_walker(obj))
     arrivals = journey.arrivals(0.05 / plan.rate)
     markers, name = bpy.context.scene.timeline_markers, f"{obj.name[:48]} knot "

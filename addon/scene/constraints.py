@@ -9,7 +9,7 @@ from . import spaces
 from .spaces import Ground
 
 # In the order in which they act.
-PARTS = {
+PARTS: dict[str, Any] = {
     "Location": "LIMIT_LOCATION",
     "Rotation": "LIMIT_ROTATION",
     "Scale": "LIMIT_SCALE",
@@ -68,7 +68,7 @@ def arrange(obj: Object, parts: Sequence[str]) -> None:
 
 
 def remove_drivers(obj: Object, start: str) -> None:
-    drivers = obj.animation_data.drivers if obj.animation_data else []
+    drivers: Any = obj.animation_data.drivers if obj.animation_data else []
     for curve in [each for each in drivers if each.data_path.startswith(start)]:
         drivers.remove(curve)
 

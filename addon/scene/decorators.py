@@ -40,7 +40,7 @@ def read(decorator: Any) -> tuple[Layout, list[Piece]]:
     axes = plans.own_axes(first, decorator.forward_axis, decorator.up_axis)
     values["forward_axis"], values["up_axis"] = axes
     measured = decorator.method == "END_TO_END"
-    start, end = (piece and items.describe(piece, measured) for piece in ends)
+    start, end = (items.describe(piece, measured) if piece else None for piece in ends)
     described = tuple(items.describe(piece, measured) for piece in listed)
     return Layout(described if decorator.enabled else (), start, end, **values), pieces
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import bpy
+import numpy as np
 from bpy.types import Collection, Object
 
 from ..core.placement import Copies
@@ -42,7 +43,7 @@ def write_points(obj: Any, copies: Copies) -> None:
     for name, (kind, field, _) in _ATTRIBUTES.items():
         array = getattr(copies, name)
         attribute = mesh.attributes.get(name) or mesh.attributes.new(name, kind, "POINT")
-        native.put(attribute.data, field, array.T, "int32" if kind == "INT" else "float32")
+        native.put(attribute.data, field, array.T, np.int32 if kind == "INT" else np.float32)
     mesh.update()
 
 
@@ -54,7 +55,7 @@ def write_nodes(obj: Object, pieces: Sequence[Piece]) -> None:
     if tree and tree[_KEY] == grouping and _sources_in(tree) == sources:
         return
     if not (tree and _is_ours_alone(tree)):
-        tree = bpy.data.node_groups.new(NAME, "GeometryNodeTree")
+        tree = bpy.data.node_groups.new(NAME, "GeometryNodeTree")  # type: ignore[arg-type]
         for side in ("INPUT", "OUTPUT"):
             tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
     _build(tree, pieces)

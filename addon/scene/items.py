@@ -73,11 +73,11 @@ def contents(piece: Piece, decorator: Object) -> set[Source]:
 def describe(piece: Piece, measured: bool) -> Item:
     source, scale = piece.source, (1.0, 1.0, 1.0)
     if isinstance(source, Object):
-        scales = [np.multiply(each.scale, each.delta_scale) for each in spaces.lineage(source)]
+        own = np.multiply(source.scale[:], source.delta_scale[:])
         if source.parent:
             sizes = np.linalg.norm(spaces.world_matrix(source)[:3, :3], axis=0)
-            scales = [np.copysign([float(f"{size:.6g}") for size in sizes], scales[0])]
-        scale = tuple(scales[0].tolist())
+            own = np.copysign([float(f"{size:.6g}") for size in sizes], own)
+        scale = tuple(own.tolist())
     if not measured:
         return Item(source.name, piece.weight, scale)
     corners = _corners(source)

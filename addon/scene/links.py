@@ -51,7 +51,9 @@ def _poses(objects: Sequence[Object], to_local: Array) -> tuple[Array, Array]:
     matrices = to_local @ np.array([spaces.world_matrix(obj) for obj in objects])
     forwards = [rotations.axis_vector(plans.own_axes(obj, "AUTO", "AUTO")[0]) for obj in objects]
     directions = unit(np.einsum("nij,nj->in", matrices[:, :3, :3], forwards)).T
-    return matrices[:, :3, 3], np.where(directions.any(axis=1)[:, None], directions, forwards)
+    return matrices[:, :3, 3], np.where(
+        np.any(directions, axis=1, keepdims=True), directions, forwards
+    )
 
 
 def _differs(a: Array, b: Array) -> Array:
@@ -121,9 +123,10 @@ def _drop_broken_links(path: Any) -> Spline:
 def _move_object(obj: Object, world: Array, place: Array, before: Array, after: Array) -> None:
     matrix = spaces.as_matrix(spaces.world_matrix(obj))
     if not np.array_equal(before, after):
-        turn = Vector(world[:3, :3] @ before).rotation_difference(world[:3, :3] @ after)
+        start, end = (Vector((world[:3, :3] @ each).tolist()) for each in (before, after))
+        turn = start.rotation_difference(end)
         matrix = Matrix.LocRotScale(None, turn, None) @ matrix
-    matrix.translation = world[:3, :3] @ place + world[:3, 3]
+    matrix.translation = (world[:3, :3] @ place + world[:3, 3]).tolist()
     obj.matrix_world = matrix
 
 

@@ -152,7 +152,7 @@ def write(curve: Any, spline: Spline, selected: Array | None = None) -> None:
     curve.update_tag()
 
 
-def select(curve: Curve, selected: Array) -> None:
+def select(curve: Any, selected: Array) -> None:
     if access.locked_message(curve.splinewalk):
         return
     native.write_selection(main_spline(curve), selected)
@@ -196,8 +196,8 @@ def create(spline: Spline, name: str) -> Object:
     return obj
 
 
-def link(new: Object | bpy.types.Collection, beside: Object | None = None) -> None:
-    """Puts new data in the collection of its neighbour, or else in the active one."""
+def link(new: Any, beside: Object | None = None) -> None:
+    """Puts a new object or collection beside its neighbour, or else in the active collection."""
     candidates = [*(beside.users_collection if beside else ()), bpy.context.collection]
     usable = (each for each in candidates if each and not access.linked_message(each))
     collection = next(usable, bpy.context.scene.collection)

@@ -89,7 +89,7 @@ def timing_note(head: Any) -> str | None:
     """What in its animation or its path this walker's timing leaves out."""
     data_path = KEYED_PATHS.get(head.timing)
     if data_path and spaces.channels_on(head.id_data, (data_path,)) and not _keyed_curve(head):
-        return "Only keys in the object's active action set the pace; not drivers, strips or muted keys"
+        return "Only keys in the active action set the pace; not drivers, strips or muted keys"
     shown = is_keyed(head) and access.spline_of(head.path) and head.signature
     if shown and knot_table.column(head.path.data.splinewalk, "pause").any():
         return "Keys set the pace, so the path's pauses are left out"
@@ -97,7 +97,7 @@ def timing_note(head: Any) -> str | None:
 
 
 def scale_signs(obj: Object) -> tuple[float, ...]:
-    pairs = zip(obj.scale, obj.delta_scale, strict=True)
+    pairs = zip(obj.scale[:], obj.delta_scale[:], strict=True)
     return tuple(-1.0 if scale * delta < 0 else 1.0 for scale, delta in pairs)
 
 
@@ -106,7 +106,8 @@ def read(walker: Any, convoy_length: float) -> Plan:
     if head != walker and head.leader:
         raise SplineError(f"“{walker.leader.name}” cannot lead, as it follows another walker")
     scene = access.scene_of(head.id_data)
-    start_frame, keys = float(head.start_frame), None
+    start_frame = float(head.start_frame)
+    keys: tuple[object, ...] | None = None
     if curve := _keyed_curve(head):
         keys = (head.timing, fcurves.fingerprint(curve), scene.frame_end)
         if head.timing == "PROGRESS":

@@ -54,7 +54,7 @@ def _duplicate(piece: Piece, collection: Collection, name: str) -> Object:
         root = source.copy()
         root.name = name
         _set_free(root)
-    family = {source: root} | {child: child.copy() for child in piece.children}
+    family: dict[Any, Any] = {source: root} | {child: child.copy() for child in piece.children}
     for original, copy in family.items():
         if copy != root:
             copy.parent = family[original.parent]

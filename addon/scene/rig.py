@@ -57,7 +57,7 @@ def table(plan: Plan, journey: Journey, ground: Ground, draft: bool) -> Table:
     return Table(plan.stance(journey), plan.look_forward, scale, draft)
 
 
-def drive(obj: Object, plan: Plan, journey: Journey) -> None:
+def drive(obj: Any, plan: Plan, journey: Journey) -> None:
     course, motion = journey.course, journey.course.motion
     # Rounded, so that a lap of a whole number of frames wraps on that very frame.
     lead, period, phase = (
@@ -105,7 +105,7 @@ def _drive_bank(obj: Object, plan: Plan, expression: str, track: Any) -> None:
     fcurves.write(fcurves.driver(obj, data_path, expression), track, scale=(1.0, sense))
 
 
-def strip(obj: Object) -> None:
+def strip(obj: Any) -> None:
     """Takes it all away again. The distance stays if it was baked, for the wheels that read it."""
     walk = constraints.find(obj, "Walk")
     action = walk.action if walk else None

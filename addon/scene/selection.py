@@ -29,7 +29,7 @@ def active_slot(curve: Any, reading: Reading) -> tuple[int, int] | None:
 
 def knots(reading: Reading) -> Array:
     """Which knots are selected, themselves or by a handle."""
-    return reading.selected.any(axis=1)
+    return np.any(reading.selected, axis=1)
 
 
 def only(knot_count: int, knots: Any, slot: int = KNOT) -> Array:

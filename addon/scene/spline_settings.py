@@ -56,7 +56,7 @@ def _field(
     fallback: Any = 0,
     **options: Any,
 ) -> Any:
-    """Blender cannot pass on an error from a property, so it goes to the panel and api.problems()."""
+    """A property cannot raise an error, so that goes to the panel and to api.problems()."""
 
     def get(self: Any) -> Any:
         try:

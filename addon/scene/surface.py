@@ -1,5 +1,7 @@
 """Finds the ground: any visible surface but the spline's own, and what walks or lines it."""
 
+from typing import Any
+
 import bpy
 import numpy as np
 from bpy.types import Object
@@ -29,8 +31,9 @@ class Surface:
                 shown = getattr(piece.source, "all_objects", (piece.source, *piece.children))
                 self._skipped_instances.update(obj.session_uid for obj in shown)
 
-    def hit(self, origin: Vector, direction: Vector) -> Vector | None:
-        context = bpy.context
+    def hit(self, start: Any, heading: Any) -> Vector | None:
+        context: Any = bpy.context
+        origin, direction = Vector(start), Vector(heading)
         depsgraph = context.evaluated_depsgraph_get()
         for _ in range(_MOST_SKIPS):
             found, place, _, _, obj, matrix = context.scene.ray_cast(depsgraph, origin, direction)

@@ -51,10 +51,12 @@ def _finish_when_released() -> float | None:
 
 @persistent
 def on_update(scene: Scene, depsgraph: Depsgraph) -> None:
-    if status.is_held():
+    # A render evaluates in a thread of its own, where nothing may be written.
+    if depsgraph.mode == "RENDER" or status.is_held():
         return
     moved: list[Object] = []
-    walking, waiting = [], set()
+    walking: list[Any] = []
+    waiting: set[int] = set()
     everything = False
     for update in depsgraph.updates:
         changed = update.id.original
@@ -74,7 +76,8 @@ def on_update(scene: Scene, depsgraph: Depsgraph) -> None:
             paths.doubt(changed)
         elif isinstance(changed, Scene):
             everything |= _differs(uid, _scene_state(changed))
-            everything |= depsgraph.id_type_updated("COLLECTION") and _lost_objects(changed)
+            if everything or depsgraph.id_type_updated("COLLECTION"):
+                everything |= _lost_objects(changed)
         elif isinstance(changed, Collection):
             everything |= _lost_objects(scene)
     if everything:

@@ -179,7 +179,8 @@ def remove(obj: Object) -> None:
     if not (walker := access.walker_of(access.require_object(obj, "the walker"))):
         raise SplineError(f"“{obj.name}” is not a walker")
     access.require_writable(walker)
-    rest = [each for each in with_convoy(walker) if each != walker]
+    head = plans.head_of(walker)
+    rest = [each for each in everyone() if each != walker and plans.head_of(each) == head]
     rest = sorted((each for each in rest if not access.locked_message(each)), key=plans.behind)
     with status.held():
         if rest and not walker.leader:

@@ -12,7 +12,7 @@ from .widgets import fields, message, readout, section
 class SPLINEWALK_UL_items(bpy.types.UIList):
     """The objects and collections to copy"""
 
-    def draw_item(
+    def draw_item(  # type: ignore[override]
         self,
         context: Any,
         layout: Any,

@@ -72,7 +72,7 @@ class SPLINEWALK_OT_delete_knots(Edit):
 
     def edited(self, target: Subject) -> Spline:
         selected = target.reading.selected
-        knots = selected[:, KNOT] if selected[:, KNOT].any() else selected.any(axis=1)
+        knots = selected[:, KNOT] if selected[:, KNOT].any() else selection.knots(target.reading)
         return Spline(editing.delete(target.spline.shape, knots))
 
 

@@ -32,7 +32,7 @@ def _options(operator: Any, kind: type) -> dict[str, Any]:
     return {field.name: getattr(operator, field.name) for field in fields(kind)}
 
 
-class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
+class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):  # type: ignore[misc]
     """Import paths from Splinewalk JSON, Godot resources and scenes, or lists of waypoints"""
 
     bl_idname = "splinewalk.import_file"
@@ -70,7 +70,7 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
     )
     tolerance: FloatProperty(
         name="Fit Within",
-        description="Fit few Bézier curves to a dense list, this near to every point. Zero keeps all",
+        description="Fit few Bézier curves this near to every point. Zero keeps every point",
         min=0,
         precision=3,
         subtype="DISTANCE",
@@ -100,7 +100,7 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
         layout.prop(self, "tolerance")
         layout.prop(self, "decimal")
 
-    def run(self, context: Any) -> None:
+    def run(self: Any, context: Any) -> None:
         chosen = [Path(self.directory, each.name) for each in self.files if each.name]
         options = ImportOptions(**_options(self, ImportOptions))
         objects, notes = exchange.import_files(chosen or [self.filepath], options)
@@ -121,7 +121,7 @@ class SPLINEWALK_FH_paths(bpy.types.FileHandler):
         return bool(poll_file_object_drop(context))
 
 
-class SPLINEWALK_OT_export_file(Command, ExportHelper):
+class SPLINEWALK_OT_export_file(Command, ExportHelper):  # type: ignore[misc]
     """Export the selected splines for a game engine"""
 
     bl_idname = "splinewalk.export_file"
@@ -165,7 +165,7 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):
     )
     up_tolerance: FloatProperty(
         name="Up Tolerance",
-        description="Add knots until Godot's up vector is this near between knots too. Zero adds none",
+        description="Add knots until Godot's up vector is this near everywhere. Zero adds none",
         min=0,
         subtype="ANGLE",
     )
@@ -179,7 +179,7 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):
         cls.poll_message_set("Select the splines to export")
         return any(map(access.spline_of, context.selected_objects))
 
-    def check(self, context: Any) -> bool:
+    def check(self: Any, context: Any) -> Any:
         """Swaps the file's ending when the format changes."""
         path = Path(self.filepath)
         if not path.name or self.filepath.endswith(("/", "\\")) or path.suffix == self.filename_ext:
@@ -195,7 +195,7 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):
         for name in ("format", "space", "axes", "scale", *own):
             layout.prop(self, name)
 
-    def run(self, context: Any) -> None:
+    def run(self: Any, context: Any) -> None:
         splines = links.in_natural_order([*filter(access.spline_of, context.selected_objects)])
         values = _options(self, ExportOptions) | {"godot_version": int(self.godot_version)}
         written, notes = exchange.export_file(

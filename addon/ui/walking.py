@@ -47,7 +47,7 @@ class SPLINEWALK_OT_add_walker(ObjectCommand):
         objects.sort(key=lambda obj: obj != context.active_object)
         spline = spaces.ground(path, []).spline
         if not self.properties.is_property_set("gap") and len(objects) > 1:
-            roomy = 1.25 * max(max(obj.dimensions) for obj in objects) or self.gap
+            roomy = 1.25 * max(max(obj.dimensions[:]) for obj in objects) or self.gap
             self.gap = min(roomy, spline.length / len(objects))
         walkers.add(objects, path, gap=self.gap, mode="LOOP" if spline.loop else "ONCE")
         pen.activate(context, objects[0])

@@ -1,9 +1,12 @@
 """The 3D view: overlay, picking, gizmo, the tool and its modal operators."""
 
+from typing import Any
+
 import bpy
 
 from . import building, gizmo, look, overlay, selecting, tool, transforming
 
+_OWNER: Any = bpy.types.WindowManager
 _CLASSES = (
     look.Look,
     look.OverlaySettings,
@@ -17,7 +20,7 @@ _CLASSES = (
 def register() -> None:
     for cls in _CLASSES:
         bpy.utils.register_class(cls)
-    bpy.types.WindowManager.splinewalk = bpy.props.PointerProperty(type=look.OverlaySettings)
+    _OWNER.splinewalk = bpy.props.PointerProperty(type=look.OverlaySettings)
     tool.register()
     overlay.register()
 
@@ -25,6 +28,6 @@ def register() -> None:
 def unregister() -> None:
     overlay.unregister()
     tool.unregister()
-    del bpy.types.WindowManager.splinewalk
+    del _OWNER.splinewalk
     for cls in reversed(_CLASSES):
         bpy.utils.unregister_class(cls)

@@ -34,7 +34,7 @@ void main() {
 @cache
 def _dot_shader() -> GPUShader:
     """Spreads each dot's four corners in pixels, so that one batch serves every view."""
-    passed = GPUStageInterfaceInfo("splinewalk_dot")
+    passed = GPUStageInterfaceInfo("splinewalk_dot")  # type: ignore[call-arg]
     passed.smooth("VEC2", "offset")
     passed.smooth("VEC2", "radii")
     passed.smooth("VEC3", "inner")

@@ -1,9 +1,9 @@
 """Turns the mouse and keys into a transform, with Blender's own conventions."""
 
+import cmath
 from typing import Any
 
 import numpy as np
-from mathutils import Vector
 
 from ..core import SplineError
 from ..core.arrays import Array, ratio
@@ -59,7 +59,7 @@ class Drag:
             before + (mouse - self._last) * (0.1 if event.shift else 1),
             mouse,
         )
-        self._angle += np.angle(
+        self._angle += cmath.phase(
             complex(*(self._pointer - centre)) * complex(*(before - centre)).conjugate()
         )
 
@@ -156,7 +156,7 @@ class Drag:
 
     def _landing(self, view: View, edited: Subject) -> Array | None:
         self._surface = self._surface or Surface(edited.obj)
-        hit = self._surface.hit(*map(Vector, view.ray(self._last)))
+        hit = self._surface.hit(*view.ray(self._last))
         if hit is None:
             return None
         return (np.array(hit) - self._anchor) @ np.linalg.inv(self.axes) * self._free

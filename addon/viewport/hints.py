@@ -1,4 +1,4 @@
-"""What the tool shows for a moment: the hover, a selection box, guide lines. None of it is saved."""
+"""What the tool shows for a moment: the hover, a selection box, guide lines."""
 
 from dataclasses import dataclass, field
 

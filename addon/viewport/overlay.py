@@ -1,6 +1,7 @@
 """Draws the selected splines, a selected walker's time marks and the tool's hints."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import blf
@@ -134,7 +135,7 @@ def _draw_hints(style: Any, scale: float) -> None:
     ):
         if point:
             rows = figures.dots(np.array([point]), fill, style.dot_size * radius, _WHITE, 1.5)
-            batch = _keep((name,), rows.tobytes(), lambda rows=rows: brushes.dot_batch(rows))
+            batch = _keep((name,), rows.tobytes(), partial(brushes.dot_batch, rows))
             brushes.draw_dots(batch, scale)
 
 

@@ -4,7 +4,6 @@ from typing import Any
 
 import bpy
 import numpy as np
-from mathutils import Vector
 
 from ..core import Spline, SplineError, editing, handles
 from ..core.arrays import Array
@@ -67,7 +66,7 @@ class Pen:
 
     def _under(self, view: View, mouse: Array) -> Array:
         """On the surface under the mouse, or else as far away as the last knot."""
-        hit = self._surface.hit(*map(Vector, view.ray(mouse)))
+        hit = self._surface.hit(*view.ray(mouse))
         if hit is not None:
             return np.array(hit, np.float64)
         # A new spline is drawn on the level, unless the view is too low to see that.

@@ -166,9 +166,8 @@ class SPLINEWALK_OT_select(Gesture):
         """Another object if there is one; else it clears the points, or the objects, or draws."""
         on_curve = curve_under(context, mouse) is not None
         location = mouse.astype(int).tolist()
-        if not on_curve and "FINISHED" in bpy.ops.view3d.select(
-            location=location, toggle=self.extend
-        ):
+        select_object: Any = bpy.ops.view3d.select
+        if not on_curve and "FINISHED" in select_object(location=location, toggle=self.extend):
             return {"FINISHED"}
         if self.extend:
             return {"CANCELLED"}

@@ -41,7 +41,7 @@ class Subject:
 
     @property
     def shown(self) -> Spline:
-        """In the world, with its own control points even if they no longer give its curves there."""
+        """In the world, with its own control points even where a scale distorts its kind."""
         return _with_own_points(self.spline, self.matrix.tobytes())
 
 

@@ -81,7 +81,7 @@ class Transform:
         elif self.mode == "SCALE":
             shift = self._arms @ np.linalg.inv(axes) * (value - 1) @ axes
         else:
-            turn = np.array(Quaternion(Vector(value @ axes)).to_matrix(), np.float64)
+            turn = np.array(Quaternion(Vector((value @ axes).tolist())).to_matrix(), np.float64)
             shift = self._arms @ (turn - np.eye(3)).T
         if not shift.any():
             return self.start

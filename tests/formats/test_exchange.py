@@ -245,7 +245,8 @@ def test_the_real_three_js_has_the_same_curves(tmp_path):
     export(tmp_path / "a.json", "THREE", spline)
     script = """import {CurvePath} from "three"; import fs from "fs";
         const path = new CurvePath().fromJSON(JSON.parse(fs.readFileSync(process.argv[1])));
-        console.log(JSON.stringify([path.getLength(), path.curves.map(c => [...c.getPoint(0.3)])]))"""
+        const points = path.curves.map(c => [...c.getPoint(0.3)]);
+        console.log(JSON.stringify([path.getLength(), points]))"""
     folder = CACHE / "three"
     arguments = ["--input-type=module", "-e", script, tmp_path / "a.json"]
     result = outside.run("node", *arguments, needs=folder / "node_modules", cwd=folder)

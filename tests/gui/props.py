@@ -1,4 +1,4 @@
-"""What the scenarios set up and look at. Objects are found anew each time, as undo replaces them."""
+"""What the scenarios set up and look at. Objects are found anew, as undo replaces them."""
 
 import bpy
 import numpy as np

@@ -1,0 +1,55 @@
+"""Scripts and files from every release keep working."""
+
+import json
+
+import bpy
+import pytest
+from numpy.testing import assert_allclose
+from oracle import check_scene, stored_data
+from public_names import public_names
+from released import FIXTURES, describe
+from splinewalk import api
+from splinewalk.scene import access
+
+FORMATS = pytest.mark.parametrize("folder", sorted(FIXTURES.glob("format_*")), ids=lambda f: f.name)
+
+
+def assert_as_released(folder):
+    expected = json.loads((folder / "expected.txt").read_text())
+    for obj in bpy.data.objects:
+        assert not api.problems(obj)
+        assert_allclose(describe(obj), expected[obj.name], atol=2e-3, err_msg=obj.name)
+
+
+def test_public_names_are_pinned(scene):
+    pinned = set((FIXTURES / "public_names.txt").read_text().splitlines())
+    assert not pinned - public_names(), "Released names must stay"
+    assert not public_names() - pinned, "Pin new names with `make fixtures`"
+
+
+def test_the_current_format_has_its_fixtures():
+    assert (FIXTURES / f"format_{access.FORMAT_VERSION}/scene.blend").exists()
+
+
+@FORMATS
+def test_a_released_blend_opens_whole_and_rebuilds_the_same(scene, folder):
+    bpy.ops.wm.open_mainfile(filepath=str(folder / "scene.blend"))
+    assert_as_released(folder)
+    data = stored_data()
+    api.update()
+    assert stored_data() == data
+    for obj in bpy.data.objects:
+        if (settings := access.walker_of(obj) or access.decorator_of(obj)) and settings.signature:
+            settings.signature = "out of date"
+    for table in (action for action in bpy.data.actions if "splinewalk_table" in action):
+        table["splinewalk_table"] = "out of date"
+    api.update()
+    assert_as_released(folder)
+    bpy.data.objects["Mark 1"].location.z = 2
+    assert check_scene() == 16 and api.read(bpy.data.objects["Tied"]).knots[1, 2] == 2
+
+
+@FORMATS
+def test_a_released_json_file_opens_whole(scene, folder):
+    assert len(api.import_file(folder / "paths.json")) == 7
+    assert_as_released(folder)
