@@ -58,6 +58,13 @@ def test_everything_has_a_tooltip(scene):
                 assert field.description and all(each.description for each in items), field
 
 
+def test_every_icon_exists_in_this_blender():
+    known = bpy.types.UILayout.bl_rna.functions["label"].parameters["icon"].enum_items.keys()
+    source = "".join(file.read_text() for file in ROOT.glob("addon/*/*.py"))
+    used = re.findall(r'icon="(\w+)"', source) + re.findall(r'"([A-Z_]+)",\s+\d,?\s*\)', source)
+    assert len(used) > 20 and not set(used) - set(known)
+
+
 @pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda file: file.stem)
 def test_example(scene, script):
     runpy.run_path(str(script))

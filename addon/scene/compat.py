@@ -37,7 +37,7 @@ def channels(action: Any, slot: Any = None) -> Any:
     """An action's F-curves: those of this slot, or of its first."""
     if not _has_slots():
         return action.fcurves
-    for layer in action.layers:
+    for layer in action.layers if action.slots else ():
         for strip in layer.strips:
             if bag := strip.channelbag(slot or action.slots[0]):
                 return bag.fcurves

@@ -6,6 +6,7 @@ from typing import Any
 
 import bpy
 from bpy.types import Collection, Object
+from mathutils import Matrix
 
 from ..core import SplineError, placement
 from ..core.layout import Layout
@@ -61,18 +62,22 @@ def _rebuild(decorator: Any) -> str | None:
     if decorator.signature and not instancer.modifier_of(obj):
         # Its modifier was applied or removed, so the mesh is now the user's own.
         return "The decorator's modifier is gone, so it no longer updates"
+    if obj.mode != "OBJECT":
+        return "The decorator updates only while it is in Object Mode"
     lost = _drop_deleted_items(decorator)
     path = walkers.require_path(decorator, decorator.path)
     ground = spaces.ground(path, [decorator])
     layout, pieces = read(decorator)
     signature = access.digest(ground.fingerprint, layout)
-    if signature != decorator.signature:
+    # Set Origin shifts the points against the object's location, which the constraints ignore.
+    shifted = obj.matrix_basis != Matrix()
+    if signature != decorator.signature or shifted:
         instancer.write_points(obj, placement.place(ground.spline, layout))
+        constraints.assign(obj, matrix_basis=Matrix())
         decorator.signature, decorator.stretch = signature, ground.stretch.ravel().tolist()
     instancer.write_nodes(obj, pieces)
-    constraints.arrange(
-        obj, ["Location", "Rotation", "Scale", "Path"][: 3 + (ground.inverse is not None)]
-    )
+    anchor = [] if ground.inverse is None else ["Path"]
+    constraints.arrange(obj, ["Location", "Rotation", "Scale", *anchor])
     constraints.anchor(obj, path, ground)
     return f"The item “{lost[0]}” was deleted. Choose another, or remove it" if lost else None
 

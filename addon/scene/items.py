@@ -39,9 +39,10 @@ def pieces(decorator: Any) -> tuple[list[Piece], list[Piece | None]]:
     def piece(entry: Any) -> Piece | None:
         if (source := entry.source) is None:
             return None
-        children = source.children_recursive if isinstance(source, Object) else ()
-        present = (child for child in children if not access.is_deleted(child))
-        return Piece(source, entry.weight, tuple(present))
+        children: Any = source.children_recursive if isinstance(source, Object) else ()
+        if children and not access.is_deleted(source):
+            children = [child for child in children if not access.is_deleted(child)]
+        return Piece(source, entry.weight, tuple(children))
 
     listed = [found for entry in decorator.items if (found := piece(entry))]
     return listed, [piece(decorator.start_item), piece(decorator.end_item)]

@@ -30,6 +30,18 @@ def parts(plan: Plan, ground: Ground) -> list[str]:
     return [part for part, needed in wanted.items() if needed]
 
 
+def is_whole(obj: Any, plan: Plan, ground: Ground) -> bool:
+    """False if the user has taken a piece away, as Clear Animation Data does the drivers."""
+    drivers = obj.animation_data.drivers if obj.animation_data else ()
+    ours = sum("splinewalk" in curve.data_path.lower() for curve in drivers)
+    return bool(
+        constraints.present(obj) == parts(plan, ground)
+        and constraints.find(obj, "Walk").action
+        and DISTANCE in obj
+        and ours >= 2 + bool(plan.banking)
+    )
+
+
 def point_at(obj: Object, path: Object, target: Object | None, plan: Plan, ground: Ground) -> None:
     """Sets the constraints up, all but the table and the drivers."""
     constraints.arrange(obj, parts(plan, ground))

@@ -1,5 +1,6 @@
 """Notices what Blender's own tools change. Nothing here runs when the frame changes."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import bpy
@@ -7,6 +8,8 @@ from bpy.app.handlers import persistent
 from bpy.types import Collection, Curve, Depsgraph, Object, Scene
 
 from . import access, decorators, paths, plans, spaces, status, updates, walkers
+
+_MOST_CHECKED = 32
 
 # By session_uid: the few things about a walker's object, or a scene, that call for a refresh.
 _seen: dict[int, object] = {}
@@ -27,7 +30,8 @@ def _walker_state(obj: Object, walker: Any) -> object:
     target = walker.target
     aims_at = target and {each.session_uid for each in spaces.dependencies(target)}
     keys = plans.keys_fingerprint(walker)
-    return plans.scale_signs(obj), len(obj.constraints), keys, aims_at, obj.library is None
+    parts = len(obj.constraints), obj.animation_data and len(obj.animation_data.drivers)
+    return plans.scale_signs(obj), parts, keys, aims_at, obj.library is None
 
 
 def _lost_objects(scene: Scene) -> bool:
@@ -52,14 +56,43 @@ def _finish_when_released() -> float | None:
 @persistent
 def on_update(scene: Scene, depsgraph: Depsgraph) -> None:
     # A render evaluates in a thread of its own, where nothing may be written.
-    if depsgraph.mode == "RENDER" or status.is_held():
-        return
+    if depsgraph.mode != "RENDER" and not status.is_held():
+        changed = (update.id.original for update in depsgraph.updates)
+        _respond(scene, changed, depsgraph.id_type_updated("COLLECTION"))
+
+
+def _look_while_playing() -> float | None:
+    """Blender does not report an edit that a frame change evaluates first, as playback's do.
+
+    So a few times a second the selection is checked, all but what its own keys would change.
+    """
+    windows = bpy.context.window_manager.windows
+    for window in windows:
+        selected = window.view_layer.objects.selected[:_MOST_CHECKED]
+        objects = [obj for obj in selected if _is_transforming() or not _changes_by_itself(obj)]
+        curves = [obj.data for obj in objects if access.spline_of(obj)]
+        _respond(window.scene, [window.scene, *curves, *objects], True)
+    return 0.2 if any(window.screen.is_animation_playing for window in windows) else None
+
+
+def _changes_by_itself(obj: Object) -> bool:
+    if access.spline_of(obj):
+        return bool(spaces.path_notes(obj))
+    return spaces.is_animated(obj, ("location", "rotation", "scale")) and not access.walker_of(obj)
+
+
+@persistent
+def _on_play(*_: Any) -> None:
+    if not bpy.app.timers.is_registered(_look_while_playing):
+        bpy.app.timers.register(_look_while_playing, first_interval=0.2)
+
+
+def _respond(scene: Scene, changes: Iterable[Any], collections_changed: bool) -> None:
     moved: list[Object] = []
     walking: list[Any] = []
     waiting: set[int] = set()
     everything = False
-    for update in depsgraph.updates:
-        changed = update.id.original
+    for changed in changes:
         uid = changed.session_uid
         waiting.update(status.watchers(uid))
         if isinstance(changed, Object):
@@ -76,7 +109,7 @@ def on_update(scene: Scene, depsgraph: Depsgraph) -> None:
             paths.doubt(changed)
         elif isinstance(changed, Scene):
             everything |= _differs(uid, _scene_state(changed))
-            if everything or depsgraph.id_type_updated("COLLECTION"):
+            if everything or collections_changed:
                 everything |= _lost_objects(changed)
         elif isinstance(changed, Collection):
             everything |= _lost_objects(scene)
@@ -130,6 +163,7 @@ _HANDLERS = (
     ("load_post", _on_new_data),
     ("undo_post", _on_new_data),
     ("redo_post", _on_new_data),
+    ("animation_playback_pre", _on_play),
     ("save_pre", _on_save),
 )
 
@@ -142,7 +176,7 @@ def register() -> None:
 
 
 def unregister() -> None:
-    for timer in (_on_new_data, _finish_when_released):
+    for timer in (_on_new_data, _finish_when_released, _look_while_playing):
         if bpy.app.timers.is_registered(timer):
             bpy.app.timers.unregister(timer)
     for name, handler in _HANDLERS:

@@ -76,7 +76,9 @@ def _has_changed(path: Object) -> bool:
         except SplineError as error:
             message = str(error)
         status.report(path, "SPLINE", message or access.locked_message(settings))
-    uids = {each.session_uid for each in spaces.dependencies(path)}
+    carriers = spaces.dependencies(path) - {path}
+    status.watch(path, carriers)
+    uids = {each.session_uid for each in carriers}
     state = fingerprint, message, uids, spaces.scale_is_animated(path)
     before = _served.get(path.session_uid)
     stretch = spaces.stretch_of(path, [before[1].ravel().tolist()] if before else [])

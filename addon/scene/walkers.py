@@ -99,7 +99,8 @@ def _refresh_on(path: Object | None, group: list[Any], draft: bool) -> None:
                 lengths[head.id_data] = convoy_length(head)
             plan = _plan(walker, lengths[head.id_data])
             signature = access.digest(ground.fingerprint, plan, draft)
-            journey = plans.journey(walker, plan, ground) if signature != walker.signature else None
+            is_current = signature == walker.signature and rig.is_whole(obj, plan, ground)
+            journey = None if is_current else plans.journey(walker, plan, ground)
         except SplineError as error:
             status.report(obj, "WALKER", str(error))
             release(walker)

@@ -61,8 +61,10 @@ def _with_own_points(spline: Spline, matrix: bytes) -> Spline:
 def of(obj: Object | None) -> Subject | None:
     if obj is None or not (settings := access.spline_of(obj)):
         return None
+    # Keys move points without Blender reporting it.
+    read = paths.read if settings.id_data.animation_data else paths.peek
     try:
-        return Subject(obj, paths.peek(settings.id_data), spaces.world_matrix(obj))
+        return Subject(obj, read(settings.id_data), spaces.world_matrix(obj))
     except SplineError:
         return None  # There is nothing to draw or pick, and the panel says why.
 

@@ -51,6 +51,35 @@ from bl_ext.user_default.splinewalk import api
 """
 
 
+DRAW = """
+import bpy, gpu, numpy, os
+from mathutils import Matrix
+bpy.ops.extensions.package_install_files(
+    filepath=os.environ["SPLINEWALK_ZIP"], repo="user_default", enable_on_install=True)
+from bl_ext.user_default.splinewalk.viewport import brushes, figures
+if hasattr(gpu, "init"):
+    gpu.init()
+else:
+    bpy.context.scene.render.engine = "BLENDER_WORKBENCH"
+    bpy.context.scene.render.resolution_percentage = 1
+    bpy.ops.render.render()
+with gpu.types.GPUOffScreen(64, 64).bind():
+    target = gpu.state.active_framebuffer_get()
+    target.clear(color=(0, 0, 0, 1))
+    gpu.state.blend_set("ALPHA")
+    gpu.state.depth_test_set("NONE")
+    gpu.matrix.load_matrix(Matrix())
+    gpu.matrix.load_projection_matrix(Matrix())
+    brushes.draw_dots(brushes.dot_batch(figures.dots(numpy.zeros((1, 3)), (1, 0, 0), 5)), 2)
+    line = brushes.line_batch(numpy.array([(-1, 0.75, 0), (1, 0.75, 0)]), connected=True)
+    brushes.draw_lines(line, (0, 1, 0), 4)
+    pixels = numpy.array(target.read_color(0, 0, 64, 64, 4, 0, "UBYTE").to_list())
+red, green = (pixels[..., :2] > 100).sum(axis=(0, 1))
+assert abs(red - 314) < 30 and abs(green - 256) <= 64, (red, green)
+os._exit(0)
+"""
+
+
 def run(code, folder, **variables):
     variables["BLENDER_USER_RESOURCES"] = str(folder / "profile")
     command, environment = [sys.executable, "-c", code], os.environ | variables
@@ -68,6 +97,10 @@ def test_the_zip_holds_the_extension_alone():
 
 def test_disabling_leaves_nothing_and_enabling_again_works(tmp_path):
     run(CYCLE, tmp_path)
+
+
+def test_the_shaders_draw_dots_and_lines_of_the_right_size(tmp_path):
+    run(DRAW, tmp_path)
 
 
 @pytest.mark.parametrize("route", ["wheel", "git"])

@@ -222,6 +222,16 @@ def test_clearing_its_constraints_switches_a_walker_off(set_):
     assert_array_equal(outcome(), before)
 
 
+def test_generated_data_that_is_taken_away_or_shifted_is_mended(set_):
+    before = outcome()
+    set_.car.animation_data_clear()
+    assert_array_equal(outcome(), before)
+    bpy.data.actions.remove(bpy.data.actions[0])
+    select(set_.decorator)
+    bpy.ops.object.origin_set(type="ORIGIN_GEOMETRY")
+    assert_array_equal(outcome(), before)
+
+
 curve = bpy.ops.curve
 EDITS = {
     "extrude end": ([5], [curve.extrude, shift_selected], [1, 2, 3, 4, 5, 6, 0], [1, 2, 3, 4, 5]),

@@ -188,3 +188,17 @@ def test_every_panel_and_menu_draws(ui):
         pictures.add(ui.patch((500, 580), 60).tobytes())
         yield from ui.key("ESC")
     assert len(pictures) == 8
+
+
+def test_native_edits_made_during_playback_are_followed(ui):
+    yield from edit(ui, bent())
+    api.add_decorator(named(), [cube(ui, "Post", size=0.1)], spacing=1)
+    choose(named())
+    bpy.context.scene.render.fps = 240
+    yield from ui.key("SPACE")
+    for factor in (2, 4, 8):
+        yield from ui.type("s2")
+        yield from ui.key("RET")
+        yield 0.6
+        assert len(copies()) == int(factor * bent().length) + 1
+    yield from ui.key("SPACE")
