@@ -18,6 +18,7 @@ from .scene import (
     exchange,
     links,
     paths,
+    plans,
     real_copies,
     spaces,
     status,
@@ -53,7 +54,7 @@ __all__ = [
 def create(spline: Spline, name: str = "Spline") -> Object:
     """A new spline object, linked to the scene."""
     _require_registered()
-    return paths.create(_require_spline(spline), name)
+    return paths.create(_require_spline(spline), _named(name))
 
 
 def read(path: Object, world: bool = False) -> Spline:
@@ -72,7 +73,7 @@ def from_objects(
 ) -> Object:
     """A spline tied to these objects, or to one object's children, in natural name order."""
     _require_registered()
-    return links.create(_listed(objects), kind, loop, name)
+    return links.create(_listed(objects), kind, bool(loop), _named(name))
 
 
 def convert(curve: Object, tolerance: float = 0.001) -> list[Object]:
@@ -131,7 +132,7 @@ def bake_walker(
 ) -> None:
     """Keys the walker over these frames, by default the scene's, and switches it off."""
     scene = bpy.context.scene
-    bpy.context.view_layer.update()
+    update()
     first = scene.frame_start if frame_start is None else frame_start
     baking.bake([obj], first, scene.frame_end if frame_end is None else frame_end, step)
 
@@ -177,7 +178,7 @@ def remove_decorator(decorator: Object) -> None:
 def import_file(filepath: str | os.PathLike[str], **options: Any) -> list[Object]:
     """options are kind, axes, scale, tolerance and decimal. The format is detected."""
     _require_registered()
-    return exchange.import_files([filepath], ImportOptions(**options))[0]
+    return _told(*exchange.import_files([filepath], _options(ImportOptions, options)))
 
 
 def export_file(
@@ -188,13 +189,18 @@ def export_file(
 ) -> list[Path]:
     """The files written. options are space, axes, scale, spacing, godot_version, up_tolerance."""
     splines = [_settled(obj) for obj in _listed(objects)]
-    return exchange.export_file(splines, filepath, format, ExportOptions(**options))[0]
+    return _told(*exchange.export_file(splines, filepath, format, _options(ExportOptions, options)))
 
 
 def problems(obj: Object) -> list[str]:
     """What the object's panels would complain of."""
+    access.require_object(obj, "the object")
     found = [status.problem(obj, part) for part in ("SPLINE", "WALKER", "DECORATOR")]
     found.append(status.problem(obj.data, "SETTING") if obj.data else None)
+    walker = access.walker_of(obj)
+    if follower := walker or access.decorator_of(obj):
+        found += spaces.path_notes(follower.path)
+    found.append(plans.timing_note(plans.head_of(walker)) if walker else None)
     return [message for message in found if message]
 
 
@@ -221,7 +227,30 @@ def _settled(path: Object) -> Any:
     paths.doubt(access.require_spline(path).id_data)
     if not spaces.follows_from_channels(path):
         bpy.context.view_layer.update()
+    if access.require_spline(path).links:
+        updates.refresh_paths([path])
     return path
+
+
+def _named(name: Any) -> str:
+    if not isinstance(name, str):
+        raise SplineError(f"Expected text for the name, got {type(name).__name__}")
+    return name
+
+
+def _options(kind: Any, given: dict[str, Any]) -> Any:
+    defaults = vars(kind())
+    for name in given:
+        checks.choice(name, tuple(defaults), "an option")
+    numbers = {name for name in given if isinstance(defaults[name], float)}
+    return kind(**given | {name: checks.number(given[name], name) for name in numbers})
+
+
+def _told(result: list[Any], notes: list[str]) -> list[Any]:
+    """What the file dialogs show as warnings goes to the console."""
+    for note in notes:
+        print(f"Splinewalk: {note}")
+    return result
 
 
 def _listed(things: Any) -> list[Any]:
@@ -238,7 +267,7 @@ def _checked(group: Any, values: dict[str, Any]) -> dict[str, Any]:
     result = {}
     for name, value in values.items():
         field = group.bl_rna.properties.get(name)
-        if field is None or field.is_hidden or field.is_readonly:
+        if field is None or name == "name" or field.is_hidden or field.is_readonly:
             raise SplineError(f"There is no setting called {name}")
         if field.type == "ENUM":
             value = checks.choice(value, field.enum_items.keys(), name)
@@ -246,15 +275,14 @@ def _checked(group: Any, values: dict[str, Any]) -> dict[str, Any]:
             value = access.require_object(value, name)
         elif field.type == "BOOLEAN":
             value = bool(value)
+        elif field.type == "INT":
+            value = checks.whole(value, name, field.hard_min, field.hard_max)
         else:
             limits = max(field.hard_min, -checks.LARGEST), min(field.hard_max, checks.LARGEST)
             array = checks.finite(value, name, *limits)
             if array.shape != ((field.array_length,) if field.is_array else ()):
-                raise SplineError(
-                    f"Expected {field.array_length or 1} for {name}, got {array.size} numbers"
-                )
-            if field.type == "INT" and array % 1:
-                raise SplineError(f"Expected a whole number for {name}, got {value}")
-            value = int(array) if field.type == "INT" else array.tolist()
+                expected = f"{field.array_length} numbers" if field.is_array else "one number"
+                raise SplineError(f"Expected {expected} for {name}, got {array.size}")
+            value = array.tolist()
         result[name] = value
     return result

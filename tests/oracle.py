@@ -7,7 +7,7 @@ from samples import degrees_between
 from splinewalk import api
 from splinewalk.core import placement, poses, rotations
 from splinewalk.core.journey import Planner
-from splinewalk.scene import access, compat, decorators, paths, plans, walkers
+from splinewalk.scene import access, compat, convoys, decorators, paths, plans, status
 from staging import instances
 
 
@@ -21,7 +21,8 @@ def check_scene(frame=40.5):
     bpy.context.scene.frame_set(int(frame), subframe=frame % 1)
     checked = 0
     for obj in bpy.context.view_layer.objects:
-        if api.problems(obj) and "library" not in api.problems(obj)[0]:
+        problems = [status.problem(obj, part) for part in ("SPLINE", "WALKER", "DECORATOR")]
+        if any(problem and "library" not in problem for problem in problems):
             continue
         if access.spline_of(obj):
             _check_native_points(obj)
@@ -49,7 +50,7 @@ def _check_native_points(path):
 
 def _check_walker(obj, walker, frame):
     head = plans.head_of(walker)
-    spline, plan = world_spline(head.path), plans.read(walker, walkers.convoy_length(head))
+    spline, plan = world_spline(head.path), plans.read(walker, convoys.length(head))
     keys = plans.read_keys(head, plan) if plan.keys else None
     journey = Planner(spline).journey(
         plan.timing, plan.offset, plan.turn_around, keys, plan.convoy_length, plan.behind

@@ -47,6 +47,15 @@ def number(value: Any, name: str, low: float = -LARGEST, high: float = LARGEST) 
     return float(array)
 
 
+def whole(value: Any, name: str, low: int, high: int) -> int:
+    result = number(value, name)
+    if result % 1 or not low <= result <= high:
+        raise SplineError(
+            f"Expected a whole number from {low:,} to {high:,} for {name}, got {value}"
+        )
+    return int(result)
+
+
 def positive(value: Any, name: str) -> float:
     result = number(value, name)
     if result <= 0:

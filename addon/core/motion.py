@@ -18,7 +18,8 @@ from .passes import Pass, Timing
 
 # Keys are float32, so what they give is only this exact.
 _KEY_NOISE = 1e-6
-# How long a keyed walker coasts, at most, as a multiple of its keyed time.
+# Ticks are shared out evenly, so a walker that coasts this much longer than its keys last, and this
+# much slower than their top speed, would leave the keyed part too few. It stops there instead.
 _LONGEST_COAST = 16
 
 
@@ -78,7 +79,8 @@ class Keys:
     value: Function
     breaks: Array
     horizon: float
-    final_speed: float | None
+    final_speed: float | None = None
+    top_speed: float = 0.0
 
     @classmethod
     def of_speed(cls, evaluate: Function, key_times: Array, horizon: float) -> "Keys":
@@ -98,7 +100,7 @@ class Keys:
             part = span_of(edges, seconds)
             return integral.value(part, (seconds - edges[part]) / widths[part])
 
-        return cls(distance, edges, horizon, float(speeds[-1, -1]))
+        return cls(distance, edges, horizon, float(speeds[-1, -1]), float(speeds.max()))
 
     @classmethod
     def of_progress(cls, evaluate: Function, key_times: Array, horizon: float) -> "Keys":
@@ -110,7 +112,7 @@ class Keys:
             _KEY_NOISE / 2 * max(1.0, np.abs(evaluate(edges)).max()),
             finest=max(int(rate / 5000), 2),
         )
-        return cls(lambda seconds: track.value(seconds * rate), track.ticks / rate, horizon, None)
+        return cls(lambda seconds: track.value(seconds * rate), track.ticks / rate, horizon)
 
 
 def _edges(key_times: Array, horizon: float) -> Array:
@@ -131,8 +133,9 @@ class KeyedMotion(Motion):
         if passes_left is None:
             passes_left = max(1 - float(self._progress(np.array([self.lead]))[0]), 0.0)
         coast = passes_left / self._coasting
-        if mode == "ONCE" or coast > _LONGEST_COAST * self.lead:
-            self.lead += min(coast, _LONGEST_COAST * self.lead)
+        longest = _LONGEST_COAST * max(self.lead, passes_left * span / keys.top_speed)
+        if mode == "ONCE" or coast > longest:
+            self.lead += min(coast, longest)
         else:
             self.period = coast
 

@@ -61,6 +61,8 @@ def write_file(
     checks.choice(options.space, ("WORLD", "LOCAL"), "the space")
     options = replace(options, axes=own_axes if options.axes == "AUTO" else options.axes)
     change = axes_matrix(options.axes, options.scale)
+    if format == "JSON" and path.suffix.lower() in (".csv", ".tres"):
+        raise SplineError(f"JSON is the default format; name another one for {path.name}")
     if not records:
         raise SplineError("Expected at least one spline to export")
     converted = [record.converted(change, options.scale) for record in records]

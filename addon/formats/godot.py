@@ -94,7 +94,8 @@ def read(content: str, name: str, options: ImportOptions, notes: list[str]) -> l
     for node in (section for section in sections if section.tag == "node"):
         own, parent = node.attribute("name") or "", node.attribute("parent")
         path = "." if parent is None else own if parent == "." else f"{parent}/{own}"
-        transforms[path] = transforms.get(parent or "", np.eye(4)) @ _transform(node)
+        carrier = "" if node.has("top_level", "true") else parent or ""
+        transforms[path] = transforms.get(carrier, np.eye(4)) @ _transform(node)
         if (key := node.sub_resource("curve")) and (spline := splines.get(key)):
             used.add(key)
             records.append(Record(own, spline, transforms[path]))

@@ -6,16 +6,17 @@ from collections.abc import Sequence
 
 from ..core import SplineError
 
+_PREFIXES = {"": 1.0, "micro": 1e-6, "milli": 1e-3, "centi": 0.01, "deci": 0.1, "kilo": 1000.0}
 METRES = {
-    **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
-    "mm": 0.001,
-    "cm": 0.01,
-    "dm": 0.1,
-    "km": 1000.0,
-    "yd": 0.9144,
-    **dict.fromkeys(("ft", "feet", "foot"), 0.3048),
-    **dict.fromkeys(("in", "inch", "inches"), 0.0254),
+    prefix + spelling: factor
+    for prefix, factor in _PREFIXES.items()
+    for spelling in ("meter", "meters", "metre", "metres")
 }
+METRES |= {"μm": 1e-6, "um": 1e-6, "mm": 1e-3, "cm": 0.01, "dm": 0.1, "m": 1.0, "km": 1000.0}
+METRES |= dict.fromkeys(("in", "inch", "inches"), 0.0254)
+METRES |= dict.fromkeys(("ft", "feet", "foot"), 0.3048) | {"us ft": 1200 / 3937}
+METRES |= dict.fromkeys(("yd", "yard", "yards"), 0.9144)
+METRES |= dict.fromkeys(("mi", "mile", "miles"), 1609.344)
 _FILLER = "position|pos|location|loc|coordinates?|coords?|point|pt|translat(?:e|ion)|world|axis"
 _FILLER += "|waypoint|wp|value|local|global|koordinate"
 _LETTER = re.compile(rf"(?:{_FILLER}|p|t)*([xyz])(?:{_FILLER})*")
@@ -54,7 +55,9 @@ def candidates(titles: Sequence[str]) -> dict[str, list[int]]:
     return {axis: ranks[min(ranks)] for axis, ranks in claims.items()}
 
 
-def coordinate_columns(titles: Sequence[str], line: int) -> tuple[list[int], list[float]]:
+def coordinate_columns(
+    titles: Sequence[str], line: int, notes: list[str]
+) -> tuple[list[int], list[float]]:
     """The columns of x, y and perhaps z, and for each what turns it into metres."""
     found = candidates(titles)
     for axis, columns in found.items():
@@ -63,12 +66,14 @@ def coordinate_columns(titles: Sequence[str], line: int) -> tuple[list[int], lis
             raise SplineError(f"Line {line}: expected one {axis} column, found {both}")
     columns = [found[axis][0] for axis in "xyz" if axis in found]
     units = [_split(titles[column])[1] for column in columns]
-    factors = {METRES.get(unit, unit) for unit in units if unit}
-    if len(factors) > 1 and not all(unit in METRES for unit in units):
-        raise SplineError(
-            f"Line {line}: expected one unit for x, y and z, found {', '.join(units)}"
-        )
-    if factors & {"°", "deg", "degrees"}:
+    if {*units} & {"°", "deg", "degrees"}:
         raise SplineError(f"Line {line}: expected lengths, found degrees. Project them first")
-    stated = next((unit for unit in units if unit), "")
-    return columns, [METRES.get(unit or stated, 1.0) for unit in units]
+    factors = [METRES.get(unit, 1.0) for unit in units]
+    if not all(unit in METRES for unit in units) and {*factors} != {1.0}:
+        stated = ", ".join(unit or "none" for unit in units)
+        raise SplineError(f"Line {line}: expected a known unit on each of x, y, z, found {stated}")
+    if {*factors} != {1.0}:
+        notes.append("Converted to metres from the units in the header")
+    elif unknown := {*units} - {*METRES, ""}:
+        notes.append(f"The unit “{min(unknown)}” is not known, so the numbers are used as they are")
+    return columns, factors

@@ -12,11 +12,12 @@ from ..core.arrays import Array
 _PLAIN = re.compile(r"[-+]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE][-+]?\d++)?")
 # Thousands set apart by one mark, and perhaps decimals by another.
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*+(?:(?!\1)([.,])\d++)?")
+_DASHES = dict.fromkeys(map(ord, "\u2010\u2012\u2013\u2014\u2212"), "-")
 _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity)|#[\w/]+[!?]?", re.IGNORECASE)
 
 
 def _tidy(cell: str) -> str:
-    cell = unicodedata.normalize("NFKC", cell).strip().replace("\u2212", "-")
+    cell = unicodedata.normalize("NFKC", cell).strip().translate(_DASHES)
     # A spreadsheet's ways to keep a number as text.
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.removeprefix("'")
 
@@ -29,14 +30,19 @@ def looks_numeric(cell: str) -> bool:
     )
 
 
+def starts_numeric(cell: str) -> bool:
+    """True for 3m or (3) too, which are damaged numbers and not labels."""
+    return looks_numeric(cell) or bool(re.match(r"\W*\d", cell))
+
+
 def parse(
     columns: Sequence[Sequence[str]],
     names: Sequence[str],
     lines: Sequence[int],
     decimal: str,
-    commas_expected: bool,
+    separator: str,
 ) -> Array:
-    """(row, column) values. commas_expected settles 1,234 where nothing else in the file does."""
+    """(row, column) values. Semicolons between cells hint at decimal commas."""
 
     def error(column: int, row: int, cause: str) -> SplineError:
         cell = columns[column][row].strip()
@@ -44,12 +50,14 @@ def parse(
         return SplineError(f"Line {lines[row]}, column {names[column]}: found {found}; {cause}")
 
     values = None
-    if decimal != "COMMA" and not any(re.search("[_,]", "".join(each)) for each in columns):
+    joined = "\n".join("\n".join(column) for column in columns)
+    doubtful = separator != "," and _may_hold_thousands(joined, separator)
+    if decimal != "COMMA" and not doubtful and not re.search("[_,]", joined):
         values = _as_python_reads_them(columns)
     if values is None:
         cells = [[_tidy(cell) for cell in column] for column in columns]
         mark = {"POINT": ".", "COMMA": ","}.get(decimal)
-        reading = _settle_marks(cells, mark, commas_expected)
+        reading = _settle_marks(cells, mark, separator, doubtful)
         values = np.empty((len(columns), len(lines)))
         for column, each in enumerate(cells):
             for row, cell in enumerate(each):
@@ -60,6 +68,13 @@ def parse(
     if len(bad := np.argwhere(~(np.abs(values.T) <= checks.LARGEST))):
         raise error(bad[0][1], bad[0][0], "expected a finite number")
     return values.T
+
+
+def _may_hold_thousands(cells: str, separator: str) -> bool:
+    """1.200 beside a bare 3: a program that wrote one would write 1.2, or else 3.000."""
+    ending = r"\.\d{3}|,\d\d0" if separator == ";" else r"[.,]\d\d0"
+    patterns = r"^ *[-+]?\d+ *$", rf"^ *[-+]?[1-9]\d{{0,2}}(?:{ending}) *$"
+    return all(re.search(pattern, cells, re.MULTILINE) for pattern in patterns)
 
 
 def _as_python_reads_them(columns: Sequence[Sequence[str]]) -> Array | None:
@@ -76,7 +91,7 @@ def _two_ways(cell: str) -> str | None:
 
 
 def _settle_marks(
-    cells: list[list[str]], mark: str | None, commas_expected: bool
+    cells: list[list[str]], mark: str | None, separator: str, doubtful: bool
 ) -> dict[str, bool]:
     """For each of point and comma whose part the file makes plain: whether it marks decimals."""
     if mark:
@@ -91,9 +106,11 @@ def _settle_marks(
         else:
             decimals.update(each for each in ".," if each in cell)
     reading = {each: each in decimals for each in ".," if (each in decimals) != (each in thousands)}
+    if doubtful:
+        return reading
     if "," not in decimals | unclear:
         reading.setdefault(".", True)
-    elif commas_expected and "." not in decimals | unclear:
+    elif separator == ";" and "." not in decimals | unclear:
         reading.setdefault(",", True)
     return reading
 

@@ -15,6 +15,8 @@ from .records import MOST_POINTS, require_few_enough
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _ROWS_TO_JUDGE_BY = 100
 _COMMENT = re.compile(r"\s*(?:#(?![\w/]+[!?]|N/A)|//)")
+# A row as Python prints it.
+_TUPLE = re.compile(r"^ *+[(\[]++([-\d][^][()\n]*+)[)\]]++,? *+$", re.MULTILINE)
 _UNIT = re.compile(r"\(.*\)|\[.*\]")
 
 Row = tuple[int, list[str]]
@@ -35,12 +37,23 @@ def _rows(content: str, separator: str, strict: bool) -> Iterator[Row]:
         lines = (" ".join(line.split()) + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     try:
+        line = 0
         for cells in reader:
+            if strict and reader.line_num > line + 1:
+                _require_no_swallowed_rows(cells, separator, line + 1)
+            line = reader.line_num
             if "".join(cells).strip():
                 yield reader.line_num, cells
     except csv.Error as error:
         if strict:
             raise SplineError(f"Line {reader.line_num}: expected a table row ({error})") from error
+
+
+def _require_no_swallowed_rows(cells: list[str], separator: str, line: int) -> None:
+    """A note may run over several lines, but a stray quote takes the next points in with it."""
+    inner = (text.split(separator) for cell in cells for text in cell.split("\n")[1:])
+    if any(sum(map(looks_numeric, parts)) > 1 for parts in inner):
+        raise SplineError(f"Line {line}: expected a closing quote before the next row")
 
 
 def _titles(cells: list[str], separator: str) -> list[str]:
@@ -85,6 +98,7 @@ def find(content: str) -> Table:
     if content.count("\n") > MOST_POINTS:
         filled = re.subn(r"\d[^\n]*", "", content)[1]
         require_few_enough(filled if filled > MOST_POINTS + _ROWS_TO_JUDGE_BY else 0)
+    content = _TUPLE.sub(r"\1", content)
     heads = {
         each: list(islice(_rows(content, each, False), _ROWS_TO_JUDGE_BY)) for each in _SEPARATORS
     }
@@ -95,11 +109,12 @@ def find(content: str) -> Table:
         _SEPARATORS,
         key=lambda each: (bool(found[each] and shares[each]), shares[each] / (1 + (each in ", "))),
     )
-    header = found[separator]
+    # A header that was typed by hand may use another separator than the rows do.
+    width = width_of(heads[separator][-1][1]) if heads[separator] else 0
+    typed = (each for each in found.values() if each and len(each[1]) == width)
+    header = found[separator] or next(typed, None)
     rows = [row for row in _rows(content, separator, True) if not header or row[0] > header[0]]
     rows = [row for row in rows if not _is_comment(row[1], header)]
-    if rows and "\n" in rows[-1][1][-1].rstrip() and content.count('"') % 2:
-        raise SplineError(f"Line {rows[-1][0]}: expected a closing quote before the file ends")
     if not header:
         rows = _below_title(rows)
     elif rows and all(_is_unit(cell) for cell in rows[0][1]):

@@ -10,20 +10,21 @@ from .table import Table
 
 # Further out than this, float32 would lose millimetres, so the object's origin moves there.
 _FAR = 10_000.0
+_SUMS = ("total", "totals", "grand total", "sum", "summe", "average", "mean")
 
 
 def read(content: str, name: str, options: ImportOptions, notes: list[str]) -> list[Record]:
     found = table.find(content)
     _require_even_rows(found)
+    if total := next((cell for cell in found.rows[-1] if cell.strip().lower() in _SUMS), None):
+        raise SplineError(f"Line {found.lines[-1]}: expected a point, found a “{total}” row")
     if found.header:
         line, titles = found.header
-        columns, factors = headers.coordinate_columns(titles, line)
+        columns, factors = headers.coordinate_columns(titles, line, notes)
         if len(columns) == 3 and not any(cell.strip() for cell in _column(found, columns[2])):
             columns, factors = columns[:2], factors[:2]
         if len(columns) == 2 and table.width_of(titles) > 2:
             notes.append("No column is named z, so the points lie flat")
-        if set(factors) != {1.0}:
-            notes.append("Converted to metres from the units in the header")
     else:
         columns = _columns_without_header(found)
         titles, factors = [], [1.0] * len(columns)
@@ -47,7 +48,7 @@ def _column(found: Table, column: int) -> list[str]:
 
 def _values(found: Table, columns: list[int], names: str, options: ImportOptions) -> Array:
     cells = [_column(found, column) for column in columns]
-    return numbers.parse(cells, names, found.lines, options.decimal, found.separator == ";")
+    return numbers.parse(cells, names, found.lines, options.decimal, found.separator)
 
 
 def _require_even_rows(found: Table) -> None:
@@ -74,12 +75,18 @@ def _require_even_rows(found: Table) -> None:
 def _columns_without_header(found: Table) -> list[int]:
     """The columns that hold numbers. One with no number at all is a label, if it is outermost."""
     width = table.width_of(found.rows[0])
-    numeric = [i for i in range(width) if any(map(numbers.looks_numeric, _column(found, i)))]
+    numeric = [i for i in range(width) if any(map(numbers.starts_numeric, _column(found, i)))]
     columns = list(range(numeric[0], numeric[-1] + 1))
     if len(columns) not in (2, 3):
         raise SplineError(
             f"Line {found.lines[0]}: expected 2 or 3 columns of numbers, found {len(columns)}. "
             "Add a header that names x, y and z"
+        )
+    first, *rest = ([cells[column].strip() for column in columns] for cells in found.rows[:20])
+    if first == ["0", "1", "2"][: len(columns)] and all("." in "".join(row) for row in rest):
+        raise SplineError(
+            f"Line {found.lines[0]}: {', '.join(first)} could be a point or the numbers of the "
+            "columns. Add a header that names x, y and z"
         )
     return columns
 

@@ -7,7 +7,7 @@ import hashlib
 from typing import TYPE_CHECKING, Any
 
 import bpy
-from bpy.types import ID, Object, Scene
+from bpy.types import ID, Collection, Object, Scene
 
 from ..core import SplineError
 
@@ -42,9 +42,23 @@ def spline_of(obj: Object | None) -> "SplineSettings | None":
     return curve.splinewalk if curve.splinewalk.version else None
 
 
-def require_object(value: Any, role: str) -> Object:
-    if not isinstance(value, Object):
-        raise SplineError(f"Expected an object as {role}, got {type(value).__name__}")
+def all_walkers() -> list[Any]:
+    return [found for obj in bpy.data.objects if (found := walker_of(obj))]
+
+
+def all_decorators() -> list[Any]:
+    return [found for obj in bpy.data.objects if (found := decorator_of(obj))]
+
+
+def require_object(value: Any, role: str, or_collection: bool = False) -> Any:
+    expected = "an object or a collection" if or_collection else "an object"
+    if not isinstance(value, Object | Collection if or_collection else Object):
+        raise SplineError(f"Expected {expected} as {role}, got {type(value).__name__}")
+    try:
+        if value.is_embedded_data:
+            raise SplineError(f"A scene's own collection cannot be {role}")
+    except ReferenceError as error:
+        raise SplineError(f"Expected {expected} as {role}, got one that was removed") from error
     return value
 
 

@@ -10,24 +10,24 @@ import numpy as np
 from bpy.types import Object
 from mathutils import Matrix, Quaternion, Vector
 
-from ..core import SplineError, rotations
+from ..core import SplineError, checks, rotations
 from ..core.arrays import Array, unit
 from . import access, constraints, fcurves, native, rig, status, walkers
 from .plans import Plan
 from .progress import with_progress
 
-
-def _require_walker(obj: Object) -> Any:
-    if not (walker := access.walker_of(access.require_object(obj, "the walker"))):
-        raise SplineError(f"“{obj.name}” is not a walker")
-    return walker
+_LAST_FRAME = 1_048_574
 
 
 def bake(objects: Sequence[Object], first: int, last: int, step: int = 1) -> None:
     """Keys what the walker moves over these frames, and switches the walker off."""
-    if last < first or step < 1:
-        raise SplineError(f"Expected a range of frames, got {first} to {last} in steps of {step}")
-    group = [_require_walker(obj) for obj in objects]
+    first, last = (
+        checks.whole(each, "a frame", -_LAST_FRAME, _LAST_FRAME) for each in (first, last)
+    )
+    step = checks.whole(step, "the step", 1, _LAST_FRAME)
+    if last < first:
+        raise SplineError(f"The last frame ({last}) is before the first ({first})")
+    group = [walkers.require(obj) for obj in objects]
     visible = set(bpy.context.view_layer.objects)
     for obj, walker in zip(objects, group, strict=True):
         access.require_writable(walker)
@@ -37,17 +37,18 @@ def bake(objects: Sequence[Object], first: int, last: int, step: int = 1) -> Non
     frames = sorted({*range(first, last, step), last})
     _switch(group, True)
     matrices, distances = _sample(objects, frames)
+    scene = bpy.context.scene
+    # Keys are read at the stretched time, as the drivers were.
+    times = np.array(frames) * scene.render.frame_map_old / scene.render.frame_map_new
     for index, (obj, (_, _, plan, _)) in enumerate(zip(objects, courses, strict=True)):
         channels = {"location": matrices[:, index, :3, 3] - obj.delta_location}
+        channels[rig.DISTANCE_PATH] = distances[:, index, None]
         if plan.look_forward or plan.has_target:
             channels |= _rotation_channels(obj, _rotations(matrices[:, index], plan))
         _own_action(obj)
-        for data_path, values in (
-            channels | {rig.DISTANCE_PATH: distances[:, index, None]}
-        ).items():
-            _write_keys(obj, data_path, np.array(frames), values)
+        for data_path, values in channels.items():
+            _write_keys(obj, data_path, times.astype(np.float32), values)
     _switch(group, False)
-    scene = bpy.context.scene
     scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
 
 
@@ -146,11 +147,15 @@ def _write_keys(obj: Object, data_path: str, frames: Array, values: Array) -> No
 
 def mark_arrivals(obj: Object) -> int:
     """A marker at each knot's first arrival, in place of this walker's earlier ones."""
-    _, _, plan, journey = walkers.course_of(_require_walker(obj))
+    _, _, plan, journey = walkers.course_of(walkers.require(obj))
+    render = bpy.context.scene.render
     arrivals = journey.arrivals(0.05 / plan.rate)
     markers, name = bpy.context.scene.timeline_markers, f"{obj.name[:48]} knot "
     for marker in [each for each in markers if re.fullmatch(re.escape(name) + r"\d+", each.name)]:
         markers.remove(marker)
     for seconds, knot in arrivals:
-        markers.new(f"{name}{knot}", frame=round(plan.start_frame + seconds * plan.rate))
+        stretch = render.frame_map_new / render.frame_map_old
+        markers.new(
+            f"{name}{knot}", frame=round((plan.start_frame + seconds * plan.rate) * stretch)
+        )
     return len(arrivals)

@@ -16,10 +16,6 @@ from .items import Piece, Source
 _PLAIN_FIELDS = [each.name for each in fields(Layout) if "item" not in each.name]
 
 
-def everyone() -> list[Any]:
-    return [found for obj in bpy.data.objects if (found := access.decorator_of(obj))]
-
-
 def require(obj: Any) -> Any:
     if not (decorator := access.decorator_of(access.require_object(obj, "the decorator"))):
         raise SplineError(f"“{obj.name}” is not a decorator")
@@ -64,6 +60,7 @@ def _rebuild(decorator: Any) -> str | None:
         return "The decorator's modifier is gone, so it no longer updates"
     if obj.mode != "OBJECT":
         return "The decorator updates only while it is in Object Mode"
+    status.hold_on_to([decorator.path])
     lost = _drop_deleted_items(decorator)
     path = walkers.require_path(decorator, decorator.path)
     ground = spaces.ground(path, [decorator])
@@ -116,10 +113,7 @@ def add(
     access.require_spline(path)
     shown = [*sources, *filter(None, (start_item, end_item))]
     for source in shown:
-        if not isinstance(source, Object | Collection):
-            raise SplineError(
-                f"Expected objects or collections as items, got {type(source).__name__}"
-            )
+        access.require_object(source, "an item", or_collection=True)
     obj: Any = bpy.data.objects.new("Decorator", bpy.data.meshes.new(instancer.NAME))
     obj.lock_location = obj.lock_rotation = obj.lock_scale = (True, True, True)
     if any(path in each.all_objects[:] for each in shown if isinstance(each, Collection)):

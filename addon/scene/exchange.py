@@ -7,6 +7,7 @@ from pathlib import Path
 import bpy
 import numpy as np
 from bpy.types import Object
+from mathutils import Matrix
 
 from .. import formats
 from ..core import SplineError
@@ -31,15 +32,14 @@ def import_files(
 
 def _create(record: Record) -> Object:
     name = record.name.encode(errors="replace").decode().replace("\0", "") or "Spline"
-    axes = record.matrix[:3, :3]
-    products, sizes = axes.T @ axes, np.linalg.norm(axes, axis=0)
-    if (
-        np.abs(products - np.diag(sizes**2)) > 1e-5 * np.outer(sizes, sizes)
-    ).any() or not sizes.all():
-        # An object's own channels can hold no shear, so it goes into the points.
-        return paths.create(record.spline.transformed(record.matrix), name)
     obj = paths.create(record.spline, name)
-    obj.matrix_world = spaces.as_matrix(record.matrix)
+    obj.matrix_world = matrix = spaces.as_matrix(record.matrix)
+    error = np.abs(np.array(obj.matrix_basis) - record.matrix)[:3, :3]
+    if error.max() > 1e-5 * np.abs(record.matrix[:3, :3]).max():
+        # Only a parent can give an object a shear, as one did when it was exported.
+        obj.parent = holder = bpy.data.objects.new(f"{obj.name} Parent", None)
+        paths.link(holder, beside=obj)
+        obj.matrix_basis, obj.matrix_parent_inverse = Matrix(), matrix
     return obj
 
 

@@ -71,10 +71,12 @@ def sync(path: Any) -> None:
     shape = _drop_broken_links(path).shape
     # In Edit Mode a deleted knot keeps its link, as undo may bring the knot back.
     tags = set(shape.values["tag"].tolist())
-    if not (links := [link for link in settings.links if link.tag in tags]):
+    status.watch(path, (link.object for link in settings.links))
+    # An animated object is left alone, or the shape would depend on the frame of the last refresh.
+    links = [link for link in settings.links if link.tag in tags]
+    if not (links := [link for link in links if not spaces.moves_against(link.object, path)]):
         return
     objects = [link.object for link in links]
-    status.watch(path, objects)
     rows = knot_table.rows_of(np.array([link.tag for link in links]), shape.values["tag"][:, None])
     places, directions = _poses(objects, np.linalg.inv(world))
     met = np.array([link.met for link in links])
@@ -84,7 +86,7 @@ def sync(path: Any) -> None:
     )
     apart = _differs(knots, places) | (np.abs(aims - directions).max(axis=1) > 1e-4)
     object_moved = _differs(met[:, :3], places) | _differs(met[:, 3:], directions)
-    object_moved |= [bool(access.linked_message(obj) or obj.constraints) for obj in objects]
+    object_moved |= [bool(access.linked_message(obj)) for obj in objects]
 
     for index in np.flatnonzero(apart & ~object_moved):
         _move_object(objects[index], world, knots[index], directions[index], aims[index])
@@ -107,11 +109,7 @@ def _drop_broken_links(path: Any) -> Spline:
     tags = set(spline.shape.values["tag"].tolist())
     gone = [link.tag for link in links if not link.object or access.is_deleted(link.object)]
     for index, link in reversed(list(enumerate(links))):
-        # A walker on this very path would chase its own knot.
-        chases = (
-            link.object and link.object.constraints and path in spaces.dependencies(link.object)
-        )
-        if link.tag in gone or (link.tag not in tags and not curve.is_editmode) or chases:
+        if link.tag in gone or (link.tag not in tags and not curve.is_editmode):
             link.object = None
             links.remove(index)
     doomed = np.isin(spline.shape.values["tag"], gone)

@@ -101,6 +101,11 @@ def scale_signs(obj: Object) -> tuple[float, ...]:
     return tuple(-1.0 if scale * delta < 0 else 1.0 for scale, delta in pairs)
 
 
+def _as_typed(value: float) -> float:
+    """3.7 and not float32's 3.70000005, whose error would add up lap after lap."""
+    return float(str(np.float32(value)))
+
+
 def read(walker: Any, convoy_length: float) -> Plan:
     obj, head = walker.id_data, head_of(walker)
     if head != walker and head.leader:
@@ -114,7 +119,7 @@ def read(walker: Any, convoy_length: float) -> Plan:
             start_frame = float(fcurves.key_frames(curve).min(initial=scene.frame_start))
     elif head.timing == "PROGRESS":
         keys = (head.timing, head.progress)
-    speed = head.speed if head.timing == "SPEED" and not keys else None
+    speed = _as_typed(head.speed) if head.timing == "SPEED" and not keys else None
     forward, up = own_axes(obj, walker.forward_axis, walker.up_axis)
     rotations.facing(forward, up)
     if walker.target and up.startswith("-"):
@@ -125,7 +130,7 @@ def read(walker: Any, convoy_length: float) -> Plan:
         banking = Banking(walker.bank, walker.bank_limit, 9.81 / scene.unit_settings.scale_length)
     return Plan(
         Timing(
-            head.duration,
+            _as_typed(head.duration),
             speed,
             head.mode,
             head.pacing,

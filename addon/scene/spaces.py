@@ -98,6 +98,14 @@ def scale_is_animated(obj: Object) -> bool:
     return any(is_animated(each, ("scale", "delta_scale")) for each in lineage(obj))
 
 
+def moves_against(obj: Object, other: Object) -> bool:
+    """Whether animation may change where one is as seen from the other."""
+    return any(
+        each.constraints or is_animated(each, ("location", "rotation", "scale", "delta_"))
+        for each in set(lineage(obj)) ^ set(lineage(other))
+    )
+
+
 def stretch_of(path: Object, earlier: Sequence[Sequence[float]] = ()) -> Array:
     """The 4 × 4 stretch; one of the earlier ones, if it differs by rounding alone.
 
@@ -155,10 +163,12 @@ def to_world(path: Object, on: Ground) -> Array:
 
 def path_notes(path: Any) -> list[str]:
     """What about this path its walkers and copies cannot follow while the scene plays."""
+    if not access.spline_of(path):
+        return []
     notes, curve = [], path.data
     hooked = any(modifier.type == "HOOK" for modifier in path.modifiers)
     linked = (link.object for link in curve.splinewalk.links if link.object)
-    moves = any(is_animated(obj, ("location", "rotation")) for obj in linked)
+    moves = any(moves_against(obj, path) for obj in linked)
     if is_animated(curve, ("splines",)) or curve.shape_keys or hooked or moves:
         notes.append("The path's points are animated. Walkers and copies keep to one shape of it")
     if scale_is_animated(path):

@@ -7,7 +7,7 @@ import numpy as np
 from bpy.types import Object
 
 from ..core import SplineError
-from . import access, decorators, paths, spaces, status, updates, walkers
+from . import access, paths, spaces, status, updates
 
 
 def split(path: Any, knot: int) -> list[Object]:
@@ -48,7 +48,7 @@ def join(path: Any, other: Any) -> None:
         path.data, first.reverse().join(second).reverse() if at_start else first.join(second)
     )
 
-    followers = [*walkers.everyone(), *decorators.everyone()]
+    followers = [*access.all_walkers(), *access.all_decorators()]
     with status.held():
         for follower in followers:
             if follower.path == other and not access.locked_message(follower):

@@ -11,6 +11,7 @@ from bpy.types import ID
 
 _problems: dict[tuple[int, str], str] = {}
 _watchers: defaultdict[int, set[int]] = defaultdict(set)
+_needed: set[int] = set()
 _holds: list[None] = []
 
 
@@ -29,6 +30,16 @@ def problem(owner: ID, part: str) -> str | None:
 def watch(watcher: ID, watched: Iterable[ID]) -> None:
     for each in watched:
         _watchers[each.session_uid].add(watcher.session_uid)
+        _needed.add(each.session_uid)
+
+
+def hold_on_to(needed: Iterable[ID | None]) -> None:
+    """Notes objects whose deletion calls for a refresh."""
+    _needed.update(each.session_uid for each in needed if each)
+
+
+def missing_from(present: Iterable[int]) -> set[int]:
+    return _needed.difference(present)
 
 
 def watchers(uid: int) -> Iterable[int]:
@@ -38,6 +49,7 @@ def watchers(uid: int) -> Iterable[int]:
 def forget_all() -> None:
     _problems.clear()
     _watchers.clear()
+    _needed.clear()
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from mathutils import Vector
 from ..core import Spline, SplineError, handles
 from ..core.arrays import Array
 from ..core.shape import KNOT
-from . import decorators, items, spaces, walkers
+from . import access, items, spaces, walkers
 
 _MOST_SKIPS = 64
 
@@ -21,8 +21,8 @@ class Surface:
         self._skipped_instances: set[int] = set()
         if path is None:
             return
-        riders = [each.id_data for each in walkers.everyone() if walkers.path_of(each) == path]
-        lining = [each for each in decorators.everyone() if each.path == path]
+        riders = [each.id_data for each in access.all_walkers() if walkers.path_of(each) == path]
+        lining = [each for each in access.all_decorators() if each.path == path]
         own = [path, *riders, *(each.id_data for each in lining)]
         own += [child for rider in riders for child in rider.children_recursive]
         self._skipped = {obj.session_uid for obj in own}

@@ -4,16 +4,17 @@ from collections.abc import Iterable
 from typing import Any
 
 import bpy
+import numpy as np
 from bpy.app.handlers import persistent
-from bpy.types import Collection, Curve, Depsgraph, Object, Scene
+from bpy.types import Curve, Depsgraph, Object, Scene
 
-from . import access, decorators, paths, plans, spaces, status, updates, walkers
+from . import access, convoys, decorators, native, paths, plans, spaces, status, updates, walkers
 
 _MOST_CHECKED = 32
 
 # By session_uid: the few things about a walker's object, or a scene, that call for a refresh.
 _seen: dict[int, object] = {}
-_object_counts: dict[int, int] = {}
+_missing: dict[int, set[int]] = {}
 
 
 def _differs(uid: int, state: object) -> bool:
@@ -35,9 +36,12 @@ def _walker_state(obj: Object, walker: Any) -> object:
 
 
 def _lost_objects(scene: Scene) -> bool:
-    count, before = len(scene.objects), _object_counts.get(scene.session_uid, 0)
-    _object_counts[scene.session_uid] = count
-    return count < before
+    """Whether anything that is needed has newly gone from the scene. Blender does not say."""
+    present = native.get(scene.objects, "session_uid", dtype=np.int32).tolist()
+    present += [each.session_uid for each in scene.collection.children_recursive]
+    before = _missing.get(scene.session_uid, set())
+    _missing[scene.session_uid] = missing = status.missing_from(present)
+    return bool(missing - before)
 
 
 def _is_transforming() -> bool:
@@ -109,11 +113,7 @@ def _respond(scene: Scene, changes: Iterable[Any], collections_changed: bool) ->
             paths.doubt(changed)
         elif isinstance(changed, Scene):
             everything |= _differs(uid, _scene_state(changed))
-            if everything or collections_changed:
-                everything |= _lost_objects(changed)
-        elif isinstance(changed, Collection):
-            everything |= _lost_objects(scene)
-    if everything:
+    if (collections_changed and _lost_objects(scene)) or everything:
         updates.refresh_everything()
     elif moved or walking or waiting:
         _refresh(moved, walking, waiting)
@@ -126,18 +126,18 @@ def _refresh(moved: list[Object], walking: list[Any], waiting: set[int]) -> None
     updates.refresh_paths(moved, dragging)
     if dragging and not bpy.app.timers.is_registered(_finish_when_released):
         bpy.app.timers.register(_finish_when_released, first_interval=0.1)
-    convoys = {each.id_data: each for walker in walking for each in walkers.with_convoy(walker)}
+    affected = {each.id_data: each for walker in walking for each in convoys.members(walker)}
 
     def settled(settings: Any) -> bool:
         path = walkers.path_of(settings) if access.walker_of(settings.id_data) else settings.path
         return path is None or not updates.is_dragging(path)
 
-    walkers.refresh(filter(settled, convoys.values()))
+    walkers.refresh(filter(settled, affected.values()))
     decorators.refresh(filter(settled, filter(None, map(access.decorator_of, woken))))
 
 
 def _forget_all() -> None:
-    for known in (_seen, _object_counts):
+    for known in (_seen, _missing):
         known.clear()
     for module in (paths, status, updates):
         module.forget_all()
@@ -149,7 +149,6 @@ def _on_new_data(*_: Any) -> None:
     _forget_all()
     for scene in bpy.data.scenes:
         _differs(scene.session_uid, _scene_state(scene))
-        _lost_objects(scene)
     updates.refresh_everything()
 
 

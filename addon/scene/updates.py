@@ -9,7 +9,7 @@ from bpy.types import Object
 
 from ..core import Spline, SplineError
 from ..core.arrays import Array
-from . import access, decorators, links, paths, spaces, status, walkers
+from . import access, convoys, decorators, links, paths, spaces, status, walkers
 
 # Followers that took longer than this wait for the end of a drag, so that the curve keeps up.
 _LIVE_SECONDS = 0.04
@@ -55,9 +55,9 @@ def refresh_paths(objects: Iterable[Object], dragging: bool = False) -> None:
         return
     started, moved = perf_counter(), set(changed)
     walkers.refresh(
-        [each for each in walkers.everyone() if walkers.path_of(each) in moved], dragging
+        [each for each in access.all_walkers() if walkers.path_of(each) in moved], dragging
     )
-    decorators.refresh([each for each in decorators.everyone() if each.path in moved])
+    decorators.refresh([each for each in access.all_decorators() if each.path in moved])
     if dragging:
         _costs.update({path.session_uid: perf_counter() - started for path in changed})
     else:
@@ -97,31 +97,21 @@ def refresh_everything() -> None:
         if access.spline_of(obj):
             _has_changed(obj)
     _unfinished.clear()
-    walkers.refresh(walkers.everyone())
-    decorators.refresh(decorators.everyone())
+    walkers.refresh(access.all_walkers())
+    decorators.refresh(access.all_decorators())
 
 
 def _let_go_of_deleted() -> None:
     """Our pointers would keep a deleted path, target or leader in the file for ever."""
     pointers = [
         (each, name, getattr(each, name))
-        for each in (*walkers.everyone(), *decorators.everyone())
+        for each in (*access.all_walkers(), *access.all_decorators())
         for name in ("path", "target", "leader")
         if getattr(each, name, None) and not access.locked_message(each)
     ]
     deleted = {obj for obj in {obj for _, _, obj in pointers} if access.is_deleted(obj)}
     with status.held():
         for settings, name, obj in pointers:
-            if obj in deleted and name != "leader":
+            if obj in deleted:
                 setattr(settings, name, None)
-    # A deleted leader hands over to the next, who may have been deleted with it.
-    while deleted and (
-        leaders := [
-            each.leader
-            for each in walkers.everyone()
-            if (head := access.walker_of(each.leader))
-            and not access.locked_message(head)
-            and access.is_deleted(each.leader)
-        ]
-    ):
-        walkers.remove(leaders[0])
+        convoys.hand_over()

@@ -4,21 +4,29 @@ from math import radians
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
 
-from . import access, status, walkers
+from . import access, convoys, status, walkers
 from .shared_settings import FollowerSettings, axis_properties, setting_maker
 
 
 def _changed(self: Any, context: Any) -> None:
     if self.version and not status.is_held():
-        walkers.refresh(walkers.with_convoy(self))
+        walkers.refresh(convoys.members(self))
 
 
 def _leader_changed(self: Any, context: Any) -> None:
     # The convoy that it left has changed too, and there is no telling which that was.
     if self.version and not status.is_held():
-        walkers.refresh(walkers.everyone())
+        self.led_by = ""
+        walkers.refresh(access.all_walkers())
 
 
 _setting = setting_maker(_changed)
@@ -148,6 +156,9 @@ class WalkerSettings(FollowerSettings, bpy.types.PropertyGroup):
         description="Follow this walker in a convoy, on its path and with its timing",
         poll=lambda self, obj: obj != self.id_data and bool(access.walker_of(obj)),
         update=_leader_changed,
+    )
+    led_by: StringProperty(
+        description="Names its leader, should that be deleted", options={"HIDDEN"}
     )
     place: _setting(
         FloatProperty, "Place", "How many gaps behind the leader it is", default=1, min=0, step=100

@@ -4,38 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import bpy
 from bpy.types import Object
 
 from ..core import SplineError
 from ..core.journey import Journey
-from . import access, constraints, plans, pose_tables, rig, spaces, status
+from . import access, constraints, convoys, plans, pose_tables, rig, spaces, status
 from .plans import Plan
 from .spaces import Ground
-
-# What a follower takes from its leader.
-SHARED = (
-    *("path", "timing", "duration", "speed", "progress", "mode", "start_frame", "offset"),
-    *("reverse", "pacing", "ease", "ease_amount", "turn_around", "braking", "gap"),
-)
-
-
-def everyone() -> list[Any]:
-    return [walker for obj in bpy.data.objects if (walker := access.walker_of(obj))]
 
 
 def path_of(walker: Any) -> Any:
     return plans.head_of(walker).path
-
-
-def followers(walker: Any) -> list[Any]:
-    obj = walker.id_data
-    # Each follower's pointer counts as a user, which spares most walkers the search.
-    return [each for each in everyone() if each.leader == obj] if obj.users > 1 else []
-
-
-def convoy_length(head: Any) -> float:
-    return max(map(plans.behind, followers(head)), default=0.0)
 
 
 def require_path(settings: Any, path: Object | None) -> Object:
@@ -55,7 +34,7 @@ def course_of(walker: Any) -> tuple[Object, Ground, Plan, Journey]:
     """A walker as the core sees it, or the reason that it cannot walk."""
     head = plans.head_of(walker)
     path = require_path(walker, head.path)
-    ground, plan = spaces.ground(path, [walker]), _plan(walker, convoy_length(head))
+    ground, plan = spaces.ground(path, [walker]), _plan(walker, convoys.length(head))
     return path, ground, plan, plans.journey(walker, plan, ground)
 
 
@@ -73,6 +52,8 @@ def refresh(walkers: Iterable[Any], draft: bool = False) -> None:
             status.report(walker.id_data, "WALKER", message := access.locked_message(walker))
             if message:
                 continue
+            convoys.remember_leader(walker)
+            status.hold_on_to((walker.id_data, walker.path, walker.leader, walker.target))
             if walker.signature and not constraints.find(walker.id_data, "Walk"):
                 walker.enabled = False  # The user deleted its constraints, and meant it.
             if walker.enabled:
@@ -96,7 +77,7 @@ def _refresh_on(path: Object | None, group: list[Any], draft: bool) -> None:
             usable = require_path(walker, path)
             ground = ground or spaces.ground(usable, group)
             if head.id_data not in lengths:
-                lengths[head.id_data] = convoy_length(head)
+                lengths[head.id_data] = convoys.length(head)
             plan = _plan(walker, lengths[head.id_data])
             signature = access.digest(ground.fingerprint, plan, draft)
             is_current = signature == walker.signature and rig.is_whole(obj, plan, ground)
@@ -119,11 +100,6 @@ def release(walker: Any) -> None:
     if walker.signature:
         rig.strip(walker.id_data)
         walker.signature = ""
-
-
-def with_convoy(walker: Any) -> list[Any]:
-    head = plans.head_of(walker)
-    return [head, *followers(head)]
 
 
 def add(objects: Sequence[Object], path: Object, **values: Any) -> None:
@@ -150,7 +126,7 @@ def add(objects: Sequence[Object], path: Object, **values: Any) -> None:
             for obj, snapshot in zip(objects, before, strict=True):
                 _restore(obj, snapshot)
             raise
-    refresh(with_convoy(access.walker_of(objects[0])))
+    refresh(convoys.members(access.walker_of(objects[0])))
 
 
 def _settable(walker: Any) -> list[str]:
@@ -175,23 +151,20 @@ def _restore(obj: Any, values: dict[str, Any]) -> None:
         obj.property_unset("splinewalk")
 
 
-def remove(obj: Object) -> None:
-    """The next in its convoy takes the lead."""
+def require(obj: Any) -> Any:
     if not (walker := access.walker_of(access.require_object(obj, "the walker"))):
         raise SplineError(f"“{obj.name}” is not a walker")
+    return walker
+
+
+def remove(obj: Object) -> None:
+    walker = require(obj)
     access.require_writable(walker)
     head = plans.head_of(walker)
-    rest = [each for each in everyone() if each != walker and plans.head_of(each) == head]
-    rest = sorted((each for each in rest if not access.locked_message(each)), key=plans.behind)
     with status.held():
-        if rest and not walker.leader:
-            heir = rest[0]
-            for name in SHARED:
-                setattr(heir, name, getattr(walker, name))
-            for each in reversed(rest):
-                each.leader = heir.id_data if each != heir else None
-                each.place = each.place - heir.place if each != heir else 1
+        rest = [each for each in convoys.members(head) if each != walker] if head != walker else []
         release(walker)
         _restore(obj, {})
+        rest += convoys.hand_over()
     status.report(obj, "WALKER", None)
     refresh(rest)

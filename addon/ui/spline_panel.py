@@ -104,5 +104,5 @@ def _draw_curves(layout: Any, shown: Subject, near: int) -> None:
 
 
 def draw_path_notes(layout: Any, path: Any) -> None:
-    for note in spaces.path_notes(path) if access.spline_of(path) else ():
+    for note in spaces.path_notes(path):
         message(layout, note, "INFO")

@@ -39,6 +39,14 @@ def test_bake_is_right_under_a_moving_parent_with_deltas_and_a_mirror():
         assert obj["splinewalk_distance"] == distance
 
 
+def test_bake_under_time_stretching(scene):
+    api.add_walker(obj := empty(), api.create(random_spline(1)))
+    scene.render.frame_map_new = 200
+    live = [matrix_at(obj, frame) for frame in (61, 122, 242)]
+    api.bake_walker(obj)
+    assert_allclose([matrix_at(obj, frame) for frame in (61, 122, 242)], live, atol=1e-4)
+
+
 def test_bake_twice_then_remove_keeps_the_other_keys():
     obj, twin = empty(), empty("Twin")
     obj.keyframe_insert("scale", frame=5)

@@ -117,7 +117,8 @@ def test_a_refusal_changes_nothing():
         ([post], {"spacing": 0}, "spacing to be greater than zero"),
         ([post], {"frequency": 1_000_001}, "1,000,001 copies"),
         ([post], {"frequency": -1}, "frequency"),
-        ([path.data], {}, "objects or collections"),
+        ([path.data], {}, "an object or a collection"),
+        ([bpy.context.scene.collection], {}, "scene's own collection"),
     ]:
         with pytest.raises(SplineError, match=message):
             api.add_decorator(path, items, **settings)

@@ -126,6 +126,19 @@ def test_a_spline_from_objects_stays_tied_to_them(through_parent):
     assert_allclose(api.read(path).points[:, 0], [0, 2, 10], atol=1e-5)
 
 
+def test_a_knot_tied_to_an_animated_object_stays_put_and_says_so(scene):
+    still, moving = empty("a"), empty("b", location=(10, 0, 0))
+    path = api.from_objects([still, moving])
+    api.add_walker(walker := empty(), path)
+    moving.keyframe_insert("location", frame=1)
+    moving.location.x, still.location.x = 20, 1
+    moving.keyframe_insert("location", frame=100)
+    assert api.read(path).length == pytest.approx(9)
+    scene.frame_set(100)
+    api.update()
+    assert api.read(path).length == pytest.approx(9) and "animated" in api.problems(walker)[0]
+
+
 def test_convert_bezier_and_poly_exactly_one_object_each():
     bpy.ops.curve.primitive_bezier_circle_add(location=(1, 2, 3))
     curve = bpy.context.active_object
@@ -168,6 +181,7 @@ def test_import_and_export_operators(tmp_path):
     ):
         for old, new in zip(paths, found, strict=True):
             assert new.name.startswith(old.name)
+            assert api.read(new).kind == ("BEZIER" if new.select_get() else "CATMULL_ROM")
             assert_allclose(*(api.read(o, True).control_points for o in (old, new)), atol=1e-4)
 
 
@@ -187,6 +201,24 @@ def test_survey_coordinates_keep_their_millimetres(tmp_path):
     )
     (path,) = api.import_file(tmp_path / "a.csv")
     assert_allclose(api.read(path, world=True).points[0], (500000.123, 4100000.456, 0), 0, 1e-5)
+
+
+def test_bad_arguments_are_spline_errors(tmp_path):
+    path, removed = api.create(random_spline(0)), empty()
+    bpy.data.objects.remove(removed)
+    api.add_walker(walker := empty(), path)
+    for call in (
+        lambda: api.add_decorator(path, [removed]),
+        lambda: api.bake_walker(walker, 1, 10**9),
+        lambda: api.bake_walker(walker, 1.5, 9),
+        lambda: api.create(random_spline(0), None),
+        lambda: api.export_file(path, tmp_path / "a.json", colour=1),
+        lambda: api.export_file(path, tmp_path / "a.csv"),
+        lambda: api.problems(None),
+    ):
+        with pytest.raises(SplineError):
+            call()
+    assert len(bpy.data.objects) == 2 and not any(tmp_path.iterdir())
 
 
 def test_what_is_not_a_spline_is_named():

@@ -253,6 +253,22 @@ def test_a_convoy_holds_its_gap_through_stops_and_the_seam():
     ) == pytest.approx(0.6, abs=1e-4)
 
 
+@pytest.mark.parametrize("by_operator", [False, True])
+def test_the_next_in_a_convoy_takes_over_however_the_leader_goes(scene, by_operator):
+    cars = [empty() for _ in range(3)]
+    select(cars[0])
+    api.add_convoy(cars, api.create(line(20)), duration=3)
+    cars[0].splinewalk.walker.duration = 10
+    scene.frame_set(61)
+    bpy.ops.object.delete() if by_operator else bpy.data.objects.remove(cars[0])
+    assert_allclose([xs(car, 61)[0] for car in cars[1:]], [6.5, 4.5], atol=1e-4)
+
+
+def test_a_duration_that_float32_cannot_hold_does_not_drift():
+    obj, _ = walk(line(), duration=3.7, mode="LOOP")
+    assert_allclose(xs(obj, 1_000_001), 10 * (1e6 / 88.8 % 1), atol=2e-5)
+
+
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
