@@ -91,11 +91,13 @@ def require_writable(settings: Any) -> None:
         raise SplineError(message)
 
 
-def is_deleted(obj: Object) -> bool:
-    """A pointer of ours keeps a deleted object alive, though no collection holds it any more."""
-    if obj.library or bpy.context.scene.objects.get(obj.name) == obj:
+def is_deleted(data: Object | Collection) -> bool:
+    """A pointer of ours keeps what was deleted alive, though no scene holds it any more."""
+    if data.library:
         return False
-    return not obj.users_collection
+    if isinstance(data, Collection):
+        return not any(data in scene.collection.children_recursive for scene in bpy.data.scenes)
+    return bpy.context.scene.objects.get(data.name) != data and not data.users_collection
 
 
 def scene_of(obj: Object) -> Scene:

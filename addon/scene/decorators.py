@@ -10,7 +10,7 @@ from mathutils import Matrix
 
 from ..core import SplineError, placement
 from ..core.layout import Layout
-from . import access, constraints, instancer, items, paths, plans, spaces, status, walkers
+from . import access, constraints, instancer, items, paths, plans, spaces, status, undoing, walkers
 from .items import Piece, Source
 
 _PLAIN_FIELDS = [each.name for each in fields(Layout) if "item" not in each.name]
@@ -68,8 +68,9 @@ def _rebuild(decorator: Any) -> str | None:
     signature = access.digest(ground.fingerprint, layout)
     # Set Origin shifts the points against the object's location, which the constraints ignore.
     shifted = obj.matrix_basis != Matrix()
-    if signature != decorator.signature or shifted:
-        instancer.write_points(obj, placement.place(ground.spline, layout))
+    instancer.unshare(obj)
+    if shifted or not signature == decorator.signature == instancer.signature(obj):
+        instancer.write_points(obj, placement.place(ground.spline, layout), signature)
         constraints.assign(obj, matrix_basis=Matrix())
         decorator.signature, decorator.stretch = signature, ground.stretch.ravel().tolist()
     instancer.write_nodes(obj, pieces)
@@ -84,22 +85,14 @@ def _drop_deleted_items(decorator: Any) -> list[str]:
     entries = [*decorator.items, decorator.start_item, decorator.end_item]
     for entry in entries:
         source = entry.source
-        gone = source is not None and _is_unlinked(source)
+        gone = source is not None and access.is_deleted(source)
         if gone and entry.name:
-            entry.object = entry.collection = None
+            with undoing.letting_go(source, [entry], ("object", "collection")):
+                entry.object = entry.collection = None
         elif source and not gone and not entry.name:
             # The name marks an item that has been in a scene, unlike one that a script keeps aside.
             entry.name = source.name
     return [entry.name for entry in entries if entry.name and entry.source is None]
-
-
-def _is_unlinked(source: Source) -> bool:
-    if isinstance(source, Object):
-        return access.is_deleted(source)
-    return not (
-        source.library
-        or any(source in scene.collection.children_recursive for scene in bpy.data.scenes)
-    )
 
 
 def add(

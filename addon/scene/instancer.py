@@ -12,7 +12,7 @@ from . import access, native
 from .items import Piece
 
 NAME = "Splinewalk Decorator"
-_KEY = "splinewalk_items"
+_KEY, _SIGNATURE = "splinewalk_items", "splinewalk_signature"
 # For each attribute: its type, the field that holds its data, and the socket that it feeds.
 _ATTRIBUTES = {
     "rotation": ("QUATERNION", "value", "Rotation"),
@@ -27,13 +27,32 @@ def modifier_of(obj: Object) -> Any:
     return next((each for each in groups if _KEY in each.node_group), None)
 
 
-def _is_ours_alone(data: Any) -> bool:
-    return bool(data.users == 1 and not access.linked_message(data))
+def unshare(obj: Any) -> None:
+    """Gives each duplicate of this decorator a mesh and nodes of its own.
+
+    The oldest keeps what they shared: undo may skip it, and would then free anything newer.
+    """
+    modifier = modifier_of(obj)
+    mesh, tree = obj.data, modifier and modifier.node_group
+    if not any(data and (data.users > 1 or data.library) for data in (mesh, tree)):
+        return
+    owners = [each.id_data for each in access.all_decorators() if not access.locked_message(each)]
+    owners.sort(key=lambda owner: owner.session_uid, reverse=True)
+    for owner in owners:
+        if owner.data == mesh and (mesh.users > 1 or mesh.library):
+            owner.data = mesh.copy()
+        theirs = modifier_of(owner)
+        if theirs and theirs.node_group == tree and (tree.users > 1 or tree.library):
+            theirs.node_group = tree.copy()
 
 
-def write_points(obj: Any, copies: Copies) -> None:
-    if not _is_ours_alone(obj.data):
-        obj.data = bpy.data.meshes.new(NAME)
+def signature(obj: Any) -> str | None:
+    """The mesh names its own inputs, as undo may restore it and its object separately."""
+    return obj.data.get(_SIGNATURE)
+
+
+def write_points(obj: Any, copies: Copies, inputs: str) -> None:
+    obj.data[_SIGNATURE] = inputs
     mesh, count = obj.data, len(copies.item)
     if len(mesh.vertices) != count:
         mesh.clear_geometry()
@@ -54,7 +73,7 @@ def write_nodes(obj: Object, pieces: Sequence[Piece]) -> None:
     tree = modifier.node_group if modifier else None
     if tree and tree[_KEY] == grouping and _sources_in(tree) == sources:
         return
-    if not (tree and _is_ours_alone(tree)):
+    if tree is None:
         tree = bpy.data.node_groups.new(NAME, "GeometryNodeTree")  # type: ignore[arg-type]
         for side in ("INPUT", "OUTPUT"):
             tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")

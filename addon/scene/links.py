@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from mathutils import Matrix, Vector
 from ..core import Spline, SplineError, checks, editing, handles, rotations
 from ..core.arrays import Array, norm, unit
 from ..core.shape import KNOT, LEAVING
-from . import access, knot_table, paths, plans, spaces, status
+from . import access, knot_table, paths, plans, spaces, status, undoing
+from .undoing import Finder
 
 KINDS = ("CATMULL_ROM", "KOCHANEK_BARTELS", "WAYPOINTS")
 
@@ -108,6 +110,12 @@ def _drop_broken_links(path: Any) -> Spline:
     spline = paths.read(curve).spline
     tags = set(spline.shape.values["tag"].tolist())
     gone = [link.tag for link in links if not link.object or access.is_deleted(link.object)]
+    for link in links:
+        if link.object and link.tag in gone:
+            put_back = partial(
+                _tie_again, curve.session_uid, link.object.session_uid, link.tag, spline
+            )
+            undoing.if_restored(link.object, put_back)
     for index, link in reversed(list(enumerate(links))):
         if link.tag in gone or (link.tag not in tags and not curve.is_editmode):
             link.object = None
@@ -116,6 +124,18 @@ def _drop_broken_links(path: Any) -> Spline:
     if doomed.any() and (~doomed).sum() >= 2:
         paths.write(curve, Spline(editing.delete(spline.shape, doomed)))
     return paths.read(curve).spline
+
+
+def _tie_again(curve_uid: int, uid: int, tag: float, before: Spline, by_uid: Finder) -> None:
+    curve = by_uid.get(curve_uid)
+    if (
+        curve
+        and curve.splinewalk.version
+        and all(link.tag != tag for link in curve.splinewalk.links)
+    ):
+        paths.write(curve, before)
+        link = curve.splinewalk.links.add()
+        link.object, link.tag = by_uid[uid], tag
 
 
 def _move_object(obj: Object, world: Array, place: Array, before: Array, after: Array) -> None:

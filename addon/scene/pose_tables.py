@@ -5,11 +5,11 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Action, Object
+from bpy.types import Action
 
 from ..core import poses, tracks
 from ..core.poses import Stance
-from . import access, compat, constraints, fcurves
+from . import access, compat, constraints, fcurves, undoing
 from .spaces import Ground
 
 # A power of two, so that key times stay exact, that fits the constraint's range of frames.
@@ -28,23 +28,33 @@ class Table:
     draft: bool
 
 
-def provide(ground: Ground, table: Table, walkers: list[Object]) -> None:
+def provide(ground: Ground, table: Table, walkers: list[Any]) -> None:
     """Gives these walkers' Walk constraints the table, never changing one that others still use."""
     name = access.digest(ground.fingerprint, table)
-    parts = [constraints.find(obj, "Walk") for obj in walkers]
+    parts = [constraints.find(walker.id_data, "Walk") for walker in walkers]
     held = [part.action for part in parts if part.action]
     action = next((each for each in bpy.data.actions if _is_table(each, name)), None)
     if action is None:
         mine = held and _is_table(held[0]) and held[0].users == held.count(held[0])
         action = held[0] if mine else compat.new_object_action(".Splinewalk Table")
+        if not mine:
+            undoing.note_new(action)
         _fill(action, ground, table)
         action[_KEY] = name
     for part in parts:
         if part.action != action:
             compat.assign_action(part, action)
             part.frame_start, part.frame_end = 0, _LAST_FRAME
+    for walker in walkers:
+        walker.table = name
     for old in set(held):
         discard(old)
+
+
+def is_in_place(walker: Any) -> bool:
+    """Undo may restore a walker and its table separately."""
+    action = constraints.find(walker.id_data, "Walk").action
+    return bool(action and action.get(_KEY) == walker.table)
 
 
 def discard(action: Action | None) -> None:

@@ -34,7 +34,7 @@ def make_real(obj: Object) -> list[Object]:
     rows = list(zip(*(each.tolist() for each in columns), strict=True))
     made = []
     for number, (item, position, rotation, scale) in enumerate(with_progress(rows)):
-        copy = _duplicate(pieces[item], collection, f"{obj.name} {number + 1:0{len(str(count))}}")
+        copy = _duplicate(pieces[item], collection, f"{number + 1:0{len(str(count))}}")
         # Scale is set apart, because a matrix cannot tell which axis was mirrored.
         copy.matrix_basis = to_world @ Matrix.LocRotScale(position, Quaternion(rotation), None)
         copy.scale = scale
@@ -44,8 +44,9 @@ def make_real(obj: Object) -> list[Object]:
     return made
 
 
-def _duplicate(piece: Piece, collection: Collection, name: str) -> Object:
+def _duplicate(piece: Piece, collection: Collection, number: str) -> Object:
     source = piece.source
+    name = f"{source.name[:50]} {number}"
     root: Any
     if isinstance(source, Collection):
         root = bpy.data.objects.new(name, None)

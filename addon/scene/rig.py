@@ -30,13 +30,14 @@ def parts(plan: Plan, ground: Ground) -> list[str]:
     return [part for part, needed in wanted.items() if needed]
 
 
-def is_whole(obj: Any, plan: Plan, ground: Ground) -> bool:
+def is_whole(walker: Any, plan: Plan, ground: Ground) -> bool:
     """False if the user has taken a piece away, as Clear Animation Data does the drivers."""
+    obj = walker.id_data
     drivers = obj.animation_data.drivers if obj.animation_data else ()
     ours = sum("splinewalk" in curve.data_path.lower() for curve in drivers)
     return bool(
         constraints.present(obj) == parts(plan, ground)
-        and constraints.find(obj, "Walk").action
+        and pose_tables.is_in_place(walker)
         and DISTANCE in obj
         and ours >= 2 + bool(plan.banking)
     )

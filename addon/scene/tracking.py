@@ -8,7 +8,19 @@ import numpy as np
 from bpy.app.handlers import persistent
 from bpy.types import Curve, Depsgraph, Object, Scene
 
-from . import access, convoys, decorators, native, paths, plans, spaces, status, updates, walkers
+from . import (
+    access,
+    convoys,
+    decorators,
+    native,
+    paths,
+    plans,
+    spaces,
+    status,
+    undoing,
+    updates,
+    walkers,
+)
 
 _MOST_CHECKED = 32
 
@@ -144,8 +156,23 @@ def _forget_all() -> None:
 
 
 @persistent
-def _on_new_data(*_: Any) -> None:
-    """After a file is opened, or undo or redo has replaced its data."""
+def _on_load(*_: Any) -> None:
+    undoing.forget_all()
+    _start_afresh()
+
+
+@persistent
+def _before_undo(*_: Any) -> None:
+    undoing.before_step()
+
+
+@persistent
+def _after_undo(*_: Any) -> None:
+    undoing.after_step()
+    _start_afresh()
+
+
+def _start_afresh() -> None:
     _forget_all()
     for scene in bpy.data.scenes:
         _differs(scene.session_uid, _scene_state(scene))
@@ -159,9 +186,11 @@ def _on_save(*_: Any) -> None:
 
 _HANDLERS = (
     ("depsgraph_update_post", on_update),
-    ("load_post", _on_new_data),
-    ("undo_post", _on_new_data),
-    ("redo_post", _on_new_data),
+    ("load_post", _on_load),
+    ("undo_pre", _before_undo),
+    ("redo_pre", _before_undo),
+    ("undo_post", _after_undo),
+    ("redo_post", _after_undo),
     ("animation_playback_pre", _on_play),
     ("save_pre", _on_save),
 )
@@ -171,13 +200,14 @@ def register() -> None:
     for name, handler in _HANDLERS:
         getattr(bpy.app.handlers, name).append(handler)
     # The open file cannot be read while an extension is being enabled.
-    bpy.app.timers.register(_on_new_data)
+    bpy.app.timers.register(_start_afresh)
 
 
 def unregister() -> None:
-    for timer in (_on_new_data, _finish_when_released, _look_while_playing):
+    for timer in (_start_afresh, _finish_when_released, _look_while_playing):
         if bpy.app.timers.is_registered(timer):
             bpy.app.timers.unregister(timer)
     for name, handler in _HANDLERS:
         getattr(bpy.app.handlers, name).remove(handler)
+    undoing.forget_all()
     _forget_all()

@@ -1,5 +1,6 @@
 """Carries a change to a spline through to its walkers and decorators."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from time import perf_counter
 from typing import Any
@@ -9,7 +10,7 @@ from bpy.types import Object
 
 from ..core import Spline, SplineError
 from ..core.arrays import Array
-from . import access, convoys, decorators, links, paths, spaces, status, walkers
+from . import access, convoys, decorators, links, paths, spaces, status, undoing, walkers
 
 # Followers that took longer than this wait for the end of a drag, so that the curve keeps up.
 _LIVE_SECONDS = 0.04
@@ -103,15 +104,17 @@ def refresh_everything() -> None:
 
 def _let_go_of_deleted() -> None:
     """Our pointers would keep a deleted path, target or leader in the file for ever."""
-    pointers = [
-        (each, name, getattr(each, name))
-        for each in (*access.all_walkers(), *access.all_decorators())
-        for name in ("path", "target", "leader")
-        if getattr(each, name, None) and not access.locked_message(each)
-    ]
-    deleted = {obj for obj in {obj for _, _, obj in pointers} if access.is_deleted(obj)}
+    holders: defaultdict[tuple[Object, str], list[Any]] = defaultdict(list)
+    for settings in (*access.all_walkers(), *access.all_decorators()):
+        for name in ("path", "target", "leader"):
+            if (obj := getattr(settings, name, None)) and not access.locked_message(settings):
+                holders[obj, name].append(settings)
     with status.held():
-        for settings, name, obj in pointers:
-            if obj in deleted:
-                setattr(settings, name, None)
+        for (obj, name), groups in holders.items():
+            if access.is_deleted(obj):
+                fields = ("leader", "place", "led_by") if name == "leader" else (name,)
+                with undoing.letting_go(obj, groups, fields):
+                    for settings in groups:
+                        setattr(settings, name, None)
+                    convoys.hand_over()
         convoys.hand_over()

@@ -157,6 +157,7 @@ class WalkerSettings(FollowerSettings, bpy.types.PropertyGroup):
         poll=lambda self, obj: obj != self.id_data and bool(access.walker_of(obj)),
         update=_leader_changed,
     )
+    table: StringProperty(description="Names its table of poses", options={"HIDDEN"})
     led_by: StringProperty(
         description="Names its leader, should that be deleted", options={"HIDDEN"}
     )

@@ -70,7 +70,7 @@ def _refresh_on(path: Object | None, group: list[Any], draft: bool) -> None:
             status.report(walker.id_data, "WALKER", message)
         return
     ground, lengths = None, {}
-    tables: defaultdict[pose_tables.Table, list[Object]] = defaultdict(list)
+    tables: defaultdict[pose_tables.Table, list[Any]] = defaultdict(list)
     for walker in group:
         obj, head = walker.id_data, plans.head_of(walker)
         try:
@@ -80,7 +80,7 @@ def _refresh_on(path: Object | None, group: list[Any], draft: bool) -> None:
                 lengths[head.id_data] = convoys.length(head)
             plan = _plan(walker, lengths[head.id_data])
             signature = access.digest(ground.fingerprint, plan, draft)
-            is_current = signature == walker.signature and rig.is_whole(obj, plan, ground)
+            is_current = signature == walker.signature and rig.is_whole(walker, plan, ground)
             journey = None if is_current else plans.journey(walker, plan, ground)
         except SplineError as error:
             status.report(obj, "WALKER", str(error))
@@ -89,11 +89,11 @@ def _refresh_on(path: Object | None, group: list[Any], draft: bool) -> None:
         rig.point_at(obj, usable, walker.target, plan, ground)
         if journey:
             rig.drive(obj, plan, journey)
-            tables[rig.table(plan, journey, ground, draft)].append(obj)
+            tables[rig.table(plan, journey, ground, draft)].append(walker)
             walker.signature, walker.stretch = signature, ground.stretch.ravel().tolist()
-    for table, objects in tables.items():
+    for table, users in tables.items():
         assert ground
-        pose_tables.provide(ground, table, objects)
+        pose_tables.provide(ground, table, users)
 
 
 def release(walker: Any) -> None:
@@ -118,7 +118,12 @@ def add(objects: Sequence[Object], path: Object, **values: Any) -> None:
             for place, obj in enumerate(objects):
                 leader = objects[0] if place else None
                 start_frame = access.scene_of(obj).frame_start
-                given = {"start_frame": start_frame, "leader": leader, "place": place or 1}
+                given: dict[str, Any] = {
+                    "start_frame": start_frame,
+                    "leader": leader,
+                    "place": place or 1,
+                }
+                given["name"] = "Walker"  # The animation editors show it beside its channels.
                 _restore(obj, given | values | {"path": path, "version": access.FORMAT_VERSION})
             for obj in objects:
                 course_of(access.walker_of(obj))
@@ -131,7 +136,7 @@ def add(objects: Sequence[Object], path: Object, **values: Any) -> None:
 
 def _settable(walker: Any) -> list[str]:
     fields = (each.identifier for each in walker.bl_rna.properties if not each.is_readonly)
-    return [name for name in fields if name not in ("signature", "stretch")]
+    return [name for name in fields if name not in ("signature", "stretch", "table")]
 
 
 def _snapshot(obj: Object) -> dict[str, Any]:

@@ -37,11 +37,21 @@ def _draw_source(layout: Any, item: Any) -> None:
         layout.prop(item, "collection")
 
 
+def _draw_parts(layout: Any, decorator: Any, name: str, *labels: str) -> None:
+    column = layout.column(align=True)
+    for index, label in enumerate(labels):
+        column.prop(decorator, name, index=index, text=label)
+
+
 def draw(layout: Any, context: Any) -> None:
     obj = context.active_object
     decorator = obj.splinewalk.decorator
     message(layout, status.problem(obj, "DECORATOR"))
     draw_path_notes(layout, decorator.path)
+    if not decorator.enabled:
+        message(layout, "Switched off, as after Make Real. Tick Decorator to place copies", "INFO")
+    elif not decorator.items:
+        message(layout, "Press + to add an object or a collection to copy", "INFO")
     layout.enabled = not access.locked_message(decorator)
     fields(layout, decorator, "path")
     row = layout.row()
@@ -81,7 +91,10 @@ def draw(layout: Any, context: Any) -> None:
         fields(body, decorator, "sideways", "upward", "both_sides")
         fields(body, decorator, "turn_other_side", active=decorator.both_sides)
     if body := section(layout, "Random", "decorator"):
-        fields(body, decorator, "order", "seed", "random_offset", "random_rotation", "random_scale")
+        fields(body, decorator, "order", "seed")
+        _draw_parts(body, decorator, "random_offset", "Along", "Sideways", "Upward")
+        fields(body, decorator, "random_rotation")
+        _draw_parts(body, decorator, "random_scale", "Scale Min", "Max")
     column = layout.column(align=True)
     column.operator("splinewalk.make_real", icon="DUPLICATE")
     column.operator("splinewalk.remove_decorator", icon="X")

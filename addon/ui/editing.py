@@ -70,9 +70,17 @@ class SPLINEWALK_OT_delete_knots(Edit):
     bl_label = "Delete Knots"
     needs_selection = True
 
+    def invoke(self, context: Any, event: Any) -> Any:
+        target = subject.editable(context)
+        if target and event.type in ("X", "DEL") and selection.knots(target.reading).all():
+            return {"PASS_THROUGH"}  # Blender then offers to delete the object.
+        return self.execute(context)
+
     def edited(self, target: Subject) -> Spline:
         selected = target.reading.selected
         knots = selected[:, KNOT] if selected[:, KNOT].any() else selection.knots(target.reading)
+        if (~knots).sum() < 2:
+            raise SplineError("A spline needs at least 2 knots. To delete it all, press A, then X")
         return Spline(editing.delete(target.spline.shape, knots))
 
 
@@ -95,7 +103,6 @@ class SPLINEWALK_OT_set_mode(Edit):
 
     bl_idname = "splinewalk.set_mode"
     bl_label = "Set Mode"
-    bl_property = "mode"
     needs_selection = True
 
     mode: EnumProperty(name="Mode", description="How the handles are tied", items=MODE_ITEMS)

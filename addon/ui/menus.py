@@ -113,7 +113,9 @@ def _export_entry(self: Any, context: Any) -> None:
 def _key_hints(self: Any, context: Any) -> None:
     if not tool.is_active(context) or context.window.modal_operators:
         return
-    text = "Click: Draw a Spline" if not context.selected_objects else "Ctrl Click: Draw a Spline"
+    text = (
+        "Click: Draw a Spline" if selecting.starts_drawing(context) else "Ctrl Click: Draw a Spline"
+    )
     if subject.editable(context):
         text = (
             "Ctrl Click: Extend    Double Click: Insert    G R S: Transform    V: Mode    X: Delete"

@@ -53,7 +53,7 @@ def draw_scene() -> None:
     walker = access.walker_of(context.active_object)
     if switches.show_marks and walker and walker.signature and context.active_object.select_get():
         _draw_marks(walker, style, scale)
-    if tool.is_active(context):
+    if tool.is_active(context) and (subjects or context.window.modal_operators):
         _draw_hints(style, scale)
     gpu.state.blend_set("NONE")
 
@@ -76,7 +76,7 @@ def _draw_spline(
         lambda: brushes.line_batch(figures.curve_points(world, counts), connected=True),
     )
     # The dark edge keeps a white curve visible on a light background.
-    brushes.draw_lines(curve, _BLACK, (style.curve_width + 2) * scale, alpha=0.45)
+    brushes.draw_lines(curve, _BLACK, (style.curve_width + 2) * scale, alpha=0.75)
     lines("handles", None, lambda: figures.handle_lines(shown.shown), style.handle_color)
     if switches.lines != "NONE":
         velocity = switches.lines == "VELOCITY"

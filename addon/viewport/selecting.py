@@ -7,7 +7,8 @@ import numpy as np
 from bpy.props import BoolProperty, BoolVectorProperty, EnumProperty
 
 from ..core.arrays import Array
-from ..scene import selection
+from ..scene import access, selection
+from ..scene.surface import Surface
 from . import picking, subject
 from .dragging import Drag
 from .hints import hints
@@ -36,6 +37,26 @@ def curve_under(context: Any, mouse: Array) -> float | None:
     return (
         picking.curve_at(edited.world, View.of(context), mouse, pick_radius()) if edited else None
     )
+
+
+def _other_spline_under(context: Any, mouse: Array) -> Any:
+    """Blender's own picking loses a curve that lies on a surface, where paths so often do."""
+    view = View.of(context)
+    origin, direction = view.ray(mouse)
+    ground = Surface(None).hit(origin, direction)
+    furthest = np.inf if ground is None else (np.array(ground) - origin) @ direction
+    for each in filter(None, map(subject.of, context.selectable_objects)):
+        if (t := picking.curve_at(each.world, view, mouse, pick_radius() / 2)) is not None:
+            place = each.world.position(t)
+            allowance = 2 * np.linalg.norm(view.on_plane(mouse + pick_radius(), place) - place)
+            if (place - origin) @ direction <= furthest + allowance:
+                return each.obj
+    return None
+
+
+def starts_drawing(context: Any) -> bool:
+    """Whether a plain click draws. Once there is a spline, a click on nothing just deselects."""
+    return not (context.selected_objects or any(map(access.spline_of, context.visible_objects)))
 
 
 def _extend_instead() -> set[str]:
@@ -165,6 +186,12 @@ class SPLINEWALK_OT_select(Gesture):
     def _click_elsewhere(self, context: Any, edited: Subject | None, mouse: Array) -> set[str]:
         """Another object if there is one; else it clears the points, or the objects, or draws."""
         on_curve = curve_under(context, mouse) is not None
+        if not on_curve and (other := _other_spline_under(context, mouse)):
+            if not self.extend:
+                bpy.ops.object.select_all(action="DESELECT")
+            other.select_set(True)
+            context.view_layer.objects.active = other
+            return {"FINISHED"}
         location = mouse.astype(int).tolist()
         select_object: Any = bpy.ops.view3d.select
         if not on_curve and "FINISHED" in select_object(location=location, toggle=self.extend):
@@ -173,7 +200,7 @@ class SPLINEWALK_OT_select(Gesture):
             return {"CANCELLED"}
         if edited and (on_curve or edited.reading.selected.any()):
             selection.select(edited.obj.data, np.zeros_like(edited.reading.selected))
-        elif context.selected_objects:
+        elif not starts_drawing(context):
             bpy.ops.object.select_all(action="DESELECT")
         else:
             return _extend_instead()

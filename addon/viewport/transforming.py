@@ -3,8 +3,9 @@
 from typing import Any
 
 import numpy as np
-from bpy.props import EnumProperty, FloatVectorProperty
+from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty
 
+from ..core.arrays import norm, unit
 from ..scene import updates
 from . import figures, subject
 from .dragging import Drag
@@ -18,6 +19,7 @@ _MODES = (
     ("SCALE", "Scale", "Scale the selected control points"),
     ("ROLL", "Roll", "Twist the path at the selected knots"),
 )
+_FIELDS = {"MOVE": ["offset"], "ROTATE": ["angle", "axis"], "SCALE": ["scale"], "ROLL": ["angle"]}
 
 
 class SPLINEWALK_OT_transform(Gesture, SplineCommand):
@@ -29,14 +31,28 @@ class SPLINEWALK_OT_transform(Gesture, SplineCommand):
     needs_selection = True
 
     mode: EnumProperty(name="Mode", description="What to do", items=_MODES, options={"HIDDEN"})
-    value: FloatVectorProperty(
-        name="Value",
-        description="An offset, factors or a rotation vector in radians; for Roll, the angle first",
+    offset: FloatVectorProperty(
+        name="Move", description="How far to move", subtype="TRANSLATION", options={"SKIP_SAVE"}
+    )
+    angle: FloatProperty(
+        name="Angle", description="How far to turn or roll", subtype="ANGLE", options={"SKIP_SAVE"}
+    )
+    axis: FloatVectorProperty(
+        name="Axis",
+        description="What to turn about",
+        default=(0, 0, 1),
+        subtype="XYZ",
+        options={"SKIP_SAVE"},
+    )
+    scale: FloatVectorProperty(
+        name="Scale",
+        description="How much to scale",
+        default=(1, 1, 1),
         subtype="XYZ",
         options={"SKIP_SAVE"},
     )
     axes: FloatVectorProperty(
-        description="The X, Y and Z that the value is measured along",
+        description="The X, Y and Z that the amounts are measured along",
         size=9,
         default=(1, 0, 0, 0, 1, 0, 0, 0, 1),
         options={"HIDDEN", "SKIP_SAVE"},
@@ -46,12 +62,28 @@ class SPLINEWALK_OT_transform(Gesture, SplineCommand):
     def description(cls, context: Any, properties: Any) -> str:
         return next(text for mode, _, text in _MODES if mode == properties.mode)
 
+    def draw(self, context: Any) -> None:
+        self.layout.use_property_split, self.layout.use_property_decorate = True, False
+        for name in _FIELDS[self.mode]:
+            self.layout.prop(self, name)
+
     def run(self, context: Any) -> None:
         edited = subject.require(context)
         transform = Transform(context, edited, self.mode)
-        if self.properties.is_property_set("value"):
-            result = transform.apply(np.array(self.value), np.reshape(self.axes, (3, 3)))
-            updates.edit(edited.obj.data, result, transform.selected)
+        value = np.resize(getattr(self, _FIELDS[self.mode][0]), 3)
+        if self.mode == "ROTATE":
+            value = value * unit(np.array(self.axis))
+        result = transform.apply(value, np.reshape(self.axes, (3, 3)))
+        updates.edit(edited.obj.data, result, transform.selected)
+
+    def _record(self, drag: Drag) -> None:
+        """For the Adjust Last Operation panel, and for repeating."""
+        self.mode, self.axes = drag.mode, drag.axes.ravel()
+        if drag.mode in ("MOVE", "SCALE"):
+            setattr(self, _FIELDS[drag.mode][0], drag.value)
+        elif drag.value.any():
+            self.angle = np.copysign(norm(drag.value), drag.value.sum())
+            self.axis = drag.value / self.angle + 0.0
 
     def begin(self, context: Any, event: Any) -> set[str]:
         self._drag = Drag(context, subject.require(context), self.mode, mouse_of(event))
@@ -62,8 +94,7 @@ class SPLINEWALK_OT_transform(Gesture, SplineCommand):
         if pressed in ("ESC", "RIGHTMOUSE"):
             return {"CANCELLED"}
         if pressed in ("LEFTMOUSE", "RET", "NUMPAD_ENTER", "SPACE"):
-            drag = self._drag
-            self.mode, self.value, self.axes = drag.mode, drag.value, drag.axes.ravel()
+            self._record(self._drag)
             return {"FINISHED"}
         self._drag.step(context, event)
         return {"RUNNING_MODAL"}

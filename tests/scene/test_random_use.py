@@ -86,7 +86,9 @@ class User:
         self.path()
         own.transform(
             mode=self.rng.choice(["MOVE", "ROTATE", "SCALE", "ROLL"]),
-            value=self.triple(0.5, 1, 1.5),
+            offset=self.triple(0, 1),
+            angle=0.5,
+            scale=self.triple(0.5, 1.5),
         )
 
     def do_spline_setting(self):

@@ -104,7 +104,7 @@ def test_undo_and_redo_through_every_operator(ui):
     script = [
         ("Car Spline", "add_walker", {}),
         ("Post Spline", "add_decorator", {}),
-        ("Spline", "transform", {"mode": "MOVE", "value": (0, -1, 0)}),
+        ("Spline", "transform", {"mode": "MOVE", "offset": (0, -1, 0)}),
         ("Spline", "set_mode", {"mode": "MIRRORED"}),
         ("Spline", "smooth", {}),
         ("Spline", "set_logical_length", {"curve": 0, "length": 9}),
@@ -202,3 +202,19 @@ def test_native_edits_made_during_playback_are_followed(ui):
         yield 0.6
         assert len(copies()) == int(factor * bent().length) + 1
     yield from ui.key("SPACE")
+
+
+def test_deleting_the_path_and_undoing_that(ui):
+    yield from edit(ui, bent())
+    api.add_walker(cube(ui, size=0.2), named(), duration=1)
+    api.add_decorator(named(), [cube(ui, "Post", size=0.1)], frequency=2)
+    choose(named())
+    bpy.context.scene.frame_set(99)
+    yield from ui.checkpoint()
+    yield from ui.key("A")
+    yield from ui.key("DEL")
+    assert "deleted" in api.problems(named("Cube"))[0]
+    for _ in range(2):
+        yield from ui.undo()
+        near([named("Cube").matrix_world.translation, copies()[1]], [(5, 2, 0)] * 2, 1e-4)
+        assert not api.problems(named("Decorator"))

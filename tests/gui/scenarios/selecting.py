@@ -104,3 +104,15 @@ def test_frame_selected(ui):
     yield from ui.key("NUMPAD_PERIOD")
     near(ui.space.region_3d.view_location, (4, 0.5, 0), 1e-5)
     assert 400 < ui.pixel((5, 2, 0))[1] - ui.pixel((3, -1, 0))[1] < ui.region().height
+
+
+def test_a_spline_on_the_ground_can_be_clicked_but_not_one_beneath_it(ui):
+    cube(ui, "Ground", size=20, location=(0, 0, -10))
+    api.create(Spline.line([(0, -2.5, 0), (5, -2.5, 0)]), "Other")
+    api.create(Spline.line([(0, 2.5, -2), (5, 2.5, -2)]), "Buried")
+    yield from edit(ui, bent())
+    for angles in ((), (60, 0, 20)):
+        yield from ui.look((2.5, 0, 0), 12, angles)
+        for place, name in (((2, -2.5, 0), "Other"), ((2, 2.5, -2), "Ground")):
+            yield from ui.click(place)
+            assert [obj.name for obj in bpy.context.view_layer.objects.selected] == [name]

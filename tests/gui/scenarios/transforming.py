@@ -118,6 +118,10 @@ def test_rotate_scale_and_roll(ui):
     near(points()[2:5], [(3, -2, 0), (3, -1, 0), (3, 0, 0)], 1e-5)
     yield from typed(ui, "rx90")
     near(points()[4], (3, -1, 1), 1e-5)
+    yield from ui.key("R", shift=True)
+    near(points()[4], (3, -2, 0), 1e-5)
+    assert abs(bpy.context.window_manager.operators[-1].angle - np.pi / 2) < 1e-6
+    yield from ui.undo()
     yield from typed(ui, "s2")
     near(points()[4], (3, -1, 2), 1e-5)
     yield from ui.key("S")

@@ -1,0 +1,89 @@
+"""Undo after Blender's own operators, whose steps are saved before Splinewalk hears of them."""
+
+import random
+
+import bpy
+import pytest
+from numpy.testing import assert_allclose
+from oracle import check_scene
+from samples import random_spline
+from splinewalk import api
+from splinewalk.scene import access
+from staging import box, copy_places, empty, matrix_at, select
+
+objects = bpy.ops.object
+
+
+@pytest.fixture(autouse=True)
+def set_(scene):
+    path = api.create(random_spline(1))
+    api.add_convoy([empty(f"Car {n}") for n in range(3)], path, gap=1, duration=9)
+    api.add_decorator(path, [box("Post"), box("Lamp")], frequency=2)
+    marks = [empty(f"Mark {n}", location=(3 * n, n % 2, 0)) for n in range(4)]
+    api.add_walker(empty("Watcher"), api.from_objects(marks, name="Tied"), target=empty("Target"))
+    bpy.ops.ed.undo_push()
+
+
+def outcome():
+    shown = {}
+    for obj in bpy.context.scene.objects:
+        if access.walker_of(obj):
+            shown[obj.name] = matrix_at(obj, 40)
+        elif access.decorator_of(obj):
+            shown[obj.name] = copy_places(obj)
+        elif access.spline_of(obj):
+            shown[obj.name] = api.read(obj, world=True).points
+    return shown
+
+
+def assert_same(found, expected):
+    assert found.keys() == expected.keys()
+    for name, values in expected.items():
+        assert_allclose(found[name], values, atol=1e-4, err_msg=name)
+
+
+@pytest.mark.parametrize(
+    "name", ["Spline", "Post", "Car 0", "Car 2", "Mark 1", "Target", "Decorator"]
+)
+def test_undoing_a_deletion_brings_every_tie_back(name):
+    select(bpy.data.objects[name])
+    before = outcome()
+    bpy.ops.ed.undo_push()
+    objects.delete("EXEC_DEFAULT", True)
+    after = outcome()
+    for _ in range(2):
+        bpy.ops.ed.undo()
+        assert_same(outcome(), before)
+        assert not any(map(api.problems, bpy.data.objects))
+        bpy.ops.ed.redo()
+        assert_same(outcome(), after)
+    bpy.ops.ed.undo()
+    bpy.ops.ed.undo()
+    assert_same(outcome(), before)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_operators_undo_and_redo_exactly(seed):
+    rng, history, now = random.Random(seed), [outcome()], 0
+    operations = [
+        lambda: objects.delete("EXEC_DEFAULT", True),
+        lambda: objects.duplicate("EXEC_DEFAULT", True, linked=rng.random() < 0.5),
+        lambda: objects.randomize_transform("EXEC_DEFAULT", True, scale=(2, 2, 2), loc=(2, 2, 0)),
+        lambda: objects.scale_clear("EXEC_DEFAULT", True),
+        lambda: objects.constraints_clear() and bpy.ops.ed.undo_push(),
+    ]
+    for _ in range(40):
+        roll, present = rng.random(), sorted(bpy.context.scene.objects, key=lambda obj: obj.name)
+        if roll < 0.35 and now:
+            bpy.ops.ed.undo()
+            now -= 1
+        elif roll < 0.6 and now + 1 < len(history):
+            bpy.ops.ed.redo()
+            now += 1
+        else:
+            select(*rng.sample(present, min(len(present), 2)))
+            assert rng.choice(operations)() == {"FINISHED"}
+            history[now + 1 :] = [outcome()]
+            now += 1
+        assert_same(outcome(), history[now])
+        check_scene()
