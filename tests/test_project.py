@@ -81,6 +81,7 @@ def test_python_samples_run(scene, page, tmp_path, monkeypatch):
     assert bpy.data.objects and not any(map(api.problems, bpy.data.objects))
 
 
+@pytest.mark.outside_reader
 def test_the_runtime_sample_gives_position_and_tangent(scene, tmp_path):
     path = api.create(random_spline(1, "CATMULL_ROM"))
     api.export_file([path], tmp_path / "path.json")

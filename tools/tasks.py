@@ -67,7 +67,8 @@ def test(*arguments: str) -> None:
     packages = environment.packages_for(blender) if blender else ""
     with tempfile.TemporaryDirectory() as profile:
         script = ROOT / "tools/run_pytest.py"
-        in_blender(script, *arguments, TEST_PACKAGES=packages, BLENDER_USER_RESOURCES=profile)
+        scratch = {"BLENDER_USER_RESOURCES": profile, "TMPDIR": profile}
+        in_blender(script, *arguments, TEST_PACKAGES=packages, **scratch)
 
 
 def _under_xvfb(*command: object) -> None:

@@ -76,16 +76,21 @@ class Layout:
         draws = np.array([self.random(copy, side, channel + axis) for axis in range(3)])
         return (2 * draws - 1) * np.array(ranges)[:, None]
 
+    def shares(self) -> Array:
+        """How much of the time each listed item is chosen."""
+        weights = np.array([item.weight if self.order == "RANDOM" else 1.0 for item in self.items])
+        if not weights.any():
+            raise SplineError("Every item has a weight of zero, so none can be picked")
+        return weights / weights.sum()
+
     def choose(self, count: int, side: int, reaches_end: bool = True) -> Array:
         """Each copy's item number."""
         copy = np.arange(count)
         if self.order == "SEQUENCE":
             chosen = (copy - (self.start_item is not None)) % len(self.items)
         else:
-            edges = running_total(np.array([item.weight for item in self.items]))
-            if not edges[-1] > 0:
-                raise SplineError("Every item has a weight of zero, so none can be picked")
-            chosen = span_of(edges, self.random(copy, side, 0) * edges[-1])
+            edges = running_total(self.shares())
+            chosen = span_of(edges, self.random(copy, side, 0))
         if self.end_item and reaches_end:
             chosen[-1:] = len(self.all_items) - 1
         if self.start_item:

@@ -125,10 +125,9 @@ def _end_to_end(spline: Spline, layout: Layout, begin: float, end: float, side: 
     shortest = lengths.min() * min(layout.random_scale) + layout.gap
     if not shortest > 0:
         raise checks.SplineError("The overlap or the random scale leaves an item with no length")
-    listed = lengths[: len(layout.items)]
-    weights = [item.weight for item in layout.items] if layout.order == "RANDOM" else None
-    layout.choose(0, side)
-    usual = np.average(listed, weights=weights) * np.mean(layout.random_scale) + layout.gap
+    usual = (
+        lengths[: len(layout.items)] @ layout.shares() * np.mean(layout.random_scale) + layout.gap
+    )
     layout.require_room(float(chain.length // usual))
 
     copy = np.arange(int(min(chain.length / shortest, 4 * chain.length / usual + 1000)) + 2)

@@ -141,7 +141,7 @@ def _read_curve(section: Section, version: int) -> Spline | None:
     shape.values["mode"][kinds.aligned(shape.slots, 1e-14)] = ALIGNED
 
     spline = Spline(shape)
-    curve, u = (each[: shape.knot_count] for each in godot_tilts.knot_places(spline))
+    curve, u = spline.cubics.locate(np.arange(shape.knot_count) / spline.curve_count)
     forward, _, up = spline.frames_on(curve, u)
     interval = section.number("bake_interval", 0.2)
     base = godot_tilts.untilted(spline, version, interval, curve, u)

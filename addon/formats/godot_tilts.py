@@ -59,11 +59,6 @@ def _projected(spline: Spline, interval: float, curve: Array, u: Array) -> Array
     return np.array(ups).T[:, span_of(joints, along + interval * (u == 0) * (curve > 0))]
 
 
-def knot_places(spline: Spline) -> tuple[Array, Array]:
-    """Curve and u of every knot; a loop's first comes again at its end."""
-    return spline.cubics.locate(np.linspace(0.0, 1.0, spline.curve_count + 1))
-
-
 def tilts(spline: Spline, version: int, interval: float) -> tuple[Array, Array]:
     """Each knot's tilt, and for each curve the worst angle by which Godot's up vector then errs."""
     count, steps = spline.curve_count, 8

@@ -10,7 +10,7 @@ from mathutils import Matrix
 
 from ..core import SplineError, placement
 from ..core.layout import Layout
-from . import access, constraints, instancer, items, paths, plans, spaces, status, undoing, walkers
+from . import access, constraints, instancer, items, paths, plans, spaces, status, undoing
 from .items import Piece, Source
 
 _PLAIN_FIELDS = [each.name for each in fields(Layout) if "item" not in each.name]
@@ -62,7 +62,7 @@ def _rebuild(decorator: Any) -> str | None:
         return "The decorator updates only while it is in Object Mode"
     status.hold_on_to([decorator.path])
     lost = _drop_deleted_items(decorator)
-    path = walkers.require_path(decorator, decorator.path)
+    path = spaces.require_path(decorator, decorator.path)
     ground = spaces.ground(path, [decorator])
     layout, pieces = read(decorator)
     signature = access.digest(ground.fingerprint, layout)

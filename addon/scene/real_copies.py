@@ -8,7 +8,7 @@ from bpy.types import Collection, Object
 from mathutils import Matrix, Quaternion
 
 from ..core import SplineError, placement
-from . import constraints, decorators, paths, rig, spaces, walkers
+from . import constraints, decorators, paths, rig, spaces
 from .items import Piece
 from .progress import with_progress
 
@@ -18,7 +18,7 @@ MOST_OBJECTS = 50_000
 def make_real(obj: Object) -> list[Object]:
     """Linked duplicates in a new collection, in path order. The decorator is switched off."""
     decorator = decorators.require(obj)
-    path = walkers.require_path(decorator, decorator.path)
+    path = spaces.require_path(decorator, decorator.path)
     ground = spaces.ground(path, [decorator])
     layout, pieces = decorators.read(decorator)
     copies = placement.place(ground.spline, layout)

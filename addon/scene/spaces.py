@@ -13,7 +13,7 @@ import numpy as np
 from bpy.types import FCurve, Object
 from mathutils import Matrix
 
-from ..core import Spline
+from ..core import Spline, SplineError
 from ..core.arrays import Array
 from . import access, compat, paths
 
@@ -179,3 +179,16 @@ def path_notes(path: Any) -> list[str]:
     if is_flat(world_matrix(path)):
         notes.append("The path is scaled flat, so its own animation is not followed")
     return notes
+
+
+def require_path(settings: Any, path: Object | None) -> Object:
+    """The path of a walker or a decorator, or the reason that it cannot be used."""
+    if path is None:
+        raise SplineError("There is no path; it may have been deleted. Choose one")
+    access.require_spline(path)
+    if settings.id_data in dependencies(path):
+        raise SplineError(
+            f"“{settings.id_data.name}” cannot follow “{path.name}”, whose own place depends on "
+            "it. Clear the path's parent or constraint"
+        )
+    return path

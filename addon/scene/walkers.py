@@ -17,23 +17,10 @@ def path_of(walker: Any) -> Any:
     return plans.head_of(walker).path
 
 
-def require_path(settings: Any, path: Object | None) -> Object:
-    """The path of a walker or a decorator, or the reason that it cannot be used."""
-    if path is None:
-        raise SplineError("There is no path; it may have been deleted. Choose one")
-    access.require_spline(path)
-    if settings.id_data in spaces.dependencies(path):
-        raise SplineError(
-            f"“{settings.id_data.name}” cannot follow “{path.name}”, whose own place depends on "
-            "it. Clear the path's parent or constraint"
-        )
-    return path
-
-
 def course_of(walker: Any) -> tuple[Object, Ground, Plan, Journey]:
     """A walker as the core sees it, or the reason that it cannot walk."""
     head = plans.head_of(walker)
-    path = require_path(walker, head.path)
+    path = spaces.require_path(walker, head.path)
     ground, plan = spaces.ground(path, [walker]), _plan(walker, convoys.length(head))
     return path, ground, plan, plans.journey(walker, plan, ground)
 
@@ -74,7 +61,7 @@ def _refresh_on(path: Object | None, group: list[Any], draft: bool) -> None:
     for walker in group:
         obj, head = walker.id_data, plans.head_of(walker)
         try:
-            usable = require_path(walker, path)
+            usable = spaces.require_path(walker, path)
             ground = ground or spaces.ground(usable, group)
             if head.id_data not in lengths:
                 lengths[head.id_data] = convoys.length(head)

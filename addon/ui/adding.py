@@ -7,8 +7,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty
 from ..core import Spline, SplineError
 from ..scene import conversion, links, paths, selection
 from ..scene.spline_settings import KIND_ITEMS
-from ..viewport import pen, tool
-from ..viewport.operator_base import Command
+from .object_mode import ObjectCommand, start_editing
 
 _WAVE = [(1, 0, 0), (2, 1, 0), (3, -1, 0), (4, 0, 0)]
 
@@ -24,18 +23,6 @@ def starter(kind: str) -> Spline:
     if kind == "WAYPOINTS":
         return Spline.waypoints([_WAVE[0], _WAVE[-1]], (1, 1, 0), 1.0)
     return Spline.catmull_rom(_WAVE).to_kind(kind)
-
-
-class ObjectCommand(Command):
-    @classmethod
-    def poll(cls, context: Any) -> bool:
-        cls.poll_message_set("This needs Object Mode")
-        return bool(context.mode == "OBJECT")
-
-
-def start_editing(context: Any, obj: Any) -> None:
-    pen.activate(context, obj)
-    tool.switch_to(context)
 
 
 class SPLINEWALK_OT_add(ObjectCommand):

@@ -5,9 +5,8 @@ from typing import Any
 from bpy.props import EnumProperty
 
 from ..scene import access, decorators, real_copies
-from ..viewport import pen
-from .adding import ObjectCommand
-from .walking import path_and_others
+from ..viewport import subject
+from .object_mode import ObjectCommand, path_and_others
 
 
 class SPLINEWALK_OT_add_decorator(ObjectCommand):
@@ -17,7 +16,7 @@ class SPLINEWALK_OT_add_decorator(ObjectCommand):
     bl_label = "Add Decorator"
 
     def run(self, context: Any) -> None:
-        pen.activate(context, decorators.add(*path_and_others(context)))
+        subject.activate(context, decorators.add(*path_and_others(context)))
 
 
 class DecoratorCommand(ObjectCommand):
@@ -39,7 +38,7 @@ class SPLINEWALK_OT_remove_decorator(DecoratorCommand):
         path = decorators.require(context.active_object).path
         decorators.remove(context.active_object)
         if path:
-            pen.activate(context, path)
+            subject.activate(context, path)
 
 
 class SPLINEWALK_OT_make_real(DecoratorCommand):

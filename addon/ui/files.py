@@ -12,7 +12,7 @@ from ..formats import FORMATS, ExportOptions, ImportOptions
 from ..scene import access, exchange, links
 from ..scene.spline_settings import KIND_ITEMS
 from ..viewport.operator_base import Command
-from .adding import ObjectCommand, start_editing
+from .object_mode import ObjectCommand, start_editing
 
 _READABLE = (".json", ".tres", ".tscn", ".csv", ".tsv", ".txt")
 _AXES = (

@@ -22,7 +22,10 @@ def draw(layout: Any, context: Any) -> None:
         )
     layout.enabled = not access.locked_message(walker)
     if head == walker:
-        fields(layout, walker, "path", "timing", walker.timing.lower())
+        fields(layout, walker, "path", "timing")
+        pace = layout.column()
+        pace.use_property_decorate = walker.timing != "DURATION"
+        pace.prop(walker, walker.timing.lower())
         if walker.timing == "DURATION":
             frames = walker.duration * access.frame_rate(context.scene)
             readout(layout, "", f"{round(frames, 1):g} frames")

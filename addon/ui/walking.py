@@ -6,23 +6,9 @@ from bpy.props import FloatProperty, IntProperty
 from bpy.types import Object
 
 from ..core import SplineError
-from ..scene import access, baking, links, spaces, walkers
-from ..viewport import pen
-from .adding import ObjectCommand
-
-
-def path_and_others(context: Any) -> tuple[Object, list[Object]]:
-    """The selected spline, and the other selected objects by name, less those that they carry."""
-    selected = context.selected_objects
-    splines = [obj for obj in selected if access.spline_of(obj)]
-    if not splines:
-        raise SplineError("Select a spline too: click the objects, then Shift-click the spline")
-    if len(splines) > 1 and context.active_object not in splines:
-        raise SplineError("Several splines are selected. Make the path the active one")
-    path = splines[0] if len(splines) == 1 else context.active_object
-    others = {obj for obj in selected if obj != path}
-    roots = [obj for obj in others if others.isdisjoint(spaces.lineage(obj.parent))]
-    return path, links.in_natural_order(roots)
+from ..scene import access, baking, markers, spaces, walkers
+from ..viewport import subject
+from .object_mode import ObjectCommand, path_and_others
 
 
 class SPLINEWALK_OT_add_walker(ObjectCommand):
@@ -50,7 +36,7 @@ class SPLINEWALK_OT_add_walker(ObjectCommand):
             roomy = 1.25 * max(max(obj.dimensions[:]) for obj in objects) or self.gap
             self.gap = min(roomy, spline.length / len(objects))
         walkers.add(objects, path, gap=self.gap, mode="LOOP" if spline.loop else "ONCE")
-        pen.activate(context, objects[0])
+        subject.activate(context, objects[0])
 
 
 class WalkerCommand(ObjectCommand):
@@ -112,7 +98,7 @@ class SPLINEWALK_OT_mark_arrivals(WalkerCommand):
     bl_label = "Mark Arrivals"
 
     def run(self, context: Any) -> None:
-        self.report({"INFO"}, f"Marked {baking.mark_arrivals(context.active_object)} arrivals")
+        self.report({"INFO"}, f"Marked {markers.mark_arrivals(context.active_object)} arrivals")
 
 
 CLASSES = (

@@ -28,8 +28,8 @@ class Drag:
     def __init__(
         self, context: Any, edited: Subject, mode: str, mouse: Array, free: Any = None
     ) -> None:
-        self._uid, self._transform = edited.obj.session_uid, Transform(context, edited, mode)
-        self._transforms = {each: Transform(context, edited, each) for each in _SWITCH.values()}
+        self._transforms = {each: Transform(context, edited, each) for each in transforms.MODES}
+        self._uid, self._transform = edited.obj.session_uid, self._transforms[mode]
         self._anchor = transforms.active_point(edited)
         own = context.scene.transform_orientation_slots[0].type
         self._orientations = [

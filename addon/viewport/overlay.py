@@ -68,7 +68,7 @@ def _draw_spline(
         brushes.draw_lines(batch, color, 1.25 * scale)
 
     counts = _keep(
-        (uid, region, "counts"), (world, view.key), lambda: figures.segment_counts(world, view)
+        (uid, region, "counts"), (world, view), lambda: figures.segment_counts(world, view)
     )
     curve = _keep(
         (uid, region, "curve"),
@@ -173,7 +173,7 @@ def draw_pixels() -> None:
 
 def _draw_labels(shown: Subject, view: View, of_curves: bool, scale: float) -> None:
     world, name = shown.world, (shown.obj.session_uid, "labels", of_curves)
-    pixels, numbers = _keep(name, (world, view.key), lambda: figures.labels(world, view, of_curves))
+    pixels, numbers = _keep(name, (world, view), lambda: figures.labels(world, view, of_curves))
     texts = map(look.length_text, world.curve_lengths[numbers]) if of_curves else map(str, numbers)
     for (x, y), text in zip(pixels.tolist(), texts, strict=True):
         blf.position(0, x + 10 * scale, y + 10 * scale, 0)

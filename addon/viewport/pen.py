@@ -17,15 +17,7 @@ from .subject import Subject
 from .view import View
 
 
-def activate(context: Any, obj: Any) -> None:
-    for other in context.selected_objects:
-        other.select_set(False)
-    if context.view_layer.objects.get(obj.name) == obj:
-        obj.select_set(True)
-        context.view_layer.objects.active = obj
-
-
-def starts_selected(edited: Subject) -> bool:
+def _starts_selected(edited: Subject) -> bool:
     """Whether it is the start that is to be extended."""
     knots = selection.knots(edited.reading)
     return bool(knots[0] and not knots[-1])
@@ -52,7 +44,7 @@ class Pen:
         self.is_new, self.closed = edited is None, False
         self._uid = edited.obj.session_uid if edited else None
         self._before = edited.reading if edited else None
-        self._at_start = bool(edited and starts_selected(edited))
+        self._at_start = bool(edited and _starts_selected(edited))
         self._surface = Surface(edited.obj if edited else None)
         # A new spline's knots, and the handle pulled out of each if one was.
         self._drawn: list[tuple[Array, Array | None]] = []
@@ -69,13 +61,14 @@ class Pen:
         hit = self._surface.hit(*view.ray(mouse))
         if hit is not None:
             return np.array(hit, np.float64)
-        # A new spline is drawn on the level, unless the view is too low to see that.
-        level = (
-            self.is_new
-            and abs(view.axes[2, 2]) > 0.2
-            and view.ray(mouse)[1][2] * view.axes[2, 2] < -0.02
-        )
-        return view.on_plane(mouse, self._knot, np.array([0.0, 0.0, 1.0]) if level else None)
+        return self._beside_knot(view, mouse)
+
+    def _beside_knot(self, view: View, mouse: Array) -> Array:
+        """A new spline is drawn on the level, unless the view is too low to see that."""
+        height = view.axes[2, 2]
+        meets_ground = abs(height) > 0.2 and view.ray(mouse)[1][2] * height < -0.02
+        level = np.array([0.0, 0.0, 1.0]) if self.is_new and meets_ground else None
+        return view.on_plane(mouse, self._knot, level)
 
     def _is_on_other_end(self, view: View, mouse: Array) -> bool:
         if self._uid is None:
@@ -111,8 +104,7 @@ class Pen:
         """Drags out the new knot's handles; for a kind that has none, drags the knot."""
         if self.closed:
             return
-        level = self.is_new and abs(view.axes[2, 2]) > 0.2
-        place = view.on_plane(mouse, self._knot, np.array([0.0, 0.0, 1.0]) if level else None)
+        place = self._beside_knot(view, mouse)
         if self.is_new:
             self._drawn[-1] = self._knot, place - self._knot
             self._rebuild(context)
@@ -157,7 +149,7 @@ class Pen:
         if self._uid is None:
             obj = paths.create(Spline(shape), "Spline")
             obj.location = knots[0]
-            activate(context, obj)
+            subject.activate(context, obj)
             self._uid = obj.session_uid
         curve = subject.by_uid(self._uid).obj.data
         updates.edit(curve, Spline(shape), selection.only(len(knots), -1))

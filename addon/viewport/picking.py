@@ -13,28 +13,15 @@ _SEGMENTS = 16
 _MOST_CURVES = 256
 
 
-class _SameView:
-    """Lets a cache tell that two View objects show the same thing."""
-
-    def __init__(self, view: View) -> None:
-        self.view = view
-
-    def __hash__(self) -> int:
-        return hash(self.view.key)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _SameView) and other.view.key == self.view.key
-
-
 @lru_cache(maxsize=8)
-def _points_on_screen(spline: Spline, seen: _SameView) -> tuple[Array, Array]:
+def _points_on_screen(spline: Spline, view: View) -> tuple[Array, Array]:
     slots = np.flatnonzero(spline.shape.editable())
-    return slots, seen.view.pixels(spline.shape.slots.reshape(-1, 3)[slots])
+    return slots, view.pixels(spline.shape.slots.reshape(-1, 3)[slots])
 
 
 @lru_cache(maxsize=8)
-def _curve_boxes(spline: Spline, seen: _SameView) -> tuple[Array, Array]:
-    a, b, c, d = seen.view.pixels(spline.control_points.transpose(1, 0, 2)).transpose(1, 0, 2)
+def _curve_boxes(spline: Spline, view: View) -> tuple[Array, Array]:
+    a, b, c, d = view.pixels(spline.control_points.transpose(1, 0, 2)).transpose(1, 0, 2)
     low = np.minimum(np.minimum(a, b), np.minimum(c, d))
     high = np.maximum(np.maximum(a, b), np.maximum(c, d))
     # A curve that reaches behind the viewer could be anywhere on screen.
@@ -44,7 +31,7 @@ def _curve_boxes(spline: Spline, seen: _SameView) -> tuple[Array, Array]:
 
 def points_at(spline: Spline, view: View, mouse: Array, radius: float) -> list[int]:
     """The nearest control point within radius and any stacked on it, knots first, as flat slots."""
-    slots, pixels = _points_on_screen(spline, _SameView(view))
+    slots, pixels = _points_on_screen(spline, view)
     squares = (pixels[0] - mouse[0]) ** 2 + (pixels[1] - mouse[1]) ** 2
     near = np.flatnonzero(squares <= radius**2)
     if not len(near):
@@ -55,7 +42,7 @@ def points_at(spline: Spline, view: View, mouse: Array, radius: float) -> list[i
 
 
 def points_in(spline: Spline, view: View, corner: Array, opposite: Array) -> Array:
-    slots, pixels = _points_on_screen(spline, _SameView(view))
+    slots, pixels = _points_on_screen(spline, view)
     low, high = np.minimum(corner, opposite)[:, None], np.maximum(corner, opposite)[:, None]
     inside = np.zeros((spline.shape.knot_count, 3), bool)
     inside.flat[slots[((pixels >= low) & (pixels <= high)).all(axis=0)]] = True
@@ -64,7 +51,7 @@ def points_in(spline: Spline, view: View, corner: Array, opposite: Array) -> Arr
 
 def curve_at(spline: Spline, view: View, mouse: Array, radius: float) -> float | None:
     """t of the spline's nearest point on screen, if that is within radius."""
-    low, high = _curve_boxes(spline, _SameView(view))
+    low, high = _curve_boxes(spline, view)
     at = mouse[:, None]
     curves = np.flatnonzero(((low - radius <= at) & (high + radius >= at)).all(axis=0))
     if not len(curves):

@@ -98,3 +98,11 @@ def require(context: Any) -> Subject:
     if not (found := editable(context)):
         raise SplineError("Select a spline that is local to this file")
     return found
+
+
+def activate(context: Any, obj: Any) -> None:
+    for other in context.selected_objects:
+        other.select_set(False)
+    if context.view_layer.objects.get(obj.name) == obj:
+        obj.select_set(True)
+        context.view_layer.objects.active = obj

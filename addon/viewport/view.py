@@ -24,8 +24,15 @@ class View:
         return cls(np.array(data.window_matrix, np.float64) @ eye, eye, region.width, region.height)
 
     @cached_property
-    def key(self) -> tuple[bytes, int, int]:
+    def _key(self) -> tuple[bytes, int, int]:
         return self.projection.tobytes(), self.width, self.height
+
+    # Two views that show the same are equal, which lets caches outlive one event.
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, View) and other._key == self._key
 
     @property
     def axes(self) -> Array:

@@ -224,6 +224,7 @@ func _init():
         ring(3.0, 8, plane=((1, 0, 0), (0, 0, 1)), roll=0.3),
     ],
 )
+@pytest.mark.outside_reader
 def test_the_real_godot_3_has_the_same_positions_and_up_vectors(tmp_path, spline):
     export(tmp_path / "a.tres", "GODOT", spline, godot_version=3, up_tolerance=np.radians(1))
     (tmp_path / "project.godot").write_text("config_version=4\n")
@@ -240,6 +241,7 @@ def test_the_real_godot_3_has_the_same_positions_and_up_vectors(tmp_path, spline
     assert np.abs(leaning).max() < 3 and degrees_between(ups, spline.frames(t)[..., 2]).max() < 10
 
 
+@pytest.mark.outside_reader
 def test_the_real_three_js_has_the_same_curves(tmp_path):
     spline = random_spline(5, "KOCHANEK_BARTELS", loop=True)
     export(tmp_path / "a.json", "THREE", spline)

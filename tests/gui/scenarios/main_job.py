@@ -1,4 +1,5 @@
 import tempfile
+from pathlib import Path
 
 import bpy
 import numpy as np
@@ -218,3 +219,15 @@ def test_deleting_the_path_and_undoing_that(ui):
         yield from ui.undo()
         near([named("Cube").matrix_world.translation, copies()[1]], [(5, 2, 0)] * 2, 1e-4)
         assert not api.problems(named("Decorator"))
+
+
+def test_a_dropped_file_is_imported(ui):
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "route.csv").write_text("x;y\n0;0\n1,5;2")
+        with ui.in_view():
+            bpy.ops.wm.drop_import_file(
+                "INVOKE_DEFAULT", directory=folder, files=[{"name": "route.csv"}]
+            )
+        yield from ui.settle()
+        yield from ui.key("RET")
+    near(api.read(named("route")).points, [(0, 0, 0), (1.5, 2, 0)], 0)
