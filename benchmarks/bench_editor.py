@@ -100,7 +100,7 @@ def hover():
 def drag():
     path = api.create(route(100))
     for number in range(10):
-        api.add_walker(empty(), path, duration=5 + number, mode="LOOP")
+        api.add_walker(car := empty(), path, duration=5 + number, mode="LOOP")
     api.add_decorator(path, [box()], frequency=1000)
     select_knots(path, 50)
     transform, steps = (
@@ -110,12 +110,17 @@ def drag():
 
     def job():
         moved = transform.apply(np.array([next(steps) / 50, 0, 0]), np.eye(3))
+        before = car.splinewalk.walker.signature
         updates.edit(path.data, moved, transform.selected, dragging=True)
         bpy.context.view_layer.update()
+        if car.splinewalk.walker.signature == before:
+            put_off.append(moved)
+            updates.finish_drags()
 
+    put_off = []
     (time,) = seconds(job, rounds=49)
     work = "Drag step and Blender's update: 100 knots, 10 walkers, 1,000 copies"
-    return Row(work, ms(time), "≤ 16 ms", time <= 0.016)
+    return Row(work, f"{ms(time)}, {50 - len(put_off)} of 50 steps live", "≤ 16 ms", time <= 0.016)
 
 
 def unrelated_update():

@@ -8,7 +8,7 @@ from .shape import ALIGNED, ARRIVING, FREE, LEAVING, Shape, through
 
 # A bend is a corner if it is sharp, or if it is a kink and the path is straight on either side.
 _SHARP, _KINK = np.radians([50.0, 15.0])
-_SAMPLES = 49
+_SAMPLES, _GLANCE = 49, 48
 
 
 def _fit_runs(
@@ -91,27 +91,36 @@ def fit(points: Array, tolerance: float, loop: bool) -> tuple[Shape, Array]:
     along = running_total(norm(np.diff(path)))
     onward, backward, corner = _directions(path, along, tolerance, loop)
 
-    low, high = np.array([0]), np.array([len(kept) - 1])
-    finished = []
+    low, high, in_full = np.array([0]), np.array([len(kept) - 1]), np.array([False])
+    corners, finished = np.append(np.flatnonzero(corner), len(kept)), []
     while len(low):
-        counts = high - low + 1
+        # A long run is tried on some of its points first, which keeps the whole fit linear.
+        sizes = high - low + 1
+        counts = np.where(in_full, sizes, np.minimum(sizes, _GLANCE))
         run, place = enumerate_runs(counts)
-        sample = low[run] + place
+        sample = low[run] + place * (sizes - 1)[run] // (counts - 1)[run]
         u = ratio(along[sample] - along[low][run], (along[high] - along[low])[run])
-        lengths, errors = _fit_runs(
-            path[:, sample], u, counts, onward[:, low], backward[:, high], 3
-        )
+        ends = onward[:, low], backward[:, high]
+        lengths, errors = _fit_runs(path[:, sample], u, counts, *ends, rounds=3)
         firsts = running_total(counts)[:-1]
-        worst = np.maximum.reduceat(errors, firsts)
-        good = (worst <= tolerance) | (counts == 2)
-        finished.append((low[good], lengths[:, good]))
-        # A corner is the best place to split. Long runs split near their middle to bound the work.
-        margin = np.where(counts > 200, counts // 4, 1)[run]
-        allowed = (place >= margin) & (place < counts[run] - margin)
-        score = np.where(allowed, errors + corner[sample] * worst[run], -1.0)
-        at_best = np.where(score == np.maximum.reduceat(score, firsts)[run], sample, 0)
-        middle = np.maximum.reduceat(at_best, firsts)[~good]
-        low, high = np.append(low[~good], middle), np.append(middle, high[~good])
+        good = (np.maximum.reduceat(errors, firsts) <= tolerance) | (sizes == 2)
+        done = good & (counts == sizes)
+        finished.append((low[done], lengths[:, done]))
+
+        # Split at a corner, or else at the worst point; for a long run, near its middle.
+        margin = np.where(sizes > _GLANCE, sizes // 4, 1)
+        allowed = (sample >= (low + margin)[run]) & (sample <= (high - margin)[run])
+        score = np.where(allowed, errors, -1.0)
+        at_worst = np.where(score == np.maximum.reduceat(score, firsts)[run], sample, 0)
+        between = np.searchsorted(corners, low, side="right") + np.searchsorted(corners, high) - 1
+        middle = corners[np.maximum(between, 0) // 2]
+        middle = np.where(
+            (low < middle) & (middle < high), middle, np.maximum.reduceat(at_worst, firsts)
+        )
+        again = good & ~done
+        low = np.concatenate([low[~good], middle[~good], low[again]])
+        high = np.concatenate([middle[~good], high[~good], high[again]])
+        in_full = np.arange(len(low)) >= 2 * (~good).sum()
 
     low, lengths = (np.concatenate(column, axis=-1) for column in zip(*finished, strict=True))
     lengths = lengths[:, np.argsort(low)]

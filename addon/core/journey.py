@@ -1,6 +1,6 @@
 """A walker's whole course in time, and the tracks that let Blender play it without Python."""
 
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +18,7 @@ _MOST_COURSES = 256
 Fitted = dict[float | None, tracks.Track]
 
 
-@dataclass(frozen=True)
-class Banking:
+class Banking(NamedTuple):
     amount: float
     limit: float
     gravity: float
@@ -117,8 +116,7 @@ class Course:
         return np.concatenate(jumps)
 
 
-@dataclass(frozen=True)
-class Journey:
+class Journey(NamedTuple):
     """One walker on a course, which it joins phase seconds in, and a distance behind."""
 
     course: Course
@@ -228,7 +226,7 @@ class Planner:
             else TimedMotion(clock, timing, begin, offset)
         )
         # Ticks count shares of a pass, so without pauses every tempo has the same tracks.
-        alike = timing if clock.pauses.any() else replace(timing, duration=1.0, speed=None)
+        alike = timing if clock.pauses.any() else timing._replace(duration=1.0, speed=None)
         fitted = self._fitted.setdefault((alike, rest), {})
         self._courses[timing, rest] = Course(
             self.spline, motion, timing.reverse, turn_around, fitted

@@ -1,6 +1,6 @@
 """One pass along a spline, in seconds: its easing, and its stops with their ramps."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,7 @@ EASES = {
 _RAMP = np.array([0.0, 0, 0, 1, -0.5])
 
 
-@dataclass(frozen=True)
-class Timing:
+class Timing(NamedTuple):
     """Set by speed if that is given, else by duration, which includes the pauses."""
 
     duration: float = 5.0

@@ -1,6 +1,6 @@
 """Where a walker stands and which way it faces, at any distance along a spline."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,7 @@ from .spline import Spline
 _HALF = tracks.TICKS // 2 - 1024
 
 
-@dataclass(frozen=True)
-class Stance:
+class Stance(NamedTuple):
     forward_axis: str = "-Y"
     up_axis: str = "Z"
     look_ahead: float = 0.0

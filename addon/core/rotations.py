@@ -1,5 +1,7 @@
 """Orientations. A batch of frames is (3, 3, n): forward, left and up, each a (3, n) vector."""
 
+from functools import cache
+
 import numpy as np
 
 from . import checks
@@ -13,6 +15,7 @@ def axis_vector(axis: str) -> Array:
     return np.eye(3)[position % 3] * (1 if position < 3 else -1)
 
 
+@cache
 def facing(forward_axis: str, up_axis: str) -> Array:
     """The matrix whose rows are an object's own forward, left and up."""
     forward, up = axis_vector(forward_axis), axis_vector(up_axis)

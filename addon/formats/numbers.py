@@ -12,6 +12,7 @@ from ..core.arrays import Array
 _PLAIN = re.compile(r"[-+]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE][-+]?\d++)?")
 # Thousands set apart by one mark, and perhaps decimals by another.
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*+(?:(?!\1)([.,])\d++)?")
+_DECIMAL_COMMA = re.compile(r",(?:\d{1,2}|\d{4,})$", re.MULTILINE)
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2012\u2013\u2014\u2212"), "-")
 _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity)|#[\w/]+[!?]?", re.IGNORECASE)
 
@@ -54,6 +55,10 @@ def parse(
     doubtful = separator != "," and _may_hold_thousands(joined, separator)
     if decimal != "COMMA" and not doubtful and not re.search("[_,]", joined):
         values = _as_python_reads_them(columns)
+    elif decimal != "POINT" and not re.search(r"[_.]", joined) and _DECIMAL_COMMA.search(joined):
+        values = _as_python_reads_them(
+            [[cell.replace(",", ".") for cell in each] for each in columns]
+        )
     if values is None:
         cells = [[_tidy(cell) for cell in column] for column in columns]
         mark = {"POINT": ".", "COMMA": ","}.get(decimal)

@@ -1,8 +1,7 @@
 """What a decorator copies: objects with their children, and collections."""
 
-from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from bpy.types import Collection, Object
@@ -17,8 +16,7 @@ Source = Object | Collection
 _SHAPED = {"MESH", "CURVE", "SURFACE", "FONT", "META", "CURVES", "POINTCLOUD", "VOLUME"}
 
 
-@dataclass(frozen=True)
-class Piece:
+class Piece(NamedTuple):
     source: Source
     weight: float
     children: tuple[Object, ...]

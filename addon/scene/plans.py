@@ -1,8 +1,7 @@
 """Reads a walker's settings into the core's terms."""
 
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from bpy.types import Object
@@ -20,8 +19,7 @@ KEYED_PATHS = {"SPEED": "splinewalk.walker.speed", "PROGRESS": "splinewalk.walke
 _JUST_BEFORE = 2e-3
 
 
-@dataclass(frozen=True)
-class Plan:
+class Plan(NamedTuple):
     """All that a walker's native data is made from, the path aside."""
 
     timing: Timing

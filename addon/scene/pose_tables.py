@@ -1,7 +1,6 @@
 """The actions that hold pose by distance. Walkers that need the same one share it."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
@@ -18,8 +17,7 @@ _LAST_FRAME = 3 * tracks.TICKS // 64
 _KEY = "splinewalk_table"
 
 
-@dataclass(frozen=True)
-class Table:
+class Table(NamedTuple):
     stance: Stance
     # Without rotation, the table is in the path's own space and the object turns as it likes.
     rotates: bool

@@ -12,17 +12,17 @@ from ..core import Spline, SplineError
 from ..core.arrays import Array
 from . import access, convoys, decorators, links, paths, spaces, status, undoing, walkers
 
-# Followers that took longer than this wait for the end of a drag, so that the curve keeps up.
+# Followers that take longer than this, twice running or doubly so, wait for the end of a drag.
 _LIVE_SECONDS = 0.04
 
-# By the path's session_uid: what its followers were last made from, and how long that took.
+# By the path's session_uid: what its followers were last made from, and their slow steps in a row.
 _served: dict[int, tuple[object, Array]] = {}
-_costs: dict[int, float] = {}
+_slow_steps: dict[int, int] = {}
 _unfinished: set[int] = set()
 
 
 def forget_all() -> None:
-    for known in (_served, _costs, _unfinished):
+    for known in (_served, _slow_steps, _unfinished):
         known.clear()
 
 
@@ -51,7 +51,7 @@ def refresh_paths(objects: Iterable[Object], dragging: bool = False) -> None:
     changed = [path for path in objects if _has_changed(path)]
     if dragging:
         _unfinished.update(path.session_uid for path in changed)
-        changed = [path for path in changed if _costs.get(path.session_uid, 0) < _LIVE_SECONDS]
+        changed = [path for path in changed if _slow_steps.get(path.session_uid, 0) < 2]
     if not changed:
         return
     started, moved = perf_counter(), set(changed)
@@ -59,11 +59,9 @@ def refresh_paths(objects: Iterable[Object], dragging: bool = False) -> None:
         [each for each in access.all_walkers() if walkers.path_of(each) in moved], dragging
     )
     decorators.refresh([each for each in access.all_decorators() if each.path in moved])
-    if dragging:
-        _costs.update({path.session_uid: perf_counter() - started for path in changed})
-    else:
-        for path in changed:
-            _costs.pop(path.session_uid, None)
+    slowness = min(int((perf_counter() - started) / _LIVE_SECONDS), 2) * dragging
+    for uid in (path.session_uid for path in changed):
+        _slow_steps[uid] = slowness and slowness + _slow_steps.get(uid, 0)
 
 
 def _has_changed(path: Object) -> bool:

@@ -188,5 +188,5 @@ def test_fit_stays_within_tolerance_with_few_curves(noise, loop):
 
 def test_fit_keeps_corners():
     square = Spline.line(flat((0, 0), (2, 0), (2, 2), (0, 2)), loop=True)
-    fitted = Spline.fit(square.position(np.linspace(0, 1, 161)), 0.01, loop=True)
+    fitted = Spline.fit(square.position(np.linspace(0, 1, 1601)), 0.01, loop=True)
     assert (fitted.curve_count, fitted.length) == (4, pytest.approx(8))

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from samples import KINDS, degrees_between, flat, on_x, random_spline, ring
 from splinewalk import api
 from splinewalk.core import Spline, SplineError
-from splinewalk.scene import compat
+from splinewalk.scene import compat, updates
 from staging import box, empty, in_world, inventory, matrix_at, places, select
 
 pytestmark = pytest.mark.usefixtures("scene")
@@ -314,3 +314,14 @@ def test_trouble_is_named_and_the_object_is_set_free(trouble):
     obj.splinewalk.walker.path, obj.splinewalk.walker.duration = api.create(line()), 5
     assert_allclose(xs(obj, 61), 5, atol=1e-5)
     assert not api.problems(obj)
+
+
+def test_slow_followers_wait_for_the_end_of_a_drag(monkeypatch):
+    obj, path = walk(line())
+    monkeypatch.setattr(updates, "_LIVE_SECONDS", 1e-9)
+    for length in (20, 30):
+        updates.edit(path.data, line(length), dragging=True)
+        assert api.read(path).length == pytest.approx(length)
+        assert_allclose(xs(obj, 999), 20, atol=1e-4)
+    updates.finish_drags()
+    assert_allclose(xs(obj, 999), 30, atol=1e-4)
