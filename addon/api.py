@@ -239,7 +239,7 @@ def _named(name: Any) -> str:
 
 
 def _options(kind: Any, given: dict[str, Any]) -> Any:
-    defaults = vars(kind())
+    defaults = kind._field_defaults
     for name in given:
         checks.choice(name, tuple(defaults), "an option")
     numbers = {name for name in given if isinstance(defaults[name], float)}

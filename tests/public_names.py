@@ -1,7 +1,6 @@
 """Lists every public name, a line each. Run it through `make fixtures` to pin new ones."""
 
 import inspect
-from dataclasses import fields
 
 import bpy
 from splinewalk import api, core, formats
@@ -49,7 +48,9 @@ def _python_names():
                 _arguments(f"Spline.{name}", member) if callable(member) else [f"Spline.{name}"]
             )
     for name, options in (("import", formats.ImportOptions), ("export", formats.ExportOptions)):
-        yield from (f"api.{name}_file({each.name}={each.default!r})" for each in fields(options))
+        yield from (
+            f"api.{name}_file({key}={value!r})" for key, value in options._field_defaults.items()
+        )
 
 
 def public_names():

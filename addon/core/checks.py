@@ -41,6 +41,8 @@ def finite(value: Any, name: str, low: float = -LARGEST, high: float = LARGEST) 
 
 
 def number(value: Any, name: str, low: float = -LARGEST, high: float = LARGEST) -> float:
+    if type(value) is float and low <= value <= high:
+        return value
     array = finite(value, name, low, high)
     if array.ndim:
         raise SplineError(f"Expected one number for {name}, got {array.size}")

@@ -75,7 +75,7 @@ class Course:
         if None not in self._fitted:
             self._fitted[None] = tracks.fit(
                 lambda ticks: self.travelled(ticks / self.ticks_per_second)[None],
-                self.motion.breaks * self.ticks_per_second,
+                self.motion.breaks() * self.ticks_per_second,
                 _EXACTNESS * self.spline.length,
             )
         return self._fitted[None]
@@ -121,6 +121,7 @@ class Journey(NamedTuple):
 
     course: Course
     phase: float
+    odometer_at_start: float
     behind: float
 
     def _time(self, seconds: Array) -> Array:
@@ -131,10 +132,6 @@ class Journey(NamedTuple):
 
     def speed(self, seconds: Array) -> Array:
         return self.course.speed(self._time(seconds)) * (seconds >= 0)
-
-    @property
-    def odometer_at_start(self) -> float:
-        return float(self.course.travelled(np.array([self.phase]))[0])
 
     @property
     def pass_seconds(self) -> float:
@@ -204,9 +201,10 @@ class Planner:
 
         joins_late = keys is None and mode != "ONCE"
         course = self._course(timing, turn_around, keys, begin, begin if joins_late else offset)
+        phase = 0.0
         if joins_late and offset > begin and isinstance(course.motion, TimedMotion):
-            return Journey(course, course.motion.arrival(offset), behind)
-        return Journey(course, 0.0, behind)
+            phase = course.motion.arrival(offset)
+        return Journey(course, phase, offset - begin, behind)
 
     def _course(
         self, timing: Timing, turn_around: bool, keys: Keys | None, begin: float, offset: float

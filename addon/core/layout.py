@@ -1,6 +1,7 @@
 """What a decorator is asked for, and what each of its copies is before it has a place."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,8 +25,7 @@ class Item:
     high: Triple = (0.0, 0.0, 0.0)
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(NamedTuple):
     items: tuple[Item, ...] = ()
     start_item: Item | None = None
     end_item: Item | None = None

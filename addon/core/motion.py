@@ -25,7 +25,6 @@ _LONGEST_COAST = 16
 
 class Motion(ABC):
     lead = period = 0.0
-    breaks: Array
 
     def __init__(self, clock: Clock, mode: str, begin: float) -> None:
         """A pass runs from the distance begin to the end, or on a loop round to begin again."""
@@ -33,6 +32,10 @@ class Motion(ABC):
         self.begin, self.end = begin, clock.length + begin * clock.closed
         self._first = clock.reading(begin)
         self._last = clock.total + self._first * clock.closed
+
+    @abstractmethod
+    def breaks(self) -> Array:
+        """Seconds at which the motion may have a kink."""
 
     @abstractmethod
     def at(self, seconds: Array) -> tuple[Array, Array]:
@@ -47,15 +50,15 @@ class TimedMotion(Motion):
         if skip_to > begin:
             self._pass = Pass(clock, timing, clock.reading(skip_to), self._last, self._pass.pace)
         self.duration = duration = max(self._pass.duration, 1e-6)
-        knots = np.zeros(0) if clock.even else clock.knot_readings
-        self.breaks = self._pass.breaks(np.append(knots, knots + clock.total))
         if self.mode == "ONCE":
             self.lead = duration
-        elif self.mode == "LOOP":
-            self.period = duration
         else:
-            self.period = 2 * duration
-            self.breaks = np.append(self.breaks, self.period - self.breaks)
+            self.period = duration * (2 if self.mode == "PING_PONG" else 1)
+
+    def breaks(self) -> Array:
+        knots = np.zeros(0) if self.clock.even else self.clock.knot_readings
+        found = self._pass.breaks(np.append(knots, knots + self.clock.total))
+        return np.append(found, self.period - found) if self.mode == "PING_PONG" else found
 
     def at(self, seconds: Array) -> tuple[Array, Array]:
         passes = np.floor(seconds / self.duration + 1e-12) * (self.mode != "ONCE")
@@ -122,7 +125,7 @@ def _edges(key_times: Array, horizon: float) -> Array:
 class KeyedMotion(Motion):
     def __init__(self, clock: Clock, mode: str, begin: float, offset: float, keys: Keys) -> None:
         super().__init__(clock, mode, begin)
-        self._keys, self.breaks, self.lead = keys, keys.breaks, keys.horizon
+        self._keys, self.lead = keys, keys.horizon
         span = self._last - self._first
         self._start = (clock.reading(offset) - self._first) / span
         self._scale = 1 - self._start * (mode == "ONCE") if keys.final_speed is None else 1 / span
@@ -138,6 +141,9 @@ class KeyedMotion(Motion):
             self.lead += min(coast, longest)
         else:
             self.period = coast
+
+    def breaks(self) -> Array:
+        return self._keys.breaks
 
     def _progress(self, seconds: Array) -> Array:
         within = np.minimum(seconds, self._keys.horizon)

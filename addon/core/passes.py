@@ -1,5 +1,6 @@
 """One pass along a spline, in seconds: its easing, and its stops with their ramps."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -56,15 +57,21 @@ class Pass:
         self._ease = EASES["NONE"] + timing.ease_amount * (EASES[timing.ease] - EASES["NONE"])
         self._steady = not halts.any()
 
+    @cached_property
+    def _waited(self) -> Array:
+        return running_total(self._waits)
+
+    @cached_property
+    def _timetable(self) -> tuple[Array, Array]:
+        """The seconds at which each wait starts and ends, and the moving time up to then."""
         reached = self._before_easing(self._leg_starts)
-        self._waited = running_total(self._waits)
-        self._times = np.array([reached + self._waited[:-1], reached + self._waited[1:]]).T.ravel()
-        self._times_moving = np.repeat(reached, 2)
+        times = np.array([reached + self._waited[:-1], reached + self._waited[1:]]).T.ravel()
+        return times, np.repeat(reached, 2)
 
     def breaks(self, readings: Array) -> Array:
         """The seconds at which these readings are reached, and at which a stop's phases change."""
         inner = readings[(readings > self._edges[0]) & (readings < self._edges[-1])]
-        found = [self._times, self.arrival(inner) if len(inner) else inner]
+        found = [self._timetable[0], self.arrival(inner) if len(inner) else inner]
         if not self._steady:
             for moving in (
                 self._leg_starts[:-1] + self._pull_away,
@@ -74,7 +81,7 @@ class Pass:
         return np.concatenate(found)
 
     def reading(self, seconds: Array) -> Array:
-        moving = np.interp(seconds, self._times, self._times_moving)
+        moving = np.interp(seconds, *self._timetable)
         if self._eased:
             moving = self._moving * polynomials.evaluate(self._ease, ratio(moving, self._moving))
         if self._steady:
@@ -90,10 +97,10 @@ class Pass:
 
     def arrival(self, reading: Array) -> Array:
         """The second at which each reading is first reached."""
+        if self._steady:
+            return self._before_easing((reading - self._edges[0]) * self.pace)
         leg = np.searchsorted(self._edges[1:-1], reading)
         covered = (reading - self._edges[leg]) * self.pace
-        if self._steady:
-            return self._before_easing(covered)
         left = self._cruise[leg] - covered
         moving = np.where(
             left < self._slow_down[leg] / 2,

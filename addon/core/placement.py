@@ -1,6 +1,6 @@
 """Where a decorator's copies stand."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,7 @@ _SLACK = 1e-6
 _STEPS_PER_CURVE = 256
 
 
-@dataclass(frozen=True, eq=False)
-class Copies:
+class Copies(NamedTuple):
     """In path order: (3, n) positions, (4, n) quaternions, (3, n) scales, item numbers."""
 
     position: Array

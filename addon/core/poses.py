@@ -105,7 +105,7 @@ def table_share(share: Array, heading: Array, headings: tuple[int, ...]) -> Arra
 def table(spline: Spline, stance: Stance, draft: bool = False) -> tracks.Track:
     """Location and quaternion by table_share(), within 1e-6 of the length and 0.02°.
 
-    A draft has four pieces to a curve, however exact that is.
+    A draft has three pieces to a curve, however exact that is.
     """
     own_axes = rotations.facing(stance.forward_axis, stance.up_axis)
     both = len(stance.headings) > 1
@@ -123,11 +123,11 @@ def table(spline: Spline, stance: Stance, draft: bool = False) -> tracks.Track:
     curves, zero = np.arange(count), np.zeros(count)
     arriving, leaving = cubics.direction(curves, zero + 1), cubics.direction(curves, zero)
     corners = knots[1:-1][dot(arriving[:, :-1], leaving[:, 1:]) < 1 - 1e-8]
-    parts = 1 if spline.kind == "LINE" else 4
+    parts = 1 if spline.kind == "LINE" else 3
     steps = np.interp(np.arange(count * parts + 1) / parts, np.arange(count + 1), knots)
     breaks = np.append(steps, tracks.around(corners))
     if both:
         middle = tracks.around(np.array([tracks.TICKS // 2]))
         breaks = np.concatenate([breaks, middle, breaks + (tracks.TICKS - span)])
     tolerance = np.array([1e-6 * spline.length] * 3 + [1e-4] * 4)
-    return tracks.fit(sample, breaks, np.inf if draft else tolerance, slice(3, 7))
+    return tracks.fit(sample, breaks, None if draft else tolerance, slice(3, 7))

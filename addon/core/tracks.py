@@ -59,26 +59,29 @@ def around(ticks: Array) -> Array:
 def fit(
     function: Callable[[Array], Array],
     breaks: Array,
-    tolerance: Array | float,
+    tolerance: Array | float | None,
     quaternion: slice | None = None,
     finest: int = 1,
 ) -> Track:
     """Fits function, from ticks to (channel, n) values, over 0..TICKS.
 
     Pieces are split until each channel is within its tolerance, which finds any kink or jump
-    that breaks does not list. The quaternion channels are kept on one side of the sphere.
+    that breaks does not list; with no tolerance, none is split.
+    The quaternion channels are kept on one side of the sphere.
     """
     edges = np.unique(np.clip(np.round(np.append(breaks, [0, TICKS])), 0, TICKS))
     low, high = edges[:-1], edges[1:]
-    finished = []
+    shares, finished = _SHARES[: 4 if tolerance is None else None], []
     while True:
         width = high - low
-        samples = in_chunks(function, (low + width * _SHARES[:, None]).ravel())
-        samples = samples.reshape(-1, len(_SHARES), len(low))
+        samples = in_chunks(function, (low + width * shares[:, None]).ravel())
+        samples = samples.reshape(-1, len(shares), len(low))
         if quaternion:
             turns = samples[quaternion]
             turns *= np.where((turns * turns[:, :1]).sum(axis=0) < 0, -1.0, 1.0)
-        excess = (np.abs(_TO_ERRORS @ samples).max(axis=1).T / tolerance).max(axis=1)
+        excess = np.zeros(len(low))
+        if tolerance is not None:
+            excess = (np.abs(_TO_ERRORS @ samples).max(axis=1).T / tolerance).max(axis=1)
         ordinates = _TO_ORDINATES @ samples[:, :4]
         missed = excess > 1
         if not missed.any():

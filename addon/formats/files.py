@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 
 from ..core import SplineError, checks
@@ -59,7 +58,7 @@ def write_file(
 
     _, own_axes = FORMATS[checks.choice(format, tuple(FORMATS), "the format")]
     checks.choice(options.space, ("WORLD", "LOCAL"), "the space")
-    options = replace(options, axes=own_axes if options.axes == "AUTO" else options.axes)
+    options = options._replace(axes=own_axes if options.axes == "AUTO" else options.axes)
     change = axes_matrix(options.axes, options.scale)
     if format == "JSON" and path.suffix.lower() in (".csv", ".tres"):
         raise SplineError(f"JSON is the default format; name another one for {path.name}")

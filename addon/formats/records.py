@@ -1,6 +1,7 @@
 """What every format reads and writes, and the options that they share."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,8 +39,7 @@ class Record:
         return Record(self.name, Spline(shape), change @ self.matrix @ np.linalg.inv(change))
 
 
-@dataclass(frozen=True)
-class ExportOptions:
+class ExportOptions(NamedTuple):
     space: str = "WORLD"
     axes: str = "AUTO"
     scale: float = 1.0
@@ -51,8 +51,7 @@ class ExportOptions:
         return record.spline.transformed(record.matrix) if self.space == "WORLD" else record.spline
 
 
-@dataclass(frozen=True)
-class ImportOptions:
+class ImportOptions(NamedTuple):
     kind: str = "AUTO"
     axes: str = "AUTO"
     scale: float = 1.0

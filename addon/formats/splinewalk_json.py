@@ -98,9 +98,7 @@ class _Entry:
         self, key: str, default: Any = _REQUIRED, low: float = -1e18, high: float = 1e18
     ) -> float:
         value = self.get(key, (int, float), "a number", default)
-        return (
-            value if low <= value <= high else checks.number(value, self._prefix + key, low, high)
-        )
+        return checks.number(value, self._prefix + key, low, high)
 
     def flag(self, key: str) -> bool:
         return bool(self.get(key, (bool,), "true or false", False))

@@ -1,7 +1,6 @@
 """Keeps decorators' copies true to their settings, their items and their paths."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import fields
 from typing import Any
 
 import bpy
@@ -13,7 +12,7 @@ from ..core.layout import Layout
 from . import access, constraints, instancer, items, paths, plans, spaces, status, undoing
 from .items import Piece, Source
 
-_PLAIN_FIELDS = [each.name for each in fields(Layout) if "item" not in each.name]
+_PLAIN_FIELDS = [name for name in Layout._fields if "item" not in name]
 
 
 def require(obj: Any) -> Any:

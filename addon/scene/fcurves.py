@@ -16,7 +16,7 @@ _KEY_FIELDS = ("co", "handle_left", "handle_right")
 
 
 @lru_cache(maxsize=32)
-def _keys(track: Track, channel: int) -> tuple[Array, Array]:
+def _keys(track: Track, channel: int, scale: tuple[float, float]) -> tuple[Array, Array]:
     """(3, key, 2) keys and handles, three units to a tick; and each key's interpolation."""
     first, out, into, last = track.ordinates[channel]
     times, widths = track.ticks * 3, np.diff(track.ticks)
@@ -28,7 +28,9 @@ def _keys(track: Track, channel: int) -> tuple[Array, Array]:
         ]
     )
     interpolation = np.append(np.where(track.held, _CONSTANT, _BEZIER), _BEZIER)
-    return keys.transpose(0, 2, 1), interpolation.astype(np.int32)
+    return (keys.transpose(0, 2, 1) * scale).astype(np.float32, order="C"), interpolation.astype(
+        np.int32
+    )
 
 
 def write(
@@ -39,7 +41,9 @@ def write(
     shift: float = 0.0,
 ) -> None:
     """scale multiplies times and values; shift is then added to the values."""
-    keys, interpolation = _keys(track, channel)
+    keys, interpolation = _keys(track, channel, scale)
+    if shift:
+        keys = keys + np.array([0, shift], np.float32)
     points = curve.keyframe_points
     if len(points) != len(interpolation):
         points.clear()
@@ -47,8 +51,8 @@ def write(
         for side in ("handle_left_type", "handle_right_type"):
             points.foreach_set(side, np.zeros_like(interpolation))
     points.foreach_set("interpolation", interpolation)
-    for name, array in zip(_KEY_FIELDS, keys * scale + (0.0, shift), strict=True):
-        native.put(points, name, array)
+    for name, array in zip(_KEY_FIELDS, keys.reshape(3, -1), strict=True):
+        points.foreach_set(name, array)
 
 
 def driver(obj: Object, data_path: str, expression: str) -> FCurve:

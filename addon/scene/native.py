@@ -1,7 +1,6 @@
 """A native spline's points as arrays."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from bpy.types import Curve
@@ -21,8 +20,7 @@ _SPLINE_SETTINGS = (
 )
 
 
-@dataclass(frozen=True, eq=False)
-class Points:
+class Points(NamedTuple):
     slots: Array
     aligned: Array
     tilt: Array

@@ -1,7 +1,6 @@
 """Spline objects: between a Curve's native points and a core Spline."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
@@ -16,8 +15,7 @@ _SETTINGS = ("kind", "welded", "up", "alpha", "ends", "tcb")
 _KEY = "definition"
 
 
-@dataclass(frozen=True, eq=False)
-class Reading:
+class Reading(NamedTuple):
     spline: Spline
     # (knot count, 3): the selected control points. Edit Mode shares the same flags.
     selected: Array
@@ -156,7 +154,7 @@ def select(curve: Any, selected: Array) -> None:
     if access.locked_message(curve.splinewalk):
         return
     native.write_selection(main_spline(curve), selected)
-    _readings[curve.session_uid] = replace(peek(curve), selected=selected)
+    _readings[curve.session_uid] = peek(curve)._replace(selected=selected)
 
 
 def tidy(curve: Any) -> None:

@@ -111,17 +111,23 @@ def stretch_of(path: Object, earlier: Sequence[Sequence[float]] = ()) -> Array:
 
     A flattened path has no rigid motion to tell apart, so its whole matrix is the stretch.
     """
-    world = world_matrix(path)
+    stretch = _stretch(world_matrix(path).tobytes())
+    for flat in earlier:
+        candidate = np.reshape(flat, (4, 4))
+        if (np.abs(candidate - stretch) <= _SAME * np.abs(stretch[:3]).max(axis=0)).all():
+            return candidate
+    return stretch
+
+
+@lru_cache(maxsize=64)
+def _stretch(world_bytes: bytes) -> Array:
+    world = np.frombuffer(world_bytes).reshape(4, 4)
     stretch = world.copy()
     if not is_flat(world):
         stretch[:3, :3] = np.linalg.qr(world[:3, :3], mode="r")
         stretch[:3] *= np.sign(np.diag(stretch)[:3, None])
         stretch[0] *= np.sign(np.linalg.det(world))
         stretch[:3, 3] = 0
-    for flat in earlier:
-        candidate = np.reshape(flat, (4, 4))
-        if (np.abs(candidate - stretch) <= _SAME * np.abs(stretch[:3]).max(axis=0)).all():
-            return candidate
     return stretch.astype(np.float32).astype(np.float64) + 0.0
 
 

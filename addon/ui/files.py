@@ -1,6 +1,5 @@
 """File > Import and File > Export, and dropping files on the viewport."""
 
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -28,8 +27,8 @@ def _scale() -> Any:
     return FloatProperty(name="Scale", description="Multiplies every length", default=1, min=1e-6)
 
 
-def _options(operator: Any, kind: type) -> dict[str, Any]:
-    return {field.name: getattr(operator, field.name) for field in fields(kind)}
+def _options(operator: Any, kind: Any) -> dict[str, Any]:
+    return {name: getattr(operator, name) for name in kind._fields}
 
 
 class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):  # type: ignore[misc]

@@ -1,8 +1,7 @@
 """The splines that the viewport shows and edits."""
 
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
@@ -14,8 +13,7 @@ from ..scene import access, paths, spaces
 from ..scene.paths import Reading
 
 
-@dataclass(frozen=True, eq=False)
-class Subject:
+class Subject(NamedTuple):
     """A spline object as it is now. It is never kept from one event to the next."""
 
     obj: Any
