@@ -16,10 +16,13 @@ def world_spline(path):
 
 
 def check_scene(frame=40.5):
-    """It works from the path in world space, by a route that shares no cache with the extension."""
+    """Gives the number of walkers and decorators that were checked.
+
+    It works from the path in world space, by a route that shares no cache with the extension.
+    The current frame comes first, because a frame change would hide a stale result.
+    """
     bpy.context.view_layer.update()
-    bpy.context.scene.frame_set(int(frame), subframe=frame % 1)
-    checked = 0
+    scene, walkers, checked = bpy.context.scene, [], 0
     for obj in bpy.context.view_layer.objects:
         problems = [status.problem(obj, part) for part in ("SPLINE", "WALKER", "DECORATOR")]
         if any(problem and "library" not in problem for problem in problems):
@@ -27,10 +30,15 @@ def check_scene(frame=40.5):
         if access.spline_of(obj):
             _check_native_points(obj)
         if (walker := access.walker_of(obj)) and walker.enabled:
-            checked += _check_walker(obj, walker, frame)
+            _check_walker(obj, walker, scene.frame_current_final)
+            walkers.append(walker)
         if decorator := access.decorator_of(obj):
-            checked += _check_copies(obj, decorator)
-    return checked
+            _check_copies(obj, decorator)
+            checked += 1
+    scene.frame_set(int(frame), subframe=frame % 1)
+    for walker in walkers:
+        _check_walker(walker.id_data, walker, frame)
+    return checked + len(walkers)
 
 
 def _check_native_points(path):
@@ -64,7 +72,6 @@ def _check_walker(obj, walker, frame):
         assert np.linalg.norm(matrix[:3, 3] - position[:, 0]) < slack, obj.name
         forward = matrix[:3, :3] @ (rotations.axis_vector(plan.forward_axis) * plan.signs)
         assert not plan.look_forward or degrees_between(forward, frames[0, :, 0]) < 0.1, obj.name
-    return 1
 
 
 def _check_copies(obj, decorator):
@@ -77,7 +84,6 @@ def _check_copies(obj, decorator):
         slack = 2e-5 * spline.length + 1e-6 * np.abs(expected.position).max(initial=0)
         assert_allclose(matrices[:, :3, 3], expected.position.T, 0, slack, err_msg=obj.name)
     assert len(obj.data.vertices) == len(expected.item)
-    return 1
 
 
 def stored_data():

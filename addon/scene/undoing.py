@@ -2,7 +2,7 @@
 
 Blender saves an undo step before it tells us of the change, so our response is in no step. Undo
 then skips each datablock that is the same in both steps, and our response stays. Derived data is
-simply made again. The two things that would not mend themselves are handled here.
+simply made again. What would not mend itself is handled here.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -39,6 +39,21 @@ def before_step() -> None:
 
 
 def after_step() -> None:
+    _put_back_losses()
+    # Where undo does restore what we wrote, it evaluates only what the step itself changed.
+    for obj in bpy.data.objects:
+        if access.walker_of(obj):
+            obj.update_tag(refresh={"OBJECT"})
+        if spline := access.spline_of(obj):
+            spline.id_data.update_tag()
+            for link in spline.links:
+                if link.object:
+                    link.object.update_tag(refresh={"OBJECT"})
+        elif access.decorator_of(obj):
+            obj.update_tag(refresh={"OBJECT", "DATA"})
+
+
+def _put_back_losses() -> None:
     if not _losses:
         return
     everything = (*bpy.data.objects, *bpy.data.collections, *bpy.data.curves)

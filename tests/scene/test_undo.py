@@ -1,15 +1,17 @@
 """Undo after Blender's own operators, whose steps are saved before Splinewalk hears of them."""
 
+import os
 import random
 
 import bpy
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from oracle import check_scene
 from samples import random_spline
 from splinewalk import api
 from splinewalk.scene import access
-from staging import box, copy_places, empty, matrix_at, select
+from staging import box, copy_places, empty, select
 
 objects = bpy.ops.object
 
@@ -21,14 +23,17 @@ def set_(scene):
     api.add_decorator(path, [box("Post"), box("Lamp")], frequency=2)
     marks = [empty(f"Mark {n}", location=(3 * n, n % 2, 0)) for n in range(4)]
     api.add_walker(empty("Watcher"), api.from_objects(marks, name="Tied"), target=empty("Target"))
+    scene.frame_set(40)
     bpy.ops.ed.undo_push()
 
 
 def outcome():
+    """With no frame change, which would hide a stale result."""
+    bpy.context.view_layer.update()
     shown = {}
     for obj in bpy.context.scene.objects:
         if access.walker_of(obj):
-            shown[obj.name] = matrix_at(obj, 40)
+            shown[obj.name] = np.array(obj.matrix_world)
         elif access.decorator_of(obj):
             shown[obj.name] = copy_places(obj)
         elif access.spline_of(obj):
@@ -42,9 +47,23 @@ def assert_same(found, expected):
         assert_allclose(found[name], values, atol=1e-4, err_msg=name)
 
 
-@pytest.mark.parametrize(
+EACH_DELETION = pytest.mark.parametrize(
     "name", ["Spline", "Post", "Car 0", "Car 2", "Mark 1", "Target", "Decorator"]
 )
+
+
+@EACH_DELETION
+def test_deleting_and_undoing_again_and_again(name):
+    before = outcome()
+    for _ in range(3):
+        select(bpy.data.objects[name])
+        bpy.ops.ed.undo_push()
+        objects.delete("EXEC_DEFAULT", True)
+        bpy.ops.ed.undo()
+        assert_same(outcome(), before)
+
+
+@EACH_DELETION
 def test_undoing_a_deletion_brings_every_tie_back(name):
     select(bpy.data.objects[name])
     before = outcome()
@@ -62,7 +81,7 @@ def test_undoing_a_deletion_brings_every_tie_back(name):
     assert_same(outcome(), before)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("RANDOM_USE_SEEDS", 6))))
 def test_random_operators_undo_and_redo_exactly(seed):
     rng, history, now = random.Random(seed), [outcome()], 0
     operations = [
@@ -86,4 +105,4 @@ def test_random_operators_undo_and_redo_exactly(seed):
             history[now + 1 :] = [outcome()]
             now += 1
         assert_same(outcome(), history[now])
-        check_scene()
+        check_scene(40)
