@@ -14,11 +14,13 @@ from .scene import (
     access,
     baking,
     conversion,
+    convoys,
     decorators,
     exchange,
+    grounds,
     links,
+    pace_keys,
     paths,
-    plans,
     real_copies,
     spaces,
     status,
@@ -199,8 +201,8 @@ def problems(obj: Object) -> list[str]:
     found.append(status.problem(obj.data, "SETTING") if obj.data else None)
     walker = access.walker_of(obj)
     if follower := walker or access.decorator_of(obj):
-        found += spaces.path_notes(follower.path)
-    found.append(plans.timing_note(plans.head_of(walker)) if walker else None)
+        found += grounds.notes(follower.path)
+    found.append(pace_keys.note(convoys.head_of(walker)) if walker else None)
     return [message for message in found if message]
 
 

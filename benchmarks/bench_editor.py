@@ -12,7 +12,7 @@ import gpu
 import numpy as np
 from measure import Row, ms, route, seconds
 from splinewalk import api
-from splinewalk.scene import tracking, updates
+from splinewalk.scene import handlers, updates
 from splinewalk.viewport import brushes, overlay, selecting, subject
 from splinewalk.viewport.transforms import Transform
 from splinewalk.viewport.view import View
@@ -126,20 +126,20 @@ def drag():
 def unrelated_update():
     for seed in range(200):
         api.add_walker(empty(), api.create(route(10, seed)))
-    other, times, handlers = box(), [], bpy.app.handlers.depsgraph_update_post
+    other, times, listeners = box(), [], bpy.app.handlers.depsgraph_update_post
     bpy.context.view_layer.update()
-    position = handlers.index(tracking.on_update)
+    position = listeners.index(handlers.on_update)
 
     def timed(scene, depsgraph):
         started = perf_counter()
-        tracking.on_update(scene, depsgraph)
+        handlers.on_update(scene, depsgraph)
         times.append(perf_counter() - started)
 
-    handlers[position] = timed
+    listeners[position] = timed
     for step in range(99):
         other.location.x = step
         bpy.context.view_layer.update()
-    handlers[position] = tracking.on_update
+    listeners[position] = handlers.on_update
     time = np.median(times)
     return Row("An update that touches none of 200 splines", ms(time), "≤ 0.1 ms", time <= 1e-4)
 

@@ -7,7 +7,7 @@ from samples import degrees_between
 from splinewalk import api
 from splinewalk.core import placement, poses, rotations
 from splinewalk.core.journey import Planner
-from splinewalk.scene import access, compat, convoys, decorators, paths, plans, status
+from splinewalk.scene import access, compat, convoys, decorators, pace_keys, paths, plans, status
 from staging import instances
 
 
@@ -57,9 +57,9 @@ def _check_native_points(path):
 
 
 def _check_walker(obj, walker, frame):
-    head = plans.head_of(walker)
+    head = convoys.head_of(walker)
     spline, plan = world_spline(head.path), plans.read(walker, convoys.length(head))
-    keys = plans.read_keys(head, plan) if plan.keys else None
+    keys = pace_keys.read(head, plan.start_frame, plan.rate) if plan.keys else None
     journey = Planner(spline).journey(
         plan.timing, plan.offset, plan.turn_around, keys, plan.convoy_length, plan.behind
     )

@@ -7,7 +7,7 @@ import numpy as np
 from . import checks, poses, tracks
 from .arrays import Array
 from .motion import KeyedMotion, Keys, Motion, TimedMotion
-from .pacing import Clock
+from .pacing import Clock, require_length
 from .passes import Timing
 from .spline import Spline
 
@@ -166,8 +166,7 @@ class Planner:
     """Plans journeys on one spline, sharing the work between walkers."""
 
     def __init__(self, spline: Spline) -> None:
-        if not spline.length > 0:
-            raise checks.SplineError("The path has no length. Move its knots apart")
+        require_length(spline)
         self.spline = spline
         self._clocks: dict[tuple[str, bool], Clock] = {}
         self._courses: dict[tuple[object, ...], Course] = {}

@@ -9,7 +9,6 @@ from . import rotations
 from .arrays import Array, running_total, span_of
 from .checks import SplineError
 
-METHODS = ("FREQUENCY", "SPACING", "KNOTS", "END_TO_END")
 MOST_COPIES = 1_000_000
 
 Triple = tuple[float, ...]

@@ -4,9 +4,13 @@ import numpy as np
 
 from . import polynomials
 from .arrays import Array, ratio, running_total, span_of
+from .checks import SplineError
 from .spline import Spline
 
-PACINGS = ("DISTANCE", "PARAMETER", "LOGICAL")
+
+def require_length(spline: Spline) -> None:
+    if not spline.length > 0:
+        raise SplineError("The path has no length. Move its knots apart")
 
 
 class Clock:

@@ -10,7 +10,6 @@ from .arrays import Array, ratio, running_total, span_of
 from .checks import SplineError
 from .pacing import Clock
 
-PLAY_MODES = ("ONCE", "LOOP", "PING_PONG")
 EASES = {
     "NONE": np.array([0.0, 1, 0, 0, 0, 0]),
     "SMOOTH": np.array([0.0, 0, 3, -2, 0, 0]),

@@ -8,7 +8,7 @@ from . import checks, rotations
 from .arrays import Array, dot, in_chunks, norm, unit
 from .chords import Chain
 from .layout import Layout
-from .pacing import Clock
+from .pacing import Clock, require_length
 from .spline import Spline
 
 # Settings are float32, so a spacing that should divide the length may miss by this share.
@@ -29,8 +29,7 @@ def place(spline: Spline, layout: Layout) -> Copies:
     rotations.facing(layout.forward_axis, layout.up_axis)
     if not layout.items:
         return _copies(np.zeros((12, 0)))
-    if not spline.length > 0:
-        raise checks.SplineError("The path has no length. Move its knots apart")
+    require_length(spline)
     begin, end = layout.start * spline.length, layout.end * spline.length
     if end < begin and not spline.loop:
         raise checks.SplineError("Start lies after End, which only a loop allows")

@@ -3,7 +3,7 @@
 import bpy
 from bpy.props import PointerProperty
 
-from . import compat, tracking
+from . import compat, handlers
 from .decorator_settings import DecoratorItem, DecoratorSettings
 from .spline_settings import KnotLink, SplineSettings
 from .walker_settings import WalkerSettings
@@ -30,12 +30,12 @@ def register() -> None:
         bpy.utils.register_class(cls)
     for owner, group in _OWNERS:
         owner.splinewalk = PointerProperty(type=group, name="Splinewalk")
-    tracking.register()
+    handlers.register()
     compat.allow_clean_exit()
 
 
 def unregister() -> None:
-    tracking.unregister()
+    handlers.unregister()
     for owner, _ in _OWNERS:
         del owner.splinewalk
     for cls in reversed(_CLASSES):

@@ -3,11 +3,10 @@
 Merely reading a property group creates it, so these look before they reach.
 """
 
-import hashlib
 from typing import TYPE_CHECKING, Any
 
 import bpy
-from bpy.types import ID, Collection, Object, Scene
+from bpy.types import ID, Collection, Object
 
 from ..core import SplineError
 
@@ -89,31 +88,3 @@ def locked_message(settings: Any) -> str | None:
 def require_writable(settings: Any) -> None:
     if message := locked_message(settings):
         raise SplineError(message)
-
-
-def is_deleted(data: Object | Collection) -> bool:
-    """A pointer of ours keeps what was deleted alive, though no scene holds it any more."""
-    if data.library:
-        return False
-    if isinstance(data, Collection):
-        return not any(data in scene.collection.children_recursive for scene in bpy.data.scenes)
-    return bpy.context.scene.objects.get(data.name) != data and not data.users_collection
-
-
-def scene_of(obj: Object) -> Scene:
-    """The scene whose frame rate counts: the first that holds the object, whichever is shown."""
-    scenes = bpy.data.scenes
-    holders = obj.users_scene if len(scenes) > 1 else ()
-    return holders[0] if holders else scenes[0]
-
-
-def frame_rate(scene: Scene) -> float:
-    return scene.render.fps / scene.render.fps_base
-
-
-def digest(*parts: object) -> str:
-    """A name for these inputs that is the same in every run and every Blender."""
-    hasher = hashlib.blake2b(digest_size=12)
-    for part in parts:
-        hasher.update(part if isinstance(part, bytes) else repr(part).encode())
-    return hasher.hexdigest()

@@ -11,7 +11,7 @@ from mathutils import Matrix, Quaternion, Vector
 
 from ..core import SplineError, checks, rotations
 from ..core.arrays import Array, unit
-from . import access, constraints, fcurves, native, rig, status, walkers
+from . import access, constraints, fcurves, rig, rna, status, walkers
 from .plans import Plan
 from .progress import with_progress
 
@@ -137,8 +137,8 @@ def _write_keys(obj: Object, data_path: str, frames: Array, values: Array) -> No
         for key in np.flatnonzero((times >= frames[0]) & (times <= frames[-1]))[::-1].tolist():
             points.remove(points[key], fast=True)
         points.add(len(frames))
-        keys, styles = native.get(points, "co", 2), native.get(points, "interpolation", 0, np.int32)
+        keys, styles = rna.get(points, "co", 2), rna.get(points, "interpolation", 0, np.int32)
         keys[-len(frames) :], styles[-len(frames) :] = np.c_[frames, column], fcurves.LINEAR
-        native.put(points, "co", keys)
-        native.put(points, "interpolation", styles, np.int32)
+        rna.put(points, "co", keys)
+        rna.put(points, "interpolation", styles, np.int32)
         curve.update()

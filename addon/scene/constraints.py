@@ -5,8 +5,8 @@ from typing import Any
 
 from bpy.types import Object
 
-from . import spaces
-from .spaces import Ground
+from . import fcurves, rna, spaces
+from .grounds import Ground
 
 # In the order in which they act.
 PARTS: dict[str, Any] = {
@@ -58,30 +58,17 @@ def arrange(obj: Object, parts: Sequence[str]) -> None:
     if had == list(parts):
         return
     for part in set(had) - set(parts):
-        remove_drivers(obj, data_path(part, ""))
+        fcurves.remove_drivers(obj, data_path(part, ""))
         obj.constraints.remove(find(obj, part))
     for position, part in enumerate(parts):
         if part not in had:
             constraint = obj.constraints.new(PARTS[part])
-            assign(constraint, name=_PREFIX + part, show_expanded=False, **_FIXED[part])
+            rna.assign(constraint, name=_PREFIX + part, show_expanded=False, **_FIXED[part])
         obj.constraints.move(obj.constraints.find(_PREFIX + part), position)
-
-
-def remove_drivers(obj: Object, start: str) -> None:
-    drivers: Any = obj.animation_data.drivers if obj.animation_data else []
-    for curve in [each for each in drivers if each.data_path.startswith(start)]:
-        drivers.remove(curve)
-
-
-def assign(owner: Any, **values: Any) -> None:
-    """Sets only what differs, because any assignment can make Blender rebuild its relations."""
-    for name, value in values.items():
-        if getattr(owner, name) != value:
-            setattr(owner, name, value)
 
 
 def anchor(obj: Object, path: Object, ground: Ground) -> None:
     """Points the Path part, if there is one, at the path's rigid motion."""
     if (constraint := find(obj, "Path")) and ground.inverse is not None:
-        assign(constraint, target=path, inverse_matrix=spaces.as_matrix(ground.inverse))
-        assign(constraint, set_inverse_pending=False)
+        rna.assign(constraint, target=path, inverse_matrix=spaces.as_matrix(ground.inverse))
+        rna.assign(constraint, set_inverse_pending=False)

@@ -10,7 +10,7 @@ from bpy.types import Object
 from ..core import Spline, SplineError, checks, fitting, handles
 from ..core.arrays import Array
 from ..core.shape import ALIGNED, FREE, Shape, default_values
-from . import access, knot_table, native, paths, spaces
+from . import access, knot_table, native, outliner, paths, rna, spaces
 
 _NURBS_SETTINGS = ("use_cyclic_u", "use_endpoint_u", "use_bezier_u", "order_u")
 
@@ -61,7 +61,7 @@ def _replace(obj: Any, splines: list[tuple[int, Spline]]) -> list[Object]:
         curve.dimensions = "3D"
         paths.write(curve, spline, np.zeros((len(spline.knots), 3), bool))
         if each != obj:
-            paths.link(each, beside=obj)
+            outliner.link(each, beside=obj)
     if not source.users and not source.library:
         name = source.name
         bpy.data.curves.remove(source)
@@ -110,10 +110,10 @@ def _evaluate(spline: Any, coordinates: Array) -> Array:
         curve.dimensions = "3D"
         twin = curve.splines.new("NURBS")
         twin.points.add(len(coordinates) - 1)
-        native.put(twin.points, "co", np.c_[coordinates, native.get(spline.points, "co", 4)[:, 3]])
+        rna.put(twin.points, "co", np.c_[coordinates, rna.get(spline.points, "co", 4)[:, 3]])
         for name in _NURBS_SETTINGS:
             setattr(twin, name, getattr(spline, name))
         twin.resolution_u = int(np.clip(200_000 // len(coordinates), 16, 1024))
-        return native.get(obj.to_mesh().vertices, "co", 3).astype(np.float64)
+        return rna.get(obj.to_mesh().vertices, "co", 3).astype(np.float64)
     finally:
         bpy.data.batch_remove([obj, curve])

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from . import access, constraints, plans
+from . import access, outliner, pace_keys, rna
 
 # What a follower takes from its leader.
 _SHARED = (
@@ -13,6 +13,15 @@ _SHARED = (
 _SHARED_UNLESS_KEYED = ("speed", "progress")
 
 
+def head_of(walker: Any) -> Any:
+    """The settings that give this walker its path and timing: its leader's, or its own."""
+    return access.walker_of(walker.leader) or walker
+
+
+def behind(walker: Any) -> float:
+    return float(walker.place * head.gap) if (head := head_of(walker)) != walker else 0.0
+
+
 def followers(walker: Any) -> list[Any]:
     obj = walker.id_data
     # Each follower's pointer counts as a user, which spares most walkers the search.
@@ -20,21 +29,21 @@ def followers(walker: Any) -> list[Any]:
 
 
 def members(walker: Any) -> list[Any]:
-    head = plans.head_of(walker)
+    head = head_of(walker)
     return [head, *followers(head)]
 
 
 def length(head: Any) -> float:
-    return max(map(plans.behind, followers(head)), default=0.0)
+    return max(map(behind, followers(head)), default=0.0)
 
 
 def remember_leader(walker: Any) -> None:
     """A follower keeps a copy of its leader's settings, as Blender can delete that unannounced."""
-    if (head := plans.head_of(walker)) != walker:
-        keyed = plans.keys_fingerprint(head)
+    if (head := head_of(walker)) != walker:
+        keyed = pace_keys.fingerprint(head)
         names = _SHARED if keyed else _SHARED + _SHARED_UNLESS_KEYED
-        constraints.assign(walker, **{name: getattr(head, name) for name in names})
-        constraints.assign(walker, led_by=head.id_data.name)
+        rna.assign(walker, **{name: getattr(head, name) for name in names})
+        rna.assign(walker, led_by=head.id_data.name)
 
 
 def hand_over() -> list[Any]:
@@ -46,7 +55,7 @@ def hand_over() -> list[Any]:
     concerned = []
     for convoy in orphans.values():
         line = [each for each in convoy if not access.locked_message(each)]
-        line.sort(key=lambda each: (access.is_deleted(each.id_data), each.place))
+        line.sort(key=lambda each: (outliner.is_deleted(each.id_data), each.place))
         for follower in line[1:]:
             follower.leader, follower.place = line[0].id_data, follower.place - line[0].place
         for heir in line[:1]:

@@ -15,7 +15,7 @@ from bpy.props import (
 
 from . import access, decorators, status
 from .items import Source
-from .shared_settings import FollowerSettings, axis_properties, setting_maker
+from .shared_settings import FollowerSettings, Maker
 
 
 def _changed(self: Any, context: Any) -> None:
@@ -29,18 +29,7 @@ def _source_changed(self: Any, context: Any) -> None:
         _changed(self, context)
 
 
-_setting = setting_maker(_changed)
-_FORWARD, _UP = axis_properties(_setting)
-
-
-def _length(name: str, description: str, **options: Any) -> Any:
-    return _setting(FloatProperty, name, description, subtype="DISTANCE", **options)
-
-
-def _share(name: str, description: str, default: float) -> Any:
-    return _setting(
-        FloatProperty, name, description, default=default, min=0, max=1, subtype="FACTOR"
-    )
+_setting = Maker(_changed)
 
 
 class DecoratorItem(bpy.types.PropertyGroup):
@@ -105,11 +94,13 @@ class DecoratorSettings(FollowerSettings, bpy.types.PropertyGroup):
     frequency: _setting(
         IntProperty, "Frequency", "Copies for each item", default=10, min=0, soft_max=1000
     )
-    spacing: _length("Spacing", "Distance along the path between copies", default=1, soft_min=0.01)
-    gap: _length("Gap", "Room between one item's end and the next; negative overlaps them")
+    spacing: _setting.length(
+        "Spacing", "Distance along the path between copies", default=1, soft_min=0.01
+    )
+    gap: _setting.length("Gap", "Room between one item's end and the next; negative overlaps them")
     fit: _setting(BoolProperty, "Stretch to Fit", "Stretch a little, to come out even at the end")
-    start: _share("Start", "Where the copies begin, as a share of the path's length", 0)
-    end: _share("End", "Where the copies stop, as a share of the path's length", 1)
+    start: _setting.share("Start", "Where the copies begin, as a share of the path's length", 0)
+    end: _setting.share("End", "Where the copies stop, as a share of the path's length", 1)
     pacing: _setting(
         EnumProperty,
         "Pacing",
@@ -119,11 +110,13 @@ class DecoratorSettings(FollowerSettings, bpy.types.PropertyGroup):
     look_forward: _setting(
         BoolProperty, "Look Forward", "Turn each copy to face along the path", default=True
     )
-    forward_axis: _FORWARD
-    up_axis: _UP
+    forward_axis: _setting.forward_axis()
+    up_axis: _setting.up_axis()
     vertical: _setting(BoolProperty, "Stay Vertical", "Ignore the path's slope and roll")
-    sideways: _length("Sideways", "Stand this far to the left of the path; negative is right")
-    upward: _length("Upward", "Stand this far above the path")
+    sideways: _setting.length(
+        "Sideways", "Stand this far to the left of the path; negative is right"
+    )
+    upward: _setting.length("Upward", "Stand this far above the path")
     both_sides: _setting(BoolProperty, "Both Sides", "Add a second row on the other side")
     turn_other_side: _setting(
         BoolProperty, "Turn Other Side", "Turn the second row round to face the first", default=True

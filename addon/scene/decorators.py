@@ -9,7 +9,19 @@ from mathutils import Matrix
 
 from ..core import SplineError, placement
 from ..core.layout import Layout
-from . import access, constraints, instancer, items, paths, plans, spaces, status, undoing
+from . import (
+    access,
+    constraints,
+    digests,
+    grounds,
+    instancer,
+    items,
+    outliner,
+    rna,
+    spaces,
+    status,
+    undoing,
+)
 from .items import Piece, Source
 
 _PLAIN_FIELDS = [name for name in Layout._fields if "item" not in name]
@@ -33,7 +45,7 @@ def read(decorator: Any) -> tuple[Layout, list[Piece]]:
     values = {name: getattr(decorator, name) for name in _PLAIN_FIELDS}
     values |= {name: value[:] for name, value in values.items() if hasattr(value, "__len__")}
     first = listed[0].source if listed and isinstance(listed[0].source, Object) else None
-    axes = plans.own_axes(first, decorator.forward_axis, decorator.up_axis)
+    axes = spaces.own_axes(first, decorator.forward_axis, decorator.up_axis)
     values["forward_axis"], values["up_axis"] = axes
     measured = decorator.method == "END_TO_END"
     start, end = (items.describe(piece, measured) if piece else None for piece in ends)
@@ -61,16 +73,16 @@ def _rebuild(decorator: Any) -> str | None:
         return "The decorator updates only while it is in Object Mode"
     status.hold_on_to([decorator.path])
     lost = _drop_deleted_items(decorator)
-    path = spaces.require_path(decorator, decorator.path)
-    ground = spaces.ground(path, [decorator])
+    path = grounds.require_path(decorator, decorator.path)
+    ground = grounds.of(path, [decorator])
     layout, pieces = read(decorator)
-    signature = access.digest(ground.fingerprint, layout)
+    signature = digests.of(ground.fingerprint, layout)
     # Set Origin shifts the points against the object's location, which the constraints ignore.
     shifted = obj.matrix_basis != Matrix()
     instancer.unshare(obj)
     if shifted or not signature == decorator.signature == instancer.signature(obj):
         instancer.write_points(obj, placement.place(ground.spline, layout), signature)
-        constraints.assign(obj, matrix_basis=Matrix())
+        rna.assign(obj, matrix_basis=Matrix())
         decorator.signature, decorator.stretch = signature, ground.stretch.ravel().tolist()
     instancer.write_nodes(obj, pieces)
     anchor = [] if ground.inverse is None else ["Path"]
@@ -84,7 +96,7 @@ def _drop_deleted_items(decorator: Any) -> list[str]:
     entries = [*decorator.items, decorator.start_item, decorator.end_item]
     for entry in entries:
         source = entry.source
-        gone = source is not None and access.is_deleted(source)
+        gone = source is not None and outliner.is_deleted(source)
         if gone and entry.name:
             with undoing.letting_go(source, [entry], ("object", "collection")):
                 entry.object = entry.collection = None
@@ -111,7 +123,7 @@ def add(
     if any(path in each.all_objects[:] for each in shown if isinstance(each, Collection)):
         bpy.context.scene.collection.objects.link(obj)
     else:
-        paths.link(obj, beside=path)
+        outliner.link(obj, beside=path)
     decorator = obj.splinewalk.decorator
     try:
         with status.held():

@@ -12,7 +12,7 @@ from mathutils import Matrix
 from .. import formats
 from ..core import SplineError
 from ..formats import ExportOptions, ImportOptions, Record
-from . import access, paths, spaces
+from . import access, outliner, paths, spaces
 
 
 def _resolve(filepath: str | os.PathLike[str]) -> Path:
@@ -38,7 +38,7 @@ def _create(record: Record) -> Object:
     if error.max() > 1e-5 * np.abs(record.matrix[:3, :3]).max():
         # Only a parent can give an object a shear, as one did when it was exported.
         obj.parent = holder = bpy.data.objects.new(f"{obj.name} Parent", None)
-        paths.link(holder, beside=obj)
+        outliner.link(holder, beside=obj)
         obj.matrix_basis, obj.matrix_parent_inverse = Matrix(), matrix
     return obj
 

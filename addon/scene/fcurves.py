@@ -9,7 +9,7 @@ from bpy.types import FCurve, Object
 
 from ..core.arrays import Array
 from ..core.tracks import TICKS, Track
-from . import access, compat, constraints, native
+from . import compat, digests, rna
 
 _CONSTANT, LINEAR, _BEZIER = range(3)
 _KEY_FIELDS = ("co", "handle_left", "handle_right")
@@ -62,7 +62,7 @@ def driver(obj: Object, data_path: str, expression: str) -> FCurve:
     if curve is None:
         curve = drivers.new(data_path)
         curve.driver.type = "SCRIPTED"
-    constraints.assign(curve.driver, expression=expression)
+    rna.assign(curve.driver, expression=expression)
     return curve
 
 
@@ -79,7 +79,7 @@ def set_repeat(curve: Any, repeats: bool) -> None:
 
 def set_onward_slope(curve: Any, per_tick: float) -> None:
     """Makes the curve run straight on after its last key."""
-    constraints.assign(curve, extrapolation="LINEAR" if per_tick else "CONSTANT")
+    rna.assign(curve, extrapolation="LINEAR" if per_tick else "CONSTANT")
     if per_tick:
         last = curve.keyframe_points[-1]
         last.handle_right = last.co.x + 3 * TICKS, last.co.y + per_tick * TICKS
@@ -102,17 +102,17 @@ def fingerprint(curve: FCurve) -> str:
         and field.identifier not in ("active", "show_expanded")
         for value in [getattr(modifier, field.identifier)]
     ]
-    return access.digest(
-        *(native.get(points, name, 2).tobytes() for name in _KEY_FIELDS),
-        *(native.get(points, name).tobytes() for name in ("back", "amplitude", "period")),
-        *(native.get(points, name, 0, np.int32).tobytes() for name in ("interpolation", "easing")),
+    return digests.of(
+        *(rna.get(points, name, 2).tobytes() for name in _KEY_FIELDS),
+        *(rna.get(points, name).tobytes() for name in ("back", "amplitude", "period")),
+        *(rna.get(points, name, 0, np.int32).tobytes() for name in ("interpolation", "easing")),
         curve.extrapolation,
         modifiers,
     )
 
 
 def key_frames(curve: FCurve) -> Array:
-    return native.get(curve.keyframe_points, "co", 2)[:, 0].astype(np.float64)
+    return rna.get(curve.keyframe_points, "co", 2)[:, 0].astype(np.float64)
 
 
 def sampler(curve: FCurve, start_frame: float, rate: float) -> Callable[[Array], Array]:
@@ -123,3 +123,9 @@ def sampler(curve: FCurve, start_frame: float, rate: float) -> Callable[[Array],
         return np.reshape(list(map(curve.evaluate, frames)), seconds.shape)
 
     return evaluate
+
+
+def remove_drivers(obj: Object, start: str) -> None:
+    drivers: Any = obj.animation_data.drivers if obj.animation_data else []
+    for curve in [each for each in drivers if each.data_path.startswith(start)]:
+        drivers.remove(curve)

@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import Collection, Object
 
 from ..core.placement import Copies
-from . import access, native
+from . import access, rna
 from .items import Piece
 
 NAME = "Splinewalk Decorator"
@@ -58,11 +58,11 @@ def write_points(obj: Any, copies: Copies, inputs: str) -> None:
         mesh.clear_geometry()
         mesh.vertices.add(count)
     if count:
-        native.put(mesh.attributes["position"].data, "vector", copies.position.T)
+        rna.put(mesh.attributes["position"].data, "vector", copies.position.T)
     for name, (kind, field, _) in _ATTRIBUTES.items():
         array = getattr(copies, name)
         attribute = mesh.attributes.get(name) or mesh.attributes.new(name, kind, "POINT")
-        native.put(attribute.data, field, array.T, np.int32 if kind == "INT" else np.float32)
+        rna.put(attribute.data, field, array.T, np.int32 if kind == "INT" else np.float32)
     mesh.update()
 
 

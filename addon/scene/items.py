@@ -9,7 +9,7 @@ from bpy.types import Collection, Object
 from ..core import SplineError
 from ..core.arrays import Array
 from ..core.layout import Item
-from . import access, spaces
+from . import access, outliner, spaces
 
 Source = Object | Collection
 
@@ -38,8 +38,8 @@ def pieces(decorator: Any) -> tuple[list[Piece], list[Piece | None]]:
         if (source := entry.source) is None:
             return None
         children: Any = source.children_recursive if isinstance(source, Object) else ()
-        if children and not access.is_deleted(source):
-            children = [child for child in children if not access.is_deleted(child)]
+        if children and not outliner.is_deleted(source):
+            children = [child for child in children if not outliner.is_deleted(child)]
         return Piece(source, entry.weight, tuple(children))
 
     listed = [found for entry in decorator.items if (found := piece(entry))]

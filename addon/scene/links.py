@@ -1,6 +1,5 @@
 """Splines whose knots are tied to objects. Moving either one moves the other."""
 
-import re
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -12,27 +11,17 @@ from mathutils import Matrix, Vector
 from ..core import Spline, SplineError, checks, editing, handles, rotations
 from ..core.arrays import Array, norm, unit
 from ..core.shape import KNOT, LEAVING
-from . import access, knot_table, paths, plans, spaces, status, undoing
+from . import access, animation, knot_table, outliner, paths, spaces, status, undoing
 from .undoing import Finder
 
 KINDS = ("CATMULL_ROM", "KOCHANEK_BARTELS", "WAYPOINTS")
-
-
-def in_natural_order(objects: Sequence[Any]) -> list[Any]:
-    """By name, with p2 before p10."""
-
-    def key(obj: Any) -> list[Any]:
-        parts = re.split(r"([0-9]+)", obj.name.casefold())
-        return [int(part) if index % 2 else part for index, part in enumerate(parts)]
-
-    return sorted(objects, key=key)
 
 
 def create(objects: Sequence[Object], kind: str, loop: bool, name: str) -> Object:
     """A spline through these objects; or through the children of a single one."""
     checks.choice(kind, KINDS, "the kind")
     objects = [access.require_object(obj, "a knot") for obj in objects]
-    objects = in_natural_order(objects[0].children if len(objects) == 1 else objects)
+    objects = outliner.in_natural_order(objects[0].children if len(objects) == 1 else objects)
     if len(objects) < 2:
         raise SplineError("Expected at least 2 objects, or one that has at least 2 children")
     places, directions = _poses(objects, np.eye(4))
@@ -51,7 +40,7 @@ def create(objects: Sequence[Object], kind: str, loop: bool, name: str) -> Objec
 def _poses(objects: Sequence[Object], to_local: Array) -> tuple[Array, Array]:
     """Each object's place and the way that it faces, (n, 3) each."""
     matrices = to_local @ np.array([spaces.world_matrix(obj) for obj in objects])
-    forwards = [rotations.axis_vector(plans.own_axes(obj, "AUTO", "AUTO")[0]) for obj in objects]
+    forwards = [rotations.axis_vector(spaces.own_axes(obj, "AUTO", "AUTO")[0]) for obj in objects]
     directions = unit(np.einsum("nij,nj->in", matrices[:, :3, :3], forwards)).T
     return matrices[:, :3, 3], np.where(
         np.any(directions, axis=1, keepdims=True), directions, forwards
@@ -76,7 +65,7 @@ def sync(path: Any) -> None:
     status.watch(path, (link.object for link in settings.links))
     # An animated object is left alone, or the shape would depend on the frame of the last refresh.
     links = [link for link in settings.links if link.tag in tags]
-    if not (links := [link for link in links if not spaces.moves_against(link.object, path)]):
+    if not (links := [link for link in links if not animation.moves_against(link.object, path)]):
         return
     objects = [link.object for link in links]
     rows = knot_table.rows_of(np.array([link.tag for link in links]), shape.values["tag"][:, None])
@@ -109,7 +98,7 @@ def _drop_broken_links(path: Any) -> Spline:
     curve, links = path.data, path.data.splinewalk.links
     spline = paths.read(curve).spline
     tags = set(spline.shape.values["tag"].tolist())
-    gone = [link.tag for link in links if not link.object or access.is_deleted(link.object)]
+    gone = [link.tag for link in links if not link.object or outliner.is_deleted(link.object)]
     for link in links:
         if link.object and link.tag in gone:
             put_back = partial(

@@ -6,6 +6,7 @@ import numpy as np
 from bpy.types import Curve
 
 from ..core.arrays import Array
+from . import rna
 
 _SLOTS = ("handle_left", "co", "handle_right")
 _SELECTS = ("select_left_handle", "select_control_point", "select_right_handle")
@@ -34,55 +35,45 @@ class Points(NamedTuple):
         return b"".join(array.tobytes() for array in arrays) + bytes([self.cyclic])
 
 
-def get(items: Any, name: str, width: int = 0, dtype: type = np.float32) -> Array:
-    array: Array = np.empty((len(items), width) if width else len(items), dtype)
-    items.foreach_get(name, array.reshape(-1))
-    return array
-
-
-def put(items: Any, name: str, array: Array, dtype: type = np.float32) -> None:
-    items.foreach_set(name, np.ascontiguousarray(array, dtype).reshape(-1))
-
-
 def _items(spline: Any) -> Any:
     return spline.bezier_points if spline.type == "BEZIER" else spline.points
 
 
 def read_tags(spline: Any) -> Array:
-    return get(_items(spline), "weight_softbody")
+    return rna.get(_items(spline), "weight_softbody")
 
 
 def read(spline: Any) -> Points:
     """A poly or NURBS spline has its handles on its points."""
     items = _items(spline)
     if spline.type == "BEZIER":
-        slots = np.stack([get(items, name, 3) for name in _SLOTS], axis=1)
-        left, right = (get(items, name, dtype=np.int32) for name in _TYPES)
+        slots = np.stack([rna.get(items, name, 3) for name in _SLOTS], axis=1)
+        left, right = (rna.get(items, name, dtype=np.int32) for name in _TYPES)
         aligned = ((left == _AUTO) | (left >= _ALIGNED)) & ((right == _AUTO) | (right >= _ALIGNED))
     else:
-        slots = np.repeat(get(items, "co", 4)[:, None, :3], 3, axis=1)
+        slots = np.repeat(rna.get(items, "co", 4)[:, None, :3], 3, axis=1)
         aligned = np.zeros(len(items), bool)
-    tilt, radius = get(items, "tilt"), get(items, "radius")
+    tilt, radius = rna.get(items, "tilt"), rna.get(items, "radius")
     return Points(slots, aligned, tilt, radius, read_tags(spline), spline.use_cyclic_u)
 
 
 def read_selection(spline: Any) -> Array:
     if spline.type != "BEZIER":
-        return np.repeat(get(spline.points, "select", dtype=bool)[:, None], 3, axis=1)
-    return np.stack([get(spline.bezier_points, name, dtype=bool) for name in _SELECTS], axis=1)
+        return np.repeat(rna.get(spline.points, "select", dtype=bool)[:, None], 3, axis=1)
+    return np.stack([rna.get(spline.bezier_points, name, dtype=bool) for name in _SELECTS], axis=1)
 
 
 def write_selection(spline: Any, selected: Array) -> None:
     if spline.type != "BEZIER":
-        put(spline.points, "select", selected[:, 1], bool)
+        rna.put(spline.points, "select", selected[:, 1], bool)
         return
     for slot, name in enumerate(_SELECTS):
-        put(spline.bezier_points, name, selected[:, slot], bool)
+        rna.put(spline.bezier_points, name, selected[:, slot], bool)
 
 
 def write_slots(spline: Any, slots: Array) -> None:
     for slot, name in enumerate(_SLOTS):
-        put(spline.bezier_points, name, slots[:, slot])
+        rna.put(spline.bezier_points, name, slots[:, slot])
 
 
 def write(curve: Curve, spline: Any, points: Points) -> Any:
@@ -98,11 +89,11 @@ def write(curve: Curve, spline: Any, points: Points) -> Any:
     if len(items) < count:
         items.add(count - len(items))
     for name in _TYPES:
-        put(items, name, np.where(points.aligned, _ALIGNED, _FREE), np.int32)
+        rna.put(items, name, np.where(points.aligned, _ALIGNED, _FREE), np.int32)
     if spline.use_cyclic_u != points.cyclic:
         spline.use_cyclic_u = points.cyclic
     write_slots(spline, points.slots)
-    put(items, "tilt", points.tilt)
-    put(items, "radius", points.radius)
-    put(items, "weight_softbody", points.tags)
+    rna.put(items, "tilt", points.tilt)
+    rna.put(items, "radius", points.radius)
+    rna.put(items, "weight_softbody", points.tags)
     return spline

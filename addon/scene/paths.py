@@ -9,7 +9,7 @@ from bpy.types import Curve, Object
 from ..core import Spline, SplineError, handles, kinds
 from ..core.arrays import Array, norm
 from ..core.shape import ALIGNED, ARRIVING, FREE, KNOT, LEAVING, MIRRORED, Shape
-from . import access, knot_table, native
+from . import access, digests, knot_table, native, outliner
 
 _SETTINGS = ("kind", "welded", "up", "alpha", "ends", "tcb")
 _KEY = "definition"
@@ -75,7 +75,7 @@ def read(curve: Any) -> Reading:
     settings.update(tcb=tuple(settings["tcb"]), welded=bool(settings["welded"]))
     if spline.type == "POLY":
         settings["kind"] = "LINE"
-    fingerprint = access.digest(points.as_bytes(), table.tobytes(), settings)
+    fingerprint = digests.of(points.as_bytes(), table.tobytes(), settings)
 
     known = _readings.get(curve.session_uid)
     if known and known.fingerprint == fingerprint:
@@ -190,16 +190,8 @@ def create(spline: Spline, name: str) -> Object:
     # Enough that Blender's own wire hides under the overlay, without slowing long splines.
     curve.resolution_u = int(np.clip(8000 // spline.curve_count, 2, 32))
     obj = bpy.data.objects.new(name, curve)
-    link(obj)
+    outliner.link(obj)
     return obj
-
-
-def link(new: Any, beside: Object | None = None) -> None:
-    """Puts a new object or collection beside its neighbour, or else in the active collection."""
-    candidates = [*(beside.users_collection if beside else ()), bpy.context.collection]
-    usable = (each for each in candidates if each and not access.linked_message(each))
-    collection = next(usable, bpy.context.scene.collection)
-    (collection.objects if isinstance(new, Object) else collection.children).link(new)
 
 
 def objects_using(curve: Curve) -> list[Object]:

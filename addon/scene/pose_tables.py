@@ -8,8 +8,8 @@ from bpy.types import Action
 
 from ..core import poses, tracks
 from ..core.poses import Stance
-from . import access, compat, constraints, fcurves, undoing
-from .spaces import Ground
+from . import access, compat, constraints, digests, fcurves, undoing
+from .grounds import Ground
 
 # A power of two, so that key times stay exact, that fits the constraint's range of frames.
 _FRAMES_PER_UNIT = 1 / 64
@@ -28,7 +28,7 @@ class Table(NamedTuple):
 
 def provide(ground: Ground, table: Table, walkers: list[Any]) -> None:
     """Gives these walkers' Walk constraints the table, never changing one that others still use."""
-    name = access.digest(ground.fingerprint, table)
+    name = digests.of(ground.fingerprint, table)
     parts = [constraints.find(walker.id_data, "Walk") for walker in walkers]
     held = [part.action for part in parts if part.action]
     action = next((each for each in bpy.data.actions if _is_table(each, name)), None)

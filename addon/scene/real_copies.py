@@ -8,7 +8,7 @@ from bpy.types import Collection, Object
 from mathutils import Matrix, Quaternion
 
 from ..core import SplineError, placement
-from . import constraints, decorators, paths, rig, spaces
+from . import animation, constraints, decorators, grounds, outliner, rig, spaces
 from .items import Piece
 from .progress import with_progress
 
@@ -18,8 +18,8 @@ MOST_OBJECTS = 50_000
 def make_real(obj: Object) -> list[Object]:
     """Linked duplicates in a new collection, in path order. The decorator is switched off."""
     decorator = decorators.require(obj)
-    path = spaces.require_path(decorator, decorator.path)
-    ground = spaces.ground(path, [decorator])
+    path = grounds.require_path(decorator, decorator.path)
+    ground = grounds.of(path, [decorator])
     layout, pieces = decorators.read(decorator)
     copies = placement.place(ground.spline, layout)
     if not len(copies.item):
@@ -29,7 +29,7 @@ def make_real(obj: Object) -> list[Object]:
         raise SplineError(f"That asks for {count:,} real objects; the limit is {MOST_OBJECTS:,}")
 
     collection = bpy.data.collections.new(f"{obj.name} Copies")
-    to_world = spaces.as_matrix(spaces.to_world(path, ground))
+    to_world = spaces.as_matrix(grounds.to_world(path, ground))
     columns = (copies.item, copies.position.T, copies.rotation.T, copies.scale.T)
     rows = list(zip(*(each.tolist() for each in columns), strict=True))
     made = []
@@ -39,7 +39,7 @@ def make_real(obj: Object) -> list[Object]:
         copy.matrix_basis = to_world @ Matrix.LocRotScale(position, Quaternion(rotation), None)
         copy.scale = scale
         made.append(copy)
-    paths.link(collection, beside=obj)
+    outliner.link(collection, beside=obj)
     decorator.enabled = False
     return made
 
@@ -75,7 +75,7 @@ def _set_free(copy: Any) -> None:
     copy.property_unset("splinewalk")
     copy.parent = None
     copy.constraints.clear()
-    if spaces.channels_on(copy, ("location", "rotation", "scale", "delta_")):
+    if animation.channels_on(copy, animation.TRANSFORM):
         copy.animation_data_clear()
     for name in ("location", "rotation_euler", "rotation_quaternion", "scale"):
         copy.property_unset(f"delta_{name}")

@@ -7,10 +7,10 @@ from bpy.types import Object
 
 from ..core import rotations
 from ..core.journey import Journey
-from . import constraints, fcurves, pose_tables
+from . import constraints, fcurves, pose_tables, rna
+from .grounds import Ground
 from .plans import Plan
 from .pose_tables import Table
-from .spaces import Ground
 
 DISTANCE = "splinewalk_distance"
 DISTANCE_PATH = f'["{DISTANCE}"]'
@@ -53,13 +53,13 @@ def point_at(obj: Object, path: Object, target: Object | None, plan: Plan, groun
         "space_object": path if in_path else None,
     }
     for part in ("Location", "Walk"):
-        constraints.assign(constraints.find(obj, part), **space)
+        rna.assign(constraints.find(obj, part), **space)
     for part in ("Bank", "Size"):
         if constraint := constraints.find(obj, part):
-            constraints.assign(constraint, target=path)
+            rna.assign(constraint, target=path)
     if aim := constraints.find(obj, "Aim"):
         track_axis = "TRACK_" + plan.forward_axis.replace("-", "NEGATIVE_")
-        constraints.assign(aim, target=target, track_axis=track_axis, up_axis=f"UP_{plan.up_axis}")
+        rna.assign(aim, target=target, track_axis=track_axis, up_axis=f"UP_{plan.up_axis}")
 
 
 def table(plan: Plan, journey: Journey, ground: Ground, draft: bool) -> Table:
@@ -110,9 +110,9 @@ def _drive_bank(obj: Object, plan: Plan, expression: str, track: Any) -> None:
     channel = f"to_min_{plan.forward_axis[-1].lower()}_rot"
     data_path = constraints.data_path("Bank", channel)
     if not obj.animation_data.drivers.find(data_path):
-        constraints.remove_drivers(obj, constraints.data_path("Bank", ""))
+        fcurves.remove_drivers(obj, constraints.data_path("Bank", ""))
         unturned = {f"to_min_{axis}_rot": 0.0 for axis in "xyz"}
-        constraints.assign(constraints.find(obj, "Bank"), **unturned)
+        rna.assign(constraints.find(obj, "Bank"), **unturned)
     # The bank acts inside the mirroring scale, which may reverse its sense.
     sense = float(rotations.axis_vector(plan.forward_axis) @ plan.signs * np.prod(plan.signs))
     fcurves.write(fcurves.driver(obj, data_path, expression), track, scale=(1.0, sense))
@@ -128,7 +128,7 @@ def strip(obj: Any) -> None:
         DISTANCE_PATH,
         *(constraints.data_path(part, "") for part in ("Walk", "Bank")),
     ):
-        constraints.remove_drivers(obj, data_path)
+        fcurves.remove_drivers(obj, data_path)
     if DISTANCE in obj and not fcurves.keyed(obj, DISTANCE_PATH):
         del obj[DISTANCE]
     animation = obj.animation_data

@@ -3,32 +3,40 @@
 from collections.abc import Callable
 from typing import Any
 
-from bpy.props import EnumProperty, FloatVectorProperty, IntProperty, StringProperty
+from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty, IntProperty, StringProperty
 
 from ..core.rotations import AXES
 
 
-def setting_maker(update: Callable[[Any, Any], None]) -> Callable[..., Any]:
+class Maker:
     """Makes properties that call update. Keys on them would not play, so they take none."""
 
-    def make(kind: Callable[..., Any], name: str, description: str, **options: Any) -> Any:
-        return kind(
-            name=name, description=description, update=update, **{"options": set()} | options
-        )
+    def __init__(self, update: Callable[[Any, Any], None]) -> None:
+        self._common = {"update": update, "options": set()}
 
-    return make
+    def __call__(
+        self, kind: Callable[..., Any], name: str, description: str, **options: Any
+    ) -> Any:
+        return kind(name=name, description=description, **self._common | options)
+
+    def length(self, name: str, description: str, **options: Any) -> Any:
+        return self(FloatProperty, name, description, subtype="DISTANCE", **options)
+
+    def share(self, name: str, description: str, default: float) -> Any:
+        limits = {"default": default, "min": 0, "max": 1}
+        return self(FloatProperty, name, description, subtype="FACTOR", **limits)
+
+    def forward_axis(self) -> Any:
+        axes = _axes("-Z for cameras and lights, otherwise -Y")
+        return self(EnumProperty, "Forward", "The axis that points along the path", items=axes)
+
+    def up_axis(self) -> Any:
+        axes = _axes("Y for cameras and lights, otherwise Z")
+        return self(EnumProperty, "Up", "The axis that points up", items=axes)
 
 
-def axis_properties(setting: Callable[..., Any]) -> tuple[Any, Any]:
-    def axes(usual: str) -> list[tuple[str, str, str]]:
-        return [("AUTO", "Auto", usual), *((axis, axis, f"Its own {axis} axis") for axis in AXES)]
-
-    forward = axes("-Z for cameras and lights, otherwise -Y")
-    up = axes("Y for cameras and lights, otherwise Z")
-    return (
-        setting(EnumProperty, "Forward", "The axis that points along the path", items=forward),
-        setting(EnumProperty, "Up", "The axis that points up", items=up),
-    )
+def _axes(usual: str) -> list[tuple[str, str, str]]:
+    return [("AUTO", "Auto", usual), *((axis, axis, f"Its own {axis} axis") for axis in AXES)]
 
 
 class FollowerSettings:

@@ -7,7 +7,7 @@ import numpy as np
 from bpy.types import Object
 
 from ..core import SplineError
-from . import access, paths, spaces, status, updates
+from . import access, outliner, paths, spaces, status, updates
 
 
 def split(path: Any, knot: int) -> list[Object]:
@@ -21,7 +21,7 @@ def split(path: Any, knot: int) -> list[Object]:
     for part in rest:
         made.append(other := path.copy())
         other.data = path.data.copy()
-        paths.link(other, beside=path)
+        outliner.link(other, beside=path)
         updates.edit(other.data, part)
     updates.edit(path.data, first)
     return made

@@ -12,7 +12,7 @@ from typing import Any
 import bpy
 from bpy.types import ID, Action
 
-from . import access, status
+from . import access, outliner, status
 
 Finder = dict[int, Any]
 
@@ -60,7 +60,7 @@ def _put_back_losses() -> None:
     by_uid = {each.session_uid: each for each in everything}
     with status.held():
         for loss in _losses[::-1]:
-            if loss[0] in by_uid and not access.is_deleted(by_uid[loss[0]]):
+            if loss[0] in by_uid and not outliner.is_deleted(by_uid[loss[0]]):
                 _losses.remove(loss)
                 loss[1](by_uid)
 

@@ -10,7 +10,20 @@ from bpy.types import Object
 
 from ..core import Spline, SplineError
 from ..core.arrays import Array
-from . import access, convoys, decorators, links, paths, spaces, status, undoing, walkers
+from . import (
+    access,
+    animation,
+    convoys,
+    decorators,
+    grounds,
+    links,
+    outliner,
+    paths,
+    spaces,
+    status,
+    undoing,
+    walkers,
+)
 
 # Followers that take longer than this, twice running or doubly so, wait for the end of a drag.
 _LIVE_SECONDS = 0.04
@@ -78,9 +91,9 @@ def _has_changed(path: Object) -> bool:
     carriers = spaces.dependencies(path) - {path}
     status.watch(path, carriers)
     uids = {each.session_uid for each in carriers}
-    state = fingerprint, message, uids, spaces.scale_is_animated(path)
+    state = fingerprint, message, uids, animation.scale_is_animated(path)
     before = _served.get(path.session_uid)
-    stretch = spaces.stretch_of(path, [before[1].ravel().tolist()] if before else [])
+    stretch = grounds.stretch_of(path, [before[1].ravel().tolist()] if before else [])
     _served[path.session_uid] = state, stretch
     return not before or before[0] != state or (before[1] != stretch).any()
 
@@ -109,7 +122,7 @@ def _let_go_of_deleted() -> None:
                 holders[obj, name].append(settings)
     with status.held():
         for (obj, name), groups in holders.items():
-            if access.is_deleted(obj):
+            if outliner.is_deleted(obj):
                 fields = ("leader", "place", "led_by") if name == "leader" else (name,)
                 with undoing.letting_go(obj, groups, fields):
                     for settings in groups:

@@ -14,7 +14,7 @@ from bpy.props import (
 )
 
 from . import access, convoys, status, walkers
-from .shared_settings import FollowerSettings, axis_properties, setting_maker
+from .shared_settings import FollowerSettings, Maker
 
 
 def _changed(self: Any, context: Any) -> None:
@@ -29,12 +29,7 @@ def _leader_changed(self: Any, context: Any) -> None:
         walkers.refresh(access.all_walkers())
 
 
-_setting = setting_maker(_changed)
-_FORWARD, _UP = axis_properties(_setting)
-
-
-def _length(name: str, description: str, **options: Any) -> Any:
-    return _setting(FloatProperty, name, description, subtype="DISTANCE", **options)
+_setting = Maker(_changed)
 
 
 def _seconds(name: str, description: str, **options: Any) -> Any:
@@ -92,7 +87,7 @@ class WalkerSettings(FollowerSettings, bpy.types.PropertyGroup):
         ],
     )
     start_frame: _setting(IntProperty, "Start Frame", "It waits until this frame", default=1)
-    offset: _length("Start Offset", "How far along the path it starts", soft_min=0)
+    offset: _setting.length("Start Offset", "How far along the path it starts", soft_min=0)
     reverse: _setting(BoolProperty, "Reverse", "Walk from the end of the path to its start")
     turn_around: _setting(BoolProperty, "Turn Around", "Face the way it goes on the way back")
     pacing: _setting(
@@ -111,18 +106,18 @@ class WalkerSettings(FollowerSettings, bpy.types.PropertyGroup):
             ("SMOOTHER", "Smoother", "Start and stop with no sudden acceleration either"),
         ],
     )
-    ease_amount: _setting(
-        FloatProperty, "Amount", "How much to ease", default=1, min=0, max=1, subtype="FACTOR"
-    )
+    ease_amount: _setting.share("Amount", "How much to ease", 1)
     braking: _seconds(
         "Braking", "Time to slow down for a knot's pause, and to pull away", default=0.5, min=0
     )
     look_forward: _setting(
         BoolProperty, "Look Forward", "Turn to face along the path", default=True
     )
-    forward_axis: _FORWARD
-    up_axis: _UP
-    look_ahead: _length("Look Ahead", "Face a point this far on, which rounds corners", min=0)
+    forward_axis: _setting.forward_axis()
+    up_axis: _setting.up_axis()
+    look_ahead: _setting.length(
+        "Look Ahead", "Face a point this far on, which rounds corners", min=0
+    )
     target: PointerProperty(
         type=bpy.types.Object,
         name="Target",
@@ -147,9 +142,11 @@ class WalkerSettings(FollowerSettings, bpy.types.PropertyGroup):
         max=radians(90),
         subtype="ANGLE",
     )
-    sideways: _length("Sideways", "Keep this far to the left of the path; negative is right")
-    upward: _length("Upward", "Keep this far above the path")
-    wheelbase: _length("Wheelbase", "Put two axles this far apart on the path", min=0)
+    sideways: _setting.length(
+        "Sideways", "Keep this far to the left of the path; negative is right"
+    )
+    upward: _setting.length("Upward", "Keep this far above the path")
+    wheelbase: _setting.length("Wheelbase", "Put two axles this far apart on the path", min=0)
     leader: PointerProperty(
         type=bpy.types.Object,
         name="Leader",
@@ -164,4 +161,6 @@ class WalkerSettings(FollowerSettings, bpy.types.PropertyGroup):
     place: _setting(
         FloatProperty, "Place", "How many gaps behind the leader it is", default=1, min=0, step=100
     )
-    gap: _length("Gap", "Distance along the path between places in its convoy", default=2, min=0)
+    gap: _setting.length(
+        "Gap", "Distance along the path between places in its convoy", default=2, min=0
+    )

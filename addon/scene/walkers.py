@@ -8,20 +8,32 @@ from bpy.types import Object
 
 from ..core import SplineError
 from ..core.journey import Journey
-from . import access, constraints, convoys, plans, pose_tables, rig, spaces, status
+from . import (
+    access,
+    constraints,
+    convoys,
+    digests,
+    grounds,
+    outliner,
+    plans,
+    pose_tables,
+    rig,
+    spaces,
+    status,
+)
+from .grounds import Ground
 from .plans import Plan
-from .spaces import Ground
 
 
 def path_of(walker: Any) -> Any:
-    return plans.head_of(walker).path
+    return convoys.head_of(walker).path
 
 
 def course_of(walker: Any) -> tuple[Object, Ground, Plan, Journey]:
     """A walker as the core sees it, or the reason that it cannot walk."""
-    head = plans.head_of(walker)
-    path = spaces.require_path(walker, head.path)
-    ground, plan = spaces.ground(path, [walker]), _plan(walker, convoys.length(head))
+    head = convoys.head_of(walker)
+    path = grounds.require_path(walker, head.path)
+    ground, plan = grounds.of(path, [walker]), _plan(walker, convoys.length(head))
     return path, ground, plan, plans.journey(walker, plan, ground)
 
 
@@ -59,14 +71,14 @@ def _refresh_on(path: Object | None, group: list[Any], draft: bool) -> None:
     ground, lengths = None, {}
     tables: defaultdict[pose_tables.Table, list[Any]] = defaultdict(list)
     for walker in group:
-        obj, head = walker.id_data, plans.head_of(walker)
+        obj, head = walker.id_data, convoys.head_of(walker)
         try:
-            usable = spaces.require_path(walker, path)
-            ground = ground or spaces.ground(usable, group)
+            usable = grounds.require_path(walker, path)
+            ground = ground or grounds.of(usable, group)
             if head.id_data not in lengths:
                 lengths[head.id_data] = convoys.length(head)
             plan = _plan(walker, lengths[head.id_data])
-            signature = access.digest(ground.fingerprint, plan, draft)
+            signature = digests.of(ground.fingerprint, plan, draft)
             is_current = signature == walker.signature and rig.is_whole(walker, plan, ground)
             journey = None if is_current else plans.journey(walker, plan, ground)
         except SplineError as error:
@@ -104,7 +116,7 @@ def add(objects: Sequence[Object], path: Object, **values: Any) -> None:
         try:
             for place, obj in enumerate(objects):
                 leader = objects[0] if place else None
-                start_frame = access.scene_of(obj).frame_start
+                start_frame = outliner.scene_of(obj).frame_start
                 given: dict[str, Any] = {
                     "start_frame": start_frame,
                     "leader": leader,
@@ -152,7 +164,7 @@ def require(obj: Any) -> Any:
 def remove(obj: Object) -> None:
     walker = require(obj)
     access.require_writable(walker)
-    head = plans.head_of(walker)
+    head = convoys.head_of(walker)
     with status.held():
         rest = [each for each in convoys.members(head) if each != walker] if head != walker else []
         release(walker)

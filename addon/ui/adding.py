@@ -81,10 +81,7 @@ class SPLINEWALK_OT_convert(ObjectCommand):
         curves = [obj for obj in context.selected_objects if obj.type == "CURVE"]
         if not curves:
             raise SplineError("Select a curve to convert")
-        made = conversion.convert(curves, self.tolerance)
-        start_editing(context, made[0])
-        for obj in made:
-            obj.select_set(True)
+        start_editing(context, *conversion.convert(curves, self.tolerance))
 
 
 CLASSES = (SPLINEWALK_OT_add, SPLINEWALK_OT_from_objects, SPLINEWALK_OT_convert)

@@ -5,8 +5,7 @@ from typing import Any
 import bpy
 
 from ..scene import access, status
-from .spline_panel import draw_path_notes
-from .widgets import fields, message, readout, section
+from .widgets import fields, message, path_notes, readout, section
 
 
 class SPLINEWALK_UL_items(bpy.types.UIList):
@@ -47,7 +46,7 @@ def draw(layout: Any, context: Any) -> None:
     obj = context.active_object
     decorator = obj.splinewalk.decorator
     message(layout, status.problem(obj, "DECORATOR"))
-    draw_path_notes(layout, decorator.path)
+    path_notes(layout, decorator.path)
     if not decorator.enabled:
         message(layout, "Switched off, as after Make Real. Tick Decorator to place copies", "INFO")
     elif not decorator.items:

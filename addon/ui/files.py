@@ -8,8 +8,9 @@ from bpy.props import CollectionProperty, EnumProperty, FloatProperty, StringPro
 from bpy_extras.io_utils import ExportHelper, ImportHelper, poll_file_object_drop
 
 from ..formats import FORMATS, ExportOptions, ImportOptions
-from ..scene import access, exchange, links
+from ..scene import access, exchange, outliner
 from ..scene.spline_settings import KIND_ITEMS
+from ..viewport.look import labels_beside
 from ..viewport.operator_base import Command
 from .object_mode import ObjectCommand, start_editing
 
@@ -88,8 +89,7 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):  # type: ignore[mi
         return self.invoke_popup(context)
 
     def draw(self, context: Any) -> None:
-        layout = self.layout
-        layout.use_property_split, layout.use_property_decorate = True, False
+        layout = labels_beside(self.layout)
         layout.prop(self, "axes")
         layout.prop(self, "scale")
         layout.label(text="Waypoint Lists")
@@ -103,9 +103,7 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):  # type: ignore[mi
         chosen = [Path(self.directory, each.name) for each in self.files if each.name]
         options = ImportOptions(**_options(self, ImportOptions))
         objects, notes = exchange.import_files(chosen or [self.filepath], options)
-        start_editing(context, objects[0])
-        for obj in objects:
-            obj.select_set(True)
+        start_editing(context, *objects)
         for note in notes:
             self.report({"WARNING"}, note)
 
@@ -188,14 +186,13 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):  # type: ignore[misc]
         return True
 
     def draw(self, context: Any) -> None:
-        layout = self.layout
-        layout.use_property_split, layout.use_property_decorate = True, False
+        layout = labels_beside(self.layout)
         own = {"CSV": ("spacing",), "GODOT": ("godot_version", "up_tolerance")}.get(self.format, ())
         for name in ("format", "space", "axes", "scale", *own):
             layout.prop(self, name)
 
     def run(self: Any, context: Any) -> None:
-        splines = links.in_natural_order([*filter(access.spline_of, context.selected_objects)])
+        splines = outliner.in_natural_order([*filter(access.spline_of, context.selected_objects)])
         values = _options(self, ExportOptions) | {"godot_version": int(self.godot_version)}
         written, notes = exchange.export_file(
             splines, self.filepath, self.format, ExportOptions(**values)

@@ -5,7 +5,7 @@ from typing import Any
 from bpy.types import Object
 
 from ..core import SplineError
-from ..scene import access, links, spaces
+from ..scene import access, outliner, spaces
 from ..viewport import subject, tool
 from ..viewport.operator_base import Command
 
@@ -17,8 +17,10 @@ class ObjectCommand(Command):
         return bool(context.mode == "OBJECT")
 
 
-def start_editing(context: Any, obj: Any) -> None:
-    subject.activate(context, obj)
+def start_editing(context: Any, active: Object, *others: Object) -> None:
+    subject.activate(context, active)
+    for obj in others:
+        obj.select_set(True)
     tool.switch_to(context)
 
 
@@ -33,4 +35,4 @@ def path_and_others(context: Any) -> tuple[Object, list[Object]]:
     path = splines[0] if len(splines) == 1 else context.active_object
     others = {obj for obj in selected if obj != path}
     roots = [obj for obj in others if others.isdisjoint(spaces.lineage(obj.parent))]
-    return path, links.in_natural_order(roots)
+    return path, outliner.in_natural_order(roots)

@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 
 from ..scene import access
+from ..viewport.look import labels_beside
 from . import decorator_panel, spline_panel, walker_panel
 from .widgets import fields
 
@@ -20,12 +21,6 @@ class _Properties(bpy.types.Panel):
     bl_region_type = "WINDOW"
 
 
-def _split(panel: Any) -> Any:
-    layout = panel.layout
-    layout.use_property_split, layout.use_property_decorate = True, False
-    return layout
-
-
 def _shows_active(context: Any) -> bool:
     """False in a Properties editor that is pinned to another object."""
     return bool(context.area.type != "PROPERTIES" or context.object == context.active_object)
@@ -36,8 +31,8 @@ class _Spline:
     def poll(cls, context: Any) -> bool:
         return _shows_active(context) and bool(access.spline_of(context.active_object))
 
-    def draw(self, context: Any) -> None:
-        spline_panel.draw(_split(self), context)
+    def draw(self: Any, context: Any) -> None:
+        spline_panel.draw(labels_beside(self.layout), context)
 
 
 class _Walker:
@@ -48,8 +43,8 @@ class _Walker:
     def draw_header(self: Any, context: Any) -> None:
         self.layout.prop(context.active_object.splinewalk.walker, "enabled", text="")
 
-    def draw(self, context: Any) -> None:
-        walker_panel.draw(_split(self), context)
+    def draw(self: Any, context: Any) -> None:
+        walker_panel.draw(labels_beside(self.layout), context)
 
 
 class _Decorator:
@@ -60,8 +55,8 @@ class _Decorator:
     def draw_header(self: Any, context: Any) -> None:
         self.layout.prop(context.active_object.splinewalk.decorator, "enabled", text="")
 
-    def draw(self, context: Any) -> None:
-        decorator_panel.draw(_split(self), context)
+    def draw(self: Any, context: Any) -> None:
+        decorator_panel.draw(labels_beside(self.layout), context)
 
 
 class SPLINEWALK_PT_add(_Sidebar):
@@ -97,7 +92,7 @@ class SPLINEWALK_PT_overlay(_Sidebar):
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Any) -> None:
-        layout, switches = _split(self), context.window_manager.splinewalk
+        layout, switches = labels_beside(self.layout), context.window_manager.splinewalk
         shows = ("show_up", "show_numbers", "show_lengths", "show_marks", "show_construction")
         fields(layout, switches, "lines", *shows)
         fields(layout, switches, "construction_t", active=switches.show_construction)

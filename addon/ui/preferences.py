@@ -11,8 +11,6 @@ class Preferences(look.LookProperties, bpy.types.AddonPreferences):
     bl_idname = look.PACKAGE
 
     def draw(self, context: Any) -> None:
-        layout = self.layout
-        layout.use_property_split = True
-        flow = layout.grid_flow(columns=2, even_columns=True)
+        flow = look.labels_beside(self.layout).grid_flow(columns=2, even_columns=True)
         for name in look.LookProperties.__annotations__:
             flow.prop(self, name)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..core.shape import KNOT, TCB
-from ..scene import access, selection, spaces, status
+from ..scene import access, selection, status
 from ..scene.spline_settings import KIND_ITEMS
 from ..viewport import look, subject, tool
 from ..viewport.subject import Subject
@@ -80,29 +80,27 @@ def _draw_curves(layout: Any, shown: Subject, near: int) -> None:
     own = shown.spline.shape.values["logical_length"]
     first = max(min(near - _CURVES_LISTED // 2, count - _CURVES_LISTED), 0)
     column = layout.column(align=True)
-    for curve in (None, *range(first, min(first + _CURVES_LISTED, count))):
-        left = column.split(factor=0.5, align=True)
-        if curve is None:
-            left.label(text="Measured")
-            row, curve, changed = left.row(align=True), -1, bool(own.any())
-            row.label(text="Logical")
-        else:
-            left.label(text=f"{curve}:  {look.length_text(measured[curve])}")
-            row, changed, length = (
-                left.row(align=True),
-                bool(own[curve]),
-                own[curve] or measured[curve],
-            )
-            edit = row.operator("splinewalk.set_logical_length", text=look.length_text(length))
-            edit.curve, edit.length = curve, max(length, 1e-6)
-        reset = row.row(align=True)
-        reset.enabled = changed
-        back = reset.operator("splinewalk.set_logical_length", text="", icon="LOOP_BACK")
-        back.curve, back.length = curve, 0
+    heading = _beside(column, "Measured")
+    heading.label(text="Logical")
+    _draw_reset(heading, -1, bool(own.any()))
+    for curve in range(first, min(first + _CURVES_LISTED, count)):
+        row = _beside(column, f"{curve}:  {look.length_text(measured[curve])}")
+        length = own[curve] or measured[curve]
+        edit = row.operator("splinewalk.set_logical_length", text=look.length_text(length))
+        edit.curve, edit.length = curve, max(length, 1e-6)
+        _draw_reset(row, curve, bool(own[curve]))
     if count > _CURVES_LISTED:
         message(layout, f"Select a knot to list the curves round it, of {count:,}", "INFO")
 
 
-def draw_path_notes(layout: Any, path: Any) -> None:
-    for note in spaces.path_notes(path):
-        message(layout, note, "INFO")
+def _beside(layout: Any, label: str) -> Any:
+    halves = layout.split(factor=0.5, align=True)
+    halves.label(text=label)
+    return halves.row(align=True)
+
+
+def _draw_reset(row: Any, curve: int, is_set: bool) -> None:
+    button = row.row(align=True)
+    button.enabled = is_set
+    reset = button.operator("splinewalk.set_logical_length", text="", icon="LOOP_BACK")
+    reset.curve, reset.length = curve, 0

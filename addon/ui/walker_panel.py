@@ -3,19 +3,18 @@
 from typing import Any
 
 from ..core import SplineError
-from ..scene import access, plans, status, walkers
+from ..scene import access, convoys, outliner, pace_keys, status, walkers
 from ..viewport import look
-from .spline_panel import draw_path_notes
-from .widgets import fields, message, readout, section
+from .widgets import fields, message, path_notes, readout, section
 
 
 def draw(layout: Any, context: Any) -> None:
     obj = context.active_object
     walker = obj.splinewalk.walker
-    head = plans.head_of(walker)
+    head = convoys.head_of(walker)
     message(layout, status.problem(obj, "WALKER"))
-    draw_path_notes(layout, head.path)
-    message(layout, plans.timing_note(head), "INFO")
+    path_notes(layout, head.path)
+    message(layout, pace_keys.note(head), "INFO")
     if not walker.enabled:
         message(
             layout, "Switched off, as after a bake. Tick Walker to follow the path again", "INFO"
@@ -27,7 +26,7 @@ def draw(layout: Any, context: Any) -> None:
         pace.use_property_decorate = walker.timing != "DURATION"
         pace.prop(walker, walker.timing.lower())
         if walker.timing == "DURATION":
-            frames = walker.duration * access.frame_rate(context.scene)
+            frames = walker.duration * outliner.frame_rate(context.scene)
             readout(layout, "", f"{round(frames, 1):g} frames")
         fields(layout, walker, "mode")
     else:
@@ -41,7 +40,7 @@ def draw(layout: Any, context: Any) -> None:
         _draw_now(layout, walker, context.scene.frame_current_final)
 
     if head == walker and (body := section(layout, "Timing", "walker")):
-        timed = not plans.is_keyed(walker)
+        timed = not pace_keys.set_the_pace(walker)
         fields(body, walker, "start_frame", active=walker.timing != "PROGRESS")
         fields(body, walker, "offset", "pacing")
         fields(body, walker, "ease", active=timed)

@@ -6,7 +6,7 @@ from bpy.props import FloatProperty, IntProperty
 from bpy.types import Object
 
 from ..core import SplineError
-from ..scene import access, baking, markers, spaces, walkers
+from ..scene import access, baking, grounds, markers, walkers
 from ..viewport import subject
 from .object_mode import ObjectCommand, path_and_others
 
@@ -31,7 +31,7 @@ class SPLINEWALK_OT_add_walker(ObjectCommand):
         if not objects:
             raise SplineError("Select the object that is to walk, as well as the spline")
         objects.sort(key=lambda obj: obj != context.active_object)
-        spline = spaces.ground(path, []).spline
+        spline = grounds.of(path, []).spline
         if not self.properties.is_property_set("gap") and len(objects) > 1:
             roomy = 1.25 * max(max(obj.dimensions[:]) for obj in objects) or self.gap
             self.gap = min(roomy, spline.length / len(objects))

@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy
 
+from ..scene import grounds
 from ..viewport import look
 
 
@@ -17,6 +18,11 @@ def message(layout: Any, text: str | None, icon: str = "ERROR") -> None:
     width = max(int((bpy.context.region.width / look.ui_scale() - 100) / 6.2), 12)
     for number, line in enumerate(textwrap.wrap(text, width)):
         column.label(text=line, icon="BLANK1" if number else icon)
+
+
+def path_notes(layout: Any, path: Any) -> None:
+    for note in grounds.notes(path):
+        message(layout, note, "INFO")
 
 
 def section(layout: Any, title: str, owner: str, closed: bool = True) -> Any:

@@ -116,3 +116,9 @@ def length_text(length: float) -> str:
     return bpy.utils.units.to_string(
         units.system, "LENGTH", length * units.scale_length, precision=4
     )
+
+
+def labels_beside(layout: Any) -> Any:
+    """The layout, set to put each field's name on its left as Blender's own panels do."""
+    layout.use_property_split, layout.use_property_decorate = True, False
+    return layout

@@ -86,9 +86,7 @@ class Gesture(Command):
         return result
 
     def modal(self, context: Any, event: Any) -> Any:
-        if is_navigation(event):
-            return {"PASS_THROUGH"}
-        if event.type.startswith(("TIMER", "INBETWEEN")):
+        if is_navigation(event) or event.type.startswith(("TIMER", "INBETWEEN")):
             return {"PASS_THROUGH"}
         result = {"CANCELLED"}
         try:

@@ -10,7 +10,7 @@ import gpu
 import numpy as np
 
 from ..core import SplineError
-from ..scene import access, spaces, walkers
+from ..scene import access, grounds, spaces, walkers
 from . import brushes, figures, look, subject, tool
 from .hints import hints
 from .subject import Subject
@@ -110,7 +110,7 @@ def _draw_spline(
 
 
 def _draw_marks(walker: Any, style: Any, scale: float) -> None:
-    def build() -> tuple[Any, spaces.Ground] | None:
+    def build() -> tuple[Any, grounds.Ground] | None:
         try:
             _, ground, plan, journey = walkers.course_of(walker)
         except SplineError:
@@ -122,7 +122,7 @@ def _draw_marks(walker: Any, style: Any, scale: float) -> None:
     path = walkers.path_of(walker)
     if path and (built := _keep((walker.id_data.session_uid, "marks"), inputs, build)):
         with gpu.matrix.push_pop():
-            gpu.matrix.multiply_matrix(spaces.as_matrix(spaces.to_world(path, built[1])))
+            gpu.matrix.multiply_matrix(spaces.as_matrix(grounds.to_world(path, built[1])))
             brushes.draw_dots(built[0], scale)
 
 

@@ -7,7 +7,7 @@ from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty
 
 from ..core.arrays import norm, unit
 from ..scene import updates
-from . import figures, subject
+from . import figures, look, subject
 from .dragging import Drag
 from .operator_base import Gesture, SplineCommand
 from .transforms import Transform
@@ -63,9 +63,9 @@ class SPLINEWALK_OT_transform(Gesture, SplineCommand):
         return next(text for mode, _, text in _MODES if mode == properties.mode)
 
     def draw(self, context: Any) -> None:
-        self.layout.use_property_split, self.layout.use_property_decorate = True, False
+        layout = look.labels_beside(self.layout)
         for name in _FIELDS[self.mode]:
-            self.layout.prop(self, name)
+            layout.prop(self, name)
 
     def run(self, context: Any) -> None:
         edited = subject.require(context)

@@ -1,0 +1,48 @@
+"""Which scenes and collections hold an object, and the order in which objects are listed."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import bpy
+from bpy.types import Collection, Object, Scene
+
+from . import access
+
+
+def link(new: Any, beside: Object | None = None) -> None:
+    """Puts a new object or collection beside its neighbour, or else in the active collection."""
+    candidates = [*(beside.users_collection if beside else ()), bpy.context.collection]
+    usable = (each for each in candidates if each and not access.linked_message(each))
+    collection = next(usable, bpy.context.scene.collection)
+    (collection.objects if isinstance(new, Object) else collection.children).link(new)
+
+
+def is_deleted(data: Object | Collection) -> bool:
+    """A pointer of ours keeps what was deleted alive, though no scene holds it any more."""
+    if data.library:
+        return False
+    if isinstance(data, Collection):
+        return not any(data in scene.collection.children_recursive for scene in bpy.data.scenes)
+    return bpy.context.scene.objects.get(data.name) != data and not data.users_collection
+
+
+def scene_of(obj: Object) -> Scene:
+    """The scene whose frame rate counts: the first that holds the object, whichever is shown."""
+    scenes = bpy.data.scenes
+    holders = obj.users_scene if len(scenes) > 1 else ()
+    return holders[0] if holders else scenes[0]
+
+
+def frame_rate(scene: Scene) -> float:
+    return scene.render.fps / scene.render.fps_base
+
+
+def in_natural_order(objects: Sequence[Any]) -> list[Any]:
+    """By name, with p2 before p10."""
+
+    def key(obj: Any) -> list[Any]:
+        parts = re.split(r"([0-9]+)", obj.name.casefold())
+        return [int(part) if index % 2 else part for index, part in enumerate(parts)]
+
+    return sorted(objects, key=key)
