@@ -10,12 +10,16 @@ from splinewalk.core.journey import Planner
 from splinewalk.scene import access, compat, convoys, decorators, pace_keys, paths, plans, status
 from staging import instances
 
+PLAYED = ("splinewalk_distance", "speed", "progress")
+
 
 def world_spline(path):
+    if bpy.context.scene not in path.users_scene:
+        return api.read(path, world=True)  # Blender may not have evaluated its matrix.
     return api.read(path).transformed(np.array(path.matrix_world, float))
 
 
-def check_scene(frame=40.5):
+def check_scene(frame=40.5, linked=True):
     """Gives the number of walkers and decorators that were checked.
 
     It works from the path in world space, by a route that shares no cache with the extension.
@@ -25,7 +29,7 @@ def check_scene(frame=40.5):
     scene, walkers, checked = bpy.context.scene, [], 0
     for obj in bpy.context.view_layer.objects:
         problems = [status.problem(obj, part) for part in ("SPLINE", "WALKER", "DECORATOR")]
-        if any(problem and "library" not in problem for problem in problems):
+        if any(problem and not (linked and "library" in problem) for problem in problems):
             continue
         if access.spline_of(obj):
             _check_native_points(obj)
@@ -39,6 +43,19 @@ def check_scene(frame=40.5):
     for walker in walkers:
         _check_walker(walker.id_data, walker, frame)
     return checked + len(walkers)
+
+
+def check_nothing_is_overdue():
+    """A problem that is reported is real, and none is missed: a full refresh finds the same."""
+
+    def problems():
+        return {obj.name_full: api.problems(obj) for obj in bpy.context.view_layer.objects}
+
+    before = problems()
+    api.update()
+    assert [
+        (name, before[name], now) for name, now in problems().items() if now != before[name]
+    ] == []
 
 
 def _check_native_points(path):
@@ -86,7 +103,7 @@ def _check_copies(obj, decorator):
     assert len(obj.data.vertices) == len(expected.item)
 
 
-def stored_data():
+def stored_data(wanted=lambda datablock: True):
     """Everything that Splinewalk writes, for showing that nothing was written."""
 
     def keys(curves):
@@ -95,21 +112,30 @@ def stored_data():
     def raw(owner):
         system = getattr(owner, "bl_system_properties_get", lambda: None)() or {}
         values = {**dict(owner.items()), **dict(system.items())}
-        values.pop("splinewalk_distance", None)
-        return repr(
-            {name: getattr(value, "to_dict", lambda v=value: v)() for name, value in values.items()}
-        )
+        return repr(plain(values))
 
-    data = {each.name: keys(compat.channels(each) or ()) for each in bpy.data.actions}
-    for obj in bpy.data.objects:
+    def plain(value):
+        """Less what playing changes, and the empty groups that Blender makes on a mere look."""
+        if isinstance(value, bpy.types.ID):
+            return value.name
+        if isinstance(value, list):
+            return list(map(plain, value))
+        if not hasattr(value, "items"):
+            return value.to_list() if hasattr(value, "to_list") else value
+        kept = {name: plain(each) for name, each in value.items() if name not in PLAYED}
+        return {name: each for name, each in kept.items() if each not in ({}, [], None)}
+
+    actions = filter(wanted, bpy.data.actions)
+    data = {each.name_full: keys(compat.channels(each) or ()) for each in actions}
+    for obj in filter(wanted, bpy.data.objects):
         drivers = obj.animation_data.drivers if obj.animation_data else ()
-        data[obj.name] = [raw(obj), keys(drivers), [each.name for each in obj.constraints]]
+        data[obj.name_full] = [raw(obj), keys(drivers), [each.name for each in obj.constraints]]
         if obj.type == "CURVE":
             points = [point for each in obj.data.splines for point in each.bezier_points]
-            data[obj.name] += [
+            data[obj.name_full] += [
                 raw(obj.data),
                 [(*p.co, *p.handle_left, p.weight_softbody) for p in points],
             ]
         elif obj.type == "MESH":
-            data[obj.name].append([vertex.co[:] for vertex in obj.data.vertices])
+            data[obj.name_full].append([vertex.co[:] for vertex in obj.data.vertices])
     return data

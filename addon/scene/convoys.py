@@ -22,19 +22,24 @@ def behind(walker: Any) -> float:
     return float(walker.place * head.gap) if (head := head_of(walker)) != walker else 0.0
 
 
-def followers(walker: Any) -> list[Any]:
+def _followers(walker: Any) -> list[Any]:
     obj = walker.id_data
     # Each follower's pointer counts as a user, which spares most walkers the search.
-    return [each for each in access.all_walkers() if each.leader == obj] if obj.users > 1 else []
+    if obj.users < 2 and not obj.library:
+        return []
+    return [each for each in access.all_walkers() if each.leader == obj]
 
 
-def members(walker: Any) -> list[Any]:
-    head = head_of(walker)
-    return [head, *followers(head)]
+def members(*walkers: Any) -> list[Any]:
+    """Everyone in the convoys of these walkers, each once."""
+    heads = {head.id_data: head for head in map(head_of, walkers)}.values()
+    return list(
+        {each.id_data: each for head in heads for each in (head, *_followers(head))}.values()
+    )
 
 
 def length(head: Any) -> float:
-    return max(map(behind, followers(head)), default=0.0)
+    return max(map(behind, _followers(head)), default=0.0)
 
 
 def remember_leader(walker: Any) -> None:

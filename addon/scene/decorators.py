@@ -61,6 +61,7 @@ def refresh(decorators: Iterable[Any]) -> None:
                 message = access.locked_message(decorator) or _rebuild(decorator)
         except SplineError as error:
             message = str(error)
+            status.watch(decorator.id_data, filter(None, [decorator.path]))
         status.report(decorator.id_data, "DECORATOR", message)
 
 

@@ -62,7 +62,9 @@ def driver(obj: Object, data_path: str, expression: str) -> FCurve:
     if curve is None:
         curve = drivers.new(data_path)
         curve.driver.type = "SCRIPTED"
-    rna.assign(curve.driver, expression=expression)
+    # One that arrived before its constraint, by Link Animation Data, was marked as broken.
+    rna.assign(curve.driver, expression=expression, is_valid=True)
+    rna.assign(curve, is_valid=True)
     return curve
 
 
@@ -125,7 +127,7 @@ def sampler(curve: FCurve, start_frame: float, rate: float) -> Callable[[Array],
     return evaluate
 
 
-def remove_drivers(obj: Object, start: str) -> None:
+def remove_drivers(obj: Object, *starts: str) -> None:
     drivers: Any = obj.animation_data.drivers if obj.animation_data else []
-    for curve in [each for each in drivers if each.data_path.startswith(start)]:
+    for curve in [each for each in drivers if each.data_path.startswith(starts)]:
         drivers.remove(curve)

@@ -60,6 +60,7 @@ def _before_undo(*_: Any) -> None:
 def _after_undo(*_: Any) -> None:
     undoing.after_step()
     tracking.start_afresh()
+    updates.evaluate_everything()
 
 
 @persistent

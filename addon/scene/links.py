@@ -15,6 +15,7 @@ from . import access, animation, knot_table, outliner, paths, spaces, status, un
 from .undoing import Finder
 
 KINDS = ("CATMULL_ROM", "KOCHANEK_BARTELS", "WAYPOINTS")
+_TIED_USER = "tied_user"
 
 
 def create(objects: Sequence[Object], kind: str, loop: bool, name: str) -> Object:
@@ -51,13 +52,20 @@ def _differs(a: Array, b: Array) -> Array:
     return np.abs(a - b).max(axis=1) > 4e-6 * np.maximum(np.abs(a).max(axis=1), 1.0)
 
 
+def is_tied(path: Object) -> bool:
+    """Of the objects that share a tied curve only one is, and the others merely show its shape."""
+    if not ((settings := access.spline_of(path)) and settings.links):
+        return False
+    users = paths.objects_using(path.data) if path.data.users > 1 else [path]
+    return path == min(users, key=lambda user: user.name != settings.get(_TIED_USER))
+
+
 def sync(path: Any) -> None:
     """Each link remembers where its pair last met, which tells which of the two has moved."""
-    curve, world = path.data, spaces.world_matrix(path)
-    settings = curve.splinewalk
-    if not settings.links or access.locked_message(settings) or spaces.is_flat(world):
+    curve, settings = path.data, path.data.splinewalk
+    if not is_tied(path) or access.locked_message(settings):
         return
-    if curve.users > 1 and path != paths.objects_using(curve)[0]:
+    if spaces.is_flat(world := spaces.world_matrix(path)):
         return
     shape = _drop_broken_links(path).shape
     # In Edit Mode a deleted knot keeps its link, as undo may bring the knot back.
@@ -91,6 +99,7 @@ def sync(path: Any) -> None:
         paths.write(curve, Spline(handles.move(shape, moved, targets)))
     for index in np.flatnonzero(_differs(met[:, :3], places) | _differs(met[:, 3:], directions)):
         links[index].met = [*places[index], *directions[index]]
+        settings[_TIED_USER] = path.name
 
 
 def _drop_broken_links(path: Any) -> Spline:

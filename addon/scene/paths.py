@@ -159,16 +159,16 @@ def select(curve: Any, selected: Array) -> None:
 
 def tidy(curve: Any) -> None:
     """After native tools: puts the handles where the kind and modes say, and tags new knots."""
-    reading = read(curve)
-    target, shape, stored = main_spline(curve), reading.spline.shape, reading.points
-    if access.locked_message(curve.splinewalk) or target.type != "BEZIER":
-        return
-    if len(curve.splines) > 1 and not curve.is_editmode:
+    locked = access.locked_message(curve.splinewalk)
+    if len(curve.splines) > 1 and not (curve.is_editmode or locked):
         curves: Any = bpy.data.curves
         donors = (each.splinewalk for each in curves if each.is_property_set("splinewalk"))
         every_tag = np.concatenate([native.read_tags(each) for each in curve.splines])
         knot_table.adopt(curve.splinewalk, every_tag, donors)
-        doubt(curve)
+    reading = read(curve)
+    target, shape, stored = main_spline(curve), reading.spline.shape, reading.points
+    if locked or target.type != "BEZIER":
+        return
     # Edit Mode's undo leaves the table out, so it must still hold the rows of deleted knots.
     tags = knot_table.column(curve.splinewalk, "tag")
     if not (curve.is_editmode or len(curve.splines) > 1 or np.array_equal(stored.tags, tags)):
@@ -194,5 +194,5 @@ def create(spline: Spline, name: str) -> Object:
     return obj
 
 
-def objects_using(curve: Curve) -> list[Object]:
+def objects_using(curve: Any) -> list[Object]:
     return [obj for obj in bpy.data.objects if obj.data == curve]

@@ -1,5 +1,6 @@
 """The actions that hold pose by distance. Walkers that need the same one share it."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import bpy
@@ -36,7 +37,7 @@ def provide(ground: Ground, table: Table, walkers: list[Any]) -> None:
         mine = held and _is_table(held[0]) and held[0].users == held.count(held[0])
         action = held[0] if mine else compat.new_object_action(".Splinewalk Table")
         if not mine:
-            undoing.note_new(action)
+            undoing.around_next_step(partial(_let_go_of, action.session_uid))
         _fill(action, ground, table)
         action[_KEY] = name
     for part in parts:
@@ -49,10 +50,20 @@ def provide(ground: Ground, table: Table, walkers: list[Any]) -> None:
         discard(old)
 
 
+def _let_go_of(uid: int, by_uid: undoing.Finder) -> None:
+    for walker in access.all_walkers() if uid in by_uid else ():
+        if of(walker) == by_uid[uid] and not access.locked_message(walker):
+            constraints.find(walker.id_data, "Walk").action = None
+
+
+def of(walker: Any) -> Action | None:
+    walk = constraints.find(walker.id_data, "Walk")
+    return walk.action if walk else None
+
+
 def is_in_place(walker: Any) -> bool:
     """Undo may restore a walker and its table separately."""
-    action = constraints.find(walker.id_data, "Walk").action
-    return bool(action and action.get(_KEY) == walker.table)
+    return bool((action := of(walker)) and action.get(_KEY) == walker.table)
 
 
 def discard(action: Action | None) -> None:

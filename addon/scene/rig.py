@@ -7,13 +7,16 @@ from bpy.types import Object
 
 from ..core import rotations
 from ..core.journey import Journey
-from . import constraints, fcurves, pose_tables, rna
+from . import constraints, digests, fcurves, pose_tables, rna
 from .grounds import Ground
 from .plans import Plan
 from .pose_tables import Table
 
 DISTANCE = "splinewalk_distance"
 DISTANCE_PATH = f'["{DISTANCE}"]'
+_PLACE_PATH = constraints.data_path("Walk", "eval_time")
+_BANK_PATHS = constraints.data_path("Bank", "to_min_")
+_DRIVEN = (DISTANCE_PATH, _PLACE_PATH, _BANK_PATHS)
 
 
 def parts(plan: Plan, ground: Ground) -> list[str]:
@@ -30,17 +33,25 @@ def parts(plan: Plan, ground: Ground) -> list[str]:
     return [part for part, needed in wanted.items() if needed]
 
 
-def is_whole(walker: Any, plan: Plan, ground: Ground) -> bool:
-    """False if the user has taken a piece away, as Clear Animation Data does the drivers."""
+def is_as_written(walker: Any) -> bool:
+    """False once a piece is gone or another walker's, as after Clear or Link Animation Data."""
     obj = walker.id_data
-    drivers = obj.animation_data.drivers if obj.animation_data else ()
-    ours = sum("splinewalk" in curve.data_path.lower() for curve in drivers)
     return bool(
-        constraints.present(obj) == parts(plan, ground)
-        and pose_tables.is_in_place(walker)
+        pose_tables.is_in_place(walker)
         and DISTANCE in obj
-        and ours >= 2 + bool(plan.banking)
+        and len(drivers := _drivers(obj)) >= 2 + bool(constraints.find(obj, "Bank"))
+        and walker.drivers in ("", _digest(drivers))
     )
+
+
+def _drivers(obj: Object) -> list[Any]:
+    drivers = obj.animation_data.drivers if obj.animation_data else ()
+    return [curve for curve in drivers if curve.data_path.startswith(_DRIVEN)]
+
+
+def _digest(drivers: list[Any]) -> str:
+    keys = (rna.get(curve.keyframe_points, "co", 2).tobytes() for curve in drivers)
+    return digests.of([curve.driver.expression for curve in drivers], *keys)
 
 
 def point_at(obj: Object, path: Object, target: Object | None, plan: Plan, ground: Ground) -> None:
@@ -70,7 +81,8 @@ def table(plan: Plan, journey: Journey, ground: Ground, draft: bool) -> Table:
     return Table(plan.stance(journey), plan.look_forward, scale, draft)
 
 
-def drive(obj: Any, plan: Plan, journey: Journey) -> None:
+def drive(walker: Any, plan: Plan, journey: Journey) -> None:
+    obj = walker.id_data
     course, motion = journey.course, journey.course.motion
     # Rounded, so that a lap of a whole number of frames wraps on that very frame.
     lead, period, phase = (
@@ -84,7 +96,7 @@ def drive(obj: Any, plan: Plan, journey: Journey) -> None:
     if period and lead:
         within = f"(min({elapsed}, {lead!r}) + fmod(max({elapsed} - {lead!r}, 0), {period!r}))"
 
-    place = fcurves.driver(obj, constraints.data_path("Walk", "eval_time"), f"{within} * {units}")
+    place = fcurves.driver(obj, _PLACE_PATH, f"{within} * {units}")
     fcurves.write(place, course.place_track(plan.behind))
 
     if DISTANCE not in obj:
@@ -103,14 +115,16 @@ def drive(obj: Any, plan: Plan, journey: Journey) -> None:
 
     if plan.banking:
         _drive_bank(obj, plan, f"{within} * {units}", course.bank_track(plan.behind, plan.banking))
+    else:
+        fcurves.remove_drivers(obj, _BANK_PATHS)
+    walker.drivers = _digest(_drivers(obj))
     obj.update_tag(refresh={"OBJECT"})
 
 
 def _drive_bank(obj: Object, plan: Plan, expression: str, track: Any) -> None:
-    channel = f"to_min_{plan.forward_axis[-1].lower()}_rot"
-    data_path = constraints.data_path("Bank", channel)
+    data_path = f"{_BANK_PATHS}{plan.forward_axis[-1].lower()}_rot"
     if not obj.animation_data.drivers.find(data_path):
-        fcurves.remove_drivers(obj, constraints.data_path("Bank", ""))
+        fcurves.remove_drivers(obj, _BANK_PATHS)
         unturned = {f"to_min_{axis}_rot": 0.0 for axis in "xyz"}
         rna.assign(constraints.find(obj, "Bank"), **unturned)
     # The bank acts inside the mirroring scale, which may reverse its sense.
@@ -124,11 +138,7 @@ def strip(obj: Any) -> None:
     action = walk.action if walk else None
     constraints.arrange(obj, [])
     pose_tables.discard(action)
-    for data_path in (
-        DISTANCE_PATH,
-        *(constraints.data_path(part, "") for part in ("Walk", "Bank")),
-    ):
-        fcurves.remove_drivers(obj, data_path)
+    fcurves.remove_drivers(obj, *_DRIVEN)
     if DISTANCE in obj and not fcurves.keyed(obj, DISTANCE_PATH):
         del obj[DISTANCE]
     animation = obj.animation_data

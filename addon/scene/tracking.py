@@ -14,6 +14,7 @@ from . import (
     outliner,
     pace_keys,
     paths,
+    rig,
     rna,
     spaces,
     status,
@@ -33,14 +34,20 @@ def _differs(uid: int, state: object) -> bool:
 
 def _scene_state(scene: Scene) -> object:
     frames = scene.frame_start, scene.frame_end
-    return outliner.frame_rate(scene), frames, scene.unit_settings.scale_length
+    return (
+        outliner.frame_rate(scene),
+        frames,
+        scene.unit_settings.scale_length,
+        len(bpy.data.scenes),
+    )
 
 
 def _walker_state(obj: Object, walker: Any) -> object:
     target = walker.target
     aims_at = target and {each.session_uid for each in spaces.dependencies(target)}
     keys = pace_keys.fingerprint(walker)
-    parts = len(obj.constraints), obj.animation_data and len(obj.animation_data.drivers)
+    anchors = (getattr(each, "target", None) or each.space_object for each in obj.constraints)
+    parts = [each and each.session_uid for each in anchors]
     return spaces.scale_signs(obj), parts, keys, aims_at, obj.library is None
 
 
@@ -70,7 +77,8 @@ def respond(scene: Scene, changes: Iterable[Any], collections_changed: bool) -> 
     moved: list[Object] = []
     walking: list[Any] = []
     waiting: set[int] = set()
-    everything = False
+    # Blender does not report a new scene, such as a full copy of another.
+    everything = scene.session_uid not in _seen and _differs(scene.session_uid, _scene_state(scene))
     for changed in changes:
         uid = changed.session_uid
         waiting.update(status.watchers(uid))
@@ -80,7 +88,8 @@ def respond(scene: Scene, changes: Iterable[Any], collections_changed: bool) -> 
             if access.spline_of(changed) or updates.was_path(changed):
                 moved.append(changed)
             if walker := access.walker_of(changed):
-                if _differs(uid, _walker_state(changed, walker)):
+                differs = _differs(uid, _walker_state(changed, walker))
+                if differs or (walker.signature and not rig.is_as_written(walker)):
                     walking.append(walker)
             elif access.decorator_of(changed):
                 waiting.add(uid)
@@ -97,17 +106,17 @@ def respond(scene: Scene, changes: Iterable[Any], collections_changed: bool) -> 
 def _refresh(moved: list[Object], walking: list[Any], waiting: set[int]) -> None:
     woken = [obj for obj in bpy.data.objects if obj.session_uid in waiting] if waiting else []
     moved += [obj for obj in woken if access.spline_of(obj) and obj not in moved]
+    walking += filter(None, map(access.walker_of, woken))
     dragging = is_transforming() or any(map(updates.is_dragging, moved))
     updates.refresh_paths(moved, dragging)
     if dragging and not bpy.app.timers.is_registered(finish_when_released):
         bpy.app.timers.register(finish_when_released, first_interval=0.1)
-    affected = {each.id_data: each for walker in walking for each in convoys.members(walker)}
 
     def settled(settings: Any) -> bool:
         path = walkers.path_of(settings) if access.walker_of(settings.id_data) else settings.path
         return path is None or not updates.is_dragging(path)
 
-    walkers.refresh(filter(settled, affected.values()))
+    walkers.refresh(filter(settled, convoys.members(*walking)))
     decorators.refresh(filter(settled, filter(None, map(access.decorator_of, woken))))
 
 

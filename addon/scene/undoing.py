@@ -10,63 +10,55 @@ from contextlib import contextmanager
 from typing import Any
 
 import bpy
-from bpy.types import ID, Action
+from bpy.types import ID
 
-from . import access, outliner, status
+from . import outliner, status
 
+# Datablocks by session_uid. A Repair holds no Blender data, and finds what it needs there.
 Finder = dict[int, Any]
+Repair = Callable[[Finder], None]
 
 # What to put back if the deleted thing with this session_uid returns.
-_losses: list[tuple[int, Callable[[Finder], None]]] = []
-_new_actions: set[int] = set()
+_losses: list[tuple[int, Repair]] = []
+_before_next: list[Repair] = []
+_after_next: list[Repair] = []
 
 
 def forget_all() -> None:
-    _losses.clear()
-    _new_actions.clear()
+    for known in (_losses, _before_next, _after_next):
+        known.clear()
 
 
-def note_new(action: Action) -> None:
-    _new_actions.add(action.session_uid)
+def around_next_step(before: Repair, after: Repair | None = None) -> None:
+    """For a pointer to new data: undo frees what no step holds, even if what it skips uses that."""
+    _before_next.append(before)
+    _after_next.extend(filter(None, [after]))
 
 
 def before_step() -> None:
-    """Undo frees an action that no step holds, even if an object that it skips still uses it."""
-    doomed = [each for each in bpy.data.actions if each.session_uid in _new_actions]
-    _new_actions.clear()
-    for action in doomed:
-        bpy.data.actions.remove(action)
+    by_uid = _find_all() if _before_next else {}
+    with status.held():
+        while _before_next:
+            _before_next.pop()(by_uid)
 
 
 def after_step() -> None:
-    _put_back_losses()
-    # Where undo does restore what we wrote, it evaluates only what the step itself changed.
-    for obj in bpy.data.objects:
-        if access.walker_of(obj):
-            obj.update_tag(refresh={"OBJECT"})
-        if spline := access.spline_of(obj):
-            spline.id_data.update_tag()
-            for link in spline.links:
-                if link.object:
-                    link.object.update_tag(refresh={"OBJECT"})
-        elif access.decorator_of(obj):
-            obj.update_tag(refresh={"OBJECT", "DATA"})
-
-
-def _put_back_losses() -> None:
-    if not _losses:
-        return
-    everything = (*bpy.data.objects, *bpy.data.collections, *bpy.data.curves)
-    by_uid = {each.session_uid: each for each in everything}
+    by_uid = _find_all() if _after_next or _losses else {}
     with status.held():
+        while _after_next:
+            _after_next.pop(0)(by_uid)
         for loss in _losses[::-1]:
             if loss[0] in by_uid and not outliner.is_deleted(by_uid[loss[0]]):
                 _losses.remove(loss)
                 loss[1](by_uid)
 
 
-def if_restored(deleted: ID, put_back: Callable[[Finder], None]) -> None:
-    """put_back must hold no Blender data, and finds what it needs by session_uid."""
+def _find_all() -> Finder:
+    kinds = ("objects", "collections", "curves", "meshes", "node_groups", "actions")
+    return {each.session_uid: each for kind in kinds for each in getattr(bpy.data, kind)}
+
+
+def if_restored(deleted: ID, put_back: Repair) -> None:
     _losses.append((deleted.session_uid, put_back))
 
 

@@ -16,9 +16,11 @@ from . import (
     convoys,
     decorators,
     grounds,
+    instancer,
     links,
     outliner,
     paths,
+    pose_tables,
     spaces,
     status,
     undoing,
@@ -61,7 +63,7 @@ def finish_drags() -> None:
 
 
 def refresh_paths(objects: Iterable[Object], dragging: bool = False) -> None:
-    changed = [path for path in objects if _has_changed(path)]
+    changed = _changed_among(objects)
     if dragging:
         _unfinished.update(path.session_uid for path in changed)
         changed = [path for path in changed if _slow_steps.get(path.session_uid, 0) < 2]
@@ -75,6 +77,15 @@ def refresh_paths(objects: Iterable[Object], dragging: bool = False) -> None:
     slowness = min(int((perf_counter() - started) / _LIVE_SECONDS), 2) * dragging
     for uid in (path.session_uid for path in changed):
         _slow_steps[uid] = slowness and slowness + _slow_steps.get(uid, 0)
+
+
+def _changed_among(objects: Iterable[Object]) -> list[Object]:
+    """Tied objects reshape a curve through one of its users, so all its users are checked."""
+    found = dict.fromkeys(objects)
+    for obj in [obj for obj in found if access.spline_of(obj) and obj.data.users > 1]:
+        found |= dict.fromkeys(paths.objects_using(obj.data))
+    in_order = sorted(found, key=lambda obj: not links.is_tied(obj))
+    return [obj for obj in in_order if _has_changed(obj)]
 
 
 def _has_changed(path: Object) -> bool:
@@ -105,12 +116,28 @@ def was_path(obj: Object) -> bool:
 def refresh_everything() -> None:
     """Checks all of it against the file. What is already right is not written to."""
     _let_go_of_deleted()
-    for obj in bpy.data.objects:
-        if access.spline_of(obj):
-            _has_changed(obj)
+    _changed_among(filter(access.spline_of, bpy.data.objects))
     _unfinished.clear()
     walkers.refresh(access.all_walkers())
     decorators.refresh(access.all_decorators())
+
+
+def evaluate_everything() -> None:
+    """Has Blender evaluate all that we write. Undo evaluates only what its step itself changed."""
+    objects, data = set(), set()
+    for walker in access.all_walkers():
+        objects.add(walker.id_data)
+        data.add(pose_tables.of(walker))
+    for obj in (decorator.id_data for decorator in access.all_decorators()):
+        objects.add(obj)
+        data |= {obj.data, getattr(instancer.modifier_of(obj), "node_group", None)}
+    for settings in filter(None, map(access.spline_of, bpy.data.objects)):
+        objects |= {link.object for link in settings.links}
+        data.add(settings.id_data)
+    for obj in filter(None, objects):
+        obj.update_tag(refresh={"OBJECT"})
+    for each in filter(None, data):
+        each.update_tag()
 
 
 def _let_go_of_deleted() -> None:

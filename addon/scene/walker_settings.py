@@ -155,6 +155,7 @@ class WalkerSettings(FollowerSettings, bpy.types.PropertyGroup):
         update=_leader_changed,
     )
     table: StringProperty(description="Names its table of poses", options={"HIDDEN"})
+    drivers: StringProperty(description="Names its drivers as written", options={"HIDDEN"})
     led_by: StringProperty(
         description="Names its leader, should that be deleted", options={"HIDDEN"}
     )

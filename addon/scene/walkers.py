@@ -79,15 +79,20 @@ def _refresh_on(path: Object | None, group: list[Any], draft: bool) -> None:
                 lengths[head.id_data] = convoys.length(head)
             plan = _plan(walker, lengths[head.id_data])
             signature = digests.of(ground.fingerprint, plan, draft)
-            is_current = signature == walker.signature and rig.is_whole(walker, plan, ground)
+            is_current = (
+                signature == walker.signature
+                and constraints.present(obj) == rig.parts(plan, ground)
+                and rig.is_as_written(walker)
+            )
             journey = None if is_current else plans.journey(walker, plan, ground)
         except SplineError as error:
             status.report(obj, "WALKER", str(error))
+            status.watch(obj, filter(None, (path, walker.leader, walker.target)))
             release(walker)
             continue
         rig.point_at(obj, usable, walker.target, plan, ground)
         if journey:
-            rig.drive(obj, plan, journey)
+            rig.drive(walker, plan, journey)
             tables[rig.table(plan, journey, ground, draft)].append(walker)
             walker.signature, walker.stretch = signature, ground.stretch.ravel().tolist()
     for table, users in tables.items():
@@ -135,7 +140,7 @@ def add(objects: Sequence[Object], path: Object, **values: Any) -> None:
 
 def _settable(walker: Any) -> list[str]:
     fields = (each.identifier for each in walker.bl_rna.properties if not each.is_readonly)
-    return [name for name in fields if name not in ("signature", "stretch", "table")]
+    return [name for name in fields if name not in ("signature", "stretch", "table", "drivers")]
 
 
 def _snapshot(obj: Object) -> dict[str, Any]:
@@ -164,11 +169,10 @@ def require(obj: Any) -> Any:
 def remove(obj: Object) -> None:
     walker = require(obj)
     access.require_writable(walker)
-    head = convoys.head_of(walker)
     with status.held():
-        rest = [each for each in convoys.members(head) if each != walker] if head != walker else []
+        rest = [each for each in convoys.members(walker) if each != walker]
         release(walker)
         _restore(obj, {})
         rest += convoys.hand_over()
     status.report(obj, "WALKER", None)
-    refresh(rest)
+    refresh(convoys.members(*rest))

@@ -10,10 +10,32 @@ from numpy.testing import assert_allclose
 from oracle import check_scene
 from samples import random_spline
 from splinewalk import api
-from splinewalk.scene import access
+from splinewalk.scene import access, pose_tables, status
 from staging import box, copy_places, empty, select
 
 objects = bpy.ops.object
+
+
+@pytest.fixture(autouse=True)
+def no_dangling_pointers(scene):
+    """Freed data often still reads well, so look for it before Splinewalk mends anything."""
+    dangling = []
+
+    def look(*_):
+        trees = bpy.data.node_groups[:]
+        alive = (*bpy.data.objects, *bpy.data.meshes, *bpy.data.actions, *trees)
+        addresses = {each.as_pointer() for each in alive}
+        readers = [node for tree in trees for node in tree.nodes if "order" in node]
+        used = [node.inputs[0].default_value for node in readers]
+        for obj in filter(access.decorator_of, bpy.data.objects):
+            used += [obj.data, obj.modifiers[0].node_group]
+        used += map(pose_tables.of, access.all_walkers())
+        dangling.extend(each for each in used if each and each.as_pointer() not in addresses)
+
+    bpy.app.handlers.undo_post.insert(0, look)
+    yield
+    bpy.app.handlers.undo_post.remove(look)
+    assert not len(dangling)
 
 
 @pytest.fixture(autouse=True)
@@ -106,3 +128,52 @@ def test_random_operators_undo_and_redo_exactly(seed):
             now += 1
         assert_same(outcome(), history[now])
         check_scene(40)
+
+
+def test_undoing_a_new_child_of_an_item():
+    """The decorator's nodes take the child on after the step is saved, and undo then frees it."""
+    select(box("Bulb", parent=bpy.data.objects["Lamp"]))
+    before = outcome()
+    for _ in range(2):
+        bpy.ops.ed.undo_push()
+    objects.duplicate("EXEC_DEFAULT", True)
+    after = outcome()
+    assert len(after["Decorator"]) == len(before["Decorator"]) + 2
+    for _ in range(2):
+        bpy.ops.ed.undo()
+        assert_same(outcome(), before)
+        bpy.ops.ed.redo()
+        assert_same(outcome(), after)
+
+
+@pytest.mark.parametrize("later_steps", [1, 2, 3])
+def test_undoing_past_a_duplicate_getting_data_of_its_own(later_steps):
+    """It gets that after its step is saved; here so late that undo finds the object unchanged."""
+    with status.held():
+        select(bpy.data.objects["Decorator"])
+        objects.duplicate("EXEC_DEFAULT", True, linked=True)
+        for _ in range(3):
+            bpy.ops.ed.undo_push()
+    api.update()
+    expected = outcome()
+    for _ in range(later_steps - 1):
+        bpy.data.objects["Decorator.001"].data["note"] = "kept"
+        bpy.ops.ed.undo_push()
+    bpy.ops.ed.undo()
+    assert_same(outcome(), expected)
+    first, second = (bpy.data.objects[name] for name in ("Decorator", "Decorator.001"))
+    assert first.data != second.data and ("note" in second.data) == (later_steps == 3)
+    assert first.modifiers[0].node_group != second.modifiers[0].node_group
+
+
+def test_an_edit_and_an_undo_in_one_scene_reach_the_others():
+    for _ in range(2):
+        bpy.ops.scene.new("EXEC_DEFAULT", True, type="LINK_COPY")
+        check_scene()
+    api.write(bpy.data.objects["Spline"], random_spline(2))
+    for _ in range(2):
+        bpy.ops.ed.undo_push()
+    bpy.ops.ed.undo()
+    for scene in bpy.data.scenes:
+        bpy.context.window.scene = scene
+        assert check_scene() == 5

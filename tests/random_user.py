@@ -1,0 +1,302 @@
+"""A user who does things at random: Splinewalk's own operations, and Blender's."""
+
+import random
+from contextlib import contextmanager
+
+import bpy
+import splinewalk
+from samples import KINDS, random_spline
+from splinewalk import api
+from splinewalk.core import SplineError
+from splinewalk.scene import access, compat
+from staging import box, empty, select
+
+own, objects, curve = bpy.ops.splinewalk, bpy.ops.object, bpy.ops.curve
+# As from the interface: the undo step is saved before Splinewalk hears of the change.
+UNDOABLE = ("EXEC_DEFAULT", True)
+SPLINE_OPERATORS = (
+    *("add_curve", "weld_ends", "delete_knots", "dissolve_knots", "insert_knot"),
+    *("smooth", "reverse", "set_start", "split", "unlink_objects"),
+)
+SPLINE_VALUES = {
+    "kind": KINDS,
+    "loop": [True, False],
+    "up": ["UPRIGHT", "MINIMAL"],
+    "ends": ["GUIDE", "THROUGH"],
+    "knot_mode": ["FREE", "ALIGNED", "MIRRORED"],
+    "knot_pause": [0, 0.2],
+    "knot_speed": [0.5, 2],
+    "knot_logical_length": [0, 2],
+}
+WALKER_VALUES = {
+    "timing": ["DURATION", "SPEED", "PROGRESS"],
+    "duration": [0, 3, 7],
+    "progress": [0.3, 0.8],
+    "mode": ["ONCE", "LOOP", "PING_PONG"],
+    "pacing": ["DISTANCE", "PARAMETER", "LOGICAL"],
+    "ease": ["NONE", "SMOOTH"],
+    "forward_axis": ["AUTO", "X", "-Z"],
+    **dict.fromkeys(["reverse", "turn_around", "look_forward", "enabled"], [False, True, True]),
+    **dict.fromkeys(["offset", "sideways", "look_ahead", "bank", "gap"], [0, 0.5, 1]),
+}
+DECORATOR_VALUES = {
+    "method": ["FREQUENCY", "SPACING", "KNOTS"],
+    "frequency": [0, 3, 8],
+    "spacing": [0, 1.7, 3.1],
+    "order": ["SEQUENCE", "RANDOM"],
+    "end": [0.6, 1],
+    "pacing": ["DISTANCE", "PARAMETER", "LOGICAL"],
+}
+
+
+class User:
+    """Each do_ method is one operation. It raises SplineError or RuntimeError if it is refused."""
+
+    def __init__(self, seed, folder):
+        self.rng, self.folder, self.libraries = random.Random(seed), folder, 0
+
+    def one_of(self, *choices):
+        return self.rng.choice(choices)
+
+    def triple(self, *choices):
+        return [self.one_of(*choices) for _ in range(3)]
+
+    def some(self, test=lambda obj: True):
+        """Selects a local object that passes the test."""
+        bpy.context.view_layer.update()
+        found = [obj for obj in bpy.context.view_layer.objects if test(obj) and obj.visible_get()]
+        if not (found := [obj for obj in found if not access.linked_message(obj)]):
+            raise SplineError("There is nothing to do that to")
+        select(obj := self.one_of(*sorted(found, key=lambda each: each.name)))
+        return obj
+
+    def path(self):
+        path = self.some(lambda obj: access.spline_of(obj) and not obj.data.library)
+        for spline in path.data.splines:
+            for point in spline.bezier_points:
+                point.select_control_point = self.rng.random() < 0.3
+                point.select_left_handle = False
+                point.select_right_handle = self.rng.random() < 0.15
+        return path
+
+    def walker(self):
+        return self.some(access.walker_of).splinewalk.walker
+
+    def set_one(self, settings, values):
+        name = self.one_of(*values)
+        setattr(settings, name, self.one_of(*values[name]))
+
+    def populate(self, path):
+        api.add_convoy([box("Car") for _ in range(self.one_of(1, 2, 3))], path, gap=1)
+        api.add_decorator(path, [box("Post") for _ in range(self.one_of(1, 2))], frequency=3)
+
+    # Splinewalk's own.
+
+    def do_add(self):
+        self.populate(api.create(random_spline(self.rng.randrange(99), self.one_of(*KINDS))))
+
+    def do_add_tied(self):
+        marks = [empty("Mark", location=(4 * n, self.one_of(0, 2), 0)) for n in range(3)]
+        self.populate(api.from_objects(marks, self.one_of("CATMULL_ROM", "WAYPOINTS")))
+
+    def do_own_operator(self):
+        self.path()
+        getattr(own, self.one_of(*SPLINE_OPERATORS))(*UNDOABLE)
+
+    def do_transform_points(self):
+        self.path()
+        mode = self.one_of("MOVE", "ROTATE", "SCALE", "ROLL")
+        amounts = {"offset": self.triple(0, 1), "angle": 0.5, "scale": self.triple(0.5, 1.5)}
+        own.transform(*UNDOABLE, mode=mode, **amounts)
+
+    def do_spline_setting(self):
+        self.set_one(self.path().data.splinewalk, SPLINE_VALUES)
+
+    def do_walker_setting(self):
+        self.set_one(self.walker(), WALKER_VALUES)
+
+    def do_decorator_setting(self):
+        self.set_one(self.some(access.decorator_of).splinewalk.decorator, DECORATOR_VALUES)
+
+    def do_key_speed(self):
+        walker = self.walker()
+        walker.timing, walker.speed = "SPEED", self.rng.uniform(1, 5)
+        walker.keyframe_insert("speed", frame=self.rng.randrange(60))
+        compat.keyed_curves(walker.id_data)[-1].keyframe_points[0].co.y += 0.5
+
+    def do_point_walker_elsewhere(self):
+        walker, name = self.walker(), self.one_of("path", "leader", "target")
+        test = {"path": access.spline_of, "leader": access.walker_of, "target": bool}[name]
+        setattr(walker, name, self.some(lambda obj: test(obj) and obj != walker.id_data))
+
+    def do_remove(self):
+        self.some(lambda obj: access.walker_of(obj) or access.decorator_of(obj))
+        self.one_of(own.remove_walker, own.remove_decorator, own.make_real)(*UNDOABLE)
+
+    def do_convert(self):
+        self.path()
+        own.convert(*UNDOABLE)
+
+    # Blender's, on curves.
+
+    def edit(self, path):
+        objects.mode_set(mode="EDIT")
+        try:
+            self.one_of(
+                *(curve.extrude, curve.subdivide, curve.delete, curve.separate),
+                *(curve.switch_direction, curve.cyclic_toggle),
+                lambda: curve.spline_type_set(type=self.one_of("POLY", "BEZIER", "NURBS")),
+                lambda: curve.select_all(action=self.one_of("SELECT", "INVERT")) and curve.delete(),
+            )()
+            if points := [point for each in path.data.splines for point in each.bezier_points]:
+                self.one_of(*points).handle_right.z += 0.5
+        finally:
+            objects.mode_set(*UNDOABLE, mode="OBJECT")
+
+    def do_edit_mode(self):
+        self.edit(self.path())
+
+    def do_apply(self):
+        self.path()
+        if self.one_of(True, False):
+            objects.transform_apply(*UNDOABLE)
+        else:
+            objects.origin_set(*UNDOABLE, type="ORIGIN_GEOMETRY")
+
+    def do_join(self):
+        other, path = self.path(), self.path()
+        select(other, path)
+        self.one_of(own.join, objects.join)(*UNDOABLE)
+
+    def do_use_as_curve(self):
+        path = self.path()
+        path.data.bevel_depth = self.one_of(0, 0.1)
+        box("Bent").modifiers.new("Curve", "CURVE").object = path
+
+    def do_convert_to_mesh(self):
+        self.path()
+        objects.convert(*UNDOABLE, target="MESH", keep_original=self.one_of(True, True, False))
+
+    # Blender's, on objects.
+
+    def do_move_object(self):
+        obj = self.some()
+        scales = (1, 1, 2, -1, 0.5) if access.spline_of(obj) or access.walker_of(obj) else (1, 2)
+        obj.location, obj.rotation_euler = self.triple(0, 2), self.triple(0, 0.4)
+        obj.scale = self.triple(*scales)
+
+    def do_flatten(self):
+        self.path().scale[self.one_of(0, 1, 2)] = self.one_of(0, 1)
+
+    def do_parent(self):
+        child = self.path()
+        child.parent = empty("Parent", scale=self.triple(1, 2), rotation_euler=self.triple(0, 1))
+
+    def do_add_child(self):
+        box("Child", parent=self.some(lambda obj: obj.type == "MESH"), location=(0, 0, 1))
+
+    def do_duplicate(self):
+        select(*[self.some() for _ in range(3)])
+        objects.duplicate(*UNDOABLE, linked=self.one_of(True, False))
+
+    def do_copy_and_paste(self):
+        select(*[self.some() for _ in range(2)])
+        area = next(area for area in bpy.context.screen.areas if area.type == "VIEW_3D")
+        with bpy.context.temp_override(area=area):
+            bpy.ops.view3d.copybuffer()
+            bpy.ops.view3d.pastebuffer()
+
+    def do_copy_to_selected(self):
+        select(self.walker().id_data, self.walker().id_data)
+        if self.one_of(True, False):
+            objects.make_links_data(*UNDOABLE, type="ANIMATION")
+        else:
+            objects.constraints_copy(*UNDOABLE)
+
+    def do_link_curve_data(self):
+        select(self.path(), self.path())
+        objects.make_links_data(*UNDOABLE, type="OBDATA")
+
+    def do_delete(self):
+        self.some()
+        objects.delete(*UNDOABLE)
+
+    def do_edit_out_of_sight(self):
+        path, aside = self.path(), bpy.data.collections.new("Aside")
+        for collection in path.users_collection:
+            collection.objects.unlink(path)
+        aside.objects.link(path)
+        bpy.context.scene.collection.children.link(aside)
+        layer = bpy.context.view_layer.layer_collection.children[aside.name]
+        owner, name = self.one_of(
+            (layer, "exclude"), (layer, "hide_viewport"), (path, "hide_viewport")
+        )
+        setattr(owner, name, True)
+        bpy.context.view_layer.update()
+        path.scale.y *= 1.5
+        bpy.context.view_layer.update()
+        setattr(owner, name, False)
+
+    # Blender's, on the whole file.
+
+    def do_housekeeping(self):
+        self.some().name = self.one_of(*"ABC")
+        bpy.context.scene.render.fps = self.one_of(24, 30)
+        bpy.context.scene.unit_settings.scale_length = self.one_of(1, 0.01)
+        bpy.data.orphans_purge(do_recursive=True)
+
+    def do_change_scene(self):
+        window = bpy.context.window
+        if len(bpy.data.scenes) < 2:
+            bpy.ops.scene.new(*UNDOABLE, type=self.one_of("FULL_COPY", "LINK_COPY"))
+        elif self.one_of(True, False):
+            bpy.ops.scene.delete(*UNDOABLE)
+        else:
+            window.scene = self.one_of(*bpy.data.scenes)
+            window.view_layer = window.scene.view_layers.new("Layer")
+        self.some()
+
+    def do_undo(self):
+        for _ in range(self.one_of(1, 2, 4)):
+            bpy.ops.ed.undo()
+        if self.one_of(True, False):
+            bpy.ops.ed.redo()
+
+    def do_use_library(self):
+        chosen = dict.fromkeys([self.some(), self.walker().id_data])
+        whole = bpy.data.collections.new("Set")
+        for obj in chosen:
+            whole.objects.link(obj)
+        self.libraries += 1
+        file, name = str(self.folder / f"library {self.libraries}.blend"), whole.name
+        bpy.data.libraries.write(file, {whole})
+        bpy.data.collections.remove(whole)
+        how, scene = self.one_of("append", "link", "override"), bpy.context.scene
+        place = {"directory": f"{file}/Collection", "filename": name, "instance_collections": False}
+        bpy.context.view_layer.active_layer_collection = bpy.context.view_layer.layer_collection
+        (bpy.ops.wm.append if how == "append" else bpy.ops.wm.link)(*UNDOABLE, **place)
+        if how == "override":
+            linked = scene.collection.children[-1]
+            linked.override_hierarchy_create(scene, bpy.context.view_layer, do_fully_editable=True)
+
+    @contextmanager
+    def reloading(self):
+        bpy.ops.wm.save_as_mainfile(filepath=str(self.folder / "a.blend"))
+        try:
+            yield
+        finally:
+            bpy.ops.wm.open_mainfile(filepath=bpy.data.filepath)
+
+    def do_reload(self):
+        with self.reloading():
+            pass
+
+    def do_edit_without_the_extension(self):
+        name = self.path().name
+        with self.reloading():
+            splinewalk.unregister()
+            try:
+                self.edit(bpy.data.objects[name, None])
+                bpy.ops.wm.save_mainfile()
+            finally:
+                splinewalk.register()
