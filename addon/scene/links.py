@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+import bpy
 import numpy as np
 from bpy.types import Object
 from mathutils import Matrix, Vector
@@ -58,6 +59,17 @@ def is_tied(path: Object) -> bool:
         return False
     users = paths.objects_using(path.data) if path.data.users > 1 else [path]
     return path == min(users, key=lambda user: user.name != settings.get(_TIED_USER))
+
+
+def sharing_with(path: Any) -> list[Object]:
+    """The other splines that use its curve, or depend on an object that it is tied to."""
+    tied_to = (link.object.session_uid for link in path.data.splinewalk.links if link.object)
+    uids = {watcher for uid in tied_to for watcher in status.watchers(uid)}
+    if len(uids) < 2 and path.data.users < 2:
+        return []
+    others = [obj for obj in bpy.data.objects if obj != path and access.spline_of(obj)]
+    curves = {path.data, *(obj.data for obj in others if obj.session_uid in uids)}
+    return sorted((obj for obj in others if obj.data in curves), key=is_tied, reverse=True)
 
 
 def sync(path: Any) -> None:

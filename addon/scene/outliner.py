@@ -1,7 +1,7 @@
 """Which scenes and collections hold an object, and the order in which objects are listed."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import bpy
@@ -12,10 +12,19 @@ from . import access
 
 def link(new: Any, beside: Object | None = None) -> None:
     """Puts a new object or collection beside its neighbour, or else in the active collection."""
-    candidates = [*(beside.users_collection if beside else ()), bpy.context.collection]
+    shown = set(_included(bpy.context.view_layer.layer_collection))
+    homes = sorted(beside.users_collection if beside else (), key=lambda each: each not in shown)
+    candidates = [*homes, bpy.context.collection]
     usable = (each for each in candidates if each and not access.linked_message(each))
     collection = next(usable, bpy.context.scene.collection)
     (collection.objects if isinstance(new, Object) else collection.children).link(new)
+
+
+def _included(layer: Any) -> Iterator[Collection]:
+    if not layer.exclude:
+        yield layer.collection
+    for child in layer.children:
+        yield from _included(child)
 
 
 def is_deleted(data: Object | Collection) -> bool:

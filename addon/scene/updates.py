@@ -1,7 +1,6 @@
 """Carries a change to a spline through to its walkers and decorators."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from time import perf_counter
 from typing import Any
 
@@ -62,7 +61,7 @@ def finish_drags() -> None:
     refresh_paths(waiting)
 
 
-def refresh_paths(objects: Iterable[Object], dragging: bool = False) -> None:
+def refresh_paths(objects: list[Object], dragging: bool = False) -> None:
     changed = _changed_among(objects)
     if dragging:
         _unfinished.update(path.session_uid for path in changed)
@@ -79,13 +78,13 @@ def refresh_paths(objects: Iterable[Object], dragging: bool = False) -> None:
         _slow_steps[uid] = slowness and slowness + _slow_steps.get(uid, 0)
 
 
-def _changed_among(objects: Iterable[Object]) -> list[Object]:
-    """Tied objects reshape a curve through one of its users, so all its users are checked."""
-    found = dict.fromkeys(objects)
-    for obj in [obj for obj in found if access.spline_of(obj) and obj.data.users > 1]:
-        found |= dict.fromkeys(paths.objects_using(obj.data))
-    in_order = sorted(found, key=lambda obj: not links.is_tied(obj))
-    return [obj for obj in in_order if _has_changed(obj)]
+def _changed_among(objects: list[Object]) -> list[Object]:
+    """Tied splines come first, as they can move objects and curves that other splines share."""
+    tied = list(filter(links.is_tied, objects))
+    changed = list(filter(_has_changed, tied))
+    rest = [obj for obj in objects if obj not in tied]
+    sharing = [other for obj in changed for other in links.sharing_with(obj)]
+    return list(dict.fromkeys([*changed, *filter(_has_changed, [*sharing, *rest])]))
 
 
 def _has_changed(path: Object) -> bool:
@@ -116,7 +115,7 @@ def was_path(obj: Object) -> bool:
 def refresh_everything() -> None:
     """Checks all of it against the file. What is already right is not written to."""
     _let_go_of_deleted()
-    _changed_among(filter(access.spline_of, bpy.data.objects))
+    _changed_among(list(filter(access.spline_of, bpy.data.objects)))
     _unfinished.clear()
     walkers.refresh(access.all_walkers())
     decorators.refresh(access.all_decorators())

@@ -17,10 +17,8 @@ class ObjectCommand(Command):
         return bool(context.mode == "OBJECT")
 
 
-def start_editing(context: Any, active: Object, *others: Object) -> None:
-    subject.activate(context, active)
-    for obj in others:
-        obj.select_set(True)
+def start_editing(context: Any, *objects: Object) -> None:
+    subject.activate(context, *objects)
     tool.switch_to(context)
 
 

@@ -98,9 +98,11 @@ def require(context: Any) -> Subject:
     return found
 
 
-def activate(context: Any, obj: Any) -> None:
+def activate(context: Any, *objects: Any) -> None:
+    """Selects only these, with the first one active."""
     for other in context.selected_objects:
         other.select_set(False)
-    if context.view_layer.objects.get(obj.name) == obj:
+    in_layer = set(context.view_layer.objects)
+    for obj in filter(in_layer.__contains__, reversed(objects)):
         obj.select_set(True)
         context.view_layer.objects.active = obj

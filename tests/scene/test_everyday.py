@@ -232,6 +232,43 @@ def test_generated_data_that_is_taken_away_or_shifted_is_mended(set_):
     assert_array_equal(outcome(), before)
 
 
+@pytest.mark.parametrize("command", ["Link Animation Data", "Copy Constraints"])
+@pytest.mark.parametrize("enabled", [True, False])
+def test_a_walker_given_another_walkers_data_keeps_its_own_motion(set_, command, enabled):
+    before, other = outcome(), empty()
+    api.add_walker(other, api.create(random_spline(2)), duration=2, bank=1)
+    set_.car.splinewalk.walker.enabled = enabled
+    select(set_.car, other)
+    if command == "Link Animation Data":
+        bpy.ops.object.make_links_data(type="ANIMATION")
+    else:
+        bpy.ops.object.constraints_copy()
+    if not enabled:
+        set_.car.splinewalk.walker.enabled = True
+    assert check_scene() == 3 and len(set_.car.animation_data.drivers) == 2
+    assert_array_equal(outcome(), before)
+
+
+@pytest.mark.parametrize("linked", [False, True])
+def test_a_duplicate_of_a_tied_spline_follows_when_the_original_moves_an_object(scene, linked):
+    marks = [empty(location=(x, 0, 0)) for x in (0, 3, 6)]
+    select(path := api.from_objects(marks, name="Z"))
+    bpy.ops.object.duplicate(linked=linked)
+    twin = bpy.context.object
+    twin.name, twin.location.y = "A", 5
+    decorator = api.add_decorator(twin, [box()], method="KNOTS")
+    path.data.splines[0].bezier_points[1].co.z = 2
+    bpy.context.view_layer.update()
+    assert [mark.location[:] for mark in marks] == [(0, 0, 0), (3, 0, 2), (6, 0, 0)]
+    assert_allclose(copy_places(decorator)[1], (3, 5 * linked, 2), atol=1e-5)
+
+
+def test_new_objects_appear_in_the_scene_that_is_shown(set_, scene):
+    other = bpy.context.window.scene = bpy.data.scenes.new("Unsorted")
+    other.collection.objects.link(set_.path)
+    assert api.add_decorator(set_.path, [box()]).users_scene == (other,)
+
+
 curve = bpy.ops.curve
 EDITS = {
     "extrude end": ([5], [curve.extrude, shift_selected], [1, 2, 3, 4, 5, 6, 0], [1, 2, 3, 4, 5]),
