@@ -1,5 +1,6 @@
 import itertools
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -19,13 +20,11 @@ from splinewalk.viewport.view import View
 from staging import box, empty, select, select_knots
 
 ENABLE = """
-import bpy, gc, numpy, time, checkout
+import bpy, addon_utils, gc, numpy, time
 gc.collect()  # Or a sweep of what Blender loaded may fall into the measurement.
 started = time.perf_counter()
-checkout.import_as_splinewalk()
-import splinewalk
-splinewalk.register()
-print("TOOK", time.perf_counter() - started)
+assert addon_utils.enable("bl_ext.user_default.splinewalk", default_set=True)
+print("TOOK", time.perf_counter() - started, flush=True)
 """
 
 
@@ -145,19 +144,19 @@ def unrelated_update():
 
 
 def enabling():
-    with tempfile.TemporaryDirectory() as compiled:
-        variables = {"PYTHONPYCACHEPREFIX": compiled, "PYTHONDONTWRITEBYTECODE": ""}
-        runs = [
-            subprocess.run(
-                [sys.executable, "-c", ENABLE],
-                cwd=Path(__file__).parent.parent / "tools",
-                env=os.environ | variables,
-                capture_output=True,
-                text=True,
-            ).stdout
-            for _ in range(8)
-        ]
-    first, *later = (float(output.split("TOOK")[1].split()[0]) for output in runs)
-    time = np.median(later)
-    ours = f"{ms(time)} ({ms(first)} before Python has cached bytecode)"
-    return Row("Enabling the extension", ours, "≤ 50 ms", time <= 0.05)
+    """As Blender enables an installed extension, in a new process each time."""
+    with tempfile.TemporaryDirectory() as ours, tempfile.TemporaryDirectory() as hollow:
+        for profile in (ours, hollow):
+            folder = Path(profile, "extensions/user_default/splinewalk")
+            shutil.unpack_archive(os.environ["SPLINEWALK_ZIP"], folder)
+        (folder / "__init__.py").write_text("def register(): pass\ndef unregister(): pass\n")
+        first, *later = ([time_to_enable(ours), time_to_enable(hollow)] for _ in range(12))
+    time, floor = np.median(later, axis=0)
+    text = f"{ms(time)} ({ms(first[0])} before Python has cached bytecode)"
+    return Row("Enabling the extension", text, "≤ 50 ms", time <= 0.05, f"An empty one {ms(floor)}")
+
+
+def time_to_enable(profile):
+    variables = os.environ | {"BLENDER_USER_RESOURCES": profile, "PYTHONDONTWRITEBYTECODE": ""}
+    result = subprocess.run([sys.executable, "-c", ENABLE], env=variables, capture_output=True)
+    return float(result.stdout.split(b"TOOK")[1].split()[0])

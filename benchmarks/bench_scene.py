@@ -4,7 +4,7 @@ from pathlib import Path
 
 import bpy
 import numpy as np
-from measure import Row, megabytes, ms, route, seconds
+from measure import Row, growth, ms, route, seconds
 from samples import Reference, degrees_between
 from splinewalk import api
 from splinewalk.core import Spline
@@ -135,14 +135,12 @@ def copies():
     )
     larger = api.create(spline)
     api.add_decorator(larger, [item], frequency=1_000_000)
-    jobs = job, editor(larger)
-    small, large = seconds(*jobs, rounds=5)
-    growth = large / small, megabytes(jobs[1]) / megabytes(jobs[0])
+    factors = growth(job, editor(larger))
     yield Row(
         "Ten times the copies",
-        "{:.1f}× time, {:.1f}× memory".format(*growth),
+        "{:.1f}× time, {:.1f}× memory".format(*factors),
         "≤ 12×",
-        max(growth) <= 12,
+        max(factors) <= 12,
     )
     settings = decorator.splinewalk.decorator
     settings.scale, settings.method = [spline.length / 100_000] * 3, "END_TO_END"
@@ -186,8 +184,7 @@ def scaling():
         small, large = operations(1000, folder), operations(10_000, folder)
         time, memory = {}, {}
         for name in small:
-            few, many = seconds(small[name], large[name], rounds=5)
-            time[name], memory[name] = many / few, megabytes(large[name]) / megabytes(small[name])
+            time[name], memory[name] = growth(small[name], large[name])
     worst = [(max(each.values()), max(each, key=each.get)) for each in (time, memory)]
     yield Row(
         f"Ten times the knots, worst of {len(small)} operations",

@@ -40,6 +40,15 @@ def megabytes(job):
     return peak / 1e6
 
 
+def growth(small, large):
+    """How many times the time and the memory of a job its tenfold takes.
+
+    The small job is timed ten at a time, so that both are as exposed to a slow spell.
+    """
+    ten_small, one_large = seconds(lambda: [small() for _ in range(10)], large, rounds=5)
+    return 10 * one_large / ten_small, megabytes(large) / megabytes(small)
+
+
 def ms(time):
     return f"{time * 1e3:.3g} ms" if time < 1 else f"{time:.2f} s"
 

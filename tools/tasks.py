@@ -111,8 +111,8 @@ def lint() -> None:
 
 def bench(*arguments: str) -> None:
     environment.require_gpu_libraries()
-    three = environment.three_js()
-    run(environment.wheel_python(), "benchmarks/run.py", *arguments, THREE_FOLDER=three)
+    variables = {"THREE_FOLDER": environment.three_js(), "SPLINEWALK_ZIP": build()}
+    run(environment.wheel_python(), "benchmarks/run.py", *arguments, **variables)
 
 
 def fixtures() -> None:

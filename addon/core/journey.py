@@ -223,7 +223,7 @@ class Planner:
             else TimedMotion(clock, timing, begin, offset)
         )
         # Ticks count shares of a pass, so without pauses every tempo has the same tracks.
-        alike = timing if clock.pauses.any() else timing._replace(duration=1.0, speed=None)
+        alike = timing if clock.has_pauses else timing._replace(duration=1.0, speed=None)
         fitted = self._fitted.setdefault((alike, rest), {})
         self._courses[timing, rest] = Course(
             self.spline, motion, timing.reverse, turn_around, fitted

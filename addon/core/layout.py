@@ -1,6 +1,5 @@
 """What a decorator is asked for, and what each of its copies is before it has a place."""
 
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -14,14 +13,17 @@ MOST_COPIES = 1_000_000
 Triple = tuple[float, ...]
 
 
-@dataclass(frozen=True)
-class Item:
-    name: str = field(default="", compare=False, repr=False)
+class Item(NamedTuple):
+    name: str = ""
     weight: float = 1.0
     scale: Triple = (1.0, 1.0, 1.0)
     # Opposite corners of its bounding box, in its own space before that scale.
     low: Triple = (0.0, 0.0, 0.0)
     high: Triple = (0.0, 0.0, 0.0)
+
+    def __repr__(self) -> str:
+        """Without the name, which is only for messages: renaming an item changes no copy."""
+        return "Item(weight={}, scale={}, low={}, high={})".format(*self[1:])
 
 
 class Layout(NamedTuple):

@@ -6,7 +6,6 @@ from the end at which travel starts, and seconds from the start frame.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from . import tracks
 from .arrays import Array, span_of
 from .integral import Integral
 from .pacing import Clock
-from .passes import Pass, Timing
+from .passes import Timing, pass_between
 
 # Keys are float32, so what they give is only this exact.
 _KEY_NOISE = 1e-6
@@ -46,9 +45,10 @@ class TimedMotion(Motion):
     def __init__(self, clock: Clock, timing: Timing, begin: float, skip_to: float) -> None:
         """A single pass may skip to a later distance, keeping the pace of the whole."""
         super().__init__(clock, timing.mode, begin)
-        self._pass = Pass(clock, timing, self._first, self._last)
+        self._pass = pass_between(clock, timing, self._first, self._last)
         if skip_to > begin:
-            self._pass = Pass(clock, timing, clock.reading(skip_to), self._last, self._pass.pace)
+            first = clock.reading(skip_to)
+            self._pass = pass_between(clock, timing, first, self._last, self._pass.pace)
         self.duration = duration = max(self._pass.duration, 1e-6)
         if self.mode == "ONCE":
             self.lead = duration
@@ -74,16 +74,20 @@ class TimedMotion(Motion):
 Function = Callable[[Array], Array]
 
 
-@dataclass(frozen=True, eq=False)
 class Keys:
     """An animated speed or progress, read once up to a horizon and taken as constant after it."""
 
-    # Distance, or else progress, by seconds.
-    value: Function
-    breaks: Array
-    horizon: float
-    final_speed: float | None = None
-    top_speed: float = 0.0
+    def __init__(
+        self,
+        value: Function,
+        breaks: Array,
+        horizon: float,
+        final_speed: float | None = None,
+        top_speed: float = 0.0,
+    ) -> None:
+        """value gives distance, or else progress, by seconds."""
+        self.value, self.breaks, self.horizon = value, breaks, horizon
+        self.final_speed, self.top_speed = final_speed, top_speed
 
     @classmethod
     def of_speed(cls, evaluate: Function, key_times: Array, horizon: float) -> "Keys":

@@ -30,6 +30,7 @@ class Clock:
         self._lengths = self._arc.amounts[::step]
         self.knot_distances = self.length - self._arc.edges[::-1] if reverse else self._arc.edges
         self.pauses = spline.shape.values["pause"][knots]
+        self.has_pauses = bool(self.pauses.any())
         shares = {
             "DISTANCE": self._lengths,
             "PARAMETER": np.full(count, self.length / count),

@@ -19,6 +19,10 @@ EASES = {
 _RAMP = np.array([0.0, 0, 0, 1, -0.5])
 
 
+# The readings between legs, the wait at each, and whether the walker halts there.
+Stops = tuple[Array, Array, Array]
+
+
 class Timing(NamedTuple):
     """Set by speed if that is given, else by duration, which includes the pauses."""
 
@@ -34,31 +38,57 @@ class Timing(NamedTuple):
 
 
 class Pass:
-    """From one clock reading to another, in legs that run from stop to stop.
+    """From one clock reading to another, at pace seconds for each unit of the clock."""
 
-    pace is seconds for each unit of the clock; without it, the timing decides.
-    """
+    def __init__(self, timing: Timing, begin: float, end: float, pace: float) -> None:
+        self._timing, self._begin, self._end, self.pace = timing, begin, end, pace
+        self.duration = self._moving = (end - begin) * pace
 
-    def __init__(
-        self, clock: Clock, timing: Timing, begin: float, end: float, pace: float | None = None
-    ) -> None:
-        self._edges, self._waits, halts = _stops(clock, timing.mode, begin, end)
-        legs = np.diff(self._edges)
-        ramp_counts = halts[:-1] * 1.0 + halts[1:]
-        self.pace = pace or _pace(timing, legs, ramp_counts, float(self._waits.sum()))
-        self._cruise = legs * self.pace
+    def breaks(self, readings: Array) -> Array:
+        """The seconds at which these readings are reached, and at which a phase of it ends."""
+        inner = readings[(readings > self._begin) & (readings < self._end)]
+        return np.append(self._phases(), self.arrival(inner) if len(inner) else inner)
+
+    def reading(self, seconds: Array) -> Array:
+        return self._begin + self._eased(np.clip(seconds, 0.0, self.duration)) / self.pace
+
+    def arrival(self, reading: Array) -> Array:
+        """The second at which each reading is first reached."""
+        return self._before_easing((reading - self._begin) * self.pace)
+
+    def _phases(self) -> Array:
+        return np.array([0.0, self.duration])
+
+    @cached_property
+    def _ease(self) -> Array:
+        return EASES["NONE"] + self._timing.ease_amount * (EASES[self._timing.ease] - EASES["NONE"])
+
+    def _eased(self, moving: Array) -> Array:
+        if self._timing.ease == "NONE":
+            return moving
+        return self._moving * polynomials.evaluate(self._ease, ratio(moving, self._moving))
+
+    def _before_easing(self, moving: Array) -> Array:
+        if self._timing.ease == "NONE":
+            return moving
+        return self._moving * polynomials.invert(self._ease, ratio(moving, self._moving))
+
+
+class _PassWithStops(Pass):
+    """It runs in legs from stop to stop."""
+
+    def __init__(self, timing: Timing, stops: Stops, pace: float | None) -> None:
+        self._edges, waits, halts = stops
+        legs, ramp_counts = np.diff(self._edges), halts[:-1] * 1.0 + halts[1:]
+        pace = pace or _pace(timing, legs, ramp_counts, float(waits.sum()))
+        super().__init__(timing, self._edges[0], self._edges[-1], pace)
+        self._cruise = legs * pace
         ramp = np.minimum(timing.braking, self._cruise)
         self._pull_away, self._slow_down = ramp * halts[:-1], ramp * halts[1:]
         self._leg_starts = running_total(self._cruise + ramp * ramp_counts / 2)
+        self._waited = running_total(waits)
         self._moving = float(self._leg_starts[-1])
-        self.duration = self._moving + float(self._waits.sum())
-        self._eased = timing.ease != "NONE"
-        self._ease = EASES["NONE"] + timing.ease_amount * (EASES[timing.ease] - EASES["NONE"])
-        self._steady = not halts.any()
-
-    @cached_property
-    def _waited(self) -> Array:
-        return running_total(self._waits)
+        self.duration = self._moving + float(waits.sum())
 
     @cached_property
     def _timetable(self) -> tuple[Array, Array]:
@@ -67,24 +97,13 @@ class Pass:
         times = np.array([reached + self._waited[:-1], reached + self._waited[1:]]).T.ravel()
         return times, np.repeat(reached, 2)
 
-    def breaks(self, readings: Array) -> Array:
-        """The seconds at which these readings are reached, and at which a stop's phases change."""
-        inner = readings[(readings > self._edges[0]) & (readings < self._edges[-1])]
-        found = [self._timetable[0], self.arrival(inner) if len(inner) else inner]
-        if not self._steady:
-            for moving in (
-                self._leg_starts[:-1] + self._pull_away,
-                self._leg_starts[1:] - self._slow_down,
-            ):
-                found.append(self._before_easing(moving) + self._waited[1:-1])
-        return np.concatenate(found)
+    def _phases(self) -> Array:
+        ramps = self._leg_starts[:-1] + self._pull_away, self._leg_starts[1:] - self._slow_down
+        ends = (self._before_easing(moving) + self._waited[1:-1] for moving in ramps)
+        return np.concatenate([self._timetable[0], *ends])
 
     def reading(self, seconds: Array) -> Array:
-        moving = np.interp(seconds, *self._timetable)
-        if self._eased:
-            moving = self._moving * polynomials.evaluate(self._ease, ratio(moving, self._moving))
-        if self._steady:
-            return self._edges[0] + moving / self.pace
+        moving = self._eased(np.interp(seconds, *self._timetable))
         leg = span_of(self._leg_starts, moving)
         gone, left = moving - self._leg_starts[leg], self._leg_starts[leg + 1] - moving
         covered = np.where(
@@ -95,9 +114,6 @@ class Pass:
         return self._edges[leg] + covered / self.pace
 
     def arrival(self, reading: Array) -> Array:
-        """The second at which each reading is first reached."""
-        if self._steady:
-            return self._before_easing((reading - self._edges[0]) * self.pace)
         leg = np.searchsorted(self._edges[1:-1], reading)
         covered = (reading - self._edges[leg]) * self.pace
         left = self._cruise[leg] - covered
@@ -108,24 +124,29 @@ class Pass:
         )
         return np.where(covered > 0, self._before_easing(moving) + self._waited[leg + 1], 0.0)
 
-    def _before_easing(self, moving: Array) -> Array:
-        if not self._eased:
-            return moving
-        return self._moving * polynomials.invert(self._ease, ratio(moving, self._moving))
+
+def pass_between(
+    clock: Clock, timing: Timing, begin: float, end: float, pace: float | None = None
+) -> Pass:
+    """The pass from one reading to another. Without a pace, the timing decides it."""
+    if timing.speed is not None:
+        pace = 1 / timing.speed
+    if stops := _stops(clock, timing.mode, begin, end):
+        return _PassWithStops(timing, stops, pace)
+    return Pass(timing, begin, end, pace or timing.duration / (end - begin))
 
 
-def _stops(clock: Clock, mode: str, begin: float, end: float) -> tuple[Array, Array, Array]:
-    """The readings between legs, the wait at each, and whether the walker halts there."""
-    if not clock.pauses.any():
-        return np.array([begin, end]), np.zeros(2), np.zeros(2, bool)
+def _stops(clock: Clock, mode: str, begin: float, end: float) -> Stops | None:
+    if not clock.has_pauses:
+        return None
     readings, pauses = clock.knot_readings, clock.pauses
     if clock.closed:
         readings = (readings[:-1] + clock.total * np.arange(3)[:, None]).ravel()
         pauses = np.tile(pauses[:-1], 3)
     inside = (pauses > 0) & (readings >= begin) & (readings <= end)
     edges, edge_of = np.unique(np.append(readings[inside], [begin, end]), return_inverse=True)
-    if len(edges) < 2:
-        return np.array([begin, end]), np.zeros(2), np.zeros(2, bool)
+    if len(edges) < 2 or not inside.any():
+        return None
     waits = np.bincount(edge_of, np.append(pauses[inside], [0, 0])).astype(float)
     halts = waits > 0
     if mode == "PING_PONG":
@@ -136,20 +157,21 @@ def _stops(clock: Clock, mode: str, begin: float, end: float) -> tuple[Array, Ar
 
 
 def _pace(timing: Timing, legs: Array, ramp_counts: Array, waiting: float) -> float:
-    if timing.speed is not None:
-        return 1 / timing.speed
+    """The pace at which the legs, their ramps and the waits take the timing's duration."""
     moving = timing.duration - waiting
     if moving <= 0:
         raise SplineError(
             f"The pauses take {waiting:g} s, which leaves none of the {timing.duration:g} s "
             "duration for moving. Raise the duration"
         )
-    low, high = 0.0, moving / float(legs.sum())
-    for _ in range(52 if ramp_counts.any() else 0):
-        cruise = legs * (middle := (low + high) / 2)
-        taken = (cruise + ramp_counts * np.minimum(timing.braking, cruise) / 2).sum()
-        low, high = (middle, high) if taken < moving else (low, middle)
-    return high
+    # The time taken rises in straight lines, with a kink where a leg gets room for a whole ramp.
+    kinks = np.sort(np.append(timing.braking / legs, 0.0))
+    order = np.argsort(-legs)
+    short = (legs * ramp_counts / 2)[order]
+    slopes = legs.sum() + short.sum() - running_total(short)
+    taken = kinks * slopes + timing.braking / 2 * running_total(ramp_counts[order])
+    piece = np.searchsorted(taken[1:], moving)
+    return float(kinks[piece] + (moving - taken[piece]) / slopes[piece])
 
 
 def _covered(seconds: Array, ramp: Array) -> Array:

@@ -32,7 +32,7 @@ def default_values(count: int) -> Array:
     return values
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Shape:
     """slots is (knot count, 3, 3): for each knot its ARRIVING, KNOT and LEAVING control point.
 

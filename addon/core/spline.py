@@ -1,11 +1,12 @@
 """Spline, the public face of the maths."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from . import checks, construction, editing, fitting, handles, kinds, rotations, topology
 from .arrays import Array, in_chunks, ratio, running_total, span_of
@@ -13,6 +14,9 @@ from .cubics import Cubics
 from .frames import Minimal, Upright
 from .nearest import NearestTree
 from .shape import KINDS, LOWEST, MODES, TCB, Shape, per_knot
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 
 def _frozen(array: Array) -> Array:
@@ -38,7 +42,7 @@ class Spline:
     @classmethod
     def line(
         cls, points: ArrayLike, loop: bool = False, up: str = "UPRIGHT", roll: ArrayLike = 0.0
-    ) -> "Spline":
+    ) -> Spline:
         return cls(
             construction.finish(construction.from_knots("LINE", points), loop, up, roll=roll)
         )
@@ -46,7 +50,7 @@ class Spline:
     @classmethod
     def quadratic(
         cls, points: ArrayLike, loop: bool = False, up: str = "UPRIGHT", roll: ArrayLike = 0.0
-    ) -> "Spline":
+    ) -> Spline:
         return cls(construction.finish(construction.quadratic(points), loop, up, roll=roll))
 
     @classmethod
@@ -57,7 +61,7 @@ class Spline:
         loop: bool = False,
         up: str = "UPRIGHT",
         roll: ArrayLike = 0.0,
-    ) -> "Spline":
+    ) -> Spline:
         shape = construction.bezier(points)
         return cls(construction.finish(shape, loop, up, roll=roll, mode=modes))
 
@@ -70,7 +74,7 @@ class Spline:
         loop: bool = False,
         up: str = "UPRIGHT",
         roll: ArrayLike = 0.0,
-    ) -> "Spline":
+    ) -> Spline:
         shape = construction.from_knots("CATMULL_ROM", points)
         shape = shape.but(alpha=checks.number(alpha, "alpha", 0.0, 1.0))
         return cls(construction.finish(shape, loop, up, ends, roll=roll))
@@ -85,7 +89,7 @@ class Spline:
         loop: bool = False,
         up: str = "UPRIGHT",
         roll: ArrayLike = 0.0,
-    ) -> "Spline":
+    ) -> Spline:
         given = dict(zip(TCB, (tension, continuity, bias), strict=True))
         each = {name: value for name, value in given.items() if np.iterable(value)}
         whole = {name: value for name, value in given.items() if name not in each}
@@ -101,14 +105,14 @@ class Spline:
         loop: bool = False,
         up: str = "UPRIGHT",
         roll: ArrayLike = 0.0,
-    ) -> "Spline":
+    ) -> Spline:
         shape = construction.waypoints(points, directions, strengths)
         return cls(construction.finish(shape, loop, up, roll=roll))
 
     @classmethod
     def fit(
         cls, points: ArrayLike, tolerance: float, loop: bool = False, up: str = "UPRIGHT"
-    ) -> "Spline":
+    ) -> Spline:
         """A Bézier of few curves that passes within tolerance of every point."""
         outline = cls.line(points, loop, up)
         dense = np.concatenate([outline.knots, outline.knots[: int(outline.loop)]])
@@ -247,15 +251,15 @@ class Spline:
 
     # Changing. index counts self.points, and knot counts self.knots.
 
-    def move_point(self, index: int, position: ArrayLike) -> "Spline":
+    def move_point(self, index: int, position: ArrayLike) -> Spline:
         target = np.broadcast_to(checks.vector(position, "the position"), self.shape.slots.shape)
         return Spline(handles.move(self.shape, self._slot(index), target))
 
-    def set_mode(self, index: int, mode: str) -> "Spline":
+    def set_mode(self, index: int, mode: str) -> Spline:
         code = MODES.index(checks.choice(mode, MODES, "the mode"))
         return Spline(handles.set_modes(self.shape, self._slot(index), code))
 
-    def with_values(self, **values: Any) -> "Spline":
+    def with_values(self, **values: Any) -> Spline:
         """Sets any of values() for each knot, or logical_length for each curve (0: measured)."""
         shape = self.shape.copy()
         for name, value in values.items():
@@ -266,54 +270,54 @@ class Spline:
                 shape.values[name][:count] = per_knot(value, name, count)
         return Spline(shape)
 
-    def with_loop(self, loop: bool) -> "Spline":
+    def with_loop(self, loop: bool) -> Spline:
         return Spline(topology.close(self.shape) if loop else topology.open_loop(self.shape))
 
-    def weld_ends(self) -> "Spline":
+    def weld_ends(self) -> Spline:
         return Spline(topology.weld(self.shape))
 
-    def add_curve(self) -> "Spline":
+    def add_curve(self) -> Spline:
         return Spline(editing.add_curve(self.shape))
 
-    def extend(self, position: ArrayLike, at_start: bool = False) -> "Spline":
+    def extend(self, position: ArrayLike, at_start: bool = False) -> Spline:
         return Spline(editing.extend(self.shape, checks.vector(position, "the position"), at_start))
 
-    def insert_knot(self, t: float) -> "Spline":
+    def insert_knot(self, t: float) -> Spline:
         """Where there is a knot already, the spline comes back as it is."""
         curve, u = self.cubics.locate(np.array([checks.number(t, "t")]))
         if not 1e-9 < u[0] < 1 - 1e-9:
             return self
         return Spline(editing.insert(self.shape, int(curve[0]), float(u[0])))
 
-    def delete_knots(self, knots: Sequence[int] | int) -> "Spline":
+    def delete_knots(self, knots: Sequence[int] | int) -> Spline:
         doomed = np.zeros(self.shape.knot_count, bool)
         doomed[[self._knot(knot) for knot in np.ravel(knots)]] = True
         return Spline(editing.delete(self.shape, doomed))
 
-    def dissolve_knot(self, knot: int) -> "Spline":
+    def dissolve_knot(self, knot: int) -> Spline:
         return Spline(editing.dissolve(self.shape, self._knot(knot)))
 
-    def reverse(self) -> "Spline":
+    def reverse(self) -> Spline:
         return Spline(topology.reverse(self.shape))
 
-    def start_at(self, knot: int) -> "Spline":
+    def start_at(self, knot: int) -> Spline:
         return Spline(topology.start_at(self.shape, self._knot(knot)))
 
-    def split(self, knot: int) -> list["Spline"]:
+    def split(self, knot: int) -> list[Spline]:
         return [Spline(part) for part in topology.split(self.shape, self._knot(knot))]
 
-    def join(self, other: "Spline") -> "Spline":
+    def join(self, other: Spline) -> Spline:
         if not isinstance(other, Spline):
             raise checks.SplineError(f"Expected a Spline to join, got {type(other).__name__}")
         return Spline(topology.join(self.shape, other.shape))
 
-    def smooth(self) -> "Spline":
+    def smooth(self) -> Spline:
         return Spline(handles.smooth(self.shape, np.arange(self.shape.knot_count)))
 
-    def to_kind(self, kind: str) -> "Spline":
+    def to_kind(self, kind: str) -> Spline:
         return Spline(kinds.to_kind(self.shape, checks.choice(kind, KINDS, "the kind")))
 
-    def transformed(self, matrix: ArrayLike) -> "Spline":
+    def transformed(self, matrix: ArrayLike) -> Spline:
         array = checks.finite(matrix, "the matrix")
         if array.shape != (4, 4):
             raise checks.SplineError(f"Expected a 4 × 4 matrix, got shape {array.shape}")

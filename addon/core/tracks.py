@@ -5,7 +5,6 @@ way between keys, and so Blender recovers a piece's parameter with no rounding.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,18 +18,17 @@ _MOST_PIECES = 1_000_000
 _SHARES = np.array([0.0, 0.25, 0.75, 1.0, 0.1, 0.5, 0.9])
 _TO_POWERS = np.array([[1.0, 0, 0, 0], [-3, 3, 0, 0], [3, -6, 3, 0], [-1, 3, -3, 1]])
 _BASIS = np.vander(_SHARES, 4, increasing=True) @ _TO_POWERS
-_TO_ORDINATES = np.linalg.inv(_BASIS[:4])
-_TO_ORDINATES[[0, 3]] = np.eye(4)[[0, 3]]
+_TO_ORDINATES = np.array([[9, 0, 0, 0], [-10, 24, -8, 3], [3, -8, 24, -10], [0, 0, 0, 9]]) / 9
 _TO_ERRORS = np.hstack([_BASIS[4:] @ _TO_ORDINATES, -np.eye(3)])
 
 
-@dataclass(frozen=True, eq=False)
 class Track:
-    ticks: Array
-    # (channel, 4, piece): the Bézier ordinates between each two ticks.
-    ordinates: Array
-    # Pieces one tick long that keep their first value and then jump.
-    held: Array
+    def __init__(self, ticks: Array, ordinates: Array, held: Array) -> None:
+        self.ticks = ticks
+        # (channel, 4, piece): the Bézier ordinates between each two ticks.
+        self.ordinates = ordinates
+        # Pieces one tick long that keep their first value and then jump.
+        self.held = held
 
     def value(self, ticks: Array) -> Array:
         """The first channel."""

@@ -1,6 +1,5 @@
 """What every format reads and writes, and the options that they share."""
 
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -24,13 +23,11 @@ class FileError(SplineError):
     """A file that cannot be read or written. The message names it, the place and the cause."""
 
 
-@dataclass(frozen=True, eq=False)
 class Record:
     """A spline in its own space, and the matrix that puts it in the world."""
 
-    name: str
-    spline: Spline
-    matrix: Array = field(default_factory=lambda: np.eye(4))
+    def __init__(self, name: str, spline: Spline, matrix: Array | None = None) -> None:
+        self.name, self.spline, self.matrix = name, spline, np.eye(4) if matrix is None else matrix
 
     def converted(self, change: Array, scale: float) -> "Record":
         """In another space, with logical lengths scaled as measured ones are."""

@@ -16,21 +16,24 @@ _KEY_FIELDS = ("co", "handle_left", "handle_right")
 
 
 @lru_cache(maxsize=32)
-def _keys(track: Track, channel: int, scale: tuple[float, float]) -> tuple[Array, Array]:
-    """(3, key, 2) keys and handles, three units to a tick; and each key's interpolation."""
-    first, out, into, last = track.ordinates[channel]
-    times, widths = track.ticks * 3, np.diff(track.ticks)
-    keys = np.array(
-        [
-            [times, np.append(first, last[-1])],
-            [times - np.append(1, widths), np.append(first[0], into)],
-            [times + np.append(widths, 1), np.append(out, last[-1])],
-        ]
-    )
-    interpolation = np.append(np.where(track.held, _CONSTANT, _BEZIER), _BEZIER)
-    return (keys.transpose(0, 2, 1) * scale).astype(np.float32, order="C"), interpolation.astype(
-        np.int32
-    )
+def _keys(track: Track, scale: tuple[float, float]) -> tuple[Array, Array]:
+    """(channel, 3, key, 2) keys and handles, three units to a tick; and their interpolation."""
+    first, out, into, last = track.ordinates.transpose(1, 0, 2)
+    keys = np.empty((len(first), 3, len(track.ticks), 2))
+    times, values = keys[..., 0], keys[..., 1]
+    widths = track.ticks[1:] - track.ticks[:-1]
+    times[:] = track.ticks * 3
+    times[:, 1, 0] -= 1
+    times[:, 1, 1:] -= widths
+    times[:, 2, :-1] += widths
+    times[:, 2, -1] += 1
+    values[:, 0, :-1], values[:, 1, 1:], values[:, 2, :-1] = first, into, out
+    values[:, 1, 0], values[:, ::2, -1] = first[:, 0], last[:, -1:]
+    interpolation = np.full(len(track.ticks), _BEZIER, np.int32)
+    interpolation[:-1][track.held] = _CONSTANT
+    times *= scale[0]
+    values *= scale[1]
+    return keys.astype(np.float32), interpolation
 
 
 def write(
@@ -41,9 +44,8 @@ def write(
     shift: float = 0.0,
 ) -> None:
     """scale multiplies times and values; shift is then added to the values."""
-    keys, interpolation = _keys(track, channel, scale)
-    if shift:
-        keys = keys + np.array([0, shift], np.float32)
+    channels, interpolation = _keys(track, scale)
+    keys = channels[channel] + np.array([0, shift], np.float32) if shift else channels[channel]
     points = curve.keyframe_points
     if len(points) != len(interpolation):
         points.clear()

@@ -5,7 +5,6 @@ stretched spline, where lengths are true, and Blender adds the rigid motion as i
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -19,16 +18,17 @@ from . import access, animation, digests, paths, spaces
 _SAME = 3e-6
 
 
-@dataclass(frozen=True, eq=False)
 class Ground:
-    """A path as its followers see it."""
+    def __init__(self, spline: Spline, name: str, stretch: bytes, scale_is_animated: bool) -> None:
+        self.stretch = matrix = np.frombuffer(stretch).reshape(4, 4)
+        self.spline = spline if np.array_equal(matrix, np.eye(4)) else spline.transformed(matrix)
+        # Undoes the stretch; None for a flattened path, whose followers stand in world space.
+        self.inverse = None if spaces.is_flat(matrix) else np.linalg.inv(matrix)
+        self.scale_is_animated = scale_is_animated
+        self.fingerprint = digests.of(name, stretch, scale_is_animated)
 
-    spline: Spline
-    stretch: Array
-    # Undoes the stretch; None for a flattened path, whose followers stand in world space.
-    inverse: Array | None
-    scale_is_animated: bool
-    fingerprint: str
+
+_ground = lru_cache(maxsize=16)(Ground)
 
 
 def of(path: Object, followers: Sequence[Any]) -> Ground:
@@ -37,18 +37,6 @@ def of(path: Object, followers: Sequence[Any]) -> Ground:
     stretch = stretch_of(path, [each.stretch[:] for each in followers[:4]])
     return _ground(
         reading.spline, reading.fingerprint, stretch.tobytes(), animation.scale_is_animated(path)
-    )
-
-
-@lru_cache(maxsize=16)
-def _ground(spline: Spline, fingerprint: str, stretch_bytes: bytes, animated: bool) -> Ground:
-    stretch = np.frombuffer(stretch_bytes).reshape(4, 4)
-    return Ground(
-        spline if np.array_equal(stretch, np.eye(4)) else spline.transformed(stretch),
-        stretch,
-        None if spaces.is_flat(stretch) else np.linalg.inv(stretch),
-        animated,
-        digests.of(fingerprint, stretch_bytes, animated),
     )
 
 

@@ -118,7 +118,6 @@ def drive(walker: Any, plan: Plan, journey: Journey) -> None:
     else:
         fcurves.remove_drivers(obj, _BANK_PATHS)
     walker.drivers = _digest(_drivers(obj))
-    obj.update_tag(refresh={"OBJECT"})
 
 
 def _drive_bank(obj: Object, plan: Plan, expression: str, track: Any) -> None:

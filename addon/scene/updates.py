@@ -82,7 +82,7 @@ def _changed_among(objects: list[Object]) -> list[Object]:
     """Tied splines come first, as they can move objects and curves that other splines share."""
     tied = list(filter(links.is_tied, objects))
     changed = list(filter(_has_changed, tied))
-    rest = [obj for obj in objects if obj not in tied]
+    rest = [obj for obj in objects if not links.is_tied(obj)] if tied else objects
     sharing = [other for obj in changed for other in links.sharing_with(obj)]
     return list(dict.fromkeys([*changed, *filter(_has_changed, [*sharing, *rest])]))
 

@@ -92,12 +92,22 @@ def _refresh_on(path: Object | None, group: list[Any], draft: bool) -> None:
             continue
         rig.point_at(obj, usable, walker.target, plan, ground)
         if journey:
-            rig.drive(walker, plan, journey)
+            # Mid-drag, drivers that depend on the path by the distance walked alone can wait.
+            if not (draft and walker.signature and _goes_by_share(plan, journey)):
+                rig.drive(walker, plan, journey)
+            obj.update_tag(refresh={"OBJECT"})
             tables[rig.table(plan, journey, ground, draft)].append(walker)
             walker.signature, walker.stretch = signature, ground.stretch.ravel().tolist()
     for table, users in tables.items():
         assert ground
         pose_tables.provide(ground, table, users)
+
+
+def _goes_by_share(plan: Plan, journey: Journey) -> bool:
+    """Whether its share of the path's length at each moment is the same on a path of any shape."""
+    clock = journey.course.motion.clock
+    by_length = plan.timing.speed or plan.keys or plan.offset or plan.convoy_length or plan.banking
+    return plan.timing.pacing == "DISTANCE" and clock.even and not (by_length or clock.has_pauses)
 
 
 def release(walker: Any) -> None:

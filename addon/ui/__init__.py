@@ -1,4 +1,7 @@
-"""Operators, panels, menus and preferences. They are thin, and call scene/."""
+"""Operators, panels, menus and preferences. They are thin, and call scene/.
+
+What one operator alone needs is imported when it runs, which keeps enabling the extension quick.
+"""
 
 import bpy
 

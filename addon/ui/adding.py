@@ -5,7 +5,7 @@ from typing import Any
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
 
 from ..core import Spline, SplineError
-from ..scene import conversion, links, paths, selection
+from ..scene import links, paths, selection
 from ..scene.spline_settings import KIND_ITEMS
 from .object_mode import ObjectCommand, start_editing
 
@@ -78,6 +78,8 @@ class SPLINEWALK_OT_convert(ObjectCommand):
     )
 
     def run(self, context: Any) -> None:
+        from ..scene import conversion
+
         curves = [obj for obj in context.selected_objects if obj.type == "CURVE"]
         if not curves:
             raise SplineError("Select a curve to convert")

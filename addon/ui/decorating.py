@@ -4,7 +4,7 @@ from typing import Any
 
 from bpy.props import EnumProperty
 
-from ..scene import access, decorators, real_copies
+from ..scene import access, decorators
 from ..viewport import subject
 from .object_mode import ObjectCommand, path_and_others
 
@@ -48,9 +48,10 @@ class SPLINEWALK_OT_make_real(DecoratorCommand):
     bl_label = "Make Real"
 
     def run(self, context: Any) -> None:
-        self.report(
-            {"INFO"}, f"Made {len(real_copies.make_real(context.active_object)):,} copies real"
-        )
+        from ..scene import real_copies
+
+        made = real_copies.make_real(context.active_object)
+        self.report({"INFO"}, f"Made {len(made):,} copies real")
 
 
 _ACTIONS = (

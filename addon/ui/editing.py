@@ -9,7 +9,7 @@ from bpy.props import EnumProperty, FloatProperty, IntProperty
 from ..core import Spline, SplineError, checks, editing, handles, kinds
 from ..core.arrays import Array
 from ..core.shape import KNOT, MODES
-from ..scene import access, links, selection, splicing, surface, updates
+from ..scene import access, links, selection, surface, updates
 from ..scene.spline_settings import KIND_ITEMS, MODE_ITEMS
 from ..viewport import subject
 from ..viewport.hints import hints
@@ -225,6 +225,8 @@ class SPLINEWALK_OT_split(SplineCommand):
     needs_selection = True
 
     def run(self, context: Any) -> None:
+        from ..scene import splicing
+
         target = subject.require(context)
         splicing.split(target.obj, _one_knot(target))
 
@@ -236,6 +238,8 @@ class SPLINEWALK_OT_join(SplineCommand):
     bl_label = "Join Splines"
 
     def run(self, context: Any) -> None:
+        from ..scene import splicing
+
         target = subject.require(context).obj
         others = [
             obj for obj in context.selected_objects if obj != target and access.spline_of(obj)

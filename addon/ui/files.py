@@ -8,7 +8,7 @@ from bpy.props import CollectionProperty, EnumProperty, FloatProperty, StringPro
 from bpy_extras.io_utils import ExportHelper, ImportHelper, poll_file_object_drop
 
 from ..formats import FORMATS, ExportOptions, ImportOptions
-from ..scene import access, exchange, outliner
+from ..scene import access, outliner
 from ..scene.spline_settings import KIND_ITEMS
 from ..viewport.look import labels_beside
 from ..viewport.operator_base import Command
@@ -100,6 +100,8 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):  # type: ignore[mi
         layout.prop(self, "decimal")
 
     def run(self: Any, context: Any) -> None:
+        from ..scene import exchange
+
         chosen = [Path(self.directory, each.name) for each in self.files if each.name]
         options = ImportOptions(**_options(self, ImportOptions))
         objects, notes = exchange.import_files(chosen or [self.filepath], options)
@@ -192,6 +194,8 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):  # type: ignore[misc]
             layout.prop(self, name)
 
     def run(self: Any, context: Any) -> None:
+        from ..scene import exchange
+
         splines = outliner.in_natural_order([*filter(access.spline_of, context.selected_objects)])
         values = _options(self, ExportOptions) | {"godot_version": int(self.godot_version)}
         written, notes = exchange.export_file(

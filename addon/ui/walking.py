@@ -6,7 +6,7 @@ from bpy.props import FloatProperty, IntProperty
 from bpy.types import Object
 
 from ..core import SplineError
-from ..scene import access, baking, grounds, markers, walkers
+from ..scene import access, grounds, walkers
 from ..viewport import subject
 from .object_mode import ObjectCommand, path_and_others
 
@@ -87,6 +87,8 @@ class SPLINEWALK_OT_bake_walker(WalkerCommand):
         return context.window_manager.invoke_props_dialog(self, confirm_text="Bake")
 
     def run(self, context: Any) -> None:
+        from ..scene import baking
+
         self._fill_range(context)
         baking.bake(_chosen_walkers(context), self.frame_start, self.frame_end, self.step)
 
@@ -98,6 +100,8 @@ class SPLINEWALK_OT_mark_arrivals(WalkerCommand):
     bl_label = "Mark Arrivals"
 
     def run(self, context: Any) -> None:
+        from ..scene import markers
+
         self.report({"INFO"}, f"Marked {markers.mark_arrivals(context.active_object)} arrivals")
 
 

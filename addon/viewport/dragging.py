@@ -1,6 +1,5 @@
 """Turns the mouse and keys into a transform, with Blender's own conventions."""
 
-import cmath
 from typing import Any
 
 import numpy as np
@@ -59,9 +58,8 @@ class Drag:
             before + (mouse - self._last) * (0.1 if event.shift else 1),
             mouse,
         )
-        self._angle += cmath.phase(
-            complex(*(self._pointer - centre)) * complex(*(before - centre)).conjugate()
-        )
+        turn = complex(*(self._pointer - centre)) * complex(*(before - centre)).conjugate()
+        self._angle += float(np.angle(turn))
 
         name, self.axes = self._orientations[self._orientation]
         self.value = self._amounts(context, event, view, edited)

@@ -1,7 +1,5 @@
 """A 3D view's projection, between the world and pixels."""
 
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,23 +7,17 @@ import numpy as np
 from ..core.arrays import Array, ratio, unit
 
 
-@dataclass(frozen=True, eq=False)
 class View:
-    # From the world to clip space, and to the eye's space.
-    projection: Array
-    eye: Array
-    width: int
-    height: int
+    def __init__(self, projection: Array, eye: Array, width: int, height: int) -> None:
+        """The matrices go from the world to clip space, and to the eye's space."""
+        self.projection, self.eye, self.width, self.height = projection, eye, width, height
+        self._key = projection.tobytes(), width, height
 
     @classmethod
     def of(cls, context: Any) -> "View":
         region, data = context.region, context.region_data
         eye = np.array(data.view_matrix, np.float64)
         return cls(np.array(data.window_matrix, np.float64) @ eye, eye, region.width, region.height)
-
-    @cached_property
-    def _key(self) -> tuple[bytes, int, int]:
-        return self.projection.tobytes(), self.width, self.height
 
     # Two views that show the same are equal, which lets caches outlive one event.
     def __hash__(self) -> int:
