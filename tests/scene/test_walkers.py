@@ -325,3 +325,24 @@ def test_slow_followers_wait_for_the_end_of_a_drag(monkeypatch):
         assert_allclose(xs(obj, 999), 20, atol=1e-4)
     updates.finish_drags()
     assert_allclose(xs(obj, 999), 30, atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("settings", "x"),
+    [
+        ({}, 8),
+        ({"ease": "SMOOTH"}, 7.04),
+        ({"speed": 2}, 4),
+        ({"offset": 5}, 13),
+        ({"pacing": "PARAMETER"}, 4),
+    ],
+)
+def test_in_mid_drag_a_walker_is_where_it_will_be_on_release(settings, x):
+    obj, path = walk(Spline.line(on_x(0, 5, 10)), **settings)
+    bpy.context.scene.frame_set(49)
+    updates.edit(path.data, Spline.line(on_x(0, 5, 20)), dragging=True)
+    for finish in (bpy.context.view_layer.update, updates.finish_drags):
+        finish()
+        bpy.context.view_layer.update()
+        assert obj.matrix_world.translation.x == pytest.approx(x, abs=1e-4)
+    assert obj["splinewalk_distance"] == pytest.approx(x - settings.get("offset", 0), abs=1e-4)

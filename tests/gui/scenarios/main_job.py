@@ -221,6 +221,35 @@ def test_deleting_the_path_and_undoing_that(ui):
         assert not api.problems(named("Decorator"))
 
 
+def test_a_convoy_is_back_in_place_each_time_that_deleting_its_leader_is_undone(ui):
+    yield from edit(ui, bent())
+    api.add_convoy([cube(ui, name, size=0.2) for name in "ABC"], named(), gap=1)
+    bpy.context.scene.frame_set(40)
+    places = [named(name).matrix_world.translation.copy() for name in "ABC"]
+    for _ in range(3):
+        choose(named("A"))
+        yield from ui.checkpoint()
+        yield from ui.key("DEL")
+        assert (named("B").matrix_world.translation - places[1]).length > 0.1
+        yield from ui.undo()
+        near([named(name).matrix_world.translation for name in "ABC"], places, 1e-5)
+
+
+def test_undoing_a_duplicated_child_of_an_item(ui):
+    yield from edit(ui, bent())
+    cube(ui, "Bulb", size=0.1, location=(0, 0, 1)).parent = cube(ui, "Lamp", size=0.2)
+    api.add_decorator(named(), [named("Lamp")], frequency=2)
+    for name in ("Lamp", "Bulb"):
+        choose(named(name))
+        yield from ui.checkpoint()
+    before = copies()
+    yield from ui.key("D", shift=True)
+    yield from ui.key("RET")
+    assert len(copies()) > len(before)
+    yield from ui.undo()
+    near(copies(), before, 0)
+
+
 def test_a_dropped_file_is_imported(ui):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "route.csv").write_text("x;y\n0;0\n1,5;2")
