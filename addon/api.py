@@ -16,6 +16,7 @@ from .scene import (
     conversion,
     convoys,
     decorators,
+    evaluation,
     exchange,
     grounds,
     links,
@@ -209,6 +210,7 @@ def problems(obj: Object) -> list[str]:
 def update() -> None:
     """Brings everything up to date, including changes that Blender did not report."""
     bpy.context.view_layer.update()
+    evaluation.note_done()
     updates.refresh_everything()
 
 

@@ -21,15 +21,37 @@ def channels_on(owner: Any, data_paths: tuple[str, ...]) -> list[FCurve]:
     return [curve for curve in curves if curve.data_path.startswith(data_paths)]
 
 
-def is_animated(owner: Any, data_paths: tuple[str, ...]) -> bool:
-    return any(
+def _varies(curve: FCurve) -> bool:
+    return bool(
         curve.driver or curve.modifiers or len({key.co[1] for key in curve.keyframe_points}) > 1
-        for curve in channels_on(owner, data_paths)
     )
 
 
+def is_animated(owner: Any, data_paths: tuple[str, ...]) -> bool:
+    return any(map(_varies, channels_on(owner, data_paths)))
+
+
 def scale_is_animated(obj: Object) -> bool:
-    return any(is_animated(each, ("scale", "delta_scale")) for each in spaces.lineage(obj))
+    """Its own, or that of anything that it hangs from."""
+    return any(
+        curve.data_path.endswith("scale") and _varies(curve)
+        for each in spaces.carriers(obj)
+        for curve in channels_on(each, ("scale", "delta_scale", "pose.bones"))
+    )
+
+
+def reshapes_path(path: Any) -> bool:
+    """Whether animation may move a spline's points within its object."""
+    curve = path.data
+    tied = (link.object for link in curve.splinewalk.links if link.object)
+    moves = any(moves_against(obj, path) for obj in tied)
+    return bool(is_animated(curve, ("splines",)) or curve.shape_keys or moves)
+
+
+def deforms(obj: Any) -> bool:
+    keys = getattr(obj.data, "shape_keys", None)
+    rigged = any(modifier.type == "ARMATURE" for modifier in obj.modifiers)
+    return rigged or is_animated(obj, ("modifiers",)) or bool(keys and is_animated(keys, ("key_",)))
 
 
 def moves_against(obj: Object, other: Object) -> bool:

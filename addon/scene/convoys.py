@@ -25,7 +25,7 @@ def behind(walker: Any) -> float:
 def _followers(walker: Any) -> list[Any]:
     obj = walker.id_data
     # Each follower's pointer counts as a user, which spares most walkers the search.
-    if obj.users < 2 and not obj.library:
+    if obj.users < 2 and outliner.has_had_a_place(obj):
         return []
     return [each for each in access.all_walkers() if each.leader == obj]
 

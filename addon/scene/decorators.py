@@ -15,6 +15,7 @@ from . import (
     digests,
     grounds,
     instancer,
+    item_sizes,
     items,
     outliner,
     rna,
@@ -47,9 +48,8 @@ def read(decorator: Any) -> tuple[Layout, list[Piece]]:
     first = listed[0].source if listed and isinstance(listed[0].source, Object) else None
     axes = spaces.own_axes(first, decorator.forward_axis, decorator.up_axis)
     values["forward_axis"], values["up_axis"] = axes
-    measured = decorator.method == "END_TO_END"
-    start, end = (items.describe(piece, measured) if piece else None for piece in ends)
-    described = tuple(items.describe(piece, measured) for piece in listed)
+    start, end = (item_sizes.describe(piece, decorator) if piece else None for piece in ends)
+    described = tuple(item_sizes.describe(piece, decorator) for piece in listed)
     return Layout(described if decorator.enabled else (), start, end, **values), pieces
 
 
@@ -69,7 +69,10 @@ def _rebuild(decorator: Any) -> str | None:
     obj = decorator.id_data
     if decorator.signature and not instancer.modifier_of(obj):
         # Its modifier was applied or removed, so the mesh is now the user's own.
-        return "The decorator's modifier is gone, so it no longer updates"
+        return (
+            "The decorator's modifier is gone, so it no longer updates. "
+            "For a mesh, undo and use Make Real"
+        )
     if obj.mode != "OBJECT":
         return "The decorator updates only while it is in Object Mode"
     status.hold_on_to([decorator.path])
@@ -81,10 +84,13 @@ def _rebuild(decorator: Any) -> str | None:
     # Set Origin shifts the points against the object's location, which the constraints ignore.
     shifted = obj.matrix_basis != Matrix()
     instancer.unshare(obj)
-    if shifted or not signature == decorator.signature == instancer.signature(obj):
+    is_stale = shifted or not signature == decorator.signature == instancer.signature(obj)
+    if is_stale:
         instancer.write_points(obj, placement.place(ground.spline, layout), signature)
         rna.assign(obj, matrix_basis=Matrix())
         decorator.signature, decorator.stretch = signature, ground.stretch.ravel().tolist()
+    if layout.items:
+        item_sizes.keep(pieces, layout.all_items, is_stale)
     instancer.write_nodes(obj, pieces)
     anchor = [] if ground.inverse is None else ["Path"]
     constraints.arrange(obj, ["Location", "Rotation", "Scale", *anchor])
@@ -94,15 +100,12 @@ def _rebuild(decorator: Any) -> str | None:
 
 def _drop_deleted_items(decorator: Any) -> list[str]:
     """Lets go of deleted items, so that Blender can free them, and gives their names."""
-    entries = [*decorator.items, decorator.start_item, decorator.end_item]
+    entries = items.entries(decorator)
     for entry in entries:
-        source = entry.source
-        gone = source is not None and outliner.is_deleted(source)
-        if gone and entry.name:
+        if (source := entry.source) and outliner.is_deleted(source):
             with undoing.letting_go(source, [entry], ("object", "collection")):
                 entry.object = entry.collection = None
-        elif source and not gone and not entry.name:
-            # The name marks an item that has been in a scene, unlike one that a script keeps aside.
+        elif source and not entry.name:
             entry.name = source.name
     return [entry.name for entry in entries if entry.name and entry.source is None]
 

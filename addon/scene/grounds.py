@@ -4,18 +4,23 @@ A path's matrix is a rigid motion times a stretch. Walkers and copies are worked
 stretched spline, where lengths are true, and Blender adds the rigid motion as it plays.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
+import bpy
 import numpy as np
 from bpy.types import Object
 
 from ..core import Spline, SplineError
 from ..core.arrays import Array
-from . import access, animation, digests, paths, spaces
+from . import access, animation, digests, evaluation, paths, spaces
 
 _SAME = 3e-6
+_DEFORMERS = {
+    *("ARMATURE", "CAST", "CURVE", "HOOK", "LATTICE", "MESH_CACHE", "MESH_DEFORM"),
+    *("SHRINKWRAP", "SIMPLE_DEFORM", "SMOOTH", "SOFT_BODY", "WARP", "WAVE"),
+}
 
 
 class Ground:
@@ -43,8 +48,36 @@ def of(path: Object, followers: Sequence[Any]) -> Ground:
 def stretch_of(path: Object, earlier: Sequence[Sequence[float]] = ()) -> Array:
     """The 4 × 4 stretch; one of the earlier ones, if it differs by rounding alone.
 
-    A flattened path has no rigid motion to tell apart, so its whole matrix is the stretch.
+    A flattened path has no rigid motion to tell apart, so its whole matrix is the stretch. Where
+    the matrix cannot be read, or depends on the frame, the stretch that is in use stays.
     """
+    if animation.scale_is_animated(path) or not evaluation.has_matrix(path):
+        for follower in _followers_made_for(path):
+            return np.reshape(follower.stretch[:], (4, 4))
+    return _present_stretch(path, earlier)
+
+
+def take_present_scale(path: Object) -> None:
+    """After an edit of a path whose scale is animated: its followers go by this frame's."""
+    if animation.scale_is_animated(path) and evaluation.has_matrix(path):
+        followers = list(_followers_made_for(path))
+        stretch = _present_stretch(path, [each.stretch[:] for each in followers[:1]])
+        for follower in followers:
+            follower.stretch = stretch.ravel().tolist()
+
+
+def _followers_made_for(path: Object) -> Iterator[Any]:
+    for obj in bpy.data.objects:
+        follower = access.walker_of(obj) or access.decorator_of(obj)
+        if follower and follower.path == path and follower.signature:
+            is_flat = spaces.is_flat(np.reshape(follower.stretch[:], (4, 4)))
+            if (is_flat or path in spaces.dependencies(obj)) and not access.locked_message(
+                follower
+            ):
+                yield follower
+
+
+def _present_stretch(path: Object, earlier: Sequence[Sequence[float]]) -> Array:
     stretch = _stretch(spaces.world_matrix(path).tobytes())
     for flat in earlier:
         candidate = np.reshape(flat, (4, 4))
@@ -71,19 +104,18 @@ def to_world(path: Object, on: Ground) -> Array:
 
 
 def notes(path: Any) -> list[str]:
-    """What about this path its walkers and copies cannot follow while the scene plays."""
+    """What about this path its walkers and copies cannot follow."""
     if not access.spline_of(path):
         return []
-    notes, curve = [], path.data
-    hooked = any(modifier.type == "HOOK" for modifier in path.modifiers)
-    linked = (link.object for link in curve.splinewalk.links if link.object)
-    moves = any(animation.moves_against(obj, path) for obj in linked)
-    if animation.is_animated(curve, ("splines",)) or curve.shape_keys or hooked or moves:
+    notes = []
+    if animation.reshapes_path(path):
         notes.append("The path's points are animated. Walkers and copies keep to one shape of it")
+    for modifier in (each for each in path.modifiers if each.type in _DEFORMERS):
+        notes.append(f"Walkers and copies follow the path without its “{modifier.name}” modifier")
     if animation.scale_is_animated(path):
         notes.append(
             "The path's scale is animated. Walkers and copies stay on it, but speed and spacing "
-            "hold only at the scale of the last edit"
+            "hold only at the scale that it had when it was last edited"
         )
     if spaces.is_flat(spaces.world_matrix(path)):
         notes.append("The path is scaled flat, so its own animation is not followed")

@@ -6,7 +6,7 @@ import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Depsgraph, Object, Scene
 
-from . import access, animation, grounds, status, tracking, undoing, updates
+from . import access, animation, outliner, status, tracking, undoing, updates
 
 _MOST_CHECKED = 32
 
@@ -41,13 +41,14 @@ def _look_while_playing() -> float | None:
 
 def _changes_by_itself(obj: Object) -> bool:
     if access.spline_of(obj):
-        return bool(grounds.notes(obj))
+        return animation.reshapes_path(obj) or animation.scale_is_animated(obj)
     return animation.is_animated(obj, animation.TRANSFORM) and not access.walker_of(obj)
 
 
 @persistent
 def _on_load(*_: Any) -> None:
     undoing.forget_all()
+    outliner.forget_all()
     tracking.start_afresh()
 
 
@@ -93,5 +94,5 @@ def unregister() -> None:
             bpy.app.timers.unregister(timer)
     for name, handler in _HANDLERS:
         getattr(bpy.app.handlers, name).remove(handler)
-    undoing.forget_all()
-    tracking.forget_all()
+    for module in (undoing, outliner, tracking):
+        module.forget_all()

@@ -75,8 +75,9 @@ def match(tags: Array, table: Array, lengths: Array, cyclic: bool) -> tuple[Arra
     """
     values, count = default_values(len(tags)), len(tags)
     row = rows_of(tags, table)
-    if (row < 0).all() and len(table) == count:
-        row = np.arange(count)  # Set Goal Weight wiped the tags, and nothing else changed.
+    in_place = np.arange(count)
+    if len(table) == count and (row < 0).mean() >= 0.5 and ((row < 0) | (row == in_place)).all():
+        row = in_place  # Set Goal Weight or Smooth Curve Weight wiped tags, and no knot changed.
     own = np.flatnonzero(row >= 0)
     if not len(own):
         return values, False

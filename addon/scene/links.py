@@ -12,7 +12,7 @@ from mathutils import Matrix, Vector
 from ..core import Spline, SplineError, checks, editing, handles, rotations
 from ..core.arrays import Array, norm, unit
 from ..core.shape import KNOT, LEAVING
-from . import access, animation, knot_table, outliner, paths, spaces, status, undoing
+from . import access, animation, evaluation, knot_table, outliner, paths, spaces, status, undoing
 from .undoing import Finder
 
 KINDS = ("CATMULL_ROM", "KOCHANEK_BARTELS", "WAYPOINTS")
@@ -85,7 +85,8 @@ def sync(path: Any) -> None:
     status.watch(path, (link.object for link in settings.links))
     # An animated object is left alone, or the shape would depend on the frame of the last refresh.
     links = [link for link in settings.links if link.tag in tags]
-    if not (links := [link for link in links if not animation.moves_against(link.object, path)]):
+    links = [link for link in links if not animation.moves_against(link.object, path)]
+    if not links or not all(map(evaluation.has_matrix, [path, *(link.object for link in links)])):
         return
     objects = [link.object for link in links]
     rows = knot_table.rows_of(np.array([link.tag for link in links]), shape.values["tag"][:, None])

@@ -5,9 +5,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import bpy
-from bpy.types import Collection, Object, Scene
+from bpy.types import ID, Collection, Object, Scene
 
 from . import access
+
+# By session_uid: the objects that have been in a collection since the file was opened.
+_placed: set[int] = set()
 
 
 def link(new: Any, beside: Object | None = None) -> None:
@@ -27,13 +30,24 @@ def _included(layer: Any) -> Iterator[Collection]:
         yield from _included(child)
 
 
-def is_deleted(data: Object | Collection) -> bool:
-    """A pointer of ours keeps what was deleted alive, though no scene holds it any more."""
-    if data.library:
-        return False
-    if isinstance(data, Collection):
-        return not any(data in scene.collection.children_recursive for scene in bpy.data.scenes)
-    return bpy.context.scene.objects.get(data.name) != data and not data.users_collection
+def has_had_a_place(data: ID) -> bool:
+    """Whether it is an object that has been seen in a collection, counting this look."""
+    if isinstance(data, Object) and data.session_uid not in _placed and data.users_collection:
+        _placed.add(data.session_uid)
+    return data.session_uid in _placed
+
+
+def is_deleted(data: Any) -> bool:
+    """A pointer of ours keeps a deleted object alive, though no collection holds it any more.
+
+    One that never had a place, as Make Local leaves them, or has a fake user, is merely kept aside.
+    """
+    could_be = has_had_a_place(data) and not (data.library or data.use_fake_user)
+    return could_be and not data.users_collection
+
+
+def forget_all() -> None:
+    _placed.clear()
 
 
 def scene_of(obj: Object) -> Scene:

@@ -72,6 +72,7 @@ def _set_free(copy: Any) -> None:
     """Drops all that would move a copy away from its place."""
     if constraints.present(copy):
         rig.strip(copy)
+    rig.drop_distance(copy)
     copy.property_unset("splinewalk")
     copy.parent = None
     copy.constraints.clear()

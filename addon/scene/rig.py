@@ -132,15 +132,18 @@ def _drive_bank(obj: Object, plan: Plan, expression: str, track: Any) -> None:
 
 
 def strip(obj: Any) -> None:
-    """Takes it all away again. The distance stays if it was baked, for the wheels that read it."""
-    walk = constraints.find(obj, "Walk")
-    action = walk.action if walk else None
+    """Takes away all but the distance, as Blender gives up on a driver whose input goes missing."""
+    action = getattr(constraints.find(obj, "Walk"), "action", None)
     constraints.arrange(obj, [])
     pose_tables.discard(action)
     fcurves.remove_drivers(obj, *_DRIVEN)
-    if DISTANCE in obj and not fcurves.keyed(obj, DISTANCE_PATH):
-        del obj[DISTANCE]
     animation = obj.animation_data
     if animation and not (animation.action or animation.drivers or animation.nla_tracks):
         obj.animation_data_clear()
     obj.update_tag(refresh={"OBJECT"})
+
+
+def drop_distance(obj: Any) -> None:
+    """It stays if it was baked, for the wheels that read it."""
+    if DISTANCE in obj and not fcurves.keyed(obj, DISTANCE_PATH):
+        del obj[DISTANCE]

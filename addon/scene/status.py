@@ -9,6 +9,8 @@ from contextlib import contextmanager
 
 from bpy.types import ID
 
+from . import outliner
+
 _problems: dict[tuple[int, str], str] = {}
 _watchers: defaultdict[int, set[int]] = defaultdict(set)
 _needed: set[int] = set()
@@ -30,12 +32,14 @@ def problem(owner: ID, part: str) -> str | None:
 def watch(watcher: ID, watched: Iterable[ID]) -> None:
     for each in watched:
         _watchers[each.session_uid].add(watcher.session_uid)
-        _needed.add(each.session_uid)
+        hold_on_to([each])
 
 
 def hold_on_to(needed: Iterable[ID | None]) -> None:
     """Notes objects whose deletion calls for a refresh."""
-    _needed.update(each.session_uid for each in needed if each)
+    for each in filter(None, needed):
+        _needed.add(each.session_uid)
+        outliner.has_had_a_place(each)
 
 
 def missing_from(present: Iterable[int]) -> set[int]:

@@ -11,6 +11,7 @@ from . import (
     access,
     convoys,
     decorators,
+    evaluation,
     outliner,
     pace_keys,
     paths,
@@ -33,13 +34,8 @@ def _differs(uid: int, state: object) -> bool:
 
 
 def _scene_state(scene: Scene) -> object:
-    frames = scene.frame_start, scene.frame_end
-    return (
-        outliner.frame_rate(scene),
-        frames,
-        scene.unit_settings.scale_length,
-        len(bpy.data.scenes),
-    )
+    timing = outliner.frame_rate(scene), scene.frame_start, scene.frame_end
+    return timing, scene.unit_settings.scale_length, len(bpy.data.scenes)
 
 
 def _walker_state(obj: Object, walker: Any) -> object:
@@ -79,6 +75,7 @@ def respond(scene: Scene, changes: Iterable[Any], collections_changed: bool) -> 
     waiting: set[int] = set()
     # Blender does not report a new scene, such as a full copy of another.
     everything = scene.session_uid not in _seen and _differs(scene.session_uid, _scene_state(scene))
+    everything |= evaluation.note_done()
     for changed in changes:
         uid = changed.session_uid
         waiting.update(status.watchers(uid))
@@ -129,6 +126,7 @@ def forget_all() -> None:
 
 def start_afresh() -> None:
     forget_all()
+    evaluation.note_due()
     for scene in bpy.data.scenes:
         _differs(scene.session_uid, _scene_state(scene))
     updates.refresh_everything()

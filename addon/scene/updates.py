@@ -5,6 +5,7 @@ from time import perf_counter
 from typing import Any
 
 import bpy
+import numpy as np
 from bpy.types import Object
 
 from ..core import Spline, SplineError
@@ -69,6 +70,8 @@ def refresh_paths(objects: list[Object], dragging: bool = False) -> None:
     if not changed:
         return
     started, moved = perf_counter(), set(changed)
+    for path in changed:
+        grounds.take_present_scale(path)
     walkers.refresh(
         [each for each in access.all_walkers() if walkers.path_of(each) in moved], dragging
     )
@@ -101,9 +104,10 @@ def _has_changed(path: Object) -> bool:
     carriers = spaces.dependencies(path) - {path}
     status.watch(path, carriers)
     uids = {each.session_uid for each in carriers}
-    state = fingerprint, message, uids, animation.scale_is_animated(path)
+    state = fingerprint, message, uids, (animated := animation.scale_is_animated(path))
     before = _served.get(path.session_uid)
-    stretch = grounds.stretch_of(path, [before[1].ravel().tolist()] if before else [])
+    earlier = [before[1].ravel().tolist()] if before else []
+    stretch = np.eye(4) if animated else grounds.stretch_of(path, earlier)
     _served[path.session_uid] = state, stretch
     return not before or before[0] != state or (before[1] != stretch).any()
 

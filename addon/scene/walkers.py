@@ -182,6 +182,7 @@ def remove(obj: Object) -> None:
     with status.held():
         rest = [each for each in convoys.members(walker) if each != walker]
         release(walker)
+        rig.drop_distance(obj)
         _restore(obj, {})
         rest += convoys.hand_over()
     status.report(obj, "WALKER", None)

@@ -289,6 +289,7 @@ EDITS = {
         [1, 2, 3, 4, 5, 6],
         [1, 2, 3, 4, 5],
     ),
+    "smooth weight": (range(6), [curve.smooth_weight], [1, 2, 3, 4, 5, 6], [1, 2, 3, 4, 5]),
     "duplicate": ([0, 1], [curve.duplicate], [1, 2, 3, 4, 5, 6], [1, 2, 3, 4, 5]),
 }
 
@@ -432,6 +433,27 @@ def test_animated_points_are_noted(set_):
         point.co.z = frame
         point.keyframe_insert("co", frame=frame)
     assert "points are animated" in grounds.notes(set_.path)[0]
+
+
+def test_a_modifier_that_bends_the_path_is_noted(set_):
+    set_.path.modifiers.new("Wrap", "SHRINKWRAP")
+    for obj in (set_.car, set_.decorator):
+        assert api.problems(obj) == [
+            "Walkers and copies follow the path without its “Wrap” modifier"
+        ]
+
+
+def test_wheels_roll_again_after_their_walker_was_off(set_):
+    wheel = empty("Wheel", parent=set_.car)
+    driver = wheel.driver_add("rotation_euler", 0).driver
+    target, driver.expression = driver.variables.new().targets[0], "var"
+    target.id, target.data_path = set_.car, '["splinewalk_distance"]'
+    for enabled, frame in ((False, 20), (True, 30)):
+        set_.car.splinewalk.walker.enabled = enabled
+        matrix_at(wheel, frame)
+    assert wheel.rotation_euler.x == set_.car["splinewalk_distance"] > 0
+    api.remove_walker(set_.car)
+    assert "splinewalk_distance" not in set_.car
 
 
 def test_a_motion_blurred_render_matches_the_viewport(scene, tmp_path):

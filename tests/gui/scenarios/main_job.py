@@ -250,6 +250,23 @@ def test_undoing_a_duplicated_child_of_an_item(ui):
     near(copies(), before, 0)
 
 
+def test_a_file_whose_sizes_need_evaluating_opens_as_it_was_saved(ui):
+    yield from edit(ui, bent(), scale=(2, 2, 2))
+    named().constraints.new("LIMIT_LOCATION")
+    array = cube(ui, "Panel", size=0.4).modifiers.new("Array", "ARRAY")
+    array.relative_offset_displace = (0, 1, 0)
+    api.add_decorator(named(), [named("Panel")], method="END_TO_END")
+    before = copies()
+    assert abs(len(before) - 2 * bent().length / 0.8) < 1.5
+    with tempfile.TemporaryDirectory() as folder:
+        bpy.ops.wm.save_as_mainfile(filepath=f"{folder}/a.blend")
+        bpy.ops.wm.open_mainfile(filepath=f"{folder}/a.blend")
+    yield from ui.settle()
+    near(copies(), before, 0)
+    yield from ui.click((300, 200))
+    near(copies(), before, 0)
+
+
 def test_a_dropped_file_is_imported(ui):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "route.csv").write_text("x;y\n0;0\n1,5;2")
