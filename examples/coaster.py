@@ -18,10 +18,10 @@ track = api.create(spline.with_values(speed=np.sqrt(7 - knots[:, 2])), "Coaster"
 bpy.ops.mesh.primitive_cube_add(location=(0, 30, 0), scale=(0.45, 0.05, 0.04))
 api.add_decorator(track, [bpy.context.object], spacing=0.3, fit=True)
 bpy.ops.mesh.primitive_cube_add(location=(2, 30, 0), scale=(0.04, 0.15, 0.04))
-bpy.context.object.color = (0.9, 0.1, 0.05, 1)
-api.add_decorator(
+rails = api.add_decorator(
     track, [bpy.context.object], method="END_TO_END", fit=True, sideways=0.35, both_sides=True
 )
+rails.color = bpy.context.object.color = (0.9, 0.1, 0.05, 1)
 
 cars = []
 for _ in range(4):

@@ -1,4 +1,4 @@
-"""A train that stops at a station, with both axles on the rails and wheels that roll."""
+"""A train that stops at a station, with both axles on the line and wheels that roll."""
 
 from importlib import import_module
 
@@ -10,8 +10,8 @@ api = import_module(next((a for a in addons if a.endswith(".splinewalk")), "spli
 oval = [(-8, -4, 0), (0, -5, 0), (8, -4, 0), (9, 3, 0), (0, 4, 0), (-9, 3, 0)]
 line = api.create(api.Spline.catmull_rom(oval, loop=True).with_values(pause=[0, 2, 0, 0, 0, 0]))
 bpy.ops.mesh.primitive_cube_add(location=(0, 30, 0), scale=(0.7, 0.1, 0.04))
-bpy.context.object.color = (0.35, 0.2, 0.1, 1)
-api.add_decorator(line, [bpy.context.object], spacing=0.5, fit=True)
+sleepers = api.add_decorator(line, [bpy.context.object], spacing=0.5, fit=True)
+sleepers.color = bpy.context.object.color = (0.35, 0.2, 0.1, 1)
 
 carriages = []
 for color in [(0.8, 0.05, 0.05, 1)] + [(0.05, 0.35, 0.2, 1)] * 3:
