@@ -14,9 +14,15 @@ PLAYED = ("splinewalk_distance", "speed", "progress")
 
 
 def world_spline(path):
-    if bpy.context.scene not in path.users_scene:
-        return api.read(path, world=True)  # Blender may not have evaluated its matrix.
-    return api.read(path).transformed(np.array(path.matrix_world, float))
+    return api.read(path).transformed(np.array(_world_matrix(path), float))
+
+
+def _world_matrix(obj):
+    """Blender may not have evaluated what is outside the scene."""
+    if bpy.context.scene in obj.users_scene:
+        return obj.matrix_world
+    above = _world_matrix(obj.parent) @ obj.matrix_parent_inverse if obj.parent else None
+    return above @ obj.matrix_basis if above else obj.matrix_basis
 
 
 def check_scene(frame=40.5, linked=True):

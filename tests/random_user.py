@@ -192,6 +192,9 @@ class User:
         child = self.path()
         child.parent = empty("Parent", scale=self.triple(1, 2), rotation_euler=self.triple(0, 1))
 
+    def do_constrain(self):
+        self.path().constraints.new("LIMIT_LOCATION")
+
     def do_add_child(self):
         box("Child", parent=self.some(lambda obj: obj.type == "MESH"), location=(0, 0, 1))
 
@@ -278,6 +281,9 @@ class User:
         if how == "override":
             linked = scene.collection.children[-1]
             linked.override_hierarchy_create(scene, bpy.context.view_layer, do_fully_editable=True)
+
+    def do_make_local(self):
+        objects.make_local(*UNDOABLE, type="ALL")
 
     @contextmanager
     def reloading(self):

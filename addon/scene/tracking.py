@@ -26,6 +26,8 @@ from . import (
 # By session_uid: the few things about a walker's object, or a scene, that call for a refresh.
 _seen: dict[int, object] = {}
 _missing: dict[int, set[int]] = {}
+# No datablock has this session_uid.
+_THE_FILE = 0
 
 
 def _differs(uid: int, state: object) -> bool:
@@ -44,7 +46,7 @@ def _walker_state(obj: Object, walker: Any) -> object:
     keys = pace_keys.fingerprint(walker)
     anchors = (getattr(each, "target", None) or each.space_object for each in obj.constraints)
     parts = [each and each.session_uid for each in anchors]
-    return spaces.scale_signs(obj), parts, keys, aims_at, obj.library is None
+    return spaces.scale_signs(obj), parts, keys, aims_at, access.linked_message(obj)
 
 
 def _lost_objects(scene: Scene) -> bool:
@@ -54,6 +56,12 @@ def _lost_objects(scene: Scene) -> bool:
     before = _missing.get(scene.session_uid, set())
     _missing[scene.session_uid] = missing = status.missing_from(present)
     return bool(missing - before)
+
+
+def _libraries_changed() -> bool:
+    """Make Local reports only some of the objects that it unlocks."""
+    objects = bpy.data.objects if bpy.data.libraries else ()
+    return _differs(_THE_FILE, sum(bool(obj.library or obj.override_library) for obj in objects))
 
 
 def is_transforming() -> bool:
@@ -94,7 +102,9 @@ def respond(scene: Scene, changes: Iterable[Any], collections_changed: bool) -> 
             paths.doubt(changed)
         elif isinstance(changed, Scene):
             everything |= _differs(uid, _scene_state(changed))
-    if (collections_changed and _lost_objects(scene)) or everything:
+    if collections_changed:
+        everything |= _lost_objects(scene) | _libraries_changed()
+    if everything:
         updates.refresh_everything()
     elif moved or walking or waiting:
         _refresh(moved, walking, waiting)
@@ -127,6 +137,7 @@ def forget_all() -> None:
 def start_afresh() -> None:
     forget_all()
     evaluation.note_due()
+    _libraries_changed()
     for scene in bpy.data.scenes:
         _differs(scene.session_uid, _scene_state(scene))
     updates.refresh_everything()
