@@ -4,8 +4,9 @@ A path's matrix is a rigid motion times a stretch. Walkers and copies are worked
 stretched spline, where lengths are true, and Blender adds the rigid motion as it plays.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 import bpy
@@ -37,47 +38,47 @@ _ground = lru_cache(maxsize=16)(Ground)
 
 
 def of(path: Object, followers: Sequence[Any]) -> Ground:
-    """followers are walker or decorator settings, which remember the stretch they were made for."""
-    reading = paths.peek(access.require_spline(path).id_data)
-    stretch = stretch_of(path, [each.stretch[:] for each in followers[:4]])
-    return _ground(
-        reading.spline, reading.fingerprint, stretch.tobytes(), animation.scale_is_animated(path)
-    )
+    """followers are walker or decorator settings, which remember the stretch they were made for.
 
-
-def stretch_of(path: Object, earlier: Sequence[Sequence[float]] = ()) -> Array:
-    """The 4 × 4 stretch; one of the earlier ones, if it differs by rounding alone.
-
-    A flattened path has no rigid motion to tell apart, so its whole matrix is the stretch. Where
-    the matrix cannot be read, or depends on the frame, the stretch that is in use stays.
+    That stays in use while the path's matrix cannot be read, or its scale depends on the frame.
     """
-    if animation.scale_is_animated(path) or not evaluation.has_matrix(path):
-        for follower in _followers_made_for(path):
-            return np.reshape(follower.stretch[:], (4, 4))
-    return _present_stretch(path, earlier)
+    reading = paths.peek(access.require_spline(path).id_data)
+    animated, kept = animation.scale_is_animated(path), None
+    if animated or not evaluation.has_matrix(path):
+        kept = next(_made_for(path, chain(followers, _all_followers())), None)
+    earlier = [each.stretch[:] for each in followers[:4]]
+    stretch = np.reshape(kept.stretch[:], (4, 4)) if kept else stretch_of(path, earlier)
+    return _ground(reading.spline, reading.fingerprint, stretch.tobytes(), animated)
 
 
 def take_present_scale(path: Object) -> None:
     """After an edit of a path whose scale is animated: its followers go by this frame's."""
     if animation.scale_is_animated(path) and evaluation.has_matrix(path):
-        followers = list(_followers_made_for(path))
-        stretch = _present_stretch(path, [each.stretch[:] for each in followers[:1]])
+        followers = list(_made_for(path, _all_followers()))
+        stretch = stretch_of(path, [each.stretch[:] for each in followers[:1]])
         for follower in followers:
             follower.stretch = stretch.ravel().tolist()
 
 
-def _followers_made_for(path: Object) -> Iterator[Any]:
-    for obj in bpy.data.objects:
-        follower = access.walker_of(obj) or access.decorator_of(obj)
-        if follower and follower.path == path and follower.signature:
-            is_flat = spaces.is_flat(np.reshape(follower.stretch[:], (4, 4)))
-            if (is_flat or path in spaces.dependencies(obj)) and not access.locked_message(
-                follower
-            ):
-                yield follower
+def _all_followers() -> Iterator[Any]:
+    found = (access.walker_of(obj) or access.decorator_of(obj) for obj in bpy.data.objects)
+    return filter(None, found)
 
 
-def _present_stretch(path: Object, earlier: Sequence[Sequence[float]]) -> Array:
+def _made_for(path: Object, followers: Iterable[Any]) -> Iterator[Any]:
+    """Those whose stretch is this path's, and not that of one that they have just left."""
+    for each in followers:
+        if each.path == path and each.signature and not access.locked_message(each):
+            is_flat = spaces.is_flat(np.reshape(each.stretch[:], (4, 4)))
+            if is_flat or path in spaces.dependencies(each.id_data):
+                yield each
+
+
+def stretch_of(path: Object, earlier: Sequence[Sequence[float]] = ()) -> Array:
+    """The 4 × 4 stretch; one of the earlier ones, if it differs by rounding alone.
+
+    A flattened path has no rigid motion to tell apart, so its whole matrix is the stretch.
+    """
     stretch = _stretch(spaces.world_matrix(path).tobytes())
     for flat in earlier:
         candidate = np.reshape(flat, (4, 4))

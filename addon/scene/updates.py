@@ -15,6 +15,7 @@ from . import (
     animation,
     convoys,
     decorators,
+    evaluation,
     grounds,
     instancer,
     links,
@@ -107,7 +108,8 @@ def _has_changed(path: Object) -> bool:
     state = fingerprint, message, uids, (animated := animation.scale_is_animated(path))
     before = _served.get(path.session_uid)
     earlier = [before[1].ravel().tolist()] if before else []
-    stretch = np.eye(4) if animated else grounds.stretch_of(path, earlier)
+    counts = not animated and evaluation.has_matrix(path)
+    stretch = grounds.stretch_of(path, earlier) if counts else np.zeros((4, 4))
     _served[path.session_uid] = state, stretch
     return not before or before[0] != state or (before[1] != stretch).any()
 
