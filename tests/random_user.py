@@ -8,7 +8,7 @@ import splinewalk
 from samples import KINDS, random_spline
 from splinewalk import api
 from splinewalk.core import SplineError
-from splinewalk.scene import access, compat
+from splinewalk.scene import access, compat, tracking
 from staging import box, empty, select
 
 own, objects, curve = bpy.ops.splinewalk, bpy.ops.object, bpy.ops.curve
@@ -292,6 +292,7 @@ class User:
             yield
         finally:
             bpy.ops.wm.open_mainfile(filepath=bpy.data.filepath)
+            tracking.catch_up()  # Timers run only where there is a window.
 
     def do_reload(self):
         with self.reloading():

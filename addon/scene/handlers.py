@@ -50,6 +50,7 @@ def _on_load(*_: Any) -> None:
     undoing.forget_all()
     outliner.forget_all()
     tracking.start_afresh()
+    bpy.app.timers.register(tracking.catch_up)
 
 
 @persistent
@@ -85,11 +86,11 @@ def register() -> None:
     for name, handler in _HANDLERS:
         getattr(bpy.app.handlers, name).append(handler)
     # The open file cannot be read while an extension is being enabled.
-    bpy.app.timers.register(tracking.start_afresh)
+    bpy.app.timers.register(_on_load)
 
 
 def unregister() -> None:
-    for timer in (tracking.start_afresh, tracking.finish_when_released, _look_while_playing):
+    for timer in (_on_load, tracking.catch_up, tracking.finish_when_released, _look_while_playing):
         if bpy.app.timers.is_registered(timer):
             bpy.app.timers.unregister(timer)
     for name, handler in _HANDLERS:

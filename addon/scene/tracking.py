@@ -141,3 +141,10 @@ def start_afresh() -> None:
     for scene in bpy.data.scenes:
         _differs(scene.session_uid, _scene_state(scene))
     updates.refresh_everything()
+
+
+def catch_up() -> None:
+    """Blender evaluates a file that it opens without reporting that, so a timer calls this."""
+    bpy.context.view_layer.update()
+    if evaluation.note_done():
+        updates.refresh_everything()

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import bpy
 import numpy as np
+from driver import PACKAGE
 from props import bent, choose, copies, cube, edit, named, near, points, selected, spline
 from splinewalk import api
 
@@ -265,6 +266,22 @@ def test_a_file_whose_sizes_need_evaluating_opens_as_it_was_saved(ui):
     near(copies(), before, 0)
     yield from ui.click((300, 200))
     near(copies(), before, 0)
+
+
+def test_a_scale_changed_without_the_extension_is_followed_as_soon_as_the_file_opens(ui):
+    yield from edit(ui, bent())
+    named().constraints.new("LIMIT_LOCATION")
+    api.add_decorator(named(), [cube(ui, "Post", size=0.1)], spacing=1)
+    with ui.in_view():
+        bpy.ops.preferences.addon_disable(module=PACKAGE)
+    named().scale = (2, 2, 2)
+    with tempfile.TemporaryDirectory() as folder:
+        bpy.ops.wm.save_as_mainfile(filepath=f"{folder}/a.blend")
+        with ui.in_view():
+            bpy.ops.preferences.addon_enable(module=PACKAGE)
+        bpy.ops.wm.open_mainfile(filepath=f"{folder}/a.blend")
+    yield from ui.settle()
+    assert len(copies()) == int(2 * bent().length) + 1
 
 
 def test_a_dropped_file_is_imported(ui):
