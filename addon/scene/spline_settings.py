@@ -107,6 +107,7 @@ def _knot_value(column: str, name: str, description: str, **options: Any) -> Any
         shape.values[column][selection.knots(reading)] = value
         return shape
 
+    usual = float(default_values(1)[column][0])
     if column in LOWEST:
         options["min"] = LOWEST[column]
     return _field(
@@ -115,7 +116,8 @@ def _knot_value(column: str, name: str, description: str, **options: Any) -> Any
         description,
         lambda curve, reading: reading.spline.shape.values[column][_active(curve, reading)[0]],
         change,
-        default=float(default_values(1)[column][0]),
+        usual,
+        default=usual,
         **options,
     )
 
