@@ -1,10 +1,11 @@
 """What in a scene is animated."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from bpy.types import FCurve, Object
 
-from . import compat, spaces
+from . import compat, constraints, spaces
 
 TRANSFORM = ("location", "rotation", "scale", "delta_")
 
@@ -31,11 +32,21 @@ def is_animated(owner: Any, data_paths: tuple[str, ...]) -> bool:
     return any(map(_varies, channels_on(owner, data_paths)))
 
 
+def _scale_sources(obj: Object) -> Iterator[Object]:
+    """Its lineage, and whatever those take their scale from by a constraint of the user's."""
+    for each in spaces.lineage(obj):
+        yield each
+        for constraint in each.constraints:
+            takes_scale = constraint.type in ("CHILD_OF", "COPY_SCALE", "COPY_TRANSFORMS")
+            if takes_scale and not constraints.is_ours(constraint):
+                yield from spaces.lineage(getattr(constraint, "target", None))
+
+
 def scale_is_animated(obj: Object) -> bool:
     """Its own, or that of anything that it hangs from."""
     return any(
         curve.data_path.endswith("scale") and _varies(curve)
-        for each in spaces.carriers(obj)
+        for each in _scale_sources(obj)
         for curve in channels_on(each, ("scale", "delta_scale", "pose.bones"))
     )
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from bpy.types import Object
 
+from ..core.arrays import Array
 from . import fcurves, rna, spaces
-from .grounds import Ground
 
 # In the order in which they act.
 PARTS: dict[str, Any] = {
@@ -67,8 +67,8 @@ def arrange(obj: Object, parts: Sequence[str]) -> None:
         obj.constraints.move(obj.constraints.find(_PREFIX + part), position)
 
 
-def anchor(obj: Object, path: Object, ground: Ground) -> None:
+def anchor(obj: Object, path: Object, inverse_stretch: Array | None) -> None:
     """Points the Path part, if there is one, at the path's rigid motion."""
-    if (constraint := find(obj, "Path")) and ground.inverse is not None:
-        rna.assign(constraint, target=path, inverse_matrix=spaces.as_matrix(ground.inverse))
+    if (constraint := find(obj, "Path")) and inverse_stretch is not None:
+        rna.assign(constraint, target=path, inverse_matrix=spaces.as_matrix(inverse_stretch))
         rna.assign(constraint, set_inverse_pending=False)

@@ -94,7 +94,7 @@ def _rebuild(decorator: Any) -> str | None:
     instancer.write_nodes(obj, pieces)
     anchor = [] if ground.inverse is None else ["Path"]
     constraints.arrange(obj, ["Location", "Rotation", "Scale", *anchor])
-    constraints.anchor(obj, path, ground)
+    constraints.anchor(obj, path, ground.inverse)
     return f"The item “{lost[0]}” was deleted. Choose another, or remove it" if lost else None
 
 

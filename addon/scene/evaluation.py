@@ -1,8 +1,8 @@
 """Whether what Blender works out for an object, its matrix and its bounds, is there to be read.
 
-It is not just after opening a file or undoing, nor for what the view layer leaves out. Blender
-then gives an identity matrix and the bare mesh's bounds, and nothing may be made from those.
-Evaluating the scene ourselves would run drivers before other add-ons had set them up.
+Right after opening a file or undoing, and for what the view layer leaves out, Blender gives an
+identity matrix and the bare mesh's bounds. Nothing may be made from those. Evaluating the scene
+while it loads would run drivers before other add-ons had set them up.
 """
 
 import bpy

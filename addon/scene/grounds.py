@@ -105,10 +105,12 @@ def to_world(path: Object, on: Ground) -> Array:
 
 
 def notes(path: Any) -> list[str]:
-    """What about this path its walkers and copies cannot follow."""
+    """What may surprise the user about how walkers and copies follow this path."""
     if not access.spline_of(path):
         return []
     notes = []
+    if not (path.library or path.users_collection):
+        notes.append(f"“{path.name}” is in no scene. To see or edit it, link it to a collection")
     if animation.reshapes_path(path):
         notes.append("The path's points are animated. Walkers and copies keep to one shape of it")
     for modifier in (each for each in path.modifiers if each.type in _DEFORMERS):

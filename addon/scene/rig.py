@@ -57,7 +57,7 @@ def _digest(drivers: list[Any]) -> str:
 def point_at(obj: Object, path: Object, target: Object | None, plan: Plan, ground: Ground) -> None:
     """Sets the constraints up, all but the table and the drivers."""
     constraints.arrange(obj, parts(plan, ground))
-    constraints.anchor(obj, path, ground)
+    constraints.anchor(obj, path, ground.inverse)
     in_path = not plan.look_forward and ground.inverse is not None
     space = {
         "owner_space": "CUSTOM" if in_path else "WORLD",

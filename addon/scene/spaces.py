@@ -16,16 +16,6 @@ def lineage(obj: Object | None) -> Iterator[Object]:
         obj = obj.parent
 
 
-def carriers(obj: Object | None) -> Iterator[Object]:
-    """Its lineage, and whatever those take their scale from by a constraint of the user's."""
-    for each in lineage(obj):
-        yield each
-        for constraint in each.constraints:
-            takes_scale = constraint.type in ("CHILD_OF", "COPY_SCALE", "COPY_TRANSFORMS")
-            if takes_scale and not constraint.name.startswith("Splinewalk "):
-                yield from lineage(getattr(constraint, "target", None))
-
-
 def follows_from_channels(obj: Object) -> bool:
     """Whether its place can be worked out without waiting for Blender to evaluate the scene."""
     return not any(

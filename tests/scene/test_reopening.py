@@ -175,7 +175,8 @@ def test_make_local_keeps_what_came_along_unseen(tmp_path, name):
     assert bpy.context.scene.objects.keys() == [name]
     for step in (api.update, lambda: reopen(tmp_path), api.update):
         step()
-        assert not api.problems(bpy.data.objects[name])
+        (note,) = api.problems(bpy.data.objects[name])
+        assert "“Spline” is in no scene" in note
         assert_allclose(shown(), expected, atol=1e-5)
 
 
