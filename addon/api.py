@@ -19,6 +19,7 @@ from .scene import (
     evaluation,
     exchange,
     grounds,
+    item_sizes,
     links,
     pace_keys,
     paths,
@@ -203,6 +204,7 @@ def problems(obj: Object) -> list[str]:
     walker = access.walker_of(obj)
     if follower := walker or access.decorator_of(obj):
         found += grounds.notes(follower.path)
+    found += item_sizes.notes(decorator) if (decorator := access.decorator_of(obj)) else []
     found.append(pace_keys.note(convoys.head_of(walker)) if walker else None)
     return [message for message in found if message]
 

@@ -62,7 +62,21 @@ def reshapes_path(path: Any) -> bool:
 def deforms(obj: Any) -> bool:
     keys = getattr(obj.data, "shape_keys", None)
     rigged = any(modifier.type == "ARMATURE" for modifier in obj.modifiers)
-    return rigged or is_animated(obj, ("modifiers",)) or bool(keys and is_animated(keys, ("key_",)))
+    channels = [*channels_on(obj, ("modifiers",)), *(channels_on(keys, ("key_",)) if keys else ())]
+    return rigged or any(_varies(curve) and not _is_a_mere_control(curve) for curve in channels)
+
+
+def _is_a_mere_control(curve: Any) -> bool:
+    """A driver that reads neither the frame nor anything that has keys or walks."""
+    if not curve.driver or "frame" in curve.driver.expression:
+        return False
+    targets = [target for variable in curve.driver.variables for target in variable.targets]
+    return not any(
+        "frame" in each.data_path
+        or (each.id and compat.keyed_curves(each.id))
+        or getattr(each.id, "constraints", None)
+        for each in targets
+    )
 
 
 def moves_against(obj: Object, other: Object) -> bool:

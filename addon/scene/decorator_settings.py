@@ -13,14 +13,14 @@ from bpy.props import (
     PointerProperty,
 )
 
-from . import access, decorators, evaluation, item_sizes, items, status
+from . import access, decorators, item_sizes, items, status
 from .items import Source
 from .shared_settings import FollowerSettings, Maker
 
 
 def _changed(self: Any, context: Any) -> None:
     if not status.is_held() and (decorator := access.decorator_of(self.id_data)):
-        for entry in items.entries(decorator) if evaluation.is_shown(self.id_data) else ():
+        for entry in items.entries(decorator) if self.id_data.visible_get() else ():
             item_sizes.forget(entry)
         decorators.refresh([decorator])
 

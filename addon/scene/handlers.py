@@ -54,6 +54,13 @@ def _on_load(*_: Any) -> None:
 
 
 @persistent
+def _before_render(*_: Any) -> None:
+    # With no window there are no timers, and the render is in the main thread.
+    if bpy.app.background:
+        tracking.catch_up()
+
+
+@persistent
 def _before_undo(*_: Any) -> None:
     undoing.before_step()
 
@@ -78,6 +85,7 @@ _HANDLERS = (
     ("undo_post", _after_undo),
     ("redo_post", _after_undo),
     ("animation_playback_pre", _on_play),
+    ("render_init", _before_render),
     ("save_pre", _on_save),
 )
 

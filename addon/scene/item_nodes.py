@@ -9,6 +9,7 @@ from bpy.types import Collection
 
 from . import undoing
 from .items import Piece
+from .undoing import Finder
 
 _KEY = "splinewalk_items"
 # For each attribute: its type, the field that holds its data, and the socket that it feeds.
@@ -39,14 +40,21 @@ def write(tree: Any, pieces: Sequence[Piece]) -> None:
         return
     _build(tree, pieces)
     tree[_KEY] = grouping
-    if children := {child.session_uid for piece in pieces for child in piece.children}:
-        undoing.around_next_step(partial(_let_go_of, children, tree.session_uid))
+    if children := {child for piece in pieces for child in piece.children}:
+        uids = {at + 1: each.session_uid for at, each in enumerate(sources) if each in children}
+        undoing.around_next_step(
+            partial(_point_at, tree.session_uid, uids, False),
+            partial(_point_at, tree.session_uid, uids, True),
+        )
 
 
-def _let_go_of(children: set[int], tree_uid: int, by_uid: undoing.Finder) -> None:
+def _point_at(tree_uid: int, children: dict[int, int], pointing: bool, by_uid: Finder) -> None:
+    """Lets go of these children, given by their nodes' order, or takes back those that are left."""
     for node in by_uid[tree_uid].nodes if tree_uid in by_uid else ():
-        if "order" in node and getattr(node.inputs[0].default_value, "session_uid", 0) in children:
-            node.inputs[0].default_value = None
+        if (child := by_uid.get(children.get(node.get("order"), 0))) and node.type == "OBJECT_INFO":
+            old, new = (None, child) if pointing else (child, None)
+            if node.inputs[0].default_value == old:
+                node.inputs[0].default_value = new
 
 
 def _sources_in(tree: Any) -> list[Any]:

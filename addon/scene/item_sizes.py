@@ -21,9 +21,8 @@ _SHAPED = {"MESH", "CURVE", "SURFACE", "FONT", "META", "CURVES", "POINTCLOUD", "
 
 
 def describe(piece: Piece, decorator: Any) -> Item:
-    with_bounds, name = decorator.method == "END_TO_END", piece.source.name
-    shown = items.contents(piece, decorator.id_data) if with_bounds else {piece.source}
-    objects = [each for each in shown if isinstance(each, Object)]
+    with_bounds, name = _needs_bounds(decorator), piece.source.name
+    objects = _measured_objects(piece, decorator)
     readable = _can_be_read(objects, with_bounds) or evaluation.is_shown(decorator.id_data)
     kept = tuple(piece.entry.get(_KEY, _UNKNOWN))
     is_whole = any(kept[3:] if with_bounds else kept)
@@ -34,6 +33,28 @@ def describe(piece: Piece, decorator: Any) -> Item:
     return Item(
         name, piece.entry.weight, _scale(piece.source), *_bounds(piece) if with_bounds else ()
     )
+
+
+def notes(decorator: Any) -> list[str]:
+    listed, ends = items.pieces(decorator)
+    try:
+        return [
+            f"The size of “{piece.source.name}” is animated. Copies keep to what it was when a "
+            "setting last changed"
+            for piece in filter(None, (*listed, *ends))
+            if _is_animated(piece, _measured_objects(piece, decorator), _needs_bounds(decorator))
+        ]
+    except SplineError:
+        return []  # An item contains the decorator, and the panel says that instead.
+
+
+def _needs_bounds(decorator: Any) -> bool:
+    return bool(decorator.method == "END_TO_END")
+
+
+def _measured_objects(piece: Piece, decorator: Any) -> list[Object]:
+    shown = items.contents(piece, decorator.id_data) if _needs_bounds(decorator) else {piece.source}
+    return [each for each in shown if isinstance(each, Object)]
 
 
 def keep(pieces: Sequence[Piece], described: Sequence[Item], is_rewritten: bool) -> None:

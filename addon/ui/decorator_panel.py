@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..scene import access, status
+from ..scene import access, item_sizes, status
 from .widgets import fields, message, path_notes, readout, section
 
 
@@ -47,6 +47,8 @@ def draw(layout: Any, context: Any) -> None:
     decorator = obj.splinewalk.decorator
     message(layout, status.problem(obj, "DECORATOR"))
     path_notes(layout, decorator.path)
+    for note in item_sizes.notes(decorator):
+        message(layout, note, "INFO")
     if not decorator.enabled:
         message(layout, "Switched off, as after Make Real. Tick Decorator to place copies", "INFO")
     elif not decorator.items:

@@ -129,7 +129,8 @@ def test_undoing_a_selection_changes_nothing(build):
         assert_allclose(outcome(), expected, atol=1e-5)
 
 
-def test_what_was_changed_without_the_extension_is_measured_once_it_is_evaluated(tmp_path):
+@pytest.mark.parametrize("then", ["select", "render"])
+def test_what_was_changed_without_the_extension_is_measured_once_it_is_evaluated(tmp_path, then):
     import splinewalk
 
     item = box("Post")
@@ -143,8 +144,33 @@ def test_what_was_changed_without_the_extension_is_measured_once_it_is_evaluated
     finally:
         splinewalk.register()
     bpy.ops.wm.open_mainfile(filepath=bpy.data.filepath)
-    select(bpy.data.objects["Car"])
-    assert check_scene() == 3 and len(copy_places(bpy.data.objects["Decorator"])) == 8
+    if then == "select":
+        select(bpy.data.objects["Car"])
+        bpy.context.view_layer.update()
+    else:
+        scene = bpy.context.scene
+        scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
+        scene.render.engine, scene.render.resolution_percentage = "CYCLES", 1
+        scene.cycles.samples, scene.cycles.use_denoising = 1, False
+        bpy.ops.render.render()
+    assert len(bpy.data.objects["Decorator"].data.vertices) == 8 and check_scene() == 3
+
+
+def test_an_item_with_a_driven_modifier_is_followed_unless_that_reads_the_frame(scene, tmp_path):
+    item = box("Post")
+    item.modifiers.new("Array", "ARRAY").relative_offset_displace = (0, 1, 0)
+    driver = item.modifiers[0].driver_add("count").driver
+    driver.expression = "2"
+    decorator = furnish(api.create(api.Spline.line(on_x(0, 12))), item, method="END_TO_END")
+    driver.expression = "3"
+    assert len(copy_places(decorator)) == 4 and not api.problems(decorator)
+    driver.expression = "frame"
+    scene.frame_set(6)
+    reopen(tmp_path)
+    assert len(copy_places(decorator := bpy.data.objects["Decorator"])) == 4
+    assert "size of “Post” is animated" in api.problems(decorator)[0]
+    decorator.splinewalk.decorator.seed = 1
+    assert len(copy_places(decorator)) == 2
 
 
 def test_an_edit_takes_an_animated_scale_as_it_is_on_that_frame(scene):

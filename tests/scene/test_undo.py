@@ -177,3 +177,14 @@ def test_an_edit_and_an_undo_in_one_scene_reach_the_others():
     for scene in bpy.data.scenes:
         bpy.context.window.scene = scene
         assert check_scene() == 5
+
+
+def test_the_last_good_copies_keep_their_children_through_undo_and_redo():
+    box("Bulb", parent=bpy.data.objects["Lamp"])
+    select(bpy.data.objects["Spline"])
+    count = len(outcome()["Decorator"])
+    bpy.ops.ed.undo_push()
+    objects.delete("EXEC_DEFAULT", True)
+    for step in (bpy.ops.ed.undo, bpy.ops.ed.redo) * 2:
+        step()
+        assert len(outcome()["Decorator"]) == count == 6
