@@ -50,7 +50,7 @@ def growth(small, large):
 
 
 def ms(time):
-    return f"{time * 1e3:.3g} ms" if time < 1 else f"{time:.2f} s"
+    return f"{time * 1e3:.3g} ms" if time < 0.9995 else f"{time:.2f} s"
 
 
 def route(knots, seed=0):

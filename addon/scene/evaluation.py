@@ -5,6 +5,8 @@ identity matrix and the bare mesh's bounds. Nothing may be made from those. Eval
 while it loads would run drivers before other add-ons had set them up.
 """
 
+from typing import Any
+
 import bpy
 import numpy as np
 from bpy.types import Object
@@ -34,7 +36,16 @@ def _is_due() -> bool:
 
 def is_shown(obj: Object) -> bool:
     """If so, it has been evaluated, and so has all that it uses."""
-    return not _is_due() and obj.visible_get()
+    layers = bpy.context.view_layer.layer_collection
+    return not _is_due() and (obj.visible_get() or (not obj.hide_viewport and _holds(layers, obj)))
+
+
+def _holds(layer: Any, obj: Object) -> bool:
+    """What is merely hidden is still evaluated, unlike what is excluded or disabled."""
+    if layer.collection.hide_viewport:
+        return False
+    is_own = not layer.exclude and layer.collection.objects.get(obj.name) == obj
+    return is_own or any(_holds(child, obj) for child in layer.children)
 
 
 def has_matrix(obj: Object) -> bool:

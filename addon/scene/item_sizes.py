@@ -121,7 +121,8 @@ def _moved(points: Array, matrix: Array) -> Array:
 def _corners(source: Any) -> Array:
     """(n, 3) points that bound it, in its own space."""
     if isinstance(source, Collection):
-        placed = [_moved(_corners(obj), spaces.world_matrix(obj)) for obj in source.all_objects]
+        shown = [obj for obj in source.all_objects if not (obj.hide_viewport and obj.hide_render)]
+        placed = [_moved(_corners(obj), spaces.world_matrix(obj)) for obj in shown]
         return np.vstack([np.zeros((0, 3)), *placed]) - source.instance_offset
     if source.instance_collection and source.instance_type == "COLLECTION":
         return _corners(source.instance_collection)

@@ -14,6 +14,8 @@ class Piece(NamedTuple):
     entry: Any
     source: Source
     children: tuple[Object, ...]
+    # Children that are not rendered and only feed a Boolean modifier, so are in no copy.
+    cutters: tuple[Object, ...]
 
     @property
     def is_holder(self) -> bool:
@@ -38,10 +40,16 @@ def pieces(decorator: Any) -> tuple[list[Piece], list[Piece | None]]:
         children: Any = source.children_recursive if isinstance(source, Object) else ()
         if children and not outliner.is_deleted(source):
             children = [child for child in children if not outliner.is_deleted(child)]
-        return Piece(entry, source, tuple(children))
+        cutters = _cutters([source, *children]) if children else ()
+        return Piece(entry, source, tuple(x for x in children if x not in cutters), cutters)
 
     listed = [found for entry in decorator.items if (found := piece(entry))]
     return listed, [piece(decorator.start_item), piece(decorator.end_item)]
+
+
+def _cutters(family: list[Any]) -> tuple[Object, ...]:
+    used = {each.object for obj in family for each in obj.modifiers if each.type == "BOOLEAN"}
+    return tuple(obj for obj in family[1:] if obj in used and obj.hide_render)
 
 
 def contents(piece: Piece, decorator: Object) -> set[Source]:

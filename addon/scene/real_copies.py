@@ -55,7 +55,8 @@ def _duplicate(piece: Piece, collection: Collection, number: str) -> Object:
         root = source.copy()
         root.name = name
         _set_free(root)
-    family: dict[Any, Any] = {source: root} | {child: child.copy() for child in piece.children}
+    family: dict[Any, Any] = {source: root}
+    family |= {child: child.copy() for child in (*piece.children, *piece.cutters)}
     for original, copy in family.items():
         if copy != root:
             copy.parent = family[original.parent]
@@ -63,7 +64,8 @@ def _duplicate(piece: Piece, collection: Collection, number: str) -> Object:
         for modifier in copy.modifiers:
             if getattr(modifier, "object", None) in family:
                 modifier.object = family[modifier.object]
-        copy.hide_viewport = copy.hide_render = False
+        if original not in piece.cutters:
+            copy.hide_viewport = copy.hide_render = False
         collection.objects.link(copy)
     return root
 

@@ -161,3 +161,32 @@ def test_a_deleted_item_is_named_and_the_rest_carry_on(by_operator):
     assert api.problems(decorator) == [
         "The item “Doomed” was deleted. Choose another, or remove it"
     ]
+
+
+def test_end_to_end_follows_an_item_that_is_edited_while_both_are_hidden():
+    item = box()
+    item.modifiers.new("Array", "ARRAY").relative_offset_displace = (0, 1, 0)
+    decorator = api.add_decorator(ten(), [item], method="END_TO_END")
+    for obj in (item, decorator):
+        obj.hide_set(True)
+    for count in (2, 5):
+        item.modifiers[0].count = count
+        bpy.context.view_layer.update()
+        assert len(decorator.data.vertices) == 10 / count
+
+
+def test_a_boolean_cutter_is_in_no_copy_and_stays_unrendered_when_made_real():
+    item = box("Wall")
+    cutter = box("Cutter", (1, 0.2, 0.2), parent=item, hide_render=True)
+    item.modifiers.new("Hole", "BOOLEAN").object = cutter
+    decorator = api.add_decorator(ten(), [item], frequency=2)
+    assert instances(decorator)[0] == ["Wall", "Wall"]
+    for copy in api.make_real(decorator):
+        assert copy.children == (copy.modifiers[0].object,) and copy.children[0].hide_render
+
+
+def test_a_disabled_helper_in_a_collection_is_not_measured():
+    kit = bpy.data.collections.new("Kit")
+    for obj in (box(), box("Helper", (6, 6, 6), hide_viewport=True, hide_render=True)):
+        kit.objects.link(obj)
+    assert len(copy_places(api.add_decorator(ten(), [kit], method="END_TO_END"))) == 10
