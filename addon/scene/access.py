@@ -3,6 +3,7 @@
 Merely reading a property group creates it, so these look before they reach.
 """
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import bpy
@@ -47,6 +48,11 @@ def all_walkers() -> list[Any]:
 
 def all_decorators() -> list[Any]:
     return [found for obj in bpy.data.objects if (found := decorator_of(obj))]
+
+
+def all_followers() -> Iterator[Any]:
+    """The settings of every walker and decorator."""
+    return filter(None, (walker_of(obj) or decorator_of(obj) for obj in bpy.data.objects))
 
 
 def require_object(value: Any, role: str, or_collection: bool = False) -> Any:

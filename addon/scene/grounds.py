@@ -9,7 +9,6 @@ from functools import lru_cache
 from itertools import chain
 from typing import Any
 
-import bpy
 import numpy as np
 from bpy.types import Object
 
@@ -45,7 +44,7 @@ def of(path: Object, followers: Sequence[Any]) -> Ground:
     reading = paths.peek(access.require_spline(path).id_data)
     animated, kept = animation.scale_is_animated(path), None
     if animated or not evaluation.has_matrix(path):
-        kept = next(_made_for(path, chain(followers, _all_followers())), None)
+        kept = next(_made_for(path, chain(followers, access.all_followers())), None)
     earlier = [each.stretch[:] for each in followers[:4]]
     stretch = np.reshape(kept.stretch[:], (4, 4)) if kept else stretch_of(path, earlier)
     return _ground(reading.spline, reading.fingerprint, stretch.tobytes(), animated)
@@ -54,15 +53,10 @@ def of(path: Object, followers: Sequence[Any]) -> Ground:
 def take_present_scale(path: Object) -> None:
     """After an edit of a path whose scale is animated: its followers go by this frame's."""
     if animation.scale_is_animated(path) and evaluation.has_matrix(path):
-        followers = list(_made_for(path, _all_followers()))
+        followers = list(_made_for(path, access.all_followers()))
         stretch = stretch_of(path, [each.stretch[:] for each in followers[:1]])
         for follower in followers:
             follower.stretch = stretch.ravel().tolist()
-
-
-def _all_followers() -> Iterator[Any]:
-    found = (access.walker_of(obj) or access.decorator_of(obj) for obj in bpy.data.objects)
-    return filter(None, found)
 
 
 def _made_for(path: Object, followers: Iterable[Any]) -> Iterator[Any]:

@@ -48,9 +48,8 @@ def join(path: Any, other: Any) -> None:
         path.data, first.reverse().join(second).reverse() if at_start else first.join(second)
     )
 
-    followers = [*access.all_walkers(), *access.all_decorators()]
     with status.held():
-        for follower in followers:
+        for follower in access.all_followers():
             if follower.path == other and not access.locked_message(follower):
                 follower.path = path
     for child in other.children:

@@ -148,7 +148,7 @@ def evaluate_everything() -> None:
 def _let_go_of_deleted() -> None:
     """Our pointers would keep a deleted path, target or leader in the file for ever."""
     holders: defaultdict[tuple[Object, str], list[Any]] = defaultdict(list)
-    for settings in (*access.all_walkers(), *access.all_decorators()):
+    for settings in access.all_followers():
         for name in ("path", "target", "leader"):
             if (obj := getattr(settings, name, None)) and not access.locked_message(settings):
                 holders[obj, name].append(settings)
