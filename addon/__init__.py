@@ -3,10 +3,12 @@
 
 def register() -> None:
     from . import scene, ui, viewport
+    from .scene.blender import compat
 
     scene.register()
     viewport.register()
     ui.register()
+    compat.allow_clean_exit(__name__)
 
 
 def unregister() -> None:

@@ -8,29 +8,17 @@ from typing import Any
 import bpy
 from bpy.types import Collection, Object
 
-from .core import Spline, SplineError, checks
+from .core import Spline, SplineError
+from .core.numeric import checks
 from .formats import ExportOptions, FileError, ImportOptions
-from .scene import (
-    access,
-    baking,
-    conversion,
-    convoys,
-    decorators,
-    evaluation,
-    exchange,
-    grounds,
-    item_sizes,
-    links,
-    pace_keys,
-    paths,
-    real_copies,
-    spaces,
-    status,
-    updates,
-    walkers,
-)
-from .scene.decorator_settings import DecoratorSettings
-from .scene.walker_settings import WalkerSettings
+from .scene.blender import context, transforms
+from .scene.commands import baking, conversion, decorating, exchange, real_copies, shaping, walking
+from .scene.path import storage
+from .scene.properties.decorator_settings import DecoratorProperties
+from .scene.properties.walker_settings import WalkerProperties
+from .scene.session import lookup
+from .scene.sync import problems as reported
+from .scene.sync import propagate
 
 __all__ = [
     "FileError",
@@ -58,18 +46,18 @@ __all__ = [
 def create(spline: Spline, name: str = "Spline") -> Object:
     """A new spline object, linked to the scene."""
     _require_registered()
-    return paths.create(_require_spline(spline), _named(name))
+    return storage.create(_require_spline(spline), _named(name))
 
 
 def read(path: Object, world: bool = False) -> Spline:
     """In world space, a kind that an uneven scale would reshape comes back as a Bézier."""
-    spline = paths.read(_settled(path).data).spline
-    return spline.transformed(spaces.world_matrix(path)) if world else spline
+    spline = storage.read(_settled(path).data).spline
+    return spline.transformed(transforms.world_matrix(path)) if world else spline
 
 
 def write(path: Object, spline: Spline) -> None:
     """Replaces the path's spline, in its own space. Its walkers and decorators follow at once."""
-    updates.edit(_settled(path).data, _require_spline(spline))
+    shaping.write(_settled(path).data, _require_spline(spline))
 
 
 def from_objects(
@@ -77,7 +65,7 @@ def from_objects(
 ) -> Object:
     """A spline tied to these objects, or to one object's children, in natural name order."""
     _require_registered()
-    return links.create(_listed(objects), kind, bool(loop), _named(name))
+    return shaping.tie(_listed(objects), kind, bool(loop), _named(name))
 
 
 def convert(curve: Object, tolerance: float = 0.001) -> list[Object]:
@@ -128,21 +116,21 @@ def add_convoy(objects: Iterable[Object], path: Object, gap: float = 2.0, **sett
     members = _listed(objects)
     if not members or len(set(map(id, members))) < len(members):
         raise SplineError("Expected at least one object to walk, and each only once")
-    walkers.add(members, _settled(path), **_checked(WalkerSettings, given))
+    walking.add(members, _settled(path), **_checked(WalkerProperties, given))
 
 
 def bake_walker(
     obj: Object, frame_start: int | None = None, frame_end: int | None = None, step: int = 1
 ) -> None:
     """Keys the walker over these frames, by default the scene's, and switches it off."""
-    scene = bpy.context.scene
+    scene = context.scene()
     update()
     first = scene.frame_start if frame_start is None else frame_start
     baking.bake([obj], first, scene.frame_end if frame_end is None else frame_end, step)
 
 
 def remove_walker(obj: Object) -> None:
-    walkers.remove(obj)
+    walking.remove(obj)
 
 
 def add_decorator(
@@ -164,19 +152,19 @@ def add_decorator(
     settings |= {"forward_axis": forward_axis, "up_axis": up_axis}
     if spacing is not None:
         settings = {"method": "SPACING", "spacing": spacing} | settings
-    values = _checked(DecoratorSettings, settings)
-    bpy.context.view_layer.update()
-    return decorators.add(_settled(path), _listed(items), start_item, end_item, **values)
+    values = _checked(DecoratorProperties, settings)
+    context.view_layer().update()
+    return decorating.add(_settled(path), _listed(items), start_item, end_item, **values)
 
 
 def make_real(decorator: Object) -> list[Object]:
     """Linked duplicates in a new collection, in order along the path. The decorator goes off."""
-    bpy.context.view_layer.update()
+    update()
     return real_copies.make_real(decorator)
 
 
 def remove_decorator(decorator: Object) -> None:
-    decorators.remove(decorator)
+    decorating.remove(decorator)
 
 
 def import_file(filepath: str | os.PathLike[str], **options: Any) -> list[Object]:
@@ -198,22 +186,14 @@ def export_file(
 
 def problems(obj: Object) -> list[str]:
     """What the object's panels would complain of."""
-    access.require_object(obj, "the object")
-    found = [status.problem(obj, part) for part in ("SPLINE", "WALKER", "DECORATOR")]
-    found.append(status.problem(obj.data, "SETTING") if obj.data else None)
-    walker = access.walker_of(obj)
-    if follower := walker or access.decorator_of(obj):
-        found += grounds.notes(follower.path)
-    found += item_sizes.notes(decorator) if (decorator := access.decorator_of(obj)) else []
-    found.append(pace_keys.note(convoys.head_of(walker)) if walker else None)
-    return [message for message in found if message]
+    lookup.require_object(obj, "the object")
+    return [*reported.errors(obj), *reported.notes(obj)]
 
 
 def update() -> None:
     """Brings everything up to date, including changes that Blender did not report."""
-    bpy.context.view_layer.update()
-    evaluation.note_done()
-    updates.refresh_everything()
+    _require_registered()
+    propagate.catch_up()
 
 
 def _require_registered() -> None:
@@ -230,11 +210,12 @@ def _require_spline(spline: Any) -> Spline:
 def _settled(path: Object) -> Any:
     """The path, with its place and its points as the script has left them."""
     _require_registered()
-    paths.doubt(access.require_spline(path).id_data)
-    if not spaces.follows_from_channels(path):
-        bpy.context.view_layer.update()
-    if access.require_spline(path).links:
-        updates.refresh_paths([path])
+    settings = lookup.require_spline(path)
+    storage.invalidate(settings.id_data)
+    if not transforms.follows_from_channels(path):
+        context.view_layer().update()
+    if settings.links:
+        propagate.refresh(path)
     return path
 
 
@@ -278,7 +259,7 @@ def _checked(group: Any, values: dict[str, Any]) -> dict[str, Any]:
         if field.type == "ENUM":
             value = checks.choice(value, field.enum_items.keys(), name)
         elif field.type == "POINTER":
-            value = access.require_object(value, name)
+            value = lookup.require_object(value, name)
         elif field.type == "BOOLEAN":
             value = bool(value)
         elif field.type == "INT":

@@ -13,7 +13,8 @@ import gpu
 import numpy as np
 from measure import Row, ms, route, seconds
 from splinewalk import api
-from splinewalk.scene import handlers, updates
+from splinewalk.scene.commands import shaping
+from splinewalk.scene.sync import handlers, propagate
 from splinewalk.viewport import brushes, overlay, selecting, subject
 from splinewalk.viewport.transforms import Transform
 from splinewalk.viewport.view import View
@@ -110,11 +111,11 @@ def drag():
     def job():
         moved = transform.apply(np.array([next(steps) / 50, 0, 0]), np.eye(3))
         before = car.splinewalk.walker.signature
-        updates.edit(path.data, moved, transform.selected, dragging=True)
+        shaping.write(path.data, moved, transform.selected, dragging=True)
         bpy.context.view_layer.update()
         if car.splinewalk.walker.signature == before:
             put_off.append(moved)
-            updates.finish_drags()
+            propagate.finish_drag()
 
     put_off = []
     (time,) = seconds(job, rounds=49)

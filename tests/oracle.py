@@ -1,20 +1,46 @@
 """Checks that every spline, walker and copy in the scene is what the core says it should be."""
 
+from contextlib import contextmanager
+
 import bpy
 import numpy as np
 from numpy.testing import assert_allclose
 from samples import degrees_between
 from splinewalk import api
-from splinewalk.core import placement, poses, rotations
-from splinewalk.core.journey import Planner
-from splinewalk.scene import access, compat, convoys, decorators, pace_keys, paths, plans, status
+from splinewalk.core.numeric import rotations
+from splinewalk.core.placing import placement
+from splinewalk.core.walking import poses
+from splinewalk.core.walking.journey import JourneyPlanner
+from splinewalk.scene.blender import animation, compat, rna
+from splinewalk.scene.decorator import build as decorators
+from splinewalk.scene.path import storage
+from splinewalk.scene.session import lookup, membership
+from splinewalk.scene.session.state import session
+from splinewalk.scene.sync import problems
+from splinewalk.scene.walker import inputs, pace_keys
 from staging import instances
 
 PLAYED = ("splinewalk_distance", "speed", "progress")
 
 
+@contextmanager
+def only_looking():
+    """Nothing is flushed meanwhile, and whatever the session learns is forgotten again."""
+    known = {name: dict(cache) for name, cache in session._caches.items()}
+    try:
+        with session.refresh_suspended():
+            yield
+    finally:
+        session._caches.clear()
+        session._caches.update(known)
+
+
+def local_spline(path):
+    return storage.read(path.data).spline
+
+
 def world_spline(path):
-    return api.read(path).transformed(np.array(_world_matrix(path), float))
+    return local_spline(path).transformed(np.array(_world_matrix(path), float))
 
 
 def _world_matrix(obj):
@@ -32,40 +58,69 @@ def check_scene(frame=40.5, linked=True):
     The current frame comes first, because a frame change would hide a stale result.
     """
     bpy.context.view_layer.update()
-    scene, walkers, checked = bpy.context.scene, [], 0
-    for obj in bpy.context.view_layer.objects:
-        problems = [status.problem(obj, part) for part in ("SPLINE", "WALKER", "DECORATOR")]
-        if any(problem and not (linked and "library" in problem) for problem in problems):
-            continue
-        if access.spline_of(obj):
-            _check_native_points(obj)
-        if (walker := access.walker_of(obj)) and walker.enabled:
-            _check_walker(obj, walker, scene.frame_current_final)
-            walkers.append(walker)
-        if decorator := access.decorator_of(obj):
-            _check_copies(obj, decorator)
-            checked += 1
-    scene.frame_set(int(frame), subframe=frame % 1)
-    for walker in walkers:
-        _check_walker(walker.id_data, walker, frame)
+    with only_looking():
+        scene, walkers, checked = bpy.context.scene, [], 0
+        for obj in bpy.context.view_layer.objects:
+            if any(not (linked and "library" in error) for error in problems.errors(obj)):
+                continue
+            if lookup.spline_of(obj):
+                _check_native_points(obj)
+                _check_ties(obj)
+            if (walker := lookup.walker_of(obj)) and walker.enabled:
+                _check_walker(obj, walker, scene.frame_current_final)
+                walkers.append(walker)
+            if decorator := lookup.decorator_of(obj):
+                _check_copies(obj, decorator)
+                checked += 1
+        scene.frame_set(int(frame), subframe=frame % 1)
+        for walker in walkers:
+            _check_walker(walker.id_data, walker, frame)
     return checked + len(walkers)
 
 
 def check_nothing_is_overdue():
-    """A problem that is reported is real, and none is missed: a full refresh finds the same."""
+    """A full refresh finds the same problems, and nothing to write."""
 
-    def problems():
-        return {obj.name_full: api.problems(obj) for obj in bpy.context.view_layer.objects}
+    def state():
+        shown = bpy.context.view_layer.objects
+        data = stored_data(lambda each: isinstance(each, bpy.types.Object))
+        return {obj.name_full: (api.problems(obj), data[obj.name_full]) for obj in shown}
 
-    before = problems()
+    before = state()
     api.update()
-    assert [
-        (name, before[name], now) for name, now in problems().items() if now != before[name]
-    ] == []
+    for name, now in state().items():
+        assert now == before[name], name
+
+
+def _check_ties(path):
+    """Some user of a tied curve has its knots on the objects."""
+    shape = local_spline(path).shape
+    users = [obj for obj in bpy.data.objects if obj.data == path.data]
+    if any(abs(_world_matrix(obj).determinant()) < 1e-6 for obj in users):
+        return
+    for link in path.data.splinewalk.links:
+        obj, knot = link.object, shape.knots[shape.values["tag"] == link.tag]
+        if not obj.users_collection or any(animation.moves_against(obj, each) for each in users):
+            continue
+        places = [np.array(_world_matrix(each), float) @ (*knot[0], 1) for each in users]
+        assert np.abs(np.array(places) - _world_matrix(obj).col[3]).max(axis=1).min() < 1e-3
+
+
+def _convoy(walker):
+    """Its head, how far behind that it is, and the convoy's length; from the file alone."""
+    leader = walker.leader if lookup.walker_of(walker.leader) else walker.id_data
+    everyone = filter(None, map(lookup.walker_of, bpy.data.objects))
+    line = [w for w in everyone if w.leader == leader and not membership.is_missing(w.id_data)]
+    line.sort(key=lambda each: (each.place, each.id_data.session_uid))
+    head, first = leader.splinewalk.walker, 0
+    if membership.is_missing(leader):
+        head, first = line[0], line[0].place
+    behind = 0 if head == walker else (walker.place - first) * head.gap
+    return head, behind, (line[-1].place - first) * head.gap if line else 0
 
 
 def _check_native_points(path):
-    spline, native = api.read(path), paths.main_spline(path.data)
+    spline, native = local_spline(path), storage.main_spline(path.data)
     if native.type != "BEZIER":
         return
     slots = np.array([(p.handle_left, p.co, p.handle_right) for p in native.bezier_points], float)
@@ -80,15 +135,15 @@ def _check_native_points(path):
 
 
 def _check_walker(obj, walker, frame):
-    head = convoys.head_of(walker)
-    spline, plan = world_spline(head.path), plans.read(walker, convoys.length(head))
+    head, behind, length = _convoy(walker)
+    spline, plan = world_spline(head.path), inputs.read(walker).inputs
     keys = pace_keys.read(head, plan.start_frame, plan.rate) if plan.keys else None
-    journey = Planner(spline).journey(
-        plan.timing, plan.offset, plan.turn_around, keys, plan.convoy_length, plan.behind
+    journey = JourneyPlanner(spline).journey(
+        plan.timing, plan.offset, plan.turn_around, keys, length, behind
     )
     distance, heading = journey.place(plan.seconds(frame))
     around = distance + spline.length * np.array([0, -2e-6, 2e-6])
-    position, frames = poses.pose(spline, plan.stance(journey), around, np.repeat(heading, 3))
+    position, frames = poses.pose(spline, plan.pose_options(journey), around, np.repeat(heading, 3))
     matrix = np.array(obj.matrix_world, float)
     if degrees_between(frames[0, :, 1], frames[0, :, 2]) < 0.05:
         slack = 1e-5 * spline.length + 1e-6 * np.abs(position).max()
@@ -113,7 +168,14 @@ def stored_data(wanted=lambda datablock: True):
     """Everything that Splinewalk writes, for showing that nothing was written."""
 
     def keys(curves):
-        return [(c.data_path, [(*k.co, *k.handle_left) for k in c.keyframe_points]) for c in curves]
+        fields = ("co", "handle_left")
+        return [
+            (
+                curve.data_path,
+                [rna.get(curve.keyframe_points, name, 2).tobytes() for name in fields],
+            )
+            for curve in curves
+        ]
 
     def raw(owner):
         system = getattr(owner, "bl_system_properties_get", lambda: None)() or {}
@@ -143,5 +205,5 @@ def stored_data(wanted=lambda datablock: True):
                 [(*p.co, *p.handle_left, p.weight_softbody) for p in points],
             ]
         elif obj.type == "MESH":
-            data[obj.name_full].append([vertex.co[:] for vertex in obj.data.vertices])
+            data[obj.name_full].append(rna.get(obj.data.vertices, "co", 3).tobytes())
     return data

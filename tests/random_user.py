@@ -8,7 +8,9 @@ import splinewalk
 from samples import KINDS, random_spline
 from splinewalk import api
 from splinewalk.core import SplineError
-from splinewalk.scene import access, compat, tracking
+from splinewalk.scene.blender import compat
+from splinewalk.scene.session import lookup
+from splinewalk.scene.sync import propagate
 from staging import box, empty, select
 
 own, objects, curve = bpy.ops.splinewalk, bpy.ops.object, bpy.ops.curve
@@ -65,13 +67,13 @@ class User:
         """Selects a local object that passes the test."""
         bpy.context.view_layer.update()
         found = [obj for obj in bpy.context.view_layer.objects if test(obj) and obj.visible_get()]
-        if not (found := [obj for obj in found if not access.linked_message(obj)]):
+        if not (found := [obj for obj in found if not lookup.linked_message(obj)]):
             raise SplineError("There is nothing to do that to")
         select(obj := self.one_of(*sorted(found, key=lambda each: each.name)))
         return obj
 
     def path(self):
-        path = self.some(lambda obj: access.spline_of(obj) and not obj.data.library)
+        path = self.some(lambda obj: lookup.spline_of(obj) and not obj.data.library)
         for spline in path.data.splines:
             for point in spline.bezier_points:
                 point.select_control_point = self.rng.random() < 0.3
@@ -80,7 +82,7 @@ class User:
         return path
 
     def walker(self):
-        return self.some(access.walker_of).splinewalk.walker
+        return self.some(lookup.walker_of).splinewalk.walker
 
     def set_one(self, settings, values):
         name = self.one_of(*values)
@@ -116,7 +118,7 @@ class User:
         self.set_one(self.walker(), WALKER_VALUES)
 
     def do_decorator_setting(self):
-        self.set_one(self.some(access.decorator_of).splinewalk.decorator, DECORATOR_VALUES)
+        self.set_one(self.some(lookup.decorator_of).splinewalk.decorator, DECORATOR_VALUES)
 
     def do_key_speed(self):
         walker = self.walker()
@@ -126,11 +128,11 @@ class User:
 
     def do_point_walker_elsewhere(self):
         walker, name = self.walker(), self.one_of("path", "leader", "target")
-        test = {"path": access.spline_of, "leader": access.walker_of, "target": bool}[name]
+        test = {"path": lookup.spline_of, "leader": lookup.walker_of, "target": bool}[name]
         setattr(walker, name, self.some(lambda obj: test(obj) and obj != walker.id_data))
 
     def do_remove(self):
-        self.some(lambda obj: access.walker_of(obj) or access.decorator_of(obj))
+        self.some(lambda obj: lookup.walker_of(obj) or lookup.decorator_of(obj))
         self.one_of(own.remove_walker, own.remove_decorator, own.make_real)(*UNDOABLE)
 
     def do_convert(self):
@@ -181,7 +183,7 @@ class User:
 
     def do_move_object(self):
         obj = self.some()
-        scales = (1, 1, 2, -1, 0.5) if access.spline_of(obj) or access.walker_of(obj) else (1, 2)
+        scales = (1, 1, 2, -1, 0.5) if lookup.spline_of(obj) or lookup.walker_of(obj) else (1, 2)
         obj.location, obj.rotation_euler = self.triple(0, 2), self.triple(0, 0.4)
         obj.scale = self.triple(*scales)
 
@@ -223,6 +225,18 @@ class User:
     def do_delete(self):
         self.some()
         objects.delete(*UNDOABLE)
+
+    def do_unlink_or_link_again(self):
+        missing = [obj for obj in bpy.data.objects if not (obj.users_collection or obj.library)]
+        for obj in missing:
+            bpy.context.scene.collection.objects.link(obj)
+        if not missing:
+            for collection in (obj := self.some()).users_collection:
+                collection.objects.unlink(obj)
+
+    def do_rename_constraints(self):
+        for constraint in self.some(lambda obj: obj.constraints).constraints:
+            constraint.name = "Renamed"
 
     def do_edit_out_of_sight(self):
         path, aside = self.path(), bpy.data.collections.new("Aside")
@@ -292,7 +306,7 @@ class User:
             yield
         finally:
             bpy.ops.wm.open_mainfile(filepath=bpy.data.filepath)
-            tracking.catch_up()  # Timers run only where there is a window.
+            propagate.catch_up()  # Timers run only where there is a window.
 
     def do_reload(self):
         with self.reloading():

@@ -21,7 +21,7 @@ import splinewalk  # noqa: E402
 from public_names import public_names  # noqa: E402
 from samples import KINDS, random_spline  # noqa: E402
 from splinewalk import api  # noqa: E402
-from splinewalk.scene import access  # noqa: E402
+from splinewalk.scene.session import lookup  # noqa: E402
 from staging import box, empty, instances, matrix_at  # noqa: E402
 
 WALKERS = [
@@ -83,15 +83,15 @@ def build_scene():
 
 def describe(obj):
     """What a spline is, or what a walker or a decorator shows, as flat numbers."""
-    if access.spline_of(obj):
+    if lookup.spline_of(obj):
         spline = api.read(obj, world=True)
         values = [spline.values(name) for name in ("roll", "radius", "speed", "pause", "bias")]
         parts = [api.read(obj).points, spline.frames([0.13, 0.61]), spline.logical_lengths, *values]
         parts.append([len(api.read(obj).kind), spline.loop, *map(len, api.read(obj).modes)])
-    elif access.walker_of(obj):
+    elif lookup.walker_of(obj):
         parts = [matrix_at(obj, frame) for frame in (1, 30.5, 77, 400)]
     else:
-        parts = [instances(obj)[1][:, :3]] if access.decorator_of(obj) else [[]]
+        parts = [instances(obj)[1][:, :3]] if lookup.decorator_of(obj) else [[]]
     return np.concatenate([np.ravel(part) for part in parts])
 
 
@@ -100,14 +100,14 @@ if __name__ == "__main__":
     pinned = FIXTURES / "public_names.txt"
     earlier = set(pinned.read_text().splitlines()) if pinned.exists() else set()
     pinned.write_text("".join(f"{name}\n" for name in sorted(earlier | public_names())))
-    if not (folder := FIXTURES / f"format_{access.FORMAT_VERSION}").exists():
+    if not (folder := FIXTURES / f"format_{lookup.FORMAT_VERSION}").exists():
         folder.mkdir()
         bpy.ops.wm.read_homefile(use_empty=True)
         build_scene()
         expected = {obj.name: describe(obj).round(4).tolist() for obj in bpy.data.objects}
         (folder / "expected.txt").write_text(json.dumps(expected))
         api.export_file(
-            filter(access.spline_of, bpy.data.objects), folder / "paths.json", axes="UNITY", scale=2
+            filter(lookup.spline_of, bpy.data.objects), folder / "paths.json", axes="UNITY", scale=2
         )
         # A .blend records where it was saved, so that is somewhere that says nothing.
         bpy.ops.wm.save_as_mainfile(filepath=f"{bpy.app.tempdir}/scene.blend", compress=True)

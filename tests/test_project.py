@@ -1,12 +1,14 @@
 """The shape of the project: its layers, its tooltips, its examples and the samples in its docs."""
 
 import ast
+import graphlib
 import json
 import re
 import runpy
 import sys
 import tomllib
 from pathlib import Path
+from typing import get_type_hints
 
 import bpy
 import outside
@@ -16,9 +18,18 @@ from oracle import check_scene
 from public_names import registered_types
 from samples import random_spline
 from splinewalk import api
+from splinewalk.scene.session import settings
 
 ROOT = Path(__file__).parent.parent
-LAYERS = ["core", "formats", "scene", "viewport", "ui"]
+SOURCES = sorted(ROOT.glob("addon/**/*.py"))
+# Each imports only from those before it, and folders that share a line nothing from each other.
+LAYERS = [
+    *("core/numeric/", "core/geometry/", "core/splines/", "core/walking/ core/placing/"),
+    *("core/__init__", "formats/", "scene/blender/", "scene/session/", "scene/path/"),
+    "scene/walker/ scene/decorator/",
+    *("scene/sync/", "scene/commands/", "scene/properties/", "scene/__init__"),
+    *("api viewport/", "ui/", "__init__"),
+]
 BLENDER = {"bpy", "bpy_extras", "blf", "gpu", "gpu_extras", "mathutils"}
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -27,18 +38,73 @@ def samples_in(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
 
 
-def test_imports_point_one_way():
-    for file in [ROOT / "addon/api.py", *ROOT.glob("addon/*/*.py")]:
-        layer, depth = ("scene", 1) if file.name == "api.py" else (file.parent.name, 2)
-        rank = LAYERS.index(layer)
-        outer = {"numpy", *sys.stdlib_module_names, *(BLENDER if rank > 1 else ())}
-        for node in ast.walk(ast.parse(file.read_text())):
-            if isinstance(node, ast.Import):
-                assert {each.name.split(".")[0] for each in node.names} <= outer, file
-            elif isinstance(node, ast.ImportFrom) and node.level in (0, depth):
-                modules = [node.module] if node.module else [each.name for each in node.names]
-                allowed = set(LAYERS[: rank + 1]) if node.level else outer
-                assert {module.split(".")[0] for module in modules} <= allowed, file
+def imports_of(file):
+    """The outside packages that a source file imports, and its own modules as paths."""
+    outside_names, own = set(), set()
+    for node in ast.walk(ast.parse(file.read_text())):
+        if isinstance(node, ast.Import):
+            outside_names |= {each.name.split(".")[0] for each in node.names}
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            outside_names.add(node.module.split(".")[0])
+        elif isinstance(node, ast.ImportFrom):
+            base = file.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            for name in node.names:
+                places = [base / f"{name.name}.py", base / name.name / "__init__.py"]
+                places += [base.with_suffix(".py"), base / "__init__.py"]
+                own.add(next(place for place in places if place.is_file()))
+    return outside_names, own
+
+
+def room_of(file):
+    """The rank of a file's folder in LAYERS, and that folder."""
+    name = file.relative_to(ROOT / "addon").as_posix()
+    ranked = ((rank, room) for rank, rooms in enumerate(LAYERS) for room in rooms.split())
+    return next((rank, room) for rank, room in ranked if name.startswith(room))
+
+
+def test_imports_point_one_way_at_every_depth():
+    for file in SOURCES:
+        (rank, room), (outside_names, own) = room_of(file), imports_of(file)
+        blender = () if room.startswith(("core", "formats")) else BLENDER
+        assert outside_names <= {"numpy", *sys.stdlib_module_names, *blender}, file
+        for other in own:
+            assert room_of(other)[1] == room or room_of(other)[0] < rank, f"{file}: {other}"
+
+
+def test_no_import_goes_round_in_a_circle():
+    graph = {file: imports_of(file)[1] for file in SOURCES}
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(SOURCES)
+
+
+def test_the_architecture_page_names_every_folder():
+    page = (ROOT / "docs/architecture.md").read_text()
+    for folder in {file.parent for file in SOURCES} - {ROOT / "addon"}:
+        assert f"`{folder.relative_to(ROOT / 'addon').as_posix()}" in page
+
+
+def test_every_enum_item_has_its_number_written_out(scene):
+    """A .blend holds the number, so it must not shift when an item is added."""
+    for group in stored_groups():
+        for owner in group.__mro__:
+            for name, declared in vars(owner).get("__annotations__", {}).items():
+                for item in getattr(declared, "keywords", {}).get("items", ()):
+                    assert isinstance(item[-1], int), f"{group.__name__}.{name}"
+
+
+def stored_groups():
+    import splinewalk.scene
+
+    return splinewalk.scene._CLASSES
+
+
+def test_the_typed_settings_match_the_registered_properties(scene):
+    for group in stored_groups():
+        protocol = getattr(settings, group.__name__.replace("Properties", "Settings"))
+        typed = get_type_hints(protocol).keys() - {"id_data", "bl_rna", "name"}
+        fields = {each.identifier for each in group.bl_rna.properties if each.is_runtime}
+        declared = vars(group)["__annotations__"]
+        computed = {name for name, each in declared.items() if "get" in each.keywords}
+        assert typed == fields - computed - {"name"}, group
 
 
 def test_the_manifest_and_the_package_have_one_version():
@@ -60,7 +126,7 @@ def test_everything_has_a_tooltip(scene):
 
 def test_every_icon_exists_in_this_blender():
     known = bpy.types.UILayout.bl_rna.functions["label"].parameters["icon"].enum_items.keys()
-    source = "".join(file.read_text() for file in ROOT.glob("addon/*/*.py"))
+    source = "".join(file.read_text() for file in SOURCES)
     used = re.findall(r'icon="(\w+)"', source) + re.findall(r'"([A-Z_]+)",\s+\d,?\s*\)', source)
     assert len(used) > 20 and not set(used) - set(known)
 

@@ -9,7 +9,8 @@ from oracle import check_scene, stored_data
 from public_names import public_names
 from released import FIXTURES, describe
 from splinewalk import api
-from splinewalk.scene import access
+from splinewalk.scene.session import lookup
+from splinewalk.scene.sync import propagate
 
 FORMATS = pytest.mark.parametrize("folder", sorted(FIXTURES.glob("format_*")), ids=lambda f: f.name)
 
@@ -28,18 +29,19 @@ def test_public_names_are_pinned(scene):
 
 
 def test_the_current_format_has_its_fixtures():
-    assert (FIXTURES / f"format_{access.FORMAT_VERSION}/scene.blend").exists()
+    assert (FIXTURES / f"format_{lookup.FORMAT_VERSION}/scene.blend").exists()
 
 
 @FORMATS
 def test_a_released_blend_opens_whole_and_rebuilds_the_same(scene, folder):
     bpy.ops.wm.open_mainfile(filepath=str(folder / "scene.blend"))
     assert_as_released(folder)
+    propagate.catch_up()
     data = stored_data()
     api.update()
     assert stored_data() == data
     for obj in bpy.data.objects:
-        if (settings := access.walker_of(obj) or access.decorator_of(obj)) and settings.signature:
+        if (settings := lookup.walker_of(obj) or lookup.decorator_of(obj)) and settings.signature:
             settings.signature = "out of date"
     for table in (action for action in bpy.data.actions if "splinewalk_table" in action):
         table["splinewalk_table"] = "out of date"

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..core import SplineError, checks
-from ..core.shape import KINDS
+from ..core import SplineError
+from ..core.numeric import checks
+from ..core.splines.definition import KINDS
 from .records import AXES, DECIMALS, ExportOptions, FileError, ImportOptions, Record, axes_matrix
 
 # Each format's file ending and its engine's axes.

@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from ..core import Spline, SplineError, checks, kinds, rotations
-from ..core.arrays import Array, enumerate_runs, norm
-from ..core.shape import ALIGNED, KNOT, through
-from ..core.topology import close
+from ..core import Spline, SplineError
+from ..core.numeric import checks, rotations
+from ..core.numeric.vectors import Array, enumerate_runs, norm
+from ..core.splines import kinds
+from ..core.splines.definition import KNOT, through
+from ..core.splines.knot_values import ALIGNED
+from ..core.splines.topology import close
 from . import godot_text, godot_tilts
 from .godot_text import Section
 from .records import ExportOptions, ImportOptions, Record, axes_matrix, require_few_enough

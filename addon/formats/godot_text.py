@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import SplineError, checks
-from ..core.arrays import Array
+from ..core import SplineError
+from ..core.numeric import checks
+from ..core.numeric.vectors import Array
 
 _STRING = r'"(?:[^"\\]++|\\.)*+"?'
 # Strings are matched too, so that a heading inside an embedded script is passed over.

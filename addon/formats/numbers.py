@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core import SplineError, checks
-from ..core.arrays import Array
+from ..core import SplineError
+from ..core.numeric import checks
+from ..core.numeric.vectors import Array
 
 _PLAIN = re.compile(r"[-+]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE][-+]?\d++)?")
 # Thousands set apart by one mark, and perhaps decimals by another.

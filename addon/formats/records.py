@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core import Spline, SplineError, checks
-from ..core.arrays import Array
+from ..core import Spline, SplineError
+from ..core.numeric import checks
+from ..core.numeric.vectors import Array
 
 MOST_POINTS = 1_000_000
 DECIMALS = ("AUTO", "POINT", "COMMA")

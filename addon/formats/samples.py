@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core import checks
+from ..core.numeric import checks
 from .records import ExportOptions, Record, require_few_enough
 
 HEADER = ("name", "distance", "x", "y", "z") + tuple(

@@ -10,17 +10,19 @@ from typing import Any
 
 import numpy as np
 
-from ..core import Spline, SplineError, checks, handles
-from ..core.arrays import Array
-from ..core.frames import UP_RULES
-from ..core.shape import BLENDED, END_RULES, KINDS, KNOT, LOWEST, MODES, TCB, Shape, default_values
+from ..core import Spline, SplineError
+from ..core.geometry.up_vectors import UP_RULES
+from ..core.numeric import checks
+from ..core.numeric.vectors import Array
+from ..core.splines import handles, knot_values
+from ..core.splines.definition import END_RULES, KINDS, KNOT, Shape
+from ..core.splines.knot_values import MODES, TCB
 from .records import AXES, ExportOptions, ImportOptions, Record, axes_matrix, require_few_enough
 
 VERSION = 1
 DEEPEST = 32
 
 _SLOTS = ("arriving", "position", "leaving")
-_NUMBERS = (*BLENDED, "pause")
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _REQUIRED = object()
 
@@ -46,7 +48,7 @@ def _spline_entry(record: Record, placed: Spline) -> dict[str, Any]:
     knots = [
         {key: _xyz(slot) for key, slot in zip(_SLOTS, slots, strict=True)}
         | {"mode": MODES[values["mode"]]}
-        | {name: float(values[name]) + 0.0 for name in _NUMBERS}
+        | {name: float(values[name]) + 0.0 for name in knot_values.PUBLIC}
         for slots, values in zip(shape.slots.tolist(), shape.values, strict=True)
     ]
     curves = [
@@ -165,14 +167,14 @@ def _parse(content: str) -> Any:
 
 def _read_spline(entry: _Entry, place: str) -> Spline:
     knots = entry.entries("knots")
-    slots, values = np.empty((len(knots), 3, 3)), default_values(len(knots))
+    slots, values = np.empty((len(knots), 3, 3)), knot_values.defaults(len(knots))
     for row, knot in enumerate(knots):
         position = knot.vector(_SLOTS[KNOT])
         slots[row] = knot.vector(_SLOTS[0], position), position, knot.vector(_SLOTS[2], position)
     values["mode"] = [MODES.index(knot.choice("mode", MODES, "FREE")) for knot in knots]
-    for name in _NUMBERS:
-        usual, low = float(default_values(1)[name][0]), LOWEST.get(name, -1e18)
-        values[name] = [knot.number(name, usual, low) for knot in knots]
+    for name in knot_values.PUBLIC:
+        declared = knot_values.DECLARED[name]
+        values[name] = [knot.number(name, declared.default, declared.lowest) for knot in knots]
     shape = Shape(
         entry.choice("kind", KINDS),
         slots,

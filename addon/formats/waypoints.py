@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..core import Spline, SplineError
-from ..core.arrays import Array, dot, unit
+from ..core.numeric.vectors import Array, dot, unit
 from . import headers, numbers, samples, table
 from .records import ImportOptions, Record, axes_matrix
 from .table import Table

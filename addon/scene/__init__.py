@@ -1,28 +1,28 @@
-"""Blender data: spline objects, walkers, decorators, and keeping them up to date."""
+"""Blender data: spline objects, their followers, and keeping those up to date."""
+
+from typing import Any
 
 import bpy
 from bpy.props import PointerProperty
 
-from . import compat, handlers
-from .decorator_settings import DecoratorItem, DecoratorSettings
-from .spline_settings import KnotLink, SplineSettings
-from .walker_settings import WalkerSettings
-
-
-class ObjectSettings(bpy.types.PropertyGroup):
-    walker: PointerProperty(type=WalkerSettings, description="How this object walks a spline")
-    decorator: PointerProperty(type=DecoratorSettings, description="How this object lines a spline")
-
+from .properties.decorator_settings import DecoratorProperties, ItemProperties
+from .properties.object_settings import ObjectProperties
+from .properties.spline_settings import LinkProperties, SplineProperties
+from .properties.walker_settings import WalkerProperties
+from .sync import handlers
 
 _CLASSES = (
-    KnotLink,
-    SplineSettings,
-    WalkerSettings,
-    DecoratorItem,
-    DecoratorSettings,
-    ObjectSettings,
+    LinkProperties,
+    SplineProperties,
+    WalkerProperties,
+    ItemProperties,
+    DecoratorProperties,
+    ObjectProperties,
 )
-_OWNERS = ((bpy.types.Curve, SplineSettings), (bpy.types.Object, ObjectSettings))
+_OWNERS: tuple[tuple[Any, type], ...] = (
+    (bpy.types.Curve, SplineProperties),
+    (bpy.types.Object, ObjectProperties),
+)
 
 
 def register() -> None:
@@ -31,7 +31,6 @@ def register() -> None:
     for owner, group in _OWNERS:
         owner.splinewalk = PointerProperty(type=group, name="Splinewalk")
     handlers.register()
-    compat.allow_clean_exit()
 
 
 def unregister() -> None:

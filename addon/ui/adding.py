@@ -5,8 +5,9 @@ from typing import Any
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
 
 from ..core import Spline, SplineError
-from ..scene import links, paths, selection
-from ..scene.spline_settings import KIND_ITEMS
+from ..scene.commands import shaping
+from ..scene.path import selection, storage, tied_objects
+from ..scene.properties.spline_settings import KIND_ITEMS
 from .object_mode import ObjectCommand, start_editing
 
 _WAVE = [(1, 0, 0), (2, 1, 0), (3, -1, 0), (4, 0, 0)]
@@ -37,7 +38,7 @@ class SPLINEWALK_OT_add(ObjectCommand):
 
     def run(self, context: Any) -> None:
         spline = starter(self.kind)
-        obj: Any = paths.create(spline, "Spline")
+        obj: Any = storage.create(spline, "Spline")
         obj.location = context.scene.cursor.location
         selection.select(obj.data, selection.only(len(spline.knots), -1))
         start_editing(context, obj)
@@ -52,13 +53,13 @@ class SPLINEWALK_OT_from_objects(ObjectCommand):
     kind: EnumProperty(
         name="Kind",
         description="How the curves are defined",
-        items=[item for item in KIND_ITEMS if item[0] in links.KINDS],
+        items=[item for item in KIND_ITEMS if item[0] in tied_objects.KINDS],
     )
     loop: BoolProperty(name="Loop", description="Close the spline")
 
     def run(self, context: Any) -> None:
         start_editing(
-            context, links.create(context.selected_objects, self.kind, self.loop, "Spline")
+            context, shaping.tie(context.selected_objects, self.kind, self.loop, "Spline")
         )
 
 
@@ -78,7 +79,7 @@ class SPLINEWALK_OT_convert(ObjectCommand):
     )
 
     def run(self, context: Any) -> None:
-        from ..scene import conversion
+        from ..scene.commands import conversion
 
         curves = [obj for obj in context.selected_objects if obj.type == "CURVE"]
         if not curves:

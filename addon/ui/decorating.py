@@ -4,7 +4,9 @@ from typing import Any
 
 from bpy.props import EnumProperty
 
-from ..scene import access, decorators
+from ..scene.commands import decorating
+from ..scene.session import lookup
+from ..scene.sync import propagate
 from ..viewport import subject
 from .object_mode import ObjectCommand, path_and_others
 
@@ -16,7 +18,7 @@ class SPLINEWALK_OT_add_decorator(ObjectCommand):
     bl_label = "Add Decorator"
 
     def run(self, context: Any) -> None:
-        subject.activate(context, decorators.add(*path_and_others(context)))
+        subject.activate(context, decorating.add(*path_and_others(context)))
 
 
 class DecoratorCommand(ObjectCommand):
@@ -25,7 +27,7 @@ class DecoratorCommand(ObjectCommand):
         if not super().poll(context):
             return False
         cls.poll_message_set("Select a decorator")
-        return bool(access.decorator_of(context.active_object))
+        return bool(lookup.decorator_of(context.active_object))
 
 
 class SPLINEWALK_OT_remove_decorator(DecoratorCommand):
@@ -35,8 +37,8 @@ class SPLINEWALK_OT_remove_decorator(DecoratorCommand):
     bl_label = "Remove Decorator"
 
     def run(self, context: Any) -> None:
-        path = decorators.require(context.active_object).path
-        decorators.remove(context.active_object)
+        path = lookup.require_decorator(context.active_object).path
+        decorating.remove(context.active_object)
         if path:
             subject.activate(context, path)
 
@@ -48,7 +50,7 @@ class SPLINEWALK_OT_make_real(DecoratorCommand):
     bl_label = "Make Real"
 
     def run(self, context: Any) -> None:
-        from ..scene import real_copies
+        from ..scene.commands import real_copies
 
         made = real_copies.make_real(context.active_object)
         self.report({"INFO"}, f"Made {len(made):,} copies real")
@@ -76,7 +78,8 @@ class SPLINEWALK_OT_edit_items(DecoratorCommand):
         return next(text for action, _, text in _ACTIONS if action == properties.action)
 
     def run(self, context: Any) -> None:
-        decorator = decorators.require(context.active_object)
+        decorator = lookup.require_decorator(context.active_object)
+        lookup.require_writable(decorator)
         items, index = decorator.items, decorator.active_item
         if self.action == "ADD":
             items.add()
@@ -87,7 +90,7 @@ class SPLINEWALK_OT_edit_items(DecoratorCommand):
             items.move(index, other)
             index = other
         decorator.active_item = max(min(index, len(items) - 1), 0)
-        decorators.refresh([decorator])
+        propagate.refresh(decorator.id_data)
 
 
 CLASSES = (

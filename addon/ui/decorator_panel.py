@@ -4,8 +4,10 @@ from typing import Any
 
 import bpy
 
-from ..scene import access, item_sizes, status
-from .widgets import fields, message, path_notes, readout, section
+from ..scene.decorator import items
+from ..scene.session import lookup
+from ..scene.session.settings import DecoratorSettings, ItemSettings
+from .widgets import fields, message, messages, readout, section
 
 
 class SPLINEWALK_UL_items(bpy.types.UIList):
@@ -16,27 +18,25 @@ class SPLINEWALK_UL_items(bpy.types.UIList):
         context: Any,
         layout: Any,
         data: Any,
-        item: Any,
+        item: ItemSettings,
         icon: Any,
         active_data: Any,
         active_property: Any,
     ) -> None:
-        icon = (
-            "OBJECT_DATA" if item.object else "OUTLINER_COLLECTION" if item.collection else "ERROR"
-        )
-        layout.label(
-            text=item.source.name if item.source else item.name or "Choose below", icon=icon
-        )
+        icon = "OBJECT_DATA" if item.object else "OUTLINER_COLLECTION"
+        icon = icon if items.piece_of(item) else "ERROR"
+        source = items.source_of(item)
+        layout.label(text=source.name if source else item.name or "Choose below", icon=icon)
 
 
-def _draw_source(layout: Any, item: Any) -> None:
+def _draw_source(layout: Any, item: ItemSettings) -> None:
     if item.object or not item.collection:
         layout.prop(item, "object")
     if not item.object:
         layout.prop(item, "collection")
 
 
-def _draw_parts(layout: Any, decorator: Any, name: str, *labels: str) -> None:
+def _draw_parts(layout: Any, decorator: DecoratorSettings, name: str, *labels: str) -> None:
     column = layout.column(align=True)
     for index, label in enumerate(labels):
         column.prop(decorator, name, index=index, text=label)
@@ -44,16 +44,13 @@ def _draw_parts(layout: Any, decorator: Any, name: str, *labels: str) -> None:
 
 def draw(layout: Any, context: Any) -> None:
     obj = context.active_object
-    decorator = obj.splinewalk.decorator
-    message(layout, status.problem(obj, "DECORATOR"))
-    path_notes(layout, decorator.path)
-    for note in item_sizes.notes(decorator):
-        message(layout, note, "INFO")
+    decorator = lookup.require_decorator(obj)
+    messages(layout, obj, "DECORATOR")
     if not decorator.enabled:
         message(layout, "Switched off, as after Make Real. Tick Decorator to place copies", "INFO")
     elif not decorator.items:
         message(layout, "Press + to add an object or a collection to copy", "INFO")
-    layout.enabled = not access.locked_message(decorator)
+    layout.enabled = not lookup.locked_message(decorator)
     fields(layout, decorator, "path")
     row = layout.row()
     row.template_list(

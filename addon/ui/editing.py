@@ -6,11 +6,16 @@ import bpy
 import numpy as np
 from bpy.props import EnumProperty, FloatProperty, IntProperty
 
-from ..core import Spline, SplineError, checks, editing, handles, kinds
-from ..core.arrays import Array
-from ..core.shape import KNOT, MODES
-from ..scene import access, links, selection, surface, updates
-from ..scene.spline_settings import KIND_ITEMS, MODE_ITEMS
+from ..core import Spline, SplineError
+from ..core.numeric import checks
+from ..core.numeric.vectors import Array
+from ..core.splines import editing, handles, kinds
+from ..core.splines.definition import KNOT
+from ..core.splines.knot_values import MODES
+from ..scene.commands import shaping, surface
+from ..scene.path import selection
+from ..scene.properties.spline_settings import KIND_ITEMS, MODE_ITEMS
+from ..scene.session import lookup
 from ..viewport import subject
 from ..viewport.hints import hints
 from ..viewport.operator_base import SplineCommand
@@ -25,19 +30,19 @@ class Edit(SplineCommand):
 
     def run(self, context: Any) -> None:
         target = subject.require(context)
-        updates.edit(target.obj.data, self.edited(target))
+        shaping.write(target.obj.data, self.edited(target))
         hints.clear()
 
 
 def _one_knot(target: Subject) -> int:
-    (knots,) = np.nonzero(selection.knots(target.reading))
+    (knots,) = np.nonzero(selection.knots(target.snapshot))
     if len(knots) != 1:
         raise SplineError(f"Select one knot, not {len(knots)}")
     return int(knots[0])
 
 
 def _selected_or_all(target: Subject) -> Array:
-    knots = selection.knots(target.reading)
+    knots = selection.knots(target.snapshot)
     return knots if knots.any() else ~knots
 
 
@@ -50,7 +55,7 @@ class SPLINEWALK_OT_add_curve(SplineCommand):
     def run(self, context: Any) -> None:
         target = subject.require(context)
         longer = target.spline.add_curve()
-        updates.edit(target.obj.data, longer, selection.only(len(longer.knots), -1))
+        shaping.write(target.obj.data, longer, selection.only(len(longer.knots), -1))
 
 
 class SPLINEWALK_OT_weld_ends(Edit):
@@ -72,13 +77,13 @@ class SPLINEWALK_OT_delete_knots(Edit):
 
     def invoke(self, context: Any, event: Any) -> Any:
         target = subject.editable(context)
-        if target and event.type in ("X", "DEL") and selection.knots(target.reading).all():
+        if target and event.type in ("X", "DEL") and selection.knots(target.snapshot).all():
             return {"PASS_THROUGH"}  # Blender then offers to delete the object.
         return self.execute(context)
 
     def edited(self, target: Subject) -> Spline:
-        selected = target.reading.selected
-        knots = selected[:, KNOT] if selected[:, KNOT].any() else selection.knots(target.reading)
+        selected = target.snapshot.selected
+        knots = selected[:, KNOT] if selected[:, KNOT].any() else selection.knots(target.snapshot)
         if (~knots).sum() < 2:
             raise SplineError("A spline needs at least 2 knots. To delete it all, press A, then X")
         return Spline(editing.delete(target.spline.shape, knots))
@@ -93,7 +98,7 @@ class SPLINEWALK_OT_dissolve_knots(Edit):
 
     def edited(self, target: Subject) -> Spline:
         spline = target.spline
-        for knot in np.flatnonzero(selection.knots(target.reading))[::-1]:
+        for knot in np.flatnonzero(selection.knots(target.snapshot))[::-1]:
             spline = spline.dissolve_knot(knot)
         return spline
 
@@ -115,7 +120,7 @@ class SPLINEWALK_OT_set_mode(Edit):
 
     def edited(self, target: Subject) -> Spline:
         mode = MODES.index(self.mode)
-        return Spline(handles.set_modes(target.spline.shape, target.reading.selected, mode))
+        return Spline(handles.set_modes(target.spline.shape, target.snapshot.selected, mode))
 
 
 class SPLINEWALK_OT_smooth(Edit):
@@ -225,7 +230,7 @@ class SPLINEWALK_OT_split(SplineCommand):
     needs_selection = True
 
     def run(self, context: Any) -> None:
-        from ..scene import splicing
+        from ..scene.commands import splicing
 
         target = subject.require(context)
         splicing.split(target.obj, _one_knot(target))
@@ -238,11 +243,11 @@ class SPLINEWALK_OT_join(SplineCommand):
     bl_label = "Join Splines"
 
     def run(self, context: Any) -> None:
-        from ..scene import splicing
+        from ..scene.commands import splicing
 
         target = subject.require(context).obj
         others = [
-            obj for obj in context.selected_objects if obj != target and access.spline_of(obj)
+            obj for obj in context.selected_objects if obj != target and lookup.spline_of(obj)
         ]
         if len(others) != 1 or context.mode != "OBJECT":
             raise SplineError("Select two splines, in Object Mode")
@@ -256,7 +261,7 @@ class SPLINEWALK_OT_unlink_objects(SplineCommand):
     bl_label = "Unlink Objects"
 
     def run(self, context: Any) -> None:
-        links.unlink(subject.require(context).obj)
+        shaping.untie(subject.require(context).obj)
 
 
 CLASSES = (

@@ -8,8 +8,8 @@ from bpy.props import CollectionProperty, EnumProperty, FloatProperty, StringPro
 from bpy_extras.io_utils import ExportHelper, ImportHelper, poll_file_object_drop
 
 from ..formats import FORMATS, ExportOptions, ImportOptions
-from ..scene import access, outliner
-from ..scene.spline_settings import KIND_ITEMS
+from ..scene.properties.spline_settings import KIND_ITEMS
+from ..scene.session import lookup, membership
 from ..viewport.look import labels_beside
 from ..viewport.operator_base import Command
 from .object_mode import ObjectCommand, start_editing
@@ -100,7 +100,7 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):  # type: ignore[mi
         layout.prop(self, "decimal")
 
     def run(self: Any, context: Any) -> None:
-        from ..scene import exchange
+        from ..scene.commands import exchange
 
         chosen = [Path(self.directory, each.name) for each in self.files if each.name]
         options = ImportOptions(**_options(self, ImportOptions))
@@ -176,7 +176,7 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):  # type: ignore[misc]
     @classmethod
     def poll(cls, context: Any) -> bool:
         cls.poll_message_set("Select the splines to export")
-        return any(map(access.spline_of, context.selected_objects))
+        return any(map(lookup.spline_of, context.selected_objects))
 
     def check(self: Any, context: Any) -> Any:
         """Swaps the file's ending when the format changes."""
@@ -194,9 +194,9 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):  # type: ignore[misc]
             layout.prop(self, name)
 
     def run(self: Any, context: Any) -> None:
-        from ..scene import exchange
+        from ..scene.commands import exchange
 
-        splines = outliner.in_natural_order([*filter(access.spline_of, context.selected_objects)])
+        splines = membership.in_natural_order([*filter(lookup.spline_of, context.selected_objects)])
         values = _options(self, ExportOptions) | {"godot_version": int(self.godot_version)}
         written, notes = exchange.export_file(
             splines, self.filepath, self.format, ExportOptions(**values)

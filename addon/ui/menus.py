@@ -4,8 +4,8 @@ from typing import Any
 
 import bpy
 
-from ..core import kinds
-from ..scene.spline_settings import KIND_ITEMS, MODE_ITEMS
+from ..core.splines import kinds
+from ..scene.properties.spline_settings import KIND_ITEMS, MODE_ITEMS
 from ..viewport import selecting, subject, tool
 
 
@@ -34,7 +34,7 @@ class SPLINEWALK_MT_kind(bpy.types.Menu):
         shape = edited.spline.shape if edited and len(edited.spline.knots) > 1 else None
         for kind, label, _, icon, _ in KIND_ITEMS:
             alters = shape is not None and not kinds.same_curves(kinds.to_kind(shape, kind), shape)
-            text = label + " (changes shape)" * alters
+            text = f"{label} (changes shape)" if alters else label
             layout.operator("splinewalk.set_kind", text=text, icon=icon).kind = kind
 
 

@@ -5,7 +5,8 @@ from typing import Any
 from bpy.types import Object
 
 from ..core import SplineError
-from ..scene import access, outliner, spaces
+from ..scene.blender import transforms
+from ..scene.session import lookup, membership
 from ..viewport import subject, tool
 from ..viewport.operator_base import Command
 
@@ -25,12 +26,12 @@ def start_editing(context: Any, *objects: Object) -> None:
 def path_and_others(context: Any) -> tuple[Object, list[Object]]:
     """The selected spline, and the other selected objects by name, less those that they carry."""
     selected = context.selected_objects
-    splines = [obj for obj in selected if access.spline_of(obj)]
+    splines = [obj for obj in selected if lookup.spline_of(obj)]
     if not splines:
         raise SplineError("Select a spline too: click the objects, then Shift-click the spline")
     if len(splines) > 1 and context.active_object not in splines:
         raise SplineError("Several splines are selected. Make the path the active one")
     path = splines[0] if len(splines) == 1 else context.active_object
     others = {obj for obj in selected if obj != path}
-    roots = [obj for obj in others if others.isdisjoint(spaces.lineage(obj.parent))]
-    return path, outliner.in_natural_order(roots)
+    roots = [obj for obj in others if others.isdisjoint(transforms.lineage(obj.parent))]
+    return path, membership.in_natural_order(roots)

@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..scene import access
+from ..scene.session import lookup
 from ..viewport.look import labels_beside
 from . import decorator_panel, spline_panel, walker_panel
 from .widgets import fields
@@ -29,7 +29,7 @@ def _shows_active(context: Any) -> bool:
 class _Spline:
     @classmethod
     def poll(cls, context: Any) -> bool:
-        return _shows_active(context) and bool(access.spline_of(context.active_object))
+        return _shows_active(context) and bool(lookup.spline_of(context.active_object))
 
     def draw(self: Any, context: Any) -> None:
         spline_panel.draw(labels_beside(self.layout), context)
@@ -38,7 +38,7 @@ class _Spline:
 class _Walker:
     @classmethod
     def poll(cls, context: Any) -> bool:
-        return _shows_active(context) and bool(access.walker_of(context.active_object))
+        return _shows_active(context) and bool(lookup.walker_of(context.active_object))
 
     def draw_header(self: Any, context: Any) -> None:
         self.layout.prop(context.active_object.splinewalk.walker, "enabled", text="")
@@ -50,7 +50,7 @@ class _Walker:
 class _Decorator:
     @classmethod
     def poll(cls, context: Any) -> bool:
-        return _shows_active(context) and bool(access.decorator_of(context.active_object))
+        return _shows_active(context) and bool(lookup.decorator_of(context.active_object))
 
     def draw_header(self: Any, context: Any) -> None:
         self.layout.prop(context.active_object.splinewalk.decorator, "enabled", text="")
@@ -62,10 +62,10 @@ class _Decorator:
 class SPLINEWALK_PT_add(_Sidebar):
     bl_label = "Add"
 
-    def draw(self, context: Any) -> None:
+    def draw(self: Any, context: Any) -> None:
         column, obj = self.layout.column(align=True), context.active_object
         column.menu("SPLINEWALK_MT_add", text="Add Spline", icon="CURVE_PATH")
-        if obj and obj.type == "CURVE" and not access.spline_of(obj):
+        if obj and obj.type == "CURVE" and not lookup.spline_of(obj):
             column.operator("splinewalk.convert", icon="OUTLINER_OB_CURVE")
         column.operator("splinewalk.add_walker", icon="CON_FOLLOWPATH")
         column.operator("splinewalk.add_decorator", icon="MOD_ARRAY")

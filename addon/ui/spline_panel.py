@@ -2,29 +2,31 @@
 
 from typing import Any
 
-from ..core.shape import KNOT, TCB
-from ..scene import access, selection, status
-from ..scene.spline_settings import KIND_ITEMS
+from ..core.splines.definition import KNOT
+from ..core.splines.knot_values import TCB
+from ..scene.path import selection
+from ..scene.properties.spline_settings import KIND_ITEMS
+from ..scene.session import lookup
+from ..scene.session.settings import SplineSettings
 from ..viewport import look, subject, tool
 from ..viewport.subject import Subject
-from .widgets import fields, message, readout, section
+from .widgets import fields, message, messages, readout, section
 
 _CURVES_LISTED = 12
 
 
 def draw(layout: Any, context: Any) -> None:
     obj = context.active_object
-    settings, shown = obj.data.splinewalk, subject.of(obj)
-    message(layout, status.problem(obj, "SPLINE") or access.locked_message(settings))
-    message(layout, status.problem(obj.data, "SETTING"))
+    settings, shown = lookup.require_spline(obj), subject.of(obj)
+    messages(layout, obj, "SPLINE")
     if len(obj.data.splines) > 1:
         message(layout, f"This curve holds {len(obj.data.splines)} splines, and one is the path")
         layout.operator("splinewalk.convert", text="Separate Splines")
-    elif not shown and obj.data.splines and not access.locked_message(settings):
+    elif not shown and obj.data.splines and not lookup.locked_message(settings):
         layout.operator("splinewalk.convert")
     if not shown:
         return
-    layout.enabled = not access.locked_message(settings)
+    layout.enabled = not lookup.locked_message(settings)
     _, label, _, icon, _ = next(item for item in KIND_ITEMS if item[0] == shown.spline.kind)
     row = layout.row(align=True)
     row.menu("SPLINEWALK_MT_kind", text=label, icon=icon)
@@ -47,7 +49,7 @@ def draw(layout: Any, context: Any) -> None:
             icon="UNLINKED",
         )
 
-    active = selection.active_slot(obj.data, shown.reading)
+    active = selection.active_slot(obj.data, shown.snapshot)
     if body := section(layout, "Point", "spline", closed=False):
         _draw_point(body, settings, shown, active)
     if body := section(layout, "Speed and Pause", "spline"):
@@ -60,13 +62,15 @@ def draw(layout: Any, context: Any) -> None:
         _draw_curves(body, shown, active[0] if active else 0)
 
 
-def _draw_point(layout: Any, settings: Any, shown: Subject, active: tuple[int, int] | None) -> None:
+def _draw_point(
+    layout: Any, settings: SplineSettings, shown: Subject, active: tuple[int, int] | None
+) -> None:
     if active is None:
         layout.label(text="No point is selected")
         return
-    count, kind = int(selection.knots(shown.reading).sum()), shown.spline.kind
+    count, kind = int(selection.knots(shown.snapshot).sum()), shown.spline.kind
     title = f"Knot {active[0]}" if active[1] == KNOT else f"Handle of knot {active[0]}"
-    layout.label(text=title + f", and {count - 1} more" * (count > 1))
+    layout.label(text=title if count == 1 else f"{title}, and {count - 1} more")
     own = {
         "BEZIER": ("knot_mode",),
         "WAYPOINTS": ("knot_strength",),

@@ -3,30 +3,32 @@
 from typing import Any
 
 from ..core import SplineError
-from ..scene import access, convoys, outliner, pace_keys, status, walkers
+from ..scene.blender.context import frame_rate
+from ..scene.session import lookup
+from ..scene.session.settings import WalkerSettings
+from ..scene.session.state import session
+from ..scene.walker import convoys, inputs, pace_keys
 from ..viewport import look
-from .widgets import fields, message, path_notes, readout, section
+from .widgets import fields, message, messages, readout, section
 
 
 def draw(layout: Any, context: Any) -> None:
     obj = context.active_object
-    walker = obj.splinewalk.walker
+    walker = lookup.require_walker(obj)
     head = convoys.head_of(walker)
-    message(layout, status.problem(obj, "WALKER"))
-    path_notes(layout, head.path)
-    message(layout, pace_keys.note(head), "INFO")
+    messages(layout, obj, "WALKER")
     if not walker.enabled:
         message(
             layout, "Switched off, as after a bake. Tick Walker to follow the path again", "INFO"
         )
-    layout.enabled = not access.locked_message(walker)
+    layout.enabled = not lookup.locked_message(walker)
     if head == walker:
         fields(layout, walker, "path", "timing")
         pace = layout.column()
         pace.use_property_decorate = walker.timing != "DURATION"
         pace.prop(walker, walker.timing.lower())
         if walker.timing == "DURATION":
-            frames = walker.duration * outliner.frame_rate(context.scene)
+            frames = walker.duration * frame_rate(context.scene)
             readout(layout, "", f"{round(frames, 1):g} frames")
         fields(layout, walker, "mode")
     else:
@@ -40,7 +42,7 @@ def draw(layout: Any, context: Any) -> None:
         _draw_now(layout, walker, context.scene.frame_current_final)
 
     if head == walker and (body := section(layout, "Timing", "walker")):
-        timed = not pace_keys.set_the_pace(walker)
+        timed = not pace_keys.are_in_charge(walker)
         fields(body, walker, "start_frame", active=walker.timing != "PROGRESS")
         fields(body, walker, "offset", "pacing")
         fields(body, walker, "ease", active=timed)
@@ -63,12 +65,13 @@ def draw(layout: Any, context: Any) -> None:
     column.operator("splinewalk.remove_walker", icon="X")
 
 
-def _draw_now(layout: Any, walker: Any, frame: float) -> None:
+def _draw_now(layout: Any, walker: WalkerSettings, frame: float) -> None:
     try:
-        _, _, plan, journey = walkers.course_of(walker)
+        walk = inputs.read(walker)
+        journey = walk.journey()
     except SplineError as error:
-        message(layout, None if status.problem(walker.id_data, "WALKER") else str(error))
+        message(layout, None if session.problem(walker.id_data, "WALKER") else str(error))
         return
-    seconds, column = plan.seconds(frame), layout.column(align=True)
+    seconds, column = walk.inputs.seconds(frame), layout.column(align=True)
     readout(column, "Now At", look.length_text(journey.place(seconds)[0][0]))
     readout(column, "Moving", look.length_text(round(journey.speed(seconds)[0], 4)) + "/s")

@@ -6,7 +6,9 @@ from bpy.props import FloatProperty, IntProperty
 from bpy.types import Object
 
 from ..core import SplineError
-from ..scene import access, grounds, walkers
+from ..scene.commands import walking
+from ..scene.path import scaled_path
+from ..scene.session import lookup
 from ..viewport import subject
 from .object_mode import ObjectCommand, path_and_others
 
@@ -31,11 +33,11 @@ class SPLINEWALK_OT_add_walker(ObjectCommand):
         if not objects:
             raise SplineError("Select the object that is to walk, as well as the spline")
         objects.sort(key=lambda obj: obj != context.active_object)
-        spline = grounds.of(path, []).spline
+        spline = scaled_path.of(path).spline
         if not self.properties.is_property_set("gap") and len(objects) > 1:
             roomy = 1.25 * max(max(obj.dimensions[:]) for obj in objects) or self.gap
             self.gap = min(roomy, spline.length / len(objects))
-        walkers.add(objects, path, gap=self.gap, mode="LOOP" if spline.loop else "ONCE")
+        walking.add(objects, path, gap=self.gap, mode="LOOP" if spline.loop else "ONCE")
         subject.activate(context, objects[0])
 
 
@@ -45,12 +47,12 @@ class WalkerCommand(ObjectCommand):
         if not super().poll(context):
             return False
         cls.poll_message_set("Select a walker")
-        return bool(access.walker_of(context.active_object))
+        return bool(lookup.walker_of(context.active_object))
 
 
 def _chosen_walkers(context: Any) -> list[Object]:
     chosen = dict.fromkeys([context.active_object, *context.selected_objects])
-    return [obj for obj in chosen if access.walker_of(obj)]
+    return [obj for obj in chosen if lookup.walker_of(obj)]
 
 
 class SPLINEWALK_OT_remove_walker(WalkerCommand):
@@ -62,9 +64,9 @@ class SPLINEWALK_OT_remove_walker(WalkerCommand):
     def run(self, context: Any) -> None:
         chosen = _chosen_walkers(context)
         for obj in chosen:
-            access.require_writable(access.walker_of(obj))
+            lookup.require_writable(lookup.require_walker(obj))
         for obj in chosen:
-            walkers.remove(obj)
+            walking.remove(obj)
 
 
 class SPLINEWALK_OT_bake_walker(WalkerCommand):
@@ -87,7 +89,7 @@ class SPLINEWALK_OT_bake_walker(WalkerCommand):
         return context.window_manager.invoke_props_dialog(self, confirm_text="Bake")
 
     def run(self, context: Any) -> None:
-        from ..scene import baking
+        from ..scene.commands import baking
 
         self._fill_range(context)
         baking.bake(_chosen_walkers(context), self.frame_start, self.frame_end, self.step)
@@ -100,7 +102,7 @@ class SPLINEWALK_OT_mark_arrivals(WalkerCommand):
     bl_label = "Mark Arrivals"
 
     def run(self, context: Any) -> None:
-        from ..scene import markers
+        from ..scene.commands import markers
 
         self.report({"INFO"}, f"Marked {markers.mark_arrivals(context.active_object)} arrivals")
 

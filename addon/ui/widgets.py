@@ -4,8 +4,9 @@ import textwrap
 from typing import Any
 
 import bpy
+from bpy.types import Object
 
-from ..scene import grounds
+from ..scene.sync import problems
 from ..viewport import look
 
 
@@ -15,13 +16,17 @@ def message(layout: Any, text: str | None, icon: str = "ERROR") -> None:
         return
     column = layout.box().column(align=True)
     column.scale_y = 0.8
-    width = max(int((bpy.context.region.width / look.ui_scale() - 100) / 6.2), 12)
+    region: Any = bpy.context.region
+    width = max(int((region.width / look.ui_scale() - 100) / 6.2), 12)
     for number, line in enumerate(textwrap.wrap(text, width)):
         column.label(text=line, icon="BLANK1" if number else icon)
 
 
-def path_notes(layout: Any, path: Any) -> None:
-    for note in grounds.notes(path):
+def messages(layout: Any, obj: Object, kind: str) -> None:
+    """What is wrong with a follower, and then what may surprise the user."""
+    for error in problems.errors(obj, kind):
+        message(layout, error)
+    for note in problems.notes(obj, kind):
         message(layout, note, "INFO")
 
 

@@ -1,65 +1,45 @@
 """Draws lines and dots. Wide lines and sized points go through shaders that every backend has."""
 
-from functools import cache
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 import gpu
 import numpy as np
-from gpu.types import GPUBatch, GPUShader, GPUShaderCreateInfo, GPUStageInterfaceInfo
+from gpu.types import GPUBatch, GPUShader
 from gpu_extras.batch import batch_for_shader
+from mathutils import Matrix
 
-from ..core.arrays import Array
+from ..core.numeric.vectors import Array
+from . import dot_shader
 
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)], np.float32)
-
-_DOT_VERTEX = """
-void main() {
-  radii = vec2(size.x, size.x + size.y) * viewport.z;
-  offset = corner * (radii.y + 1.0);
-  inner = fill;
-  outer = ring;
-  gl_Position = projection * vec4(position, 1.0);
-  gl_Position.xy += offset * 2.0 / viewport.xy * gl_Position.w;
-}
-"""
-_DOT_FRAGMENT = """
-void main() {
-  float away = length(offset);
-  vec3 shade = mix(inner, outer, clamp(away - radii.x + 0.5, 0.0, 1.0));
-  fragment = vec4(pow(shade, vec3(2.2)), clamp(radii.y - away + 0.5, 0.0, 1.0));
-}
-"""
+_PLAIN_DOT_SIDES = 12
 
 
-@cache
-def _dot_shader() -> GPUShader:
-    """Spreads each dot's four corners in pixels, so that one batch serves every view."""
-    passed = GPUStageInterfaceInfo("splinewalk_dot")  # type: ignore[call-arg]
-    passed.smooth("VEC2", "offset")
-    passed.smooth("VEC2", "radii")
-    passed.smooth("VEC3", "inner")
-    passed.smooth("VEC3", "outer")
-    info = GPUShaderCreateInfo()
-    info.push_constant("MAT4", "projection")
-    info.push_constant("VEC4", "viewport")
-    info.vertex_in(0, "VEC3", "position")
-    info.vertex_in(1, "VEC3", "fill")
-    info.vertex_in(2, "VEC3", "ring")
-    info.vertex_in(3, "VEC2", "size")
-    info.vertex_in(4, "VEC2", "corner")
-    info.vertex_out(passed)
-    info.fragment_out(0, "VEC4", "fragment")
-    info.vertex_source(_DOT_VERTEX)
-    info.fragment_source(_DOT_FRAGMENT)
-    return gpu.shader.create_from_info(info)
+class Dots(NamedTuple):
+    # As figures.dots() gives them.
+    rows: Array
+    # None without the dot shader.
+    batch: GPUBatch | None
+
+
+@contextmanager
+def on_top() -> Iterator[None]:
+    """Draws blended and over everything, and then puts the GPU's state back as it was."""
+    blend: Any = gpu.state.blend_get()
+    depth_test: Any = gpu.state.depth_test_get()
+    gpu.state.blend_set("ALPHA")
+    gpu.state.depth_test_set("NONE")
+    try:
+        yield
+    finally:
+        gpu.state.blend_set(blend)
+        gpu.state.depth_test_set(depth_test)
 
 
 def _line_shader() -> GPUShader:
     return gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
-
-
-def release() -> None:
-    _dot_shader.cache_clear()
 
 
 def line_batch(points: Array, connected: bool = False) -> GPUBatch | None:
@@ -67,18 +47,6 @@ def line_batch(points: Array, connected: bool = False) -> GPUBatch | None:
         return None
     content: Any = {"pos": np.ascontiguousarray(points.reshape(-1, 3), np.float32)}
     return batch_for_shader(_line_shader(), "LINE_STRIP" if connected else "LINES", content)
-
-
-def dot_batch(rows: Array) -> GPUBatch | None:
-    if not len(rows):
-        return None
-    columns = np.split(np.repeat(rows, 4, axis=0), [3, 6, 9], axis=1)
-    content: Any = dict(
-        zip(("position", "fill", "ring", "size"), map(np.ascontiguousarray, columns), strict=True)
-    )
-    content["corner"] = np.tile(_CORNERS, (len(rows), 1))
-    triangles: Any = (4 * np.arange(len(rows))[:, None] + [0, 1, 2, 0, 2, 3]).reshape(-1, 3)
-    return batch_for_shader(_dot_shader(), "TRIS", content, indices=triangles.astype(np.int32))
 
 
 def draw_lines(batch: GPUBatch | None, color: Any, width: float, alpha: float = 1.0) -> None:
@@ -90,10 +58,47 @@ def draw_lines(batch: GPUBatch | None, color: Any, width: float, alpha: float = 
         batch.draw(shader)
 
 
-def draw_dots(batch: GPUBatch | None, scale: float) -> None:
-    if batch:
-        shader = _dot_shader()
-        projection = gpu.matrix.get_projection_matrix() @ gpu.matrix.get_model_view_matrix()
-        shader.uniform_float("projection", projection)
-        shader.uniform_float("viewport", (*gpu.state.viewport_get()[2:], scale, 0.0))
-        batch.draw(shader)
+def _fans(count: int, sides: int) -> Any:
+    """The triangles of count polygons, whose corners follow each other."""
+    fan = np.array([(0, side, side + 1) for side in range(1, sides - 1)]).ravel()
+    return (sides * np.arange(count)[:, None] + fan).reshape(-1, 3).astype(np.int32)
+
+
+def dot_batch(rows: Array) -> Dots:
+    if not (len(rows) and (shader := dot_shader.compiled())):
+        return Dots(rows, None)
+    columns = np.split(np.repeat(rows, 4, axis=0), [3, 6, 9], axis=1)
+    columns.append(np.tile(_CORNERS, (len(rows), 1)))
+    content: Any = dict(zip(dot_shader.INPUTS, map(np.ascontiguousarray, columns), strict=True))
+    return Dots(rows, batch_for_shader(shader, "TRIS", content, indices=_fans(len(rows), 4)))
+
+
+def draw_dots(dots: Dots, scale: float) -> None:
+    to_clip = gpu.matrix.get_projection_matrix() @ gpu.matrix.get_model_view_matrix()
+    if dots.batch and (shader := dot_shader.compiled()):
+        shader.uniform_float("to_clip", to_clip)
+        shader.uniform_float("screen_size", (*gpu.state.viewport_get()[2:], scale, 0.0))
+        dots.batch.draw(shader)
+    elif len(dots.rows):
+        _draw_plain_dots(dots.rows, np.array(to_clip), scale)
+
+
+def _draw_plain_dots(rows: Array, to_clip: Array, scale: float) -> None:
+    """Draws each as two polygons, ring then fill, that are placed anew for every view."""
+    clip = rows[:, :3] @ to_clip[:, :3].T + to_clip[:, 3]
+    rows, clip = rows[clip[:, 3] > 0], clip[clip[:, 3] > 0]
+    if not len(rows):
+        return
+    angles = np.arange(_PLAIN_DOT_SIDES) * 2 * np.pi / _PLAIN_DOT_SIDES
+    outline = np.c_[np.cos(angles), np.sin(angles)] * 2 * scale / gpu.state.viewport_get()[2:]
+    radii = np.c_[rows[:, 9] + rows[:, 10], rows[:, 9]]
+    corners = np.zeros((len(rows), 2, _PLAIN_DOT_SIDES, 3), np.float32)
+    corners[..., :2] = (clip[:, :2] / clip[:, 3:])[:, None, None] + radii[..., None, None] * outline
+    colors = np.ones((len(rows), 2, _PLAIN_DOT_SIDES, 4), np.float32)
+    colors[..., :3] = np.stack([rows[:, 6:9], rows[:, 3:6]], axis=1)[:, :, None]
+    content: Any = {"pos": corners.reshape(-1, 3), "color": colors.reshape(-1, 4)}
+    shader, triangles = gpu.shader.from_builtin("FLAT_COLOR"), _fans(radii.size, _PLAIN_DOT_SIDES)
+    with gpu.matrix.push_pop(), gpu.matrix.push_pop_projection():
+        gpu.matrix.load_matrix(Matrix())
+        gpu.matrix.load_projection_matrix(Matrix())
+        batch_for_shader(shader, "TRIS", content, indices=triangles).draw(shader)

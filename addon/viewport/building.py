@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty
 
-from ..core import Spline, SplineError, editing
-from ..scene import selection, updates
+from ..core import Spline, SplineError
+from ..core.splines import editing
+from ..scene.commands import shaping
+from ..scene.path import selection
 from . import pen, selecting, subject
 from .hints import hints
 from .operator_base import Gesture, SplineCommand, is_drag
@@ -109,13 +111,13 @@ class SPLINEWALK_OT_insert_knot(SplineCommand):
         edited = subject.require(context)
         count = edited.spline.curve_count
         if not self.properties.is_property_set("t"):
-            knot = int(np.argmax(selection.knots(edited.reading)))
+            knot = int(np.argmax(selection.knots(edited.snapshot)))
             self.t = (min(knot, count - 1) + 0.5) / count
         curve, u = divmod(self.t * count, 1)
         if not 1e-4 < u < 1 - 1e-4:
             raise SplineError("There is a knot there already")
         result = Spline(editing.insert(edited.spline.shape, int(curve), u))
-        updates.edit(edited.obj.data, result, selection.only(len(result.knots), int(curve) + 1))
+        shaping.write(edited.obj.data, result, selection.only(len(result.knots), int(curve) + 1))
 
 
 CLASSES = (SPLINEWALK_OT_extend, SPLINEWALK_OT_insert_knot)

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from ..core import SplineError
-from ..core.arrays import Array, ratio
-from ..scene import updates
-from ..scene.surface import Surface
+from ..core.numeric.vectors import Array, ratio
+from ..scene.commands import shaping
+from ..scene.commands.surface import Surface
 from . import look, subject, transforms
 from .hints import hints
 from .subject import Subject
@@ -65,7 +65,7 @@ class Drag:
         self.value = self._amounts(context, event, view, edited)
         result = self._transform.apply(self.value, self.axes)
         if result is not self._written:
-            updates.edit(edited.obj.data, result, self._transform.selected, dragging=True)
+            shaping.write(edited.obj.data, result, self._transform.selected, dragging=True)
             self._written = result
         self._show(context, name)
 
@@ -77,7 +77,7 @@ class Drag:
             edited = subject.by_uid(self._uid)
         except SplineError:
             return  # Its file was closed, so there is nothing left to restore.
-        updates.edit(edited.obj.data, start, self._transform.selected)
+        shaping.write(edited.obj.data, start, self._transform.selected)
 
     def _press(self, event: Any) -> None:
         if event.type in ("X", "Y", "Z") and self.mode != "ROLL":
@@ -174,8 +174,9 @@ class Drag:
                 self.value.sum() if locked or self.mode == "ROLL" else np.linalg.norm(self.value)
             )
             text = f"{'Roll' if self.mode == 'ROLL' else 'Rotation'}: {np.degrees(angle):.2f}°"
-        text += f"   along {orientation} {' '.join(names[self._free])}" * locked
-        context.area.header_text_set(f"{self._typed}   " * bool(self._typed) + text)
+        if locked:
+            text += f"   along {orientation} {' '.join(names[self._free])}"
+        context.area.header_text_set(f"{self._typed}   {text}" if self._typed else text)
 
         theme, reach = context.preferences.themes[0].user_interface, context.space_data.clip_end
         colors = theme.axis_x, theme.axis_y, theme.axis_z

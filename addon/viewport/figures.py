@@ -7,10 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..core import Spline, cubics, poses
-from ..core.arrays import Array, enumerate_runs, norm
-from ..core.journey import Journey
-from ..core.shape import ARRIVING, KNOT, LEAVING, MIRRORED
+from ..core import Spline
+from ..core.geometry import cubics
+from ..core.numeric.vectors import Array, enumerate_runs, norm
+from ..core.splines.definition import ARRIVING, KNOT, LEAVING
+from ..core.splines.knot_values import MIRRORED
+from ..core.walking import poses
+from ..core.walking.journey import Journey
 from .view import View
 
 _WHISKER = 0.5
@@ -109,12 +112,12 @@ def control_dots(spline: Spline, selected: Array, look: Any) -> Array:
     return dots(shape.slots[knot, slot], fills, radius, rings, np.where(chosen, 3.0, 1.2))
 
 
-def time_marks(journey: Journey, stance: poses.Stance, rate: float) -> Array:
-    """Where the walker is every few frames of one pass, in the stretched spline's space."""
+def time_marks(journey: Journey, options: poses.PoseOptions, rate: float) -> Array:
+    """Where the walker is every few frames of one pass, in the scaled spline's space."""
     frames = journey.pass_seconds * rate
     step = max(np.ceil(frames / _MOST_MARKS), 2)
-    distance, heading = journey.place(np.arange(0, frames + 1e-6, step) / rate)
-    return poses.pose(journey.course.spline, stance, distance, heading)[0].T
+    dioptions, heading = journey.place(np.arange(0, frames + 1e-6, step) / rate)
+    return poses.pose(journey.shared.spline, options, dioptions, heading)[0].T
 
 
 def labels(spline: Spline, view: View, of_curves: bool) -> tuple[Array, Array]:

@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ..scene import spaces
+from ..scene.blender.transforms import as_matrix
 from . import subject, tool, transforms
 
 
@@ -20,7 +20,7 @@ class SPLINEWALK_GGT_move(bpy.types.GizmoGroup):
     @classmethod
     def poll(cls, context: Any) -> bool:
         edited = tool.is_active(context) and subject.editable(context)
-        return bool(edited and edited.reading.selected.any())
+        return bool(edited and edited.snapshot.selected.any())
 
     def setup(self, context: Any) -> None:
         theme = context.preferences.themes[0].user_interface
@@ -38,7 +38,7 @@ class SPLINEWALK_GGT_move(bpy.types.GizmoGroup):
                 grab.free = [(each == axis) != is_plane for each in range(3)]
 
     def draw_prepare(self, context: Any) -> None:
-        if not (edited := subject.editable(context)) or not edited.reading.selected.any():
+        if not (edited := subject.editable(context)) or not edited.snapshot.selected.any():
             return
         axes, matrix = transforms.orientation(context, edited), np.eye(4)
         matrix[:3, 3] = transforms.centre(context, edited, "MOVE")
@@ -55,4 +55,4 @@ class SPLINEWALK_GGT_move(bpy.types.GizmoGroup):
                 columns = (second - first) / 2**0.5, own, (first + second) / 2**0.5
                 handle.hide = facing < 0.15
             matrix[:3, :3] = np.transpose(columns)
-            handle.matrix_basis = spaces.as_matrix(matrix)
+            handle.matrix_basis = as_matrix(matrix)

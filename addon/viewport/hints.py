@@ -1,6 +1,6 @@
 """What the tool shows for a moment: the hover, a selection box, guide lines."""
 
-from ..core.arrays import Array
+from ..core.numeric.vectors import Array
 
 
 class Hints:

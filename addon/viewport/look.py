@@ -11,11 +11,13 @@ from bpy.props import (
     PointerProperty,
 )
 
+from ..scene.blender.context import preferences, scene, window_manager
+
 PACKAGE = __name__.rsplit(".", 2)[0]
 
 
 def redraw(owner: Any = None, context: Any = None) -> None:
-    for window in bpy.context.window_manager.windows:
+    for window in window_manager().windows:
         for area in window.screen.areas:
             if area.type in ("VIEW_3D", "PROPERTIES"):
                 area.tag_redraw()
@@ -75,9 +77,9 @@ class OverlaySettings(bpy.types.PropertyGroup):
         name="Lines",
         description="What the lines along a spline show",
         items=[
-            ("NONE", "None", "No lines"),
-            ("DIRECTION", "Direction", "The way that the spline runs"),
-            ("VELOCITY", "Velocity", "The true velocity, by each curve's own parameter"),
+            ("NONE", "None", "No lines", 0),
+            ("DIRECTION", "Direction", "The way that the spline runs", 1),
+            ("VELOCITY", "Velocity", "The true velocity, by each curve's own parameter", 2),
         ],
         default="DIRECTION",
         update=redraw,
@@ -106,11 +108,11 @@ def current() -> Any:
 
 def ui_scale() -> float:
     # It is zero when there is no window.
-    return bpy.context.preferences.system.ui_scale or 1.0
+    return preferences().system.ui_scale or 1.0
 
 
 def length_text(length: float) -> str:
-    units = bpy.context.scene.unit_settings
+    units = scene().unit_settings
     if units.system == "NONE":
         return f"{length:.3f}"
     return bpy.utils.units.to_string(

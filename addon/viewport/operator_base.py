@@ -6,7 +6,8 @@ from typing import Any
 import bpy
 
 from ..core import SplineError
-from ..scene import updates
+from ..scene.blender.context import preferences
+from ..scene.sync import propagate
 from . import look, subject
 from .hints import hints
 
@@ -14,7 +15,7 @@ _NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "MOUSEROTATE", "MOUSE
 
 
 def is_navigation(event: Any) -> bool:
-    emulated = bpy.context.preferences.inputs.use_mouse_emulate_3_button
+    emulated = preferences().inputs.use_mouse_emulate_3_button
     orbits = emulated and event.alt and event.type == "LEFTMOUSE" and event.value == "PRESS"
     return bool(orbits or event.type.startswith(_NAVIGATION))
 
@@ -24,9 +25,7 @@ def pick_radius() -> float:
 
 
 def is_drag(offset: Any) -> bool:
-    return bool(
-        abs(offset).max() > bpy.context.preferences.inputs.drag_threshold_mouse * look.ui_scale()
-    )
+    return bool(abs(offset).max() > preferences().inputs.drag_threshold_mouse * look.ui_scale())
 
 
 class Command(bpy.types.Operator):
@@ -58,7 +57,7 @@ class SplineCommand(Command):
     @classmethod
     def poll(cls, context: Any) -> bool:
         found = subject.editable(context)
-        if found and (found.reading.selected.any() or not cls.needs_selection):
+        if found and (found.snapshot.selected.any() or not cls.needs_selection):
             return True
         cls.poll_message_set("Select a control point" if found else "Select a local spline")
         return False
@@ -105,7 +104,7 @@ class Gesture(Command):
 
     def _clean_up(self, context: Any) -> None:
         hints.clear()
-        updates.finish_drags()
+        propagate.finish_drag()
         if context.area:
             context.area.header_text_set(None)
         if context.workspace:

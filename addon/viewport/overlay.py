@@ -10,8 +10,12 @@ import gpu
 import numpy as np
 
 from ..core import SplineError
-from ..scene import access, grounds, spaces, walkers
-from . import brushes, figures, look, subject, tool
+from ..scene.blender import transforms
+from ..scene.path.scaled_path import ScaledPath
+from ..scene.session import lookup
+from ..scene.session.settings import WalkerSettings
+from ..scene.walker import convoys, inputs
+from . import brushes, dot_shader, figures, look, subject, tool
 from .hints import hints
 from .subject import Subject
 from .view import View
@@ -24,12 +28,12 @@ _handles: list[Any] = []
 _kept: dict[tuple[object, ...], tuple[object, Any]] = {}
 
 
-def _keep(name: tuple[object, ...], inputs: object, build: Callable[[], Any]) -> Any:
+def _keep(name: tuple[object, ...], made_from: object, build: Callable[[], Any]) -> Any:
     known = _kept.get(name)
-    if known is None or known[0] != inputs:
+    if known is None or known[0] != made_from:
         if len(_kept) > _MOST_KEPT:
             _kept.clear()
-        known = _kept[name] = inputs, build()
+        known = _kept[name] = made_from, build()
     return known[1]
 
 
@@ -41,21 +45,22 @@ def _is_shown(context: Any) -> bool:
 
 def draw_scene() -> None:
     context: Any = bpy.context
-    if not _is_shown(context):
-        return
+    if _is_shown(context):
+        with brushes.on_top():
+            _draw_selection(context)
+
+
+def _draw_selection(context: Any) -> None:
     style, switches, scale = look.current(), context.window_manager.splinewalk, look.ui_scale()
-    gpu.state.blend_set("ALPHA")
-    gpu.state.depth_test_set("NONE")
     if subjects := subject.selected(context):
         view = View.of(context)
         for each in subjects:
             _draw_spline(each, view, context.region.as_pointer(), style, switches, scale)
-    walker = access.walker_of(context.active_object)
+    walker = lookup.walker_of(context.active_object)
     if switches.show_marks and walker and walker.signature and context.active_object.select_get():
         _draw_marks(walker, style, scale)
     if tool.is_active(context) and (subjects or context.window.modal_operators):
         _draw_hints(style, scale)
-    gpu.state.blend_set("NONE")
 
 
 def _draw_spline(
@@ -63,8 +68,8 @@ def _draw_spline(
 ) -> None:
     uid, world = shown.obj.session_uid, shown.world
 
-    def lines(name: str, inputs: object, build: Callable[[], Any], color: Any) -> None:
-        batch = _keep((uid, name), (world, inputs), lambda: brushes.line_batch(build()))
+    def lines(name: str, made_from: object, build: Callable[[], Any], color: Any) -> None:
+        batch = _keep((uid, name), (world, made_from), lambda: brushes.line_batch(build()))
         brushes.draw_lines(batch, color, 1.25 * scale)
 
     counts = _keep(
@@ -98,31 +103,33 @@ def _draw_spline(
             _keep((uid, "corners"), rows.tobytes(), lambda: brushes.dot_batch(rows)), scale
         )
 
-    selected = shown.reading.selected
+    selected = shown.snapshot.selected
     colors = (style.free_color, style.aligned_color, style.mirrored_color, style.selected_color)
-    inputs = world, selected.tobytes(), style.dot_size, [color[:] for color in colors]
+    made_from = world, selected.tobytes(), style.dot_size, [color[:] for color in colors]
     dots = _keep(
         (uid, "dots"),
-        inputs,
+        made_from,
         lambda: brushes.dot_batch(figures.control_dots(shown.shown, selected, style)),
     )
     brushes.draw_dots(dots, scale)
 
 
-def _draw_marks(walker: Any, style: Any, scale: float) -> None:
-    def build() -> tuple[Any, grounds.Ground] | None:
+def _draw_marks(walker: WalkerSettings, style: Any, scale: float) -> None:
+    def build() -> tuple[Any, ScaledPath] | None:
         try:
-            _, ground, plan, journey = walkers.course_of(walker)
+            walk = inputs.read(walker)
+            journey = walk.journey()
         except SplineError:
             return None  # The panel says why it cannot walk.
-        points = figures.time_marks(journey, plan.stance(journey), plan.rate)
-        return brushes.dot_batch(figures.dots(points, style.mark_color, style.dot_size / 4)), ground
+        points = figures.time_marks(journey, walk.inputs.pose_options(journey), walk.inputs.rate)
+        rows = figures.dots(points, style.mark_color, style.dot_size / 4)
+        return brushes.dot_batch(rows), walk.scaled
 
-    inputs = walker.signature, style.mark_color[:], style.dot_size
-    path = walkers.path_of(walker)
-    if path and (built := _keep((walker.id_data.session_uid, "marks"), inputs, build)):
+    made_from = walker.signature, style.mark_color[:], style.dot_size
+    path = convoys.path_of(walker)
+    if path and (built := _keep((walker.id_data.session_uid, "marks"), made_from, build)):
         with gpu.matrix.push_pop():
-            gpu.matrix.multiply_matrix(spaces.as_matrix(grounds.to_world(path, built[1])))
+            gpu.matrix.multiply_matrix(transforms.as_matrix(built[1].to_world(path)))
             brushes.draw_dots(built[0], scale)
 
 
@@ -151,11 +158,10 @@ def draw_pixels() -> None:
             (left, high, 0),
             (left, low, 0),
         ]
-        gpu.state.blend_set("ALPHA")
         outline = brushes.line_batch(np.array(corners), connected=True)
-        brushes.draw_lines(outline, _BLACK, 3 * scale, alpha=0.5)
-        brushes.draw_lines(outline, _WHITE, scale)
-        gpu.state.blend_set("NONE")
+        with brushes.on_top():
+            brushes.draw_lines(outline, _BLACK, 3 * scale, alpha=0.5)
+            brushes.draw_lines(outline, _WHITE, scale)
     if not (_is_shown(context) and (switches.show_numbers or switches.show_lengths)):
         return
     view = View.of(context)
@@ -190,4 +196,4 @@ def unregister() -> None:
         bpy.types.SpaceView3D.draw_handler_remove(_handles.pop(), "WINDOW")
     _kept.clear()
     hints.clear()
-    brushes.release()
+    dot_shader.compiled.cache_clear()

@@ -5,11 +5,14 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..core import Spline, SplineError, editing, handles
-from ..core.arrays import Array
-from ..core.shape import ALIGNED, ARRIVING, KNOT, LEAVING, MIRRORED
-from ..scene import paths, selection, updates
-from ..scene.surface import Surface
+from ..core import Spline, SplineError
+from ..core.numeric.vectors import Array
+from ..core.splines import editing, handles
+from ..core.splines.definition import ARRIVING, KNOT, LEAVING
+from ..core.splines.knot_values import ALIGNED, MIRRORED
+from ..scene.commands import shaping
+from ..scene.commands.surface import Surface
+from ..scene.path import selection, storage
 from . import picking, subject
 from .hints import hints
 from .operator_base import pick_radius
@@ -19,7 +22,7 @@ from .view import View
 
 def _starts_selected(edited: Subject) -> bool:
     """Whether it is the start that is to be extended."""
-    knots = selection.knots(edited.reading)
+    knots = selection.knots(edited.snapshot)
     return bool(knots[0] and not knots[-1])
 
 
@@ -31,7 +34,7 @@ def _tip(spline: Spline, at_start: bool) -> tuple[int, int]:
 
 def extend(edited: Subject, position: Array, at_start: bool) -> None:
     longer = Spline(editing.extend(edited.spline.shape, edited.to_local(position), at_start))
-    updates.edit(
+    shaping.write(
         edited.obj.data, longer, selection.only(len(longer.knots), *_tip(longer, at_start))
     )
 
@@ -43,7 +46,7 @@ class Pen:
             raise SplineError("A loop has no end to extend. Double-click it to insert a knot")
         self.is_new, self.closed = edited is None, False
         self._uid = edited.obj.session_uid if edited else None
-        self._before = edited.reading if edited else None
+        self._before = edited.snapshot if edited else None
         self._at_start = bool(edited and _starts_selected(edited))
         self._surface = Surface(edited.obj if edited else None)
         # A new spline's knots, and the handle pulled out of each if one was.
@@ -96,7 +99,7 @@ class Pen:
             self._rebuild(context)
         elif self._uid is not None and self.closed:
             edited = subject.by_uid(self._uid)
-            updates.edit(edited.obj.data, edited.spline.with_loop(True))
+            shaping.write(edited.obj.data, edited.spline.with_loop(True))
         elif self._uid is not None:
             extend(subject.by_uid(self._uid), self._knot, self._at_start)
 
@@ -122,7 +125,7 @@ class Pen:
         else:
             target = np.broadcast_to(edited.to_local(knot), shape.slots.shape)
             shape = handles.move(shape, selection.only(shape.knot_count, row, slot), target)
-        updates.edit(edited.obj.data, Spline(shape), dragging=True)
+        shaping.write(edited.obj.data, Spline(shape), dragging=True)
 
     def take_back(self, context: Any) -> bool:
         """Drops a new spline's last knot, and says whether any is left."""
@@ -147,17 +150,17 @@ class Pen:
                 shape.slots[row] = shape.knots[row] + np.outer([-1, 0, 1], reach)
                 shape.values["mode"][row] = MIRRORED
         if self._uid is None:
-            obj = paths.create(Spline(shape), "Spline")
+            obj = storage.create(Spline(shape), "Spline")
             obj.location = knots[0]
             subject.activate(context, obj)
             self._uid = obj.session_uid
         curve = subject.by_uid(self._uid).obj.data
-        updates.edit(curve, Spline(shape), selection.only(len(knots), -1))
+        shaping.write(curve, Spline(shape), selection.only(len(knots), -1))
 
     def restore(self) -> None:
-        obj = next((each for each in bpy.data.objects if each.session_uid == self._uid), None)
+        obj: Any = next((each for each in bpy.data.objects if each.session_uid == self._uid), None)
         if obj and self._before:
-            updates.edit(obj.data, self._before.spline, self._before.selected)
+            shaping.write(obj.data, self._before.spline, self._before.selected)
         elif obj:
             bpy.data.batch_remove([obj, obj.data])
             self._uid = None

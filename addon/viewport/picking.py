@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 
 from ..core import Spline
-from ..core.arrays import Array, ratio
-from ..core.shape import KNOT
+from ..core.numeric.vectors import Array, ratio
+from ..core.splines.definition import KNOT
 from .view import View
 
 _SEGMENTS = 16

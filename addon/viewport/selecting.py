@@ -6,9 +6,10 @@ import bpy
 import numpy as np
 from bpy.props import BoolProperty, BoolVectorProperty, EnumProperty
 
-from ..core.arrays import Array
-from ..scene import access, selection
-from ..scene.surface import Surface
+from ..core.numeric.vectors import Array
+from ..scene.commands.surface import Surface
+from ..scene.path import selection
+from ..scene.session import lookup
 from . import picking, subject
 from .dragging import Drag
 from .hints import hints
@@ -56,7 +57,7 @@ def _other_spline_under(context: Any, mouse: Array) -> Any:
 
 def starts_drawing(context: Any) -> bool:
     """Whether a plain click draws. Once there is a spline, a click on nothing just deselects."""
-    return not (context.selected_objects or any(map(access.spline_of, context.visible_objects)))
+    return not (context.selected_objects or any(map(lookup.spline_of, context.visible_objects)))
 
 
 def _extend_instead() -> set[str]:
@@ -129,7 +130,7 @@ class SPLINEWALK_OT_select(Gesture):
 
     def _press_on(self, context: Any, owner: Subject, stack: list[int]) -> None:
         context.view_layer.objects.active = owner.obj
-        selected = owner.reading.selected.copy()
+        selected = owner.snapshot.selected.copy()
         held = next((slot for slot in stack if selected.flat[slot]), None)
         slot = stack[0] if held is None else held
         if self.extend:
@@ -177,7 +178,7 @@ class SPLINEWALK_OT_select(Gesture):
     def _box(self, context: Any, edited: Subject | None, mouse: Array) -> None:
         if edited:
             inside = picking.points_in(edited.shown, View.of(context), self._start, mouse)
-            selection.select(edited.obj.data, inside | (edited.reading.selected & self.extend))
+            selection.select(edited.obj.data, inside | (edited.snapshot.selected & self.extend))
             return
         (xmin, ymin), (xmax, ymax) = np.sort([self._start, mouse], axis=0).astype(int).tolist()
         mode: Any = "ADD" if self.extend else "SET"
@@ -198,8 +199,8 @@ class SPLINEWALK_OT_select(Gesture):
             return {"FINISHED"}
         if self.extend:
             return {"CANCELLED"}
-        if edited and (on_curve or edited.reading.selected.any()):
-            selection.select(edited.obj.data, np.zeros_like(edited.reading.selected))
+        if edited and (on_curve or edited.snapshot.selected.any()):
+            selection.select(edited.obj.data, np.zeros_like(edited.snapshot.selected))
         elif not starts_drawing(context):
             bpy.ops.object.select_all(action="DESELECT")
         else:
@@ -229,7 +230,7 @@ class SPLINEWALK_OT_select_all(SplineCommand):
 
     def run(self, context: Any) -> None:
         edited = subject.require(context)
-        wanted = {"SELECT": True, "DESELECT": False, "INVERT": ~edited.reading.selected}[
+        wanted = {"SELECT": True, "DESELECT": False, "INVERT": ~edited.snapshot.selected}[
             self.action
         ]
         selection.select(edited.obj.data, edited.spline.shape.editable() & wanted)

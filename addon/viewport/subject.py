@@ -3,26 +3,28 @@
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-import bpy
 import numpy as np
 from bpy.types import Object
 
 from ..core import Spline, SplineError
-from ..core.arrays import Array
-from ..scene import access, paths, spaces
-from ..scene.paths import Reading
+from ..core.numeric.vectors import Array
+from ..scene.blender import transforms
+from ..scene.blender.context import view_layer
+from ..scene.path import storage
+from ..scene.path.storage import PathSnapshot
+from ..scene.session import lookup
 
 
 class Subject(NamedTuple):
     """A spline object as it is now. It is never kept from one event to the next."""
 
     obj: Any
-    reading: Reading
+    snapshot: PathSnapshot
     matrix: Array
 
     @property
     def spline(self) -> Spline:
-        return self.reading.spline
+        return self.snapshot.spline
 
     @property
     def world(self) -> Spline:
@@ -57,19 +59,19 @@ def _with_own_points(spline: Spline, matrix: bytes) -> Spline:
 
 
 def of(obj: Object | None) -> Subject | None:
-    if obj is None or not (settings := access.spline_of(obj)):
+    if obj is None or not (settings := lookup.spline_of(obj)):
         return None
     # Keys move points without Blender reporting it.
-    read = paths.read if settings.id_data.animation_data else paths.peek
+    read = storage.read if settings.id_data.animation_data else storage.read_cached
     try:
-        return Subject(obj, read(settings.id_data), spaces.world_matrix(obj))
+        return Subject(obj, read(settings.id_data), transforms.world_matrix(obj))
     except SplineError:
         return None  # There is nothing to draw or pick, and the panel says why.
 
 
 def by_uid(uid: int) -> Subject:
     """For modal operators, which must look their object up again at each event."""
-    active = bpy.context.view_layer.objects.active
+    active = view_layer().objects.active
     if active and active.session_uid == uid and (found := of(active)):
         return found
     raise SplineError("The spline that was being edited is gone")
@@ -86,13 +88,13 @@ def editable(context: Any) -> Subject | None:
     """The active spline, if it is selected and may be changed."""
     obj = context.active_object
     subject = of(obj) if obj and obj.select_get() else None
-    return subject if subject and not access.locked_message(obj.data.splinewalk) else None
+    return subject if subject and not lookup.locked_message(obj.data.splinewalk) else None
 
 
 def require(context: Any) -> Subject:
     """As editable(), read afresh, for an operator that is about to change it."""
-    if access.spline_of(obj := context.active_object):
-        paths.read(obj.data)
+    if lookup.spline_of(obj := context.active_object):
+        storage.read(obj.data)
     if not (found := editable(context)):
         raise SplineError("Select a spline that is local to this file")
     return found

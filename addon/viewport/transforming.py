@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty
 
-from ..core.arrays import norm, unit
-from ..scene import updates
+from ..core.numeric.vectors import norm, unit
+from ..scene.commands import shaping
 from . import figures, look, subject
 from .dragging import Drag
 from .operator_base import Gesture, SplineCommand
@@ -74,7 +74,7 @@ class SPLINEWALK_OT_transform(Gesture, SplineCommand):
         if self.mode == "ROTATE":
             value = value * unit(np.array(self.axis))
         result = transform.apply(value, np.reshape(self.axes, (3, 3)))
-        updates.edit(edited.obj.data, result, transform.selected)
+        shaping.write(edited.obj.data, result, transform.selected)
 
     def _record(self, drag: Drag) -> None:
         """For the Adjust Last Operation panel, and for repeating."""
@@ -117,7 +117,7 @@ class SPLINEWALK_OT_view_selected(SplineCommand):
 
     def run(self, context: Any) -> None:
         edited, view = subject.require(context), context.region_data
-        centre, radius = figures.extent(edited.shown.shape.slots[edited.reading.selected])
+        centre, radius = figures.extent(edited.shown.shape.slots[edited.snapshot.selected])
         if view.view_perspective == "CAMERA":
             view.view_perspective = "PERSP"
         view.view_location = centre

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 from mathutils import Quaternion, Vector
 
-from ..core import Spline, handles
-from ..core.arrays import Array, unit
-from ..core.shape import KNOT
-from ..scene import selection
+from ..core import Spline
+from ..core.numeric.vectors import Array, unit
+from ..core.splines import handles
+from ..core.splines.definition import KNOT
+from ..scene.path import selection
 from .subject import Subject
 from .view import View
 
@@ -26,7 +27,7 @@ def orientation(context: Any, subject: Subject, name: str | None = None) -> Arra
         axes = View.of(context).axes
     elif name == "CURSOR":
         axes = np.array(context.scene.cursor.matrix.to_3x3(), np.float64).T
-    elif name == "NORMAL" and (active := selection.active_slot(subject.obj.data, subject.reading)):
+    elif name == "NORMAL" and (active := selection.active_slot(subject.obj.data, subject.snapshot)):
         forward, left, up = subject.world.frames(active[0] / subject.spline.curve_count).T
         axes = np.array([left, up, forward])
     elif name == slot.type and slot.custom_orientation:
@@ -35,12 +36,12 @@ def orientation(context: Any, subject: Subject, name: str | None = None) -> Arra
 
 
 def active_point(subject: Subject) -> Array:
-    return subject.shown.shape.slots[selection.active_slot(subject.obj.data, subject.reading)]
+    return subject.shown.shape.slots[selection.active_slot(subject.obj.data, subject.snapshot)]
 
 
 def centre(context: Any, subject: Subject, mode: str) -> Array:
     """In the world: what the selection turns and scales about, and where its gizmo stands."""
-    selected, slots = subject.reading.selected, subject.shown.shape.slots
+    selected, slots = subject.snapshot.selected, subject.shown.shape.slots
     pivot = context.scene.tool_settings.transform_pivot_point
     whole = selected[:, KNOT]
     points = np.concatenate([slots[whole, KNOT], slots[selected & ~whole[:, None]]])
@@ -59,7 +60,7 @@ class Transform:
     """Holds the spline as it was, so that every step starts from there and nothing drifts."""
 
     def __init__(self, context: Any, subject: Subject, mode: str) -> None:
-        self.mode, self.start, self.selected = mode, subject.spline, subject.reading.selected
+        self.mode, self.start, self.selected = mode, subject.spline, subject.snapshot.selected
         self.centre = centre(context, subject, mode)
         self._to_local = np.linalg.pinv(subject.matrix[:3, :3])
         self._mirrored = np.linalg.det(subject.matrix) < 0

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array, ratio, unit
+from ..core.numeric.vectors import Array, ratio, unit
 
 
 class View:

@@ -5,7 +5,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 from splinewalk import api
 from splinewalk.core import Spline
-from splinewalk.scene import paths, selection
+from splinewalk.scene.path import selection, storage
 
 BENT = [(0, 0, 0), (1, 0, 0), (2, -1, 0), (3, -1, 0), (4, -1, 0), (5, 1, 0), (5, 2, 0)]
 WHITE, YELLOW, CYAN, GREEN = (255, 255, 255), (255, 255, 0), (0, 255, 255), (0, 255, 0)
@@ -58,7 +58,7 @@ def points():
 
 
 def selected():
-    return np.flatnonzero(paths.read(named().data).selected).tolist()
+    return np.flatnonzero(storage.read(named().data).selected).tolist()
 
 
 def near(actual, expected, tolerance=0.03):

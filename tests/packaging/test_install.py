@@ -56,7 +56,9 @@ import bpy, gpu, numpy, os
 from mathutils import Matrix
 bpy.ops.extensions.package_install_files(
     filepath=os.environ["SPLINEWALK_ZIP"], repo="user_default", enable_on_install=True)
-from bl_ext.user_default.splinewalk.viewport import brushes, figures
+from bl_ext.user_default.splinewalk.viewport import brushes, dot_shader, figures
+if os.environ["SHADER"] == "broken":
+    dot_shader.FRAGMENT_SOURCE = "this is no shader"
 if hasattr(gpu, "init"):
     gpu.init()
 else:
@@ -66,13 +68,17 @@ else:
 with gpu.types.GPUOffScreen(64, 64).bind():
     target = gpu.state.active_framebuffer_get()
     target.clear(color=(0, 0, 0, 1))
-    gpu.state.blend_set("ALPHA")
-    gpu.state.depth_test_set("NONE")
+    gpu.state.blend_set("ADDITIVE")
+    gpu.state.depth_test_set("GREATER")
     gpu.matrix.load_matrix(Matrix())
     gpu.matrix.load_projection_matrix(Matrix())
-    brushes.draw_dots(brushes.dot_batch(figures.dots(numpy.zeros((1, 3)), (1, 0, 0), 5)), 2)
+    dots = brushes.dot_batch(figures.dots(numpy.zeros((1, 3)), (1, 0, 0), 5))
     line = brushes.line_batch(numpy.array([(-1, 0.75, 0), (1, 0.75, 0)]), connected=True)
-    brushes.draw_lines(line, (0, 1, 0), 4)
+    with brushes.on_top():
+        brushes.draw_dots(dots, 2)
+        brushes.draw_lines(line, (0, 1, 0), 4)
+    assert (gpu.state.blend_get(), gpu.state.depth_test_get()) == ("ADDITIVE", "GREATER")
+    assert (dots.batch is None) == (os.environ["SHADER"] == "broken")
     pixels = numpy.array(target.read_color(0, 0, 64, 64, 4, 0, "UBYTE").to_list())
 red, green = (pixels[..., :2] > 100).sum(axis=(0, 1))
 assert abs(red - 314) < 30 and abs(green - 256) <= 64, (red, green)
@@ -99,8 +105,9 @@ def test_disabling_leaves_nothing_and_enabling_again_works(tmp_path):
     run(CYCLE, tmp_path)
 
 
-def test_the_shaders_draw_dots_and_lines_of_the_right_size(tmp_path):
-    run(DRAW, tmp_path)
+@pytest.mark.parametrize("shader", ["sound", "broken"])
+def test_dots_and_lines_are_drawn_at_the_right_size(tmp_path, shader):
+    run(DRAW, tmp_path, SHADER=shader)
 
 
 @pytest.mark.parametrize("route", ["wheel", "git"])

@@ -1,0 +1,1 @@
+"""Chains of cubic Bézier curves: length, nearest points and up vectors."""

@@ -1,0 +1,96 @@
+"""Cubic Bézier curves, the one form to which every kind of spline is reduced.
+
+A place on them is a curve's index and its own parameter u, from 0 to 1.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..numeric import polynomials
+from ..numeric.integral import Integral
+from ..numeric.vectors import Array, dot, norm, ratio, unit
+
+# A derivative this small beside its curve's size is rounding error, and has no direction.
+_STILL = 1e-9
+
+
+class Cubics:
+    def __init__(self, control_points: Array) -> None:
+        self.control_points = control_points
+        self.count = len(control_points)
+        points = np.ascontiguousarray(control_points.transpose(1, 2, 0))
+        # Differences first, so that a curve far from the origin keeps its precision.
+        a, b, c = np.diff(points, axis=0)
+        self.powers = np.array([points[0], 3 * a, 3 * (b - a), a - 2 * b + c])
+        self._slopes = self.powers[1:] * np.array([1.0, 2.0, 3.0])[:, None, None]
+        self.sizes = norm(a) + norm(b) + norm(c)
+
+    def locate(self, t: Array) -> tuple[Array, Array]:
+        """A knot belongs to the curve that leaves it, even if t was rounded down."""
+        scaled = np.clip(t, 0.0, 1.0)
+        scaled *= self.count
+        curve = (scaled * (1 + 4e-16)).astype(np.intp)
+        np.minimum(curve, self.count - 1, out=curve)
+        scaled -= curve
+        return curve, np.maximum(scaled, 0.0, out=scaled)
+
+    def position(self, curve: Array, u: Array) -> Array:
+        return polynomials.evaluate(self.powers.take(curve, axis=2, mode="clip"), u)
+
+    def velocity(self, curve: Array, u: Array) -> Array:
+        return polynomials.evaluate(self._slopes.take(curve, axis=2, mode="clip"), u)
+
+    def direction(self, curve: Array, u: Array) -> Array:
+        """Unit tangents. Where the velocity vanishes, their limit from within the curve."""
+        heading = self.velocity(curve, u)
+        still = np.flatnonzero(norm(heading) <= _STILL * self.sizes[curve])
+        if len(still):
+            heading[:, still] = self._limit(curve[still], u[still])
+        return unit(heading)
+
+    def _limit(self, curve: Array, u: Array) -> Array:
+        """The first derivative that does not vanish. A point-like curve borrows a neighbour's."""
+        moving = np.flatnonzero(self.sizes > 0)
+        if not len(moving):
+            return np.array([[1.0], [0.0], [0.0]])
+        lender = moving[np.minimum(np.searchsorted(moving, curve), len(moving) - 1)]
+        u = np.where(lender == curve, u, lender < curve)
+        _, linear, square = self._slopes[:, :, lender]
+        first = self.velocity(lender, u)
+        second = (linear + 2 * square * u) * np.where(u > 1 - 1e-6, -1.0, 1.0)
+        least = self.sizes[lender] * _STILL
+        later = np.where(norm(second) > 1e5 * least, second, square)
+        later = np.where(norm(later) > least, later, second)
+        return np.where(norm(first) > least, first, later)
+
+    @cached_property
+    def arc(self) -> Integral:
+        """Arc length, to about 1e-11 of each curve's size."""
+        _, linear, square = self._slopes
+        # A curve that doubles back briefly could do so between two nodes, unseen. It would be
+        # around this turning point of its velocity, so put an interval's edge there.
+        turn = ratio(-dot(square, linear), 2 * dot(square, square))
+        turn = np.where((turn > 1e-5) & (turn < 1 - 1e-5), turn, 0.5)
+        zero = np.zeros(self.count)
+        return Integral(
+            lambda curve, u: norm(polynomials.evaluate(self._slopes[:, :, None, curve], u)),
+            np.tile(np.arange(self.count), 2),
+            np.append(zero, turn),
+            np.append(turn, zero + 1),
+            self.sizes * 1e-11,
+        )
+
+
+def split(points: Array, u: float) -> tuple[Array, Array]:
+    """The control points of a Bézier curve of any degree before and after u."""
+    levels = de_casteljau(points, u)
+    return np.array([level[0] for level in levels]), np.array([level[-1] for level in levels[::-1]])
+
+
+def de_casteljau(points: Array, u: float) -> list[Array]:
+    """The control polygon, then each polygon cut from the last, down to the point at u."""
+    levels = [points]
+    while len(levels[-1]) > 1:
+        levels.append(levels[-1][:-1] + u * np.diff(levels[-1], axis=0))
+    return levels

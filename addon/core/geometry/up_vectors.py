@@ -1,0 +1,185 @@
+"""Which way is up along a spline, before roll.
+
+Both rules rest on stations that the spline alone determines, so a frame never depends on which
+other frames were asked for.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..numeric import rotations
+from ..numeric.vectors import Array, cross, dot, norm, ratio, running_total, smoothstep, unit
+from .cubics import Cubics
+
+UP_RULES = ("UPRIGHT", "MINIMAL")
+
+# A bridge spans the stretch within _STEEP of the vertical, if that comes within _NEAR of it.
+_STEEP, _NEAR = np.sin(np.radians([20.0, 10.0]))
+_LARGEST_TURN = np.cos(0.15)
+_SPLITS, _MOST_SPLITTINGS = 8, 7
+
+
+class Minimal:
+    """Starts upright and twists as little as it can; a loop spreads what is left at its seam."""
+
+    def __init__(self, cubics: Cubics, loop: bool, zenith: Array) -> None:
+        self._cubics = cubics
+        self.curve, self.u, self.forward = _stations(cubics, zenith)
+        self._keys = 2 * self.curve + self.u
+        following = np.roll(np.arange(len(self.u)), -1)
+        # Carrying any normal shows how far the true up turns against it, and turns add up.
+        normal = rotations.perpendicular(self.forward)
+        forward = self.forward[:, following]
+        u = np.where(self.u == 1, 1.0, self.u[following])
+        carried = self._carry(normal, np.arange(len(u)), u, forward)
+        angle = running_total(rotations.twist_between(normal[:, following], carried, forward))
+        self._closing = -ratio(_wrap(angle[-1]), cubics.arc.total) if loop else 0.0
+
+        first = int(np.argmax(norm(cross(zenith, self.forward)) > 1e-6))
+        upright = rotations.flatten(zenith, self.forward)
+        start = rotations.twist_between(normal, upright, self.forward)[first] - angle[first]
+        self._up = rotations.twist(normal, self.forward, angle[:-1] + start)
+
+    def station_before(self, curve: Array, u: Array) -> Array:
+        return np.searchsorted(self._keys[1:], 2 * curve + u, side="right")
+
+    def up(self, curve: Array, u: Array, forward: Array) -> Array:
+        station = self.station_before(curve, u)
+        up = self._carry(self._up[:, station], station, u, forward)
+        if not self._closing:
+            return up
+        return rotations.twist(up, forward, self._closing * self._cubics.arc.value(curve, u))
+
+    def _carry(self, up: Array, station: Array, u: Array, forward: Array) -> Array:
+        curve, start, before = self.curve[station], self.u[station], self.forward[:, station]
+        velocity = self._cubics.velocity
+        # Simpson's rule is exact here, and unlike a difference it holds up over tiny steps.
+        chord = unit(
+            velocity(curve, start) + 4 * velocity(curve, (start + u) / 2) + velocity(curve, u)
+        )
+        smooth = (dot(chord, before) > 0.9) & (dot(forward, before) > 0.9)
+        return rotations.carry(up, before, np.where(smooth, chord, before), forward)
+
+
+class Upright:
+    """Keeps left level. Where that would whip it round, near the vertical, it bridges the gap.
+
+    A bridge follows the minimal frame, twisting evenly to come out level again: upright or
+    upside down, whichever is nearer.
+    """
+
+    def __init__(self, cubics: Cubics, loop: bool, zenith: Array) -> None:
+        self._cubics, self._loop, self._zenith = cubics, loop, zenith
+        self._always_level = not _may_be_steep(cubics, zenith)
+
+    def up(self, curve: Array, u: Array, forward: Array) -> Array:
+        up = rotations.flatten(self._zenith, forward)
+        if self._always_level:
+            return up
+        station = self._minimal.station_before(curve, u)
+        sign, bridge_of, bridges = self._bridges
+        up *= sign[station]
+        on = np.flatnonzero(bridge_of[station] >= 0)
+        if len(on):
+            curve, u, forward = curve[on], u[on], forward[:, on]
+            first, start, span, angle, turn = bridges[:, bridge_of[station[on]]]
+            past_seam = self._cubics.arc.total * (station[on] < first)
+            share = ratio(self._cubics.arc.value(curve, u) + past_seam - start, span)
+            minimal = self._minimal.up(curve, u, forward)
+            up[:, on] = rotations.twist(minimal, forward, angle + turn * smoothstep(share))
+        return up
+
+    @cached_property
+    def _minimal(self) -> Minimal:
+        return Minimal(self._cubics, self._loop, self._zenith)
+
+    @cached_property
+    def _bridges(self) -> tuple[Array, Array, Array]:
+        """From each station on, the level frame's sign and the bridge or -1; then the bridges."""
+        minimal, arc = self._minimal, self._cubics.arc
+        count = len(minimal.u)
+        slope = norm(cross(self._zenith, minimal.forward))
+        level = rotations.twist_between(
+            minimal.up(minimal.curve, minimal.u, minimal.forward),
+            rotations.flatten(self._zenith, minimal.forward),
+            minimal.forward,
+        )
+        # On a loop, go round from a level station back to it, so that no stretch is cut in two.
+        closed = self._loop and bool((slope >= _STEEP).any())
+        walk = np.arange(count + closed) + (np.argmax(slope >= _STEEP) if closed else 0)
+        station = walk % count
+        distance = arc.value(minimal.curve, minimal.u)[station] + arc.total * (walk >= count)
+        slope, level = slope[station], level[station]
+
+        steep = slope < _STEEP
+        changes = np.diff(steep.astype(int), prepend=0, append=0)
+        entry = np.maximum(np.flatnonzero(changes > 0) - 1, 0)
+        leave = np.minimum(np.flatnonzero(changes < 0), len(walk) - 1)
+        steps = np.abs(_wrap(np.diff(level)))
+        least = np.minimum(slope[:-1], slope[1:])
+        whips, nears, winding = (
+            running_total(each)[leave] - running_total(each)[entry]
+            for each in (((steps > 1) & (least < _NEAR)) | (least < 0.02), least < _NEAR, steps)
+        )
+        turn = _wrap(level[leave] - level[entry]) * ~(steep[entry] | steep[leave])
+        flips = np.abs(turn) > np.pi / 2 + 1e-3
+        # A steep spiral winds on and on without nearing the vertical, and can stay level.
+        needed = (whips > 0) | (flips & (nears > 0) & (winding < 4))
+        entry, leave, turn, flips = entry[needed], leave[needed], turn[needed], flips[needed]
+        if closed and flips.sum() % 2:
+            flips[np.flatnonzero(flips)[-1]] = False
+        turn = np.where(flips, _wrap(turn + np.pi), turn)
+
+        overturned = np.cumsum(np.bincount(leave[flips], minlength=len(walk))) % 2
+        angle = np.where(steep[entry], level[leave] * ~steep[leave], level[entry])
+        latest = np.searchsorted(entry, np.arange(len(walk)), side="right") - 1
+        ends = np.append(leave + steep[leave], 0)
+        bridge_of = np.where(np.arange(len(walk)) < ends[latest], latest, -1)
+        back = np.argsort(station[:count])
+        start = distance[entry] - arc.total * (walk[entry] >= count)
+        span = distance[leave] - distance[entry]
+        bridges = np.array([station[entry], start, span, angle + np.pi * overturned[entry], turn])
+        return (1 - 2 * overturned)[back], bridge_of[back], bridges
+
+
+def _wrap(angle: Array) -> Array:
+    return (angle + np.pi) % (2 * np.pi) - np.pi
+
+
+def _may_be_steep(cubics: Cubics, zenith: Array) -> bool:
+    """False when the Bernstein coefficients of level speed² - slope² × speed² are all positive."""
+    sides = np.diff(cubics.control_points, axis=1).transpose(1, 2, 0)
+    a, b, c = sides
+
+    def product(p: Array, q: Array) -> Array:
+        return (1 - _NEAR**2) * dot(p, q) - dot(p, zenith) * dot(q, zenith)
+
+    if not cubics.sizes.any():
+        return True
+    if not dot(sides.transpose(1, 0, 2), zenith[:, None]).any():
+        return False
+    terms = [product(a, a), product(a, b), 2 * product(b, b) + product(a, c), product(b, c)]
+    return bool(np.min([*terms, product(c, c)]) < 0)
+
+
+def _stations(cubics: Cubics, zenith: Array) -> tuple[Array, Array, Array]:
+    """Curve, u and direction, from end to end of each curve: close together where it turns."""
+    curve, step = np.divmod(np.arange(cubics.count * (_SPLITS + 1)), _SPLITS + 1)
+    u = step / _SPLITS
+    found = []
+    for splitting in range(_MOST_SPLITTINGS):
+        forward = cubics.direction(curve, u)
+        new = (step % _SPLITS > 0) | (splitting == 0)
+        found.append((curve[new], u[new], forward[:, new]))
+        steep = norm(cross(zenith, forward)) < _STEEP
+        turns = dot(forward[:, :-1], forward[:, 1:]) < _LARGEST_TURN
+        crosses = (steep[:-1] != steep[1:]) & (splitting < 3)
+        coarse = np.flatnonzero((turns | crosses) & (step[:-1] < _SPLITS))
+        if not len(coarse):
+            break
+        parent, step = np.divmod(np.arange(len(coarse) * (_SPLITS + 1)), _SPLITS + 1)
+        curve, u = curve[coarse[parent]], u[coarse[parent]] + step / _SPLITS ** (splitting + 2)
+    curve, u, forward = (np.concatenate(column, axis=-1) for column in zip(*found, strict=True))
+    order = np.argsort(2 * curve + u, kind="stable")
+    return curve[order], u[order], forward[:, order]

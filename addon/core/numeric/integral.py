@@ -1,0 +1,89 @@
+"""The running integral of a non-negative function, and its inverse."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from . import polynomials
+from .vectors import Array, ratio, running_total, span_of
+
+_DEGREE = 10
+_MOST_HALVINGS = 40
+# These nodes include both ends, so no kink can hide between the last node and the edge.
+_NODES = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)
+
+
+@cache
+def _matrices() -> tuple[Array, Array]:
+    """From samples to the two highest Chebyshev terms, and to the integral's power series."""
+    series = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
+    to_powers = np.zeros((_DEGREE + 2, _DEGREE + 2))
+    for degree, term in enumerate(np.eye(_DEGREE + 2)):
+        to_powers[: degree + 1, degree] = chebyshev.cheb2poly(term)
+    return series[-2:], to_powers @ chebyshev.chebint(series, lbnd=-1)
+
+
+class Integral:
+    """Integrates function(part, u) over u from 0 to 1, for part after part.
+
+    Each starting interval is halved until the tail of its Chebyshev series, times its width, is
+    within the part's tolerance. Its integral is then kept as a polynomial, so that queries in
+    either direction never call the function again.
+    """
+
+    def __init__(
+        self,
+        function: Callable[[Array, Array], Array],
+        part: Array,
+        low: Array,
+        high: Array,
+        tolerance: Array,
+    ) -> None:
+        to_tail, to_integral = _matrices()
+        finished = []
+        for halvings in range(_MOST_HALVINGS + 1):
+            middle, radius = (low + high) / 2, (high - low) / 2
+            samples = function(part, middle + radius * _NODES[:, None]) * radius
+            # einsum, because a threaded BLAS takes longer to wake than these products take.
+            tail = np.abs(np.einsum("ij,jk->ik", to_tail, samples)).sum(axis=0)
+            rough = (tail > tolerance[part]) & (halvings < _MOST_HALVINGS)
+            finished.append((part[~rough], low[~rough], radius[~rough], samples[:, ~rough]))
+            if not rough.any():
+                break
+            part = np.tile(part[rough], 2)
+            low, high = np.append(low[rough], middle[rough]), np.append(middle[rough], high[rough])
+
+        part, low, radius, samples = (
+            np.concatenate(column, axis=-1) for column in zip(*finished, strict=True)
+        )
+        order = np.lexsort((low, part))
+        self._part, self._low, self._radius = part[order], low[order], radius[order]
+        self._keys = 2 * self._part + self._low
+        self._series = np.einsum("ij,jk->ik", to_integral, samples.take(order, axis=1))
+        self._amounts = np.maximum(self._series.sum(axis=0), 0.0)
+        self._before = running_total(self._amounts)
+        self.total = float(self._before[-1])
+        self.amounts = np.bincount(self._part, self._amounts, len(tolerance))
+        self.edges = self._before[np.searchsorted(self._part, np.arange(len(tolerance) + 1))]
+
+    def value(self, part: Array, u: Array) -> Array:
+        interval = np.searchsorted(self._keys[1:], 2 * part + u, side="right")
+        x = (u - self._low[interval]) / self._radius[interval] - 1
+        within = polynomials.evaluate(self._series.take(interval, axis=1), x)
+        within = np.where(x >= 1, self._amounts[interval], np.where(x <= -1, 0.0, within))
+        return self._before[interval] + np.clip(within, 0.0, self._amounts[interval])
+
+    def locate(self, value: Array) -> tuple[Array, Array]:
+        """The part and u at which the integral reaches each value, clamped to its range."""
+        interval = span_of(self._before, value)
+        amount = self._amounts[interval]
+        rest = np.clip(value - self._before[interval], 0.0, amount)
+        series = self._series.take(interval, axis=1)
+        series[0] -= rest
+        x = np.where(value >= self.total, 1.0, 2 * ratio(rest, amount) - 1)
+        inside = np.abs(x) < 1
+        low, high = np.where(inside, -1.0, x), np.where(inside, 1.0, x)
+        x = polynomials.rising_root(series, low, high, x, 1e-10)
+        return self._part[interval], self._low[interval] + (x + 1) * self._radius[interval]

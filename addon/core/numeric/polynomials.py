@@ -1,0 +1,85 @@
+"""Many polynomials at once. Coefficients are (degree + 1, n), lowest power first."""
+
+import numpy as np
+
+from .vectors import Array, ratio
+
+
+def evaluate(coefficients: Array, x: Array) -> Array:
+    value = coefficients[-1] * x
+    for coefficient in coefficients[-2:0:-1]:
+        value += coefficient
+        value *= x
+    value += coefficients[0]
+    return value
+
+
+def _value_and_slope(coefficients: Array, x: Array) -> tuple[Array, Array]:
+    slope = coefficients[-1].copy()
+    value = slope * x
+    value += coefficients[-2]
+    for coefficient in coefficients[-3::-1]:
+        slope *= x
+        slope += value
+        value *= x
+        value += coefficient
+    return value, slope
+
+
+def rising_root(
+    coefficients: Array, low: Array, high: Array, guess: Array, tolerance: float = 1e-13
+) -> Array:
+    """Where each polynomial, negative at low and positive at high, crosses zero.
+
+    Newton's method, falling back to bisection whenever a step would leave the bracket.
+    It stops at a step no longer than the tolerance.
+    """
+    result = np.empty(len(guess))
+    active = np.arange(len(guess))
+    x = guess
+    for _ in range(80):
+        value, slope = _value_and_slope(coefficients, x)
+        low = np.where(value <= 0, x, low)
+        high = np.where(value >= 0, x, high)
+        step = x - ratio(value, slope)
+        step = np.where((step >= low) & (step <= high) & (slope > 0), step, (low + high) / 2)
+        result[active] = step
+        going = np.flatnonzero(np.abs(step - x) > tolerance)
+        if not len(going):
+            break
+        if len(going) < len(x) // 2:
+            active, step, low, high = active[going], step[going], low[going], high[going]
+            coefficients = coefficients[:, going]
+        x = step
+    return result
+
+
+def invert(coefficients: Array, values: Array) -> Array:
+    """The x in 0..1 at which polynomials that rise over that range take the given values."""
+    shifted = np.empty((len(coefficients), len(values)))
+    shifted[:] = coefficients.reshape(len(coefficients), -1)
+    shifted[0] -= values
+    guess = np.clip(ratio(-shifted[0], shifted[1:].sum(axis=0)), 0.0, 1.0)
+    return rising_root(shifted, np.zeros(len(values)), np.ones(len(values)), guess)
+
+
+def unit_roots(coefficients: Array) -> Array:
+    """A sorted (degree, n) array that includes every sign change in 0..1.
+
+    The roots of the derivative fence off one root each. A fence with no root in it yields its
+    lower end, so callers treat the result as candidates.
+    """
+    degree, count = len(coefficients) - 1, coefficients.shape[1]
+    if degree == 1:
+        return np.clip(ratio(-coefficients[:1], coefficients[1:]), 0.0, 1.0)
+    turns = unit_roots(coefficients[1:] * np.arange(1, degree + 1)[:, None])
+    fences = np.concatenate([np.zeros((1, count)), turns, np.ones((1, count))])
+    values = evaluate(coefficients, fences)
+    fence, column = np.nonzero((values[:-1] < 0) != (values[1:] < 0))
+    low, high = fences[fence, column], fences[fence + 1, column]
+    at_low, at_high = values[fence, column], values[fence + 1, column]
+    guess = low + (high - low) * at_low / (at_low - at_high)
+    roots = fences[:-1].copy()
+    rising = coefficients[:, column] * np.sign(at_high - at_low)
+    roots[fence, column] = rising_root(rising, low, high, guess, 1e-11)
+    return roots

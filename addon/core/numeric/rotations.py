@@ -1,0 +1,96 @@
+"""Orientations. A batch of frames is (3, 3, n): forward, left and up, each a (3, n) vector."""
+
+from functools import cache
+
+import numpy as np
+
+from . import checks
+from .vectors import Array, cross, dot, norm, ratio, unit
+
+AXES = ("X", "Y", "Z", "-X", "-Y", "-Z")
+
+
+def axis_vector(axis: str) -> Array:
+    position = AXES.index(checks.choice(axis, AXES, "the axis"))
+    return np.eye(3)[position % 3] * (1 if position < 3 else -1)
+
+
+@cache
+def facing(forward_axis: str, up_axis: str) -> Array:
+    """The matrix whose rows are an object's own forward, left and up."""
+    forward, up = axis_vector(forward_axis), axis_vector(up_axis)
+    if dot(forward, up):
+        raise checks.SplineError(
+            f"The forward axis ({forward_axis}) and the up axis ({up_axis}) must be different axes"
+        )
+    return np.array([forward, cross(up, forward), up])
+
+
+def matrices(frames: Array, own_axes: Array) -> Array:
+    """(row, column, n) rotations that lay an object's own axes, from facing(), on the frames."""
+    along = np.abs(own_axes).argmax(axis=0)
+    return (frames[along] * own_axes.sum(axis=0)[:, None, None]).transpose(1, 0, 2)
+
+
+def frames_from(forward: Array, up: Array) -> Array:
+    return np.array([forward, cross(up, forward), up])
+
+
+def perpendicular(forward: Array) -> Array:
+    """Some unit vector at right angles to each: Z made level, or -X where that cannot be."""
+    steep = np.abs(forward[2]) > 0.9
+    return flatten(np.array([-1.0 * steep, np.zeros(steep.shape), 1.0 * ~steep]), forward)
+
+
+def flatten(vector: Array, forward: Array) -> Array:
+    """The unit vector nearest to vector that is at right angles to forward."""
+    return unit(cross(forward, cross(vector, forward)))
+
+
+def twist(up: Array, forward: Array, angle: Array) -> Array:
+    """up, turned about forward by the right-hand rule."""
+    return up * np.cos(angle) + cross(forward, up) * np.sin(angle)
+
+
+def twist_between(up: Array, other: Array, forward: Array) -> Array:
+    return np.arctan2(dot(cross(up, other), forward), dot(up, other))
+
+
+def carry(up: Array, before: Array, chord: Array, after: Array) -> Array:
+    """up, moved without twist as forward turns from before to after.
+
+    It is reflected along the chord and then onto the new direction, which is exact on a circle
+    and of fourth order elsewhere. With chord = before it is the shortest rotation, and a full
+    reversal leaves up as it is.
+    """
+    up, before = _reflect(up, chord), _reflect(before, chord)
+    mirror = after - before
+    return flatten(_reflect(up, mirror * (norm(mirror) > 1e-4)), after)
+
+
+def _reflect(vector: Array, normal: Array) -> Array:
+    return vector - normal * ratio(2 * dot(vector, normal), dot(normal, normal))
+
+
+def quaternions(m: Array) -> Array:
+    """(4, n) w, x, y, z from (row, column, n) rotations, each by its best-conditioned formula."""
+    xx, yy, zz = m[0, 0], m[1, 1], m[2, 2]
+    wx, wy, wz = m[2, 1] - m[1, 2], m[0, 2] - m[2, 0], m[1, 0] - m[0, 1]
+    xy, xz, yz = m[0, 1] + m[1, 0], m[0, 2] + m[2, 0], m[1, 2] + m[2, 1]
+    squares = np.array([1 + xx + yy + zz, 1 + xx - yy - zz, 1 - xx + yy - zz, 1 - xx - yy + zz])
+    w, x, y, z = squares
+    products = np.array([[w, wx, wy, wz], [wx, x, xy, xz], [wy, xy, y, yz], [wz, xz, yz, z]])
+    best = np.take_along_axis(products, squares.argmax(axis=0)[None, None], axis=0)[0]
+    return best / np.sqrt((best * best).sum(axis=0))
+
+
+def from_euler(angles: Array) -> Array:
+    """(row, column, n) rotations from (3, n) angles in Blender's XYZ order."""
+    (cx, cy, cz), (sx, sy, sz) = np.cos(angles), np.sin(angles)
+    return np.array(
+        [
+            [cy * cz, sx * sy * cz - cx * sz, cx * sy * cz + sx * sz],
+            [cy * sz, sx * sy * sz + cx * cz, cx * sy * sz - sx * cz],
+            [-sy, sx * cy, cx * cy],
+        ]
+    )

@@ -1,0 +1,1 @@
+"""Where a decorator's copies stand."""

@@ -1,0 +1,118 @@
+"""What a decorator is asked for, and what each of its copies is before it has a place."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..numeric import rotations
+from ..numeric.checks import SplineError
+from ..numeric.vectors import Array, running_total, span_of
+
+MOST_COPIES = 1_000_000
+
+Triple = tuple[float, ...]
+
+
+class Item(NamedTuple):
+    name: str = ""
+    weight: float = 1.0
+    scale: Triple = (1.0, 1.0, 1.0)
+    # Opposite corners of its bounding box, in its own space before that scale.
+    low: Triple = (0.0, 0.0, 0.0)
+    high: Triple = (0.0, 0.0, 0.0)
+
+
+class PlacingOptions(NamedTuple):
+    items: tuple[Item, ...] = ()
+    start_item: Item | None = None
+    end_item: Item | None = None
+    order: str = "SEQUENCE"
+    seed: int = 0
+    method: str = "FREQUENCY"
+    frequency: int = 10
+    spacing: float = 1.0
+    gap: float = 0.0
+    fit: bool = False
+    start: float = 0.0
+    end: float = 1.0
+    pacing: str = "DISTANCE"
+    look_forward: bool = True
+    forward_axis: str = "-Y"
+    up_axis: str = "Z"
+    vertical: bool = False
+    sideways: float = 0.0
+    upward: float = 0.0
+    both_sides: bool = False
+    turn_other_side: bool = True
+    rotation: Triple = (0.0, 0.0, 0.0)
+    scale: Triple = (1.0, 1.0, 1.0)
+    random_offset: Triple = (0.0, 0.0, 0.0)
+    random_rotation: Triple = (0.0, 0.0, 0.0)
+    random_scale: Triple = (1.0, 1.0)
+
+    @property
+    def all_items(self) -> list[Item]:
+        """What a copy's item number counts: the list, then any start item, then any end item."""
+        return [*self.items, *filter(None, (self.start_item, self.end_item))]
+
+    def require_room(self, each_side: float) -> None:
+        count = each_side * (1 + self.both_sides)
+        if count > MOST_COPIES:
+            raise SplineError(f"That asks for {count:,.0f} copies; the limit is {MOST_COPIES:,}")
+
+    def random(self, copy: Array, side: int, channel: int) -> Array:
+        """Uniform in 0..1: a hash (SplitMix64) of the copy's number, so no other copy matters."""
+        stream = ((self.seed * 2 + side) * 16 + channel + 1) * 0xD1B54A32D192ED03 % 2**64
+        bits = copy.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(stream)
+        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
+            bits = (bits ^ (bits >> np.uint64(shift))) * np.uint64(factor)
+        return (bits >> np.uint64(11)) * 2.0**-53
+
+    def jitter(self, copy: Array, side: int, channel: int, ranges: Triple) -> Array:
+        """(3, n), each row uniform between minus and plus its range."""
+        draws = np.array([self.random(copy, side, channel + axis) for axis in range(3)])
+        return (2 * draws - 1) * np.array(ranges)[:, None]
+
+    def shares(self) -> Array:
+        """How much of the time each listed item is chosen."""
+        weights = np.array([item.weight if self.order == "RANDOM" else 1.0 for item in self.items])
+        if not weights.any():
+            raise SplineError("Every item has a weight of zero, so none can be picked")
+        return weights / weights.sum()
+
+    def choose(self, count: int, side: int, reaches_end: bool = True) -> Array:
+        """Each copy's item number."""
+        copy = np.arange(count)
+        if self.order == "SEQUENCE":
+            chosen = (copy - (self.start_item is not None)) % len(self.items)
+        else:
+            edges = running_total(self.shares())
+            chosen = span_of(edges, self.random(copy, side, 0))
+        if self.end_item and reaches_end:
+            chosen[-1:] = len(self.all_items) - 1
+        if self.start_item:
+            chosen[:1] = len(self.items)
+        return chosen
+
+    def sizes(self, copy: Array, side: int) -> Array:
+        """Each copy's random scale factor."""
+        least, most = self.random_scale
+        if least == most:
+            return np.full(len(copy), least)
+        return least + (most - least) * self.random(copy, side, 1)
+
+    def extents(self) -> tuple[Array, Array]:
+        """Each item's length along the path, and its middle's distance ahead of its origin."""
+        turned = rotations.from_euler(np.array(self.rotation))
+        forward = rotations.axis_vector(self.forward_axis) @ turned * self.scale
+        lengths, middles = [], []
+        for item in self.all_items:
+            along, size = forward * item.scale, np.subtract(item.high, item.low)
+            lengths.append(np.abs(along) @ size)
+            middles.append(along @ np.add(item.low, item.high) / 2)
+            if not lengths[-1] > 1e-6 * np.abs(size * item.scale * self.scale).max():
+                raise SplineError(
+                    f"“{item.name}” has no length along {self.forward_axis}, so it cannot go end "
+                    "to end. Choose another forward axis"
+                )
+        return np.array(lengths), np.array(middles)

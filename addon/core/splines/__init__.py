@@ -1,0 +1,1 @@
+"""The kinds of spline, and every way to build and change one."""

@@ -1,0 +1,87 @@
+"""Builds a shape from the points and per-knot arguments that a caller gives."""
+
+from typing import Any
+
+import numpy as np
+
+from ..geometry.up_vectors import UP_RULES
+from ..numeric import checks
+from ..numeric.vectors import Array, norm, unit
+from . import handles, kinds, topology
+from .definition import ARRIVING, END_RULES, LEAVING, Shape, through
+from .knot_values import TCB, per_knot
+
+
+def from_knots(kind: str, points: Any) -> Shape:
+    return through(kind, checks.point_list(points, 2, "a spline"))
+
+
+def _strided(points: Any, step: int, name: str) -> Array:
+    array = checks.point_list(points, step + 1, f"a {name} spline")
+    if (len(array) - 1) % step:
+        raise checks.SplineError(
+            f"Expected {step}n + 1 points for a {name} spline "
+            f"({step + 1}, {2 * step + 1}, {3 * step + 1} and so on), got {len(array)}"
+        )
+    return array
+
+
+def quadratic(points: Any) -> Shape:
+    array = _strided(points, 2, "Quadratic")
+    shape = through("QUADRATIC", array[::2])
+    shape.slots[:-1, LEAVING] = array[1::2]
+    return shape
+
+
+def bezier(points: Any) -> Shape:
+    array = _strided(points, 3, "Bézier")
+    shape = through("BEZIER", array[::3])
+    shape.slots[:-1, LEAVING], shape.slots[1:, ARRIVING] = array[1::3], array[2::3]
+    kinds.mirror_outer_handles(shape.slots)
+    return shape
+
+
+def waypoints(points: Any, directions: Any, strengths: Any) -> Shape:
+    shape = from_knots("WAYPOINTS", points)
+    count = shape.knot_count
+    forward = checks.vectors(directions, "directions")
+    if forward.shape not in ((3,), (count, 3)):
+        raise checks.SplineError(
+            f"Expected one direction or one for each of the {count} knots, got {forward.size // 3}"
+        )
+    forward = np.broadcast_to(forward, (count, 3)).T
+    if not norm(forward).all():
+        raise checks.SplineError("Expected every direction to have a length, got (0, 0, 0)")
+    reach = unit(forward) * per_knot(checks.finite(strengths, "strength", 0.0), "strength", count)
+    shape.slots[:, ARRIVING] -= reach.T
+    shape.slots[:, LEAVING] += reach.T
+    return shape
+
+
+def with_tcb(shape: Shape, **given: Any) -> Shape:
+    """One number sets the whole spline's value, and a list sets each knot's."""
+    result, whole = shape.copy(), list(shape.tcb)
+    for name, value in given.items():
+        each = per_knot(value, name, shape.knot_count)
+        single = np.ndim(value) == 0
+        whole[TCB.index(name)] = float(each[0]) if single else 0.0
+        result.values[name] = 0.0 if single else each
+    return result.but(tcb=tuple(whole))
+
+
+def finish(shape: Shape, loop: bool, up: str, ends: str = "THROUGH", **values: Any) -> Shape:
+    """Applies what every constructor takes to an open shape with one knot for each given."""
+    checks.choice(ends, END_RULES, "ends")
+    shape = shape.but(up=checks.choice(up, UP_RULES, "up"))
+    count = shape.knot_count
+    has_seam = loop and topology.close(shape).welded
+    for name, value in values.items():
+        # The repeated seam and the guides are not knots, so they may go without a value.
+        spare = (0, 1) if has_seam else (1, 1) if ends == "GUIDE" and not loop else (0, 0)
+        short = isinstance(value, list | tuple | np.ndarray) and np.iterable(value)
+        if short and len(value) == count - sum(spare):
+            shape.values[name] = np.pad(per_knot(value, name, len(value)), spare, mode="edge")
+        else:
+            shape.values[name] = per_knot(value, name, count)
+    shape = handles.enforce(shape) if not has_seam else shape
+    return topology.set_ends(topology.close(shape) if loop else shape, ends)

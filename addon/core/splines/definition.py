@@ -1,0 +1,100 @@
+"""What defines a spline: its kind, its control points and the values on its knots."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..numeric import checks
+from ..numeric.vectors import Array
+from . import knot_values
+
+KINDS = ("LINE", "QUADRATIC", "BEZIER", "CATMULL_ROM", "KOCHANEK_BARTELS", "WAYPOINTS")
+END_RULES = ("THROUGH", "GUIDE")
+ARRIVING, KNOT, LEAVING = range(3)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Shape:
+    """slots is (knot count, 3, 3): for each knot its ARRIVING, KNOT and LEAVING control point.
+
+    Bézier and Waypoints use all three. A Quadratic keeps each curve's control point in LEAVING,
+    and a guided Catmull-Rom keeps its guides in the two outermost slots. The outer handles of an
+    open spline are kept for the day that it is closed or extended.
+    """
+
+    kind: str
+    slots: Array
+    values: Array
+    loop: bool = False
+    # The loop was closed by merging its ends, so opening it parts them again.
+    welded: bool = False
+    up: str = "UPRIGHT"
+    alpha: float = 0.5
+    ends: str = "THROUGH"
+    # For the whole spline; each knot's own values are added to these.
+    tcb: tuple[float, ...] = (0.0, 0.0, 0.0)
+    # The spline's own Z, which follows it through transforms.
+    zenith: Array = field(default_factory=lambda: np.array([0.0, 0.0, 1.0]))
+
+    @property
+    def knots(self) -> Array:
+        return self.slots[:, KNOT]
+
+    @property
+    def knot_count(self) -> int:
+        return len(self.slots)
+
+    @property
+    def curve_count(self) -> int:
+        return len(self.slots) - (not self.loop)
+
+    @property
+    def guided(self) -> bool:
+        return self.kind == "CATMULL_ROM" and self.ends == "GUIDE" and not self.loop
+
+    @property
+    def has_handles(self) -> bool:
+        return self.kind in ("BEZIER", "WAYPOINTS")
+
+    def but(self, **changes: Any) -> "Shape":
+        return replace(self, **changes)
+
+    def rows(self, which: Array | slice | list[int]) -> "Shape":
+        """A copy with these knots, in this order, whose arrays may be written to."""
+        return self.but(slots=self.slots[which].copy(), values=self.values[which].copy())
+
+    def copy(self) -> "Shape":
+        return self.rows(slice(None))
+
+    def editable(self) -> Array:
+        """(knot count, 3): which slots the user sees and moves."""
+        used = np.zeros((self.knot_count, 3), bool)
+        used[:, KNOT] = True
+        used[:, LEAVING] = self.has_handles or self.kind == "QUADRATIC"
+        used[:, ARRIVING] = self.has_handles
+        if not self.loop and self.kind != "WAYPOINTS":
+            used[0, ARRIVING] = used[-1, LEAVING] = self.guided
+        return used
+
+    def point_slots(self) -> Array:
+        """For each of the kind's own control points, its place in the flattened slots."""
+        if self.kind == "WAYPOINTS":
+            return np.arange(self.knot_count) * 3 + KNOT
+        used = np.flatnonzero(self.editable())
+        if self.loop and self.kind in ("BEZIER", "QUADRATIC"):
+            return np.concatenate([used[used >= KNOT], used[used <= KNOT]])
+        return used
+
+    def checked(self) -> "Shape":
+        least = 1 if self.loop and self.kind == "BEZIER" else 2
+        if self.knot_count < least:
+            raise checks.SplineError(f"A spline needs at least 2 knots, not {self.knot_count}")
+        checks.finite(self.slots, "the control points")
+        return self
+
+
+def through(kind: str, knots: Array, **settings: Any) -> Shape:
+    """A shape with every slot on its knot."""
+    slots = np.repeat(knots[:, None], 3, axis=1)
+    return Shape(kind, slots, knot_values.defaults(len(knots)), **settings)

@@ -1,0 +1,124 @@
+"""Adds and removes knots. Per-knot and per-curve values stay with their knots."""
+
+import numpy as np
+
+from ..geometry import cubics
+from ..numeric.checks import SplineError
+from ..numeric.vectors import Array, norm, ratio, unit
+from . import fitting, handles, kinds, knot_values, topology
+from .definition import ARRIVING, KNOT, LEAVING, Shape
+from .knot_values import ALIGNED, BLENDED
+
+
+def insert(shape: Shape, curve: int, u: float) -> Shape:
+    """A knot at u on the curve. Lines, Quadratics and Béziers keep their shape exactly."""
+    result = shape.rows([*range(curve + 1), *range(curve, shape.knot_count)])
+    new, following = curve + 1, (curve + 2) % result.knot_count
+    slots, values = result.slots, result.values
+    whole = kinds.control_points(shape)[curve]
+    before, after = cubics.split(whole, u)
+    slots[new] = before[3]
+    if shape.kind == "BEZIER":
+        slots[curve, LEAVING], slots[following, ARRIVING] = before[1], after[2]
+        slots[new] = before[2], before[3], after[1]
+        values["mode"][new] = ALIGNED
+        handles.loosen(result, [curve, following])
+    elif shape.kind == "QUADRATIC":
+        own = np.array([whole[0], slots[curve, LEAVING], whole[3]])
+        slots[curve, LEAVING], slots[new, LEAVING] = cubics.de_casteljau(own, u)[1]
+    elif shape.kind == "WAYPOINTS":
+        slots[new] += np.outer([-0.5, 0.0, 0.5], after[1] - before[2])
+
+    for name in BLENDED:
+        values[name][new] += u * (values[name][following] - values[name][curve])
+    knot_values.mark_new(values, new)
+    lengths = cubics.Cubics(np.array([before, after])).arc.amounts
+    values["logical_length"][[curve, new]] *= lengths / lengths.sum() if lengths.any() else 0.5
+    return result
+
+
+def extend(shape: Shape, position: Array, at_start: bool = False) -> Shape:
+    """A knot beyond one end. With guides, the guide becomes that knot and position the guide."""
+    if shape.loop:
+        raise SplineError("A loop has no end to extend; insert a knot or turn Loop off")
+    if at_start:
+        return topology.reverse(extend(topology.reverse(shape), position))
+    result = shape.rows([*range(shape.knot_count), -1])
+    knot_values.mark_new(result.values, -1)
+    end, new = result.slots[-2], result.slots[-1]
+    chord = position - end[KNOT]
+    new[:] = position
+    if shape.guided:
+        new[:LEAVING] = end[LEAVING]
+        end[LEAVING] = end[KNOT]
+    elif shape.kind == "QUADRATIC":
+        end[LEAVING] = end[KNOT] + _end_direction(shape) * norm(chord) / 2
+    elif shape.has_handles:
+        new += np.outer([-1.0, 0.0, 1.0], unit(position - end[LEAVING]) * norm(chord) / 3)
+    return result
+
+
+def add_curve(shape: Shape) -> Shape:
+    """One more curve, 3 long, straight on from the last knot. A loop closes from the new knot."""
+    opened = shape.but(loop=False, ends="THROUGH") if shape.loop else shape
+    step = _end_direction(shape)
+    tip = shape.slots[-1, LEAVING if shape.guided else KNOT]
+    if shape.kind == "QUADRATIC" and shape.loop:
+        result = extend(opened, tip + 3 * step).copy()
+        result.slots[-1, LEAVING] = tip + 4.5 * step
+    elif shape.kind == "BEZIER":
+        result = opened.rows([*range(shape.knot_count), -1])
+        knot_values.mark_new(result.values, -1)
+        result.slots[-2, LEAVING] = tip + step
+        result.slots[-1] = tip + np.outer([2.0, 3.0, 4.0], step)
+    else:
+        result = extend(opened, tip + 3 * step)
+    result.values["logical_length"][-2:] = 0
+    return handles.enforce(result.but(loop=shape.loop, ends=shape.ends))
+
+
+def _end_direction(shape: Shape) -> Array:
+    """The direction in which the spline arrives at its last knot."""
+    curves = cubics.Cubics(kinds.control_points(shape))
+    return curves.direction(np.array([max(shape.knot_count - 2, 0)]), np.ones(1))[:, 0]
+
+
+def delete(shape: Shape, doomed: Array) -> Shape:
+    """Drops the marked knots. A curve that replaces several takes their logical lengths' sum."""
+    kept = np.flatnonzero(~doomed)
+    if len(kept) < 2:
+        raise SplineError(f"A spline needs at least 2 knots, and this would leave {len(kept)}")
+    result = shape.rows(kept)
+    logical = shape.values["logical_length"]
+    if logical.any():
+        measured = np.resize(cubics.Cubics(kinds.control_points(shape)).arc.amounts, len(logical))
+        owner = (np.cumsum(~doomed) - 1) % len(kept)
+        sums = np.bincount(owner, np.where(logical > 0, logical, measured))
+        result.values["logical_length"] = sums * (np.bincount(owner, logical) > 0)
+    if shape.loop:
+        return result
+    result.values["logical_length"][-1] = 0
+    if shape.guided:
+        result.slots[0, ARRIVING] = shape.slots[0, ARRIVING]
+        result.slots[-1, LEAVING] = shape.slots[-1, LEAVING]
+    elif shape.kind == "QUADRATIC":
+        result.slots[-1, LEAVING] = result.knots[-1]
+    return result
+
+
+def dissolve(shape: Shape, knot: int) -> Shape:
+    """Replaces the two curves at a knot by the one that fits them best."""
+    if not shape.loop and knot in (0, shape.knot_count - 1):
+        raise SplineError("An end knot has only one curve, so it cannot dissolve; delete it")
+    result = delete(shape, np.arange(shape.knot_count) == knot)
+    start, end = (knot - 1) % result.knot_count, knot % result.knot_count
+    pair = cubics.Cubics(kinds.control_points(shape)[[knot - 1, knot]])
+    # If the knot was inserted, its handles' lengths tell where, and the fit is then exact.
+    reach = norm(np.diff(kinds.cubic_slots(shape)[knot], axis=0).T)
+    shares = [float(ratio(pair.arc.amounts[0], pair.arc.total)), float(ratio(reach[0], sum(reach)))]
+    if shape.kind == "BEZIER":
+        result.slots[start, LEAVING], result.slots[end, ARRIVING] = fitting.one_cubic(pair, shares)
+        handles.loosen(result, [start, end])
+    elif shape.kind == "QUADRATIC":
+        result.slots[start, LEAVING] = fitting.one_quadratic(pair, shares[1] or shares[0])
+    return result

@@ -1,0 +1,166 @@
+"""Fits few cubics to many points: least squares on the handles' lengths, with fixed directions."""
+
+import numpy as np
+
+from ..geometry.cubics import Cubics
+from ..numeric.vectors import Array, dot, enumerate_runs, norm, ratio, running_total, unit
+from .definition import ARRIVING, LEAVING, Shape, through
+from .knot_values import ALIGNED, FREE
+
+# A bend is a corner if it is sharp, or if it is a kink and the path is straight on either side.
+_SHARP, _KINK = np.radians([50.0, 15.0])
+_SAMPLES, _GLANCE = 49, 48
+
+
+def _fit_runs(
+    points: Array, u: Array, counts: Array, leaving: Array, arriving: Array, rounds: int
+) -> tuple[Array, Array]:
+    """One cubic for each run of points: its two handles' lengths, and how far each point is off.
+
+    leaving and arriving are unit vectors from a run's ends towards its handles. Each round
+    solves for the lengths and then slides u to the foot of each point. After the first, error
+    along the curve counts for little, as the slide will remove it; that speeds convergence.
+    """
+    run = enumerate_runs(counts)[0]
+    firsts = running_total(counts)[:-1]
+    offsets = points - points[:, firsts][:, run]
+    chords = offsets[:, firsts + counts - 1]
+    chord, out, back = chords[:, run], leaving[:, run], arriving[:, run]
+    longest = 1.5 * np.add.reduceat(norm(np.diff(offsets, prepend=0)) * (u > 0), firsts)
+    tangent = np.zeros_like(points)
+
+    def total(p: Array, q: Array) -> Array:
+        return np.add.reduceat(dot(p, q) - 0.99 * dot(p, tangent) * dot(q, tangent), firsts)
+
+    for _ in range(rounds):
+        v = 1 - u
+        first, second = out * (3 * u * v * v), back * (3 * u * u * v)
+        rest = offsets - chord * (u * u * (3 - 2 * u))
+        aa, ab, bb = total(first, first), total(first, second), total(second, second)
+        ar, br = total(first, rest), total(second, rest)
+        determinant = aa * bb - ab * ab
+        lengths = ratio(np.array([ar * bb - br * ab, br * aa - ar * ab]), determinant)
+        sound = (determinant > 1e-9 * aa * bb) & (lengths > -1e-9 * longest).all(axis=0)
+        lengths = np.where(sound & (lengths < longest).all(axis=0), lengths, norm(chords) / 3)
+        lengths = np.maximum(lengths, 0.0)
+        a, b = lengths[:, run]
+        miss = rest - first * a - second * b
+        velocity = out * (3 * a * v * (1 - 3 * u)) + back * (3 * b * u * (2 - 3 * u))
+        velocity += chord * (6 * u * v)
+        tangent = unit(velocity)
+        u = np.clip(u + np.clip(ratio(dot(miss, tangent), norm(velocity)), -0.1, 0.1), 0.0, 1.0)
+    v = 1 - u
+    fitted = out * (3 * a * u * v * v) + back * (3 * b * u * u * v) + chord * (u * u * (3 - 2 * u))
+    return lengths, norm(offsets - fitted)
+
+
+def _samples(pair: Cubics, share: float) -> tuple[Array, Array]:
+    """Points on two curves, and their u on one curve in which the first takes this share."""
+    t = np.linspace(0.0, 1.0, _SAMPLES)
+    return pair.position(*pair.locate(t)), np.interp(t, [0, 0.5, 1], [0, share, 1])
+
+
+def one_cubic(pair: Cubics, shares: list[float]) -> Array:
+    """The two handles of the best cubic for two curves, tried from each of the shares."""
+    points, u = zip(*(_samples(pair, share) for share in shares), strict=True)
+    directions = pair.direction(np.array([0, 1]), np.array([0.0, 1.0])) * [1, -1]
+    leaving, arriving = np.repeat(directions.T[:, :, None], len(shares), axis=2)
+    counts = np.full(len(shares), _SAMPLES)
+    lengths, errors = _fit_runs(np.hstack(points), np.hstack(u), counts, leaving, arriving, 30)
+    best = (errors.reshape(len(shares), -1) ** 2).sum(axis=1).argmin()
+    return (points[0][:, [0, -1]] + directions * lengths[:, best]).T
+
+
+def one_quadratic(pair: Cubics, share: float) -> Array:
+    """The control point of the least-squares quadratic for two curves."""
+    points, u = _samples(pair, share)
+    weight = 2 * u * (1 - u)
+    rest = points - points[:, :1] * (1 - u) ** 2 - points[:, -1:] * u**2
+    return rest @ weight / (weight @ weight)
+
+
+def fit(points: Array, tolerance: float, loop: bool) -> tuple[Shape, Array]:
+    """A Bézier within tolerance of every one of the (n, 3) points, and which became its knots.
+
+    All runs are fitted together, and each that misses is split at its worst point. A loop's
+    points end with the first one again.
+    """
+    kept = np.flatnonzero(np.append(True, np.diff(points, axis=0).any(axis=1)))
+    if len(kept) < 2:
+        kept = np.array([0, len(points) - 1])
+    path = np.ascontiguousarray(points[kept].T)
+    along = running_total(norm(np.diff(path)))
+    onward, backward, corner = _directions(path, along, tolerance, loop)
+
+    low, high, in_full = np.array([0]), np.array([len(kept) - 1]), np.array([False])
+    corners, finished = np.append(np.flatnonzero(corner), len(kept)), []
+    while len(low):
+        # A long run is tried on some of its points first, which keeps the whole fit linear.
+        sizes = high - low + 1
+        counts = np.where(in_full, sizes, np.minimum(sizes, _GLANCE))
+        run, place = enumerate_runs(counts)
+        sample = low[run] + place * (sizes - 1)[run] // (counts - 1)[run]
+        u = ratio(along[sample] - along[low][run], (along[high] - along[low])[run])
+        ends = onward[:, low], backward[:, high]
+        lengths, errors = _fit_runs(path[:, sample], u, counts, *ends, rounds=3)
+        firsts = running_total(counts)[:-1]
+        good = (np.maximum.reduceat(errors, firsts) <= tolerance) | (sizes == 2)
+        done = good & (counts == sizes)
+        finished.append((low[done], lengths[:, done]))
+
+        # Split at a corner, or else at the worst point; for a long run, near its middle.
+        margin = np.where(sizes > _GLANCE, sizes // 4, 1)
+        allowed = (sample >= (low + margin)[run]) & (sample <= (high - margin)[run])
+        score = np.where(allowed, errors, -1.0)
+        at_worst = np.where(score == np.maximum.reduceat(score, firsts)[run], sample, 0)
+        between = np.searchsorted(corners, low, side="right") + np.searchsorted(corners, high) - 1
+        middle = corners[np.maximum(between, 0) // 2]
+        middle = np.where(
+            (low < middle) & (middle < high), middle, np.maximum.reduceat(at_worst, firsts)
+        )
+        again = good & ~done
+        low = np.concatenate([low[~good], middle[~good], low[again]])
+        high = np.concatenate([middle[~good], high[~good], high[again]])
+        in_full = np.arange(len(low)) >= 2 * (~good).sum()
+
+    low, lengths = (np.concatenate(column, axis=-1) for column in zip(*finished, strict=True))
+    lengths = lengths[:, np.argsort(low)]
+    knots = np.append(np.sort(low), len(kept) - 1)
+    shape = through("BEZIER", path[:, knots].T)
+    shape.slots[:, LEAVING] += (onward[:, knots] * np.append(lengths[0], lengths[1, -1])).T
+    shape.slots[:, ARRIVING] += (backward[:, knots] * np.append(lengths[0, 0], lengths[1])).T
+    shape.values["mode"] = np.where(corner[knots], FREE, ALIGNED)
+    if not loop:
+        return shape, kept[knots]
+    shape.slots[0, ARRIVING] = shape.slots[-1, ARRIVING]
+    return shape.but(loop=True, welded=True).rows(slice(-1)), kept[knots[:-1]]
+
+
+def _directions(
+    path: Array, along: Array, tolerance: float, loop: bool
+) -> tuple[Array, Array, Array]:
+    """At each point, unit vectors onward and backward, and whether it is a corner.
+
+    They look several tolerances along the path, so that noise within the tolerance evens out.
+    """
+    here, last = np.arange(len(along)), len(along) - 1
+    reach = min(10 * tolerance, along[-1] / 8)
+    ahead = np.clip(np.searchsorted(along, along + reach), here + 1, None).clip(max=last)
+    behind = np.clip(np.searchsorted(along, along - reach) - 1, 0, np.maximum(here - 1, 0))
+    onward, backward = path[:, ahead] - path, path[:, behind] - path
+    if loop:
+        onward[:, -1], backward[:, 0] = onward[:, 0], backward[:, -1]
+        ahead[-1], behind[0] = ahead[0], behind[-1]
+    else:
+        onward[:, -1], backward[:, 0] = -backward[:, -1], -onward[:, 0]
+    bend = np.arccos(np.clip(-dot(unit(onward), unit(backward)), -1.0, 1.0))
+    corner = (bend > _SHARP) | (bend > np.maximum(_KINK, 8 * np.maximum(bend[ahead], bend[behind])))
+    corner &= bend >= np.maximum(bend[np.minimum(here + 1, last)], bend[np.maximum(here - 1, 0)])
+    if loop:
+        corner[[0, -1]] = corner[0] or corner[-1]
+    tangent = unit(unit(onward) * norm(backward) - unit(backward) * norm(onward))
+    return (
+        np.where(corner, unit(onward), tangent),
+        np.where(corner, unit(backward), -tangent),
+        corner,
+    )

@@ -1,0 +1,96 @@
+"""Moves control points, and keeps each knot's handles true to its mode."""
+
+import numpy as np
+
+from ..numeric.checks import SplineError
+from ..numeric.vectors import Array, norm, ratio
+from . import kinds
+from .definition import ARRIVING, KNOT, LEAVING, Shape
+from .knot_values import ALIGNED, FREE, MIRRORED
+
+# How far apart handles that were tied may seem once they have been stored as float32.
+FLOAT32_SLACK = 1e-6
+
+
+def enforce(shape: Shape, leaving_stays: Array | bool = False, slack: float = 1e-15) -> Shape:
+    """Ties the handles; the arriving one stays unless told otherwise.
+
+    A handle that is within slack of its place, as a share of its coordinates, is left untouched.
+    """
+    if not shape.has_handles:
+        return shape
+    rows = np.arange(shape.knot_count)
+    stays = np.where(np.broadcast_to(leaving_stays, rows.shape), LEAVING, ARRIVING)
+    modes = shape.values["mode"]
+    if shape.kind == "WAYPOINTS":
+        modes = np.full(len(rows), MIRRORED)
+    elif not shape.loop:
+        stays[0], stays[-1] = LEAVING, ARRIVING
+    held = shape.slots[rows, stays] - shape.knots
+    other = shape.slots[rows, 2 - stays] - shape.knots
+    scale = np.where(modes == MIRRORED, 1.0, ratio(norm(other.T), norm(held.T)))
+    wanted = -held * scale[:, None]
+    allowed = slack * np.abs(shape.slots).max(axis=(1, 2)) * (1 + scale)
+    tied = (modes == MIRRORED) | ((modes == ALIGNED) & held.any(axis=1))
+    wrong = np.flatnonzero(tied & (np.abs(wanted - other).max(axis=1) > allowed))
+    if not len(wrong):
+        return shape
+    result = shape.copy()
+    result.slots[wrong, 2 - stays[wrong]] = shape.knots[wrong] + wanted[wrong]
+    return result
+
+
+def move(shape: Shape, moved: Array, targets: Array) -> Shape:
+    """Puts the slots marked in moved on their targets. A knot carries its other handles."""
+    own = shape.editable()
+    carried = np.ones_like(own) if shape.has_handles else ~own
+    touched = np.any(moved, axis=1, keepdims=True)
+    shift = (targets[:, KNOT] - shape.knots) * moved[:, KNOT, None]
+    slots = np.where(moved[..., None], targets, shape.slots + shift[:, None] * carried[..., None])
+    if shape.kind == "BEZIER" and not shape.loop:
+        # An outer handle that was never shaped keeps mirroring the inner one.
+        mirrored, before = slots.copy(), shape.slots.copy()
+        kinds.mirror_outer_handles(mirrored)
+        kinds.mirror_outer_handles(before)
+        unshaped = np.abs(before - shape.slots).max(axis=2) <= 1e-6 * np.abs(before).max()
+        slots = np.where((unshaped & ~own & touched)[..., None], mirrored, slots)
+    result = enforce(shape.but(slots=slots), moved[:, LEAVING] & ~moved[:, ARRIVING])
+    return result.but(slots=np.where(touched[..., None], result.slots, shape.slots))
+
+
+def set_modes(shape: Shape, selected: Array, mode: int) -> Shape:
+    """Sets the mode of every knot with a selected slot. A selected handle stays where it is."""
+    _require_bezier(shape, "modes")
+    chosen = selected.any(axis=1)
+    result = shape.copy()
+    result.values["mode"][chosen] = mode
+    only_leaving = selected[:, LEAVING] & ~selected[:, :LEAVING].any(axis=1)
+    result.slots[chosen] = enforce(result, only_leaving).slots[chosen]
+    return result
+
+
+def smooth(shape: Shape, knots: Array) -> Shape:
+    """Gives these knots the Aligned handles of a centripetal Catmull-Rom spline."""
+    _require_bezier(shape, "handles to smooth")
+    result = shape.copy()
+    guide = shape.but(kind="CATMULL_ROM", alpha=0.5, ends="THROUGH")
+    result.slots[knots] = kinds.cubic_slots(guide)[knots]
+    result.values["mode"][knots] = ALIGNED
+    return result
+
+
+def loosen(shape: Shape, knots: list[int]) -> None:
+    """After handles were resized in place: Mirrored knots that no longer are become Aligned."""
+    modes = shape.values["mode"]
+    for knot in knots:
+        is_end = not shape.loop and knot in (0, shape.knot_count - 1)
+        if modes[knot] == MIRRORED and not is_end:
+            modes[knot] = ALIGNED
+        elif modes[knot] != FREE and is_end:
+            outer = ARRIVING if knot == 0 else LEAVING
+            shape.slots[knot, outer] = 2 * shape.knots[knot] - shape.slots[knot, 2 - outer]
+
+
+def _require_bezier(shape: Shape, what: str) -> None:
+    if shape.kind != "BEZIER":
+        raise SplineError(f"Only a Bézier spline has {what}; change its kind to Bézier first")

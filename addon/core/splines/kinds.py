@@ -1,0 +1,160 @@
+"""Reduces each kind of spline to cubic Bézier handles, and changes one kind into another."""
+
+import numpy as np
+
+from ..numeric.vectors import Array, dot, norm, ratio
+from .definition import ARRIVING, KNOT, LEAVING, Shape
+from .knot_values import ALIGNED, FREE, MIRRORED, TCB
+
+
+def cubic_slots(shape: Shape) -> Array:
+    """The knots and their cubic handles. Guides stay in the outer slots, which no curve uses."""
+    if shape.has_handles:
+        return shape.slots
+    knots = shape.knots
+    arriving, leaving = _REACH[shape.kind](shape)
+    slots = np.stack([knots - arriving, knots, knots + leaving], axis=1)
+    if shape.guided:
+        slots[0, ARRIVING], slots[-1, LEAVING] = shape.slots[0, ARRIVING], shape.slots[-1, LEAVING]
+    return slots
+
+
+def control_points(shape: Shape) -> Array:
+    slots = cubic_slots(shape)
+    return np.concatenate([slots[:, KNOT:], np.roll(slots, -1, axis=0)[:, :LEAVING]], axis=1)[
+        : shape.curve_count
+    ]
+
+
+def _steps(shape: Shape) -> tuple[Array, Array]:
+    """Knot - previous, and next - knot. Both are zero past an open end."""
+    onward = np.roll(shape.knots, -1, axis=0) - shape.knots
+    if not shape.loop:
+        onward[-1] = 0
+    return np.roll(onward, 1, axis=0), onward
+
+
+def _line(shape: Shape) -> tuple[Array, Array]:
+    back, onward = _steps(shape)
+    return back / 3, onward / 3
+
+
+def _quadratic(shape: Shape) -> tuple[Array, Array]:
+    """Each handle lies two thirds of the way from its knot to the control point."""
+    controls = shape.slots[:, LEAVING]
+    arriving = shape.knots - np.roll(controls, 1, axis=0)
+    if not shape.loop:
+        arriving[0] = 0
+    return arriving * (2 / 3), (controls - shape.knots) * (2 / 3)
+
+
+def _catmull_rom(shape: Shape) -> tuple[Array, Array]:
+    """With a and n taking times p = |a|^alpha and q = |n|^alpha, v = (qa/p + pn/q) / (p + q)."""
+    back, onward = _steps(shape)
+    if shape.guided:
+        back[0] = shape.knots[0] - shape.slots[0, ARRIVING]
+        onward[-1] = shape.slots[-1, LEAVING] - shape.knots[-1]
+    elif not shape.loop:
+        back[0], onward[-1] = onward[0], back[-1]
+    before, after = (norm(step.T)[:, None] ** shape.alpha for step in (back, onward))
+    velocity = ratio(after * ratio(back, before) + before * ratio(onward, after), before + after)
+    return velocity * before / 3, velocity * after / 3
+
+
+def _kochanek_bartels(shape: Shape) -> tuple[Array, Array]:
+    """Tangents are (1 - T) / 2 × [(1 + B)(1 ± C) a + (1 - B)(1 ∓ C) n], upper signs leaving."""
+    back, onward = _steps(shape)
+    tension, continuity, bias = (
+        whole + shape.values[name][:, None] for name, whole in zip(TCB, shape.tcb, strict=True)
+    )
+    back, onward = back * (1 - tension) * (1 + bias) / 6, onward * (1 - tension) * (1 - bias) / 6
+    return (
+        back * (1 - continuity) + onward * (1 + continuity),
+        back * (1 + continuity) + onward * (1 - continuity),
+    )
+
+
+_REACH = {
+    "LINE": _line,
+    "QUADRATIC": _quadratic,
+    "CATMULL_ROM": _catmull_rom,
+    "KOCHANEK_BARTELS": _kochanek_bartels,
+}
+
+
+def own_slots(shape: Shape, trust_start: Array | float = 0.5) -> Array:
+    """The control points of shape's kind that best give the cubic handles in its slots.
+
+    Both handles of a curve tell where a Quadratic's control point is; trust_start weighs them.
+    """
+    if shape.kind == "BEZIER":
+        return shape.slots
+    arriving, knots, leaving = shape.slots.transpose(1, 0, 2)
+    slots = np.repeat(knots[:, None], 3, axis=1)
+    if shape.kind == "WAYPOINTS":
+        reach = (leaving - arriving) / 2
+        slots[:, ARRIVING], slots[:, LEAVING] = knots - reach, knots + reach
+    elif shape.kind == "QUADRATIC":
+        from_start = knots + 1.5 * (leaving - knots)
+        from_end = np.roll(knots + 1.5 * (arriving - knots), -1, axis=0)
+        slots[:, LEAVING] = from_end + trust_start * (from_start - from_end)
+        if not shape.loop:
+            slots[-1, LEAVING] = from_start[-1]
+    elif shape.guided:
+        slots[0, ARRIVING], slots[-1, LEAVING] = arriving[0], leaving[-1]
+    return slots
+
+
+def mirror_outer_handles(slots: Array) -> None:
+    slots[0, ARRIVING] = 2 * slots[0, KNOT] - slots[0, LEAVING]
+    slots[-1, LEAVING] = 2 * slots[-1, KNOT] - slots[-1, ARRIVING]
+
+
+def aligned(slots: Array, tolerance: float = 1e-9) -> Array:
+    """Whether each knot's handles have a length and point opposite ways."""
+    arriving, leaving = np.diff(slots, axis=1).transpose(1, 2, 0)
+    return dot(arriving, leaving) > (1 - tolerance) * norm(arriving) * norm(leaving)
+
+
+def to_kind(shape: Shape, kind: str) -> Shape:
+    """Keeps the knots, and as much of the shape as the new kind can hold."""
+    if kind == shape.kind:
+        return shape
+    result = shape.but(kind=kind, slots=cubic_slots(shape), ends="THROUGH").copy()
+    if not shape.loop:
+        mirror_outer_handles(result.slots)
+        if kind == "QUADRATIC":
+            result.slots[-1, LEAVING] = result.slots[-1, KNOT]
+    result.values["mode"] = FREE
+    if kind == "BEZIER" and shape.kind != "LINE":
+        tied = MIRRORED if shape.kind == "WAYPOINTS" else ALIGNED
+        result.values["mode"][aligned(result.slots, 1e-14)] = tied
+    return result.but(slots=own_slots(result)).checked()
+
+
+def same_curves(first: Shape, second: Shape, tolerance: float = 1e-6) -> bool:
+    """Whether two shapes give the same cubics, within a share of their size."""
+    a, b = control_points(first), control_points(second)
+    size = np.ptp(a, axis=(0, 1)).max()
+    return a.shape == b.shape and bool(np.abs(a - b).max() <= tolerance * size)
+
+
+def transformed(shape: Shape, matrix: Array) -> Shape:
+    """Under a 4 × 4 matrix. A kind that cannot follow it exactly becomes a Bézier."""
+    linear = matrix[:3, :3]
+    if shape.kind == "CATMULL_ROM" and shape.alpha:
+        gram = linear.T @ linear
+        if np.abs(gram - np.eye(3) * gram[0, 0]).max() > 1e-6 * gram.max():
+            shape = to_kind(shape, "BEZIER")
+    values = shape.values.copy()
+    if np.linalg.det(linear) < 0:
+        values["roll"] *= -1
+    zenith = linear @ shape.zenith
+    if norm(zenith) <= 1e-9 * np.abs(linear).max():
+        # Flattened along its Z, a spline still has the plane that it lies in.
+        zenith = np.cross(linear[:, 0], linear[:, 1])
+    return shape.but(
+        slots=np.einsum("ksj,ij->ksi", shape.slots, linear) + matrix[:3, 3],
+        values=values,
+        zenith=zenith / norm(zenith) if zenith.any() else shape.zenith,
+    )

@@ -1,0 +1,76 @@
+"""The values that a spline keeps on each knot. Each is declared here, and nowhere else."""
+
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from ..numeric import checks
+from ..numeric.vectors import Array
+
+MODES = ("FREE", "ALIGNED", "MIRRORED")
+FREE, ALIGNED, MIRRORED = range(3)
+TCB = ("tension", "continuity", "bias")
+
+
+class KnotValue(NamedTuple):
+    # What a new knot gets: a blend of its neighbours', the default, or what the edit decides.
+    new_knot: Literal["BLEND", "DEFAULT", "EDIT"]
+    default: float = 0.0
+    lowest: float = -checks.LARGEST
+    # It changes sign when the spline is reversed.
+    is_directed: bool = False
+    dtype: type = np.float64
+
+
+DECLARED = {
+    "roll": KnotValue("BLEND", is_directed=True),
+    "radius": KnotValue("BLEND", default=1.0, lowest=0.0),
+    "speed": KnotValue("BLEND", default=1.0, lowest=0.001),
+    "tension": KnotValue("BLEND"),
+    "continuity": KnotValue("BLEND"),
+    "bias": KnotValue("BLEND", is_directed=True),
+    "pause": KnotValue("DEFAULT", lowest=0.0),
+    # Of the curve that leaves the knot; 0 stands for its measured length.
+    "logical_length": KnotValue("EDIT", lowest=0.0),
+    # An identity that the owner of the data may give a knot; 0 marks a new knot.
+    "tag": KnotValue("DEFAULT"),
+    "mode": KnotValue("EDIT", dtype=np.int64),
+}
+BLENDED = tuple(name for name, value in DECLARED.items() if value.new_knot == "BLEND")
+DIRECTED = tuple(name for name, value in DECLARED.items() if value.is_directed)
+# Those that scripts and files know as one number for each knot.
+PUBLIC = (*BLENDED, "pause")
+
+_ROW = np.dtype([(name, value.dtype) for name, value in DECLARED.items()])
+
+
+def defaults(count: int) -> Array:
+    """A structured array with a row for each knot, and a field for each value."""
+    values = np.zeros(count, _ROW)
+    for name, value in DECLARED.items():
+        if value.default:
+            values[name] = value.default
+    return values
+
+
+def mark_new(values: Array, rows: Array | list[int] | int) -> None:
+    """Clears, in place, what these knots must not inherit from the knots they were copied from."""
+    for name, value in DECLARED.items():
+        if value.new_knot == "DEFAULT":
+            values[name][rows] = value.default
+
+
+def per_knot(value: Any, name: str, count: int) -> Array:
+    """Checks one value, or one for each knot, and gives one for each knot."""
+    if name == "mode":
+        names = np.asarray(value, dtype=object)
+        codes = [MODES.index(checks.choice(mode, MODES, "the mode")) for mode in names.flat]
+        array = np.reshape(codes, names.shape)
+    else:
+        array = checks.finite(value, name, DECLARED[name].lowest if name in DECLARED else 0.0)
+    if array.shape not in ((), (count,)):
+        owner = "curves" if name == "logical_length" else "knots"
+        raise checks.SplineError(
+            f"Expected one {name} or one for each of the {count} {owner}, got {array.size}"
+        )
+    return np.broadcast_to(array, count)

@@ -1,0 +1,79 @@
+"""How a spline's length is shared out: over time for a walker, or over a decorator's copies."""
+
+import numpy as np
+
+from ..numeric import polynomials
+from ..numeric.checks import SplineError
+from ..numeric.vectors import Array, ratio, running_total, span_of
+from .spline import Spline
+
+
+def require_length(spline: Spline) -> None:
+    if not spline.length > 0:
+        raise SplineError("The path has no length. Move its knots apart")
+
+
+class PaceMap:
+    """Maps a reading, which advances evenly, to distance from the end at which travel starts.
+
+    At an even pace the reading is that distance. Both go on rising, lap after lap.
+    """
+
+    def __init__(
+        self, spline: Spline, pacing: str, reverse: bool = False, knot_speeds: bool = True
+    ) -> None:
+        self._arc, self._reverse = spline.cubics.arc, reverse
+        self._by_parameter = pacing == "PARAMETER"
+        self.length, self.closed = spline.length, spline.loop
+        count, step = spline.curve_count, -1 if reverse else 1
+        knots = (np.arange(count + 1) % spline.shape.knot_count)[::step]
+        self._lengths = self._arc.amounts[::step]
+        self.knot_distances = self.length - self._arc.edges[::-1] if reverse else self._arc.edges
+        self.pauses = spline.shape.values["pause"][knots]
+        self.has_pauses = bool(self.pauses.any())
+        shares = {
+            "DISTANCE": self._lengths,
+            "PARAMETER": np.full(count, self.length / count),
+            "LOGICAL": spline.logical_lengths[::step],
+        }[pacing]
+        factors = spline.shape.values["speed"][knots] if knot_speeds else np.ones(count + 1)
+        self.even = bool((factors == 1).all() and (shares == self._lengths).all())
+        self.even &= not self._by_parameter
+
+        # The factor blends by smoothstep over the curve's time; this is its integral.
+        mean, change, zero = (factors[:-1] + factors[1:]) / 2, np.diff(factors), np.zeros(count)
+        self._blends = np.array([zero, factors[:-1], zero, change, -change / 2]) / mean
+        self._spans = shares / mean
+        self.knot_readings = self.knot_distances if self.even else running_total(self._spans)
+        self.total = float(self.knot_readings[-1])
+
+    def distance(self, reading: Array) -> Array:
+        if self.even:
+            return reading
+        laps, reading = np.divmod(reading, self.total)
+        curve = span_of(self.knot_readings, reading)
+        time = ratio(reading - self.knot_readings[curve], self._spans[curve])
+        share = np.clip(polynomials.evaluate(self._blends[:, curve], time), 0.0, 1.0)
+        if not self._by_parameter:
+            within = self.knot_distances[curve] + share * self._lengths[curve]
+        elif self._reverse:
+            within = self.length - self._arc.value(len(self._spans) - 1 - curve, 1 - share)
+        else:
+            within = self._arc.value(curve, share)
+        return laps * self.length + within
+
+    def reading(self, distance: float) -> float:
+        laps, within = divmod(distance, self.length)
+        if self.even or not within:
+            return laps * self.total + within
+        at = np.array([within])
+        if not self._by_parameter:
+            curve = span_of(self.knot_distances, at)
+            share = ratio(at - self.knot_distances[curve], self._lengths[curve])
+        elif self._reverse:
+            curve, share = self._arc.locate(self.length - at)
+            curve, share = len(self._spans) - 1 - curve, 1 - share
+        else:
+            curve, share = self._arc.locate(at)
+        time = polynomials.invert(self._blends[:, curve], share)
+        return float(laps * self.total + (self.knot_readings[curve] + time * self._spans[curve])[0])

@@ -1,0 +1,341 @@
+"""Spline, the public face of the maths."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..geometry.cubics import Cubics
+from ..geometry.nearest import NearestTree
+from ..geometry.up_vectors import Minimal, Upright
+from ..numeric import checks, rotations
+from ..numeric.vectors import Array, in_chunks, ratio, running_total, span_of
+from . import constructors, editing, fitting, handles, kinds, topology
+from .definition import KINDS, Shape
+from .knot_values import MODES, PUBLIC, TCB, per_knot
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
+def _frozen(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
+class Spline:
+    """An immutable chain of curves. Make one with a constructor such as Spline.bezier().
+
+    Every constructor takes loop, up ("UPRIGHT" or "MINIMAL") and roll (radians). A per-knot
+    argument is one value, or one for each knot.
+    """
+
+    def __init__(self, shape: Shape) -> None:
+        self._shape = shape.checked()
+        _frozen(shape.slots)
+        _frozen(shape.values)
+
+    def __repr__(self) -> str:
+        return f"<Spline {self.kind}, {self.curve_count} curves{', loop' if self.loop else ''}>"
+
+    @classmethod
+    def line(
+        cls, points: ArrayLike, loop: bool = False, up: str = "UPRIGHT", roll: ArrayLike = 0.0
+    ) -> Spline:
+        return cls(
+            constructors.finish(constructors.from_knots("LINE", points), loop, up, roll=roll)
+        )
+
+    @classmethod
+    def quadratic(
+        cls, points: ArrayLike, loop: bool = False, up: str = "UPRIGHT", roll: ArrayLike = 0.0
+    ) -> Spline:
+        return cls(constructors.finish(constructors.quadratic(points), loop, up, roll=roll))
+
+    @classmethod
+    def bezier(
+        cls,
+        points: ArrayLike,
+        modes: str | Sequence[str] = "FREE",
+        loop: bool = False,
+        up: str = "UPRIGHT",
+        roll: ArrayLike = 0.0,
+    ) -> Spline:
+        shape = constructors.bezier(points)
+        return cls(constructors.finish(shape, loop, up, roll=roll, mode=modes))
+
+    @classmethod
+    def catmull_rom(
+        cls,
+        points: ArrayLike,
+        alpha: float = 0.5,
+        ends: str = "THROUGH",
+        loop: bool = False,
+        up: str = "UPRIGHT",
+        roll: ArrayLike = 0.0,
+    ) -> Spline:
+        shape = constructors.from_knots("CATMULL_ROM", points)
+        shape = shape.but(alpha=checks.number(alpha, "alpha", 0.0, 1.0))
+        return cls(constructors.finish(shape, loop, up, ends, roll=roll))
+
+    @classmethod
+    def kochanek_bartels(
+        cls,
+        points: ArrayLike,
+        tension: ArrayLike = 0,
+        continuity: ArrayLike = 0,
+        bias: ArrayLike = 0,
+        loop: bool = False,
+        up: str = "UPRIGHT",
+        roll: ArrayLike = 0.0,
+    ) -> Spline:
+        given = dict(zip(TCB, (tension, continuity, bias), strict=True))
+        each = {name: value for name, value in given.items() if np.iterable(value)}
+        whole = {name: value for name, value in given.items() if name not in each}
+        shape = constructors.with_tcb(constructors.from_knots("KOCHANEK_BARTELS", points), **whole)
+        return cls(constructors.finish(shape, loop, up, "THROUGH", roll=roll, **each))
+
+    @classmethod
+    def waypoints(
+        cls,
+        points: ArrayLike,
+        directions: ArrayLike,
+        strengths: ArrayLike,
+        loop: bool = False,
+        up: str = "UPRIGHT",
+        roll: ArrayLike = 0.0,
+    ) -> Spline:
+        shape = constructors.waypoints(points, directions, strengths)
+        return cls(constructors.finish(shape, loop, up, roll=roll))
+
+    @classmethod
+    def fit(
+        cls, points: ArrayLike, tolerance: float, loop: bool = False, up: str = "UPRIGHT"
+    ) -> Spline:
+        """A Bézier of few curves that passes within tolerance of every point."""
+        outline = cls.line(points, loop, up)
+        dense = np.concatenate([outline.knots, outline.knots[: int(outline.loop)]])
+        shape, _ = fitting.fit(dense, checks.positive(tolerance, "the tolerance"), outline.loop)
+        return cls(shape.but(up=up))
+
+    # What it is made of.
+
+    @property
+    def shape(self) -> Shape:
+        """The definition, for the other layers of Splinewalk. Not public."""
+        return self._shape
+
+    @cached_property
+    def cubics(self) -> Cubics:
+        """The cubic form, for the other layers of Splinewalk. Not public."""
+        return Cubics(_frozen(kinds.control_points(self.shape)))
+
+    @property
+    def kind(self) -> str:
+        return self.shape.kind
+
+    @property
+    def loop(self) -> bool:
+        return self.shape.loop
+
+    @property
+    def curve_count(self) -> int:
+        return self.shape.curve_count
+
+    @property
+    def knots(self) -> Array:
+        return self.shape.knots
+
+    @cached_property
+    def points(self) -> Array:
+        return _frozen(self.shape.slots.reshape(-1, 3)[self.shape.point_slots()])
+
+    @property
+    def control_points(self) -> Array:
+        return self.cubics.control_points
+
+    @property
+    def modes(self) -> tuple[str, ...]:
+        return tuple(MODES[mode] for mode in self.shape.values["mode"])
+
+    def values(self, name: str) -> Array:
+        """roll, radius, speed, pause, tension, continuity or bias, for each knot."""
+        checks.choice(name, PUBLIC, "the value's name")
+        return self.shape.values[name] + (self.shape.tcb[TCB.index(name)] if name in TCB else 0.0)
+
+    # Measuring.
+
+    @property
+    def length(self) -> float:
+        return self.cubics.arc.total
+
+    @property
+    def curve_lengths(self) -> Array:
+        return self.cubics.arc.amounts.copy()
+
+    @property
+    def logical_lengths(self) -> Array:
+        own = self.shape.values["logical_length"][: self.curve_count]
+        return np.where(own > 0, own, self.cubics.arc.amounts)
+
+    def position(self, t: ArrayLike) -> Array:
+        return self._at(t, self.cubics.position)
+
+    def velocity(self, t: ArrayLike) -> Array:
+        """The derivative by the curve's own 0..1 parameter."""
+        return self._at(t, self.cubics.velocity)
+
+    def direction(self, t: ArrayLike) -> Array:
+        return self._at(t, self.cubics.direction)
+
+    def frames(self, t: ArrayLike) -> Array:
+        """Rotation matrices whose columns are forward, left and up."""
+        return self._at(t, lambda curve, u: self.frames_on(curve, u).transpose(1, 0, 2))
+
+    def distance_at(self, t: ArrayLike) -> Array:
+        return self._at(t, self.cubics.arc.value)
+
+    def t_at(self, distance: ArrayLike) -> Array:
+        def locate(part: Array) -> Array:
+            curve, u = self.cubics.arc.locate(part)
+            return np.where(part > 0, (curve + u) / self.curve_count, 0.0)
+
+        return _over(checks.floats(distance, "the distance"), locate)
+
+    def t_at_curve(self, number: ArrayLike) -> Array:
+        """2.25 is a quarter of the way, by distance, along the third curve."""
+        numbers = checks.floats(number, "the curve number")
+        return self.t_at(np.interp(numbers, np.arange(self.curve_count + 1), self.cubics.arc.edges))
+
+    def t_at_logical(self, distance: ArrayLike) -> Array:
+        lengths = self.logical_lengths
+        edges = running_total(lengths)
+        logical = np.clip(checks.floats(distance, "the logical distance"), 0.0, edges[-1])
+        curve = span_of(edges, logical)
+        return self.t_at_curve(curve + ratio(logical - edges[curve], lengths[curve]))
+
+    def nearest(self, points: ArrayLike) -> Array:
+        """t of the nearest point on the spline."""
+        array = checks.vectors(points, "points")
+        if not array.size:
+            return np.zeros(array.shape[:-1])
+        t = self._tree.nearest(np.ascontiguousarray(array.reshape(-1, 3).T))
+        return t.reshape(array.shape[:-1])[()]
+
+    def frames_on(self, curve: Array, u: Array) -> Array:
+        """(3, 3, n) frames, for the other layers of Splinewalk. Not public."""
+        forward = self.cubics.direction(curve, u)
+        up = self._up_rule.up(curve, u, forward)
+        if self._rolls is not None:
+            start = self._rolls[curve]
+            up = rotations.twist(up, forward, start + u * (self._rolls[curve + 1] - start))
+        return rotations.frames_from(forward, up)
+
+    @cached_property
+    def _rolls(self) -> Array | None:
+        roll = self.shape.values["roll"]
+        return np.append(roll, roll[0]) if roll.any() else None
+
+    @cached_property
+    def _up_rule(self) -> Minimal | Upright:
+        rule = Minimal if self.shape.up == "MINIMAL" else Upright
+        return rule(self.cubics, self.loop, self.shape.zenith[:, None])
+
+    @cached_property
+    def _tree(self) -> NearestTree:
+        return NearestTree(self.cubics)
+
+    def _at(self, t: ArrayLike, function: Callable[[Array, Array], Array]) -> Array:
+        return _over(checks.floats(t, "t"), lambda part: function(*self.cubics.locate(part)))
+
+    # Changing. index counts self.points, and knot counts self.knots.
+
+    def move_point(self, index: int, position: ArrayLike) -> Spline:
+        target = np.broadcast_to(checks.vector(position, "the position"), self.shape.slots.shape)
+        return Spline(handles.move(self.shape, self._slot(index), target))
+
+    def set_mode(self, index: int, mode: str) -> Spline:
+        code = MODES.index(checks.choice(mode, MODES, "the mode"))
+        return Spline(handles.set_modes(self.shape, self._slot(index), code))
+
+    def with_values(self, **values: Any) -> Spline:
+        """Sets any of values() for each knot, or logical_length for each curve (0: measured)."""
+        shape = self.shape.copy()
+        for name, value in values.items():
+            if checks.choice(name, (*PUBLIC, "logical_length"), "the value's name") in TCB:
+                shape = constructors.with_tcb(shape, **{name: value})
+            else:
+                count = self.curve_count if name == "logical_length" else shape.knot_count
+                shape.values[name][:count] = per_knot(value, name, count)
+        return Spline(shape)
+
+    def with_loop(self, loop: bool) -> Spline:
+        return Spline(topology.close(self.shape) if loop else topology.open_loop(self.shape))
+
+    def weld_ends(self) -> Spline:
+        return Spline(topology.weld(self.shape))
+
+    def add_curve(self) -> Spline:
+        return Spline(editing.add_curve(self.shape))
+
+    def extend(self, position: ArrayLike, at_start: bool = False) -> Spline:
+        return Spline(editing.extend(self.shape, checks.vector(position, "the position"), at_start))
+
+    def insert_knot(self, t: float) -> Spline:
+        """Where there is a knot already, the spline comes back as it is."""
+        curve, u = self.cubics.locate(np.array([checks.number(t, "t")]))
+        if not 1e-9 < u[0] < 1 - 1e-9:
+            return self
+        return Spline(editing.insert(self.shape, int(curve[0]), float(u[0])))
+
+    def delete_knots(self, knots: Sequence[int] | int) -> Spline:
+        doomed = np.zeros(self.shape.knot_count, bool)
+        doomed[[self._knot(knot) for knot in np.ravel(knots)]] = True
+        return Spline(editing.delete(self.shape, doomed))
+
+    def dissolve_knot(self, knot: int) -> Spline:
+        return Spline(editing.dissolve(self.shape, self._knot(knot)))
+
+    def reverse(self) -> Spline:
+        return Spline(topology.reverse(self.shape))
+
+    def start_at(self, knot: int) -> Spline:
+        return Spline(topology.start_at(self.shape, self._knot(knot)))
+
+    def split(self, knot: int) -> list[Spline]:
+        return [Spline(part) for part in topology.split(self.shape, self._knot(knot))]
+
+    def join(self, other: Spline) -> Spline:
+        if not isinstance(other, Spline):
+            raise checks.SplineError(f"Expected a Spline to join, got {type(other).__name__}")
+        return Spline(topology.join(self.shape, other.shape))
+
+    def smooth(self) -> Spline:
+        return Spline(handles.smooth(self.shape, np.arange(self.shape.knot_count)))
+
+    def to_kind(self, kind: str) -> Spline:
+        return Spline(kinds.to_kind(self.shape, checks.choice(kind, KINDS, "the kind")))
+
+    def transformed(self, matrix: ArrayLike) -> Spline:
+        array = checks.finite(matrix, "the matrix")
+        if array.shape != (4, 4):
+            raise checks.SplineError(f"Expected a 4 × 4 matrix, got shape {array.shape}")
+        return Spline(kinds.transformed(self.shape, array))
+
+    def _knot(self, knot: Any) -> int:
+        return checks.index(knot, self.shape.knot_count, "the knot")
+
+    def _slot(self, index: int) -> Array:
+        marked = np.zeros((self.shape.knot_count, 3), bool)
+        slots = self.shape.point_slots()
+        marked.flat[slots[checks.index(index, len(slots), "the point's index")]] = True
+        return marked
+
+
+def _over(values: Array, function: Callable[[Array], Array]) -> Array:
+    """Maps a function with the batch on its last axis over an array or a scalar."""
+    result = np.moveaxis(in_chunks(function, values.ravel()), -1, 0)
+    return result.reshape(values.shape + result.shape[1:])[()]

@@ -1,0 +1,163 @@
+"""Changes to how a spline's knots are strung together: loops, direction, splitting, joining."""
+
+import numpy as np
+
+from ..numeric.checks import SplineError
+from ..numeric.vectors import Array
+from . import handles, kinds, knot_values
+from .definition import ARRIVING, KNOT, LEAVING, Shape
+from .knot_values import FREE, TCB
+
+
+def coincide(a: Array, b: Array, among: Array) -> bool:
+    """Whether two points are the same but for rounding, judged by the size of the spline."""
+    return bool(np.abs(a - b).max() <= 1e-7 * np.ptp(among.reshape(-1, 3), axis=0).max())
+
+
+def concatenate(first: Shape, second: Shape) -> Shape:
+    return first.but(
+        slots=np.concatenate([first.slots, second.slots]),
+        values=np.concatenate([first.values, second.values]),
+    )
+
+
+def absorb_guides(shape: Shape) -> Shape:
+    """A guided Catmull-Rom as one that passes through its guides too."""
+    if not shape.guided:
+        return shape
+    result = shape.but(ends="THROUGH").rows([0, *range(shape.knot_count), -1])
+    result.slots[:] = shape.slots.reshape(-1, 3)[shape.point_slots(), None]
+    knot_values.mark_new(result.values, [0, -1])
+    result.values["logical_length"][[0, -1]] = 0
+    return result
+
+
+def set_ends(shape: Shape, ends: str) -> Shape:
+    """Keeps the points of a Catmull-Rom, so that the outer two change between knot and guide."""
+    if shape.kind != "CATMULL_ROM" or shape.loop or ends == shape.ends:
+        return shape.but(ends=ends)
+    if ends == "THROUGH":
+        return absorb_guides(shape)
+    if shape.knot_count < 4:
+        raise SplineError(f"Expected at least 4 points with Guide ends, got {shape.knot_count}")
+    result = shape.but(ends="GUIDE").rows(slice(1, -1))
+    result.slots[0, ARRIVING], result.slots[-1, LEAVING] = shape.knots[0], shape.knots[-1]
+    result.values["logical_length"][-1] = 0
+    return result
+
+
+def close(shape: Shape) -> Shape:
+    """Adds a closing curve, or welds the ends if they already meet."""
+    if shape.loop:
+        return shape
+    whole = absorb_guides(shape)
+    can_weld = whole.knot_count > 2 or whole.kind == "BEZIER"
+    if can_weld and coincide(whole.knots[0], whole.knots[-1], whole.slots):
+        return weld(shape)
+    result = whole.but(loop=True, welded=False, ends=shape.ends).copy()
+    first, last = result.slots[0], result.slots[-1]
+    if shape.kind == "QUADRATIC" and coincide(last[LEAVING], last[KNOT], result.slots):
+        last[LEAVING] = first[KNOT] + last[KNOT] - (first[LEAVING] + result.slots[-2, LEAVING]) / 2
+    return result
+
+
+def weld(shape: Shape) -> Shape:
+    """Closes the spline by moving its last knot onto its first."""
+    if shape.loop:
+        raise SplineError("The spline is already a loop, so it has no ends to weld")
+    whole = absorb_guides(shape)
+    if whole.knot_count < 3 and whole.kind != "BEZIER":
+        raise SplineError("Welding the ends needs at least 3 knots")
+    result = whole.but(loop=True, welded=True, ends=shape.ends).rows(slice(-1))
+    if shape.kind == "BEZIER":
+        result.slots[0, ARRIVING] = whole.slots[-1, ARRIVING] + (whole.knots[0] - whole.knots[-1])
+    return handles.enforce(result, np.arange(result.knot_count) == 0)
+
+
+def open_loop(shape: Shape) -> Shape:
+    """Undoes close() or weld()."""
+    if not shape.loop:
+        return shape
+    if shape.welded or shape.knot_count == 1:
+        result = _cut_seam(shape)
+    else:
+        result = shape.but(loop=False, ends="THROUGH").copy()
+        result.values["logical_length"][-1] = 0
+    return set_ends(result, shape.ends) if result.knot_count >= 4 else result
+
+
+def _cut_seam(shape: Shape) -> Shape:
+    result = shape.but(loop=False, welded=False, ends="THROUGH").rows([*range(shape.knot_count), 0])
+    knot_values.mark_new(result.values, -1)
+    return _with_plain_end(result)
+
+
+def _with_plain_end(shape: Shape) -> Shape:
+    """Clears, in place, what described the curve that no longer leaves the last knot."""
+    shape.values["logical_length"][-1] = 0
+    if shape.kind == "QUADRATIC":
+        shape.slots[-1, LEAVING] = shape.knots[-1]
+    return shape
+
+
+def reverse(shape: Shape) -> Shape:
+    """The same curves and up vectors the other way. A loop keeps its first knot."""
+    order = np.roll(np.arange(shape.knot_count)[::-1], int(shape.loop))
+    result = shape.rows(order)
+    result.values["logical_length"] = shape.values["logical_length"][order - 1]
+    for name in knot_values.DIRECTED:
+        result.values[name] = 0.0 - result.values[name]
+    if shape.kind == "QUADRATIC":
+        result.slots[:, LEAVING] = shape.slots[order - 1, LEAVING]
+        if not shape.loop:
+            _with_plain_end(result)
+    else:
+        result.slots[:] = result.slots[:, ::-1].copy()
+    return result.but(tcb=(*shape.tcb[:2], 0.0 - shape.tcb[2]))
+
+
+def start_at(shape: Shape, knot: int) -> Shape:
+    if not shape.loop:
+        raise SplineError("Only a loop can start at another knot; reverse an open spline instead")
+    return shape.rows(np.roll(np.arange(shape.knot_count), -knot))
+
+
+def split(shape: Shape, knot: int) -> list[Shape]:
+    """Two splines that meet at the knot, or one open spline if it was a loop."""
+    if shape.loop:
+        return [_cut_seam(start_at(shape, knot))]
+    if knot in (0, shape.knot_count - 1):
+        raise SplineError("The spline already ends at this knot; split at one between its ends")
+    before, after = _with_plain_end(shape.rows(slice(knot + 1))), shape.rows(slice(knot, None))
+    if shape.guided:
+        before.slots[-1, LEAVING] = shape.knots[knot + 1]
+        after.slots[0, ARRIVING] = shape.knots[knot - 1]
+    return [before, after]
+
+
+def join(first: Shape, second: Shape) -> Shape:
+    """second after first: merged where their ends meet, else linked by one more curve."""
+    if first.loop or second.loop:
+        raise SplineError("A loop has no end to join; turn Loop off first")
+    alike = first.kind == second.kind and not (first.guided or second.guided)
+    if not alike or (first.kind == "CATMULL_ROM" and first.alpha != second.alpha):
+        first, second = kinds.to_kind(first, "BEZIER"), kinds.to_kind(second, "BEZIER")
+    first, second = first.copy(), second.copy()
+    for name, ours, theirs in zip(TCB, first.tcb, second.tcb, strict=True):
+        second.values[name] += theirs - ours
+    second.values["tag"][np.isin(second.values["tag"], first.values["tag"])] = 0
+
+    end, start = first.slots[-1], second.slots[0]
+    if not coincide(end[KNOT], start[KNOT], np.concatenate([first.slots, second.slots])):
+        if first.kind == "QUADRATIC":
+            end[LEAVING] = (end[KNOT] + start[KNOT]) / 2
+        return concatenate(first, second)
+    if first.kind in ("BEZIER", "QUADRATIC"):
+        end[LEAVING] = start[LEAVING]
+    first.values["logical_length"][-1] = second.values["logical_length"][0]
+    first.values["pause"][-1] = max(first.values["pause"][-1], second.values["pause"][0])
+    result = concatenate(first, second.rows(slice(1, None)))
+    joint = first.knot_count - 1
+    if not np.allclose(handles.enforce(result).slots[joint], end, rtol=1e-6, atol=0):
+        result.values["mode"][joint] = FREE
+    return result

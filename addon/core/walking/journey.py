@@ -1,0 +1,234 @@
+"""A walker's whole motion in time, and the tracks that let Blender play it without Python."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..numeric import checks
+from ..numeric.vectors import Array
+from ..splines.pacing import PaceMap, require_length
+from ..splines.spline import Spline
+from . import key_fitting, poses
+from .motion import KeyedMotion, Keys, Motion, TimedMotion
+from .passes import Timing
+
+_EXACTNESS = 2e-7
+_MOST_SHARED = 256
+
+# The place track for each distance behind the leader, and under None the odometer track.
+Fitted = dict[float | None, key_fitting.Track]
+
+
+class Banking(NamedTuple):
+    amount: float
+    limit: float
+    gravity: float
+
+
+class SharedMotion:
+    """A motion laid on its spline. Walkers that differ only in when they start share one."""
+
+    def __init__(
+        self, spline: Spline, motion: Motion, reverse: bool, turn_around: bool, fitted: Fitted
+    ) -> None:
+        self.spline, self.motion, self.reverse = spline, motion, reverse
+        self.turns = turn_around and motion.mode == "PING_PONG"
+        self.headings = (1, -1) if self.turns else (-1,) if reverse else (1,)
+        self.ticks_per_second = key_fitting.TICKS / (motion.lead + motion.period)
+        self._fitted = fitted
+        self._banks: dict[tuple[float, Banking], key_fitting.Track] = {}
+
+    def place(self, seconds: Array, behind: float) -> tuple[Array, Array]:
+        """Distance along the spline, and heading, of a walker this far behind the leader."""
+        length = self.spline.length
+        distance, passes = self.motion.at(seconds)
+        distance = distance - behind
+        outside = np.abs(distance - length / 2) > length * (0.5 + 1e-9)
+        distance = np.clip(np.where(outside, distance % length, distance), 0.0, length)
+        heading = 1 - 2 * (passes % 2) * self.turns
+        return (length - distance, -heading) if self.reverse else (distance, heading)
+
+    def travelled(self, seconds: Array) -> Array:
+        """What an odometer would show: it runs down while the walker moves backwards."""
+        motion = self.motion
+        distance, passes = motion.at(seconds)
+        if motion.mode == "PING_PONG" and not self.turns:
+            return distance - motion.begin
+        returning = (passes % 2 > 0) & self.turns
+        within = np.where(returning, motion.end - distance, distance - motion.begin)
+        return passes * (motion.end - motion.begin) + within
+
+    def speed(self, seconds: Array, window: float = 1e-3) -> Array:
+        before = np.maximum(seconds - window, 0.0)
+        moved = self.travelled(seconds + window) - self.travelled(before)
+        return np.abs(moved) / (seconds + window - before)
+
+    def bank(self, seconds: Array, behind: float, banking: Banking) -> Array:
+        """The roll about forward at which gravity and the turn's pull point straight down."""
+        distance, heading = self.place(seconds, behind)
+        speed = self.speed(seconds + self.motion.period * (not self.motion.lead), 0.05)
+        pull = speed**2 * poses.leftward_curvature(self.spline, distance)
+        angle = banking.amount * np.arctan(pull / banking.gravity)
+        return -heading * np.clip(angle, -banking.limit, banking.limit)
+
+    @property
+    def odometer_track(self) -> key_fitting.Track:
+        if None not in self._fitted:
+            self._fitted[None] = key_fitting.fit(
+                lambda ticks: self.travelled(ticks / self.ticks_per_second)[None],
+                self.motion.breaks() * self.ticks_per_second,
+                _EXACTNESS * self.spline.length,
+            )
+        return self._fitted[None]
+
+    def place_track(self, behind: float) -> key_fitting.Track:
+        """The walker's share of its pose table, by tick."""
+
+        def share(ticks: Array) -> Array:
+            distance, heading = self.place(ticks / self.ticks_per_second, behind)
+            return poses.table_share(distance / self.spline.length, heading, self.headings)[None]
+
+        if behind not in self._fitted:
+            breaks = np.append(self.odometer_track.ticks, key_fitting.around(self._jumps(behind)))
+            self._fitted[behind] = key_fitting.fit(share, breaks, _EXACTNESS)
+        return self._fitted[behind]
+
+    def bank_track(self, behind: float, banking: Banking) -> key_fitting.Track:
+        def angle(ticks: Array) -> Array:
+            return self.bank(ticks / self.ticks_per_second, behind, banking)[None]
+
+        if (behind, banking) not in self._banks:
+            step = self.spline.length / (4 * self.spline.curve_count)
+            breaks = np.append(
+                self.place_track(behind).ticks, self.odometer_track.crossings(0.0, step)
+            )
+            self._banks[behind, banking] = key_fitting.fit(angle, breaks, 5e-4)
+        return self._banks[behind, banking]
+
+    def _jumps(self, behind: float) -> Array:
+        """Ticks at which the place is likely to jump, which spares the fit from searching."""
+        motion, odometer = self.motion, self.odometer_track
+        ends = np.array([key_fitting.TICKS // 2, key_fitting.TICKS])[1 - self.turns :]
+        jumps = [ends if motion.period else np.zeros(0)]
+        if motion.lead and motion.mode != "ONCE":
+            jumps.append(odometer.crossings(0.0, motion.end - motion.begin))
+        if behind != motion.begin and (self.spline.loop or motion.mode == "LOOP"):
+            jumps.append(odometer.crossings(behind - motion.begin, self.spline.length))
+        return np.concatenate(jumps)
+
+
+class Journey(NamedTuple):
+    """One walker in a shared motion, which it joins phase seconds in, and a distance behind."""
+
+    shared: SharedMotion
+    phase: float
+    odometer_at_start: float
+    behind: float
+
+    def _time(self, seconds: Array) -> Array:
+        return np.maximum(seconds, 0.0) + self.phase
+
+    def place(self, seconds: Array) -> tuple[Array, Array]:
+        return self.shared.place(self._time(seconds), self.behind)
+
+    def speed(self, seconds: Array) -> Array:
+        return self.shared.speed(self._time(seconds)) * (seconds >= 0)
+
+    @property
+    def pass_seconds(self) -> float:
+        """One pass, or all of a keyed motion."""
+        motion = self.shared.motion
+        return motion.duration if isinstance(motion, TimedMotion) else motion.lead + motion.period
+
+    def arrivals(self, step: float) -> list[tuple[float, int]]:
+        """When, to within step seconds, each knot is first reached, in order; and which knot."""
+        shared, length = self.shared, self.shared.spline.length
+        motion, count = shared.motion, shared.spline.shape.knot_count
+        horizon = motion.lead + motion.period
+        seconds = np.linspace(0.0, horizon, min(int(horizon / step) + 2, 1_000_000))
+        distance, passes = motion.at(self._time(seconds))
+        distance = distance - self.behind + passes * length * (motion.mode == "LOOP")
+        knots = shared.spline.cubics.arc.edges[:count]
+        knots = length - knots if shared.reverse else knots
+        slack = 1e-8 * length
+        if shared.spline.loop or motion.mode == "LOOP":
+            knots = knots + length * np.ceil((distance[0] - knots - slack) / length).clip(
+                None if shared.spline.loop else 0
+            )
+        ahead = np.searchsorted(np.maximum.accumulate(distance), knots - slack)
+        back = np.searchsorted(-np.minimum.accumulate(distance), -knots - slack)
+        reached = np.maximum(ahead, back)
+        return sorted(
+            (float(seconds[at]), knot) for knot, at in enumerate(reached) if at < len(seconds)
+        )
+
+
+class JourneyPlanner:
+    """Plans journeys on one spline, sharing the work between walkers."""
+
+    def __init__(self, spline: Spline) -> None:
+        require_length(spline)
+        self.spline = spline
+        self._pace_maps: dict[tuple[str, bool], PaceMap] = {}
+        self._shared: dict[tuple[object, ...], SharedMotion] = {}
+        self._fitted: dict[tuple[object, ...], Fitted] = {}
+
+    def journey(
+        self,
+        timing: Timing,
+        offset: float = 0.0,
+        turn_around: bool = False,
+        keys: Keys | None = None,
+        convoy_length: float = 0.0,
+        behind: float = 0.0,
+    ) -> Journey:
+        """On an open path a convoy starts with its last member at the start."""
+        if keys is None and timing.speed is None:
+            checks.positive(timing.duration, "the duration")
+        elif keys is None:
+            checks.positive(timing.speed, "the speed")
+        length, mode = self.spline.length, timing.mode
+        if self.spline.loop:
+            offset %= length
+            begin = offset if mode != "LOOP" or timing.ease != "NONE" else 0.0
+        elif convoy_length >= length:
+            raise checks.SplineError(
+                f"The convoy is {convoy_length:g} long, but its path only {length:g}. Lower the gap"
+            )
+        else:
+            offset = min(max(offset, convoy_length), length)
+            begin = 0.0 if mode == "LOOP" else convoy_length
+
+        joins_late = keys is None and mode != "ONCE"
+        shared = self._shared_motion(
+            timing, turn_around, keys, begin, begin if joins_late else offset
+        )
+        phase = 0.0
+        if joins_late and offset > begin and isinstance(shared.motion, TimedMotion):
+            phase = shared.motion.arrival(offset)
+        return Journey(shared, phase, offset - begin, behind)
+
+    def _shared_motion(
+        self, timing: Timing, turn_around: bool, keys: Keys | None, begin: float, offset: float
+    ) -> SharedMotion:
+        rest = turn_around, keys, begin, offset
+        if (timing, rest) in self._shared:
+            return self._shared[timing, rest]
+        if len(self._shared) > _MOST_SHARED:
+            self._shared.clear()
+            self._fitted.clear()
+        if (pace := (timing.pacing, timing.reverse)) not in self._pace_maps:
+            self._pace_maps[pace] = PaceMap(self.spline, *pace)
+        pace_map = self._pace_maps[pace]
+        motion: Motion = (
+            KeyedMotion(pace_map, timing.mode, begin, offset, keys)
+            if keys
+            else TimedMotion(pace_map, timing, begin, offset)
+        )
+        # Ticks count shares of a pass, so without pauses every tempo has the same tracks.
+        alike = timing if pace_map.has_pauses else timing._replace(duration=1.0, speed=None)
+        fitted = self._fitted.setdefault((alike, rest), {})
+        self._shared[timing, rest] = SharedMotion(
+            self.spline, motion, timing.reverse, turn_around, fitted
+        )
+        return self._shared[timing, rest]

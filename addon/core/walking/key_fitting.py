@@ -1,0 +1,107 @@
+"""Functions of one variable as piecewise cubics, ready to be written out as Bézier keys.
+
+Keys sit on whole ticks. Three times a tick is exact in float32, so are the handles a third of the
+way between keys, and so Blender recovers a piece's parameter with no rounding.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..numeric import polynomials
+from ..numeric.vectors import Array, enumerate_runs, in_chunks, span_of
+
+TICKS = 2**22
+_MOST_PIECES = 1_000_000
+
+# A piece passes through the first four samples, and is judged by the other three.
+_SHARES = np.array([0.0, 0.25, 0.75, 1.0, 0.1, 0.5, 0.9])
+_TO_POWERS = np.array([[1.0, 0, 0, 0], [-3, 3, 0, 0], [3, -6, 3, 0], [-1, 3, -3, 1]])
+_BASIS = np.vander(_SHARES, 4, increasing=True) @ _TO_POWERS
+_TO_ORDINATES = np.array([[9, 0, 0, 0], [-10, 24, -8, 3], [3, -8, 24, -10], [0, 0, 0, 9]]) / 9
+_TO_ERRORS = np.hstack([_BASIS[4:] @ _TO_ORDINATES, -np.eye(3)])
+
+
+class Track:
+    def __init__(self, ticks: Array, ordinates: Array, held: Array) -> None:
+        self.ticks = ticks
+        # (channel, 4, piece): the Bézier ordinates between each two ticks.
+        self.ordinates = ordinates
+        # Pieces one tick long that keep their first value and then jump.
+        self.held = held
+
+    def value(self, ticks: Array) -> Array:
+        """The first channel."""
+        piece = span_of(self.ticks, ticks)
+        share = np.clip((ticks - self.ticks[piece]) / np.diff(self.ticks)[piece], 0.0, 1.0)
+        return polynomials.evaluate(_TO_POWERS @ self.ordinates[0][:, piece], share)
+
+    def crossings(self, offset: float, step: float) -> Array:
+        """The ticks at which the first channel passes offset plus a multiple of step."""
+        levels = (self.ordinates[0] - offset) / step
+        first, last = np.floor(levels[::3])
+        piece, nth = enumerate_runs(np.abs(last - first).astype(np.intp))
+        if not len(piece):
+            return np.zeros(0)
+        sign = np.sign(last - first)[piece]
+        level = np.minimum(first, last)[piece] + 1 + nth
+        share = polynomials.invert(_TO_POWERS @ levels[:, piece] * sign, level * sign)
+        return self.ticks[piece] + share * (self.ticks[piece + 1] - self.ticks[piece])
+
+
+def around(ticks: Array) -> Array:
+    """Breaks that fence in a jump near each of these ticks."""
+    return (np.round(ticks)[:, None] + [-1, 0, 1]).ravel()
+
+
+def fit(
+    function: Callable[[Array], Array],
+    breaks: Array,
+    tolerance: Array | float | None,
+    quaternion: slice | None = None,
+    finest: int = 1,
+) -> Track:
+    """Fits function, from ticks to (channel, n) values, over 0..TICKS.
+
+    Pieces are split until each channel is within its tolerance, which finds any kink or jump
+    that breaks does not list; with no tolerance, none is split.
+    The quaternion channels are kept on one side of the sphere.
+    """
+    edges = np.unique(np.clip(np.round(np.append(breaks, [0, TICKS])), 0, TICKS))
+    low, high = edges[:-1], edges[1:]
+    shares, finished = _SHARES[: 4 if tolerance is None else None], []
+    while True:
+        width = high - low
+        samples = in_chunks(function, (low + width * shares[:, None]).ravel())
+        samples = samples.reshape(-1, len(shares), len(low))
+        if quaternion:
+            turns = samples[quaternion]
+            turns *= np.where((turns * turns[:, :1]).sum(axis=0) < 0, -1.0, 1.0)
+        excess = np.zeros(len(low))
+        if tolerance is not None:
+            excess = (np.abs(_TO_ERRORS @ samples).max(axis=1).T / tolerance).max(axis=1)
+        ordinates = _TO_ORDINATES @ samples[:, :4]
+        missed = excess > 1
+        if not missed.any():
+            finished.append((low, ordinates, missed))
+            break
+        rough = missed & (width > finest) & (len(low) < _MOST_PIECES)
+        ends = ordinates[:, ::3, missed]
+        ordinates[:, 1:3, missed] = np.array([[2, 1], [1, 2]]) @ ends / 3
+        finished.append((low[~rough], ordinates[..., ~rough], (missed & (width == 1))[~rough]))
+        if not rough.any():
+            break
+        # A cubic's error falls with the fourth power of its width.
+        parts = np.minimum(np.clip(np.ceil(1.2 * excess[rough] ** 0.25), 2, 8), width[rough])
+        parent, nth = enumerate_runs(parts.astype(np.intp))
+        start, step = low[rough][parent], (width[rough] / parts)[parent]
+        low, high = np.round(start + nth * step), np.round(start + (nth + 1) * step)
+
+    low, ordinates, held = (np.concatenate(each, axis=-1) for each in zip(*finished, strict=True))
+    order = np.argsort(low)
+    ordinates = ordinates[..., order]
+    if quaternion:
+        turns = ordinates[quaternion]
+        agree = (turns[:, 3, :-1] * turns[:, 0, 1:]).sum(axis=0) >= 0
+        turns[..., 1:] *= np.cumprod(np.where(agree, 1.0, -1.0))
+    return Track(np.append(low[order], TICKS), ordinates, held[order])

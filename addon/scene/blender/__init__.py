@@ -1,0 +1,1 @@
+"""Thin tools over Blender's own data. They know nothing of walkers or decorators."""

@@ -1,0 +1,39 @@
+"""The parts of Blender's context that are always there, typed as such."""
+
+import threading
+from typing import cast
+
+import bpy
+from bpy.types import Preferences, Scene, ViewLayer, WindowManager
+
+
+def scene() -> Scene:
+    return cast(Scene, bpy.context.scene)
+
+
+def view_layer() -> ViewLayer:
+    return cast(ViewLayer, bpy.context.view_layer)
+
+
+def window_manager() -> WindowManager:
+    return cast(WindowManager, bpy.context.window_manager)
+
+
+def preferences() -> Preferences:
+    return cast(Preferences, bpy.context.preferences)
+
+
+def is_main_thread() -> bool:
+    """Renders and export jobs call handlers from threads in which nothing may be written."""
+    return threading.get_ident() == threading.main_thread().ident
+
+
+def is_transforming() -> bool:
+    """Whether the user is in the middle of a drag, with Blender's tools or with ours."""
+    windows = window_manager().windows
+    running = (operator.bl_idname for window in windows for operator in window.modal_operators)
+    return any(name.startswith(("TRANSFORM_OT", "CURVE_OT", "SPLINEWALK_OT")) for name in running)
+
+
+def frame_rate(of_scene: Scene) -> float:
+    return of_scene.render.fps / of_scene.render.fps_base

@@ -1,0 +1,52 @@
+"""Adds and removes decorators."""
+
+from collections.abc import Sequence
+
+import bpy
+from bpy.types import Collection, Object
+
+from ...core import SplineError
+from ..blender import context
+from ..decorator import items, point_mesh
+from ..decorator.items import Source
+from ..session import lookup, membership
+from ..session.state import session
+from ..sync import problems, propagate
+
+
+def add(
+    path: Object,
+    sources: Sequence[Source],
+    start_item: Source | None = None,
+    end_item: Source | None = None,
+    **values: object,
+) -> Object:
+    """A new decorator object, or an error and no change."""
+    lookup.require_spline(path)
+    shown = [*sources, *filter(None, (start_item, end_item))]
+    for source in shown:
+        lookup.require_object_or_collection(source, "an item")
+    obj = bpy.data.objects.new("Decorator", bpy.data.meshes.new(point_mesh.NAME))
+    obj.lock_location = obj.lock_rotation = obj.lock_scale = (True, True, True)
+    if any(path in each.all_objects[:] for each in shown if isinstance(each, Collection)):
+        context.scene().collection.objects.link(obj)
+    else:
+        membership.link(obj, beside=path)
+    decorator = lookup.object_settings(obj).decorator
+    with session.refresh_suspended():
+        for source in sources:
+            items.set_source(decorator.items.add(), source)
+        items.set_source(decorator.start_item, start_item)
+        items.set_source(decorator.end_item, end_item)
+        for name, value in (values | {"path": path, "version": lookup.FORMAT_VERSION}).items():
+            setattr(decorator, name, value)
+    propagate.refresh(obj)
+    if errors := problems.errors(obj):
+        point_mesh.delete(obj)
+        raise SplineError(errors[0])
+    return obj
+
+
+def remove(obj: Object) -> None:
+    lookup.require_writable(lookup.require_decorator(obj))
+    point_mesh.delete(obj)

@@ -1,0 +1,69 @@
+"""Splits one spline object into two, and joins two into one."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ...core import SplineError
+from ..blender import transforms
+from ..path import storage
+from ..session import lookup, membership
+from ..session.state import session
+from ..sync import propagate
+from . import shaping
+
+
+def split(path: Any, knot: int) -> list[Object]:
+    """The path keeps the part before the knot, with its walkers and decorators."""
+    first, *rest = storage.read(path.data).spline.split(knot)
+    if rest and (path.mode == "EDIT" or len(path.data.splines) > 1 or path.data.shape_keys):
+        raise SplineError(
+            "Splitting needs Object Mode, and a curve with one spline and no shape keys"
+        )
+    made = [path]
+    for part in rest:
+        made.append(other := path.copy())
+        other.data = path.data.copy()
+        membership.link(other, beside=path)
+        storage.write(other.data, part)
+        propagate.refresh(other)
+    shaping.write(path.data, first)
+    return made
+
+
+def join(path: Any, other: Any) -> None:
+    """Joins other on at the nearest pair of ends. Its walkers and decorators move over."""
+    if message := lookup.linked_message(other):
+        raise SplineError(message)
+    world = transforms.world_matrix(path)
+    if transforms.is_flat(world):
+        raise SplineError(f"“{path.name}” is scaled flat, so nothing can be joined to it")
+    if other in transforms.dependencies(path):
+        raise SplineError(f"“{path.name}” depends on “{other.name}”. Clear its parent first")
+    first = storage.read(path.data).spline
+    second = storage.read(other.data).spline.transformed(
+        np.linalg.inv(world) @ transforms.world_matrix(other)
+    )
+    gaps = np.linalg.norm(first.knots[[-1, 0], None] - second.knots[[0, -1]], axis=2)
+    at_start, at_its_end = divmod(int(gaps.argmin()), 2)
+    # The path keeps its own direction, whichever way the other has to be turned.
+    second = second.reverse() if at_its_end else second
+    shaping.write(
+        path.data, first.reverse().join(second).reverse() if at_start else first.join(second)
+    )
+
+    with session.refresh_suspended():
+        for obj in session.objects_reading(other):
+            follower = lookup.walker_of(obj) or lookup.decorator_of(obj)
+            if follower and follower.path == other and not lookup.locked_message(follower):
+                follower.path = path
+    for child in other.children:
+        matrix = child.matrix_world.copy()
+        child.parent, child.matrix_world = other.parent, matrix
+    curve = other.data
+    bpy.data.objects.remove(other)
+    if not curve.users:
+        bpy.data.curves.remove(curve)
+    propagate.refresh_everything()

@@ -1,0 +1,81 @@
+"""Casts rays at any visible surface but the spline's own, and what walks or lines it."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+from mathutils import Vector
+
+from ...core import Spline, SplineError
+from ...core.numeric.vectors import Array
+from ...core.splines import handles
+from ...core.splines.definition import KNOT
+from ..blender import transforms
+from ..decorator import items
+from ..session import lookup
+from ..session.state import session
+from ..walker import convoys
+
+_MOST_SKIPS = 64
+
+
+class Surface:
+    def __init__(self, path: Object | None) -> None:
+        self._skipped: set[int] = set()
+        self._skipped_instances: set[int] = set()
+        if path is None:
+            return
+        followers = session.objects_reading(path)
+        walkers = filter(None, map(lookup.walker_of, followers))
+        riders = [each.id_data for each in walkers if convoys.path_of(each) == path]
+        decorators = filter(None, map(lookup.decorator_of, followers))
+        lining = [each for each in decorators if each.path == path]
+        own = [path, *riders, *(each.id_data for each in lining)]
+        own += [child for rider in riders for child in session.objects.descendants(rider)]
+        self._skipped = {obj.session_uid for obj in own}
+        pieces = (piece for decorator in lining for piece in items.pieces(decorator))
+        self._skipped_instances = {o.session_uid for each in pieces for o in items.objects_in(each)}
+
+    def hit(self, start: Any, heading: Any) -> Vector | None:
+        context: Any = bpy.context
+        origin, direction = Vector(start), Vector(heading)
+        depsgraph = context.evaluated_depsgraph_get()
+        for _ in range(_MOST_SKIPS):
+            found, place, _, _, obj, matrix = context.scene.ray_cast(depsgraph, origin, direction)
+            if not found:
+                break
+            uid = obj.original.session_uid
+            is_copy = uid in self._skipped_instances and matrix != obj.matrix_world
+            if not (uid in self._skipped or is_copy):
+                return place
+            origin = place + direction * max(1e-4, 2e-6 * place.length)
+        return None
+
+    def under(self, place: Vector) -> Vector | None:
+        """The surface below a place; or, if it is buried, the topmost one above."""
+        up = Vector((0, 0, 1))
+        clearance = up * max(1e-3, 1e-5 * place.length)
+        found = self.hit(place + clearance, -up)
+        for _ in range(_MOST_SKIPS if found is None else 0):
+            if (higher := self.hit(place + clearance, up)) is None:
+                break
+            found = place = higher
+        return found
+
+
+def drop(path: Object, spline: Spline, knots: Array, height: float) -> tuple[Spline, int]:
+    """Puts the marked knots on the surface below, or above if they are buried; and how many."""
+    world = transforms.world_matrix(path)
+    if transforms.is_flat(world):
+        raise SplineError(f"“{path.name}” is scaled flat, so its knots cannot be moved up or down")
+    matrix, up, surface = transforms.as_matrix(world), Vector((0, 0, 1)), Surface(path)
+    inverse, shape = matrix.inverted(), spline.shape
+    chosen = knots & shape.editable() if shape.guided else knots & (np.arange(3) == KNOT)
+    moved, targets = np.zeros_like(chosen), shape.slots.copy()
+    for slot in map(tuple, np.argwhere(chosen)):
+        if (hit := surface.under(matrix @ Vector(shape.slots[slot]))) is not None:
+            moved[slot], targets[slot] = True, inverse @ (hit + up * height)
+    if not moved.any():
+        raise SplineError("There is no surface below or above the knots")
+    return Spline(handles.move(shape, moved, targets)), int(moved.sum())

@@ -1,0 +1,1 @@
+"""Decorators: from their settings to the mesh and nodes that show the copies."""

@@ -1,0 +1,75 @@
+"""Decorators as followers."""
+
+from bpy.types import ID, Object
+
+from ..blender import constraints, transforms
+from ..path import scaled_path
+from ..session import lookup
+from ..session.follower import Pointer
+from ..session.settings import DecoratorSettings
+from ..session.state import session
+from . import build as building
+from . import item_sizes, items, node_tree, point_mesh
+
+NAME = "DECORATOR"
+
+
+def settings_of(obj: Object) -> DecoratorSettings | None:
+    return lookup.decorator_of(obj)
+
+
+def inputs(obj: Object) -> list[ID | None]:
+    decorator = lookup.require_decorator(obj)
+    sources = list(map(items.source_of, items.entries(decorator)))
+    roots = [each for each in sources if isinstance(each, Object)]
+    children = [child for root in roots for child in session.objects.descendants(root)]
+    parents = [parent for root in roots for parent in transforms.lineage(root.parent)]
+    shown = items.contents([*sources, *children])
+    return [
+        *scaled_path.inputs(decorator.path),
+        *shown,
+        *parents,
+        obj.data,
+        point_mesh.tree_of(obj),
+    ]
+
+
+def shared_inputs(obj: Object) -> list[ID | None]:
+    return []
+
+
+def pointers(obj: Object) -> list[Pointer]:
+    decorator = lookup.require_decorator(obj)
+    return [(decorator, "path"), *((entry, "object") for entry in items.entries(decorator))]
+
+
+def owned(obj: Object) -> list[ID | None]:
+    return [obj, obj.data, point_mesh.tree_of(obj)]
+
+
+def digest(obj: Object) -> object:
+    tree = point_mesh.tree_of(obj)
+    shown = [each and each.session_uid for each in node_tree.sources_in(tree)] if tree else []
+    return lookup.require_decorator(obj).signature, obj.data and point_mesh.digest_of(obj), shown
+
+
+def notes(obj: Object) -> list[str]:
+    decorator = lookup.require_decorator(obj)
+    lost = [
+        f"The item “{name}” was deleted. Choose another, or remove it"
+        for name in items.lost_names(decorator)
+    ]
+    return [*lost, *scaled_path.notes(decorator.path), *item_sizes.notes(decorator)]
+
+
+def migrate(obj: Object, version: int) -> None:
+    """Format 1 knew constraints by name."""
+    constraints.label(obj)
+
+
+def build(obj: Object, draft: bool) -> None:
+    building.build(lookup.require_decorator(obj))
+
+
+def release(obj: Object) -> None:
+    """A decorator with a problem keeps its last good copies."""

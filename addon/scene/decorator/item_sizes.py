@@ -1,0 +1,132 @@
+"""The scale and bounds of a decorator's items.
+
+Each is kept as it was last used, for the times when it cannot be read or depends on the frame.
+"""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+from bpy.types import Collection, Object
+
+from ...core import SplineError
+from ...core.numeric.vectors import Array
+from ...core.placing.options import Item
+from ..blender import animation, transforms
+from ..session import readiness
+from ..session.settings import DecoratorSettings, ItemSettings
+from . import items
+from .items import Piece
+
+_KEY, _UNKNOWN = "size", (0.0,) * 9
+_SHAPED = {"MESH", "CURVE", "SURFACE", "FONT", "META", "CURVES", "POINTCLOUD", "VOLUME"}
+
+
+def describe(piece: Piece, decorator: DecoratorSettings) -> Item:
+    """The item as the core sees it: measured now if that can be done, or else as it was kept."""
+    with_bounds, name, weight = _needs_bounds(decorator), piece.source.name, piece.entry.weight
+    objects = _measured_objects(piece, decorator)
+    readable = _can_be_read(objects, with_bounds) or readiness.is_evaluated(decorator.id_data)
+    kept = tuple(piece.entry.get(_KEY, _UNKNOWN))
+    is_whole = any(kept[3:] if with_bounds else kept)
+    if is_whole and (not readable or _is_animated(piece, objects, with_bounds)):
+        bounds = [kept[3:6], kept[6:]] if with_bounds else []
+        return Item(name, weight, kept[:3], *bounds)
+    if not readable and decorator.signature:
+        raise SplineError(f"“{name}” cannot be measured until it or the decorator is shown")
+    return Item(name, weight, _scale(piece.source), *_bounds(piece) if with_bounds else ())
+
+
+def notes(decorator: DecoratorSettings) -> list[str]:
+    return [
+        f"The size of “{piece.source.name}” is animated. Copies keep to what it was when a "
+        "setting last changed"
+        for piece in items.pieces(decorator)
+        if _is_animated(piece, _measured_objects(piece, decorator), _needs_bounds(decorator))
+    ]
+
+
+def _needs_bounds(decorator: DecoratorSettings) -> bool:
+    return decorator.method == "END_TO_END"
+
+
+def _measured_objects(piece: Piece, decorator: DecoratorSettings) -> list[Object]:
+    if _needs_bounds(decorator):
+        return items.objects_in(piece)
+    return [piece.source] if isinstance(piece.source, Object) else []
+
+
+def keep(pieces: Sequence[Piece], described: Sequence[Item], is_rewritten: bool) -> None:
+    """Stores the sizes. An entry that never had one waits until there is other cause to write."""
+    for piece, item in zip(pieces, described, strict=True):
+        size = (*item.scale, *item.low, *item.high)
+        if tuple(piece.entry.get(_KEY, () if is_rewritten else size)) != size:
+            piece.entry[_KEY] = size
+
+
+def forget(entry: ItemSettings) -> None:
+    """Makes the next describe() measure it, whether or not it is animated."""
+    entry[_KEY] = _UNKNOWN
+
+
+def _can_be_read(objects: list[Object], with_bounds: bool) -> bool:
+    """Whether they can be measured while the decorator is not evaluated. A bare mesh can."""
+    shaped = (obj for obj in objects if with_bounds and obj.type in _SHAPED)
+    generated = [obj for obj in shaped if obj.modifiers or obj.type != "MESH"]
+    return all(map(readiness.has_matrix, objects)) and all(map(readiness.is_evaluated, generated))
+
+
+def _is_animated(piece: Piece, objects: list[Object], with_bounds: bool) -> bool:
+    return any(
+        animation.scale_is_animated(obj)
+        or (with_bounds and animation.deforms(obj))
+        or (obj != piece.source and animation.is_animated(obj, animation.TRANSFORM))
+        for obj in objects
+    )
+
+
+def _scale(source: items.Source) -> tuple[float, ...]:
+    if not isinstance(source, Object):
+        return 1.0, 1.0, 1.0
+    own = np.multiply(source.scale[:], source.delta_scale[:])
+    if source.parent:
+        sizes = np.linalg.norm(transforms.world_matrix(source)[:3, :3], axis=0)
+        own = np.copysign([float(f"{size:.6g}") for size in sizes], own)
+    return tuple(own.tolist())
+
+
+def _bounds(piece: Piece) -> list[tuple[float, ...]]:
+    placed = [
+        _moved(_corners(child), _relative_matrix(child, piece.source)) for child in piece.children
+    ]
+    corners = np.vstack([_corners(piece.source), *placed])
+    corners = corners if len(corners) else np.zeros((1, 3))
+    return [tuple(each.tolist()) for each in (corners.min(axis=0), corners.max(axis=0))]
+
+
+def _relative_matrix(child: Any, root: items.Source) -> Array:
+    """From the child's space to its ancestor's, whichever way that ancestor is turned."""
+    matrix = np.eye(4)
+    while child != root:
+        matrix = np.array(child.matrix_parent_inverse @ child.matrix_basis, np.float64) @ matrix
+        child = child.parent
+    return matrix
+
+
+def _moved(points: Array, matrix: Array) -> Array:
+    return points @ matrix[:3, :3].T + matrix[:3, 3]
+
+
+def _corners(source: Any) -> Array:
+    """(n, 3) points that bound it, in its own space."""
+    if isinstance(source, Collection):
+        shown = [obj for obj in source.all_objects if not (obj.hide_viewport and obj.hide_render)]
+        placed = [_moved(_corners(obj), transforms.world_matrix(obj)) for obj in shown]
+        return np.vstack([np.zeros((0, 3)), *placed]) - source.instance_offset
+    if source.instance_collection and source.instance_type == "COLLECTION":
+        return _corners(source.instance_collection)
+    if source.type not in _SHAPED:
+        return np.zeros((0, 3))
+    box = readiness.hull(source)
+    return np.array(list(product(*zip(box.min(axis=0), box.max(axis=0), strict=True))))

@@ -1,0 +1,103 @@
+"""What a decorator copies: objects with their children, and collections."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from bpy.types import Collection, Object
+
+from ...core import SplineError
+from ..blender import transforms
+from ..session import lookup, membership
+from ..session.settings import DecoratorSettings, ItemSettings
+from ..session.state import session
+
+Source = Object | Collection
+
+
+class Piece(NamedTuple):
+    """One item, with all the objects that it is made of."""
+
+    entry: ItemSettings
+    source: Source
+    children: tuple[Object, ...]
+    # Children that are not rendered and only feed a Boolean modifier, so are in no copy.
+    cutters: tuple[Object, ...]
+
+    @property
+    def is_holder(self) -> bool:
+        """Whether it is an empty that only holds its children, and whose axes no copy needs."""
+        source = self.source
+        is_empty = (
+            isinstance(source, Object) and source.type == "EMPTY" and not source.instance_collection
+        )
+        return is_empty and bool(self.children)
+
+
+def entries(decorator: DecoratorSettings) -> list[ItemSettings]:
+    return [*decorator.items, decorator.start_item, decorator.end_item]
+
+
+def source_of(entry: ItemSettings) -> Source | None:
+    return entry.object or entry.collection
+
+
+def set_source(entry: ItemSettings, source: Source | None) -> None:
+    if isinstance(source, Object):
+        entry.object = source
+    else:
+        entry.collection = source
+
+
+def piece_of(entry: ItemSettings) -> Piece | None:
+    """None for an entry that is empty, or whose object is missing."""
+    if (source := source_of(entry)) is None or membership.is_missing(source):
+        return None
+    family = session.objects.descendants(source) if isinstance(source, Object) else []
+    children = [child for child in family if not membership.is_missing(child)]
+    cutters = _cutters([source, *children]) if children else ()
+    return Piece(entry, source, tuple(each for each in children if each not in cutters), cutters)
+
+
+def pieces(decorator: DecoratorSettings) -> list[Piece]:
+    """The items that are there, in the order that a copy's item number counts."""
+    return list(filter(None, map(piece_of, entries(decorator))))
+
+
+def _cutters(family: list[Any]) -> tuple[Object, ...]:
+    used = {each.object for obj in family for each in obj.modifiers if each.type == "BOOLEAN"}
+    return tuple(obj for obj in family[1:] if obj in used and obj.hide_render)
+
+
+def contents(sources: Iterable[Source | None]) -> set[Source]:
+    """These, and all that they hold, instance or copy."""
+    found: set[Source] = set()
+    waiting = list(sources)
+    while waiting:
+        if (each := waiting.pop()) is None or each in found:
+            continue
+        found.add(each)
+        if isinstance(each, Collection):
+            waiting += [*each.objects, *each.children]
+        elif other := lookup.decorator_of(each):
+            waiting += map(source_of, entries(other))
+        else:
+            waiting.append(each.instance_collection)
+    return found
+
+
+def objects_in(piece: Piece) -> list[Object]:
+    return [each for each in contents([piece.source, *piece.children]) if isinstance(each, Object)]
+
+
+def require_apart(piece: Piece, decorator: Object) -> None:
+    """Raises if the item is, holds or depends on the decorator."""
+    if any(decorator in transforms.dependencies(obj) for obj in objects_in(piece)):
+        raise SplineError(
+            f"The item “{piece.source.name}” is or contains the decorator, which cannot copy "
+            "itself. Move the decorator out of it"
+        )
+
+
+def lost_names(decorator: DecoratorSettings) -> list[str]:
+    """The items that have been deleted. Each entry keeps its item's name for this message."""
+    return [each.name for each in entries(decorator) if each.name and not piece_of(each)]

@@ -1,0 +1,95 @@
+"""A decorator's native data: a mesh with a point for each copy, and nodes that instance on it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ...core.placing.placement import Copies
+from ..blender import rna
+from ..session import lookup, undoing
+from ..session.state import session
+from . import node_tree
+from .items import Piece
+
+NAME = "Splinewalk Decorator"
+_DIGEST = "splinewalk_signature"
+
+
+def modifier_of(obj: Object) -> Any:
+    modifiers: Any = obj.modifiers
+    groups = (each for each in modifiers if each.type == "NODES")
+    return next((each for each in groups if node_tree.is_ours(each.node_group)), None)
+
+
+def tree_of(obj: Object) -> Any:
+    modifier = modifier_of(obj)
+    return modifier.node_group if modifier else None
+
+
+def unshare(obj: Object) -> None:
+    """Gives each duplicate of this decorator a mesh and nodes of its own; the oldest keeps them."""
+    generated: list[Any] = [obj.data, tree_of(obj)]
+    for shared in generated:
+        if not _is_shared(shared):
+            continue
+        for user in reversed(session.objects_reading(shared, "DECORATOR")):
+            if _is_shared(shared) and not lookup.locked_message(lookup.require_decorator(user)):
+                if user.data == shared:
+                    undoing.point(user, "data", shared.copy())
+                elif tree_of(user) == shared:
+                    undoing.point(modifier_of(user), "node_group", shared.copy())
+
+
+def _is_shared(data: Any) -> bool:
+    return bool(data and (data.users > 1 or data.library))
+
+
+def digest_of(obj: Any) -> str | None:
+    """The mesh names its own inputs, as undo may restore it and its object separately."""
+    return obj.data.get(_DIGEST)
+
+
+def is_whole(obj: Any) -> bool:
+    """Whether the mesh still has the attributes that the nodes read."""
+    kinds = ((name, kind) for name, (kind, _, _) in node_tree.ATTRIBUTES.items())
+    return not obj.data.vertices or all(_attribute(obj.data, *each) for each in kinds)
+
+
+def _attribute(mesh: Any, name: str, kind: str) -> Any:
+    found = mesh.attributes.get(name)
+    return found if found and (found.data_type, found.domain) == (kind, "POINT") else None
+
+
+def write_points(obj: Any, copies: Copies, digest: str) -> None:
+    mesh, count = obj.data, len(copies.item)
+    mesh[_DIGEST] = ""
+    if len(mesh.vertices) != count:
+        mesh.clear_geometry()
+        mesh.vertices.add(count)
+    if count:
+        rna.put(mesh.attributes["position"].data, "vector", copies.position.T)
+    for name, (kind, field, _) in node_tree.ATTRIBUTES.items():
+        if not (attribute := _attribute(mesh, name, kind)):
+            if name in mesh.attributes:
+                mesh.attributes.remove(mesh.attributes[name])
+            attribute = mesh.attributes.new(name, kind, "POINT")
+        dtype = np.int32 if kind == "INT" else np.float32
+        rna.put(attribute.data, field, getattr(copies, name).T, dtype)
+    mesh.update()
+    mesh[_DIGEST] = digest
+
+
+def write_nodes(obj: Any, pieces: Sequence[Piece]) -> None:
+    if not modifier_of(obj):
+        obj.modifiers.new(NAME, "NODES").node_group = node_tree.new(NAME)
+    node_tree.write(tree_of(obj), pieces)
+
+
+def delete(obj: Any) -> None:
+    """Removes the object, and whatever only it was using."""
+    owned = list(filter(None, [obj.data, tree_of(obj)]))
+    bpy.data.objects.remove(obj)
+    bpy.data.batch_remove([each for each in owned if not each.users])

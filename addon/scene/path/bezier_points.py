@@ -1,0 +1,108 @@
+"""A native spline's points as arrays."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from bpy.types import Curve
+
+from ...core.numeric.vectors import Array
+from ..blender import rna
+
+_SLOTS = ("handle_left", "co", "handle_right")
+_SELECTS = ("select_left_handle", "select_control_point", "select_right_handle")
+_TYPES = ("handle_left_type", "handle_right_type")
+_FREE, _AUTO, _ALIGNED = 0, 1, 3
+_SPLINE_SETTINGS = (
+    "resolution_u",
+    "material_index",
+    "use_smooth",
+    "tilt_interpolation",
+    "radius_interpolation",
+)
+
+
+class Points(NamedTuple):
+    slots: Array
+    aligned: Array
+    tilt: Array
+    radius: Array
+    # Kept in the soft body goal weight, which every native tool carries along with its knot.
+    tags: Array
+    cyclic: bool
+
+    def as_bytes(self) -> bytes:
+        arrays = (self.slots, self.aligned, self.tilt, self.radius, self.tags)
+        return b"".join(array.tobytes() for array in arrays) + bytes([self.cyclic])
+
+
+def _items(spline: Any) -> Any:
+    return spline.bezier_points if spline.type == "BEZIER" else spline.points
+
+
+def read_tags(spline: Any) -> Array:
+    return rna.get(_items(spline), "weight_softbody")
+
+
+def read(spline: Any) -> Points:
+    """A poly or NURBS spline has its handles on its points."""
+    items = _items(spline)
+    if spline.type == "BEZIER":
+        slots = np.stack([rna.get(items, name, 3) for name in _SLOTS], axis=1)
+        left, right = (rna.get(items, name, dtype=np.int32) for name in _TYPES)
+        aligned = ((left == _AUTO) | (left >= _ALIGNED)) & ((right == _AUTO) | (right >= _ALIGNED))
+    else:
+        slots = np.repeat(rna.get(items, "co", 4)[:, None, :3], 3, axis=1)
+        aligned = np.zeros(len(items), bool)
+    tilt, radius = rna.get(items, "tilt"), rna.get(items, "radius")
+    return Points(slots, aligned, tilt, radius, read_tags(spline), spline.use_cyclic_u)
+
+
+def are_at(spline: Any, points: Points, knots: Array) -> bool:
+    """Whether the marked knots of a Bézier spline, and their handles, still lie on these points."""
+    if len(rows := np.flatnonzero(knots)) > 16:
+        return np.array_equal(read(spline).slots, points.slots)
+    items = spline.bezier_points
+    now = [[getattr(items[row], name)[:] for name in _SLOTS] for row in rows.tolist()]
+    return now == [list(map(tuple, slots)) for slots in points.slots[rows].tolist()]
+
+
+def read_selection(spline: Any) -> Array:
+    if spline.type != "BEZIER":
+        return np.repeat(rna.get(spline.points, "select", dtype=bool)[:, None], 3, axis=1)
+    return np.stack([rna.get(spline.bezier_points, name, dtype=bool) for name in _SELECTS], axis=1)
+
+
+def write_selection(spline: Any, selected: Array) -> None:
+    if spline.type != "BEZIER":
+        rna.put(spline.points, "select", selected[:, 1], bool)
+        return
+    for slot, name in enumerate(_SELECTS):
+        rna.put(spline.bezier_points, name, selected[:, slot], bool)
+
+
+def write_slots(spline: Any, slots: Array) -> None:
+    for slot, name in enumerate(_SLOTS):
+        rna.put(spline.bezier_points, name, slots[:, slot])
+
+
+def write(curve: Curve, spline: Any, points: Points) -> Any:
+    """Returns the native spline, which is a new one if it had to shrink or become a Bézier."""
+    count = len(points.slots)
+    if spline is None or spline.type != "BEZIER" or len(spline.bezier_points) > count:
+        old, spline = spline, curve.splines.new("BEZIER")
+        if old is not None:
+            for name in _SPLINE_SETTINGS:
+                setattr(spline, name, getattr(old, name))
+            curve.splines.remove(old)
+    items = spline.bezier_points
+    if len(items) < count:
+        items.add(count - len(items))
+    for name in _TYPES:
+        rna.put(items, name, np.where(points.aligned, _ALIGNED, _FREE), np.int32)
+    if spline.use_cyclic_u != points.cyclic:
+        spline.use_cyclic_u = points.cyclic
+    write_slots(spline, points.slots)
+    rna.put(items, "tilt", points.tilt)
+    rna.put(items, "radius", points.radius)
+    rna.put(items, "weight_softbody", points.tags)
+    return spline

@@ -1,0 +1,137 @@
+"""Stores the per-knot values that Blender has no place for, and matches them to their knots.
+
+Each native knot carries a random tag, and the table has a row for each tag, in order. Native
+tools move a tag with its knot, copy it when they extrude, and average two when they subdivide.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ...core.numeric.vectors import Array
+from ...core.splines import knot_values
+from ...core.splines.knot_values import ALIGNED, DECLARED, MIRRORED
+from ..session.settings import SplineSettings
+
+_NATIVE = ("roll", "radius")
+_STORED = [name for name in DECLARED if name not in _NATIVE]
+_KEY = "knot_values"
+# Format 1 had one flat array of rows. Libraries still do, as they cannot be migrated.
+_FLAT_KEY = "knots"
+_FLAT_COLUMNS = ("tag", "mode", "speed", "pause", "logical_length", *knot_values.TCB)
+
+
+def load(settings: SplineSettings) -> Array:
+    """As knot_values.defaults(), with every stored column filled in."""
+    if _FLAT_KEY in settings:
+        rows = np.reshape(settings.get(_FLAT_KEY), (-1, len(_FLAT_COLUMNS)))
+        columns = dict(zip(_FLAT_COLUMNS, rows.T, strict=True))
+    else:
+        columns = settings.get(_KEY, {})
+    table = knot_values.defaults(len(columns.get("tag", ())))
+    for name, column in columns.items():
+        table[name] = np.asarray(column)
+    return table
+
+
+def columns_in_use(table: Array) -> dict[str, Array]:
+    """By name. One that holds only its default is left out, so a new value changes no file."""
+    used = (name for name in _STORED if (table[name] != DECLARED[name].default).any())
+    return {name: np.array(table[name], np.float64) for name in used}
+
+
+def save(settings: SplineSettings, table: Array) -> None:
+    # Blender 4.3 writes a longer buffer over the old array's memory, so the old one goes first.
+    for key in (_KEY, _FLAT_KEY):
+        if key in settings:
+            del settings[key]
+    settings[_KEY] = columns_in_use(table)
+
+
+def store(settings: SplineSettings, values: Array, other_tags: Array) -> None:
+    """Saves the path's rows, and keeps those of the curve's other splines (other_tags)."""
+    if len(other_tags):
+        old = load(settings)
+        kept = old[np.isin(old["tag"], other_tags) & ~np.isin(old["tag"], values["tag"])]
+        values = np.concatenate([values, kept])
+    save(settings, values)
+
+
+def adopt(settings: SplineSettings, tags: Array, donors: Iterable[SplineSettings]) -> None:
+    """Fetches the rows of knots that Blender's Join brought over from other curves."""
+    own = load(settings)
+    if np.isin(tags, own["tag"]).all():
+        return
+    for rows in map(load, donors):
+        if len(rows := rows[np.isin(rows["tag"], tags) & ~np.isin(rows["tag"], own["tag"])]):
+            save(settings, own := np.concatenate([own, rows]))
+
+
+def with_tags(tags: Array) -> Array:
+    """Gives new and repeated knots tags of their own: float32 values from 0.5 up to 1."""
+    tags = tags.copy()
+    while True:
+        lacking = np.ones(len(tags), bool)
+        lacking[np.unique(tags, return_index=True)[1]] = False
+        lacking |= tags == 0
+        if not lacking.any():
+            return tags
+        tags[lacking] = np.random.default_rng().integers(2**23, 2**24, lacking.sum()) / 2**24
+
+
+def rows_of(tags: Array, known: Array) -> Array:
+    """Each tag's place among the known ones, or -1."""
+    if not len(known):
+        return np.full(len(tags), -1)
+    order = np.argsort(known, kind="stable")
+    row = order[np.searchsorted(known[order], tags).clip(max=len(order) - 1)]
+    return np.where(known[row] == tags, row, -1)
+
+
+def match(tags: Array, table: Array, lengths: Array, cyclic: bool) -> tuple[Array, bool]:
+    """The values for knots with these tags, and whether they now run the other way.
+
+    lengths are the curves' rough lengths, by which a subdivided curve shares its logical length.
+    """
+    if np.array_equal(tags, table["tag"]):
+        return table.copy(), False
+    values, count = knot_values.defaults(len(tags)), len(tags)
+    row = rows_of(tags, table["tag"])
+    in_place = np.arange(count)
+    if len(table) == count and (row < 0).mean() >= 0.5 and ((row < 0) | (row == in_place)).all():
+        return table.copy(), False  # Set Goal Weight wiped the tags, and no knot changed.
+    own = np.flatnonzero(row >= 0)
+    if not len(own):
+        return values, False
+    values[own] = table[row[own]]
+
+    new = np.flatnonzero(row < 0)
+    for name in knot_values.BLENDED:
+        values[name][new] = np.interp(new, own, values[name][own])
+    # Subdividing shortens one handle of each neighbour, which must not drag the other along.
+    beside = np.append(new - 1, new + 1) % count
+    values["mode"][beside] = np.where(values["mode"][beside] == MIRRORED, ALIGNED, 0)
+
+    # Of knots that share a tag, the original is the first, unless the start was extruded.
+    originals = own[np.unique(row[own], return_index=True)[1]]
+    if not cyclic:
+        originals[originals == 0] = max(int(np.argmax(row != row[0])) - 1, 0)
+    originals.sort()
+    knot_values.mark_new(values, np.setdiff1d(own, originals))
+    rows = row[originals]
+    values["logical_length"] = _logical_lengths(table, originals, rows, lengths, cyclic)
+    return values, bool((np.diff(rows) < 0).sum() > (np.diff(rows) > 0).sum())
+
+
+def _logical_lengths(
+    table: Array, knots: Array, rows: Array, lengths: Array, cyclic: bool
+) -> Array:
+    """A logical length holds for as long as its two knots follow each other, in either order."""
+    following = np.roll(rows, -1)
+    step = following - rows if len(table) == 2 else (following - rows + 1) % len(table) - 1
+    step[-1] *= cyclic
+    logical = table["logical_length"][np.where(step == 1, rows, following)]
+    run = (np.searchsorted(knots, np.arange(len(lengths)), side="right") - 1) % len(knots)
+    weights = lengths + 1e-30
+    shares = weights / np.bincount(run, weights)[run]
+    return (logical * (np.abs(step) == 1))[run] * shares

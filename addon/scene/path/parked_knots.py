@@ -1,0 +1,78 @@
+"""Takes out the knot of a tied object that has gone missing, and puts it back when that returns.
+
+Meanwhile the knot is parked in its link, so it is stored and undone with the curve.
+"""
+
+import numpy as np
+from bpy.types import Curve
+
+from ...core import Spline
+from ...core.splines import editing, knot_values
+from ...core.splines.definition import Shape
+from ..session import lookup, membership
+from ..session.settings import LinkSettings
+from . import storage
+
+_KEY = "parked"
+# Stands for the start of the spline where a parked knot names the one before it.
+_START = 0.0
+
+
+def update(curve: Curve) -> None:
+    """Parks and restores knots, and drops the links whose object or knot is gone for good."""
+    links = lookup.curve_settings(curve).links
+    shape = before = storage.read_cached(curve).spline.shape
+    gone = [link for link in links if not membership.unless_missing(link.object)]
+    doomed = np.isin(shape.values["tag"], [link.tag for link in gone])
+    for link in reversed(list(links)):
+        if _KEY in link and link not in gone:
+            shape = _restored(shape, link, _full_order(shape, list(links)))
+    if doomed.any() and shape.knot_count - doomed.sum() >= 2:
+        for link in (each for each in gone if each.tag in before.values["tag"]):
+            shape = _parked(shape, link, _full_order(shape, list(links)))
+    if shape is not before:
+        storage.write(curve, Spline(shape))
+
+    tags = set(shape.values["tag"].tolist())
+    for index, link in reversed(list(enumerate(links))):
+        # In Edit Mode a deleted knot keeps its link, as undo may bring the knot back.
+        has_knot = link.tag in tags or _KEY in link or curve.is_editmode
+        if not (link.object and has_knot):
+            link.object = None
+            links.remove(index)
+
+
+def _full_order(shape: Shape, links: list[LinkSettings]) -> list[float]:
+    """The tags of all knots, with the parked ones where they were."""
+    order = [_START, *shape.values["tag"].tolist()]
+    waiting = {link.tag: link.get(_KEY)["after"] for link in links if _KEY in link}
+    while waiting:
+        ready = (tag for tag, after in waiting.items() if after not in waiting)
+        after = waiting.pop(tag := next(ready, next(iter(waiting))))
+        order.insert(order.index(after) + 1 if after in order else len(order), tag)
+    return order
+
+
+def _parked(shape: Shape, link: LinkSettings, order: list[float]) -> Shape:
+    is_its_knot = shape.values["tag"] == link.tag
+    row = int(is_its_knot.argmax())
+    link[_KEY] = {
+        "after": order[order.index(link.tag) - 1],
+        "slots": shape.slots[row].ravel().tolist(),
+        "values": {name: float(shape.values[name][row]) for name in knot_values.DECLARED},
+        "arriving_length": float(shape.values["logical_length"][row - 1]),
+    }
+    return editing.delete(shape, is_its_knot)
+
+
+def _restored(shape: Shape, link: LinkSettings, order: list[float]) -> Shape:
+    parked = link.get(_KEY).to_dict()
+    row = int(np.isin(order[: order.index(link.tag)], shape.values["tag"]).sum())
+    knot = knot_values.defaults(1)
+    for name, value in parked["values"].items():
+        knot[name] = value
+    slots = np.insert(shape.slots, row, np.reshape(parked["slots"], (3, 3)), axis=0)
+    values = np.concatenate([shape.values[:row], knot, shape.values[row:]])
+    values["logical_length"][row - 1] = parked["arriving_length"]
+    del link[_KEY]
+    return shape.but(slots=slots, values=values)

@@ -1,0 +1,40 @@
+"""The selected control points of a spline, as the panel's fields see them."""
+
+import numpy as np
+from bpy.types import Curve
+
+from ...core.numeric.vectors import Array
+from ...core.splines.definition import KNOT
+from ..session import lookup
+from . import storage
+from .storage import PathSnapshot
+
+
+def select(curve: Curve, selected: Array, active: int | None = None) -> None:
+    """Selects these control points. active is a place in the flattened slots."""
+    storage.select(curve, selected)
+    if active is not None and not curve.library:
+        lookup.curve_settings(curve)["active"] = int(active)
+
+
+def active_slot(curve: Curve, snapshot: PathSnapshot) -> tuple[int, int] | None:
+    """The knot and slot last clicked if that is still selected, or else the first that is."""
+    chosen = np.flatnonzero(snapshot.selected)
+    if not len(chosen):
+        return None
+    if (clicked := lookup.curve_settings(curve).get("active", -1)) in chosen:
+        return divmod(clicked, 3)
+    knots = chosen[chosen % 3 == KNOT]
+    return divmod(int(knots[0] if len(knots) else chosen[0]), 3)
+
+
+def knots(snapshot: PathSnapshot) -> Array:
+    """Which knots are selected, themselves or by a handle."""
+    return np.any(snapshot.selected, axis=1)
+
+
+def only(knot_count: int, knots: Array | int, slot: int = KNOT) -> Array:
+    """A selection of one slot on each of these knots."""
+    selected = np.zeros((knot_count, 3), bool)
+    selected[knots, slot] = True
+    return selected

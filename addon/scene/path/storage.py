@@ -1,0 +1,227 @@
+"""Reads a Curve's native points as a core Spline, and writes one back."""
+
+from typing import Any, NamedTuple
+
+import bpy
+import numpy as np
+from bpy.types import Curve, Object
+
+from ...core import Spline, SplineError
+from ...core.numeric.vectors import Array, norm
+from ...core.splines import handles, kinds
+from ...core.splines.definition import ARRIVING, KNOT, LEAVING, Shape
+from ...core.splines.knot_values import ALIGNED, FREE, MIRRORED
+from ..blender import digests
+from ..session import lookup, membership
+from ..session.state import session
+from . import bezier_points, knot_table
+from .bezier_points import Points
+
+_DEFINITION = ("kind", "welded", "up", "alpha", "ends", "tcb")
+_KEY = "definition"
+
+
+class PathSnapshot(NamedTuple):
+    spline: Spline
+    # (knot count, 3): the selected control points. Edit Mode shares the same flags.
+    selected: Array
+    digest: str
+    points: Points
+
+
+def _snapshots() -> dict[int, PathSnapshot]:
+    """The last reading of each curve, which saves work even once it is out of date."""
+    return session.cache("path snapshots")
+
+
+def _unchanged() -> dict[int, PathSnapshot]:
+    return session.cache("paths with no change reported")
+
+
+def invalidate(curve: Curve) -> None:
+    """Makes the next read_cached() read this curve again."""
+    _unchanged().pop(curve.session_uid, None)
+
+
+def invalidate_all() -> None:
+    _unchanged().clear()
+
+
+def forget_all() -> None:
+    """After an undo, when the difference from the last reading says nothing of what was edited."""
+    invalidate_all()
+    _snapshots().clear()
+
+
+def read_cached(curve: Curve) -> PathSnapshot:
+    """As read(), but free while no change has been reported."""
+    return _unchanged().get(curve.session_uid) or read(curve)
+
+
+def read_for_selection(curve: Curve) -> PathSnapshot:
+    """As read_cached(), but right about which points are selected and where those are.
+
+    A script can change both with nothing reported.
+    """
+    known, spline = _unchanged().get(curve.session_uid), main_spline(curve)
+    if known and spline and spline.type == "BEZIER":
+        selected = bezier_points.read_selection(spline)
+        is_same = selected.shape == known.selected.shape and np.array_equal(
+            selected & known.spline.shape.editable(), known.selected
+        )
+        if is_same and bezier_points.are_at(spline, known.points, np.any(selected, axis=1)):
+            return known
+    return read(curve)
+
+
+def main_spline(curve: Curve) -> Any:
+    """The native spline that is the path, or None. Native tools can add others beside it."""
+    splines = curve.splines
+    if len(splines) < 2:
+        return splines[0] if splines else None
+    known = knot_table.load(lookup.curve_settings(curve))["tag"]
+
+    def earliest_row(spline: Any) -> int:
+        rows = knot_table.rows_of(bezier_points.read_tags(spline), known)
+        return int(rows[rows >= 0].min(initial=len(known))) if len(rows) > 1 else len(known) + 1
+
+    return min(splines, key=earliest_row)
+
+
+def read(curve: Curve) -> PathSnapshot:
+    settings = lookup.curve_settings(curve)
+    if message := lookup.newer_message(settings):
+        raise lookup.LockedError(message)
+    spline = main_spline(curve)
+    if spline is None:
+        raise SplineError(f"“{curve.name}” has no points left")
+    if spline.type == "NURBS":
+        raise SplineError(f"“{curve.name}” has become a NURBS curve. Convert it to a spline again")
+    points, selected = bezier_points.read(spline), bezier_points.read_selection(spline)
+    table, stored = knot_table.load(settings), settings.get(_KEY, {})
+    definition = {name: stored.get(name, getattr(Shape, name, "BEZIER")) for name in _DEFINITION}
+    definition.update(tcb=tuple(definition["tcb"]), welded=bool(definition["welded"]))
+    if spline.type == "POLY":
+        definition["kind"] = "LINE"
+    columns = knot_table.columns_in_use(table)
+    contents = (column.tobytes() for column in columns.values())
+    digest = digests.of(points.as_bytes(), list(columns), *contents, definition)
+
+    known = _snapshots().get(curve.session_uid)
+    if known and known.digest == digest:
+        result = known.spline
+    else:
+        result = Spline(_shape(points, table, definition, _edited(points, selected, known)))
+    return _remember(
+        curve, PathSnapshot(result, selected & result.shape.editable(), digest, points)
+    )
+
+
+def _remember(curve: Curve, snapshot: PathSnapshot) -> PathSnapshot:
+    _snapshots()[curve.session_uid] = _unchanged()[curve.session_uid] = snapshot
+    return snapshot
+
+
+def _edited(points: Points, selected: Array, before: PathSnapshot | None) -> Array:
+    """Which control points a native edit was about: those that moved, or else the selected."""
+    if not before or before.points.slots.shape != points.slots.shape:
+        return selected
+    moved = (before.points.slots != points.slots).any(axis=2)
+    return np.where((moved.sum(axis=1) == 1)[:, None], moved, selected)
+
+
+def _shape(points: Points, table: Array, definition: dict[str, Any], edited: Array) -> Shape:
+    slots = points.slots.astype(np.float64)
+    chords = norm((np.roll(slots[:, KNOT], -1, axis=0) - slots[:, KNOT]).T)
+    values, is_reversed = knot_table.match(points.tags, table, chords, points.cyclic)
+    values["roll"], values["radius"] = points.tilt, points.radius
+    tied = np.where(values["mode"] == MIRRORED, MIRRORED, ALIGNED)
+    values["mode"] = np.where(points.aligned & (definition["kind"] == "BEZIER"), tied, FREE)
+    shape = Shape(slots=slots, values=values, loop=points.cyclic, **definition).checked()
+    if is_reversed:
+        values["bias"] *= -1
+        shape = shape.but(tcb=(*shape.tcb[:2], -shape.tcb[2]))
+    if shape.has_handles:
+        leaving_stays = edited[:, LEAVING] & ~edited[:, ARRIVING]
+        return handles.enforce(shape, leaving_stays, handles.FLOAT32_SLACK)
+    pull = edited[:, LEAVING] * 1.0 - np.roll(edited[:, ARRIVING], -1)
+    return shape.but(slots=kinds.own_slots(shape, (1 + pull[:, None]) / 2))
+
+
+def write(curve: Curve, spline: Spline, selected: Array | None = None) -> None:
+    """Replaces the curve's path. Without selected, the knots that were selected stay so."""
+    settings, shape = lookup.curve_settings(curve), spline.shape
+    lookup.require_writable(settings)
+    target = main_spline(curve)
+    old_tags = np.zeros(0) if target is None else bezier_points.read_tags(target)
+    if curve.shape_keys and len(old_tags) != shape.knot_count:
+        raise SplineError(
+            f"“{curve.name}” has shape keys, so add and remove its knots in Edit Mode"
+        )
+    if selected is None:
+        selected = np.zeros((shape.knot_count, 3), bool)
+        rows = knot_table.rows_of(shape.values["tag"], old_tags)
+        if (rows >= 0).any():
+            selected[rows >= 0] = bezier_points.read_selection(target)[rows[rows >= 0]]
+
+    values = shape.values.copy()
+    values["tag"] = knot_table.with_tags(values["tag"])
+    others = [bezier_points.read_tags(each) for each in curve.splines if each != target]
+    points = Points(
+        kinds.cubic_slots(shape),
+        (values["mode"] != FREE) | (shape.kind == "WAYPOINTS"),
+        values["roll"],
+        values["radius"],
+        values["tag"],
+        shape.loop,
+    )
+    bezier_points.write_selection(bezier_points.write(curve, target, points), selected)
+    knot_table.store(settings, values, np.concatenate([[], *others]))
+    settings[_KEY] = {name: getattr(shape, name) for name in _DEFINITION}
+    # Older data is left for the migration to finish.
+    settings.version = settings.version or lookup.FORMAT_VERSION
+    _snapshots().pop(curve.session_uid, None)
+    invalidate(curve)
+    curve.update_tag()
+
+
+def select(curve: Curve, selected: Array) -> None:
+    if not lookup.locked_message(lookup.curve_settings(curve)):
+        bezier_points.write_selection(main_spline(curve), selected)
+        _remember(curve, read_cached(curve)._replace(selected=selected))
+
+
+def normalize(curve: Curve) -> None:
+    """After native tools: puts the handles where the kind and modes say, and tags new knots."""
+    settings, has_others = lookup.curve_settings(curve), len(curve.splines) > 1
+    if has_others and not curve.is_editmode:
+        ours = (each for each in bpy.data.curves if each.is_property_set("splinewalk"))
+        every_tag = np.concatenate([bezier_points.read_tags(each) for each in curve.splines])
+        knot_table.adopt(settings, every_tag, map(lookup.curve_settings, ours))
+    snapshot = read(curve)
+    target, stored = main_spline(curve), snapshot.points
+    if target.type != "BEZIER":
+        return
+    # Edit Mode's undo leaves the table out, so it must still hold the rows of deleted knots.
+    can_store = not (curve.is_editmode or has_others)
+    if can_store and not np.array_equal(stored.tags, knot_table.load(settings)["tag"]):
+        write(curve, snapshot.spline, snapshot.selected)
+        return
+    wanted = kinds.cubic_slots(snapshot.spline.shape)
+    allowed = handles.FLOAT32_SLACK * np.abs(wanted).max(axis=(1, 2))
+    if (np.abs(wanted - stored.slots).max(axis=(1, 2)) > allowed).any():
+        bezier_points.write_slots(target, wanted)
+        invalidate(curve)
+        curve.update_tag()
+
+
+def create(spline: Spline, name: str) -> Object:
+    """A new spline object in the active collection."""
+    curve = bpy.data.curves.new(name, "CURVE")
+    curve.dimensions, curve.twist_mode = "3D", "Z_UP"
+    write(curve, spline)
+    # Enough that Blender's own wire hides under the overlay, without slowing long splines.
+    curve.resolution_u = int(np.clip(8000 // spline.curve_count, 2, 32))
+    obj = bpy.data.objects.new(name, curve)
+    membership.link(obj)
+    return obj

@@ -1,0 +1,1 @@
+"""The property groups under `.splinewalk`."""

@@ -1,0 +1,170 @@
+"""Object.splinewalk.walker."""
+
+from math import radians
+from typing import Any
+
+import bpy
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+
+from ..session import lookup
+from ..session.settings import WalkerSettings
+from ..session.state import session
+from ..sync import propagate
+from .shared_settings import FollowerProperties, Maker
+
+
+def _changed(self: WalkerSettings, context: object) -> None:
+    if self.version:
+        propagate.refresh(self.id_data)
+
+
+def _leader_changed(self: WalkerSettings, context: object) -> None:
+    if not session.is_suspended:
+        self.led_by = ""  # It has left its convoy, and has not lost its leader.
+        _changed(self, context)
+
+
+_setting = Maker(_changed)
+
+
+def _seconds(name: str, description: str, **options: Any) -> Any:
+    return _setting(FloatProperty, name, description, subtype="TIME_ABSOLUTE", step=10, **options)
+
+
+class WalkerProperties(FollowerProperties, bpy.types.PropertyGroup):
+    enabled: _setting(
+        BoolProperty, "Walk", "Follow the path. When off, the object is free", default=True
+    )
+    path: PointerProperty(
+        type=bpy.types.Object,
+        name="Path",
+        description="The spline to walk along",
+        poll=lambda self, obj: obj != self.id_data and bool(lookup.spline_of(obj)),
+        update=_changed,
+    )
+    timing: _setting(
+        EnumProperty,
+        "Timing",
+        "What sets the pace",
+        items=[
+            ("DURATION", "Duration", "One pass takes a set time, however long the path is", 0),
+            ("SPEED", "Speed", "A speed, which can be keyframed", 1),
+            ("PROGRESS", "Progress", "Keyframes say how far along it is", 2),
+        ],
+    )
+    duration: _seconds("Duration", "Time for one pass, pauses included", default=5, soft_min=0.01)
+    speed: _setting(
+        FloatProperty,
+        "Speed",
+        "Distance each second. Keyframe it for a speed curve",
+        default=2,
+        soft_min=0,
+        unit="VELOCITY",
+        options={"ANIMATABLE"},
+    )
+    progress: _setting(
+        FloatProperty,
+        "Progress",
+        "How far through a pass it is, from 0 to 1. Keyframe it to move",
+        soft_min=0,
+        soft_max=1,
+        subtype="FACTOR",
+        options={"ANIMATABLE"},
+    )
+    mode: _setting(
+        EnumProperty,
+        "Mode",
+        "What happens at the end of the path",
+        items=[
+            ("ONCE", "Once", "Stop at the end", 0),
+            ("LOOP", "Loop", "Start again from the beginning", 1),
+            ("PING_PONG", "Ping-Pong", "Run back and forth", 2),
+        ],
+    )
+    start_frame: _setting(IntProperty, "Start Frame", "It waits until this frame", default=1)
+    offset: _setting.length("Start Offset", "How far along the path it starts", soft_min=0)
+    reverse: _setting(BoolProperty, "Reverse", "Walk from the end of the path to its start")
+    turn_around: _setting(BoolProperty, "Turn Around", "Face the way it goes on the way back")
+    pacing: _setting(
+        EnumProperty,
+        "Pacing",
+        "How the time is shared out along the path",
+        items=FollowerProperties.PACINGS,
+    )
+    ease: _setting(
+        EnumProperty,
+        "Easing",
+        "How each pass starts and ends",
+        items=[
+            ("NONE", "None", "Start and stop at full speed", 0),
+            ("SMOOTH", "Smooth", "Start and stop gradually", 1),
+            ("SMOOTHER", "Smoother", "Start and stop with no sudden acceleration either", 2),
+        ],
+    )
+    ease_amount: _setting.share("Amount", "How much to ease", 1)
+    braking: _seconds(
+        "Braking", "Time to slow down for a knot's pause, and to pull away", default=0.5, min=0
+    )
+    look_forward: _setting(
+        BoolProperty, "Look Forward", "Turn to face along the path", default=True
+    )
+    forward_axis: _setting.forward_axis()
+    up_axis: _setting.up_axis()
+    look_ahead: _setting.length(
+        "Look Ahead", "Face a point this far on, which rounds corners", min=0
+    )
+    target: PointerProperty(
+        type=bpy.types.Object,
+        name="Target",
+        description="Look at this object instead of along the path",
+        poll=lambda self, obj: obj != self.id_data,
+        update=_changed,
+    )
+    bank: _setting(
+        FloatProperty,
+        "Banking",
+        "Lean into turns. At 1 it leans as a cyclist would at that speed",
+        soft_min=0,
+        soft_max=1,
+        subtype="FACTOR",
+    )
+    bank_limit: _setting(
+        FloatProperty,
+        "Limit",
+        "The furthest that it leans",
+        default=radians(45),
+        min=0,
+        max=radians(90),
+        subtype="ANGLE",
+    )
+    sideways: _setting.length(
+        "Sideways", "Keep this far to the left of the path; negative is right"
+    )
+    upward: _setting.length("Upward", "Keep this far above the path")
+    wheelbase: _setting.length("Wheelbase", "Put two axles this far apart on the path", min=0)
+    leader: PointerProperty(
+        type=bpy.types.Object,
+        name="Leader",
+        description="Follow this walker in a convoy, on its path and with its timing",
+        poll=lambda self, obj: obj != self.id_data and bool(lookup.walker_of(obj)),
+        update=_leader_changed,
+    )
+    table: StringProperty(description="The digest of its table of poses", options={"HIDDEN"})
+    drivers: StringProperty(description="The digest of its drivers", options={"HIDDEN"})
+    led_by: StringProperty(
+        description="Names its leader, should that be deleted", options={"HIDDEN"}
+    )
+    marker_label: StringProperty(description="What its markers carry", options={"HIDDEN"})
+    place: _setting(
+        FloatProperty, "Place", "How many gaps behind the leader it is", default=1, min=0, step=100
+    )
+    gap: _setting.length(
+        "Gap", "Distance along the path between places in its convoy", default=2, min=0
+    )

@@ -1,0 +1,92 @@
+"""Which scenes and collections hold an object, and whether it has gone missing from them."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import bpy
+from bpy.types import Collection, Object, Scene
+
+from ..blender import context
+from . import lookup
+from .state import session
+
+
+def link(new: Object | Collection, beside: Object | None = None) -> None:
+    """Puts a new object or collection beside its neighbour, or else in the active collection."""
+    shown = set(_included(context.view_layer().layer_collection))
+    homes = sorted(beside.users_collection if beside else (), key=lambda each: each not in shown)
+    candidates = [*homes, bpy.context.collection]
+    usable = (each for each in candidates if each and not lookup.linked_message(each))
+    collection = next(usable, context.scene().collection)
+    if isinstance(new, Object):
+        collection.objects.link(new)
+    else:
+        collection.children.link(new)
+
+
+def _included(layer: Any) -> Iterator[Collection]:
+    if not layer.exclude:
+        yield layer.collection
+    for child in layer.children:
+        yield from _included(child)
+
+
+def is_in_a_collection(obj: Object) -> bool:
+    if obj.visible_get():
+        return True
+    # The search takes time for every object in the file. Linking or unlinking changes the users.
+    answers, uid = session.cache("in a collection"), obj.session_uid
+    if uid not in answers or answers[uid][0] != obj.users:
+        answers[uid] = obj.users, bool(obj.users_collection)
+    return bool(answers[uid][1])
+
+
+def watch_for_deletion(obj: Object) -> None:
+    """Notes that it is in a collection, if it is, so that it can go missing later."""
+    watched = session.cache("seen in a collection")
+    if obj.session_uid not in watched and is_in_a_collection(obj):
+        watched[obj.session_uid] = True
+
+
+def is_missing(data: object) -> bool:
+    """Whether it is an object that was in a collection and no longer is.
+
+    That is what deleting an object does while a setting points at it. One that never had a place,
+    as Make Local leaves them, or that has a fake user, is merely kept aside.
+    """
+    if not isinstance(data, Object) or data.library or data.use_fake_user:
+        return False
+    was_placed = data.session_uid in session.cache("seen in a collection")
+    return was_placed and not is_in_a_collection(data)
+
+
+def unless_missing(obj: Object | None) -> Object | None:
+    return None if is_missing(obj) else obj
+
+
+def scene_of(obj: Object) -> Scene:
+    """The scene whose frame rate counts: the first that holds the object, whichever is shown."""
+    scenes = bpy.data.scenes
+    if len(scenes) < 2:
+        return scenes[0]
+    holders, uid = session.cache("scenes"), obj.session_uid
+    if uid not in holders or holders[uid][0] != obj.users:
+        holders[uid] = obj.users, {scene.session_uid for scene in obj.users_scene}
+    return next((scene for scene in scenes if scene.session_uid in holders[uid][1]), scenes[0])
+
+
+def invalidate() -> None:
+    """After collections have changed."""
+    session.cache("in a collection").clear()
+    session.cache("scenes").clear()
+
+
+def in_natural_order(objects: Iterable[Object]) -> list[Object]:
+    """By name, with p2 before p10."""
+
+    def key(obj: Object) -> list[int | str]:
+        parts = re.split(r"([0-9]+)", obj.name.casefold())
+        return [int(part) if index % 2 else part for index, part in enumerate(parts)]
+
+    return sorted(objects, key=key)

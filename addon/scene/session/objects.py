@@ -1,0 +1,68 @@
+"""Finds objects and their children without going through every object in the file."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import bpy
+from bpy.types import ID, Object
+
+
+def is_alive(data: ID) -> bool:
+    """Blender invalidates a reference when it frees the datablock, or undo reads it in anew."""
+    try:
+        return bool(data.session_uid)
+    except ReferenceError:
+        return False
+
+
+class ObjectIndex:
+    def __init__(self) -> None:
+        # The name is only a hint at where to look once the reference has been invalidated.
+        self._known: dict[int, tuple[Object, str]] = {}
+        self._absent: set[int] = set()
+        # By parent. Former children stay listed, as undo may give them back.
+        self._children: defaultdict[int, set[int]] = defaultdict(set)
+        self.newest_uid = 0
+
+    def add(self, obj: Object) -> None:
+        self._known[uid := obj.session_uid] = obj, obj.name
+        self._absent.discard(uid)
+
+    def note_parent(self, obj: Object) -> None:
+        if parent := obj.parent:
+            self.add(obj)
+            self._children[parent.session_uid].add(obj.session_uid)
+
+    def find_all(self, uids: Iterable[int]) -> list[Object]:
+        """Those that still exist, oldest first."""
+        wanted = sorted(uid for uid in uids if uid in self._known and uid not in self._absent)
+        if lost := [uid for uid in wanted if not is_alive(self._known[uid][0])]:
+            self._look_up(set(lost))
+        return [self._known[uid][0] for uid in wanted if uid not in self._absent]
+
+    def _look_up(self, lost: set[int]) -> None:
+        for uid in list(lost) if len(lost) <= 4 else ():
+            if (obj := bpy.data.objects.get(self._known[uid][1])) and obj.session_uid == uid:
+                self.add(obj)
+                lost.remove(uid)
+        for obj in bpy.data.objects if lost else ():
+            if obj.session_uid in lost:
+                self.add(obj)
+                lost.remove(obj.session_uid)
+                if not lost:
+                    return
+        self._absent |= lost
+
+    def expect_returns(self) -> None:
+        """After an undo: objects that were not found are looked for again."""
+        self._absent.clear()
+
+    def descendants(self, obj: Object) -> list[Object]:
+        """As Object.children_recursive, which takes time for every object in the file."""
+        listed = self.find_all(self._children.get(obj.session_uid, ()))
+        children = sorted((each for each in listed if each.parent == obj), key=_name_order)
+        return [each for child in children for each in (child, *self.descendants(child))]
+
+
+def _name_order(obj: Object) -> str:
+    return obj.name.lower()

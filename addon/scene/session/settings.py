@@ -1,0 +1,133 @@
+"""The types of the stored settings, for the code that reads them.
+
+properties/ declares the same fields to Blender, and a test keeps the two in step.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, Protocol, TypeVar
+
+from bpy.types import Collection, Curve, Object
+
+Entry = TypeVar("Entry", covariant=True)
+
+
+class Group(Protocol):
+    """What every property group can do. Items in brackets are its custom properties."""
+
+    name: str
+    bl_rna: Any
+
+    def get(self, key: str, default: object = None) -> Any: ...
+    def __contains__(self, key: str) -> bool: ...
+    def __setitem__(self, key: str, value: object) -> None: ...
+    def __delitem__(self, key: str) -> None: ...
+    def is_property_set(self, name: str) -> bool: ...
+    def property_unset(self, name: str) -> None: ...
+
+
+class Entries(Protocol[Entry]):
+    """A collection property."""
+
+    def __iter__(self) -> Iterator[Entry]: ...
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: int) -> Entry: ...
+    def add(self) -> Entry: ...
+    def remove(self, index: int) -> None: ...
+    def move(self, index: int, to: int) -> None: ...
+    def clear(self) -> None: ...
+
+
+class LinkSettings(Group, Protocol):
+    object: Object | None
+    tag: float
+    met: Sequence[float]
+
+
+class SplineSettings(Group, Protocol):
+    id_data: Curve
+    version: int
+    links: Entries[LinkSettings]
+    tie: str
+
+
+class FollowerSettings(Group, Protocol):
+    id_data: Object
+    version: int
+    signature: str
+    stretch: Sequence[float]
+    shape_digest: str
+    enabled: bool
+    path: Object | None
+    pacing: str
+    look_forward: bool
+    forward_axis: str
+    up_axis: str
+    sideways: float
+    upward: float
+
+
+class WalkerSettings(FollowerSettings, Protocol):
+    timing: str
+    duration: float
+    speed: float
+    progress: float
+    mode: str
+    start_frame: int
+    offset: float
+    reverse: bool
+    turn_around: bool
+    ease: str
+    ease_amount: float
+    braking: float
+    look_ahead: float
+    target: Object | None
+    bank: float
+    bank_limit: float
+    wheelbase: float
+    leader: Object | None
+    place: float
+    gap: float
+    table: str
+    drivers: str
+    led_by: str
+    marker_label: str
+
+
+class ItemSettings(Group, Protocol):
+    id_data: Object
+    object: Object | None
+    collection: Collection | None
+    weight: float
+
+
+class DecoratorSettings(FollowerSettings, Protocol):
+    items: Entries[ItemSettings]
+    active_item: int
+    start_item: ItemSettings
+    end_item: ItemSettings
+    order: str
+    seed: int
+    method: str
+    frequency: int
+    spacing: float
+    gap: float
+    fit: bool
+    start: float
+    end: float
+    vertical: bool
+    both_sides: bool
+    turn_other_side: bool
+    rotation: Sequence[float]
+    scale: Sequence[float]
+    random_offset: Sequence[float]
+    random_rotation: Sequence[float]
+    random_scale: Sequence[float]
+
+
+class ObjectSettings(Group, Protocol):
+    walker: WalkerSettings
+    decorator: DecoratorSettings
+    tie: str
+
+
+Settings = SplineSettings | FollowerSettings

@@ -1,0 +1,131 @@
+"""All that Splinewalk remembers about the open file. None of it is saved.
+
+Datablocks are known by their session_uid, which outlives renaming and undo.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import wraps
+from typing import Any, NamedTuple, TypeVar
+
+from bpy.types import ID, Object
+
+from .objects import ObjectIndex
+
+Result = TypeVar("Result")
+
+
+class Key(NamedTuple):
+    """One follower. An object can be two, such as a spline that walks another."""
+
+    kind: str
+    uid: int
+
+
+class Session:
+    def __init__(self) -> None:
+        self.is_suspended = False
+        self.reset()
+
+    def reset(self) -> None:
+        """Forgets everything, for a newly opened file."""
+        self.objects = ObjectIndex()
+        self.needs_survey = True
+        # Blender has evaluated the scene since it was opened, or since the last undo.
+        self.is_evaluated = True
+        # The next flush, and the next report from Blender, are the first since an undo.
+        self.is_after_undo = self.awaits_undo_report = False
+        self.scene_states: dict[int, object] = {}
+
+        # What each follower reads, the reverse of that, and what it last wrote.
+        self.inputs: dict[Key, frozenset[int]] = {}
+        self.shared_inputs: dict[Key, frozenset[int]] = {}
+        self.readers: defaultdict[int, set[Key]] = defaultdict(set)
+        self.digests: dict[Key, object] = {}
+        self.former: set[int] = set()
+
+        self.dirty: set[Key] = set()
+        # These raised something unexpected, and are tried again with whatever is next marked.
+        self.failed: set[Key] = set()
+        self.problems: dict[Key, str] = {}
+
+        self.is_dragging = False
+        self.drafts: set[Key] = set()
+        self.slow_steps = 0
+
+        # What is being written comes after the last undo step, and no step is about to follow.
+        self.is_outside_undo = False
+        self._caches: defaultdict[str, dict[Any, Any]] = defaultdict(dict)
+        self._memo: dict[object, Any] | None = None
+
+    def cache(self, name: str) -> dict[Any, Any]:
+        """A dictionary that one module has to itself, for as long as the file is open."""
+        return self._caches[name]
+
+    def set_inputs(self, key: Key, uids: frozenset[int]) -> None:
+        if (before := self.inputs.get(key, frozenset())) == uids and key in self.inputs:
+            return
+        for uid in before - uids:
+            self.readers[uid].discard(key)
+        for uid in uids - before:
+            self.readers[uid].add(key)
+        self.inputs[key] = uids
+
+    def forget(self, key: Key) -> None:
+        """Drops an object that is gone or no longer a follower, until undo brings it back."""
+        self.set_inputs(key, frozenset())
+        self.former.add(key.uid)
+        self.dirty.discard(key)
+        self.failed.discard(key)
+        for known in (self.inputs, self.shared_inputs, self.digests, self.problems):
+            known.pop(key, None)
+
+    def objects_reading(self, data: ID, kind: str | None = None) -> list[Object]:
+        """The followers, of one kind or all, that have this among their inputs; oldest first."""
+        keys = self.readers.get(data.session_uid, ())
+        return self.objects.find_all({key.uid for key in keys if kind in (None, key.kind)})
+
+    def problem(self, owner: ID, kind: str) -> str | None:
+        return self.problems.get(Key(kind, owner.session_uid))
+
+    def report(self, key: Key, message: str | None) -> None:
+        """Sets the message for a panel to show, or with None clears it."""
+        if message:
+            self.problems[key] = message
+        else:
+            self.problems.pop(key, None)
+
+    @contextmanager
+    def refresh_suspended(self) -> Iterator[None]:
+        """Meanwhile, changing a setting marks nothing, and nothing is flushed."""
+        before, self.is_suspended = self.is_suspended, True
+        try:
+            yield
+        finally:
+            self.is_suspended = before
+
+    @contextmanager
+    def batch(self) -> Iterator[None]:
+        """Meanwhile followers of one kind are built, and once_per_batch() functions remember."""
+        self._memo = {}
+        try:
+            yield
+        finally:
+            self._memo = None
+
+    def once_per_batch(self, function: Callable[[Object], Result]) -> Callable[[Object], Result]:
+        """Decorates a question about an object that many followers ask, such as their path."""
+
+        @wraps(function)
+        def remembering(obj: Object) -> Result:
+            if self._memo is None:
+                return function(obj)
+            if (key := (function, obj.session_uid)) not in self._memo:
+                self._memo[key] = function(obj)
+            return self._memo[key]
+
+        return remembering
+
+
+session = Session()

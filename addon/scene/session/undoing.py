@@ -1,0 +1,65 @@
+"""Keeps undo from leaving a pointer to freed data.
+
+Blender saves an undo step before it reports the change, so what we write in response is in no
+step. Undo then skips each datablock that is the same in both steps, but frees all that is newer
+than the step, even if a skipped datablock points at it. Such pointers are taken back just before
+an undo, and set again afterwards if their data has survived.
+"""
+
+from typing import Any, NamedTuple
+
+from bpy.types import ID
+
+from .objects import is_alive
+from .state import session
+
+
+class _Change(NamedTuple):
+    owner: ID
+    data_path: str
+    field: str
+    old: ID | None
+    new: ID
+
+
+def _changes() -> dict[object, _Change]:
+    return session.cache("pointers that no undo step holds")
+
+
+def point(holder: Any, field: str, new: ID) -> None:
+    """Sets a pointer in generated data. holder is a datablock, or a struct within one."""
+    if session.is_outside_undo:
+        data_path = "" if isinstance(holder, ID) else holder.path_from_id()
+        key = holder.id_data.session_uid, data_path, field
+        old = _changes()[key].old if key in _changes() else getattr(holder, field)
+        _changes()[key] = _Change(holder.id_data, data_path, field, old, new)
+    setattr(holder, field, new)
+
+
+def take_back_pointers() -> None:
+    for change in _changes().values():
+        _replace(change, change.new, _if_alive(change.old))
+
+
+def restore_pointers() -> None:
+    for change in _changes().values():
+        if is_alive(change.new):
+            _replace(change, _if_alive(change.old), change.new)
+    _changes().clear()
+
+
+def _if_alive(data: ID | None) -> ID | None:
+    return data if data is not None and is_alive(data) else None
+
+
+def _replace(change: _Change, expected: ID | None, value: ID | None) -> None:
+    """An owner that undo has read in anew is left alone: its pointers are the step's own."""
+    if not is_alive(change.owner):
+        return
+    try:
+        holder = change.owner.path_resolve(change.data_path) if change.data_path else change.owner
+    except ValueError:
+        return  # The constraint or the node has been removed since, and its pointer with it.
+    can_be_empty = holder != change.owner
+    if getattr(holder, change.field) == expected and (value or can_be_empty):
+        setattr(holder, change.field, value)

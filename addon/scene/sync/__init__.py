@@ -1,0 +1,1 @@
+"""Keeps every follower up to date: triggers mark, and one flush builds."""

@@ -1,0 +1,17 @@
+"""Every kind of follower, in the order in which they are built."""
+
+from bpy.types import Object
+
+from ..decorator import follower as decorator
+from ..path import follower as path
+from ..session.follower import Follower
+from ..walker import follower as walker
+
+SPLINES: Follower = path
+KINDS: tuple[Follower, ...] = (SPLINES, walker, decorator)
+
+
+def kinds_of(obj: Object) -> list[Follower]:
+    if obj.type != "CURVE" and not obj.is_property_set("splinewalk"):
+        return []
+    return [kind for kind in KINDS if kind.settings_of(obj)]

@@ -1,0 +1,74 @@
+"""Marks followers as perhaps out of date. Nothing here writes to Blender's data."""
+
+import bpy
+from bpy.types import ID, Curve, Object, Scene
+
+from ..blender import context, transforms
+from ..path import storage
+from ..session import membership
+from ..session.state import Key, session
+from .kinds import KINDS, kinds_of
+
+
+def mark(changed: ID) -> None:
+    """Marks whatever reads this datablock, and the datablock itself if it is a follower."""
+    mark_by_uid(changed.session_uid)
+    if isinstance(changed, Curve):
+        storage.invalidate(changed)
+    elif isinstance(changed, Scene):
+        mark_if_scene_changed(changed)
+    elif isinstance(changed, Object):
+        _discover(changed)
+        # An item is copied with its children, so a new child concerns its parents' readers.
+        for parent in transforms.lineage(changed.parent):
+            readers = session.readers.get(parent.session_uid, ())
+            session.dirty.update(key for key in readers if key.kind == "DECORATOR")
+
+
+def mark_by_uid(uid: int) -> None:
+    session.dirty.update(session.readers.get(uid, ()))
+    session.dirty.update(key for kind in KINDS if (key := Key(kind.NAME, uid)) in session.inputs)
+
+
+def _discover(obj: Object) -> None:
+    session.objects.note_parent(obj)
+    for kind in kinds_of(obj):
+        session.objects.add(obj)
+        session.dirty.add(Key(kind.NAME, obj.session_uid))
+
+
+def mark_all_known() -> None:
+    storage.invalidate_all()
+    session.dirty.update(session.inputs)
+
+
+def mark_after_undo() -> None:
+    """Marks every follower that there is or has been, as undo brings back nothing else."""
+    storage.forget_all()
+    session.objects.expect_returns()
+    session.is_evaluated, session.is_after_undo, session.awaits_undo_report = False, True, True
+    mark_all_known()
+    for obj in session.objects.find_all(session.former):
+        _discover(obj)
+
+
+def mark_if_scene_changed(scene: Scene) -> None:
+    """Most changes report the scene, so only those to what followers read from it count."""
+    if session.scene_states.get(scene.session_uid) != _scene_state(scene):
+        session.needs_survey = True
+
+
+def _scene_state(scene: Scene) -> object:
+    timing = context.frame_rate(scene), scene.frame_start, scene.frame_end
+    return timing, scene.unit_settings.scale_length, len(bpy.data.scenes)
+
+
+def survey() -> None:
+    """Goes through every object in the file, and marks every follower."""
+    session.needs_survey = False
+    session.scene_states = {scene.session_uid: _scene_state(scene) for scene in bpy.data.scenes}
+    membership.invalidate()
+    mark_all_known()
+    for obj in bpy.data.objects:
+        session.objects.newest_uid = max(session.objects.newest_uid, obj.session_uid)
+        _discover(obj)

@@ -1,0 +1,18 @@
+"""What a follower's panel has to say about it."""
+
+from bpy.types import Object
+
+from ..session.state import session
+from .kinds import kinds_of
+
+
+def errors(obj: Object, kind_name: str | None = None) -> list[str]:
+    """Why it could not be built, as a follower of this kind or of any."""
+    kinds = (kind for kind in kinds_of(obj) if kind_name in (None, kind.NAME))
+    return list(filter(None, (session.problem(obj, kind.NAME) for kind in kinds)))
+
+
+def notes(obj: Object, kind_name: str | None = None) -> list[str]:
+    """What may surprise the user about it."""
+    kinds = (kind for kind in kinds_of(obj) if kind_name in (None, kind.NAME))
+    return [note for kind in kinds for note in kind.notes(obj)]

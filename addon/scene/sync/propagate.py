@@ -1,0 +1,194 @@
+"""The one flush, which builds whatever is marked."""
+
+import traceback
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from time import perf_counter
+
+from bpy.types import ID, Object
+
+from ...core import SplineError
+from ..blender import context
+from ..session import lookup, membership
+from ..session.follower import Follower
+from ..session.state import Key, session
+from . import marking
+from .kinds import KINDS, SPLINES
+
+# Followers that take longer than this, twice running or doubly so, wait for the end of a drag.
+_LIVE_SECONDS = 0.04
+# Splines that are tied to each other's objects could go on marking each other.
+_MOST_BUILDS = 4
+
+
+def refresh(*changed: ID) -> None:
+    """After one of our own edits: marks what these datablocks concern, and flushes."""
+    if not session.is_suspended:
+        for each in changed:
+            marking.mark(each)
+        flush(is_outside_undo=session.is_dragging)
+
+
+def refresh_everything() -> None:
+    """Checks every follower in the file, which catches changes that Blender did not report."""
+    session.needs_survey = True
+    finish_drag()
+
+
+def catch_up() -> None:
+    """As refresh_everything(), once Blender has evaluated the scene so that all can be measured."""
+    context.view_layer().update()
+    session.is_evaluated = True
+    refresh_everything()
+
+
+def set_dragging(is_dragging: bool) -> None:
+    """During a drag followers are built as drafts, and its end marks those again."""
+    session.is_dragging = is_dragging
+    if not is_dragging:
+        session.dirty |= session.drafts
+        session.drafts, session.slow_steps = set(), 0
+
+
+def finish_drag() -> None:
+    set_dragging(False)
+    flush()
+
+
+def flush(is_outside_undo: bool = True) -> None:
+    """Builds every marked follower, each on its own, so that one's failure stops no other.
+
+    is_outside_undo is False for an edit whose undo step is still to be saved.
+    """
+    if session.is_suspended or not context.is_main_thread():
+        return
+    if session.needs_survey:
+        marking.survey()
+    if not session.dirty:
+        return
+    session.dirty |= session.failed
+    session.is_outside_undo = is_outside_undo
+    started, builds, has_written = perf_counter(), Counter[Key](), False
+    with session.refresh_suspended():
+        while kind := next((kind for kind in KINDS if _marked(kind)), None):
+            builds.update(marked := _marked(kind))
+            session.dirty -= {key for key in marked if builds[key] > _MOST_BUILDS}
+            if session.is_dragging and kind is not SPLINES:
+                session.drafts |= marked
+                session.dirty -= marked if session.slow_steps >= 2 else set()
+            has_written |= _build_batch(kind)
+    session.is_after_undo = False
+    if session.is_dragging and session.slow_steps < 2:
+        if slowness := int((perf_counter() - started) / _LIVE_SECONDS):
+            session.slow_steps += slowness
+        elif has_written:
+            session.slow_steps = 0
+
+
+def _marked(kind: Follower) -> set[Key]:
+    return {key for key in session.dirty if key.kind == kind.NAME}
+
+
+def _build_batch(kind: Follower) -> bool:
+    """Builds the marked followers of one kind, oldest first, and says whether any was rewritten."""
+    written = []
+    with session.batch():
+        followers = _index_marked(kind)
+    with session.batch():
+        for key, obj in sorted(followers.items()):
+            before = session.digests.get(key)
+            with _isolated(key):
+                _build(kind, key, obj)
+            session.dirty.discard(key)
+            if session.digests.get(key) != before:
+                written.append(key)
+    with session.batch():
+        for key in written:
+            with _isolated(key):
+                _pass_on(kind, key, followers[key])
+    return bool(written)
+
+
+@contextmanager
+def _isolated(key: Key) -> Iterator[None]:
+    """Turns an unexpected exception into this follower's problem."""
+    try:
+        yield
+    except Exception as error:  # noqa: BLE001 - it is shown, and must not stop the other followers.
+        message = f"Splinewalk failed here ({type(error).__name__}: {error}). See the console"
+        if session.problems.get(key) != message:
+            traceback.print_exc()
+        session.report(key, message)
+        session.failed.add(key)
+        session.dirty.discard(key)
+
+
+def _index_marked(kind: Follower) -> dict[Key, Object]:
+    """Records what the marked followers read, before any is built, as they ask about each other."""
+    followers: dict[Key, Object] = {}
+    while waiting := _marked(kind) - followers.keys():
+        found = {obj.session_uid: obj for obj in session.objects.find_all(k.uid for k in waiting)}
+        for key in waiting:
+            _mark_sharers(session.shared_inputs.get(key, ()))
+            if (obj := found.get(key.uid)) and kind.settings_of(obj):
+                with _isolated(key):
+                    _index(kind, key, obj)
+                    followers[key] = obj
+            else:
+                session.forget(key)
+    return followers
+
+
+def _uids(datablocks: Iterable[ID | None]) -> frozenset[int]:
+    return frozenset(each.session_uid for each in datablocks if each)
+
+
+def _index(kind: Follower, key: Key, obj: Object) -> None:
+    inputs = list(kind.inputs(obj))
+    session.set_inputs(key, _uids(inputs))
+    for each in inputs:
+        if isinstance(each, Object):
+            membership.watch_for_deletion(each)
+    if (shared := _uids(kind.shared_inputs(obj))) != session.shared_inputs.get(key, frozenset()):
+        session.shared_inputs[key] = shared
+        _mark_sharers(shared)
+
+
+def _mark_sharers(uids: Iterable[int]) -> None:
+    for uid in uids:
+        marking.mark_by_uid(uid)
+
+
+def _build(kind: Follower, key: Key, obj: Object) -> None:
+    settings = kind.settings_of(obj)
+    assert settings
+    if session.is_after_undo and kind.digest(obj) != session.digests.get(key):
+        _evaluate_again(kind.owned(obj))
+    try:
+        lookup.require_writable(settings)
+        if settings.version < lookup.FORMAT_VERSION:
+            kind.migrate(obj, settings.version)
+            settings.version = lookup.FORMAT_VERSION
+        kind.build(obj, session.is_dragging)
+        message = None
+    except SplineError as error:
+        message = str(error)
+        if not isinstance(error, lookup.LockedError):
+            kind.release(obj)
+    session.digests[key] = kind.digest(obj)
+    session.report(key, message)
+    session.failed.discard(key)
+
+
+def _evaluate_again(datablocks: Iterable[ID | None]) -> None:
+    """Undo can give back data that we wrote after its step, and then does not evaluate it."""
+    for each in filter(None, datablocks):
+        each.update_tag(refresh={"OBJECT"} if isinstance(each, Object) else set())
+
+
+def _pass_on(kind: Follower, key: Key, obj: Object) -> None:
+    """After a follower was rewritten: it may read other data now, and a spline has readers."""
+    _index(kind, key, obj)
+    for uid in _uids(kind.owned(obj)) if kind is SPLINES else ():
+        session.dirty |= session.readers.get(uid, set()) - {key}

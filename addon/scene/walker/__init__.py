@@ -1,0 +1,1 @@
+"""Walkers: from their settings to the constraints and drivers that Blender plays."""

@@ -1,0 +1,62 @@
+"""The shader that draws round dots of a fixed size on screen.
+
+Blender hands its names to Metal as they are, so none may be a word that Metal or C++ reserves.
+"""
+
+from functools import cache
+from typing import Any
+
+import gpu
+from gpu.types import GPUShader, GPUShaderCreateInfo, GPUStageInterfaceInfo
+
+UNIFORMS: dict[str, Any] = {"to_clip": "MAT4", "screen_size": "VEC4"}
+INPUTS: dict[str, Any] = {
+    "centre": "VEC3",
+    "fill": "VEC3",
+    "ring": "VEC3",
+    "widths": "VEC2",
+    "corner": "VEC2",
+}
+PASSED: dict[str, Any] = {"from_centre": "VEC2", "radii": "VEC2", "inner": "VEC3", "outer": "VEC3"}
+OUTPUT = "dot_color"
+
+# It spreads each dot's four corners in pixels, so that one batch serves every view.
+VERTEX_SOURCE = """
+void main() {
+  radii = vec2(widths.x, widths.x + widths.y) * screen_size.z;
+  from_centre = corner * (radii.y + 1.0);
+  inner = fill;
+  outer = ring;
+  gl_Position = to_clip * vec4(centre, 1.0);
+  gl_Position.xy += from_centre * 2.0 / screen_size.xy * gl_Position.w;
+}
+"""
+FRAGMENT_SOURCE = """
+void main() {
+  float away = length(from_centre);
+  vec3 shade = mix(inner, outer, clamp(away - radii.x + 0.5, 0.0, 1.0));
+  dot_color = vec4(pow(shade, vec3(2.2)), clamp(radii.y - away + 0.5, 0.0, 1.0));
+}
+"""
+
+
+@cache
+def compiled() -> GPUShader | None:
+    """None if this graphics driver will not compile it."""
+    passed = GPUStageInterfaceInfo("splinewalk_dot")  # type: ignore[call-arg]
+    for name, kind in PASSED.items():
+        passed.smooth(kind, name)
+    info = GPUShaderCreateInfo()
+    for name, kind in UNIFORMS.items():
+        info.push_constant(kind, name)
+    for slot, (name, kind) in enumerate(INPUTS.items()):
+        info.vertex_in(slot, kind, name)
+    info.vertex_out(passed)
+    info.fragment_out(0, "VEC4", OUTPUT)
+    info.vertex_source(VERTEX_SOURCE)
+    info.fragment_source(FRAGMENT_SOURCE)
+    try:
+        return gpu.shader.create_from_info(info)
+    except Exception as error:  # noqa: BLE001 - Blender raises nothing more specific.
+        print(f"Splinewalk draws plainer dots, as its own shader did not compile: {error}")
+        return None
