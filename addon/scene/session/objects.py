@@ -6,6 +6,9 @@ from collections.abc import Iterable
 import bpy
 from bpy.types import ID, Object
 
+# Each search by name goes through the file too, but some thirty times faster than Python does.
+_MOST_BY_NAME = 30
+
 
 def is_alive(data: ID) -> bool:
     """Blender invalidates a reference when it frees the datablock, or undo reads it in anew."""
@@ -41,7 +44,7 @@ class ObjectIndex:
         return [self._known[uid][0] for uid in wanted if uid not in self._absent]
 
     def _look_up(self, lost: set[int]) -> None:
-        for uid in list(lost) if len(lost) <= 4 else ():
+        for uid in list(lost) if len(lost) <= _MOST_BY_NAME else ():
             if (obj := bpy.data.objects.get(self._known[uid][1])) and obj.session_uid == uid:
                 self.add(obj)
                 lost.remove(uid)

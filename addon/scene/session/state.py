@@ -51,6 +51,8 @@ class Session:
         self.problems: dict[Key, str] = {}
 
         self.is_dragging = False
+        # The drag is our own tool's, which flushes at each step.
+        self.is_own_drag = False
         self.drafts: set[Key] = set()
         self.slow_steps = 0
 

@@ -25,8 +25,10 @@ def on_update(scene: Scene, depsgraph: Depsgraph) -> None:
 
 
 def _flush_or_draft() -> None:
+    if session.is_own_drag:
+        return  # Blender is reporting what the last step wrote, and the next step flushes anyway.
     if session.dirty and context.is_transforming():
-        propagate.set_dragging(True)
+        propagate.set_dragging(True, is_own=False)
         if not bpy.app.timers.is_registered(finish_when_released):
             bpy.app.timers.register(finish_when_released, first_interval=_RELEASE_SECONDS)
     propagate.flush()

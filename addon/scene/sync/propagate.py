@@ -43,9 +43,9 @@ def catch_up() -> None:
     refresh_everything()
 
 
-def set_dragging(is_dragging: bool) -> None:
+def set_dragging(is_dragging: bool, is_own: bool = True) -> None:
     """During a drag followers are built as drafts, and its end marks those again."""
-    session.is_dragging = is_dragging
+    session.is_dragging, session.is_own_drag = is_dragging, is_dragging and is_own
     if not is_dragging:
         session.dirty |= session.drafts
         session.drafts, session.slow_steps = set(), 0

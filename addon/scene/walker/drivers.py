@@ -45,7 +45,8 @@ def write(walk: Walk, journey: Journey) -> None:
         round(float(x) * inputs.rate, 9) for x in (motion.lead, motion.period, journey.phase)
     )
     elapsed = f"(max(frame - {inputs.start_frame!r}, 0) + {phase!r})"
-    units = repr(float(3 * shared.ticks_per_second / inputs.rate))
+    # Rounded too, as any change to an expression makes Blender rebuild all its relations.
+    units = f"{3 * shared.ticks_per_second / inputs.rate:.12g}"
     within = elapsed
     if period:
         within = f"fmod({elapsed}, {period!r})"
