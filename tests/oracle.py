@@ -7,6 +7,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 from samples import degrees_between
 from splinewalk import api
+from splinewalk.core import Spline
 from splinewalk.core.numeric import rotations
 from splinewalk.core.placing import placement
 from splinewalk.core.walking import poses
@@ -21,6 +22,8 @@ from splinewalk.scene.walker import inputs, pace_keys
 from staging import instances
 
 PLAYED = ("splinewalk_distance", "speed", "progress")
+# By their contents alone, so none can be stale.
+_worlds = {}
 
 
 @contextmanager
@@ -40,7 +43,13 @@ def local_spline(path):
 
 
 def world_spline(path):
-    return local_spline(path).transformed(np.array(_world_matrix(path), float))
+    shape = local_spline(path).shape
+    rest = shape.kind, shape.loop, shape.up, shape.alpha, shape.ends, shape.tcb
+    matrix = np.array(_world_matrix(path), float)
+    contents = shape.slots.tobytes(), shape.values.tobytes(), rest, matrix.tobytes()
+    if contents not in _worlds:
+        _worlds[contents] = Spline(shape).transformed(matrix)
+    return _worlds[contents]
 
 
 def _world_matrix(obj):

@@ -2,15 +2,14 @@
 
 import re
 
-from bpy.types import Object, TimelineMarker
+from bpy.types import Object
 
-from ..blender import context, digests
+from ..blender import context
 from ..session import lookup
 from ..session.settings import WalkerSettings
 from ..session.state import session
 from ..walker import inputs
 
-_KEY = "splinewalk_walker"
 # A marker's name holds 63 bytes, and must have room for the knot's number.
 _MOST_NAME_BYTES = 48
 
@@ -18,32 +17,32 @@ _MOST_NAME_BYTES = 48
 def mark_arrivals(obj: Object) -> int:
     """Puts a marker at each knot's first arrival, in place of this walker's earlier ones."""
     walk = inputs.read(lookup.require_walker(obj))
-    scene, rate = context.scene(), walk.inputs.rate
+    scene, rate, label = context.scene(), walk.inputs.rate, _label(obj)
     arrivals = walk.journey().arrivals(0.05 / rate)
-    label = _label(walk.walker)
-    name = obj.name.encode()[:_MOST_NAME_BYTES].decode(errors="ignore") + " knot "
-    for marker in [each for each in scene.timeline_markers if _is_earlier(each, label, name)]:
-        scene.timeline_markers.remove(marker)
+    labels = "|".join(map(re.escape, {label, _earlier_label(walk.walker) or label}))
+    for marker in list(scene.timeline_markers):
+        if re.fullmatch(rf"({labels}) knot \d+", marker.name):
+            scene.timeline_markers.remove(marker)
     time_stretch = scene.render.frame_map_new / scene.render.frame_map_old
     for seconds, knot in arrivals:
         frame = round((walk.inputs.start_frame + seconds * rate) * time_stretch)
-        scene.timeline_markers.new(f"{name}{knot}", frame=frame)[_KEY] = label
+        scene.timeline_markers.new(f"{label} knot {knot}", frame=frame)
+    if not lookup.locked_message(walk.walker):
+        walk.walker.marker_label = label
     return len(arrivals)
 
 
-def _label(walker: WalkerSettings) -> str:
-    """What its markers carry, whatever either is renamed to. A duplicate gets one of its own."""
-    if lookup.locked_message(walker):
-        return walker.id_data.name_full
+def _label(obj: Object) -> str:
+    """What its markers' names start with. A long name loses its middle, as ends tell more apart."""
+    name, half = obj.name.encode(), _MOST_NAME_BYTES // 2 - 2
+    if len(name) <= _MOST_NAME_BYTES:
+        return obj.name
+    return "…".join(part.decode(errors="ignore") for part in (name[:half], name[-half:]))
+
+
+def _earlier_label(walker: WalkerSettings) -> str | None:
+    """The label from before it was renamed; but not the one that a duplicate has inherited."""
     older = (key.uid for key in session.inputs if key.uid < walker.id_data.session_uid)
     others = filter(None, map(lookup.walker_of, session.objects.find_all(older)))
-    if walker.marker_label in ("", *(other.marker_label for other in others)):
-        walker.marker_label = digests.new_token()
-    return walker.marker_label
-
-
-def _is_earlier(marker: TimelineMarker, label: str, name: str) -> bool:
-    """Format 1 gave markers no label, so those go by their name."""
-    if own_label := marker.get(_KEY):
-        return bool(own_label == label)
-    return bool(re.fullmatch(re.escape(name) + r"\d+", marker.name))
+    is_inherited = any(other.marker_label == walker.marker_label for other in others)
+    return None if is_inherited else walker.marker_label

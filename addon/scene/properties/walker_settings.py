@@ -161,7 +161,9 @@ class WalkerProperties(FollowerProperties, bpy.types.PropertyGroup):
     led_by: StringProperty(
         description="Names its leader, should that be deleted", options={"HIDDEN"}
     )
-    marker_label: StringProperty(description="What its markers carry", options={"HIDDEN"})
+    marker_label: StringProperty(
+        description="What its markers' names start with", options={"HIDDEN"}
+    )
     place: _setting(
         FloatProperty, "Place", "How many gaps behind the leader it is", default=1, min=0, step=100
     )
