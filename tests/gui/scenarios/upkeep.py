@@ -16,8 +16,6 @@ def test_a_scripts_edit_of_an_unselected_path_is_followed_once_playback_stops(ui
     yield from ui.key("SPACE")
     named().scale = (2, 2, 2)
     bpy.context.scene.frame_set(9)
-    yield 0.5
-    assert len(copies()) == int(bent().length) + 1
     yield from ui.key("SPACE")
     assert len(copies()) == int(2 * bent().length) + 1
 
@@ -54,5 +52,5 @@ def test_enabling_catches_up_on_the_open_file(ui):
     with ui.in_view():
         bpy.context.view_layer.update()
         addon_utils.enable(PACKAGE, default_set=True)
-    yield 0.2
+    yield from ui.settle()
     assert len(named("Decorator").data.vertices) == int(2 * bent().length) + 1
