@@ -46,7 +46,7 @@ __all__ = [
 def create(spline: Spline, name: str = "Spline") -> Object:
     """A new spline object, linked to the scene."""
     _require_registered()
-    return storage.create(_require_spline(spline), _named(name))
+    return storage.create(_require_spline(spline), _text(name, "the name"))
 
 
 def read(path: Object, world: bool = False) -> Spline:
@@ -65,7 +65,7 @@ def from_objects(
 ) -> Object:
     """A spline tied to these objects, or to one object's children, in natural name order."""
     _require_registered()
-    return shaping.tie(_listed(objects), kind, bool(loop), _named(name))
+    return shaping.tie(_listed(objects), kind, bool(loop), _text(name, "the name"))
 
 
 def convert(curve: Object, tolerance: float = 0.001) -> list[Object]:
@@ -90,7 +90,10 @@ def add_walker(
     speed: float | None = None,
     **settings: Any,
 ) -> None:
-    """Sends obj along the path. settings are any other properties of obj.splinewalk.walker."""
+    """Sends obj along a spline, or a native curve, which is converted.
+
+    settings are any other properties of obj.splinewalk.walker.
+    """
     add_convoy(
         [obj],
         path,
@@ -114,9 +117,11 @@ def add_convoy(objects: Iterable[Object], path: Object, gap: float = 2.0, **sett
     if "speed" in given:
         given.setdefault("timing", "SPEED")
     members = _listed(objects)
+    if given.get("as_it_stands") or given.get("own_motion"):
+        context.view_layer().update()
     if not members or len(set(map(id, members))) < len(members):
         raise SplineError("Expected at least one object to walk, and each only once")
-    walking.add(members, _settled(path), **_checked(WalkerProperties, given))
+    walking.add(members, _settled_curve(path), (), **_checked(WalkerProperties, given))
 
 
 def bake_walker(
@@ -126,7 +131,7 @@ def bake_walker(
     scene = context.scene()
     update()
     first = scene.frame_start if frame_start is None else frame_start
-    baking.bake([obj], first, scene.frame_end if frame_end is None else frame_end, step)
+    _print(baking.bake([obj], first, scene.frame_end if frame_end is None else frame_end, step))
 
 
 def remove_walker(obj: Object) -> None:
@@ -154,7 +159,7 @@ def add_decorator(
         settings = {"method": "SPACING", "spacing": spacing} | settings
     values = _checked(DecoratorProperties, settings)
     context.view_layer().update()
-    return decorating.add(_settled(path), _listed(items), start_item, end_item, **values)
+    return decorating.add(_settled_curve(path), _listed(items), start_item, end_item, **values)
 
 
 def make_real(decorator: Object) -> list[Object]:
@@ -219,10 +224,19 @@ def _settled(path: Object) -> Any:
     return path
 
 
-def _named(name: Any) -> str:
-    if not isinstance(name, str):
-        raise SplineError(f"Expected text for the name, got {type(name).__name__}")
-    return name
+def _settled_curve(path: Object) -> Object:
+    """As _settled(), but a native curve passes too."""
+    _require_registered()
+    is_native = lookup.require_object(path, "the spline").type == "CURVE" and not lookup.spline_of(
+        path
+    )
+    return path if is_native else _settled(path)
+
+
+def _text(value: object, role: str) -> str:
+    if not isinstance(value, str):
+        raise SplineError(f"Expected text for {role}, got {type(value).__name__}")
+    return value
 
 
 def _options(kind: Any, given: dict[str, Any]) -> Any:
@@ -234,10 +248,14 @@ def _options(kind: Any, given: dict[str, Any]) -> Any:
 
 
 def _told(result: list[Any], notes: list[str]) -> list[Any]:
-    """What the file dialogs show as warnings goes to the console."""
+    _print(notes)
+    return result
+
+
+def _print(notes: list[str]) -> None:
+    """What an operator would show as warnings goes to the console."""
     for note in notes:
         print(f"Splinewalk: {note}")
-    return result
 
 
 def _listed(things: Any) -> list[Any]:
@@ -260,6 +278,8 @@ def _checked(group: Any, values: dict[str, Any]) -> dict[str, Any]:
             value = checks.choice(value, field.enum_items.keys(), name)
         elif field.type == "POINTER":
             value = lookup.require_object(value, name)
+        elif field.type == "STRING":
+            value = _text(value, name)
         elif field.type == "BOOLEAN":
             value = bool(value)
         elif field.type == "INT":

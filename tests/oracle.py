@@ -12,7 +12,7 @@ from splinewalk.core.numeric import rotations
 from splinewalk.core.placing import placement
 from splinewalk.core.walking import poses
 from splinewalk.core.walking.journey import JourneyPlanner
-from splinewalk.scene.blender import animation, compat, rna
+from splinewalk.scene.blender import animation, compat, rna, transforms
 from splinewalk.scene.decorator import build as decorators
 from splinewalk.scene.path import storage
 from splinewalk.scene.session import lookup, membership
@@ -21,7 +21,7 @@ from splinewalk.scene.sync import problems
 from splinewalk.scene.walker import inputs, pace_keys
 from staging import instances
 
-PLAYED = ("splinewalk_distance", "speed", "progress")
+PLAYED = ("splinewalk_distance", "speed", "progress", "sideways", "upward")
 # By their contents alone, so none can be stale.
 _worlds = {}
 
@@ -72,6 +72,8 @@ def check_scene(frame=40.5, linked=True):
         for obj in bpy.context.view_layer.objects:
             if any(not (linked and "library" in error) for error in problems.errors(obj)):
                 continue
+            if any(each.name.startswith("OVERRIDE_HIDDEN") for each in obj.users_collection):
+                continue  # Blender does not evaluate these.
             if lookup.spline_of(obj):
                 _check_native_points(obj)
                 _check_ties(obj)
@@ -145,20 +147,39 @@ def _check_native_points(path):
 
 def _check_walker(obj, walker, frame):
     head, behind, length = _convoy(walker)
-    spline, plan = world_spline(head.path), inputs.read(walker).inputs
-    keys = pace_keys.read(head, plan.start_frame, plan.rate) if plan.keys else None
+    walk = inputs.read(walker)
+    spline, pace = world_spline(head.path), walk.inputs.pace
+    keys = pace_keys.read(head, pace.clock) if pace.keys else None
     journey = JourneyPlanner(spline).journey(
-        plan.timing, plan.offset, plan.turn_around, keys, length, behind
+        pace.timing, pace.offset, pace.turn_around, keys, length, behind
     )
-    distance, heading = journey.place(plan.seconds(frame))
+    # Within a frame of a jump it waits for the shutter.
+    if np.ptp(journey.jump_count(pace.clock.seconds(frame + np.array([-1, 1])))):
+        return
+    distance, heading = journey.place(pace.clock.seconds(np.array([frame])))
     around = distance + spline.length * np.array([0, -2e-6, 2e-6])
-    position, frames = poses.pose(spline, plan.pose_options(journey), around, np.repeat(heading, 3))
-    matrix = np.array(obj.matrix_world, float)
+    options = walk.inputs.pose._replace(sideways=walker.sideways, upward=walker.upward)
+    if walker.level and animation.is_still(head.path):
+        options = options._replace(level=(0, 0, 1))
+    elif walker.level:
+        options = options._replace(level=tuple(spline.shape.zenith))
+    position, frames = poses.pose(spline, options, around, np.repeat(heading, 3))
+    owner = obj.pose.bones[walker.bone] if walker.bone else obj
+    matrix = np.array(obj.matrix_world @ owner.matrix if walker.bone else obj.matrix_world, float)
+    moved = np.abs(transforms.own_pose(owner).ravel() - walker.rest_pose).max() > 1e-6
+    if walker.influence < 1 or (walker.own_motion and moved):
+        return
     if degrees_between(frames[0, :, 1], frames[0, :, 2]) < 0.05:
-        slack = 1e-5 * spline.length + 1e-6 * np.abs(position).max()
+        # A deforming path is followed along a polyline.
+        loose = 300 if walk.inputs.deforms else 1
+        slack = loose * 1e-5 * spline.length + 1e-6 * np.abs(position).max()
         assert np.linalg.norm(matrix[:3, 3] - position[:, 0]) < slack, obj.name
-        forward = matrix[:3, :3] @ (rotations.axis_vector(plan.forward_axis) * plan.signs)
-        assert not plan.look_forward or degrees_between(forward, frames[0, :, 0]) < 0.1, obj.name
+        own = rotations.axis_vector(options.forward_axis)
+        if walker.as_it_stands:
+            own = own @ rotations.from_quaternions(np.array(walker.stance))
+        forward = transforms.split(matrix * (*transforms.scale_signs(owner), 1))[0][:3, :3] @ own
+        faces = walker.look_forward and not walk.target
+        assert not faces or degrees_between(forward, frames[0, :, 0]) < loose * 0.1, obj.name
 
 
 def _check_copies(obj, decorator):

@@ -9,9 +9,9 @@ from samples import KINDS, random_spline
 from splinewalk import api
 from splinewalk.core import SplineError
 from splinewalk.scene.blender import compat
-from splinewalk.scene.session import lookup
+from splinewalk.scene.session import helpers, lookup
 from splinewalk.scene.sync import propagate
-from staging import box, empty, select
+from staging import box, empty, key, press, rig, select
 
 own, objects, curve = bpy.ops.splinewalk, bpy.ops.object, bpy.ops.curve
 # As from the interface: the undo step is saved before Splinewalk hears of the change.
@@ -29,6 +29,7 @@ SPLINE_VALUES = {
     "knot_pause": [0, 0.2],
     "knot_speed": [0.5, 2],
     "knot_logical_length": [0, 2],
+    "follow_deformation": [True, False],
 }
 WALKER_VALUES = {
     "timing": ["DURATION", "SPEED", "PROGRESS"],
@@ -40,6 +41,8 @@ WALKER_VALUES = {
     "forward_axis": ["AUTO", "X", "-Z"],
     **dict.fromkeys(["reverse", "turn_around", "look_forward", "enabled"], [False, True, True]),
     **dict.fromkeys(["offset", "sideways", "look_ahead", "bank", "gap"], [0, 0.5, 1]),
+    **dict.fromkeys(["as_it_stands", "own_motion", "level"], [False, True]),
+    "influence": [1, 1, 0.5],
 }
 DECORATOR_VALUES = {
     "method": ["FREQUENCY", "SPACING", "KNOTS"],
@@ -47,6 +50,7 @@ DECORATOR_VALUES = {
     "spacing": [0, 1.7, 3.1],
     "order": ["SEQUENCE", "RANDOM"],
     "end": [0.6, 1],
+    "as_it_stands": [True, False],
     "pacing": ["DISTANCE", "PARAMETER", "LOGICAL"],
 }
 
@@ -125,6 +129,22 @@ class User:
         walker.timing, walker.speed = "SPEED", self.rng.uniform(1, 5)
         walker.keyframe_insert("speed", frame=self.rng.randrange(60))
         compat.keyed_curves(walker.id_data)[-1].keyframe_points[0].co.y += 0.5
+
+    def do_key_lane(self):
+        walker = self.walker()
+        key(walker, self.one_of("sideways", "upward"), {5: 0, self.rng.randrange(9, 60): 1})
+
+    def do_add_to_native_curve(self):
+        self.one_of(curve.primitive_bezier_circle_add, curve.primitive_nurbs_path_add)(radius=3)
+        select(bpy.context.view_layer.objects.active, box("Model", rotation_euler=(1.5, 0, 0)))
+        press(self.one_of("add_walker", "add_decorator"))
+
+    def do_walk_a_bone(self):
+        path = self.path()
+        api.add_walker(rig(), path, bone=self.one_of("Root", "Hip"), as_it_stands=True)
+
+    def do_bake(self):
+        api.bake_walker(self.walker().id_data, 3, 5)
 
     def do_point_walker_elsewhere(self):
         walker, name = self.walker(), self.one_of("path", "leader", "target")
@@ -228,6 +248,7 @@ class User:
 
     def do_unlink_or_link_again(self):
         missing = [obj for obj in bpy.data.objects if not (obj.users_collection or obj.library)]
+        missing = [obj for obj in missing if not helpers.is_helper(obj)]
         for obj in missing:
             bpy.context.scene.collection.objects.link(obj)
         if not missing:

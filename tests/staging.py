@@ -1,9 +1,14 @@
 """Sets Blender scenes up for tests, and reads back what Blender evaluates."""
 
+from contextlib import contextmanager
+
 import bpy
 import numpy as np
+import splinewalk
 from samples import Reference
 from splinewalk import api
+from splinewalk.scene.blender import compat, rna
+from splinewalk.scene.sync import propagate
 
 
 def empty(name="Walker", **values):
@@ -80,3 +85,67 @@ def copy_places(decorator):
 def inventory():
     kinds = ("objects", "meshes", "curves", "actions", "node_groups", "collections")
     return {kind: sorted(each.name for each in getattr(bpy.data, kind)) for kind in kinds}
+
+
+def key(owner, name, values, interpolation="LINEAR", index=-1):
+    """Keys a property, with values by frame."""
+    for frame, value in values.items():
+        if index < 0:
+            setattr(owner, name, value)
+        else:
+            getattr(owner, name)[index] = value
+        owner.keyframe_insert(name, frame=frame, index=index)
+    for curve in compat.keyed_curves(owner.id_data):
+        if curve.data_path == owner.path_from_id(name):
+            for point in curve.keyframe_points:
+                point.interpolation = interpolation
+    owner.id_data.update_tag()
+    bpy.context.view_layer.update()
+
+
+def rig(name="Rig", **values):
+    """An armature with a Root, a Hip above it, and an Arm connected to that."""
+    obj = _linked(bpy.data.objects.new(name, bpy.data.armatures.new(name)), values)
+    select(obj)
+    bpy.ops.object.mode_set(mode="EDIT")
+    root, hip, arm = (obj.data.edit_bones.new(each) for each in ("Root", "Hip", "Arm"))
+    root.tail, hip.head, hip.tail, arm.tail = (0, 1, 0), (0, 0, 1), (0, 0, 2), (1, 0, 2)
+    hip.parent, arm.parent, arm.use_connect = root, hip, True
+    bpy.ops.object.mode_set(mode="OBJECT")
+    return obj
+
+
+def bone_at(obj, name, frame):
+    return matrix_at(obj, frame) @ np.array(obj.pose.bones[name].matrix, float)
+
+
+def press(name, **options):
+    """Runs an operator as its button does, with the friendlier values of invoke()."""
+    operator = getattr(bpy.types, f"SPLINEWALK_OT_{name}")
+    getattr(bpy.ops.splinewalk, name)(**operator.preferred(bpy.context) | options)
+
+
+def reopen(folder):
+    bpy.ops.wm.save_as_mainfile(filepath=str(folder / "a.blend"))
+    bpy.ops.wm.open_mainfile(filepath=bpy.data.filepath)
+    propagate.catch_up()  # Timers run only where there is a window.
+
+
+@contextmanager
+def without_the_extension(folder):
+    """The saved file, opened as a render farm would: with no Splinewalk and no auto-run."""
+    bpy.ops.wm.save_as_mainfile(filepath=str(folder / "farm.blend"))
+    splinewalk.unregister()
+    try:
+        bpy.ops.wm.open_mainfile(filepath=bpy.data.filepath, use_scripts=False)
+        yield bpy.data.objects
+    finally:
+        splinewalk.register()
+
+
+def evaluated_points(obj):
+    """The vertices of what an object shows, in the world."""
+    shown = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    points = rna.get(shown.to_mesh().vertices, "co", 3).astype(float)
+    matrix = np.array(shown.matrix_world, float)
+    return points @ matrix[:3, :3].T + matrix[:3, 3]

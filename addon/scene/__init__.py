@@ -29,7 +29,8 @@ def register() -> None:
     for cls in _CLASSES:
         bpy.utils.register_class(cls)
     for owner, group in _OWNERS:
-        owner.splinewalk = PointerProperty(type=group, name="Splinewalk")
+        override: set[Any] = {"LIBRARY_OVERRIDABLE"} if group is ObjectProperties else set()
+        owner.splinewalk = PointerProperty(type=group, name="Splinewalk", override=override)
     handlers.register()
 
 

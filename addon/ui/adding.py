@@ -5,7 +5,7 @@ from typing import Any
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
 
 from ..core import Spline, SplineError
-from ..scene.commands import shaping
+from ..scene.commands import conversion, shaping
 from ..scene.path import selection, storage, tied_objects
 from ..scene.properties.spline_settings import KIND_ITEMS
 from .object_mode import ObjectCommand, start_editing
@@ -72,15 +72,13 @@ class SPLINEWALK_OT_convert(ObjectCommand):
     tolerance: FloatProperty(
         name="NURBS Tolerance",
         description="How far the result may stray from a NURBS. Bézier and poly are exact",
-        default=0.001,
+        default=conversion.TOLERANCE,
         min=1e-6,
         precision=4,
         subtype="DISTANCE",
     )
 
     def run(self, context: Any) -> None:
-        from ..scene.commands import conversion
-
         curves = [obj for obj in context.selected_objects if obj.type == "CURVE"]
         if not curves:
             raise SplineError("Select a curve to convert")

@@ -2,23 +2,35 @@
 
 from typing import Any
 
-from bpy.props import EnumProperty
+from bpy.props import BoolProperty, EnumProperty
+from bpy.types import Object
 
 from ..scene.commands import decorating
 from ..scene.session import lookup
 from ..scene.sync import propagate
 from ..viewport import subject
-from .object_mode import ObjectCommand, path_and_others
+from .object_mode import AddCommand, ObjectCommand, stands_in_scene
 
 
-class SPLINEWALK_OT_add_decorator(ObjectCommand):
-    """Line the selected spline with copies of the other selected objects"""
+class SPLINEWALK_OT_add_decorator(AddCommand):
+    """Line the selected curve with copies of the other selected objects"""
 
     bl_idname = "splinewalk.add_decorator"
     bl_label = "Add Decorator"
 
-    def run(self, context: Any) -> None:
-        subject.activate(context, decorating.add(*path_and_others(context)))
+    as_it_stands: BoolProperty(
+        name="As They Stand",
+        description="A model that stands upright stays so, and what faces -Y faces forward",
+        options={"SKIP_SAVE"},
+    )
+
+    @classmethod
+    def preferred(cls, context: Any) -> dict[str, object]:
+        return {"as_it_stands": True}
+
+    def add(self, context: Any, path: Object, others: list[Object]) -> None:
+        stands = self.as_it_stands and all(map(stands_in_scene, others))
+        subject.activate(context, decorating.add(path, others, as_it_stands=stands))
 
 
 class DecoratorCommand(ObjectCommand):

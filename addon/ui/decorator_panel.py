@@ -7,7 +7,7 @@ import bpy
 from ..scene.decorator import items
 from ..scene.session import lookup
 from ..scene.session.settings import DecoratorSettings, ItemSettings
-from .widgets import fields, message, messages, readout, section
+from .widgets import deformation_button, fields, message, messages, readout, section
 
 
 class SPLINEWALK_UL_items(bpy.types.UIList):
@@ -46,6 +46,7 @@ def draw(layout: Any, context: Any) -> None:
     obj = context.active_object
     decorator = lookup.require_decorator(obj)
     messages(layout, obj, "DECORATOR")
+    deformation_button(layout, decorator.path)
     if not decorator.enabled:
         message(layout, "Switched off, as after Make Real. Tick Decorator to place copies", "INFO")
     elif not decorator.items:
@@ -84,7 +85,8 @@ def draw(layout: Any, context: Any) -> None:
             body.label(text=title)
             _draw_source(body, item)
     if body := section(layout, "Orientation", "decorator"):
-        fields(body, decorator, "forward_axis", "up_axis", "vertical", "rotation", "scale")
+        fields(body, decorator, "as_it_stands", "forward_axis", "up_axis", "vertical")
+        fields(body, decorator, "rotation", "scale")
     if body := section(layout, "Offset", "decorator"):
         fields(body, decorator, "sideways", "upward", "both_sides")
         fields(body, decorator, "turn_other_side", active=decorator.both_sides)

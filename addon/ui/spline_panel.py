@@ -4,13 +4,13 @@ from typing import Any
 
 from ..core.splines.definition import KNOT
 from ..core.splines.knot_values import TCB
-from ..scene.path import selection
+from ..scene.path import selection, storage
 from ..scene.properties.spline_settings import KIND_ITEMS
 from ..scene.session import lookup
 from ..scene.session.settings import SplineSettings
 from ..viewport import look, subject, tool
 from ..viewport.subject import Subject
-from .widgets import fields, message, messages, readout, section
+from .widgets import fields, hint, message, messages, readout, section
 
 _CURVES_LISTED = 12
 
@@ -58,6 +58,12 @@ def draw(layout: Any, context: Any) -> None:
     if body := section(layout, "Shape", "spline"):
         own = {"CATMULL_ROM": ("alpha", "ends"), "KOCHANEK_BARTELS": TCB}.get(shown.spline.kind, ())
         fields(body, settings, *own, "up")
+        if (
+            shown.spline.shape.up != storage.up_rule_of(obj.data)
+            or obj.data.twist_mode == "TANGENT"
+        ):
+            hint(body, "Its bevel and Curve modifiers twist otherwise, by the curve's Twist Method")
+        fields(body, settings, "follow_deformation")
     if body := section(layout, "Curves", "spline"):
         _draw_curves(body, shown, active[0] if active else 0)
 

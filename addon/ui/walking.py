@@ -2,23 +2,35 @@
 
 from typing import Any
 
-from bpy.props import FloatProperty, IntProperty
+from bpy.props import BoolProperty, FloatProperty, IntProperty
 from bpy.types import Object
 
 from ..core import SplineError
+from ..scene.blender import animation
 from ..scene.commands import walking
 from ..scene.path import scaled_path
 from ..scene.session import lookup
 from ..viewport import subject
-from .object_mode import ObjectCommand, path_and_others
+from .object_mode import AddCommand, ObjectCommand, stands_in_scene
 
 
-class SPLINEWALK_OT_add_walker(ObjectCommand):
-    """Send the selected object along the selected spline. Several objects make a convoy"""
+class SPLINEWALK_OT_add_walker(AddCommand):
+    """Send the selected object or bone along the selected curve. Several make a convoy"""
 
     bl_idname = "splinewalk.add_walker"
     bl_label = "Add Walker"
+    works_in_pose_mode = True
 
+    as_it_stands: BoolProperty(
+        name="As It Stands",
+        description="A model that stands upright stays so, and what faces -Y faces forward",
+        options={"SKIP_SAVE"},
+    )
+    own_motion: BoolProperty(
+        name="Own Motion",
+        description="Moving, turning or keying the object from now on adds to its walk",
+        options={"SKIP_SAVE"},
+    )
     gap: FloatProperty(
         name="Convoy Gap",
         description="Distance along the path from one to the next",
@@ -28,20 +40,42 @@ class SPLINEWALK_OT_add_walker(ObjectCommand):
         options={"SKIP_SAVE"},
     )
 
-    def run(self, context: Any) -> None:
-        path, objects = path_and_others(context)
+    @classmethod
+    def preferred(cls, context: Any) -> dict[str, object]:
+        bone = context.active_pose_bone if context.mode == "POSE" else None
+        owners = [bone] if bone else [o for o in context.selected_objects if o.type != "CURVE"]
+        return {"as_it_stands": True, "own_motion": not any(map(animation.has_own_motion, owners))}
+
+    def add(self, context: Any, path: Object, others: list[Object]) -> None:
+        objects, bone = sorted(others, key=lambda obj: obj != context.active_object), ""
+        if context.mode == "POSE":
+            if not context.active_pose_bone:
+                raise SplineError("Select the bone that is to walk")
+            objects, bone = [context.active_object], context.active_pose_bone.name
         if not objects:
-            raise SplineError("Select the object that is to walk, as well as the spline")
-        objects.sort(key=lambda obj: obj != context.active_object)
+            raise SplineError("Select the object that is to walk, as well as the curve")
         spline = scaled_path.of(path).spline
         if not self.properties.is_property_set("gap") and len(objects) > 1:
             roomy = 1.25 * max(max(obj.dimensions[:]) for obj in objects) or self.gap
             self.gap = min(roomy, spline.length / len(objects))
-        walking.add(objects, path, gap=self.gap, mode="LOOP" if spline.loop else "ONCE")
+        earlier = lookup.walker_of(objects[0])
+        if earlier and earlier.bone and earlier.bone != bone:
+            self.report(
+                {"WARNING"}, f"An armature has one walker, so “{earlier.bone}” walks no more"
+            )
+        each: list[walking.Values] = [
+            {"as_it_stands": self.as_it_stands and stands_in_scene(obj)} for obj in objects
+        ]
+        mode = "LOOP" if spline.loop else "ONCE"
+        walking.add(
+            objects, path, each, gap=self.gap, mode=mode, bone=bone, own_motion=self.own_motion
+        )
         subject.activate(context, objects[0])
 
 
 class WalkerCommand(ObjectCommand):
+    works_in_pose_mode = True
+
     @classmethod
     def poll(cls, context: Any) -> bool:
         if not super().poll(context):
@@ -92,7 +126,20 @@ class SPLINEWALK_OT_bake_walker(WalkerCommand):
         from ..scene.commands import baking
 
         self._fill_range(context)
-        baking.bake(_chosen_walkers(context), self.frame_start, self.frame_end, self.step)
+        chosen = _chosen_walkers(context)
+        for note in baking.bake(chosen, self.frame_start, self.frame_end, self.step):
+            self.report({"WARNING"}, note)
+
+
+class SPLINEWALK_OT_clear_own_motion(WalkerCommand):
+    """Put the walker back on its path, with its own location and rotation as they are now"""
+
+    bl_idname = "splinewalk.clear_own_motion"
+    bl_label = "Back on Path"
+
+    def run(self, context: Any) -> None:
+        for obj in _chosen_walkers(context):
+            walking.put_back_on_path(obj)
 
 
 class SPLINEWALK_OT_mark_arrivals(WalkerCommand):
@@ -111,5 +158,6 @@ CLASSES = (
     SPLINEWALK_OT_add_walker,
     SPLINEWALK_OT_remove_walker,
     SPLINEWALK_OT_bake_walker,
+    SPLINEWALK_OT_clear_own_motion,
     SPLINEWALK_OT_mark_arrivals,
 )

@@ -6,20 +6,34 @@ from typing import Any
 import bpy
 from bpy.types import Object
 
+from ..scene.path import deformation
+from ..scene.session import lookup
+from ..scene.session.state import session
 from ..scene.sync import problems
 from ..viewport import look
 
 
 def message(layout: Any, text: str | None, icon: str = "ERROR") -> None:
-    """Wrapped to the region's width, as labels do not wrap by themselves."""
-    if not text:
-        return
-    column = layout.box().column(align=True)
-    column.scale_y = 0.8
+    if text:
+        _wrapped(layout.box(), text, icon)
+
+
+def hint(layout: Any, text: str) -> None:
+    """A quieter message, about something that is as it should be."""
+    column = layout.column()
+    column.active = False
+    _wrapped(column, text, "NONE")
+
+
+def _wrapped(layout: Any, text: str, icon: str) -> None:
+    """Labels do not wrap by themselves."""
     region: Any = bpy.context.region
-    width = max(int((region.width / look.ui_scale() - 100) / 6.2), 12)
+    column = layout.column(align=True)
+    column.scale_y = 0.8
+    margin, indent = (60, "NONE") if icon == "NONE" else (100, "BLANK1")
+    width = max(int((region.width / look.ui_scale() - margin) / 6.2), 12)
     for number, line in enumerate(textwrap.wrap(text, width)):
-        column.label(text=line, icon="BLANK1" if number else icon)
+        column.label(text=line, icon=indent if number else icon)
 
 
 def messages(layout: Any, obj: Object, kind: str) -> None:
@@ -28,6 +42,23 @@ def messages(layout: Any, obj: Object, kind: str) -> None:
         message(layout, error)
     for note in problems.notes(obj, kind):
         message(layout, note, "INFO")
+    if kind != "SPLINE":
+        message(layout, session.problem(obj, "CONVERSION"), "INFO")
+
+
+def deformation_button(layout: Any, path: Object | None) -> None:
+    """Offers to follow a path that deforms."""
+    if path and deformation.can_be_followed(path):
+        row = layout.row()
+        row.use_property_split = False
+        row.prop(lookup.require_spline(path), "follow_deformation", toggle=True, icon="MOD_CURVE")
+
+
+def keyed_fields(layout: Any, settings: Any, *names: str, active: bool = True) -> None:
+    """Fields with Blender's button for keying them."""
+    column = layout.column()
+    column.use_property_decorate = True
+    fields(column, settings, *names, active=active)
 
 
 def section(layout: Any, title: str, owner: str, closed: bool = True) -> Any:

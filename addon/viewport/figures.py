@@ -12,8 +12,7 @@ from ..core.geometry import cubics
 from ..core.numeric.vectors import Array, enumerate_runs, norm
 from ..core.splines.definition import ARRIVING, KNOT, LEAVING
 from ..core.splines.knot_values import MIRRORED
-from ..core.walking import poses
-from ..core.walking.journey import Journey
+from ..core.walking.timelines import Timeline
 from .view import View
 
 _WHISKER = 0.5
@@ -112,12 +111,12 @@ def control_dots(spline: Spline, selected: Array, look: Any) -> Array:
     return dots(shape.slots[knot, slot], fills, radius, rings, np.where(chosen, 3.0, 1.2))
 
 
-def time_marks(journey: Journey, options: poses.PoseOptions, rate: float) -> Array:
+def time_marks(timeline: Timeline) -> Array:
     """Where the walker is every few frames of one pass, in the scaled spline's space."""
-    frames = journey.pass_seconds * rate
+    clock = timeline.clock
+    frames = timeline.journey.pass_seconds * clock.rate
     step = max(np.ceil(frames / _MOST_MARKS), 2)
-    dioptions, heading = journey.place(np.arange(0, frames + 1e-6, step) / rate)
-    return poses.pose(journey.shared.spline, options, dioptions, heading)[0].T
+    return timeline.pose(clock.start_frame + np.arange(0, frames + 1e-6, step))[0].T
 
 
 def labels(spline: Spline, view: View, of_curves: bool) -> tuple[Array, Array]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..core import SplineError
 from ..scene.blender import transforms
+from ..scene.path import spine
 from ..scene.path.scaled_path import ScaledPath
 from ..scene.session import lookup
 from ..scene.session.settings import WalkerSettings
@@ -118,16 +119,20 @@ def _draw_marks(walker: WalkerSettings, style: Any, scale: float) -> None:
     def build() -> tuple[Any, ScaledPath] | None:
         try:
             walk = inputs.read(walker)
-            journey = walk.journey()
+            timeline = walk.timeline()
         except SplineError:
             return None  # The panel says why it cannot walk.
-        points = figures.time_marks(journey, walk.inputs.pose_options(journey), walk.inputs.rate)
+        points = figures.time_marks(timeline)
         rows = figures.dots(points, style.mark_color, style.dot_size / 4)
         return brushes.dot_batch(rows), walk.scaled
 
     made_from = walker.signature, style.mark_color[:], style.dot_size
     path = convoys.path_of(walker)
-    if path and (built := _keep((walker.id_data.session_uid, "marks"), made_from, build)):
+    if (
+        path
+        and not spine.of(path)
+        and (built := _keep((walker.id_data.session_uid, "marks"), made_from, build))
+    ):
         with gpu.matrix.push_pop():
             gpu.matrix.multiply_matrix(transforms.as_matrix(built[1].to_world(path)))
             brushes.draw_dots(built[0], scale)

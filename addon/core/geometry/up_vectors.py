@@ -71,11 +71,11 @@ class Upright:
 
     def __init__(self, cubics: Cubics, loop: bool, zenith: Array) -> None:
         self._cubics, self._loop, self._zenith = cubics, loop, zenith
-        self._always_level = not _may_be_steep(cubics, zenith)
+        self._is_always_level = not _may_be_steep(cubics, zenith)
 
     def up(self, curve: Array, u: Array, forward: Array) -> Array:
         up = rotations.flatten(self._zenith, forward)
-        if self._always_level:
+        if self._is_always_level:
             return up
         station = self._minimal.station_before(curve, u)
         sign, bridge_of, bridges = self._bridges

@@ -36,6 +36,19 @@ def frames_from(forward: Array, up: Array) -> Array:
     return np.array([forward, cross(up, forward), up])
 
 
+def stood_up(frames: Array, vertical: Array) -> Array:
+    """The frames turned about the vertical alone. Going straight up, they face their underside."""
+    forward, _, up = frames
+    level = forward - vertical * dot(forward, vertical)
+    level = np.where(norm(level) > 1e-6, level, -up * dot(forward, vertical))
+    return frames_from(unit(level), np.broadcast_to(vertical, level.shape))
+
+
+def within(frames: Array, vectors: Array) -> Array:
+    """(..., 3, n) vectors as amounts of each frame's forward, left and up."""
+    return np.einsum("ajn,...jn->...an", frames, vectors)
+
+
 def perpendicular(forward: Array) -> Array:
     """Some unit vector at right angles to each: Z made level, or -X where that cannot be."""
     steep = np.abs(forward[2]) > 0.9
@@ -82,6 +95,24 @@ def quaternions(m: Array) -> Array:
     products = np.array([[w, wx, wy, wz], [wx, x, xy, xz], [wy, xy, y, yz], [wz, xz, yz, z]])
     best = np.take_along_axis(products, squares.argmax(axis=0)[None, None], axis=0)[0]
     return best / np.sqrt((best * best).sum(axis=0))
+
+
+def to_euler(m: Array) -> Array:
+    """(3, n) angles in Blender's XYZ order, from (row, column, n) rotations."""
+    y = np.arctan2(-m[2, 0], np.hypot(m[0, 0], m[1, 0]))
+    return np.array([np.arctan2(m[2, 1], m[2, 2]), y, np.arctan2(m[1, 0], m[0, 0])])
+
+
+def from_quaternions(q: Array) -> Array:
+    """(row, column, ...) rotations from (4, ...) unit quaternions."""
+    w, x, y, z = q
+    return np.eye(3).reshape(3, 3, *[1] * np.ndim(w)) + 2 * np.array(
+        [
+            [-y * y - z * z, x * y - w * z, x * z + w * y],
+            [x * y + w * z, -x * x - z * z, y * z - w * x],
+            [x * z - w * y, y * z + w * x, -x * x - y * y],
+        ]
+    )
 
 
 def from_euler(angles: Array) -> Array:

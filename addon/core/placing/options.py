@@ -20,6 +20,12 @@ class Item(NamedTuple):
     # Opposite corners of its bounding box, in its own space before that scale.
     low: Triple = (0.0, 0.0, 0.0)
     high: Triple = (0.0, 0.0, 0.0)
+    # The quaternion that stands it up, before anything else turns it.
+    stance: tuple[float, ...] = (1.0, 0.0, 0.0, 0.0)
+
+    @property
+    def standing(self) -> Array:
+        return rotations.from_quaternions(np.array(self.stance))
 
 
 class PlacingOptions(NamedTuple):
@@ -54,6 +60,10 @@ class PlacingOptions(NamedTuple):
     def all_items(self) -> list[Item]:
         """What a copy's item number counts: the list, then any start item, then any end item."""
         return [*self.items, *filter(None, (self.start_item, self.end_item))]
+
+    @property
+    def turns_with_path(self) -> bool:
+        return self.look_forward or self.method == "END_TO_END"
 
     def require_room(self, each_side: float) -> None:
         count = each_side * (1 + self.both_sides)
@@ -101,16 +111,22 @@ class PlacingOptions(NamedTuple):
             return np.full(len(copy), least)
         return least + (most - least) * self.random(copy, side, 1)
 
+    @staticmethod
+    def own_scale(item: Item, factors: Array) -> Array:
+        """The item's scale in its own axes, times factors along the axes that it stands in."""
+        return item.scale * (factors @ item.standing**2)
+
     def extents(self) -> tuple[Array, Array]:
         """Each item's length along the path, and its middle's distance ahead of its origin."""
         turned = rotations.from_euler(np.array(self.rotation))
-        forward = rotations.axis_vector(self.forward_axis) @ turned * self.scale
+        forward = rotations.axis_vector(self.forward_axis) @ turned
         lengths, middles = [], []
         for item in self.all_items:
-            along, size = forward * item.scale, np.subtract(item.high, item.low)
+            scale = self.own_scale(item, np.array(self.scale))
+            along, size = forward @ item.standing * scale, np.subtract(item.high, item.low)
             lengths.append(np.abs(along) @ size)
             middles.append(along @ np.add(item.low, item.high) / 2)
-            if not lengths[-1] > 1e-6 * np.abs(size * item.scale * self.scale).max():
+            if not lengths[-1] > 1e-6 * np.abs(size * scale).max():
                 raise SplineError(
                     f"“{item.name}” has no length along {self.forward_axis}, so it cannot go end "
                     "to end. Choose another forward axis"

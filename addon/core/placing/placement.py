@@ -6,6 +6,7 @@ import numpy as np
 
 from ..numeric import checks, rotations
 from ..numeric.vectors import Array, dot, in_chunks, norm, unit
+from ..splines import riding
 from ..splines.pacing import PaceMap, require_length
 from ..splines.spline import Spline
 from .end_to_end import Chain
@@ -17,12 +18,13 @@ _STEPS_PER_CURVE = 256
 
 
 class Copies(NamedTuple):
-    """In path order: (3, n) positions, (4, n) quaternions, (3, n) scales, item numbers."""
+    """In path order: (3, n) positions, (4, n) quaternions, (3, n) scales, items, distances."""
 
     position: Array
     rotation: Array
     scale: Array
     item: Array
+    distance: Array
 
 
 def place(spline: Spline, options: PlacingOptions) -> Copies:
@@ -47,9 +49,23 @@ def place(spline: Spline, options: PlacingOptions) -> Copies:
     return _copies(both[:, np.argsort(both[11], kind="stable")])
 
 
+def on_path(spline: Spline, options: PlacingOptions, copies: Copies) -> Copies:
+    """The copies as seen from the path's frame at each one's distance, which stays within a lap.
+
+    Without Look Forward they do not turn with the path, so their rotations stay as they are.
+    """
+    distance = copies.distance % spline.length if spline.loop else copies.distance
+    columns = rotations.from_quaternions(copies.rotation).transpose(1, 0, 2)
+    level = tuple(spline.shape.zenith) if options.vertical else None
+    position, columns = riding.relative(spline, distance, copies.position, columns, level)
+    turns = rotations.quaternions(columns.transpose(1, 0, 2))
+    rotation = turns if options.turns_with_path else copies.rotation
+    return copies._replace(position=position, rotation=rotation, distance=distance)
+
+
 def _copies(rows: Array) -> Copies:
     """From rows of position, quaternion, scale, item and distance."""
-    return Copies(rows[:3], rows[3:7], rows[7:10], rows[10].astype(np.int32))
+    return Copies(rows[:3], rows[3:7], rows[7:10], rows[10].astype(np.int32), rows[11])
 
 
 def _distances(spline: Spline, options: PlacingOptions, begin: float, end: float) -> Array:
@@ -85,16 +101,9 @@ def _frames(
     """Positions beside the path, and frames."""
     frames = spline.frames_on(curve, u)
     if options.vertical:
-        frames = _stood_up(frames[0], frames[2], spline.shape.zenith[:, None])
+        frames = rotations.stood_up(frames, spline.shape.zenith[:, None])
     offset = options.sideways * (1 - 2 * side) * frames[1] + options.upward * frames[2]
     return spline.cubics.position(curve, u) + offset, frames
-
-
-def _stood_up(forward: Array, up: Array, zenith: Array) -> Array:
-    """Vertical frames. On a vertical stretch, they face the way that the path's underside does."""
-    level = forward - zenith * dot(forward, zenith)
-    level = np.where(norm(level) > 1e-6, level, -up * dot(forward, zenith))
-    return rotations.frames_from(unit(level), np.broadcast_to(zenith, level.shape))
 
 
 def _locate(spline: Spline, distance: Array) -> tuple[Array, Array]:
@@ -151,9 +160,9 @@ def _end_to_end(
     path = spline.frames_on(*_locate(spline, middle))
     forward = np.where(norm(np.diff(points)) > 0, unit(np.diff(points)), path[0])
     up = rotations.carry(path[2], path[0], path[0], forward)
-    frames = (
-        _stood_up(forward, up, zenith) if options.vertical else rotations.frames_from(forward, up)
-    )
+    frames = rotations.frames_from(forward, up)
+    if options.vertical:
+        frames = rotations.stood_up(frames, zenith)
     centre = (points[:, :-1] + points[:, 1:]) / 2
     parts = _dress(options, side, copy[:count], item, centre, frames, sizes, stretch, middles[item])
     return np.vstack([*parts, item, middle])
@@ -209,6 +218,9 @@ def _dress(
     if any(options.random_rotation):
         wobble = rotations.from_euler(options.jitter(copy, side, 5, options.random_rotation))
         turn = np.einsum("ijn,jkn->ikn", turn, wobble)
-    scales = np.array([each.scale for each in options.all_items]) * options.scale
-    scales *= 1 + (stretch - 1) * (own_axes[0] @ fixed) ** 2
+    if any(each.stance[0] != 1 for each in options.all_items):
+        standing = np.stack([each.standing for each in options.all_items], axis=-1)
+        turn = np.einsum("ijn,jkn->ikn", turn, standing[..., item])
+    factors = options.scale * (1 + (stretch - 1) * (own_axes[0] @ fixed) ** 2)
+    scales = np.array([options.own_scale(each, factors) for each in options.all_items])
     return position, rotations.quaternions(turn), scales.T[:, item] * sizes

@@ -8,19 +8,21 @@ from ..numeric import checks
 from ..numeric.vectors import Array
 from ..splines.pacing import PaceMap, require_length
 from ..splines.spline import Spline
-from . import key_fitting, poses
+from . import key_fitting, poses, tables
 from .motion import KeyedMotion, Keys, Motion, TimedMotion
 from .passes import Timing
+from .schedules import Clock, Schedule
 
 _EXACTNESS = 2e-7
 _MOST_SHARED = 256
 
 # The place track for each distance behind the leader, and under None the odometer track.
-Fitted = dict[float | None, key_fitting.Track]
+Fitted = dict[object, key_fitting.Track]
 
 
 class Banking(NamedTuple):
-    amount: float
+    # One value, or one for each moment.
+    amount: float | Array
     limit: float
     gravity: float
 
@@ -35,6 +37,7 @@ class SharedMotion:
         self.turns = turn_around and motion.mode == "PING_PONG"
         self.headings = (1, -1) if self.turns else (-1,) if reverse else (1,)
         self.ticks_per_second = key_fitting.TICKS / (motion.lead + motion.period)
+        self.wraps = motion.mode == "LOOP" and not spline.loop
         self._fitted = fitted
         self._banks: dict[tuple[float, Banking], key_fitting.Track] = {}
 
@@ -47,6 +50,41 @@ class SharedMotion:
         distance = np.clip(np.where(outside, distance % length, distance), 0.0, length)
         heading = 1 - 2 * (passes % 2) * self.turns
         return (length - distance, -heading) if self.reverse else (distance, heading)
+
+    def jump_count(self, seconds: Array, behind: float) -> Array:
+        """How often it has jumped back to the start, or turned round on the spot."""
+        distance, passes = self.motion.at(seconds)
+        if self.wraps:
+            return passes - (distance - behind < -1e-9 * self.spline.length)
+        return passes * self.turns
+
+    def place_as_rendered(
+        self, seconds: Array, rendered: Array, behind: float
+    ) -> tuple[Array, Array]:
+        """As place(), but never across a jump from where it is at the rendered seconds."""
+        distance, heading = self.place(seconds, behind)
+        if self.turns:
+            return distance, self.place(rendered, behind)[1]
+        if self.wraps:
+            ahead = self.jump_count(seconds, behind) - self.jump_count(rendered, behind)
+            end = self.spline.length * ((ahead > 0) != self.reverse)
+            distance = np.where(ahead == 0, distance, end)
+        return distance, heading
+
+    def first_repeating_jump(self, behind: float) -> float | None:
+        """How many seconds into the period it first jumps, if it does."""
+        motion = self.motion
+        if not (motion.period and (self.wraps or self.turns)):
+            return None
+        if not motion.lead and (self.turns or not behind):
+            return 0.0
+        low, high = 0.0, motion.period
+        for _ in range(5):
+            seconds = np.linspace(low, high, 257)
+            counts = self.jump_count(motion.lead + seconds, behind)
+            step = int(np.argmax(counts != counts[0])) or len(seconds) - 1
+            low, high = seconds[step - 1 : step + 1]
+        return float(high % motion.period)
 
     def travelled(self, seconds: Array) -> Array:
         """What an odometer would show: it runs down while the walker moves backwards."""
@@ -81,17 +119,27 @@ class SharedMotion:
             )
         return self._fitted[None]
 
-    def place_track(self, behind: float) -> key_fitting.Track:
-        """The walker's share of its pose table, by tick."""
+    def place_track(self, behind: float, clock: Clock | None = None) -> key_fitting.Track:
+        """The walker's share of its pose table, by tick.
+
+        With a clock, jumps in the lead fall between rendered frames. A Schedule sees to the rest.
+        """
+        clock = clock if self.motion.lead and (self.wraps or self.turns) else None
 
         def share(ticks: Array) -> Array:
-            distance, heading = self.place(ticks / self.ticks_per_second, behind)
-            return poses.table_share(distance / self.spline.length, heading, self.headings)[None]
+            seconds = ticks / self.ticks_per_second
+            if clock:
+                rendered = np.where(seconds < self.motion.lead, clock.rendered(seconds), seconds)
+                distance, heading = self.place_as_rendered(seconds, rendered.clip(0), behind)
+            else:
+                distance, heading = self.place(seconds, behind)
+            length = self.spline.length
+            return tables.share_of_table(distance / length, heading, self.headings)[None]
 
-        if behind not in self._fitted:
+        if (behind, clock) not in self._fitted:
             breaks = np.append(self.odometer_track.ticks, key_fitting.around(self._jumps(behind)))
-            self._fitted[behind] = key_fitting.fit(share, breaks, _EXACTNESS)
-        return self._fitted[behind]
+            self._fitted[behind, clock] = key_fitting.fit(share, breaks, _EXACTNESS)
+        return self._fitted[behind, clock]
 
     def bank_track(self, behind: float, banking: Banking) -> key_fitting.Track:
         def angle(ticks: Array) -> Array:
@@ -130,6 +178,23 @@ class Journey(NamedTuple):
 
     def place(self, seconds: Array) -> tuple[Array, Array]:
         return self.shared.place(self._time(seconds), self.behind)
+
+    def place_as_rendered(self, seconds: Array, rendered: Array) -> tuple[Array, Array]:
+        return self.shared.place_as_rendered(self._time(seconds), self._time(rendered), self.behind)
+
+    def jump_count(self, seconds: Array) -> Array:
+        return self.shared.jump_count(self._time(seconds), self.behind)
+
+    def bank(self, seconds: Array, banking: Banking) -> Array:
+        return self.shared.bank(self._time(seconds), self.behind, banking)
+
+    def schedule(self, clock: Clock) -> Schedule:
+        """The schedule of the shared motion's tracks."""
+        motion, rate = self.shared.motion, clock.rate
+        period, jumps = motion.period * rate, None
+        if (jump := self.shared.first_repeating_jump(self.behind)) is not None:
+            jumps = jump * rate, period / 2 if self.shared.turns else period
+        return Schedule(clock.start_frame, motion.lead * rate, period, self.phase * rate, jumps)
 
     def speed(self, seconds: Array) -> Array:
         return self.shared.speed(self._time(seconds)) * (seconds >= 0)

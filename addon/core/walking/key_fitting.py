@@ -49,6 +49,10 @@ class Track:
         return self.ticks[piece] + share * (self.ticks[piece + 1] - self.ticks[piece])
 
 
+def _whole_turns(angle: Array) -> Array:
+    return 2 * np.pi * np.round(angle / (2 * np.pi))
+
+
 def around(ticks: Array) -> Array:
     """Breaks that fence in a jump near each of these ticks."""
     return (np.round(ticks)[:, None] + [-1, 0, 1]).ravel()
@@ -60,12 +64,13 @@ def fit(
     tolerance: Array | float | None,
     quaternion: slice | None = None,
     finest: int = 1,
+    angles: slice | None = None,
 ) -> Track:
     """Fits function, from ticks to (channel, n) values, over 0..TICKS.
 
     Pieces are split until each channel is within its tolerance, which finds any kink or jump
     that breaks does not list; with no tolerance, none is split.
-    The quaternion channels are kept on one side of the sphere.
+    The quaternion channels are kept on one side of the sphere, and the angles never jump a turn.
     """
     edges = np.unique(np.clip(np.round(np.append(breaks, [0, TICKS])), 0, TICKS))
     low, high = edges[:-1], edges[1:]
@@ -77,6 +82,8 @@ def fit(
         if quaternion:
             turns = samples[quaternion]
             turns *= np.where((turns * turns[:, :1]).sum(axis=0) < 0, -1.0, 1.0)
+        if angles:
+            samples[angles] -= _whole_turns(samples[angles] - samples[angles, :1])
         excess = np.zeros(len(low))
         if tolerance is not None:
             excess = (np.abs(_TO_ERRORS @ samples).max(axis=1).T / tolerance).max(axis=1)
@@ -104,4 +111,7 @@ def fit(
         turns = ordinates[quaternion]
         agree = (turns[:, 3, :-1] * turns[:, 0, 1:]).sum(axis=0) >= 0
         turns[..., 1:] *= np.cumprod(np.where(agree, 1.0, -1.0))
+    if angles:
+        gaps = ordinates[angles, :1, 1:] - ordinates[angles, 3:, :-1]
+        ordinates[angles, :, 1:] -= np.cumsum(_whole_turns(gaps), axis=-1)
     return Track(np.append(low[order], TICKS), ordinates, held[order])

@@ -7,10 +7,6 @@ import numpy as np
 from ..numeric import rotations
 from ..numeric.vectors import Array, cross, dot, norm, ratio, smoothstep, unit
 from ..splines.spline import Spline
-from . import key_fitting
-
-# A table that holds both headings leaves a gap between them, which rounding cannot cross.
-_HALF = key_fitting.TICKS // 2 - 1024
 
 
 class PoseOptions(NamedTuple):
@@ -18,10 +14,13 @@ class PoseOptions(NamedTuple):
     up_axis: str = "Z"
     look_ahead: float = 0.0
     wheelbase: float = 0.0
-    sideways: float = 0.0
-    upward: float = 0.0
+    # One value, or one for each distance.
+    sideways: float | Array = 0.0
+    upward: float | Array = 0.0
     # 1 faces along the spline and -1 against it. A walker that turns around needs both.
     headings: tuple[int, ...] = (1,)
+    # The vertical, for a walker that turns about that alone.
+    level: tuple[float, ...] | None = None
 
 
 def _on_path(spline: Spline, distance: Array) -> tuple[Array, Array, Array]:
@@ -53,6 +52,8 @@ def pose(
         aim = (point_at(spline, distance + heading * options.look_ahead) - position) * heading
     if aim is not None:
         frames = _aimed(frames, aim, spline.shape.zenith[:, None])
+    if options.level:
+        frames = rotations.stood_up(frames, np.array(options.level)[:, None])
     position = position + options.sideways * frames[1] + options.upward * frames[2]
     frames[:2] *= heading
     return position, frames
@@ -95,42 +96,3 @@ def leftward_curvature(spline: Spline, distance: Array) -> Array:
     axis = cross(before, after)
     up = spline.frames_on(*_on_path(spline, distance)[:2])[2]
     return dot(unit(axis), up) * np.arctan2(norm(axis), dot(before, after)) / (2 * reach)
-
-
-def table_share(share: Array, heading: Array, headings: tuple[int, ...]) -> Array:
-    """Where in a table, from 0 to 1, the pose for this share of the length lies."""
-    if len(headings) == 1:
-        return share
-    half = _HALF / key_fitting.TICKS
-    return share * half + (heading < 0) * (1 - half)
-
-
-def table(spline: Spline, options: PoseOptions, draft: bool = False) -> key_fitting.Track:
-    """Location and quaternion by table_share(), within 1e-6 of the length and 0.02°.
-
-    A draft has three pieces to a curve, however exact that is.
-    """
-    own_axes = rotations.facing(options.forward_axis, options.up_axis)
-    both = len(options.headings) > 1
-    span = _HALF if both else key_fitting.TICKS
-
-    def sample(ticks: Array) -> Array:
-        second = (ticks >= key_fitting.TICKS // 2) & both
-        share = np.clip((ticks - second * (key_fitting.TICKS - span)) / span, 0.0, 1.0)
-        heading = np.where(second, -1.0, 1.0 if both else options.headings[0])
-        position, frames = pose(spline, options, share * spline.length, heading)
-        return np.vstack([position, rotations.quaternions(rotations.matrices(frames, own_axes))])
-
-    cubics, count = spline.cubics, spline.curve_count
-    knots = cubics.arc.edges * (span / spline.length)
-    curves, zero = np.arange(count), np.zeros(count)
-    arriving, leaving = cubics.direction(curves, zero + 1), cubics.direction(curves, zero)
-    corners = knots[1:-1][dot(arriving[:, :-1], leaving[:, 1:]) < 1 - 1e-8]
-    parts = 1 if spline.kind == "LINE" else 3
-    steps = np.interp(np.arange(count * parts + 1) / parts, np.arange(count + 1), knots)
-    breaks = np.append(steps, key_fitting.around(corners))
-    if both:
-        middle = key_fitting.around(np.array([key_fitting.TICKS // 2]))
-        breaks = np.concatenate([breaks, middle, breaks + (key_fitting.TICKS - span)])
-    tolerance = np.array([1e-6 * spline.length] * 3 + [1e-4] * 4)
-    return key_fitting.fit(sample, breaks, None if draft else tolerance, slice(3, 7))

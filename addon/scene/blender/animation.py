@@ -82,3 +82,16 @@ def moves_against(obj: Object, other: Object) -> bool:
         each.constraints or is_animated(each, TRANSFORM)
         for each in set(transforms.lineage(obj)) ^ set(transforms.lineage(other))
     )
+
+
+def is_still(obj: Object) -> bool:
+    """Whether it is sure to stand where its channels say, on every frame."""
+    is_keyed = any(is_animated(each, TRANSFORM) for each in transforms.lineage(obj))
+    return transforms.follows_from_channels(obj) and not is_keyed
+
+
+def has_own_motion(owner: Any) -> bool:
+    """Whether an object's or a bone's location or rotation has keys or drivers."""
+    start = "" if isinstance(owner, Object) else f"{owner.path_from_id()}."
+    names = ("location", "rotation", "delta_location", "delta_rotation")
+    return bool(channels_on(owner.id_data, tuple(start + name for name in names)))

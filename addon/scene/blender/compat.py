@@ -45,6 +45,12 @@ def channels(action: Any, slot: Any = None) -> Any:
     return None
 
 
+def all_channels(action: Any) -> list[Any]:
+    """An action's collections of F-curves, one for each slot."""
+    found = [channels(action, slot) for slot in action.slots] if _has_slots() else [action.fcurves]
+    return [each for each in found if each is not None]
+
+
 def choose_first_slot(constraint: Any) -> None:
     """Assigning an action to a constraint may leave no slot chosen."""
     if _has_slots() and constraint.action_slot != constraint.action.slots[0]:
@@ -57,6 +63,50 @@ def keyed_curves(owner: ID) -> list[FCurve]:
     if not (animation and animation.action) or (_has_slots() and not animation.action_slot):
         return []
     return list(channels(animation.action, getattr(animation, "action_slot", None)) or ())
+
+
+def curves_for(owner: Any, copy: Any) -> list[FCurve]:
+    """The owner's F-curves in a copy of its action."""
+    if not _has_slots():
+        return list(copy.fcurves)
+    handle = owner.animation_data.action_slot_handle if owner.animation_data else 0
+    slot = next((each for each in copy.slots if each.handle == handle), None)
+    return list(channels(copy, slot) or ())
+
+
+def assign_action(owner: Any, copy: Action | None) -> None:
+    """Swaps the action of an owner, or of an NLA strip, for a copy of it, in the same slot."""
+    holder = getattr(owner, "animation_data", owner)
+    handle = holder.action_slot_handle if _has_slots() else None
+    holder.action = copy
+    if handle and copy:
+        holder.action_slot_handle = handle
+
+
+def ensure_channels(owner: Any) -> Any:
+    """The collection of F-curves in the owner's active action, made if need be."""
+    animation = owner.animation_data or owner.animation_data_create()
+    if not animation.action:
+        animation.action = bpy.data.actions.new(f"{owner.name}Action")
+    action = animation.action
+    if not _has_slots():
+        return action.fcurves
+    if not animation.action_slot:
+        animation.action_slot = action.slots.new(owner.id_type, owner.name)
+    layer = action.layers[0] if action.layers else action.layers.new("Layer")
+    strip = layer.strips[0] if layer.strips else layer.strips.new(type="KEYFRAME")
+    return strip.channelbag(animation.action_slot, ensure=True).fcurves
+
+
+def new_curve(owner: Any, data_path: str, index: int, group: str) -> FCurve:
+    curves = ensure_channels(owner)
+    if not _has_slots():
+        return curves.new(data_path, index=index, action_group=group)
+    curve, animation = curves.new(data_path, index=index), owner.animation_data
+    if group:
+        groups = animation.action.layers[0].strips[0].channelbag(animation.action_slot).groups
+        curve.group = groups.get(group) or groups.new(group)
+    return curve
 
 
 def curves_in(strip: Any) -> list[FCurve]:

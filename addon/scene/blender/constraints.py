@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-from bpy.types import Object
+from bpy.types import Object, PoseBone
 from mathutils import Matrix
 
 from . import fcurves, rna
 
-# In the order in which they act.
+Owner = Object | PoseBone
+
 PARTS: dict[str, Any] = {
+    # These put an object on the path, in this order.
     "Location": "LIMIT_LOCATION",
     "Rotation": "LIMIT_ROTATION",
     "Scale": "LIMIT_SCALE",
@@ -17,7 +19,18 @@ PARTS: dict[str, Any] = {
     "Walk": "ACTION",
     "Path": "CHILD_OF",
     "Size": "COPY_SCALE",
+    "Unturn": "LIMIT_ROTATION",
+    "Swing": "TRANSFORM",
+    "Point": "DAMPED_TRACK",
     "Aim": "TRACK_TO",
+    "Face": "LOCKED_TRACK",
+    # These tie an object or a bone to a helper that is on the path.
+    "Ride": "COPY_TRANSFORMS",
+    "Place": "COPY_LOCATION",
+    "Turn": "COPY_ROTATION",
+    "Settings": "COPY_SCALE",
+    # This keeps a helper where another object is.
+    "Twin": "COPY_TRANSFORMS",
 }
 _PREFIX = "Splinewalk "
 PATH_PREFIX = f'constraints["{_PREFIX}'
@@ -32,7 +45,10 @@ _FIXED: dict[str, dict[str, Any]] = {
     "Walk": {"use_eval_time": True, "mix_mode": "BEFORE_FULL"},
     "Path": {"set_inverse_pending": False},
     "Size": {"power": -1.0, "use_offset": True, "use_add": False, "use_make_uniform": True},
-    "Aim": {},
+    "Unturn": {f"use_limit_{axis}": True for axis in "xyz"},
+    "Swing": {"map_to": "ROTATION", "mix_mode_rot": "REPLACE", "to_euler_order": "XYZ"},
+    "Ride": {"mix_mode": "BEFORE_FULL"},
+    "Settings": {"enabled": False},
 }
 
 
@@ -42,28 +58,33 @@ def part_of(constraint: Any) -> str | None:
     Constraints take no custom properties and users rename them, so the label is in a text field
     that ours have no use for. Format 1 had it in the name alone.
     """
-    part = _LABELS.get(constraint.space_subtarget) or _LABELS.get(constraint.name)
-    return part if part and PARTS[part] == constraint.type else None
+    kind = constraint.type
+    part = _LABELS.get(getattr(constraint, _label_field(kind))) or _LABELS.get(constraint.name)
+    return part if part and PARTS[part] == kind else None
 
 
-def find(obj: Object, part: str) -> Any:
-    return next((each for each in obj.constraints if part_of(each) == part), None)
+def _label_field(kind: str) -> str:
+    return "subtarget" if kind == "COPY_TRANSFORMS" else "space_subtarget"
 
 
-def present(obj: Object) -> list[str]:
-    return [part for part in map(part_of, obj.constraints) if part]
+def parts_of(owner: Owner) -> dict[str, Any]:
+    return {part: each for each in owner.constraints if (part := part_of(each))}
 
 
-def label(obj: Object) -> None:
+def find(owner: Owner, part: str) -> Any:
+    return next((each for each in owner.constraints if part_of(each) == part), None)
+
+
+def label(owner: Owner) -> None:
     """Labels the parts that format 1 knew by name."""
-    for constraint in obj.constraints:
+    for constraint in owner.constraints:
         if part := part_of(constraint):
             rna.assign(constraint, space_subtarget=_PREFIX + part)
 
 
-def arrange(obj: Object, parts: Sequence[str]) -> dict[str, Any]:
+def arrange(owner: Owner, parts: Sequence[str]) -> dict[str, Any]:
     """Leaves exactly these parts, ahead of the user's own constraints, and gives them by name."""
-    found = [(part, each) for each in obj.constraints if (part := part_of(each))]
+    found = [(part, each) for each in owner.constraints if (part := part_of(each))]
     if [part for part, _ in found] == list(parts):
         return dict(found)
     kept: dict[str, Any] = {}
@@ -71,14 +92,15 @@ def arrange(obj: Object, parts: Sequence[str]) -> dict[str, Any]:
         if part in parts and part not in kept:
             kept[part] = constraint
         else:
-            fcurves.remove_drivers(obj, constraint.path_from_id())
-            obj.constraints.remove(constraint)
+            fcurves.remove_drivers(owner.id_data, constraint.path_from_id())
+            owner.constraints.remove(constraint)
     for position, part in enumerate(parts):
         if part not in kept:
-            constraint = kept[part] = obj.constraints.new(PARTS[part])
-            constraint.name = constraint.space_subtarget = _PREFIX + part
-            rna.assign(constraint, show_expanded=False, **_FIXED[part])
-        obj.constraints.move(obj.constraints.find(kept[part].name), position)
+            constraint = kept[part] = owner.constraints.new(PARTS[part])
+            constraint.name = _PREFIX + part
+            setattr(constraint, _label_field(constraint.type), _PREFIX + part)
+            rna.assign(constraint, show_expanded=False, **_FIXED.get(part, {}))
+        owner.constraints.move(owner.constraints.find(kept[part].name), position)
     return kept
 
 

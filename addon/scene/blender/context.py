@@ -35,5 +35,17 @@ def is_transforming() -> bool:
     return any(name.startswith(("TRANSFORM_OT", "CURVE_OT", "SPLINEWALK_OT")) for name in running)
 
 
+def shutter_lead(of_scene: Scene) -> float:
+    """How long before a frame the gap between its shutter and the last one's is half gone."""
+    render = of_scene.render
+    side = {"START": -1, "END": 1}.get(render.motion_blur_position, 0)
+    return round(0.5 + side * min(render.motion_blur_shutter, 0.98) / 2, 3)
+
+
+def frame_step(of_scene: Scene) -> float:
+    """How far apart rendered frames are for keys and drivers, which time stretching changes."""
+    return of_scene.render.frame_map_old / of_scene.render.frame_map_new
+
+
 def frame_rate(of_scene: Scene) -> float:
     return of_scene.render.fps / of_scene.render.fps_base

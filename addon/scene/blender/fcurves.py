@@ -4,14 +4,15 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from bpy.types import ID, FCurve, Object
+from bpy.types import ID, FCurve
 
 from ...core.numeric.vectors import Array
 from ...core.walking.key_fitting import TICKS, Track
 from . import compat, digests, rna
 
-_CONSTANT, LINEAR, _BEZIER = range(3)
+CONSTANT, LINEAR, _BEZIER = range(3)
 _FREE = 0
+_EASING_FIELDS = ("back", "amplitude", "period")
 _KEY_FIELDS = ("co", "handle_left", "handle_right")
 
 
@@ -30,7 +31,7 @@ def _keys(track: Track, scale: tuple[float, float]) -> tuple[Array, Array]:
     values[:, 0, :-1], values[:, 1, 1:], values[:, 2, :-1] = first, into, out
     values[:, 1, 0], values[:, ::2, -1] = first[:, 0], last[:, -1:]
     interpolation = np.full(len(track.ticks), _BEZIER, np.int32)
-    interpolation[:-1][track.held] = _CONSTANT
+    interpolation[:-1][track.held] = CONSTANT
     times *= scale[0]
     values *= scale[1]
     return keys.astype(np.float32), interpolation
@@ -50,7 +51,7 @@ def write(
     if len(points) != len(interpolation):
         points.clear()
         points.add(len(interpolation))
-    # Always, as a new driver comes with two keys whose automatic handles would ease it.
+    # Always, as automatic handles, which format 1 left on some drivers, would ease the keys.
     for side in ("handle_left_type", "handle_right_type"):
         points.foreach_set(side, np.full_like(interpolation, _FREE))
     points.foreach_set("interpolation", interpolation)
@@ -58,17 +59,52 @@ def write(
         points.foreach_set(name, array)
 
 
-def driver(obj: Object, data_path: str, expression: str) -> FCurve:
+def driver(owner: Any, data_path: str, expression: str, index: int = 0) -> Any:
     """The driver F-curve on a property, made if need be. Its keys map the expression's value."""
-    drivers = (obj.animation_data or obj.animation_data_create()).drivers
-    curve = drivers.find(data_path)
+    drivers = (owner.animation_data or owner.animation_data_create()).drivers
+    curve = drivers.find(data_path, index=index)
     if curve is None:
-        curve = drivers.new(data_path)
+        curve = drivers.new(data_path, index=index)
         curve.driver.type = "SCRIPTED"
+        curve.keyframe_points.clear()
     # One that arrived before its constraint, by Link Animation Data, was marked as broken.
     rna.assign(curve.driver, expression=expression, is_valid=True)
     rna.assign(curve, is_valid=True)
     return curve
+
+
+def set_variables(curve: Any, variables: dict[str, tuple[ID, str]]) -> None:
+    """Makes a driver's variables read these properties, each an owner and a data path."""
+    present = curve.driver.variables
+    if {v.name: (v.targets[0].id, v.targets[0].data_path) for v in present} == variables:
+        return
+    while present:
+        present.remove(present[0])
+    for name, (owner, data_path) in variables.items():
+        variable = present.new()
+        variable.name, target = name, variable.targets[0]
+        target.id_type, target.id, target.data_path = owner.id_type, owner, data_path
+
+
+def copy_keys(source: Any, target: Any, shift: float = 0.0, scale: float = 1.0) -> None:
+    """Gives target the keys and modifiers of source, with frame f at shift + f × scale."""
+    theirs, ours = source.keyframe_points, target.keyframe_points
+    ours.clear()
+    ours.add(len(theirs))
+    for name in ("handle_left_type", "handle_right_type", "interpolation", "easing", "type"):
+        rna.put(ours, name, rna.get(theirs, name, 0, np.int32), np.int32)
+    for name in _EASING_FIELDS:
+        rna.put(ours, name, rna.get(theirs, name))
+    for name in _KEY_FIELDS:
+        rna.put(ours, name, rna.get(theirs, name, 2) * (scale, 1) + (shift, 0))
+    target.extrapolation = source.extrapolation
+    while target.modifiers:
+        target.modifiers.remove(target.modifiers[0])
+    for modifier in source.modifiers:
+        twin = target.modifiers.new(modifier.type)
+        rna.assign(twin, **rna.settings_of(modifier))
+        for point in getattr(modifier, "control_points", ()):
+            rna.assign(twin.control_points.add(point.frame), min=point.min, max=point.max)
 
 
 def set_repeat(curve: Any, repeats: bool) -> None:
@@ -101,17 +137,10 @@ def keyed(obj: ID, data_path: str, index: int = 0) -> FCurve | None:
 def digest(curve: FCurve) -> str:
     """Changes whenever the curve's values do."""
     points = curve.keyframe_points
-    modifiers = [
-        (field.identifier, value[:] if getattr(field, "is_array", False) else value)
-        for modifier in curve.modifiers
-        for field in modifier.bl_rna.properties
-        if field.type not in ("POINTER", "COLLECTION")
-        and field.identifier not in ("active", "show_expanded")
-        for value in [getattr(modifier, field.identifier)]
-    ]
+    modifiers = [rna.settings_of(modifier) for modifier in curve.modifiers]
     return digests.of(
         *(rna.get(points, name, 2).tobytes() for name in _KEY_FIELDS),
-        *(rna.get(points, name).tobytes() for name in ("back", "amplitude", "period")),
+        *(rna.get(points, name).tobytes() for name in _EASING_FIELDS),
         *(rna.get(points, name, 0, np.int32).tobytes() for name in ("interpolation", "easing")),
         curve.extrapolation,
         modifiers,
@@ -122,7 +151,7 @@ def key_frames(curve: FCurve) -> Array:
     return rna.get(curve.keyframe_points, "co", 2)[:, 0].astype(np.float64)
 
 
-def remove_drivers(obj: Object, *starts: str) -> None:
+def remove_drivers(obj: Any, *starts: str) -> None:
     drivers: Any = obj.animation_data.drivers if obj.animation_data else []
     for curve in [each for each in drivers if each.data_path.startswith(starts)]:
         drivers.remove(curve)

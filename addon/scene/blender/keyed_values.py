@@ -1,6 +1,6 @@
 """Reads a keyed setting as a function of the frame, without changing the scene's frame."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from bpy.types import ID, FCurve
@@ -25,26 +25,33 @@ class KeyedValue(NamedTuple):
     def key_frames(self) -> Array:
         return self.shift + fcurves.key_frames(self.curve).clip(*self.limits) * self.scale
 
+    @property
+    def goes_on(self) -> bool:
+        """Whether it may still change beyond its first and last key."""
+        return bool(self.curve.modifiers or self.curve.extrapolation != "CONSTANT")
+
+    @property
+    def expression(self) -> str:
+        """For a driver that has a copy of the curve's keys."""
+        if self.limits[0] == -np.inf:
+            return "frame"
+        return f"clamp((frame-{self.shift!r})/{self.scale!r},{self.limits[0]!r},{self.limits[1]!r})"
+
     def at(self, frames: Array) -> Array:
         """Blender evaluates the curve, so that every kind of key and modifier is right."""
         own = ((frames - self.shift) / self.scale).clip(*self.limits)
         return np.reshape(list(map(self.curve.evaluate, own.ravel().tolist())), frames.shape)
 
 
-def find(owner: ID, data_path: str) -> KeyedValue | None:
-    """The keys in the active action, or else in the one plain strip that plays them."""
-    animation: Any = getattr(owner, "animation_data", None)
-    if not animation:
-        return None
-    curve = None if animation.use_tweak_mode else fcurves.keyed(owner, data_path)
-    if curve and not curve.mute:
-        return KeyedValue(curve)
-    playing = [
-        (strip, curve)
-        for strip in _playing_strips(animation)
-        for curve in compat.curves_in(strip)
-        if curve.data_path == data_path and not curve.mute
-    ]
+def find(owner: ID, data_path: str, index: int = 0) -> KeyedValue | None:
+    """The keys that alone set a property: in the active action, or in one plain strip."""
+    active, playing = _playing(owner, data_path, index)
+    if active:
+        animation = cast(Any, owner).animation_data
+        replaces = animation.action_blend_type == "REPLACE" or (
+            animation.action_blend_type == "COMBINE" and not playing
+        )
+        return KeyedValue(active) if replaces and animation.action_influence == 1 else None
     if len(playing) != 1 or not _is_plain(playing[0][0]):
         return None
     strip, curve = playing[0]
@@ -52,15 +59,31 @@ def find(owner: ID, data_path: str) -> KeyedValue | None:
     return KeyedValue(curve, strip.frame_start - first * strip.scale, strip.scale, (first, last))
 
 
-def _playing_strips(animation: Any) -> list[Any]:
+def is_played(owner: ID, data_path: str, index: int = 0) -> bool:
+    """Whether any keys set a property, be they ones that find() can read or not."""
+    return any(_playing(owner, data_path, index))
+
+
+def _playing(owner: Any, data_path: str, index: int) -> tuple[Any, list[tuple[Any, FCurve]]]:
+    """A property's F-curve in the active action, and those in strips, leaving out muted ones."""
+    if not (animation := owner.animation_data):
+        return None, []
     tracks = list(animation.nla_tracks) if animation.use_nla else []
-    heard = [track for track in tracks if track.is_solo] or [t for t in tracks if not t.mute]
-    return [strip for track in heard for strip in track.strips if not strip.mute]
+    solo = [track for track in tracks if track.is_solo]
+    active = None if animation.use_tweak_mode or solo else fcurves.keyed(owner, data_path, index)
+    return active if active and not active.mute else None, [
+        (strip, curve)
+        for track in solo or [each for each in tracks if not each.mute]
+        for strip in track.strips
+        for curve in compat.curves_in(strip)
+        if (curve.data_path, curve.array_index) == (data_path, index)
+        if not (strip.mute or curve.mute)
+    ]
 
 
 def _is_plain(strip: Any) -> bool:
-    """Whether it plays its action once, as it is, and holds the value at either end."""
+    """Whether it plays its action once, as it is, and holds the last value."""
     is_warped = strip.repeat != 1 or strip.use_reverse or strip.use_animated_time
     is_faded = strip.blend_in or strip.blend_out or strip.use_animated_influence
-    replaces = strip.blend_type in ("REPLACE", "COMBINE") and strip.extrapolation == "HOLD"
+    replaces = strip.blend_type in ("REPLACE", "COMBINE") and strip.extrapolation != "NOTHING"
     return bool(strip.action and replaces and not (is_warped or is_faded or strip.modifiers))

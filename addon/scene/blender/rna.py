@@ -1,10 +1,13 @@
 """Reads and writes Blender's properties: many at once, or only where they differ."""
 
+from collections.abc import Container
 from typing import Any
 
 import numpy as np
 
 from ...core.numeric.vectors import Array
+
+_INTERFACE = {"active", "is_active", "select", "show_expanded"}
 
 
 def get(items: Any, name: str, width: int = 0, dtype: type = np.float32) -> Array:
@@ -17,8 +20,24 @@ def put(items: Any, name: str, array: Array, dtype: type = np.float32) -> None:
     items.foreach_set(name, np.ascontiguousarray(array, dtype).reshape(-1))
 
 
+def settings_of(struct: Any, skip: Container[str] = ()) -> dict[str, Any]:
+    """Its writable properties by name, with arrays as tuples, less those of the interface."""
+    fields = (each for each in struct.bl_rna.properties if not each.is_readonly)
+    return {
+        field.identifier: _plain(getattr(struct, field.identifier))
+        for field in fields
+        if field.identifier not in _INTERFACE and field.identifier not in skip
+    }
+
+
+def _plain(value: Any) -> Any:
+    is_array = hasattr(value, "__len__") and not isinstance(value, str | set)
+    return tuple(map(_plain, value)) if is_array else value
+
+
 def assign(owner: Any, **values: Any) -> None:
     """Sets only what differs, because any assignment can make Blender rebuild its relations."""
     for name, value in values.items():
-        if getattr(owner, name) != value:
+        present = getattr(owner, name)
+        if (_plain(present) if type(value) is tuple else present) != value:
             setattr(owner, name, value)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from bpy.types import Object
-from mathutils import Matrix
+from mathutils import Matrix, Quaternion, Vector
 
 from ...core.numeric.vectors import Array
 
@@ -66,6 +66,19 @@ def dependencies(obj: Object) -> set[Object]:
     return found
 
 
+def moves_with(obj: Object, mover: Any, bone: str = "") -> bool:
+    """Whether its place depends on another object's, or only on that of one of its bones."""
+    sources: set[Any] = dependencies(obj)
+    if not bone or mover not in sources:
+        return mover in sources
+    moved = {bone, *(each.name for each in mover.data.bones[bone].children_recursive)}
+    held = [
+        each.parent_bone for each in sources if each.parent == mover and each.parent_type == "BONE"
+    ]
+    aimed = (c for each in sources for c in each.constraints if getattr(c, "target", None) == mover)
+    return not moved.isdisjoint([*held, *(getattr(each, "subtarget", "") for each in aimed)])
+
+
 def own_axes(obj: Object | None, forward: str, up: str) -> tuple[str, str]:
     """AUTO is the axis that such an object is built to face, unless the other choice took it."""
     looks = obj is not None and obj.type in ("CAMERA", "LIGHT")
@@ -78,6 +91,52 @@ def own_axes(obj: Object | None, forward: str, up: str) -> tuple[str, str]:
     return forward, up
 
 
-def scale_signs(obj: Object) -> tuple[float, ...]:
-    pairs = zip(obj.scale[:], obj.delta_scale[:], strict=True)
-    return tuple(-1.0 if scale * delta < 0 else 1.0 for scale, delta in pairs)
+def split(matrix: Array) -> tuple[Array, Array]:
+    """A rigid motion, and the scale, shear and mirroring that come before it; both 4 × 4."""
+    rigid, scale = matrix.copy(), np.eye(4)
+    turn, stretch = np.linalg.qr(matrix[:3, :3])
+    signs = np.where(np.diag(stretch) < 0, -1.0, 1.0)
+    signs[0] *= np.sign(np.linalg.det(turn * signs))
+    rigid[:3, :3], scale[:3, :3] = turn * signs, stretch * signs[:, None]
+    return rigid, scale
+
+
+def differ_by_rounding(first: Array, second: Array) -> bool:
+    """Whether two scale matrices are the same but for what turning their object does to them."""
+    return bool((np.abs(first - second) <= 3e-6 * np.abs(second[:3]).max(axis=0)).all())
+
+
+def own_pose(owner: Any) -> Array:
+    """The location and rotation in an object's or a bone's channels, deltas included."""
+    mode = owner.rotation_mode
+    if mode == "QUATERNION":
+        turn = owner.rotation_quaternion.normalized()
+    elif mode == "AXIS_ANGLE":
+        turn = Quaternion(owner.rotation_axis_angle[1:], owner.rotation_axis_angle[0])
+    else:
+        turn = owner.rotation_euler.to_quaternion()
+    pose = Matrix.LocRotScale(
+        owner.location + delta_location(owner), delta_turn(owner) @ turn, None
+    )
+    return np.array(pose, np.float64)
+
+
+def delta_location(owner: Any) -> Vector:
+    return owner.delta_location.copy() if isinstance(owner, Object) else Vector()
+
+
+def delta_turn(owner: Any) -> Quaternion:
+    if not isinstance(owner, Object) or owner.rotation_mode == "AXIS_ANGLE":
+        return Quaternion()
+    if owner.rotation_mode == "QUATERNION":
+        return owner.delta_rotation_quaternion.normalized()
+    return owner.delta_rotation_euler.to_quaternion()
+
+
+def own_scale(owner: Any) -> list[float]:
+    deltas = owner.delta_scale if isinstance(owner, Object) else (1, 1, 1)
+    return [scale * delta for scale, delta in zip(owner.scale[:], deltas[:], strict=True)]
+
+
+def scale_signs(owner: Any) -> tuple[float, ...]:
+    return tuple(-1.0 if each < 0 else 1.0 for each in own_scale(owner))

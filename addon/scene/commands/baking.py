@@ -1,30 +1,36 @@
-"""Leaves a walker's motion behind as plain keys."""
+"""Leaves a walker's motion behind as plain keys, which are checked against it."""
 
 from collections.abc import Sequence
-from math import atan2, tau
 from typing import Any
 
 import numpy as np
 from bpy.types import Object
-from mathutils import Matrix, Quaternion, Vector
 
 from ...core import SplineError
-from ...core.numeric import checks, rotations
-from ...core.numeric.vectors import Array, unit
-from ..blender import constraints, context, fcurves, rna
-from ..blender.progress import with_progress
+from ...core.numeric import checks
+from ...core.numeric.vectors import Array
+from ..blender import actions, compat, context, rna
 from ..session import lookup
 from ..session.settings import WalkerSettings
 from ..session.state import session
-from ..sync import propagate
-from ..walker import drivers, inputs
-from ..walker.inputs import WalkerInputs
+from ..sync import problems, propagate
+from ..walker import baked_keys, drivers, inputs, stances
+from ..walker.inputs import Walk
+from . import bake_keys, bake_samples
+from .bake_samples import Samples
 
 _LAST_FRAME = 1_048_574
+# Keys this far apart in frames still count as two.
+_JUMP_WIDTH = 0.02
+_REPLACING = {
+    "action_blend_type": "REPLACE",
+    "action_influence": 1.0,
+    "action_extrapolation": "HOLD",
+}
 
 
-def bake(objects: Sequence[Object], first: int, last: int, step: int = 1) -> None:
-    """Keys what the walker moves over these frames, and switches the walker off."""
+def bake(objects: Sequence[Object], first: int, last: int, step: int = 1) -> list[str]:
+    """Keys what the walkers move over these frames, and switches them off. Gives any notes."""
     first, last = (
         checks.whole(each, "a frame", -_LAST_FRAME, _LAST_FRAME) for each in (first, last)
     )
@@ -32,31 +38,103 @@ def bake(objects: Sequence[Object], first: int, last: int, step: int = 1) -> Non
     if last < first:
         raise SplineError(f"The last frame ({last}) is before the first ({first})")
     group = [lookup.require_walker(obj) for obj in objects]
-    visible = set(context.view_layer().objects)
-    for obj, walker in zip(objects, group, strict=True):
-        lookup.require_writable(walker)
-        if obj not in visible or obj.hide_viewport:
-            raise SplineError(f"“{obj.name}” is disabled in this view layer, so it cannot be baked")
-    walks = [inputs.read(walker) for walker in group]
-    for walk in walks:
-        walk.journey()
-    frames = sorted({*range(first, last, step), last})
+    for walker in group:
+        _require_bakeable(walker)
+    backups = [_Backup(walker) for walker in group]
+    try:
+        _bake(backups, np.array(sorted({*range(first, last, step), last}), float))
+    except SplineError:
+        for backup in backups:
+            backup.restore()
+        raise
+    finally:
+        for backup in backups:
+            backup.discard()
+        propagate.refresh(*objects)
+        context.scene().frame_set(
+            context.scene().frame_current, subframe=context.scene().frame_subframe
+        )
+    return [walker.bake_note for walker in group if walker.bake_note]
+
+
+def _require_bakeable(walker: WalkerSettings) -> None:
+    lookup.require_writable(walker)
+    obj: Any = walker.id_data
+    if context.view_layer().objects.get(obj.name) != obj or obj.hide_viewport:
+        raise SplineError(f"“{obj.name}” is disabled in this view layer, so it cannot be baked")
+    if obj.animation_data and obj.animation_data.use_tweak_mode:
+        raise SplineError(f"“{obj.name}” has an NLA strip open for editing. Leave Tweak Mode first")
+
+
+class _Backup:
+    """A walker's animation as it was, for going back to if the bake is refused."""
+
+    def __init__(self, walker: WalkerSettings) -> None:
+        self.walker, self.owner = walker, stances.owner_of(walker)
+        animation: Any = walker.id_data.animation_data
+        self.keys = baked_keys.copy_of_action(walker.id_data)
+        self.values = baked_keys.values_of(self.owner)
+        self.data_paths = [*baked_keys.data_paths(self.owner), drivers.DISTANCE_PATH]
+        self._action = animation and animation.action
+        self._blending = (
+            {name: getattr(animation, name) for name in _REPLACING} if animation else {}
+        )
+        self._was_enabled = walker.enabled
+        # What the walker takes for its own motion, once it has been switched on.
+        self.own: tuple[Any, dict[str, Any]] | None = None
+
+    def restore(self) -> None:
+        obj: Any = self.walker.id_data
+        if animation := obj.animation_data:
+            if (action := animation.action) == self._action:
+                actions.copy_curves(obj, self.data_paths, self.keys)
+            else:
+                compat.assign_action(obj, self._action)
+                baked_keys.discard(action)
+            rna.assign(animation, **self._blending)
+        rna.assign(self.owner, **self.values)
+        with session.refresh_suspended():
+            if self.own and not self._was_enabled:
+                baked_keys.set_aside(self.walker, *self.own)
+            self.walker.enabled = self._was_enabled
+
+    def discard(self) -> None:
+        baked_keys.discard(self.keys)
+        baked_keys.discard(self.own[0] if self.own else None)
+
+
+def _bake(backups: list[_Backup], frames: Array) -> None:
+    group = [backup.walker for backup in backups]
     _switch(group, True)
-    matrices, distances = _sample(objects, frames)
-    scene = context.scene()
-    # Keys are read at the stretched time, as the drivers were.
-    times = np.array(frames) * scene.render.frame_map_old / scene.render.frame_map_new
-    for index, (obj, walk) in enumerate(zip(objects, walks, strict=True)):
-        plan = walk.inputs
-        channels = {"location": matrices[:, index, :3, 3] - obj.delta_location}
-        channels[drivers.DISTANCE_PATH] = distances[:, index, None]
-        if plan.look_forward or plan.has_target:
-            channels |= _rotation_channels(obj, _rotations(matrices[:, index], plan))
-        _own_action(obj)
-        for data_path, values in channels.items():
-            _write_keys(obj, data_path, times.astype(np.float32), values)
+    if errors := [error for walker in group for error in problems.errors(walker.id_data, "WALKER")]:
+        raise SplineError(errors[0])
+    walks = [inputs.read(walker) for walker in group]
+    for backup, walk in zip(backups, walks, strict=True):
+        if walk.walker.own_motion or walk.is_blended:
+            own_keys = baked_keys.copy_of_action(walk.walker.id_data)
+            backup.own = own_keys, baked_keys.values_of(backup.owner)
+    jumps = [_jumps(walk, frames) for walk in walks]
+    own_frames = [np.unique(np.concatenate([frames, each, each - _JUMP_WIDTH])) for each in jumps]
+    visited = np.unique(np.concatenate(own_frames))
+
+    live = bare = bake_samples.take(walks, visited)
+    # The user's own constraints go on acting after the bake, so they must not be in it as well.
+    if theirs := bake_samples.users_constraints(walks):
+        with bake_samples.muted(theirs):
+            bare = bake_samples.take(walks, visited)
     _switch(group, False)
-    scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
+    for backup, walk, samples, own, jump in zip(
+        backups, walks, bare, own_frames, jumps, strict=True
+    ):
+        holds = np.isin(own, jump - _JUMP_WIDTH)
+        _write(backup, walk, samples.rows(np.isin(visited, own)), own, holds)
+
+    baked = bake_samples.take(walks, frames)
+    for walk, before, without, after in zip(walks, live, bare, baked, strict=True):
+        _compare(walk, before.rows(np.isin(visited, frames)), after, frames, without.is_sheared)
+    for backup in backups:
+        if backup.own:
+            baked_keys.set_aside(backup.walker, *backup.own)
 
 
 def _switch(group: list[WalkerSettings], enabled: bool) -> None:
@@ -66,87 +144,64 @@ def _switch(group: list[WalkerSettings], enabled: bool) -> None:
     propagate.refresh(*(walker.id_data for walker in group))
 
 
-def _sample(objects: Sequence[Object], frames: list[int]) -> tuple[Array, Array]:
-    """By frame and object: the matrix that its own channels must give, and the distance."""
-    scene = context.scene()
-    now = scene.frame_current, scene.frame_subframe
-    # The user's own constraints go on acting after the bake, so they must not be in it as well.
-    theirs = [
-        c for obj in objects for c in obj.constraints if c.enabled and not constraints.part_of(c)
-    ]
-    matrices, distances = [], []
-    try:
-        for constraint in theirs:
-            constraint.enabled = False
-        for frame in with_progress(frames):
-            scene.frame_set(frame)
-            matrices.append([_basis(obj) for obj in objects])
-            distances.append([obj[drivers.DISTANCE] for obj in objects])
-    finally:
-        for constraint in theirs:
-            constraint.enabled = True
-        scene.frame_set(now[0], subframe=now[1])
-    return np.array(matrices, np.float64), np.array(distances)
+def _jumps(walk: Walk, frames: Array) -> Array:
+    """The scene's frames, between whole ones, at which the walker has just jumped."""
+    clock, whole = walk.inputs.pace.clock, np.arange(frames[0], frames[-1] + 1)
+    counts = walk.journey().jump_count(clock.seconds(whole * clock.step))
+    return whole[1:][np.diff(counts) != 0] - clock.shutter_lead + _JUMP_WIDTH / 2
 
 
-def _basis(obj: Object) -> Matrix:
-    if not obj.parent:
-        return obj.matrix_world.copy()
-    return obj.matrix_parent_inverse.inverted_safe() @ obj.matrix_local
+def _write(backup: _Backup, walk: Walk, samples: Samples, frames: Array, holds: Array) -> None:
+    obj: Any = walk.walker.id_data
+    actions.make_own(obj)
+    if backup.own:
+        # Switching it on gave its own keys back, in place of any from an earlier bake.
+        actions.copy_curves(obj, backup.data_paths, backup.keys)
+    # Keys are read at the stretched time, as the drivers were.
+    times = (frames * walk.inputs.pace.clock.step).astype(np.float32)
+    channels = bake_samples.channels(walk, samples)
+    for name, values in channels.items():
+        bake_keys.write(backup.owner, name, times, values, holds)
+    if not obj.override_library:
+        bake_keys.write(obj, drivers.DISTANCE_PATH, times, samples.distance[:, None], holds & False)
+    ours = (*map(backup.owner.path_from_id, channels), drivers.DISTANCE_PATH, "splinewalk.")
+    if all(curve.data_path.startswith(ours) for curve in compat.keyed_curves(obj)):
+        rna.assign(obj.animation_data, **_REPLACING)
 
 
-def _rotations(matrices: Array, plan: WalkerInputs) -> Array:
-    """(n, 4) quaternions. Under an unevenly scaled parent the forward axis is the one kept true."""
-    own_axes = rotations.facing(plan.forward_axis, plan.up_axis)
-    signs = plan.signs if plan.look_forward else (1.0, 1.0, 1.0)
-    forward, _, up = np.einsum("nij,aj->ain", matrices[:, :3, :3] * signs, own_axes)
-    frames = rotations.frames_from(unit(forward), rotations.flatten(up, unit(forward)))
-    return rotations.quaternions(rotations.matrices(frames, own_axes)).T
+def _compare(walk: Walk, live: Samples, baked: Samples, frames: Array, is_sheared: bool) -> None:
+    """Raises unless the keys play what the walker did."""
+    obj, gaps = walk.walker.id_data, np.abs(live.world - baked.world)
+    size = max(walk.scaled.spline.length, np.abs(live.world[:, :3, 3]).max())
+    is_off = gaps[:, :3, 3].max(axis=1) > 1e-5 * size
+    if is_sheared:
+        walk.walker.bake_note = (
+            f"The parent of “{obj.name}” is scaled unevenly, and keys cannot hold the shear that "
+            "this gives. Its place and heading are right, but its up is not"
+        )
+    else:
+        is_off |= gaps[:, :3, :3].max(axis=(1, 2)) > 2e-3 * np.abs(live.world[:, :3, :3]).max()
+    if is_off.any():
+        raise SplineError(
+            f"Baking “{obj.name}” would change its motion on frame {frames[is_off][0]:g}, as "
+            f"{_likely_cause(walk)}. Nothing was baked"
+        )
 
 
-def _rotation_channels(obj: Object, quaternions: Array) -> dict[str, Array]:
-    """In the object's own rotation mode, each as near to the one before as it can be."""
-    mode = obj.rotation_mode
-    turns = [Quaternion(each) for each in quaternions.tolist()]
-    values: list[Any] = []
-    if mode == "AXIS_ANGLE":
-        angle, axis = 0.0, Vector((0, 0, 1))
-        for turn in turns:
-            part = Vector(turn[1:])
-            if part.length > 1e-6:
-                axis = part.normalized() * (-1 if part.dot(axis) < 0 else 1)
-            plain = 2 * atan2(part.dot(axis), turn.w)
-            angle = plain + tau * round((angle - plain) / tau)
-            values.append((angle, *axis[:]))
-        return {"rotation_axis_angle": np.array(values)}
-    if mode == "QUATERNION":
-        undo = obj.delta_rotation_quaternion.normalized().inverted()
-        for turn in (undo @ each for each in turns):
-            values.append(turn * -1.0 if values and turn.dot(values[-1]) < 0 else turn)
-        return {"rotation_quaternion": np.array(values)}
-    undo = obj.delta_rotation_euler.to_quaternion().inverted()
-    for turn in turns:
-        values.append((undo @ turn).to_euler(mode, *values[-1:]))
-    return {"rotation_euler": np.array(values)}
-
-
-def _own_action(obj: Any) -> None:
-    """A linked duplicate shares its action, and must not hand its bake to the others."""
-    action = obj.animation_data.action
-    if action and (action.users - action.use_fake_user > 1 or action.library):
-        obj.animation_data.action = action.copy()
-
-
-def _write_keys(obj: Object, data_path: str, frames: Array, values: Array) -> None:
-    obj.keyframe_insert(data_path, frame=float(frames[0]), group="Object Transforms")
-    for index, column in enumerate(values.T):
-        curve: Any = fcurves.keyed(obj, data_path, index)
-        points, times = curve.keyframe_points, fcurves.key_frames(curve)
-        for key in np.flatnonzero((times >= frames[0]) & (times <= frames[-1]))[::-1].tolist():
-            points.remove(points[key], fast=True)
-        points.add(len(frames))
-        keys, styles = rna.get(points, "co", 2), rna.get(points, "interpolation", 0, np.int32)
-        keys[-len(frames) :], styles[-len(frames) :] = np.c_[frames, column], fcurves.LINEAR
-        rna.put(points, "co", keys)
-        rna.put(points, "interpolation", styles, np.int32)
-        curve.update()
+def _likely_cause(walk: Walk) -> str:
+    obj: Any = walk.walker.id_data
+    animation, keyed = obj.animation_data, baked_keys.data_paths(stances.owner_of(walk.walker))
+    curves = [curve for curve in compat.keyed_curves(obj) if curve.data_path in keyed]
+    causes = {
+        "a driver sets its location, rotation or scale": any(
+            driver.data_path in keyed and not driver.mute for driver in animation.drivers
+        ),
+        "an NLA track is set to play solo": any(track.is_solo for track in animation.nla_tracks),
+        "its action is blended with its NLA strips. Push that action down first": any(
+            getattr(animation, name) != value for name, value in _REPLACING.items()
+        ),
+        "its group of channels is muted": any(c.group and c.group.mute for c in curves),
+        "a rigid body moves it": obj.rigid_body and not obj.rigid_body.kinematic,
+    }
+    found = (cause for cause, is_there in causes.items() if is_there)
+    return next(found, "one of its own constraints or channels acts differently on keys")

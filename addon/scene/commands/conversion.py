@@ -1,6 +1,7 @@
 """Makes splines out of native curves."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import bpy
@@ -9,39 +10,80 @@ from bpy.types import Object
 
 from ...core import Spline, SplineError
 from ...core.numeric import checks
-from ...core.numeric.vectors import Array
-from ...core.splines import fitting, handles, knot_values
+from ...core.splines import handles, knot_values
 from ...core.splines.definition import Shape
 from ...core.splines.knot_values import ALIGNED, FREE
-from ..blender import rna, transforms
+from ..blender import animation, rna, transforms
 from ..path import bezier_points, knot_table, storage
 from ..session import lookup, membership
+from ..session.settings import FollowerSettings
+from ..session.state import Key, session
 from ..sync import propagate
+from . import nurbs
 
-_NURBS_SETTINGS = ("use_cyclic_u", "use_endpoint_u", "use_bezier_u", "order_u")
+TOLERANCE = 0.001
 
 
 def convert(objects: Sequence[Object], tolerance: float) -> list[Object]:
     """Converts these curves. Each object takes its first spline, and a copy of it each other."""
     checks.positive(tolerance, "the tolerance")
     found = [(obj, _splines_of(obj, tolerance)) for obj in objects]
-    made = [each for obj, splines in found for each in _replace(obj, splines)]
+    made = [each for obj, splines in found for each in _separate(obj, splines)]
     propagate.refresh(*made)
     return made
 
 
-def _splines_of(obj: Any, tolerance: float) -> list[tuple[int, Spline]]:
-    """The curve's splines, each with the index of the native one that it comes from."""
+@contextmanager
+def as_spline(path: Object) -> Iterator[bool]:
+    """Converts a native curve where it is, and says whether it did. An error undoes that.
+
+    Its other splines stay in the curve, so that it looks as it did.
+    """
+    if lookup.require_object(path, "the spline").type != "CURVE" or lookup.spline_of(path):
+        yield False
+        return
+    index, spline = _splines_of(path, TOLERANCE, only_first=True)[0]
+    curve = lookup.curve_of(path)
+    unused = before = curve.copy()
+    try:
+        _take_over(curve, index, spline)
+        propagate.refresh(path)
+        yield True
+    except SplineError:
+        curve.user_remap(before)
+        name, curve.name, unused = curve.name, ".Splinewalk Converted", curve
+        before.name = name
+        raise
+    finally:
+        bpy.data.curves.remove(unused)
+
+
+def adopt_for(follower: FollowerSettings, path: Object) -> None:
+    """Converts a follower's new path if need be, and leaves word of that for its panel."""
+    key = Key("CONVERSION", follower.id_data.session_uid)
+    try:
+        with as_spline(path) as is_converted:
+            session.report(key, converted_message(path) if is_converted else None)
+    except SplineError as error:
+        session.report(key, str(error))
+
+
+def converted_message(path: Object) -> str:
+    return f"Converted “{path.name}” to a Splinewalk spline"
+
+
+def _splines_of(obj: Any, tolerance: float, only_first: bool = False) -> list[tuple[int, Spline]]:
+    """The curve's splines, the path first, each with the index of its native one."""
     if lookup.require_object(obj, "the curve").type != "CURVE":
         raise SplineError(f"“{obj.name}” is not a curve")
-    if message := lookup.linked_message(obj):
+    if message := lookup.linked_message(obj) or (only_first and lookup.linked_message(obj.data)):
         raise SplineError(message)
-    if obj.mode == "EDIT" or obj.data.shape_keys:
-        raise SplineError(f"“{obj.name}” is in Edit Mode or has shape keys, so cannot be converted")
+    if obj.mode == "EDIT":
+        raise SplineError(f"“{obj.name}” is in Edit Mode, so it cannot be converted")
     source, ours = obj.data, lookup.spline_of(obj)
     if ours and (message := lookup.newer_message(ours)):
         raise SplineError(message)
-    main = storage.main_spline(source) if ours else None
+    main = storage.main_spline(source) if ours else source.splines.active
     usable = [
         (index, each)
         for index, each in enumerate(source.splines)
@@ -49,25 +91,42 @@ def _splines_of(obj: Any, tolerance: float) -> list[tuple[int, Spline]]:
     ]
     if not usable:
         raise SplineError(f"“{obj.name}” has no spline with at least 2 points")
-    usable.sort(key=lambda pair: pair[1] != main)
+    if ours or only_first:
+        usable.sort(key=lambda pair: pair[1] != main)
+    usable = usable[:1] if only_first else usable
+    if usable[0][1].type == "NURBS" or (len(source.splines) > 1 and not only_first):
+        _require_loose_points(obj)
     tolerance /= max(float(np.linalg.norm(transforms.world_matrix(obj)[:3, :3], 2)), 1e-9)
 
     def converted(each: Any) -> Spline:
-        is_path = each == main and each.type != "NURBS"
+        is_path = ours and each == main and each.type != "NURBS"
         return storage.read(source).spline if is_path else _spline(source, each, tolerance)
 
     return [(index, converted(each)) for index, each in usable]
 
 
-def _replace(obj: Any, splines: list[tuple[int, Spline]]) -> list[Object]:
+def _require_loose_points(obj: Any) -> None:
+    """Raises if anything knows its points by number, as converting is about to renumber them."""
+    causes = {
+        "shape keys": obj.data.shape_keys,
+        "hooks": any(each.type == "HOOK" for each in obj.modifiers),
+        "keys on its points": animation.channels_on(obj.data, ("splines",)),
+    }
+    if cause := next((name for name, is_there in causes.items() if is_there), None):
+        raise SplineError(
+            f"“{obj.name}” has {cause}, which converting it would break. Only a single Bézier or "
+            "poly spline keeps its points"
+        )
+
+
+def _separate(obj: Any, splines: list[tuple[int, Spline]]) -> list[Object]:
     source, made = obj.data, [obj, *(obj.copy() for _ in splines[1:])]
     for each, (kept, spline) in zip(made, splines, strict=True):
         each.data = curve = source.copy()
         for index in reversed(range(len(curve.splines))):
             if index != kept:
                 curve.splines.remove(curve.splines[index])
-        curve.dimensions = "3D"
-        storage.write(curve, spline, np.zeros((len(spline.knots), 3), bool))
+        _take_over(curve, 0, spline)
         if each != obj:
             membership.link(each, beside=obj)
     if not source.users and not source.library:
@@ -77,10 +136,31 @@ def _replace(obj: Any, splines: list[tuple[int, Spline]]) -> list[Object]:
     return made
 
 
+def _take_over(curve: Any, index: int, spline: Spline) -> None:
+    """Makes one native spline the path. Its points stay as they are, unless it is a NURBS."""
+    native, values = curve.splines[index], spline.shape.values.copy()
+    values["tag"] = knot_table.with_tags(values["tag"])
+    if native.type == "NURBS":
+        bezier_points.write_tags(native, np.resize(values["tag"], len(native.points)))
+    else:
+        bezier_points.write_tags(native, values["tag"])
+    knot_table.save(lookup.curve_settings(curve), values)
+    storage.store_definition(curve, spline.shape)
+    if native.type == "NURBS":
+        unselected = np.zeros((len(values), 3), bool)
+        storage.write(curve, Spline(spline.shape.but(values=values)), unselected)
+    elif native.type == "BEZIER":
+        # A handle type that its handles do not obey must not move them.
+        is_loose = bezier_points.read(native).aligned & (values["mode"] == FREE)
+        for row in np.flatnonzero(is_loose & (spline.kind == "BEZIER")).tolist():
+            rna.assign(native.bezier_points[row], handle_left_type="FREE", handle_right_type="FREE")
+    curve.update_tag()
+
+
 def _spline(curve: Any, spline: Any, tolerance: float) -> Spline:
-    points = bezier_points.read(spline)
+    points, up = bezier_points.read(spline), storage.up_rule_of(curve)
     if spline.type == "NURBS":
-        return _fit_nurbs(spline, points, tolerance)
+        return Spline(nurbs.fit(spline, points, tolerance).but(up=up))
     values = knot_values.defaults(len(points.slots))
     if curve.is_property_set("splinewalk"):
         table = knot_table.load(curve.splinewalk)
@@ -88,40 +168,7 @@ def _spline(curve: Any, spline: Any, tolerance: float) -> Spline:
     values["roll"], values["radius"] = points.tilt, points.radius
     values["mode"] = np.where(points.aligned, np.maximum(values["mode"], ALIGNED), FREE)
     kind = "BEZIER" if spline.type == "BEZIER" else "LINE"
-    shape = Shape(kind, points.slots.astype(np.float64), values, points.cyclic)
-    # A handle type that its handles do not obey must not move them.
+    shape = Shape(kind, points.slots.astype(np.float64), values, points.cyclic, up=up)
     tied = handles.enforce(shape, slack=handles.FLOAT32_SLACK)
     values["mode"][(tied.slots != shape.slots).any(axis=(1, 2))] = FREE
     return Spline(shape)
-
-
-def _fit_nurbs(spline: Any, points: bezier_points.Points, tolerance: float) -> Spline:
-    dense = _evaluate(spline, points.slots[:, 1])
-    if len(dense) < 2:
-        raise SplineError("The NURBS spline has too few points for its order")
-    if tolerance < 1e-6 * np.abs(dense).max():
-        raise SplineError(f"A tolerance of {tolerance:g} is finer than Blender stores this curve")
-    extras = _evaluate(spline, np.column_stack([points.tilt, points.radius, points.tilt]))
-    if points.cyclic:
-        dense = np.vstack([dense, dense[:1]])
-    # The rest of the tolerance is for the stretches between samples.
-    shape, knots = fitting.fit(dense, 0.8 * tolerance, points.cyclic)
-    shape.values["roll"], shape.values["radius"] = extras[knots, 0], extras[knots, 1].clip(0)
-    return Spline(shape)
-
-
-def _evaluate(spline: Any, coordinates: Array) -> Array:
-    """Dense samples of a NURBS like this one on other points, by Blender's own rules for knots."""
-    curve: Any = bpy.data.curves.new("Splinewalk NURBS", "CURVE")
-    obj = bpy.data.objects.new(curve.name, curve)
-    try:
-        curve.dimensions = "3D"
-        twin = curve.splines.new("NURBS")
-        twin.points.add(len(coordinates) - 1)
-        rna.put(twin.points, "co", np.c_[coordinates, rna.get(spline.points, "co", 4)[:, 3]])
-        for name in _NURBS_SETTINGS:
-            setattr(twin, name, getattr(spline, name))
-        twin.resolution_u = int(np.clip(200_000 // len(coordinates), 16, 1024))
-        return rna.get(obj.to_mesh().vertices, "co", 3).astype(np.float64)
-    finally:
-        bpy.data.batch_remove([obj, curve])

@@ -12,6 +12,7 @@ from ..decorator.items import Source
 from ..session import lookup, membership
 from ..session.state import session
 from ..sync import problems, propagate
+from . import conversion
 
 
 def add(
@@ -22,6 +23,17 @@ def add(
     **values: object,
 ) -> Object:
     """A new decorator object, or an error and no change."""
+    with conversion.as_spline(path):
+        return _add(path, sources, start_item, end_item, values)
+
+
+def _add(
+    path: Object,
+    sources: Sequence[Source],
+    start_item: Source | None,
+    end_item: Source | None,
+    values: dict[str, object],
+) -> Object:
     lookup.require_spline(path)
     shown = [*sources, *filter(None, (start_item, end_item))]
     for source in shown:

@@ -1,4 +1,4 @@
-"""Turns a decorator's instances into objects."""
+"""Turns a decorator's instances into objects, which do all that the instances did."""
 
 from typing import Any
 
@@ -9,13 +9,15 @@ from mathutils import Matrix, Quaternion
 
 from ...core import SplineError
 from ...core.placing import placement
+from ...core.placing.placement import Copies
 from ..blender import animation, constraints, transforms
 from ..blender.progress import with_progress
 from ..decorator import build
-from ..decorator.items import Piece
-from ..path import scaled_path
+from ..decorator.node_tree import Ride
+from ..path import following, probes, scaled_path
+from ..path.scaled_path import ScaledPath
 from ..session import lookup, membership
-from ..walker import drivers, rig
+from .stamps import Stamp
 
 MOST_OBJECTS = 50_000
 
@@ -24,7 +26,7 @@ def make_real(obj: Object) -> list[Object]:
     """Linked duplicates in a new collection, in path order. The decorator is switched off."""
     decorator = lookup.require_decorator(obj)
     lookup.require_writable(decorator)
-    path = scaled_path.require_path(decorator, decorator.path)
+    path = following.require_path(obj, decorator.path)
     scaled = scaled_path.of(path, decorator)
     options, pieces = build.read(decorator)
     copies = placement.place(scaled.spline, options)
@@ -35,56 +37,63 @@ def make_real(obj: Object) -> list[Object]:
         raise SplineError(f"That asks for {count:,} real objects; the limit is {MOST_OBJECTS:,}")
 
     collection = bpy.data.collections.new(f"{obj.name} Copies")
-    to_world = transforms.as_matrix(scaled.to_world(path))
+    ride = build.ride_of(path, scaled, options)
+    to_world = Matrix() if ride else transforms.as_matrix(scaled.to_world(path))
+    copies = placement.on_path(scaled.spline, options, copies) if ride else copies
+    stamps = [Stamp(piece) for piece in pieces]
     columns = (copies.item, copies.position.T, copies.rotation.T, copies.scale.T)
     rows = list(zip(*(each.tolist() for each in columns), strict=True))
     made = []
     for number, (item, position, rotation, scale) in enumerate(with_progress(rows)):
-        copy = _duplicate(pieces[item], collection, f"{number + 1:0{len(str(count))}}")
+        copy = stamps[item].duplicate(collection, f"{number + 1:0{len(str(count))}}")
         # Scale is set apart, because a matrix cannot tell which axis was mirrored.
         copy.matrix_basis = to_world @ Matrix.LocRotScale(position, Quaternion(rotation), None)
         copy.scale = scale
         made.append(copy)
+    if ride:
+        _seat_on_deforming_path(made, copies, scaled, ride, collection)
+    elif not animation.is_still(path) and scaled.inverse is not None:
+        _hang_from_moving_path(made, path, scaled, collection)
     membership.link(collection, beside=obj)
     decorator.enabled = False
     return made
 
 
-def _duplicate(piece: Piece, collection: Collection, number: str) -> Object:
-    source = piece.source
-    name = f"{source.name[:50]} {number}"
-    root: Any
-    if isinstance(source, Collection):
-        root = bpy.data.objects.new(name, None)
-        root.instance_type, root.instance_collection = "COLLECTION", source
-    else:
-        root = source.copy()
-        root.name = name
-        _set_free(root)
-    family: dict[Any, Any] = {source: root}
-    family |= {child: child.copy() for child in (*piece.children, *piece.cutters)}
-    for original, copy in family.items():
-        if copy != root:
-            copy.parent = family[original.parent]
-            copy.matrix_parent_inverse = original.matrix_parent_inverse
-        for modifier in copy.modifiers:
-            if getattr(modifier, "object", None) in family:
-                modifier.object = family[modifier.object]
-        if original not in piece.cutters:
-            copy.hide_viewport = copy.hide_render = False
-        collection.objects.link(copy)
-    return root
+def _hang_from_moving_path(
+    made: list[Object], path: Object, scaled: ScaledPath, collection: Collection
+) -> None:
+    """By way of an empty, as a curve's own children may be carried along it."""
+    collection.objects.link(anchor := bpy.data.objects.new(f"{collection.name} Anchor", None))
+    child_of = anchor.constraints.new("CHILD_OF")
+    constraints.anchor(child_of, path, scaled.inverse_matrix)
+    from_world = transforms.as_matrix(np.linalg.inv(scaled.to_world(path)))
+    for copy in made:
+        copy.parent, copy.matrix_parent_inverse = anchor, from_world
 
 
-def _set_free(copy: Any) -> None:
-    """Drops all that would move a copy away from its place."""
-    if constraints.present(copy):
-        rig.strip(copy)
-    drivers.drop_distance(copy)
-    copy.property_unset("splinewalk")
-    copy.parent = None
-    copy.constraints.clear()
-    if animation.channels_on(copy, animation.TRANSFORM):
-        copy.animation_data_clear()
-    for name in ("location", "rotation_euler", "rotation_quaternion", "scale"):
-        copy.property_unset(f"delta_{name}")
+def _seat_on_deforming_path(
+    made: list[Any], copies: Copies, scaled: ScaledPath, ride: Ride, collection: Collection
+) -> None:
+    collection.objects.link(probe := probes.new(f"{collection.name} Anchor"))
+    probe.hide_render, probe.lock_location = True, (True, True, True)
+    probes.write_triangles(probe, copies.distance / scaled.spline.length, 1.0)
+    probes.ride(probe, ride.spine, ride.level)
+    for triangle, copy in enumerate(made):
+        probes.seat(copy, probe, triangle)
+        copy.matrix_parent_inverse = Matrix()
+        if not ride.turns:
+            _keep_turn(copy, ride.spine)
+
+
+def _keep_turn(copy: Any, spine: Object) -> None:
+    """Makes it turn with the path's object alone, and not with the path."""
+    fixed = copy.constraints.new("LIMIT_ROTATION")
+    fixed.owner_space, fixed.space_object = "CUSTOM", spine
+    for axis, angle in zip("xyz", copy.matrix_basis.to_euler("XYZ"), strict=True):
+        for name, value in (
+            (f"use_limit_{axis}", True),
+            (f"min_{axis}", angle),
+            (f"max_{axis}", angle),
+        ):
+            setattr(fixed, name, value)
+    fixed.euler_order = "XYZ"

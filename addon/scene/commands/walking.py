@@ -5,35 +5,56 @@ from collections.abc import Sequence
 from bpy.types import Object
 
 from ...core import SplineError
+from ..blender import rna
 from ..session import lookup, membership
 from ..session.settings import WalkerSettings
 from ..session.state import session
 from ..sync import problems, propagate
-from ..walker import build, drivers
+from ..walker import baked_keys, build, carriers, convoys, drivers, overrides, pace_keys, stances
+from . import conversion
+
+Values = dict[str, object]
 
 # These describe its native data, which only a build changes.
-_GENERATED = ("signature", "stretch", "shape_digest", "table", "drivers")
+_GENERATED = (
+    *("signature", "stretch", "shape_digest", "table", "drivers", "keeper", "own_keys"),
+    *carriers.HELPERS,
+)
 
 
-def add(objects: Sequence[Object], path: Object, **values: object) -> None:
-    """Makes the first object a walker, and any others its convoy; or changes nothing."""
-    lookup.require_spline(path)
+def add(
+    objects: Sequence[Object], path: Object, each: Sequence[Values] = (), **values: object
+) -> None:
+    """Makes the first object a walker, and any others its convoy; or changes nothing.
+
+    values are settings for all of them, and each has further ones for each.
+    """
     for obj in objects:
-        if message := lookup.linked_message(lookup.require_object(obj, "the walker")):
-            raise SplineError(f"{message}; or parent it to an empty, and let that walk")
+        if lookup.require_object(obj, "the walker").library:
+            raise SplineError(f"“{obj.name}” comes from a library. Make an override of it first")
         if lookup.decorator_of(obj):
             raise SplineError(f"“{obj.name}” is a decorator, which already follows its path")
         if earlier := lookup.walker_of(obj):
             lookup.require_writable(earlier)
+    with conversion.as_spline(path):
+        lookup.require_spline(path)
+        _add(objects, path, each or [{}] * len(objects), values)
+
+
+def _add(objects: Sequence[Object], path: Object, each: Sequence[Values], values: Values) -> None:
     before = [_values_of(obj) for obj in objects]
     for place, obj in enumerate(objects):
+        if obj.override_library:
+            obj.override_library.is_system_override = False
         usual = {
             "name": "Walker",  # The animation editors show it beside its channels.
             "start_frame": membership.scene_of(obj).frame_start,
             "leader": objects[0] if place else None,
             "place": place or 1,
         }
-        _set_values(obj, usual | values | {"path": path, "version": lookup.FORMAT_VERSION})
+        _set_values(
+            obj, usual | values | each[place] | {"path": path, "version": lookup.FORMAT_VERSION}
+        )
     propagate.refresh(*objects)
     if errors := [error for obj in objects for error in problems.errors(obj, "WALKER")]:
         for obj, earlier_values in zip(objects, before, strict=True):
@@ -47,8 +68,17 @@ def add(objects: Sequence[Object], path: Object, **values: object) -> None:
 
 def remove(obj: Object) -> None:
     """Gives back what was there before the walker. The next in its convoy takes over."""
-    lookup.require_writable(lookup.require_walker(obj))
+    lookup.require_writable(walker := lookup.require_walker(obj))
+    for heir in convoys.trailing(obj)[:1]:
+        pace_keys.bequeath(walker, heir)
     _clear(obj)
+    propagate.refresh(obj)
+
+
+def put_back_on_path(obj: Object) -> None:
+    """Makes its own motion start from where its channels are now."""
+    lookup.require_writable(walker := lookup.require_walker(obj))
+    stances.reset(walker)
     propagate.refresh(obj)
 
 
@@ -57,12 +87,12 @@ def _settable(walker: WalkerSettings) -> list[str]:
     return [name for name in fields if name not in _GENERATED]
 
 
-def _values_of(obj: Object) -> dict[str, object]:
+def _values_of(obj: Object) -> Values:
     walker = lookup.walker_of(obj)
-    return {name: getattr(walker, name) for name in _settable(walker)} if walker else {}
+    return rna.settings_of(walker, _GENERATED) if walker else {}
 
 
-def _set_values(obj: Object, values: dict[str, object]) -> None:
+def _set_values(obj: Object, values: Values) -> None:
     """Sets these, and every other setting to its default."""
     walker = lookup.object_settings(obj).walker
     with session.refresh_suspended():
@@ -75,10 +105,13 @@ def _set_values(obj: Object, values: dict[str, object]) -> None:
 
 def _clear(obj: Object) -> None:
     """Leaves no trace of the walker."""
-    build.release(lookup.require_walker(obj))
+    with session.refresh_suspended():
+        build.release(walker := lookup.require_walker(obj))
+        baked_keys.forget(walker)
+        overrides.forget(walker)
     drivers.drop_distance(obj)
     _set_values(obj, {})
     settings = lookup.object_settings(obj)
     settings.property_unset("walker")
-    if not settings.tie:
+    if not (settings.tie or settings.spine):
         obj.property_unset("splinewalk")

@@ -7,10 +7,11 @@ from ...core import SplineError
 from ...core.placing import placement
 from ...core.placing.options import PlacingOptions
 from ..blender import constraints, digests, rna, transforms
-from ..path import scaled_path
+from ..path import following, scaled_path
 from ..session.settings import DecoratorSettings
 from . import item_sizes, items, point_mesh
 from .items import Piece
+from .node_tree import Ride
 
 _PLAIN_FIELDS = [name for name in PlacingOptions._fields if "item" not in name]
 
@@ -25,7 +26,9 @@ def read(decorator: DecoratorSettings) -> tuple[PlacingOptions, list[Piece]]:
     described = {piece.entry: item_sizes.describe(piece, decorator) for piece in pieces}
     start, end = (described.pop(each, None) for each in (decorator.start_item, decorator.end_item))
     first = pieces[0].source if described and isinstance(pieces[0].source, Object) else None
-    axes = transforms.own_axes(first, decorator.forward_axis, decorator.up_axis)
+    axes = transforms.own_axes(
+        None if decorator.as_it_stands else first, decorator.forward_axis, decorator.up_axis
+    )
     values["forward_axis"], values["up_axis"] = axes
     listed = tuple(described.values()) if decorator.enabled else ()
     return PlacingOptions(listed, start, end, **values), pieces
@@ -36,6 +39,13 @@ def _digest(scaled: scaled_path.ScaledPath, options: PlacingOptions) -> str:
     ends = [options.start_item, options.end_item]
     nameless = [item and item._replace(name="") for item in (*options.items, *ends)]
     return digests.of(scaled.digest, nameless, [getattr(options, name) for name in _PLAIN_FIELDS])
+
+
+def ride_of(path: Object, scaled: scaled_path.ScaledPath, options: PlacingOptions) -> Ride | None:
+    """How its copies ride on the path, if that deforms."""
+    spine = following.spine_of(path) if options.items else None
+    level = tuple(scaled.spline.shape.zenith.tolist()) if options.vertical else None
+    return Ride(spine, options.turns_with_path, level) if spine else None
 
 
 def build(decorator: DecoratorSettings) -> None:
@@ -51,10 +61,11 @@ def build(decorator: DecoratorSettings) -> None:
     for entry in items.entries(decorator):
         if (source := items.source_of(entry)) and not entry.name:
             entry.name = source.name
-    path = scaled_path.require_path(decorator, decorator.path)
+    path = following.require_path(obj, decorator.path)
     scaled = scaled_path.of(path, decorator)
     options, pieces = read(decorator)
-    signature = _digest(scaled, options)
+    ride = ride_of(path, scaled, options)
+    signature = digests.of(_digest(scaled, options), ride is None)
     point_mesh.unshare(obj)
     is_current = (
         signature == decorator.signature == point_mesh.digest_of(obj)
@@ -63,11 +74,14 @@ def build(decorator: DecoratorSettings) -> None:
         and obj.matrix_basis == Matrix()
     )
     if not is_current:
-        point_mesh.write_points(obj, placement.place(scaled.spline, options), signature)
+        copies = placement.place(scaled.spline, options)
+        copies = placement.on_path(scaled.spline, options, copies) if ride else copies
+        shares = copies.distance / scaled.spline.length if ride else None
+        point_mesh.write_points(obj, copies, shares, signature)
         rna.assign(obj, matrix_basis=Matrix())
     if options.items:
-        item_sizes.keep(pieces, options.all_items, not is_current)
-    point_mesh.write_nodes(obj, pieces)
+        item_sizes.keep(pieces, options.all_items, decorator.as_it_stands, not is_current)
+    point_mesh.write_nodes(obj, pieces, ride)
     anchor = [] if scaled.inverse is None else ["Path"]
     if child_of := constraints.arrange(obj, ["Location", "Rotation", "Scale", *anchor]).get("Path"):
         constraints.anchor(child_of, path, scaled.inverse_matrix)

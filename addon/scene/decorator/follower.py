@@ -3,7 +3,7 @@
 from bpy.types import ID, Object
 
 from ..blender import constraints, transforms
-from ..path import scaled_path
+from ..path import following
 from ..session import lookup
 from ..session.follower import Pointer
 from ..session.settings import DecoratorSettings
@@ -26,7 +26,7 @@ def inputs(obj: Object) -> list[ID | None]:
     parents = [parent for root in roots for parent in transforms.lineage(root.parent)]
     shown = items.contents([*sources, *children])
     return [
-        *scaled_path.inputs(decorator.path),
+        *following.inputs(decorator.path),
         *shown,
         *parents,
         obj.data,
@@ -59,7 +59,10 @@ def notes(obj: Object) -> list[str]:
         f"The item “{name}” was deleted. Choose another, or remove it"
         for name in items.lost_names(decorator)
     ]
-    return [*lost, *scaled_path.notes(decorator.path), *item_sizes.notes(decorator)]
+    found = [*lost, *following.notes(decorator.path), *item_sizes.notes(decorator)]
+    if decorator.method == "END_TO_END" and decorator.path and following.spine_of(decorator.path):
+        found.append("Copies meet end to end on the path's shape before it deforms")
+    return found
 
 
 def migrate(obj: Object, version: int) -> None:

@@ -1,4 +1,4 @@
-"""The scale and bounds of a decorator's items.
+"""The scale, bounds and stance of a decorator's items.
 
 Each is kept as it was last used, for the times when it cannot be read or depends on the frame.
 """
@@ -11,6 +11,7 @@ import numpy as np
 from bpy.types import Collection, Object
 
 from ...core import SplineError
+from ...core.numeric import rotations
 from ...core.numeric.vectors import Array
 from ...core.placing.options import Item
 from ..blender import animation, transforms
@@ -20,6 +21,7 @@ from . import items
 from .items import Piece
 
 _KEY, _UNKNOWN = "size", (0.0,) * 9
+_STANCE = "stance"
 _SHAPED = {"MESH", "CURVE", "SURFACE", "FONT", "META", "CURVES", "POINTCLOUD", "VOLUME"}
 
 
@@ -32,10 +34,23 @@ def describe(piece: Piece, decorator: DecoratorSettings) -> Item:
     is_whole = any(kept[3:] if with_bounds else kept)
     if is_whole and (not readable or _is_animated(piece, objects, with_bounds)):
         bounds = [kept[3:6], kept[6:]] if with_bounds else []
-        return Item(name, weight, kept[:3], *bounds)
+        return Item(name, weight, kept[:3], *bounds)._replace(stance=_stance(piece, decorator))
     if not readable and decorator.signature:
         raise SplineError(f"“{name}” cannot be measured until it or the decorator is shown")
-    return Item(name, weight, _scale(piece.source), *_bounds(piece) if with_bounds else ())
+    item = Item(name, weight, _scale(piece.source), *_bounds(piece) if with_bounds else ())
+    return item._replace(stance=_stance(piece, decorator))
+
+
+def _stance(piece: Piece, decorator: DecoratorSettings) -> tuple[float, ...]:
+    """How the item is turned in the scene; or was, if that depends on the frame."""
+    source = piece.source
+    if not (decorator.as_it_stands and isinstance(source, Object)):
+        return Item().stance
+    if _STANCE in piece.entry and not animation.is_still(source):
+        return tuple(piece.entry.get(_STANCE))
+    world = transforms.world_matrix(source) @ np.diag([*transforms.scale_signs(source), 1])
+    turn = rotations.quaternions(transforms.split(world)[0][:3, :3, None])[:, 0]
+    return tuple(np.round(turn, 7).tolist())
 
 
 def notes(decorator: DecoratorSettings) -> list[str]:
@@ -57,17 +72,25 @@ def _measured_objects(piece: Piece, decorator: DecoratorSettings) -> list[Object
     return [piece.source] if isinstance(piece.source, Object) else []
 
 
-def keep(pieces: Sequence[Piece], described: Sequence[Item], is_rewritten: bool) -> None:
+def keep(
+    pieces: Sequence[Piece], described: Sequence[Item], stands: bool, is_rewritten: bool
+) -> None:
     """Stores the sizes. An entry that never had one waits until there is other cause to write."""
     for piece, item in zip(pieces, described, strict=True):
         size = (*item.scale, *item.low, *item.high)
         if tuple(piece.entry.get(_KEY, () if is_rewritten else size)) != size:
             piece.entry[_KEY] = size
+        if not stands and _STANCE in piece.entry:
+            del piece.entry[_STANCE]
+        elif stands and tuple(piece.entry.get(_STANCE, ())) != item.stance:
+            piece.entry[_STANCE] = item.stance
 
 
 def forget(entry: ItemSettings) -> None:
     """Makes the next describe() measure it, whether or not it is animated."""
     entry[_KEY] = _UNKNOWN
+    if _STANCE in entry:
+        del entry[_STANCE]
 
 
 def _can_be_read(objects: list[Object], with_bounds: bool) -> bool:

@@ -1,27 +1,35 @@
 """The geometry nodes that put an instance of its item on each of a decorator's points."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-import bpy
-from bpy.types import Collection
+from bpy.types import Collection, Object
 
+from ..blender import digests, nodes
+from ..blender.nodes import Builder
+from ..path import spine
 from ..session import undoing
 from .items import Piece
 
 _KEY = "splinewalk_items"
-# For each attribute: its type, the field that holds its data, and the socket that it feeds.
+# For each attribute of the points: its type, and the socket that it feeds.
 ATTRIBUTES = {
-    "rotation": ("QUATERNION", "value", "Rotation"),
-    "scale": ("FLOAT_VECTOR", "vector", "Scale"),
-    "item": ("INT", "value", "Instance Index"),
+    "rotation": ("QUATERNION", "Rotation"),
+    "scale": ("FLOAT_VECTOR", "Scale"),
+    "item": ("INT", "Instance Index"),
 }
 
 
+class Ride(NamedTuple):
+    """How the points ride on a deforming path, in whose frames they are then given."""
+
+    spine: Object
+    turns: bool
+    level: tuple[float, ...] | None
+
+
 def new(name: str) -> Any:
-    tree: Any = bpy.data.node_groups.new(name, "GeometryNodeTree")  # type: ignore[arg-type]
-    for side in ("INPUT", "OUTPUT"):
-        tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
+    tree = nodes.new_tree(name)
     tree[_KEY] = ""
     return tree
 
@@ -30,55 +38,32 @@ def is_ours(tree: Any) -> bool:
     return bool(tree and _KEY in tree)
 
 
-def write(tree: Any, pieces: Sequence[Piece]) -> None:
+def write(tree: Any, pieces: Sequence[Piece], ride: Ride | None) -> None:
     """Makes the tree show these pieces. One that already does is left as it is."""
-    sources = [each for piece in pieces for each in (piece.source, *piece.children)]
-    grouping = str([(len(piece.children), piece.is_holder) for piece in pieces])
-    if tree[_KEY] == grouping and sources_in(tree) == sources:
-        return
-    tree[_KEY] = ""
-    _build(tree, pieces)
-    tree[_KEY] = grouping
+    sources: list[object] = [each for piece in pieces for each in (piece.source, *piece.children)]
+    layout = digests.of([(len(p.children), p.is_holder) for p in pieces], ride and ride[1:])
+    if tree[_KEY] != layout or sources_in(tree) != sources + ([ride.spine] if ride else []):
+        tree[_KEY] = ""
+        _ItemBuilder(tree).place(pieces, ride)
+        tree[_KEY] = layout
 
 
 def sources_in(tree: Any) -> list[Any]:
     """The objects and collections that the tree reads, in order."""
-    readers = sorted(
-        (node for node in tree.nodes if "order" in node), key=lambda node: node["order"]
-    )
+    readers = sorted((each for each in tree.nodes if "order" in each), key=lambda n: n["order"])
     return [node.inputs[0].default_value for node in readers]
 
 
-class _Builder:
-    def __init__(self, tree: Any) -> None:
-        self._tree, self._readers = tree, 0
+class _ItemBuilder(Builder):
+    _readers = 0
 
-    def node(self, kind: str, column: int, *inputs: Any) -> Any:
-        """A node in this column, fed by these sockets in order."""
-        node = self._tree.nodes.new(kind)
-        node.location = column * 220, -self._readers * 240
-        for socket, source in zip(node.inputs, inputs, strict=False):
-            if source:
-                self._tree.links.new(source, socket)
-        return node
-
-    def join(self, column: int, kind: str, sockets: Sequence[Any]) -> Any:
-        node = self.node(kind, column)
-        # The link that is made last comes first.
-        for socket in reversed(sockets):
-            self._tree.links.new(socket, node.inputs[0])
-        return node.outputs[0]
-
-    def reader(self, source: Any) -> Any:
-        self._readers += 1
-        is_collection = isinstance(source, Collection)
-        node = self.node(
-            "GeometryNodeCollectionInfo" if is_collection else "GeometryNodeObjectInfo", 0
-        )
-        node["order"] = self._readers
+    def reader(self, source: Object | Collection, as_instance: bool = True) -> Any:
+        if isinstance(source, Collection):
+            node = self.node("GeometryNodeCollectionInfo")
+        else:
+            node = self.node("GeometryNodeObjectInfo", {"As Instance": as_instance})
+        node["order"] = self._readers = self._readers + 1
         undoing.point(node.inputs[0], "default_value", source)
-        if not is_collection:
-            node.inputs["As Instance"].default_value = True
         return node
 
     def item(self, piece: Piece) -> Any:
@@ -89,26 +74,27 @@ class _Builder:
         if not piece.children:
             return root.outputs["Geometry"]
         shown = [] if piece.is_holder else [root.outputs["Geometry"]]
-        to_root = self.node("FunctionNodeInvertMatrix", 1, root.outputs["Transform"]).outputs[0]
-        for child in map(self.reader, piece.children):
-            matrix = self.node("FunctionNodeMatrixMultiply", 2, to_root, child.outputs["Transform"])
-            placed = (child.outputs["Geometry"], None, matrix.outputs[0])
-            shown.append(self.node("GeometryNodeSetInstanceTransform", 3, *placed).outputs[0])
-        whole = self.join(4, "GeometryNodeJoinGeometry", shown)
-        return self.join(5, "GeometryNodeGeometryToInstance", [whole])
+        to_root = self.out("FunctionNodeInvertMatrix", {0: root.outputs["Transform"]})
+        for child in (self.reader(each).outputs for each in piece.children):
+            matrix = self.out("FunctionNodeMatrixMultiply", {0: to_root, 1: child["Transform"]})
+            shown.append(
+                self.out("GeometryNodeSetInstanceTransform", {0: child["Geometry"], 2: matrix})
+            )
+        whole = self.out("GeometryNodeJoinGeometry", {0: shown})
+        return self.out("GeometryNodeGeometryToInstance", {0: whole})
 
+    def place(self, pieces: Sequence[Piece], ride: Ride | None) -> None:
+        choices = self.out("GeometryNodeJoinGeometry", {0: [self.item(each) for each in pieces]})
+        inputs = {socket: self.attribute(name, kind) for name, (kind, socket) in ATTRIBUTES.items()}
+        inputs |= {"Points": self._ridden(ride) if ride else self.geometry, "Instance": choices}
+        self.finish(self.out("GeometryNodeInstanceOnPoints", inputs | {"Pick Instance": True}))
 
-def _build(tree: Any, pieces: Sequence[Piece]) -> None:
-    tree.nodes.clear()
-    build = _Builder(tree)
-    points = build.node("NodeGroupInput", 6).outputs[0]
-    place = build.node("GeometryNodeInstanceOnPoints", 7, points)
-    build.node("NodeGroupOutput", 8, place.outputs[0])
-    place.inputs["Pick Instance"].default_value = True
-    for row, (name, (kind, _, socket)) in enumerate(ATTRIBUTES.items()):
-        attribute = build.node("GeometryNodeInputNamedAttribute", 6)
-        attribute.location.y = 160 * (row + 1)
-        attribute.data_type, attribute.inputs["Name"].default_value = kind, name
-        tree.links.new(attribute.outputs["Attribute"], place.inputs[socket])
-    choices = build.join(6, "GeometryNodeJoinGeometry", [build.item(piece) for piece in pieces])
-    tree.links.new(choices, place.inputs["Instance"])
+    def _ridden(self, ride: Ride) -> Any:
+        line = self.reader(ride.spine, as_instance=False).outputs["Geometry"]
+        place, frame = spine.frame_nodes(self, line, self.attribute("share", "FLOAT"), ride.level)
+        points = self.geometry
+        if ride.turns:
+            own = self.attribute("rotation", "QUATERNION")
+            turned = self.out("FunctionNodeRotateRotation", {0: own, 1: frame})
+            points = self.store(points, "rotation", "QUATERNION", turned)
+        return self.set_position(points, spine.ridden_position(self, place, frame))

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import bpy
-import numpy as np
 from bpy.types import Object
 
+from ...core.numeric.vectors import Array
 from ...core.placing.placement import Copies
-from ..blender import rna
+from ..blender import attributes
 from ..session import lookup, undoing
 from ..session.state import session
 from . import node_tree
@@ -54,38 +54,27 @@ def digest_of(obj: Any) -> str | None:
 
 def is_whole(obj: Any) -> bool:
     """Whether the mesh still has the attributes that the nodes read."""
-    kinds = ((name, kind) for name, (kind, _, _) in node_tree.ATTRIBUTES.items())
-    return not obj.data.vertices or all(_attribute(obj.data, *each) for each in kinds)
+    kinds = ((name, kind) for name, (kind, _) in node_tree.ATTRIBUTES.items())
+    return not obj.data.vertices or all(attributes.find(obj.data, *each) for each in kinds)
 
 
-def _attribute(mesh: Any, name: str, kind: str) -> Any:
-    found = mesh.attributes.get(name)
-    return found if found and (found.data_type, found.domain) == (kind, "POINT") else None
-
-
-def write_points(obj: Any, copies: Copies, digest: str) -> None:
-    mesh, count = obj.data, len(copies.item)
+def write_points(obj: Any, copies: Copies, shares: Array | None, digest: str) -> None:
+    """shares say how far along the path each copy is, for those that ride on it."""
+    mesh = obj.data
     mesh[_DIGEST] = ""
-    if len(mesh.vertices) != count:
-        mesh.clear_geometry()
-        mesh.vertices.add(count)
-    if count:
-        rna.put(mesh.attributes["position"].data, "vector", copies.position.T)
-    for name, (kind, field, _) in node_tree.ATTRIBUTES.items():
-        if not (attribute := _attribute(mesh, name, kind)):
-            if name in mesh.attributes:
-                mesh.attributes.remove(mesh.attributes[name])
-            attribute = mesh.attributes.new(name, kind, "POINT")
-        dtype = np.int32 if kind == "INT" else np.float32
-        rna.put(attribute.data, field, getattr(copies, name).T, dtype)
+    attributes.write_points(mesh, copies.position.T)
+    for name, (kind, _) in node_tree.ATTRIBUTES.items():
+        attributes.write(mesh, name, kind, getattr(copies, name).T)
+    if shares is not None:
+        attributes.write(mesh, "share", "FLOAT", shares)
     mesh.update()
     mesh[_DIGEST] = digest
 
 
-def write_nodes(obj: Any, pieces: Sequence[Piece]) -> None:
+def write_nodes(obj: Any, pieces: Sequence[Piece], ride: node_tree.Ride | None) -> None:
     if not modifier_of(obj):
         obj.modifiers.new(NAME, "NODES").node_group = node_tree.new(NAME)
-    node_tree.write(tree_of(obj), pieces)
+    node_tree.write(tree_of(obj), pieces, ride)
 
 
 def delete(obj: Any) -> None:

@@ -43,6 +43,10 @@ def read_tags(spline: Any) -> Array:
     return rna.get(_items(spline), "weight_softbody")
 
 
+def write_tags(spline: Any, tags: Array) -> None:
+    rna.put(_items(spline), "weight_softbody", tags)
+
+
 def read(spline: Any) -> Points:
     """A poly or NURBS spline has its handles on its points."""
     items = _items(spline)
@@ -104,5 +108,5 @@ def write(curve: Curve, spline: Any, points: Points) -> Any:
     write_slots(spline, points.slots)
     rna.put(items, "tilt", points.tilt)
     rna.put(items, "radius", points.radius)
-    rna.put(items, "weight_softbody", points.tags)
+    write_tags(spline, points.tags)
     return spline

@@ -4,11 +4,11 @@ from bpy.types import ID, Object
 
 from ...core import SplineError
 from ..blender import transforms
-from ..session import lookup
+from ..session import helpers, lookup, membership
 from ..session.follower import Pointer
 from ..session.settings import SplineSettings
 from ..session.state import session
-from . import knot_table, storage, tied_objects
+from . import knot_table, spine, steady_shape, storage, tied_objects
 
 NAME = "SPLINE"
 
@@ -18,7 +18,13 @@ def settings_of(obj: Object) -> SplineSettings | None:
 
 
 def inputs(obj: Object) -> list[ID | None]:
-    return [obj.data, *transforms.dependencies(obj), *tied_objects.objects_of(obj)]
+    tied = tied_objects.objects_of(obj)
+    return [obj.data, *transforms.dependencies(obj), *tied, *_helpers(obj)]
+
+
+def _helpers(obj: Object) -> list[Object]:
+    settings = lookup.object_settings(obj) if obj.is_property_set("splinewalk") else None
+    return list(filter(None, [settings.spine, settings.twin])) if settings else []
 
 
 def shared_inputs(obj: Object) -> list[ID | None]:
@@ -30,22 +36,23 @@ def pointers(obj: Object) -> list[Pointer]:
 
 
 def owned(obj: Object) -> list[ID | None]:
-    return [obj.data, *tied_objects.objects_of(obj)]
+    return [obj.data, *tied_objects.objects_of(obj), *helpers.with_their_data(_helpers(obj))]
 
 
 def digest(obj: Object) -> object:
     settings = lookup.require_spline(obj)
     try:
-        shape = storage.read_cached(settings.id_data).digest
+        shape = steady_shape.read(settings.id_data).digest
     except SplineError as error:
         shape = str(error)
-    return shape, [link.met[:] for link in settings.links]
+    return shape, [link.met[:] for link in settings.links], spine.digest(obj)
 
 
 def notes(obj: Object) -> list[str]:
-    """Why the last change to one of its properties was refused, if it was."""
     refusal = session.problem(lookup.curve_of(obj), "SETTING")
-    return [refusal] if refusal else []
+    lost = filter(membership.is_missing, tied_objects.objects_of(obj))
+    notes = [f"The tied object “{each.name}” was deleted or unlinked" for each in lost]
+    return [refusal, *notes] if refusal else notes
 
 
 def migrate(obj: Object, version: int) -> None:
@@ -62,8 +69,15 @@ def migrate(obj: Object, version: int) -> None:
 
 
 def build(obj: Object, draft: bool) -> None:
-    storage.normalize(lookup.curve_of(obj))
+    settings = lookup.require_spline(obj)
+    storage.normalize(settings.id_data)
     tied_objects.sync(obj)
+    steady_shape.keep(settings.id_data)
+    # The spine refers to the path, and would keep a deleted one in the file.
+    if settings.follow_deformation and not membership.is_missing(obj):
+        spine.update(obj)
+    else:
+        spine.remove(obj)
 
 
 def release(obj: Object) -> None:

@@ -3,6 +3,8 @@
 Meanwhile the knot is parked in its link, so it is stored and undone with the curve.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from bpy.types import Curve
 
@@ -11,7 +13,7 @@ from ...core.splines import editing, knot_values
 from ...core.splines.definition import Shape
 from ..session import lookup, membership
 from ..session.settings import LinkSettings
-from . import storage
+from . import knot_table, storage
 
 _KEY = "parked"
 # Stands for the start of the spline where a parked knot names the one before it.
@@ -45,12 +47,22 @@ def update(curve: Curve) -> None:
 def _full_order(shape: Shape, links: list[LinkSettings]) -> list[float]:
     """The tags of all knots, with the parked ones where they were."""
     order = [_START, *shape.values["tag"].tolist()]
-    waiting = {link.tag: link.get(_KEY)["after"] for link in links if _KEY in link}
+    waiting = {link.tag: link.get(_KEY) for link in links if _KEY in link}
     while waiting:
-        ready = (tag for tag, after in waiting.items() if after not in waiting)
-        after = waiting.pop(tag := next(ready, next(iter(waiting))))
-        order.insert(order.index(after) + 1 if after in order else len(order), tag)
+        ready = (tag for tag, parked in waiting.items() if parked["after"] not in waiting)
+        parked = waiting.pop(tag := next(ready, next(iter(waiting))))
+        place = order.index(parked["after"]) + 1 if parked["after"] in order else len(order)
+        if _is_reversed(shape, parked["order"]):
+            place = place - 1 if place > 1 else len(order)
+        order.insert(place, tag)
     return order
+
+
+def _is_reversed(shape: Shape, earlier: Sequence[float]) -> bool:
+    """Whether the knots now run the other way than when they had these tags."""
+    rows = knot_table.rows_of(np.array(earlier), shape.values["tag"])
+    steps = np.diff(rows[rows >= 0])
+    return bool((steps < 0).sum() > (steps > 0).sum())
 
 
 def _parked(shape: Shape, link: LinkSettings, order: list[float]) -> Shape:
@@ -58,6 +70,7 @@ def _parked(shape: Shape, link: LinkSettings, order: list[float]) -> Shape:
     row = int(is_its_knot.argmax())
     link[_KEY] = {
         "after": order[order.index(link.tag) - 1],
+        "order": order[1:],
         "slots": shape.slots[row].ravel().tolist(),
         "values": {name: float(shape.values[name][row]) for name in knot_values.DECLARED},
         "arriving_length": float(shape.values["logical_length"][row - 1]),
@@ -71,7 +84,12 @@ def _restored(shape: Shape, link: LinkSettings, order: list[float]) -> Shape:
     knot = knot_values.defaults(1)
     for name, value in parked["values"].items():
         knot[name] = value
-    slots = np.insert(shape.slots, row, np.reshape(parked["slots"], (3, 3)), axis=0)
+    own_slots = np.reshape(parked["slots"], (3, 3))
+    if _is_reversed(shape, parked["order"]):
+        own_slots = own_slots[::-1]
+        for name in knot_values.DIRECTED:
+            knot[name] *= -1
+    slots = np.insert(shape.slots, row, own_slots, axis=0)
     values = np.concatenate([shape.values[:row], knot, shape.values[row:]])
     values["logical_length"][row - 1] = parked["arriving_length"]
     del link[_KEY]

@@ -8,22 +8,16 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
-from bpy.types import ID, Object
+from bpy.types import Object
 from mathutils import Matrix
 
-from ...core import Spline, SplineError
+from ...core import Spline
 from ...core.numeric.vectors import Array
 from ..blender import animation, digests, transforms
-from ..session import lookup, membership, readiness
+from ..session import lookup, readiness
 from ..session.settings import FollowerSettings
 from ..session.state import session
-from . import storage, tied_objects
-
-_ROUNDING = 3e-6
-_DEFORMERS = {
-    *("ARMATURE", "CAST", "CURVE", "HOOK", "LATTICE", "MESH_CACHE", "MESH_DEFORM"),
-    *("SHRINKWRAP", "SIMPLE_DEFORM", "SMOOTH", "SOFT_BODY", "WARP", "WAVE"),
-}
+from . import steady_shape, storage
 
 # The 16 numbers of a scale matrix, row by row, as followers store them.
 Scale = tuple[float, ...]
@@ -37,6 +31,7 @@ class ScaledPath:
         # None for a path that is scaled flat, whose followers stand in world space.
         self.inverse = None if transforms.is_flat(matrix) else np.linalg.inv(matrix)
         self.inverse_matrix = Matrix() if self.inverse is None else Matrix(self.inverse.tolist())
+        self.is_mirrored = bool(np.linalg.det(matrix) < 0)
         self.digest = digests.of(shape_digest, scale, is_animated)
 
     def to_world(self, path: Object) -> Array:
@@ -50,9 +45,7 @@ class ScaledPath:
 
 _scaled_path = lru_cache(maxsize=16)(ScaledPath)
 _scale_is_animated = session.once_per_batch(animation.scale_is_animated)
-_dependencies = session.once_per_batch(transforms.dependencies)
 _has_matrix = session.once_per_batch(readiness.has_matrix)
-_is_missing = session.once_per_batch(membership.is_missing)
 
 
 def of(path: Object, follower: FollowerSettings | None = None) -> ScaledPath:
@@ -75,7 +68,7 @@ def of(path: Object, follower: FollowerSettings | None = None) -> ScaledPath:
 
 @session.once_per_batch
 def _snapshot(path: Object) -> storage.PathSnapshot:
-    return storage.read_cached(lookup.require_spline(path).id_data)
+    return steady_shape.read(lookup.require_spline(path).id_data)
 
 
 def _built_on(path: Object, follower: FollowerSettings) -> Iterator[FollowerSettings]:
@@ -100,8 +93,7 @@ def _was_built_on(path: Object, follower: FollowerSettings) -> bool:
 @lru_cache(maxsize=64)
 def _is_same(first: Scale, second: Scale) -> bool:
     """Whether they differ by rounding alone, as they do once the path has been turned."""
-    a, b = np.reshape(first, (4, 4)), np.reshape(second, (4, 4))
-    return bool((np.abs(a - b) <= _ROUNDING * np.abs(b[:3]).max(axis=0)).all())
+    return transforms.differ_by_rounding(np.reshape(first, (4, 4)), np.reshape(second, (4, 4)))
 
 
 @session.once_per_batch
@@ -113,59 +105,15 @@ def _present_scale(path: Object) -> Scale:
 def _scale_in(world_bytes: bytes) -> Scale:
     """A flattened path has no rigid motion to tell apart, so its whole matrix counts as scale."""
     world = np.frombuffer(world_bytes).reshape(4, 4)
-    scale = world.copy()
-    if not transforms.is_flat(world):
-        scale[:3, :3] = np.linalg.qr(world[:3, :3], mode="r")
-        scale[:3] *= np.sign(np.diag(scale)[:3, None])
-        scale[0] *= np.sign(np.linalg.det(world))
-        scale[:3, 3] = 0
+    scale = world if transforms.is_flat(world) else transforms.split(world)[1]
     return tuple((scale.astype(np.float32) + 0.0).ravel().tolist())
 
 
-def inputs(path: Object | None) -> list[ID | None]:
-    """The datablocks that of() reads."""
-    return [path.data, *_dependencies(path)] if path else []
-
-
-def require_path(follower: FollowerSettings, path: Object | None) -> Object:
-    """The path if this follower can use it; otherwise raises the reason."""
-    if path is None:
-        raise SplineError("There is no path; it may have been deleted. Choose one")
-    if _is_missing(path):
-        raise SplineError(
-            f"The path “{path.name}” was deleted or unlinked. Bring it back, or choose another"
-        )
-    if follower.id_data in _dependencies(path):
-        raise SplineError(
-            f"“{follower.id_data.name}” cannot follow “{path.name}”, whose own place depends on "
-            "it. Clear the path's parent or constraint"
-        )
-    return path
-
-
-def is_reshaped_by_animation(path: Object) -> bool:
-    """Whether animation may move a spline's points within its object."""
-    curve = lookup.curve_of(path)
-    moves = any(animation.moves_against(obj, path) for obj in tied_objects.objects_of(path))
-    return bool(animation.is_animated(curve, ("splines",)) or curve.shape_keys or moves)
-
-
-def notes(path: Object | None) -> list[str]:
-    """What may surprise the user about how walkers and copies follow this path."""
-    if not (path and lookup.spline_of(path)) or membership.is_missing(path):
-        return []
-    notes = []
-    if not (path.library or membership.is_in_a_collection(path)):
-        notes.append(f"“{path.name}” is in no scene. To see or edit it, link it to a collection")
-    if is_reshaped_by_animation(path):
-        notes.append("The path's points are animated. Walkers and copies keep to one shape of it")
-    for modifier in (each for each in path.modifiers if each.type in _DEFORMERS):
-        notes.append(f"Walkers and copies follow the path without its “{modifier.name}” modifier")
-    if animation.scale_is_animated(path):
-        notes.append(
-            "The path's scale is animated. Walkers and copies stay on it, but speed and spacing "
-            "hold only at the scale that it had when it was last edited"
-        )
-    if transforms.is_flat(transforms.world_matrix(path)):
-        notes.append("The path is scaled flat, so its own animation is not followed")
-    return notes
+@session.once_per_batch
+def vertical(path: Object) -> tuple[float, ...] | None:
+    """The world's Z in the scaled spline's space; None if animation may tilt the path."""
+    if not animation.is_still(path):
+        return None
+    world = transforms.world_matrix(path)
+    up = (0, 0, 1) if transforms.is_flat(world) else transforms.split(world)[0][2, :3]
+    return tuple((np.round(up, 6) + 0.0).tolist())

@@ -11,7 +11,7 @@ from ...core.numeric.vectors import Array, norm
 from ...core.splines import handles, kinds
 from ...core.splines.definition import ARRIVING, KNOT, LEAVING, Shape
 from ...core.splines.knot_values import ALIGNED, FREE, MIRRORED
-from ..blender import digests
+from ..blender import animation, digests
 from ..session import lookup, membership
 from ..session.state import session
 from . import bezier_points, knot_table
@@ -89,6 +89,7 @@ def main_spline(curve: Curve) -> Any:
 
 
 def read(curve: Curve) -> PathSnapshot:
+    """The path as it is on this frame."""
     settings = lookup.curve_settings(curve)
     if message := lookup.newer_message(settings):
         raise lookup.LockedError(message)
@@ -98,23 +99,47 @@ def read(curve: Curve) -> PathSnapshot:
     if spline.type == "NURBS":
         raise SplineError(f"“{curve.name}” has become a NURBS curve. Convert it to a spline again")
     points, selected = bezier_points.read(spline), bezier_points.read_selection(spline)
+    known = _snapshots().get(curve.session_uid)
+    return _remember(curve, interpret(curve, points, selected, known))
+
+
+def interpret(
+    curve: Curve, points: Points, selected: Array, known: PathSnapshot | None
+) -> PathSnapshot:
+    """The path that these points make with the curve's stored data. known is an earlier one."""
+    settings = lookup.curve_settings(curve)
     table, stored = knot_table.load(settings), settings.get(_KEY, {})
     definition = {name: stored.get(name, getattr(Shape, name, "BEZIER")) for name in _DEFINITION}
     definition.update(tcb=tuple(definition["tcb"]), welded=bool(definition["welded"]))
-    if spline.type == "POLY":
+    if main_spline(curve).type == "POLY":
         definition["kind"] = "LINE"
+    if curve.twist_mode != stored.get("twist", curve.twist_mode):
+        definition["up"] = up_rule_of(curve)
     columns = knot_table.columns_in_use(table)
     contents = (column.tobytes() for column in columns.values())
     digest = digests.of(points.as_bytes(), list(columns), *contents, definition)
-
-    known = _snapshots().get(curve.session_uid)
     if known and known.digest == digest:
         result = known.spline
     else:
         result = Spline(_shape(points, table, definition, _edited(points, selected, known)))
-    return _remember(
-        curve, PathSnapshot(result, selected & result.shape.editable(), digest, points)
-    )
+    return PathSnapshot(result, selected & result.shape.editable(), digest, points)
+
+
+def up_rule_of(curve: Curve) -> str:
+    """The rule that is nearest to the curve's Twist Method."""
+    return "UPRIGHT" if curve.twist_mode == "Z_UP" or curve.dimensions == "2D" else "MINIMAL"
+
+
+def store_definition(curve: Any, shape: Shape) -> None:
+    """Up and Twist Method are one setting: whichever changes takes the other along."""
+    settings = lookup.curve_settings(curve)
+    if shape.up not in (settings.get(_KEY, {}).get("up"), up_rule_of(curve)):
+        curve.twist_mode = "Z_UP" if shape.up == "UPRIGHT" else "MINIMUM"
+    definition = {name: getattr(shape, name) for name in _DEFINITION}
+    settings[_KEY] = definition | {"twist": curve.twist_mode}
+    # Older data is left for the migration to finish.
+    settings.version = settings.version or lookup.FORMAT_VERSION
+    invalidate(curve)
 
 
 def _remember(curve: Curve, snapshot: PathSnapshot) -> PathSnapshot:
@@ -177,11 +202,11 @@ def write(curve: Curve, spline: Spline, selected: Array | None = None) -> None:
     )
     bezier_points.write_selection(bezier_points.write(curve, target, points), selected)
     knot_table.store(settings, values, np.concatenate([[], *others]))
-    settings[_KEY] = {name: getattr(shape, name) for name in _DEFINITION}
-    # Older data is left for the migration to finish.
-    settings.version = settings.version or lookup.FORMAT_VERSION
+    if curve.dimensions == "2D" and (shape.slots[..., 2].any() or values["roll"].any()):
+        curve.dimensions = "3D"
+    store_definition(curve, shape)
     _snapshots().pop(curve.session_uid, None)
-    invalidate(curve)
+    session.edited_curves.add(curve.session_uid)
     curve.update_tag()
 
 
@@ -200,6 +225,9 @@ def normalize(curve: Curve) -> None:
         knot_table.adopt(settings, every_tag, map(lookup.curve_settings, ours))
     snapshot = read(curve)
     target, stored = main_spline(curve), snapshot.points
+    if settings.get(_KEY, {}).get("twist") != curve.twist_mode:
+        settings[_KEY] = settings.get(_KEY).to_dict() | {"up": snapshot.spline.shape.up}
+        store_definition(curve, snapshot.spline.shape)
     if target.type != "BEZIER":
         return
     # Edit Mode's undo leaves the table out, so it must still hold the rows of deleted knots.
@@ -207,6 +235,11 @@ def normalize(curve: Curve) -> None:
     if can_store and not np.array_equal(stored.tags, knot_table.load(settings)["tag"]):
         write(curve, snapshot.spline, snapshot.selected)
         return
+    if (
+        animation.channels_on(curve, ("splines",))
+        and curve.session_uid not in session.edited_curves
+    ):
+        return  # Its points are this frame's, so nothing may be made from them.
     wanted = kinds.cubic_slots(snapshot.spline.shape)
     allowed = handles.FLOAT32_SLACK * np.abs(wanted).max(axis=(1, 2))
     if (np.abs(wanted - stored.slots).max(axis=(1, 2)) > allowed).any():

@@ -14,7 +14,7 @@ from ...core.splines.definition import KNOT, LEAVING
 from ..blender import animation, digests, transforms
 from ..session import lookup, membership, readiness
 from ..session.state import session
-from . import knot_table, parked_knots, storage
+from . import knot_table, parked_knots, storage, tie_drivers
 
 KINDS = ("CATMULL_ROM", "KOCHANEK_BARTELS", "WAYPOINTS")
 
@@ -69,6 +69,7 @@ def sync(path: Object) -> None:
     """Brings each knot and its object together, by moving the one that has not moved."""
     settings = lookup.require_spline(path)
     if not settings.links:
+        tie_drivers.update(path, False)
         return
     if (tied := _tied_user(path)) != path:
         # A linked duplicate starts with a copy of the token.
@@ -79,6 +80,7 @@ def sync(path: Object) -> None:
     if not transforms.is_flat(world := transforms.world_matrix(path)):
         parked_knots.update(settings.id_data)
         _meet(path, world)
+        tie_drivers.update(path, settings.follow_deformation)
 
 
 def _meet(path: Object, world: Array) -> None:

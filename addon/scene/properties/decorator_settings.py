@@ -12,11 +12,11 @@ from bpy.props import (
 )
 
 from ..decorator import item_sizes, items
-from ..session import lookup
+from ..session import helpers, lookup
 from ..session.settings import DecoratorSettings, ItemSettings
 from ..session.state import session
 from ..sync import propagate
-from .shared_settings import FollowerProperties, Maker
+from .shared_settings import FollowerProperties, Maker, convert_path
 
 
 def _changed(self: DecoratorSettings | ItemSettings, context: object) -> None:
@@ -33,6 +33,11 @@ def _source_changed(self: ItemSettings, context: object) -> None:
         _changed(self, context)
 
 
+def _path_changed(self: DecoratorSettings, context: object) -> None:
+    convert_path(self)
+    _changed(self, context)
+
+
 _setting = Maker(_changed)
 
 
@@ -41,7 +46,7 @@ class ItemProperties(bpy.types.PropertyGroup):
         type=bpy.types.Object,
         name="Object",
         description="The object to copy, with its children",
-        poll=lambda self, obj: obj != self.id_data,
+        poll=lambda self, obj: obj != self.id_data and not helpers.is_helper(obj),
         update=_source_changed,
     )
     collection: PointerProperty(
@@ -55,12 +60,8 @@ class ItemProperties(bpy.types.PropertyGroup):
 
 class DecoratorProperties(FollowerProperties, bpy.types.PropertyGroup):
     enabled: _setting(BoolProperty, "Place Copies", "When off, nothing is placed", default=True)
-    path: PointerProperty(
-        type=bpy.types.Object,
-        name="Path",
-        description="The spline to line with copies",
-        poll=lambda self, obj: bool(lookup.spline_of(obj)),
-        update=_changed,
+    path: _setting.path(
+        "The spline to line with copies. A native curve is converted", _path_changed
     )
     items: CollectionProperty(type=ItemProperties, description="What to copy, in order")
     active_item: IntProperty(name="Item", description="The item chosen in the list", options=set())
@@ -105,6 +106,11 @@ class DecoratorProperties(FollowerProperties, bpy.types.PropertyGroup):
     )
     look_forward: _setting(
         BoolProperty, "Look Forward", "Turn each copy to face along the path", default=True
+    )
+    as_it_stands: _setting(
+        BoolProperty,
+        "As They Stand",
+        "Forward and Up are the scene's axes, with each item as it stands in the scene",
     )
     forward_axis: _setting.forward_axis()
     up_axis: _setting.up_axis()

@@ -4,12 +4,19 @@ import bpy
 from bpy.props import PointerProperty, StringProperty
 
 from .decorator_settings import DecoratorProperties
+from .shared_settings import hidden
 from .walker_settings import WalkerProperties
 
 
 class ObjectProperties(bpy.types.PropertyGroup):
-    walker: PointerProperty(type=WalkerProperties, description="How this object walks a spline")
+    walker: PointerProperty(
+        type=WalkerProperties,
+        description="How this object walks a spline",
+        override={"LIBRARY_OVERRIDABLE"},
+    )
     decorator: PointerProperty(
         type=DecoratorProperties, description="How this object lines a spline"
     )
-    tie: StringProperty(description="Pairs it with its tied curve", options={"HIDDEN"})
+    tie: hidden(StringProperty, "Pairs it with its tied curve")
+    spine: hidden(PointerProperty, "The helper that follows its deformation", type=bpy.types.Object)
+    twin: hidden(PointerProperty, "The helper that is its bare copy", type=bpy.types.Object)

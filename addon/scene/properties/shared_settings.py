@@ -3,14 +3,37 @@
 from collections.abc import Callable
 from typing import Any
 
-from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty, IntProperty, StringProperty
+from bpy.props import (
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+from bpy.types import Object
+
+from ..commands import conversion
+from ..session import helpers
+from ..session.settings import FollowerSettings
+from ..session.state import session
+
+
+def convert_path(follower: FollowerSettings) -> None:
+    """Makes a spline of a native curve that has been chosen as the path."""
+    if follower.version and follower.path and not session.is_suspended:
+        conversion.adopt_for(follower, follower.path)
+
+
+def hidden(kind: Callable[..., Any], description: str, **options: Any) -> Any:
+    return kind(description=description, options={"HIDDEN"}, **options)
 
 
 class Maker:
-    """Makes properties that call update. Keys on them would not play, so they take none."""
+    """Makes properties that call update. They take no keys, unless told to."""
 
-    def __init__(self, update: Callable[[Any, Any], None]) -> None:
-        self._common = {"update": update, "options": set()}
+    def __init__(self, update: Callable[[Any, Any], None], **common: object) -> None:
+        self._common = {"update": update, "options": set()} | common
 
     def __call__(
         self, kind: Callable[..., Any], name: str, description: str, **options: Any
@@ -23,6 +46,15 @@ class Maker:
     def share(self, name: str, description: str, default: float) -> Any:
         limits = {"default": default, "min": 0, "max": 1}
         return self(FloatProperty, name, description, subtype="FACTOR", **limits)
+
+    def pointer(self, kind: type, name: str, description: str, **options: Any) -> Any:
+        return self(PointerProperty, name, description, type=kind, **options)
+
+    def path(self, description: str, update: Callable[[Any, Any], None]) -> Any:
+        def is_offered(settings: Any, obj: Object) -> bool:
+            return obj != settings.id_data and obj.type == "CURVE" and not helpers.is_helper(obj)
+
+        return self.pointer(Object, "Path", description, poll=is_offered, update=update)
 
     def forward_axis(self) -> Any:
         axes = _axes("-Z for cameras and lights, otherwise -Y")
@@ -46,13 +78,7 @@ class FollowerProperties:
         ("LOGICAL", "Logical", "A share for each curve by its logical length", 2),
     )
 
-    version: IntProperty(description="Format of the stored data", options={"HIDDEN"})
-    signature: StringProperty(
-        description="A digest of the inputs of the native data", options={"HIDDEN"}
-    )
-    stretch: FloatVectorProperty(
-        description="The path's scale when that data was written", size=16, options={"HIDDEN"}
-    )
-    shape_digest: StringProperty(
-        description="A digest of the path's shape when that data was written", options={"HIDDEN"}
-    )
+    version: hidden(IntProperty, "Format of the stored data")
+    signature: hidden(StringProperty, "A digest of the inputs of the native data as last written")
+    stretch: hidden(FloatVectorProperty, "The path's scale when that data was written", size=16)
+    shape_digest: hidden(StringProperty, "A digest of the path's shape at that time")

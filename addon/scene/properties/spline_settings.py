@@ -27,6 +27,7 @@ from ..path import selection, storage
 from ..path.storage import PathSnapshot
 from ..session.settings import SplineSettings
 from ..session.state import Key, session
+from ..sync import propagate
 
 KIND_ITEMS = (
     ("LINE", "Line", "Straight from knot to knot", "IPO_LINEAR", 0),
@@ -183,6 +184,13 @@ class SplineProperties(bpy.types.PropertyGroup):
     version: IntProperty(description="Format of the stored data", options={"HIDDEN"})
     links: CollectionProperty(type=LinkProperties, description="Knots that are tied to objects")
     tie: StringProperty(description="Pairs it with the object that is tied", options={"HIDDEN"})
+    follow_deformation: BoolProperty(
+        name="Follow Deformation",
+        description="Walkers and copies follow hooks, shape keys, armatures, keyed points, "
+        "deforming modifiers and animated tied objects",
+        options=set(),
+        update=lambda self, context: propagate.refresh(self.id_data),
+    )
 
     kind: _field(
         EnumProperty,
@@ -203,7 +211,7 @@ class SplineProperties(bpy.types.PropertyGroup):
     up: _field(
         EnumProperty,
         "Up",
-        "Which way is up along the spline, before each knot's roll",
+        "Which way is up along the spline, before each knot's roll. Sets its Twist Method too",
         lambda curve, snapshot: UP_RULES.index(snapshot.spline.shape.up),
         lambda curve, snapshot, value: snapshot.spline.shape.but(up=UP_RULES[value]),
         items=[

@@ -8,16 +8,17 @@ from bpy.props import (
     BoolProperty,
     EnumProperty,
     FloatProperty,
+    FloatVectorProperty,
     IntProperty,
     PointerProperty,
     StringProperty,
 )
 
-from ..session import lookup
+from ..session import helpers, lookup
 from ..session.settings import WalkerSettings
 from ..session.state import session
 from ..sync import propagate
-from .shared_settings import FollowerProperties, Maker
+from .shared_settings import FollowerProperties, Maker, convert_path, hidden
 
 
 def _changed(self: WalkerSettings, context: object) -> None:
@@ -31,7 +32,13 @@ def _leader_changed(self: WalkerSettings, context: object) -> None:
         _changed(self, context)
 
 
-_setting = Maker(_changed)
+def _path_changed(self: WalkerSettings, context: object) -> None:
+    convert_path(self)
+    _changed(self, context)
+
+
+_setting = Maker(_changed, override={"LIBRARY_OVERRIDABLE"})
+_KEYED = {"ANIMATABLE"}
 
 
 def _seconds(name: str, description: str, **options: Any) -> Any:
@@ -42,13 +49,7 @@ class WalkerProperties(FollowerProperties, bpy.types.PropertyGroup):
     enabled: _setting(
         BoolProperty, "Walk", "Follow the path. When off, the object is free", default=True
     )
-    path: PointerProperty(
-        type=bpy.types.Object,
-        name="Path",
-        description="The spline to walk along",
-        poll=lambda self, obj: obj != self.id_data and bool(lookup.spline_of(obj)),
-        update=_changed,
-    )
+    path: _setting.path("The spline to walk along. A native curve is converted", _path_changed)
     timing: _setting(
         EnumProperty,
         "Timing",
@@ -67,7 +68,7 @@ class WalkerProperties(FollowerProperties, bpy.types.PropertyGroup):
         default=2,
         soft_min=0,
         unit="VELOCITY",
-        options={"ANIMATABLE"},
+        options=_KEYED,
     )
     progress: _setting(
         FloatProperty,
@@ -76,7 +77,7 @@ class WalkerProperties(FollowerProperties, bpy.types.PropertyGroup):
         soft_min=0,
         soft_max=1,
         subtype="FACTOR",
-        options={"ANIMATABLE"},
+        options=_KEYED,
     )
     mode: _setting(
         EnumProperty,
@@ -120,12 +121,11 @@ class WalkerProperties(FollowerProperties, bpy.types.PropertyGroup):
     look_ahead: _setting.length(
         "Look Ahead", "Face a point this far on, which rounds corners", min=0
     )
-    target: PointerProperty(
-        type=bpy.types.Object,
-        name="Target",
-        description="Look at this object instead of along the path",
-        poll=lambda self, obj: obj != self.id_data,
-        update=_changed,
+    target: _setting.pointer(
+        bpy.types.Object,
+        "Target",
+        "Look at this object instead of along the path",
+        poll=lambda self, obj: obj != self.id_data and not helpers.is_helper(obj),
     )
     bank: _setting(
         FloatProperty,
@@ -134,6 +134,7 @@ class WalkerProperties(FollowerProperties, bpy.types.PropertyGroup):
         soft_min=0,
         soft_max=1,
         subtype="FACTOR",
+        options=_KEYED,
     )
     bank_limit: _setting(
         FloatProperty,
@@ -145,24 +146,16 @@ class WalkerProperties(FollowerProperties, bpy.types.PropertyGroup):
         subtype="ANGLE",
     )
     sideways: _setting.length(
-        "Sideways", "Keep this far to the left of the path; negative is right"
+        "Sideways", "Keep this far to the left of the path; negative is right", options=_KEYED
     )
-    upward: _setting.length("Upward", "Keep this far above the path")
+    upward: _setting.length("Upward", "Keep this far above the path", options=_KEYED)
     wheelbase: _setting.length("Wheelbase", "Put two axles this far apart on the path", min=0)
-    leader: PointerProperty(
-        type=bpy.types.Object,
-        name="Leader",
-        description="Follow this walker in a convoy, on its path and with its timing",
+    leader: _setting.pointer(
+        bpy.types.Object,
+        "Leader",
+        "Follow this walker in a convoy, on its path and with its timing",
         poll=lambda self, obj: obj != self.id_data and bool(lookup.walker_of(obj)),
         update=_leader_changed,
-    )
-    table: StringProperty(description="The digest of its table of poses", options={"HIDDEN"})
-    drivers: StringProperty(description="The digest of its drivers", options={"HIDDEN"})
-    led_by: StringProperty(
-        description="Names its leader, should that be deleted", options={"HIDDEN"}
-    )
-    marker_label: StringProperty(
-        description="What its markers' names start with", options={"HIDDEN"}
     )
     place: _setting(
         FloatProperty, "Place", "How many gaps behind the leader it is", default=1, min=0, step=100
@@ -170,3 +163,43 @@ class WalkerProperties(FollowerProperties, bpy.types.PropertyGroup):
     gap: _setting.length(
         "Gap", "Distance along the path between places in its convoy", default=2, min=0
     )
+    bone: _setting(StringProperty, "Bone", "This bone walks, and the armature stays")
+    as_it_stands: _setting(
+        BoolProperty,
+        "As It Stands",
+        "Forward and Up are the scene's axes, with the object as it stands when this is ticked",
+    )
+    own_motion: _setting(
+        BoolProperty,
+        "Own Motion",
+        "Add any change in its own location and rotation from now on, as seen from the path",
+    )
+    level: _setting(BoolProperty, "Level", "Turn about the vertical only, as people on a slope do")
+    influence: _setting(
+        FloatProperty,
+        "Influence",
+        "How much the path has a say. Keyframe it to ease onto the path or off it",
+        default=1,
+        min=0,
+        max=1,
+        subtype="FACTOR",
+        options=_KEYED,
+    )
+
+    table: hidden(StringProperty, "The digest of its table of poses")
+    drivers: hidden(StringProperty, "The digest of its drivers")
+    led_by: hidden(StringProperty, "Names its leader, should that be removed")
+    marker_label: hidden(StringProperty, "What its markers' names start with")
+    stance: hidden(FloatVectorProperty, "How it was turned when As It Stands went on", size=4)
+    rest_turn: hidden(FloatVectorProperty, "How it was turned when Own Motion went on", size=4)
+    rest_pose: hidden(FloatVectorProperty, "Its own location and rotation at that time", size=16)
+    rest_bone: hidden(StringProperty, "The bone that those were taken from")
+    parent_scale: hidden(FloatVectorProperty, "Its parent's last steady scale", size=16)
+    carrier: hidden(PointerProperty, "The helper that walks in its place", type=bpy.types.Object)
+    mount: hidden(PointerProperty, "The helper that it is tied to", type=bpy.types.Object)
+    probe: hidden(PointerProperty, "The helper that rides a deforming path", type=bpy.types.Object)
+    socket: hidden(PointerProperty, "The helper that sits on the probe", type=bpy.types.Object)
+    stage: hidden(PointerProperty, "The helper where its armature is", type=bpy.types.Object)
+    keeper: hidden(PointerProperty, "Holds an override's settings", type=bpy.types.Object)
+    own_keys: hidden(PointerProperty, "Its keys from before a bake", type=bpy.types.Action)
+    bake_note: hidden(StringProperty, "What its last bake could not hold")

@@ -110,7 +110,17 @@ def linked_message(owner: ID) -> str | None:
 
 def locked_message(settings: Settings) -> str | None:
     """Why these settings, and what is made from them, must be left as they are."""
-    return newer_message(settings) or linked_message(settings.id_data)
+    owner = settings.id_data
+    is_walker = isinstance(owner, Object) and owner.override_library and not decorator_of(owner)
+    if is_walker and can_walk(cast(Object, owner)):
+        return newer_message(settings)
+    return newer_message(settings) or linked_message(owner)
+
+
+def can_walk(obj: Object) -> bool:
+    """Whether a walker may be built on it: it is local, or overrides one that does not walk."""
+    override: Any = obj.override_library
+    return not (obj.library or (override and walker_of(override.reference)))
 
 
 def require_writable(settings: Settings) -> None:

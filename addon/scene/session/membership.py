@@ -32,32 +32,43 @@ def _included(layer: Any) -> Iterator[Collection]:
         yield from _included(child)
 
 
-def is_in_a_collection(obj: Object) -> bool:
+def _homes(obj: Object) -> tuple[bool, bool]:
+    """Whether it is in any collection, and whether in any scene."""
     if obj.visible_get():
-        return True
+        return True, True
     # The search takes time for every object in the file. Linking or unlinking changes the users.
     answers, uid = session.cache("in a collection"), obj.session_uid
     if uid not in answers or answers[uid][0] != obj.users:
-        answers[uid] = obj.users, bool(obj.users_collection)
-    return bool(answers[uid][1])
+        is_held = bool(obj.users_collection)
+        answers[uid] = obj.users, is_held, is_held and bool(obj.users_scene)
+    return answers[uid][1], answers[uid][2]
+
+
+def is_in_a_collection(obj: Object) -> bool:
+    return _homes(obj)[0]
 
 
 def watch_for_deletion(obj: Object) -> None:
-    """Notes that it is in a collection, if it is, so that it can go missing later."""
-    watched = session.cache("seen in a collection")
-    if obj.session_uid not in watched and is_in_a_collection(obj):
-        watched[obj.session_uid] = True
+    """Notes whether it is in a scene, as only from there can it go missing.
+
+    One in a collection that no scene holds has been put aside, and outlives that collection.
+    """
+    is_held, is_in_a_scene = _homes(obj)
+    if is_in_a_scene:
+        session.cache("seen in a scene")[obj.session_uid] = True
+    elif is_held:
+        session.cache("seen in a scene").pop(obj.session_uid, None)
 
 
 def is_missing(data: object) -> bool:
-    """Whether it is an object that was in a collection and no longer is.
+    """Whether it is an object that was in a scene, and is now in no collection.
 
     That is what deleting an object does while a setting points at it. One that never had a place,
     as Make Local leaves them, or that has a fake user, is merely kept aside.
     """
     if not isinstance(data, Object) or data.library or data.use_fake_user:
         return False
-    was_placed = data.session_uid in session.cache("seen in a collection")
+    was_placed = data.session_uid in session.cache("seen in a scene")
     return was_placed and not is_in_a_collection(data)
 
 

@@ -6,7 +6,7 @@ properties/ declares the same fields to Blender, and a test keeps the two in ste
 from collections.abc import Iterator, Sequence
 from typing import Any, Protocol, TypeVar
 
-from bpy.types import Collection, Curve, Object
+from bpy.types import Action, Collection, Curve, Object
 
 Entry = TypeVar("Entry", covariant=True)
 
@@ -22,6 +22,7 @@ class Group(Protocol):
     def __setitem__(self, key: str, value: object) -> None: ...
     def __delitem__(self, key: str) -> None: ...
     def is_property_set(self, name: str) -> bool: ...
+    def path_from_id(self, name: str = "") -> str: ...
     def property_unset(self, name: str) -> None: ...
 
 
@@ -48,6 +49,7 @@ class SplineSettings(Group, Protocol):
     version: int
     links: Entries[LinkSettings]
     tie: str
+    follow_deformation: bool
 
 
 class FollowerSettings(Group, Protocol):
@@ -60,6 +62,7 @@ class FollowerSettings(Group, Protocol):
     path: Object | None
     pacing: str
     look_forward: bool
+    as_it_stands: bool
     forward_axis: str
     up_axis: str
     sideways: float
@@ -91,6 +94,23 @@ class WalkerSettings(FollowerSettings, Protocol):
     drivers: str
     led_by: str
     marker_label: str
+    bone: str
+    own_motion: bool
+    level: bool
+    influence: float
+    stance: Sequence[float]
+    rest_pose: Sequence[float]
+    rest_turn: Sequence[float]
+    rest_bone: str
+    parent_scale: Sequence[float]
+    carrier: Object | None
+    mount: Object | None
+    probe: Object | None
+    socket: Object | None
+    stage: Object | None
+    keeper: Object | None
+    own_keys: Action | None
+    bake_note: str
 
 
 class ItemSettings(Group, Protocol):
@@ -128,6 +148,8 @@ class ObjectSettings(Group, Protocol):
     walker: WalkerSettings
     decorator: DecoratorSettings
     tie: str
+    spine: Object | None
+    twin: Object | None
 
 
 Settings = SplineSettings | FollowerSettings

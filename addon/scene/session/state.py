@@ -46,6 +46,8 @@ class Session:
         self.former: set[int] = set()
 
         self.dirty: set[Key] = set()
+        # Since the last flush. Other curves' points may differ too, but only by their animation.
+        self.edited_curves: set[int] = set()
         # These raised something unexpected, and are tried again with whatever is next marked.
         self.failed: set[Key] = set()
         self.problems: dict[Key, str] = {}

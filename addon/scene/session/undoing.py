@@ -6,6 +6,8 @@ than the step, even if a skipped datablock points at it. Such pointers are taken
 an undo, and set again afterwards if their data has survived.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from bpy.types import ID
@@ -26,25 +28,42 @@ def _changes() -> dict[object, _Change]:
     return session.cache("pointers that no undo step holds")
 
 
-def point(holder: Any, field: str, new: ID) -> None:
+def point(holder: Any, field: str, new: ID | None) -> None:
     """Sets a pointer in generated data. holder is a datablock, or a struct within one."""
-    if session.is_outside_undo:
+    if (old := getattr(holder, field)) != new:
+        setattr(holder, field, new)
+        _record(holder, field, old, new)
+
+
+@contextmanager
+def watching_action(obj: Any) -> Iterator[None]:
+    """For code that may give an object an action, or a copy of the one that it has."""
+    old = obj.animation_data and obj.animation_data.action
+    yield
+    if obj.animation_data and obj.animation_data.action != old:
+        _record(obj.animation_data, "action", old, obj.animation_data.action)
+
+
+def _record(holder: Any, field: str, old: ID | None, new: ID | None) -> None:
+    if session.is_outside_undo and new:
         data_path = "" if isinstance(holder, ID) else holder.path_from_id()
         key = holder.id_data.session_uid, data_path, field
-        old = _changes()[key].old if key in _changes() else getattr(holder, field)
+        old = _changes()[key].old if key in _changes() else old
         _changes()[key] = _Change(holder.id_data, data_path, field, old, new)
-    setattr(holder, field, new)
 
 
 def take_back_pointers() -> None:
-    for change in _changes().values():
-        _replace(change, change.new, _if_alive(change.old))
+    with session.refresh_suspended():
+        for change in _changes().values():
+            if is_alive(change.new):
+                _replace(change, change.new, _if_alive(change.old))
 
 
 def restore_pointers() -> None:
-    for change in _changes().values():
-        if is_alive(change.new):
-            _replace(change, _if_alive(change.old), change.new)
+    with session.refresh_suspended():
+        for change in _changes().values():
+            if is_alive(change.new):
+                _replace(change, _if_alive(change.old), change.new)
     _changes().clear()
 
 
@@ -60,6 +79,6 @@ def _replace(change: _Change, expected: ID | None, value: ID | None) -> None:
         holder = change.owner.path_resolve(change.data_path) if change.data_path else change.owner
     except ValueError:
         return  # The constraint or the node has been removed since, and its pointer with it.
-    can_be_empty = holder != change.owner
+    can_be_empty = change.field != "data"
     if getattr(holder, change.field) == expected and (value or can_be_empty):
         setattr(holder, change.field, value)

@@ -3,7 +3,7 @@
 from bpy.types import Depsgraph, Object, Scene
 
 from ..blender import animation, context
-from ..path import scaled_path
+from ..path import deformation
 from ..session import lookup
 from ..session.state import session
 from . import marking
@@ -50,5 +50,5 @@ def mark_selection() -> None:
 
 def _changes_by_itself(obj: Object) -> bool:
     if lookup.spline_of(obj):
-        return scaled_path.is_reshaped_by_animation(obj) or animation.scale_is_animated(obj)
+        return deformation.has_animated_points(obj) or animation.scale_is_animated(obj)
     return animation.is_animated(obj, animation.TRANSFORM) and not lookup.walker_of(obj)

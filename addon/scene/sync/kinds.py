@@ -12,6 +12,6 @@ KINDS: tuple[Follower, ...] = (SPLINES, walker, decorator)
 
 
 def kinds_of(obj: Object) -> list[Follower]:
-    if obj.type != "CURVE" and not obj.is_property_set("splinewalk"):
+    if not (obj.type == "CURVE" or obj.is_property_set("splinewalk") or obj.override_library):
         return []
     return [kind for kind in KINDS if kind.settings_of(obj)]

@@ -15,6 +15,7 @@ def mark(changed: ID) -> None:
     mark_by_uid(changed.session_uid)
     if isinstance(changed, Curve):
         storage.invalidate(changed)
+        session.edited_curves.add(changed.session_uid)
     elif isinstance(changed, Scene):
         mark_if_scene_changed(changed)
     elif isinstance(changed, Object):
@@ -60,7 +61,8 @@ def mark_if_scene_changed(scene: Scene) -> None:
 
 def _scene_state(scene: Scene) -> object:
     timing = context.frame_rate(scene), scene.frame_start, scene.frame_end
-    return timing, scene.unit_settings.scale_length, len(bpy.data.scenes)
+    shutter = context.shutter_lead(scene), context.frame_step(scene)
+    return timing, shutter, scene.unit_settings.scale_length, len(bpy.data.scenes)
 
 
 def survey() -> None:

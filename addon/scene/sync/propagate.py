@@ -10,7 +10,7 @@ from bpy.types import ID, Object
 
 from ...core import SplineError
 from ..blender import context
-from ..session import lookup, membership
+from ..session import helpers, lookup, membership
 from ..session.follower import Follower
 from ..session.state import Key, session
 from . import marking
@@ -79,6 +79,7 @@ def flush(is_outside_undo: bool = True) -> None:
                 session.dirty -= marked if session.slow_steps >= 2 else set()
             has_written |= _build_batch(kind)
     session.is_after_undo = False
+    session.edited_curves.clear()
     if session.is_dragging and session.slow_steps < 2:
         if slowness := int((perf_counter() - started) / _LIVE_SECONDS):
             session.slow_steps += slowness
@@ -148,7 +149,7 @@ def _index(kind: Follower, key: Key, obj: Object) -> None:
     inputs = list(kind.inputs(obj))
     session.set_inputs(key, _uids(inputs))
     for each in inputs:
-        if isinstance(each, Object):
+        if isinstance(each, Object) and not helpers.is_helper(each):
             membership.watch_for_deletion(each)
     if (shared := _uids(kind.shared_inputs(obj))) != session.shared_inputs.get(key, frozenset()):
         session.shared_inputs[key] = shared

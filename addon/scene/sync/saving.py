@@ -1,8 +1,9 @@
 """Leaves missing objects out of a saved file, and changes nothing in the open one."""
 
+import bpy
 from bpy.types import Object
 
-from ..session import lookup, membership
+from ..session import helpers, lookup, membership
 from ..session.follower import Pointer
 from ..session.state import session
 from .kinds import kinds_of
@@ -26,6 +27,15 @@ def drop_missing() -> None:
     with session.refresh_suspended():
         for (group, name), _ in _dropped().values():
             setattr(group, name, None)
+
+
+def drop_forsaken_helpers() -> None:
+    """Lets Blender leave out the helpers that outlive their deleted library override."""
+    for obj in bpy.data.objects if bpy.data.libraries else ():
+        is_kept = obj.use_fake_user and not obj.library and helpers.is_helper(obj)
+        if is_kept and not session.readers.get(obj.session_uid):
+            obj.use_fake_user = False
+            obj.property_unset("splinewalk")
 
 
 def restore_missing() -> None:

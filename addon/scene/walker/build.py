@@ -1,63 +1,97 @@
 """Keeps a walker's native data true to its settings and its path."""
 
+from bpy.types import Object
+
 from ...core.walking.journey import Journey
 from ..blender import constraints, digests
 from ..session.settings import WalkerSettings
-from . import convoys, drivers, inputs, pace_keys, pose_tables, rig
-from .inputs import WalkerInputs
+from . import baked_keys, carriers, convoys, drivers, inputs, pose_tables, rig, stances
+from .inputs import Walk, WalkerInputs
 
 _DRAFT = " draft"
 
 
 def build(walker: WalkerSettings, draft: bool) -> None:
-    obj = walker.id_data
     if convoys.is_orphan(walker):
         convoys.hand_over(walker)
     convoys.copy_from_head(walker)
-    if walker.signature and not constraints.find(obj, "Walk"):
-        walker.enabled = False  # The user deleted its constraints, and meant it.
+    if walker.signature:
+        _notice_what_the_user_did(walker)
     if not walker.enabled:
         release(walker)
         return
+    if not walker.signature:
+        baked_keys.give_back(walker)
+        walker.bake_note = ""
+    stances.capture(walker)
 
     walk = inputs.read(walker)
-    exact = digests.of(walk.scaled.digest, walk.inputs)
+    host = _host(walk)
+    exact = digests.of((walk.scaled.digest, walk.inputs))
     signature = exact + _DRAFT if draft else exact
-    table = pose_tables.of(obj)
-    has_drivers = walker.drivers == drivers.digest(obj)
+    parts = constraints.parts_of(host)
+    table = parts["Walk"].action if "Walk" in parts else None
+    has_drivers = walker.drivers == drivers.digest(walker, host, parts)
     is_current = (
         walker.signature in (exact, signature)
         and has_drivers
         and pose_tables.digest_of(table) == walker.table
-        and constraints.present(obj) == rig.parts(walk)
+        and list(parts) == rig.parts(walk, "Swing" in parts)
     )
     if is_current:
-        rig.arrange(walk)
+        rig.arrange(host, walk, "Swing" in parts)
         pose_tables.offer(table)
         return
 
-    journey = walk.journey()
-    rig.arrange(walk)
+    timeline, swings = walk.timeline(), None
+    if walk.forecast:
+        swings = timeline.swings(walk.scaled.to_world(walk.path), walk.forecast.at)
+    parts = rig.arrange(host, walk, swings is not None)
     # In mid-drag, drivers that depend on the path by the distance walked alone can wait.
-    if not (draft and has_drivers and walker.signature and _goes_by_share(walk.inputs, journey)):
-        drivers.write(walk, journey)
-        walker.drivers = drivers.digest(obj)
-    pose_tables.provide(walker, walk.scaled, rig.table(walk, journey, draft))
-    obj.update_tag(refresh={"OBJECT"})
-    pace_keys.keep_steady_value(walker)
+    can_wait = draft and has_drivers and _goes_by_share(walk.inputs, timeline.journey)
+    if not (can_wait and walker.signature):
+        drivers.write(walk, timeline, parts, swings)
+        walker.drivers = drivers.digest(walker, host, parts)
+    pose_tables.provide(walk, timeline, parts["Walk"], pose_tables.describe(walk, timeline, draft))
+    for obj in filter(None, {walker.id_data, host, walker.probe}):
+        obj.update_tag(refresh={"OBJECT"})
+    walk.settings.keep_steady_values()
     walk.scaled.record_in(walker)
     walker.signature = signature
 
 
+def _notice_what_the_user_did(walker: WalkerSettings) -> None:
+    """Follows a renamed bone, and switches the walker off if its constraints have been deleted."""
+    obj = walker.id_data
+    if constraints.find(obj, "Walk"):
+        return
+    if not (owners := carriers.tied_owners(obj)):
+        walker.enabled = False
+    elif walker.bone and owners[0] != obj and walker.bone == walker.rest_bone != owners[0].name:
+        walker.bone = walker.rest_bone = owners[0].name
+
+
+def _host(walk: Walk) -> Object:
+    """The object that gets the rig."""
+    if walk.inputs.is_carried:
+        return carriers.ensure(walk)
+    if walk.walker.carrier or walk.walker.mount:
+        carriers.remove(walk.walker)
+    return walk.walker.id_data
+
+
 def _goes_by_share(given: WalkerInputs, journey: Journey) -> bool:
     """Whether its share of the path's length at each moment is the same on a path of any shape."""
-    pace_map, timing = journey.shared.motion.pace_map, given.timing
-    by_length = timing.speed or given.keys or given.offset or given.convoy_length or given.banking
-    return timing.pacing == "DISTANCE" and pace_map.even and not (by_length or pace_map.has_pauses)
+    pace_map, pace = journey.shared.motion.pace_map, given.pace
+    by_length = pace.timing.speed or pace.keys or pace.offset or pace.convoy_length
+    is_even = pace.timing.pacing == "DISTANCE" and pace_map.even and not pace_map.has_pauses
+    return is_even and not (by_length or given.banking or given.has_target)
 
 
 def release(walker: WalkerSettings) -> None:
     """Sets the object free, and keeps its settings."""
-    if walker.signature or constraints.present(walker.id_data):
-        rig.strip(walker.id_data)
+    obj = walker.id_data
+    if walker.signature or walker.carrier or constraints.parts_of(obj).keys() - {"Settings"}:
+        carriers.remove(walker)
+        rig.strip(obj)
         walker.signature = ""

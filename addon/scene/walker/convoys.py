@@ -7,13 +7,13 @@ from ..session import lookup, membership
 from ..session.settings import WalkerSettings
 from ..session.state import session
 from . import pace_keys
+from .keyed_settings import KeyedSettings
 
 # What a trailing walker takes from its leader.
 _SHARED = (
     *("path", "timing", "duration", "mode", "start_frame", "offset", "reverse", "pacing"),
     *("ease", "ease_amount", "turn_around", "braking", "gap"),
 )
-_SHARED_UNLESS_ANIMATED = ("speed", "progress")
 
 
 @session.once_per_batch
@@ -57,9 +57,13 @@ def length(head: WalkerSettings) -> float:
 def copy_from_head(walker: WalkerSettings) -> None:
     """Keeps a copy of the leader's settings, as Blender can delete the leader unannounced."""
     if (head := head_of(walker)) != walker:
-        is_animated = pace_keys.is_animated(head)
-        names = _SHARED if is_animated else _SHARED + _SHARED_UNLESS_ANIMATED
-        rna.assign(walker, **{name: getattr(head, name) for name in names})
+        theirs, own = KeyedSettings(head), KeyedSettings(walker)
+        rna.assign(walker, **{name: getattr(head, name) for name in _SHARED})
+        for name in pace_keys.FIELDS.values():
+            if name not in own.keys and name not in own.unreadable:
+                rna.assign(walker, **{name: theirs.steady(name)})
+    elif leader := lookup.walker_of(walker.leader):
+        pace_keys.bequeath(leader, walker)
     if walker.leader:
         rna.assign(walker, led_by=walker.leader.name)
 

@@ -6,69 +6,93 @@ import numpy as np
 from bpy.types import FCurve, Object
 
 from ...core.numeric import rotations
+from ...core.numeric.vectors import Array
+from ...core.walking import key_fitting
 from ...core.walking.journey import Journey
 from ...core.walking.key_fitting import Track
+from ...core.walking.schedules import Schedule
+from ...core.walking.swings import Swings
+from ...core.walking.timelines import Timeline
 from ..blender import constraints, digests, fcurves, rna
+from ..session.settings import WalkerSettings
 from .inputs import Walk, WalkerInputs
 
 DISTANCE = "splinewalk_distance"
 DISTANCE_PATH = f'["{DISTANCE}"]'
+# The table's own ticks, from 0 to 1.
+_EVENLY = Track(
+    np.array([0, key_fitting.TICKS]), np.arange(4)[None, :, None] / 3, np.zeros(1, bool)
+)
 
 
-def _ours(obj: Object) -> list[FCurve]:
-    """Those that are left over from another walker's constraints count too."""
+def distance_holder(walker: WalkerSettings) -> Object:
+    """Its own object, unless that is a library override, which keeps no property that is added."""
+    obj = walker.id_data
+    return walker.carrier if obj.override_library and walker.carrier else obj
+
+
+def _ours(obj: Any, parts: dict[str, Any]) -> list[FCurve]:
+    """Those left over from another walker's constraints count too; a user's influence does not."""
     if not obj.animation_data:
         return []
-    parts = [each.path_from_id() for each in obj.constraints if constraints.part_of(each)]
-    starts = (DISTANCE_PATH, constraints.PATH_PREFIX, *parts)
+    starts = (DISTANCE_PATH, constraints.PATH_PREFIX, *(c.path_from_id() for c in parts.values()))
+    own_influence = (
+        parts["Aim"].path_from_id("influence") if "Swing" in parts and "Aim" in parts else ""
+    )
     return [
         curve
         for curve in obj.animation_data.drivers
-        if curve.data_path.startswith(starts) and not curve.data_path.endswith("influence")
+        if (data_path := curve.data_path).startswith(starts)
+        and (data_path == own_influence or not data_path.endswith("influence"))
     ]
 
 
-def digest(obj: Object) -> str:
+def digest(walker: WalkerSettings, host: Object, parts: dict[str, Any]) -> str:
     """Differs once a driver is gone or another walker's, as after Clear or Link Animation Data."""
-    found: list[Any] = _ours(obj)
+    holder = distance_holder(walker)
+    found: list[Any] = _ours(host, parts) + (_ours(holder, {}) if holder != host else [])
+    if walker.probe and walker.probe.animation_data:
+        found += walker.probe.animation_data.drivers
     keys = (rna.get(curve.keyframe_points, "co", 2).tobytes() for curve in found)
-    return digests.of(
-        [curve.driver.expression for curve in found], obj.get(DISTANCE) is None, *keys
-    )
+    expressions = [curve.driver.expression for curve in found]
+    return digests.of((expressions, holder.get(DISTANCE) is None), *keys)
 
 
-def write(walk: Walk, journey: Journey) -> None:
-    obj, inputs = walk.walker.id_data, walk.inputs
-    shared, motion = journey.shared, journey.shared.motion
-    # Rounded, so that a lap of a whole number of frames wraps on that very frame.
-    lead, period, phase = (
-        round(float(x) * inputs.rate, 9) for x in (motion.lead, motion.period, journey.phase)
-    )
-    elapsed = f"(max(frame - {inputs.start_frame!r}, 0) + {phase!r})"
-    # Rounded too, as any change to an expression makes Blender rebuild all its relations.
-    units = f"{3 * shared.ticks_per_second / inputs.rate:.12g}"
-    within = elapsed
-    if period:
-        within = f"fmod({elapsed}, {period!r})"
-    if period and lead:
-        within = f"(min({elapsed}, {lead!r}) + fmod(max({elapsed} - {lead!r}, 0), {period!r}))"
-
-    place_path = constraints.find(obj, "Walk").path_from_id("eval_time")
-    place = fcurves.driver(obj, place_path, f"{within} * {units}")
-    fcurves.write(place, shared.place_track(inputs.behind))
-    written = [place, _write_distance(obj, journey, f"{elapsed} * {units}")]
-    if inputs.banking:
-        track = shared.bank_track(inputs.behind, inputs.banking)
-        written.append(_write_bank(obj, inputs, f"{within} * {units}", track))
-    remove(obj, keep=written)
+def write(walk: Walk, timeline: Timeline, parts: dict[str, Any], swings: Swings | None) -> None:
+    inputs, journey, clock = walk.inputs, timeline.journey, timeline.clock
+    shared, schedule = journey.shared, journey.schedule(clock)
+    place, host = parts["Walk"], parts["Walk"].id_data
+    own = timeline.schedule.expression(clock) if inputs.is_timed or swings else ""
+    if inputs.is_timed:
+        written = [_drive(place, "eval_time", own, _EVENLY)]
+    else:
+        track = shared.place_track(journey.behind, clock)
+        written = [_drive(place, "eval_time", schedule.expression(clock), track)]
+    holder = distance_holder(walk.walker)
+    written.append(_write_distance(holder, journey, schedule))
+    if inputs.banking and "Bank" in parts:
+        track = shared.bank_track(journey.behind, inputs.banking)
+        written.append(_write_bank(parts["Bank"], inputs, schedule.expression(clock), track))
+    if swings:
+        written += _write_swings(parts, inputs, own, swings)
+    if inputs.deforms:
+        fcurves.write(fcurves.driver(walk.walker.probe, "location", own), timeline.share_track())
+    for obj in {host, holder}:
+        remove(obj, keep=written)
 
 
-def _write_distance(obj: Object, journey: Journey, expression: str) -> FCurve:
+def _drive(constraint: Any, name: str, expression: str, track: Track, factor: float = 1) -> FCurve:
+    curve: FCurve = fcurves.driver(constraint.id_data, constraint.path_from_id(name), expression)
+    fcurves.write(curve, track, scale=(1.0, factor))
+    return curve
+
+
+def _write_distance(obj: Object, journey: Journey, schedule: Schedule) -> FCurve:
     shared, motion = journey.shared, journey.shared.motion
     if obj.get(DISTANCE) is None:
         obj[DISTANCE] = 0.0
         obj.id_properties_ui(DISTANCE).update(description="Distance walked, for drivers to read")
-    odometer = fcurves.driver(obj, DISTANCE_PATH, expression)
+    odometer: FCurve = fcurves.driver(obj, DISTANCE_PATH, schedule.unwrapped_expression())
     fcurves.write(odometer, shared.odometer_track, shift=-journey.odometer_at_start)
     fcurves.set_repeat(odometer, bool(motion.period and not motion.lead))
     slope = 0.0
@@ -80,19 +104,40 @@ def _write_distance(obj: Object, journey: Journey, expression: str) -> FCurve:
     return odometer
 
 
-def _write_bank(obj: Object, inputs: WalkerInputs, expression: str, track: Track) -> FCurve:
-    bank, axis = constraints.find(obj, "Bank"), inputs.forward_axis[-1].lower()
+def _write_bank(bank: Any, inputs: WalkerInputs, expression: str, track: Track) -> FCurve:
+    forward = inputs.pose.forward_axis
+    axis = forward[-1].lower()
     rna.assign(bank, **{f"to_min_{other}_rot": 0.0 for other in "xyz" if other != axis})
-    curve = fcurves.driver(obj, bank.path_from_id(f"to_min_{axis}_rot"), expression)
     # The bank acts inside the mirroring scale, which may reverse its sense.
-    sense = rotations.axis_vector(inputs.forward_axis) @ inputs.signs * np.prod(inputs.signs)
-    fcurves.write(curve, track, scale=(1.0, float(sense)))
-    return curve
+    sense = rotations.axis_vector(forward) @ inputs.signs * np.prod(inputs.signs)
+    return _drive(bank, f"to_min_{axis}_rot", expression, track, float(sense))
+
+
+def _write_swings(
+    parts: dict[str, Any], inputs: WalkerInputs, expression: str, swings: Swings
+) -> list[FCurve]:
+    """Swing faces it along a bearing and Point tilts it to the target. Aim rests meanwhile."""
+    level = rotations.facing(inputs.pose.forward_axis, inputs.pose.up_axis)
+    x, y, z = rotations.to_euler(level[..., None])[:, 0].tolist()
+    if abs(level[2, 0]) == 1:
+        x, z = 0.0, float(np.arctan2(-level[0, 1], level[1, 1]))
+    rna.assign(parts["Swing"], to_min_x_rot=x, to_min_y_rot=y)
+
+    def values(ticks: Array) -> Array:
+        return np.array([swings.bearing(ticks) + z, ~swings.is_swinging(ticks)])
+
+    edges = key_fitting.around(np.append(swings.starts, swings.ends))
+    track = key_fitting.fit(values, edges, 1e-5)
+    aim = Track(track.ticks, track.ordinates[1:], track.held)
+    return [
+        _drive(parts["Swing"], "to_min_z_rot", expression, track),
+        _drive(parts["Aim"], "influence", expression, aim),
+    ]
 
 
 def remove(obj: Any, keep: list[FCurve] | None = None) -> None:
     """The distance property stays, as Blender gives up on a driver whose input goes missing."""
-    for curve in _ours(obj):
+    for curve in _ours(obj, constraints.parts_of(obj)):
         if curve not in (keep or ()):
             obj.animation_data.drivers.remove(curve)
 

@@ -3,68 +3,80 @@
 from bpy.types import ID, Object
 
 from ..blender import constraints, transforms
-from ..path import scaled_path
-from ..session import lookup, membership
+from ..path import following
+from ..session import helpers, lookup
 from ..session.follower import Pointer
 from ..session.settings import WalkerSettings
 from . import build as building
-from . import convoys, pace_keys, pose_tables
+from . import carriers, convoys, overrides, pose_tables
+from . import notes as noting
 
 NAME = "WALKER"
 
 
 def settings_of(obj: Object) -> WalkerSettings | None:
-    return lookup.walker_of(obj)
+    """An override that has lost its settings gives empty ones, for migrate() to fill."""
+    if walker := lookup.walker_of(obj):
+        return walker
+    return lookup.object_settings(obj).walker if overrides.keeper_of(obj) else None
+
+
+def _settings(obj: Object) -> WalkerSettings:
+    return lookup.object_settings(obj).walker
+
+
+def _helpers(walker: WalkerSettings) -> list[Object | None]:
+    return [getattr(walker, field) for field in carriers.HELPERS] if walker.carrier else []
 
 
 def inputs(obj: Object) -> list[ID | None]:
-    walker = lookup.require_walker(obj)
+    walker = _settings(obj)
     aimed_at = transforms.dependencies(walker.target) if walker.target else ()
-    path = scaled_path.inputs(convoys.path_of(walker))
-    return [*path, walker.leader, *aimed_at, pose_tables.of(obj)]
+    own = [pose_tables.of(walker), walker.keeper, *_helpers(walker)]
+    above = transforms.lineage(obj.parent) if walker.carrier else ()
+    return [*following.inputs(convoys.path_of(walker)), walker.leader, *aimed_at, *own, *above]
 
 
 def shared_inputs(obj: Object) -> list[ID | None]:
     """Its place sets the convoy's length, and that where everyone starts."""
-    return [lookup.require_walker(obj).leader]
+    return [_settings(obj).leader]
 
 
 def pointers(obj: Object) -> list[Pointer]:
-    return [(lookup.require_walker(obj), name) for name in ("path", "target", "leader")]
+    walker = _settings(obj)
+    groups = [walker, overrides.kept_settings(walker.keeper)] if walker.keeper else [walker]
+    return [(group, name) for group in groups for name in ("path", "target", "leader")]
 
 
 def owned(obj: Object) -> list[ID | None]:
-    return [obj, pose_tables.of(obj)]
+    walker = _settings(obj)
+    return [obj, pose_tables.of(walker), *helpers.with_their_data(_helpers(walker))]
 
 
 def digest(obj: Object) -> object:
-    walker = lookup.require_walker(obj)
-    return walker.signature, walker.drivers, pose_tables.digest_of(pose_tables.of(obj))
+    walker = _settings(obj)
+    mount = walker.mount and (walker.mount.session_uid, walker.mount.matrix_parent_inverse.copy())
+    return walker.signature, walker.drivers, pose_tables.digest_of(pose_tables.of(walker)), mount
 
 
 def notes(obj: Object) -> list[str]:
-    walker = lookup.require_walker(obj)
-    head = convoys.head_of(walker)
-    found = [*scaled_path.notes(head.path), pace_keys.note(head)]
-    if walker.target and membership.is_missing(walker.target):
-        found.append(f"The target “{walker.target.name}” was deleted or unlinked")
-    if walker.leader and membership.is_missing(walker.leader):
-        found.append(
-            f"The leader “{walker.leader.name}” was deleted or unlinked, so "
-            f"“{head.id_data.name}” leads"
-        )
-    return list(filter(None, found))
+    return noting.of(_settings(obj))
 
 
 def migrate(obj: Object, version: int) -> None:
     """Format 1 knew constraints by name. Its digests all differ, so its keys are written anew."""
-    constraints.label(obj)
+    if keeper := overrides.keeper_of(obj):
+        overrides.restore(obj, keeper)
+    else:
+        constraints.label(obj)
 
 
 def build(obj: Object, draft: bool) -> None:
-    building.build(lookup.require_walker(obj), draft)
+    building.build(_settings(obj), draft)
+    overrides.save(_settings(obj))
 
 
 def release(obj: Object) -> None:
     """A walker with a problem is set free until that is mended."""
-    building.release(lookup.require_walker(obj))
+    building.release(_settings(obj))
+    overrides.save(_settings(obj))

@@ -1,19 +1,22 @@
-"""The actions that hold pose by distance. Walkers that need the same one share it."""
+"""The actions that hold a walker's poses. Walkers that need the same one share it."""
 
 from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
-from bpy.types import Action, Object
+from bpy.types import Action
 
-from ...core.walking import key_fitting, poses
+from ...core.numeric import rotations
+from ...core.walking import key_fitting, tables
+from ...core.walking.key_fitting import Track
 from ...core.walking.poses import PoseOptions
+from ...core.walking.timelines import Timeline
 from ..blender import compat, constraints, digests, fcurves
-from ..path.scaled_path import ScaledPath
 from ..session import lookup, undoing
 from ..session.objects import is_alive
 from ..session.settings import WalkerSettings
 from ..session.state import session
+from .inputs import Walk
 
 # A power of two, so that key times stay exact, that fits the constraint's range of frames.
 _FRAMES_PER_UNIT = 1 / 64
@@ -22,32 +25,49 @@ _KEY = "splinewalk_table"
 
 
 class Table(NamedTuple):
+    """What a table holds."""
+
+    # Plain values that differ whenever the poses do, the path aside.
+    identity: object
     options: PoseOptions
     # Without rotation, the table is in the path's own space and the object turns as it likes.
     rotates: bool
+    euler: bool
     # Resetting an object's rotation also drops a mirroring scale's signs, so they come back here.
     scale: tuple[float, ...]
     draft: bool
 
 
-def provide(walker: WalkerSettings, scaled: ScaledPath, table: Table) -> None:
-    """Gives its Walk constraint this table, never changing one that another still needs."""
-    name, part = digests.of(scaled.digest, table), constraints.find(walker.id_data, "Walk")
+def describe(walk: Walk, timeline: Timeline, draft: bool) -> Table:
+    inputs = walk.inputs
+    rotates = inputs.look_forward or inputs.deforms
+    scale = inputs.signs if rotates else (1.0, 1.0, 1.0)
+    if rotates and walk.scaled.scale_is_animated and walk.scaled.inverse is not None:
+        size = 1 if inputs.deforms else np.cbrt(abs(np.linalg.det(walk.scaled.scale_matrix)))
+        scale = tuple(float(sign * size) for sign in scale)
+    identity = inputs if inputs.is_timed else None
+    return Table(identity, timeline.options, rotates, inputs.euler, scale, draft)
+
+
+def provide(walk: Walk, timeline: Timeline, part: Any, table: Table) -> None:
+    """Gives a Walk constraint this table, never changing one that another still needs."""
+    name = digests.of(walk.scaled.digest, table)
     held = action = part.action
     if digest_of(held) != name or held.library:
         action = _known().get(name)
         if action is None or not is_alive(action) or action.get(_KEY) != name:
+            track = _fit(walk, timeline, table)
             action = held if _can_be_reused(held) else compat.new_object_action(".Splinewalk Table")
             _known().pop(action.get(_KEY), None)
             action[_KEY] = "unfinished"
-            _fill(action, scaled, table)
+            _fill(action, track, table)
             action[_KEY] = name
     if action != held:
         undoing.point(part, "action", action)
         part.frame_start, part.frame_end = 0, _LAST_FRAME
         discard(held)
     compat.choose_first_slot(part)
-    walker.table = name
+    walk.walker.table = name
     offer(action)
 
 
@@ -72,8 +92,8 @@ def _can_be_reused(action: Action | None) -> bool:
     return all(walker and not lookup.locked_message(walker) for walker in users)
 
 
-def of(obj: Object) -> Action | None:
-    walk = constraints.find(obj, "Walk")
+def of(walker: WalkerSettings) -> Action | None:
+    walk = constraints.find(walker.carrier or walker.id_data, "Walk")
     return walk.action if walk else None
 
 
@@ -88,21 +108,36 @@ def discard(action: Action | None) -> None:
         bpy.data.actions.remove(action)
 
 
-def _fill(action: Action, scaled: ScaledPath, table: Table) -> None:
-    track = poses.table(scaled.spline, table.options, table.draft)
+def _fit(walk: Walk, timeline: Timeline, table: Table) -> Track:
+    scaled, options = walk.scaled, table.options
+    if walk.inputs.is_timed:
+        pose = timeline.pose_on_path if walk.inputs.deforms else timeline.pose
+        pose_at, breaks = tables.by_time(pose, timeline.schedule), timeline.breaks()
+    else:
+        pose_at, breaks = tables.by_distance(scaled.spline, options)
+    own_axes = rotations.facing(options.forward_axis, options.up_axis)
+    length = None if table.draft else scaled.spline.length
+    track = tables.fit(pose_at, breaks, own_axes, length, table.euler)
+    if table.rotates:
+        return track
+    to_own = np.eye(3) if scaled.inverse is None else scaled.inverse[:3, :3]
+    return Track(track.ticks, np.einsum("ij,jkn->ikn", to_own, track.ordinates[:3]), track.held)
+
+
+def _fill(action: Action, track: Track, table: Table) -> None:
     moving = [("location", axis) for axis in range(3)]
     # An exporter that bakes every action in the file passes over one with a channel it cannot find.
     fixed = {(f'["{_KEY}"]', 0): 0.0}
-    if table.rotates:
+    if len(track.ordinates) == 6:
+        moving += [("rotation_euler", axis) for axis in range(3)]
+    elif table.rotates or not table.euler:
         # The constraint reads the action in the walker's rotation mode unless the action sets one.
         # Setting it overwrites the main quaternion, in no fixed order, but never the delta.
-        moving += [("delta_rotation_quaternion", axis) for axis in range(4)]
-    elif scaled.inverse is not None:
-        local = np.einsum("ij,jkn->ikn", scaled.inverse[:3, :3], track.ordinates[:3])
-        track = key_fitting.Track(track.ticks, local, track.held)
-    fixed |= {("rotation_mode", 0): 0.0, ("rotation_quaternion", 0): 1.0}
-    if not table.rotates:
-        fixed["delta_rotation_quaternion", 0] = 1.0
+        fixed |= {("rotation_mode", 0): 0.0, ("rotation_quaternion", 0): 1.0}
+        if table.rotates:
+            moving += [("delta_rotation_quaternion", axis) for axis in range(4)]
+        else:
+            fixed["delta_rotation_quaternion", 0] = 1.0
     fixed |= {("scale", axis): value for axis, value in enumerate(table.scale) if value != 1}
 
     curves: Any = compat.channels(action)

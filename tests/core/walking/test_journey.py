@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from samples import Reference, degrees_between, flat, on_x, random_spline, ring
 from scipy.integrate import quad
 from splinewalk.core import Spline, SplineError
-from splinewalk.core.walking import key_fitting, poses
+from splinewalk.core.walking import key_fitting, poses, tables
 from splinewalk.core.walking.journey import Banking, JourneyPlanner
 from splinewalk.core.walking.motion import Keys
 from splinewalk.core.walking.passes import Timing
@@ -113,7 +113,7 @@ def test_tracks_play_the_journey_and_a_convoy_keeps_its_gap(seed):
     ticks = rng.uniform(0, key_fitting.TICKS, 500)
     seconds = ticks / shared.ticks_per_second
     distance, heading = shared.place(seconds, 1.5)
-    expected = poses.table_share(distance / length, heading, shared.headings)
+    expected = tables.share_of_table(distance / length, heading, shared.headings)
     assert_allclose(shared.place_track(1.5).value(ticks), expected, 0, 1e-6)
     assert_allclose(shared.odometer_track.value(ticks), shared.travelled(seconds), 0, 1e-6 * length)
     gap = (shared.place(seconds, 0.0)[0] - distance) * (-1 if timing.reverse else 1)

@@ -10,7 +10,7 @@ from oracle import check_scene, stored_data
 from samples import random_spline
 from splinewalk import api
 from splinewalk.core import SplineError
-from splinewalk.scene.path import scaled_path
+from splinewalk.scene.path import following
 from staging import box, copy_places, empty, inventory, matrix_at, select, select_knots
 
 PAUSES = np.arange(1, 7) / 16
@@ -427,12 +427,12 @@ def test_data_from_a_newer_version_is_left_untouched(set_, tmp_path):
 
 
 def test_animated_points_are_noted(set_):
-    assert not scaled_path.notes(set_.path)
+    assert not following.notes(set_.path)
     point = set_.path.data.splines[0].bezier_points[0]
     for frame in (1, 9):
         point.co.z = frame
         point.keyframe_insert("co", frame=frame)
-    assert "points are animated" in scaled_path.notes(set_.path)[0]
+    assert "points are animated" in following.notes(set_.path)[0]
 
 
 def test_a_modifier_that_bends_the_path_is_noted(set_):

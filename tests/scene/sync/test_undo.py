@@ -12,7 +12,6 @@ from samples import random_spline
 from splinewalk import api
 from splinewalk.scene.session import lookup
 from splinewalk.scene.session.state import session
-from splinewalk.scene.walker import pose_tables
 from staging import box, copy_places, empty, select
 
 objects = bpy.ops.object
@@ -31,7 +30,7 @@ def no_dangling_pointers(scene):
         used = [node.inputs[0].default_value for node in readers]
         for obj in filter(lookup.decorator_of, bpy.data.objects):
             used += [obj.data, obj.modifiers[0].node_group]
-        used += map(pose_tables.of, bpy.data.objects)
+        used += [getattr(c, "action", None) for obj in bpy.data.objects for c in obj.constraints]
         dangling.extend(each for each in used if each and each.as_pointer() not in addresses)
 
     bpy.app.handlers.undo_post.insert(0, look)

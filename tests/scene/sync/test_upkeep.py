@@ -13,7 +13,7 @@ from splinewalk.core import Spline
 from splinewalk.core.placing import placement
 from splinewalk.scene.session.state import session
 from splinewalk.scene.sync import handlers, propagate
-from staging import box, copy_places, empty, matrix_at, places, select, select_knots
+from staging import box, copy_places, empty, key, matrix_at, places, select, select_knots
 
 pytestmark = pytest.mark.usefixtures("scene")
 
@@ -363,3 +363,21 @@ def test_the_oracle_fails_when_nothing_keeps_a_tied_spline_up_to_date():
             check_scene()
     propagate.refresh_everything()
     assert check_scene() == 1
+
+
+def test_the_next_in_a_convoy_inherits_the_keys_that_set_the_pace():
+    leader, second = empty("Leader"), empty("Second")
+    api.add_convoy([leader, second], api.create(Spline.line(on_x(0, 100))), speed=1)
+    key(leader.splinewalk.walker, "speed", {1: 0, 49: 4})
+    api.remove_walker(leader)
+    assert_allclose(places(second, 49)[0], (4, 0, 0), atol=1e-4)
+
+
+def test_a_parked_knot_returns_to_its_place_after_the_spline_is_reversed():
+    marks = [empty(location=(x, 0, 0)) for x in (0, 3, 6, 9)]
+    path = api.from_objects(marks)
+    unlink(marks[1])
+    assert "deleted or unlinked" in api.problems(path)[0]
+    api.write(path, api.read(path).reverse())
+    link_elsewhere(marks[1])
+    assert_array_equal(api.read(path).knots, on_x(9, 6, 3, 0))

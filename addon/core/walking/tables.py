@@ -1,0 +1,90 @@
+"""Fits a walker's poses with keys: by distance, which walkers can share, or else by time."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..numeric import rotations
+from ..numeric.vectors import Array, dot
+from ..splines.spline import Spline
+from . import key_fitting, poses
+from .key_fitting import TICKS, Track
+from .poses import PoseOptions
+from .schedules import Schedule
+
+# Positions and frames, for an array of ticks.
+PoseFunction = Callable[[Array], tuple[Array, Array]]
+
+# A table that holds both headings leaves a gap between them, which rounding cannot cross.
+_HALF = TICKS // 2 - 1024
+# The sine of the middle Euler angle beyond which the other two swing about.
+_NEAR_GIMBAL_LOCK = 0.9
+
+
+class _GimbalLockError(Exception):
+    pass
+
+
+def share_of_table(share: Array, heading: Array, headings: tuple[int, ...]) -> Array:
+    """Where in a table by distance, from 0 to 1, the pose for this share of the length lies."""
+    if len(headings) == 1:
+        return share
+    half = _HALF / TICKS
+    return share * half + (heading < 0) * (1 - half)
+
+
+def by_distance(spline: Spline, options: PoseOptions) -> tuple[PoseFunction, Array]:
+    """The poses of a table that share_of_table() reads, and the ticks at which to break it."""
+    both = len(options.headings) > 1
+    span = _HALF if both else TICKS
+
+    def pose_at(ticks: Array) -> tuple[Array, Array]:
+        second = (ticks >= TICKS // 2) & both
+        share = np.clip((ticks - second * (TICKS - span)) / span, 0.0, 1.0)
+        heading = np.where(second, -1.0, 1.0 if both else options.headings[0])
+        return poses.pose(spline, options, share * spline.length, heading)
+
+    cubics, count = spline.cubics, spline.curve_count
+    knots = cubics.arc.edges * (span / spline.length)
+    curves, zero = np.arange(count), np.zeros(count)
+    arriving, leaving = cubics.direction(curves, zero + 1), cubics.direction(curves, zero)
+    corners = knots[1:-1][dot(arriving[:, :-1], leaving[:, 1:]) < 1 - 1e-8]
+    parts = 1 if spline.kind == "LINE" else 3
+    steps = np.interp(np.arange(count * parts + 1) / parts, np.arange(count + 1), knots)
+    breaks = np.append(steps, key_fitting.around(corners))
+    if both:
+        middle = key_fitting.around(np.array([TICKS // 2]))
+        breaks = np.concatenate([breaks, middle, breaks + (TICKS - span)])
+    return pose_at, breaks
+
+
+def by_time(pose_at_frames: PoseFunction, schedule: Schedule) -> PoseFunction:
+    return lambda ticks: pose_at_frames(schedule.frames(ticks))
+
+
+def fit(
+    pose_at: PoseFunction, breaks: Array, own_axes: Array, length: float | None, euler: bool = False
+) -> Track:
+    """Location and rotation, within 1e-6 of the length and 0.02°; with no length, a draft.
+
+    The rotation is a quaternion. With euler it is XYZ angles, which are quicker to play, unless
+    those would come near gimbal lock.
+    """
+
+    def sample(ticks: Array) -> Array:
+        position, frames = pose_at(ticks)
+        turns = rotations.matrices(frames, own_axes)
+        if euler and np.abs(turns[2, 0]).max() > _NEAR_GIMBAL_LOCK:
+            raise _GimbalLockError
+        return np.vstack(
+            [position, (rotations.to_euler if euler else rotations.quaternions)(turns)]
+        )
+
+    turning = [1.5e-4] * 3 if euler else [1e-4] * 4
+    tolerance = None if length is None else np.array([1e-6 * length] * 3 + turning)
+    if not euler:
+        return key_fitting.fit(sample, breaks, tolerance, quaternion=slice(3, 7))
+    try:
+        return key_fitting.fit(sample, breaks, tolerance, angles=slice(3, 6))
+    except _GimbalLockError:
+        return fit(pose_at, breaks, own_axes, length)

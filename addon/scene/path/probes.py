@@ -1,0 +1,61 @@
+"""Meshes of triangles that ride on a spine, so that objects can be parented to a deforming path.
+
+An object that is parented to three vertices gets their middle and their plane.
+"""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ...core.numeric.vectors import Array
+from ..blender import attributes, digests, nodes
+from ..blender.nodes import Builder
+from ..session import undoing
+from . import spine
+
+_DIGEST = "splinewalk_signature"
+_READERS = ("Line", "Space")
+# In the path's frame, with its middle on the path and its first edge pointing forward.
+_TRIANGLE = np.array([(-1, -1, 0), (2, -1, 0), (-1, 2, 0)]) / 3
+
+
+def new(name: str) -> Any:
+    probe: Any = bpy.data.objects.new(name, bpy.data.meshes.new(name))
+    probe.modifiers.new("Ride", "NODES").node_group = nodes.new_tree(name)
+    return probe
+
+
+def write_triangles(probe: Any, shares: Array, size: float) -> None:
+    """A triangle at each share of the path's length. The probe's own X is added to every share."""
+    attributes.write_points(probe.data, np.tile(_TRIANGLE * size, (len(shares), 1)))
+    attributes.write(probe.data, "share", "FLOAT", np.repeat(shares, 3))
+    probe.data.update()
+
+
+def ride(probe: Any, on_spine: Object, level: tuple[float, ...] | None) -> None:
+    tree = probe.modifiers[0].node_group
+    if tree.get(_DIGEST) != digests.of(level):
+        _build(Builder(tree), level)
+        tree[_DIGEST] = digests.of(level)
+    for name in _READERS:
+        undoing.point(tree.nodes[name].inputs[0], "default_value", on_spine)
+
+
+def seat(obj: Any, probe: Object, triangle: int) -> None:
+    """Parents an object to a triangle."""
+    if obj.parent != probe:
+        undoing.point(obj, "parent", probe)
+        obj.parent_type, obj.parent_vertices = "VERTEX_3", range(3 * triangle, 3 * triangle + 3)
+
+
+def _build(build: Builder, level: tuple[float, ...] | None) -> None:
+    line = build.node("GeometryNodeObjectInfo", name=_READERS[0]).outputs["Geometry"]
+    space = build.node("GeometryNodeObjectInfo", name=_READERS[1], transform_space="RELATIVE")
+    itself = build.node("GeometryNodeObjectInfo", {0: build.out("GeometryNodeSelfObject")})
+    own_x = build.out("ShaderNodeSeparateXYZ", {0: itself.outputs["Location"]})
+    share = build.math("ADD", own_x, build.attribute("share", "FLOAT"))
+    position = spine.ridden_position(build, *spine.frame_nodes(build, line, share, level))
+    own = build.out("FunctionNodeTransformPoint", {0: position, 1: space.outputs["Transform"]})
+    build.finish(build.set_position(build.geometry, own))

@@ -1,0 +1,64 @@
+"""The one shape that followers are built for, of a path whose points are animated.
+
+Animated coordinates count as they were at the last edit, so the frame makes no difference.
+"""
+
+import re
+from typing import Any
+
+import numpy as np
+from bpy.types import Curve
+
+from ...core.numeric.vectors import Array
+from ..blender import animation
+from ..session import lookup
+from ..session.state import session
+from . import knot_table, storage
+from .bezier_points import Points
+from .storage import PathSnapshot
+
+_KEY = "steady_points"
+# Where each animated field is in a knot's row, which ends with its tag.
+_COLUMNS = {"handle_left": 0, "co": 3, "handle_right": 6, "tilt": 9, "radius": 10}
+_WIDTH = 12
+
+
+def _rows(points: Points) -> Array:
+    return np.c_[points.slots.reshape(-1, 9), points.tilt, points.radius, points.tags]
+
+
+def animated_cells(curve: Curve, spline: Any, count: int) -> Array:
+    """(knot, column): which values of a native spline have keys or drivers."""
+    cells = np.zeros((count, _WIDTH), bool)
+    number = list(curve.splines).index(spline)
+    for channel in animation.channels_on(curve, (f"splines[{number}].",)):
+        found = re.search(r"points\[(\d+)\]\.(\w+)$", channel.data_path)
+        if found and found[2] in _COLUMNS and int(found[1]) < count and channel.array_index < 3:
+            cells[int(found[1]), _COLUMNS[found[2]] + channel.array_index] = True
+    return cells
+
+
+def read(curve: Curve) -> PathSnapshot:
+    present = storage.read_cached(curve)
+    if (stored := lookup.curve_settings(curve).get(_KEY)) is None:
+        return present
+    rows, kept = _rows(present.points), np.reshape(stored, (-1, _WIDTH))
+    known = knot_table.rows_of(rows[:, -1], kept[:, -1])
+    cells = animated_cells(curve, storage.main_spline(curve), len(rows)) & (known >= 0)[:, None]
+    rows = np.where(cells, kept[known], rows).astype(np.float32)
+    slots = rows[:, :9].reshape(-1, 3, 3)
+    points = present.points._replace(slots=slots, tilt=rows[:, 9], radius=rows[:, 10])
+    earlier = session.cache("steady shapes")
+    uid, unselected = curve.session_uid, np.zeros_like(present.selected)
+    earlier[uid] = storage.interpret(curve, points, unselected, earlier.get(uid))
+    return earlier[uid]
+
+
+def keep(curve: Curve) -> None:
+    """Stores the present points if they are animated, and have been edited or never stored."""
+    settings = lookup.curve_settings(curve)
+    is_animated = bool(animation.channels_on(curve, ("splines",)))
+    if _KEY in settings and (not is_animated or curve.session_uid in session.edited_curves):
+        del settings[_KEY]
+    if is_animated and _KEY not in settings:
+        settings[_KEY] = _rows(storage.read_cached(curve).points).astype(np.float64).ravel()

@@ -1,0 +1,87 @@
+"""Helper objects, which do part of a follower's work. They are in no scene, so nobody sees them.
+
+Each is held by one pointer in its follower's settings, and by the constraints that read it.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import bpy
+from bpy.types import ID, Object
+
+from . import membership, undoing
+from .settings import Group
+from .state import session
+
+_KEY = "splinewalk_helper"
+
+
+def new(role: str, data: ID | None = None) -> Object:
+    return disguise(bpy.data.objects.new(f".Splinewalk {role}", data))
+
+
+def disguise(obj: Object) -> Object:
+    """Makes an object a helper."""
+    obj[_KEY] = True
+    obj.hide_select = obj.hide_viewport = obj.hide_render = True
+    return obj
+
+
+def is_helper(obj: Object) -> bool:
+    return bool(obj.get(_KEY))
+
+
+def is_own(holder: Any, field: str) -> bool:
+    """Whether holder's helper is there, and was not inherited from what holder is a copy of."""
+    helper = getattr(holder, field)
+    if helper is None or helper.library or helper.override_library:
+        return False
+    if helper.users < 2:
+        return True
+    data_path = holder.path_from_id(field)
+    holders = (obj for obj in session.objects_reading(helper) if _holds(obj, data_path, helper))
+    return bool(next(holders, holder.id_data) == holder.id_data)
+
+
+def _holds(obj: Object, data_path: str, helper: Object) -> bool:
+    try:
+        return obj.is_property_set("splinewalk") and obj.path_resolve(data_path) == helper
+    except ValueError:
+        return False  # It has a shorter list of whatever holds such helpers.
+
+
+def ensure(holder: Group, field: str, make: Callable[[], Object]) -> Object:
+    """The helper that this pointer holds, made anew if it is missing or another's."""
+    if not is_own(holder, field):
+        undoing.point(holder, field, make())
+    helper: Object = getattr(holder, field)
+    # Pasting and appending put every object that comes along into a collection.
+    if helper.users > 1 + helper.use_fake_user and membership.is_in_a_collection(helper):
+        for collection in helper.users_collection:
+            collection.objects.unlink(helper)
+    return helper
+
+
+def remove(holder: Group, field: str) -> None:
+    """Lets go of a helper, and deletes it with its own data unless it is another's."""
+    if (helper := getattr(holder, field)) is None:
+        return
+    doomed = is_own(holder, field)
+    setattr(holder, field, None)
+    if doomed:
+        delete(helper)
+
+
+def with_their_data(objects: Iterable[Any]) -> list[ID]:
+    """These helpers, and their meshes, curves and node trees."""
+    found = []
+    for obj in filter(None, objects):
+        found += [obj, obj.data, *(getattr(each, "node_group", None) for each in obj.modifiers)]
+    return list(filter(None, found))
+
+
+def delete(helper: Object) -> None:
+    owned = with_their_data([helper])[1:]
+    bpy.data.objects.remove(helper)
+    if unused := [each for each in owned if not each.users]:
+        bpy.data.batch_remove(unused)

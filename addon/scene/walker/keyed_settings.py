@@ -1,0 +1,65 @@
+"""A walker's settings that take keys. They are read as functions of the frame, or as steady values.
+
+Blender cannot play keys on them without the extension, so they are built into the walker's data.
+"""
+
+import numpy as np
+
+from ...core.walking.timelines import Varying
+from ..blender import animation, keyed_values
+from ..blender.keyed_values import KeyedValue
+from ..session import membership
+from ..session.settings import WalkerSettings
+
+NAMES = ("speed", "progress", "sideways", "upward", "bank", "influence")
+_START = "splinewalk.walker."
+KEPT = "steady_values"
+
+
+def data_path(name: str) -> str:
+    return _START + name
+
+
+class KeyedSettings:
+    """How one walker's settings are animated."""
+
+    def __init__(self, walker: WalkerSettings) -> None:
+        self._walker, obj = walker, walker.id_data
+        self.keys: dict[str, KeyedValue] = {}
+        # These depend on the frame in a way that cannot be read, and keep their last steady value.
+        self.unreadable: set[str] = set()
+        for channel in animation.channels_on(obj, (_START,)):
+            if (name := channel.data_path.removeprefix(_START)) not in NAMES:
+                continue
+            if keyed := keyed_values.find(obj, channel.data_path):
+                self.keys[name] = keyed
+            elif keyed_values.is_played(obj, channel.data_path) or (
+                channel.driver and not channel.mute and animation.depends_on_frame(channel)
+            ):
+                self.unreadable.add(name)
+
+    def steady(self, name: str) -> float:
+        """Its value, unless that depends on the frame: then the last one that did not."""
+        present: float = getattr(self._walker, name)
+        if name in self.keys or name in self.unreadable:
+            return float(self._walker.get(KEPT, {}).get(name, present))
+        return present
+
+    def keep_steady_values(self) -> None:
+        self._walker[KEPT] = {name: self.steady(name) for name in NAMES}
+
+    def varying(self, name: str) -> Varying:
+        """Keys that go on by themselves are read as far as the scene's range."""
+        keyed = self.keys[name]
+        scene = membership.scene_of(self._walker.id_data)
+        ends = [scene.frame_start - 1, scene.frame_end + 1] if keyed.goes_on else []
+        return Varying(keyed.at, np.append(keyed.key_frames, ends))
+
+    def notes(self, names: list[str]) -> list[str]:
+        return [
+            f"Its {self._walker.bl_rna.properties[name].name} stays at {self.steady(name):g}. Keys "
+            "are followed in the active action, or in one strip that plays them once and holds; "
+            "drivers and blends are not"
+            for name in names
+            if name in self.unreadable
+        ]
