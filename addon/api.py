@@ -1,20 +1,34 @@
 """The scripting interface. Bad input raises SplineError, a ValueError, and changes nothing."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.types import Collection, Object
+from bpy.types import Action, Collection, Object
 
 from .core import Spline, SplineError
 from .core.numeric import checks
 from .formats import ExportOptions, FileError, ImportOptions
 from .scene.blender import context, transforms
-from .scene.commands import baking, conversion, decorating, exchange, real_copies, shaping, walking
+from .scene.commands import (
+    arriving,
+    baking,
+    conversion,
+    decorating,
+    exchange,
+    filming,
+    real_copies,
+    shaping,
+    striding,
+    sweeping,
+    walking,
+    wheeling,
+)
 from .scene.path import storage
 from .scene.properties.decorator_settings import DecoratorProperties
+from .scene.properties.sweep_settings import SweepProperties
 from .scene.properties.walker_settings import WalkerProperties
 from .scene.session import lookup
 from .scene.sync import problems as reported
@@ -26,21 +40,30 @@ __all__ = [
     "SplineError",
     "add_convoy",
     "add_decorator",
+    "add_stride",
+    "add_sweep",
     "add_walker",
+    "add_wheels",
     "bake_walker",
     "convert",
     "create",
     "export_file",
+    "from_cameras",
     "from_objects",
     "import_file",
     "make_real",
     "problems",
     "read",
     "remove_decorator",
+    "remove_stride",
+    "remove_sweep",
     "remove_walker",
+    "set_arrivals",
     "update",
     "write",
 ]
+
+_ARTICLED = {"Object": "an object", "Material": "a material", "Action": "an action"}
 
 
 def create(spline: Spline, name: str = "Spline") -> Object:
@@ -117,11 +140,47 @@ def add_convoy(objects: Iterable[Object], path: Object, gap: float = 2.0, **sett
     if "speed" in given:
         given.setdefault("timing", "SPEED")
     members = _listed(objects)
-    if given.get("as_it_stands") or given.get("own_motion"):
+    if any(map(given.get, ("as_it_stands", "own_motion", "ground"))):
         context.view_layer().update()
     if not members or len(set(map(id, members))) < len(members):
         raise SplineError("Expected at least one object to walk, and each only once")
     walking.add(members, _settled_curve(path), (), **_checked(WalkerProperties, given))
+
+
+def set_arrivals(obj: Object, frames: Mapping[int, float]) -> None:
+    """Pins knots to frames, in place of any earlier pins, and sets the timing to ARRIVALS.
+
+    On a loop, the knot after the last is the first again, at the end of the lap.
+    """
+    _require_registered()
+    if not isinstance(frames, Mapping):
+        raise SplineError(f"Expected a frame for each knot, got {type(frames).__name__}")
+    arriving.set_all(obj, frames)
+
+
+def from_cameras(cameras: Iterable[Object]) -> Object:
+    """A path with a view at each knot, in the order given."""
+    _require_registered()
+    context.view_layer().update()
+    return filming.from_cameras(_listed(cameras))
+
+
+def add_wheels(obj: Object, wheels: Iterable[Object | str]) -> None:
+    """Makes child objects, or bones by name, roll and steer with a walker."""
+    _require_registered()
+    context.view_layer().update()
+    wheeling.add(obj, [wheels] if isinstance(wheels, str) else _listed(wheels))
+
+
+def add_stride(obj: Object, action: Action, length: float | None = None) -> None:
+    """Plays a looping action by distance. length is for one cycle; None measures it."""
+    _require_registered()
+    context.view_layer().update()
+    striding.add(obj, action, length)
+
+
+def remove_stride(obj: Object) -> None:
+    striding.remove(obj)
 
 
 def bake_walker(
@@ -150,6 +209,7 @@ def add_decorator(
     spacing: float | None = None,
     start_item: Object | Collection | None = None,
     end_item: Object | Collection | None = None,
+    name: str = "Decorator",
     **settings: Any,
 ) -> Object:
     """A new decorator. settings are any other properties of its .splinewalk.decorator."""
@@ -157,19 +217,49 @@ def add_decorator(
     settings |= {"forward_axis": forward_axis, "up_axis": up_axis}
     if spacing is not None:
         settings = {"method": "SPACING", "spacing": spacing} | settings
+    if settings.get("bend"):
+        settings.setdefault("method", "END_TO_END")
+        if settings["method"] != "END_TO_END":
+            raise SplineError("Only copies that lie end to end can bend. Leave the spacing out")
     values = _checked(DecoratorProperties, settings)
     context.view_layer().update()
-    return decorating.add(_settled_curve(path), _listed(items), start_item, end_item, **values)
+    ends = start_item, end_item
+    return decorating.add(
+        _settled_curve(path), _listed(items), _text(name, "the name"), ends, **values
+    )
 
 
 def make_real(decorator: Object) -> list[Object]:
-    """Linked duplicates in a new collection, in order along the path. The decorator goes off."""
+    """Linked duplicates in a new collection, in order along the path. The decorator goes off.
+
+    Bent copies come as one mesh, and a sweep becomes a plain mesh itself.
+    """
     update()
+    if lookup.sweep_of(lookup.require_object(decorator, "the decorator")):
+        return [sweeping.make_real(decorator)]
     return real_copies.make_real(decorator)
 
 
 def remove_decorator(decorator: Object) -> None:
     decorating.remove(decorator)
+
+
+def add_sweep(
+    path: Object, profile: str | Object = "ROAD", width: float | None = None, **settings: Any
+) -> Object:
+    """A new mesh along a path. profile is ROAD, TUBE, WALL or a curve object.
+
+    settings are any other properties of its .splinewalk.sweep.
+    """
+    values = _checked(SweepProperties, settings | ({} if width is None else {"width": width}))
+    if isinstance(profile, str):
+        checks.choice(profile, ("ROAD", "TUBE", "WALL"), "the profile")
+    context.view_layer().update()
+    return sweeping.add(_settled_curve(path), profile, **values)
+
+
+def remove_sweep(sweep: Object) -> None:
+    sweeping.remove(sweep)
 
 
 def import_file(filepath: str | os.PathLike[str], **options: Any) -> list[Object]:
@@ -266,6 +356,13 @@ def _listed(things: Any) -> list[Any]:
     )
 
 
+def _checked_data(value: object, field: Any) -> object:
+    if field.identifier == "ground":
+        return lookup.require_object_or_collection(value, "the ground")
+    kind = getattr(bpy.types, field.fixed_type.identifier)
+    return lookup.require(value, field.identifier, (kind,), _ARTICLED[kind.__name__])
+
+
 def _checked(group: Any, values: dict[str, Any]) -> dict[str, Any]:
     """Refuses what Blender would clamp in silence, or turn down with a TypeError."""
     _require_registered()
@@ -277,7 +374,7 @@ def _checked(group: Any, values: dict[str, Any]) -> dict[str, Any]:
         if field.type == "ENUM":
             value = checks.choice(value, field.enum_items.keys(), name)
         elif field.type == "POINTER":
-            value = lookup.require_object(value, name)
+            value = None if value is None else _checked_data(value, field)
         elif field.type == "STRING":
             value = _text(value, name)
         elif field.type == "BOOLEAN":

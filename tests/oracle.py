@@ -10,10 +10,11 @@ from splinewalk import api
 from splinewalk.core import Spline
 from splinewalk.core.numeric import rotations
 from splinewalk.core.placing import placement
+from splinewalk.core.placing.lanes import Lanes
 from splinewalk.core.walking import poses
-from splinewalk.core.walking.journey import JourneyPlanner
+from splinewalk.core.walking.planner import JourneyPlanner
 from splinewalk.scene.blender import animation, compat, rna, transforms
-from splinewalk.scene.decorator import build as decorators
+from splinewalk.scene.decorator import layout as decorators
 from splinewalk.scene.path import storage
 from splinewalk.scene.session import lookup, membership
 from splinewalk.scene.session.state import session
@@ -185,7 +186,7 @@ def _check_walker(obj, walker, frame):
 def _check_copies(obj, decorator):
     layout, pieces = decorators.read(decorator)
     spline = world_spline(decorator.path)
-    expected = placement.place(spline, layout)
+    expected = placement.place(Lanes(spline, layout))
     names, matrices = instances(obj)
     if all(isinstance(each.source, bpy.types.Object) and not each.children for each in pieces):
         assert names == [pieces[item].source.name for item in expected.item], obj.name

@@ -51,7 +51,7 @@ def build_scene():
         "BEZIER": {"modes": ["FREE", "ALIGNED", "MIRRORED"] * 2},
         "CATMULL_ROM": {"alpha": 0.25, "ends": "GUIDE"},
     }
-    for number, kind in enumerate(KINDS):
+    for number, kind in enumerate(KINDS[:6]):
         up = "MINIMAL" if number > 3 else "UPRIGHT"
         spline = random_spline(number, kind, loop=number == 2, up=up, **own.get(kind, {}))
         spline = spline.weld_ends() if kind == "WAYPOINTS" else spline

@@ -6,7 +6,7 @@ from scipy.interpolate import BPoly
 from scipy.optimize import brentq
 from splinewalk.core import Spline
 
-KINDS = ("LINE", "QUADRATIC", "BEZIER", "CATMULL_ROM", "KOCHANEK_BARTELS", "WAYPOINTS")
+KINDS = ("LINE", "QUADRATIC", "BEZIER", "CATMULL_ROM", "KOCHANEK_BARTELS", "WAYPOINTS", "NATURAL")
 
 
 def on_x(*xs):

@@ -24,9 +24,14 @@ ROOT = Path(__file__).parent.parent
 SOURCES = sorted(ROOT.glob("addon/**/*.py"))
 # Each imports only from those before it, and folders that share a line nothing from each other.
 LAYERS = [
-    *("core/numeric/", "core/geometry/", "core/splines/", "core/walking/ core/placing/"),
+    *(
+        "core/numeric/",
+        "core/geometry/",
+        "core/splines/",
+        "core/walking/ core/placing/ core/sweeping/",
+    ),
     *("core/__init__", "formats/", "scene/blender/", "scene/session/", "scene/path/"),
-    "scene/walker/ scene/decorator/",
+    "scene/walker/ scene/decorator/ scene/sweep/",
     *("scene/sync/", "scene/commands/", "scene/properties/", "scene/__init__"),
     *("api viewport/", "ui/", "__init__"),
 ]

@@ -201,7 +201,8 @@ class Driver:
             return original(layout, title, f"open_{owner}", False)
 
         panels = [
-            sys.modules[f"{PACKAGE}.ui.{name}_panel"] for name in ("spline", "walker", "decorator")
+            sys.modules[f"{PACKAGE}.ui.{name}_panel"]
+            for name in ("spline", "walker", "decorator", "sweep")
         ]
         for panel in panels:
             panel.section = opened

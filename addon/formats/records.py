@@ -31,9 +31,10 @@ class Record:
         self.name, self.spline, self.matrix = name, spline, np.eye(4) if matrix is None else matrix
 
     def converted(self, change: Array, scale: float) -> "Record":
-        """In another space, with logical lengths scaled as measured ones are."""
+        """In another space, with the lengths on its knots scaled as measured ones are."""
         shape = self.spline.transformed(change).shape.copy()
         shape.values["logical_length"] *= scale
+        shape.values["focus_distance"] *= scale
         return Record(self.name, Spline(shape), change @ self.matrix @ np.linalg.inv(change))
 
 

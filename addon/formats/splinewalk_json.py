@@ -14,12 +14,12 @@ from ..core import Spline, SplineError
 from ..core.geometry.up_vectors import UP_RULES
 from ..core.numeric import checks
 from ..core.numeric.vectors import Array
-from ..core.splines import handles, knot_values
+from ..core.splines import handles, knot_values, knot_views
 from ..core.splines.definition import END_RULES, KINDS, KNOT, Shape
 from ..core.splines.knot_values import MODES, TCB
 from .records import AXES, ExportOptions, ImportOptions, Record, axes_matrix, require_few_enough
 
-VERSION = 1
+VERSION = 2
 DEEPEST = 32
 
 _SLOTS = ("arriving", "position", "leaving")
@@ -51,6 +51,8 @@ def _spline_entry(record: Record, placed: Spline) -> dict[str, Any]:
         | {name: float(values[name]) + 0.0 for name in knot_values.PUBLIC}
         for slots, values in zip(shape.slots.tolist(), shape.values, strict=True)
     ]
+    for row in np.flatnonzero(knot_views.marked(shape.values)).tolist():
+        knots[row]["view"] = _view_entry(record.spline.view(row))
     curves = [
         {f"p{i}": _xyz(point) for i, point in enumerate(points)}
         | {"up": _xyz(up), "length": length, "logical_length": logical, "logical_is_set": is_set}
@@ -77,6 +79,10 @@ def _spline_entry(record: Record, placed: Spline) -> dict[str, Any]:
         "knots": knots,
         "curves": curves,
     }
+
+
+def _view_entry(view: Any) -> dict[str, Any]:
+    return view._asdict() | {"forward": _xyz(view.forward.tolist()), "up": _xyz(view.up.tolist())}
 
 
 class _Entry:
@@ -114,6 +120,16 @@ class _Entry:
         entry = _Entry(self.get(key, (dict,), "x, y and z"), self._prefix + key)
         return [entry.number(axis) for axis in "xyz"]
 
+    def view(self) -> knot_views.View | None:
+        if "view" not in self._value:
+            return None
+        entry = _Entry(self._value["view"], f"{self._prefix}view")
+        lens = entry.number("focal_length", low=1.0), entry.number("focus_distance", low=0.0)
+        try:
+            return knot_views.checked(entry.vector("forward"), entry.vector("up"), *lens)
+        except SplineError as error:
+            raise SplineError(f"{self._prefix}view: {error}") from error
+
     def entries(self, key: str, default: Any = _REQUIRED) -> list["_Entry"]:
         listed = self.get(key, (list,), "a list", default)
         return [_Entry(each, f"{self._prefix}{key}[{i}]") for i, each in enumerate(listed)]
@@ -132,7 +148,7 @@ def read(content: str, options: ImportOptions) -> list[Record]:
     version = document.get("version", (int,), "a whole number")
     if not 1 <= version <= VERSION:
         advice = "; update Splinewalk to read this newer file" * (version > VERSION)
-        raise SplineError(f"Expected version {VERSION}, got {version}{advice}")
+        raise SplineError(f"Expected version 1 to {VERSION}, got {version}{advice}")
     scale = document.number("scale", 1.0, low=1e-9) / options.scale
     back = np.linalg.inv(axes_matrix(document.choice("axes", tuple(AXES), "BLENDER"), scale))
     entries = document.entries("splines")
@@ -171,6 +187,8 @@ def _read_spline(entry: _Entry, place: str) -> Spline:
     for row, knot in enumerate(knots):
         position = knot.vector(_SLOTS[KNOT])
         slots[row] = knot.vector(_SLOTS[0], position), position, knot.vector(_SLOTS[2], position)
+        if view := knot.view():
+            knot_views.put(values, row, view)
     values["mode"] = [MODES.index(knot.choice("mode", MODES, "FREE")) for knot in knots]
     for name in knot_values.PUBLIC:
         declared = knot_values.DECLARED[name]

@@ -8,15 +8,18 @@ from bpy.props import PointerProperty
 from .properties.decorator_settings import DecoratorProperties, ItemProperties
 from .properties.object_settings import ObjectProperties
 from .properties.spline_settings import LinkProperties, SplineProperties
-from .properties.walker_settings import WalkerProperties
+from .properties.sweep_settings import SweepProperties
+from .properties.walker_settings import WalkerProperties, WheelProperties
 from .sync import handlers
 
 _CLASSES = (
     LinkProperties,
     SplineProperties,
+    WheelProperties,
     WalkerProperties,
     ItemProperties,
     DecoratorProperties,
+    SweepProperties,
     ObjectProperties,
 )
 _OWNERS: tuple[tuple[Any, type], ...] = (

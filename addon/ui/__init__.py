@@ -9,11 +9,16 @@ from . import (
     adding,
     decorating,
     decorator_panel,
+    directing,
     editing,
     files,
+    following,
     menus,
     panels,
     preferences,
+    rigging,
+    sweeping,
+    walker_panel,
     walking,
 )
 
@@ -23,9 +28,14 @@ _CLASSES = (
     *editing.CLASSES,
     *walking.CLASSES,
     *decorating.CLASSES,
+    *sweeping.CLASSES,
+    *directing.CLASSES,
+    *rigging.CLASSES,
+    *following.CLASSES,
     *files.CLASSES,
     *menus.CLASSES,
     decorator_panel.SPLINEWALK_UL_items,
+    walker_panel.SPLINEWALK_UL_wheels,
     *panels.CLASSES,
 )
 

@@ -24,13 +24,18 @@ class SPLINEWALK_OT_add_decorator(AddCommand):
         options={"SKIP_SAVE"},
     )
 
+    named: BoolProperty(
+        description="Name it for its path and its item", options={"HIDDEN", "SKIP_SAVE"}
+    )
+
     @classmethod
     def preferred(cls, context: Any) -> dict[str, object]:
-        return {"as_it_stands": True}
+        return {"as_it_stands": True, "named": True}
 
     def add(self, context: Any, path: Object, others: list[Object]) -> None:
         stands = self.as_it_stands and all(map(stands_in_scene, others))
-        subject.activate(context, decorating.add(path, others, as_it_stands=stands))
+        name = decorating.name_for(path, others) if self.named else "Decorator"
+        subject.activate(context, decorating.add(path, others, name, as_it_stands=stands))
 
 
 class DecoratorCommand(ObjectCommand):
@@ -55,17 +60,27 @@ class SPLINEWALK_OT_remove_decorator(DecoratorCommand):
             subject.activate(context, path)
 
 
-class SPLINEWALK_OT_make_real(DecoratorCommand):
-    """Turn the copies into linked duplicates in a new collection, and switch the decorator off"""
+class SPLINEWALK_OT_make_real(ObjectCommand):
+    """Turn a decorator's copies into linked duplicates, or a sweep into a plain mesh"""
 
     bl_idname = "splinewalk.make_real"
     bl_label = "Make Real"
 
-    def run(self, context: Any) -> None:
-        from ..scene.commands import real_copies
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        if not super().poll(context):
+            return False
+        cls.poll_message_set("Select a decorator or a sweep")
+        return bool(lookup.decorator_of(obj := context.active_object) or lookup.sweep_of(obj))
 
-        made = real_copies.make_real(context.active_object)
-        self.report({"INFO"}, f"Made {len(made):,} copies real")
+    def run(self, context: Any) -> None:
+        from ..scene.commands import real_copies, sweeping
+
+        if lookup.sweep_of(context.active_object):
+            sweeping.make_real(context.active_object)
+        else:
+            made = real_copies.make_real(context.active_object)
+            self.report({"INFO"}, f"Made {len(made):,} objects")
 
 
 _ACTIONS = (

@@ -7,7 +7,16 @@ import bpy
 from ..scene.decorator import items
 from ..scene.session import lookup
 from ..scene.session.settings import DecoratorSettings, ItemSettings
-from .widgets import deformation_button, fields, message, messages, readout, section
+from .widgets import (
+    deformation_button,
+    fields,
+    ground_field,
+    message,
+    messages,
+    path_field,
+    readout,
+    section,
+)
 
 
 class SPLINEWALK_UL_items(bpy.types.UIList):
@@ -52,7 +61,7 @@ def draw(layout: Any, context: Any) -> None:
     elif not decorator.items:
         message(layout, "Press + to add an object or a collection to copy", "INFO")
     layout.enabled = not lookup.locked_message(decorator)
-    fields(layout, decorator, "path")
+    path_field(layout, decorator)
     row = layout.row()
     row.template_list(
         "SPLINEWALK_UL_items", "", decorator, "items", decorator, "active_item", rows=3
@@ -73,7 +82,7 @@ def draw(layout: Any, context: Any) -> None:
     own = {
         "FREQUENCY": ("frequency", "pacing"),
         "SPACING": ("spacing", "pacing", "fit"),
-        "END_TO_END": ("gap", "fit"),
+        "END_TO_END": ("gap", "fit", "bend"),
     }.get(decorator.method, ())
     fields(layout, decorator, "method", *own)
     fields(layout, decorator, "look_forward", active=decorator.method != "END_TO_END")
@@ -87,9 +96,14 @@ def draw(layout: Any, context: Any) -> None:
     if body := section(layout, "Orientation", "decorator"):
         fields(body, decorator, "as_it_stands", "forward_axis", "up_axis", "vertical")
         fields(body, decorator, "rotation", "scale")
-    if body := section(layout, "Offset", "decorator"):
+    if body := section(layout, "Offset and Ground", "decorator"):
         fields(body, decorator, "sideways", "upward", "both_sides")
         fields(body, decorator, "turn_other_side", active=decorator.both_sides)
+        ground_field(body, decorator)
+    if body := section(layout, "Motion", "decorator"):
+        fields(body, decorator, "speed", "geared_to")
+        if decorator.geared_to:
+            fields(body, decorator, "gear_ratio")
     if body := section(layout, "Random", "decorator"):
         fields(body, decorator, "order", "seed")
         _draw_parts(body, decorator, "random_offset", "Along", "Sideways", "Upward")

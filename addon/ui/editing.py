@@ -34,7 +34,7 @@ class Edit(SplineCommand):
         hints.clear()
 
 
-def _one_knot(target: Subject) -> int:
+def one_knot(target: Subject) -> int:
     (knots,) = np.nonzero(selection.knots(target.snapshot))
     if len(knots) != 1:
         raise SplineError(f"Select one knot, not {len(knots)}")
@@ -128,9 +128,15 @@ class SPLINEWALK_OT_smooth(Edit):
 
     bl_idname = "splinewalk.smooth"
     bl_label = "Smooth"
+    like: EnumProperty(
+        name="Like",
+        description="The kind of spline whose handles to take",
+        items=[item for item in KIND_ITEMS if item[0] in handles.SMOOTH_KINDS],
+        default="CATMULL_ROM",
+    )
 
     def edited(self, target: Subject) -> Spline:
-        return Spline(handles.smooth(target.spline.shape, _selected_or_all(target)))
+        return Spline(handles.smooth(target.spline.shape, _selected_or_all(target), self.like))
 
 
 class SPLINEWALK_OT_reverse(Edit):
@@ -151,7 +157,7 @@ class SPLINEWALK_OT_set_start(Edit):
     needs_selection = True
 
     def edited(self, target: Subject) -> Spline:
-        return target.spline.start_at(_one_knot(target))
+        return target.spline.start_at(one_knot(target))
 
 
 class SPLINEWALK_OT_set_kind(Edit):
@@ -233,7 +239,7 @@ class SPLINEWALK_OT_split(SplineCommand):
         from ..scene.commands import splicing
 
         target = subject.require(context)
-        splicing.split(target.obj, _one_knot(target))
+        splicing.split(target.obj, one_knot(target))
 
 
 class SPLINEWALK_OT_join(SplineCommand):

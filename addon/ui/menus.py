@@ -20,6 +20,7 @@ class SPLINEWALK_MT_add(bpy.types.Menu):
             layout.operator("splinewalk.add", text=label, icon=icon).kind = kind
         layout.separator()
         layout.operator("splinewalk.from_objects", icon="EMPTY_AXIS")
+        layout.operator("splinewalk.path_from_cameras", icon="CAMERA_DATA")
         layout.operator("splinewalk.convert", icon="OUTLINER_OB_CURVE")
 
 
@@ -61,8 +62,9 @@ class SPLINEWALK_MT_edit(bpy.types.Menu):
         layout.operator("splinewalk.add_curve")
         layout.separator()
         layout.menu("SPLINEWALK_MT_mode")
-        layout.operator("splinewalk.smooth")
+        layout.operator_menu_enum("splinewalk.smooth", "like")
         layout.operator("splinewalk.transform", text="Roll").mode = "ROLL"
+        layout.operator("splinewalk.transform", text="Radius").mode = "RADIUS"
         layout.operator("splinewalk.drop_to_surface")
         layout.separator()
         layout.prop(context.active_object.data.splinewalk, "loop")
@@ -72,6 +74,9 @@ class SPLINEWALK_MT_edit(bpy.types.Menu):
         layout.separator()
         layout.operator("splinewalk.add_walker")
         layout.operator("splinewalk.add_decorator")
+        layout.operator("splinewalk.add_sweep")
+        layout.operator("splinewalk.arrive_here")
+        layout.operator("splinewalk.update_view")
         layout.separator()
         layout.operator("splinewalk.dissolve_knots")
         layout.operator("splinewalk.delete_knots")

@@ -6,7 +6,7 @@ import bpy
 
 from ..scene.session import lookup
 from ..viewport.look import labels_beside
-from . import decorator_panel, spline_panel, walker_panel
+from . import decorator_panel, spline_panel, sweep_panel, walker_panel
 from .widgets import fields
 
 
@@ -59,6 +59,18 @@ class _Decorator:
         decorator_panel.draw(labels_beside(self.layout), context)
 
 
+class _Sweep:
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return _shows_active(context) and bool(lookup.sweep_of(context.active_object))
+
+    def draw_header(self: Any, context: Any) -> None:
+        self.layout.prop(context.active_object.splinewalk.sweep, "enabled", text="")
+
+    def draw(self: Any, context: Any) -> None:
+        sweep_panel.draw(labels_beside(self.layout), context)
+
+
 class SPLINEWALK_PT_add(_Sidebar):
     bl_label = "Add"
 
@@ -69,6 +81,10 @@ class SPLINEWALK_PT_add(_Sidebar):
             column.operator("splinewalk.convert", icon="OUTLINER_OB_CURVE")
         column.operator("splinewalk.add_walker", icon="CON_FOLLOWPATH")
         column.operator("splinewalk.add_decorator", icon="MOD_ARRAY")
+        column.operator("splinewalk.add_sweep", icon="MOD_CURVE")
+        column.operator("splinewalk.add_view", icon="VIEW_CAMERA")
+        if sum(each.type == "CAMERA" for each in context.selected_objects) > 1:
+            column.operator("splinewalk.path_from_cameras", icon="CAMERA_DATA")
 
 
 class SPLINEWALK_PT_spline(_Spline, _Sidebar):
@@ -86,6 +102,11 @@ class SPLINEWALK_PT_decorator(_Decorator, _Sidebar):
     bl_order = 3
 
 
+class SPLINEWALK_PT_sweep(_Sweep, _Sidebar):
+    bl_label = "Sweep"
+    bl_order = 3
+
+
 class SPLINEWALK_PT_overlay(_Sidebar):
     bl_label = "Overlay"
     bl_order = 4
@@ -93,7 +114,15 @@ class SPLINEWALK_PT_overlay(_Sidebar):
 
     def draw(self, context: Any) -> None:
         layout, switches = labels_beside(self.layout), context.window_manager.splinewalk
-        shows = ("show_up", "show_numbers", "show_lengths", "show_marks", "show_construction")
+        shows = (
+            "show_up",
+            "show_numbers",
+            "show_lengths",
+            "show_marks",
+            "show_speed",
+            "show_comb",
+            "show_construction",
+        )
         fields(layout, switches, "lines", *shows)
         fields(layout, switches, "construction_t", active=switches.show_construction)
 
@@ -113,13 +142,20 @@ class SPLINEWALK_PT_decorator_tab(_Decorator, _Properties):
     bl_context = "object"
 
 
+class SPLINEWALK_PT_sweep_tab(_Sweep, _Properties):
+    bl_label = "Splinewalk Sweep"
+    bl_context = "object"
+
+
 CLASSES = (
     SPLINEWALK_PT_add,
     SPLINEWALK_PT_spline,
     SPLINEWALK_PT_walker,
     SPLINEWALK_PT_decorator,
+    SPLINEWALK_PT_sweep,
     SPLINEWALK_PT_overlay,
     SPLINEWALK_PT_curve_tab,
     SPLINEWALK_PT_walker_tab,
     SPLINEWALK_PT_decorator_tab,
+    SPLINEWALK_PT_sweep_tab,
 )

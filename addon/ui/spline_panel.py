@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..core.splines import knot_views
 from ..core.splines.definition import KNOT
 from ..core.splines.knot_values import TCB
 from ..scene.path import selection, storage
@@ -10,9 +11,10 @@ from ..scene.session import lookup
 from ..scene.session.settings import SplineSettings
 from ..viewport import look, subject, tool
 from ..viewport.subject import Subject
+from .following import followers_of
 from .widgets import fields, hint, message, messages, readout, section
 
-_CURVES_LISTED = 12
+_CURVES_LISTED = _FOLLOWERS_LISTED = 12
 
 
 def draw(layout: Any, context: Any) -> None:
@@ -52,6 +54,14 @@ def draw(layout: Any, context: Any) -> None:
     active = selection.active_slot(obj.data, shown.snapshot)
     if body := section(layout, "Point", "spline", closed=False):
         _draw_point(body, settings, shown, active)
+    if knot_views.marked(shown.spline.shape.values).any() and (
+        body := section(layout, "Views", "spline", closed=False)
+    ):
+        _draw_views(body, settings, shown, active)
+    if (followers := followers_of(obj)) and (
+        body := section(layout, "Followers", "spline", closed=False)
+    ):
+        _draw_followers(body, followers)
     if body := section(layout, "Speed and Pause", "spline"):
         body.enabled = active is not None
         fields(body, settings, "knot_speed", "knot_pause")
@@ -82,7 +92,40 @@ def _draw_point(
         "WAYPOINTS": ("knot_strength",),
         "KOCHANEK_BARTELS": tuple(f"knot_{name}" for name in TCB),
     }.get(kind, ())
-    fields(layout, settings, "point_position", *own, "knot_roll")
+    fields(layout, settings, "point_position", *own, "knot_roll", "knot_radius")
+    if any(map(lookup.walker_of, followers_of(shown.obj))):
+        layout.operator("splinewalk.arrive_here", icon="KEYFRAME_HLT")
+
+
+def _draw_views(
+    layout: Any, settings: SplineSettings, shown: Subject, active: tuple[int, int] | None
+) -> None:
+    has_view = bool(active and shown.spline.view(active[0]))
+    row = layout.row(align=True)
+    row.operator("splinewalk.go_to_view", text="", icon="TRIA_LEFT").step = -1
+    middle = row.row(align=True)
+    middle.enabled = has_view
+    middle.operator("splinewalk.go_to_view").step = 0
+    row.operator("splinewalk.go_to_view", text="", icon="TRIA_RIGHT").step = 1
+    row = layout.row(align=True)
+    row.operator("splinewalk.update_view", icon="VIEW_CAMERA")
+    if has_view:
+        row.operator("splinewalk.clear_view", text="", icon="X")
+        layout.prop(settings, "knot_focal_length", text="Lens")
+        layout.prop(settings, "knot_focus_distance", text="Focus")
+
+
+def _draw_followers(layout: Any, followers: list[Any]) -> None:
+    column = layout.column(align=True)
+    for index, obj in enumerate(followers[:_FOLLOWERS_LISTED]):
+        icon = "CON_FOLLOWPATH" if lookup.walker_of(obj) else "MOD_ARRAY"
+        icon = "MOD_CURVE" if lookup.sweep_of(obj) else icon
+        button = column.operator(
+            "splinewalk.select_follower", text=obj.name, icon=icon, translate=False
+        )
+        button.index = index
+    if len(followers) > _FOLLOWERS_LISTED:
+        hint(layout, f"These are the first of {len(followers):,}")
 
 
 def _draw_curves(layout: Any, shown: Subject, near: int) -> None:

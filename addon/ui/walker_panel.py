@@ -2,25 +2,53 @@
 
 from typing import Any
 
+import bpy
 import numpy as np
 
 from ..core import SplineError
-from ..scene.blender.context import frame_rate
+from ..core.splines import knot_views
+from ..scene.blender import context as blender_context
 from ..scene.session import lookup
-from ..scene.session.settings import WalkerSettings
+from ..scene.session.settings import WalkerSettings, WheelSettings
 from ..scene.session.state import session
-from ..scene.walker import convoys, inputs, pace_keys
-from ..viewport import look
+from ..scene.walker import convoys, inputs, pace_keys, pins, timings, wheel_seats
+from ..viewport import look, subject
 from .widgets import (
     deformation_button,
+    edit_path_button,
     fields,
+    ground_field,
     hint,
     keyed_fields,
     message,
     messages,
+    path_field,
     readout,
     section,
 )
+
+_MOST_LISTED = 12
+
+
+class SPLINEWALK_UL_wheels(bpy.types.UIList):
+    """The wheels that roll and steer"""
+
+    def draw_item(  # type: ignore[override]
+        self,
+        context: Any,
+        layout: Any,
+        data: Any,
+        item: WheelSettings,
+        icon: Any,
+        active_data: Any,
+        active_property: Any,
+    ) -> None:
+        owner, icon = wheel_seats.owner_of(item), "BONE_DATA" if item.bone else "MESH_CIRCLE"
+        layout.label(
+            text=owner.name if owner else item.name,
+            icon=icon if owner else "ERROR",
+            translate=False,
+        )
 
 
 def draw(layout: Any, context: Any) -> None:
@@ -34,52 +62,140 @@ def draw(layout: Any, context: Any) -> None:
             layout, "Switched off, as after a bake. Tick Walker to follow the path again", "INFO"
         )
     layout.enabled = not lookup.locked_message(walker)
+
     if obj.type == "ARMATURE":
         layout.prop_search(walker, "bone", obj.data, "bones")
     if head == walker:
-        fields(layout, walker, "path", "timing")
-        if walker.timing != "DURATION":
-            keyed_fields(layout, walker, walker.timing.lower())
-        else:
-            fields(layout, walker, "duration")
-            frames = walker.duration * frame_rate(context.scene)
-            readout(layout, "", f"{round(frames, 1):g} frames")
-        fields(layout, walker, "mode")
+        path_field(layout, walker)
+        _draw_pace(layout, walker)
     else:
         fields(layout, walker, "leader", "place")
         fields(layout, head, "gap")
-    fields(layout, walker, "look_forward", active=not walker.target)
+        edit_path_button(layout, head.path)
+    path = subject.of(head.path)
+    if walker.use_views or (path and knot_views.marked(path.spline.shape.values).any()):
+        fields(layout, walker, "use_views")
+    if not walker.use_views:
+        fields(layout, walker, "look_forward", active=not walker.target)
     fields(layout, walker, "level")
     _draw_own_motion(layout, walker)
     if walker.signature:
         _draw_now(layout, walker, context.scene.frame_current_final)
 
     if head == walker and (body := section(layout, "Timing", "walker")):
-        timed = not pace_keys.are_in_charge(walker)
-        fields(body, walker, "start_frame", active=walker.timing != "PROGRESS")
-        fields(body, walker, "offset", "pacing")
-        fields(body, walker, "ease", active=timed)
-        fields(body, walker, "ease_amount", active=timed and walker.ease != "NONE")
-        fields(body, walker, "braking", active=timed)
-        fields(body, walker, "reverse")
-        fields(body, walker, "turn_around", active=walker.mode == "PING_PONG")
+        _draw_timing(body, walker)
     if body := section(layout, "Aim", "walker"):
-        faces = walker.look_forward and not walker.target
-        fields(body, walker, "target")
-        fields(body, walker, "look_ahead", active=faces)
-        keyed_fields(body, walker, "bank", active=faces and not walker.level)
-        fields(body, walker, "bank_limit", active=faces and not walker.level and bool(walker.bank))
-        turns = walker.look_forward or bool(walker.target)
-        fields(body, walker, "as_it_stands", "forward_axis", "up_axis", active=turns)
-    if body := section(layout, "Lane and Convoy", "walker"):
+        _draw_aim(body, walker)
+    if body := section(layout, "Lane and Ground", "walker"):
         keyed_fields(body, walker, "sideways", "upward", "influence")
-        fields(body, walker, "wheelbase")
+        ground_field(body, walker, "ground_smoothing")
+    if obj.type != "CAMERA" and (body := section(layout, "Convoy", "walker")):
+        fields(body, walker, "wheelbase", active=walker.on_rails or not walker.wheels)
         if head == walker:
             fields(body, walker, "leader", "gap")
+    if walker.wheels and (body := section(layout, "Wheels", "walker")):
+        _draw_wheels(body, walker)
+    if walker.stride_rig and (body := section(layout, "Stride", "walker")):
+        fields(body, walker, "stride_action", "stride_length")
+        body.operator("splinewalk.remove_stride", icon="X")
+
     column = layout.column(align=True)
-    column.operator("splinewalk.mark_arrivals", icon="MARKER_HLT")
+    if obj.type not in ("CAMERA", "LIGHT"):
+        column.operator("splinewalk.add_wheels", icon="AUTO")
+        column.operator("splinewalk.add_stride", icon="ARMATURE_DATA")
+    if head.timing != "ARRIVALS":
+        column.operator("splinewalk.mark_arrivals", icon="MARKER_HLT")
     column.operator("splinewalk.bake_walker", icon="KEYFRAME_HLT")
     column.operator("splinewalk.remove_walker", icon="X")
+
+
+def _draw_pace(layout: Any, walker: WalkerSettings) -> None:
+    fields(layout, walker, "timing")
+    if walker.timing == "DURATION":
+        fields(layout, walker, "duration")
+    elif walker.timing == "ARRIVALS":
+        _draw_arrivals(layout, walker)
+    elif walker.timing == "DRIVE":
+        layout.prop(walker, "speed", text="Top Speed")
+        fields(layout, walker, "grip")
+        layout.prop(walker, "acceleration", text="Speed Up")
+        layout.prop(walker, "deceleration", text="Brake")
+    elif walker.timing == "GRAVITY":
+        layout.prop(walker, "speed", text="Start Speed")
+        fields(layout, walker, "least_speed", "friction")
+    else:
+        keyed_fields(layout, walker, walker.timing.lower())
+    fields(layout, walker, "mode")
+
+
+def _draw_arrivals(layout: Any, walker: WalkerSettings) -> None:
+    path = subject.of(walker.path)
+    try:
+        listed = pins.read(walker)
+    except SplineError:
+        return  # That is its error, which is shown above.
+    if not (listed and path):
+        hint(layout, "Select a knot of the path, go to a frame, and press Arrive Here")
+        fields(layout, walker, "duration")
+        return
+    now = sum(pin.frame < blender_context.scene().frame_current_final for pin in listed)
+    first = max(min(now - _MOST_LISTED // 2, len(listed) - _MOST_LISTED), 0)
+    column = layout.column(align=True)
+    column.use_property_split = False
+    for number, pin in enumerate(listed[first : first + _MOST_LISTED], first):
+        knots, halves = pins.on_knots([pin], path.spline), column.split(factor=0.4, align=True)
+        label = halves.row()
+        label.alignment = "RIGHT"
+        label.label(text=f"Knot {knots[0][0]}" if knots else "Gone")
+        row = halves.row(align=True)
+        if key := pins.key_of(walker, pin):
+            row.prop(key, "co_ui", index=0, text="")
+        else:
+            row.label(text=f"{pin.frame:g}")
+        row.operator("splinewalk.remove_arrival", text="", icon="X").index = number
+    if len(listed) > _MOST_LISTED:
+        hint(layout, f"These are round the current frame, of {len(listed):,}")
+
+
+def _draw_timing(layout: Any, walker: WalkerSettings) -> None:
+    if walker.timing != "PROGRESS":
+        fields(layout, walker, "start_frame")
+    if walker.timing != "ARRIVALS":
+        fields(layout, walker, "offset")
+    elif not (walker.mode == "LOOP" and (path := subject.of(walker.path)) and path.spline.loop):
+        fields(layout, walker, "start_at_rest", "end_at_rest")
+    if walker.timing not in timings.PLANNED:
+        fields(layout, walker, "pacing")
+        if not pace_keys.are_in_charge(walker):
+            fields(layout, walker, "ease")
+            fields(layout, walker, "ease_amount", active=walker.ease != "NONE")
+            fields(layout, walker, "braking")
+    fields(layout, walker, "reverse")
+    if walker.mode == "PING_PONG":
+        fields(layout, walker, "turn_around")
+
+
+def _draw_aim(layout: Any, walker: WalkerSettings) -> None:
+    fields(layout, walker, "target")
+    if walker.look_forward and not (walker.target or walker.use_views):
+        fields(layout, walker, "look_ahead", active=walker.on_rails or not walker.wheels)
+        keyed_fields(layout, walker, "bank", active=not walker.level)
+        fields(layout, walker, "bank_limit", active=not walker.level and bool(walker.bank))
+    turns = walker.look_forward or walker.use_views or bool(walker.target)
+    fields(layout, walker, "as_it_stands", "forward_axis", "up_axis", active=turns)
+
+
+def _draw_wheels(layout: Any, walker: WalkerSettings) -> None:
+    row = layout.row()
+    row.template_list("SPLINEWALK_UL_wheels", "", walker, "wheels", walker, "active_wheel", rows=4)
+    row.operator("splinewalk.remove_wheel", text="", icon="REMOVE")
+    if 0 <= walker.active_wheel < len(walker.wheels):
+        wheel = walker.wheels[walker.active_wheel]
+        fields(layout, wheel, "radius", "axle")
+        fields(layout, wheel, "steers", active=not walker.on_rails)
+    fields(layout, walker, "on_rails")
+    if not walker.on_rails:
+        layout.prop(walker, "steering_limit", text="Limit")
 
 
 def _draw_own_motion(layout: Any, walker: WalkerSettings) -> None:
@@ -99,5 +215,8 @@ def _draw_now(layout: Any, walker: WalkerSettings, frame: float) -> None:
         message(layout, None if session.problem(walker.id_data, "WALKER") else str(error))
         return
     seconds, column = walk.inputs.pace.clock.seconds(np.array([frame])), layout.column(align=True)
+    if not walk.inputs.pace.keys:
+        frames = journey.pass_seconds * walk.inputs.pace.clock.rate
+        readout(column, "Takes", f"{journey.pass_seconds:.3g} s, {frames:.0f} frames")
     readout(column, "Now At", look.length_text(journey.place(seconds)[0][0]))
     readout(column, "Moving", look.length_text(round(journey.speed(seconds)[0], 4)) + "/s")

@@ -2,12 +2,13 @@
 
 from typing import Any
 
+import bpy
 from bpy.props import BoolProperty, FloatProperty, IntProperty
 from bpy.types import Object
 
 from ..core import SplineError
 from ..scene.blender import animation
-from ..scene.commands import walking
+from ..scene.commands import stand_ins, walking
 from ..scene.path import scaled_path
 from ..scene.session import lookup
 from ..viewport import subject
@@ -52,8 +53,15 @@ class SPLINEWALK_OT_add_walker(AddCommand):
             if not context.active_pose_bone:
                 raise SplineError("Select the bone that is to walk")
             objects, bone = [context.active_object], context.active_pose_bone.name
-        if not objects:
-            raise SplineError("Select the object that is to walk, as well as the curve")
+        stand_in = None if objects else stand_ins.new(path)
+        try:
+            self._add(context, path, [stand_in] if stand_in else objects, bone)
+        except SplineError:
+            if stand_in:
+                bpy.data.batch_remove([stand_in, stand_in.data])
+            raise
+
+    def _add(self, context: Any, path: Object, objects: list[Object], bone: str) -> None:
         spline = scaled_path.of(path).spline
         if not self.properties.is_property_set("gap") and len(objects) > 1:
             roomy = 1.25 * max(max(obj.dimensions[:]) for obj in objects) or self.gap

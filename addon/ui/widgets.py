@@ -4,10 +4,11 @@ import textwrap
 from typing import Any
 
 import bpy
-from bpy.types import Object
+from bpy.types import Collection, Object
 
 from ..scene.path import deformation
 from ..scene.session import lookup
+from ..scene.session.settings import FollowerSettings
 from ..scene.session.state import session
 from ..scene.sync import problems
 from ..viewport import look
@@ -52,6 +53,31 @@ def deformation_button(layout: Any, path: Object | None) -> None:
         row = layout.row()
         row.use_property_split = False
         row.prop(lookup.require_spline(path), "follow_deformation", toggle=True, icon="MOD_CURVE")
+
+
+def path_field(layout: Any, follower: FollowerSettings) -> None:
+    fields(layout, follower, "path")
+    edit_path_button(layout, follower.path)
+
+
+def edit_path_button(layout: Any, path: Object | None) -> None:
+    if path and lookup.spline_of(path):
+        layout.operator("splinewalk.edit_path", icon="EDITMODE_HLT")
+
+
+def ground_field(layout: Any, follower: FollowerSettings, *further: str) -> None:
+    """It takes an object or a collection. The further fields show once there is one."""
+    is_collection = isinstance(follower.ground, Collection)
+    column = layout.column(align=True)
+    if not is_collection:
+        column.prop_search(follower, "ground", bpy.context.scene, "objects", icon="OBJECT_DATA")
+    if is_collection or not follower.ground:
+        label = "Ground" if is_collection else " "
+        column.prop_search(
+            follower, "ground", bpy.data, "collections", text=label, icon="OUTLINER_COLLECTION"
+        )
+    if follower.ground:
+        fields(layout, follower, *further)
 
 
 def keyed_fields(layout: Any, settings: Any, *names: str, active: bool = True) -> None:

@@ -1,9 +1,10 @@
 """Draws lines and dots. Wide lines and sized points go through shaders that every backend has."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+import blf
 import gpu
 import numpy as np
 from gpu.types import GPUBatch, GPUShader
@@ -56,6 +57,34 @@ def draw_lines(batch: GPUBatch | None, color: Any, width: float, alpha: float = 
         shader.uniform_float("lineWidth", width)
         shader.uniform_float("color", (*color[:3], alpha))
         batch.draw(shader)
+
+
+def colored_line_batch(points: Array, colors: Array) -> GPUBatch:
+    """Lines, (n, 2, 3), with a colour at each end."""
+    rgba = np.ones((2 * len(points), 4), np.float32)
+    rgba[:, :3] = colors.reshape(-1, 3)
+    content: Any = {"pos": np.ascontiguousarray(points.reshape(-1, 3), np.float32), "color": rgba}
+    return batch_for_shader(gpu.shader.from_builtin("POLYLINE_SMOOTH_COLOR"), "LINES", content)
+
+
+def draw_colored_lines(batch: GPUBatch, width: float) -> None:
+    shader = gpu.shader.from_builtin("POLYLINE_SMOOTH_COLOR")
+    shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
+    shader.uniform_float("lineWidth", width)
+    batch.draw(shader)
+
+
+def draw_texts(pixels: Array, texts: Iterable[str], color: Any, scale: float) -> None:
+    """Each a little up and to the right of its (n, 2) pixel."""
+    blf.size(0, 12 * scale)
+    blf.color(0, color[0], color[1], color[2], 1)
+    blf.enable(0, blf.SHADOW)
+    blf.shadow(0, 6, 0, 0, 0, 1)
+    blf.shadow_offset(0, 0, 0)
+    for (x, y), text in zip(pixels.tolist(), texts, strict=True):
+        blf.position(0, x + 10 * scale, y + 10 * scale, 0)
+        blf.draw(0, text)
+    blf.disable(0, blf.SHADOW)
 
 
 def _fans(count: int, sides: int) -> Any:

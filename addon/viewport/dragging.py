@@ -18,7 +18,14 @@ from .view import View, mouse_of
 _KEYS = "Confirm: Click, Enter   Cancel: Esc, Right Click   X Y Z: Axis   Shift X Y Z: Plane   "
 _KEYS += "Shift: Precision   Ctrl: Increments   0-9: Type a Value"
 _SWITCH = {"G": "MOVE", "R": "ROTATE", "S": "SCALE"}
-_INCREMENTS = {"MOVE": 1.0, "ROTATE": np.radians(5), "SCALE": 0.1, "ROLL": np.radians(5)}
+_INCREMENTS = {
+    "MOVE": 1.0,
+    "ROTATE": np.radians(5),
+    "SCALE": 0.1,
+    "ROLL": np.radians(5),
+    "RADIUS": 0.1,
+}
+_ONE_AMOUNT = ("ROLL", "RADIUS")
 
 
 class Drag:
@@ -42,7 +49,7 @@ class Drag:
         self._angle = 0.0
         self._surface: Surface | None = None
         self._written = self._transform.start
-        self.value, self.axes = np.full(3, float(mode == "SCALE")), np.eye(3)
+        self.value, self.axes = np.full(3, float(mode in ("SCALE", "RADIUS"))), np.eye(3)
         context.workspace.status_text_set(_KEYS)
 
     @property
@@ -80,7 +87,7 @@ class Drag:
         shaping.write(edited.obj.data, start, self._transform.selected)
 
     def _press(self, event: Any) -> None:
-        if event.type in ("X", "Y", "Z") and self.mode != "ROLL":
+        if event.type in ("X", "Y", "Z") and self.mode not in _ONE_AMOUNT:
             free = (np.arange(3) == "XYZ".index(event.type)) ^ (
                 event.shift and self.mode != "ROTATE"
             )
@@ -102,7 +109,9 @@ class Drag:
     def _amounts(self, context: Any, event: Any, view: View, edited: Subject) -> Array:
         settings = context.scene.tool_settings
         snaps = settings.snap_elements if settings.use_snap and not event.ctrl else set()
-        increment = _INCREMENTS[self.mode] / (5 if self.mode[0] == "R" else 10) ** event.shift
+        increment = (
+            _INCREMENTS[self.mode] / (5 if self.mode in ("ROTATE", "ROLL") else 10) ** event.shift
+        )
         if not (event.ctrl or (snaps & {"INCREMENT", "GRID"} and self.mode == "MOVE")):
             increment = 0.0
 
@@ -115,10 +124,10 @@ class Drag:
             on_faces = any(each.startswith("FACE") for each in snaps)
             landing = self._landing(view, edited) if on_faces else None
             return stepped(self._offset(view)) if landing is None else landing
-        if self.mode == "SCALE" and self._typed:
+        if self.mode in ("SCALE", "RADIUS") and self._typed:
             factors = self._typed.values(1.0)
             return np.where(self._free, factors[0], 1.0) if len(factors) == 1 else self._spread(1.0)
-        if self.mode == "SCALE":
+        if self.mode in ("SCALE", "RADIUS"):
             first, now = (each - self._centre_pixel(view) for each in (self._first, self._pointer))
             factor = np.copysign(ratio(np.hypot(*now), np.hypot(*first)), first @ now)
             return np.where(self._free, stepped(factor) if first.any() else 1.0, 1.0)
@@ -160,13 +169,15 @@ class Drag:
         return (np.array(hit) - self._anchor) @ np.linalg.inv(self.axes) * self._free
 
     def _show(self, context: Any, orientation: str) -> None:
-        locked = not self._free.all() and self.mode != "ROLL"
+        locked = not self._free.all() and self.mode not in _ONE_AMOUNT
         names = np.array(list("XYZ"))
         if self.mode == "MOVE":
             parts = zip(names[self._free], self.value[self._free], strict=True)
             text = "   ".join(
                 f"D{name.lower()}: {look.length_text(amount)}" for name, amount in parts
             )
+        elif self.mode == "RADIUS":
+            text = f"Radius: × {abs(self.value[0]):.3f}"
         elif self.mode == "SCALE":
             text = "Scale: " + "   ".join(f"{factor:.3f}" for factor in self.value[self._free])
         else:

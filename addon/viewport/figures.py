@@ -9,7 +9,8 @@ import numpy as np
 
 from ..core import Spline
 from ..core.geometry import cubics
-from ..core.numeric.vectors import Array, enumerate_runs, norm
+from ..core.numeric.vectors import Array, enumerate_runs, norm, ratio
+from ..core.splines import knot_views
 from ..core.splines.definition import ARRIVING, KNOT, LEAVING
 from ..core.splines.knot_values import MIRRORED
 from ..core.walking.timelines import Timeline
@@ -19,6 +20,18 @@ _WHISKER = 0.5
 _STEPS = 10
 _MOST_SEGMENTS = 400_000
 _MOST_MARKS = 150
+_MOST_TEETH = 20_000
+_SPEED_STEPS = 1000
+_HEAT = np.array([(0.1, 0.3, 1), (0, 0.9, 0.9), (0.2, 1, 0.2), (1, 0.9, 0), (1, 0.15, 0.1)])
+# Lines in a view's forward, right and up.
+_GATE = [(1, -1, -1), (1, 1, -1), (1, 1, 1), (1, -1, 1)]
+_FRUSTUM = np.array(
+    [
+        *(((0, 0, 0), corner) for corner in _GATE),
+        *zip(_GATE, _GATE[1:] + _GATE[:1], strict=True),
+        *(((1, side * 0.4, 1), (1, 0, 1.6)) for side in (-1, 1)),
+    ]
+)
 _DARK = (0.05, 0.05, 0.05)
 
 
@@ -111,21 +124,70 @@ def control_dots(spline: Spline, selected: Array, look: Any) -> Array:
     return dots(shape.slots[knot, slot], fills, radius, rings, np.where(chosen, 3.0, 1.2))
 
 
+def _pass_frames(timeline: Timeline) -> tuple[float, float]:
+    """The frame on which its first pass starts, and how many that takes."""
+    clock, journey = timeline.clock, timeline.journey
+    return (
+        clock.start_frame + journey.shared.motion.start * clock.rate,
+        journey.pass_seconds * clock.rate,
+    )
+
+
 def time_marks(timeline: Timeline) -> Array:
     """Where the walker is every few frames of one pass, in the scaled spline's space."""
-    clock = timeline.clock
-    frames = timeline.journey.pass_seconds * clock.rate
-    step = max(np.ceil(frames / _MOST_MARKS), 2)
-    return timeline.pose(clock.start_frame + np.arange(0, frames + 1e-6, step))[0].T
+    first, count = _pass_frames(timeline)
+    step = max(np.ceil(count / _MOST_MARKS), 2)
+    return timeline.pose(first + np.arange(0, count + 1e-6, step))[0].T
 
 
-def labels(spline: Spline, view: View, of_curves: bool) -> tuple[Array, Array]:
-    """The pixels of the knots, or of the curves' middles, that are in view; and their numbers."""
-    points = (
-        spline.position(spline.t_at_curve(np.arange(spline.curve_count) + 0.5))
-        if of_curves
-        else spline.knots
+def speed_lines(timeline: Timeline) -> tuple[Array, Array]:
+    """Lines along one pass, in the scaled spline's space, and a colour for each of their ends."""
+    first, count = _pass_frames(timeline)
+    frames = first + count * np.linspace(0, 1 - 1e-6, _SPEED_STEPS)
+    points, seconds = timeline.pose(frames)[0].T, timeline.clock.seconds(frames)
+    speeds = timeline.journey.speed(seconds)
+    shares = ratio(speeds, speeds.max())
+    colors = np.array([np.interp(shares, np.linspace(0, 1, len(row)), row) for row in _HEAT.T]).T
+    is_whole = np.diff(timeline.journey.jump_count(seconds)) == 0
+    is_whole &= norm(np.diff(points.T)) < 0.25 * timeline.journey.shared.spline.length
+    return _pairs(points[:-1], points[1:])[is_whole], _pairs(colors[:-1], colors[1:])[is_whole]
+
+
+def comb(spline: Spline) -> Array:
+    """Teeth that point away from each bend, as long as it is sharp, and a line along their tips."""
+    teeth = int(np.clip(_MOST_TEETH // spline.curve_count, 2, 24))
+    curve, step = np.divmod(np.arange(spline.curve_count * (teeth + 1)), teeth + 1)
+    roots, bends = (
+        spline.cubics.position(curve, step / teeth),
+        spline.cubics.curvature(curve, step / teeth),
     )
+    sizes = norm(bends)
+    reach, usual = 0.35 * float(np.median(spline.curve_lengths)), np.percentile(sizes, 90)
+    tips = roots - bends * ratio(reach, np.maximum(usual, sizes / 3)) * (
+        usual * spline.length > 1e-5
+    )
+    return np.concatenate([_pairs(roots.T, tips.T), _pairs(tips.T[:-1], tips.T[1:])])
+
+
+def frustums(spline: Spline) -> Array:
+    """A small one at each view, with a peak that shows which way is up."""
+    values = spline.shape.values
+    views = values[has_view := knot_views.marked(values)]
+    size = 0.12 * np.median(spline.curve_lengths) or 0.3
+    forward, up = views["view_forward"], views["view_up"]
+    spread = 18 / views["focal_length"][:, None]
+    depth = size / np.hypot(1, spread)
+    axes = np.array([forward, np.cross(forward, up) * spread, up * spread * 9 / 16]) * depth
+    ends = spline.knots[has_view][:, None, None] + np.einsum("lea,anj->nlej", _FRUSTUM, axes)
+    return ends.reshape(-1, 2, 3)
+
+
+def curve_middles(spline: Spline) -> Array:
+    return spline.position(spline.t_at_curve(np.arange(spline.curve_count) + 0.5))
+
+
+def labels(points: Array, view: View) -> tuple[Array, Array]:
+    """The pixels of those (n, 3) points that are in view, and which those are."""
     pixels = view.pixels(points)
     seen = np.flatnonzero(((pixels > 0) & (pixels < [[view.width], [view.height]])).all(axis=0))
     # One label to a cell of the screen keeps a dense spline legible, and quick.

@@ -54,6 +54,8 @@ class LookProperties:
     up_color: _color("Up Vectors", "Color of the up vectors", (0.25, 0.5, 1))
     construction_color: _color("Construction", "Color of the de Casteljau lines", (1, 0.3, 0.8))
     mark_color: _color("Time Marks", "Color of a selected walker's time marks", (1, 0.35, 0.3))
+    view_color: _color("Views", "Color of the views on a spline's knots", (1, 0.8, 0.35))
+    comb_color: _color("Curvature", "Color of the curvature comb", (0.75, 0.45, 1))
     free_color: _color("Free", "Color of Free control points", (1, 1, 1))
     aligned_color: _color("Aligned", "Color of Aligned control points", (1, 1, 0))
     mirrored_color: _color("Mirrored", "Color of Mirrored control points", (0, 1, 1))
@@ -88,6 +90,10 @@ class OverlaySettings(bpy.types.PropertyGroup):
     show_numbers: _switch("Knot Numbers", "Show each knot's number")
     show_lengths: _switch("Curve Lengths", "Show each curve's length")
     show_marks: _switch("Time Marks", "Mark a selected walker's place at even steps of time", True)
+    show_speed: _switch(
+        "Speed Colors", "Color a selected walker's path, from blue for slow to red for fast"
+    )
+    show_comb: _switch("Curvature Comb", "Show how sharply the spline bends, and where that jumps")
     show_construction: _switch("Construction", "Show the de Casteljau construction of one point")
     construction_t: FloatProperty(
         name="t",

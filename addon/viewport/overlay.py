@@ -1,41 +1,21 @@
-"""Draws the selected splines, a selected walker's time marks and the tool's hints."""
+"""Draws the selected splines and the tool's hints."""
 
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import blf
 import bpy
-import gpu
 import numpy as np
 
-from ..core import SplineError
-from ..scene.blender import transforms
-from ..scene.path import spine
-from ..scene.path.scaled_path import ScaledPath
-from ..scene.session import lookup
-from ..scene.session.settings import WalkerSettings
-from ..scene.walker import convoys, inputs
-from . import brushes, dot_shader, figures, look, subject, tool
+from . import brushes, dot_shader, figures, look, subject, tool, walker_overlay
 from .hints import hints
+from .kept import forget_all, keep
 from .subject import Subject
 from .view import View
 
-_MOST_KEPT = 2048
 _BLACK, _WHITE = (0.0, 0.0, 0.0), (1.0, 1.0, 1.0)
 
 _handles: list[Any] = []
-# For each thing drawn: what it was built from, and the result.
-_kept: dict[tuple[object, ...], tuple[object, Any]] = {}
-
-
-def _keep(name: tuple[object, ...], made_from: object, build: Callable[[], Any]) -> Any:
-    known = _kept.get(name)
-    if known is None or known[0] != made_from:
-        if len(_kept) > _MOST_KEPT:
-            _kept.clear()
-        known = _kept[name] = made_from, build()
-    return known[1]
 
 
 def _is_shown(context: Any) -> bool:
@@ -57,9 +37,8 @@ def _draw_selection(context: Any) -> None:
         view = View.of(context)
         for each in subjects:
             _draw_spline(each, view, context.region.as_pointer(), style, switches, scale)
-    walker = lookup.walker_of(context.active_object)
-    if switches.show_marks and walker and walker.signature and context.active_object.select_get():
-        _draw_marks(walker, style, scale)
+    if walker := walker_overlay.shown_walker(context):
+        walker_overlay.draw(walker, switches, style, scale)
     if tool.is_active(context) and (subjects or context.window.modal_operators):
         _draw_hints(style, scale)
 
@@ -70,13 +49,13 @@ def _draw_spline(
     uid, world = shown.obj.session_uid, shown.world
 
     def lines(name: str, made_from: object, build: Callable[[], Any], color: Any) -> None:
-        batch = _keep((uid, name), (world, made_from), lambda: brushes.line_batch(build()))
+        batch = keep((uid, name), (world, made_from), lambda: brushes.line_batch(build()))
         brushes.draw_lines(batch, color, 1.25 * scale)
 
-    counts = _keep(
+    counts = keep(
         (uid, region, "counts"), (world, view), lambda: figures.segment_counts(world, view)
     )
-    curve = _keep(
+    curve = keep(
         (uid, region, "curve"),
         (world, counts.tobytes()),
         lambda: brushes.line_batch(figures.curve_points(world, counts), connected=True),
@@ -94,6 +73,9 @@ def _draw_spline(
         )
     if switches.show_up:
         lines("up", None, lambda: figures.up_lines(world), style.up_color)
+    if switches.show_comb:
+        lines("comb", None, lambda: figures.comb(world), style.comb_color)
+    walker_overlay.draw_views(shown, style, scale)
     brushes.draw_lines(curve, style.curve_color, style.curve_width * scale)
     if switches.show_construction:
         t, color = switches.construction_t, style.construction_color[:]
@@ -101,41 +83,18 @@ def _draw_spline(
         lines("construction", t, lambda: figures.polygon_lines(polygons), color)
         rows = figures.dots(np.concatenate(polygons[1:]), color, style.dot_size / 3)
         brushes.draw_dots(
-            _keep((uid, "corners"), rows.tobytes(), lambda: brushes.dot_batch(rows)), scale
+            keep((uid, "corners"), rows.tobytes(), lambda: brushes.dot_batch(rows)), scale
         )
 
     selected = shown.snapshot.selected
     colors = (style.free_color, style.aligned_color, style.mirrored_color, style.selected_color)
     made_from = world, selected.tobytes(), style.dot_size, [color[:] for color in colors]
-    dots = _keep(
+    dots = keep(
         (uid, "dots"),
         made_from,
         lambda: brushes.dot_batch(figures.control_dots(shown.shown, selected, style)),
     )
     brushes.draw_dots(dots, scale)
-
-
-def _draw_marks(walker: WalkerSettings, style: Any, scale: float) -> None:
-    def build() -> tuple[Any, ScaledPath] | None:
-        try:
-            walk = inputs.read(walker)
-            timeline = walk.timeline()
-        except SplineError:
-            return None  # The panel says why it cannot walk.
-        points = figures.time_marks(timeline)
-        rows = figures.dots(points, style.mark_color, style.dot_size / 4)
-        return brushes.dot_batch(rows), walk.scaled
-
-    made_from = walker.signature, style.mark_color[:], style.dot_size
-    path = convoys.path_of(walker)
-    if (
-        path
-        and not spine.of(path)
-        and (built := _keep((walker.id_data.session_uid, "marks"), made_from, build))
-    ):
-        with gpu.matrix.push_pop():
-            gpu.matrix.multiply_matrix(transforms.as_matrix(built[1].to_world(path)))
-            brushes.draw_dots(built[0], scale)
 
 
 def _draw_hints(style: Any, scale: float) -> None:
@@ -147,7 +106,7 @@ def _draw_hints(style: Any, scale: float) -> None:
     ):
         if point:
             rows = figures.dots(np.array([point]), fill, style.dot_size * radius, _WHITE, 1.5)
-            batch = _keep((name,), rows.tobytes(), partial(brushes.dot_batch, rows))
+            batch = keep((name,), rows.tobytes(), partial(brushes.dot_batch, rows))
             brushes.draw_dots(batch, scale)
 
 
@@ -167,28 +126,23 @@ def draw_pixels() -> None:
         with brushes.on_top():
             brushes.draw_lines(outline, _BLACK, 3 * scale, alpha=0.5)
             brushes.draw_lines(outline, _WHITE, scale)
-    if not (_is_shown(context) and (switches.show_numbers or switches.show_lengths)):
+    if not _is_shown(context):
         return
-    view = View.of(context)
-    blf.size(0, 12 * scale)
-    blf.color(0, 1, 1, 1, 1)
-    blf.enable(0, blf.SHADOW)
-    blf.shadow(0, 6, 0, 0, 0, 1)
-    blf.shadow_offset(0, 0, 0)
-    for shown in subject.selected(context):
-        for of_curves, wanted in enumerate((switches.show_numbers, switches.show_lengths)):
-            if wanted:
-                _draw_labels(shown, view, bool(of_curves), scale)
-    blf.disable(0, blf.SHADOW)
+    if walker := walker_overlay.shown_walker(context):
+        walker_overlay.draw_arrivals(walker, View.of(context), look.current(), scale)
+    for of_curves, wanted in enumerate((switches.show_numbers, switches.show_lengths)):
+        for shown in subject.selected(context) if wanted else ():
+            _draw_labels(shown, View.of(context), bool(of_curves), scale)
 
 
 def _draw_labels(shown: Subject, view: View, of_curves: bool, scale: float) -> None:
-    world, name = shown.world, (shown.obj.session_uid, "labels", of_curves)
-    pixels, numbers = _keep(name, (world, view), lambda: figures.labels(world, view, of_curves))
+    def build() -> tuple[Any, Any]:
+        return figures.labels(figures.curve_middles(world) if of_curves else world.knots, view)
+
+    world = shown.world
+    pixels, numbers = keep((shown.obj.session_uid, "labels", of_curves), (world, view), build)
     texts = map(look.length_text, world.curve_lengths[numbers]) if of_curves else map(str, numbers)
-    for (x, y), text in zip(pixels.tolist(), texts, strict=True):
-        blf.position(0, x + 10 * scale, y + 10 * scale, 0)
-        blf.draw(0, text)
+    brushes.draw_texts(pixels, texts, _WHITE, scale)
 
 
 def register() -> None:
@@ -199,6 +153,6 @@ def register() -> None:
 def unregister() -> None:
     while _handles:
         bpy.types.SpaceView3D.draw_handler_remove(_handles.pop(), "WINDOW")
-    _kept.clear()
+    forget_all()
     hints.clear()
     dot_shader.compiled.cache_clear()

@@ -41,6 +41,7 @@ class SplineTool(bpy.types.WorkSpaceTool):
         _key("transform", "R", mode="ROTATE"),
         _key("transform", "S", mode="SCALE"),
         _key("transform", "T", "ctrl", mode="ROLL"),
+        _key("transform", "S", "alt", mode="RADIUS"),
         _key("delete_knots", "DEL"),
         _key("delete_knots", "X"),
         _key("dissolve_knots", "X", "ctrl"),

@@ -1,4 +1,4 @@
-"""G, R, S and Ctrl+T, and framing the selection."""
+"""G, R, S, Ctrl+T and Alt+S, and framing the selection."""
 
 from typing import Any
 
@@ -18,8 +18,15 @@ _MODES = (
     ("ROTATE", "Rotate", "Turn the selected control points"),
     ("SCALE", "Scale", "Scale the selected control points"),
     ("ROLL", "Roll", "Twist the path at the selected knots"),
+    ("RADIUS", "Radius", "Scale a sweep or a bevel at the selected knots"),
 )
-_FIELDS = {"MOVE": ["offset"], "ROTATE": ["angle", "axis"], "SCALE": ["scale"], "ROLL": ["angle"]}
+_FIELDS = {
+    "MOVE": ["offset"],
+    "ROTATE": ["angle", "axis"],
+    "SCALE": ["scale"],
+    "ROLL": ["angle"],
+    "RADIUS": ["factor"],
+}
 
 
 class SPLINEWALK_OT_transform(Gesture, SplineCommand):
@@ -51,6 +58,9 @@ class SPLINEWALK_OT_transform(Gesture, SplineCommand):
         subtype="XYZ",
         options={"SKIP_SAVE"},
     )
+    factor: FloatProperty(
+        name="Factor", description="Multiplies the radius", default=1, min=0, options={"SKIP_SAVE"}
+    )
     axes: FloatVectorProperty(
         description="The X, Y and Z that the amounts are measured along",
         size=9,
@@ -81,6 +91,8 @@ class SPLINEWALK_OT_transform(Gesture, SplineCommand):
         self.mode, self.axes = drag.mode, drag.axes.ravel()
         if drag.mode in ("MOVE", "SCALE"):
             setattr(self, _FIELDS[drag.mode][0], drag.value)
+        elif drag.mode == "RADIUS":
+            self.factor = abs(drag.value[0])
         elif drag.value.any():
             self.angle = np.copysign(norm(drag.value), drag.value.sum())
             self.axis = drag.value / self.angle + 0.0

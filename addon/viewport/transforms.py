@@ -7,13 +7,13 @@ from mathutils import Quaternion, Vector
 
 from ..core import Spline
 from ..core.numeric.vectors import Array, unit
-from ..core.splines import handles
+from ..core.splines import handles, knot_views
 from ..core.splines.definition import KNOT
 from ..scene.path import selection
 from .subject import Subject
 from .view import View
 
-MODES = ("MOVE", "ROTATE", "SCALE", "ROLL")
+MODES = ("MOVE", "ROTATE", "SCALE", "ROLL", "RADIUS")
 
 
 def orientation(context: Any, subject: Subject, name: str | None = None) -> Array:
@@ -63,17 +63,22 @@ class Transform:
         self.mode, self.start, self.selected = mode, subject.spline, subject.snapshot.selected
         self.centre = centre(context, subject, mode)
         self._to_local = np.linalg.pinv(subject.matrix[:3, :3])
+        self._to_world = subject.matrix[:3, :3]
         self._mirrored = np.linalg.det(subject.matrix) < 0
         slots = subject.shown.shape.slots
         individually = context.scene.tool_settings.transform_pivot_point == "INDIVIDUAL_ORIGINS"
         self._arms = slots - (slots[:, KNOT, None] if individually else self.centre)
 
     def apply(self, value: Array, axes: Array) -> Spline:
-        """value is along the axes: an offset, a rotation vector or factors; or a roll first."""
+        """value is along the axes: an offset, a rotation vector or factors; or one amount first."""
         shape, moved = self.start.shape, self.selected.copy()
         if self.mode == "ROLL":
             shape = shape.copy()
             shape.values["roll"][moved.any(axis=1)] += value[0] * (-1 if self._mirrored else 1)
+            return Spline(shape)
+        if self.mode == "RADIUS":
+            shape = shape.copy()
+            shape.values["radius"][moved.any(axis=1)] *= abs(value[0])
             return Spline(shape)
         if shape.has_handles:
             moved |= moved[:, KNOT, None]
@@ -84,6 +89,11 @@ class Transform:
         else:
             turn = np.array(Quaternion(Vector((value @ axes).tolist())).to_matrix(), np.float64)
             shift = self._arms @ (turn - np.eye(3)).T
-        if not shift.any():
+            if value.any() and knot_views.marked(shape.values).any():
+                shape = shape.copy()
+                knot_views.turn(
+                    shape.values, self._to_local @ turn @ self._to_world, moved[:, KNOT]
+                )
+        if not shift.any() and shape is self.start.shape:
             return self.start
         return Spline(handles.move(shape, moved, shape.slots + shift @ self._to_local.T))

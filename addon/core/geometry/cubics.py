@@ -9,7 +9,7 @@ import numpy as np
 
 from ..numeric import polynomials
 from ..numeric.integral import Integral
-from ..numeric.vectors import Array, dot, norm, ratio, unit
+from ..numeric.vectors import Array, cross, dot, norm, ratio, unit
 
 # A derivative this small beside its curve's size is rounding error, and has no direction.
 _STILL = 1e-9
@@ -48,6 +48,13 @@ class Cubics:
         if len(still):
             heading[:, still] = self._limit(curve[still], u[still])
         return unit(heading)
+
+    def curvature(self, curve: Array, u: Array) -> Array:
+        """Vectors towards the centre of each bend, as long as one over its radius."""
+        _, linear, square = self._slopes.take(curve, axis=2, mode="clip")
+        velocity = self.velocity(curve, u)
+        across = cross(cross(velocity, linear + 2 * square * u), velocity)
+        return ratio(across, dot(velocity, velocity) ** 2)
 
     def _limit(self, curve: Array, u: Array) -> Array:
         """The first derivative that does not vanish. A point-like curve borrows a neighbour's."""

@@ -40,7 +40,7 @@ def smoothstep(x: Array) -> Array:
     return x * x * (3 - 2 * x)
 
 
-def running_total(steps: Array) -> Array:
+def running_total(steps: Array | list[int]) -> Array:
     """Zero, then the sum after each step."""
     return np.concatenate([[0], np.cumsum(steps)])
 

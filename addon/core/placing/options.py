@@ -55,6 +55,9 @@ class PlacingOptions(NamedTuple):
     random_offset: Triple = (0.0, 0.0, 0.0)
     random_rotation: Triple = (0.0, 0.0, 0.0)
     random_scale: Triple = (1.0, 1.0)
+    # Only copies that lie end to end can bend.
+    bend: bool = False
+    moves: bool = False
 
     @property
     def all_items(self) -> list[Item]:

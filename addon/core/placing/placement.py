@@ -7,9 +7,10 @@ import numpy as np
 from ..numeric import checks, rotations
 from ..numeric.vectors import Array, dot, in_chunks, norm, unit
 from ..splines import riding
-from ..splines.pacing import PaceMap, require_length
+from ..splines.pacing import PaceMap
 from ..splines.spline import Spline
 from .end_to_end import Chain
+from .lanes import Lanes
 from .options import PlacingOptions
 
 # Settings are float32, so a spacing that should divide the length may miss by this share.
@@ -18,39 +19,29 @@ _STEPS_PER_CURVE = 256
 
 
 class Copies(NamedTuple):
-    """In path order: (3, n) positions, (4, n) quaternions, (3, n) scales, items, distances."""
+    """In path order: (3, n) positions, (4, n) quaternions, (3, n) scales, items, and so on."""
 
     position: Array
     rotation: Array
     scale: Array
     item: Array
     distance: Array
+    side: Array
 
 
-def place(spline: Spline, options: PlacingOptions) -> Copies:
+def place(lanes: Lanes) -> Copies:
+    options = lanes.options
     rotations.facing(options.forward_axis, options.up_axis)
     if not options.items:
-        return _copies(np.zeros((12, 0)))
-    require_length(spline)
-    begin, end = options.start * spline.length, options.end * spline.length
-    if end < begin and not spline.loop:
-        raise checks.SplineError("Start lies after End, which only a loop allows")
-    end += spline.length * (end < begin)
-
-    sides = range(1 + options.both_sides)
+        return from_rows([])
     if options.method == "END_TO_END":
-        rows = [_end_to_end(spline, options, begin, end, side) for side in sides]
-    else:
-        distances = _distances(spline, options, begin, end)
-        rows = [_at_distances(spline, options, distances, side) for side in sides]
-    if len(rows) == 1:
-        return _copies(rows[0])
-    both = np.hstack(rows)
-    return _copies(both[:, np.argsort(both[11], kind="stable")])
+        return from_rows([_end_to_end(lanes, side) for side in lanes.sides])
+    spread = distances(lanes, lanes.is_whole_loop)
+    return from_rows([_at_distances(lanes, spread, side) for side in lanes.sides])
 
 
 def on_path(spline: Spline, options: PlacingOptions, copies: Copies) -> Copies:
-    """The copies as seen from the path's frame at each one's distance, which stays within a lap.
+    """The copies as seen from the path's frame at each one's place, with shares for distances.
 
     Without Look Forward they do not turn with the path, so their rotations stay as they are.
     """
@@ -60,16 +51,26 @@ def on_path(spline: Spline, options: PlacingOptions, copies: Copies) -> Copies:
     position, columns = riding.relative(spline, distance, copies.position, columns, level)
     turns = rotations.quaternions(columns.transpose(1, 0, 2))
     rotation = turns if options.turns_with_path else copies.rotation
-    return copies._replace(position=position, rotation=rotation, distance=distance)
+    return copies._replace(
+        position=position,
+        rotation=rotation,
+        distance=distance / spline.length,
+        side=0 * copies.side,
+    )
 
 
-def _copies(rows: Array) -> Copies:
-    """From rows of position, quaternion, scale, item and distance."""
-    return Copies(rows[:3], rows[3:7], rows[7:10], rows[10].astype(np.int32), rows[11])
+def from_rows(sides: list[Array]) -> Copies:
+    """From each side's rows of position, quaternion, scale, item, distance and side."""
+    rows = sides[0] if len(sides) == 1 else np.hstack([np.zeros((13, 0)), *sides])
+    if len(sides) > 1:
+        rows = rows[:, np.argsort(rows[11], kind="stable")]
+    item, side = rows[[10, 12]].astype(np.int32)
+    return Copies(rows[:3], rows[3:7], rows[7:10], item, rows[11], side)
 
 
-def _distances(spline: Spline, options: PlacingOptions, begin: float, end: float) -> Array:
-    whole_loop = spline.loop and end - begin >= spline.length
+def distances(lanes: Lanes, whole_loop: bool) -> Array:
+    """Where the copies are along the path. With whole_loop, the end is the start again."""
+    spline, options, (begin, end) = lanes.spline, lanes.options, lanes.span()
     if options.method == "KNOTS":
         knots = spline.cubics.arc.edges[: spline.shape.knot_count]
         knots = np.append(knots, knots + spline.length) if spline.loop else knots
@@ -95,42 +96,32 @@ def _distances(spline: Spline, options: PlacingOptions, begin: float, end: float
     return pace_map.distance(first + np.minimum(np.arange(count) * step, span))
 
 
-def _frames(
-    spline: Spline, options: PlacingOptions, curve: Array, u: Array, side: int
-) -> tuple[Array, Array]:
-    """Positions beside the path, and frames."""
-    frames = spline.frames_on(curve, u)
-    if options.vertical:
-        frames = rotations.stood_up(frames, spline.shape.zenith[:, None])
-    offset = options.sideways * (1 - 2 * side) * frames[1] + options.upward * frames[2]
-    return spline.cubics.position(curve, u) + offset, frames
-
-
-def _locate(spline: Spline, distance: Array) -> tuple[Array, Array]:
-    # The nudge keeps a copy that is on a corner from facing back along the curve before it.
-    distance = distance + 1e-13 * spline.length
-    return spline.cubics.arc.locate(distance % spline.length if spline.loop else distance)
-
-
-def _at_distances(spline: Spline, options: PlacingOptions, distances: Array, side: int) -> Array:
+def _at_distances(lanes: Lanes, spread: Array, side: int) -> Array:
     def rows(distance: Array, copy: Array, item: Array) -> Array:
-        position, frames = _frames(spline, options, *_locate(spline, distance), side)
-        return np.vstack([*_dress(options, side, copy, item, position, frames), item, distance])
+        position, frames = lanes.at(*lanes.locate(distance), side)
+        parts = dress(lanes, side, copy, item, position, frames)
+        return np.vstack([*parts, item, distance, np.full(len(item), side)])
 
-    count = len(distances)
-    return in_chunks(rows, distances, np.arange(count), options.choose(count, side))
+    count = len(spread)
+    return in_chunks(rows, spread, np.arange(count), lanes.options.choose(count, side))
 
 
-def _end_to_end(
-    spline: Spline, options: PlacingOptions, begin: float, end: float, side: int
-) -> Array:
+class Links(NamedTuple):
+    """Copies that lie end to end."""
+
+    joints: Array
+    item: Array
+    sizes: Array
+    stretch: float
+    # How far ahead of its origin each one's middle is, before it is scaled.
+    middles: Array
+
+
+def link_up(options: PlacingOptions, chain: Chain, side: int) -> Links | None:
+    """None if not even one fits."""
     lengths, middles = options.extents()
-    distance, line = _outline(spline, options, begin, end, side)
-    zenith = spline.shape.zenith[:, None]
-    # Panels that stay vertical meet as seen from above, and step up a slope.
-    chain = Chain(line - zenith * dot(line, zenith) * options.vertical)
     if not chain.length > 0:
-        return np.zeros((12, 0))
+        return None
     shortest = lengths.min() * min(options.random_scale) + options.gap
     if not shortest > 0:
         raise checks.SplineError("The overlap or the random scale leaves an item with no length")
@@ -150,64 +141,60 @@ def _end_to_end(
     )
     count = len(joints) - 1
     if count < 1:
-        return np.zeros((12, 0))
+        return None
     item, sizes = options.choose(count, side), sizes[:count]
     if options.end_item:
         sizes[-1], item[-1] = 1.0, len(lengths) - 1
 
-    points = np.array([np.interp(joints, chain.along, axis) for axis in line])
-    middle = np.interp((joints[:-1] + joints[1:]) / 2, chain.along, distance)
-    path = spline.frames_on(*_locate(spline, middle))
-    forward = np.where(norm(np.diff(points)) > 0, unit(np.diff(points)), path[0])
-    up = rotations.carry(path[2], path[0], path[0], forward)
-    frames = rotations.frames_from(forward, up)
-    if options.vertical:
-        frames = rotations.stood_up(frames, zenith)
-    centre = (points[:, :-1] + points[:, 1:]) / 2
-    parts = _dress(options, side, copy[:count], item, centre, frames, sizes, stretch, middles[item])
-    return np.vstack([*parts, item, middle])
+    return Links(joints, item, sizes, stretch, middles[item])
 
 
-def _outline(
-    spline: Spline, options: PlacingOptions, begin: float, end: float, side: int
-) -> tuple[Array, Array]:
-    """Distances and points that trace the line of copies, with both sides of every corner."""
-    steps = max(min(_STEPS_PER_CURVE, 1_000_000 // spline.curve_count), 8)
-    curve, step = np.divmod(np.arange(spline.curve_count * (steps + 1)), steps + 1)
-    distance = in_chunks(spline.cubics.arc.value, curve, step / steps)
-    laps = np.append(distance, distance + spline.length) if end > spline.length else distance
-    inside = np.flatnonzero((laps > begin) & (laps < end))
-    end_curve, end_u = _locate(spline, np.array([begin, end - 2e-13 * spline.length]))
-    curve = np.concatenate([end_curve[:1], curve[inside % len(curve)], end_curve[1:]])
-    u = np.concatenate([end_u[:1], step[inside % len(step)] / steps, end_u[1:]])
-    if options.sideways or options.upward:
-        line = in_chunks(lambda *at: _frames(spline, options, at[0], at[1], side)[0], curve, u)
+def _end_to_end(lanes: Lanes, side: int) -> Array:
+    spline, options, vertical = lanes.spline, lanes.options, lanes.vertical
+    distance, curve, u = lanes.trace(max(min(_STEPS_PER_CURVE, 1_000_000 // spline.curve_count), 8))
+    if options.sideways or options.upward or lanes.ground:
+        line = in_chunks(lambda curve, u: lanes.at(curve, u, side)[0], curve, u)
     else:
         line = in_chunks(spline.cubics.position, curve, u)
-    return np.concatenate([[begin], laps[inside], [end]]), line
+    # Panels that stay vertical meet as seen from above, and step up a slope.
+    chain = Chain(line - vertical * dot(line, vertical) * options.vertical)
+    if not (links := link_up(options, chain, side)):
+        return np.zeros((13, 0))
+
+    joints, item = links.joints, links.item
+    points = np.array([np.interp(joints, chain.along, axis) for axis in line])
+    middle = np.interp((joints[:-1] + joints[1:]) / 2, chain.along, distance)
+    at = lanes.locate(middle)
+    path = lanes.at(*at, side)[1] if lanes.ground else spline.frames_on(*at)
+    forward = np.where(norm(np.diff(points)) > 0, unit(np.diff(points)), path[0])
+    frames = rotations.frames_from(forward, rotations.carry(path[2], path[0], path[0], forward))
+    if options.vertical:
+        frames = rotations.stood_up(frames, vertical)
+    centre = (points[:, :-1] + points[:, 1:]) / 2
+    parts = dress(lanes, side, np.arange(len(item)), item, centre, frames, links)
+    return np.vstack([*parts, item, middle, np.full(len(item), side)])
 
 
-def _dress(
-    options: PlacingOptions,
+def dress(
+    lanes: Lanes,
     side: int,
     copy: Array,
     item: Array,
     position: Array,
     frames: Array,
-    sizes: Array | None = None,
-    stretch: float = 1.0,
-    middles: Array | None = None,
+    links: Links | None = None,
 ) -> tuple[Array, Array, Array]:
-    """Position, quaternion and scale of copies whose middles, or else origins, are at position."""
+    """Position, quaternion and scale of copies whose origins, or links whose middles, are here."""
+    options, stretch = lanes.options, links.stretch if links else 1.0
     own_axes = rotations.facing(options.forward_axis, options.up_axis)
-    sizes = options.sizes(copy, side) if sizes is None else sizes
+    sizes = links.sizes if links else options.sizes(copy, side)
     if any(options.random_offset):
         shifts = options.jitter(copy, side, 2, options.random_offset)
-        position = position + (frames * shifts[:, None]).sum(axis=0)
+        position = lanes.shifted(position, frames, shifts)
     if side and options.turn_other_side:
         frames = frames * np.array([-1.0, -1.0, 1.0])[:, None, None]
-    if middles is not None:
-        position = position - frames[0] * (middles * sizes * stretch)
+    if links:
+        position = position - frames[0] * (links.middles * sizes * stretch)
     elif not options.look_forward:
         frames = np.broadcast_to(own_axes[:, :, None], frames.shape)
 

@@ -9,7 +9,7 @@ from ..numeric import checks
 from ..numeric.vectors import Array
 from . import knot_values
 
-KINDS = ("LINE", "QUADRATIC", "BEZIER", "CATMULL_ROM", "KOCHANEK_BARTELS", "WAYPOINTS")
+KINDS = ("LINE", "QUADRATIC", "BEZIER", "CATMULL_ROM", "KOCHANEK_BARTELS", "WAYPOINTS", "NATURAL")
 END_RULES = ("THROUGH", "GUIDE")
 ARRIVING, KNOT, LEAVING = range(3)
 

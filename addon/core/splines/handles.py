@@ -10,6 +10,7 @@ from .knot_values import ALIGNED, FREE, MIRRORED
 
 # How far apart handles that were tied may seem once they have been stored as float32.
 FLOAT32_SLACK = 1e-6
+SMOOTH_KINDS = ("CATMULL_ROM", "NATURAL")
 
 
 def enforce(shape: Shape, leaving_stays: Array | bool = False, slack: float = 1e-15) -> Shape:
@@ -69,11 +70,11 @@ def set_modes(shape: Shape, selected: Array, mode: int) -> Shape:
     return result
 
 
-def smooth(shape: Shape, knots: Array) -> Shape:
-    """Gives these knots the Aligned handles of a centripetal Catmull-Rom spline."""
+def smooth(shape: Shape, knots: Array, like: str = "CATMULL_ROM") -> Shape:
+    """Gives these knots the Aligned handles of a centripetal Catmull-Rom, or a Natural spline."""
     _require_bezier(shape, "handles to smooth")
     result = shape.copy()
-    guide = shape.but(kind="CATMULL_ROM", alpha=0.5, ends="THROUGH")
+    guide = shape.but(kind=like, alpha=0.5, ends="THROUGH")
     result.slots[knots] = kinds.cubic_slots(guide)[knots]
     result.values["mode"][knots] = ALIGNED
     return result

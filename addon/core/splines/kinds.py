@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from ..numeric import interpolation
 from ..numeric.vectors import Array, dot, norm, ratio
+from . import knot_views
 from .definition import ARRIVING, KNOT, LEAVING, Shape
 from .knot_values import ALIGNED, FREE, MIRRORED, TCB
 
@@ -74,11 +76,26 @@ def _kochanek_bartels(shape: Shape) -> tuple[Array, Array]:
     )
 
 
+def _natural(shape: Shape) -> tuple[Array, Array]:
+    """By chord length, so a handle is a third of its chord times the slope at its knot."""
+    back, onward = _steps(shape)
+    before, after = norm(back.T), norm(onward.T)
+    # Repeated knots count as one, whose slope they all take.
+    moving = after > 1e-12 * after.max()
+    if not moving.any():
+        return back, onward
+    means = onward[moving].T / after[moving]
+    slopes = interpolation.natural_slopes(after[moving], means, shape.loop).T
+    slopes = slopes[(np.cumsum(moving) - moving) % len(slopes)]
+    return slopes * before[:, None] / 3, slopes * after[:, None] / 3
+
+
 _REACH = {
     "LINE": _line,
     "QUADRATIC": _quadratic,
     "CATMULL_ROM": _catmull_rom,
     "KOCHANEK_BARTELS": _kochanek_bartels,
+    "NATURAL": _natural,
 }
 
 
@@ -142,13 +159,14 @@ def same_curves(first: Shape, second: Shape, tolerance: float = 1e-6) -> bool:
 def transformed(shape: Shape, matrix: Array) -> Shape:
     """Under a 4 × 4 matrix. A kind that cannot follow it exactly becomes a Bézier."""
     linear = matrix[:3, :3]
-    if shape.kind == "CATMULL_ROM" and shape.alpha:
+    if shape.kind == "NATURAL" or (shape.kind == "CATMULL_ROM" and shape.alpha):
         gram = linear.T @ linear
         if np.abs(gram - np.eye(3) * gram[0, 0]).max() > 1e-6 * gram.max():
             shape = to_kind(shape, "BEZIER")
     values = shape.values.copy()
     if np.linalg.det(linear) < 0:
         values["roll"] *= -1
+    knot_views.turn(values, linear)
     zenith = linear @ shape.zenith
     if norm(zenith) <= 1e-9 * np.abs(linear).max():
         # Flattened along its Z, a spline still has the plane that it lies in.

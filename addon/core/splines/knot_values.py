@@ -20,6 +20,8 @@ class KnotValue(NamedTuple):
     # It changes sign when the spline is reversed.
     is_directed: bool = False
     dtype: type = np.float64
+    # () for a number, or (3,) for a vector.
+    shape: tuple[int, ...] = ()
 
 
 DECLARED = {
@@ -35,13 +37,18 @@ DECLARED = {
     # An identity that the owner of the data may give a knot; 0 marks a new knot.
     "tag": KnotValue("DEFAULT"),
     "mode": KnotValue("EDIT", dtype=np.int64),
+    # A knot has a view if its focal length is not zero.
+    "view_forward": KnotValue("DEFAULT", shape=(3,)),
+    "view_up": KnotValue("DEFAULT", shape=(3,)),
+    "focal_length": KnotValue("DEFAULT", lowest=0.0),
+    "focus_distance": KnotValue("DEFAULT", lowest=0.0),
 }
 BLENDED = tuple(name for name, value in DECLARED.items() if value.new_knot == "BLEND")
 DIRECTED = tuple(name for name, value in DECLARED.items() if value.is_directed)
 # Those that scripts and files know as one number for each knot.
 PUBLIC = (*BLENDED, "pause")
 
-_ROW = np.dtype([(name, value.dtype) for name, value in DECLARED.items()])
+_ROW = np.dtype([(name, value.dtype, value.shape) for name, value in DECLARED.items()])
 
 
 def defaults(count: int) -> Array:

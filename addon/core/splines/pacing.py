@@ -22,11 +22,11 @@ class PaceMap:
     def __init__(
         self, spline: Spline, pacing: str, reverse: bool = False, knot_speeds: bool = True
     ) -> None:
-        self._arc, self._reverse = spline.cubics.arc, reverse
+        self._arc, self.reverse = spline.cubics.arc, reverse
         self._by_parameter = pacing == "PARAMETER"
         self.length, self.closed = spline.length, spline.loop
         count, step = spline.curve_count, -1 if reverse else 1
-        knots = (np.arange(count + 1) % spline.shape.knot_count)[::step]
+        knots = self._knots = (np.arange(count + 1) % spline.shape.knot_count)[::step]
         self._lengths = self._arc.amounts[::step]
         self.knot_distances = self.length - self._arc.edges[::-1] if reverse else self._arc.edges
         self.pauses = spline.shape.values["pause"][knots]
@@ -47,6 +47,16 @@ class PaceMap:
         self.knot_readings = self.knot_distances if self.even else running_total(self._spans)
         self.total = float(self.knot_readings[-1])
 
+    def knots_at(self, places: Array) -> Array:
+        """The knots that are this many on from where travel starts."""
+        return self._knots[places % (len(self._knots) - self.closed)]
+
+    def places_of(self, knots: Array) -> Array:
+        """The inverse of knots_at(), within the first lap."""
+        count = len(self._knots) - 1
+        places = count - knots if self.reverse else knots
+        return places % count if self.closed else places
+
     def distance(self, reading: Array) -> Array:
         if self.even:
             return reading
@@ -56,7 +66,7 @@ class PaceMap:
         share = np.clip(polynomials.evaluate(self._blends[:, curve], time), 0.0, 1.0)
         if not self._by_parameter:
             within = self.knot_distances[curve] + share * self._lengths[curve]
-        elif self._reverse:
+        elif self.reverse:
             within = self.length - self._arc.value(len(self._spans) - 1 - curve, 1 - share)
         else:
             within = self._arc.value(curve, share)
@@ -70,7 +80,7 @@ class PaceMap:
         if not self._by_parameter:
             curve = span_of(self.knot_distances, at)
             share = ratio(at - self.knot_distances[curve], self._lengths[curve])
-        elif self._reverse:
+        elif self.reverse:
             curve, share = self._arc.locate(self.length - at)
             curve, share = len(self._spans) - 1 - curve, 1 - share
         else:

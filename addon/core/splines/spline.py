@@ -13,7 +13,7 @@ from ..geometry.nearest import NearestTree
 from ..geometry.up_vectors import Minimal, Upright
 from ..numeric import checks, rotations
 from ..numeric.vectors import Array, in_chunks, ratio, running_total, span_of
-from . import constructors, editing, fitting, handles, kinds, topology
+from . import constructors, editing, fitting, handles, kinds, knot_views, topology
 from .definition import KINDS, Shape
 from .knot_values import MODES, PUBLIC, TCB, per_knot
 
@@ -109,6 +109,14 @@ class Spline:
         roll: ArrayLike = 0.0,
     ) -> Spline:
         shape = constructors.waypoints(points, directions, strengths)
+        return cls(constructors.finish(shape, loop, up, roll=roll))
+
+    @classmethod
+    def natural(
+        cls, points: ArrayLike, loop: bool = False, up: str = "UPRIGHT", roll: ArrayLike = 0.0
+    ) -> Spline:
+        """The cubic through the points whose curvature is continuous."""
+        shape = constructors.from_knots("NATURAL", points)
         return cls(constructors.finish(shape, loop, up, roll=roll))
 
     @classmethod
@@ -313,8 +321,27 @@ class Spline:
             raise checks.SplineError(f"Expected a Spline to join, got {type(other).__name__}")
         return Spline(topology.join(self.shape, other.shape))
 
-    def smooth(self) -> Spline:
-        return Spline(handles.smooth(self.shape, np.arange(self.shape.knot_count)))
+    def smooth(self, like: str = "CATMULL_ROM") -> Spline:
+        kind = checks.choice(like, handles.SMOOTH_KINDS, "like")
+        return Spline(handles.smooth(self.shape, np.arange(self.shape.knot_count), kind))
+
+    def with_view(
+        self,
+        knot: int,
+        forward: ArrayLike,
+        up: ArrayLike = (0, 0, 1),
+        focal_length: float = 50.0,
+        focus_distance: float = 10.0,
+    ) -> Spline:
+        """Gives a knot a view, which looks along forward."""
+        shape = self.shape.copy()
+        view = knot_views.checked(forward, up, focal_length, focus_distance)
+        knot_views.put(shape.values, self._knot(knot), view)
+        return Spline(shape)
+
+    def view(self, knot: int) -> knot_views.View | None:
+        """A knot's forward, up, focal_length and focus_distance, if it has a view."""
+        return knot_views.get(self.shape.values, self._knot(knot))
 
     def to_kind(self, kind: str) -> Spline:
         return Spline(kinds.to_kind(self.shape, checks.choice(kind, KINDS, "the kind")))

@@ -4,17 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numeric import checks
 from ..numeric.vectors import Array
-from ..splines.pacing import PaceMap, require_length
 from ..splines.spline import Spline
 from . import key_fitting, poses, tables
-from .motion import KeyedMotion, Keys, Motion, TimedMotion
-from .passes import Timing
+from .motion import Motion
 from .schedules import Clock, Schedule
 
 _EXACTNESS = 2e-7
-_MOST_SHARED = 256
 
 # The place track for each distance behind the leader, and under None the odometer track.
 Fitted = dict[object, key_fitting.Track]
@@ -46,14 +42,17 @@ class SharedMotion:
         length = self.spline.length
         distance, passes = self.motion.at(seconds)
         distance = distance - behind
-        outside = np.abs(distance - length / 2) > length * (0.5 + 1e-9)
-        distance = np.clip(np.where(outside, distance % length, distance), 0.0, length)
+        if self.spline.loop or not self.motion.overhangs:
+            outside = np.abs(distance - length / 2) > length * (0.5 + 1e-9)
+            distance = np.clip(np.where(outside, distance % length, distance), 0.0, length)
         heading = 1 - 2 * (passes % 2) * self.turns
         return (length - distance, -heading) if self.reverse else (distance, heading)
 
     def jump_count(self, seconds: Array, behind: float) -> Array:
         """How often it has jumped back to the start, or turned round on the spot."""
         distance, passes = self.motion.at(seconds)
+        if self.wraps and self.motion.overhangs:
+            return passes
         if self.wraps:
             return passes - (distance - behind < -1e-9 * self.spline.length)
         return passes * self.turns
@@ -67,8 +66,10 @@ class SharedMotion:
             return distance, self.place(rendered, behind)[1]
         if self.wraps:
             ahead = self.jump_count(seconds, behind) - self.jump_count(rendered, behind)
-            end = self.spline.length * ((ahead > 0) != self.reverse)
-            distance = np.where(ahead == 0, distance, end)
+            end = self.spline.length * (ahead > 0) - behind * self.motion.overhangs
+            distance = np.where(
+                ahead == 0, distance, self.spline.length - end if self.reverse else end
+            )
         return distance, heading
 
     def first_repeating_jump(self, behind: float) -> float | None:
@@ -76,7 +77,7 @@ class SharedMotion:
         motion = self.motion
         if not (motion.period and (self.wraps or self.turns)):
             return None
-        if not motion.lead and (self.turns or not behind):
+        if not motion.lead and (self.turns or motion.overhangs or not behind):
             return 0.0
         low, high = 0.0, motion.period
         for _ in range(5):
@@ -124,7 +125,10 @@ class SharedMotion:
 
         With a clock, jumps in the lead fall between rendered frames. A Schedule sees to the rest.
         """
-        clock = clock if self.motion.lead and (self.wraps or self.turns) else None
+        if clock and self.motion.lead and (self.wraps or self.turns):
+            clock = clock._replace(start_frame=clock.start_frame + self.motion.start * clock.rate)
+        else:
+            clock = None
 
         def share(ticks: Array) -> Array:
             seconds = ticks / self.ticks_per_second
@@ -173,20 +177,30 @@ class Journey(NamedTuple):
     odometer_at_start: float
     behind: float
 
-    def _time(self, seconds: Array) -> Array:
-        return np.maximum(seconds, 0.0) + self.phase
+    def time(self, seconds: Array) -> Array:
+        """The shared motion's second, for one that counts from the start frame."""
+        return np.maximum(seconds - self.shared.motion.start, 0.0) + self.phase
+
+    def travelled(self, seconds: Array) -> Array:
+        return self.shared.travelled(self.time(seconds)) - self.odometer_at_start
+
+    @property
+    def start_distance(self) -> float:
+        """How far along the spline it is when travelled() is zero."""
+        within = self.shared.motion.begin + self.odometer_at_start - self.behind
+        return self.shared.spline.length - within if self.shared.reverse else within
 
     def place(self, seconds: Array) -> tuple[Array, Array]:
-        return self.shared.place(self._time(seconds), self.behind)
+        return self.shared.place(self.time(seconds), self.behind)
 
     def place_as_rendered(self, seconds: Array, rendered: Array) -> tuple[Array, Array]:
-        return self.shared.place_as_rendered(self._time(seconds), self._time(rendered), self.behind)
+        return self.shared.place_as_rendered(self.time(seconds), self.time(rendered), self.behind)
 
     def jump_count(self, seconds: Array) -> Array:
-        return self.shared.jump_count(self._time(seconds), self.behind)
+        return self.shared.jump_count(self.time(seconds), self.behind)
 
     def bank(self, seconds: Array, banking: Banking) -> Array:
-        return self.shared.bank(self._time(seconds), self.behind, banking)
+        return self.shared.bank(self.time(seconds), self.behind, banking)
 
     def schedule(self, clock: Clock) -> Schedule:
         """The schedule of the shared motion's tracks."""
@@ -194,24 +208,24 @@ class Journey(NamedTuple):
         period, jumps = motion.period * rate, None
         if (jump := self.shared.first_repeating_jump(self.behind)) is not None:
             jumps = jump * rate, period / 2 if self.shared.turns else period
-        return Schedule(clock.start_frame, motion.lead * rate, period, self.phase * rate, jumps)
+        first = clock.start_frame + motion.start * rate
+        return Schedule(first, motion.lead * rate, period, self.phase * rate, jumps)
 
     def speed(self, seconds: Array) -> Array:
-        return self.shared.speed(self._time(seconds)) * (seconds >= 0)
+        return self.shared.speed(self.time(seconds)) * (seconds >= self.shared.motion.start)
 
     @property
     def pass_seconds(self) -> float:
         """One pass, or all of a keyed motion."""
-        motion = self.shared.motion
-        return motion.duration if isinstance(motion, TimedMotion) else motion.lead + motion.period
+        return self.shared.motion.duration
 
     def arrivals(self, step: float) -> list[tuple[float, int]]:
         """When, to within step seconds, each knot is first reached, in order; and which knot."""
         shared, length = self.shared, self.shared.spline.length
         motion, count = shared.motion, shared.spline.shape.knot_count
         horizon = motion.lead + motion.period
-        seconds = np.linspace(0.0, horizon, min(int(horizon / step) + 2, 1_000_000))
-        distance, passes = motion.at(self._time(seconds))
+        seconds = motion.start + np.linspace(0.0, horizon, min(int(horizon / step) + 2, 1_000_000))
+        distance, passes = motion.at(self.time(seconds))
         distance = distance - self.behind + passes * length * (motion.mode == "LOOP")
         knots = shared.spline.cubics.arc.edges[:count]
         knots = length - knots if shared.reverse else knots
@@ -226,74 +240,3 @@ class Journey(NamedTuple):
         return sorted(
             (float(seconds[at]), knot) for knot, at in enumerate(reached) if at < len(seconds)
         )
-
-
-class JourneyPlanner:
-    """Plans journeys on one spline, sharing the work between walkers."""
-
-    def __init__(self, spline: Spline) -> None:
-        require_length(spline)
-        self.spline = spline
-        self._pace_maps: dict[tuple[str, bool], PaceMap] = {}
-        self._shared: dict[tuple[object, ...], SharedMotion] = {}
-        self._fitted: dict[tuple[object, ...], Fitted] = {}
-
-    def journey(
-        self,
-        timing: Timing,
-        offset: float = 0.0,
-        turn_around: bool = False,
-        keys: Keys | None = None,
-        convoy_length: float = 0.0,
-        behind: float = 0.0,
-    ) -> Journey:
-        """On an open path a convoy starts with its last member at the start."""
-        if keys is None and timing.speed is None:
-            checks.positive(timing.duration, "the duration")
-        elif keys is None:
-            checks.positive(timing.speed, "the speed")
-        length, mode = self.spline.length, timing.mode
-        if self.spline.loop:
-            offset %= length
-            begin = offset if mode != "LOOP" or timing.ease != "NONE" else 0.0
-        elif convoy_length >= length:
-            raise checks.SplineError(
-                f"The convoy is {convoy_length:g} long, but its path only {length:g}. Lower the gap"
-            )
-        else:
-            offset = min(max(offset, convoy_length), length)
-            begin = 0.0 if mode == "LOOP" else convoy_length
-
-        joins_late = keys is None and mode != "ONCE"
-        shared = self._shared_motion(
-            timing, turn_around, keys, begin, begin if joins_late else offset
-        )
-        phase = 0.0
-        if joins_late and offset > begin and isinstance(shared.motion, TimedMotion):
-            phase = shared.motion.arrival(offset)
-        return Journey(shared, phase, offset - begin, behind)
-
-    def _shared_motion(
-        self, timing: Timing, turn_around: bool, keys: Keys | None, begin: float, offset: float
-    ) -> SharedMotion:
-        rest = turn_around, keys, begin, offset
-        if (timing, rest) in self._shared:
-            return self._shared[timing, rest]
-        if len(self._shared) > _MOST_SHARED:
-            self._shared.clear()
-            self._fitted.clear()
-        if (pace := (timing.pacing, timing.reverse)) not in self._pace_maps:
-            self._pace_maps[pace] = PaceMap(self.spline, *pace)
-        pace_map = self._pace_maps[pace]
-        motion: Motion = (
-            KeyedMotion(pace_map, timing.mode, begin, offset, keys)
-            if keys
-            else TimedMotion(pace_map, timing, begin, offset)
-        )
-        # Ticks count shares of a pass, so without pauses every tempo has the same tracks.
-        alike = timing if pace_map.has_pauses else timing._replace(duration=1.0, speed=None)
-        fitted = self._fitted.setdefault((alike, rest), {})
-        self._shared[timing, rest] = SharedMotion(
-            self.spline, motion, timing.reverse, turn_around, fitted
-        )
-        return self._shared[timing, rest]

@@ -30,11 +30,14 @@ class Track:
         # Pieces one tick long that keep their first value and then jump.
         self.held = held
 
-    def value(self, ticks: Array) -> Array:
-        """The first channel."""
+    def channels(self, which: slice) -> "Track":
+        return Track(self.ticks, self.ordinates[which], self.held)
+
+    def values(self, ticks: Array) -> Array:
+        """(channel, n)."""
         piece = span_of(self.ticks, ticks)
         share = np.clip((ticks - self.ticks[piece]) / np.diff(self.ticks)[piece], 0.0, 1.0)
-        return polynomials.evaluate(_TO_POWERS @ self.ordinates[0][:, piece], share)
+        return polynomials.evaluate((_TO_POWERS @ self.ordinates[..., piece]).swapaxes(0, 1), share)
 
     def crossings(self, offset: float, step: float) -> Array:
         """The ticks at which the first channel passes offset plus a multiple of step."""

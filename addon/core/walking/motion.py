@@ -14,6 +14,7 @@ from ..numeric.vectors import Array, span_of
 from ..splines.pacing import PaceMap
 from . import key_fitting
 from .passes import Timing, pass_between
+from .plans import Run
 
 # Keys are float32, so what they give is only this exact.
 _KEY_NOISE = 1e-6
@@ -24,6 +25,12 @@ _LONGEST_COAST = 16
 
 class Motion(ABC):
     lead = period = 0.0
+    # Of one pass, or of all that is keyed.
+    duration = 0.0
+    # The second, counted from the start frame, that its own seconds count from.
+    start = 0.0
+    # Its convoy trails off the start of an open path, instead of coming round from the end.
+    overhangs = False
 
     def __init__(self, pace_map: PaceMap, mode: str, begin: float) -> None:
         """A pass runs from the distance begin to the end, or on a loop round to begin again."""
@@ -69,6 +76,47 @@ class TimedMotion(Motion):
 
     def arrival(self, distance: float) -> float:
         return float(self._pass.arrival(np.array([self.pace_map.reading(distance)]))[0])
+
+
+class PlannedMotion(Motion):
+    def __init__(self, pace_map: PaceMap, mode: str, run: Run, begin: float | None) -> None:
+        """With no begin, a pass begins where the run does."""
+        self.readings, self.start, self.overhangs = run.readings, run.start, begin is None
+        self.places = run.places
+        if begin is None:
+            begin = float(pace_map.distance(run.readings.values[:1])[0])
+        super().__init__(pace_map, mode, begin)
+        self._whole = float(run.readings.nodes[-1])
+        self.duration = self._whole - run.repeats_from
+        self.lead = self._whole if mode == "ONCE" else run.repeats_from
+        self.period = self.duration * {"ONCE": 0, "LOOP": 1, "PING_PONG": 2}[mode]
+        span = self._last - self._first
+        self._lead_laps = round((run.readings.values[-1] - self._last) / span)
+
+    def breaks(self) -> Array:
+        nodes, slopes = self.readings.nodes, self.readings.slopes
+        # The stations of a speed profile are far more than a fit needs.
+        few = np.append(nodes[slopes == 0], nodes[:: len(nodes) // 64 + 1])
+        found = nodes if self.overhangs else few
+        return np.append(found, self.period - found) if self.mode == "PING_PONG" else found
+
+    def within_run(self, seconds: Array) -> tuple[Array, Array]:
+        """The second of the run that is being played, and how often the run has been repeated."""
+        if self.mode == "ONCE":
+            return seconds, np.zeros(seconds.shape)
+        repeats = np.floor((seconds - self.lead) / self.duration + 1e-12).clip(0)
+        within = seconds - repeats * self.duration
+        is_returning = (repeats % 2 > 0) & (self.mode == "PING_PONG")
+        return np.where(is_returning, self._whole - within, within), repeats
+
+    def at(self, seconds: Array) -> tuple[Array, Array]:
+        within, repeats = self.within_run(seconds)
+        reading, span = self.readings.at(within), self._last - self._first
+        laps = np.floor((reading - self._first) / span).clip(0, self._lead_laps)
+        return self.pace_map.distance(reading - laps * span), repeats + laps
+
+    def arrival(self, distance: float) -> float:
+        return float(self.readings.first_reaching(np.array([self.pace_map.reading(distance)]))[0])
 
 
 Function = Callable[[Array], Array]
@@ -119,7 +167,7 @@ class Keys:
             _KEY_NOISE / 2 * max(1.0, np.abs(evaluate(edges)).max()),
             finest=max(int(rate / 5000), 2),
         )
-        return cls(lambda seconds: track.value(seconds * rate), track.ticks / rate, horizon)
+        return cls(lambda seconds: track.values(seconds * rate)[0], track.ticks / rate, horizon)
 
 
 def _edges(key_times: Array, horizon: float) -> Array:
@@ -136,8 +184,12 @@ class KeyedMotion(Motion):
         self._start = (pace_map.reading(offset) - self._first) / span
         self._scale = 1 - self._start * (mode == "ONCE") if keys.final_speed is None else 1 / span
         self._coasting = (keys.final_speed or 0.0) / span
-        if not self._coasting:
-            return
+        if self._coasting:
+            self._coast_on(keys, span)
+        self.duration = self.lead + self.period
+
+    def _coast_on(self, keys: Keys, span: float) -> None:
+        mode = self.mode
         passes_left = {"LOOP": 1.0, "PING_PONG": 2.0}.get(mode)
         if passes_left is None:
             passes_left = max(1 - float(self._progress(np.array([self.lead]))[0]), 0.0)

@@ -9,6 +9,7 @@ from ..numeric import polynomials
 from ..numeric.checks import SplineError
 from ..numeric.vectors import Array, ratio, running_total, span_of
 from ..splines.pacing import PaceMap
+from .plans import Plan
 
 EASES = {
     "NONE": np.array([0.0, 1, 0, 0, 0, 0]),
@@ -24,7 +25,7 @@ Stops = tuple[Array, Array, Array]
 
 
 class Timing(NamedTuple):
-    """Set by speed if that is given, else by duration, which includes the pauses."""
+    """Set by a plan or a speed if one is given, else by duration, which includes the pauses."""
 
     duration: float = 5.0
     speed: float | None = None
@@ -35,6 +36,7 @@ class Timing(NamedTuple):
     ease_amount: float = 1.0
     # Seconds to slow down for a pause, and again to pull away.
     braking: float = 0.5
+    plan: Plan | None = None
 
 
 class Pass:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..numeric import rotations
 from ..numeric.vectors import Array, cross, dot, norm, ratio, smoothstep, unit
+from ..splines.draping import Drape
 from ..splines.spline import Spline
 
 
@@ -39,11 +40,16 @@ def point_at(spline: Spline, distance: Array) -> Array:
 
 
 def pose(
-    spline: Spline, options: PoseOptions, distance: Array, heading: Array
+    spline: Spline,
+    options: PoseOptions,
+    distance: Array,
+    heading: Array,
+    drape: Drape | None = None,
 ) -> tuple[Array, Array]:
     """Positions and frames. Offsets are to the left of, and above, the spline's own direction."""
-    curve, u, _ = _on_path(spline, distance)
-    position, frames = spline.cubics.position(curve, u), spline.frames_on(curve, u)
+    curve, u, beyond = _on_path(spline, distance)
+    frames = spline.frames_on(curve, u)
+    position = spline.cubics.position(curve, u) + beyond * frames[0]
     aim = None
     if options.wheelbase:
         rear, front = _axles(spline, distance, options.wheelbase)
@@ -52,9 +58,13 @@ def pose(
         aim = (point_at(spline, distance + heading * options.look_ahead) - position) * heading
     if aim is not None:
         frames = _aimed(frames, aim, spline.shape.zenith[:, None])
+    if drape:
+        position, frames = drape.lay(distance, position, frames, options.sideways)
     if options.level:
         frames = rotations.stood_up(frames, np.array(options.level)[:, None])
-    position = position + options.sideways * frames[1] + options.upward * frames[2]
+    position = (
+        position + (0 if drape else options.sideways) * frames[1] + options.upward * frames[2]
+    )
     frames[:2] *= heading
     return position, frames
 
@@ -85,6 +95,10 @@ def _aimed(frames: Array, aim: Array, zenith: Array) -> Array:
     share = smoothstep((0.95 - steepness) / 0.15)
     angle = share * rotations.twist_between(carried, rolled, forward)
     return rotations.frames_from(forward, rotations.twist(carried, forward, angle))
+
+
+def curvature_at(spline: Spline, distance: Array) -> Array:
+    return spline.cubics.curvature(*_on_path(spline, distance)[:2])
 
 
 def leftward_curvature(spline: Spline, distance: Array) -> Array:

@@ -67,11 +67,20 @@ class Schedule(NamedTuple):
         if not self.period:
             return self.unwrapped_expression()
         text = self._wrapped(self._held_at_jumps(clock)) if self.jumps else ""
-        if not text or len(text) > _LONGEST_EXPRESSION:
-            text = self._wrapped(
-                f"max(frame-{_text(self.first + self.lead)},0)+{_text(self.phase)}"
-            )
-        return text
+        fits = 0 < len(text) <= _LONGEST_EXPRESSION
+        return text if fits else self.within_period_expression()
+
+    def within_period_expression(self) -> str:
+        """As expression(), for what carries on through a jump."""
+        return self._wrapped(self._repeating())
+
+    def periods_expression(self) -> str:
+        """How many periods within_period_expression() has left out."""
+        elapsed, period = self._repeating(), _text(self.period)
+        return f"round(({elapsed}-fmod({elapsed},{period}))/{period})"
+
+    def _repeating(self) -> str:
+        return f"max(frame-{_text(self.first + self.lead)},0)+{_text(self.phase)}"
 
     def _wrapped(self, repeating: str) -> str:
         lead = f"clamp(frame-{_text(self.first)},0,{_text(self.lead)})+" if self.lead else ""

@@ -63,12 +63,17 @@ def by_time(pose_at_frames: PoseFunction, schedule: Schedule) -> PoseFunction:
 
 
 def fit(
-    pose_at: PoseFunction, breaks: Array, own_axes: Array, length: float | None, euler: bool = False
+    pose_at: PoseFunction,
+    breaks: Array,
+    own_axes: Array,
+    length: float | None,
+    euler: bool = False,
+    slack: float = 1.0,
 ) -> Track:
     """Location and rotation, within 1e-6 of the length and 0.02°; with no length, a draft.
 
     The rotation is a quaternion. With euler it is XYZ angles, which are quicker to play, unless
-    those would come near gimbal lock.
+    those would come near gimbal lock. slack multiplies the tolerances.
     """
 
     def sample(ticks: Array) -> Array:
@@ -81,10 +86,10 @@ def fit(
         )
 
     turning = [1.5e-4] * 3 if euler else [1e-4] * 4
-    tolerance = None if length is None else np.array([1e-6 * length] * 3 + turning)
+    tolerance = None if length is None else slack * np.array([1e-6 * length] * 3 + turning)
     if not euler:
         return key_fitting.fit(sample, breaks, tolerance, quaternion=slice(3, 7))
     try:
         return key_fitting.fit(sample, breaks, tolerance, angles=slice(3, 6))
     except _GimbalLockError:
-        return fit(pose_at, breaks, own_axes, length)
+        return fit(pose_at, breaks, own_axes, length, slack=slack)

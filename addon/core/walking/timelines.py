@@ -1,18 +1,23 @@
 """A walker's pose at each frame, for when that does not follow from its distance alone."""
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..numeric import rotations
+from ..numeric import interpolation, rotations
 from ..numeric.checks import SplineError
-from ..numeric.vectors import Array
+from ..numeric.interpolation import Hermite
+from ..numeric.vectors import Array, dot, ratio
 from ..splines import riding
-from . import key_fitting, poses, swings
+from ..splines.draping import Drape
+from . import key_fitting, poses, swings, vehicles
 from .journey import Banking, Journey
 from .poses import PoseOptions
 from .schedules import Clock, Schedule
+from .vehicles import Chassis
+from .views import ViewTrack
 
 _MOST_BREAKS = 400_000
 # A key that holds its value jumps at the next one; a break this many frames earlier fences it in.
@@ -36,7 +41,11 @@ class Timeline:
         options: PoseOptions,
         banking: Banking | None,
         keyed: Mapping[str, Varying],
+        views: ViewTrack | None = None,
+        drape: Drape | None = None,
+        chassis: Chassis | None = None,
     ) -> None:
+        self.views, self.drape, self._chassis = views, drape, chassis
         self.journey, self.clock, self.options = journey, clock, options
         self._banking, self._keyed = banking, keyed
         self._shared = shared = journey.schedule(clock)
@@ -60,19 +69,76 @@ class Timeline:
         rendered = np.where(in_lead, self.clock.rendered(seconds), seconds)
         return self.journey.place_as_rendered(seconds, rendered)
 
-    def pose(self, frames: Array) -> tuple[Array, Array]:
-        options = self.options._replace(
-            sideways=self.setting("sideways", frames, self.options.sideways),
-            upward=self.setting("upward", frames, self.options.upward),
-        )
-        position, axes = poses.pose(self.journey.shared.spline, options, *self.place(frames))
-        if self._banking:
+    def pose(self, frames: Array, ahead: float = 0.0) -> tuple[Array, Array]:
+        """With ahead, as it would be if it had gone that much further."""
+        spline, seconds = self.journey.shared.spline, self.clock.seconds(frames)
+        distance, heading = self.place(frames)
+        distance, slant = distance + heading * ahead, None
+        sideways: float | Array
+        if self._chassis and not self._chassis.on_rails and "sideways" in self._keyed:
+            sideways, slant = self._lane_change(frames, heading, ahead)
+        else:
+            sideways = self.setting("sideways", frames, self.options.sideways)
+        upward = self.setting("upward", frames, self.options.upward)
+        options = self.options._replace(sideways=sideways, upward=upward)
+        position, axes = poses.pose(spline, options, distance, heading, self.drape)
+
+        if slant is not None:
+            bend = dot(poses.curvature_at(spline, distance), axes[1] * heading)
+            yaw = np.arctan2(slant, np.abs(1 - bend * sideways))
+            axes = rotations.frames_from(rotations.twist(axes[0], axes[2], yaw), axes[2])
+        if self.views:
+            axes = self.views.frames(seconds, distance)
+            if options.level:
+                axes = rotations.stood_up(axes, np.array(options.level)[:, None])
+        elif self._banking:
             amount = self.setting("bank", frames, self._banking.amount)
-            angle = self.journey.bank(
-                self.clock.seconds(frames), self._banking._replace(amount=amount)
-            )
+            angle = self.journey.bank(seconds, self._banking._replace(amount=amount))
             axes = rotations.frames_from(axes[0], rotations.twist(axes[2], axes[0], angle))
+        if self._chassis:
+            position = position - np.einsum("a,ajn->jn", self._chassis.pivot, axes)
         return position, axes
+
+    def travelled(self, frames: Array) -> Array:
+        return self.journey.travelled(self.clock.seconds(frames))
+
+    @cached_property
+    def _smooth_lane(self) -> Hermite:
+        """The keys on Sideways, free of the float32 noise that its slope would magnify."""
+        keyed = self._keyed["sideways"]
+        frames = np.arange(np.floor(keyed.frames.min()) - 1, keyed.frames.max() + 2, 0.5)
+        return interpolation.without_overshoot(frames, keyed.at(frames))
+
+    def _lane_change(self, frames: Array, heading: Array, ahead: float) -> tuple[Array, Array]:
+        """The lane, and how fast that changes with the distance along the spline."""
+        step, lane = 0.01, self._smooth_lane
+        moments = [frames + step * count for count in (-1, 0, 1)]
+        gone = np.diff([self.travelled(each) for each in moments], axis=0) * heading
+        slants = ratio(np.diff([lane.at(each) for each in moments], axis=0), gone)
+        # No steering can change the lane of a vehicle that has stopped, so there it slides.
+        slants = slants / (1 + (0.4 * slants.clip(-1e6, 1e6)) ** 4)
+        slant, further = slants.mean(axis=0), ahead * heading
+        change = ratio(np.diff(slants, axis=0)[0], gone.mean(axis=0)).clip(-10, 10)
+        return lane.at(frames) + slant * further, slant + change * further
+
+    def wheel_motion(self, chassis: Chassis) -> vehicles.WheelMotion:
+        frames = self.schedule.frames
+        return vehicles.motion(
+            chassis,
+            lambda ticks, ahead: self.pose(frames(ticks), ahead),
+            lambda ticks: self.travelled(frames(ticks)),
+            self.breaks(),
+        )
+
+    def lens_track(self, views: ViewTrack) -> key_fitting.Track:
+        """The focal length and the focus distance, by tick."""
+
+        def lens(ticks: Array) -> Array:
+            frames = self.schedule.frames(ticks)
+            return views.at(self.clock.seconds(frames), self.place(frames)[0])[3:]
+
+        scale = np.abs(lens(breaks := self.breaks().clip(0, key_fitting.TICKS))).max(axis=1)
+        return key_fitting.fit(lens, breaks, 2e-6 * scale + 1e-9)
 
     def pose_on_path(self, frames: Array) -> tuple[Array, Array]:
         """The pose as seen from the path's own frame at the walker's place."""
@@ -104,6 +170,7 @@ class Timeline:
         ticks = motion.place_track(self.journey.behind).ticks
         if for_each_curve:
             step = motion.spline.length / (for_each_curve * motion.spline.curve_count)
+            step = min(step, 8 * self.drape.distances[1]) if self.drape else step
             ticks = np.append(ticks, motion.odometer_track.crossings(0.0, step))
         frames = shared.frames(ticks) - shared.phase
         if shared.period:

@@ -52,7 +52,7 @@ def all_channels(action: Any) -> list[Any]:
 
 
 def choose_first_slot(constraint: Any) -> None:
-    """Assigning an action to a constraint may leave no slot chosen."""
+    """Assigning an action to a constraint or a strip may leave no slot chosen."""
     if _has_slots() and constraint.action_slot != constraint.action.slots[0]:
         constraint.action_slot = constraint.action.slots[0]
 
@@ -81,6 +81,14 @@ def assign_action(owner: Any, copy: Action | None) -> None:
     holder.action = copy
     if handle and copy:
         holder.action_slot_handle = handle
+
+
+def play(owner: Any, action: Any, curves: list[FCurve]) -> None:
+    """Makes an action the owner's active one, in the slot that holds these F-curves."""
+    owner.animation_data.action = action
+    for slot in action.slots if action and curves and _has_slots() else ():
+        if curves[0] in list(channels(action, slot) or ()):
+            owner.animation_data.action_slot = slot
 
 
 def ensure_channels(owner: Any) -> Any:

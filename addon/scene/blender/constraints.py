@@ -29,6 +29,7 @@ PARTS: dict[str, Any] = {
     "Place": "COPY_LOCATION",
     "Turn": "COPY_ROTATION",
     "Settings": "COPY_SCALE",
+    "Wheel": "COPY_TRANSFORMS",
     # This keeps a helper where another object is.
     "Twin": "COPY_TRANSFORMS",
 }
@@ -49,6 +50,7 @@ _FIXED: dict[str, dict[str, Any]] = {
     "Swing": {"map_to": "ROTATION", "mix_mode_rot": "REPLACE", "to_euler_order": "XYZ"},
     "Ride": {"mix_mode": "BEFORE_FULL"},
     "Settings": {"enabled": False},
+    "Wheel": {"mix_mode": "BEFORE_SPLIT", "owner_space": "CUSTOM"},
 }
 
 

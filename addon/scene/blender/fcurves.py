@@ -7,7 +7,7 @@ import numpy as np
 from bpy.types import ID, FCurve
 
 from ...core.numeric.vectors import Array
-from ...core.walking.key_fitting import TICKS, Track
+from ...core.walking.key_fitting import Track
 from . import compat, digests, rna
 
 CONSTANT, LINEAR, _BEZIER = range(3)
@@ -43,10 +43,11 @@ def write(
     channel: int = 0,
     scale: tuple[float, float] = (1.0, 1.0),
     shift: float = 0.0,
+    start: float = 0.0,
 ) -> None:
-    """scale multiplies times and values; shift is then added to the values."""
+    """scale multiplies times and values. start is then added to the times, and shift to values."""
     channels, interpolation = _keys(track, scale)
-    keys = channels[channel] + np.array([0, shift], np.float32) if shift else channels[channel]
+    keys = channels[channel] + np.array([start, shift], np.float32)
     points = curve.keyframe_points
     if len(points) != len(interpolation):
         points.clear()
@@ -116,14 +117,6 @@ def set_repeat(curve: Any, repeats: bool) -> None:
         modifier.mode_before, modifier.mode_after = "NONE", "REPEAT_OFFSET"
     else:
         curve.modifiers.remove(curve.modifiers[0])
-
-
-def set_onward_slope(curve: Any, per_tick: float) -> None:
-    """Makes the curve run straight on after its last key."""
-    rna.assign(curve, extrapolation="LINEAR" if per_tick else "CONSTANT")
-    if per_tick:
-        last = curve.keyframe_points[-1]
-        last.handle_right = last.co.x + 3 * TICKS, last.co.y + per_tick * TICKS
 
 
 def keyed(obj: ID, data_path: str, index: int = 0) -> FCurve | None:

@@ -19,6 +19,11 @@ def new_tree(name: str) -> Any:
     return tree
 
 
+def discard(tree: Any) -> None:
+    if not tree.users:
+        bpy.data.node_groups.remove(tree)
+
+
 class Builder:
     """Fills a tree anew. Each node stands one column to the right of what feeds it."""
 
@@ -58,6 +63,10 @@ class Builder:
 
     def vector(self, operation: str, *values: Input) -> Any:
         return self.out("ShaderNodeVectorMath", dict(enumerate(values)), operation=operation)
+
+    def mix(self, first: Input, second: Input, share: Input, kind: str) -> Any:
+        data_type = kind.removeprefix("FLOAT_")
+        return self.out("ShaderNodeMix", {0: share, 1: first, 2: second}, data_type=data_type)
 
     def attribute(self, name: str, kind: str) -> Any:
         return self.out("GeometryNodeInputNamedAttribute", {"Name": name}, data_type=kind)

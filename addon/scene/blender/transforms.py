@@ -17,6 +17,18 @@ def lineage(obj: Object | None) -> Iterator[Object]:
         obj = obj.parent
 
 
+def hangs_from(child: Any, parent: Any) -> bool:
+    """Whether an object or a pose bone is below another, through any mix of the two."""
+    while child and child != parent:
+        if not isinstance(child, Object):
+            child = child.parent or child.id_data
+        elif child.parent and child.parent_type == "BONE" and child.parent.pose:
+            child = child.parent.pose.bones.get(child.parent_bone) or child.parent
+        else:
+            child = child.parent
+    return bool(child)
+
+
 def follows_from_channels(obj: Object) -> bool:
     """Whether its place can be worked out without waiting for Blender to evaluate the scene."""
     return not any(

@@ -1,6 +1,6 @@
 """Plays the scene to see where walkers are, and turns that into values for their channels."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from math import atan2, tau
 from typing import Any, NamedTuple
@@ -13,8 +13,12 @@ from ...core.numeric import rotations
 from ...core.numeric.vectors import Array, unit
 from ..blender import constraints, context, transforms
 from ..blender.progress import with_progress
-from ..walker import drivers, stances
+from ..session import distances
+from ..walker import stances
 from ..walker.inputs import Walk
+
+# The fields of Samples on one frame.
+Row = tuple[object, ...]
 
 
 class Samples(NamedTuple):
@@ -38,23 +42,33 @@ class Samples(NamedTuple):
         return bool(np.abs(overlaps).max() > 1e-3)
 
 
-def take(walks: Sequence[Walk], frames: Array) -> list[Samples]:
-    """Visits these frames of the scene, and then returns to the current one."""
-    scene, rows = context.scene(), []
+def visiting(frames: Array) -> Iterator[None]:
+    """Goes to each of these frames of the scene, and then back to the current one."""
+    scene = context.scene()
     now = scene.frame_current, scene.frame_subframe
     try:
         for frame in with_progress(frames.tolist()):
             scene.frame_set(int(frame // 1), subframe=frame % 1)
-            rows.append([_sample(walk) for walk in walks])
+            yield
     finally:
         scene.frame_set(now[0], subframe=now[1])
-    by_walker = zip(*rows, strict=True)
-    return [Samples(*map(np.array, zip(*each, strict=True))) for each in by_walker]
 
 
-def _sample(walk: Walk) -> tuple[object, ...]:
-    obj: Any = walk.walker.id_data
-    owner = stances.owner_of(walk.walker)
+def take(walks: Sequence[Walk], frames: Array) -> list[Samples]:
+    def row(walk: Walk) -> Row:
+        distance = distances.holder(walk.walker).get(distances.NAME, 0.0)
+        return of(stances.owner_of(walk.walker), distance)
+
+    return by_owner([list(map(row, walks)) for _ in visiting(frames)])
+
+
+def by_owner(rows: list[list[Row]]) -> list[Samples]:
+    return [Samples(*map(np.array, zip(*each, strict=True))) for each in zip(*rows, strict=True)]
+
+
+def of(owner: Any, distance: float = 0.0) -> Row:
+    """An object or a bone on this frame."""
+    obj = owner.id_data
     if isinstance(owner, Object):
         world = basis = obj.matrix_world
         if obj.parent:
@@ -66,12 +80,10 @@ def _sample(walk: Walk) -> tuple[object, ...]:
         )
     matrices = (np.array(each, np.float64) for each in (world, basis))
     deltas = transforms.delta_location(owner)[:], transforms.delta_turn(owner)[:]
-    distance = drivers.distance_holder(walk.walker).get(drivers.DISTANCE, 0.0)
     return *matrices, *deltas, transforms.own_scale(owner), distance
 
 
-def users_constraints(walks: Sequence[Walk]) -> list[Any]:
-    owners = (stances.owner_of(walk.walker) for walk in walks)
+def users_constraints(owners: Iterable[Any]) -> list[Any]:
     return [
         c for each in owners for c in each.constraints if c.enabled and not constraints.part_of(c)
     ]
@@ -103,6 +115,13 @@ def channels(walk: Walk, samples: Samples) -> dict[str, Array]:
         deltas = owner.delta_scale[:] if isinstance(owner, Object) else 1
         found["scale"] = scale / deltas
     return found
+
+
+def wheel_channels(owner: Any, samples: Samples) -> dict[str, Array]:
+    linear = samples.basis[:, :3, :3] * np.where(samples.scale < 0, -1.0, 1.0)[:, None]
+    left, _, right = np.linalg.svd(linear)
+    turns = rotations.quaternions((left @ right).transpose(1, 2, 0)).T
+    return _rotation_channels(owner, turns, samples.delta_turn)
 
 
 def _turns(walk: Walk, linear: Array) -> Array:

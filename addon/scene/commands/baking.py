@@ -10,13 +10,13 @@ from ...core import SplineError
 from ...core.numeric import checks
 from ...core.numeric.vectors import Array
 from ..blender import actions, compat, context, rna
-from ..session import lookup
+from ..session import distances, lookup
 from ..session.settings import WalkerSettings
 from ..session.state import session
 from ..sync import problems, propagate
-from ..walker import baked_keys, drivers, inputs, stances
+from ..walker import baked_keys, inputs, stances
 from ..walker.inputs import Walk
-from . import bake_keys, bake_samples
+from . import bake_keys, bake_parts, bake_samples
 from .bake_samples import Samples
 
 _LAST_FRAME = 1_048_574
@@ -74,7 +74,7 @@ class _Backup:
         animation: Any = walker.id_data.animation_data
         self.keys = baked_keys.copy_of_action(walker.id_data)
         self.values = baked_keys.values_of(self.owner)
-        self.data_paths = [*baked_keys.data_paths(self.owner), drivers.DISTANCE_PATH]
+        self.data_paths = [*baked_keys.data_paths(self.owner), distances.DATA_PATH]
         self._action = animation and animation.action
         self._blending = (
             {name: getattr(animation, name) for name in _REPLACING} if animation else {}
@@ -119,9 +119,10 @@ def _bake(backups: list[_Backup], frames: Array) -> None:
 
     live = bare = bake_samples.take(walks, visited)
     # The user's own constraints go on acting after the bake, so they must not be in it as well.
-    if theirs := bake_samples.users_constraints(walks):
+    if theirs := bake_samples.users_constraints(backup.owner for backup in backups):
         with bake_samples.muted(theirs):
             bare = bake_samples.take(walks, visited)
+    parts = [bake_parts.sample(walk, frames) for walk in walks]
     _switch(group, False)
     for backup, walk, samples, own, jump in zip(
         backups, walks, bare, own_frames, jumps, strict=True
@@ -135,6 +136,11 @@ def _bake(backups: list[_Backup], frames: Array) -> None:
     for backup in backups:
         if backup.own:
             baked_keys.set_aside(backup.walker, *backup.own)
+    with session.refresh_suspended():
+        for walk, own_parts in zip(walks, parts, strict=True):
+            walk.walker.is_baked = True
+            if own_parts:
+                bake_parts.write(walk, own_parts)
 
 
 def _switch(group: list[WalkerSettings], enabled: bool) -> None:
@@ -163,8 +169,8 @@ def _write(backup: _Backup, walk: Walk, samples: Samples, frames: Array, holds: 
     for name, values in channels.items():
         bake_keys.write(backup.owner, name, times, values, holds)
     if not obj.override_library:
-        bake_keys.write(obj, drivers.DISTANCE_PATH, times, samples.distance[:, None], holds & False)
-    ours = (*map(backup.owner.path_from_id, channels), drivers.DISTANCE_PATH, "splinewalk.")
+        bake_keys.write(obj, distances.DATA_PATH, times, samples.distance[:, None], holds & False)
+    ours = (*map(backup.owner.path_from_id, channels), distances.DATA_PATH, "splinewalk.")
     if all(curve.data_path.startswith(ours) for curve in compat.keyed_curves(obj)):
         rna.assign(obj.animation_data, **_REPLACING)
 

@@ -1,5 +1,6 @@
 """Adds and removes decorators."""
 
+import re
 from collections.abc import Sequence
 
 import bpy
@@ -14,31 +15,26 @@ from ..session.state import session
 from ..sync import problems, propagate
 from . import conversion
 
+Ends = tuple[Source | None, Source | None]
+
 
 def add(
-    path: Object,
-    sources: Sequence[Source],
-    start_item: Source | None = None,
-    end_item: Source | None = None,
-    **values: object,
+    path: Object, sources: Sequence[Source], name: str, ends: Ends = (None, None), **values: object
 ) -> Object:
-    """A new decorator object, or an error and no change."""
+    """A new decorator object, or an error and no change. ends are its start and end item."""
     with conversion.as_spline(path):
-        return _add(path, sources, start_item, end_item, values)
+        return _add(path, sources, name, ends, values)
 
 
 def _add(
-    path: Object,
-    sources: Sequence[Source],
-    start_item: Source | None,
-    end_item: Source | None,
-    values: dict[str, object],
+    path: Object, sources: Sequence[Source], name: str, ends: Ends, values: dict[str, object]
 ) -> Object:
+    start_item, end_item = ends
     lookup.require_spline(path)
     shown = [*sources, *filter(None, (start_item, end_item))]
     for source in shown:
         lookup.require_object_or_collection(source, "an item")
-    obj = bpy.data.objects.new("Decorator", bpy.data.meshes.new(point_mesh.NAME))
+    obj = bpy.data.objects.new(name, bpy.data.meshes.new(point_mesh.NAME))
     obj.lock_location = obj.lock_rotation = obj.lock_scale = (True, True, True)
     if any(path in each.all_objects[:] for each in shown if isinstance(each, Collection)):
         context.scene().collection.objects.link(obj)
@@ -50,13 +46,22 @@ def _add(
             items.set_source(decorator.items.add(), source)
         items.set_source(decorator.start_item, start_item)
         items.set_source(decorator.end_item, end_item)
-        for name, value in (values | {"path": path, "version": lookup.FORMAT_VERSION}).items():
-            setattr(decorator, name, value)
+        for field, value in (values | {"path": path, "version": lookup.FORMAT_VERSION}).items():
+            setattr(decorator, field, value)
     propagate.refresh(obj)
     if errors := problems.errors(obj):
         point_mesh.delete(obj)
         raise SplineError(errors[0])
     return obj
+
+
+def name_for(path: Object, sources: Sequence[Source]) -> str:
+    """Such as "Track Posts"."""
+    item = re.sub(r"[._ ]?\d+$", "", sources[0].name) if sources else ""
+    plural = item + (
+        "" if item.endswith("s") else "es" if item.endswith(("x", "ch", "sh")) else "s"
+    )
+    return f"{path.name} {plural if item else 'Copies'}"
 
 
 def remove(obj: Object) -> None:

@@ -8,15 +8,17 @@ from bpy.types import Collection, Object
 from mathutils import Matrix, Quaternion
 
 from ...core import SplineError
-from ...core.placing import placement
 from ...core.placing.placement import Copies
 from ..blender import animation, constraints, transforms
 from ..blender.progress import with_progress
-from ..decorator import build
-from ..decorator.node_tree import Ride
-from ..path import following, probes, scaled_path
+from ..decorator import rails
+from ..decorator.layout import Layout, lay_out
+from ..path import probes
 from ..path.scaled_path import ScaledPath
 from ..session import lookup, membership
+from ..session.settings import DecoratorSettings
+from ..session.state import session
+from . import plain_meshes
 from .stamps import Stamp
 
 MOST_OBJECTS = 50_000
@@ -26,10 +28,11 @@ def make_real(obj: Object) -> list[Object]:
     """Linked duplicates in a new collection, in path order. The decorator is switched off."""
     decorator = lookup.require_decorator(obj)
     lookup.require_writable(decorator)
-    path = following.require_path(obj, decorator.path)
-    scaled = scaled_path.of(path, decorator)
-    options, pieces = build.read(decorator)
-    copies = placement.place(scaled.spline, options)
+    layout = lay_out(decorator)
+    path, scaled, pieces, options = layout.path, layout.scaled, layout.pieces, layout.lanes.options
+    if options.bend and options.items:
+        return [_bent_mesh(decorator, layout)]
+    copies, lines = layout.copies()
     if not len(copies.item):
         raise SplineError(f"“{obj.name}” has no copies to make real")
     count = int(np.array([1 + len(piece.children) for piece in pieces])[copies.item].sum())
@@ -37,9 +40,8 @@ def make_real(obj: Object) -> list[Object]:
         raise SplineError(f"That asks for {count:,} real objects; the limit is {MOST_OBJECTS:,}")
 
     collection = bpy.data.collections.new(f"{obj.name} Copies")
-    ride = build.ride_of(path, scaled, options)
-    to_world = Matrix() if ride else transforms.as_matrix(scaled.to_world(path))
-    copies = placement.on_path(scaled.spline, options, copies) if ride else copies
+    is_carried = bool(lines or layout.spine)
+    to_world = Matrix() if is_carried else transforms.as_matrix(scaled.to_world(path))
     stamps = [Stamp(piece) for piece in pieces]
     columns = (copies.item, copies.position.T, copies.rotation.T, copies.scale.T)
     rows = list(zip(*(each.tolist() for each in columns), strict=True))
@@ -50,8 +52,8 @@ def make_real(obj: Object) -> list[Object]:
         copy.matrix_basis = to_world @ Matrix.LocRotScale(position, Quaternion(rotation), None)
         copy.scale = scale
         made.append(copy)
-    if ride:
-        _seat_on_deforming_path(made, copies, scaled, ride, collection)
+    if is_carried:
+        _seat_on_line(made, copies, decorator, layout, collection)
     elif not animation.is_still(path) and scaled.inverse is not None:
         _hang_from_moving_path(made, path, scaled, collection)
     membership.link(collection, beside=obj)
@@ -71,24 +73,49 @@ def _hang_from_moving_path(
         copy.parent, copy.matrix_parent_inverse = anchor, from_world
 
 
-def _seat_on_deforming_path(
-    made: list[Any], copies: Copies, scaled: ScaledPath, ride: Ride, collection: Collection
+def _seat_on_line(
+    made: list[Any],
+    copies: Copies,
+    decorator: DecoratorSettings,
+    layout: Layout,
+    collection: Collection,
 ) -> None:
+    """They take the decorator's rail with them, if it has one."""
+    line = layout.spine or decorator.rail
+    with session.refresh_suspended():
+        decorator.rail = None
+    assert line
     collection.objects.link(probe := probes.new(f"{collection.name} Anchor"))
     probe.hide_render, probe.lock_location = True, (True, True, True)
-    probes.write_triangles(probe, copies.distance / scaled.spline.length, 1.0)
-    probes.ride(probe, ride.spine, ride.level)
+    probes.write_triangles(probe, copies.distance, copies.side)
+    probes.ride(probe, layout.ride_on(line))
+    if layout.lanes.options.moves:
+        rails.drive(probe, decorator, layout.length)
     for triangle, copy in enumerate(made):
         probes.seat(copy, probe, triangle)
         copy.matrix_parent_inverse = Matrix()
-        if not ride.turns:
-            _keep_turn(copy, ride.spine)
+        if not layout.lanes.options.turns_with_path:
+            _keep_turn(copy, line)
 
 
-def _keep_turn(copy: Any, spine: Object) -> None:
+def _bent_mesh(decorator: DecoratorSettings, layout: Layout) -> Object:
+    """Bent copies all differ, so they become one mesh."""
+    obj = decorator.id_data
+    if layout.spine or layout.lanes.options.moves:
+        raise SplineError(
+            "Bent copies that move or deform cannot be made real, as a mesh would not"
+        )
+    made = bpy.data.objects.new(f"{obj.name} Copies", plain_meshes.as_shown(obj))
+    plain_meshes.place(made, layout.path, layout.scaled)
+    membership.link(made, beside=obj)
+    decorator.enabled = False
+    return made
+
+
+def _keep_turn(copy: Any, line: Object) -> None:
     """Makes it turn with the path's object alone, and not with the path."""
     fixed = copy.constraints.new("LIMIT_ROTATION")
-    fixed.owner_space, fixed.space_object = "CUSTOM", spine
+    fixed.owner_space, fixed.space_object = "CUSTOM", line
     for axis, angle in zip("xyz", copy.matrix_basis.to_euler("XYZ"), strict=True):
         for name, value in (
             (f"use_limit_{axis}", True),

@@ -56,7 +56,7 @@ def join(path: Any, other: Any) -> None:
 
     with session.refresh_suspended():
         for obj in session.objects_reading(other):
-            follower = lookup.walker_of(obj) or lookup.decorator_of(obj)
+            follower = lookup.follower_of(obj)
             if follower and follower.path == other and not lookup.locked_message(follower):
                 follower.path = path
     for child in other.children:

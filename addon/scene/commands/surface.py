@@ -32,6 +32,8 @@ class Surface:
         decorators = filter(None, map(lookup.decorator_of, followers))
         lining = [each for each in decorators if each.path == path]
         own = [path, *riders, *(each.id_data for each in lining)]
+        sweeps = filter(None, map(lookup.sweep_of, followers))
+        own += [each.id_data for each in sweeps if each.path == path]
         own += [child for rider in riders for child in session.objects.descendants(rider)]
         self._skipped = {obj.session_uid for obj in own}
         pieces = (piece for decorator in lining for piece in items.pieces(decorator))

@@ -10,14 +10,26 @@ from ..session import lookup, membership
 from ..session.settings import WalkerSettings
 from ..session.state import session
 from ..sync import problems, propagate
-from ..walker import baked_keys, build, carriers, convoys, drivers, overrides, pace_keys, stances
-from . import conversion
+from ..walker import (
+    baked_keys,
+    build,
+    carriers,
+    convoys,
+    drivers,
+    overrides,
+    pace_keys,
+    pins,
+    stances,
+)
+from . import conversion, striding
 
 Values = dict[str, object]
 
-# These describe its native data, which only a build changes.
+# These go with its native data, and adding the walker again leaves them as they are.
 _GENERATED = (
     *("signature", "stretch", "shape_digest", "table", "drivers", "keeper", "own_keys"),
+    *("chassis", "shared_camera", "ground_digest", "arrival"),
+    *("stride_action", "stride_length", "stride_rig", "displaced_action"),
     *carriers.HELPERS,
 )
 
@@ -34,6 +46,8 @@ def add(
             raise SplineError(f"“{obj.name}” comes from a library. Make an override of it first")
         if lookup.decorator_of(obj):
             raise SplineError(f"“{obj.name}” is a decorator, which already follows its path")
+        if lookup.sweep_of(obj):
+            raise SplineError(f"“{obj.name}” is a sweep, which already follows its path")
         if earlier := lookup.walker_of(obj):
             lookup.require_writable(earlier)
     with conversion.as_spline(path):
@@ -107,7 +121,12 @@ def _clear(obj: Object) -> None:
     """Leaves no trace of the walker."""
     with session.refresh_suspended():
         build.release(walker := lookup.require_walker(obj))
-        baked_keys.forget(walker)
+        striding.forget(walker, keeps_strip=walker.is_baked)
+        pins.write(walker, [])
+        for holder in (walker, *walker.wheels):
+            baked_keys.forget(holder)
+        for entry in walker.wheels:
+            entry.object = None
         overrides.forget(walker)
     drivers.drop_distance(obj)
     _set_values(obj, {})

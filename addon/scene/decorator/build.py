@@ -1,51 +1,18 @@
 """Keeps a decorator's copies true to its settings, its items and its path."""
 
+import numpy as np
 from bpy.types import Object
 from mathutils import Matrix
 
 from ...core import SplineError
-from ...core.placing import placement
-from ...core.placing.options import PlacingOptions
-from ..blender import constraints, digests, rna, transforms
-from ..path import following, scaled_path
+from ...core.numeric.vectors import Array, ratio
+from ..blender import rna
+from ..path import grounds
+from ..session import distances, helpers
 from ..session.settings import DecoratorSettings
-from . import item_sizes, items, point_mesh
-from .items import Piece
-from .node_tree import Ride
-
-_PLAIN_FIELDS = [name for name in PlacingOptions._fields if "item" not in name]
-
-
-def read(decorator: DecoratorSettings) -> tuple[PlacingOptions, list[Piece]]:
-    """Its settings in the core's terms, and the piece for each item number."""
-    pieces = items.pieces(decorator)
-    for piece in pieces:
-        items.require_apart(piece, decorator.id_data)
-    values = {name: getattr(decorator, name) for name in _PLAIN_FIELDS}
-    values |= {name: value[:] for name, value in values.items() if hasattr(value, "__len__")}
-    described = {piece.entry: item_sizes.describe(piece, decorator) for piece in pieces}
-    start, end = (described.pop(each, None) for each in (decorator.start_item, decorator.end_item))
-    first = pieces[0].source if described and isinstance(pieces[0].source, Object) else None
-    axes = transforms.own_axes(
-        None if decorator.as_it_stands else first, decorator.forward_axis, decorator.up_axis
-    )
-    values["forward_axis"], values["up_axis"] = axes
-    listed = tuple(described.values()) if decorator.enabled else ()
-    return PlacingOptions(listed, start, end, **values), pieces
-
-
-def _digest(scaled: scaled_path.ScaledPath, options: PlacingOptions) -> str:
-    """Without the items' names, which are only for messages."""
-    ends = [options.start_item, options.end_item]
-    nameless = [item and item._replace(name="") for item in (*options.items, *ends)]
-    return digests.of(scaled.digest, nameless, [getattr(options, name) for name in _PLAIN_FIELDS])
-
-
-def ride_of(path: Object, scaled: scaled_path.ScaledPath, options: PlacingOptions) -> Ride | None:
-    """How its copies ride on the path, if that deforms."""
-    spine = following.spine_of(path) if options.items else None
-    level = tuple(scaled.spline.shape.zenith.tolist()) if options.vertical else None
-    return Ride(spine, options.turns_with_path, level) if spine else None
+from . import item_sizes, items, point_mesh, rails
+from .layout import Layout, lay_out
+from .node_tree import Carriage
 
 
 def build(decorator: DecoratorSettings) -> None:
@@ -61,30 +28,58 @@ def build(decorator: DecoratorSettings) -> None:
     for entry in items.entries(decorator):
         if (source := items.source_of(entry)) and not entry.name:
             entry.name = source.name
-    path = following.require_path(obj, decorator.path)
-    scaled = scaled_path.of(path, decorator)
-    options, pieces = read(decorator)
-    ride = ride_of(path, scaled, options)
-    signature = digests.of(_digest(scaled, options), ride is None)
+
+    layout = lay_out(decorator)
+    options, signature = layout.lanes.options, layout.digest
+    if decorator.geared_to:
+        distances.variable(decorator.geared_to)
     point_mesh.unshare(obj)
+    rail = rails.ensure(decorator) if layout.is_railed and not layout.spine else None
     is_current = (
         signature == decorator.signature == point_mesh.digest_of(obj)
         and point_mesh.is_whole(obj)
+        and (not rail or rails.digest_of(rail) == signature)
         # Set Origin shifts the points against the object's location, which the constraints ignore.
         and obj.matrix_basis == Matrix()
     )
     if not is_current:
-        copies = placement.place(scaled.spline, options)
-        copies = placement.on_path(scaled.spline, options, copies) if ride else copies
-        shares = copies.distance / scaled.spline.length if ride else None
-        point_mesh.write_points(obj, copies, shares, signature)
-        rna.assign(obj, matrix_basis=Matrix())
+        _write(decorator, layout, rail)
     if options.items:
-        item_sizes.keep(pieces, options.all_items, decorator.as_it_stands, not is_current)
-    point_mesh.write_nodes(obj, pieces, ride)
-    anchor = [] if scaled.inverse is None else ["Path"]
-    if child_of := constraints.arrange(obj, ["Location", "Rotation", "Scale", *anchor]).get("Path"):
-        constraints.anchor(child_of, path, scaled.inverse_matrix)
+        item_sizes.keep(layout.pieces, options.all_items, decorator.as_it_stands, not is_current)
+    point_mesh.write_nodes(obj, layout.pieces, _carriage(decorator, layout, rail))
+    layout.scaled.anchor(obj, layout.path)
     if not is_current:
-        scaled.record_in(decorator)
+        layout.scaled.record_in(decorator)
+        grounds.record_in(decorator, layout.lanes.ground, layout.lanes.has_gaps)
         decorator.signature = signature
+
+
+def _write(decorator: DecoratorSettings, layout: Layout, rail: Object | None) -> None:
+    copies, lines = layout.copies()
+    carried: dict[str, Array] = {}
+    if lines or layout.spine:
+        carried = {"share": copies.distance, "side": copies.side}
+    if layout.lanes.options.bend and lines:
+        carried["reach"] = ratio(1.0, np.array([each.along[-1] for each in lines]))[copies.side]
+        decorator.sharpest_bend = max(each.sharpest_bend for each in lines)
+    point_mesh.write_points(decorator.id_data, copies, carried, layout.digest)
+    rna.assign(decorator.id_data, matrix_basis=Matrix())
+    if rail:
+        rails.write(rail, lines, layout.lanes.is_whole_loop, layout.digest)
+
+
+def _carriage(decorator: DecoratorSettings, layout: Layout, rail: Object | None) -> Carriage | None:
+    options, clock = layout.lanes.options, None
+    if rail:
+        layout.scaled.anchor(rail, layout.path)
+    else:
+        helpers.remove(decorator, "rail")
+    if layout.is_railed and options.moves:
+        clock = helpers.ensure(decorator, "clock", lambda: helpers.new("Clock"))
+        rails.drive(clock, decorator, layout.length)
+    else:
+        helpers.remove(decorator, "clock")
+    if not (line := rail or layout.spine):
+        return None
+    manner = options.bend, layout.lanes.is_whole_loop
+    return Carriage(layout.ride_on(line), options.turns_with_path, clock, *manner)

@@ -3,8 +3,8 @@
 from bpy.types import ID, Object
 
 from ..blender import constraints, transforms
-from ..path import following
-from ..session import lookup
+from ..path import following, grounds
+from ..session import distances, helpers, lookup
 from ..session.follower import Pointer
 from ..session.settings import DecoratorSettings
 from ..session.state import session
@@ -27,6 +27,10 @@ def inputs(obj: Object) -> list[ID | None]:
     shown = items.contents([*sources, *children])
     return [
         *following.inputs(decorator.path),
+        *grounds.inputs(decorator),
+        *distances.inputs(decorator.geared_to),
+        decorator.rail,
+        decorator.clock,
         *shown,
         *parents,
         obj.data,
@@ -40,11 +44,14 @@ def shared_inputs(obj: Object) -> list[ID | None]:
 
 def pointers(obj: Object) -> list[Pointer]:
     decorator = lookup.require_decorator(obj)
-    return [(decorator, "path"), *((entry, "object") for entry in items.entries(decorator))]
+    own = [(decorator, name) for name in ("path", "ground", "geared_to")]
+    return [*own, *((entry, "object") for entry in items.entries(decorator))]
 
 
 def owned(obj: Object) -> list[ID | None]:
-    return [obj, obj.data, point_mesh.tree_of(obj)]
+    decorator = lookup.require_decorator(obj)
+    own = helpers.with_their_data([decorator.rail, decorator.clock])
+    return [obj, obj.data, point_mesh.tree_of(obj), *own]
 
 
 def digest(obj: Object) -> object:
@@ -60,7 +67,9 @@ def notes(obj: Object) -> list[str]:
         for name in items.lost_names(decorator)
     ]
     found = [*lost, *following.notes(decorator.path), *item_sizes.notes(decorator)]
-    if decorator.method == "END_TO_END" and decorator.path and following.spine_of(decorator.path):
+    found += [*grounds.notes(decorator, decorator.path), *item_sizes.stiffness_notes(decorator)]
+    is_rigid = decorator.method == "END_TO_END" and not decorator.bend
+    if is_rigid and decorator.path and following.spine_of(decorator.path):
         found.append("Copies meet end to end on the path's shape before it deforms")
     return found
 

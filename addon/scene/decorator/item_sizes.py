@@ -14,7 +14,7 @@ from ...core import SplineError
 from ...core.numeric import rotations
 from ...core.numeric.vectors import Array
 from ...core.placing.options import Item
-from ..blender import animation, transforms
+from ..blender import animation, context, rna, transforms
 from ..session import readiness
 from ..session.settings import DecoratorSettings, ItemSettings
 from . import items
@@ -22,6 +22,8 @@ from .items import Piece
 
 _KEY, _UNKNOWN = "size", (0.0,) * 9
 _STANCE = "stance"
+# An edge that would have to turn by more than this shows as a kink.
+_STIFFEST = np.radians(12)
 _SHAPED = {"MESH", "CURVE", "SURFACE", "FONT", "META", "CURVES", "POINTCLOUD", "VOLUME"}
 
 
@@ -60,6 +62,35 @@ def notes(decorator: DecoratorSettings) -> list[str]:
         for piece in items.pieces(decorator)
         if _is_animated(piece, _measured_objects(piece, decorator), _needs_bounds(decorator))
     ]
+
+
+def stiffness_notes(decorator: DecoratorSettings) -> list[str]:
+    """For items that are to bend, but have an edge too long for the path's sharpest bend."""
+    if not (decorator.bend and _needs_bounds(decorator)):
+        return []
+    longest = _STIFFEST / max(decorator.sharpest_bend, 1e-30) / max(map(abs, decorator.scale))
+    return [
+        f"“{piece.source.name}” has too few edge loops to bend this much. Add loop cuts along it"
+        for piece in items.pieces(decorator)
+        if any(_longest_edge(obj, piece, decorator) > longest for obj in items.objects_in(piece))
+    ]
+
+
+def _longest_edge(obj: Any, piece: Piece, decorator: DecoratorSettings) -> float:
+    """Along the item's forward axis."""
+    if obj.type != "MESH" or obj.mode == "EDIT":
+        return 0.0
+    is_shown = obj.modifiers and readiness.is_evaluated(decorator.id_data)
+    mesh = (obj.evaluated_get(context.view_layer().depsgraph) if is_shown else obj).data
+    linear = transforms.world_matrix(obj)[:3, :3]
+    if isinstance(piece.source, Object) and not decorator.as_it_stands:
+        linear = transforms.split(transforms.world_matrix(piece.source))[0][:3, :3].T @ linear
+    axis = transforms.own_axes(None, decorator.forward_axis, decorator.up_axis)[0]
+    forward = rotations.axis_vector(axis) @ rotations.from_euler(np.array(decorator.rotation))
+    ahead = rna.get(mesh.vertices, "co", 3) @ (forward @ linear)
+    return float(
+        np.abs(np.diff(ahead[rna.get(mesh.edges, "vertices", 2, np.int32)])).max(initial=0)
+    )
 
 
 def _needs_bounds(decorator: DecoratorSettings) -> bool:

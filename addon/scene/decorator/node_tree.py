@@ -7,7 +7,8 @@ from bpy.types import Collection, Object
 
 from ..blender import digests, nodes
 from ..blender.nodes import Builder
-from ..path import spine
+from ..path import rides
+from ..path.rides import Ride
 from ..session import undoing
 from .items import Piece
 
@@ -20,12 +21,15 @@ ATTRIBUTES = {
 }
 
 
-class Ride(NamedTuple):
-    """How the points ride on a deforming path, in whose frames they are then given."""
+class Carriage(NamedTuple):
+    """How the points are carried along a line, in whose frames they are then given."""
 
-    spine: Object
+    ride: Ride
     turns: bool
-    level: tuple[float, ...] | None
+    # The helper whose X is how far they have gone, in laps, if they move.
+    clock: Object | None = None
+    bends: bool = False
+    is_closed: bool = False
 
 
 def new(name: str) -> Any:
@@ -38,13 +42,17 @@ def is_ours(tree: Any) -> bool:
     return bool(tree and _KEY in tree)
 
 
-def write(tree: Any, pieces: Sequence[Piece], ride: Ride | None) -> None:
+def write(tree: Any, pieces: Sequence[Piece], carriage: Carriage | None) -> None:
     """Makes the tree show these pieces. One that already does is left as it is."""
     sources: list[object] = [each for piece in pieces for each in (piece.source, *piece.children)]
-    layout = digests.of([(len(p.children), p.is_holder) for p in pieces], ride and ride[1:])
-    if tree[_KEY] != layout or sources_in(tree) != sources + ([ride.spine] if ride else []):
+    manner = None
+    if carriage:
+        sources += filter(None, [carriage.ride.line, carriage.clock])
+        manner = carriage.ride[1:], carriage.turns, bool(carriage.clock), carriage[3:]
+    layout = digests.of([(len(p.children), p.is_holder) for p in pieces], manner)
+    if tree[_KEY] != layout or sources_in(tree) != sources:
         tree[_KEY] = ""
-        _ItemBuilder(tree).place(pieces, ride)
+        _ItemBuilder(tree).place(pieces, carriage)
         tree[_KEY] = layout
 
 
@@ -83,18 +91,72 @@ class _ItemBuilder(Builder):
         whole = self.out("GeometryNodeJoinGeometry", {0: shown})
         return self.out("GeometryNodeGeometryToInstance", {0: whole})
 
-    def place(self, pieces: Sequence[Piece], ride: Ride | None) -> None:
+    def place(self, pieces: Sequence[Piece], carriage: Carriage | None) -> None:
         choices = self.out("GeometryNodeJoinGeometry", {0: [self.item(each) for each in pieces]})
-        inputs = {socket: self.attribute(name, kind) for name, (kind, socket) in ATTRIBUTES.items()}
-        inputs |= {"Points": self._ridden(ride) if ride else self.geometry, "Instance": choices}
-        self.finish(self.out("GeometryNodeInstanceOnPoints", inputs | {"Pick Instance": True}))
+        if not carriage:
+            self.finish(self._instances(self.geometry, choices))
+            return
+        line = self.reader(carriage.ride.line, as_instance=False).outputs["Geometry"]
+        points, share = self.geometry, self.attribute("share", "FLOAT")
+        if carriage.clock:
+            gone = self.out(
+                "ShaderNodeSeparateXYZ", {0: self.reader(carriage.clock).outputs["Location"]}
+            )
+            share = self.math("ADD", share, gone)
+            if not carriage.is_closed:
+                points = self._renamed_each_lap(points, share)
+        if carriage.bends:
+            self.finish(
+                self._bent(
+                    self.store(points, "share", "FLOAT", self.math("FRACT", share)),
+                    choices,
+                    line,
+                    carriage,
+                )
+            )
+            return
+        place, frame = rides.frame_nodes(
+            self, line, carriage.ride, share, self.attribute("side", "INT")
+        )
+        if not carriage.turns:
+            points = self.set_position(points, rides.ridden(self, self.position(), place, frame))
+            self.finish(self._instances(points, choices))
+            return
+        carried = self.out("FunctionNodeCombineTransform", {0: place, 1: frame})
+        matrix = self.out(
+            "FunctionNodeMatrixMultiply", {0: carried, 1: self.out("GeometryNodeInstanceTransform")}
+        )
+        self.finish(
+            self.out(
+                "GeometryNodeSetInstanceTransform", {0: self._instances(points, choices), 2: matrix}
+            )
+        )
 
-    def _ridden(self, ride: Ride) -> Any:
-        line = self.reader(ride.spine, as_instance=False).outputs["Geometry"]
-        place, frame = spine.frame_nodes(self, line, self.attribute("share", "FLOAT"), ride.level)
-        points = self.geometry
-        if ride.turns:
-            own = self.attribute("rotation", "QUATERNION")
-            turned = self.out("FunctionNodeRotateRotation", {0: own, 1: frame})
-            points = self.store(points, "rotation", "QUATERNION", turned)
-        return self.set_position(points, spine.ridden_position(self, place, frame))
+    def _instances(self, points: Any, choices: Any) -> Any:
+        inputs = {socket: self.attribute(name, kind) for name, (kind, socket) in ATTRIBUTES.items()}
+        inputs |= {"Points": points, "Instance": choices, "Pick Instance": True}
+        return self.out("GeometryNodeInstanceOnPoints", inputs)
+
+    def _renamed_each_lap(self, points: Any, share: Any) -> Any:
+        """A copy that comes in again gets another ID, or motion blur would smear it all the way."""
+        is_odd = self.math("FLOORED_MODULO", self.math("FLOOR", share), 2)
+        number = self.math("MULTIPLY_ADD", self.out("GeometryNodeInputIndex"), 2, is_odd)
+        return self.out("GeometryNodeSetID", {"Geometry": points, "ID": number})
+
+    def _bent(self, points: Any, choices: Any, line: Any, carriage: Carriage) -> Any:
+        """Each vertex goes to its own place on the line, by how far ahead of its copy it is."""
+        whole = self.out("GeometryNodeRealizeInstances", {0: self._instances(points, choices)})
+        ahead = self.out("ShaderNodeSeparateXYZ", {0: self.position()})
+        share = self.math(
+            "MULTIPLY_ADD",
+            ahead,
+            self.attribute("reach", "FLOAT"),
+            self.attribute("share", "FLOAT"),
+        )
+        ride = carriage.ride._replace(wraps=carriage.is_closed)
+        frame = rides.frame_nodes(self, line, ride, share, self.attribute("side", "INT"))
+        across = self.vector("MULTIPLY", self.position(), (0, 1, 1))
+        bent = self.set_position(whole, rides.ridden(self, across, *frame))
+        for name in (*ATTRIBUTES, "share", "side", "reach"):
+            bent = self.out("GeometryNodeRemoveAttribute", {"Geometry": bent, "Name": name})
+        return bent

@@ -9,7 +9,7 @@ from bpy.types import Object
 from ...core.numeric.vectors import Array
 from ...core.placing.placement import Copies
 from ..blender import attributes
-from ..session import lookup, undoing
+from ..session import helpers, lookup, undoing
 from ..session.state import session
 from . import node_tree
 from .items import Piece
@@ -58,27 +58,29 @@ def is_whole(obj: Any) -> bool:
     return not obj.data.vertices or all(attributes.find(obj.data, *each) for each in kinds)
 
 
-def write_points(obj: Any, copies: Copies, shares: Array | None, digest: str) -> None:
-    """shares say how far along the path each copy is, for those that ride on it."""
+def write_points(obj: Any, copies: Copies, carried: dict[str, Array], digest: str) -> None:
+    """carried has further attributes, for copies that ride on a line."""
     mesh = obj.data
     mesh[_DIGEST] = ""
     attributes.write_points(mesh, copies.position.T)
     for name, (kind, _) in node_tree.ATTRIBUTES.items():
         attributes.write(mesh, name, kind, getattr(copies, name).T)
-    if shares is not None:
-        attributes.write(mesh, "share", "FLOAT", shares)
+    for name, values in carried.items():
+        attributes.write(mesh, name, "INT" if values.dtype.kind == "i" else "FLOAT", values)
     mesh.update()
     mesh[_DIGEST] = digest
 
 
-def write_nodes(obj: Any, pieces: Sequence[Piece], ride: node_tree.Ride | None) -> None:
+def write_nodes(obj: Any, pieces: Sequence[Piece], carriage: node_tree.Carriage | None) -> None:
     if not modifier_of(obj):
         obj.modifiers.new(NAME, "NODES").node_group = node_tree.new(NAME)
-    node_tree.write(tree_of(obj), pieces, ride)
+    node_tree.write(tree_of(obj), pieces, carriage)
 
 
 def delete(obj: Any) -> None:
     """Removes the object, and whatever only it was using."""
+    for field in ("rail", "clock"):
+        helpers.remove(lookup.require_decorator(obj), field)
     owned = list(filter(None, [obj.data, tree_of(obj)]))
     bpy.data.objects.remove(obj)
     bpy.data.batch_remove([each for each in owned if not each.users])

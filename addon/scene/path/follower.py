@@ -8,7 +8,7 @@ from ..session import helpers, lookup, membership
 from ..session.follower import Pointer
 from ..session.settings import SplineSettings
 from ..session.state import session
-from . import knot_table, spine, steady_shape, storage, tied_objects
+from . import applied_transforms, knot_table, spine, steady_shape, storage, tied_objects
 
 NAME = "SPLINE"
 
@@ -71,6 +71,7 @@ def migrate(obj: Object, version: int) -> None:
 def build(obj: Object, draft: bool) -> None:
     settings = lookup.require_spline(obj)
     storage.normalize(settings.id_data)
+    applied_transforms.carry_views(obj)
     tied_objects.sync(obj)
     steady_shape.keep(settings.id_data)
     # The spine refers to the path, and would keep a deleted one in the file.

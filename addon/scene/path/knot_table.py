@@ -30,14 +30,14 @@ def load(settings: SplineSettings) -> Array:
         columns = settings.get(_KEY, {})
     table = knot_values.defaults(len(columns.get("tag", ())))
     for name, column in columns.items():
-        table[name] = np.asarray(column)
+        table[name] = np.reshape(column, table[name].shape)
     return table
 
 
 def columns_in_use(table: Array) -> dict[str, Array]:
     """By name. One that holds only its default is left out, so a new value changes no file."""
     used = (name for name in _STORED if (table[name] != DECLARED[name].default).any())
-    return {name: np.array(table[name], np.float64) for name in used}
+    return {name: table[name].astype(np.float64).ravel() for name in used}
 
 
 def save(settings: SplineSettings, table: Array) -> None:

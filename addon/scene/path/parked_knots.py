@@ -72,7 +72,7 @@ def _parked(shape: Shape, link: LinkSettings, order: list[float]) -> Shape:
         "after": order[order.index(link.tag) - 1],
         "order": order[1:],
         "slots": shape.slots[row].ravel().tolist(),
-        "values": {name: float(shape.values[name][row]) for name in knot_values.DECLARED},
+        "values": {name: shape.values[name][row].tolist() for name in knot_values.DECLARED},
         "arriving_length": float(shape.values["logical_length"][row - 1]),
     }
     return editing.delete(shape, is_its_knot)

@@ -1,4 +1,4 @@
-"""Meshes of triangles that ride on a spine, so that objects can be parented to a deforming path.
+"""Meshes of triangles that ride on a line, so that objects can be parented to that.
 
 An object that is parented to three vertices gets their middle and their plane.
 """
@@ -13,7 +13,8 @@ from ...core.numeric.vectors import Array
 from ..blender import attributes, digests, nodes
 from ..blender.nodes import Builder
 from ..session import undoing
-from . import spine
+from . import rides
+from .rides import Ride
 
 _DIGEST = "splinewalk_signature"
 _READERS = ("Line", "Space")
@@ -27,20 +28,21 @@ def new(name: str) -> Any:
     return probe
 
 
-def write_triangles(probe: Any, shares: Array, size: float) -> None:
-    """A triangle at each share of the path's length. The probe's own X is added to every share."""
-    attributes.write_points(probe.data, np.tile(_TRIANGLE * size, (len(shares), 1)))
+def write_triangles(probe: Any, shares: Array, sides: Array) -> None:
+    """A triangle at each share of the line's length. The probe's own X is added to every share."""
+    attributes.write_points(probe.data, np.tile(_TRIANGLE, (len(shares), 1)))
+    attributes.write(probe.data, "side", "INT", np.repeat(sides, 3))
     attributes.write(probe.data, "share", "FLOAT", np.repeat(shares, 3))
     probe.data.update()
 
 
-def ride(probe: Any, on_spine: Object, level: tuple[float, ...] | None) -> None:
+def ride(probe: Any, on: Ride) -> None:
     tree = probe.modifiers[0].node_group
-    if tree.get(_DIGEST) != digests.of(level):
-        _build(Builder(tree), level)
-        tree[_DIGEST] = digests.of(level)
+    if tree.get(_DIGEST) != digests.of(on[1:]):
+        _build(Builder(tree), on)
+        tree[_DIGEST] = digests.of(on[1:])
     for name in _READERS:
-        undoing.point(tree.nodes[name].inputs[0], "default_value", on_spine)
+        undoing.point(tree.nodes[name].inputs[0], "default_value", on.line)
 
 
 def seat(obj: Any, probe: Object, triangle: int) -> None:
@@ -50,12 +52,16 @@ def seat(obj: Any, probe: Object, triangle: int) -> None:
         obj.parent_type, obj.parent_vertices = "VERTEX_3", range(3 * triangle, 3 * triangle + 3)
 
 
-def _build(build: Builder, level: tuple[float, ...] | None) -> None:
+def _build(build: Builder, on: Ride) -> None:
     line = build.node("GeometryNodeObjectInfo", name=_READERS[0]).outputs["Geometry"]
     space = build.node("GeometryNodeObjectInfo", name=_READERS[1], transform_space="RELATIVE")
     itself = build.node("GeometryNodeObjectInfo", {0: build.out("GeometryNodeSelfObject")})
     own_x = build.out("ShaderNodeSeparateXYZ", {0: itself.outputs["Location"]})
     share = build.math("ADD", own_x, build.attribute("share", "FLOAT"))
-    position = spine.ridden_position(build, *spine.frame_nodes(build, line, share, level))
+    position = rides.ridden(
+        build,
+        build.position(),
+        *rides.frame_nodes(build, line, on, share, build.attribute("side", "INT")),
+    )
     own = build.out("FunctionNodeTransformPoint", {0: position, 1: space.outputs["Transform"]})
     build.finish(build.set_position(build.geometry, own))

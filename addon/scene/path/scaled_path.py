@@ -13,8 +13,8 @@ from mathutils import Matrix
 
 from ...core import Spline
 from ...core.numeric.vectors import Array
-from ..blender import animation, digests, transforms
-from ..session import lookup, readiness
+from ..blender import animation, constraints, digests, transforms
+from ..session import helpers, lookup, readiness
 from ..session.settings import FollowerSettings
 from ..session.state import session
 from . import steady_shape, storage
@@ -37,6 +37,13 @@ class ScaledPath:
     def to_world(self, path: Object) -> Array:
         """The matrix from the scaled spline's space, at the current frame."""
         return np.eye(4) if self.inverse is None else transforms.world_matrix(path) @ self.inverse
+
+    def anchor(self, obj: Object, path: Object) -> None:
+        """Keeps an object in the scaled spline's space, whatever its own channels say."""
+        cleared = [] if helpers.is_helper(obj) else ["Location", "Rotation", "Scale"]
+        parts = constraints.arrange(obj, cleared + ["Path"] * (self.inverse is not None))
+        if "Path" in parts:
+            constraints.anchor(parts["Path"], path, self.inverse_matrix)
 
     def record_in(self, follower: FollowerSettings) -> None:
         """Stores what the follower is being built for, which of() may have to go by later."""
@@ -77,9 +84,7 @@ def _built_on(path: Object, follower: FollowerSettings) -> Iterator[FollowerSett
         yield follower
     for key in session.readers.get(path.session_uid, ()):
         for obj in session.objects.find_all([key.uid]):
-            if (other := lookup.walker_of(obj) or lookup.decorator_of(obj)) and (
-                _was_built_on(path, other)
-            ):
+            if (other := lookup.follower_of(obj)) and _was_built_on(path, other):
                 yield other
 
 

@@ -12,14 +12,13 @@ from bpy.types import Object
 
 from ...core import Spline
 from ...core.numeric import rotations
-from ..blender import attributes, constraints, digests, nodes
+from ..blender import attributes, digests, nodes
 from ..blender.nodes import Builder
 from ..session import helpers, lookup, undoing
-from . import scaled_path, storage, twin
+from . import rides, scaled_path, storage, twin
 
 _DIGEST = "splinewalk_signature"
 _SOURCE = "Source"
-_UP = "up"
 _IS_LEVEL = "is_level"
 
 
@@ -45,9 +44,7 @@ def update(path: Object) -> None:
     if is_mesh and native.type == "POLY":
         resolution = 1
     spine: Any = helpers.ensure(settings, "spine", _new)
-    anchor = [] if scaled.inverse is None else ["Path"]
-    if child_of := constraints.arrange(spine, anchor).get("Path"):
-        constraints.anchor(child_of, path, scaled.inverse_matrix)
+    scaled.anchor(spine, path)
 
     if spine.data.get(_DIGEST) != (digest := digests.of(scaled.digest, resolution)):
         _write_points(spine.data, spline, resolution)
@@ -139,28 +136,4 @@ def _build(
         roll = build.math("ADD", roll, build.sample(steady, angle, "FLOAT", index))
     turned = {"Vector": build.vector("NORMALIZE", up), "Axis": tangent, "Angle": roll}
     rolled = build.out("ShaderNodeVectorRotate", turned, rotation_type="AXIS_ANGLE")
-    build.finish(build.store(line, _UP, "FLOAT_VECTOR", rolled))
-
-
-def frame_nodes(
-    build: Builder, line: Any, share: Any, level: tuple[float, ...] | None
-) -> tuple[Any, Any]:
-    """The place on a spine's line at a share of its length, and the rotation of the frame there.
-
-    The frame's X, Y and Z are forward, left and up. With level, that vector is its up.
-    """
-    inputs = {"Curves": line, "Value": build.attribute(_UP, "FLOAT_VECTOR"), "Factor": share}
-    sample = build.node("GeometryNodeSampleCurve", inputs, data_type="FLOAT_VECTOR")
-    forward, up = sample.outputs["Tangent"], sample.outputs["Value"]
-    axes = {0: level, 1: forward} if level else {0: forward, 1: up}
-    primary, secondary = ("Z", "X") if level else ("X", "Z")
-    rotation = build.out(
-        "FunctionNodeAxesToRotation", axes, primary_axis=primary, secondary_axis=secondary
-    )
-    return sample.outputs["Position"], rotation
-
-
-def ridden_position(build: Builder, place: Any, rotation: Any) -> Any:
-    """Where points go whose own positions are given in that frame."""
-    offset = build.out("FunctionNodeRotateVector", {0: build.position(), 1: rotation})
-    return build.vector("ADD", place, offset)
+    build.finish(build.store(line, rides.UP, "FLOAT_VECTOR", rolled))

@@ -190,6 +190,8 @@ def write(curve: Curve, spline: Spline, selected: Array | None = None) -> None:
             selected[rows >= 0] = bezier_points.read_selection(target)[rows[rows >= 0]]
 
     values = shape.values.copy()
+    if len(old_tags) == shape.knot_count and not (values["tag"].any() or settings.links):
+        values["tag"] = old_tags  # A script has made the same knots anew, and pins stay on them.
     values["tag"] = knot_table.with_tags(values["tag"])
     others = [bezier_points.read_tags(each) for each in curve.splines if each != target]
     points = Points(

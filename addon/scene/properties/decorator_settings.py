@@ -16,7 +16,7 @@ from ..session import helpers, lookup
 from ..session.settings import DecoratorSettings, ItemSettings
 from ..session.state import session
 from ..sync import propagate
-from .shared_settings import FollowerProperties, Maker, convert_path
+from .shared_settings import FollowerProperties, Maker, convert_path, hidden
 
 
 def _changed(self: DecoratorSettings | ItemSettings, context: object) -> None:
@@ -63,6 +63,7 @@ class DecoratorProperties(FollowerProperties, bpy.types.PropertyGroup):
     path: _setting.path(
         "The spline to line with copies. A native curve is converted", _path_changed
     )
+    ground: _setting.ground()
     items: CollectionProperty(type=ItemProperties, description="What to copy, in order")
     active_item: IntProperty(name="Item", description="The item chosen in the list", options=set())
     start_item: PointerProperty(type=ItemProperties, description="Takes the first copy's place")
@@ -96,6 +97,27 @@ class DecoratorProperties(FollowerProperties, bpy.types.PropertyGroup):
     )
     gap: _setting.length("Gap", "Room between one item's end and the next; negative overlaps them")
     fit: _setting(BoolProperty, "Stretch to Fit", "Stretch a little, to come out even at the end")
+    bend: _setting(
+        BoolProperty, "Bend", "Bend each item along the path, so that they meet with no gap"
+    )
+    speed: _setting(
+        FloatProperty,
+        "Speed",
+        "Move the copies along the path; negative is backwards",
+        unit="VELOCITY",
+    )
+    geared_to: _setting.pointer(
+        bpy.types.Object,
+        "Geared To",
+        "Move the copies by the distance that this walker goes",
+        poll=lambda self, obj: bool(lookup.walker_of(obj)),
+    )
+    gear_ratio: _setting(
+        FloatProperty,
+        "Ratio",
+        "Multiplies the walker's distance; negative runs the other way",
+        default=1,
+    )
     start: _setting.share("Start", "Where the copies begin, as a share of the path's length", 0)
     end: _setting.share("End", "Where the copies stop, as a share of the path's length", 1)
     pacing: _setting(
@@ -151,3 +173,7 @@ class DecoratorProperties(FollowerProperties, bpy.types.PropertyGroup):
         default=(1, 1),
         min=0,
     )
+
+    rail: hidden(PointerProperty, "The helper that carries its copies", type=bpy.types.Object)
+    clock: hidden(PointerProperty, "The helper that moves its copies", type=bpy.types.Object)
+    sharpest_bend: hidden(FloatProperty, "The most that its items bend, for each unit of length")

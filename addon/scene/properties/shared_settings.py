@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from bpy.props import (
+    BoolProperty,
     EnumProperty,
     FloatProperty,
     FloatVectorProperty,
@@ -11,7 +12,7 @@ from bpy.props import (
     PointerProperty,
     StringProperty,
 )
-from bpy.types import Object
+from bpy.types import ID, Collection, Object
 
 from ..commands import conversion
 from ..session import helpers
@@ -56,6 +57,16 @@ class Maker:
 
         return self.pointer(Object, "Path", description, poll=is_offered, update=update)
 
+    def ground(self) -> Any:
+        def is_offered(settings: Any, data: ID) -> bool:
+            is_surface = (
+                isinstance(data, Object) and data.type == "MESH" and not helpers.is_helper(data)
+            )
+            return (is_surface and data != settings.id_data) or isinstance(data, Collection)
+
+        description = "An object or a collection to lie on, whether the path is above or below it"
+        return self.pointer(ID, "Ground", description, poll=is_offered)
+
     def forward_axis(self) -> Any:
         axes = _axes("-Z for cameras and lights, otherwise -Y")
         return self(EnumProperty, "Forward", "The axis that points along the path", items=axes)
@@ -82,3 +93,5 @@ class FollowerProperties:
     signature: hidden(StringProperty, "A digest of the inputs of the native data as last written")
     stretch: hidden(FloatVectorProperty, "The path's scale when that data was written", size=16)
     shape_digest: hidden(StringProperty, "A digest of the path's shape at that time")
+    ground_digest: hidden(StringProperty, "A digest of the ground at that time")
+    ground_has_gaps: hidden(BoolProperty, "Whether part of the path had no ground")

@@ -1,6 +1,7 @@
 """Curve.splinewalk. Its fields store nothing of their own: each reads and edits the spline."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import bpy
@@ -19,7 +20,7 @@ from bpy.types import Curve
 
 from ...core import Spline, SplineError
 from ...core.geometry.up_vectors import UP_RULES
-from ...core.splines import handles, topology
+from ...core.splines import handles, knot_views, topology
 from ...core.splines.definition import END_RULES, KINDS, Shape
 from ...core.splines.knot_values import DECLARED, TCB
 from ..commands import shaping
@@ -42,6 +43,7 @@ KIND_ITEMS = (
         4,
     ),
     ("WAYPOINTS", "Waypoints", "Knots that each have a direction and a strength", "TRACKING", 5),
+    ("NATURAL", "Natural", "The smoothest through the knots, for cameras", "SPHERECURVE", 6),
 )
 MODE_ITEMS = (
     ("FREE", "Free", "Each handle moves on its own", "HANDLE_FREE", 0),
@@ -125,12 +127,31 @@ def _knot_value(column: str, name: str, description: str, **options: Any) -> Any
         FloatProperty,
         name,
         description,
-        lambda curve, snapshot: snapshot.spline.shape.values[column][_active(curve, snapshot)[0]],
+        partial(_active_value, column),
         change,
         usual,
         default=usual,
         **options,
     )
+
+
+def _view_value(column: str, name: str, description: str, **options: Any) -> Any:
+    """As _knot_value(), for those of the selected knots that have a view."""
+
+    def change(curve: Curve, snapshot: PathSnapshot, value: float) -> Shape:
+        shape = snapshot.spline.shape.copy()
+        if not (chosen := selection.knots(snapshot) & knot_views.marked(shape.values)).any():
+            raise SplineError("No selected knot has a view")
+        shape.values[column][chosen] = value
+        return shape
+
+    return _field(
+        FloatProperty, name, description, partial(_active_value, column), change, **options
+    )
+
+
+def _active_value(column: str, curve: Curve, snapshot: PathSnapshot) -> float:
+    return snapshot.spline.shape.values[column][_active(curve, snapshot)[0]]
 
 
 def _knot_tcb(index: int) -> Any:
@@ -275,6 +296,9 @@ class SplineProperties(bpy.types.PropertyGroup):
         subtype="DISTANCE",
     )
     knot_roll: _knot_value("roll", "Roll", "Twists the path at the selected knots", subtype="ANGLE")
+    knot_radius: _knot_value(
+        "radius", "Radius", "Scales a sweep or a bevel at the selected knots", soft_max=10
+    )
     knot_speed: _knot_value(
         "speed", "Speed Factor", "Multiplies a walker's speed at the selected knots", soft_max=10
     )
@@ -287,6 +311,16 @@ class SplineProperties(bpy.types.PropertyGroup):
         "The length that Logical pacing uses for the curves that leave the selected knots. "
         "Zero uses the measured length",
         subtype="DISTANCE",
+    )
+    knot_focal_length: _view_value(
+        "focal_length", "Focal Length", "Of the views at the selected knots", min=1, unit="CAMERA"
+    )
+    knot_focus_distance: _view_value(
+        "focus_distance",
+        "Focus Distance",
+        "Of the views at the selected knots",
+        min=0,
+        unit="LENGTH",
     )
     knot_tension: _knot_tcb(0)
     knot_continuity: _knot_tcb(1)

@@ -6,6 +6,7 @@ from typing import Any
 import bpy
 from bpy.props import (
     BoolProperty,
+    CollectionProperty,
     EnumProperty,
     FloatProperty,
     FloatVectorProperty,
@@ -18,6 +19,7 @@ from ..session import helpers, lookup
 from ..session.settings import WalkerSettings
 from ..session.state import session
 from ..sync import propagate
+from ..walker import pins
 from .shared_settings import FollowerProperties, Maker, convert_path, hidden
 
 
@@ -45,6 +47,32 @@ def _seconds(name: str, description: str, **options: Any) -> Any:
     return _setting(FloatProperty, name, description, subtype="TIME_ABSOLUTE", step=10, **options)
 
 
+def _rate(name: str, description: str, default: float) -> Any:
+    return _setting(
+        FloatProperty, name, description, default=default, soft_min=0.01, unit="ACCELERATION"
+    )
+
+
+_wheel_setting = Maker(lambda self, context: propagate.refresh(self.id_data))
+
+
+class WheelProperties(bpy.types.PropertyGroup):
+    object: hidden(PointerProperty, "The wheel, or the armature of its bone", type=bpy.types.Object)
+    bone: hidden(StringProperty, "The bone that is the wheel")
+    radius: _wheel_setting.length("Radius", "From its axle to its tread", min=0)
+    axle: _wheel_setting(
+        EnumProperty,
+        "Axle",
+        "Which of its own axes it rolls about",
+        items=[(axis, axis, f"Its own {axis} axis", number) for number, axis in enumerate("XYZ")],
+    )
+    steers: _wheel_setting(BoolProperty, "Steers", "Turn to point the way that it goes")
+    seat: hidden(FloatVectorProperty, "Its centre and its axle, on the chassis", size=6)
+    size: hidden(FloatProperty, "Its scale when its radius was set")
+    spinner: hidden(PointerProperty, "The helper that turns it", type=bpy.types.Object)
+    own_keys: hidden(PointerProperty, "Its keys from before a bake", type=bpy.types.Action)
+
+
 class WalkerProperties(FollowerProperties, bpy.types.PropertyGroup):
     enabled: _setting(
         BoolProperty, "Walk", "Follow the path. When off, the object is free", default=True
@@ -58,13 +86,16 @@ class WalkerProperties(FollowerProperties, bpy.types.PropertyGroup):
             ("DURATION", "Duration", "One pass takes a set time, however long the path is", 0),
             ("SPEED", "Speed", "A speed, which can be keyframed", 1),
             ("PROGRESS", "Progress", "Keyframes say how far along it is", 2),
+            ("ARRIVALS", "Arrivals", "It is at pinned knots on their frames", 3),
+            ("DRIVE", "Drive", "As fast as its grip and its brakes allow", 4),
+            ("GRAVITY", "Gravity", "It rolls, slow at the top and fast at the bottom", 5),
         ],
     )
     duration: _seconds("Duration", "Time for one pass, pauses included", default=5, soft_min=0.01)
     speed: _setting(
         FloatProperty,
         "Speed",
-        "Distance each second. Keyframe it for a speed curve",
+        "Distance each second. With Speed timing, keyframe it for a speed curve",
         default=2,
         soft_min=0,
         unit="VELOCITY",
@@ -186,6 +217,69 @@ class WalkerProperties(FollowerProperties, bpy.types.PropertyGroup):
         options=_KEYED,
     )
 
+    start_at_rest: _setting(
+        BoolProperty, "Start at Rest", "Pull away from a standstill", default=True
+    )
+    end_at_rest: _setting(BoolProperty, "End at Rest", "Slow down to a standstill", default=True)
+    use_views: _setting(
+        BoolProperty, "Use Views", "Pass through the views on the path's knots, with their lenses"
+    )
+    grip: _rate("Grip", "The most sideways acceleration in a bend", 4)
+    acceleration: _rate("Acceleration", "How quickly it gains speed", 2)
+    deceleration: _rate("Deceleration", "How hard it brakes", 5)
+    friction: _setting(
+        FloatProperty,
+        "Friction",
+        "Rolling resistance, as the slope on which it would just keep its speed",
+        min=0,
+        soft_max=0.2,
+        step=0.1,
+        precision=3,
+    )
+    least_speed: _setting(
+        FloatProperty,
+        "Least Speed",
+        "It is never slower than this, as on a lift hill",
+        default=1,
+        soft_min=0.01,
+        unit="VELOCITY",
+    )
+    ground: _setting.ground()
+    ground_smoothing: _setting.length(
+        "Smoothing", "Tilt by the slope over this distance, to ride over rough ground", min=0
+    )
+    wheels: CollectionProperty(
+        type=WheelProperties,
+        description="The wheels that roll and steer",
+        override={"LIBRARY_OVERRIDABLE", "USE_INSERTION"},
+    )
+    active_wheel: _setting(
+        IntProperty, "Wheel", "The wheel chosen in the list", update=lambda self, context: None
+    )
+    steering_limit: _setting(
+        FloatProperty,
+        "Steering Limit",
+        "The furthest that a wheel steers",
+        default=radians(45),
+        min=0,
+        max=radians(90),
+        subtype="ANGLE",
+    )
+    on_rails: _setting(
+        BoolProperty, "On Rails", "Keep the front axle on the path too, and steer no wheel"
+    )
+    stride_action: _setting.pointer(
+        bpy.types.Action, "Cycle", "The looping action that is played by distance"
+    )
+    stride_length: _setting.length("Length", "How far one cycle of the action goes", min=0)
+
+    arrival: FloatVectorProperty(
+        name="Arrival",
+        description="Its keys pin knots to frames",
+        size=pins.CHANNELS,
+        options={"HIDDEN", "ANIMATABLE"},
+        override={"LIBRARY_OVERRIDABLE"},
+    )
     table: hidden(StringProperty, "The digest of its table of poses")
     drivers: hidden(StringProperty, "The digest of its drivers")
     led_by: hidden(StringProperty, "Names its leader, should that be removed")
@@ -203,3 +297,11 @@ class WalkerProperties(FollowerProperties, bpy.types.PropertyGroup):
     keeper: hidden(PointerProperty, "Holds an override's settings", type=bpy.types.Object)
     own_keys: hidden(PointerProperty, "Its keys from before a bake", type=bpy.types.Action)
     bake_note: hidden(StringProperty, "What its last bake could not hold")
+    is_baked: hidden(BoolProperty, "Whether it was switched off by a bake")
+    start_distance: hidden(FloatProperty, "How far along the spline it starts")
+    shared_camera: hidden(PointerProperty, "The camera data that it shared", type=bpy.types.Camera)
+    chassis: hidden(PointerProperty, "The helper that its wheels turn in", type=bpy.types.Object)
+    stride_rig: hidden(PointerProperty, "The object that plays the cycle", type=bpy.types.Object)
+    displaced_action: hidden(
+        PointerProperty, "The action that the stride took the place of", type=bpy.types.Action
+    )

@@ -8,7 +8,15 @@ from typing import Any, cast
 from bpy.types import ID, Collection, Curve, Object
 
 from ...core import SplineError
-from .settings import DecoratorSettings, ObjectSettings, Settings, SplineSettings, WalkerSettings
+from .settings import (
+    DecoratorSettings,
+    FollowerSettings,
+    ObjectSettings,
+    Settings,
+    SplineSettings,
+    SweepSettings,
+    WalkerSettings,
+)
 
 # Of everything stored in a .blend. Zero marks data that is not ours.
 FORMAT_VERSION = 2
@@ -43,6 +51,14 @@ def decorator_of(obj: Object | None) -> DecoratorSettings | None:
     return _part(obj, "decorator")
 
 
+def sweep_of(obj: Object | None) -> SweepSettings | None:
+    return _part(obj, "sweep")
+
+
+def follower_of(obj: Object | None) -> FollowerSettings | None:
+    return walker_of(obj) or decorator_of(obj) or sweep_of(obj)
+
+
 def spline_of(obj: Object | None) -> SplineSettings | None:
     curve: Any = obj.data if obj is not None and obj.type == "CURVE" else None
     if curve is None or not curve.is_property_set("splinewalk"):
@@ -55,15 +71,15 @@ def curve_of(path: Object) -> Curve:
 
 
 def require_object(value: object, role: str) -> Object:
-    return cast(Object, _require(value, role, (Object,), "an object"))
+    return cast(Object, require(value, role, (Object,), "an object"))
 
 
 def require_object_or_collection(value: object, role: str) -> Object | Collection:
-    found = _require(value, role, (Object, Collection), "an object or a collection")
+    found = require(value, role, (Object, Collection), "an object or a collection")
     return cast(Object | Collection, found)
 
 
-def _require(value: object, role: str, kinds: tuple[type[ID], ...], expected: str) -> ID:
+def require(value: object, role: str, kinds: tuple[type[ID], ...], expected: str) -> ID:
     if not isinstance(value, kinds):
         raise SplineError(f"Expected {expected} as {role}, got {type(value).__name__}")
     try:
@@ -96,6 +112,13 @@ def require_decorator(value: object) -> DecoratorSettings:
     return decorator
 
 
+def require_sweep(value: object) -> SweepSettings:
+    obj = require_object(value, "the sweep")
+    if not (sweep := sweep_of(obj)):
+        raise SplineError(f"“{obj.name}” is not a sweep")
+    return sweep
+
+
 def newer_message(settings: Settings) -> str | None:
     if settings.version <= FORMAT_VERSION:
         return None
@@ -111,7 +134,11 @@ def linked_message(owner: ID) -> str | None:
 def locked_message(settings: Settings) -> str | None:
     """Why these settings, and what is made from them, must be left as they are."""
     owner = settings.id_data
-    is_walker = isinstance(owner, Object) and owner.override_library and not decorator_of(owner)
+    is_walker = (
+        isinstance(owner, Object)
+        and owner.override_library
+        and not (decorator_of(owner) or sweep_of(owner))
+    )
     if is_walker and can_walk(cast(Object, owner)):
         return newer_message(settings)
     return newer_message(settings) or linked_message(owner)

@@ -6,7 +6,7 @@ properties/ declares the same fields to Blender, and a test keeps the two in ste
 from collections.abc import Iterator, Sequence
 from typing import Any, Protocol, TypeVar
 
-from bpy.types import Action, Collection, Curve, Object
+from bpy.types import Action, Camera, Collection, Curve, Material, Object
 
 Entry = TypeVar("Entry", covariant=True)
 
@@ -60,16 +60,37 @@ class FollowerSettings(Group, Protocol):
     shape_digest: str
     enabled: bool
     path: Object | None
+    ground: Object | Collection | None
+    ground_digest: str
+    ground_has_gaps: bool
+    sideways: float
+    upward: float
+
+
+class FacingSettings(FollowerSettings, Protocol):
+    """Of a follower that puts objects on its path."""
+
     pacing: str
     look_forward: bool
     as_it_stands: bool
     forward_axis: str
     up_axis: str
-    sideways: float
-    upward: float
 
 
-class WalkerSettings(FollowerSettings, Protocol):
+class WheelSettings(Group, Protocol):
+    id_data: Object
+    object: Object | None
+    bone: str
+    radius: float
+    axle: str
+    steers: bool
+    seat: Sequence[float]
+    size: float
+    spinner: Object | None
+    own_keys: Action | None
+
+
+class WalkerSettings(FacingSettings, Protocol):
     timing: str
     duration: float
     speed: float
@@ -111,6 +132,28 @@ class WalkerSettings(FollowerSettings, Protocol):
     keeper: Object | None
     own_keys: Action | None
     bake_note: str
+    is_baked: bool
+    start_distance: float
+    arrival: Sequence[float]
+    start_at_rest: bool
+    end_at_rest: bool
+    use_views: bool
+    shared_camera: Camera | None
+    grip: float
+    acceleration: float
+    deceleration: float
+    friction: float
+    least_speed: float
+    ground_smoothing: float
+    wheels: Entries[WheelSettings]
+    active_wheel: int
+    steering_limit: float
+    on_rails: bool
+    chassis: Object | None
+    stride_action: Action | None
+    stride_length: float
+    stride_rig: Object | None
+    displaced_action: Action | None
 
 
 class ItemSettings(Group, Protocol):
@@ -120,7 +163,7 @@ class ItemSettings(Group, Protocol):
     weight: float
 
 
-class DecoratorSettings(FollowerSettings, Protocol):
+class DecoratorSettings(FacingSettings, Protocol):
     items: Entries[ItemSettings]
     active_item: int
     start_item: ItemSettings
@@ -142,11 +185,38 @@ class DecoratorSettings(FollowerSettings, Protocol):
     random_offset: Sequence[float]
     random_rotation: Sequence[float]
     random_scale: Sequence[float]
+    bend: bool
+    speed: float
+    geared_to: Object | None
+    gear_ratio: float
+    rail: Object | None
+    clock: Object | None
+    sharpest_bend: float
+
+
+class SweepSettings(FollowerSettings, Protocol):
+    profile: str
+    profile_object: Object | None
+    width: float
+    height: float
+    thickness: float
+    caps: bool
+    smooth: bool
+    material: Material | None
+    tolerance: float
+    mitre_limit: float
+    tile_size: float
+    drape: bool
+    start: float
+    end: float
+    end_walker: Object | None
+    clock: Object | None
 
 
 class ObjectSettings(Group, Protocol):
     walker: WalkerSettings
     decorator: DecoratorSettings
+    sweep: SweepSettings
     tie: str
     spine: Object | None
     twin: Object | None

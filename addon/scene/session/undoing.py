@@ -35,6 +35,11 @@ def point(holder: Any, field: str, new: ID | None) -> None:
         _record(holder, field, old, new)
 
 
+def note_new(holder: Any, field: str) -> None:
+    """As point(), for a pointer that was set as its holder was made."""
+    _record(holder, field, None, getattr(holder, field))
+
+
 @contextmanager
 def watching_action(obj: Any) -> Iterator[None]:
     """For code that may give an object an action, or a copy of the one that it has."""

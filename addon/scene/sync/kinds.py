@@ -5,10 +5,11 @@ from bpy.types import Object
 from ..decorator import follower as decorator
 from ..path import follower as path
 from ..session.follower import Follower
+from ..sweep import follower as sweep
 from ..walker import follower as walker
 
 SPLINES: Follower = path
-KINDS: tuple[Follower, ...] = (SPLINES, walker, decorator)
+KINDS: tuple[Follower, ...] = (SPLINES, walker, sweep, decorator)
 
 
 def kinds_of(obj: Object) -> list[Follower]:

@@ -62,7 +62,7 @@ def mark_if_scene_changed(scene: Scene) -> None:
 def _scene_state(scene: Scene) -> object:
     timing = context.frame_rate(scene), scene.frame_start, scene.frame_end
     shutter = context.shutter_lead(scene), context.frame_step(scene)
-    return timing, shutter, scene.unit_settings.scale_length, len(bpy.data.scenes)
+    return timing, shutter, scene.unit_settings.scale_length, scene.gravity[:], len(bpy.data.scenes)
 
 
 def survey() -> None:

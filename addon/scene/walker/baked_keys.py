@@ -11,8 +11,9 @@ from bpy.types import Action
 
 from ..blender import actions, constraints, rna
 from ..session import undoing
-from ..session.settings import WalkerSettings
-from . import stances
+from ..session.settings import WalkerSettings, WheelSettings
+
+Holder = WalkerSettings | WheelSettings
 
 KEY = "values_before_baking"
 _FIELDS = ("location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle", "scale")
@@ -22,8 +23,9 @@ def data_paths(owner: constraints.Owner) -> list[str]:
     return [owner.path_from_id(name) for name in _FIELDS]
 
 
-def values_of(owner: constraints.Owner) -> dict[str, tuple[float, ...]]:
-    return {name: getattr(owner, name)[:] for name in _FIELDS}
+def values_of(owner: constraints.Owner) -> dict[str, Any]:
+    values = {name: getattr(owner, name)[:] for name in _FIELDS}
+    return {"rotation_mode": owner.rotation_mode} | values
 
 
 def copy_of_action(obj: Any) -> Action | None:
@@ -39,24 +41,25 @@ def discard(copy: Action | None) -> None:
         bpy.data.actions.remove(copy)
 
 
-def set_aside(walker: WalkerSettings, keys: Action | None, values: dict[str, Any]) -> None:
-    walker.own_keys, walker[KEY] = keys, values
+def set_aside(holder: Holder, keys: Action | None, values: dict[str, Any]) -> None:
+    holder.own_keys, holder[KEY] = keys, values
 
 
-def give_back(walker: WalkerSettings) -> None:
-    """Puts back the keys and values that set_aside() was given, if any."""
-    if KEY not in walker:
+def give_back(holder: Holder, owner: Any) -> None:
+    """Puts back the keys and values that set_aside() was given for an object or a bone, if any."""
+    if KEY not in holder:
         return
-    owner, keys = stances.owner_of(walker), walker.own_keys
-    with undoing.watching_action(walker.id_data):
-        actions.make_own(walker.id_data)
-        actions.copy_curves(walker.id_data, data_paths(owner), keys)
-    rna.assign(owner, **{name: tuple(values) for name, values in walker.get(KEY).items()})
-    forget(walker)
+    with undoing.watching_action(owner.id_data):
+        actions.make_own(owner.id_data)
+        actions.copy_curves(owner.id_data, data_paths(owner), holder.own_keys)
+    values = holder.get(KEY).to_dict()
+    rna.assign(owner, rotation_mode=values.pop("rotation_mode", owner.rotation_mode))
+    rna.assign(owner, **{name: tuple(each) for name, each in values.items()})
+    forget(holder)
 
 
-def forget(walker: WalkerSettings) -> None:
-    keys, walker.own_keys = walker.own_keys, None
+def forget(holder: Holder) -> None:
+    keys, holder.own_keys = holder.own_keys, None
     discard(keys)
-    if KEY in walker:
-        del walker[KEY]
+    if KEY in holder:
+        del holder[KEY]

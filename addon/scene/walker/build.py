@@ -1,11 +1,29 @@
 """Keeps a walker's native data true to its settings and its path."""
 
+from collections.abc import Callable
+from functools import cache
+
 from bpy.types import Object
 
 from ...core.walking.journey import Journey
-from ..blender import constraints, digests
+from ...core.walking.timelines import Timeline
+from ..blender import constraints, rna
+from ..path import grounds
 from ..session.settings import WalkerSettings
-from . import baked_keys, carriers, convoys, drivers, inputs, pose_tables, rig, stances
+from . import (
+    baked_keys,
+    carriers,
+    convoys,
+    drivers,
+    inputs,
+    lenses,
+    pose_tables,
+    rig,
+    stances,
+    strides,
+    wheel_seats,
+    wheels,
+)
 from .inputs import Walk, WalkerInputs
 
 _DRAFT = " draft"
@@ -21,19 +39,33 @@ def build(walker: WalkerSettings, draft: bool) -> None:
         release(walker)
         return
     if not walker.signature:
-        baked_keys.give_back(walker)
-        walker.bake_note = ""
-    stances.capture(walker)
+        baked_keys.give_back(walker, stances.owner_of(walker))
+        walker.bake_note, walker.is_baked = "", False
 
+    stances.capture(walker)
+    if walker.wheels:
+        wheel_seats.update(walker)
     walk = inputs.read(walker)
-    host = _host(walk)
-    exact = digests.of((walk.scaled.digest, walk.inputs))
-    signature = exact + _DRAFT if draft else exact
+    walk = walk._replace(draft=draft and walker.signature != walk.digest)
+    timeline = cache(walk.timeline)
+    _place(walk, timeline)
+    if walker.wheels or walker.chassis:
+        wheels.update(walk, timeline)
+    if walker.id_data.type == "CAMERA":
+        lenses.update(walk, timeline)
+    if walker.stride_rig:
+        strides.update(walk, timeline)
+
+
+def _place(walk: Walk, planned: Callable[[], Timeline]) -> None:
+    """Puts the walker on its path."""
+    walker, host, draft = walk.walker, _host(walk), walk.draft
+    signature = walk.digest + _DRAFT * draft
     parts = constraints.parts_of(host)
     table = parts["Walk"].action if "Walk" in parts else None
     has_drivers = walker.drivers == drivers.digest(walker, host, parts)
     is_current = (
-        walker.signature in (exact, signature)
+        walker.signature == signature
         and has_drivers
         and pose_tables.digest_of(table) == walker.table
         and list(parts) == rig.parts(walk, "Swing" in parts)
@@ -43,7 +75,7 @@ def build(walker: WalkerSettings, draft: bool) -> None:
         pose_tables.offer(table)
         return
 
-    timeline, swings = walk.timeline(), None
+    timeline, swings = planned(), None
     if walk.forecast:
         swings = timeline.swings(walk.scaled.to_world(walk.path), walk.forecast.at)
     parts = rig.arrange(host, walk, swings is not None)
@@ -53,10 +85,13 @@ def build(walker: WalkerSettings, draft: bool) -> None:
         drivers.write(walk, timeline, parts, swings)
         walker.drivers = drivers.digest(walker, host, parts)
     pose_tables.provide(walk, timeline, parts["Walk"], pose_tables.describe(walk, timeline, draft))
+
     for obj in filter(None, {walker.id_data, host, walker.probe}):
         obj.update_tag(refresh={"OBJECT"})
     walk.settings.keep_steady_values()
     walk.scaled.record_in(walker)
+    grounds.record_in(walker, walk.ground, bool(timeline.drape and timeline.drape.has_gaps))
+    rna.assign(walker, start_distance=timeline.journey.start_distance)
     walker.signature = signature
 
 
@@ -83,15 +118,19 @@ def _host(walk: Walk) -> Object:
 def _goes_by_share(given: WalkerInputs, journey: Journey) -> bool:
     """Whether its share of the path's length at each moment is the same on a path of any shape."""
     pace_map, pace = journey.shared.motion.pace_map, given.pace
-    by_length = pace.timing.speed or pace.keys or pace.offset or pace.convoy_length
+    by_length = (
+        pace.timing.speed or pace.keys or pace.offset or pace.convoy_length or pace.timing.plan
+    )
     is_even = pace.timing.pacing == "DISTANCE" and pace_map.even and not pace_map.has_pauses
     return is_even and not (by_length or given.banking or given.has_target)
 
 
 def release(walker: WalkerSettings) -> None:
-    """Sets the object free, and keeps its settings."""
+    """Sets the object free, and keeps its settings. A stride plays on, as a bake needs it to."""
     obj = walker.id_data
     if walker.signature or walker.carrier or constraints.parts_of(obj).keys() - {"Settings"}:
         carriers.remove(walker)
         rig.strip(obj)
+        wheels.remove(walker)
+        lenses.remove(walker)
         walker.signature = ""

@@ -12,6 +12,7 @@ from bpy.types import Object
 from ..blender import actions, constraints, fcurves, rna, transforms
 from ..blender.keyed_values import KeyedValue
 from ..path import following, probes
+from ..path.rides import Ride
 from ..session import helpers, undoing
 from ..session.settings import WalkerSettings
 from . import rig, stances
@@ -31,7 +32,7 @@ def ensure(walk: Walk) -> Object:
     rna.assign(mount, matrix_parent_inverse=matrix)
     if spine := following.spine_of(walk.path):
         probe = helpers.ensure(walker, "probe", _new_probe)
-        probes.ride(probe, spine, inputs.pose.level)
+        probes.ride(probe, Ride(spine, inputs.pose.level))
         probes.seat(helpers.ensure(walker, "socket", lambda: helpers.new("Socket")), probe, 0)
     else:
         for field in ("socket", "probe"):
@@ -46,7 +47,7 @@ def ensure(walk: Walk) -> Object:
 
 def _new_probe() -> Object:
     probe = helpers.disguise(probes.new(".Splinewalk Probe"))
-    probes.write_triangles(probe, np.zeros(1), 1.0)
+    probes.write_triangles(probe, np.zeros(1), np.zeros(1))
     return probe
 
 

@@ -12,7 +12,8 @@ from .keyed_settings import KeyedSettings
 # What a trailing walker takes from its leader.
 _SHARED = (
     *("path", "timing", "duration", "mode", "start_frame", "offset", "reverse", "pacing"),
-    *("ease", "ease_amount", "turn_around", "braking", "gap"),
+    *("ease", "ease_amount", "turn_around", "braking", "gap", "start_at_rest", "end_at_rest"),
+    *("grip", "acceleration", "deceleration", "friction", "least_speed"),
 )
 
 
@@ -47,11 +48,15 @@ def distance_behind(walker: WalkerSettings, head: WalkerSettings) -> float:
     return (walker.place - (head.place if is_stand_in else 0.0)) * head.gap
 
 
-def length(head: WalkerSettings) -> float:
-    """From the head of a convoy to its last member."""
+def distances(head: WalkerSettings) -> tuple[float, ...]:
+    """How far behind the head of a convoy each of its members is, the head first."""
     is_stand_in = membership.is_missing(head.leader)
     line = trailing(head.leader if head.leader and is_stand_in else head.id_data)
-    return distance_behind(line[-1], head) if line else 0.0
+    return 0.0, *(distance_behind(each, head) for each in line if each != head)
+
+
+def length(head: WalkerSettings) -> float:
+    return distances(head)[-1]
 
 
 def copy_from_head(walker: WalkerSettings) -> None:

@@ -13,29 +13,27 @@ from ...core.walking.key_fitting import Track
 from ...core.walking.schedules import Schedule
 from ...core.walking.swings import Swings
 from ...core.walking.timelines import Timeline
-from ..blender import constraints, digests, fcurves, rna
+from ..blender import constraints, digests, fcurves, rna, totals
+from ..session import distances
 from ..session.settings import WalkerSettings
 from .inputs import Walk, WalkerInputs
 
-DISTANCE = "splinewalk_distance"
-DISTANCE_PATH = f'["{DISTANCE}"]'
 # The table's own ticks, from 0 to 1.
 _EVENLY = Track(
     np.array([0, key_fitting.TICKS]), np.arange(4)[None, :, None] / 3, np.zeros(1, bool)
 )
 
 
-def distance_holder(walker: WalkerSettings) -> Object:
-    """Its own object, unless that is a library override, which keeps no property that is added."""
-    obj = walker.id_data
-    return walker.carrier if obj.override_library and walker.carrier else obj
-
-
 def _ours(obj: Any, parts: dict[str, Any]) -> list[FCurve]:
     """Those left over from another walker's constraints count too; a user's influence does not."""
     if not obj.animation_data:
         return []
-    starts = (DISTANCE_PATH, constraints.PATH_PREFIX, *(c.path_from_id() for c in parts.values()))
+    starts = (
+        distances.DATA_PATH,
+        totals.WITHIN_LAP_PATH,
+        constraints.PATH_PREFIX,
+        *(c.path_from_id() for c in parts.values()),
+    )
     own_influence = (
         parts["Aim"].path_from_id("influence") if "Swing" in parts and "Aim" in parts else ""
     )
@@ -49,13 +47,13 @@ def _ours(obj: Any, parts: dict[str, Any]) -> list[FCurve]:
 
 def digest(walker: WalkerSettings, host: Object, parts: dict[str, Any]) -> str:
     """Differs once a driver is gone or another walker's, as after Clear or Link Animation Data."""
-    holder = distance_holder(walker)
+    holder = distances.holder(walker)
     found: list[Any] = _ours(host, parts) + (_ours(holder, {}) if holder != host else [])
     if walker.probe and walker.probe.animation_data:
         found += walker.probe.animation_data.drivers
     keys = (rna.get(curve.keyframe_points, "co", 2).tobytes() for curve in found)
     expressions = [curve.driver.expression for curve in found]
-    return digests.of((expressions, holder.get(DISTANCE) is None), *keys)
+    return digests.of((expressions, holder.get(distances.NAME) is None), *keys)
 
 
 def write(walk: Walk, timeline: Timeline, parts: dict[str, Any], swings: Swings | None) -> None:
@@ -68,8 +66,8 @@ def write(walk: Walk, timeline: Timeline, parts: dict[str, Any], swings: Swings 
     else:
         track = shared.place_track(journey.behind, clock)
         written = [_drive(place, "eval_time", schedule.expression(clock), track)]
-    holder = distance_holder(walk.walker)
-    written.append(_write_distance(holder, journey, schedule))
+    holder = distances.holder(walk.walker)
+    written += _write_distance(holder, journey, schedule)
     if inputs.banking and "Bank" in parts:
         track = shared.bank_track(journey.behind, inputs.banking)
         written.append(_write_bank(parts["Bank"], inputs, schedule.expression(clock), track))
@@ -87,21 +85,14 @@ def _drive(constraint: Any, name: str, expression: str, track: Track, factor: fl
     return curve
 
 
-def _write_distance(obj: Object, journey: Journey, schedule: Schedule) -> FCurve:
-    shared, motion = journey.shared, journey.shared.motion
-    if obj.get(DISTANCE) is None:
-        obj[DISTANCE] = 0.0
-        obj.id_properties_ui(DISTANCE).update(description="Distance walked, for drivers to read")
-    odometer: FCurve = fcurves.driver(obj, DISTANCE_PATH, schedule.unwrapped_expression())
-    fcurves.write(odometer, shared.odometer_track, shift=-journey.odometer_at_start)
-    fcurves.set_repeat(odometer, bool(motion.period and not motion.lead))
-    slope = 0.0
-    if motion.period and motion.lead:
-        # Keys that have a lead cannot repeat, so past their end the distance keeps its mean rate.
-        before, after = shared.travelled(np.array([0, motion.period]) + motion.lead)
-        slope = (after - before) / (motion.period * shared.ticks_per_second)
-    fcurves.set_onward_slope(odometer, slope)
-    return odometer
+def _write_distance(obj: Object, journey: Journey, schedule: Schedule) -> list[FCurve]:
+    if obj.get(distances.NAME) is None:
+        obj[distances.NAME] = 0.0
+        obj.id_properties_ui(distances.NAME).update(
+            description="Distance walked, for drivers to read"
+        )
+    track = journey.shared.odometer_track
+    return totals.drive(obj, distances.DATA_PATH, track, schedule, -journey.odometer_at_start)
 
 
 def _write_bank(bank: Any, inputs: WalkerInputs, expression: str, track: Track) -> FCurve:
@@ -128,7 +119,7 @@ def _write_swings(
 
     edges = key_fitting.around(np.append(swings.starts, swings.ends))
     track = key_fitting.fit(values, edges, 1e-5)
-    aim = Track(track.ticks, track.ordinates[1:], track.held)
+    aim = track.channels(slice(1, 2))
     return [
         _drive(parts["Swing"], "to_min_z_rot", expression, track),
         _drive(parts["Aim"], "influence", expression, aim),
@@ -144,5 +135,6 @@ def remove(obj: Any, keep: list[FCurve] | None = None) -> None:
 
 def drop_distance(obj: Any) -> None:
     """Removes the distance property, unless it was baked for the wheels that read it."""
-    if DISTANCE in obj and not fcurves.keyed(obj, DISTANCE_PATH):
-        del obj[DISTANCE]
+    totals.forget(obj)
+    if distances.NAME in obj and not fcurves.keyed(obj, distances.DATA_PATH):
+        del obj[distances.NAME]

@@ -3,7 +3,7 @@
 from bpy.types import ID, Object
 
 from ..blender import constraints, transforms
-from ..path import following
+from ..path import following, grounds
 from ..session import helpers, lookup
 from ..session.follower import Pointer
 from ..session.settings import WalkerSettings
@@ -26,14 +26,26 @@ def _settings(obj: Object) -> WalkerSettings:
 
 
 def _helpers(walker: WalkerSettings) -> list[Object | None]:
-    return [getattr(walker, field) for field in carriers.HELPERS] if walker.carrier else []
+    found = [getattr(walker, field) for field in carriers.HELPERS] if walker.carrier else []
+    return (
+        found + [walker.chassis, *(each.spinner for each in walker.wheels)]
+        if walker.chassis
+        else found
+    )
+
+
+def _parts(walker: WalkerSettings) -> list[ID | None]:
+    """The other data that it animates."""
+    camera = walker.id_data.data if walker.use_views else None
+    return [camera, walker.stride_rig, *(each.object for each in walker.wheels)]
 
 
 def inputs(obj: Object) -> list[ID | None]:
     walker = _settings(obj)
     aimed_at = transforms.dependencies(walker.target) if walker.target else ()
-    own = [pose_tables.of(walker), walker.keeper, *_helpers(walker)]
-    above = transforms.lineage(obj.parent) if walker.carrier else ()
+    own: list[ID | None] = [pose_tables.of(walker), walker.keeper, *_helpers(walker)]
+    own += [*_parts(walker), walker.stride_action, *grounds.inputs(walker)]
+    above = transforms.lineage(obj.parent) if walker.carrier or walker.chassis else ()
     return [*following.inputs(convoys.path_of(walker)), walker.leader, *aimed_at, *own, *above]
 
 
@@ -45,12 +57,19 @@ def shared_inputs(obj: Object) -> list[ID | None]:
 def pointers(obj: Object) -> list[Pointer]:
     walker = _settings(obj)
     groups = [walker, overrides.kept_settings(walker.keeper)] if walker.keeper else [walker]
-    return [(group, name) for group in groups for name in ("path", "target", "leader")]
+    names = ("path", "target", "leader", "ground", "stride_rig")
+    wheels = [(entry, "object") for group in groups for entry in group.wheels]
+    return [*((group, name) for group in groups for name in names), *wheels]
 
 
 def owned(obj: Object) -> list[ID | None]:
     walker = _settings(obj)
-    return [obj, pose_tables.of(walker), *helpers.with_their_data(_helpers(walker))]
+    return [
+        obj,
+        pose_tables.of(walker),
+        *_parts(walker),
+        *helpers.with_their_data(_helpers(walker)),
+    ]
 
 
 def digest(obj: Object) -> object:

@@ -7,37 +7,31 @@ import numpy as np
 from bpy.types import Object
 
 from ...core import SplineError
-from ...core.numeric import rotations
 from ...core.numeric.vectors import Array
-from ...core.walking.journey import Banking, Journey, JourneyPlanner
+from ...core.splines import knot_views
+from ...core.splines.draping import Drape, Footprint, Ground
+from ...core.walking import poses
+from ...core.walking.journey import Banking, Journey
 from ...core.walking.motion import Keys
-from ...core.walking.passes import Timing
+from ...core.walking.planner import JourneyPlanner
+from ...core.walking.plans import Arrivals, Gravity
 from ...core.walking.poses import PoseOptions
-from ...core.walking.schedules import Clock
 from ...core.walking.timelines import Timeline, Varying
-from ..blender import animation, context, transforms
-from ..path import following, scaled_path
+from ...core.walking.vehicles import Chassis
+from ...core.walking.views import ViewTrack
+from ..blender import animation, digests, transforms
+from ..path import following, grounds, scaled_path
 from ..path.scaled_path import ScaledPath
 from ..session import lookup, membership
 from ..session.settings import WalkerSettings
-from . import convoys, pace_keys, stances, targets
+from . import convoys, pace_keys, stances, targets, timings, wheel_seats
 from .keyed_settings import KeyedSettings
 from .targets import Forecast
+from .timings import Pace
 
 LANE_AND_LEAN = ("sideways", "upward", "bank")
-
-
-class Pace(NamedTuple):
-    """When a walker is where along its path."""
-
-    timing: Timing
-    offset: float
-    turn_around: bool
-    convoy_length: float
-    behind: float
-    clock: Clock
-    # What identifies keys on speed or progress, if they set the pace.
-    keys: tuple[object, ...] | None
+# The ground is sampled along this many lanes, for a walker that changes lane.
+_LANES = 13
 
 
 class WalkerInputs(NamedTuple):
@@ -59,11 +53,19 @@ class WalkerInputs(NamedTuple):
     # What identifies the lines of sight to its target, if they can be foreseen.
     sight: object
     scene_range: tuple[int, int] | None
+    # The vertical of the views that it passes through, if it does.
+    views: tuple[float, ...] | None
+    # The digest of its ground, and the smoothing distance.
+    ground: tuple[str, float] | None
+    chassis: Chassis | None
+    # It trails off the start of the path, where a table by distance does not reach.
+    overhangs: bool
 
     @property
     def is_timed(self) -> bool:
         """Whether its table goes by time, and not by distance."""
-        return bool(self.keyed) or self.deforms
+        is_placed = self.views or self.ground or self.chassis or self.overhangs
+        return bool(self.keyed or self.deforms or is_placed)
 
     @property
     def turns(self) -> bool:
@@ -80,6 +82,12 @@ class Walk(NamedTuple):
     target: Object | None
     forecast: Forecast | None
     inputs: WalkerInputs
+    ground: Ground | None
+    # The ground of its convoy's head, if gravity goes by that.
+    slopes: Ground | None
+    # Of all that it follows.
+    digest: str
+    draft: bool = False
 
     @property
     def is_blended(self) -> bool:
@@ -88,7 +96,7 @@ class Walk(NamedTuple):
     def journey(self) -> Journey:
         """Plans it, or raises the reason that it cannot walk."""
         pace, keys = self.inputs.pace, None
-        planner, known_keys = _planner(self.scaled)
+        planner, known_keys = _planner(self.scaled, self.slopes)
         if pace.keys:
             if (name := (pace.keys, pace.clock)) not in known_keys:
                 known_keys[name] = pace_keys.read(convoys.head_of(self.walker), pace.clock)
@@ -102,12 +110,43 @@ class Walk(NamedTuple):
         if self.forecast and self.forecast.moves and inputs.scene_range:
             keyed["target"] = Varying(self.forecast.at, np.add(inputs.scene_range, (-1.0, 1.0)))
         options = inputs.pose._replace(headings=journey.shared.headings)
-        return Timeline(journey, inputs.pace.clock, options, inputs.banking, keyed)
+        views = ViewTrack(journey, inputs.views) if inputs.views else None
+        extras = views, self._drape(keyed.get("sideways")), inputs.chassis
+        return Timeline(journey, inputs.pace.clock, options, inputs.banking, keyed, *extras)
+
+    def _drape(self, lane: Varying | None) -> Drape | None:
+        if not self.ground:
+            return None
+        lanes: tuple[float, ...] = (float(self.inputs.pose.sideways),)
+        if lane and len(lane.frames):
+            used = lane.at(np.linspace(lane.frames.min(), lane.frames.max(), 200))
+            lanes = tuple(np.unique(np.linspace(used.min(), used.max(), _LANES)).tolist())
+        footprint = self.inputs.chassis.footprint if self.inputs.chassis else ()
+        smoothing = self.walker.ground_smoothing
+        return _drape(self.scaled, self.ground, lanes, footprint, smoothing, self.draft)
+
+
+@lru_cache(maxsize=8)
+def _drape(
+    scaled: ScaledPath,
+    ground: Ground,
+    lanes: tuple[float, ...],
+    footprint: Footprint,
+    smoothing: float,
+    draft: bool,
+) -> Drape:
+    return Drape(scaled.spline, ground, lanes, footprint, smoothing, draft)
 
 
 @lru_cache(maxsize=4)
-def _planner(scaled: ScaledPath) -> tuple[JourneyPlanner, dict[object, Keys]]:
-    return JourneyPlanner(scaled.spline), {}
+def _planner(
+    scaled: ScaledPath, slopes: Ground | None
+) -> tuple[JourneyPlanner, dict[object, Keys]]:
+    def on_ground(distance: Array) -> Array:
+        drape = _drape(scaled, slopes, (0.0,), (), 0.0, False) if slopes else None
+        return poses.pose(scaled.spline, PoseOptions(), distance, np.ones(len(distance)), drape)[0]
+
+    return JourneyPlanner(scaled.spline, on_ground), {}
 
 
 def read(walker: WalkerSettings, with_forecast: bool = True) -> Walk:
@@ -121,12 +160,26 @@ def read(walker: WalkerSettings, with_forecast: bool = True) -> Walk:
     if target and transforms.moves_with(target, obj, walker.bone):
         raise SplineError(f"The target “{target.name}” moves with this walker itself")
 
-    faces = walker.look_forward and not target
+    views = None
+    if walker.use_views and knot_views.marked(scaled.spline.shape.values).any():
+        views = scaled_path.vertical(path) or tuple(scaled.spline.shape.zenith)
+    faces = walker.look_forward and not (target or views)
     pose = _pose_options(walker, settings, faces)
     if target and pose.up_axis.startswith("-"):
         raise SplineError("With a target, the up axis must be X, Y or Z")
     if walker.level:
         pose = pose._replace(level=scaled_path.vertical(path) or tuple(scaled.spline.shape.zenith))
+    ground = grounds.of(walker, path, scaled)
+    chassis = wheel_seats.chassis(walker, rests=ground is not None)
+    if chassis and chassis.on_rails:
+        pose = pose._replace(wheelbase=walker.wheelbase or chassis.wheelbase)
+    elif chassis:
+        pose = pose._replace(wheelbase=0.0, look_ahead=0.0)
+    pace = timings.read(
+        walker, head, settings if head == walker else KeyedSettings(head), path, scaled
+    )
+    slopes = grounds.of(head, path, scaled) if isinstance(pace.timing.plan, Gravity) else None
+
     scene, banking = membership.scene_of(head.id_data), None
     if faces and not walker.level and (settings.steady("bank") or "bank" in settings.keys):
         gravity = 9.81 / scene.unit_settings.scale_length
@@ -141,9 +194,9 @@ def read(walker: WalkerSettings, with_forecast: bool = True) -> Walk:
         forecast = _forecast(target)
         sight = forecast and (forecast.identity, scaled.to_world(path).tolist())
     inputs = WalkerInputs(
-        _pace(walker, head, settings if head == walker else KeyedSettings(head)),
+        pace,
         pose,
-        faces or bool(target and walker.level),
+        faces or bool(walker.level if target else views),
         target is not None,
         banking,
         keyed,
@@ -153,8 +206,13 @@ def read(walker: WalkerSettings, with_forecast: bool = True) -> Walk:
         is_carried or owner.rotation_mode == "XYZ",
         sight,
         (scene.frame_start, scene.frame_end) if keyed or forecast else None,
+        views,
+        (ground.digest, walker.ground_smoothing) if ground else None,
+        chassis,
+        bool(isinstance(pace.timing.plan, Arrivals) and pace.behind and not scaled.spline.loop),
     )
-    return Walk(walker, settings, path, scaled, target, forecast, inputs)
+    digest = digests.of((scaled.digest, inputs, slopes and slopes.digest))
+    return Walk(walker, settings, path, scaled, target, forecast, inputs, ground, slopes, digest)
 
 
 def _is_blended(settings: KeyedSettings) -> bool:
@@ -168,11 +226,10 @@ def _needs_a_carrier(walker: WalkerSettings, settings: KeyedSettings) -> bool:
 
 
 def _pose_options(walker: WalkerSettings, settings: KeyedSettings, faces: bool) -> PoseOptions:
-    built_like = None if walker.as_it_stands or walker.bone else walker.id_data
-    axes = transforms.own_axes(built_like, walker.forward_axis, walker.up_axis)
-    rotations.facing(*axes)
     lane = settings.steady("sideways"), settings.steady("upward")
-    return PoseOptions(*axes, walker.look_ahead if faces else 0.0, walker.wheelbase, *lane)
+    return PoseOptions(
+        *stances.axes_of(walker), walker.look_ahead if faces else 0.0, walker.wheelbase, *lane
+    )
 
 
 def _forecast(target: Object) -> Forecast | None:
@@ -192,38 +249,4 @@ def _forecast(target: Object) -> Forecast | None:
     def at(frames: Array) -> Array:
         return to_world[:3, :3] @ timeline.pose(frames)[0] + to_world[:3, 3:]
 
-    return Forecast(at, (walk.scaled.digest, walk.inputs, to_world.tolist()), True)
-
-
-@lru_cache(maxsize=4096)
-def _as_typed(value: float) -> float:
-    """3.7 and not float32's 3.70000005, whose error would add up lap after lap."""
-    return float(str(np.float32(value)))
-
-
-def _pace(walker: WalkerSettings, head: WalkerSettings, settings: KeyedSettings) -> Pace:
-    scene, name = membership.scene_of(head.id_data), pace_keys.FIELDS.get(head.timing, "")
-    start_frame, speed = float(head.start_frame), None
-    keys: tuple[object, ...] | None = None
-    if keyed := settings.keys.get(name):
-        keys = (name, keyed.digest, scene.frame_end)
-        if name == "progress":
-            start_frame = float(keyed.key_frames.min(initial=scene.frame_start))
-    elif name == "progress":
-        keys = (name, settings.steady(name))
-    elif name == "speed":
-        speed = _as_typed(settings.steady(name))
-    timing = Timing(
-        _as_typed(head.duration),
-        speed,
-        head.mode,
-        head.pacing,
-        head.reverse,
-        head.ease,
-        head.ease_amount,
-        head.braking,
-    )
-    shutter = context.frame_step(scene), context.shutter_lead(scene)
-    clock = Clock(start_frame, context.frame_rate(scene), *shutter)
-    convoy = convoys.length(head), convoys.distance_behind(walker, head)
-    return Pace(timing, head.offset, head.turn_around, *convoy, clock, keys)
+    return Forecast(at, (walk.digest, to_world.tolist()), True)

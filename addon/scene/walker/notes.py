@@ -2,18 +2,22 @@
 
 from typing import Any
 
-from ..blender import transforms
-from ..path import following, scaled_path
-from ..session import membership
+import numpy as np
+
+from ...core import SplineError
+from ...core.splines import knot_views
+from ..blender import animation, transforms
+from ..path import following, grounds, knot_table, scaled_path
+from ..session import lookup, membership
 from ..session.settings import WalkerSettings
-from . import convoys, pace_keys
+from . import convoys, lenses, pace_keys, pins, wheel_seats, wheels
 from .inputs import LANE_AND_LEAN
 from .keyed_settings import KeyedSettings
 
 
 def of(walker: WalkerSettings) -> list[str]:
     head = convoys.head_of(walker)
-    found = [*following.notes(head.path), *pace_keys.notes(head)]
+    found = [*following.notes(head.path), *_on_timing(head), *grounds.notes(walker, head.path)]
     found += KeyedSettings(walker).notes([*LANE_AND_LEAN, "influence"])
     if walker.target and membership.is_missing(walker.target):
         found.append(f"The target “{walker.target.name}” was deleted or unlinked")
@@ -24,7 +28,14 @@ def of(walker: WalkerSettings) -> list[str]:
         )
     if not walker.enabled:
         return [*found, walker.bake_note] if walker.bake_note else found
-    return [*found, *_on_physics(walker.id_data), *_on_the_path(walker, head.path)]
+    return [
+        *found,
+        *_on_physics(walker.id_data),
+        *_on_the_path(walker, head.path),
+        *_on_views(walker, head.path),
+        *_on_wheels(walker),
+        *_on_stride(walker),
+    ]
 
 
 def _on_physics(obj: Any) -> list[str]:
@@ -51,3 +62,64 @@ def _on_the_path(walker: WalkerSettings, path: Any) -> list[str]:
                 "The path is animated, so Level keeps to its Z axis and not to the world's"
             )
     return found
+
+
+def _on_timing(head: WalkerSettings) -> list[str]:
+    """What in its animation or its path this walker's timing leaves out."""
+    settings = KeyedSettings(head)
+    found = settings.notes([pace_keys.FIELDS.get(head.timing, "")])
+    if not (head.signature and (spline := lookup.spline_of(head.path))):
+        return found
+    if head.timing in ("DRIVE", "GRAVITY") and "speed" in {*settings.keys, *settings.unreadable}:
+        found.append("The path sets the pace, so the keys on its speed are left out")
+    if pace_keys.are_in_charge(head) and knot_table.load(spline)["pause"].any():
+        found.append("Keys set the pace, so the path's pauses are left out")
+    if head.timing == "GRAVITY":
+        knots = knot_table.load(spline)
+        if knots["pause"].any() or (knots["speed"] != 1).any():
+            found.append("Gravity sets the pace, so the path's pauses and speeds are left out")
+        if head.path and not animation.is_still(head.path):
+            found.append("The path is animated, so gravity keeps to the path's own axes")
+    if head.timing == "ARRIVALS":
+        try:
+            tags = [pin.tag for pin in pins.read(head)]
+        except SplineError:
+            return found  # That is its error too.
+        if not np.isin(tags, knot_table.load(spline)["tag"]).all():
+            found.append("Some of its arrivals are at knots that the path no longer has")
+    return found
+
+
+def _on_views(walker: WalkerSettings, path: Any) -> list[str]:
+    obj: Any = walker.id_data
+    if not (walker.use_views and (spline := lookup.spline_of(path))):
+        return []
+    if not knot_views.marked(knot_table.load(spline)).any():
+        return ["No knot of the path has a view. Select one, and press Update View"]
+    if obj.type != "CAMERA":
+        return []
+    found = list(filter(None, [lenses.obstacle(obj)]))
+    if obj.data.dof.use_dof and obj.data.dof.focus_object:
+        found.append("Its Focus Object overrides the focus of the views")
+    return found
+
+
+def _on_wheels(walker: WalkerSettings) -> list[str]:
+    lost = (entry.name for entry in walker.wheels if not wheel_seats.owner_of(entry))
+    found = [f"The wheel “{name}” was deleted or renamed. Remove it from the list" for name in lost]
+    if wheels.is_too_tight(walker):
+        found.append("A bend is tighter than the Steering Limit allows, so the wheels slip there")
+    if walker.chassis and (walker.target or walker.use_views or not walker.look_forward):
+        found.append("It does not face along the path, so its wheels slip")
+    if walker.chassis and following.spine_of(convoys.path_of(walker) or walker.id_data):
+        found.append("Its wheels go by the path's shape before it deforms")
+    return found
+
+
+def _on_stride(walker: WalkerSettings) -> list[str]:
+    rig: Any = walker.stride_rig
+    if not (rig and walker.stride_action and rig.animation_data):
+        return []
+    if rig.animation_data.action == walker.stride_action:
+        return [f"The cycle is the active action of “{rig.name}” again, so it plays by time"]
+    return [] if rig.animation_data.use_nla else ["The NLA is switched off, so the stride is too"]

@@ -10,8 +10,8 @@ from bpy.types import Object
 
 from ..blender import constraints, rna
 from ..session import helpers, lookup, undoing
-from ..session.settings import WalkerSettings
-from . import baked_keys, keyed_settings
+from ..session.settings import Group, WalkerSettings
+from . import baked_keys, keyed_settings, strides
 from .keyed_settings import KeyedSettings
 
 _VERSION = "splinewalk_version"
@@ -53,16 +53,27 @@ def _copy(source: WalkerSettings, target: WalkerSettings) -> None:
     """Keyed settings count by their steady values, so that the frame makes no difference."""
     settings = KeyedSettings(source)
     steady = {name: settings.steady(name) for name in keyed_settings.NAMES}
-    for name, value in rna.settings_of(source, ("version", "keeper")).items():
+    _copy_fields(source, target, steady)
+    target[keyed_settings.KEPT] = steady
+    if len(target.wheels) != len(source.wheels):
+        target.wheels.clear()
+        for _ in source.wheels:
+            target.wheels.add()
+    for theirs, ours in zip(source.wheels, target.wheels, strict=True):
+        _copy_fields(theirs, ours, {})
+
+
+def _copy_fields(source: Group, target: Group, instead: dict[str, float]) -> None:
+    for name, value in rna.settings_of(source, ("version", "keeper", "arrival")).items():
         if target.bl_rna.properties[name].type == "POINTER":
             undoing.point(target, name, value)
         else:
-            rna.assign(target, **{name: steady.get(name, value)})
-    target[keyed_settings.KEPT] = steady
-    if baked_keys.KEY in source:
-        target[baked_keys.KEY] = source.get(baked_keys.KEY).to_dict()
-    elif baked_keys.KEY in target:
-        del target[baked_keys.KEY]
+            rna.assign(target, **{name: instead.get(name, value)})
+    for key in (baked_keys.KEY, strides.PROGRESS):
+        if key in source:
+            target[key] = source.get(key)
+        elif key in target:
+            del target[key]
 
 
 def forget(walker: WalkerSettings) -> None:

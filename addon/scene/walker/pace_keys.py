@@ -7,10 +7,9 @@ from ...core.walking.motion import Keys
 from ...core.walking.schedules import Clock
 from ...core.walking.timelines import JUST_BEFORE_KEY
 from ..blender import actions, fcurves, keyed_values
-from ..path import knot_table
 from ..session import lookup, membership, undoing
 from ..session.settings import WalkerSettings
-from . import keyed_settings
+from . import keyed_settings, pins
 from .keyed_settings import KeyedSettings
 
 # The setting that gives the pace, for each timing that has one.
@@ -20,15 +19,6 @@ FIELDS = {"SPEED": "speed", "PROGRESS": "progress"}
 def are_in_charge(head: WalkerSettings) -> bool:
     """Whether keys, and not easing and pauses, say where it is."""
     return head.timing == "PROGRESS" or FIELDS.get(head.timing) in KeyedSettings(head).keys
-
-
-def notes(head: WalkerSettings) -> list[str]:
-    """What in its animation or its path this walker's timing leaves out."""
-    found = KeyedSettings(head).notes([FIELDS.get(head.timing, "")])
-    spline = lookup.spline_of(head.path)
-    if spline and head.signature and are_in_charge(head) and knot_table.load(spline)["pause"].any():
-        found.append("Keys set the pace, so the path's pauses are left out")
-    return found
 
 
 def read(head: WalkerSettings, clock: Clock) -> Keys:
@@ -50,7 +40,11 @@ def read(head: WalkerSettings, clock: Clock) -> Keys:
 
 def bequeath(leader: WalkerSettings, heir: WalkerSettings) -> None:
     """Gives the next in a convoy the keys that set its leader's pace."""
-    if leader.timing not in FIELDS or lookup.locked_message(heir):
+    if lookup.locked_message(heir):
+        return
+    if leader.timing == "ARRIVALS" and (theirs := pins.read(leader)) != pins.read(heir):
+        pins.write(heir, theirs)
+    if leader.timing not in FIELDS:
         return
     data_path, obj = keyed_settings.data_path(FIELDS[leader.timing]), heir.id_data
     keyed, own = (keyed_values.find(each, data_path) for each in (leader.id_data, obj))

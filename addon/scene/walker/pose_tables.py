@@ -21,6 +21,8 @@ from .inputs import Walk
 # A power of two, so that key times stay exact, that fits the constraint's range of frames.
 _FRAMES_PER_UNIT = 1 / 64
 _LAST_FRAME = 3 * key_fitting.TICKS // 64
+# A mesh is a rough thing, and following each of its edges to 1e-6 would take ten times the keys.
+_ON_GROUND = 20
 _KEY = "splinewalk_table"
 
 
@@ -45,7 +47,7 @@ def describe(walk: Walk, timeline: Timeline, draft: bool) -> Table:
     if rotates and walk.scaled.scale_is_animated and walk.scaled.inverse is not None:
         size = 1 if inputs.deforms else np.cbrt(abs(np.linalg.det(walk.scaled.scale_matrix)))
         scale = tuple(float(sign * size) for sign in scale)
-    identity = inputs if inputs.is_timed else None
+    identity = walk.digest if inputs.is_timed else None
     return Table(identity, timeline.options, rotates, inputs.euler, scale, draft)
 
 
@@ -117,7 +119,9 @@ def _fit(walk: Walk, timeline: Timeline, table: Table) -> Track:
         pose_at, breaks = tables.by_distance(scaled.spline, options)
     own_axes = rotations.facing(options.forward_axis, options.up_axis)
     length = None if table.draft else scaled.spline.length
-    track = tables.fit(pose_at, breaks, own_axes, length, table.euler)
+    track = tables.fit(
+        pose_at, breaks, own_axes, length, table.euler, _ON_GROUND if walk.ground else 1
+    )
     if table.rotates:
         return track
     to_own = np.eye(3) if scaled.inverse is None else scaled.inverse[:3, :3]

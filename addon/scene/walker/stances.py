@@ -40,6 +40,14 @@ def owner_of(walker: WalkerSettings) -> Any:
     return bone
 
 
+def axes_of(walker: WalkerSettings) -> tuple[str, str]:
+    """Its forward and up axis."""
+    built_like = None if walker.as_it_stands or walker.bone else walker.id_data
+    axes = transforms.own_axes(built_like, walker.forward_axis, walker.up_axis)
+    rotations.facing(*axes)
+    return axes
+
+
 def space_of(owner: constraints.Owner) -> Space:
     each: Any = owner
     if not isinstance(owner, Object):

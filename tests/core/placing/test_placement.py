@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from samples import flat, on_x, random_spline, ring
 from scipy.spatial.transform import Rotation
 from splinewalk.core import Spline, SplineError
+from splinewalk.core.placing.lanes import Lanes
 from splinewalk.core.placing.options import Item, PlacingOptions
 from splinewalk.core.placing.placement import place
 
@@ -14,7 +15,7 @@ SHORT = Item("Short", scale=(0.4, 0.4, 0.4), low=(-0.1, -0.5, 0), high=(0.1, 0.5
 
 
 def lay(spline, items=(PANEL,), **settings):
-    return place(spline, PlacingOptions(items, **settings))
+    return place(Lanes(spline, PlacingOptions(items, **settings)))
 
 
 def carried(copies, own_points):

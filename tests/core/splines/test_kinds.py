@@ -3,6 +3,7 @@ import pytest
 import splines
 from numpy.testing import assert_allclose, assert_array_equal
 from samples import KINDS, Reference, flat, on_x, random_spline, wander
+from scipy.interpolate import CubicSpline
 from splinewalk.core import Spline, SplineError
 
 T = np.linspace(0, 1, 41)
@@ -147,3 +148,30 @@ def test_a_spline_cannot_be_changed_and_does_not_freeze_its_input():
 def test_bad_input_says_what_was_expected(make, message):
     with pytest.raises(SplineError, match=message):
         make()
+
+
+@pytest.mark.parametrize("loop", [False, True])
+@pytest.mark.parametrize("count", [2, 3, 4, 9, 200])
+def test_natural_is_scipys_cubic_spline(loop, count):
+    rng = np.random.default_rng(count)
+    points = np.cumsum(rng.normal(size=(count, 3)) * 10 ** rng.uniform(-2, 1, (count, 1)), axis=0)
+    nodes = np.vstack([points, points[: int(loop)]])
+    chords = np.append(0, np.cumsum(np.linalg.norm(np.diff(nodes, axis=0), axis=1)))
+    truth = CubicSpline(chords, nodes, bc_type="periodic" if loop else "natural")
+    t = np.linspace(0, 1, 999)
+    along = np.interp(t, np.linspace(0, 1, len(nodes)), chords)
+    assert_allclose(Spline.natural(points, loop).position(t), truth(along), atol=1e-9)
+
+
+@pytest.mark.parametrize("loop", [False, True])
+def test_repeated_knots_leave_a_natural_spline_as_it_is(loop):
+    points = np.array([(0, 0, 0), (2, 1, 0), (4, 0, 1), (5, 3, 0)], float)
+    plain, repeated = (
+        Spline.natural(points, loop),
+        Spline.natural(points[[0, 0, 1, 1, 1, 2, 3, 3]], loop),
+    )
+    assert_allclose(repeated.control_points[repeated.curve_lengths > 0], plain.control_points)
+    assert Spline.natural([(1, 1, 1)] * 3).length == 0
+    assert_allclose(
+        plain.to_kind("BEZIER").smooth().smooth("NATURAL").control_points, plain.control_points
+    )

@@ -5,9 +5,10 @@ from samples import Reference, degrees_between, flat, on_x, random_spline, ring
 from scipy.integrate import quad
 from splinewalk.core import Spline, SplineError
 from splinewalk.core.walking import key_fitting, poses, tables
-from splinewalk.core.walking.journey import Banking, JourneyPlanner
+from splinewalk.core.walking.journey import Banking
 from splinewalk.core.walking.motion import Keys
 from splinewalk.core.walking.passes import Timing
+from splinewalk.core.walking.planner import JourneyPlanner
 
 TEN = Spline.line(on_x(0, 4, 10))
 
@@ -114,8 +115,10 @@ def test_tracks_play_the_journey_and_a_convoy_keeps_its_gap(seed):
     seconds = ticks / shared.ticks_per_second
     distance, heading = shared.place(seconds, 1.5)
     expected = tables.share_of_table(distance / length, heading, shared.headings)
-    assert_allclose(shared.place_track(1.5).value(ticks), expected, 0, 1e-6)
-    assert_allclose(shared.odometer_track.value(ticks), shared.travelled(seconds), 0, 1e-6 * length)
+    assert_allclose(shared.place_track(1.5).values(ticks)[0], expected, 0, 1e-6)
+    assert_allclose(
+        shared.odometer_track.values(ticks)[0], shared.travelled(seconds), 0, 1e-6 * length
+    )
     gap = (shared.place(seconds, 0.0)[0] - distance) * (-1 if timing.reverse else 1)
     assert_allclose(gap % length if spline.loop or timing.mode == "LOOP" else gap, 1.5)
     assert len(shared.place_track(1.5).ticks) < 3000

@@ -217,8 +217,8 @@ def test_an_unexpected_error_shows_in_its_own_panel_and_stops_no_other(monkeypat
     path, post, place = ten(), box(), placement.place
     faulty, sound = (api.add_decorator(path, [post], frequency=count) for count in (3, 2))
 
-    def place_or_fail(spline, options):
-        return place(spline, options) if options.frequency == 2 else 1 / 0
+    def place_or_fail(lanes):
+        return place(lanes) if lanes.options.frequency == 2 else 1 / 0
 
     with monkeypatch.context() as patch:
         patch.setattr(placement, "place", place_or_fail)

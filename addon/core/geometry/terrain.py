@@ -1,0 +1,67 @@
+"""Finds the triangle that lies straight above or below each of many points.
+
+Triangles are sorted into grids, each into the finest whose cells it fits, by its lowest corner.
+So a point can only be under those of four cells in each grid, however uneven the mesh is.
+"""
+
+import numpy as np
+
+from ..numeric.vectors import Array, enumerate_runs, in_chunks, ratio
+
+_BITS = 27
+_MOST_PAIRS = 2_000_000
+# How far outside a triangle, as a share of it, still counts. It closes the cracks between them.
+_SLACK = 1e-6
+
+
+class Terrain:
+    def __init__(self, vertices: Array, triangles: Array) -> None:
+        """vertices are (3, n) with Z up, and triangles (3, m) indices into them."""
+        self._vertices, self._triangles = np.ascontiguousarray(vertices), triangles
+        corners = self._vertices[:2].take(triangles, axis=1)
+        low = corners.min(axis=1)
+        sizes = (corners.max(axis=1) - low).max(axis=0)
+        self._origin = low.min(axis=1, keepdims=True)
+        # The usual width of a triangle.
+        self.detail = float(np.median(sizes[:: len(sizes) // 999 + 1]))
+        self._cell = 1.001 * max(self.detail, np.ptp(low, axis=1).max() / 2 ** (_BITS - 2), 1e-9)
+        levels = np.frexp(sizes * (1.0001 / self._cell))[1].clip(0).astype(np.int64)
+        keys = self._keys_at(low, levels)
+        self._order = np.argsort(keys, kind="stable")
+        self._keys, self._levels = keys[self._order], np.flatnonzero(np.bincount(levels))
+
+    def _keys_at(self, points: Array, levels: Array) -> Array:
+        cell = self._cell * 2.0**levels
+        x, y = (
+            np.floor((row - start) / cell + 5e-5)
+            for row, start in zip(points, self._origin, strict=True)
+        )
+        column, row = (each.clip(-1, 2**_BITS - 4).astype(np.int64) + 2 for each in (x, y))
+        return (levels << 2 * _BITS) + (column << _BITS) + row
+
+    def heights(self, points: Array) -> Array:
+        """For (3, n) points, the height of the surface that is nearest to each; NaN if none."""
+        return in_chunks(self._heights, points)
+
+    def _heights(self, points: Array) -> Array:
+        count = points.shape[1]
+        keys = self._keys_at(points[:2], self._levels[:, None])
+        keys = np.concatenate([keys, keys - (1 << _BITS)]).T.ravel()
+        first = np.searchsorted(self._keys, keys - 1)
+        counts = np.searchsorted(self._keys, keys, side="right") - first
+        if counts.sum() > _MOST_PAIRS and count > 1:
+            return np.concatenate([self._heights(half) for half in np.array_split(points, 2, 1)])
+
+        run, nth = enumerate_runs(counts)
+        query = run // (2 * len(self._levels))
+        corners = self._triangles.take(self._order[first[run] + nth], axis=1)
+        x, y = (self._vertices[axis][corners] - points[axis][query] for axis in (0, 1))
+        areas = x[[1, 2, 0]] * y[[2, 0, 1]] - y[[1, 2, 0]] * x[[2, 0, 1]]
+        shares = ratio(areas, areas.sum(axis=0))
+        hit = np.flatnonzero((shares.min(axis=0) >= -_SLACK) & shares.any(axis=0))
+        found, query = (shares[:, hit] * self._vertices[2][corners[:, hit]]).sum(axis=0), query[hit]
+
+        furthest_first = np.argsort(-np.abs(found - points[2][query]))
+        heights = np.full(count, np.nan)
+        heights[query[furthest_first]] = found[furthest_first]
+        return heights

@@ -1,0 +1,100 @@
+"""Cubics through given values: with continuous curvature, or else never overshooting."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from . import polynomials
+from .vectors import Array, ratio, span_of
+
+# Each round squares the pull of a row's neighbours, which starts at a half.
+_ROUNDS = 6
+# Slopes within these multiples of both neighbouring mean slopes never stall or turn a piece back.
+_GENTLEST, _STEEPEST = 0.2, 2.5
+
+
+def natural_slopes(
+    widths: Array, means: Array, periodic: bool, rests: Array | None = None
+) -> Array:
+    """The (..., n) slopes that give continuous curvature, and none at open ends.
+
+    widths and means are each piece's length and mean slope; a periodic curve has n pieces, and
+    an open one n - 1. Nodes that rests marks have no slope. The tridiagonal system is solved by
+    parallel cyclic reduction.
+    """
+    if periodic:
+        after, onward = widths, means
+        before, back = np.roll(widths, 1), np.roll(means, 1, axis=-1)
+    else:
+        # An end is a node whose outer piece is endlessly long, and so has no say.
+        before, after = np.append(1.0, widths), np.append(widths, 1.0)
+        after[0] = before[-1] = 0.0
+        back, onward = (
+            np.concatenate([means[..., :1], means], -1),
+            np.append(means, means[..., -1:], -1),
+        )
+    lower, upper = after / (2 * (before + after)), before / (2 * (before + after))
+    if rests is not None:
+        lower, upper = lower * ~rests, upper * ~rests
+    slopes = 3 * (lower * back + upper * onward)
+    for step in 2 ** np.arange(_ROUNDS):
+        scale = 1 / (1 - lower * np.roll(upper, step) - upper * np.roll(lower, -step))
+        neighbours = lower * np.roll(slopes, step, -1) + upper * np.roll(slopes, -step, -1)
+        slopes = (slopes - neighbours) * scale
+        lower, upper = -lower * np.roll(lower, step) * scale, -upper * np.roll(upper, -step) * scale
+    return slopes
+
+
+class Hermite(NamedTuple):
+    """Cubic pieces between rising nodes, with (..., n) values and slopes. It is level beyond."""
+
+    nodes: Array
+    values: Array
+    slopes: Array
+
+    def _pieces(self, piece: Array) -> Array:
+        """Power series in each piece's own 0..1."""
+        width, start = self.nodes[piece + 1] - self.nodes[piece], self.values[..., piece]
+        rise = self.values[..., piece + 1] - start
+        out, into = self.slopes[..., piece] * width, self.slopes[..., piece + 1] * width
+        return np.array([start, out, 3 * rise - 2 * out - into, out + into - 2 * rise])
+
+    def at(self, x: Array) -> Array:
+        piece = span_of(self.nodes, x)
+        share = ratio(x - self.nodes[piece], self.nodes[piece + 1] - self.nodes[piece])
+        return polynomials.evaluate(self._pieces(piece), np.clip(share, 0.0, 1.0))
+
+    def first_reaching(self, values: Array) -> Array:
+        """For one row of values that never fall."""
+        values = np.clip(values, self.values[0], self.values[-1])
+        piece = np.searchsorted(self.values[1:-1], values)
+        share = polynomials.invert(self._pieces(piece), values) * (values > self.values[piece])
+        share = np.where(values == self.values[piece + 1], values > self.values[piece], share)
+        return self.nodes[piece] + share * (self.nodes[piece + 1] - self.nodes[piece])
+
+
+def without_overshoot(
+    nodes: Array, values: Array, periodic: bool = False, rests: Array | None = None
+) -> Hermite:
+    """The natural cubic, with its slopes held in wherever it would overshoot.
+
+    For a periodic one, the last node is the first one again, a period on.
+    """
+    widths = np.diff(nodes)
+    means = np.diff(values) / widths
+    rests = np.zeros(len(nodes), bool) if rests is None else rests.copy()
+    if periodic:
+        rests[[0, -1]] = rests[0] or rests[-1]
+        slopes = natural_slopes(widths, means, True, rests[:-1])
+        slopes = np.append(slopes, slopes[..., :1], -1)
+    else:
+        slopes = natural_slopes(widths, means, False, rests)
+    first, last = (
+        (means[..., -1:], means[..., :1]) if periodic else (means[..., :1], means[..., -1:])
+    )
+    back, onward = np.append(first, means, -1), np.append(means, last, -1)
+    sense = np.sign(back) * (back * onward > 0) * ~rests
+    least = np.minimum(np.abs(back), np.abs(onward))
+    return Hermite(
+        nodes, values, sense * np.clip(slopes * sense, _GENTLEST * least, _STEEPEST * least)
+    )

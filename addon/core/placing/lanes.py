@@ -1,0 +1,82 @@
+"""The lines beside a path on which a decorator's copies stand, on the ground if it has one."""
+
+import numpy as np
+
+from ..numeric import checks, rotations
+from ..numeric.vectors import Array, in_chunks
+from ..splines.draping import Drape, Ground
+from ..splines.pacing import require_length
+from ..splines.spline import Spline
+from .options import PlacingOptions
+
+
+class Lanes:
+    def __init__(
+        self, spline: Spline, options: PlacingOptions, ground: Ground | None = None
+    ) -> None:
+        self.spline, self.options, self.ground = spline, options, ground
+        self.sides = range(1 + options.both_sides)
+        self.vertical = ground.vertical if ground else spline.shape.zenith[:, None]
+        self._drapes: dict[int, Drape] = {}
+
+    def span(self) -> tuple[float, float]:
+        """The distances of Start and End. On a loop, the second may be in the next lap."""
+        spline, options = self.spline, self.options
+        require_length(spline)
+        begin, end = options.start * spline.length, options.end * spline.length
+        if end < begin and not spline.loop:
+            raise checks.SplineError("Start lies after End, which only a loop allows")
+        return begin, end + spline.length * (end < begin)
+
+    @property
+    def is_whole_loop(self) -> bool:
+        return self.spline.loop and self.options.end - self.options.start >= 1
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether the ground was missing under any lane that has been asked for."""
+        return any(each.has_gaps for each in self._drapes.values())
+
+    def locate(self, distance: Array) -> tuple[Array, Array]:
+        # The nudge keeps a copy that is on a corner from facing back along the curve before it.
+        distance, length = distance + 1e-13 * self.spline.length, self.spline.length
+        return self.spline.cubics.arc.locate(distance % length if self.spline.loop else distance)
+
+    def at(self, curve: Array, u: Array, side: int) -> tuple[Array, Array]:
+        """Positions in a lane, and frames."""
+        spline, options = self.spline, self.options
+        position, frames = spline.cubics.position(curve, u), spline.frames_on(curve, u)
+        sideways = options.sideways * (1 - 2 * side)
+        if self.ground:
+            if side not in self._drapes:
+                self._drapes[side] = Drape(spline, self.ground, (sideways,))
+            distance = spline.cubics.arc.value(curve, u)
+            position, frames = self._drapes[side].lay(distance, position, frames, sideways)
+            position, sideways = self.ground.dropped(position, position), 0.0
+        if options.vertical:
+            frames = rotations.stood_up(frames, self.vertical)
+        if sideways or options.upward:
+            position = position + sideways * frames[1] + options.upward * frames[2]
+        return position, frames
+
+    def shifted(self, position: Array, frames: Array, shifts: Array) -> Array:
+        """Positions in a lane, moved along each frame's axes, and kept on the ground."""
+        moved, lift = (
+            position + (frames[:2] * shifts[:2, None]).sum(axis=0),
+            self.options.upward * frames[2],
+        )
+        if self.ground:
+            moved = self.ground.dropped(moved - lift, moved - lift) + lift
+        return moved + frames[2] * shifts[2]
+
+    def trace(self, steps: int) -> tuple[Array, Array, Array]:
+        """Distance, curve and u from Start to End, with both sides of every corner."""
+        spline, (begin, end) = self.spline, self.span()
+        curve, step = np.divmod(np.arange(spline.curve_count * (steps + 1)), steps + 1)
+        distance = in_chunks(spline.cubics.arc.value, curve, step / steps)
+        laps = np.append(distance, distance + spline.length) if end > spline.length else distance
+        inside = np.flatnonzero((laps > begin) & (laps < end))
+        end_curve, end_u = self.locate(np.array([begin, end - 2e-13 * spline.length]))
+        curve = np.concatenate([end_curve[:1], curve[inside % len(curve)], end_curve[1:]])
+        u = np.concatenate([end_u[:1], step[inside % len(step)] / steps, end_u[1:]])
+        return np.concatenate([[begin], laps[inside], [end]]), curve, u

@@ -1,0 +1,88 @@
+"""Copies that move or bend. They are given as seen from a rail, along which Blender carries them.
+
+Each copy's distance is its share of its rail, from Start to End.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..numeric.vectors import Array, dot, in_chunks, norm, running_total
+from . import placement
+from .end_to_end import Chain
+from .lanes import Lanes
+from .placement import Copies
+
+_POINTS, _FEWEST_ON_A_CURVE, _MOST_ON_A_CURVE = 4096, 16, 256
+
+
+class Rail(NamedTuple):
+    # (3, n) each.
+    points: Array
+    ups: Array
+    # How far along the path, and along the rail itself, each point is.
+    distances: Array
+    along: Array
+
+    @property
+    def sharpest_bend(self) -> float:
+        """In radians for each unit of length, over a stretch long enough to even out facets."""
+        even = np.linspace(0, self.along[-1], 257)
+        steps = np.diff([np.interp(even, self.along, axis) for axis in self.points])
+        cosines = dot(steps[:, 1:], steps[:, :-1]) / (
+            norm(steps[:, 1:]) * norm(steps[:, :-1]) + 1e-30
+        )
+        return float(np.arccos(cosines.clip(-1, 1)).max() / max(even[1], 1e-30))
+
+
+def rails(lanes: Lanes, are_own: bool) -> list[Rail]:
+    """One in each lane if they are its own, and else one on the path itself."""
+    if not are_own:
+        lanes = Lanes(
+            lanes.spline, lanes.options._replace(sideways=0.0, upward=0.0, both_sides=False)
+        )
+    steps = np.clip(_POINTS // lanes.spline.curve_count, _FEWEST_ON_A_CURVE, _MOST_ON_A_CURVE)
+    distance, curve, u = lanes.trace(int(steps))
+
+    def rail(side: int) -> Rail:
+        def rows(curve: Array, u: Array) -> Array:
+            position, frames = lanes.at(curve, u, side)
+            return np.vstack([position, frames[2]])
+
+        found = in_chunks(rows, curve, u)
+        along = running_total(norm(np.diff(found[:3])))
+        is_apart = np.append(True, np.diff(along) > 1e-7 * along[-1])
+        return Rail(found[:3, is_apart], found[3:, is_apart], distance[is_apart], along[is_apart])
+
+    return list(map(rail, lanes.sides))
+
+
+def place(lanes: Lanes, on: list[Rail], are_own: bool) -> Copies:
+    """Copies that move form an even stream, so their ends come out as a loop's do."""
+    options, is_stream = lanes.options, lanes.options.moves or lanes.is_whole_loop
+    if not all(rail.along[-1] > 0 for rail in on):
+        return placement.from_rows([])
+    options = options._replace(fit=options.fit or is_stream)
+    flat = Lanes(lanes.spline, options)
+    sides = []
+    for side in lanes.sides:
+        rail, links = on[side * are_own], None
+        if options.method == "END_TO_END":
+            line = Chain(np.array([[0, rail.along[-1]], [0, 0], [0, 0]]))
+            if not (links := placement.link_up(options, line, side)):
+                continue
+            along, item = (links.joints[:-1] + links.joints[1:]) / 2, links.item
+        else:
+            along = np.interp(placement.distances(flat, is_stream), rail.distances, rail.along)
+            item = options.choose(len(along), side)
+        count = len(item)
+        offset = np.array([[0], [options.sideways * (1 - 2 * side)], [options.upward]]) * (
+            not are_own
+        )
+        frames = np.broadcast_to(np.eye(3)[:, :, None], (3, 3, count))
+        position = np.broadcast_to(offset, (3, count))
+        parts = placement.dress(flat, side, np.arange(count), item, position, frames, links)
+        sides.append(
+            np.vstack([*parts, item, along / rail.along[-1], np.full(count, side * are_own)])
+        )
+    return placement.from_rows(sides)

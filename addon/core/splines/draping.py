@@ -1,0 +1,144 @@
+"""Lays a path on the ground: how high it is there, and how it is tilted."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from ..geometry.terrain import Terrain
+from ..numeric import interpolation, rotations
+from ..numeric.vectors import Array, dot, ratio, running_total, smoothstep, unit
+from .spline import Spline
+
+_DRAFT_STEPS, _FEWEST_STEPS, _MOST_STEPS = 96, 1024, 8192
+# Where the ground ends, it returns to the path over this many times the height between them.
+_RETURN = 4.0
+_CROSS = np.array([(1, -1, 0, 0), (0, 0, 1, -1)], float)
+
+# Forward and leftward offsets of the points that something stands on.
+Footprint = tuple[tuple[float, float], ...]
+
+
+class Ground:
+    """Terrain as seen from a spline's space. Its index is made when it is first needed."""
+
+    def __init__(self, index: Callable[[], Terrain], to_world: Array, digest: str) -> None:
+        self._index, self._to_world, self.digest = index, to_world, digest
+        self.vertical = to_world[2, :3, None]
+
+    @cached_property
+    def terrain(self) -> Terrain:
+        return self._index()
+
+    def heights(self, points: Array) -> Array:
+        """Along the vertical, of the surface nearest to each (3, n) point; NaN if there is none."""
+        world = np.einsum("ij,jn->in", self._to_world[:3, :3], points) + self._to_world[:3, 3:]
+        return self.terrain.heights(world) - self._to_world[2, 3]
+
+    def dropped(self, points: Array, fallback: Array) -> Array:
+        """The points moved onto the ground, or where there is none, to the fallback's height."""
+        heights = self.heights(points)
+        heights = np.where(np.isnan(heights), dot(fallback, self.vertical), heights)
+        return points + self.vertical * (heights - dot(points, self.vertical))
+
+
+class Drape:
+    """The ground along some lanes beside a spline, sampled closely and blended in between."""
+
+    def __init__(
+        self,
+        spline: Spline,
+        ground: Ground,
+        lanes: tuple[float, ...] = (0.0,),
+        footprint: Footprint = (),
+        smoothing: float = 0.0,
+        draft: bool = False,
+    ) -> None:
+        """Without a footprint it stands on one point, and tilts as the ground round that does."""
+        self._spline, self.ground, self._lanes = spline, ground, np.array(lanes)
+        wanted = np.clip(2 * spline.length / ground.terrain.detail, _FEWEST_STEPS, _MOST_STEPS)
+        count = _DRAFT_STEPS if draft else int(wanted)
+        self.distances, self._step = np.linspace(0, spline.length, count + 1), spline.length / count
+        self._footprint, self._smoothing = np.array(footprint).T, smoothing
+
+        curve, u = spline.cubics.arc.locate(self.distances)
+        level = rotations.stood_up(spline.frames_on(curve, u), ground.vertical)
+        centre = spline.cubics.position(curve, u)
+        rows = np.stack([self._along(centre + lane * level[1], level) for lane in lanes], axis=1)
+        self.has_gaps = bool((rows[3] < 1).any())
+        self._blend = interpolation.without_overshoot(self.distances, rows, spline.loop)
+
+    def _along(self, places: Array, level: Array) -> Array:
+        """Rows of height, forward slope, leftward slope, and how much say the ground has."""
+        if self._footprint.size:
+            plane = self._plane(places, level, level, self._footprint)
+            tilted = self._tilted(level, *np.nan_to_num(plane[1:]))
+            plane = self._plane(places, level, tilted, self._footprint)
+        else:
+            plane = self._plane(places, level, level, _CROSS * max(self._smoothing, self._step) / 2)
+            plane[0], plane[1:] = self.ground.heights(places), np.nan_to_num(plane[1:])
+        rows = self._bridged(plane, dot(places, self.ground.vertical))
+        if (reach := round(self._smoothing / self._step / 2)) > 0:
+            rows[1:3] = [self._averaged(slopes, reach) for slopes in rows[1:3]]
+        return rows
+
+    def _plane(self, places: Array, level: Array, frames: Array, footprint: Array) -> Array:
+        """The height and two slopes that best fit the ground under a footprint."""
+        offsets = np.einsum("ak,ajn->jkn", footprint, frames[:2])
+        points = (places[:, None] + offsets).reshape(3, -1)
+        heights = self.ground.heights(points).reshape(offsets.shape[1:])
+        x, y = (np.einsum("jkn,jn->kn", offsets, axis) for axis in level[:2])
+        (x, x0), (y, y0) = ((each - each.mean(axis=0), each.mean(axis=0)) for each in (x, y))
+        # The ridge leaves it level about any line that all of its points lie on.
+        spreads = np.linalg.eigvalsh(np.cov(footprint, bias=True))
+        ridge = 1e-3 * (x * x + y * y).sum(axis=0) * (spreads[0] <= 1e-3 * spreads[1])
+        xx, xy, yy = (x * x).sum(axis=0) + ridge, (x * y).sum(axis=0), (y * y).sum(axis=0) + ridge
+        xh, yh = (x * heights).sum(axis=0), (y * heights).sum(axis=0)
+        ahead, aside = ratio(np.array([yy * xh - xy * yh, xx * yh - xy * xh]), xx * yy - xy * xy)
+        return np.array([heights.mean(axis=0) - ahead * x0 - aside * y0, ahead, aside])
+
+    def _bridged(self, plane: Array, path_heights: Array) -> Array:
+        """Carries the plane on over the gaps in the ground, while its say fades out."""
+        found = np.flatnonzero(~np.isnan(plane[0]))
+        if not len(found):
+            return np.zeros((4, plane.shape[1]))
+        here, length = self.distances, self._spline.length
+        period = length if self._spline.loop else None
+        rows = [np.interp(here, here[found], row[found], period=period) for row in plane]
+        outer = (here[found[[-1, 0]]] + (-length, length)) if period else (-np.inf, np.inf)
+        edges = np.concatenate([[outer[0]], here[found], [outer[1]]])
+        drops = np.abs(plane[0] - path_heights)[found[[-1, *range(len(found)), 0]]]
+        before, after = np.searchsorted(edges, here, "right") - 1, np.searchsorted(edges, here)
+        say = np.zeros(len(here))
+        for side in (before, after):
+            fade = np.maximum(_RETURN * drops[side], max(8 * self._step, length / 100))
+            say += smoothstep(1 - np.abs(here - edges[side]) / fade)
+        return np.array([*rows, say.clip(max=1)])
+
+    def _averaged(self, values: Array, reach: int) -> Array:
+        own = values[:-1] if self._spline.loop else values
+        for _ in range(2):
+            sums = running_total(np.pad(own, reach, "wrap" if self._spline.loop else "edge"))
+            own = (sums[2 * reach + 1 :] - sums[: -2 * reach - 1]) / (2 * reach + 1)
+        return np.resize(own, len(values))
+
+    @staticmethod
+    def _tilted(level: Array, ahead: Array, aside: Array) -> Array:
+        forward, left, up = level
+        normal = unit(up - ahead * forward - aside * left)
+        return rotations.frames_from(unit(forward + ahead * up), normal)
+
+    def lay(
+        self, distance: Array, position: Array, frames: Array, sideways: float | Array
+    ) -> tuple[Array, Array]:
+        """Poses on the path, moved sideways on the level, and then laid on the ground."""
+        vertical = self.ground.vertical
+        level = rotations.stood_up(frames, vertical)
+        position = position + sideways * level[1]
+        rows = self._blend.at(distance % self._spline.length if self._spline.loop else distance)
+        lane = np.interp(sideways, self._lanes, np.arange(len(self._lanes)))
+        shares = (1 - np.abs(np.arange(len(self._lanes))[:, None] - lane)).clip(0)
+        height, ahead, aside, say = (rows * shares).sum(axis=1)
+        forward, _, up = frames + say * (self._tilted(level, ahead, aside) - frames)
+        frames = rotations.frames_from(unit(forward), rotations.flatten(up, unit(forward)))
+        return position + vertical * (say * (height - dot(position, vertical))), frames

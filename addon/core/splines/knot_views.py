@@ -1,0 +1,61 @@
+"""The view that a knot can hold: which way a camera looks there, and through what lens."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..numeric import checks, rotations
+from ..numeric.vectors import Array, cross, norm, unit
+
+
+class View(NamedTuple):
+    forward: Array
+    up: Array
+    # In millimetres.
+    focal_length: float
+    focus_distance: float
+
+
+_FIELDS = ("view_forward", "view_up", "focal_length", "focus_distance")
+
+
+def checked(forward: Any, up: Any, focal_length: Any, focus_distance: Any) -> View:
+    """With unit vectors at right angles."""
+    forward = unit(checks.vector(forward, "the view's forward"))
+    up = unit(checks.vector(up, "the view's up"))
+    if norm(cross(forward, up)) < 1e-9:
+        raise checks.SplineError(
+            "Expected a view's forward and up to point in different directions"
+        )
+    return View(
+        forward,
+        rotations.flatten(up, forward),
+        checks.number(focal_length, "the focal length", 1.0),
+        checks.number(focus_distance, "the focus distance", 0.0),
+    )
+
+
+def marked(values: Array) -> Array:
+    """Which knots have a view."""
+    return values["focal_length"] > 0
+
+
+def get(values: Array, knot: int) -> View | None:
+    forward, up, focal_length, focus_distance = (values[name][knot] for name in _FIELDS)
+    return View(forward, up, float(focal_length), float(focus_distance)) if focal_length else None
+
+
+def put(values: Array, knots: Array | int, view: View | None) -> None:
+    """In place. None takes the view away."""
+    for name, value in zip(_FIELDS, view or (0, 0, 0, 0), strict=True):
+        values[name][knots] = value
+
+
+def turn(values: Array, linear: Array, knots: Array | bool = True) -> None:
+    """Carries views through a 3 × 3 matrix, in place. One that it would flatten stays as it is."""
+    if not len(rows := np.flatnonzero(marked(values) & knots)):
+        return
+    forward, up = (unit(linear @ values[name][rows].T) for name in _FIELDS[:2])
+    is_whole = norm(cross(forward, up)) > 1e-9
+    values["view_forward"][rows[is_whole]] = forward.T[is_whole]
+    values["view_up"][rows[is_whole]] = rotations.flatten(up, forward).T[is_whole]

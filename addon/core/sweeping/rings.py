@@ -1,0 +1,199 @@
+"""Where a sweep's profile is placed: few rings on a straight, and many in a bend or a twist."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..numeric import checks, rotations
+from ..numeric.vectors import Array, dot, enumerate_runs, norm, ratio, running_total, unit
+from ..splines.draping import Drape
+from ..splines.spline import Spline
+
+MOST_VERTICES = 10_000_000
+_CORNER = np.cos(np.radians(1.0))
+_PROBES = np.array([0.0, 0.21, 0.5, 0.79, 1.0])
+_MOST_ROUNDS = 6
+
+
+class Rings(NamedTuple):
+    """A profile's point (x, y) lies at centre + x × left + y × up. Each is (3, n)."""
+
+    centre: Array
+    left: Array
+    up: Array
+    distance: Array
+    is_corner: Array
+
+    def rows(self, which: Array) -> "Rings":
+        return Rings(*(each[..., which] for each in self))
+
+
+class Course(NamedTuple):
+    """The line that a sweep's profile is carried along."""
+
+    spline: Spline
+    sideways: float = 0.0
+    upward: float = 0.0
+    drape: Drape | None = None
+
+    def at(self, curve: Array, u: Array) -> tuple[Array, Array, Array]:
+        """Points on the path, their frames and their radii. On a ground it is level across."""
+        spline = self.spline
+        position, frames = spline.cubics.position(curve, u), spline.frames_on(curve, u)
+        if self.drape:
+            distance = spline.cubics.arc.value(curve, u)
+            position, laid = self.drape.lay(distance, position, frames, self.sideways)
+            left = rotations.stood_up(frames, self.drape.ground.vertical)[1]
+            position = self.drape.ground.dropped(position, position) - self.sideways * left
+            frames = np.array(
+                [laid[0], left, np.broadcast_to(self.drape.ground.vertical, left.shape)]
+            )
+        radii = spline.shape.values["radius"]
+        return position, frames, radii[curve] + u * (radii[(curve + 1) % len(radii)] - radii[curve])
+
+
+def require_room(vertices: float) -> None:
+    if vertices > MOST_VERTICES:
+        raise checks.SplineError(
+            f"That asks for {vertices:,.0f} vertices; the limit is {MOST_VERTICES:,}. Raise the "
+            "tolerance"
+        )
+
+
+def stations(
+    course: Course, points: Array, widest: float, tolerance: float, fewest: int
+) -> tuple[Array, Array]:
+    """The curve and u at which each piece starts, so that no piece strays beyond the tolerance.
+
+    points are the profile's, and widest is its longest segment. Each curve has fewest pieces or
+    more.
+    """
+    count = course.spline.curve_count
+    low, high = points.min(axis=1), points.max(axis=1)
+    corners = np.array([(low[0], low[0], high[0], high[0]), (low[1], high[1], low[1], high[1])])
+    curve, nth = np.divmod(np.arange(count * fewest), fewest)
+    start, width = nth / fewest, np.full(len(curve), 1 / fewest)
+    done: list[tuple[Array, Array]] = []
+    for _ in range(_MOST_ROUNDS):
+        excess = _parts_needed(course, corners, widest, tolerance, curve, start, width)
+        parts = np.where(excess > 1, np.ceil(1.1 * excess), 1)
+        require_room((sum(len(each) for each, _ in done) + parts.sum()) * points.shape[1])
+        done.append((curve[parts == 1], start[parts == 1]))
+        parent, nth = enumerate_runs(np.where(parts > 1, parts, 0).astype(np.intp))
+        curve, width = curve[parent], width[parent] / parts[parent]
+        start = start[parent] + nth * width
+        if not len(curve):
+            break
+    curve, start = (np.concatenate(each) for each in zip(*done, (curve, start), strict=True))
+    order = np.argsort(2 * curve + start)
+    return curve[order], start[order]
+
+
+def _parts_needed(
+    course: Course,
+    corners: Array,
+    widest: float,
+    tolerance: float,
+    curve: Array,
+    start: Array,
+    width: Array,
+) -> Array:
+    """Into how many parts each piece must go, for its faces to be within the tolerance."""
+    u = (start + width * _PROBES[:, None]).ravel()
+    position, frames, radius = course.at(np.tile(curve, len(_PROBES)), u)
+    x, y = corners[..., None] * radius + np.array([course.sideways, course.upward])[:, None, None]
+    edges = position[:, None] + frames[1][:, None] * x + frames[2][:, None] * y
+    edges = edges.reshape(3, corners.shape[1], len(_PROBES), -1)
+    chord, offsets = edges[:, :, -1:] - edges[:, :, :1], edges[:, :, 1:-1] - edges[:, :, :1]
+    along = ratio(dot(offsets, chord), dot(chord, chord)).clip(0, 1)
+    bulge = norm(offsets - chord * along).max(axis=(0, 1))
+    # A twisted quad folds along its diagonal by a quarter of its width times the twist.
+    left, up = frames[1:].reshape(2, 3, len(_PROBES), -1)
+    twist = np.abs(dot(np.diff(left, axis=1), up[:, 1:] + up[:, :-1])).sum(axis=0) / 2
+    fold = widest * radius.reshape(len(_PROBES), -1).max(axis=0) * twist / 4
+    # The fold falls as the piece shortens, and the bulge with the square of that.
+    return np.maximum(np.sqrt(bulge / tolerance), fold / tolerance)
+
+
+class _Corners(NamedTuple):
+    distance: Array
+    # The curve that leaves each, its left and up, and how far the mitre reaches along the path.
+    curve: Array
+    axes: Array
+    overhang: Array
+    # Whether the frames on its two sides differ by a twist as well.
+    twists: Array
+
+
+def _corners(course: Course, reach: float, limit: float) -> _Corners:
+    spline = course.spline
+    curve = np.arange(not spline.loop, spline.curve_count)
+    before, start, end = (curve - 1) % spline.curve_count, np.zeros(len(curve)), np.ones(len(curve))
+    is_bent = (
+        dot(spline.cubics.direction(before, end), spline.cubics.direction(curve, start)) < _CORNER
+    )
+    curve, before, start, end = (each[is_bent] for each in (curve, before, start, end))
+    if not len(curve):
+        return _Corners(start, curve, np.zeros((2, 3, 0)), start, is_bent[:0])
+    arriving, (_, leaving, radius) = course.at(before, end)[1], course.at(curve, start)
+    axes, tangent = _mitred(arriving, leaving, limit)
+    carried = rotations.carry(arriving[2], arriving[0], arriving[0], leaving[0])
+    overhang = tangent * (reach * radius + np.hypot(course.sideways, course.upward))
+    twists = (dot(carried, leaving[2]) < _CORNER) & (course.drape is None)
+    return _Corners(spline.cubics.arc.edges[curve], curve, axes, overhang, twists)
+
+
+def place(course: Course, curve: Array, u: Array, reach: float, mitre_limit: float) -> Rings:
+    """A ring at each station, and one at the very end. reach is the profile's greatest extent."""
+    spline, corners = course.spline, _corners(course, reach, mitre_limit)
+    length, last = spline.length, spline.curve_count - 1
+    if corners.twists.any():
+        # A ring on either side keeps the twist to the corner, or it would pinch a whole straight.
+        beside = (corners.distance + np.outer([-1, 1], corners.overhang + reach))[:, corners.twists]
+        more = spline.cubics.arc.locate(beside.ravel() % length if spline.loop else beside.ravel())
+        curve, u = np.append(curve, more[0]), np.append(u, more[1])
+        order = np.argsort(2 * curve + u, kind="stable")
+        curve, u = curve[order], u[order]
+    curve, u = np.append(curve, last * (not spline.loop)), np.append(u, float(not spline.loop))
+    distance = np.append(spline.cubics.arc.value(curve[:-1], u[:-1]), length)
+    position, frames, radius = course.at(curve, u)
+
+    is_corner = (u == 0) & np.isin(curve, corners.curve)
+    frames[1:, :, is_corner] = corners.axes[..., np.searchsorted(corners.curve, curve[is_corner])]
+    centre = position + course.sideways * frames[1] + course.upward * frames[2]
+    rings = Rings(centre, frames[1] * radius, frames[2] * radius, distance, is_corner)
+
+    # A ring within a mitre's overhang would fold the inside of the corner back on itself.
+    marks = np.zeros(len(u) + 1, int)
+    for lap in (0, length)[: 1 + spline.loop]:
+        for side in (-1, 1):
+            edges = corners.distance + lap + side * corners.overhang
+            np.add.at(marks, np.searchsorted(distance, edges), -side)
+    is_apart = np.append(np.diff(distance) > 1e-9 * length, True)
+    is_kept = ((np.cumsum(marks)[:-1] == 0) | is_corner) & is_apart
+    is_kept[[int(is_apart.argmax()), -1]] = True
+    return rings.rows(is_kept)
+
+
+def _mitred(arriving: Array, leaving: Array, limit: float) -> tuple[Array, Array]:
+    """Left and up in the plane that halves each corner, and the tangent of half its angle.
+
+    They are stretched across the corner to keep the width, but by no more than the limit.
+    """
+    normal, across = unit(arriving[0] + leaving[0]), unit(leaving[0] - arriving[0])
+    cosine = dot(normal, leaving[0]).clip(1 / limit, 1)
+    normal = np.where(norm(normal) > 0, normal, leaving[1])
+    before, after = (
+        rotations.carry(side[2], side[0], side[0], normal) for side in (arriving, leaving)
+    )
+    halfway = unit(before + after)
+    axes = rotations.frames_from(normal, np.where(norm(halfway) > 0, halfway, leaving[2]))[1:]
+    stretched = [axis + across * dot(axis, across) * (1 / cosine - 1) for axis in axes]
+    return np.array(stretched), np.sqrt(1 - cosine**2) / cosine
+
+
+def true_lengths(course: Course, rings: Rings) -> Array:
+    """How far along the sweep's own middle each ring is."""
+    if course.sideways or course.upward or course.drape:
+        return running_total(norm(np.diff(rings.centre)))
+    return rings.distance

@@ -1,0 +1,32 @@
+"""Samples a native NURBS spline."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...core.numeric.vectors import Array
+from . import rna
+
+_SETTINGS = ("use_cyclic_u", "use_endpoint_u", "use_bezier_u", "order_u")
+
+
+def evaluate(spline: Any, coordinates: Array, resolution: int) -> Array:
+    """Samples of a NURBS like this one on other points, by Blender's own rules for knots."""
+    curve: Any = bpy.data.curves.new("Splinewalk NURBS", "CURVE")
+    obj = bpy.data.objects.new(curve.name, curve)
+    try:
+        curve.dimensions = "3D"
+        twin = curve.splines.new("NURBS")
+        twin.points.add(len(coordinates) - 1)
+        rna.put(twin.points, "co", np.c_[coordinates, rna.get(spline.points, "co", 4)[:, 3]])
+        for name in _SETTINGS:
+            setattr(twin, name, getattr(spline, name))
+        twin.resolution_u = resolution
+        return rna.get(obj.to_mesh().vertices, "co", 3).astype(np.float64)
+    finally:
+        bpy.data.batch_remove([obj, curve])
+
+
+def settings_of(spline: Any) -> list[object]:
+    return [getattr(spline, name) for name in _SETTINGS]

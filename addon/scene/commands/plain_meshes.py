@@ -1,0 +1,32 @@
+"""Turns what a follower shows into a mesh that needs nothing of Splinewalk's."""
+
+from typing import Any
+
+import bpy
+from bpy.types import Mesh, Object
+from mathutils import Matrix
+
+from ...core import SplineError
+from ..blender import animation, constraints, transforms
+from ..path.scaled_path import ScaledPath
+from ..session import readiness
+
+
+def as_shown(obj: Object) -> Mesh:
+    """On this frame, with its materials and UVs."""
+    depsgraph = bpy.context.evaluated_depsgraph_get()
+    if not readiness.is_evaluated(obj):
+        raise SplineError(f"“{obj.name}” is disabled in this view layer, so it cannot be made real")
+    shown = obj.evaluated_get(depsgraph)
+    return bpy.data.meshes.new_from_object(
+        shown, preserve_all_data_layers=True, depsgraph=depsgraph
+    )
+
+
+def place(obj: Any, path: Object, scaled: ScaledPath) -> None:
+    """Puts an object in the scaled spline's space. It goes on following a path that moves."""
+    if animation.is_still(path) or scaled.inverse is None:
+        obj.matrix_world = transforms.as_matrix(scaled.to_world(path))
+    else:
+        obj.matrix_basis = Matrix()
+        constraints.anchor(obj.constraints.new("CHILD_OF"), path, scaled.inverse_matrix)

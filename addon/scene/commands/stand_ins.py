@@ -1,0 +1,20 @@
+"""A simple object that shows which way it faces, for trying a path out."""
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ..path import scaled_path
+from ..session import membership
+
+# A dart that points along -Y and stands on its origin.
+_CORNERS = np.array([(0, -0.6, 0), (0.35, 0.4, 0), (-0.35, 0.4, 0), (0, 0.25, 0.3)])
+_FACES = [(0, 2, 1), (0, 1, 3), (1, 2, 3), (2, 0, 3)]
+
+
+def new(path: Object) -> Object:
+    name, size = f"{path.name} Walker", scaled_path.of(path).spline.length / 20
+    mesh = bpy.data.meshes.new(name)
+    mesh.from_pydata((_CORNERS * max(size, 0.4)).tolist(), [], _FACES)
+    membership.link(obj := bpy.data.objects.new(name, mesh), beside=path)
+    return obj

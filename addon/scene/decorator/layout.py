@@ -1,0 +1,101 @@
+"""Reads a decorator's settings into the core's terms."""
+
+from typing import NamedTuple
+
+from bpy.types import Object
+
+from ...core.placing import placement, riders
+from ...core.placing.lanes import Lanes
+from ...core.placing.options import PlacingOptions
+from ...core.placing.placement import Copies
+from ...core.placing.riders import Rail
+from ..blender import digests, transforms
+from ..path import following, grounds, scaled_path
+from ..path.rides import Ride
+from ..path.scaled_path import ScaledPath
+from ..session.settings import DecoratorSettings
+from . import item_sizes, items
+from .items import Piece
+
+_PLAIN_FIELDS = [name for name in PlacingOptions._fields if "item" not in name and name != "moves"]
+
+
+def read(decorator: DecoratorSettings) -> tuple[PlacingOptions, list[Piece]]:
+    """Its settings in the core's terms, and the piece for each item number."""
+    pieces = items.pieces(decorator)
+    for piece in pieces:
+        items.require_apart(piece, decorator.id_data)
+    values = {name: getattr(decorator, name) for name in _PLAIN_FIELDS}
+    values |= {name: value[:] for name, value in values.items() if hasattr(value, "__len__")}
+    described = {piece.entry: item_sizes.describe(piece, decorator) for piece in pieces}
+    start, end = (described.pop(each, None) for each in (decorator.start_item, decorator.end_item))
+    first = pieces[0].source if described and isinstance(pieces[0].source, Object) else None
+    axes = transforms.own_axes(
+        None if decorator.as_it_stands else first, decorator.forward_axis, decorator.up_axis
+    )
+    values["forward_axis"], values["up_axis"] = axes
+    values["bend"] &= decorator.method == "END_TO_END"
+    values["moves"] = bool(decorator.speed or decorator.geared_to)
+    listed = tuple(described.values()) if decorator.enabled else ()
+    return PlacingOptions(listed, start, end, **values), pieces
+
+
+class Layout(NamedTuple):
+    """A decorator with everything that it follows looked up."""
+
+    path: Object
+    scaled: ScaledPath
+    lanes: Lanes
+    pieces: list[Piece]
+    spine: Object | None
+
+    @property
+    def is_railed(self) -> bool:
+        options = self.lanes.options
+        return bool(options.items) and (options.moves or options.bend)
+
+    @property
+    def has_own_rails(self) -> bool:
+        """Whether each side has a rail in its own lane, and does not hang from one on the path."""
+        return not self.spine and bool(
+            self.lanes.ground or self.lanes.options.method == "END_TO_END"
+        )
+
+    @property
+    def digest(self) -> str:
+        """Without the items' names, which are only for messages."""
+        options, ground = self.lanes.options, self.lanes.ground
+        ends = [options.start_item, options.end_item]
+        nameless = [item and item._replace(name="") for item in (*options.items, *ends)]
+        rest = options[3:], bool(self.spine), ground and ground.digest
+        return digests.of(self.scaled.digest, nameless, rest)
+
+    def copies(self) -> tuple[Copies, list[Rail]]:
+        """Those that are carried are given in their line's frames, with shares for distances."""
+        lanes = self.lanes
+        if self.is_railed:
+            lines = riders.rails(lanes, self.has_own_rails)
+            return riders.place(lanes, lines, self.has_own_rails), lines
+        copies = placement.place(lanes)
+        return placement.on_path(lanes.spline, lanes.options, copies) if self.spine else copies, []
+
+    def ride_on(self, line: Object) -> Ride:
+        options, window = self.lanes.options, (0.0, 1.0)
+        if self.spine and self.is_railed:
+            window = options.start, options.end - options.start + (options.end < options.start)
+        level = tuple(self.lanes.vertical[:, 0].round(6).tolist()) if options.vertical else None
+        return Ride(line, level, window, options.moves)
+
+    @property
+    def length(self) -> float:
+        """From Start to End."""
+        begin, end = self.lanes.span()
+        return max(end - begin, 1e-9)
+
+
+def lay_out(decorator: DecoratorSettings) -> Layout:
+    path = following.require_path(decorator.id_data, decorator.path)
+    scaled = scaled_path.of(path, decorator)
+    options, pieces = read(decorator)
+    lanes = Lanes(scaled.spline, options, grounds.of(decorator, path, scaled))
+    return Layout(path, scaled, lanes, pieces, following.spine_of(path) if options.items else None)

@@ -1,0 +1,63 @@
+"""The helpers of copies that move or bend: the rail that carries them, and their clock."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ...core.placing.riders import Rail
+from ..blender import attributes, context, fcurves, nodes
+from ..path import rides
+from ..session import distances, helpers, membership
+from ..session.settings import DecoratorSettings
+
+_DIGEST = "splinewalk_signature"
+
+
+def ensure(decorator: DecoratorSettings) -> Object:
+    return helpers.ensure(decorator, "rail", _new)
+
+
+def _new() -> Object:
+    rail: Any = helpers.new("Rail", bpy.data.meshes.new(".Splinewalk Rail"))
+    build = nodes.Builder(nodes.new_tree(rail.name))
+    points = build.out("GeometryNodeMeshToPoints", {0: build.geometry})
+    curves = build.out("GeometryNodePointsToCurves", {0: points, 1: build.attribute("side", "INT")})
+    is_closed = build.attribute("is_closed", "BOOLEAN")
+    build.finish(build.out("GeometryNodeSetSplineCyclic", {0: curves, "Cyclic": is_closed}))
+    rail.modifiers.new("Rail", "NODES").node_group = build.tree
+    return rail
+
+
+def digest_of(rail: Any) -> str | None:
+    return rail.data.get(_DIGEST)
+
+
+def write(rail: Any, lines: list[Rail], is_closed: bool, digest: str) -> None:
+    mesh, kept = rail.data, slice(-1 if is_closed else None)
+    points = [each.points[:, kept] for each in lines]
+    sides = np.repeat(np.arange(len(lines)), [each.shape[1] for each in points])
+    attributes.write_points(mesh, np.hstack(points).T)
+    attributes.write(mesh, rides.UP, "FLOAT_VECTOR", np.hstack([e.ups[:, kept] for e in lines]).T)
+    attributes.write(mesh, "side", "INT", sides)
+    attributes.write(mesh, "is_closed", "BOOLEAN", np.full(len(sides), is_closed))
+    mesh.update()
+    mesh[_DIGEST] = digest
+
+
+def drive(clock: Object, decorator: DecoratorSettings, length: float) -> None:
+    """Makes an object's X the laps that the copies have gone, of a stretch this long.
+
+    It wraps after two, in double precision, which leaves whether the lap is odd or even.
+    """
+    scene, terms, variables = membership.scene_of(decorator.id_data), [], {}
+    if decorator.speed:
+        each_frame = decorator.speed / context.frame_rate(scene) / length
+        terms.append(f"(frame-{scene.frame_start})*{each_frame:.12g}")
+    if decorator.geared_to:
+        variables["d"] = distances.variable(decorator.geared_to)
+        terms.append(f"d*{decorator.gear_ratio / length:.12g}")
+    fcurves.set_variables(
+        fcurves.driver(clock, "location", f"fmod({'+'.join(terms)},2)"), variables
+    )

@@ -1,0 +1,31 @@
+"""The distance that a walker has walked, as other followers read it."""
+
+from bpy.types import ID, Object
+
+from ...core import SplineError
+from . import lookup, membership
+from .settings import WalkerSettings
+
+NAME = "splinewalk_distance"
+DATA_PATH = f'["{NAME}"]'
+
+
+def holder(walker: WalkerSettings) -> Object:
+    """Its own object, unless that is a library override, which keeps no property that is added."""
+    obj = walker.id_data
+    return walker.carrier if obj.override_library and walker.carrier else obj
+
+
+def inputs(obj: Object | None) -> list[Object | None]:
+    walker = lookup.walker_of(obj)
+    return [obj, holder(walker)] if walker else [obj]
+
+
+def variable(obj: Object) -> tuple[ID, str]:
+    """For a driver that reads it. A baked walker has one too."""
+    if membership.is_missing(obj):
+        raise SplineError(f"The walker “{obj.name}” was deleted or unlinked. Choose another")
+    owner = holder(walker) if (walker := lookup.walker_of(obj)) else obj
+    if owner.get(NAME) is None:
+        raise SplineError(f"“{obj.name}” walks no path, so it has no distance to go by")
+    return owner, DATA_PATH

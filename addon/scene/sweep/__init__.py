@@ -1,0 +1,1 @@
+"""Sweeps: meshes that carry a profile along a path."""

@@ -1,0 +1,76 @@
+"""Keeps a sweep's mesh true to its settings, its profile and its path."""
+
+from typing import Any
+
+import numpy as np
+from mathutils import Matrix
+
+from ...core import Spline, SplineError
+from ...core.numeric.vectors import Array
+from ...core.splines import riding
+from ...core.sweeping.surface import Surface, SweepOptions
+from ..blender import digests, rna
+from ..path import following, grounds, scaled_path
+from ..session import undoing
+from ..session.settings import SweepSettings
+from . import ends, mesh, node_tree, outlines
+
+_PLAIN_FIELDS = SweepOptions._fields[:-2]
+
+
+def build(sweep: SweepSettings) -> None:
+    obj: Any = sweep.id_data
+    if obj.type != "MESH":
+        raise SplineError("The sweep has been converted, so it no longer updates")
+    if obj.mode != "OBJECT":
+        raise SplineError("The sweep is made anew at each change. To edit its mesh, use Make Real")
+    if not sweep.enabled:
+        return
+    path = following.require_path(obj, sweep.path)
+    scaled, spine = scaled_path.of(path, sweep), following.spine_of(path)
+    ends.require_usable(sweep)
+    ground, lines = grounds.of(sweep, path, scaled), outlines.of(sweep)
+    options = SweepOptions(
+        **{name: getattr(sweep, name) for name in _PLAIN_FIELDS}, deforms=bool(spine)
+    )
+    if ends.are_animated(sweep):
+        options = options._replace(start=0.0, end=1.0, is_trimmed=True)
+
+    # An animated profile counts as unchanged, or each flush would take it on another frame.
+    is_steady = not (sweep.profile == "CURVE" and outlines.is_animated(sweep.profile_object))
+    profile = [
+        each.points.tobytes() + each.sharp.tobytes() + bytes([each.is_closed]) for each in lines
+    ]
+    signature = digests.of(
+        scaled.digest, options, sweep.smooth, ground and ground.digest, *profile * is_steady
+    )
+    if obj.data.users > 1 or obj.data.library:
+        undoing.point(obj, "data", obj.data.copy())
+    if not (
+        signature == sweep.signature == mesh.digest_of(obj.data) and obj.matrix_basis == Matrix()
+    ):
+        surface = Surface(scaled.spline, lines, options, ground)
+        vertices = _on_path(scaled.spline, surface) if spine else surface.vertices()
+        laps = surface.rings.distance / scaled.spline.length
+        shares = np.where(laps > 1, laps - 1, laps) if spine or options.is_trimmed else None
+        mesh.write(obj.data, surface, vertices, shares, sweep.smooth, signature)
+        node_tree.store_counts(
+            obj, node_tree.Counts(surface.width, surface.ring_count, surface.quad_count)
+        )
+        rna.assign(obj, matrix_basis=Matrix())
+        scaled.record_in(sweep)
+        grounds.record_in(sweep, ground, surface.has_gaps)
+        sweep.signature = signature
+    if sweep.material and obj.data.materials[:1] != [sweep.material]:
+        obj.data.materials.clear()
+        obj.data.materials.append(sweep.material)
+    node_tree.write(obj, ends.clock(sweep, scaled.spline.length), spine)
+    scaled.anchor(obj, path)
+
+
+def _on_path(spline: Spline, surface: Surface) -> Array:
+    """The vertices as seen from the path's frame at their ring."""
+    distance = np.repeat(surface.rings.distance[: surface.ring_count], surface.width)
+    distance = np.where(distance > spline.length, distance - spline.length, distance)
+    vertices = surface.vertices().T
+    return riding.relative(spline, distance, vertices, vertices)[0].T

@@ -1,0 +1,76 @@
+"""A sweep's Start and End, where keys or a walker move them."""
+
+from bpy.types import Object
+
+from ...core import SplineError
+from ..blender import animation, fcurves, keyed_values
+from ..session import distances, helpers, lookup
+from ..session.settings import SweepSettings
+
+_NAMES = ("start", "end")
+_START = "splinewalk.sweep."
+
+
+def are_animated(sweep: SweepSettings) -> bool:
+    return bool(sweep.end_walker or animation.channels_on(sweep.id_data, _data_paths()))
+
+
+def _data_paths() -> tuple[str, ...]:
+    return tuple(_START + name for name in _NAMES)
+
+
+def clock(sweep: SweepSettings, length: float) -> Object | None:
+    """The helper whose X and Y are Start and End, if it needs one. length is the path's."""
+    if not are_animated(sweep):
+        helpers.remove(sweep, "clock")
+        return None
+    helper = helpers.ensure(sweep, "clock", lambda: helpers.new("Clock"))
+    walker = lookup.walker_of(sweep.end_walker)
+    for axis, name in enumerate(_NAMES):
+        keyed = keyed_values.find(sweep.id_data, _START + name)
+        # Behind a walker that goes in reverse, it is the start that moves.
+        if walker and axis != walker.reverse:
+            sign = "-" if walker.reverse else "+"
+            expression = f"({walker.start_distance:.9g}{sign}d)/{length:.9g}"
+            driver = fcurves.driver(helper, "location", expression, axis)
+            fcurves.set_variables(driver, {"d": distances.variable(walker.id_data)})
+        elif keyed:
+            driver = fcurves.driver(helper, "location", keyed.expression, axis)
+            fcurves.set_variables(driver, {})
+            if fcurves.digest(driver) != fcurves.digest(keyed.curve):
+                fcurves.copy_keys(keyed.curve, driver)
+                helper.update_tag(refresh={"OBJECT"})
+            continue
+        else:
+            steady = float(axis) if _is_unreadable(sweep, name) else getattr(sweep, name)
+            driver = fcurves.driver(helper, "location", f"{steady:.9g}", axis)
+            fcurves.set_variables(driver, {})
+        if driver.keyframe_points:
+            driver.keyframe_points.clear()
+    return helper
+
+
+def require_usable(sweep: SweepSettings) -> None:
+    if not sweep.end_walker:
+        return
+    distances.variable(sweep.end_walker)
+    walker = lookup.require_walker(sweep.end_walker)
+    if walker.path != sweep.path:
+        raise SplineError(
+            f"“{walker.id_data.name}” walks another path, so the end cannot follow it"
+        )
+
+
+def _is_unreadable(sweep: SweepSettings, name: str) -> bool:
+    channels = animation.channels_on(sweep.id_data, (_START + name,))
+    is_moving = any(not each.mute and animation.depends_on_frame(each) for each in channels)
+    return is_moving and not keyed_values.find(sweep.id_data, _START + name)
+
+
+def notes(sweep: SweepSettings) -> list[str]:
+    if not any(_is_unreadable(sweep, name) for name in _NAMES):
+        return []
+    return [
+        "Keys on Start and End are followed in the active action, or in one strip that plays them "
+        "once and holds; drivers and blends are not"
+    ]

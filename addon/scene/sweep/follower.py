@@ -1,0 +1,62 @@
+"""Sweeps as followers."""
+
+from typing import Any
+
+from bpy.types import ID, Object
+
+from ..path import following, grounds
+from ..session import distances, lookup
+from ..session.follower import Pointer
+from ..session.settings import SweepSettings
+from . import build as building
+from . import ends, mesh, node_tree, outlines
+
+NAME = "SWEEP"
+
+
+def settings_of(obj: Object) -> SweepSettings | None:
+    return lookup.sweep_of(obj)
+
+
+def inputs(obj: Object) -> list[ID | None]:
+    sweep = lookup.require_sweep(obj)
+    profile = [sweep.profile_object, sweep.profile_object.data] if sweep.profile_object else []
+    others = [*profile, *grounds.inputs(sweep), *distances.inputs(sweep.end_walker)]
+    return [*following.inputs(sweep.path), *others, *owned(obj)[1:]]
+
+
+def shared_inputs(obj: Object) -> list[ID | None]:
+    return []
+
+
+def pointers(obj: Object) -> list[Pointer]:
+    sweep = lookup.require_sweep(obj)
+    return [(sweep, name) for name in ("path", "profile_object", "ground", "end_walker")]
+
+
+def owned(obj: Object) -> list[ID | None]:
+    return [obj, obj.data, node_tree.tree_of(obj), lookup.require_sweep(obj).clock]
+
+
+def digest(obj: Any) -> object:
+    sweep, tree = lookup.require_sweep(obj), node_tree.tree_of(obj)
+    own = [each and each.session_uid for each in (obj.data, tree, sweep.clock)]
+    return sweep.signature, obj.type == "MESH" and mesh.digest_of(obj.data), own
+
+
+def notes(obj: Object) -> list[str]:
+    sweep = lookup.require_sweep(obj)
+    found = [*following.notes(sweep.path), *grounds.notes(sweep, sweep.path)]
+    return [*found, *outlines.notes(sweep), *ends.notes(sweep)]
+
+
+def migrate(obj: Object, version: int) -> None:
+    """Format 1 had no sweeps."""
+
+
+def build(obj: Object, draft: bool) -> None:
+    building.build(lookup.require_sweep(obj))
+
+
+def release(obj: Object) -> None:
+    """A sweep with a problem keeps its last good mesh."""

@@ -1,0 +1,75 @@
+"""Writes a sweep's surface into its mesh."""
+
+from typing import Any
+
+import numpy as np
+
+from ...core.numeric.vectors import Array
+from ...core.sweeping.surface import Surface
+from ..blender import attributes, digests, rna
+
+UV_MAP = "UVMap"
+# On each vertex, for the nodes: its share of the path's length, and its V.
+SHARE, ALONG = "splinewalk_share", "splinewalk_along"
+_DIGEST, _LAYOUT = "splinewalk_signature", "splinewalk_layout"
+
+
+def digest_of(mesh: Any) -> str | None:
+    """The mesh names its own inputs, unless it has been edited since."""
+    return (
+        mesh.get(_DIGEST)
+        if tuple(mesh.get(_LAYOUT, {}).get("counts", ())) == _counts(mesh)
+        else None
+    )
+
+
+def _counts(mesh: Any) -> tuple[int, ...]:
+    return len(mesh.vertices), len(mesh.edges), len(mesh.loops)
+
+
+def write(
+    mesh: Any, surface: Surface, vertices: Array, shares: Array | None, smooth: bool, digest: str
+) -> None:
+    """shares are for each ring, if nodes are to trim or carry it."""
+    layout = digests.of(surface.layout, smooth)
+    is_laid_out = digest_of(mesh) and mesh[_LAYOUT]["digest"] == layout
+    mesh[_DIGEST] = ""
+    if not is_laid_out:
+        _lay_out(mesh, surface, len(vertices), smooth)
+        mesh[_LAYOUT] = {"digest": layout, "counts": _counts(mesh)}
+    if len(vertices):
+        attributes.write(mesh, "position", "FLOAT_VECTOR", vertices)
+        if UV_MAP not in mesh.uv_layers:
+            mesh.uv_layers.new(name=UV_MAP, do_init=False)
+        attributes.write(mesh, UV_MAP, "FLOAT2", surface.uvs(), "CORNER")
+    for name, values in ((SHARE, shares), (ALONG, surface.along)):
+        if shares is not None and values is not None:
+            attributes.write(
+                mesh, name, "FLOAT", np.repeat(values[: surface.ring_count], surface.width)
+            )
+        elif name in mesh.attributes:
+            mesh.attributes.remove(mesh.attributes[name])
+    mesh.update_tag()
+    mesh[_DIGEST] = digest
+
+
+def _lay_out(mesh: Any, surface: Surface, vertex_count: int, smooth: bool) -> None:
+    mesh.clear_geometry()
+    if not vertex_count:
+        return
+    topology = surface.topology()
+    mesh.vertices.add(vertex_count)
+    mesh.edges.add(len(topology.sharp_edges))
+    mesh.loops.add(len(topology.corner_edges))
+    mesh.polygons.add(len(topology.face_starts))
+    rna.put(mesh.polygons, "loop_start", topology.face_starts, np.int32)
+    for name, values in (
+        (".edge_verts", topology.edges),
+        (".corner_vert", topology.corner_vertices),
+        (".corner_edge", topology.corner_edges),
+    ):
+        rna.put(mesh.attributes[name].data, "value", values, np.int32)
+    if not smooth:
+        mesh.shade_flat()
+    elif topology.sharp_edges.any():
+        attributes.write(mesh, "sharp_edge", "BOOLEAN", topology.sharp_edges, "EDGE")

@@ -1,0 +1,145 @@
+"""The geometry nodes of a sweep whose ends are animated, or whose path deforms."""
+
+from typing import Any, NamedTuple
+
+from bpy.types import Object
+
+from ..blender import digests, nodes
+from ..blender.nodes import Builder
+from ..path import rides
+from ..path.rides import Ride
+from ..session import undoing
+from . import mesh
+
+NAME = "Splinewalk Sweep"
+_KEY = "splinewalk_sweep"
+# The tree reads its counts from here, so that it need not be made again when they change.
+_COUNTS = "Counts"
+
+
+class Counts(NamedTuple):
+    width: int
+    rings: int
+    quads: int
+
+
+def modifier_of(obj: Any) -> Any:
+    groups = (each for each in obj.modifiers if each.type == "NODES" and each.node_group)
+    return next((each for each in groups if _KEY in each.node_group), None)
+
+
+def tree_of(obj: Object) -> Any:
+    modifier = modifier_of(obj)
+    return modifier.node_group if modifier else None
+
+
+def write(obj: Any, clock: Object | None, spine: Object | None) -> None:
+    """clock is the helper whose X and Y are Start and End. With neither, it needs no nodes."""
+    modifier = modifier_of(obj)
+    if not (clock or spine):
+        if modifier:
+            remove(obj)
+        return
+    if not modifier:
+        modifier = obj.modifiers.new(NAME, "NODES")
+        modifier.node_group = nodes.new_tree(NAME)
+        modifier.node_group[_KEY] = ""
+        undoing.note_new(modifier, "node_group")
+        obj.modifiers.move(len(obj.modifiers) - 1, 0)
+    elif modifier.node_group.users > 1:
+        undoing.point(modifier, "node_group", modifier.node_group.copy())
+    tree = modifier.node_group
+    if tree[_KEY] != (layout := digests.of(bool(clock), bool(spine))):
+        _build(Builder(tree), bool(clock), spine)
+        tree[_KEY] = layout
+    for name, source in (("Clock", clock), ("Spine", spine)):
+        if source:
+            undoing.point(tree.nodes[name].inputs[0], "default_value", source)
+    counts = tuple(obj.data.get(_KEY, (1, 1, 1)))
+    if tree.nodes[_COUNTS].vector[:] != counts:
+        tree.nodes[_COUNTS].vector = counts
+
+
+def store_counts(obj: Any, counts: Counts) -> None:
+    obj.data[_KEY] = counts
+
+
+def remove(obj: Any) -> None:
+    modifier = modifier_of(obj)
+    tree = modifier.node_group
+    obj.modifiers.remove(modifier)
+    nodes.discard(tree)
+
+
+def _build(build: Builder, is_trimmed: bool, spine: Object | None) -> None:
+    counts = build.node(
+        "ShaderNodeSeparateXYZ", {0: build.out("FunctionNodeInputVector", name=_COUNTS)}
+    )
+    surface = _trimmed(build, *counts.outputs) if is_trimmed else build.geometry
+    if spine:
+        line = build.node("GeometryNodeObjectInfo", name="Spine").outputs["Geometry"]
+        frame = rides.frame_nodes(build, line, Ride(spine), build.attribute(mesh.SHARE, "FLOAT"))
+        surface = build.set_position(surface, rides.ridden(build, build.position(), *frame))
+    for name in (mesh.SHARE, mesh.ALONG):
+        surface = build.out("GeometryNodeRemoveAttribute", {"Geometry": surface, "Name": name})
+    build.finish(surface)
+
+
+def _trimmed(build: Builder, width: Any, rings: Any, quads: Any) -> Any:
+    """Every ring beyond an end is moved onto that end, caps and all, and then they are merged."""
+    whole, index = build.geometry, build.out("GeometryNodeInputIndex")
+    clock = build.node("GeometryNodeObjectInfo", name="Clock").outputs["Location"]
+    start, end = (
+        build.out("ShaderNodeClamp", {0: each})
+        for each in build.node("ShaderNodeSeparateXYZ", {0: clock}).outputs[:2]
+    )
+    share, along = build.attribute(mesh.SHARE, "FLOAT"), build.attribute(mesh.ALONG, "FLOAT")
+    kept = build.math("MINIMUM", build.math("MAXIMUM", share, start), end)
+    is_outer = build.math(
+        "SUBTRACT",
+        1,
+        build.math(
+            "MULTIPLY",
+            build.math("GREATER_THAN", share, start),
+            build.math("LESS_THAN", share, end),
+        ),
+    )
+
+    def ring_before(value: Any) -> Any:
+        ring = build.math("FLOOR", build.math("DIVIDE", build.math("ADD", index, 0.5), width))
+        inputs = {
+            "Geometry": whole,
+            "Selection": build.math("LESS_THAN", share, value),
+            "Attribute": ring,
+        }
+        found = build.node("GeometryNodeAttributeStatistic", inputs).outputs["Max"]
+        return build.math("MINIMUM", found, build.math("SUBTRACT", rings, 2))
+
+    is_early = build.math("LESS_THAN", share, end)
+    ring = build.mix(ring_before(end), ring_before(start), is_early, "FLOAT")
+    before = build.math("MULTIPLY_ADD", ring, width, build.math("MODULO", index, width))
+    pair = before, build.math("ADD", before, width)
+    low, high = (build.sample(whole, share, "FLOAT", each) for each in pair)
+    between = build.math(
+        "DIVIDE", build.math("SUBTRACT", kept, low), build.math("SUBTRACT", high, low)
+    )
+
+    def at_the_cut(value: Any, kind: str) -> Any:
+        first, second = (build.sample(whole, value, kind, each) for each in pair)
+        return build.mix(value, build.mix(first, second, between, kind), is_outer, kind)
+
+    slide = build.math("SUBTRACT", at_the_cut(along, "FLOAT"), along)
+    slide = build.out("GeometryNodeFieldOnDomain", {0: slide}, domain="POINT")
+    is_quad = build.out(
+        "GeometryNodeFieldOnDomain", {0: build.math("LESS_THAN", index, quads)}, domain="FACE"
+    )
+    shift = build.out("ShaderNodeCombineXYZ", {1: build.math("MULTIPLY", slide, is_quad)})
+    uv = build.vector("ADD", build.attribute(mesh.UV_MAP, "FLOAT_VECTOR"), shift)
+    cut = build.store(whole, mesh.UV_MAP, "FLOAT2", uv, "CORNER")
+    cut = build.set_position(cut, at_the_cut(build.position(), "FLOAT_VECTOR"))
+    cut = build.store(cut, mesh.SHARE, "FLOAT", kept)
+    cut = build.out(
+        "GeometryNodeMergeByDistance", {"Geometry": cut, "Selection": is_outer, "Distance": 1e-6}
+    )
+    is_empty = build.math("LESS_THAN", build.math("SUBTRACT", end, start), 1e-7)
+    return build.out("GeometryNodeDeleteGeometry", {"Geometry": cut, "Selection": is_empty})

@@ -1,0 +1,113 @@
+"""A sweep's profile: one of the built-in ones, or the splines of a curve object."""
+
+from typing import Any
+
+import numpy as np
+
+from ...core import SplineError
+from ...core.geometry.cubics import Cubics
+from ...core.numeric.vectors import Array, dot, enumerate_runs, norm, unit
+from ...core.splines import kinds
+from ...core.splines.definition import through
+from ...core.sweeping import profiles
+from ...core.sweeping.profiles import Outline
+from ..blender import animation, digests, nurbs, rna, transforms
+from ..path import bezier_points, twin
+from ..session import membership
+from ..session.settings import SweepSettings
+from ..session.state import session
+
+# On a Bézier any break in direction is a corner. On a polygon, a slight one is meant to be round.
+_BEZIER_CORNER, _POLYGON_CORNER = np.cos(np.radians([2.0, 28.0]))
+
+
+def of(sweep: SweepSettings) -> list[Outline]:
+    if sweep.profile == "ROAD":
+        return [profiles.road(sweep.width, sweep.thickness)]
+    if sweep.profile == "WALL":
+        return [profiles.wall(sweep.width, sweep.height)]
+    if sweep.profile == "TUBE":
+        return [profiles.tube(sweep.width, sweep.tolerance)]
+
+    obj: Any = membership.unless_missing(sweep.profile_object)
+    if not obj or obj.type != "CURVE":
+        raise SplineError("There is no profile; it may have been deleted. Choose a curve")
+    used = [getattr(each, name, None) for each in obj.modifiers for name in ("object", "target")]
+    if any(sweep.id_data in transforms.dependencies(each) for each in filter(None, [obj, *used])):
+        raise SplineError(f"The profile “{obj.name}” depends on this sweep. Clear that first")
+    scale = np.array(transforms.own_scale(obj)[:2])[:, None]
+    found = [_outline(spline, scale) for spline in obj.data.splines]
+    if not any(found):
+        raise SplineError(f"The profile “{obj.name}” has no spline with any width in its X and Y")
+    return list(filter(None, found))
+
+
+def is_animated(obj: Any) -> bool:
+    return animation.is_animated(obj, ("scale", "delta_scale")) or animation.is_animated(
+        obj.data, ("splines",)
+    )
+
+
+def notes(sweep: SweepSettings) -> list[str]:
+    obj: Any = sweep.profile_object
+    if not (sweep.profile == "CURVE" and obj and obj.type == "CURVE"):
+        return []
+    if is_animated(obj) or obj.data.shape_keys or twin.deformers(obj):
+        return [f"The animation and the modifiers of the profile “{obj.name}” are not followed"]
+    return []
+
+
+def _outline(spline: Any, scale: Array) -> Outline | None:
+    points = bezier_points.read(spline)
+    if len(points.slots) < 2:
+        return None
+    sharp = None
+    if spline.type == "BEZIER":
+        line, sharp = _sampled(points, spline.resolution_u)
+    elif spline.type == "NURBS":
+        line = _sampled_nurbs(spline, points)
+    else:
+        line = points.slots[:, 1].T.astype(np.float64)
+
+    flat = np.vstack([line[:2] * scale, np.zeros(line.shape[1])])
+    onward = np.roll(flat, -1, axis=1) - flat
+    is_kept = norm(onward) > 1e-7 * np.abs(flat).max(initial=0)
+    is_closed = points.cyclic or not is_kept[-1:].all()
+    if is_kept.sum() < 2:
+        return None
+    if sharp is None:
+        onward = unit(onward[:, is_kept])
+        corners = dot(onward, np.roll(onward, 1, axis=1)) < _POLYGON_CORNER
+    else:
+        corners = sharp[is_kept]
+    return profiles.outward(flat[:2, is_kept], bool(is_closed and is_kept.sum() > 2), corners)
+
+
+def _sampled(points: bezier_points.Points, resolution: int) -> tuple[Array, Array]:
+    """At the curve's own resolution, but with its straight parts left whole; and its corners."""
+    shape = through("BEZIER", points.slots[:, 1], loop=points.cyclic).but(
+        slots=points.slots.astype(np.float64)
+    )
+    cubics = Cubics(kinds.control_points(shape))
+    chords = norm((cubics.control_points[:, 3] - cubics.control_points[:, 0]).T)
+    counts = np.where(cubics.arc.amounts > chords * (1 + 1e-7), resolution, 1)
+    curve, nth = enumerate_runs(counts)
+    u, before = nth / counts[curve], (curve - 1) % cubics.count
+    line = cubics.position(curve, u)
+    turns = dot(cubics.direction(before, np.ones(len(u))), cubics.direction(curve, u))
+    sharp = (nth == 0) & (turns < _BEZIER_CORNER)
+    if points.cyclic:
+        return line, sharp
+    return np.c_[line, shape.knots[-1]], np.append(sharp, False)
+
+
+def _sampled_nurbs(spline: Any, points: bezier_points.Points) -> Array:
+    """Remembered, as sampling makes and removes data, which Blender reports as an edit."""
+    own = rna.get(spline.points, "co", 4).tobytes()
+    key, known = (
+        digests.of(own, nurbs.settings_of(spline), spline.resolution_u),
+        session.cache("NURBS profiles"),
+    )
+    if key not in known:
+        known[key] = nurbs.evaluate(spline, points.slots[:, 1], spline.resolution_u).T
+    return known[key]

@@ -1,0 +1,56 @@
+"""Operators for getting from a path to what follows it, and back."""
+
+from typing import Any
+
+from bpy.props import IntProperty
+from bpy.types import Object
+
+from ..core import SplineError
+from ..scene.session import lookup
+from ..scene.session.state import session
+from ..viewport import subject
+from .object_mode import ObjectCommand, start_editing
+
+
+def followers_of(path: Object) -> list[Object]:
+    readers = ((obj, lookup.follower_of(obj)) for obj in session.objects_reading(path))
+    return [obj for obj, follower in readers if follower and follower.path == path]
+
+
+def _require_selectable(context: Any, obj: Object) -> Object:
+    if context.view_layer.objects.get(obj.name) != obj or obj.hide_viewport:
+        raise SplineError(f"“{obj.name}” is not in this view layer, or is disabled in viewports")
+    obj.hide_set(False)
+    return obj
+
+
+class SPLINEWALK_OT_select_follower(ObjectCommand):
+    """Select this follower of the spline"""
+
+    bl_idname = "splinewalk.select_follower"
+    bl_label = "Select Follower"
+    bl_options = {"UNDO"}
+    index: IntProperty(name="Index", description="Its place in the spline's list, from 0", min=0)
+
+    def run(self, context: Any) -> None:
+        lookup.require_spline(context.active_object)
+        if not (chosen := followers_of(context.active_object)[self.index : self.index + 1]):
+            raise SplineError("The spline has no such follower")
+        subject.activate(context, _require_selectable(context, chosen[0]))
+
+
+class SPLINEWALK_OT_edit_path(ObjectCommand):
+    """Select the path that this follows, and take up the tool"""
+
+    bl_idname = "splinewalk.edit_path"
+    bl_label = "Edit Path"
+    bl_options = {"UNDO"}
+
+    def run(self, context: Any) -> None:
+        follower = lookup.follower_of(context.active_object)
+        if not (follower and follower.path):
+            raise SplineError("Select a walker, a decorator or a sweep that has a path")
+        start_editing(context, _require_selectable(context, follower.path))
+
+
+CLASSES = (SPLINEWALK_OT_select_follower, SPLINEWALK_OT_edit_path)

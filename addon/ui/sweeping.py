@@ -1,0 +1,50 @@
+"""Operators for sweeps."""
+
+from typing import Any
+
+from bpy.props import EnumProperty
+from bpy.types import Object
+
+from ..scene.properties.sweep_settings import PROFILE_ITEMS
+from ..scene.session import lookup
+from ..viewport import subject
+from .object_mode import AddCommand, ObjectCommand
+
+
+class SPLINEWALK_OT_add_sweep(AddCommand):
+    """Make a road, a tube or a wall along the selected curve. A second curve becomes its profile"""
+
+    bl_idname = "splinewalk.add_sweep"
+    bl_label = "Add Sweep"
+    profile: EnumProperty(name="Profile", description="The cross-section", items=PROFILE_ITEMS[:3])
+
+    def add(self, context: Any, path: Object, others: list[Object]) -> None:
+        from ..scene.commands import sweeping
+
+        profile = next((obj for obj in others if obj.type == "CURVE"), self.profile)
+        subject.activate(context, sweeping.add(path, profile))
+
+
+class SPLINEWALK_OT_remove_sweep(ObjectCommand):
+    """Delete the sweep. Its path and its profile stay"""
+
+    bl_idname = "splinewalk.remove_sweep"
+    bl_label = "Remove Sweep"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        if not super().poll(context):
+            return False
+        cls.poll_message_set("Select a sweep")
+        return bool(lookup.sweep_of(context.active_object))
+
+    def run(self, context: Any) -> None:
+        from ..scene.commands import sweeping
+
+        path = lookup.require_sweep(context.active_object).path
+        sweeping.remove(context.active_object)
+        if path:
+            subject.activate(context, path)
+
+
+CLASSES = (SPLINEWALK_OT_add_sweep, SPLINEWALK_OT_remove_sweep)

@@ -1,0 +1,105 @@
+"""Draws what a walker adds to its path: time marks, speed colours, views and arrivals."""
+
+from typing import Any
+
+import gpu
+import numpy as np
+
+from ..core import SplineError
+from ..core.splines import knot_views
+from ..core.walking.timelines import Timeline
+from ..scene.blender import transforms
+from ..scene.path import spine
+from ..scene.path.scaled_path import ScaledPath
+from ..scene.session import lookup
+from ..scene.session.settings import WalkerSettings
+from ..scene.session.state import session
+from ..scene.walker import convoys, inputs, pins
+from . import brushes, figures, subject
+from .kept import keep
+from .subject import Subject
+from .view import View
+
+
+def shown_walker(context: Any) -> WalkerSettings | None:
+    """The selected walker, or else the only one on the selected spline."""
+    obj = context.active_object
+    if not (obj and obj.select_get()):
+        return None
+    if (walker := lookup.walker_of(obj)) or not lookup.spline_of(obj):
+        return walker
+    readers = session.readers.get(obj.session_uid, ())
+    walkers = map(
+        lookup.walker_of, session.objects_reading(obj, "WALKER") if len(readers) < 64 else ()
+    )
+    heads = [each for each in walkers if each and each.path == obj and not each.leader]
+    chosen = [each for each in heads if each.id_data.select_get()] or heads
+    return chosen[0] if len(chosen) == 1 else None
+
+
+def draw(walker: WalkerSettings, switches: Any, style: Any, scale: float) -> None:
+    def plan() -> tuple[Timeline, ScaledPath] | None:
+        try:
+            walk = inputs.read(walker)
+            return walk._replace(draft=session.is_dragging).timeline(), walk.scaled
+        except SplineError:
+            return None  # The panel says why it cannot walk.
+
+    uid, path = walker.id_data.session_uid, convoys.path_of(walker)
+    shows_marks = switches.show_marks and walker.id_data.select_get()
+    if walker.use_views and path and not path.select_get() and (shown := subject.of(path)):
+        draw_views(shown, style, scale)
+    if not (path and walker.signature and (shows_marks or switches.show_speed)) or spine.of(path):
+        return
+    if not (planned := keep((uid, "timeline"), walker.signature, plan)):
+        return
+    timeline, scaled = planned
+    with gpu.matrix.push_pop():
+        gpu.matrix.multiply_matrix(transforms.as_matrix(scaled.to_world(path)))
+        if switches.show_speed:
+            lines = keep(
+                (uid, "speed"),
+                timeline,
+                lambda: brushes.colored_line_batch(*figures.speed_lines(timeline)),
+            )
+            brushes.draw_colored_lines(lines, (style.curve_width + 3) * scale)
+        if shows_marks:
+            look = style.mark_color[:], style.dot_size / 4
+            dots = keep(
+                (uid, "marks"),
+                (timeline, look),
+                lambda: brushes.dot_batch(figures.dots(figures.time_marks(timeline), *look)),
+            )
+            brushes.draw_dots(dots, scale)
+
+
+def draw_views(shown: Subject, style: Any, scale: float) -> None:
+    def build() -> Any:
+        has_views = knot_views.marked(shown.spline.shape.values).any()
+        return brushes.line_batch(figures.frustums(shown.world)) if has_views else None
+
+    batch = keep((shown.obj.session_uid, "views"), shown.world, build)
+    brushes.draw_lines(batch, style.view_color, 1.5 * scale)
+
+
+def draw_arrivals(walker: WalkerSettings, view: View, style: Any, scale: float) -> None:
+    """Each pin's frame, beside its knot."""
+    head = convoys.head_of(walker)
+    if head.timing != "ARRIVALS" or not (path := subject.of(head.path)):
+        return
+
+    def build() -> tuple[Any, list[str]]:
+        frames: dict[int, list[str]] = {}
+        try:
+            pinned = pins.on_knots(pins.read(head), path.spline)
+        except SplineError:
+            pinned = []  # The panel says why they cannot be read.
+        for knot, frame in pinned:
+            frames.setdefault(knot, []).append(f"{round(frame, 1):g}")
+        return path.world.knots[list(frames)], [", ".join(each) for each in frames.values()]
+
+    made_from = path.world, head.signature, session.problem(head.id_data, "WALKER")
+    points, texts = keep((head.id_data.session_uid, "arrivals"), made_from, build)
+    pixels, seen = figures.labels(points, view)
+    below = pixels - np.array([0, 28 * scale])
+    brushes.draw_texts(below, [texts[each] for each in seen], style.view_color, scale)
