@@ -263,7 +263,7 @@ def remove_sweep(sweep: Object) -> None:
 
 
 def import_file(filepath: str | os.PathLike[str], **options: Any) -> list[Object]:
-    """options are kind, axes, scale, tolerance and decimal. The format is detected."""
+    """The paths in a file, whose format is detected. docs/files.md lists the options."""
     _require_registered()
     return _told(*exchange.import_files([filepath], _options(ImportOptions, options)))
 
@@ -274,7 +274,7 @@ def export_file(
     format: str = "JSON",
     **options: Any,
 ) -> list[Path]:
-    """The files written. options are space, axes, scale, spacing, godot_version, up_tolerance."""
+    """The files written. docs/files.md lists the options."""
     splines = [_settled(obj) for obj in _listed(objects)]
     return _told(*exchange.export_file(splines, filepath, format, _options(ExportOptions, options)))
 

@@ -12,6 +12,7 @@ import bpy
 import gpu
 import numpy as np
 from measure import Row, ms, route, seconds
+from models import car, terrain
 from splinewalk import api
 from splinewalk.scene.commands import shaping
 from splinewalk.scene.sync import handlers, propagate
@@ -30,9 +31,10 @@ print("TOOK", time.perf_counter() - started, flush=True)
 
 
 def rows():
-    for measure in (redraw, hover, drag, unrelated_update, enabling):
+    for measure in (redraw, hover, drag, drag_on_ground, unrelated_update, enabling):
         bpy.ops.wm.read_homefile(use_empty=True)
-        yield measure()
+        found = measure()
+        yield from [found] if isinstance(found, Row) else found
 
 
 def view_of(spline):
@@ -97,30 +99,63 @@ def hover():
     return Row("Hover or pick, points and curve, 10,000 knots", ms(time), "≤ 5 ms", time <= 5e-3)
 
 
-def drag():
-    path = api.create(route(100))
-    for number in range(10):
-        api.add_walker(car := empty(), path, duration=5 + number, mode="LOOP")
-    api.add_decorator(path, [box()], frequency=1000)
-    select_knots(path, 50)
+def drag_steps(path, watched=None):
+    """The time of a step, how many of 50 updated the walker live, and the time to settle."""
+    select_knots(path, len(api.read(path).knots) // 2)
     transform, steps = (
         Transform(bpy.context, subject.require(bpy.context), "MOVE"),
         itertools.count(1),
     )
+    put_off = []
 
     def job():
         moved = transform.apply(np.array([next(steps) / 50, 0, 0]), np.eye(3))
-        before = car.splinewalk.walker.signature
+        before = watched and watched.splinewalk.walker.signature
         shaping.write(path.data, moved, transform.selected, dragging=True)
         bpy.context.view_layer.update()
-        if car.splinewalk.walker.signature == before:
+        if watched and watched.splinewalk.walker.signature == before:
             put_off.append(moved)
             propagate.finish_drag()
 
-    put_off = []
     (time,) = seconds(job, rounds=49)
-    work = "Drag step and Blender's update: 100 knots, 10 walkers, 1,000 copies"
-    return Row(work, f"{ms(time)}, {50 - len(put_off)} of 50 steps live", "≤ 16 ms", time <= 0.016)
+    started = perf_counter()
+    propagate.finish_drag()
+    bpy.context.view_layer.update()
+    return time, f"{ms(time)}, {50 - len(put_off)} of 50 steps live", perf_counter() - started
+
+
+def drag():
+    path = api.create(route(100))
+    for number in range(10):
+        api.add_walker(walker := empty(), path, duration=5 + number, mode="LOOP")
+    api.add_decorator(path, [box()], frequency=1000)
+    time, figure, _ = drag_steps(path, walker)
+    yield Row(
+        "Drag step and Blender's update: 100 knots, 10 walkers, 1,000 copies",
+        figure,
+        "≤ 10 ms",
+        time <= 0.01,
+    )
+    time, *_ = drag_steps(api.create(route(10_000)))
+    yield Row("Drag step at 10,000 knots, the curve alone", ms(time), "≤ 16 ms", time <= 0.016)
+
+
+def drag_on_ground():
+    angle = np.arange(12) * np.pi / 6
+    circuit = np.c_[np.cos(angle), np.sin(angle), 0 * angle] * (20 + 2 * np.cos(3 * angle))[:, None]
+    for count in (100, 500, 1000):
+        bpy.ops.wm.read_homefile(use_empty=True)
+        (body, wheels), ground = car(), terrain(count=count)
+        path, started = api.create(api.Spline.natural(circuit, loop=True)), perf_counter()
+        api.add_walker(body, path, timing="DRIVE", speed=12, mode="LOOP", ground=ground)
+        indexing = perf_counter() - started
+        api.add_wheels(body, wheels)
+        time, figure, settling = drag_steps(path, body)
+        figure += f"; exact after {ms(settling)}; {ms(indexing)} to add"
+        target = (
+            ("≤ 33 ms, 0.5 s", time <= 0.033 and settling <= 0.5) if count == 500 else ("", None)
+        )
+        yield Row(f"Drag step: a car with four wheels on {count**2:,} faces", figure, *target)
 
 
 def unrelated_update():

@@ -1,118 +1,34 @@
-import itertools
 import tempfile
 from pathlib import Path
+from xml.etree import ElementTree
 
 import bpy
 import numpy as np
-from measure import Row, growth, ms, route, seconds
-from samples import Reference, degrees_between
+from measure import Row, chain_of_nodes, editor, growth, ms, native_editor, route, seconds
 from splinewalk import api
 from splinewalk.core import Spline
 from staging import box, copy_places, empty
 
 
 def rows():
-    for measure in (walkers, copies, scaling, importing):
+    for measure in (copies, sweeps, scaling, importing):
         bpy.ops.wm.read_homefile(use_empty=True)
         yield from measure()
 
 
-def editor(path):
-    """A job that moves a knot to a new place each time, and has Blender evaluate the result."""
-    spline, steps = api.read(path), itertools.count(1)
-
-    def job():
-        api.write(path, spline.move_point(3, spline.points[3] + (0, 0, next(steps) / 99)))
-        bpy.context.view_layer.update()
-
-    return job
-
-
-def in_new_scene():
-    bpy.context.window.scene = scene = bpy.data.scenes.new("Scene")
-    return scene
-
-
-def follow_path(obj, path):
-    constraint = obj.constraints.new("FOLLOW_PATH")
-    constraint.target, constraint.forward_axis = path, "TRACK_NEGATIVE_Y"
-    constraint.use_curve_follow = constraint.use_fixed_location = True
-    for frame, share in ((1, 0), (481, 1)):
-        constraint.offset_factor = share
-        constraint.keyframe_insert("offset_factor", frame=frame)
-    return constraint
-
-
-def walkers():
-    spline, scenes = route(21), []
-    truth = Reference(spline.control_points)
-    errors = []
-    for is_ours in (False, True):
-        scenes.append(scene := in_new_scene())
-        path, crowd = api.create(spline), [empty() for _ in range(1000)]
-        path.data.resolution_u = 12
-        for number, obj in enumerate(crowd):
-            if is_ours:
-                api.add_walker(obj, path, duration=20, mode="LOOP", offset=number / 20)
-            else:
-                constraint = follow_path(obj, path) if number else None
-        if not is_ours:
-            crowd[0].constraints.copy(constraint)
-        bpy.context.view_layer.update()
-        worst = np.zeros(2)
-        for frame in np.linspace(1, 480, 300):
-            if not is_ours:
-                crowd[0].constraints[0].offset_factor = (frame - 1) / 480
-            scene.frame_set(int(frame), subframe=frame % 1)
-            t, matrix = (
-                truth.t_at((frame - 1) / 480 * truth.length),
-                np.array(crowd[0].matrix_world),
-            )
-            off = np.linalg.norm(matrix[:3, 3] - truth.position(t)) / truth.length
-            worst = np.maximum(worst, (off, degrees_between(-matrix[:3, 1], truth.direction(t))))
-        errors.insert(0, worst)
-
-    frames = itertools.count(1)
-    theirs, ours = seconds(*(lambda s=s: s.frame_set(next(frames)) for s in scenes), rounds=99)
-    yield Row(
-        "1,000 walkers, one frame",
-        f"{ms(ours)}, {ours / theirs:.2f}×",
-        "≤ 1.5×",
-        ours <= 1.5 * theirs,
-        f"Follow Path {ms(theirs)}",
-        "{:.0e}, {:.0e}; heading {:.2g}°, {:.2g}°".format(*np.transpose(errors).ravel()),
-    )
-    (time,) = seconds(editor(path), rounds=3)
-    yield Row(
-        "1,000 walkers settle after an edit, each with its own offset", ms(time), "≤ 1 s", time <= 1
-    )
-    for number, obj in enumerate(crowd):
-        obj.splinewalk.walker.duration = 10 + number / 50
-    (time,) = seconds(editor(path), rounds=3)
-    yield Row("The same, each with its own duration too", ms(time), "≤ 1 s", time <= 1)
-
-
 def curve_to_points(path, item, count):
-    tree = bpy.data.node_groups.new("Peer", "GeometryNodeTree")
-    for side in ("INPUT", "OUTPUT"):
-        tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
-    kinds = ("NodeGroupInput", "GeometryNodeCurveToPoints", "GeometryNodeInstanceOnPoints")
-    chain = [tree.nodes.new(kind) for kind in (*kinds, "NodeGroupOutput")]
-    for first, second in itertools.pairwise(chain):
-        tree.links.new(first.outputs[0], second.inputs[0])
+    tree, chain = chain_of_nodes(path, "GeometryNodeCurveToPoints", "GeometryNodeInstanceOnPoints")
     info = tree.nodes.new("GeometryNodeObjectInfo")
     info.inputs[0].default_value, info.inputs["As Instance"].default_value = item, True
     chain[1].inputs["Count"].default_value = count
     tree.links.new(info.outputs["Geometry"], chain[2].inputs["Instance"])
     tree.links.new(chain[1].outputs["Rotation"], chain[2].inputs["Rotation"])
-    path.modifiers.new("Peer", "NODES").node_group = tree
 
 
 def copies():
     item, spline = box(), route(100)
     path, peer = api.create(spline), api.create(spline)
     peer.data.resolution_u = 12
-    peer.data.property_unset("splinewalk")
     decorator = api.add_decorator(path, [item], frequency=100_000)
     curve_to_points(peer, item, 100_000)
     errors = []
@@ -120,16 +36,12 @@ def copies():
         along = spline.distance_at(spline.nearest(copy_places(owner)[::97]))
         errors.append(np.abs(along / spline.length - np.arange(0, 100_000, 97) / 99_999).max())
 
-    def native():
-        peer.data.splines[0].bezier_points[1].co.z += 0.01
-        bpy.context.view_layer.update()
-
-    ours, theirs = seconds(job := editor(path), native)
+    ours, theirs = seconds(job := editor(path), native_editor(peer))
     yield Row(
         "100,000 copies, from an edit to the result",
         f"{ms(ours)}, {ours / theirs:.1f}×",
-        "≤ 8×",
-        ours <= 8 * theirs,
+        "≤ 4×",
+        ours <= 4 * theirs,
         f"Curve to Points {ms(theirs)}",
         "{:.0e}, {:.0e}".format(*errors),
     )
@@ -149,6 +61,41 @@ def copies():
         ms(seconds(job, rounds=3)[0]),
         "",
         None,
+    )
+
+
+def sweeps():
+    """Tubes of 100 sides, whose tolerance is searched for until they have the vertices wanted."""
+    spline = route(100)
+    bpy.ops.curve.primitive_bezier_circle_add(radius=0.1)
+    (profile := bpy.context.object).data.resolution_u = 25
+    jobs = []
+    for count in (10_000, 100_000, 1_000_000):
+        shorter = Spline.catmull_rom(spline.knots[:10]).to_kind("BEZIER") if count < 1e5 else spline
+        path, peer = api.create(shorter), api.create(shorter)
+        sweep = api.add_sweep(path, profile)
+        for _ in range(6):
+            sweep.splinewalk.sweep.tolerance *= (len(sweep.data.vertices) / count) ** 2
+        peer.data.resolution_u = round(count / 100 / shorter.curve_count)
+        tree, (_, to_mesh, _) = chain_of_nodes(peer, "GeometryNodeCurveToMesh")
+        (circle := tree.nodes.new("GeometryNodeCurvePrimitiveCircle")).inputs[0].default_value = 100
+        tree.links.new(circle.outputs[0], to_mesh.inputs["Profile Curve"])
+        jobs.append(editor(path))
+        ours, theirs = seconds(jobs[-1], native_editor(peer))
+        target = ("≤ 3×", ours <= 3 * theirs) if count == 100_000 else ("", None)
+        work = f"A sweep of {count:,} vertices with UVs, from an edit to the result"
+        yield Row(
+            work,
+            f"{ms(ours)}, {ours / theirs:.1f}×",
+            *target,
+            f"Curve to Mesh, no UVs {ms(theirs)}",
+        )
+    factors = growth(*jobs[1:])
+    yield Row(
+        "Ten times the vertices",
+        "{:.1f}× time, {:.1f}× memory".format(*factors),
+        "≤ 12×",
+        max(factors) <= 12,
     )
 
 
@@ -207,11 +154,29 @@ def importing():
         ours, theirs = seconds(job, lambda: np.loadtxt(file, delimiter=",", skiprows=1), rounds=3)
         yield Row(
             "Import 100,000 rows",
-            ms(ours),
-            "≤ 2 s",
-            ours <= 2,
+            f"{ms(ours)}, {ours / theirs:.1f}×",
+            "≤ 5×",
+            ours <= 5 * theirs,
             f"NumPy loadtxt, parsing only {ms(theirs)}",
         )
         file.write_text(file.read_text().replace(",", ";").replace(".", ","))
         (time,) = seconds(job, rounds=3)
         yield Row("The same with decimal commas", ms(time), "≤ 2 s", time <= 2)
+
+        fixes = (
+            (
+                f'<trkpt lat="{47 + y / 1e5:.7f}" lon="{8 + x / 1e5:.7f}"><ele>{z:.2f}</ele><time>'
+                "2024-05-06T07:08:09Z</time></trkpt>\n"
+            )
+            for x, y, z in points.tolist()
+        )
+        file = file.with_suffix(".gpx")
+        file.write_text(f"<gpx><trk><trkseg>{''.join(fixes)}</trkseg></trk></gpx>")
+        ours, theirs = seconds(job, lambda: ElementTree.parse(file), rounds=3)
+        yield Row(
+            "Import 100,000 GPX points",
+            ms(ours),
+            "≤ 3 s",
+            ours <= 3,
+            f"ElementTree, parsing only {ms(theirs)}",
+        )

@@ -1,11 +1,14 @@
 """Timing and memory, and the rows of the table."""
 
 import gc
+import itertools
 import tracemalloc
 from dataclasses import dataclass
 from time import perf_counter
 
+import bpy
 import numpy as np
+from splinewalk import api
 from splinewalk.core import Spline
 
 
@@ -60,3 +63,37 @@ def route(knots, seed=0):
     steps = np.c_[np.cos(heading), np.sin(heading), rng.normal(size=knots) * 0.2]
     points = np.cumsum(steps * rng.uniform(1.5, 4.5, (knots, 1)), axis=0)
     return Spline.catmull_rom(points).to_kind("BEZIER")
+
+
+def editor(path):
+    """A job that moves a knot to a new place each time, and has Blender evaluate the result."""
+    spline, steps = api.read(path), itertools.count(1)
+
+    def job():
+        api.write(path, spline.move_point(3, spline.points[3] + (0, 0, next(steps) / 99)))
+        bpy.context.view_layer.update()
+
+    return job
+
+
+def native_editor(curve):
+    """As editor(), for a curve that is not ours."""
+    curve.data.property_unset("splinewalk")
+
+    def job():
+        curve.data.splines[0].bezier_points[1].co.z += 0.01
+        bpy.context.view_layer.update()
+
+    return job
+
+
+def chain_of_nodes(obj, *kinds):
+    """Gives an object a modifier in which its geometry goes through these nodes."""
+    tree = bpy.data.node_groups.new("Peer", "GeometryNodeTree")
+    for side in ("INPUT", "OUTPUT"):
+        tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
+    chain = [tree.nodes.new(kind) for kind in ("NodeGroupInput", *kinds, "NodeGroupOutput")]
+    for first, second in itertools.pairwise(chain):
+        tree.links.new(first.outputs[0], second.inputs[0])
+    obj.modifiers.new("Peer", "NODES").node_group = tree
+    return tree, chain

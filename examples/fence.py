@@ -15,10 +15,8 @@ for vertex in hill.data.vertices:
     vertex.co.z = 2.5 * exp(-vertex.co.length_squared / 25)
 bpy.ops.object.shade_smooth()
 
-route = [(x, 2.5 * sin(x / 2.5) - 1, 9) for x in range(-9, 10)]
-path = bpy.context.view_layer.objects.active = api.create(api.Spline.catmull_rom(route), "Fence")
-path.select_set(True)
-bpy.ops.splinewalk.drop_to_surface()
+route = [(x, 2.5 * sin(x / 2.5) - 1, 0) for x in range(-9, 10, 3)]
+path = api.create(api.Spline.natural(route), "Fence")
 
 # One panel, 1.5 long and facing -Y: two rails and five pickets, held by an empty.
 bpy.ops.object.empty_add(location=(0, 30, 0))
@@ -28,4 +26,4 @@ pickets = [((0.03, 0.3 * n, 0.5), (0.015, 0.07, 0.5)) for n in range(-2, 3)]
 for location, scale in rails + pickets:
     bpy.ops.mesh.primitive_cube_add(location=location, scale=scale)
     bpy.context.object.parent = panel
-api.add_decorator(path, [panel], method="END_TO_END", fit=True)
+api.add_decorator(path, [panel], method="END_TO_END", fit=True, ground=hill, name="Panels")

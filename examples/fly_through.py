@@ -1,24 +1,33 @@
-"""A camera that flies past three pillars, and stops for a second at each."""
+"""A camera that frames three pillars in turn, on set frames, and then rises over them."""
 
 from importlib import import_module
 
 import bpy
+import numpy as np
 
 addons = bpy.context.preferences.addons.keys()
 api = import_module(next((a for a in addons if a.endswith(".splinewalk")), "splinewalk") + ".api")
 
-knots = [(-14, -3, 4), (-9, 0, 2), (-3, 1, 1.5), (3, -1, 1.5), (13, 0, 3)]
-spline = api.Spline.catmull_rom(knots).with_values(pause=[0, 1, 1, 1, 0], speed=[1.5, 1, 1, 1, 2])
-rail = api.create(spline, "Camera Rail")
+pillars = [(-6, 3, 1.5), (1, -3, 1.5), (8, 3, 1.5)]
+for place, color in zip(pillars, np.eye(3), strict=True):
+    bpy.ops.mesh.primitive_cylinder_add(radius=0.6, depth=3, location=place)
+    bpy.context.object.color = (*(0.1 + 0.7 * color), 1)
 
-# Each pillar stands a little way on from its stop, beside the rail.
-for stop, side in ((0.25, 1), (0.5, -1), (0.75, 1)):
-    t = spline.t_at(spline.distance_at(stop) + 5)
-    x, y, _ = spline.position(t) + spline.frames(t)[:, 1] * 1.6 * side
-    bpy.ops.mesh.primitive_cylinder_add(radius=0.6, depth=3, location=(x, y, 1.5))
+# Where the camera is, what it looks at, and its focal length.
+views = [
+    ((-16, -3, 3), pillars[0], 35),
+    ((-6, -2, 1.7), pillars[1], 28),
+    ((3, 1, 1.7), pillars[2], 24),
+    ((13, -2, 3), pillars[2], 24),
+    ((12, -13, 8), (1, 0, 1), 24),
+]
+spline = api.Spline.natural([eye for eye, _, _ in views])
+for knot, (eye, subject, lens) in enumerate(views):
+    sight = np.subtract(subject, eye)
+    spline = spline.with_view(knot, sight, focal_length=lens, focus_distance=np.linalg.norm(sight))
+rail = api.create(spline, "Camera Rail")
 
 bpy.ops.object.camera_add()
 camera = bpy.context.scene.camera = bpy.context.object
-camera.data.lens = 20
-api.add_walker(camera, rail, duration=10, ease="SMOOTH", ease_amount=0.5, look_ahead=3)
-bpy.ops.splinewalk.mark_arrivals()
+api.add_walker(camera, rail, use_views=True)
+api.set_arrivals(camera, {0: 1, 1: 65, 2: 120, 3: 180, 4: 250})

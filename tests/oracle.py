@@ -20,9 +20,17 @@ from splinewalk.scene.session import lookup, membership
 from splinewalk.scene.session.state import session
 from splinewalk.scene.sync import problems
 from splinewalk.scene.walker import inputs, pace_keys
-from staging import instances
+from staging import evaluated_points, instances
 
-PLAYED = ("splinewalk_distance", "speed", "progress", "sideways", "upward")
+PLAYED = (
+    "splinewalk_distance",
+    "speed",
+    "progress",
+    "sideways",
+    "upward",
+    "arrival",
+    "splinewalk_within_lap",
+)
 # By their contents alone, so none can be stale.
 _worlds = {}
 
@@ -62,7 +70,7 @@ def _world_matrix(obj):
 
 
 def check_scene(frame=40.5, linked=True):
-    """Gives the number of walkers and decorators that were checked.
+    """Gives the number of followers that were checked.
 
     It works from the path in world space, by a route that shares no cache with the extension.
     The current frame comes first, because a frame change would hide a stale result.
@@ -81,6 +89,9 @@ def check_scene(frame=40.5, linked=True):
             if (walker := lookup.walker_of(obj)) and walker.enabled:
                 _check_walker(obj, walker, scene.frame_current_final)
                 walkers.append(walker)
+            if sweep := lookup.sweep_of(obj):
+                _check_sweep(obj, sweep)
+                checked += 1
             if decorator := lookup.decorator_of(obj):
                 _check_copies(obj, decorator)
                 checked += 1
@@ -151,8 +162,20 @@ def _check_walker(obj, walker, frame):
     walk = inputs.read(walker)
     spline, pace = world_spline(head.path), walk.inputs.pace
     keys = pace_keys.read(head, pace.clock) if pace.keys else None
+    if walk.ground or walk.slopes or walk.inputs.chassis or walk.inputs.views:
+        _check_against_timeline(obj, walk, frame)
+        return
+    timing = pace.timing
+    if head.timing == "GRAVITY":
+        if not animation.is_still(head.path):
+            return
+        pull = (
+            np.array(bpy.context.scene.gravity)
+            / membership.scene_of(obj).unit_settings.scale_length
+        )
+        timing = timing._replace(plan=timing.plan._replace(pull=tuple(pull)))
     journey = JourneyPlanner(spline).journey(
-        pace.timing, pace.offset, pace.turn_around, keys, length, behind
+        timing, pace.offset, pace.turn_around, keys, length, behind
     )
     # Within a frame of a jump it waits for the shutter.
     if np.ptp(journey.jump_count(pace.clock.seconds(frame + np.array([-1, 1])))):
@@ -183,9 +206,42 @@ def _check_walker(obj, walker, frame):
         assert not faces or degrees_between(forward, frames[0, :, 0]) < loose * 0.1, obj.name
 
 
+def _check_against_timeline(obj, walk, frame):
+    """For what is planned in the path's own space: it is not stale. Other tests judge the plan."""
+    walker, timeline = walk.walker, walk.timeline()
+    moved = np.abs(transforms.own_pose(obj).ravel() - walker.rest_pose).max() > 1e-6
+    if walker.bone or walker.influence < 1 or walk.inputs.deforms or (walker.own_motion and moved):
+        return
+    to_world = walk.scaled.to_world(walk.path)
+    places = (to_world[:3, :3] @ timeline.pose(frame + np.array([-0.01, 0, 0.01]))[0]).T + to_world[
+        :3, 3
+    ]
+    slack = 1e-4 * walk.scaled.spline.length + np.ptp(places, axis=0).max()
+    assert_allclose(obj.matrix_world.translation, places[1], 0, slack, err_msg=obj.name)
+
+
+def _check_sweep(obj, sweep):
+    if sweep.enabled and not (sweep.ground or sweep.sideways or sweep.upward or obj.modifiers):
+        spline, points = world_spline(sweep.path), evaluated_points(obj)
+        reach = (
+            np.hypot(sweep.width, sweep.height) * sweep.mitre_limit * spline.values("radius").max()
+        )
+        assert (
+            np.linalg.norm(spline.position(spline.nearest(points)) - points, axis=1).max(initial=0)
+            < reach
+        )
+        if sweep.profile == "ROAD" and not sweep.thickness and len(points):
+            middles = points.reshape(-1, 2, 3).mean(axis=1)
+            gaps = np.linalg.norm(spline.position(spline.nearest(middles)) - middles, axis=1)
+            assert gaps.max() < 2 * sweep.tolerance + 1e-4 * spline.length, obj.name
+
+
 def _check_copies(obj, decorator):
     layout, pieces = decorators.read(decorator)
     spline = world_spline(decorator.path)
+    if layout.moves or layout.bend or decorator.ground:
+        assert decorator.signature == decorators.lay_out(decorator).digest, obj.name
+        return
     expected = placement.place(Lanes(spline, layout))
     names, matrices = instances(obj)
     if all(isinstance(each.source, bpy.types.Object) and not each.children for each in pieces):

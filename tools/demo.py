@@ -8,35 +8,24 @@ from pathlib import Path
 import bpy
 from mathutils import Euler
 
-EXAMPLE = Path(__file__).resolve().parent.parent / "examples/track.py"
+EXAMPLE = Path(__file__).resolve().parent.parent / "examples/country_road.py"
 VIEW = Euler((1.0, 0.0, 0.35))
-
-
-def paint_objects() -> None:
-    """A material in each object's color, because a copy shows its item's material alone."""
-    for obj in bpy.data.objects:
-        if obj.type == "MESH" and obj.data.polygons:
-            material = bpy.data.materials.new(obj.name)
-            material.diffuse_color = obj.color
-            if material.node_tree:
-                material.node_tree.nodes["Principled BSDF"].inputs[0].default_value = obj.color
-            obj.data.materials.append(material)
+SKY = (0.4, 0.6, 0.9, 1.0)
 
 
 def build_scene() -> None:
     bpy.data.batch_remove(list(bpy.data.objects))
     runpy.run_path(str(EXAMPLE))
-    bpy.ops.mesh.primitive_plane_add(size=200, location=(0, 0, -0.3))
-    bpy.context.object.name, bpy.context.object.color = "Ground", (0.1, 0.16, 0.12, 1)
-    bpy.context.object.hide_select = True
-    bpy.ops.object.light_add(type="SUN", location=(0, 0, 30), rotation=(0.6, 0.3, 0))
-    bpy.context.object.data.energy = 4
-    bpy.ops.object.camera_add(location=VIEW.to_matrix().col[2] * 30, rotation=VIEW)
-    bpy.context.scene.camera = bpy.context.object
-    paint_objects()
+    bpy.ops.object.light_add(type="SUN", location=(0, 0, 40), rotation=(0.75, 0.35, 0.4))
+    bpy.context.object.data.energy = 3.5
+    world = bpy.context.scene.world = bpy.data.worlds.new("Sky")
+    world.color = SKY[:3]
+    if world.node_tree:
+        world.node_tree.nodes["Background"].inputs[0].default_value = SKY
+    bpy.data.objects["Hills"].hide_select = True
     bpy.ops.object.select_all(action="DESELECT")
-    bpy.context.view_layer.objects.active = track = bpy.data.objects["Track"]
-    track.select_set(True)
+    bpy.context.view_layer.objects.active = route = bpy.data.objects["Route"]
+    route.select_set(True)
 
 
 def show() -> None:
@@ -45,12 +34,12 @@ def show() -> None:
     with bpy.context.temp_override(window=window, area=area):
         build_scene()
         space = area.spaces.active
-        space.show_region_ui = True
+        space.show_region_ui, space.shading.color_type = True, "TEXTURE"
         view = space.region_3d
         view.view_location, view.view_rotation, view.view_distance = (
-            (2, 0, 0),
+            (6, 0, 0),
             VIEW.to_quaternion(),
-            24,
+            95,
         )
         bpy.ops.wm.tool_set_by_id(name="splinewalk.edit")
         bpy.ops.ed.undo_push(message="Demo")
@@ -69,12 +58,13 @@ def render(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     scene = bpy.context.scene
     # Cycles, because it needs no graphics driver.
-    scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 6, False
+    scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 4, False
     scene.render.resolution_x, scene.render.resolution_y, scene.render.use_persistent_data = (
         480,
         270,
         True,
     )
+    scene.cycles.max_bounces = 1
     scene.view_settings.view_transform = "Standard"
     bpy.ops.wm.save_as_mainfile(filepath=str(folder / "demo.blend"))
     scene.frame_step, scene.render.filepath = 3, str(folder / "demo.mp4")

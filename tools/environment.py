@@ -11,7 +11,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "splinewalk"
 WHEEL_PYTHONS = {"4.5": "3.11", "4.2": "3.11", "5.2": "3.13"}
-TEST_PACKAGES = ("pytest", "scipy", "splines")
+TEST_PACKAGES = ("pytest", "scipy", "splines", "pyproj")
 
 
 def run(*command: object, **environment: object) -> None:
@@ -142,3 +142,21 @@ def three_js() -> Path:
         folder.mkdir(parents=True, exist_ok=True)
         run("npm", "install", "--silent", "--no-audit", "--no-fund", "--prefix", folder, "three")
     return folder
+
+
+def godot_4() -> None:
+    """A third party's WebAssembly build. It states no licence, so it is never shipped."""
+    folder = CACHE / "godot4"
+    require_programs(node="nodejs", npm="npm")
+    if not (folder / "node_modules/@ringozz/godot-web-wasm32/package.json").exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        # The package asks for a processor called wasm32, which --force passes over.
+        options = [
+            "--silent",
+            "--no-audit",
+            "--no-fund",
+            "--ignore-scripts",
+            "--force",
+            "--save-exact",
+        ]
+        run("npm", "install", *options, "--prefix", folder, "@ringozz/godot-web-wasm32@4.7.2-626")

@@ -12,7 +12,6 @@ import numpy as np
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "tools"))
 
-from demo import paint_objects  # noqa: E402
 from driver import PACKAGE, Driver, Steps, play, save_png  # noqa: E402
 
 FOLDER, *WANTED = sys.argv[sys.argv.index("--") + 1 :]
@@ -24,6 +23,14 @@ def shoot(ui: Driver, name: str, height: int = 640) -> None:
     image, area = ui.screen(), ui.area
     top = len(image) - area.y - area.height
     save_png(Path(FOLDER, f"{name}.png"), image[top : top + height, area.x : area.x + area.width])
+
+
+def paint_objects() -> None:
+    """A material in each object's color, because a copy shows its item's material alone."""
+    for obj in bpy.data.objects:
+        if obj.type == "MESH" and obj.data.polygons and not obj.data.materials:
+            obj.data.materials.append(material := bpy.data.materials.new(obj.name))
+            material.diffuse_color = obj.color
 
 
 def stage(ui: Driver, example: str, active: str | None = None) -> Steps:
@@ -105,7 +112,7 @@ def walker(ui: Driver, api: Any) -> Steps:
 
 
 def decorator(ui: Driver, api: Any) -> Steps:
-    yield from stage(ui, "lamps", "Decorator.001")
+    yield from stage(ui, "lamps", "Lamps")
     yield from ui.open_sidebar()
     yield from ui.look((3.5, -1, 0), 25, (60, 0, 10))
     shoot(ui, "decorator", 760)

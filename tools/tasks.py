@@ -122,7 +122,8 @@ def fixtures() -> None:
 def outside_readers() -> None:
     """Installs the programs that the tests load exported files in."""
     environment.three_js()
-    environment.require_programs(**{"godot3-server": "godot3-server"})
+    environment.godot_4()
+    environment.require_programs(mcs="mono-mcs", **{"godot3-server": "godot3-server"})
     environment.require_gpu_libraries()
 
 

@@ -1,7 +1,7 @@
 """File readers and writers. They know nothing of Blender."""
 
-from .files import FORMATS, read_file, write_file
-from .records import AXES, ExportOptions, FileError, ImportOptions, Record
+from .files import FORMATS, preview_file, read_file, write_file
+from .records import AXES, ExportOptions, FileError, ImportOptions, Record, Summary
 
 __all__ = [
     "AXES",
@@ -10,6 +10,8 @@ __all__ = [
     "FileError",
     "ImportOptions",
     "Record",
+    "Summary",
+    "preview_file",
     "read_file",
     "write_file",
 ]

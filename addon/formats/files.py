@@ -8,7 +8,16 @@ from pathlib import Path
 from ..core import SplineError
 from ..core.numeric import checks
 from ..core.splines.definition import KINDS
-from .records import AXES, DECIMALS, ExportOptions, FileError, ImportOptions, Record, axes_matrix
+from .records import (
+    AXES,
+    DECIMALS,
+    ExportOptions,
+    FileError,
+    ImportOptions,
+    Preview,
+    Record,
+    axes_matrix,
+)
 
 # Each format's file ending and its engine's axes.
 FORMATS = {
@@ -31,24 +40,62 @@ def _blaming(path: Path) -> Iterator[None]:
 
 def read_file(path: Path, options: ImportOptions) -> tuple[list[Record], list[str]]:
     """The file's splines in Blender's space, and notes on what the user may not expect."""
-    # Loaded on first use, which keeps enabling the extension quick.
-    from . import godot, splinewalk_json, text, waypoints
-
     checks.choice(options.kind, ("AUTO", *KINDS), "the kind")
     checks.choice(options.axes, ("AUTO", *AXES), "axes")
     checks.choice(options.decimal, DECIMALS, "the decimal mark")
     checks.positive(options.scale, "the scale")
     checks.number(options.tolerance, "the tolerance", 0.0)
+    # The readers are loaded on first use, which keeps enabling the extension quick.
+    from . import geo_xml, godot, text, tracks, waypoints
+
     notes: list[str] = []
     with _blaming(path):
-        content, suffix = text.read(path), path.suffix.lower()
-        if suffix in (".tres", ".tscn") or re.match(r"\s*\[gd_", content):
-            records = godot.read(content, path.stem, options, notes)
-        elif suffix == ".json" or re.match(r'\s*\{\s*"', content):
-            records = splinewalk_json.read(content, options)
+        content = text.read(path)
+        if (kind := _kind_of(path, content)) == "LIST":
+            return waypoints.read(content, path.stem, options, notes), notes
+        if kind == "XML":
+            return tracks.on_earth(geo_xml.read(content, path.stem), options, notes), notes
+        if kind == "JSON":
+            records = _read_json(content, path.stem, options, notes)
         else:
-            records = waypoints.read(content, path.stem, options, notes)
+            records = godot.read(content, path, options, notes)
+        for record in (each for each in records if each.origin is None):
+            if options.loop is not None:
+                record.spline = record.spline.with_loop(options.loop)
     return records, notes
+
+
+def _kind_of(path: Path, content: str) -> str:
+    suffix = path.suffix.lower()
+    if suffix in (".tres", ".tscn") or re.match(r"\s*\[gd_", content):
+        return "GODOT"
+    if suffix in (".json", ".geojson") or re.match(r'\s*\{\s*"', content):
+        return "JSON"
+    is_xml = re.match(r"\s*<(\?xml|!DOCTYPE|!--|gpx|kml|svg)", content)
+    return "XML" if is_xml or suffix in (".gpx", ".kml", ".svg") else "LIST"
+
+
+def _read_json(content: str, name: str, options: ImportOptions, notes: list[str]) -> list[Record]:
+    from . import geojson, json_text, splinewalk_json, tracks
+
+    document = json_text.parse(content)
+    kind = document.get("type") if isinstance(document, dict) and "format" not in document else None
+    if kind == "CurvePath":
+        raise SplineError(
+            "This is a three.js CurvePath, which can only be exported. Import its Splinewalk JSON"
+        )
+    if kind in geojson.TYPES:
+        return tracks.on_earth(geojson.read(document, name), options, notes)
+    return splinewalk_json.read(document, options)
+
+
+def preview_file(path: Path) -> Preview | None:
+    """The first rows of a list, and what each column is taken for. None for any other file."""
+    from . import text, waypoints
+
+    with _blaming(path):
+        content = text.read(path)
+        return waypoints.preview(content) if _kind_of(path, content) == "LIST" else None
 
 
 def write_file(

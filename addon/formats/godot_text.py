@@ -1,6 +1,7 @@
 """As much of Godot's text format for resources and scenes as it takes to find curves."""
 
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,9 +54,18 @@ class Section:
         found = self._property(key, r"(\S+)")
         return float(self._parse(found, key)[0]) if found else default
 
-    def sub_resource(self, key: str) -> str | None:
-        found = self._property(key, rf"SubResource\(\s*({_STRING}|\d+)")
-        return _unquote(found[1]) if found else None
+    def resource(self, key: str) -> tuple[str, str] | None:
+        """SubResource or ExtResource, and its id, from a property or else from the heading."""
+        value = rf"(SubResource|ExtResource)\(\s*({_STRING}|\d+)"
+        found = self._property(key, value) or re.search(rf"\b{key}\s*=\s*{value}", self.heading)
+        return (found[1], _unquote(found[2])) if found else None
+
+    def properties(self, keys: Iterable[str]) -> Iterator[tuple[str, Array]]:
+        """The numbers of those of these properties that it has, in the order of the file."""
+        pattern = rf"^({'|'.join(keys)})\s*=\s*(?:\w+\(([^()]*+)\)|([-+.\w]+)$)|{_STRING}"
+        for found in re.finditer(pattern, self.body, re.MULTILINE | re.DOTALL):
+            if found[1]:
+                yield found[1], self._parse(found, found[1], 2 if found[3] is None else 3)
 
     def numbers(self, lead: str, name: str) -> Array | None:
         """The numbers in the brackets that follow the pattern lead."""
@@ -66,8 +76,8 @@ class Section:
             )
         return self._parse(found, name) if found else None
 
-    def _parse(self, found: re.Match[str], name: str) -> Array:
-        cells = found[1].split(",") if found[1].strip() else []
+    def _parse(self, found: re.Match[str], name: str, group: int = 1) -> Array:
+        cells = found[group].split(",") if found[group].strip() else []
         try:
             return checks.finite(np.array([float(cell) for cell in cells]), name)
         except ValueError as error:

@@ -1,5 +1,7 @@
 """Godot's up vectors, which tilts are measured from. All of this is in Godot's axes."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..core import Spline
@@ -22,11 +24,23 @@ def bake_interval(spline: Spline) -> float:
     return float(f"{min(max(0.08 / max(tightest, 1e-9), finest), 0.2):.2g}")
 
 
-def untilted(spline: Spline, version: int, interval: float, curve: Array, u: Array) -> Array:
+class Baking(NamedTuple):
+    """What decides Godot's up vector before it tilts."""
+
+    version: int
+    interval: float
+    # Y is up, as for an Oriented follower or a curve without up vectors. Else it is carried along.
+    is_level: bool
+
+
+def untilted(spline: Spline, baking: Baking, curve: Array, u: Array) -> Array:
     forward = spline.cubics.direction(curve, u)
-    if version >= 4 or not spline.length > interval:
+    if baking.is_level:
+        level = rotations.flatten(_Y, forward)
+        return np.where(norm(level) > 0, level, _transported(spline, curve, u, forward))
+    if baking.version >= 4 or not spline.length > baking.interval:
         return _transported(spline, curve, u, forward)
-    return rotations.flatten(_projected(spline, interval, curve, u), forward)
+    return rotations.flatten(_projected(spline, baking.interval, curve, u), forward)
 
 
 def _transported(spline: Spline, curve: Array, u: Array, forward: Array) -> Array:
@@ -60,12 +74,12 @@ def _projected(spline: Spline, interval: float, curve: Array, u: Array) -> Array
     return np.array(ups).T[:, span_of(joints, along + interval * (u == 0) * (curve > 0))]
 
 
-def tilts(spline: Spline, version: int, interval: float) -> tuple[Array, Array]:
+def tilts(spline: Spline, baking: Baking) -> tuple[Array, Array]:
     """Each knot's tilt, and for each curve the worst angle by which Godot's up vector then errs."""
     count, steps = spline.curve_count, 8
     curve, u = spline.cubics.locate(np.linspace(0.0, 1.0, steps * count + 1))
     forward, _, up = spline.frames_on(curve, u)
-    base = untilted(spline, version, interval, curve, u)
+    base = untilted(spline, baking, curve, u)
     roll = np.resize(spline.values("roll"), count + 1)
     own = roll[curve] + u * np.diff(roll)[curve]
     wanted = own + np.unwrap(
@@ -73,4 +87,5 @@ def tilts(spline: Spline, version: int, interval: float) -> tuple[Array, Array]:
     )
     at_knots = wanted[::steps]
     blended = at_knots[curve] + u * np.diff(at_knots)[curve]
-    return at_knots, np.abs(wanted - blended)[:-1].reshape(count, steps).max(axis=1)
+    errors = np.abs(wanted - blended)[:-1].reshape(count, steps).max(axis=1)
+    return at_knots, errors * (spline.curve_lengths > 1e-7 * spline.length)

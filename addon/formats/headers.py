@@ -1,4 +1,4 @@
-"""Tells from a column's title which coordinate it holds, and in what unit."""
+"""Tells from a column's title what it holds, and in what unit."""
 
 import re
 import unicodedata
@@ -27,53 +27,119 @@ _OTHER_NAMES = {
 }
 
 
-def _split(title: str) -> tuple[str, str]:
+_OTHER_UNITS = ("deg", "degrees", "rad", "ns", "us", "ms", "s", "sec")
+_ROLES = {
+    **dict.fromkeys(("lat", "latitude", "gpslat", "gpslatitude", "positionlat"), "latitude"),
+    **dict.fromkeys(
+        ("lon", "lng", "long", "longitude", "gpslon", "gpslongitude", "positionlong"), "longitude"
+    ),
+    **dict.fromkeys(("t", "time", "timestamp", "seconds", "datetime", "utc", "elapsed"), "time"),
+    **dict.fromkeys(("roll", "tilt", "bank", "banking"), "roll"),
+    **{f"up{axis}": f"up_{axis}" for axis in "xyz"},
+}
+_NAME = re.compile(r"(?:path|spline|track|route|curve|line|segment)(?:name|id)?|name")
+# Words that give an x and a y away as no position.
+_NOT_A_PLACE = re.compile(
+    r"[qvawbn]|r|rot\w*|quat\w*|orient\w*|vel\w*|acc\w*|ang\w*|gyro\w*|mag|up|forward|dir\w*|normal|scale|tangent|std\w*|err\w*|cov\w*"
+)
+
+
+def split(title: str) -> tuple[str, str]:
     """The title's letters, and its unit or nothing."""
     title = unicodedata.normalize("NFKC", title[:100]).casefold().strip()
     unit = ""
     if (found := re.search(r"[(\[]\s*(?:in )?([^()\[\]]*?)\s*[)\]]$", title)) and found.start():
         if found[1] not in ("x", "y", "z"):
             title, unit = title[: found.start()], found[1]
-    elif found := re.search(rf"(?:\bin)?[ _/]+({'|'.join(METRES)})$", title):
+    elif found := re.search(rf"(?:\bin)?[ _/]+({'|'.join([*METRES, *_OTHER_UNITS])})$", title):
         title, unit = title[: found.start()], found[1]
     return re.sub(r"[\W_]", "", title), unit
-
-
-def is_geographic(titles: Sequence[str]) -> bool:
-    return any(_split(title)[0] in ("lat", "latitude") for title in titles)
 
 
 def candidates(titles: Sequence[str]) -> dict[str, list[int]]:
     """For each of x, y and z that is there, the columns with the best claim to it."""
     claims: dict[str, dict[int, list[int]]] = {}
     for column, title in enumerate(titles):
-        name = _split(title)[0]
+        name = split(title)[0]
         found = _LETTER.fullmatch(name)
         if axis := found[1] if found else _OTHER_NAMES.get(name):
             rank = 0 if name == axis else 1 if found else 2
             claims.setdefault(axis, {}).setdefault(rank, []).append(column)
-    return {axis: ranks[min(ranks)] for axis, ranks in claims.items()}
+    found_plainly = {axis: ranks[min(ranks)] for axis, ranks in claims.items()}
+    if {"x", "y"} <= found_plainly.keys() or not (families := _families(titles)):
+        return found_plainly
+    return {axis: columns for axis, columns in found_plainly.items() if axis == "z"} | families[0]
 
 
-def coordinate_columns(
-    titles: Sequence[str], line: int, notes: list[str]
-) -> tuple[list[int], list[float]]:
-    """The columns of x, y and perhaps z, and for each what turns it into metres."""
-    found = candidates(titles)
+def _families(titles: Sequence[str]) -> list[dict[str, list[int]]]:
+    """Sets of columns whose titles differ only in an x, a y or a z, as pose_x and pose_y do."""
+    families: dict[tuple[str, ...], dict[str, list[int]]] = {}
+    for column, title in enumerate(titles):
+        bare = re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", title[:100])
+        words = [word.casefold() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", bare)]
+        axes = [word for word in words if word in ("x", "y", "z")]
+        stem = tuple(word for word in words if word not in axes)
+        is_place = not any(
+            _NOT_A_PLACE.fullmatch(word) for n, word in enumerate(stem) if len(word) > 1 or not n
+        )
+        if len(axes) == 1 and is_place:
+            families.setdefault(stem, {}).setdefault(axes[0], []).append(column)
+    return [family for family in families.values() if {"x", "y"} <= family.keys()]
+
+
+def other_roles(titles: Sequence[str]) -> dict[str, int]:
+    """The first column that is named for each role other than x, y and z."""
+    found: dict[str, int] = {}
+    for column, title in enumerate(titles):
+        name = split(title)[0]
+        if role := "name" if _NAME.fullmatch(name) else _ROLES.get(name):
+            is_better_name = (
+                role == "name" and role in found and split(titles[found[role]])[0] == "name"
+            )
+            found[role] = column if is_better_name else found.get(role, column)
+    return found
+
+
+def names_a_place(titles: Sequence[str]) -> bool:
+    return {"x", "y"} <= candidates(titles).keys() or {"latitude", "longitude"} <= other_roles(
+        titles
+    ).keys()
+
+
+def roles(titles: Sequence[str], line: int, notes: list[str]) -> dict[str, int]:
+    """The column for each role that a header names. x and y win over latitude and longitude."""
+    found, others = candidates(titles), other_roles(titles)
     for axis, columns in found.items():
         if len(columns) > 1:
             both = " and ".join(f"“{titles[column].strip()}”" for column in columns[:2])
             raise SplineError(f"Line {line}: expected one {axis} column, found {both}")
-    columns = [found[axis][0] for axis in "xyz" if axis in found]
-    units = [_split(titles[column])[1] for column in columns]
+    unwanted = {"latitude", "longitude"} if {"x", "y"} <= found.keys() else {"x", "y"}
+    if not {"up_x", "up_y", "up_z"} <= others.keys():
+        unwanted |= {"up_x", "up_y", "up_z"}
+    if (
+        "x" not in unwanted
+        and not _LETTER.fullmatch(split(titles[found["x"][0]])[0])
+        and len(_families(titles)) > 1
+    ):
+        notes.append("Several sets of columns name an x and a y, and the first was taken")
+    every = {axis: columns[0] for axis, columns in found.items()} | others
+    return {role: column for role, column in every.items() if role not in unwanted}
+
+
+def to_metres(titles: Sequence[str], line: int, notes: list[str]) -> list[float]:
+    """What turns each of these columns of lengths into metres."""
+    units = [split(title)[1] for title in titles]
     if {*units} & {"°", "deg", "degrees"}:
-        raise SplineError(f"Line {line}: expected lengths, found degrees. Project them first")
+        raise SplineError(
+            f"Line {line}: expected lengths, found degrees. Say which columns are latitude and "
+            "longitude"
+        )
     factors = [METRES.get(unit, 1.0) for unit in units]
     if not all(unit in METRES for unit in units) and {*factors} != {1.0}:
         stated = ", ".join(unit or "none" for unit in units)
         raise SplineError(f"Line {line}: expected a known unit on each of x, y, z, found {stated}")
-    if {*factors} != {1.0}:
+    if {*factors} - {1.0}:
         notes.append("Converted to metres from the units in the header")
     elif unknown := {*units} - {*METRES, ""}:
         notes.append(f"The unit “{min(unknown)}” is not known, so the numbers are used as they are")
-    return columns, factors
+    return factors

@@ -53,7 +53,7 @@ def parse(
 
     values = None
     joined = "\n".join("\n".join(column) for column in columns)
-    doubtful = separator != "," and _may_hold_thousands(joined, separator)
+    doubtful = separator != "," and may_hold_thousands(joined, separator)
     if decimal != "COMMA" and not doubtful and not re.search("[_,]", joined):
         values = _as_python_reads_them(columns)
     elif decimal != "POINT" and not re.search(r"[_.]", joined) and _DECIMAL_COMMA.search(joined):
@@ -76,7 +76,7 @@ def parse(
     return values.T
 
 
-def _may_hold_thousands(cells: str, separator: str) -> bool:
+def may_hold_thousands(cells: str, separator: str) -> bool:
     """1.200 beside a bare 3: a program that wrote one would write 1.2, or else 3.000."""
     ending = r"\.\d{3}|,\d\d0" if separator == ";" else r"[.,]\d\d0"
     patterns = r"^ *[-+]?\d+ *$", rf"^ *[-+]?[1-9]\d{{0,2}}(?:{ending}) *$"

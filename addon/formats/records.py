@@ -9,6 +9,7 @@ from ..core.numeric import checks
 from ..core.numeric.vectors import Array
 
 MOST_POINTS = 1_000_000
+DEEPEST = 32
 DECIMALS = ("AUTO", "POINT", "COMMA")
 
 # Each row picks one of the engine's axes from Blender's.
@@ -24,11 +25,23 @@ class FileError(SplineError):
     """A file that cannot be read or written. The message names it, the place and the cause."""
 
 
+class Summary(str):
+    """A note that says what was done, and warns of nothing."""
+
+
+# Latitude and longitude in degrees, and the height in metres.
+Origin = tuple[float, ...]
+
+
 class Record:
     """A spline in its own space, and the matrix that puts it in the world."""
 
     def __init__(self, name: str, spline: Spline, matrix: Array | None = None) -> None:
         self.name, self.spline, self.matrix = name, spline, np.eye(4) if matrix is None else matrix
+        # For a recording: the second at which each knot was reached.
+        self.arrivals: dict[int, float] = {}
+        # For a line on the Earth: where the world's origin is.
+        self.origin: Origin | None = None
 
     def converted(self, change: Array, scale: float) -> "Record":
         """In another space, with the lengths on its knots scaled as measured ones are."""
@@ -45,6 +58,9 @@ class ExportOptions(NamedTuple):
     spacing: float = 0.1
     godot_version: int = 4
     up_tolerance: float = 0.0
+    godot_follower: str = "XYZ"
+    # Lengths are in metres by the scene's Unit Scale, and not in Blender's units.
+    meters: bool = False
 
     def placed(self, record: Record) -> Spline:
         return record.spline.transformed(record.matrix) if self.space == "WORLD" else record.spline
@@ -56,6 +72,18 @@ class ImportOptions(NamedTuple):
     scale: float = 1.0
     tolerance: float = 0.0
     decimal: str = "AUTO"
+    columns: str = ""
+    # None closes a path whose ends meet.
+    loop: bool | None = None
+    walker: bool = False
+    meters: bool = False
+    origin: Origin | None = None
+
+
+class Preview(NamedTuple):
+    titles: list[str]
+    rows: list[list[str]]
+    roles: list[str]
 
 
 def axes_matrix(axes: str, scale: float) -> Array:

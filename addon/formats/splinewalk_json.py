@@ -4,7 +4,6 @@ It has no nested arrays and no null, and its vectors are objects, as Unity's Jso
 """
 
 import json
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,18 +11,18 @@ import numpy as np
 
 from ..core import Spline, SplineError
 from ..core.geometry.up_vectors import UP_RULES
-from ..core.numeric import checks
-from ..core.numeric.vectors import Array
+from ..core.numeric import checks, rotations
+from ..core.numeric.vectors import Array, dot, in_chunks
 from ..core.splines import handles, knot_values, knot_views
 from ..core.splines.definition import END_RULES, KINDS, KNOT, Shape
 from ..core.splines.knot_values import MODES, TCB
-from .records import AXES, ExportOptions, ImportOptions, Record, axes_matrix, require_few_enough
+from .records import AXES, ExportOptions, ImportOptions, Record, axes_matrix
 
 VERSION = 2
-DEEPEST = 32
 
 _SLOTS = ("arriving", "position", "leaving")
-_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_MOST_UP_STEPS = 128
+_NEAR_ENOUGH = np.cos(np.radians(0.1))
 _REQUIRED = object()
 
 
@@ -56,9 +55,11 @@ def _spline_entry(record: Record, placed: Spline) -> dict[str, Any]:
     curves = [
         {f"p{i}": _xyz(point) for i, point in enumerate(points)}
         | {"up": _xyz(up), "length": length, "logical_length": logical, "logical_is_set": is_set}
-        for points, up, length, logical, is_set in zip(
+        | {"ups": list(map(_xyz, ups))}
+        for points, up, ups, length, logical, is_set in zip(
             placed.control_points.tolist(),
             placed.frames(np.arange(count) / count)[..., 2].tolist(),
+            _up_samples(placed),
             placed.curve_lengths.tolist(),
             placed.logical_lengths.tolist(),
             (shape.values["logical_length"][:count] > 0).tolist(),
@@ -79,6 +80,24 @@ def _spline_entry(record: Record, placed: Spline) -> dict[str, Any]:
         "knots": knots,
         "curves": curves,
     }
+
+
+def _up_samples(spline: Spline) -> list[list[list[float]]]:
+    """For each curve, as few up vectors at even steps of u as blend to the true ones."""
+    count = spline.curve_count
+    steps = _MOST_UP_STEPS if count <= 2000 else 8
+    curve, step = np.divmod(np.arange(count * (steps + 1)), steps + 1)
+    forward, _, up = in_chunks(spline.frames_on, curve, step / steps).reshape(3, 3, count, -1)
+    strides, place = np.ones(count, int), np.arange(steps + 1)
+    for stride in 2 ** np.arange(1, steps.bit_length()):
+        before = np.minimum(place // stride * stride, steps - stride)
+        share = (place - before) / stride
+        blend = rotations.flatten(
+            up[..., before] * (1 - share) + up[..., before + stride] * share, forward
+        )
+        strides[dot(blend, up).min(axis=1) > _NEAR_ENOUGH] = stride
+    rounded = up.round(6).transpose(1, 2, 0)
+    return [rounded[each, ::stride].tolist() for each, stride in enumerate(strides.tolist())]
 
 
 def _view_entry(view: Any) -> dict[str, Any]:
@@ -141,8 +160,8 @@ class _Entry:
         return checks.finite(listed, self._prefix + key).reshape(4, 4)
 
 
-def read(content: str, options: ImportOptions) -> list[Record]:
-    document = _Entry(_parse(content), "")
+def read(parsed: Any, options: ImportOptions) -> list[Record]:
+    document = _Entry(parsed, "")
     if document.get("format", (str,), '"splinewalk"', _REQUIRED) != "splinewalk":
         raise SplineError('Expected "splinewalk" at format')
     version = document.get("version", (int,), "a whole number")
@@ -160,25 +179,6 @@ def read(content: str, options: ImportOptions) -> list[Record]:
         record = Record(name, _read_spline(entry, f"splines[{number}]"), entry.matrix("transform"))
         records.append(record.converted(back, 1 / scale))
     return records
-
-
-def _parse(content: str) -> Any:
-    require_few_enough(content.count('"position"'))
-    # Measured before parsing, because the parser recurses.
-    bare = np.frombuffer(re.sub(r"[^][{}]+", "", _STRING.sub("", content)).encode(), np.uint8)
-    opens = np.isin(bare, list(b"[{")).view(np.int8)
-    if np.cumsum(2 * opens - 1, dtype=np.int32).max(initial=0) > DEEPEST:
-        raise SplineError(f"Expected JSON nested at most {DEEPEST} deep")
-    try:
-        return json.loads(content)
-    except json.JSONDecodeError as error:
-        cut_off = opens.sum() * 2 > len(opens)
-        raise SplineError(
-            f"Expected valid JSON at line {error.lineno}, column {error.colno} ({error.msg})"
-            + "; the file may be cut off" * bool(cut_off)
-        ) from error
-    except ValueError as error:
-        raise SplineError("Expected valid JSON, found a number with too many digits") from error
 
 
 def _read_spline(entry: _Entry, place: str) -> Spline:

@@ -4,16 +4,21 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
+import numpy as np
+
 from ..core import SplineError
-from . import headers
+from ..core.numeric import checks
+from ..core.numeric.vectors import Array
+from . import headers, numbers
 from .numbers import looks_numeric
 from .records import MOST_POINTS, require_few_enough
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _ROWS_TO_JUDGE_BY = 100
+_HEAD = 8000
 _COMMENT = re.compile(r"\s*(?:#(?![\w/]+[!?]|N/A)|//)")
 # A row as Python prints it.
 _TUPLE = re.compile(r"^ *+[(\[]++([-\d][^][()\n]*+)[)\]]++,? *+$", re.MULTILINE)
@@ -28,6 +33,17 @@ class Table:
     header: Row | None
     lines: list[int]
     rows: list[list[str]]
+    # Every cell of a table of plain numbers. Then lines and rows are only the first few.
+    values: Array | None = None
+
+    def cells(self, column: int) -> list[str]:
+        return [cells[column] if column < len(cells) else "" for cells in self.rows]
+
+    def names(self, column: int) -> Array:
+        if self.values is None:
+            return np.array([cell.strip().removeprefix("'")[:200] for cell in self.cells(column)])
+        distinct, which = np.unique(self.values[:, column], return_inverse=True)
+        return np.array([f"{each:g}" for each in distinct])[which]
 
 
 def _rows(content: str, separator: str, strict: bool) -> Iterator[Row]:
@@ -70,7 +86,7 @@ def _titles(cells: list[str], separator: str) -> list[str]:
 
 
 def _is_header(cells: list[str]) -> bool:
-    return len(cells) < 10_000 and {"x", "y"} <= headers.candidates(cells).keys()
+    return len(cells) < 10_000 and headers.names_a_place(cells)
 
 
 def _numeric_share(rows: list[Row]) -> float:
@@ -94,7 +110,37 @@ def _header_among(rows: list[Row], separator: str) -> Row | None:
     return header
 
 
-def find(content: str) -> Table:
+def find(content: str, any_header: bool, may_hurry: bool) -> Table:
+    """any_header accepts titles that name no coordinate, for when the columns are given."""
+    if may_hurry and len(content) > _HEAD and (quick := _plain_numbers(content, any_header)):
+        return quick
+    return _find(content, any_header)
+
+
+def head_of(content: str) -> Table:
+    """The first rows alone."""
+    return _find(content[:_HEAD].rpartition("\n")[0] if len(content) > _HEAD else content, True)
+
+
+def _plain_numbers(content: str, any_header: bool) -> Table | None:
+    """A long table that holds nothing but unambiguous numbers, which NumPy reads in one go."""
+    try:
+        head = _find(content[:_HEAD].rpartition("\n")[0], any_header)
+        body, separator = content.split("\n", head.lines[0] - 1)[-1], head.separator
+        if body.encode().translate(None, f"0123456789+-.eE\n{separator}".encode()):
+            return None
+        if separator != "," and numbers.may_hold_thousands(
+            body.replace(separator, "\n"), separator
+        ):
+            return None
+        values = np.loadtxt(io.StringIO(body), delimiter=separator.strip(" ") or None, ndmin=2)
+    except ValueError:
+        return None  # The careful reading finds what is wrong, or reads it after all.
+    require_few_enough(len(values))
+    return replace(head, values=values) if np.abs(values).max() <= checks.LARGEST else None
+
+
+def _find(content: str, any_header: bool) -> Table:
     if content.count("\n") > MOST_POINTS:
         filled = re.subn(r"\d[^\n]*", "", content)[1]
         require_few_enough(filled if filled > MOST_POINTS + _ROWS_TO_JUDGE_BY else 0)
@@ -116,7 +162,7 @@ def find(content: str) -> Table:
     rows = [row for row in _rows(content, separator, True) if not header or row[0] > header[0]]
     rows = [row for row in rows if not _is_comment(row[1], header)]
     if not header:
-        rows = _below_title(rows)
+        header, rows = _below_title(rows, any_header)
     elif rows and all(_is_unit(cell) for cell in rows[0][1]):
         units = [cell.strip(" ()[]") for cell in rows.pop(0)[1]] + [""] * len(header[1])
         header = (
@@ -132,7 +178,7 @@ def find(content: str) -> Table:
 
 
 def _is_unit(cell: str) -> bool:
-    return cell.strip(" ()[]").lower() in (*headers.METRES, "", "s", "-")
+    return cell.strip(" ()[]").lower() in (*headers.METRES, "", "s", "-", "deg", "°", "rad", "ms")
 
 
 def _is_comment(cells: list[str], header: Row | None) -> bool:
@@ -143,25 +189,24 @@ def _is_comment(cells: list[str], header: Row | None) -> bool:
     return not (labelled and len(cells) > 2 and sum(map(looks_numeric, cells[1:])) > 1)
 
 
-def _below_title(rows: list[Row]) -> list[Row]:
-    """Drops a title from a table that has no header, but never what may be a damaged point."""
+def _below_title(rows: list[Row], any_header: bool) -> tuple[Row | None, list[Row]]:
+    """Drops a title from a table with no known header, but never what may be a damaged point."""
     widths = [width_of(cells) for _, cells in rows[:_ROWS_TO_JUDGE_BY]]
     usual = max(reversed(widths), key=widths.count, default=0)
     for index, (line, cells) in enumerate(rows):
-        numbers, words = sum(map(looks_numeric, cells)), sum(bool(cell.strip()) for cell in cells)
-        if numbers and (width_of(cells) == usual > 1 or numbers == words > 1 or numbers > 2):
-            return rows[index:]
+        count, words = sum(map(looks_numeric, cells)), sum(bool(cell.strip()) for cell in cells)
+        if count and (width_of(cells) == usual > 1 or count == words > 1 or count > 2):
+            return None, rows[index:]
         if words >= usual > 1 and index + 1 < len(rows) and _numeric_share([rows[index + 1]]):
-            if headers.is_geographic(cells):
-                raise SplineError(
-                    f"Line {line}: expected x and y, found latitude. Project it first"
-                )
+            if words == usual and any_header:
+                return (line, cells), rows[index + 1 :]
             if words == usual:
                 titles = ", ".join(cell.strip() for cell in cells)
                 raise SplineError(
-                    f"Line {line}: expected columns named x, y and z, found “{titles:.60}”"
+                    f"Line {line}: expected columns named x, y and z, found “{titles:.60}”. Say "
+                    "what each column is"
                 )
-    return []
+    return None, []
 
 
 def width_of(cells: list[str]) -> int:

@@ -25,6 +25,8 @@ def read(path: Path) -> str:
         raise SplineError("Expected a file, found a folder or a device")
     if (size := path.stat().st_size) > MOST_BYTES:
         raise SplineError(f"Expected at most {MOST_BYTES // 10**6} MB, found {size / 1e6:,.1f} MB")
+    if path.suffix.lower() == ".kmz":
+        raise SplineError("A KMZ is a zip archive. Unpack it, and import the KML inside")
     text = _decode(path.read_bytes())
     if "\0" in text:
         raise SplineError("Expected a text file, found binary data. Save a spreadsheet as CSV")

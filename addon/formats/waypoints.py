@@ -1,54 +1,182 @@
 """Turns a table of points into splines."""
 
+from contextlib import suppress
+from functools import partial
+
 import numpy as np
 
-from ..core import Spline, SplineError
+from ..core import SplineError
 from ..core.numeric.vectors import Array, dot, unit
-from . import headers, numbers, samples, table
-from .records import ImportOptions, Record, axes_matrix
+from . import columns, headers, numbers, samples, table, times, tracks
+from .columns import UPS, Roles
+from .records import ImportOptions, Preview, Record, Summary, axes_matrix
 from .table import Table
+from .tracks import Track
 
-# Further out than this, float32 would lose millimetres, so the object's origin moves there.
-_FAR = 10_000.0
 _SUMS = ("total", "totals", "grand total", "sum", "summe", "average", "mean")
+_ROWS_SHOWN, _COLUMNS_SHOWN = 3, 24
+
+
+def preview(content: str) -> Preview:
+    found = table.head_of(content)
+    roles: Roles = {}
+    # With no guess the dialog shows every column as unused, and importing says why.
+    with suppress(SplineError):
+        if not found.header or headers.names_a_place(found.header[1]):
+            roles = columns.guessed(found, [])
+    shown = range(min(max(map(table.width_of, found.rows)), _COLUMNS_SHOWN))
+    titles = [_title(found, column) for column in shown]
+    rows = [
+        [cell.strip() for cell in [*cells, *[""] * len(shown)][: len(shown)]]
+        for cells in found.rows[:_ROWS_SHOWN]
+    ]
+    by_column = {column: role for role, column in roles.items()}
+    return Preview(titles, rows, [by_column.get(column, "-") for column in shown])
 
 
 def read(content: str, name: str, options: ImportOptions, notes: list[str]) -> list[Record]:
-    found = table.find(content)
+    found = table.find(content, bool(options.columns), may_hurry=options.decimal != "COMMA")
     _require_even_rows(found)
     if total := next((cell for cell in found.rows[-1] if cell.strip().lower() in _SUMS), None):
         raise SplineError(f"Line {found.lines[-1]}: expected a point, found a “{total}” row")
-    if found.header:
-        line, titles = found.header
-        columns, factors = headers.coordinate_columns(titles, line, notes)
-        if len(columns) == 3 and not any(cell.strip() for cell in _column(found, columns[2])):
-            columns, factors = columns[:2], factors[:2]
-        if len(columns) == 2 and table.width_of(titles) > 2:
-            notes.append("No column is named z, so the points lie flat")
+    if options.columns:
+        roles = columns.as_given(options.columns, max(map(len, found.rows)))
     else:
-        columns = _columns_without_header(found)
-        titles, factors = [], [1.0] * len(columns)
-    points = np.zeros((len(found.rows), 3))
-    points[:, : len(columns)] = _values(found, columns, "xyz", options) * factors
+        roles = columns.guessed(found, notes)
 
-    groups, straight = [(name, slice(None))], [False]
-    if tuple(titles) == samples.HEADER:
-        groups, straight = _own_samples(found, points, options)
-    axes = "BLENDER" if options.axes == "AUTO" else options.axes
-    points = np.einsum("ni,ij->nj", points, axes_matrix(axes, options.scale)[:3, :3])
-    return [
-        _record(title, points[rows], options, is_straight)
-        for (title, rows), is_straight in zip(groups, straight, strict=True)
+    change = axes_matrix("BLENDER" if options.axes == "AUTO" else options.axes, 1.0)[:3, :3]
+    rolls, ups = _twists(found, roles, options, notes)
+    if is_on_earth := "latitude" in roles:
+        points = _places(found, roles, options, notes)
+    else:
+        points = _points(found, roles, options, notes)
+        notes += [] if options.columns else columns.doubts(points, roles, bool(found.header))
+        points = np.einsum("ni,ij->nj", points, change * options.scale)
+        rolls = None if rolls is None else rolls * np.linalg.det(change)
+        ups = None if ups is None else np.einsum("ni,ij->nj", ups, change)
+
+    forward = None
+    if found.header and tuple(found.header[1]) == samples.HEADER and not is_on_earth:
+        forward = np.einsum("ni,ij->nj", _values(found, [5, 6, 7], list("xyz"), options), change)
+    listed = [
+        Track(
+            title,
+            points[rows],
+            partial(_seconds, found, roles["time"], rows, options) if "time" in roles else None,
+            None if rolls is None else rolls[rows],
+            None if ups is None else ups[rows],
+            forward is not None and _runs_straight(points[rows], forward[rows]),
+        )
+        for title, rows in _groups(found, roles, name, forward is not None)
     ]
+    notes.append(
+        Summary(
+            f"Took the columns {columns.described(roles, found.header[1] if found.header else [])}"
+        )
+    )
+    if is_on_earth:
+        return tracks.on_earth(listed, options, notes)
+    records = [tracks.to_record(track, options, notes) for track in listed]
+    notes.append(tracks.summary(records, listed))
+    return records
 
 
-def _column(found: Table, column: int) -> list[str]:
-    return [cells[column] if column < len(cells) else "" for cells in found.rows]
+def _title(found: Table, column: int) -> str:
+    return found.header[1][column].strip() if found.header and column < len(found.header[1]) else ""
 
 
-def _values(found: Table, columns: list[int], names: str, options: ImportOptions) -> Array:
-    cells = [_column(found, column) for column in columns]
-    return numbers.parse(cells, names, found.lines, options.decimal, found.separator)
+def _values(found: Table, which: list[int], names: list[str], options: ImportOptions) -> Array:
+    if found.values is not None:
+        return found.values[:, which]
+    return numbers.parse(
+        list(map(found.cells, which)), names, found.lines, options.decimal, found.separator
+    )
+
+
+def _factors(found: Table, which: list[int], notes: list[str]) -> list[float]:
+    return headers.to_metres(
+        [_title(found, column) for column in which], found.header[0] if found.header else 1, notes
+    )
+
+
+def _points(found: Table, roles: Roles, options: ImportOptions, notes: list[str]) -> Array:
+    axes = [axis for axis in "xyz" if axis in roles]
+    which = [roles[axis] for axis in axes]
+    values = _values(found, which, axes, options) * _factors(found, which, notes)
+    return values if "z" in roles else np.c_[values, np.zeros(len(values))]
+
+
+def _places(found: Table, roles: Roles, options: ImportOptions, notes: list[str]) -> Array:
+    """Latitude, longitude and height. A height may be missing."""
+    names = ["latitude", "longitude"]
+    places = _values(found, [roles[name] for name in names], names, options)
+    heights = np.full(len(places), np.nan)
+    if "z" in roles and found.values is not None:
+        heights = found.values[:, roles["z"]] * _factors(found, [roles["z"]], notes)
+    elif "z" in roles:
+        cells = found.cells(roles["z"])
+        rows = [row for row, cell in enumerate(cells) if cell.strip()]
+        given = [[cells[row] for row in rows]], "z", [found.lines[row] for row in rows]
+        heights[rows] = numbers.parse(*given, options.decimal, found.separator)[:, 0] * _factors(
+            found, [roles["z"]], notes
+        )
+    return np.c_[places, heights]
+
+
+def _twists(
+    found: Table, roles: Roles, options: ImportOptions, notes: list[str]
+) -> tuple[Array | None, Array | None]:
+    """Rolls in radians, or else up vectors. Columns that were only guessed may be unreadable."""
+    names = [role for role in UPS if role in roles] or [role for role in ["roll"] if role in roles]
+    if not names:
+        return None, None
+    try:
+        values = _values(found, [roles[name] for name in names], names, options)
+    except SplineError as error:
+        if options.columns:
+            raise
+        notes.append(f"The roll was left out. {error}")
+        for name in names:
+            del roles[name]
+        return None, None
+    if len(names) == 3:
+        return None, values
+    stated = headers.split(_title(found, roles["roll"]))[1]
+    if is_doubtful := not stated and np.abs(values).max() > 2.02 * np.pi:
+        notes.append("The roll goes beyond a whole turn in radians, so it was taken for degrees")
+    return np.radians(values[:, 0]) if is_doubtful or stated in ("°", "deg", "degrees") else values[
+        :, 0
+    ], None
+
+
+def _seconds(found: Table, column: int, rows: Array, options: ImportOptions) -> Array:
+    if not all(map(numbers.looks_numeric, cells := found.cells(column))):
+        return times.parse([cells[row] for row in rows])
+    values = _values(found, [column], ["time"], options)[rows, 0]
+    return times.from_numbers(values, headers.split(_title(found, column))[1])
+
+
+def _groups(
+    found: Table, roles: Roles, file_name: str, keeps_name: bool
+) -> list[tuple[str, Array]]:
+    """Each spline's name and rows, in the order in which they first appear."""
+    if "name" not in roles:
+        return [(file_name, np.arange(len(found.rows if found.values is None else found.values)))]
+    names, first, which = np.unique(
+        found.names(roles["name"]), return_index=True, return_inverse=True
+    )
+    members = np.split(np.argsort(which, kind="stable"), np.cumsum(np.bincount(which))[:-1])
+    for name, rows in zip(names, members, strict=True):
+        if len(rows) < 2:
+            raise SplineError(f"Expected at least 2 rows named “{name}”, found 1")
+    if len(names) == 1 and not keeps_name:
+        return [(file_name, members[0])]
+    return [(str(names[each]), members[each]) for each in np.argsort(first)]
+
+
+def _runs_straight(points: Array, forward: Array) -> bool:
+    """Whether a CSV export goes straight from sample to sample."""
+    return bool((dot(unit(np.diff(points.T)), forward[:-1].T) > 1 - 1e-8).all())
 
 
 def _require_even_rows(found: Table) -> None:
@@ -70,51 +198,3 @@ def _require_even_rows(found: Table) -> None:
             raise SplineError(
                 f"Line {found.lines[row]}: expected {usual} cells, found {width}{hint}"
             )
-
-
-def _columns_without_header(found: Table) -> list[int]:
-    """The columns that hold numbers. One with no number at all is a label, if it is outermost."""
-    width = table.width_of(found.rows[0])
-    numeric = [i for i in range(width) if any(map(numbers.starts_numeric, _column(found, i)))]
-    columns = list(range(numeric[0], numeric[-1] + 1))
-    if len(columns) not in (2, 3):
-        raise SplineError(
-            f"Line {found.lines[0]}: expected 2 or 3 columns of numbers, found {len(columns)}. "
-            "Add a header that names x, y and z"
-        )
-    first, *rest = ([cells[column].strip() for column in columns] for cells in found.rows[:20])
-    if first == ["0", "1", "2"][: len(columns)] and all("." in "".join(row) for row in rest):
-        raise SplineError(
-            f"Line {found.lines[0]}: {', '.join(first)} could be a point or the numbers of the "
-            "columns. Add a header that names x, y and z"
-        )
-    return columns
-
-
-def _own_samples(
-    found: Table, points: Array, options: ImportOptions
-) -> tuple[list[tuple[str, slice]], list[bool]]:
-    """The splines in a CSV export, and whether each runs straight from sample to sample."""
-    names = _column(found, 0)
-    starts = [0, *(row for row in range(1, len(names)) if names[row] != names[row - 1])]
-    spans = [slice(*pair) for pair in zip(starts, [*starts[1:], len(names)], strict=True)]
-    forward = _values(found, [5, 6, 7], "xyz", options)
-    straight = [
-        bool((dot(unit(np.diff(points[rows].T)), forward[rows][:-1].T) > 1 - 1e-8).all())
-        for rows in spans
-    ]
-    return [(names[rows.start].removeprefix("'"), rows) for rows in spans], straight
-
-
-def _record(name: str, points: Array, options: ImportOptions, straight: bool) -> Record:
-    matrix = np.eye(4)
-    if np.abs(points[0]).max() > _FAR:
-        matrix[:3, 3] = points[0].round().astype(np.float32)
-        points = points - matrix[:3, 3]
-    loop = len(points) > 3 and bool((points[0] == points[-1]).all())
-    kind = options.kind if options.kind != "AUTO" else "LINE" if straight else "CATMULL_ROM"
-    if options.tolerance:
-        spline = Spline.fit(points, options.tolerance, loop)
-    else:
-        spline = Spline.catmull_rom(points, loop=loop).to_kind(kind)
-    return Record(name, spline, matrix)

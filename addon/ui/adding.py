@@ -1,5 +1,6 @@
 """Operators that make spline objects."""
 
+from math import pi
 from typing import Any
 
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
@@ -8,6 +9,7 @@ from ..core import Spline, SplineError
 from ..scene.commands import conversion, shaping
 from ..scene.path import selection, storage, tied_objects
 from ..scene.properties.spline_settings import KIND_ITEMS
+from ..viewport.look import labels_beside
 from .object_mode import ObjectCommand, start_editing
 
 _WAVE = [(1, 0, 0), (2, 1, 0), (3, -1, 0), (4, 0, 0)]
@@ -37,11 +39,76 @@ class SPLINEWALK_OT_add(ObjectCommand):
     )
 
     def run(self, context: Any) -> None:
-        spline = starter(self.kind)
-        obj: Any = storage.create(spline, "Spline")
-        obj.location = context.scene.cursor.location
+        obj = _add_at_cursor(context, spline := starter(self.kind), "Spline")
         selection.select(obj.data, selection.only(len(spline.knots), -1))
-        start_editing(context, obj)
+
+
+def _add_at_cursor(context: Any, spline: Spline, name: str) -> Any:
+    obj = storage.create(spline, name)
+    obj.location = context.scene.cursor.location
+    start_editing(context, obj)
+    return obj
+
+
+SHAPES = (
+    ("CIRCLE", "Circle", "A round loop", "MESH_CIRCLE", 0),
+    ("ARC", "Arc", "Part of a circle", "SPHERECURVE", 1),
+    ("HELIX", "Helix", "A coil about Z", "MOD_SCREW", 2),
+    ("RECTANGLE", "Rectangle", "A loop of four sides", "MESH_PLANE", 3),
+)
+_SIZES = {
+    "CIRCLE": ("radius",),
+    "ARC": ("radius", "angle"),
+    "HELIX": ("radius", "pitch", "turns"),
+    "RECTANGLE": ("width", "depth"),
+}
+
+
+def _size(name: str, description: str, default: float, least: float = 1e-4) -> Any:
+    return FloatProperty(
+        name=name, description=description, default=default, min=least, subtype="DISTANCE"
+    )
+
+
+class SPLINEWALK_OT_add_shape(ObjectCommand):
+    """Add a circle, an arc, a helix or a rectangle at the 3D cursor"""
+
+    bl_idname = "splinewalk.add_shape"
+    bl_label = "Add Shape"
+    shape: EnumProperty(name="Shape", description="Which shape", items=SHAPES)
+    radius: _size("Radius", "From the middle to the spline", 3)
+    angle: FloatProperty(
+        name="Angle", description="How far round it goes", default=pi, subtype="ANGLE", step=100
+    )
+    pitch: FloatProperty(
+        name="Pitch", description="How far it rises in each turn", default=1.5, subtype="DISTANCE"
+    )
+    turns: FloatProperty(
+        name="Turns",
+        description="How often it goes round; negative is clockwise",
+        default=3,
+        step=25,
+    )
+    width: _size("Width", "Along X", 8)
+    depth: _size("Depth", "Along Y", 5)
+    corner_radius: _size("Corner Radius", "Zero leaves the corners sharp", 0, least=0)
+
+    @classmethod
+    def description(cls, context: Any, properties: Any) -> str:
+        return next(item[2] for item in SHAPES if item[0] == properties.shape)
+
+    def draw(self, context: Any) -> None:
+        layout = labels_beside(self.layout)
+        for name in (*_SIZES[self.shape], *["corner_radius"] * (self.shape == "RECTANGLE")):
+            layout.prop(self, name)
+
+    def run(self, context: Any) -> None:
+        spline = getattr(Spline, self.shape.lower())(
+            *(getattr(self, name) for name in _SIZES[self.shape])
+        )
+        if self.shape == "RECTANGLE" and self.corner_radius:
+            spline = spline.round_corners(self.corner_radius)
+        _add_at_cursor(context, spline, self.shape.title())
 
 
 class SPLINEWALK_OT_from_objects(ObjectCommand):
@@ -85,4 +152,9 @@ class SPLINEWALK_OT_convert(ObjectCommand):
         start_editing(context, *conversion.convert(curves, self.tolerance))
 
 
-CLASSES = (SPLINEWALK_OT_add, SPLINEWALK_OT_from_objects, SPLINEWALK_OT_convert)
+CLASSES = (
+    SPLINEWALK_OT_add,
+    SPLINEWALK_OT_add_shape,
+    SPLINEWALK_OT_from_objects,
+    SPLINEWALK_OT_convert,
+)

@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.props import EnumProperty, FloatProperty, IntProperty
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 
 from ..core import Spline, SplineError
 from ..core.numeric import checks
@@ -75,10 +75,16 @@ class SPLINEWALK_OT_delete_knots(Edit):
     bl_label = "Delete Knots"
     needs_selection = True
 
+    or_object: BoolProperty(
+        name="Or the Object",
+        description="With every knot selected, leave the key to Blender, which deletes the object",
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
+
     def invoke(self, context: Any, event: Any) -> Any:
         target = subject.editable(context)
-        if target and event.type in ("X", "DEL") and selection.knots(target.snapshot).all():
-            return {"PASS_THROUGH"}  # Blender then offers to delete the object.
+        if target and self.or_object and selection.knots(target.snapshot).all():
+            return {"PASS_THROUGH"}
         return self.execute(context)
 
     def edited(self, target: Subject) -> Spline:
@@ -137,6 +143,21 @@ class SPLINEWALK_OT_smooth(Edit):
 
     def edited(self, target: Subject) -> Spline:
         return Spline(handles.smooth(target.spline.shape, _selected_or_all(target), self.like))
+
+
+class SPLINEWALK_OT_round_corners(Edit):
+    """Give the selected corners, or all, arcs of a set radius, and less where that does not fit"""
+
+    bl_idname = "splinewalk.round_corners"
+    bl_label = "Round Corners"
+    radius: FloatProperty(
+        name="Radius", description="Of the arcs", default=0.5, min=1e-5, subtype="DISTANCE"
+    )
+
+    def edited(self, target: Subject) -> Spline:
+        size = np.cbrt(abs(np.linalg.det(target.matrix))) or 1.0
+        knots = np.flatnonzero(_selected_or_all(target)).tolist()
+        return target.spline.round_corners(self.radius / size, knots)
 
 
 class SPLINEWALK_OT_reverse(Edit):
@@ -277,6 +298,7 @@ CLASSES = (
     SPLINEWALK_OT_dissolve_knots,
     SPLINEWALK_OT_set_mode,
     SPLINEWALK_OT_smooth,
+    SPLINEWALK_OT_round_corners,
     SPLINEWALK_OT_reverse,
     SPLINEWALK_OT_set_start,
     SPLINEWALK_OT_set_kind,

@@ -4,17 +4,18 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.props import CollectionProperty, EnumProperty, FloatProperty, StringProperty
+from bpy.props import BoolProperty, CollectionProperty, EnumProperty, FloatProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper, ImportHelper, poll_file_object_drop
 
-from ..formats import FORMATS, ExportOptions, ImportOptions
+from ..formats import FORMATS, ExportOptions, ImportOptions, Summary
 from ..scene.properties.spline_settings import KIND_ITEMS
 from ..scene.session import lookup, membership
 from ..viewport.look import labels_beside
 from ..viewport.operator_base import Command
+from . import column_picker
 from .object_mode import ObjectCommand, start_editing
 
-_READABLE = (".json", ".tres", ".tscn", ".csv", ".tsv", ".txt")
+_READABLE = (".json", ".tres", ".tscn", ".csv", ".tsv", ".txt", ".gpx", ".kml", ".geojson")
 _AXES = (
     ("AUTO", "Format's Own", "Godot's for Godot and three.js, otherwise Blender's"),
     ("BLENDER", "Blender", "Z up, right-handed"),
@@ -28,12 +29,40 @@ def _scale() -> Any:
     return FloatProperty(name="Scale", description="Multiplies every length", default=1, min=1e-6)
 
 
+def _meters() -> Any:
+    return BoolProperty(
+        name="Meters",
+        description="The file is in meters, by the scene's Unit Scale, and not in Blender's units",
+        options={"SKIP_SAVE"},
+    )
+
+
+def _offer_meters(operator: Any, context: Any) -> None:
+    if not operator.properties.is_property_set("meters"):
+        operator.meters = context.scene.unit_settings.scale_length != 1
+
+
+def _draw_units(layout: Any, operator: Any, context: Any) -> None:
+    layout.prop(operator, "axes")
+    layout.prop(operator, "scale")
+    if context.scene.unit_settings.scale_length != 1:
+        layout.prop(operator, "meters")
+
+
 def _options(operator: Any, kind: Any) -> dict[str, Any]:
-    return {name: getattr(operator, name) for name in kind._fields}
+    return {name: getattr(operator, name) for name in kind._fields if hasattr(operator, name)}
 
 
-class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):  # type: ignore[misc]
-    """Import paths from Splinewalk JSON, Godot resources and scenes, or lists of waypoints"""
+def _report(operator: Any, notes: list[str]) -> None:
+    """The warnings come last, as the status bar shows the last report."""
+    if summaries := [note for note in notes if isinstance(note, Summary)]:
+        operator.report({"INFO"}, ". ".join(summaries))
+    for note in (each for each in notes if not isinstance(each, Summary)):
+        operator.report({"WARNING"}, note)
+
+
+class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
+    """Import paths from Splinewalk JSON, Godot, GPX, KML, GeoJSON, or lists of waypoints"""
 
     bl_idname = "splinewalk.import_file"
     bl_label = "Import Paths"
@@ -85,29 +114,81 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):  # type: ignore[mi
         ],
     )
 
+    closing: EnumProperty(
+        name="Loop",
+        description="Whether the paths are closed",
+        items=[
+            ("AUTO", "If Ends Meet", "Close a path whose last point is its first"),
+            ("ON", "Closed", "Close every path"),
+            ("OFF", "Open", "Leave every path open"),
+        ],
+        options={"SKIP_SAVE"},
+    )
+    walker: BoolProperty(
+        name="Replay Times",
+        description="Add a walker that is at each point when the recording was",
+        options={"SKIP_SAVE"},
+    )
+    meters: _meters()
+    columns: StringProperty(
+        name="Columns",
+        description=(
+            "What each column of a list is, such as “- x y z”. Empty goes by the dialog, or guesses"
+        ),
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
+    picked: CollectionProperty(
+        type=column_picker.ColumnProperties,
+        description="The columns in the dialog",
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
+    previewed: StringProperty(
+        description="The file that those are of", options={"HIDDEN", "SKIP_SAVE"}
+    )
+
+    def _chosen(self: Any) -> list[str]:
+        return [str(Path(self.directory, each.name)) for each in self.files if each.name] or [
+            self.filepath
+        ]
+
     def invoke(self, context: Any, event: Any) -> Any:
+        _offer_meters(self, context)
+        self.check(context)
         return self.invoke_popup(context)
+
+    def check(self, context: Any) -> Any:
+        """Shows the columns of the file that has been chosen."""
+        if (filepath := self._chosen()[0]) == self.previewed:
+            return False
+        self.previewed = filepath
+        column_picker.fill(self.picked, Path(bpy.path.abspath(filepath)))
+        return True
 
     def draw(self, context: Any) -> None:
         layout = labels_beside(self.layout)
-        layout.prop(self, "axes")
-        layout.prop(self, "scale")
-        layout.label(text="Waypoint Lists")
-        row = layout.row()
-        row.active = not self.tolerance
-        row.prop(self, "kind")
-        layout.prop(self, "tolerance")
-        layout.prop(self, "decimal")
+        column_picker.draw(layout, self.picked)
+        layout.prop(self, "closing")
+        if not self._chosen()[0].lower().endswith((".tres", ".tscn")):
+            row = layout.row()
+            row.active = not self.tolerance
+            row.prop(self, "kind")
+            layout.prop(self, "tolerance")
+            layout.prop(self, "walker")
+        if self.picked:
+            layout.prop(self, "decimal")
+        _draw_units(layout, self, context)
 
     def run(self: Any, context: Any) -> None:
         from ..scene.commands import exchange
 
-        chosen = [Path(self.directory, each.name) for each in self.files if each.name]
-        options = ImportOptions(**_options(self, ImportOptions))
-        objects, notes = exchange.import_files(chosen or [self.filepath], options)
+        values = _options(self, ImportOptions) | {
+            "columns": self.columns or column_picker.as_text(self.picked),
+            "loop": {"AUTO": None, "ON": True, "OFF": False}[self.closing],
+        }
+        objects, notes = exchange.import_files(self._chosen(), ImportOptions(**values))
+        self.check(context)
         start_editing(context, *objects)
-        for note in notes:
-            self.report({"WARNING"}, note)
+        _report(self, notes)
 
 
 class SPLINEWALK_FH_paths(bpy.types.FileHandler):
@@ -120,7 +201,7 @@ class SPLINEWALK_FH_paths(bpy.types.FileHandler):
         return bool(poll_file_object_drop(context))
 
 
-class SPLINEWALK_OT_export_file(Command, ExportHelper):  # type: ignore[misc]
+class SPLINEWALK_OT_export_file(Command, ExportHelper):
     """Export the selected splines for a game engine"""
 
     bl_idname = "splinewalk.export_file"
@@ -169,6 +250,20 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):  # type: ignore[misc]
         subtype="ANGLE",
     )
 
+    godot_follower: EnumProperty(
+        name="Follower",
+        description="The rotation mode of the PathFollow3D that is to come out right",
+        items=[
+            ("XYZ", "XYZ", "Godot's default, which carries its up vector along"),
+            ("ORIENTED", "Oriented", "Keeps Y up, before the tilt"),
+        ],
+    )
+    meters: _meters()
+
+    def invoke(self, context: Any, event: Any) -> Any:
+        _offer_meters(self, context)
+        return ExportHelper.invoke(self, context, event)
+
     @property
     def filename_ext(self) -> str:
         return FORMATS[self.format][0]
@@ -190,20 +285,28 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):  # type: ignore[misc]
     def draw(self, context: Any) -> None:
         layout = labels_beside(self.layout)
         own = {"CSV": ("spacing",), "GODOT": ("godot_version", "up_tolerance")}.get(self.format, ())
-        for name in ("format", "space", "axes", "scale", *own):
+        for name in ("format", "space", *own):
             layout.prop(self, name)
+        if self.format == "GODOT" and self.godot_version == "4":
+            layout.prop(self, "godot_follower")
+        _draw_units(layout, self, context)
 
     def run(self: Any, context: Any) -> None:
         from ..scene.commands import exchange
 
         splines = membership.in_natural_order([*filter(lookup.spline_of, context.selected_objects)])
         values = _options(self, ExportOptions) | {"godot_version": int(self.godot_version)}
+        if self.godot_version == "3":
+            del values["godot_follower"]
         written, notes = exchange.export_file(
             splines, self.filepath, self.format, ExportOptions(**values)
         )
-        self.report({"INFO"}, "Wrote " + ", ".join(path.name for path in written))
-        for note in notes:
-            self.report({"WARNING"}, note)
+        _report(self, [Summary(f"Wrote {', '.join(path.name for path in written)}"), *notes])
 
 
-CLASSES = (SPLINEWALK_OT_import_file, SPLINEWALK_FH_paths, SPLINEWALK_OT_export_file)
+CLASSES = (
+    column_picker.ColumnProperties,
+    SPLINEWALK_OT_import_file,
+    SPLINEWALK_FH_paths,
+    SPLINEWALK_OT_export_file,
+)

@@ -6,7 +6,8 @@ import bpy
 
 from ..core.splines import kinds
 from ..scene.properties.spline_settings import KIND_ITEMS, MODE_ITEMS
-from ..viewport import selecting, subject, tool
+from ..viewport import keys, selecting, subject, tool
+from .adding import SHAPES
 
 
 class SPLINEWALK_MT_add(bpy.types.Menu):
@@ -19,6 +20,11 @@ class SPLINEWALK_MT_add(bpy.types.Menu):
         for kind, label, _, icon, _ in sorted(KIND_ITEMS, key=lambda item: item[0] != "BEZIER"):
             layout.operator("splinewalk.add", text=label, icon=icon).kind = kind
         layout.separator()
+        for shape, label, _, icon, _ in SHAPES:
+            layout.operator("splinewalk.add_shape", text=label, icon=icon).shape = shape
+        layout.separator()
+        layout.operator_context = "INVOKE_REGION_WIN"
+        layout.operator("splinewalk.draw", icon="GREASEPENCIL")
         layout.operator("splinewalk.from_objects", icon="EMPTY_AXIS")
         layout.operator("splinewalk.path_from_cameras", icon="CAMERA_DATA")
         layout.operator("splinewalk.convert", icon="OUTLINER_OB_CURVE")
@@ -63,6 +69,7 @@ class SPLINEWALK_MT_edit(bpy.types.Menu):
         layout.separator()
         layout.menu("SPLINEWALK_MT_mode")
         layout.operator_menu_enum("splinewalk.smooth", "like")
+        layout.operator("splinewalk.round_corners")
         layout.operator("splinewalk.transform", text="Roll").mode = "ROLL"
         layout.operator("splinewalk.transform", text="Radius").mode = "RADIUS"
         layout.operator("splinewalk.drop_to_surface")
@@ -88,15 +95,14 @@ class SPLINEWALK_OT_context_menu(bpy.types.Operator):
     bl_idname = "splinewalk.context_menu"
     bl_label = "Spline Menu"
     bl_options = {"INTERNAL"}
+    select_with: keys.select_with()
 
     @classmethod
     def poll(cls, context: Any) -> bool:
         return bool(subject.editable(context))
 
     def invoke(self, context: Any, event: Any) -> Any:
-        # As in Blender, the menu is on the right button unless that selects, and then on W.
-        usual = "W" if selecting.select_button(context) == "RIGHTMOUSE" else "RIGHTMOUSE"
-        if event.type not in (usual, "APP"):
+        if not keys.applies(self, context):
             return {"PASS_THROUGH"}
         bpy.ops.wm.call_menu(name="SPLINEWALK_MT_edit")
         return {"FINISHED"}
@@ -108,7 +114,7 @@ def _add_entry(self: Any, context: Any) -> None:
 
 
 def _import_entry(self: Any, context: Any) -> None:
-    self.layout.operator("splinewalk.import_file", text="Splinewalk Paths (.json/.tres/.csv)")
+    self.layout.operator("splinewalk.import_file", text="Splinewalk Paths (.json/.tres/.csv/.gpx)")
 
 
 def _export_entry(self: Any, context: Any) -> None:
@@ -118,14 +124,20 @@ def _export_entry(self: Any, context: Any) -> None:
 def _key_hints(self: Any, context: Any) -> None:
     if not tool.is_active(context) or context.window.modal_operators:
         return
-    text = (
-        "Click: Draw a Spline" if selecting.starts_drawing(context) else "Ctrl Click: Draw a Spline"
-    )
     if subject.editable(context):
-        text = (
-            "Ctrl Click: Extend    Double Click: Insert    G R S: Transform    V: Mode    X: Delete"
-        )
-    self.layout.label(text=text)
+        shown = {
+            "extend": "Extend",
+            "insert_knot": "Insert",
+            "transform": "Move",
+            "set_mode": "Mode",
+            "delete_knots": "Delete",
+        }
+    else:
+        shown = {
+            "select" if selecting.starts_drawing(context) else "extend": "Draw a Spline",
+            "draw": "Freehand",
+        }
+    self.layout.label(text=keys.tool_hints(context, shown), translate=False)
 
 
 CLASSES = (

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import bpy
 from bpy.props import BoolProperty, FloatProperty, IntProperty
 from bpy.types import Object
 
@@ -58,7 +57,7 @@ class SPLINEWALK_OT_add_walker(AddCommand):
             self._add(context, path, [stand_in] if stand_in else objects, bone)
         except SplineError:
             if stand_in:
-                bpy.data.batch_remove([stand_in, stand_in.data])
+                stand_ins.remove(stand_in)
             raise
 
     def _add(self, context: Any, path: Object, objects: list[Object], bone: str) -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from . import building, gizmo, look, overlay, selecting, tool, transforming
+from . import building, freehand, gizmo, look, overlay, selecting, tool, transforming
 
 _OWNER: Any = bpy.types.WindowManager
 _CLASSES = (
@@ -13,6 +13,7 @@ _CLASSES = (
     *selecting.CLASSES,
     *transforming.CLASSES,
     *building.CLASSES,
+    *freehand.CLASSES,
     gizmo.SPLINEWALK_GGT_move,
 )
 

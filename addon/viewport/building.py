@@ -3,19 +3,17 @@
 from typing import Any
 
 import numpy as np
+from bpy.app.translations import pgettext_iface as iface_
 from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty
 
 from ..core import Spline, SplineError
 from ..core.splines import editing
 from ..scene.commands import shaping
 from ..scene.path import selection
-from . import pen, selecting, subject
+from . import keys, look, pen, selecting, subject
 from .hints import hints
 from .operator_base import Gesture, SplineCommand, is_drag
 from .view import View, mouse_of
-
-_DRAW_KEYS = "Click: Add Knot   Drag: Pull Handles   Click First Knot: Close   "
-_DRAW_KEYS += "Backspace: Take Back   Finish: Enter, Esc, Right Click"
 
 
 class SPLINEWALK_OT_extend(Gesture):
@@ -40,32 +38,42 @@ class SPLINEWALK_OT_extend(Gesture):
     def begin(self, context: Any, event: Any) -> set[str]:
         self._pen, self._pulling = pen.Pen(context), False
         self._pressed_at = mouse_of(event) if event.value != "RELEASE" else None
+        self._button = event.type
         self._pen.press(context, View.of(context), mouse_of(event))
+        if self._pen.is_new:
+            own = iface_(
+                "Click: Add Knot    Drag: Pull Handles    Click First Knot: Close    Backspace: "
+                "Take Back"
+            )
+            ending = keys.modal_hints(context, {"CONFIRM": "Finish"})
+        else:
+            own, ending = (
+                iface_("Drag: Pull Handles"),
+                keys.modal_hints(context, {"CANCEL": "Cancel"}),
+            )
+        context.workspace.status_text_set(f"{own}    {ending}")
         return {"RUNNING_MODAL"}
 
     def step(self, context: Any, event: Any) -> set[str]:
         view, mouse = View.of(context), mouse_of(event)
-        pressed = event.type if event.value == "PRESS" else None
-        drawing = self._pen.is_new
-        context.workspace.status_text_set(
-            _DRAW_KEYS if drawing else "Drag: Pull Handles   Cancel: Esc"
-        )
-        if pressed in ("ESC", "RIGHTMOUSE") or (
-            drawing and pressed in ("RET", "NUMPAD_ENTER", "SPACE")
-        ):
+        meaning, drawing = keys.meaning(context, event), self._pen.is_new
+        # The button that began it goes on adding knots, whatever it would otherwise mean.
+        is_own_button = event.type == self._button
+        if not is_own_button and (meaning == "CANCEL" or (drawing and meaning == "CONFIRM")):
             return {"FINISHED"} if drawing and self._pen.has_spline else {"CANCELLED"}
+
         if self._pressed_at is not None:
-            if event.type == "LEFTMOUSE" and event.value == "RELEASE":
+            if is_own_button and event.value == "RELEASE":
                 self._pressed_at, self._pulling = None, False
                 if self._pen.closed or not drawing:
                     return {"FINISHED"}
             elif self._pulling or is_drag(mouse - self._pressed_at):
                 self._pulling = True
                 self._pen.pull(context, view, mouse)
-        elif pressed == "LEFTMOUSE":
+        elif is_own_button and event.value == "PRESS":
             self._pressed_at = mouse
             self._pen.press(context, view, mouse)
-        elif pressed == "BACK_SPACE" or (pressed == "Z" and (event.ctrl or event.oskey)):
+        elif (event.type, event.value) == ("BACK_SPACE", "PRESS") or keys.is_undo(context, event):
             hints.clear()
             if not self._pen.take_back(context):
                 return {"CANCELLED"}
@@ -92,6 +100,10 @@ class SPLINEWALK_OT_insert_knot(SplineCommand):
         options={"SKIP_SAVE"},
     )
     at_mouse: BoolProperty(description="Insert under the mouse", options={"HIDDEN", "SKIP_SAVE"})
+    select_with: keys.select_with()
+
+    def draw(self, context: Any) -> None:
+        look.labels_beside(self.layout).prop(self, "t")
 
     def invoke(self, context: Any, event: Any) -> Any:
         if self.at_mouse:
@@ -101,7 +113,7 @@ class SPLINEWALK_OT_insert_knot(SplineCommand):
                 if selecting.points_under(context, mouse)[0]
                 else selecting.curve_under(context, mouse)
             )
-            if t is None or event.type != selecting.select_button(context):
+            if t is None or not keys.applies(self, context):
                 return {"PASS_THROUGH"}
             self.t = t
             hints.clear()

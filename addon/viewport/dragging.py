@@ -3,21 +3,21 @@
 from typing import Any
 
 import numpy as np
+from bpy.app.translations import pgettext_iface as iface_
 
 from ..core import SplineError
 from ..core.numeric.vectors import Array, ratio
 from ..scene.commands import shaping
 from ..scene.commands.surface import Surface
-from . import look, subject, transforms
+from . import keys, look, subject, transforms
 from .hints import hints
 from .subject import Subject
 from .transforms import Transform
 from .typed import Typed
 from .view import View, mouse_of
 
-_KEYS = "Confirm: Click, Enter   Cancel: Esc, Right Click   X Y Z: Axis   Shift X Y Z: Plane   "
-_KEYS += "Shift: Precision   Ctrl: Increments   0-9: Type a Value"
-_SWITCH = {"G": "MOVE", "R": "ROTATE", "S": "SCALE"}
+_HINTS = {"CONFIRM": "Confirm", "CANCEL": "Cancel", "AXIS_X": "Axis", "PLANE_X": "Plane"}
+_SWITCH = {"TRANSLATE": "MOVE", "ROTATE": "ROTATE", "RESIZE": "SCALE"}
 _INCREMENTS = {
     "MOVE": 1.0,
     "ROTATE": np.radians(5),
@@ -50,7 +50,8 @@ class Drag:
         self._surface: Surface | None = None
         self._written = self._transform.start
         self.value, self.axes = np.full(3, float(mode in ("SCALE", "RADIUS"))), np.eye(3)
-        context.workspace.status_text_set(_KEYS)
+        fixed = iface_("Shift: Precision    Ctrl: Increments    0-9: Type a Value")
+        context.workspace.status_text_set(f"{keys.modal_hints(context, _HINTS)}    {fixed}")
 
     @property
     def mode(self) -> str:
@@ -59,7 +60,7 @@ class Drag:
     def step(self, context: Any, event: Any) -> None:
         edited, view, mouse = subject.by_uid(self._uid), View.of(context), mouse_of(event)
         if event.value == "PRESS" and not (event.ctrl or event.oskey or event.type == "MOUSEMOVE"):
-            self._press(event)
+            self._press(keys.meaning(context, event) or "", event)
         before, centre = self._pointer, self._centre_pixel(view)
         self._pointer, self._last = (
             before + (mouse - self._last) * (0.1 if event.shift else 1),
@@ -86,10 +87,10 @@ class Drag:
             return  # Its file was closed, so there is nothing left to restore.
         shaping.write(edited.obj.data, start, self._transform.selected)
 
-    def _press(self, event: Any) -> None:
-        if event.type in ("X", "Y", "Z") and self.mode not in _ONE_AMOUNT:
-            free = (np.arange(3) == "XYZ".index(event.type)) ^ (
-                event.shift and self.mode != "ROTATE"
+    def _press(self, meaning: str, event: Any) -> None:
+        if meaning.startswith(("AXIS_", "PLANE_")) and self.mode not in _ONE_AMOUNT:
+            free = (np.arange(3) == "XYZ".index(meaning[-1])) ^ (
+                meaning.startswith("PLANE") and self.mode != "ROTATE"
             )
             if (free != self._free).any():
                 self._free, self._orientation = free, 0
@@ -97,8 +98,8 @@ class Drag:
                 self._orientation = 1
             else:
                 self._free, self._orientation = np.ones(3, bool), 0
-        elif event.type in _SWITCH:
-            self._transform = self._transforms[_SWITCH[event.type]]
+        elif meaning in _SWITCH:
+            self._transform = self._transforms[_SWITCH[meaning]]
         else:
             self._typed.take(event)
 

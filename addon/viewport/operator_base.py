@@ -8,16 +8,8 @@ import bpy
 from ..core import SplineError
 from ..scene.blender.context import preferences
 from ..scene.sync import propagate
-from . import look, subject
+from . import keys, look, subject
 from .hints import hints
-
-_NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "MOUSEROTATE", "MOUSESMARTZOOM")
-
-
-def is_navigation(event: Any) -> bool:
-    emulated = preferences().inputs.use_mouse_emulate_3_button
-    orbits = emulated and event.alt and event.type == "LEFTMOUSE" and event.value == "PRESS"
-    return bool(orbits or event.type.startswith(_NAVIGATION))
 
 
 def pick_radius() -> float:
@@ -85,7 +77,7 @@ class Gesture(Command):
         return result
 
     def modal(self, context: Any, event: Any) -> Any:
-        if is_navigation(event) or event.type.startswith(("TIMER", "INBETWEEN")):
+        if keys.is_navigation(context, event) or event.type.startswith(("TIMER", "INBETWEEN")):
             return {"PASS_THROUGH"}
         result = {"CANCELLED"}
         try:

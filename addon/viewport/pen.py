@@ -60,18 +60,14 @@ class Pen:
         return self._uid is not None
 
     def _under(self, view: View, mouse: Array) -> Array:
-        """On the surface under the mouse, or else as far away as the last knot."""
+        """On the surface under the mouse, or else level with the last knot."""
         hit = self._surface.hit(*view.ray(mouse))
         if hit is not None:
             return np.array(hit, np.float64)
         return self._beside_knot(view, mouse)
 
     def _beside_knot(self, view: View, mouse: Array) -> Array:
-        """A new spline is drawn on the level, unless the view is too low to see that."""
-        height = view.axes[2, 2]
-        meets_ground = abs(height) > 0.2 and view.ray(mouse)[1][2] * height < -0.02
-        level = np.array([0.0, 0.0, 1.0]) if self.is_new and meets_ground else None
-        return view.on_plane(mouse, self._knot, level)
+        return view.level_with(mouse, self._knot)
 
     def _is_on_other_end(self, view: View, mouse: Array) -> bool:
         if self._uid is None:

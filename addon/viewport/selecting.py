@@ -4,23 +4,19 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.app.translations import pgettext_iface as iface_
 from bpy.props import BoolProperty, BoolVectorProperty, EnumProperty
 
 from ..core.numeric.vectors import Array
 from ..scene.commands.surface import Surface
 from ..scene.path import selection
 from ..scene.session import lookup
-from . import picking, subject
+from . import keys, picking, subject
 from .dragging import Drag
 from .hints import hints
 from .operator_base import Gesture, SplineCommand, is_drag, pick_radius
 from .subject import Subject
 from .view import View, mouse_of
-
-
-def select_button(context: Any) -> str:
-    preferences = context.window_manager.keyconfigs.active.preferences
-    return f"{getattr(preferences, 'select_mouse', 'LEFT')}MOUSE"
 
 
 def points_under(context: Any, mouse: Array) -> tuple[Subject | None, list[int]]:
@@ -100,6 +96,7 @@ class SPLINEWALK_OT_select(Gesture):
     wait: BoolProperty(
         name="Wait for Box", description="Wait for a box to be dragged", options={"SKIP_SAVE"}
     )
+    select_with: keys.select_with()
     free: BoolVectorProperty(
         description="The axes of the gizmo handle that was grabbed", options={"HIDDEN", "SKIP_SAVE"}
     )
@@ -112,11 +109,13 @@ class SPLINEWALK_OT_select(Gesture):
         self._drag: Drag | None = None
         self._on_release: int | None = None
         self._start, self._boxing = mouse_of(event), False
-        self._button = "LEFTMOUSE" if self.wait or any(self.free) else event.type
+        self._button = "LEFTMOUSE" if any(self.free) else event.type
         if self.wait:
-            context.workspace.status_text_set("Drag a box   Cancel: Esc")
+            context.workspace.status_text_set(
+                f"{iface_('Drag a Box')}    {keys.modal_hints(context, {'CANCEL': 'Cancel'})}"
+            )
             return {"RUNNING_MODAL"} if subject.editable(context) else {"PASS_THROUGH"}
-        if not any(self.free) and event.type != select_button(context):
+        if not keys.applies(self, context):
             return {"PASS_THROUGH"}
         if any(self.free) and event.ctrl and event.value == "PRESS":
             return _extend_instead()
@@ -143,10 +142,12 @@ class SPLINEWALK_OT_select(Gesture):
         selection.select(owner.obj.data, selected, slot)
 
     def step(self, context: Any, event: Any) -> set[str]:
-        mouse, pressed = mouse_of(event), event.type if event.value == "PRESS" else None
-        if self.wait and pressed == "LEFTMOUSE":
+        mouse, meaning = mouse_of(event), keys.meaning(context, event)
+        is_click = event.value == "PRESS" and event.type.endswith("MOUSE")
+        if self.wait and is_click and meaning != "CANCEL":
             self.wait, self.extend, self._holding, self._start = False, True, False, mouse
-        elif pressed in ("ESC", "LEFTMOUSE", "RIGHTMOUSE"):
+            self._button = event.type
+        elif event.type != self._button and (is_click or meaning == "CANCEL"):
             return {"CANCELLED"}
         elif self.wait:
             pass

@@ -5,6 +5,8 @@ from typing import Any
 import bpy
 
 IDNAME = "splinewalk.edit"
+# As Blender names it in Preferences > Keymap.
+KEYMAP = "3D View Tool: Object, Edit Spline"
 
 
 def _key(operator: str, key: str, *modifiers: str, value: str = "PRESS", **properties: Any) -> Any:
@@ -21,16 +23,23 @@ class SplineTool(bpy.types.WorkSpaceTool):
     bl_icon = "ops.curve.pen"
     bl_widget = "SPLINEWALK_GGT_move"
     bl_keymap = (
-        # Both buttons are bound, and the operators pass on the one that does not select.
+        # Both buttons are bound, and each item applies only while its own button selects.
         *(
             item
-            for button in ("LEFTMOUSE", "RIGHTMOUSE")
+            for side in ("LEFT", "RIGHT")
             for item in (
-                _key("insert_knot", button, value="DOUBLE_CLICK", at_mouse=True),
-                _key("select", button),
-                _key("select", button, "shift", extend=True),
+                _key(
+                    "insert_knot",
+                    f"{side}MOUSE",
+                    value="DOUBLE_CLICK",
+                    at_mouse=True,
+                    select_with=side,
+                ),
+                _key("select", f"{side}MOUSE", select_with=side),
+                _key("select", f"{side}MOUSE", "shift", extend=True, select_with=side),
             )
         ),
+        _key("draw", "LEFTMOUSE", "ctrl", "shift", wait=False),
         _key("extend", "LEFTMOUSE", "ctrl"),
         _key("hover", "MOUSEMOVE", "any", value="ANY"),
         _key("select", "B", wait=True),
@@ -42,12 +51,12 @@ class SplineTool(bpy.types.WorkSpaceTool):
         _key("transform", "S", mode="SCALE"),
         _key("transform", "T", "ctrl", mode="ROLL"),
         _key("transform", "S", "alt", mode="RADIUS"),
-        _key("delete_knots", "DEL"),
-        _key("delete_knots", "X"),
+        _key("delete_knots", "DEL", or_object=True),
+        _key("delete_knots", "X", or_object=True),
         _key("dissolve_knots", "X", "ctrl"),
         _key("set_mode", "V"),
-        _key("context_menu", "RIGHTMOUSE"),
-        _key("context_menu", "W"),
+        _key("context_menu", "RIGHTMOUSE", select_with="LEFT"),
+        _key("context_menu", "W", select_with="RIGHT"),
         _key("context_menu", "APP"),
         _key("view_selected", "NUMPAD_PERIOD"),
     )

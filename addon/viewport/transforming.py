@@ -7,7 +7,7 @@ from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty
 
 from ..core.numeric.vectors import norm, unit
 from ..scene.commands import shaping
-from . import figures, look, subject
+from . import figures, keys, look, subject
 from .dragging import Drag
 from .operator_base import Gesture, SplineCommand
 from .transforms import Transform
@@ -102,10 +102,9 @@ class SPLINEWALK_OT_transform(Gesture, SplineCommand):
         return {"RUNNING_MODAL"}
 
     def step(self, context: Any, event: Any) -> set[str]:
-        pressed = event.type if event.value == "PRESS" else None
-        if pressed in ("ESC", "RIGHTMOUSE"):
+        if (meaning := keys.meaning(context, event)) == "CANCEL":
             return {"CANCELLED"}
-        if pressed in ("LEFTMOUSE", "RET", "NUMPAD_ENTER", "SPACE"):
+        if meaning == "CONFIRM":
             self._record(self._drag)
             return {"FINISHED"}
         self._drag.step(context, event)

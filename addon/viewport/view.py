@@ -52,6 +52,18 @@ class View:
             normal = self.axes[2]
         return origin + direction * ((point - origin) @ normal / (direction @ normal))
 
+    def level_with(self, mouse: Array, point: Array) -> Array:
+        """Under the mouse at a point's height; or as far away, if that level is nearly edge-on."""
+        height = self.axes[2, 2]
+        origin, direction = self.ray(mouse)
+        is_ahead = direction[2] * (point - origin)[2] > 0 or not self.projection[3, :3].any()
+        is_seen = abs(height) > 0.2 and direction[2] * height < -0.02 and is_ahead
+        return self.on_plane(mouse, point, np.array([0.0, 0.0, 1.0]) if is_seen else None)
+
+    def pixel_size(self, mouse: Array, point: Array) -> float:
+        """The width in the world of a pixel at this point, which is under the mouse."""
+        return float(np.linalg.norm(self.on_plane(mouse + (1, 0), point) - point))
+
     def along_axis(self, mouse: Array, point: Array, axis: Array) -> float:
         """How far from point, along the axis, the mouse is."""
         origin, direction = self.ray(mouse)

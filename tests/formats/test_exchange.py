@@ -4,7 +4,7 @@ import json
 import numpy as np
 import outside
 import pytest
-from environment import CACHE
+from environment import CACHE, ROOT
 from numpy.testing import assert_allclose, assert_array_equal
 from samples import KINDS, Reference, degrees_between, flat, random_spline, ring
 from splinewalk.core import Spline
@@ -75,13 +75,13 @@ def test_json_has_the_cubic_form_in_a_shape_that_unity_reads(tmp_path):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda text: text.replace('"version": 1', '"version": 2'), "update Splinewalk"),
+        (lambda text: text.replace('"version": 2', '"version": 3'), "update Splinewalk"),
         (lambda text: text.replace('"x": 2.0', '"x": NaN', 1), r"knots\[1\].arriving.x.*NaN"),
         (lambda text: text.replace('"LINE"', '"NURBS"'), r"splines\[0\].kind"),
         (lambda text: text.replace('"loop": true', '"loop": 1'), "true or false"),
         (lambda text: text[:700], "line .* cut off"),
         (lambda text: "[" * 100_000, "at most 32 deep"),
-        (lambda text: '{"type": "CurvePath"}', "splinewalk"),
+        (lambda text: '{"type": "Other"}', "splinewalk"),
     ],
 )
 def test_damaged_json(tmp_path, damage, message):
@@ -255,3 +255,60 @@ def test_the_real_three_js_has_the_same_curves(tmp_path):
     length, points = json.loads(result.stdout)
     assert length == pytest.approx(spline.length, rel=1e-4)
     assert_allclose(points @ TO_GODOT, spline.position((np.arange(6) + 0.3) / 6), atol=1e-12)
+
+
+@pytest.mark.outside_reader
+def test_three_js_finds_its_place_on_a_long_track(tmp_path):
+    spline = random_spline(5, "CATMULL_ROM", 60).transformed(np.diag([38, 38, 38, 1]))
+    export(tmp_path / "a.json", "THREE", spline)
+    script = """import {CurvePath} from "three"; import fs from "fs";
+        const path = new CurvePath().fromJSON(JSON.parse(fs.readFileSync(process.argv[1])));
+        console.log(JSON.stringify([...Array(99).keys()].map(n => [...path.getPointAt(n / 99)])))"""
+    folder = CACHE / "three"
+    arguments = ["--input-type=module", "-e", script, tmp_path / "a.json"]
+    found = json.loads(
+        outside.run("node", *arguments, needs=folder / "node_modules", cwd=folder).stdout
+    )
+    assert spline.length > 5000
+    assert_allclose(
+        found @ TO_GODOT,
+        spline.position(spline.t_at(np.arange(99) / 99 * spline.length)),
+        atol=4e-3,
+    )
+
+
+CALLER = """using System;
+class Caller { static void Main(string[] given) {
+    foreach (var path in SplinewalkPath.Read(System.IO.File.ReadAllText(given[0])))
+        for (int i = -9; i < 110; i++) {
+            var pose = path.At(path.Length * (i + 0.3) / 100);
+            foreach (var v in new[] { pose.Position, pose.Forward, pose.Up })
+                Console.WriteLine(FormattableString.Invariant($"{v.X:R} {v.Y:R} {v.Z:R}"));
+        }
+} }"""
+
+
+@pytest.mark.outside_reader
+def test_the_csharp_runtime_agrees_with_the_core(tmp_path):
+    splines = [
+        random_spline(
+            n, kind, loop=n % 2 == 1, up=["UPRIGHT", "MINIMAL"][n % 3 == 0], roll=np.arange(6) / 2
+        )
+        for n, kind in enumerate(KINDS)
+    ]
+    export(tmp_path / "a.json", "JSON", *splines, axes="UNITY")
+    (tmp_path / "Caller.cs").write_text(CALLER)
+    built = outside.run(
+        "mcs", "-warnaserror", "Caller.cs", ROOT / "examples/SplinewalkPath.cs", cwd=tmp_path
+    )
+    assert not built.returncode, built.stdout + built.stderr
+    printed = outside.run("mono", "Caller.exe", "a.json", cwd=tmp_path).stdout
+    poses = np.array(printed.split(), float).reshape(len(splines), -1, 3, 3) @ np.array(
+        AXES["UNITY"]
+    )
+    for spline, pose in zip(splines, poses, strict=True):
+        shares = (np.arange(-9, 110) + 0.3) / 100
+        t = spline.t_at((shares % 1 if spline.loop else shares) * spline.length)
+        assert_allclose(pose[:, 0], spline.position(t), atol=1e-6 * spline.length)
+        assert degrees_between(pose[:, 1], spline.direction(t)).max() < 0.01
+        assert degrees_between(pose[:, 2], spline.frames(t)[..., 2]).max() < 0.3

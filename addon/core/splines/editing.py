@@ -37,6 +37,46 @@ def insert(shape: Shape, curve: int, u: float) -> Shape:
     return result
 
 
+def subdivide(shape: Shape, curve: Array, u: Array) -> Shape:
+    """The same curves as a Bézier, with a knot at each of these places. The old ones are kept."""
+    shape, count = kinds.to_kind(shape, "BEZIER"), shape.curve_count
+    curve, u = np.append(np.arange(count), curve), np.append(np.zeros(count), u)
+    order = np.argsort(2 * curve + u, kind="stable")
+    curve, u = curve[order], u[order]
+    end = np.where(np.append(curve[1:], -1) == curve, np.append(u[1:], 1), 1.0)
+    whole, rows = cubics.Cubics(kinds.control_points(shape)), np.arange(len(u))
+    result = shape.rows(np.append(curve, np.arange(count, shape.knot_count)))
+    slots, values, following = result.slots, result.values, (rows + 1) % result.knot_count
+    slots[rows, KNOT] = whole.position(curve, u).T
+    slots[rows, LEAVING] = slots[rows, KNOT] + (whole.velocity(curve, u) * (end - u) / 3).T
+    slots[following, ARRIVING] = (
+        whole.position(curve, end) - whole.velocity(curve, end) * (end - u) / 3
+    ).T
+    for name in BLENDED:
+        own = shape.values[name]
+        values[name][rows] += u * (own[(curve + 1) % shape.knot_count] - own[curve])
+    values["mode"] = np.minimum(values["mode"], ALIGNED)
+    values["logical_length"][rows] *= end - u
+    knot_values.mark_new(values, rows[u > 0])
+    return result
+
+
+def with_rolls(shape: Shape, rolls: Array) -> Shape:
+    """rolls has one more than there are curves.
+
+    A loop that ends on another roll than it starts with gets a last curve of no length to unwind
+    in, so that its up vectors stay as given.
+    """
+    result = shape.copy()
+    if shape.loop and abs(rolls[-1] - rolls[0]) > np.radians(1):
+        result = kinds.to_kind(shape, "BEZIER").rows([*range(shape.knot_count), 0])
+        knot_values.mark_new(result.values, -1)
+        result.slots[-1, LEAVING] = result.slots[0, ARRIVING] = shape.knots[0]
+        result.values["mode"][[0, -1]] = knot_values.FREE
+    result.values["roll"] = rolls[: result.knot_count]
+    return result
+
+
 def extend(shape: Shape, position: Array, at_start: bool = False) -> Shape:
     """A knot beyond one end. With guides, the guide becomes that knot and position the guide."""
     if shape.loop:

@@ -13,7 +13,7 @@ from ..geometry.nearest import NearestTree
 from ..geometry.up_vectors import Minimal, Upright
 from ..numeric import checks, rotations
 from ..numeric.vectors import Array, in_chunks, ratio, running_total, span_of
-from . import constructors, editing, fitting, handles, kinds, knot_views, topology
+from . import constructors, editing, fitting, handles, kinds, knot_views, rounding, shapes, topology
 from .definition import KINDS, Shape
 from .knot_values import MODES, PUBLIC, TCB, per_knot
 
@@ -29,8 +29,8 @@ def _frozen(array: Array) -> Array:
 class Spline:
     """An immutable chain of curves. Make one with a constructor such as Spline.bezier().
 
-    Every constructor takes loop, up ("UPRIGHT" or "MINIMAL") and roll (radians). A per-knot
-    argument is one value, or one for each knot.
+    Every constructor of a kind takes loop, up ("UPRIGHT" or "MINIMAL") and roll (radians). A
+    per-knot argument is one value, or one for each knot.
     """
 
     def __init__(self, shape: Shape) -> None:
@@ -118,6 +118,24 @@ class Spline:
         """The cubic through the points whose curvature is continuous."""
         shape = constructors.from_knots("NATURAL", points)
         return cls(constructors.finish(shape, loop, up, roll=roll))
+
+    @classmethod
+    def circle(cls, radius: float) -> Spline:
+        """A loop about the origin, anticlockwise from +X, and round to 1e-5 of its radius."""
+        return cls(shapes.circle(radius))
+
+    @classmethod
+    def arc(cls, radius: float, angle: float) -> Spline:
+        return cls(shapes.arc(radius, angle))
+
+    @classmethod
+    def helix(cls, radius: float, pitch: float, turns: float) -> Spline:
+        """About Z, from +X. It rises by pitch in each turn."""
+        return cls(shapes.helix(radius, pitch, turns))
+
+    @classmethod
+    def rectangle(cls, width: float, depth: float) -> Spline:
+        return cls(shapes.rectangle(width, depth))
 
     @classmethod
     def fit(
@@ -324,6 +342,14 @@ class Spline:
     def smooth(self, like: str = "CATMULL_ROM") -> Spline:
         kind = checks.choice(like, handles.SMOOTH_KINDS, "like")
         return Spline(handles.smooth(self.shape, np.arange(self.shape.knot_count), kind))
+
+    def round_corners(self, radius: float, knots: Sequence[int] | int | None = None) -> Spline:
+        """A Bézier with arcs at these corners, or at all. They shrink where they do not fit."""
+        chosen = np.full(self.shape.knot_count, knots is None)
+        chosen[[self._knot(knot) for knot in np.ravel([] if knots is None else knots)]] = True
+        return Spline(
+            rounding.round_corners(self.shape, checks.positive(radius, "the radius"), chosen)
+        )
 
     def with_view(
         self,

@@ -14,7 +14,7 @@ from ..sync import problems, propagate
 from ..walker import convoys, pins
 from ..walker.pins import Pin
 
-_LAST_FRAME = 1_048_574
+LAST_FRAME = 1_048_574
 
 
 def _head(obj: Object) -> WalkerSettings:
@@ -36,7 +36,7 @@ def set_all(obj: Object, frames: Mapping[int, float]) -> None:
     tags, before = _tags(head), (pins.read(head), head.timing)
     wanted = [
         Pin(
-            checks.number(frame, "the frame", -_LAST_FRAME, _LAST_FRAME),
+            checks.number(frame, "the frame", -LAST_FRAME, LAST_FRAME),
             tags[checks.index(knot, len(tags), "the knot")],
         )
         for knot, frame in frames.items()

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import bpy
 import numpy as np
@@ -11,10 +12,16 @@ from mathutils import Matrix
 
 from ... import formats
 from ...core import SplineError
+from ...core.numeric import checks
 from ...formats import ExportOptions, ImportOptions, Record
-from ..blender import transforms
+from ..blender import context, transforms
 from ..path import storage
 from ..session import lookup, membership
+from ..sync import problems
+from . import arriving, stand_ins, walking
+
+# On the scene: the latitude, longitude and height of its origin. Custom properties hold doubles.
+_ORIGIN = "splinewalk_origin"
 
 
 def _resolve(filepath: str | os.PathLike[str]) -> Path:
@@ -27,9 +34,56 @@ def import_files(
     filepaths: Sequence[str | os.PathLike[str]], options: ImportOptions
 ) -> tuple[list[Object], list[str]]:
     """The new objects, and notes. Every file is read before anything is added."""
-    results = [formats.read_file(_resolve(each), options) for each in filepaths]
-    objects = [_create(record) for records, _ in results for record in records]
-    return objects, [note for _, notes in results for note in notes]
+    scene: Any = context.scene()
+    if options.origin is None and _ORIGIN in scene:
+        options = options._replace(origin=tuple(scene[_ORIGIN]))
+    if options.origin is not None:
+        latitude, *rest = checks.vector(options.origin, "the origin").tolist()
+        options = options._replace(origin=(checks.number(latitude, "its latitude", -90, 90), *rest))
+    if options.meters:
+        options = options._replace(scale=options.scale / _meters_in_a_unit())
+
+    records, notes = [], []
+    for filepath in filepaths:
+        found, said = formats.read_file(_resolve(filepath), options)
+        records += found
+        notes += said
+        options = options._replace(origin=options.origin or found[0].origin)
+    last = max((max(each.arrivals.values(), default=0) for each in records), default=0)
+    if (last_frame := scene.frame_start + last * context.frame_rate(scene)) > arriving.LAST_FRAME:
+        raise SplineError(
+            f"The recording takes {last / 3600:,.1f} hours, which is more frames than Blender has"
+        )
+
+    objects = list(map(_create, records))
+    if any(record.origin for record in records):
+        scene[_ORIGIN] = options.origin
+    for path, record in zip(objects, records, strict=True):
+        notes += _add_replay(path, record) if record.arrivals else []
+    if last:
+        scene.frame_end = max(scene.frame_end, int(np.ceil(last_frame)))
+    return objects, notes
+
+
+def _meters_in_a_unit() -> float:
+    return float(f"{context.scene().unit_settings.scale_length:.7g}")
+
+
+def _add_replay(path: Object, record: Record) -> list[str]:
+    """Adds a walker that is at each knot when the recording was, or says why it cannot be."""
+    scene, obj = context.scene(), stand_ins.new(path)
+    rate = context.frame_rate(scene)
+    try:
+        walking.add([obj], path, start_at_rest=False, end_at_rest=False, enabled=False)
+        arriving.set_all(
+            obj,
+            {knot: scene.frame_start + seconds * rate for knot, seconds in record.arrivals.items()},
+        )
+    except SplineError as error:
+        stand_ins.remove(obj)
+        return [f"“{path.name}” gets no walker. {error}"]
+    lookup.require_walker(obj).enabled = True
+    return problems.errors(obj)
 
 
 def _create(record: Record) -> Object:
@@ -53,4 +107,6 @@ def export_file(
         Record(obj.name, spline, transforms.world_matrix(obj))
         for obj, spline in zip(objects, splines, strict=True)
     ]
+    if options.meters:
+        options = options._replace(scale=options.scale * _meters_in_a_unit())
     return formats.write_file(_resolve(filepath), records, format, options)

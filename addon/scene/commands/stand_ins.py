@@ -18,3 +18,7 @@ def new(path: Object) -> Object:
     mesh.from_pydata((_CORNERS * max(size, 0.4)).tolist(), [], _FACES)
     membership.link(obj := bpy.data.objects.new(name, mesh), beside=path)
     return obj
+
+
+def remove(obj: Object) -> None:
+    bpy.data.batch_remove(list(filter(None, [obj, obj.data])))

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from bpy.types import ID
+from bpy.types import ID, AnimData
 
 from .objects import is_alive
 from .state import session
@@ -51,7 +51,10 @@ def watching_action(obj: Any) -> Iterator[None]:
 
 def _record(holder: Any, field: str, old: ID | None, new: ID | None) -> None:
     if session.is_outside_undo and new:
-        data_path = "" if isinstance(holder, ID) else holder.path_from_id()
+        # Blender 4.2 cannot give the path of animation data.
+        known = {ID: "", AnimData: "animation_data"}
+        data_path = next((path for kind, path in known.items() if isinstance(holder, kind)), None)
+        data_path = holder.path_from_id() if data_path is None else data_path
         key = holder.id_data.session_uid, data_path, field
         old = _changes()[key].old if key in _changes() else old
         _changes()[key] = _Change(holder.id_data, data_path, field, old, new)

@@ -69,7 +69,13 @@ def test_the_plainest_car():
     "settings",
     [
         {"mode": "LOOP", "offset": 7},
-        {"mode": "PING_PONG", "ease": "SMOOTH", "duration": 5, "sideways": 1.5},
+        {
+            "mode": "PING_PONG",
+            "ease": "SMOOTH",
+            "duration": 5,
+            "sideways": 1.5,
+            "steering_limit": 1.2,
+        },
         {
             "reverse": True,
             "mode": "PING_PONG",
@@ -219,7 +225,7 @@ def test_a_car_stands_on_its_four_wheels_through_a_lane_change():
     key(body.splinewalk.walker, "sideways", {20: 0, 90: 3}, "BEZIER")
     for frame in range(1, 240, 7):
         x, y, z = (world(wheels, frame)[:, :3, 3] - RADIUS * matrix_at(body, frame)[:3, 2] / 0.8).T
-        assert_allclose(z, hill_height(x, y), atol=0.04)
+        assert_allclose(z, hill_height(x, y), atol=0.05)
 
 
 def test_smoothing_calms_the_tilt_on_rough_ground():

@@ -1,0 +1,116 @@
+"""Replaces corners by arcs. The corner's own knot, with its values, goes to the arc's middle."""
+
+import numpy as np
+
+from ..geometry.cubics import Cubics
+from ..numeric.checks import SplineError
+from ..numeric.vectors import Array, cross, dot, enumerate_runs, norm, ratio, unit
+from . import editing, kinds, knot_values
+from .definition import ARRIVING, LEAVING, Shape
+from .shapes import WIDEST_ARC
+
+_SLIGHTEST, _SHARPEST = np.radians([0.5, 179.5])
+
+
+def _angle(a: Array, b: Array) -> Array:
+    return np.arctan2(norm(cross(a, b)), dot(a, b))
+
+
+def round_corners(shape: Shape, radius: float, chosen: Array) -> Shape:
+    """chosen marks knots; those among them that are no corners stay as they are."""
+    shape = kinds.to_kind(shape, "BEZIER")
+    cubics = Cubics(kinds.control_points(shape))
+    knots = np.flatnonzero(chosen[: cubics.count] & ((np.arange(cubics.count) > 0) | shape.loop))
+    before, ends = (knots - 1) % cubics.count, np.ones(len(knots))
+    turns = _angle(cubics.direction(before, ends), cubics.direction(knots, 0 * ends))
+    is_corner = (turns > _SLIGHTEST) & (turns < _SHARPEST)
+    is_corner &= (cubics.sizes[before] > 0) & (cubics.sizes[knots] > 0)
+    if not is_corner.any():
+        raise SplineError("There is no corner to round at those knots")
+    knots, before = knots[is_corner], before[is_corner]
+
+    entry, leave = _tangent_points(
+        cubics, before, knots, radius * np.tan(turns[is_corner] / 2), radius
+    )
+    cut = editing.subdivide(shape, np.append(before, knots), np.append(entry, leave))
+    added = np.bincount(np.append(before, knots), minlength=cubics.count)
+    corners = knots + (np.cumsum(added) - added)[knots]
+    headings = cubics.direction(before, entry), cubics.direction(knots, leave)
+    return _without_empty_curves(_with_arcs(cut, corners, *headings))
+
+
+def _tangent_points(
+    cubics: Cubics, before: Array, after: Array, reach: Array, radius: float
+) -> tuple[Array, Array]:
+    """The u at which each arc leaves the curve before its corner, and joins the one after."""
+    lengths, edges = cubics.arc.amounts, cubics.arc.edges
+
+    def on(curves: Array, distance: Array) -> Array:
+        found, u = cubics.arc.locate(distance)
+        return np.where(found == curves, u, found > curves).clip(1e-12, 1 - 1e-12)
+
+    # Between straight sides the first round is exact. On curved ones, the rest refine it.
+    for _ in range(8):
+        asked = sum(np.bincount(curves, reach, cubics.count) for curves in (before, after))
+        room = lengths / np.maximum(asked, lengths + 1e-300)
+        fitted = reach * np.minimum(room[before], room[after])
+        entry, leave = on(before, edges[before + 1] - fitted), on(after, edges[after] + fitted)
+        chord = norm(cubics.position(after, leave) - cubics.position(before, entry))
+        turn = _angle(cubics.direction(before, entry), cubics.direction(after, leave))
+        reach = fitted * ratio(2 * radius * np.sin(turn / 2), chord).clip(0.5, 1e9)
+    return entry, leave
+
+
+def _with_arcs(shape: Shape, corners: Array, start_heading: Array, end_heading: Array) -> Shape:
+    """Each corner has a knot on either side already, where its arc begins and ends."""
+    first, last = (corners - 1) % shape.knot_count, (corners + 1) % shape.knot_count
+    start, chord = shape.knots[first].T, (shape.knots[last] - shape.knots[first]).T
+    turn = np.maximum(2 * _angle(start_heading, chord), 1e-9)
+    inward, radius = (
+        unit(cross(cross(start_heading, chord), start_heading)),
+        norm(chord) / (2 * np.sin(turn / 2)),
+    )
+    pieces = np.where(turn > 2 * WIDEST_ARC + 1e-6, 4, 2)
+    handle = radius * 4 / 3 * np.tan(turn / pieces / 4)
+
+    slots, counts = shape.slots.copy(), np.ones(shape.knot_count, int)
+    slots[first, LEAVING] = (start + start_heading * handle).T
+    slots[last, ARRIVING] = (start + chord - end_heading * handle).T
+    counts[corners] = pieces - 1
+    source, nth = enumerate_runs(counts)
+    result, rows = shape.but(slots=slots).rows(source), np.flatnonzero(np.isin(source, corners))
+    arc = np.searchsorted(corners, source[rows])
+    angle, ahead, aside = (
+        (turn / pieces)[arc] * (nth[rows] + 1),
+        start_heading[:, arc],
+        inward[:, arc],
+    )
+    place = start[:, arc] + radius[arc] * (ahead * np.sin(angle) + aside * (1 - np.cos(angle)))
+    reach = handle[arc] * (ahead * np.cos(angle) + aside * np.sin(angle))
+    result.slots[rows] = np.stack([place - reach, place, place + reach]).transpose(2, 0, 1)
+    knot_values.mark_new(result.values, rows[2 * (nth[rows] + 1) != pieces[arc]])
+    result.values["logical_length"][rows] /= pieces[arc] - 1
+    result.values["mode"][np.isin(source, [corners, first, last])] = knot_values.ALIGNED
+    return result
+
+
+def _without_empty_curves(shape: Shape) -> Shape:
+    """Merges a new knot into the next or the last one, where an arc has taken a whole curve."""
+    following = np.roll(np.arange(shape.knot_count), -1)
+    is_empty = (
+        norm((shape.knots[following] - shape.knots).T) < 1e-7 * np.ptp(shape.knots, axis=0).max()
+    )
+    is_empty[-1] &= shape.loop
+    first = np.flatnonzero(is_empty)
+    second = following[first]
+    keeps_second = shape.values["tag"][second] > shape.values["tag"][first]
+    shape.slots[first, LEAVING], shape.slots[second, ARRIVING] = (
+        shape.slots[second, LEAVING],
+        shape.slots[first, ARRIVING],
+    )
+    shape.values["logical_length"][first] = shape.values["logical_length"][second]
+    result = shape.rows(
+        np.setdiff1d(np.arange(shape.knot_count), np.where(keeps_second, first, second))
+    )
+    result.values["mode"][~kinds.aligned(result.slots)] = knot_values.FREE
+    return result

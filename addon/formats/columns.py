@@ -1,0 +1,135 @@
+"""What each column of a list is: as the user says, or as far as can be guessed."""
+
+import numpy as np
+
+from ..core import SplineError
+from ..core.numeric.vectors import Array
+from . import headers, numbers, table
+from .table import Table
+
+# The column for each role.
+Roles = dict[str, int]
+
+UPS = ("up_x", "up_y", "up_z")
+_WORDS = ("x", "y", "z", "latitude", "longitude", "time", "name", "roll", "up", *UPS)
+_SHORT = {"lat": "latitude", "lon": "longitude", "t": "time", "height": "z", "nothing": "-"}
+
+
+def as_given(text: str, width: int) -> Roles:
+    """From words such as "- x y z". Three that say up are its x, y and z."""
+    if not isinstance(text, str):
+        raise SplineError(
+            f"Expected text such as “- x y z” for the columns, got {type(text).__name__}"
+        )
+    words = [_SHORT.get(word, word) for word in text.lower().replace(",", " ").split()]
+    if len(words) > width:
+        raise SplineError(
+            f"Expected a word for each of the {width} columns at most, got {len(words)}"
+        )
+    roles: Roles = {}
+    for column, word in enumerate(words):
+        if word not in (*_WORDS, "-"):
+            raise SplineError(
+                f"Expected each column to be - or one of {', '.join(_WORDS[:9])}, got “{word}”"
+            )
+        role = next((each for each in UPS if each not in roles), "up_z") if word == "up" else word
+        if role in roles:
+            raise SplineError(
+                f"Expected one {role} column, got columns {roles[role] + 1} and {column + 1}"
+            )
+        roles |= {} if word == "-" else {role: column}
+    if roles.keys() & {"x", "y", "latitude", "longitude"} not in (
+        {"x", "y"},
+        {"latitude", "longitude"},
+    ):
+        raise SplineError("Expected columns for x and y, or else for latitude and longitude")
+    if 0 < len(roles.keys() & set(UPS)) < 3:
+        raise SplineError("Expected three up columns, for its x, y and z. A height is z")
+    return roles
+
+
+def guessed(found: Table, notes: list[str]) -> Roles:
+    if not found.header:
+        return dict(zip("xyz", _without_header(found), strict=False))
+    line, titles = found.header
+    roles = headers.roles(titles, line, notes)
+    for role in roles.keys() - {"x", "y", "latitude", "longitude"}:
+        if not any(cell.strip() for cell in found.cells(roles[role])):
+            del roles[role]
+    if "name" in roles and not _tells_splines_apart(found.names(roles["name"])):
+        del roles["name"]
+    if "z" not in roles and "x" in roles and table.width_of(titles) > len(roles):
+        notes.append("No column is named z, so the points lie flat")
+    return roles
+
+
+def _tells_splines_apart(names: Array) -> bool:
+    """As against labelling single points."""
+    return bool(np.unique(names, return_counts=True)[1].min() > 1)
+
+
+def _without_header(found: Table) -> list[int]:
+    """The columns that hold numbers. One with no number at all is a label, if it is outermost."""
+    width = table.width_of(found.rows[0])
+    numeric = [i for i in range(width) if any(map(numbers.starts_numeric, found.cells(i)))]
+    columns = list(range(numeric[0], numeric[-1] + 1))
+    if len(columns) not in (2, 3):
+        raise SplineError(
+            f"Line {found.lines[0]}: expected 2 or 3 columns of numbers, found {len(columns)}. "
+            "Add a header that names x, y and z, or say what each column is"
+        )
+    first, *rest = ([cells[column].strip() for column in columns] for cells in found.rows[:20])
+    if first == ["0", "1", "2"][: len(columns)] and all("." in "".join(row) for row in rest):
+        raise SplineError(
+            f"Line {found.lines[0]}: {', '.join(first)} could be a point or the numbers of the "
+            "columns. Add a header that names x, y and z"
+        )
+    return columns
+
+
+def doubts(points: Array, roles: Roles, has_header: bool) -> list[str]:
+    """Why these (n, 3) values may not be the x, y and z that they were guessed to be."""
+    found = []
+    if not has_header and "z" in roles and len(points) > 3:
+        counting = [
+            axis for axis, steps in zip("xyz", np.diff(points.T), strict=True) if (steps == 1).all()
+        ]
+        if counting and points[0, "xyz".index(counting[0])] in (0, 1):
+            found.append(
+                f"Column {roles[counting[0]] + 1} was taken for {counting[0]}, but it seems to "
+                "count the rows"
+            )
+        elif _follows_heading(points):
+            found.append(f"Column {roles['z'] + 1} was taken for z, but it looks like an angle")
+    flat = points[:, :2]
+    is_small = (
+        np.ptp(flat, axis=0).max() < 0.05 * np.abs(flat).max() and np.ptp(flat, axis=0).max() < 2
+    )
+    if is_small and np.abs(flat).max() <= 180 and np.abs(flat).max(axis=0).min() <= 90:
+        found.append(
+            "The values taken for x and y look like degrees. If so, say which are latitude and "
+            "longitude"
+        )
+    return found
+
+
+def _follows_heading(points: Array) -> bool:
+    """Whether z turns as the path does, in radians or in degrees, one way or the other."""
+    steps = np.diff(points[:, 0] + 1j * points[:, 1])
+    heading, z = np.exp(1j * np.angle(steps[steps != 0])), points[:-1, 2][steps != 0]
+    if len(z) < 3 or abs(heading.mean()) > 0.995 or np.abs(z).max() > 720:
+        return False
+    spread = 1 - abs(heading.mean())
+    fits = (
+        abs((heading * np.exp(1j * z * factor)).mean())
+        for factor in (1, -1, np.pi / 180, -np.pi / 180)
+    )
+    return bool(1 - max(fits) < 0.15 * spread)
+
+
+def described(roles: Roles, titles: list[str]) -> str:
+    """Such as “x = pos_x, y = 3”: by title, or else by number from 1."""
+    return ", ".join(
+        f"{role} = {titles[column].strip() if column < len(titles) else column + 1}"
+        for role, column in sorted(roles.items(), key=lambda pair: pair[1])
+    )

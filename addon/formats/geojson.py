@@ -1,0 +1,87 @@
+"""Reads the lines and the polygons' rings in GeoJSON."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..core import SplineError
+from ..core.numeric.vectors import Array
+from . import times
+from .records import require_few_enough
+from .tracks import Track
+
+# How many lists lie between each geometry's coordinates and its lines.
+_DEPTHS = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
+TYPES = (*_DEPTHS, "FeatureCollection", "Feature", "GeometryCollection", "Point", "MultiPoint")
+
+
+def read(document: dict[str, Any], name: str) -> list[Track]:
+    system = str(document.get("crs") or "CRS84")
+    if not any(each in system for each in ("CRS84", "4326", "4979")):
+        raise SplineError("Expected longitude and latitude in WGS 84, but crs names another system")
+    return list(_tracks(document, name, "the top", {}))
+
+
+def _listed(value: Any, place: str) -> list[Any]:
+    if not isinstance(value, list):
+        raise SplineError(f"Expected a list at {place}, got {value!r:.40}")
+    return value
+
+
+def _tracks(entry: Any, name: str, place: str, properties: dict[str, Any]) -> Iterator[Track]:
+    if not isinstance(entry, dict) or entry.get("type") not in TYPES:
+        raise SplineError(f"Expected a GeoJSON object at {place}, got {entry!r:.40}")
+    kind = entry["type"]
+    if kind.endswith("Collection"):
+        key = "features" if kind == "FeatureCollection" else "geometries"
+        for number, each in enumerate(_listed(entry.get(key), key)):
+            yield from _tracks(each, name, f"{key}[{number}]", properties)
+    elif kind == "Feature" and entry.get("geometry") is not None:
+        own = entry["properties"] if isinstance(entry.get("properties"), dict) else {}
+        title = next(
+            (own[key] for key in ("name", "Name", "title") if isinstance(own.get(key), str)), ""
+        )
+        yield from _tracks(entry["geometry"], title or name, place, own)
+    elif kind in _DEPTHS:
+        lines, moments = [entry.get("coordinates")], [_times_in(properties)]
+        for _ in range(_DEPTHS[kind]):
+            lines = [
+                line for each in lines for line in _listed(each, f"the coordinates of {place}")
+            ]
+            moments = [inner for each in moments if isinstance(each, list) for inner in each]
+        for number, line in enumerate(lines):
+            points = _points(_listed(line, f"the coordinates of {place}"), place)
+            own_times = moments[number] if number < len(moments) else None
+            is_timed = isinstance(own_times, list) and len(own_times) == len(points)
+            title = f"{name} {number + 1}" if len(lines) > 1 else name
+            yield Track(title, points, partial(_seconds, own_times) if is_timed else None)
+
+
+def _times_in(properties: dict[str, Any]) -> Any:
+    """The format has no place for times, but converters from GPX agree on these."""
+    inner = properties.get("coordinateProperties")
+    return properties.get("coordTimes") or (inner if isinstance(inner, dict) else properties).get(
+        "times"
+    )
+
+
+def _seconds(moments: Any) -> Array:
+    if all(type(each) in (int, float) and abs(each) < 1e18 for each in moments):
+        return times.from_numbers(np.array(moments, float))
+    return times.parse([str(each or "") for each in moments])
+
+
+def _points(line: list[Any], place: str) -> Array:
+    require_few_enough(len(line))
+    rows = []
+    for point in line:
+        cells = [*point, None][:3] if isinstance(point, list) and len(point) > 1 else [None] * 3
+        cells[2] = np.nan if cells[2] is None else cells[2]
+        if not all(
+            type(cell) is float or (type(cell) is int and abs(cell) < 1e18) for cell in cells
+        ):
+            raise SplineError(f"Expected a longitude and a latitude in {place}, got {point!r:.40}")
+        rows.append((cells[1], cells[0], cells[2]))
+    return np.array(rows, float).reshape(-1, 3)

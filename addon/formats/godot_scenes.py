@@ -1,0 +1,202 @@
+"""Finds the paths in a Godot resource or scene, and in the files that it refers to."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from ..core import Spline, SplineError
+from ..core.numeric.vectors import Array
+from . import godot_curves, godot_text, godot_transforms, text
+from .godot_text import Section
+from .records import DEEPEST, Record, require_few_enough
+
+_MOST_NODES = 200_000
+_IS_3D = re.compile(
+    r".*3D|GridMap|Decal|FogVolume|Lightmap\w+|ReflectionProbe|VoxelGI|OpenXR\w+|RootMotionView"
+)
+# Godot 3 marks its 2D classes alone, so there it is those that are in no space that are listed.
+_IS_PLAIN_IN_3 = re.compile(
+    r"Node|Viewport|CanvasLayer|Timer|Tween|Animation\w+|WorldEnvironment|\w*(Control|Container|Panel|Rect)"
+)
+_IS_2D = re.compile(r".*2D|TileMap\w*|Sprite|YSort|CanvasGroup|ParallaxLayer")
+_IS_CONTROL = re.compile(r"\w*(Control|Container|Panel|Rect|Button|Label)")
+_PLACES_ITSELF = re.compile(r"PathFollow\w*|BoneAttachment\w*")
+
+
+class _File:
+    def __init__(self, content: str, path: Path) -> None:
+        self.path = path
+        self.head, *self.sections = godot_text.sections(content)
+        self.version = 3 if self.head.attribute("format") in ("1", "2") else 4
+        self.by_id = {(each.tag, each.attribute("id")): each for each in self.sections}
+
+    def class_of(self, section: Section) -> str | None:
+        return (self.head if section.tag == "resource" else section).attribute("type")
+
+
+@dataclass
+class _Node:
+    name: str
+    # None for one whose scene could not be read.
+    kind: str | None
+    version: int
+    # Its own section, then those that override it in outer scenes.
+    sources: list[tuple[_File, Section]] = field(default_factory=list)
+
+    @property
+    def sections(self) -> list[Section]:
+        return [section for _, section in self.sources]
+
+    @property
+    def dimensions(self) -> int:
+        """2, 3, or 0 for a node that has no place."""
+        if self.kind is None:
+            return 2 if any(each.has("position", "Vector2") for each in self.sections) else 3
+        if _IS_2D.fullmatch(self.kind):
+            return 2
+        is_3d = (
+            not _IS_PLAIN_IN_3.fullmatch(self.kind)
+            if self.version == 3
+            else _IS_3D.fullmatch(self.kind)
+        )
+        return 3 if is_3d else 0
+
+    def says(self, key: str, value: str) -> bool:
+        written = [each for each in self.sections if each.has(key)]
+        return bool(written) and written[-1].has(key, value)
+
+
+class _Project:
+    """The scene that is being imported, and the files that it has led to."""
+
+    def __init__(self, top: _File, notes: list[str]) -> None:
+        self._notes, folders = notes, top.path.resolve().parents
+        # Without a project file, any folder above may be the project's.
+        self._roots = [each for each in folders if (each / "project.godot").is_file()][:1] or [
+            *folders
+        ]
+        self._files: dict[Path, _File] = {}
+        self._splines: dict[tuple[int, bool], Spline | None] = {}
+        self._points = 0
+        self.nodes: dict[tuple[str, ...], _Node] = {}
+        self._add_nodes(top, (), 0)
+
+    def _external(self, file: _File, key: str) -> _File | None:
+        entry = file.by_id.get(("ext_resource", key))
+        name = (entry and entry.attribute("path")) or ""
+        if not name.endswith((".tres", ".tscn")):
+            return None
+        roots = self._roots if name.startswith("res://") else [file.path.parent]
+        places = (root / name.removeprefix("res://").lstrip("/") for root in roots)
+        if not (path := next((each for each in places if each.is_file()), None)):
+            return None
+        if path not in self._files:
+            try:
+                self._files[path] = _File(text.read(path), path)
+            except SplineError as error:
+                raise SplineError(f"{path.name}: {error}") from error
+        return self._files[path]
+
+    def _add_nodes(self, file: _File, root: tuple[str, ...], depth: int) -> None:
+        if depth > DEEPEST:
+            raise SplineError(f"Expected scenes nested at most {DEEPEST} deep")
+        for section in (each for each in file.sections if each.tag == "node"):
+            name, parent = section.attribute("name") or "", section.attribute("parent")
+            place = (
+                root
+                if parent is None
+                else (*root, *(p for p in parent.split("/") if p != "."), name)
+            )
+            if (instance := section.resource("instance")) and (
+                inner := self._external(file, instance[1])
+            ):
+                self._add_nodes(inner, place, depth + 1)
+            node = self.nodes.setdefault(
+                place, _Node(name, section.attribute("type"), file.version)
+            )
+            node.name = name
+            node.sources.append((file, section))
+            if len(self.nodes) > _MOST_NODES:
+                raise SplineError(f"Expected at most {_MOST_NODES:,} nodes")
+
+    def spline(self, file: _File, section: Section, is_oriented: bool = False) -> Spline | None:
+        if (key := (id(section), is_oriented)) not in self._splines:
+            require_few_enough(self._points + section.body.count(",") // 10)
+            is_flat = file.class_of(section) == "Curve2D"
+            self._splines[key] = (
+                godot_curves.read_2d(section)
+                if is_flat
+                else godot_curves.read_3d(section, file.version, is_oriented)
+            )
+        if spline := self._splines[key]:
+            self._points += len(spline.knots)
+            require_few_enough(self._points)
+        return spline
+
+    def curve_of(self, node: _Node) -> tuple[_File, Section] | None:
+        for file, section in reversed(node.sources):
+            if not (reference := section.resource("curve")):
+                continue
+            holder = file if reference[0] == "SubResource" else self._external(file, reference[1])
+            key = ("sub_resource", reference[1]) if holder is file else ("resource", None)
+            curve = holder and holder.by_id.get(key)
+            is_curve = holder and curve and holder.class_of(curve) in ("Curve2D", "Curve3D")
+            return (holder, curve) if holder and curve and is_curve else None
+        return None
+
+    def matrix(self, place: tuple[str, ...]) -> Array:
+        """A node hangs from its parent only if that is in the same kind of space."""
+        path, matrix = self.nodes[place], np.eye(4)
+        for depth in range(len(place), -1, -1):
+            node = self.nodes.get(place[:depth]) or _Node(
+                place[depth - 1] if depth else "", None, 4
+            )
+            is_unknown = node.kind is None and not godot_transforms.is_written(node.sections)
+            is_laid_out = path.dimensions == 2 and _IS_CONTROL.fullmatch(node.kind or "")
+            if is_unknown or is_laid_out or _PLACES_ITSELF.fullmatch(node.kind or ""):
+                self._notes.append(
+                    f"“{path.name}” may be out of place, as the file does not say where Godot puts "
+                    f"“{node.name}”"
+                )
+            if node.dimensions != path.dimensions and not is_unknown:
+                break
+            own = godot_transforms.in_2d if path.dimensions == 2 else godot_transforms.in_3d
+            matrix = own(node.sections) @ matrix
+            if node.says("top_level", "true"):
+                break
+        return matrix
+
+
+def paths_in(content: str, path: Path, notes: list[str]) -> list[Record]:
+    """In Godot's axes. Curves in 2D count only where there are none in 3D."""
+    top = _File(content, path)
+    project = _Project(top, notes)
+    oriented = {
+        place[:-1]
+        for place, node in project.nodes.items()
+        if node.kind == "PathFollow3D" and node.says("rotation_mode", "4")
+    }
+    found: dict[str | None, list[Record]] = {"Curve3D": [], "Curve2D": []}
+    used = set()
+    for place, node in project.nodes.items():
+        curve = project.curve_of(node)
+        if curve and (spline := project.spline(*curve, place in oriented)):
+            used.add(id(curve[1]))
+            found[curve[0].class_of(curve[1])].append(
+                Record(node.name, spline, project.matrix(place))
+            )
+        elif node.kind in ("Path", "Path3D", "Path2D"):
+            notes.append(
+                f"Skipped “{node.name}”: its curve is empty, or in a file that is missing or binary"
+            )
+    for section in (each for each in top.sections if each.tag in ("resource", "sub_resource")):
+        is_spare = top.class_of(section) in found and id(section) not in used
+        if is_spare and (spline := project.spline(top, section)):
+            found[top.class_of(section)].append(
+                Record(section.text("resource_name") or path.stem, spline)
+            )
+    if found["Curve3D"] and found["Curve2D"]:
+        notes.append("The paths in 2D were left out, as there are some in 3D")
+    return found["Curve3D"] or found["Curve2D"]

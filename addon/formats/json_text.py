@@ -1,0 +1,31 @@
+"""Parses JSON within the limits on size and nesting."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+
+from ..core import SplineError
+from .records import DEEPEST, require_few_enough
+
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+
+
+def parse(content: str) -> Any:
+    require_few_enough(content.count('"position"'))
+    # Measured before parsing, because the parser recurses.
+    bare = np.frombuffer(re.sub(r"[^][{}]+", "", _STRING.sub("", content)).encode(), np.uint8)
+    opens = np.isin(bare, list(b"[{")).view(np.int8)
+    if np.cumsum(2 * opens - 1, dtype=np.int32).max(initial=0) > DEEPEST:
+        raise SplineError(f"Expected JSON nested at most {DEEPEST} deep")
+    try:
+        return json.loads(content)
+    except json.JSONDecodeError as error:
+        cut_off = opens.sum() * 2 > len(opens)
+        raise SplineError(
+            f"Expected valid JSON at line {error.lineno}, column {error.colno} ({error.msg})"
+            + "; the file may be cut off" * bool(cut_off)
+        ) from error
+    except ValueError as error:
+        raise SplineError("Expected valid JSON, found a number with too many digits") from error

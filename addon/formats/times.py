@@ -1,0 +1,48 @@
+"""Reads dates and times of day as seconds."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC, datetime
+
+import numpy as np
+
+from ..core import SplineError
+from ..core.numeric.vectors import Array
+
+UNITS = {
+    "ns": 1e-9,
+    "us": 1e-6,
+    "μs": 1e-6,
+    "ms": 1e-3,
+    "s": 1.0,
+    "sec": 1.0,
+    "min": 60.0,
+    "h": 3600.0,
+}
+_CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,2}):(\d{1,2}(?:[.,]\d+)?)")
+
+
+def _seconds(text: str) -> float:
+    if not text:
+        return np.nan
+    if found := _CLOCK.fullmatch(text):
+        return int(found[1] or 0) * 3600 + int(found[2]) * 60 + float(found[3].replace(",", "."))
+    try:
+        moment = datetime.fromisoformat(text.replace("/", "-").removesuffix(" UTC"))
+        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    except (ValueError, OverflowError) as error:
+        raise SplineError(
+            f"Expected a time such as 12.5, 01:02:03 or 2024-05-06T07:08:09, found “{text:.40}”"
+        ) from error
+
+
+def parse(texts: Sequence[str]) -> Array:
+    """An empty one is NaN."""
+    return np.array([_seconds(text.strip()) for text in texts])
+
+
+def from_numbers(numbers: Array, unit: str = "") -> Array:
+    """With no unit they are seconds, unless they can only be a date in finer steps since 1970."""
+    size = np.abs(numbers).max(initial=0)
+    usual = next((factor for factor in (1e-9, 1e-6, 1e-3) if size * factor > 3e8), 1.0)
+    return (numbers - numbers[:1]) * UNITS.get(unit, usual)

@@ -1,0 +1,66 @@
+"""The part of the import dialog that shows a list's first rows, and asks what each column is."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import EnumProperty, StringProperty
+
+from .. import formats
+
+_ROLES = (
+    ("-", "Nothing", "Leave this column out"),
+    ("x", "X", "The X of each point"),
+    ("y", "Y", "The Y of each point"),
+    ("z", "Z", "The Z of each point, or its height"),
+    ("latitude", "Latitude", "Degrees north"),
+    ("longitude", "Longitude", "Degrees east"),
+    ("time", "Time", "Seconds, a time of day, or a date and time"),
+    ("name", "Name", "Each name gives a spline of its own"),
+    ("roll", "Roll", "Radians, unless the title says degrees"),
+    *(
+        (f"up_{axis}", f"Up {axis.upper()}", "Part of the up vector, which sets the roll")
+        for axis in "xyz"
+    ),
+)
+
+
+class ColumnProperties(bpy.types.PropertyGroup):
+    role: EnumProperty(name="Column", description="What this column is", items=_ROLES)
+    guess: StringProperty(description="What it was taken for", options={"HIDDEN"})
+    cells: StringProperty(description="Its first rows, a line each", options={"HIDDEN"})
+
+
+def fill(picked: Any, path: Path) -> None:
+    picked.clear()
+    try:
+        preview = formats.preview_file(path) if path.is_file() else None
+    except formats.FileError:
+        return  # There is nothing to show, and importing it says why.
+    for number, (title, role) in enumerate(
+        zip(preview.titles, preview.roles, strict=True) if preview else ()
+    ):
+        column = picked.add()
+        column.name, column.role, column.guess = title or str(number + 1), role, role
+        column.cells = "\n".join(row[number][:24] for row in (preview.rows if preview else ()))
+
+
+def draw(layout: Any, picked: Any) -> None:
+    """A line for each column, as there are often too many to stand side by side."""
+    if not picked:
+        return
+    box = layout.box().column()
+    box.use_property_split = False
+    for column in picked:
+        halves = box.split(factor=0.55)
+        halves.label(text=column.name, translate=False)
+        halves.prop(column, "role", text="")
+        values = box.row()
+        values.active, values.scale_y = False, 0.7
+        values.label(text=",  ".join(column.cells.split("\n")) + "  …", translate=False)
+
+
+def as_text(picked: Any) -> str:
+    """Nothing while the user has left the guess as it was."""
+    is_changed = any(column.role != column.guess for column in picked)
+    return " ".join(column.role for column in picked) if is_changed else ""

@@ -1,0 +1,130 @@
+"""Draws a spline with one stroke."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.app.translations import pgettext_iface as iface_
+from bpy.props import BoolProperty, CollectionProperty, FloatProperty, FloatVectorProperty
+
+from ..core import Spline, SplineError
+from ..scene.commands.surface import Surface
+from ..scene.path import storage
+from . import keys, look, subject, tool
+from .hints import hints
+from .operator_base import Gesture, pick_radius
+from .view import View, mouse_of
+
+# A quick stroke is filled in to steps of this many pixels, so that it follows a surface.
+_STEP = 4.0
+
+
+class StrokePoint(bpy.types.PropertyGroup):
+    location: FloatVectorProperty(description="In the world")
+
+
+class SPLINEWALK_OT_draw(Gesture):
+    """Draw a spline with one stroke, on the surface under the mouse or level with the 3D cursor"""
+
+    bl_idname = "splinewalk.draw"
+    bl_label = "Draw Freehand"
+    tolerance: FloatProperty(
+        name="Tolerance",
+        description="How far the spline may stray from the stroke",
+        default=5,
+        min=0.5,
+        soft_max=50,
+        subtype="PIXEL",
+    )
+    loop: BoolProperty(name="Loop", description="Close the spline", options={"SKIP_SAVE"})
+    stroke: CollectionProperty(
+        type=StrokePoint, description="The points that were drawn", options={"HIDDEN", "SKIP_SAVE"}
+    )
+    pixel_size: FloatProperty(
+        description="The width of a pixel in the world",
+        default=0.01,
+        min=1e-9,
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
+    wait: BoolProperty(
+        name="Wait for Input",
+        description="Wait for a button to be pressed",
+        default=True,
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return bool(context.mode == "OBJECT")
+
+    def run(self, context: Any) -> None:
+        points = np.array([each.location[:] for each in self.stroke]).reshape(-1, 3)
+        if len(points) < 2:
+            raise SplineError("Drag to draw a stroke")
+        spline = Spline.fit(points - points[0], self.tolerance * self.pixel_size, self.loop)
+        obj = storage.create(spline, "Spline")
+        obj.location = points[0]
+        subject.activate(context, obj)
+        tool.switch_to(context)
+
+    def begin(self, context: Any, event: Any) -> set[str]:
+        self._surface, self._button = Surface(None), None if self.wait else event.type
+        self._pixels: list[Any] = []
+        self._points = [np.array(context.scene.cursor.location, np.float64)]
+        self._sizes: list[float] = []
+        context.window.cursor_modal_set("PAINT_BRUSH")
+        context.workspace.status_text_set(
+            f"{iface_('Drag: Draw')}    {keys.modal_hints(context, {'CANCEL': 'Cancel'})}"
+        )
+        if self._button:
+            self._reach(View.of(context), mouse_of(event))
+        return {"RUNNING_MODAL"}
+
+    def step(self, context: Any, event: Any) -> set[str]:
+        if event.type != self._button and keys.meaning(context, event) == "CANCEL":
+            return {"CANCELLED"}
+        if not self._button and event.value == "PRESS" and event.type.endswith("MOUSE"):
+            self._button = event.type
+        if self._button:
+            self._reach(View.of(context), mouse_of(event))
+        if (event.type, event.value) != (self._button, "RELEASE"):
+            return {"RUNNING_MODAL"}
+
+        context.window.cursor_modal_restore()
+        pixels, points = np.array(self._pixels), self._points[1:]
+        from_start = np.linalg.norm(pixels - pixels[0], axis=1)
+        if from_start.max() < pick_radius():
+            return {"CANCELLED"}
+        self.loop = from_start[-1] < 1.5 * pick_radius() < from_start.max() / 3
+        if self.loop:
+            # Where the stroke overshoots its start, it would double back.
+            points = points[: np.flatnonzero(from_start > 1.5 * pick_radius())[-1] + 1]
+        self.pixel_size = min(self._sizes)
+        for point in points:
+            self.stroke.add().location = point
+        self.run(context)
+        return {"FINISHED"}
+
+    def _reach(self, view: View, mouse: Any) -> None:
+        """Carries the stroke on to the mouse."""
+        last = self._pixels[-1] if self._pixels else mouse
+        count = round(np.linalg.norm(mouse - last) / _STEP) if self._pixels else 1
+        for pixel in np.linspace(last, mouse, count + 1)[1:]:
+            hit = self._surface.hit(*view.ray(pixel))
+            point = (
+                view.level_with(pixel, self._points[-1])
+                if hit is None
+                else np.array(hit, np.float64)
+            )
+            self._pixels.append(pixel)
+            self._points.append(point)
+            self._sizes.append(view.pixel_size(pixel, point))
+        line = np.array(self._points[1:])
+        hints.guides = [(np.stack([line[:-1], line[1:]], axis=1), look.current().curve_color[:])]
+
+    def restore(self) -> None:
+        if window := bpy.context.window:
+            window.cursor_modal_restore()
+
+
+CLASSES = (StrokePoint, SPLINEWALK_OT_draw)

@@ -1,0 +1,101 @@
+"""What an event means by the user's own keymaps, so that no operator tests for a fixed key."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from bpy.app.translations import pgettext_iface as iface_
+from bpy.props import EnumProperty
+
+from ..scene.blender.context import preferences
+from . import tool
+
+_NAVIGATORS = ("view3d.rotate", "view3d.move", "view3d.zoom", "view3d.dolly")
+_ALWAYS_NAVIGATE = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "MOUSEROTATE", "MOUSESMARTZOOM")
+_MODIFIERS = ("shift", "ctrl", "alt", "oskey")
+
+
+def select_with() -> Any:
+    """For operators that the tool binds twice, once for each mouse button that can select."""
+    return EnumProperty(
+        name="When Selecting With",
+        description="This key applies only if the preferences select with this mouse button",
+        items=[
+            ("ANY", "Either", "Whichever button selects"),
+            ("LEFT", "Left", "While the left button selects"),
+            ("RIGHT", "Right", "While the right button selects"),
+        ],
+        options={"SKIP_SAVE"},
+    )
+
+
+def _select_button(context: Any) -> str:
+    return getattr(context.window_manager.keyconfigs.active.preferences, "select_mouse", "LEFT")
+
+
+def applies(properties: Any, context: Any) -> bool:
+    return getattr(properties, "select_with", "ANY") in ("ANY", _select_button(context))
+
+
+def _items(context: Any, keymap: str) -> Iterator[Any]:
+    found = context.window_manager.keyconfigs.user.keymaps.get(keymap)
+    return (item for item in (found.keymap_items if found else ()) if item.active)
+
+
+def _matches(item: Any, event: Any) -> bool:
+    if item.type != event.type or event.value != "PRESS" or item.value == "RELEASE":
+        return False
+    # Since 4.4 these are numbers, with -1 for either way.
+    return item.any or all(getattr(item, name) in (-1, getattr(event, name)) for name in _MODIFIERS)
+
+
+def meaning(context: Any, event: Any) -> str | None:
+    """As in Blender's Transform Modal Map: CONFIRM, CANCEL, AXIS_X, TRANSLATE and so on."""
+    if event.value != "PRESS" or event.type == "MOUSEMOVE":
+        return None
+    items = (item for item in _items(context, "Transform Modal Map") if _matches(item, event))
+    return next((item.propvalue for item in items), None)
+
+
+def is_undo(context: Any, event: Any) -> bool:
+    return any(
+        item.idname == "ed.undo" and _matches(item, event) for item in _items(context, "Screen")
+    )
+
+
+def is_navigation(context: Any, event: Any) -> bool:
+    if event.type.startswith(_ALWAYS_NAVIGATE):
+        return True
+    if event.value != "PRESS" or not event.type.endswith("MOUSE"):
+        return False
+    is_emulated = preferences().inputs.use_mouse_emulate_3_button and event.type == "LEFTMOUSE"
+    navigators = (item for item in _items(context, "3D View") if item.idname in _NAVIGATORS)
+    return (is_emulated and event.alt) or any(_matches(item, event) for item in navigators)
+
+
+def _hints(items: list[tuple[Any, str]]) -> str:
+    named = (f"{item.to_string(compact=True)}: {iface_(label)}" for item, label in items if item)
+    return "    ".join(named)
+
+
+def tool_hints(context: Any, labels: Mapping[str, str]) -> str:
+    """The first key of each of these operators, for the status bar."""
+    own = [item for item in _items(context, tool.KEYMAP) if applies(item.properties, context)]
+    return _hints(
+        [
+            (next((i for i in own if i.idname == f"splinewalk.{name}"), None), label)
+            for name, label in labels.items()
+        ]
+    )
+
+
+def modal_hints(context: Any, labels: Mapping[str, str]) -> str:
+    """As tool_hints(), for meanings. A key is named in place of a mouse button."""
+    own = sorted(
+        _items(context, "Transform Modal Map"), key=lambda item: item.type.endswith("MOUSE")
+    )
+    return _hints(
+        [
+            (next((i for i in own if i.propvalue == name), None), label)
+            for name, label in labels.items()
+        ]
+    )
