@@ -6,14 +6,15 @@ def register() -> None:
     from .scene.blender import compat
 
     scene.register()
-    viewport.register()
+    # The tool's keymap sets properties of the interface's operators.
     ui.register()
+    viewport.register()
     compat.allow_clean_exit(__name__)
 
 
 def unregister() -> None:
     from . import scene, ui, viewport
 
-    ui.unregister()
     viewport.unregister()
+    ui.unregister()
     scene.unregister()

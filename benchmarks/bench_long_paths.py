@@ -45,7 +45,8 @@ def rows():
             capture_output=True,
             check=True,
         )
-        tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder, filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(folder, filter="data")
         theirs, ours = map(
             min, zip(*((edit_time(folder), edit_time(HERE.parent)) for _ in range(2)), strict=True)
         )

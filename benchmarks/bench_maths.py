@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from measure import Row, megabytes, ms, route, seconds
 from samples import Reference
-from scipy.interpolate import BPoly, PPoly
+from scipy.interpolate import BPoly, CubicSpline, PPoly
 from scipy.spatial import KDTree
 from splinewalk.core import Spline
 from splinewalk.formats import three
@@ -17,6 +17,23 @@ def rows():
     yield from positions(spline)
     yield spaced_points(spline)
     yield nearest(spline)
+    yield from map(natural, (100, 10_000, 100_000))
+
+
+def natural(count):
+    knots = route(count).knots
+    chords = np.append(0, np.cumsum(np.linalg.norm(np.diff(knots, axis=0), axis=1)))
+    ours, theirs = seconds(
+        lambda: Spline.natural(knots).control_points,
+        lambda: CubicSpline(chords, knots, bc_type="natural"),
+    )
+    target = ("≤ 20 ms", ours <= 0.02) if count == 10_000 else ("", None)
+    return Row(
+        f"Solve a Natural spline of {count:,} knots",
+        ms(ours),
+        *target,
+        f"SciPy CubicSpline {ms(theirs)}",
+    )
 
 
 def positions(spline):

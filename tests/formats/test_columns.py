@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from samples import degrees_between, random_spline, ring
+from samples import degrees_between, ring
+from splinewalk.core import Spline
 from splinewalk.formats import (
     ExportOptions,
     FileError,
@@ -106,7 +107,10 @@ def test_ends_that_meet_but_for_rounding_and_the_loop_switch(load):
 @pytest.mark.parametrize("axes", ["BLENDER", "UNITY"])
 @pytest.mark.parametrize(
     "spline",
-    [random_spline(1, "NATURAL", roll=np.arange(6) ** 2 / 5), ring(3.0, 8, roll=np.arange(8) % 3)],
+    [
+        Spline.natural(np.c_[ARC, ANGLE**2][::5], roll=np.arange(6) ** 2 / 5),
+        ring(3.0, 8, roll=np.arange(8) % 3),
+    ],
 )
 def test_the_roll_of_our_own_csv_comes_back(tmp_path, spline, axes, tolerance):
     write_file(
