@@ -5,7 +5,7 @@ from contextlib import contextmanager
 import bpy
 import numpy as np
 from numpy.testing import assert_allclose
-from samples import degrees_between
+from samples import Reference, degrees_between
 from splinewalk import api
 from splinewalk.core import Spline
 from splinewalk.core.numeric import rotations
@@ -294,3 +294,10 @@ def stored_data(wanted=lambda datablock: True):
         elif obj.type == "MESH":
             data[obj.name_full].append(rna.get(obj.data.vertices, "co", 3).tobytes())
     return data
+
+
+def in_world(path):
+    """The path as SciPy sees it, from its matrix as Blender evaluated it."""
+    bpy.context.view_layer.update()
+    matrix = np.array(path.matrix_world, float)
+    return Reference(api.read(path).control_points @ matrix[:3, :3].T + matrix[:3, 3])

@@ -4,6 +4,7 @@ import random
 from contextlib import contextmanager
 
 import bpy
+import models
 import splinewalk
 from samples import KINDS, random_spline
 from splinewalk import api
@@ -18,7 +19,7 @@ own, objects, curve = bpy.ops.splinewalk, bpy.ops.object, bpy.ops.curve
 UNDOABLE = ("EXEC_DEFAULT", True)
 SPLINE_OPERATORS = (
     *("add_curve", "weld_ends", "delete_knots", "dissolve_knots", "insert_knot"),
-    *("smooth", "reverse", "set_start", "split", "unlink_objects"),
+    *("smooth", "reverse", "set_start", "split", "unlink_objects", "round_corners", "clear_view"),
 )
 SPLINE_VALUES = {
     "kind": KINDS,
@@ -29,10 +30,11 @@ SPLINE_VALUES = {
     "knot_pause": [0, 0.2],
     "knot_speed": [0.5, 2],
     "knot_logical_length": [0, 2],
+    "knot_radius": [0.5, 1],
     "follow_deformation": [True, False],
 }
 WALKER_VALUES = {
-    "timing": ["DURATION", "SPEED", "PROGRESS"],
+    "timing": ["DURATION", "SPEED", "PROGRESS", "ARRIVALS", "DRIVE", "GRAVITY"],
     "duration": [0, 3, 7],
     "progress": [0.3, 0.8],
     "mode": ["ONCE", "LOOP", "PING_PONG"],
@@ -41,7 +43,9 @@ WALKER_VALUES = {
     "forward_axis": ["AUTO", "X", "-Z"],
     **dict.fromkeys(["reverse", "turn_around", "look_forward", "enabled"], [False, True, True]),
     **dict.fromkeys(["offset", "sideways", "look_ahead", "bank", "gap"], [0, 0.5, 1]),
-    **dict.fromkeys(["as_it_stands", "own_motion", "level"], [False, True]),
+    **dict.fromkeys(
+        ["as_it_stands", "own_motion", "level", "use_views", "on_rails"], [False, True]
+    ),
     "influence": [1, 1, 0.5],
 }
 DECORATOR_VALUES = {
@@ -52,6 +56,13 @@ DECORATOR_VALUES = {
     "end": [0.6, 1],
     "as_it_stands": [True, False],
     "pacing": ["DISTANCE", "PARAMETER", "LOGICAL"],
+    "speed": [0, 2],
+}
+SWEEP_VALUES = {
+    "profile": ["ROAD", "TUBE", "WALL", "CURVE"],
+    "width": [0, 0.3, 0.6],
+    "end": [0.5, 1],
+    **dict.fromkeys(["caps", "smooth", "drape", "enabled"], [False, True, True]),
 }
 
 
@@ -143,6 +154,51 @@ class User:
         path = self.path()
         api.add_walker(rig(), path, bone=self.one_of("Root", "Hip"), as_it_stands=True)
 
+    def do_pin(self):
+        walker = self.walker()
+        knots = self.rng.sample(range(3), 2)
+        api.set_arrivals(walker.id_data, dict(zip(knots, (5, 90), strict=True)))
+
+    def do_film(self):
+        cameras = []
+        for number in range(3):
+            objects.camera_add(location=(3 * number, self.one_of(0, 2), 1))
+            cameras.append(bpy.context.object)
+            cameras[-1].rotation_euler, cameras[-1].data.lens = (1.4, 0, number), 30 + 9 * number
+        select(*cameras)
+        own.path_from_cameras(*UNDOABLE)
+
+    def do_add_car(self):
+        path, (body, wheels) = self.path(), models.car()
+        api.add_walker(body, path, as_it_stands=True)
+        api.add_wheels(body, wheels)
+
+    def do_add_figure(self):
+        path, (figure, cycle) = self.path(), models.figure(self.one_of(True, False))
+        api.add_walker(figure, path, level=True)
+        api.add_stride(figure, cycle)
+
+    def do_take_parts_off(self):
+        self.walker()
+        self.one_of(own.remove_wheel, own.remove_stride, own.remove_arrival)(*UNDOABLE)
+
+    def do_lay_on_ground(self):
+        lookup.follower_of(self.some(lookup.follower_of)).ground = models.terrain(count=8)
+
+    def do_add_sweep(self):
+        api.add_sweep(self.path(), self.one_of("ROAD", "TUBE"), 0.4)
+
+    def do_sweep_setting(self):
+        self.set_one(self.some(lookup.sweep_of).splinewalk.sweep, SWEEP_VALUES)
+
+    def do_bend(self):
+        api.add_decorator(self.path(), [box("Kerb")], bend=True)
+
+    def do_gear_to_a_walker(self):
+        obj = self.some(lambda obj: lookup.sweep_of(obj) or lookup.decorator_of(obj))
+        name = "end_walker" if lookup.sweep_of(obj) else "geared_to"
+        setattr(lookup.follower_of(obj), name, self.walker().id_data)
+
     def do_bake(self):
         api.bake_walker(self.walker().id_data, 3, 5)
 
@@ -152,8 +208,9 @@ class User:
         setattr(walker, name, self.some(lambda obj: test(obj) and obj != walker.id_data))
 
     def do_remove(self):
-        self.some(lambda obj: lookup.walker_of(obj) or lookup.decorator_of(obj))
-        self.one_of(own.remove_walker, own.remove_decorator, own.make_real)(*UNDOABLE)
+        self.some(lookup.follower_of)
+        removers = own.remove_walker, own.remove_decorator, own.remove_sweep, own.make_real
+        self.one_of(*removers)(*UNDOABLE)
 
     def do_convert(self):
         self.path()

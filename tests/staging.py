@@ -5,8 +5,6 @@ from contextlib import contextmanager
 import bpy
 import numpy as np
 import splinewalk
-from samples import Reference
-from splinewalk import api
 from splinewalk.scene.blender import compat, rna
 from splinewalk.scene.sync import propagate
 
@@ -54,13 +52,6 @@ def matrix_at(obj, frame):
 
 def places(obj, *frames):
     return np.array([matrix_at(obj, frame)[:3, 3] for frame in frames])
-
-
-def in_world(path):
-    """The path as SciPy sees it, from its matrix as Blender evaluated it."""
-    bpy.context.view_layer.update()
-    matrix = np.array(path.matrix_world, float)
-    return Reference(api.read(path).control_points @ matrix[:3, :3].T + matrix[:3, 3])
 
 
 def instances(decorator):

@@ -61,6 +61,10 @@ def save_png(path: Path, image: np.ndarray) -> None:
     path.write_bytes(b"\x89PNG\r\n\x1a\n" + body)
 
 
+def _xdotool(*arguments: object) -> None:
+    subprocess.run(["xdotool", *map(str, arguments)], check=True)
+
+
 class Driver:
     """Pixels are the window's, from its lower left corner."""
 
@@ -166,21 +170,29 @@ class Driver:
             self.event(button, "RELEASE", **modifiers)
             yield from (None, None)
 
-    def double_click(self, at: Sequence[float]) -> Steps:
-        """With the real pointer, as simulated events never make a double click.
-
-        Blender cannot go back to simulated input, so nothing can follow this.
-        """
-        x, y = self._pixel_of(at).round().astype(int)
+    def _point_at(self, place: Sequence[float]) -> Steps:
+        """With the real pointer. Blender cannot go back to simulated input after that."""
+        x, y = self._pixel_of(place).round().astype(int)
         bpy.app.use_event_simulate = False
-        bpy.context.preferences.inputs.mouse_double_click_time = 1000
         for nudge in (2, 0):
-            subprocess.run(
-                ["xdotool", "mousemove", str(x + nudge), str(self.window.height - 1 - y)]
-            )
+            _xdotool("mousemove", x + nudge, self.window.height - 1 - y)
             yield 0.3
-        subprocess.run(["xdotool", "click", "--repeat", "2", "--delay", "50", "1"], check=True)
+
+    def double_click(self, at: Sequence[float]) -> Steps:
+        """Simulated events never make a double click."""
+        bpy.context.preferences.inputs.mouse_double_click_time = 1000
+        yield from self._point_at(at)
+        _xdotool("click", "--repeat", 2, "--delay", 50, 1)
         yield from (0.5, None, None)
+
+    def alt_drag(self, start: Sequence[float], end: Sequence[float]) -> Steps:
+        """Simulated events are not put through Emulate 3 Button Mouse."""
+        yield from self._point_at(start)
+        _xdotool("keydown", "Alt_L", "mousedown", 1)
+        yield 1.2
+        yield from self._point_at(end)
+        _xdotool("mouseup", 1, "keyup", "Alt_L")
+        yield from (0.3, None, None)
 
     def undo(self, redo: bool = False) -> Steps:
         yield from self.key("Z", ctrl=True, shift=redo)

@@ -195,7 +195,7 @@ def _draw_wheels(layout: Any, walker: WalkerSettings) -> None:
         fields(layout, wheel, "steers", active=not walker.on_rails)
     fields(layout, walker, "on_rails")
     if not walker.on_rails:
-        layout.prop(walker, "steering_limit", text="Limit")
+        layout.prop(walker, "steering_limit", text="Steering")
 
 
 def _draw_own_motion(layout: Any, walker: WalkerSettings) -> None:
@@ -219,4 +219,4 @@ def _draw_now(layout: Any, walker: WalkerSettings, frame: float) -> None:
         frames = journey.pass_seconds * walk.inputs.pace.clock.rate
         readout(column, "Takes", f"{journey.pass_seconds:.3g} s, {frames:.0f} frames")
     readout(column, "Now At", look.length_text(journey.place(seconds)[0][0]))
-    readout(column, "Moving", look.length_text(round(journey.speed(seconds)[0], 4)) + "/s")
+    readout(column, "Moving", look.length_text(round(journey.speed(seconds)[0], 2)) + "/s")

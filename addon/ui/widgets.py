@@ -72,7 +72,7 @@ def ground_field(layout: Any, follower: FollowerSettings, *further: str) -> None
     if not is_collection:
         column.prop_search(follower, "ground", bpy.context.scene, "objects", icon="OBJECT_DATA")
     if is_collection or not follower.ground:
-        label = "Ground" if is_collection else " "
+        label = "Ground" if is_collection else "or"
         column.prop_search(
             follower, "ground", bpy.data, "collections", text=label, icon="OUTLINER_COLLECTION"
         )

@@ -1,4 +1,4 @@
-"""Runs the named scenarios inside Blender, and prints how each one ended."""
+"""Runs the named scenarios inside Blender, and leaves a screenshot of how each one ended."""
 
 import importlib
 import json
@@ -7,7 +7,7 @@ import traceback
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-sys.path[:0] = [str(ROOT / "tools"), str(ROOT / "tests/gui")]
+sys.path[:0] = [str(ROOT / "tools"), str(ROOT / "tests/gui"), str(ROOT / "tests")]
 
 import driver  # noqa: E402
 
@@ -27,7 +27,7 @@ def steps(names):
             yield from getattr(importlib.import_module(f"scenarios.{module}"), function)(ui)
         except Exception:  # noqa: BLE001 - it goes to pytest, and the other scenarios carry on.
             failure = traceback.format_exc()
-            driver.save_png(ROOT / f"build/gui/{name}.png", ui.screen())
+        driver.save_png(ROOT / f"build/gui/{name}.png", ui.screen())
         print(f"\nEND {json.dumps(failure)}", flush=True)
 
 

@@ -65,7 +65,7 @@ def test_x_deletes_v_sets_the_mode_and_the_menu_works(ui):
     assert spline().curve_count == 2
 
 
-def test_double_click_inserts_where_the_preview_was(ui):
+def test_double_click_inserts_and_an_emulated_middle_button_orbits(ui):
     yield from edit(ui, bent())
     place = bent().position(0.3)
     yield from ui.move(ui.pixel(place) + (3, 4))
@@ -74,3 +74,9 @@ def test_double_click_inserts_where_the_preview_was(ui):
     near(spline().knots[1], place)
     near(spline().length, bent().length, 1e-5)
     assert selected() == [4]
+
+    bpy.context.preferences.inputs.use_mouse_emulate_3_button = True
+    before = points()
+    yield from ui.alt_drag(place, (3, 2, 0))
+    near(points(), before, 0)
+    assert ui.space.region_3d.view_rotation.angle > 0.1

@@ -2,10 +2,11 @@ import bpy
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from oracle import in_world
 from samples import degrees_between, on_x, random_spline, ring
 from splinewalk import api
 from splinewalk.core import Spline, SplineError
-from staging import box, copy_places, empty, in_world, instances, inventory, select
+from staging import box, copy_places, empty, instances, inventory, select
 
 pytestmark = pytest.mark.usefixtures("scene")
 

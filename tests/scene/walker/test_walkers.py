@@ -2,13 +2,14 @@ import bpy
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from oracle import in_world
 from samples import KINDS, degrees_between, flat, on_x, random_spline, ring
 from splinewalk import api
 from splinewalk.core import Spline, SplineError
 from splinewalk.scene.blender import compat
 from splinewalk.scene.commands import shaping
 from splinewalk.scene.sync import propagate
-from staging import box, empty, in_world, inventory, matrix_at, places, select
+from staging import box, empty, inventory, matrix_at, places, select
 
 pytestmark = pytest.mark.usefixtures("scene")
 
