@@ -10,6 +10,7 @@ from bpy.types import Action, Collection, Object
 
 from .core import Spline, SplineError
 from .core.numeric import checks
+from .core.translation import rpt_
 from .formats import ExportOptions, FileError, ImportOptions
 from .scene.blender import context, transforms
 from .scene.commands import (
@@ -154,7 +155,9 @@ def set_arrivals(obj: Object, frames: Mapping[int, float]) -> None:
     """
     _require_registered()
     if not isinstance(frames, Mapping):
-        raise SplineError(f"Expected a frame for each knot, got {type(frames).__name__}")
+        raise SplineError(
+            rpt_("Expected a frame for each knot, got {}").format(type(frames).__name__)
+        )
     arriving.set_all(obj, frames)
 
 
@@ -298,7 +301,7 @@ def _require_registered() -> None:
 
 def _require_spline(spline: Any) -> Spline:
     if not isinstance(spline, Spline):
-        raise SplineError(f"Expected a Spline, got {type(spline).__name__}")
+        raise SplineError(rpt_("Expected a Spline, got {}").format(type(spline).__name__))
     return spline
 
 
@@ -325,7 +328,7 @@ def _settled_curve(path: Object) -> Object:
 
 def _text(value: object, role: str) -> str:
     if not isinstance(value, str):
-        raise SplineError(f"Expected text for {role}, got {type(value).__name__}")
+        raise SplineError(rpt_("Expected text for {}, got {}").format(role, type(value).__name__))
     return value
 
 
@@ -370,7 +373,7 @@ def _checked(group: Any, values: dict[str, Any]) -> dict[str, Any]:
     for name, value in values.items():
         field = group.bl_rna.properties.get(name)
         if field is None or name == "name" or field.is_hidden or field.is_readonly:
-            raise SplineError(f"There is no setting called {name}")
+            raise SplineError(rpt_("There is no setting called {}").format(name))
         if field.type == "ENUM":
             value = checks.choice(value, field.enum_items.keys(), name)
         elif field.type == "POINTER":
@@ -385,8 +388,10 @@ def _checked(group: Any, values: dict[str, Any]) -> dict[str, Any]:
             limits = max(field.hard_min, -checks.LARGEST), min(field.hard_max, checks.LARGEST)
             array = checks.finite(value, name, *limits)
             if array.shape != ((field.array_length,) if field.is_array else ()):
-                expected = f"{field.array_length} numbers" if field.is_array else "one number"
-                raise SplineError(f"Expected {expected} for {name}, got {array.size}")
+                text = rpt_("Expected {} numbers for {}, got {}")
+                if not field.is_array:
+                    text = rpt_("Expected one number for {1}, got {2}")
+                raise SplineError(text.format(field.array_length, name, array.size))
             value = array.tolist()
         result[name] = value
     return result

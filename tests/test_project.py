@@ -25,6 +25,7 @@ SOURCES = sorted(ROOT.glob("addon/**/*.py"))
 # Each imports only from those before it, and folders that share a line nothing from each other.
 LAYERS = [
     *(
+        "core/translation",
         "core/numeric/",
         "core/geometry/",
         "core/splines/",
@@ -167,3 +168,14 @@ def test_links_in_the_docs_lead_somewhere():
     for page in PAGES:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_no_error_is_formatted_before_it_is_translated():
+    for file in SOURCES:
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.Call) and ast.unparse(node.func).endswith(("Error", "rpt_")):
+                formatted = [each for each in node.args if isinstance(each, ast.JoinedStr)]
+                words = [
+                    part for each in formatted for part in each.values if hasattr(part, "kind")
+                ]
+                assert not any(re.search(r"\w+ \w+", part.value) for part in words), file

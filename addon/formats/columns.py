@@ -4,6 +4,7 @@ import numpy as np
 
 from ..core import SplineError
 from ..core.numeric.vectors import Array
+from ..core.translation import rpt_
 from . import headers, numbers, table
 from .table import Table
 
@@ -19,23 +20,31 @@ def as_given(text: str, width: int) -> Roles:
     """From words such as "- x y z". Three that say up are its x, y and z."""
     if not isinstance(text, str):
         raise SplineError(
-            f"Expected text such as “- x y z” for the columns, got {type(text).__name__}"
+            rpt_("Expected text such as “- x y z” for the columns, got {}").format(
+                type(text).__name__
+            )
         )
     words = [_SHORT.get(word, word) for word in text.lower().replace(",", " ").split()]
     if len(words) > width:
         raise SplineError(
-            f"Expected a word for each of the {width} columns at most, got {len(words)}"
+            rpt_("Expected a word for each of the {} columns at most, got {}").format(
+                width, len(words)
+            )
         )
     roles: Roles = {}
     for column, word in enumerate(words):
         if word not in (*_WORDS, "-"):
             raise SplineError(
-                f"Expected each column to be - or one of {', '.join(_WORDS[:9])}, got “{word}”"
+                rpt_("Expected each column to be - or one of {}, got “{}”").format(
+                    ", ".join(_WORDS[:9]), word
+                )
             )
         role = next((each for each in UPS if each not in roles), "up_z") if word == "up" else word
         if role in roles:
             raise SplineError(
-                f"Expected one {role} column, got columns {roles[role] + 1} and {column + 1}"
+                rpt_("Expected one {} column, got columns {} and {}").format(
+                    role, roles[role] + 1, column + 1
+                )
             )
         roles |= {} if word == "-" else {role: column}
     if roles.keys() & {"x", "y", "latitude", "longitude"} not in (
@@ -75,14 +84,18 @@ def _without_header(found: Table) -> list[int]:
     columns = list(range(numeric[0], numeric[-1] + 1))
     if len(columns) not in (2, 3):
         raise SplineError(
-            f"Line {found.lines[0]}: expected 2 or 3 columns of numbers, found {len(columns)}. "
-            "Add a header that names x, y and z, or say what each column is"
+            rpt_(
+                "Line {}: expected 2 or 3 columns of numbers, found {}. Add a header that names x, "
+                "y and z, or say what each column is"
+            ).format(found.lines[0], len(columns))
         )
     first, *rest = ([cells[column].strip() for column in columns] for cells in found.rows[:20])
     if first == ["0", "1", "2"][: len(columns)] and all("." in "".join(row) for row in rest):
         raise SplineError(
-            f"Line {found.lines[0]}: {', '.join(first)} could be a point or the numbers of the "
-            "columns. Add a header that names x, y and z"
+            rpt_(
+                "Line {}: {} could be a point or the numbers of the columns. Add a header that "
+                "names x, y and z"
+            ).format(found.lines[0], ", ".join(first))
         )
     return columns
 
@@ -96,11 +109,14 @@ def doubts(points: Array, roles: Roles, has_header: bool) -> list[str]:
         ]
         if counting and points[0, "xyz".index(counting[0])] in (0, 1):
             found.append(
-                f"Column {roles[counting[0]] + 1} was taken for {counting[0]}, but it seems to "
-                "count the rows"
+                rpt_("Column {} was taken for {}, but it seems to count the rows").format(
+                    roles[counting[0]] + 1, counting[0]
+                )
             )
         elif _follows_heading(points):
-            found.append(f"Column {roles['z'] + 1} was taken for z, but it looks like an angle")
+            found.append(
+                rpt_("Column {} was taken for z, but it looks like an angle").format(roles["z"] + 1)
+            )
     flat = points[:, :2]
     is_small = (
         np.ptp(flat, axis=0).max() < 0.05 * np.abs(flat).max() and np.ptp(flat, axis=0).max() < 2

@@ -8,6 +8,7 @@ from pathlib import Path
 from ..core import SplineError
 from ..core.numeric import checks
 from ..core.splines.definition import KINDS
+from ..core.translation import rpt_
 from .records import (
     AXES,
     DECIMALS,
@@ -109,7 +110,9 @@ def write_file(
     options = options._replace(axes=own_axes if options.axes == "AUTO" else options.axes)
     change = axes_matrix(options.axes, options.scale)
     if format == "JSON" and path.suffix.lower() in (".csv", ".tres"):
-        raise SplineError(f"JSON is the default format; name another one for {path.name}")
+        raise SplineError(
+            rpt_("JSON is the default format; name another one for {}").format(path.name)
+        )
     if not records:
         raise SplineError("Expected at least one spline to export")
     converted = [record.converted(change, options.scale) for record in records]

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core import SplineError
 from ..core.numeric.vectors import Array
+from ..core.translation import rpt_
 from . import times
 from .records import DEEPEST, MOST_POINTS, require_few_enough
 from .tracks import Track
@@ -43,9 +44,11 @@ class _Reader:
             cause = expat.errors.messages[error.code]
             if self._open and re.match("no element|unclosed", cause):
                 raise SplineError(
-                    f"Line {error.lineno}: expected more XML; the file may be cut off"
+                    rpt_("Line {}: expected more XML; the file may be cut off").format(error.lineno)
                 ) from error
-            raise SplineError(f"Line {error.lineno}: expected valid XML ({cause})") from error
+            raise SplineError(
+                rpt_("Line {}: expected valid XML ({})").format(error.lineno, cause)
+            ) from error
         if self._waypoints and not self.tracks:
             self._lines = [self._waypoints]
             self._finish_group()
@@ -67,7 +70,7 @@ class _Reader:
         self._open.append(tag)
         self._text.clear()
         if len(self._open) > DEEPEST:
-            raise SplineError(f"Expected XML nested at most {DEEPEST} deep")
+            raise SplineError(rpt_("Expected XML nested at most {} deep").format(DEEPEST))
 
     def _end(self, _: str) -> None:
         tag, text = self._open.pop(), "".join(self._text).strip()
@@ -104,7 +107,7 @@ class _Reader:
             cell = str(error).rpartition(": ")[2]
             line = self._parser.CurrentLineNumber
             raise SplineError(
-                f"Before line {line}: expected a coordinate, found {cell:.40}"
+                rpt_("Before line {}: expected a coordinate, found {:.40}").format(line, cell)
             ) from error
         line_times = self._times if len(self._times) == len(self._points) else []
         self._points, self._times = [], []
@@ -125,7 +128,9 @@ def _require_known(root: str) -> None:
             "Convert to Spline"
         )
     if root not in ("gpx", "kml", "Document", "Folder", "Placemark"):
-        raise SplineError(f"Expected GPX or KML, found XML that starts with <{root:.40}>")
+        raise SplineError(
+            rpt_("Expected GPX or KML, found XML that starts with <{:.40}>").format(root)
+        )
 
 
 def _kml_point(cells: list[str]) -> list[str]:

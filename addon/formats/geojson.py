@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core import SplineError
 from ..core.numeric.vectors import Array
+from ..core.translation import rpt_
 from . import times
 from .records import require_few_enough
 from .tracks import Track
@@ -26,13 +27,15 @@ def read(document: dict[str, Any], name: str) -> list[Track]:
 
 def _listed(value: Any, place: str) -> list[Any]:
     if not isinstance(value, list):
-        raise SplineError(f"Expected a list at {place}, got {value!r:.40}")
+        raise SplineError(rpt_("Expected a list at {}, got {!r:.40}").format(place, value))
     return value
 
 
 def _tracks(entry: Any, name: str, place: str, properties: dict[str, Any]) -> Iterator[Track]:
     if not isinstance(entry, dict) or entry.get("type") not in TYPES:
-        raise SplineError(f"Expected a GeoJSON object at {place}, got {entry!r:.40}")
+        raise SplineError(
+            rpt_("Expected a GeoJSON object at {}, got {!r:.40}").format(place, entry)
+        )
     kind = entry["type"]
     if kind.endswith("Collection"):
         key = "features" if kind == "FeatureCollection" else "geometries"
@@ -82,6 +85,8 @@ def _points(line: list[Any], place: str) -> Array:
         if not all(
             type(cell) is float or (type(cell) is int and abs(cell) < 1e18) for cell in cells
         ):
-            raise SplineError(f"Expected a longitude and a latitude in {place}, got {point!r:.40}")
+            raise SplineError(
+                rpt_("Expected a longitude and a latitude in {}, got {!r:.40}").format(place, point)
+            )
         rows.append((cells[1], cells[0], cells[2]))
     return np.array(rows, float).reshape(-1, 3)

@@ -9,6 +9,7 @@ from ..core.numeric import checks
 from ..core.numeric.vectors import Array, norm
 from ..core.splines import editing
 from ..core.splines.definition import KNOT, LEAVING
+from ..core.translation import rpt_
 from . import godot_curves, godot_scenes, godot_text, godot_tilts
 from .godot_tilts import Baking
 from .records import ExportOptions, ImportOptions, Record, axes_matrix
@@ -20,7 +21,7 @@ _MOST_HALVINGS = 7
 def write(record: Record, options: ExportOptions, notes: list[str]) -> str:
     version = options.godot_version
     if version not in (3, 4):
-        raise SplineError(f"Expected the Godot version to be 3 or 4, got {version!r}")
+        raise SplineError(rpt_("Expected the Godot version to be 3 or 4, got {!r}").format(version))
     tolerance = checks.number(options.up_tolerance, "the up tolerance", 0.0) or np.inf
     spline = options.placed(record).to_kind("BEZIER")
     is_oriented = (
@@ -43,10 +44,10 @@ def write(record: Record, options: ExportOptions, notes: list[str]) -> str:
         tilts, errors = godot_tilts.tilts(spline, baking)
     if errors.max() > max(_NOTICEABLE, options.up_tolerance):
         notes.append(
-            f"Between the knots of “{record.name}”, Godot's up vector is up to "
-            f"{np.degrees(errors.max()):.0f}° off"
-            + "; an Up Tolerance adds knots to correct that"
-            * (tolerance == np.inf)
+            rpt_("Between the knots of “{}”, Godot's up vector is up to {:.0f}° off").format(
+                record.name, np.degrees(errors.max())
+            )
+            + "; an Up Tolerance adds knots to correct that" * (tolerance == np.inf)
         )
 
     slots = spline.shape.slots[np.arange(spline.curve_count + 1) % spline.shape.knot_count]

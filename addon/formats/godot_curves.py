@@ -8,6 +8,7 @@ from ..core.numeric.vectors import Array
 from ..core.splines import editing, kinds, topology
 from ..core.splines.definition import KNOT, Shape, through
 from ..core.splines.knot_values import ALIGNED
+from ..core.translation import rpt_
 from . import godot_tilts
 from .godot_text import Section
 from .godot_tilts import Baking
@@ -36,7 +37,9 @@ def read_2d(section: Section) -> Spline | None:
         return None
     points = section.numbers('"points"\\s*:', "points")
     if points is None or len(points) % 6:
-        raise section.error('6 numbers for each point in "points"; the file may be cut off')
+        raise section.error(
+            'expected 6 numbers for each point in "points"; the file may be cut off'
+        )
     slots = np.insert(points.reshape(-1, 3, 2), 1, 0.0, axis=2)[:, ORDER]
     return Spline(_shape(section, slots, "UPRIGHT")) if len(slots) > 1 else None
 
@@ -47,10 +50,12 @@ def read_3d(section: Section, version: int, is_oriented: bool) -> Spline | None:
         return None
     points, tilts = (section.numbers(f'"{key}"\\s*:', key) for key in ("points", "tilts"))
     if points is None or tilts is None:
-        raise section.error('"points" and "tilts" in _data; the file may be cut off')
+        raise section.error('expected "points" and "tilts" in _data; the file may be cut off')
     if len(points) != 9 * len(tilts):
         raise section.error(
-            f"9 numbers in points for each of {len(tilts)} tilts, got {len(points)}"
+            rpt_("expected 9 numbers in points for each of {} tilts, got {}").format(
+                len(tilts), len(points)
+            )
         )
     if len(tilts) < 2:
         return None

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core import Spline, SplineError
 from ..core.numeric.vectors import Array
+from ..core.translation import rpt_
 from . import godot_curves, godot_text, godot_transforms, text
 from .godot_text import Section
 from .records import DEEPEST, Record, require_few_enough
@@ -101,7 +102,7 @@ class _Project:
 
     def _add_nodes(self, file: _File, root: tuple[str, ...], depth: int) -> None:
         if depth > DEEPEST:
-            raise SplineError(f"Expected scenes nested at most {DEEPEST} deep")
+            raise SplineError(rpt_("Expected scenes nested at most {} deep").format(DEEPEST))
         for section in (each for each in file.sections if each.tag == "node"):
             name, parent = section.attribute("name") or "", section.attribute("parent")
             place = (
@@ -119,7 +120,7 @@ class _Project:
             node.name = name
             node.sources.append((file, section))
             if len(self.nodes) > _MOST_NODES:
-                raise SplineError(f"Expected at most {_MOST_NODES:,} nodes")
+                raise SplineError(rpt_("Expected at most {:,} nodes").format(_MOST_NODES))
 
     def spline(self, file: _File, section: Section, is_oriented: bool = False) -> Spline | None:
         if (key := (id(section), is_oriented)) not in self._splines:
@@ -157,8 +158,9 @@ class _Project:
             is_laid_out = path.dimensions == 2 and _IS_CONTROL.fullmatch(node.kind or "")
             if is_unknown or is_laid_out or _PLACES_ITSELF.fullmatch(node.kind or ""):
                 self._notes.append(
-                    f"“{path.name}” may be out of place, as the file does not say where Godot puts "
-                    f"“{node.name}”"
+                    rpt_(
+                        "“{}” may be out of place, as the file does not say where Godot puts “{}”"
+                    ).format(path.name, node.name)
                 )
             if node.dimensions != path.dimensions and not is_unknown:
                 break
@@ -189,7 +191,9 @@ def paths_in(content: str, path: Path, notes: list[str]) -> list[Record]:
             )
         elif node.kind in ("Path", "Path3D", "Path2D"):
             notes.append(
-                f"Skipped “{node.name}”: its curve is empty, or in a file that is missing or binary"
+                rpt_(
+                    "Skipped “{}”: its curve is empty, or in a file that is missing or binary"
+                ).format(node.name)
             )
     for section in (each for each in top.sections if each.tag in ("resource", "sub_resource")):
         is_spare = top.class_of(section) in found and id(section) not in used

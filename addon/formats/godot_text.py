@@ -9,6 +9,7 @@ import numpy as np
 from ..core import SplineError
 from ..core.numeric import checks
 from ..core.numeric.vectors import Array
+from ..core.translation import rpt_
 
 _STRING = r'"(?:[^"\\]++|\\.)*+"?'
 # Strings are matched too, so that a heading inside an embedded script is passed over.
@@ -30,9 +31,9 @@ class Section:
     body: str
     line: int
 
-    def error(self, expected: str, at: int = 0) -> SplineError:
+    def error(self, message: str, at: int = 0) -> SplineError:
         line = self.line + self.body.count("\n", 0, at)
-        return SplineError(f"Line {line}: expected {expected}")
+        return SplineError(rpt_("Line {}: {}").format(line, rpt_(message)))
 
     def attribute(self, key: str) -> str | None:
         for found in re.finditer(rf"\b(\w++)\s*+=\s*+({_STRING}|[\w.]+)", self.heading):
@@ -72,7 +73,8 @@ class Section:
         found = re.search(rf"{lead}\s*\w+\(([^()]*+)(\)?)", self.body, re.MULTILINE)
         if found and not found[2]:
             raise self.error(
-                f"a closing bracket after {name}; the file may be cut off", found.start()
+                rpt_("expected a closing bracket after {}; the file may be cut off").format(name),
+                found.start(),
             )
         return self._parse(found, name) if found else None
 
@@ -81,7 +83,9 @@ class Section:
         try:
             return checks.finite(np.array([float(cell) for cell in cells]), name)
         except ValueError as error:
-            raise self.error(f"finite numbers in {name} ({error!s:.80})", found.start()) from error
+            raise self.error(
+                rpt_("expected finite numbers in {} ({!s:.80})").format(name, error), found.start()
+            ) from error
 
 
 def sections(content: str) -> list[Section]:
@@ -99,5 +103,5 @@ def sections(content: str) -> list[Section]:
     if any(
         bare.count(opens) > bare.count(closes) for opens, closes in zip("([{", ")]}", strict=True)
     ):
-        raise last.error("a closing bracket; the file may be cut off", len(last.body))
+        raise last.error("expected a closing bracket; the file may be cut off", len(last.body))
     return result

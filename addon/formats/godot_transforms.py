@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.numeric import rotations
 from ..core.numeric.vectors import Array, norm, ratio
+from ..core.translation import rpt_
 from .godot_text import Section
 
 _ORDERS = ("XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX")
@@ -20,7 +21,9 @@ def _checked(sections: Sequence[Section], sizes: dict[str, int]) -> list[tuple[s
     for section in sections:
         for key, numbers in section.properties(sizes):
             if len(numbers) != sizes[key]:
-                raise section.error(f"{sizes[key]} numbers in {key}, got {len(numbers)}")
+                raise section.error(
+                    rpt_("expected {} numbers in {}, got {}").format(sizes[key], key, len(numbers))
+                )
             is_degrees = key == "rotation_degrees"
             found.append(("rotation", np.radians(numbers)) if is_degrees else (key, numbers))
     return found

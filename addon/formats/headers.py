@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from ..core import SplineError
+from ..core.translation import rpt_
 
 _PREFIXES = {"": 1.0, "micro": 1e-6, "milli": 1e-3, "centi": 0.01, "deci": 0.1, "kilo": 1000.0}
 METRES = {
@@ -112,7 +113,9 @@ def roles(titles: Sequence[str], line: int, notes: list[str]) -> dict[str, int]:
     for axis, columns in found.items():
         if len(columns) > 1:
             both = " and ".join(f"“{titles[column].strip()}”" for column in columns[:2])
-            raise SplineError(f"Line {line}: expected one {axis} column, found {both}")
+            raise SplineError(
+                rpt_("Line {}: expected one {} column, found {}").format(line, axis, both)
+            )
     unwanted = {"latitude", "longitude"} if {"x", "y"} <= found.keys() else {"x", "y"}
     if not {"up_x", "up_y", "up_z"} <= others.keys():
         unwanted |= {"up_x", "up_y", "up_z"}
@@ -131,15 +134,23 @@ def to_metres(titles: Sequence[str], line: int, notes: list[str]) -> list[float]
     units = [split(title)[1] for title in titles]
     if {*units} & {"°", "deg", "degrees"}:
         raise SplineError(
-            f"Line {line}: expected lengths, found degrees. Say which columns are latitude and "
-            "longitude"
+            rpt_(
+                "Line {}: expected lengths, found degrees. Say which columns are latitude and "
+                "longitude"
+            ).format(line)
         )
     factors = [METRES.get(unit, 1.0) for unit in units]
     if not all(unit in METRES for unit in units) and {*factors} != {1.0}:
         stated = ", ".join(unit or "none" for unit in units)
-        raise SplineError(f"Line {line}: expected a known unit on each of x, y, z, found {stated}")
+        raise SplineError(
+            rpt_("Line {}: expected a known unit on each of x, y, z, found {}").format(line, stated)
+        )
     if {*factors} - {1.0}:
         notes.append("Converted to metres from the units in the header")
     elif unknown := {*units} - {*METRES, ""}:
-        notes.append(f"The unit “{min(unknown)}” is not known, so the numbers are used as they are")
+        notes.append(
+            rpt_("The unit “{}” is not known, so the numbers are used as they are").format(
+                min(unknown)
+            )
+        )
     return factors

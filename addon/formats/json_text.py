@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core import SplineError
+from ..core.translation import rpt_
 from .records import DEEPEST, require_few_enough
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
@@ -18,13 +19,15 @@ def parse(content: str) -> Any:
     bare = np.frombuffer(re.sub(r"[^][{}]+", "", _STRING.sub("", content)).encode(), np.uint8)
     opens = np.isin(bare, list(b"[{")).view(np.int8)
     if np.cumsum(2 * opens - 1, dtype=np.int32).max(initial=0) > DEEPEST:
-        raise SplineError(f"Expected JSON nested at most {DEEPEST} deep")
+        raise SplineError(rpt_("Expected JSON nested at most {} deep").format(DEEPEST))
     try:
         return json.loads(content)
     except json.JSONDecodeError as error:
         cut_off = opens.sum() * 2 > len(opens)
         raise SplineError(
-            f"Expected valid JSON at line {error.lineno}, column {error.colno} ({error.msg})"
+            rpt_("Expected valid JSON at line {}, column {} ({})").format(
+                error.lineno, error.colno, error.msg
+            )
             + "; the file may be cut off" * bool(cut_off)
         ) from error
     except ValueError as error:

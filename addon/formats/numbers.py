@@ -9,6 +9,7 @@ import numpy as np
 from ..core import SplineError
 from ..core.numeric import checks
 from ..core.numeric.vectors import Array
+from ..core.translation import rpt_
 
 _PLAIN = re.compile(r"[-+]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE][-+]?\d++)?")
 # Thousands set apart by one mark, and perhaps decimals by another.
@@ -48,8 +49,10 @@ def parse(
 
     def error(column: int, row: int, cause: str) -> SplineError:
         cell = columns[column][row].strip()
-        found = f"“{cell:.40}”" if cell else "an empty cell"
-        return SplineError(f"Line {lines[row]}, column {names[column]}: found {found}; {cause}")
+        found = f"“{cell:.40}”" if cell else rpt_("an empty cell")
+        return SplineError(
+            rpt_("Line {}, column {}: found {}; {}").format(lines[row], names[column], found, cause)
+        )
 
     values = None
     joined = "\n".join("\n".join(column) for column in columns)
@@ -125,11 +128,13 @@ def _value(cell: str, reading: dict[str, bool], chosen: str | None) -> float | s
     """The number, or why there is none."""
     either, grouped = _two_ways(cell), _GROUPED.fullmatch(cell)
     if either and either not in reading:
-        return f"its “{either}” could mark decimals or thousands. Choose a Decimal Mark"
+        return rpt_("its “{}” could mark decimals or thousands. Choose a Decimal Mark").format(
+            either
+        )
     if grouped and not (either and reading[either]):
         cell = cell.replace(grouped[1], "")
     if not _PLAIN.fullmatch(cell):
-        return "expected a finite number"
+        return rpt_("expected a finite number")
     if chosen and any(each in cell for each in ".," if each != chosen):
-        return f"expected “{chosen}” as the decimal mark"
+        return rpt_("expected “{}” as the decimal mark").format(chosen)
     return float(cell.replace(",", "."))

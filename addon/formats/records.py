@@ -7,6 +7,7 @@ import numpy as np
 from ..core import Spline, SplineError
 from ..core.numeric import checks
 from ..core.numeric.vectors import Array
+from ..core.translation import rpt_
 
 MOST_POINTS = 1_000_000
 DEEPEST = 32
@@ -96,4 +97,6 @@ def axes_matrix(axes: str, scale: float) -> Array:
 
 def require_few_enough(count: int) -> None:
     if count > MOST_POINTS:
-        raise SplineError(f"Expected at most {MOST_POINTS:,} points, found {count:,}")
+        raise SplineError(
+            rpt_("Expected at most {:,} points, found {:,}").format(MOST_POINTS, count)
+        )

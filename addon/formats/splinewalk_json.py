@@ -16,6 +16,7 @@ from ..core.numeric.vectors import Array, dot, in_chunks
 from ..core.splines import handles, knot_values, knot_views
 from ..core.splines.definition import END_RULES, KINDS, KNOT, Shape
 from ..core.splines.knot_values import MODES, TCB
+from ..core.translation import rpt_
 from .records import AXES, ExportOptions, ImportOptions, Record, axes_matrix
 
 VERSION = 2
@@ -109,7 +110,9 @@ class _Entry:
 
     def __init__(self, value: Any, place: str) -> None:
         if not isinstance(value, dict):
-            raise SplineError(f"Expected an object at {place or 'the top'}, got {value!r:.40}")
+            raise SplineError(
+                rpt_("Expected an object at {}, got {!r:.40}").format(place or "the top", value)
+            )
         self._value, self._prefix = value, place + "." * bool(place)
 
     def get(
@@ -118,7 +121,9 @@ class _Entry:
         value = self._value.get(key, default)
         if type(value) not in types:
             found = "nothing" if value is _REQUIRED else f"{value!r:.40}"
-            raise SplineError(f"Expected {expected} at {self._prefix}{key}, got {found}")
+            raise SplineError(
+                rpt_("Expected {} at {}{}, got {}").format(expected, self._prefix, key, found)
+            )
         return value
 
     def number(
@@ -156,7 +161,9 @@ class _Entry:
     def matrix(self, key: str) -> Array:
         listed = self.get(key, (list,), "16 numbers", np.eye(4).ravel().tolist())
         if len(listed) != 16 or listed[12:] != [0, 0, 0, 1] or {*map(type, listed)} - {int, float}:
-            raise SplineError(f"Expected 16 numbers that end in 0, 0, 0, 1 at {self._prefix}{key}")
+            raise SplineError(
+                rpt_("Expected 16 numbers that end in 0, 0, 0, 1 at {}{}").format(self._prefix, key)
+            )
         return checks.finite(listed, self._prefix + key).reshape(4, 4)
 
 
@@ -166,8 +173,12 @@ def read(parsed: Any, options: ImportOptions) -> list[Record]:
         raise SplineError('Expected "splinewalk" at format')
     version = document.get("version", (int,), "a whole number")
     if not 1 <= version <= VERSION:
-        advice = "; update Splinewalk to read this newer file" * (version > VERSION)
-        raise SplineError(f"Expected version 1 to {VERSION}, got {version}{advice}")
+        text = rpt_("Expected version 1 to {}, got {}")
+        if version > VERSION:
+            text = rpt_(
+                "Expected version 1 to {}, got {}; update Splinewalk to read this newer file"
+            )
+        raise SplineError(text.format(VERSION, version))
     scale = document.number("scale", 1.0, low=1e-9) / options.scale
     back = np.linalg.inv(axes_matrix(document.choice("axes", tuple(AXES), "BLENDER"), scale))
     entries = document.entries("splines")
@@ -205,11 +216,15 @@ def _read_spline(entry: _Entry, place: str) -> Spline:
         tcb=tuple(entry.number(name, 0.0) for name in TCB),
     )
     if shape.curve_count < 1 or (len(knots) < 2 and shape.kind != "BEZIER"):
-        raise SplineError(f"Expected at least 2 entries at {place}.knots, got {len(knots)}")
+        raise SplineError(
+            rpt_("Expected at least 2 entries at {}.knots, got {}").format(place, len(knots))
+        )
     curves = entry.entries("curves", [])
     if curves and len(curves) != shape.curve_count:
         raise SplineError(
-            f"Expected {shape.curve_count} entries at {place}.curves, got {len(curves)}"
+            rpt_("Expected {} entries at {}.curves, got {}").format(
+                shape.curve_count, place, len(curves)
+            )
         )
     for row, curve in enumerate(curves):
         # The cubic form is derived, but a damaged one means a damaged file.

@@ -12,6 +12,7 @@ import numpy as np
 from ..core import SplineError
 from ..core.numeric import checks
 from ..core.numeric.vectors import Array
+from ..core.translation import rpt_
 from . import headers, numbers
 from .numbers import looks_numeric
 from .records import MOST_POINTS, require_few_enough
@@ -62,14 +63,18 @@ def _rows(content: str, separator: str, strict: bool) -> Iterator[Row]:
                 yield reader.line_num, cells
     except csv.Error as error:
         if strict:
-            raise SplineError(f"Line {reader.line_num}: expected a table row ({error})") from error
+            raise SplineError(
+                rpt_("Line {}: expected a table row ({})").format(reader.line_num, error)
+            ) from error
 
 
 def _require_no_swallowed_rows(cells: list[str], separator: str, line: int) -> None:
     """A note may run over several lines, but a stray quote takes the next points in with it."""
     inner = (text.split(separator) for cell in cells for text in cell.split("\n")[1:])
     if any(sum(map(looks_numeric, parts)) > 1 for parts in inner):
-        raise SplineError(f"Line {line}: expected a closing quote before the next row")
+        raise SplineError(
+            rpt_("Line {}: expected a closing quote before the next row").format(line)
+        )
 
 
 def _titles(cells: list[str], separator: str) -> list[str]:
@@ -171,9 +176,13 @@ def _find(content: str, any_header: bool) -> Table:
         )
     require_few_enough(len(rows))
     if len(rows) < 2:
-        raise SplineError(f"Expected at least 2 rows with x and y numbers, found {len(rows)}")
+        raise SplineError(
+            rpt_("Expected at least 2 rows with x and y numbers, found {}").format(len(rows))
+        )
     if content.count('"') % 2 and content.rstrip().rpartition("\n")[2].count('"') % 2:
-        raise SplineError(f"Line {rows[-1][0]}: expected a closing quote; the file may be cut off")
+        raise SplineError(
+            rpt_("Line {}: expected a closing quote; the file may be cut off").format(rows[-1][0])
+        )
     return Table(separator, header, [line for line, _ in rows], [cells for _, cells in rows])
 
 
@@ -203,8 +212,10 @@ def _below_title(rows: list[Row], any_header: bool) -> tuple[Row | None, list[Ro
             if words == usual:
                 titles = ", ".join(cell.strip() for cell in cells)
                 raise SplineError(
-                    f"Line {line}: expected columns named x, y and z, found “{titles:.60}”. Say "
-                    "what each column is"
+                    rpt_(
+                        "Line {}: expected columns named x, y and z, found “{:.60}”. Say what each "
+                        "column is"
+                    ).format(line, titles)
                 )
     return None, []
 

@@ -7,6 +7,7 @@ import uuid
 from pathlib import Path
 
 from ..core import SplineError
+from ..core.translation import rpt_
 
 MOST_BYTES = 100_000_000
 
@@ -24,7 +25,11 @@ def read(path: Path) -> str:
     if path.exists() and not path.is_file():
         raise SplineError("Expected a file, found a folder or a device")
     if (size := path.stat().st_size) > MOST_BYTES:
-        raise SplineError(f"Expected at most {MOST_BYTES // 10**6} MB, found {size / 1e6:,.1f} MB")
+        raise SplineError(
+            rpt_("Expected at most {} MB, found {:,.1f} MB").format(
+                MOST_BYTES // 10**6, size / 1000000.0
+            )
+        )
     if path.suffix.lower() == ".kmz":
         raise SplineError("A KMZ is a zip archive. Unpack it, and import the KML inside")
     text = _decode(path.read_bytes())
@@ -41,7 +46,9 @@ def _decode(data: bytes) -> str:
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise SplineError(
-                f"Expected {encoding} text, but byte {error.start} is not; the file may be cut off"
+                rpt_("Expected {} text, but byte {} is not; the file may be cut off").format(
+                    encoding, error.start
+                )
             ) from error
     # Every legacy code page writes digits and separators alike, and only those count.
     return data.decode("cp1252", errors="replace")
@@ -65,7 +72,9 @@ def write(texts: dict[Path, str]) -> None:
         for path, text in texts.items():
             target = path.resolve()
             if target.is_dir():
-                raise SplineError(f"Expected a file to write, but {path.name} is a folder")
+                raise SplineError(
+                    rpt_("Expected a file to write, but {} is a folder").format(path.name)
+                )
             drafts[target] = draft = target.with_name(f".splinewalk-{uuid.uuid4().hex}.tmp")
             with draft.open("x", encoding="utf-8", newline="") as file:
                 file.write(text)

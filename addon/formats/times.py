@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core import SplineError
 from ..core.numeric.vectors import Array
+from ..core.translation import rpt_
 
 UNITS = {
     "ns": 1e-9,
@@ -32,7 +33,9 @@ def _seconds(text: str) -> float:
         return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
     except (ValueError, OverflowError) as error:
         raise SplineError(
-            f"Expected a time such as 12.5, 01:02:03 or 2024-05-06T07:08:09, found “{text:.40}”"
+            rpt_(
+                "Expected a time such as 12.5, 01:02:03 or 2024-05-06T07:08:09, found “{:.40}”"
+            ).format(text)
         ) from error
 
 

@@ -9,6 +9,7 @@ from ..core import Spline, SplineError
 from ..core.numeric import checks, interpolation, rotations
 from ..core.numeric.vectors import Array, norm, running_total, span_of
 from ..core.splines import constructors, editing, fitting, topology
+from ..core.translation import rpt_
 from . import geodesy
 from .records import ImportOptions, Record, Summary, require_few_enough
 
@@ -66,8 +67,10 @@ def on_earth(tracks: list[Track], options: ImportOptions, notes: list[str]) -> l
         points = geodesy.east_north_up(_with_heights(track.points, origin[2]), origin)
         if norm(points[0]) > _ANOTHER_PLACE:
             notes.append(
-                f"“{track.name}” starts {norm(points[0]) / 1000:,.0f} km from the scene's origin, "
-                "so it is tilted by the Earth's curve. Import it into a new scene"
+                rpt_(
+                    "“{}” starts {:,.0f} km from the scene's origin, so it is tilted by the "
+                    "Earth's curve. Import it into a new scene"
+                ).format(track.name, norm(points[0]) / 1000)
             )
         records.append(
             record := to_record(
@@ -93,8 +96,12 @@ def summary(records: list[Record], tracks: list[Track]) -> Summary:
     count = sum(len(track.points) for track in tracks)
     length = sum(_length(record.spline) for record in records)
     if len(records) == 1:
-        return Summary(f"{count:,} points gave a spline {length:,.4g} long")
-    return Summary(f"{count:,} points gave {len(records):,} splines, {length:,.4g} long in all")
+        return Summary(rpt_("{:,} points gave a spline {:,.4g} long").format(count, length))
+    return Summary(
+        rpt_("{:,} points gave {:,} splines, {:,.4g} long in all").format(
+            count, len(records), length
+        )
+    )
 
 
 def _length(spline: Spline) -> float:
@@ -158,11 +165,13 @@ def _seconds(track: Track, notes: list[str]) -> Array | None:
     rows = np.flatnonzero(~np.isnan(seconds))
     if (back := np.flatnonzero(np.diff(seconds[rows]) < 0)).size:
         raise SplineError(
-            f"The time of “{track.name}” runs backwards at point {rows[back[0] + 1] + 1:,}"
+            rpt_("The time of “{}” runs backwards at point {:,}").format(
+                track.name, rows[back[0] + 1] + 1
+            )
         )
     rows = rows[np.append(True, np.diff(seconds[rows]) > 0)] if len(rows) else rows
     if len(rows) < 2:
-        notes.append(f"“{track.name}” has no times, so it gets no walker")
+        notes.append(rpt_("“{}” has no times, so it gets no walker").format(track.name))
         return None
     return np.interp(np.arange(len(seconds)), rows, seconds[rows] - seconds[rows[0]])
 

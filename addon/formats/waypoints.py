@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core import SplineError
 from ..core.numeric.vectors import Array, dot, unit
+from ..core.translation import rpt_
 from . import columns, headers, numbers, samples, table, times, tracks
 from .columns import UPS, Roles
 from .records import ImportOptions, Preview, Record, Summary, axes_matrix
@@ -38,7 +39,9 @@ def read(content: str, name: str, options: ImportOptions, notes: list[str]) -> l
     found = table.find(content, bool(options.columns), may_hurry=options.decimal != "COMMA")
     _require_even_rows(found)
     if total := next((cell for cell in found.rows[-1] if cell.strip().lower() in _SUMS), None):
-        raise SplineError(f"Line {found.lines[-1]}: expected a point, found a “{total}” row")
+        raise SplineError(
+            rpt_("Line {}: expected a point, found a “{}” row").format(found.lines[-1], total)
+        )
     if options.columns:
         roles = columns.as_given(options.columns, max(map(len, found.rows)))
     else:
@@ -71,7 +74,9 @@ def read(content: str, name: str, options: ImportOptions, notes: list[str]) -> l
     ]
     notes.append(
         Summary(
-            f"Took the columns {columns.described(roles, found.header[1] if found.header else [])}"
+            rpt_("Took the columns {}").format(
+                columns.described(roles, found.header[1] if found.header else [])
+            )
         )
     )
     if is_on_earth:
@@ -135,7 +140,7 @@ def _twists(
     except SplineError as error:
         if options.columns:
             raise
-        notes.append(f"The roll was left out. {error}")
+        notes.append(rpt_("The roll was left out. {}").format(error))
         for name in names:
             del roles[name]
         return None, None
@@ -168,7 +173,7 @@ def _groups(
     members = np.split(np.argsort(which, kind="stable"), np.cumsum(np.bincount(which))[:-1])
     for name, rows in zip(names, members, strict=True):
         if len(rows) < 2:
-            raise SplineError(f"Expected at least 2 rows named “{name}”, found 1")
+            raise SplineError(rpt_("Expected at least 2 rows named “{}”, found 1").format(name))
     if len(names) == 1 and not keeps_name:
         return [(file_name, members[0])]
     return [(str(names[each]), members[each]) for each in np.argsort(first)]
@@ -192,9 +197,11 @@ def _require_even_rows(found: Table) -> None:
         width = table.width_of(cells)
         cut_off = row == len(counts) - 1 and len(cells) < usual and others_are_full
         if width > usual or (len(cells) < usual and (cut_off or not may_omit)):
-            hint = "; the file may be cut off" if cut_off else ""
+            text = rpt_("Line {}: expected {} cells, found {}")
             if width > usual and found.separator == ",":
-                hint = "; decimal commas need semicolons or quotes"
-            raise SplineError(
-                f"Line {found.lines[row]}: expected {usual} cells, found {width}{hint}"
-            )
+                text = rpt_(
+                    "Line {}: expected {} cells, found {}; decimal commas need semicolons or quotes"
+                )
+            elif cut_off:
+                text = rpt_("Line {}: expected {} cells, found {}; the file may be cut off")
+            raise SplineError(text.format(found.lines[row], usual, width))

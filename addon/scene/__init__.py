@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 from bpy.props import PointerProperty
 
+from ..core import translation
 from .properties.decorator_settings import DecoratorProperties, ItemProperties
 from .properties.object_settings import ObjectProperties
 from .properties.spline_settings import LinkProperties, SplineProperties
@@ -29,6 +30,7 @@ _OWNERS: tuple[tuple[Any, type], ...] = (
 
 
 def register() -> None:
+    translation.use(bpy.app.translations.pgettext_rpt)  # type: ignore[arg-type]
     for cls in _CLASSES:
         bpy.utils.register_class(cls)
     for owner, group in _OWNERS:

@@ -5,6 +5,7 @@ from typing import Any
 from bpy.props import BoolProperty, EnumProperty
 from bpy.types import Object
 
+from ..core.translation import rpt_
 from ..scene.commands import decorating
 from ..scene.session import lookup
 from ..scene.sync import propagate
@@ -80,7 +81,7 @@ class SPLINEWALK_OT_make_real(ObjectCommand):
             sweeping.make_real(context.active_object)
         else:
             made = real_copies.make_real(context.active_object)
-            self.report({"INFO"}, f"Made {len(made):,} objects")
+            self.report({"INFO"}, rpt_("Made {:,} objects").format(len(made)))
 
 
 _ACTIONS = (

@@ -12,6 +12,7 @@ from ..core.numeric.vectors import Array
 from ..core.splines import editing, handles, kinds
 from ..core.splines.definition import KNOT
 from ..core.splines.knot_values import MODES
+from ..core.translation import rpt_
 from ..scene.commands import shaping, surface
 from ..scene.path import selection
 from ..scene.properties.spline_settings import KIND_ITEMS, MODE_ITEMS
@@ -37,7 +38,7 @@ class Edit(SplineCommand):
 def one_knot(target: Subject) -> int:
     (knots,) = np.nonzero(selection.knots(target.snapshot))
     if len(knots) != 1:
-        raise SplineError(f"Select one knot, not {len(knots)}")
+        raise SplineError(rpt_("Select one knot, not {}").format(len(knots)))
     return int(knots[0])
 
 
@@ -245,7 +246,10 @@ class SPLINEWALK_OT_drop_to_surface(Edit):
         knots = _selected_or_all(target)
         result, landed = surface.drop(target.obj, target.spline, knots[:, None], self.height)
         if landed < knots.sum():
-            self.report({"WARNING"}, f"{knots.sum() - landed} knots have no surface under them")
+            self.report(
+                {"WARNING"},
+                rpt_("{} knots have no surface under them").format(knots.sum() - landed),
+            )
         return result
 
 

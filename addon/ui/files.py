@@ -7,6 +7,7 @@ import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, FloatProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper, ImportHelper, poll_file_object_drop
 
+from ..core.translation import rpt_
 from ..formats import FORMATS, ExportOptions, ImportOptions, Summary
 from ..scene.properties.spline_settings import KIND_ITEMS
 from ..scene.session import lookup, membership
@@ -301,7 +302,10 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):
         written, notes = exchange.export_file(
             splines, self.filepath, self.format, ExportOptions(**values)
         )
-        _report(self, [Summary(f"Wrote {', '.join(path.name for path in written)}"), *notes])
+        _report(
+            self,
+            [Summary(rpt_("Wrote {}").format(", ".join(path.name for path in written))), *notes],
+        )
 
 
 CLASSES = (

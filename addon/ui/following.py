@@ -6,6 +6,7 @@ from bpy.props import IntProperty
 from bpy.types import Object
 
 from ..core import SplineError
+from ..core.translation import rpt_
 from ..scene.session import lookup
 from ..scene.session.state import session
 from ..viewport import subject
@@ -19,7 +20,9 @@ def followers_of(path: Object) -> list[Object]:
 
 def _require_selectable(context: Any, obj: Object) -> Object:
     if context.view_layer.objects.get(obj.name) != obj or obj.hide_viewport:
-        raise SplineError(f"“{obj.name}” is not in this view layer, or is disabled in viewports")
+        raise SplineError(
+            rpt_("“{}” is not in this view layer, or is disabled in viewports").format(obj.name)
+        )
     obj.hide_set(False)
     return obj
 

@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 
 from ..core.splines import kinds
+from ..core.translation import rpt_
 from ..scene.properties.spline_settings import KIND_ITEMS, MODE_ITEMS
 from ..viewport import keys, selecting, subject, tool
 from .adding import SHAPES
@@ -41,7 +42,7 @@ class SPLINEWALK_MT_kind(bpy.types.Menu):
         shape = edited.spline.shape if edited and len(edited.spline.knots) > 1 else None
         for kind, label, _, icon, _ in KIND_ITEMS:
             alters = shape is not None and not kinds.same_curves(kinds.to_kind(shape, kind), shape)
-            text = f"{label} (changes shape)" if alters else label
+            text = rpt_("{} (changes shape)").format(label) if alters else label
             layout.operator("splinewalk.set_kind", text=text, icon=icon).kind = kind
 
 

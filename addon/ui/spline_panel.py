@@ -5,6 +5,7 @@ from typing import Any
 from ..core.splines import knot_views
 from ..core.splines.definition import KNOT
 from ..core.splines.knot_values import TCB
+from ..core.translation import rpt_
 from ..scene.path import selection, storage
 from ..scene.properties.spline_settings import KIND_ITEMS
 from ..scene.session import lookup
@@ -22,7 +23,10 @@ def draw(layout: Any, context: Any) -> None:
     settings, shown = lookup.require_spline(obj), subject.of(obj)
     messages(layout, obj, "SPLINE")
     if len(obj.data.splines) > 1:
-        message(layout, f"This curve holds {len(obj.data.splines)} splines, and one is the path")
+        message(
+            layout,
+            rpt_("This curve holds {} splines, and one is the path").format(len(obj.data.splines)),
+        )
         layout.operator("splinewalk.convert", text="Separate Splines")
     elif not shown and obj.data.splines and not lookup.locked_message(settings):
         layout.operator("splinewalk.convert")
@@ -47,7 +51,7 @@ def draw(layout: Any, context: Any) -> None:
     if settings.links:
         layout.operator(
             "splinewalk.unlink_objects",
-            text=f"Unlink {len(settings.links)} Objects",
+            text=rpt_("Unlink {} Objects").format(len(settings.links)),
             icon="UNLINKED",
         )
 
@@ -85,8 +89,12 @@ def _draw_point(
         layout.label(text="No point is selected")
         return
     count, kind = int(selection.knots(shown.snapshot).sum()), shown.spline.kind
-    title = f"Knot {active[0]}" if active[1] == KNOT else f"Handle of knot {active[0]}"
-    layout.label(text=title if count == 1 else f"{title}, and {count - 1} more")
+    title = (
+        rpt_("Knot {}").format(active[0])
+        if active[1] == KNOT
+        else rpt_("Handle of knot {}").format(active[0])
+    )
+    layout.label(text=title if count == 1 else rpt_("{}, and {} more").format(title, count - 1))
     own = {
         "BEZIER": ("knot_mode",),
         "WAYPOINTS": ("knot_strength",),
@@ -125,7 +133,7 @@ def _draw_followers(layout: Any, followers: list[Any]) -> None:
         )
         button.index = index
     if len(followers) > _FOLLOWERS_LISTED:
-        hint(layout, f"These are the first of {len(followers):,}")
+        hint(layout, rpt_("These are the first of {:,}").format(len(followers)))
 
 
 def _draw_curves(layout: Any, shown: Subject, near: int) -> None:
@@ -143,7 +151,9 @@ def _draw_curves(layout: Any, shown: Subject, near: int) -> None:
         edit.curve, edit.length = curve, max(length, 1e-6)
         _draw_reset(row, curve, bool(own[curve]))
     if count > _CURVES_LISTED:
-        message(layout, f"Select a knot to list the curves round it, of {count:,}", "INFO")
+        message(
+            layout, rpt_("Select a knot to list the curves round it, of {:,}").format(count), "INFO"
+        )
 
 
 def _beside(layout: Any, label: str) -> Any:

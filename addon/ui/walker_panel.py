@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core import SplineError
 from ..core.splines import knot_views
+from ..core.translation import rpt_
 from ..scene.blender import context as blender_context
 from ..scene.session import lookup
 from ..scene.session.settings import WalkerSettings, WheelSettings
@@ -146,7 +147,7 @@ def _draw_arrivals(layout: Any, walker: WalkerSettings) -> None:
         knots, halves = pins.on_knots([pin], path.spline), column.split(factor=0.4, align=True)
         label = halves.row()
         label.alignment = "RIGHT"
-        label.label(text=f"Knot {knots[0][0]}" if knots else "Gone")
+        label.label(text=rpt_("Knot {}").format(knots[0][0]) if knots else "Gone")
         row = halves.row(align=True)
         if key := pins.key_of(walker, pin):
             row.prop(key, "co_ui", index=0, text="")
@@ -154,7 +155,7 @@ def _draw_arrivals(layout: Any, walker: WalkerSettings) -> None:
             row.label(text=f"{pin.frame:g}")
         row.operator("splinewalk.remove_arrival", text="", icon="X").index = number
     if len(listed) > _MOST_LISTED:
-        hint(layout, f"These are round the current frame, of {len(listed):,}")
+        hint(layout, rpt_("These are round the current frame, of {:,}").format(len(listed)))
 
 
 def _draw_timing(layout: Any, walker: WalkerSettings) -> None:
@@ -217,6 +218,8 @@ def _draw_now(layout: Any, walker: WalkerSettings, frame: float) -> None:
     seconds, column = walk.inputs.pace.clock.seconds(np.array([frame])), layout.column(align=True)
     if not walk.inputs.pace.keys:
         frames = journey.pass_seconds * walk.inputs.pace.clock.rate
-        readout(column, "Takes", f"{journey.pass_seconds:.3g} s, {frames:.0f} frames")
+        readout(
+            column, "Takes", rpt_("{:.3g} s, {:.0f} frames").format(journey.pass_seconds, frames)
+        )
     readout(column, "Now At", look.length_text(journey.place(seconds)[0][0]))
     readout(column, "Moving", look.length_text(round(journey.speed(seconds)[0], 2)) + "/s")

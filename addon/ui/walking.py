@@ -6,6 +6,7 @@ from bpy.props import BoolProperty, FloatProperty, IntProperty
 from bpy.types import Object
 
 from ..core import SplineError
+from ..core.translation import rpt_
 from ..scene.blender import animation
 from ..scene.commands import stand_ins, walking
 from ..scene.path import scaled_path
@@ -68,7 +69,8 @@ class SPLINEWALK_OT_add_walker(AddCommand):
         earlier = lookup.walker_of(objects[0])
         if earlier and earlier.bone and earlier.bone != bone:
             self.report(
-                {"WARNING"}, f"An armature has one walker, so “{earlier.bone}” walks no more"
+                {"WARNING"},
+                rpt_("An armature has one walker, so “{}” walks no more").format(earlier.bone),
             )
         each: list[walking.Values] = [
             {"as_it_stands": self.as_it_stands and stands_in_scene(obj)} for obj in objects
@@ -158,7 +160,10 @@ class SPLINEWALK_OT_mark_arrivals(WalkerCommand):
     def run(self, context: Any) -> None:
         from ..scene.commands import markers
 
-        self.report({"INFO"}, f"Marked {markers.mark_arrivals(context.active_object)} arrivals")
+        self.report(
+            {"INFO"},
+            rpt_("Marked {} arrivals").format(markers.mark_arrivals(context.active_object)),
+        )
 
 
 CLASSES = (

@@ -6,6 +6,7 @@ from typing import Any
 import bpy
 from bpy.types import Collection, Object
 
+from ..core.translation import rpt_
 from ..scene.path import deformation
 from ..scene.session import lookup
 from ..scene.session.settings import FollowerSettings
@@ -33,8 +34,8 @@ def _wrapped(layout: Any, text: str, icon: str) -> None:
     column.scale_y = 0.8
     margin, indent = (60, "NONE") if icon == "NONE" else (100, "BLANK1")
     width = max(int((region.width / look.ui_scale() - margin) / 6.2), 12)
-    for number, line in enumerate(textwrap.wrap(text, width)):
-        column.label(text=line, icon=indent if number else icon)
+    for number, line in enumerate(textwrap.wrap(rpt_(text), width)):
+        column.label(text=line, icon=indent if number else icon, translate=False)
 
 
 def messages(layout: Any, obj: Object, kind: str) -> None:

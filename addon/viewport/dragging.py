@@ -178,16 +178,20 @@ class Drag:
                 f"D{name.lower()}: {look.length_text(amount)}" for name, amount in parts
             )
         elif self.mode == "RADIUS":
-            text = f"Radius: × {abs(self.value[0]):.3f}"
+            text = iface_("Radius: × {:.3f}").format(abs(self.value[0]))
         elif self.mode == "SCALE":
-            text = "Scale: " + "   ".join(f"{factor:.3f}" for factor in self.value[self._free])
+            text = iface_("Scale: {}").format(
+                "   ".join(f"{factor:.3f}" for factor in self.value[self._free])
+            )
         else:
             angle = (
                 self.value.sum() if locked or self.mode == "ROLL" else np.linalg.norm(self.value)
             )
-            text = f"{'Roll' if self.mode == 'ROLL' else 'Rotation'}: {np.degrees(angle):.2f}°"
+            text = iface_("Roll: {:.2f}°" if self.mode == "ROLL" else "Rotation: {:.2f}°").format(
+                np.degrees(angle)
+            )
         if locked:
-            text += f"   along {orientation} {' '.join(names[self._free])}"
+            text = iface_("{}   along {} {}").format(text, orientation, " ".join(names[self._free]))
         context.area.header_text_set(f"{self._typed}   {text}" if self._typed else text)
 
         theme, reach = context.preferences.themes[0].user_interface, context.space_data.clip_end

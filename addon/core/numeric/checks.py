@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..translation import rpt_
 from .vectors import Array
 
 # Blender stores float32, and squares of lengths must stay finite there too.
@@ -15,15 +16,22 @@ LARGEST = 1e18
 class SplineError(ValueError):
     """Input that Splinewalk cannot use. The message is written for the user."""
 
+    def __init__(self, message: str) -> None:
+        super().__init__(rpt_(message))
+
 
 def floats(value: Any, name: str) -> Array:
     """A float64 array that may hold infinities but no NaN."""
     try:
         array = np.asarray(value, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
-        raise SplineError(f"Expected numbers for {name}, got {value!r:.60}") from error
+        raise SplineError(
+            rpt_("Expected numbers for {}, got {!r:.60}").format(name, value)
+        ) from error
     if array.size and np.isnan(array.min()):
-        raise SplineError(f"Expected numbers for {name}, got {'None' if value is None else 'NaN'}")
+        raise SplineError(
+            rpt_("Expected numbers for {}, got {}").format(name, "None" if value is None else "NaN")
+        )
     return array
 
 
@@ -34,10 +42,12 @@ def finite(value: Any, name: str, low: float = -LARGEST, high: float = LARGEST) 
         return array
     found = outside.flat[0]
     if abs(found) > LARGEST:
-        expected = f"finite and smaller than {LARGEST:g}"
+        text, high = rpt_("Expected {0} to be finite and smaller than {2:g}, got {3:g}"), LARGEST
+    elif high == LARGEST:
+        text = rpt_("Expected {0} to be at least {1:g}, got {3:g}")
     else:
-        expected = f"at least {low:g}" if high == LARGEST else f"from {low:g} to {high:g}"
-    raise SplineError(f"Expected {name} to be {expected}, got {found:g}")
+        text = rpt_("Expected {0} to be from {1:g} to {2:g}, got {3:g}")
+    raise SplineError(text.format(name, low, high, found))
 
 
 def number(value: Any, name: str, low: float = -LARGEST, high: float = LARGEST) -> float:
@@ -45,7 +55,7 @@ def number(value: Any, name: str, low: float = -LARGEST, high: float = LARGEST) 
         return value
     array = finite(value, name, low, high)
     if array.ndim:
-        raise SplineError(f"Expected one number for {name}, got {array.size}")
+        raise SplineError(rpt_("Expected one number for {}, got {}").format(name, array.size))
     return float(array)
 
 
@@ -53,7 +63,9 @@ def whole(value: Any, name: str, low: int, high: int) -> int:
     result = number(value, name)
     if result % 1 or not low <= result <= high:
         raise SplineError(
-            f"Expected a whole number from {low:,} to {high:,} for {name}, got {value}"
+            rpt_("Expected a whole number from {:,} to {:,} for {}, got {}").format(
+                low, high, name, value
+            )
         )
     return int(result)
 
@@ -61,7 +73,9 @@ def whole(value: Any, name: str, low: int, high: int) -> int:
 def positive(value: Any, name: str) -> float:
     result = number(value, name)
     if result <= 0:
-        raise SplineError(f"Expected {name} to be greater than zero, got {result:g}")
+        raise SplineError(
+            rpt_("Expected {} to be greater than zero, got {:g}").format(name, result)
+        )
     return result
 
 
@@ -69,30 +83,40 @@ def vectors(value: Any, name: str) -> Array:
     """Finite (..., 3) coordinates."""
     array = finite(value, name)
     if array.ndim == 0 or array.shape[-1] != 3:
-        raise SplineError(f"Expected x, y and z for {name}, got an array of shape {array.shape}")
+        raise SplineError(
+            rpt_("Expected x, y and z for {}, got an array of shape {}").format(name, array.shape)
+        )
     return array
 
 
 def vector(value: Any, name: str) -> Array:
     array = vectors(value, name)
     if array.ndim != 1:
-        raise SplineError(f"Expected one x, y, z for {name}, got an array of shape {array.shape}")
+        raise SplineError(
+            rpt_("Expected one x, y, z for {}, got an array of shape {}").format(name, array.shape)
+        )
     return array
 
 
 def point_list(value: Any, least: int, owner: str) -> Array:
     array = finite(value, "points")
     if array.size and (array.ndim != 2 or array.shape[1] != 3):
-        raise SplineError(f"Expected a list of (x, y, z) points, got shape {array.shape}")
+        raise SplineError(
+            rpt_("Expected a list of (x, y, z) points, got shape {}").format(array.shape)
+        )
     count = array.size // 3
     if count < least:
-        raise SplineError(f"Expected at least {least} points for {owner}, got {count}")
+        raise SplineError(
+            rpt_("Expected at least {} points for {}, got {}").format(least, owner, count)
+        )
     return array
 
 
 def choice(value: Any, options: Sequence[str], name: str) -> str:
     if not isinstance(value, str) or value not in options:
-        raise SplineError(f"Expected {name} to be one of {', '.join(options)}, got {value!r}")
+        raise SplineError(
+            rpt_("Expected {} to be one of {}, got {!r}").format(name, ", ".join(options), value)
+        )
     return str(value)
 
 
@@ -101,7 +125,11 @@ def index(value: Any, count: int, name: str) -> int:
     try:
         position = operator.index(value)
     except TypeError as error:
-        raise SplineError(f"Expected a whole number for {name}, got {value!r}") from error
+        raise SplineError(
+            rpt_("Expected a whole number for {}, got {!r}").format(name, value)
+        ) from error
     if not -count <= position < count:
-        raise SplineError(f"Expected {name} to be from 0 to {count - 1}, got {position}")
+        raise SplineError(
+            rpt_("Expected {} to be from 0 to {}, got {}").format(name, count - 1, position)
+        )
     return position % count

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 
+from ..translation import rpt_
 from . import checks
 from .vectors import Array, cross, dot, norm, ratio, unit
 
@@ -21,7 +22,9 @@ def facing(forward_axis: str, up_axis: str) -> Array:
     forward, up = axis_vector(forward_axis), axis_vector(up_axis)
     if dot(forward, up):
         raise checks.SplineError(
-            f"The forward axis ({forward_axis}) and the up axis ({up_axis}) must be different axes"
+            rpt_("The forward axis ({}) and the up axis ({}) must be different axes").format(
+                forward_axis, up_axis
+            )
         )
     return np.array([forward, cross(up, forward), up])
 

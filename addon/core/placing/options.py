@@ -7,6 +7,7 @@ import numpy as np
 from ..numeric import rotations
 from ..numeric.checks import SplineError
 from ..numeric.vectors import Array, running_total, span_of
+from ..translation import rpt_
 
 MOST_COPIES = 1_000_000
 
@@ -71,7 +72,9 @@ class PlacingOptions(NamedTuple):
     def require_room(self, each_side: float) -> None:
         count = each_side * (1 + self.both_sides)
         if count > MOST_COPIES:
-            raise SplineError(f"That asks for {count:,.0f} copies; the limit is {MOST_COPIES:,}")
+            raise SplineError(
+                rpt_("That asks for {:,.0f} copies; the limit is {:,}").format(count, MOST_COPIES)
+            )
 
     def random(self, copy: Array, side: int, channel: int) -> Array:
         """Uniform in 0..1: a hash (SplitMix64) of the copy's number, so no other copy matters."""
@@ -131,7 +134,9 @@ class PlacingOptions(NamedTuple):
             middles.append(along @ np.add(item.low, item.high) / 2)
             if not lengths[-1] > 1e-6 * np.abs(size * scale).max():
                 raise SplineError(
-                    f"“{item.name}” has no length along {self.forward_axis}, so it cannot go end "
-                    "to end. Choose another forward axis"
+                    rpt_(
+                        "“{}” has no length along {}, so it cannot go end to end. Choose another "
+                        "forward axis"
+                    ).format(item.name, self.forward_axis)
                 )
         return np.array(lengths), np.array(middles)

@@ -7,6 +7,7 @@ import numpy as np
 from ..geometry.up_vectors import UP_RULES
 from ..numeric import checks
 from ..numeric.vectors import Array, norm, unit
+from ..translation import rpt_
 from . import handles, kinds, topology
 from .definition import ARRIVING, END_RULES, LEAVING, Shape, through
 from .knot_values import TCB, per_knot
@@ -20,8 +21,9 @@ def _strided(points: Any, step: int, name: str) -> Array:
     array = checks.point_list(points, step + 1, f"a {name} spline")
     if (len(array) - 1) % step:
         raise checks.SplineError(
-            f"Expected {step}n + 1 points for a {name} spline "
-            f"({step + 1}, {2 * step + 1}, {3 * step + 1} and so on), got {len(array)}"
+            rpt_("Expected {}n + 1 points for a {} spline ({}, {}, {} and so on), got {}").format(
+                step, name, step + 1, 2 * step + 1, 3 * step + 1, len(array)
+            )
         )
     return array
 
@@ -47,7 +49,9 @@ def waypoints(points: Any, directions: Any, strengths: Any) -> Shape:
     forward = checks.vectors(directions, "directions")
     if forward.shape not in ((3,), (count, 3)):
         raise checks.SplineError(
-            f"Expected one direction or one for each of the {count} knots, got {forward.size // 3}"
+            rpt_("Expected one direction or one for each of the {} knots, got {}").format(
+                count, forward.size // 3
+            )
         )
     forward = np.broadcast_to(forward, (count, 3)).T
     if not norm(forward).all():

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..numeric import checks
 from ..numeric.vectors import Array
+from ..translation import rpt_
 from . import knot_values
 
 KINDS = ("LINE", "QUADRATIC", "BEZIER", "CATMULL_ROM", "KOCHANEK_BARTELS", "WAYPOINTS", "NATURAL")
@@ -89,7 +90,9 @@ class Shape:
     def checked(self) -> "Shape":
         least = 1 if self.loop and self.kind == "BEZIER" else 2
         if self.knot_count < least:
-            raise checks.SplineError(f"A spline needs at least 2 knots, not {self.knot_count}")
+            raise checks.SplineError(
+                rpt_("A spline needs at least 2 knots, not {}").format(self.knot_count)
+            )
         checks.finite(self.slots, "the control points")
         return self
 

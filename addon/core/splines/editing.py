@@ -5,6 +5,7 @@ import numpy as np
 from ..geometry import cubics
 from ..numeric.checks import SplineError
 from ..numeric.vectors import Array, norm, ratio, unit
+from ..translation import rpt_
 from . import fitting, handles, kinds, knot_values, topology
 from .definition import ARRIVING, KNOT, LEAVING, Shape
 from .knot_values import ALIGNED, BLENDED
@@ -127,7 +128,9 @@ def delete(shape: Shape, doomed: Array) -> Shape:
     """Drops the marked knots. A curve that replaces several takes their logical lengths' sum."""
     kept = np.flatnonzero(~doomed)
     if len(kept) < 2:
-        raise SplineError(f"A spline needs at least 2 knots, and this would leave {len(kept)}")
+        raise SplineError(
+            rpt_("A spline needs at least 2 knots, and this would leave {}").format(len(kept))
+        )
     result = shape.rows(kept)
     logical = shape.values["logical_length"]
     if logical.any():

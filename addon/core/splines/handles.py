@@ -61,7 +61,7 @@ def move(shape: Shape, moved: Array, targets: Array) -> Shape:
 
 def set_modes(shape: Shape, selected: Array, mode: int) -> Shape:
     """Sets the mode of every knot with a selected slot. A selected handle stays where it is."""
-    _require_bezier(shape, "modes")
+    _require_bezier(shape, "Only a Bézier spline has modes; change its kind to Bézier first")
     chosen = selected.any(axis=1)
     result = shape.copy()
     result.values["mode"][chosen] = mode
@@ -72,7 +72,9 @@ def set_modes(shape: Shape, selected: Array, mode: int) -> Shape:
 
 def smooth(shape: Shape, knots: Array, like: str = "CATMULL_ROM") -> Shape:
     """Gives these knots the Aligned handles of a centripetal Catmull-Rom, or a Natural spline."""
-    _require_bezier(shape, "handles to smooth")
+    _require_bezier(
+        shape, "Only a Bézier spline has handles to smooth; change its kind to Bézier first"
+    )
     result = shape.copy()
     guide = shape.but(kind=like, alpha=0.5, ends="THROUGH")
     result.slots[knots] = kinds.cubic_slots(guide)[knots]
@@ -92,6 +94,6 @@ def loosen(shape: Shape, knots: list[int]) -> None:
             shape.slots[knot, outer] = 2 * shape.knots[knot] - shape.slots[knot, 2 - outer]
 
 
-def _require_bezier(shape: Shape, what: str) -> None:
+def _require_bezier(shape: Shape, refusal: str) -> None:
     if shape.kind != "BEZIER":
-        raise SplineError(f"Only a Bézier spline has {what}; change its kind to Bézier first")
+        raise SplineError(refusal)

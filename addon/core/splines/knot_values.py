@@ -6,6 +6,7 @@ import numpy as np
 
 from ..numeric import checks
 from ..numeric.vectors import Array
+from ..translation import rpt_
 
 MODES = ("FREE", "ALIGNED", "MIRRORED")
 FREE, ALIGNED, MIRRORED = range(3)
@@ -78,6 +79,8 @@ def per_knot(value: Any, name: str, count: int) -> Array:
     if array.shape not in ((), (count,)):
         owner = "curves" if name == "logical_length" else "knots"
         raise checks.SplineError(
-            f"Expected one {name} or one for each of the {count} {owner}, got {array.size}"
+            rpt_("Expected one {} or one for each of the {} {}, got {}").format(
+                name, count, owner, array.size
+            )
         )
     return np.broadcast_to(array, count)

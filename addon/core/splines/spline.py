@@ -13,6 +13,7 @@ from ..geometry.nearest import NearestTree
 from ..geometry.up_vectors import Minimal, Upright
 from ..numeric import checks, rotations
 from ..numeric.vectors import Array, in_chunks, ratio, running_total, span_of
+from ..translation import rpt_
 from . import constructors, editing, fitting, handles, kinds, knot_views, rounding, shapes, topology
 from .definition import KINDS, Shape
 from .knot_values import MODES, PUBLIC, TCB, per_knot
@@ -336,7 +337,9 @@ class Spline:
 
     def join(self, other: Spline) -> Spline:
         if not isinstance(other, Spline):
-            raise checks.SplineError(f"Expected a Spline to join, got {type(other).__name__}")
+            raise checks.SplineError(
+                rpt_("Expected a Spline to join, got {}").format(type(other).__name__)
+            )
         return Spline(topology.join(self.shape, other.shape))
 
     def smooth(self, like: str = "CATMULL_ROM") -> Spline:
@@ -375,7 +378,9 @@ class Spline:
     def transformed(self, matrix: ArrayLike) -> Spline:
         array = checks.finite(matrix, "the matrix")
         if array.shape != (4, 4):
-            raise checks.SplineError(f"Expected a 4 × 4 matrix, got shape {array.shape}")
+            raise checks.SplineError(
+                rpt_("Expected a 4 × 4 matrix, got shape {}").format(array.shape)
+            )
         return Spline(kinds.transformed(self.shape, array))
 
     def _knot(self, knot: Any) -> int:

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..numeric.checks import SplineError
 from ..numeric.vectors import Array
+from ..translation import rpt_
 from . import handles, kinds, knot_values
 from .definition import ARRIVING, KNOT, LEAVING, Shape
 from .knot_values import FREE, TCB
@@ -39,7 +40,9 @@ def set_ends(shape: Shape, ends: str) -> Shape:
     if ends == "THROUGH":
         return absorb_guides(shape)
     if shape.knot_count < 4:
-        raise SplineError(f"Expected at least 4 points with Guide ends, got {shape.knot_count}")
+        raise SplineError(
+            rpt_("Expected at least 4 points with Guide ends, got {}").format(shape.knot_count)
+        )
     result = shape.but(ends="GUIDE").rows(slice(1, -1))
     result.slots[0, ARRIVING], result.slots[-1, LEAVING] = shape.knots[0], shape.knots[-1]
     result.values["logical_length"][-1] = 0

@@ -8,6 +8,7 @@ from ..numeric import checks, rotations
 from ..numeric.vectors import Array, dot, enumerate_runs, norm, ratio, running_total, unit
 from ..splines.draping import Drape
 from ..splines.spline import Spline
+from ..translation import rpt_
 
 MOST_VERTICES = 10_000_000
 _CORNER = np.cos(np.radians(1.0))
@@ -55,8 +56,9 @@ class Course(NamedTuple):
 def require_room(vertices: float) -> None:
     if vertices > MOST_VERTICES:
         raise checks.SplineError(
-            f"That asks for {vertices:,.0f} vertices; the limit is {MOST_VERTICES:,}. Raise the "
-            "tolerance"
+            rpt_("That asks for {:,.0f} vertices; the limit is {:,}. Raise the tolerance").format(
+                vertices, MOST_VERTICES
+            )
         )
 
 

@@ -6,6 +6,7 @@ from ..numeric import interpolation
 from ..numeric.checks import SplineError
 from ..numeric.vectors import Array, ratio, running_total, span_of
 from ..splines.pacing import PaceMap
+from ..translation import rpt_
 from .plans import Arrivals, Run
 
 # Frames are float32, so two pins this close count as being on one.
@@ -75,14 +76,20 @@ def _pinned(pace_map: PaceMap, plan: Arrivals) -> tuple[Array, Array]:
         is_wrong = np.diff(places) <= 0
     for pin in np.flatnonzero(np.diff(seconds) < _SAME_SECOND)[:1]:
         raise SplineError(
-            f"Knots {knots[pin]} and {knots[pin + 1]} are pinned to the same frame. Move one"
+            rpt_("Knots {} and {} are pinned to the same frame. Move one").format(
+                knots[pin], knots[pin + 1]
+            )
         )
     for pin in np.flatnonzero(is_wrong)[:1]:
         if knots[pin] == knots[pin + 1]:
-            raise SplineError(f"Knot {knots[pin]} is pinned twice. For a wait, give it a pause")
+            raise SplineError(
+                rpt_("Knot {} is pinned twice. For a wait, give it a pause").format(knots[pin])
+            )
         raise SplineError(
-            f"Knot {knots[pin + 1]} comes before knot {knots[pin]} on the way, but is pinned to a "
-            "later frame. Move one of the two"
+            rpt_(
+                "Knot {} comes before knot {} on the way, but is pinned to a later frame. Move one "
+                "of the two"
+            ).format(knots[pin + 1], knots[pin])
         )
     return places, seconds
 
@@ -94,7 +101,9 @@ def _moving_seconds(pace_map: PaceMap, places: Array, seconds: Array, waits: Arr
         pausing = places[leg] + int(np.argmax(waits[places[leg] : places[leg + 1]]))
         first, second, paused = pace_map.knots_at(np.array([*places[leg : leg + 2], pausing]))
         raise SplineError(
-            f"The pause at knot {paused} does not fit between the arrivals at knots {first} and "
-            f"{second}. Shorten it, or move them apart"
+            rpt_(
+                "The pause at knot {} does not fit between the arrivals at knots {} and {}. "
+                "Shorten it, or move them apart"
+            ).format(paused, first, second)
         )
     return spans

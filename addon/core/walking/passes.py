@@ -9,6 +9,7 @@ from ..numeric import polynomials
 from ..numeric.checks import SplineError
 from ..numeric.vectors import Array, ratio, running_total, span_of
 from ..splines.pacing import PaceMap
+from ..translation import rpt_
 from .plans import Plan
 
 EASES = {
@@ -163,8 +164,10 @@ def _pace(timing: Timing, legs: Array, ramp_counts: Array, waiting: float) -> fl
     moving = timing.duration - waiting
     if moving <= 0:
         raise SplineError(
-            f"The pauses take {waiting:g} s, which leaves none of the {timing.duration:g} s "
-            "duration for moving. Raise the duration"
+            rpt_(
+                "The pauses take {:g} s, which leaves none of the {:g} s duration for moving. "
+                "Raise the duration"
+            ).format(waiting, timing.duration)
         )
     # The time taken rises in straight lines, with a kink where a leg gets room for a whole ramp.
     kinks = np.sort(np.append(timing.braking / legs, 0.0))

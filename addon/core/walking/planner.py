@@ -5,6 +5,7 @@ from functools import partial
 from ..numeric import checks
 from ..splines.pacing import PaceMap, require_length
 from ..splines.spline import Spline
+from ..translation import rpt_
 from . import arrivals, poses, speed_profiles
 from .journey import Fitted, Journey, SharedMotion
 from .motion import KeyedMotion, Keys, Motion, PlannedMotion, TimedMotion
@@ -52,7 +53,9 @@ class JourneyPlanner:
             begin = 0.0 if keeps_its_laps and timing.ease == "NONE" else offset
         elif convoy_length >= length:
             raise checks.SplineError(
-                f"The convoy is {convoy_length:g} long, but its path only {length:g}. Lower the gap"
+                rpt_("The convoy is {:g} long, but its path only {:g}. Lower the gap").format(
+                    convoy_length, length
+                )
             )
         else:
             offset = min(max(offset, convoy_length), length)

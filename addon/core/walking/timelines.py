@@ -12,6 +12,7 @@ from ..numeric.interpolation import Hermite
 from ..numeric.vectors import Array, dot, ratio
 from ..splines import riding
 from ..splines.draping import Drape
+from ..translation import rpt_
 from . import key_fitting, poses, swings, vehicles
 from .journey import Banking, Journey
 from .poses import PoseOptions
@@ -178,7 +179,9 @@ class Timeline:
             laps = int((self.schedule.lead + shared.phase) / shared.period) + 2
             if laps * len(repeating) > _MOST_BREAKS:
                 raise SplineError(
-                    f"Its keys span {laps:,} laps, which is too many to follow. Shorten them"
+                    rpt_(
+                        "Its keys span {:,} laps, which is too many to follow. Shorten them"
+                    ).format(laps)
                 )
             frames = np.append(frames, repeating + shared.period * np.arange(1, laps)[:, None])
         keys = self._key_frames

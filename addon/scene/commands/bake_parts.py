@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.numeric.vectors import Array
+from ...core.translation import rpt_
 from ..blender import actions, animation
 from ..walker import baked_keys, lenses, wheel_seats
 from ..walker.inputs import Walk
@@ -62,10 +63,10 @@ def write(walk: Walk, parts: Parts) -> None:
         for name, values in bake_samples.wheel_channels(owner, samples).items():
             bake_keys.write(owner, name, times, values, holds)
         if samples.is_sheared:
-            walker.bake_note = (
-                f"The parent of “{owner.name}” is scaled unevenly, and keys cannot hold the shear "
-                "that this needs. Apply that scale, and bake again"
-            )
+            walker.bake_note = rpt_(
+                "The parent of “{}” is scaled unevenly, and keys cannot hold the shear that this "
+                "needs. Apply that scale, and bake again"
+            ).format(owner.name)
     if parts.lens is not None:
         lenses.unshare(walker)
         walker.shared_camera = None

@@ -9,6 +9,7 @@ from bpy.types import Object
 from ...core import SplineError
 from ...core.numeric import checks
 from ...core.numeric.vectors import Array
+from ...core.translation import rpt_
 from ..blender import actions, compat, context, rna
 from ..session import distances, lookup
 from ..session.settings import WalkerSettings
@@ -36,7 +37,7 @@ def bake(objects: Sequence[Object], first: int, last: int, step: int = 1) -> lis
     )
     step = checks.whole(step, "the step", 1, _LAST_FRAME)
     if last < first:
-        raise SplineError(f"The last frame ({last}) is before the first ({first})")
+        raise SplineError(rpt_("The last frame ({}) is before the first ({})").format(last, first))
     group = [lookup.require_walker(obj) for obj in objects]
     for walker in group:
         _require_bakeable(walker)
@@ -61,9 +62,13 @@ def _require_bakeable(walker: WalkerSettings) -> None:
     lookup.require_writable(walker)
     obj: Any = walker.id_data
     if context.view_layer().objects.get(obj.name) != obj or obj.hide_viewport:
-        raise SplineError(f"“{obj.name}” is disabled in this view layer, so it cannot be baked")
+        raise SplineError(
+            rpt_("“{}” is disabled in this view layer, so it cannot be baked").format(obj.name)
+        )
     if obj.animation_data and obj.animation_data.use_tweak_mode:
-        raise SplineError(f"“{obj.name}” has an NLA strip open for editing. Leave Tweak Mode first")
+        raise SplineError(
+            rpt_("“{}” has an NLA strip open for editing. Leave Tweak Mode first").format(obj.name)
+        )
 
 
 class _Backup:
@@ -181,16 +186,17 @@ def _compare(walk: Walk, live: Samples, baked: Samples, frames: Array, is_sheare
     size = max(walk.scaled.spline.length, np.abs(live.world[:, :3, 3]).max())
     is_off = gaps[:, :3, 3].max(axis=1) > 1e-5 * size
     if is_sheared:
-        walk.walker.bake_note = (
-            f"The parent of “{obj.name}” is scaled unevenly, and keys cannot hold the shear that "
-            "this gives. Its place and heading are right, but its up is not"
-        )
+        walk.walker.bake_note = rpt_(
+            "The parent of “{}” is scaled unevenly, and keys cannot hold the shear that this "
+            "gives. Its place and heading are right, but its up is not"
+        ).format(obj.name)
     else:
         is_off |= gaps[:, :3, :3].max(axis=(1, 2)) > 2e-3 * np.abs(live.world[:, :3, :3]).max()
     if is_off.any():
         raise SplineError(
-            f"Baking “{obj.name}” would change its motion on frame {frames[is_off][0]:g}, as "
-            f"{_likely_cause(walk)}. Nothing was baked"
+            rpt_(
+                "Baking “{}” would change its motion on frame {:g}, so nothing was baked. {}"
+            ).format(obj.name, frames[is_off][0], rpt_(_likely_cause(walk)))
         )
 
 
@@ -199,15 +205,15 @@ def _likely_cause(walk: Walk) -> str:
     animation, keyed = obj.animation_data, baked_keys.data_paths(stances.owner_of(walk.walker))
     curves = [curve for curve in compat.keyed_curves(obj) if curve.data_path in keyed]
     causes = {
-        "a driver sets its location, rotation or scale": any(
+        "A driver sets its location, rotation or scale": any(
             driver.data_path in keyed and not driver.mute for driver in animation.drivers
         ),
-        "an NLA track is set to play solo": any(track.is_solo for track in animation.nla_tracks),
-        "its action is blended with its NLA strips. Push that action down first": any(
+        "An NLA track is set to play solo": any(track.is_solo for track in animation.nla_tracks),
+        "Its action is blended with its NLA strips. Push that action down first": any(
             getattr(animation, name) != value for name, value in _REPLACING.items()
         ),
-        "its group of channels is muted": any(c.group and c.group.mute for c in curves),
-        "a rigid body moves it": obj.rigid_body and not obj.rigid_body.kinematic,
+        "Its group of channels is muted": any(c.group and c.group.mute for c in curves),
+        "A rigid body moves it": obj.rigid_body and not obj.rigid_body.kinematic,
     }
     found = (cause for cause, is_there in causes.items() if is_there)
-    return next(found, "one of its own constraints or channels acts differently on keys")
+    return next(found, "One of its own constraints or channels acts differently on keys")

@@ -13,6 +13,7 @@ from ...core.numeric import checks
 from ...core.splines import handles, knot_values
 from ...core.splines.definition import Shape
 from ...core.splines.knot_values import ALIGNED, FREE
+from ...core.translation import rpt_
 from ..blender import animation, rna, transforms
 from ..path import bezier_points, knot_table, storage
 from ..session import lookup, membership
@@ -69,17 +70,17 @@ def adopt_for(follower: FollowerSettings, path: Object) -> None:
 
 
 def converted_message(path: Object) -> str:
-    return f"Converted “{path.name}” to a Splinewalk spline"
+    return rpt_("Converted “{}” to a Splinewalk spline").format(path.name)
 
 
 def _splines_of(obj: Any, tolerance: float, only_first: bool = False) -> list[tuple[int, Spline]]:
     """The curve's splines, the path first, each with the index of its native one."""
     if lookup.require_object(obj, "the curve").type != "CURVE":
-        raise SplineError(f"“{obj.name}” is not a curve")
+        raise SplineError(rpt_("“{}” is not a curve").format(obj.name))
     if message := lookup.linked_message(obj) or (only_first and lookup.linked_message(obj.data)):
         raise SplineError(message)
     if obj.mode == "EDIT":
-        raise SplineError(f"“{obj.name}” is in Edit Mode, so it cannot be converted")
+        raise SplineError(rpt_("“{}” is in Edit Mode, so it cannot be converted").format(obj.name))
     source, ours = obj.data, lookup.spline_of(obj)
     if ours and (message := lookup.newer_message(ours)):
         raise SplineError(message)
@@ -90,7 +91,7 @@ def _splines_of(obj: Any, tolerance: float, only_first: bool = False) -> list[tu
         if len(each.bezier_points) + len(each.points) > 1
     ]
     if not usable:
-        raise SplineError(f"“{obj.name}” has no spline with at least 2 points")
+        raise SplineError(rpt_("“{}” has no spline with at least 2 points").format(obj.name))
     if ours or only_first:
         usable.sort(key=lambda pair: pair[1] != main)
     usable = usable[:1] if only_first else usable
@@ -108,14 +109,16 @@ def _splines_of(obj: Any, tolerance: float, only_first: bool = False) -> list[tu
 def _require_loose_points(obj: Any) -> None:
     """Raises if anything knows its points by number, as converting is about to renumber them."""
     causes = {
-        "shape keys": obj.data.shape_keys,
-        "hooks": any(each.type == "HOOK" for each in obj.modifiers),
-        "keys on its points": animation.channels_on(obj.data, ("splines",)),
+        "It has shape keys": obj.data.shape_keys,
+        "It has hooks": any(each.type == "HOOK" for each in obj.modifiers),
+        "It has keys on its points": animation.channels_on(obj.data, ("splines",)),
     }
     if cause := next((name for name, is_there in causes.items() if is_there), None):
         raise SplineError(
-            f"“{obj.name}” has {cause}, which converting it would break. Only a single Bézier or "
-            "poly spline keeps its points"
+            rpt_(
+                "Converting “{}” would break it. {}. Only a single Bézier or poly spline keeps its "
+                "points"
+            ).format(obj.name, rpt_(cause))
         )
 
 

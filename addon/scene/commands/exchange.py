@@ -13,6 +13,7 @@ from mathutils import Matrix
 from ... import formats
 from ...core import SplineError
 from ...core.numeric import checks
+from ...core.translation import rpt_
 from ...formats import ExportOptions, ImportOptions, Record
 from ..blender import context, transforms
 from ..path import storage
@@ -26,7 +27,7 @@ _ORIGIN = "splinewalk_origin"
 
 def _resolve(filepath: str | os.PathLike[str]) -> Path:
     if not isinstance(filepath, str | os.PathLike) or not os.fspath(filepath):
-        raise SplineError(f"Expected the path of a file, got {filepath!r}")
+        raise SplineError(rpt_("Expected the path of a file, got {!r}").format(filepath))
     return Path(bpy.path.abspath(os.fspath(filepath)))
 
 
@@ -52,7 +53,9 @@ def import_files(
     last = max((max(each.arrivals.values(), default=0) for each in records), default=0)
     if (last_frame := scene.frame_start + last * context.frame_rate(scene)) > arriving.LAST_FRAME:
         raise SplineError(
-            f"The recording takes {last / 3600:,.1f} hours, which is more frames than Blender has"
+            rpt_("The recording takes {:,.1f} hours, which is more frames than Blender has").format(
+                last / 3600
+            )
         )
 
     objects = list(map(_create, records))
@@ -81,7 +84,7 @@ def _add_replay(path: Object, record: Record) -> list[str]:
         )
     except SplineError as error:
         stand_ins.remove(obj)
-        return [f"“{path.name}” gets no walker. {error}"]
+        return [rpt_("“{}” gets no walker. {}").format(path.name, error)]
     lookup.require_walker(obj).enabled = True
     return problems.errors(obj)
 

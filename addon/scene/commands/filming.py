@@ -12,6 +12,7 @@ from ...core.numeric.vectors import Array
 from ...core.splines import editing, handles, knot_views
 from ...core.splines.definition import Shape
 from ...core.splines.knot_views import View
+from ...core.translation import rpt_
 from ..blender import context, transforms
 from ..path import selection, storage
 from ..session import lookup, membership
@@ -41,7 +42,7 @@ class Shot(NamedTuple):
 
 def shot_of(camera: Any) -> Shot:
     if lookup.require_object(camera, "a camera").type != "CAMERA":
-        raise SplineError(f"“{camera.name}” is not a camera")
+        raise SplineError(rpt_("“{}” is not a camera").format(camera.name))
     matrix, data = transforms.world_matrix(camera), camera.data
     focus = data.dof.focus_distance
     if data.dof.focus_object:
@@ -53,7 +54,7 @@ def shot_of(camera: Any) -> Shot:
 def shot_at(path: Object, knot: int) -> Shot:
     spline = storage.read(lookup.curve_of(path)).spline.transformed(transforms.world_matrix(path))
     if (view := spline.view(knot)) is None:
-        raise SplineError(f"Knot {knot} has no view")
+        raise SplineError(rpt_("Knot {} has no view").format(knot))
     return Shot(spline.knots[knot], view)
 
 
@@ -72,7 +73,7 @@ def path_through(shots: Sequence[Shot]) -> Object:
 def from_cameras(cameras: Sequence[Object]) -> Object:
     shots = [shot_of(camera) for camera in cameras]
     if len(shots) < 2:
-        raise SplineError(f"Expected at least 2 cameras, got {len(shots)}")
+        raise SplineError(rpt_("Expected at least 2 cameras, got {}").format(len(shots)))
     return path_through(shots)
 
 
@@ -130,7 +131,7 @@ def revise(path: Object, knot: int, shot: Shot) -> None:
 
 def _in_own_space(path: Object, place: Array) -> Array:
     if transforms.is_flat(world := transforms.world_matrix(path)):
-        raise SplineError(f"“{path.name}” is scaled flat, so it cannot hold a view")
+        raise SplineError(rpt_("“{}” is scaled flat, so it cannot hold a view").format(path.name))
     return np.linalg.solve(world, [*place, 1])[:3]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from ...core import SplineError
 from ...core.splines import fitting
 from ...core.splines.definition import Shape
+from ...core.translation import rpt_
 from ..blender import nurbs
 from ..path import bezier_points
 
@@ -17,7 +18,9 @@ def fit(spline: Any, points: bezier_points.Points, tolerance: float) -> Shape:
     if len(dense) < 2:
         raise SplineError("The NURBS spline has too few points for its order")
     if tolerance < 1e-6 * np.abs(dense).max():
-        raise SplineError(f"A tolerance of {tolerance:g} is finer than Blender stores this curve")
+        raise SplineError(
+            rpt_("A tolerance of {:g} is finer than Blender stores this curve").format(tolerance)
+        )
     extras = nurbs.evaluate(
         spline, np.column_stack([points.tilt, points.radius, points.tilt]), resolution
     )

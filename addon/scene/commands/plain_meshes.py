@@ -7,6 +7,7 @@ from bpy.types import Mesh, Object
 from mathutils import Matrix
 
 from ...core import SplineError
+from ...core.translation import rpt_
 from ..blender import animation, constraints, transforms
 from ..path.scaled_path import ScaledPath
 from ..session import readiness
@@ -16,7 +17,9 @@ def as_shown(obj: Object) -> Mesh:
     """On this frame, with its materials and UVs."""
     depsgraph = bpy.context.evaluated_depsgraph_get()
     if not readiness.is_evaluated(obj):
-        raise SplineError(f"“{obj.name}” is disabled in this view layer, so it cannot be made real")
+        raise SplineError(
+            rpt_("“{}” is disabled in this view layer, so it cannot be made real").format(obj.name)
+        )
     shown = obj.evaluated_get(depsgraph)
     return bpy.data.meshes.new_from_object(
         shown, preserve_all_data_layers=True, depsgraph=depsgraph

@@ -9,6 +9,7 @@ from mathutils import Matrix, Quaternion
 
 from ...core import SplineError
 from ...core.placing.placement import Copies
+from ...core.translation import rpt_
 from ..blender import animation, constraints, transforms
 from ..blender.progress import with_progress
 from ..decorator import rails
@@ -34,10 +35,12 @@ def make_real(obj: Object) -> list[Object]:
         return [_bent_mesh(decorator, layout)]
     copies, lines = layout.copies()
     if not len(copies.item):
-        raise SplineError(f"“{obj.name}” has no copies to make real")
+        raise SplineError(rpt_("“{}” has no copies to make real").format(obj.name))
     count = int(np.array([1 + len(piece.children) for piece in pieces])[copies.item].sum())
     if count > MOST_OBJECTS:
-        raise SplineError(f"That asks for {count:,} real objects; the limit is {MOST_OBJECTS:,}")
+        raise SplineError(
+            rpt_("That asks for {:,} real objects; the limit is {:,}").format(count, MOST_OBJECTS)
+        )
 
     collection = bpy.data.collections.new(f"{obj.name} Copies")
     is_carried = bool(lines or layout.spine)

@@ -7,6 +7,7 @@ import numpy as np
 from bpy.types import Object
 
 from ...core import SplineError
+from ...core.translation import rpt_
 from ..blender import transforms
 from ..path import storage
 from ..session import lookup, membership
@@ -39,9 +40,13 @@ def join(path: Any, other: Any) -> None:
         raise SplineError(message)
     world = transforms.world_matrix(path)
     if transforms.is_flat(world):
-        raise SplineError(f"“{path.name}” is scaled flat, so nothing can be joined to it")
+        raise SplineError(
+            rpt_("“{}” is scaled flat, so nothing can be joined to it").format(path.name)
+        )
     if other in transforms.dependencies(path):
-        raise SplineError(f"“{path.name}” depends on “{other.name}”. Clear its parent first")
+        raise SplineError(
+            rpt_("“{}” depends on “{}”. Clear its parent first").format(path.name, other.name)
+        )
     first = storage.read(path.data).spline
     second = storage.read(other.data).spline.transformed(
         np.linalg.inv(world) @ transforms.world_matrix(other)

@@ -10,6 +10,7 @@ from bpy.types import Action, Object
 from ...core import SplineError
 from ...core.numeric import checks
 from ...core.numeric.vectors import Array, norm
+from ...core.translation import rpt_
 from ...core.walking import strides as measuring
 from ...core.walking.strides import Stride
 from ..blender import actions, compat, context, fcurves, rna
@@ -32,14 +33,20 @@ def rig_of(obj: Any) -> Any:
 def add(obj: Object, action: Action, length: float | None) -> None:
     lookup.require_writable(walker := lookup.require_walker(obj))
     if not isinstance(action, Action):
-        raise SplineError(f"Expected an action, got {type(action).__name__}")
+        raise SplineError(rpt_("Expected an action, got {}").format(type(action).__name__))
     rig = rig_of(obj)
     if rig.library:
-        raise SplineError(f"“{rig.name}” comes from a library. Make an override of it first")
+        raise SplineError(
+            rpt_("“{}” comes from a library. Make an override of it first").format(rig.name)
+        )
     if rig.animation_data and rig.animation_data.use_tweak_mode:
-        raise SplineError(f"“{rig.name}” has an NLA strip open for editing. Leave Tweak Mode first")
+        raise SplineError(
+            rpt_("“{}” has an NLA strip open for editing. Leave Tweak Mode first").format(rig.name)
+        )
     if not strides.cycle_curves(action, rig) or not action.frame_range[1] > action.frame_range[0]:
-        raise SplineError(f"“{action.name}” is not a cycle that animates “{rig.name}”")
+        raise SplineError(
+            rpt_("“{}” is not a cycle that animates “{}”").format(action.name, rig.name)
+        )
     if errors := problems.errors(obj, "WALKER"):
         raise SplineError(errors[0])
 

@@ -11,6 +11,7 @@ from ...core import Spline, SplineError
 from ...core.numeric.vectors import Array
 from ...core.splines import handles
 from ...core.splines.definition import KNOT
+from ...core.translation import rpt_
 from ..blender import transforms
 from ..decorator import items
 from ..session import lookup
@@ -70,7 +71,9 @@ def drop(path: Object, spline: Spline, knots: Array, height: float) -> tuple[Spl
     """Puts the marked knots on the surface below, or above if they are buried; and how many."""
     world = transforms.world_matrix(path)
     if transforms.is_flat(world):
-        raise SplineError(f"“{path.name}” is scaled flat, so its knots cannot be moved up or down")
+        raise SplineError(
+            rpt_("“{}” is scaled flat, so its knots cannot be moved up or down").format(path.name)
+        )
     matrix, up, surface = transforms.as_matrix(world), Vector((0, 0, 1)), Surface(path)
     inverse, shape = matrix.inverted(), spline.shape
     chosen = knots & shape.editable() if shape.guided else knots & (np.arange(3) == KNOT)

@@ -6,6 +6,7 @@ import bpy
 from bpy.types import Object
 
 from ...core import SplineError
+from ...core.translation import rpt_
 from ..blender import constraints
 from ..path import following, scaled_path
 from ..session import helpers, lookup, membership
@@ -25,7 +26,9 @@ def add(path: Object, profile: str | Object, **values: object) -> Object:
     elif lookup.require_object(profile, "the profile").type == "CURVE" and profile != path:
         usual, name = {"profile": "CURVE", "profile_object": profile}, profile.name
     else:
-        raise SplineError(f"“{profile.name}” cannot be the profile. Choose another curve")
+        raise SplineError(
+            rpt_("“{}” cannot be the profile. Choose another curve").format(profile.name)
+        )
     with conversion.as_spline(path):
         lookup.require_spline(path)
         name = f"{path.name} {name}"

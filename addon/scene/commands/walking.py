@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from bpy.types import Object
 
 from ...core import SplineError
+from ...core.translation import rpt_
 from ..blender import rna
 from ..session import lookup, membership
 from ..session.settings import WalkerSettings
@@ -43,11 +44,17 @@ def add(
     """
     for obj in objects:
         if lookup.require_object(obj, "the walker").library:
-            raise SplineError(f"“{obj.name}” comes from a library. Make an override of it first")
+            raise SplineError(
+                rpt_("“{}” comes from a library. Make an override of it first").format(obj.name)
+            )
         if lookup.decorator_of(obj):
-            raise SplineError(f"“{obj.name}” is a decorator, which already follows its path")
+            raise SplineError(
+                rpt_("“{}” is a decorator, which already follows its path").format(obj.name)
+            )
         if lookup.sweep_of(obj):
-            raise SplineError(f"“{obj.name}” is a sweep, which already follows its path")
+            raise SplineError(
+                rpt_("“{}” is a sweep, which already follows its path").format(obj.name)
+            )
         if earlier := lookup.walker_of(obj):
             lookup.require_writable(earlier)
     with conversion.as_spline(path):

@@ -9,6 +9,7 @@ from bpy.types import Object
 from ...core import SplineError
 from ...core.numeric import checks
 from ...core.numeric.vectors import Array, norm, unit
+from ...core.translation import rpt_
 from ..blender import context, rna, transforms
 from ..session import lookup
 from ..session.settings import WalkerSettings
@@ -26,7 +27,7 @@ def add(obj: Object, parts: Sequence[Object | str]) -> None:
     if not parts:
         raise SplineError("Expected at least one wheel")
     if not walker.enabled:
-        raise SplineError(f"“{obj.name}” is switched off. Tick Walker first")
+        raise SplineError(rpt_("“{}” is switched off. Tick Walker first").format(obj.name))
     owners = list(dict.fromkeys(_find(obj, part) for part in parts))
     measured = [_measure(walker, owner) for owner in owners]
     count = len(walker.wheels)
@@ -54,9 +55,11 @@ def _find(obj: Any, part: Object | str) -> Any:
     else:
         rigs = (each for each in (obj, *obj.children_recursive) if each.pose)
         if not (owner := next(filter(None, (each.pose.bones.get(part) for each in rigs)), None)):
-            raise SplineError(f"“{obj.name}” has no bone called “{part}”")
+            raise SplineError(rpt_("“{}” has no bone called “{}”").format(obj.name, part))
     if owner.id_data.library:
-        raise SplineError(f"“{owner.name}” comes from a library. Make an override of it first")
+        raise SplineError(
+            rpt_("“{}” comes from a library. Make an override of it first").format(owner.name)
+        )
     if owner.id_data.override_library:
         owner.id_data.override_library.is_system_override = False
     return owner
@@ -90,12 +93,16 @@ def _measure(walker: WalkerSettings, owner: Any) -> dict[str, Any]:
     if min(map(norm, middles)) > _MOST_OFF_CENTRE * radius:
         if isinstance(owner, Object):
             raise SplineError(
-                f"The origin of “{owner.name}” is off its centre, so it would wobble. Select it, "
-                "and choose Object > Set Origin > Origin to Geometry"
+                rpt_(
+                    "The origin of “{}” is off its centre, so it would wobble. Select it, and "
+                    "choose Object > Set Origin > Origin to Geometry"
+                ).format(owner.name)
             )
         raise SplineError(
-            f"The head of the bone “{owner.name}” is off its wheel's centre, so that would "
-            "wobble. Move it there in Edit Mode"
+            rpt_(
+                "The head of the bone “{}” is off its wheel's centre, so that would wobble. Move "
+                "it there in Edit Mode"
+            ).format(owner.name)
         )
     return {"axle": "XYZ"[axis], "radius": radius}
 

@@ -2,6 +2,7 @@
 
 from bpy.types import ID, Object
 
+from ...core.translation import rpt_
 from ..blender import constraints, transforms
 from ..path import following, grounds
 from ..session import distances, helpers, lookup
@@ -63,7 +64,7 @@ def digest(obj: Object) -> object:
 def notes(obj: Object) -> list[str]:
     decorator = lookup.require_decorator(obj)
     lost = [
-        f"The item “{name}” was deleted. Choose another, or remove it"
+        rpt_("The item “{}” was deleted. Choose another, or remove it").format(name)
         for name in items.lost_names(decorator)
     ]
     found = [*lost, *following.notes(decorator.path), *item_sizes.notes(decorator)]

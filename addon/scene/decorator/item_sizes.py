@@ -14,6 +14,7 @@ from ...core import SplineError
 from ...core.numeric import rotations
 from ...core.numeric.vectors import Array
 from ...core.placing.options import Item
+from ...core.translation import rpt_
 from ..blender import animation, context, rna, transforms
 from ..session import readiness
 from ..session.settings import DecoratorSettings, ItemSettings
@@ -38,7 +39,9 @@ def describe(piece: Piece, decorator: DecoratorSettings) -> Item:
         bounds = [kept[3:6], kept[6:]] if with_bounds else []
         return Item(name, weight, kept[:3], *bounds)._replace(stance=_stance(piece, decorator))
     if not readable and decorator.signature:
-        raise SplineError(f"“{name}” cannot be measured until it or the decorator is shown")
+        raise SplineError(
+            rpt_("“{}” cannot be measured until it or the decorator is shown").format(name)
+        )
     item = Item(name, weight, _scale(piece.source), *_bounds(piece) if with_bounds else ())
     return item._replace(stance=_stance(piece, decorator))
 
@@ -57,8 +60,9 @@ def _stance(piece: Piece, decorator: DecoratorSettings) -> tuple[float, ...]:
 
 def notes(decorator: DecoratorSettings) -> list[str]:
     return [
-        f"The size of “{piece.source.name}” is animated. Copies keep to what it was when a "
-        "setting last changed"
+        rpt_(
+            "The size of “{}” is animated. Copies keep to what it was when a setting last changed"
+        ).format(piece.source.name)
         for piece in items.pieces(decorator)
         if _is_animated(piece, _measured_objects(piece, decorator), _needs_bounds(decorator))
     ]
@@ -70,7 +74,9 @@ def stiffness_notes(decorator: DecoratorSettings) -> list[str]:
         return []
     longest = _STIFFEST / max(decorator.sharpest_bend, 1e-30) / max(map(abs, decorator.scale))
     return [
-        f"“{piece.source.name}” has too few edge loops to bend this much. Add loop cuts along it"
+        rpt_("“{}” has too few edge loops to bend this much. Add loop cuts along it").format(
+            piece.source.name
+        )
         for piece in items.pieces(decorator)
         if any(_longest_edge(obj, piece, decorator) > longest for obj in items.objects_in(piece))
     ]

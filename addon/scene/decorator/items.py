@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from bpy.types import Collection, Object
 
 from ...core import SplineError
+from ...core.translation import rpt_
 from ..blender import transforms
 from ..session import lookup, membership
 from ..session.settings import DecoratorSettings, ItemSettings
@@ -93,8 +94,10 @@ def require_apart(piece: Piece, decorator: Object) -> None:
     """Raises if the item is, holds or depends on the decorator."""
     if any(decorator in transforms.dependencies(obj) for obj in objects_in(piece)):
         raise SplineError(
-            f"The item “{piece.source.name}” is or contains the decorator, which cannot copy "
-            "itself. Move the decorator out of it"
+            rpt_(
+                "The item “{}” is or contains the decorator, which cannot copy itself. Move the "
+                "decorator out of it"
+            ).format(piece.source.name)
         )
 
 

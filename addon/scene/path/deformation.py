@@ -5,6 +5,7 @@ from typing import Any
 from bpy.types import Object
 
 from ...core import SplineError
+from ...core.translation import rpt_
 from ..blender import animation, transforms
 from ..session import lookup
 from . import spine, storage, tie_drivers, twin
@@ -38,8 +39,9 @@ def deforming_objects(path: Any) -> set[Object]:
 def require_apart(path: Object, follower: Object) -> None:
     if spine.of(path) and follower in deforming_objects(path):
         raise SplineError(
-            f"“{follower.name}” cannot follow “{path.name}”, which it deforms itself. Switch "
-            "Follow Deformation off"
+            rpt_(
+                "“{}” cannot follow “{}”, which it deforms itself. Switch Follow Deformation off"
+            ).format(follower.name, path.name)
         )
 
 

@@ -3,6 +3,7 @@
 from bpy.types import ID, Object
 
 from ...core import SplineError
+from ...core.translation import rpt_
 from ..blender import transforms
 from ..session import helpers, lookup, membership
 from ..session.follower import Pointer
@@ -51,7 +52,9 @@ def digest(obj: Object) -> object:
 def notes(obj: Object) -> list[str]:
     refusal = session.problem(lookup.curve_of(obj), "SETTING")
     lost = filter(membership.is_missing, tied_objects.objects_of(obj))
-    notes = [f"The tied object “{each.name}” was deleted or unlinked" for each in lost]
+    notes = [
+        rpt_("The tied object “{}” was deleted or unlinked").format(each.name) for each in lost
+    ]
     return [refusal, *notes] if refusal else notes
 
 

@@ -3,6 +3,7 @@
 from bpy.types import ID, Object
 
 from ...core import SplineError
+from ...core.translation import rpt_
 from ..blender import animation, transforms
 from ..session import lookup, membership
 from ..session.state import session
@@ -23,12 +24,16 @@ def require_path(follower: Object, path: Object | None, bone: str = "") -> Objec
         raise SplineError("There is no path; it may have been deleted. Choose one")
     if _is_missing(path):
         raise SplineError(
-            f"The path “{path.name}” was deleted or unlinked. Bring it back, or choose another"
+            rpt_("The path “{}” was deleted or unlinked. Bring it back, or choose another").format(
+                path.name
+            )
         )
     if follower in _dependencies(path) and transforms.moves_with(path, follower, bone):
         raise SplineError(
-            f"“{follower.name}” cannot follow “{path.name}”, whose own place depends on it. "
-            "Clear the path's parent or constraint"
+            rpt_(
+                "“{}” cannot follow “{}”, whose own place depends on it. Clear the path's parent "
+                "or constraint"
+            ).format(follower.name, path.name)
         )
     if spine_of(path):
         deformation.require_apart(path, follower)
@@ -41,7 +46,11 @@ def notes(path: Object | None) -> list[str]:
         return []
     found = []
     if not (path.library or membership.is_in_a_collection(path)):
-        found.append(f"“{path.name}” is in no scene. To see or edit it, link it to a collection")
+        found.append(
+            rpt_("“{}” is in no scene. To see or edit it, link it to a collection").format(
+                path.name
+            )
+        )
     found += deformation.notes(path)
     if animation.scale_is_animated(path):
         found.append(

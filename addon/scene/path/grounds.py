@@ -12,6 +12,7 @@ from ...core import SplineError
 from ...core.geometry.terrain import Terrain
 from ...core.numeric.vectors import Array
 from ...core.splines.draping import Ground
+from ...core.translation import rpt_
 from ..blender import animation, context, digests, rna, transforms
 from ..session import lookup, membership, readiness
 from ..session.settings import FollowerSettings
@@ -80,9 +81,13 @@ def of(follower: FollowerSettings, path: Object, scaled: ScaledPath) -> Ground |
     if follower.ground is None or not (objects := _listed(follower)):
         return None
     if objects[0].type not in _SURFACES:
-        raise SplineError(f"The ground “{objects[0].name}” has no surface. Choose a mesh")
+        raise SplineError(
+            rpt_("The ground “{}” has no surface. Choose a mesh").format(objects[0].name)
+        )
     if follower.id_data in _beneath(objects[0]):
-        raise SplineError(f"The ground “{objects[0].name}” depends on “{follower.id_data.name}”")
+        raise SplineError(
+            rpt_("The ground “{}” depends on “{}”").format(objects[0].name, follower.id_data.name)
+        )
     if not _can_be_used(path):
         return None
 
@@ -145,7 +150,9 @@ def _terrain(uids: list[int], digest: str) -> Terrain:
     if key in known:
         return known[key]
     if hidden := next((obj for obj in objects if not _can_be_read(obj)), None):
-        raise SplineError(f"The ground “{hidden.name}” cannot be read until it is shown")
+        raise SplineError(
+            rpt_("The ground “{}” cannot be read until it is shown").format(hidden.name)
+        )
     vertices, triangles, count = [], [np.zeros((0, 3), np.int32)], 0
     for obj in objects:
         if mesh := _mesh(obj):
@@ -169,11 +176,18 @@ def notes(follower: FollowerSettings, path: Object | None) -> list[str]:
     if not (follower.ground and path):
         return []
     if not (objects := _listed(follower)):
-        return [f"The ground “{follower.ground.name}” was deleted or is empty, so it is left out"]
+        return [
+            rpt_("The ground “{}” was deleted or is empty, so it is left out").format(
+                follower.ground.name
+            )
+        ]
     if not _can_be_used(path):
         return ["The path moves or deforms, so the ground is left out"]
     moving = filter(_reshapes, objects)
-    found = [f"The ground “{obj.name}” is animated, and that is not followed" for obj in moving]
+    found = [
+        rpt_("The ground “{}” is animated, and that is not followed").format(obj.name)
+        for obj in moving
+    ]
     if follower.ground_has_gaps:
         found.append("Part of the path has no ground above or below it. There it keeps to the path")
     return found

@@ -11,6 +11,7 @@ from ...core.numeric.vectors import Array, norm
 from ...core.splines import handles, kinds
 from ...core.splines.definition import ARRIVING, KNOT, LEAVING, Shape
 from ...core.splines.knot_values import ALIGNED, FREE, MIRRORED
+from ...core.translation import rpt_
 from ..blender import animation, digests
 from ..session import lookup, membership
 from ..session.state import session
@@ -95,9 +96,11 @@ def read(curve: Curve) -> PathSnapshot:
         raise lookup.LockedError(message)
     spline = main_spline(curve)
     if spline is None:
-        raise SplineError(f"“{curve.name}” has no points left")
+        raise SplineError(rpt_("“{}” has no points left").format(curve.name))
     if spline.type == "NURBS":
-        raise SplineError(f"“{curve.name}” has become a NURBS curve. Convert it to a spline again")
+        raise SplineError(
+            rpt_("“{}” has become a NURBS curve. Convert it to a spline again").format(curve.name)
+        )
     points, selected = bezier_points.read(spline), bezier_points.read_selection(spline)
     known = _snapshots().get(curve.session_uid)
     return _remember(curve, interpret(curve, points, selected, known))
@@ -181,7 +184,7 @@ def write(curve: Curve, spline: Spline, selected: Array | None = None) -> None:
     old_tags = np.zeros(0) if target is None else bezier_points.read_tags(target)
     if curve.shape_keys and len(old_tags) != shape.knot_count:
         raise SplineError(
-            f"“{curve.name}” has shape keys, so add and remove its knots in Edit Mode"
+            rpt_("“{}” has shape keys, so add and remove its knots in Edit Mode").format(curve.name)
         )
     if selected is None:
         selected = np.zeros((shape.knot_count, 3), bool)

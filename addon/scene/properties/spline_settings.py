@@ -23,6 +23,7 @@ from ...core.geometry.up_vectors import UP_RULES
 from ...core.splines import handles, knot_views, topology
 from ...core.splines.definition import END_RULES, KINDS, Shape
 from ...core.splines.knot_values import DECLARED, TCB
+from ...core.translation import rpt_
 from ..commands import shaping
 from ..path import selection, storage
 from ..path.storage import PathSnapshot
@@ -81,7 +82,7 @@ def _field(
         curve = self.id_data
         try:
             if not self.version:
-                raise SplineError(f"“{curve.name}” is not a Splinewalk spline")
+                raise SplineError(rpt_("“{}” is not a Splinewalk spline").format(curve.name))
             shaping.write(curve, Spline(change(curve, storage.read(curve), value)))
         except SplineError as error:
             session.report(Key("SETTING", curve.session_uid), str(error))

@@ -3,6 +3,7 @@
 from bpy.types import ID, Object
 
 from ...core import SplineError
+from ...core.translation import rpt_
 from . import lookup, membership
 from .settings import WalkerSettings
 
@@ -24,8 +25,12 @@ def inputs(obj: Object | None) -> list[Object | None]:
 def variable(obj: Object) -> tuple[ID, str]:
     """For a driver that reads it. A baked walker has one too."""
     if membership.is_missing(obj):
-        raise SplineError(f"The walker “{obj.name}” was deleted or unlinked. Choose another")
+        raise SplineError(
+            rpt_("The walker “{}” was deleted or unlinked. Choose another").format(obj.name)
+        )
     owner = holder(walker) if (walker := lookup.walker_of(obj)) else obj
     if owner.get(NAME) is None:
-        raise SplineError(f"“{obj.name}” walks no path, so it has no distance to go by")
+        raise SplineError(
+            rpt_("“{}” walks no path, so it has no distance to go by").format(obj.name)
+        )
     return owner, DATA_PATH

@@ -8,6 +8,7 @@ from typing import Any, cast
 from bpy.types import ID, Collection, Curve, Object
 
 from ...core import SplineError
+from ...core.translation import rpt_
 from .settings import (
     DecoratorSettings,
     FollowerSettings,
@@ -81,54 +82,62 @@ def require_object_or_collection(value: object, role: str) -> Object | Collectio
 
 def require(value: object, role: str, kinds: tuple[type[ID], ...], expected: str) -> ID:
     if not isinstance(value, kinds):
-        raise SplineError(f"Expected {expected} as {role}, got {type(value).__name__}")
+        raise SplineError(
+            rpt_("Expected {} as {}, got {}").format(expected, role, type(value).__name__)
+        )
     try:
         if value.is_embedded_data:
-            raise SplineError(f"A scene's own collection cannot be {role}")
+            raise SplineError(rpt_("A scene's own collection cannot be {}").format(role))
     except ReferenceError as error:
-        raise SplineError(f"Expected {expected} as {role}, got one that was removed") from error
+        raise SplineError(
+            rpt_("Expected {} as {}, got one that was removed").format(expected, role)
+        ) from error
     return value
 
 
 def require_spline(value: object) -> SplineSettings:
     obj = require_object(value, "the spline")
     if not (settings := spline_of(obj)):
-        advice = ". Convert it to one first" if obj.type == "CURVE" else ""
-        raise SplineError(f"“{obj.name}” is not a Splinewalk spline{advice}")
+        text = rpt_("“{}” is not a Splinewalk spline")
+        if obj.type == "CURVE":
+            text = rpt_("“{}” is not a Splinewalk spline. Convert it to one first")
+        raise SplineError(text.format(obj.name))
     return settings
 
 
 def require_walker(value: object) -> WalkerSettings:
     obj = require_object(value, "the walker")
     if not (walker := walker_of(obj)):
-        raise SplineError(f"“{obj.name}” is not a walker")
+        raise SplineError(rpt_("“{}” is not a walker").format(obj.name))
     return walker
 
 
 def require_decorator(value: object) -> DecoratorSettings:
     obj = require_object(value, "the decorator")
     if not (decorator := decorator_of(obj)):
-        raise SplineError(f"“{obj.name}” is not a decorator")
+        raise SplineError(rpt_("“{}” is not a decorator").format(obj.name))
     return decorator
 
 
 def require_sweep(value: object) -> SweepSettings:
     obj = require_object(value, "the sweep")
     if not (sweep := sweep_of(obj)):
-        raise SplineError(f"“{obj.name}” is not a sweep")
+        raise SplineError(rpt_("“{}” is not a sweep").format(obj.name))
     return sweep
 
 
 def newer_message(settings: Settings) -> str | None:
     if settings.version <= FORMAT_VERSION:
         return None
-    return f"“{settings.id_data.name}” was saved by a newer Splinewalk. Update to change it"
+    return rpt_("“{}” was saved by a newer Splinewalk. Update to change it").format(
+        settings.id_data.name
+    )
 
 
 def linked_message(owner: ID) -> str | None:
     if not (owner.library or owner.override_library):
         return None
-    return f"“{owner.name}” comes from a library. Change it there, or make it local"
+    return rpt_("“{}” comes from a library. Change it there, or make it local").format(owner.name)
 
 
 def locked_message(settings: Settings) -> str | None:

@@ -3,6 +3,7 @@
 from bpy.types import Object
 
 from ...core import SplineError
+from ...core.translation import rpt_
 from ..blender import animation, fcurves, keyed_values
 from ..session import distances, helpers, lookup
 from ..session.settings import SweepSettings
@@ -57,7 +58,7 @@ def require_usable(sweep: SweepSettings) -> None:
     walker = lookup.require_walker(sweep.end_walker)
     if walker.path != sweep.path:
         raise SplineError(
-            f"“{walker.id_data.name}” walks another path, so the end cannot follow it"
+            rpt_("“{}” walks another path, so the end cannot follow it").format(walker.id_data.name)
         )
 
 

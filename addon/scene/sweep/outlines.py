@@ -11,6 +11,7 @@ from ...core.splines import kinds
 from ...core.splines.definition import through
 from ...core.sweeping import profiles
 from ...core.sweeping.profiles import Outline
+from ...core.translation import rpt_
 from ..blender import animation, digests, nurbs, rna, transforms
 from ..path import bezier_points, twin
 from ..session import membership
@@ -34,11 +35,15 @@ def of(sweep: SweepSettings) -> list[Outline]:
         raise SplineError("There is no profile; it may have been deleted. Choose a curve")
     used = [getattr(each, name, None) for each in obj.modifiers for name in ("object", "target")]
     if any(sweep.id_data in transforms.dependencies(each) for each in filter(None, [obj, *used])):
-        raise SplineError(f"The profile “{obj.name}” depends on this sweep. Clear that first")
+        raise SplineError(
+            rpt_("The profile “{}” depends on this sweep. Clear that first").format(obj.name)
+        )
     scale = np.array(transforms.own_scale(obj)[:2])[:, None]
     found = [_outline(spline, scale) for spline in obj.data.splines]
     if not any(found):
-        raise SplineError(f"The profile “{obj.name}” has no spline with any width in its X and Y")
+        raise SplineError(
+            rpt_("The profile “{}” has no spline with any width in its X and Y").format(obj.name)
+        )
     return list(filter(None, found))
 
 
@@ -53,7 +58,11 @@ def notes(sweep: SweepSettings) -> list[str]:
     if not (sweep.profile == "CURVE" and obj and obj.type == "CURVE"):
         return []
     if is_animated(obj) or obj.data.shape_keys or twin.deformers(obj):
-        return [f"The animation and the modifiers of the profile “{obj.name}” are not followed"]
+        return [
+            rpt_("The animation and the modifiers of the profile “{}” are not followed").format(
+                obj.name
+            )
+        ]
     return []
 
 

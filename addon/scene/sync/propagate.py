@@ -9,6 +9,7 @@ from time import perf_counter
 from bpy.types import ID, Object
 
 from ...core import SplineError
+from ...core.translation import rpt_
 from ..blender import context
 from ..session import helpers, lookup, membership
 from ..session.follower import Follower
@@ -117,7 +118,9 @@ def _isolated(key: Key) -> Iterator[None]:
     try:
         yield
     except Exception as error:  # noqa: BLE001 - it is shown, and must not stop the other followers.
-        message = f"Splinewalk failed here ({type(error).__name__}: {error}). See the console"
+        message = rpt_("Splinewalk failed here ({}: {}). See the console").format(
+            type(error).__name__, error
+        )
         if session.problems.get(key) != message:
             traceback.print_exc()
         session.report(key, message)

@@ -10,6 +10,7 @@ from ...core import SplineError
 from ...core.numeric.vectors import Array
 from ...core.splines import knot_views
 from ...core.splines.draping import Drape, Footprint, Ground
+from ...core.translation import rpt_
 from ...core.walking import poses
 from ...core.walking.journey import Banking, Journey
 from ...core.walking.motion import Keys
@@ -155,10 +156,12 @@ def read(walker: WalkerSettings, with_forecast: bool = True) -> Walk:
     path = following.require_path(obj, head.path, walker.bone)
     scaled, settings = scaled_path.of(path, walker), KeyedSettings(walker)
     if head.leader and head.id_data == walker.leader:
-        raise SplineError(f"“{head.id_data.name}” cannot lead, as it follows another walker")
+        raise SplineError(
+            rpt_("“{}” cannot lead, as it follows another walker").format(head.id_data.name)
+        )
     target = membership.unless_missing(walker.target)
     if target and transforms.moves_with(target, obj, walker.bone):
-        raise SplineError(f"The target “{target.name}” moves with this walker itself")
+        raise SplineError(rpt_("The target “{}” moves with this walker itself").format(target.name))
 
     views = None
     if walker.use_views and knot_views.marked(scaled.spline.shape.values).any():

@@ -5,6 +5,7 @@ Blender cannot play keys on them without the extension, so they are built into t
 
 import numpy as np
 
+from ...core.translation import rpt_
 from ...core.walking.timelines import Varying
 from ..blender import animation, keyed_values
 from ..blender.keyed_values import KeyedValue
@@ -57,9 +58,10 @@ class KeyedSettings:
 
     def notes(self, names: list[str]) -> list[str]:
         return [
-            f"Its {self._walker.bl_rna.properties[name].name} stays at {self.steady(name):g}. Keys "
-            "are followed in the active action, or in one strip that plays them once and holds; "
-            "drivers and blends are not"
+            rpt_(
+                "Its {} stays at {:g}. Keys are followed in the active action, or in one strip "
+                "that plays them once and holds; drivers and blends are not"
+            ).format(self._walker.bl_rna.properties[name].name, self.steady(name))
             for name in names
             if name in self.unreadable
         ]

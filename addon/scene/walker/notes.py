@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core import SplineError
 from ...core.splines import knot_views
+from ...core.translation import rpt_
 from ..blender import animation, transforms
 from ..path import following, grounds, knot_table, scaled_path
 from ..session import lookup, membership
@@ -20,11 +21,12 @@ def of(walker: WalkerSettings) -> list[str]:
     found = [*following.notes(head.path), *_on_timing(head), *grounds.notes(walker, head.path)]
     found += KeyedSettings(walker).notes([*LANE_AND_LEAN, "influence"])
     if walker.target and membership.is_missing(walker.target):
-        found.append(f"The target “{walker.target.name}” was deleted or unlinked")
+        found.append(rpt_("The target “{}” was deleted or unlinked").format(walker.target.name))
     if walker.leader and membership.is_missing(walker.leader):
         found.append(
-            f"The leader “{walker.leader.name}” was deleted or unlinked, so "
-            f"“{head.id_data.name}” leads"
+            rpt_("The leader “{}” was deleted or unlinked, so “{}” leads").format(
+                walker.leader.name, head.id_data.name
+            )
         )
     if not walker.enabled:
         return [*found, walker.bake_note] if walker.bake_note else found
@@ -106,7 +108,10 @@ def _on_views(walker: WalkerSettings, path: Any) -> list[str]:
 
 def _on_wheels(walker: WalkerSettings) -> list[str]:
     lost = (entry.name for entry in walker.wheels if not wheel_seats.owner_of(entry))
-    found = [f"The wheel “{name}” was deleted or renamed. Remove it from the list" for name in lost]
+    found = [
+        rpt_("The wheel “{}” was deleted or renamed. Remove it from the list").format(name)
+        for name in lost
+    ]
     if wheels.is_too_tight(walker):
         found.append("A bend is tighter than the Steering Limit allows, so the wheels slip there")
     if walker.chassis and (walker.target or walker.use_views or not walker.look_forward):
@@ -121,5 +126,9 @@ def _on_stride(walker: WalkerSettings) -> list[str]:
     if not (rig and walker.stride_action and rig.animation_data):
         return []
     if rig.animation_data.action == walker.stride_action:
-        return [f"The cycle is the active action of “{rig.name}” again, so it plays by time"]
+        return [
+            rpt_("The cycle is the active action of “{}” again, so it plays by time").format(
+                rig.name
+            )
+        ]
     return [] if rig.animation_data.use_nla else ["The NLA is switched off, so the stride is too"]

@@ -12,6 +12,7 @@ from mathutils import Matrix
 from ...core import SplineError
 from ...core.numeric import rotations
 from ...core.numeric.vectors import Array
+from ...core.translation import rpt_
 from ..blender import animation, constraints, rna, transforms
 from ..session import readiness
 from ..session.settings import WalkerSettings
@@ -31,11 +32,13 @@ def owner_of(walker: WalkerSettings) -> Any:
     if not walker.bone:
         return obj
     if not (bone := obj.pose and obj.pose.bones.get(walker.bone)):
-        raise SplineError(f"“{obj.name}” has no bone called “{walker.bone}”")
+        raise SplineError(rpt_("“{}” has no bone called “{}”").format(obj.name, walker.bone))
     if bone.bone.use_connect:
         raise SplineError(
-            f"The bone “{bone.name}” is connected to its parent, so it cannot leave its place. "
-            "Choose another, or untick Connected in Edit Mode"
+            rpt_(
+                "The bone “{}” is connected to its parent, so it cannot leave its place. Choose "
+                "another, or untick Connected in Edit Mode"
+            ).format(bone.name)
         )
     return bone
 

@@ -11,6 +11,7 @@ import numpy as np
 from bpy.types import Action, FCurve
 
 from ...core import SplineError
+from ...core.translation import rpt_
 from ...core.walking import strides
 from ...core.walking.key_fitting import TICKS
 from ...core.walking.timelines import Timeline
@@ -59,7 +60,9 @@ def update(walk: Walk, timeline: Callable[[], Timeline]) -> None:
     source = cycle_curves(walker.stride_action, rig)
     first, last = walker.stride_action.frame_range[:]
     if not last > first:
-        raise SplineError(f"“{walker.stride_action.name}” is not a cycle, as it has only one frame")
+        raise SplineError(
+            rpt_("“{}” is not a cycle, as it has only one frame").format(walker.stride_action.name)
+        )
     made_from = digests.of([(c.data_path, c.mute, fcurves.digest(c)) for c in source], first, last)
     if (
         not track

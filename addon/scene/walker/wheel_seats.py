@@ -11,6 +11,7 @@ from bpy.types import Object
 from ...core import SplineError
 from ...core.numeric import rotations
 from ...core.numeric.vectors import Array, unit
+from ...core.translation import rpt_
 from ...core.walking.vehicles import Chassis, Wheel
 from ..blender import animation, rna, transforms
 from ..session import membership
@@ -65,7 +66,9 @@ def to_chassis(walker: WalkerSettings, wheel: Any) -> Array:
     obj, body = walker.id_data, stances.owner_of(walker)
     matrix = None if wheel == body else _rest_in(wheel, obj)
     if matrix is None or not transforms.hangs_from(wheel, body):
-        raise SplineError(f"“{wheel.name}” is no child of “{body.name}”. Parent it to that first")
+        raise SplineError(
+            rpt_("“{}” is no child of “{}”. Parent it to that first").format(wheel.name, body.name)
+        )
     if body != obj:
         matrix = np.linalg.inv(np.array(body.bone.matrix_local, np.float64)) @ matrix
     return body_to_chassis(walker) @ matrix
@@ -95,7 +98,9 @@ def chassis(walker: WalkerSettings, rests: bool) -> Chassis | None:
         return None
     for entry in entries:
         if not entry.radius > 0:
-            raise SplineError(f"The wheel “{owner_of(entry).name}” has no radius. Give it one")
+            raise SplineError(
+                rpt_("The wheel “{}” has no radius. Give it one").format(owner_of(entry).name)
+            )
     wheels = tuple(
         Wheel((-entry.seat[1], entry.seat[0], entry.seat[2]), entry.radius, entry.steers)
         for entry in entries

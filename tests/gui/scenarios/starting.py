@@ -1,4 +1,4 @@
-"""Drawing a first path, the import dialog, and keys other than the default ones."""
+"""Drawing a first path, the import dialog, and other keys and languages."""
 
 import tempfile
 from contextlib import contextmanager
@@ -101,3 +101,17 @@ def test_the_import_dialog_shows_the_columns_and_takes_a_correction(ui):
             yield from ui.type(letter)
         yield from ui.click((560, 174))
         near(api.read(named("route")).points, [(1, 0.5, 0), (3, 2, 0), (4, 1, 0)], 0)
+
+
+def test_a_translation_that_someone_adds_is_used(ui):
+    yield from edit(ui, bent())
+    api.add_walker(cube(ui), named())
+    german = {("*", "The target “{}” was deleted or unlinked"): "Das Ziel „{}“ fehlt"}
+    bpy.app.translations.register(__name__, {"de_DE": german})
+    bpy.context.preferences.view.language = "de_DE"
+    try:
+        named("Cube").splinewalk.walker.target = bpy.data.objects.new("Mond", None)
+        assert api.problems(named("Cube")) == ["Das Ziel „Mond“ fehlt"]
+    finally:
+        bpy.context.preferences.view.language = "en_US"
+        bpy.app.translations.unregister(__name__)
