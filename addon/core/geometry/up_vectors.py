@@ -63,20 +63,40 @@ class Minimal:
 
 
 class Upright:
-    """Keeps left level. Where that would whip it round, near the vertical, it bridges the gap.
+    """Keeps left level. Where that would whip it round, near the vertical, it bridges the gap."""
 
-    A bridge follows the minimal frame, twisting evenly to come out level again: upright or
-    upside down, whichever is nearer.
+    def __init__(self, cubics: Cubics, loop: bool, zenith: Array) -> None:
+        self._zenith, self._bridging = zenith, None
+        if not _may_be_steep(cubics, zenith, _NEAR).any():
+            return
+        # Only steep curves and their neighbours matter; but a loop's twist depends on all of it.
+        steep = np.pad(_may_be_steep(cubics, zenith, 1.01 * _STEEP) | (cubics.sizes == 0) | loop, 1)
+        self._curves = np.flatnonzero(steep[:-2] | steep[1:-1] | steep[2:])
+        part = cubics if loop else Cubics(cubics.control_points[self._curves])
+        self._bridging = _Bridging(part, loop, zenith)
+
+    def up(self, curve: Array, u: Array, forward: Array) -> Array:
+        up = rotations.flatten(self._zenith, forward)
+        if not self._bridging:
+            return up
+        # A curve that was left out is the same way up as the nearest end of the others.
+        number = np.searchsorted(self._curves[:-1], curve)
+        kept = self._curves[number]
+        return self._bridging.amend(up, number, np.where(kept == curve, u, kept < curve), forward)
+
+
+class _Bridging:
+    """A bridge follows the minimal frame, twisting evenly to come out level again.
+
+    That is upright or upside down, whichever is nearer.
     """
 
     def __init__(self, cubics: Cubics, loop: bool, zenith: Array) -> None:
         self._cubics, self._loop, self._zenith = cubics, loop, zenith
-        self._is_always_level = not _may_be_steep(cubics, zenith)
+        self._minimal = Minimal(cubics, loop, zenith)
 
-    def up(self, curve: Array, u: Array, forward: Array) -> Array:
-        up = rotations.flatten(self._zenith, forward)
-        if self._is_always_level:
-            return up
+    def amend(self, up: Array, curve: Array, u: Array, forward: Array) -> Array:
+        """Changes level up vectors, in place."""
         station = self._minimal.station_before(curve, u)
         sign, bridge_of, bridges = self._bridges
         up *= sign[station]
@@ -89,10 +109,6 @@ class Upright:
             minimal = self._minimal.up(curve, u, forward)
             up[:, on] = rotations.twist(minimal, forward, angle + turn * smoothstep(share))
         return up
-
-    @cached_property
-    def _minimal(self) -> Minimal:
-        return Minimal(self._cubics, self._loop, self._zenith)
 
     @cached_property
     def _bridges(self) -> tuple[Array, Array, Array]:
@@ -147,20 +163,29 @@ def _wrap(angle: Array) -> Array:
     return (angle + np.pi) % (2 * np.pi) - np.pi
 
 
-def _may_be_steep(cubics: Cubics, zenith: Array) -> bool:
-    """False when the Bernstein coefficients of level speed² - slope² × speed² are all positive."""
-    sides = np.diff(cubics.control_points, axis=1).transpose(1, 2, 0)
-    a, b, c = sides
+def _may_be_steep(cubics: Cubics, zenith: Array, slope: float) -> Array:
+    """For each curve, whether level speed² - slope² × speed² has a negative Bernstein coefficient.
+
+    It can have one and stay positive, so the doubtful curves are halved a few times.
+    """
 
     def product(p: Array, q: Array) -> Array:
-        return (1 - _NEAR**2) * dot(p, q) - dot(p, zenith) * dot(q, zenith)
+        return (1 - slope**2) * dot(p, q) - dot(p, zenith) * dot(q, zenith)
 
-    if not cubics.sizes.any():
-        return True
+    sides = np.diff(cubics.control_points, axis=1).transpose(1, 2, 0)
     if not dot(sides.transpose(1, 0, 2), zenith[:, None]).any():
-        return False
-    terms = [product(a, a), product(a, b), 2 * product(b, b) + product(a, c), product(b, c)]
-    return bool(np.min([*terms, product(c, c)]) < 0)
+        return np.full(cubics.count, not cubics.sizes.any())
+    curve = np.arange(cubics.count)
+    for _ in range(4):
+        a, b, c = sides
+        terms = [product(a, a), product(a, b), 2 * product(b, b) + product(a, c), product(b, c)]
+        is_doubtful = np.min([*terms, product(c, c)], axis=0) < 0
+        (a, b, c), curve = sides[..., is_doubtful], np.tile(curve[is_doubtful], 2)
+        if not len(curve):
+            break
+        middle = (a + 2 * b + c) / 4
+        sides = np.concatenate([[a, (a + b) / 2, middle], [middle, (b + c) / 2, c]], axis=-1)
+    return np.bincount(curve, minlength=cubics.count) > 0
 
 
 def _stations(cubics: Cubics, zenith: Array) -> tuple[Array, Array, Array]:

@@ -1,7 +1,7 @@
 """The running integral of a non-negative function, and its inverse."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -80,10 +80,22 @@ class Integral:
         interval = span_of(self._before, value)
         amount = self._amounts[interval]
         rest = np.clip(value - self._before[interval], 0.0, amount)
-        series = self._series.take(interval, axis=1)
+        series = self._series.take(interval, axis=1, mode="clip")
         series[0] -= rest
-        x = np.where(value >= self.total, 1.0, 2 * ratio(rest, amount) - 1)
+        share = np.where(value >= self.total, 1.0, ratio(rest, amount))
+        x = 2 * share - 1
         inside = np.abs(x) < 1
-        low, high = np.where(inside, -1.0, x), np.where(inside, 1.0, x)
-        x = polynomials.rising_root(series, low, high, x, 1e-10)
+        x += (1 - x * x) * polynomials.evaluate(self._bulges.take(interval, axis=1, mode="clip"), x)
+        x, is_found = polynomials.polished(series, x)
+        x = np.where(inside, x, 2 * share - 1)
+        if len(hard := np.flatnonzero(inside & ~(is_found & (np.abs(x) <= 1)))):
+            ends, guess = np.ones(len(hard)), 2 * share[hard] - 1
+            x[hard] = polynomials.rising_root(series[:, hard], -ends, ends, guess, 1e-10)
         return self._part[interval], self._low[interval] + (x + 1) * self._radius[interval]
+
+    @cached_property
+    def _bulges(self) -> Array:
+        """For each interval, a cubic that times 1 - y² guesses how far its inverse is from y."""
+        x = np.array([-0.8, -0.3, 0.3, 0.8])[:, None]
+        y = 2 * ratio(polynomials.evaluate(self._series[:, None], x), self._amounts) - 1
+        return polynomials.through(y, ratio(x - y, 1 - y * y))

@@ -26,6 +26,28 @@ def _value_and_slope(coefficients: Array, x: Array) -> tuple[Array, Array]:
     return value, slope
 
 
+def through(x: Array, y: Array) -> Array:
+    """The polynomials through these (count, n) points, by divided differences."""
+    result = y.copy()
+    for order in range(1, len(x)):
+        result[order:] = ratio(np.diff(result[order - 1 :], axis=0), x[order:] - x[:-order])
+    for order in reversed(range(len(x) - 1)):
+        result[order:-1] -= x[order] * result[order + 1 :]
+    return result
+
+
+def polished(coefficients: Array, guess: Array) -> tuple[Array, Array]:
+    """Roots in -1..1 from close guesses, and which of them are now right to about 1e-12."""
+    guess = np.clip(guess, -1.0, 1.0)
+    value, slope = _value_and_slope(coefficients, guess)
+    first = ratio(value, slope)
+    x = np.clip(guess - first, -2.0, 2.0)
+    second = ratio(evaluate(coefficients, x), slope)
+    # The old slope is off by the share 2 × second / first, and so is the second step.
+    is_right = second * second <= 1e-12 * np.abs(first) + 1e-28
+    return x - second, is_right & (slope > 0) & (np.abs(first) < 0.01)
+
+
 def rising_root(
     coefficients: Array, low: Array, high: Array, guess: Array, tolerance: float = 1e-13
 ) -> Array:

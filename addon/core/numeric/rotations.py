@@ -93,10 +93,12 @@ def quaternions(m: Array) -> Array:
     xx, yy, zz = m[0, 0], m[1, 1], m[2, 2]
     wx, wy, wz = m[2, 1] - m[1, 2], m[0, 2] - m[2, 0], m[1, 0] - m[0, 1]
     xy, xz, yz = m[0, 1] + m[1, 0], m[0, 2] + m[2, 0], m[1, 2] + m[2, 1]
-    squares = np.array([1 + xx + yy + zz, 1 + xx - yy - zz, 1 - xx + yy - zz, 1 - xx - yy + zz])
-    w, x, y, z = squares
-    products = np.array([[w, wx, wy, wz], [wx, x, xy, xz], [wy, xy, y, yz], [wz, xz, yz, z]])
-    best = np.take_along_axis(products, squares.argmax(axis=0)[None, None], axis=0)[0]
+    w, x, y, z = 1 + xx + yy + zz, 1 + xx - yy - zz, 1 - xx + yy - zz, 1 - xx - yy + zz
+    best = np.where(
+        np.maximum(w, x) >= np.maximum(y, z),
+        np.where(w >= x, [w, wx, wy, wz], [wx, x, xy, xz]),
+        np.where(y >= z, [wy, xy, y, yz], [wz, xz, yz, z]),
+    )
     return best / np.sqrt((best * best).sum(axis=0))
 
 

@@ -98,12 +98,12 @@ class PlacingOptions(NamedTuple):
 
     def choose(self, count: int, side: int, reaches_end: bool = True) -> Array:
         """Each copy's item number."""
-        copy = np.arange(count)
         if self.order == "SEQUENCE":
-            chosen = (copy - (self.start_item is not None)) % len(self.items)
+            turn = np.roll(np.arange(len(self.items)), self.start_item is not None)
+            chosen = np.tile(turn, count // len(turn) + 1)[:count]
         else:
             edges = running_total(self.shares())
-            chosen = span_of(edges, self.random(copy, side, 0))
+            chosen = span_of(edges, self.random(np.arange(count), side, 0))
         if self.end_item and reaches_end:
             chosen[-1:] = len(self.all_items) - 1
         if self.start_item:

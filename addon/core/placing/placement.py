@@ -210,4 +210,4 @@ def dress(
         turn = np.einsum("ijn,jkn->ikn", turn, standing[..., item])
     factors = options.scale * (1 + (stretch - 1) * (own_axes[0] @ fixed) ** 2)
     scales = np.array([options.own_scale(each, factors) for each in options.all_items])
-    return position, rotations.quaternions(turn), scales.T[:, item] * sizes
+    return position, rotations.quaternions(turn), scales.T.take(item, axis=1, mode="clip") * sizes

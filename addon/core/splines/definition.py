@@ -63,7 +63,9 @@ class Shape:
 
     def rows(self, which: Array | slice | list[int]) -> "Shape":
         """A copy with these knots, in this order, whose arrays may be written to."""
-        return self.but(slots=self.slots[which].copy(), values=self.values[which].copy())
+        return self.but(
+            slots=self.slots[which].copy(), values=knot_values.copied(self.values[which])
+        )
 
     def copy(self) -> "Shape":
         return self.rows(slice(None))

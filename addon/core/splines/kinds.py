@@ -4,7 +4,7 @@ import numpy as np
 
 from ..numeric import interpolation
 from ..numeric.vectors import Array, dot, norm, ratio
-from . import knot_views
+from . import knot_values, knot_views
 from .definition import ARRIVING, KNOT, LEAVING, Shape
 from .knot_values import ALIGNED, FREE, MIRRORED, TCB
 
@@ -163,7 +163,7 @@ def transformed(shape: Shape, matrix: Array) -> Shape:
         gram = linear.T @ linear
         if np.abs(gram - np.eye(3) * gram[0, 0]).max() > 1e-6 * gram.max():
             shape = to_kind(shape, "BEZIER")
-    values = shape.values.copy()
+    values = knot_values.copied(shape.values)
     if np.linalg.det(linear) < 0:
         values["roll"] *= -1
     knot_views.turn(values, linear)

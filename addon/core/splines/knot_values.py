@@ -61,6 +61,11 @@ def defaults(count: int) -> Array:
     return values
 
 
+def copied(values: Array) -> Array:
+    """As values.copy(), which goes field by field and takes ten times as long."""
+    return values.view(np.dtype((np.void, _ROW.itemsize))).copy().view(_ROW)
+
+
 def mark_new(values: Array, rows: Array | list[int] | int) -> None:
     """Clears, in place, what these knots must not inherit from the knots they were copied from."""
     for name, value in DECLARED.items():

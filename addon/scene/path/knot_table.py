@@ -91,15 +91,16 @@ def rows_of(tags: Array, known: Array) -> Array:
 def match(tags: Array, table: Array, lengths: Array, cyclic: bool) -> tuple[Array, bool]:
     """The values for knots with these tags, and whether they now run the other way.
 
-    lengths are the curves' rough lengths, by which a subdivided curve shares its logical length.
+    The table itself is given back if it fits. lengths are the curves' rough lengths, by which a
+    subdivided curve shares its logical length.
     """
     if np.array_equal(tags, table["tag"]):
-        return table.copy(), False
+        return table, False
     values, count = knot_values.defaults(len(tags)), len(tags)
     row = rows_of(tags, table["tag"])
     in_place = np.arange(count)
     if len(table) == count and (row < 0).mean() >= 0.5 and ((row < 0) | (row == in_place)).all():
-        return table.copy(), False  # Set Goal Weight wiped the tags, and no knot changed.
+        return table, False  # Set Goal Weight wiped the tags, and no knot changed.
     own = np.flatnonzero(row >= 0)
     if not len(own):
         return values, False

@@ -8,7 +8,7 @@ from bpy.types import Curve, Object
 
 from ...core import Spline, SplineError
 from ...core.numeric.vectors import Array, norm
-from ...core.splines import handles, kinds
+from ...core.splines import handles, kinds, knot_values
 from ...core.splines.definition import ARRIVING, KNOT, LEAVING, Shape
 from ...core.splines.knot_values import ALIGNED, FREE, MIRRORED
 from ...core.translation import rpt_
@@ -192,7 +192,7 @@ def write(curve: Curve, spline: Spline, selected: Array | None = None) -> None:
         if (rows >= 0).any():
             selected[rows >= 0] = bezier_points.read_selection(target)[rows[rows >= 0]]
 
-    values = shape.values.copy()
+    values = knot_values.copied(shape.values)
     if len(old_tags) == shape.knot_count and not (values["tag"].any() or settings.links):
         values["tag"] = old_tags  # A script has made the same knots anew, and pins stay on them.
     values["tag"] = knot_table.with_tags(values["tag"])
