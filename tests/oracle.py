@@ -13,7 +13,7 @@ from splinewalk.core.placing import placement
 from splinewalk.core.placing.lanes import Lanes
 from splinewalk.core.walking import poses
 from splinewalk.core.walking.planner import JourneyPlanner
-from splinewalk.scene.blender import animation, compat, rna, transforms
+from splinewalk.scene.blender import animation, compat, fcurves, rna, transforms
 from splinewalk.scene.decorator import layout as decorators
 from splinewalk.scene.path import storage
 from splinewalk.scene.session import lookup, membership
@@ -80,6 +80,8 @@ def check_scene(frame=40.5, linked=True):
         scene, walkers, checked = bpy.context.scene, [], 0
         for obj in bpy.context.view_layer.objects:
             if any(not (linked and "library" in error) for error in problems.errors(obj)):
+                continue
+            if obj.library and not linked:
                 continue
             if any(each.name.startswith("OVERRIDE_HIDDEN") for each in obj.users_collection):
                 continue  # Blender does not evaluate these.
@@ -182,7 +184,8 @@ def _check_walker(obj, walker, frame):
         return
     distance, heading = journey.place(pace.clock.seconds(np.array([frame])))
     around = distance + spline.length * np.array([0, -2e-6, 2e-6])
-    options = walk.inputs.pose._replace(sideways=walker.sideways, upward=walker.upward)
+    lane = {name: _keyed_value(walker, name, frame) for name in ("sideways", "upward")}
+    options = walk.inputs.pose._replace(**lane)
     if walker.level and animation.is_still(head.path):
         options = options._replace(level=(0, 0, 1))
     elif walker.level:
@@ -204,6 +207,11 @@ def _check_walker(obj, walker, frame):
         forward = transforms.split(matrix * (*transforms.scale_signs(owner), 1))[0][:3, :3] @ own
         faces = walker.look_forward and not walk.target
         assert not faces or degrees_between(forward, frames[0, :, 0]) < loose * 0.1, obj.name
+
+
+def _keyed_value(walker, name, frame):
+    curve = fcurves.keyed(walker.id_data, f"splinewalk.walker.{name}")
+    return curve.evaluate(frame) if curve else getattr(walker, name)
 
 
 def _check_against_timeline(obj, walk, frame):

@@ -346,6 +346,8 @@ class User:
             bpy.ops.scene.new(*UNDOABLE, type=self.one_of("FULL_COPY", "LINK_COPY"))
         elif self.one_of(True, False):
             bpy.ops.scene.delete(*UNDOABLE)
+            # With no window, shared objects would keep their places in the deleted scene.
+            window.view_layer = window.scene.view_layers.new("Layer")
         else:
             window.scene = self.one_of(*bpy.data.scenes)
             window.view_layer = window.scene.view_layers.new("Layer")

@@ -140,3 +140,21 @@ def evaluated_points(obj):
     points = rna.get(shown.to_mesh().vertices, "co", 3).astype(float)
     matrix = np.array(shown.matrix_world, float)
     return points @ matrix[:3, :3].T + matrix[:3, 3]
+
+
+def overridden(folder, *objects):
+    """Moves the objects to a library, links them as the collection Set, and overrides that."""
+    whole, file = bpy.data.collections.new("Set"), str(folder / "library.blend")
+    for obj in objects:
+        whole.objects.link(obj)
+    bpy.data.libraries.write(file, {whole}, fake_user=True)
+    name = objects[0].name
+    bpy.data.batch_remove([whole, *objects])
+    with bpy.data.libraries.load(file, link=True) as (_, wanted):
+        wanted.collections = ["Set"]
+    scene = bpy.context.scene
+    wanted.collections[0].override_hierarchy_create(
+        scene, bpy.context.view_layer, do_fully_editable=True
+    )
+    bpy.context.view_layer.update()
+    return bpy.data.objects[name, None]

@@ -7,6 +7,7 @@ import sys
 import traceback
 import zlib
 from collections.abc import Iterator, Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -206,14 +207,14 @@ class Driver:
 
     def open_sections(self) -> Steps:
         """Shows the sidebar with every sub-panel open, under names that have no state yet."""
-        widgets = sys.modules[f"{PACKAGE}.ui.widgets"]
+        widgets = import_module(f"{PACKAGE}.ui.widgets")
         original = widgets.section
 
         def opened(layout: Any, title: str, owner: str, closed: bool = True) -> Any:
             return original(layout, title, f"open_{owner}", False)
 
         panels = [
-            sys.modules[f"{PACKAGE}.ui.{name}_panel"]
+            import_module(f"{PACKAGE}.ui.{name}_panel")
             for name in ("spline", "walker", "decorator", "sweep")
         ]
         for panel in panels:

@@ -102,6 +102,8 @@ def other_roles(titles: Sequence[str]) -> dict[str, int]:
 
 
 def names_a_place(titles: Sequence[str]) -> bool:
+    if not any(map(str.isalpha, "".join(titles))):
+        return False
     return {"x", "y"} <= candidates(titles).keys() or {"latitude", "longitude"} <= other_roles(
         titles
     ).keys()

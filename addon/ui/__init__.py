@@ -1,6 +1,6 @@
 """Operators, panels, menus and preferences. They are thin, and call scene/.
 
-What one operator alone needs is imported when it runs, which keeps enabling the extension quick.
+What one operator or panel alone needs is imported when it runs, which keeps enabling quick.
 """
 
 import bpy
@@ -8,17 +8,16 @@ import bpy
 from . import (
     adding,
     decorating,
-    decorator_panel,
     directing,
     editing,
     files,
     following,
+    lists,
     menus,
     panels,
     preferences,
     rigging,
     sweeping,
-    walker_panel,
     walking,
 )
 
@@ -34,8 +33,7 @@ _CLASSES = (
     *following.CLASSES,
     *files.CLASSES,
     *menus.CLASSES,
-    decorator_panel.SPLINEWALK_UL_items,
-    walker_panel.SPLINEWALK_UL_wheels,
+    *lists.CLASSES,
     *panels.CLASSES,
 )
 

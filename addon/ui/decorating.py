@@ -6,7 +6,6 @@ from bpy.props import BoolProperty, EnumProperty
 from bpy.types import Object
 
 from ..core.translation import rpt_
-from ..scene.commands import decorating
 from ..scene.session import lookup
 from ..scene.sync import propagate
 from ..viewport import subject
@@ -34,6 +33,8 @@ class SPLINEWALK_OT_add_decorator(AddCommand):
         return {"as_it_stands": True, "named": True}
 
     def add(self, context: Any, path: Object, others: list[Object]) -> None:
+        from ..scene.commands import decorating
+
         stands = self.as_it_stands and all(map(stands_in_scene, others))
         name = decorating.name_for(path, others) if self.named else "Decorator"
         subject.activate(context, decorating.add(path, others, name, as_it_stands=stands))
@@ -55,6 +56,8 @@ class SPLINEWALK_OT_remove_decorator(DecoratorCommand):
     bl_label = "Remove Decorator"
 
     def run(self, context: Any) -> None:
+        from ..scene.commands import decorating
+
         path = lookup.require_decorator(context.active_object).path
         decorating.remove(context.active_object)
         if path:

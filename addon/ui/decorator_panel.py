@@ -2,9 +2,6 @@
 
 from typing import Any
 
-import bpy
-
-from ..scene.decorator import items
 from ..scene.session import lookup
 from ..scene.session.settings import DecoratorSettings, ItemSettings
 from .widgets import (
@@ -17,25 +14,6 @@ from .widgets import (
     readout,
     section,
 )
-
-
-class SPLINEWALK_UL_items(bpy.types.UIList):
-    """The objects and collections to copy"""
-
-    def draw_item(  # type: ignore[override]
-        self,
-        context: Any,
-        layout: Any,
-        data: Any,
-        item: ItemSettings,
-        icon: Any,
-        active_data: Any,
-        active_property: Any,
-    ) -> None:
-        icon = "OBJECT_DATA" if item.object else "OUTLINER_COLLECTION"
-        icon = icon if items.piece_of(item) else "ERROR"
-        source = items.source_of(item)
-        layout.label(text=source.name if source else item.name or "Choose below", icon=icon)
 
 
 def _draw_source(layout: Any, item: ItemSettings) -> None:

@@ -6,7 +6,6 @@ import bpy
 
 from ..scene.session import lookup
 from ..viewport.look import labels_beside
-from . import decorator_panel, spline_panel, sweep_panel, walker_panel
 from .widgets import fields
 
 
@@ -32,6 +31,8 @@ class _Spline:
         return _shows_active(context) and bool(lookup.spline_of(context.active_object))
 
     def draw(self: Any, context: Any) -> None:
+        from . import spline_panel
+
         spline_panel.draw(labels_beside(self.layout), context)
 
 
@@ -44,6 +45,8 @@ class _Walker:
         self.layout.prop(context.active_object.splinewalk.walker, "enabled", text="")
 
     def draw(self: Any, context: Any) -> None:
+        from . import walker_panel
+
         walker_panel.draw(labels_beside(self.layout), context)
 
 
@@ -56,6 +59,8 @@ class _Decorator:
         self.layout.prop(context.active_object.splinewalk.decorator, "enabled", text="")
 
     def draw(self: Any, context: Any) -> None:
+        from . import decorator_panel
+
         decorator_panel.draw(labels_beside(self.layout), context)
 
 
@@ -68,6 +73,8 @@ class _Sweep:
         self.layout.prop(context.active_object.splinewalk.sweep, "enabled", text="")
 
     def draw(self: Any, context: Any) -> None:
+        from . import sweep_panel
+
         sweep_panel.draw(labels_beside(self.layout), context)
 
 

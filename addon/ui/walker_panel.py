@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import bpy
 import numpy as np
 
 from ..core import SplineError
@@ -10,9 +9,9 @@ from ..core.splines import knot_views
 from ..core.translation import rpt_
 from ..scene.blender import context as blender_context
 from ..scene.session import lookup
-from ..scene.session.settings import WalkerSettings, WheelSettings
+from ..scene.session.settings import WalkerSettings
 from ..scene.session.state import session
-from ..scene.walker import convoys, inputs, pace_keys, pins, timings, wheel_seats
+from ..scene.walker import convoys, inputs, pace_keys, pins, timings
 from ..viewport import look, subject
 from .widgets import (
     deformation_button,
@@ -29,27 +28,6 @@ from .widgets import (
 )
 
 _MOST_LISTED = 12
-
-
-class SPLINEWALK_UL_wheels(bpy.types.UIList):
-    """The wheels that roll and steer"""
-
-    def draw_item(  # type: ignore[override]
-        self,
-        context: Any,
-        layout: Any,
-        data: Any,
-        item: WheelSettings,
-        icon: Any,
-        active_data: Any,
-        active_property: Any,
-    ) -> None:
-        owner, icon = wheel_seats.owner_of(item), "BONE_DATA" if item.bone else "MESH_CIRCLE"
-        layout.label(
-            text=owner.name if owner else item.name,
-            icon=icon if owner else "ERROR",
-            translate=False,
-        )
 
 
 def draw(layout: Any, context: Any) -> None:

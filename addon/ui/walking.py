@@ -8,7 +8,6 @@ from bpy.types import Object
 from ..core import SplineError
 from ..core.translation import rpt_
 from ..scene.blender import animation
-from ..scene.commands import stand_ins, walking
 from ..scene.path import scaled_path
 from ..scene.session import lookup
 from ..viewport import subject
@@ -48,6 +47,8 @@ class SPLINEWALK_OT_add_walker(AddCommand):
         return {"as_it_stands": True, "own_motion": not any(map(animation.has_own_motion, owners))}
 
     def add(self, context: Any, path: Object, others: list[Object]) -> None:
+        from ..scene.commands import stand_ins
+
         objects, bone = sorted(others, key=lambda obj: obj != context.active_object), ""
         if context.mode == "POSE":
             if not context.active_pose_bone:
@@ -62,6 +63,8 @@ class SPLINEWALK_OT_add_walker(AddCommand):
             raise
 
     def _add(self, context: Any, path: Object, objects: list[Object], bone: str) -> None:
+        from ..scene.commands import walking
+
         spline = scaled_path.of(path).spline
         if not self.properties.is_property_set("gap") and len(objects) > 1:
             roomy = 1.25 * max(max(obj.dimensions[:]) for obj in objects) or self.gap
@@ -105,6 +108,8 @@ class SPLINEWALK_OT_remove_walker(WalkerCommand):
     bl_label = "Remove Walker"
 
     def run(self, context: Any) -> None:
+        from ..scene.commands import walking
+
         chosen = _chosen_walkers(context)
         for obj in chosen:
             lookup.require_writable(lookup.require_walker(obj))
@@ -147,6 +152,8 @@ class SPLINEWALK_OT_clear_own_motion(WalkerCommand):
     bl_label = "Back on Path"
 
     def run(self, context: Any) -> None:
+        from ..scene.commands import walking
+
         for obj in _chosen_walkers(context):
             walking.put_back_on_path(obj)
 

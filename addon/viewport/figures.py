@@ -13,16 +13,12 @@ from ..core.numeric.vectors import Array, enumerate_runs, norm, ratio
 from ..core.splines import knot_views
 from ..core.splines.definition import ARRIVING, KNOT, LEAVING
 from ..core.splines.knot_values import MIRRORED
-from ..core.walking.timelines import Timeline
 from .view import View
 
 _WHISKER = 0.5
 _STEPS = 10
 _MOST_SEGMENTS = 400_000
-_MOST_MARKS = 150
 _MOST_TEETH = 20_000
-_SPEED_STEPS = 1000
-_HEAT = np.array([(0.1, 0.3, 1), (0, 0.9, 0.9), (0.2, 1, 0.2), (1, 0.9, 0), (1, 0.15, 0.1)])
 # Lines in a view's forward, right and up.
 _GATE = [(1, -1, -1), (1, 1, -1), (1, 1, 1), (1, -1, 1)]
 _FRUSTUM = np.array(
@@ -35,7 +31,7 @@ _FRUSTUM = np.array(
 _DARK = (0.05, 0.05, 0.05)
 
 
-def _pairs(starts: Array, ends: Array) -> Array:
+def pairs(starts: Array, ends: Array) -> Array:
     return np.stack([starts, ends], axis=1)
 
 
@@ -63,11 +59,11 @@ def handle_lines(spline: Spline) -> Array:
     shape = spline.shape
     used = shape.editable()
     lines = [
-        _pairs(shape.knots, shape.slots[:, slot])[used[:, slot]] for slot in (ARRIVING, LEAVING)
+        pairs(shape.knots, shape.slots[:, slot])[used[:, slot]] for slot in (ARRIVING, LEAVING)
     ]
     if shape.kind == "QUADRATIC":
         following = np.roll(shape.knots, -1, axis=0)
-        lines.append(_pairs(shape.slots[:, LEAVING], following)[used[:, LEAVING]])
+        lines.append(pairs(shape.slots[:, LEAVING], following)[used[:, LEAVING]])
     return np.concatenate(lines)
 
 
@@ -78,14 +74,14 @@ def _steps(spline: Spline) -> Array:
 def direction_lines(spline: Spline, true_velocity: bool) -> Array:
     t = _steps(spline)
     starts = spline.position(t)
-    return _pairs(
+    return pairs(
         starts, starts + (spline.velocity(t) if true_velocity else spline.direction(t) * _WHISKER)
     )
 
 
 def up_lines(spline: Spline) -> Array:
     t = _steps(spline)
-    return _pairs(spline.position(t), spline.position(t) + spline.frames(t)[..., 2] * _WHISKER)
+    return pairs(spline.position(t), spline.position(t) + spline.frames(t)[..., 2] * _WHISKER)
 
 
 def construction(spline: Spline, t: float) -> list[Array]:
@@ -98,7 +94,7 @@ def construction(spline: Spline, t: float) -> list[Array]:
 
 
 def polygon_lines(polygons: list[Array]) -> Array:
-    return np.concatenate([_pairs(each[:-1], each[1:]) for each in polygons])
+    return np.concatenate([pairs(each[:-1], each[1:]) for each in polygons])
 
 
 def dots(points: Array, fill: Any, radius: Any, ring: Any = _DARK, ring_width: Any = 1.2) -> Array:
@@ -124,35 +120,6 @@ def control_dots(spline: Spline, selected: Array, look: Any) -> Array:
     return dots(shape.slots[knot, slot], fills, radius, rings, np.where(chosen, 3.0, 1.2))
 
 
-def _pass_frames(timeline: Timeline) -> tuple[float, float]:
-    """The frame on which its first pass starts, and how many that takes."""
-    clock, journey = timeline.clock, timeline.journey
-    return (
-        clock.start_frame + journey.shared.motion.start * clock.rate,
-        journey.pass_seconds * clock.rate,
-    )
-
-
-def time_marks(timeline: Timeline) -> Array:
-    """Where the walker is every few frames of one pass, in the scaled spline's space."""
-    first, count = _pass_frames(timeline)
-    step = max(np.ceil(count / _MOST_MARKS), 2)
-    return timeline.pose(first + np.arange(0, count + 1e-6, step))[0].T
-
-
-def speed_lines(timeline: Timeline) -> tuple[Array, Array]:
-    """Lines along one pass, in the scaled spline's space, and a colour for each of their ends."""
-    first, count = _pass_frames(timeline)
-    frames = first + count * np.linspace(0, 1 - 1e-6, _SPEED_STEPS)
-    points, seconds = timeline.pose(frames)[0].T, timeline.clock.seconds(frames)
-    speeds = timeline.journey.speed(seconds)
-    shares = ratio(speeds, speeds.max())
-    colors = np.array([np.interp(shares, np.linspace(0, 1, len(row)), row) for row in _HEAT.T]).T
-    is_whole = np.diff(timeline.journey.jump_count(seconds)) == 0
-    is_whole &= norm(np.diff(points.T)) < 0.25 * timeline.journey.shared.spline.length
-    return _pairs(points[:-1], points[1:])[is_whole], _pairs(colors[:-1], colors[1:])[is_whole]
-
-
 def comb(spline: Spline) -> Array:
     """Teeth that point away from each bend, as long as it is sharp, and a line along their tips."""
     teeth = int(np.clip(_MOST_TEETH // spline.curve_count, 2, 24))
@@ -166,7 +133,7 @@ def comb(spline: Spline) -> Array:
     tips = roots - bends * ratio(reach, np.maximum(usual, sizes / 3)) * (
         usual * spline.length > 1e-5
     )
-    return np.concatenate([_pairs(roots.T, tips.T), _pairs(tips.T[:-1], tips.T[1:])])
+    return np.concatenate([pairs(roots.T, tips.T), pairs(tips.T[:-1], tips.T[1:])])
 
 
 def frustums(spline: Spline) -> Array:

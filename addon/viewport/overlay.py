@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from . import brushes, dot_shader, figures, look, subject, tool, walker_overlay
+from . import brushes, dot_shader, figures, look, subject, tool
 from .hints import hints
 from .kept import forget_all, keep
 from .subject import Subject
@@ -32,6 +32,8 @@ def draw_scene() -> None:
 
 
 def _draw_selection(context: Any) -> None:
+    from . import walker_overlay
+
     style, switches, scale = look.current(), context.window_manager.splinewalk, look.ui_scale()
     if subjects := subject.selected(context):
         view = View.of(context)
@@ -46,6 +48,8 @@ def _draw_selection(context: Any) -> None:
 def _draw_spline(
     shown: Subject, view: View, region: int, style: Any, switches: Any, scale: float
 ) -> None:
+    from . import walker_overlay
+
     uid, world = shown.obj.session_uid, shown.world
 
     def lines(name: str, made_from: object, build: Callable[[], Any], color: Any) -> None:
@@ -111,6 +115,8 @@ def _draw_hints(style: Any, scale: float) -> None:
 
 
 def draw_pixels() -> None:
+    from . import walker_overlay
+
     context: Any = bpy.context
     switches, scale = context.window_manager.splinewalk, look.ui_scale()
     if hints.box and hints.box[2] == context.region.as_pointer():

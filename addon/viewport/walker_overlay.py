@@ -15,7 +15,7 @@ from ..scene.session import lookup
 from ..scene.session.settings import WalkerSettings
 from ..scene.session.state import session
 from ..scene.walker import convoys, inputs, pins
-from . import brushes, figures, subject
+from . import brushes, figures, subject, walker_figures
 from .kept import keep
 from .subject import Subject
 from .view import View
@@ -60,7 +60,7 @@ def draw(walker: WalkerSettings, switches: Any, style: Any, scale: float) -> Non
             lines = keep(
                 (uid, "speed"),
                 timeline,
-                lambda: brushes.colored_line_batch(*figures.speed_lines(timeline)),
+                lambda: brushes.colored_line_batch(*walker_figures.speed_lines(timeline)),
             )
             brushes.draw_colored_lines(lines, (style.curve_width + 3) * scale)
         if shows_marks:
@@ -68,7 +68,7 @@ def draw(walker: WalkerSettings, switches: Any, style: Any, scale: float) -> Non
             dots = keep(
                 (uid, "marks"),
                 (timeline, look),
-                lambda: brushes.dot_batch(figures.dots(figures.time_marks(timeline), *look)),
+                lambda: brushes.dot_batch(figures.dots(walker_figures.time_marks(timeline), *look)),
             )
             brushes.draw_dots(dots, scale)
 

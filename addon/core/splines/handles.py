@@ -20,29 +20,38 @@ def enforce(shape: Shape, leaving_stays: Array | bool = False, slack: float = 1e
     """
     if not shape.has_handles:
         return shape
-    rows = np.arange(shape.knot_count)
-    stays = np.where(np.broadcast_to(leaving_stays, rows.shape), LEAVING, ARRIVING)
+    leaves = np.array(np.broadcast_to(leaving_stays, shape.knot_count))
     modes = shape.values["mode"]
     if shape.kind == "WAYPOINTS":
-        modes = np.full(len(rows), MIRRORED)
+        modes = np.full(shape.knot_count, MIRRORED)
     elif not shape.loop:
-        stays[0], stays[-1] = LEAVING, ARRIVING
-    held = shape.slots[rows, stays] - shape.knots
-    other = shape.slots[rows, 2 - stays] - shape.knots
-    scale = np.where(modes == MIRRORED, 1.0, ratio(norm(other.T), norm(held.T)))
-    wanted = -held * scale[:, None]
-    allowed = slack * np.abs(shape.slots).max(axis=(1, 2)) * (1 + scale)
-    tied = (modes == MIRRORED) | ((modes == ALIGNED) & held.any(axis=1))
-    wrong = np.flatnonzero(tied & (np.abs(wanted - other).max(axis=1) > allowed))
+        leaves[0], leaves[-1] = True, False
+    slots = np.ascontiguousarray(shape.slots.transpose(1, 2, 0))
+    arriving, leaving = slots[ARRIVING] - slots[KNOT], slots[LEAVING] - slots[KNOT]
+    held, other = np.where(leaves, leaving, arriving), np.where(leaves, arriving, leaving)
+    scale = np.where(modes == MIRRORED, 1.0, ratio(norm(other), norm(held)))
+    wanted = -held * scale
+    allowed = slack * np.abs(slots).max(axis=(0, 1)) * (1 + scale)
+    tied = (modes == MIRRORED) | ((modes == ALIGNED) & held.any(axis=0))
+    wrong = np.flatnonzero(tied & (np.abs(wanted - other).max(axis=0) > allowed))
     if not len(wrong):
         return shape
     result = shape.copy()
-    result.slots[wrong, 2 - stays[wrong]] = shape.knots[wrong] + wanted[wrong]
+    yielding = np.where(leaves[wrong], ARRIVING, LEAVING)
+    result.slots[wrong, yielding] = shape.knots[wrong] + wanted.T[wrong]
     return result
 
 
 def move(shape: Shape, moved: Array, targets: Array) -> Shape:
     """Puts the slots marked in moved on their targets. A knot carries its other handles."""
+    # The ends come along, so that no other knot is taken for one.
+    rows = np.union1d(np.flatnonzero(moved) // 3, [0, shape.knot_count - 1])
+    slots = shape.slots.copy()
+    slots[rows] = _moved_slots(shape.rows(rows), moved[rows], targets[rows])
+    return shape.but(slots=slots)
+
+
+def _moved_slots(shape: Shape, moved: Array, targets: Array) -> Array:
     own = shape.editable()
     carried = np.ones_like(own) if shape.has_handles else ~own
     touched = np.any(moved, axis=1, keepdims=True)
@@ -56,7 +65,7 @@ def move(shape: Shape, moved: Array, targets: Array) -> Shape:
         unshaped = np.abs(before - shape.slots).max(axis=2) <= 1e-6 * np.abs(before).max()
         slots = np.where((unshaped & ~own & touched)[..., None], mirrored, slots)
     result = enforce(shape.but(slots=slots), moved[:, LEAVING] & ~moved[:, ARRIVING])
-    return result.but(slots=np.where(touched[..., None], result.slots, shape.slots))
+    return np.where(touched[..., None], result.slots, shape.slots)
 
 
 def set_modes(shape: Shape, selected: Array, mode: int) -> Shape:

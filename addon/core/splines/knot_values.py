@@ -66,6 +66,15 @@ def copied(values: Array) -> Array:
     return values.view(np.dtype((np.void, _ROW.itemsize))).copy().view(_ROW)
 
 
+def in_use(values: Array) -> list[str]:
+    """The names of the values that some knot has changed from the default."""
+    # Every field is made of 8-byte words, and one pass over all of them beats one for each field.
+    words = np.ascontiguousarray(values).view(np.uint64).reshape(-1, _ROW.itemsize // 8)
+    spread = np.array([np.bitwise_or.reduce(words), np.bitwise_and.reduce(words)]).view(_ROW)
+    suspects = (name for name, value in DECLARED.items() if (spread[name] != value.default).any())
+    return [name for name in suspects if (values[name] != DECLARED[name].default).any()]
+
+
 def mark_new(values: Array, rows: Array | list[int] | int) -> None:
     """Clears, in place, what these knots must not inherit from the knots they were copied from."""
     for name, value in DECLARED.items():

@@ -19,8 +19,6 @@ PoseFunction = Callable[[Array], tuple[Array, Array]]
 _HALF = TICKS // 2 - 1024
 # The sine of the middle Euler angle beyond which the other two swing about.
 _NEAR_GIMBAL_LOCK = 0.9
-# From how many breaks to how many the tolerance on turning grows, and by what factors.
-_LONG_TABLE_SLACK = (500, 2000), (1.0, 4.0)
 
 
 class _GimbalLockError(Exception):
@@ -71,12 +69,13 @@ def fit(
     length: float | None,
     euler: bool = False,
     slack: float = 1.0,
+    turning_slack: float = 1.0,
 ) -> Track:
     """Location and rotation, within 1e-6 of the length and 0.02°; with no length, a draft.
 
     The rotation is a quaternion. With euler it is XYZ angles, which are quicker to play, unless
-    those would come near gimbal lock. slack multiplies the tolerances. A long table may be
-    off by 0.06°, which takes a third fewer keys.
+    those would come near gimbal lock. slack multiplies the tolerances. turning_slack
+    multiplies the second alone.
     """
 
     def sample(ticks: Array) -> Array:
@@ -89,11 +88,11 @@ def fit(
         )
 
     turning = np.array([1.5e-4] * 3 if euler else [1e-4] * 4)
-    turning *= max(slack, np.interp(len(breaks), *_LONG_TABLE_SLACK))
+    turning *= max(slack, turning_slack)
     tolerance = None if length is None else np.append([slack * 1e-6 * length] * 3, turning)
     if not euler:
         return key_fitting.fit(sample, breaks, tolerance, quaternion=slice(3, 7))
     try:
         return key_fitting.fit(sample, breaks, tolerance, angles=slice(3, 6))
     except _GimbalLockError:
-        return fit(pose_at, breaks, own_axes, length, slack=slack)
+        return fit(pose_at, breaks, own_axes, length, False, slack, turning_slack)

@@ -52,12 +52,23 @@ def write(
     if len(points) != len(interpolation):
         points.clear()
         points.add(len(interpolation))
+    if curve.id_data and curve.id_data.override_library:
+        _write_one_by_one(points, keys, interpolation)
+        return
     # Always, as automatic handles, which format 1 left on some drivers, would ease the keys.
     for side in ("handle_left_type", "handle_right_type"):
         points.foreach_set(side, np.full_like(interpolation, _FREE))
     points.foreach_set("interpolation", interpolation)
     for name, array in zip(_KEY_FIELDS, keys.reshape(3, -1), strict=True):
         points.foreach_set(name, array)
+
+
+def _write_one_by_one(points: Any, keys: Array, interpolation: Array) -> None:
+    """On a library override, foreach_set() does nothing, and does not say so."""
+    for point, places, kind in zip(points, keys.swapaxes(0, 1), interpolation, strict=True):
+        point.handle_left_type = point.handle_right_type = "FREE"
+        point.interpolation = "CONSTANT" if kind == CONSTANT else "BEZIER"
+        point.co, point.handle_left, point.handle_right = places
 
 
 def driver(owner: Any, data_path: str, expression: str, index: int = 0) -> Any:

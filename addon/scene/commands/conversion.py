@@ -167,7 +167,7 @@ def _spline(curve: Any, spline: Any, tolerance: float) -> Spline:
     values = knot_values.defaults(len(points.slots))
     if curve.is_property_set("splinewalk"):
         table = knot_table.load(curve.splinewalk)
-        values = knot_table.match(points.tags, table, np.ones(len(values)), points.cyclic)[0]
+        values = knot_table.match(points.tags, table, points.slots[:, 1], points.cyclic)[0]
     values["roll"], values["radius"] = points.tilt, points.radius
     values["mode"] = np.where(points.aligned, np.maximum(values["mode"], ALIGNED), FREE)
     kind = "BEZIER" if spline.type == "BEZIER" else "LINE"

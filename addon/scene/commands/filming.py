@@ -20,7 +20,7 @@ from ..session.settings import WalkerSettings
 from ..session.state import session
 from ..sync import propagate
 from ..walker import pins
-from . import arriving, shaping, walking
+from . import arriving, shaping
 
 _SECONDS_BETWEEN_VIEWS = 3
 
@@ -79,6 +79,8 @@ def from_cameras(cameras: Sequence[Object]) -> Object:
 
 def add_camera(path: Object, like: Any = None) -> Object:
     """A camera that walks a path of views, pinned at even steps. It becomes the scene's."""
+    from . import walking
+
     scene = context.scene()
     data: Any = like.copy() if like else bpy.data.cameras.new("Path Camera")
     data.animation_data_clear()

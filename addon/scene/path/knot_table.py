@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...core.numeric.vectors import Array
+from ...core.numeric.vectors import Array, norm
 from ...core.splines import knot_values
 from ...core.splines.knot_values import ALIGNED, DECLARED, MIRRORED
 from ..session.settings import SplineSettings
@@ -23,11 +23,22 @@ _FLAT_COLUMNS = ("tag", "mode", "speed", "pause", "logical_length", *knot_values
 
 def load(settings: SplineSettings) -> Array:
     """As knot_values.defaults(), with every stored column filled in."""
-    if _FLAT_KEY in settings:
-        rows = np.reshape(settings.get(_FLAT_KEY), (-1, len(_FLAT_COLUMNS)))
-        columns = dict(zip(_FLAT_COLUMNS, rows.T, strict=True))
-    else:
-        columns = settings.get(_KEY, {})
+    return from_columns(stored_columns(settings))
+
+
+def stored_columns(settings: SplineSettings) -> dict[str, Array]:
+    """As columns_in_use() gave them."""
+    if _FLAT_KEY not in settings:
+        return {name: np.array(column) for name, column in settings.get(_KEY, {}).items()}
+    rows = np.reshape(settings.get(_FLAT_KEY), (-1, len(_FLAT_COLUMNS)))
+    return columns_in_use(from_columns(dict(zip(_FLAT_COLUMNS, rows.T, strict=True))))
+
+
+def stored_tags(settings: SplineSettings) -> Array:
+    return stored_columns(settings).get("tag", np.zeros(0))
+
+
+def from_columns(columns: dict[str, Array]) -> Array:
     table = knot_values.defaults(len(columns.get("tag", ())))
     for name, column in columns.items():
         table[name] = np.reshape(column, table[name].shape)
@@ -36,7 +47,7 @@ def load(settings: SplineSettings) -> Array:
 
 def columns_in_use(table: Array) -> dict[str, Array]:
     """By name. One that holds only its default is left out, so a new value changes no file."""
-    used = (name for name in _STORED if (table[name] != DECLARED[name].default).any())
+    used = (name for name in knot_values.in_use(table) if name in _STORED)
     return {name: table[name].astype(np.float64).ravel() for name in used}
 
 
@@ -69,14 +80,19 @@ def adopt(settings: SplineSettings, tags: Array, donors: Iterable[SplineSettings
 
 def with_tags(tags: Array) -> Array:
     """Gives new and repeated knots tags of their own: float32 values from 0.5 up to 1."""
+    if not tags.any():
+        return _new_tags(len(tags))
     tags = tags.copy()
-    while True:
+    while not (tags.all() and np.diff(np.sort(tags)).all()):
         lacking = np.ones(len(tags), bool)
         lacking[np.unique(tags, return_index=True)[1]] = False
         lacking |= tags == 0
-        if not lacking.any():
-            return tags
-        tags[lacking] = np.random.default_rng().integers(2**23, 2**24, lacking.sum()) / 2**24
+        tags[lacking] = _new_tags(lacking.sum())
+    return tags
+
+
+def _new_tags(count: int) -> Array:
+    return 0.5 + np.random.default_rng().choice(2**23, count, replace=False) / 2**24
 
 
 def rows_of(tags: Array, known: Array) -> Array:
@@ -88,11 +104,11 @@ def rows_of(tags: Array, known: Array) -> Array:
     return np.where(known[row] == tags, row, -1)
 
 
-def match(tags: Array, table: Array, lengths: Array, cyclic: bool) -> tuple[Array, bool]:
+def match(tags: Array, table: Array, knots: Array, cyclic: bool) -> tuple[Array, bool]:
     """The values for knots with these tags, and whether they now run the other way.
 
-    The table itself is given back if it fits. lengths are the curves' rough lengths, by which a
-    subdivided curve shares its logical length.
+    The table itself is given back if it fits. By the (n, 3) knots' distances, a subdivided curve
+    shares out its logical length.
     """
     if np.array_equal(tags, table["tag"]):
         return table, False
@@ -119,7 +135,7 @@ def match(tags: Array, table: Array, lengths: Array, cyclic: bool) -> tuple[Arra
         originals[originals == 0] = max(int(np.argmax(row != row[0])) - 1, 0)
     originals.sort()
     knot_values.mark_new(values, np.setdiff1d(own, originals))
-    rows = row[originals]
+    rows, lengths = row[originals], norm((np.roll(knots, -1, axis=0) - knots).T)
     values["logical_length"] = _logical_lengths(table, originals, rows, lengths, cyclic)
     return values, bool((np.diff(rows) < 0).sum() > (np.diff(rows) > 0).sum())
 

@@ -7,7 +7,7 @@ import numpy as np
 from bpy.types import Curve, Object
 
 from ...core import Spline, SplineError
-from ...core.numeric.vectors import Array, norm
+from ...core.numeric.vectors import Array
 from ...core.splines import handles, kinds, knot_values
 from ...core.splines.definition import ARRIVING, KNOT, LEAVING, Shape
 from ...core.splines.knot_values import ALIGNED, FREE, MIRRORED
@@ -39,6 +39,11 @@ def _unchanged() -> dict[int, PathSnapshot]:
     return session.cache("paths with no change reported")
 
 
+def _just_written() -> dict[int, tuple[Points, Array]]:
+    """The points and the selection of each write that normalize() has not seen yet."""
+    return session.cache("paths as written")
+
+
 def invalidate(curve: Curve) -> None:
     """Makes the next read_cached() read this curve again."""
     _unchanged().pop(curve.session_uid, None)
@@ -52,6 +57,7 @@ def forget_all() -> None:
     """After an undo, when the difference from the last reading says nothing of what was edited."""
     invalidate_all()
     _snapshots().clear()
+    _just_written().clear()
 
 
 def read_cached(curve: Curve) -> PathSnapshot:
@@ -80,7 +86,7 @@ def main_spline(curve: Curve) -> Any:
     splines = curve.splines
     if len(splines) < 2:
         return splines[0] if splines else None
-    known = knot_table.load(lookup.curve_settings(curve))["tag"]
+    known = knot_table.stored_tags(lookup.curve_settings(curve))
 
     def earliest_row(spline: Any) -> int:
         rows = knot_table.rows_of(bezier_points.read_tags(spline), known)
@@ -111,19 +117,19 @@ def interpret(
 ) -> PathSnapshot:
     """The path that these points make with the curve's stored data. known is an earlier one."""
     settings = lookup.curve_settings(curve)
-    table, stored = knot_table.load(settings), settings.get(_KEY, {})
+    columns, stored = knot_table.stored_columns(settings), settings.get(_KEY, {})
     definition = {name: stored.get(name, getattr(Shape, name, "BEZIER")) for name in _DEFINITION}
     definition.update(tcb=tuple(definition["tcb"]), welded=bool(definition["welded"]))
     if main_spline(curve).type == "POLY":
         definition["kind"] = "LINE"
     if curve.twist_mode != stored.get("twist", curve.twist_mode):
         definition["up"] = up_rule_of(curve)
-    columns = knot_table.columns_in_use(table)
     contents = (column.tobytes() for column in columns.values())
     digest = digests.of(points.as_bytes(), list(columns), *contents, definition)
     if known and known.digest == digest:
         result = known.spline
     else:
+        table = knot_table.from_columns(columns)
         result = Spline(_shape(points, table, definition, _edited(points, selected, known)))
     return PathSnapshot(result, selected & result.shape.editable(), digest, points)
 
@@ -160,8 +166,7 @@ def _edited(points: Points, selected: Array, before: PathSnapshot | None) -> Arr
 
 def _shape(points: Points, table: Array, definition: dict[str, Any], edited: Array) -> Shape:
     slots = points.slots.astype(np.float64)
-    chords = norm((np.roll(slots[:, KNOT], -1, axis=0) - slots[:, KNOT]).T)
-    values, is_reversed = knot_table.match(points.tags, table, chords, points.cyclic)
+    values, is_reversed = knot_table.match(points.tags, table, slots[:, KNOT], points.cyclic)
     values["roll"], values["radius"] = points.tilt, points.radius
     tied = np.where(values["mode"] == MIRRORED, MIRRORED, ALIGNED)
     values["mode"] = np.where(points.aligned & (definition["kind"] == "BEZIER"), tied, FREE)
@@ -198,11 +203,11 @@ def write(curve: Curve, spline: Spline, selected: Array | None = None) -> None:
     values["tag"] = knot_table.with_tags(values["tag"])
     others = [bezier_points.read_tags(each) for each in curve.splines if each != target]
     points = Points(
-        kinds.cubic_slots(shape),
+        kinds.cubic_slots(shape).astype(np.float32),
         (values["mode"] != FREE) | (shape.kind == "WAYPOINTS"),
-        values["roll"],
-        values["radius"],
-        values["tag"],
+        values["roll"].astype(np.float32),
+        values["radius"].astype(np.float32),
+        values["tag"].astype(np.float32),
         shape.loop,
     )
     bezier_points.write_selection(bezier_points.write(curve, target, points), selected)
@@ -211,6 +216,7 @@ def write(curve: Curve, spline: Spline, selected: Array | None = None) -> None:
         curve.dimensions = "3D"
     store_definition(curve, shape)
     _snapshots().pop(curve.session_uid, None)
+    _just_written()[curve.session_uid] = points, np.array(selected, bool)
     session.edited_curves.add(curve.session_uid)
     curve.update_tag()
 
@@ -228,6 +234,10 @@ def normalize(curve: Curve) -> None:
         ours = (each for each in bpy.data.curves if each.is_property_set("splinewalk"))
         every_tag = np.concatenate([bezier_points.read_tags(each) for each in curve.splines])
         knot_table.adopt(settings, every_tag, map(lookup.curve_settings, ours))
+    written = _just_written().pop(curve.session_uid, None)
+    if written and session.is_own_drag:
+        _remember(curve, interpret(curve, *written, None))
+        return
     snapshot = read(curve)
     target, stored = main_spline(curve), snapshot.points
     if settings.get(_KEY, {}).get("twist") != curve.twist_mode:
@@ -237,7 +247,7 @@ def normalize(curve: Curve) -> None:
         return
     # Edit Mode's undo leaves the table out, so it must still hold the rows of deleted knots.
     can_store = not (curve.is_editmode or has_others)
-    if can_store and not np.array_equal(stored.tags, knot_table.load(settings)["tag"]):
+    if can_store and not np.array_equal(stored.tags, knot_table.stored_tags(settings)):
         write(curve, snapshot.spline, snapshot.selected)
         return
     if (
@@ -245,9 +255,12 @@ def normalize(curve: Curve) -> None:
         and curve.session_uid not in session.edited_curves
     ):
         return  # Its points are this frame's, so nothing may be made from them.
+    if written and written[0].as_bytes() == stored.as_bytes():
+        return
     wanted = kinds.cubic_slots(snapshot.spline.shape)
-    allowed = handles.FLOAT32_SLACK * np.abs(wanted).max(axis=(1, 2))
-    if (np.abs(wanted - stored.slots).max(axis=(1, 2)) > allowed).any():
+    gaps, allowed = np.abs(wanted - stored.slots), handles.FLOAT32_SLACK * np.abs(wanted)
+    rows = np.flatnonzero(gaps > allowed) // 9
+    if (gaps[rows].max(axis=(1, 2)) > allowed[rows].max(axis=(1, 2))).any():
         bezier_points.write_slots(target, wanted)
         invalidate(curve)
         curve.update_tag()

@@ -11,7 +11,6 @@ from bpy.props import (
     PointerProperty,
 )
 
-from ..decorator import item_sizes, items
 from ..session import helpers, lookup
 from ..session.settings import DecoratorSettings, ItemSettings
 from ..session.state import session
@@ -20,6 +19,8 @@ from .shared_settings import FollowerProperties, Maker, convert_path, hidden
 
 
 def _changed(self: DecoratorSettings | ItemSettings, context: object) -> None:
+    from ..decorator import item_sizes, items
+
     if not session.is_suspended and (decorator := lookup.decorator_of(self.id_data)):
         for entry in items.entries(decorator) if self.id_data.visible_get() else ():
             item_sizes.forget(entry)
@@ -27,6 +28,8 @@ def _changed(self: DecoratorSettings | ItemSettings, context: object) -> None:
 
 
 def _source_changed(self: ItemSettings, context: object) -> None:
+    from ..decorator import item_sizes
+
     if not session.is_suspended:
         self.name = ""
         item_sizes.forget(self)

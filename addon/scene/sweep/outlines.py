@@ -39,7 +39,7 @@ def of(sweep: SweepSettings) -> list[Outline]:
             rpt_("The profile “{}” depends on this sweep. Clear that first").format(obj.name)
         )
     scale = np.array(transforms.own_scale(obj)[:2])[:, None]
-    found = [_outline(spline, scale) for spline in obj.data.splines]
+    found = _outlines(obj.data, scale)
     if not any(found):
         raise SplineError(
             rpt_("The profile “{}” has no spline with any width in its X and Y").format(obj.name)
@@ -64,6 +64,17 @@ def notes(sweep: SweepSettings) -> list[str]:
             )
         ]
     return []
+
+
+def _outlines(curve: Any, scale: Array) -> list[Outline | None]:
+    """Those of a curve with no NURBS are kept, as most edits are to the path."""
+    if any(each.type == "NURBS" for each in curve.splines):
+        return [_outline(each, scale) for each in curve.splines]
+    contents = [(bezier_points.read(each).as_bytes(), each.resolution_u) for each in curve.splines]
+    made_from, known = (contents, scale.tobytes()), session.cache("profiles")
+    if known.get(curve.session_uid, [None])[0] != made_from:
+        known[curve.session_uid] = made_from, [_outline(each, scale) for each in curve.splines]
+    return list(known[curve.session_uid][1])
 
 
 def _outline(spline: Any, scale: Array) -> Outline | None:

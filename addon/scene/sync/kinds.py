@@ -1,18 +1,26 @@
 """Every kind of follower, in the order in which they are built."""
 
+from functools import cache
+
 from bpy.types import Object
 
-from ..decorator import follower as decorator
 from ..path import follower as path
 from ..session.follower import Follower
-from ..sweep import follower as sweep
-from ..walker import follower as walker
 
 SPLINES: Follower = path
-KINDS: tuple[Follower, ...] = (SPLINES, walker, sweep, decorator)
+
+
+@cache
+def all_kinds() -> tuple[Follower, ...]:
+    """They are imported once a file has a follower, which keeps enabling the extension quick."""
+    from ..decorator import follower as decorator
+    from ..sweep import follower as sweep
+    from ..walker import follower as walker
+
+    return SPLINES, walker, sweep, decorator
 
 
 def kinds_of(obj: Object) -> list[Follower]:
     if not (obj.type == "CURVE" or obj.is_property_set("splinewalk") or obj.override_library):
         return []
-    return [kind for kind in KINDS if kind.settings_of(obj)]
+    return [kind for kind in all_kinds() if kind.settings_of(obj)]

@@ -7,7 +7,7 @@ from ..blender import context, transforms
 from ..path import storage
 from ..session import membership
 from ..session.state import Key, session
-from .kinds import KINDS, kinds_of
+from .kinds import all_kinds, kinds_of
 
 
 def mark(changed: ID) -> None:
@@ -28,7 +28,9 @@ def mark(changed: ID) -> None:
 
 def mark_by_uid(uid: int) -> None:
     session.dirty.update(session.readers.get(uid, ()))
-    session.dirty.update(key for kind in KINDS if (key := Key(kind.NAME, uid)) in session.inputs)
+    if session.inputs:
+        keys = (Key(kind.NAME, uid) for kind in all_kinds())
+        session.dirty.update(key for key in keys if key in session.inputs)
 
 
 def _discover(obj: Object) -> None:

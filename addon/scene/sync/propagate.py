@@ -15,7 +15,7 @@ from ..session import helpers, lookup, membership
 from ..session.follower import Follower
 from ..session.state import Key, session
 from . import marking
-from .kinds import KINDS, SPLINES
+from .kinds import SPLINES, all_kinds
 
 # Followers that take longer than this, twice running or doubly so, wait for the end of a drag.
 _LIVE_SECONDS = 0.04
@@ -72,7 +72,7 @@ def flush(is_outside_undo: bool = True) -> None:
     session.is_outside_undo = is_outside_undo
     started, builds, has_written = perf_counter(), Counter[Key](), False
     with session.refresh_suspended():
-        while kind := next((kind for kind in KINDS if _marked(kind)), None):
+        while kind := next((kind for kind in all_kinds() if _marked(kind)), None):
             builds.update(marked := _marked(kind))
             session.dirty -= {key for key in marked if builds[key] > _MOST_BUILDS}
             if session.is_dragging and kind is not SPLINES:

@@ -87,7 +87,7 @@ def _on_timing(head: WalkerSettings) -> list[str]:
             tags = [pin.tag for pin in pins.read(head)]
         except SplineError:
             return found  # That is its error too.
-        if not np.isin(tags, knot_table.load(spline)["tag"]).all():
+        if not np.isin(tags, knot_table.stored_tags(spline)).all():
             found.append("Some of its arrivals are at knots that the path no longer has")
     return found
 
@@ -107,11 +107,9 @@ def _on_views(walker: WalkerSettings, path: Any) -> list[str]:
 
 
 def _on_wheels(walker: WalkerSettings) -> list[str]:
-    lost = (entry.name for entry in walker.wheels if not wheel_seats.owner_of(entry))
-    found = [
-        rpt_("The wheel “{}” was deleted or renamed. Remove it from the list").format(name)
-        for name in lost
-    ]
+    present = wheel_seats.present(walker) if walker.signature else list(walker.wheels)
+    text = rpt_("The wheel “{}” was deleted, or is no longer its child. Remove it from the list")
+    found = [text.format(entry.name) for entry in walker.wheels if entry not in present]
     if wheels.is_too_tight(walker):
         found.append("A bend is tighter than the Steering Limit allows, so the wheels slip there")
     if walker.chassis and (walker.target or walker.use_views or not walker.look_forward):

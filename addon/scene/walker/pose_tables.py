@@ -23,6 +23,9 @@ _FRAMES_PER_UNIT = 1 / 64
 _LAST_FRAME = 3 * key_fitting.TICKS // 64
 # A mesh is a rough thing, and following each of its edges to 1e-6 would take ten times the keys.
 _ON_GROUND = 20
+# From this many curves a heading may be off by 0.06°, which takes a third fewer keys. A camera's
+# picture and a tyre's grip would show that, so theirs may not.
+_LONG, _WHEN_LONG = 500, 4
 _KEY = "splinewalk_table"
 
 
@@ -38,6 +41,7 @@ class Table(NamedTuple):
     # Resetting an object's rotation also drops a mirroring scale's signs, so they come back here.
     scale: tuple[float, ...]
     draft: bool
+    is_coarse: bool
 
 
 def describe(walk: Walk, timeline: Timeline, draft: bool) -> Table:
@@ -48,7 +52,9 @@ def describe(walk: Walk, timeline: Timeline, draft: bool) -> Table:
         size = 1 if inputs.deforms else np.cbrt(abs(np.linalg.det(walk.scaled.scale_matrix)))
         scale = tuple(float(sign * size) for sign in scale)
     identity = walk.digest if inputs.is_timed else None
-    return Table(identity, timeline.options, rotates, inputs.euler, scale, draft)
+    is_delicate = inputs.chassis or walk.walker.id_data.type == "CAMERA"
+    is_coarse = walk.scaled.spline.curve_count >= _LONG and not is_delicate
+    return Table(identity, timeline.options, rotates, inputs.euler, scale, draft, is_coarse)
 
 
 def provide(walk: Walk, timeline: Timeline, part: Any, table: Table) -> None:
@@ -119,9 +125,8 @@ def _fit(walk: Walk, timeline: Timeline, table: Table) -> Track:
         pose_at, breaks = tables.by_distance(scaled.spline, options)
     own_axes = rotations.facing(options.forward_axis, options.up_axis)
     length = None if table.draft else scaled.spline.length
-    track = tables.fit(
-        pose_at, breaks, own_axes, length, table.euler, _ON_GROUND if walk.ground else 1
-    )
+    slacks = _ON_GROUND if walk.ground else 1, _WHEN_LONG if table.is_coarse else 1
+    track = tables.fit(pose_at, breaks, own_axes, length, table.euler, *slacks)
     if table.rotates:
         return track
     to_own = np.eye(3) if scaled.inverse is None else scaled.inverse[:3, :3]

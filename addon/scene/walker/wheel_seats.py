@@ -26,7 +26,10 @@ def owner_of(entry: WheelSettings) -> Any:
 
 
 def present(walker: WalkerSettings) -> list[WheelSettings]:
-    return [entry for entry in walker.wheels if owner_of(entry)]
+    """Those that are on it. A body that was duplicated alone still lists the original's."""
+    body = stances.owner_of(walker) if walker.wheels else None
+    owners = ((entry, owner_of(entry)) for entry in walker.wheels)
+    return [entry for entry, owner in owners if owner and transforms.hangs_from(owner, body)]
 
 
 def _rest_in(owner: Any, obj: Object) -> Array | None:

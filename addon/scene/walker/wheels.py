@@ -30,6 +30,8 @@ def update(walk: Walk, timeline: Callable[[], Timeline]) -> None:
         remove(walker)
         return
     entries, frame = wheel_seats.present(walker), _chassis_helper(walker)
+    for entry in (each for each in walker.wheels if each not in entries):
+        detach(entry)
     spinners = [_attach(entry, frame) for entry in entries]
     for helper in (frame, *spinners):
         rna.assign(helper, use_fake_user=bool(walker.id_data.override_library))

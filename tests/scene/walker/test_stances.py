@@ -16,6 +16,7 @@ from staging import (
     inventory,
     key,
     matrix_at,
+    overridden,
     places,
     press,
     reopen,
@@ -125,24 +126,13 @@ def test_in_pose_mode_the_active_bone_walks():
     assert obj.splinewalk.walker.bone == "Base" and not api.problems(obj)
 
 
-def overridden_rig(folder):
-    scene, whole = bpy.context.scene, bpy.data.collections.new("Set")
-    whole.objects.link(obj := rig())
-    bpy.data.libraries.write(file := str(folder / "library.blend"), {whole})
-    bpy.data.batch_remove([obj, obj.data, whole])
-    with bpy.data.libraries.load(file, link=True) as (_, wanted):
-        wanted.collections = ["Set"]
-    made = wanted.collections[0].override_hierarchy_create(scene, bpy.context.view_layer)
-    return made.objects[0]
-
-
 @pytest.mark.parametrize("bone", ["", "Root"])
 def test_an_override_walks_through_reopening_and_a_resync_and_bakes(tmp_path, bone):
     def place():
         obj = bpy.data.objects["Rig", None]
         return bone_at(obj, "Root", 25)[:3, 3]
 
-    api.add_walker(overridden_rig(tmp_path), ten(), bone=bone, duration=2, own_motion=True)
+    api.add_walker(overridden(tmp_path, rig()), ten(), bone=bone, duration=2, own_motion=True)
     with without_the_extension(tmp_path):
         assert_allclose(place(), (5, 0, 0), atol=1e-5)
     reopen(tmp_path)

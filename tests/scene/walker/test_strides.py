@@ -10,7 +10,16 @@ from samples import on_x
 from splinewalk import api
 from splinewalk.core import Spline
 from splinewalk.scene.blender import compat
-from staging import bone_at, empty, inventory, key, reopen, select, without_the_extension
+from staging import (
+    bone_at,
+    empty,
+    inventory,
+    key,
+    overridden,
+    reopen,
+    select,
+    without_the_extension,
+)
 
 pytestmark = pytest.mark.usefixtures("scene")
 
@@ -95,3 +104,12 @@ def test_a_cycle_that_cannot_be_measured_is_refused():
     with pytest.raises(ValueError, match="Forward axis"):
         api.add_stride(rig, action)
     assert rig.animation_data.action == action
+
+
+def test_a_linked_figure_keeps_its_stride_through_reopening(tmp_path):
+    rig = overridden(tmp_path, figure()[0])
+    api.add_walker(rig, ten(), duration=10)
+    api.add_stride(rig, rig.animation_data.action)
+    reopen(tmp_path)
+    rig = bpy.data.objects["Figure", None]
+    assert slide(rig) < 0.02 and not api.problems(rig)

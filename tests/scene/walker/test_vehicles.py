@@ -17,6 +17,7 @@ from staging import (
     inventory,
     key,
     matrix_at,
+    overridden,
     places,
     reopen,
     select,
@@ -167,6 +168,39 @@ def test_wheels_play_without_the_extension_bake_and_come_off(tmp_path, make):
     api.remove_walker(body)
     assert not any(name.startswith(".") for names in inventory().values() for name in names)
     assert not any(each.constraints for each in found())
+
+
+@pytest.mark.parametrize("make", [car, rigged_car])
+def test_a_linked_car_rolls_after_reopening_and_a_resync(tmp_path, make):
+    def found():
+        obj = bpy.data.objects["Car", None]
+        names = [f"Wheel {n}" for n in range(4)]
+        return [obj.pose.bones[n] if obj.pose else bpy.data.objects[n, None] for n in names]
+
+    body, _ = make()
+    driven(lambda: (overridden(tmp_path, body, *body.children), found()))
+    reopen(tmp_path)
+    assert slips(found(), [20, 90]).max() < 0.01
+    whole = bpy.data.collections["Set", None]
+    whole.override_library.resync(bpy.context.scene, view_layer=bpy.context.view_layer)
+    reopen(tmp_path)
+    assert slips(found(), [20, 90]).max() < 0.01
+    assert len(bpy.data.objects["Car", None].splinewalk.walker.wheels) == 4
+
+
+def test_a_duplicate_rolls_its_own_wheels_and_never_the_originals():
+    body, wheels = driven()
+    select(*wheels, body)
+    bpy.ops.object.duplicate()
+    twin = bpy.data.objects["Car.001"]
+    twin.splinewalk.walker.duration = 20
+    select(body)
+    bpy.ops.object.duplicate()
+    bare = bpy.data.objects["Car.002"]
+    bare.splinewalk.walker.duration = 3
+    for each in (wheels, twin.children):
+        assert slips(each, [20, 90]).max() < 0.01
+    assert "no longer its child" in api.problems(bare)[0]
 
 
 def test_wheels_follow_an_edit_and_a_new_scale():
