@@ -16,10 +16,8 @@ def material(name, color, image=None):
         made.use_nodes = True
     nodes = made.node_tree.nodes
     shader = next(node for node in nodes if node.type == "BSDF_PRINCIPLED")
-    shader.inputs["Base Color"].default_value, shader.inputs["Roughness"].default_value = (
-        (*color, 1),
-        0.7,
-    )
+    shader.inputs["Base Color"].default_value = (*color, 1)
+    shader.inputs["Specular IOR Level"].default_value = 0.5 if image is None else 0
     if image is not None:
         texture = nodes.active = nodes.new("ShaderNodeTexImage")
         texture.image = bpy.data.images.new(name, image.shape[1], image.shape[0])

@@ -1,6 +1,7 @@
 """Scripts and files from every release keep working."""
 
 import json
+import re
 
 import bpy
 import pytest
@@ -13,12 +14,14 @@ from splinewalk.scene.session import lookup
 from splinewalk.scene.sync import propagate
 
 FORMATS = pytest.mark.parametrize("folder", sorted(FIXTURES.glob("format_*")), ids=lambda f: f.name)
+# How many followers each set has, and how many splines.
+COUNTS = {"format_1": (16, 7), "format_2": (30, 12)}
 
 
 def assert_as_released(folder):
     expected = json.loads((folder / "expected.txt").read_text())
     for obj in bpy.data.objects:
-        assert all("pauses are left out" in note for note in api.problems(obj))
+        assert all(re.search("are left out|edge loops", note) for note in api.problems(obj))
         assert_allclose(describe(obj), expected[obj.name], atol=2e-3, err_msg=obj.name)
 
 
@@ -41,17 +44,18 @@ def test_a_released_blend_opens_whole_and_rebuilds_the_same(scene, folder):
     api.update()
     assert stored_data() == data
     for obj in bpy.data.objects:
-        if (settings := lookup.walker_of(obj) or lookup.decorator_of(obj)) and settings.signature:
+        if (settings := lookup.follower_of(obj)) and settings.signature:
             settings.signature = "out of date"
     for table in (action for action in bpy.data.actions if "splinewalk_table" in action):
         table["splinewalk_table"] = "out of date"
     api.update()
     assert_as_released(folder)
     bpy.data.objects["Mark 1"].location.z = 2
-    assert check_scene() == 16 and api.read(bpy.data.objects["Tied"]).knots[1, 2] == 2
+    assert check_scene() == COUNTS[folder.name][0]
+    assert api.read(bpy.data.objects["Tied"]).knots[1, 2] == 2
 
 
 @FORMATS
 def test_a_released_json_file_opens_whole(scene, folder):
-    assert len(api.import_file(folder / "paths.json")) == 7
+    assert len(api.import_file(folder / "paths.json")) == COUNTS[folder.name][1]
     assert_as_released(folder)

@@ -36,11 +36,8 @@ def show() -> None:
         space = area.spaces.active
         space.show_region_ui, space.shading.color_type = True, "TEXTURE"
         view = space.region_3d
-        view.view_location, view.view_rotation, view.view_distance = (
-            (6, 0, 0),
-            VIEW.to_quaternion(),
-            95,
-        )
+        view.view_location, view.view_rotation = (6, 0, 0), VIEW.to_quaternion()
+        view.view_distance = 95
         bpy.ops.wm.tool_set_by_id(name="splinewalk.edit")
         bpy.ops.ed.undo_push(message="Demo")
         bpy.ops.screen.animation_play()
@@ -59,15 +56,15 @@ def render(folder: Path) -> None:
     scene = bpy.context.scene
     # Cycles, because it needs no graphics driver.
     scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 4, False
-    scene.render.resolution_x, scene.render.resolution_y, scene.render.use_persistent_data = (
-        480,
-        270,
-        True,
-    )
+    scene.render.resolution_x, scene.render.resolution_y = 426, 240
+    scene.render.use_persistent_data = True
     scene.cycles.max_bounces = 1
     scene.view_settings.view_transform = "Standard"
     bpy.ops.wm.save_as_mainfile(filepath=str(folder / "demo.blend"))
-    scene.frame_step, scene.render.filepath = 3, str(folder / "demo.mp4")
+    # Every other frame, at half the rate. With the extension off, that changes no timing.
+    bpy.ops.preferences.addon_disable(module="bl_ext.user_default.splinewalk")
+    scene.frame_step, scene.render.fps = 2, scene.render.fps // 2
+    scene.render.filepath = str(folder / "demo.mp4")
     image = scene.render.image_settings
     if hasattr(image, "media_type"):
         image.media_type = "VIDEO"

@@ -28,7 +28,7 @@ with tempfile.TemporaryDirectory() as scratch:
             small(shot, 900).save(target / shot.name, optimize=True)
             continue
         files = sorted(shot.iterdir())
-        palette = small(files[0], 720)
+        palette = small(files[len(files) // 2], 720)
         first, *rest = (small(file, 720, palette) for file in files)
         first.save(
             target / f"{shot.name}.gif", save_all=True, append_images=rest, duration=110, loop=0

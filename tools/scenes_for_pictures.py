@@ -15,7 +15,15 @@ sys.path.insert(0, str(ROOT / "tools"))
 from driver import PACKAGE, Driver, Steps, play, save_png  # noqa: E402
 
 FOLDER, *WANTED = sys.argv[sys.argv.index("--") + 1 :]
-SETS = ("fence", "lamps", "chain", "coaster", "train")
+# Each example, with the distance to look from, and the object to look at if not the middle.
+SETS = {
+    "fence": (26, None),
+    "lamps": (26, None),
+    "coaster": (30, None),
+    "train": (26, None),
+    "tank": (8, "Hull"),
+    "figure": (6, "Figure"),
+}
 
 
 def shoot(ui: Driver, name: str, height: int = 640) -> None:
@@ -104,11 +112,30 @@ def kinds(ui: Driver, api: Any) -> Steps:
 
 
 def walker(ui: Driver, api: Any) -> Steps:
-    yield from stage(ui, "fly_through", "Camera")
-    bpy.context.scene.frame_set(100)
+    yield from stage(ui, "car", "Car")
+    bpy.context.scene.frame_set(60)
     yield from ui.open_sidebar()
-    yield from ui.look((2, -2, 0), 25, (55, 0, 10))
-    shoot(ui, "walker", 760)
+    yield from ui.look((5, -5, 0), 34, (55, 0, 10))
+    shoot(ui, "walker", 860)
+
+
+def camera(ui: Driver, api: Any) -> Steps:
+    yield from stage(ui, "fly_through", "Camera")
+    bpy.context.scene.frame_set(90)
+    switches = bpy.context.window_manager.splinewalk
+    switches.show_speed, switches.show_marks = True, False
+    yield from ui.open_sidebar()
+    yield from ui.look((4.5, -7, 1), 36, (55, 0, 10))
+    shoot(ui, "camera", 760)
+    switches.show_speed, switches.show_marks = False, True
+
+
+def sweep(ui: Driver, api: Any) -> Steps:
+    yield from stage(ui, "country_road", "Route Road")
+    ui.space.shading.color_type = "TEXTURE"
+    yield from ui.open_sidebar()
+    yield from ui.look((22, -8, -3), 50, (58, 0, 20))
+    shoot(ui, "sweep", 700)
 
 
 def decorator(ui: Driver, api: Any) -> Steps:
@@ -120,44 +147,75 @@ def decorator(ui: Driver, api: Any) -> Steps:
 
 def files(ui: Driver, api: Any) -> Steps:
     yield from ui.move((520, 760))
+    rows = "t,pos_x,pos_y,yaw\n0,0,0,0\n0.5,1.2,0.1,0.08\n1,2.3,0.5,0.35\n"
+    (file := Path(bpy.app.tempdir, "patrol.csv")).write_text(rows)
     with ui.in_view():
-        bpy.ops.splinewalk.import_file("INVOKE_DEFAULT", filepath="patrol.csv")
+        bpy.ops.splinewalk.import_file("INVOKE_DEFAULT", filepath=str(file))
     yield from ui.settle()
-    save_png(Path(FOLDER, "files.png"), ui.screen()[170:440, 200:580])
+    # Below its title, which is the temporary file's path.
+    save_png(Path(FOLDER, "files.png"), ui.screen()[232:622, 228:564])
     yield from ui.key("ESC")
 
 
+def rendered(width: int, height: int, frame: int) -> np.ndarray:
+    scene = bpy.context.scene
+    scene.render.engine, scene.view_settings.view_transform = "BLENDER_WORKBENCH", "Standard"
+    scene.render.resolution_x, scene.render.resolution_y = width, height
+    scene.render.filepath = str(Path(bpy.app.tempdir, "picture.png"))
+    scene.frame_set(frame)
+    bpy.ops.render.render(write_still=True)
+    image = bpy.data.images.load(scene.render.filepath)
+    pixels = np.reshape(image.pixels[:], (height, width, 4))
+    bpy.data.images.remove(image)
+    return (pixels[::-1, :, :3] * 255).astype(np.uint8)
+
+
+def demo(ui: Driver, api: Any) -> Steps:
+    yield from stage(ui, "country_road")
+    scene = bpy.context.scene
+    scene.world = bpy.data.worlds.new("Sky")
+    scene.world.color, scene.view_settings.exposure = (0.12, 0.2, 0.33), 1.6
+    scene.display.shading.color_type, scene.display.shading.show_shadows = "TEXTURE", True
+    for frame in range(110, 250, 3):
+        save_png(Path(FOLDER, f"demo/{frame}.png"), rendered(560, 280, frame))
+
+
 def sets(ui: Driver, api: Any) -> Steps:
-    """The examples, rendered."""
+    """The examples, rendered. Sweeps wear a checker, which shows any seam or stretch."""
     tiles = []
-    for example in (*SETS, "track"):
+    for example, (distance, subject) in SETS.items():
         yield from ui.new_file()
         yield from stage(ui, example)
         scene = bpy.context.scene
+        for obj in (each for each in scene.objects if each.splinewalk.sweep.path):
+            obj.splinewalk.sweep.material = checker()
+        scene.frame_set(60)
+        middle = np.array(scene.objects[subject].matrix_world)[:3, 3] if subject else 0
+        eye = middle + distance * np.array([0.17, -0.85, 0.53]) + (0, 0, 0.6 * bool(subject))
         with ui.in_view():
-            bpy.ops.object.camera_add(location=(4.5, -22, 14), rotation=(1.06, 0, 0.2))
-        scene.camera, scene.render.engine = (
-            bpy.context.view_layer.objects.active,
-            "BLENDER_WORKBENCH",
-        )
+            bpy.ops.object.camera_add(location=eye, rotation=(1.03, 0, 0.2))
+        scene.camera = bpy.context.view_layer.objects.active
         scene.camera.data.lens, scene.camera.data.clip_end = 42, 42
-        scene.display.shading.show_cavity = True
+        scene.display.shading.show_cavity, scene.display.shading.color_type = True, "TEXTURE"
         scene.world = bpy.data.worlds.new("World")
-        scene.world.color, scene.view_settings.view_transform = (0.25, 0.3, 0.36), "Standard"
-        scene.render.resolution_x, scene.render.resolution_y = 600, 340
-        scene.render.filepath = str(Path(bpy.app.tempdir, f"{example}.png"))
-        scene.frame_set(30)
-        bpy.ops.render.render(write_still=True)
-        pixels = np.reshape(bpy.data.images.load(scene.render.filepath).pixels[:], (340, 600, 4))
-        tiles.append((pixels[::-1, :, :3] * 255).astype(np.uint8))
-    save_png(
-        Path(FOLDER, "examples.png"), np.vstack([np.hstack(tiles[n : n + 2]) for n in (0, 2, 4)])
-    )
+        scene.world.color = (0.25, 0.3, 0.36)
+        tiles.append(rendered(600, 340, 60))
+    rows = [np.hstack(tiles[first : first + 2]) for first in (0, 2, 4)]
+    save_png(Path(FOLDER, "examples.png"), np.vstack(rows))
+
+
+def checker() -> Any:
+    material = bpy.data.materials.new("Checker")
+    material.use_nodes = True
+    texture = material.node_tree.nodes.active = material.node_tree.nodes.new("ShaderNodeTexImage")
+    texture.image, texture.interpolation = bpy.data.images.new("Checker", 2, 2), "Closest"
+    texture.image.pixels = [part for tone in (0.9, 0.4, 0.4, 0.9) for part in (tone, tone, tone, 1)]
+    return material
 
 
 def steps() -> Steps:
     ui, api = Driver(), import_module(f"{PACKAGE}.api")
-    for picture in (viewport, editing, kinds, walker, decorator, files, sets):
+    for picture in (demo, viewport, editing, kinds, walker, camera, sweep, decorator, files, sets):
         if picture.__name__ in WANTED or not WANTED:
             yield from ui.new_file()
             yield from picture(ui, api)

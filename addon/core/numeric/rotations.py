@@ -94,12 +94,11 @@ def quaternions(m: Array) -> Array:
     wx, wy, wz = m[2, 1] - m[1, 2], m[0, 2] - m[2, 0], m[1, 0] - m[0, 1]
     xy, xz, yz = m[0, 1] + m[1, 0], m[0, 2] + m[2, 0], m[1, 2] + m[2, 1]
     w, x, y, z = 1 + xx + yy + zz, 1 + xx - yy - zz, 1 - xx + yy - zz, 1 - xx - yy + zz
-    best = np.where(
-        np.maximum(w, x) >= np.maximum(y, z),
-        np.where(w >= x, [w, wx, wy, wz], [wx, x, xy, xz]),
-        np.where(y >= z, [wy, xy, y, yz], [wz, xz, yz, z]),
-    )
-    return best / np.sqrt((best * best).sum(axis=0))
+    best, largest = np.array([w, wx, wy, wz]), w
+    for square, terms in ((x, (wx, x, xy, xz)), (y, (wy, xy, y, yz)), (z, (wz, xz, yz, z))):
+        if (is_better := square > largest).any():
+            best, largest = np.where(is_better, terms, best), np.maximum(largest, square)
+    return best / np.sqrt(np.einsum("i...,i...->...", best, best))
 
 
 def to_euler(m: Array) -> Array:

@@ -63,6 +63,8 @@ def pin(obj: Object, knot: int, frame: float) -> None:
 def unpin(obj: Object, number: int) -> None:
     """Removes the pin that has this place in order of time."""
     present = pins.read(head := _head(obj))
+    if not present:
+        raise SplineError("The walker has no arrivals")
     del present[checks.index(number, len(present), "the arrival")]
     _apply(head, present, head.timing)
 

@@ -210,7 +210,13 @@ def write(curve: Curve, spline: Spline, selected: Array | None = None) -> None:
         values["tag"].astype(np.float32),
         shape.loop,
     )
-    bezier_points.write_selection(bezier_points.write(curve, target, points), selected)
+    # Nothing else edits the curve between two steps of our own drag.
+    last = _snapshots().get(curve.session_uid) if session.is_own_drag else None
+    is_same = last and target.type == "BEZIER" and np.array_equal(last.selected, selected)
+    if last and is_same and bezier_points.differ_in_place_alone(last.points, points):
+        bezier_points.write_slots(target, points.slots)
+    else:
+        bezier_points.write_selection(bezier_points.write(curve, target, points), selected)
     knot_table.store(settings, values, np.concatenate([[], *others]))
     if curve.dimensions == "2D" and (shape.slots[..., 2].any() or values["roll"].any()):
         curve.dimensions = "3D"
