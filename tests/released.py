@@ -136,9 +136,7 @@ def add_surfaces():
     crate = box("Crate", rotation_euler=(1.5, 0, 0))
     api.add_decorator(path, [crate], 4, speed=2, ground=ground, as_it_stands=True, name="Crates")
 
-    rope = api.create(
-        api.Spline.natural([(0, 0, 0), (3, 0, 0), (6, 1, 0)]).to_kind("BEZIER"), "Rope"
-    )
+    rope = api.create(api.Spline.bezier([(x, x % 2, 0) for x in range(7)]), "Rope")
     key(rope.data.splines[0].bezier_points[1], "co", {1: 0, 80: 1}, index=2)
     rope.data.splinewalk.follow_deformation = True
     api.add_walker(empty("Bead"), rope)
