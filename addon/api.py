@@ -255,6 +255,8 @@ def add_sweep(
     settings are any other properties of its .splinewalk.sweep.
     """
     values = _checked(SweepProperties, settings | ({} if width is None else {"width": width}))
+    if profile == "CURVE":
+        profile = lookup.require_object(values.pop("profile_object", None), "the profile")
     if isinstance(profile, str):
         checks.choice(profile, ("ROAD", "TUBE", "WALL"), "the profile")
     context.view_layer().update()

@@ -65,16 +65,25 @@ def guessed(found: Table, notes: list[str]) -> Roles:
     for role in roles.keys() - {"x", "y", "latitude", "longitude"}:
         if not any(cell.strip() for cell in found.cells(roles[role])):
             del roles[role]
-    if "name" in roles and not _tells_splines_apart(found.names(roles["name"])):
+    if "name" in roles and not _tells_splines_apart(found, roles["name"]):
         del roles["name"]
     if "z" not in roles and "x" in roles and table.width_of(titles) > len(roles):
         notes.append("No column is named z, so the points lie flat")
     return roles
 
 
-def _tells_splines_apart(names: Array) -> bool:
-    """As against labelling single points."""
-    return bool(np.unique(names, return_counts=True)[1].min() > 1)
+def _tells_splines_apart(found: Table, column: int) -> bool:
+    """As against labelling points or stretches. A track in numbers is a compass course."""
+    names = found.names(column)
+    counts, changes = np.unique(names, return_counts=True)[1], (names[1:] != names[:-1]).sum()
+    title = headers.split(found.header[1][column])[0] if found.header else ""
+    if title == "track" and all(map(numbers.looks_numeric, found.cells(column))):
+        is_numbering = set(map(str.strip, found.cells(column))) <= set(
+            map(str, range(len(counts) + 1))
+        )
+        return bool(is_numbering and counts.min() > 1)
+    # Splines come one after another, or else row by row in turn, as in a log of several vehicles.
+    return bool(counts.min() > 1 and (changes < len(counts) or changes > 0.7 * (len(names) - 1)))
 
 
 def _without_header(found: Table) -> list[int]:
@@ -144,8 +153,12 @@ def _follows_heading(points: Array) -> bool:
 
 
 def described(roles: Roles, titles: list[str]) -> str:
-    """Such as “x = pos_x, y = 3”: by title, or else by number from 1."""
+    """Such as “x = pos_x, y = column 3”: by title, or else by number from 1."""
     return ", ".join(
-        f"{role} = {titles[column].strip() if column < len(titles) else column + 1}"
+        f"{role} = {titles[column].strip() if column < len(titles) else _numbered(column)}"
         for role, column in sorted(roles.items(), key=lambda pair: pair[1])
     )
+
+
+def _numbered(column: int) -> str:
+    return rpt_("column {}").format(column + 1)

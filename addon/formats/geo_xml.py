@@ -30,7 +30,7 @@ class _Reader:
         # Those of the track or placemark that is open, which may be named after its points.
         self._lines: list[tuple[Array, list[str]]] = []
         self._waypoints: tuple[Array, list[str]] | None = None
-        self._count = 0
+        self._count, self._is_absolute = 0, False
 
     def parse(self, content: str) -> None:
         # The text has been decoded already, whatever encoding it declares.
@@ -92,7 +92,13 @@ class _Reader:
                 _kml_point(each.split(",")) for each in re.sub(r"\s*,\s*", ",", text).split()
             ]
         elif tag in ("trkseg", "rte", "Track", "LineString", "LinearRing"):
-            self._lines.append(self._take_line())
+            self._lines.append(line := self._take_line())
+            # KML gives a line that lies on the ground heights of zero.
+            if tag not in ("trkseg", "rte") and not (self._is_absolute or line[0][:, 2].any()):
+                line[0][:, 2] = np.nan
+            self._is_absolute = False
+        elif tag == "altitudeMode":
+            self._is_absolute = text == "absolute"
         if tag == "gpx" and self._points:
             self._waypoints = self._take_line()
         if tag in _NAMED or not self._open:

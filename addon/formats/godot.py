@@ -47,7 +47,7 @@ def write(record: Record, options: ExportOptions, notes: list[str]) -> str:
             rpt_("Between the knots of “{}”, Godot's up vector is up to {:.0f}° off").format(
                 record.name, np.degrees(errors.max())
             )
-            + "; an Up Tolerance adds knots to correct that" * (tolerance == np.inf)
+            + (". " + rpt_("An Up Tolerance adds knots to correct that")) * (tolerance == np.inf)
         )
 
     slots = spline.shape.slots[np.arange(spline.curve_count + 1) % spline.shape.knot_count]

@@ -20,6 +20,7 @@ UNITS = {
     "min": 60.0,
     "h": 3600.0,
 }
+_DAY = 86_400
 _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,2}):(\d{1,2}(?:[.,]\d+)?)")
 
 
@@ -40,12 +41,21 @@ def _seconds(text: str) -> float:
 
 
 def parse(texts: Sequence[str]) -> Array:
-    """An empty one is NaN."""
-    return np.array([_seconds(text.strip()) for text in texts])
+    """An empty one is NaN. Times of day carry on past midnight."""
+    seconds = np.array([_seconds(text.strip()) for text in texts])
+    known = np.flatnonzero(~np.isnan(seconds))
+    if (seconds[known] <= _DAY).all():
+        seconds[known[1:]] += _DAY * np.cumsum(np.diff(seconds[known]) < -_DAY / 2)
+    return seconds
 
 
 def from_numbers(numbers: Array, unit: str = "") -> Array:
-    """With no unit they are seconds, unless they can only be a date in finer steps since 1970."""
+    """With no unit they are seconds, unless they can only be a date in finer steps since 1970.
+
+    Or a spreadsheet's date, in days: as seconds, that would be many hours in and over in a moment.
+    """
     size = np.abs(numbers).max(initial=0)
     usual = next((factor for factor in (1e-9, 1e-6, 1e-3) if size * factor > 3e8), 1.0)
+    if 25_000 < size < 75_000 and np.ptp(numbers) < 1 and np.median(np.diff(numbers)) < 9e-4:
+        usual = _DAY
     return (numbers - numbers[:1]) * UNITS.get(unit, usual)

@@ -146,12 +146,28 @@ def _twists(
         return None, None
     if len(names) == 3:
         return None, values
-    stated = headers.split(_title(found, roles["roll"]))[1]
-    if is_doubtful := not stated and np.abs(values).max() > 2.02 * np.pi:
-        notes.append("The roll goes beyond a whole turn in radians, so it was taken for degrees")
-    return np.radians(values[:, 0]) if is_doubtful or stated in ("°", "deg", "degrees") else values[
-        :, 0
-    ], None
+    in_degrees = _is_in_degrees(found, roles["roll"], values, notes)
+    return np.radians(values[:, 0]) if in_degrees else values[:, 0], None
+
+
+def _is_in_degrees(found: Table, column: int, rolls: Array, notes: list[str]) -> bool:
+    """By its title, or else if it or an angle beside it goes beyond a whole turn in radians."""
+    title = _title(found, column)
+    if (stated := headers.split(title)[1]) or "°" in title:
+        return "°" in title or stated in ("deg", "degrees")
+    largest = np.abs(rolls).max()
+    for other, name in enumerate(found.header[1] if found.header else ()):
+        if headers.split(name)[0] in ("pitch", "yaw", "heading"):
+            # One that holds no numbers says nothing of the unit.
+            with suppress(SplineError):
+                largest = max(
+                    largest, np.abs(_values(found, [other], [name], ImportOptions())).max()
+                )
+    if largest > 2.02 * np.pi:
+        notes.append(
+            "An angle goes beyond a whole turn in radians, so the roll was taken for degrees"
+        )
+    return bool(largest > 2.02 * np.pi)
 
 
 def _seconds(found: Table, column: int, rows: Array, options: ImportOptions) -> Array:

@@ -13,6 +13,7 @@ from ..scene.commands import arriving, filming, shaping
 from ..scene.commands.filming import Shot
 from ..scene.path import selection
 from ..scene.session import lookup, membership
+from ..scene.sync import problems
 from ..viewport import subject
 from ..viewport.operator_base import Command, SplineCommand
 from .editing import one_knot
@@ -44,7 +45,7 @@ def _sensor_width(path: Object | None) -> float:
 def _present_shot(context: Any, path: Object | None) -> Shot:
     space, view = _viewport(context)
     if view.view_perspective == "CAMERA" and (camera := space.camera or context.scene.camera):
-        return filming.shot_of(camera)
+        return filming.shot_of(camera, _sensor_width(path))
     matrix = np.array(view.view_rotation.to_matrix().to_4x4(), np.float64)
     matrix[:3, 3] = np.array(view.view_location) + matrix[:3, 2] * view.view_distance
     return Shot.of(matrix, space.lens * _sensor_width(path) / _VIEWPORT_SENSOR, view.view_distance)
@@ -121,7 +122,7 @@ class SPLINEWALK_OT_go_to_view(Command):
 
     bl_idname = "splinewalk.go_to_view"
     bl_label = "Go to View"
-    bl_options = set()
+    bl_options = {"UNDO"}
     step: IntProperty(
         name="Step",
         description="Go this many views on from the selected knot, and select that one",
@@ -180,6 +181,8 @@ class SPLINEWALK_OT_arrive_here(Command):
         knot = one_knot(target)
         for obj in walkers:
             arriving.pin(obj, knot, context.scene.frame_current_final)
+            for error in problems.errors(obj, "WALKER"):
+                self.report({"WARNING"}, error)
 
 
 class SPLINEWALK_OT_remove_arrival(WalkerCommand):

@@ -29,15 +29,19 @@ def start_editing(context: Any, *objects: Object) -> None:
 def path_and_others(context: Any) -> tuple[Object, list[Object]]:
     """The selected curve, and the other selected objects by name, less those that they carry.
 
-    Of several curves the path is a Splinewalk spline, or else the active one.
+    Of several curves the path is a Splinewalk spline, or else the active one. With none, a sweep
+    stands for its path, which it often hides.
     """
     selected = context.selected_objects
     curves = [obj for obj in selected if obj.type == "CURVE"]
     curves = [obj for obj in curves if lookup.spline_of(obj)] or curves
+    sweeps = {obj: sweep.path for obj in selected if (sweep := lookup.sweep_of(obj))}
+    if not curves and len(paths := set(filter(None, sweeps.values()))) == 1:
+        curves, selected = list(paths), [obj for obj in selected if obj not in sweeps]
     if not curves and context.mode == "POSE":
         raise SplineError("Select a curve too: Ctrl-click it in the Outliner")
     if not curves:
-        raise SplineError("Select a curve too: click the objects, then Shift-click the curve")
+        raise SplineError("Select a curve too, as the path: Shift-click it")
     if len(curves) > 1 and context.active_object not in curves:
         raise SplineError("Several curves are selected. Make the path the active one")
     path = curves[0] if len(curves) == 1 else context.active_object

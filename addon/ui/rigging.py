@@ -97,6 +97,8 @@ class SPLINEWALK_OT_add_stride(ObjectCommand):
         self.layout.use_property_split = True
         self.layout.prop_search(self, "action", bpy.data, "actions")
         self.layout.prop(self, "length")
+        if not self.length:
+            self.layout.label(text="At zero, the length is measured", icon="INFO")
 
     def run(self, context: Any) -> None:
         from ..scene.commands import striding

@@ -10,6 +10,7 @@ from ..scene.path import selection, storage
 from ..scene.properties.spline_settings import KIND_ITEMS
 from ..scene.session import lookup
 from ..scene.session.settings import SplineSettings
+from ..scene.sync import problems
 from ..viewport import look, subject, tool
 from ..viewport.subject import Subject
 from .following import followers_of
@@ -132,6 +133,8 @@ def _draw_followers(layout: Any, followers: list[Any]) -> None:
             "splinewalk.select_follower", text=obj.name, icon=icon, translate=False
         )
         button.index = index
+        for error in problems.errors(obj) if not obj.library else ():
+            message(column, error)
     if len(followers) > _FOLLOWERS_LISTED:
         hint(layout, rpt_("These are the first of {:,}").format(len(followers)))
 

@@ -61,7 +61,7 @@ def draw(layout: Any, context: Any) -> None:
     if walker.signature:
         _draw_now(layout, walker, context.scene.frame_current_final)
 
-    if head == walker and (body := section(layout, "Timing", "walker")):
+    if head == walker and (body := section(layout, "Start and Pace", "walker")):
         _draw_timing(body, walker)
     if body := section(layout, "Aim", "walker"):
         _draw_aim(body, walker)

@@ -6,6 +6,7 @@ from bpy.props import BoolProperty, FloatProperty, IntProperty
 from bpy.types import Object
 
 from ..core import SplineError
+from ..core.splines import knot_views
 from ..core.translation import rpt_
 from ..scene.blender import animation
 from ..scene.path import scaled_path
@@ -49,6 +50,7 @@ class SPLINEWALK_OT_add_walker(AddCommand):
     def add(self, context: Any, path: Object, others: list[Object]) -> None:
         from ..scene.commands import stand_ins
 
+        others = [obj for obj in others if not lookup.sweep_of(obj)]
         objects, bone = sorted(others, key=lambda obj: obj != context.active_object), ""
         if context.mode == "POSE":
             if not context.active_pose_bone:
@@ -61,6 +63,8 @@ class SPLINEWALK_OT_add_walker(AddCommand):
             if stand_in:
                 stand_ins.remove(stand_in)
             raise
+        if stand_in:
+            self.report({"INFO"}, "Only the path was selected, so a simple object was made to walk")
 
     def _add(self, context: Any, path: Object, objects: list[Object], bone: str) -> None:
         from ..scene.commands import walking
@@ -78,6 +82,11 @@ class SPLINEWALK_OT_add_walker(AddCommand):
         each: list[walking.Values] = [
             {"as_it_stands": self.as_it_stands and stands_in_scene(obj)} for obj in objects
         ]
+        if knot_views.marked(spline.shape.values).any():
+            each = [
+                {**own, "use_views": obj.type == "CAMERA"}
+                for obj, own in zip(objects, each, strict=True)
+            ]
         mode = "LOOP" if spline.loop else "ONCE"
         walking.add(
             objects, path, each, gap=self.gap, mode=mode, bone=bone, own_motion=self.own_motion

@@ -137,16 +137,17 @@ def comb(spline: Spline) -> Array:
 
 
 def frustums(spline: Spline) -> Array:
-    """A small one at each view, with a peak that shows which way is up."""
+    """(view, line, 2, 3): a small one at each view, with a peak that shows which way is up."""
     values = spline.shape.values
     views = values[has_view := knot_views.marked(values)]
+    if not len(views):
+        return np.zeros((0, *_FRUSTUM.shape))
     size = 0.12 * np.median(spline.curve_lengths) or 0.3
     forward, up = views["view_forward"], views["view_up"]
     spread = 18 / views["focal_length"][:, None]
     depth = size / np.hypot(1, spread)
     axes = np.array([forward, np.cross(forward, up) * spread, up * spread * 9 / 16]) * depth
-    ends = spline.knots[has_view][:, None, None] + np.einsum("lea,anj->nlej", _FRUSTUM, axes)
-    return ends.reshape(-1, 2, 3)
+    return spline.knots[has_view][:, None, None] + np.einsum("lea,anj->nlej", _FRUSTUM, axes)
 
 
 def curve_middles(spline: Spline) -> Array:

@@ -2,11 +2,12 @@
 
 from typing import Any
 
+import bpy
 import gpu
 import numpy as np
 
 from ..core import SplineError
-from ..core.splines import knot_views
+from ..core.numeric.vectors import norm
 from ..core.walking.timelines import Timeline
 from ..scene.blender import transforms
 from ..scene.path import spine
@@ -74,11 +75,20 @@ def draw(walker: WalkerSettings, switches: Any, style: Any, scale: float) -> Non
 
 
 def draw_views(shown: Subject, style: Any, scale: float) -> None:
-    def build() -> Any:
-        has_views = knot_views.marked(shown.spline.shape.values).any()
-        return brushes.line_batch(figures.frustums(shown.world)) if has_views else None
-
-    batch = keep((shown.obj.session_uid, "views"), shown.world, build)
+    """The one that the viewport is looking from is left out, as it would fill that."""
+    uid, world = shown.obj.session_uid, shown.world
+    lines = keep((uid, "frustums"), world, lambda: figures.frustums(world))
+    if not len(lines):
+        return
+    context: Any = bpy.context
+    viewer = np.linalg.inv(View.of(context).eye)[:3, 3]
+    eyes, corners = lines[:, 0, 0], lines[:, 0, 1]
+    is_shown = norm((eyes - viewer).T) > 0.5 * norm((corners - eyes).T)
+    batch = keep(
+        (uid, context.region.as_pointer(), "views"),
+        (world, is_shown.tobytes()),
+        lambda: brushes.line_batch(lines[is_shown].reshape(-1, 2, 3)),
+    )
     brushes.draw_lines(batch, style.view_color, 1.5 * scale)
 
 

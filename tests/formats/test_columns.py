@@ -64,7 +64,10 @@ def test_a_doubtful_guess_warns_and_can_be_put_right(load, values, warning, colu
 
 def test_a_plain_list_says_what_came_of_it_and_warns_of_nothing(load):
     _, _, notes = load(np.c_[ARC, np.sin(5 * ANGLE) * 0])
-    assert notes == ["Took the columns x = 1, y = 2, z = 3", "30 points gave a spline 27 long"]
+    assert notes == [
+        "Took the columns x = column 1, y = column 2, z = column 3",
+        "30 points gave a spline 27 long",
+    ]
 
 
 def test_given_columns_pass_over_any_header_and_the_preview_shows_them(load, tmp_path):
@@ -135,3 +138,38 @@ def test_a_long_list_reads_as_a_short_one_does(load):
     values[2500, 1] = "1.2.3"
     with pytest.raises(FileError, match="Line 2502, column y"):
         load(values, "z,y,x,track")
+
+
+@pytest.mark.parametrize(
+    ("title", "labels", "count"),
+    [
+        ("track", "90 90 90 45 45 45", 1),
+        ("track", "1 1 1 2 2 2", 2),
+        ("name", "gate gate turn turn gate gate", 1),
+        ("name", "a b a b a b", 2),
+    ],
+)
+def test_a_column_that_labels_stretches_does_not_split_a_path(load, title, labels, count):
+    assert len(load(np.c_[ARC[:6], labels.split()], f"x,y,{title}")[0]) == count
+
+
+@pytest.mark.parametrize("header", ["x,y,roll,yaw", "x,y,Roll°,other"])
+def test_a_small_roll_is_in_degrees_if_anything_says_so(load, header):
+    (record,), _, _ = load(np.c_[ARC, ANGLE, 30 * ANGLE], header)
+    assert_allclose(record.spline.values("roll"), np.radians(ANGLE), atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    "times", [("23:59:45", "23:59:55", "00:00:05"), 45365.4 + np.arange(3) / 8640], ids=str
+)
+def test_times_past_midnight_and_a_spreadsheets_days(load, times):
+    (record,), _, _ = load(np.c_[list(times), ARC[:3]], "time,x,y", walker=True)
+    assert record.arrivals == pytest.approx({0: 0, 1: 10, 2: 20}, abs=1e-3)
+
+
+@pytest.mark.parametrize(("mode", "height"), [("clampToGround", 0), ("absolute", -900)])
+def test_a_kml_line_on_the_ground_has_no_heights(tmp_path, mode, height):
+    line = f"<altitudeMode>{mode}</altitudeMode><coordinates>8,47,0 8,47.001,0</coordinates>"
+    (file := tmp_path / "a.kml").write_text(f"<kml><LineString>{line}</LineString></kml>")
+    (record,), _ = read_file(file, ImportOptions(origin=(47, 8, 900)))
+    assert record.spline.knots[0, 2] == pytest.approx(height, abs=1e-6)

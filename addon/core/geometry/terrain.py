@@ -6,12 +6,21 @@ So a point can only be under those of four cells in each grid, however uneven th
 
 import numpy as np
 
-from ..numeric.vectors import Array, enumerate_runs, in_chunks, ratio
+from ..numeric.vectors import Array, cross, enumerate_runs, in_chunks, ratio
 
 _BITS = 27
 _MOST_PAIRS = 2_000_000
 # How far outside a triangle, as a share of it, still counts. It closes the cracks between them.
 _SLACK = 1e-6
+
+
+def upper_side(vertices: Array, triangles: Array) -> Array:
+    """Those of a solid's (m, 3) triangles that can be stood on, whichever way its normals point."""
+    a, b, c = (vertices[:, corner] - vertices[:, :1] for corner in triangles.T)
+    facing = cross(b - a, c - a)[2]
+    volume = (facing * (a[2] + b[2] + c[2])).sum()
+    is_upper = facing * volume > 0
+    return triangles[is_upper] if is_upper.any() else triangles
 
 
 class Terrain:

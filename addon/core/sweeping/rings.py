@@ -14,6 +14,8 @@ MOST_VERTICES = 10_000_000
 _CORNER = np.cos(np.radians(1.0))
 _PROBES = np.array([0.0, 0.21, 0.5, 0.79, 1.0])
 _MOST_ROUNDS = 6
+# In multiples of the room that a corner takes.
+_LONG_LEG = 6
 
 
 class Rings(NamedTuple):
@@ -145,14 +147,22 @@ def _corners(course: Course, reach: float, limit: float) -> _Corners:
     return _Corners(spline.cubics.arc.edges[curve], curve, axes, overhang, twists)
 
 
+def _beside(corners: _Corners, stations: Array, reach: float) -> Array:
+    """Distances for rings that keep a corner's slant and twist from running down a straight."""
+    room, place = corners.overhang + reach, np.searchsorted(stations, corners.distance)
+    before, after = stations[place - 1], stations[np.minimum(place + 1, len(stations) - 1)]
+    legs = np.array([corners.distance - before, after - corners.distance])
+    legs[0, place == 0] = stations[-1] - stations[-2]
+    is_slanted = (legs > _LONG_LEG * room) & (corners.overhang > 0.1 * reach)
+    return (corners.distance + np.outer([-1, 1], room))[is_slanted | corners.twists]
+
+
 def place(course: Course, curve: Array, u: Array, reach: float, mitre_limit: float) -> Rings:
     """A ring at each station, and one at the very end. reach is the profile's greatest extent."""
     spline, corners = course.spline, _corners(course, reach, mitre_limit)
     length, last = spline.length, spline.curve_count - 1
-    if corners.twists.any():
-        # A ring on either side keeps the twist to the corner, or it would pinch a whole straight.
-        beside = (corners.distance + np.outer([-1, 1], corners.overhang + reach))[:, corners.twists]
-        more = spline.cubics.arc.locate(beside.ravel() % length if spline.loop else beside.ravel())
+    if len(beside := _beside(corners, np.append(spline.cubics.arc.value(curve, u), length), reach)):
+        more = spline.cubics.arc.locate(beside % length if spline.loop else beside)
         curve, u = np.append(curve, more[0]), np.append(u, more[1])
         order = np.argsort(2 * curve + u, kind="stable")
         curve, u = curve[order], u[order]

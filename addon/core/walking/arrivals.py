@@ -88,7 +88,7 @@ def _pinned(pace_map: PaceMap, plan: Arrivals) -> tuple[Array, Array]:
         raise SplineError(
             rpt_(
                 "Knot {} comes before knot {} on the way, but is pinned to a later frame. Move one "
-                "of the two"
+                "of the two; or, if the path was reversed, tick Reverse"
             ).format(knots[pin + 1], knots[pin])
         )
     return places, seconds

@@ -61,12 +61,16 @@ def part_of(constraint: Any) -> str | None:
     that ours have no use for. Format 1 had it in the name alone.
     """
     kind = constraint.type
-    part = _LABELS.get(getattr(constraint, _label_field(kind))) or _LABELS.get(constraint.name)
+    label = constraint.space_subtarget
+    if kind == "COPY_TRANSFORMS" and label not in _LABELS:
+        label = constraint.subtarget
+    part = _LABELS.get(label) or _LABELS.get(constraint.name)
     return part if part and PARTS[part] == kind else None
 
 
-def _label_field(kind: str) -> str:
-    return "subtarget" if kind == "COPY_TRANSFORMS" else "space_subtarget"
+def _label_field(part: str) -> str:
+    """Ride needs its space's bone, and its target is never an armature."""
+    return "subtarget" if part == "Ride" else "space_subtarget"
 
 
 def parts_of(owner: Owner) -> dict[str, Any]:
@@ -100,7 +104,7 @@ def arrange(owner: Owner, parts: Sequence[str]) -> dict[str, Any]:
         if part not in kept:
             constraint = kept[part] = owner.constraints.new(PARTS[part])
             constraint.name = _PREFIX + part
-            setattr(constraint, _label_field(constraint.type), _PREFIX + part)
+            setattr(constraint, _label_field(part), _PREFIX + part)
             rna.assign(constraint, show_expanded=False, **_FIXED.get(part, {}))
         owner.constraints.move(owner.constraints.find(kept[part].name), position)
     return kept

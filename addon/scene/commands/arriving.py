@@ -6,6 +6,7 @@ from bpy.types import Object
 
 from ...core import SplineError
 from ...core.numeric import checks
+from ...core.translation import rpt_
 from ..path import following, storage
 from ..session import lookup
 from ..session.settings import WalkerSettings
@@ -32,7 +33,10 @@ def _tags(head: WalkerSettings) -> list[float]:
 
 def set_all(obj: Object, frames: Mapping[int, float]) -> None:
     """Makes these its only pins, or raises the reason that they cannot hold and changes nothing."""
-    head = _head(obj)
+    if (head := _head(obj)).id_data != obj:
+        raise SplineError(
+            rpt_("“{}” follows “{}”, so pin that one").format(obj.name, head.id_data.name)
+        )
     tags, before = _tags(head), (pins.read(head), head.timing)
     wanted = [
         Pin(

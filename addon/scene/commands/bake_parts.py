@@ -11,8 +11,8 @@ from ..walker import baked_keys, lenses, wheel_seats
 from ..walker.inputs import Walk
 from . import bake_keys, bake_samples
 
-# A wheel turns at most this far from key to key, so that keys cannot take the short way round.
-_WIDEST_TURN = 1.5
+# A wheel turns at most this far from key to key, or its speed between them would be uneven.
+_WIDEST_TURN = 0.5
 _MOST_KEYS_A_FRAME = 16
 
 

@@ -39,7 +39,9 @@ def import_files(
     if options.origin is None and _ORIGIN in scene:
         options = options._replace(origin=tuple(scene[_ORIGIN]))
     if options.origin is not None:
-        latitude, *rest = checks.vector(options.origin, "the origin").tolist()
+        if (place := checks.finite(options.origin, "the origin")).shape != (3,):
+            raise SplineError("Expected a latitude, a longitude and a height for the origin")
+        latitude, *rest = place.tolist()
         options = options._replace(origin=(checks.number(latitude, "its latitude", -90, 90), *rest))
     if options.meters:
         options = options._replace(scale=options.scale / _meters_in_a_unit())

@@ -40,7 +40,8 @@ class Shot(NamedTuple):
         return cls(matrix[:3, 3], view)
 
 
-def shot_of(camera: Any) -> Shot:
+def shot_of(camera: Any, sensor_width: float | None = None) -> Shot:
+    """With a sensor width, the focal length is the one that frames the same on that."""
     if lookup.require_object(camera, "a camera").type != "CAMERA":
         raise SplineError(rpt_("“{}” is not a camera").format(camera.name))
     matrix, data = transforms.world_matrix(camera), camera.data
@@ -48,7 +49,9 @@ def shot_of(camera: Any) -> Shot:
     if data.dof.focus_object:
         offset = transforms.world_matrix(data.dof.focus_object)[:3, 3] - matrix[:3, 3]
         focus = abs(offset @ matrix[:3, 2]) / np.linalg.norm(matrix[:3, 2])
-    return Shot.of(matrix, data.lens, focus)
+    return Shot.of(
+        matrix, data.lens * (sensor_width or data.sensor_width) / data.sensor_width, focus
+    )
 
 
 def shot_at(path: Object, knot: int) -> Shot:
@@ -70,8 +73,10 @@ def path_through(shots: Sequence[Shot]) -> Object:
     return path
 
 
-def from_cameras(cameras: Sequence[Object]) -> Object:
-    shots = [shot_of(camera) for camera in cameras]
+def from_cameras(cameras: Sequence[Any]) -> Object:
+    """The focal lengths are for the first one's sensor."""
+    shots = [shot_of(camera) for camera in cameras[:1]]
+    shots += [shot_of(camera, cameras[0].data.sensor_width) for camera in cameras[1:]]
     if len(shots) < 2:
         raise SplineError(rpt_("Expected at least 2 cameras, got {}").format(len(shots)))
     return path_through(shots)

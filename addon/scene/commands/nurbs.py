@@ -4,12 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from ...core import SplineError
-from ...core.splines import fitting
+from ...core import Spline, SplineError
+from ...core.numeric.vectors import Array, norm, running_total
+from ...core.splines import editing, fitting
 from ...core.splines.definition import Shape
 from ...core.translation import rpt_
 from ..blender import nurbs
 from ..path import bezier_points
+
+_TILT_TOLERANCE, _RADIUS_TOLERANCE = np.radians(1.0), 0.005
 
 
 def fit(spline: Any, points: bezier_points.Points, tolerance: float) -> Shape:
@@ -28,5 +31,24 @@ def fit(spline: Any, points: bezier_points.Points, tolerance: float) -> Shape:
         dense = np.vstack([dense, dense[:1]])
     # The rest of the tolerance is for the stretches between samples.
     shape, knots = fitting.fit(dense, 0.8 * tolerance, points.cyclic)
+    extras = np.resize(extras, (len(dense), 3))[:, :2]
+    shape, knots = _with_knots_for(extras, shape, dense, knots)
     shape.values["roll"], shape.values["radius"] = extras[knots, 0], extras[knots, 1].clip(0)
     return shape
+
+
+def _with_knots_for(extras: Array, shape: Shape, dense: Array, knots: Array) -> tuple[Shape, Array]:
+    """Adds knots until the tilts and radii of the samples blend evenly from one to the next."""
+    along, arc = running_total(norm(np.diff(dense.T))), Spline(shape).cubics.arc
+    wanted = fitted = np.union1d(knots, [len(dense) - 1])
+    allowed = _TILT_TOLERANCE, _RADIUS_TOLERANCE * extras[:, 1].max() + 1e-9
+    for _ in range(6):
+        blends = np.transpose([np.interp(along, along[wanted], each) for each in extras[wanted].T])
+        is_off = np.logical_or.reduceat(
+            (np.abs(blends - extras) > allowed).any(axis=1), wanted[:-1]
+        )
+        wanted = np.union1d(wanted, ((wanted[:-1] + wanted[1:]) // 2)[is_off])
+    added = np.interp(along[np.setdiff1d(wanted, fitted)], along[fitted], arc.edges)
+    curve, u = arc.locate(added)
+    shape = editing.subdivide(shape, curve, u.clip(1e-9, 1 - 1e-9)) if len(added) else shape
+    return shape.copy(), wanted[: shape.knot_count]

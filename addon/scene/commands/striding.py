@@ -92,6 +92,7 @@ def forget(walker: WalkerSettings, keeps_strip: bool = False) -> None:
     elif walker.displaced_action:
         walker.displaced_action.use_fake_user = True  # Nothing else may hold it.
     walker.stride_action = walker.stride_rig = walker.displaced_action = None
+    walker.stride_size = 0
     if strides.PROGRESS in walker:
         del walker[strides.PROGRESS]
 

@@ -9,6 +9,7 @@ import numpy as np
 from bpy.types import ID, Collection, Object
 
 from ...core import SplineError
+from ...core.geometry import terrain
 from ...core.geometry.terrain import Terrain
 from ...core.numeric.vectors import Array
 from ...core.splines.draping import Ground
@@ -160,7 +161,9 @@ def _terrain(uids: list[int], digest: str) -> Terrain:
             vertices.append(
                 np.einsum("ij,nj->in", matrix[:3, :3], _vertices(mesh)) + matrix[:3, 3:]
             )
-            triangles.append(rna.get(mesh.loop_triangles, "vertices", 3, np.int32) + count)
+            own = rna.get(mesh.loop_triangles, "vertices", 3, np.int32)
+            is_solid = len(mesh.loops) == 2 * len(mesh.edges)
+            triangles.append((terrain.upper_side(vertices[-1], own) if is_solid else own) + count)
             count += len(mesh.vertices)
     if not sum(map(len, triangles)):
         raise SplineError("The ground has no faces. Choose another")

@@ -272,6 +272,7 @@ class WalkerProperties(FollowerProperties, bpy.types.PropertyGroup):
         bpy.types.Action, "Cycle", "The looping action that is played by distance"
     )
     stride_length: _setting.length("Length", "How far one cycle of the action goes", min=0)
+    stride_size: hidden(FloatProperty, "The rig's scale when the stride's length was set")
 
     arrival: FloatVectorProperty(
         name="Arrival",

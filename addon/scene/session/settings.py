@@ -152,6 +152,7 @@ class WalkerSettings(FacingSettings, Protocol):
     chassis: Object | None
     stride_action: Action | None
     stride_length: float
+    stride_size: float
     stride_rig: Object | None
     displaced_action: Action | None
 

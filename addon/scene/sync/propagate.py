@@ -192,7 +192,10 @@ def _evaluate_again(datablocks: Iterable[ID | None]) -> None:
 
 
 def _pass_on(kind: Follower, key: Key, obj: Object) -> None:
-    """After a follower was rewritten: it may read other data now, and a spline has readers."""
+    """After a follower was rewritten: it may read other data now, and others may read it.
+
+    Those are a spline's followers, and whatever has a sweep for its ground.
+    """
     _index(kind, key, obj)
-    for uid in _uids(kind.owned(obj)) if kind is SPLINES else ():
+    for uid in _uids(kind.owned(obj)) if kind.NAME in ("SPLINE", "SWEEP") else ():
         session.dirty |= session.readers.get(uid, set()) - {key}

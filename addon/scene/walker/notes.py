@@ -11,7 +11,7 @@ from ..blender import animation, transforms
 from ..path import following, grounds, knot_table, scaled_path
 from ..session import lookup, membership
 from ..session.settings import WalkerSettings
-from . import convoys, lenses, pace_keys, pins, wheel_seats, wheels
+from . import convoys, lenses, pace_keys, pins, timings, wheel_seats, wheels
 from .inputs import LANE_AND_LEAN
 from .keyed_settings import KeyedSettings
 
@@ -57,6 +57,10 @@ def _on_the_path(walker: WalkerSettings, path: Any) -> list[str]:
     found = []
     if following.spine_of(path) and (walker.look_ahead or walker.wheelbase or walker.bank):
         found.append("Look Ahead, Wheelbase and Banking go by the path's shape before it deforms")
+    if following.spine_of(path) and walker.use_views:
+        found.append("Views turn with the path as it deforms, so they are exact only at its rest")
+    if following.spine_of(path) and convoys.head_of(walker).timing in timings.PLANNED:
+        found.append("Its timing goes by the path's shape before it deforms")
     if walker.level and not scaled_path.vertical(path):
         own_up = transforms.split(transforms.world_matrix(path))[0][:3, 2]
         if abs(own_up[2]) < 1 - 1e-6:

@@ -15,7 +15,7 @@ from ...core.translation import rpt_
 from ...core.walking import strides
 from ...core.walking.key_fitting import TICKS
 from ...core.walking.timelines import Timeline
-from ..blender import animation, compat, digests, fcurves, rna
+from ..blender import animation, compat, digests, fcurves, rna, transforms
 from ..session import membership, undoing
 from ..session.settings import WalkerSettings
 from .inputs import Walk
@@ -54,6 +54,7 @@ def update(walk: Walk, timeline: Callable[[], Timeline]) -> None:
         return
     if not walker.stride_length > 0:
         raise SplineError("The stride has no length. Give it one, or remove it")
+    _follow_scale(walker, rig)
     track = _track(rig)
     if walk.draft and track:
         return
@@ -80,6 +81,17 @@ def update(walk: Walk, timeline: Callable[[], Timeline]) -> None:
         _time(strip, strides.cycles(timeline(), stride, start, end), start, end, last - first)
         strip.action[_TIMING] = digest
         rig.update_tag(refresh={"OBJECT", "TIME"})
+
+
+def _follow_scale(walker: WalkerSettings, rig: Any) -> None:
+    """A figure that is made larger takes longer steps."""
+    if animation.scale_is_animated(rig):
+        return
+    scales = [transforms.own_scale(each) for each in transforms.lineage(rig)]
+    size = float(np.cbrt(abs(np.prod(scales))))
+    if size and abs(size - walker.stride_size) > 1e-4 * size:
+        walker.stride_length *= size / (walker.stride_size or size)
+        walker.stride_size = size
 
 
 def _cycle(

@@ -13,7 +13,7 @@ from ...core.numeric import rotations
 from ...core.numeric.vectors import Array, unit
 from ...core.translation import rpt_
 from ...core.walking.vehicles import Chassis, Wheel
-from ..blender import animation, rna, transforms
+from ..blender import animation, constraints, rna, transforms
 from ..session import membership
 from ..session.settings import WalkerSettings, WheelSettings
 from . import stances
@@ -79,6 +79,8 @@ def to_chassis(walker: WalkerSettings, wheel: Any) -> Array:
 
 def update(walker: WalkerSettings) -> None:
     """Stores each seat. That of a wheel whose place is animated stays as it was."""
+    for entry in walker.wheels:
+        _follow_renamed_bone(entry)
     for entry in present(walker):
         owner = owner_of(entry)
         between = set(transforms.lineage(owner.id_data)) - set(transforms.lineage(walker.id_data))
@@ -93,6 +95,14 @@ def update(walker: WalkerSettings) -> None:
         seat = np.append(matrix[:3, 3], axle * (-1 if axle[0] < 0 else 1))
         if not np.allclose([*entry.seat, entry.size], [*seat, size], rtol=1e-4, atol=1e-6):
             rna.assign(entry, seat=tuple(seat.tolist()), size=size)
+
+
+def _follow_renamed_bone(entry: WheelSettings) -> None:
+    obj: Any = entry.object
+    if entry.bone and entry.spinner and obj and obj.pose and not owner_of(entry):
+        for bone in obj.pose.bones:
+            if (part := constraints.find(bone, "Wheel")) and part.target == entry.spinner:
+                entry.name = entry.bone = bone.name
 
 
 def chassis(walker: WalkerSettings, rests: bool) -> Chassis | None:

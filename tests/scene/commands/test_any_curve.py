@@ -131,3 +131,19 @@ def test_up_and_twist_method_are_one_setting():
     path.data.twist_mode = "Z_UP"
     bpy.context.view_layer.update()
     assert path.data.splinewalk.up == "UPRIGHT"
+
+
+def test_a_converted_nurbs_keeps_its_swelling():
+    bpy.ops.curve.primitive_nurbs_path_add()
+    obj = bpy.context.object
+    for point, radius in zip(obj.data.splines[0].points, (1, 3, 0.5, 2, 1), strict=True):
+        point.radius = radius
+    obj.data.bevel_depth, obj.data.resolution_u = 0.01, 64
+
+    def outline():
+        x, y, z = evaluated_points(obj).T
+        return np.interp(np.linspace(-2, 2, 40), x, np.hypot(y, z))
+
+    before = outline()
+    api.convert(obj)
+    assert_allclose(outline(), before, rtol=0.02)

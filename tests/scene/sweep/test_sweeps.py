@@ -251,3 +251,14 @@ def test_make_real_leaves_a_plain_mesh_with_the_users_modifiers_and_material():
     assert_allclose(evaluated_points(road), before, atol=1e-6)
     assert [each.type for each in road.modifiers] == ["SOLIDIFY"] and not road.constraints
     assert road.data.materials[0].name == "Tar" and not bpy.data.node_groups
+
+
+def test_an_end_far_from_a_corner_is_cut_square():
+    path = api.create(Spline.line(flat((0, 0), (50, 0), (50, 50))))
+    assert_allclose(evaluated_points(api.add_sweep(path, "ROAD", 6, end=0.25))[-2:, 0], 25)
+
+
+def test_a_selected_road_stands_for_its_path():
+    select(obj := empty(), api.add_sweep(path := ten()))
+    bpy.ops.splinewalk.add_walker()
+    assert obj.splinewalk.walker.path == path

@@ -11,6 +11,7 @@ from samples import flat, on_x, random_spline
 from splinewalk import api
 from splinewalk.core import Spline
 from splinewalk.core.placing import placement
+from splinewalk.scene.commands import shaping
 from splinewalk.scene.session.state import session
 from splinewalk.scene.sync import handlers, propagate
 from staging import box, copy_places, empty, key, matrix_at, places, select, select_knots
@@ -231,12 +232,13 @@ def test_an_unexpected_error_shows_in_its_own_panel_and_stops_no_other(monkeypat
 
 
 @pytest.mark.parametrize("trigger", ["on_update", "before_render", "before_save", "on_stop"])
-def test_nothing_is_written_or_evaluated_on_another_thread(scene, trigger):
+def test_nothing_is_written_or_evaluated_on_another_thread(scene, trigger, monkeypatch):
     walker_on(path := ten())
     depsgraph = bpy.context.evaluated_depsgraph_get()
     path.data.splines[0].bezier_points[1].co.x = 20
     session.needs_survey, data, evaluated = True, stored_data(), []
     bpy.app.handlers.depsgraph_update_pre.append(lambda *_: evaluated.append(True))
+    monkeypatch.setattr(handlers.detect, "mark_reported", lambda *_: evaluated.append(True))
     worker = threading.Thread(target=getattr(handlers, trigger), args=(scene, depsgraph))
     worker.start()
     worker.join()
@@ -280,7 +282,11 @@ def test_an_edit_that_blender_never_reports_is_caught_up_on(scene, tmp_path, the
     scene.frame_set(2)
     assert len(decorator.data.vertices) == 11
     if then == "render":
+        counts = []
+        bpy.app.handlers.render_pre.append(lambda *_: counts.append(len(decorator.data.vertices)))
         render(scene)
+        bpy.app.handlers.render_pre.pop()
+        assert counts == [21]
     elif then == "save":
         save(tmp_path)
     else:
@@ -381,3 +387,13 @@ def test_a_parked_knot_returns_to_its_place_after_the_spline_is_reversed():
     api.write(path, api.read(path).reverse())
     link_elsewhere(marks[1])
     assert_array_equal(api.read(path).knots, on_x(9, 6, 3, 0))
+
+
+def test_a_redo_in_the_middle_of_a_drag_leaves_no_draft():
+    walker_on(ten())
+    for _ in range(2):
+        bpy.ops.ed.undo_push()
+    bpy.ops.ed.undo()
+    shaping.write(bpy.data.curves[0], random_spline(1), dragging=True)
+    bpy.ops.ed.redo()
+    assert not session.is_dragging and not session.drafts

@@ -241,3 +241,18 @@ def test_the_pan_rate_on_a_natural_path_has_no_jump():
         forward = np.array([matrix_at(obj, frame + step)[:3, 1] for step in (-1, 0, 1)])
         before, after = degrees_between(forward[1:], forward[:-1])
         assert before == pytest.approx(after, rel=0.05)
+
+
+def test_cameras_with_other_sensors_keep_their_framing():
+    cameras = []
+    for x, sensor in ((0, 36), (5, 18)):
+        bpy.ops.object.camera_add(location=(x, 0, 0))
+        cameras.append(bpy.context.object)
+        cameras[-1].data.sensor_width = sensor
+    assert api.read(api.from_cameras(cameras)).view(1).focal_length == 100
+
+
+def test_only_a_convoys_leader_takes_arrivals():
+    api.add_convoy(cars := [empty(), empty()], api.create(Spline.line([(0, 0, 0), (9, 0, 0)])))
+    with pytest.raises(ValueError, match="pin that one"):
+        api.set_arrivals(cars[1], {0: 1, 1: 20})

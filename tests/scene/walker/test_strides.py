@@ -113,3 +113,13 @@ def test_a_linked_figure_keeps_its_stride_through_reopening(tmp_path):
     reopen(tmp_path)
     rig = bpy.data.objects["Figure", None]
     assert slide(rig) < 0.02 and not api.problems(rig)
+
+
+def test_a_figure_that_is_scaled_takes_steps_to_match():
+    rig, action = figure()
+    api.add_walker(rig, ten(), duration=10)
+    api.add_stride(rig, action)
+    rig.scale = (2, 2, 2)
+    bpy.context.view_layer.update()
+    assert rig.splinewalk.walker.stride_length == pytest.approx(3.2, rel=0.015)
+    assert slide(rig) < 0.02

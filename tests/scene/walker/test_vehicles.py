@@ -332,3 +332,28 @@ def test_the_distance_is_right_on_every_lap_after_a_lead():
     key(obj.splinewalk.walker, "speed", {1: 0, 49: 4})
     matrix_at(obj, 49 + 24 * 50)
     assert obj["splinewalk_distance"] == pytest.approx(204, abs=1e-3)
+
+
+def test_what_lies_on_a_road_follows_the_ground_under_that():
+    path, ground = api.create(Spline.line(on_x(0, 10))), terrain(lambda x, y: 0 * x, count=4)
+    road = api.add_sweep(path, "ROAD", 4, ground=ground, upward=0.2)
+    api.add_walker(obj := empty(), path, ground=road)
+    for height in (-1, -2):
+        ground.location.z = height
+        bpy.context.view_layer.update()
+        assert places(obj, 31)[0, 2] == pytest.approx(height + 0.2, abs=1e-4)
+
+
+@pytest.mark.parametrize("mirror", [1, -1])
+def test_nothing_stands_on_the_underside_of_a_solid(mirror):
+    bpy.ops.mesh.primitive_cube_add(location=(0, 0, 2))
+    (slab := bpy.context.object).scale = (20 * mirror, 20, 1)
+    api.add_walker(obj := empty(), api.create(Spline.line(on_x(0, 10))), ground=slab)
+    assert places(obj, 31)[0, 2] == pytest.approx(3, abs=1e-4)
+
+
+def test_a_renamed_wheel_bone_rolls_on():
+    body, wheels = driven(rigged_car)
+    body.data.bones["Wheel 0"].name = "Front Left"
+    bpy.context.view_layer.update()
+    assert slips(wheels, [20, 90]).max() < 0.01 and not api.problems(body)
