@@ -71,10 +71,19 @@ def _write_one_by_one(points: Any, keys: Array, interpolation: Array) -> None:
         point.co, point.handle_left, point.handle_right = places
 
 
+def driven_path(data_path: str) -> str:
+    """How a driver must name a property. A custom one gets a full stop, which Blender passes over.
+
+    Blender 4.5 and later write each driven value back once before running an object's drivers, but
+    let those whose path ends in "] run meanwhile. One frame in 400 then keeps the last one's value.
+    """
+    return f"{data_path}." if data_path.endswith('"]') else data_path
+
+
 def driver(owner: Any, data_path: str, expression: str, index: int = 0) -> Any:
     """The driver F-curve on a property, made if need be. Its keys map the expression's value."""
     drivers = (owner.animation_data or owner.animation_data_create()).drivers
-    curve = drivers.find(data_path, index=index)
+    curve = drivers.find(data_path := driven_path(data_path), index=index)
     if curve is None:
         curve = drivers.new(data_path, index=index)
         curve.driver.type = "SCRIPTED"

@@ -45,7 +45,7 @@ def update(path: Object, is_wanted: bool) -> None:
     rows = knot_table.rows_of(np.array(list(moving)), shape.values["tag"]).tolist()
     objects = {row: obj for row, obj in zip(rows, moving.values(), strict=True) if row >= 0}
     wanted = list(_drivers(path, shape, objects))
-    keys = {(data_path, index) for data_path, index, _, _ in wanted}
+    keys = {(fcurves.driven_path(data_path), index) for data_path, index, _, _ in wanted}
     for driver in list(curve.animation_data.drivers) if curve.animation_data else ():
         if _is_ours(driver) and (driver.data_path, driver.array_index) not in keys:
             curve.animation_data.drivers.remove(driver)

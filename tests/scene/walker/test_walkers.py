@@ -349,3 +349,13 @@ def test_in_mid_drag_a_walker_is_where_it_will_be_on_release(settings, x):
         bpy.context.view_layer.update()
         assert obj.matrix_world.translation.x == pytest.approx(x, abs=1e-4)
     assert obj["splinewalk_distance"] == pytest.approx(x - settings.get("offset", 0), abs=1e-4)
+
+
+def test_no_frame_keeps_the_distance_of_the_one_before(scene):
+    """Blender's threads would race for it, on a few frames in a thousand."""
+    path, walkers = api.create(Spline.line(on_x(0, 10))), [empty() for _ in range(3)]
+    for obj in walkers:
+        api.add_walker(obj, path)
+    for frame in [25, 49] * 2500:
+        scene.frame_set(frame)
+        assert all(abs(obj["splinewalk_distance"] - (frame - 1) / 12) < 1e-4 for obj in walkers)
