@@ -110,7 +110,9 @@ def test_a_translation_that_someone_adds_is_used(ui):
     bpy.app.translations.register(__name__, {"de_DE": german})
     bpy.context.preferences.view.language = "de_DE"
     try:
-        named("Cube").splinewalk.walker.target = bpy.data.objects.new("Mond", None)
+        named("Cube").splinewalk.walker.target = cube(ui, "Mond")
+        yield from ui.settle()
+        yield from ui.key("DEL")
         assert api.problems(named("Cube")) == ["Das Ziel „Mond“ fehlt"]
     finally:
         bpy.context.preferences.view.language = "en_US"
