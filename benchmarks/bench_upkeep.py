@@ -114,7 +114,8 @@ def redraw_time():
 
 def rows():
     works = ("An edit", "Redrawing three panels", "Undoing that edit", "Undoing an unrelated move")
-    alone, among = own_times(0), own_times(20_000)
+    # The two files take turns, so that a slow spell hits them alike.
+    alone, among = np.median([(own_times(0), own_times(20_000)) for _ in range(5)], axis=0)
     for work, small, large in zip(works, alone, among, strict=True):
         yield Row(
             f"{work}, among 20,000 unrelated objects",

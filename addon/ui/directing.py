@@ -9,7 +9,7 @@ from mathutils import Matrix, Vector
 
 from ..core import Spline, SplineError
 from ..core.splines import knot_views
-from ..scene.commands import arriving, filming, shaping
+from ..scene.commands import filming, shaping
 from ..scene.commands.filming import Shot
 from ..scene.path import selection
 from ..scene.session import lookup, membership
@@ -172,6 +172,8 @@ class SPLINEWALK_OT_arrive_here(Command):
     bl_label = "Arrive Here"
 
     def run(self, context: Any) -> None:
+        from ..scene.commands import arriving
+
         active = context.active_object
         walker = lookup.walker_of(active)
         if not (target := subject.of(active) or subject.of(walker.path if walker else None)):
@@ -194,6 +196,8 @@ class SPLINEWALK_OT_remove_arrival(WalkerCommand):
     index: IntProperty(name="Index", description="Which arrival, in order of time, from 0")
 
     def run(self, context: Any) -> None:
+        from ..scene.commands import arriving
+
         arriving.unpin(context.active_object, self.index)
 
 

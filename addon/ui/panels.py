@@ -6,7 +6,6 @@ import bpy
 
 from ..scene.session import lookup
 from ..viewport.look import labels_beside
-from .widgets import fields
 
 
 class _Sidebar(bpy.types.Panel):
@@ -120,6 +119,8 @@ class SPLINEWALK_PT_overlay(_Sidebar):
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Any) -> None:
+        from .widgets import fields
+
         layout, switches = labels_beside(self.layout), context.window_manager.splinewalk
         shows = (
             "show_up",

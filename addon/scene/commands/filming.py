@@ -20,7 +20,7 @@ from ..session.settings import WalkerSettings
 from ..session.state import session
 from ..sync import propagate
 from ..walker import pins
-from . import arriving, shaping
+from . import shaping
 
 _SECONDS_BETWEEN_VIEWS = 3
 
@@ -84,7 +84,7 @@ def from_cameras(cameras: Sequence[Any]) -> Object:
 
 def add_camera(path: Object, like: Any = None) -> Object:
     """A camera that walks a path of views, pinned at even steps. It becomes the scene's."""
-    from . import walking
+    from . import arriving, walking
 
     scene = context.scene()
     data: Any = like.copy() if like else bpy.data.cameras.new("Path Camera")
@@ -115,6 +115,8 @@ def viewers(path: Object) -> list[WalkerSettings]:
 
 def append(path: Object, shot: Shot) -> None:
     """Adds a knot at the end. Its cameras get there a few seconds after their last arrival."""
+    from . import arriving
+
     shape = storage.read(curve := lookup.curve_of(path)).spline.shape
     if shape.knot_count > 2 or knot_views.marked(shape.values)[-1]:
         opened = shape.but(loop=False, ends="THROUGH")

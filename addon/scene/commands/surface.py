@@ -13,16 +13,17 @@ from ...core.splines import handles
 from ...core.splines.definition import KNOT
 from ...core.translation import rpt_
 from ..blender import transforms
-from ..decorator import items
 from ..session import lookup
 from ..session.state import session
-from ..walker import convoys
 
 _MOST_SKIPS = 64
 
 
 class Surface:
     def __init__(self, path: Object | None) -> None:
+        from ..decorator import items
+        from ..walker import convoys
+
         self._skipped: set[int] = set()
         self._skipped_instances: set[int] = set()
         if path is None:

@@ -3,7 +3,6 @@
 from bpy.types import Depsgraph, Object, Scene
 
 from ..blender import animation, context
-from ..path import deformation
 from ..session import lookup
 from ..session.state import session
 from . import marking
@@ -49,6 +48,8 @@ def mark_selection() -> None:
 
 
 def _changes_by_itself(obj: Object) -> bool:
+    from ..path import deformation
+
     if lookup.spline_of(obj):
         return deformation.has_animated_points(obj) or animation.scale_is_animated(obj)
     return animation.is_animated(obj, animation.TRANSFORM) and not lookup.walker_of(obj)

@@ -4,20 +4,18 @@ from functools import cache
 
 from bpy.types import Object
 
-from ..path import follower as path
 from ..session.follower import Follower
-
-SPLINES: Follower = path
 
 
 @cache
 def all_kinds() -> tuple[Follower, ...]:
     """They are imported once a file has a follower, which keeps enabling the extension quick."""
     from ..decorator import follower as decorator
+    from ..path import follower as path
     from ..sweep import follower as sweep
     from ..walker import follower as walker
 
-    return SPLINES, walker, sweep, decorator
+    return path, walker, sweep, decorator
 
 
 def kinds_of(obj: Object) -> list[Follower]:

@@ -15,7 +15,7 @@ from ..session import helpers, lookup, membership
 from ..session.follower import Follower
 from ..session.state import Key, session
 from . import marking
-from .kinds import SPLINES, all_kinds
+from .kinds import all_kinds
 
 # Followers that take longer than this, twice running or doubly so, wait for the end of a drag.
 _LIVE_SECONDS = 0.04
@@ -75,7 +75,7 @@ def flush(is_outside_undo: bool = True) -> None:
         while kind := next((kind for kind in all_kinds() if _marked(kind)), None):
             builds.update(marked := _marked(kind))
             session.dirty -= {key for key in marked if builds[key] > _MOST_BUILDS}
-            if session.is_dragging and kind is not SPLINES:
+            if session.is_dragging and kind.NAME != "SPLINE":
                 session.drafts |= marked
                 session.dirty -= marked if session.slow_steps >= 2 else set()
             has_written |= _build_batch(kind)
@@ -137,7 +137,11 @@ def _index_marked(kind: Follower) -> dict[Key, Object]:
             _mark_sharers(session.shared_inputs.get(key, ()))
             if (obj := found.get(key.uid)) and kind.settings_of(obj):
                 with _isolated(key):
-                    _index(kind, key, obj)
+                    # Our own drag changes points, and nothing that a follower refers to.
+                    if not (
+                        session.is_own_drag and key in session.drafts and key in session.inputs
+                    ):
+                        _index(kind, key, obj)
                     followers[key] = obj
             else:
                 session.forget(key)

@@ -5,11 +5,13 @@ from functools import cache
 
 from bpy.types import Object
 
+from ...core.splines.pacing import require_length
 from ...core.walking.journey import Journey
 from ...core.walking.timelines import Timeline
 from ..blender import constraints, rna
-from ..path import grounds
+from ..path import grounds, scaled_path
 from ..session.settings import WalkerSettings
+from ..session.state import session
 from . import (
     baked_keys,
     carriers,
@@ -29,7 +31,17 @@ from .inputs import Walk, WalkerInputs
 _DRAFT = " draft"
 
 
+def _plain_drafts() -> dict[int, tuple[Walk, Timeline, pose_tables.Table]]:
+    """The walkers for which a step of our own drag changes nothing but a table by distance."""
+    return session.cache("walkers that need a table alone")
+
+
 def build(walker: WalkerSettings, draft: bool) -> None:
+    uid = walker.id_data.session_uid
+    if (plain := _plain_drafts().pop(uid, None)) and session.is_own_drag:
+        _refit(*plain)
+        _plain_drafts()[uid] = plain
+        return
     if convoys.is_orphan(walker):
         convoys.hand_over(walker)
     convoys.copy_from_head(walker)
@@ -55,6 +67,15 @@ def build(walker: WalkerSettings, draft: bool) -> None:
         lenses.update(walk, timeline)
     if walker.stride_rig:
         strides.update(walk, timeline)
+
+
+def _refit(walk: Walk, timeline: Timeline, table: pose_tables.Table) -> None:
+    walker, host = walk.walker, walk.walker.carrier or walk.walker.id_data
+    walk = walk._replace(scaled=scaled_path.of(walk.path, walker))
+    require_length(walk.scaled.spline)
+    pose_tables.provide(walk, timeline, constraints.find(host, "Walk"), table)
+    host.update_tag(refresh={"OBJECT"})
+    walker.signature = walk.scaled.digest + _DRAFT
 
 
 def _place(walk: Walk, planned: Callable[[], Timeline]) -> None:
@@ -84,7 +105,10 @@ def _place(walk: Walk, planned: Callable[[], Timeline]) -> None:
     if not (can_wait and walker.signature):
         drivers.write(walk, timeline, parts, swings)
         walker.drivers = drivers.digest(walker, host, parts)
-    pose_tables.provide(walk, timeline, parts["Walk"], pose_tables.describe(walk, timeline, draft))
+    wanted = pose_tables.describe(walk, timeline, draft)
+    pose_tables.provide(walk, timeline, parts["Walk"], wanted)
+    if can_wait and session.is_own_drag and not walk.inputs.is_timed:
+        _plain_drafts()[walker.id_data.session_uid] = walk, timeline, wanted
 
     for obj in filter(None, {walker.id_data, host, walker.probe}):
         obj.update_tag(refresh={"OBJECT"})

@@ -359,3 +359,18 @@ def test_no_frame_keeps_the_distance_of_the_one_before(scene):
     for frame in [25, 49] * 2500:
         scene.frame_set(frame)
         assert all(abs(obj["splinewalk_distance"] - (frame - 1) / 12) < 1e-4 for obj in walkers)
+
+
+@pytest.mark.parametrize("own_motion", [False, True])
+def test_each_step_of_a_drag_is_followed_and_its_end_is_exact(scene, own_motion):
+    path, walkers = api.create(Spline.line(on_x(0, 10))), [empty(), empty()]
+    for obj, duration in zip(walkers, (2, 4), strict=True):
+        api.add_walker(obj, path, duration=duration, own_motion=own_motion)
+    scene.frame_set(25)
+    for end in (12, 16, 0, 20, 24, 28):
+        shaping.write(path.data, Spline.line(on_x(0, end)), dragging=True)
+        bpy.context.view_layer.update()
+        assert_allclose([o.matrix_world[0][3] for o in walkers], [end / 2, end / 4], atol=1e-4)
+    propagate.finish_drag()
+    bpy.context.view_layer.update()
+    assert walkers[0]["splinewalk_distance"] == pytest.approx(14, abs=1e-4)
