@@ -44,10 +44,12 @@ class Cubics:
     def direction(self, curve: Array, u: Array) -> Array:
         """Unit tangents. Where the velocity vanishes, their limit from within the curve."""
         heading = self.velocity(curve, u)
-        still = np.flatnonzero(norm(heading) <= _STILL * self.sizes[curve])
+        speed = norm(heading)
+        still = np.flatnonzero(speed <= _STILL * self.sizes[curve])
         if len(still):
-            heading[:, still] = self._limit(curve[still], u[still])
-        return unit(heading)
+            heading[:, still], speed[still] = unit(self._limit(curve[still], u[still])), 1.0
+        heading /= speed
+        return heading
 
     def curvature(self, curve: Array, u: Array) -> Array:
         """Vectors towards the centre of each bend, as long as one over its radius."""
@@ -80,8 +82,13 @@ class Cubics:
         turn = ratio(-dot(square, linear), 2 * dot(square, square))
         turn = np.where((turn > 1e-5) & (turn < 1 - 1e-5), turn, 0.5)
         zero = np.zeros(self.count)
+
+        def speed(curve: Array, u: Array) -> Array:
+            slopes = self._slopes.take(curve, axis=2, mode="clip")
+            return norm(polynomials.evaluate(slopes[:, :, None], u))
+
         return Integral(
-            lambda curve, u: norm(polynomials.evaluate(self._slopes[:, :, None, curve], u)),
+            speed,
             np.tile(np.arange(self.count), 2),
             np.append(zero, turn),
             np.append(turn, zero + 1),

@@ -49,7 +49,8 @@ class Integral:
             # einsum, because a threaded BLAS takes longer to wake than these products take.
             tail = np.abs(np.einsum("ij,jk->ik", to_tail, samples)).sum(axis=0)
             rough = (tail > tolerance[part]) & (halvings < _MOST_HALVINGS)
-            finished.append((part[~rough], low[~rough], radius[~rough], samples[:, ~rough]))
+            done = np.flatnonzero(~rough)
+            finished.append((part[done], low[done], radius[done], samples.take(done, axis=1)))
             if not rough.any():
                 break
             part = np.tile(part[rough], 2)

@@ -32,7 +32,9 @@ def facing(forward_axis: str, up_axis: str) -> Array:
 def matrices(frames: Array, own_axes: Array) -> Array:
     """(row, column, n) rotations that lay an object's own axes, from facing(), on the frames."""
     along = np.abs(own_axes).argmax(axis=0)
-    return (frames[along] * own_axes.sum(axis=0)[:, None, None]).transpose(1, 0, 2)
+    columns = frames[along]
+    columns *= own_axes.sum(axis=0)[:, None, None]
+    return columns.transpose(1, 0, 2)
 
 
 def frames_from(forward: Array, up: Array) -> Array:
@@ -97,8 +99,11 @@ def quaternions(m: Array) -> Array:
     best, largest = np.array([w, wx, wy, wz]), w
     for square, terms in ((x, (wx, x, xy, xz)), (y, (wy, xy, y, yz)), (z, (wz, xz, yz, z))):
         if (is_better := square > largest).any():
-            best, largest = np.where(is_better, terms, best), np.maximum(largest, square)
-    return best / np.sqrt(np.einsum("i...,i...->...", best, best))
+            for row, term in enumerate(terms):
+                np.copyto(best[row, ...], term, where=is_better)
+            largest = np.maximum(largest, square)
+    best /= np.sqrt(np.einsum("i...,i...->...", best, best))
+    return best
 
 
 def to_euler(m: Array) -> Array:

@@ -1,5 +1,6 @@
 """How a driver turns the frame into a tick, with an expression that needs no Python."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -103,6 +104,7 @@ class Schedule(NamedTuple):
         return held if spacing == self.period else f"{held}+{before}"
 
 
+@lru_cache(maxsize=64)
 def _text(number: float) -> str:
     """Rounded, so that a whole number of frames is exact, and rounding changes no expression."""
-    return f"{round(float(number), 9):.12g}"
+    return f"{round(float(number), 9) + 0.0:.12g}"

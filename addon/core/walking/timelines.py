@@ -49,15 +49,19 @@ class Timeline:
         self.views, self.drape, self._chassis = views, drape, chassis
         self.journey, self.clock, self.options = journey, clock, options
         self._banking, self._keyed = banking, keyed
-        self._shared = shared = journey.schedule(clock)
+        self._shared = journey.schedule(clock)
         self._key_frames = np.concatenate([[], *(each.frames for each in keyed.values())])
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        shared = self._shared
         first = self._key_frames.min(initial=shared.first)
         settled = self._key_frames.max(initial=shared.first + shared.lead)
         jumps = None
         if shared.jumps:
             into_period = settled - shared.first - shared.lead + shared.phase
             jumps = (shared.jumps[0] - into_period) % shared.jumps[1], shared.jumps[1]
-        self.schedule = Schedule(first, settled - first, shared.period, 0.0, jumps)
+        return Schedule(first, settled - first, shared.period, 0.0, jumps)
 
     def setting(self, name: str, frames: Array, steady: float | Array) -> float | Array:
         if name not in self._keyed:

@@ -68,6 +68,11 @@ def part_of(constraint: Any) -> str | None:
     return part if part and PARTS[part] == kind else None
 
 
+def is_renamed(constraint: Any) -> bool:
+    """Whether the data path of one of ours no longer starts with PATH_PREFIX."""
+    return not constraint.name.startswith(_PREFIX)
+
+
 def _label_field(part: str) -> str:
     """Ride needs its space's bone, and its target is never an armature."""
     return "subtarget" if part == "Ride" else "space_subtarget"

@@ -12,10 +12,10 @@ def of(*parts: object) -> str:
 
     The names of classes and fields play no part, so they are free to change.
     """
-    hasher = hashlib.blake2b(digest_size=12)
+    hasher = hashlib.sha256()
     for part in parts:
         hasher.update(part if isinstance(part, bytes) else _encode(part).encode())
-    return hasher.hexdigest()
+    return hasher.hexdigest()[:24]
 
 
 def new_token() -> str:

@@ -12,6 +12,8 @@ from . import compat, digests, rna
 
 CONSTANT, LINEAR, _BEZIER = range(3)
 _FREE = 0
+# Adding or removing up to one key in this many is quicker than starting afresh.
+_FEW = 50
 _EASING_FIELDS = ("back", "amplitude", "period")
 _KEY_FIELDS = ("co", "handle_left", "handle_right")
 
@@ -49,18 +51,34 @@ def write(
     channels, interpolation = _keys(track, scale)
     keys = channels[channel] + np.array([start, shift], np.float32)
     points = curve.keyframe_points
-    if len(points) != len(interpolation):
-        points.clear()
-        points.add(len(interpolation))
+    _resize(points, len(interpolation))
     if curve.id_data and curve.id_data.override_library:
         _write_one_by_one(points, keys, interpolation)
         return
-    # Always, as automatic handles, which format 1 left on some drivers, would ease the keys.
-    for side in ("handle_left_type", "handle_right_type"):
-        points.foreach_set(side, np.full_like(interpolation, _FREE))
     points.foreach_set("interpolation", interpolation)
     for name, array in zip(_KEY_FIELDS, keys.reshape(3, -1), strict=True):
         points.foreach_set(name, array)
+
+
+def _resize(points: Any, count: int) -> None:
+    """Leaves this many keys, all with free handles.
+
+    Setting handle types is slow, so keys that have them are kept. The automatic ones that format 1
+    left on some drivers are not, as they would ease the keys.
+    """
+    surplus = len(points) - count
+    if abs(surplus) > count // _FEW or not points or points[0].handle_right_type != "FREE":
+        points.clear()
+        points.add(count)
+        for side in ("handle_left_type", "handle_right_type"):
+            points.foreach_set(side, np.full(count, _FREE, np.int32))
+    elif surplus < 0:
+        points.add(-surplus)
+        for point in points[surplus:]:
+            point.handle_left_type = point.handle_right_type = "FREE"
+    else:
+        for _ in range(surplus):
+            points.remove(points[-1], fast=True)
 
 
 def _write_one_by_one(points: Any, keys: Array, interpolation: Array) -> None:

@@ -61,11 +61,6 @@ def read(spline: Any) -> Points:
     return Points(slots, aligned, tilt, radius, read_tags(spline), spline.use_cyclic_u)
 
 
-def differ_in_place_alone(first: Points, second: Points) -> bool:
-    pairs = zip(first[1:], second[1:], strict=True)
-    return all(np.array_equal(ours, theirs) for ours, theirs in pairs)  # type: ignore[arg-type]
-
-
 def are_at(spline: Any, points: Points, knots: Array) -> bool:
     """Whether the marked knots of a Bézier spline, and their handles, still lie on these points."""
     if len(rows := np.flatnonzero(knots)) > 16:

@@ -30,6 +30,12 @@ class PathSnapshot(NamedTuple):
     points: Points
 
 
+class _Write(NamedTuple):
+    shape: Shape
+    points: Points
+    selected: Array
+
+
 def _snapshots() -> dict[int, PathSnapshot]:
     """The last reading of each curve, which saves work even once it is out of date."""
     return session.cache("path snapshots")
@@ -39,9 +45,14 @@ def _unchanged() -> dict[int, PathSnapshot]:
     return session.cache("paths with no change reported")
 
 
-def _just_written() -> dict[int, tuple[Points, Array]]:
-    """The points and the selection of each write that normalize() has not seen yet."""
+def _just_written() -> dict[int, _Write]:
+    """Each write that normalize() has not seen yet."""
     return session.cache("paths as written")
+
+
+def _drag_steps() -> dict[int, _Write]:
+    """The last write to each curve, which is still true while our own drag goes on."""
+    return session.cache("paths as last written")
 
 
 def invalidate(curve: Curve) -> None:
@@ -183,9 +194,34 @@ def _shape(points: Points, table: Array, definition: dict[str, Any], edited: Arr
 
 def write(curve: Curve, spline: Spline, selected: Array | None = None) -> None:
     """Replaces the curve's path. Without selected, the knots that were selected stay so."""
-    settings, shape = lookup.curve_settings(curve), spline.shape
-    lookup.require_writable(settings)
-    target = main_spline(curve)
+    lookup.require_writable(lookup.curve_settings(curve))
+    shape, uid = spline.shape, curve.session_uid
+    last = _drag_steps().get(uid) if session.is_own_drag else None
+    if last and _has_only_moved(last, shape, selected):
+        slots = kinds.cubic_slots(shape).astype(np.float32)
+        bezier_points.write_slots(main_spline(curve), slots)
+        written = last._replace(points=last.points._replace(slots=slots))
+    else:
+        written = _write_all(curve, shape, selected)
+    if curve.dimensions == "2D" and (shape.slots[..., 2].any() or shape.values["roll"].any()):
+        curve.dimensions = "3D"
+    store_definition(curve, shape)
+    _snapshots().pop(uid, None)
+    _just_written()[uid] = _drag_steps()[uid] = written
+    session.edited_curves.add(uid)
+    curve.update_tag()
+
+
+def _has_only_moved(last: _Write, shape: Shape, selected: Array | None) -> bool:
+    """A spline's values are frozen, so the same array has the same contents."""
+    is_alike = (shape.kind, shape.loop) == (last.shape.kind, last.shape.loop)
+    is_selected_alike = selected is not None and np.array_equal(selected, last.selected)
+    return shape.values is last.shape.values and is_alike and is_selected_alike
+
+
+def _write_all(curve: Curve, shape: Shape, selected: Array | None) -> _Write:
+    """Writes the points, their selection and the table of knot values."""
+    settings, target = lookup.curve_settings(curve), main_spline(curve)
     old_tags = np.zeros(0) if target is None else bezier_points.read_tags(target)
     if curve.shape_keys and len(old_tags) != shape.knot_count:
         raise SplineError(
@@ -210,21 +246,9 @@ def write(curve: Curve, spline: Spline, selected: Array | None = None) -> None:
         values["tag"].astype(np.float32),
         shape.loop,
     )
-    # Nothing else edits the curve between two steps of our own drag.
-    last = _snapshots().get(curve.session_uid) if session.is_own_drag else None
-    is_same = last and target.type == "BEZIER" and np.array_equal(last.selected, selected)
-    if last and is_same and bezier_points.differ_in_place_alone(last.points, points):
-        bezier_points.write_slots(target, points.slots)
-    else:
-        bezier_points.write_selection(bezier_points.write(curve, target, points), selected)
+    bezier_points.write_selection(bezier_points.write(curve, target, points), selected)
     knot_table.store(settings, values, np.concatenate([[], *others]))
-    if curve.dimensions == "2D" and (shape.slots[..., 2].any() or values["roll"].any()):
-        curve.dimensions = "3D"
-    store_definition(curve, shape)
-    _snapshots().pop(curve.session_uid, None)
-    _just_written()[curve.session_uid] = points, np.array(selected, bool)
-    session.edited_curves.add(curve.session_uid)
-    curve.update_tag()
+    return _Write(shape, points, np.array(selected, bool))
 
 
 def select(curve: Curve, selected: Array) -> None:
@@ -242,7 +266,7 @@ def normalize(curve: Curve) -> None:
         knot_table.adopt(settings, every_tag, map(lookup.curve_settings, ours))
     written = _just_written().pop(curve.session_uid, None)
     if written and session.is_own_drag:
-        _remember(curve, interpret(curve, *written, None))
+        _remember(curve, interpret(curve, written.points, written.selected, None))
         return
     snapshot = read(curve)
     target, stored = main_spline(curve), snapshot.points
@@ -261,7 +285,7 @@ def normalize(curve: Curve) -> None:
         and curve.session_uid not in session.edited_curves
     ):
         return  # Its points are this frame's, so nothing may be made from them.
-    if written and written[0].as_bytes() == stored.as_bytes():
+    if written and written.points.as_bytes() == stored.as_bytes():
         return
     wanted = kinds.cubic_slots(snapshot.spline.shape)
     gaps, allowed = np.abs(wanted - stored.slots), handles.FLOAT32_SLACK * np.abs(wanted)

@@ -32,7 +32,7 @@ def _ours(obj: Any, parts: dict[str, Any]) -> list[FCurve]:
         distances.DATA_PATH,
         totals.WITHIN_LAP_PATH,
         constraints.PATH_PREFIX,
-        *(c.path_from_id() for c in parts.values()),
+        *(c.path_from_id() for c in parts.values() if constraints.is_renamed(c)),
     )
     own_influence = (
         parts["Aim"].path_from_id("influence") if "Swing" in parts and "Aim" in parts else ""
@@ -76,7 +76,8 @@ def write(walk: Walk, timeline: Timeline, parts: dict[str, Any], swings: Swings 
     if inputs.deforms:
         fcurves.write(fcurves.driver(walk.walker.probe, "location", own), timeline.share_track())
     for obj in {host, holder}:
-        remove(obj, keep=written)
+        if any(curve not in written for curve in obj.animation_data.drivers):
+            remove(obj, keep=written)
 
 
 def _drive(constraint: Any, name: str, expression: str, track: Track, factor: float = 1) -> FCurve:

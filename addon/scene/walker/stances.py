@@ -91,14 +91,13 @@ def capture(walker: WalkerSettings) -> None:
             walker.property_unset(name)
     if is_new_owner:
         walker.rest_bone = walker.bone
-    if (parent := space_of(owner).obj) and _has_new_scale(walker, parent):
+    is_mounted = walker.own_motion or walker.as_it_stands or walker.carrier
+    if is_mounted and (parent := space_of(owner).obj) and _has_new_scale(walker, parent):
         walker.parent_scale = transforms.split(transforms.world_matrix(parent))[1].ravel().tolist()
 
 
 def _has_new_scale(walker: WalkerSettings, parent: Object) -> bool:
     """Whether its parent's scale is another than the stored one, and not just for this frame."""
-    if not (walker.own_motion or walker.as_it_stands or walker.carrier):
-        return False
     if not any(walker.parent_scale):
         return True
     if animation.scale_is_animated(parent) or not readiness.has_matrix(parent):

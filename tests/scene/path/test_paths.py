@@ -6,6 +6,9 @@ from samples import KINDS, flat, on_x, random_spline
 from scipy.spatial import KDTree
 from splinewalk import api
 from splinewalk.core import Spline, SplineError
+from splinewalk.scene.commands import shaping
+from splinewalk.scene.path import storage
+from splinewalk.scene.sync import propagate
 from staging import empty, matrix_at, select, select_knots
 
 pytestmark = pytest.mark.usefixtures("scene")
@@ -149,3 +152,21 @@ def test_what_is_not_a_spline_is_named():
         api.read(bpy.context.active_object)
     with pytest.raises(SplineError, match="Expected an object"):
         api.add_walker(None, api.create(random_spline(0)))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_step_of_a_drag_is_stored_whatever_it_changes(kind):
+    start = random_spline(1, kind)
+    curve, chosen = api.create(start).data, np.zeros((len(start.knots), 3), bool)
+    moved = [start.move_point(0, (step, 2, 3)) for step in range(3)]
+    others = [start.with_values(roll=0.5, pause=2), start, Spline(start.shape.but(loop=True))]
+    for number, step in enumerate([*moved, *others, start, start]):
+        chosen[1, 1] = number == 7
+        shaping.write(curve, step, chosen, dragging=True)
+        stored = storage.read(curve)
+        assert_allclose(stored.spline.knots, step.knots, atol=1e-5)
+        assert stored.spline.loop == step.loop
+        assert_array_equal(stored.selected, chosen)
+        for name in ("roll", "pause"):
+            assert_allclose(stored.spline.values(name), step.values(name))
+    propagate.finish_drag()
