@@ -53,6 +53,10 @@ def mark_after_undo() -> None:
     mark_all_known()
     for obj in session.objects.find_all(session.former):
         _discover(obj)
+    # The exception is Make Local: undoing it reads the library again, which gives new uids.
+    known = {key.uid for key in session.inputs}
+    if bpy.data.libraries and len(session.objects.find_all(known)) < len(known):
+        session.needs_survey = True
 
 
 def mark_if_scene_changed(scene: Scene) -> None:

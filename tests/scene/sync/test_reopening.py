@@ -206,6 +206,20 @@ def test_make_local_keeps_what_came_along_unseen(tmp_path, name):
         assert_allclose(shown(), expected, atol=1e-5)
 
 
+def test_undoing_make_local_says_again_that_it_comes_from_a_library(tmp_path):
+    api.add_walker(empty("Car"), api.create(api.Spline.line(on_x(0, 10))))
+    bpy.ops.wm.save_as_mainfile(filepath=(library := str(tmp_path / "library.blend")))
+    bpy.ops.wm.read_homefile(use_empty=True)
+    bpy.ops.wm.link(directory=f"{library}/Object", files=[{"name": "Car"}, {"name": "Spline"}])
+    bpy.context.view_layer.update()
+    bpy.ops.ed.undo_push()
+    bpy.ops.object.make_local("EXEC_DEFAULT", True, type="ALL")
+    bpy.context.view_layer.update()
+    assert not api.problems(bpy.data.objects["Car"])
+    bpy.ops.ed.undo()
+    assert "comes from a library" in api.problems(bpy.data.objects["Car"])[0]
+
+
 def test_items_that_are_put_aside_are_not_taken_for_deleted(scene, tmp_path):
     kit, post, lamp = bpy.data.collections.new("Kit"), box("Post"), box("Lamp")
     scene.collection.children.link(kit)
