@@ -248,6 +248,7 @@ def test_nothing_is_written_or_evaluated_on_another_thread(scene, trigger, monke
 
 def test_nothing_is_written_for_a_renders_own_evaluation(scene):
     walker_on(path := ten())
+    set_up_render(scene)
     bpy.context.view_layer.update()
     modes, data = [], []
 
@@ -261,22 +262,22 @@ def test_nothing_is_written_for_a_renders_own_evaluation(scene):
 
     bpy.app.handlers.frame_change_post.append(make_stale)
     try:
-        render(scene)
+        bpy.ops.render.render()
     finally:
         bpy.app.handlers.frame_change_post.remove(make_stale)
     assert modes[0] == "RENDER" and data[0] == data[1]
 
 
-def render(scene):
+def set_up_render(scene):
     scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
     scene.render.engine, scene.render.resolution_percentage = "CYCLES", 1
     scene.cycles.samples, scene.cycles.use_denoising = 1, False
-    bpy.ops.render.render()
 
 
 @pytest.mark.parametrize("then", ["render", "save", "stop playback"])
 def test_an_edit_that_blender_never_reports_is_caught_up_on(scene, tmp_path, then):
     decorator = api.add_decorator(path := ten(), [box()], spacing=1)
+    set_up_render(scene)
     bpy.context.view_layer.update()
     path.data.splines[0].bezier_points[1].co.x = 20
     scene.frame_set(2)
@@ -284,7 +285,7 @@ def test_an_edit_that_blender_never_reports_is_caught_up_on(scene, tmp_path, the
     if then == "render":
         counts = []
         bpy.app.handlers.render_pre.append(lambda *_: counts.append(len(decorator.data.vertices)))
-        render(scene)
+        bpy.ops.render.render()
         bpy.app.handlers.render_pre.pop()
         assert counts == [21]
     elif then == "save":
