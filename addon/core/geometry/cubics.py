@@ -82,13 +82,8 @@ class Cubics:
         turn = ratio(-dot(square, linear), 2 * dot(square, square))
         turn = np.where((turn > 1e-5) & (turn < 1 - 1e-5), turn, 0.5)
         zero = np.zeros(self.count)
-
-        def speed(curve: Array, u: Array) -> Array:
-            slopes = self._slopes.take(curve, axis=2, mode="clip")
-            return norm(polynomials.evaluate(slopes[:, :, None], u))
-
         return Integral(
-            speed,
+            lambda curve, u: norm(self.velocity(curve[None], u)),
             np.tile(np.arange(self.count), 2),
             np.append(zero, turn),
             np.append(turn, zero + 1),

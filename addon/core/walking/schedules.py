@@ -107,4 +107,5 @@ class Schedule(NamedTuple):
 @lru_cache(maxsize=64)
 def _text(number: float) -> str:
     """Rounded, so that a whole number of frames is exact, and rounding changes no expression."""
+    # Adding zero turns -0.0 into 0.0, as the cache cannot tell them apart.
     return f"{round(float(number), 9) + 0.0:.12g}"

@@ -20,8 +20,6 @@ _SHARED = (
 @session.once_per_batch
 def trailing(leader: Object) -> list[WalkerSettings]:
     """The walkers that name this leader, nearest first."""
-    if leader.session_uid not in session.readers:
-        return []
     readers = filter(None, map(lookup.walker_of, session.objects_reading(leader, "WALKER")))
     present = (w for w in readers if w.leader == leader and not membership.is_missing(w.id_data))
     return sorted(present, key=lambda walker: walker.place)
