@@ -47,7 +47,10 @@ def read_file(path: Path, options: ImportOptions) -> tuple[list[Record], list[st
     checks.positive(options.scale, "the scale")
     checks.number(options.tolerance, "the tolerance", 0.0)
     # The readers are loaded on first use, which keeps enabling the extension quick.
-    from . import geo_xml, godot, text, tracks, waypoints
+    from . import text, tracks
+    from .godot import resources
+    from .lists import waypoints
+    from .maps import geo_xml
 
     notes: list[str] = []
     with _blaming(path):
@@ -59,7 +62,7 @@ def read_file(path: Path, options: ImportOptions) -> tuple[list[Record], list[st
         if kind == "JSON":
             records = _read_json(content, path.stem, options, notes)
         else:
-            records = godot.read(content, path, options, notes)
+            records = resources.read(content, path, options, notes)
         for record in (each for each in records if each.origin is None):
             if options.loop is not None:
                 record.spline = record.spline.with_loop(options.loop)
@@ -77,7 +80,8 @@ def _kind_of(path: Path, content: str) -> str:
 
 
 def _read_json(content: str, name: str, options: ImportOptions, notes: list[str]) -> list[Record]:
-    from . import geojson, json_text, splinewalk_json, tracks
+    from . import json_text, splinewalk_json, tracks
+    from .maps import geojson
 
     document = json_text.parse(content)
     kind = document.get("type") if isinstance(document, dict) and "format" not in document else None
@@ -92,7 +96,8 @@ def _read_json(content: str, name: str, options: ImportOptions, notes: list[str]
 
 def preview_file(path: Path) -> Preview | None:
     """The first rows of a list, and what each column is taken for. None for any other file."""
-    from . import text, waypoints
+    from . import text
+    from .lists import waypoints
 
     with _blaming(path):
         content = text.read(path)
@@ -103,7 +108,9 @@ def write_file(
     path: Path, records: Sequence[Record], format: str, options: ExportOptions
 ) -> tuple[list[Path], list[str]]:
     """The files written, and notes. A format that holds one spline gets a file for each."""
-    from . import godot, samples, splinewalk_json, text, three
+    from . import splinewalk_json, text, three
+    from .godot import resources
+    from .lists import samples
 
     _, own_axes = FORMATS[checks.choice(format, tuple(FORMATS), "the format")]
     checks.choice(options.space, ("WORLD", "LOCAL"), "the space")
@@ -124,7 +131,7 @@ def write_file(
             texts = {path: samples.write(converted, options)}
         else:
             texts = {
-                file: godot.write(record, options, notes)
+                file: resources.write(record, options, notes)
                 if format == "GODOT"
                 else three.write(options.placed(record))
                 for file, record in zip(_one_each(path, records), converted, strict=True)

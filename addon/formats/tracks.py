@@ -10,7 +10,7 @@ from ..core.numeric import checks, interpolation, rotations
 from ..core.numeric.vectors import Array, norm, running_total, span_of
 from ..core.splines import constructors, editing, fitting, topology
 from ..core.translation import rpt_
-from . import geodesy
+from .maps import geodesy
 from .records import ImportOptions, Record, Summary, require_few_enough
 
 # Further out than this, float32 would lose millimetres, so the object's origin moves there.

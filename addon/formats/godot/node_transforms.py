@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.numeric import rotations
-from ..core.numeric.vectors import Array, norm, ratio
-from ..core.translation import rpt_
-from .godot_text import Section
+from ...core.numeric import rotations
+from ...core.numeric.vectors import Array, norm, ratio
+from ...core.translation import rpt_
+from .syntax import Section
 
 _ORDERS = ("XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX")
 _SIZES_3D = {"transform": 12, "basis": 9, "quaternion": 4, "rotation_order": 1}

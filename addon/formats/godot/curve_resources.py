@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from ..core import Spline
-from ..core.numeric import rotations
-from ..core.numeric.vectors import Array
-from ..core.splines import editing, kinds, topology
-from ..core.splines.definition import KNOT, Shape, through
-from ..core.splines.knot_values import ALIGNED
-from ..core.translation import rpt_
-from . import godot_tilts
-from .godot_text import Section
-from .godot_tilts import Baking
+from ...core import Spline
+from ...core.numeric import rotations
+from ...core.numeric.vectors import Array
+from ...core.splines import editing, kinds, topology
+from ...core.splines.definition import KNOT, Shape, through
+from ...core.splines.knot_values import ALIGNED
+from ...core.translation import rpt_
+from . import up_vectors
+from .syntax import Section
+from .up_vectors import Baking
 
 # Godot's order for a point's three vectors is in, out, position.
 ORDER = [0, 2, 1]
@@ -77,6 +77,6 @@ def _rolls(spline: Spline, baking: Baking, tilts: Array) -> Array:
     """At both ends of each curve, so that its up vector is Godot's there."""
     curve, u = spline.cubics.locate(np.linspace(0, 1, _STEPS * spline.curve_count + 1))
     forward, _, up = spline.frames_on(curve, u)
-    base = godot_tilts.untilted(spline, baking, curve, u)
+    base = up_vectors.untilted(spline, baking, curve, u)
     twists = np.unwrap(rotations.twist_between(up, base, forward))[::_STEPS]
     return (twists + np.resize(tilts, len(twists))).round(7)

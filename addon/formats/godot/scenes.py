@@ -6,12 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core import Spline, SplineError
-from ..core.numeric.vectors import Array
-from ..core.translation import rpt_
-from . import godot_curves, godot_text, godot_transforms, text
-from .godot_text import Section
-from .records import DEEPEST, Record, require_few_enough
+from ...core import Spline, SplineError
+from ...core.numeric.vectors import Array
+from ...core.translation import rpt_
+from .. import text
+from ..records import DEEPEST, Record, require_few_enough
+from . import curve_resources, node_transforms, syntax
+from .syntax import Section
 
 _MOST_NODES = 200_000
 _IS_3D = re.compile(
@@ -29,7 +30,7 @@ _PLACES_ITSELF = re.compile(r"PathFollow\w*|BoneAttachment\w*")
 class _File:
     def __init__(self, content: str, path: Path) -> None:
         self.path = path
-        self.head, *self.sections = godot_text.sections(content)
+        self.head, *self.sections = syntax.sections(content)
         self.version = 3 if self.head.attribute("format") in ("1", "2") else 4
         self.by_id = {(each.tag, each.attribute("id")): each for each in self.sections}
 
@@ -127,9 +128,9 @@ class _Project:
             require_few_enough(self._points + section.body.count(",") // 10)
             is_flat = file.class_of(section) == "Curve2D"
             self._splines[key] = (
-                godot_curves.read_2d(section)
+                curve_resources.read_2d(section)
                 if is_flat
-                else godot_curves.read_3d(section, file.version, is_oriented)
+                else curve_resources.read_3d(section, file.version, is_oriented)
             )
         if spline := self._splines[key]:
             self._points += len(spline.knots)
@@ -154,7 +155,7 @@ class _Project:
             node = self.nodes.get(place[:depth]) or _Node(
                 place[depth - 1] if depth else "", None, 4
             )
-            is_unknown = node.kind is None and not godot_transforms.is_written(node.sections)
+            is_unknown = node.kind is None and not node_transforms.is_written(node.sections)
             is_laid_out = path.dimensions == 2 and _IS_CONTROL.fullmatch(node.kind or "")
             if is_unknown or is_laid_out or _PLACES_ITSELF.fullmatch(node.kind or ""):
                 self._notes.append(
@@ -164,7 +165,7 @@ class _Project:
                 )
             if node.dimensions != path.dimensions and not is_unknown:
                 break
-            own = godot_transforms.in_2d if path.dimensions == 2 else godot_transforms.in_3d
+            own = node_transforms.in_2d if path.dimensions == 2 else node_transforms.in_3d
             matrix = own(node.sections) @ matrix
             if node.says("top_level", "true"):
                 break

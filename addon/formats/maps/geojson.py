@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..core import SplineError
-from ..core.numeric.vectors import Array
-from ..core.translation import rpt_
-from . import times
-from .records import require_few_enough
-from .tracks import Track
+from ...core import SplineError
+from ...core.numeric.vectors import Array
+from ...core.translation import rpt_
+from .. import times
+from ..records import require_few_enough
+from ..tracks import Track
 
 # How many lists lie between each geometry's coordinates and its lines.
 _DEPTHS = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}

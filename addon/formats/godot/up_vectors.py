@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core import Spline
-from ..core.geometry.up_vectors import Minimal
-from ..core.numeric import rotations
-from ..core.numeric.vectors import Array, dot, norm, ratio, span_of, unit
-from ..core.placing.end_to_end import Chain
+from ...core import Spline
+from ...core.geometry.up_vectors import Minimal
+from ...core.numeric import rotations
+from ...core.numeric.vectors import Array, dot, norm, ratio, span_of, unit
+from ...core.placing.end_to_end import Chain
 
 _Y = np.array([[0.0], [1.0], [0.0]])
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..core import SplineError
-from ..core.numeric.vectors import Array
-from ..core.translation import rpt_
+from ...core import SplineError
+from ...core.numeric.vectors import Array
+from ...core.translation import rpt_
 from . import headers, numbers, table
 from .table import Table
 

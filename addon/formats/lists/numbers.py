@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core import SplineError
-from ..core.numeric import checks
-from ..core.numeric.vectors import Array
-from ..core.translation import rpt_
+from ...core import SplineError
+from ...core.numeric import checks
+from ...core.numeric.vectors import Array
+from ...core.translation import rpt_
 
 _PLAIN = re.compile(r"[-+]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE][-+]?\d++)?")
 # Thousands set apart by one mark, and perhaps decimals by another.

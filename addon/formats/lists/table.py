@@ -9,13 +9,13 @@ from itertools import islice
 
 import numpy as np
 
-from ..core import SplineError
-from ..core.numeric import checks
-from ..core.numeric.vectors import Array
-from ..core.translation import rpt_
+from ...core import SplineError
+from ...core.numeric import checks
+from ...core.numeric.vectors import Array
+from ...core.translation import rpt_
+from ..records import MOST_POINTS, require_few_enough
 from . import headers, numbers
 from .numbers import looks_numeric
-from .records import MOST_POINTS, require_few_enough
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _ROWS_TO_JUDGE_BY = 100

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from ..core import SplineError
-from ..core.translation import rpt_
+from ...core import SplineError
+from ...core.translation import rpt_
 
 _PREFIXES = {"": 1.0, "micro": 1e-6, "milli": 1e-3, "centi": 0.01, "deci": 0.1, "kilo": 1000.0}
 METRES = {

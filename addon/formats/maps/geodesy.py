@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..core.numeric.vectors import Array
-from .records import Origin
+from ...core.numeric.vectors import Array
+from ..records import Origin
 
 _EQUATORIAL_RADIUS = 6_378_137.0
 _FLATTENING = 1 / 298.257223563

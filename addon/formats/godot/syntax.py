@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import SplineError
-from ..core.numeric import checks
-from ..core.numeric.vectors import Array
-from ..core.translation import rpt_
+from ...core import SplineError
+from ...core.numeric import checks
+from ...core.numeric.vectors import Array
+from ...core.translation import rpt_
 
 _STRING = r'"(?:[^"\\]++|\\.)*+"?'
 # Strings are matched too, so that a heading inside an embedded script is passed over.

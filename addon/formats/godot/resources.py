@@ -4,15 +4,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core import Spline, SplineError
-from ..core.numeric import checks
-from ..core.numeric.vectors import Array, norm
-from ..core.splines import editing
-from ..core.splines.definition import KNOT, LEAVING
-from ..core.translation import rpt_
-from . import godot_curves, godot_scenes, godot_text, godot_tilts
-from .godot_tilts import Baking
-from .records import ExportOptions, ImportOptions, Record, axes_matrix
+from ...core import Spline, SplineError
+from ...core.numeric import checks
+from ...core.numeric.vectors import Array, norm
+from ...core.splines import editing
+from ...core.splines.definition import KNOT, LEAVING
+from ...core.translation import rpt_
+from ..records import ExportOptions, ImportOptions, Record, axes_matrix
+from . import curve_resources, scenes, syntax, up_vectors
+from .up_vectors import Baking
 
 _NOTICEABLE = np.radians(2.0)
 _MOST_HALVINGS = 7
@@ -29,9 +29,9 @@ def write(record: Record, options: ExportOptions, notes: list[str]) -> str:
     )
     if is_oriented and version == 3:
         raise SplineError("Godot 3 turns its followers in one way only, so leave the follower out")
-    baking = Baking(version, godot_tilts.bake_interval(spline), is_oriented)
+    baking = Baking(version, up_vectors.bake_interval(spline), is_oriented)
     interval = baking.interval
-    tilts, errors = godot_tilts.tilts(spline, baking)
+    tilts, errors = up_vectors.tilts(spline, baking)
     for attempt in range(_MOST_HALVINGS + 1):
         curves = spline.control_points
         # Godot 4 takes a curve whose ends are this close for a straight step.
@@ -41,7 +41,7 @@ def write(record: Record, options: ExportOptions, notes: list[str]) -> str:
             break
         halved = np.flatnonzero(coarse)
         spline = Spline(editing.subdivide(spline.shape, halved, np.full(len(halved), 0.5)))
-        tilts, errors = godot_tilts.tilts(spline, baking)
+        tilts, errors = up_vectors.tilts(spline, baking)
     if errors.max() > max(_NOTICEABLE, options.up_tolerance):
         notes.append(
             rpt_("Between the knots of “{}”, Godot's up vector is up to {:.0f}° off").format(
@@ -55,7 +55,7 @@ def write(record: Record, options: ExportOptions, notes: list[str]) -> str:
     slots, tilts = _without_empty_curves(slots, tilts, spline)
     points, angles = (
         ", ".join(f"{value:.9g}" for value in (array.ravel() + 0.0).tolist())
-        for array in (slots[:, godot_curves.ORDER], tilts.round(9))
+        for array in (slots[:, curve_resources.ORDER], tilts.round(9))
     )
     vectors, floats = (
         ("PackedVector3Array", "PackedFloat32Array")
@@ -64,11 +64,11 @@ def write(record: Record, options: ExportOptions, notes: list[str]) -> str:
     )
     return (
         f'[gd_resource type="Curve3D" format={version - 1}]\n\n[resource]\n'
-        + f"{godot_curves.UPRIGHT_LOOP}\n" * (spline.loop and spline.shape.up == "UPRIGHT")
-        + f"resource_name = {godot_text.quote(record.name)}\nbake_interval = {interval}\n"
+        + f"{curve_resources.UPRIGHT_LOOP}\n" * (spline.loop and spline.shape.up == "UPRIGHT")
+        + f"resource_name = {syntax.quote(record.name)}\nbake_interval = {interval}\n"
         f'_data = {{\n"points": {vectors}({points}),\n"tilts": {floats}({angles})\n}}\n'
         + f"point_count = {len(slots)}\n" * (version == 4)
-        + f"{godot_curves.ORIENTED} = true\n" * is_oriented
+        + f"{curve_resources.ORIENTED} = true\n" * is_oriented
     )
 
 
@@ -83,7 +83,7 @@ def _without_empty_curves(slots: Array, tilts: Array, spline: Spline) -> tuple[A
 
 
 def read(content: str, path: Path, options: ImportOptions, notes: list[str]) -> list[Record]:
-    records = godot_scenes.paths_in(content, path, notes)
+    records = scenes.paths_in(content, path, notes)
     if not records:
         raise SplineError(". ".join(["Expected a Curve3D with at least 2 points", *notes[:1]]))
     axes = "GODOT" if options.axes == "AUTO" else options.axes

@@ -5,14 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from ..core import SplineError
-from ..core.numeric.vectors import Array, dot, unit
-from ..core.translation import rpt_
-from . import columns, headers, numbers, samples, table, times, tracks
+from ...core import SplineError
+from ...core.numeric.vectors import Array, dot, unit
+from ...core.translation import rpt_
+from .. import times, tracks
+from ..records import ImportOptions, Preview, Record, Summary, axes_matrix
+from ..tracks import Track
+from . import columns, headers, numbers, samples, table
 from .columns import UPS, Roles
-from .records import ImportOptions, Preview, Record, Summary, axes_matrix
 from .table import Table
-from .tracks import Track
 
 _SUMS = ("total", "totals", "grand total", "sum", "summe", "average", "mean")
 _ROWS_SHOWN, _COLUMNS_SHOWN = 3, 24

@@ -6,12 +6,12 @@ from xml.parsers import expat
 
 import numpy as np
 
-from ..core import SplineError
-from ..core.numeric.vectors import Array
-from ..core.translation import rpt_
-from . import times
-from .records import DEEPEST, MOST_POINTS, require_few_enough
-from .tracks import Track
+from ...core import SplineError
+from ...core.numeric.vectors import Array
+from ...core.translation import rpt_
+from .. import times
+from ..records import DEEPEST, MOST_POINTS, require_few_enough
+from ..tracks import Track
 
 _GPX_POINTS = ("trkpt", "rtept", "wpt")
 _NAMED = ("trk", "rte", "Placemark")

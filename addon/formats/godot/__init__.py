@@ -1,0 +1,1 @@
+"""Reads and writes the curves in Godot's resources and scenes."""

@@ -1,0 +1,1 @@
+"""Reads and writes lists of points, such as CSV files and logs."""

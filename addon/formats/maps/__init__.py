@@ -1,0 +1,1 @@
+"""Reads the map formats GPX, KML and GeoJSON."""
