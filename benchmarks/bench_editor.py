@@ -16,9 +16,11 @@ from models import car, terrain
 from splinewalk import api
 from splinewalk.scene.commands import shaping
 from splinewalk.scene.sync import handlers, propagate
-from splinewalk.viewport import brushes, overlay, selecting, subject
-from splinewalk.viewport.transforms import Transform
-from splinewalk.viewport.view import View
+from splinewalk.viewport import subject
+from splinewalk.viewport.overlay import brushes, drawing
+from splinewalk.viewport.projection import View
+from splinewalk.viewport.tool import selecting
+from splinewalk.viewport.tool.point_transforms import Transform
 from staging import box, empty, select, select_knots
 
 ENABLE = """
@@ -71,9 +73,9 @@ def redraw():
 
     brushes.batch_for_shader = counting
     with view_of(spline), gpu.types.GPUOffScreen(64, 64).bind():
-        overlay.draw_scene()
+        drawing.draw_scene()
         first = len(built)
-        (time,) = seconds(lambda: (overlay.draw_scene(), overlay.draw_pixels()), rounds=99)
+        (time,) = seconds(lambda: (drawing.draw_scene(), drawing.draw_pixels()), rounds=99)
     brushes.batch_for_shader = original
     assert first
     rebuilt = len(built) - first

@@ -9,7 +9,7 @@ from ..core import Spline, SplineError
 from ..scene.commands import conversion, shaping
 from ..scene.path import selection, storage, tied_objects
 from ..scene.properties.spline_settings import KIND_ITEMS
-from ..viewport.look import labels_beside
+from ..viewport.appearance import labels_beside
 from .object_mode import ObjectCommand, start_editing
 
 _WAVE = [(1, 0, 0), (2, 1, 0), (3, -1, 0), (4, 0, 0)]

@@ -15,7 +15,7 @@ from ..scene.path import selection
 from ..scene.session import lookup, membership
 from ..scene.sync import problems
 from ..viewport import subject
-from ..viewport.operator_base import Command, SplineCommand
+from ..viewport.tool.operator_base import Command, SplineCommand
 from .editing import one_knot
 from .following import followers_of
 from .object_mode import ObjectCommand, start_editing

@@ -13,14 +13,15 @@ from ..core.splines import editing, handles, kinds
 from ..core.splines.definition import KNOT
 from ..core.splines.knot_values import MODES
 from ..core.translation import rpt_
-from ..scene.commands import shaping, surface
+from ..scene.commands import shaping
 from ..scene.path import selection
 from ..scene.properties.spline_settings import KIND_ITEMS, MODE_ITEMS
 from ..scene.session import lookup
 from ..viewport import subject
 from ..viewport.hints import hints
-from ..viewport.operator_base import SplineCommand
 from ..viewport.subject import Subject
+from ..viewport.tool import surfaces
+from ..viewport.tool.operator_base import SplineCommand
 
 
 class Edit(SplineCommand):
@@ -244,7 +245,7 @@ class SPLINEWALK_OT_drop_to_surface(Edit):
 
     def edited(self, target: Subject) -> Spline:
         knots = _selected_or_all(target)
-        result, landed = surface.drop(target.obj, target.spline, knots[:, None], self.height)
+        result, landed = surfaces.drop(target.obj, target.spline, knots[:, None], self.height)
         if landed < knots.sum():
             self.report(
                 {"WARNING"},

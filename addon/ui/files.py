@@ -11,8 +11,8 @@ from ..core.translation import rpt_
 from ..formats import FORMATS, ExportOptions, ImportOptions, Summary
 from ..scene.properties.spline_settings import KIND_ITEMS
 from ..scene.session import lookup, membership
-from ..viewport.look import labels_beside
-from ..viewport.operator_base import Command
+from ..viewport.appearance import labels_beside
+from ..viewport.tool.operator_base import Command
 from . import column_picker
 from .object_mode import ObjectCommand, start_editing
 

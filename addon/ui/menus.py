@@ -7,7 +7,8 @@ import bpy
 from ..core.splines import kinds
 from ..core.translation import rpt_
 from ..scene.properties.spline_settings import KIND_ITEMS, MODE_ITEMS
-from ..viewport import keys, selecting, subject, tool
+from ..viewport import subject
+from ..viewport.tool import keys, selecting, toolbar
 from .adding import SHAPES
 
 
@@ -123,7 +124,7 @@ def _export_entry(self: Any, context: Any) -> None:
 
 
 def _key_hints(self: Any, context: Any) -> None:
-    if not tool.is_active(context) or context.window.modal_operators:
+    if not toolbar.is_active(context) or context.window.modal_operators:
         return
     if subject.editable(context):
         shown = {

@@ -8,8 +8,9 @@ from ..core import SplineError
 from ..scene.blender import transforms
 from ..scene.commands import conversion
 from ..scene.session import lookup, membership
-from ..viewport import subject, tool
-from ..viewport.operator_base import Command
+from ..viewport import subject
+from ..viewport.tool import toolbar
+from ..viewport.tool.operator_base import Command
 
 
 class ObjectCommand(Command):
@@ -23,7 +24,7 @@ class ObjectCommand(Command):
 
 def start_editing(context: Any, *objects: Object) -> None:
     subject.activate(context, *objects)
-    tool.switch_to(context)
+    toolbar.switch_to(context)
 
 
 def path_and_others(context: Any) -> tuple[Object, list[Object]]:

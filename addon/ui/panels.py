@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 
 from ..scene.session import lookup
-from ..viewport.look import labels_beside
+from ..viewport.appearance import labels_beside
 
 
 class _Sidebar(bpy.types.Panel):

@@ -4,13 +4,13 @@ from typing import Any
 
 import bpy
 
-from ..viewport import look
+from ..viewport import appearance
 
 
-class Preferences(look.LookProperties, bpy.types.AddonPreferences):
-    bl_idname = look.PACKAGE
+class Preferences(appearance.LookProperties, bpy.types.AddonPreferences):
+    bl_idname = appearance.PACKAGE
 
     def draw(self, context: Any) -> None:
-        flow = look.labels_beside(self.layout).grid_flow(columns=2, even_columns=True)
-        for name in look.LookProperties.__annotations__:
+        flow = appearance.labels_beside(self.layout).grid_flow(columns=2, even_columns=True)
+        for name in appearance.LookProperties.__annotations__:
             flow.prop(self, name)

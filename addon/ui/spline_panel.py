@@ -11,8 +11,9 @@ from ..scene.properties.spline_settings import KIND_ITEMS
 from ..scene.session import lookup
 from ..scene.session.settings import SplineSettings
 from ..scene.sync import problems
-from ..viewport import look, subject, tool
+from ..viewport import appearance, subject
 from ..viewport.subject import Subject
+from ..viewport.tool import toolbar
 from .following import followers_of
 from .widgets import fields, hint, message, messages, readout, section
 
@@ -44,11 +45,15 @@ def draw(layout: Any, context: Any) -> None:
     weld.enabled = not shown.spline.loop
     weld.operator("splinewalk.weld_ends")
     row.operator("splinewalk.add_curve")
-    readout(layout, "Length", look.length_text(shown.world.length))
-    if context.area.type == "VIEW_3D" and context.mode == "OBJECT" and not tool.is_active(context):
+    readout(layout, "Length", appearance.length_text(shown.world.length))
+    if (
+        context.area.type == "VIEW_3D"
+        and context.mode == "OBJECT"
+        and not toolbar.is_active(context)
+    ):
         layout.operator(
             "wm.tool_set_by_id", text="Edit Points", icon="EDITMODE_HLT"
-        ).name = tool.IDNAME
+        ).name = toolbar.IDNAME
     if settings.links:
         layout.operator(
             "splinewalk.unlink_objects",
@@ -148,9 +153,9 @@ def _draw_curves(layout: Any, shown: Subject, near: int) -> None:
     heading.label(text="Logical")
     _draw_reset(heading, -1, bool(own.any()))
     for curve in range(first, min(first + _CURVES_LISTED, count)):
-        row = _beside(column, f"{curve}:  {look.length_text(measured[curve])}")
+        row = _beside(column, f"{curve}:  {appearance.length_text(measured[curve])}")
         length = own[curve] or measured[curve]
-        edit = row.operator("splinewalk.set_logical_length", text=look.length_text(length))
+        edit = row.operator("splinewalk.set_logical_length", text=appearance.length_text(length))
         edit.curve, edit.length = curve, max(length, 1e-6)
         _draw_reset(row, curve, bool(own[curve]))
     if count > _CURVES_LISTED:

@@ -12,7 +12,7 @@ from ..scene.session import lookup
 from ..scene.session.settings import WalkerSettings
 from ..scene.session.state import session
 from ..scene.walker import convoys, inputs, pace_keys, pins, timings
-from ..viewport import look, subject
+from ..viewport import appearance, subject
 from .widgets import (
     deformation_button,
     edit_path_button,
@@ -199,5 +199,5 @@ def _draw_now(layout: Any, walker: WalkerSettings, frame: float) -> None:
         readout(
             column, "Takes", rpt_("{:.3g} s, {:.0f} frames").format(journey.pass_seconds, frames)
         )
-    readout(column, "Now At", look.length_text(journey.place(seconds)[0][0]))
-    readout(column, "Moving", look.length_text(round(journey.speed(seconds)[0], 2)) + "/s")
+    readout(column, "Now At", appearance.length_text(journey.place(seconds)[0][0]))
+    readout(column, "Moving", appearance.length_text(round(journey.speed(seconds)[0], 2)) + "/s")

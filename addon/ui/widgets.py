@@ -12,7 +12,7 @@ from ..scene.session import lookup
 from ..scene.session.settings import FollowerSettings
 from ..scene.session.state import session
 from ..scene.sync import problems
-from ..viewport import look
+from ..viewport import appearance
 
 
 def message(layout: Any, text: str | None, icon: str = "ERROR") -> None:
@@ -33,7 +33,7 @@ def _wrapped(layout: Any, text: str, icon: str) -> None:
     column = layout.column(align=True)
     column.scale_y = 0.8
     margin, indent = (60, "NONE") if icon == "NONE" else (100, "BLANK1")
-    width = max(int((region.width / look.ui_scale() - margin) / 6.2), 12)
+    width = max(int((region.width / appearance.ui_scale() - margin) / 6.2), 12)
     for number, line in enumerate(textwrap.wrap(rpt_(text), width)):
         column.label(text=line, icon=indent if number else icon, translate=False)
 

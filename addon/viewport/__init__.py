@@ -4,14 +4,16 @@ from typing import Any
 
 import bpy
 
-from . import building, freehand, gizmo, look, overlay, selecting, tool, transforming
+from . import appearance
+from .overlay import drawing
+from .tool import building, freehand, gizmo, selecting, toolbar, transform_operators
 
 _OWNER: Any = bpy.types.WindowManager
 _CLASSES = (
-    look.Look,
-    look.OverlaySettings,
+    appearance.Look,
+    appearance.OverlaySettings,
     *selecting.CLASSES,
-    *transforming.CLASSES,
+    *transform_operators.CLASSES,
     *building.CLASSES,
     *freehand.CLASSES,
     gizmo.SPLINEWALK_GGT_move,
@@ -21,14 +23,14 @@ _CLASSES = (
 def register() -> None:
     for cls in _CLASSES:
         bpy.utils.register_class(cls)
-    _OWNER.splinewalk = bpy.props.PointerProperty(type=look.OverlaySettings)
-    tool.register()
-    overlay.register()
+    _OWNER.splinewalk = bpy.props.PointerProperty(type=appearance.OverlaySettings)
+    toolbar.register()
+    drawing.register()
 
 
 def unregister() -> None:
-    overlay.unregister()
-    tool.unregister()
+    drawing.unregister()
+    toolbar.unregister()
     del _OWNER.splinewalk
     for cls in reversed(_CLASSES):
         bpy.utils.unregister_class(cls)

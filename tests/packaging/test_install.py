@@ -56,7 +56,7 @@ import bpy, gpu, numpy, os
 from mathutils import Matrix
 bpy.ops.extensions.package_install_files(
     filepath=os.environ["SPLINEWALK_ZIP"], repo="user_default", enable_on_install=True)
-from bl_ext.user_default.splinewalk.viewport import brushes, dot_shader, figures
+from bl_ext.user_default.splinewalk.viewport.overlay import brushes, dot_shader, figures
 if os.environ["SHADER"] == "broken":
     dot_shader.FRAGMENT_SOURCE = "this is no shader"
 if hasattr(gpu, "init"):

@@ -1,7 +1,7 @@
 import re
 
 import bpy  # noqa: F401 - on the wheel, gpu comes with it.
-from splinewalk.viewport import dot_shader
+from splinewalk.viewport.overlay import dot_shader
 
 CPP = """alignas alignof and and_eq asm auto bitand bitor bool break case catch char class compl
 const const_cast constexpr continue decltype default delete do double dynamic_cast else enum

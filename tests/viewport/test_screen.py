@@ -10,8 +10,9 @@ from numpy.testing import assert_allclose
 from samples import KINDS, Reference, on_x, random_spline
 from scipy.spatial import KDTree
 from splinewalk.core import Spline
-from splinewalk.viewport import figures, picking
-from splinewalk.viewport.view import View
+from splinewalk.viewport.overlay import figures
+from splinewalk.viewport.projection import View
+from splinewalk.viewport.tool import picking
 
 SIZE = np.array([800, 600])
 LOOK = SimpleNamespace(

@@ -3,7 +3,7 @@ import numpy as np
 from props import CYAN, GREEN, WHITE, YELLOW, bent, choose, cube, edit, named, selected
 from splinewalk import api
 from splinewalk.core import Spline
-from splinewalk.viewport import brushes
+from splinewalk.viewport.overlay import brushes
 
 PINK, BLUE, RED = (255, 77, 204), (64, 128, 255), (255, 89, 77)
 

@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 from props import bent, cube, edit, named, near, points, spline
 from splinewalk import api
-from splinewalk.viewport import tool
+from splinewalk.viewport.tool import toolbar
 
 
 def stroke(ui, places):
@@ -25,7 +25,7 @@ def test_a_stroke_on_a_surface_becomes_a_few_knots(ui):
     cube(ui, "Ground", size=12, location=(2.5, 0, -5))
     yield from ui.look((2.5, 0, 1), 10, (50, 0, 0))
     with ui.in_view():
-        bpy.ops.wm.tool_set_by_id(name=tool.IDNAME)
+        bpy.ops.wm.tool_set_by_id(name=toolbar.IDNAME)
     x = np.linspace(0, 5, 21)
     drawn = np.column_stack([x, np.sin(1.3 * x), np.ones(21)])
     yield from stroke(ui, drawn)
@@ -44,7 +44,7 @@ def test_extending_keeps_level_in_perspective(ui):
 def test_a_rebound_key_does_the_job(ui):
     yield from edit(ui, bent(), 4)
     keymaps = bpy.context.window_manager.keyconfigs.user.keymaps
-    own = keymaps[tool.KEYMAP].keymap_items
+    own = keymaps[toolbar.KEYMAP].keymap_items
     next(i for i in own if i.type == "G").type = "J"
     extend = next(i for i in own if i.idname == "splinewalk.extend")
     extend.map_type, extend.type = "KEYBOARD", "E"
@@ -59,7 +59,7 @@ def test_a_rebound_key_does_the_job(ui):
         near(points()[-1], (4, 3, 0))
     finally:
         with ui.in_view():
-            for name in (tool.KEYMAP, "Transform Modal Map"):
+            for name in (toolbar.KEYMAP, "Transform Modal Map"):
                 keymaps[name].restore_to_default()
 
 

@@ -12,17 +12,17 @@ from ...core.numeric.vectors import Array
 from ...core.splines import handles
 from ...core.splines.definition import KNOT
 from ...core.translation import rpt_
-from ..blender import transforms
-from ..session import lookup
-from ..session.state import session
+from ...scene.blender import transforms
+from ...scene.session import lookup
+from ...scene.session.state import session
 
 _MOST_SKIPS = 64
 
 
 class Surface:
     def __init__(self, path: Object | None) -> None:
-        from ..decorator import items
-        from ..walker import convoys
+        from ...scene.decorator import items
+        from ...scene.walker import convoys
 
         self._skipped: set[int] = set()
         self._skipped_instances: set[int] = set()

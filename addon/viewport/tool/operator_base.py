@@ -5,19 +5,22 @@ from typing import Any
 
 import bpy
 
-from ..core import SplineError
-from ..scene.blender.context import preferences
-from ..scene.sync import propagate
-from . import keys, look, subject
-from .hints import hints
+from ...core import SplineError
+from ...scene.blender.context import preferences
+from ...scene.sync import propagate
+from .. import appearance, subject
+from ..hints import hints
+from . import keys
 
 
 def pick_radius() -> float:
-    return float(look.current().pick_radius * look.ui_scale())
+    return float(appearance.current().pick_radius * appearance.ui_scale())
 
 
 def is_drag(offset: Any) -> bool:
-    return bool(abs(offset).max() > preferences().inputs.drag_threshold_mouse * look.ui_scale())
+    return bool(
+        abs(offset).max() > preferences().inputs.drag_threshold_mouse * appearance.ui_scale()
+    )
 
 
 class Command(bpy.types.Operator):
@@ -38,7 +41,7 @@ class Command(bpy.types.Operator):
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         finally:
-            look.redraw()
+            appearance.redraw()
 
 
 class SplineCommand(Command):

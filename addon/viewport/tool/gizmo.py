@@ -6,8 +6,9 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ..scene.blender.transforms import as_matrix
-from . import subject, tool, transforms
+from ...scene.blender.transforms import as_matrix
+from .. import subject
+from . import point_transforms, toolbar
 
 
 class SPLINEWALK_GGT_move(bpy.types.GizmoGroup):
@@ -19,7 +20,7 @@ class SPLINEWALK_GGT_move(bpy.types.GizmoGroup):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        edited = tool.is_active(context) and subject.editable(context)
+        edited = toolbar.is_active(context) and subject.editable(context)
         return bool(edited and edited.snapshot.selected.any())
 
     def setup(self, context: Any) -> None:
@@ -40,8 +41,8 @@ class SPLINEWALK_GGT_move(bpy.types.GizmoGroup):
     def draw_prepare(self, context: Any) -> None:
         if not (edited := subject.editable(context)) or not edited.snapshot.selected.any():
             return
-        axes, matrix = transforms.orientation(context, edited), np.eye(4)
-        matrix[:3, 3] = transforms.centre(context, edited, "MOVE")
+        axes, matrix = point_transforms.orientation(context, edited), np.eye(4)
+        matrix[:3, 3] = point_transforms.centre(context, edited, "MOVE")
         sight = np.array(context.region_data.view_matrix)[2, :3]
         for index, handle in enumerate(self.gizmos):
             if handle.is_modal:

@@ -6,14 +6,15 @@ import numpy as np
 from bpy.app.translations import pgettext_iface as iface_
 from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty
 
-from ..core import Spline, SplineError
-from ..core.splines import editing
-from ..scene.commands import shaping
-from ..scene.path import selection
-from . import keys, look, pen, selecting, subject
-from .hints import hints
+from ...core import Spline, SplineError
+from ...core.splines import editing
+from ...scene.commands import shaping
+from ...scene.path import selection
+from .. import appearance, subject
+from ..hints import hints
+from ..projection import View, mouse_of
+from . import keys, pen, selecting
 from .operator_base import Gesture, SplineCommand, is_drag
-from .view import View, mouse_of
 
 
 class SPLINEWALK_OT_extend(Gesture):
@@ -103,7 +104,7 @@ class SPLINEWALK_OT_insert_knot(SplineCommand):
     select_with: keys.select_with()
 
     def draw(self, context: Any) -> None:
-        look.labels_beside(self.layout).prop(self, "t")
+        appearance.labels_beside(self.layout).prop(self, "t")
 
     def invoke(self, context: Any, event: Any) -> Any:
         if self.at_mouse:

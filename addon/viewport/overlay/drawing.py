@@ -7,11 +7,13 @@ from typing import Any
 import bpy
 import numpy as np
 
-from . import brushes, dot_shader, figures, look, subject, tool
-from .hints import hints
-from .kept import forget_all, keep
-from .subject import Subject
-from .view import View
+from .. import appearance, subject
+from ..hints import hints
+from ..projection import View
+from ..subject import Subject
+from ..tool import toolbar
+from . import brushes, dot_shader, figures
+from .batch_cache import forget_all, keep
 
 _BLACK, _WHITE = (0.0, 0.0, 0.0), (1.0, 1.0, 1.0)
 
@@ -34,14 +36,18 @@ def draw_scene() -> None:
 def _draw_selection(context: Any) -> None:
     from . import walker_overlay
 
-    style, switches, scale = look.current(), context.window_manager.splinewalk, look.ui_scale()
+    style, switches, scale = (
+        appearance.current(),
+        context.window_manager.splinewalk,
+        appearance.ui_scale(),
+    )
     if subjects := subject.selected(context):
         view = View.of(context)
         for each in subjects:
             _draw_spline(each, view, context.region.as_pointer(), style, switches, scale)
     if walker := walker_overlay.shown_walker(context):
         walker_overlay.draw(walker, switches, style, scale)
-    if tool.is_active(context) and (subjects or context.window.modal_operators):
+    if toolbar.is_active(context) and (subjects or context.window.modal_operators):
         _draw_hints(style, scale)
 
 
@@ -118,7 +124,7 @@ def draw_pixels() -> None:
     from . import walker_overlay
 
     context: Any = bpy.context
-    switches, scale = context.window_manager.splinewalk, look.ui_scale()
+    switches, scale = context.window_manager.splinewalk, appearance.ui_scale()
     if hints.box and hints.box[2] == context.region.as_pointer():
         (left, low), (right, high), _ = hints.box
         corners = [
@@ -135,7 +141,7 @@ def draw_pixels() -> None:
     if not _is_shown(context):
         return
     if walker := walker_overlay.shown_walker(context):
-        walker_overlay.draw_arrivals(walker, View.of(context), look.current(), scale)
+        walker_overlay.draw_arrivals(walker, View.of(context), appearance.current(), scale)
     for of_curves, wanted in enumerate((switches.show_numbers, switches.show_lengths)):
         for shown in subject.selected(context) if wanted else ():
             _draw_labels(shown, View.of(context), bool(of_curves), scale)
@@ -147,7 +153,11 @@ def _draw_labels(shown: Subject, view: View, of_curves: bool, scale: float) -> N
 
     world = shown.world
     pixels, numbers = keep((shown.obj.session_uid, "labels", of_curves), (world, view), build)
-    texts = map(look.length_text, world.curve_lengths[numbers]) if of_curves else map(str, numbers)
+    texts = (
+        map(appearance.length_text, world.curve_lengths[numbers])
+        if of_curves
+        else map(str, numbers)
+    )
     brushes.draw_texts(pixels, texts, _WHITE, scale)
 
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..core import Spline
-from ..core.geometry import cubics
-from ..core.numeric.vectors import Array, enumerate_runs, norm, ratio
-from ..core.splines import knot_views
-from ..core.splines.definition import ARRIVING, KNOT, LEAVING
-from ..core.splines.knot_values import MIRRORED
-from .view import View
+from ...core import Spline
+from ...core.geometry import cubics
+from ...core.numeric.vectors import Array, enumerate_runs, norm, ratio
+from ...core.splines import knot_views
+from ...core.splines.definition import ARRIVING, KNOT, LEAVING
+from ...core.splines.knot_values import MIRRORED
+from ..projection import View
 
 _WHISKER = 0.5
 _STEPS = 10

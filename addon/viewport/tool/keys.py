@@ -6,8 +6,8 @@ from typing import Any
 from bpy.app.translations import pgettext_iface as iface_
 from bpy.props import EnumProperty
 
-from ..scene.blender.context import preferences
-from . import tool
+from ...scene.blender.context import preferences
+from . import toolbar
 
 _NAVIGATORS = ("view3d.rotate", "view3d.move", "view3d.zoom", "view3d.dolly")
 _ALWAYS_NAVIGATE = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "MOUSEROTATE", "MOUSESMARTZOOM")
@@ -79,7 +79,7 @@ def _hints(items: list[tuple[Any, str]]) -> str:
 
 def tool_hints(context: Any, labels: Mapping[str, str]) -> str:
     """The first key of each of these operators, for the status bar."""
-    own = [item for item in _items(context, tool.KEYMAP) if applies(item.properties, context)]
+    own = [item for item in _items(context, toolbar.KEYMAP) if applies(item.properties, context)]
     return _hints(
         [
             (next((i for i in own if i.idname == f"splinewalk.{name}"), None), label)

@@ -7,13 +7,14 @@ import numpy as np
 from bpy.app.translations import pgettext_iface as iface_
 from bpy.props import BoolProperty, CollectionProperty, FloatProperty, FloatVectorProperty
 
-from ..core import Spline, SplineError
-from ..scene.commands.surface import Surface
-from ..scene.path import storage
-from . import keys, look, subject, tool
-from .hints import hints
+from ...core import Spline, SplineError
+from ...scene.path import storage
+from .. import appearance, subject
+from ..hints import hints
+from ..projection import View, mouse_of
+from . import keys, toolbar
 from .operator_base import Gesture, pick_radius
-from .view import View, mouse_of
+from .surfaces import Surface
 
 # A quick stroke is filled in to steps of this many pixels, so that it follows a surface.
 _STEP = 4.0
@@ -65,7 +66,7 @@ class SPLINEWALK_OT_draw(Gesture):
         obj = storage.create(spline, "Spline")
         obj.location = points[0]
         subject.activate(context, obj)
-        tool.switch_to(context)
+        toolbar.switch_to(context)
 
     def begin(self, context: Any, event: Any) -> set[str]:
         self._surface, self._button = Surface(None), None if self.wait else event.type
@@ -120,7 +121,9 @@ class SPLINEWALK_OT_draw(Gesture):
             self._points.append(point)
             self._sizes.append(view.pixel_size(pixel, point))
         line = np.array(self._points[1:])
-        hints.guides = [(np.stack([line[:-1], line[1:]], axis=1), look.current().curve_color[:])]
+        hints.guides = [
+            (np.stack([line[:-1], line[1:]], axis=1), appearance.current().curve_color[:])
+        ]
 
     def restore(self) -> None:
         if window := bpy.context.window:

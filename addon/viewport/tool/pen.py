@@ -5,19 +5,20 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..core import Spline, SplineError
-from ..core.numeric.vectors import Array
-from ..core.splines import editing, handles
-from ..core.splines.definition import ARRIVING, KNOT, LEAVING
-from ..core.splines.knot_values import ALIGNED, MIRRORED
-from ..scene.commands import shaping
-from ..scene.commands.surface import Surface
-from ..scene.path import selection, storage
-from . import picking, subject
-from .hints import hints
+from ...core import Spline, SplineError
+from ...core.numeric.vectors import Array
+from ...core.splines import editing, handles
+from ...core.splines.definition import ARRIVING, KNOT, LEAVING
+from ...core.splines.knot_values import ALIGNED, MIRRORED
+from ...scene.commands import shaping
+from ...scene.path import selection, storage
+from .. import subject
+from ..hints import hints
+from ..projection import View
+from ..subject import Subject
+from . import picking
 from .operator_base import pick_radius
-from .subject import Subject
-from .view import View
+from .surfaces import Surface
 
 
 def _starts_selected(edited: Subject) -> bool:

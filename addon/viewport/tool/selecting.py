@@ -7,16 +7,17 @@ import numpy as np
 from bpy.app.translations import pgettext_iface as iface_
 from bpy.props import BoolProperty, BoolVectorProperty, EnumProperty
 
-from ..core.numeric.vectors import Array
-from ..scene.commands.surface import Surface
-from ..scene.path import selection
-from ..scene.session import lookup
-from . import keys, picking, subject
+from ...core.numeric.vectors import Array
+from ...scene.path import selection
+from ...scene.session import lookup
+from .. import subject
+from ..hints import hints
+from ..projection import View, mouse_of
+from ..subject import Subject
+from . import keys, picking
 from .dragging import Drag
-from .hints import hints
 from .operator_base import Gesture, SplineCommand, is_drag, pick_radius
-from .subject import Subject
-from .view import View, mouse_of
+from .surfaces import Surface
 
 
 def points_under(context: Any, mouse: Array) -> tuple[Subject | None, list[int]]:

@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty
 
-from ..core.numeric.vectors import norm, unit
-from ..scene.commands import shaping
-from . import figures, keys, look, subject
+from ...core.numeric.vectors import norm, unit
+from ...scene.commands import shaping
+from .. import appearance, subject
+from ..overlay import figures
+from ..projection import mouse_of
+from . import keys
 from .dragging import Drag
 from .operator_base import Gesture, SplineCommand
-from .transforms import Transform
-from .view import mouse_of
+from .point_transforms import Transform
 
 _MODES = (
     ("MOVE", "Move", "Move the selected control points"),
@@ -73,7 +75,7 @@ class SPLINEWALK_OT_transform(Gesture, SplineCommand):
         return next(text for mode, _, text in _MODES if mode == properties.mode)
 
     def draw(self, context: Any) -> None:
-        layout = look.labels_beside(self.layout)
+        layout = appearance.labels_beside(self.layout)
         for name in _FIELDS[self.mode]:
             layout.prop(self, name)
 

@@ -4,10 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..core import Spline
-from ..core.numeric.vectors import Array, ratio
-from ..core.splines.definition import KNOT
-from .view import View
+from ...core import Spline
+from ...core.numeric.vectors import Array, ratio
+from ...core.splines.definition import KNOT
+from ..projection import View
 
 _SEGMENTS = 16
 _MOST_CURVES = 256

@@ -5,16 +5,17 @@ from typing import Any
 import numpy as np
 from bpy.app.translations import pgettext_iface as iface_
 
-from ..core import SplineError
-from ..core.numeric.vectors import Array, ratio
-from ..scene.commands import shaping
-from ..scene.commands.surface import Surface
-from . import keys, look, subject, transforms
-from .hints import hints
-from .subject import Subject
-from .transforms import Transform
-from .typed import Typed
-from .view import View, mouse_of
+from ...core import SplineError
+from ...core.numeric.vectors import Array, ratio
+from ...scene.commands import shaping
+from .. import appearance, subject
+from ..hints import hints
+from ..projection import View, mouse_of
+from ..subject import Subject
+from . import keys, point_transforms
+from .point_transforms import Transform
+from .surfaces import Surface
+from .typed_numbers import Typed
 
 _HINTS = {"CONFIRM": "Confirm", "CANCEL": "Cancel", "AXIS_X": "Axis", "PLANE_X": "Plane"}
 _SWITCH = {"TRANSLATE": "MOVE", "ROTATE": "ROTATE", "RESIZE": "SCALE"}
@@ -34,12 +35,14 @@ class Drag:
     def __init__(
         self, context: Any, edited: Subject, mode: str, mouse: Array, free: Any = None
     ) -> None:
-        self._transforms = {each: Transform(context, edited, each) for each in transforms.MODES}
+        self._transforms = {
+            each: Transform(context, edited, each) for each in point_transforms.MODES
+        }
         self._uid, self._transform = edited.obj.session_uid, self._transforms[mode]
-        self._anchor = transforms.active_point(edited)
+        self._anchor = point_transforms.active_point(edited)
         own = context.scene.transform_orientation_slots[0].type
         self._orientations = [
-            (name.title(), transforms.orientation(context, edited, name))
+            (name.title(), point_transforms.orientation(context, edited, name))
             for name in (own, "LOCAL" if own == "GLOBAL" else "GLOBAL")
         ]
         self._free = np.array(free if free is not None and any(free) else [True] * 3)
@@ -175,7 +178,7 @@ class Drag:
         if self.mode == "MOVE":
             parts = zip(names[self._free], self.value[self._free], strict=True)
             text = "   ".join(
-                f"D{name.lower()}: {look.length_text(amount)}" for name, amount in parts
+                f"D{name.lower()}: {appearance.length_text(amount)}" for name, amount in parts
             )
         elif self.mode == "RADIUS":
             text = iface_("Radius: × {:.3f}").format(abs(self.value[0]))

@@ -11,7 +11,7 @@ from gpu.types import GPUBatch, GPUShader
 from gpu_extras.batch import batch_for_shader
 from mathutils import Matrix
 
-from ..core.numeric.vectors import Array
+from ...core.numeric.vectors import Array
 from . import dot_shader
 
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)], np.float32)

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from mathutils import Quaternion, Vector
 
-from ..core import Spline
-from ..core.numeric.vectors import Array, unit
-from ..core.splines import handles, knot_views
-from ..core.splines.definition import KNOT
-from ..scene.path import selection
-from .subject import Subject
-from .view import View
+from ...core import Spline
+from ...core.numeric.vectors import Array, unit
+from ...core.splines import handles, knot_views
+from ...core.splines.definition import KNOT
+from ...scene.path import selection
+from ..projection import View
+from ..subject import Subject
 
 MODES = ("MOVE", "ROTATE", "SCALE", "ROLL", "RADIUS")
 

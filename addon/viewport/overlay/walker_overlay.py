@@ -6,20 +6,21 @@ import bpy
 import gpu
 import numpy as np
 
-from ..core import SplineError
-from ..core.numeric.vectors import norm
-from ..core.walking.timelines import Timeline
-from ..scene.blender import transforms
-from ..scene.path import spine
-from ..scene.path.scaled_path import ScaledPath
-from ..scene.session import lookup
-from ..scene.session.settings import WalkerSettings
-from ..scene.session.state import session
-from ..scene.walker import convoys, inputs, pins
-from . import brushes, figures, subject, walker_figures
-from .kept import keep
-from .subject import Subject
-from .view import View
+from ...core import SplineError
+from ...core.numeric.vectors import norm
+from ...core.walking.timelines import Timeline
+from ...scene.blender import transforms
+from ...scene.path import spine
+from ...scene.path.scaled_path import ScaledPath
+from ...scene.session import lookup
+from ...scene.session.settings import WalkerSettings
+from ...scene.session.state import session
+from ...scene.walker import convoys, inputs, pins
+from .. import subject
+from ..projection import View
+from ..subject import Subject
+from . import brushes, figures, walker_figures
+from .batch_cache import keep
 
 
 def shown_walker(context: Any) -> WalkerSettings | None:

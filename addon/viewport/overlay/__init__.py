@@ -1,0 +1,1 @@
+"""Draws splines and walkers over the 3D view."""

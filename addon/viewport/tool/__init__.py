@@ -1,0 +1,1 @@
+"""The toolbar tool: its keys, its picking and its modal operators."""
