@@ -8,7 +8,9 @@ import bpy
 import numpy as np
 from measure import Row, ms, route
 from splinewalk import api
-from splinewalk.ui import decorator_panel, spline_panel, walker_panel
+from splinewalk.ui.decorator import decorator_panel
+from splinewalk.ui.spline import spline_panel
+from splinewalk.ui.walker import walker_panel
 from staging import box, empty
 
 LISTENERS = ("depsgraph_update_post", "undo_pre", "undo_post")

@@ -5,33 +5,25 @@ What one operator or panel alone needs is imported when it runs, which keeps ena
 
 import bpy
 
-from . import (
-    adding,
-    decorating,
-    directing,
-    editing,
-    files,
-    following,
-    lists,
-    menus,
-    panels,
-    preferences,
-    rigging,
-    sweeping,
-    walking,
-)
+from . import lists, menus, panels, preferences
+from .camera import camera_operators
+from .decorator import decorator_operators
+from .files import file_operators
+from .spline import add_operators, edit_operators, follower_operators
+from .sweep import sweep_operators
+from .walker import part_operators, walker_operators
 
 _CLASSES = (
     preferences.Preferences,
-    *adding.CLASSES,
-    *editing.CLASSES,
-    *walking.CLASSES,
-    *decorating.CLASSES,
-    *sweeping.CLASSES,
-    *directing.CLASSES,
-    *rigging.CLASSES,
-    *following.CLASSES,
-    *files.CLASSES,
+    *add_operators.CLASSES,
+    *edit_operators.CLASSES,
+    *walker_operators.CLASSES,
+    *decorator_operators.CLASSES,
+    *sweep_operators.CLASSES,
+    *camera_operators.CLASSES,
+    *part_operators.CLASSES,
+    *follower_operators.CLASSES,
+    *file_operators.CLASSES,
     *menus.CLASSES,
     *lists.CLASSES,
     *panels.CLASSES,

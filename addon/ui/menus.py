@@ -9,7 +9,7 @@ from ..core.translation import rpt_
 from ..scene.properties.spline_settings import KIND_ITEMS, MODE_ITEMS
 from ..viewport import subject
 from ..viewport.tool import keys, selecting, toolbar
-from .adding import SHAPES
+from .spline.add_operators import SHAPES
 
 
 class SPLINEWALK_MT_add(bpy.types.Menu):

@@ -30,7 +30,7 @@ class _Spline:
         return _shows_active(context) and bool(lookup.spline_of(context.active_object))
 
     def draw(self: Any, context: Any) -> None:
-        from . import spline_panel
+        from .spline import spline_panel
 
         spline_panel.draw(labels_beside(self.layout), context)
 
@@ -44,7 +44,7 @@ class _Walker:
         self.layout.prop(context.active_object.splinewalk.walker, "enabled", text="")
 
     def draw(self: Any, context: Any) -> None:
-        from . import walker_panel
+        from .walker import walker_panel
 
         walker_panel.draw(labels_beside(self.layout), context)
 
@@ -58,7 +58,7 @@ class _Decorator:
         self.layout.prop(context.active_object.splinewalk.decorator, "enabled", text="")
 
     def draw(self: Any, context: Any) -> None:
-        from . import decorator_panel
+        from .decorator import decorator_panel
 
         decorator_panel.draw(labels_beside(self.layout), context)
 
@@ -72,7 +72,7 @@ class _Sweep:
         self.layout.prop(context.active_object.splinewalk.sweep, "enabled", text="")
 
     def draw(self: Any, context: Any) -> None:
-        from . import sweep_panel
+        from .sweep import sweep_panel
 
         sweep_panel.draw(labels_beside(self.layout), context)
 

@@ -6,12 +6,12 @@ import bpy
 from bpy.props import FloatProperty, StringProperty
 from bpy.types import Object
 
-from ..core import SplineError
-from ..scene.blender import transforms
-from ..scene.session import lookup
-from ..viewport import subject
-from .object_mode import ObjectCommand
-from .walking import WalkerCommand
+from ...core import SplineError
+from ...scene.blender import transforms
+from ...scene.session import lookup
+from ...viewport import subject
+from ..object_mode import ObjectCommand
+from .walker_operators import WalkerCommand
 
 
 def _walker_above(context: Any) -> Object:
@@ -30,7 +30,7 @@ class SPLINEWALK_OT_add_wheels(ObjectCommand):
     works_in_pose_mode = True
 
     def run(self, context: Any) -> None:
-        from ..scene.commands import wheeling
+        from ...scene.commands import wheeling
 
         body = _walker_above(context)
         parts = [
@@ -53,7 +53,7 @@ class SPLINEWALK_OT_remove_wheel(WalkerCommand):
     bl_label = "Remove Wheel"
 
     def run(self, context: Any) -> None:
-        from ..scene.commands import wheeling
+        from ...scene.commands import wheeling
 
         obj = context.active_object
         wheeling.remove(obj, lookup.require_walker(obj).active_wheel)
@@ -86,7 +86,7 @@ class SPLINEWALK_OT_add_stride(ObjectCommand):
         return context.window_manager.invoke_props_dialog(self, confirm_text="Add")
 
     def _usual_action(self, context: Any) -> str:
-        from ..scene.commands import striding
+        from ...scene.commands import striding
 
         obj = _walker_above(context)
         animation = striding.rig_of(obj).animation_data
@@ -101,7 +101,7 @@ class SPLINEWALK_OT_add_stride(ObjectCommand):
             self.layout.label(text="At zero, the length is measured", icon="INFO")
 
     def run(self, context: Any) -> None:
-        from ..scene.commands import striding
+        from ...scene.commands import striding
 
         if not (action := bpy.data.actions.get(self.action or self._usual_action(context))):
             raise SplineError("Choose the action that is its walk cycle")
@@ -115,7 +115,7 @@ class SPLINEWALK_OT_remove_stride(WalkerCommand):
     bl_label = "Remove Stride"
 
     def run(self, context: Any) -> None:
-        from ..scene.commands import striding
+        from ...scene.commands import striding
 
         striding.remove(context.active_object)
 

@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from ..core import SplineError
-from ..core.splines import knot_views
-from ..core.translation import rpt_
-from ..scene.blender import context as blender_context
-from ..scene.session import lookup
-from ..scene.session.settings import WalkerSettings
-from ..scene.session.state import session
-from ..scene.walker import convoys, inputs, pace_keys, pins, timings
-from ..viewport import appearance, subject
-from .widgets import (
+from ...core import SplineError
+from ...core.splines import knot_views
+from ...core.translation import rpt_
+from ...scene.blender import context as blender_context
+from ...scene.session import lookup
+from ...scene.session.settings import WalkerSettings
+from ...scene.session.state import session
+from ...scene.walker import convoys, inputs, pace_keys, pins, timings
+from ...viewport import appearance, subject
+from ..widgets import (
     deformation_button,
     edit_path_button,
     fields,

@@ -5,11 +5,11 @@ from typing import Any
 from bpy.props import BoolProperty, EnumProperty
 from bpy.types import Object
 
-from ..core.translation import rpt_
-from ..scene.session import lookup
-from ..scene.sync import propagate
-from ..viewport import subject
-from .object_mode import AddCommand, ObjectCommand, stands_in_scene
+from ...core.translation import rpt_
+from ...scene.session import lookup
+from ...scene.sync import propagate
+from ...viewport import subject
+from ..object_mode import AddCommand, ObjectCommand, stands_in_scene
 
 
 class SPLINEWALK_OT_add_decorator(AddCommand):
@@ -33,7 +33,7 @@ class SPLINEWALK_OT_add_decorator(AddCommand):
         return {"as_it_stands": True, "named": True}
 
     def add(self, context: Any, path: Object, others: list[Object]) -> None:
-        from ..scene.commands import decorating
+        from ...scene.commands import decorating
 
         stands = self.as_it_stands and all(map(stands_in_scene, others))
         name = decorating.name_for(path, others) if self.named else "Decorator"
@@ -56,7 +56,7 @@ class SPLINEWALK_OT_remove_decorator(DecoratorCommand):
     bl_label = "Remove Decorator"
 
     def run(self, context: Any) -> None:
-        from ..scene.commands import decorating
+        from ...scene.commands import decorating
 
         path = lookup.require_decorator(context.active_object).path
         decorating.remove(context.active_object)
@@ -78,7 +78,7 @@ class SPLINEWALK_OT_make_real(ObjectCommand):
         return bool(lookup.decorator_of(obj := context.active_object) or lookup.sweep_of(obj))
 
     def run(self, context: Any) -> None:
-        from ..scene.commands import real_copies, sweeping
+        from ...scene.commands import real_copies, sweeping
 
         if lookup.sweep_of(context.active_object):
             sweeping.make_real(context.active_object)

@@ -2,20 +2,20 @@
 
 from typing import Any
 
-from ..core.splines import knot_views
-from ..core.splines.definition import KNOT
-from ..core.splines.knot_values import TCB
-from ..core.translation import rpt_
-from ..scene.path import selection, storage
-from ..scene.properties.spline_settings import KIND_ITEMS
-from ..scene.session import lookup
-from ..scene.session.settings import SplineSettings
-from ..scene.sync import problems
-from ..viewport import appearance, subject
-from ..viewport.subject import Subject
-from ..viewport.tool import toolbar
-from .following import followers_of
-from .widgets import fields, hint, message, messages, readout, section
+from ...core.splines import knot_views
+from ...core.splines.definition import KNOT
+from ...core.splines.knot_values import TCB
+from ...core.translation import rpt_
+from ...scene.path import selection, storage
+from ...scene.properties.spline_settings import KIND_ITEMS
+from ...scene.session import lookup
+from ...scene.session.settings import SplineSettings
+from ...scene.sync import problems
+from ...viewport import appearance, subject
+from ...viewport.subject import Subject
+from ...viewport.tool import toolbar
+from ..widgets import fields, hint, message, messages, readout, section
+from .follower_operators import followers_of
 
 _CURVES_LISTED = _FOLLOWERS_LISTED = 12
 

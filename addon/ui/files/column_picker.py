@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 from bpy.props import EnumProperty, StringProperty
 
-from .. import formats
+from ... import formats
 
 _ROLES = (
     ("-", "Nothing", "Leave this column out"),

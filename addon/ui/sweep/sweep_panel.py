@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..scene.session import lookup
-from .widgets import (
+from ...scene.session import lookup
+from ..widgets import (
     deformation_button,
     fields,
     ground_field,

@@ -5,12 +5,12 @@ from typing import Any
 
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
 
-from ..core import Spline, SplineError
-from ..scene.commands import conversion, shaping
-from ..scene.path import selection, storage, tied_objects
-from ..scene.properties.spline_settings import KIND_ITEMS
-from ..viewport.appearance import labels_beside
-from .object_mode import ObjectCommand, start_editing
+from ...core import Spline, SplineError
+from ...scene.commands import conversion, shaping
+from ...scene.path import selection, storage, tied_objects
+from ...scene.properties.spline_settings import KIND_ITEMS
+from ...viewport.appearance import labels_beside
+from ..object_mode import ObjectCommand, start_editing
 
 _WAVE = [(1, 0, 0), (2, 1, 0), (3, -1, 0), (4, 0, 0)]
 

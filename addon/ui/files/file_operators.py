@@ -7,14 +7,14 @@ import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, FloatProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper, ImportHelper, poll_file_object_drop
 
-from ..core.translation import rpt_
-from ..formats import FORMATS, ExportOptions, ImportOptions, Summary
-from ..scene.properties.spline_settings import KIND_ITEMS
-from ..scene.session import lookup, membership
-from ..viewport.appearance import labels_beside
-from ..viewport.tool.operator_base import Command
+from ...core.translation import rpt_
+from ...formats import FORMATS, ExportOptions, ImportOptions, Summary
+from ...scene.properties.spline_settings import KIND_ITEMS
+from ...scene.session import lookup, membership
+from ...viewport.appearance import labels_beside
+from ...viewport.tool.operator_base import Command
+from ..object_mode import ObjectCommand, start_editing
 from . import column_picker
-from .object_mode import ObjectCommand, start_editing
 
 _READABLE = (".json", ".tres", ".tscn", ".csv", ".tsv", ".txt", ".gpx", ".kml", ".geojson")
 _AXES = (
@@ -180,7 +180,7 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
         _draw_units(layout, self, context)
 
     def run(self: Any, context: Any) -> None:
-        from ..scene.commands import exchange
+        from ...scene.commands import exchange
 
         values = _options(self, ImportOptions) | {
             "columns": self.columns or column_picker.as_text(self.picked),
@@ -293,7 +293,7 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):
         _draw_units(layout, self, context)
 
     def run(self: Any, context: Any) -> None:
-        from ..scene.commands import exchange
+        from ...scene.commands import exchange
 
         splines = membership.in_natural_order([*filter(lookup.spline_of, context.selected_objects)])
         values = _options(self, ExportOptions) | {"godot_version": int(self.godot_version)}

@@ -5,12 +5,12 @@ from typing import Any
 from bpy.props import IntProperty
 from bpy.types import Object
 
-from ..core import SplineError
-from ..core.translation import rpt_
-from ..scene.session import lookup
-from ..scene.session.state import session
-from ..viewport import subject
-from .object_mode import ObjectCommand, start_editing
+from ...core import SplineError
+from ...core.translation import rpt_
+from ...scene.session import lookup
+from ...scene.session.state import session
+from ...viewport import subject
+from ..object_mode import ObjectCommand, start_editing
 
 
 def followers_of(path: Object) -> list[Object]:

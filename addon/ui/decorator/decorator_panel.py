@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..scene.session import lookup
-from ..scene.session.settings import DecoratorSettings, ItemSettings
-from .widgets import (
+from ...scene.session import lookup
+from ...scene.session.settings import DecoratorSettings, ItemSettings
+from ..widgets import (
     deformation_button,
     fields,
     ground_field,

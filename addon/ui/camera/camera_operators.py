@@ -7,19 +7,19 @@ from bpy.props import IntProperty
 from bpy.types import Object
 from mathutils import Matrix, Vector
 
-from ..core import Spline, SplineError
-from ..core.splines import knot_views
-from ..scene.commands import filming, shaping
-from ..scene.commands.filming import Shot
-from ..scene.path import selection
-from ..scene.session import lookup, membership
-from ..scene.sync import problems
-from ..viewport import subject
-from ..viewport.tool.operator_base import Command, SplineCommand
-from .editing import one_knot
-from .following import followers_of
-from .object_mode import ObjectCommand, start_editing
-from .walking import WalkerCommand
+from ...core import Spline, SplineError
+from ...core.splines import knot_views
+from ...scene.commands import filming, shaping
+from ...scene.commands.filming import Shot
+from ...scene.path import selection
+from ...scene.session import lookup, membership
+from ...scene.sync import problems
+from ...viewport import subject
+from ...viewport.tool.operator_base import Command, SplineCommand
+from ..object_mode import ObjectCommand, start_editing
+from ..spline.edit_operators import one_knot
+from ..spline.follower_operators import followers_of
+from ..walker.walker_operators import WalkerCommand
 
 # The viewport's lens is given for a sensor this wide, in millimetres.
 _VIEWPORT_SENSOR = 72.0
@@ -172,7 +172,7 @@ class SPLINEWALK_OT_arrive_here(Command):
     bl_label = "Arrive Here"
 
     def run(self, context: Any) -> None:
-        from ..scene.commands import arriving
+        from ...scene.commands import arriving
 
         active = context.active_object
         walker = lookup.walker_of(active)
@@ -196,7 +196,7 @@ class SPLINEWALK_OT_remove_arrival(WalkerCommand):
     index: IntProperty(name="Index", description="Which arrival, in order of time, from 0")
 
     def run(self, context: Any) -> None:
-        from ..scene.commands import arriving
+        from ...scene.commands import arriving
 
         arriving.unpin(context.active_object, self.index)
 
