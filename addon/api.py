@@ -12,28 +12,24 @@ from .core import Spline, SplineError
 from .core.numeric import checks
 from .core.translation import rpt_
 from .formats import ExportOptions, FileError, ImportOptions
+from .scene import exchange
 from .scene.blender import context, transforms
-from .scene.commands import (
-    arriving,
-    baking,
-    conversion,
-    decorating,
-    exchange,
-    filming,
-    real_copies,
-    shaping,
-    striding,
-    sweeping,
-    walking,
-    wheeling,
-)
+from .scene.decorator import decorating, real_copies
 from .scene.path import storage
-from .scene.properties.decorator_settings import DecoratorProperties
-from .scene.properties.sweep_settings import SweepProperties
-from .scene.properties.walker_settings import WalkerProperties
 from .scene.session import lookup
+from .scene.settings.decorator_settings import DecoratorProperties
+from .scene.settings.sweep_settings import SweepProperties
+from .scene.settings.walker_settings import WalkerProperties
+from .scene.spline import conversion, shaping
+from .scene.sweep import sweeping
 from .scene.sync import problems as reported
 from .scene.sync import propagate
+from .scene.walker import walking
+from .scene.walker.baking import baking
+from .scene.walker.cameras import filming
+from .scene.walker.characters import stride_commands
+from .scene.walker.timing import arriving
+from .scene.walker.vehicles import wheel_commands
 
 __all__ = [
     "FileError",
@@ -172,18 +168,18 @@ def add_wheels(obj: Object, wheels: Iterable[Object | str]) -> None:
     """Makes child objects, or bones by name, roll and steer with a walker."""
     _require_registered()
     context.view_layer().update()
-    wheeling.add(obj, [wheels] if isinstance(wheels, str) else _listed(wheels))
+    wheel_commands.add(obj, [wheels] if isinstance(wheels, str) else _listed(wheels))
 
 
 def add_stride(obj: Object, action: Action, length: float | None = None) -> None:
     """Plays a looping action by distance. length is for one cycle; None measures it."""
     _require_registered()
     context.view_layer().update()
-    striding.add(obj, action, length)
+    stride_commands.add(obj, action, length)
 
 
 def remove_stride(obj: Object) -> None:
-    striding.remove(obj)
+    stride_commands.remove(obj)
 
 
 def bake_walker(

@@ -14,7 +14,7 @@ import numpy as np
 from measure import Row, ms, route, seconds
 from models import car, terrain
 from splinewalk import api
-from splinewalk.scene.commands import shaping
+from splinewalk.scene.spline import shaping
 from splinewalk.scene.sync import handlers, propagate
 from splinewalk.viewport import subject
 from splinewalk.viewport.overlay import brushes, drawing

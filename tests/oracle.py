@@ -19,7 +19,8 @@ from splinewalk.scene.path import storage
 from splinewalk.scene.session import lookup, membership
 from splinewalk.scene.session.state import session
 from splinewalk.scene.sync import problems
-from splinewalk.scene.walker import inputs, pace_keys
+from splinewalk.scene.walker import reading
+from splinewalk.scene.walker.timing import pace_keys
 from staging import evaluated_points, instances
 
 PLAYED = (
@@ -161,7 +162,7 @@ def _check_native_points(path):
 
 def _check_walker(obj, walker, frame):
     head, behind, length = _convoy(walker)
-    walk = inputs.read(walker)
+    walk = reading.read(walker)
     spline, pace = world_spline(head.path), walk.inputs.pace
     keys = pace_keys.read(head, pace.clock) if pace.keys else None
     if walk.ground or walk.slopes or walk.inputs.chassis or walk.inputs.views:

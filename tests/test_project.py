@@ -31,9 +31,7 @@ LAYERS = [
         "core/splines/",
         "core/walking/ core/placing/ core/sweeping/",
     ),
-    *("core/__init__", "formats/", "scene/blender/", "scene/session/", "scene/path/"),
-    "scene/walker/ scene/decorator/ scene/sweep/",
-    *("scene/sync/", "scene/commands/", "scene/properties/", "scene/__init__"),
+    *("core/__init__", "formats/", "scene/"),
     *("api viewport/", "ui/", "__init__"),
 ]
 BLENDER = {"bpy", "bpy_extras", "blf", "gpu", "gpu_extras", "mathutils"}

@@ -6,11 +6,11 @@ import bpy
 from bpy.props import PointerProperty
 
 from ..core import translation
-from .properties.decorator_settings import DecoratorProperties, ItemProperties
-from .properties.object_settings import ObjectProperties
-from .properties.spline_settings import LinkProperties, SplineProperties
-from .properties.sweep_settings import SweepProperties
-from .properties.walker_settings import WalkerProperties, WheelProperties
+from .settings.decorator_settings import DecoratorProperties, ItemProperties
+from .settings.object_settings import ObjectProperties
+from .settings.spline_settings import LinkProperties, SplineProperties
+from .settings.sweep_settings import SweepProperties
+from .settings.walker_settings import WalkerProperties, WheelProperties
 from .sync import handlers
 
 _CLASSES = (

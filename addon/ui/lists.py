@@ -41,7 +41,7 @@ class SPLINEWALK_UL_wheels(bpy.types.UIList):
         active_data: Any,
         active_property: Any,
     ) -> None:
-        from ..scene.walker import wheel_seats
+        from ..scene.walker.vehicles import wheel_seats
 
         owner, icon = wheel_seats.owner_of(item), "BONE_DATA" if item.bone else "MESH_CIRCLE"
         layout.label(

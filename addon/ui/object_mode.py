@@ -6,8 +6,8 @@ from bpy.types import Object
 
 from ..core import SplineError
 from ..scene.blender import transforms
-from ..scene.commands import conversion
 from ..scene.session import lookup, membership
+from ..scene.spline import conversion
 from ..viewport import subject
 from ..viewport.tool import toolbar
 from ..viewport.tool.operator_base import Command

@@ -7,7 +7,7 @@ import bpy
 from bpy.types import Collection, Object
 
 from ..core.translation import rpt_
-from ..scene.path import deformation
+from ..scene.deformation import deformation
 from ..scene.session import lookup
 from ..scene.session.settings import FollowerSettings
 from ..scene.session.state import session

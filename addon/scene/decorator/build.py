@@ -7,7 +7,7 @@ from mathutils import Matrix
 from ...core import SplineError
 from ...core.numeric.vectors import Array, ratio
 from ..blender import rna
-from ..path import grounds
+from ..followers import grounds
 from ..session import distances, helpers
 from ..session.settings import DecoratorSettings
 from . import item_sizes, items, point_mesh, rails

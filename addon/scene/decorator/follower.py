@@ -4,7 +4,7 @@ from bpy.types import ID, Object
 
 from ...core.translation import rpt_
 from ..blender import constraints, transforms
-from ..path import following, grounds
+from ..followers import following, grounds
 from ..session import distances, helpers, lookup
 from ..session.follower import Pointer
 from ..session.settings import DecoratorSettings

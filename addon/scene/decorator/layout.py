@@ -10,8 +10,9 @@ from ...core.placing.options import PlacingOptions
 from ...core.placing.placement import Copies
 from ...core.placing.riders import Rail
 from ..blender import digests, transforms
-from ..path import following, grounds, scaled_path
-from ..path.rides import Ride
+from ..deformation.rides import Ride
+from ..followers import following, grounds
+from ..path import scaled_path
 from ..path.scaled_path import ScaledPath
 from ..session.settings import DecoratorSettings
 from . import item_sizes, items

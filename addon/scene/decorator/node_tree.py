@@ -7,8 +7,8 @@ from bpy.types import Collection, Object
 
 from ..blender import digests, nodes
 from ..blender.nodes import Builder
-from ..path import rides
-from ..path.rides import Ride
+from ..deformation import rides
+from ..deformation.rides import Ride
 from ..session import undoing
 from .items import Piece
 

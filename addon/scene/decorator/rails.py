@@ -8,7 +8,7 @@ from bpy.types import Object
 
 from ...core.placing.riders import Rail
 from ..blender import attributes, context, fcurves, nodes
-from ..path import rides
+from ..deformation import rides
 from ..session import distances, helpers, membership
 from ..session.settings import DecoratorSettings
 

@@ -1,1 +1,1 @@
-"""Spline objects: their stored data, their ties to objects, and how followers see them."""
+"""Reads and writes the spline that a curve object stores."""

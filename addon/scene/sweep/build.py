@@ -10,7 +10,8 @@ from ...core.numeric.vectors import Array
 from ...core.splines import riding
 from ...core.sweeping.surface import Surface, SweepOptions
 from ..blender import digests, rna
-from ..path import following, grounds, scaled_path
+from ..followers import following, grounds
+from ..path import scaled_path
 from ..session import undoing
 from ..session.settings import SweepSettings
 from . import ends, mesh, node_tree, outlines

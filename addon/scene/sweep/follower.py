@@ -4,7 +4,7 @@ from typing import Any
 
 from bpy.types import ID, Object
 
-from ..path import following, grounds
+from ..followers import following, grounds
 from ..session import distances, lookup
 from ..session.follower import Pointer
 from ..session.settings import SweepSettings

@@ -6,8 +6,8 @@ from bpy.types import Object
 
 from ..blender import digests, nodes
 from ..blender.nodes import Builder
-from ..path import rides
-from ..path.rides import Ride
+from ..deformation import rides
+from ..deformation.rides import Ride
 from ..session import undoing
 from . import mesh
 

@@ -13,7 +13,8 @@ from ...core.sweeping import profiles
 from ...core.sweeping.profiles import Outline
 from ...core.translation import rpt_
 from ..blender import animation, digests, nurbs, rna, transforms
-from ..path import bezier_points, twin
+from ..deformation import bare_copy
+from ..path import bezier_points
 from ..session import membership
 from ..session.settings import SweepSettings
 from ..session.state import session
@@ -57,7 +58,7 @@ def notes(sweep: SweepSettings) -> list[str]:
     obj: Any = sweep.profile_object
     if not (sweep.profile == "CURVE" and obj and obj.type == "CURVE"):
         return []
-    if is_animated(obj) or obj.data.shape_keys or twin.deformers(obj):
+    if is_animated(obj) or obj.data.shape_keys or bare_copy.deformers(obj):
         return [
             rpt_("The animation and the modifiers of the profile “{}” are not followed").format(
                 obj.name

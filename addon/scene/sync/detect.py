@@ -48,7 +48,7 @@ def mark_selection() -> None:
 
 
 def _changes_by_itself(obj: Object) -> bool:
-    from ..path import deformation
+    from ..deformation import deformation
 
     if lookup.spline_of(obj):
         return deformation.has_animated_points(obj) or animation.scale_is_animated(obj)

@@ -11,7 +11,7 @@ from ..session.follower import Follower
 def all_kinds() -> tuple[Follower, ...]:
     """They are imported once a file has a follower, which keeps enabling the extension quick."""
     from ..decorator import follower as decorator
-    from ..path import follower as path
+    from ..spline import follower as path
     from ..sweep import follower as sweep
     from ..walker import follower as walker
 

@@ -9,24 +9,19 @@ from ...core.splines.pacing import require_length
 from ...core.walking.journey import Journey
 from ...core.walking.timelines import Timeline
 from ..blender import constraints, rna
-from ..path import grounds, scaled_path
+from ..followers import grounds
+from ..path import scaled_path
 from ..session.settings import WalkerSettings
 from ..session.state import session
-from . import (
-    baked_keys,
-    carriers,
-    convoys,
-    drivers,
-    inputs,
-    lenses,
-    pose_tables,
-    rig,
-    stances,
-    strides,
-    wheel_seats,
-    wheels,
-)
-from .inputs import Walk, WalkerInputs
+from . import reading
+from .baking import baked_keys
+from .cameras import lenses
+from .characters import strides
+from .model import stances
+from .playback import carriers, constraint_stack, drivers, pose_tables
+from .reading import Walk, WalkerInputs
+from .timing import convoys
+from .vehicles import wheel_seats, wheels
 
 _DRAFT = " draft"
 
@@ -57,7 +52,7 @@ def build(walker: WalkerSettings, draft: bool) -> None:
     stances.capture(walker)
     if walker.wheels:
         wheel_seats.update(walker)
-    walk = inputs.read(walker)
+    walk = reading.read(walker)
     walk = walk._replace(draft=draft and walker.signature != walk.digest)
     timeline = cache(walk.timeline)
     _place(walk, timeline)
@@ -89,17 +84,17 @@ def _place(walk: Walk, planned: Callable[[], Timeline]) -> None:
         walker.signature == signature
         and has_drivers
         and pose_tables.digest_of(table) == walker.table
-        and list(parts) == rig.parts(walk, "Swing" in parts)
+        and list(parts) == constraint_stack.parts(walk, "Swing" in parts)
     )
     if is_current:
-        rig.arrange(host, walk, "Swing" in parts)
+        constraint_stack.arrange(host, walk, "Swing" in parts)
         pose_tables.offer(table)
         return
 
     timeline, swings = planned(), None
     if walk.forecast:
         swings = timeline.swings(walk.scaled.to_world(walk.path), walk.forecast.at)
-    parts = rig.arrange(host, walk, swings is not None)
+    parts = constraint_stack.arrange(host, walk, swings is not None)
     # In mid-drag, drivers that depend on the path by the distance walked alone can wait.
     can_wait = draft and has_drivers and _goes_by_share(walk.inputs, timeline.journey)
     if not (can_wait and walker.signature):
@@ -154,7 +149,7 @@ def release(walker: WalkerSettings) -> None:
     obj = walker.id_data
     if walker.signature or walker.carrier or constraints.parts_of(obj).keys() - {"Settings"}:
         carriers.remove(walker)
-        rig.strip(obj)
+        constraint_stack.strip(obj)
         wheels.remove(walker)
         lenses.remove(walker)
         walker.signature = ""

@@ -3,13 +3,14 @@
 from bpy.types import ID, Object
 
 from ..blender import constraints, transforms
-from ..path import following, grounds
+from ..followers import following, grounds
 from ..session import helpers, lookup
 from ..session.follower import Pointer
 from ..session.settings import WalkerSettings
 from . import build as building
-from . import carriers, convoys, overrides, pose_tables
 from . import notes as noting
+from .playback import carriers, overrides, pose_tables
+from .timing import convoys
 
 NAME = "WALKER"
 

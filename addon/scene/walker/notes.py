@@ -8,12 +8,15 @@ from ...core import SplineError
 from ...core.splines import knot_views
 from ...core.translation import rpt_
 from ..blender import animation, transforms
-from ..path import following, grounds, knot_table, scaled_path
+from ..followers import following, grounds
+from ..path import knot_table, scaled_path
 from ..session import lookup, membership
 from ..session.settings import WalkerSettings
-from . import convoys, lenses, pace_keys, pins, timings, wheel_seats, wheels
-from .inputs import LANE_AND_LEAN
+from .cameras import lenses
 from .keyed_settings import KeyedSettings
+from .reading import LANE_AND_LEAN
+from .timing import convoys, pace_keys, pins, timings
+from .vehicles import wheel_seats, wheels
 
 
 def of(walker: WalkerSettings) -> list[str]:

@@ -9,11 +9,12 @@ from mathutils import Matrix, Vector
 
 from ...core import Spline, SplineError
 from ...core.splines import knot_views
-from ...scene.commands import filming, shaping
-from ...scene.commands.filming import Shot
 from ...scene.path import selection
 from ...scene.session import lookup, membership
+from ...scene.spline import shaping
 from ...scene.sync import problems
+from ...scene.walker.cameras import filming
+from ...scene.walker.cameras.filming import Shot
 from ...viewport import subject
 from ...viewport.tool.operator_base import Command, SplineCommand
 from ..object_mode import ObjectCommand, start_editing
@@ -172,7 +173,7 @@ class SPLINEWALK_OT_arrive_here(Command):
     bl_label = "Arrive Here"
 
     def run(self, context: Any) -> None:
-        from ...scene.commands import arriving
+        from ...scene.walker.timing import arriving
 
         active = context.active_object
         walker = lookup.walker_of(active)
@@ -196,7 +197,7 @@ class SPLINEWALK_OT_remove_arrival(WalkerCommand):
     index: IntProperty(name="Index", description="Which arrival, in order of time, from 0")
 
     def run(self, context: Any) -> None:
-        from ...scene.commands import arriving
+        from ...scene.walker.timing import arriving
 
         arriving.unpin(context.active_object, self.index)
 

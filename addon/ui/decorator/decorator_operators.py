@@ -33,7 +33,7 @@ class SPLINEWALK_OT_add_decorator(AddCommand):
         return {"as_it_stands": True, "named": True}
 
     def add(self, context: Any, path: Object, others: list[Object]) -> None:
-        from ...scene.commands import decorating
+        from ...scene.decorator import decorating
 
         stands = self.as_it_stands and all(map(stands_in_scene, others))
         name = decorating.name_for(path, others) if self.named else "Decorator"
@@ -56,7 +56,7 @@ class SPLINEWALK_OT_remove_decorator(DecoratorCommand):
     bl_label = "Remove Decorator"
 
     def run(self, context: Any) -> None:
-        from ...scene.commands import decorating
+        from ...scene.decorator import decorating
 
         path = lookup.require_decorator(context.active_object).path
         decorating.remove(context.active_object)
@@ -78,7 +78,8 @@ class SPLINEWALK_OT_make_real(ObjectCommand):
         return bool(lookup.decorator_of(obj := context.active_object) or lookup.sweep_of(obj))
 
     def run(self, context: Any) -> None:
-        from ...scene.commands import real_copies, sweeping
+        from ...scene.decorator import real_copies
+        from ...scene.sweep import sweeping
 
         if lookup.sweep_of(context.active_object):
             sweeping.make_real(context.active_object)

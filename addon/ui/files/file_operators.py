@@ -9,8 +9,8 @@ from bpy_extras.io_utils import ExportHelper, ImportHelper, poll_file_object_dro
 
 from ...core.translation import rpt_
 from ...formats import FORMATS, ExportOptions, ImportOptions, Summary
-from ...scene.properties.spline_settings import KIND_ITEMS
 from ...scene.session import lookup, membership
+from ...scene.settings.spline_settings import KIND_ITEMS
 from ...viewport.appearance import labels_beside
 from ...viewport.tool.operator_base import Command
 from ..object_mode import ObjectCommand, start_editing
@@ -180,7 +180,7 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
         _draw_units(layout, self, context)
 
     def run(self: Any, context: Any) -> None:
-        from ...scene.commands import exchange
+        from ...scene import exchange
 
         values = _options(self, ImportOptions) | {
             "columns": self.columns or column_picker.as_text(self.picked),
@@ -293,7 +293,7 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):
         _draw_units(layout, self, context)
 
     def run(self: Any, context: Any) -> None:
-        from ...scene.commands import exchange
+        from ...scene import exchange
 
         splines = membership.in_natural_order([*filter(lookup.spline_of, context.selected_objects)])
         values = _options(self, ExportOptions) | {"godot_version": int(self.godot_version)}

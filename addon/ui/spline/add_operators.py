@@ -6,9 +6,10 @@ from typing import Any
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
 
 from ...core import Spline, SplineError
-from ...scene.commands import conversion, shaping
-from ...scene.path import selection, storage, tied_objects
-from ...scene.properties.spline_settings import KIND_ITEMS
+from ...scene.path import selection, storage
+from ...scene.settings.spline_settings import KIND_ITEMS
+from ...scene.spline import conversion, shaping
+from ...scene.ties import tied_objects
 from ...viewport.appearance import labels_beside
 from ..object_mode import ObjectCommand, start_editing
 

@@ -13,10 +13,10 @@ from ...core.splines import editing, handles, kinds
 from ...core.splines.definition import KNOT
 from ...core.splines.knot_values import MODES
 from ...core.translation import rpt_
-from ...scene.commands import shaping
 from ...scene.path import selection
-from ...scene.properties.spline_settings import KIND_ITEMS, MODE_ITEMS
 from ...scene.session import lookup
+from ...scene.settings.spline_settings import KIND_ITEMS, MODE_ITEMS
+from ...scene.spline import shaping
 from ...viewport import subject
 from ...viewport.hints import hints
 from ...viewport.subject import Subject
@@ -262,7 +262,7 @@ class SPLINEWALK_OT_split(SplineCommand):
     needs_selection = True
 
     def run(self, context: Any) -> None:
-        from ...scene.commands import splicing
+        from ...scene.spline import splicing
 
         target = subject.require(context)
         splicing.split(target.obj, one_knot(target))
@@ -275,7 +275,7 @@ class SPLINEWALK_OT_join(SplineCommand):
     bl_label = "Join Splines"
 
     def run(self, context: Any) -> None:
-        from ...scene.commands import splicing
+        from ...scene.spline import splicing
 
         target = subject.require(context).obj
         others = [

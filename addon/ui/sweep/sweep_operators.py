@@ -5,8 +5,8 @@ from typing import Any
 from bpy.props import EnumProperty
 from bpy.types import Object
 
-from ...scene.properties.sweep_settings import PROFILE_ITEMS
 from ...scene.session import lookup
+from ...scene.settings.sweep_settings import PROFILE_ITEMS
 from ...viewport import subject
 from ..object_mode import AddCommand, ObjectCommand
 
@@ -19,7 +19,7 @@ class SPLINEWALK_OT_add_sweep(AddCommand):
     profile: EnumProperty(name="Profile", description="The cross-section", items=PROFILE_ITEMS[:3])
 
     def add(self, context: Any, path: Object, others: list[Object]) -> None:
-        from ...scene.commands import sweeping
+        from ...scene.sweep import sweeping
 
         profile = next((obj for obj in others if obj.type == "CURVE"), self.profile)
         subject.activate(context, sweeping.add(path, profile))
@@ -39,7 +39,7 @@ class SPLINEWALK_OT_remove_sweep(ObjectCommand):
         return bool(lookup.sweep_of(context.active_object))
 
     def run(self, context: Any) -> None:
-        from ...scene.commands import sweeping
+        from ...scene.sweep import sweeping
 
         path = lookup.require_sweep(context.active_object).path
         sweeping.remove(context.active_object)

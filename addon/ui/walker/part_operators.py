@@ -30,7 +30,7 @@ class SPLINEWALK_OT_add_wheels(ObjectCommand):
     works_in_pose_mode = True
 
     def run(self, context: Any) -> None:
-        from ...scene.commands import wheeling
+        from ...scene.walker.vehicles import wheel_commands
 
         body = _walker_above(context)
         parts = [
@@ -41,7 +41,7 @@ class SPLINEWALK_OT_add_wheels(ObjectCommand):
             parts = [bone.name for bone in context.selected_pose_bones if bone.name != walking]
         if not parts:
             raise SplineError("Select the wheels, as well as the body")
-        wheeling.add(body, parts)
+        wheel_commands.add(body, parts)
         if context.mode == "OBJECT":
             subject.activate(context, body)
 
@@ -53,10 +53,10 @@ class SPLINEWALK_OT_remove_wheel(WalkerCommand):
     bl_label = "Remove Wheel"
 
     def run(self, context: Any) -> None:
-        from ...scene.commands import wheeling
+        from ...scene.walker.vehicles import wheel_commands
 
         obj = context.active_object
-        wheeling.remove(obj, lookup.require_walker(obj).active_wheel)
+        wheel_commands.remove(obj, lookup.require_walker(obj).active_wheel)
 
 
 class SPLINEWALK_OT_add_stride(ObjectCommand):
@@ -86,10 +86,10 @@ class SPLINEWALK_OT_add_stride(ObjectCommand):
         return context.window_manager.invoke_props_dialog(self, confirm_text="Add")
 
     def _usual_action(self, context: Any) -> str:
-        from ...scene.commands import striding
+        from ...scene.walker.characters import stride_commands
 
         obj = _walker_above(context)
-        animation = striding.rig_of(obj).animation_data
+        animation = stride_commands.rig_of(obj).animation_data
         action = lookup.require_walker(obj).stride_action or (animation and animation.action)
         return action.name if action else ""
 
@@ -101,11 +101,11 @@ class SPLINEWALK_OT_add_stride(ObjectCommand):
             self.layout.label(text="At zero, the length is measured", icon="INFO")
 
     def run(self, context: Any) -> None:
-        from ...scene.commands import striding
+        from ...scene.walker.characters import stride_commands
 
         if not (action := bpy.data.actions.get(self.action or self._usual_action(context))):
             raise SplineError("Choose the action that is its walk cycle")
-        striding.add(_walker_above(context), action, self.length or None)
+        stride_commands.add(_walker_above(context), action, self.length or None)
 
 
 class SPLINEWALK_OT_remove_stride(WalkerCommand):
@@ -115,9 +115,9 @@ class SPLINEWALK_OT_remove_stride(WalkerCommand):
     bl_label = "Remove Stride"
 
     def run(self, context: Any) -> None:
-        from ...scene.commands import striding
+        from ...scene.walker.characters import stride_commands
 
-        striding.remove(context.active_object)
+        stride_commands.remove(context.active_object)
 
 
 CLASSES = (

@@ -48,7 +48,7 @@ class SPLINEWALK_OT_add_walker(AddCommand):
         return {"as_it_stands": True, "own_motion": not any(map(animation.has_own_motion, owners))}
 
     def add(self, context: Any, path: Object, others: list[Object]) -> None:
-        from ...scene.commands import stand_ins
+        from ...scene.walker import stand_ins
 
         others = [obj for obj in others if not lookup.sweep_of(obj)]
         objects, bone = sorted(others, key=lambda obj: obj != context.active_object), ""
@@ -67,7 +67,7 @@ class SPLINEWALK_OT_add_walker(AddCommand):
             self.report({"INFO"}, "Only the path was selected, so a simple object was made to walk")
 
     def _add(self, context: Any, path: Object, objects: list[Object], bone: str) -> None:
-        from ...scene.commands import walking
+        from ...scene.walker import walking
 
         spline = scaled_path.of(path).spline
         if not self.properties.is_property_set("gap") and len(objects) > 1:
@@ -117,7 +117,7 @@ class SPLINEWALK_OT_remove_walker(WalkerCommand):
     bl_label = "Remove Walker"
 
     def run(self, context: Any) -> None:
-        from ...scene.commands import walking
+        from ...scene.walker import walking
 
         chosen = _chosen_walkers(context)
         for obj in chosen:
@@ -146,7 +146,7 @@ class SPLINEWALK_OT_bake_walker(WalkerCommand):
         return context.window_manager.invoke_props_dialog(self, confirm_text="Bake")
 
     def run(self, context: Any) -> None:
-        from ...scene.commands import baking
+        from ...scene.walker.baking import baking
 
         self._fill_range(context)
         chosen = _chosen_walkers(context)
@@ -161,7 +161,7 @@ class SPLINEWALK_OT_clear_own_motion(WalkerCommand):
     bl_label = "Back on Path"
 
     def run(self, context: Any) -> None:
-        from ...scene.commands import walking
+        from ...scene.walker import walking
 
         for obj in _chosen_walkers(context):
             walking.put_back_on_path(obj)
@@ -174,7 +174,7 @@ class SPLINEWALK_OT_mark_arrivals(WalkerCommand):
     bl_label = "Mark Arrivals"
 
     def run(self, context: Any) -> None:
-        from ...scene.commands import markers
+        from ...scene.walker.timing import markers
 
         self.report(
             {"INFO"},

@@ -11,7 +11,8 @@ from ...scene.blender import context as blender_context
 from ...scene.session import lookup
 from ...scene.session.settings import WalkerSettings
 from ...scene.session.state import session
-from ...scene.walker import convoys, inputs, pace_keys, pins, timings
+from ...scene.walker import reading
+from ...scene.walker.timing import convoys, pace_keys, pins, timings
 from ...viewport import appearance, subject
 from ..widgets import (
     deformation_button,
@@ -188,7 +189,7 @@ def _draw_own_motion(layout: Any, walker: WalkerSettings) -> None:
 
 def _draw_now(layout: Any, walker: WalkerSettings, frame: float) -> None:
     try:
-        walk = inputs.read(walker)
+        walk = reading.read(walker)
         journey = walk.journey()
     except SplineError as error:
         message(layout, None if session.problem(walker.id_data, "WALKER") else str(error))

@@ -10,12 +10,13 @@ from ...core import SplineError
 from ...core.numeric.vectors import norm
 from ...core.walking.timelines import Timeline
 from ...scene.blender import transforms
-from ...scene.path import spine
+from ...scene.deformation import spine
 from ...scene.path.scaled_path import ScaledPath
 from ...scene.session import lookup
 from ...scene.session.settings import WalkerSettings
 from ...scene.session.state import session
-from ...scene.walker import convoys, inputs, pins
+from ...scene.walker import reading
+from ...scene.walker.timing import convoys, pins
 from .. import subject
 from ..projection import View
 from ..subject import Subject
@@ -42,7 +43,7 @@ def shown_walker(context: Any) -> WalkerSettings | None:
 def draw(walker: WalkerSettings, switches: Any, style: Any, scale: float) -> None:
     def plan() -> tuple[Timeline, ScaledPath] | None:
         try:
-            walk = inputs.read(walker)
+            walk = reading.read(walker)
             return walk._replace(draft=session.is_dragging).timeline(), walk.scaled
         except SplineError:
             return None  # The panel says why it cannot walk.

@@ -8,8 +8,8 @@ from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty
 
 from ...core import Spline, SplineError
 from ...core.splines import editing
-from ...scene.commands import shaping
 from ...scene.path import selection
+from ...scene.spline import shaping
 from .. import appearance, subject
 from ..hints import hints
 from ..projection import View, mouse_of

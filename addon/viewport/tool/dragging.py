@@ -7,7 +7,7 @@ from bpy.app.translations import pgettext_iface as iface_
 
 from ...core import SplineError
 from ...core.numeric.vectors import Array, ratio
-from ...scene.commands import shaping
+from ...scene.spline import shaping
 from .. import appearance, subject
 from ..hints import hints
 from ..projection import View, mouse_of

@@ -10,8 +10,8 @@ from ...core.numeric.vectors import Array
 from ...core.splines import editing, handles
 from ...core.splines.definition import ARRIVING, KNOT, LEAVING
 from ...core.splines.knot_values import ALIGNED, MIRRORED
-from ...scene.commands import shaping
 from ...scene.path import selection, storage
+from ...scene.spline import shaping
 from .. import subject
 from ..hints import hints
 from ..projection import View

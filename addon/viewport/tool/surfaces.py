@@ -22,7 +22,7 @@ _MOST_SKIPS = 64
 class Surface:
     def __init__(self, path: Object | None) -> None:
         from ...scene.decorator import items
-        from ...scene.walker import convoys
+        from ...scene.walker.timing import convoys
 
         self._skipped: set[int] = set()
         self._skipped_instances: set[int] = set()

@@ -6,7 +6,7 @@ import numpy as np
 from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty
 
 from ...core.numeric.vectors import norm, unit
-from ...scene.commands import shaping
+from ...scene.spline import shaping
 from .. import appearance, subject
 from ..overlay import figures
 from ..projection import mouse_of

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from samples import Reference, degrees_between, random_spline, wander
 from splinewalk import api
 from splinewalk.core import Spline
-from splinewalk.scene.path import deformation
+from splinewalk.scene.deformation import deformation
 from staging import (
     box,
     copy_places,

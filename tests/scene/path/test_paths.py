@@ -6,8 +6,8 @@ from samples import KINDS, flat, on_x, random_spline
 from scipy.spatial import KDTree
 from splinewalk import api
 from splinewalk.core import Spline, SplineError
-from splinewalk.scene.commands import shaping
 from splinewalk.scene.path import storage
+from splinewalk.scene.spline import shaping
 from splinewalk.scene.sync import propagate
 from staging import empty, matrix_at, select, select_knots
 

@@ -10,7 +10,7 @@ from oracle import check_scene, stored_data
 from samples import random_spline
 from splinewalk import api
 from splinewalk.core import SplineError
-from splinewalk.scene.path import following
+from splinewalk.scene.followers import following
 from staging import box, copy_places, empty, inventory, matrix_at, select, select_knots
 
 PAUSES = np.arange(1, 7) / 16

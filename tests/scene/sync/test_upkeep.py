@@ -11,8 +11,8 @@ from samples import flat, on_x, random_spline
 from splinewalk import api
 from splinewalk.core import Spline
 from splinewalk.core.placing import placement
-from splinewalk.scene.commands import shaping
 from splinewalk.scene.session.state import session
+from splinewalk.scene.spline import shaping
 from splinewalk.scene.sync import handlers, propagate
 from staging import box, copy_places, empty, key, matrix_at, places, select, select_knots
 

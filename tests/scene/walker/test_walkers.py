@@ -7,7 +7,7 @@ from samples import KINDS, degrees_between, flat, on_x, random_spline, ring
 from splinewalk import api
 from splinewalk.core import Spline, SplineError
 from splinewalk.scene.blender import compat
-from splinewalk.scene.commands import shaping
+from splinewalk.scene.spline import shaping
 from splinewalk.scene.sync import propagate
 from staging import box, empty, inventory, matrix_at, places, select
 

@@ -1,1 +1,0 @@
-"""What operators and scripts ask for. Each does all of its job, or raises and changes nothing."""

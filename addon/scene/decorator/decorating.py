@@ -1,0 +1,69 @@
+"""Adds and removes decorators."""
+
+import re
+from collections.abc import Sequence
+
+import bpy
+from bpy.types import Collection, Object
+
+from ...core import SplineError
+from ..blender import context
+from ..session import lookup, membership
+from ..session.state import session
+from ..spline import conversion
+from ..sync import problems, propagate
+from . import items, point_mesh
+from .items import Source
+
+Ends = tuple[Source | None, Source | None]
+
+
+def add(
+    path: Object, sources: Sequence[Source], name: str, ends: Ends = (None, None), **values: object
+) -> Object:
+    """A new decorator object, or an error and no change. ends are its start and end item."""
+    with conversion.as_spline(path):
+        return _add(path, sources, name, ends, values)
+
+
+def _add(
+    path: Object, sources: Sequence[Source], name: str, ends: Ends, values: dict[str, object]
+) -> Object:
+    start_item, end_item = ends
+    lookup.require_spline(path)
+    shown = [*sources, *filter(None, (start_item, end_item))]
+    for source in shown:
+        lookup.require_object_or_collection(source, "an item")
+    obj = bpy.data.objects.new(name, bpy.data.meshes.new(point_mesh.NAME))
+    obj.lock_location = obj.lock_rotation = obj.lock_scale = (True, True, True)
+    if any(path in each.all_objects[:] for each in shown if isinstance(each, Collection)):
+        context.scene().collection.objects.link(obj)
+    else:
+        membership.link(obj, beside=path)
+    decorator = lookup.object_settings(obj).decorator
+    with session.refresh_suspended():
+        for source in sources:
+            items.set_source(decorator.items.add(), source)
+        items.set_source(decorator.start_item, start_item)
+        items.set_source(decorator.end_item, end_item)
+        for field, value in (values | {"path": path, "version": lookup.FORMAT_VERSION}).items():
+            setattr(decorator, field, value)
+    propagate.refresh(obj)
+    if errors := problems.errors(obj):
+        point_mesh.delete(obj)
+        raise SplineError(errors[0])
+    return obj
+
+
+def name_for(path: Object, sources: Sequence[Source]) -> str:
+    """Such as "Track Posts"."""
+    item = re.sub(r"[._ ]?\d+$", "", sources[0].name) if sources else ""
+    plural = item + (
+        "" if item.endswith("s") else "es" if item.endswith(("x", "ch", "sh")) else "s"
+    )
+    return f"{path.name} {plural if item else 'Copies'}"
+
+
+def remove(obj: Object) -> None:
+    lookup.require_writable(lookup.require_decorator(obj))
+    point_mesh.delete(obj)

@@ -1,0 +1,129 @@
+"""Turns a decorator's instances into objects, which do all that the instances did."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Collection, Object
+from mathutils import Matrix, Quaternion
+
+from ...core import SplineError
+from ...core.placing.placement import Copies
+from ...core.translation import rpt_
+from ..blender import animation, constraints, transforms
+from ..blender.progress import with_progress
+from ..deformation import probes
+from ..followers import plain_meshes
+from ..path.scaled_path import ScaledPath
+from ..session import lookup, membership
+from ..session.settings import DecoratorSettings
+from ..session.state import session
+from . import rails
+from .layout import Layout, lay_out
+from .stamps import Stamp
+
+MOST_OBJECTS = 50_000
+
+
+def make_real(obj: Object) -> list[Object]:
+    """Linked duplicates in a new collection, in path order. The decorator is switched off."""
+    decorator = lookup.require_decorator(obj)
+    lookup.require_writable(decorator)
+    layout = lay_out(decorator)
+    path, scaled, pieces, options = layout.path, layout.scaled, layout.pieces, layout.lanes.options
+    if options.bend and options.items:
+        return [_bent_mesh(decorator, layout)]
+    copies, lines = layout.copies()
+    if not len(copies.item):
+        raise SplineError(rpt_("“{}” has no copies to make real").format(obj.name))
+    count = int(np.array([1 + len(piece.children) for piece in pieces])[copies.item].sum())
+    if count > MOST_OBJECTS:
+        raise SplineError(
+            rpt_("That asks for {:,} real objects; the limit is {:,}").format(count, MOST_OBJECTS)
+        )
+
+    collection = bpy.data.collections.new(f"{obj.name} Copies")
+    is_carried = bool(lines or layout.spine)
+    to_world = Matrix() if is_carried else transforms.as_matrix(scaled.to_world(path))
+    stamps = [Stamp(piece) for piece in pieces]
+    columns = (copies.item, copies.position.T, copies.rotation.T, copies.scale.T)
+    rows = list(zip(*(each.tolist() for each in columns), strict=True))
+    made = []
+    for number, (item, position, rotation, scale) in enumerate(with_progress(rows)):
+        copy = stamps[item].duplicate(collection, f"{number + 1:0{len(str(count))}}")
+        # Scale is set apart, because a matrix cannot tell which axis was mirrored.
+        copy.matrix_basis = to_world @ Matrix.LocRotScale(position, Quaternion(rotation), None)
+        copy.scale = scale
+        made.append(copy)
+    if is_carried:
+        _seat_on_line(made, copies, decorator, layout, collection)
+    elif not animation.is_still(path) and scaled.inverse is not None:
+        _hang_from_moving_path(made, path, scaled, collection)
+    membership.link(collection, beside=obj)
+    decorator.enabled = False
+    return made
+
+
+def _hang_from_moving_path(
+    made: list[Object], path: Object, scaled: ScaledPath, collection: Collection
+) -> None:
+    """By way of an empty, as a curve's own children may be carried along it."""
+    collection.objects.link(anchor := bpy.data.objects.new(f"{collection.name} Anchor", None))
+    child_of = anchor.constraints.new("CHILD_OF")
+    constraints.anchor(child_of, path, scaled.inverse_matrix)
+    from_world = transforms.as_matrix(np.linalg.inv(scaled.to_world(path)))
+    for copy in made:
+        copy.parent, copy.matrix_parent_inverse = anchor, from_world
+
+
+def _seat_on_line(
+    made: list[Any],
+    copies: Copies,
+    decorator: DecoratorSettings,
+    layout: Layout,
+    collection: Collection,
+) -> None:
+    """They take the decorator's rail with them, if it has one."""
+    line = layout.spine or decorator.rail
+    with session.refresh_suspended():
+        decorator.rail = None
+    assert line
+    collection.objects.link(probe := probes.new(f"{collection.name} Anchor"))
+    probe.hide_render, probe.lock_location = True, (True, True, True)
+    probes.write_triangles(probe, copies.distance, copies.side)
+    probes.ride(probe, layout.ride_on(line))
+    if layout.lanes.options.moves:
+        rails.drive(probe, decorator, layout.length)
+    for triangle, copy in enumerate(made):
+        probes.seat(copy, probe, triangle)
+        copy.matrix_parent_inverse = Matrix()
+        if not layout.lanes.options.turns_with_path:
+            _keep_turn(copy, line)
+
+
+def _bent_mesh(decorator: DecoratorSettings, layout: Layout) -> Object:
+    """Bent copies all differ, so they become one mesh."""
+    obj = decorator.id_data
+    if layout.spine or layout.lanes.options.moves:
+        raise SplineError(
+            "Bent copies that move or deform cannot be made real, as a mesh would not"
+        )
+    made = bpy.data.objects.new(f"{obj.name} Copies", plain_meshes.as_shown(obj))
+    plain_meshes.place(made, layout.path, layout.scaled)
+    membership.link(made, beside=obj)
+    decorator.enabled = False
+    return made
+
+
+def _keep_turn(copy: Any, line: Object) -> None:
+    """Makes it turn with the path's object alone, and not with the path."""
+    fixed = copy.constraints.new("LIMIT_ROTATION")
+    fixed.owner_space, fixed.space_object = "CUSTOM", line
+    for axis, angle in zip("xyz", copy.matrix_basis.to_euler("XYZ"), strict=True):
+        for name, value in (
+            (f"use_limit_{axis}", True),
+            (f"min_{axis}", angle),
+            (f"max_{axis}", angle),
+        ):
+            setattr(fixed, name, value)
+    fixed.euler_order = "XYZ"

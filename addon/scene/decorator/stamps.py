@@ -1,0 +1,145 @@
+"""Duplicates an item with its children, so that each duplicate behaves as an instance of it does.
+
+An instance shows the item as it is where it stands. So what refers to the item's own family must
+refer to the duplicate's, and what depends on anything outside must come from the original.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import bpy
+from bpy.types import Collection, Object
+
+from ..blender import animation, compat, constraints, fcurves, nodes
+from ..walker.playback import constraint_stack, drivers
+from .items import Piece
+
+_OWN_TRANSFORM = (*animation.TRANSFORM, "constraints", "splinewalk.")
+
+
+class Stamp:
+    def __init__(self, piece: Piece) -> None:
+        self._piece = piece
+        # What all duplicates of this item share, by what it was made from.
+        self._shared: dict[object, Any] = {}
+
+    def duplicate(self, collection: Collection, number: str) -> Object:
+        source, piece = self._piece.source, self._piece
+        name = f"{source.name[:50]} {number}"
+        if isinstance(source, Collection):
+            holder = bpy.data.objects.new(name, None)
+            holder.instance_type, holder.instance_collection = "COLLECTION", source
+            collection.objects.link(holder)
+            return holder
+        family: dict[Any, Any] = {o: o.copy() for o in (source, *piece.children, *piece.cutters)}
+        for original, copy in family.items():
+            _drop_walker(copy)
+            if original == source:
+                self._set_free(copy)
+            else:
+                copy.parent = family[original.parent]
+                _restore_parenting(copy, original)
+            self._show_original_if_needed(copy, original, family)
+            for holder, field in _references(copy):
+                if (referred := getattr(holder, field)) in family:
+                    setattr(holder, field, family[referred])
+            if original != source:
+                _follow_original_if_needed(copy, original, family)
+            if original not in piece.cutters:
+                copy.hide_viewport = copy.hide_render = False
+            collection.objects.link(copy)
+        family[source].name = name
+        return family[source]
+
+    def _set_free(self, root: Any) -> None:
+        """Drops all that would move it from its place, and keeps the rest of its animation."""
+        root.parent = None
+        root.constraints.clear()
+        for name in ("location", "rotation_euler", "rotation_quaternion", "scale"):
+            root.property_unset(f"delta_{name}")
+        if not (data := root.animation_data):
+            return
+        for driver in [each for each in data.drivers if each.data_path.startswith(_OWN_TRANSFORM)]:
+            data.drivers.remove(driver)
+        for holder in (root, *(strip for track in data.nla_tracks for strip in track.strips)):
+            curves = compat.keyed_curves(root) if holder == root else compat.curves_in(holder)
+            action = data.action if holder == root else holder.action
+            if action and any(curve.data_path.startswith(_OWN_TRANSFORM) for curve in curves):
+                compat.assign_action(holder, self._without_transform(action))
+
+    def _without_transform(self, action: Any) -> Any:
+        if action not in self._shared:
+            self._shared[action] = copy = action.copy()
+            for curves in compat.all_channels(copy):
+                for curve in [each for each in curves if each.data_path.startswith(_OWN_TRANSFORM)]:
+                    curves.remove(curve)
+        return self._shared[action]
+
+    def _show_original_if_needed(self, copy: Any, original: Any, family: dict[Any, Any]) -> None:
+        """A mesh whose modifiers use other objects shows the original's result."""
+        used = (getattr(*each) for modifier in original.modifiers for each in _pointers(modifier))
+        if copy.type != "MESH" or all(each is None or each in family for each in used):
+            return
+        if original not in self._shared:
+            build = nodes.Builder(nodes.new_tree(f"{original.name} As It Is"))
+            build.finish(build.node("GeometryNodeObjectInfo", {0: original}).outputs["Geometry"])
+            self._shared[original] = build.tree
+        copy.modifiers.clear()
+        copy.modifiers.new("Original", "NODES").node_group = self._shared[original]
+
+
+def _follow_original_if_needed(copy: Any, original: Any, family: dict[Any, Any]) -> None:
+    """A child whose constraints go by the world or by other objects copies the original."""
+    if not all(_stays_in_family(each, family) for each in original.constraints):
+        fcurves.remove_drivers(copy, "constraints")
+        copy.constraints.clear()
+        link = copy.constraints.new("COPY_TRANSFORMS")
+        link.target, link.owner_space, link.target_space = original, "LOCAL", "LOCAL"
+
+
+def _drop_walker(copy: Any) -> None:
+    if constraints.parts_of(copy):
+        constraint_stack.strip(copy)
+    drivers.drop_distance(copy)
+    copy.property_unset("splinewalk")
+
+
+def _restore_parenting(copy: Any, original: Any) -> None:
+    """Setting a parent resets these."""
+    copy.parent_type, copy.parent_bone = original.parent_type, original.parent_bone
+    copy.matrix_parent_inverse = original.matrix_parent_inverse
+
+
+def _stays_in_family(constraint: Any, family: dict[Any, Any]) -> bool:
+    """Whether it would do the same in a duplicate of the family that is moved and turned."""
+    targets = list(filter(None, (getattr(*each) for each in _pointers(constraint))))
+    is_local = constraint.owner_space == "LOCAL"
+    goes_by_world = constraint.type == "TRACK_TO" or constraint.type.startswith(
+        ("LIMIT", "COPY", "TRANSFORM")
+    )
+    return all(each in family for each in targets) and (is_local or not goes_by_world)
+
+
+def _pointers(struct: Any) -> Iterator[tuple[Any, str]]:
+    """Its properties that point at objects."""
+    for field in struct.bl_rna.properties:
+        if (
+            field.type == "POINTER"
+            and field.fixed_type.identifier == "Object"
+            and not field.is_readonly
+        ):
+            yield struct, field.identifier
+    for target in getattr(struct, "targets", ()):
+        yield from _pointers(target)
+
+
+def _references(obj: Any) -> Iterator[tuple[Any, str]]:
+    bones = obj.pose.bones if obj.pose else ()
+    for each in (
+        *obj.modifiers,
+        *obj.constraints,
+        *(c for bone in bones for c in bone.constraints),
+    ):
+        yield from _pointers(each)
+    for curve in obj.animation_data.drivers if obj.animation_data else ():
+        yield from ((target, "id") for each in curve.driver.variables for target in each.targets)

@@ -1,0 +1,1 @@
+"""Lets walkers and copies follow a path that deforms."""

@@ -1,0 +1,125 @@
+"""A bare copy of a path, which deforms as the path does but stays a line.
+
+Geometry nodes get a mesh in place of a curve that has a bevel, a fill or certain modifiers.
+"""
+
+from typing import Any
+
+import numpy as np
+from bpy.types import Object
+
+from ..blender import animation, compat, fcurves, rna
+from ..path import bezier_points, steady_shape
+from ..session import helpers, lookup, undoing
+
+DEFORMERS = {
+    *("ARMATURE", "CAST", "CURVE", "HOOK", "LATTICE", "MESH_CACHE", "MESH_DEFORM"),
+    *("SHRINKWRAP", "SIMPLE_DEFORM", "SMOOTH", "SOFT_BODY", "WARP", "WAVE"),
+}
+# These always act on the control points, and so does every deformer before them.
+_ON_POINTS = ("HOOK", "MESH_DEFORM", "SOFT_BODY")
+
+
+def deformers(path: Any) -> list[Any]:
+    return [each for each in path.modifiers if each.type in DEFORMERS]
+
+
+def is_deformed_by_parent(path: Any) -> bool:
+    return bool(path.parent and path.parent_type in ("ARMATURE", "LATTICE"))
+
+
+def becomes_a_mesh(path: Object) -> bool:
+    """Whether the last deformer acts on the curve's evaluated points, not its control points."""
+    shown = [each for each in deformers(path) if each.show_viewport or each.show_render]
+    if not shown:
+        return is_deformed_by_parent(path)
+    return not (shown[-1].type in _ON_POINTS or shown[-1].use_apply_on_spline)
+
+
+def is_needed(path: Any) -> bool:
+    curve = path.data
+    has_body = curve.bevel_depth or curve.extrude or curve.offset or curve.bevel_object
+    is_filled = curve.dimensions == "2D" and curve.fill_mode != "NONE"
+    has_others = len(deformers(path)) < len(path.modifiers)
+    return bool(has_body or is_filled or has_others or becomes_a_mesh(path))
+
+
+def ensure(path: Object, resolution: int) -> Object:
+    """The path's twin, copied anew if the two have come to differ."""
+    settings = lookup.object_settings(path)
+    twin: Any = settings.twin
+    is_current = (
+        helpers.is_own(settings, "twin")
+        and _describe(twin) == _describe(path)
+        and twin.data.splines[0].resolution_u == resolution
+        and twin.constraints[0].target == path
+    )
+    if not is_current:
+        helpers.remove(settings, "twin")
+        undoing.point(settings, "twin", _copy(path, resolution))
+    return helpers.ensure(settings, "twin", lambda: _copy(path, resolution))
+
+
+def _copy(path: Any, resolution: int) -> Object:
+    twin = path.copy()
+    twin.name, twin.data = ".Splinewalk Twin", path.data.copy()
+    curve = twin.data
+    for each in (twin, curve):
+        each.property_unset("splinewalk")
+        each.use_fake_user = False
+    curve.name, curve.dimensions, curve.bevel_object = twin.name, "3D", None
+    curve.bevel_depth = curve.extrude = curve.offset = curve.render_resolution_u = 0
+    curve.materials.clear()
+    for spline in curve.splines:
+        spline.resolution_u = resolution
+    for modifier in [each for each in twin.modifiers if each.type not in DEFORMERS]:
+        twin.modifiers.remove(modifier)
+    fcurves.remove_drivers(twin, "constraints")
+    twin.constraints.clear()
+    twin.constraints.new("COPY_TRANSFORMS").target = path
+    return helpers.disguise(twin)
+
+
+def _describe(obj: Any) -> list[object]:
+    """All that decides its line on any frame, as values that can be compared."""
+    curve, keys = obj.data, obj.data.shape_keys
+    own = {obj: "object", curve: "curve", keys: "keys"}
+    found: list[object] = [curve.is_editmode, obj.parent, obj.parent_type]
+    for spline in curve.splines:
+        points = bezier_points.read(spline)
+        rows = np.c_[points.slots.reshape(-1, 9), points.tilt]
+        is_animated = steady_shape.animated_cells(curve, spline, len(rows))[:, :10]
+        found += [np.where(is_animated, 0, rows).tobytes(), points.aligned.tobytes(), points.cyclic]
+    for modifier in deformers(obj):
+        found += [_steady_settings(modifier), tuple(getattr(modifier, "vertex_indices", ()))]
+    for block in keys.key_blocks if keys else ():
+        fields = [
+            name for name in ("co", "handle_left", "handle_right") if hasattr(block.data[0], name)
+        ]
+        found += [[getattr(point, name)[:] for point in block.data for name in fields]]
+        found += [_steady_settings(block, "relative_key"), block.relative_key.name]
+    if keys:
+        found += [keys.use_relative, _steady_settings(keys).get("eval_time")]
+        found += [obj.show_only_shape_key and obj.active_shape_key_index]
+    return found + [_animation_of(owner, own) for owner in (obj, curve, keys) if owner]
+
+
+def _steady_settings(struct: Any, *skip: str) -> dict[str, object]:
+    start = f"{struct.path_from_id()}." if struct != struct.id_data else ""
+    channels = animation.channels_on(struct.id_data, (start,))
+    return rna.settings_of(struct, {*skip, *(each.data_path[len(start) :] for each in channels)})
+
+
+def _animation_of(owner: Any, own: dict[Any, str]) -> list[object]:
+    """A copy shares its original's actions, but has drivers and strips of its own."""
+    if not (data := owner.animation_data):
+        return []
+    drivers = [each for each in data.drivers if not each.data_path.startswith("constraints")]
+    targets = [target for each in drivers for v in each.driver.variables for target in v.targets]
+    strips = [strip for track in data.nla_tracks if not track.mute for strip in track.strips]
+    return [
+        *filter(None, [data.action, len(compat.keyed_curves(owner))]),
+        *((each.data_path, each.driver.expression, fcurves.digest(each)) for each in drivers),
+        *((own.get(each.id, each.id), rna.settings_of(each, ["id"])) for each in targets),
+        *(rna.settings_of(each, ["influence", "strip_time"]) for each in strips),
+    ]

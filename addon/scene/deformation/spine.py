@@ -1,0 +1,140 @@
+"""A deforming path as geometry nodes can follow it: a dense line whose points know their up.
+
+The spine is a helper that holds the path's steady shape, point by point. Its nodes move those
+points to where Blender has deformed the path, and work the up vectors out again.
+"""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ...core import Spline
+from ...core.numeric import rotations
+from ..blender import attributes, digests, nodes
+from ..blender.nodes import Builder
+from ..path import scaled_path, storage
+from ..session import helpers, lookup, undoing
+from . import bare_copy, rides
+
+_DIGEST = "splinewalk_signature"
+_SOURCE = "Source"
+_IS_LEVEL = "is_level"
+
+
+def of(path: Object) -> Object | None:
+    """The spine that this path's followers must ride on, if it has one."""
+    settings = lookup.spline_of(path)
+    is_followed = settings and settings.follow_deformation and path.is_property_set("splinewalk")
+    return lookup.object_settings(path).spine if is_followed else None
+
+
+def update(path: Object) -> None:
+    scaled, settings = scaled_path.of(path), lookup.object_settings(path)
+    spline, curve = scaled.spline, lookup.curve_of(path)
+    native = storage.main_spline(curve)
+    # Enough for a chord to stay within 5e-5 of the path's length from its arc.
+    resolution = int(np.clip(4096 // spline.curve_count, 16, 256))
+    if bare_copy.is_needed(path):
+        source = bare_copy.ensure(path, resolution)
+    else:
+        source = path
+        helpers.remove(settings, "twin")
+    is_mesh = bare_copy.becomes_a_mesh(path)
+    if is_mesh and native.type == "POLY":
+        resolution = 1
+    spine: Any = helpers.ensure(settings, "spine", _new)
+    scaled.anchor(spine, path)
+
+    if spine.data.get(_DIGEST) != (digest := digests.of(scaled.digest, resolution)):
+        _write_points(spine.data, spline, resolution)
+        spine.data[_DIGEST] = digest
+
+    tree, number = spine.modifiers[0].node_group, list(curve.splines).index(native)
+    is_level = bool(spine.data[_IS_LEVEL])
+    layout = resolution, spline.loop, is_mesh, number, is_level, scaled.is_mirrored
+    if tree.get(_DIGEST) != digests.of(layout):
+        _build(Builder(tree), *layout)
+        tree[_DIGEST] = digests.of(layout)
+    undoing.point(tree.nodes[_SOURCE].inputs[0], "default_value", source)
+
+
+def remove(path: Object) -> None:
+    if path.is_property_set("splinewalk"):
+        for field in ("spine", "twin"):
+            helpers.remove(lookup.object_settings(path), field)
+
+
+def digest(path: Object) -> object:
+    spine: Any = of(path)
+    return spine and (spine.session_uid, spine.data.get(_DIGEST))
+
+
+def _new() -> Object:
+    spine: Any = helpers.new("Spine", bpy.data.meshes.new(".Splinewalk Spine"))
+    spine.modifiers.new("Spine", "NODES").node_group = nodes.new_tree(spine.name)
+    return spine
+
+
+def _write_points(mesh: Any, spline: Spline, resolution: int) -> None:
+    count = spline.curve_count * resolution
+    t = np.arange(count + (not spline.loop)) / count
+    rolls = spline.values("roll")
+    roll = np.interp(t * spline.curve_count, np.arange(len(rolls) + 1), np.append(rolls, rolls[0]))
+    forward, _, up = spline.frames(t).transpose(2, 1, 0)
+    attributes.write_points(mesh, spline.position(t))
+    attributes.write(mesh, "roll", "FLOAT", roll)
+    unrolled = rotations.twist(up, forward, -roll)
+    attributes.write(mesh, "unrolled_up", "FLOAT_VECTOR", unrolled.T)
+    level = rotations.flatten(np.array([[0.0], [0.0], [1.0]]), forward)
+    mesh[_IS_LEVEL] = spline.shape.up == "UPRIGHT" and bool(np.abs(unrolled - level).max() < 1e-6)
+    mesh.update()
+
+
+def _build(
+    build: Builder,
+    resolution: int,
+    loop: bool,
+    is_mesh: bool,
+    number: int,
+    is_level: bool,
+    is_mirrored: bool,
+) -> None:
+    reader = build.node("GeometryNodeObjectInfo", transform_space="RELATIVE", name=_SOURCE)
+    index, deformed = build.out("GeometryNodeInputIndex"), reader.outputs["Geometry"]
+    which = build.out("GeometryNodeInputMeshIsland") if is_mesh else index
+    deformed = build.out(
+        "GeometryNodeSeparateGeometry",
+        {0: deformed, 1: build.math("COMPARE", which, number, 0.5)},
+        domain="POINT" if is_mesh else "CURVE",
+    )
+    roll = build.attribute("roll", "FLOAT")
+    if not is_mesh:
+        deformed = build.out("GeometryNodeSubdivideCurve", {0: deformed, "Cuts": resolution - 1})
+        tilt = build.sample(deformed, build.out("GeometryNodeInputCurveTilt"), "FLOAT", index)
+        roll = build.math("MULTIPLY", tilt, -1 if is_mirrored else 1)
+
+    points = build.out("GeometryNodeMeshToPoints", {0: build.geometry})
+    steady = build.out("GeometryNodePointsToCurves", {0: points})
+    steady = build.out("GeometryNodeSetSplineCyclic", {0: steady, "Cyclic": loop})
+    line = build.set_position(
+        steady, build.sample(deformed, build.position(), "FLOAT_VECTOR", index)
+    )
+    tangent = build.out("GeometryNodeInputTangent")
+    if is_level:
+        up = build.vector(
+            "CROSS_PRODUCT", tangent, build.vector("CROSS_PRODUCT", (0, 0, 1), tangent)
+        )
+    else:
+        # The normal twists least. Up keeps the angle to it that it has on the steady shape.
+        up, true_up = (
+            build.out("GeometryNodeInputNormal"),
+            build.attribute("unrolled_up", "FLOAT_VECTOR"),
+        )
+        sine = build.vector("DOT_PRODUCT", build.vector("CROSS_PRODUCT", up, true_up), tangent)
+        angle = build.math("ARCTAN2", sine, build.vector("DOT_PRODUCT", up, true_up))
+        roll = build.math("ADD", roll, build.sample(steady, angle, "FLOAT", index))
+    turned = {"Vector": build.vector("NORMALIZE", up), "Axis": tangent, "Angle": roll}
+    rolled = build.out("ShaderNodeVectorRotate", turned, rotation_type="AXIS_ANGLE")
+    build.finish(build.store(line, rides.UP, "FLOAT_VECTOR", rolled))

@@ -1,0 +1,118 @@
+"""Imports files into the scene, and exports splines from it."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+from mathutils import Matrix
+
+from .. import formats
+from ..core import SplineError
+from ..core.numeric import checks
+from ..core.translation import rpt_
+from ..formats import ExportOptions, ImportOptions, Record
+from .blender import context, transforms
+from .path import storage
+from .session import lookup, membership
+from .sync import problems
+from .walker import stand_ins, walking
+from .walker.timing import arriving
+
+# On the scene: the latitude, longitude and height of its origin. Custom properties hold doubles.
+_ORIGIN = "splinewalk_origin"
+
+
+def _resolve(filepath: str | os.PathLike[str]) -> Path:
+    if not isinstance(filepath, str | os.PathLike) or not os.fspath(filepath):
+        raise SplineError(rpt_("Expected the path of a file, got {!r}").format(filepath))
+    return Path(bpy.path.abspath(os.fspath(filepath)))
+
+
+def import_files(
+    filepaths: Sequence[str | os.PathLike[str]], options: ImportOptions
+) -> tuple[list[Object], list[str]]:
+    """The new objects, and notes. Every file is read before anything is added."""
+    scene: Any = context.scene()
+    if options.origin is None and _ORIGIN in scene:
+        options = options._replace(origin=tuple(scene[_ORIGIN]))
+    if options.origin is not None:
+        if (place := checks.finite(options.origin, "the origin")).shape != (3,):
+            raise SplineError("Expected a latitude, a longitude and a height for the origin")
+        latitude, *rest = place.tolist()
+        options = options._replace(origin=(checks.number(latitude, "its latitude", -90, 90), *rest))
+    if options.meters:
+        options = options._replace(scale=options.scale / _meters_in_a_unit())
+
+    records, notes = [], []
+    for filepath in filepaths:
+        found, said = formats.read_file(_resolve(filepath), options)
+        records += found
+        notes += said
+        options = options._replace(origin=options.origin or found[0].origin)
+    last = max((max(each.arrivals.values(), default=0) for each in records), default=0)
+    if (last_frame := scene.frame_start + last * context.frame_rate(scene)) > arriving.LAST_FRAME:
+        raise SplineError(
+            rpt_("The recording takes {:,.1f} hours, which is more frames than Blender has").format(
+                last / 3600
+            )
+        )
+
+    objects = list(map(_create, records))
+    if any(record.origin for record in records):
+        scene[_ORIGIN] = options.origin
+    for path, record in zip(objects, records, strict=True):
+        notes += _add_replay(path, record) if record.arrivals else []
+    if last:
+        scene.frame_end = max(scene.frame_end, int(np.ceil(last_frame)))
+    return objects, notes
+
+
+def _meters_in_a_unit() -> float:
+    return float(f"{context.scene().unit_settings.scale_length:.7g}")
+
+
+def _add_replay(path: Object, record: Record) -> list[str]:
+    """Adds a walker that is at each knot when the recording was, or says why it cannot be."""
+    scene, obj = context.scene(), stand_ins.new(path)
+    rate = context.frame_rate(scene)
+    try:
+        walking.add([obj], path, start_at_rest=False, end_at_rest=False, enabled=False)
+        arriving.set_all(
+            obj,
+            {knot: scene.frame_start + seconds * rate for knot, seconds in record.arrivals.items()},
+        )
+    except SplineError as error:
+        stand_ins.remove(obj)
+        return [rpt_("“{}” gets no walker. {}").format(path.name, error)]
+    lookup.require_walker(obj).enabled = True
+    return problems.errors(obj)
+
+
+def _create(record: Record) -> Object:
+    name = record.name.encode(errors="replace").decode().replace("\0", "") or "Spline"
+    obj = storage.create(record.spline, name)
+    obj.matrix_world = matrix = transforms.as_matrix(record.matrix)
+    error = np.abs(np.array(obj.matrix_basis) - record.matrix)[:3, :3]
+    if error.max() > 1e-5 * np.abs(record.matrix[:3, :3]).max():
+        # Only a parent can give an object a shear, as one did when it was exported.
+        obj.parent = holder = bpy.data.objects.new(f"{obj.name} Parent", None)
+        membership.link(holder, beside=obj)
+        obj.matrix_basis, obj.matrix_parent_inverse = Matrix(), matrix
+    return obj
+
+
+def export_file(
+    objects: Sequence[Object], filepath: str | os.PathLike[str], format: str, options: ExportOptions
+) -> tuple[list[Path], list[str]]:
+    splines = [storage.read(lookup.require_spline(obj).id_data).spline for obj in objects]
+    records = [
+        Record(obj.name, spline, transforms.world_matrix(obj))
+        for obj, spline in zip(objects, splines, strict=True)
+    ]
+    if options.meters:
+        options = options._replace(scale=options.scale * _meters_in_a_unit())
+    return formats.write_file(_resolve(filepath), records, format, options)

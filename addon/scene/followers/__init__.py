@@ -1,0 +1,1 @@
+"""What walkers, decorators and sweeps share: their path, their ground, and plain meshes."""

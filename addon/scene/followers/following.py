@@ -1,0 +1,62 @@
+"""What every follower asks about its path: what it reads, whether it can be used, what to note."""
+
+from bpy.types import ID, Object
+
+from ...core import SplineError
+from ...core.translation import rpt_
+from ..blender import animation, transforms
+from ..deformation import deformation, spine
+from ..session import lookup, membership
+from ..session.state import session
+
+_dependencies = session.once_per_batch(transforms.dependencies)
+_is_missing = session.once_per_batch(membership.is_missing)
+spine_of = session.once_per_batch(spine.of)
+
+
+def inputs(path: Object | None) -> list[ID | None]:
+    return [path.data, spine_of(path), *_dependencies(path)] if path else []
+
+
+def require_path(follower: Object, path: Object | None, bone: str = "") -> Object:
+    """The path if this object, or this bone of it, can follow it; otherwise raises the reason."""
+    if path is None:
+        raise SplineError("There is no path; it may have been deleted. Choose one")
+    if _is_missing(path):
+        raise SplineError(
+            rpt_("The path “{}” was deleted or unlinked. Bring it back, or choose another").format(
+                path.name
+            )
+        )
+    if follower in _dependencies(path) and transforms.moves_with(path, follower, bone):
+        raise SplineError(
+            rpt_(
+                "“{}” cannot follow “{}”, whose own place depends on it. Clear the path's parent "
+                "or constraint"
+            ).format(follower.name, path.name)
+        )
+    if spine_of(path):
+        deformation.require_apart(path, follower)
+    return path
+
+
+def notes(path: Object | None) -> list[str]:
+    """What may surprise the user about how walkers and copies follow this path."""
+    if not (path and lookup.spline_of(path)) or membership.is_missing(path):
+        return []
+    found = []
+    if not (path.library or membership.is_in_a_collection(path)):
+        found.append(
+            rpt_("“{}” is in no scene. To see or edit it, link it to a collection").format(
+                path.name
+            )
+        )
+    found += deformation.notes(path)
+    if animation.scale_is_animated(path):
+        found.append(
+            "The path's scale is animated. Walkers and copies stay on it, but speed and spacing "
+            "hold only at the scale that it had when it was last edited"
+        )
+    if transforms.is_flat(transforms.world_matrix(path)):
+        found.append("The path is scaled flat, so its own animation is not followed")
+    return found

@@ -1,0 +1,196 @@
+"""The ground that a follower lies on: an object or a collection, indexed once for each change."""
+
+import zlib
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from bpy.types import ID, Collection, Object
+
+from ...core import SplineError
+from ...core.geometry import terrain
+from ...core.geometry.terrain import Terrain
+from ...core.numeric.vectors import Array
+from ...core.splines.draping import Ground
+from ...core.translation import rpt_
+from ..blender import animation, context, digests, rna, transforms
+from ..path.scaled_path import ScaledPath
+from ..session import lookup, membership, readiness
+from ..session.settings import FollowerSettings
+from ..session.state import session
+from . import following
+
+_MOST_KEPT = 6
+_SURFACES = ("MESH", "SURFACE", "CURVE")
+
+
+def _listed(follower: FollowerSettings) -> list[Object]:
+    """A collection's own paths, walkers and copies are no part of the ground."""
+    ground, own = follower.ground, follower.id_data
+    if isinstance(ground, Collection):
+        found = [obj for obj in ground.all_objects if not _is_on_a_path(obj) and obj != own]
+        return [obj for obj in found if obj.type in _SURFACES[:2] and own not in _beneath(obj)]
+    return [ground] if isinstance(ground, Object) and not membership.is_missing(ground) else []
+
+
+def _is_on_a_path(obj: Object) -> bool:
+    return any(
+        lookup.walker_of(each) or lookup.decorator_of(each) for each in transforms.lineage(obj)
+    )
+
+
+def _beneath(obj: Object) -> set[Object]:
+    """The object, and all that it lies on or hangs from."""
+    found: set[Object] = set()
+    waiting = [obj]
+    while waiting:
+        new = transforms.dependencies(waiting.pop()) - found
+        found |= new
+        for ground in (each.ground for each in filter(None, map(lookup.follower_of, new))):
+            waiting += (
+                ground.all_objects if isinstance(ground, Collection) else filter(None, [ground])
+            )
+    return found
+
+
+def inputs(follower: FollowerSettings) -> Iterator[ID | None]:
+    if (ground := follower.ground) is None:
+        return
+    yield ground
+    yield from ground.children_recursive if isinstance(ground, Collection) else ()
+    for obj in _listed(follower):
+        yield from transforms.dependencies(obj)
+
+
+def _is_animated(obj: Object) -> bool:
+    sources = transforms.dependencies(obj)
+    is_keyed = any(animation.is_animated(each, animation.TRANSFORM) for each in sources)
+    return is_keyed or any(map(lookup.walker_of, sources))
+
+
+def _reshapes(obj: Object) -> bool:
+    return _is_animated(obj) or animation.deforms(obj)
+
+
+def _can_be_used(path: Object) -> bool:
+    return not (_is_animated(path) or following.spine_of(path))
+
+
+def of(follower: FollowerSettings, path: Object, scaled: ScaledPath) -> Ground | None:
+    """None if it names no ground, or one that cannot be followed, as notes() then says."""
+    if follower.ground is None or not (objects := _listed(follower)):
+        return None
+    if objects[0].type not in _SURFACES:
+        raise SplineError(
+            rpt_("The ground “{}” has no surface. Choose a mesh").format(objects[0].name)
+        )
+    if follower.id_data in _beneath(objects[0]):
+        raise SplineError(
+            rpt_("The ground “{}” depends on “{}”").format(objects[0].name, follower.id_data.name)
+        )
+    if not _can_be_used(path):
+        return None
+
+    # Until Blender has evaluated it, it is taken to be as it was.
+    is_ready = all(map(_can_be_read, objects)) and readiness.has_matrix(path)
+    to_world = transforms.split(scaled.to_world(path))[0]
+    shape = digests.of([_digest(obj) for obj in objects]) if is_ready else ""
+    place = digests.of((np.round(to_world, 5) + 0.0).tolist())
+    digest = f"{shape} {place}" if is_ready else follower.ground_digest
+    if digest in (known := session.cache("grounds")):
+        return known[digest]
+    for obj in objects:
+        session.objects.add(obj)
+    uids = [obj.session_uid for obj in objects]
+    ground = Ground(partial(_terrain, uids, digest.partition(" ")[0]), to_world, digest)
+    return _kept(known, digest, ground) if is_ready else ground
+
+
+def _kept(cache: dict[str, Any], key: str, value: Any) -> Any:
+    if len(cache) >= _MOST_KEPT:
+        del cache[next(iter(cache))]
+    cache[key] = value
+    return value
+
+
+def _is_plain(obj: Any) -> bool:
+    return obj.type == "MESH" and obj.mode != "EDIT" and not (obj.modifiers or obj.data.shape_keys)
+
+
+def _can_be_read(obj: Object) -> bool:
+    return readiness.has_matrix(obj) and (_is_plain(obj) or readiness.is_evaluated(obj))
+
+
+def _mesh(obj: Any) -> Any:
+    if _is_plain(obj):
+        return obj.data
+    shown = obj.evaluated_get(context.view_layer().depsgraph)
+    return shown.data if obj.type == "MESH" and obj.mode != "EDIT" else shown.to_mesh()
+
+
+def _vertices(mesh: Any) -> Array:
+    if not (mesh and mesh.vertices):
+        return np.zeros((0, 3), np.float32)
+    return rna.get(mesh.attributes["position"].data, "vector", 3)
+
+
+@session.once_per_batch
+def _digest(obj: Object) -> object:
+    """An animated ground counts as unchanged, or each flush would take it on another frame."""
+    if _reshapes(obj):
+        return obj.type, len(obj.modifiers)
+    mesh = _mesh(obj)
+    counts = mesh and (len(mesh.polygons), len(mesh.loops))
+    return zlib.crc32(_vertices(mesh).tobytes()), counts, transforms.world_matrix(obj).tolist()
+
+
+def _terrain(uids: list[int], digest: str) -> Terrain:
+    objects, known = session.objects.find_all(uids), session.cache("terrains")
+    key = digests.of(digest, uids)
+    if key in known:
+        return known[key]
+    if hidden := next((obj for obj in objects if not _can_be_read(obj)), None):
+        raise SplineError(
+            rpt_("The ground “{}” cannot be read until it is shown").format(hidden.name)
+        )
+    vertices, triangles, count = [], [np.zeros((0, 3), np.int32)], 0
+    for obj in objects:
+        if mesh := _mesh(obj):
+            matrix = transforms.world_matrix(obj)
+            vertices.append(
+                np.einsum("ij,nj->in", matrix[:3, :3], _vertices(mesh)) + matrix[:3, 3:]
+            )
+            own = rna.get(mesh.loop_triangles, "vertices", 3, np.int32)
+            is_solid = len(mesh.loops) == 2 * len(mesh.edges)
+            triangles.append((terrain.upper_side(vertices[-1], own) if is_solid else own) + count)
+            count += len(mesh.vertices)
+    if not sum(map(len, triangles)):
+        raise SplineError("The ground has no faces. Choose another")
+    return _kept(known, key, Terrain(np.hstack(vertices), np.vstack(triangles).T.copy()))
+
+
+def record_in(follower: FollowerSettings, ground: Ground | None, has_gaps: bool) -> None:
+    """Stores what the follower is being built for."""
+    rna.assign(follower, ground_digest=ground.digest if ground else "", ground_has_gaps=has_gaps)
+
+
+def notes(follower: FollowerSettings, path: Object | None) -> list[str]:
+    if not (follower.ground and path):
+        return []
+    if not (objects := _listed(follower)):
+        return [
+            rpt_("The ground “{}” was deleted or is empty, so it is left out").format(
+                follower.ground.name
+            )
+        ]
+    if not _can_be_used(path):
+        return ["The path moves or deforms, so the ground is left out"]
+    moving = filter(_reshapes, objects)
+    found = [
+        rpt_("The ground “{}” is animated, and that is not followed").format(obj.name)
+        for obj in moving
+    ]
+    if follower.ground_has_gaps:
+        found.append("Part of the path has no ground above or below it. There it keeps to the path")
+    return found

@@ -1,0 +1,1 @@
+"""Spline objects as followers, and the commands that change them."""

@@ -1,0 +1,90 @@
+"""Spline objects as followers: of their own native points, and of the objects tied to them."""
+
+from bpy.types import ID, Object
+
+from ...core import SplineError
+from ...core.translation import rpt_
+from ..blender import transforms
+from ..deformation import spine
+from ..path import applied_transforms, knot_table, steady_shape, storage
+from ..session import helpers, lookup, membership
+from ..session.follower import Pointer
+from ..session.settings import SplineSettings
+from ..session.state import session
+from ..ties import tied_objects
+
+NAME = "SPLINE"
+
+
+def settings_of(obj: Object) -> SplineSettings | None:
+    return lookup.spline_of(obj)
+
+
+def inputs(obj: Object) -> list[ID | None]:
+    tied = tied_objects.objects_of(obj)
+    return [obj.data, *transforms.dependencies(obj), *tied, *_helpers(obj)]
+
+
+def _helpers(obj: Object) -> list[Object]:
+    settings = lookup.object_settings(obj) if obj.is_property_set("splinewalk") else None
+    return list(filter(None, [settings.spine, settings.twin])) if settings else []
+
+
+def shared_inputs(obj: Object) -> list[ID | None]:
+    return []
+
+
+def pointers(obj: Object) -> list[Pointer]:
+    return [(link, "object") for link in lookup.require_spline(obj).links]
+
+
+def owned(obj: Object) -> list[ID | None]:
+    return [obj.data, *tied_objects.objects_of(obj), *helpers.with_their_data(_helpers(obj))]
+
+
+def digest(obj: Object) -> object:
+    settings = lookup.require_spline(obj)
+    try:
+        shape = steady_shape.read(settings.id_data).digest
+    except SplineError as error:
+        shape = str(error)
+    return shape, [link.met[:] for link in settings.links], spine.digest(obj)
+
+
+def notes(obj: Object) -> list[str]:
+    refusal = session.problem(lookup.curve_of(obj), "SETTING")
+    lost = filter(membership.is_missing, tied_objects.objects_of(obj))
+    notes = [
+        rpt_("The tied object “{}” was deleted or unlinked").format(each.name) for each in lost
+    ]
+    return [refusal, *notes] if refusal else notes
+
+
+def migrate(obj: Object, version: int) -> None:
+    """Format 1 had a flat table of knot values, and knew the tied user of a curve by name."""
+    settings = lookup.require_spline(obj)
+    knot_table.save(settings, knot_table.load(settings))
+    if settings.links:
+        users = session.objects_reading(settings.id_data, NAME)
+        local = [each for each in users if not lookup.linked_message(each)]
+        if named := [each for each in local if each.name == settings.get("tied_user")] or local:
+            tied_objects.claim(named[0])
+    if "tied_user" in settings:
+        del settings["tied_user"]
+
+
+def build(obj: Object, draft: bool) -> None:
+    settings = lookup.require_spline(obj)
+    storage.normalize(settings.id_data)
+    applied_transforms.carry_views(obj)
+    tied_objects.sync(obj)
+    steady_shape.keep(settings.id_data)
+    # The spine refers to the path, and would keep a deleted one in the file.
+    if settings.follow_deformation and not membership.is_missing(obj):
+        spine.update(obj)
+    else:
+        spine.remove(obj)
+
+
+def release(obj: Object) -> None:
+    """A curve that cannot be read is left as it is."""

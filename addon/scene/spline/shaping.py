@@ -1,0 +1,38 @@
+"""Changes to a spline, carried through to all that follows it."""
+
+from collections.abc import Sequence
+
+from bpy.types import Curve, Object
+
+from ...core import Spline, SplineError
+from ...core.numeric.vectors import Array
+from ..path import storage
+from ..session import lookup
+from ..session.state import Key, session
+from ..sync import propagate
+from ..ties import tied_objects
+
+
+def write(
+    curve: Curve, spline: Spline, selected: Array | None = None, dragging: bool = False
+) -> None:
+    """Replaces a spline. After the last step of a drag, call propagate.finish_drag()."""
+    if spline.shape.guided and lookup.curve_settings(curve).links:
+        raise SplineError("Guides cannot be tied to objects. Unlink the objects first")
+    storage.write(curve, spline, selected)
+    session.report(Key("SETTING", curve.session_uid), None)
+    propagate.set_dragging(dragging)
+    propagate.refresh(curve)
+
+
+def tie(objects: Sequence[Object], kind: str, loop: bool, name: str) -> Object:
+    """A new spline that is tied to these objects."""
+    propagate.refresh(path := tied_objects.create(objects, kind, loop, name))
+    return path
+
+
+def untie(path: Object) -> None:
+    settings = lookup.require_spline(path)
+    lookup.require_writable(settings)
+    settings.links.clear()
+    propagate.refresh(path)

@@ -1,0 +1,93 @@
+"""Adds and removes sweeps, and leaves one as a plain mesh."""
+
+from typing import Any
+
+import bpy
+from bpy.types import Object
+
+from ...core import SplineError
+from ...core.translation import rpt_
+from ..blender import constraints
+from ..followers import following, plain_meshes
+from ..path import scaled_path
+from ..session import helpers, lookup, membership
+from ..session.state import session
+from ..spline import conversion
+from ..sync import problems, propagate
+from . import node_tree
+
+_USUAL_WIDTHS = {"TUBE": 0.5, "WALL": 0.25}
+
+
+def add(path: Object, profile: str | Object, **values: object) -> Object:
+    """A new sweep object, or an error and no change."""
+    if isinstance(profile, str):
+        usual: dict[str, object] = {"profile": profile, "width": _USUAL_WIDTHS.get(profile, 2.0)}
+        name = profile.title()
+    elif lookup.require_object(profile, "the profile").type == "CURVE" and profile != path:
+        usual, name = {"profile": "CURVE", "profile_object": profile}, profile.name
+    else:
+        raise SplineError(
+            rpt_("“{}” cannot be the profile. Choose another curve").format(profile.name)
+        )
+    with conversion.as_spline(path):
+        lookup.require_spline(path)
+        name = f"{path.name} {name}"
+        obj = bpy.data.objects.new(name, bpy.data.meshes.new(name))
+        obj.lock_location = obj.lock_rotation = obj.lock_scale = (True, True, True)
+        membership.link(obj, beside=path)
+        sweep = lookup.object_settings(obj).sweep
+        with session.refresh_suspended():
+            for field, value in (
+                usual | values | {"path": path, "version": lookup.FORMAT_VERSION}
+            ).items():
+                setattr(sweep, field, value)
+        propagate.refresh(obj)
+        if errors := problems.errors(obj):
+            remove(obj)
+            raise SplineError(errors[0])
+    return obj
+
+
+def remove(obj: Any) -> None:
+    lookup.require_writable(lookup.require_sweep(obj))
+    _drop_helpers(obj)
+    mesh = obj.data
+    bpy.data.objects.remove(obj)
+    if not mesh.users:
+        bpy.data.batch_remove([mesh])
+
+
+def _drop_helpers(obj: Object) -> None:
+    helpers.remove(lookup.require_sweep(obj), "clock")
+    if node_tree.modifier_of(obj):
+        node_tree.remove(obj)
+
+
+def make_real(obj: Any) -> Object:
+    """Animated ends and deformation stay as they are on this frame. The user's modifiers stay."""
+    lookup.require_writable(sweep := lookup.require_sweep(obj))
+    path = following.require_path(obj, sweep.path)
+    scaled = scaled_path.of(path, sweep)
+    with session.refresh_suspended():
+        if ours := node_tree.modifier_of(obj):
+            theirs = [each for each in obj.modifiers if each != ours and each.show_viewport]
+            try:
+                for modifier in theirs:
+                    modifier.show_viewport = False
+                old, obj.data = obj.data, plain_meshes.as_shown(obj)
+            finally:
+                for modifier in theirs:
+                    modifier.show_viewport = True
+            bpy.data.meshes.remove(old)
+        _drop_helpers(obj)
+        constraints.arrange(obj, [])
+        for name in ("path", "profile_object", "ground", "end_walker", "material"):
+            setattr(sweep, name, None)
+        obj.property_unset("splinewalk")
+    for key in [each for each in obj.data.keys() if each.startswith("splinewalk_")]:  # noqa: SIM118
+        del obj.data[key]
+    obj.lock_location = obj.lock_rotation = obj.lock_scale = (False, False, False)
+    plain_meshes.place(obj, path, scaled)
+    propagate.refresh(obj)
+    return obj

@@ -1,0 +1,157 @@
+"""Drivers that keep a tied spline through its objects while those are animated.
+
+They work in stages, through custom properties on the curve: each knot's place in the path's own
+space, then what its kind needs, and last the native points.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from bpy.types import ID, Object
+
+from ...core.numeric import rotations
+from ...core.numeric.vectors import norm
+from ...core.splines.definition import LEAVING, Shape
+from ...core.splines.knot_values import TCB
+from ..blender import animation, fcurves, transforms
+from ..path import knot_table, steady_shape, storage
+from ..session import lookup, membership
+
+KINDS = ("CATMULL_ROM", "KOCHANEK_BARTELS", "WAYPOINTS", "LINE")
+_KNOTS, _SPANS, _AIMS = "splinewalk_knots", "splinewalk_spans", "splinewalk_aims"
+
+Variables = dict[str, tuple[ID, str]]
+# A data path, an index into it, an expression and its variables.
+Driver = tuple[str, int, str, Variables]
+
+
+def moving_objects(path: Object) -> dict[float, Object]:
+    """The tied objects that animation may move against the path, by their knots' tags."""
+    links = lookup.require_spline(path).links
+    tied = ((link.tag, membership.unless_missing(link.object)) for link in links)
+    return {tag: obj for tag, obj in tied if obj and animation.moves_against(obj, path)}
+
+
+def update(path: Object, is_wanted: bool) -> None:
+    """Writes the drivers that are needed, and removes the rest."""
+    curve: Any = path.data
+    moving = moving_objects(path) if is_wanted else {}
+    if not (moving or _KNOTS in curve):
+        return
+    shape = steady_shape.read(curve).spline.shape
+    if shape.kind not in KINDS or storage.main_spline(curve).type != "BEZIER":
+        moving = {}
+    rows = knot_table.rows_of(np.array(list(moving)), shape.values["tag"]).tolist()
+    objects = {row: obj for row, obj in zip(rows, moving.values(), strict=True) if row >= 0}
+    wanted = list(_drivers(path, shape, objects))
+    keys = {(fcurves.driven_path(data_path), index) for data_path, index, _, _ in wanted}
+    for driver in list(curve.animation_data.drivers) if curve.animation_data else ():
+        if _is_ours(driver) and (driver.data_path, driver.array_index) not in keys:
+            curve.animation_data.drivers.remove(driver)
+    _size_properties(curve, shape, objects)
+    for data_path, index, expression, variables in wanted:
+        fcurves.set_variables(fcurves.driver(curve, data_path, expression, index), variables)
+
+
+def _is_ours(curve: Any) -> bool:
+    paths = [curve.data_path, *(each.targets[0].data_path for each in curve.driver.variables)]
+    return any(each.startswith('["splinewalk_') for each in paths)
+
+
+def _size_properties(curve: Any, shape: Shape, objects: dict[int, Object]) -> None:
+    """The knots that stay still are in the same list, as plain values."""
+    for name in (_KNOTS, _SPANS, _AIMS):
+        if name in curve and (not objects or len(curve[name]) != shape.knots.size):
+            del curve[name]
+        if objects and name not in curve:
+            curve[name] = [0.0] * shape.knots.size
+    still = np.setdiff1d(np.arange(shape.knot_count), list(objects)) if objects else ()
+    for row in still:
+        if list(curve[_KNOTS][3 * row : 3 * row + 3]) != shape.knots[row].tolist():
+            curve[_KNOTS][3 * row : 3 * row + 3] = shape.knots[row].tolist()
+            curve.update_tag()
+
+
+def _drivers(path: Object, shape: Shape, objects: dict[int, Object]) -> Iterator[Driver]:
+    curve, count = lookup.curve_of(path), shape.knot_count
+    start = f"splines[{list(curve.splines).index(storage.main_spline(curve))}].bezier_points"
+
+    def read(name: str, index: int) -> tuple[ID, str]:
+        return curve, f'["{name}"][{index}]'
+
+    def beside(row: int, step: int) -> int:
+        return (row + step) % count if shape.loop else min(max(row + step, 0), count - 1)
+
+    reach = (0,) if shape.kind == "WAYPOINTS" else (-1, 0, 1)
+    affected = sorted({beside(row, step) for row in objects for step in reach})
+    for row, obj in objects.items():
+        for axis in range(3):
+            yield f'["{_KNOTS}"]', 3 * row + axis, *_in_path_space(path, obj, 3, axis)
+            yield f"{start}[{row}].co", axis, "k", {"k": read(_KNOTS, 3 * row + axis)}
+            if shape.kind == "WAYPOINTS":
+                forward = rotations.axis_vector(transforms.own_axes(obj, "AUTO", "AUTO")[0])
+                text, variables = _in_path_space(path, obj, int(np.abs(forward).argmax()), axis)
+                yield f'["{_AIMS}"]', 3 * row + axis, f"{forward.sum():g}*{text}", variables
+    if shape.kind == "CATMULL_ROM":
+        for row in sorted({beside(row, step) for row in affected for step in (-1, 0)}):
+            ends = zip(("abc", "xyz"), (row, beside(row, 1)), strict=True)
+            variables = {
+                n: read(_KNOTS, 3 * at + i) for names, at in ends for i, n in enumerate(names)
+            }
+            text = f"pow(max((a-x)*(a-x)+(b-y)*(b-y)+(c-z)*(c-z),1e-24),{shape.alpha / 2!r})"
+            yield f'["{_SPANS}"]', row, text, variables
+    for row in affected:
+        for axis in range(3):
+            near = zip("akn", (beside(row, -1), row, beside(row, 1)), strict=True)
+            variables = {name: read(_KNOTS, 3 * at + axis) for name, at in near}
+            if shape.kind == "CATMULL_ROM":
+                variables |= {"p": read(_SPANS, beside(row, -1)), "q": read(_SPANS, row)}
+            elif shape.kind == "WAYPOINTS":
+                variables |= {name: read(_AIMS, 3 * row + i) for i, name in enumerate("xyz")}
+            arriving, leaving = _reach(shape, row, axis)
+            yield f"{start}[{row}].handle_left", axis, f"k-{arriving}", variables
+            yield f"{start}[{row}].handle_right", axis, f"k+{leaving}", variables
+
+
+def _in_path_space(path: Object, obj: Object, column: int, axis: int) -> tuple[str, Variables]:
+    """One coordinate of a column of the object's matrix in the path's space, by Cramer's rule."""
+    names = ["abc", "def", "ghi", "uvw"]
+    variables: Variables = {
+        name: (path, f"matrix_world[{at}][{row}]")
+        for at, three in enumerate(names)
+        for row, name in enumerate(three)
+    }
+    variables |= {name: (obj, f"matrix_world[{column}][{row}]") for row, name in enumerate("xyz")}
+    vector = ["(x-u)", "(y-v)", "(z-w)"] if column == 3 else ["x", "y", "z"]
+    own, (a, b, c), (d, e, f) = (list(names[(axis + step) % 3]) for step in range(3))
+    normal = [f"({b}*{f}-{c}*{e})", f"({c}*{d}-{a}*{f})", f"({a}*{e}-{b}*{d})"]
+    top, bottom = ("+".join(map("*".join, zip(v, normal, strict=True))) for v in (vector, own))
+    return f"({top})/({bottom})", variables
+
+
+def _reach(shape: Shape, row: int, axis: int) -> tuple[str, str]:
+    """From the arriving handle to knot k, and from there to the leaving one, as in core's kinds.
+
+    a and n are the knots before and after, p and q the spans between, and x, y, z a direction.
+    """
+    is_end = not shape.loop and row in (0, shape.knot_count - 1)
+    if shape.kind == "WAYPOINTS":
+        strength = float(norm(shape.slots[row, LEAVING] - shape.knots[row]))
+        return (f"{strength:.6g}*{'xyz'[axis]}/sqrt(max(x*x+y*y+z*z,1e-24))",) * 2
+    if shape.kind == "LINE":
+        return "(k-a)/3", "(n-k)/3"
+    if shape.kind == "CATMULL_ROM" and is_end:
+        return ("(n-a)/3",) * 2
+    if shape.kind == "CATMULL_ROM":
+        velocity = "((k-a)*q/p+(n-k)*p/q)/(3*(p+q))"
+        return f"p*{velocity}", f"q*{velocity}"
+    tension, continuity, bias = (
+        shape.tcb[i] + shape.values[name][row] for i, name in enumerate(TCB)
+    )
+    back, onward = (1 - tension) * (1 + bias) / 6, (1 - tension) * (1 - bias) / 6
+    arriving, leaving = (
+        f"({back * (1 + turn):.9g}*(k-a)+{onward * (1 - turn):.9g}*(n-k))"
+        for turn in (-continuity, continuity)
+    )
+    return arriving, leaving

@@ -1,0 +1,1 @@
+"""Bakes a walker's motion to keyframes."""

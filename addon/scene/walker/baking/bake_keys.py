@@ -1,0 +1,82 @@
+"""Writes baked values as keys, among whatever keys an object already has."""
+
+from math import pi, tau
+from typing import Any
+
+import numpy as np
+
+from ....core.numeric.vectors import Array
+from ...blender import actions, fcurves, rna
+
+
+def write(owner: Any, name: str, times: Array, values: Array, holds: Array) -> None:
+    """Replaces the keys of an object's or a bone's property, from the first time to the last.
+
+    holds marks the keys that keep their value until the next, as the walker jumps between them.
+    """
+    obj = owner.id_data
+    data_path = name if owner == obj else owner.path_from_id(name)
+    group = "Object Transforms" if owner == obj else owner.name
+    curves = [actions.curve_for(obj, data_path, i, group) for i in range(values.shape[1])]
+    if name.startswith("rotation"):
+        values = _joined_up(curves, owner.rotation_mode, times, values)
+    for curve, column in zip(curves, values.T, strict=True):
+        _replace_keys(curve, times, column, holds)
+
+
+def _replace_keys(curve: Any, times: Array, values: Array, holds: Array) -> None:
+    points, present = curve.keyframe_points, fcurves.key_frames(curve)
+    for key in np.flatnonzero((present >= times[0]) & (present <= times[-1]))[::-1].tolist():
+        points.remove(points[key], fast=True)
+    points.add(len(times))
+    keys, styles = rna.get(points, "co", 2), rna.get(points, "interpolation", 0, np.int32)
+    keys[-len(times) :] = np.c_[times, values]
+    styles[-len(times) :] = np.where(holds, fcurves.CONSTANT, fcurves.LINEAR)
+    rna.put(points, "co", keys)
+    rna.put(points, "interpolation", styles, np.int32)
+    # What they did is in the baked values already, or was overridden by the walker.
+    for modifier in curve.modifiers:
+        modifier.mute = True
+    curve.mute = False
+    curve.update()
+
+
+def _joined_up(curves: list[Any], mode: str, times: Array, values: Array) -> Array:
+    """The same rotations, spelt so that they do not spin against the keys on either side."""
+    if before := _neighbours(curves, times[0], -1):
+        factors, shifts = _respelling(mode, values[0], np.array(before))
+        values = values * factors + shifts
+    if after := _neighbours(curves, times[-1], 1):
+        respelling = _respelling(mode, np.array(after), values[-1])
+        for curve, factor, shift in zip(curves, *respelling, strict=True):
+            points, later = curve.keyframe_points, fcurves.key_frames(curve) > times[-1]
+            for name in ("co", "handle_left", "handle_right"):
+                keys = rna.get(points, name, 2)
+                keys[later, 1] = keys[later, 1] * factor + shift
+                rna.put(points, name, keys)
+    return values
+
+
+def _neighbours(curves: list[Any], time: float, side: int) -> list[float] | None:
+    """Each curve's nearest key on one side, if each has one."""
+    found = []
+    for curve in curves:
+        keys = rna.get(curve.keyframe_points, "co", 2)
+        if not len(beyond := keys[(keys[:, 0] - time) * side > 0]):
+            return None
+        found.append(float(beyond[0 if side > 0 else -1, 1]))
+    return found
+
+
+def _respelling(mode: str, rotation: Array, near: Array) -> tuple[Array, Array]:
+    """Factors and shifts that keep a rotation the same, and bring its numbers nearest to near."""
+    options: list[tuple[Any, float]] = [(1, 0.0), (-1, 0.0)]
+    is_angle = np.array([mode == "AXIS_ANGLE", 0, 0, 0])
+    if len(rotation) == 3:
+        # Half a turn more about the outer axes and the middle angle mirrored is the same rotation.
+        options[1], is_angle = ([-1 if axis == mode[1] else 1 for axis in "XYZ"], pi), np.ones(3)
+    results = []
+    for factor, shift in options:
+        turns = tau * np.round((near - rotation * factor - shift) / tau) * is_angle
+        results.append((np.ones(len(near)) * factor, shift + turns))
+    return min(results, key=lambda each: np.abs(rotation * each[0] + each[1] - near).sum())

@@ -1,0 +1,77 @@
+"""Bakes what a walker animates beside itself: its wheels, and its camera's lens."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....core.numeric.vectors import Array
+from ....core.translation import rpt_
+from ...blender import actions, animation
+from ..cameras import lenses
+from ..reading import Walk
+from ..vehicles import wheel_seats
+from . import bake_keys, bake_samples, baked_keys
+
+# A wheel turns at most this far from key to key, or its speed between them would be uneven.
+_WIDEST_TURN = 0.5
+_MOST_KEYS_A_FRAME = 16
+
+
+class Parts(NamedTuple):
+    frames: Array
+    wheels: list[bake_samples.Samples]
+    # (frame, 2), if the views set the lens.
+    lens: Array | None
+
+
+def sample(walk: Walk, frames: Array) -> Parts | None:
+    """Plays the live walker. None if it has no such parts."""
+    obj: Any = walk.walker.id_data
+    owners = list(map(wheel_seats.owner_of, wheel_seats.present(walk.walker)))
+    has_lens = walk.inputs.views and obj.type == "CAMERA" and not lenses.obstacle(obj)
+    if not (owners or has_lens):
+        return None
+    if walk.inputs.chassis and len(frames) > 1:
+        travelled = walk.timeline().travelled(frames * walk.inputs.pace.clock.step)
+        radius = min(wheel.radius for wheel in walk.inputs.chassis.wheels)
+        counts = np.ceil(np.abs(np.diff(travelled)) / radius / _WIDEST_TURN)
+        counts = counts.clip(1, _MOST_KEYS_A_FRAME * np.diff(frames))
+        edges = np.append(0, np.cumsum(counts))
+        frames = np.interp(np.arange(edges[-1] + 1), edges, frames)
+    rows, lens = [], []
+    with bake_samples.muted(bake_samples.users_constraints(owners)):
+        for _ in bake_samples.visiting(frames):
+            rows.append([bake_samples.of(owner) for owner in owners])
+            lens.append(
+                [obj.data.path_resolve(each) for each in lenses.DATA_PATHS] if has_lens else 0
+            )
+    return Parts(frames, bake_samples.by_owner(rows), np.array(lens) if has_lens else None)
+
+
+def write(walk: Walk, parts: Parts) -> None:
+    """After the walker has been switched off."""
+    walker, holds = walk.walker, np.zeros(len(parts.frames), bool)
+    times = (parts.frames * walk.inputs.pace.clock.step).astype(np.float32)
+    for entry, samples in zip(wheel_seats.present(walker), parts.wheels, strict=True):
+        owner = wheel_seats.owner_of(entry)
+        baked_keys.set_aside(
+            entry, baked_keys.copy_of_action(owner.id_data), baked_keys.values_of(owner)
+        )
+        # Angles swing about between keys, on a wheel that was modelled lying on its side.
+        if not animation.has_own_motion(owner):
+            owner.rotation_mode = "QUATERNION"
+        actions.make_own(owner.id_data)
+        for name, values in bake_samples.wheel_channels(owner, samples).items():
+            bake_keys.write(owner, name, times, values, holds)
+        if samples.is_sheared:
+            walker.bake_note = rpt_(
+                "The parent of “{}” is scaled unevenly, and keys cannot hold the shear that this "
+                "needs. Apply that scale, and bake again"
+            ).format(owner.name)
+    if parts.lens is not None:
+        lenses.unshare(walker)
+        walker.shared_camera = None
+        camera: Any = walker.id_data.data
+        actions.make_own(camera)
+        for data_path, column in zip(lenses.DATA_PATHS, parts.lens.T, strict=True):
+            bake_keys.write(camera, data_path, times, column[:, None], holds)

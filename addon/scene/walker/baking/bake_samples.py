@@ -1,0 +1,159 @@
+"""Plays the scene to see where walkers are, and turns that into values for their channels."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from math import atan2, tau
+from typing import Any, NamedTuple
+
+import numpy as np
+from bpy.types import Object
+from mathutils import Quaternion, Vector
+
+from ....core.numeric import rotations
+from ....core.numeric.vectors import Array, unit
+from ...blender import constraints, context, transforms
+from ...blender.progress import with_progress
+from ...session import distances
+from ..model import stances
+from ..reading import Walk
+
+# The fields of Samples on one frame.
+Row = tuple[object, ...]
+
+
+class Samples(NamedTuple):
+    """One walker, with a row for each frame."""
+
+    world: Array
+    # The matrix that its own channels must give, deltas included.
+    basis: Array
+    delta_location: Array
+    delta_turn: Array
+    scale: Array
+    distance: Array
+
+    def rows(self, which: Array) -> "Samples":
+        return Samples(*(each[which] for each in self))
+
+    @property
+    def is_sheared(self) -> bool:
+        axes = unit(self.basis[:, :3, :3].transpose(1, 2, 0))
+        overlaps = np.einsum("ian,ibn->abn", axes, axes)[np.triu_indices(3, 1)]
+        return bool(np.abs(overlaps).max() > 1e-3)
+
+
+def visiting(frames: Array) -> Iterator[None]:
+    """Goes to each of these frames of the scene, and then back to the current one."""
+    scene = context.scene()
+    now = scene.frame_current, scene.frame_subframe
+    try:
+        for frame in with_progress(frames.tolist()):
+            scene.frame_set(int(frame // 1), subframe=frame % 1)
+            yield
+    finally:
+        scene.frame_set(now[0], subframe=now[1])
+
+
+def take(walks: Sequence[Walk], frames: Array) -> list[Samples]:
+    def row(walk: Walk) -> Row:
+        distance = distances.holder(walk.walker).get(distances.NAME, 0.0)
+        return of(stances.owner_of(walk.walker), distance)
+
+    return by_owner([list(map(row, walks)) for _ in visiting(frames)])
+
+
+def by_owner(rows: list[list[Row]]) -> list[Samples]:
+    return [Samples(*map(np.array, zip(*each, strict=True))) for each in zip(*rows, strict=True)]
+
+
+def of(owner: Any, distance: float = 0.0) -> Row:
+    """An object or a bone on this frame."""
+    obj = owner.id_data
+    if isinstance(owner, Object):
+        world = basis = obj.matrix_world
+        if obj.parent:
+            basis = obj.matrix_parent_inverse.inverted_safe() @ obj.matrix_local
+    else:
+        world = obj.matrix_world @ owner.matrix
+        basis = obj.convert_space(
+            pose_bone=owner, matrix=owner.matrix, from_space="POSE", to_space="LOCAL"
+        )
+    matrices = (np.array(each, np.float64) for each in (world, basis))
+    deltas = transforms.delta_location(owner)[:], transforms.delta_turn(owner)[:]
+    return *matrices, *deltas, transforms.own_scale(owner), distance
+
+
+def users_constraints(owners: Iterable[Any]) -> list[Any]:
+    return [
+        c for each in owners for c in each.constraints if c.enabled and not constraints.part_of(c)
+    ]
+
+
+@contextmanager
+def muted(theirs: list[Any]) -> Iterator[None]:
+    try:
+        for constraint in theirs:
+            constraint.enabled = False
+        yield
+    finally:
+        for constraint in theirs:
+            constraint.enabled = True
+
+
+def channels(walk: Walk, samples: Samples) -> dict[str, Array]:
+    """(frame, width) values by property name, for what the walker changes."""
+    owner, linear = stances.owner_of(walk.walker), samples.basis[:, :3, :3]
+    found = {"location": samples.basis[:, :3, 3] - samples.delta_location}
+    signs = np.where(samples.scale < 0, -1.0, 1.0)
+    signs[:, 0] *= np.where(np.linalg.det(linear * signs[:, None]) < 0, -1, 1)
+    if walk.inputs.turns or walk.walker.own_motion:
+        found |= _rotation_channels(
+            owner, _turns(walk, linear * signs[:, None]), samples.delta_turn
+        )
+    scale = np.linalg.norm(linear, axis=1) * signs
+    if not samples.is_sheared and not np.allclose(scale, samples.scale, rtol=2e-4, atol=0):
+        deltas = owner.delta_scale[:] if isinstance(owner, Object) else 1
+        found["scale"] = scale / deltas
+    return found
+
+
+def wheel_channels(owner: Any, samples: Samples) -> dict[str, Array]:
+    linear = samples.basis[:, :3, :3] * np.where(samples.scale < 0, -1.0, 1.0)[:, None]
+    left, _, right = np.linalg.svd(linear)
+    turns = rotations.quaternions((left @ right).transpose(1, 2, 0)).T
+    return _rotation_channels(owner, turns, samples.delta_turn)
+
+
+def _turns(walk: Walk, linear: Array) -> Array:
+    """(n, 4) quaternions. Under an unevenly scaled parent the forward axis is the one kept true."""
+    pose, walker = walk.inputs.pose, walk.walker
+    own_axes = rotations.facing(pose.forward_axis, pose.up_axis)
+    if walker.as_it_stands:
+        own_axes = own_axes @ rotations.from_quaternions(np.array(walker.stance))
+    forward, _, up = np.einsum("nij,aj->ain", linear, own_axes)
+    frames = rotations.frames_from(unit(forward), rotations.flatten(up, unit(forward)))
+    return rotations.quaternions(np.einsum("ain,aj->ijn", frames, own_axes)).T
+
+
+def _rotation_channels(owner: Any, quaternions: Array, deltas: Array) -> dict[str, Array]:
+    """In the owner's rotation mode, each as near to the one before as it can be."""
+    pairs = zip(deltas.tolist(), quaternions.tolist(), strict=True)
+    turns = [Quaternion(delta).inverted() @ Quaternion(turn) for delta, turn in pairs]
+    values: list[Any] = []
+    if (mode := owner.rotation_mode) == "AXIS_ANGLE":
+        angle, axis = 0.0, Vector((0, 0, 1))
+        for turn in turns:
+            part = Vector(turn[1:])
+            if part.length > 1e-6:
+                axis = part.normalized() * (-1 if part.dot(axis) < 0 else 1)
+            plain = 2 * atan2(part.dot(axis), turn.w)
+            angle = plain + tau * round((angle - plain) / tau)
+            values.append((angle, *axis[:]))
+        return {"rotation_axis_angle": np.array(values)}
+    if mode == "QUATERNION":
+        for turn in turns:
+            values.append(turn * -1.0 if values and turn.dot(values[-1]) < 0 else turn)
+        return {"rotation_quaternion": np.array(values)}
+    for turn in turns:
+        values.append(turn.to_euler(mode, *values[-1:]))
+    return {"rotation_euler": np.array(values)}

@@ -1,0 +1,1 @@
+"""Writes the constraints, drivers and actions that Blender plays."""

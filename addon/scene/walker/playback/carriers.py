@@ -1,0 +1,131 @@
+"""Helpers that walk in a walker's place, and the constraints that tie the walker to them.
+
+The carrier is on the path. The mount is its child, placed so that copying it gives the walker's
+stance and own motion. On a deforming path, a probe rides the spine, and a socket on the probe.
+"""
+
+from typing import Any
+
+import numpy as np
+from bpy.types import Object
+
+from ...blender import actions, constraints, fcurves, rna, transforms
+from ...blender.keyed_values import KeyedValue
+from ...deformation import probes
+from ...deformation.rides import Ride
+from ...followers import following
+from ...session import helpers, undoing
+from ...session.settings import WalkerSettings
+from ..model import stances
+from ..reading import Walk
+from . import constraint_stack
+
+HELPERS = ("mount", "carrier", "socket", "probe", "stage")
+_TIES = ("Ride", "Place", "Turn")
+
+
+def ensure(walk: Walk) -> Object:
+    """Sets up the helpers that this walker needs, and gives its carrier."""
+    walker, inputs = walk.walker, walk.inputs
+    carrier = helpers.ensure(walker, "carrier", lambda: helpers.new("Carrier"))
+    mount = helpers.ensure(walker, "mount", lambda: helpers.new("Mount"))
+    undoing.point(mount, "parent", carrier)
+    matrix = transforms.as_matrix(stances.mount_matrix(walker, inputs.turns))
+    rna.assign(mount, matrix_parent_inverse=matrix)
+    if spine := following.spine_of(walk.path):
+        probe = helpers.ensure(walker, "probe", _new_probe)
+        probes.ride(probe, Ride(spine, inputs.pose.level))
+        probes.seat(helpers.ensure(walker, "socket", lambda: helpers.new("Socket")), probe, 0)
+    else:
+        for field in ("socket", "probe"):
+            helpers.remove(walker, field)
+    _tie(walk, mount)
+    if walker.id_data.override_library:
+        # Without the extension an override loses its settings, and with them their pointers.
+        for helper in filter(None, (getattr(walker, field) for field in HELPERS)):
+            rna.assign(helper, use_fake_user=True)
+    return carrier
+
+
+def _new_probe() -> Object:
+    probe = helpers.disguise(probes.new(".Splinewalk Probe"))
+    probes.write_triangles(probe, np.zeros(1), np.zeros(1))
+    return probe
+
+
+def tied_owners(obj: Any) -> list[Any]:
+    """The object and its bones, where they are tied to a carrier."""
+    owners = [obj, *(obj.pose.bones if obj.pose else ())]
+    return [each for each in owners if not constraints.parts_of(each).keys().isdisjoint(_TIES)]
+
+
+def _tie(walk: Walk, mount: Object) -> None:
+    walker, owner = walk.walker, stances.owner_of(walk.walker)
+    wanted = ["Ride"] if walker.own_motion else ["Place", "Turn"][: 1 + walk.inputs.turns]
+    present = constraints.parts_of(owner)
+    if [part for part in present if part != "Settings"] != wanted:
+        _untie(walker.id_data)
+        constraint_stack.strip(walker.id_data)
+    keeper = ["Settings"] if "Settings" in present else []
+    parts = constraints.arrange(owner, wanted + keeper)
+    for part in wanted:
+        undoing.point(parts[part], "target", mount)
+        _set_influence(parts[part], walk)
+    space = stances.space_of(owner)
+    space_object = space.obj
+    if walker.own_motion and walker.bone and not space.bone:
+        # Blender refuses a bone's own armature as a space, so a helper stands where that does.
+        space_object = helpers.ensure(walker, "stage", lambda: helpers.new("Stage"))
+        rna.assign(constraints.arrange(space_object, ["Twin"])["Twin"], target=walker.id_data)
+    else:
+        helpers.remove(walker, "stage")
+    if ride := parts.get("Ride"):
+        # In the parent's space the mount takes the parent's place, so only own motion is added.
+        kind = "CUSTOM" if space_object else "WORLD"
+        rna.assign(ride, owner_space=kind, target_space=kind, space_subtarget=space.bone)
+        undoing.point(ride, "space_object", space_object)
+
+
+def _set_influence(constraint: Any, walk: Walk) -> None:
+    """Copies keys on Influence to a driver; an override keeps none, so there to its action."""
+    obj, data_path = constraint.id_data, constraint.path_from_id("influence")
+    keyed: KeyedValue | None = walk.settings.keys.get("influence")
+    if keyed and obj.override_library:
+        own = fcurves.keyed(obj, data_path)
+        if not own or fcurves.digest(own) != fcurves.digest(keyed.curve):
+            with undoing.watching_action(obj):
+                actions.make_own(obj)
+                twin = actions.curve_for(obj, data_path, group="Splinewalk")
+            fcurves.copy_keys(keyed.curve, twin, keyed.shift, keyed.scale)
+    elif keyed:
+        driver = fcurves.driver(obj, data_path, keyed.expression)
+        if fcurves.digest(driver) != fcurves.digest(keyed.curve):
+            fcurves.copy_keys(keyed.curve, driver)
+            obj.update_tag(refresh={"OBJECT"})
+    else:
+        _drop_influence_keys(constraint)
+        rna.assign(constraint, influence=walk.settings.steady("influence"))
+
+
+def _drop_influence_keys(constraint: Any) -> None:
+    obj, data_path = constraint.id_data, constraint.path_from_id("influence")
+    fcurves.remove_drivers(obj, data_path)
+    if obj.override_library:
+        actions.remove_curves(obj, [data_path])
+
+
+def _untie(obj: Object) -> None:
+    for owner in tied_owners(obj):
+        parts = constraints.parts_of(owner)
+        for constraint in parts.values():
+            _drop_influence_keys(constraint)
+        constraints.arrange(owner, [part for part in parts if part not in _TIES])
+
+
+def remove(walker: WalkerSettings) -> None:
+    """Unties it, and deletes its helpers."""
+    _untie(walker.id_data)
+    if walker.carrier and helpers.is_own(walker, "carrier"):
+        constraint_stack.strip(walker.carrier)
+    for field in HELPERS:
+        helpers.remove(walker, field)

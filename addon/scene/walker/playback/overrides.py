@@ -1,0 +1,85 @@
+"""Keeps the walker settings of a library override, which Blender itself does not do reliably.
+
+They are copied to a local helper, the keeper. A muted constraint on the override points at that,
+since added constraints do survive opening and resyncing.
+"""
+
+from typing import Any
+
+from bpy.types import Object
+
+from ...blender import constraints, rna
+from ...session import helpers, lookup, undoing
+from ...session.settings import Group, WalkerSettings
+from .. import keyed_settings
+from ..baking import baked_keys
+from ..characters import strides
+from ..keyed_settings import KeyedSettings
+
+_VERSION = "splinewalk_version"
+
+
+def keeper_of(obj: Object) -> Object | None:
+    """The helper that holds this override's settings, whether or not it still has them itself."""
+    if not (obj.override_library and lookup.can_walk(obj)):
+        return None
+    part = constraints.find(obj, "Settings")
+    return part.target if part else None
+
+
+def kept_settings(keeper: Object) -> WalkerSettings:
+    """Their version is zero, so that the keeper is not taken for a walker."""
+    return lookup.object_settings(keeper).walker
+
+
+def save(walker: WalkerSettings) -> None:
+    obj = walker.id_data
+    if not obj.override_library:
+        forget(walker)
+        return
+    keeper: Any = helpers.ensure(walker, "keeper", lambda: helpers.new("Settings"))
+    rna.assign(keeper, use_fake_user=True)
+    parts = [part for part in constraints.parts_of(obj) if part != "Settings"]
+    undoing.point(constraints.arrange(obj, [*parts, "Settings"])["Settings"], "target", keeper)
+    _copy(walker, kept_settings(keeper))
+    keeper[_VERSION] = walker.version
+
+
+def restore(obj: Object, keeper: Any) -> None:
+    walker = lookup.object_settings(obj).walker
+    _copy(kept_settings(keeper), walker)
+    walker.keeper, walker.version = keeper, keeper[_VERSION]
+
+
+def _copy(source: WalkerSettings, target: WalkerSettings) -> None:
+    """Keyed settings count by their steady values, so that the frame makes no difference."""
+    settings = KeyedSettings(source)
+    steady = {name: settings.steady(name) for name in keyed_settings.NAMES}
+    _copy_fields(source, target, steady)
+    target[keyed_settings.KEPT] = steady
+    if len(target.wheels) != len(source.wheels):
+        target.wheels.clear()
+        for _ in source.wheels:
+            target.wheels.add()
+    for theirs, ours in zip(source.wheels, target.wheels, strict=True):
+        _copy_fields(theirs, ours, {})
+
+
+def _copy_fields(source: Group, target: Group, instead: dict[str, float]) -> None:
+    for name, value in rna.settings_of(source, ("version", "keeper", "arrival")).items():
+        if target.bl_rna.properties[name].type == "POINTER":
+            undoing.point(target, name, value)
+        else:
+            rna.assign(target, **{name: instead.get(name, value)})
+    for key in (baked_keys.KEY, strides.PROGRESS):
+        if key in source:
+            target[key] = source.get(key)
+        elif key in target:
+            del target[key]
+
+
+def forget(walker: WalkerSettings) -> None:
+    if walker.keeper:
+        parts = constraints.parts_of(walker.id_data)
+        constraints.arrange(walker.id_data, [part for part in parts if part != "Settings"])
+        helpers.remove(walker, "keeper")

@@ -1,0 +1,1 @@
+"""Reads when a walker is where: its timing, its keys, its arrivals and its convoy."""

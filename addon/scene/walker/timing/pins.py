@@ -1,0 +1,72 @@
+"""A walker's arrivals. Each pin is a key on the arrival's frame, whose value is a knot's tag.
+
+So the animation editors can drag and scale them. They are spread over the channels of an array,
+as Blender merges keys that land on one frame of one channel.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from bpy.types import Keyframe
+
+from ....core import Spline, SplineError
+from ...blender import actions, animation, compat, fcurves, keyed_values, rna
+from ...path import knot_table
+from ...session import undoing
+from ...session.settings import WalkerSettings
+
+CHANNELS = 32
+DATA_PATH = "splinewalk.walker.arrival"
+
+
+class Pin(NamedTuple):
+    frame: float
+    tag: float
+
+
+def read(walker: WalkerSettings) -> list[Pin]:
+    """In order of time. Raises if their keys are blended or repeated by the NLA."""
+    obj = walker.id_data
+    found: list[Pin] = []
+    for index in {curve.array_index for curve in animation.channels_on(obj, (DATA_PATH,))}:
+        if keyed := keyed_values.find(obj, DATA_PATH, index):
+            tags = rna.get(keyed.curve.keyframe_points, "co", 2)[:, 1]
+            found += map(Pin, keyed.key_frames.tolist(), tags.tolist())
+        elif keyed_values.is_played(obj, DATA_PATH, index):
+            raise SplineError(
+                "Its arrivals are read from the active action, or from one strip that plays them "
+                "once and holds. Blended or repeated, they cannot be"
+            )
+    return sorted(found)
+
+
+def on_knots(pins: list[Pin], spline: Spline) -> list[tuple[int, float]]:
+    """Each pin's knot and frame, leaving out those whose knot is not on this spline."""
+    rows = knot_table.rows_of(np.array([pin.tag for pin in pins]), spline.shape.values["tag"])
+    return [(row, pin.frame) for row, pin in zip(rows.tolist(), pins, strict=True) if row >= 0]
+
+
+def key_of(walker: WalkerSettings, pin: Pin) -> Keyframe | None:
+    """The key that is this pin, if that is in the active action."""
+    curves = (each for each in compat.keyed_curves(walker.id_data) if each.data_path == DATA_PATH)
+    return next(
+        (key for curve in curves for key in curve.keyframe_points if key.co[:] == pin), None
+    )
+
+
+def write(walker: WalkerSettings, pins: Iterable[Pin]) -> None:
+    """Makes these its only pins."""
+    obj, keys = walker.id_data, np.array(sorted(pins)).reshape(-1, 2)
+    if not (len(keys) or animation.channels_on(obj, (DATA_PATH,))):
+        return
+    with undoing.watching_action(obj):
+        actions.make_own(obj)
+        actions.remove_curves(obj, [DATA_PATH])
+        for index in range(min(len(keys), CHANNELS)):
+            points = actions.curve_for(obj, DATA_PATH, index, "Arrivals").keyframe_points
+            points.add(len(own := keys[index::CHANNELS]))
+            for name in ("co", "handle_left", "handle_right"):
+                rna.put(points, name, own)
+            rna.put(points, "interpolation", np.full(len(own), fcurves.CONSTANT), np.int32)
+    obj.update_tag(refresh={"OBJECT"})

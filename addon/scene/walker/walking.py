@@ -1,0 +1,138 @@
+"""Adds and removes walkers."""
+
+from collections.abc import Sequence
+
+from bpy.types import Object
+
+from ...core import SplineError
+from ...core.translation import rpt_
+from ..blender import rna
+from ..session import lookup, membership
+from ..session.settings import WalkerSettings
+from ..session.state import session
+from ..spline import conversion
+from ..sync import problems, propagate
+from . import build
+from .baking import baked_keys
+from .characters import stride_commands
+from .model import stances
+from .playback import carriers, drivers, overrides
+from .timing import convoys, pace_keys, pins
+
+Values = dict[str, object]
+
+# These go with its native data, and adding the walker again leaves them as they are.
+_GENERATED = (
+    *("signature", "stretch", "shape_digest", "table", "drivers", "keeper", "own_keys"),
+    *("chassis", "shared_camera", "ground_digest", "arrival"),
+    *("stride_action", "stride_length", "stride_rig", "displaced_action"),
+    *carriers.HELPERS,
+)
+
+
+def add(
+    objects: Sequence[Object], path: Object, each: Sequence[Values] = (), **values: object
+) -> None:
+    """Makes the first object a walker, and any others its convoy; or changes nothing.
+
+    values are settings for all of them, and each has further ones for each.
+    """
+    for obj in objects:
+        if lookup.require_object(obj, "the walker").library:
+            raise SplineError(
+                rpt_("“{}” comes from a library. Make an override of it first").format(obj.name)
+            )
+        if lookup.decorator_of(obj):
+            raise SplineError(
+                rpt_("“{}” is a decorator, which already follows its path").format(obj.name)
+            )
+        if lookup.sweep_of(obj):
+            raise SplineError(
+                rpt_("“{}” is a sweep, which already follows its path").format(obj.name)
+            )
+        if earlier := lookup.walker_of(obj):
+            lookup.require_writable(earlier)
+    with conversion.as_spline(path):
+        lookup.require_spline(path)
+        _add(objects, path, each or [{}] * len(objects), values)
+
+
+def _add(objects: Sequence[Object], path: Object, each: Sequence[Values], values: Values) -> None:
+    before = [_values_of(obj) for obj in objects]
+    for place, obj in enumerate(objects):
+        if obj.override_library:
+            obj.override_library.is_system_override = False
+        usual = {
+            "name": "Walker",  # The animation editors show it beside its channels.
+            "start_frame": membership.scene_of(obj).frame_start,
+            "leader": objects[0] if place else None,
+            "place": place or 1,
+        }
+        _set_values(
+            obj, usual | values | each[place] | {"path": path, "version": lookup.FORMAT_VERSION}
+        )
+    propagate.refresh(*objects)
+    if errors := [error for obj in objects for error in problems.errors(obj, "WALKER")]:
+        for obj, earlier_values in zip(objects, before, strict=True):
+            if earlier_values:
+                _set_values(obj, earlier_values)
+            else:
+                _clear(obj)
+        propagate.refresh(*objects)
+        raise SplineError(errors[0])
+
+
+def remove(obj: Object) -> None:
+    """Gives back what was there before the walker. The next in its convoy takes over."""
+    lookup.require_writable(walker := lookup.require_walker(obj))
+    for heir in convoys.trailing(obj)[:1]:
+        pace_keys.bequeath(walker, heir)
+    _clear(obj)
+    propagate.refresh(obj)
+
+
+def put_back_on_path(obj: Object) -> None:
+    """Makes its own motion start from where its channels are now."""
+    lookup.require_writable(walker := lookup.require_walker(obj))
+    stances.reset(walker)
+    propagate.refresh(obj)
+
+
+def _settable(walker: WalkerSettings) -> list[str]:
+    fields = (each.identifier for each in walker.bl_rna.properties if not each.is_readonly)
+    return [name for name in fields if name not in _GENERATED]
+
+
+def _values_of(obj: Object) -> Values:
+    walker = lookup.walker_of(obj)
+    return rna.settings_of(walker, _GENERATED) if walker else {}
+
+
+def _set_values(obj: Object, values: Values) -> None:
+    """Sets these, and every other setting to its default."""
+    walker = lookup.object_settings(obj).walker
+    with session.refresh_suspended():
+        for name in _settable(walker):
+            if name in values:
+                setattr(walker, name, values[name])
+            elif walker.is_property_set(name):
+                walker.property_unset(name)
+
+
+def _clear(obj: Object) -> None:
+    """Leaves no trace of the walker."""
+    with session.refresh_suspended():
+        build.release(walker := lookup.require_walker(obj))
+        stride_commands.forget(walker, keeps_strip=walker.is_baked)
+        pins.write(walker, [])
+        for holder in (walker, *walker.wheels):
+            baked_keys.forget(holder)
+        for entry in walker.wheels:
+            entry.object = None
+        overrides.forget(walker)
+    drivers.drop_distance(obj)
+    _set_values(obj, {})
+    settings = lookup.object_settings(obj)
+    settings.property_unset("walker")
+    if not (settings.tie or settings.spine):
+        obj.property_unset("splinewalk")
