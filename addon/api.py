@@ -17,9 +17,9 @@ from .scene.blender import context, transforms
 from .scene.decorator import decorating, real_copies
 from .scene.path import storage
 from .scene.session import lookup
-from .scene.settings.decorator_settings import DecoratorProperties
-from .scene.settings.sweep_settings import SweepProperties
-from .scene.settings.walker_settings import WalkerProperties
+from .scene.settings.decorator_settings import DecoratorSettings
+from .scene.settings.sweep_settings import SweepSettings
+from .scene.settings.walker_settings import WalkerSettings
 from .scene.spline import conversion, shaping
 from .scene.sweep import sweeping
 from .scene.sync import problems as reported
@@ -141,7 +141,7 @@ def add_convoy(objects: Iterable[Object], path: Object, gap: float = 2.0, **sett
         context.view_layer().update()
     if not members or len(set(map(id, members))) < len(members):
         raise SplineError("Expected at least one object to walk, and each only once")
-    walking.add(members, _settled_curve(path), (), **_checked(WalkerProperties, given))
+    walking.add(members, _settled_curve(path), (), **_checked(WalkerSettings, given))
 
 
 def set_arrivals(obj: Object, frames: Mapping[int, float]) -> None:
@@ -220,7 +220,7 @@ def add_decorator(
         settings.setdefault("method", "END_TO_END")
         if settings["method"] != "END_TO_END":
             raise SplineError("Only copies that lie end to end can bend. Leave the spacing out")
-    values = _checked(DecoratorProperties, settings)
+    values = _checked(DecoratorSettings, settings)
     context.view_layer().update()
     ends = start_item, end_item
     return decorating.add(
@@ -250,7 +250,7 @@ def add_sweep(
 
     settings are any other properties of its .splinewalk.sweep.
     """
-    values = _checked(SweepProperties, settings | ({} if width is None else {"width": width}))
+    values = _checked(SweepSettings, settings | ({} if width is None else {"width": width}))
     if profile == "CURVE":
         profile = lookup.require_object(values.pop("profile_object", None), "the profile")
     if isinstance(profile, str):

@@ -8,7 +8,6 @@ import runpy
 import sys
 import tomllib
 from pathlib import Path
-from typing import get_type_hints
 
 import bpy
 import outside
@@ -18,7 +17,6 @@ from oracle import check_scene
 from public_names import registered_types
 from samples import random_spline
 from splinewalk import api
-from splinewalk.scene.session import settings
 
 ROOT = Path(__file__).parent.parent
 SOURCES = sorted(ROOT.glob("addon/**/*.py"))
@@ -31,7 +29,10 @@ LAYERS = [
         "core/splines/",
         "core/walking/ core/placing/ core/sweeping/",
     ),
-    *("core/__init__", "formats/", "scene/"),
+    *("core/__init__", "formats/", "scene/blender/", "scene/settings/", "scene/session/"),
+    *("scene/path/", "scene/sync/", "scene/ties/", "scene/deformation/", "scene/followers/"),
+    *("scene/spline/", "scene/walker/", "scene/decorator/ scene/sweep/"),
+    *("scene/exchange scene/setting_changes", "scene/__init__"),
     *("api viewport/", "ui/", "__init__"),
 ]
 BLENDER = {"bpy", "bpy_extras", "blf", "gpu", "gpu_extras", "mathutils"}
@@ -99,16 +100,6 @@ def stored_groups():
     import splinewalk.scene
 
     return splinewalk.scene._CLASSES
-
-
-def test_the_typed_settings_match_the_registered_properties(scene):
-    for group in stored_groups():
-        protocol = getattr(settings, group.__name__.replace("Properties", "Settings"))
-        typed = get_type_hints(protocol).keys() - {"id_data", "bl_rna", "name"}
-        fields = {each.identifier for each in group.bl_rna.properties if each.is_runtime}
-        declared = vars(group)["__annotations__"]
-        computed = {name for name, each in declared.items() if "get" in each.keywords}
-        assert typed == fields - computed - {"name"}, group
 
 
 def test_the_manifest_and_the_package_have_one_version():

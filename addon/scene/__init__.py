@@ -1,47 +1,68 @@
 """Blender data: spline objects, their followers, and keeping those up to date."""
 
-from typing import Any
+from functools import cache
 
 import bpy
 from bpy.props import PointerProperty
 
 from ..core import translation
-from .settings.decorator_settings import DecoratorProperties, ItemProperties
-from .settings.object_settings import ObjectProperties
-from .settings.spline_settings import LinkProperties, SplineProperties
-from .settings.sweep_settings import SweepProperties
-from .settings.walker_settings import WalkerProperties, WheelProperties
-from .sync import handlers
+from . import setting_changes
+from .session.follower import Follower
+from .settings.decorator_settings import DecoratorSettings, ItemSettings
+from .settings.object_settings import ObjectSettings
+from .settings.spline_settings import LinkSettings
+from .settings.sweep_settings import SweepSettings
+from .settings.walker_settings import WalkerSettings, WheelSettings
+from .spline.spline_fields import SplineFields
+from .sync import handlers, kinds
 
 _CLASSES = (
-    LinkProperties,
-    SplineProperties,
-    WheelProperties,
-    WalkerProperties,
-    ItemProperties,
-    DecoratorProperties,
-    SweepProperties,
-    ObjectProperties,
+    LinkSettings,
+    SplineFields,
+    WheelSettings,
+    WalkerSettings,
+    ItemSettings,
+    DecoratorSettings,
+    SweepSettings,
+    ObjectSettings,
 )
-_OWNERS: tuple[tuple[Any, type], ...] = (
-    (bpy.types.Curve, SplineProperties),
-    (bpy.types.Object, ObjectProperties),
-)
+_OWNERS = {bpy.types.Curve: SplineFields, bpy.types.Object: ObjectSettings}
+_NAME = "splinewalk"
+
+
+@cache
+def _all_kinds() -> tuple[Follower, ...]:
+    """Gives every kind of follower, in the order in which they are built.
+
+    They are imported once a file has a follower, which keeps enabling the extension quick.
+    """
+    from .decorator import follower as decorator
+    from .spline import follower as spline
+    from .sweep import follower as sweep
+    from .walker import follower as walker
+
+    return spline, walker, sweep, decorator
 
 
 def register() -> None:
     translation.use(bpy.app.translations.pgettext_rpt)  # type: ignore[arg-type]
+    kinds.use(_all_kinds)
     for cls in _CLASSES:
+        cls.declare_to_blender(setting_changes.on_change)
         bpy.utils.register_class(cls)
-    for owner, group in _OWNERS:
-        override: set[Any] = {"LIBRARY_OVERRIDABLE"} if group is ObjectProperties else set()
-        owner.splinewalk = PointerProperty(type=group, name="Splinewalk", override=override)
+    for owner, group in _OWNERS.items():
+        pointer = PointerProperty(type=group, name="Splinewalk")
+        if group is ObjectSettings:
+            pointer = PointerProperty(
+                type=group, name="Splinewalk", override={"LIBRARY_OVERRIDABLE"}
+            )
+        setattr(owner, _NAME, pointer)
     handlers.register()
 
 
 def unregister() -> None:
     handlers.unregister()
-    for owner, _ in _OWNERS:
-        del owner.splinewalk
+    for owner in _OWNERS:
+        delattr(owner, _NAME)
     for cls in reversed(_CLASSES):
         bpy.utils.unregister_class(cls)

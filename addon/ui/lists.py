@@ -4,7 +4,8 @@ from typing import Any
 
 import bpy
 
-from ..scene.session.settings import ItemSettings, WheelSettings
+from ..scene.settings.decorator_settings import ItemSettings
+from ..scene.settings.walker_settings import WheelSettings
 
 
 class SPLINEWALK_UL_items(bpy.types.UIList):

@@ -6,7 +6,7 @@ import bpy
 
 from ..core.splines import kinds
 from ..core.translation import rpt_
-from ..scene.settings.spline_settings import KIND_ITEMS, MODE_ITEMS
+from ..scene.spline.spline_fields import KIND_ITEMS, MODE_ITEMS
 from ..viewport import subject
 from ..viewport.tool import keys, selecting, toolbar
 from .spline.add_operators import SHAPES

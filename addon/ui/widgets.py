@@ -9,8 +9,8 @@ from bpy.types import Collection, Object
 from ..core.translation import rpt_
 from ..scene.deformation import deformation
 from ..scene.session import lookup
-from ..scene.session.settings import FollowerSettings
 from ..scene.session.state import session
+from ..scene.settings.follower_settings import FollowerSettings
 from ..scene.sync import problems
 from ..viewport import appearance
 

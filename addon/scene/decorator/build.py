@@ -9,7 +9,7 @@ from ...core.numeric.vectors import Array, ratio
 from ..blender import rna
 from ..followers import grounds
 from ..session import distances, helpers
-from ..session.settings import DecoratorSettings
+from ..settings.decorator_settings import DecoratorSettings
 from . import item_sizes, items, point_mesh, rails
 from .layout import Layout, lay_out
 from .node_tree import Carriage

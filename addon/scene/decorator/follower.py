@@ -7,12 +7,14 @@ from ..blender import constraints, transforms
 from ..followers import following, grounds
 from ..session import distances, helpers, lookup
 from ..session.follower import Pointer
-from ..session.settings import DecoratorSettings
 from ..session.state import session
+from ..settings.declaring import Role
+from ..settings.decorator_settings import DecoratorSettings
 from . import build as building
 from . import item_sizes, items, node_tree, point_mesh
 
 NAME = "DECORATOR"
+IS_READ, CAN_WAIT, READS_CHILDREN = False, True, True
 
 
 def settings_of(obj: Object) -> DecoratorSettings | None:
@@ -45,7 +47,7 @@ def shared_inputs(obj: Object) -> list[ID | None]:
 
 def pointers(obj: Object) -> list[Pointer]:
     decorator = lookup.require_decorator(obj)
-    own = [(decorator, name) for name in ("path", "ground", "geared_to")]
+    own = [(decorator, name) for name in decorator.fields_with(Role.SOURCE)]
     return [*own, *((entry, "object") for entry in items.entries(decorator))]
 
 

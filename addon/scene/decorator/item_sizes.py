@@ -17,7 +17,7 @@ from ...core.placing.options import Item
 from ...core.translation import rpt_
 from ..blender import animation, context, rna, transforms
 from ..session import readiness
-from ..session.settings import DecoratorSettings, ItemSettings
+from ..settings.decorator_settings import DecoratorSettings, ItemSettings
 from . import items
 from .items import Piece
 

@@ -9,8 +9,8 @@ from ...core import SplineError
 from ...core.translation import rpt_
 from ..blender import transforms
 from ..session import lookup, membership
-from ..session.settings import DecoratorSettings, ItemSettings
 from ..session.state import session
+from ..settings.decorator_settings import DecoratorSettings, ItemSettings
 
 Source = Object | Collection
 

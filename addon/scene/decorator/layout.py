@@ -14,7 +14,7 @@ from ..deformation.rides import Ride
 from ..followers import following, grounds
 from ..path import scaled_path
 from ..path.scaled_path import ScaledPath
-from ..session.settings import DecoratorSettings
+from ..settings.decorator_settings import DecoratorSettings
 from . import item_sizes, items
 from .items import Piece
 

@@ -10,7 +10,7 @@ from ...core.placing.riders import Rail
 from ..blender import attributes, context, fcurves, nodes
 from ..deformation import rides
 from ..session import distances, helpers, membership
-from ..session.settings import DecoratorSettings
+from ..settings.decorator_settings import DecoratorSettings
 
 _DIGEST = "splinewalk_signature"
 

@@ -16,8 +16,8 @@ from ..deformation import probes
 from ..followers import plain_meshes
 from ..path.scaled_path import ScaledPath
 from ..session import lookup, membership
-from ..session.settings import DecoratorSettings
 from ..session.state import session
+from ..settings.decorator_settings import DecoratorSettings
 from . import rails
 from .layout import Layout, lay_out
 from .stamps import Stamp

@@ -17,8 +17,8 @@ from ...core.translation import rpt_
 from ..blender import animation, context, digests, rna, transforms
 from ..path.scaled_path import ScaledPath
 from ..session import lookup, membership, readiness
-from ..session.settings import FollowerSettings
 from ..session.state import session
+from ..settings.follower_settings import FollowerSettings
 from . import following
 
 _MOST_KEPT = 6

@@ -11,7 +11,7 @@ import numpy as np
 from ...core.numeric.vectors import Array, norm
 from ...core.splines import knot_values
 from ...core.splines.knot_values import ALIGNED, DECLARED, MIRRORED
-from ..session.settings import SplineSettings
+from ..settings.spline_settings import SplineSettings
 
 _NATIVE = ("roll", "radius")
 _STORED = [name for name in DECLARED if name not in _NATIVE]

@@ -15,8 +15,8 @@ from ...core import Spline
 from ...core.numeric.vectors import Array
 from ..blender import animation, constraints, digests, transforms
 from ..session import helpers, lookup, readiness
-from ..session.settings import FollowerSettings
 from ..session.state import session
+from ..settings.follower_settings import FollowerSettings
 from . import steady_shape, storage
 
 # The 16 numbers of a scale matrix, row by row, as followers store them.

@@ -4,8 +4,8 @@ from bpy.types import ID, Object
 
 from ...core import SplineError
 from ...core.translation import rpt_
+from ..settings.walker_settings import WalkerSettings
 from . import lookup, membership
-from .settings import WalkerSettings
 
 NAME = "splinewalk_distance"
 DATA_PATH = f'["{NAME}"]'

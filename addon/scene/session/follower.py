@@ -5,22 +5,29 @@ from typing import Protocol
 
 from bpy.types import ID, Object
 
-from .settings import Group, Settings
+from ..settings.declaring import Settings
+from .lookup import Versioned
 
 # A property group, and the name of one of its pointer properties.
-Pointer = tuple[Group, str]
+Pointer = tuple[Settings, str]
 
 
 class Follower(Protocol):
-    """A module that meets this is listed in sync/kinds.py.
+    """A module that meets this is listed in scene/__init__.py.
 
     All but settings_of() are called only for objects that have such settings. Only migrate(),
     build() and release() write, and those are never called for locked data.
     """
 
     NAME: str
+    # Whether other followers are built from what this kind writes.
+    IS_READ: bool
+    # Whether it may be built as a draft during a drag, or wait for the end of that.
+    CAN_WAIT: bool
+    # Whether a new child of one of its inputs concerns it.
+    READS_CHILDREN: bool
 
-    def settings_of(self, obj: Object) -> Settings | None: ...
+    def settings_of(self, obj: Object) -> Versioned | None: ...
 
     def inputs(self, obj: Object) -> Iterable[ID | None]:
         """The datablocks that build() reads. A change to any of them marks this follower."""

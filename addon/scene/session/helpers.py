@@ -9,11 +9,9 @@ from typing import Any
 import bpy
 from bpy.types import ID, Object
 
+from ..settings.declaring import HELPER_KEY, Settings
 from . import membership, undoing
-from .settings import Group
 from .state import session
-
-_KEY = "splinewalk_helper"
 
 
 def new(role: str, data: ID | None = None) -> Object:
@@ -22,13 +20,13 @@ def new(role: str, data: ID | None = None) -> Object:
 
 def disguise(obj: Object) -> Object:
     """Makes an object a helper."""
-    obj[_KEY] = True
+    obj[HELPER_KEY] = True
     obj.hide_select = obj.hide_viewport = obj.hide_render = True
     return obj
 
 
 def is_helper(obj: Object) -> bool:
-    return bool(obj.get(_KEY))
+    return bool(obj.get(HELPER_KEY))
 
 
 def is_own(holder: Any, field: str) -> bool:
@@ -50,7 +48,7 @@ def _holds(obj: Object, data_path: str, helper: Object) -> bool:
         return False  # It has a shorter list of whatever holds such helpers.
 
 
-def ensure(holder: Group, field: str, make: Callable[[], Object]) -> Object:
+def ensure(holder: Settings, field: str, make: Callable[[], Object]) -> Object:
     """The helper that this pointer holds, made anew if it is missing or another's."""
     if not is_own(holder, field):
         undoing.point(holder, field, make())
@@ -62,7 +60,7 @@ def ensure(holder: Group, field: str, make: Callable[[], Object]) -> Object:
     return helper
 
 
-def remove(holder: Group, field: str) -> None:
+def remove(holder: Settings, field: str) -> None:
     """Lets go of a helper, and deletes it with its own data unless it is another's."""
     if (helper := getattr(holder, field)) is None:
         return

@@ -1,26 +1,25 @@
-"""Reaches Splinewalk's settings on an object, and says whether they may be written to.
+"""Gives Splinewalk's settings on an object, and says whether they may be written to.
 
-Merely reading a property group creates it, so the `_of` functions look before they reach.
+Reading a property group creates it, so the `_of` functions first check that it is there.
 """
 
-from typing import Any, cast
+from typing import cast
 
-from bpy.types import ID, Collection, Curve, Object
+from bpy.types import ID, Collection, Curve, Mesh, Object
 
 from ...core import SplineError
 from ...core.translation import rpt_
-from .settings import (
-    DecoratorSettings,
-    FollowerSettings,
-    ObjectSettings,
-    Settings,
-    SplineSettings,
-    SweepSettings,
-    WalkerSettings,
-)
+from ..settings.decorator_settings import DecoratorSettings
+from ..settings.follower_settings import FollowerSettings, follower_settings
+from ..settings.object_settings import ObjectSettings
+from ..settings.spline_settings import SplineSettings
+from ..settings.sweep_settings import SweepSettings
+from ..settings.walker_settings import WalkerSettings
 
 # Of everything stored in a .blend. Zero marks data that is not ours.
 FORMAT_VERSION = 2
+
+Versioned = SplineSettings | FollowerSettings
 
 
 class LockedError(SplineError):
@@ -28,32 +27,26 @@ class LockedError(SplineError):
 
 
 def object_settings(obj: Object) -> ObjectSettings:
-    """Creates them if need be."""
-    return cast(Any, obj).splinewalk
+    """Gives the settings, and creates them if they are not there yet."""
+    return obj.path_resolve("splinewalk")
 
 
 def curve_settings(curve: Curve) -> SplineSettings:
-    """Creates them if need be."""
-    return cast(Any, curve).splinewalk
-
-
-def _part(obj: Any, name: str) -> Any:
-    if obj is None or not obj.is_property_set("splinewalk"):
-        return None
-    group = obj.splinewalk
-    return part if group.is_property_set(name) and (part := getattr(group, name)).version else None
+    """Gives the settings, and creates them if they are not there yet."""
+    return curve.path_resolve("splinewalk")
 
 
 def walker_of(obj: Object | None) -> WalkerSettings | None:
-    return _part(obj, "walker")
+    return found if isinstance(found := follower_settings(obj, "walker"), WalkerSettings) else None
 
 
 def decorator_of(obj: Object | None) -> DecoratorSettings | None:
-    return _part(obj, "decorator")
+    found = follower_settings(obj, "decorator")
+    return found if isinstance(found, DecoratorSettings) else None
 
 
 def sweep_of(obj: Object | None) -> SweepSettings | None:
-    return _part(obj, "sweep")
+    return found if isinstance(found := follower_settings(obj, "sweep"), SweepSettings) else None
 
 
 def follower_of(obj: Object | None) -> FollowerSettings | None:
@@ -61,14 +54,20 @@ def follower_of(obj: Object | None) -> FollowerSettings | None:
 
 
 def spline_of(obj: Object | None) -> SplineSettings | None:
-    curve: Any = obj.data if obj is not None and obj.type == "CURVE" else None
-    if curve is None or not curve.is_property_set("splinewalk"):
+    if obj is None or obj.type != "CURVE" or not curve_of(obj).is_property_set("splinewalk"):
         return None
-    return curve.splinewalk if curve.splinewalk.version else None
+    settings = curve_settings(curve_of(obj))
+    return settings if settings.version else None
 
 
 def curve_of(path: Object) -> Curve:
-    return cast(Curve, path.data)
+    assert isinstance(curve := path.data, Curve)
+    return curve
+
+
+def mesh_of(obj: Object) -> Mesh:
+    assert isinstance(mesh := obj.data, Mesh)
+    return mesh
 
 
 def require_object(value: object, role: str) -> Object:
@@ -126,7 +125,7 @@ def require_sweep(value: object) -> SweepSettings:
     return sweep
 
 
-def newer_message(settings: Settings) -> str | None:
+def newer_message(settings: Versioned) -> str | None:
     if settings.version <= FORMAT_VERSION:
         return None
     return rpt_("“{}” was saved by a newer Splinewalk. Update to change it").format(
@@ -140,7 +139,7 @@ def linked_message(owner: ID) -> str | None:
     return rpt_("“{}” comes from a library. Change it there, or make it local").format(owner.name)
 
 
-def locked_message(settings: Settings) -> str | None:
+def locked_message(settings: Versioned) -> str | None:
     """Why these settings, and what is made from them, must be left as they are."""
     owner = settings.id_data
     is_walker = (
@@ -155,10 +154,10 @@ def locked_message(settings: Settings) -> str | None:
 
 def can_walk(obj: Object) -> bool:
     """Whether a walker may be built on it: it is local, or overrides one that does not walk."""
-    override: Any = obj.override_library
-    return not (obj.library or (override and walker_of(override.reference)))
+    original = obj.override_library.reference if obj.override_library else None
+    return not (obj.library or (isinstance(original, Object) and walker_of(original)))
 
 
-def require_writable(settings: Settings) -> None:
+def require_writable(settings: Versioned) -> None:
     if message := locked_message(settings):
         raise LockedError(message)

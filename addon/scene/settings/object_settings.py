@@ -1,24 +1,29 @@
 """Object.splinewalk."""
 
-import bpy
 from bpy.props import PointerProperty, StringProperty
+from bpy.types import Object
 
-from .decorator_settings import DecoratorProperties
-from .shared_settings import hidden
-from .sweep_settings import SweepProperties
-from .walker_settings import WalkerProperties
+from .declaring import Settings, helper, hidden, plain
+from .decorator_settings import DecoratorSettings
+from .sweep_settings import SweepSettings
+from .walker_settings import WalkerSettings
 
 
-class ObjectProperties(bpy.types.PropertyGroup):
-    walker: PointerProperty(
-        type=WalkerProperties,
-        description="How this object walks a spline",
+class ObjectSettings(Settings):
+    id_data: Object
+
+    walker: WalkerSettings = plain(
+        PointerProperty,
+        "How this object walks a spline",
+        type=WalkerSettings,
         override={"LIBRARY_OVERRIDABLE"},
     )
-    decorator: PointerProperty(
-        type=DecoratorProperties, description="How this object lines a spline"
+    decorator: DecoratorSettings = plain(
+        PointerProperty, "How this object lines a spline", type=DecoratorSettings
     )
-    sweep: PointerProperty(type=SweepProperties, description="How this mesh follows a spline")
-    tie: hidden(StringProperty, "Pairs it with its tied curve")
-    spine: hidden(PointerProperty, "The helper that follows its deformation", type=bpy.types.Object)
-    twin: hidden(PointerProperty, "The helper that is its bare copy", type=bpy.types.Object)
+    sweep: SweepSettings = plain(
+        PointerProperty, "How this mesh follows a spline", type=SweepSettings
+    )
+    tie: str = hidden(StringProperty, "Pairs it with its tied curve")
+    spine: Object | None = helper("The helper that follows its deformation")
+    twin: Object | None = helper("The helper that is its bare copy")

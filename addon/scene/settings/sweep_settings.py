@@ -1,15 +1,10 @@
 """Object.splinewalk.sweep."""
 
-from typing import Any
-
-import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, PointerProperty
+from bpy.types import Material, Object
 
-from ..session import helpers, lookup
-from ..session.settings import SweepSettings
-from ..session.state import session
-from ..sync import propagate
-from .shared_settings import FollowerProperties, Maker, convert_path, hidden
+from .declaring import Role, helper, length, setting, share, source
+from .follower_settings import FollowerSettings, follower_settings
 
 PROFILE_ITEMS = (
     ("ROAD", "Road", "A flat strip, with its surface on the path", "MESH_PLANE", 0),
@@ -25,77 +20,50 @@ PROFILE_ITEMS = (
 )
 
 
-def _changed(self: SweepSettings, context: object) -> None:
-    if self.version:
-        propagate.refresh(self.id_data)
+def _walks_the_same_path(sweep: "SweepSettings", obj: Object) -> bool:
+    walker = follower_settings(obj, "walker")
+    return walker is not None and walker.path == sweep.path
 
 
-def _path_changed(self: SweepSettings, context: object) -> None:
-    convert_path(self)
-    _changed(self, context)
-
-
-def _material_changed(self: Any, context: object) -> None:
-    if not (self.material or session.is_suspended or lookup.locked_message(self)):
-        self.id_data.data.materials.clear()
-    _changed(self, context)
-
-
-_setting = Maker(_changed)
-
-
-def _end(name: str, description: str, default: float) -> Any:
-    limits = {"default": default, "min": 0, "max": 1}
-    return _setting(
-        FloatProperty, name, description, subtype="FACTOR", options={"ANIMATABLE"}, **limits
+class SweepSettings(FollowerSettings):
+    enabled: bool = setting(
+        BoolProperty, "Update", "When off, the mesh stays as it is", default=True
     )
-
-
-class SweepProperties(FollowerProperties, bpy.types.PropertyGroup):
-    enabled: _setting(BoolProperty, "Update", "When off, the mesh stays as it is", default=True)
-    path: _setting.path("The spline to sweep along. A native curve is converted", _path_changed)
-    profile: _setting(EnumProperty, "Profile", "The cross-section", items=PROFILE_ITEMS)
-    profile_object: _setting.pointer(
-        bpy.types.Object,
+    profile: str = setting(EnumProperty, "Profile", "The cross-section", items=PROFILE_ITEMS)
+    profile_object: Object | None = source(
         "Curve",
         "The cross-section, at its own scale and resolution",
-        poll=lambda self, obj: obj.type == "CURVE"
-        and obj != self.path
-        and not helpers.is_helper(obj),
+        lambda sweep, obj: obj.type == "CURVE" and obj != sweep.path,
     )
-    width: _setting.length("Width", "Across the path, at a radius of 1", default=2, soft_min=0.001)
-    height: _setting.length("Height", "Of the wall", default=1, soft_min=0.001)
-    thickness: _setting.length("Thickness", "How far the road reaches below its surface", min=0)
-    material: _setting.pointer(
-        bpy.types.Material, "Material", "Of the whole sweep", update=_material_changed
+    width: float = length("Width", "Across the path, at a radius of 1", default=2, soft_min=0.001)
+    height: float = length("Height", "Of the wall", default=1, soft_min=0.001)
+    thickness: float = length("Thickness", "How far the road reaches below its surface", min=0)
+    material: Material | None = setting(
+        PointerProperty, "Material", "Of the whole sweep", type=Material
     )
-    sideways: _setting.length("Sideways", "Lie this far to the left of the path; negative is right")
-    upward: _setting.length("Upward", "Lie this far above the path, or above the ground")
-    ground: _setting.ground()
-    drape: _setting(
+    sideways: float = length("Sideways", "Lie this far to the left of the path; negative is right")
+    upward: float = length("Upward", "Lie this far above the path, or above the ground")
+    drape: bool = setting(
         BoolProperty, "Drape", "Follow the ground across the width too, instead of staying level"
     )
-    start: _end("Start", "Where it begins, as a share of the path's length", 0)
-    end: _end("End", "Where it stops, as a share of the path's length", 1)
-    end_walker: _setting.pointer(
-        bpy.types.Object,
-        "End Follows",
-        "Draw it behind this walker",
-        poll=lambda self, obj: bool((walker := lookup.walker_of(obj)) and walker.path == self.path),
+    start: float = share("Start", "Where it begins, as a share of the path's length", 0, Role.KEYED)
+    end: float = share("End", "Where it stops, as a share of the path's length", 1, Role.KEYED)
+    end_walker: Object | None = source(
+        "End Follows", "Draw it behind this walker", _walks_the_same_path
     )
-    caps: _setting(BoolProperty, "Caps", "Close the ends of a closed profile", default=True)
-    smooth: _setting(
+    caps: bool = setting(BoolProperty, "Caps", "Close the ends of a closed profile", default=True)
+    smooth: bool = setting(
         BoolProperty, "Shade Smooth", "Shade it smooth, with its corners sharp", default=True
     )
-    tolerance: _setting.length(
+    tolerance: float = length(
         "Tolerance",
         "How far the faces may stray from the true surface",
         default=0.005,
-        soft_min=1e-4,
+        soft_min=0.0001,
         precision=4,
         step=0.1,
     )
-    mitre_limit: _setting(
+    mitre_limit: float = setting(
         FloatProperty,
         "Miter Limit",
         "The most that a corner is stretched to keep its width",
@@ -103,8 +71,7 @@ class SweepProperties(FollowerProperties, bpy.types.PropertyGroup):
         min=1,
         soft_max=10,
     )
-    tile_size: _setting.length(
+    tile_size: float = length(
         "Tile Size", "The length of one repeat of a texture", default=1, soft_min=0.01
     )
-
-    clock: hidden(PointerProperty, "The helper that moves its ends", type=bpy.types.Object)
+    clock: Object | None = helper("The helper that moves its ends")

@@ -1,9 +1,8 @@
 """Object.splinewalk.walker."""
 
+from collections.abc import Sequence
 from math import radians
-from typing import Any
 
-import bpy
 from bpy.props import (
     BoolProperty,
     CollectionProperty,
@@ -14,74 +13,70 @@ from bpy.props import (
     PointerProperty,
     StringProperty,
 )
+from bpy.types import Action, Camera, Object
 
-from ..session import helpers, lookup
-from ..session.settings import WalkerSettings
-from ..session.state import session
-from ..sync import propagate
-from ..walker.timing import pins
-from .shared_settings import FollowerProperties, Maker, convert_path, hidden
+from .declaring import (
+    Entries,
+    Role,
+    Settings,
+    helper,
+    hidden,
+    length,
+    plain,
+    setting,
+    share,
+    source,
+)
+from .follower_settings import PACINGS, FacingSettings, follower_settings
 
-
-def _changed(self: WalkerSettings, context: object) -> None:
-    if self.version:
-        propagate.refresh(self.id_data)
-
-
-def _leader_changed(self: WalkerSettings, context: object) -> None:
-    if not session.is_suspended:
-        self.led_by = ""  # It has left its convoy, and has not lost its leader.
-        _changed(self, context)
-
-
-def _path_changed(self: WalkerSettings, context: object) -> None:
-    convert_path(self)
-    _changed(self, context)
+# Pins are spread over this many channels, as Blender merges keys on one frame of one channel.
+ARRIVAL_CHANNELS = 32
 
 
-_setting = Maker(_changed, override={"LIBRARY_OVERRIDABLE"})
-_KEYED = {"ANIMATABLE"}
+def _seconds(name: str, description: str, **options: object) -> float:
+    usual = {"subtype": "TIME_ABSOLUTE", "step": 10}
+    return setting(FloatProperty, name, description, Role.CONVOY, **usual | options)
 
 
-def _seconds(name: str, description: str, **options: Any) -> Any:
-    return _setting(FloatProperty, name, description, subtype="TIME_ABSOLUTE", step=10, **options)
+def _rate(name: str, description: str, default: float) -> float:
+    options = {"default": default, "soft_min": 0.01, "unit": "ACCELERATION"}
+    return setting(FloatProperty, name, description, Role.CONVOY, **options)
 
 
-def _rate(name: str, description: str, default: float) -> Any:
-    return _setting(
-        FloatProperty, name, description, default=default, soft_min=0.01, unit="ACCELERATION"
+class WheelSettings(Settings):
+    id_data: Object
+
+    object: Object | None = hidden(
+        PointerProperty, "The wheel, or the armature of its bone", Role.SOURCE, type=Object
     )
-
-
-_wheel_setting = Maker(lambda self, context: propagate.refresh(self.id_data))
-
-
-class WheelProperties(bpy.types.PropertyGroup):
-    object: hidden(PointerProperty, "The wheel, or the armature of its bone", type=bpy.types.Object)
-    bone: hidden(StringProperty, "The bone that is the wheel")
-    radius: _wheel_setting.length("Radius", "From its axle to its tread", min=0)
-    axle: _wheel_setting(
+    bone: str = hidden(StringProperty, "The bone that is the wheel")
+    radius: float = length("Radius", "From its axle to its tread", min=0)
+    axle: str = setting(
         EnumProperty,
         "Axle",
         "Which of its own axes it rolls about",
         items=[(axis, axis, f"Its own {axis} axis", number) for number, axis in enumerate("XYZ")],
     )
-    steers: _wheel_setting(BoolProperty, "Steers", "Turn to point the way that it goes")
-    seat: hidden(FloatVectorProperty, "Its centre and its axle, on the chassis", size=6)
-    size: hidden(FloatProperty, "Its scale when its radius was set")
-    spinner: hidden(PointerProperty, "The helper that turns it", type=bpy.types.Object)
-    own_keys: hidden(PointerProperty, "Its keys from before a bake", type=bpy.types.Action)
+    steers: bool = setting(BoolProperty, "Steers", "Turn to point the way that it goes")
+    seat: Sequence[float] = hidden(
+        FloatVectorProperty, "Its centre and its axle, on the chassis", size=6
+    )
+    size: float = hidden(FloatProperty, "Its scale when its radius was set")
+    spinner: Object | None = helper("The helper that turns it")
+    own_keys: Action | None = hidden(PointerProperty, "Its keys from before a bake", type=Action)
 
 
-class WalkerProperties(FollowerProperties, bpy.types.PropertyGroup):
-    enabled: _setting(
+class WalkerSettings(FacingSettings):
+    is_overridable = True
+
+    enabled: bool = setting(
         BoolProperty, "Walk", "Follow the path. When off, the object is free", default=True
     )
-    path: _setting.path("The spline to walk along. A native curve is converted", _path_changed)
-    timing: _setting(
+    timing: str = setting(
         EnumProperty,
         "Timing",
         "What sets the pace",
+        Role.CONVOY,
         items=[
             ("DURATION", "Duration", "One pass takes a set time, however long the path is", 0),
             ("SPEED", "Speed", "A speed, which can be keyframed", 1),
@@ -91,83 +86,89 @@ class WalkerProperties(FollowerProperties, bpy.types.PropertyGroup):
             ("GRAVITY", "Gravity", "It rolls, slow at the top and fast at the bottom", 5),
         ],
     )
-    duration: _seconds("Duration", "Time for one pass, pauses included", default=5, soft_min=0.01)
-    speed: _setting(
+    duration: float = _seconds(
+        "Duration", "Time for one pass, pauses included", default=5, soft_min=0.01
+    )
+    speed: float = setting(
         FloatProperty,
         "Speed",
         "Distance each second. With Speed timing, keyframe it for a speed curve",
+        Role.KEYED,
         default=2,
         soft_min=0,
         unit="VELOCITY",
-        options=_KEYED,
     )
-    progress: _setting(
+    progress: float = setting(
         FloatProperty,
         "Progress",
         "How far through a pass it is, from 0 to 1. Keyframe it to move",
+        Role.KEYED,
         soft_min=0,
         soft_max=1,
         subtype="FACTOR",
-        options=_KEYED,
     )
-    mode: _setting(
+    mode: str = setting(
         EnumProperty,
         "Mode",
         "What happens at the end of the path",
+        Role.CONVOY,
         items=[
             ("ONCE", "Once", "Stop at the end", 0),
             ("LOOP", "Loop", "Start again from the beginning", 1),
             ("PING_PONG", "Ping-Pong", "Run back and forth", 2),
         ],
     )
-    start_frame: _setting(IntProperty, "Start Frame", "It waits until this frame", default=1)
-    offset: _setting.length("Start Offset", "How far along the path it starts", soft_min=0)
-    reverse: _setting(BoolProperty, "Reverse", "Walk from the end of the path to its start")
-    turn_around: _setting(BoolProperty, "Turn Around", "Face the way it goes on the way back")
-    pacing: _setting(
+    start_frame: int = setting(
+        IntProperty, "Start Frame", "It waits until this frame", Role.CONVOY, default=1
+    )
+    offset: float = length(
+        "Start Offset", "How far along the path it starts", Role.CONVOY, soft_min=0
+    )
+    reverse: bool = setting(
+        BoolProperty, "Reverse", "Walk from the end of the path to its start", Role.CONVOY
+    )
+    turn_around: bool = setting(
+        BoolProperty, "Turn Around", "Face the way it goes on the way back", Role.CONVOY
+    )
+    pacing: str = setting(
         EnumProperty,
         "Pacing",
         "How the time is shared out along the path",
-        items=FollowerProperties.PACINGS,
+        Role.CONVOY,
+        items=PACINGS,
     )
-    ease: _setting(
+    ease: str = setting(
         EnumProperty,
         "Easing",
         "How each pass starts and ends",
+        Role.CONVOY,
         items=[
             ("NONE", "None", "Start and stop at full speed", 0),
             ("SMOOTH", "Smooth", "Start and stop gradually", 1),
             ("SMOOTHER", "Smoother", "Start and stop with no sudden acceleration either", 2),
         ],
     )
-    ease_amount: _setting.share("Amount", "How much to ease", 1)
-    braking: _seconds(
+    ease_amount: float = share("Amount", "How much to ease", 1, Role.CONVOY)
+    braking: float = _seconds(
         "Braking", "Time to slow down for a knot's pause, and to pull away", default=0.5, min=0
     )
-    look_forward: _setting(
+    look_forward: bool = setting(
         BoolProperty, "Look Forward", "Turn to face along the path", default=True
     )
-    forward_axis: _setting.forward_axis()
-    up_axis: _setting.up_axis()
-    look_ahead: _setting.length(
+    look_ahead: float = length(
         "Look Ahead", "Face a point this far on, which rounds corners", min=0
     )
-    target: _setting.pointer(
-        bpy.types.Object,
-        "Target",
-        "Look at this object instead of along the path",
-        poll=lambda self, obj: obj != self.id_data and not helpers.is_helper(obj),
-    )
-    bank: _setting(
+    target: Object | None = source("Target", "Look at this object instead of along the path")
+    bank: float = setting(
         FloatProperty,
         "Banking",
         "Lean into turns. At 1 it leans as a cyclist would at that speed",
+        Role.KEYED,
         soft_min=0,
         soft_max=1,
         subtype="FACTOR",
-        options=_KEYED,
     )
-    bank_limit: _setting(
+    bank_limit: float = setting(
         FloatProperty,
         "Limit",
         "The furthest that it leans",
@@ -176,87 +177,94 @@ class WalkerProperties(FollowerProperties, bpy.types.PropertyGroup):
         max=radians(90),
         subtype="ANGLE",
     )
-    sideways: _setting.length(
-        "Sideways", "Keep this far to the left of the path; negative is right", options=_KEYED
+    sideways: float = length(
+        "Sideways", "Keep this far to the left of the path; negative is right", Role.KEYED
     )
-    upward: _setting.length("Upward", "Keep this far above the path", options=_KEYED)
-    wheelbase: _setting.length("Wheelbase", "Put two axles this far apart on the path", min=0)
-    leader: _setting.pointer(
-        bpy.types.Object,
+    upward: float = length("Upward", "Keep this far above the path", Role.KEYED)
+    wheelbase: float = length("Wheelbase", "Put two axles this far apart on the path", min=0)
+    leader: Object | None = source(
         "Leader",
         "Follow this walker in a convoy, on its path and with its timing",
-        poll=lambda self, obj: obj != self.id_data and bool(lookup.walker_of(obj)),
-        update=_leader_changed,
+        lambda settings, obj: follower_settings(obj, "walker"),
     )
-    place: _setting(
+    place: float = setting(
         FloatProperty, "Place", "How many gaps behind the leader it is", default=1, min=0, step=100
     )
-    gap: _setting.length(
-        "Gap", "Distance along the path between places in its convoy", default=2, min=0
+    gap: float = length(
+        "Gap", "Distance along the path between places in its convoy", Role.CONVOY, default=2, min=0
     )
-    bone: _setting(StringProperty, "Bone", "This bone walks, and the armature stays")
-    as_it_stands: _setting(
+    bone: str = setting(StringProperty, "Bone", "This bone walks, and the armature stays")
+    as_it_stands: bool = setting(
         BoolProperty,
         "As It Stands",
         "Forward and Up are the scene's axes, with the object as it stands when this is ticked",
     )
-    own_motion: _setting(
+    own_motion: bool = setting(
         BoolProperty,
         "Own Motion",
         "Add any change in its own location and rotation from now on, as seen from the path",
     )
-    level: _setting(BoolProperty, "Level", "Turn about the vertical only, as people on a slope do")
-    influence: _setting(
+    level: bool = setting(
+        BoolProperty, "Level", "Turn about the vertical only, as people on a slope do"
+    )
+    influence: float = setting(
         FloatProperty,
         "Influence",
         "How much the path has a say. Keyframe it to ease onto the path or off it",
+        Role.KEYED,
         default=1,
         min=0,
         max=1,
         subtype="FACTOR",
-        options=_KEYED,
     )
-
-    start_at_rest: _setting(
-        BoolProperty, "Start at Rest", "Pull away from a standstill", default=True
+    start_at_rest: bool = setting(
+        BoolProperty, "Start at Rest", "Pull away from a standstill", Role.CONVOY, default=True
     )
-    end_at_rest: _setting(BoolProperty, "End at Rest", "Slow down to a standstill", default=True)
-    use_views: _setting(
+    end_at_rest: bool = setting(
+        BoolProperty, "End at Rest", "Slow down to a standstill", Role.CONVOY, default=True
+    )
+    use_views: bool = setting(
         BoolProperty, "Use Views", "Pass through the views on the path's knots, with their lenses"
     )
-    grip: _rate("Grip", "The most sideways acceleration in a bend", 4)
-    acceleration: _rate("Acceleration", "How quickly it gains speed", 2)
-    deceleration: _rate("Deceleration", "How hard it brakes", 5)
-    friction: _setting(
+    grip: float = _rate("Grip", "The most sideways acceleration in a bend", 4)
+    acceleration: float = _rate("Acceleration", "How quickly it gains speed", 2)
+    deceleration: float = _rate("Deceleration", "How hard it brakes", 5)
+    friction: float = setting(
         FloatProperty,
         "Friction",
         "Rolling resistance, as the slope on which it would just keep its speed",
+        Role.CONVOY,
         min=0,
         soft_max=0.2,
         step=0.1,
         precision=3,
     )
-    least_speed: _setting(
+    least_speed: float = setting(
         FloatProperty,
         "Least Speed",
         "It is never slower than this, as on a lift hill",
+        Role.CONVOY,
         default=1,
         soft_min=0.01,
         unit="VELOCITY",
     )
-    ground: _setting.ground()
-    ground_smoothing: _setting.length(
+    ground_smoothing: float = length(
         "Smoothing", "Tilt by the slope over this distance, to ride over rough ground", min=0
     )
-    wheels: CollectionProperty(
-        type=WheelProperties,
-        description="The wheels that roll and steer",
+    wheels: Entries[WheelSettings] = plain(
+        CollectionProperty,
+        "The wheels that roll and steer",
+        type=WheelSettings,
         override={"LIBRARY_OVERRIDABLE", "USE_INSERTION"},
     )
-    active_wheel: _setting(
-        IntProperty, "Wheel", "The wheel chosen in the list", update=lambda self, context: None
+    active_wheel: int = plain(
+        IntProperty,
+        "The wheel chosen in the list",
+        name="Wheel",
+        options=set(),
+        override={"LIBRARY_OVERRIDABLE"},
     )
-    steering_limit: _setting(
+    steering_limit: float = setting(
         FloatProperty,
         "Steering Limit",
         "The furthest that a wheel steers",
@@ -265,44 +273,65 @@ class WalkerProperties(FollowerProperties, bpy.types.PropertyGroup):
         max=radians(90),
         subtype="ANGLE",
     )
-    on_rails: _setting(
+    on_rails: bool = setting(
         BoolProperty, "On Rails", "Keep the front axle on the path too, and steer no wheel"
     )
-    stride_action: _setting.pointer(
-        bpy.types.Action, "Cycle", "The looping action that is played by distance"
+    stride_action: Action | None = setting(
+        PointerProperty,
+        "Cycle",
+        "The looping action that is played by distance",
+        Role.KEPT,
+        type=Action,
     )
-    stride_length: _setting.length("Length", "How far one cycle of the action goes", min=0)
-    stride_size: hidden(FloatProperty, "The rig's scale when the stride's length was set")
-
-    arrival: FloatVectorProperty(
+    stride_length: float = length(
+        "Length", "How far one cycle of the action goes", Role.KEPT, min=0
+    )
+    stride_size: float = hidden(FloatProperty, "The rig's scale when the stride's length was set")
+    arrival: Sequence[float] = plain(
+        FloatVectorProperty,
+        "Its keys pin knots to frames",
+        Role.KEPT,
         name="Arrival",
-        description="Its keys pin knots to frames",
-        size=pins.CHANNELS,
+        size=ARRIVAL_CHANNELS,
         options={"HIDDEN", "ANIMATABLE"},
         override={"LIBRARY_OVERRIDABLE"},
     )
-    table: hidden(StringProperty, "The digest of its table of poses")
-    drivers: hidden(StringProperty, "The digest of its drivers")
-    led_by: hidden(StringProperty, "Names its leader, should that be removed")
-    marker_label: hidden(StringProperty, "What its markers' names start with")
-    stance: hidden(FloatVectorProperty, "How it was turned when As It Stands went on", size=4)
-    rest_turn: hidden(FloatVectorProperty, "How it was turned when Own Motion went on", size=4)
-    rest_pose: hidden(FloatVectorProperty, "Its own location and rotation at that time", size=16)
-    rest_bone: hidden(StringProperty, "The bone that those were taken from")
-    parent_scale: hidden(FloatVectorProperty, "Its parent's last steady scale", size=16)
-    carrier: hidden(PointerProperty, "The helper that walks in its place", type=bpy.types.Object)
-    mount: hidden(PointerProperty, "The helper that it is tied to", type=bpy.types.Object)
-    probe: hidden(PointerProperty, "The helper that rides a deforming path", type=bpy.types.Object)
-    socket: hidden(PointerProperty, "The helper that sits on the probe", type=bpy.types.Object)
-    stage: hidden(PointerProperty, "The helper where its armature is", type=bpy.types.Object)
-    keeper: hidden(PointerProperty, "Holds an override's settings", type=bpy.types.Object)
-    own_keys: hidden(PointerProperty, "Its keys from before a bake", type=bpy.types.Action)
-    bake_note: hidden(StringProperty, "What its last bake could not hold")
-    is_baked: hidden(BoolProperty, "Whether it was switched off by a bake")
-    start_distance: hidden(FloatProperty, "How far along the spline it starts")
-    shared_camera: hidden(PointerProperty, "The camera data that it shared", type=bpy.types.Camera)
-    chassis: hidden(PointerProperty, "The helper that its wheels turn in", type=bpy.types.Object)
-    stride_rig: hidden(PointerProperty, "The object that plays the cycle", type=bpy.types.Object)
-    displaced_action: hidden(
-        PointerProperty, "The action that the stride took the place of", type=bpy.types.Action
+    table: str = hidden(StringProperty, "The digest of its table of poses", Role.KEPT)
+    drivers: str = hidden(StringProperty, "The digest of its drivers", Role.KEPT)
+    led_by: str = hidden(StringProperty, "Names its leader, should that be removed")
+    marker_label: str = hidden(StringProperty, "What its markers' names start with")
+    stance: Sequence[float] = hidden(
+        FloatVectorProperty, "How it was turned when As It Stands went on", size=4
+    )
+    rest_turn: Sequence[float] = hidden(
+        FloatVectorProperty, "How it was turned when Own Motion went on", size=4
+    )
+    rest_pose: Sequence[float] = hidden(
+        FloatVectorProperty, "Its own location and rotation at that time", size=16
+    )
+    rest_bone: str = hidden(StringProperty, "The bone that those were taken from")
+    parent_scale: Sequence[float] = hidden(
+        FloatVectorProperty, "Its parent's last steady scale", size=16
+    )
+    carrier: Object | None = helper("The helper that walks in its place")
+    mount: Object | None = helper("The helper that it is tied to")
+    probe: Object | None = helper("The helper that rides a deforming path")
+    socket: Object | None = helper("The helper that sits on the probe")
+    stage: Object | None = helper("The helper where its armature is")
+    keeper: Object | None = helper("Holds an override's settings")
+    own_keys: Action | None = hidden(
+        PointerProperty, "Its keys from before a bake", Role.KEPT, type=Action
+    )
+    bake_note: str = hidden(StringProperty, "What its last bake could not hold")
+    is_baked: bool = hidden(BoolProperty, "Whether it was switched off by a bake")
+    start_distance: float = hidden(FloatProperty, "How far along the spline it starts")
+    shared_camera: Camera | None = hidden(
+        PointerProperty, "The camera data that it shared", Role.KEPT, type=Camera
+    )
+    chassis: Object | None = helper("The helper that its wheels turn in")
+    stride_rig: Object | None = hidden(
+        PointerProperty, "The object that plays the cycle", Role.KEPT | Role.SOURCE, type=Object
+    )
+    displaced_action: Action | None = hidden(
+        PointerProperty, "The action that the stride took the place of", Role.KEPT, type=Action
     )

@@ -17,8 +17,8 @@ from ...core.translation import rpt_
 from ..blender import animation, rna, transforms
 from ..path import bezier_points, knot_table, storage
 from ..session import lookup, membership
-from ..session.settings import FollowerSettings
 from ..session.state import Key, session
+from ..settings.follower_settings import FollowerSettings
 from ..sync import propagate
 from . import nurbs
 

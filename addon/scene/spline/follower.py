@@ -9,11 +9,12 @@ from ..deformation import spine
 from ..path import applied_transforms, knot_table, steady_shape, storage
 from ..session import helpers, lookup, membership
 from ..session.follower import Pointer
-from ..session.settings import SplineSettings
 from ..session.state import session
+from ..settings.spline_settings import SplineSettings
 from ..ties import tied_objects
 
 NAME = "SPLINE"
+IS_READ, CAN_WAIT, READS_CHILDREN = True, False, False
 
 
 def settings_of(obj: Object) -> SplineSettings | None:

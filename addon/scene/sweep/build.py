@@ -13,7 +13,7 @@ from ..blender import digests, rna
 from ..followers import following, grounds
 from ..path import scaled_path
 from ..session import undoing
-from ..session.settings import SweepSettings
+from ..settings.sweep_settings import SweepSettings
 from . import ends, mesh, node_tree, outlines
 
 _PLAIN_FIELDS = SweepOptions._fields[:-2]

@@ -6,7 +6,7 @@ from ...core import SplineError
 from ...core.translation import rpt_
 from ..blender import animation, fcurves, keyed_values
 from ..session import distances, helpers, lookup
-from ..session.settings import SweepSettings
+from ..settings.sweep_settings import SweepSettings
 
 _NAMES = ("start", "end")
 _START = "splinewalk.sweep."

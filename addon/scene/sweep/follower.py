@@ -7,11 +7,13 @@ from bpy.types import ID, Object
 from ..followers import following, grounds
 from ..session import distances, lookup
 from ..session.follower import Pointer
-from ..session.settings import SweepSettings
+from ..settings.declaring import Role
+from ..settings.sweep_settings import SweepSettings
 from . import build as building
 from . import ends, mesh, node_tree, outlines
 
 NAME = "SWEEP"
+IS_READ, CAN_WAIT, READS_CHILDREN = True, True, False
 
 
 def settings_of(obj: Object) -> SweepSettings | None:
@@ -31,7 +33,7 @@ def shared_inputs(obj: Object) -> list[ID | None]:
 
 def pointers(obj: Object) -> list[Pointer]:
     sweep = lookup.require_sweep(obj)
-    return [(sweep, name) for name in ("path", "profile_object", "ground", "end_walker")]
+    return [(sweep, name) for name in sweep.fields_with(Role.SOURCE)]
 
 
 def owned(obj: Object) -> list[ID | None]:

@@ -16,8 +16,8 @@ from ..blender import animation, digests, nurbs, rna, transforms
 from ..deformation import bare_copy
 from ..path import bezier_points
 from ..session import membership
-from ..session.settings import SweepSettings
 from ..session.state import session
+from ..settings.sweep_settings import SweepSettings
 
 # On a Bézier any break in direction is a corner. On a polygon, a slight one is meant to be round.
 _BEZIER_CORNER, _POLYGON_CORNER = np.cos(np.radians([2.0, 28.0]))

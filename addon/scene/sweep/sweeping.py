@@ -12,6 +12,7 @@ from ..followers import following, plain_meshes
 from ..path import scaled_path
 from ..session import helpers, lookup, membership
 from ..session.state import session
+from ..settings.declaring import Role
 from ..spline import conversion
 from ..sync import problems, propagate
 from . import node_tree
@@ -82,7 +83,7 @@ def make_real(obj: Any) -> Object:
             bpy.data.meshes.remove(old)
         _drop_helpers(obj)
         constraints.arrange(obj, [])
-        for name in ("path", "profile_object", "ground", "end_walker", "material"):
+        for name in (*sweep.fields_with(Role.SOURCE), "material"):
             setattr(sweep, name, None)
         obj.property_unset("splinewalk")
     for key in [each for each in obj.data.keys() if each.startswith("splinewalk_")]:  # noqa: SIM118

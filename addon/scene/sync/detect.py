@@ -48,8 +48,9 @@ def mark_selection() -> None:
 
 
 def _changes_by_itself(obj: Object) -> bool:
-    from ..deformation import deformation
-
+    """Tells whether playback would make the object look edited to its followers."""
     if lookup.spline_of(obj):
-        return deformation.has_animated_points(obj) or animation.scale_is_animated(obj)
+        curve = lookup.curve_of(obj)
+        has_animated_points = curve.shape_keys or animation.is_animated(curve, ("splines",))
+        return bool(has_animated_points or animation.scale_is_animated(obj))
     return animation.is_animated(obj, animation.TRANSFORM) and not lookup.walker_of(obj)

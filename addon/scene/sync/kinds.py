@@ -1,21 +1,22 @@
-"""Every kind of follower, in the order in which they are built."""
+"""Finds out which kinds of follower an object is."""
 
-from functools import cache
+from collections.abc import Callable
 
 from bpy.types import Object
 
 from ..session.follower import Follower
 
+_load: Callable[[], tuple[Follower, ...]] = tuple
 
-@cache
+
+def use(load: Callable[[], tuple[Follower, ...]]) -> None:
+    """Sets the function that gives every kind of follower, in the order of building."""
+    global _load
+    _load = load
+
+
 def all_kinds() -> tuple[Follower, ...]:
-    """They are imported once a file has a follower, which keeps enabling the extension quick."""
-    from ..decorator import follower as decorator
-    from ..spline import follower as path
-    from ..sweep import follower as sweep
-    from ..walker import follower as walker
-
-    return path, walker, sweep, decorator
+    return _load()
 
 
 def kinds_of(obj: Object) -> list[Follower]:

@@ -23,7 +23,11 @@ def mark(changed: ID) -> None:
         # An item is copied with its children, so a new child concerns its parents' readers.
         for parent in transforms.lineage(changed.parent):
             readers = session.readers.get(parent.session_uid, ())
-            session.dirty.update(key for key in readers if key.kind == "DECORATOR")
+            session.dirty.update(key for key in readers if key.kind in _readers_of_children())
+
+
+def _readers_of_children() -> set[str]:
+    return {kind.NAME for kind in all_kinds() if kind.READS_CHILDREN}
 
 
 def mark_by_uid(uid: int) -> None:

@@ -75,7 +75,7 @@ def flush(is_outside_undo: bool = True) -> None:
         while kind := next((kind for kind in all_kinds() if _marked(kind)), None):
             builds.update(marked := _marked(kind))
             session.dirty -= {key for key in marked if builds[key] > _MOST_BUILDS}
-            if session.is_dragging and kind.NAME != "SPLINE":
+            if session.is_dragging and kind.CAN_WAIT:
                 session.drafts |= marked
                 session.dirty -= marked if session.slow_steps >= 2 else set()
             has_written |= _build_batch(kind)
@@ -201,5 +201,5 @@ def _pass_on(kind: Follower, key: Key, obj: Object) -> None:
     Those are a spline's followers, and whatever has a sweep for its ground.
     """
     _index(kind, key, obj)
-    for uid in _uids(kind.owned(obj)) if kind.NAME in ("SPLINE", "SWEEP") else ():
+    for uid in _uids(kind.owned(obj)) if kind.IS_READ else ():
         session.dirty |= session.readers.get(uid, set()) - {key}

@@ -13,7 +13,7 @@ from ...core.splines import editing, knot_values
 from ...core.splines.definition import Shape
 from ..path import knot_table, storage
 from ..session import lookup, membership
-from ..session.settings import LinkSettings
+from ..settings.spline_settings import LinkSettings
 
 _KEY = "parked"
 # Stands for the start of the spline where a parked knot names the one before it.

@@ -11,8 +11,8 @@ from ...core.walking.timelines import Timeline
 from ..blender import constraints, rna
 from ..followers import grounds
 from ..path import scaled_path
-from ..session.settings import WalkerSettings
 from ..session.state import session
+from ..settings.walker_settings import WalkerSettings
 from . import reading
 from .baking import baked_keys
 from .cameras import lenses

@@ -6,13 +6,15 @@ from ..blender import constraints, transforms
 from ..followers import following, grounds
 from ..session import helpers, lookup
 from ..session.follower import Pointer
-from ..session.settings import WalkerSettings
+from ..settings.declaring import Role
+from ..settings.walker_settings import WalkerSettings
 from . import build as building
 from . import notes as noting
 from .playback import carriers, overrides, pose_tables
 from .timing import convoys
 
 NAME = "WALKER"
+IS_READ, CAN_WAIT, READS_CHILDREN = False, True, False
 
 
 def settings_of(obj: Object) -> WalkerSettings | None:
@@ -58,7 +60,7 @@ def shared_inputs(obj: Object) -> list[ID | None]:
 def pointers(obj: Object) -> list[Pointer]:
     walker = _settings(obj)
     groups = [walker, overrides.kept_settings(walker.keeper)] if walker.keeper else [walker]
-    names = ("path", "target", "leader", "ground", "stride_rig")
+    names = walker.fields_with(Role.SOURCE)
     wheels = [(entry, "object") for group in groups for entry in group.wheels]
     return [*((group, name) for group in groups for name in names), *wheels]
 

@@ -10,9 +10,10 @@ from ...core.walking.timelines import Varying
 from ..blender import animation, keyed_values
 from ..blender.keyed_values import KeyedValue
 from ..session import membership
-from ..session.settings import WalkerSettings
+from ..settings.declaring import Role
+from ..settings.walker_settings import WalkerSettings
 
-NAMES = ("speed", "progress", "sideways", "upward", "bank", "influence")
+NAMES = WalkerSettings.fields_with(Role.KEYED)
 _START = "splinewalk.walker."
 KEPT = "steady_values"
 

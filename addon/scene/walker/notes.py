@@ -11,7 +11,7 @@ from ..blender import animation, transforms
 from ..followers import following, grounds
 from ..path import knot_table, scaled_path
 from ..session import lookup, membership
-from ..session.settings import WalkerSettings
+from ..settings.walker_settings import WalkerSettings
 from .cameras import lenses
 from .keyed_settings import KeyedSettings
 from .reading import LANE_AND_LEAN

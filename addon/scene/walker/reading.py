@@ -25,7 +25,7 @@ from ..followers import following, grounds
 from ..path import scaled_path
 from ..path.scaled_path import ScaledPath
 from ..session import lookup, membership
-from ..session.settings import WalkerSettings
+from ..settings.walker_settings import WalkerSettings
 from .cameras import targets
 from .cameras.targets import Forecast
 from .keyed_settings import KeyedSettings

@@ -8,26 +8,19 @@ from ...core import SplineError
 from ...core.translation import rpt_
 from ..blender import rna
 from ..session import lookup, membership
-from ..session.settings import WalkerSettings
 from ..session.state import session
+from ..settings.declaring import Role
+from ..settings.walker_settings import WalkerSettings
 from ..spline import conversion
 from ..sync import problems, propagate
 from . import build
 from .baking import baked_keys
 from .characters import stride_commands
 from .model import stances
-from .playback import carriers, drivers, overrides
+from .playback import drivers, overrides
 from .timing import convoys, pace_keys, pins
 
 Values = dict[str, object]
-
-# These go with its native data, and adding the walker again leaves them as they are.
-_GENERATED = (
-    *("signature", "stretch", "shape_digest", "table", "drivers", "keeper", "own_keys"),
-    *("chassis", "shared_camera", "ground_digest", "arrival"),
-    *("stride_action", "stride_length", "stride_rig", "displaced_action"),
-    *carriers.HELPERS,
-)
 
 
 def add(
@@ -100,12 +93,12 @@ def put_back_on_path(obj: Object) -> None:
 
 def _settable(walker: WalkerSettings) -> list[str]:
     fields = (each.identifier for each in walker.bl_rna.properties if not each.is_readonly)
-    return [name for name in fields if name not in _GENERATED]
+    return [name for name in fields if name not in walker.fields_with(Role.KEPT)]
 
 
 def _values_of(obj: Object) -> Values:
     walker = lookup.walker_of(obj)
-    return rna.settings_of(walker, _GENERATED) if walker else {}
+    return rna.settings_of(walker, walker.fields_with(Role.KEPT)) if walker else {}
 
 
 def _set_values(obj: Object, values: Values) -> None:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...scene.session import lookup
-from ...scene.session.settings import DecoratorSettings, ItemSettings
+from ...scene.settings.decorator_settings import DecoratorSettings, ItemSettings
 from ..widgets import (
     deformation_button,
     fields,

@@ -10,7 +10,7 @@ from bpy_extras.io_utils import ExportHelper, ImportHelper, poll_file_object_dro
 from ...core.translation import rpt_
 from ...formats import FORMATS, ExportOptions, ImportOptions, Summary
 from ...scene.session import lookup, membership
-from ...scene.settings.spline_settings import KIND_ITEMS
+from ...scene.spline.spline_fields import KIND_ITEMS
 from ...viewport.appearance import labels_beside
 from ...viewport.tool.operator_base import Command
 from ..object_mode import ObjectCommand, start_editing

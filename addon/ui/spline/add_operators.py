@@ -7,8 +7,8 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty
 
 from ...core import Spline, SplineError
 from ...scene.path import selection, storage
-from ...scene.settings.spline_settings import KIND_ITEMS
 from ...scene.spline import conversion, shaping
+from ...scene.spline.spline_fields import KIND_ITEMS
 from ...scene.ties import tied_objects
 from ...viewport.appearance import labels_beside
 from ..object_mode import ObjectCommand, start_editing

@@ -15,8 +15,8 @@ from ...core.splines.knot_values import MODES
 from ...core.translation import rpt_
 from ...scene.path import selection
 from ...scene.session import lookup
-from ...scene.settings.spline_settings import KIND_ITEMS, MODE_ITEMS
 from ...scene.spline import shaping
+from ...scene.spline.spline_fields import KIND_ITEMS, MODE_ITEMS
 from ...viewport import subject
 from ...viewport.hints import hints
 from ...viewport.subject import Subject

@@ -8,8 +8,8 @@ from ...core.splines.knot_values import TCB
 from ...core.translation import rpt_
 from ...scene.path import selection, storage
 from ...scene.session import lookup
-from ...scene.session.settings import SplineSettings
-from ...scene.settings.spline_settings import KIND_ITEMS
+from ...scene.settings.spline_settings import SplineSettings
+from ...scene.spline.spline_fields import KIND_ITEMS
 from ...scene.sync import problems
 from ...viewport import appearance, subject
 from ...viewport.subject import Subject

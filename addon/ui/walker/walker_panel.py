@@ -9,8 +9,8 @@ from ...core.splines import knot_views
 from ...core.translation import rpt_
 from ...scene.blender import context as blender_context
 from ...scene.session import lookup
-from ...scene.session.settings import WalkerSettings
 from ...scene.session.state import session
+from ...scene.settings.walker_settings import WalkerSettings
 from ...scene.walker import reading
 from ...scene.walker.timing import convoys, pace_keys, pins, timings
 from ...viewport import appearance, subject

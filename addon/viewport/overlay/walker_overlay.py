@@ -13,8 +13,8 @@ from ...scene.blender import transforms
 from ...scene.deformation import spine
 from ...scene.path.scaled_path import ScaledPath
 from ...scene.session import lookup
-from ...scene.session.settings import WalkerSettings
 from ...scene.session.state import session
+from ...scene.settings.walker_settings import WalkerSettings
 from ...scene.walker import reading
 from ...scene.walker.timing import convoys, pins
 from .. import subject

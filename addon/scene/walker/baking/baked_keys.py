@@ -11,7 +11,7 @@ from bpy.types import Action
 
 from ...blender import actions, constraints, rna
 from ...session import undoing
-from ...session.settings import WalkerSettings, WheelSettings
+from ...settings.walker_settings import WalkerSettings, WheelSettings
 
 Holder = WalkerSettings | WheelSettings
 

@@ -12,8 +12,8 @@ from ....core.numeric.vectors import Array
 from ....core.translation import rpt_
 from ...blender import actions, compat, context, rna
 from ...session import distances, lookup
-from ...session.settings import WalkerSettings
 from ...session.state import session
+from ...settings.walker_settings import WalkerSettings
 from ...sync import problems, propagate
 from .. import reading
 from ..model import stances

@@ -16,8 +16,8 @@ from ....core.translation import rpt_
 from ...blender import context, transforms
 from ...path import selection, storage
 from ...session import lookup, membership
-from ...session.settings import WalkerSettings
 from ...session.state import session
+from ...settings.walker_settings import WalkerSettings
 from ...spline import shaping
 from ...sync import propagate
 from ..timing import pins

@@ -8,8 +8,8 @@ import bpy
 from ....core.walking.timelines import Timeline
 from ...blender import fcurves
 from ...session import lookup, undoing
-from ...session.settings import WalkerSettings
 from ...session.state import session
+from ...settings.walker_settings import WalkerSettings
 from ..reading import Walk
 
 DATA_PATHS = ("lens", "dof.focus_distance")

@@ -15,8 +15,8 @@ from ....core.walking import strides as measuring
 from ....core.walking.strides import Stride
 from ...blender import actions, compat, context, fcurves, rna
 from ...session import lookup
-from ...session.settings import WalkerSettings
 from ...session.state import session
+from ...settings.walker_settings import WalkerSettings
 from ...sync import problems, propagate
 from ..model import stances
 from ..vehicles import wheel_seats

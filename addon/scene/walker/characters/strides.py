@@ -17,7 +17,7 @@ from ....core.walking.key_fitting import TICKS
 from ....core.walking.timelines import Timeline
 from ...blender import animation, compat, digests, fcurves, rna, transforms
 from ...session import membership, undoing
-from ...session.settings import WalkerSettings
+from ...settings.walker_settings import WalkerSettings
 from ..reading import Walk
 
 PROGRESS = "stride_progress"

@@ -15,7 +15,7 @@ from ....core.numeric.vectors import Array
 from ....core.translation import rpt_
 from ...blender import animation, constraints, rna, transforms
 from ...session import readiness
-from ...session.settings import WalkerSettings
+from ...settings.walker_settings import WalkerSettings
 
 
 class Space(NamedTuple):

@@ -15,7 +15,7 @@ from ...deformation import probes
 from ...deformation.rides import Ride
 from ...followers import following
 from ...session import helpers, undoing
-from ...session.settings import WalkerSettings
+from ...settings.walker_settings import WalkerSettings
 from ..model import stances
 from ..reading import Walk
 from . import constraint_stack

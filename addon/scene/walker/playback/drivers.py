@@ -15,7 +15,7 @@ from ....core.walking.swings import Swings
 from ....core.walking.timelines import Timeline
 from ...blender import constraints, digests, fcurves, rna, totals
 from ...session import distances
-from ...session.settings import WalkerSettings
+from ...settings.walker_settings import WalkerSettings
 from ..reading import Walk, WalkerInputs
 
 # The table's own ticks, from 0 to 1.

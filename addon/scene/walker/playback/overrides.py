@@ -10,7 +10,8 @@ from bpy.types import Object
 
 from ...blender import constraints, rna
 from ...session import helpers, lookup, undoing
-from ...session.settings import Group, WalkerSettings
+from ...settings.declaring import Settings
+from ...settings.walker_settings import WalkerSettings
 from .. import keyed_settings
 from ..baking import baked_keys
 from ..characters import strides
@@ -65,7 +66,7 @@ def _copy(source: WalkerSettings, target: WalkerSettings) -> None:
         _copy_fields(theirs, ours, {})
 
 
-def _copy_fields(source: Group, target: Group, instead: dict[str, float]) -> None:
+def _copy_fields(source: Settings, target: Settings, instead: dict[str, float]) -> None:
     for name, value in rna.settings_of(source, ("version", "keeper", "arrival")).items():
         if target.bl_rna.properties[name].type == "POINTER":
             undoing.point(target, name, value)

@@ -14,8 +14,8 @@ from ....core.walking.timelines import Timeline
 from ...blender import compat, constraints, digests, fcurves
 from ...session import lookup, undoing
 from ...session.objects import is_alive
-from ...session.settings import WalkerSettings
 from ...session.state import session
+from ...settings.walker_settings import WalkerSettings
 from ..reading import Walk
 
 # A power of two, so that key times stay exact, that fits the constraint's range of frames.

@@ -10,8 +10,8 @@ from ....core.translation import rpt_
 from ...followers import following
 from ...path import storage
 from ...session import lookup
-from ...session.settings import WalkerSettings
 from ...session.state import session
+from ...settings.walker_settings import WalkerSettings
 from ...sync import problems, propagate
 from . import convoys, pins
 from .pins import Pin

@@ -4,17 +4,11 @@ from bpy.types import Object
 
 from ...blender import rna
 from ...session import lookup, membership
-from ...session.settings import WalkerSettings
 from ...session.state import session
+from ...settings.declaring import Role
+from ...settings.walker_settings import WalkerSettings
 from ..keyed_settings import KeyedSettings
 from . import pace_keys
-
-# What a trailing walker takes from its leader.
-_SHARED = (
-    *("path", "timing", "duration", "mode", "start_frame", "offset", "reverse", "pacing"),
-    *("ease", "ease_amount", "turn_around", "braking", "gap", "start_at_rest", "end_at_rest"),
-    *("grip", "acceleration", "deceleration", "friction", "least_speed"),
-)
 
 
 @session.once_per_batch
@@ -63,7 +57,7 @@ def copy_from_head(walker: WalkerSettings) -> None:
     """Keeps a copy of the leader's settings, as Blender can delete the leader unannounced."""
     if (head := head_of(walker)) != walker:
         theirs, own = KeyedSettings(head), KeyedSettings(walker)
-        rna.assign(walker, **{name: getattr(head, name) for name in _SHARED})
+        rna.assign(walker, **{name: getattr(head, name) for name in head.fields_with(Role.CONVOY)})
         for name in pace_keys.FIELDS.values():
             if name not in own.keys and name not in own.unreadable:
                 rna.assign(walker, **{name: theirs.steady(name)})

@@ -6,8 +6,8 @@ from bpy.types import Object
 
 from ...blender import context
 from ...session import lookup
-from ...session.settings import WalkerSettings
 from ...session.state import session
+from ...settings.walker_settings import WalkerSettings
 from .. import reading
 
 # A marker's name holds 63 bytes, and must have room for the knot's number.

@@ -8,7 +8,7 @@ from ....core.walking.schedules import Clock
 from ....core.walking.timelines import JUST_BEFORE_KEY
 from ...blender import actions, fcurves, keyed_values
 from ...session import lookup, membership, undoing
-from ...session.settings import WalkerSettings
+from ...settings.walker_settings import WalkerSettings
 from .. import keyed_settings
 from ..keyed_settings import KeyedSettings
 from . import pins

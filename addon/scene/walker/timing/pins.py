@@ -14,9 +14,8 @@ from ....core import Spline, SplineError
 from ...blender import actions, animation, compat, fcurves, keyed_values, rna
 from ...path import knot_table
 from ...session import undoing
-from ...session.settings import WalkerSettings
+from ...settings.walker_settings import ARRIVAL_CHANNELS, WalkerSettings
 
-CHANNELS = 32
 DATA_PATH = "splinewalk.walker.arrival"
 
 
@@ -63,9 +62,9 @@ def write(walker: WalkerSettings, pins: Iterable[Pin]) -> None:
     with undoing.watching_action(obj):
         actions.make_own(obj)
         actions.remove_curves(obj, [DATA_PATH])
-        for index in range(min(len(keys), CHANNELS)):
+        for index in range(min(len(keys), ARRIVAL_CHANNELS)):
             points = actions.curve_for(obj, DATA_PATH, index, "Arrivals").keyframe_points
-            points.add(len(own := keys[index::CHANNELS]))
+            points.add(len(own := keys[index::ARRIVAL_CHANNELS]))
             for name in ("co", "handle_left", "handle_right"):
                 rna.put(points, name, own)
             rna.put(points, "interpolation", np.full(len(own), fcurves.CONSTANT), np.int32)

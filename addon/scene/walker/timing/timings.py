@@ -12,7 +12,7 @@ from ....core.walking.schedules import Clock
 from ...blender import animation, context, transforms
 from ...path.scaled_path import ScaledPath
 from ...session import membership
-from ...session.settings import WalkerSettings
+from ...settings.walker_settings import WalkerSettings
 from ..keyed_settings import KeyedSettings
 from . import convoys, pace_keys, pins
 

@@ -12,8 +12,8 @@ from ....core.numeric.vectors import Array, norm, unit
 from ....core.translation import rpt_
 from ...blender import context, rna, transforms
 from ...session import lookup
-from ...session.settings import WalkerSettings
 from ...session.state import session
+from ...settings.walker_settings import WalkerSettings
 from ...sync import problems, propagate
 from ..baking import baked_keys
 from . import wheel_seats, wheels

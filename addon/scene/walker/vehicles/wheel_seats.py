@@ -15,7 +15,7 @@ from ....core.translation import rpt_
 from ....core.walking.vehicles import Chassis, Wheel
 from ...blender import animation, constraints, rna, transforms
 from ...session import membership
-from ...session.settings import WalkerSettings, WheelSettings
+from ...settings.walker_settings import WalkerSettings, WheelSettings
 from ..model import stances
 
 

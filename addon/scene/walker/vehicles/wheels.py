@@ -15,7 +15,7 @@ from ....core.numeric.vectors import Array
 from ....core.walking.timelines import Timeline
 from ...blender import constraints, fcurves, rna, totals, transforms
 from ...session import helpers, undoing
-from ...session.settings import WalkerSettings, WheelSettings
+from ...settings.walker_settings import WalkerSettings, WheelSettings
 from ..baking import baked_keys
 from ..reading import Walk
 from . import wheel_seats

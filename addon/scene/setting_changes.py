@@ -1,0 +1,38 @@
+"""Responds when the user or a script changes a setting."""
+
+from .session import lookup
+from .session.state import session
+from .settings.declaring import Settings
+from .settings.decorator_settings import DecoratorSettings, ItemSettings
+from .settings.follower_settings import FollowerSettings
+from .settings.sweep_settings import SweepSettings
+from .settings.walker_settings import WalkerSettings
+from .spline import conversion
+from .sync import propagate
+
+
+def on_change(group: Settings, name: str) -> None:
+    """Does what goes with a change to this field, and then builds what depends on it."""
+    if session.is_suspended or (isinstance(group, FollowerSettings) and not group.version):
+        return
+    if isinstance(group, FollowerSettings) and name == "path" and group.path:
+        conversion.adopt_for(group, group.path)
+    if isinstance(group, WalkerSettings) and name == "leader":
+        group.led_by = ""  # It has left its convoy, and has not lost its leader.
+    elif isinstance(group, SweepSettings) and name == "material":
+        if not (group.material or lookup.locked_message(group)):
+            lookup.mesh_of(group.id_data).materials.clear()
+    elif isinstance(group, DecoratorSettings | ItemSettings):
+        _forget_item_sizes(group, name)
+    propagate.refresh(group.id_data)
+
+
+def _forget_item_sizes(group: DecoratorSettings | ItemSettings, name: str) -> None:
+    from .decorator import item_sizes, items
+
+    if isinstance(group, ItemSettings) and name != "weight":
+        group.name = ""
+        item_sizes.forget(group)
+    if (decorator := lookup.decorator_of(group.id_data)) and group.id_data.visible_get():
+        for entry in items.entries(decorator):
+            item_sizes.forget(entry)

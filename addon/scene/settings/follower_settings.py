@@ -1,0 +1,96 @@
+"""The settings that walkers, decorators and sweeps have in common."""
+
+from collections.abc import Sequence
+
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatVectorProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+from bpy.types import ID, Collection, Object
+
+from .declaring import HELPER_KEY, Role, Settings, hidden, setting, source
+
+PACINGS = (
+    ("DISTANCE", "Distance", "Evenly by length", 0),
+    ("PARAMETER", "Parameter", "An equal share for each curve, shaped by its handles", 1),
+    ("LOGICAL", "Logical", "A share for each curve by its logical length", 2),
+)
+
+
+def follower_settings(obj: Object | None, name: str) -> "FollowerSettings | None":
+    """Gives an object's walker, decorator or sweep settings, if it has them.
+
+    Reading a property group creates it, so this checks for each group before it reads it.
+    """
+    if obj is None or not obj.is_property_set("splinewalk"):
+        return None
+    group = obj.path_resolve("splinewalk")
+    return part if group.is_property_set(name) and (part := getattr(group, name)).version else None
+
+
+def _can_be_ground(settings: Settings, data: ID) -> bool:
+    is_surface = isinstance(data, Object) and data.type == "MESH" and not data.get(HELPER_KEY)
+    return (is_surface and data != settings.id_data) or isinstance(data, Collection)
+
+
+def _axes(usual: str) -> list[tuple[str, str, str, int]]:
+    numbers = {"X": 1, "Y": 2, "Z": 3, "-X": 4, "-Y": 5, "-Z": 6}
+    own = ((axis, axis, f"Its own {axis} axis", number) for axis, number in numbers.items())
+    return [("AUTO", "Auto", usual, 0), *own]
+
+
+class FollowerSettings(Settings):
+    id_data: Object
+    # Each kind of follower declares these, with tooltips of its own.
+    enabled: bool
+    sideways: float
+    upward: float
+
+    path: Object | None = source(
+        "Path",
+        "The spline to follow. A native curve is converted",
+        lambda settings, obj: obj.type == "CURVE",
+        Role.CONVOY,
+    )
+    ground: Object | Collection | None = setting(
+        PointerProperty,
+        "Ground",
+        "An object or a collection to lie on, whether the path is above or below it",
+        Role.SOURCE,
+        type=ID,
+        poll=_can_be_ground,
+    )
+
+    version: int = hidden(IntProperty, "Format of the stored data")
+    signature: str = hidden(StringProperty, "A digest of what it was last built from", Role.KEPT)
+    stretch: Sequence[float] = hidden(
+        FloatVectorProperty, "The path's scale when it was last built", Role.KEPT, size=16
+    )
+    shape_digest: str = hidden(StringProperty, "A digest of the path's shape then", Role.KEPT)
+    ground_digest: str = hidden(StringProperty, "A digest of the ground then", Role.KEPT)
+    ground_has_gaps: bool = hidden(BoolProperty, "Whether part of the path had no ground")
+
+
+class FacingSettings(FollowerSettings):
+    """The settings of a follower that puts objects on its path."""
+
+    pacing: str
+    look_forward: bool
+    as_it_stands: bool
+
+    forward_axis: str = setting(
+        EnumProperty,
+        "Forward",
+        "The axis that points along the path",
+        items=_axes("-Z for cameras and lights, otherwise -Y"),
+    )
+    up_axis: str = setting(
+        EnumProperty,
+        "Up",
+        "The axis that points up",
+        items=_axes("Y for cameras and lights, otherwise Z"),
+    )
