@@ -18,7 +18,7 @@ from ..formats import ExportOptions, ImportOptions, Record
 from .blender import context, transforms
 from .path import storage
 from .session import lookup, membership
-from .sync import problems
+from .sync import problems, rollback
 from .walker import stand_ins, walking
 from .walker.timing import arriving
 
@@ -79,14 +79,13 @@ def _add_replay(path: Object, record: Record) -> list[str]:
     """Adds a walker that is at each knot when the recording was, or says why it cannot be."""
     scene, obj = context.scene(), stand_ins.new(path)
     rate = context.frame_rate(scene)
+    frames = {knot: scene.frame_start + seconds * rate for knot, seconds in record.arrivals.items()}
     try:
-        walking.add([obj], path, start_at_rest=False, end_at_rest=False, enabled=False)
-        arriving.set_all(
-            obj,
-            {knot: scene.frame_start + seconds * rate for knot, seconds in record.arrivals.items()},
-        )
+        with rollback.on_error() as undo:
+            undo.append(lambda: stand_ins.remove(obj))
+            walking.add([obj], path, start_at_rest=False, end_at_rest=False, enabled=False)
+            arriving.set_all(obj, frames)
     except SplineError as error:
-        stand_ins.remove(obj)
         return [rpt_("“{}” gets no walker. {}").format(path.name, error)]
     lookup.require_walker(obj).enabled = True
     return problems.errors(obj)

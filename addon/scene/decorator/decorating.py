@@ -6,12 +6,11 @@ from collections.abc import Sequence
 import bpy
 from bpy.types import Collection, Object
 
-from ...core import SplineError
 from ..blender import context
 from ..session import lookup, membership
 from ..session.state import session
 from ..spline import conversion
-from ..sync import problems, propagate
+from ..sync import rollback
 from . import items, point_mesh
 from .items import Source
 
@@ -22,19 +21,22 @@ def add(
     path: Object, sources: Sequence[Source], name: str, ends: Ends = (None, None), **values: object
 ) -> Object:
     """A new decorator object, or an error and no change. ends are its start and end item."""
-    with conversion.as_spline(path):
-        return _add(path, sources, name, ends, values)
+    with conversion.as_spline(path), rollback.on_error() as undo:
+        lookup.require_spline(path)
+        for source in (*sources, *filter(None, ends)):
+            lookup.require_object_or_collection(source, "an item")
+        obj = bpy.data.objects.new(name, bpy.data.meshes.new(point_mesh.NAME))
+        undo.append(lambda: point_mesh.delete(obj))
+        _set_up(obj, path, sources, ends, values)
+        rollback.build_or_raise("DECORATOR", obj)
+    return obj
 
 
-def _add(
-    path: Object, sources: Sequence[Source], name: str, ends: Ends, values: dict[str, object]
-) -> Object:
+def _set_up(
+    obj: Object, path: Object, sources: Sequence[Source], ends: Ends, values: dict[str, object]
+) -> None:
     start_item, end_item = ends
-    lookup.require_spline(path)
-    shown = [*sources, *filter(None, (start_item, end_item))]
-    for source in shown:
-        lookup.require_object_or_collection(source, "an item")
-    obj = bpy.data.objects.new(name, bpy.data.meshes.new(point_mesh.NAME))
+    shown = [*sources, *filter(None, ends)]
     obj.lock_location = obj.lock_rotation = obj.lock_scale = (True, True, True)
     if any(path in each.all_objects[:] for each in shown if isinstance(each, Collection)):
         context.scene().collection.objects.link(obj)
@@ -48,11 +50,6 @@ def _add(
         items.set_source(decorator.end_item, end_item)
         for field, value in (values | {"path": path, "version": lookup.FORMAT_VERSION}).items():
             setattr(decorator, field, value)
-    propagate.refresh(obj)
-    if errors := problems.errors(obj):
-        point_mesh.delete(obj)
-        raise SplineError(errors[0])
-    return obj
 
 
 def name_for(path: Object, sources: Sequence[Source]) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Object
+from bpy.types import Curve, Object
 
 from ...core import Spline, SplineError
 from ...core.numeric import checks
@@ -19,7 +19,7 @@ from ..path import bezier_points, knot_table, storage
 from ..session import lookup, membership
 from ..session.state import Key, session
 from ..settings.follower_settings import FollowerSettings
-from ..sync import propagate
+from ..sync import propagate, rollback
 from . import nurbs
 
 TOLERANCE = 0.001
@@ -45,18 +45,20 @@ def as_spline(path: Object) -> Iterator[bool]:
         return
     index, spline = _splines_of(path, TOLERANCE, only_first=True)[0]
     curve = lookup.curve_of(path)
-    unused = before = curve.copy()
-    try:
+    before = curve.copy()
+    with rollback.on_error(path) as undo:
+        undo.append(lambda: _replace(curve, before))
         _take_over(curve, index, spline)
         propagate.refresh(path)
         yield True
-    except SplineError:
-        curve.user_remap(before)
-        name, curve.name, unused = curve.name, ".Splinewalk Converted", curve
-        before.name = name
-        raise
-    finally:
-        bpy.data.curves.remove(unused)
+    bpy.data.curves.remove(before)
+
+
+def _replace(curve: Curve, replacement: Curve) -> None:
+    name = curve.name
+    curve.user_remap(replacement)
+    bpy.data.curves.remove(curve)
+    replacement.name = name
 
 
 def adopt_for(follower: FollowerSettings, path: Object) -> None:

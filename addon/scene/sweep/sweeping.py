@@ -14,7 +14,7 @@ from ..session import helpers, lookup, membership
 from ..session.state import session
 from ..settings.declaring import Role
 from ..spline import conversion
-from ..sync import problems, propagate
+from ..sync import propagate, rollback
 from . import node_tree
 
 _USUAL_WIDTHS = {"TUBE": 0.5, "WALL": 0.25}
@@ -31,10 +31,11 @@ def add(path: Object, profile: str | Object, **values: object) -> Object:
         raise SplineError(
             rpt_("“{}” cannot be the profile. Choose another curve").format(profile.name)
         )
-    with conversion.as_spline(path):
+    with conversion.as_spline(path), rollback.on_error() as undo:
         lookup.require_spline(path)
         name = f"{path.name} {name}"
         obj = bpy.data.objects.new(name, bpy.data.meshes.new(name))
+        undo.append(lambda: _delete(obj))
         obj.lock_location = obj.lock_rotation = obj.lock_scale = (True, True, True)
         membership.link(obj, beside=path)
         sweep = lookup.object_settings(obj).sweep
@@ -43,24 +44,25 @@ def add(path: Object, profile: str | Object, **values: object) -> Object:
                 usual | values | {"path": path, "version": lookup.FORMAT_VERSION}
             ).items():
                 setattr(sweep, field, value)
-        propagate.refresh(obj)
-        if errors := problems.errors(obj):
-            remove(obj)
-            raise SplineError(errors[0])
+        rollback.build_or_raise("SWEEP", obj)
     return obj
 
 
 def remove(obj: Any) -> None:
     lookup.require_writable(lookup.require_sweep(obj))
+    _delete(obj)
+
+
+def _delete(obj: Object) -> None:
     _drop_helpers(obj)
-    mesh = obj.data
+    mesh = lookup.mesh_of(obj)
     bpy.data.objects.remove(obj)
     if not mesh.users:
         bpy.data.batch_remove([mesh])
 
 
 def _drop_helpers(obj: Object) -> None:
-    helpers.remove(lookup.require_sweep(obj), "clock")
+    helpers.remove(lookup.object_settings(obj).sweep, "clock")
     if node_tree.modifier_of(obj):
         node_tree.remove(obj)
 

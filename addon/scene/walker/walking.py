@@ -1,6 +1,7 @@
 """Adds and removes walkers."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from bpy.types import Object
 
@@ -12,7 +13,7 @@ from ..session.state import session
 from ..settings.declaring import Role
 from ..settings.walker_settings import WalkerSettings
 from ..spline import conversion
-from ..sync import problems, propagate
+from ..sync import propagate, rollback
 from . import build
 from .baking import baked_keys
 from .characters import stride_commands
@@ -45,34 +46,24 @@ def add(
             )
         if earlier := lookup.walker_of(obj):
             lookup.require_writable(earlier)
-    with conversion.as_spline(path):
+    with conversion.as_spline(path), rollback.on_error(*objects) as undo:
         lookup.require_spline(path)
-        _add(objects, path, each or [{}] * len(objects), values)
-
-
-def _add(objects: Sequence[Object], path: Object, each: Sequence[Values], values: Values) -> None:
-    before = [_values_of(obj) for obj in objects]
-    for place, obj in enumerate(objects):
-        if obj.override_library:
-            obj.override_library.is_system_override = False
-        usual = {
-            "name": "Walker",  # The animation editors show it beside its channels.
-            "start_frame": membership.scene_of(obj).frame_start,
-            "leader": objects[0] if place else None,
-            "place": place or 1,
-        }
-        _set_values(
-            obj, usual | values | each[place] | {"path": path, "version": lookup.FORMAT_VERSION}
-        )
-    propagate.refresh(*objects)
-    if errors := [error for obj in objects for error in problems.errors(obj, "WALKER")]:
-        for obj, earlier_values in zip(objects, before, strict=True):
-            if earlier_values:
-                _set_values(obj, earlier_values)
-            else:
-                _clear(obj)
-        propagate.refresh(*objects)
-        raise SplineError(errors[0])
+        for place, obj in enumerate(objects):
+            before = _values_of(obj)
+            undo.append(partial(_set_values, obj, before) if before else partial(_clear, obj))
+            if obj.override_library:
+                obj.override_library.is_system_override = False
+            usual = {
+                "name": "Walker",  # The animation editors show it beside its channels.
+                "start_frame": membership.scene_of(obj).frame_start,
+                "leader": objects[0] if place else None,
+                "place": place or 1,
+            }
+            own = each[place] if each else {}
+            _set_values(
+                obj, usual | values | own | {"path": path, "version": lookup.FORMAT_VERSION}
+            )
+        rollback.build_or_raise("WALKER", *objects)
 
 
 def remove(obj: Object) -> None:
@@ -115,7 +106,7 @@ def _set_values(obj: Object, values: Values) -> None:
 def _clear(obj: Object) -> None:
     """Leaves no trace of the walker."""
     with session.refresh_suspended():
-        build.release(walker := lookup.require_walker(obj))
+        build.release(walker := lookup.object_settings(obj).walker)
         stride_commands.forget(walker, keeps_strip=walker.is_baked)
         pins.write(walker, [])
         for holder in (walker, *walker.wheels):

@@ -11,6 +11,7 @@ from ...core.translation import rpt_
 from ...scene.blender import animation
 from ...scene.path import scaled_path
 from ...scene.session import lookup
+from ...scene.sync import rollback
 from ...viewport import subject
 from ..object_mode import AddCommand, ObjectCommand, stands_in_scene
 
@@ -56,15 +57,13 @@ class SPLINEWALK_OT_add_walker(AddCommand):
             if not context.active_pose_bone:
                 raise SplineError("Select the bone that is to walk")
             objects, bone = [context.active_object], context.active_pose_bone.name
-        stand_in = None if objects else stand_ins.new(path)
-        try:
-            self._add(context, path, [stand_in] if stand_in else objects, bone)
-        except SplineError:
-            if stand_in:
-                stand_ins.remove(stand_in)
-            raise
-        if stand_in:
-            self.report({"INFO"}, "Only the path was selected, so a simple object was made to walk")
+        with rollback.on_error() as undo:
+            if not objects:
+                objects = [stand_ins.new(path)]
+                undo.append(lambda: stand_ins.remove(objects[0]))
+                message = "Only the path was selected, so a simple object was made to walk"
+                self.report({"INFO"}, message)
+            self._add(context, path, objects, bone)
 
     def _add(self, context: Any, path: Object, objects: list[Object], bone: str) -> None:
         from ...scene.walker import walking

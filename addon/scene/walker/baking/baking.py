@@ -14,7 +14,7 @@ from ...blender import actions, compat, context, rna
 from ...session import distances, lookup
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
-from ...sync import problems, propagate
+from ...sync import propagate, rollback
 from .. import reading
 from ..model import stances
 from ..reading import Walk
@@ -44,11 +44,9 @@ def bake(objects: Sequence[Object], first: int, last: int, step: int = 1) -> lis
         _require_bakeable(walker)
     backups = [_Backup(walker) for walker in group]
     try:
-        _bake(backups, np.array(sorted({*range(first, last, step), last}), float))
-    except SplineError:
-        for backup in backups:
-            backup.restore()
-        raise
+        with rollback.on_error(*objects) as undo:
+            undo += [backup.restore for backup in backups]
+            _bake(backups, np.array(sorted({*range(first, last, step), last}), float))
     finally:
         for backup in backups:
             backup.discard()
@@ -112,8 +110,7 @@ class _Backup:
 def _bake(backups: list[_Backup], frames: Array) -> None:
     group = [backup.walker for backup in backups]
     _switch(group, True)
-    if errors := [error for walker in group for error in problems.errors(walker.id_data, "WALKER")]:
-        raise SplineError(errors[0])
+    rollback.build_or_raise("WALKER", *(walker.id_data for walker in group))
     walks = [reading.read(walker) for walker in group]
     for backup, walk in zip(backups, walks, strict=True):
         if walk.walker.own_motion or walk.is_blended:

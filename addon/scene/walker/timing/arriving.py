@@ -12,7 +12,7 @@ from ...path import storage
 from ...session import lookup
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
-from ...sync import problems, propagate
+from ...sync import propagate, rollback
 from . import convoys, pins
 from .pins import Pin
 
@@ -46,10 +46,10 @@ def set_all(obj: Object, frames: Mapping[int, float]) -> None:
         )
         for knot, frame in frames.items()
     ]
-    _apply(head, wanted, "ARRIVALS")
-    if errors := problems.errors(head.id_data, "WALKER"):
-        _apply(head, *before)
-        raise SplineError(errors[0])
+    with rollback.on_error(obj) as undo:
+        undo.append(lambda: _apply(head, *before))
+        _apply(head, wanted, "ARRIVALS")
+        rollback.build_or_raise("WALKER", obj)
 
 
 def pin(obj: Object, knot: int, frame: float) -> None:

@@ -1,6 +1,7 @@
 """Measures wheels, and adds them to a walker or takes them off."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ...blender import context, rna, transforms
 from ...session import lookup
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
-from ...sync import problems, propagate
+from ...sync import propagate, rollback
 from ..baking import baked_keys
 from . import wheel_seats, wheels
 
@@ -42,11 +43,9 @@ def add(obj: Object, parts: Sequence[Object | str]) -> None:
         _choose_steering(walker, count)
         if not count:
             walker.on_rails = walker.on_rails or bool(walker.wheelbase)
-    propagate.refresh(obj)
-    if errors := problems.errors(obj, "WALKER"):
-        for number in reversed(range(count, len(walker.wheels))):
-            remove(obj, number)
-        raise SplineError(errors[0])
+    with rollback.on_error(obj) as undo:
+        undo += [partial(remove, obj, number) for number in range(count, len(walker.wheels))]
+        rollback.build_or_raise("WALKER", obj)
 
 
 def _find(obj: Any, part: Object | str) -> Any:
