@@ -126,7 +126,7 @@ def _check_ties(path):
         return
     for link in path.data.splinewalk.links:
         obj, knot = link.object, shape.knots[shape.values["tag"] == link.tag]
-        if not obj.users_collection or any(animation.moves_against(obj, each) for each in users):
+        if not obj.users_collection or any(animation.moves(obj, each) for each in users):
             continue
         places = [np.array(_world_matrix(each), float) @ (*knot[0], 1) for each in users]
         assert np.abs(np.array(places) - _world_matrix(obj).col[3]).max(axis=1).min() < 1e-3
@@ -170,7 +170,7 @@ def _check_walker(obj, walker, frame):
         return
     timing = pace.timing
     if head.timing == "GRAVITY":
-        if not animation.is_still(head.path):
+        if animation.moves(head.path):
             return
         pull = (
             np.array(bpy.context.scene.gravity)
@@ -187,7 +187,7 @@ def _check_walker(obj, walker, frame):
     around = distance + spline.length * np.array([0, -2e-6, 2e-6])
     lane = {name: _keyed_value(walker, name, frame) for name in ("sideways", "upward")}
     options = walk.inputs.pose._replace(**lane)
-    if walker.level and animation.is_still(head.path):
+    if walker.level and not animation.moves(head.path):
         options = options._replace(level=(0, 0, 1))
     elif walker.level:
         options = options._replace(level=tuple(spline.shape.zenith))

@@ -1,24 +1,23 @@
-"""What in a scene is animated."""
+"""Tells what in a scene is animated."""
 
 from collections.abc import Iterator
-from typing import Any
 
-from bpy.types import FCurve, Object
+from bpy.types import ID, FCurve, Object, PoseBone
 
 from . import compat, constraints, transforms
 
 TRANSFORM = ("location", "rotation", "scale", "delta_")
+# These constraints read a cache or a movie clip, so they move their object with no keys.
+_TIMED_CONSTRAINTS = ("TRANSFORM_CACHE", "CAMERA_SOLVER", "OBJECT_SOLVER", "FOLLOW_TRACK")
+# These read their target's shape or pose, and not only its place.
+_SHAPE_CONSTRAINTS = ("SHRINKWRAP", "FOLLOW_PATH", "CLAMP_TO", "ARMATURE")
 
 
-def channels_on(owner: Any, data_paths: tuple[str, ...]) -> list[FCurve]:
-    """The keys, strips and drivers on properties whose paths start like these."""
-    if not owner.animation_data:
+def channels_on(owner: ID, data_paths: tuple[str, ...]) -> list[FCurve]:
+    """Gives the keys, strips and drivers on the properties whose paths start like these."""
+    if not (data := compat.animation_of(owner)):
         return []
-    curves = (
-        *compat.keyed_curves(owner),
-        *compat.strip_curves(owner),
-        *owner.animation_data.drivers,
-    )
+    curves = (*compat.keyed_curves(owner), *compat.strip_curves(owner), *data.drivers)
     return [curve for curve in curves if curve.data_path.startswith(data_paths)]
 
 
@@ -28,12 +27,46 @@ def _varies(curve: FCurve) -> bool:
     )
 
 
-def is_animated(owner: Any, data_paths: tuple[str, ...]) -> bool:
+def is_animated(owner: ID, data_paths: tuple[str, ...]) -> bool:
     return any(map(_varies, channels_on(owner, data_paths)))
 
 
+def moves(obj: Object, against: Object | None = None) -> bool:
+    """Tells whether an object's place may depend on the frame, in the world or against another."""
+    own = set(transforms.lineage(obj)) ^ set(transforms.lineage(against))
+    targets = (t for each in own for c in each.constraints for t in transforms.targets_of(c))
+    return any(map(_moves_itself, own.union(*map(transforms.dependencies, targets))))
+
+
+def _moves_itself(obj: Object) -> bool:
+    """Tells whether the object moves even while its parent and its targets keep their places."""
+    if is_animated(obj, (*TRANSFORM, "constraints")):
+        return True
+    if obj.rigid_body and obj.rigid_body.type == "ACTIVE" and not obj.rigid_body.kinematic:
+        return True
+    shapes = [obj.parent] if obj.parent and transforms.reads_parent_shape(obj) else []
+    for constraint in obj.constraints:
+        if constraint.type in _TIMED_CONSTRAINTS:
+            return True
+        if constraint.type in _SHAPE_CONSTRAINTS or constraints.subtarget_of(constraint):
+            shapes += transforms.targets_of(constraint)
+    return any(map(_changes_shape, shapes))
+
+
+def _changes_shape(obj: Object) -> bool:
+    """Tells whether its pose, its geometry or a curve's Evaluation Time may depend on the frame."""
+    aimed_at = (
+        target
+        for bone in transforms.bones_of(obj)
+        for constraint in bone.constraints
+        for target in transforms.targets_of(constraint)
+    )
+    is_keyed = is_animated(obj, ("pose.bones",)) or (obj.data and is_animated(obj.data, ("",)))
+    return bool(is_keyed or deforms(obj) or any(target != obj for target in aimed_at))
+
+
 def _scale_sources(obj: Object) -> Iterator[Object]:
-    """The object and its parents, and whatever their own constraints take a scale from."""
+    """Yields the object and its parents, and whatever their own constraints take a scale from."""
     for each in transforms.lineage(obj):
         yield each
         for constraint in each.constraints:
@@ -43,7 +76,7 @@ def _scale_sources(obj: Object) -> Iterator[Object]:
 
 
 def scale_is_animated(obj: Object) -> bool:
-    """Whether its scale is animated, or that of anything that it hangs from."""
+    """Tells whether its scale is animated, or that of anything that it hangs from."""
     return any(
         curve.data_path.endswith("scale") and _varies(curve)
         for each in _scale_sources(obj)
@@ -51,8 +84,8 @@ def scale_is_animated(obj: Object) -> bool:
     )
 
 
-def deforms(obj: Any) -> bool:
-    """Whether a rig, shape keys or a modifier's keys may change its shape from frame to frame."""
+def deforms(obj: Object) -> bool:
+    """Tells whether a rig, shape keys or a modifier's keys may change its shape with the frame."""
     keys = getattr(obj.data, "shape_keys", None)
     rigged = any(modifier.type == "ARMATURE" for modifier in obj.modifiers)
     channels = [*channels_on(obj, ("modifiers",)), *(channels_on(keys, ("key_",)) if keys else ())]
@@ -60,11 +93,11 @@ def deforms(obj: Any) -> bool:
 
 
 def depends_on_frame(curve: FCurve) -> bool:
-    return _varies(curve) and not _is_a_mere_control(curve)
+    return _varies(curve) and not _is_frame_independent_driver(curve)
 
 
-def _is_a_mere_control(curve: Any) -> bool:
-    """Whether it is a driver that reads neither the frame nor anything that has keys or walks."""
+def _is_frame_independent_driver(curve: FCurve) -> bool:
+    """Tells whether it is a driver that reads neither the frame nor anything keyed or walking."""
     if not curve.driver or "frame" in curve.driver.expression:
         return False
     targets = [target for variable in curve.driver.variables for target in variable.targets]
@@ -76,22 +109,12 @@ def _is_a_mere_control(curve: Any) -> bool:
     )
 
 
-def moves_against(obj: Object, other: Object) -> bool:
-    """Whether animation may change where one is as seen from the other."""
-    return any(
-        each.constraints or is_animated(each, TRANSFORM)
-        for each in set(transforms.lineage(obj)) ^ set(transforms.lineage(other))
-    )
-
-
-def is_still(obj: Object) -> bool:
-    """Whether it is sure to stand where its channels say, on every frame."""
-    is_keyed = any(is_animated(each, TRANSFORM) for each in transforms.lineage(obj))
-    return transforms.follows_from_channels(obj) and not is_keyed
-
-
-def has_own_motion(owner: Any) -> bool:
-    """Whether an object's or a bone's location or rotation has keys or drivers."""
+def transform_channels(owner: Object | PoseBone) -> list[FCurve]:
+    """Gives the keys and drivers on the location, rotation and scale of an object or a bone."""
     start = "" if isinstance(owner, Object) else f"{owner.path_from_id()}."
-    names = ("location", "rotation", "delta_location", "delta_rotation")
-    return bool(channels_on(owner.id_data, tuple(start + name for name in names)))
+    return channels_on(owner.id_data, tuple(start + name for name in TRANSFORM))
+
+
+def has_own_motion(owner: Object | PoseBone) -> bool:
+    """Tells whether the location or rotation of an object or a bone has keys or drivers."""
+    return any(not curve.data_path.endswith("scale") for curve in transform_channels(owner))

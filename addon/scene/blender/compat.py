@@ -4,7 +4,7 @@ import sys
 from typing import Any
 
 import bpy
-from bpy.types import ID, Action, FCurve
+from bpy.types import ID, Action, AnimData, FCurve
 
 
 def allow_clean_exit(package: str) -> None:
@@ -22,6 +22,15 @@ def allow_clean_exit(package: str) -> None:
 
 def _has_slots() -> bool:
     return "slots" in Action.bl_rna.properties
+
+
+def animation_of(owner: ID | None) -> AnimData | None:
+    """Gives a datablock's animation data. The stubs of bpy do not know which kinds have any."""
+    return getattr(owner, "animation_data", None)
+
+
+def ensure_animation(owner: ID) -> AnimData:
+    return animation_of(owner) or owner.animation_data_create()
 
 
 def new_object_action(name: str) -> Action:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from bpy.types import Object, PoseBone
+from bpy.types import Constraint, Object, PoseBone
 from mathutils import Matrix
 
 from . import fcurves, rna
@@ -66,6 +66,12 @@ def part_of(constraint: Any) -> str | None:
         label = constraint.subtarget
     part = _LABELS.get(label) or _LABELS.get(constraint.name)
     return part if part and PARTS[part] == kind else None
+
+
+def subtarget_of(constraint: Constraint) -> str:
+    """Gives the bone or the vertex group that a constraint reads, if it reads one."""
+    name: str = getattr(constraint, "subtarget", "")
+    return "" if name in _LABELS else name
 
 
 def is_renamed(constraint: Any) -> bool:

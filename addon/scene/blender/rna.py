@@ -4,6 +4,7 @@ from collections.abc import Container
 from typing import Any
 
 import numpy as np
+from bpy.types import bpy_struct
 
 from ...core.numeric.vectors import Array
 
@@ -18,6 +19,11 @@ def get(items: Any, name: str, width: int = 0, dtype: type = np.float32) -> Arra
 
 def put(items: Any, name: str, array: Array, dtype: type = np.float32) -> None:
     items.foreach_set(name, np.ascontiguousarray(array, dtype).reshape(-1))
+
+
+def custom(owner: bpy_struct | None, key: str, default: object = None) -> Any:
+    """Gives a custom property, or the default if there is none. The stubs of bpy mistype get()."""
+    return default if owner is None else owner.get(key, default)
 
 
 def settings_of(struct: Any, skip: Container[str] = ()) -> dict[str, Any]:

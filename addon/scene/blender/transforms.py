@@ -1,10 +1,10 @@
 """Where an object is, which way it faces, and what its place depends on."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import Constraint, Curve, Object, PoseBone
 from mathutils import Matrix, Quaternion, Vector
 
 from ...core.numeric.vectors import Array
@@ -32,15 +32,32 @@ def hangs_from(child: Any, parent: Any) -> bool:
 def follows_from_channels(obj: Object) -> bool:
     """Whether its place can be worked out without waiting for Blender to evaluate the scene."""
     return not any(
-        each.constraints
-        or each.rigid_body
-        or (each.parent and (each.parent_type != "OBJECT" or _carries_children(each.parent)))
-        for each in lineage(obj)
+        each.constraints or each.rigid_body or reads_parent_shape(each) for each in lineage(obj)
     )
 
 
-def _carries_children(parent: Any) -> bool:
-    return bool(parent.type == "CURVE" and parent.data.use_path)
+def reads_parent_shape(obj: Object) -> bool:
+    """Tells whether it hangs from a bone, from vertices or from a curve's path animation."""
+    if not obj.parent:
+        return False
+    is_on_curve = isinstance(obj.parent.data, Curve) and obj.parent.data.use_path
+    return obj.parent_type != "OBJECT" or (is_on_curve and obj.parent.type == "CURVE")
+
+
+def bones_of(obj: Object) -> Sequence[PoseBone]:
+    """Gives an armature's pose bones, and none for any other object."""
+    return obj.pose.bones[:] if obj.pose else ()
+
+
+def bone_named(obj: Object, name: str) -> PoseBone | None:
+    return obj.pose.bones.get(name) if obj.pose else None
+
+
+def targets_of(constraint: Constraint) -> list[Object]:
+    """Gives the objects that a constraint reads."""
+    several = [each.target for each in getattr(constraint, "targets", ())]
+    found = (getattr(constraint, "target", None), constraint.space_object, *several)
+    return [each for each in found if each]
 
 
 def world_matrix(obj: Object) -> Array:
@@ -68,13 +85,13 @@ def is_flat(matrix: Array) -> bool:
 def dependencies(obj: Object) -> set[Object]:
     """The object, and all whose place its own depends on."""
     found: set[Object] = set()
-    waiting: list[Any] = [obj]
+    waiting: list[Object | None] = [obj]
     while waiting:
         if (each := waiting.pop()) is not None and each not in found:
             found.add(each)
             waiting.append(each.parent)
             for constraint in each.constraints:
-                waiting += [getattr(constraint, "target", None), constraint.space_object]
+                waiting += targets_of(constraint)
     return found
 
 

@@ -51,7 +51,7 @@ def _stance(piece: Piece, decorator: DecoratorSettings) -> tuple[float, ...]:
     source = piece.source
     if not (decorator.as_it_stands and isinstance(source, Object)):
         return Item().stance
-    if _STANCE in piece.entry and not animation.is_still(source):
+    if _STANCE in piece.entry and (animation.moves(source) or not readiness.has_matrix(source)):
         return tuple(piece.entry.get(_STANCE))
     world = transforms.world_matrix(source) @ np.diag([*transforms.scale_signs(source), 1])
     turn = rotations.quaternions(transforms.split(world)[0][:3, :3, None])[:, 0]

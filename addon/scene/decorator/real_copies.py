@@ -57,7 +57,7 @@ def make_real(obj: Object) -> list[Object]:
         made.append(copy)
     if is_carried:
         _seat_on_line(made, copies, decorator, layout, collection)
-    elif not animation.is_still(path) and scaled.inverse is not None:
+    elif animation.moves(path) and scaled.inverse is not None:
         _hang_from_moving_path(made, path, scaled, collection)
     membership.link(collection, beside=obj)
     decorator.enabled = False

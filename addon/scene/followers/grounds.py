@@ -63,18 +63,12 @@ def inputs(follower: FollowerSettings) -> Iterator[ID | None]:
         yield from transforms.dependencies(obj)
 
 
-def _is_animated(obj: Object) -> bool:
-    sources = transforms.dependencies(obj)
-    is_keyed = any(animation.is_animated(each, animation.TRANSFORM) for each in sources)
-    return is_keyed or any(map(lookup.walker_of, sources))
-
-
 def _reshapes(obj: Object) -> bool:
-    return _is_animated(obj) or animation.deforms(obj)
+    return animation.moves(obj) or animation.deforms(obj)
 
 
 def _can_be_used(path: Object) -> bool:
-    return not (_is_animated(path) or following.spine_of(path))
+    return not (animation.moves(path) or following.spine_of(path))
 
 
 def of(follower: FollowerSettings, path: Object, scaled: ScaledPath) -> Ground | None:

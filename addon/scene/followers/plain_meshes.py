@@ -28,7 +28,7 @@ def as_shown(obj: Object) -> Mesh:
 
 def place(obj: Any, path: Object, scaled: ScaledPath) -> None:
     """Puts an object in the scaled spline's space. It goes on following a path that moves."""
-    if animation.is_still(path) or scaled.inverse is None:
+    if not animation.moves(path) or scaled.inverse is None:
         obj.matrix_world = transforms.as_matrix(scaled.to_world(path))
     else:
         obj.matrix_basis = Matrix()

@@ -115,10 +115,19 @@ def _scale_in(world_bytes: bytes) -> Scale:
 
 
 @session.once_per_batch
-def vertical(path: Object) -> tuple[float, ...] | None:
-    """The world's Z in the scaled spline's space; None if animation may tilt the path."""
-    if not animation.is_still(path):
+def steady_placement(path: Object) -> Array | None:
+    """Gives the matrix from the scaled spline's space to the world, or None if the path moves."""
+    if animation.moves(path):
+        return None
+    if not _has_matrix(path):
+        if not session.is_evaluated:
+            raise lookup.NotEvaluatedError("The scene has not been evaluated yet")
         return None
     world = transforms.world_matrix(path)
-    up = (0, 0, 1) if transforms.is_flat(world) else transforms.split(world)[0][2, :3]
-    return tuple((np.round(up, 6) + 0.0).tolist())
+    return np.eye(4) if transforms.is_flat(world) else transforms.split(world)[0]
+
+
+def vertical(path: Object) -> tuple[float, ...] | None:
+    """Gives the world's Z in the scaled spline's space, or None if the path moves."""
+    placement = steady_placement(path)
+    return None if placement is None else tuple((np.round(placement[2, :3], 6) + 0.0).tolist())

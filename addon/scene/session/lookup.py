@@ -26,6 +26,10 @@ class LockedError(SplineError):
     """The data is a library's or a newer Splinewalk's, so what was built from it must stay."""
 
 
+class NotEvaluatedError(LockedError):
+    """Blender has not evaluated an input yet, so what was built from it must stay until it has."""
+
+
 def object_settings(obj: Object) -> ObjectSettings:
     """Gives the settings, and creates them if they are not there yet."""
     return obj.path_resolve("splinewalk")

@@ -180,6 +180,8 @@ def _build(kind: Follower, key: Key, obj: Object) -> None:
             settings.version = lookup.FORMAT_VERSION
         kind.build(obj, session.is_dragging)
         message = None
+    except lookup.NotEvaluatedError:
+        message = None  # Every follower is marked again once Blender has evaluated the scene.
     except SplineError as error:
         message = str(error)
         if not isinstance(error, lookup.LockedError):

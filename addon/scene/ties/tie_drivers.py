@@ -30,7 +30,7 @@ def moving_objects(path: Object) -> dict[float, Object]:
     """The tied objects that animation may move against the path, by their knots' tags."""
     links = lookup.require_spline(path).links
     tied = ((link.tag, membership.unless_missing(link.object)) for link in links)
-    return {tag: obj for tag, obj in tied if obj and animation.moves_against(obj, path)}
+    return {tag: obj for tag, obj in tied if obj and animation.moves(obj, path)}
 
 
 def update(path: Object, is_wanted: bool) -> None:

@@ -95,7 +95,7 @@ def _meet(path: Object, world: Array) -> None:
         for link in settings.links
         if link.tag in tags
         and (obj := membership.unless_missing(link.object))
-        and not animation.moves_against(obj, path)
+        and not animation.moves(obj, path)
     ]
     links, objects = [link for link, _ in pairs], [obj for _, obj in pairs]
     if not links or not all(map(readiness.has_matrix, [path, *objects])):

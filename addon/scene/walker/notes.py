@@ -9,7 +9,7 @@ from ...core.splines import knot_views
 from ...core.translation import rpt_
 from ..blender import animation, transforms
 from ..followers import following, grounds
-from ..path import knot_table, scaled_path
+from ..path import knot_table
 from ..session import lookup, membership
 from ..settings.walker_settings import WalkerSettings
 from .cameras import lenses
@@ -64,7 +64,7 @@ def _on_the_path(walker: WalkerSettings, path: Any) -> list[str]:
         found.append("Views turn with the path as it deforms, so they are exact only at its rest")
     if following.spine_of(path) and convoys.head_of(walker).timing in timings.PLANNED:
         found.append("Its timing goes by the path's shape before it deforms")
-    if walker.level and not scaled_path.vertical(path):
+    if walker.level and animation.moves(path):
         own_up = transforms.split(transforms.world_matrix(path))[0][:3, 2]
         if abs(own_up[2]) < 1 - 1e-6:
             found.append(
@@ -87,7 +87,7 @@ def _on_timing(head: WalkerSettings) -> list[str]:
         knots = knot_table.load(spline)
         if knots["pause"].any() or (knots["speed"] != 1).any():
             found.append("Gravity sets the pace, so the path's pauses and speeds are left out")
-        if head.path and not animation.is_still(head.path):
+        if head.path and animation.moves(head.path):
             found.append("The path is animated, so gravity keeps to the path's own axes")
     if head.timing == "ARRIVALS":
         try:

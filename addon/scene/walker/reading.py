@@ -197,7 +197,7 @@ def read(walker: WalkerSettings, with_forecast: bool = True) -> Walk:
     deforms = bool(following.spine_of(path))
     is_carried = deforms or _needs_a_carrier(walker, settings)
     forecast = sight = None
-    if target and with_forecast and not (walker.level or deforms) and animation.is_still(path):
+    if target and with_forecast and not (walker.level or deforms) and not animation.moves(path):
         forecast = _forecast(target)
         sight = forecast and (forecast.identity, scaled.to_world(path).tolist())
     inputs = WalkerInputs(
@@ -249,7 +249,7 @@ def _forecast(target: Object) -> Forecast | None:
         timeline = walk.timeline()
     except SplineError:
         return None  # It cannot walk, and its own panel says why.
-    if walk.inputs.deforms or not animation.is_still(walk.path):
+    if walk.inputs.deforms or animation.moves(walk.path):
         return None
     to_world = walk.scaled.to_world(walk.path)
 

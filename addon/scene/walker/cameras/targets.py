@@ -22,7 +22,7 @@ def by_keys(target: Object) -> Forecast | None:
     """For a target that stands still, or has keys on its location alone."""
     if target.constraints or not transforms.follows_from_channels(target):
         return None
-    if target.parent and not animation.is_still(target.parent):
+    if target.parent and animation.moves(target.parent):
         return None
     keyed = [keyed_values.find(target, "location", axis) for axis in range(3)]
     channels = animation.channels_on(target, ("location", "delta_location"))

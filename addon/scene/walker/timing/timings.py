@@ -9,7 +9,8 @@ from bpy.types import Object, Scene
 from ....core.walking.passes import Timing
 from ....core.walking.plans import Arrivals, Drive, Gravity, Plan
 from ....core.walking.schedules import Clock
-from ...blender import animation, context, transforms
+from ...blender import context
+from ...path import scaled_path
 from ...path.scaled_path import ScaledPath
 from ...session import membership
 from ...settings.walker_settings import WalkerSettings
@@ -91,6 +92,6 @@ def _plan(
 def _pull(scene: Scene, path: Object, scaled: ScaledPath) -> tuple[float, ...]:
     """The scene's gravity, taken as metres a second squared, in the scaled spline's space."""
     pull = np.array(scene.gravity[:]) / scene.unit_settings.scale_length
-    if animation.is_still(path):
-        pull = pull @ transforms.split(scaled.to_world(path))[0][:3, :3]
+    if (placement := scaled_path.steady_placement(path)) is not None:
+        pull = pull @ placement[:3, :3]
     return tuple(float(f"{each:.6g}") + 0.0 for each in np.round(pull, 6))
