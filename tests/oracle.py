@@ -11,8 +11,8 @@ from splinewalk.core import Spline
 from splinewalk.core.numeric import rotations
 from splinewalk.core.placing import placement
 from splinewalk.core.placing.lanes import Lanes
-from splinewalk.core.walking import poses
-from splinewalk.core.walking.planner import JourneyPlanner
+from splinewalk.core.poses import steps
+from splinewalk.core.timing.planner import JourneyPlanner
 from splinewalk.scene.blender import animation, compat, fcurves, rna, transforms
 from splinewalk.scene.decorator import layout as decorators
 from splinewalk.scene.path import storage
@@ -191,7 +191,7 @@ def _check_walker(obj, walker, frame):
         options = options._replace(level=(0, 0, 1))
     elif walker.level:
         options = options._replace(level=tuple(spline.shape.zenith))
-    position, frames = poses.pose(spline, options, around, np.repeat(heading, 3))
+    position, frames = steps.pose(spline, options, around, np.repeat(heading, 3))
     owner = obj.pose.bones[walker.bone] if walker.bone else obj
     matrix = np.array(obj.matrix_world @ owner.matrix if walker.bone else obj.matrix_world, float)
     moved = np.abs(transforms.own_pose(owner).ravel() - walker.rest_pose).max() > 1e-6

@@ -27,7 +27,7 @@ LAYERS = [
         "core/numeric/",
         "core/geometry/",
         "core/splines/",
-        "core/walking/ core/placing/ core/sweeping/",
+        "core/timing/ core/poses/ core/vehicles/ core/characters/ core/placing/ core/sweeping/",
     ),
     *("core/__init__", "formats/", "scene/blender/", "scene/settings/", "scene/session/"),
     *("scene/path/", "scene/sync/", "scene/ties/", "scene/deformation/", "scene/followers/"),

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from bpy.types import ID, FCurve
 
+from ...core.numeric.key_fitting import Track
 from ...core.numeric.vectors import Array
-from ...core.walking.key_fitting import Track
 from . import compat, digests, rna
 
 CONSTANT, LINEAR, _BEZIER = range(3)

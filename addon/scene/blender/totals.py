@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from bpy.types import FCurve
 
-from ...core.walking.key_fitting import TICKS, Track
-from ...core.walking.schedules import Schedule
+from ...core.numeric.key_fitting import TICKS, Track
+from ...core.timing.schedules import Schedule
 from . import fcurves, rna
 
 _WITHIN_LAP = "splinewalk_within_lap"

@@ -5,9 +5,9 @@ from functools import cache
 
 from bpy.types import Object
 
+from ...core.poses.chain import Timeline
 from ...core.splines.pacing import require_length
-from ...core.walking.journey import Journey
-from ...core.walking.timelines import Timeline
+from ...core.timing.journeys import Journey
 from ..blender import constraints, rna
 from ..followers import grounds
 from ..path import scaled_path

@@ -5,8 +5,8 @@ Blender cannot play keys on them without the extension, so they are built into t
 
 import numpy as np
 
+from ...core.poses.chain import Varying
 from ...core.translation import rpt_
-from ...core.walking.timelines import Varying
 from ..blender import animation, keyed_values
 from ..blender.keyed_values import KeyedValue
 from ..session import membership

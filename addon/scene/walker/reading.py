@@ -8,18 +8,18 @@ from bpy.types import Object
 
 from ...core import SplineError
 from ...core.numeric.vectors import Array
+from ...core.poses import steps
+from ...core.poses.chain import Timeline, Varying
+from ...core.poses.steps import PoseOptions
+from ...core.poses.views import ViewTrack
 from ...core.splines import knot_views
 from ...core.splines.draping import Drape, Footprint, Ground
+from ...core.timing.journeys import Banking, Journey
+from ...core.timing.motion import Keys
+from ...core.timing.planner import JourneyPlanner
+from ...core.timing.runs import Arrivals, Gravity
 from ...core.translation import rpt_
-from ...core.walking import poses
-from ...core.walking.journey import Banking, Journey
-from ...core.walking.motion import Keys
-from ...core.walking.planner import JourneyPlanner
-from ...core.walking.plans import Arrivals, Gravity
-from ...core.walking.poses import PoseOptions
-from ...core.walking.timelines import Timeline, Varying
-from ...core.walking.vehicles import Chassis
-from ...core.walking.views import ViewTrack
+from ...core.vehicles.chassis import Chassis
 from ..blender import animation, digests, transforms
 from ..followers import following, grounds
 from ..path import scaled_path
@@ -149,7 +149,7 @@ def _planner(
 ) -> tuple[JourneyPlanner, dict[object, Keys]]:
     def on_ground(distance: Array) -> Array:
         drape = _drape(scaled, slopes, (0.0,), (), 0.0, False) if slopes else None
-        return poses.pose(scaled.spline, PoseOptions(), distance, np.ones(len(distance)), drape)[0]
+        return steps.pose(scaled.spline, PoseOptions(), distance, np.ones(len(distance)), drape)[0]
 
     return JourneyPlanner(scaled.spline, on_ground), {}
 

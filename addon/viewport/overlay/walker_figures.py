@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.numeric.vectors import Array, norm, ratio
-from ...core.walking.timelines import Timeline
+from ...core.poses.chain import Timeline
 from .figures import pairs
 
 _MOST_MARKS = 150

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core import SplineError
 from ...core.numeric.vectors import norm
-from ...core.walking.timelines import Timeline
+from ...core.poses.chain import Timeline
 from ...scene.blender import transforms
 from ...scene.deformation import spine
 from ...scene.path.scaled_path import ScaledPath

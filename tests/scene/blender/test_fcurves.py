@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from splinewalk.core.walking import key_fitting
-from splinewalk.core.walking.key_fitting import TICKS
+from splinewalk.core.numeric import key_fitting
+from splinewalk.core.numeric.key_fitting import TICKS
 from splinewalk.scene.blender import fcurves
 from staging import empty
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy
 
-from ....core.walking.timelines import Timeline
+from ....core.poses.chain import Timeline
 from ...blender import fcurves
 from ...session import lookup, undoing
 from ...session.state import session

@@ -8,11 +8,11 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ....core import SplineError
+from ....core.characters import strides as measuring
+from ....core.characters.strides import Stride
 from ....core.numeric import checks
 from ....core.numeric.vectors import Array, norm
 from ....core.translation import rpt_
-from ....core.walking import strides as measuring
-from ....core.walking.strides import Stride
 from ...blender import actions, compat, context, fcurves, rna
 from ...session import lookup
 from ...session.state import session

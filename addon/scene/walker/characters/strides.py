@@ -11,10 +11,10 @@ import numpy as np
 from bpy.types import Action, FCurve
 
 from ....core import SplineError
+from ....core.characters import strides
+from ....core.numeric.key_fitting import TICKS
+from ....core.poses.chain import Timeline
 from ....core.translation import rpt_
-from ....core.walking import strides
-from ....core.walking.key_fitting import TICKS
-from ....core.walking.timelines import Timeline
 from ...blender import animation, compat, digests, fcurves, rna, transforms
 from ...session import membership, undoing
 from ...settings.walker_settings import WalkerSettings

@@ -5,14 +5,13 @@ from typing import Any
 import numpy as np
 from bpy.types import FCurve, Object
 
-from ....core.numeric import rotations
+from ....core.numeric import key_fitting, rotations
+from ....core.numeric.key_fitting import Track
 from ....core.numeric.vectors import Array
-from ....core.walking import key_fitting
-from ....core.walking.journey import Journey
-from ....core.walking.key_fitting import Track
-from ....core.walking.schedules import Schedule
-from ....core.walking.swings import Swings
-from ....core.walking.timelines import Timeline
+from ....core.poses.chain import Timeline
+from ....core.poses.swings import Swings
+from ....core.timing.journeys import Journey
+from ....core.timing.schedules import Schedule
 from ...blender import constraints, digests, fcurves, rna, totals
 from ...session import distances
 from ...settings.walker_settings import WalkerSettings

@@ -6,11 +6,11 @@ import bpy
 import numpy as np
 from bpy.types import Action
 
-from ....core.numeric import rotations
-from ....core.walking import key_fitting, tables
-from ....core.walking.key_fitting import Track
-from ....core.walking.poses import PoseOptions
-from ....core.walking.timelines import Timeline
+from ....core.numeric import key_fitting, rotations
+from ....core.numeric.key_fitting import Track
+from ....core.poses import tables
+from ....core.poses.chain import Timeline
+from ....core.poses.steps import PoseOptions
 from ...blender import compat, constraints, digests, fcurves
 from ...session import lookup, undoing
 from ...session.objects import is_alive

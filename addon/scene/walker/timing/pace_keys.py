@@ -3,9 +3,9 @@
 import numpy as np
 
 from ....core.numeric.vectors import Array
-from ....core.walking.motion import Keys
-from ....core.walking.schedules import Clock
-from ....core.walking.timelines import JUST_BEFORE_KEY
+from ....core.poses.chain import JUST_BEFORE_KEY
+from ....core.timing.motion import Keys
+from ....core.timing.schedules import Clock
 from ...blender import actions, fcurves, keyed_values
 from ...session import lookup, membership, undoing
 from ...settings.walker_settings import WalkerSettings

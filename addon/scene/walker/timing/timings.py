@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from bpy.types import Object, Scene
 
-from ....core.walking.passes import Timing
-from ....core.walking.plans import Arrivals, Drive, Gravity, Plan
-from ....core.walking.schedules import Clock
+from ....core.timing.runs import Arrivals, Drive, Gravity, Plan
+from ....core.timing.schedules import Clock
+from ....core.timing.steady import Timing
 from ...blender import context
 from ...path import scaled_path
 from ...path.scaled_path import ScaledPath

@@ -12,7 +12,7 @@ from ....core import SplineError
 from ....core.numeric import rotations
 from ....core.numeric.vectors import Array, unit
 from ....core.translation import rpt_
-from ....core.walking.vehicles import Chassis, Wheel
+from ....core.vehicles.chassis import Chassis, Wheel
 from ...blender import animation, constraints, rna, transforms
 from ...session import membership
 from ...settings.walker_settings import WalkerSettings, WheelSettings

@@ -12,7 +12,7 @@ from bpy.types import Object
 from mathutils import Euler
 
 from ....core.numeric.vectors import Array
-from ....core.walking.timelines import Timeline
+from ....core.poses.chain import Timeline
 from ...blender import constraints, fcurves, rna, totals, transforms
 from ...session import helpers, undoing
 from ...settings.walker_settings import WalkerSettings, WheelSettings

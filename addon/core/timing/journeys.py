@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..numeric import key_fitting
 from ..numeric.vectors import Array
+from ..poses import steps, tables
 from ..splines.spline import Spline
-from . import key_fitting, poses, tables
 from .motion import Motion
 from .schedules import Clock, Schedule
 
@@ -106,7 +107,7 @@ class SharedMotion:
         """The roll about forward at which gravity and the turn's pull point straight down."""
         distance, heading = self.place(seconds, behind)
         speed = self.speed(seconds + self.motion.period * (not self.motion.lead), 0.05)
-        pull = speed**2 * poses.leftward_curvature(self.spline, distance)
+        pull = speed**2 * steps.leftward_curvature(self.spline, distance)
         angle = banking.amount * np.arctan(pull / banking.gravity)
         return -heading * np.clip(angle, -banking.limit, banking.limit)
 

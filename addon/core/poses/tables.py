@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..numeric import rotations
+from ..numeric import key_fitting, rotations
+from ..numeric.key_fitting import TICKS, Track
 from ..numeric.vectors import Array, dot
 from ..splines.spline import Spline
-from . import key_fitting, poses
-from .key_fitting import TICKS, Track
-from .poses import PoseOptions
-from .schedules import Schedule
+from ..timing.schedules import Schedule
+from . import steps
+from .steps import PoseOptions
 
 # Positions and frames, for an array of ticks.
 PoseFunction = Callable[[Array], tuple[Array, Array]]
@@ -42,7 +42,7 @@ def by_distance(spline: Spline, options: PoseOptions) -> tuple[PoseFunction, Arr
         second = (ticks >= TICKS // 2) & both
         share = np.clip((ticks - second * (TICKS - span)) / span, 0.0, 1.0)
         heading = np.where(second, -1.0, 1.0 if both else options.headings[0])
-        return poses.pose(spline, options, share * spline.length, heading)
+        return steps.pose(spline, options, share * spline.length, heading)
 
     cubics, count = spline.cubics, spline.curve_count
     knots = cubics.arc.edges * (span / spline.length)
@@ -50,8 +50,8 @@ def by_distance(spline: Spline, options: PoseOptions) -> tuple[PoseFunction, Arr
     arriving, leaving = cubics.direction(curves, zero + 1), cubics.direction(curves, zero)
     corners = knots[1:-1][dot(arriving[:, :-1], leaving[:, 1:]) < 1 - 1e-8]
     parts = 1 if spline.kind == "LINE" else 3
-    steps = np.interp(np.arange(count * parts + 1) / parts, np.arange(count + 1), knots)
-    breaks = np.append(steps, key_fitting.around(corners))
+    evenly = np.interp(np.arange(count * parts + 1) / parts, np.arange(count + 1), knots)
+    breaks = np.append(evenly, key_fitting.around(corners))
     if both:
         middle = key_fitting.around(np.array([TICKS // 2]))
         breaks = np.concatenate([breaks, middle, breaks + (TICKS - span)])

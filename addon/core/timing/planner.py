@@ -3,15 +3,16 @@
 from functools import partial
 
 from ..numeric import checks
+from ..poses import steps
 from ..splines.pacing import PaceMap, require_length
 from ..splines.spline import Spline
 from ..translation import rpt_
-from . import arrivals, poses, speed_profiles
-from .journey import Fitted, Journey, SharedMotion
+from . import arrivals, speed_profiles
+from .journeys import Fitted, Journey, SharedMotion
 from .motion import KeyedMotion, Keys, Motion, PlannedMotion, TimedMotion
-from .passes import Timing
-from .plans import Arrivals, Drive, Gravity
+from .runs import Arrivals, Drive, Gravity
 from .speed_profiles import Places
+from .steady import Timing
 
 _MOST_SHARED = 256
 
@@ -22,7 +23,7 @@ class JourneyPlanner:
     def __init__(self, spline: Spline, places: Places | None = None) -> None:
         """places is where gravity finds a walker, if that is not on the spline itself."""
         require_length(spline)
-        self.spline, self._places = spline, places or partial(poses.point_at, spline)
+        self.spline, self._places = spline, places or partial(steps.point_at, spline)
         self._pace_maps: dict[tuple[str, bool, bool], PaceMap] = {}
         self._shared: dict[tuple[object, ...], SharedMotion] = {}
         self._fitted: dict[tuple[object, ...], Fitted] = {}

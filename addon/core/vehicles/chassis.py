@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..numeric import key_fitting
+from ..numeric.key_fitting import Track
 from ..numeric.vectors import Array, dot, running_total, span_of
 from ..splines.draping import Footprint
-from . import key_fitting
-from .key_fitting import Track
 
 # Positions and frames, for ticks and for a small distance further on.
 PoseAhead = Callable[[Array, float], tuple[Array, Array]]

@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 from samples import flat, on_x, random_spline, ring
 from splinewalk.core import Spline, SplineError
-from splinewalk.core.walking.passes import Timing
-from splinewalk.core.walking.planner import JourneyPlanner
-from splinewalk.core.walking.plans import Arrivals, Drive, Gravity
+from splinewalk.core.timing.planner import JourneyPlanner
+from splinewalk.core.timing.runs import Arrivals, Drive, Gravity
+from splinewalk.core.timing.steady import Timing
 
 DOWN = (0, 0, -9.81)
 

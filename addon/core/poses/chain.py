@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numeric import interpolation, rotations
+from ..numeric import interpolation, key_fitting, rotations
 from ..numeric.checks import SplineError
 from ..numeric.interpolation import Hermite
 from ..numeric.vectors import Array, dot, ratio
 from ..splines import riding
 from ..splines.draping import Drape
+from ..timing.journeys import Banking, Journey
+from ..timing.schedules import Clock, Schedule
 from ..translation import rpt_
-from . import key_fitting, poses, swings, vehicles
-from .journey import Banking, Journey
-from .poses import PoseOptions
-from .schedules import Clock, Schedule
-from .vehicles import Chassis
+from ..vehicles.chassis import Chassis, WheelMotion, motion
+from . import steps, swings
+from .steps import PoseOptions
 from .views import ViewTrack
 
 _MOST_BREAKS = 400_000
@@ -86,10 +86,10 @@ class Timeline:
             sideways = self.setting("sideways", frames, self.options.sideways)
         upward = self.setting("upward", frames, self.options.upward)
         options = self.options._replace(sideways=sideways, upward=upward)
-        position, axes = poses.pose(spline, options, distance, heading, self.drape)
+        position, axes = steps.pose(spline, options, distance, heading, self.drape)
 
         if slant is not None:
-            bend = dot(poses.curvature_at(spline, distance), axes[1] * heading)
+            bend = dot(steps.curvature_at(spline, distance), axes[1] * heading)
             yaw = np.arctan2(slant, np.abs(1 - bend * sideways))
             axes = rotations.frames_from(rotations.twist(axes[0], axes[2], yaw), axes[2])
         if self.views:
@@ -126,9 +126,9 @@ class Timeline:
         change = ratio(np.diff(slants, axis=0)[0], gone.mean(axis=0)).clip(-10, 10)
         return lane.at(frames) + slant * further, slant + change * further
 
-    def wheel_motion(self, chassis: Chassis) -> vehicles.WheelMotion:
+    def wheel_motion(self, chassis: Chassis) -> WheelMotion:
         frames = self.schedule.frames
-        return vehicles.motion(
+        return motion(
             chassis,
             lambda ticks, ahead: self.pose(frames(ticks), ahead),
             lambda ticks: self.travelled(frames(ticks)),

@@ -4,11 +4,12 @@ from numpy.testing import assert_allclose
 from samples import Reference, degrees_between, flat, on_x, random_spline, ring
 from scipy.integrate import quad
 from splinewalk.core import Spline, SplineError
-from splinewalk.core.walking import key_fitting, poses, tables
-from splinewalk.core.walking.journey import Banking
-from splinewalk.core.walking.motion import Keys
-from splinewalk.core.walking.passes import Timing
-from splinewalk.core.walking.planner import JourneyPlanner
+from splinewalk.core.numeric import key_fitting
+from splinewalk.core.poses import steps, tables
+from splinewalk.core.timing.journeys import Banking
+from splinewalk.core.timing.motion import Keys
+from splinewalk.core.timing.planner import JourneyPlanner
+from splinewalk.core.timing.steady import Timing
 
 TEN = Spline.line(on_x(0, 4, 10))
 
@@ -135,13 +136,13 @@ def test_banking_on_a_circle_has_its_closed_form():
 
 def test_look_ahead_rounds_a_corner_and_keeps_the_horizon_level():
     corner = Spline.line(flat((0, 0), (4, 0), (4, 4)))
-    _, frames = poses.pose(
-        corner, poses.PoseOptions(look_ahead=2), np.array([0, 3, 8.0]), np.ones(3)
+    _, frames = steps.pose(
+        corner, steps.PoseOptions(look_ahead=2), np.array([0, 3, 8.0]), np.ones(3)
     )
     assert_allclose(degrees_between(frames[0].T, (1, 0, 0)), [0, 45, 90], atol=1e-9)
     hill = random_spline(1, "CATMULL_ROM")
-    _, frames = poses.pose(
-        hill, poses.PoseOptions(look_ahead=2), np.linspace(0, 9, 50), np.ones(50)
+    _, frames = steps.pose(
+        hill, steps.PoseOptions(look_ahead=2), np.linspace(0, 9, 50), np.ones(50)
     )
     assert_allclose(frames[1, 2], 0, atol=1e-9)
 
@@ -149,7 +150,7 @@ def test_look_ahead_rounds_a_corner_and_keeps_the_horizon_level():
 def test_a_wheelbase_puts_both_axles_on_the_path():
     spline = ring().transformed(np.diag([3, 1, 1, 1]))
     distance = np.linspace(0, spline.length, 60)
-    centre, frames = poses.pose(spline, poses.PoseOptions(wheelbase=0.6), distance, np.ones(60))
+    centre, frames = steps.pose(spline, steps.PoseOptions(wheelbase=0.6), distance, np.ones(60))
     for axle in ((centre + frames[0] * reach).T for reach in (-0.3, 0.3)):
         on_path = Reference(spline.control_points).position(spline.nearest(axle))
         assert_allclose(on_path, axle, atol=1e-7)

@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numeric import interpolation
+from ..numeric import interpolation, key_fitting
 from ..numeric.checks import SplineError
 from ..numeric.vectors import Array, running_total
-from . import key_fitting
-from .timelines import Timeline
+from ..poses.chain import Timeline
 
 # As shares of the figure's height: how near the floor a foot comes, and how near it is planted.
 _LOW, _PLANTED = 0.15, 0.004

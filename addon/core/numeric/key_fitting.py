@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..numeric import polynomials
-from ..numeric.vectors import Array, enumerate_runs, in_chunks, span_of
+from . import polynomials
+from .vectors import Array, enumerate_runs, in_chunks, span_of
 
 TICKS = 2**22
 _MOST_PIECES = 1_000_000

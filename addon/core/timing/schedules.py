@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..numeric.key_fitting import TICKS
 from ..numeric.vectors import Array
-from .key_fitting import TICKS
 
 _LONGEST_EXPRESSION = 255
 

@@ -7,7 +7,7 @@ from ..numeric.checks import SplineError
 from ..numeric.vectors import Array, ratio, running_total, span_of
 from ..splines.pacing import PaceMap
 from ..translation import rpt_
-from .plans import Arrivals, Run
+from .runs import Arrivals, Run
 
 # Frames are float32, so two pins this close count as being on one.
 _SAME_SECOND = 1e-4

@@ -10,7 +10,7 @@ from ..numeric.checks import SplineError
 from ..numeric.vectors import Array, ratio, running_total, span_of
 from ..splines.pacing import PaceMap
 from ..translation import rpt_
-from .plans import Plan
+from .runs import Plan
 
 EASES = {
     "NONE": np.array([0.0, 1, 0, 0, 0, 0]),

@@ -10,8 +10,8 @@ from ..numeric import interpolation, rotations
 from ..numeric.interpolation import Hermite
 from ..numeric.vectors import Array
 from ..splines import knot_views
-from .journey import Journey
-from .motion import PlannedMotion
+from ..timing.journeys import Journey
+from ..timing.motion import PlannedMotion
 
 # Each row picks one of a frame's axes. In that order, the XYZ angles are pitch, roll and yaw,
 # which fails only on its side; or roll, pitch and yaw, which fails only looking up or down.

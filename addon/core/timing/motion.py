@@ -9,12 +9,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..numeric import key_fitting
 from ..numeric.integral import Integral
 from ..numeric.vectors import Array, span_of
 from ..splines.pacing import PaceMap
-from . import key_fitting
-from .passes import Timing, pass_between
-from .plans import Run
+from .runs import Run
+from .steady import Timing, pass_between
 
 # Keys are float32, so what they give is only this exact.
 _KEY_NOISE = 1e-6

@@ -12,7 +12,7 @@ from ..numeric.interpolation import Hermite
 from ..numeric.vectors import Array, cross, dot, enumerate_runs, norm, ratio, running_total
 from ..splines.pacing import PaceMap
 from ..splines.spline import Spline
-from .plans import Drive, Gravity, Run
+from .runs import Drive, Gravity, Run
 
 # Where the path is, for distances along the spline.
 Places = Callable[[Array], Array]

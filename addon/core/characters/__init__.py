@@ -1,0 +1,1 @@
+"""Works out how a character's walk cycle plays."""

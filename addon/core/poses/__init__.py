@@ -1,0 +1,1 @@
+"""Turns a distance along the path into a pose, by a chain of steps."""

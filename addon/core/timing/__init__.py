@@ -1,0 +1,1 @@
+"""Works out how far along its path a walker is at any time."""

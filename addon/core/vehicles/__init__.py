@@ -1,0 +1,1 @@
+"""Works out how a vehicle's wheels move."""

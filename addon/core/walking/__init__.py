@@ -1,1 +1,0 @@
-"""Where a walker is at any time, and the keys that let Blender play that."""
