@@ -1,10 +1,25 @@
 """The parts of Blender's context that are always there, typed as such."""
 
 import threading
-from typing import cast
+from typing import TypeVar, cast
 
 import bpy
-from bpy.types import Preferences, Scene, ViewLayer, WindowManager
+from bpy.types import Context, Preferences, Scene, SpaceView3D, ViewLayer, WindowManager
+
+_Value = TypeVar("_Value")
+
+
+def required(value: _Value | None) -> _Value:
+    """Gives a value that the stubs of bpy mark as optional, where the caller knows it is set."""
+    assert value is not None
+    return value
+
+
+def view_3d(context: Context) -> SpaceView3D:
+    """Gives the context's editor, which must be a 3D view."""
+    space = context.space_data
+    assert isinstance(space, SpaceView3D)
+    return space
 
 
 def scene() -> Scene:
