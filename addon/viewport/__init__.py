@@ -8,6 +8,7 @@ from . import appearance
 from .overlay import drawing
 from .tool import building, freehand, gizmo, selecting, toolbar, transform_operators
 
+# The stubs of bpy allow no new attribute on a type.
 _OWNER: Any = bpy.types.WindowManager
 _CLASSES = (
     appearance.Look,

@@ -1,7 +1,5 @@
 """What the overlay shows, and in which colours and sizes."""
 
-from typing import Any
-
 import bpy
 from bpy.props import (
     BoolProperty,
@@ -10,20 +8,21 @@ from bpy.props import (
     FloatVectorProperty,
     PointerProperty,
 )
+from bpy.types import Context, UILayout
 
 from ..scene.blender.context import preferences, scene, window_manager
 
 PACKAGE = __name__.rsplit(".", 2)[0]
 
 
-def redraw(owner: Any = None, context: Any = None) -> None:
+def redraw(owner: object = None, context: Context | None = None) -> None:
     for window in window_manager().windows:
         for area in window.screen.areas:
             if area.type in ("VIEW_3D", "PROPERTIES"):
                 area.tag_redraw()
 
 
-def _color(name: str, description: str, default: tuple[float, float, float]) -> Any:
+def _color(name: str, description: str, default: tuple[float, float, float]) -> object:
     return FloatVectorProperty(
         name=name,
         description=description,
@@ -35,7 +34,7 @@ def _color(name: str, description: str, default: tuple[float, float, float]) -> 
     )
 
 
-def _pixels(name: str, description: str, default: float) -> Any:
+def _pixels(name: str, description: str, default: float) -> object:
     return FloatProperty(
         name=name,
         description=description,
@@ -69,7 +68,7 @@ class Look(LookProperties, bpy.types.PropertyGroup):
     """Stands in for the preferences when Splinewalk was registered by a script."""
 
 
-def _switch(name: str, description: str, default: bool = False) -> Any:
+def _switch(name: str, description: str, default: bool = False) -> object:
     return BoolProperty(name=name, description=description, default=default, update=redraw)
 
 
@@ -106,10 +105,15 @@ class OverlaySettings(bpy.types.PropertyGroup):
     )
 
 
-def current() -> Any:
-    context: Any = bpy.context
-    addon = context.preferences.addons.get(PACKAGE)
-    return (addon and addon.preferences) or context.window_manager.splinewalk.look
+def overlay_settings() -> OverlaySettings:
+    return window_manager().path_resolve("splinewalk")
+
+
+def current() -> LookProperties:
+    addon = preferences().addons.get(PACKAGE)
+    look = (addon and addon.preferences) or overlay_settings().look
+    assert isinstance(look, LookProperties)
+    return look
 
 
 def ui_scale() -> float:
@@ -126,7 +130,7 @@ def length_text(length: float) -> str:
     )
 
 
-def labels_beside(layout: Any) -> Any:
+def labels_beside(layout: UILayout) -> UILayout:
     """The layout, set to put each field's name on its left as Blender's own panels do."""
     layout.use_property_split, layout.use_property_decorate = True, False
     return layout

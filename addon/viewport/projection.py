@@ -1,10 +1,10 @@
 """A 3D view's projection, between the world and pixels."""
 
-from typing import Any
-
 import numpy as np
+from bpy.types import Context, Event
 
 from ..core.numeric.vectors import Array, ratio, unit
+from ..scene.blender.context import required
 
 
 class View:
@@ -14,8 +14,8 @@ class View:
         self._key = projection.tobytes(), width, height
 
     @classmethod
-    def of(cls, context: Any) -> "View":
-        region, data = context.region, context.region_data
+    def of(cls, context: Context) -> "View":
+        region, data = required(context.region), required(context.region_data)
         eye = np.array(data.view_matrix, np.float64)
         return cls(np.array(data.window_matrix, np.float64) @ eye, eye, region.width, region.height)
 
@@ -74,5 +74,5 @@ class View:
         return float(ratio((origin - point) @ aside, aside @ aside))
 
 
-def mouse_of(event: Any) -> Array:
+def mouse_of(event: Event) -> Array:
     return np.array([event.mouse_region_x, event.mouse_region_y], np.float64)

@@ -1,15 +1,15 @@
 """The splines that the viewport shows and edits."""
 
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import Context, Curve, Object
 
 from ..core import Spline, SplineError
 from ..core.numeric.vectors import Array
 from ..scene.blender import transforms
-from ..scene.blender.context import view_layer
+from ..scene.blender.context import required, view_layer
 from ..scene.path import storage
 from ..scene.path.storage import PathSnapshot
 from ..scene.session import lookup
@@ -18,9 +18,13 @@ from ..scene.session import lookup
 class Subject(NamedTuple):
     """A spline object as it is now. It is never kept from one event to the next."""
 
-    obj: Any
+    obj: Object
     snapshot: PathSnapshot
     matrix: Array
+
+    @property
+    def curve(self) -> Curve:
+        return lookup.curve_of(self.obj)
 
     @property
     def spline(self) -> Spline:
@@ -77,34 +81,37 @@ def by_uid(uid: int) -> Subject:
     raise SplineError("The spline that was being edited is gone")
 
 
-def selected(context: Any) -> list[Subject]:
+def selected(context: Context) -> list[Subject]:
     """The selected splines in this view, the active one last."""
     found = [obj for obj in context.selected_objects if obj.type == "CURVE"]
     found.sort(key=lambda obj: obj == context.active_object)
     return [subject for obj in found if (subject := of(obj))]
 
 
-def editable(context: Any) -> Subject | None:
+def editable(context: Context) -> Subject | None:
     """The active spline, if it is selected and may be changed."""
     obj = context.active_object
     subject = of(obj) if obj and obj.select_get() else None
-    return subject if subject and not lookup.locked_message(obj.data.splinewalk) else None
+    if subject and not lookup.locked_message(lookup.curve_settings(subject.curve)):
+        return subject
+    return None
 
 
-def require(context: Any) -> Subject:
+def require(context: Context) -> Subject:
     """As editable(), read afresh, for an operator that is about to change it."""
-    if lookup.spline_of(obj := context.active_object):
-        storage.read(obj.data)
+    if settings := lookup.spline_of(context.active_object):
+        storage.read(settings.id_data)
     if not (found := editable(context)):
         raise SplineError("Select a spline that is local to this file")
     return found
 
 
-def activate(context: Any, *objects: Any) -> None:
+def activate(context: Context, *objects: Object) -> None:
     """Selects only these, with the first one active."""
     for other in context.selected_objects:
         other.select_set(False)
-    in_layer = set(context.view_layer.objects)
+    layer_objects = required(context.view_layer).objects
+    in_layer = set(layer_objects)
     for obj in filter(in_layer.__contains__, reversed(objects)):
         obj.select_set(True)
-        context.view_layer.objects.active = obj
+        layer_objects.active = obj

@@ -1,8 +1,8 @@
 """Draws lines and dots. Wide lines and sized points go through shaders that every backend has."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import blf
 import gpu
@@ -28,8 +28,8 @@ class Dots(NamedTuple):
 @contextmanager
 def on_top() -> Iterator[None]:
     """Draws blended and over everything, and then puts the GPU's state back as it was."""
-    blend: Any = gpu.state.blend_get()
-    depth_test: Any = gpu.state.depth_test_get()
+    blend = gpu.state.blend_get()
+    depth_test = gpu.state.depth_test_get()
     gpu.state.blend_set("ALPHA")
     gpu.state.depth_test_set("NONE")
     try:
@@ -46,11 +46,13 @@ def _line_shader() -> GPUShader:
 def line_batch(points: Array, connected: bool = False) -> GPUBatch | None:
     if not len(points):
         return None
-    content: Any = {"pos": np.ascontiguousarray(points.reshape(-1, 3), np.float32)}
+    content = {"pos": np.ascontiguousarray(points.reshape(-1, 3), np.float32)}
     return batch_for_shader(_line_shader(), "LINE_STRIP" if connected else "LINES", content)
 
 
-def draw_lines(batch: GPUBatch | None, color: Any, width: float, alpha: float = 1.0) -> None:
+def draw_lines(
+    batch: GPUBatch | None, color: Sequence[float], width: float, alpha: float = 1.0
+) -> None:
     if batch:
         shader = _line_shader()
         shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
@@ -63,7 +65,7 @@ def colored_line_batch(points: Array, colors: Array) -> GPUBatch:
     """Lines, (n, 2, 3), with a colour at each end."""
     rgba = np.ones((2 * len(points), 4), np.float32)
     rgba[:, :3] = colors.reshape(-1, 3)
-    content: Any = {"pos": np.ascontiguousarray(points.reshape(-1, 3), np.float32), "color": rgba}
+    content = {"pos": np.ascontiguousarray(points.reshape(-1, 3), np.float32), "color": rgba}
     return batch_for_shader(gpu.shader.from_builtin("POLYLINE_SMOOTH_COLOR"), "LINES", content)
 
 
@@ -74,7 +76,7 @@ def draw_colored_lines(batch: GPUBatch, width: float) -> None:
     batch.draw(shader)
 
 
-def draw_texts(pixels: Array, texts: Iterable[str], color: Any, scale: float) -> None:
+def draw_texts(pixels: Array, texts: Iterable[str], color: Sequence[float], scale: float) -> None:
     """Each a little up and to the right of its (n, 2) pixel."""
     blf.size(0, 12 * scale)
     blf.color(0, color[0], color[1], color[2], 1)
@@ -87,7 +89,7 @@ def draw_texts(pixels: Array, texts: Iterable[str], color: Any, scale: float) ->
     blf.disable(0, blf.SHADOW)
 
 
-def _fans(count: int, sides: int) -> Any:
+def _fans(count: int, sides: int) -> Array:
     """The triangles of count polygons, whose corners follow each other."""
     fan = np.array([(0, side, side + 1) for side in range(1, sides - 1)]).ravel()
     return (sides * np.arange(count)[:, None] + fan).reshape(-1, 3).astype(np.int32)
@@ -98,7 +100,7 @@ def dot_batch(rows: Array) -> Dots:
         return Dots(rows, None)
     columns = np.split(np.repeat(rows, 4, axis=0), [3, 6, 9], axis=1)
     columns.append(np.tile(_CORNERS, (len(rows), 1)))
-    content: Any = dict(zip(dot_shader.INPUTS, map(np.ascontiguousarray, columns), strict=True))
+    content = dict(zip(dot_shader.INPUTS, map(np.ascontiguousarray, columns), strict=True))
     return Dots(rows, batch_for_shader(shader, "TRIS", content, indices=_fans(len(rows), 4)))
 
 
@@ -125,7 +127,7 @@ def _draw_plain_dots(rows: Array, to_clip: Array, scale: float) -> None:
     corners[..., :2] = (clip[:, :2] / clip[:, 3:])[:, None, None] + radii[..., None, None] * outline
     colors = np.ones((len(rows), 2, _PLAIN_DOT_SIDES, 4), np.float32)
     colors[..., :3] = np.stack([rows[:, 6:9], rows[:, 3:6]], axis=1)[:, :, None]
-    content: Any = {"pos": corners.reshape(-1, 3), "color": colors.reshape(-1, 4)}
+    content = {"pos": corners.reshape(-1, 3), "color": colors.reshape(-1, 4)}
     shader, triangles = gpu.shader.from_builtin("FLAT_COLOR"), _fans(radii.size, _PLAIN_DOT_SIDES)
     with gpu.matrix.push_pop(), gpu.matrix.push_pop_projection():
         gpu.matrix.load_matrix(Matrix())

@@ -4,20 +4,19 @@ Blender hands its names to Metal as they are, so none may be a word that Metal o
 """
 
 from functools import cache
-from typing import Any
 
 import gpu
 from gpu.types import GPUShader, GPUShaderCreateInfo, GPUStageInterfaceInfo
 
-UNIFORMS: dict[str, Any] = {"to_clip": "MAT4", "screen_size": "VEC4"}
-INPUTS: dict[str, Any] = {
+UNIFORMS = {"to_clip": "MAT4", "screen_size": "VEC4"}
+INPUTS = {
     "centre": "VEC3",
     "fill": "VEC3",
     "ring": "VEC3",
     "widths": "VEC2",
     "corner": "VEC2",
 }
-PASSED: dict[str, Any] = {"from_centre": "VEC2", "radii": "VEC2", "inner": "VEC3", "outer": "VEC3"}
+PASSED = {"from_centre": "VEC2", "radii": "VEC2", "inner": "VEC3", "outer": "VEC3"}
 OUTPUT = "dot_color"
 
 # It spreads each dot's four corners in pixels, so that one batch serves every view.

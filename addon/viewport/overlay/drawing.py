@@ -1,13 +1,16 @@
 """Draws the selected splines and the tool's hints."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Context
 
+from ...core.numeric.vectors import Array
+from ...scene.blender.context import required, view_3d
 from .. import appearance, subject
+from ..appearance import LookProperties, OverlaySettings
 from ..hints import hints
 from ..projection import View
 from ..subject import Subject
@@ -17,48 +20,53 @@ from .batch_cache import forget_all, keep
 
 _BLACK, _WHITE = (0.0, 0.0, 0.0), (1.0, 1.0, 1.0)
 
-_handles: list[Any] = []
+_handles: list[object] = []
 
 
-def _is_shown(context: Any) -> bool:
-    return bool(
-        context.space_data.overlay.show_overlays and context.mode in ("OBJECT", "EDIT_CURVE")
-    )
+def _is_shown(context: Context) -> bool:
+    return bool(view_3d(context).overlay.show_overlays and context.mode in ("OBJECT", "EDIT_CURVE"))
 
 
 def draw_scene() -> None:
-    context: Any = bpy.context
+    context = bpy.context
     if _is_shown(context):
         with brushes.on_top():
             _draw_selection(context)
 
 
-def _draw_selection(context: Any) -> None:
+def _draw_selection(context: Context) -> None:
     from . import walker_overlay
 
     style, switches, scale = (
         appearance.current(),
-        context.window_manager.splinewalk,
+        appearance.overlay_settings(),
         appearance.ui_scale(),
     )
     if subjects := subject.selected(context):
         view = View.of(context)
         for each in subjects:
-            _draw_spline(each, view, context.region.as_pointer(), style, switches, scale)
+            _draw_spline(each, view, required(context.region).as_pointer(), style, switches, scale)
     if walker := walker_overlay.shown_walker(context):
         walker_overlay.draw(walker, switches, style, scale)
-    if toolbar.is_active(context) and (subjects or context.window.modal_operators):
+    if toolbar.is_active(context) and (subjects or required(context.window).modal_operators):
         _draw_hints(style, scale)
 
 
 def _draw_spline(
-    shown: Subject, view: View, region: int, style: Any, switches: Any, scale: float
+    shown: Subject,
+    view: View,
+    region: int,
+    style: LookProperties,
+    switches: OverlaySettings,
+    scale: float,
 ) -> None:
     from . import walker_overlay
 
     uid, world = shown.obj.session_uid, shown.world
 
-    def lines(name: str, made_from: object, build: Callable[[], Any], color: Any) -> None:
+    def lines(
+        name: str, made_from: object, build: Callable[[], Array], color: Sequence[float]
+    ) -> None:
         batch = keep((uid, name), (world, made_from), lambda: brushes.line_batch(build()))
         brushes.draw_lines(batch, color, 1.25 * scale)
 
@@ -107,7 +115,7 @@ def _draw_spline(
     brushes.draw_dots(dots, scale)
 
 
-def _draw_hints(style: Any, scale: float) -> None:
+def _draw_hints(style: LookProperties, scale: float) -> None:
     for points, color in hints.guides:
         brushes.draw_lines(brushes.line_batch(points), color, 1.5 * scale)
     for name, point, fill, radius in (
@@ -123,9 +131,9 @@ def _draw_hints(style: Any, scale: float) -> None:
 def draw_pixels() -> None:
     from . import walker_overlay
 
-    context: Any = bpy.context
-    switches, scale = context.window_manager.splinewalk, appearance.ui_scale()
-    if hints.box and hints.box[2] == context.region.as_pointer():
+    context = bpy.context
+    switches, scale = appearance.overlay_settings(), appearance.ui_scale()
+    if hints.box and hints.box[2] == required(context.region).as_pointer():
         (left, low), (right, high), _ = hints.box
         corners = [
             (left, low, 0),
@@ -148,7 +156,7 @@ def draw_pixels() -> None:
 
 
 def _draw_labels(shown: Subject, view: View, of_curves: bool, scale: float) -> None:
-    def build() -> tuple[Any, Any]:
+    def build() -> tuple[Array, Array]:
         return figures.labels(figures.curve_middles(world) if of_curves else world.knots, view)
 
     world = shown.world

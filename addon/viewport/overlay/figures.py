@@ -3,9 +3,8 @@
 Lines are (n, 2, 3). Dots are rows of position, fill, ring colour, radius and ring width.
 """
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core import Spline
 from ...core.geometry import cubics
@@ -13,6 +12,7 @@ from ...core.numeric.vectors import Array, enumerate_runs, norm, ratio
 from ...core.splines import knot_views
 from ...core.splines.definition import ARRIVING, KNOT, LEAVING
 from ...core.splines.knot_values import MIRRORED
+from ..appearance import LookProperties
 from ..projection import View
 
 _WHISKER = 0.5
@@ -97,14 +97,20 @@ def polygon_lines(polygons: list[Array]) -> Array:
     return np.concatenate([pairs(each[:-1], each[1:]) for each in polygons])
 
 
-def dots(points: Array, fill: Any, radius: Any, ring: Any = _DARK, ring_width: Any = 1.2) -> Array:
+def dots(
+    points: Array,
+    fill: ArrayLike,
+    radius: ArrayLike,
+    ring: ArrayLike = _DARK,
+    ring_width: ArrayLike = 1.2,
+) -> Array:
     rows = np.empty((len(points), 11), np.float32)
     rows[:, :3], rows[:, 3:6], rows[:, 6:9] = points, fill, ring
     rows[:, 9], rows[:, 10] = radius, ring_width
     return rows
 
 
-def control_dots(spline: Spline, selected: Array, look: Any) -> Array:
+def control_dots(spline: Spline, selected: Array, look: LookProperties) -> Array:
     """Handles, then knots, then the selection, so that what matters most lies on top."""
     shape = spline.shape
     knot, slot = np.nonzero(shape.editable())

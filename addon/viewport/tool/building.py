@@ -1,20 +1,20 @@
 """Adding knots with the mouse."""
 
-from typing import Any
-
 import numpy as np
 from bpy.app.translations import pgettext_iface as iface_
 from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty
+from bpy.types import Context, Event
 
 from ...core import Spline, SplineError
 from ...core.splines import editing
+from ...scene.blender.context import required
 from ...scene.path import selection
 from ...scene.spline import shaping
 from .. import appearance, subject
 from ..hints import hints
 from ..projection import View, mouse_of
 from . import keys, pen, selecting
-from .operator_base import Gesture, SplineCommand, is_drag
+from .operator_base import Gesture, OperatorResult, SplineCommand, is_drag
 
 
 class SPLINEWALK_OT_extend(Gesture):
@@ -30,13 +30,13 @@ class SPLINEWALK_OT_extend(Gesture):
     at_start: BoolProperty(name="At Start", description="Extend the start instead of the end")
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return bool(context.mode == "OBJECT")
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         pen.extend(subject.require(context), np.array(self.location), self.at_start)
 
-    def begin(self, context: Any, event: Any) -> set[str]:
+    def begin(self, context: Context, event: Event) -> OperatorResult:
         self._pen, self._pulling = pen.Pen(context), False
         self._pressed_at = mouse_of(event) if event.value != "RELEASE" else None
         self._button = event.type
@@ -52,10 +52,10 @@ class SPLINEWALK_OT_extend(Gesture):
                 iface_("Drag: Pull Handles"),
                 keys.modal_hints(context, {"CANCEL": "Cancel"}),
             )
-        context.workspace.status_text_set(f"{own}    {ending}")
+        required(context.workspace).status_text_set(f"{own}    {ending}")
         return {"RUNNING_MODAL"}
 
-    def step(self, context: Any, event: Any) -> set[str]:
+    def step(self, context: Context, event: Event) -> OperatorResult:
         view, mouse = View.of(context), mouse_of(event)
         meaning, drawing = keys.meaning(context, event), self._pen.is_new
         # The button that began it goes on adding knots, whatever it would otherwise mean.
@@ -103,10 +103,10 @@ class SPLINEWALK_OT_insert_knot(SplineCommand):
     at_mouse: BoolProperty(description="Insert under the mouse", options={"HIDDEN", "SKIP_SAVE"})
     select_with: keys.select_with()
 
-    def draw(self, context: Any) -> None:
-        appearance.labels_beside(self.layout).prop(self, "t")
+    def draw(self, context: Context) -> None:
+        appearance.labels_beside(required(self.layout)).prop(self, "t")
 
-    def invoke(self, context: Any, event: Any) -> Any:
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
         if self.at_mouse:
             mouse = mouse_of(event)
             t = (
@@ -120,7 +120,7 @@ class SPLINEWALK_OT_insert_knot(SplineCommand):
             hints.clear()
         return self.execute(context)
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         edited = subject.require(context)
         count = edited.spline.curve_count
         if not self.properties.is_property_set("t"):
@@ -130,7 +130,7 @@ class SPLINEWALK_OT_insert_knot(SplineCommand):
         if not 1e-4 < u < 1 - 1e-4:
             raise SplineError("There is a knot there already")
         result = Spline(editing.insert(edited.spline.shape, int(curve), u))
-        shaping.write(edited.obj.data, result, selection.only(len(result.knots), int(curve) + 1))
+        shaping.write(edited.curve, result, selection.only(len(result.knots), int(curve) + 1))
 
 
 CLASSES = (SPLINEWALK_OT_extend, SPLINEWALK_OT_insert_knot)

@@ -1,12 +1,14 @@
 """Turns the mouse and keys into a transform, with Blender's own conventions."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from bpy.app.translations import pgettext_iface as iface_
+from bpy.types import Context, Event
 
 from ...core import SplineError
 from ...core.numeric.vectors import Array, ratio
+from ...scene.blender.context import required, view_3d
 from ...scene.spline import shaping
 from .. import appearance, subject
 from ..hints import hints
@@ -33,14 +35,19 @@ class Drag:
     """free marks the axes that the transform may use; by default all, unconstrained."""
 
     def __init__(
-        self, context: Any, edited: Subject, mode: str, mouse: Array, free: Any = None
+        self,
+        context: Context,
+        edited: Subject,
+        mode: str,
+        mouse: Array,
+        free: Sequence[bool] | None = None,
     ) -> None:
         self._transforms = {
             each: Transform(context, edited, each) for each in point_transforms.MODES
         }
         self._uid, self._transform = edited.obj.session_uid, self._transforms[mode]
         self._anchor = point_transforms.active_point(edited)
-        own = context.scene.transform_orientation_slots[0].type
+        own = required(context.scene).transform_orientation_slots[0].type
         self._orientations = [
             (name.title(), point_transforms.orientation(context, edited, name))
             for name in (own, "LOCAL" if own == "GLOBAL" else "GLOBAL")
@@ -54,13 +61,15 @@ class Drag:
         self._written = self._transform.start
         self.value, self.axes = np.full(3, float(mode in ("SCALE", "RADIUS"))), np.eye(3)
         fixed = iface_("Shift: Precision    Ctrl: Increments    0-9: Type a Value")
-        context.workspace.status_text_set(f"{keys.modal_hints(context, _HINTS)}    {fixed}")
+        required(context.workspace).status_text_set(
+            f"{keys.modal_hints(context, _HINTS)}    {fixed}"
+        )
 
     @property
     def mode(self) -> str:
         return self._transform.mode
 
-    def step(self, context: Any, event: Any) -> None:
+    def step(self, context: Context, event: Event) -> None:
         edited, view, mouse = subject.by_uid(self._uid), View.of(context), mouse_of(event)
         if event.value == "PRESS" and not (event.ctrl or event.oskey or event.type == "MOUSEMOVE"):
             self._press(keys.meaning(context, event) or "", event)
@@ -76,7 +85,7 @@ class Drag:
         self.value = self._amounts(context, event, view, edited)
         result = self._transform.apply(self.value, self.axes)
         if result is not self._written:
-            shaping.write(edited.obj.data, result, self._transform.selected, dragging=True)
+            shaping.write(edited.curve, result, self._transform.selected, dragging=True)
             self._written = result
         self._show(context, name)
 
@@ -88,9 +97,9 @@ class Drag:
             edited = subject.by_uid(self._uid)
         except SplineError:
             return  # Its file was closed, so there is nothing left to restore.
-        shaping.write(edited.obj.data, start, self._transform.selected)
+        shaping.write(edited.curve, start, self._transform.selected)
 
-    def _press(self, meaning: str, event: Any) -> None:
+    def _press(self, meaning: str, event: Event) -> None:
         if meaning.startswith(("AXIS_", "PLANE_")) and self.mode not in _ONE_AMOUNT:
             free = (np.arange(3) == "XYZ".index(meaning[-1])) ^ (
                 meaning.startswith("PLANE") and self.mode != "ROTATE"
@@ -110,8 +119,8 @@ class Drag:
         pixel = view.pixels(self._transform.centre)
         return np.where(np.isnan(pixel), (view.width / 2, view.height / 2), pixel)
 
-    def _amounts(self, context: Any, event: Any, view: View, edited: Subject) -> Array:
-        settings = context.scene.tool_settings
+    def _amounts(self, context: Context, event: Event, view: View, edited: Subject) -> Array:
+        settings = required(context.scene).tool_settings
         snaps = settings.snap_elements if settings.use_snap and not event.ctrl else set()
         increment = (
             _INCREMENTS[self.mode] / (5 if self.mode in ("ROTATE", "ROLL") else 10) ** event.shift
@@ -119,11 +128,11 @@ class Drag:
         if not (event.ctrl or (snaps & {"INCREMENT", "GRID"} and self.mode == "MOVE")):
             increment = 0.0
 
-        def stepped(amount: Any) -> Any:
-            return np.round(amount / increment) * increment if increment else amount
+        def stepped(amount: Array | float) -> Array:
+            return np.round(amount / increment) * increment if increment else np.asarray(amount)
 
         if self.mode == "MOVE" and self._typed:
-            return self._spread(0.0) / context.scene.unit_settings.scale_length
+            return self._spread(0.0) / required(context.scene).unit_settings.scale_length
         if self.mode == "MOVE":
             on_faces = any(each.startswith("FACE") for each in snaps)
             landing = self._landing(view, edited) if on_faces else None
@@ -172,7 +181,7 @@ class Drag:
             return None
         return (np.array(hit) - self._anchor) @ np.linalg.inv(self.axes) * self._free
 
-    def _show(self, context: Any, orientation: str) -> None:
+    def _show(self, context: Context, orientation: str) -> None:
         locked = not self._free.all() and self.mode not in _ONE_AMOUNT
         names = np.array(list("XYZ"))
         if self.mode == "MOVE":
@@ -195,9 +204,12 @@ class Drag:
             )
         if locked:
             text = iface_("{}   along {} {}").format(text, orientation, " ".join(names[self._free]))
-        context.area.header_text_set(f"{self._typed}   {text}" if self._typed else text)
+        required(context.area).header_text_set(f"{self._typed}   {text}" if self._typed else text)
 
-        theme, reach = context.preferences.themes[0].user_interface, context.space_data.clip_end
+        theme, reach = (
+            required(context.preferences).themes[0].user_interface,
+            view_3d(context).clip_end,
+        )
         colors = theme.axis_x, theme.axis_y, theme.axis_z
         hints.guides = [
             (

@@ -1,19 +1,20 @@
 """Draws a spline with one stroke."""
 
-from typing import Any
-
 import bpy
 import numpy as np
 from bpy.app.translations import pgettext_iface as iface_
 from bpy.props import BoolProperty, CollectionProperty, FloatProperty, FloatVectorProperty
+from bpy.types import Context, Event
 
 from ...core import Spline, SplineError
+from ...core.numeric.vectors import Array
+from ...scene.blender.context import required
 from ...scene.path import storage
 from .. import appearance, subject
 from ..hints import hints
 from ..projection import View, mouse_of
 from . import keys, toolbar
-from .operator_base import Gesture, pick_radius
+from .operator_base import Gesture, OperatorResult, pick_radius
 from .surfaces import Surface
 
 # A quick stroke is filled in to steps of this many pixels, so that it follows a surface.
@@ -55,10 +56,10 @@ class SPLINEWALK_OT_draw(Gesture):
     )
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return bool(context.mode == "OBJECT")
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         points = np.array([each.location[:] for each in self.stroke]).reshape(-1, 3)
         if len(points) < 2:
             raise SplineError("Drag to draw a stroke")
@@ -68,20 +69,20 @@ class SPLINEWALK_OT_draw(Gesture):
         subject.activate(context, obj)
         toolbar.switch_to(context)
 
-    def begin(self, context: Any, event: Any) -> set[str]:
+    def begin(self, context: Context, event: Event) -> OperatorResult:
         self._surface, self._button = Surface(None), None if self.wait else event.type
-        self._pixels: list[Any] = []
-        self._points = [np.array(context.scene.cursor.location, np.float64)]
+        self._pixels: list[Array] = []
+        self._points = [np.array(required(context.scene).cursor.location, np.float64)]
         self._sizes: list[float] = []
-        context.window.cursor_modal_set("PAINT_BRUSH")
-        context.workspace.status_text_set(
+        required(context.window).cursor_modal_set("PAINT_BRUSH")
+        required(context.workspace).status_text_set(
             f"{iface_('Drag: Draw')}    {keys.modal_hints(context, {'CANCEL': 'Cancel'})}"
         )
         if self._button:
             self._reach(View.of(context), mouse_of(event))
         return {"RUNNING_MODAL"}
 
-    def step(self, context: Any, event: Any) -> set[str]:
+    def step(self, context: Context, event: Event) -> OperatorResult:
         if event.type != self._button and keys.meaning(context, event) == "CANCEL":
             return {"CANCELLED"}
         if not self._button and event.value == "PRESS" and event.type.endswith("MOUSE"):
@@ -91,7 +92,7 @@ class SPLINEWALK_OT_draw(Gesture):
         if (event.type, event.value) != (self._button, "RELEASE"):
             return {"RUNNING_MODAL"}
 
-        context.window.cursor_modal_restore()
+        required(context.window).cursor_modal_restore()
         pixels, points = np.array(self._pixels), self._points[1:]
         from_start = np.linalg.norm(pixels - pixels[0], axis=1)
         if from_start.max() < pick_radius():
@@ -106,7 +107,7 @@ class SPLINEWALK_OT_draw(Gesture):
         self.run(context)
         return {"FINISHED"}
 
-    def _reach(self, view: View, mouse: Any) -> None:
+    def _reach(self, view: View, mouse: Array) -> None:
         """Carries the stroke on to the mouse."""
         last = self._pixels[-1] if self._pixels else mouse
         count = round(np.linalg.norm(mouse - last) / _STEP) if self._pixels else 1

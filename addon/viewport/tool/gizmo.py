@@ -4,8 +4,10 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Context
 from mathutils import Matrix
 
+from ...scene.blender.context import required
 from ...scene.blender.transforms import as_matrix
 from .. import subject
 from . import point_transforms, toolbar
@@ -19,14 +21,15 @@ class SPLINEWALK_GGT_move(bpy.types.GizmoGroup):
     bl_options = {"3D"}
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         edited = toolbar.is_active(context) and subject.editable(context)
         return bool(edited and edited.snapshot.selected.any())
 
-    def setup(self, context: Any) -> None:
-        theme = context.preferences.themes[0].user_interface
+    def setup(self, context: Context) -> None:
+        theme = required(context.preferences).themes[0].user_interface
         for is_plane in (False, True):
             for axis, color in enumerate((theme.axis_x, theme.axis_y, theme.axis_z)):
+                # The stubs of bpy leave out the properties of an arrow gizmo.
                 handle: Any = self.gizmos.new("GIZMO_GT_arrow_3d")
                 handle.color = handle.color_highlight = color
                 handle.alpha, handle.alpha_highlight, handle.line_width = 0.75, 1.0, 2
@@ -38,12 +41,12 @@ class SPLINEWALK_GGT_move(bpy.types.GizmoGroup):
                 grab = handle.target_set_operator("splinewalk.select")
                 grab.free = [(each == axis) != is_plane for each in range(3)]
 
-    def draw_prepare(self, context: Any) -> None:
+    def draw_prepare(self, context: Context) -> None:
         if not (edited := subject.editable(context)) or not edited.snapshot.selected.any():
             return
         axes, matrix = point_transforms.orientation(context, edited), np.eye(4)
         matrix[:3, 3] = point_transforms.centre(context, edited, "MOVE")
-        sight = np.array(context.region_data.view_matrix)[2, :3]
+        sight = np.array(required(context.region_data).view_matrix)[2, :3]
         for index, handle in enumerate(self.gizmos):
             if handle.is_modal:
                 continue  # It follows the mouse by itself.

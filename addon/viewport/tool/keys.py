@@ -1,12 +1,12 @@
 """What an event means by the user's own keymaps, so that no operator tests for a fixed key."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 from bpy.app.translations import pgettext_iface as iface_
 from bpy.props import EnumProperty
+from bpy.types import Context, Event, KeyMapItem, Operator, OperatorProperties
 
-from ...scene.blender.context import preferences
+from ...scene.blender.context import preferences, required
 from . import toolbar
 
 _NAVIGATORS = ("view3d.rotate", "view3d.move", "view3d.zoom", "view3d.dolly")
@@ -14,7 +14,7 @@ _ALWAYS_NAVIGATE = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "MOUSEROTATE", "
 _MODIFIERS = ("shift", "ctrl", "alt", "oskey")
 
 
-def select_with() -> Any:
+def select_with() -> object:
     """For operators that the tool binds twice, once for each mouse button that can select."""
     return EnumProperty(
         name="When Selecting With",
@@ -28,27 +28,29 @@ def select_with() -> Any:
     )
 
 
-def _select_button(context: Any) -> str:
-    return getattr(context.window_manager.keyconfigs.active.preferences, "select_mouse", "LEFT")
+def _select_button(context: Context) -> str:
+    keyconfig = required(required(context.window_manager).keyconfigs.active)
+    return getattr(keyconfig.preferences, "select_mouse", "LEFT")
 
 
-def applies(properties: Any, context: Any) -> bool:
+def applies(properties: Operator | OperatorProperties | None, context: Context) -> bool:
     return getattr(properties, "select_with", "ANY") in ("ANY", _select_button(context))
 
 
-def _items(context: Any, keymap: str) -> Iterator[Any]:
-    found = context.window_manager.keyconfigs.user.keymaps.get(keymap)
-    return (item for item in (found.keymap_items if found else ()) if item.active)
+def _items(context: Context, keymap: str) -> Iterator[KeyMapItem]:
+    keyconfig = required(required(context.window_manager).keyconfigs.user)
+    found = keyconfig.keymaps.get(keymap)
+    return (item for item in found.keymap_items if item.active) if found else iter(())
 
 
-def _matches(item: Any, event: Any) -> bool:
+def _matches(item: KeyMapItem, event: Event) -> bool:
     if item.type != event.type or event.value != "PRESS" or item.value == "RELEASE":
         return False
     # Since 4.4 these are numbers, with -1 for either way.
     return item.any or all(getattr(item, name) in (-1, getattr(event, name)) for name in _MODIFIERS)
 
 
-def meaning(context: Any, event: Any) -> str | None:
+def meaning(context: Context, event: Event) -> str | None:
     """As in Blender's Transform Modal Map: CONFIRM, CANCEL, AXIS_X, TRANSLATE and so on."""
     if event.value != "PRESS" or event.type == "MOUSEMOVE":
         return None
@@ -56,13 +58,13 @@ def meaning(context: Any, event: Any) -> str | None:
     return next((item.propvalue for item in items), None)
 
 
-def is_undo(context: Any, event: Any) -> bool:
+def is_undo(context: Context, event: Event) -> bool:
     return any(
         item.idname == "ed.undo" and _matches(item, event) for item in _items(context, "Screen")
     )
 
 
-def is_navigation(context: Any, event: Any) -> bool:
+def is_navigation(context: Context, event: Event) -> bool:
     if event.type.startswith(_ALWAYS_NAVIGATE):
         return True
     if event.value != "PRESS" or not event.type.endswith("MOUSE"):
@@ -72,12 +74,12 @@ def is_navigation(context: Any, event: Any) -> bool:
     return (is_emulated and event.alt) or any(_matches(item, event) for item in navigators)
 
 
-def _hints(items: list[tuple[Any, str]]) -> str:
+def _hints(items: list[tuple[KeyMapItem | None, str]]) -> str:
     named = (f"{item.to_string(compact=True)}: {iface_(label)}" for item, label in items if item)
     return "    ".join(named)
 
 
-def tool_hints(context: Any, labels: Mapping[str, str]) -> str:
+def tool_hints(context: Context, labels: Mapping[str, str]) -> str:
     """The first key of each of these operators, for the status bar."""
     own = [item for item in _items(context, toolbar.KEYMAP) if applies(item.properties, context)]
     return _hints(
@@ -88,7 +90,7 @@ def tool_hints(context: Any, labels: Mapping[str, str]) -> str:
     )
 
 
-def modal_hints(context: Any, labels: Mapping[str, str]) -> str:
+def modal_hints(context: Context, labels: Mapping[str, str]) -> str:
     """As tool_hints(), for meanings. A key is named in place of a mouse button."""
     own = sorted(
         _items(context, "Transform Modal Map"), key=lambda item: item.type.endswith("MOUSE")

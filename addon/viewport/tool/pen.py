@@ -1,16 +1,17 @@
 """Adds knots at the end of a spline, or draws a new one, from clicks and drags."""
 
-from typing import Any
-
 import bpy
 import numpy as np
+from bpy.types import Context
 
 from ...core import Spline, SplineError
 from ...core.numeric.vectors import Array
 from ...core.splines import editing, handles
 from ...core.splines.definition import ARRIVING, KNOT, LEAVING
 from ...core.splines.knot_values import ALIGNED, MIRRORED
+from ...scene.blender.context import required
 from ...scene.path import selection, storage
+from ...scene.session import lookup
 from ...scene.spline import shaping
 from .. import subject
 from ..hints import hints
@@ -35,13 +36,11 @@ def _tip(spline: Spline, at_start: bool) -> tuple[int, int]:
 
 def extend(edited: Subject, position: Array, at_start: bool) -> None:
     longer = Spline(editing.extend(edited.spline.shape, edited.to_local(position), at_start))
-    shaping.write(
-        edited.obj.data, longer, selection.only(len(longer.knots), *_tip(longer, at_start))
-    )
+    shaping.write(edited.curve, longer, selection.only(len(longer.knots), *_tip(longer, at_start)))
 
 
 class Pen:
-    def __init__(self, context: Any) -> None:
+    def __init__(self, context: Context) -> None:
         edited = subject.editable(context)
         if edited and edited.spline.loop:
             raise SplineError("A loop has no end to extend. Double-click it to insert a knot")
@@ -52,7 +51,7 @@ class Pen:
         self._surface = Surface(edited.obj if edited else None)
         # A new spline's knots, and the handle pulled out of each if one was.
         self._drawn: list[tuple[Array, Array | None]] = []
-        self._knot = np.array(context.scene.cursor.location, np.float64)
+        self._knot = np.array(required(context.scene).cursor.location, np.float64)
         if edited:
             self._knot = edited.shown.shape.slots[_tip(edited.spline, self._at_start)]
 
@@ -86,7 +85,7 @@ class Pen:
             [(np.array([self._knot, place]), (0.7, 0.7, 0.7))],
         )
 
-    def press(self, context: Any, view: View, mouse: Array) -> None:
+    def press(self, context: Context, view: View, mouse: Array) -> None:
         hints.clear()
         self.closed = self._is_on_other_end(view, mouse)
         if not self.closed:
@@ -96,11 +95,11 @@ class Pen:
             self._rebuild(context)
         elif self._uid is not None and self.closed:
             edited = subject.by_uid(self._uid)
-            shaping.write(edited.obj.data, edited.spline.with_loop(True))
+            shaping.write(edited.curve, edited.spline.with_loop(True))
         elif self._uid is not None:
             extend(subject.by_uid(self._uid), self._knot, self._at_start)
 
-    def pull(self, context: Any, view: View, mouse: Array) -> None:
+    def pull(self, context: Context, view: View, mouse: Array) -> None:
         """Drags out the new knot's handles; for a kind that has none, drags the knot."""
         if self.closed:
             return
@@ -122,9 +121,9 @@ class Pen:
         else:
             target = np.broadcast_to(edited.to_local(knot), shape.slots.shape)
             shape = handles.move(shape, selection.only(shape.knot_count, row, slot), target)
-        shaping.write(edited.obj.data, Spline(shape), dragging=True)
+        shaping.write(edited.curve, Spline(shape), dragging=True)
 
-    def take_back(self, context: Any) -> bool:
+    def take_back(self, context: Context) -> bool:
         """Drops a new spline's last knot, and says whether any is left."""
         self._drawn.pop()
         if self._drawn:
@@ -132,7 +131,7 @@ class Pen:
         self._rebuild(context)
         return bool(self._drawn)
 
-    def _rebuild(self, context: Any) -> None:
+    def _rebuild(self, context: Context) -> None:
         """A knot that was clicked is smooth, and one that was dragged keeps its handles."""
         if len(self._drawn) < 2:
             self.restore()
@@ -151,13 +150,13 @@ class Pen:
             obj.location = knots[0]
             subject.activate(context, obj)
             self._uid = obj.session_uid
-        curve = subject.by_uid(self._uid).obj.data
+        curve = subject.by_uid(self._uid).curve
         shaping.write(curve, Spline(shape), selection.only(len(knots), -1))
 
     def restore(self) -> None:
-        obj: Any = next((each for each in bpy.data.objects if each.session_uid == self._uid), None)
+        obj = next((each for each in bpy.data.objects if each.session_uid == self._uid), None)
         if obj and self._before:
-            shaping.write(obj.data, self._before.spline, self._before.selected)
+            shaping.write(lookup.curve_of(obj), self._before.spline, self._before.selected)
         elif obj:
-            bpy.data.batch_remove([obj, obj.data])
+            bpy.data.batch_remove([obj, lookup.curve_of(obj)])
             self._uid = None

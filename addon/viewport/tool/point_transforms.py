@@ -1,14 +1,14 @@
 """Moving, turning, scaling and rolling the selected control points, given the amounts."""
 
-from typing import Any
-
 import numpy as np
+from bpy.types import Context
 from mathutils import Quaternion, Vector
 
 from ...core import Spline
 from ...core.numeric.vectors import Array, unit
 from ...core.splines import handles, knot_views
 from ...core.splines.definition import KNOT
+from ...scene.blender.context import required
 from ...scene.path import selection
 from ..projection import View
 from ..subject import Subject
@@ -16,9 +16,9 @@ from ..subject import Subject
 MODES = ("MOVE", "ROTATE", "SCALE", "ROLL", "RADIUS")
 
 
-def orientation(context: Any, subject: Subject, name: str | None = None) -> Array:
+def orientation(context: Context, subject: Subject, name: str | None = None) -> Array:
     """Rows: the X, Y and Z of a transform orientation, by default the scene's."""
-    slot = context.scene.transform_orientation_slots[0]
+    slot = required(context.scene).transform_orientation_slots[0]
     name = name or slot.type
     axes = np.eye(3)
     if name in ("LOCAL", "GIMBAL"):
@@ -26,8 +26,8 @@ def orientation(context: Any, subject: Subject, name: str | None = None) -> Arra
     elif name == "VIEW" and context.region_data:
         axes = View.of(context).axes
     elif name == "CURSOR":
-        axes = np.array(context.scene.cursor.matrix.to_3x3(), np.float64).T
-    elif name == "NORMAL" and (active := selection.active_slot(subject.obj.data, subject.snapshot)):
+        axes = np.array(required(context.scene).cursor.matrix.to_3x3(), np.float64).T
+    elif name == "NORMAL" and (active := selection.active_slot(subject.curve, subject.snapshot)):
         forward, left, up = subject.world.frames(active[0] / subject.spline.curve_count).T
         axes = np.array([left, up, forward])
     elif name == slot.type and slot.custom_orientation:
@@ -36,17 +36,17 @@ def orientation(context: Any, subject: Subject, name: str | None = None) -> Arra
 
 
 def active_point(subject: Subject) -> Array:
-    return subject.shown.shape.slots[selection.active_slot(subject.obj.data, subject.snapshot)]
+    return subject.shown.shape.slots[selection.active_slot(subject.curve, subject.snapshot)]
 
 
-def centre(context: Any, subject: Subject, mode: str) -> Array:
+def centre(context: Context, subject: Subject, mode: str) -> Array:
     """In the world: what the selection turns and scales about, and where its gizmo stands."""
     selected, slots = subject.snapshot.selected, subject.shown.shape.slots
-    pivot = context.scene.tool_settings.transform_pivot_point
+    pivot = required(context.scene).tool_settings.transform_pivot_point
     whole = selected[:, KNOT]
     points = np.concatenate([slots[whole, KNOT], slots[selected & ~whole[:, None]]])
     if mode != "MOVE" and pivot == "CURSOR":
-        return np.array(context.scene.cursor.location, np.float64)
+        return np.array(required(context.scene).cursor.location, np.float64)
     if mode != "MOVE" and selected.any(axis=1).sum() == 1:
         return slots[selected.any(axis=1), KNOT][0]
     if pivot == "ACTIVE_ELEMENT":
@@ -59,14 +59,16 @@ def centre(context: Any, subject: Subject, mode: str) -> Array:
 class Transform:
     """Holds the spline as it was, so that every step starts from there and nothing drifts."""
 
-    def __init__(self, context: Any, subject: Subject, mode: str) -> None:
+    def __init__(self, context: Context, subject: Subject, mode: str) -> None:
         self.mode, self.start, self.selected = mode, subject.spline, subject.snapshot.selected
         self.centre = centre(context, subject, mode)
         self._to_local = np.linalg.pinv(subject.matrix[:3, :3])
         self._to_world = subject.matrix[:3, :3]
         self._mirrored = np.linalg.det(subject.matrix) < 0
         slots = subject.shown.shape.slots
-        individually = context.scene.tool_settings.transform_pivot_point == "INDIVIDUAL_ORIGINS"
+        individually = (
+            required(context.scene).tool_settings.transform_pivot_point == "INDIVIDUAL_ORIGINS"
+        )
         self._arms = slots - (slots[:, KNOT, None] if individually else self.centre)
 
     def apply(self, value: Array, axes: Array) -> Spline:

@@ -1,13 +1,15 @@
 """The mouse on a spline: hovering, clicking, boxing, and dragging what was clicked."""
 
-from typing import Any
+from typing import Any, Literal
 
 import bpy
 import numpy as np
 from bpy.app.translations import pgettext_iface as iface_
 from bpy.props import BoolProperty, BoolVectorProperty, EnumProperty
+from bpy.types import Context, Event, Object
 
 from ...core.numeric.vectors import Array
+from ...scene.blender.context import required
 from ...scene.path import selection
 from ...scene.session import lookup
 from .. import subject
@@ -16,11 +18,11 @@ from ..projection import View, mouse_of
 from ..subject import Subject
 from . import keys, picking
 from .dragging import Drag
-from .operator_base import Gesture, SplineCommand, is_drag, pick_radius
+from .operator_base import Gesture, OperatorResult, SplineCommand, is_drag, pick_radius
 from .surfaces import Surface
 
 
-def points_under(context: Any, mouse: Array) -> tuple[Subject | None, list[int]]:
+def points_under(context: Context, mouse: Array) -> tuple[Subject | None, list[int]]:
     """A stack of control points on one of the selected splines, the active spline first."""
     view = View.of(context)
     for each in reversed(subject.selected(context)):
@@ -29,7 +31,7 @@ def points_under(context: Any, mouse: Array) -> tuple[Subject | None, list[int]]
     return None, []
 
 
-def curve_under(context: Any, mouse: Array) -> float | None:
+def curve_under(context: Context, mouse: Array) -> float | None:
     """t on the active spline."""
     edited = subject.editable(context)
     return (
@@ -37,7 +39,7 @@ def curve_under(context: Any, mouse: Array) -> float | None:
     )
 
 
-def _other_spline_under(context: Any, mouse: Array) -> Any:
+def _other_spline_under(context: Context, mouse: Array) -> Object | None:
     """Blender's own picking loses a curve that lies on a surface, where paths so often do."""
     view = View.of(context)
     origin, direction = view.ray(mouse)
@@ -52,13 +54,14 @@ def _other_spline_under(context: Any, mouse: Array) -> Any:
     return None
 
 
-def starts_drawing(context: Any) -> bool:
+def starts_drawing(context: Context) -> bool:
     """Whether a plain click draws. Once there is a spline, a click on nothing just deselects."""
     return not (context.selected_objects or any(map(lookup.spline_of, context.visible_objects)))
 
 
-def _extend_instead() -> set[str]:
+def _extend_instead() -> OperatorResult:
     """Hands the click over, so that only the other operator's undo step is made."""
+    # The stubs of bpy know only the built-in operators.
     operators: Any = bpy.ops
     operators.splinewalk.extend("INVOKE_DEFAULT", True)
     return {"CANCELLED"}
@@ -71,7 +74,7 @@ class SPLINEWALK_OT_hover(bpy.types.Operator):
     bl_label = "Hover"
     bl_options = {"INTERNAL"}
 
-    def invoke(self, context: Any, event: Any) -> Any:
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
         before, mouse = (hints.point, hints.new_knot), mouse_of(event)
         hints.point = hints.new_knot = None
         owner, stack = points_under(context, mouse)
@@ -82,7 +85,7 @@ class SPLINEWALK_OT_hover(bpy.types.Operator):
         ):
             hints.new_knot = tuple(edited.world.position(t))
         if before != (hints.point, hints.new_knot):
-            context.area.tag_redraw()
+            required(context.area).tag_redraw()
         return {"PASS_THROUGH"}
 
 
@@ -103,16 +106,16 @@ class SPLINEWALK_OT_select(Gesture):
     )
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return bool(context.region_data and context.mode == "OBJECT")
 
-    def begin(self, context: Any, event: Any) -> set[str]:
+    def begin(self, context: Context, event: Event) -> OperatorResult:
         self._drag: Drag | None = None
         self._on_release: int | None = None
         self._start, self._boxing = mouse_of(event), False
         self._button = "LEFTMOUSE" if any(self.free) else event.type
         if self.wait:
-            context.workspace.status_text_set(
+            required(context.workspace).status_text_set(
                 f"{iface_('Drag a Box')}    {keys.modal_hints(context, {'CANCEL': 'Cancel'})}"
             )
             return {"RUNNING_MODAL"} if subject.editable(context) else {"PASS_THROUGH"}
@@ -128,8 +131,8 @@ class SPLINEWALK_OT_select(Gesture):
             self._press_on(context, owner, stack)
         return {"RUNNING_MODAL"}
 
-    def _press_on(self, context: Any, owner: Subject, stack: list[int]) -> None:
-        context.view_layer.objects.active = owner.obj
+    def _press_on(self, context: Context, owner: Subject, stack: list[int]) -> None:
+        required(context.view_layer).objects.active = owner.obj
         selected = owner.snapshot.selected.copy()
         held = next((slot for slot in stack if selected.flat[slot]), None)
         slot = stack[0] if held is None else held
@@ -140,9 +143,9 @@ class SPLINEWALK_OT_select(Gesture):
         else:
             # The selection waits for a drag; a mere click narrows it, or steps through the stack.
             self._on_release = stack[(stack.index(slot) + (selected.sum() == 1)) % len(stack)]
-        selection.select(owner.obj.data, selected, slot)
+        selection.select(owner.curve, selected, slot)
 
-    def step(self, context: Any, event: Any) -> set[str]:
+    def step(self, context: Context, event: Event) -> OperatorResult:
         mouse, meaning = mouse_of(event), keys.meaning(context, event)
         is_click = event.value == "PRESS" and event.type.endswith("MOUSE")
         if self.wait and is_click and meaning != "CANCEL":
@@ -158,13 +161,16 @@ class SPLINEWALK_OT_select(Gesture):
             self._drag.step(context, event)
         elif self._boxing or is_drag(mouse - self._start):
             if not self._holding:
-                self._boxing, hints.box = True, (self._start, mouse, context.region.as_pointer())
+                self._boxing, hints.box = (
+                    True,
+                    (self._start, mouse, required(context.region).as_pointer()),
+                )
             elif edited := subject.editable(context):
                 self._drag = Drag(context, edited, "MOVE", self._start, self.free[:])
                 self._drag.step(context, event)
         return {"RUNNING_MODAL"}
 
-    def _release(self, context: Any, mouse: Array) -> set[str]:
+    def _release(self, context: Context, mouse: Array) -> OperatorResult:
         edited = subject.editable(context)
         if self._drag:
             return {"FINISHED"}
@@ -172,37 +178,40 @@ class SPLINEWALK_OT_select(Gesture):
             self._box(context, edited, mouse)
         elif edited and self._on_release is not None:
             only = selection.only(len(edited.spline.knots), *divmod(self._on_release, 3))
-            selection.select(edited.obj.data, only, self._on_release)
+            selection.select(edited.curve, only, self._on_release)
         elif not (self._holding or points_under(context, self._start)[0]):
             return self._click_elsewhere(context, edited, mouse)
         return {"FINISHED"}
 
-    def _box(self, context: Any, edited: Subject | None, mouse: Array) -> None:
+    def _box(self, context: Context, edited: Subject | None, mouse: Array) -> None:
         if edited:
             inside = picking.points_in(edited.shown, View.of(context), self._start, mouse)
-            selection.select(edited.obj.data, inside | (edited.snapshot.selected & self.extend))
+            selection.select(edited.curve, inside | (edited.snapshot.selected & self.extend))
             return
         (xmin, ymin), (xmax, ymax) = np.sort([self._start, mouse], axis=0).astype(int).tolist()
-        mode: Any = "ADD" if self.extend else "SET"
+        mode: Literal["ADD", "SET"] = "ADD" if self.extend else "SET"
         bpy.ops.view3d.select_box(xmin=xmin, xmax=xmax, ymin=ymin, ymax=ymax, mode=mode)
 
-    def _click_elsewhere(self, context: Any, edited: Subject | None, mouse: Array) -> set[str]:
+    def _click_elsewhere(
+        self, context: Context, edited: Subject | None, mouse: Array
+    ) -> OperatorResult:
         """Another object if there is one; else it clears the points, or the objects, or draws."""
         on_curve = curve_under(context, mouse) is not None
         if not on_curve and (other := _other_spline_under(context, mouse)):
             if not self.extend:
                 bpy.ops.object.select_all(action="DESELECT")
             other.select_set(True)
-            context.view_layer.objects.active = other
+            required(context.view_layer).objects.active = other
             return {"FINISHED"}
         location = mouse.astype(int).tolist()
+        # The stubs of bpy give this operator no result.
         select_object: Any = bpy.ops.view3d.select
         if not on_curve and "FINISHED" in select_object(location=location, toggle=self.extend):
             return {"FINISHED"}
         if self.extend:
             return {"CANCELLED"}
         if edited and (on_curve or edited.snapshot.selected.any()):
-            selection.select(edited.obj.data, np.zeros_like(edited.snapshot.selected))
+            selection.select(edited.curve, np.zeros_like(edited.snapshot.selected))
         elif not starts_drawing(context):
             bpy.ops.object.select_all(action="DESELECT")
         else:
@@ -230,12 +239,12 @@ class SPLINEWALK_OT_select_all(SplineCommand):
         ],
     )
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         edited = subject.require(context)
         wanted = {"SELECT": True, "DESELECT": False, "INVERT": ~edited.snapshot.selected}[
             self.action
         ]
-        selection.select(edited.obj.data, edited.spline.shape.editable() & wanted)
+        selection.select(edited.curve, edited.spline.shape.editable() & wanted)
 
 
 CLASSES = (SPLINEWALK_OT_hover, SPLINEWALK_OT_select, SPLINEWALK_OT_select_all)

@@ -1,7 +1,5 @@
 """Casts rays at any visible surface but the spline's own, and what walks or lines it."""
 
-from typing import Any
-
 import bpy
 import numpy as np
 from bpy.types import Object
@@ -13,6 +11,7 @@ from ...core.splines import handles
 from ...core.splines.definition import KNOT
 from ...core.translation import rpt_
 from ...scene.blender import transforms
+from ...scene.blender.context import required
 from ...scene.session import lookup
 from ...scene.session.state import session
 
@@ -41,12 +40,14 @@ class Surface:
         pieces = (piece for decorator in lining for piece in items.pieces(decorator))
         self._skipped_instances = {o.session_uid for each in pieces for o in items.objects_in(each)}
 
-    def hit(self, start: Any, heading: Any) -> Vector | None:
-        context: Any = bpy.context
-        origin, direction = Vector(start), Vector(heading)
+    def hit(self, start: Array | Vector, heading: Array | Vector) -> Vector | None:
+        context = bpy.context
+        origin, direction = Vector(tuple(start)), Vector(tuple(heading))
         depsgraph = context.evaluated_depsgraph_get()
         for _ in range(_MOST_SKIPS):
-            found, place, _, _, obj, matrix = context.scene.ray_cast(depsgraph, origin, direction)
+            found, place, _, _, obj, matrix = required(context.scene).ray_cast(
+                depsgraph, origin, direction
+            )
             if not found:
                 break
             uid = obj.original.session_uid

@@ -1,15 +1,23 @@
 """The toolbar tool and its keys. A key whose operator has nothing to act on keeps its usual job."""
 
-from typing import Any
+from collections.abc import Mapping
 
 import bpy
+from bpy.types import Context
+
+from ...scene.blender.context import required
 
 IDNAME = "splinewalk.edit"
 # As Blender names it in Preferences > Keymap.
 KEYMAP = "3D View Tool: Object, Edit Spline"
 
+# An operator, the event that starts it, and its properties.
+_KeymapItem = tuple[str, Mapping[str, object], Mapping[str, object]]
 
-def _key(operator: str, key: str, *modifiers: str, value: str = "PRESS", **properties: Any) -> Any:
+
+def _key(
+    operator: str, key: str, *modifiers: str, value: str = "PRESS", **properties: object
+) -> _KeymapItem:
     event = {"type": key, "value": value} | dict.fromkeys(modifiers, True)
     return f"splinewalk.{operator}", event, {"properties": list(properties.items())}
 
@@ -62,17 +70,18 @@ class SplineTool(bpy.types.WorkSpaceTool):
     )
 
 
-def is_active(context: Any) -> bool:
+def is_active(context: Context) -> bool:
     if context.mode != "OBJECT" or not context.workspace:
         return False
     active = context.workspace.tools.from_space_view3d_mode("OBJECT")
     return bool(active and active.idname == IDNAME)
 
 
-def switch_to(context: Any, idname: str = IDNAME) -> None:
+def switch_to(context: Context, idname: str = IDNAME) -> None:
     """Does nothing where there is no 3D view, as in a script with no window."""
-    areas = [] if bpy.app.background or not context.screen else context.screen.areas
-    area = next((each for each in areas if each.type == "VIEW_3D"), None)
+    if bpy.app.background or not context.screen:
+        return
+    area = next((each for each in context.screen.areas if each.type == "VIEW_3D"), None)
     if area and context.mode == "OBJECT":
         with context.temp_override(area=area):
             bpy.ops.wm.tool_set_by_id(name=idname)
@@ -83,8 +92,8 @@ def register() -> None:
 
 
 def unregister() -> None:
-    context: Any = bpy.context
-    for window in context.window_manager.windows:
+    context = bpy.context
+    for window in required(context.window_manager).windows:
         with context.temp_override(window=window):
             if is_active(context):
                 switch_to(context, "builtin.select_box")

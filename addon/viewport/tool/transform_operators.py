@@ -1,18 +1,18 @@
 """G, R, S, Ctrl+T and Alt+S, and framing the selection."""
 
-from typing import Any
-
 import numpy as np
 from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty
+from bpy.types import Context, Event, OperatorProperties
 
 from ...core.numeric.vectors import norm, unit
+from ...scene.blender.context import required, view_3d
 from ...scene.spline import shaping
 from .. import appearance, subject
 from ..overlay import figures
 from ..projection import mouse_of
 from . import keys
 from .dragging import Drag
-from .operator_base import Gesture, SplineCommand
+from .operator_base import Gesture, OperatorResult, SplineCommand
 from .point_transforms import Transform
 
 _MODES = (
@@ -71,22 +71,22 @@ class SPLINEWALK_OT_transform(Gesture, SplineCommand):
     )
 
     @classmethod
-    def description(cls, context: Any, properties: Any) -> str:
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
         return next(text for mode, _, text in _MODES if mode == properties.mode)
 
-    def draw(self, context: Any) -> None:
-        layout = appearance.labels_beside(self.layout)
+    def draw(self, context: Context) -> None:
+        layout = appearance.labels_beside(required(self.layout))
         for name in _FIELDS[self.mode]:
             layout.prop(self, name)
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         edited = subject.require(context)
         transform = Transform(context, edited, self.mode)
         value = np.resize(getattr(self, _FIELDS[self.mode][0]), 3)
         if self.mode == "ROTATE":
             value = value * unit(np.array(self.axis))
         result = transform.apply(value, np.reshape(self.axes, (3, 3)))
-        shaping.write(edited.obj.data, result, transform.selected)
+        shaping.write(edited.curve, result, transform.selected)
 
     def _record(self, drag: Drag) -> None:
         """For the Adjust Last Operation panel, and for repeating."""
@@ -99,11 +99,11 @@ class SPLINEWALK_OT_transform(Gesture, SplineCommand):
             self.angle = np.copysign(norm(drag.value), drag.value.sum())
             self.axis = drag.value / self.angle + 0.0
 
-    def begin(self, context: Any, event: Any) -> set[str]:
+    def begin(self, context: Context, event: Event) -> OperatorResult:
         self._drag = Drag(context, subject.require(context), self.mode, mouse_of(event))
         return {"RUNNING_MODAL"}
 
-    def step(self, context: Any, event: Any) -> set[str]:
+    def step(self, context: Context, event: Event) -> OperatorResult:
         if (meaning := keys.meaning(context, event)) == "CANCEL":
             return {"CANCELLED"}
         if meaning == "CONFIRM":
@@ -125,20 +125,20 @@ class SPLINEWALK_OT_view_selected(SplineCommand):
     needs_selection = True
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return bool(context.region_data) and super().poll(context)
 
-    def run(self, context: Any) -> None:
-        edited, view = subject.require(context), context.region_data
+    def run(self, context: Context) -> None:
+        edited, view = subject.require(context), required(context.region_data)
         centre, radius = figures.extent(edited.shown.shape.slots[edited.snapshot.selected])
         if view.view_perspective == "CAMERA":
             view.view_perspective = "PERSP"
-        view.view_location = centre
+        view.view_location = centre.tolist()
         if radius:
-            narrowest = min(context.region.width, context.region.height)
-            widest = max(context.region.width, context.region.height)
+            region = required(context.region)
+            narrowest, widest = sorted((region.width, region.height))
             # The view's lens is given for a sensor 72 mm wide.
-            view.view_distance = 1.4 * radius * context.space_data.lens / 36 * widest / narrowest
+            view.view_distance = 1.4 * radius * view_3d(context).lens / 36 * widest / narrowest
 
 
 CLASSES = (SPLINEWALK_OT_transform, SPLINEWALK_OT_view_selected)

@@ -1,6 +1,6 @@
 """Numbers typed during a transform."""
 
-from typing import Any
+from bpy.types import Event
 
 _DIGITS = ("ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE")
 _CHARACTERS = (
@@ -22,7 +22,7 @@ class Typed:
     def __str__(self) -> str:
         return "[" + ", ".join(self._texts) + "|]"
 
-    def take(self, event: Any) -> None:
+    def take(self, event: Event) -> None:
         text = self._texts[-1]
         # What the key types comes first, for keyboards whose digits need Shift.
         typed = event.unicode if event.unicode and event.unicode in "0123456789.-" else None
