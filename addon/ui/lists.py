@@ -1,11 +1,15 @@
 """The rows of the panels' lists."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import bpy
+from bpy.types import Context, UILayout
 
 from ..scene.settings.decorator_settings import ItemSettings
 from ..scene.settings.walker_settings import WheelSettings
+
+if TYPE_CHECKING:
+    from bpy.stub_internal.rna_enums import IconItems
 
 
 class SPLINEWALK_UL_items(bpy.types.UIList):
@@ -13,20 +17,20 @@ class SPLINEWALK_UL_items(bpy.types.UIList):
 
     def draw_item(  # type: ignore[override]
         self,
-        context: Any,
-        layout: Any,
-        data: Any,
+        context: Context,
+        layout: UILayout,
+        data: object,
         item: ItemSettings,
-        icon: Any,
-        active_data: Any,
-        active_property: Any,
+        icon: int,
+        active_data: object,
+        active_property: str,
     ) -> None:
         from ..scene.decorator import items
 
-        icon = "OBJECT_DATA" if item.object else "OUTLINER_COLLECTION"
-        icon = icon if items.piece_of(item) else "ERROR"
+        symbol: IconItems = "OBJECT_DATA" if item.object else "OUTLINER_COLLECTION"
+        symbol = symbol if items.piece_of(item) else "ERROR"
         source = items.source_of(item)
-        layout.label(text=source.name if source else item.name or "Choose below", icon=icon)
+        layout.label(text=source.name if source else item.name or "Choose below", icon=symbol)
 
 
 class SPLINEWALK_UL_wheels(bpy.types.UIList):
@@ -34,20 +38,21 @@ class SPLINEWALK_UL_wheels(bpy.types.UIList):
 
     def draw_item(  # type: ignore[override]
         self,
-        context: Any,
-        layout: Any,
-        data: Any,
+        context: Context,
+        layout: UILayout,
+        data: object,
         item: WheelSettings,
-        icon: Any,
-        active_data: Any,
-        active_property: Any,
+        icon: int,
+        active_data: object,
+        active_property: str,
     ) -> None:
         from ..scene.walker.vehicles import wheel_seats
 
-        owner, icon = wheel_seats.owner_of(item), "BONE_DATA" if item.bone else "MESH_CIRCLE"
+        owner = wheel_seats.owner_of(item)
+        symbol: IconItems = "BONE_DATA" if item.bone else "MESH_CIRCLE"
         layout.label(
             text=owner.name if owner else item.name,
-            icon=icon if owner else "ERROR",
+            icon=symbol if owner else "ERROR",
             translate=False,
         )
 

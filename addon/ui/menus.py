@@ -3,13 +3,22 @@
 from typing import Any
 
 import bpy
+from bpy.types import Context, Event, Header, Menu, OperatorProperties, UILayout
 
 from ..core.splines import kinds
 from ..core.translation import rpt_
+from ..scene.blender.context import required
+from ..scene.session import lookup
 from ..scene.spline.spline_fields import KIND_ITEMS, MODE_ITEMS
 from ..viewport import subject
 from ..viewport.tool import keys, selecting, toolbar
+from ..viewport.tool.operator_base import OperatorResult
 from .spline.add_operators import SHAPES
+
+
+def _item_button(layout: UILayout, operator: str, text: str, icon: Any) -> OperatorProperties:
+    """Draws the button for an enum item, whose icon is a str where the stubs want a literal."""
+    return layout.operator(operator, text=text, icon=icon)
 
 
 class SPLINEWALK_MT_add(bpy.types.Menu):
@@ -17,13 +26,13 @@ class SPLINEWALK_MT_add(bpy.types.Menu):
 
     bl_label = "Splinewalk"
 
-    def draw(self, context: Any) -> None:
-        layout: Any = self.layout
+    def draw(self, context: Context) -> None:
+        layout = required(self.layout)
         for kind, label, _, icon, _ in sorted(KIND_ITEMS, key=lambda item: item[0] != "BEZIER"):
-            layout.operator("splinewalk.add", text=label, icon=icon).kind = kind
+            _item_button(layout, "splinewalk.add", label, icon).kind = kind
         layout.separator()
         for shape, label, _, icon, _ in SHAPES:
-            layout.operator("splinewalk.add_shape", text=label, icon=icon).shape = shape
+            _item_button(layout, "splinewalk.add_shape", label, icon).shape = shape
         layout.separator()
         layout.operator_context = "INVOKE_REGION_WIN"
         layout.operator("splinewalk.draw", icon="GREASEPENCIL")
@@ -37,14 +46,14 @@ class SPLINEWALK_MT_kind(bpy.types.Menu):
 
     bl_label = "Change Kind"
 
-    def draw(self, context: Any) -> None:
-        layout: Any = self.layout
+    def draw(self, context: Context) -> None:
+        layout = required(self.layout)
         edited = subject.editable(context)
         shape = edited.spline.shape if edited and len(edited.spline.knots) > 1 else None
         for kind, label, _, icon, _ in KIND_ITEMS:
             alters = shape is not None and not kinds.same_curves(kinds.to_kind(shape, kind), shape)
             text = rpt_("{} (changes shape)").format(label) if alters else label
-            layout.operator("splinewalk.set_kind", text=text, icon=icon).kind = kind
+            _item_button(layout, "splinewalk.set_kind", text, icon).kind = kind
 
 
 class SPLINEWALK_MT_mode(bpy.types.Menu):
@@ -52,10 +61,10 @@ class SPLINEWALK_MT_mode(bpy.types.Menu):
 
     bl_label = "Set Mode"
 
-    def draw(self, context: Any) -> None:
-        layout: Any = self.layout
+    def draw(self, context: Context) -> None:
+        layout = required(self.layout)
         for mode, label, _, icon, _ in MODE_ITEMS:
-            layout.operator("splinewalk.set_mode", text=label, icon=icon).mode = mode
+            _item_button(layout, "splinewalk.set_mode", label, icon).mode = mode
 
 
 class SPLINEWALK_MT_edit(bpy.types.Menu):
@@ -63,8 +72,8 @@ class SPLINEWALK_MT_edit(bpy.types.Menu):
 
     bl_label = "Spline"
 
-    def draw(self, context: Any) -> None:
-        layout: Any = self.layout
+    def draw(self, context: Context) -> None:
+        layout = required(self.layout)
         layout.operator_context = "INVOKE_REGION_WIN"
         layout.operator("splinewalk.insert_knot")
         layout.operator("splinewalk.add_curve")
@@ -76,7 +85,8 @@ class SPLINEWALK_MT_edit(bpy.types.Menu):
         layout.operator("splinewalk.transform", text="Radius").mode = "RADIUS"
         layout.operator("splinewalk.drop_to_surface")
         layout.separator()
-        layout.prop(context.active_object.data.splinewalk, "loop")
+        curve = lookup.curve_of(required(context.active_object))
+        layout.prop(lookup.curve_settings(curve), "loop")
         for name in ("weld_ends", "set_start", "reverse", "split", "join"):
             layout.operator(f"splinewalk.{name}")
         layout.menu("SPLINEWALK_MT_kind")
@@ -100,31 +110,36 @@ class SPLINEWALK_OT_context_menu(bpy.types.Operator):
     select_with: keys.select_with()
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return bool(subject.editable(context))
 
-    def invoke(self, context: Any, event: Any) -> Any:
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
         if not keys.applies(self, context):
             return {"PASS_THROUGH"}
         bpy.ops.wm.call_menu(name="SPLINEWALK_MT_edit")
         return {"FINISHED"}
 
 
-def _add_entry(self: Any, context: Any) -> None:
-    self.layout.separator()
-    self.layout.menu("SPLINEWALK_MT_add", icon="CURVE_PATH")
+def _add_entry(self: Menu, context: Context) -> None:
+    layout = required(self.layout)
+    layout.separator()
+    layout.menu("SPLINEWALK_MT_add", icon="CURVE_PATH")
 
 
-def _import_entry(self: Any, context: Any) -> None:
-    self.layout.operator("splinewalk.import_file", text="Splinewalk Paths (.json/.tres/.csv/.gpx)")
+def _import_entry(self: Menu, context: Context) -> None:
+    required(self.layout).operator(
+        "splinewalk.import_file", text="Splinewalk Paths (.json/.tres/.csv/.gpx)"
+    )
 
 
-def _export_entry(self: Any, context: Any) -> None:
-    self.layout.operator("splinewalk.export_file", text="Splinewalk Paths (.json/.tres/.csv)")
+def _export_entry(self: Menu, context: Context) -> None:
+    required(self.layout).operator(
+        "splinewalk.export_file", text="Splinewalk Paths (.json/.tres/.csv)"
+    )
 
 
-def _key_hints(self: Any, context: Any) -> None:
-    if not toolbar.is_active(context) or context.window.modal_operators:
+def _key_hints(self: Header, context: Context) -> None:
+    if not toolbar.is_active(context) or required(context.window).modal_operators:
         return
     if subject.editable(context):
         shown = {
@@ -139,7 +154,7 @@ def _key_hints(self: Any, context: Any) -> None:
             "select" if selecting.starts_drawing(context) else "extend": "Draw a Spline",
             "draw": "Freehand",
         }
-    self.layout.label(text=keys.tool_hints(context, shown), translate=False)
+    required(self.layout).label(text=keys.tool_hints(context, shown), translate=False)
 
 
 CLASSES = (

@@ -1,11 +1,11 @@
 """Where the panels appear: in the 3D view's sidebar, and in the Properties editor."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Context
 
+from ..scene.blender.context import required
 from ..scene.session import lookup
-from ..viewport.appearance import labels_beside
+from ..viewport.appearance import labels_beside, overlay_settings
 
 
 class _Sidebar(bpy.types.Panel):
@@ -19,69 +19,74 @@ class _Properties(bpy.types.Panel):
     bl_region_type = "WINDOW"
 
 
-def _shows_active(context: Any) -> bool:
+def _shows_active(context: Context) -> bool:
     """False in a Properties editor that is pinned to another object."""
-    return bool(context.area.type != "PROPERTIES" or context.object == context.active_object)
+    return bool(
+        required(context.area).type != "PROPERTIES" or context.object == context.active_object
+    )
 
 
-class _Spline:
+class _Spline(bpy.types.Panel):
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return _shows_active(context) and bool(lookup.spline_of(context.active_object))
 
-    def draw(self: Any, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         from .spline import spline_panel
 
-        spline_panel.draw(labels_beside(self.layout), context)
+        spline_panel.draw(labels_beside(required(self.layout)), context)
 
 
-class _Walker:
+class _Walker(bpy.types.Panel):
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return _shows_active(context) and bool(lookup.walker_of(context.active_object))
 
-    def draw_header(self: Any, context: Any) -> None:
-        self.layout.prop(context.active_object.splinewalk.walker, "enabled", text="")
+    def draw_header(self, context: Context) -> None:
+        settings = lookup.object_settings(required(context.active_object))
+        required(self.layout).prop(settings.walker, "enabled", text="")
 
-    def draw(self: Any, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         from .walker import walker_panel
 
-        walker_panel.draw(labels_beside(self.layout), context)
+        walker_panel.draw(labels_beside(required(self.layout)), context)
 
 
-class _Decorator:
+class _Decorator(bpy.types.Panel):
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return _shows_active(context) and bool(lookup.decorator_of(context.active_object))
 
-    def draw_header(self: Any, context: Any) -> None:
-        self.layout.prop(context.active_object.splinewalk.decorator, "enabled", text="")
+    def draw_header(self, context: Context) -> None:
+        settings = lookup.object_settings(required(context.active_object))
+        required(self.layout).prop(settings.decorator, "enabled", text="")
 
-    def draw(self: Any, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         from .decorator import decorator_panel
 
-        decorator_panel.draw(labels_beside(self.layout), context)
+        decorator_panel.draw(labels_beside(required(self.layout)), context)
 
 
-class _Sweep:
+class _Sweep(bpy.types.Panel):
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return _shows_active(context) and bool(lookup.sweep_of(context.active_object))
 
-    def draw_header(self: Any, context: Any) -> None:
-        self.layout.prop(context.active_object.splinewalk.sweep, "enabled", text="")
+    def draw_header(self, context: Context) -> None:
+        settings = lookup.object_settings(required(context.active_object))
+        required(self.layout).prop(settings.sweep, "enabled", text="")
 
-    def draw(self: Any, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         from .sweep import sweep_panel
 
-        sweep_panel.draw(labels_beside(self.layout), context)
+        sweep_panel.draw(labels_beside(required(self.layout)), context)
 
 
 class SPLINEWALK_PT_add(_Sidebar):
     bl_label = "Add"
 
-    def draw(self: Any, context: Any) -> None:
-        column, obj = self.layout.column(align=True), context.active_object
+    def draw(self, context: Context) -> None:
+        column, obj = required(self.layout).column(align=True), context.active_object
         column.menu("SPLINEWALK_MT_add", text="Add Spline", icon="CURVE_PATH")
         if obj and obj.type == "CURVE" and not lookup.spline_of(obj):
             column.operator("splinewalk.convert", icon="OUTLINER_OB_CURVE")
@@ -118,10 +123,10 @@ class SPLINEWALK_PT_overlay(_Sidebar):
     bl_order = 4
     bl_options = {"DEFAULT_CLOSED"}
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         from .widgets import fields
 
-        layout, switches = labels_beside(self.layout), context.window_manager.splinewalk
+        layout, switches = labels_beside(required(self.layout)), overlay_settings()
         shows = (
             "show_up",
             "show_numbers",

@@ -1,8 +1,7 @@
 """The add-on's preferences: the overlay's colours and sizes."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Context
 
 from ..viewport import appearance
 
@@ -10,7 +9,7 @@ from ..viewport import appearance
 class Preferences(appearance.LookProperties, bpy.types.AddonPreferences):
     bl_idname = appearance.PACKAGE
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         flow = appearance.labels_beside(self.layout).grid_flow(columns=2, even_columns=True)
         for name in appearance.LookProperties.__annotations__:
             flow.prop(self, name)

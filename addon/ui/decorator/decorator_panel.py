@@ -1,7 +1,10 @@
 """The decorator's panel."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
+from bpy.types import Context, UILayout
+
+from ...scene.blender.context import required
 from ...scene.session import lookup
 from ...scene.settings.decorator_settings import DecoratorSettings, ItemSettings
 from ..widgets import (
@@ -15,22 +18,32 @@ from ..widgets import (
     section,
 )
 
+if TYPE_CHECKING:
+    from bpy.stub_internal.rna_enums import IconItems
 
-def _draw_source(layout: Any, item: ItemSettings) -> None:
+_LIST_BUTTONS: dict[str, "IconItems"] = {
+    "ADD": "ADD",
+    "REMOVE": "REMOVE",
+    "UP": "TRIA_UP",
+    "DOWN": "TRIA_DOWN",
+}
+
+
+def _draw_source(layout: UILayout, item: ItemSettings) -> None:
     if item.object or not item.collection:
         layout.prop(item, "object")
     if not item.object:
         layout.prop(item, "collection")
 
 
-def _draw_parts(layout: Any, decorator: DecoratorSettings, name: str, *labels: str) -> None:
+def _draw_parts(layout: UILayout, decorator: DecoratorSettings, name: str, *labels: str) -> None:
     column = layout.column(align=True)
     for index, label in enumerate(labels):
         column.prop(decorator, name, index=index, text=label)
 
 
-def draw(layout: Any, context: Any) -> None:
-    obj = context.active_object
+def draw(layout: UILayout, context: Context) -> None:
+    obj = required(context.active_object)
     decorator = lookup.require_decorator(obj)
     messages(layout, obj, "DECORATOR")
     deformation_button(layout, decorator.path)
@@ -45,12 +58,7 @@ def draw(layout: Any, context: Any) -> None:
         "SPLINEWALK_UL_items", "", decorator, "items", decorator, "active_item", rows=3
     )
     buttons = row.column(align=True)
-    for action, icon in (
-        ("ADD", "ADD"),
-        ("REMOVE", "REMOVE"),
-        ("UP", "TRIA_UP"),
-        ("DOWN", "TRIA_DOWN"),
-    ):
+    for action, icon in _LIST_BUTTONS.items():
         buttons.operator("splinewalk.edit_items", text="", icon=icon).action = action
     if 0 <= decorator.active_item < len(decorator.items):
         _draw_source(layout, item := decorator.items[decorator.active_item])
@@ -64,7 +72,9 @@ def draw(layout: Any, context: Any) -> None:
     }.get(decorator.method, ())
     fields(layout, decorator, "method", *own)
     fields(layout, decorator, "look_forward", active=decorator.method != "END_TO_END")
-    readout(layout, "Copies", f"{len(obj.data.vertices):,}" if obj.type == "MESH" else "")
+    readout(
+        layout, "Copies", f"{len(lookup.mesh_of(obj).vertices):,}" if obj.type == "MESH" else ""
+    )
 
     if body := section(layout, "Ends", "decorator"):
         fields(body, decorator, "start", "end")

@@ -1,12 +1,13 @@
 """The part of the import dialog that shows a list's first rows, and asks what each column is."""
 
 from pathlib import Path
-from typing import Any
 
 import bpy
 from bpy.props import EnumProperty, StringProperty
+from bpy.types import UILayout
 
 from ... import formats
+from ...scene.settings.declaring import Entries
 
 _ROLES = (
     ("-", "Nothing", "Leave this column out"),
@@ -31,7 +32,7 @@ class ColumnProperties(bpy.types.PropertyGroup):
     cells: StringProperty(description="Its first rows, a line each", options={"HIDDEN"})
 
 
-def fill(picked: Any, path: Path) -> None:
+def fill(picked: Entries[ColumnProperties], path: Path) -> None:
     picked.clear()
     try:
         preview = formats.preview_file(path) if path.is_file() else None
@@ -45,7 +46,7 @@ def fill(picked: Any, path: Path) -> None:
         column.cells = "\n".join(row[number][:24] for row in (preview.rows if preview else ()))
 
 
-def draw(layout: Any, picked: Any) -> None:
+def draw(layout: UILayout, picked: Entries[ColumnProperties]) -> None:
     """A line for each column, as there are often too many to stand side by side."""
     if not picked:
         return
@@ -60,7 +61,7 @@ def draw(layout: Any, picked: Any) -> None:
         values.label(text=",  ".join(column.cells.split("\n")) + "  …", translate=False)
 
 
-def as_text(picked: Any) -> str:
+def as_text(picked: Entries[ColumnProperties]) -> str:
     """Nothing while the user has left the guess as it was."""
     is_changed = any(column.role != column.guess for column in picked)
     return " ".join(column.role for column in picked) if is_changed else ""

@@ -1,14 +1,16 @@
 """File > Import and File > Export, and dropping files on the viewport."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, FloatProperty, StringProperty
+from bpy.types import Context, Event, UILayout
 from bpy_extras.io_utils import ExportHelper, ImportHelper, poll_file_object_drop
 
 from ...core.translation import rpt_
 from ...formats import FORMATS, ExportOptions, ImportOptions, Summary
+from ...scene.blender.context import required
 from ...scene.session import lookup, membership
 from ...scene.spline.spline_fields import KIND_ITEMS
 from ...viewport.appearance import labels_beside
@@ -25,12 +27,14 @@ _AXES = (
     ("UNREAL", "Unreal", "Z up, left-handed. Use a scale of 100 for centimeters"),
 )
 
+_FileOperator: TypeAlias = "SPLINEWALK_OT_import_file | SPLINEWALK_OT_export_file"
 
-def _scale() -> Any:
+
+def _scale() -> object:
     return FloatProperty(name="Scale", description="Multiplies every length", default=1, min=1e-6)
 
 
-def _meters() -> Any:
+def _meters() -> object:
     return BoolProperty(
         name="Meters",
         description="The file is in meters, by the scene's Unit Scale, and not in Blender's units",
@@ -38,23 +42,23 @@ def _meters() -> Any:
     )
 
 
-def _offer_meters(operator: Any, context: Any) -> None:
+def _offer_meters(operator: _FileOperator, context: Context) -> None:
     if not operator.properties.is_property_set("meters"):
-        operator.meters = context.scene.unit_settings.scale_length != 1
+        operator.meters = required(context.scene).unit_settings.scale_length != 1
 
 
-def _draw_units(layout: Any, operator: Any, context: Any) -> None:
+def _draw_units(layout: UILayout, operator: _FileOperator, context: Context) -> None:
     layout.prop(operator, "axes")
     layout.prop(operator, "scale")
-    if context.scene.unit_settings.scale_length != 1:
+    if required(context.scene).unit_settings.scale_length != 1:
         layout.prop(operator, "meters")
 
 
-def _options(operator: Any, kind: Any) -> dict[str, Any]:
+def _options(operator: _FileOperator, kind: type[ImportOptions | ExportOptions]) -> dict[str, Any]:
     return {name: getattr(operator, name) for name in kind._fields if hasattr(operator, name)}
 
 
-def _report(operator: Any, notes: list[str]) -> None:
+def _report(operator: _FileOperator, notes: list[str]) -> None:
     """The warnings come last, as the status bar shows the last report."""
     if summaries := [note for note in notes if isinstance(note, Summary)]:
         operator.report({"INFO"}, ". ".join(summaries))
@@ -67,6 +71,10 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
 
     bl_idname = "splinewalk.import_file"
     bl_label = "Import Paths"
+
+    if TYPE_CHECKING:
+        # The stubs leave out this property of the helper class.
+        filepath: str
 
     filter_glob: StringProperty(
         description="Files to show", default="*" + ";*".join(_READABLE), options={"HIDDEN"}
@@ -147,17 +155,18 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
         description="The file that those are of", options={"HIDDEN", "SKIP_SAVE"}
     )
 
-    def _chosen(self: Any) -> list[str]:
+    def _chosen(self) -> list[str]:
         return [str(Path(self.directory, each.name)) for each in self.files if each.name] or [
             self.filepath
         ]
 
-    def invoke(self, context: Any, event: Any) -> Any:
+    # The stubs give invoke() and check() a different result in each of the two base classes.
+    def invoke(self, context: Context, event: Event) -> Any:
         _offer_meters(self, context)
         self.check(context)
         return self.invoke_popup(context)
 
-    def check(self, context: Any) -> Any:
+    def check(self, context: Context) -> Any:
         """Shows the columns of the file that has been chosen."""
         if (filepath := self._chosen()[0]) == self.previewed:
             return False
@@ -165,8 +174,8 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
         column_picker.fill(self.picked, Path(bpy.path.abspath(filepath)))
         return True
 
-    def draw(self, context: Any) -> None:
-        layout = labels_beside(self.layout)
+    def draw(self, context: Context) -> None:
+        layout = labels_beside(required(self.layout))
         column_picker.draw(layout, self.picked)
         layout.prop(self, "closing")
         if not self._chosen()[0].lower().endswith((".tres", ".tscn")):
@@ -179,7 +188,7 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
             layout.prop(self, "decimal")
         _draw_units(layout, self, context)
 
-    def run(self: Any, context: Any) -> None:
+    def run(self, context: Context) -> None:
         from ...scene import exchange
 
         values = _options(self, ImportOptions) | {
@@ -198,7 +207,7 @@ class SPLINEWALK_FH_paths(bpy.types.FileHandler):
     bl_file_extensions = ";".join(_READABLE)
 
     @classmethod
-    def poll_drop(cls, context: Any) -> bool:
+    def poll_drop(cls, context: Context) -> bool:
         return bool(poll_file_object_drop(context))
 
 
@@ -208,6 +217,10 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):
     bl_idname = "splinewalk.export_file"
     bl_label = "Export Paths"
     bl_options = {"PRESET"}
+
+    if TYPE_CHECKING:
+        # The stubs leave out this property of the helper class.
+        filepath: str
 
     filter_glob: StringProperty(
         description="Files to show", default="*.json;*.tres;*.csv", options={"HIDDEN"}
@@ -261,7 +274,8 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):
     )
     meters: _meters()
 
-    def invoke(self, context: Any, event: Any) -> Any:
+    # The stubs give invoke() and check() a different result in each of the two base classes.
+    def invoke(self, context: Context, event: Event) -> Any:
         _offer_meters(self, context)
         return ExportHelper.invoke(self, context, event)
 
@@ -270,11 +284,11 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):
         return FORMATS[self.format][0]
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         cls.poll_message_set("Select the splines to export")
         return any(map(lookup.spline_of, context.selected_objects))
 
-    def check(self: Any, context: Any) -> Any:
+    def check(self, context: Context) -> Any:
         """Swaps the file's ending when the format changes."""
         path = Path(self.filepath)
         if not path.name or self.filepath.endswith(("/", "\\")) or path.suffix == self.filename_ext:
@@ -283,8 +297,8 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):
         self.filepath = self.filepath.removesuffix(path.suffix * known) + self.filename_ext
         return True
 
-    def draw(self, context: Any) -> None:
-        layout = labels_beside(self.layout)
+    def draw(self, context: Context) -> None:
+        layout = labels_beside(required(self.layout))
         own = {"CSV": ("spacing",), "GODOT": ("godot_version", "up_tolerance")}.get(self.format, ())
         for name in ("format", "space", *own):
             layout.prop(self, name)
@@ -292,7 +306,7 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):
             layout.prop(self, "godot_follower")
         _draw_units(layout, self, context)
 
-    def run(self: Any, context: Any) -> None:
+    def run(self, context: Context) -> None:
         from ...scene import exchange
 
         splines = membership.in_natural_order([*filter(lookup.spline_of, context.selected_objects)])

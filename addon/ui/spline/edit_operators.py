@@ -1,10 +1,9 @@
 """Operators that change the active spline."""
 
-from typing import Any
-
 import bpy
 import numpy as np
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
+from bpy.types import Context, Event, OperatorProperties
 
 from ...core import Spline, SplineError
 from ...core.numeric import checks
@@ -13,6 +12,7 @@ from ...core.splines import editing, handles, kinds
 from ...core.splines.definition import KNOT
 from ...core.splines.knot_values import MODES
 from ...core.translation import rpt_
+from ...scene.blender.context import required
 from ...scene.path import selection
 from ...scene.session import lookup
 from ...scene.spline import shaping
@@ -21,7 +21,7 @@ from ...viewport import subject
 from ...viewport.hints import hints
 from ...viewport.subject import Subject
 from ...viewport.tool import surfaces
-from ...viewport.tool.operator_base import SplineCommand
+from ...viewport.tool.operator_base import OperatorResult, SplineCommand
 
 
 class Edit(SplineCommand):
@@ -30,9 +30,9 @@ class Edit(SplineCommand):
     def edited(self, target: Subject) -> Spline:
         raise NotImplementedError
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         target = subject.require(context)
-        shaping.write(target.obj.data, self.edited(target))
+        shaping.write(target.curve, self.edited(target))
         hints.clear()
 
 
@@ -54,10 +54,10 @@ class SPLINEWALK_OT_add_curve(SplineCommand):
     bl_idname = "splinewalk.add_curve"
     bl_label = "Add Curve"
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         target = subject.require(context)
         longer = target.spline.add_curve()
-        shaping.write(target.obj.data, longer, selection.only(len(longer.knots), -1))
+        shaping.write(target.curve, longer, selection.only(len(longer.knots), -1))
 
 
 class SPLINEWALK_OT_weld_ends(Edit):
@@ -83,7 +83,7 @@ class SPLINEWALK_OT_delete_knots(Edit):
         options={"HIDDEN", "SKIP_SAVE"},
     )
 
-    def invoke(self, context: Any, event: Any) -> Any:
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
         target = subject.editable(context)
         if target and self.or_object and selection.knots(target.snapshot).all():
             return {"PASS_THROUGH"}
@@ -120,7 +120,7 @@ class SPLINEWALK_OT_set_mode(Edit):
 
     mode: EnumProperty(name="Mode", description="How the handles are tied", items=MODE_ITEMS)
 
-    def invoke(self, context: Any, event: Any) -> Any:
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
         if self.properties.is_property_set("mode", ghost=False):
             return self.execute(context)
         bpy.ops.wm.call_menu(name="SPLINEWALK_MT_mode")
@@ -192,7 +192,7 @@ class SPLINEWALK_OT_set_kind(Edit):
     kind: EnumProperty(name="Kind", description="How the curves are defined", items=KIND_ITEMS)
 
     @classmethod
-    def description(cls, context: Any, properties: Any) -> str:
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
         return next(item[2] for item in KIND_ITEMS if item[0] == properties.kind)
 
     def edited(self, target: Subject) -> Spline:
@@ -216,12 +216,12 @@ class SPLINEWALK_OT_set_logical_length(Edit):
     )
 
     @classmethod
-    def description(cls, context: Any, properties: Any) -> str:
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
         return str(cls.__doc__) if properties.length else "Use the measured length again"
 
-    def invoke(self, context: Any, event: Any) -> Any:
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
         return (
-            context.window_manager.invoke_props_dialog(self)
+            required(context.window_manager).invoke_props_dialog(self)
             if self.length
             else self.execute(context)
         )
@@ -261,7 +261,7 @@ class SPLINEWALK_OT_split(SplineCommand):
     bl_label = "Split at Knot"
     needs_selection = True
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         from ...scene.spline import splicing
 
         target = subject.require(context)
@@ -274,7 +274,7 @@ class SPLINEWALK_OT_join(SplineCommand):
     bl_idname = "splinewalk.join"
     bl_label = "Join Splines"
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         from ...scene.spline import splicing
 
         target = subject.require(context).obj
@@ -292,7 +292,7 @@ class SPLINEWALK_OT_unlink_objects(SplineCommand):
     bl_idname = "splinewalk.unlink_objects"
     bl_label = "Unlink Objects"
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         shaping.untie(subject.require(context).obj)
 
 

@@ -1,12 +1,11 @@
 """Operators for getting from a path to what follows it, and back."""
 
-from typing import Any
-
 from bpy.props import IntProperty
-from bpy.types import Object
+from bpy.types import Context, Object
 
 from ...core import SplineError
 from ...core.translation import rpt_
+from ...scene.blender.context import required
 from ...scene.session import lookup
 from ...scene.session.state import session
 from ...viewport import subject
@@ -18,8 +17,8 @@ def followers_of(path: Object) -> list[Object]:
     return [obj for obj, follower in readers if follower and follower.path == path]
 
 
-def _require_selectable(context: Any, obj: Object) -> Object:
-    if context.view_layer.objects.get(obj.name) != obj or obj.hide_viewport:
+def _require_selectable(context: Context, obj: Object) -> Object:
+    if required(context.view_layer).objects.get(obj.name) != obj or obj.hide_viewport:
         raise SplineError(
             rpt_("“{}” is not in this view layer, or is disabled in viewports").format(obj.name)
         )
@@ -35,9 +34,10 @@ class SPLINEWALK_OT_select_follower(ObjectCommand):
     bl_options = {"UNDO"}
     index: IntProperty(name="Index", description="Its place in the spline's list, from 0", min=0)
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         lookup.require_spline(context.active_object)
-        if not (chosen := followers_of(context.active_object)[self.index : self.index + 1]):
+        path = required(context.active_object)
+        if not (chosen := followers_of(path)[self.index : self.index + 1]):
             raise SplineError("The spline has no such follower")
         subject.activate(context, _require_selectable(context, chosen[0]))
 
@@ -49,7 +49,7 @@ class SPLINEWALK_OT_edit_path(ObjectCommand):
     bl_label = "Edit Path"
     bl_options = {"UNDO"}
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         follower = lookup.follower_of(context.active_object)
         if not (follower and follower.path):
             raise SplineError("Select a walker, a decorator or a sweep that has a path")

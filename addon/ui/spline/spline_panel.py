@@ -1,11 +1,14 @@
 """The spline's panel."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from bpy.types import Context, Object, UILayout
 
 from ...core.splines import knot_views
 from ...core.splines.definition import KNOT
 from ...core.splines.knot_values import TCB
 from ...core.translation import rpt_
+from ...scene.blender.context import required
 from ...scene.path import selection, storage
 from ...scene.session import lookup
 from ...scene.settings.spline_settings import SplineSettings
@@ -17,24 +20,30 @@ from ...viewport.tool import toolbar
 from ..widgets import fields, hint, message, messages, readout, section
 from .follower_operators import followers_of
 
+if TYPE_CHECKING:
+    from bpy.stub_internal.rna_enums import IconItems
+
+
 _CURVES_LISTED = _FOLLOWERS_LISTED = 12
 
 
-def draw(layout: Any, context: Any) -> None:
-    obj = context.active_object
+def draw(layout: UILayout, context: Context) -> None:
+    obj = required(context.active_object)
     settings, shown = lookup.require_spline(obj), subject.of(obj)
+    curve = settings.id_data
     messages(layout, obj, "SPLINE")
-    if len(obj.data.splines) > 1:
+    if len(curve.splines) > 1:
         message(
             layout,
-            rpt_("This curve holds {} splines, and one is the path").format(len(obj.data.splines)),
+            rpt_("This curve holds {} splines, and one is the path").format(len(curve.splines)),
         )
         layout.operator("splinewalk.convert", text="Separate Splines")
-    elif not shown and obj.data.splines and not lookup.locked_message(settings):
+    elif not shown and curve.splines and not lookup.locked_message(settings):
         layout.operator("splinewalk.convert")
     if not shown:
         return
     layout.enabled = not lookup.locked_message(settings)
+    icon: Any  # KIND_ITEMS holds a str where the stubs want a literal.
     _, label, _, icon, _ = next(item for item in KIND_ITEMS if item[0] == shown.spline.kind)
     row = layout.row(align=True)
     row.menu("SPLINEWALK_MT_kind", text=label, icon=icon)
@@ -47,7 +56,7 @@ def draw(layout: Any, context: Any) -> None:
     row.operator("splinewalk.add_curve")
     readout(layout, "Length", appearance.length_text(shown.world.length))
     if (
-        context.area.type == "VIEW_3D"
+        required(context.area).type == "VIEW_3D"
         and context.mode == "OBJECT"
         and not toolbar.is_active(context)
     ):
@@ -61,7 +70,7 @@ def draw(layout: Any, context: Any) -> None:
             icon="UNLINKED",
         )
 
-    active = selection.active_slot(obj.data, shown.snapshot)
+    active = selection.active_slot(curve, shown.snapshot)
     if body := section(layout, "Point", "spline", closed=False):
         _draw_point(body, settings, shown, active)
     if knot_views.marked(shown.spline.shape.values).any() and (
@@ -78,10 +87,7 @@ def draw(layout: Any, context: Any) -> None:
     if body := section(layout, "Shape", "spline"):
         own = {"CATMULL_ROM": ("alpha", "ends"), "KOCHANEK_BARTELS": TCB}.get(shown.spline.kind, ())
         fields(body, settings, *own, "up")
-        if (
-            shown.spline.shape.up != storage.up_rule_of(obj.data)
-            or obj.data.twist_mode == "TANGENT"
-        ):
+        if shown.spline.shape.up != storage.up_rule_of(curve) or curve.twist_mode == "TANGENT":
             hint(body, "Its bevel and Curve modifiers twist otherwise, by the curve's Twist Method")
         fields(body, settings, "follow_deformation")
     if body := section(layout, "Curves", "spline"):
@@ -89,7 +95,7 @@ def draw(layout: Any, context: Any) -> None:
 
 
 def _draw_point(
-    layout: Any, settings: SplineSettings, shown: Subject, active: tuple[int, int] | None
+    layout: UILayout, settings: SplineSettings, shown: Subject, active: tuple[int, int] | None
 ) -> None:
     if active is None:
         layout.label(text="No point is selected")
@@ -112,7 +118,7 @@ def _draw_point(
 
 
 def _draw_views(
-    layout: Any, settings: SplineSettings, shown: Subject, active: tuple[int, int] | None
+    layout: UILayout, settings: SplineSettings, shown: Subject, active: tuple[int, int] | None
 ) -> None:
     has_view = bool(active and shown.spline.view(active[0]))
     row = layout.row(align=True)
@@ -129,10 +135,10 @@ def _draw_views(
         layout.prop(settings, "knot_focus_distance", text="Focus")
 
 
-def _draw_followers(layout: Any, followers: list[Any]) -> None:
+def _draw_followers(layout: UILayout, followers: list[Object]) -> None:
     column = layout.column(align=True)
     for index, obj in enumerate(followers[:_FOLLOWERS_LISTED]):
-        icon = "CON_FOLLOWPATH" if lookup.walker_of(obj) else "MOD_ARRAY"
+        icon: IconItems = "CON_FOLLOWPATH" if lookup.walker_of(obj) else "MOD_ARRAY"
         icon = "MOD_CURVE" if lookup.sweep_of(obj) else icon
         button = column.operator(
             "splinewalk.select_follower", text=obj.name, icon=icon, translate=False
@@ -144,7 +150,7 @@ def _draw_followers(layout: Any, followers: list[Any]) -> None:
         hint(layout, rpt_("These are the first of {:,}").format(len(followers)))
 
 
-def _draw_curves(layout: Any, shown: Subject, near: int) -> None:
+def _draw_curves(layout: UILayout, shown: Subject, near: int) -> None:
     count, measured = shown.spline.curve_count, shown.world.curve_lengths
     own = shown.spline.shape.values["logical_length"]
     first = max(min(near - _CURVES_LISTED // 2, count - _CURVES_LISTED), 0)
@@ -164,13 +170,13 @@ def _draw_curves(layout: Any, shown: Subject, near: int) -> None:
         )
 
 
-def _beside(layout: Any, label: str) -> Any:
+def _beside(layout: UILayout, label: str) -> UILayout:
     halves = layout.split(factor=0.5, align=True)
     halves.label(text=label)
     return halves.row(align=True)
 
 
-def _draw_reset(row: Any, curve: int, is_set: bool) -> None:
+def _draw_reset(row: UILayout, curve: int, is_set: bool) -> None:
     button = row.row(align=True)
     button.enabled = is_set
     reset = button.operator("splinewalk.set_logical_length", text="", icon="LOOP_BACK")

@@ -1,7 +1,8 @@
 """The sweep's panel."""
 
-from typing import Any
+from bpy.types import Context, UILayout
 
+from ...scene.blender.context import required
 from ...scene.session import lookup
 from ..widgets import (
     deformation_button,
@@ -22,8 +23,8 @@ _SIZES = {
 }
 
 
-def draw(layout: Any, context: Any) -> None:
-    obj = context.active_object
+def draw(layout: UILayout, context: Context) -> None:
+    obj = required(context.active_object)
     sweep = lookup.require_sweep(obj)
     messages(layout, obj, "SWEEP")
     deformation_button(layout, sweep.path)
@@ -42,7 +43,9 @@ def draw(layout: Any, context: Any) -> None:
         ground_field(body, sweep, "drape")
     if body := section(layout, "Mesh", "sweep"):
         fields(body, sweep, "tolerance", "mitre_limit", "smooth")
-        readout(body, "Vertices", f"{len(obj.data.vertices):,}" if obj.type == "MESH" else "")
+        readout(
+            body, "Vertices", f"{len(lookup.mesh_of(obj).vertices):,}" if obj.type == "MESH" else ""
+        )
 
     column = layout.column(align=True)
     column.operator("splinewalk.make_real", icon="MESH_DATA")
