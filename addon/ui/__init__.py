@@ -1,6 +1,6 @@
-"""Operators, panels, menus and preferences. They are thin, and call scene/.
+"""Registers the operators, panels, menus and preferences. They leave the real work to scene/.
 
-What one operator or panel alone needs is imported when it runs, which keeps enabling quick.
+A module that only one operator or panel needs is imported on first use, to keep enabling quick.
 """
 
 import bpy

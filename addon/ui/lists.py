@@ -1,4 +1,4 @@
-"""The rows of the panels' lists."""
+"""Draws the rows of the lists in the panels."""
 
 from typing import TYPE_CHECKING
 

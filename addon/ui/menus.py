@@ -1,4 +1,4 @@
-"""Splinewalk's menus, and its entries in Blender's."""
+"""Defines Splinewalk's menus, and its entries in Blender's menus and status bar."""
 
 from typing import Any
 
@@ -139,6 +139,7 @@ def _export_entry(self: Menu, context: Context) -> None:
 
 
 def _key_hints(self: Header, context: Context) -> None:
+    """Draws the tool's main keys in the status bar."""
     if not toolbar.is_active(context) or required(context.window).modal_operators:
         return
     if subject.editable(context):

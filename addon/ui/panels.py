@@ -1,4 +1,4 @@
-"""Where the panels appear: in the 3D view's sidebar, and in the Properties editor."""
+"""Declares the panels of the 3D view's sidebar and of the Properties editor."""
 
 import bpy
 from bpy.types import Context
@@ -20,7 +20,7 @@ class _Properties(bpy.types.Panel):
 
 
 def _shows_active(context: Context) -> bool:
-    """False in a Properties editor that is pinned to another object."""
+    """Tells whether the editor shows the active object. A pinned Properties editor may not."""
     return bool(
         required(context.area).type != "PROPERTIES" or context.object == context.active_object
     )

@@ -1,4 +1,4 @@
-"""The add-on's preferences: the overlay's colours and sizes."""
+"""Defines the add-on's preferences, which are the overlay's colours and sizes."""
 
 import bpy
 from bpy.types import Context

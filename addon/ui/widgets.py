@@ -1,4 +1,4 @@
-"""Pieces of layout that the panels share."""
+"""Draws the pieces of layout that several panels share."""
 
 import textwrap
 from typing import TYPE_CHECKING
@@ -20,19 +20,20 @@ if TYPE_CHECKING:
 
 
 def message(layout: UILayout, text: str | None, icon: "IconItems" = "ERROR") -> None:
+    """Draws wrapped text in a box. Draws nothing if there is no text."""
     if text:
         _wrapped(layout.box(), text, icon)
 
 
 def hint(layout: UILayout, text: str) -> None:
-    """A quieter message, about something that is as it should be."""
+    """Draws greyed-out text, for information that needs no action."""
     column = layout.column()
     column.active = False
     _wrapped(column, text, "NONE")
 
 
 def _wrapped(layout: UILayout, text: str, icon: "IconItems") -> None:
-    """Labels do not wrap by themselves."""
+    """Draws text as one label for each line, because Blender's labels do not wrap."""
     region = required(bpy.context.region)
     column = layout.column(align=True)
     column.scale_y = 0.8
@@ -44,7 +45,7 @@ def _wrapped(layout: UILayout, text: str, icon: "IconItems") -> None:
 
 
 def messages(layout: UILayout, obj: Object, kind: str) -> None:
-    """What is wrong with a follower, and then what may surprise the user."""
+    """Draws a follower's errors, and then its notes."""
     for error in problems.errors(obj, kind):
         message(layout, error)
     for note in problems.notes(obj, kind):
@@ -54,7 +55,7 @@ def messages(layout: UILayout, obj: Object, kind: str) -> None:
 
 
 def deformation_button(layout: UILayout, path: Object | None) -> None:
-    """Offers to follow a path that deforms."""
+    """Draws the Follow Deformation toggle, if the path has a deformation that can be followed."""
     if path and deformation.can_be_followed(path):
         row = layout.row()
         row.use_property_split = False
@@ -72,7 +73,7 @@ def edit_path_button(layout: UILayout, path: Object | None) -> None:
 
 
 def ground_field(layout: UILayout, follower: FollowerSettings, *further: str) -> None:
-    """It takes an object or a collection. The further fields show once there is one."""
+    """Draws the Ground field (an object or a collection), and the `further` fields if set."""
     is_collection = isinstance(follower.ground, Collection)
     column = layout.column(align=True)
     if not is_collection:
@@ -89,20 +90,21 @@ def ground_field(layout: UILayout, follower: FollowerSettings, *further: str) ->
 def keyed_fields(
     layout: UILayout, settings: PropertyGroup, *names: str, active: bool = True
 ) -> None:
-    """Fields with Blender's button for keying them."""
+    """Draws fields with Blender's keyframe button beside each."""
     column = layout.column()
     column.use_property_decorate = True
     fields(column, settings, *names, active=active)
 
 
 def section(layout: UILayout, title: str, owner: str, closed: bool = True) -> UILayout | None:
-    """A sub-panel's body, or None while it is closed."""
+    """Draws a sub-panel's header, and gives its body, or None while the sub-panel is closed."""
     header, body = layout.panel(f"SPLINEWALK_{owner}_{title}", default_closed=closed)
     header.label(text=title)
     return body
 
 
 def fields(layout: UILayout, settings: PropertyGroup, *names: str, active: bool = True) -> None:
+    """Draws the named properties in a column, greyed out unless `active` is set."""
     column = layout.column()
     column.active = active
     for name in names:
@@ -116,6 +118,7 @@ def fields(layout: UILayout, settings: PropertyGroup, *names: str, active: bool 
 
 
 def readout(layout: UILayout, name: str, value: str) -> None:
+    """Draws a label and a read-only value, aligned with the fields."""
     row = layout.split(factor=0.4)
     label = row.row()
     label.alignment = "RIGHT"

@@ -1,4 +1,4 @@
-"""The 3D view: overlay, picking, gizmo, the tool and its modal operators."""
+"""Registers what Splinewalk adds to the 3D view: the overlay, the gizmo and the tool."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""What the overlay shows, and in which colours and sizes."""
+"""Declares the settings for what the overlay shows, and for its colours and sizes."""
 
 import bpy
 from bpy.props import (
@@ -16,6 +16,7 @@ PACKAGE = __name__.rsplit(".", 2)[0]
 
 
 def redraw(owner: object = None, context: Context | None = None) -> None:
+    """Tags every 3D view and Properties editor for redraw. Also serves as an update callback."""
     for window in window_manager().windows:
         for area in window.screen.areas:
             if area.type in ("VIEW_3D", "PROPERTIES"):
@@ -47,6 +48,8 @@ def _pixels(name: str, description: str, default: float) -> object:
 
 
 class LookProperties:
+    """Declares the overlay's colours and sizes, for both the preferences and Look."""
+
     curve_color: _color("Curve", "Color of the spline", (1, 1, 1))
     handle_color: _color("Handle Lines", "Color of the lines to the handles", (0.55, 0.55, 0.55))
     direction_color: _color("Direction", "Color of direction and velocity lines", (0, 1, 0))
@@ -65,7 +68,7 @@ class LookProperties:
 
 
 class Look(LookProperties, bpy.types.PropertyGroup):
-    """Stands in for the preferences when Splinewalk was registered by a script."""
+    """Holds the colours and sizes when a script registered Splinewalk, so it has no preferences."""
 
 
 def _switch(name: str, description: str, default: bool = False) -> object:
@@ -110,6 +113,7 @@ def overlay_settings() -> OverlaySettings:
 
 
 def current() -> LookProperties:
+    """Gives the overlay's colours and sizes, from the preferences if there are any."""
     addon = preferences().addons.get(PACKAGE)
     look = (addon and addon.preferences) or overlay_settings().look
     assert isinstance(look, LookProperties)
@@ -117,11 +121,12 @@ def current() -> LookProperties:
 
 
 def ui_scale() -> float:
-    # It is zero when there is no window.
+    # Blender gives a scale of zero when there is no window.
     return preferences().system.ui_scale or 1.0
 
 
 def length_text(length: float) -> str:
+    """Formats a length in the scene's units."""
     units = scene().unit_settings
     if units.system == "NONE":
         return f"{length:.3f}"
@@ -131,6 +136,6 @@ def length_text(length: float) -> str:
 
 
 def labels_beside(layout: UILayout) -> UILayout:
-    """The layout, set to put each field's name on its left as Blender's own panels do."""
+    """Makes a layout put each label to the left of its field, and returns the layout."""
     layout.use_property_split, layout.use_property_decorate = True, False
     return layout

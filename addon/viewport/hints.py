@@ -1,4 +1,4 @@
-"""What the tool shows for a moment: the hover, a selection box, guide lines."""
+"""Holds the tool's temporary drawings: the hover highlight, the selection box and guide lines."""
 
 from ..core.numeric.vectors import Array
 
@@ -8,10 +8,10 @@ class Hints:
         self.clear()
 
     def clear(self) -> None:
-        # In the world: the control point under the mouse, or the knot that a click would add.
+        # In world space: the control point under the mouse, and the knot that a click would add.
         self.point: tuple[float, ...] | None = None
         self.new_knot: tuple[float, ...] | None = None
-        # Two corners in pixels, and the region that they belong to.
+        # Two corners in pixels, and the address of their region.
         self.box: tuple[Array, Array, int] | None = None
         # World-space lines, each with its colour.
         self.guides: list[tuple[Array, tuple[float, ...]]] = []

@@ -1,4 +1,4 @@
-"""A 3D view's projection, between the world and pixels."""
+"""Converts between world space and the pixels of a 3D view."""
 
 import numpy as np
 from bpy.types import Context, Event
@@ -9,7 +9,7 @@ from ..scene.blender.context import required
 
 class View:
     def __init__(self, projection: Array, eye: Array, width: int, height: int) -> None:
-        """The matrices go from the world to clip space, and to the eye's space."""
+        """Takes two matrices from world space: `projection` to clip space, `eye` to view space."""
         self.projection, self.eye, self.width, self.height = projection, eye, width, height
         self._key = projection.tobytes(), width, height
 
@@ -19,7 +19,7 @@ class View:
         eye = np.array(data.view_matrix, np.float64)
         return cls(np.array(data.window_matrix, np.float64) @ eye, eye, region.width, region.height)
 
-    # Two views that show the same are equal, which lets caches outlive one event.
+    # Views compare by value, so that cached results stay valid from one event to the next.
     def __hash__(self) -> int:
         return hash(self._key)
 
@@ -28,11 +28,11 @@ class View:
 
     @property
     def axes(self) -> Array:
-        """Rows: right, up, and towards the viewer."""
+        """Gives the view's world-space axes as rows: right, up, and towards the viewer."""
         return unit(self.eye[:3, :3].T).T
 
     def pixels(self, points: Array, matrix: Array | None = None) -> Array:
-        """(2, ...) pixels for (..., 3) points. Those behind the viewer are NaN."""
+        """Projects (..., 3) points to (2, ...) pixels. Points behind the viewer give NaN."""
         rows = (self.projection if matrix is None else self.projection @ matrix)[[0, 1, 3]]
         x, y, z = np.moveaxis(points, -1, 0)
         across, up, depth = (a * x + b * y + c * z + d for a, b, c, d in rows)
@@ -40,20 +40,26 @@ class View:
         return np.array([(across * half + 0.5) * self.width, (up * half + 0.5) * self.height])
 
     def ray(self, mouse: Array) -> tuple[Array, Array]:
-        """From the near clipping plane, and its unit direction."""
+        """Gives the origin, on the near clip plane, and unit direction of the mouse's ray."""
         x, y = 2 * mouse / (self.width, self.height) - 1
         near, further = np.linalg.solve(self.projection, [[x, x], [y, y], [-1, 0], [1, 1]]).T
         return near[:3] / near[3], unit(further[:3] / further[3] - near[:3] / near[3])
 
     def on_plane(self, mouse: Array, point: Array, normal: Array | None = None) -> Array:
-        """Under the mouse on a plane, by default the one that faces the viewer."""
+        """Gives the position under the mouse on a plane through `point`.
+
+        The plane faces the viewer if there is no normal, or if the given plane is seen edge-on.
+        """
         origin, direction = self.ray(mouse)
         if normal is None or abs(direction @ normal) < 0.02:
             normal = self.axes[2]
         return origin + direction * ((point - origin) @ normal / (direction @ normal))
 
     def level_with(self, mouse: Array, point: Array) -> Array:
-        """Under the mouse at a point's height; or as far away, if that level is nearly edge-on."""
+        """Gives the position under the mouse on the horizontal plane through `point`.
+
+        If that plane is nearly edge-on or behind the viewer, a plane that faces the viewer is used.
+        """
         height = self.axes[2, 2]
         origin, direction = self.ray(mouse)
         is_ahead = direction[2] * (point - origin)[2] > 0 or not self.projection[3, :3].any()
@@ -61,18 +67,19 @@ class View:
         return self.on_plane(mouse, point, np.array([0.0, 0.0, 1.0]) if is_seen else None)
 
     def pixel_size(self, mouse: Array, point: Array) -> float:
-        """The width in the world of a pixel at this point, which is under the mouse."""
+        """Gives the world-space width of one pixel at `point`, which must be under the mouse."""
         return float(np.linalg.norm(self.on_plane(mouse + (1, 0), point) - point))
 
     def along_axis(self, mouse: Array, point: Array, axis: Array) -> float:
-        """How far from point, along the axis, the mouse is."""
+        """Gives the signed distance from `point` to the mouse, measured along an axis."""
         origin, direction = self.ray(mouse)
         aside = axis - direction * (axis @ direction)
         if abs(axis @ unit(point - origin)) > 0.999 or abs(axis @ direction) > 0.9999:
-            # The axis points at the viewer, so up and down on screen stand in for it.
+            # The axis points at the viewer, so vertical mouse movement is used instead.
             return float((self.on_plane(mouse, point) - point) @ self.axes[1])
         return float(ratio((origin - point) @ aside, aside @ aside))
 
 
 def mouse_of(event: Event) -> Array:
+    """Gives the mouse position in the region's pixels."""
     return np.array([event.mouse_region_x, event.mouse_region_y], np.float64)

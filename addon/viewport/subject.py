@@ -1,4 +1,4 @@
-"""The splines that the viewport shows and edits."""
+"""Finds the splines that the viewport shows and edits."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from ..scene.session import lookup
 
 
 class Subject(NamedTuple):
-    """A spline object as it is now. It is never kept from one event to the next."""
+    """Holds a spline object with its current shape and world matrix, for one event only."""
 
     obj: Object
     snapshot: PathSnapshot
@@ -32,6 +32,7 @@ class Subject(NamedTuple):
 
     @property
     def world(self) -> Spline:
+        """Gives the spline in world space. A non-uniform scale may change its kind."""
         return _in_world(self.spline, self.matrix.tobytes())
 
     def to_world(self, points: Array) -> Array:
@@ -41,11 +42,12 @@ class Subject(NamedTuple):
         return self.local_offset(points - self.matrix[:3, 3])
 
     def local_offset(self, offsets: Array) -> Array:
+        """Converts world-space offsets to the object's local space."""
         return offsets @ np.linalg.pinv(self.matrix[:3, :3]).T
 
     @property
     def shown(self) -> Spline:
-        """In the world, with its own control points even where a scale distorts its kind."""
+        """Gives the spline with its control points moved to world space and its kind unchanged."""
         return _with_own_points(self.spline, self.matrix.tobytes())
 
 
@@ -63,9 +65,10 @@ def _with_own_points(spline: Spline, matrix: bytes) -> Spline:
 
 
 def of(obj: Object | None) -> Subject | None:
+    """Reads an object's spline. Gives None if the object has no valid spline."""
     if obj is None or not (settings := lookup.spline_of(obj)):
         return None
-    # Keys move points without Blender reporting it.
+    # Keyframes move points without a depsgraph report, so the cache may be stale.
     read = storage.read if settings.id_data.animation_data else storage.read_cached
     try:
         return Subject(obj, read(settings.id_data), transforms.world_matrix(obj))
@@ -74,7 +77,10 @@ def of(obj: Object | None) -> Subject | None:
 
 
 def by_uid(uid: int) -> Subject:
-    """For modal operators, which must look their object up again at each event."""
+    """Gives the active spline, and raises SplineError unless it has this session_uid.
+
+    Modal operators must look their object up again at each event.
+    """
     active = view_layer().objects.active
     if active and active.session_uid == uid and (found := of(active)):
         return found
@@ -82,14 +88,14 @@ def by_uid(uid: int) -> Subject:
 
 
 def selected(context: Context) -> list[Subject]:
-    """The selected splines in this view, the active one last."""
+    """Gives the selected splines, with the active one last."""
     found = [obj for obj in context.selected_objects if obj.type == "CURVE"]
     found.sort(key=lambda obj: obj == context.active_object)
     return [subject for obj in found if (subject := of(obj))]
 
 
 def editable(context: Context) -> Subject | None:
-    """The active spline, if it is selected and may be changed."""
+    """Gives the active spline, if that is selected and may be changed."""
     obj = context.active_object
     subject = of(obj) if obj and obj.select_get() else None
     if subject and not lookup.locked_message(lookup.curve_settings(subject.curve)):
@@ -98,7 +104,7 @@ def editable(context: Context) -> Subject | None:
 
 
 def require(context: Context) -> Subject:
-    """As editable(), read afresh, for an operator that is about to change it."""
+    """Reads the editable spline without the cache, and raises SplineError if there is none."""
     if settings := lookup.spline_of(context.active_object):
         storage.read(settings.id_data)
     if not (found := editable(context)):
@@ -107,7 +113,7 @@ def require(context: Context) -> Subject:
 
 
 def activate(context: Context, *objects: Object) -> None:
-    """Selects only these, with the first one active."""
+    """Selects only these objects, and makes the first one active."""
     for other in context.selected_objects:
         other.select_set(False)
     layer_objects = required(context.view_layer).objects

@@ -1,4 +1,4 @@
-"""The parts of Blender's context that are always there, typed as such."""
+"""Gives parts of Blender's context with exact types, and a few facts about the scene."""
 
 import threading
 from typing import TypeVar, cast
@@ -39,26 +39,33 @@ def preferences() -> Preferences:
 
 
 def is_main_thread() -> bool:
-    """Renders and export jobs call handlers from threads in which nothing may be written."""
+    """Tells whether this code runs on the main thread.
+
+    Renders and export jobs call handlers from other threads, which must not write to Blender's
+    data.
+    """
     return threading.get_ident() == threading.main_thread().ident
 
 
 def is_transforming() -> bool:
-    """Whether the user is in the middle of a drag, with Blender's tools or with ours."""
+    """Tells whether the user is in the middle of a drag, with Blender's tools or with ours."""
     windows = window_manager().windows
     running = (operator.bl_idname for window in windows for operator in window.modal_operators)
     return any(name.startswith(("TRANSFORM_OT", "CURVE_OT", "SPLINEWALK_OT")) for name in running)
 
 
 def shutter_lead(of_scene: Scene) -> float:
-    """How long before a frame the gap between its shutter and the last one's is half gone."""
+    """Gives the time, in frames, from the middle of the last closed-shutter interval to a frame.
+
+    A jump at that time gets no motion blur.
+    """
     render = of_scene.render
     side = {"START": -1, "END": 1}.get(render.motion_blur_position, 0)
     return round(0.5 + side * min(render.motion_blur_shutter, 0.98) / 2, 3)
 
 
 def frame_step(of_scene: Scene) -> float:
-    """How far apart rendered frames are for keys and drivers, which time stretching changes."""
+    """Gives the step between rendered frames as keys and drivers see it, after time stretching."""
     return of_scene.render.frame_map_old / of_scene.render.frame_map_new
 
 

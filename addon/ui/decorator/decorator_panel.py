@@ -1,4 +1,4 @@
-"""The decorator's panel."""
+"""Draws the decorator's panel."""
 
 from typing import TYPE_CHECKING
 
@@ -37,6 +37,7 @@ def _draw_source(layout: UILayout, item: ItemSettings) -> None:
 
 
 def _draw_parts(layout: UILayout, decorator: DecoratorSettings, name: str, *labels: str) -> None:
+    """Draws each component of a vector property with its own label."""
     column = layout.column(align=True)
     for index, label in enumerate(labels):
         column.prop(decorator, name, index=index, text=label)

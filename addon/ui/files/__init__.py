@@ -1,1 +1,1 @@
-"""The import and export operators."""
+"""Holds the import and export operators."""

@@ -1,4 +1,4 @@
-"""The part of the import dialog that shows a list's first rows, and asks what each column is."""
+"""Previews a list's first rows in the import dialog, and lets the user say what each column is."""
 
 from pathlib import Path
 
@@ -33,6 +33,7 @@ class ColumnProperties(bpy.types.PropertyGroup):
 
 
 def fill(picked: Entries[ColumnProperties], path: Path) -> None:
+    """Replaces the entries with a file's columns, each with its guessed role and first values."""
     picked.clear()
     try:
         preview = formats.preview_file(path) if path.is_file() else None
@@ -47,7 +48,7 @@ def fill(picked: Entries[ColumnProperties], path: Path) -> None:
 
 
 def draw(layout: UILayout, picked: Entries[ColumnProperties]) -> None:
-    """A line for each column, as there are often too many to stand side by side."""
+    """Draws the file's columns one below the other, as there are often too many for one row."""
     if not picked:
         return
     box = layout.box().column()
@@ -62,6 +63,6 @@ def draw(layout: UILayout, picked: Entries[ColumnProperties]) -> None:
 
 
 def as_text(picked: Entries[ColumnProperties]) -> str:
-    """Nothing while the user has left the guess as it was."""
+    """Gives the roles separated by spaces, or an empty string if the user changed none."""
     is_changed = any(column.role != column.guess for column in picked)
     return " ".join(column.role for column in picked) if is_changed else ""

@@ -1,4 +1,4 @@
-"""File > Import and File > Export, and dropping files on the viewport."""
+"""Defines File > Import and File > Export, and the handler for files dropped on the viewport."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -43,6 +43,7 @@ def _meters() -> object:
 
 
 def _offer_meters(operator: _FileOperator, context: Context) -> None:
+    """Turns on Meters if the scene has a Unit Scale, unless the caller has set the option."""
     if not operator.properties.is_property_set("meters"):
         operator.meters = required(context.scene).unit_settings.scale_length != 1
 
@@ -55,11 +56,12 @@ def _draw_units(layout: UILayout, operator: _FileOperator, context: Context) -> 
 
 
 def _options(operator: _FileOperator, kind: type[ImportOptions | ExportOptions]) -> dict[str, Any]:
+    """Gives the values of the operator's properties that are also fields of the options class."""
     return {name: getattr(operator, name) for name in kind._fields if hasattr(operator, name)}
 
 
 def _report(operator: _FileOperator, notes: list[str]) -> None:
-    """The warnings come last, as the status bar shows the last report."""
+    """Reports the summaries and then the warnings, because the status bar shows the last report."""
     if summaries := [note for note in notes if isinstance(note, Summary)]:
         operator.report({"INFO"}, ". ".join(summaries))
     for note in (each for each in notes if not isinstance(each, Summary)):
@@ -167,7 +169,7 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
         return self.invoke_popup(context)
 
     def check(self, context: Context) -> Any:
-        """Shows the columns of the file that has been chosen."""
+        """Updates the column preview when another file is chosen, and tells whether it did."""
         if (filepath := self._chosen()[0]) == self.previewed:
             return False
         self.previewed = filepath
@@ -289,7 +291,7 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):
         return any(map(lookup.spline_of, context.selected_objects))
 
     def check(self, context: Context) -> Any:
-        """Swaps the file's ending when the format changes."""
+        """Makes the file's extension match the format, and tells whether the path changed."""
         path = Path(self.filepath)
         if not path.name or self.filepath.endswith(("/", "\\")) or path.suffix == self.filename_ext:
             return False

@@ -1,1 +1,1 @@
-"""The operators and the panel for splines."""
+"""Holds the operators and the panel for splines."""

@@ -1,4 +1,4 @@
-"""Operators that change the active spline."""
+"""Defines the operators that change the active spline."""
 
 import bpy
 import numpy as np
@@ -25,7 +25,7 @@ from ...viewport.tool.operator_base import OperatorResult, SplineCommand
 
 
 class Edit(SplineCommand):
-    """One that replaces the spline by edited(), with its knots still selected."""
+    """Replaces the active spline with the result of edited(), and keeps the selection."""
 
     def edited(self, target: Subject) -> Spline:
         raise NotImplementedError
@@ -37,6 +37,7 @@ class Edit(SplineCommand):
 
 
 def one_knot(target: Subject) -> int:
+    """Gives the index of the selected knot, and raises SplineError unless there is exactly one."""
     (knots,) = np.nonzero(selection.knots(target.snapshot))
     if len(knots) != 1:
         raise SplineError(rpt_("Select one knot, not {}").format(len(knots)))
@@ -44,6 +45,7 @@ def one_knot(target: Subject) -> int:
 
 
 def _selected_or_all(target: Subject) -> Array:
+    """Gives a mask of the selected knots, or of all knots if none is selected."""
     knots = selection.knots(target.snapshot)
     return knots if knots.any() else ~knots
 

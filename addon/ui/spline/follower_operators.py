@@ -1,4 +1,4 @@
-"""Operators for getting from a path to what follows it, and back."""
+"""Defines the operators that select a path's follower, or a follower's path."""
 
 from bpy.props import IntProperty
 from bpy.types import Context, Object
@@ -13,11 +13,13 @@ from ..object_mode import ObjectCommand, start_editing
 
 
 def followers_of(path: Object) -> list[Object]:
+    """Gives the walkers, decorators and sweeps whose path is this object."""
     readers = ((obj, lookup.follower_of(obj)) for obj in session.objects_reading(path))
     return [obj for obj, follower in readers if follower and follower.path == path]
 
 
 def _require_selectable(context: Context, obj: Object) -> Object:
+    """Unhides an object and returns it. Raises SplineError if the object cannot be selected."""
     if required(context.view_layer).objects.get(obj.name) != obj or obj.hide_viewport:
         raise SplineError(
             rpt_("“{}” is not in this view layer, or is disabled in viewports").format(obj.name)

@@ -1,4 +1,4 @@
-"""The spline's panel."""
+"""Draws the spline's panel."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -151,6 +151,7 @@ def _draw_followers(layout: UILayout, followers: list[Object]) -> None:
 
 
 def _draw_curves(layout: UILayout, shown: Subject, near: int) -> None:
+    """Draws the measured and logical lengths of the curves around the knot `near`."""
     count, measured = shown.spline.curve_count, shown.world.curve_lengths
     own = shown.spline.shape.values["logical_length"]
     first = max(min(near - _CURVES_LISTED // 2, count - _CURVES_LISTED), 0)
@@ -171,6 +172,7 @@ def _draw_curves(layout: UILayout, shown: Subject, near: int) -> None:
 
 
 def _beside(layout: UILayout, label: str) -> UILayout:
+    """Draws a label in the left half of a row, and gives the right half."""
     halves = layout.split(factor=0.5, align=True)
     halves.label(text=label)
     return halves.row(align=True)

@@ -1,4 +1,4 @@
-"""The sweep's panel."""
+"""Draws the sweep's panel."""
 
 from bpy.types import Context, UILayout
 

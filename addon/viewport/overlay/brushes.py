@@ -1,4 +1,4 @@
-"""Draws lines and dots. Wide lines and sized points go through shaders that every backend has."""
+"""Draws lines, dots and text, with shaders that work on every GPU backend."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -19,15 +19,17 @@ _PLAIN_DOT_SIDES = 12
 
 
 class Dots(NamedTuple):
-    # As figures.dots() gives them.
+    """Holds dots that are ready to draw."""
+
+    # The result of figures.dots().
     rows: Array
-    # None without the dot shader.
+    # None if there are no dots, or the dot shader did not compile.
     batch: GPUBatch | None
 
 
 @contextmanager
 def on_top() -> Iterator[None]:
-    """Draws blended and over everything, and then puts the GPU's state back as it was."""
+    """Turns on alpha blending and turns off the depth test, and restores both afterwards."""
     blend = gpu.state.blend_get()
     depth_test = gpu.state.depth_test_get()
     gpu.state.blend_set("ALPHA")
@@ -44,6 +46,7 @@ def _line_shader() -> GPUShader:
 
 
 def line_batch(points: Array, connected: bool = False) -> GPUBatch | None:
+    """Builds a batch of separate lines, or of one strip. Gives None if there are no points."""
     if not len(points):
         return None
     content = {"pos": np.ascontiguousarray(points.reshape(-1, 3), np.float32)}
@@ -62,7 +65,7 @@ def draw_lines(
 
 
 def colored_line_batch(points: Array, colors: Array) -> GPUBatch:
-    """Lines, (n, 2, 3), with a colour at each end."""
+    """Builds a batch from (n, 2, 3) lines, with a colour for each end of each line."""
     rgba = np.ones((2 * len(points), 4), np.float32)
     rgba[:, :3] = colors.reshape(-1, 3)
     content = {"pos": np.ascontiguousarray(points.reshape(-1, 3), np.float32), "color": rgba}
@@ -77,7 +80,7 @@ def draw_colored_lines(batch: GPUBatch, width: float) -> None:
 
 
 def draw_texts(pixels: Array, texts: Iterable[str], color: Sequence[float], scale: float) -> None:
-    """Each a little up and to the right of its (n, 2) pixel."""
+    """Draws each text a little above and to the right of its position in the (n, 2) pixels."""
     blf.size(0, 12 * scale)
     blf.color(0, color[0], color[1], color[2], 1)
     blf.enable(0, blf.SHADOW)
@@ -90,7 +93,7 @@ def draw_texts(pixels: Array, texts: Iterable[str], color: Sequence[float], scal
 
 
 def _fans(count: int, sides: int) -> Array:
-    """The triangles of count polygons, whose corners follow each other."""
+    """Gives the triangle indices for `count` polygons whose vertices are stored in sequence."""
     fan = np.array([(0, side, side + 1) for side in range(1, sides - 1)]).ravel()
     return (sides * np.arange(count)[:, None] + fan).reshape(-1, 3).astype(np.int32)
 
@@ -115,7 +118,7 @@ def draw_dots(dots: Dots, scale: float) -> None:
 
 
 def _draw_plain_dots(rows: Array, to_clip: Array, scale: float) -> None:
-    """Draws each as two polygons, ring then fill, that are placed anew for every view."""
+    """Draws dots without the dot shader, as two screen-space polygons each: ring, then fill."""
     clip = rows[:, :3] @ to_clip[:, :3].T + to_clip[:, 3]
     rows, clip = rows[clip[:, 3] > 0], clip[clip[:, 3] > 0]
     if not len(rows):

@@ -1,6 +1,7 @@
-"""The shader that draws round dots of a fixed size on screen.
+"""Defines the shader that draws round dots of a fixed size on screen.
 
-Blender hands its names to Metal as they are, so none may be a word that Metal or C++ reserves.
+Blender passes the shader's variable names to Metal unchanged, so no name may be a reserved word in
+Metal or C++.
 """
 
 from functools import cache
@@ -19,7 +20,7 @@ INPUTS = {
 PASSED = {"from_centre": "VEC2", "radii": "VEC2", "inner": "VEC3", "outer": "VEC3"}
 OUTPUT = "dot_color"
 
-# It spreads each dot's four corners in pixels, so that one batch serves every view.
+# The corners of each dot are offset in pixels here, so that one batch serves every view.
 VERTEX_SOURCE = """
 void main() {
   radii = vec2(widths.x, widths.x + widths.y) * screen_size.z;
@@ -41,7 +42,7 @@ void main() {
 
 @cache
 def compiled() -> GPUShader | None:
-    """None if this graphics driver will not compile it."""
+    """Gives the compiled shader, or None if the graphics driver cannot compile it."""
     passed = GPUStageInterfaceInfo("splinewalk_dot")  # type: ignore[call-arg]
     for name, kind in PASSED.items():
         passed.smooth(kind, name)

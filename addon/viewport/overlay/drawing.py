@@ -28,6 +28,7 @@ def _is_shown(context: Context) -> bool:
 
 
 def draw_scene() -> None:
+    """Draws the world-space part of the overlay: splines, walker marks and hints."""
     context = bpy.context
     if _is_shown(context):
         with brushes.on_top():
@@ -129,6 +130,7 @@ def _draw_hints(style: LookProperties, scale: float) -> None:
 
 
 def draw_pixels() -> None:
+    """Draws the screen-space part of the overlay: the selection box and the labels."""
     from . import walker_overlay
 
     context = bpy.context
@@ -156,6 +158,8 @@ def draw_pixels() -> None:
 
 
 def _draw_labels(shown: Subject, view: View, of_curves: bool, scale: float) -> None:
+    """Draws the length of each curve if `of_curves` is set, or else the number of each knot."""
+
     def build() -> tuple[Array, Array]:
         return figures.labels(figures.curve_middles(world) if of_curves else world.knots, view)
 

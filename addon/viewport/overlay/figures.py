@@ -1,6 +1,6 @@
-"""What the overlay draws, as world-space arrays. No GPU call is made here.
+"""Computes the overlay's geometry as world-space arrays, without calling the GPU.
 
-Lines are (n, 2, 3). Dots are rows of position, fill, ring colour, radius and ring width.
+Lines are (n, 2, 3). Dots are rows of position, fill colour, ring colour, radius and ring width.
 """
 
 import numpy as np
@@ -19,7 +19,7 @@ _WHISKER = 0.5
 _STEPS = 10
 _MOST_SEGMENTS = 400_000
 _MOST_TEETH = 20_000
-# Lines in a view's forward, right and up.
+# A camera outline, along a view's forward, right and up axes. Its triangle shows which way is up.
 _GATE = [(1, -1, -1), (1, 1, -1), (1, 1, 1), (1, -1, 1)]
 _FRUSTUM = np.array(
     [
@@ -32,11 +32,12 @@ _DARK = (0.05, 0.05, 0.05)
 
 
 def pairs(starts: Array, ends: Array) -> Array:
+    """Gives a line from each start point to its end point."""
     return np.stack([starts, ends], axis=1)
 
 
 def segment_counts(spline: Spline, view: View) -> Array:
-    """How many straight segments each curve needs to stay within a quarter of a pixel."""
+    """Gives the number of segments that draws each curve to within a quarter of a pixel."""
     pixels = view.pixels(spline.control_points)
     bend = np.hypot(*np.diff(pixels, 2)).max(axis=1)
     hidden = np.isnan(pixels[0])
@@ -44,12 +45,13 @@ def segment_counts(spline: Spline, view: View) -> Array:
     off_screen = ((pixels.max(axis=2) < 0) | (pixels.min(axis=2) > size)).any(axis=0)
     counts = np.where(hidden.any(axis=1), 256, np.sqrt(3 * np.nan_to_num(bend)))
     counts = np.where(off_screen | hidden.all(axis=1) | (spline.kind == "LINE"), 1, counts)
-    # Powers of two, so that most changes of view need nothing new.
+    # Rounding up to powers of two lets most view changes reuse the cached batch.
     counts = 2 ** np.ceil(np.log2(np.clip(counts, 1, 4096)))
     return np.maximum(counts / max(counts.sum() / _MOST_SEGMENTS, 1), 1).astype(np.intp)
 
 
 def curve_points(spline: Spline, counts: Array) -> Array:
+    """Gives the spline as a polyline, with the given number of segments for each curve."""
     curve, step = enumerate_runs(counts)
     points = spline.cubics.position(curve, step / counts[curve]).T
     return np.vstack([points, spline.control_points[-1, 3]])
@@ -85,7 +87,10 @@ def up_lines(spline: Spline) -> Array:
 
 
 def construction(spline: Spline, t: float) -> list[Array]:
-    """The de Casteljau polygons at t, down to the point itself; a Quadratic shows its own."""
+    """Gives the polygons of de Casteljau's construction at t. The last is the point itself.
+
+    A Quadratic or a Line starts from its own control points, not from those of the equal cubic.
+    """
     (curve,), (u,) = spline.cubics.locate(np.array([t]))
     points = spline.control_points[curve]
     if spline.kind == "QUADRATIC":
@@ -111,7 +116,7 @@ def dots(
 
 
 def control_dots(spline: Spline, selected: Array, look: LookProperties) -> Array:
-    """Handles, then knots, then the selection, so that what matters most lies on top."""
+    """Gives the control points' dots in drawing order: handles, knots, then selected points."""
     shape = spline.shape
     knot, slot = np.nonzero(shape.editable())
     order = np.argsort((slot == KNOT) + 2 * selected[knot, slot], kind="stable")
@@ -127,7 +132,10 @@ def control_dots(spline: Spline, selected: Array, look: LookProperties) -> Array
 
 
 def comb(spline: Spline) -> Array:
-    """Teeth that point away from each bend, as long as it is sharp, and a line along their tips."""
+    """Gives the lines of the curvature comb: the teeth, and a line through their tips.
+
+    Each tooth points away from the centre of the bend, and is longer where the bend is sharper.
+    """
     teeth = int(np.clip(_MOST_TEETH // spline.curve_count, 2, 24))
     curve, step = np.divmod(np.arange(spline.curve_count * (teeth + 1)), teeth + 1)
     roots, bends = (
@@ -143,7 +151,7 @@ def comb(spline: Spline) -> Array:
 
 
 def frustums(spline: Spline) -> Array:
-    """(view, line, 2, 3): a small one at each view, with a peak that shows which way is up."""
+    """Gives a small camera outline for each knot that has a view, as (view, line, 2, 3)."""
     values = spline.shape.values
     views = values[has_view := knot_views.marked(values)]
     if not len(views):
@@ -161,16 +169,16 @@ def curve_middles(spline: Spline) -> Array:
 
 
 def labels(points: Array, view: View) -> tuple[Array, Array]:
-    """The pixels of those (n, 3) points that are in view, and which those are."""
+    """Picks which of the (n, 3) points get a label, and gives their pixels and their indices."""
     pixels = view.pixels(points)
     seen = np.flatnonzero(((pixels > 0) & (pixels < [[view.width], [view.height]])).all(axis=0))
-    # One label to a cell of the screen keeps a dense spline legible, and quick.
+    # One label for each cell of a screen grid keeps a dense spline legible and quick to draw.
     cells = (pixels[:, seen] // [[48], [18]]).astype(np.intp)
     seen = seen[np.unique(cells[0] * 10_000 + cells[1], return_index=True)[1]]
     return pixels[:, seen].T, seen
 
 
 def extent(points: Array) -> tuple[Array, float]:
-    """The centre and radius of a sphere round (n, 3) points."""
+    """Gives the centre and radius of a sphere that encloses the (n, 3) points."""
     centre = (points.min(axis=0) + points.max(axis=0)) / 2
     return centre, float(norm((points - centre).T).max())

@@ -1,1 +1,1 @@
-"""The toolbar tool: its keys, its picking and its modal operators."""
+"""Implements the toolbar tool: its keymap, its picking and its modal operators."""

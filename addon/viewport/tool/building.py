@@ -1,4 +1,4 @@
-"""Adding knots with the mouse."""
+"""Defines the operators that add knots with the mouse."""
 
 import numpy as np
 from bpy.app.translations import pgettext_iface as iface_
@@ -58,7 +58,7 @@ class SPLINEWALK_OT_extend(Gesture):
     def step(self, context: Context, event: Event) -> OperatorResult:
         view, mouse = View.of(context), mouse_of(event)
         meaning, drawing = keys.meaning(context, event), self._pen.is_new
-        # The button that began it goes on adding knots, whatever it would otherwise mean.
+        # The button that began the gesture keeps adding knots, even if it also means Confirm.
         is_own_button = event.type == self._button
         if not is_own_button and (meaning == "CANCEL" or (drawing and meaning == "CONFIRM")):
             return {"FINISHED"} if drawing and self._pen.has_spline else {"CANCELLED"}

@@ -1,4 +1,4 @@
-"""Turns the mouse and keys into a transform, with Blender's own conventions."""
+"""Turns mouse and key events into a transform, with the conventions of Blender's own."""
 
 from collections.abc import Sequence
 
@@ -32,7 +32,10 @@ _ONE_AMOUNT = ("ROLL", "RADIUS")
 
 
 class Drag:
-    """free marks the axes that the transform may use; by default all, unconstrained."""
+    """Tracks one interactive transform of the selected control points.
+
+    `free` has a flag for each axis that the transform may use. By default all three are free.
+    """
 
     def __init__(
         self,
@@ -70,6 +73,7 @@ class Drag:
         return self._transform.mode
 
     def step(self, context: Context, event: Event) -> None:
+        """Applies one event, and writes the transformed spline."""
         edited, view, mouse = subject.by_uid(self._uid), View.of(context), mouse_of(event)
         if event.value == "PRESS" and not (event.ctrl or event.oskey or event.type == "MOUSEMOVE"):
             self._press(keys.meaning(context, event) or "", event)
@@ -90,16 +94,18 @@ class Drag:
         self._show(context, name)
 
     def restore(self) -> None:
+        """Puts the spline back as it was before the drag."""
         start = self._transform.start
         if self._written is start:
             return
         try:
             edited = subject.by_uid(self._uid)
         except SplineError:
-            return  # Its file was closed, so there is nothing left to restore.
+            return  # The file was closed, so there is nothing left to restore.
         shaping.write(edited.curve, start, self._transform.selected)
 
     def _press(self, meaning: str, event: Event) -> None:
+        """Handles a key that constrains an axis, switches the mode or types a number."""
         if meaning.startswith(("AXIS_", "PLANE_")) and self.mode not in _ONE_AMOUNT:
             free = (np.arange(3) == "XYZ".index(meaning[-1])) ^ (
                 meaning.startswith("PLANE") and self.mode != "ROTATE"
@@ -120,6 +126,7 @@ class Drag:
         return np.where(np.isnan(pixel), (view.width / 2, view.height / 2), pixel)
 
     def _amounts(self, context: Context, event: Event, view: View, edited: Subject) -> Array:
+        """Gives the value for Transform.apply(), from the typed numbers or else from the mouse."""
         settings = required(context.scene).tool_settings
         snaps = settings.snap_elements if settings.use_snap and not event.ctrl else set()
         increment = (
@@ -154,7 +161,7 @@ class Drag:
         return axis * (typed if self._typed else stepped(self._angle * sense))
 
     def _spread(self, blank: float) -> Array:
-        """The typed numbers, one for each free axis in turn."""
+        """Assigns the typed numbers to the free axes in order. Other axes get `blank`."""
         amounts = np.full(3, blank)
         for axis, amount in zip(
             np.flatnonzero(self._free), self._typed.values(blank), strict=False
@@ -163,6 +170,7 @@ class Drag:
         return amounts
 
     def _offset(self, view: View) -> Array:
+        """Gives the distance that the mouse has moved along each free axis."""
         centre, free = self._transform.centre, self.axes[self._free]
         ends = (view, self._pointer), (self._first_view, self._first)
         if len(free) == 1:
@@ -171,10 +179,11 @@ class Drag:
         normal = np.cross(*free) if len(free) == 2 else None
         end, start = (each.on_plane(mouse, centre, normal) for each, mouse in ends)
         amounts = (end - start) @ np.linalg.inv(self.axes) * self._free
-        # What is left along the line of sight is rounding, and must not reach the points.
+        # Rounding leaves a tiny offset along the line of sight, which must not move the points.
         return np.where(np.abs(amounts) > 1e-6 * np.abs(amounts).max(), amounts, 0.0)
 
     def _landing(self, view: View, edited: Subject) -> Array | None:
+        """Gives the offset that puts the active point on the surface under the mouse, if any."""
         self._surface = self._surface or Surface(edited.obj)
         hit = self._surface.hit(*view.ray(self._last))
         if hit is None:
@@ -182,6 +191,7 @@ class Drag:
         return (np.array(hit) - self._anchor) @ np.linalg.inv(self.axes) * self._free
 
     def _show(self, context: Context, orientation: str) -> None:
+        """Shows the current value in the header, and a guide line for each constraint axis."""
         locked = not self._free.all() and self.mode not in _ONE_AMOUNT
         names = np.array(list("XYZ"))
         if self.mode == "MOVE":

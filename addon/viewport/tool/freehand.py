@@ -1,4 +1,4 @@
-"""Draws a spline with one stroke."""
+"""Defines the operator that draws a spline with one stroke."""
 
 import bpy
 import numpy as np
@@ -17,7 +17,7 @@ from . import keys, toolbar
 from .operator_base import Gesture, OperatorResult, pick_radius
 from .surfaces import Surface
 
-# A quick stroke is filled in to steps of this many pixels, so that it follows a surface.
+# A fast stroke is subdivided into steps of this many pixels, so that it follows the surface.
 _STEP = 4.0
 
 
@@ -99,7 +99,7 @@ class SPLINEWALK_OT_draw(Gesture):
             return {"CANCELLED"}
         self.loop = from_start[-1] < 1.5 * pick_radius() < from_start.max() / 3
         if self.loop:
-            # Where the stroke overshoots its start, it would double back.
+            # Points near the start are dropped, or an overshoot would make the loop double back.
             points = points[: np.flatnonzero(from_start > 1.5 * pick_radius())[-1] + 1]
         self.pixel_size = min(self._sizes)
         for point in points:
@@ -108,7 +108,7 @@ class SPLINEWALK_OT_draw(Gesture):
         return {"FINISHED"}
 
     def _reach(self, view: View, mouse: Array) -> None:
-        """Carries the stroke on to the mouse."""
+        """Extends the stroke to the mouse position."""
         last = self._pixels[-1] if self._pixels else mouse
         count = round(np.linalg.norm(mouse - last) / _STEP) if self._pixels else 1
         for pixel in np.linspace(last, mouse, count + 1)[1:]:

@@ -1,4 +1,4 @@
-"""The move gizmo on the selected control points."""
+"""Defines the gizmo that moves the selected control points."""
 
 from typing import Any
 
@@ -49,7 +49,7 @@ class SPLINEWALK_GGT_move(bpy.types.GizmoGroup):
         sight = np.array(required(context.region_data).view_matrix)[2, :3]
         for index, handle in enumerate(self.gizmos):
             if handle.is_modal:
-                continue  # It follows the mouse by itself.
+                continue  # Blender moves the handle that is being dragged.
             own, first, second = np.roll(axes, -index, axis=0)
             facing = abs(own @ sight)
             if index < 3:

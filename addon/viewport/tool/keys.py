@@ -1,4 +1,4 @@
-"""What an event means by the user's own keymaps, so that no operator tests for a fixed key."""
+"""Looks events up in the user's keymaps, so that operators follow the user's own keys."""
 
 from collections.abc import Iterator, Mapping
 
@@ -15,7 +15,7 @@ _MODIFIERS = ("shift", "ctrl", "alt", "oskey")
 
 
 def select_with() -> object:
-    """For operators that the tool binds twice, once for each mouse button that can select."""
+    """Declares the property that limits a keymap item to left-click or right-click select."""
     return EnumProperty(
         name="When Selecting With",
         description="This key applies only if the preferences select with this mouse button",
@@ -34,6 +34,7 @@ def _select_button(context: Context) -> str:
 
 
 def applies(properties: Operator | OperatorProperties | None, context: Context) -> bool:
+    """Tells whether an operator's `select_with` agrees with the user's select button."""
     return getattr(properties, "select_with", "ANY") in ("ANY", _select_button(context))
 
 
@@ -46,12 +47,12 @@ def _items(context: Context, keymap: str) -> Iterator[KeyMapItem]:
 def _matches(item: KeyMapItem, event: Event) -> bool:
     if item.type != event.type or event.value != "PRESS" or item.value == "RELEASE":
         return False
-    # Since 4.4 these are numbers, with -1 for either way.
+    # In Blender 4.4 and later, modifiers are numbers, and -1 matches both pressed and released.
     return item.any or all(getattr(item, name) in (-1, getattr(event, name)) for name in _MODIFIERS)
 
 
 def meaning(context: Context, event: Event) -> str | None:
-    """As in Blender's Transform Modal Map: CONFIRM, CANCEL, AXIS_X, TRANSLATE and so on."""
+    """Gives an event's action in the Transform Modal Map, such as CONFIRM or AXIS_X, or None."""
     if event.value != "PRESS" or event.type == "MOUSEMOVE":
         return None
     items = (item for item in _items(context, "Transform Modal Map") if _matches(item, event))
@@ -80,7 +81,7 @@ def _hints(items: list[tuple[KeyMapItem | None, str]]) -> str:
 
 
 def tool_hints(context: Context, labels: Mapping[str, str]) -> str:
-    """The first key of each of these operators, for the status bar."""
+    """Gives status bar text that names the first key of each of these operators."""
     own = [item for item in _items(context, toolbar.KEYMAP) if applies(item.properties, context)]
     return _hints(
         [
@@ -91,7 +92,10 @@ def tool_hints(context: Context, labels: Mapping[str, str]) -> str:
 
 
 def modal_hints(context: Context, labels: Mapping[str, str]) -> str:
-    """As tool_hints(), for meanings. A key is named in place of a mouse button."""
+    """Gives status bar text that names a key for each of these Transform Modal Map actions.
+
+    A keyboard key is preferred to a mouse button.
+    """
     own = sorted(
         _items(context, "Transform Modal Map"), key=lambda item: item.type.endswith("MOUSE")
     )

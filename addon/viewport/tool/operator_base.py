@@ -1,4 +1,4 @@
-"""What every operator shares: errors become reports, and modal ones always clean up."""
+"""Defines the operators' base classes, which report errors and clean up after modal use."""
 
 from collections.abc import Callable
 from typing import Literal
@@ -18,17 +18,19 @@ OperatorResult = set[Literal["RUNNING_MODAL", "CANCELLED", "FINISHED", "PASS_THR
 
 
 def pick_radius() -> float:
+    """Gives the distance in pixels within which a click hits a point or a curve."""
     return float(appearance.current().pick_radius * appearance.ui_scale())
 
 
 def is_drag(offset: Array) -> bool:
+    """Tells whether a mouse movement in pixels is over Blender's drag threshold."""
     return bool(
         abs(offset).max() > preferences().inputs.drag_threshold_mouse * appearance.ui_scale()
     )
 
 
 class Command(bpy.types.Operator):
-    """An operator whose run() may raise SplineError."""
+    """Calls run() as an operator, and reports any SplineError to the user."""
 
     bl_options = {"REGISTER", "UNDO"}
 
@@ -39,6 +41,7 @@ class Command(bpy.types.Operator):
         return self.guarded(lambda: self.run(context) or {"FINISHED"})
 
     def guarded(self, action: Callable[[], OperatorResult]) -> OperatorResult:
+        """Runs an action and redraws. A SplineError becomes a report and a CANCELLED result."""
         try:
             return action()
         except SplineError as error:
@@ -49,7 +52,7 @@ class Command(bpy.types.Operator):
 
 
 class SplineCommand(Command):
-    """One that changes the active spline."""
+    """Runs only when the active spline may be changed."""
 
     needs_selection = False
 
@@ -63,15 +66,18 @@ class SplineCommand(Command):
 
 
 class Gesture(Command):
-    """A modal operator. begin() and step() return a result; restore() undoes an unfinished one."""
+    """Runs begin() and step() as a modal operator, and always cleans up afterwards."""
 
     def begin(self, context: Context, event: Event) -> OperatorResult:
+        """Handles the event that invoked the operator."""
         raise NotImplementedError
 
     def step(self, context: Context, event: Event) -> OperatorResult:
+        """Handles each later event, except for view navigation and timers."""
         raise NotImplementedError
 
     def restore(self) -> None:
+        """Undoes the changes of a gesture that was cancelled."""
         raise NotImplementedError
 
     def invoke(self, context: Context, event: Event) -> OperatorResult:
@@ -97,7 +103,7 @@ class Gesture(Command):
         return result
 
     def cancel(self, context: Context) -> None:
-        """Blender calls this too, when a file is opened or the window closes in mid-gesture."""
+        """Undoes the gesture. Blender also calls this when a file opens or the window closes."""
         self.restore()
         self._clean_up(context)
 

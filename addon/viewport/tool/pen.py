@@ -23,23 +23,26 @@ from .surfaces import Surface
 
 
 def _starts_selected(edited: Subject) -> bool:
-    """Whether it is the start that is to be extended."""
+    """Tells whether the first knot is selected and the last is not."""
     knots = selection.knots(edited.snapshot)
     return bool(knots[0] and not knots[-1])
 
 
 def _tip(spline: Spline, at_start: bool) -> tuple[int, int]:
-    """The knot and slot of the outermost point."""
+    """Gives the knot and slot of the outermost control point at one end of the spline."""
     outer = ARRIVING if at_start else LEAVING
     return 0 if at_start else spline.shape.knot_count - 1, outer if spline.shape.guided else KNOT
 
 
 def extend(edited: Subject, position: Array, at_start: bool) -> None:
+    """Adds a knot at a world-space position to one end of the spline, and selects the new end."""
     longer = Spline(editing.extend(edited.spline.shape, edited.to_local(position), at_start))
     shaping.write(edited.curve, longer, selection.only(len(longer.knots), *_tip(longer, at_start)))
 
 
 class Pen:
+    """Holds the state of one Extend gesture, on the active spline or on a new one."""
+
     def __init__(self, context: Context) -> None:
         edited = subject.editable(context)
         if edited and edited.spline.loop:
@@ -49,7 +52,7 @@ class Pen:
         self._before = edited.snapshot if edited else None
         self._at_start = bool(edited and _starts_selected(edited))
         self._surface = Surface(edited.obj if edited else None)
-        # A new spline's knots, and the handle pulled out of each if one was.
+        # Each knot of a new spline, with the offset of its handle if the user dragged one out.
         self._drawn: list[tuple[Array, Array | None]] = []
         self._knot = np.array(required(context.scene).cursor.location, np.float64)
         if edited:
@@ -60,7 +63,7 @@ class Pen:
         return self._uid is not None
 
     def _under(self, view: View, mouse: Array) -> Array:
-        """On the surface under the mouse, or else level with the last knot."""
+        """Gives the position under the mouse: on a surface, or else level with the last knot."""
         hit = self._surface.hit(*view.ray(mouse))
         if hit is not None:
             return np.array(hit, np.float64)
@@ -77,6 +80,7 @@ class Pen:
         return 3 * knot + slot in picking.points_at(shown, view, mouse, pick_radius())
 
     def hover(self, view: View, mouse: Array) -> None:
+        """Previews the knot that a click would add."""
         closes = self._is_on_other_end(view, mouse)
         place = self._drawn[0][0] if closes else self._under(view, mouse)
         hints.point = tuple(self._drawn[0][0]) if closes or len(self._drawn) == 1 else None
@@ -86,6 +90,7 @@ class Pen:
         )
 
     def press(self, context: Context, view: View, mouse: Array) -> None:
+        """Adds a knot under the mouse, or closes the loop if the mouse is on the other end."""
         hints.clear()
         self.closed = self._is_on_other_end(view, mouse)
         if not self.closed:
@@ -100,7 +105,7 @@ class Pen:
             extend(subject.by_uid(self._uid), self._knot, self._at_start)
 
     def pull(self, context: Context, view: View, mouse: Array) -> None:
-        """Drags out the new knot's handles; for a kind that has none, drags the knot."""
+        """Drags out the new knot's handles. If the spline's kind has no handles, drags the knot."""
         if self.closed:
             return
         place = self._beside_knot(view, mouse)
@@ -124,7 +129,7 @@ class Pen:
         shaping.write(edited.curve, Spline(shape), dragging=True)
 
     def take_back(self, context: Context) -> bool:
-        """Drops a new spline's last knot, and says whether any is left."""
+        """Removes the last knot of a new spline, and tells whether any knots are left."""
         self._drawn.pop()
         if self._drawn:
             self._knot = self._drawn[-1][0]
@@ -132,7 +137,7 @@ class Pen:
         return bool(self._drawn)
 
     def _rebuild(self, context: Context) -> None:
-        """A knot that was clicked is smooth, and one that was dragged keeps its handles."""
+        """Writes the new spline. Clicked knots get smooth handles; dragged knots keep theirs."""
         if len(self._drawn) < 2:
             self.restore()
             hints.point = tuple(self._knot)
@@ -154,6 +159,7 @@ class Pen:
         shaping.write(curve, Spline(shape), selection.only(len(knots), -1))
 
     def restore(self) -> None:
+        """Puts an extended spline back as it was, or deletes a new spline."""
         obj = next((each for each in bpy.data.objects if each.session_uid == self._uid), None)
         if obj and self._before:
             shaping.write(lookup.curve_of(obj), self._before.spline, self._before.selected)

@@ -1,4 +1,4 @@
-"""Finds what is under the mouse, in pixels."""
+"""Finds the control points and curves under the mouse, by distance in pixels."""
 
 from functools import lru_cache
 
@@ -21,6 +21,7 @@ def _points_on_screen(spline: Spline, view: View) -> tuple[Array, Array]:
 
 @lru_cache(maxsize=8)
 def _curve_boxes(spline: Spline, view: View) -> tuple[Array, Array]:
+    """Gives the lower and upper corners of each curve's bounding box on screen."""
     a, b, c, d = view.pixels(spline.control_points.transpose(1, 0, 2)).transpose(1, 0, 2)
     low = np.minimum(np.minimum(a, b), np.minimum(c, d))
     high = np.maximum(np.maximum(a, b), np.maximum(c, d))
@@ -30,7 +31,10 @@ def _curve_boxes(spline: Spline, view: View) -> tuple[Array, Array]:
 
 
 def points_at(spline: Spline, view: View, mouse: Array, radius: float) -> list[int]:
-    """The nearest control point within radius and any stacked on it, knots first, as flat slots."""
+    """Gives the nearest control point within the radius, and any that overlap it on screen.
+
+    Each is an index into the flattened slots. Knots come before handles.
+    """
     slots, pixels = _points_on_screen(spline, view)
     squares = (pixels[0] - mouse[0]) ** 2 + (pixels[1] - mouse[1]) ** 2
     near = np.flatnonzero(squares <= radius**2)
@@ -42,6 +46,7 @@ def points_at(spline: Spline, view: View, mouse: Array, radius: float) -> list[i
 
 
 def points_in(spline: Spline, view: View, corner: Array, opposite: Array) -> Array:
+    """Gives a (knot, slot) mask of the control points inside a box on screen."""
     slots, pixels = _points_on_screen(spline, view)
     low, high = np.minimum(corner, opposite)[:, None], np.maximum(corner, opposite)[:, None]
     inside = np.zeros((spline.shape.knot_count, 3), bool)
@@ -50,7 +55,7 @@ def points_in(spline: Spline, view: View, corner: Array, opposite: Array) -> Arr
 
 
 def curve_at(spline: Spline, view: View, mouse: Array, radius: float) -> float | None:
-    """t of the spline's nearest point on screen, if that is within radius."""
+    """Gives t of the spline's point nearest to the mouse, or None if none is within the radius."""
     low, high = _curve_boxes(spline, view)
     at = mouse[:, None]
     curves = np.flatnonzero(((low - radius <= at) & (high + radius >= at)).all(axis=0))
@@ -60,7 +65,7 @@ def curve_at(spline: Spline, view: View, mouse: Array, radius: float) -> float |
         sizes = np.maximum(np.abs(low[:, curves] - at), np.abs(high[:, curves] - at)).max(axis=0)
         curves = curves[np.argsort(sizes)[:_MOST_CURVES]]
     start, width = np.zeros(len(curves)), 1.0
-    # Each round looks more closely round the best segment of the last.
+    # Each pass samples more finely around the nearest segment of the previous pass.
     for _ in range(3):
         u = np.clip(start[:, None] + np.linspace(0, width, _SEGMENTS + 1), 0, 1)
         points = spline.cubics.position(np.repeat(curves, _SEGMENTS + 1), u.ravel())

@@ -1,4 +1,4 @@
-"""Moving, turning, scaling and rolling the selected control points, given the amounts."""
+"""Moves, rotates, scales and rolls the selected control points by given amounts."""
 
 import numpy as np
 from bpy.types import Context
@@ -17,7 +17,7 @@ MODES = ("MOVE", "ROTATE", "SCALE", "ROLL", "RADIUS")
 
 
 def orientation(context: Context, subject: Subject, name: str | None = None) -> Array:
-    """Rows: the X, Y and Z of a transform orientation, by default the scene's."""
+    """Gives the X, Y and Z axes of a transform orientation as rows. The default is the scene's."""
     slot = required(context.scene).transform_orientation_slots[0]
     name = name or slot.type
     axes = np.eye(3)
@@ -36,11 +36,12 @@ def orientation(context: Context, subject: Subject, name: str | None = None) -> 
 
 
 def active_point(subject: Subject) -> Array:
+    """Gives the world-space position of the active control point."""
     return subject.shown.shape.slots[selection.active_slot(subject.curve, subject.snapshot)]
 
 
 def centre(context: Context, subject: Subject, mode: str) -> Array:
-    """In the world: what the selection turns and scales about, and where its gizmo stands."""
+    """Gives the selection's pivot point in world space, which is also the gizmo's position."""
     selected, slots = subject.snapshot.selected, subject.shown.shape.slots
     pivot = required(context.scene).tool_settings.transform_pivot_point
     whole = selected[:, KNOT]
@@ -57,7 +58,7 @@ def centre(context: Context, subject: Subject, mode: str) -> Array:
 
 
 class Transform:
-    """Holds the spline as it was, so that every step starts from there and nothing drifts."""
+    """Transforms the selection, always from the original spline, so that errors do not add up."""
 
     def __init__(self, context: Context, subject: Subject, mode: str) -> None:
         self.mode, self.start, self.selected = mode, subject.spline, subject.snapshot.selected
@@ -72,7 +73,11 @@ class Transform:
         self._arms = slots - (slots[:, KNOT, None] if individually else self.centre)
 
     def apply(self, value: Array, axes: Array) -> Spline:
-        """value is along the axes: an offset, a rotation vector or factors; or one amount first."""
+        """Gives the transformed spline.
+
+        `value` is an offset, a rotation vector or scale factors, measured along `axes`. ROLL and
+        RADIUS use only `value[0]`.
+        """
         shape, moved = self.start.shape, self.selected.copy()
         if self.mode == "ROLL":
             shape = shape.copy()

@@ -1,4 +1,4 @@
-"""The mouse on a spline: hovering, clicking, boxing, and dragging what was clicked."""
+"""Defines the operators that hover over, select and drag control points with the mouse."""
 
 from typing import Any, Literal
 
@@ -23,7 +23,7 @@ from .surfaces import Surface
 
 
 def points_under(context: Context, mouse: Array) -> tuple[Subject | None, list[int]]:
-    """A stack of control points on one of the selected splines, the active spline first."""
+    """Gives a selected spline and its control points under the mouse, trying the active first."""
     view = View.of(context)
     for each in reversed(subject.selected(context)):
         if stack := picking.points_at(each.shown, view, mouse, pick_radius()):
@@ -32,7 +32,7 @@ def points_under(context: Context, mouse: Array) -> tuple[Subject | None, list[i
 
 
 def curve_under(context: Context, mouse: Array) -> float | None:
-    """t on the active spline."""
+    """Gives t of the active spline's point under the mouse, or None."""
     edited = subject.editable(context)
     return (
         picking.curve_at(edited.world, View.of(context), mouse, pick_radius()) if edited else None
@@ -40,7 +40,10 @@ def curve_under(context: Context, mouse: Array) -> float | None:
 
 
 def _other_spline_under(context: Context, mouse: Array) -> Object | None:
-    """Blender's own picking loses a curve that lies on a surface, where paths so often do."""
+    """Gives a selectable spline object under the mouse that no surface hides, or None.
+
+    Blender's own picking misses a curve that lies on a surface, as paths often do.
+    """
     view = View.of(context)
     origin, direction = view.ray(mouse)
     ground = Surface(None).hit(origin, direction)
@@ -55,12 +58,12 @@ def _other_spline_under(context: Context, mouse: Array) -> Object | None:
 
 
 def starts_drawing(context: Context) -> bool:
-    """Whether a plain click draws. Once there is a spline, a click on nothing just deselects."""
+    """Tells whether a plain click draws: only if nothing is selected and no spline is visible."""
     return not (context.selected_objects or any(map(lookup.spline_of, context.visible_objects)))
 
 
 def _extend_instead() -> OperatorResult:
-    """Hands the click over, so that only the other operator's undo step is made."""
+    """Passes the click to the Extend operator, and cancels so that there is one undo step."""
     # The stubs of bpy know only the built-in operators.
     operators: Any = bpy.ops
     operators.splinewalk.extend("INVOKE_DEFAULT", True)
@@ -123,7 +126,7 @@ class SPLINEWALK_OT_select(Gesture):
             return {"PASS_THROUGH"}
         if any(self.free) and event.ctrl and event.value == "PRESS":
             return _extend_instead()
-        # A point wins over the gizmo too, whose arrows often lie along the handles.
+        # A point has priority over the gizmo, whose arrows often cover the handles.
         owner, stack = points_under(context, self._start)
         self._holding = bool(owner or any(self.free))
         if owner:
@@ -141,7 +144,8 @@ class SPLINEWALK_OT_select(Gesture):
         elif held is None:
             selected = selection.only(len(selected), *divmod(slot, 3))
         else:
-            # The selection waits for a drag; a mere click narrows it, or steps through the stack.
+            # A drag moves the whole selection, so a click changes it only on release: to this
+            # point alone, or to the next of the overlapping points.
             self._on_release = stack[(stack.index(slot) + (selected.sum() == 1)) % len(stack)]
         selection.select(owner.curve, selected, slot)
 
@@ -195,7 +199,11 @@ class SPLINEWALK_OT_select(Gesture):
     def _click_elsewhere(
         self, context: Context, edited: Subject | None, mouse: Array
     ) -> OperatorResult:
-        """Another object if there is one; else it clears the points, or the objects, or draws."""
+        """Handles a click that hit no control point.
+
+        It does the first of these that applies: select another object, deselect the points,
+        deselect the objects, start a new spline.
+        """
         on_curve = curve_under(context, mouse) is not None
         if not on_curve and (other := _other_spline_under(context, mouse)):
             if not self.extend:

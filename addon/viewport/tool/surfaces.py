@@ -1,4 +1,4 @@
-"""Casts rays at any visible surface but the spline's own, and what walks or lines it."""
+"""Casts rays at the scene's visible surfaces, to place knots on them."""
 
 import bpy
 import numpy as np
@@ -19,6 +19,8 @@ _MOST_SKIPS = 64
 
 
 class Surface:
+    """Casts rays that ignore a path and its own walkers, decorators and sweeps."""
+
     def __init__(self, path: Object | None) -> None:
         from ...scene.decorator import items
         from ...scene.walker.timing import convoys
@@ -41,6 +43,7 @@ class Surface:
         self._skipped_instances = {o.session_uid for each in pieces for o in items.objects_in(each)}
 
     def hit(self, start: Array | Vector, heading: Array | Vector) -> Vector | None:
+        """Gives the first position at which a ray hits a surface, or None."""
         context = bpy.context
         origin, direction = Vector(tuple(start)), Vector(tuple(heading))
         depsgraph = context.evaluated_depsgraph_get()
@@ -58,7 +61,7 @@ class Surface:
         return None
 
     def under(self, place: Vector) -> Vector | None:
-        """The surface below a place; or, if it is buried, the topmost one above."""
+        """Gives the surface position below a point, or else the highest one above the point."""
         up = Vector((0, 0, 1))
         clearance = up * max(1e-3, 1e-5 * place.length)
         found = self.hit(place + clearance, -up)
@@ -70,7 +73,10 @@ class Surface:
 
 
 def drop(path: Object, spline: Spline, knots: Array, height: float) -> tuple[Spline, int]:
-    """Puts the marked knots on the surface below, or above if they are buried; and how many."""
+    """Moves the masked knots onto the surface below them, or above them if there is none below.
+
+    Gives the new spline and the number of points that were moved.
+    """
     world = transforms.world_matrix(path)
     if transforms.is_flat(world):
         raise SplineError(

@@ -1,4 +1,7 @@
-"""The toolbar tool and its keys. A key whose operator has nothing to act on keeps its usual job."""
+"""Defines the toolbar tool and its keymap.
+
+When an operator has nothing to act on, its key falls through to Blender's own keymap.
+"""
 
 from collections.abc import Mapping
 
@@ -8,7 +11,7 @@ from bpy.types import Context
 from ...scene.blender.context import required
 
 IDNAME = "splinewalk.edit"
-# As Blender names it in Preferences > Keymap.
+# The name that Blender gives the tool's keymap in Preferences > Keymap.
 KEYMAP = "3D View Tool: Object, Edit Spline"
 
 # An operator, the event that starts it, and its properties.
@@ -78,7 +81,7 @@ def is_active(context: Context) -> bool:
 
 
 def switch_to(context: Context, idname: str = IDNAME) -> None:
-    """Does nothing where there is no 3D view, as in a script with no window."""
+    """Activates a tool. Does nothing if there is no 3D view, as in background mode."""
     if bpy.app.background or not context.screen:
         return
     area = next((each for each in context.screen.areas if each.type == "VIEW_3D"), None)

@@ -1,4 +1,4 @@
-"""G, R, S, Ctrl+T and Alt+S, and framing the selection."""
+"""Defines the operators that transform the selected control points and frame them in the view."""
 
 import numpy as np
 from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty
@@ -89,7 +89,7 @@ class SPLINEWALK_OT_transform(Gesture, SplineCommand):
         shaping.write(edited.curve, result, transform.selected)
 
     def _record(self, drag: Drag) -> None:
-        """For the Adjust Last Operation panel, and for repeating."""
+        """Stores a drag's result in the properties, for Adjust Last Operation and Repeat Last."""
         self.mode, self.axes = drag.mode, drag.axes.ravel()
         if drag.mode in ("MOVE", "SCALE"):
             setattr(self, _FIELDS[drag.mode][0], drag.value)

@@ -1,4 +1,4 @@
-"""Numbers typed during a transform."""
+"""Reads the numbers that the user types during a transform."""
 
 from bpy.types import Event
 
@@ -11,7 +11,7 @@ _CHARACTERS = (
 
 
 class Typed:
-    """Up to three numbers. Tab goes on to the next, and minus changes the sign at any time."""
+    """Holds up to three typed numbers. Tab starts the next one, and minus flips the sign."""
 
     def __init__(self) -> None:
         self._texts = [""]
@@ -23,6 +23,7 @@ class Typed:
         return "[" + ", ".join(self._texts) + "|]"
 
     def take(self, event: Event) -> None:
+        """Edits the numbers according to one key press."""
         text = self._texts[-1]
         # What the key types comes first, for keyboards whose digits need Shift.
         typed = event.unicode if event.unicode and event.unicode in "0123456789.-" else None
@@ -37,7 +38,7 @@ class Typed:
             self._texts.append("")
 
     def values(self, blank: float) -> list[float]:
-        """blank stands for a number with no digits yet."""
+        """Gives the numbers. A number that has no digits yet counts as `blank`, with its sign."""
         signs = (-1 if text.startswith("-") else 1 for text in self._texts)
         return [
             float(text) if text.strip("-.") else sign * blank
