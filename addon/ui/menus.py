@@ -138,7 +138,7 @@ def _export_entry(self: Menu, context: Context) -> None:
     )
 
 
-def _key_hints(self: Header, context: Context) -> None:
+def _draw_key_hints(self: Header, context: Context) -> None:
     """Draws the tool's main keys in the status bar."""
     if not toolbar.is_active(context) or required(context.window).modal_operators:
         return
@@ -169,5 +169,5 @@ ENTRIES = (
     ("VIEW3D_MT_curve_add", _add_entry),
     ("TOPBAR_MT_file_import", _import_entry),
     ("TOPBAR_MT_file_export", _export_entry),
-    ("STATUSBAR_HT_header", _key_hints),
+    ("STATUSBAR_HT_header", _draw_key_hints),
 )

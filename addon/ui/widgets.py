@@ -22,17 +22,17 @@ if TYPE_CHECKING:
 def message(layout: UILayout, text: str | None, icon: "IconItems" = "ERROR") -> None:
     """Draws wrapped text in a box. Draws nothing if there is no text."""
     if text:
-        _wrapped(layout.box(), text, icon)
+        _draw_wrapped(layout.box(), text, icon)
 
 
 def hint(layout: UILayout, text: str) -> None:
     """Draws greyed-out text, for information that needs no action."""
     column = layout.column()
     column.active = False
-    _wrapped(column, text, "NONE")
+    _draw_wrapped(column, text, "NONE")
 
 
-def _wrapped(layout: UILayout, text: str, icon: "IconItems") -> None:
+def _draw_wrapped(layout: UILayout, text: str, icon: "IconItems") -> None:
     """Draws text as one label for each line, because Blender's labels do not wrap."""
     region = required(bpy.context.region)
     column = layout.column(align=True)

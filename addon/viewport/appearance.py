@@ -23,7 +23,7 @@ def redraw(owner: object = None, context: Context | None = None) -> None:
                 area.tag_redraw()
 
 
-def _color(name: str, description: str, default: tuple[float, float, float]) -> object:
+def _color_property(name: str, description: str, default: tuple[float, float, float]) -> object:
     return FloatVectorProperty(
         name=name,
         description=description,
@@ -35,7 +35,7 @@ def _color(name: str, description: str, default: tuple[float, float, float]) -> 
     )
 
 
-def _pixels(name: str, description: str, default: float) -> object:
+def _pixel_property(name: str, description: str, default: float) -> object:
     return FloatProperty(
         name=name,
         description=description,
@@ -50,28 +50,42 @@ def _pixels(name: str, description: str, default: float) -> object:
 class LookProperties:
     """Declares the overlay's colours and sizes, for both the preferences and Look."""
 
-    curve_color: _color("Curve", "Color of the spline", (1, 1, 1))
-    handle_color: _color("Handle Lines", "Color of the lines to the handles", (0.55, 0.55, 0.55))
-    direction_color: _color("Direction", "Color of direction and velocity lines", (0, 1, 0))
-    up_color: _color("Up Vectors", "Color of the up vectors", (0.25, 0.5, 1))
-    construction_color: _color("Construction", "Color of the de Casteljau lines", (1, 0.3, 0.8))
-    mark_color: _color("Time Marks", "Color of a selected walker's time marks", (1, 0.35, 0.3))
-    view_color: _color("Views", "Color of the views on a spline's knots", (1, 0.8, 0.35))
-    comb_color: _color("Curvature", "Color of the curvature comb", (0.75, 0.45, 1))
-    free_color: _color("Free", "Color of Free control points", (1, 1, 1))
-    aligned_color: _color("Aligned", "Color of Aligned control points", (1, 1, 0))
-    mirrored_color: _color("Mirrored", "Color of Mirrored control points", (0, 1, 1))
-    selected_color: _color("Selected", "Color of the ring round a selected point", (1, 0.45, 0))
-    curve_width: _pixels("Curve Width", "Width of the spline, before the interface's scale", 2)
-    dot_size: _pixels("Dot Size", "Width of a knot's dot, before the interface's scale", 9)
-    pick_radius: _pixels("Pick Radius", "How near a click must be to a point or the spline", 12)
+    curve_color: _color_property("Curve", "Color of the spline", (1, 1, 1))
+    handle_color: _color_property(
+        "Handle Lines", "Color of the lines to the handles", (0.55, 0.55, 0.55)
+    )
+    direction_color: _color_property(
+        "Direction", "Color of direction and velocity lines", (0, 1, 0)
+    )
+    up_color: _color_property("Up Vectors", "Color of the up vectors", (0.25, 0.5, 1))
+    construction_color: _color_property(
+        "Construction", "Color of the de Casteljau lines", (1, 0.3, 0.8)
+    )
+    mark_color: _color_property(
+        "Time Marks", "Color of a selected walker's time marks", (1, 0.35, 0.3)
+    )
+    view_color: _color_property("Views", "Color of the views on a spline's knots", (1, 0.8, 0.35))
+    comb_color: _color_property("Curvature", "Color of the curvature comb", (0.75, 0.45, 1))
+    free_color: _color_property("Free", "Color of Free control points", (1, 1, 1))
+    aligned_color: _color_property("Aligned", "Color of Aligned control points", (1, 1, 0))
+    mirrored_color: _color_property("Mirrored", "Color of Mirrored control points", (0, 1, 1))
+    selected_color: _color_property(
+        "Selected", "Color of the ring round a selected point", (1, 0.45, 0)
+    )
+    curve_width: _pixel_property(
+        "Curve Width", "Width of the spline, before the interface's scale", 2
+    )
+    dot_size: _pixel_property("Dot Size", "Width of a knot's dot, before the interface's scale", 9)
+    pick_radius: _pixel_property(
+        "Pick Radius", "How near a click must be to a point or the spline", 12
+    )
 
 
 class Look(LookProperties, bpy.types.PropertyGroup):
     """Holds the colours and sizes when a script registered Splinewalk, so it has no preferences."""
 
 
-def _switch(name: str, description: str, default: bool = False) -> object:
+def _toggle_property(name: str, description: str, default: bool = False) -> object:
     return BoolProperty(name=name, description=description, default=default, update=redraw)
 
 
@@ -88,15 +102,21 @@ class OverlaySettings(bpy.types.PropertyGroup):
         default="DIRECTION",
         update=redraw,
     )
-    show_up: _switch("Up Vectors", "Show which way is up along the spline")
-    show_numbers: _switch("Knot Numbers", "Show each knot's number")
-    show_lengths: _switch("Curve Lengths", "Show each curve's length")
-    show_marks: _switch("Time Marks", "Mark a selected walker's place at even steps of time", True)
-    show_speed: _switch(
+    show_up: _toggle_property("Up Vectors", "Show which way is up along the spline")
+    show_numbers: _toggle_property("Knot Numbers", "Show each knot's number")
+    show_lengths: _toggle_property("Curve Lengths", "Show each curve's length")
+    show_marks: _toggle_property(
+        "Time Marks", "Mark a selected walker's place at even steps of time", True
+    )
+    show_speed: _toggle_property(
         "Speed Colors", "Color a selected walker's path, from blue for slow to red for fast"
     )
-    show_comb: _switch("Curvature Comb", "Show how sharply the spline bends, and where that jumps")
-    show_construction: _switch("Construction", "Show the de Casteljau construction of one point")
+    show_comb: _toggle_property(
+        "Curvature Comb", "Show how sharply the spline bends, and where that jumps"
+    )
+    show_construction: _toggle_property(
+        "Construction", "Show the de Casteljau construction of one point"
+    )
     construction_t: FloatProperty(
         name="t",
         description="Where on the spline the construction is shown",

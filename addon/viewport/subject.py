@@ -48,7 +48,7 @@ class Subject(NamedTuple):
     @property
     def shown(self) -> Spline:
         """Gives the spline with its control points moved to world space and its kind unchanged."""
-        return _with_own_points(self.spline, self.matrix.tobytes())
+        return _with_world_control_points(self.spline, self.matrix.tobytes())
 
 
 @lru_cache(maxsize=256)
@@ -57,7 +57,7 @@ def _in_world(spline: Spline, matrix: bytes) -> Spline:
 
 
 @lru_cache(maxsize=256)
-def _with_own_points(spline: Spline, matrix: bytes) -> Spline:
+def _with_world_control_points(spline: Spline, matrix: bytes) -> Spline:
     if (world := _in_world(spline, matrix)).kind == spline.kind:
         return world
     array = np.frombuffer(matrix).reshape(4, 4)

@@ -36,7 +36,9 @@ def _draw_source(layout: UILayout, item: ItemSettings) -> None:
         layout.prop(item, "collection")
 
 
-def _draw_parts(layout: UILayout, decorator: DecoratorSettings, name: str, *labels: str) -> None:
+def _draw_components(
+    layout: UILayout, decorator: DecoratorSettings, name: str, *labels: str
+) -> None:
     """Draws each component of a vector property with its own label."""
     column = layout.column(align=True)
     for index, label in enumerate(labels):
@@ -95,9 +97,9 @@ def draw(layout: UILayout, context: Context) -> None:
             fields(body, decorator, "gear_ratio")
     if body := section(layout, "Random", "decorator"):
         fields(body, decorator, "order", "seed")
-        _draw_parts(body, decorator, "random_offset", "Along", "Sideways", "Upward")
+        _draw_components(body, decorator, "random_offset", "Along", "Sideways", "Upward")
         fields(body, decorator, "random_rotation")
-        _draw_parts(body, decorator, "random_scale", "Scale Min", "Max")
+        _draw_components(body, decorator, "random_scale", "Scale Min", "Max")
     column = layout.column(align=True)
     column.operator("splinewalk.make_real", icon="DUPLICATE")
     column.operator("splinewalk.remove_decorator", icon="X")

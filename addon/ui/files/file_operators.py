@@ -18,7 +18,7 @@ from ...viewport.tool.operator_base import Command
 from ..object_mode import ObjectCommand, start_editing
 from . import column_picker
 
-_READABLE = (".json", ".tres", ".tscn", ".csv", ".tsv", ".txt", ".gpx", ".kml", ".geojson")
+_IMPORT_EXTENSIONS = (".json", ".tres", ".tscn", ".csv", ".tsv", ".txt", ".gpx", ".kml", ".geojson")
 _AXES = (
     ("AUTO", "Format's Own", "Godot's for Godot and three.js, otherwise Blender's"),
     ("BLENDER", "Blender", "Z up, right-handed"),
@@ -30,11 +30,11 @@ _AXES = (
 _FileOperator: TypeAlias = "SPLINEWALK_OT_import_file | SPLINEWALK_OT_export_file"
 
 
-def _scale() -> object:
+def _scale_property() -> object:
     return FloatProperty(name="Scale", description="Multiplies every length", default=1, min=1e-6)
 
 
-def _meters() -> object:
+def _meters_property() -> object:
     return BoolProperty(
         name="Meters",
         description="The file is in meters, by the scene's Unit Scale, and not in Blender's units",
@@ -42,7 +42,7 @@ def _meters() -> object:
     )
 
 
-def _offer_meters(operator: _FileOperator, context: Context) -> None:
+def _set_default_meters(operator: _FileOperator, context: Context) -> None:
     """Turns on Meters if the scene has a Unit Scale, unless the caller has set the option."""
     if not operator.properties.is_property_set("meters"):
         operator.meters = required(context.scene).unit_settings.scale_length != 1
@@ -79,7 +79,7 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
         filepath: str
 
     filter_glob: StringProperty(
-        description="Files to show", default="*" + ";*".join(_READABLE), options={"HIDDEN"}
+        description="Files to show", default="*" + ";*".join(_IMPORT_EXTENSIONS), options={"HIDDEN"}
     )
     directory: StringProperty(
         description="Folder of the files", subtype="DIR_PATH", options={"HIDDEN", "SKIP_SAVE"}
@@ -92,7 +92,7 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
     axes: EnumProperty(
         name="Axes", description="The file's axes. Splinewalk JSON names its own", items=_AXES
     )
-    scale: _scale()
+    scale: _scale_property()
     kind: EnumProperty(
         name="Kind",
         description="The kind of spline to run through a list's points",
@@ -140,7 +140,7 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
         description="Add a walker that is at each point when the recording was",
         options={"SKIP_SAVE"},
     )
-    meters: _meters()
+    meters: _meters_property()
     columns: StringProperty(
         name="Columns",
         description=(
@@ -157,20 +157,20 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
         description="The file that those are of", options={"HIDDEN", "SKIP_SAVE"}
     )
 
-    def _chosen(self) -> list[str]:
+    def _chosen_paths(self) -> list[str]:
         return [str(Path(self.directory, each.name)) for each in self.files if each.name] or [
             self.filepath
         ]
 
     # The stubs give invoke() and check() a different result in each of the two base classes.
     def invoke(self, context: Context, event: Event) -> Any:
-        _offer_meters(self, context)
+        _set_default_meters(self, context)
         self.check(context)
         return self.invoke_popup(context)
 
     def check(self, context: Context) -> Any:
         """Updates the column preview when another file is chosen, and tells whether it did."""
-        if (filepath := self._chosen()[0]) == self.previewed:
+        if (filepath := self._chosen_paths()[0]) == self.previewed:
             return False
         self.previewed = filepath
         column_picker.fill(self.picked, Path(bpy.path.abspath(filepath)))
@@ -180,7 +180,7 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
         layout = labels_beside(required(self.layout))
         column_picker.draw(layout, self.picked)
         layout.prop(self, "closing")
-        if not self._chosen()[0].lower().endswith((".tres", ".tscn")):
+        if not self._chosen_paths()[0].lower().endswith((".tres", ".tscn")):
             row = layout.row()
             row.active = not self.tolerance
             row.prop(self, "kind")
@@ -197,7 +197,7 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
             "columns": self.columns or column_picker.as_text(self.picked),
             "loop": {"AUTO": None, "ON": True, "OFF": False}[self.closing],
         }
-        objects, notes = exchange.import_files(self._chosen(), ImportOptions(**values))
+        objects, notes = exchange.import_files(self._chosen_paths(), ImportOptions(**values))
         self.check(context)
         start_editing(context, *objects)
         _report(self, notes)
@@ -206,7 +206,7 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
 class SPLINEWALK_FH_paths(bpy.types.FileHandler):
     bl_label = "Splinewalk Paths"
     bl_import_operator = SPLINEWALK_OT_import_file.bl_idname
-    bl_file_extensions = ";".join(_READABLE)
+    bl_file_extensions = ";".join(_IMPORT_EXTENSIONS)
 
     @classmethod
     def poll_drop(cls, context: Context) -> bool:
@@ -246,7 +246,7 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):
         ],
     )
     axes: EnumProperty(name="Axes", description="The axes to write in", items=_AXES)
-    scale: _scale()
+    scale: _scale_property()
     spacing: FloatProperty(
         name="Spacing",
         description="Distance between samples, stretched a little to reach the end",
@@ -274,11 +274,11 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):
             ("ORIENTED", "Oriented", "Keeps Y up, before the tilt"),
         ],
     )
-    meters: _meters()
+    meters: _meters_property()
 
     # The stubs give invoke() and check() a different result in each of the two base classes.
     def invoke(self, context: Context, event: Event) -> Any:
-        _offer_meters(self, context)
+        _set_default_meters(self, context)
         return ExportHelper.invoke(self, context, event)
 
     @property

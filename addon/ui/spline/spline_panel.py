@@ -156,11 +156,11 @@ def _draw_curves(layout: UILayout, shown: Subject, near: int) -> None:
     own = shown.spline.shape.values["logical_length"]
     first = max(min(near - _CURVES_LISTED // 2, count - _CURVES_LISTED), 0)
     column = layout.column(align=True)
-    heading = _beside(column, "Measured")
+    heading = _labelled_row(column, "Measured")
     heading.label(text="Logical")
     _draw_reset(heading, -1, bool(own.any()))
     for curve in range(first, min(first + _CURVES_LISTED, count)):
-        row = _beside(column, f"{curve}:  {appearance.length_text(measured[curve])}")
+        row = _labelled_row(column, f"{curve}:  {appearance.length_text(measured[curve])}")
         length = own[curve] or measured[curve]
         edit = row.operator("splinewalk.set_logical_length", text=appearance.length_text(length))
         edit.curve, edit.length = curve, max(length, 1e-6)
@@ -171,7 +171,7 @@ def _draw_curves(layout: UILayout, shown: Subject, near: int) -> None:
         )
 
 
-def _beside(layout: UILayout, label: str) -> UILayout:
+def _labelled_row(layout: UILayout, label: str) -> UILayout:
     """Draws a label in the left half of a row, and gives the right half."""
     halves = layout.split(factor=0.5, align=True)
     halves.label(text=label)

@@ -15,7 +15,7 @@ from ..widgets import (
     section,
 )
 
-_SIZES = {
+_PROFILE_FIELDS = {
     "ROAD": ("width", "thickness"),
     "TUBE": ("width",),
     "WALL": ("width", "height"),
@@ -30,7 +30,7 @@ def draw(layout: UILayout, context: Context) -> None:
     deformation_button(layout, sweep.path)
     layout.enabled = not lookup.locked_message(sweep)
     path_field(layout, sweep)
-    fields(layout, sweep, "profile", *_SIZES[sweep.profile], "material", "tile_size")
+    fields(layout, sweep, "profile", *_PROFILE_FIELDS[sweep.profile], "material", "tile_size")
 
     if body := section(layout, "Ends", "sweep"):
         keyed_fields(body, sweep, "start")

@@ -92,7 +92,7 @@ def draw_texts(pixels: Array, texts: Iterable[str], color: Sequence[float], scal
     blf.disable(0, blf.SHADOW)
 
 
-def _fans(count: int, sides: int) -> Array:
+def _fan_indices(count: int, sides: int) -> Array:
     """Gives the triangle indices for `count` polygons whose vertices are stored in sequence."""
     fan = np.array([(0, side, side + 1) for side in range(1, sides - 1)]).ravel()
     return (sides * np.arange(count)[:, None] + fan).reshape(-1, 3).astype(np.int32)
@@ -104,7 +104,7 @@ def dot_batch(rows: Array) -> Dots:
     columns = np.split(np.repeat(rows, 4, axis=0), [3, 6, 9], axis=1)
     columns.append(np.tile(_CORNERS, (len(rows), 1)))
     content = dict(zip(dot_shader.INPUTS, map(np.ascontiguousarray, columns), strict=True))
-    return Dots(rows, batch_for_shader(shader, "TRIS", content, indices=_fans(len(rows), 4)))
+    return Dots(rows, batch_for_shader(shader, "TRIS", content, indices=_fan_indices(len(rows), 4)))
 
 
 def draw_dots(dots: Dots, scale: float) -> None:
@@ -131,7 +131,10 @@ def _draw_plain_dots(rows: Array, to_clip: Array, scale: float) -> None:
     colors = np.ones((len(rows), 2, _PLAIN_DOT_SIDES, 4), np.float32)
     colors[..., :3] = np.stack([rows[:, 6:9], rows[:, 3:6]], axis=1)[:, :, None]
     content = {"pos": corners.reshape(-1, 3), "color": colors.reshape(-1, 4)}
-    shader, triangles = gpu.shader.from_builtin("FLAT_COLOR"), _fans(radii.size, _PLAIN_DOT_SIDES)
+    shader, triangles = (
+        gpu.shader.from_builtin("FLAT_COLOR"),
+        _fan_indices(radii.size, _PLAIN_DOT_SIDES),
+    )
     with gpu.matrix.push_pop(), gpu.matrix.push_pop_projection():
         gpu.matrix.load_matrix(Matrix())
         gpu.matrix.load_projection_matrix(Matrix())

@@ -20,7 +20,7 @@ from .batch_cache import forget_all, keep
 
 _BLACK, _WHITE = (0.0, 0.0, 0.0), (1.0, 1.0, 1.0)
 
-_handles: list[object] = []
+_draw_handlers: list[object] = []
 
 
 def _is_shown(context: Context) -> bool:
@@ -175,12 +175,12 @@ def _draw_labels(shown: Subject, view: View, of_curves: bool, scale: float) -> N
 
 def register() -> None:
     for callback, stage in ((draw_scene, "POST_VIEW"), (draw_pixels, "POST_PIXEL")):
-        _handles.append(bpy.types.SpaceView3D.draw_handler_add(callback, (), "WINDOW", stage))
+        _draw_handlers.append(bpy.types.SpaceView3D.draw_handler_add(callback, (), "WINDOW", stage))
 
 
 def unregister() -> None:
-    while _handles:
-        bpy.types.SpaceView3D.draw_handler_remove(_handles.pop(), "WINDOW")
+    while _draw_handlers:
+        bpy.types.SpaceView3D.draw_handler_remove(_draw_handlers.pop(), "WINDOW")
     forget_all()
     hints.clear()
     dot_shader.compiled.cache_clear()

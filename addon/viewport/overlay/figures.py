@@ -15,16 +15,16 @@ from ...core.splines.knot_values import MIRRORED
 from ..appearance import LookProperties
 from ..projection import View
 
-_WHISKER = 0.5
-_STEPS = 10
-_MOST_SEGMENTS = 400_000
-_MOST_TEETH = 20_000
+_VECTOR_LENGTH = 0.5
+_VECTORS_PER_CURVE = 10
+_MAX_SEGMENTS = 400_000
+_MAX_COMB_TEETH = 20_000
 # A camera outline, along a view's forward, right and up axes. Its triangle shows which way is up.
-_GATE = [(1, -1, -1), (1, 1, -1), (1, 1, 1), (1, -1, 1)]
+_FRAME_CORNERS = [(1, -1, -1), (1, 1, -1), (1, 1, 1), (1, -1, 1)]
 _FRUSTUM = np.array(
     [
-        *(((0, 0, 0), corner) for corner in _GATE),
-        *zip(_GATE, _GATE[1:] + _GATE[:1], strict=True),
+        *(((0, 0, 0), corner) for corner in _FRAME_CORNERS),
+        *zip(_FRAME_CORNERS, _FRAME_CORNERS[1:] + _FRAME_CORNERS[:1], strict=True),
         *(((1, side * 0.4, 1), (1, 0, 1.6)) for side in (-1, 1)),
     ]
 )
@@ -47,7 +47,7 @@ def segment_counts(spline: Spline, view: View) -> Array:
     counts = np.where(off_screen | hidden.all(axis=1) | (spline.kind == "LINE"), 1, counts)
     # Rounding up to powers of two lets most view changes reuse the cached batch.
     counts = 2 ** np.ceil(np.log2(np.clip(counts, 1, 4096)))
-    return np.maximum(counts / max(counts.sum() / _MOST_SEGMENTS, 1), 1).astype(np.intp)
+    return np.maximum(counts / max(counts.sum() / _MAX_SEGMENTS, 1), 1).astype(np.intp)
 
 
 def curve_points(spline: Spline, counts: Array) -> Array:
@@ -69,21 +69,22 @@ def handle_lines(spline: Spline) -> Array:
     return np.concatenate(lines)
 
 
-def _steps(spline: Spline) -> Array:
-    return np.linspace(0.0, 1.0, _STEPS * spline.curve_count + 1)
+def _vector_parameters(spline: Spline) -> Array:
+    return np.linspace(0.0, 1.0, _VECTORS_PER_CURVE * spline.curve_count + 1)
 
 
 def direction_lines(spline: Spline, true_velocity: bool) -> Array:
-    t = _steps(spline)
+    t = _vector_parameters(spline)
     starts = spline.position(t)
     return pairs(
-        starts, starts + (spline.velocity(t) if true_velocity else spline.direction(t) * _WHISKER)
+        starts,
+        starts + (spline.velocity(t) if true_velocity else spline.direction(t) * _VECTOR_LENGTH),
     )
 
 
 def up_lines(spline: Spline) -> Array:
-    t = _steps(spline)
-    return pairs(spline.position(t), spline.position(t) + spline.frames(t)[..., 2] * _WHISKER)
+    t = _vector_parameters(spline)
+    return pairs(spline.position(t), spline.position(t) + spline.frames(t)[..., 2] * _VECTOR_LENGTH)
 
 
 def construction(spline: Spline, t: float) -> list[Array]:
@@ -136,7 +137,7 @@ def comb(spline: Spline) -> Array:
 
     Each tooth points away from the centre of the bend, and is longer where the bend is sharper.
     """
-    teeth = int(np.clip(_MOST_TEETH // spline.curve_count, 2, 24))
+    teeth = int(np.clip(_MAX_COMB_TEETH // spline.curve_count, 2, 24))
     curve, step = np.divmod(np.arange(spline.curve_count * (teeth + 1)), teeth + 1)
     roots, bends = (
         spline.cubics.position(curve, step / teeth),

@@ -20,7 +20,7 @@ from .surfaces import Surface
 from .typed_numbers import Typed
 
 _HINTS = {"CONFIRM": "Confirm", "CANCEL": "Cancel", "AXIS_X": "Axis", "PLANE_X": "Plane"}
-_SWITCH = {"TRANSLATE": "MOVE", "ROTATE": "ROTATE", "RESIZE": "SCALE"}
+_MODE_OF_ACTION = {"TRANSLATE": "MOVE", "ROTATE": "ROTATE", "RESIZE": "SCALE"}
 _INCREMENTS = {
     "MOVE": 1.0,
     "ROTATE": np.radians(5),
@@ -28,7 +28,7 @@ _INCREMENTS = {
     "ROLL": np.radians(5),
     "RADIUS": 0.1,
 }
-_ONE_AMOUNT = ("ROLL", "RADIUS")
+_MODES_WITHOUT_AXES = ("ROLL", "RADIUS")
 
 
 class Drag:
@@ -58,7 +58,7 @@ class Drag:
         self._free = np.array(free if free is not None and any(free) else [True] * 3)
         self._orientation, self._typed = 0, Typed()
         self._first_view = View.of(context)
-        self._first, self._last, self._pointer = mouse, mouse, mouse
+        self._first_mouse, self._last_mouse, self._pointer = mouse, mouse, mouse
         self._angle = 0.0
         self._surface: Surface | None = None
         self._written = self._transform.start
@@ -76,10 +76,10 @@ class Drag:
         """Applies one event, and writes the transformed spline."""
         edited, view, mouse = subject.by_uid(self._uid), View.of(context), mouse_of(event)
         if event.value == "PRESS" and not (event.ctrl or event.oskey or event.type == "MOUSEMOVE"):
-            self._press(keys.meaning(context, event) or "", event)
+            self._handle_key(keys.meaning(context, event) or "", event)
         before, centre = self._pointer, self._centre_pixel(view)
-        self._pointer, self._last = (
-            before + (mouse - self._last) * (0.1 if event.shift else 1),
+        self._pointer, self._last_mouse = (
+            before + (mouse - self._last_mouse) * (0.1 if event.shift else 1),
             mouse,
         )
         turn = complex(*(self._pointer - centre)) * complex(*(before - centre)).conjugate()
@@ -91,7 +91,7 @@ class Drag:
         if result is not self._written:
             shaping.write(edited.curve, result, self._transform.selected, dragging=True)
             self._written = result
-        self._show(context, name)
+        self._show_feedback(context, name)
 
     def restore(self) -> None:
         """Puts the spline back as it was before the drag."""
@@ -104,9 +104,9 @@ class Drag:
             return  # The file was closed, so there is nothing left to restore.
         shaping.write(edited.curve, start, self._transform.selected)
 
-    def _press(self, meaning: str, event: Event) -> None:
+    def _handle_key(self, meaning: str, event: Event) -> None:
         """Handles a key that constrains an axis, switches the mode or types a number."""
-        if meaning.startswith(("AXIS_", "PLANE_")) and self.mode not in _ONE_AMOUNT:
+        if meaning.startswith(("AXIS_", "PLANE_")) and self.mode not in _MODES_WITHOUT_AXES:
             free = (np.arange(3) == "XYZ".index(meaning[-1])) ^ (
                 meaning.startswith("PLANE") and self.mode != "ROTATE"
             )
@@ -116,8 +116,8 @@ class Drag:
                 self._orientation = 1
             else:
                 self._free, self._orientation = np.ones(3, bool), 0
-        elif meaning in _SWITCH:
-            self._transform = self._transforms[_SWITCH[meaning]]
+        elif meaning in _MODE_OF_ACTION:
+            self._transform = self._transforms[_MODE_OF_ACTION[meaning]]
         else:
             self._typed.take(event)
 
@@ -139,16 +139,22 @@ class Drag:
             return np.round(amount / increment) * increment if increment else np.asarray(amount)
 
         if self.mode == "MOVE" and self._typed:
-            return self._spread(0.0) / required(context.scene).unit_settings.scale_length
+            return self._typed_per_axis(0.0) / required(context.scene).unit_settings.scale_length
         if self.mode == "MOVE":
             on_faces = any(each.startswith("FACE") for each in snaps)
-            landing = self._landing(view, edited) if on_faces else None
-            return stepped(self._offset(view)) if landing is None else landing
+            landing = self._offset_to_surface(view, edited) if on_faces else None
+            return stepped(self._mouse_offset(view)) if landing is None else landing
         if self.mode in ("SCALE", "RADIUS") and self._typed:
             factors = self._typed.values(1.0)
-            return np.where(self._free, factors[0], 1.0) if len(factors) == 1 else self._spread(1.0)
+            return (
+                np.where(self._free, factors[0], 1.0)
+                if len(factors) == 1
+                else self._typed_per_axis(1.0)
+            )
         if self.mode in ("SCALE", "RADIUS"):
-            first, now = (each - self._centre_pixel(view) for each in (self._first, self._pointer))
+            first, now = (
+                each - self._centre_pixel(view) for each in (self._first_mouse, self._pointer)
+            )
             factor = np.copysign(ratio(np.hypot(*now), np.hypot(*first)), first @ now)
             return np.where(self._free, stepped(factor) if first.any() else 1.0, 1.0)
 
@@ -160,7 +166,7 @@ class Drag:
         sense = -1 if (axis @ self.axes) @ away > 0 else 1
         return axis * (typed if self._typed else stepped(self._angle * sense))
 
-    def _spread(self, blank: float) -> Array:
+    def _typed_per_axis(self, blank: float) -> Array:
         """Assigns the typed numbers to the free axes in order. Other axes get `blank`."""
         amounts = np.full(3, blank)
         for axis, amount in zip(
@@ -169,10 +175,10 @@ class Drag:
             amounts[axis] = amount
         return amounts
 
-    def _offset(self, view: View) -> Array:
+    def _mouse_offset(self, view: View) -> Array:
         """Gives the distance that the mouse has moved along each free axis."""
         centre, free = self._transform.centre, self.axes[self._free]
-        ends = (view, self._pointer), (self._first_view, self._first)
+        ends = (view, self._pointer), (self._first_view, self._first_mouse)
         if len(free) == 1:
             now, first = (each.along_axis(mouse, centre, free[0]) for each, mouse in ends)
             return self._free * (now - first)
@@ -182,17 +188,17 @@ class Drag:
         # Rounding leaves a tiny offset along the line of sight, which must not move the points.
         return np.where(np.abs(amounts) > 1e-6 * np.abs(amounts).max(), amounts, 0.0)
 
-    def _landing(self, view: View, edited: Subject) -> Array | None:
+    def _offset_to_surface(self, view: View, edited: Subject) -> Array | None:
         """Gives the offset that puts the active point on the surface under the mouse, if any."""
         self._surface = self._surface or Surface(edited.obj)
-        hit = self._surface.hit(*view.ray(self._last))
+        hit = self._surface.hit(*view.ray(self._last_mouse))
         if hit is None:
             return None
         return (np.array(hit) - self._anchor) @ np.linalg.inv(self.axes) * self._free
 
-    def _show(self, context: Context, orientation: str) -> None:
+    def _show_feedback(self, context: Context, orientation: str) -> None:
         """Shows the current value in the header, and a guide line for each constraint axis."""
-        locked = not self._free.all() and self.mode not in _ONE_AMOUNT
+        locked = not self._free.all() and self.mode not in _MODES_WITHOUT_AXES
         names = np.array(list("XYZ"))
         if self.mode == "MOVE":
             parts = zip(names[self._free], self.value[self._free], strict=True)

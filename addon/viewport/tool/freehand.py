@@ -18,7 +18,7 @@ from .operator_base import Gesture, OperatorResult, pick_radius
 from .surfaces import Surface
 
 # A fast stroke is subdivided into steps of this many pixels, so that it follows the surface.
-_STEP = 4.0
+_STEP_PIXELS = 4.0
 
 
 class StrokePoint(bpy.types.PropertyGroup):
@@ -73,13 +73,13 @@ class SPLINEWALK_OT_draw(Gesture):
         self._surface, self._button = Surface(None), None if self.wait else event.type
         self._pixels: list[Array] = []
         self._points = [np.array(required(context.scene).cursor.location, np.float64)]
-        self._sizes: list[float] = []
+        self._pixel_sizes: list[float] = []
         required(context.window).cursor_modal_set("PAINT_BRUSH")
         required(context.workspace).status_text_set(
             f"{iface_('Drag: Draw')}    {keys.modal_hints(context, {'CANCEL': 'Cancel'})}"
         )
         if self._button:
-            self._reach(View.of(context), mouse_of(event))
+            self._extend_stroke(View.of(context), mouse_of(event))
         return {"RUNNING_MODAL"}
 
     def step(self, context: Context, event: Event) -> OperatorResult:
@@ -88,7 +88,7 @@ class SPLINEWALK_OT_draw(Gesture):
         if not self._button and event.value == "PRESS" and event.type.endswith("MOUSE"):
             self._button = event.type
         if self._button:
-            self._reach(View.of(context), mouse_of(event))
+            self._extend_stroke(View.of(context), mouse_of(event))
         if (event.type, event.value) != (self._button, "RELEASE"):
             return {"RUNNING_MODAL"}
 
@@ -101,16 +101,16 @@ class SPLINEWALK_OT_draw(Gesture):
         if self.loop:
             # Points near the start are dropped, or an overshoot would make the loop double back.
             points = points[: np.flatnonzero(from_start > 1.5 * pick_radius())[-1] + 1]
-        self.pixel_size = min(self._sizes)
+        self.pixel_size = min(self._pixel_sizes)
         for point in points:
             self.stroke.add().location = point
         self.run(context)
         return {"FINISHED"}
 
-    def _reach(self, view: View, mouse: Array) -> None:
+    def _extend_stroke(self, view: View, mouse: Array) -> None:
         """Extends the stroke to the mouse position."""
         last = self._pixels[-1] if self._pixels else mouse
-        count = round(np.linalg.norm(mouse - last) / _STEP) if self._pixels else 1
+        count = round(np.linalg.norm(mouse - last) / _STEP_PIXELS) if self._pixels else 1
         for pixel in np.linspace(last, mouse, count + 1)[1:]:
             hit = self._surface.hit(*view.ray(pixel))
             point = (
@@ -120,7 +120,7 @@ class SPLINEWALK_OT_draw(Gesture):
             )
             self._pixels.append(pixel)
             self._points.append(point)
-            self._sizes.append(view.pixel_size(pixel, point))
+            self._pixel_sizes.append(view.pixel_size(pixel, point))
         line = np.array(self._points[1:])
         hints.guides = [
             (np.stack([line[:-1], line[1:]], axis=1), appearance.current().curve_color[:])

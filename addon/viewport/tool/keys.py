@@ -9,8 +9,8 @@ from bpy.types import Context, Event, KeyMapItem, Operator, OperatorProperties
 from ...scene.blender.context import preferences, required
 from . import toolbar
 
-_NAVIGATORS = ("view3d.rotate", "view3d.move", "view3d.zoom", "view3d.dolly")
-_ALWAYS_NAVIGATE = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "MOUSEROTATE", "MOUSESMARTZOOM")
+_NAVIGATION_OPERATORS = ("view3d.rotate", "view3d.move", "view3d.zoom", "view3d.dolly")
+_NAVIGATION_EVENTS = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "MOUSEROTATE", "MOUSESMARTZOOM")
 _MODIFIERS = ("shift", "ctrl", "alt", "oskey")
 
 
@@ -38,7 +38,7 @@ def applies(properties: Operator | OperatorProperties | None, context: Context) 
     return getattr(properties, "select_with", "ANY") in ("ANY", _select_button(context))
 
 
-def _items(context: Context, keymap: str) -> Iterator[KeyMapItem]:
+def _active_items(context: Context, keymap: str) -> Iterator[KeyMapItem]:
     keyconfig = required(required(context.window_manager).keyconfigs.user)
     found = keyconfig.keymaps.get(keymap)
     return (item for item in found.keymap_items if item.active) if found else iter(())
@@ -55,35 +55,42 @@ def meaning(context: Context, event: Event) -> str | None:
     """Gives an event's action in the Transform Modal Map, such as CONFIRM or AXIS_X, or None."""
     if event.value != "PRESS" or event.type == "MOUSEMOVE":
         return None
-    items = (item for item in _items(context, "Transform Modal Map") if _matches(item, event))
+    items = (
+        item for item in _active_items(context, "Transform Modal Map") if _matches(item, event)
+    )
     return next((item.propvalue for item in items), None)
 
 
 def is_undo(context: Context, event: Event) -> bool:
     return any(
-        item.idname == "ed.undo" and _matches(item, event) for item in _items(context, "Screen")
+        item.idname == "ed.undo" and _matches(item, event)
+        for item in _active_items(context, "Screen")
     )
 
 
 def is_navigation(context: Context, event: Event) -> bool:
-    if event.type.startswith(_ALWAYS_NAVIGATE):
+    if event.type.startswith(_NAVIGATION_EVENTS):
         return True
     if event.value != "PRESS" or not event.type.endswith("MOUSE"):
         return False
     is_emulated = preferences().inputs.use_mouse_emulate_3_button and event.type == "LEFTMOUSE"
-    navigators = (item for item in _items(context, "3D View") if item.idname in _NAVIGATORS)
+    navigators = (
+        item for item in _active_items(context, "3D View") if item.idname in _NAVIGATION_OPERATORS
+    )
     return (is_emulated and event.alt) or any(_matches(item, event) for item in navigators)
 
 
-def _hints(items: list[tuple[KeyMapItem | None, str]]) -> str:
+def _format_hints(items: list[tuple[KeyMapItem | None, str]]) -> str:
     named = (f"{item.to_string(compact=True)}: {iface_(label)}" for item, label in items if item)
     return "    ".join(named)
 
 
 def tool_hints(context: Context, labels: Mapping[str, str]) -> str:
     """Gives status bar text that names the first key of each of these operators."""
-    own = [item for item in _items(context, toolbar.KEYMAP) if applies(item.properties, context)]
-    return _hints(
+    own = [
+        item for item in _active_items(context, toolbar.KEYMAP) if applies(item.properties, context)
+    ]
+    return _format_hints(
         [
             (next((i for i in own if i.idname == f"splinewalk.{name}"), None), label)
             for name, label in labels.items()
@@ -97,9 +104,9 @@ def modal_hints(context: Context, labels: Mapping[str, str]) -> str:
     A keyboard key is preferred to a mouse button.
     """
     own = sorted(
-        _items(context, "Transform Modal Map"), key=lambda item: item.type.endswith("MOUSE")
+        _active_items(context, "Transform Modal Map"), key=lambda item: item.type.endswith("MOUSE")
     )
-    return _hints(
+    return _format_hints(
         [
             (next((i for i in own if i.propvalue == name), None), label)
             for name, label in labels.items()

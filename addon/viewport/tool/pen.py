@@ -22,13 +22,13 @@ from .operator_base import pick_radius
 from .surfaces import Surface
 
 
-def _starts_selected(edited: Subject) -> bool:
+def _extends_start(edited: Subject) -> bool:
     """Tells whether the first knot is selected and the last is not."""
     knots = selection.knots(edited.snapshot)
     return bool(knots[0] and not knots[-1])
 
 
-def _tip(spline: Spline, at_start: bool) -> tuple[int, int]:
+def _end_point(spline: Spline, at_start: bool) -> tuple[int, int]:
     """Gives the knot and slot of the outermost control point at one end of the spline."""
     outer = ARRIVING if at_start else LEAVING
     return 0 if at_start else spline.shape.knot_count - 1, outer if spline.shape.guided else KNOT
@@ -37,7 +37,9 @@ def _tip(spline: Spline, at_start: bool) -> tuple[int, int]:
 def extend(edited: Subject, position: Array, at_start: bool) -> None:
     """Adds a knot at a world-space position to one end of the spline, and selects the new end."""
     longer = Spline(editing.extend(edited.spline.shape, edited.to_local(position), at_start))
-    shaping.write(edited.curve, longer, selection.only(len(longer.knots), *_tip(longer, at_start)))
+    shaping.write(
+        edited.curve, longer, selection.only(len(longer.knots), *_end_point(longer, at_start))
+    )
 
 
 class Pen:
@@ -49,40 +51,40 @@ class Pen:
             raise SplineError("A loop has no end to extend. Double-click it to insert a knot")
         self.is_new, self.closed = edited is None, False
         self._uid = edited.obj.session_uid if edited else None
-        self._before = edited.snapshot if edited else None
-        self._at_start = bool(edited and _starts_selected(edited))
+        self._original = edited.snapshot if edited else None
+        self._at_start = bool(edited and _extends_start(edited))
         self._surface = Surface(edited.obj if edited else None)
         # Each knot of a new spline, with the offset of its handle if the user dragged one out.
         self._drawn: list[tuple[Array, Array | None]] = []
         self._knot = np.array(required(context.scene).cursor.location, np.float64)
         if edited:
-            self._knot = edited.shown.shape.slots[_tip(edited.spline, self._at_start)]
+            self._knot = edited.shown.shape.slots[_end_point(edited.spline, self._at_start)]
 
     @property
     def has_spline(self) -> bool:
         return self._uid is not None
 
-    def _under(self, view: View, mouse: Array) -> Array:
+    def _position_under_mouse(self, view: View, mouse: Array) -> Array:
         """Gives the position under the mouse: on a surface, or else level with the last knot."""
         hit = self._surface.hit(*view.ray(mouse))
         if hit is not None:
             return np.array(hit, np.float64)
-        return self._beside_knot(view, mouse)
+        return self._level_with_knot(view, mouse)
 
-    def _beside_knot(self, view: View, mouse: Array) -> Array:
+    def _level_with_knot(self, view: View, mouse: Array) -> Array:
         return view.level_with(mouse, self._knot)
 
     def _is_on_other_end(self, view: View, mouse: Array) -> bool:
         if self._uid is None:
             return False
         shown = subject.by_uid(self._uid).shown
-        knot, slot = _tip(shown, not self._at_start)
+        knot, slot = _end_point(shown, not self._at_start)
         return 3 * knot + slot in picking.points_at(shown, view, mouse, pick_radius())
 
     def hover(self, view: View, mouse: Array) -> None:
         """Previews the knot that a click would add."""
         closes = self._is_on_other_end(view, mouse)
-        place = self._drawn[0][0] if closes else self._under(view, mouse)
+        place = self._drawn[0][0] if closes else self._position_under_mouse(view, mouse)
         hints.point = tuple(self._drawn[0][0]) if closes or len(self._drawn) == 1 else None
         hints.new_knot, hints.guides = (
             tuple(place),
@@ -94,7 +96,7 @@ class Pen:
         hints.clear()
         self.closed = self._is_on_other_end(view, mouse)
         if not self.closed:
-            self._knot = self._under(view, mouse)
+            self._knot = self._position_under_mouse(view, mouse)
         if self.is_new:
             self._drawn += [] if self.closed else [(self._knot, None)]
             self._rebuild(context)
@@ -108,17 +110,19 @@ class Pen:
         """Drags out the new knot's handles. If the spline's kind has no handles, drags the knot."""
         if self.closed:
             return
-        place = self._beside_knot(view, mouse)
+        place = self._level_with_knot(view, mouse)
         if self.is_new:
             self._drawn[-1] = self._knot, place - self._knot
             self._rebuild(context)
         elif self._uid is not None:
-            self._pull_existing(subject.by_uid(self._uid), place, self._under(view, mouse))
-        if self.is_new or (self._before and self._before.spline.shape.has_handles):
+            self._pull_existing(
+                subject.by_uid(self._uid), place, self._position_under_mouse(view, mouse)
+            )
+        if self.is_new or (self._original and self._original.spline.shape.has_handles):
             hints.guides = [(np.array([2 * self._knot - place, place]), (0.7, 0.7, 0.7))]
 
     def _pull_existing(self, edited: Subject, handle: Array, knot: Array) -> None:
-        shape, (row, slot) = edited.spline.shape.copy(), _tip(edited.spline, self._at_start)
+        shape, (row, slot) = edited.spline.shape.copy(), _end_point(edited.spline, self._at_start)
         if shape.has_handles:
             reach = edited.local_offset(handle - self._knot) * (-1 if self._at_start else 1)
             shape.slots[row] = shape.knots[row] + np.outer([-1, 0, 1], reach)
@@ -161,8 +165,8 @@ class Pen:
     def restore(self) -> None:
         """Puts an extended spline back as it was, or deletes a new spline."""
         obj = next((each for each in bpy.data.objects if each.session_uid == self._uid), None)
-        if obj and self._before:
-            shaping.write(lookup.curve_of(obj), self._before.spline, self._before.selected)
+        if obj and self._original:
+            shaping.write(lookup.curve_of(obj), self._original.spline, self._original.selected)
         elif obj:
             bpy.data.batch_remove([obj, lookup.curve_of(obj)])
             self._uid = None

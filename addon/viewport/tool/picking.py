@@ -10,7 +10,7 @@ from ...core.splines.definition import KNOT
 from ..projection import View
 
 _SEGMENTS = 16
-_MOST_CURVES = 256
+_MAX_CURVES = 256
 
 
 @lru_cache(maxsize=8)
@@ -61,9 +61,9 @@ def curve_at(spline: Spline, view: View, mouse: Array, radius: float) -> float |
     curves = np.flatnonzero(((low - radius <= at) & (high + radius >= at)).all(axis=0))
     if not len(curves):
         return None
-    if len(curves) > _MOST_CURVES:
+    if len(curves) > _MAX_CURVES:
         sizes = np.maximum(np.abs(low[:, curves] - at), np.abs(high[:, curves] - at)).max(axis=0)
-        curves = curves[np.argsort(sizes)[:_MOST_CURVES]]
+        curves = curves[np.argsort(sizes)[:_MAX_CURVES]]
     start, width = np.zeros(len(curves)), 1.0
     # Each pass samples more finely around the nearest segment of the previous pass.
     for _ in range(3):

@@ -70,7 +70,7 @@ class Transform:
         individually = (
             required(context.scene).tool_settings.transform_pivot_point == "INDIVIDUAL_ORIGINS"
         )
-        self._arms = slots - (slots[:, KNOT, None] if individually else self.centre)
+        self._pivot_offsets = slots - (slots[:, KNOT, None] if individually else self.centre)
 
     def apply(self, value: Array, axes: Array) -> Spline:
         """Gives the transformed spline.
@@ -92,10 +92,10 @@ class Transform:
         if self.mode == "MOVE":
             shift = value @ axes
         elif self.mode == "SCALE":
-            shift = self._arms @ np.linalg.inv(axes) * (value - 1) @ axes
+            shift = self._pivot_offsets @ np.linalg.inv(axes) * (value - 1) @ axes
         else:
             turn = np.array(Quaternion(Vector((value @ axes).tolist())).to_matrix(), np.float64)
-            shift = self._arms @ (turn - np.eye(3)).T
+            shift = self._pivot_offsets @ (turn - np.eye(3)).T
             if value.any() and knot_views.marked(shape.values).any():
                 shape = shape.copy()
                 knot_views.turn(

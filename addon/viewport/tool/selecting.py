@@ -114,8 +114,8 @@ class SPLINEWALK_OT_select(Gesture):
 
     def begin(self, context: Context, event: Event) -> OperatorResult:
         self._drag: Drag | None = None
-        self._on_release: int | None = None
-        self._start, self._boxing = mouse_of(event), False
+        self._slot_to_select_on_release: int | None = None
+        self._start, self._is_box_selecting = mouse_of(event), False
         self._button = "LEFTMOUSE" if any(self.free) else event.type
         if self.wait:
             required(context.workspace).status_text_set(
@@ -128,32 +128,34 @@ class SPLINEWALK_OT_select(Gesture):
             return _extend_instead()
         # A point has priority over the gizmo, whose arrows often cover the handles.
         owner, stack = points_under(context, self._start)
-        self._holding = bool(owner or any(self.free))
+        self._is_holding_point = bool(owner or any(self.free))
         if owner:
             self.free = (False, False, False)
-            self._press_on(context, owner, stack)
+            self._press_on_point(context, owner, stack)
         return {"RUNNING_MODAL"}
 
-    def _press_on(self, context: Context, owner: Subject, stack: list[int]) -> None:
+    def _press_on_point(self, context: Context, owner: Subject, stack: list[int]) -> None:
         required(context.view_layer).objects.active = owner.obj
         selected = owner.snapshot.selected.copy()
         held = next((slot for slot in stack if selected.flat[slot]), None)
         slot = stack[0] if held is None else held
         if self.extend:
-            selected.flat[slot] = self._holding = held is None
+            selected.flat[slot] = self._is_holding_point = held is None
         elif held is None:
             selected = selection.only(len(selected), *divmod(slot, 3))
         else:
             # A drag moves the whole selection, so a click changes it only on release: to this
             # point alone, or to the next of the overlapping points.
-            self._on_release = stack[(stack.index(slot) + (selected.sum() == 1)) % len(stack)]
+            self._slot_to_select_on_release = stack[
+                (stack.index(slot) + (selected.sum() == 1)) % len(stack)
+            ]
         selection.select(owner.curve, selected, slot)
 
     def step(self, context: Context, event: Event) -> OperatorResult:
         mouse, meaning = mouse_of(event), keys.meaning(context, event)
         is_click = event.value == "PRESS" and event.type.endswith("MOUSE")
         if self.wait and is_click and meaning != "CANCEL":
-            self.wait, self.extend, self._holding, self._start = False, True, False, mouse
+            self.wait, self.extend, self._is_holding_point, self._start = False, True, False, mouse
             self._button = event.type
         elif event.type != self._button and (is_click or meaning == "CANCEL"):
             return {"CANCELLED"}
@@ -163,9 +165,9 @@ class SPLINEWALK_OT_select(Gesture):
             return self._release(context, mouse)
         elif self._drag:
             self._drag.step(context, event)
-        elif self._boxing or is_drag(mouse - self._start):
-            if not self._holding:
-                self._boxing, hints.box = (
+        elif self._is_box_selecting or is_drag(mouse - self._start):
+            if not self._is_holding_point:
+                self._is_box_selecting, hints.box = (
                     True,
                     (self._start, mouse, required(context.region).as_pointer()),
                 )
@@ -178,16 +180,18 @@ class SPLINEWALK_OT_select(Gesture):
         edited = subject.editable(context)
         if self._drag:
             return {"FINISHED"}
-        if self._boxing:
-            self._box(context, edited, mouse)
-        elif edited and self._on_release is not None:
-            only = selection.only(len(edited.spline.knots), *divmod(self._on_release, 3))
-            selection.select(edited.curve, only, self._on_release)
-        elif not (self._holding or points_under(context, self._start)[0]):
+        if self._is_box_selecting:
+            self._select_box(context, edited, mouse)
+        elif edited and self._slot_to_select_on_release is not None:
+            only = selection.only(
+                len(edited.spline.knots), *divmod(self._slot_to_select_on_release, 3)
+            )
+            selection.select(edited.curve, only, self._slot_to_select_on_release)
+        elif not (self._is_holding_point or points_under(context, self._start)[0]):
             return self._click_elsewhere(context, edited, mouse)
         return {"FINISHED"}
 
-    def _box(self, context: Context, edited: Subject | None, mouse: Array) -> None:
+    def _select_box(self, context: Context, edited: Subject | None, mouse: Array) -> None:
         if edited:
             inside = picking.points_in(edited.shown, View.of(context), self._start, mouse)
             selection.select(edited.curve, inside | (edited.snapshot.selected & self.extend))

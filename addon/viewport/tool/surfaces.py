@@ -15,7 +15,7 @@ from ...scene.blender.context import required
 from ...scene.session import lookup
 from ...scene.session.state import session
 
-_MOST_SKIPS = 64
+_MAX_SKIPPED_HITS = 64
 
 
 class Surface:
@@ -47,7 +47,7 @@ class Surface:
         context = bpy.context
         origin, direction = Vector(tuple(start)), Vector(tuple(heading))
         depsgraph = context.evaluated_depsgraph_get()
-        for _ in range(_MOST_SKIPS):
+        for _ in range(_MAX_SKIPPED_HITS):
             found, place, _, _, obj, matrix = required(context.scene).ray_cast(
                 depsgraph, origin, direction
             )
@@ -65,7 +65,7 @@ class Surface:
         up = Vector((0, 0, 1))
         clearance = up * max(1e-3, 1e-5 * place.length)
         found = self.hit(place + clearance, -up)
-        for _ in range(_MOST_SKIPS if found is None else 0):
+        for _ in range(_MAX_SKIPPED_HITS if found is None else 0):
             if (higher := self.hit(place + clearance, up)) is None:
                 break
             found = place = higher

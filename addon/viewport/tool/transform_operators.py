@@ -88,7 +88,7 @@ class SPLINEWALK_OT_transform(Gesture, SplineCommand):
         result = transform.apply(value, np.reshape(self.axes, (3, 3)))
         shaping.write(edited.curve, result, transform.selected)
 
-    def _record(self, drag: Drag) -> None:
+    def _store_result(self, drag: Drag) -> None:
         """Stores a drag's result in the properties, for Adjust Last Operation and Repeat Last."""
         self.mode, self.axes = drag.mode, drag.axes.ravel()
         if drag.mode in ("MOVE", "SCALE"):
@@ -107,7 +107,7 @@ class SPLINEWALK_OT_transform(Gesture, SplineCommand):
         if (meaning := keys.meaning(context, event)) == "CANCEL":
             return {"CANCELLED"}
         if meaning == "CONFIRM":
-            self._record(self._drag)
+            self._store_result(self._drag)
             return {"FINISHED"}
         self._drag.step(context, event)
         return {"RUNNING_MODAL"}
