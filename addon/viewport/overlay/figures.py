@@ -3,8 +3,9 @@
 Lines are (n, 2, 3). Dots are rows of position, fill colour, ring colour, radius and ring width.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...core import Spline
 from ...core.geometry import cubics
@@ -105,10 +106,10 @@ def polygon_lines(polygons: list[Array]) -> Array:
 
 def dots(
     points: Array,
-    fill: ArrayLike,
-    radius: ArrayLike,
-    ring: ArrayLike = _DARK,
-    ring_width: ArrayLike = 1.2,
+    fill: Array | Sequence[float],
+    radius: Array | float,
+    ring: Array | Sequence[float] = _DARK,
+    ring_width: Array | float = 1.2,
 ) -> Array:
     rows = np.empty((len(points), 11), np.float32)
     rows[:, :3], rows[:, 3:6], rows[:, 6:9] = points, fill, ring
