@@ -214,7 +214,7 @@ class Driver:
             return original(layout, title, f"open_{owner}", False)
 
         panels = [
-            import_module(f"{PACKAGE}.ui.{name}_panel")
+            import_module(f"{PACKAGE}.ui.{name}.{name}_panel")
             for name in ("spline", "walker", "decorator", "sweep")
         ]
         for panel in panels:
