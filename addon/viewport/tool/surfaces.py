@@ -45,7 +45,7 @@ class Surface:
     def hit(self, start: Array | Vector, heading: Array | Vector) -> Vector | None:
         """Gives the first position at which a ray hits a surface, or None."""
         context = bpy.context
-        origin, direction = Vector(tuple(start)), Vector(tuple(heading))
+        origin, direction = Vector(np.array(start).tolist()), Vector(np.array(heading).tolist())
         depsgraph = context.evaluated_depsgraph_get()
         for _ in range(_MAX_SKIPPED_HITS):
             found, place, _, _, obj, matrix = required(context.scene).ray_cast(
