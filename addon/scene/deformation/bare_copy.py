@@ -77,7 +77,7 @@ def _copy(path: Any, resolution: int) -> Object:
     fcurves.remove_drivers(twin, "constraints")
     twin.constraints.clear()
     twin.constraints.new("COPY_TRANSFORMS").target = path
-    return helpers.disguise(twin)
+    return helpers.mark_as_helper(twin)
 
 
 def _describe(obj: Any) -> list[object]:

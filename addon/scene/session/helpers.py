@@ -15,11 +15,11 @@ from .state import session
 
 
 def new(role: str, data: ID | None = None) -> Object:
-    return disguise(bpy.data.objects.new(f".Splinewalk {role}", data))
+    return mark_as_helper(bpy.data.objects.new(f".Splinewalk {role}", data))
 
 
-def disguise(obj: Object) -> Object:
-    """Makes an object a helper."""
+def mark_as_helper(obj: Object) -> Object:
+    """Tags an object as a helper, hides it and returns it."""
     obj[HELPER_KEY] = True
     obj.hide_select = obj.hide_viewport = obj.hide_render = True
     return obj

@@ -48,7 +48,7 @@ def ensure(walk: Walk) -> Object:
 
 
 def _new_probe() -> Object:
-    probe = helpers.disguise(probes.new(".Splinewalk Probe"))
+    probe = helpers.mark_as_helper(probes.new(".Splinewalk Probe"))
     probes.write_triangles(probe, np.zeros(1), np.zeros(1))
     return probe
 
