@@ -89,7 +89,7 @@ def _read_json(content: str, name: str, options: ImportOptions, notes: list[str]
         raise SplineError(
             "This is a three.js CurvePath, which can only be exported. Import its Splinewalk JSON"
         )
-    if kind in geojson.TYPES:
+    if isinstance(document, dict) and kind in geojson.TYPES:
         return tracks.on_earth(geojson.read(document, name), options, notes)
     return splinewalk_json.read(document, options)
 

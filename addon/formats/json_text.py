@@ -2,7 +2,6 @@
 
 import json
 import re
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from .records import DEEPEST, require_few_enough
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
 
-def parse(content: str) -> Any:
+def parse(content: str) -> object:
     require_few_enough(content.count('"position"'))
     # Measured before parsing, because the parser recurses.
     bare = np.frombuffer(re.sub(r"[^][{}]+", "", _STRING.sub("", content)).encode(), np.uint8)

@@ -43,16 +43,17 @@ def write(records: Sequence[Record], options: ExportOptions) -> str:
     return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
 
 
-def _spline_entry(record: Record, placed: Spline) -> dict[str, Any]:
+def _spline_entry(record: Record, placed: Spline) -> dict[str, object]:
     shape, count = record.spline.shape, placed.curve_count
-    knots = [
+    knots: list[dict[str, object]] = [
         {key: _xyz(slot) for key, slot in zip(_SLOTS, slots, strict=True)}
         | {"mode": MODES[values["mode"]]}
         | {name: float(values[name]) + 0.0 for name in knot_values.PUBLIC}
         for slots, values in zip(shape.slots.tolist(), shape.values, strict=True)
     ]
     for row in np.flatnonzero(knot_views.marked(shape.values)).tolist():
-        knots[row]["view"] = _view_entry(record.spline.view(row))
+        if view := record.spline.view(row):
+            knots[row]["view"] = _view_entry(view)
     curves = [
         {f"p{i}": _xyz(point) for i, point in enumerate(points)}
         | {"up": _xyz(up), "length": length, "logical_length": logical, "logical_is_set": is_set}
@@ -101,14 +102,14 @@ def _up_samples(spline: Spline) -> list[list[list[float]]]:
     return [rounded[each, ::stride].tolist() for each, stride in enumerate(strides.tolist())]
 
 
-def _view_entry(view: Any) -> dict[str, Any]:
+def _view_entry(view: knot_views.View) -> dict[str, object]:
     return view._asdict() | {"forward": _xyz(view.forward.tolist()), "up": _xyz(view.up.tolist())}
 
 
 class _Entry:
     """A JSON object that knows its place in the file, for the sake of error messages."""
 
-    def __init__(self, value: Any, place: str) -> None:
+    def __init__(self, value: object, place: str) -> None:
         if not isinstance(value, dict):
             raise SplineError(
                 rpt_("Expected an object at {}, got {!r:.40}").format(place or "the top", value)
@@ -116,7 +117,7 @@ class _Entry:
         self._value, self._prefix = value, place + "." * bool(place)
 
     def get(
-        self, key: str, types: tuple[type, ...], expected: str, default: Any = _REQUIRED
+        self, key: str, types: tuple[type, ...], expected: str, default: object = _REQUIRED
     ) -> Any:
         value = self._value.get(key, default)
         if type(value) not in types:
@@ -127,7 +128,7 @@ class _Entry:
         return value
 
     def number(
-        self, key: str, default: Any = _REQUIRED, low: float = -1e18, high: float = 1e18
+        self, key: str, default: object = _REQUIRED, low: float = -1e18, high: float = 1e18
     ) -> float:
         value = self.get(key, (int, float), "a number", default)
         return checks.number(value, self._prefix + key, low, high)
@@ -135,7 +136,7 @@ class _Entry:
     def flag(self, key: str) -> bool:
         return bool(self.get(key, (bool,), "true or false", False))
 
-    def choice(self, key: str, options: Sequence[str], default: Any = _REQUIRED) -> str:
+    def choice(self, key: str, options: Sequence[str], default: object = _REQUIRED) -> str:
         return checks.choice(self.get(key, (str,), "a name", default), options, self._prefix + key)
 
     def vector(self, key: str, default: list[float] | None = None) -> list[float]:
@@ -154,7 +155,7 @@ class _Entry:
         except SplineError as error:
             raise SplineError(f"{self._prefix}view: {error}") from error
 
-    def entries(self, key: str, default: Any = _REQUIRED) -> list["_Entry"]:
+    def entries(self, key: str, default: object = _REQUIRED) -> list["_Entry"]:
         listed = self.get(key, (list,), "a list", default)
         return [_Entry(each, f"{self._prefix}{key}[{i}]") for i, each in enumerate(listed)]
 
@@ -167,7 +168,7 @@ class _Entry:
         return checks.finite(listed, self._prefix + key).reshape(4, 4)
 
 
-def read(parsed: Any, options: ImportOptions) -> list[Record]:
+def read(parsed: object, options: ImportOptions) -> list[Record]:
     document = _Entry(parsed, "")
     if document.get("format", (str,), '"splinewalk"', _REQUIRED) != "splinewalk":
         raise SplineError('Expected "splinewalk" at format')

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Sequence
-from typing import Any
+from typing import SupportsIndex
 
 import numpy as np
 
@@ -20,7 +20,7 @@ class SplineError(ValueError):
         super().__init__(rpt_(message))
 
 
-def floats(value: Any, name: str) -> Array:
+def floats(value: object, name: str) -> Array:
     """A float64 array that may hold infinities but no NaN."""
     try:
         array = np.asarray(value, dtype=np.float64)
@@ -35,7 +35,7 @@ def floats(value: Any, name: str) -> Array:
     return array
 
 
-def finite(value: Any, name: str, low: float = -LARGEST, high: float = LARGEST) -> Array:
+def finite(value: object, name: str, low: float = -LARGEST, high: float = LARGEST) -> Array:
     array = floats(value, name)
     outside = array[(array < low) | (array > high)]
     if not outside.size:
@@ -50,7 +50,7 @@ def finite(value: Any, name: str, low: float = -LARGEST, high: float = LARGEST) 
     raise SplineError(text.format(name, low, high, found))
 
 
-def number(value: Any, name: str, low: float = -LARGEST, high: float = LARGEST) -> float:
+def number(value: object, name: str, low: float = -LARGEST, high: float = LARGEST) -> float:
     if type(value) is float and low <= value <= high:
         return value
     array = finite(value, name, low, high)
@@ -59,7 +59,7 @@ def number(value: Any, name: str, low: float = -LARGEST, high: float = LARGEST) 
     return float(array)
 
 
-def whole(value: Any, name: str, low: int, high: int) -> int:
+def whole(value: object, name: str, low: int, high: int) -> int:
     result = number(value, name)
     if result % 1 or not low <= result <= high:
         raise SplineError(
@@ -70,7 +70,7 @@ def whole(value: Any, name: str, low: int, high: int) -> int:
     return int(result)
 
 
-def positive(value: Any, name: str) -> float:
+def positive(value: object, name: str) -> float:
     result = number(value, name)
     if result <= 0:
         raise SplineError(
@@ -79,7 +79,7 @@ def positive(value: Any, name: str) -> float:
     return result
 
 
-def vectors(value: Any, name: str) -> Array:
+def vectors(value: object, name: str) -> Array:
     """Finite (..., 3) coordinates."""
     array = finite(value, name)
     if array.ndim == 0 or array.shape[-1] != 3:
@@ -89,7 +89,7 @@ def vectors(value: Any, name: str) -> Array:
     return array
 
 
-def vector(value: Any, name: str) -> Array:
+def vector(value: object, name: str) -> Array:
     array = vectors(value, name)
     if array.ndim != 1:
         raise SplineError(
@@ -98,7 +98,7 @@ def vector(value: Any, name: str) -> Array:
     return array
 
 
-def point_list(value: Any, least: int, owner: str) -> Array:
+def point_list(value: object, least: int, owner: str) -> Array:
     array = finite(value, "points")
     if array.size and (array.ndim != 2 or array.shape[1] != 3):
         raise SplineError(
@@ -112,7 +112,7 @@ def point_list(value: Any, least: int, owner: str) -> Array:
     return array
 
 
-def choice(value: Any, options: Sequence[str], name: str) -> str:
+def choice(value: object, options: Sequence[str], name: str) -> str:
     if not isinstance(value, str) or value not in options:
         raise SplineError(
             rpt_("Expected {} to be one of {}, got {!r}").format(name, ", ".join(options), value)
@@ -120,7 +120,7 @@ def choice(value: Any, options: Sequence[str], name: str) -> str:
     return str(value)
 
 
-def index(value: Any, count: int, name: str) -> int:
+def index(value: SupportsIndex, count: int, name: str) -> int:
     """A position in a list of count things; negative ones count from the end."""
     try:
         position = operator.index(value)

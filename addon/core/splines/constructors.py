@@ -1,6 +1,8 @@
 """Builds a shape from the points and per-knot arguments that a caller gives."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,12 +14,15 @@ from . import handles, kinds, topology
 from .definition import ARRIVING, END_RULES, LEAVING, Shape, through
 from .knot_values import TCB, per_knot
 
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
-def from_knots(kind: str, points: Any) -> Shape:
+
+def from_knots(kind: str, points: object) -> Shape:
     return through(kind, checks.point_list(points, 2, "a spline"))
 
 
-def _strided(points: Any, step: int, name: str) -> Array:
+def _strided(points: object, step: int, name: str) -> Array:
     array = checks.point_list(points, step + 1, f"a {name} spline")
     if (len(array) - 1) % step:
         raise checks.SplineError(
@@ -28,14 +33,14 @@ def _strided(points: Any, step: int, name: str) -> Array:
     return array
 
 
-def quadratic(points: Any) -> Shape:
+def quadratic(points: object) -> Shape:
     array = _strided(points, 2, "Quadratic")
     shape = through("QUADRATIC", array[::2])
     shape.slots[:-1, LEAVING] = array[1::2]
     return shape
 
 
-def bezier(points: Any) -> Shape:
+def bezier(points: object) -> Shape:
     array = _strided(points, 3, "Bézier")
     shape = through("BEZIER", array[::3])
     shape.slots[:-1, LEAVING], shape.slots[1:, ARRIVING] = array[1::3], array[2::3]
@@ -43,7 +48,7 @@ def bezier(points: Any) -> Shape:
     return shape
 
 
-def waypoints(points: Any, directions: Any, strengths: Any) -> Shape:
+def waypoints(points: object, directions: object, strengths: object) -> Shape:
     shape = from_knots("WAYPOINTS", points)
     count = shape.knot_count
     forward = checks.vectors(directions, "directions")
@@ -62,7 +67,7 @@ def waypoints(points: Any, directions: Any, strengths: Any) -> Shape:
     return shape
 
 
-def with_tcb(shape: Shape, **given: Any) -> Shape:
+def with_tcb(shape: Shape, **given: ArrayLike) -> Shape:
     """One number sets the whole spline's value, and a list sets each knot's."""
     result, whole = shape.copy(), list(shape.tcb)
     for name, value in given.items():
@@ -73,7 +78,7 @@ def with_tcb(shape: Shape, **given: Any) -> Shape:
     return result.but(tcb=tuple(whole))
 
 
-def finish(shape: Shape, loop: bool, up: str, ends: str = "THROUGH", **values: Any) -> Shape:
+def finish(shape: Shape, loop: bool, up: str, ends: str = "THROUGH", **values: ArrayLike) -> Shape:
     """Applies what every constructor takes to an open shape with one knot for each given."""
     checks.choice(ends, END_RULES, "ends")
     shape = shape.but(up=checks.choice(up, UP_RULES, "up"))
@@ -82,8 +87,11 @@ def finish(shape: Shape, loop: bool, up: str, ends: str = "THROUGH", **values: A
     for name, value in values.items():
         # The repeated seam and the guides are not knots, so they may go without a value.
         spare = (0, 1) if has_seam else (1, 1) if ends == "GUIDE" and not loop else (0, 0)
-        short = isinstance(value, list | tuple | np.ndarray) and np.iterable(value)
-        if short and len(value) == count - sum(spare):
+        if (
+            isinstance(value, list | tuple | np.ndarray)
+            and np.iterable(value)
+            and len(value) == count - sum(spare)
+        ):
             shape.values[name] = np.pad(per_knot(value, name, len(value)), spare, mode="edge")
         else:
             shape.values[name] = per_knot(value, name, count)

@@ -1,6 +1,6 @@
 """The values that a spline keeps on each knot. Each is declared here, and nowhere else."""
 
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -82,7 +82,7 @@ def mark_new(values: Array, rows: Array | list[int] | int) -> None:
             values[name][rows] = value.default
 
 
-def per_knot(value: Any, name: str, count: int) -> Array:
+def per_knot(value: object, name: str, count: int) -> Array:
     """Checks one value, or one for each knot, and gives one for each knot."""
     if name == "mode":
         names = np.asarray(value, dtype=object)

@@ -1,6 +1,6 @@
 """The view that a knot can hold: which way a camera looks there, and through what lens."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,7 @@ class View(NamedTuple):
 _FIELDS = ("view_forward", "view_up", "focal_length", "focus_distance")
 
 
-def checked(forward: Any, up: Any, focal_length: Any, focus_distance: Any) -> View:
+def checked(forward: object, up: object, focal_length: object, focus_distance: object) -> View:
     """With unit vectors at right angles."""
     forward = unit(checks.vector(forward, "the view's forward"))
     up = unit(checks.vector(up, "the view's up"))

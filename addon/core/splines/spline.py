@@ -288,7 +288,7 @@ class Spline:
         code = MODES.index(checks.choice(mode, MODES, "the mode"))
         return Spline(handles.set_modes(self.shape, self._slot(index), code))
 
-    def with_values(self, **values: Any) -> Spline:
+    def with_values(self, **values: ArrayLike) -> Spline:
         """Sets any of values() for each knot, or logical_length for each curve (0: measured)."""
         shape = self.shape.copy()
         for name, value in values.items():

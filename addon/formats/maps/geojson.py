@@ -18,20 +18,20 @@ _DEPTHS = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 
 TYPES = (*_DEPTHS, "FeatureCollection", "Feature", "GeometryCollection", "Point", "MultiPoint")
 
 
-def read(document: dict[str, Any], name: str) -> list[Track]:
+def read(document: dict[str, object], name: str) -> list[Track]:
     system = str(document.get("crs") or "CRS84")
     if not any(each in system for each in ("CRS84", "4326", "4979")):
         raise SplineError("Expected longitude and latitude in WGS 84, but crs names another system")
     return list(_tracks(document, name, "the top", {}))
 
 
-def _listed(value: Any, place: str) -> list[Any]:
+def _listed(value: object, place: str) -> list[object]:
     if not isinstance(value, list):
         raise SplineError(rpt_("Expected a list at {}, got {!r:.40}").format(place, value))
     return value
 
 
-def _tracks(entry: Any, name: str, place: str, properties: dict[str, Any]) -> Iterator[Track]:
+def _tracks(entry: object, name: str, place: str, properties: dict[str, object]) -> Iterator[Track]:
     if not isinstance(entry, dict) or entry.get("type") not in TYPES:
         raise SplineError(
             rpt_("Expected a GeoJSON object at {}, got {!r:.40}").format(place, entry)
@@ -57,12 +57,14 @@ def _tracks(entry: Any, name: str, place: str, properties: dict[str, Any]) -> It
         for number, line in enumerate(lines):
             points = _points(_listed(line, f"the coordinates of {place}"), place)
             own_times = moments[number] if number < len(moments) else None
-            is_timed = isinstance(own_times, list) and len(own_times) == len(points)
+            seconds = None
+            if isinstance(own_times, list) and len(own_times) == len(points):
+                seconds = partial(_seconds, own_times)
             title = f"{name} {number + 1}" if len(lines) > 1 else name
-            yield Track(title, points, partial(_seconds, own_times) if is_timed else None)
+            yield Track(title, points, seconds)
 
 
-def _times_in(properties: dict[str, Any]) -> Any:
+def _times_in(properties: dict[str, object]) -> object:
     """The format has no place for times, but converters from GPX agree on these."""
     inner = properties.get("coordinateProperties")
     return properties.get("coordTimes") or (inner if isinstance(inner, dict) else properties).get(
@@ -70,13 +72,13 @@ def _times_in(properties: dict[str, Any]) -> Any:
     )
 
 
-def _seconds(moments: Any) -> Array:
+def _seconds(moments: list[Any]) -> Array:
     if all(type(each) in (int, float) and abs(each) < 1e18 for each in moments):
         return times.from_numbers(np.array(moments, float))
     return times.parse([str(each or "") for each in moments])
 
 
-def _points(line: list[Any], place: str) -> Array:
+def _points(line: list[object], place: str) -> Array:
     require_few_enough(len(line))
     rows = []
     for point in line:
