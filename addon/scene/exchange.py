@@ -3,7 +3,6 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import bpy
 import numpy as np
@@ -15,7 +14,7 @@ from ..core import SplineError
 from ..core.numeric import checks
 from ..core.translation import rpt_
 from ..formats import ExportOptions, ImportOptions, Record
-from .blender import context, transforms
+from .blender import context, rna, transforms
 from .path import storage
 from .session import lookup, membership
 from .sync import problems, rollback
@@ -36,9 +35,9 @@ def import_files(
     filepaths: Sequence[str | os.PathLike[str]], options: ImportOptions
 ) -> tuple[list[Object], list[str]]:
     """The new objects, and notes. Every file is read before anything is added."""
-    scene: Any = context.scene()
-    if options.origin is None and _ORIGIN in scene:
-        options = options._replace(origin=tuple(scene[_ORIGIN]))
+    scene = context.scene()
+    if options.origin is None and (stored := rna.custom(scene, _ORIGIN)) is not None:
+        options = options._replace(origin=tuple(stored))
     if options.origin is not None:
         if (place := checks.finite(options.origin, "the origin")).shape != (3,):
             raise SplineError("Expected a latitude, a longitude and a height for the origin")

@@ -1,25 +1,27 @@
 """Builds geometry node trees, in terms that hold from Blender 4.2 on."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import bpy
+from bpy.types import ID, Node, NodeSocket, NodeTree
 
 # A socket, or a value to type into one.
-Input = Any
+Input = NodeSocket | list[NodeSocket] | float | str | tuple[float, ...] | ID
 # By a socket's name or its place.
-Inputs = Mapping[Any, Input]
+Inputs = dict[int | str, Input]
 
 
-def new_tree(name: str) -> Any:
+def new_tree(name: str) -> NodeTree:
     """An empty tree that takes and gives geometry."""
-    tree: Any = bpy.data.node_groups.new(name, "GeometryNodeTree")  # type: ignore[arg-type]
+    tree = bpy.data.node_groups.new(name, "GeometryNodeTree")  # type: ignore[arg-type]
+    assert tree.interface
     for side in ("INPUT", "OUTPUT"):
         tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
     return tree
 
 
-def discard(tree: Any) -> None:
+def discard(tree: NodeTree) -> None:
     if not tree.users:
         bpy.data.node_groups.remove(tree)
 
@@ -27,67 +29,74 @@ def discard(tree: Any) -> None:
 class Builder:
     """Fills a tree anew. Each node stands one column to the right of what feeds it."""
 
-    def __init__(self, tree: Any) -> None:
+    def __init__(self, tree: NodeTree) -> None:
         tree.nodes.clear()
         self.tree = tree
         self._rows: dict[float, int] = {}
         self.geometry = self.node("NodeGroupInput").outputs[0]
 
-    def node(self, kind: str, inputs: Inputs | None = None, **settings: Any) -> Any:
+    def node(self, kind: str, inputs: Inputs | None = None, **settings: str | bool) -> Node:
         """inputs go by a socket's name, or by its place among those that the settings leave."""
         node = self.tree.nodes.new(kind)
-        for name, value in settings.items():
-            setattr(node, name, value)
+        for name, setting in settings.items():
+            setattr(node, name, setting)
         sockets, x = [each for each in node.inputs if each.enabled], 0.0
         for key, value in (inputs or {}).items():
             socket = sockets[key] if isinstance(key, int) else _named(sockets, key)
             # The link that is made last comes first.
             for each in reversed(value) if isinstance(value, list) else [value]:
-                if isinstance(each, bpy.types.NodeSocket):
-                    x = max(x, self.tree.links.new(each, socket).from_node.location.x + 220)
+                if isinstance(each, NodeSocket):
+                    source = self.tree.links.new(each, socket).from_node
+                    assert source
+                    x = max(x, source.location.x + 220)
                 else:
-                    socket.default_value = each
+                    _set_value(socket, each)
         self._rows[x] = self._rows.get(x, -1) + 1
         node.location = x, -260 * self._rows[x]
         return node
 
-    def out(self, kind: str, inputs: Inputs | None = None, **settings: Any) -> Any:
+    def out(self, kind: str, inputs: Inputs | None = None, **settings: str | bool) -> NodeSocket:
         """The first output of a new node."""
         return next(each for each in self.node(kind, inputs, **settings).outputs if each.enabled)
 
     def finish(self, geometry: Input) -> None:
         self.node("NodeGroupOutput", {0: geometry})
 
-    def math(self, operation: str, *values: Input) -> Any:
+    def math(self, operation: str, *values: Input) -> NodeSocket:
         return self.out("ShaderNodeMath", dict(enumerate(values)), operation=operation)
 
-    def vector(self, operation: str, *values: Input) -> Any:
+    def vector(self, operation: str, *values: Input) -> NodeSocket:
         return self.out("ShaderNodeVectorMath", dict(enumerate(values)), operation=operation)
 
-    def mix(self, first: Input, second: Input, share: Input, kind: str) -> Any:
+    def mix(self, first: Input, second: Input, share: Input, kind: str) -> NodeSocket:
         data_type = kind.removeprefix("FLOAT_")
         return self.out("ShaderNodeMix", {0: share, 1: first, 2: second}, data_type=data_type)
 
-    def attribute(self, name: str, kind: str) -> Any:
+    def attribute(self, name: str, kind: str) -> NodeSocket:
         return self.out("GeometryNodeInputNamedAttribute", {"Name": name}, data_type=kind)
 
     def store(
         self, geometry: Input, name: str, kind: str, value: Input, domain: str = "POINT"
-    ) -> Any:
-        inputs = {"Geometry": geometry, "Name": name, "Value": value}
+    ) -> NodeSocket:
+        inputs: Inputs = {"Geometry": geometry, "Name": name, "Value": value}
         return self.out("GeometryNodeStoreNamedAttribute", inputs, data_type=kind, domain=domain)
 
-    def sample(self, geometry: Input, value: Input, kind: str, index: Input) -> Any:
+    def sample(self, geometry: Input, value: Input, kind: str, index: Input) -> NodeSocket:
         """A field of other geometry, at one of its points."""
-        inputs = {"Geometry": geometry, "Value": value, "Index": index}
+        inputs: Inputs = {"Geometry": geometry, "Value": value, "Index": index}
         return self.out("GeometryNodeSampleIndex", inputs, data_type=kind, clamp=True)
 
-    def position(self) -> Any:
+    def position(self) -> NodeSocket:
         return self.out("GeometryNodeInputPosition")
 
-    def set_position(self, geometry: Input, position: Input) -> Any:
+    def set_position(self, geometry: Input, position: Input) -> NodeSocket:
         return self.out("GeometryNodeSetPosition", {"Geometry": geometry, "Position": position})
 
 
-def _named(sockets: Sequence[Any], name: str) -> Any:
+def _set_value(socket: Any, value: Input) -> None:
+    # The stubs of bpy have default_value only on the subclasses of NodeSocket.
+    socket.default_value = value
+
+
+def _named(sockets: Sequence[NodeSocket], name: str) -> NodeSocket:
     return next(each for each in sockets if each.name == name)

@@ -1,9 +1,8 @@
 """Samples a native NURBS spline."""
 
-from typing import Any
-
 import bpy
 import numpy as np
+from bpy.types import Spline as NativeSpline
 
 from ...core.numeric.vectors import Array
 from . import rna
@@ -11,9 +10,9 @@ from . import rna
 _SETTINGS = ("use_cyclic_u", "use_endpoint_u", "use_bezier_u", "order_u")
 
 
-def evaluate(spline: Any, coordinates: Array, resolution: int) -> Array:
+def evaluate(spline: NativeSpline, coordinates: Array, resolution: int) -> Array:
     """Samples of a NURBS like this one on other points, by Blender's own rules for knots."""
-    curve: Any = bpy.data.curves.new("Splinewalk NURBS", "CURVE")
+    curve = bpy.data.curves.new("Splinewalk NURBS", "CURVE")
     obj = bpy.data.objects.new(curve.name, curve)
     try:
         curve.dimensions = "3D"
@@ -28,5 +27,5 @@ def evaluate(spline: Any, coordinates: Array, resolution: int) -> Array:
         bpy.data.batch_remove([obj, curve])
 
 
-def settings_of(spline: Any) -> list[object]:
+def settings_of(spline: NativeSpline) -> list[object]:
     return [getattr(spline, name) for name in _SETTINGS]

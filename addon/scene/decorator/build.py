@@ -10,14 +10,14 @@ from ..blender import rna
 from ..followers import grounds
 from ..session import distances, helpers
 from ..settings.decorator_settings import DecoratorSettings
-from . import item_sizes, items, point_mesh, rails
+from . import item_sizes, items, node_tree, point_mesh, rails
 from .layout import Layout, lay_out
 from .node_tree import Carriage
 
 
 def build(decorator: DecoratorSettings) -> None:
     obj = decorator.id_data
-    if decorator.signature and not point_mesh.modifier_of(obj):
+    if decorator.signature and not node_tree.modifier_of(obj):
         # Its modifier was applied or removed, so the mesh is now the user's own.
         raise SplineError(
             "The decorator's modifier is gone, so it no longer updates. "

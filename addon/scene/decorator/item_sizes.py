@@ -5,7 +5,6 @@ Each is kept as it was last used, for the times when it cannot be read or depend
 
 from collections.abc import Sequence
 from itertools import product
-from typing import Any
 
 import numpy as np
 from bpy.types import Collection, Object
@@ -16,7 +15,7 @@ from ...core.numeric.vectors import Array
 from ...core.placing.options import Item
 from ...core.translation import rpt_
 from ..blender import animation, context, rna, transforms
-from ..session import readiness
+from ..session import lookup, readiness
 from ..settings.decorator_settings import DecoratorSettings, ItemSettings
 from . import items
 from .items import Piece
@@ -82,12 +81,13 @@ def stiffness_notes(decorator: DecoratorSettings) -> list[str]:
     ]
 
 
-def _longest_edge(obj: Any, piece: Piece, decorator: DecoratorSettings) -> float:
+def _longest_edge(obj: Object, piece: Piece, decorator: DecoratorSettings) -> float:
     """Along the item's forward axis."""
     if obj.type != "MESH" or obj.mode == "EDIT":
         return 0.0
     is_shown = obj.modifiers and readiness.is_evaluated(decorator.id_data)
-    mesh = (obj.evaluated_get(context.view_layer().depsgraph) if is_shown else obj).data
+    depsgraph = context.view_layer().depsgraph if is_shown else None
+    mesh = lookup.mesh_of(obj.evaluated_get(depsgraph) if depsgraph else obj)
     linear = transforms.world_matrix(obj)[:3, :3]
     if isinstance(piece.source, Object) and not decorator.as_it_stands:
         linear = transforms.split(transforms.world_matrix(piece.source))[0][:3, :3].T @ linear
@@ -165,11 +165,12 @@ def _bounds(piece: Piece) -> list[tuple[float, ...]]:
     return [tuple(each.tolist()) for each in (corners.min(axis=0), corners.max(axis=0))]
 
 
-def _relative_matrix(child: Any, root: items.Source) -> Array:
+def _relative_matrix(child: Object, root: items.Source) -> Array:
     """From the child's space to its ancestor's, whichever way that ancestor is turned."""
     matrix = np.eye(4)
     while child != root:
         matrix = np.array(child.matrix_parent_inverse @ child.matrix_basis, np.float64) @ matrix
+        assert child.parent
         child = child.parent
     return matrix
 
@@ -178,7 +179,7 @@ def _moved(points: Array, matrix: Array) -> Array:
     return points @ matrix[:3, :3].T + matrix[:3, 3]
 
 
-def _corners(source: Any) -> Array:
+def _corners(source: items.Source) -> Array:
     """(n, 3) points that bound it, in its own space."""
     if isinstance(source, Collection):
         shown = [obj for obj in source.all_objects if not (obj.hide_viewport and obj.hide_render)]

@@ -1,9 +1,9 @@
 """What a decorator copies: objects with their children, and collections."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from bpy.types import Collection, Object
+from bpy.types import BooleanModifier, Collection, Object
 
 from ...core import SplineError
 from ...core.translation import rpt_
@@ -55,7 +55,7 @@ def piece_of(entry: ItemSettings) -> Piece | None:
         return None
     family = session.objects.descendants(source) if isinstance(source, Object) else []
     children = [child for child in family if not membership.is_missing(child)]
-    cutters = _cutters([source, *children]) if children else ()
+    cutters = _cutters([source, *children]) if children and isinstance(source, Object) else ()
     return Piece(entry, source, tuple(each for each in children if each not in cutters), cutters)
 
 
@@ -64,8 +64,9 @@ def pieces(decorator: DecoratorSettings) -> list[Piece]:
     return list(filter(None, map(piece_of, entries(decorator))))
 
 
-def _cutters(family: list[Any]) -> tuple[Object, ...]:
-    used = {each.object for obj in family for each in obj.modifiers if each.type == "BOOLEAN"}
+def _cutters(family: list[Object]) -> tuple[Object, ...]:
+    modifiers = (each for obj in family for each in obj.modifiers)
+    used = {each.object for each in modifiers if isinstance(each, BooleanModifier)}
     return tuple(obj for obj in family[1:] if obj in used and obj.hide_render)
 
 

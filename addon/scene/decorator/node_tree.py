@@ -1,12 +1,23 @@
 """The geometry nodes that put an instance of its item on each of a decorator's points."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from bpy.types import Collection, Object
+from bpy.types import (
+    ID,
+    Collection,
+    Node,
+    NodesModifier,
+    NodeSocket,
+    NodeSocketCollection,
+    NodeSocketObject,
+    NodeTree,
+    Object,
+)
 
-from ..blender import digests, nodes
-from ..blender.nodes import Builder
+from ..blender import digests, modifiers, nodes, rna
+from ..blender.attributes import DataType
+from ..blender.nodes import Builder, Inputs
 from ..deformation import rides
 from ..deformation.rides import Ride
 from ..session import undoing
@@ -14,7 +25,7 @@ from .items import Piece
 
 _KEY = "splinewalk_items"
 # For each attribute of the points: its type, and the socket that it feeds.
-ATTRIBUTES = {
+ATTRIBUTES: dict[str, tuple[DataType, str]] = {
     "rotation": ("QUATERNION", "Rotation"),
     "scale": ("FLOAT_VECTOR", "Scale"),
     "item": ("INT", "Instance Index"),
@@ -32,17 +43,17 @@ class Carriage(NamedTuple):
     is_closed: bool = False
 
 
-def new(name: str) -> Any:
+def new(name: str) -> NodeTree:
     tree = nodes.new_tree(name)
     tree[_KEY] = ""
     return tree
 
 
-def is_ours(tree: Any) -> bool:
-    return bool(tree and _KEY in tree)
+def modifier_of(obj: Object) -> NodesModifier | None:
+    return modifiers.find_nodes(obj, _KEY)
 
 
-def write(tree: Any, pieces: Sequence[Piece], carriage: Carriage | None) -> None:
+def write(tree: NodeTree, pieces: Sequence[Piece], carriage: Carriage | None) -> None:
     """Makes the tree show these pieces. One that already does is left as it is."""
     sources: list[object] = [each for piece in pieces for each in (piece.source, *piece.children)]
     manner = None
@@ -56,16 +67,21 @@ def write(tree: Any, pieces: Sequence[Piece], carriage: Carriage | None) -> None
         tree[_KEY] = layout
 
 
-def sources_in(tree: Any) -> list[Any]:
+def sources_in(tree: NodeTree) -> list[ID | None]:
     """The objects and collections that the tree reads, in order."""
-    readers = sorted((each for each in tree.nodes if "order" in each), key=lambda n: n["order"])
-    return [node.inputs[0].default_value for node in readers]
+    readers = (node for node in tree.nodes if rna.custom(node, "order") is not None)
+    sockets = (node.inputs[0] for node in sorted(readers, key=lambda node: node["order"]))
+    return [
+        each.default_value
+        for each in sockets
+        if isinstance(each, NodeSocketObject | NodeSocketCollection)
+    ]
 
 
 class _ItemBuilder(Builder):
     _readers = 0
 
-    def reader(self, source: Object | Collection, as_instance: bool = True) -> Any:
+    def reader(self, source: Object | Collection, as_instance: bool = True) -> Node:
         if isinstance(source, Collection):
             node = self.node("GeometryNodeCollectionInfo")
         else:
@@ -74,7 +90,7 @@ class _ItemBuilder(Builder):
         undoing.point(node.inputs[0], "default_value", source)
         return node
 
-    def item(self, piece: Piece) -> Any:
+    def item(self, piece: Piece) -> NodeSocket:
         """One instance that shows the item whole."""
         root = self.reader(piece.source)
         if isinstance(piece.source, Collection):
@@ -132,18 +148,22 @@ class _ItemBuilder(Builder):
             )
         )
 
-    def _instances(self, points: Any, choices: Any) -> Any:
-        inputs = {socket: self.attribute(name, kind) for name, (kind, socket) in ATTRIBUTES.items()}
+    def _instances(self, points: NodeSocket, choices: NodeSocket) -> NodeSocket:
+        inputs: Inputs = {
+            socket: self.attribute(name, kind) for name, (kind, socket) in ATTRIBUTES.items()
+        }
         inputs |= {"Points": points, "Instance": choices, "Pick Instance": True}
         return self.out("GeometryNodeInstanceOnPoints", inputs)
 
-    def _renamed_each_lap(self, points: Any, share: Any) -> Any:
+    def _renamed_each_lap(self, points: NodeSocket, share: NodeSocket) -> NodeSocket:
         """A copy that comes in again gets another ID, or motion blur would smear it all the way."""
         is_odd = self.math("FLOORED_MODULO", self.math("FLOOR", share), 2)
         number = self.math("MULTIPLY_ADD", self.out("GeometryNodeInputIndex"), 2, is_odd)
         return self.out("GeometryNodeSetID", {"Geometry": points, "ID": number})
 
-    def _bent(self, points: Any, choices: Any, line: Any, carriage: Carriage) -> Any:
+    def _bent(
+        self, points: NodeSocket, choices: NodeSocket, line: NodeSocket, carriage: Carriage
+    ) -> NodeSocket:
         """Each vertex goes to its own place on the line, by how far ahead of its copy it is."""
         whole = self.out("GeometryNodeRealizeInstances", {0: self._instances(points, choices)})
         ahead = self.out("ShaderNodeSeparateXYZ", {0: self.position()})

@@ -1,15 +1,13 @@
 """The helpers of copies that move or bend: the rail that carries them, and their clock."""
 
-from typing import Any
-
 import bpy
 import numpy as np
 from bpy.types import Object
 
 from ...core.placing.riders import Rail
-from ..blender import attributes, context, fcurves, nodes
+from ..blender import attributes, context, fcurves, modifiers, nodes, rna
 from ..deformation import rides
-from ..session import distances, helpers, membership
+from ..session import distances, helpers, lookup, membership
 from ..settings.decorator_settings import DecoratorSettings
 
 _DIGEST = "splinewalk_signature"
@@ -20,22 +18,22 @@ def ensure(decorator: DecoratorSettings) -> Object:
 
 
 def _new() -> Object:
-    rail: Any = helpers.new("Rail", bpy.data.meshes.new(".Splinewalk Rail"))
+    rail = helpers.new("Rail", bpy.data.meshes.new(".Splinewalk Rail"))
     build = nodes.Builder(nodes.new_tree(rail.name))
     points = build.out("GeometryNodeMeshToPoints", {0: build.geometry})
     curves = build.out("GeometryNodePointsToCurves", {0: points, 1: build.attribute("side", "INT")})
     is_closed = build.attribute("is_closed", "BOOLEAN")
     build.finish(build.out("GeometryNodeSetSplineCyclic", {0: curves, "Cyclic": is_closed}))
-    rail.modifiers.new("Rail", "NODES").node_group = build.tree
+    modifiers.add_nodes(rail, "Rail", build.tree)
     return rail
 
 
-def digest_of(rail: Any) -> str | None:
-    return rail.data.get(_DIGEST)
+def digest_of(rail: Object) -> str | None:
+    return rna.custom(rail.data, _DIGEST)
 
 
-def write(rail: Any, lines: list[Rail], is_closed: bool, digest: str) -> None:
-    mesh, kept = rail.data, slice(-1 if is_closed else None)
+def write(rail: Object, lines: list[Rail], is_closed: bool, digest: str) -> None:
+    mesh, kept = lookup.mesh_of(rail), slice(-1 if is_closed else None)
     points = [each.points[:, kept] for each in lines]
     sides = np.repeat(np.arange(len(lines)), [each.shape[1] for each in points])
     attributes.write_points(mesh, np.hstack(points).T)

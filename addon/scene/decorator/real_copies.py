@@ -1,10 +1,8 @@
 """Turns a decorator's instances into objects, which do all that the instances did."""
 
-from typing import Any
-
 import bpy
 import numpy as np
-from bpy.types import Collection, Object
+from bpy.types import Collection, LimitRotationConstraint, Object
 from mathutils import Matrix, Quaternion
 
 from ...core import SplineError
@@ -77,7 +75,7 @@ def _hang_from_moving_path(
 
 
 def _seat_on_line(
-    made: list[Any],
+    made: list[Object],
     copies: Copies,
     decorator: DecoratorSettings,
     layout: Layout,
@@ -115,11 +113,12 @@ def _bent_mesh(decorator: DecoratorSettings, layout: Layout) -> Object:
     return made
 
 
-def _keep_turn(copy: Any, line: Object) -> None:
+def _keep_turn(copy: Object, line: Object) -> None:
     """Makes it turn with the path's object alone, and not with the path."""
     fixed = copy.constraints.new("LIMIT_ROTATION")
+    assert isinstance(fixed, LimitRotationConstraint)
     fixed.owner_space, fixed.space_object = "CUSTOM", line
-    for axis, angle in zip("xyz", copy.matrix_basis.to_euler("XYZ"), strict=True):
+    for axis, angle in zip("xyz", copy.matrix_basis.to_euler("XYZ")[:], strict=True):
         for name, value in (
             (f"use_limit_{axis}", True),
             (f"min_{axis}", angle),

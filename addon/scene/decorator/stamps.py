@@ -5,14 +5,26 @@ refer to the duplicate's, and what depends on anything outside must come from th
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import bpy
-from bpy.types import Collection, Object
+from bpy.types import (
+    Action,
+    Collection,
+    Constraint,
+    CopyTransformsConstraint,
+    NlaStrip,
+    NodeTree,
+    Object,
+    PointerProperty,
+    bpy_struct,
+)
 
-from ..blender import animation, compat, constraints, fcurves, nodes
+from ..blender import animation, compat, constraints, fcurves, modifiers, nodes
 from ..walker.playback import constraint_stack, drivers
 from .items import Piece
+
+# The duplicate of each object that an item is made of.
+Family = dict[Object, Object]
 
 _OWN_TRANSFORM = (*animation.TRANSFORM, "constraints", "splinewalk.")
 
@@ -20,8 +32,9 @@ _OWN_TRANSFORM = (*animation.TRANSFORM, "constraints", "splinewalk.")
 class Stamp:
     def __init__(self, piece: Piece) -> None:
         self._piece = piece
-        # What all duplicates of this item share, by what it was made from.
-        self._shared: dict[object, Any] = {}
+        # All duplicates of the item share these. The keys are what each was made from.
+        self._actions: dict[Action, Action] = {}
+        self._trees: dict[Object, NodeTree] = {}
 
     def duplicate(self, collection: Collection, number: str) -> Object:
         source, piece = self._piece.source, self._piece
@@ -31,18 +44,19 @@ class Stamp:
             holder.instance_type, holder.instance_collection = "COLLECTION", source
             collection.objects.link(holder)
             return holder
-        family: dict[Any, Any] = {o: o.copy() for o in (source, *piece.children, *piece.cutters)}
+        family = {o: o.copy() for o in (source, *piece.children, *piece.cutters)}
         for original, copy in family.items():
             _drop_walker(copy)
             if original == source:
                 self._set_free(copy)
             else:
+                assert original.parent
                 copy.parent = family[original.parent]
                 _restore_parenting(copy, original)
             self._show_original_if_needed(copy, original, family)
-            for holder, field in _references(copy):
-                if (referred := getattr(holder, field)) in family:
-                    setattr(holder, field, family[referred])
+            for struct, field in _references(copy):
+                if (referred := getattr(struct, field)) in family:
+                    setattr(struct, field, family[referred])
             if original != source:
                 _follow_original_if_needed(copy, original, family)
             if original not in piece.cutters:
@@ -51,7 +65,7 @@ class Stamp:
         family[source].name = name
         return family[source]
 
-    def _set_free(self, root: Any) -> None:
+    def _set_free(self, root: Object) -> None:
         """Drops all that would move it from its place, and keeps the rest of its animation."""
         root.parent = None
         root.constraints.clear()
@@ -62,55 +76,58 @@ class Stamp:
         for driver in [each for each in data.drivers if each.data_path.startswith(_OWN_TRANSFORM)]:
             data.drivers.remove(driver)
         for holder in (root, *(strip for track in data.nla_tracks for strip in track.strips)):
-            curves = compat.keyed_curves(root) if holder == root else compat.curves_in(holder)
-            action = data.action if holder == root else holder.action
+            if isinstance(holder, NlaStrip):
+                curves, action = compat.curves_in(holder), holder.action
+            else:
+                curves, action = compat.keyed_curves(root), data.action
             if action and any(curve.data_path.startswith(_OWN_TRANSFORM) for curve in curves):
                 compat.assign_action(holder, self._without_transform(action))
 
-    def _without_transform(self, action: Any) -> Any:
-        if action not in self._shared:
-            self._shared[action] = copy = action.copy()
+    def _without_transform(self, action: Action) -> Action:
+        if action not in self._actions:
+            self._actions[action] = copy = action.copy()
             for curves in compat.all_channels(copy):
                 for curve in [each for each in curves if each.data_path.startswith(_OWN_TRANSFORM)]:
                     curves.remove(curve)
-        return self._shared[action]
+        return self._actions[action]
 
-    def _show_original_if_needed(self, copy: Any, original: Any, family: dict[Any, Any]) -> None:
+    def _show_original_if_needed(self, copy: Object, original: Object, family: Family) -> None:
         """A mesh whose modifiers use other objects shows the original's result."""
         used = (getattr(*each) for modifier in original.modifiers for each in _pointers(modifier))
         if copy.type != "MESH" or all(each is None or each in family for each in used):
             return
-        if original not in self._shared:
+        if original not in self._trees:
             build = nodes.Builder(nodes.new_tree(f"{original.name} As It Is"))
             build.finish(build.node("GeometryNodeObjectInfo", {0: original}).outputs["Geometry"])
-            self._shared[original] = build.tree
+            self._trees[original] = build.tree
         copy.modifiers.clear()
-        copy.modifiers.new("Original", "NODES").node_group = self._shared[original]
+        modifiers.add_nodes(copy, "Original", self._trees[original])
 
 
-def _follow_original_if_needed(copy: Any, original: Any, family: dict[Any, Any]) -> None:
+def _follow_original_if_needed(copy: Object, original: Object, family: Family) -> None:
     """A child whose constraints go by the world or by other objects copies the original."""
     if not all(_stays_in_family(each, family) for each in original.constraints):
         fcurves.remove_drivers(copy, "constraints")
         copy.constraints.clear()
         link = copy.constraints.new("COPY_TRANSFORMS")
+        assert isinstance(link, CopyTransformsConstraint)
         link.target, link.owner_space, link.target_space = original, "LOCAL", "LOCAL"
 
 
-def _drop_walker(copy: Any) -> None:
+def _drop_walker(copy: Object) -> None:
     if constraints.parts_of(copy):
         constraint_stack.strip(copy)
     drivers.drop_distance(copy)
     copy.property_unset("splinewalk")
 
 
-def _restore_parenting(copy: Any, original: Any) -> None:
+def _restore_parenting(copy: Object, original: Object) -> None:
     """Setting a parent resets these."""
     copy.parent_type, copy.parent_bone = original.parent_type, original.parent_bone
     copy.matrix_parent_inverse = original.matrix_parent_inverse
 
 
-def _stays_in_family(constraint: Any, family: dict[Any, Any]) -> bool:
+def _stays_in_family(constraint: Constraint, family: Family) -> bool:
     """Whether it would do the same in a duplicate of the family that is moved and turned."""
     targets = list(filter(None, (getattr(*each) for each in _pointers(constraint))))
     is_local = constraint.owner_space == "LOCAL"
@@ -120,11 +137,12 @@ def _stays_in_family(constraint: Any, family: dict[Any, Any]) -> bool:
     return all(each in family for each in targets) and (is_local or not goes_by_world)
 
 
-def _pointers(struct: Any) -> Iterator[tuple[Any, str]]:
+def _pointers(struct: bpy_struct) -> Iterator[tuple[bpy_struct, str]]:
     """Its properties that point at objects."""
     for field in struct.bl_rna.properties:
         if (
-            field.type == "POINTER"
+            isinstance(field, PointerProperty)
+            and field.fixed_type
             and field.fixed_type.identifier == "Object"
             and not field.is_readonly
         ):
@@ -133,7 +151,7 @@ def _pointers(struct: Any) -> Iterator[tuple[Any, str]]:
         yield from _pointers(target)
 
 
-def _references(obj: Any) -> Iterator[tuple[Any, str]]:
+def _references(obj: Object) -> Iterator[tuple[bpy_struct, str]]:
     bones = obj.pose.bones if obj.pose else ()
     for each in (
         *obj.modifiers,
@@ -142,4 +160,5 @@ def _references(obj: Any) -> Iterator[tuple[Any, str]]:
     ):
         yield from _pointers(each)
     for curve in obj.animation_data.drivers if obj.animation_data else ():
-        yield from ((target, "id") for each in curve.driver.variables for target in each.targets)
+        variables = curve.driver.variables if curve.driver else ()
+        yield from ((target, "id") for each in variables for target in each.targets)

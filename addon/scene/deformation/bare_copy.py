@@ -3,10 +3,8 @@
 Geometry nodes get a mesh in place of a curve that has a bevel, a fill or certain modifiers.
 """
 
-from typing import Any
-
 import numpy as np
-from bpy.types import Object
+from bpy.types import ID, CopyTransformsConstraint, Modifier, Object, bpy_struct
 
 from ..blender import animation, compat, fcurves, rna
 from ..path import bezier_points, steady_shape
@@ -20,11 +18,11 @@ DEFORMERS = {
 _ON_POINTS = ("HOOK", "MESH_DEFORM", "SOFT_BODY")
 
 
-def deformers(path: Any) -> list[Any]:
+def deformers(path: Object) -> list[Modifier]:
     return [each for each in path.modifiers if each.type in DEFORMERS]
 
 
-def is_deformed_by_parent(path: Any) -> bool:
+def is_deformed_by_parent(path: Object) -> bool:
     return bool(path.parent and path.parent_type in ("ARMATURE", "LATTICE"))
 
 
@@ -36,8 +34,8 @@ def becomes_a_mesh(path: Object) -> bool:
     return not (shown[-1].type in _ON_POINTS or shown[-1].use_apply_on_spline)
 
 
-def is_needed(path: Any) -> bool:
-    curve = path.data
+def is_needed(path: Object) -> bool:
+    curve = lookup.curve_of(path)
     has_body = curve.bevel_depth or curve.extrude or curve.offset or curve.bevel_object
     is_filled = curve.dimensions == "2D" and curve.fill_mode != "NONE"
     has_others = len(deformers(path)) < len(path.modifiers)
@@ -47,12 +45,13 @@ def is_needed(path: Any) -> bool:
 def ensure(path: Object, resolution: int) -> Object:
     """The path's twin, copied anew if the two have come to differ."""
     settings = lookup.object_settings(path)
-    twin: Any = settings.twin
+    copy = settings.twin
     is_current = (
-        helpers.is_own(settings, "twin")
-        and _describe(twin) == _describe(path)
-        and twin.data.splines[0].resolution_u == resolution
-        and twin.constraints[0].target == path
+        copy
+        and helpers.is_own(settings, "twin")
+        and _describe(copy) == _describe(path)
+        and lookup.curve_of(copy).splines[0].resolution_u == resolution
+        and getattr(copy.constraints[0], "target", None) == path
     )
     if not is_current:
         helpers.remove(settings, "twin")
@@ -60,10 +59,10 @@ def ensure(path: Object, resolution: int) -> Object:
     return helpers.ensure(settings, "twin", lambda: _copy(path, resolution))
 
 
-def _copy(path: Any, resolution: int) -> Object:
+def _copy(path: Object, resolution: int) -> Object:
     twin = path.copy()
-    twin.name, twin.data = ".Splinewalk Twin", path.data.copy()
-    curve = twin.data
+    curve = lookup.curve_of(path).copy()
+    twin.name, twin.data = ".Splinewalk Twin", curve
     for each in (twin, curve):
         each.property_unset("splinewalk")
         each.use_fake_user = False
@@ -76,14 +75,17 @@ def _copy(path: Any, resolution: int) -> Object:
         twin.modifiers.remove(modifier)
     fcurves.remove_drivers(twin, "constraints")
     twin.constraints.clear()
-    twin.constraints.new("COPY_TRANSFORMS").target = path
+    link = twin.constraints.new("COPY_TRANSFORMS")
+    assert isinstance(link, CopyTransformsConstraint)
+    link.target = path
     return helpers.mark_as_helper(twin)
 
 
-def _describe(obj: Any) -> list[object]:
+def _describe(obj: Object) -> list[object]:
     """All that decides its line on any frame, as values that can be compared."""
-    curve, keys = obj.data, obj.data.shape_keys
-    own = {obj: "object", curve: "curve", keys: "keys"}
+    curve = lookup.curve_of(obj)
+    keys = curve.shape_keys
+    own: dict[ID | None, str] = {obj: "object", curve: "curve", keys: "keys"}
     found: list[object] = [curve.is_editmode, obj.parent, obj.parent_type]
     for spline in curve.splines:
         points = bezier_points.read(spline)
@@ -97,29 +99,33 @@ def _describe(obj: Any) -> list[object]:
             name for name in ("co", "handle_left", "handle_right") if hasattr(block.data[0], name)
         ]
         found += [[getattr(point, name)[:] for point in block.data for name in fields]]
-        found += [_steady_settings(block, "relative_key"), block.relative_key.name]
+        found += [
+            _steady_settings(block, "relative_key"),
+            block.relative_key and block.relative_key.name,
+        ]
     if keys:
         found += [keys.use_relative, _steady_settings(keys).get("eval_time")]
         found += [obj.show_only_shape_key and obj.active_shape_key_index]
     return found + [_animation_of(owner, own) for owner in (obj, curve, keys) if owner]
 
 
-def _steady_settings(struct: Any, *skip: str) -> dict[str, object]:
+def _steady_settings(struct: bpy_struct, *skip: str) -> dict[str, object]:
     start = f"{struct.path_from_id()}." if struct != struct.id_data else ""
     channels = animation.channels_on(struct.id_data, (start,))
     return rna.settings_of(struct, {*skip, *(each.data_path[len(start) :] for each in channels)})
 
 
-def _animation_of(owner: Any, own: dict[Any, str]) -> list[object]:
+def _animation_of(owner: ID, own: dict[ID | None, str]) -> list[object]:
     """A copy shares its original's actions, but has drivers and strips of its own."""
-    if not (data := owner.animation_data):
+    if not (data := compat.animation_of(owner)):
         return []
-    drivers = [each for each in data.drivers if not each.data_path.startswith("constraints")]
-    targets = [target for each in drivers for v in each.driver.variables for target in v.targets]
+    curves = (each for each in data.drivers if not each.data_path.startswith("constraints"))
+    drivers = [(curve, curve.driver) for curve in curves if curve.driver]
+    targets = [target for _, each in drivers for v in each.variables for target in v.targets]
     strips = [strip for track in data.nla_tracks if not track.mute for strip in track.strips]
     return [
         *filter(None, [data.action, len(compat.keyed_curves(owner))]),
-        *((each.data_path, each.driver.expression, fcurves.digest(each)) for each in drivers),
+        *((curve.data_path, each.expression, fcurves.digest(curve)) for curve, each in drivers),
         *((own.get(each.id, each.id), rna.settings_of(each, ["id"])) for each in targets),
         *(rna.settings_of(each, ["influence", "strip_time"]) for each in strips),
     ]

@@ -1,7 +1,5 @@
 """What deforms a path, and what to tell the user about how its followers take that."""
 
-from typing import Any
-
 from bpy.types import Object
 
 from ...core import SplineError
@@ -32,7 +30,7 @@ def can_be_followed(path: Object | None) -> bool:
     )
 
 
-def deforming_objects(path: Any) -> set[Object]:
+def deforming_objects(path: Object) -> set[Object]:
     """The objects whose place decides a path's deformed shape."""
     fields = ("object", "target", "origin", "object_from", "object_to")
     named = [getattr(each, field, None) for each in bare_copy.deformers(path) for field in fields]
@@ -49,7 +47,7 @@ def require_apart(path: Object, follower: Object) -> None:
         )
 
 
-def notes(path: Any) -> list[str]:
+def notes(path: Object) -> list[str]:
     is_followed = bool(spine.of(path))
     left_out = [each for each in path.modifiers if each.type == "NODES"]
     found = []

@@ -3,16 +3,14 @@
 An object that is parented to three vertices gets their middle and their plane.
 """
 
-from typing import Any
-
 import bpy
 import numpy as np
 from bpy.types import Object
 
 from ...core.numeric.vectors import Array
-from ..blender import attributes, digests, nodes
+from ..blender import attributes, digests, modifiers, nodes, rna
 from ..blender.nodes import Builder
-from ..session import undoing
+from ..session import lookup, undoing
 from . import rides
 from .rides import Ride
 
@@ -22,34 +20,36 @@ _READERS = ("Line", "Space")
 _TRIANGLE = np.array([(-1, -1, 0), (2, -1, 0), (-1, 2, 0)]) / 3
 
 
-def new(name: str) -> Any:
-    probe: Any = bpy.data.objects.new(name, bpy.data.meshes.new(name))
-    probe.modifiers.new("Ride", "NODES").node_group = nodes.new_tree(name)
+def new(name: str) -> Object:
+    probe = bpy.data.objects.new(name, bpy.data.meshes.new(name))
+    modifiers.add_nodes(probe, "Ride", nodes.new_tree(name))
     return probe
 
 
-def write_triangles(probe: Any, shares: Array, sides: Array) -> None:
+def write_triangles(probe: Object, shares: Array, sides: Array) -> None:
     """A triangle at each share of the line's length. The probe's own X is added to every share."""
-    attributes.write_points(probe.data, np.tile(_TRIANGLE, (len(shares), 1)))
-    attributes.write(probe.data, "side", "INT", np.repeat(sides, 3))
-    attributes.write(probe.data, "share", "FLOAT", np.repeat(shares, 3))
-    probe.data.update()
+    mesh = lookup.mesh_of(probe)
+    attributes.write_points(mesh, np.tile(_TRIANGLE, (len(shares), 1)))
+    attributes.write(mesh, "side", "INT", np.repeat(sides, 3))
+    attributes.write(mesh, "share", "FLOAT", np.repeat(shares, 3))
+    mesh.update()
 
 
-def ride(probe: Any, on: Ride) -> None:
-    tree = probe.modifiers[0].node_group
-    if tree.get(_DIGEST) != digests.of(on[1:]):
+def ride(probe: Object, on: Ride) -> None:
+    tree = modifiers.first_tree(probe)
+    if rna.custom(tree, _DIGEST) != digests.of(on[1:]):
         _build(Builder(tree), on)
         tree[_DIGEST] = digests.of(on[1:])
     for name in _READERS:
         undoing.point(tree.nodes[name].inputs[0], "default_value", on.line)
 
 
-def seat(obj: Any, probe: Object, triangle: int) -> None:
+def seat(obj: Object, probe: Object, triangle: int) -> None:
     """Parents an object to a triangle."""
     if obj.parent != probe:
         undoing.point(obj, "parent", probe)
-        obj.parent_type, obj.parent_vertices = "VERTEX_3", range(3 * triangle, 3 * triangle + 3)
+        obj.parent_type = "VERTEX_3"
+        rna.assign(obj, parent_vertices=tuple(range(3 * triangle, 3 * triangle + 3)))
 
 
 def _build(build: Builder, on: Ride) -> None:

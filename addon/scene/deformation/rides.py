@@ -4,11 +4,11 @@ The line is a deforming path's spine, or a decorator's rail. The points' own pos
 the line's frame, whose X, Y and Z are forward, left and up.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from bpy.types import Object
+from bpy.types import NodeSocket, Object
 
-from ..blender.nodes import Builder
+from ..blender.nodes import Builder, Inputs
 
 UP = "up"
 
@@ -24,15 +24,15 @@ class Ride(NamedTuple):
 
 
 def frame_nodes(
-    build: Builder, line: Any, ride: Ride, share: Any, side: Any = 0
-) -> tuple[Any, Any]:
+    build: Builder, line: NodeSocket, ride: Ride, share: NodeSocket, side: NodeSocket | int = 0
+) -> tuple[NodeSocket, NodeSocket]:
     """The place on the line's geometry at a share of its length, and the frame's rotation there."""
     if ride.wraps:
         share = build.math("FRACT", share)
     if ride.window != (0, 1):
         share = build.math("MULTIPLY_ADD", share, ride.window[1], ride.window[0])
         share = build.math("FRACT", share) if sum(ride.window) > 1 else share
-    inputs = {
+    inputs: Inputs = {
         "Curves": line,
         "Value": build.attribute(UP, "FLOAT_VECTOR"),
         "Factor": share,
@@ -40,7 +40,7 @@ def frame_nodes(
     }
     sample = build.node("GeometryNodeSampleCurve", inputs, data_type="FLOAT_VECTOR")
     forward, up = sample.outputs["Tangent"], sample.outputs["Value"]
-    axes = {0: ride.level, 1: forward} if ride.level else {0: forward, 1: up}
+    axes: Inputs = {0: ride.level, 1: forward} if ride.level else {0: forward, 1: up}
     primary, secondary = ("Z", "X") if ride.level else ("X", "Z")
     rotation = build.out(
         "FunctionNodeAxesToRotation", axes, primary_axis=primary, secondary_axis=secondary
@@ -48,7 +48,9 @@ def frame_nodes(
     return sample.outputs["Position"], rotation
 
 
-def ridden(build: Builder, offset: Any, place: Any, rotation: Any) -> Any:
+def ridden(
+    build: Builder, offset: NodeSocket, place: NodeSocket, rotation: NodeSocket
+) -> NodeSocket:
     """Where an offset in that frame leads."""
     return build.vector(
         "ADD", place, build.out("FunctionNodeRotateVector", {0: offset, 1: rotation})

@@ -4,16 +4,14 @@ The spine is a helper that holds the path's steady shape, point by point. Its no
 points to where Blender has deformed the path, and work the up vectors out again.
 """
 
-from typing import Any
-
 import bpy
 import numpy as np
-from bpy.types import Object
+from bpy.types import Mesh, Object
 
 from ...core import Spline
 from ...core.numeric import rotations
-from ..blender import attributes, digests, nodes
-from ..blender.nodes import Builder
+from ..blender import attributes, digests, modifiers, nodes, rna
+from ..blender.nodes import Builder, Inputs
 from ..path import scaled_path, storage
 from ..session import helpers, lookup, undoing
 from . import bare_copy, rides
@@ -33,7 +31,7 @@ def of(path: Object) -> Object | None:
 def update(path: Object) -> None:
     scaled, settings = scaled_path.of(path), lookup.object_settings(path)
     spline, curve = scaled.spline, lookup.curve_of(path)
-    native = storage.main_spline(curve)
+    native = storage.require_main_spline(curve)
     # Enough for a chord to stay within 5e-5 of the path's length from its arc.
     resolution = int(np.clip(4096 // spline.curve_count, 16, 256))
     if bare_copy.is_needed(path):
@@ -44,17 +42,18 @@ def update(path: Object) -> None:
     is_mesh = bare_copy.becomes_a_mesh(path)
     if is_mesh and native.type == "POLY":
         resolution = 1
-    spine: Any = helpers.ensure(settings, "spine", _new)
+    spine = helpers.ensure(settings, "spine", _new)
     scaled.anchor(spine, path)
 
-    if spine.data.get(_DIGEST) != (digest := digests.of(scaled.digest, resolution)):
-        _write_points(spine.data, spline, resolution)
-        spine.data[_DIGEST] = digest
+    mesh = lookup.mesh_of(spine)
+    if rna.custom(mesh, _DIGEST) != (digest := digests.of(scaled.digest, resolution)):
+        _write_points(mesh, spline, resolution)
+        mesh[_DIGEST] = digest
 
-    tree, number = spine.modifiers[0].node_group, list(curve.splines).index(native)
-    is_level = bool(spine.data[_IS_LEVEL])
+    tree, number = modifiers.first_tree(spine), list(curve.splines).index(native)
+    is_level = bool(mesh[_IS_LEVEL])
     layout = resolution, spline.loop, is_mesh, number, is_level, scaled.is_mirrored
-    if tree.get(_DIGEST) != digests.of(layout):
+    if rna.custom(tree, _DIGEST) != digests.of(layout):
         _build(Builder(tree), *layout)
         tree[_DIGEST] = digests.of(layout)
     undoing.point(tree.nodes[_SOURCE].inputs[0], "default_value", source)
@@ -67,17 +66,17 @@ def remove(path: Object) -> None:
 
 
 def digest(path: Object) -> object:
-    spine: Any = of(path)
-    return spine and (spine.session_uid, spine.data.get(_DIGEST))
+    spine = of(path)
+    return spine and (spine.session_uid, rna.custom(spine.data, _DIGEST))
 
 
 def _new() -> Object:
-    spine: Any = helpers.new("Spine", bpy.data.meshes.new(".Splinewalk Spine"))
-    spine.modifiers.new("Spine", "NODES").node_group = nodes.new_tree(spine.name)
+    spine = helpers.new("Spine", bpy.data.meshes.new(".Splinewalk Spine"))
+    modifiers.add_nodes(spine, "Spine", nodes.new_tree(spine.name))
     return spine
 
 
-def _write_points(mesh: Any, spline: Spline, resolution: int) -> None:
+def _write_points(mesh: Mesh, spline: Spline, resolution: int) -> None:
     count = spline.curve_count * resolution
     t = np.arange(count + (not spline.loop)) / count
     rolls = spline.values("roll")
@@ -135,6 +134,6 @@ def _build(
         sine = build.vector("DOT_PRODUCT", build.vector("CROSS_PRODUCT", up, true_up), tangent)
         angle = build.math("ARCTAN2", sine, build.vector("DOT_PRODUCT", up, true_up))
         roll = build.math("ADD", roll, build.sample(steady, angle, "FLOAT", index))
-    turned = {"Vector": build.vector("NORMALIZE", up), "Axis": tangent, "Angle": roll}
+    turned: Inputs = {"Vector": build.vector("NORMALIZE", up), "Axis": tangent, "Angle": roll}
     rolled = build.out("ShaderNodeVectorRotate", turned, rotation_type="AXIS_ANGLE")
     build.finish(build.store(line, rides.UP, "FLOAT_VECTOR", rolled))

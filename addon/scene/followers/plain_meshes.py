@@ -1,7 +1,5 @@
 """Turns what a follower shows into a mesh that needs nothing of Splinewalk's."""
 
-from typing import Any
-
 import bpy
 from bpy.types import Mesh, Object
 from mathutils import Matrix
@@ -26,7 +24,7 @@ def as_shown(obj: Object) -> Mesh:
     )
 
 
-def place(obj: Any, path: Object, scaled: ScaledPath) -> None:
+def place(obj: Object, path: Object, scaled: ScaledPath) -> None:
     """Puts an object in the scaled spline's space. It goes on following a path that moves."""
     if not animation.moves(path) or scaled.inverse is None:
         obj.matrix_world = transforms.as_matrix(scaled.to_world(path))

@@ -1,9 +1,10 @@
 """A native spline's points as arrays."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from bpy.types import Curve
+from bpy.types import Curve, SplineBezierPoints, SplinePoints
+from bpy.types import Spline as NativeSpline
 
 from ...core.numeric.vectors import Array
 from ..blender import rna
@@ -35,19 +36,19 @@ class Points(NamedTuple):
         return b"".join(array.tobytes() for array in arrays) + bytes([self.cyclic])
 
 
-def _items(spline: Any) -> Any:
+def _items(spline: NativeSpline) -> SplineBezierPoints | SplinePoints:
     return spline.bezier_points if spline.type == "BEZIER" else spline.points
 
 
-def read_tags(spline: Any) -> Array:
+def read_tags(spline: NativeSpline) -> Array:
     return rna.get(_items(spline), "weight_softbody")
 
 
-def write_tags(spline: Any, tags: Array) -> None:
+def write_tags(spline: NativeSpline, tags: Array) -> None:
     rna.put(_items(spline), "weight_softbody", tags)
 
 
-def read(spline: Any) -> Points:
+def read(spline: NativeSpline) -> Points:
     """A poly or NURBS spline has its handles on its points."""
     items = _items(spline)
     if spline.type == "BEZIER":
@@ -61,7 +62,7 @@ def read(spline: Any) -> Points:
     return Points(slots, aligned, tilt, radius, read_tags(spline), spline.use_cyclic_u)
 
 
-def are_at(spline: Any, points: Points, knots: Array) -> bool:
+def are_at(spline: NativeSpline, points: Points, knots: Array) -> bool:
     """Whether the marked knots of a Bézier spline, and their handles, still lie on these points."""
     if len(rows := np.flatnonzero(knots)) > 16:
         return np.array_equal(read(spline).slots, points.slots)
@@ -70,13 +71,13 @@ def are_at(spline: Any, points: Points, knots: Array) -> bool:
     return now == [list(map(tuple, slots)) for slots in points.slots[rows].tolist()]
 
 
-def read_selection(spline: Any) -> Array:
+def read_selection(spline: NativeSpline) -> Array:
     if spline.type != "BEZIER":
         return np.repeat(rna.get(spline.points, "select", dtype=bool)[:, None], 3, axis=1)
     return np.stack([rna.get(spline.bezier_points, name, dtype=bool) for name in _SELECTS], axis=1)
 
 
-def write_selection(spline: Any, selected: Array) -> None:
+def write_selection(spline: NativeSpline, selected: Array) -> None:
     if spline.type != "BEZIER":
         rna.put(spline.points, "select", selected[:, 1], bool)
         return
@@ -84,12 +85,12 @@ def write_selection(spline: Any, selected: Array) -> None:
         rna.put(spline.bezier_points, name, selected[:, slot], bool)
 
 
-def write_slots(spline: Any, slots: Array) -> None:
+def write_slots(spline: NativeSpline, slots: Array) -> None:
     for slot, name in enumerate(_SLOTS):
         rna.put(spline.bezier_points, name, slots[:, slot])
 
 
-def write(curve: Curve, spline: Any, points: Points) -> Any:
+def write(curve: Curve, spline: NativeSpline | None, points: Points) -> NativeSpline:
     """Returns the native spline, which is a new one if it had to shrink or become a Bézier."""
     count = len(points.slots)
     if spline is None or spline.type != "BEZIER" or len(spline.bezier_points) > count:

@@ -4,10 +4,10 @@ Animated coordinates count as they were at the last edit, so the frame makes no 
 """
 
 import re
-from typing import Any
 
 import numpy as np
 from bpy.types import Curve
+from bpy.types import Spline as NativeSpline
 
 from ...core.numeric.vectors import Array
 from ..blender import animation
@@ -27,7 +27,7 @@ def _rows(points: Points) -> Array:
     return np.c_[points.slots.reshape(-1, 9), points.tilt, points.radius, points.tags]
 
 
-def animated_cells(curve: Curve, spline: Any, count: int) -> Array:
+def animated_cells(curve: Curve, spline: NativeSpline, count: int) -> Array:
     """(knot, column): which values of a native spline have keys or drivers."""
     cells = np.zeros((count, _WIDTH), bool)
     number = list(curve.splines).index(spline)
@@ -44,7 +44,9 @@ def read(curve: Curve) -> PathSnapshot:
         return present
     rows, kept = _rows(present.points), np.reshape(stored, (-1, _WIDTH))
     known = knot_table.rows_of(rows[:, -1], kept[:, -1])
-    cells = animated_cells(curve, storage.main_spline(curve), len(rows)) & (known >= 0)[:, None]
+    cells = (
+        animated_cells(curve, storage.require_main_spline(curve), len(rows)) & (known >= 0)[:, None]
+    )
     rows = np.where(cells, kept[known], rows).astype(np.float32)
     slots = rows[:, :9].reshape(-1, 3, 3)
     points = present.points._replace(slots=slots, tilt=rows[:, 9], radius=rows[:, 10])

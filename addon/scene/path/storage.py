@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import bpy
 import numpy as np
 from bpy.types import Curve, Object
+from bpy.types import Spline as NativeSpline
 
 from ...core import Spline, SplineError
 from ...core.numeric.vectors import Array
@@ -92,18 +93,25 @@ def read_for_selection(curve: Curve) -> PathSnapshot:
     return read(curve)
 
 
-def main_spline(curve: Curve) -> Any:
+def main_spline(curve: Curve) -> NativeSpline | None:
     """The native spline that is the path, or None. Native tools can add others beside it."""
     splines = curve.splines
     if len(splines) < 2:
         return splines[0] if splines else None
     known = knot_table.stored_tags(lookup.curve_settings(curve))
 
-    def earliest_row(spline: Any) -> int:
+    def earliest_row(spline: NativeSpline) -> int:
         rows = knot_table.rows_of(bezier_points.read_tags(spline), known)
         return int(rows[rows >= 0].min(initial=len(known))) if len(rows) > 1 else len(known) + 1
 
     return min(splines, key=earliest_row)
+
+
+def require_main_spline(curve: Curve) -> NativeSpline:
+    """Gives main_spline() for a curve that is known to have a spline."""
+    spline = main_spline(curve)
+    assert spline
+    return spline
 
 
 def read(curve: Curve) -> PathSnapshot:
@@ -131,7 +139,7 @@ def interpret(
     columns, stored = knot_table.stored_columns(settings), settings.get(_KEY, {})
     definition = {name: stored.get(name, getattr(Shape, name, "BEZIER")) for name in _DEFINITION}
     definition.update(tcb=tuple(definition["tcb"]), welded=bool(definition["welded"]))
-    if main_spline(curve).type == "POLY":
+    if require_main_spline(curve).type == "POLY":
         definition["kind"] = "LINE"
     if curve.twist_mode != stored.get("twist", curve.twist_mode):
         definition["up"] = up_rule_of(curve)
@@ -150,7 +158,7 @@ def up_rule_of(curve: Curve) -> str:
     return "UPRIGHT" if curve.twist_mode == "Z_UP" or curve.dimensions == "2D" else "MINIMAL"
 
 
-def store_definition(curve: Any, shape: Shape) -> None:
+def store_definition(curve: Curve, shape: Shape) -> None:
     """Up and Twist Method are one setting: whichever changes takes the other along."""
     settings = lookup.curve_settings(curve)
     if shape.up not in (settings.get(_KEY, {}).get("up"), up_rule_of(curve)):
@@ -199,7 +207,7 @@ def write(curve: Curve, spline: Spline, selected: Array | None = None) -> None:
     last = _drag_steps().get(uid) if session.is_own_drag else None
     if last and _has_only_moved(last, shape, selected):
         slots = kinds.cubic_slots(shape).astype(np.float32)
-        bezier_points.write_slots(main_spline(curve), slots)
+        bezier_points.write_slots(require_main_spline(curve), slots)
         written = last._replace(points=last.points._replace(slots=slots))
     else:
         written = _write_all(curve, shape, selected)
@@ -230,7 +238,7 @@ def _write_all(curve: Curve, shape: Shape, selected: Array | None) -> _Write:
     if selected is None:
         selected = np.zeros((shape.knot_count, 3), bool)
         rows = knot_table.rows_of(shape.values["tag"], old_tags)
-        if (rows >= 0).any():
+        if target and (rows >= 0).any():
             selected[rows >= 0] = bezier_points.read_selection(target)[rows[rows >= 0]]
 
     values = knot_values.copied(shape.values)
@@ -253,7 +261,7 @@ def _write_all(curve: Curve, shape: Shape, selected: Array | None) -> _Write:
 
 def select(curve: Curve, selected: Array) -> None:
     if not lookup.locked_message(lookup.curve_settings(curve)):
-        bezier_points.write_selection(main_spline(curve), selected)
+        bezier_points.write_selection(require_main_spline(curve), selected)
         _remember(curve, read_cached(curve)._replace(selected=selected))
 
 
@@ -269,7 +277,7 @@ def normalize(curve: Curve) -> None:
         _remember(curve, interpret(curve, written.points, written.selected, None))
         return
     snapshot = read(curve)
-    target, stored = main_spline(curve), snapshot.points
+    target, stored = require_main_spline(curve), snapshot.points
     if settings.get(_KEY, {}).get("twist") != curve.twist_mode:
         settings[_KEY] = settings.get(_KEY).to_dict() | {"up": snapshot.spline.shape.up}
         store_definition(curve, snapshot.spline.shape)

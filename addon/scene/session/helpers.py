@@ -4,7 +4,6 @@ Each is held by one pointer in its follower's settings, and by the constraints t
 """
 
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import bpy
 from bpy.types import ID, Object
@@ -29,7 +28,7 @@ def is_helper(obj: Object) -> bool:
     return bool(obj.get(HELPER_KEY))
 
 
-def is_own(holder: Any, field: str) -> bool:
+def is_own(holder: Settings, field: str) -> bool:
     """Whether holder's helper is there, and was not inherited from what holder is a copy of."""
     helper = getattr(holder, field)
     if helper is None or helper.library or helper.override_library:
@@ -70,9 +69,9 @@ def remove(holder: Settings, field: str) -> None:
         delete(helper)
 
 
-def with_their_data(objects: Iterable[Any]) -> list[ID]:
+def with_their_data(objects: Iterable[Object | None]) -> list[ID]:
     """These helpers, and their meshes, curves and node trees."""
-    found = []
+    found: list[ID | None] = []
     for obj in filter(None, objects):
         found += [obj, obj.data, *(getattr(each, "node_group", None) for each in obj.modifiers)]
     return list(filter(None, found))

@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import bpy
-from bpy.types import Collection, Object, Scene
+from bpy.types import Collection, LayerCollection, Object, Scene
 
 from ..blender import context
 from . import lookup
@@ -25,8 +24,8 @@ def link(new: Object | Collection, beside: Object | None = None) -> None:
         collection.children.link(new)
 
 
-def _included(layer: Any) -> Iterator[Collection]:
-    if not layer.exclude:
+def _included(layer: LayerCollection) -> Iterator[Collection]:
+    if not layer.exclude and layer.collection:
         yield layer.collection
     for child in layer.children:
         yield from _included(child)

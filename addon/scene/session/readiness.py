@@ -5,10 +5,8 @@ identity matrix and the bare mesh's bounds. Nothing may be made from those. Eval
 while it loads would run drivers before other add-ons had set them up.
 """
 
-from typing import Any
-
 import numpy as np
-from bpy.types import Object
+from bpy.types import LayerCollection, Object
 from mathutils import Matrix
 
 from ...core.numeric.vectors import Array
@@ -24,7 +22,7 @@ def is_evaluated(obj: Object) -> bool:
     return obj.visible_get() or (not obj.hide_viewport and _holds(layers, obj))
 
 
-def _holds(layer: Any, obj: Object) -> bool:
+def _holds(layer: LayerCollection, obj: Object) -> bool:
     """Whether the layer holds it, perhaps hidden, but neither excluded nor disabled."""
     if layer.collection.hide_viewport:
         return False

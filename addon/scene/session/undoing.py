@@ -8,10 +8,11 @@ an undo, and set again afterwards if their data has survived.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from bpy.types import ID, AnimData
+from bpy.types import ID, AnimData, bpy_struct
 
+from ..blender import compat
 from .objects import is_alive
 from .state import session
 
@@ -28,28 +29,28 @@ def _changes() -> dict[object, _Change]:
     return session.cache("pointers that no undo step holds")
 
 
-def point(holder: Any, field: str, new: ID | None) -> None:
+def point(holder: bpy_struct, field: str, new: ID | None) -> None:
     """Sets a pointer in generated data. holder is a datablock, or a struct within one."""
     if (old := getattr(holder, field)) != new:
         setattr(holder, field, new)
         _record(holder, field, old, new)
 
 
-def note_new(holder: Any, field: str) -> None:
+def note_new(holder: bpy_struct, field: str) -> None:
     """As point(), for a pointer that was set as its holder was made."""
     _record(holder, field, None, getattr(holder, field))
 
 
 @contextmanager
-def watching_action(obj: Any) -> Iterator[None]:
+def watching_action(obj: ID) -> Iterator[None]:
     """For code that may give an object an action, or a copy of the one that it has."""
-    old = obj.animation_data and obj.animation_data.action
+    old = data.action if (data := compat.animation_of(obj)) else None
     yield
-    if obj.animation_data and obj.animation_data.action != old:
-        _record(obj.animation_data, "action", old, obj.animation_data.action)
+    if (data := compat.animation_of(obj)) and data.action != old:
+        _record(data, "action", old, data.action)
 
 
-def _record(holder: Any, field: str, old: ID | None, new: ID | None) -> None:
+def _record(holder: bpy_struct, field: str, old: ID | None, new: ID | None) -> None:
     if session.is_outside_undo and new:
         # Blender 4.2 cannot give the path of animation data.
         known = {ID: "", AnimData: "animation_data"}

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 import bpy
 import numpy as np
 from bpy.types import Curve, Object
+from bpy.types import Spline as NativeSpline
 
 from ...core import Spline, SplineError
 from ...core.numeric import checks
@@ -75,15 +75,18 @@ def converted_message(path: Object) -> str:
     return rpt_("Converted “{}” to a Splinewalk spline").format(path.name)
 
 
-def _splines_of(obj: Any, tolerance: float, only_first: bool = False) -> list[tuple[int, Spline]]:
+def _splines_of(
+    obj: Object, tolerance: float, only_first: bool = False
+) -> list[tuple[int, Spline]]:
     """The curve's splines, the path first, each with the index of its native one."""
     if lookup.require_object(obj, "the curve").type != "CURVE":
         raise SplineError(rpt_("“{}” is not a curve").format(obj.name))
-    if message := lookup.linked_message(obj) or (only_first and lookup.linked_message(obj.data)):
+    source = lookup.curve_of(obj)
+    if message := lookup.linked_message(obj) or (only_first and lookup.linked_message(source)):
         raise SplineError(message)
     if obj.mode == "EDIT":
         raise SplineError(rpt_("“{}” is in Edit Mode, so it cannot be converted").format(obj.name))
-    source, ours = obj.data, lookup.spline_of(obj)
+    ours = lookup.spline_of(obj)
     if ours and (message := lookup.newer_message(ours)):
         raise SplineError(message)
     main = storage.main_spline(source) if ours else source.splines.active
@@ -101,19 +104,20 @@ def _splines_of(obj: Any, tolerance: float, only_first: bool = False) -> list[tu
         _require_loose_points(obj)
     tolerance /= max(float(np.linalg.norm(transforms.world_matrix(obj)[:3, :3], 2)), 1e-9)
 
-    def converted(each: Any) -> Spline:
+    def converted(each: NativeSpline) -> Spline:
         is_path = ours and each == main and each.type != "NURBS"
         return storage.read(source).spline if is_path else _spline(source, each, tolerance)
 
     return [(index, converted(each)) for index, each in usable]
 
 
-def _require_loose_points(obj: Any) -> None:
+def _require_loose_points(obj: Object) -> None:
     """Raises if anything knows its points by number, as converting is about to renumber them."""
+    curve = lookup.curve_of(obj)
     causes = {
-        "It has shape keys": obj.data.shape_keys,
+        "It has shape keys": curve.shape_keys,
         "It has hooks": any(each.type == "HOOK" for each in obj.modifiers),
-        "It has keys on its points": animation.channels_on(obj.data, ("splines",)),
+        "It has keys on its points": animation.channels_on(curve, ("splines",)),
     }
     if cause := next((name for name, is_there in causes.items() if is_there), None):
         raise SplineError(
@@ -124,8 +128,8 @@ def _require_loose_points(obj: Any) -> None:
         )
 
 
-def _separate(obj: Any, splines: list[tuple[int, Spline]]) -> list[Object]:
-    source, made = obj.data, [obj, *(obj.copy() for _ in splines[1:])]
+def _separate(obj: Object, splines: list[tuple[int, Spline]]) -> list[Object]:
+    source, made = lookup.curve_of(obj), [obj, *(obj.copy() for _ in splines[1:])]
     for each, (kept, spline) in zip(made, splines, strict=True):
         each.data = curve = source.copy()
         for index in reversed(range(len(curve.splines))):
@@ -137,11 +141,11 @@ def _separate(obj: Any, splines: list[tuple[int, Spline]]) -> list[Object]:
     if not source.users and not source.library:
         name = source.name
         bpy.data.curves.remove(source)
-        obj.data.name = name
+        lookup.curve_of(obj).name = name
     return made
 
 
-def _take_over(curve: Any, index: int, spline: Spline) -> None:
+def _take_over(curve: Curve, index: int, spline: Spline) -> None:
     """Makes one native spline the path. Its points stay as they are, unless it is a NURBS."""
     native, values = curve.splines[index], spline.shape.values.copy()
     values["tag"] = knot_table.with_tags(values["tag"])
@@ -162,13 +166,13 @@ def _take_over(curve: Any, index: int, spline: Spline) -> None:
     curve.update_tag()
 
 
-def _spline(curve: Any, spline: Any, tolerance: float) -> Spline:
+def _spline(curve: Curve, spline: NativeSpline, tolerance: float) -> Spline:
     points, up = bezier_points.read(spline), storage.up_rule_of(curve)
     if spline.type == "NURBS":
         return Spline(nurbs.fit(spline, points, tolerance).but(up=up))
     values = knot_values.defaults(len(points.slots))
     if curve.is_property_set("splinewalk"):
-        table = knot_table.load(curve.splinewalk)
+        table = knot_table.load(lookup.curve_settings(curve))
         values = knot_table.match(points.tags, table, points.slots[:, 1], points.cyclic)[0]
     values["roll"], values["radius"] = points.tilt, points.radius
     values["mode"] = np.where(points.aligned, np.maximum(values["mode"], ALIGNED), FREE)

@@ -1,8 +1,7 @@
 """Fits a Bézier to a native NURBS spline."""
 
-from typing import Any
-
 import numpy as np
+from bpy.types import Spline as NativeSpline
 
 from ...core import Spline, SplineError
 from ...core.numeric.vectors import Array, norm, running_total
@@ -15,7 +14,7 @@ from ..path import bezier_points
 _TILT_TOLERANCE, _RADIUS_TOLERANCE = np.radians(1.0), 0.005
 
 
-def fit(spline: Any, points: bezier_points.Points, tolerance: float) -> Shape:
+def fit(spline: NativeSpline, points: bezier_points.Points, tolerance: float) -> Shape:
     resolution = int(np.clip(200_000 // len(points.slots), 16, 1024))
     dense = nurbs.evaluate(spline, points.slots[:, 1], resolution)
     if len(dense) < 2:

@@ -1,7 +1,5 @@
 """Splits one spline object into two, and joins two into one."""
 
-from typing import Any
-
 import bpy
 import numpy as np
 from bpy.types import Object
@@ -16,25 +14,26 @@ from ..sync import propagate
 from . import shaping
 
 
-def split(path: Any, knot: int) -> list[Object]:
+def split(path: Object, knot: int) -> list[Object]:
     """The path keeps the part before the knot, with its walkers and decorators."""
-    first, *rest = storage.read(path.data).spline.split(knot)
-    if rest and (path.mode == "EDIT" or len(path.data.splines) > 1 or path.data.shape_keys):
+    curve = lookup.curve_of(path)
+    first, *rest = storage.read(curve).spline.split(knot)
+    if rest and (path.mode == "EDIT" or len(curve.splines) > 1 or curve.shape_keys):
         raise SplineError(
             "Splitting needs Object Mode, and a curve with one spline and no shape keys"
         )
     made = [path]
     for part in rest:
         made.append(other := path.copy())
-        other.data = path.data.copy()
+        other.data = other_curve = curve.copy()
         membership.link(other, beside=path)
-        storage.write(other.data, part)
+        storage.write(other_curve, part)
         propagate.refresh(other)
-    shaping.write(path.data, first)
+    shaping.write(curve, first)
     return made
 
 
-def join(path: Any, other: Any) -> None:
+def join(path: Object, other: Object) -> None:
     """Joins other on at the nearest pair of ends. Its walkers and decorators move over."""
     if message := lookup.linked_message(other):
         raise SplineError(message)
@@ -47,17 +46,16 @@ def join(path: Any, other: Any) -> None:
         raise SplineError(
             rpt_("“{}” depends on “{}”. Clear its parent first").format(path.name, other.name)
         )
-    first = storage.read(path.data).spline
-    second = storage.read(other.data).spline.transformed(
+    curve, other_curve = lookup.curve_of(path), lookup.curve_of(other)
+    first = storage.read(curve).spline
+    second = storage.read(other_curve).spline.transformed(
         np.linalg.inv(world) @ transforms.world_matrix(other)
     )
     gaps = np.linalg.norm(first.knots[[-1, 0], None] - second.knots[[0, -1]], axis=2)
     at_start, at_its_end = divmod(int(gaps.argmin()), 2)
     # The path keeps its own direction, whichever way the other has to be turned.
     second = second.reverse() if at_its_end else second
-    shaping.write(
-        path.data, first.reverse().join(second).reverse() if at_start else first.join(second)
-    )
+    shaping.write(curve, first.reverse().join(second).reverse() if at_start else first.join(second))
 
     with session.refresh_suspended():
         for obj in session.objects_reading(other):
@@ -67,8 +65,7 @@ def join(path: Any, other: Any) -> None:
     for child in other.children:
         matrix = child.matrix_world.copy()
         child.parent, child.matrix_world = other.parent, matrix
-    curve = other.data
     bpy.data.objects.remove(other)
-    if not curve.users:
-        bpy.data.curves.remove(curve)
+    if not other_curve.users:
+        bpy.data.curves.remove(other_curve)
     propagate.refresh_everything()

@@ -1,6 +1,6 @@
 """The fields of Curve.splinewalk that store nothing themselves, but read and edit the spline."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -22,7 +22,7 @@ from ...core.translation import rpt_
 from ..path import selection, storage
 from ..path.storage import PathSnapshot
 from ..session.state import Key, session
-from ..settings.declaring import plain
+from ..settings.declaring import PropertyKind, Role, plain
 from ..settings.spline_settings import SplineSettings
 from ..spline import shaping
 
@@ -54,26 +54,26 @@ _TCB_TEXTS = (
 
 
 def _field(
-    kind: Callable[..., Any],
+    kind: PropertyKind,
     name: str,
     description: str,
-    read: Callable[[Any, PathSnapshot], Any],
-    change: Callable[[Any, PathSnapshot, Any], Shape],
-    fallback: Any = 0,
-    **options: Any,
-) -> Any:
+    read: Callable[[Curve, PathSnapshot], object],
+    change: Callable[[Curve, PathSnapshot, Any], Shape],
+    fallback: object = 0,
+    **options: object,
+) -> object:
     """Makes a property that reads and edits the spline.
 
     A property cannot raise an error, so that goes to the panel and to api.problems().
     """
 
-    def get(self: SplineSettings) -> Any:
+    def get(self: SplineSettings) -> object:
         try:
             return read(self.id_data, storage.read_for_selection(self.id_data))
         except SplineError:
             return fallback  # The panel shows why the spline cannot be read.
 
-    def set_(self: SplineSettings, value: Any) -> None:
+    def set_(self: SplineSettings, value: object) -> None:
         curve = self.id_data
         try:
             if not self.version:
@@ -82,10 +82,12 @@ def _field(
         except SplineError as error:
             session.report(Key("SETTING", curve.session_uid), str(error))
 
-    return plain(kind, description, name=name, get=get, set=set_, options=set(), **options)
+    return plain(
+        kind, description, Role.NONE, name=name, get=get, set=set_, options=set(), **options
+    )
 
 
-def _whole_tcb(index: int) -> Any:
+def _whole_tcb(index: int) -> object:
     def change(curve: Curve, snapshot: PathSnapshot, value: float) -> Shape:
         shape = snapshot.spline.shape
         return shape.but(tcb=(*shape.tcb[:index], value, *shape.tcb[index + 1 :]))
@@ -107,7 +109,7 @@ def _active(curve: Curve, snapshot: PathSnapshot) -> tuple[int, int]:
     return found
 
 
-def _knot_value(column: str, name: str, description: str, **options: Any) -> Any:
+def _knot_value(column: str, name: str, description: str, **options: object) -> object:
     """Makes a property that shows the active knot's value, and sets every selected knot's."""
 
     def change(curve: Curve, snapshot: PathSnapshot, value: float) -> Shape:
@@ -131,7 +133,7 @@ def _knot_value(column: str, name: str, description: str, **options: Any) -> Any
     )
 
 
-def _view_value(column: str, name: str, description: str, **options: Any) -> Any:
+def _view_value(column: str, name: str, description: str, **options: object) -> object:
     """As _knot_value(), for those of the selected knots that have a view."""
 
     def change(curve: Curve, snapshot: PathSnapshot, value: float) -> Shape:
@@ -150,15 +152,15 @@ def _active_value(column: str, curve: Curve, snapshot: PathSnapshot) -> float:
     return snapshot.spline.shape.values[column][_active(curve, snapshot)[0]]
 
 
-def _knot_tcb(index: int) -> Any:
+def _knot_tcb(index: int) -> object:
     description = f"Added to the spline's {TCB[index]} at the selected knots"
     return _knot_value(TCB[index], TCB[index].title(), description, soft_min=-1, soft_max=1)
 
 
-def _set_position(curve: Curve, snapshot: PathSnapshot, value: Any) -> Shape:
+def _set_position(curve: Curve, snapshot: PathSnapshot, value: Sequence[float]) -> Shape:
     """Sets only the coordinates that changed, so typing Z levels the whole selection."""
     shape = snapshot.spline.shape
-    changed = np.float32(shape.slots[_active(curve, snapshot)]) != np.float32(value)
+    changed = np.float32(shape.slots[_active(curve, snapshot)]) != np.array(value, np.float32)
     moved = snapshot.selected.copy()
     if shape.has_handles:
         moved[:, ::2] &= ~moved[:, 1:2]

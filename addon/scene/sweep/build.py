@@ -1,7 +1,5 @@
 """Keeps a sweep's mesh true to its settings, its profile and its path."""
 
-from typing import Any
-
 import numpy as np
 from mathutils import Matrix
 
@@ -12,7 +10,7 @@ from ...core.sweeping.surface import Surface, SweepOptions
 from ..blender import digests, rna
 from ..followers import following, grounds
 from ..path import scaled_path
-from ..session import undoing
+from ..session import lookup, undoing
 from ..settings.sweep_settings import SweepSettings
 from . import ends, mesh, node_tree, outlines
 
@@ -20,7 +18,7 @@ _PLAIN_FIELDS = SweepOptions._fields[:-2]
 
 
 def build(sweep: SweepSettings) -> None:
-    obj: Any = sweep.id_data
+    obj = sweep.id_data
     if obj.type != "MESH":
         raise SplineError("The sweep has been converted, so it no longer updates")
     if obj.mode != "OBJECT":
@@ -38,23 +36,23 @@ def build(sweep: SweepSettings) -> None:
         options = options._replace(start=0.0, end=1.0, is_trimmed=True)
 
     # An animated profile counts as unchanged, or each flush would take it on another frame.
-    is_steady = not (sweep.profile == "CURVE" and outlines.is_animated(sweep.profile_object))
+    curve = sweep.profile_object if sweep.profile == "CURVE" else None
+    is_steady = not (curve and outlines.is_animated(curve))
     profile = [
         each.points.tobytes() + each.sharp.tobytes() + bytes([each.is_closed]) for each in lines
     ]
     signature = digests.of(
         scaled.digest, options, sweep.smooth, ground and ground.digest, *profile * is_steady
     )
-    if obj.data.users > 1 or obj.data.library:
-        undoing.point(obj, "data", obj.data.copy())
-    if not (
-        signature == sweep.signature == mesh.digest_of(obj.data) and obj.matrix_basis == Matrix()
-    ):
+    data = lookup.mesh_of(obj)
+    if data.users > 1 or data.library:
+        undoing.point(obj, "data", data := data.copy())
+    if not (signature == sweep.signature == mesh.digest_of(data) and obj.matrix_basis == Matrix()):
         surface = Surface(scaled.spline, lines, options, ground)
         vertices = _on_path(scaled.spline, surface) if spine else surface.vertices()
         laps = surface.rings.distance / scaled.spline.length
         shares = np.where(laps > 1, laps - 1, laps) if spine or options.is_trimmed else None
-        mesh.write(obj.data, surface, vertices, shares, sweep.smooth, signature)
+        mesh.write(data, surface, vertices, shares, sweep.smooth, signature)
         node_tree.store_counts(
             obj, node_tree.Counts(surface.width, surface.ring_count, surface.quad_count)
         )
@@ -62,9 +60,9 @@ def build(sweep: SweepSettings) -> None:
         scaled.record_in(sweep)
         grounds.record_in(sweep, ground, surface.has_gaps)
         sweep.signature = signature
-    if sweep.material and obj.data.materials[:1] != [sweep.material]:
-        obj.data.materials.clear()
-        obj.data.materials.append(sweep.material)
+    if sweep.material and data.materials[:1] != [sweep.material]:
+        data.materials.clear()
+        data.materials.append(sweep.material)
     node_tree.write(obj, ends.clock(sweep, scaled.spline.length), spine)
     scaled.anchor(obj, path)
 

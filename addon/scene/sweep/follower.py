@@ -1,7 +1,5 @@
 """Sweeps as followers."""
 
-from typing import Any
-
 from bpy.types import ID, Object
 
 from ..followers import following, grounds
@@ -40,10 +38,10 @@ def owned(obj: Object) -> list[ID | None]:
     return [obj, obj.data, node_tree.tree_of(obj), lookup.require_sweep(obj).clock]
 
 
-def digest(obj: Any) -> object:
+def digest(obj: Object) -> object:
     sweep, tree = lookup.require_sweep(obj), node_tree.tree_of(obj)
     own = [each and each.session_uid for each in (obj.data, tree, sweep.clock)]
-    return sweep.signature, obj.type == "MESH" and mesh.digest_of(obj.data), own
+    return sweep.signature, obj.type == "MESH" and mesh.digest_of(lookup.mesh_of(obj)), own
 
 
 def notes(obj: Object) -> list[str]:

@@ -1,8 +1,7 @@
 """Writes a sweep's surface into its mesh."""
 
-from typing import Any
-
 import numpy as np
+from bpy.types import Mesh
 
 from ...core.numeric.vectors import Array
 from ...core.sweeping.surface import Surface
@@ -14,21 +13,21 @@ SHARE, ALONG = "splinewalk_share", "splinewalk_along"
 _DIGEST, _LAYOUT = "splinewalk_signature", "splinewalk_layout"
 
 
-def digest_of(mesh: Any) -> str | None:
+def digest_of(mesh: Mesh) -> str | None:
     """The mesh names its own inputs, unless it has been edited since."""
     return (
-        mesh.get(_DIGEST)
-        if tuple(mesh.get(_LAYOUT, {}).get("counts", ())) == _counts(mesh)
+        rna.custom(mesh, _DIGEST)
+        if tuple(rna.custom(mesh, _LAYOUT, {}).get("counts", ())) == _counts(mesh)
         else None
     )
 
 
-def _counts(mesh: Any) -> tuple[int, ...]:
+def _counts(mesh: Mesh) -> tuple[int, ...]:
     return len(mesh.vertices), len(mesh.edges), len(mesh.loops)
 
 
 def write(
-    mesh: Any, surface: Surface, vertices: Array, shares: Array | None, smooth: bool, digest: str
+    mesh: Mesh, surface: Surface, vertices: Array, shares: Array | None, smooth: bool, digest: str
 ) -> None:
     """shares are for each ring, if nodes are to trim or carry it."""
     layout = digests.of(surface.layout, smooth)
@@ -53,7 +52,7 @@ def write(
     mesh[_DIGEST] = digest
 
 
-def _lay_out(mesh: Any, surface: Surface, vertex_count: int, smooth: bool) -> None:
+def _lay_out(mesh: Mesh, surface: Surface, vertex_count: int, smooth: bool) -> None:
     mesh.clear_geometry()
     if not vertex_count:
         return
@@ -68,7 +67,7 @@ def _lay_out(mesh: Any, surface: Surface, vertex_count: int, smooth: bool) -> No
         (".corner_vert", topology.corner_vertices),
         (".corner_edge", topology.corner_edges),
     ):
-        rna.put(mesh.attributes[name].data, "value", values, np.int32)
+        attributes.fill(mesh.attributes[name], "value", values, np.int32)
     if not smooth:
         mesh.shade_flat()
     elif topology.sharp_edges.any():

@@ -1,14 +1,14 @@
 """The geometry nodes of a sweep whose ends are animated, or whose path deforms."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from bpy.types import Object
+from bpy.types import NodesModifier, NodeSocket, NodeTree, Object
 
-from ..blender import digests, nodes
-from ..blender.nodes import Builder
+from ..blender import digests, modifiers, nodes, rna
+from ..blender.nodes import Builder, Inputs
 from ..deformation import rides
 from ..deformation.rides import Ride
-from ..session import undoing
+from ..session import lookup, undoing
 from . import mesh
 
 NAME = "Splinewalk Sweep"
@@ -23,49 +23,45 @@ class Counts(NamedTuple):
     quads: int
 
 
-def modifier_of(obj: Any) -> Any:
-    groups = (each for each in obj.modifiers if each.type == "NODES" and each.node_group)
-    return next((each for each in groups if _KEY in each.node_group), None)
+def modifier_of(obj: Object) -> NodesModifier | None:
+    return modifiers.find_nodes(obj, _KEY)
 
 
-def tree_of(obj: Object) -> Any:
+def tree_of(obj: Object) -> NodeTree | None:
     modifier = modifier_of(obj)
     return modifier.node_group if modifier else None
 
 
-def write(obj: Any, clock: Object | None, spine: Object | None) -> None:
+def write(obj: Object, clock: Object | None, spine: Object | None) -> None:
     """clock is the helper whose X and Y are Start and End. With neither, it needs no nodes."""
     modifier = modifier_of(obj)
     if not (clock or spine):
         if modifier:
             remove(obj)
         return
-    if not modifier:
-        modifier = obj.modifiers.new(NAME, "NODES")
-        modifier.node_group = nodes.new_tree(NAME)
-        modifier.node_group[_KEY] = ""
+    if not (modifier and (tree := modifier.node_group)):
+        modifier = modifiers.add_nodes(obj, NAME, tree := nodes.new_tree(NAME))
+        tree[_KEY] = ""
         undoing.note_new(modifier, "node_group")
         obj.modifiers.move(len(obj.modifiers) - 1, 0)
-    elif modifier.node_group.users > 1:
-        undoing.point(modifier, "node_group", modifier.node_group.copy())
-    tree = modifier.node_group
+    elif tree.users > 1:
+        undoing.point(modifier, "node_group", tree := tree.copy())
     if tree[_KEY] != (layout := digests.of(bool(clock), bool(spine))):
         _build(Builder(tree), bool(clock), spine)
         tree[_KEY] = layout
     for name, source in (("Clock", clock), ("Spine", spine)):
         if source:
             undoing.point(tree.nodes[name].inputs[0], "default_value", source)
-    counts = tuple(obj.data.get(_KEY, (1, 1, 1)))
-    if tree.nodes[_COUNTS].vector[:] != counts:
-        tree.nodes[_COUNTS].vector = counts
+    rna.assign(tree.nodes[_COUNTS], vector=tuple(rna.custom(obj.data, _KEY, (1, 1, 1))))
 
 
-def store_counts(obj: Any, counts: Counts) -> None:
-    obj.data[_KEY] = counts
+def store_counts(obj: Object, counts: Counts) -> None:
+    lookup.mesh_of(obj)[_KEY] = counts
 
 
-def remove(obj: Any) -> None:
+def remove(obj: Object) -> None:
     modifier = modifier_of(obj)
+    assert modifier and modifier.node_group
     tree = modifier.node_group
     obj.modifiers.remove(modifier)
     nodes.discard(tree)
@@ -85,7 +81,7 @@ def _build(build: Builder, is_trimmed: bool, spine: Object | None) -> None:
     build.finish(surface)
 
 
-def _trimmed(build: Builder, width: Any, rings: Any, quads: Any) -> Any:
+def _trimmed(build: Builder, width: NodeSocket, rings: NodeSocket, quads: NodeSocket) -> NodeSocket:
     """Every ring beyond an end is moved onto that end, caps and all, and then they are merged."""
     whole, index = build.geometry, build.out("GeometryNodeInputIndex")
     clock = build.node("GeometryNodeObjectInfo", name="Clock").outputs["Location"]
@@ -105,9 +101,9 @@ def _trimmed(build: Builder, width: Any, rings: Any, quads: Any) -> Any:
         ),
     )
 
-    def ring_before(value: Any) -> Any:
+    def ring_before(value: NodeSocket) -> NodeSocket:
         ring = build.math("FLOOR", build.math("DIVIDE", build.math("ADD", index, 0.5), width))
-        inputs = {
+        inputs: Inputs = {
             "Geometry": whole,
             "Selection": build.math("LESS_THAN", share, value),
             "Attribute": ring,
@@ -124,7 +120,7 @@ def _trimmed(build: Builder, width: Any, rings: Any, quads: Any) -> Any:
         "DIVIDE", build.math("SUBTRACT", kept, low), build.math("SUBTRACT", high, low)
     )
 
-    def at_the_cut(value: Any, kind: str) -> Any:
+    def at_the_cut(value: NodeSocket, kind: str) -> NodeSocket:
         first, second = (build.sample(whole, value, kind, each) for each in pair)
         return build.mix(value, build.mix(first, second, between, kind), is_outer, kind)
 

@@ -1,8 +1,8 @@
 """A sweep's profile: one of the built-in ones, or the splines of a curve object."""
 
-from typing import Any
-
 import numpy as np
+from bpy.types import Curve, Object
+from bpy.types import Spline as NativeSpline
 
 from ...core import SplineError
 from ...core.geometry.cubics import Cubics
@@ -15,7 +15,7 @@ from ...core.translation import rpt_
 from ..blender import animation, digests, nurbs, rna, transforms
 from ..deformation import bare_copy
 from ..path import bezier_points
-from ..session import membership
+from ..session import lookup, membership
 from ..session.state import session
 from ..settings.sweep_settings import SweepSettings
 
@@ -31,7 +31,7 @@ def of(sweep: SweepSettings) -> list[Outline]:
     if sweep.profile == "TUBE":
         return [profiles.tube(sweep.width, sweep.tolerance)]
 
-    obj: Any = membership.unless_missing(sweep.profile_object)
+    obj = membership.unless_missing(sweep.profile_object)
     if not obj or obj.type != "CURVE":
         raise SplineError("There is no profile; it may have been deleted. Choose a curve")
     used = [getattr(each, name, None) for each in obj.modifiers for name in ("object", "target")]
@@ -40,7 +40,7 @@ def of(sweep: SweepSettings) -> list[Outline]:
             rpt_("The profile “{}” depends on this sweep. Clear that first").format(obj.name)
         )
     scale = np.array(transforms.own_scale(obj)[:2])[:, None]
-    found = _outlines(obj.data, scale)
+    found = _outlines(lookup.curve_of(obj), scale)
     if not any(found):
         raise SplineError(
             rpt_("The profile “{}” has no spline with any width in its X and Y").format(obj.name)
@@ -48,17 +48,16 @@ def of(sweep: SweepSettings) -> list[Outline]:
     return list(filter(None, found))
 
 
-def is_animated(obj: Any) -> bool:
-    return animation.is_animated(obj, ("scale", "delta_scale")) or animation.is_animated(
-        obj.data, ("splines",)
-    )
+def is_animated(obj: Object) -> bool:
+    is_scaled = animation.is_animated(obj, ("scale", "delta_scale"))
+    return is_scaled or animation.is_animated(lookup.curve_of(obj), ("splines",))
 
 
 def notes(sweep: SweepSettings) -> list[str]:
-    obj: Any = sweep.profile_object
+    obj = sweep.profile_object
     if not (sweep.profile == "CURVE" and obj and obj.type == "CURVE"):
         return []
-    if is_animated(obj) or obj.data.shape_keys or bare_copy.deformers(obj):
+    if is_animated(obj) or lookup.curve_of(obj).shape_keys or bare_copy.deformers(obj):
         return [
             rpt_("The animation and the modifiers of the profile “{}” are not followed").format(
                 obj.name
@@ -67,7 +66,7 @@ def notes(sweep: SweepSettings) -> list[str]:
     return []
 
 
-def _outlines(curve: Any, scale: Array) -> list[Outline | None]:
+def _outlines(curve: Curve, scale: Array) -> list[Outline | None]:
     """Those of a curve with no NURBS are kept, as most edits are to the path."""
     if any(each.type == "NURBS" for each in curve.splines):
         return [_outline(each, scale) for each in curve.splines]
@@ -78,7 +77,7 @@ def _outlines(curve: Any, scale: Array) -> list[Outline | None]:
     return list(known[curve.session_uid][1])
 
 
-def _outline(spline: Any, scale: Array) -> Outline | None:
+def _outline(spline: NativeSpline, scale: Array) -> Outline | None:
     points = bezier_points.read(spline)
     if len(points.slots) < 2:
         return None
@@ -122,7 +121,7 @@ def _sampled(points: bezier_points.Points, resolution: int) -> tuple[Array, Arra
     return np.c_[line, shape.knots[-1]], np.append(sharp, False)
 
 
-def _sampled_nurbs(spline: Any, points: bezier_points.Points) -> Array:
+def _sampled_nurbs(spline: NativeSpline, points: bezier_points.Points) -> Array:
     """Remembered, as sampling makes and removes data, which Blender reports as an edit."""
     own = rna.get(spline.points, "co", 4).tobytes()
     key, known = (

@@ -48,7 +48,7 @@ def add(path: Object, profile: str | Object, **values: object) -> Object:
     return obj
 
 
-def remove(obj: Any) -> None:
+def remove(obj: Object) -> None:
     lookup.require_writable(lookup.require_sweep(obj))
     _delete(obj)
 
@@ -67,7 +67,7 @@ def _drop_helpers(obj: Object) -> None:
         node_tree.remove(obj)
 
 
-def make_real(obj: Any) -> Object:
+def make_real(obj: Object) -> Object:
     """Animated ends and deformation stay as they are on this frame. The user's modifiers stay."""
     lookup.require_writable(sweep := lookup.require_sweep(obj))
     path = following.require_path(obj, sweep.path)
@@ -78,7 +78,7 @@ def make_real(obj: Any) -> Object:
             try:
                 for modifier in theirs:
                     modifier.show_viewport = False
-                old, obj.data = obj.data, plain_meshes.as_shown(obj)
+                old, obj.data = lookup.mesh_of(obj), plain_meshes.as_shown(obj)
             finally:
                 for modifier in theirs:
                     modifier.show_viewport = True
@@ -88,8 +88,9 @@ def make_real(obj: Any) -> Object:
         for name in (*sweep.fields_with(Role.SOURCE), "material"):
             setattr(sweep, name, None)
         obj.property_unset("splinewalk")
-    for key in [each for each in obj.data.keys() if each.startswith("splinewalk_")]:  # noqa: SIM118
-        del obj.data[key]
+    data: Any = obj.data  # The stubs of bpy mistype keys().
+    for key in [each for each in data.keys() if each.startswith("splinewalk_")]:  # noqa: SIM118
+        del data[key]
     obj.lock_location = obj.lock_rotation = obj.lock_scale = (False, False, False)
     plain_meshes.place(obj, path, scaled)
     propagate.refresh(obj)

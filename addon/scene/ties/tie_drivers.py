@@ -5,16 +5,15 @@ space, then what its kind needs, and last the native points.
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-from bpy.types import ID, Object
+from bpy.types import ID, Curve, FCurve, Object
 
 from ...core.numeric import rotations
 from ...core.numeric.vectors import norm
 from ...core.splines.definition import LEAVING, Shape
 from ...core.splines.knot_values import TCB
-from ..blender import animation, fcurves, transforms
+from ..blender import animation, fcurves, rna, transforms
 from ..path import knot_table, steady_shape, storage
 from ..session import lookup, membership
 
@@ -35,36 +34,39 @@ def moving_objects(path: Object) -> dict[float, Object]:
 
 def update(path: Object, is_wanted: bool) -> None:
     """Writes the drivers that are needed, and removes the rest."""
-    curve: Any = path.data
+    curve = lookup.curve_of(path)
     moving = moving_objects(path) if is_wanted else {}
-    if not (moving or _KNOTS in curve):
+    if not (moving or rna.custom(curve, _KNOTS) is not None):
         return
     shape = steady_shape.read(curve).spline.shape
-    if shape.kind not in KINDS or storage.main_spline(curve).type != "BEZIER":
+    if shape.kind not in KINDS or storage.require_main_spline(curve).type != "BEZIER":
         moving = {}
     rows = knot_table.rows_of(np.array(list(moving)), shape.values["tag"]).tolist()
     objects = {row: obj for row, obj in zip(rows, moving.values(), strict=True) if row >= 0}
     wanted = list(_drivers(path, shape, objects))
     keys = {(fcurves.driven_path(data_path), index) for data_path, index, _, _ in wanted}
-    for driver in list(curve.animation_data.drivers) if curve.animation_data else ():
-        if _is_ours(driver) and (driver.data_path, driver.array_index) not in keys:
-            curve.animation_data.drivers.remove(driver)
+    if data := curve.animation_data:
+        for driver in list(data.drivers):
+            if _is_ours(driver) and (driver.data_path, driver.array_index) not in keys:
+                data.drivers.remove(driver)
     _size_properties(curve, shape, objects)
     for data_path, index, expression, variables in wanted:
         fcurves.set_variables(fcurves.driver(curve, data_path, expression, index), variables)
 
 
-def _is_ours(curve: Any) -> bool:
-    paths = [curve.data_path, *(each.targets[0].data_path for each in curve.driver.variables)]
+def _is_ours(curve: FCurve) -> bool:
+    variables = curve.driver.variables if curve.driver else ()
+    paths = [curve.data_path, *(each.targets[0].data_path for each in variables)]
     return any(each.startswith('["splinewalk_') for each in paths)
 
 
-def _size_properties(curve: Any, shape: Shape, objects: dict[int, Object]) -> None:
+def _size_properties(curve: Curve, shape: Shape, objects: dict[int, Object]) -> None:
     """The knots that stay still are in the same list, as plain values."""
     for name in (_KNOTS, _SPANS, _AIMS):
-        if name in curve and (not objects or len(curve[name]) != shape.knots.size):
+        stored = rna.custom(curve, name)
+        if stored is not None and (not objects or len(stored) != shape.knots.size):
             del curve[name]
-        if objects and name not in curve:
+        if objects and rna.custom(curve, name) is None:
             curve[name] = [0.0] * shape.knots.size
     still = np.setdiff1d(np.arange(shape.knot_count), list(objects)) if objects else ()
     for row in still:
@@ -75,7 +77,9 @@ def _size_properties(curve: Any, shape: Shape, objects: dict[int, Object]) -> No
 
 def _drivers(path: Object, shape: Shape, objects: dict[int, Object]) -> Iterator[Driver]:
     curve, count = lookup.curve_of(path), shape.knot_count
-    start = f"splines[{list(curve.splines).index(storage.main_spline(curve))}].bezier_points"
+    start = (
+        f"splines[{list(curve.splines).index(storage.require_main_spline(curve))}].bezier_points"
+    )
 
     def read(name: str, index: int) -> tuple[ID, str]:
         return curve, f'["{name}"][{index}]'
