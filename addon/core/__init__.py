@@ -1,4 +1,4 @@
-"""The maths of Splinewalk. It needs NumPy alone, so it also runs outside Blender."""
+"""Holds the maths of Splinewalk, which needs only NumPy and so also runs outside Blender."""
 
 from .numeric.checks import SplineError
 from .splines.spline import Spline

@@ -1,7 +1,7 @@
-"""Puts messages into the user's language, by whatever translator the host has given.
+"""Translates messages into the user's language, with the translator that the host has set.
 
-A message with values in it is translated whole, and then formatted: rpt_("… {} …").format(value).
-One without is translated where it is raised or shown.
+A message with values in it is translated whole, and then formatted: rpt_("… {} …").format(value). A
+message without values is translated where it is raised or shown.
 """
 
 from collections.abc import Callable
@@ -15,5 +15,5 @@ def use(translator: Callable[[str], str]) -> None:
 
 
 def rpt_(message: str) -> str:
-    """Named as Blender's tools for collecting messages expect."""
+    """Translates a message. Blender's tools for collecting messages look for this name."""
     return _translate(message)

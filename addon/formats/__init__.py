@@ -1,4 +1,4 @@
-"""File readers and writers. They know nothing of Blender."""
+"""Reads and writes spline files, without depending on Blender."""
 
 from .files import FORMATS, preview_file, read_file, write_file
 from .records import AXES, ExportOptions, FileError, ImportOptions, Record, Summary

@@ -40,7 +40,7 @@ def _blaming(path: Path) -> Iterator[None]:
 
 
 def read_file(path: Path, options: ImportOptions) -> tuple[list[Record], list[str]]:
-    """The file's splines in Blender's space, and notes on what the user may not expect."""
+    """Reads a file's splines into Blender's space, with notes on what may surprise the user."""
     checks.choice(options.kind, ("AUTO", *KINDS), "the kind")
     checks.choice(options.axes, ("AUTO", *AXES), "axes")
     checks.choice(options.decimal, DECIMALS, "the decimal mark")
@@ -95,7 +95,7 @@ def _read_json(content: str, name: str, options: ImportOptions, notes: list[str]
 
 
 def preview_file(path: Path) -> Preview | None:
-    """The first rows of a list, and what each column is taken for. None for any other file."""
+    """Gives the first rows of a list and each column's guessed role, or None for other files."""
     from . import text
     from .lists import waypoints
 
@@ -107,7 +107,10 @@ def preview_file(path: Path) -> Preview | None:
 def write_file(
     path: Path, records: Sequence[Record], format: str, options: ExportOptions
 ) -> tuple[list[Path], list[str]]:
-    """The files written, and notes. A format that holds one spline gets a file for each."""
+    """Writes the records, and gives the files written and notes.
+
+    A format that holds only one spline gets a file for each record.
+    """
     from . import splinewalk_json, text, three
     from .godot import resources
     from .lists import samples

@@ -1,4 +1,4 @@
-"""What every format reads and writes, and the options that they share."""
+"""Defines the records that every format reads and writes, and the options that formats share."""
 
 from typing import NamedTuple
 
@@ -23,11 +23,11 @@ AXES = {
 
 
 class FileError(SplineError):
-    """A file that cannot be read or written. The message names it, the place and the cause."""
+    """Reports a file that cannot be read or written, with its name, the location and the cause."""
 
 
 class Summary(str):
-    """A note that says what was done, and warns of nothing."""
+    """Marks a note that says what was done, and is not a warning."""
 
 
 # Latitude and longitude in degrees, and the height in metres.
@@ -35,7 +35,7 @@ Origin = tuple[float, ...]
 
 
 class Record:
-    """A spline in its own space, and the matrix that puts it in the world."""
+    """Holds a spline in its own space, and the matrix that puts the spline in the world."""
 
     def __init__(self, name: str, spline: Spline, matrix: Array | None = None) -> None:
         self.name, self.spline, self.matrix = name, spline, np.eye(4) if matrix is None else matrix
@@ -45,7 +45,7 @@ class Record:
         self.origin: Origin | None = None
 
     def converted(self, change: Array, scale: float) -> "Record":
-        """In another space, with the lengths on its knots scaled as measured ones are."""
+        """Gives the record in another space, with the lengths on its knots scaled to match."""
         shape = self.spline.transformed(change).shape.copy()
         shape.values["logical_length"] *= scale
         shape.values["focus_distance"] *= scale
@@ -88,7 +88,7 @@ class Preview(NamedTuple):
 
 
 def axes_matrix(axes: str, scale: float) -> Array:
-    """From Blender's space to an engine's."""
+    """Gives the matrix from Blender's space to an engine's."""
     matrix = np.eye(4)
     matrix[:3, :3] = AXES[checks.choice(axes, tuple(AXES), "axes")]
     matrix[:3] *= checks.positive(scale, "the scale")

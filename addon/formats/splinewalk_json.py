@@ -1,6 +1,7 @@
-"""Splinewalk's own JSON. docs/files.md lists its keys.
+"""Reads and writes Splinewalk's own JSON format, whose keys are listed in docs/files.md.
 
-It has no nested arrays and no null, and its vectors are objects, as Unity's JsonUtility needs.
+The format has no nested arrays and no null, and its vectors are objects, as Unity's JsonUtility
+needs.
 """
 
 import json
@@ -85,7 +86,7 @@ def _spline_entry(record: Record, placed: Spline) -> dict[str, object]:
 
 
 def _up_samples(spline: Spline) -> list[list[list[float]]]:
-    """For each curve, as few up vectors at even steps of u as blend to the true ones."""
+    """Gives each curve's fewest up vectors, at even steps of u, that blend to the true ones."""
     count = spline.curve_count
     steps = _MOST_UP_STEPS if count <= 2000 else 8
     curve, step = np.divmod(np.arange(count * (steps + 1)), steps + 1)
@@ -107,7 +108,7 @@ def _view_entry(view: knot_views.View) -> dict[str, object]:
 
 
 class _Entry:
-    """A JSON object that knows its place in the file, for the sake of error messages."""
+    """Reads checked values from a JSON object, and names its location in error messages."""
 
     def __init__(self, value: object, place: str) -> None:
         if not isinstance(value, dict):

@@ -21,7 +21,7 @@ _MARKS = (
 
 
 def read(path: Path) -> str:
-    """The text, with every line ending in a newline alone."""
+    """Reads a text file, and converts every line ending to a newline."""
     if path.exists() and not path.is_file():
         raise SplineError("Expected a file, found a folder or a device")
     if (size := path.stat().st_size) > MOST_BYTES:
@@ -55,7 +55,7 @@ def _decode(data: bytes) -> str:
 
 
 def _unmarked_wide(head: bytes) -> str | None:
-    """UTF-16 and UTF-32 give themselves away by where the zero bytes of digits fall."""
+    """Detects UTF-16 or UTF-32 without a byte order mark, from where the zero bytes fall."""
     zeros = tuple(head[lane::4].count(0) > len(head) / 8 for lane in range(4))
     return {
         (False, True, False, True): "utf-16-le",
@@ -66,7 +66,7 @@ def _unmarked_wide(head: bytes) -> str | None:
 
 
 def write(texts: dict[Path, str]) -> None:
-    """Replaces no file until every one of them is safely on disk."""
+    """Writes each text to its path, and replaces no file until all the texts are safely on disk."""
     drafts: dict[Path, Path] = {}
     try:
         for path, text in texts.items():

@@ -1,4 +1,4 @@
-"""three.js's CurvePath, as CurvePath.fromJSON() reads it."""
+"""Writes a three.js CurvePath, in the form that CurvePath.fromJSON() reads."""
 
 import json
 
@@ -10,7 +10,11 @@ _FEWEST_DIVISIONS, _MOST_DIVISIONS = 200, 500_000
 
 
 def write(spline: Spline) -> str:
-    """three.js measures by chords, so each curve and the whole say how many those must be."""
+    """Gives the JSON text.
+
+    three.js measures length by chords, so each curve and the whole path state how many chords to
+    use.
+    """
     own = np.maximum(np.ceil(40 * np.sqrt(spline.curve_lengths)), _FEWEST_DIVISIONS).astype(int)
     curves = [
         {"type": "CubicBezierCurve3", "arcLengthDivisions": divisions}

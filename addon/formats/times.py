@@ -41,7 +41,7 @@ def _seconds(text: str) -> float:
 
 
 def parse(texts: Sequence[str]) -> Array:
-    """An empty one is NaN. Times of day carry on past midnight."""
+    """Converts texts to seconds. An empty text gives NaN. Times of day continue past midnight."""
     seconds = np.array([_seconds(text.strip()) for text in texts])
     known = np.flatnonzero(~np.isnan(seconds))
     if (seconds[known] <= _DAY).all():
@@ -50,9 +50,11 @@ def parse(texts: Sequence[str]) -> Array:
 
 
 def from_numbers(numbers: Array, unit: str = "") -> Array:
-    """With no unit they are seconds, unless they can only be a date in finer steps since 1970.
+    """Converts numeric times to seconds from the first one.
 
-    Or a spreadsheet's date, in days: as seconds, that would be many hours in and over in a moment.
+    Numbers with no unit are seconds, with two exceptions. Very large ones are milli-, micro- or
+    nanoseconds since 1970. Ones that fit a spreadsheet's date are days, if as seconds they would
+    start many hours in and last only a moment.
     """
     size = np.abs(numbers).max(initial=0)
     usual = next((factor for factor in (1e-9, 1e-6, 1e-3) if size * factor > 3e8), 1.0)

@@ -33,7 +33,10 @@ class Track:
 
 
 def on_earth(tracks: list[Track], options: ImportOptions, notes: list[str]) -> list[Record]:
-    """The origin is the one in the options, or else the first point."""
+    """Makes records from tracks of latitude, longitude and height.
+
+    The origin is the one in the options, or else the first point.
+    """
     require_few_enough(sum(len(track.points) for track in tracks))
     for track in tracks:
         checks.finite(track.points[:, 0], f"a latitude in “{track.name}”", -90, 90)
@@ -105,7 +108,10 @@ def summary(records: list[Record], tracks: list[Track]) -> Summary:
 
 
 def _length(spline: Spline) -> float:
-    """A dense one is as long as its chords, to the digits that are shown."""
+    """Gives a spline's length.
+
+    A dense spline is measured by its chords, which is accurate to the digits that are shown.
+    """
     return (
         spline.length if spline.curve_count < 5000 else float(norm(np.diff(spline.knots.T)).sum())
     )
@@ -114,7 +120,11 @@ def _length(spline: Spline) -> float:
 def to_record(
     track: Track, options: ImportOptions, notes: list[str], merges: bool = False
 ) -> Record:
-    """merges makes one knot of a point that is repeated, as a recording's walker does anyway."""
+    """Makes a record from a track.
+
+    With merges, a repeated point becomes one knot, as it always does when a walker replays the
+    track.
+    """
     points, matrix = track.points, np.eye(4)
     if np.abs(points[0]).max() > _FAR:
         matrix[:3, 3] = points[0].round().astype(np.float32)
@@ -160,7 +170,10 @@ def to_record(
 
 
 def _seconds(track: Track, notes: list[str]) -> Array | None:
-    """From zero. Those that are missing, or do not advance, are spread between the rest."""
+    """Gives each point's time from zero.
+
+    Times that are missing or do not advance are interpolated.
+    """
     seconds = track.seconds() if track.seconds else np.zeros(0)
     rows = np.flatnonzero(~np.isnan(seconds))
     if (back := np.flatnonzero(np.diff(seconds[rows]) < 0)).size:
@@ -177,7 +190,7 @@ def _seconds(track: Track, notes: list[str]) -> Array | None:
 
 
 def _replay(record: Record, picked: Array, reached: Array, left: Array) -> None:
-    """Time spent standing on a knot becomes its pause."""
+    """Stores the arrival times in the record. Time spent standing on a knot becomes its pause."""
     is_pinned = np.append(True, reached[picked[1:]] > left[picked[:-1]] + 1e-3)
     shape = record.spline.shape.copy()
     pauses = (left - reached)[picked][: shape.knot_count]
@@ -189,7 +202,7 @@ def _replay(record: Record, picked: Array, reached: Array, left: Array) -> None:
 
 
 def _rolls(spline: Spline, track: Track, rows: Array, t: Array | None = None) -> Array | None:
-    """For these rows of the track, which lie at t, or else on the knots."""
+    """Gives the rolls for these rows of the track, which lie at t, or else on the knots."""
     if track.ups is None:
         return None if track.rolls is None else np.unwrap(track.rolls[rows])
     forward, _, up = spline.frames(np.linspace(0, 1, len(rows)) if t is None else t).transpose(
@@ -208,7 +221,10 @@ def _fitted(
     reached: Array | None,
     left: Array | None,
 ) -> tuple[Spline, Array]:
-    """Few curves, but knots enough for the rolls and the times too; and which points those are."""
+    """Fits few curves to the points, and gives the indices of the points that became knots too.
+
+    Knots are added where the rolls or the times need them.
+    """
     shape, picked = fitting.fit(line, tolerance, loop)
     spline, picked = Spline(shape), np.append(picked, [len(line) - 1] * loop).astype(int)
     if track.ups is None and track.rolls is None and reached is None:
@@ -239,7 +255,7 @@ def _fitted(
 
 
 def _lag(distance: Array, pinned: Array, reached: Array, left: Array) -> Array:
-    """How far from each point a walker with these pins would be, when it should be there."""
+    """Gives how far a walker with these pins would be from each point at that point's time."""
     times, first = np.unique(np.append(reached[pinned], left[pinned]), return_index=True)
     run = interpolation.without_overshoot(times, np.tile(distance[pinned], 2)[first])
     return np.abs(run.at(reached) - distance[: len(reached)])

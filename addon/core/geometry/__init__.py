@@ -1,1 +1,1 @@
-"""Chains of cubic Bézier curves: length, nearest points and up vectors."""
+"""Computes lengths, nearest points and up vectors on chains of cubic Bézier curves."""

@@ -1,6 +1,6 @@
-"""Cubic Bézier curves, the one form to which every kind of spline is reduced.
+"""Evaluates cubic Bézier curves, the form to which every kind of spline is reduced.
 
-A place on them is a curve's index and its own parameter u, from 0 to 1.
+A location on the curves is a curve's index and that curve's own parameter u, from 0 to 1.
 """
 
 from functools import cached_property
@@ -27,7 +27,10 @@ class Cubics:
         self.sizes = norm(a) + norm(b) + norm(c)
 
     def locate(self, t: Array) -> tuple[Array, Array]:
-        """A knot belongs to the curve that leaves it, even if t was rounded down."""
+        """Gives the curve and u for each t of the whole spline.
+
+        A knot belongs to the curve that leaves it, even if t was rounded down.
+        """
         scaled = np.clip(t, 0.0, 1.0)
         scaled *= self.count
         curve = (scaled * (1 + 4e-16)).astype(np.intp)
@@ -42,7 +45,10 @@ class Cubics:
         return polynomials.evaluate(self._slopes.take(curve, axis=2, mode="clip"), u)
 
     def direction(self, curve: Array, u: Array) -> Array:
-        """Unit tangents. Where the velocity vanishes, their limit from within the curve."""
+        """Gives unit tangents.
+
+        Where the velocity is zero, gives their limit from within the curve.
+        """
         heading = self.velocity(curve, u)
         speed = norm(heading)
         still = np.flatnonzero(speed <= _STILL * self.sizes[curve])
@@ -52,14 +58,14 @@ class Cubics:
         return heading
 
     def curvature(self, curve: Array, u: Array) -> Array:
-        """Vectors towards the centre of each bend, as long as one over its radius."""
+        """Gives vectors that point to the centre of curvature, with a length of 1 / radius."""
         _, linear, square = self._slopes.take(curve, axis=2, mode="clip")
         velocity = self.velocity(curve, u)
         across = cross(cross(velocity, linear + 2 * square * u), velocity)
         return ratio(across, dot(velocity, velocity) ** 2)
 
     def _limit(self, curve: Array, u: Array) -> Array:
-        """The first derivative that does not vanish. A point-like curve borrows a neighbour's."""
+        """Gives the first derivative that is not zero. A curve of no size uses a neighbour's."""
         moving = np.flatnonzero(self.sizes > 0)
         if not len(moving):
             return np.array([[1.0], [0.0], [0.0]])
@@ -75,7 +81,7 @@ class Cubics:
 
     @cached_property
     def arc(self) -> Integral:
-        """Arc length, to about 1e-11 of each curve's size."""
+        """Gives the integral of arc length, accurate to about 1e-11 of each curve's size."""
         _, linear, square = self._slopes
         # A curve that doubles back briefly could do so between two nodes, unseen. It would be
         # around this turning point of its velocity, so put an interval's edge there.
@@ -92,13 +98,13 @@ class Cubics:
 
 
 def split(points: Array, u: float) -> tuple[Array, Array]:
-    """The control points of a Bézier curve of any degree before and after u."""
+    """Splits a Bézier curve of any degree at u, and gives the control points of both parts."""
     levels = de_casteljau(points, u)
     return np.array([level[0] for level in levels]), np.array([level[-1] for level in levels[::-1]])
 
 
 def de_casteljau(points: Array, u: float) -> list[Array]:
-    """The control polygon, then each polygon cut from the last, down to the point at u."""
+    """Gives each level of De Casteljau's algorithm, from the control polygon to the point at u."""
     levels = [points]
     while len(levels[-1]) > 1:
         levels.append(levels[-1][:-1] + u * np.diff(levels[-1], axis=0))

@@ -1,7 +1,7 @@
-"""The globally nearest point on a chain of cubics.
+"""Finds the globally nearest point on a chain of cubics.
 
-A tree of boxes over short pieces rules out nearly every curve. On the rest, the distance is least
-at an end or at a root of a quintic, and all of those are tried.
+A tree of bounding boxes over short pieces rules out nearly every curve. On the remaining curves,
+the distance is least at an end or at a root of a quintic, and all of those are tried.
 """
 
 import numpy as np
@@ -48,7 +48,7 @@ class NearestTree:
             high = np.maximum.reduce([high[:, branch::fork] for branch in range(fork)])
 
     def nearest(self, points: Array) -> Array:
-        """t for each of the (3, n) points."""
+        """Gives t of the nearest point on the curves, for each of the (3, n) points."""
         count = points.shape[1]
         found = self._candidates(points) if count <= _QUERIES_AT_ONCE else None
         if found is None:
@@ -69,7 +69,7 @@ class NearestTree:
         return t[order[np.searchsorted(query, np.arange(count))]]
 
     def _candidates(self, points: Array) -> tuple[Array, Array] | None:
-        """Sorted pairs of a query and a curve that may be its nearest; None if too many."""
+        """Gives sorted pairs of a query and a curve that may be nearest, or None if too many."""
         count = points.shape[1]
         query, node = np.arange(count), np.zeros(count, np.intp)
         bound = np.full(count, np.inf)
@@ -95,7 +95,7 @@ class NearestTree:
 
 
 def _median_order(centres: Array, depth: int) -> Array:
-    """An order of the points in which every half, quarter and so on, depth times, is compact."""
+    """Orders points by median splits, depth times, so each half, quarter and so on is compact."""
     order = np.arange(centres.shape[1])
     for level in range(depth):
         groups = order.reshape(2**level, -1)

@@ -1,7 +1,8 @@
 """Finds the triangle that lies straight above or below each of many points.
 
-Triangles are sorted into grids, each into the finest whose cells it fits, by its lowest corner.
-So a point can only be under those of four cells in each grid, however uneven the mesh is.
+There are grids of several cell sizes. Each triangle is filed by its lowest corner in the finest
+grid whose cells it fits. So only four cells in each grid need searching for a point, however uneven
+the mesh is.
 """
 
 import numpy as np
@@ -15,7 +16,7 @@ _SLACK = 1e-6
 
 
 def upper_side(vertices: Array, triangles: Array) -> Array:
-    """Those of a solid's (m, 3) triangles that can be stood on, whichever way its normals point."""
+    """Gives the (m, 3) triangles on top of a solid, whichever way its normals point."""
     a, b, c = (vertices[:, corner] - vertices[:, :1] for corner in triangles.T)
     facing = cross(b - a, c - a)[2]
     volume = (facing * (a[2] + b[2] + c[2])).sum()
@@ -25,7 +26,7 @@ def upper_side(vertices: Array, triangles: Array) -> Array:
 
 class Terrain:
     def __init__(self, vertices: Array, triangles: Array) -> None:
-        """vertices are (3, n) with Z up, and triangles (3, m) indices into them."""
+        """Indexes a mesh. vertices are (3, n) with Z up, and triangles are (3, m) indices."""
         self._vertices, self._triangles = np.ascontiguousarray(vertices), triangles
         corners = self._vertices[:2].take(triangles, axis=1)
         low = corners.min(axis=1)
@@ -49,7 +50,7 @@ class Terrain:
         return (levels << 2 * _BITS) + (column << _BITS) + row
 
     def heights(self, points: Array) -> Array:
-        """For (3, n) points, the height of the surface that is nearest to each; NaN if none."""
+        """Gives the height of the nearest surface above or below each (3, n) point, or NaN."""
         return in_chunks(self._heights, points)
 
     def _heights(self, points: Array) -> Array:

@@ -1,7 +1,7 @@
-"""Which way is up along a spline, before roll.
+"""Computes the up vectors along a spline, before roll.
 
-Both rules rest on stations that the spline alone determines, so a frame never depends on which
-other frames were asked for.
+Both rules start from stations, which are samples that depend only on the spline. So a frame never
+depends on which other frames were asked for.
 """
 
 from functools import cached_property
@@ -21,7 +21,10 @@ _SPLITS, _MOST_SPLITTINGS = 8, 7
 
 
 class Minimal:
-    """Starts upright and twists as little as it can; a loop spreads what is left at its seam."""
+    """Gives up vectors that start upright and twist as little as possible.
+
+    On a loop, the mismatch at the seam is spread over the whole length.
+    """
 
     def __init__(self, cubics: Cubics, loop: bool, zenith: Array) -> None:
         self._cubics = cubics
@@ -63,7 +66,11 @@ class Minimal:
 
 
 class Upright:
-    """Keeps left level. Where that would whip it round, near the vertical, it bridges the gap."""
+    """Gives up vectors that keep the left vector level.
+
+    Near the vertical, where a level frame would spin abruptly, a bridge replaces it (see
+    _Bridging).
+    """
 
     def __init__(self, cubics: Cubics, loop: bool, zenith: Array) -> None:
         self._zenith, self._bridging = zenith, None
@@ -86,9 +93,10 @@ class Upright:
 
 
 class _Bridging:
-    """A bridge follows the minimal frame, twisting evenly to come out level again.
+    """Replaces the level frame on near-vertical stretches, which are called bridges.
 
-    That is upright or upside down, whichever is nearer.
+    A bridge follows the minimal frame, and twists evenly so as to end level again: upright or
+    upside down, whichever is nearer.
     """
 
     def __init__(self, cubics: Cubics, loop: bool, zenith: Array) -> None:
@@ -96,7 +104,7 @@ class _Bridging:
         self._minimal = Minimal(cubics, loop, zenith)
 
     def amend(self, up: Array, curve: Array, u: Array, forward: Array) -> Array:
-        """Changes level up vectors, in place."""
+        """Applies the bridges to level up vectors, in place."""
         station = self._minimal.station_before(curve, u)
         sign, bridge_of, bridges = self._bridges
         up *= sign[station]
@@ -112,7 +120,7 @@ class _Bridging:
 
     @cached_property
     def _bridges(self) -> tuple[Array, Array, Array]:
-        """From each station on, the level frame's sign and the bridge or -1; then the bridges."""
+        """Gives each station's sign of the level frame, its bridge or -1, and the bridges' data."""
         minimal, arc = self._minimal, self._cubics.arc
         count = len(minimal.u)
         slope = norm(cross(self._zenith, minimal.forward))
@@ -164,9 +172,10 @@ def _wrap(angle: Array) -> Array:
 
 
 def _may_be_steep(cubics: Cubics, zenith: Array, slope: float) -> Array:
-    """For each curve, whether level speed² - slope² × speed² has a negative Bernstein coefficient.
+    """Tells for each curve whether its direction may come within this slope of the vertical.
 
-    It can have one and stay positive, so the doubtful curves are halved a few times.
+    The test is whether level speed² - slope² × speed² has a negative Bernstein coefficient. The
+    polynomial can have one and stay positive, so doubtful curves are halved a few times.
     """
 
     def product(p: Array, q: Array) -> Array:
@@ -189,7 +198,7 @@ def _may_be_steep(cubics: Cubics, zenith: Array, slope: float) -> Array:
 
 
 def _stations(cubics: Cubics, zenith: Array) -> tuple[Array, Array, Array]:
-    """Curve, u and direction, from end to end of each curve: close together where it turns."""
+    """Gives the curve, u and direction of samples that span each curve, denser where it turns."""
     curve, step = np.divmod(np.arange(cubics.count * (_SPLITS + 1)), _SPLITS + 1)
     u = step / _SPLITS
     found = []

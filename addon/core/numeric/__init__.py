@@ -1,1 +1,1 @@
-"""Batched arithmetic that knows nothing of curves."""
+"""Provides batched arithmetic that does not depend on curves."""

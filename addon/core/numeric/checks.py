@@ -14,14 +14,14 @@ LARGEST = 1e18
 
 
 class SplineError(ValueError):
-    """Input that Splinewalk cannot use. The message is written for the user."""
+    """Reports input that Splinewalk cannot use. The message is written for the user."""
 
     def __init__(self, message: str) -> None:
         super().__init__(rpt_(message))
 
 
 def floats(value: object, name: str) -> Array:
-    """A float64 array that may hold infinities but no NaN."""
+    """Converts a value to a float64 array, which may hold infinities but no NaN."""
     try:
         array = np.asarray(value, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
@@ -80,7 +80,7 @@ def positive(value: object, name: str) -> float:
 
 
 def vectors(value: object, name: str) -> Array:
-    """Finite (..., 3) coordinates."""
+    """Converts a value to finite (..., 3) coordinates."""
     array = finite(value, name)
     if array.ndim == 0 or array.shape[-1] != 3:
         raise SplineError(
@@ -121,7 +121,7 @@ def choice(value: object, options: Sequence[str], name: str) -> str:
 
 
 def index(value: SupportsIndex, count: int, name: str) -> int:
-    """A position in a list of count things; negative ones count from the end."""
+    """Checks an index into count items, and gives it as 0 or more. Negatives count from the end."""
     try:
         position = operator.index(value)
     except TypeError as error:

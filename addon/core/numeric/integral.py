@@ -1,4 +1,4 @@
-"""The running integral of a non-negative function, and its inverse."""
+"""Computes the running integral of a non-negative function, and its inverse."""
 
 from collections.abc import Callable
 from functools import cache, cached_property
@@ -17,7 +17,10 @@ _NODES = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)
 
 @cache
 def _matrices() -> tuple[Array, Array]:
-    """From samples to the two highest Chebyshev terms, and to the integral's power series."""
+    """Gives the matrices from samples to the last two Chebyshev terms, and to the integral.
+
+    The integral is given as a power series.
+    """
     series = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
     to_powers = np.zeros((_DEGREE + 2, _DEGREE + 2))
     for degree, term in enumerate(np.eye(_DEGREE + 2)):
@@ -26,11 +29,11 @@ def _matrices() -> tuple[Array, Array]:
 
 
 class Integral:
-    """Integrates function(part, u) over u from 0 to 1, for part after part.
+    """Integrates function(part, u) over u from 0 to 1, for each part in turn.
 
     Each starting interval is halved until the tail of its Chebyshev series, times its width, is
-    within the part's tolerance. Its integral is then kept as a polynomial, so that queries in
-    either direction never call the function again.
+    within the part's tolerance. The interval's integral is then kept as a polynomial, so that
+    queries in either direction never call the function again.
     """
 
     def __init__(
@@ -77,7 +80,7 @@ class Integral:
         return self._before[interval] + np.clip(within, 0.0, self._amounts[interval])
 
     def locate(self, value: Array) -> tuple[Array, Array]:
-        """The part and u at which the integral reaches each value, clamped to its range."""
+        """Gives the part and u at which the integral reaches each value, clamped to its range."""
         interval = span_of(self._before, value)
         amount = self._amounts[interval]
         rest = np.clip(value - self._before[interval], 0.0, amount)
@@ -96,7 +99,7 @@ class Integral:
 
     @cached_property
     def _bulges(self) -> Array:
-        """For each interval, a cubic that times 1 - y² guesses how far its inverse is from y."""
+        """Gives for each interval a cubic c, so that y + (1 - y²) c(y) estimates its inverse."""
         x = np.array([-0.8, -0.3, 0.3, 0.8])[:, None]
         y = 2 * ratio(polynomials.evaluate(self._series[:, None], x), self._amounts) - 1
         return polynomials.through(y, ratio(x - y, 1 - y * y))

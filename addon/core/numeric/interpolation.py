@@ -1,4 +1,4 @@
-"""Cubics through given values: with continuous curvature, or else never overshooting."""
+"""Interpolates values with cubics that have continuous curvature, or that never overshoot."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from . import polynomials
 from .vectors import Array, ratio, span_of
 
-# Each round squares the pull of a row's neighbours, which starts at a half.
+# Each round squares the weight of a row's neighbours, which starts at a half.
 _ROUNDS = 6
 # Slopes within these multiples of both neighbouring mean slopes never stall or turn a piece back.
 _GENTLEST, _STEEPEST = 0.2, 2.5
@@ -16,17 +16,17 @@ _GENTLEST, _STEEPEST = 0.2, 2.5
 def natural_slopes(
     widths: Array, means: Array, periodic: bool, rests: Array | None = None
 ) -> Array:
-    """The (..., n) slopes that give continuous curvature, and none at open ends.
+    """Gives the (..., n) slopes that make curvature continuous, and zero at open ends.
 
-    widths and means are each piece's length and mean slope; a periodic curve has n pieces, and
-    an open one n - 1. Nodes that rests marks have no slope. The tridiagonal system is solved by
-    parallel cyclic reduction.
+    widths and means are each piece's length and mean slope; a periodic curve has n pieces, and an
+    open one n - 1. Nodes that are marked in rests get a slope of zero. The tridiagonal system is
+    solved by parallel cyclic reduction.
     """
     if periodic:
         after, onward = widths, means
         before, back = np.roll(widths, 1), np.roll(means, 1, axis=-1)
     else:
-        # An end is a node whose outer piece is endlessly long, and so has no say.
+        # An end is treated as a node whose outer piece is infinitely long, so has no weight.
         before, after = np.append(1.0, widths), np.append(widths, 1.0)
         after[0] = before[-1] = 0.0
         back, onward = (
@@ -46,14 +46,17 @@ def natural_slopes(
 
 
 class Hermite(NamedTuple):
-    """Cubic pieces between rising nodes, with (..., n) values and slopes. It is level beyond."""
+    """Holds cubic pieces between increasing nodes, with (..., n) values and slopes.
+
+    The function is constant beyond the outer nodes.
+    """
 
     nodes: Array
     values: Array
     slopes: Array
 
     def _pieces(self, piece: Array) -> Array:
-        """Power series in each piece's own 0..1."""
+        """Gives each piece's power series, in a parameter from 0 to 1 over that piece."""
         width, start = self.nodes[piece + 1] - self.nodes[piece], self.values[..., piece]
         rise = self.values[..., piece + 1] - start
         out, into = self.slopes[..., piece] * width, self.slopes[..., piece + 1] * width
@@ -65,7 +68,10 @@ class Hermite(NamedTuple):
         return polynomials.evaluate(self._pieces(piece), np.clip(share, 0.0, 1.0))
 
     def first_reaching(self, values: Array) -> Array:
-        """For one row of values that never fall."""
+        """Gives the first x at which each value is reached.
+
+        self.values must be one row that never decreases.
+        """
         values = np.clip(values, self.values[0], self.values[-1])
         piece = np.searchsorted(self.values[1:-1], values)
         share = polynomials.invert(self._pieces(piece), values) * (values > self.values[piece])
@@ -76,9 +82,9 @@ class Hermite(NamedTuple):
 def without_overshoot(
     nodes: Array, values: Array, periodic: bool = False, rests: Array | None = None
 ) -> Hermite:
-    """The natural cubic, with its slopes held in wherever it would overshoot.
+    """Gives the natural cubic through the values, with its slopes limited to prevent overshoot.
 
-    For a periodic one, the last node is the first one again, a period on.
+    For a periodic cubic, the last node repeats the first node one period later.
     """
     widths = np.diff(nodes)
     means = np.diff(values) / widths

@@ -1,4 +1,7 @@
-"""Many polynomials at once. Coefficients are (degree + 1, n), lowest power first."""
+"""Evaluates and solves many polynomials at once.
+
+Coefficients are (degree + 1, n), lowest power first.
+"""
 
 import numpy as np
 
@@ -27,7 +30,7 @@ def _value_and_slope(coefficients: Array, x: Array) -> tuple[Array, Array]:
 
 
 def through(x: Array, y: Array) -> Array:
-    """The polynomials through these (count, n) points, by divided differences."""
+    """Gives the polynomials through these (count, n) points, by divided differences."""
     result = y.copy()
     for order in range(1, len(x)):
         result[order:] = ratio(np.diff(result[order - 1 :], axis=0), x[order:] - x[:-order])
@@ -37,7 +40,7 @@ def through(x: Array, y: Array) -> Array:
 
 
 def polished(coefficients: Array, guess: Array) -> tuple[Array, Array]:
-    """Roots in -1..1 from close guesses, and which of them are now right to about 1e-12."""
+    """Refines close guesses of roots in -1..1, and tells which are now right to about 1e-12."""
     guess = np.clip(guess, -1.0, 1.0)
     value, slope = _value_and_slope(coefficients, guess)
     first = ratio(value, slope)
@@ -51,10 +54,10 @@ def polished(coefficients: Array, guess: Array) -> tuple[Array, Array]:
 def rising_root(
     coefficients: Array, low: Array, high: Array, guess: Array, tolerance: float = 1e-13
 ) -> Array:
-    """Where each polynomial, negative at low and positive at high, crosses zero.
+    """Gives the root of each polynomial, which must be negative at low and positive at high.
 
-    Newton's method, falling back to bisection whenever a step would leave the bracket.
-    It stops at a step no longer than the tolerance.
+    This uses Newton's method, and bisects whenever a step would leave the bracket. The search stops
+    at a step no longer than the tolerance.
     """
     result = np.empty(len(guess))
     active = np.arange(len(guess))
@@ -77,7 +80,7 @@ def rising_root(
 
 
 def invert(coefficients: Array, values: Array) -> Array:
-    """The x in 0..1 at which polynomials that rise over that range take the given values."""
+    """Gives the x in 0..1 at which polynomials that rise over that range take these values."""
     shifted = np.empty((len(coefficients), len(values)))
     shifted[:] = coefficients.reshape(len(coefficients), -1)
     shifted[0] -= values
@@ -86,10 +89,10 @@ def invert(coefficients: Array, values: Array) -> Array:
 
 
 def unit_roots(coefficients: Array) -> Array:
-    """A sorted (degree, n) array that includes every sign change in 0..1.
+    """Gives a sorted (degree, n) array that includes every sign change in 0..1.
 
-    The roots of the derivative fence off one root each. A fence with no root in it yields its
-    lower end, so callers treat the result as candidates.
+    The roots of the derivative divide the range into intervals with at most one root each. An
+    interval with no root yields its lower end, so callers must treat the results as candidates.
     """
     degree, count = len(coefficients) - 1, coefficients.shape[1]
     if degree == 1:

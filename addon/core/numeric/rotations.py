@@ -1,4 +1,7 @@
-"""Orientations. A batch of frames is (3, 3, n): forward, left and up, each a (3, n) vector."""
+"""Computes with rotations and frames.
+
+A batch of frames is (3, 3, n): forward, left and up, each a (3, n) vector.
+"""
 
 from functools import cache
 
@@ -18,7 +21,7 @@ def axis_vector(axis: str) -> Array:
 
 @cache
 def facing(forward_axis: str, up_axis: str) -> Array:
-    """The matrix whose rows are an object's own forward, left and up."""
+    """Gives the matrix whose rows are an object's own forward, left and up."""
     forward, up = axis_vector(forward_axis), axis_vector(up_axis)
     if dot(forward, up):
         raise checks.SplineError(
@@ -30,7 +33,7 @@ def facing(forward_axis: str, up_axis: str) -> Array:
 
 
 def matrices(frames: Array, own_axes: Array) -> Array:
-    """(row, column, n) rotations that lay an object's own axes, from facing(), on the frames."""
+    """Gives (row, column, n) rotations that align an object's axes, from facing(), with frames."""
     along = np.abs(own_axes).argmax(axis=0)
     columns = frames[along]
     columns *= own_axes.sum(axis=0)[:, None, None]
@@ -42,7 +45,10 @@ def frames_from(forward: Array, up: Array) -> Array:
 
 
 def stood_up(frames: Array, vertical: Array) -> Array:
-    """The frames turned about the vertical alone. Going straight up, they face their underside."""
+    """Gives frames with the same heading whose up is the vertical.
+
+    A frame that points straight up takes its heading from its underside.
+    """
     forward, _, up = frames
     level = forward - vertical * dot(forward, vertical)
     level = np.where(norm(level) > 1e-6, level, -up * dot(forward, vertical))
@@ -50,23 +56,23 @@ def stood_up(frames: Array, vertical: Array) -> Array:
 
 
 def within(frames: Array, vectors: Array) -> Array:
-    """(..., 3, n) vectors as amounts of each frame's forward, left and up."""
+    """Gives the forward, left and up components of (..., 3, n) vectors in these frames."""
     return np.einsum("ajn,...jn->...an", frames, vectors)
 
 
 def perpendicular(forward: Array) -> Array:
-    """Some unit vector at right angles to each: Z made level, or -X where that cannot be."""
+    """Gives a unit vector at right angles to each forward: the nearest to Z, or to -X if steep."""
     steep = np.abs(forward[2]) > 0.9
     return flatten(np.array([-1.0 * steep, np.zeros(steep.shape), 1.0 * ~steep]), forward)
 
 
 def flatten(vector: Array, forward: Array) -> Array:
-    """The unit vector nearest to vector that is at right angles to forward."""
+    """Gives the unit vector nearest to vector that is at right angles to forward."""
     return unit(cross(forward, cross(vector, forward)))
 
 
 def twist(up: Array, forward: Array, angle: Array) -> Array:
-    """up, turned about forward by the right-hand rule."""
+    """Rotates up about forward by an angle, following the right-hand rule."""
     return up * np.cos(angle) + cross(forward, up) * np.sin(angle)
 
 
@@ -75,11 +81,11 @@ def twist_between(up: Array, other: Array, forward: Array) -> Array:
 
 
 def carry(up: Array, before: Array, chord: Array, after: Array) -> Array:
-    """up, moved without twist as forward turns from before to after.
+    """Transports up without twist, as forward turns from before to after.
 
-    It is reflected along the chord and then onto the new direction, which is exact on a circle
-    and of fourth order elsewhere. With chord = before it is the shortest rotation, and a full
-    reversal leaves up as it is.
+    The up vector is reflected along the chord and then onto the new direction, which is exact on a
+    circle and of fourth order elsewhere. With chord = before this is the shortest rotation, and a
+    full reversal leaves up unchanged.
     """
     up, before = _reflect(up, chord), _reflect(before, chord)
     mirror = after - before
@@ -91,7 +97,7 @@ def _reflect(vector: Array, normal: Array) -> Array:
 
 
 def quaternions(m: Array) -> Array:
-    """(4, n) w, x, y, z from (row, column, n) rotations, each by its best-conditioned formula."""
+    """Converts (row, column, n) rotations to (4, n) w, x, y, z, by the best-conditioned formula."""
     xx, yy, zz = m[0, 0], m[1, 1], m[2, 2]
     wx, wy, wz = m[2, 1] - m[1, 2], m[0, 2] - m[2, 0], m[1, 0] - m[0, 1]
     xy, xz, yz = m[0, 1] + m[1, 0], m[0, 2] + m[2, 0], m[1, 2] + m[2, 1]
@@ -107,13 +113,13 @@ def quaternions(m: Array) -> Array:
 
 
 def to_euler(m: Array) -> Array:
-    """(3, n) angles in Blender's XYZ order, from (row, column, n) rotations."""
+    """Converts (row, column, n) rotations to (3, n) angles in Blender's XYZ order."""
     y = np.arctan2(-m[2, 0], np.hypot(m[0, 0], m[1, 0]))
     return np.array([np.arctan2(m[2, 1], m[2, 2]), y, np.arctan2(m[1, 0], m[0, 0])])
 
 
 def from_quaternions(q: Array) -> Array:
-    """(row, column, ...) rotations from (4, ...) unit quaternions."""
+    """Converts (4, ...) unit quaternions to (row, column, ...) rotations."""
     w, x, y, z = q
     return np.eye(3).reshape(3, 3, *[1] * np.ndim(w)) + 2 * np.array(
         [
@@ -125,7 +131,7 @@ def from_quaternions(q: Array) -> Array:
 
 
 def from_euler(angles: Array) -> Array:
-    """(row, column, n) rotations from (3, n) angles in Blender's XYZ order."""
+    """Converts (3, n) angles in Blender's XYZ order to (row, column, n) rotations."""
     (cx, cy, cz), (sx, sy, sz) = np.cos(angles), np.sin(angles)
     return np.array(
         [

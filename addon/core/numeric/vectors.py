@@ -1,4 +1,4 @@
-"""Batches of vectors, held as (3, n) so that each component is contiguous in memory."""
+"""Computes with batches of vectors, held as (3, n) so that each component is contiguous."""
 
 from collections.abc import Callable
 from typing import Any
@@ -26,12 +26,12 @@ def norm(a: Array) -> Array:
 
 
 def ratio(top: Array | float, bottom: Array | float) -> Array:
-    """top / bottom, and zero where bottom is zero."""
+    """Gives top / bottom, or zero where bottom is zero."""
     return top / np.where(bottom == 0, np.inf, bottom)
 
 
 def unit(a: Array) -> Array:
-    """Unit vectors; a zero vector stays zero."""
+    """Normalizes vectors. A zero vector stays zero."""
     return ratio(a, norm(a))
 
 
@@ -41,23 +41,26 @@ def smoothstep(x: Array) -> Array:
 
 
 def running_total(steps: Array | list[int]) -> Array:
-    """Zero, then the sum after each step."""
+    """Gives the cumulative sum of the steps, with a zero in front."""
     return np.concatenate([[0], np.cumsum(steps)])
 
 
 def span_of(edges: Array, values: Array) -> Array:
-    """Which span between sorted edges holds each value; the outer spans take what lies beyond."""
+    """Gives the index of the span between sorted edges that holds each value.
+
+    Values beyond the edges go to the first or last span.
+    """
     return np.searchsorted(edges[1:-1], values, side="right")
 
 
 def enumerate_runs(counts: Array) -> tuple[Array, Array]:
-    """For runs of the given lengths laid end to end: each entry's run, and its place in it."""
+    """Gives each entry's run and its index in that run, for consecutive runs of these lengths."""
     run = np.repeat(np.arange(len(counts)), counts)
     return run, np.arange(len(run)) - running_total(counts)[run]
 
 
 def in_chunks(function: Callable[..., Array], *columns: Array) -> Array:
-    """function(*columns), worked through in cache-sized pieces along the last axis."""
+    """Gives function(*columns), computed in cache-sized pieces along the last axis."""
     count = columns[0].shape[-1]
     first = function(*(column[..., :CHUNK] for column in columns))
     if count <= CHUNK:

@@ -1,1 +1,1 @@
-"""Where a decorator's copies stand."""
+"""Computes the transforms of a decorator's copies."""

@@ -12,7 +12,10 @@ _SLACK = 1e-6
 
 
 class Chain:
-    """Places on the polyline are its own arc length, and it runs straight on past its end."""
+    """Lays chords along a polyline, which continues straight on past its end.
+
+    A location on the polyline is its arc length.
+    """
 
     def __init__(self, points: Array) -> None:
         steps = norm(np.diff(points))
@@ -24,7 +27,7 @@ class Chain:
         self._directions = np.ascontiguousarray((np.diff(points)[:, kept] / steps[kept]).T)
 
     def fitting(self, lengths: Array, last: float | None) -> Array:
-        """The joints of as many lengths as fit; last, if given, takes the final one's place."""
+        """Gives the joints of as many lengths as fit. last, if given, replaces the final length."""
         limit = self.length * (1 + _SLACK)
         joints = self._walk(0.0, lengths, limit)
         joints = joints[joints <= limit]
@@ -36,7 +39,7 @@ class Chain:
         return joints
 
     def filling(self, lengths: Array, last: float | None) -> tuple[Array, float]:
-        """The joints when the lengths are stretched to end on the end, and by what factor."""
+        """Stretches the lengths to fill the polyline, and gives the joints and the factor."""
         natural = self._walk(0.0, lengths, self.length)
         count = max(round(float(np.interp(self.length, natural, np.arange(len(natural))))), 1)
         lengths = lengths[:count] if last is None else np.append(lengths[: count - 1], last)
@@ -58,10 +61,10 @@ class Chain:
         return best
 
     def _walk(self, start: float, lengths: Array, limit: float) -> Array:
-        """Each joint is where the polyline first gets a length away from the one before.
+        """Gives the joints from start on, up to and including the first one beyond the limit.
 
-        That depends on every joint before it, so this alone cannot be batched. It stops after
-        the first joint beyond the limit.
+        Each joint is where the polyline first gets one length away from the joint before. That
+        depends on all earlier joints, so this loop cannot be batched.
         """
         starts, origins, directions = (
             each.ravel().data for each in (self._starts, self._origins, self._directions)

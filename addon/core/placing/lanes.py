@@ -1,4 +1,4 @@
-"""The lines beside a path on which a decorator's copies stand, on the ground if it has one."""
+"""Computes lanes: the lines beside a path, on its ground if any, on which copies stand."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ class Lanes:
         self._drapes: dict[int, Drape] = {}
 
     def span(self) -> tuple[float, float]:
-        """The distances of Start and End. On a loop, the second may be in the next lap."""
+        """Gives the distances of Start and End. On a loop, the second may be in the next lap."""
         spline, options = self.spline, self.options
         require_length(spline)
         begin, end = options.start * spline.length, options.end * spline.length
@@ -34,7 +34,7 @@ class Lanes:
 
     @property
     def has_gaps(self) -> bool:
-        """Whether the ground was missing under any lane that has been asked for."""
+        """Tells whether the ground was missing under any lane that has been evaluated."""
         return any(each.has_gaps for each in self._drapes.values())
 
     def locate(self, distance: Array) -> tuple[Array, Array]:
@@ -43,7 +43,7 @@ class Lanes:
         return self.spline.cubics.arc.locate(distance % length if self.spline.loop else distance)
 
     def at(self, curve: Array, u: Array, side: int) -> tuple[Array, Array]:
-        """Positions in a lane, and frames."""
+        """Gives the positions and frames in one side's lane."""
         spline, options = self.spline, self.options
         position, frames = spline.cubics.position(curve, u), spline.frames_on(curve, u)
         sideways = options.sideways * (1 - 2 * side)
@@ -60,7 +60,7 @@ class Lanes:
         return position, frames
 
     def shifted(self, position: Array, frames: Array, shifts: Array) -> Array:
-        """Positions in a lane, moved along each frame's axes, and kept on the ground."""
+        """Moves positions in a lane along each frame's axes, and keeps them on the ground."""
         moved, lift = (
             position + (frames[:2] * shifts[:2, None]).sum(axis=0),
             self.options.upward * frames[2],
@@ -70,7 +70,7 @@ class Lanes:
         return moved + frames[2] * shifts[2]
 
     def trace(self, steps: int) -> tuple[Array, Array, Array]:
-        """Distance, curve and u from Start to End, with both sides of every corner."""
+        """Gives distance, curve and u of samples from Start to End, with two at each corner."""
         spline, (begin, end) = self.spline, self.span()
         curve, step = np.divmod(np.arange(spline.curve_count * (steps + 1)), steps + 1)
         distance = in_chunks(spline.cubics.arc.value, curve, step / steps)

@@ -1,4 +1,4 @@
-"""What a decorator is asked for, and what each of its copies is before it has a place."""
+"""Holds a decorator's options, and picks each copy's item and random variation."""
 
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ class Item(NamedTuple):
     # Opposite corners of its bounding box, in its own space before that scale.
     low: Triple = (0.0, 0.0, 0.0)
     high: Triple = (0.0, 0.0, 0.0)
-    # The quaternion that stands it up, before anything else turns it.
+    # The item's own rotation as a quaternion, which is applied before any other.
     stance: tuple[float, ...] = (1.0, 0.0, 0.0, 0.0)
 
     @property
@@ -62,7 +62,7 @@ class PlacingOptions(NamedTuple):
 
     @property
     def all_items(self) -> list[Item]:
-        """What a copy's item number counts: the list, then any start item, then any end item."""
+        """Gives the items by item number: the list, then any start item, then any end item."""
         return [*self.items, *filter(None, (self.start_item, self.end_item))]
 
     @property
@@ -77,7 +77,11 @@ class PlacingOptions(NamedTuple):
             )
 
     def random(self, copy: Array, side: int, channel: int) -> Array:
-        """Uniform in 0..1: a hash (SplitMix64) of the copy's number, so no other copy matters."""
+        """Gives a uniform number in 0..1 for each copy.
+
+        The number is a hash (SplitMix64) of the copy's index, so it does not depend on other
+        copies.
+        """
         stream = ((self.seed * 2 + side) * 16 + channel + 1) * 0xD1B54A32D192ED03 % 2**64
         bits = copy.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(stream)
         for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
@@ -85,19 +89,19 @@ class PlacingOptions(NamedTuple):
         return (bits >> np.uint64(11)) * 2.0**-53
 
     def jitter(self, copy: Array, side: int, channel: int, ranges: Triple) -> Array:
-        """(3, n), each row uniform between minus and plus its range."""
+        """Gives (3, n) random values, each row uniform between minus and plus its range."""
         draws = np.array([self.random(copy, side, channel + axis) for axis in range(3)])
         return (2 * draws - 1) * np.array(ranges)[:, None]
 
     def shares(self) -> Array:
-        """How much of the time each listed item is chosen."""
+        """Gives the probability of each listed item being chosen."""
         weights = np.array([item.weight if self.order == "RANDOM" else 1.0 for item in self.items])
         if not weights.any():
             raise SplineError("Every item has a weight of zero, so none can be picked")
         return weights / weights.sum()
 
     def choose(self, count: int, side: int, reaches_end: bool = True) -> Array:
-        """Each copy's item number."""
+        """Gives each copy's item number."""
         if self.order == "SEQUENCE":
             turn = np.roll(np.arange(len(self.items)), self.start_item is not None)
             chosen = np.tile(turn, count // len(turn) + 1)[:count]
@@ -111,7 +115,7 @@ class PlacingOptions(NamedTuple):
         return chosen
 
     def sizes(self, copy: Array, side: int) -> Array:
-        """Each copy's random scale factor."""
+        """Gives each copy's random scale factor."""
         least, most = self.random_scale
         if least == most:
             return np.full(len(copy), least)
@@ -119,11 +123,11 @@ class PlacingOptions(NamedTuple):
 
     @staticmethod
     def own_scale(item: Item, factors: Array) -> Array:
-        """The item's scale in its own axes, times factors along the axes that it stands in."""
+        """Gives the item's scale in its own axes, times factors given in the axes of its stance."""
         return item.scale * (factors @ item.standing**2)
 
     def extents(self) -> tuple[Array, Array]:
-        """Each item's length along the path, and its middle's distance ahead of its origin."""
+        """Gives each item's length along the path, and its middle's offset from its origin."""
         turned = rotations.from_euler(np.array(self.rotation))
         forward = rotations.axis_vector(self.forward_axis) @ turned
         lengths, middles = [], []

@@ -1,4 +1,4 @@
-"""Where a decorator's copies stand."""
+"""Places a decorator's copies along their lanes."""
 
 from typing import NamedTuple
 
@@ -19,7 +19,10 @@ _STEPS_PER_CURVE = 256
 
 
 class Copies(NamedTuple):
-    """In path order: (3, n) positions, (4, n) quaternions, (3, n) scales, items, and so on."""
+    """Holds copies in path order.
+
+    position and scale are (3, n), and rotation (4, n) quaternions.
+    """
 
     position: Array
     rotation: Array
@@ -41,9 +44,9 @@ def place(lanes: Lanes) -> Copies:
 
 
 def on_path(spline: Spline, options: PlacingOptions, copies: Copies) -> Copies:
-    """The copies as seen from the path's frame at each one's place, with shares for distances.
+    """Gives each copy relative to the path's frame there, with its distance as a share of length.
 
-    Without Look Forward they do not turn with the path, so their rotations stay as they are.
+    Without Look Forward, copies do not turn with the path, so their rotations stay as they are.
     """
     distance = copies.distance % spline.length if spline.loop else copies.distance
     columns = rotations.from_quaternions(copies.rotation).transpose(1, 0, 2)
@@ -60,7 +63,7 @@ def on_path(spline: Spline, options: PlacingOptions, copies: Copies) -> Copies:
 
 
 def from_rows(sides: list[Array]) -> Copies:
-    """From each side's rows of position, quaternion, scale, item, distance and side."""
+    """Builds Copies from each side's rows: position, quaternion, scale, item, distance and side."""
     rows = sides[0] if len(sides) == 1 else np.hstack([np.zeros((13, 0)), *sides])
     if len(sides) > 1:
         rows = rows[:, np.argsort(rows[11], kind="stable")]
@@ -69,7 +72,7 @@ def from_rows(sides: list[Array]) -> Copies:
 
 
 def distances(lanes: Lanes, whole_loop: bool) -> Array:
-    """Where the copies are along the path. With whole_loop, the end is the start again."""
+    """Gives each copy's distance along the path. With whole_loop, the end is the start again."""
     spline, options, (begin, end) = lanes.spline, lanes.options, lanes.span()
     if options.method == "KNOTS":
         knots = spline.cubics.arc.edges[: spline.shape.knot_count]
@@ -107,7 +110,7 @@ def _at_distances(lanes: Lanes, spread: Array, side: int) -> Array:
 
 
 class Links(NamedTuple):
-    """Copies that lie end to end."""
+    """Holds the joints, items and sizes of copies that lie end to end."""
 
     joints: Array
     item: Array
@@ -118,7 +121,7 @@ class Links(NamedTuple):
 
 
 def link_up(options: PlacingOptions, chain: Chain, side: int) -> Links | None:
-    """None if not even one fits."""
+    """Lays copies end to end along a chain. Gives None if not even one copy fits."""
     lengths, middles = options.extents()
     if not chain.length > 0:
         return None
@@ -184,7 +187,10 @@ def dress(
     frames: Array,
     links: Links | None = None,
 ) -> tuple[Array, Array, Array]:
-    """Position, quaternion and scale of copies whose origins, or links whose middles, are here."""
+    """Gives the position, quaternion and scale of copies, with all offsets and randomness applied.
+
+    position holds the copies' origins, or their middles if links is given.
+    """
     options, stretch = lanes.options, links.stretch if links else 1.0
     own_axes = rotations.facing(options.forward_axis, options.up_axis)
     sizes = links.sizes if links else options.sizes(copy, side)

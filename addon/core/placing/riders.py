@@ -1,6 +1,6 @@
-"""Copies that move or bend. They are given as seen from a rail, along which Blender carries them.
+"""Places copies that move or bend, relative to a rail along which Blender carries them.
 
-Each copy's distance is its share of its rail, from Start to End.
+Each copy's distance is a share of its rail's length, from Start to End.
 """
 
 from typing import NamedTuple
@@ -26,7 +26,7 @@ class Rail(NamedTuple):
 
     @property
     def sharpest_bend(self) -> float:
-        """In radians for each unit of length, over a stretch long enough to even out facets."""
+        """Gives the greatest curvature in radians per unit, over steps that even out facets."""
         even = np.linspace(0, self.along[-1], 257)
         steps = np.diff([np.interp(even, self.along, axis) for axis in self.points])
         cosines = dot(steps[:, 1:], steps[:, :-1]) / (
@@ -36,7 +36,7 @@ class Rail(NamedTuple):
 
 
 def rails(lanes: Lanes, are_own: bool) -> list[Rail]:
-    """One in each lane if they are its own, and else one on the path itself."""
+    """Gives a rail in each lane if are_own is set, or else one rail on the path itself."""
     if not are_own:
         lanes = Lanes(
             lanes.spline, lanes.options._replace(sideways=0.0, upward=0.0, both_sides=False)
@@ -58,7 +58,10 @@ def rails(lanes: Lanes, are_own: bool) -> list[Rail]:
 
 
 def place(lanes: Lanes, on: list[Rail], are_own: bool) -> Copies:
-    """Copies that move form an even stream, so their ends come out as a loop's do."""
+    """Places the copies on their rails.
+
+    Copies that move form an even stream, so they are spaced as on a loop.
+    """
     options, is_stream = lanes.options, lanes.options.moves or lanes.is_whole_loop
     if not all(rail.along[-1] > 0 for rail in on):
         return placement.from_rows([])

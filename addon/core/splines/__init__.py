@@ -1,1 +1,1 @@
-"""The kinds of spline, and every way to build and change one."""
+"""Defines the kinds of spline, and every way to build and change one."""

@@ -68,7 +68,7 @@ def waypoints(points: object, directions: object, strengths: object) -> Shape:
 
 
 def with_tcb(shape: Shape, **given: ArrayLike) -> Shape:
-    """One number sets the whole spline's value, and a list sets each knot's."""
+    """Sets tension, continuity or bias: a number for the whole spline, or a list for each knot."""
     result, whole = shape.copy(), list(shape.tcb)
     for name, value in given.items():
         each = per_knot(value, name, shape.knot_count)
@@ -79,7 +79,10 @@ def with_tcb(shape: Shape, **given: ArrayLike) -> Shape:
 
 
 def finish(shape: Shape, loop: bool, up: str, ends: str = "THROUGH", **values: ArrayLike) -> Shape:
-    """Applies what every constructor takes to an open shape with one knot for each given."""
+    """Applies the arguments that all constructors share.
+
+    shape must be open, with a knot for each knot that the caller gave.
+    """
     checks.choice(ends, END_RULES, "ends")
     shape = shape.but(up=checks.choice(up, UP_RULES, "up"))
     count = shape.knot_count

@@ -1,4 +1,4 @@
-"""What defines a spline: its kind, its control points and the values on its knots."""
+"""Defines a spline's data: its kind, its control points and the values on its knots."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -17,18 +17,19 @@ ARRIVING, KNOT, LEAVING = range(3)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Shape:
-    """slots is (knot count, 3, 3): for each knot its ARRIVING, KNOT and LEAVING control point.
+    """Holds the data that defines a spline.
 
-    Bézier and Waypoints use all three. A Quadratic keeps each curve's control point in LEAVING,
-    and a guided Catmull-Rom keeps its guides in the two outermost slots. The outer handles of an
-    open spline are kept for the day that it is closed or extended.
+    slots is (knot count, 3, 3): for each knot its ARRIVING, KNOT and LEAVING control point. Bézier
+    and Waypoints use all three. A Quadratic keeps each curve's control point in LEAVING, and a
+    guided Catmull-Rom keeps its guides in the two outermost slots. An open spline keeps its outer
+    handles in case it is closed or extended later.
     """
 
     kind: str
     slots: Array
     values: Array
     loop: bool = False
-    # The loop was closed by merging its ends, so opening it parts them again.
+    # The loop was closed by merging its ends, so opening it separates them again.
     welded: bool = False
     up: str = "UPRIGHT"
     alpha: float = 0.5
@@ -62,7 +63,7 @@ class Shape:
         return replace(self, **changes)
 
     def rows(self, which: Array | slice | list[int]) -> "Shape":
-        """A copy with these knots, in this order, whose arrays may be written to."""
+        """Gives a writable copy that has these knots, in this order."""
         return self.but(
             slots=self.slots[which].copy(), values=knot_values.copied(self.values[which])
         )
@@ -71,7 +72,7 @@ class Shape:
         return self.rows(slice(None))
 
     def editable(self) -> Array:
-        """(knot count, 3): which slots the user sees and moves."""
+        """Gives a (knot count, 3) mask of the slots that the user sees and moves."""
         used = np.zeros((self.knot_count, 3), bool)
         used[:, KNOT] = True
         used[:, LEAVING] = self.has_handles or self.kind == "QUADRATIC"
@@ -81,7 +82,7 @@ class Shape:
         return used
 
     def point_slots(self) -> Array:
-        """For each of the kind's own control points, its place in the flattened slots."""
+        """Gives the index in the flattened slots of each of the kind's own control points."""
         if self.kind == "WAYPOINTS":
             return np.arange(self.knot_count) * 3 + KNOT
         used = np.flatnonzero(self.editable())
@@ -100,6 +101,6 @@ class Shape:
 
 
 def through(kind: str, knots: Array, **settings: Any) -> Shape:
-    """A shape with every slot on its knot."""
+    """Makes a shape through these knots, with every slot on its knot."""
     slots = np.repeat(knots[:, None], 3, axis=1)
     return Shape(kind, slots, knot_values.defaults(len(knots)), **settings)

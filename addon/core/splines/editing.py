@@ -12,7 +12,7 @@ from .knot_values import ALIGNED, BLENDED
 
 
 def insert(shape: Shape, curve: int, u: float) -> Shape:
-    """A knot at u on the curve. Lines, Quadratics and Béziers keep their shape exactly."""
+    """Inserts a knot at u on a curve. Lines, Quadratics and Béziers keep their shape exactly."""
     result = shape.rows([*range(curve + 1), *range(curve, shape.knot_count)])
     new, following = curve + 1, (curve + 2) % result.knot_count
     slots, values = result.slots, result.values
@@ -39,7 +39,7 @@ def insert(shape: Shape, curve: int, u: float) -> Shape:
 
 
 def subdivide(shape: Shape, curve: Array, u: Array) -> Shape:
-    """The same curves as a Bézier, with a knot at each of these places. The old ones are kept."""
+    """Gives the same curves as a Bézier, with an added knot at each of these curve and u."""
     shape, count = kinds.to_kind(shape, "BEZIER"), shape.curve_count
     curve, u = np.append(np.arange(count), curve), np.append(np.zeros(count), u)
     order = np.argsort(2 * curve + u, kind="stable")
@@ -63,10 +63,10 @@ def subdivide(shape: Shape, curve: Array, u: Array) -> Shape:
 
 
 def with_rolls(shape: Shape, rolls: Array) -> Shape:
-    """rolls has one more than there are curves.
+    """Sets the knots' rolls. rolls has one more entry than there are curves.
 
-    A loop that ends on another roll than it starts with gets a last curve of no length to unwind
-    in, so that its up vectors stay as given.
+    A loop whose last roll differs from its first gets a final curve of zero length that takes up
+    the difference, so that its up vectors stay as given.
     """
     result = shape.copy()
     if shape.loop and abs(rolls[-1] - rolls[0]) > np.radians(1):
@@ -79,7 +79,10 @@ def with_rolls(shape: Shape, rolls: Array) -> Shape:
 
 
 def extend(shape: Shape, position: Array, at_start: bool = False) -> Shape:
-    """A knot beyond one end. With guides, the guide becomes that knot and position the guide."""
+    """Adds a knot beyond one end.
+
+    With guides, the old guide becomes that knot, and position becomes the new guide.
+    """
     if shape.loop:
         raise SplineError("A loop has no end to extend; insert a knot or turn Loop off")
     if at_start:
@@ -100,7 +103,10 @@ def extend(shape: Shape, position: Array, at_start: bool = False) -> Shape:
 
 
 def add_curve(shape: Shape) -> Shape:
-    """One more curve, 3 long, straight on from the last knot. A loop closes from the new knot."""
+    """Adds a curve 3 units long, straight on from the last knot.
+
+    A loop closes from the new knot.
+    """
     opened = shape.but(loop=False, ends="THROUGH") if shape.loop else shape
     step = _end_direction(shape)
     tip = shape.slots[-1, LEAVING if shape.guided else KNOT]
@@ -119,7 +125,7 @@ def add_curve(shape: Shape) -> Shape:
 
 
 def _end_direction(shape: Shape) -> Array:
-    """The direction in which the spline arrives at its last knot."""
+    """Gives the direction in which the spline arrives at its last knot."""
     curves = cubics.Cubics(kinds.control_points(shape))
     return curves.direction(np.array([max(shape.knot_count - 2, 0)]), np.ones(1))[:, 0]
 

@@ -15,11 +15,12 @@ _SAMPLES, _GLANCE = 49, 48
 def _fit_runs(
     points: Array, u: Array, counts: Array, leaving: Array, arriving: Array, rounds: int
 ) -> tuple[Array, Array]:
-    """One cubic for each run of points: its two handles' lengths, and how far each point is off.
+    """Fits one cubic to each run of points, and gives the handle lengths and each point's error.
 
-    leaving and arriving are unit vectors from a run's ends towards its handles. Each round
-    solves for the lengths and then slides u to the foot of each point. After the first, error
-    along the curve counts for little, as the slide will remove it; that speeds convergence.
+    leaving and arriving are unit vectors from a run's ends towards its handles. Each round solves
+    for the lengths, and then moves u to each point's projection on the curve. After the first
+    round, error along the curve gets little weight, as moving u will remove it; that speeds
+    convergence.
     """
     run = enumerate_runs(counts)[0]
     firsts = running_total(counts)[:-1]
@@ -55,13 +56,13 @@ def _fit_runs(
 
 
 def _samples(pair: Cubics, share: float) -> tuple[Array, Array]:
-    """Points on two curves, and their u on one curve in which the first takes this share."""
+    """Gives points on two curves, and their u on one curve of which the first takes this share."""
     t = np.linspace(0.0, 1.0, _SAMPLES)
     return pair.position(*pair.locate(t)), np.interp(t, [0, 0.5, 1], [0, share, 1])
 
 
 def one_cubic(pair: Cubics, shares: list[float]) -> Array:
-    """The two handles of the best cubic for two curves, tried from each of the shares."""
+    """Gives the handles of the cubic that best fits two curves, trying each share as a start."""
     points, u = zip(*(_samples(pair, share) for share in shares), strict=True)
     directions = pair.direction(np.array([0, 1]), np.array([0.0, 1.0])) * [1, -1]
     leaving, arriving = np.repeat(directions.T[:, :, None], len(shares), axis=2)
@@ -72,7 +73,7 @@ def one_cubic(pair: Cubics, shares: list[float]) -> Array:
 
 
 def one_quadratic(pair: Cubics, share: float) -> Array:
-    """The control point of the least-squares quadratic for two curves."""
+    """Gives the control point of the least-squares quadratic for two curves."""
     points, u = _samples(pair, share)
     weight = 2 * u * (1 - u)
     rest = points - points[:, :1] * (1 - u) ** 2 - points[:, -1:] * u**2
@@ -80,10 +81,10 @@ def one_quadratic(pair: Cubics, share: float) -> Array:
 
 
 def fit(points: Array, tolerance: float, loop: bool) -> tuple[Shape, Array]:
-    """A Bézier within tolerance of every one of the (n, 3) points, and which became its knots.
+    """Fits a Bézier within tolerance of all (n, 3) points, and gives the indices of its knots too.
 
-    All runs are fitted together, and each that misses is split at its worst point. A loop's
-    points end with the first one again.
+    All runs of points are fitted together, and each run that misses is split at its worst point. A
+    loop's points must end with the first one again.
     """
     kept = np.flatnonzero(np.append(True, np.diff(points, axis=0).any(axis=1)))
     if len(kept) < 2:
@@ -139,9 +140,10 @@ def fit(points: Array, tolerance: float, loop: bool) -> tuple[Shape, Array]:
 def _directions(
     path: Array, along: Array, tolerance: float, loop: bool
 ) -> tuple[Array, Array, Array]:
-    """At each point, unit vectors onward and backward, and whether it is a corner.
+    """Gives each point's unit vectors onward and backward, and whether the point is a corner.
 
-    They look several tolerances along the path, so that noise within the tolerance evens out.
+    The vectors span several tolerances along the path, so that noise within the tolerance evens
+    out.
     """
     here, last = np.arange(len(along)), len(along) - 1
     reach = min(10 * tolerance, along[-1] / 8)

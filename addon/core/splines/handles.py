@@ -1,4 +1,4 @@
-"""Moves control points, and keeps each knot's handles true to its mode."""
+"""Moves control points, and keeps each knot's handles consistent with its mode."""
 
 import numpy as np
 
@@ -14,9 +14,10 @@ SMOOTH_KINDS = ("CATMULL_ROM", "NATURAL")
 
 
 def enforce(shape: Shape, leaving_stays: Array | bool = False, slack: float = 1e-15) -> Shape:
-    """Ties the handles; the arriving one stays unless told otherwise.
+    """Aligns or mirrors handles as their modes require.
 
-    A handle that is within slack of its place, as a share of its coordinates, is left untouched.
+    The arriving handle stays fixed, except where leaving_stays is set. A handle whose error is
+    within slack, as a share of its coordinates, is not moved.
     """
     if not shape.has_handles:
         return shape
@@ -43,7 +44,7 @@ def enforce(shape: Shape, leaving_stays: Array | bool = False, slack: float = 1e
 
 
 def move(shape: Shape, moved: Array, targets: Array) -> Shape:
-    """Puts the slots marked in moved on their targets. A knot carries its other handles."""
+    """Puts the slots marked in moved on their targets. A knot's other handles move with it."""
     # The ends come along, so that no other knot is taken for one.
     rows = np.union1d(np.flatnonzero(moved) // 3, [0, shape.knot_count - 1])
     slots = shape.slots.copy()
@@ -92,7 +93,10 @@ def smooth(shape: Shape, knots: Array, like: str = "CATMULL_ROM") -> Shape:
 
 
 def loosen(shape: Shape, knots: list[int]) -> None:
-    """After handles were resized in place: Mirrored knots that no longer are become Aligned."""
+    """Repairs these knots, in place, after their handles were resized.
+
+    A Mirrored knot becomes Aligned, and an end knot that is not Free has its outer handle mirrored.
+    """
     modes = shape.values["mode"]
     for knot in knots:
         is_end = not shape.loop and knot in (0, shape.knot_count - 1)

@@ -10,7 +10,7 @@ from .knot_values import ALIGNED, FREE, MIRRORED, TCB
 
 
 def cubic_slots(shape: Shape) -> Array:
-    """The knots and their cubic handles. Guides stay in the outer slots, which no curve uses."""
+    """Gives the knots and their cubic handles. Guides stay in the outer slots, which are unused."""
     if shape.has_handles:
         return shape.slots
     knots = shape.knots
@@ -29,7 +29,7 @@ def control_points(shape: Shape) -> Array:
 
 
 def _steps(shape: Shape) -> tuple[Array, Array]:
-    """Knot - previous, and next - knot. Both are zero past an open end."""
+    """Gives knot - previous and next - knot for each knot. Both are zero past an open end."""
     onward = np.roll(shape.knots, -1, axis=0) - shape.knots
     if not shape.loop:
         onward[-1] = 0
@@ -42,7 +42,7 @@ def _line(shape: Shape) -> tuple[Array, Array]:
 
 
 def _quadratic(shape: Shape) -> tuple[Array, Array]:
-    """Each handle lies two thirds of the way from its knot to the control point."""
+    """Gives handle offsets that reach two thirds of the way from each knot to the control point."""
     controls = shape.slots[:, LEAVING]
     arriving = shape.knots - np.roll(controls, 1, axis=0)
     if not shape.loop:
@@ -51,7 +51,11 @@ def _quadratic(shape: Shape) -> tuple[Array, Array]:
 
 
 def _catmull_rom(shape: Shape) -> tuple[Array, Array]:
-    """With a and n taking times p = |a|^alpha and q = |n|^alpha, v = (qa/p + pn/q) / (p + q)."""
+    """Gives the handle offsets of a Catmull-Rom spline.
+
+    The steps a and n before and after a knot take the times p = |a|^alpha and q = |n|^alpha. The
+    velocity at the knot is (qa/p + pn/q) / (p + q).
+    """
     back, onward = _steps(shape)
     if shape.guided:
         back[0] = shape.knots[0] - shape.slots[0, ARRIVING]
@@ -64,7 +68,11 @@ def _catmull_rom(shape: Shape) -> tuple[Array, Array]:
 
 
 def _kochanek_bartels(shape: Shape) -> tuple[Array, Array]:
-    """Tangents are (1 - T) / 2 × [(1 + B)(1 ± C) a + (1 - B)(1 ∓ C) n], upper signs leaving."""
+    """Gives the handle offsets of a Kochanek-Bartels spline.
+
+    With a and n the steps before and after a knot, the tangents are (1 - T) / 2 × [(1 + B)(1 ± C) a
+    + (1 - B)(1 ∓ C) n]. The upper signs give the leaving tangent.
+    """
     back, onward = _steps(shape)
     tension, continuity, bias = (
         whole + shape.values[name][:, None] for name, whole in zip(TCB, shape.tcb, strict=True)
@@ -77,7 +85,10 @@ def _kochanek_bartels(shape: Shape) -> tuple[Array, Array]:
 
 
 def _natural(shape: Shape) -> tuple[Array, Array]:
-    """By chord length, so a handle is a third of its chord times the slope at its knot."""
+    """Gives the handle offsets of a natural cubic that is parametrized by chord length.
+
+    Each offset is a third of its chord times the slope at its knot.
+    """
     back, onward = _steps(shape)
     before, after = norm(back.T), norm(onward.T)
     # Repeated knots count as one, whose slope they all take.
@@ -100,9 +111,10 @@ _REACH = {
 
 
 def own_slots(shape: Shape, trust_start: Array | float = 0.5) -> Array:
-    """The control points of shape's kind that best give the cubic handles in its slots.
+    """Gives the control points of the shape's kind that best match the cubic handles in its slots.
 
-    Both handles of a curve tell where a Quadratic's control point is; trust_start weighs them.
+    Each of a curve's two handles implies a Quadratic's control point. trust_start is the weight of
+    the first handle.
     """
     if shape.kind == "BEZIER":
         return shape.slots
@@ -128,13 +140,13 @@ def mirror_outer_handles(slots: Array) -> None:
 
 
 def aligned(slots: Array, tolerance: float = 1e-9) -> Array:
-    """Whether each knot's handles have a length and point opposite ways."""
+    """Tells for each knot whether its handles have a length and point opposite ways."""
     arriving, leaving = np.diff(slots, axis=1).transpose(1, 2, 0)
     return dot(arriving, leaving) > (1 - tolerance) * norm(arriving) * norm(leaving)
 
 
 def to_kind(shape: Shape, kind: str) -> Shape:
-    """Keeps the knots, and as much of the shape as the new kind can hold."""
+    """Converts a shape to another kind, with the same knots and as close a form as that allows."""
     if kind == shape.kind:
         return shape
     result = shape.but(kind=kind, slots=cubic_slots(shape), ends="THROUGH").copy()
@@ -150,14 +162,14 @@ def to_kind(shape: Shape, kind: str) -> Shape:
 
 
 def same_curves(first: Shape, second: Shape, tolerance: float = 1e-6) -> bool:
-    """Whether two shapes give the same cubics, within a share of their size."""
+    """Tells whether two shapes give the same cubics, within a share of their size."""
     a, b = control_points(first), control_points(second)
     size = np.ptp(a, axis=(0, 1)).max()
     return a.shape == b.shape and bool(np.abs(a - b).max() <= tolerance * size)
 
 
 def transformed(shape: Shape, matrix: Array) -> Shape:
-    """Under a 4 × 4 matrix. A kind that cannot follow it exactly becomes a Bézier."""
+    """Applies a 4 × 4 matrix. A kind that cannot represent the result exactly becomes a Bézier."""
     linear = matrix[:3, :3]
     if shape.kind == "NATURAL" or (shape.kind == "CATMULL_ROM" and shape.alpha):
         gram = linear.T @ linear

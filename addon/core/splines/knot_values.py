@@ -1,4 +1,4 @@
-"""The values that a spline keeps on each knot. Each is declared here, and nowhere else."""
+"""Declares the values that a spline keeps on each knot. No other module declares any."""
 
 from typing import Literal, NamedTuple
 
@@ -53,7 +53,7 @@ _ROW = np.dtype([(name, value.dtype, value.shape) for name, value in DECLARED.it
 
 
 def defaults(count: int) -> Array:
-    """A structured array with a row for each knot, and a field for each value."""
+    """Gives a structured array of defaults, with a row for each knot and a field for each value."""
     values = np.zeros(count, _ROW)
     for name, value in DECLARED.items():
         if value.default:
@@ -62,12 +62,12 @@ def defaults(count: int) -> Array:
 
 
 def copied(values: Array) -> Array:
-    """As values.copy(), which goes field by field and takes ten times as long."""
+    """Copies the values ten times faster than values.copy(), which goes field by field."""
     return values.view(np.dtype((np.void, _ROW.itemsize))).copy().view(_ROW)
 
 
 def in_use(values: Array) -> list[str]:
-    """The names of the values that some knot has changed from the default."""
+    """Gives the names of the values that differ from their default on some knot."""
     # Every field is made of 8-byte words, and one pass over all of them beats one for each field.
     words = np.ascontiguousarray(values).view(np.uint64).reshape(-1, _ROW.itemsize // 8)
     spread = np.array([np.bitwise_or.reduce(words), np.bitwise_and.reduce(words)]).view(_ROW)

@@ -1,4 +1,4 @@
-"""The view that a knot can hold: which way a camera looks there, and through what lens."""
+"""Reads and writes a knot's view: the direction and lens of a camera at that knot."""
 
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ _FIELDS = ("view_forward", "view_up", "focal_length", "focus_distance")
 
 
 def checked(forward: object, up: object, focal_length: object, focus_distance: object) -> View:
-    """With unit vectors at right angles."""
+    """Checks the arguments, and gives a View whose forward and up are orthonormal."""
     forward = unit(checks.vector(forward, "the view's forward"))
     up = unit(checks.vector(up, "the view's up"))
     if norm(cross(forward, up)) < 1e-9:
@@ -36,7 +36,7 @@ def checked(forward: object, up: object, focal_length: object, focus_distance: o
 
 
 def marked(values: Array) -> Array:
-    """Which knots have a view."""
+    """Gives a mask of the knots that have a view."""
     return values["focal_length"] > 0
 
 
@@ -46,13 +46,16 @@ def get(values: Array, knot: int) -> View | None:
 
 
 def put(values: Array, knots: Array | int, view: View | None) -> None:
-    """In place. None takes the view away."""
+    """Sets the view of these knots, in place. None removes the view."""
     for name, value in zip(_FIELDS, view or (0, 0, 0, 0), strict=True):
         values[name][knots] = value
 
 
 def turn(values: Array, linear: Array, knots: Array | bool = True) -> None:
-    """Carries views through a 3 × 3 matrix, in place. One that it would flatten stays as it is."""
+    """Transforms views by a 3 × 3 matrix, in place.
+
+    A view that would collapse is left unchanged.
+    """
     if not len(rows := np.flatnonzero(marked(values) & knots)):
         return
     forward, up = (unit(linear @ values[name][rows].T) for name in _FIELDS[:2])

@@ -17,7 +17,7 @@ def _angle(a: Array, b: Array) -> Array:
 
 
 def round_corners(shape: Shape, radius: float, chosen: Array) -> Shape:
-    """chosen marks knots; those among them that are no corners stay as they are."""
+    """Rounds the knots that are marked in chosen. Knots that are not corners stay as they are."""
     shape = kinds.to_kind(shape, "BEZIER")
     cubics = Cubics(kinds.control_points(shape))
     knots = np.flatnonzero(chosen[: cubics.count] & ((np.arange(cubics.count) > 0) | shape.loop))
@@ -42,7 +42,7 @@ def round_corners(shape: Shape, radius: float, chosen: Array) -> Shape:
 def _tangent_points(
     cubics: Cubics, before: Array, after: Array, reach: Array, radius: float
 ) -> tuple[Array, Array]:
-    """The u at which each arc leaves the curve before its corner, and joins the one after."""
+    """Gives the u at which each arc leaves the curve before its corner, and joins the one after."""
     lengths, edges = cubics.arc.amounts, cubics.arc.edges
 
     def on(curves: Array, distance: Array) -> Array:
@@ -62,7 +62,7 @@ def _tangent_points(
 
 
 def _with_arcs(shape: Shape, corners: Array, start_heading: Array, end_heading: Array) -> Shape:
-    """Each corner has a knot on either side already, where its arc begins and ends."""
+    """Replaces each corner by an arc between the knots on either side, which must exist already."""
     first, last = (corners - 1) % shape.knot_count, (corners + 1) % shape.knot_count
     start, chord = shape.knots[first].T, (shape.knots[last] - shape.knots[first]).T
     turn = np.maximum(2 * _angle(start_heading, chord), 1e-9)
@@ -95,7 +95,7 @@ def _with_arcs(shape: Shape, corners: Array, start_heading: Array, end_heading: 
 
 
 def _without_empty_curves(shape: Shape) -> Shape:
-    """Merges a new knot into the next or the last one, where an arc has taken a whole curve."""
+    """Merges a new knot into its neighbour, where an arc has used up a whole curve."""
     following = np.roll(np.arange(shape.knot_count), -1)
     is_empty = (
         norm((shape.knots[following] - shape.knots).T) < 1e-7 * np.ptp(shape.knots, axis=0).max()

@@ -1,4 +1,4 @@
-"""Circles, arcs, helices and rectangles. Each starts on +X and runs anticlockwise."""
+"""Makes circles, arcs, helices and rectangles. Each starts on +X and runs anticlockwise."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _MOST_TURNS = 10_000
 
 
 def _coil(radius: float, angle: float, rise: float) -> Shape:
-    """rise is for each radian."""
+    """Makes an arc about Z through this angle, which climbs by rise for each radian."""
     count = max(int(np.ceil(abs(angle) / WIDEST_ARC - 1e-6)), 1)
     at = np.linspace(0, angle, count + 1)
     cosine, sine = radius * np.cos(at).round(15), radius * np.sin(at).round(15)
@@ -35,7 +35,7 @@ def circle(radius: float) -> Shape:
 
 
 def helix(radius: float, pitch: float, turns: float) -> Shape:
-    """pitch is its rise in one turn. Negative turns run clockwise."""
+    """Makes a helix that rises by pitch in each turn. Negative turns run clockwise."""
     if not (turns := checks.number(turns, "the turns", -_MOST_TURNS, _MOST_TURNS)):
         raise checks.SplineError("Expected a number of turns other than zero")
     rise = checks.number(pitch, "the pitch") / (2 * np.pi) * np.sign(turns)

@@ -1,4 +1,4 @@
-"""Spline, the public face of the maths."""
+"""Defines Spline, the public interface to the maths."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ def _frozen(array: Array) -> Array:
 
 
 class Spline:
-    """An immutable chain of curves. Make one with a constructor such as Spline.bezier().
+    """Represents an immutable chain of curves. Make one with a constructor like Spline.bezier().
 
     Every constructor of a kind takes loop, up ("UPRIGHT" or "MINIMAL") and roll (radians). A
     per-knot argument is one value, or one for each knot.
@@ -116,13 +116,13 @@ class Spline:
     def natural(
         cls, points: ArrayLike, loop: bool = False, up: str = "UPRIGHT", roll: ArrayLike = 0.0
     ) -> Spline:
-        """The cubic through the points whose curvature is continuous."""
+        """Makes the cubic spline through the points whose curvature is continuous."""
         shape = constructors.from_knots("NATURAL", points)
         return cls(constructors.finish(shape, loop, up, roll=roll))
 
     @classmethod
     def circle(cls, radius: float) -> Spline:
-        """A loop about the origin, anticlockwise from +X, and round to 1e-5 of its radius."""
+        """Makes a loop about the origin, anticlockwise from +X, round to 1e-5 of its radius."""
         return cls(shapes.circle(radius))
 
     @classmethod
@@ -131,7 +131,7 @@ class Spline:
 
     @classmethod
     def helix(cls, radius: float, pitch: float, turns: float) -> Spline:
-        """About Z, from +X. It rises by pitch in each turn."""
+        """Makes a helix about Z that starts on +X and rises by pitch in each turn."""
         return cls(shapes.helix(radius, pitch, turns))
 
     @classmethod
@@ -142,7 +142,7 @@ class Spline:
     def fit(
         cls, points: ArrayLike, tolerance: float, loop: bool = False, up: str = "UPRIGHT"
     ) -> Spline:
-        """A Bézier of few curves that passes within tolerance of every point."""
+        """Makes a Bézier of few curves that passes within tolerance of every point."""
         outline = cls.line(points, loop, up)
         dense = np.concatenate([outline.knots, outline.knots[: int(outline.loop)]])
         shape, _ = fitting.fit(dense, checks.positive(tolerance, "the tolerance"), outline.loop)
@@ -152,12 +152,12 @@ class Spline:
 
     @property
     def shape(self) -> Shape:
-        """The definition, for the other layers of Splinewalk. Not public."""
+        """Gives the spline's definition, for the other layers of Splinewalk. Not public."""
         return self._shape
 
     @cached_property
     def cubics(self) -> Cubics:
-        """The cubic form, for the other layers of Splinewalk. Not public."""
+        """Gives the spline as cubics, for the other layers of Splinewalk. Not public."""
         return Cubics(_frozen(kinds.control_points(self.shape)))
 
     @property
@@ -189,7 +189,7 @@ class Spline:
         return tuple(MODES[mode] for mode in self.shape.values["mode"])
 
     def values(self, name: str) -> Array:
-        """roll, radius, speed, pause, tension, continuity or bias, for each knot."""
+        """Gives each knot's roll, radius, speed, pause, tension, continuity or bias."""
         checks.choice(name, PUBLIC, "the value's name")
         return self.shape.values[name] + (self.shape.tcb[TCB.index(name)] if name in TCB else 0.0)
 
@@ -212,14 +212,14 @@ class Spline:
         return self._at(t, self.cubics.position)
 
     def velocity(self, t: ArrayLike) -> Array:
-        """The derivative by the curve's own 0..1 parameter."""
+        """Gives the derivative of position with respect to the curve's own 0..1 parameter."""
         return self._at(t, self.cubics.velocity)
 
     def direction(self, t: ArrayLike) -> Array:
         return self._at(t, self.cubics.direction)
 
     def frames(self, t: ArrayLike) -> Array:
-        """Rotation matrices whose columns are forward, left and up."""
+        """Gives rotation matrices whose columns are forward, left and up."""
         return self._at(t, lambda curve, u: self.frames_on(curve, u).transpose(1, 0, 2))
 
     def distance_at(self, t: ArrayLike) -> Array:
@@ -233,7 +233,10 @@ class Spline:
         return _over(checks.floats(distance, "the distance"), locate)
 
     def t_at_curve(self, number: ArrayLike) -> Array:
-        """2.25 is a quarter of the way, by distance, along the third curve."""
+        """Gives t for a curve number.
+
+        2.25 is a quarter of the way, by distance, along the third curve.
+        """
         numbers = checks.floats(number, "the curve number")
         return self.t_at(np.interp(numbers, np.arange(self.curve_count + 1), self.cubics.arc.edges))
 
@@ -245,7 +248,7 @@ class Spline:
         return self.t_at_curve(curve + ratio(logical - edges[curve], lengths[curve]))
 
     def nearest(self, points: ArrayLike) -> Array:
-        """t of the nearest point on the spline."""
+        """Gives t of the nearest point on the spline, for each of the points."""
         array = checks.vectors(points, "points")
         if not array.size:
             return np.zeros(array.shape[:-1])
@@ -253,7 +256,7 @@ class Spline:
         return t.reshape(array.shape[:-1])[()]
 
     def frames_on(self, curve: Array, u: Array) -> Array:
-        """(3, 3, n) frames, for the other layers of Splinewalk. Not public."""
+        """Gives (3, 3, n) frames, for the other layers of Splinewalk. Not public."""
         forward = self.cubics.direction(curve, u)
         up = self._up_rule.up(curve, u, forward)
         if self._rolls is not None:
@@ -312,7 +315,7 @@ class Spline:
         return Spline(editing.extend(self.shape, checks.vector(position, "the position"), at_start))
 
     def insert_knot(self, t: float) -> Spline:
-        """Where there is a knot already, the spline comes back as it is."""
+        """Gives the spline with a knot added at t, or unchanged if a knot is there already."""
         curve, u = self.cubics.locate(np.array([checks.number(t, "t")]))
         if not 1e-9 < u[0] < 1 - 1e-9:
             return self
@@ -347,7 +350,7 @@ class Spline:
         return Spline(handles.smooth(self.shape, np.arange(self.shape.knot_count), kind))
 
     def round_corners(self, radius: float, knots: Sequence[int] | int | None = None) -> Spline:
-        """A Bézier with arcs at these corners, or at all. They shrink where they do not fit."""
+        """Gives a Bézier with arcs at these corners, or at all. Arcs that do not fit shrink."""
         chosen = np.full(self.shape.knot_count, knots is None)
         chosen[[self._knot(knot) for knot in np.ravel([] if knots is None else knots)]] = True
         return Spline(
@@ -362,14 +365,14 @@ class Spline:
         focal_length: float = 50.0,
         focus_distance: float = 10.0,
     ) -> Spline:
-        """Gives a knot a view, which looks along forward."""
+        """Gives the spline with a view on this knot, which looks along forward."""
         shape = self.shape.copy()
         view = knot_views.checked(forward, up, focal_length, focus_distance)
         knot_views.put(shape.values, self._knot(knot), view)
         return Spline(shape)
 
     def view(self, knot: int) -> knot_views.View | None:
-        """A knot's forward, up, focal_length and focus_distance, if it has a view."""
+        """Gives a knot's forward, up, focal_length and focus_distance, or None without a view."""
         return knot_views.get(self.shape.values, self._knot(knot))
 
     def to_kind(self, kind: str) -> Spline:

@@ -1,4 +1,4 @@
-"""Changes to how a spline's knots are strung together: loops, direction, splitting, joining."""
+"""Changes how a spline's knots are connected: loops, direction, splitting and joining."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from .knot_values import FREE, TCB
 
 
 def coincide(a: Array, b: Array, among: Array) -> bool:
-    """Whether two points are the same but for rounding, judged by the size of the spline."""
+    """Tells whether two points differ only by rounding, relative to the extent of among."""
     return bool(np.abs(a - b).max() <= 1e-7 * np.ptp(among.reshape(-1, 3), axis=0).max())
 
 
@@ -23,7 +23,7 @@ def concatenate(first: Shape, second: Shape) -> Shape:
 
 
 def absorb_guides(shape: Shape) -> Shape:
-    """A guided Catmull-Rom as one that passes through its guides too."""
+    """Turns the guides of a Catmull-Rom into knots, so that the spline passes through them."""
     if not shape.guided:
         return shape
     result = shape.but(ends="THROUGH").rows([0, *range(shape.knot_count), -1])
@@ -34,7 +34,10 @@ def absorb_guides(shape: Shape) -> Shape:
 
 
 def set_ends(shape: Shape, ends: str) -> Shape:
-    """Keeps the points of a Catmull-Rom, so that the outer two change between knot and guide."""
+    """Sets the end rule.
+
+    A Catmull-Rom keeps its points, and the outer two become knots or guides.
+    """
     if shape.kind != "CATMULL_ROM" or shape.loop or ends == shape.ends:
         return shape.but(ends=ends)
     if ends == "THROUGH":
@@ -96,7 +99,7 @@ def _cut_seam(shape: Shape) -> Shape:
 
 
 def _with_plain_end(shape: Shape) -> Shape:
-    """Clears, in place, what described the curve that no longer leaves the last knot."""
+    """Clears, in place, the last knot's data for a leaving curve that no longer exists."""
     shape.values["logical_length"][-1] = 0
     if shape.kind == "QUADRATIC":
         shape.slots[-1, LEAVING] = shape.knots[-1]
@@ -104,7 +107,7 @@ def _with_plain_end(shape: Shape) -> Shape:
 
 
 def reverse(shape: Shape) -> Shape:
-    """The same curves and up vectors the other way. A loop keeps its first knot."""
+    """Reverses the direction, and keeps the curves and up vectors. A loop keeps its first knot."""
     order = np.roll(np.arange(shape.knot_count)[::-1], int(shape.loop))
     result = shape.rows(order)
     result.values["logical_length"] = shape.values["logical_length"][order - 1]
@@ -126,7 +129,7 @@ def start_at(shape: Shape, knot: int) -> Shape:
 
 
 def split(shape: Shape, knot: int) -> list[Shape]:
-    """Two splines that meet at the knot, or one open spline if it was a loop."""
+    """Splits a spline into two that meet at the knot, or a loop into one open spline."""
     if shape.loop:
         return [_cut_seam(start_at(shape, knot))]
     if knot in (0, shape.knot_count - 1):
@@ -139,7 +142,7 @@ def split(shape: Shape, knot: int) -> list[Shape]:
 
 
 def join(first: Shape, second: Shape) -> Shape:
-    """second after first: merged where their ends meet, else linked by one more curve."""
+    """Appends second to first. Ends that meet are merged, and others get a curve between them."""
     if first.loop or second.loop:
         raise SplineError("A loop has no end to join; turn Loop off first")
     alike = first.kind == second.kind and not (first.guided or second.guided)

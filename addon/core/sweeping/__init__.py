@@ -1,1 +1,1 @@
-"""Surfaces along a spline: a profile, the rings that it is placed on, and the mesh between."""
+"""Builds surfaces along a spline: a profile, the rings that it is placed on, and the mesh."""

@@ -1,4 +1,4 @@
-"""The cross-sections of a sweep. Their coordinates are to the left of the path, and above it."""
+"""Makes the cross-sections of a sweep. Their X points left of the path, and their Y points up."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,10 @@ _FEWEST_SIDES, _MOST_SIDES = 12, 256
 
 
 class Outline(NamedTuple):
-    """One line of a profile. It runs from left to right over the top, so its faces look outward."""
+    """Holds one line of a profile.
+
+    The line runs from left to right over the top, so that its faces point outward.
+    """
 
     # Two rows, with a column for each point.
     points: Array
@@ -21,7 +24,7 @@ class Outline(NamedTuple):
 
     @property
     def ends(self) -> Array:
-        """For each segment, the point at which it ends."""
+        """Gives the index of the point at which each segment ends."""
         count = self.points.shape[1]
         return np.arange(1, count + self.is_closed) % count
 
@@ -30,7 +33,7 @@ class Outline(NamedTuple):
         return np.hypot(*(self.points[:, self.ends] - self.points[:, : len(self.ends)]))
 
     def divided(self, step: float) -> "Outline":
-        """With no segment wider than step, so that it can follow the ground."""
+        """Subdivides segments wider than step, so that the outline can follow the ground."""
         spans = self.points[:, self.ends] - self.points[:, : len(self.ends)]
         counts = np.clip(np.ceil(np.abs(spans[0]) / step), 1, 64).astype(int)
         segment, nth = enumerate_runs(counts)
@@ -42,7 +45,7 @@ class Outline(NamedTuple):
 
 
 def outward(points: Array, is_closed: bool, sharp: Array) -> Outline:
-    """An outline from points in either order. An open one comes to face upward."""
+    """Makes an outline that faces outward from points in either order. An open one faces up."""
     x, y = points
     area = (x * np.roll(y, -1) - y * np.roll(x, -1)).sum()
     is_backward = area < 0 if is_closed or x[0] == x[-1] else x[0] < x[-1]
@@ -56,7 +59,7 @@ def _box(width: float, bottom: float, top: float) -> Outline:
 
 
 def road(width: float, thickness: float) -> Outline:
-    """Its surface is at the path's level."""
+    """Makes a road's outline, whose top surface is at the path's level."""
     checks.positive(width, "the width")
     if thickness:
         return _box(width, -thickness, 0.0)
@@ -68,7 +71,7 @@ def wall(width: float, height: float) -> Outline:
 
 
 def tube(width: float, tolerance: float) -> Outline:
-    """With as many sides as keep it within the tolerance of round. Its UV seam is underneath."""
+    """Makes a circle with enough sides to be within the tolerance. Its UV seam is underneath."""
     radius = checks.positive(width, "the width") / 2
     wanted = np.pi / np.sqrt(2 * checks.positive(tolerance, "the tolerance") / radius)
     sides = 4 * int(np.ceil(np.clip(wanted, _FEWEST_SIDES, _MOST_SIDES) / 4))

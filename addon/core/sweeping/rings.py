@@ -1,4 +1,4 @@
-"""Where a sweep's profile is placed: few rings on a straight, and many in a bend or a twist."""
+"""Places the rings of a sweep's profile: few on a straight, and many in a bend or a twist."""
 
 from typing import NamedTuple
 
@@ -19,7 +19,11 @@ _LONG_LEG = 6
 
 
 class Rings(NamedTuple):
-    """A profile's point (x, y) lies at centre + x × left + y × up. Each is (3, n)."""
+    """Holds the rings.
+
+    A profile's point (x, y) lies at centre + x × left + y × up, and each of those vectors is (3,
+    n).
+    """
 
     centre: Array
     left: Array
@@ -32,7 +36,7 @@ class Rings(NamedTuple):
 
 
 class Course(NamedTuple):
-    """The line that a sweep's profile is carried along."""
+    """Holds the line that a sweep's profile is carried along."""
 
     spline: Spline
     sideways: float = 0.0
@@ -40,7 +44,7 @@ class Course(NamedTuple):
     drape: Drape | None = None
 
     def at(self, curve: Array, u: Array) -> tuple[Array, Array, Array]:
-        """Points on the path, their frames and their radii. On a ground it is level across."""
+        """Gives points on the path, their frames and radii. On a ground, frames do not bank."""
         spline = self.spline
         position, frames = spline.cubics.position(curve, u), spline.frames_on(curve, u)
         if self.drape:
@@ -67,10 +71,10 @@ def require_room(vertices: float) -> None:
 def stations(
     course: Course, points: Array, widest: float, tolerance: float, fewest: int
 ) -> tuple[Array, Array]:
-    """The curve and u at which each piece starts, so that no piece strays beyond the tolerance.
+    """Gives the curve and u at which each piece starts, so that all are within the tolerance.
 
-    points are the profile's, and widest is its longest segment. Each curve has fewest pieces or
-    more.
+    points are the profile's points, and widest is the length of its longest segment. Each curve
+    gets at least fewest pieces.
     """
     count = course.spline.curve_count
     low, high = points.min(axis=1), points.max(axis=1)
@@ -102,7 +106,7 @@ def _parts_needed(
     start: Array,
     width: Array,
 ) -> Array:
-    """Into how many parts each piece must go, for its faces to be within the tolerance."""
+    """Gives the number of parts that each piece needs, for its faces to be within the tolerance."""
     u = (start + width * _PROBES[:, None]).ravel()
     position, frames, radius = course.at(np.tile(curve, len(_PROBES)), u)
     x, y = corners[..., None] * radius + np.array([course.sideways, course.upward])[:, None, None]
@@ -148,7 +152,7 @@ def _corners(course: Course, reach: float, limit: float) -> _Corners:
 
 
 def _beside(corners: _Corners, stations: Array, reach: float) -> Array:
-    """Distances for rings that keep a corner's slant and twist from running down a straight."""
+    """Gives distances for extra rings that keep a corner's slant and twist off a long straight."""
     room, place = corners.overhang + reach, np.searchsorted(stations, corners.distance)
     before, after = stations[place - 1], stations[np.minimum(place + 1, len(stations) - 1)]
     legs = np.array([corners.distance - before, after - corners.distance])
@@ -158,7 +162,7 @@ def _beside(corners: _Corners, stations: Array, reach: float) -> Array:
 
 
 def place(course: Course, curve: Array, u: Array, reach: float, mitre_limit: float) -> Rings:
-    """A ring at each station, and one at the very end. reach is the profile's greatest extent."""
+    """Places a ring at each station, and one at the end. reach is the profile's greatest extent."""
     spline, corners = course.spline, _corners(course, reach, mitre_limit)
     length, last = spline.length, spline.curve_count - 1
     if len(beside := _beside(corners, np.append(spline.cubics.arc.value(curve, u), length), reach)):
@@ -188,9 +192,9 @@ def place(course: Course, curve: Array, u: Array, reach: float, mitre_limit: flo
 
 
 def _mitred(arriving: Array, leaving: Array, limit: float) -> tuple[Array, Array]:
-    """Left and up in the plane that halves each corner, and the tangent of half its angle.
+    """Gives left and up in the plane that bisects each corner, and the tangent of half its angle.
 
-    They are stretched across the corner to keep the width, but by no more than the limit.
+    Left and up are stretched across the corner to keep the width, but by no more than the limit.
     """
     normal, across = unit(arriving[0] + leaving[0]), unit(leaving[0] - arriving[0])
     cosine = dot(normal, leaving[0]).clip(1 / limit, 1)
@@ -205,7 +209,7 @@ def _mitred(arriving: Array, leaving: Array, limit: float) -> tuple[Array, Array
 
 
 def true_lengths(course: Course, rings: Rings) -> Array:
-    """How far along the sweep's own middle each ring is."""
+    """Gives each ring's distance along the sweep's own centre line."""
     if course.sideways or course.upward or course.drape:
         return running_total(norm(np.diff(rings.centre)))
     return rings.distance

@@ -1,4 +1,4 @@
-"""The mesh of a sweep: quads between rings, caps, sharp edges and UVs."""
+"""Computes the mesh of a sweep: quads between rings, caps, sharp edges and UVs."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -40,7 +40,7 @@ class Topology(NamedTuple):
 
 
 class Surface:
-    """Vertices go ring by ring, and the quads come before the caps."""
+    """Computes a sweep's mesh. Vertices are ordered ring by ring, and quads come before caps."""
 
     def __init__(
         self,
@@ -95,7 +95,7 @@ class Surface:
 
     @property
     def layout(self) -> object:
-        """Plain values that differ whenever topology() does."""
+        """Gives plain values that differ whenever topology() does."""
         outlines = [
             (each.is_closed, np.flatnonzero(each.sharp).tolist()) for each in self._outlines
         ]
@@ -110,7 +110,7 @@ class Surface:
         )
 
     def vertices(self) -> Array:
-        """(ring × width, 3)."""
+        """Gives the vertex positions, as a (ring count × width, 3) array."""
         rings, count = self.rings, self.ring_count
         if not self._draped_on:
             axes = np.array([rings.centre, rings.left, rings.up], np.float32)[..., :count]
@@ -124,7 +124,7 @@ class Surface:
         ).T
 
     def _segments(self) -> tuple[Array, Array]:
-        """The columns at which each segment of the profile starts and ends."""
+        """Gives the columns at which each segment of the profile starts and ends."""
         pairs = list(zip(self._firsts, self._outlines, strict=False))
         starts = [first + np.arange(len(each.ends)) for first, each in pairs]
         ends = [first + each.ends for first, each in pairs]
@@ -136,7 +136,7 @@ class Surface:
         gaps, ring_edges = max(len(self.along) - 1, 0), count * len(starts)
 
         def repeated(pattern: list[Array], step: Array | int, times: int) -> Array:
-            """A ring's worth of indices, for ring after ring."""
+            """Repeats one ring's pattern of indices, adding step for each further ring."""
             first = np.stack(pattern, axis=1)
             steps = np.broadcast_to(np.asarray(step, np.int32), first.shape).ravel()
             return first.ravel() + np.arange(times, dtype=np.int32)[:, None] * steps
@@ -176,7 +176,7 @@ class Surface:
         return np.arange(self._outlines[number].points.shape[1])[:: 1 if ring else -1]
 
     def uvs(self) -> Array:
-        """For each corner in turn: U across from the left, and V along."""
+        """Gives the UV of each face corner. U runs across from the left, and V along the path."""
         tile = self._options.tile_size
         edges = [running_total(each.lengths) / tile for each in self._outlines]
         left, right = (
@@ -207,7 +207,7 @@ def _joined(main: Array, extras: list[Array]) -> Array:
 
 
 def _cut(rings: Rings, along: Array, options: SweepOptions) -> tuple[Rings, Array]:
-    """The part from Start to End, whose outer rings lie on the faces of the whole."""
+    """Cuts the rings to Start and End. The new end rings lie on the faces of the uncut sweep."""
     length = rings.distance[-1]
     first, last = options.start * length, options.end * length
     if last == first:

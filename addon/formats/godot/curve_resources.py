@@ -45,7 +45,10 @@ def read_2d(section: Section) -> Spline | None:
 
 
 def read_3d(section: Section, version: int, is_oriented: bool) -> Spline | None:
-    """is_oriented says that its follower is in Oriented mode."""
+    """Reads a Curve3D, or gives None if it has under 2 points.
+
+    is_oriented says that the curve's follower is in Oriented mode.
+    """
     if not section.has("_data"):
         return None
     points, tilts = (section.numbers(f'"{key}"\\s*:', key) for key in ("points", "tilts"))
@@ -74,7 +77,7 @@ def read_3d(section: Section, version: int, is_oriented: bool) -> Spline | None:
 
 
 def _rolls(spline: Spline, baking: Baking, tilts: Array) -> Array:
-    """At both ends of each curve, so that its up vector is Godot's there."""
+    """Gives the roll at both ends of each curve that makes the up vector there match Godot's."""
     curve, u = spline.cubics.locate(np.linspace(0, 1, _STEPS * spline.curve_count + 1))
     forward, _, up = spline.frames_on(curve, u)
     base = up_vectors.untilted(spline, baking, curve, u)

@@ -1,4 +1,4 @@
-"""A Godot node's own transform, however it is written. Later properties override earlier ones."""
+"""Reads a Godot node's local transform in any of its forms. Later properties override earlier."""
 
 from collections.abc import Sequence
 
@@ -61,7 +61,7 @@ def in_3d(sections: Sequence[Section]) -> Array:
 
 
 def in_2d(sections: Sequence[Section]) -> Array:
-    """With its Y along Z, as godot_curves lays a Curve2D."""
+    """Gives a 2D node's 4 × 4 matrix, with its Y along Z, as curve_resources lays out a Curve2D."""
     values = {
         "position": np.zeros(2),
         "rotation": np.zeros(1),

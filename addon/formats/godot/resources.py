@@ -1,4 +1,4 @@
-"""Godot's Curve3D: written as a .tres resource, and read from resources and scenes."""
+"""Writes Godot's Curve3D as a .tres resource, and reads it from resources and scenes."""
 
 from pathlib import Path
 
@@ -73,7 +73,7 @@ def write(record: Record, options: ExportOptions, notes: list[str]) -> str:
 
 
 def _without_empty_curves(slots: Array, tilts: Array, spline: Spline) -> tuple[Array, Array]:
-    """Godot has no direction on a curve of no length, and its follower flips there."""
+    """Drops curves of zero length, on which Godot has no direction and its follower flips."""
     has_length = spline.curve_lengths > 1e-7 * spline.length
     if not has_length.any():
         return slots, tilts

@@ -18,7 +18,7 @@ _MOST_NODES = 200_000
 _IS_3D = re.compile(
     r".*3D|GridMap|Decal|FogVolume|Lightmap\w+|ReflectionProbe|VoxelGI|OpenXR\w+|RootMotionView"
 )
-# Godot 3 marks its 2D classes alone, so there it is those that are in no space that are listed.
+# In Godot 3 the names of 3D classes have no suffix, so this lists the classes with no transform.
 _IS_PLAIN_IN_3 = re.compile(
     r"Node|Viewport|CanvasLayer|Timer|Tween|Animation\w+|WorldEnvironment|\w*(Control|Container|Panel|Rect)"
 )
@@ -53,7 +53,7 @@ class _Node:
 
     @property
     def dimensions(self) -> int:
-        """2, 3, or 0 for a node that has no place."""
+        """Gives 2 or 3 for a node in 2D or 3D space, and 0 for a node with no transform."""
         if self.kind is None:
             return 2 if any(each.has("position", "Vector2") for each in self.sections) else 3
         if _IS_2D.fullmatch(self.kind):
@@ -71,7 +71,7 @@ class _Node:
 
 
 class _Project:
-    """The scene that is being imported, and the files that it has led to."""
+    """Holds the scene that is being imported, and the files that the scene refers to."""
 
     def __init__(self, top: _File, notes: list[str]) -> None:
         self._notes, folders = notes, top.path.resolve().parents
@@ -149,7 +149,7 @@ class _Project:
         return None
 
     def matrix(self, place: tuple[str, ...]) -> Array:
-        """A node hangs from its parent only if that is in the same kind of space."""
+        """Gives a node's world matrix. A parent counts only if both are 2D or both are 3D."""
         path, matrix = self.nodes[place], np.eye(4)
         for depth in range(len(place), -1, -1):
             node = self.nodes.get(place[:depth]) or _Node(
@@ -173,7 +173,7 @@ class _Project:
 
 
 def paths_in(content: str, path: Path, notes: list[str]) -> list[Record]:
-    """In Godot's axes. Curves in 2D count only where there are none in 3D."""
+    """Gives a file's paths in Godot's axes. 2D curves count only if there are none in 3D."""
     top = _File(content, path)
     project = _Project(top, notes)
     oriented = {

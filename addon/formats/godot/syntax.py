@@ -1,4 +1,4 @@
-"""As much of Godot's text format for resources and scenes as it takes to find curves."""
+"""Parses as much of Godot's text format for resources and scenes as is needed to find curves."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -56,20 +56,20 @@ class Section:
         return float(self._parse(found, key)[0]) if found else default
 
     def resource(self, key: str) -> tuple[str, str] | None:
-        """SubResource or ExtResource, and its id, from a property or else from the heading."""
+        """Gives "SubResource" or "ExtResource" and the id, from a property or else the heading."""
         value = rf"(SubResource|ExtResource)\(\s*({_STRING}|\d+)"
         found = self._property(key, value) or re.search(rf"\b{key}\s*=\s*{value}", self.heading)
         return (found[1], _unquote(found[2])) if found else None
 
     def properties(self, keys: Iterable[str]) -> Iterator[tuple[str, Array]]:
-        """The numbers of those of these properties that it has, in the order of the file."""
+        """Yields the name and numbers of each of these properties that is set, in file order."""
         pattern = rf"^({'|'.join(keys)})\s*=\s*(?:\w+\(([^()]*+)\)|([-+.\w]+)$)|{_STRING}"
         for found in re.finditer(pattern, self.body, re.MULTILINE | re.DOTALL):
             if found[1]:
                 yield found[1], self._parse(found, found[1], 2 if found[3] is None else 3)
 
     def numbers(self, lead: str, name: str) -> Array | None:
-        """The numbers in the brackets that follow the pattern lead."""
+        """Gives the numbers in the brackets that follow the regular expression lead."""
         found = re.search(rf"{lead}\s*\w+\(([^()]*+)(\)?)", self.body, re.MULTILINE)
         if found and not found[2]:
             raise self.error(
@@ -89,7 +89,7 @@ class Section:
 
 
 def sections(content: str) -> list[Section]:
-    """The file's own heading first, then each of its sections."""
+    """Splits a file into sections. The first is the file's own heading."""
     headings = [found for found in _HEADING.finditer(content) if found[1]]
     if not headings or headings[0][1] not in ("gd_resource", "gd_scene"):
         raise SplineError("Line 1: expected [gd_resource …] or [gd_scene …]")

@@ -1,4 +1,4 @@
-"""Godot's up vectors, which tilts are measured from. All of this is in Godot's axes."""
+"""Reproduces Godot's up vectors, which its tilts are measured from. All is in Godot's axes."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ _Y = np.array([[0.0], [1.0], [0.0]])
 
 
 def bake_interval(spline: Spline) -> float:
-    """Godot's default, or less where its steps would turn by more than about 5° at a time."""
+    """Gives Godot's default bake interval, or less if its steps would turn by over about 5°."""
     curve, u = np.arange(spline.curve_count)[:, None], np.linspace(0.0, 1.0, 33)
     velocity = spline.cubics.velocity(*(each.ravel() for each in np.broadcast_arrays(curve, u)))
     velocity = velocity.reshape(3, spline.curve_count, -1)
@@ -25,7 +25,7 @@ def bake_interval(spline: Spline) -> float:
 
 
 class Baking(NamedTuple):
-    """What decides Godot's up vector before it tilts."""
+    """Holds the settings that decide Godot's up vector before tilt is applied."""
 
     version: int
     interval: float
@@ -44,7 +44,7 @@ def untilted(spline: Spline, baking: Baking, curve: Array, u: Array) -> Array:
 
 
 def _transported(spline: Spline, curve: Array, u: Array, forward: Array) -> Array:
-    """Godot 4 carries Y along without twist, and evens out a seam that has no corner."""
+    """Gives Godot 4's up vectors: Y transported without twist, evened out at a smooth seam."""
     cubics, last = spline.cubics, spline.curve_count - 1
     ends = cubics.direction(np.array([0, last]), np.array([0.0, 1.0]))
     smooth_seam = spline.loop and dot(ends[:, 0], ends[:, 1]) >= 0.999
@@ -53,7 +53,7 @@ def _transported(spline: Spline, curve: Array, u: Array, forward: Array) -> Arra
 
 
 def _projected(spline: Spline, interval: float, curve: Array, u: Array) -> Array:
-    """Godot 3 steps along in chords, and flattens the last up vector against each in turn."""
+    """Gives Godot 3's up vectors, each the previous one made perpendicular to the next chord."""
     interval = max(interval, spline.length / 200_000)
     steps = max(min(128, 1_000_000 // spline.curve_count), 1)
     t = np.linspace(0.0, 1.0, steps * spline.curve_count + 1)
@@ -75,7 +75,7 @@ def _projected(spline: Spline, interval: float, curve: Array, u: Array) -> Array
 
 
 def tilts(spline: Spline, baking: Baking) -> tuple[Array, Array]:
-    """Each knot's tilt, and for each curve the worst angle by which Godot's up vector then errs."""
+    """Gives each knot's tilt, and each curve's largest angle between Godot's up vector and ours."""
     count, steps = spline.curve_count, 8
     curve, u = spline.cubics.locate(np.linspace(0.0, 1.0, steps * count + 1))
     forward, _, up = spline.frames_on(curve, u)

@@ -1,4 +1,4 @@
-"""What each column of a list is: as the user says, or as far as can be guessed."""
+"""Decides the role of each column of a list, from the user's words or by guessing."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ _SHORT = {"lat": "latitude", "lon": "longitude", "t": "time", "height": "z", "no
 
 
 def as_given(text: str, width: int) -> Roles:
-    """From words such as "- x y z". Three that say up are its x, y and z."""
+    """Reads roles from words such as "- x y z". The word up, three times, gives up's x, y and z."""
     if not isinstance(text, str):
         raise SplineError(
             rpt_("Expected text such as “- x y z” for the columns, got {}").format(
@@ -73,7 +73,10 @@ def guessed(found: Table, notes: list[str]) -> Roles:
 
 
 def _tells_splines_apart(found: Table, column: int) -> bool:
-    """As against labelling points or stretches. A track in numbers is a compass course."""
+    """Tells whether a column names splines, instead of labelling points or stretches.
+
+    A numeric column titled "track" is a compass course, unless it numbers the splines.
+    """
     names = found.names(column)
     counts, changes = np.unique(names, return_counts=True)[1], (names[1:] != names[:-1]).sum()
     title = headers.split(found.header[1][column])[0] if found.header else ""
@@ -87,7 +90,7 @@ def _tells_splines_apart(found: Table, column: int) -> bool:
 
 
 def _without_header(found: Table) -> list[int]:
-    """The columns that hold numbers. One with no number at all is a label, if it is outermost."""
+    """Gives the columns that hold numbers. Outer columns with no number at all are labels."""
     width = table.width_of(found.rows[0])
     numeric = [i for i in range(width) if any(map(numbers.starts_numeric, found.cells(i)))]
     columns = list(range(numeric[0], numeric[-1] + 1))
@@ -110,7 +113,7 @@ def _without_header(found: Table) -> list[int]:
 
 
 def doubts(points: Array, roles: Roles, has_header: bool) -> list[str]:
-    """Why these (n, 3) values may not be the x, y and z that they were guessed to be."""
+    """Gives notes on why these (n, 3) values may not be the x, y and z that they were taken for."""
     found = []
     if not has_header and "z" in roles and len(points) > 3:
         counting = [
@@ -139,7 +142,7 @@ def doubts(points: Array, roles: Roles, has_header: bool) -> list[str]:
 
 
 def _follows_heading(points: Array) -> bool:
-    """Whether z turns as the path does, in radians or in degrees, one way or the other."""
+    """Tells whether z follows the path's heading, in radians or degrees, in either direction."""
     steps = np.diff(points[:, 0] + 1j * points[:, 1])
     heading, z = np.exp(1j * np.angle(steps[steps != 0])), points[:-1, 2][steps != 0]
     if len(z) < 3 or abs(heading.mean()) > 0.995 or np.abs(z).max() > 720:
@@ -153,7 +156,7 @@ def _follows_heading(points: Array) -> bool:
 
 
 def described(roles: Roles, titles: list[str]) -> str:
-    """Such as “x = pos_x, y = column 3”: by title, or else by number from 1."""
+    """Describes the roles by column title or number from 1, as in “x = pos_x, y = column 3”."""
     return ", ".join(
         f"{role} = {titles[column].strip() if column < len(titles) else _numbered(column)}"
         for role, column in sorted(roles.items(), key=lambda pair: pair[1])

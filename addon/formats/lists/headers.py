@@ -39,14 +39,14 @@ _ROLES = {
     **{f"up{axis}": f"up_{axis}" for axis in "xyz"},
 }
 _NAME = re.compile(r"(?:path|spline|track|route|curve|line|segment)(?:name|id)?|name")
-# Words that give an x and a y away as no position.
+# Words in a title which show that its x and y are not a position.
 _NOT_A_PLACE = re.compile(
     r"[qvawbn]|r|rot\w*|quat\w*|orient\w*|vel\w*|acc\w*|ang\w*|gyro\w*|mag|up|forward|dir\w*|normal|scale|tangent|std\w*|err\w*|cov\w*"
 )
 
 
 def split(title: str) -> tuple[str, str]:
-    """The title's letters, and its unit or nothing."""
+    """Splits a title into its letters and digits, and its unit, which may be empty."""
     title = unicodedata.normalize("NFKC", title[:100]).casefold().strip()
     unit = ""
     if (found := re.search(r"[(\[]\s*(?:in )?([^()\[\]]*?)\s*[)\]]$", title)) and found.start():
@@ -58,7 +58,7 @@ def split(title: str) -> tuple[str, str]:
 
 
 def candidates(titles: Sequence[str]) -> dict[str, list[int]]:
-    """For each of x, y and z that is there, the columns with the best claim to it."""
+    """Gives, for each of x, y and z that is found, the columns whose titles match it best."""
     claims: dict[str, dict[int, list[int]]] = {}
     for column, title in enumerate(titles):
         name = split(title)[0]
@@ -73,7 +73,7 @@ def candidates(titles: Sequence[str]) -> dict[str, list[int]]:
 
 
 def _families(titles: Sequence[str]) -> list[dict[str, list[int]]]:
-    """Sets of columns whose titles differ only in an x, a y or a z, as pose_x and pose_y do."""
+    """Gives sets of columns whose titles differ only in an x, y or z, as pose_x and pose_y do."""
     families: dict[tuple[str, ...], dict[str, list[int]]] = {}
     for column, title in enumerate(titles):
         bare = re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", title[:100])
@@ -89,7 +89,7 @@ def _families(titles: Sequence[str]) -> list[dict[str, list[int]]]:
 
 
 def other_roles(titles: Sequence[str]) -> dict[str, int]:
-    """The first column that is named for each role other than x, y and z."""
+    """Gives the first column that is named for each role other than x, y and z."""
     found: dict[str, int] = {}
     for column, title in enumerate(titles):
         name = split(title)[0]
@@ -110,7 +110,10 @@ def names_a_place(titles: Sequence[str]) -> bool:
 
 
 def roles(titles: Sequence[str], line: int, notes: list[str]) -> dict[str, int]:
-    """The column for each role that a header names. x and y win over latitude and longitude."""
+    """Gives the column for each role that a header names.
+
+    x and y win over latitude and longitude.
+    """
     found, others = candidates(titles), other_roles(titles)
     for axis, columns in found.items():
         if len(columns) > 1:
@@ -132,7 +135,7 @@ def roles(titles: Sequence[str], line: int, notes: list[str]) -> dict[str, int]:
 
 
 def to_metres(titles: Sequence[str], line: int, notes: list[str]) -> list[float]:
-    """What turns each of these columns of lengths into metres."""
+    """Gives the factor that converts each of these columns of lengths to metres."""
     units = [split(title)[1] for title in titles]
     if {*units} & {"°", "deg", "degrees"}:
         raise SplineError(

@@ -1,4 +1,4 @@
-"""Reads numbers as people and spreadsheets write them, and refuses to guess."""
+"""Reads numbers as people and spreadsheets write them, and rejects ambiguous ones."""
 
 import re
 import unicodedata
@@ -26,7 +26,11 @@ def _tidy(cell: str) -> str:
 
 
 def looks_numeric(cell: str) -> bool:
-    """True for NaN and its kin too, so that they are reported and not taken for a title."""
+    """Tells whether a cell is a number.
+
+    NaN, infinity and spreadsheet errors count too, so that they are reported and not taken for
+    titles.
+    """
     cell = _tidy(cell)
     return not cell.endswith(",") and any(
         pattern.fullmatch(cell) for pattern in (_PLAIN, _GROUPED, _NOT_FINITE)
@@ -34,7 +38,7 @@ def looks_numeric(cell: str) -> bool:
 
 
 def starts_numeric(cell: str) -> bool:
-    """True for 3m or (3) too, which are damaged numbers and not labels."""
+    """Tells whether a cell starts as a number. 3m and (3) count, as damaged numbers, not labels."""
     return looks_numeric(cell) or bool(re.match(r"\W*\d", cell))
 
 
@@ -45,7 +49,7 @@ def parse(
     decimal: str,
     separator: str,
 ) -> Array:
-    """(row, column) values. Semicolons between cells hint at decimal commas."""
+    """Parses cells into (row, column) values. Semicolons between cells hint at decimal commas."""
 
     def error(column: int, row: int, cause: str) -> SplineError:
         cell = columns[column][row].strip()
@@ -80,7 +84,10 @@ def parse(
 
 
 def may_hold_thousands(cells: str, separator: str) -> bool:
-    """1.200 beside a bare 3: a program that wrote one would write 1.2, or else 3.000."""
+    """Tells whether a mark in the cells may separate thousands, as in 1.200 beside a bare 3.
+
+    A program that writes decimals would write either 1.2 and 3, or 1.200 and 3.000.
+    """
     ending = r"\.\d{3}|,\d\d0" if separator == ";" else r"[.,]\d\d0"
     patterns = r"^ *[-+]?\d+ *$", rf"^ *[-+]?[1-9]\d{{0,2}}(?:{ending}) *$"
     return all(re.search(pattern, cells, re.MULTILINE) for pattern in patterns)
@@ -94,7 +101,7 @@ def _as_python_reads_them(columns: Sequence[Sequence[str]]) -> Array | None:
 
 
 def _two_ways(cell: str) -> str | None:
-    """The mark in a number such as 1,234, which may set apart either decimals or thousands."""
+    """Gives the mark in a number such as 1,234, which may separate decimals or thousands."""
     found = _GROUPED.fullmatch(cell)
     return found[1] if found and found[1] in ".," and _PLAIN.fullmatch(cell) else None
 
@@ -102,7 +109,7 @@ def _two_ways(cell: str) -> str | None:
 def _settle_marks(
     cells: list[list[str]], mark: str | None, separator: str, doubtful: bool
 ) -> dict[str, bool]:
-    """For each of point and comma whose part the file makes plain: whether it marks decimals."""
+    """Tells whether point and comma each mark decimals, for those that the file makes clear."""
     if mark:
         return {each: each == mark for each in ".,"}
     decimals, thousands, unclear = set(), set(), set()
@@ -125,7 +132,7 @@ def _settle_marks(
 
 
 def _value(cell: str, reading: dict[str, bool], chosen: str | None) -> float | str:
-    """The number, or why there is none."""
+    """Gives a cell's number, or a message that says why the cell cannot be read."""
     either, grouped = _two_ways(cell), _GROUPED.fullmatch(cell)
     if either and either not in reading:
         return rpt_("its “{}” could mark decimals or thousands. Choose a Decimal Mark").format(

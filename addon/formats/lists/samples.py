@@ -16,13 +16,16 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
 
 
 def as_text(name: str) -> str:
-    """An apostrophe in front keeps a spreadsheet from running a name as a formula."""
+    """Puts an apostrophe before a name that a spreadsheet would run as a formula."""
     risky = name.startswith(_FORMULA_STARTS) or name.lstrip().startswith(_FORMULA_STARTS)
     return "'" + name if risky else name
 
 
 def write(records: Sequence[Record], options: ExportOptions) -> str:
-    """The spacing stretches to reach the end; a loop's last sample is its first again."""
+    """Gives the CSV text.
+
+    The spacing is adjusted to reach the end, and a loop's last sample repeats its first.
+    """
     spacing = checks.positive(options.spacing, "the spacing") * options.scale
     splines = [options.placed(record) for record in records]
     counts = [max(round(each.length / spacing), 3 if each.loop else 1) + 1 for each in splines]

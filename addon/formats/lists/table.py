@@ -48,7 +48,7 @@ class Table:
 
 
 def _rows(content: str, separator: str, strict: bool) -> Iterator[Row]:
-    """Each row that is not empty, with its line number."""
+    """Yields each row that is not empty, with its line number."""
     lines: Iterator[str] = io.StringIO(content)
     if separator == " ":
         lines = (" ".join(line.split()) + "\n" for line in lines)
@@ -69,7 +69,10 @@ def _rows(content: str, separator: str, strict: bool) -> Iterator[Row]:
 
 
 def _require_no_swallowed_rows(cells: list[str], separator: str, line: int) -> None:
-    """A note may run over several lines, but a stray quote takes the next points in with it."""
+    """Raises if a stray quote has pulled rows of points into a cell.
+
+    A quoted note may still run over several lines.
+    """
     inner = (text.split(separator) for cell in cells for text in cell.split("\n")[1:])
     if any(sum(map(looks_numeric, parts)) > 1 for parts in inner):
         raise SplineError(
@@ -78,7 +81,10 @@ def _require_no_swallowed_rows(cells: list[str], separator: str, line: int) -> N
 
 
 def _titles(cells: list[str], separator: str) -> list[str]:
-    """A header may be written as a comment, and spaces may part a title from its unit."""
+    """Gives a header row's titles.
+
+    With spaces as separators, this drops a leading comment mark and joins each unit to its title.
+    """
     if separator != " ":
         return cells
     titles: list[str] = []
@@ -95,7 +101,7 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _numeric_share(rows: list[Row]) -> float:
-    """How well these rows pass for points: nothing for a row with fewer than two numbers."""
+    """Scores how much these rows look like points. A row with under two numbers scores zero."""
     score = 0.0
     for _, cells in rows:
         filled = [cell for cell in cells[:50] if cell.strip()]
@@ -105,7 +111,7 @@ def _numeric_share(rows: list[Row]) -> float:
 
 
 def _header_among(rows: list[Row], separator: str) -> Row | None:
-    """The last row naming x and y before the numbers start, since a title may name them too."""
+    """Gives the last row that names x and y before the numbers, as a caption may name them too."""
     header = None
     for line, cells in rows:
         if _is_header(titles := _titles(cells, separator)):
@@ -116,19 +122,22 @@ def _header_among(rows: list[Row], separator: str) -> Row | None:
 
 
 def find(content: str, any_header: bool, may_hurry: bool) -> Table:
-    """any_header accepts titles that name no coordinate, for when the columns are given."""
+    """Finds the table in a file's text.
+
+    any_header accepts titles that name no coordinate, for when the user gives the columns.
+    """
     if may_hurry and len(content) > _HEAD and (quick := _plain_numbers(content, any_header)):
         return quick
     return _find(content, any_header)
 
 
 def head_of(content: str) -> Table:
-    """The first rows alone."""
+    """Gives a table of only the first rows of the text."""
     return _find(content[:_HEAD].rpartition("\n")[0] if len(content) > _HEAD else content, True)
 
 
 def _plain_numbers(content: str, any_header: bool) -> Table | None:
-    """A long table that holds nothing but unambiguous numbers, which NumPy reads in one go."""
+    """Reads a long table of plain numbers with NumPy in one call. Gives None for other tables."""
     try:
         head = _find(content[:_HEAD].rpartition("\n")[0], any_header)
         body, separator = content.split("\n", head.lines[0] - 1)[-1], head.separator
@@ -191,7 +200,7 @@ def _is_unit(cell: str) -> bool:
 
 
 def _is_comment(cells: list[str], header: Row | None) -> bool:
-    """A label such as #1 in front of a full row of numbers is no comment."""
+    """Tells whether a row is a comment. A label such as #1 before a full row of numbers is not."""
     if not _COMMENT.match(cells[0]):
         return False
     labelled = header and not any(0 in each for each in headers.candidates(header[1]).values())
@@ -221,7 +230,7 @@ def _below_title(rows: list[Row], any_header: bool) -> tuple[Row | None, list[Ro
 
 
 def width_of(cells: list[str]) -> int:
-    """Without the empty cells that a trailing separator leaves."""
+    """Gives the number of cells, without the empty ones that a trailing separator leaves."""
     width = len(cells)
     while width and not cells[width - 1].strip():
         width -= 1

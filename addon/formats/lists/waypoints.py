@@ -113,7 +113,7 @@ def _points(found: Table, roles: Roles, options: ImportOptions, notes: list[str]
 
 
 def _places(found: Table, roles: Roles, options: ImportOptions, notes: list[str]) -> Array:
-    """Latitude, longitude and height. A height may be missing."""
+    """Gives each row's latitude, longitude and height. A missing height is NaN."""
     names = ["latitude", "longitude"]
     places = _values(found, [roles[name] for name in names], names, options)
     heights = np.full(len(places), np.nan)
@@ -132,7 +132,10 @@ def _places(found: Table, roles: Roles, options: ImportOptions, notes: list[str]
 def _twists(
     found: Table, roles: Roles, options: ImportOptions, notes: list[str]
 ) -> tuple[Array | None, Array | None]:
-    """Rolls in radians, or else up vectors. Columns that were only guessed may be unreadable."""
+    """Gives rolls in radians or up vectors, and None for the other.
+
+    Guessed columns that cannot be read are left out with a note.
+    """
     names = [role for role in UPS if role in roles] or [role for role in ["roll"] if role in roles]
     if not names:
         return None, None
@@ -152,7 +155,11 @@ def _twists(
 
 
 def _is_in_degrees(found: Table, column: int, rolls: Array, notes: list[str]) -> bool:
-    """By its title, or else if it or an angle beside it goes beyond a whole turn in radians."""
+    """Tells whether the roll column is in degrees.
+
+    The title decides if it has a unit. Otherwise degrees are assumed if a roll, pitch, yaw or
+    heading exceeds a whole turn in radians.
+    """
     title = _title(found, column)
     if (stated := headers.split(title)[1]) or "°" in title:
         return "°" in title or stated in ("deg", "degrees")
@@ -181,7 +188,7 @@ def _seconds(found: Table, column: int, rows: Array, options: ImportOptions) -> 
 def _groups(
     found: Table, roles: Roles, file_name: str, keeps_name: bool
 ) -> list[tuple[str, Array]]:
-    """Each spline's name and rows, in the order in which they first appear."""
+    """Gives each spline's name and rows, in the order in which the names first appear."""
     if "name" not in roles:
         return [(file_name, np.arange(len(found.rows if found.values is None else found.values)))]
     names, first, which = np.unique(
@@ -197,12 +204,15 @@ def _groups(
 
 
 def _runs_straight(points: Array, forward: Array) -> bool:
-    """Whether a CSV export goes straight from sample to sample."""
+    """Tells whether an exported CSV goes straight from sample to sample."""
     return bool((dot(unit(np.diff(points.T)), forward[:-1].T) > 1 - 1e-8).all())
 
 
 def _require_even_rows(found: Table) -> None:
-    """A row of another width has shifted or lost cells, unless it only omits trailing extras."""
+    """Raises if a row's width differs, as its cells have then shifted or been lost.
+
+    A row may omit extra cells at its end.
+    """
     counts = [len(cells) for cells in found.rows]
     usual = len(found.header[1]) if found.header else table.width_of(found.rows[0])
     if set(counts) == {usual}:

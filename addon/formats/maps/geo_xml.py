@@ -140,7 +140,7 @@ def _require_known(root: str) -> None:
 
 
 def _kml_point(cells: list[str]) -> list[str]:
-    """KML has the longitude first."""
+    """Gives latitude, longitude and height from a KML point, which has the longitude first."""
     longitude, latitude, height = [*cells, "", ""][:3] if cells else ("", "", "")
     return [latitude, longitude, height or "nan"]
 

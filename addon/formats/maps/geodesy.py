@@ -1,4 +1,4 @@
-"""Latitude and longitude on the WGS 84 ellipsoid, as metres east, north and up of an origin."""
+"""Converts WGS 84 latitude and longitude to metres east, north and up of an origin."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ def _earth_centred(places: Array) -> Array:
 
 
 def east_north_up(places: Array, origin: Origin) -> Array:
-    """places are (n, 3): latitude, longitude and height."""
+    """Converts (n, 3) latitudes, longitudes and heights to metres east, north and up of origin."""
     latitude, longitude = np.radians(origin[:2])
     east = np.array([-np.sin(longitude), np.cos(longitude), 0])
     up = np.append(

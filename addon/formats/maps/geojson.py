@@ -65,7 +65,10 @@ def _tracks(entry: object, name: str, place: str, properties: dict[str, object])
 
 
 def _times_in(properties: dict[str, object]) -> object:
-    """The format has no place for times, but converters from GPX agree on these."""
+    """Gives a feature's times from the properties that converters from GPX use.
+
+    GeoJSON itself has no field for times.
+    """
     inner = properties.get("coordinateProperties")
     return properties.get("coordTimes") or (inner if isinstance(inner, dict) else properties).get(
         "times"
