@@ -34,7 +34,7 @@ def _resolve(filepath: str | os.PathLike[str]) -> Path:
 def import_files(
     filepaths: Sequence[str | os.PathLike[str]], options: ImportOptions
 ) -> tuple[list[Object], list[str]]:
-    """The new objects, and notes. Every file is read before anything is added."""
+    """Imports files, and gives the new objects and notes. Nothing is added until all are read."""
     scene = context.scene()
     if options.origin is None and (stored := rna.custom(scene, _ORIGIN)) is not None:
         options = options._replace(origin=tuple(stored))
@@ -75,7 +75,7 @@ def _meters_in_a_unit() -> float:
 
 
 def _add_replay(path: Object, record: Record) -> list[str]:
-    """Adds a walker that is at each knot when the recording was, or says why it cannot be."""
+    """Adds a walker that reaches each knot at its recorded time, and gives any error messages."""
     scene, obj = context.scene(), stand_ins.new(path)
     rate = context.frame_rate(scene)
     frames = {knot: scene.frame_start + seconds * rate for knot, seconds in record.arrivals.items()}

@@ -1,4 +1,4 @@
-"""Reads and writes the points of a mesh that is only there to feed geometry nodes."""
+"""Reads and writes a mesh's attributes, and meshes of loose points that feed geometry nodes."""
 
 from typing import Any, Literal
 
@@ -15,13 +15,13 @@ _FIELDS = {"FLOAT_VECTOR": "vector", "FLOAT2": "vector"}
 
 
 def find(mesh: Mesh, name: str, kind: DataType, domain: Domain = "POINT") -> Attribute | None:
-    """The attribute, unless it is missing or has been given another type."""
+    """Gives the named attribute, or None if it is missing or has another type or domain."""
     found = mesh.attributes.get(name)
     return found if found and (found.data_type, found.domain) == (kind, domain) else None
 
 
 def write(mesh: Mesh, name: str, kind: DataType, values: Array, domain: Domain = "POINT") -> None:
-    """values are (n,) or (n, width)."""
+    """Writes (n,) or (n, width) values to an attribute, which is created if need be."""
     if not (attribute := find(mesh, name, kind, domain)):
         if name in mesh.attributes:
             mesh.attributes.remove(mesh.attributes[name])
@@ -36,7 +36,7 @@ def fill(attribute: Any, field: str, values: Array, dtype: type) -> None:
 
 
 def write_points(mesh: Mesh, positions: Array) -> None:
-    """Makes the mesh these (n, 3) loose points."""
+    """Makes the mesh consist of loose points at these (n, 3) positions."""
     if len(mesh.vertices) != len(positions):
         mesh.clear_geometry()
         mesh.vertices.add(len(positions))

@@ -1,4 +1,4 @@
-"""Builds geometry node trees, in terms that hold from Blender 4.2 on."""
+"""Builds geometry node trees, using only what works from Blender 4.2 on."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,14 +6,14 @@ from typing import Any
 import bpy
 from bpy.types import ID, Node, NodeSocket, NodeTree
 
-# A socket, or a value to type into one.
+# One or more sockets to link to an input, or a value to set on the input.
 Input = NodeSocket | list[NodeSocket] | float | str | tuple[float, ...] | ID
-# By a socket's name or its place.
+# The keys are socket names or indices.
 Inputs = dict[int | str, Input]
 
 
 def new_tree(name: str) -> NodeTree:
-    """An empty tree that takes and gives geometry."""
+    """Creates an empty node tree with a geometry input and a geometry output."""
     tree = bpy.data.node_groups.new(name, "GeometryNodeTree")  # type: ignore[arg-type]
     assert tree.interface
     for side in ("INPUT", "OUTPUT"):
@@ -27,7 +27,7 @@ def discard(tree: NodeTree) -> None:
 
 
 class Builder:
-    """Fills a tree anew. Each node stands one column to the right of what feeds it."""
+    """Clears a node tree and fills it. Each node is placed one column right of its inputs."""
 
     def __init__(self, tree: NodeTree) -> None:
         tree.nodes.clear()
@@ -36,14 +36,17 @@ class Builder:
         self.geometry = self.node("NodeGroupInput").outputs[0]
 
     def node(self, kind: str, inputs: Inputs | None = None, **settings: str | bool) -> Node:
-        """inputs go by a socket's name, or by its place among those that the settings leave."""
+        """Adds a node, sets its properties from settings, and links or sets its inputs.
+
+        The keys of inputs are socket names, or indices among the sockets that the settings enable.
+        """
         node = self.tree.nodes.new(kind)
         for name, setting in settings.items():
             setattr(node, name, setting)
         sockets, x = [each for each in node.inputs if each.enabled], 0.0
         for key, value in (inputs or {}).items():
             socket = sockets[key] if isinstance(key, int) else _named(sockets, key)
-            # The link that is made last comes first.
+            # A multi-input socket puts the newest link first.
             for each in reversed(value) if isinstance(value, list) else [value]:
                 if isinstance(each, NodeSocket):
                     source = self.tree.links.new(each, socket).from_node
@@ -56,7 +59,7 @@ class Builder:
         return node
 
     def out(self, kind: str, inputs: Inputs | None = None, **settings: str | bool) -> NodeSocket:
-        """The first output of a new node."""
+        """Adds a node and gives its first enabled output."""
         return next(each for each in self.node(kind, inputs, **settings).outputs if each.enabled)
 
     def finish(self, geometry: Input) -> None:
@@ -82,7 +85,7 @@ class Builder:
         return self.out("GeometryNodeStoreNamedAttribute", inputs, data_type=kind, domain=domain)
 
     def sample(self, geometry: Input, value: Input, kind: str, index: Input) -> NodeSocket:
-        """A field of other geometry, at one of its points."""
+        """Adds a node that reads a field of other geometry at one of its points."""
         inputs: Inputs = {"Geometry": geometry, "Value": value, "Index": index}
         return self.out("GeometryNodeSampleIndex", inputs, data_type=kind, clamp=True)
 

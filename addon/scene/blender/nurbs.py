@@ -11,7 +11,10 @@ _SETTINGS = ("use_cyclic_u", "use_endpoint_u", "use_bezier_u", "order_u")
 
 
 def evaluate(spline: NativeSpline, coordinates: Array, resolution: int) -> Array:
-    """Samples of a NURBS like this one on other points, by Blender's own rules for knots."""
+    """Samples a NURBS that has this spline's settings and weights, but other coordinates.
+
+    Blender evaluates a temporary copy, so its own rules for the knot vector apply.
+    """
     curve = bpy.data.curves.new("Splinewalk NURBS", "CURVE")
     obj = bpy.data.objects.new(curve.name, curve)
     try:

@@ -1,4 +1,4 @@
-"""Shows how far a long job has got, on the mouse cursor."""
+"""Shows the progress of a long job on the mouse cursor."""
 
 from collections.abc import Iterator, Sequence
 from typing import TypeVar

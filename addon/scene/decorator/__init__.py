@@ -1,1 +1,1 @@
-"""Decorators: from their settings to the mesh and nodes that show the copies."""
+"""Builds a decorator's mesh and nodes, which show its copies, from its settings."""

@@ -1,4 +1,4 @@
-"""Keeps a decorator's copies true to its settings, its items and its path."""
+"""Rebuilds a decorator's copies when its settings, its items or its path have changed."""
 
 import numpy as np
 from bpy.types import Object

@@ -20,7 +20,7 @@ Ends = tuple[Source | None, Source | None]
 def add(
     path: Object, sources: Sequence[Source], name: str, ends: Ends = (None, None), **values: object
 ) -> Object:
-    """A new decorator object, or an error and no change. ends are its start and end item."""
+    """Adds a decorator object, or raises and changes nothing. ends are the start and end item."""
     with conversion.as_spline(path), rollback.on_error() as undo:
         lookup.require_spline(path)
         for source in (*sources, *filter(None, ends)):
@@ -53,7 +53,7 @@ def _set_up(
 
 
 def name_for(path: Object, sources: Sequence[Source]) -> str:
-    """Such as "Track Posts"."""
+    """Gives a name for a new decorator, such as "Track Posts"."""
     item = re.sub(r"[._ ]?\d+$", "", sources[0].name) if sources else ""
     plural = item + (
         "" if item.endswith("s") else "es" if item.endswith(("x", "ch", "sh")) else "s"

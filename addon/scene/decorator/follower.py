@@ -1,4 +1,4 @@
-"""Decorators as followers."""
+"""Implements the follower protocol for decorators."""
 
 from bpy.types import ID, Object
 
@@ -78,7 +78,7 @@ def notes(obj: Object) -> list[str]:
 
 
 def migrate(obj: Object, version: int) -> None:
-    """Format 1 knew constraints by name."""
+    """Labels the decorator's constraints, which format 1 identified by name."""
     constraints.label(obj)
 
 
@@ -87,4 +87,4 @@ def build(obj: Object, draft: bool) -> None:
 
 
 def release(obj: Object) -> None:
-    """A decorator with a problem keeps its last good copies."""
+    """Does nothing, so that a decorator with a problem keeps its last good copies."""

@@ -1,6 +1,7 @@
-"""The scale, bounds and stance of a decorator's items.
+"""Measures the scale, bounds and stance (rotation in the scene) of a decorator's items.
 
-Each is kept as it was last used, for the times when it cannot be read or depends on the frame.
+The values last used are stored. They stand in when an item cannot be measured, or when the
+measurement would depend on the frame.
 """
 
 from collections.abc import Sequence
@@ -28,7 +29,7 @@ _SHAPED = {"MESH", "CURVE", "SURFACE", "FONT", "META", "CURVES", "POINTCLOUD", "
 
 
 def describe(piece: Piece, decorator: DecoratorSettings) -> Item:
-    """The item as the core sees it: measured now if that can be done, or else as it was kept."""
+    """Gives the core's Item for a piece, measured now if possible, or else from stored values."""
     with_bounds, name, weight = _needs_bounds(decorator), piece.source.name, piece.entry.weight
     objects = _measured_objects(piece, decorator)
     readable = _can_be_read(objects, with_bounds) or readiness.is_evaluated(decorator.id_data)
@@ -46,7 +47,7 @@ def describe(piece: Piece, decorator: DecoratorSettings) -> Item:
 
 
 def _stance(piece: Piece, decorator: DecoratorSettings) -> tuple[float, ...]:
-    """How the item is turned in the scene; or was, if that depends on the frame."""
+    """Gives the item's world rotation, or the stored one if the rotation depends on the frame."""
     source = piece.source
     if not (decorator.as_it_stands and isinstance(source, Object)):
         return Item().stance
@@ -68,7 +69,7 @@ def notes(decorator: DecoratorSettings) -> list[str]:
 
 
 def stiffness_notes(decorator: DecoratorSettings) -> list[str]:
-    """For items that are to bend, but have an edge too long for the path's sharpest bend."""
+    """Warns of bending items that have an edge too long for the path's sharpest bend."""
     if not (decorator.bend and _needs_bounds(decorator)):
         return []
     longest = _STIFFEST / max(decorator.sharpest_bend, 1e-30) / max(map(abs, decorator.scale))
@@ -82,7 +83,7 @@ def stiffness_notes(decorator: DecoratorSettings) -> list[str]:
 
 
 def _longest_edge(obj: Object, piece: Piece, decorator: DecoratorSettings) -> float:
-    """Along the item's forward axis."""
+    """Gives the length of the mesh's longest edge, measured along the item's forward axis."""
     if obj.type != "MESH" or obj.mode == "EDIT":
         return 0.0
     is_shown = obj.modifiers and readiness.is_evaluated(decorator.id_data)
@@ -112,7 +113,10 @@ def _measured_objects(piece: Piece, decorator: DecoratorSettings) -> list[Object
 def keep(
     pieces: Sequence[Piece], described: Sequence[Item], stands: bool, is_rewritten: bool
 ) -> None:
-    """Stores the sizes. An entry that never had one waits until there is other cause to write."""
+    """Stores each item's size and stance in its entry.
+
+    An entry with no stored size gets one only when the decorator is being rewritten anyway.
+    """
     for piece, item in zip(pieces, described, strict=True):
         size = (*item.scale, *item.low, *item.high)
         if tuple(piece.entry.get(_KEY, () if is_rewritten else size)) != size:
@@ -124,14 +128,17 @@ def keep(
 
 
 def forget(entry: ItemSettings) -> None:
-    """Makes the next describe() measure it, whether or not it is animated."""
+    """Makes the next describe() measure this entry's item, even if the item is animated."""
     entry[_KEY] = _UNKNOWN
     if _STANCE in entry:
         del entry[_STANCE]
 
 
 def _can_be_read(objects: list[Object], with_bounds: bool) -> bool:
-    """Whether they can be measured while the decorator is not evaluated. A bare mesh can."""
+    """Tells whether the objects can be measured while the decorator is not evaluated.
+
+    A mesh without modifiers can be.
+    """
     shaped = (obj for obj in objects if with_bounds and obj.type in _SHAPED)
     generated = [obj for obj in shaped if obj.modifiers or obj.type != "MESH"]
     return all(map(readiness.has_matrix, objects)) and all(map(readiness.is_evaluated, generated))
@@ -166,7 +173,7 @@ def _bounds(piece: Piece) -> list[tuple[float, ...]]:
 
 
 def _relative_matrix(child: Object, root: items.Source) -> Array:
-    """From the child's space to its ancestor's, whichever way that ancestor is turned."""
+    """Gives the matrix from a child's space to the root's, whatever the root's own transform is."""
     matrix = np.eye(4)
     while child != root:
         matrix = np.array(child.matrix_parent_inverse @ child.matrix_basis, np.float64) @ matrix
@@ -180,7 +187,7 @@ def _moved(points: Array, matrix: Array) -> Array:
 
 
 def _corners(source: items.Source) -> Array:
-    """(n, 3) points that bound it, in its own space."""
+    """Gives (n, 3) points that bound an object or a collection, in its own space."""
     if isinstance(source, Collection):
         shown = [obj for obj in source.all_objects if not (obj.hide_viewport and obj.hide_render)]
         placed = [_moved(_corners(obj), transforms.world_matrix(obj)) for obj in shown]

@@ -1,4 +1,4 @@
-"""What a decorator copies: objects with their children, and collections."""
+"""Looks up the items that a decorator copies: objects with their children, and collections."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -16,7 +16,7 @@ Source = Object | Collection
 
 
 class Piece(NamedTuple):
-    """One item, with all the objects that it is made of."""
+    """Holds one item, with all the objects that the item is made of."""
 
     entry: ItemSettings
     source: Source
@@ -26,7 +26,10 @@ class Piece(NamedTuple):
 
     @property
     def is_holder(self) -> bool:
-        """Whether it is an empty that only holds its children, and whose axes no copy needs."""
+        """Tells whether the item is an empty that only groups its children.
+
+        Copies leave out such an empty, so that they do not show its axes.
+        """
         source = self.source
         is_empty = (
             isinstance(source, Object) and source.type == "EMPTY" and not source.instance_collection
@@ -50,7 +53,7 @@ def set_source(entry: ItemSettings, source: Source | None) -> None:
 
 
 def piece_of(entry: ItemSettings) -> Piece | None:
-    """None for an entry that is empty, or whose object is missing."""
+    """Gives an entry's piece, or None if the entry is empty or its object is missing."""
     if (source := source_of(entry)) is None or membership.is_missing(source):
         return None
     family = session.objects.descendants(source) if isinstance(source, Object) else []
@@ -60,7 +63,7 @@ def piece_of(entry: ItemSettings) -> Piece | None:
 
 
 def pieces(decorator: DecoratorSettings) -> list[Piece]:
-    """The items that are there, in the order that a copy's item number counts."""
+    """Gives the items that exist. A copy's item number is an index into this list."""
     return list(filter(None, map(piece_of, entries(decorator))))
 
 
@@ -71,7 +74,7 @@ def _cutters(family: list[Object]) -> tuple[Object, ...]:
 
 
 def contents(sources: Iterable[Source | None]) -> set[Source]:
-    """These, and all that they hold, instance or copy."""
+    """Gives the sources and everything that they contain, instance or copy."""
     found: set[Source] = set()
     waiting = list(sources)
     while waiting:
@@ -103,5 +106,8 @@ def require_apart(piece: Piece, decorator: Object) -> None:
 
 
 def lost_names(decorator: DecoratorSettings) -> list[str]:
-    """The items that have been deleted. Each entry keeps its item's name for this message."""
+    """Gives the names of the items that were deleted.
+
+    Each entry stores its item's name for this.
+    """
     return [each.name for each in entries(decorator) if each.name and not piece_of(each)]

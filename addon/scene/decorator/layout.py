@@ -1,4 +1,4 @@
-"""Reads a decorator's settings into the core's terms."""
+"""Converts a decorator's settings into the options and lanes that the core needs."""
 
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ _PLAIN_FIELDS = [name for name in PlacingOptions._fields if "item" not in name a
 
 
 def read(decorator: DecoratorSettings) -> tuple[PlacingOptions, list[Piece]]:
-    """Its settings in the core's terms, and the piece for each item number."""
+    """Gives a decorator's settings as PlacingOptions, and the piece for each item number."""
     pieces = items.pieces(decorator)
     for piece in pieces:
         items.require_apart(piece, decorator.id_data)
@@ -42,7 +42,7 @@ def read(decorator: DecoratorSettings) -> tuple[PlacingOptions, list[Piece]]:
 
 
 class Layout(NamedTuple):
-    """A decorator with everything that it follows looked up."""
+    """Holds a decorator's path, lanes, items and spine, looked up and ready for building."""
 
     path: Object
     scaled: ScaledPath
@@ -57,14 +57,14 @@ class Layout(NamedTuple):
 
     @property
     def has_own_rails(self) -> bool:
-        """Whether each side has a rail in its own lane, and does not hang from one on the path."""
+        """Tells whether each side has a rail in its own lane, instead of one on the path."""
         return not self.spine and bool(
             self.lanes.ground or self.lanes.options.method == "END_TO_END"
         )
 
     @property
     def digest(self) -> str:
-        """Without the items' names, which are only for messages."""
+        """Gives a digest of the layout, without the items' names, which only messages use."""
         options, ground = self.lanes.options, self.lanes.ground
         ends = [options.start_item, options.end_item]
         nameless = [item and item._replace(name="") for item in (*options.items, *ends)]
@@ -72,7 +72,11 @@ class Layout(NamedTuple):
         return digests.of(self.scaled.digest, nameless, rest)
 
     def copies(self) -> tuple[Copies, list[Rail]]:
-        """Those that are carried are given in their line's frames, with shares for distances."""
+        """Gives the copies and their rails.
+
+        Copies on a rail or a spine are given in that line's frames, and their distances are shares
+        of its length.
+        """
         lanes = self.lanes
         if self.is_railed:
             lines = riders.rails(lanes, self.has_own_rails)
@@ -89,7 +93,7 @@ class Layout(NamedTuple):
 
     @property
     def length(self) -> float:
-        """From Start to End."""
+        """Gives the distance along the path from Start to End."""
         begin, end = self.lanes.span()
         return max(end - begin, 1e-9)
 

@@ -1,4 +1,4 @@
-"""The geometry nodes that put an instance of its item on each of a decorator's points."""
+"""Builds the geometry nodes that put an instance of an item on each of a decorator's points."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -33,11 +33,11 @@ ATTRIBUTES: dict[str, tuple[DataType, str]] = {
 
 
 class Carriage(NamedTuple):
-    """How the points are carried along a line, in whose frames they are then given."""
+    """Says how nodes carry the points along a line. The points are then in the line's frames."""
 
     ride: Ride
     turns: bool
-    # The helper whose X is how far they have gone, in laps, if they move.
+    # For points that move: the helper whose X location is the number of laps gone.
     clock: Object | None = None
     bends: bool = False
     is_closed: bool = False
@@ -54,7 +54,7 @@ def modifier_of(obj: Object) -> NodesModifier | None:
 
 
 def write(tree: NodeTree, pieces: Sequence[Piece], carriage: Carriage | None) -> None:
-    """Makes the tree show these pieces. One that already does is left as it is."""
+    """Rebuilds the tree to show these pieces, unless the tree shows them already."""
     sources: list[object] = [each for piece in pieces for each in (piece.source, *piece.children)]
     manner = None
     if carriage:
@@ -68,7 +68,7 @@ def write(tree: NodeTree, pieces: Sequence[Piece], carriage: Carriage | None) ->
 
 
 def sources_in(tree: NodeTree) -> list[ID | None]:
-    """The objects and collections that the tree reads, in order."""
+    """Gives the objects and collections that the tree reads, in order."""
     readers = (node for node in tree.nodes if rna.custom(node, "order") is not None)
     sockets = (node.inputs[0] for node in sorted(readers, key=lambda node: node["order"]))
     return [
@@ -91,7 +91,7 @@ class _ItemBuilder(Builder):
         return node
 
     def item(self, piece: Piece) -> NodeSocket:
-        """One instance that shows the item whole."""
+        """Adds the nodes that make one instance of an item together with its children."""
         root = self.reader(piece.source)
         if isinstance(piece.source, Collection):
             return root.outputs[0]
@@ -156,7 +156,10 @@ class _ItemBuilder(Builder):
         return self.out("GeometryNodeInstanceOnPoints", inputs)
 
     def _renamed_each_lap(self, points: NodeSocket, share: NodeSocket) -> NodeSocket:
-        """A copy that comes in again gets another ID, or motion blur would smear it all the way."""
+        """Changes a copy's ID each time the copy returns to the start.
+
+        With the same ID, motion blur would smear the copy along the whole path.
+        """
         is_odd = self.math("FLOORED_MODULO", self.math("FLOOR", share), 2)
         number = self.math("MULTIPLY_ADD", self.out("GeometryNodeInputIndex"), 2, is_odd)
         return self.out("GeometryNodeSetID", {"Geometry": points, "ID": number})
@@ -164,7 +167,10 @@ class _ItemBuilder(Builder):
     def _bent(
         self, points: NodeSocket, choices: NodeSocket, line: NodeSocket, carriage: Carriage
     ) -> NodeSocket:
-        """Each vertex goes to its own place on the line, by how far ahead of its copy it is."""
+        """Bends the copies along the line.
+
+        Each vertex is placed on the line by how far it lies ahead of its copy's origin.
+        """
         whole = self.out("GeometryNodeRealizeInstances", {0: self._instances(points, choices)})
         ahead = self.out("ShaderNodeSeparateXYZ", {0: self.position()})
         share = self.math(

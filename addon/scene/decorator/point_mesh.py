@@ -1,4 +1,4 @@
-"""A decorator's native data: a mesh with a point for each copy, and nodes that instance on it."""
+"""Writes a decorator's mesh, which has a point for each copy, and the modifier that instances."""
 
 from collections.abc import Sequence
 
@@ -23,7 +23,7 @@ def tree_of(obj: Object) -> NodeTree | None:
 
 
 def unshare(obj: Object) -> None:
-    """Gives each duplicate of this decorator a mesh and nodes of its own; the oldest keeps them."""
+    """Gives each duplicate of a decorator its own mesh and tree. The oldest keeps the originals."""
     generated: list[ID | None] = [obj.data, tree_of(obj)]
     for shared in generated:
         if not (shared and _is_shared(shared)):
@@ -41,19 +41,19 @@ def _is_shared(data: ID) -> bool:
 
 
 def digest_of(obj: Object) -> str | None:
-    """The mesh names its own inputs, as undo may restore it and its object separately."""
+    """Gives the digest on the mesh, which has its own as undo may restore it without its object."""
     return rna.custom(obj.data, _DIGEST)
 
 
 def is_whole(obj: Object) -> bool:
-    """Whether the mesh still has the attributes that the nodes read."""
+    """Tells whether the mesh still has the attributes that the nodes read."""
     kinds = ((name, kind) for name, (kind, _) in node_tree.ATTRIBUTES.items())
     mesh = lookup.mesh_of(obj)
     return not mesh.vertices or all(attributes.find(mesh, *each) for each in kinds)
 
 
 def write_points(obj: Object, copies: Copies, carried: dict[str, Array], digest: str) -> None:
-    """carried has further attributes, for copies that ride on a line."""
+    """Writes a point for each copy. carried has the extra attributes of copies on a line."""
     mesh = lookup.mesh_of(obj)
     mesh[_DIGEST] = ""
     attributes.write_points(mesh, copies.position.T)
@@ -72,7 +72,7 @@ def write_nodes(obj: Object, pieces: Sequence[Piece], carriage: node_tree.Carria
 
 
 def delete(obj: Object) -> None:
-    """Removes the object, and whatever only it was using."""
+    """Removes a decorator object, and the data that nothing else uses."""
     for field in ("rail", "clock"):
         helpers.remove(lookup.require_decorator(obj), field)
     owned = [each for each in (obj.data, tree_of(obj)) if each]

@@ -1,4 +1,4 @@
-"""The helpers of copies that move or bend: the rail that carries them, and their clock."""
+"""Builds the helpers of copies that move or bend: the rail that carries them, and their clock."""
 
 import bpy
 import numpy as np
@@ -45,9 +45,10 @@ def write(rail: Object, lines: list[Rail], is_closed: bool, digest: str) -> None
 
 
 def drive(clock: Object, decorator: DecoratorSettings, length: float) -> None:
-    """Makes an object's X the laps that the copies have gone, of a stretch this long.
+    """Drives the clock's X location with the number of laps of this length that copies have gone.
 
-    It wraps after two, in double precision, which leaves whether the lap is odd or even.
+    The driver wraps after two laps, in double precision, so nodes can still tell odd laps from even
+    ones.
     """
     scene, terms, variables = membership.scene_of(decorator.id_data), [], {}
     if decorator.speed:

@@ -1,4 +1,4 @@
-"""Turns a decorator's instances into objects, which do all that the instances did."""
+"""Turns a decorator's instances into objects that look and move as the instances did."""
 
 import bpy
 import numpy as np
@@ -24,7 +24,7 @@ MOST_OBJECTS = 50_000
 
 
 def make_real(obj: Object) -> list[Object]:
-    """Linked duplicates in a new collection, in path order. The decorator is switched off."""
+    """Makes linked duplicates in a new collection, in path order, and disables the decorator."""
     decorator = lookup.require_decorator(obj)
     lookup.require_writable(decorator)
     layout = lay_out(decorator)
@@ -65,7 +65,10 @@ def make_real(obj: Object) -> list[Object]:
 def _hang_from_moving_path(
     made: list[Object], path: Object, scaled: ScaledPath, collection: Collection
 ) -> None:
-    """By way of an empty, as a curve's own children may be carried along it."""
+    """Parents the copies to an empty that follows the path object.
+
+    The curve cannot be their parent, as Blender may move a curve's children along it.
+    """
     collection.objects.link(anchor := bpy.data.objects.new(f"{collection.name} Anchor", None))
     child_of = anchor.constraints.new("CHILD_OF")
     constraints.anchor(child_of, path, scaled.inverse_matrix)
@@ -81,7 +84,10 @@ def _seat_on_line(
     layout: Layout,
     collection: Collection,
 ) -> None:
-    """They take the decorator's rail with them, if it has one."""
+    """Parents the copies to a probe that rides on the spine or the rail.
+
+    The probe takes over the decorator's rail, if there is one.
+    """
     line = layout.spine or decorator.rail
     with session.refresh_suspended():
         decorator.rail = None
@@ -100,7 +106,7 @@ def _seat_on_line(
 
 
 def _bent_mesh(decorator: DecoratorSettings, layout: Layout) -> Object:
-    """Bent copies all differ, so they become one mesh."""
+    """Makes one mesh object of all the bent copies, as no two of them have the same shape."""
     obj = decorator.id_data
     if layout.spine or layout.lanes.options.moves:
         raise SplineError(
@@ -114,7 +120,7 @@ def _bent_mesh(decorator: DecoratorSettings, layout: Layout) -> Object:
 
 
 def _keep_turn(copy: Object, line: Object) -> None:
-    """Makes it turn with the path's object alone, and not with the path."""
+    """Locks a copy's rotation in the line object's space, so that bends do not turn the copy."""
     fixed = copy.constraints.new("LIMIT_ROTATION")
     assert isinstance(fixed, LimitRotationConstraint)
     fixed.owner_space, fixed.space_object = "CUSTOM", line

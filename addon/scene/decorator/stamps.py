@@ -1,7 +1,8 @@
-"""Duplicates an item with its children, so that each duplicate behaves as an instance of it does.
+"""Duplicates an item with its children, so that each duplicate behaves as an instance does.
 
-An instance shows the item as it is where it stands. So what refers to the item's own family must
-refer to the duplicate's, and what depends on anything outside must come from the original.
+An instance shows the item as Blender evaluates the original. So references among the item's own
+objects (its family) must point at their duplicates, and results that depend on other objects must
+be taken from the original.
 """
 
 from collections.abc import Iterator
@@ -66,7 +67,10 @@ class Stamp:
         return family[source]
 
     def _set_free(self, root: Object) -> None:
-        """Drops all that would move it from its place, and keeps the rest of its animation."""
+        """Removes the parent, constraints and animation that would move the root object.
+
+        The rest of its animation stays.
+        """
         root.parent = None
         root.constraints.clear()
         for name in ("location", "rotation_euler", "rotation_quaternion", "scale"):
@@ -92,7 +96,7 @@ class Stamp:
         return self._actions[action]
 
     def _show_original_if_needed(self, copy: Object, original: Object, family: Family) -> None:
-        """A mesh whose modifiers use other objects shows the original's result."""
+        """Makes a mesh show the original's result, if its modifiers use outside objects."""
         used = (getattr(*each) for modifier in original.modifiers for each in _pointers(modifier))
         if copy.type != "MESH" or all(each is None or each in family for each in used):
             return
@@ -105,7 +109,10 @@ class Stamp:
 
 
 def _follow_original_if_needed(copy: Object, original: Object, family: Family) -> None:
-    """A child whose constraints go by the world or by other objects copies the original."""
+    """Makes a child copy the original's transform, if its constraints would not work the same.
+
+    Those are constraints that use world space or objects outside the family.
+    """
     if not all(_stays_in_family(each, family) for each in original.constraints):
         fcurves.remove_drivers(copy, "constraints")
         copy.constraints.clear()
@@ -122,13 +129,13 @@ def _drop_walker(copy: Object) -> None:
 
 
 def _restore_parenting(copy: Object, original: Object) -> None:
-    """Setting a parent resets these."""
+    """Copies the original's parenting settings, which Blender resets when a parent is set."""
     copy.parent_type, copy.parent_bone = original.parent_type, original.parent_bone
     copy.matrix_parent_inverse = original.matrix_parent_inverse
 
 
 def _stays_in_family(constraint: Constraint, family: Family) -> bool:
-    """Whether it would do the same in a duplicate of the family that is moved and turned."""
+    """Tells whether a constraint does the same in a moved and rotated duplicate of the family."""
     targets = list(filter(None, (getattr(*each) for each in _pointers(constraint))))
     is_local = constraint.owner_space == "LOCAL"
     goes_by_world = constraint.type == "TRACK_TO" or constraint.type.startswith(
@@ -138,7 +145,7 @@ def _stays_in_family(constraint: Constraint, family: Family) -> bool:
 
 
 def _pointers(struct: bpy_struct) -> Iterator[tuple[bpy_struct, str]]:
-    """Its properties that point at objects."""
+    """Yields the struct and the name of each writable property that points at an object."""
     for field in struct.bl_rna.properties:
         if (
             isinstance(field, PointerProperty)

@@ -1,6 +1,7 @@
-"""A bare copy of a path, which deforms as the path does but stays a line.
+"""Maintains a path's bare copy, a helper that deforms as the path does but stays a plain curve.
 
-Geometry nodes get a mesh in place of a curve that has a bevel, a fill or certain modifiers.
+Geometry nodes get a mesh in place of a curve that has a bevel, a fill or certain modifiers. The
+bare copy is stored in the property `twin`.
 """
 
 import numpy as np
@@ -27,7 +28,7 @@ def is_deformed_by_parent(path: Object) -> bool:
 
 
 def becomes_a_mesh(path: Object) -> bool:
-    """Whether the last deformer acts on the curve's evaluated points, not its control points."""
+    """Tells whether the last deformer acts on evaluated points instead of control points."""
     shown = [each for each in deformers(path) if each.show_viewport or each.show_render]
     if not shown:
         return is_deformed_by_parent(path)
@@ -43,7 +44,7 @@ def is_needed(path: Object) -> bool:
 
 
 def ensure(path: Object, resolution: int) -> Object:
-    """The path's twin, copied anew if the two have come to differ."""
+    """Gives the path's bare copy, which is made again if it no longer matches the path."""
     settings = lookup.object_settings(path)
     copy = settings.twin
     is_current = (
@@ -82,7 +83,7 @@ def _copy(path: Object, resolution: int) -> Object:
 
 
 def _describe(obj: Object) -> list[object]:
-    """All that decides its line on any frame, as values that can be compared."""
+    """Gives comparable values for everything that decides a curve object's shape on any frame."""
     curve = lookup.curve_of(obj)
     keys = curve.shape_keys
     own: dict[ID | None, str] = {obj: "object", curve: "curve", keys: "keys"}
@@ -116,7 +117,10 @@ def _steady_settings(struct: bpy_struct, *skip: str) -> dict[str, object]:
 
 
 def _animation_of(owner: ID, own: dict[ID | None, str]) -> list[object]:
-    """A copy shares its original's actions, but has drivers and strips of its own."""
+    """Gives comparable values for a datablock's action, drivers and NLA strips.
+
+    A copy shares its original's actions, but has drivers and strips of its own.
+    """
     if not (data := compat.animation_of(owner)):
         return []
     curves = (each for each in data.drivers if not each.data_path.startswith("constraints"))

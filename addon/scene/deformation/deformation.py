@@ -1,4 +1,4 @@
-"""What deforms a path, and what to tell the user about how its followers take that."""
+"""Finds what deforms a path, and writes notes on how the path's followers respond."""
 
 from bpy.types import Object
 
@@ -12,14 +12,14 @@ from . import bare_copy, spine
 
 
 def has_animated_points(path: Object) -> bool:
-    """Whether animation may move a spline's points within its object."""
+    """Tells whether animation may move a spline's points within its object."""
     curve = lookup.curve_of(path)
     is_keyed = animation.is_animated(curve, ("splines",))
     return bool(is_keyed or curve.shape_keys or tie_drivers.moving_objects(path))
 
 
 def can_be_followed(path: Object | None) -> bool:
-    """Whether it deforms in a way that switching Follow Deformation on would follow."""
+    """Tells whether switching Follow Deformation on would make a difference for this path."""
     settings = lookup.spline_of(path)
     if not (path and settings) or settings.follow_deformation:
         return False
@@ -31,7 +31,7 @@ def can_be_followed(path: Object | None) -> bool:
 
 
 def deforming_objects(path: Object) -> set[Object]:
-    """The objects whose place decides a path's deformed shape."""
+    """Gives the objects whose transforms decide a path's deformed shape."""
     fields = ("object", "target", "origin", "object_from", "object_to")
     named = [getattr(each, field, None) for each in bare_copy.deformers(path) for field in fields]
     named += tie_drivers.moving_objects(path).values()

@@ -1,6 +1,6 @@
-"""Meshes of triangles that ride on a line, so that objects can be parented to that.
+"""Builds probes: meshes of triangles that ride on a line, for objects to be parented to.
 
-An object that is parented to three vertices gets their middle and their plane.
+An object that is parented to three vertices takes their centre and the orientation of their plane.
 """
 
 import bpy
@@ -27,7 +27,10 @@ def new(name: str) -> Object:
 
 
 def write_triangles(probe: Object, shares: Array, sides: Array) -> None:
-    """A triangle at each share of the line's length. The probe's own X is added to every share."""
+    """Writes a triangle for each share of the line's length.
+
+    The nodes add the probe's X location to every share.
+    """
     mesh = lookup.mesh_of(probe)
     attributes.write_points(mesh, np.tile(_TRIANGLE, (len(shares), 1)))
     attributes.write(mesh, "side", "INT", np.repeat(sides, 3))
@@ -45,7 +48,7 @@ def ride(probe: Object, on: Ride) -> None:
 
 
 def seat(obj: Object, probe: Object, triangle: int) -> None:
-    """Parents an object to a triangle."""
+    """Parents an object to one of the probe's triangles."""
     if obj.parent != probe:
         undoing.point(obj, "parent", probe)
         obj.parent_type = "VERTEX_3"

@@ -1,7 +1,7 @@
-"""Geometry nodes that carry points along a line whose points know their up.
+"""Builds geometry nodes that carry points along a line that has an up vector on each point.
 
-The line is a deforming path's spine, or a decorator's rail. The points' own positions are given in
-the line's frame, whose X, Y and Z are forward, left and up.
+The line is a deforming path's spine, or a decorator's rail. The carried points' positions are given
+in the line's frame, whose X, Y and Z are forward, left and up.
 """
 
 from typing import NamedTuple
@@ -15,18 +15,18 @@ UP = "up"
 
 class Ride(NamedTuple):
     line: Object
-    # The vertical, for frames that turn about that alone.
+    # The vertical axis, if frames rotate only about the vertical.
     level: tuple[float, ...] | None = None
-    # The part of the line that shares count over: where it starts, and how much of it that is.
+    # The start and the size, as shares of the line, of the part that is ridden on.
     window: tuple[float, float] = (0.0, 1.0)
-    # A share beyond either end comes round to the other.
+    # Whether a share beyond either end wraps round to the other end.
     wraps: bool = False
 
 
 def frame_nodes(
     build: Builder, line: NodeSocket, ride: Ride, share: NodeSocket, side: NodeSocket | int = 0
 ) -> tuple[NodeSocket, NodeSocket]:
-    """The place on the line's geometry at a share of its length, and the frame's rotation there."""
+    """Adds nodes that give the line's position and rotation at a share of its length."""
     if ride.wraps:
         share = build.math("FRACT", share)
     if ride.window != (0, 1):
@@ -51,7 +51,7 @@ def frame_nodes(
 def ridden(
     build: Builder, offset: NodeSocket, place: NodeSocket, rotation: NodeSocket
 ) -> NodeSocket:
-    """Where an offset in that frame leads."""
+    """Adds nodes that rotate an offset by a frame's rotation and add the frame's position."""
     return build.vector(
         "ADD", place, build.out("FunctionNodeRotateVector", {0: offset, 1: rotation})
     )

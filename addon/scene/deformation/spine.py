@@ -1,7 +1,7 @@
-"""A deforming path as geometry nodes can follow it: a dense line whose points know their up.
+"""Builds a deforming path's spine: a dense line with up vectors, which nodes can follow.
 
-The spine is a helper that holds the path's steady shape, point by point. Its nodes move those
-points to where Blender has deformed the path, and work the up vectors out again.
+The spine is a helper whose mesh holds samples of the path's steady shape. Its nodes move those
+points to where Blender has deformed the path, and compute the up vectors again.
 """
 
 import bpy
@@ -22,7 +22,7 @@ _IS_LEVEL = "is_level"
 
 
 def of(path: Object) -> Object | None:
-    """The spine that this path's followers must ride on, if it has one."""
+    """Gives the spine that this path's followers must ride on, or None if there is none."""
     settings = lookup.spline_of(path)
     is_followed = settings and settings.follow_deformation and path.is_property_set("splinewalk")
     return lookup.object_settings(path).spine if is_followed else None

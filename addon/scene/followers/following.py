@@ -1,4 +1,4 @@
-"""What every follower asks about its path: what it reads, whether it can be used, what to note."""
+"""Gives a follower its path's inputs and notes, and checks that the path can be followed."""
 
 from bpy.types import ID, Object
 
@@ -19,7 +19,7 @@ def inputs(path: Object | None) -> list[ID | None]:
 
 
 def require_path(follower: Object, path: Object | None, bone: str = "") -> Object:
-    """The path if this object, or this bone of it, can follow it; otherwise raises the reason."""
+    """Gives the path if this object or bone can follow it, and raises SplineError otherwise."""
     if path is None:
         raise SplineError("There is no path; it may have been deleted. Choose one")
     if _is_missing(path):
@@ -41,7 +41,7 @@ def require_path(follower: Object, path: Object | None, bone: str = "") -> Objec
 
 
 def notes(path: Object | None) -> list[str]:
-    """What may surprise the user about how walkers and copies follow this path."""
+    """Gives notes on what may surprise the user about how this path is followed."""
     if not (path and lookup.spline_of(path)) or membership.is_missing(path):
         return []
     found = []

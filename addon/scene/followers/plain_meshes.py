@@ -1,4 +1,4 @@
-"""Turns what a follower shows into a mesh that needs nothing of Splinewalk's."""
+"""Turns what a follower shows into a mesh that does not depend on Splinewalk."""
 
 import bpy
 from bpy.types import Mesh, Object
@@ -12,7 +12,7 @@ from ..session import readiness
 
 
 def as_shown(obj: Object) -> Mesh:
-    """On this frame, with its materials and UVs."""
+    """Gives a new mesh of the object as evaluated on this frame, with its materials and UVs."""
     depsgraph = bpy.context.evaluated_depsgraph_get()
     if not readiness.is_evaluated(obj):
         raise SplineError(
@@ -25,7 +25,7 @@ def as_shown(obj: Object) -> Mesh:
 
 
 def place(obj: Object, path: Object, scaled: ScaledPath) -> None:
-    """Puts an object in the scaled spline's space. It goes on following a path that moves."""
+    """Puts an object in the scaled spline's space, with a constraint if the path moves."""
     if not animation.moves(path) or scaled.inverse is None:
         obj.matrix_world = transforms.as_matrix(scaled.to_world(path))
     else:

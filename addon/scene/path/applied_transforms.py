@@ -1,7 +1,7 @@
-"""Turns a path's views along with its points when its transform is applied.
+"""Rotates the views on a path's knots when the user applies the path's transform.
 
-Blender moves the points and knows nothing of the views. So the object remembers its own matrix
-and a fingerprint of its points, which changes with a linear map just as they do.
+Blender moves the points but not the views. To detect that, the object stores its own matrix and
+weighted sums of its knots, which a linear map changes in the same way as the knots.
 """
 
 import numpy as np

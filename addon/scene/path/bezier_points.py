@@ -1,4 +1,4 @@
-"""A native spline's points as arrays."""
+"""Reads and writes a native spline's points as arrays."""
 
 from typing import NamedTuple
 
@@ -49,7 +49,10 @@ def write_tags(spline: NativeSpline, tags: Array) -> None:
 
 
 def read(spline: NativeSpline) -> Points:
-    """A poly or NURBS spline has its handles on its points."""
+    """Reads a native spline's points.
+
+    A poly or NURBS spline gets handles that lie on its points.
+    """
     items = _items(spline)
     if spline.type == "BEZIER":
         slots = np.stack([rna.get(items, name, 3) for name in _SLOTS], axis=1)
@@ -63,7 +66,7 @@ def read(spline: NativeSpline) -> Points:
 
 
 def are_at(spline: NativeSpline, points: Points, knots: Array) -> bool:
-    """Whether the marked knots of a Bézier spline, and their handles, still lie on these points."""
+    """Tells whether the marked knots of a Bézier spline, and their handles, match these points."""
     if len(rows := np.flatnonzero(knots)) > 16:
         return np.array_equal(read(spline).slots, points.slots)
     items = spline.bezier_points
@@ -91,7 +94,10 @@ def write_slots(spline: NativeSpline, slots: Array) -> None:
 
 
 def write(curve: Curve, spline: NativeSpline | None, points: Points) -> NativeSpline:
-    """Returns the native spline, which is a new one if it had to shrink or become a Bézier."""
+    """Writes the points and gives the native spline.
+
+    The native spline is replaced if it has too many points or is not a Bézier.
+    """
     count = len(points.slots)
     if spline is None or spline.type != "BEZIER" or len(spline.bezier_points) > count:
         old, spline = spline, curve.splines.new("BEZIER")

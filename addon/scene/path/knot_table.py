@@ -22,12 +22,12 @@ _FLAT_COLUMNS = ("tag", "mode", "speed", "pause", "logical_length", *knot_values
 
 
 def load(settings: SplineSettings) -> Array:
-    """As knot_values.defaults(), with every stored column filled in."""
+    """Gives the stored table in the form of knot_values.defaults()."""
     return from_columns(stored_columns(settings))
 
 
 def stored_columns(settings: SplineSettings) -> dict[str, Array]:
-    """As columns_in_use() gave them."""
+    """Gives the stored columns by name, in the form of columns_in_use()."""
     if _FLAT_KEY not in settings:
         return {name: np.array(column) for name, column in settings.get(_KEY, {}).items()}
     rows = np.reshape(settings.get(_FLAT_KEY), (-1, len(_FLAT_COLUMNS)))
@@ -46,7 +46,10 @@ def from_columns(columns: dict[str, Array]) -> Array:
 
 
 def columns_in_use(table: Array) -> dict[str, Array]:
-    """By name. One that holds only its default is left out, so a new value changes no file."""
+    """Gives the columns to store, by name.
+
+    A column that holds only its default is left out, so declaring a new value changes no file.
+    """
     used = (name for name in knot_values.in_use(table) if name in _STORED)
     return {name: table[name].astype(np.float64).ravel() for name in used}
 
@@ -69,7 +72,7 @@ def store(settings: SplineSettings, values: Array, other_tags: Array) -> None:
 
 
 def adopt(settings: SplineSettings, tags: Array, donors: Iterable[SplineSettings]) -> None:
-    """Fetches the rows of knots that Blender's Join brought over from other curves."""
+    """Copies in the rows of knots that Blender's Join brought over from other curves."""
     own = load(settings)
     if np.isin(tags, own["tag"]).all():
         return
@@ -79,7 +82,7 @@ def adopt(settings: SplineSettings, tags: Array, donors: Iterable[SplineSettings
 
 
 def with_tags(tags: Array) -> Array:
-    """Gives new and repeated knots tags of their own: float32 values from 0.5 up to 1."""
+    """Gives the tags with each zero or repeated one replaced by a new float32 from 0.5 up to 1."""
     if not tags.any():
         return _new_tags(len(tags))
     tags = tags.copy()
@@ -96,7 +99,7 @@ def _new_tags(count: int) -> Array:
 
 
 def rows_of(tags: Array, known: Array) -> Array:
-    """Each tag's place among the known ones, or -1."""
+    """Gives the index of each tag among the known tags, or -1."""
     if not len(known):
         return np.full(len(tags), -1)
     order = np.argsort(known, kind="stable")
@@ -105,10 +108,10 @@ def rows_of(tags: Array, known: Array) -> Array:
 
 
 def match(tags: Array, table: Array, knots: Array, cyclic: bool) -> tuple[Array, bool]:
-    """The values for knots with these tags, and whether they now run the other way.
+    """Gives the values for the knots with these tags, and whether their order is now reversed.
 
-    The table itself is given back if it fits. By the (n, 3) knots' distances, a subdivided curve
-    shares out its logical length.
+    The table itself is returned if it fits. A subdivided curve's logical length is shared out by
+    the distances between the (n, 3) knots.
     """
     if np.array_equal(tags, table["tag"]):
         return table, False
@@ -143,7 +146,10 @@ def match(tags: Array, table: Array, knots: Array, cyclic: bool) -> tuple[Array,
 def _logical_lengths(
     table: Array, knots: Array, rows: Array, lengths: Array, cyclic: bool
 ) -> Array:
-    """A logical length holds for as long as its two knots follow each other, in either order."""
+    """Gives each curve's logical length after a native edit.
+
+    A logical length is kept while its two original knots still follow each other, in either order.
+    """
     following = np.roll(rows, -1)
     step = following - rows if len(table) == 2 else (following - rows + 1) % len(table) - 1
     step[-1] *= cyclic

@@ -1,4 +1,4 @@
-"""A path as its followers see it: they take its transform without being stretched themselves.
+"""Applies a path's scale to its spline, so that followers fit the path and are not stretched.
 
 A path's matrix is a rigid motion times a scale matrix, which may also shear. Followers are worked
 out on the scaled spline, where lengths are true, and Blender adds the rigid motion as it plays.
@@ -35,18 +35,18 @@ class ScaledPath:
         self.digest = digests.of(shape_digest, scale, is_animated)
 
     def to_world(self, path: Object) -> Array:
-        """The matrix from the scaled spline's space, at the current frame."""
+        """Gives the matrix from the scaled spline's space to the world, on the current frame."""
         return np.eye(4) if self.inverse is None else transforms.world_matrix(path) @ self.inverse
 
     def anchor(self, obj: Object, path: Object) -> None:
-        """Keeps an object in the scaled spline's space, whatever its own channels say."""
+        """Constrains an object to the scaled spline's space, whatever its own transform is."""
         cleared = [] if helpers.is_helper(obj) else ["Location", "Rotation", "Scale"]
         parts = constraints.arrange(obj, cleared + ["Path"] * (self.inverse is not None))
         if "Path" in parts:
             constraints.anchor(parts["Path"], path, self.inverse_matrix)
 
     def record_in(self, follower: FollowerSettings) -> None:
-        """Stores what the follower is being built for, which of() may have to go by later."""
+        """Stores in the follower the scale and shape that it is built for, which of() reads."""
         follower.stretch, follower.shape_digest = self.scale, self.shape_digest
 
 
@@ -56,10 +56,10 @@ _has_matrix = session.once_per_batch(readiness.has_matrix)
 
 
 def of(path: Object, follower: FollowerSettings | None = None) -> ScaledPath:
-    """The path at its present scale, or at the scale that the follower was last built for.
+    """Gives the path at its present scale, or at the scale that the follower was last built for.
 
-    That one stays in use while the path's matrix cannot be read, and, until the path is next
-    edited, while its scale depends on the frame.
+    The stored scale is used while the path's matrix cannot be read. It is also used while the
+    path's scale is animated, until the path is next edited.
     """
     snapshot, is_animated = _snapshot(path), _scale_is_animated(path)
     scale = present = _present_scale(path)
@@ -79,7 +79,7 @@ def _snapshot(path: Object) -> storage.PathSnapshot:
 
 
 def _built_on(path: Object, follower: FollowerSettings) -> Iterator[FollowerSettings]:
-    """This follower and then its fellows, if their stored scale is this path's and no other's."""
+    """Yields the followers whose stored scale came from this path, the given follower first."""
     if _was_built_on(path, follower):
         yield follower
     for key in session.readers.get(path.session_uid, ()):
@@ -97,7 +97,7 @@ def _was_built_on(path: Object, follower: FollowerSettings) -> bool:
 
 @lru_cache(maxsize=64)
 def _is_same(first: Scale, second: Scale) -> bool:
-    """Whether they differ by rounding alone, as they do once the path has been turned."""
+    """Tells whether two scales differ only by rounding, as they do after the path is rotated."""
     return transforms.differ_by_rounding(np.reshape(first, (4, 4)), np.reshape(second, (4, 4)))
 
 
@@ -108,7 +108,10 @@ def _present_scale(path: Object) -> Scale:
 
 @lru_cache(maxsize=64)
 def _scale_in(world_bytes: bytes) -> Scale:
-    """A flattened path has no rigid motion to tell apart, so its whole matrix counts as scale."""
+    """Gives the scale part of a world matrix.
+
+    A flattened matrix has no rigid motion that can be split off, so all of it counts as scale.
+    """
     world = np.frombuffer(world_bytes).reshape(4, 4)
     scale = world if transforms.is_flat(world) else transforms.split(world)[1]
     return tuple((scale.astype(np.float32) + 0.0).ravel().tolist())

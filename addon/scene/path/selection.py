@@ -1,4 +1,4 @@
-"""The selected control points of a spline, as the panel's fields see them."""
+"""Reads and sets a spline's selected and active control points, for the panel's fields."""
 
 import numpy as np
 from bpy.types import Curve
@@ -11,14 +11,14 @@ from .storage import PathSnapshot
 
 
 def select(curve: Curve, selected: Array, active: int | None = None) -> None:
-    """Selects these control points. active is a place in the flattened slots."""
+    """Selects these control points. active is an index into the flattened slots."""
     storage.select(curve, selected)
     if active is not None and not curve.library:
         lookup.curve_settings(curve)["active"] = int(active)
 
 
 def active_slot(curve: Curve, snapshot: PathSnapshot) -> tuple[int, int] | None:
-    """The knot and slot last clicked if that is still selected, or else the first that is."""
+    """Gives the knot and slot last clicked if still selected, or else the first selected one."""
     chosen = np.flatnonzero(snapshot.selected)
     if not len(chosen):
         return None
@@ -29,12 +29,12 @@ def active_slot(curve: Curve, snapshot: PathSnapshot) -> tuple[int, int] | None:
 
 
 def knots(snapshot: PathSnapshot) -> Array:
-    """Which knots are selected, themselves or by a handle."""
+    """Gives a mask of the knots that are selected or have a selected handle."""
     return np.any(snapshot.selected, axis=1)
 
 
 def only(knot_count: int, knots: Array | int, slot: int = KNOT) -> Array:
-    """A selection of one slot on each of these knots."""
+    """Gives a selection mask with one slot selected on each of these knots."""
     selected = np.zeros((knot_count, 3), bool)
     selected[knots, slot] = True
     return selected

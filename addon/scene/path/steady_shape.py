@@ -1,6 +1,7 @@
-"""The one shape that followers are built for, of a path whose points are animated.
+"""Gives the steady shape of a path with animated points, which its followers are built for.
 
-Animated coordinates count as they were at the last edit, so the frame makes no difference.
+Animated coordinates keep the values that they had at the last edit, so the steady shape is the same
+on every frame.
 """
 
 import re
@@ -28,7 +29,7 @@ def _rows(points: Points) -> Array:
 
 
 def animated_cells(curve: Curve, spline: NativeSpline, count: int) -> Array:
-    """(knot, column): which values of a native spline have keys or drivers."""
+    """Gives a (knot, column) mask of the values of a native spline that have keys or drivers."""
     cells = np.zeros((count, _WIDTH), bool)
     number = list(curve.splines).index(spline)
     for channel in animation.channels_on(curve, (f"splines[{number}].",)):
@@ -57,7 +58,7 @@ def read(curve: Curve) -> PathSnapshot:
 
 
 def keep(curve: Curve) -> None:
-    """Stores the present points if they are animated, and have been edited or never stored."""
+    """Stores the present points if they are animated, and were edited or have never been stored."""
     settings = lookup.curve_settings(curve)
     is_animated = bool(animation.channels_on(curve, ("splines",)))
     if _KEY in settings and (not is_animated or curve.session_uid in session.edited_curves):

@@ -38,7 +38,7 @@ class _Write(NamedTuple):
 
 
 def _snapshots() -> dict[int, PathSnapshot]:
-    """The last reading of each curve, which saves work even once it is out of date."""
+    """Gives the last snapshot of each curve, which saves work even when it is out of date."""
     return session.cache("path snapshots")
 
 
@@ -47,12 +47,12 @@ def _unchanged() -> dict[int, PathSnapshot]:
 
 
 def _just_written() -> dict[int, _Write]:
-    """Each write that normalize() has not seen yet."""
+    """Gives each curve's last write, if normalize() has not seen that write yet."""
     return session.cache("paths as written")
 
 
 def _drag_steps() -> dict[int, _Write]:
-    """The last write to each curve, which is still true while our own drag goes on."""
+    """Gives each curve's last write, which stays valid during a drag of our own tool."""
     return session.cache("paths as last written")
 
 
@@ -66,19 +66,19 @@ def invalidate_all() -> None:
 
 
 def forget_all() -> None:
-    """After an undo, when the difference from the last reading says nothing of what was edited."""
+    """Drops all snapshots. After an undo, comparing with them would not show what was edited."""
     invalidate_all()
     _snapshots().clear()
     _just_written().clear()
 
 
 def read_cached(curve: Curve) -> PathSnapshot:
-    """As read(), but free while no change has been reported."""
+    """Gives the last snapshot if no change has been reported since, or else calls read()."""
     return _unchanged().get(curve.session_uid) or read(curve)
 
 
 def read_for_selection(curve: Curve) -> PathSnapshot:
-    """As read_cached(), but right about which points are selected and where those are.
+    """Works as read_cached(), but checks which points are selected and where those are.
 
     A script can change both with nothing reported.
     """
@@ -94,7 +94,7 @@ def read_for_selection(curve: Curve) -> PathSnapshot:
 
 
 def main_spline(curve: Curve) -> NativeSpline | None:
-    """The native spline that is the path, or None. Native tools can add others beside it."""
+    """Gives the native spline that is the path, or None. Native tools can add other splines."""
     splines = curve.splines
     if len(splines) < 2:
         return splines[0] if splines else None
@@ -115,7 +115,7 @@ def require_main_spline(curve: Curve) -> NativeSpline:
 
 
 def read(curve: Curve) -> PathSnapshot:
-    """The path as it is on this frame."""
+    """Reads the path as it is on this frame."""
     settings = lookup.curve_settings(curve)
     if message := lookup.newer_message(settings):
         raise lookup.LockedError(message)
@@ -134,7 +134,10 @@ def read(curve: Curve) -> PathSnapshot:
 def interpret(
     curve: Curve, points: Points, selected: Array, known: PathSnapshot | None
 ) -> PathSnapshot:
-    """The path that these points make with the curve's stored data. known is an earlier one."""
+    """Builds a snapshot from these points and the curve's stored data.
+
+    known is an earlier snapshot, whose spline is reused if nothing differs.
+    """
     settings = lookup.curve_settings(curve)
     columns, stored = knot_table.stored_columns(settings), settings.get(_KEY, {})
     definition = {name: stored.get(name, getattr(Shape, name, "BEZIER")) for name in _DEFINITION}
@@ -154,12 +157,15 @@ def interpret(
 
 
 def up_rule_of(curve: Curve) -> str:
-    """The rule that is nearest to the curve's Twist Method."""
+    """Gives the up rule that is nearest to the curve's Twist Method."""
     return "UPRIGHT" if curve.twist_mode == "Z_UP" or curve.dimensions == "2D" else "MINIMAL"
 
 
 def store_definition(curve: Curve, shape: Shape) -> None:
-    """Up and Twist Method are one setting: whichever changes takes the other along."""
+    """Stores the shape's kind and settings, and makes the curve's Twist Method match its Up.
+
+    Up and Twist Method act as one setting: a change to either changes the other.
+    """
     settings = lookup.curve_settings(curve)
     if shape.up not in (settings.get(_KEY, {}).get("up"), up_rule_of(curve)):
         curve.twist_mode = "Z_UP" if shape.up == "UPRIGHT" else "MINIMUM"
@@ -176,7 +182,7 @@ def _remember(curve: Curve, snapshot: PathSnapshot) -> PathSnapshot:
 
 
 def _edited(points: Points, selected: Array, before: PathSnapshot | None) -> Array:
-    """Which control points a native edit was about: those that moved, or else the selected."""
+    """Gives a mask of the control points that a native edit moved, or else of the selected ones."""
     if not before or before.points.slots.shape != points.slots.shape:
         return selected
     moved = (before.points.slots != points.slots).any(axis=2)
@@ -221,7 +227,10 @@ def write(curve: Curve, spline: Spline, selected: Array | None = None) -> None:
 
 
 def _has_only_moved(last: _Write, shape: Shape, selected: Array | None) -> bool:
-    """A spline's values are frozen, so the same array has the same contents."""
+    """Tells whether a shape differs from the last write only in the positions of its points.
+
+    A spline's values are read-only, so the same array has the same contents.
+    """
     is_alike = (shape.kind, shape.loop) == (last.shape.kind, last.shape.loop)
     is_selected_alike = selected is not None and np.array_equal(selected, last.selected)
     return shape.values is last.shape.values and is_alike and is_selected_alike
@@ -243,7 +252,7 @@ def _write_all(curve: Curve, shape: Shape, selected: Array | None) -> _Write:
 
     values = knot_values.copied(shape.values)
     if len(old_tags) == shape.knot_count and not (values["tag"].any() or settings.links):
-        values["tag"] = old_tags  # A script has made the same knots anew, and pins stay on them.
+        values["tag"] = old_tags  # A script rebuilt the knots; old tags keep their pins.
     values["tag"] = knot_table.with_tags(values["tag"])
     others = [bezier_points.read_tags(each) for each in curve.splines if each != target]
     points = Points(
@@ -266,7 +275,7 @@ def select(curve: Curve, selected: Array) -> None:
 
 
 def normalize(curve: Curve) -> None:
-    """After native tools: puts the handles where the kind and modes say, and tags new knots."""
+    """Repairs a curve after native tools: tags new knots, and fits handles to kind and modes."""
     settings, has_others = lookup.curve_settings(curve), len(curve.splines) > 1
     if has_others and not curve.is_editmode:
         ours = (each for each in bpy.data.curves if each.is_property_set("splinewalk"))
@@ -292,7 +301,7 @@ def normalize(curve: Curve) -> None:
         animation.channels_on(curve, ("splines",))
         and curve.session_uid not in session.edited_curves
     ):
-        return  # Its points are this frame's, so nothing may be made from them.
+        return  # The points depend on the frame, so nothing may be built from them.
     if written and written.points.as_bytes() == stored.as_bytes():
         return
     wanted = kinds.cubic_slots(snapshot.spline.shape)
@@ -305,7 +314,7 @@ def normalize(curve: Curve) -> None:
 
 
 def create(spline: Spline, name: str) -> Object:
-    """A new spline object in the active collection."""
+    """Creates a spline object in the active collection."""
     curve = bpy.data.curves.new(name, "CURVE")
     curve.dimensions, curve.twist_mode = "3D", "Z_UP"
     write(curve, spline)

@@ -1,1 +1,1 @@
-"""What Splinewalk knows about the open file, and the protocol that every follower meets."""
+"""Holds what Splinewalk knows about the open file, and the protocol that followers implement."""

@@ -1,4 +1,4 @@
-"""The distance that a walker has walked, as other followers read it."""
+"""Lets other followers read the distance that a walker has walked."""
 
 from bpy.types import ID, Object
 
@@ -12,7 +12,11 @@ DATA_PATH = f'["{NAME}"]'
 
 
 def holder(walker: WalkerSettings) -> Object:
-    """Its own object, unless that is a library override, which keeps no property that is added."""
+    """Gives the object that has the walker's distance property.
+
+    That is the walker's own object, or its carrier for a library override, which loses added
+    properties.
+    """
     obj = walker.id_data
     return walker.carrier if obj.override_library and walker.carrier else obj
 
@@ -23,7 +27,7 @@ def inputs(obj: Object | None) -> list[Object | None]:
 
 
 def variable(obj: Object) -> tuple[ID, str]:
-    """For a driver that reads it. A baked walker has one too."""
+    """Gives the ID and data path for a driver to read the distance of a walker, baked or not."""
     if membership.is_missing(obj):
         raise SplineError(
             rpt_("The walker “{}” was deleted or unlinked. Choose another").format(obj.name)

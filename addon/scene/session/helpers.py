@@ -1,6 +1,6 @@
-"""Helper objects, which do part of a follower's work. They are in no scene, so nobody sees them.
+"""Creates and removes helpers: hidden objects, in no scene, that do part of a follower's work.
 
-Each is held by one pointer in its follower's settings, and by the constraints that read it.
+Each helper is held by one pointer in its follower's settings, and by the constraints that read it.
 """
 
 from collections.abc import Callable, Iterable
@@ -29,7 +29,10 @@ def is_helper(obj: Object) -> bool:
 
 
 def is_own(holder: Settings, field: str) -> bool:
-    """Whether holder's helper is there, and was not inherited from what holder is a copy of."""
+    """Tells whether the pointer holds a helper that belongs to this holder.
+
+    A duplicate's pointer still holds the original's helper, which does not count.
+    """
     helper = getattr(holder, field)
     if helper is None or helper.library or helper.override_library:
         return False
@@ -44,11 +47,11 @@ def _holds(obj: Object, data_path: str, helper: Object) -> bool:
     try:
         return obj.is_property_set("splinewalk") and obj.path_resolve(data_path) == helper
     except ValueError:
-        return False  # It has a shorter list of whatever holds such helpers.
+        return False  # The data path indexes a list that is shorter on this object.
 
 
 def ensure(holder: Settings, field: str, make: Callable[[], Object]) -> Object:
-    """The helper that this pointer holds, made anew if it is missing or another's."""
+    """Gives the pointer's helper, and makes a new one if it is missing or belongs to another."""
     if not is_own(holder, field):
         undoing.point(holder, field, make())
     helper: Object = getattr(holder, field)
@@ -60,7 +63,7 @@ def ensure(holder: Settings, field: str, make: Callable[[], Object]) -> Object:
 
 
 def remove(holder: Settings, field: str) -> None:
-    """Lets go of a helper, and deletes it with its own data unless it is another's."""
+    """Clears the pointer, and deletes the helper and its data unless they belong to another."""
     if (helper := getattr(holder, field)) is None:
         return
     doomed = is_own(holder, field)
@@ -70,7 +73,7 @@ def remove(holder: Settings, field: str) -> None:
 
 
 def with_their_data(objects: Iterable[Object | None]) -> list[ID]:
-    """These helpers, and their meshes, curves and node trees."""
+    """Gives these helpers together with their meshes, curves and node trees."""
     found: list[ID | None] = []
     for obj in filter(None, objects):
         found += [obj, obj.data, *(getattr(each, "node_group", None) for each in obj.modifiers)]

@@ -1,4 +1,4 @@
-"""Which scenes and collections hold an object, and whether it has gone missing from them."""
+"""Finds which scenes and collections hold an object, and whether it has gone missing from them."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -12,7 +12,7 @@ from .state import session
 
 
 def link(new: Object | Collection, beside: Object | None = None) -> None:
-    """Puts a new object or collection beside its neighbour, or else in the active collection."""
+    """Links a new object or collection to the collection of beside, or else to the active one."""
     shown = set(_included(context.view_layer().layer_collection))
     homes = sorted(beside.users_collection if beside else (), key=lambda each: each not in shown)
     candidates = [*homes, bpy.context.collection]
@@ -32,7 +32,7 @@ def _included(layer: LayerCollection) -> Iterator[Collection]:
 
 
 def _homes(obj: Object) -> tuple[bool, bool]:
-    """Whether it is in any collection, and whether in any scene."""
+    """Tells whether the object is in any collection, and whether it is in any scene."""
     if obj.visible_get():
         return True, True
     # The search takes time for every object in the file. Linking or unlinking changes the users.
@@ -48,9 +48,10 @@ def is_in_a_collection(obj: Object) -> bool:
 
 
 def watch_for_deletion(obj: Object) -> None:
-    """Notes whether it is in a scene, as only from there can it go missing.
+    """Records whether the object is in a scene, as only such an object can go missing.
 
-    One in a collection that no scene holds has been put aside, and outlives that collection.
+    An object in a collection that no scene holds was put aside on purpose, so it does not go
+    missing when that collection is deleted.
     """
     is_held, is_in_a_scene = _homes(obj)
     if is_in_a_scene:
@@ -60,10 +61,10 @@ def watch_for_deletion(obj: Object) -> None:
 
 
 def is_missing(data: object) -> bool:
-    """Whether it is an object that was in a scene, and is now in no collection.
+    """Tells whether data is an object that was in a scene, and is now in no collection.
 
-    That is what deleting an object does while a setting points at it. One that never had a place,
-    as Make Local leaves them, or that has a fake user, is merely kept aside.
+    Deleting an object leaves it so while a setting points at it. An object is not missing if it has
+    a fake user, or was never in a scene, as after Make Local.
     """
     if not isinstance(data, Object) or data.library or data.use_fake_user:
         return False
@@ -76,7 +77,7 @@ def unless_missing(obj: Object | None) -> Object | None:
 
 
 def scene_of(obj: Object) -> Scene:
-    """The scene whose frame rate counts: the first that holds the object, whichever is shown."""
+    """Gives the scene whose frame rate applies: the first that holds the object, shown or not."""
     scenes = bpy.data.scenes
     if len(scenes) < 2:
         return scenes[0]
@@ -87,13 +88,13 @@ def scene_of(obj: Object) -> Scene:
 
 
 def invalidate() -> None:
-    """After collections have changed."""
+    """Clears the cached answers. Call this after collections have changed."""
     session.cache("in a collection").clear()
     session.cache("scenes").clear()
 
 
 def in_natural_order(objects: Iterable[Object]) -> list[Object]:
-    """By name, with p2 before p10."""
+    """Sorts objects by name, with p2 before p10."""
 
     def key(obj: Object) -> list[int | str]:
         parts = re.split(r"([0-9]+)", obj.name.casefold())

@@ -11,7 +11,10 @@ _MOST_BY_NAME = 30
 
 
 def is_alive(data: ID) -> bool:
-    """Blender invalidates a reference when it frees the datablock, or undo reads it in anew."""
+    """Tells whether a reference to a datablock is still valid.
+
+    Blender invalidates a reference when it frees the datablock, or when undo reloads it.
+    """
     try:
         return bool(data.session_uid)
     except ReferenceError:
@@ -37,7 +40,7 @@ class ObjectIndex:
             self._children[parent.session_uid].add(obj.session_uid)
 
     def find_all(self, uids: Iterable[int]) -> list[Object]:
-        """Those that still exist, oldest first."""
+        """Gives the objects with these session_uids that still exist, oldest first."""
         wanted = sorted(uid for uid in uids if uid in self._known and uid not in self._absent)
         if lost := [uid for uid in wanted if not is_alive(self._known[uid][0])]:
             self._look_up(set(lost))
@@ -57,11 +60,11 @@ class ObjectIndex:
         self._absent |= lost
 
     def expect_returns(self) -> None:
-        """After an undo: objects that were not found are looked for again."""
+        """Makes find_all() look again for objects that were gone, as an undo may restore them."""
         self._absent.clear()
 
     def descendants(self, obj: Object) -> list[Object]:
-        """As Object.children_recursive, which takes time for every object in the file."""
+        """Gives Object.children_recursive, without its search of every object in the file."""
         listed = self.find_all(self._children.get(obj.session_uid, ()))
         children = sorted((each for each in listed if each.parent == obj), key=_name_order)
         return [each for child in children for each in (child, *self.descendants(child))]

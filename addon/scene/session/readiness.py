@@ -1,8 +1,8 @@
-"""Whether an object's matrix and bounds, which Blender works out, are ready to be read.
+"""Tells whether Blender has computed an object's matrix and bounds, so that they can be read.
 
-Right after opening a file or undoing, and for what the view layer leaves out, Blender gives an
-identity matrix and the bare mesh's bounds. Nothing may be made from those. Evaluating the scene
-while it loads would run drivers before other add-ons had set them up.
+Right after opening a file or undoing, and for objects that the view layer leaves out, Blender gives
+an identity matrix and the bounds of the mesh without modifiers. Nothing may be built from those.
+Evaluating the scene while it loads would run drivers before other add-ons had set them up.
 """
 
 import numpy as np
@@ -15,7 +15,7 @@ from .state import session
 
 
 def is_evaluated(obj: Object) -> bool:
-    """Whether Blender has evaluated it, and so all that it uses."""
+    """Tells whether Blender has evaluated the object, and so everything that the object uses."""
     if not session.is_evaluated:
         return False
     layers = context.view_layer().layer_collection
@@ -23,7 +23,10 @@ def is_evaluated(obj: Object) -> bool:
 
 
 def _holds(layer: LayerCollection, obj: Object) -> bool:
-    """Whether the layer holds it, perhaps hidden, but neither excluded nor disabled."""
+    """Tells whether the object is in a part of this layer that is neither excluded nor disabled.
+
+    A part that is only hidden counts.
+    """
     if layer.collection.hide_viewport:
         return False
     is_own = not layer.exclude and layer.collection.objects.get(obj.name) == obj
@@ -31,14 +34,17 @@ def _holds(layer: LayerCollection, obj: Object) -> bool:
 
 
 def has_matrix(obj: Object) -> bool:
-    """Whether transforms.world_matrix() can be trusted."""
+    """Tells whether transforms.world_matrix() is right for this object."""
     if transforms.follows_from_channels(obj) or is_evaluated(obj):
         return True
     return session.is_evaluated and obj.matrix_world != Matrix()
 
 
 def hull(obj: Object) -> Array:
-    """(n, 3) points that span what it shows. Undo leaves the object itself without its bounds."""
+    """Gives (n, 3) points that span the object's evaluated geometry.
+
+    They come from the evaluated object, as undo leaves the original without its bounds.
+    """
     depsgraph = context.view_layer().depsgraph if session.is_evaluated else None
     shown = obj.evaluated_get(depsgraph) if depsgraph else obj
     # A curve's own bounds allow for a radius of 1 round each point, whatever its bevel.

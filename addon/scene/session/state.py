@@ -1,6 +1,6 @@
-"""All that Splinewalk remembers about the open file. None of it is saved.
+"""Holds all that Splinewalk remembers about the open file. None of this is saved.
 
-Datablocks are known by their session_uid, which outlives renaming and undo.
+Datablocks are identified by their session_uid, which survives renaming and undo.
 """
 
 from collections import defaultdict
@@ -17,7 +17,7 @@ Result = TypeVar("Result")
 
 
 class Key(NamedTuple):
-    """One follower. An object can be two, such as a spline that walks another."""
+    """Identifies one follower. An object can be two, such as a spline that walks another."""
 
     kind: str
     uid: int
@@ -46,7 +46,7 @@ class Session:
         self.former: set[int] = set()
 
         self.dirty: set[Key] = set()
-        # Since the last flush. Other curves' points may differ too, but only by their animation.
+        # Curves edited since the last flush. Other curves can differ only by their animation.
         self.edited_curves: set[int] = set()
         # These raised something unexpected, and are tried again with whatever is next marked.
         self.failed: set[Key] = set()
@@ -64,7 +64,7 @@ class Session:
         self._memo: dict[object, Any] | None = None
 
     def cache(self, name: str) -> dict[Any, Any]:
-        """A dictionary that one module has to itself, for as long as the file is open."""
+        """Gives the named dictionary, which one module owns for as long as the file is open."""
         return self._caches[name]
 
     def set_inputs(self, key: Key, uids: frozenset[int]) -> None:
@@ -86,7 +86,7 @@ class Session:
             known.pop(key, None)
 
     def objects_reading(self, data: ID, kind: str | None = None) -> list[Object]:
-        """The followers, of one kind or all, that have this among their inputs; oldest first."""
+        """Gives the followers, of one kind or all, that read this datablock, oldest first."""
         keys = self.readers.get(data.session_uid, ())
         return self.objects.find_all({key.uid for key in keys if kind in (None, key.kind)})
 
@@ -94,7 +94,7 @@ class Session:
         return self.problems.get(Key(kind, owner.session_uid))
 
     def report(self, key: Key, message: str | None) -> None:
-        """Sets the message for a panel to show, or with None clears it."""
+        """Sets the message for a follower's panel to show. None clears the message."""
         if message:
             self.problems[key] = message
         else:
@@ -102,7 +102,7 @@ class Session:
 
     @contextmanager
     def refresh_suspended(self) -> Iterator[None]:
-        """Meanwhile, changing a setting marks nothing, and nothing is flushed."""
+        """Opens a block in which changing a setting marks nothing, and nothing is flushed."""
         before, self.is_suspended = self.is_suspended, True
         try:
             yield
@@ -111,7 +111,7 @@ class Session:
 
     @contextmanager
     def batch(self) -> Iterator[None]:
-        """Meanwhile followers of one kind are built, and once_per_batch() functions remember."""
+        """Opens a block for building followers of one kind, in which once_per_batch() caches."""
         self._memo = {}
         try:
             yield
@@ -119,7 +119,10 @@ class Session:
             self._memo = None
 
     def once_per_batch(self, function: Callable[[Object], Result]) -> Callable[[Object], Result]:
-        """Decorates a question about an object that many followers ask, such as their path."""
+        """Decorates a function of an object, so that its results are cached during a batch.
+
+        Use this for what many followers ask about the same object, such as their path.
+        """
 
         @wraps(function)
         def remembering(obj: Object) -> Result:

@@ -1,9 +1,9 @@
 """Keeps undo from leaving a pointer to freed data.
 
-Blender saves an undo step before it reports the change, so what we write in response is in no
-step. Undo then skips each datablock that is the same in both steps, but frees all that is newer
-than the step, even if a skipped datablock points at it. Such pointers are taken back just before
-an undo, and set again afterwards if their data has survived.
+Blender saves an undo step before it reports the change, so what we write in response is in no step.
+Undo then skips each datablock that is the same in both steps, but frees all that is newer than the
+step, even if a skipped datablock points at it. Such pointers are reset to their old values just
+before an undo, and set again afterwards if their data has survived.
 """
 
 from collections.abc import Iterator
@@ -37,13 +37,13 @@ def point(holder: bpy_struct, field: str, new: ID | None) -> None:
 
 
 def note_new(holder: bpy_struct, field: str) -> None:
-    """As point(), for a pointer that was set as its holder was made."""
+    """Records a pointer for undo as point() does, when it was set as its holder was created."""
     _record(holder, field, None, getattr(holder, field))
 
 
 @contextmanager
 def watching_action(obj: ID) -> Iterator[None]:
-    """For code that may give an object an action, or a copy of the one that it has."""
+    """Opens a block that may give an object an action or a copy of one, and records the change."""
     old = data.action if (data := compat.animation_of(obj)) else None
     yield
     if (data := compat.animation_of(obj)) and data.action != old:
@@ -81,7 +81,10 @@ def _if_alive(data: ID | None) -> ID | None:
 
 
 def _replace(change: _Change, expected: ID | None, value: ID | None) -> None:
-    """An owner that undo has read in anew is left alone: its pointers are the step's own."""
+    """Sets a recorded pointer to value, if the pointer still holds what is expected.
+
+    An owner that undo has reloaded is left alone, as its pointers come from the undo step.
+    """
     if not is_alive(change.owner):
         return
     try:

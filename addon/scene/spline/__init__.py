@@ -1,1 +1,1 @@
-"""Spline objects as followers, and the commands that change them."""
+"""Keeps spline objects up to date as followers, and has the commands that change them."""

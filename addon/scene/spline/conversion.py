@@ -26,7 +26,10 @@ TOLERANCE = 0.001
 
 
 def convert(objects: Sequence[Object], tolerance: float) -> list[Object]:
-    """Converts these curves. Each object takes its first spline, and a copy of it each other."""
+    """Converts curve objects to splines, and gives all the resulting objects.
+
+    Each object keeps its first native spline, and each further one goes to a copy of the object.
+    """
     checks.positive(tolerance, "the tolerance")
     found = [(obj, _splines_of(obj, tolerance)) for obj in objects]
     made = [each for obj, splines in found for each in _separate(obj, splines)]
@@ -36,9 +39,9 @@ def convert(objects: Sequence[Object], tolerance: float) -> list[Object]:
 
 @contextmanager
 def as_spline(path: Object) -> Iterator[bool]:
-    """Converts a native curve where it is, and says whether it did. An error undoes that.
+    """Converts a native curve in place, and yields whether a conversion was needed.
 
-    Its other splines stay in the curve, so that it looks as it did.
+    An error in the block undoes the conversion. The curve's other native splines stay in the curve.
     """
     if lookup.require_object(path, "the spline").type != "CURVE" or lookup.spline_of(path):
         yield False
@@ -62,7 +65,7 @@ def _replace(curve: Curve, replacement: Curve) -> None:
 
 
 def adopt_for(follower: FollowerSettings, path: Object) -> None:
-    """Converts a follower's new path if need be, and leaves word of that for its panel."""
+    """Converts a follower's new path if need be, and leaves a message for the follower's panel."""
     key = Key("CONVERSION", follower.id_data.session_uid)
     try:
         with as_spline(path) as is_converted:
@@ -78,7 +81,7 @@ def converted_message(path: Object) -> str:
 def _splines_of(
     obj: Object, tolerance: float, only_first: bool = False
 ) -> list[tuple[int, Spline]]:
-    """The curve's splines, the path first, each with the index of its native one."""
+    """Gives the index and the converted Spline of each native spline, the path first."""
     if lookup.require_object(obj, "the curve").type != "CURVE":
         raise SplineError(rpt_("“{}” is not a curve").format(obj.name))
     source = lookup.curve_of(obj)
@@ -112,7 +115,7 @@ def _splines_of(
 
 
 def _require_loose_points(obj: Object) -> None:
-    """Raises if anything knows its points by number, as converting is about to renumber them."""
+    """Raises if anything refers to the curve's points by index, as converting renumbers them."""
     curve = lookup.curve_of(obj)
     causes = {
         "It has shape keys": curve.shape_keys,

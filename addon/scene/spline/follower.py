@@ -1,4 +1,4 @@
-"""Spline objects as followers: of their own native points, and of the objects tied to them."""
+"""Implements the follower protocol for splines, which follow their points and tied objects."""
 
 from bpy.types import ID, Object
 
@@ -62,7 +62,7 @@ def notes(obj: Object) -> list[str]:
 
 
 def migrate(obj: Object, version: int) -> None:
-    """Format 1 had a flat table of knot values, and knew the tied user of a curve by name."""
+    """Converts format 1's flat table of knot values, and its name of the curve's tied user."""
     settings = lookup.require_spline(obj)
     knot_table.save(settings, knot_table.load(settings))
     if settings.links:
@@ -88,4 +88,4 @@ def build(obj: Object, draft: bool) -> None:
 
 
 def release(obj: Object) -> None:
-    """A curve that cannot be read is left as it is."""
+    """Does nothing, so that a curve that cannot be read is left as it is."""

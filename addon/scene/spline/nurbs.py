@@ -37,7 +37,7 @@ def fit(spline: NativeSpline, points: bezier_points.Points, tolerance: float) ->
 
 
 def _with_knots_for(extras: Array, shape: Shape, dense: Array, knots: Array) -> tuple[Shape, Array]:
-    """Adds knots until the tilts and radii of the samples blend evenly from one to the next."""
+    """Adds knots until linear blends between knots match the samples' tilts and radii (extras)."""
     along, arc = running_total(norm(np.diff(dense.T))), Spline(shape).cubics.arc
     wanted = fitted = np.union1d(knots, [len(dense) - 1])
     allowed = _TILT_TOLERANCE, _RADIUS_TOLERANCE * extras[:, 1].max() + 1e-9

@@ -1,4 +1,4 @@
-"""Changes to a spline, carried through to all that follows it."""
+"""Changes a spline, and updates everything that follows the spline."""
 
 from collections.abc import Sequence
 
@@ -26,7 +26,7 @@ def write(
 
 
 def tie(objects: Sequence[Object], kind: str, loop: bool, name: str) -> Object:
-    """A new spline that is tied to these objects."""
+    """Creates a spline that is tied to these objects."""
     propagate.refresh(path := tied_objects.create(objects, kind, loop, name))
     return path
 

@@ -15,7 +15,10 @@ from . import shaping
 
 
 def split(path: Object, knot: int) -> list[Object]:
-    """The path keeps the part before the knot, with its walkers and decorators."""
+    """Splits a path at a knot, and gives the resulting objects.
+
+    The path keeps the part before the knot, with its walkers and decorators.
+    """
     curve = lookup.curve_of(path)
     first, *rest = storage.read(curve).spline.split(knot)
     if rest and (path.mode == "EDIT" or len(curve.splines) > 1 or curve.shape_keys):
@@ -34,7 +37,7 @@ def split(path: Object, knot: int) -> list[Object]:
 
 
 def join(path: Object, other: Object) -> None:
-    """Joins other on at the nearest pair of ends. Its walkers and decorators move over."""
+    """Joins other to the path at the nearest pair of ends. Its followers move to the path."""
     if message := lookup.linked_message(other):
         raise SplineError(message)
     world = transforms.world_matrix(path)

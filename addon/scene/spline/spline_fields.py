@@ -1,4 +1,4 @@
-"""The fields of Curve.splinewalk that store nothing themselves, but read and edit the spline."""
+"""Declares the fields of Curve.splinewalk that store nothing, but read and edit the spline."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -64,7 +64,7 @@ def _field(
 ) -> object:
     """Makes a property that reads and edits the spline.
 
-    A property cannot raise an error, so that goes to the panel and to api.problems().
+    A property cannot raise, so its errors go to the panel and to api.problems().
     """
 
     def get(self: SplineSettings) -> object:
@@ -134,7 +134,7 @@ def _knot_value(column: str, name: str, description: str, **options: object) -> 
 
 
 def _view_value(column: str, name: str, description: str, **options: object) -> object:
-    """As _knot_value(), for those of the selected knots that have a view."""
+    """Makes a property as _knot_value() does, but sets only selected knots that have a view."""
 
     def change(curve: Curve, snapshot: PathSnapshot, value: float) -> Shape:
         shape = snapshot.spline.shape.copy()

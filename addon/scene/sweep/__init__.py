@@ -1,1 +1,1 @@
-"""Sweeps: meshes that carry a profile along a path."""
+"""Builds sweeps, which are meshes made by carrying a profile along a path."""

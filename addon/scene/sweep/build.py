@@ -1,4 +1,4 @@
-"""Keeps a sweep's mesh true to its settings, its profile and its path."""
+"""Rebuilds a sweep's mesh when its settings, its profile or its path have changed."""
 
 import numpy as np
 from mathutils import Matrix
@@ -68,7 +68,7 @@ def build(sweep: SweepSettings) -> None:
 
 
 def _on_path(spline: Spline, surface: Surface) -> Array:
-    """The vertices as seen from the path's frame at their ring."""
+    """Gives each vertex relative to the path's frame at the vertex's ring."""
     distance = np.repeat(surface.rings.distance[: surface.ring_count], surface.width)
     distance = np.where(distance > spline.length, distance - spline.length, distance)
     vertices = surface.vertices().T

@@ -1,4 +1,4 @@
-"""A sweep's Start and End, where keys or a walker move them."""
+"""Animates a sweep's Start and End, from their keys or from a walker."""
 
 from bpy.types import Object
 
@@ -21,7 +21,10 @@ def _data_paths() -> tuple[str, ...]:
 
 
 def clock(sweep: SweepSettings, length: float) -> Object | None:
-    """The helper whose X and Y are Start and End, if it needs one. length is the path's."""
+    """Updates and gives the helper whose X and Y are Start and End, or None if those are fixed.
+
+    length is the length of the path.
+    """
     if not are_animated(sweep):
         helpers.remove(sweep, "clock")
         return None

@@ -1,4 +1,4 @@
-"""Sweeps as followers."""
+"""Implements the follower protocol for sweeps."""
 
 from bpy.types import ID, Object
 
@@ -51,7 +51,7 @@ def notes(obj: Object) -> list[str]:
 
 
 def migrate(obj: Object, version: int) -> None:
-    """Format 1 had no sweeps."""
+    """Does nothing, as format 1 had no sweeps."""
 
 
 def build(obj: Object, draft: bool) -> None:
@@ -59,4 +59,4 @@ def build(obj: Object, draft: bool) -> None:
 
 
 def release(obj: Object) -> None:
-    """A sweep with a problem keeps its last good mesh."""
+    """Does nothing, so that a sweep with a problem keeps its last good mesh."""

@@ -14,7 +14,7 @@ _DIGEST, _LAYOUT = "splinewalk_signature", "splinewalk_layout"
 
 
 def digest_of(mesh: Mesh) -> str | None:
-    """The mesh names its own inputs, unless it has been edited since."""
+    """Gives the digest that the mesh was built from, or None if its element counts have changed."""
     return (
         rna.custom(mesh, _DIGEST)
         if tuple(rna.custom(mesh, _LAYOUT, {}).get("counts", ())) == _counts(mesh)
@@ -29,7 +29,11 @@ def _counts(mesh: Mesh) -> tuple[int, ...]:
 def write(
     mesh: Mesh, surface: Surface, vertices: Array, shares: Array | None, smooth: bool, digest: str
 ) -> None:
-    """shares are for each ring, if nodes are to trim or carry it."""
+    """Writes the surface into the mesh.
+
+    shares has each ring's share of the path's length, and is given only if nodes will trim or
+    deform the mesh.
+    """
     layout = digests.of(surface.layout, smooth)
     is_laid_out = digest_of(mesh) and mesh[_LAYOUT]["digest"] == layout
     mesh[_DIGEST] = ""

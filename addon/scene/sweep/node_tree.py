@@ -1,4 +1,4 @@
-"""The geometry nodes of a sweep whose ends are animated, or whose path deforms."""
+"""Builds the geometry nodes of a sweep whose ends are animated, or whose path deforms."""
 
 from typing import NamedTuple
 
@@ -33,7 +33,10 @@ def tree_of(obj: Object) -> NodeTree | None:
 
 
 def write(obj: Object, clock: Object | None, spine: Object | None) -> None:
-    """clock is the helper whose X and Y are Start and End. With neither, it needs no nodes."""
+    """Updates the sweep's modifier, or removes it if there is neither a clock nor a spine.
+
+    clock is the helper whose X and Y are Start and End.
+    """
     modifier = modifier_of(obj)
     if not (clock or spine):
         if modifier:
@@ -82,7 +85,10 @@ def _build(build: Builder, is_trimmed: bool, spine: Object | None) -> None:
 
 
 def _trimmed(build: Builder, width: NodeSocket, rings: NodeSocket, quads: NodeSocket) -> NodeSocket:
-    """Every ring beyond an end is moved onto that end, caps and all, and then they are merged."""
+    """Adds nodes that trim the mesh to Start and End.
+
+    They move every ring and cap that is beyond an end onto that end, and merge the vertices there.
+    """
     whole, index = build.geometry, build.out("GeometryNodeInputIndex")
     clock = build.node("GeometryNodeObjectInfo", name="Clock").outputs["Location"]
     start, end = (

@@ -1,4 +1,4 @@
-"""A sweep's profile: one of the built-in ones, or the splines of a curve object."""
+"""Reads a sweep's profile, which is a built-in shape or the splines of a curve object."""
 
 import numpy as np
 from bpy.types import Curve, Object
@@ -19,7 +19,7 @@ from ..session import lookup, membership
 from ..session.state import session
 from ..settings.sweep_settings import SweepSettings
 
-# On a Bézier any break in direction is a corner. On a polygon, a slight one is meant to be round.
+# Any kink in a Bézier is a corner, but a polygon's slight kinks approximate a round shape.
 _BEZIER_CORNER, _POLYGON_CORNER = np.cos(np.radians([2.0, 28.0]))
 
 
@@ -67,7 +67,11 @@ def notes(sweep: SweepSettings) -> list[str]:
 
 
 def _outlines(curve: Curve, scale: Array) -> list[Outline | None]:
-    """Those of a curve with no NURBS are kept, as most edits are to the path."""
+    """Gives the outline of each of a curve's splines.
+
+    The outlines of a curve with no NURBS are cached, as most edits change the path and not the
+    profile.
+    """
     if any(each.type == "NURBS" for each in curve.splines):
         return [_outline(each, scale) for each in curve.splines]
     contents = [(bezier_points.read(each).as_bytes(), each.resolution_u) for each in curve.splines]
@@ -104,7 +108,10 @@ def _outline(spline: NativeSpline, scale: Array) -> Outline | None:
 
 
 def _sampled(points: bezier_points.Points, resolution: int) -> tuple[Array, Array]:
-    """At the curve's own resolution, but with its straight parts left whole; and its corners."""
+    """Gives samples of a Bézier at this resolution, and a mask of the samples that are corners.
+
+    Straight segments are not subdivided.
+    """
     shape = through("BEZIER", points.slots[:, 1], loop=points.cyclic).but(
         slots=points.slots.astype(np.float64)
     )
@@ -122,7 +129,10 @@ def _sampled(points: bezier_points.Points, resolution: int) -> tuple[Array, Arra
 
 
 def _sampled_nurbs(spline: NativeSpline, points: bezier_points.Points) -> Array:
-    """Remembered, as sampling makes and removes data, which Blender reports as an edit."""
+    """Gives samples of a NURBS spline.
+
+    They are cached, as sampling creates and removes data, which Blender reports as an edit.
+    """
     own = rna.get(spline.points, "co", 4).tobytes()
     key, known = (
         digests.of(own, nurbs.settings_of(spline), spline.resolution_u),

@@ -1,4 +1,4 @@
-"""Adds and removes sweeps, and leaves one as a plain mesh."""
+"""Adds and removes sweeps, and turns a sweep into a plain mesh."""
 
 from typing import Any
 
@@ -21,7 +21,7 @@ _USUAL_WIDTHS = {"TUBE": 0.5, "WALL": 0.25}
 
 
 def add(path: Object, profile: str | Object, **values: object) -> Object:
-    """A new sweep object, or an error and no change."""
+    """Adds a sweep object, or raises and changes nothing."""
     if isinstance(profile, str):
         usual: dict[str, object] = {"profile": profile, "width": _USUAL_WIDTHS.get(profile, 2.0)}
         name = profile.title()
@@ -68,7 +68,10 @@ def _drop_helpers(obj: Object) -> None:
 
 
 def make_real(obj: Object) -> Object:
-    """Animated ends and deformation stay as they are on this frame. The user's modifiers stay."""
+    """Turns a sweep into a plain mesh object, which keeps the user's modifiers.
+
+    Animated ends and deformation are frozen as they are on this frame.
+    """
     lookup.require_writable(sweep := lookup.require_sweep(obj))
     path = following.require_path(obj, sweep.path)
     scaled = scaled_path.of(path, sweep)

@@ -50,7 +50,7 @@ def mark_all_known() -> None:
 
 
 def mark_after_undo() -> None:
-    """Marks every follower that there is or has been, as undo brings back nothing else."""
+    """Marks every present and former follower, as those are all that an undo can bring back."""
     storage.forget_all()
     session.objects.expect_returns()
     session.is_evaluated, session.is_after_undo, session.awaits_undo_report = False, True, True
@@ -64,7 +64,10 @@ def mark_after_undo() -> None:
 
 
 def mark_if_scene_changed(scene: Scene) -> None:
-    """Most changes report the scene, so only those to what followers read from it count."""
+    """Requests a survey if a scene setting that followers read has changed.
+
+    Blender reports the scene for most edits, so the report alone means little.
+    """
     if session.scene_states.get(scene.session_uid) != _scene_state(scene):
         session.needs_survey = True
 

@@ -1,4 +1,4 @@
-"""What a follower's panel has to say about it."""
+"""Gives the errors and notes that a follower's panel shows."""
 
 from bpy.types import Object
 
@@ -7,12 +7,12 @@ from .kinds import kinds_of
 
 
 def errors(obj: Object, kind_name: str | None = None) -> list[str]:
-    """Why it could not be built, as a follower of this kind or of any."""
+    """Gives the reasons why the object could not be built, as a follower of one kind or of any."""
     kinds = (kind for kind in kinds_of(obj) if kind_name in (None, kind.NAME))
     return list(filter(None, (session.problem(obj, kind.NAME) for kind in kinds)))
 
 
 def notes(obj: Object, kind_name: str | None = None) -> list[str]:
-    """What may surprise the user about it."""
+    """Gives notes on what may surprise the user about the object, as one follower kind or any."""
     kinds = (kind for kind in kinds_of(obj) if kind_name in (None, kind.NAME))
     return [note for kind in kinds for note in kind.notes(obj)]

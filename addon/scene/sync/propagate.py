@@ -1,4 +1,4 @@
-"""The one flush, which builds whatever is marked."""
+"""Runs the flush, which builds every marked follower."""
 
 import traceback
 from collections import Counter
@@ -17,14 +17,14 @@ from ..session.state import Key, session
 from . import marking
 from .kinds import all_kinds
 
-# Followers that take longer than this, twice running or doubly so, wait for the end of a drag.
+# Followers wait for the end of a drag once two steps in a row take this long, or one twice as long.
 _LIVE_SECONDS = 0.04
 # Splines that are tied to each other's objects could go on marking each other.
 _MOST_BUILDS = 4
 
 
 def refresh(*changed: ID) -> None:
-    """After one of our own edits: marks what these datablocks concern, and flushes."""
+    """Marks the followers of these datablocks and flushes. Call this after our own edits."""
     if not session.is_suspended:
         for each in changed:
             marking.mark(each)
@@ -38,14 +38,18 @@ def refresh_everything() -> None:
 
 
 def catch_up() -> None:
-    """As refresh_everything(), once Blender has evaluated the scene so that all can be measured."""
+    """Evaluates the scene, so that everything can be measured, and calls refresh_everything()."""
     context.view_layer().update()
     session.is_evaluated = True
     refresh_everything()
 
 
 def set_dragging(is_dragging: bool, is_own: bool = True) -> None:
-    """During a drag followers are built as drafts, and its end marks those again."""
+    """Starts or ends a drag.
+
+    During a drag followers are built as drafts, and the end of the drag marks those followers
+    again.
+    """
     session.is_dragging, session.is_own_drag = is_dragging, is_dragging and is_own
     if not is_dragging:
         session.dirty |= session.drafts
@@ -192,15 +196,18 @@ def _build(kind: Follower, key: Key, obj: Object) -> None:
 
 
 def _evaluate_again(datablocks: Iterable[ID | None]) -> None:
-    """Undo can give back data that we wrote after its step, and then does not evaluate it."""
+    """Tags datablocks for evaluation.
+
+    Undo can restore data that we wrote after its step, and does not evaluate that data.
+    """
     for each in filter(None, datablocks):
         each.update_tag(refresh={"OBJECT"} if isinstance(each, Object) else set())
 
 
 def _pass_on(kind: Follower, key: Key, obj: Object) -> None:
-    """After a follower was rewritten: it may read other data now, and others may read it.
+    """Records a rewritten follower's inputs again, and marks the readers of what it wrote.
 
-    Those are a spline's followers, and whatever has a sweep for its ground.
+    Those readers are a spline's followers, and followers that have a sweep as their ground.
     """
     _index(kind, key, obj)
     for uid in _uids(kind.owned(obj)) if kind.IS_READ else ():

@@ -1,4 +1,4 @@
-"""Takes back what a command has done when the command fails, so that nothing is half-changed."""
+"""Rolls back a command that fails, so that nothing is left half-changed."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,9 +15,10 @@ Undo = Callable[[], object]
 
 @contextmanager
 def on_error(*changed: ID) -> Iterator[list[Undo]]:
-    """Gives a list to which a command adds the undoing of each step, before it takes that step.
+    """Yields a list to which a command adds an undo function before each step that it takes.
 
-    After an exception those are called, the last first, and the changed data is built again.
+    After an exception the functions are called in reverse order, and the changed data is built
+    again.
     """
     steps: list[Undo] = []
     try:

@@ -1,6 +1,7 @@
-"""Takes out the knot of a tied object that has gone missing, and puts it back when that returns.
+"""Removes the knot of a tied object that is missing, and restores it when the object returns.
 
-Meanwhile the knot is parked in its link, so it is stored and undone with the curve.
+Meanwhile the knot is parked: its data is kept in its link, which is saved and undone with the
+curve.
 """
 
 from collections.abc import Sequence
@@ -45,7 +46,7 @@ def update(curve: Curve) -> None:
 
 
 def _full_order(shape: Shape, links: list[LinkSettings]) -> list[float]:
-    """The tags of all knots, with the parked ones where they were."""
+    """Gives the tags of all knots in order, with each parked knot at its former position."""
     order = [_START, *shape.values["tag"].tolist()]
     waiting = {link.tag: link.get(_KEY) for link in links if _KEY in link}
     while waiting:
@@ -59,7 +60,7 @@ def _full_order(shape: Shape, links: list[LinkSettings]) -> list[float]:
 
 
 def _is_reversed(shape: Shape, earlier: Sequence[float]) -> bool:
-    """Whether the knots now run the other way than when they had these tags."""
+    """Tells whether the knots now run the other way than in this earlier order of tags."""
     rows = knot_table.rows_of(np.array(earlier), shape.values["tag"])
     steps = np.diff(rows[rows >= 0])
     return bool((steps < 0).sum() > (steps > 0).sum())

@@ -1,7 +1,7 @@
-"""Drivers that keep a tied spline through its objects while those are animated.
+"""Writes drivers that keep a tied spline on its objects while those are animated.
 
-They work in stages, through custom properties on the curve: each knot's place in the path's own
-space, then what its kind needs, and last the native points.
+The drivers work in stages, through custom properties on the curve: first each knot's position in
+the path's space, then the values that the spline's kind needs, and last the native points.
 """
 
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ Driver = tuple[str, int, str, Variables]
 
 
 def moving_objects(path: Object) -> dict[float, Object]:
-    """The tied objects that animation may move against the path, by their knots' tags."""
+    """Gives the tied objects that animation may move relative to the path, by their knots' tags."""
     links = lookup.require_spline(path).links
     tied = ((link.tag, membership.unless_missing(link.object)) for link in links)
     return {tag: obj for tag, obj in tied if obj and animation.moves(obj, path)}
@@ -61,7 +61,10 @@ def _is_ours(curve: FCurve) -> bool:
 
 
 def _size_properties(curve: Curve, shape: Shape, objects: dict[int, Object]) -> None:
-    """The knots that stay still are in the same list, as plain values."""
+    """Creates, resizes or removes the driven custom properties on the curve.
+
+    Knots that do not move are written into the same list, as plain values.
+    """
     for name in (_KNOTS, _SPANS, _AIMS):
         stored = rna.custom(curve, name)
         if stored is not None and (not objects or len(stored) != shape.knots.size):
@@ -119,7 +122,10 @@ def _drivers(path: Object, shape: Shape, objects: dict[int, Object]) -> Iterator
 
 
 def _in_path_space(path: Object, obj: Object, column: int, axis: int) -> tuple[str, Variables]:
-    """One coordinate of a column of the object's matrix in the path's space, by Cramer's rule."""
+    """Gives a driver expression for one entry of the object's matrix in the path's space.
+
+    The expression uses Cramer's rule.
+    """
     names = ["abc", "def", "ghi", "uvw"]
     variables: Variables = {
         name: (path, f"matrix_world[{at}][{row}]")
@@ -135,9 +141,10 @@ def _in_path_space(path: Object, obj: Object, column: int, axis: int) -> tuple[s
 
 
 def _reach(shape: Shape, row: int, axis: int) -> tuple[str, str]:
-    """From the arriving handle to knot k, and from there to the leaving one, as in core's kinds.
+    """Gives expressions for the offsets from arriving handle to knot, and knot to leaving handle.
 
-    a and n are the knots before and after, p and q the spans between, and x, y, z a direction.
+    They match core/splines/kinds.py. k is the knot, a and n are the knots before and after, p and q
+    the spans between, and x, y, z a direction.
     """
     is_end = not shape.loop and row in (0, shape.knot_count - 1)
     if shape.kind == "WAYPOINTS":

@@ -1,4 +1,4 @@
-"""Splines whose knots are tied to objects. Moving either one moves the other."""
+"""Ties a spline's knots to objects, so that moving a knot or its object moves the other."""
 
 from collections.abc import Sequence
 
@@ -21,7 +21,7 @@ KINDS = ("CATMULL_ROM", "KOCHANEK_BARTELS", "WAYPOINTS")
 
 
 def create(objects: Sequence[Object], kind: str, loop: bool, name: str) -> Object:
-    """A spline through these objects; or through the children of a single one."""
+    """Creates a spline that is tied to these objects, or to the children of a single object."""
     checks.choice(kind, KINDS, "the kind")
     objects = [lookup.require_object(obj, "a knot") for obj in objects]
     objects = membership.in_natural_order(objects[0].children if len(objects) == 1 else objects)
@@ -42,14 +42,15 @@ def create(objects: Sequence[Object], kind: str, loop: bool, name: str) -> Objec
 
 
 def objects_of(path: Object) -> list[Object]:
-    """The objects that its knots are tied to, missing ones included."""
+    """Gives the objects that the path's knots are tied to, missing ones included."""
     return [link.object for link in lookup.require_spline(path).links if link.object]
 
 
 def claim(path: Object) -> None:
-    """Makes this, of the objects that share its curve, the one that lies on the tied objects.
+    """Makes this path the tied user of its curve: the object whose knots lie on the tied objects.
 
-    The others merely show the same shape. The curve and that one object hold the same token.
+    Other objects that share the curve only show the same shape. The curve and its tied user store
+    the same token.
     """
     lookup.object_settings(path).tie = lookup.require_spline(path).tie = digests.new_token()
 
@@ -60,14 +61,14 @@ def _claims(path: Object) -> bool:
 
 
 def _tied_user(path: Object) -> Object:
-    """Of the users of its curve: the oldest that claims it, or else the oldest."""
+    """Gives the oldest user of the path's curve that has its token, or else the oldest user."""
     curve = lookup.curve_of(path)
     users = [obj for obj in session.objects_reading(curve, "SPLINE") if obj.data == curve]
     return min(users, key=lambda obj: (membership.is_missing(obj), not _claims(obj)), default=path)
 
 
 def sync(path: Object) -> None:
-    """Brings each knot and its object together, by moving the one that has not moved."""
+    """Brings each knot and its object together, by moving whichever the user has not moved."""
     settings = lookup.require_spline(path)
     if not settings.links:
         tie_drivers.update(path, False)
@@ -85,7 +86,10 @@ def sync(path: Object) -> None:
 
 
 def _meet(path: Object, world: Array) -> None:
-    """Each link remembers where its pair last met, which tells which of the two has moved."""
+    """Moves each knot to its object, or the object to its knot.
+
+    Each link stores where the two last agreed, which shows which of them has moved.
+    """
     settings = lookup.require_spline(path)
     shape = storage.read_cached(settings.id_data).spline.shape
     tags = set(shape.values["tag"].tolist())
@@ -126,7 +130,7 @@ def _meet(path: Object, world: Array) -> None:
 
 
 def _poses(objects: Sequence[Object], to_local: Array) -> tuple[Array, Array]:
-    """Each object's place and the way that it faces, (n, 3) each."""
+    """Gives each object's position and forward direction, as two (n, 3) arrays."""
     matrices = to_local @ np.array([transforms.world_matrix(obj) for obj in objects])
     axes = (transforms.own_axes(obj, "AUTO", "AUTO")[0] for obj in objects)
     forwards = list(map(rotations.axis_vector, axes))
@@ -136,7 +140,7 @@ def _poses(objects: Sequence[Object], to_local: Array) -> tuple[Array, Array]:
 
 
 def _differ(a: Array, b: Array) -> Array:
-    """Which rows differ by more than float32 rounding."""
+    """Gives a mask of the rows that differ by more than float32 rounding."""
     return np.abs(a - b).max(axis=1) > 4e-6 * np.maximum(np.abs(a).max(axis=1), 1.0)
 
 
