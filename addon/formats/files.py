@@ -30,7 +30,7 @@ FORMATS = {
 
 
 @contextmanager
-def _blaming(path: Path) -> Iterator[None]:
+def _errors_naming(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -53,7 +53,7 @@ def read_file(path: Path, options: ImportOptions) -> tuple[list[Record], list[st
     from .maps import geo_xml
 
     notes: list[str] = []
-    with _blaming(path):
+    with _errors_naming(path):
         content = text.read(path)
         if (kind := _kind_of(path, content)) == "LIST":
             return waypoints.read(content, path.stem, options, notes), notes
@@ -99,7 +99,7 @@ def preview_file(path: Path) -> Preview | None:
     from . import text
     from .lists import waypoints
 
-    with _blaming(path):
+    with _errors_naming(path):
         content = text.read(path)
         return waypoints.preview(content) if _kind_of(path, content) == "LIST" else None
 
@@ -127,7 +127,7 @@ def write_file(
         raise SplineError("Expected at least one spline to export")
     converted = [record.converted(change, options.scale) for record in records]
     notes: list[str] = []
-    with _blaming(path):
+    with _errors_naming(path):
         if format == "JSON":
             texts = {path: splinewalk_json.write(converted, options)}
         elif format == "CSV":
@@ -137,13 +137,13 @@ def write_file(
                 file: resources.write(record, options, notes)
                 if format == "GODOT"
                 else three.write(options.placed(record))
-                for file, record in zip(_one_each(path, records), converted, strict=True)
+                for file, record in zip(_path_for_each(path, records), converted, strict=True)
             }
         text.write(texts)
     return list(texts), notes
 
 
-def _one_each(path: Path, records: Sequence[Record]) -> list[Path]:
+def _path_for_each(path: Path, records: Sequence[Record]) -> list[Path]:
     if len(records) == 1:
         return [path]
     files: dict[str, Path] = {}

@@ -42,7 +42,9 @@ def read(path: Path) -> str:
 def _decode(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     try:
-        return data.decode(encoding := encoding or _unmarked_wide(data[:4096]) or "utf-8")
+        return data.decode(
+            encoding := encoding or _wide_encoding_without_bom(data[:4096]) or "utf-8"
+        )
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise SplineError(
@@ -54,7 +56,7 @@ def _decode(data: bytes) -> str:
     return data.decode("cp1252", errors="replace")
 
 
-def _unmarked_wide(head: bytes) -> str | None:
+def _wide_encoding_without_bom(head: bytes) -> str | None:
     """Detects UTF-16 or UTF-32 without a byte order mark, from where the zero bytes fall."""
     zeros = tuple(head[lane::4].count(0) > len(head) / 8 for lane in range(4))
     return {

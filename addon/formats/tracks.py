@@ -165,7 +165,7 @@ def to_record(
         shape = editing.with_rolls(shape, rolls)
     record = Record(track.name, Spline(shape), matrix)
     if reached is not None and left is not None:
-        _replay(record, picked[picked < len(reached)], reached, left)
+        _store_arrivals(record, picked[picked < len(reached)], reached, left)
     return record
 
 
@@ -189,7 +189,7 @@ def _seconds(track: Track, notes: list[str]) -> Array | None:
     return np.interp(np.arange(len(seconds)), rows, seconds[rows] - seconds[rows[0]])
 
 
-def _replay(record: Record, picked: Array, reached: Array, left: Array) -> None:
+def _store_arrivals(record: Record, picked: Array, reached: Array, left: Array) -> None:
     """Stores the arrival times in the record. Time spent standing on a knot becomes its pause."""
     is_pinned = np.append(True, reached[picked[1:]] > left[picked[:-1]] + 1e-3)
     shape = record.spline.shape.copy()
@@ -243,7 +243,9 @@ def _fitted(
                 / _ROLL_TOLERANCE
             )
         if reached is not None and left is not None:
-            lag = _lag(distance, wanted[wanted < len(reached)], reached, left) / tolerance
+            lag = (
+                _position_errors(distance, wanted[wanted < len(reached)], reached, left) / tolerance
+            )
             excess[: len(lag)] = np.maximum(excess[: len(lag)], lag)
         excess[wanted] = 0
         worst = np.maximum.reduceat(excess, wanted[:-1])[span_of(wanted, np.arange(len(line)))]
@@ -254,7 +256,7 @@ def _fitted(
     return Spline(editing.subdivide(shape, curve, u.clip(1e-9, 1 - 1e-9))), wanted
 
 
-def _lag(distance: Array, pinned: Array, reached: Array, left: Array) -> Array:
+def _position_errors(distance: Array, pinned: Array, reached: Array, left: Array) -> Array:
     """Gives how far a walker with these pins would be from each point at that point's time."""
     times, first = np.unique(np.append(reached[pinned], left[pinned]), return_index=True)
     run = interpolation.without_overshoot(times, np.tile(distance[pinned], 2)[first])

@@ -12,7 +12,7 @@ from ..numeric.integral import Integral
 from ..numeric.vectors import Array, cross, dot, norm, ratio, unit
 
 # A derivative this small beside its curve's size is rounding error, and has no direction.
-_STILL = 1e-9
+_ZERO_SPEED = 1e-9
 
 
 class Cubics:
@@ -51,9 +51,12 @@ class Cubics:
         """
         heading = self.velocity(curve, u)
         speed = norm(heading)
-        still = np.flatnonzero(speed <= _STILL * self.sizes[curve])
+        still = np.flatnonzero(speed <= _ZERO_SPEED * self.sizes[curve])
         if len(still):
-            heading[:, still], speed[still] = unit(self._limit(curve[still], u[still])), 1.0
+            heading[:, still], speed[still] = (
+                unit(self._limit_direction(curve[still], u[still])),
+                1.0,
+            )
         heading /= speed
         return heading
 
@@ -64,17 +67,17 @@ class Cubics:
         across = cross(cross(velocity, linear + 2 * square * u), velocity)
         return ratio(across, dot(velocity, velocity) ** 2)
 
-    def _limit(self, curve: Array, u: Array) -> Array:
+    def _limit_direction(self, curve: Array, u: Array) -> Array:
         """Gives the first derivative that is not zero. A curve of no size uses a neighbour's."""
         moving = np.flatnonzero(self.sizes > 0)
         if not len(moving):
             return np.array([[1.0], [0.0], [0.0]])
-        lender = moving[np.minimum(np.searchsorted(moving, curve), len(moving) - 1)]
-        u = np.where(lender == curve, u, lender < curve)
-        _, linear, square = self._slopes[:, :, lender]
-        first = self.velocity(lender, u)
+        nearest = moving[np.minimum(np.searchsorted(moving, curve), len(moving) - 1)]
+        u = np.where(nearest == curve, u, nearest < curve)
+        _, linear, square = self._slopes[:, :, nearest]
+        first = self.velocity(nearest, u)
         second = (linear + 2 * square * u) * np.where(u > 1 - 1e-6, -1.0, 1.0)
-        least = self.sizes[lender] * _STILL
+        least = self.sizes[nearest] * _ZERO_SPEED
         later = np.where(norm(second) > 1e5 * least, second, square)
         later = np.where(norm(later) > least, later, second)
         return np.where(norm(first) > least, first, later)

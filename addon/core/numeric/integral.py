@@ -89,7 +89,9 @@ class Integral:
         share = np.where(value >= self.total, 1.0, ratio(rest, amount))
         x = 2 * share - 1
         inside = np.abs(x) < 1
-        x += (1 - x * x) * polynomials.evaluate(self._bulges.take(interval, axis=1, mode="clip"), x)
+        x += (1 - x * x) * polynomials.evaluate(
+            self._inverse_fits.take(interval, axis=1, mode="clip"), x
+        )
         x, is_found = polynomials.polished(series, x)
         x = np.where(inside, x, 2 * share - 1)
         if len(hard := np.flatnonzero(inside & ~(is_found & (np.abs(x) <= 1)))):
@@ -98,7 +100,7 @@ class Integral:
         return self._part[interval], self._low[interval] + (x + 1) * self._radius[interval]
 
     @cached_property
-    def _bulges(self) -> Array:
+    def _inverse_fits(self) -> Array:
         """Gives for each interval a cubic c, so that y + (1 - y²) c(y) estimates its inverse."""
         x = np.array([-0.8, -0.3, 0.3, 0.8])[:, None]
         y = 2 * ratio(polynomials.evaluate(self._series[:, None], x), self._amounts) - 1

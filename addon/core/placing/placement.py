@@ -102,7 +102,7 @@ def distances(lanes: Lanes, whole_loop: bool) -> Array:
 def _at_distances(lanes: Lanes, spread: Array, side: int) -> Array:
     def rows(distance: Array, copy: Array, item: Array) -> Array:
         position, frames = lanes.at(*lanes.locate(distance), side)
-        parts = dress(lanes, side, copy, item, position, frames)
+        parts = copy_transforms(lanes, side, copy, item, position, frames)
         return np.vstack([*parts, item, distance, np.full(len(item), side)])
 
     count = len(spread)
@@ -120,7 +120,7 @@ class Links(NamedTuple):
     middles: Array
 
 
-def link_up(options: PlacingOptions, chain: Chain, side: int) -> Links | None:
+def lay_end_to_end(options: PlacingOptions, chain: Chain, side: int) -> Links | None:
     """Lays copies end to end along a chain. Gives None if not even one copy fits."""
     lengths, middles = options.extents()
     if not chain.length > 0:
@@ -161,7 +161,7 @@ def _end_to_end(lanes: Lanes, side: int) -> Array:
         line = in_chunks(spline.cubics.position, curve, u)
     # Panels that stay vertical meet as seen from above, and step up a slope.
     chain = Chain(line - vertical * dot(line, vertical) * options.vertical)
-    if not (links := link_up(options, chain, side)):
+    if not (links := lay_end_to_end(options, chain, side)):
         return np.zeros((13, 0))
 
     joints, item = links.joints, links.item
@@ -174,11 +174,11 @@ def _end_to_end(lanes: Lanes, side: int) -> Array:
     if options.vertical:
         frames = rotations.stood_up(frames, vertical)
     centre = (points[:, :-1] + points[:, 1:]) / 2
-    parts = dress(lanes, side, np.arange(len(item)), item, centre, frames, links)
+    parts = copy_transforms(lanes, side, np.arange(len(item)), item, centre, frames, links)
     return np.vstack([*parts, item, middle, np.full(len(item), side)])
 
 
-def dress(
+def copy_transforms(
     lanes: Lanes,
     side: int,
     copy: Array,

@@ -72,7 +72,7 @@ def place(lanes: Lanes, on: list[Rail], are_own: bool) -> Copies:
         rail, links = on[side * are_own], None
         if options.method == "END_TO_END":
             line = Chain(np.array([[0, rail.along[-1]], [0, 0], [0, 0]]))
-            if not (links := placement.link_up(options, line, side)):
+            if not (links := placement.lay_end_to_end(options, line, side)):
                 continue
             along, item = (links.joints[:-1] + links.joints[1:]) / 2, links.item
         else:
@@ -84,7 +84,9 @@ def place(lanes: Lanes, on: list[Rail], are_own: bool) -> Copies:
         )
         frames = np.broadcast_to(np.eye(3)[:, :, None], (3, 3, count))
         position = np.broadcast_to(offset, (3, count))
-        parts = placement.dress(flat, side, np.arange(count), item, position, frames, links)
+        parts = placement.copy_transforms(
+            flat, side, np.arange(count), item, position, frames, links
+        )
         sides.append(
             np.vstack([*parts, item, along / rail.along[-1], np.full(count, side * are_own)])
         )

@@ -22,7 +22,7 @@ def from_knots(kind: str, points: object) -> Shape:
     return through(kind, checks.point_list(points, 2, "a spline"))
 
 
-def _strided(points: object, step: int, name: str) -> Array:
+def _checked_control_points(points: object, step: int, name: str) -> Array:
     array = checks.point_list(points, step + 1, f"a {name} spline")
     if (len(array) - 1) % step:
         raise checks.SplineError(
@@ -34,14 +34,14 @@ def _strided(points: object, step: int, name: str) -> Array:
 
 
 def quadratic(points: object) -> Shape:
-    array = _strided(points, 2, "Quadratic")
+    array = _checked_control_points(points, 2, "Quadratic")
     shape = through("QUADRATIC", array[::2])
     shape.slots[:-1, LEAVING] = array[1::2]
     return shape
 
 
 def bezier(points: object) -> Shape:
-    array = _strided(points, 3, "Bézier")
+    array = _checked_control_points(points, 3, "Bézier")
     shape = through("BEZIER", array[::3])
     shape.slots[:-1, LEAVING], shape.slots[1:, ARRIVING] = array[1::3], array[2::3]
     kinds.mirror_outer_handles(shape.slots)

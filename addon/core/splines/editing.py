@@ -130,9 +130,9 @@ def _end_direction(shape: Shape) -> Array:
     return curves.direction(np.array([max(shape.knot_count - 2, 0)]), np.ones(1))[:, 0]
 
 
-def delete(shape: Shape, doomed: Array) -> Shape:
+def delete(shape: Shape, to_delete: Array) -> Shape:
     """Drops the marked knots. A curve that replaces several takes their logical lengths' sum."""
-    kept = np.flatnonzero(~doomed)
+    kept = np.flatnonzero(~to_delete)
     if len(kept) < 2:
         raise SplineError(
             rpt_("A spline needs at least 2 knots, and this would leave {}").format(len(kept))
@@ -141,7 +141,7 @@ def delete(shape: Shape, doomed: Array) -> Shape:
     logical = shape.values["logical_length"]
     if logical.any():
         measured = np.resize(cubics.Cubics(kinds.control_points(shape)).arc.amounts, len(logical))
-        owner = (np.cumsum(~doomed) - 1) % len(kept)
+        owner = (np.cumsum(~to_delete) - 1) % len(kept)
         sums = np.bincount(owner, np.where(logical > 0, logical, measured))
         result.values["logical_length"] = sums * (np.bincount(owner, logical) > 0)
     if shape.loop:

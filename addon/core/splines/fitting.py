@@ -9,7 +9,7 @@ from .knot_values import ALIGNED, FREE
 
 # A bend is a corner if it is sharp, or if it is a kink and the path is straight on either side.
 _SHARP, _KINK = np.radians([50.0, 15.0])
-_SAMPLES, _GLANCE = 49, 48
+_SAMPLES, _TRIAL_POINTS = 49, 48
 
 
 def _fit_runs(
@@ -98,7 +98,7 @@ def fit(points: Array, tolerance: float, loop: bool) -> tuple[Shape, Array]:
     while len(low):
         # A long run is tried on some of its points first, which keeps the whole fit linear.
         sizes = high - low + 1
-        counts = np.where(in_full, sizes, np.minimum(sizes, _GLANCE))
+        counts = np.where(in_full, sizes, np.minimum(sizes, _TRIAL_POINTS))
         run, place = enumerate_runs(counts)
         sample = low[run] + place * (sizes - 1)[run] // (counts - 1)[run]
         u = ratio(along[sample] - along[low][run], (along[high] - along[low])[run])
@@ -110,7 +110,7 @@ def fit(points: Array, tolerance: float, loop: bool) -> tuple[Shape, Array]:
         finished.append((low[done], lengths[:, done]))
 
         # Split at a corner, or else at the worst point; for a long run, near its middle.
-        margin = np.where(sizes > _GLANCE, sizes // 4, 1)
+        margin = np.where(sizes > _TRIAL_POINTS, sizes // 4, 1)
         allowed = (sample >= (low + margin)[run]) & (sample <= (high - margin)[run])
         score = np.where(allowed, errors, -1.0)
         at_worst = np.where(score == np.maximum.reduceat(score, firsts)[run], sample, 0)

@@ -14,7 +14,7 @@ def cubic_slots(shape: Shape) -> Array:
     if shape.has_handles:
         return shape.slots
     knots = shape.knots
-    arriving, leaving = _REACH[shape.kind](shape)
+    arriving, leaving = _HANDLE_OFFSETS[shape.kind](shape)
     slots = np.stack([knots - arriving, knots, knots + leaving], axis=1)
     if shape.guided:
         slots[0, ARRIVING], slots[-1, LEAVING] = shape.slots[0, ARRIVING], shape.slots[-1, LEAVING]
@@ -101,7 +101,7 @@ def _natural(shape: Shape) -> tuple[Array, Array]:
     return slopes * before[:, None] / 3, slopes * after[:, None] / 3
 
 
-_REACH = {
+_HANDLE_OFFSETS = {
     "LINE": _line,
     "QUADRATIC": _quadratic,
     "CATMULL_ROM": _catmull_rom,

@@ -11,7 +11,7 @@ WIDEST_ARC = np.pi / 4
 _MOST_TURNS = 10_000
 
 
-def _coil(radius: float, angle: float, rise: float) -> Shape:
+def _helical_arc(radius: float, angle: float, rise: float) -> Shape:
     """Makes an arc about Z through this angle, which climbs by rise for each radian."""
     count = max(int(np.ceil(abs(angle) / WIDEST_ARC - 1e-6)), 1)
     at = np.linspace(0, angle, count + 1)
@@ -27,7 +27,7 @@ def arc(radius: float, angle: float) -> Shape:
     limit = 2 * np.pi * _MOST_TURNS
     if not (angle := checks.number(angle, "the angle", -limit, limit)):
         raise checks.SplineError("Expected an angle other than zero")
-    return _coil(checks.positive(radius, "the radius"), angle, 0.0)
+    return _helical_arc(checks.positive(radius, "the radius"), angle, 0.0)
 
 
 def circle(radius: float) -> Shape:
@@ -39,7 +39,7 @@ def helix(radius: float, pitch: float, turns: float) -> Shape:
     if not (turns := checks.number(turns, "the turns", -_MOST_TURNS, _MOST_TURNS)):
         raise checks.SplineError("Expected a number of turns other than zero")
     rise = checks.number(pitch, "the pitch") / (2 * np.pi) * np.sign(turns)
-    return _coil(checks.positive(radius, "the radius"), 2 * np.pi * turns, rise)
+    return _helical_arc(checks.positive(radius, "the radius"), 2 * np.pi * turns, rise)
 
 
 def rectangle(width: float, depth: float) -> Shape:

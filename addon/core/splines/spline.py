@@ -230,7 +230,7 @@ class Spline:
             curve, u = self.cubics.arc.locate(part)
             return np.where(part > 0, (curve + u) / self.curve_count, 0.0)
 
-        return _over(checks.floats(distance, "the distance"), locate)
+        return _map_batched(checks.floats(distance, "the distance"), locate)
 
     def t_at_curve(self, number: ArrayLike) -> Array:
         """Gives t for a curve number.
@@ -279,7 +279,7 @@ class Spline:
         return NearestTree(self.cubics)
 
     def _at(self, t: ArrayLike, function: Callable[[Array, Array], Array]) -> Array:
-        return _over(checks.floats(t, "t"), lambda part: function(*self.cubics.locate(part)))
+        return _map_batched(checks.floats(t, "t"), lambda part: function(*self.cubics.locate(part)))
 
     # Changing. index counts self.points, and knot counts self.knots.
 
@@ -322,9 +322,9 @@ class Spline:
         return Spline(editing.insert(self.shape, int(curve[0]), float(u[0])))
 
     def delete_knots(self, knots: Sequence[int] | int) -> Spline:
-        doomed = np.zeros(self.shape.knot_count, bool)
-        doomed[[self._knot(knot) for knot in np.ravel(knots)]] = True
-        return Spline(editing.delete(self.shape, doomed))
+        to_delete = np.zeros(self.shape.knot_count, bool)
+        to_delete[[self._knot(knot) for knot in np.ravel(knots)]] = True
+        return Spline(editing.delete(self.shape, to_delete))
 
     def dissolve_knot(self, knot: int) -> Spline:
         return Spline(editing.dissolve(self.shape, self._knot(knot)))
@@ -396,7 +396,7 @@ class Spline:
         return marked
 
 
-def _over(values: Array, function: Callable[[Array], Array]) -> Array:
+def _map_batched(values: Array, function: Callable[[Array], Array]) -> Array:
     """Maps a function with the batch on its last axis over an array or a scalar."""
     result = np.moveaxis(in_chunks(function, values.ravel()), -1, 0)
     return result.reshape(values.shape + result.shape[1:])[()]

@@ -95,10 +95,10 @@ def open_loop(shape: Shape) -> Shape:
 def _cut_seam(shape: Shape) -> Shape:
     result = shape.but(loop=False, welded=False, ends="THROUGH").rows([*range(shape.knot_count), 0])
     knot_values.mark_new(result.values, -1)
-    return _with_plain_end(result)
+    return _clear_leaving_curve(result)
 
 
-def _with_plain_end(shape: Shape) -> Shape:
+def _clear_leaving_curve(shape: Shape) -> Shape:
     """Clears, in place, the last knot's data for a leaving curve that no longer exists."""
     shape.values["logical_length"][-1] = 0
     if shape.kind == "QUADRATIC":
@@ -116,7 +116,7 @@ def reverse(shape: Shape) -> Shape:
     if shape.kind == "QUADRATIC":
         result.slots[:, LEAVING] = shape.slots[order - 1, LEAVING]
         if not shape.loop:
-            _with_plain_end(result)
+            _clear_leaving_curve(result)
     else:
         result.slots[:] = result.slots[:, ::-1].copy()
     return result.but(tcb=(*shape.tcb[:2], 0.0 - shape.tcb[2]))
@@ -134,7 +134,7 @@ def split(shape: Shape, knot: int) -> list[Shape]:
         return [_cut_seam(start_at(shape, knot))]
     if knot in (0, shape.knot_count - 1):
         raise SplineError("The spline already ends at this knot; split at one between its ends")
-    before, after = _with_plain_end(shape.rows(slice(knot + 1))), shape.rows(slice(knot, None))
+    before, after = _clear_leaving_curve(shape.rows(slice(knot + 1))), shape.rows(slice(knot, None))
     if shape.guided:
         before.slots[-1, LEAVING] = shape.knots[knot + 1]
         after.slots[0, ARRIVING] = shape.knots[knot - 1]

@@ -151,7 +151,7 @@ def _corners(course: Course, reach: float, limit: float) -> _Corners:
     return _Corners(spline.cubics.arc.edges[curve], curve, axes, overhang, twists)
 
 
-def _beside(corners: _Corners, stations: Array, reach: float) -> Array:
+def _distances_beside_corners(corners: _Corners, stations: Array, reach: float) -> Array:
     """Gives distances for extra rings that keep a corner's slant and twist off a long straight."""
     room, place = corners.overhang + reach, np.searchsorted(stations, corners.distance)
     before, after = stations[place - 1], stations[np.minimum(place + 1, len(stations) - 1)]
@@ -165,7 +165,11 @@ def place(course: Course, curve: Array, u: Array, reach: float, mitre_limit: flo
     """Places a ring at each station, and one at the end. reach is the profile's greatest extent."""
     spline, corners = course.spline, _corners(course, reach, mitre_limit)
     length, last = spline.length, spline.curve_count - 1
-    if len(beside := _beside(corners, np.append(spline.cubics.arc.value(curve, u), length), reach)):
+    if len(
+        beside := _distances_beside_corners(
+            corners, np.append(spline.cubics.arc.value(curve, u), length), reach
+        )
+    ):
         more = spline.cubics.arc.locate(beside % length if spline.loop else beside)
         curve, u = np.append(curve, more[0]), np.append(u, more[1])
         order = np.argsort(2 * curve + u, kind="stable")

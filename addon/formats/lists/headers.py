@@ -67,12 +67,12 @@ def candidates(titles: Sequence[str]) -> dict[str, list[int]]:
             rank = 0 if name == axis else 1 if found else 2
             claims.setdefault(axis, {}).setdefault(rank, []).append(column)
     found_plainly = {axis: ranks[min(ranks)] for axis, ranks in claims.items()}
-    if {"x", "y"} <= found_plainly.keys() or not (families := _families(titles)):
+    if {"x", "y"} <= found_plainly.keys() or not (families := _column_groups(titles)):
         return found_plainly
     return {axis: columns for axis, columns in found_plainly.items() if axis == "z"} | families[0]
 
 
-def _families(titles: Sequence[str]) -> list[dict[str, list[int]]]:
+def _column_groups(titles: Sequence[str]) -> list[dict[str, list[int]]]:
     """Gives sets of columns whose titles differ only in an x, y or z, as pose_x and pose_y do."""
     families: dict[tuple[str, ...], dict[str, list[int]]] = {}
     for column, title in enumerate(titles):
@@ -127,7 +127,7 @@ def roles(titles: Sequence[str], line: int, notes: list[str]) -> dict[str, int]:
     if (
         "x" not in unwanted
         and not _LETTER.fullmatch(split(titles[found["x"][0]])[0])
-        and len(_families(titles)) > 1
+        and len(_column_groups(titles)) > 1
     ):
         notes.append("Several sets of columns name an x and a y, and the first was taken")
     every = {axis: columns[0] for axis, columns in found.items()} | others

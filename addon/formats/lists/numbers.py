@@ -19,7 +19,7 @@ _DASHES = dict.fromkeys(map(ord, "\u2010\u2012\u2013\u2014\u2212"), "-")
 _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity)|#[\w/]+[!?]?", re.IGNORECASE)
 
 
-def _tidy(cell: str) -> str:
+def _normalized(cell: str) -> str:
     cell = unicodedata.normalize("NFKC", cell).strip().translate(_DASHES)
     # A spreadsheet's ways to keep a number as text.
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.removeprefix("'")
@@ -31,7 +31,7 @@ def looks_numeric(cell: str) -> bool:
     NaN, infinity and spreadsheet errors count too, so that they are reported and not taken for
     titles.
     """
-    cell = _tidy(cell)
+    cell = _normalized(cell)
     return not cell.endswith(",") and any(
         pattern.fullmatch(cell) for pattern in (_PLAIN, _GROUPED, _NOT_FINITE)
     )
@@ -62,15 +62,13 @@ def parse(
     joined = "\n".join("\n".join(column) for column in columns)
     doubtful = separator != "," and may_hold_thousands(joined, separator)
     if decimal != "COMMA" and not doubtful and not re.search("[_,]", joined):
-        values = _as_python_reads_them(columns)
+        values = _parse_with_float(columns)
     elif decimal != "POINT" and not re.search(r"[_.]", joined) and _DECIMAL_COMMA.search(joined):
-        values = _as_python_reads_them(
-            [[cell.replace(",", ".") for cell in each] for each in columns]
-        )
+        values = _parse_with_float([[cell.replace(",", ".") for cell in each] for each in columns])
     if values is None:
-        cells = [[_tidy(cell) for cell in column] for column in columns]
+        cells = [[_normalized(cell) for cell in column] for column in columns]
         mark = {"POINT": ".", "COMMA": ","}.get(decimal)
-        reading = _settle_marks(cells, mark, separator, doubtful)
+        reading = _infer_marks(cells, mark, separator, doubtful)
         values = np.empty((len(columns), len(lines)))
         for column, each in enumerate(cells):
             for row, cell in enumerate(each):
@@ -93,20 +91,20 @@ def may_hold_thousands(cells: str, separator: str) -> bool:
     return all(re.search(pattern, cells, re.MULTILINE) for pattern in patterns)
 
 
-def _as_python_reads_them(columns: Sequence[Sequence[str]]) -> Array | None:
+def _parse_with_float(columns: Sequence[Sequence[str]]) -> Array | None:
     try:
         return np.array([[float(cell) for cell in column] for column in columns])
     except ValueError:
         return None  # The careful reading finds the cell, and reads or reports it.
 
 
-def _two_ways(cell: str) -> str | None:
+def _ambiguous_mark(cell: str) -> str | None:
     """Gives the mark in a number such as 1,234, which may separate decimals or thousands."""
     found = _GROUPED.fullmatch(cell)
     return found[1] if found and found[1] in ".," and _PLAIN.fullmatch(cell) else None
 
 
-def _settle_marks(
+def _infer_marks(
     cells: list[list[str]], mark: str | None, separator: str, doubtful: bool
 ) -> dict[str, bool]:
     """Tells whether point and comma each mark decimals, for those that the file makes clear."""
@@ -114,7 +112,7 @@ def _settle_marks(
         return {each: each == mark for each in ".,"}
     decimals, thousands, unclear = set(), set(), set()
     for cell in (cell for column in cells for cell in column):
-        if either := _two_ways(cell):
+        if either := _ambiguous_mark(cell):
             unclear.add(either)
         elif found := _GROUPED.fullmatch(cell):
             thousands.add(found[1])
@@ -133,7 +131,7 @@ def _settle_marks(
 
 def _value(cell: str, reading: dict[str, bool], chosen: str | None) -> float | str:
     """Gives a cell's number, or a message that says why the cell cannot be read."""
-    either, grouped = _two_ways(cell), _GROUPED.fullmatch(cell)
+    either, grouped = _ambiguous_mark(cell), _GROUPED.fullmatch(cell)
     if either and either not in reading:
         return rpt_("its “{}” could mark decimals or thousands. Choose a Decimal Mark").format(
             either

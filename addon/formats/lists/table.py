@@ -121,12 +121,12 @@ def _header_among(rows: list[Row], separator: str) -> Row | None:
     return header
 
 
-def find(content: str, any_header: bool, may_hurry: bool) -> Table:
+def find(content: str, any_header: bool, allow_fast_path: bool) -> Table:
     """Finds the table in a file's text.
 
     any_header accepts titles that name no coordinate, for when the user gives the columns.
     """
-    if may_hurry and len(content) > _HEAD and (quick := _plain_numbers(content, any_header)):
+    if allow_fast_path and len(content) > _HEAD and (quick := _plain_numbers(content, any_header)):
         return quick
     return _find(content, any_header)
 
@@ -176,7 +176,7 @@ def _find(content: str, any_header: bool) -> Table:
     rows = [row for row in _rows(content, separator, True) if not header or row[0] > header[0]]
     rows = [row for row in rows if not _is_comment(row[1], header)]
     if not header:
-        header, rows = _below_title(rows, any_header)
+        header, rows = _without_caption(rows, any_header)
     elif rows and all(_is_unit(cell) for cell in rows[0][1]):
         units = [cell.strip(" ()[]") for cell in rows.pop(0)[1]] + [""] * len(header[1])
         header = (
@@ -207,7 +207,7 @@ def _is_comment(cells: list[str], header: Row | None) -> bool:
     return not (labelled and len(cells) > 2 and sum(map(looks_numeric, cells[1:])) > 1)
 
 
-def _below_title(rows: list[Row], any_header: bool) -> tuple[Row | None, list[Row]]:
+def _without_caption(rows: list[Row], any_header: bool) -> tuple[Row | None, list[Row]]:
     """Drops a title from a table with no known header, but never what may be a damaged point."""
     widths = [width_of(cells) for _, cells in rows[:_ROWS_TO_JUDGE_BY]]
     usual = max(reversed(widths), key=widths.count, default=0)

@@ -37,7 +37,7 @@ def preview(content: str) -> Preview:
 
 
 def read(content: str, name: str, options: ImportOptions, notes: list[str]) -> list[Record]:
-    found = table.find(content, bool(options.columns), may_hurry=options.decimal != "COMMA")
+    found = table.find(content, bool(options.columns), allow_fast_path=options.decimal != "COMMA")
     _require_even_rows(found)
     if total := next((cell for cell in found.rows[-1] if cell.strip().lower() in _SUMS), None):
         raise SplineError(
@@ -49,9 +49,9 @@ def read(content: str, name: str, options: ImportOptions, notes: list[str]) -> l
         roles = columns.guessed(found, notes)
 
     change = axes_matrix("BLENDER" if options.axes == "AUTO" else options.axes, 1.0)[:3, :3]
-    rolls, ups = _twists(found, roles, options, notes)
+    rolls, ups = _rolls_or_ups(found, roles, options, notes)
     if is_on_earth := "latitude" in roles:
-        points = _places(found, roles, options, notes)
+        points = _geographic_points(found, roles, options, notes)
     else:
         points = _points(found, roles, options, notes)
         notes += [] if options.columns else columns.doubts(points, roles, bool(found.header))
@@ -99,7 +99,7 @@ def _values(found: Table, which: list[int], names: list[str], options: ImportOpt
     )
 
 
-def _factors(found: Table, which: list[int], notes: list[str]) -> list[float]:
+def _unit_factors(found: Table, which: list[int], notes: list[str]) -> list[float]:
     return headers.to_metres(
         [_title(found, column) for column in which], found.header[0] if found.header else 1, notes
     )
@@ -108,28 +108,30 @@ def _factors(found: Table, which: list[int], notes: list[str]) -> list[float]:
 def _points(found: Table, roles: Roles, options: ImportOptions, notes: list[str]) -> Array:
     axes = [axis for axis in "xyz" if axis in roles]
     which = [roles[axis] for axis in axes]
-    values = _values(found, which, axes, options) * _factors(found, which, notes)
+    values = _values(found, which, axes, options) * _unit_factors(found, which, notes)
     return values if "z" in roles else np.c_[values, np.zeros(len(values))]
 
 
-def _places(found: Table, roles: Roles, options: ImportOptions, notes: list[str]) -> Array:
+def _geographic_points(
+    found: Table, roles: Roles, options: ImportOptions, notes: list[str]
+) -> Array:
     """Gives each row's latitude, longitude and height. A missing height is NaN."""
     names = ["latitude", "longitude"]
     places = _values(found, [roles[name] for name in names], names, options)
     heights = np.full(len(places), np.nan)
     if "z" in roles and found.values is not None:
-        heights = found.values[:, roles["z"]] * _factors(found, [roles["z"]], notes)
+        heights = found.values[:, roles["z"]] * _unit_factors(found, [roles["z"]], notes)
     elif "z" in roles:
         cells = found.cells(roles["z"])
         rows = [row for row, cell in enumerate(cells) if cell.strip()]
         given = [[cells[row] for row in rows]], "z", [found.lines[row] for row in rows]
-        heights[rows] = numbers.parse(*given, options.decimal, found.separator)[:, 0] * _factors(
-            found, [roles["z"]], notes
-        )
+        heights[rows] = numbers.parse(*given, options.decimal, found.separator)[
+            :, 0
+        ] * _unit_factors(found, [roles["z"]], notes)
     return np.c_[places, heights]
 
 
-def _twists(
+def _rolls_or_ups(
     found: Table, roles: Roles, options: ImportOptions, notes: list[str]
 ) -> tuple[Array | None, Array | None]:
     """Gives rolls in radians or up vectors, and None for the other.

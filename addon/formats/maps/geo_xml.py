@@ -37,7 +37,10 @@ class _Reader:
         parser = self._parser = expat.ParserCreate("utf-8")
         parser.buffer_text = True
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
-        parser.CharacterDataHandler, parser.EntityDeclHandler = self._text.append, self._refuse
+        parser.CharacterDataHandler, parser.EntityDeclHandler = (
+            self._text.append,
+            self._refuse_entities,
+        )
         try:
             parser.Parse(content.lstrip().encode(errors="replace"), True)
         except expat.ExpatError as error:
@@ -53,7 +56,7 @@ class _Reader:
             self._lines = [self._waypoints]
             self._finish_group()
 
-    def _refuse(self, *_: object) -> None:
+    def _refuse_entities(self, *_: object) -> None:
         raise SplineError("XML that declares entities is refused, as they can expand without limit")
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:

@@ -25,7 +25,7 @@ def read(document: dict[str, object], name: str) -> list[Track]:
     return list(_tracks(document, name, "the top", {}))
 
 
-def _listed(value: object, place: str) -> list[object]:
+def _require_list(value: object, place: str) -> list[object]:
     if not isinstance(value, list):
         raise SplineError(rpt_("Expected a list at {}, got {!r:.40}").format(place, value))
     return value
@@ -39,7 +39,7 @@ def _tracks(entry: object, name: str, place: str, properties: dict[str, object])
     kind = entry["type"]
     if kind.endswith("Collection"):
         key = "features" if kind == "FeatureCollection" else "geometries"
-        for number, each in enumerate(_listed(entry.get(key), key)):
+        for number, each in enumerate(_require_list(entry.get(key), key)):
             yield from _tracks(each, name, f"{key}[{number}]", properties)
     elif kind == "Feature" and entry.get("geometry") is not None:
         own = entry["properties"] if isinstance(entry.get("properties"), dict) else {}
@@ -51,11 +51,13 @@ def _tracks(entry: object, name: str, place: str, properties: dict[str, object])
         lines, moments = [entry.get("coordinates")], [_times_in(properties)]
         for _ in range(_DEPTHS[kind]):
             lines = [
-                line for each in lines for line in _listed(each, f"the coordinates of {place}")
+                line
+                for each in lines
+                for line in _require_list(each, f"the coordinates of {place}")
             ]
             moments = [inner for each in moments if isinstance(each, list) for inner in each]
         for number, line in enumerate(lines):
-            points = _points(_listed(line, f"the coordinates of {place}"), place)
+            points = _points(_require_list(line, f"the coordinates of {place}"), place)
             own_times = moments[number] if number < len(moments) else None
             seconds = None
             if isinstance(own_times, list) and len(own_times) == len(points):

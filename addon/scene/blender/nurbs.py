@@ -19,12 +19,12 @@ def evaluate(spline: NativeSpline, coordinates: Array, resolution: int) -> Array
     obj = bpy.data.objects.new(curve.name, curve)
     try:
         curve.dimensions = "3D"
-        twin = curve.splines.new("NURBS")
-        twin.points.add(len(coordinates) - 1)
-        rna.put(twin.points, "co", np.c_[coordinates, rna.get(spline.points, "co", 4)[:, 3]])
+        copy = curve.splines.new("NURBS")
+        copy.points.add(len(coordinates) - 1)
+        rna.put(copy.points, "co", np.c_[coordinates, rna.get(spline.points, "co", 4)[:, 3]])
         for name in _SETTINGS:
-            setattr(twin, name, getattr(spline, name))
-        twin.resolution_u = resolution
+            setattr(copy, name, getattr(spline, name))
+        copy.resolution_u = resolution
         return rna.get(obj.to_mesh().vertices, "co", 3).astype(np.float64)
     finally:
         bpy.data.batch_remove([obj, curve])

@@ -24,8 +24,8 @@ from .items import Piece
 _KEY, _UNKNOWN = "size", (0.0,) * 9
 _STANCE = "stance"
 # An edge that would have to turn by more than this shows as a kink.
-_STIFFEST = np.radians(12)
-_SHAPED = {"MESH", "CURVE", "SURFACE", "FONT", "META", "CURVES", "POINTCLOUD", "VOLUME"}
+_LARGEST_EDGE_TURN = np.radians(12)
+_GEOMETRY_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META", "CURVES", "POINTCLOUD", "VOLUME"}
 
 
 def describe(piece: Piece, decorator: DecoratorSettings) -> Item:
@@ -72,7 +72,9 @@ def stiffness_notes(decorator: DecoratorSettings) -> list[str]:
     """Warns of bending items that have an edge too long for the path's sharpest bend."""
     if not (decorator.bend and _needs_bounds(decorator)):
         return []
-    longest = _STIFFEST / max(decorator.sharpest_bend, 1e-30) / max(map(abs, decorator.scale))
+    longest = (
+        _LARGEST_EDGE_TURN / max(decorator.sharpest_bend, 1e-30) / max(map(abs, decorator.scale))
+    )
     return [
         rpt_("“{}” has too few edge loops to bend this much. Add loop cuts along it").format(
             piece.source.name
@@ -139,7 +141,7 @@ def _can_be_read(objects: list[Object], with_bounds: bool) -> bool:
 
     A mesh without modifiers can be.
     """
-    shaped = (obj for obj in objects if with_bounds and obj.type in _SHAPED)
+    shaped = (obj for obj in objects if with_bounds and obj.type in _GEOMETRY_TYPES)
     generated = [obj for obj in shaped if obj.modifiers or obj.type != "MESH"]
     return all(map(readiness.has_matrix, objects)) and all(map(readiness.is_evaluated, generated))
 
@@ -165,7 +167,8 @@ def _scale(source: items.Source) -> tuple[float, ...]:
 
 def _bounds(piece: Piece) -> list[tuple[float, ...]]:
     placed = [
-        _moved(_corners(child), _relative_matrix(child, piece.source)) for child in piece.children
+        _transformed(_corners(child), _relative_matrix(child, piece.source))
+        for child in piece.children
     ]
     corners = np.vstack([_corners(piece.source), *placed])
     corners = corners if len(corners) else np.zeros((1, 3))
@@ -182,7 +185,7 @@ def _relative_matrix(child: Object, root: items.Source) -> Array:
     return matrix
 
 
-def _moved(points: Array, matrix: Array) -> Array:
+def _transformed(points: Array, matrix: Array) -> Array:
     return points @ matrix[:3, :3].T + matrix[:3, 3]
 
 
@@ -190,11 +193,11 @@ def _corners(source: items.Source) -> Array:
     """Gives (n, 3) points that bound an object or a collection, in its own space."""
     if isinstance(source, Collection):
         shown = [obj for obj in source.all_objects if not (obj.hide_viewport and obj.hide_render)]
-        placed = [_moved(_corners(obj), transforms.world_matrix(obj)) for obj in shown]
+        placed = [_transformed(_corners(obj), transforms.world_matrix(obj)) for obj in shown]
         return np.vstack([np.zeros((0, 3)), *placed]) - source.instance_offset
     if source.instance_collection and source.instance_type == "COLLECTION":
         return _corners(source.instance_collection)
-    if source.type not in _SHAPED:
+    if source.type not in _GEOMETRY_TYPES:
         return np.zeros((0, 3))
     box = readiness.hull(source)
     return np.array(list(product(*zip(box.min(axis=0), box.max(axis=0), strict=True))))

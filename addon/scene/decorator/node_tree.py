@@ -120,7 +120,7 @@ class _ItemBuilder(Builder):
             )
             share = self.math("ADD", share, gone)
             if not carriage.is_closed:
-                points = self._renamed_each_lap(points, share)
+                points = self._with_id_for_lap(points, share)
         if carriage.bends:
             self.finish(
                 self._bent(
@@ -135,7 +135,9 @@ class _ItemBuilder(Builder):
             self, line, carriage.ride, share, self.attribute("side", "INT")
         )
         if not carriage.turns:
-            points = self.set_position(points, rides.ridden(self, self.position(), place, frame))
+            points = self.set_position(
+                points, rides.offset_in_frame(self, self.position(), place, frame)
+            )
             self.finish(self._instances(points, choices))
             return
         carried = self.out("FunctionNodeCombineTransform", {0: place, 1: frame})
@@ -155,7 +157,7 @@ class _ItemBuilder(Builder):
         inputs |= {"Points": points, "Instance": choices, "Pick Instance": True}
         return self.out("GeometryNodeInstanceOnPoints", inputs)
 
-    def _renamed_each_lap(self, points: NodeSocket, share: NodeSocket) -> NodeSocket:
+    def _with_id_for_lap(self, points: NodeSocket, share: NodeSocket) -> NodeSocket:
         """Changes a copy's ID each time the copy returns to the start.
 
         With the same ID, motion blur would smear the copy along the whole path.
@@ -182,7 +184,7 @@ class _ItemBuilder(Builder):
         ride = carriage.ride._replace(wraps=carriage.is_closed)
         frame = rides.frame_nodes(self, line, ride, share, self.attribute("side", "INT"))
         across = self.vector("MULTIPLY", self.position(), (0, 1, 1))
-        bent = self.set_position(whole, rides.ridden(self, across, *frame))
+        bent = self.set_position(whole, rides.offset_in_frame(self, across, *frame))
         for name in (*ATTRIBUTES, "share", "side", "reach"):
             bent = self.out("GeometryNodeRemoveAttribute", {"Geometry": bent, "Name": name})
         return bent

@@ -54,15 +54,15 @@ def make_real(obj: Object) -> list[Object]:
         copy.scale = scale
         made.append(copy)
     if is_carried:
-        _seat_on_line(made, copies, decorator, layout, collection)
+        _parent_to_probe(made, copies, decorator, layout, collection)
     elif animation.moves(path) and scaled.inverse is not None:
-        _hang_from_moving_path(made, path, scaled, collection)
+        _parent_to_moving_path(made, path, scaled, collection)
     membership.link(collection, beside=obj)
     decorator.enabled = False
     return made
 
 
-def _hang_from_moving_path(
+def _parent_to_moving_path(
     made: list[Object], path: Object, scaled: ScaledPath, collection: Collection
 ) -> None:
     """Parents the copies to an empty that follows the path object.
@@ -77,7 +77,7 @@ def _hang_from_moving_path(
         copy.parent, copy.matrix_parent_inverse = anchor, from_world
 
 
-def _seat_on_line(
+def _parent_to_probe(
     made: list[Object],
     copies: Copies,
     decorator: DecoratorSettings,
@@ -102,7 +102,7 @@ def _seat_on_line(
         probes.seat(copy, probe, triangle)
         copy.matrix_parent_inverse = Matrix()
         if not layout.lanes.options.turns_with_path:
-            _keep_turn(copy, line)
+            _lock_rotation(copy, line)
 
 
 def _bent_mesh(decorator: DecoratorSettings, layout: Layout) -> Object:
@@ -119,7 +119,7 @@ def _bent_mesh(decorator: DecoratorSettings, layout: Layout) -> Object:
     return made
 
 
-def _keep_turn(copy: Object, line: Object) -> None:
+def _lock_rotation(copy: Object, line: Object) -> None:
     """Locks a copy's rotation in the line object's space, so that bends do not turn the copy."""
     fixed = copy.constraints.new("LIMIT_ROTATION")
     assert isinstance(fixed, LimitRotationConstraint)

@@ -49,7 +49,7 @@ class Stamp:
         for original, copy in family.items():
             _drop_walker(copy)
             if original == source:
-                self._set_free(copy)
+                self._clear_own_motion(copy)
             else:
                 assert original.parent
                 copy.parent = family[original.parent]
@@ -66,7 +66,7 @@ class Stamp:
         family[source].name = name
         return family[source]
 
-    def _set_free(self, root: Object) -> None:
+    def _clear_own_motion(self, root: Object) -> None:
         """Removes the parent, constraints and animation that would move the root object.
 
         The rest of its animation stays.
@@ -113,7 +113,7 @@ def _follow_original_if_needed(copy: Object, original: Object, family: Family) -
 
     Those are constraints that use world space or objects outside the family.
     """
-    if not all(_stays_in_family(each, family) for each in original.constraints):
+    if not all(_works_in_duplicate(each, family) for each in original.constraints):
         fcurves.remove_drivers(copy, "constraints")
         copy.constraints.clear()
         link = copy.constraints.new("COPY_TRANSFORMS")
@@ -134,7 +134,7 @@ def _restore_parenting(copy: Object, original: Object) -> None:
     copy.matrix_parent_inverse = original.matrix_parent_inverse
 
 
-def _stays_in_family(constraint: Constraint, family: Family) -> bool:
+def _works_in_duplicate(constraint: Constraint, family: Family) -> bool:
     """Tells whether a constraint does the same in a moved and rotated duplicate of the family."""
     targets = list(filter(None, (getattr(*each) for each in _pointers(constraint))))
     is_local = constraint.owner_space == "LOCAL"

@@ -50,39 +50,39 @@ def ensure(path: Object, resolution: int) -> Object:
     is_current = (
         copy
         and helpers.is_own(settings, "twin")
-        and _describe(copy) == _describe(path)
+        and _deformation_state(copy) == _deformation_state(path)
         and lookup.curve_of(copy).splines[0].resolution_u == resolution
         and getattr(copy.constraints[0], "target", None) == path
     )
     if not is_current:
         helpers.remove(settings, "twin")
-        undoing.point(settings, "twin", _copy(path, resolution))
-    return helpers.ensure(settings, "twin", lambda: _copy(path, resolution))
+        undoing.point(settings, "twin", _new_bare_copy(path, resolution))
+    return helpers.ensure(settings, "twin", lambda: _new_bare_copy(path, resolution))
 
 
-def _copy(path: Object, resolution: int) -> Object:
-    twin = path.copy()
+def _new_bare_copy(path: Object, resolution: int) -> Object:
+    copy = path.copy()
     curve = lookup.curve_of(path).copy()
-    twin.name, twin.data = ".Splinewalk Twin", curve
-    for each in (twin, curve):
+    copy.name, copy.data = ".Splinewalk Twin", curve
+    for each in (copy, curve):
         each.property_unset("splinewalk")
         each.use_fake_user = False
-    curve.name, curve.dimensions, curve.bevel_object = twin.name, "3D", None
+    curve.name, curve.dimensions, curve.bevel_object = copy.name, "3D", None
     curve.bevel_depth = curve.extrude = curve.offset = curve.render_resolution_u = 0
     curve.materials.clear()
     for spline in curve.splines:
         spline.resolution_u = resolution
-    for modifier in [each for each in twin.modifiers if each.type not in DEFORMERS]:
-        twin.modifiers.remove(modifier)
-    fcurves.remove_drivers(twin, "constraints")
-    twin.constraints.clear()
-    link = twin.constraints.new("COPY_TRANSFORMS")
+    for modifier in [each for each in copy.modifiers if each.type not in DEFORMERS]:
+        copy.modifiers.remove(modifier)
+    fcurves.remove_drivers(copy, "constraints")
+    copy.constraints.clear()
+    link = copy.constraints.new("COPY_TRANSFORMS")
     assert isinstance(link, CopyTransformsConstraint)
     link.target = path
-    return helpers.mark_as_helper(twin)
+    return helpers.mark_as_helper(copy)
 
 
-def _describe(obj: Object) -> list[object]:
+def _deformation_state(obj: Object) -> list[object]:
     """Gives comparable values for everything that decides a curve object's shape on any frame."""
     curve = lookup.curve_of(obj)
     keys = curve.shape_keys
@@ -94,29 +94,29 @@ def _describe(obj: Object) -> list[object]:
         is_animated = steady_shape.animated_cells(curve, spline, len(rows))[:, :10]
         found += [np.where(is_animated, 0, rows).tobytes(), points.aligned.tobytes(), points.cyclic]
     for modifier in deformers(obj):
-        found += [_steady_settings(modifier), tuple(getattr(modifier, "vertex_indices", ()))]
+        found += [_unanimated_settings(modifier), tuple(getattr(modifier, "vertex_indices", ()))]
     for block in keys.key_blocks if keys else ():
         fields = [
             name for name in ("co", "handle_left", "handle_right") if hasattr(block.data[0], name)
         ]
         found += [[getattr(point, name)[:] for point in block.data for name in fields]]
         found += [
-            _steady_settings(block, "relative_key"),
+            _unanimated_settings(block, "relative_key"),
             block.relative_key and block.relative_key.name,
         ]
     if keys:
-        found += [keys.use_relative, _steady_settings(keys).get("eval_time")]
+        found += [keys.use_relative, _unanimated_settings(keys).get("eval_time")]
         found += [obj.show_only_shape_key and obj.active_shape_key_index]
-    return found + [_animation_of(owner, own) for owner in (obj, curve, keys) if owner]
+    return found + [_animation_state(owner, own) for owner in (obj, curve, keys) if owner]
 
 
-def _steady_settings(struct: bpy_struct, *skip: str) -> dict[str, object]:
+def _unanimated_settings(struct: bpy_struct, *skip: str) -> dict[str, object]:
     start = f"{struct.path_from_id()}." if struct != struct.id_data else ""
     channels = animation.channels_on(struct.id_data, (start,))
     return rna.settings_of(struct, {*skip, *(each.data_path[len(start) :] for each in channels)})
 
 
-def _animation_of(owner: ID, own: dict[ID | None, str]) -> list[object]:
+def _animation_state(owner: ID, own: dict[ID | None, str]) -> list[object]:
     """Gives comparable values for a datablock's action, drivers and NLA strips.
 
     A copy shares its original's actions, but has drivers and strips of its own.

@@ -61,7 +61,7 @@ def _build(build: Builder, on: Ride) -> None:
     itself = build.node("GeometryNodeObjectInfo", {0: build.out("GeometryNodeSelfObject")})
     own_x = build.out("ShaderNodeSeparateXYZ", {0: itself.outputs["Location"]})
     share = build.math("ADD", own_x, build.attribute("share", "FLOAT"))
-    position = rides.ridden(
+    position = rides.offset_in_frame(
         build,
         build.position(),
         *rides.frame_nodes(build, line, on, share, build.attribute("side", "INT")),

@@ -48,7 +48,7 @@ def frame_nodes(
     return sample.outputs["Position"], rotation
 
 
-def ridden(
+def offset_in_frame(
     build: Builder, offset: NodeSocket, place: NodeSocket, rotation: NodeSocket
 ) -> NodeSocket:
     """Adds nodes that rotate an offset by a frame's rotation and add the frame's position."""

@@ -65,7 +65,7 @@ def of(path: Object, follower: FollowerSettings | None = None) -> ScaledPath:
     scale = present = _present_scale(path)
     is_steady = not is_animated and _has_matrix(path)
     may_differ = follower and not (is_steady and follower.stretch[:] == present)
-    if follower and may_differ and (earlier := next(_built_on(path, follower), None)):
+    if follower and may_differ and (earlier := next(_followers_built_on(path, follower), None)):
         kept = tuple(earlier.stretch[:])
         is_unedited = earlier.shape_digest in ("", snapshot.digest)
         if not _has_matrix(path) or (is_animated and is_unedited) or _is_same(kept, present):
@@ -78,7 +78,7 @@ def _snapshot(path: Object) -> storage.PathSnapshot:
     return steady_shape.read(lookup.require_spline(path).id_data)
 
 
-def _built_on(path: Object, follower: FollowerSettings) -> Iterator[FollowerSettings]:
+def _followers_built_on(path: Object, follower: FollowerSettings) -> Iterator[FollowerSettings]:
     """Yields the followers whose stored scale came from this path, the given follower first."""
     if _was_built_on(path, follower):
         yield follower
@@ -103,11 +103,11 @@ def _is_same(first: Scale, second: Scale) -> bool:
 
 @session.once_per_batch
 def _present_scale(path: Object) -> Scale:
-    return _scale_in(transforms.world_matrix(path).tobytes())
+    return _scale_of_matrix(transforms.world_matrix(path).tobytes())
 
 
 @lru_cache(maxsize=64)
-def _scale_in(world_bytes: bytes) -> Scale:
+def _scale_of_matrix(world_bytes: bytes) -> Scale:
     """Gives the scale part of a world matrix.
 
     A flattened matrix has no rigid motion that can be split off, so all of it counts as scale.

@@ -42,7 +42,7 @@ def _snapshots() -> dict[int, PathSnapshot]:
     return session.cache("path snapshots")
 
 
-def _unchanged() -> dict[int, PathSnapshot]:
+def _valid_snapshots() -> dict[int, PathSnapshot]:
     return session.cache("paths with no change reported")
 
 
@@ -58,11 +58,11 @@ def _drag_steps() -> dict[int, _Write]:
 
 def invalidate(curve: Curve) -> None:
     """Makes the next read_cached() read this curve again."""
-    _unchanged().pop(curve.session_uid, None)
+    _valid_snapshots().pop(curve.session_uid, None)
 
 
 def invalidate_all() -> None:
-    _unchanged().clear()
+    _valid_snapshots().clear()
 
 
 def forget_all() -> None:
@@ -74,7 +74,7 @@ def forget_all() -> None:
 
 def read_cached(curve: Curve) -> PathSnapshot:
     """Gives the last snapshot if no change has been reported since, or else calls read()."""
-    return _unchanged().get(curve.session_uid) or read(curve)
+    return _valid_snapshots().get(curve.session_uid) or read(curve)
 
 
 def read_for_selection(curve: Curve) -> PathSnapshot:
@@ -82,7 +82,7 @@ def read_for_selection(curve: Curve) -> PathSnapshot:
 
     A script can change both with nothing reported.
     """
-    known, spline = _unchanged().get(curve.session_uid), main_spline(curve)
+    known, spline = _valid_snapshots().get(curve.session_uid), main_spline(curve)
     if known and spline and spline.type == "BEZIER":
         selected = bezier_points.read_selection(spline)
         is_same = selected.shape == known.selected.shape and np.array_equal(
@@ -128,7 +128,7 @@ def read(curve: Curve) -> PathSnapshot:
         )
     points, selected = bezier_points.read(spline), bezier_points.read_selection(spline)
     known = _snapshots().get(curve.session_uid)
-    return _remember(curve, interpret(curve, points, selected, known))
+    return _cache_snapshot(curve, interpret(curve, points, selected, known))
 
 
 def interpret(
@@ -152,7 +152,7 @@ def interpret(
         result = known.spline
     else:
         table = knot_table.from_columns(columns)
-        result = Spline(_shape(points, table, definition, _edited(points, selected, known)))
+        result = Spline(_shape(points, table, definition, _edited_slots(points, selected, known)))
     return PathSnapshot(result, selected & result.shape.editable(), digest, points)
 
 
@@ -176,12 +176,12 @@ def store_definition(curve: Curve, shape: Shape) -> None:
     invalidate(curve)
 
 
-def _remember(curve: Curve, snapshot: PathSnapshot) -> PathSnapshot:
-    _snapshots()[curve.session_uid] = _unchanged()[curve.session_uid] = snapshot
+def _cache_snapshot(curve: Curve, snapshot: PathSnapshot) -> PathSnapshot:
+    _snapshots()[curve.session_uid] = _valid_snapshots()[curve.session_uid] = snapshot
     return snapshot
 
 
-def _edited(points: Points, selected: Array, before: PathSnapshot | None) -> Array:
+def _edited_slots(points: Points, selected: Array, before: PathSnapshot | None) -> Array:
     """Gives a mask of the control points that a native edit moved, or else of the selected ones."""
     if not before or before.points.slots.shape != points.slots.shape:
         return selected
@@ -271,7 +271,7 @@ def _write_all(curve: Curve, shape: Shape, selected: Array | None) -> _Write:
 def select(curve: Curve, selected: Array) -> None:
     if not lookup.locked_message(lookup.curve_settings(curve)):
         bezier_points.write_selection(require_main_spline(curve), selected)
-        _remember(curve, read_cached(curve)._replace(selected=selected))
+        _cache_snapshot(curve, read_cached(curve)._replace(selected=selected))
 
 
 def normalize(curve: Curve) -> None:
@@ -283,7 +283,7 @@ def normalize(curve: Curve) -> None:
         knot_table.adopt(settings, every_tag, map(lookup.curve_settings, ours))
     written = _just_written().pop(curve.session_uid, None)
     if written and session.is_own_drag:
-        _remember(curve, interpret(curve, written.points, written.selected, None))
+        _cache_snapshot(curve, interpret(curve, written.points, written.selected, None))
         return
     snapshot = read(curve)
     target, stored = require_main_spline(curve), snapshot.points

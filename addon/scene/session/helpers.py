@@ -66,9 +66,9 @@ def remove(holder: Settings, field: str) -> None:
     """Clears the pointer, and deletes the helper and its data unless they belong to another."""
     if (helper := getattr(holder, field)) is None:
         return
-    doomed = is_own(holder, field)
+    is_owned = is_own(holder, field)
     setattr(holder, field, None)
-    if doomed:
+    if is_owned:
         delete(helper)
 
 

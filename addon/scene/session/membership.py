@@ -13,7 +13,7 @@ from .state import session
 
 def link(new: Object | Collection, beside: Object | None = None) -> None:
     """Links a new object or collection to the collection of beside, or else to the active one."""
-    shown = set(_included(context.view_layer().layer_collection))
+    shown = set(_included_collections(context.view_layer().layer_collection))
     homes = sorted(beside.users_collection if beside else (), key=lambda each: each not in shown)
     candidates = [*homes, bpy.context.collection]
     usable = (each for each in candidates if each and not lookup.linked_message(each))
@@ -24,14 +24,14 @@ def link(new: Object | Collection, beside: Object | None = None) -> None:
         collection.children.link(new)
 
 
-def _included(layer: LayerCollection) -> Iterator[Collection]:
+def _included_collections(layer: LayerCollection) -> Iterator[Collection]:
     if not layer.exclude and layer.collection:
         yield layer.collection
     for child in layer.children:
-        yield from _included(child)
+        yield from _included_collections(child)
 
 
-def _homes(obj: Object) -> tuple[bool, bool]:
+def _membership(obj: Object) -> tuple[bool, bool]:
     """Tells whether the object is in any collection, and whether it is in any scene."""
     if obj.visible_get():
         return True, True
@@ -44,7 +44,7 @@ def _homes(obj: Object) -> tuple[bool, bool]:
 
 
 def is_in_a_collection(obj: Object) -> bool:
-    return _homes(obj)[0]
+    return _membership(obj)[0]
 
 
 def watch_for_deletion(obj: Object) -> None:
@@ -53,7 +53,7 @@ def watch_for_deletion(obj: Object) -> None:
     An object in a collection that no scene holds was put aside on purpose, so it does not go
     missing when that collection is deleted.
     """
-    is_held, is_in_a_scene = _homes(obj)
+    is_held, is_in_a_scene = _membership(obj)
     if is_in_a_scene:
         session.cache("seen in a scene")[obj.session_uid] = True
     elif is_held:

@@ -51,7 +51,7 @@ def as_spline(path: Object) -> Iterator[bool]:
     before = curve.copy()
     with rollback.on_error(path) as undo:
         undo.append(lambda: _replace(curve, before))
-        _take_over(curve, index, spline)
+        _make_path(curve, index, spline)
         propagate.refresh(path)
         yield True
     bpy.data.curves.remove(before)
@@ -104,7 +104,7 @@ def _splines_of(
         usable.sort(key=lambda pair: pair[1] != main)
     usable = usable[:1] if only_first else usable
     if usable[0][1].type == "NURBS" or (len(source.splines) > 1 and not only_first):
-        _require_loose_points(obj)
+        _require_no_point_references(obj)
     tolerance /= max(float(np.linalg.norm(transforms.world_matrix(obj)[:3, :3], 2)), 1e-9)
 
     def converted(each: NativeSpline) -> Spline:
@@ -114,7 +114,7 @@ def _splines_of(
     return [(index, converted(each)) for index, each in usable]
 
 
-def _require_loose_points(obj: Object) -> None:
+def _require_no_point_references(obj: Object) -> None:
     """Raises if anything refers to the curve's points by index, as converting renumbers them."""
     curve = lookup.curve_of(obj)
     causes = {
@@ -138,7 +138,7 @@ def _separate(obj: Object, splines: list[tuple[int, Spline]]) -> list[Object]:
         for index in reversed(range(len(curve.splines))):
             if index != kept:
                 curve.splines.remove(curve.splines[index])
-        _take_over(curve, 0, spline)
+        _make_path(curve, 0, spline)
         if each != obj:
             membership.link(each, beside=obj)
     if not source.users and not source.library:
@@ -148,7 +148,7 @@ def _separate(obj: Object, splines: list[tuple[int, Spline]]) -> list[Object]:
     return made
 
 
-def _take_over(curve: Curve, index: int, spline: Spline) -> None:
+def _make_path(curve: Curve, index: int, spline: Spline) -> None:
     """Makes one native spline the path. Its points stay as they are, unless it is a NURBS."""
     native, values = curve.splines[index], spline.shape.values.copy()
     values["tag"] = knot_table.with_tags(values["tag"])

@@ -78,7 +78,9 @@ def _build(build: Builder, is_trimmed: bool, spine: Object | None) -> None:
     if spine:
         line = build.node("GeometryNodeObjectInfo", name="Spine").outputs["Geometry"]
         frame = rides.frame_nodes(build, line, Ride(spine), build.attribute(mesh.SHARE, "FLOAT"))
-        surface = build.set_position(surface, rides.ridden(build, build.position(), *frame))
+        surface = build.set_position(
+            surface, rides.offset_in_frame(build, build.position(), *frame)
+        )
     for name in (mesh.SHARE, mesh.ALONG):
         surface = build.out("GeometryNodeRemoveAttribute", {"Geometry": surface, "Name": name})
     build.finish(surface)

@@ -112,7 +112,7 @@ def _build_batch(kind: Follower) -> bool:
     with session.batch():
         for key in written:
             with _isolated(key):
-                _pass_on(kind, key, followers[key])
+                _mark_dependents(kind, key, followers[key])
     return bool(written)
 
 
@@ -138,7 +138,7 @@ def _index_marked(kind: Follower) -> dict[Key, Object]:
     while waiting := _marked(kind) - followers.keys():
         found = {obj.session_uid: obj for obj in session.objects.find_all(k.uid for k in waiting)}
         for key in waiting:
-            _mark_sharers(session.shared_inputs.get(key, ()))
+            _mark_readers(session.shared_inputs.get(key, ()))
             if (obj := found.get(key.uid)) and kind.settings_of(obj):
                 with _isolated(key):
                     # Our own drag changes points, and nothing that a follower refers to.
@@ -164,10 +164,10 @@ def _index(kind: Follower, key: Key, obj: Object) -> None:
             membership.watch_for_deletion(each)
     if (shared := _uids(kind.shared_inputs(obj))) != session.shared_inputs.get(key, frozenset()):
         session.shared_inputs[key] = shared
-        _mark_sharers(shared)
+        _mark_readers(shared)
 
 
-def _mark_sharers(uids: Iterable[int]) -> None:
+def _mark_readers(uids: Iterable[int]) -> None:
     for uid in uids:
         marking.mark_by_uid(uid)
 
@@ -204,7 +204,7 @@ def _evaluate_again(datablocks: Iterable[ID | None]) -> None:
         each.update_tag(refresh={"OBJECT"} if isinstance(each, Object) else set())
 
 
-def _pass_on(kind: Follower, key: Key, obj: Object) -> None:
+def _mark_dependents(kind: Follower, key: Key, obj: Object) -> None:
     """Records a rewritten follower's inputs again, and marks the readers of what it wrote.
 
     Those readers are a spline's followers, and followers that have a sweep as their ground.

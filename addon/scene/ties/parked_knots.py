@@ -26,11 +26,11 @@ def update(curve: Curve) -> None:
     links = lookup.curve_settings(curve).links
     shape = before = storage.read_cached(curve).spline.shape
     gone = [link for link in links if not membership.unless_missing(link.object)]
-    doomed = np.isin(shape.values["tag"], [link.tag for link in gone])
+    to_park = np.isin(shape.values["tag"], [link.tag for link in gone])
     for link in reversed(list(links)):
         if _KEY in link and link not in gone:
             shape = _restored(shape, link, _full_order(shape, list(links)))
-    if doomed.any() and shape.knot_count - doomed.sum() >= 2:
+    if to_park.any() and shape.knot_count - to_park.sum() >= 2:
         for link in (each for each in gone if each.tag in before.values["tag"]):
             shape = _parked(shape, link, _full_order(shape, list(links)))
     if shape is not before:

@@ -116,7 +116,7 @@ def _drivers(path: Object, shape: Shape, objects: dict[int, Object]) -> Iterator
                 variables |= {"p": read(_SPANS, beside(row, -1)), "q": read(_SPANS, row)}
             elif shape.kind == "WAYPOINTS":
                 variables |= {name: read(_AIMS, 3 * row + i) for i, name in enumerate("xyz")}
-            arriving, leaving = _reach(shape, row, axis)
+            arriving, leaving = _handle_offsets(shape, row, axis)
             yield f"{start}[{row}].handle_left", axis, f"k-{arriving}", variables
             yield f"{start}[{row}].handle_right", axis, f"k+{leaving}", variables
 
@@ -140,7 +140,7 @@ def _in_path_space(path: Object, obj: Object, column: int, axis: int) -> tuple[s
     return f"({top})/({bottom})", variables
 
 
-def _reach(shape: Shape, row: int, axis: int) -> tuple[str, str]:
+def _handle_offsets(shape: Shape, row: int, axis: int) -> tuple[str, str]:
     """Gives expressions for the offsets from arriving handle to knot, and knot to leaving handle.
 
     They match core/splines/kinds.py. k is the knot, a and n are the knots before and after, p and q

@@ -55,7 +55,7 @@ def claim(path: Object) -> None:
     lookup.object_settings(path).tie = lookup.require_spline(path).tie = digests.new_token()
 
 
-def _claims(path: Object) -> bool:
+def _has_tie_token(path: Object) -> bool:
     token = lookup.require_spline(path).tie
     return path.is_property_set("splinewalk") and lookup.object_settings(path).tie == token
 
@@ -64,7 +64,9 @@ def _tied_user(path: Object) -> Object:
     """Gives the oldest user of the path's curve that has its token, or else the oldest user."""
     curve = lookup.curve_of(path)
     users = [obj for obj in session.objects_reading(curve, "SPLINE") if obj.data == curve]
-    return min(users, key=lambda obj: (membership.is_missing(obj), not _claims(obj)), default=path)
+    return min(
+        users, key=lambda obj: (membership.is_missing(obj), not _has_tie_token(obj)), default=path
+    )
 
 
 def sync(path: Object) -> None:
@@ -75,17 +77,17 @@ def sync(path: Object) -> None:
         return
     if (tied := _tied_user(path)) != path:
         # A linked duplicate starts with a copy of the token.
-        is_copy = _claims(path) and _claims(tied) and not membership.is_missing(path)
+        is_copy = _has_tie_token(path) and _has_tie_token(tied) and not membership.is_missing(path)
         if is_copy and not lookup.linked_message(path):
             lookup.object_settings(path).tie = ""
         return
     if not transforms.is_flat(world := transforms.world_matrix(path)):
         parked_knots.update(settings.id_data)
-        _meet(path, world)
+        _match_knots_and_objects(path, world)
         tie_drivers.update(path, settings.follow_deformation)
 
 
-def _meet(path: Object, world: Array) -> None:
+def _match_knots_and_objects(path: Object, world: Array) -> None:
     """Moves each knot to its object, or the object to its knot.
 
     Each link stores where the two last agreed, which shows which of them has moved.
