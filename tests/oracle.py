@@ -1,6 +1,7 @@
 """Checks that every spline, walker and copy in the scene is what the core says it should be."""
 
 from contextlib import contextmanager
+from dataclasses import replace
 
 import bpy
 import numpy as np
@@ -12,7 +13,8 @@ from splinewalk.core.numeric import rotations
 from splinewalk.core.placing import placement
 from splinewalk.core.placing.lanes import Lanes
 from splinewalk.core.poses import steps
-from splinewalk.core.timing.planner import JourneyPlanner
+from splinewalk.core.poses.chain import run_steps
+from splinewalk.core.timing import planner
 from splinewalk.scene.blender import animation, compat, fcurves, rna, transforms
 from splinewalk.scene.decorator import layout as decorators
 from splinewalk.scene.path import storage
@@ -20,7 +22,6 @@ from splinewalk.scene.session import lookup, membership
 from splinewalk.scene.session.state import session
 from splinewalk.scene.sync import problems
 from splinewalk.scene.walker import reading
-from splinewalk.scene.walker.timing import pace_keys
 from staging import evaluated_points, instances
 
 PLAYED = (
@@ -31,6 +32,7 @@ PLAYED = (
     "upward",
     "arrival",
     "splinewalk_within_lap",
+    "splinewalk_jumps",
 )
 # By their contents alone, so none can be stale.
 _worlds = {}
@@ -163,35 +165,34 @@ def _check_native_points(path):
 def _check_walker(obj, walker, frame):
     head, behind, length = _convoy(walker)
     walk = reading.read(walker)
-    spline, pace = world_spline(head.path), walk.inputs.pace
-    keys = pace_keys.read(head, pace.clock) if pace.keys else None
-    if walk.ground or walk.slopes or walk.inputs.chassis or walk.inputs.views:
+    spline, timing = world_spline(head.path), walk.pace.timing
+    if walker.ground or head.ground or walk.chassis or walk.views:
         _check_against_timeline(obj, walk, frame)
         return
-    timing = pace.timing
     if head.timing == "GRAVITY":
         if animation.moves(head.path):
             return
-        pull = (
-            np.array(bpy.context.scene.gravity)
-            / membership.scene_of(obj).unit_settings.scale_length
-        )
-        timing = timing._replace(plan=timing.plan._replace(pull=tuple(pull)))
-    journey = JourneyPlanner(spline).journey(
-        timing, pace.offset, pace.turn_around, keys, length, behind
-    )
+        units = membership.scene_of(obj).unit_settings.scale_length
+        timing = replace(timing, pull=tuple(np.array(bpy.context.scene.gravity) / units))
+    pace = walk.pace._replace(timing=timing, convoy_length=length, behind=behind)
+    journey = planner.journey(spline, pace)
     # Within a frame of a jump it waits for the shutter.
-    if np.ptp(journey.jump_count(pace.clock.seconds(frame + np.array([-1, 1])))):
+    if np.ptp(journey.jump_count(frame + np.array([-1, 1]))):
         return
-    distance, heading = journey.place(pace.clock.seconds(np.array([frame])))
+    distance, heading = journey.place(np.array([frame]))
     around = distance + spline.length * np.array([0, -2e-6, 2e-6])
-    lane = {name: _keyed_value(walker, name, frame) for name in ("sideways", "upward")}
-    options = walk.inputs.pose._replace(**lane)
-    if walker.level and not animation.moves(head.path):
-        options = options._replace(level=(0, 0, 1))
-    elif walker.level:
-        options = options._replace(level=tuple(spline.shape.zenith))
-    position, frames = steps.pose(spline, options, around, np.repeat(heading, 3))
+    faces, level = walker.look_forward and not walk.target, None
+    if walker.level:
+        level = tuple(spline.shape.zenith) if animation.moves(head.path) else (0, 0, 1)
+    chain = [
+        steps.Aim(walker.wheelbase, walker.look_ahead * faces),
+        steps.Lane(_keyed_value(walker, "sideways", frame), level),
+        *([steps.Level(level)] if level else []),
+        steps.Lift(_keyed_value(walker, "upward", frame)),
+        steps.FaceHeading(),
+    ]
+    poses = run_steps(spline, chain, around, np.repeat(heading, 3))
+    position, frames = poses.position, poses.axes
     owner = obj.pose.bones[walker.bone] if walker.bone else obj
     matrix = np.array(obj.matrix_world @ owner.matrix if walker.bone else obj.matrix_world, float)
     moved = np.abs(transforms.own_pose(owner).ravel() - walker.rest_pose).max() > 1e-6
@@ -199,14 +200,13 @@ def _check_walker(obj, walker, frame):
         return
     if degrees_between(frames[0, :, 1], frames[0, :, 2]) < 0.05:
         # A deforming path is followed along a polyline.
-        loose = 300 if walk.inputs.deforms else 1
+        loose = 300 if walk.playback.deforms else 1
         slack = loose * 1e-5 * spline.length + 1e-6 * np.abs(position).max()
         assert np.linalg.norm(matrix[:3, 3] - position[:, 0]) < slack, obj.name
-        own = rotations.axis_vector(options.forward_axis)
+        own = rotations.axis_vector(walk.playback.axes[0])
         if walker.as_it_stands:
             own = own @ rotations.from_quaternions(np.array(walker.stance))
         forward = transforms.split(matrix * (*transforms.scale_signs(owner), 1))[0][:3, :3] @ own
-        faces = walker.look_forward and not walk.target
         assert not faces or degrees_between(forward, frames[0, :, 0]) < loose * 0.1, obj.name
 
 
@@ -217,14 +217,19 @@ def _keyed_value(walker, name, frame):
 
 def _check_against_timeline(obj, walk, frame):
     """For what is planned in the path's own space: it is not stale. Other tests judge the plan."""
-    walker, timeline = walk.walker, walk.timeline()
+    walker, timeline = walk.walker, walk.chain
     moved = np.abs(transforms.own_pose(obj).ravel() - walker.rest_pose).max() > 1e-6
-    if walker.bone or walker.influence < 1 or walk.inputs.deforms or (walker.own_motion and moved):
+    if (
+        walker.bone
+        or walker.influence < 1
+        or walk.playback.deforms
+        or (walker.own_motion and moved)
+    ):
         return
     to_world = walk.scaled.to_world(walk.path)
-    places = (to_world[:3, :3] @ timeline.pose(frame + np.array([-0.01, 0, 0.01]))[0]).T + to_world[
-        :3, 3
-    ]
+    places = (
+        to_world[:3, :3] @ timeline.poses(frame + np.array([-0.01, 0, 0.01])).position
+    ).T + to_world[:3, 3]
     slack = 1e-4 * walk.scaled.spline.length + np.ptp(places, axis=0).max()
     assert_allclose(obj.matrix_world.translation, places[1], 0, slack, err_msg=obj.name)
 

@@ -1,5 +1,6 @@
 """Measures how far a walk cycle goes, and finds its phase at each distance."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,6 @@ import numpy as np
 from ..numeric import interpolation, key_fitting
 from ..numeric.checks import SplineError
 from ..numeric.vectors import Array, running_total
-from ..poses.chain import Timeline
 
 # As shares of the figure's height: how near the floor a foot comes, and how near it is planted.
 _LOW, _PLANTED = 0.15, 0.004
@@ -22,7 +22,7 @@ class Stride(NamedTuple):
 
 
 def of_steps(steps: Array) -> Stride:
-    """From the distance that it covers in each step of the cycle."""
+    """Makes a stride from the distance that is covered in each step of the cycle."""
     steps = np.maximum(steps, steps.mean() / _MOST_HURRY)
     is_even = np.ptp(steps) < 0.01 * steps.mean()
     progress = running_total(steps) / steps.sum()
@@ -30,7 +30,7 @@ def of_steps(steps: Array) -> Stride:
 
 
 def by_planted_foot(points: Array) -> Stride:
-    """points are (step, point, 3): a figure's joints over a cycle, as forward, left and up."""
+    """Measures a stride from a figure's (step, point, 3) joints, as forward, left and up."""
     ahead, heights = points[..., 0], points[..., 2]
     size, sweeps = np.ptp(heights), np.ptp(ahead, axis=0)
     is_moving = sweeps > max(0.3 * sweeps.max(), 1e-3 * size)
@@ -54,17 +54,17 @@ def by_planted_foot(points: Array) -> Stride:
     return of_steps(np.where(is_planted, steps, np.median(steps[is_planted])))
 
 
-def cycles(timeline: Timeline, stride: Stride, first: float, last: float) -> key_fitting.Track:
-    """How many cycles have been played, with the ticks running from the first frame to the last."""
+def cycles(
+    walked: Callable[[Array], Array], stride: Stride, first: float, last: float
+) -> key_fitting.Track:
+    """Fits how many cycles have been played. The ticks run from the first frame to the last."""
     warp = None
     if stride.progress:
         phases = np.linspace(0, 1, len(stride.progress))
         warp = interpolation.without_overshoot(np.array(stride.progress), phases, periodic=True)
 
     def played(ticks: Array) -> Array:
-        count = (
-            timeline.travelled(first + ticks * (last - first) / key_fitting.TICKS) / stride.length
-        )
+        count = walked(first + ticks * (last - first) / key_fitting.TICKS) / stride.length
         return (count // 1 + warp.at(count % 1) if warp else count)[None]
 
     pieces = int(last - first) // (2 if warp else 12) + 1

@@ -1,4 +1,4 @@
-"""Functions of one variable as piecewise cubics, ready to be written out as Bézier keys.
+"""Fits functions of one variable with piecewise cubics, ready to be written out as Bézier keys.
 
 Keys sit on whole ticks. Three times a tick is exact in float32, so are the handles a third of the
 way between keys, and so Blender recovers a piece's parameter with no rounding.
@@ -23,6 +23,8 @@ _TO_ERRORS = np.hstack([_BASIS[4:] @ _TO_ORDINATES, -np.eye(3)])
 
 
 class Track:
+    """Channels of cubic pieces between whole ticks."""
+
     def __init__(self, ticks: Array, ordinates: Array, held: Array) -> None:
         self.ticks = ticks
         # (channel, 4, piece): the Bézier ordinates between each two ticks.
@@ -33,14 +35,17 @@ class Track:
     def channels(self, which: slice) -> "Track":
         return Track(self.ticks, self.ordinates[which], self.held)
 
+    def channel(self, number: int) -> "Track":
+        return self.channels(slice(number, number + 1))
+
     def values(self, ticks: Array) -> Array:
-        """(channel, n)."""
+        """Gives the (channel, n) values at these ticks."""
         piece = span_of(self.ticks, ticks)
         share = np.clip((ticks - self.ticks[piece]) / np.diff(self.ticks)[piece], 0.0, 1.0)
         return polynomials.evaluate((_TO_POWERS @ self.ordinates[..., piece]).swapaxes(0, 1), share)
 
     def crossings(self, offset: float, step: float) -> Array:
-        """The ticks at which the first channel passes offset plus a multiple of step."""
+        """Gives the ticks at which the first channel passes offset plus a multiple of step."""
         levels = (self.ordinates[0] - offset) / step
         first, last = np.floor(levels[::3])
         piece, nth = enumerate_runs(np.abs(last - first).astype(np.intp))
@@ -57,7 +62,7 @@ def _whole_turns(angle: Array) -> Array:
 
 
 def around(ticks: Array) -> Array:
-    """Breaks that fence in a jump near each of these ticks."""
+    """Gives breaks that isolate a jump near each of these ticks."""
     return (np.round(ticks)[:, None] + [-1, 0, 1]).ravel()
 
 

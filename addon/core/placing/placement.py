@@ -83,8 +83,8 @@ def distances(lanes: Lanes, whole_loop: bool) -> Array:
         return found
 
     pace_map = PaceMap(spline, options.pacing, knot_speeds=False)
-    first = pace_map.reading(begin)
-    span = pace_map.reading(end) - first
+    first = pace_map.progress(begin)
+    span = pace_map.progress(end) - first
     if options.method == "FREQUENCY":
         count = options.frequency * len(options.items)
         step = span / max(count - (not whole_loop), 1)

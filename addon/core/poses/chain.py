@@ -1,192 +1,186 @@
-"""A walker's pose at each frame, for when that does not follow from its distance alone."""
+"""The chain of steps that turns a walker's distance along its path into its pose.
 
-from collections.abc import Callable, Mapping
+A pose starts on the path, and each step moves or turns it. All is in the scaled spline's space.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ..numeric import interpolation, key_fitting, rotations
+from ..numeric import key_fitting
 from ..numeric.checks import SplineError
-from ..numeric.interpolation import Hermite
-from ..numeric.vectors import Array, dot, ratio
-from ..splines import riding
-from ..splines.draping import Drape
-from ..timing.journeys import Banking, Journey
-from ..timing.schedules import Clock, Schedule
+from ..numeric.key_fitting import Track
+from ..numeric.vectors import Array
+from ..splines.spline import Spline
+from ..timing.journeys import Journey
+from ..timing.motion import EXACTNESS
+from ..timing.runs import Varying
+from ..timing.schedules import JUST_BEFORE_KEY, Expression, Schedule
 from ..translation import rpt_
-from ..vehicles.chassis import Chassis, WheelMotion, motion
-from . import steps, swings
-from .steps import PoseOptions
-from .views import ViewTrack
+from . import sampling
 
 _MOST_BREAKS = 400_000
-# A key that holds its value jumps at the next one; a break this many frames earlier fences it in.
-JUST_BEFORE_KEY = 2e-3
+
+# A step's setting, which may have keys.
+Setting = float | Varying
 
 
-class Varying(NamedTuple):
-    """Something that changes between the first and the last of these frames, with kinks at them."""
+class Moments(NamedTuple):
+    """The times of some poses."""
 
-    at: Callable[[Array], Array]
+    journey: Journey
     frames: Array
+    # Keyed settings hold their value after this frame.
+    last_keyed_frame: float
+    # Each pose is as it would be if the walker had gone this much further.
+    ahead: float = 0.0
+
+    def value(self, setting: Setting) -> float | Array:
+        if isinstance(setting, Varying):
+            return setting.at(np.minimum(self.frames, self.last_keyed_frame))
+        return setting
 
 
-class Timeline:
-    """A journey with keyed settings. Its schedule's lead lasts until nothing is keyed any more."""
+class Poses(NamedTuple):
+    spline: Spline
+    # Along the spline, and 1 or -1 for facing along it or against it.
+    distance: Array
+    heading: Array
+    # (3, n), and (3, 3, n) as forward, left and up.
+    position: Array
+    axes: Array
+    # None for poses that depend on the distance alone.
+    moments: Moments | None = None
+    # The distance to the left of the path, and how fast a lane change alters that by distance.
+    sideways: float | Array = 0.0
+    slant: Array | None = None
+
+    def value(self, setting: Setting) -> float | Array:
+        if self.moments:
+            return self.moments.value(setting)
+        assert not isinstance(setting, Varying)
+        return setting
+
+
+@dataclass(frozen=True)
+class Step:
+    """One job in the chain. Its fields are plain values, and are its part of a walker's digest."""
+
+    # Whether a table by distance cannot hold what it does, even with no keys on its settings.
+    needs_time: ClassVar[bool] = False
+
+    def apply(self, poses: Poses) -> Poses:
+        raise NotImplementedError
+
+    def detail(self, spline: Spline) -> float:
+        """Gives the longest distance within which a fit could miss nothing of what it does."""
+        return np.inf
+
+    @property
+    def keyed(self) -> list[Varying]:
+        return [each for each in vars(self).values() if isinstance(each, Varying)]
+
+
+def run_steps(
+    spline: Spline,
+    steps: Sequence[Step],
+    distance: Array,
+    heading: Array,
+    moments: Moments | None = None,
+) -> Poses:
+    curve, u, beyond = sampling.locate(spline, distance)
+    axes = spline.frames_on(curve, u)
+    position = spline.cubics.position(curve, u) + beyond * axes[0]
+    poses = Poses(spline, distance, heading, position, axes, moments)
+    for step in steps:
+        poses = step.apply(poses)
+    return poses
+
+
+@dataclass(frozen=True)
+class Route:
+    """Gives the positions after some steps, for a timing that goes by where a walker really is."""
+
+    steps: tuple[Step, ...] = ()
+
+    def __call__(self, spline: Spline, distance: Array) -> Array:
+        return run_steps(spline, self.steps, distance, np.ones(len(distance))).position
+
+
+class Chain:
+    """A journey and its steps: the pose on each frame."""
 
     def __init__(
-        self,
-        journey: Journey,
-        clock: Clock,
-        options: PoseOptions,
-        banking: Banking | None,
-        keyed: Mapping[str, Varying],
-        views: ViewTrack | None = None,
-        drape: Drape | None = None,
-        chassis: Chassis | None = None,
+        self, journey: Journey, steps: Sequence[Step], keyed: Sequence[Varying] = ()
     ) -> None:
-        self.views, self.drape, self._chassis = views, drape, chassis
-        self.journey, self.clock, self.options = journey, clock, options
-        self._banking, self._keyed = banking, keyed
-        self._shared = journey.schedule(clock)
-        self._key_frames = np.concatenate([[], *(each.frames for each in keyed.values())])
+        """keyed is what else the schedule must span, beside the steps' own settings."""
+        self.journey, self.steps, self.spline = journey, steps, journey.motion.spline
+        self._keyed = [*keyed, *(each for step in steps for each in step.keyed)]
+
+    @cached_property
+    def _key_frames(self) -> Array:
+        return np.concatenate([[], *(each.frames for each in self._keyed)])
 
     @cached_property
     def schedule(self) -> Schedule:
-        shared = self._shared
-        first = self._key_frames.min(initial=shared.first)
-        settled = self._key_frames.max(initial=shared.first + shared.lead)
-        jumps = None
-        if shared.jumps:
-            into_period = settled - shared.first - shared.lead + shared.phase
-            jumps = (shared.jumps[0] - into_period) % shared.jumps[1], shared.jumps[1]
-        return Schedule(first, settled - first, shared.period, 0.0, jumps)
-
-    def setting(self, name: str, frames: Array, steady: float | Array) -> float | Array:
-        if name not in self._keyed:
-            return steady
-        return self._keyed[name].at(np.minimum(frames, self.schedule.first + self.schedule.lead))
-
-    def place(self, frames: Array) -> tuple[Array, Array]:
-        """Distance along the spline and heading, with jumps between rendered frames."""
-        seconds, in_lead = self.clock.seconds(frames), frames < sum(self.schedule[:2])
-        rendered = np.where(in_lead, self.clock.rendered(seconds), seconds)
-        return self.journey.place_as_rendered(seconds, rendered)
-
-    def pose(self, frames: Array, ahead: float = 0.0) -> tuple[Array, Array]:
-        """With ahead, as it would be if it had gone that much further."""
-        spline, seconds = self.journey.shared.spline, self.clock.seconds(frames)
-        distance, heading = self.place(frames)
-        distance, slant = distance + heading * ahead, None
-        sideways: float | Array
-        if self._chassis and not self._chassis.on_rails and "sideways" in self._keyed:
-            sideways, slant = self._lane_change(frames, heading, ahead)
-        else:
-            sideways = self.setting("sideways", frames, self.options.sideways)
-        upward = self.setting("upward", frames, self.options.upward)
-        options = self.options._replace(sideways=sideways, upward=upward)
-        position, axes = steps.pose(spline, options, distance, heading, self.drape)
-
-        if slant is not None:
-            bend = dot(steps.curvature_at(spline, distance), axes[1] * heading)
-            yaw = np.arctan2(slant, np.abs(1 - bend * sideways))
-            axes = rotations.frames_from(rotations.twist(axes[0], axes[2], yaw), axes[2])
-        if self.views:
-            axes = self.views.frames(seconds, distance)
-            if options.level:
-                axes = rotations.stood_up(axes, np.array(options.level)[:, None])
-        elif self._banking:
-            amount = self.setting("bank", frames, self._banking.amount)
-            angle = self.journey.bank(seconds, self._banking._replace(amount=amount))
-            axes = rotations.frames_from(axes[0], rotations.twist(axes[2], axes[0], angle))
-        if self._chassis:
-            position = position - np.einsum("a,ajn->jn", self._chassis.pivot, axes)
-        return position, axes
-
-    def travelled(self, frames: Array) -> Array:
-        return self.journey.travelled(self.clock.seconds(frames))
+        """The schedule of all tracks by time. Its lead lasts until nothing is keyed any more."""
+        own, jumps = self.journey.schedule, None
+        first = self._key_frames.min(initial=own.first)
+        settled = self._key_frames.max(initial=own.first + own.lead)
+        if own.jumps:
+            into_period = settled - own.first - own.lead + own.phase
+            jumps = (own.jumps[0] - into_period) % own.jumps[1], own.jumps[1]
+        return Schedule(first, settled - first, own.period, 0.0, jumps)
 
     @cached_property
-    def _smooth_lane(self) -> Hermite:
-        """The keys on Sideways, free of the float32 noise that its slope would magnify."""
-        keyed = self._keyed["sideways"]
-        frames = np.arange(np.floor(keyed.frames.min()) - 1, keyed.frames.max() + 2, 0.5)
-        return interpolation.without_overshoot(frames, keyed.at(frames))
+    def expression(self) -> Expression:
+        """The driver expression for the tracks by time."""
+        return self.schedule.expression(self.journey.clock)
 
-    def _lane_change(self, frames: Array, heading: Array, ahead: float) -> tuple[Array, Array]:
-        """The lane, and how fast that changes with the distance along the spline."""
-        step, lane = 0.01, self._smooth_lane
-        moments = [frames + step * count for count in (-1, 0, 1)]
-        gone = np.diff([self.travelled(each) for each in moments], axis=0) * heading
-        slants = ratio(np.diff([lane.at(each) for each in moments], axis=0), gone)
-        # No steering can change the lane of a vehicle that has stopped, so there it slides.
-        slants = slants / (1 + (0.4 * slants.clip(-1e6, 1e6)) ** 4)
-        slant, further = slants.mean(axis=0), ahead * heading
-        change = ratio(np.diff(slants, axis=0)[0], gone.mean(axis=0)).clip(-10, 10)
-        return lane.at(frames) + slant * further, slant + change * further
+    def moments(self, frames: Array, ahead: float = 0.0) -> Moments:
+        return Moments(self.journey, frames, self.schedule.first + self.schedule.lead, ahead)
 
-    def wheel_motion(self, chassis: Chassis) -> WheelMotion:
+    def place(self, frames: Array) -> tuple[Array, Array]:
+        """Gives the distance and the heading. Jumps in the lead fall between rendered frames."""
+        in_lead = frames < self.schedule.first + self.schedule.lead
+        rendered = np.where(in_lead, self.journey.clock.rendered(frames), frames)
+        return self.journey.place(frames, rendered)
+
+    def poses(self, frames: Array, ahead: float = 0.0) -> Poses:
+        distance, heading = self.place(frames)
+        moments = self.moments(frames, ahead)
+        return run_steps(self.spline, self.steps, distance + heading * ahead, heading, moments)
+
+    def fit(
+        self, values: Callable[[Array], Array], tolerance: Array | float, finest: int = 1
+    ) -> Track:
+        """Fits a function from frames to (channel, n) values, over the schedule."""
         frames = self.schedule.frames
-        return motion(
-            chassis,
-            lambda ticks, ahead: self.pose(frames(ticks), ahead),
-            lambda ticks: self.travelled(frames(ticks)),
-            self.breaks(),
-        )
-
-    def lens_track(self, views: ViewTrack) -> key_fitting.Track:
-        """The focal length and the focus distance, by tick."""
-
-        def lens(ticks: Array) -> Array:
-            frames = self.schedule.frames(ticks)
-            return views.at(self.clock.seconds(frames), self.place(frames)[0])[3:]
-
-        scale = np.abs(lens(breaks := self.breaks().clip(0, key_fitting.TICKS))).max(axis=1)
-        return key_fitting.fit(lens, breaks, 2e-6 * scale + 1e-9)
-
-    def pose_on_path(self, frames: Array) -> tuple[Array, Array]:
-        """The pose as seen from the path's own frame at the walker's place."""
-        spline, position_and_axes = self.journey.shared.spline, self.pose(frames)
-        return riding.relative(
-            spline, self.place(frames)[0], *position_and_axes, self.options.level
-        )
-
-    def share_track(self) -> key_fitting.Track:
-        """Its share of the path's length, by tick."""
-        length = self.journey.shared.spline.length
         return key_fitting.fit(
-            lambda ticks: self.place(self.schedule.frames(ticks))[0][None] / length,
-            self.breaks(for_each_curve=0),
-            2e-7,
+            lambda ticks: values(frames(ticks)), self.breaks, tolerance, finest=finest
         )
 
-    def swings(self, to_world: Array, target_at: Callable[[Array], Array]) -> swings.Swings | None:
-        """Where it must swing round as it passes a target, which target_at gives by frame."""
-        count = int(np.clip(4 * (self.schedule.lead + self.schedule.period), 500, 50_000))
-        ticks = np.linspace(0, key_fitting.TICKS, count)
-        frames = self.schedule.frames(ticks)
-        eye = to_world[:3, :3] @ self.pose(frames)[0] + to_world[:3, 3:]
-        return swings.find(ticks, target_at(frames) - eye)
+    def share_track(self) -> Track:
+        """Fits the share of the path's length at which the walker is."""
+        return self.fit(lambda frames: self.place(frames)[0][None] / self.spline.length, EXACTNESS)
 
-    def breaks(self, for_each_curve: int = 3) -> Array:
-        """Ticks close enough together that a fit misses no bend of the path and no key."""
-        shared, motion = self._shared, self.journey.shared
-        ticks = motion.place_track(self.journey.behind).ticks
-        if for_each_curve:
-            step = motion.spline.length / (for_each_curve * motion.spline.curve_count)
-            step = min(step, 8 * self.drape.distances[1]) if self.drape else step
-            ticks = np.append(ticks, motion.odometer_track.crossings(0.0, step))
-        frames = shared.frames(ticks) - shared.phase
-        if shared.period:
-            repeating = frames[frames >= shared.first + shared.lead - shared.phase]
-            laps = int((self.schedule.lead + shared.phase) / shared.period) + 2
+    @cached_property
+    def breaks(self) -> Array:
+        """Ticks that are close enough together for a fit to miss no bend of the path and no key."""
+        own, spline = self.journey.schedule, self.spline
+        details = (step.detail(spline) for step in self.steps)
+        spacing = min([spline.length / (3 * spline.curve_count), *details])
+        crossings = self.journey.motion.odometer_track.crossings(0.0, spacing)
+        frames = own.frames(np.append(self.journey.place_track.ticks, crossings)) - own.phase
+        if own.period:
+            repeating = frames[frames >= own.first + own.lead - own.phase]
+            laps = int((self.schedule.lead + own.phase) / own.period) + 2
             if laps * len(repeating) > _MOST_BREAKS:
-                raise SplineError(
-                    rpt_(
-                        "Its keys span {:,} laps, which is too many to follow. Shorten them"
-                    ).format(laps)
-                )
-            frames = np.append(frames, repeating + shared.period * np.arange(1, laps)[:, None])
+                text = rpt_("Its keys span {:,} laps, which is too many to follow. Shorten them")
+                raise SplineError(text.format(laps))
+            frames = np.append(frames, repeating + own.period * np.arange(1, laps)[:, None])
         keys = self._key_frames
         return self.schedule.ticks(np.concatenate([frames, keys, keys - JUST_BEFORE_KEY]))

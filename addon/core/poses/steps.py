@@ -1,92 +1,64 @@
-"""Where a walker stands and which way it faces, at any distance along a spline."""
+"""The steps that any walker can have, in the order in which they are chained."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import ClassVar
 
 import numpy as np
 
-from ..numeric import rotations
-from ..numeric.vectors import Array, cross, dot, norm, ratio, smoothstep, unit
-from ..splines.draping import Drape
+from ..numeric import interpolation, rotations
+from ..numeric.interpolation import Hermite
+from ..numeric.vectors import Array, dot, norm, ratio, smoothstep, unit
+from ..splines import riding
+from ..splines.draping import Drape, Footprint, Ground
 from ..splines.spline import Spline
+from ..timing.runs import Varying
+from . import sampling
+from .chain import Poses, Setting, Step
+
+Vector = tuple[float, ...]
+
+# The ground is sampled along this many lanes, for a walker that changes lane.
+_LANES = 13
+_drape = lru_cache(maxsize=8)(Drape)
 
 
-class PoseOptions(NamedTuple):
-    forward_axis: str = "-Y"
-    up_axis: str = "Z"
-    look_ahead: float = 0.0
+@dataclass(frozen=True)
+class Aim(Step):
+    """Puts two axles on the path, or faces a point further on, or both."""
+
     wheelbase: float = 0.0
-    # One value, or one for each distance.
-    sideways: float | Array = 0.0
-    upward: float | Array = 0.0
-    # 1 faces along the spline and -1 against it. A walker that turns around needs both.
-    headings: tuple[int, ...] = (1,)
-    # The vertical, for a walker that turns about that alone.
-    level: tuple[float, ...] | None = None
+    look_ahead: float = 0.0
+
+    def apply(self, poses: Poses) -> Poses:
+        spline, position, aim = poses.spline, poses.position, poses.axes[0]
+        if self.wheelbase:
+            rear, front = self._axles(spline, poses.distance)
+            position, aim = (rear + front) / 2, front - rear
+        if self.look_ahead:
+            ahead = sampling.point_at(spline, poses.distance + poses.heading * self.look_ahead)
+            aim = (ahead - position) * poses.heading
+        axes = _facing(poses.axes, aim, spline.shape.zenith[:, None])
+        return poses._replace(position=position, axes=axes)
+
+    def _axles(self, spline: Spline, middle: Array) -> tuple[Array, Array]:
+        """Gives two points that are equally far along from the middle, and a wheelbase apart."""
+        wheelbase, reach = self.wheelbase, np.full(len(middle), self.wheelbase / 2)
+        last_reach, last_chord = np.zeros(len(middle)), np.zeros(len(middle))
+        for _ in range(20):
+            rear, front = (sampling.point_at(spline, middle + side * reach) for side in (-1, 1))
+            chord = norm(front - rear)
+            slope = np.clip(ratio(chord - last_chord, reach - last_reach), 0.25, 2.0)
+            last_reach, last_chord = reach, chord
+            reach = np.clip(reach + (wheelbase - chord) / slope, wheelbase / 2, wheelbase)
+            if np.abs(reach - last_reach).max() < 1e-9 * wheelbase:
+                break
+        return rear, front
 
 
-def _on_path(spline: Spline, distance: Array) -> tuple[Array, Array, Array]:
-    """Curve and u, and how far beyond an open end the distance lies."""
-    within = np.clip(distance, 0.0, spline.length)
-    if spline.loop:
-        distance = within = np.where(within == distance, distance, distance % spline.length)
-    return *spline.cubics.arc.locate(within), distance - within
-
-
-def point_at(spline: Spline, distance: Array) -> Array:
-    """Round a loop, or straight on past an open end."""
-    curve, u, beyond = _on_path(spline, distance)
-    point = spline.cubics.position(curve, u)
-    return point + spline.cubics.direction(curve, u) * beyond if beyond.any() else point
-
-
-def pose(
-    spline: Spline,
-    options: PoseOptions,
-    distance: Array,
-    heading: Array,
-    drape: Drape | None = None,
-) -> tuple[Array, Array]:
-    """Positions and frames. Offsets are to the left of, and above, the spline's own direction."""
-    curve, u, beyond = _on_path(spline, distance)
-    frames = spline.frames_on(curve, u)
-    position = spline.cubics.position(curve, u) + beyond * frames[0]
-    aim = None
-    if options.wheelbase:
-        rear, front = _axles(spline, distance, options.wheelbase)
-        position, aim = (rear + front) / 2, front - rear
-    if options.look_ahead:
-        aim = (point_at(spline, distance + heading * options.look_ahead) - position) * heading
-    if aim is not None:
-        frames = _aimed(frames, aim, spline.shape.zenith[:, None])
-    if drape:
-        position, frames = drape.lay(distance, position, frames, options.sideways)
-    if options.level:
-        frames = rotations.stood_up(frames, np.array(options.level)[:, None])
-    position = (
-        position + (0 if drape else options.sideways) * frames[1] + options.upward * frames[2]
-    )
-    frames[:2] *= heading
-    return position, frames
-
-
-def _axles(spline: Spline, middle: Array, wheelbase: float) -> tuple[Array, Array]:
-    """Two points on the path, equally far along it from middle and a straight wheelbase apart."""
-    reach = np.full(len(middle), wheelbase / 2)
-    last_reach, last_chord = np.zeros(len(middle)), np.zeros(len(middle))
-    for _ in range(20):
-        rear, front = point_at(spline, middle - reach), point_at(spline, middle + reach)
-        chord = norm(front - rear)
-        slope = np.clip(ratio(chord - last_chord, reach - last_reach), 0.25, 2.0)
-        last_reach, last_chord = reach, chord
-        reach = np.clip(reach + (wheelbase - chord) / slope, wheelbase / 2, wheelbase)
-        if np.abs(reach - last_reach).max() < 1e-9 * wheelbase:
-            break
-    return rear, front
-
-
-def _aimed(frames: Array, aim: Array, zenith: Array) -> Array:
-    """The frames turned to face aim, keeping their roll against the horizon where there is one."""
-    before, up = frames[0], frames[2]
+def _facing(axes: Array, aim: Array, zenith: Array) -> Array:
+    """Gives the axes turned to face aim. They keep their roll against the horizon, unless steep."""
+    before, up = axes[0], axes[2]
     forward = np.where(norm(aim) > 1e-12, unit(aim), before)
     carried = rotations.carry(up, before, before, forward)
     roll = rotations.twist_between(rotations.flatten(zenith, before), up, before)
@@ -97,16 +69,169 @@ def _aimed(frames: Array, aim: Array, zenith: Array) -> Array:
     return rotations.frames_from(forward, rotations.twist(carried, forward, angle))
 
 
-def curvature_at(spline: Spline, distance: Array) -> Array:
-    return spline.cubics.curvature(*_on_path(spline, distance)[:2])
+@dataclass(frozen=True)
+class Lane(Step):
+    """Moves to the left of the path's own direction."""
+
+    sideways: Setting
+    # With a vertical it moves on the level, and otherwise along its own left axis.
+    vertical: Vector | None = None
+    # Whether it steers into a change of lane, which a later Steer step then does.
+    steers: bool = False
+
+    def apply(self, poses: Poses) -> Poses:
+        axes, slant = poses.axes, None
+        if self.vertical:
+            axes = rotations.stood_up(axes, np.array(self.vertical)[:, None])
+        sideways = poses.value(self.sideways)
+        if self.steers:
+            sideways, slant = self._change(poses)
+        position = poses.position + sideways * axes[1]
+        return poses._replace(position=position, sideways=sideways, slant=slant)
+
+    @cached_property
+    def _smooth(self) -> Hermite:
+        """The keys without their float32 noise, which the slope would magnify."""
+        assert isinstance(keys := self.sideways, Varying)
+        frames = np.arange(np.floor(keys.frames.min()) - 1, keys.frames.max() + 2, 0.5)
+        return interpolation.without_overshoot(frames, keys.at(frames))
+
+    def _change(self, poses: Poses) -> tuple[Array, Array]:
+        """Gives the lane, and how fast that changes with the distance along the spline."""
+        assert (now := poses.moments)
+        around = [now.frames + step for step in (-0.01, 0, 0.01)]
+        gone = np.diff([now.journey.travelled(each) for each in around], axis=0) * poses.heading
+        slants = ratio(np.diff([self._smooth.at(each) for each in around], axis=0), gone)
+        # No steering can change the lane of a vehicle that has stopped, so there it slides.
+        slants = slants / (1 + (0.4 * slants.clip(-1e6, 1e6)) ** 4)
+        slant, further = slants.mean(axis=0), now.ahead * poses.heading
+        change = ratio(np.diff(slants, axis=0)[0], gone.mean(axis=0)).clip(-10, 10)
+        return self._smooth.at(now.frames) + slant * further, slant + change * further
 
 
-def leftward_curvature(spline: Spline, distance: Array) -> Array:
-    """Averaged over a short stretch, because curvature jumps at most knots."""
-    reach = spline.length / max(4 * spline.curve_count, 16)
-    before, after = (
-        spline.cubics.direction(*_on_path(spline, distance + step)[:2]) for step in (-reach, reach)
-    )
-    axis = cross(before, after)
-    up = spline.frames_on(*_on_path(spline, distance)[:2])[2]
-    return dot(unit(axis), up) * np.arctan2(norm(axis), dot(before, after)) / (2 * reach)
+@dataclass(frozen=True)
+class OnGround(Step):
+    """Drops to the ground, and tilts with it."""
+
+    ground: Ground
+    sideways: Setting = 0.0
+    footprint: Footprint = ()
+    smoothing: float = 0.0
+    is_draft: bool = False
+
+    needs_time: ClassVar[bool] = True
+
+    @cached_property
+    def _lanes(self) -> tuple[float, ...]:
+        if not isinstance(keys := self.sideways, Varying):
+            return (keys,)
+        used = keys.at(np.linspace(keys.frames.min(), keys.frames.max(), 200))
+        return tuple(np.unique(np.linspace(used.min(), used.max(), _LANES)).tolist())
+
+    def drape(self, spline: Spline) -> Drape:
+        return _drape(
+            spline, self.ground, self._lanes, self.footprint, self.smoothing, self.is_draft
+        )
+
+    def detail(self, spline: Spline) -> float:
+        return float(8 * self.drape(spline).distances[1])
+
+    def apply(self, poses: Poses) -> Poses:
+        position, axes = self.drape(poses.spline).drop(
+            poses.distance, poses.position, poses.axes, poses.sideways
+        )
+        return poses._replace(position=position, axes=axes)
+
+
+@dataclass(frozen=True)
+class Level(Step):
+    """Stands upright, and turns about the vertical alone."""
+
+    vertical: Vector
+
+    def apply(self, poses: Poses) -> Poses:
+        return poses._replace(axes=rotations.stood_up(poses.axes, np.array(self.vertical)[:, None]))
+
+
+@dataclass(frozen=True)
+class Lift(Step):
+    """Moves along its own up axis."""
+
+    upward: Setting
+
+    def apply(self, poses: Poses) -> Poses:
+        return poses._replace(position=poses.position + poses.value(self.upward) * poses.axes[2])
+
+
+@dataclass(frozen=True)
+class Steer(Step):
+    """Turns to face the way that a change of lane takes it."""
+
+    def apply(self, poses: Poses) -> Poses:
+        assert poses.slant is not None
+        forward, left, up = poses.axes
+        bend = dot(sampling.curvature_at(poses.spline, poses.distance), left)
+        yaw = np.arctan2(poses.slant, np.abs(1 - bend * poses.sideways))
+        return poses._replace(axes=rotations.frames_from(rotations.twist(forward, up, yaw), up))
+
+
+@dataclass(frozen=True)
+class FaceHeading(Step):
+    """Turns round wherever the walker faces against the spline's direction."""
+
+    def apply(self, poses: Poses) -> Poses:
+        if (poses.heading > 0).all():
+            return poses
+        forward, left, up = poses.axes
+        return poses._replace(axes=np.array([forward * poses.heading, left * poses.heading, up]))
+
+
+@dataclass(frozen=True)
+class Lean(Step):
+    """Rolls into bends. At an amount of 1, gravity and the bend's pull point straight down."""
+
+    amount: Setting
+    limit: float
+    gravity: float
+    # A camera that looks across the path leans less, and one that looks back leans the other way.
+    by_direction: bool = False
+
+    needs_time: ClassVar[bool] = True
+
+    def apply(self, poses: Poses) -> Poses:
+        assert (now := poses.moments)
+        spline, motion, (forward, _, up) = poses.spline, now.journey.motion, poses.axes
+        # One period on, the window round the start has motion on both of its sides.
+        seconds = now.journey.motion_seconds(now.frames) + motion.period * (not motion.lead)
+        pull = motion.speed(seconds, 0.05) ** 2 * sampling.leftward_curvature(
+            spline, poses.distance
+        )
+        angle = (now.value(self.amount) * np.arctan(pull / self.gravity)).clip(
+            -self.limit, self.limit
+        )
+        sense = poses.heading
+        if self.by_direction:
+            sense = dot(
+                forward, spline.cubics.direction(*sampling.locate(spline, poses.distance)[:2])
+            )
+        up = rotations.twist(up, forward, -sense * angle)
+        return poses._replace(axes=rotations.frames_from(forward, up))
+
+
+@dataclass(frozen=True)
+class Pivot(Step):
+    """Moves so that a point of the walker, and not its origin, is where the pose was."""
+
+    # Forward of, left of and above the origin.
+    point: Vector
+
+    needs_time: ClassVar[bool] = True
+
+    def apply(self, poses: Poses) -> Poses:
+        offset = np.einsum("a,ajn->jn", self.point, poses.axes)
+        return poses._replace(position=poses.position - offset)
+
+
+def relative_to_path(poses: Poses, vertical: Vector | None) -> tuple[Array, Array]:
+    """Gives the positions and axes as seen from the path's own frame at the same distances."""
+    return riding.relative(poses.spline, poses.distance, poses.position, poses.axes, vertical)

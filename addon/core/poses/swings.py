@@ -7,14 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..numeric.key_fitting import TICKS
 from ..numeric.vectors import Array, norm, ratio, smoothstep, span_of
+from ..timing.runs import Varying
+from .chain import Chain
 
 # A swing spans the time within _STEEP of the vertical, if the target comes within _NEAR of that.
 _STEEP, _NEAR = np.sin(np.radians([35.0, 10.0]))
 
 
 class Swings(NamedTuple):
-    """For each swing: its first and last tick, and its bearing at either."""
+    """The first and last tick of each swing, and the bearing at both."""
 
     starts: Array
     ends: Array
@@ -29,14 +32,17 @@ class Swings(NamedTuple):
         return (ticks >= self.starts[swing]) & (ticks <= self.ends[swing])
 
     def bearing(self, ticks: Array) -> Array:
-        """The angle about the vertical, from +X, that it faces before it tilts to the target."""
+        """Gives the angle about the vertical, from +X, that it faces before it tilts."""
         swing = self._latest(ticks)
         share = smoothstep(ratio(ticks - self.starts[swing], (self.ends - self.starts)[swing]))
         return self.from_bearings[swing] + share * (self.to_bearings - self.from_bearings)[swing]
 
 
-def find(ticks: Array, sight: Array) -> Swings | None:
-    """The swings for these (3, n) world-space lines of sight at close, rising ticks."""
+def find(chain: Chain, to_world: Array, target: Varying) -> Swings | None:
+    """Finds the swings for a target whose place in the world is known by frame."""
+    count = int(np.clip(4 * (chain.schedule.lead + chain.schedule.period), 500, 50_000))
+    frames = chain.schedule.frames(ticks := np.linspace(0, TICKS, count))
+    sight = target.at(frames) - to_world[:3, :3] @ chain.poses(frames).position - to_world[:3, 3:]
     level = sight * [[1], [1], [0]]
     # On the target itself there is no line of sight, steep or not.
     slope = np.where(norm(sight) > 1e-6, ratio(norm(level), norm(sight)), 1.0)

@@ -1,6 +1,6 @@
 """Fits a walker's poses with keys: by distance, which walkers can share, or else by time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -8,15 +8,12 @@ from ..numeric import key_fitting, rotations
 from ..numeric.key_fitting import TICKS, Track
 from ..numeric.vectors import Array, dot
 from ..splines.spline import Spline
-from ..timing.schedules import Schedule
-from . import steps
-from .steps import PoseOptions
+from ..timing.journeys import HALF_TABLE
+from .chain import Step, run_steps
 
-# Positions and frames, for an array of ticks.
+# Gives positions and axes, for an array of ticks.
 PoseFunction = Callable[[Array], tuple[Array, Array]]
 
-# A table that holds both headings leaves a gap between them, which rounding cannot cross.
-_HALF = TICKS // 2 - 1024
 # The sine of the middle Euler angle beyond which the other two swing about.
 _NEAR_GIMBAL_LOCK = 0.9
 
@@ -25,24 +22,18 @@ class _GimbalLockError(Exception):
     pass
 
 
-def share_of_table(share: Array, heading: Array, headings: tuple[int, ...]) -> Array:
-    """Where in a table by distance, from 0 to 1, the pose for this share of the length lies."""
-    if len(headings) == 1:
-        return share
-    half = _HALF / TICKS
-    return share * half + (heading < 0) * (1 - half)
-
-
-def by_distance(spline: Spline, options: PoseOptions) -> tuple[PoseFunction, Array]:
-    """The poses of a table that share_of_table() reads, and the ticks at which to break it."""
-    both = len(options.headings) > 1
-    span = _HALF if both else TICKS
+def by_distance(
+    spline: Spline, steps: Sequence[Step], headings: tuple[int, ...]
+) -> tuple[PoseFunction, Array]:
+    """Gives the poses of a table that Journey.place_track reads, and the ticks to break it at."""
+    both = len(headings) > 1
+    span = HALF_TABLE if both else TICKS
 
     def pose_at(ticks: Array) -> tuple[Array, Array]:
         second = (ticks >= TICKS // 2) & both
         share = np.clip((ticks - second * (TICKS - span)) / span, 0.0, 1.0)
-        heading = np.where(second, -1.0, 1.0 if both else options.headings[0])
-        return steps.pose(spline, options, share * spline.length, heading)
+        poses = run_steps(spline, steps, share * spline.length, np.where(second, -1.0, headings[0]))
+        return poses.position, poses.axes
 
     cubics, count = spline.cubics, spline.curve_count
     knots = cubics.arc.edges * (span / spline.length)
@@ -58,10 +49,6 @@ def by_distance(spline: Spline, options: PoseOptions) -> tuple[PoseFunction, Arr
     return pose_at, breaks
 
 
-def by_time(pose_at_frames: PoseFunction, schedule: Schedule) -> PoseFunction:
-    return lambda ticks: pose_at_frames(schedule.frames(ticks))
-
-
 def fit(
     pose_at: PoseFunction,
     breaks: Array,
@@ -71,7 +58,7 @@ def fit(
     slack: float = 1.0,
     turning_slack: float = 1.0,
 ) -> Track:
-    """Location and rotation, within 1e-6 of the length and 0.02°; with no length, a draft.
+    """Fits location and rotation within 1e-6 of the length and 0.02°, or with no length roughly.
 
     The rotation is a quaternion. With euler it is XYZ angles, which are quicker to play, unless
     those would come near gimbal lock. slack multiplies the tolerances. turning_slack

@@ -31,12 +31,12 @@ class Ground:
         return self._index()
 
     def heights(self, points: Array) -> Array:
-        """Along the vertical, of the surface nearest to each (3, n) point; NaN if there is none."""
+        """Gives the height of the surface nearest to each (3, n) point, or NaN if there is none."""
         world = np.einsum("ij,jn->in", self._to_world[:3, :3], points) + self._to_world[:3, 3:]
         return self.terrain.heights(world) - self._to_world[2, 3]
 
     def dropped(self, points: Array, fallback: Array) -> Array:
-        """The points moved onto the ground, or where there is none, to the fallback's height."""
+        """Gives the points moved onto the ground, or to the fallback's height off it."""
         heights = self.heights(points)
         heights = np.where(np.isnan(heights), dot(fallback, self.vertical), heights)
         return points + self.vertical * (heights - dot(points, self.vertical))
@@ -54,7 +54,7 @@ class Drape:
         smoothing: float = 0.0,
         draft: bool = False,
     ) -> None:
-        """Without a footprint it stands on one point, and tilts as the ground round that does."""
+        """Samples the ground. With no footprint, a pose tilts as the ground round it does."""
         self._spline, self.ground, self._lanes = spline, ground, np.array(lanes)
         wanted = np.clip(2 * spline.length / ground.terrain.detail, _FEWEST_STEPS, _MOST_STEPS)
         count = _DRAFT_STEPS if draft else int(wanted)
@@ -69,7 +69,7 @@ class Drape:
         self._blend = interpolation.without_overshoot(self.distances, rows, spline.loop)
 
     def _along(self, places: Array, level: Array) -> Array:
-        """Rows of height, forward slope, leftward slope, and how much say the ground has."""
+        """Gives rows of height, forward slope, leftward slope, and the ground's weight."""
         if self._footprint.size:
             plane = self._plane(places, level, level, self._footprint)
             tilted = self._tilted(level, *np.nan_to_num(plane[1:]))
@@ -83,7 +83,7 @@ class Drape:
         return rows
 
     def _plane(self, places: Array, level: Array, frames: Array, footprint: Array) -> Array:
-        """The height and two slopes that best fit the ground under a footprint."""
+        """Gives the height and two slopes that best fit the ground under a footprint."""
         offsets = np.einsum("ak,ajn->jkn", footprint, frames[:2])
         points = (places[:, None] + offsets).reshape(3, -1)
         heights = self.ground.heights(points).reshape(offsets.shape[1:])
@@ -98,7 +98,7 @@ class Drape:
         return np.array([heights.mean(axis=0) - ahead * x0 - aside * y0, ahead, aside])
 
     def _bridged(self, plane: Array, path_heights: Array) -> Array:
-        """Carries the plane on over the gaps in the ground, while its say fades out."""
+        """Carries the plane on over the gaps in the ground, while its weight fades out."""
         found = np.flatnonzero(~np.isnan(plane[0]))
         if not len(found):
             return np.zeros((4, plane.shape[1]))
@@ -109,11 +109,11 @@ class Drape:
         edges = np.concatenate([[outer[0]], here[found], [outer[1]]])
         drops = np.abs(plane[0] - path_heights)[found[[-1, *range(len(found)), 0]]]
         before, after = np.searchsorted(edges, here, "right") - 1, np.searchsorted(edges, here)
-        say = np.zeros(len(here))
+        weight = np.zeros(len(here))
         for side in (before, after):
             fade = np.maximum(_RETURN * drops[side], max(8 * self._step, length / 100))
-            say += smoothstep(1 - np.abs(here - edges[side]) / fade)
-        return np.array([*rows, say.clip(max=1)])
+            weight += smoothstep(1 - np.abs(here - edges[side]) / fade)
+        return np.array([*rows, weight.clip(max=1)])
 
     def _averaged(self, values: Array, reach: int) -> Array:
         own = values[:-1] if self._spline.loop else values
@@ -131,14 +131,20 @@ class Drape:
     def lay(
         self, distance: Array, position: Array, frames: Array, sideways: float | Array
     ) -> tuple[Array, Array]:
-        """Poses on the path, moved sideways on the level, and then laid on the ground."""
+        """Gives poses on the path, moved sideways on the level and then laid on the ground."""
+        left = rotations.stood_up(frames, self.ground.vertical)[1]
+        return self.drop(distance, position + sideways * left, frames, sideways)
+
+    def drop(
+        self, distance: Array, position: Array, frames: Array, sideways: float | Array
+    ) -> tuple[Array, Array]:
+        """Gives poses laid on the ground. The positions are already in their lane."""
         vertical = self.ground.vertical
-        level = rotations.stood_up(frames, vertical)
-        position = position + sideways * level[1]
         rows = self._blend.at(distance % self._spline.length if self._spline.loop else distance)
         lane = np.interp(sideways, self._lanes, np.arange(len(self._lanes)))
         shares = (1 - np.abs(np.arange(len(self._lanes))[:, None] - lane)).clip(0)
-        height, ahead, aside, say = (rows * shares).sum(axis=1)
-        forward, _, up = frames + say * (self._tilted(level, ahead, aside) - frames)
+        height, ahead, aside, weight = (rows * shares).sum(axis=1)
+        tilted = self._tilted(rotations.stood_up(frames, vertical), ahead, aside)
+        forward, _, up = frames + weight * (tilted - frames)
         frames = rotations.frames_from(unit(forward), rotations.flatten(up, unit(forward)))
-        return position + vertical * (say * (height - dot(position, vertical))), frames
+        return position + vertical * (weight * (height - dot(position, vertical))), frames

@@ -1,4 +1,4 @@
-"""How a spline's length is shared out: over time for a walker, or over a decorator's copies."""
+"""Shares out a spline's length: over time for a walker, or over a decorator's copies."""
 
 import numpy as np
 
@@ -14,9 +14,9 @@ def require_length(spline: Spline) -> None:
 
 
 class PaceMap:
-    """Maps a reading, which advances evenly, to distance from the end at which travel starts.
+    """Maps progress, in pacing units, to the distance from the end at which travel starts.
 
-    At an even pace the reading is that distance. Both go on rising, lap after lap.
+    At an even pace the progress is that distance. Both go on rising, lap after lap.
     """
 
     def __init__(
@@ -44,25 +44,32 @@ class PaceMap:
         mean, change, zero = (factors[:-1] + factors[1:]) / 2, np.diff(factors), np.zeros(count)
         self._blends = np.array([zero, factors[:-1], zero, change, -change / 2]) / mean
         self._spans = shares / mean
-        self.knot_readings = self.knot_distances if self.even else running_total(self._spans)
-        self.total = float(self.knot_readings[-1])
+        self.knot_progress = self.knot_distances if self.even else running_total(self._spans)
+        self.total = float(self.knot_progress[-1])
 
-    def knots_at(self, places: Array) -> Array:
-        """The knots that are this many on from where travel starts."""
-        return self._knots[places % (len(self._knots) - self.closed)]
+    def knots_over_laps(self, laps: int) -> tuple[Array, Array]:
+        """Gives each knot's progress and pause, in travel order. An open path has one lap."""
+        if not self.closed:
+            return self.knot_progress, self.pauses
+        progress = self.knot_progress[:-1] + self.total * np.arange(laps)[:, None]
+        return progress.ravel(), np.tile(self.pauses[:-1], laps)
 
-    def places_of(self, knots: Array) -> Array:
-        """The inverse of knots_at(), within the first lap."""
-        count = len(self._knots) - 1
-        places = count - knots if self.reverse else knots
-        return places % count if self.closed else places
+    def knots_at(self, counts: Array) -> Array:
+        """Gives the knots that are this many knots on from where travel starts."""
+        return self._knots[counts % (len(self._knots) - self.closed)]
 
-    def distance(self, reading: Array) -> Array:
+    def counts_of(self, knots: Array) -> Array:
+        """Gives the inverse of knots_at(), within the first lap."""
+        last = len(self._knots) - 1
+        counts = last - knots if self.reverse else knots
+        return counts % last if self.closed else counts
+
+    def distance(self, progress: Array) -> Array:
         if self.even:
-            return reading
-        laps, reading = np.divmod(reading, self.total)
-        curve = span_of(self.knot_readings, reading)
-        time = ratio(reading - self.knot_readings[curve], self._spans[curve])
+            return progress
+        laps, progress = np.divmod(progress, self.total)
+        curve = span_of(self.knot_progress, progress)
+        time = ratio(progress - self.knot_progress[curve], self._spans[curve])
         share = np.clip(polynomials.evaluate(self._blends[:, curve], time), 0.0, 1.0)
         if not self._by_parameter:
             within = self.knot_distances[curve] + share * self._lengths[curve]
@@ -72,7 +79,7 @@ class PaceMap:
             within = self._arc.value(curve, share)
         return laps * self.length + within
 
-    def reading(self, distance: float) -> float:
+    def progress(self, distance: float) -> float:
         laps, within = divmod(distance, self.length)
         if self.even or not within:
             return laps * self.total + within
@@ -86,4 +93,4 @@ class PaceMap:
         else:
             curve, share = self._arc.locate(at)
         time = polynomials.invert(self._blends[:, curve], share)
-        return float(laps * self.total + (self.knot_readings[curve] + time * self._spans[curve])[0])
+        return float(laps * self.total + (self.knot_progress[curve] + time * self._spans[curve])[0])

@@ -14,7 +14,7 @@ def relative(
     axes: Array,
     level: tuple[float, ...] | None = None,
 ) -> tuple[Array, Array]:
-    """Positions and (..., 3, n) vectors in the path's frame at each distance.
+    """Gives positions and (..., 3, n) vectors in the path's frame at each distance.
 
     level is the vertical, for frames that turn about that alone.
     """

@@ -1,48 +1,103 @@
-"""The timings that are worked out from the path, as plain values, and the run that each gives."""
+"""The run, which every timing gives: progress along the path as a function of time.
 
-from typing import NamedTuple
+Progress is in the pacing units of a PaceMap. It counts from the end of the path at which travel
+starts, and goes on rising from pass to pass.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from ..numeric.interpolation import Hermite
 from ..numeric.vectors import Array
+from ..splines.pacing import PaceMap
+from ..splines.spline import Spline
+
+Function = Callable[[Array], Array]
 
 
-class Arrivals(NamedTuple):
-    # Each pin's knot and its second, in order of time. Seconds count from the start frame.
-    pins: tuple[tuple[int, float], ...]
-    starts_at_rest: bool = True
-    ends_at_rest: bool = True
+class Course(NamedTuple):
+    """The stretch of a spline that one pass covers."""
 
+    spline: Spline
+    pace_map: PaceMap
+    mode: str
+    # The distances at which every pass begins, and at which the first one does.
+    begin: float
+    offset: float
 
-class Drive(NamedTuple):
-    top_speed: float
-    grip: float
-    acceleration: float
-    deceleration: float
-    # How far behind the leader each member of the convoy is.
-    members: tuple[float, ...] = (0.0,)
+    @property
+    def end(self) -> float:
+        """The distance at which a pass ends. On a loop that is one lap after its beginning."""
+        return self.spline.length + self.begin * self.spline.loop
 
-
-class Gravity(NamedTuple):
-    start_speed: float
-    friction: float
-    least_speed: float
-    # The acceleration, in the spline's space.
-    pull: tuple[float, ...]
-    members: tuple[float, ...] = (0.0,)
-
-
-Plan = Arrivals | Drive | Gravity
+    @property
+    def progress_range(self) -> tuple[float, float]:
+        first = self.pace_map.progress(self.begin)
+        return first, self.pace_map.total + first * self.spline.loop
 
 
 class Run(NamedTuple):
-    """A PaceMap's readings by seconds from the start, over one pass or several laps."""
-
-    readings: Hermite
-    # When the lap that repeats begins.
-    repeats_from: float = 0.0
-    # The second, counted from the start frame, at which the run starts.
+    # Progress by seconds, and the second at which each progress is first reached.
+    progress: Function
+    arrival: Function
+    seconds: float
+    # Seconds at which the progress may have a kink.
+    breaks: Array
+    # Loop and Ping-Pong repeat the part from this second on. With None, they hold its end.
+    repeats_from: float | None = 0.0
+    # Whether it goes beyond the first pass by itself.
+    has_laps: bool = False
+    # The second, counted from the start frame, at which it starts.
     start: float = 0.0
-    # For arrivals: at each node of the readings, how many knots on from the path's start it is.
-    places: Array = np.zeros(0, int)
+    # For arrivals: the progress curve, and for each of its nodes how many knots have been passed.
+    pinned: tuple[Hermite, Array] | None = None
+
+    @classmethod
+    def along(cls, curve: Hermite, breaks: Array) -> "Run":
+        return cls(curve.at, curve.first_reaching, float(curve.nodes[-1]), breaks)
+
+    def retimed(self, to_own: Function, from_own: Function, seconds: float, kinks: Array) -> "Run":
+        """Gives the run played by another clock. The functions convert between the two clocks."""
+        repeats_from = self.repeats_from and float(from_own(np.array([self.repeats_from]))[0])
+        return self._replace(
+            progress=lambda time: self.progress(to_own(time)),
+            arrival=lambda progress: from_own(self.arrival(progress)),
+            seconds=seconds,
+            breaks=np.append(from_own(self.breaks), kinks),
+            repeats_from=repeats_from,
+        )
+
+
+@dataclass(frozen=True)
+class Timing:
+    """What sets a walker's pace. Its fields are plain values, so equal timings share their work."""
+
+    # Whether the knots' speed factors are part of its pacing units.
+    uses_knot_speeds: ClassVar[bool] = True
+    # Whether a Start Offset can be met by joining a repeating run later.
+    can_join_late: ClassVar[bool] = True
+
+    @property
+    def begins_laps_at_offset(self) -> bool:
+        """Tells whether a lap of a closed path differs with the place at which it begins."""
+        return False
+
+    def without_tempo(self) -> "Timing":
+        """Gives a timing that is equal for all that differ only in how fast they play."""
+        return self
+
+    def run(self, course: Course) -> Run:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Varying:
+    """A value that changes with the frame. Two are equal if their digests are."""
+
+    digest: object
+    at: Function = field(compare=False)
+    # It changes between the first and the last of these frames, and may have kinks at them.
+    frames: Array = field(compare=False)

@@ -1,4 +1,7 @@
-"""How a driver turns the frame into a tick, with an expression that needs no Python."""
+"""Writes the driver expressions that turn the frame into a key time, with no need for Python.
+
+Key time is 3 × tick, so that the handles of keys are exact in float32.
+"""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -8,11 +11,19 @@ import numpy as np
 from ..numeric.key_fitting import TICKS
 from ..numeric.vectors import Array
 
+# A key that holds its value jumps at the next one. A break this many frames earlier isolates that.
+JUST_BEFORE_KEY = 2e-3
 _LONGEST_EXPRESSION = 255
 
 
+class Expression(NamedTuple):
+    text: str
+    # The expression for its variable `a`, where one alone would be too long for Blender.
+    variable: str = ""
+
+
 class Clock(NamedTuple):
-    """The scene's frames, as a walker counts them."""
+    """Converts between frames and the seconds since a walker's start frame."""
 
     start_frame: float
     rate: float
@@ -27,10 +38,9 @@ class Clock(NamedTuple):
     def frames(self, seconds: Array) -> Array:
         return self.start_frame + seconds * self.rate
 
-    def rendered(self, seconds: Array) -> Array:
-        """The second of the rendered frame whose motion blur each of these could fall in."""
-        steps = np.floor(self.frames(seconds) / self.step + self.shutter_lead)
-        return self.seconds(steps * self.step)
+    def rendered(self, frames: Array) -> Array:
+        """Gives the rendered frame whose motion blur each of these frames could fall in."""
+        return np.floor(frames / self.step + self.shutter_lead) * self.step
 
 
 class Schedule(NamedTuple):
@@ -52,31 +62,49 @@ class Schedule(NamedTuple):
         return TICKS / (self.lead + self.period)
 
     def frames(self, ticks: Array) -> Array:
-        """For a schedule with no phase."""
+        """Gives the frames of these ticks, for a schedule with no phase."""
         return self.first + ticks / self.ticks_per_frame
 
     def ticks(self, frames: Array) -> Array:
         return (frames - self.first) * self.ticks_per_frame
 
-    def unwrapped_expression(self) -> str:
-        """Three units to a tick, going on past the end of the period."""
+    def unwrapped_expression(self) -> Expression:
+        """Gives the key time, going on past the end of the period."""
         elapsed = f"max(frame-{_text(self.first)},0)+{_text(self.phase)}"
-        return f"({elapsed})*{_text(3 * self.ticks_per_frame)}"
+        return Expression(f"({elapsed})*{_text(3 * self.ticks_per_frame)}")
 
-    def expression(self, clock: Clock) -> str:
-        """Three units to a tick. It wraps in double precision, which keys cannot."""
+    def expression(self, clock: Clock) -> Expression:
+        """Gives the key time. It wraps in double precision, and never jumps during a shutter."""
         if not self.period:
             return self.unwrapped_expression()
-        text = self._wrapped(self._held_at_jumps(clock)) if self.jumps else ""
-        fits = 0 < len(text) <= _LONGEST_EXPRESSION
-        return text if fits else self.within_period_expression()
+        if not self.jumps:
+            return self.within_period_expression()
+        (jump, spacing), margin = self.jumps, 2 / self.ticks_per_frame
+        start, apart = _text(self.first + self.lead), _text(spacing)
+        rendered = f"floor(frame+{clock.shutter_lead:g})"
+        if clock.step != 1:
+            rendered = (
+                f"floor(frame/{_text(clock.step)}+{clock.shutter_lead:g})*{_text(clock.step)}"
+            )
+        origin = self.first + self.lead - self.phase + jump - self.period
+        jump_count = f"floor((max({rendered},{start})-{_text(origin - margin)})/{apart})"
+        # Throughout a lead the sum is one whole period, which rounding must not leave just short.
+        jump += margin / 8 * bool(self.lead)
 
-    def within_period_expression(self) -> str:
-        """As expression(), for what carries on through a jump."""
-        return self._wrapped(self._repeating())
+        def held(count: str) -> str:
+            since = f"max(frame,{start})-{_text(origin)}-{count}*{apart}"
+            within = f"clamp({since},{margin:.2g},{_text(spacing - margin)})+{_text(jump)}"
+            return self._wrapped(within if spacing == self.period else f"{within}+{count}*{apart}")
 
-    def periods_expression(self) -> str:
-        """How many periods within_period_expression() has left out."""
+        fits = len(whole := held(jump_count)) <= _LONGEST_EXPRESSION
+        return Expression(whole) if fits else Expression(held("a"), jump_count)
+
+    def within_period_expression(self) -> Expression:
+        """Gives the key time for a value that carries on through a jump."""
+        return Expression(self._wrapped(self._repeating()))
+
+    def periods_text(self) -> str:
+        """Gives the expression for how many periods within_period_expression() has left out."""
         elapsed, period = self._repeating(), _text(self.period)
         return f"round(({elapsed}-fmod({elapsed},{period}))/{period})"
 
@@ -87,25 +115,9 @@ class Schedule(NamedTuple):
         lead = f"clamp(frame-{_text(self.first)},0,{_text(self.lead)})+" if self.lead else ""
         return f"({lead}fmod({repeating},{_text(self.period)}))*{_text(3 * self.ticks_per_frame)}"
 
-    def _held_at_jumps(self, clock: Clock) -> str:
-        """Frames into the period, kept on the same side of each jump as the rendered frame is."""
-        assert self.jumps
-        (jump, spacing), margin = self.jumps, 2 / self.ticks_per_frame
-        start, apart = _text(self.first + self.lead), _text(spacing)
-        rendered = f"floor(frame+{clock.shutter_lead:g})"
-        if clock.step != 1:
-            rendered = (
-                f"floor(frame/{_text(clock.step)}+{clock.shutter_lead:g})*{_text(clock.step)}"
-            )
-        origin = self.first + self.lead - self.phase + jump - self.period
-        before = f"floor((max({rendered},{start})-{_text(origin - margin)})/{apart})*{apart}"
-        since = f"max(frame,{start})-{_text(origin)}-{before}"
-        held = f"clamp({since},{margin:.2g},{_text(spacing - margin)})+{_text(jump)}"
-        return held if spacing == self.period else f"{held}+{before}"
-
 
 @lru_cache(maxsize=64)
 def _text(number: float) -> str:
-    """Rounded, so that a whole number of frames is exact, and rounding changes no expression."""
+    """Writes a number rounded, so that whole frames are exact and noise changes no expression."""
     # Adding zero turns -0.0 into 0.0, as the cache cannot tell them apart.
     return f"{round(float(number), 9) + 0.0:.12g}"

@@ -1,21 +1,23 @@
-"""Runs whose speed comes from the path: a driver's fastest, and a coaster's under gravity.
+"""The timings whose speed comes from the path: a driver's fastest, and a coaster's under gravity.
 
 Both find the square of the speed at close stations, between which it changes evenly.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from ..numeric import checks
 from ..numeric.interpolation import Hermite
 from ..numeric.vectors import Array, cross, dot, enumerate_runs, norm, ratio, running_total
-from ..splines.pacing import PaceMap
 from ..splines.spline import Spline
-from .runs import Drive, Gravity, Run
+from . import pauses
+from .runs import Course, Run, Timing
 
-# Where the path is, for distances along the spline.
-Places = Callable[[Array], Array]
+# Gives where the walker really is, for distances along a spline.
+Route = Callable[[Spline, Array], Array]
 
 _STATIONS, _FEWEST_ON_A_CURVE, _MOST_STATIONS = 2048, 24, 200_000
 _CORNER = np.cos(np.radians(2.0))
@@ -24,9 +26,11 @@ _MOST_LAPS = 32
 
 
 class _Stations:
-    """Distances in the order of travel from first to last, with one on every knot."""
+    """Close distances in the order of travel over one pass, with one on every knot."""
 
-    def __init__(self, spline: Spline, pace_map: PaceMap, first: float, last: float) -> None:
+    def __init__(self, course: Course) -> None:
+        spline, pace_map, last = course.spline, course.pace_map, course.end
+        first = min(course.offset, last * (1 - 1e-7))
         self._spline, self._pace_map = spline, pace_map
         lap = pace_map.knot_distances[:-1]
         knots = np.concatenate([lap, lap + spline.length, [2 * spline.length]])
@@ -61,40 +65,107 @@ class _Stations:
         return length - within if self._pace_map.reverse else within
 
 
-def drive(
-    spline: Spline, pace_map: PaceMap, plan: Drive, mode: str, first: float, last: float
-) -> Run:
-    for name, value in zip(("top speed", *Drive._fields[1:4]), plan[:4], strict=True):
-        checks.positive(value, f"the {name}")
-    stations = _Stations(spline, pace_map, first, last)
-    distances, values = stations.distances, spline.shape.values
-    along = stations.along_spline(distances)
-    factors = np.resize(values["speed"], spline.curve_count + 1)
-    limit = (plan.top_speed * np.interp(along, spline.cubics.arc.edges, factors)) ** 2
-    for behind in plan.members:
-        bend = _curvature(spline, stations.along_spline(distances - behind))
-        limit = np.minimum(limit, plan.grip / np.maximum(bend, 1e-30))
+@dataclass(frozen=True)
+class Drive(Timing):
+    top_speed: float
+    grip: float
+    acceleration: float
+    deceleration: float
+    # How far behind the leader each member of the convoy is.
+    members: tuple[float, ...] = (0.0,)
+    # With a route, speeds are measured along that and not along the path.
+    route: Route | None = None
 
-    waits = np.zeros(len(distances))
-    np.maximum.at(waits, stations.on_knots, values["pause"][stations.knots])
-    limit[stations.on_knots[_corners(spline)[stations.knots]]] = limit[waits > 0] = 0
-    is_flying = spline.loop and mode != "PING_PONG"
-    if not is_flying:
-        limit[[0, -1]] = 0
-    waits[-1] *= mode != "ONCE" and not spline.loop
+    uses_knot_speeds: ClassVar[bool] = False
 
-    # Three laps, so that the middle one brakes for the next and carries speed from the last.
-    laps = np.arange(3 if is_flying else 1)[:, None] * (last - first)
-    far, limit = (distances + laps).ravel(), np.tile(limit, len(laps))
-    up, down = 2 * plan.acceleration * far, 2 * plan.deceleration * far
-    reachable = np.minimum.accumulate(limit - up) + up
-    stoppable = np.minimum.accumulate((limit + down)[::-1])[::-1] - down
-    squares = np.minimum(reachable, stoppable).reshape(len(laps), -1)[len(laps) // 2]
-    return Run(_timed(distances, np.where(limit[: len(waits)] > 0, squares, 0.0), waits))
+    def run(self, course: Course) -> Run:
+        """Gives the fastest run within the limits. It brakes for pauses by its own deceleration."""
+        for name in ("top_speed", "grip", "acceleration", "deceleration"):
+            checks.positive(getattr(self, name), f"the {name.replace('_', ' ')}")
+        spline, stations, values = course.spline, _Stations(course), course.spline.shape.values
+        distances, along = stations.distances, stations.along_spline(stations.distances)
+        stretch = self._stretch(spline, along)
+        factors = np.resize(values["speed"], spline.curve_count + 1)
+        limit = (self.top_speed * np.interp(along, spline.cubics.arc.edges, factors)) ** 2
+        for behind in self.members:
+            own = stations.along_spline(distances - behind)
+            bend = _curvature(spline, own) / (self._stretch(spline, own) if behind else stretch)
+            limit = np.minimum(limit, self.grip / np.maximum(bend, 1e-30))
+
+        waits = np.zeros(len(distances))
+        np.maximum.at(waits, stations.on_knots, values["pause"][stations.knots])
+        limit[stations.on_knots[_corners(spline)[stations.knots]]] = limit[waits > 0] = 0
+        is_flying = spline.loop and course.mode != "PING_PONG"
+        if not is_flying:
+            limit[[0, -1]] = 0
+        waits[-1] *= course.mode != "ONCE" and not spline.loop
+
+        # Three laps, so that the middle one brakes for the next and carries speed from the last.
+        covered = running_total(np.diff(distances) * (stretch[:-1] + stretch[1:]) / 2)
+        laps = np.arange(3 if is_flying else 1)[:, None] * covered[-1]
+        far, limits = (covered + laps).ravel(), np.tile(limit, len(laps))
+        up, down = 2 * self.acceleration * far, 2 * self.deceleration * far
+        reachable = np.minimum.accumulate(limits - up) + up
+        stoppable = np.minimum.accumulate((limits + down)[::-1])[::-1] - down
+        squares = np.minimum(reachable, stoppable).reshape(len(laps), -1)[len(laps) // 2]
+        return _timed(distances, np.where(limit > 0, squares, 0.0) / stretch**2, waits)
+
+    def _stretch(self, spline: Spline, along: Array) -> Array:
+        """Gives how far the route goes for each unit of the path. The limits pass over corners."""
+        if not self.route:
+            return np.ones(len(along))
+        reach = 1e-4 * spline.length
+        chords = norm(self.route(spline, along + reach) - self.route(spline, along - reach))
+        return (chords / (2 * reach)).clip(0.05, 4.0)
+
+
+@dataclass(frozen=True)
+class Gravity(Timing):
+    start_speed: float
+    friction: float
+    least_speed: float
+    # The acceleration, in the spline's space.
+    pull: tuple[float, ...]
+    route: Route
+    members: tuple[float, ...] = (0.0,)
+    # Seconds to slow down for a pause. With None, it rolls past the pauses.
+    braking: float | None = None
+
+    uses_knot_speeds: ClassVar[bool] = False
+
+    @property
+    def begins_laps_at_offset(self) -> bool:
+        return True
+
+    def run(self, course: Course) -> Run:
+        """Gives the run. On a loop it goes on until a lap ends at the speed that it began with."""
+        checks.positive(self.least_speed, "the least speed")
+        spline, stations, pull = course.spline, _Stations(course), np.array(self.pull)
+        distances = stations.distances
+        places = [
+            self.route(spline, stations.along_spline(distances - each)) for each in self.members
+        ]
+        fallen = pull @ np.mean(places, axis=0)
+        gain = 2 * (fallen - fallen[0] - self.friction * norm(pull) * (distances - distances[0]))
+
+        laps, start = [], max(self.start_speed, self.least_speed) ** 2
+        while True:
+            free = start + gain
+            laps.append(free + np.maximum.accumulate((self.least_speed**2 - free).clip(0)))
+            is_steady = abs(laps[-1][-1] - start) <= 1e-6 * start
+            if is_steady or not (spline.loop and course.mode == "LOOP") or len(laps) == _MOST_LAPS:
+                break
+            start = laps[-1][-1]
+        lap_starts = np.arange(len(laps))[:, None] * np.ptp(distances)
+        far = np.append(distances[0], distances[1:] + lap_starts)
+        run = _timed(far, np.append(laps[0][0], np.array(laps)[:, 1:]), np.zeros(len(far)))
+        last_lap = float(run.arrival(far[-len(distances) :][:1])[0])
+        run = run._replace(repeats_from=last_lap, has_laps=len(laps) > 1)
+        return run if self.braking is None else pauses.add(run, course, self.braking)
 
 
 def _curvature(spline: Spline, distances: Array) -> Array:
-    """The greater of the two sides', as it jumps at most knots."""
+    """Gives the greater curvature of the two sides of each distance, as it jumps at most knots."""
     cubics, sides = spline.cubics, []
     for nudge in (-1e-9 * spline.length, 1e-9 * spline.length):
         sides.append(norm(cubics.curvature(*cubics.arc.locate(distances + nudge))))
@@ -105,14 +176,14 @@ def _curvature(spline: Spline, distances: Array) -> Array:
 
 
 def _turns(spline: Spline, distances: Array) -> Array:
-    """The angle between the directions at each two distances."""
+    """Gives the angle between the directions at each two neighbouring distances."""
     heading = spline.cubics.direction(*spline.cubics.arc.locate(distances))
     before, after = heading[:, :-1], heading[:, 1:]
     return np.arctan2(norm(cross(before, after)), dot(before, after))
 
 
 def _corners(spline: Spline) -> Array:
-    """Which knots the direction jumps at."""
+    """Tells for each knot whether the direction jumps there."""
     knots = np.arange(spline.shape.knot_count)
     last = spline.curve_count - 1
     arriving = spline.cubics.direction((knots - 1) % (last + 1), np.ones(len(knots)))
@@ -120,39 +191,11 @@ def _corners(spline: Spline) -> Array:
     return dot(arriving, leaving) < _CORNER
 
 
-def coast(
-    spline: Spline,
-    pace_map: PaceMap,
-    plan: Gravity,
-    mode: str,
-    span: tuple[float, float],
-    at: Places,
-) -> Run:
-    """On a loop it goes on from lap to lap, until one ends at the speed that it started with."""
-    checks.positive(plan.least_speed, "the least speed")
-    stations, pull = _Stations(spline, pace_map, *span), np.array(plan.pull)
-    distances = stations.distances
-    places = [at(stations.along_spline(distances - behind)) for behind in plan.members]
-    fallen = pull @ np.mean(places, axis=0)
-    gain = 2 * (fallen - fallen[0] - plan.friction * norm(pull) * (distances - distances[0]))
-
-    laps, start = [], max(plan.start_speed, plan.least_speed) ** 2
-    while True:
-        free = start + gain
-        laps.append(free + np.maximum.accumulate((plan.least_speed**2 - free).clip(0)))
-        is_steady = abs(laps[-1][-1] - start) <= 1e-6 * start
-        if is_steady or not (spline.loop and mode == "LOOP") or len(laps) == _MOST_LAPS:
-            break
-        start = laps[-1][-1]
-    lap_starts = np.arange(len(laps))[:, None] * np.ptp(span)
-    far = np.append(distances[0], distances[1:] + lap_starts)
-    curve = _timed(far, np.append(laps[0][0], np.array(laps)[:, 1:]), np.zeros(len(far)))
-    return Run(curve, float(curve.nodes[-len(distances)]))
-
-
-def _timed(distances: Array, squares: Array, waits: Array) -> Hermite:
+def _timed(distances: Array, squares: Array, waits: Array) -> Run:
     speeds = np.sqrt(squares.clip(0))
     reached = running_total(ratio(2 * np.diff(distances), speeds[:-1] + speeds[1:]) + waits[:-1])
     node = np.repeat(np.arange(len(waits)), 1 + (waits > 0))
     times = reached[node] + waits[node] * np.append(False, np.diff(node) == 0)
-    return Hermite(times, distances[node], speeds[node])
+    # The stations are far more than a fit needs as breaks.
+    breaks = np.append(times[speeds[node] == 0], times[:: len(times) // 64 + 1])
+    return Run.along(Hermite(times, distances[node], speeds[node]), breaks)

@@ -29,6 +29,10 @@ def animation_of(owner: ID | None) -> AnimData | None:
     return getattr(owner, "animation_data", None)
 
 
+def drivers_of(owner: ID | None) -> list[FCurve]:
+    return list(animation.drivers) if (animation := animation_of(owner)) else []
+
+
 def ensure_animation(owner: ID) -> AnimData:
     return animation_of(owner) or owner.animation_data_create()
 

@@ -1,21 +1,24 @@
 """The stack of native constraints that puts a walker or a decorator in its place."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
-from bpy.types import Constraint, Object, PoseBone
+from bpy.types import ActionConstraint, Constraint, Object, PoseBone
 from mathutils import Matrix
 
 from . import fcurves, rna
 
-Owner = Object | PoseBone
+if TYPE_CHECKING:
+    from bpy.stub_internal.rna_enums import ConstraintTypeItems as ConstraintType
 
-PARTS: dict[str, Any] = {
+Owner = Object | PoseBone
+Parts = dict[str, Constraint]
+
+PARTS: "dict[str, ConstraintType]" = {
     # These put an object on the path, in this order.
     "Location": "LIMIT_LOCATION",
     "Rotation": "LIMIT_ROTATION",
     "Scale": "LIMIT_SCALE",
-    "Bank": "TRANSFORM",
     "Walk": "ACTION",
     "Path": "CHILD_OF",
     "Size": "COPY_SCALE",
@@ -30,6 +33,8 @@ PARTS: dict[str, Any] = {
     "Turn": "COPY_ROTATION",
     "Settings": "COPY_SCALE",
     "Wheel": "COPY_TRANSFORMS",
+    # Formats 1 and 2 leaned a walker with this. It is listed so that it can be removed.
+    "Bank": "TRANSFORM",
     # This keeps a helper where another object is.
     "Twin": "COPY_TRANSFORMS",
 }
@@ -38,11 +43,10 @@ PATH_PREFIX = f'constraints["{_PREFIX}'
 _LABELS = {_PREFIX + part: part for part in PARTS}
 
 _BOUNDS = [f"{end}_{axis}" for end in ("min", "max") for axis in "xyz"]
-_FIXED: dict[str, dict[str, Any]] = {
+_FIXED: dict[str, Mapping[str, object]] = {
     "Location": {f"use_{bound}": True for bound in _BOUNDS},
     "Rotation": {f"use_limit_{axis}": True for axis in "xyz"},
     "Scale": {f"use_{bound}": True for bound in _BOUNDS} | dict.fromkeys(_BOUNDS, 1.0),
-    "Bank": {"map_to": "ROTATION"},
     "Walk": {"use_eval_time": True, "mix_mode": "BEFORE_FULL"},
     "Path": {"set_inverse_pending": False},
     "Size": {"power": -1.0, "use_offset": True, "use_add": False, "use_make_uniform": True},
@@ -54,8 +58,8 @@ _FIXED: dict[str, dict[str, Any]] = {
 }
 
 
-def part_of(constraint: Any) -> str | None:
-    """Which part it is, or None for a constraint of the user's.
+def part_of(constraint: Constraint) -> str | None:
+    """Tells which part a constraint is, or gives None for a constraint of the user's.
 
     Constraints take no custom properties and users rename them, so the label is in a text field
     that ours have no use for. Format 1 had it in the name alone.
@@ -63,7 +67,7 @@ def part_of(constraint: Any) -> str | None:
     kind = constraint.type
     label = constraint.space_subtarget
     if kind == "COPY_TRANSFORMS" and label not in _LABELS:
-        label = constraint.subtarget
+        label = getattr(constraint, "subtarget", "")
     part = _LABELS.get(label) or _LABELS.get(constraint.name)
     return part if part and PARTS[part] == kind else None
 
@@ -74,22 +78,30 @@ def subtarget_of(constraint: Constraint) -> str:
     return "" if name in _LABELS else name
 
 
-def is_renamed(constraint: Any) -> bool:
-    """Whether the data path of one of ours no longer starts with PATH_PREFIX."""
+def is_renamed(constraint: Constraint) -> bool:
+    """Tells whether the data path of a part no longer starts with PATH_PREFIX."""
     return not constraint.name.startswith(_PREFIX)
 
 
 def _label_field(part: str) -> str:
-    """Ride needs its space's bone, and its target is never an armature."""
+    """Gives the field that holds a part's label. Ride needs its space's bone for real."""
     return "subtarget" if part == "Ride" else "space_subtarget"
 
 
-def parts_of(owner: Owner) -> dict[str, Any]:
+def parts_of(owner: Owner) -> Parts:
     return {part: each for each in owner.constraints if (part := part_of(each))}
 
 
-def find(owner: Owner, part: str) -> Any:
+def find(owner: Owner, part: str) -> Constraint | None:
     return next((each for each in owner.constraints if part_of(each) == part), None)
+
+
+def walk_part(owner: Owner) -> ActionConstraint | None:
+    return part if isinstance(part := find(owner, "Walk"), ActionConstraint) else None
+
+
+def target_of(part: Constraint | None) -> Object | None:
+    return getattr(part, "target", None)
 
 
 def label(owner: Owner) -> None:
@@ -99,12 +111,12 @@ def label(owner: Owner) -> None:
             rna.assign(constraint, space_subtarget=_PREFIX + part)
 
 
-def arrange(owner: Owner, parts: Sequence[str]) -> dict[str, Any]:
+def arrange(owner: Owner, parts: Sequence[str]) -> Parts:
     """Leaves exactly these parts, ahead of the user's own constraints, and gives them by name."""
     found = [(part, each) for each in owner.constraints if (part := part_of(each))]
     if [part for part, _ in found] == list(parts):
         return dict(found)
-    kept: dict[str, Any] = {}
+    kept: Parts = {}
     for part, constraint in found:
         if part in parts and part not in kept:
             kept[part] = constraint
@@ -121,6 +133,6 @@ def arrange(owner: Owner, parts: Sequence[str]) -> dict[str, Any]:
     return kept
 
 
-def anchor(child_of: Any, path: Object, inverse_scale: Matrix) -> None:
+def anchor(child_of: Constraint, path: Object, inverse_scale: Matrix) -> None:
     """Points a Path part at the path's rigid motion."""
     rna.assign(child_of, target=path, inverse_matrix=inverse_scale, set_inverse_pending=False)

@@ -3,15 +3,21 @@
 import hashlib
 import json
 import os
+from dataclasses import fields, is_dataclass
 
-_encode = json.JSONEncoder(check_circular=False).encode
+
+def _plain(value: object) -> object:
+    """Gives what stands for an object: its digest, or else a dataclass's name and fields."""
+    if is_dataclass(value) and not hasattr(value, "digest"):
+        return type(value).__name__, *(getattr(value, each.name) for each in fields(value))
+    return vars(value)["digest"]
+
+
+_encode = json.JSONEncoder(check_circular=False, default=_plain).encode
 
 
 def of(*parts: object) -> str:
-    """Hashes bytes, and plain values nested in tuples, the same in every run and every Blender.
-
-    The names of classes and fields play no part, so they are free to change.
-    """
+    """Hashes bytes, plain values, tuples and dataclasses, alike in every run of Blender."""
     hasher = hashlib.sha256()
     for part in parts:
         hasher.update(part if isinstance(part, bytes) else _encode(part).encode())

@@ -5,7 +5,7 @@ Reading a property group creates it, so the `_of` functions first check that it 
 
 from typing import cast
 
-from bpy.types import ID, Collection, Curve, Mesh, Object
+from bpy.types import ID, Camera, Collection, Curve, Mesh, Object
 
 from ...core import SplineError
 from ...core.translation import rpt_
@@ -72,6 +72,11 @@ def curve_of(path: Object) -> Curve:
 def mesh_of(obj: Object) -> Mesh:
     assert isinstance(mesh := obj.data, Mesh)
     return mesh
+
+
+def camera_of(obj: Object) -> Camera:
+    assert isinstance(camera := obj.data, Camera)
+    return camera
 
 
 def require_object(value: object, role: str) -> Object:

@@ -297,7 +297,6 @@ class WalkerSettings(FacingSettings):
         override={"LIBRARY_OVERRIDABLE"},
     )
     table: str = hidden(StringProperty, "The digest of its table of poses", Role.KEPT)
-    drivers: str = hidden(StringProperty, "The digest of its drivers", Role.KEPT)
     led_by: str = hidden(StringProperty, "Names its leader, should that be removed")
     marker_label: str = hidden(StringProperty, "What its markers' names start with")
     stance: Sequence[float] = hidden(

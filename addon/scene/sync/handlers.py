@@ -93,7 +93,7 @@ def after_undo(*_: object) -> None:
 @persistent
 def before_save(*_: object) -> None:
     propagate.refresh_everything()
-    saving.drop_forsaken_helpers()
+    saving.release_orphan_helpers()
     saving.drop_missing()
 
 

@@ -29,7 +29,7 @@ def drop_missing() -> None:
             setattr(group, name, None)
 
 
-def drop_forsaken_helpers() -> None:
+def release_orphan_helpers() -> None:
     """Lets Blender leave out the helpers that outlive their deleted library override."""
     for obj in bpy.data.objects if bpy.data.libraries else ():
         is_kept = obj.use_fake_user and not obj.library and helpers.is_helper(obj)

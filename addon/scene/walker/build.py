@@ -1,13 +1,12 @@
 """Keeps a walker's native data true to its settings and its path."""
 
-from collections.abc import Callable
-from functools import cache
+from dataclasses import replace
 
 from bpy.types import Object
 
-from ...core.poses.chain import Timeline
+from ...core.poses import swings
 from ...core.splines.pacing import require_length
-from ...core.timing.journeys import Journey
+from ...core.timing.steady import Steady
 from ..blender import constraints, rna
 from ..followers import grounds
 from ..path import scaled_path
@@ -19,29 +18,29 @@ from .cameras import lenses
 from .characters import strides
 from .model import stances
 from .playback import carriers, constraint_stack, drivers, pose_tables
-from .reading import Walk, WalkerInputs
+from .reading import Walk
 from .timing import convoys
 from .vehicles import wheel_seats, wheels
 
 _DRAFT = " draft"
 
 
-def _plain_drafts() -> dict[int, tuple[Walk, Timeline, pose_tables.Table]]:
-    """The walkers for which a step of our own drag changes nothing but a table by distance."""
+def _refits() -> dict[int, tuple[Walk, pose_tables.Table]]:
+    """Gives the walkers that need only their pose table refitted during the tool's drag."""
     return session.cache("walkers that need a table alone")
 
 
-def build(walker: WalkerSettings, draft: bool) -> None:
+def build(walker: WalkerSettings, is_dragging: bool) -> None:
     uid = walker.id_data.session_uid
-    if (plain := _plain_drafts().pop(uid, None)) and session.is_own_drag:
-        _refit(*plain)
-        _plain_drafts()[uid] = plain
+    if (refit := _refits().pop(uid, None)) and session.is_own_drag:
+        _refit(*refit)
+        _refits()[uid] = refit
         return
     if convoys.is_orphan(walker):
         convoys.hand_over(walker)
     convoys.copy_from_head(walker)
-    if walker.signature:
-        _notice_what_the_user_did(walker)
+    if walker.signature and not constraints.find(walker.id_data, "Walk"):
+        _handle_lost_constraints(walker)
     if not walker.enabled:
         release(walker)
         return
@@ -53,33 +52,29 @@ def build(walker: WalkerSettings, draft: bool) -> None:
     if walker.wheels:
         wheel_seats.update(walker)
     walk = reading.read(walker)
-    walk = walk._replace(draft=draft and walker.signature != walk.digest)
-    timeline = cache(walk.timeline)
-    _place(walk, timeline)
+    walk.is_draft = is_dragging and walker.signature != walk.digest
+    _put_on_path(walk)
     if walker.wheels or walker.chassis:
-        wheels.update(walk, timeline)
+        wheels.update(walk)
     if walker.id_data.type == "CAMERA":
-        lenses.update(walk, timeline)
+        lenses.update(walk)
     if walker.stride_rig:
-        strides.update(walk, timeline)
+        strides.update(walk)
 
 
-def _refit(walk: Walk, timeline: Timeline, table: pose_tables.Table) -> None:
+def _refit(walk: Walk, table: pose_tables.Table) -> None:
     walker, host = walk.walker, walk.walker.carrier or walk.walker.id_data
-    walk = walk._replace(scaled=scaled_path.of(walk.path, walker))
+    walk = replace(walk, scaled=scaled_path.of(walk.path, walker))
     require_length(walk.scaled.spline)
-    pose_tables.provide(walk, timeline, constraints.find(host, "Walk"), table)
+    pose_tables.provide(walk, host, table)
     host.update_tag(refresh={"OBJECT"})
     walker.signature = walk.scaled.digest + _DRAFT
 
 
-def _place(walk: Walk, planned: Callable[[], Timeline]) -> None:
-    """Puts the walker on its path."""
-    walker, host, draft = walk.walker, _host(walk), walk.draft
-    signature = walk.digest + _DRAFT * draft
-    parts = constraints.parts_of(host)
-    table = parts["Walk"].action if "Walk" in parts else None
-    has_drivers = walker.drivers == drivers.digest(walker, host, parts)
+def _put_on_path(walk: Walk) -> None:
+    walker, host = walk.walker, _host(walk)
+    signature, parts = walk.digest + _DRAFT * walk.is_draft, constraints.parts_of(host)
+    has_drivers, table = drivers.output(walker, host, parts).is_intact(), pose_tables.of(walker)
     is_current = (
         walker.signature == signature
         and has_drivers
@@ -91,34 +86,33 @@ def _place(walk: Walk, planned: Callable[[], Timeline]) -> None:
         pose_tables.offer(table)
         return
 
-    timeline, swings = planned(), None
-    if walk.forecast:
-        swings = timeline.swings(walk.scaled.to_world(walk.path), walk.forecast.at)
-    parts = constraint_stack.arrange(host, walk, swings is not None)
+    journey, passes = walk.journey, None
+    if walk.sight:
+        passes = swings.find(walk.chain, walk.scaled.to_world(walk.path), walk.sight)
+    wanted = pose_tables.describe(walk)
+    parts = constraint_stack.arrange(host, walk, passes is not None)
     # In mid-drag, drivers that depend on the path by the distance walked alone can wait.
-    can_wait = draft and has_drivers and _goes_by_share(walk.inputs, timeline.journey)
+    can_wait = walk.is_draft and has_drivers and _goes_by_share(walk)
     if not (can_wait and walker.signature):
-        drivers.write(walk, timeline, parts, swings)
-        walker.drivers = drivers.digest(walker, host, parts)
-    wanted = pose_tables.describe(walk, timeline, draft)
-    pose_tables.provide(walk, timeline, parts["Walk"], wanted)
-    if can_wait and session.is_own_drag and not walk.inputs.is_timed:
-        _plain_drafts()[walker.id_data.session_uid] = walk, timeline, wanted
+        drivers.output(walker, host, parts).write("", drivers.channels_of(walk, parts, passes))
+    pose_tables.provide(walk, host, wanted)
+    if can_wait and session.is_own_drag and not walk.is_indexed_by_time:
+        _refits()[walker.id_data.session_uid] = walk, wanted
 
-    for obj in filter(None, {walker.id_data, host, walker.probe}):
+    for obj in {walker.id_data, host}:
         obj.update_tag(refresh={"OBJECT"})
     walk.settings.keep_steady_values()
     walk.scaled.record_in(walker)
-    grounds.record_in(walker, walk.ground, bool(timeline.drape and timeline.drape.has_gaps))
-    rna.assign(walker, start_distance=timeline.journey.start_distance)
+    step = walk.on_ground
+    has_gaps = bool(step and step.drape(walk.scaled.spline).has_gaps)
+    grounds.record_in(walker, step.ground if step else None, has_gaps)
+    rna.assign(walker, start_distance=journey.start_distance)
     walker.signature = signature
 
 
-def _notice_what_the_user_did(walker: WalkerSettings) -> None:
+def _handle_lost_constraints(walker: WalkerSettings) -> None:
     """Follows a renamed bone, and switches the walker off if its constraints have been deleted."""
     obj = walker.id_data
-    if constraints.find(obj, "Walk"):
-        return
     if not (owners := carriers.tied_owners(obj)):
         walker.enabled = False
     elif walker.bone and owners[0] != obj and walker.bone == walker.rest_bone != owners[0].name:
@@ -126,26 +120,25 @@ def _notice_what_the_user_did(walker: WalkerSettings) -> None:
 
 
 def _host(walk: Walk) -> Object:
-    """The object that gets the rig."""
-    if walk.inputs.is_carried:
+    """Gives the object that gets the stack of constraints: the walker's own, or its carrier."""
+    if walk.playback.is_carried:
         return carriers.ensure(walk)
     if walk.walker.carrier or walk.walker.mount:
         carriers.remove(walk.walker)
     return walk.walker.id_data
 
 
-def _goes_by_share(given: WalkerInputs, journey: Journey) -> bool:
-    """Whether its share of the path's length at each moment is the same on a path of any shape."""
-    pace_map, pace = journey.shared.motion.pace_map, given.pace
-    by_length = (
-        pace.timing.speed or pace.keys or pace.offset or pace.convoy_length or pace.timing.plan
-    )
-    is_even = pace.timing.pacing == "DISTANCE" and pace_map.even and not pace_map.has_pauses
-    return is_even and not (by_length or given.banking or given.has_target)
+def _goes_by_share(walk: Walk) -> bool:
+    """Tells whether its share of the path at each moment is the same on a path of any shape."""
+    pace, pace_map = walk.pace, walk.journey.motion.course.pace_map
+    if not isinstance(pace.timing, Steady) or pace.timing.speed or walk.playback.has_target:
+        return False
+    is_even = pace.pacing == "DISTANCE" and pace_map.even and not pace_map.has_pauses
+    return is_even and not (pace.offset or pace.convoy_length)
 
 
 def release(walker: WalkerSettings) -> None:
-    """Sets the object free, and keeps its settings. A stride plays on, as a bake needs it to."""
+    """Takes the object off its path, and keeps its settings. A stride stays, for a bake."""
     obj = walker.id_data
     if walker.signature or walker.carrier or constraints.parts_of(obj).keys() - {"Settings"}:
         carriers.remove(walker)

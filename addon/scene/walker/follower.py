@@ -10,7 +10,7 @@ from ..settings.declaring import Role
 from ..settings.walker_settings import WalkerSettings
 from . import build as building
 from . import notes as noting
-from .playback import carriers, overrides, pose_tables
+from .playback import carriers, channels, overrides, pose_tables
 from .timing import convoys
 
 NAME = "WALKER"
@@ -78,7 +78,12 @@ def owned(obj: Object) -> list[ID | None]:
 def digest(obj: Object) -> object:
     walker = _settings(obj)
     mount = walker.mount and (walker.mount.session_uid, walker.mount.matrix_parent_inverse.copy())
-    return walker.signature, walker.drivers, pose_tables.digest_of(pose_tables.of(walker)), mount
+    return (
+        walker.signature,
+        walker.get(channels.STAMP),
+        pose_tables.digest_of(pose_tables.of(walker)),
+        mount,
+    )
 
 
 def notes(obj: Object) -> list[str]:

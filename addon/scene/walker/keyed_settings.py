@@ -1,11 +1,12 @@
-"""A walker's settings that take keys. They are read as functions of the frame, or as steady values.
+"""Reads a walker's settings that take keys, as functions of the frame or as steady values.
 
 Blender cannot play keys on them without the extension, so they are built into the walker's data.
 """
 
 import numpy as np
 
-from ...core.poses.chain import Varying
+from ...core.poses.chain import Setting
+from ...core.timing.runs import Varying
 from ...core.translation import rpt_
 from ..blender import animation, keyed_values
 from ..blender.keyed_values import KeyedValue
@@ -23,10 +24,10 @@ def data_path(name: str) -> str:
 
 
 class KeyedSettings:
-    """How one walker's settings are animated."""
+    """Tells how one walker's settings are animated."""
 
     def __init__(self, walker: WalkerSettings) -> None:
-        self._walker, obj = walker, walker.id_data
+        self.walker, obj = walker, walker.id_data
         self.keys: dict[str, KeyedValue] = {}
         # These depend on the frame in a way that cannot be read, and keep their last steady value.
         self.unreadable: set[str] = set()
@@ -41,28 +42,35 @@ class KeyedSettings:
                 self.unreadable.add(name)
 
     def steady(self, name: str) -> float:
-        """Its value, unless that depends on the frame: then the last one that did not."""
-        present: float = getattr(self._walker, name)
+        """Gives a setting's value, or its last steady one if it now depends on the frame."""
+        present: float = getattr(self.walker, name)
         if name in self.keys or name in self.unreadable:
-            return float(self._walker.get(KEPT, {}).get(name, present))
+            return float(self.walker.get(KEPT, {}).get(name, present))
         return present
 
-    def keep_steady_values(self) -> None:
-        self._walker[KEPT] = {name: self.steady(name) for name in NAMES}
+    @property
+    def is_blended(self) -> bool:
+        """Whether Influence may leave the walker partly at its own place."""
+        return "influence" in self.keys or self.steady("influence") < 1
 
-    def varying(self, name: str) -> Varying:
-        """Keys that go on by themselves are read as far as the scene's range."""
-        keyed = self.keys[name]
-        scene = membership.scene_of(self._walker.id_data)
+    def keep_steady_values(self) -> None:
+        self.walker[KEPT] = {name: self.steady(name) for name in NAMES}
+
+    def read(self, name: str) -> Setting:
+        """Gives a setting's keys if they can be followed, and otherwise its steady value."""
+        if not (keyed := self.keys.get(name)):
+            return self.steady(name)
+        # Keys that go on by themselves are read as far as the scene's range.
+        scene = membership.scene_of(self.walker.id_data)
         ends = [scene.frame_start - 1, scene.frame_end + 1] if keyed.goes_on else []
-        return Varying(keyed.at, np.append(keyed.key_frames, ends))
+        return Varying((keyed.digest, *ends), keyed.at, np.append(keyed.key_frames, ends))
 
     def notes(self, names: list[str]) -> list[str]:
         return [
             rpt_(
                 "Its {} stays at {:g}. Keys are followed in the active action, or in one strip "
                 "that plays them once and holds; drivers and blends are not"
-            ).format(self._walker.bl_rna.properties[name].name, self.steady(name))
+            ).format(self.walker.bl_rna.properties[name].name, self.steady(name))
             for name in names
             if name in self.unreadable
         ]

@@ -14,7 +14,6 @@ from ..session import lookup, membership
 from ..settings.walker_settings import WalkerSettings
 from .cameras import lenses
 from .keyed_settings import KeyedSettings
-from .reading import LANE_AND_LEAN
 from .timing import convoys, pace_keys, pins, timings
 from .vehicles import wheel_seats, wheels
 
@@ -22,7 +21,7 @@ from .vehicles import wheel_seats, wheels
 def of(walker: WalkerSettings) -> list[str]:
     head = convoys.head_of(walker)
     found = [*following.notes(head.path), *_on_timing(head), *grounds.notes(walker, head.path)]
-    found += KeyedSettings(walker).notes([*LANE_AND_LEAN, "influence"])
+    found += KeyedSettings(walker).notes(["sideways", "upward", "bank", "influence"])
     if walker.target and membership.is_missing(walker.target):
         found.append(rpt_("The target “{}” was deleted or unlinked").format(walker.target.name))
     if walker.leader and membership.is_missing(walker.leader):
@@ -81,7 +80,7 @@ def _on_timing(head: WalkerSettings) -> list[str]:
         return found
     if head.timing in ("DRIVE", "GRAVITY") and "speed" in {*settings.keys, *settings.unreadable}:
         found.append("The path sets the pace, so the keys on its speed are left out")
-    if pace_keys.are_in_charge(head) and knot_table.load(spline)["pause"].any():
+    if pace_keys.has_keyed_pace(head) and knot_table.load(spline)["pause"].any():
         found.append("Keys set the pace, so the path's pauses are left out")
     if head.timing == "GRAVITY":
         knots = knot_table.load(spline)

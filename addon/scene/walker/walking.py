@@ -70,7 +70,7 @@ def remove(obj: Object) -> None:
     """Gives back what was there before the walker. The next in its convoy takes over."""
     lookup.require_writable(walker := lookup.require_walker(obj))
     for heir in convoys.trailing(obj)[:1]:
-        pace_keys.bequeath(walker, heir)
+        pace_keys.copy_pace_keys_to_next_leader(walker, heir)
     _clear(obj)
     propagate.refresh(obj)
 

@@ -115,7 +115,7 @@ class SPLINEWALK_OT_clear_view(SplineCommand):
         target = subject.require(context)
         shape = target.spline.shape.copy()
         knot_views.put(shape.values, selection.knots(target.snapshot), None)
-        shaping.write(target.obj.data, Spline(shape))
+        shaping.write(lookup.curve_of(target.obj), Spline(shape))
 
 
 class SPLINEWALK_OT_go_to_view(Command):
@@ -147,7 +147,9 @@ class SPLINEWALK_OT_go_to_view(Command):
                 else np.searchsorted(marked, knot)
             )
             knot = int(marked[(place + self.step) % len(marked)])
-            selection.select(target.obj.data, selection.only(len(target.spline.knots), knot))
+            selection.select(
+                lookup.curve_of(target.obj), selection.only(len(target.spline.knots), knot)
+            )
         else:
             knot = one_knot(target)
         (eye, view), (space, region) = filming.shot_at(target.obj, knot), _viewport(context)

@@ -6,6 +6,7 @@ from typing import Any
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
 
 from ...core import Spline, SplineError
+from ...scene.blender.context import required
 from ...scene.path import selection, storage
 from ...scene.spline import conversion, shaping
 from ...scene.spline.spline_fields import KIND_ITEMS
@@ -99,7 +100,7 @@ class SPLINEWALK_OT_add_shape(ObjectCommand):
         return next(item[2] for item in SHAPES if item[0] == properties.shape)
 
     def draw(self, context: Any) -> None:
-        layout = labels_beside(self.layout)
+        layout = labels_beside(required(self.layout))
         for name in (*_SIZES[self.shape], *["corner_radius"] * (self.shape == "RECTANGLE")):
             layout.prop(self, name)
 

@@ -10,6 +10,7 @@ from ...core import SplineError
 from ...scene.blender import transforms
 from ...scene.session import lookup
 from ...viewport import subject
+from ...viewport.tool.operator_base import OperatorResult
 from ..object_mode import ObjectCommand
 from .walker_operators import WalkerCommand
 
@@ -81,7 +82,7 @@ class SPLINEWALK_OT_add_stride(ObjectCommand):
     def invoke(self, context: Any, event: Any) -> Any:
         return self.guarded(lambda: self._ask(context))
 
-    def _ask(self, context: Any) -> set[str]:
+    def _ask(self, context: Any) -> OperatorResult:
         self.action = self.action or self._usual_action(context)
         return context.window_manager.invoke_props_dialog(self, confirm_text="Add")
 

@@ -146,7 +146,7 @@ def _draw_timing(layout: Any, walker: WalkerSettings) -> None:
         fields(layout, walker, "start_at_rest", "end_at_rest")
     if walker.timing not in timings.PLANNED:
         fields(layout, walker, "pacing")
-        if not pace_keys.are_in_charge(walker):
+        if not pace_keys.has_keyed_pace(walker):
             fields(layout, walker, "ease")
             fields(layout, walker, "ease_amount", active=walker.ease != "NONE")
             fields(layout, walker, "braking")
@@ -190,15 +190,13 @@ def _draw_own_motion(layout: Any, walker: WalkerSettings) -> None:
 def _draw_now(layout: Any, walker: WalkerSettings, frame: float) -> None:
     try:
         walk = reading.read(walker)
-        journey = walk.journey()
+        journey = walk.journey
     except SplineError as error:
         message(layout, None if session.problem(walker.id_data, "WALKER") else str(error))
         return
-    seconds, column = walk.inputs.pace.clock.seconds(np.array([frame])), layout.column(align=True)
-    if not walk.inputs.pace.keys:
-        frames = journey.pass_seconds * walk.inputs.pace.clock.rate
-        readout(
-            column, "Takes", rpt_("{:.3g} s, {:.0f} frames").format(journey.pass_seconds, frames)
-        )
-    readout(column, "Now At", appearance.length_text(journey.place(seconds)[0][0]))
-    readout(column, "Moving", appearance.length_text(round(journey.speed(seconds)[0], 2)) + "/s")
+    now, column = np.array([frame]), layout.column(align=True)
+    if not pace_keys.has_keyed_pace(convoys.head_of(walker)):
+        frames, text = journey.pass_frames, rpt_("{:.3g} s, {:.0f} frames")
+        readout(column, "Takes", text.format(frames / journey.clock.rate, frames))
+    readout(column, "Now At", appearance.length_text(journey.place(now)[0][0]))
+    readout(column, "Moving", appearance.length_text(round(journey.speed(now)[0], 2)) + "/s")

@@ -1,15 +1,15 @@
 """Draws what a walker adds to its path: time marks, speed colours, views and arrivals."""
 
-from typing import Any
-
 import bpy
 import gpu
 import numpy as np
+from bpy.types import Context
 
 from ...core import SplineError
-from ...core.numeric.vectors import norm
-from ...core.poses.chain import Timeline
+from ...core.numeric.vectors import Array, norm
+from ...core.poses.chain import Chain
 from ...scene.blender import transforms
+from ...scene.blender.context import required
 from ...scene.deformation import spine
 from ...scene.path.scaled_path import ScaledPath
 from ...scene.session import lookup
@@ -18,13 +18,14 @@ from ...scene.settings.walker_settings import WalkerSettings
 from ...scene.walker import reading
 from ...scene.walker.timing import convoys, pins
 from .. import subject
+from ..appearance import LookProperties, OverlaySettings
 from ..projection import View
 from ..subject import Subject
 from . import brushes, figures, walker_figures
 from .batch_cache import keep
 
 
-def shown_walker(context: Any) -> WalkerSettings | None:
+def shown_walker(context: Context) -> WalkerSettings | None:
     """The selected walker, or else the only one on the selected spline."""
     obj = context.active_object
     if not (obj and obj.select_get()):
@@ -40,11 +41,14 @@ def shown_walker(context: Any) -> WalkerSettings | None:
     return chosen[0] if len(chosen) == 1 else None
 
 
-def draw(walker: WalkerSettings, switches: Any, style: Any, scale: float) -> None:
-    def plan() -> tuple[Timeline, ScaledPath] | None:
+def draw(
+    walker: WalkerSettings, switches: OverlaySettings, style: LookProperties, scale: float
+) -> None:
+    def plan() -> tuple[Chain, ScaledPath] | None:
         try:
             walk = reading.read(walker)
-            return walk._replace(draft=session.is_dragging).timeline(), walk.scaled
+            walk.is_draft = session.is_dragging
+            return walk.chain, walk.scaled
         except SplineError:
             return None  # The panel says why it cannot walk.
 
@@ -54,53 +58,53 @@ def draw(walker: WalkerSettings, switches: Any, style: Any, scale: float) -> Non
         draw_views(shown, style, scale)
     if not (path and walker.signature and (shows_marks or switches.show_speed)) or spine.of(path):
         return
-    if not (planned := keep((uid, "timeline"), walker.signature, plan)):
+    if not (planned := keep((uid, "chain"), walker.signature, plan)):
         return
-    timeline, scaled = planned
+    chain, scaled = planned
     with gpu.matrix.push_pop():
         gpu.matrix.multiply_matrix(transforms.as_matrix(scaled.to_world(path)))
         if switches.show_speed:
             lines = keep(
                 (uid, "speed"),
-                timeline,
-                lambda: brushes.colored_line_batch(*walker_figures.speed_lines(timeline)),
+                chain,
+                lambda: brushes.colored_line_batch(*walker_figures.speed_lines(chain)),
             )
             brushes.draw_colored_lines(lines, (style.curve_width + 3) * scale)
         if shows_marks:
             look = style.mark_color[:], style.dot_size / 4
             dots = keep(
                 (uid, "marks"),
-                (timeline, look),
-                lambda: brushes.dot_batch(figures.dots(walker_figures.time_marks(timeline), *look)),
+                (chain, look),
+                lambda: brushes.dot_batch(figures.dots(walker_figures.time_marks(chain), *look)),
             )
             brushes.draw_dots(dots, scale)
 
 
-def draw_views(shown: Subject, style: Any, scale: float) -> None:
+def draw_views(shown: Subject, style: LookProperties, scale: float) -> None:
     """The one that the viewport is looking from is left out, as it would fill that."""
     uid, world = shown.obj.session_uid, shown.world
     lines = keep((uid, "frustums"), world, lambda: figures.frustums(world))
     if not len(lines):
         return
-    context: Any = bpy.context
+    context = bpy.context
     viewer = np.linalg.inv(View.of(context).eye)[:3, 3]
     eyes, corners = lines[:, 0, 0], lines[:, 0, 1]
     is_shown = norm((eyes - viewer).T) > 0.5 * norm((corners - eyes).T)
     batch = keep(
-        (uid, context.region.as_pointer(), "views"),
+        (uid, required(context.region).as_pointer(), "views"),
         (world, is_shown.tobytes()),
         lambda: brushes.line_batch(lines[is_shown].reshape(-1, 2, 3)),
     )
     brushes.draw_lines(batch, style.view_color, 1.5 * scale)
 
 
-def draw_arrivals(walker: WalkerSettings, view: View, style: Any, scale: float) -> None:
+def draw_arrivals(walker: WalkerSettings, view: View, style: LookProperties, scale: float) -> None:
     """Each pin's frame, beside its knot."""
     head = convoys.head_of(walker)
     if head.timing != "ARRIVALS" or not (path := subject.of(head.path)):
         return
 
-    def build() -> tuple[Any, list[str]]:
+    def build() -> tuple[Array, list[str]]:
         frames: dict[int, list[str]] = {}
         try:
             pinned = pins.on_knots(pins.read(head), path.spline)

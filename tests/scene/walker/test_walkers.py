@@ -374,3 +374,20 @@ def test_each_step_of_a_drag_is_followed_and_its_end_is_exact(scene, own_motion)
     propagate.finish_drag()
     bpy.context.view_layer.update()
     assert walkers[0]["splinewalk_distance"] == pytest.approx(14, abs=1e-4)
+
+
+@pytest.mark.parametrize("offset", np.linspace(0.7, 6, 12))
+def test_a_long_expression_keeps_its_guard_against_blur(scene, offset):
+    scene.render.fps, scene.render.fps_base = 30, 1.001
+    scene.render.frame_map_old, scene.render.frame_map_new = 100, 130
+    obj, path = empty(), api.create(Spline.line(on_x(0, 10)))
+    api.add_walker(obj, path, mode="PING_PONG", turn_around=True, offset=offset, speed=3)
+    key(obj, "speed", {1: 3, 9: 3})
+    assert matrix_at(obj, 1.3)[0, 3] == pytest.approx(offset, abs=1e-4)
+    frames = np.arange(2, 700)
+    headings = np.array([matrix_at(obj, frame)[0, 1] for frame in frames])
+    turns = frames[1:][np.abs(np.diff(headings)) > 1]
+    assert len(turns) >= 5
+    for frame in (*turns, *(turns - 1)):
+        shutter = [matrix_at(obj, frame + part)[0, 1] for part in (-0.45, 0, 0.45)]
+        assert np.ptp(shutter) < 1e-3

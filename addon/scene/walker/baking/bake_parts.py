@@ -28,12 +28,12 @@ def sample(walk: Walk, frames: Array) -> Parts | None:
     """Plays the live walker. None if it has no such parts."""
     obj: Any = walk.walker.id_data
     owners = list(map(wheel_seats.owner_of, wheel_seats.present(walk.walker)))
-    has_lens = walk.inputs.views and obj.type == "CAMERA" and not lenses.obstacle(obj)
+    has_lens = walk.views and obj.type == "CAMERA" and not lenses.obstacle(obj)
     if not (owners or has_lens):
         return None
-    if walk.inputs.chassis and len(frames) > 1:
-        travelled = walk.timeline().travelled(frames * walk.inputs.pace.clock.step)
-        radius = min(wheel.radius for wheel in walk.inputs.chassis.wheels)
+    if walk.chassis and len(frames) > 1:
+        travelled = walk.journey.travelled(frames * walk.pace.clock.step)
+        radius = min(wheel.radius for wheel in walk.chassis.wheels)
         counts = np.ceil(np.abs(np.diff(travelled)) / radius / _WIDEST_TURN)
         counts = counts.clip(1, _MOST_KEYS_A_FRAME * np.diff(frames))
         edges = np.append(0, np.cumsum(counts))
@@ -51,7 +51,7 @@ def sample(walk: Walk, frames: Array) -> Parts | None:
 def write(walk: Walk, parts: Parts) -> None:
     """After the walker has been switched off."""
     walker, holds = walk.walker, np.zeros(len(parts.frames), bool)
-    times = (parts.frames * walk.inputs.pace.clock.step).astype(np.float32)
+    times = (parts.frames * walk.pace.clock.step).astype(np.float32)
     for entry, samples in zip(wheel_seats.present(walker), parts.wheels, strict=True):
         owner = wheel_seats.owner_of(entry)
         baked_keys.set_aside(

@@ -106,7 +106,7 @@ def channels(walk: Walk, samples: Samples) -> dict[str, Array]:
     found = {"location": samples.basis[:, :3, 3] - samples.delta_location}
     signs = np.where(samples.scale < 0, -1.0, 1.0)
     signs[:, 0] *= np.where(np.linalg.det(linear * signs[:, None]) < 0, -1, 1)
-    if walk.inputs.turns or walk.walker.own_motion:
+    if walk.playback.turns or walk.walker.own_motion:
         found |= _rotation_channels(
             owner, _turns(walk, linear * signs[:, None]), samples.delta_turn
         )
@@ -126,8 +126,7 @@ def wheel_channels(owner: Any, samples: Samples) -> dict[str, Array]:
 
 def _turns(walk: Walk, linear: Array) -> Array:
     """(n, 4) quaternions. Under an unevenly scaled parent the forward axis is the one kept true."""
-    pose, walker = walk.inputs.pose, walk.walker
-    own_axes = rotations.facing(pose.forward_axis, pose.up_axis)
+    walker, own_axes = walk.walker, rotations.facing(*walk.playback.axes)
     if walker.as_it_stands:
         own_axes = own_axes @ rotations.from_quaternions(np.array(walker.stance))
     forward, _, up = np.einsum("nij,aj->ain", linear, own_axes)

@@ -113,7 +113,7 @@ def _bake(backups: list[_Backup], frames: Array) -> None:
     rollback.build_or_raise("WALKER", *(walker.id_data for walker in group))
     walks = [reading.read(walker) for walker in group]
     for backup, walk in zip(backups, walks, strict=True):
-        if walk.walker.own_motion or walk.is_blended:
+        if walk.walker.own_motion or walk.settings.is_blended:
             own_keys = baked_keys.copy_of_action(walk.walker.id_data)
             backup.own = own_keys, baked_keys.values_of(backup.owner)
     jumps = [_jumps(walk, frames) for walk in walks]
@@ -155,8 +155,8 @@ def _switch(group: list[WalkerSettings], enabled: bool) -> None:
 
 def _jumps(walk: Walk, frames: Array) -> Array:
     """The scene's frames, between whole ones, at which the walker has just jumped."""
-    clock, whole = walk.inputs.pace.clock, np.arange(frames[0], frames[-1] + 1)
-    counts = walk.journey().jump_count(clock.seconds(whole * clock.step))
+    clock, whole = walk.pace.clock, np.arange(frames[0], frames[-1] + 1)
+    counts = walk.journey.jump_count(whole * clock.step)
     return whole[1:][np.diff(counts) != 0] - clock.shutter_lead + _JUMP_WIDTH / 2
 
 
@@ -167,7 +167,7 @@ def _write(backup: _Backup, walk: Walk, samples: Samples, frames: Array, holds: 
         # Switching it on gave its own keys back, in place of any from an earlier bake.
         actions.copy_curves(obj, backup.data_paths, backup.keys)
     # Keys are read at the stretched time, as the drivers were.
-    times = (frames * walk.inputs.pace.clock.step).astype(np.float32)
+    times = (frames * walk.pace.clock.step).astype(np.float32)
     channels = bake_samples.channels(walk, samples)
     for name, values in channels.items():
         bake_keys.write(backup.owner, name, times, values, holds)

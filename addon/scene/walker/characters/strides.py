@@ -3,7 +3,6 @@
 The strip plays a copy of the action, which starts on frame 0 and has no root motion.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import bpy
@@ -13,16 +12,17 @@ from bpy.types import Action, FCurve
 from ....core import SplineError
 from ....core.characters import strides
 from ....core.numeric.key_fitting import TICKS
-from ....core.poses.chain import Timeline
+from ....core.poses import travel
 from ....core.translation import rpt_
 from ...blender import animation, compat, digests, fcurves, rna, transforms
 from ...session import membership, undoing
 from ...settings.walker_settings import WalkerSettings
+from ..playback.channels import Output
 from ..reading import Walk
 
 PROGRESS = "stride_progress"
 _NAME = "Splinewalk Stride"
-_SOURCE, _TIMING = "splinewalk_cycle", "splinewalk_signature"
+_SOURCE = "splinewalk_cycle"
 
 
 def _track(rig: Any) -> Any:
@@ -46,7 +46,7 @@ def _animates(rig: Any, curve: FCurve) -> bool:
     return True
 
 
-def update(walk: Walk, timeline: Callable[[], Timeline]) -> None:
+def update(walk: Walk) -> None:
     walker = walk.walker
     rig: Any = membership.unless_missing(walker.stride_rig)
     if not (walker.stride_action and rig):
@@ -56,7 +56,7 @@ def update(walk: Walk, timeline: Callable[[], Timeline]) -> None:
         raise SplineError("The stride has no length. Give it one, or remove it")
     _follow_scale(walker, rig)
     track = _track(rig)
-    if walk.draft and track:
+    if walk.is_draft and track:
         return
     source = cycle_curves(walker.stride_action, rig)
     first, last = walker.stride_action.frame_range[:]
@@ -74,12 +74,14 @@ def update(walk: Walk, timeline: Callable[[], Timeline]) -> None:
         track = _new_track(rig, _cycle(source, walker, first, last, made_from))
 
     scene, strip = membership.scene_of(walker.id_data), track.strips[0]
-    step = walk.inputs.pace.clock.step
+    step = walk.pace.clock.step
     start, end = min(scene.frame_start, 1) * step - 2, max(scene.frame_end * step, 250) + 2
     stride = strides.Stride(walker.stride_length, tuple(walker.get(PROGRESS, ())))
-    if strip.action.get(_TIMING) != (digest := digests.of(walk.digest, stride, start, end)):
-        _time(strip, strides.cycles(timeline(), stride, start, end), start, end, last - first)
-        strip.action[_TIMING] = digest
+    output = Output(strip.action, lambda: list(strip.fcurves))
+    if not output.is_intact(digest := digests.of(walk.digest, stride, start, end)):
+        walked = travel.distance(walk.chain, walk.influence)
+        _time(strip, strides.cycles(walked, stride, start, end), start, end, last - first)
+        output.stamp(digest)
         rig.update_tag(refresh={"OBJECT", "TIME"})
 
 

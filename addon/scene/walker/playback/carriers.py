@@ -1,16 +1,14 @@
-"""Helpers that walk in a walker's place, and the constraints that tie the walker to them.
+"""Sets up the helpers that walk in a walker's place, and ties the walker to them.
 
 The carrier is on the path. The mount is its child, placed so that copying it gives the walker's
 stance and own motion. On a deforming path, a probe rides the spine, and a socket on the probe.
 """
 
-from typing import Any
-
 import numpy as np
-from bpy.types import Object
+from bpy.types import Constraint, Object
 
 from ...blender import actions, constraints, fcurves, rna, transforms
-from ...blender.keyed_values import KeyedValue
+from ...blender.constraints import Owner
 from ...deformation import probes
 from ...deformation.rides import Ride
 from ...followers import following
@@ -26,15 +24,15 @@ _TIES = ("Ride", "Place", "Turn")
 
 def ensure(walk: Walk) -> Object:
     """Sets up the helpers that this walker needs, and gives its carrier."""
-    walker, inputs = walk.walker, walk.inputs
+    walker, playback = walk.walker, walk.playback
     carrier = helpers.ensure(walker, "carrier", lambda: helpers.new("Carrier"))
     mount = helpers.ensure(walker, "mount", lambda: helpers.new("Mount"))
     undoing.point(mount, "parent", carrier)
-    matrix = transforms.as_matrix(stances.mount_matrix(walker, inputs.turns))
+    matrix = transforms.as_matrix(stances.mount_matrix(walker, playback.turns))
     rna.assign(mount, matrix_parent_inverse=matrix)
     if spine := following.spine_of(walk.path):
         probe = helpers.ensure(walker, "probe", _new_probe)
-        probes.ride(probe, Ride(spine, inputs.pose.level))
+        probes.ride(probe, Ride(spine, playback.level))
         probes.seat(helpers.ensure(walker, "socket", lambda: helpers.new("Socket")), probe, 0)
     else:
         for field in ("socket", "probe"):
@@ -53,15 +51,15 @@ def _new_probe() -> Object:
     return probe
 
 
-def tied_owners(obj: Any) -> list[Any]:
-    """The object and its bones, where they are tied to a carrier."""
-    owners = [obj, *(obj.pose.bones if obj.pose else ())]
+def tied_owners(obj: Object) -> list[Owner]:
+    """Gives those of an object and its bones that are tied to a carrier."""
+    owners: list[Owner] = [obj, *transforms.bones_of(obj)]
     return [each for each in owners if not constraints.parts_of(each).keys().isdisjoint(_TIES)]
 
 
 def _tie(walk: Walk, mount: Object) -> None:
     walker, owner = walk.walker, stances.owner_of(walk.walker)
-    wanted = ["Ride"] if walker.own_motion else ["Place", "Turn"][: 1 + walk.inputs.turns]
+    wanted = ["Ride"] if walker.own_motion else ["Place", "Turn"][: 1 + walk.playback.turns]
     present = constraints.parts_of(owner)
     if [part for part in present if part != "Settings"] != wanted:
         _untie(walker.id_data)
@@ -86,17 +84,17 @@ def _tie(walk: Walk, mount: Object) -> None:
         undoing.point(ride, "space_object", space_object)
 
 
-def _set_influence(constraint: Any, walk: Walk) -> None:
-    """Copies keys on Influence to a driver; an override keeps none, so there to its action."""
+def _set_influence(constraint: Constraint, walk: Walk) -> None:
+    """Copies the keys on Influence to a driver, or to the action of a library override."""
     obj, data_path = constraint.id_data, constraint.path_from_id("influence")
-    keyed: KeyedValue | None = walk.settings.keys.get("influence")
+    keyed = walk.settings.keys.get("influence")
     if keyed and obj.override_library:
         own = fcurves.keyed(obj, data_path)
         if not own or fcurves.digest(own) != fcurves.digest(keyed.curve):
             with undoing.watching_action(obj):
                 actions.make_own(obj)
-                twin = actions.curve_for(obj, data_path, group="Splinewalk")
-            fcurves.copy_keys(keyed.curve, twin, keyed.shift, keyed.scale)
+                copy = actions.curve_for(obj, data_path, group="Splinewalk")
+            fcurves.copy_keys(keyed.curve, copy, keyed.shift, keyed.scale)
     elif keyed:
         driver = fcurves.driver(obj, data_path, keyed.expression)
         if fcurves.digest(driver) != fcurves.digest(keyed.curve):
@@ -107,7 +105,7 @@ def _set_influence(constraint: Any, walk: Walk) -> None:
         rna.assign(constraint, influence=walk.settings.steady("influence"))
 
 
-def _drop_influence_keys(constraint: Any) -> None:
+def _drop_influence_keys(constraint: Constraint) -> None:
     obj, data_path = constraint.id_data, constraint.path_from_id("influence")
     fcurves.remove_drivers(obj, data_path)
     if obj.override_library:
@@ -123,7 +121,7 @@ def _untie(obj: Object) -> None:
 
 
 def remove(walker: WalkerSettings) -> None:
-    """Unties it, and deletes its helpers."""
+    """Unties a walker from its helpers, and deletes them."""
     _untie(walker.id_data)
     if walker.carrier and helpers.is_own(walker, "carrier"):
         constraint_stack.strip(walker.carrier)

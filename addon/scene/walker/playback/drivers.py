@@ -1,21 +1,22 @@
-"""The drivers that turn the frame into a walker's place in its table, its distance and its lean."""
+"""Gives the channels that turn the frame into a walker's place in its table, and its distance."""
 
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
-from bpy.types import FCurve, Object
+from bpy.types import Constraint, FCurve, Object
 
 from ....core.numeric import key_fitting, rotations
 from ....core.numeric.key_fitting import Track
 from ....core.numeric.vectors import Array
-from ....core.poses.chain import Timeline
 from ....core.poses.swings import Swings
-from ....core.timing.journeys import Journey
-from ....core.timing.schedules import Schedule
-from ...blender import constraints, digests, fcurves, rna, totals
+from ....core.timing.schedules import Expression
+from ...blender import compat, constraints, fcurves, rna
+from ...blender.constraints import Parts
 from ...session import distances
 from ...settings.walker_settings import WalkerSettings
-from ..reading import Walk, WalkerInputs
+from ..reading import Walk
+from . import channels
+from .channels import Channel, Output
 
 # The table's own ticks, from 0 to 1.
 _EVENLY = Track(
@@ -23,92 +24,67 @@ _EVENLY = Track(
 )
 
 
-def _ours(obj: Any, parts: dict[str, Any]) -> list[FCurve]:
-    """Those left over from another walker's constraints count too; a user's influence does not."""
-    if not obj.animation_data:
-        return []
+def _written_on(obj: Object, parts: Parts) -> list[FCurve]:
+    """Gives a walker's drivers on an object, with any left over from another walker's stack."""
     starts = (
         distances.DATA_PATH,
-        totals.WITHIN_LAP_PATH,
+        *channels.VARIABLE_PATHS,
         constraints.PATH_PREFIX,
-        *(c.path_from_id() for c in parts.values() if constraints.is_renamed(c)),
+        *(part.path_from_id() for part in parts.values() if constraints.is_renamed(part)),
     )
-    own_influence = (
-        parts["Aim"].path_from_id("influence") if "Swing" in parts and "Aim" in parts else ""
-    )
+    # Every other driver on an influence is the user's, or a copy of the user's keys.
+    swinging = parts["Aim"].path_from_id("influence") if {"Swing", "Aim"} <= parts.keys() else ""
     return [
         curve
-        for curve in obj.animation_data.drivers
+        for curve in compat.drivers_of(obj)
         if (data_path := curve.data_path).startswith(starts)
-        and (data_path == own_influence or not data_path.endswith("influence"))
+        and (data_path == swinging or not data_path.endswith("influence"))
     ]
 
 
-def digest(walker: WalkerSettings, host: Object, parts: dict[str, Any]) -> str:
-    """Differs once a driver is gone or another walker's, as after Clear or Link Animation Data."""
-    holder = distances.holder(walker)
-    found: list[Any] = _ours(host, parts) + (_ours(holder, {}) if holder != host else [])
-    if walker.probe and walker.probe.animation_data:
-        found += walker.probe.animation_data.drivers
-    keys = (rna.get(curve.keyframe_points, "co", 2).tobytes() for curve in found)
-    expressions = [curve.driver.expression for curve in found]
-    return digests.of((expressions, holder.get(distances.NAME) is None), *keys)
+def output(walker: WalkerSettings, host: Object, parts: Parts) -> Output:
+    def curves() -> list[FCurve]:
+        found = _written_on(host, parts) + compat.drivers_of(walker.probe)
+        if (holder := distances.holder(walker)) != host:
+            found += _written_on(holder, {})
+        # Without its property, the distance's driver counts as gone.
+        return found if rna.custom(holder, distances.NAME) is not None else []
+
+    return Output(walker, curves)
 
 
-def write(walk: Walk, timeline: Timeline, parts: dict[str, Any], swings: Swings | None) -> None:
-    inputs, journey, clock = walk.inputs, timeline.journey, timeline.clock
-    shared, schedule = journey.shared, journey.schedule(clock)
-    place, host = parts["Walk"], parts["Walk"].id_data
-    own = timeline.schedule.expression(clock) if inputs.is_timed or swings else ""
-    if inputs.is_timed:
-        written = [_drive(place, "eval_time", own, _EVENLY)]
+def channels_of(walk: Walk, parts: Parts, swings: Swings | None) -> Iterator[Channel]:
+    journey, probe = walk.journey, walk.walker.probe
+    if not walk.is_indexed_by_time:
+        expression = journey.schedule.expression(journey.clock)
+        yield _on(parts["Walk"], "eval_time", expression, journey.place_track)
     else:
-        track = shared.place_track(journey.behind, clock)
-        written = [_drive(place, "eval_time", schedule.expression(clock), track)]
-    holder = distances.holder(walk.walker)
-    written += _write_distance(holder, journey, schedule)
-    if inputs.banking and "Bank" in parts:
-        track = shared.bank_track(journey.behind, inputs.banking)
-        written.append(_write_bank(parts["Bank"], inputs, schedule.expression(clock), track))
+        yield _on(parts["Walk"], "eval_time", walk.chain.expression, _EVENLY)
+    yield _distance(walk)
     if swings:
-        written += _write_swings(parts, inputs, own, swings)
-    if inputs.deforms:
-        fcurves.write(fcurves.driver(walk.walker.probe, "location", own), timeline.share_track())
-    for obj in {host, holder}:
-        if any(curve not in written for curve in obj.animation_data.drivers):
-            remove(obj, keep=written)
+        yield from _swinging(walk, parts, swings)
+    if probe:
+        yield Channel(probe, "location", walk.chain.expression, walk.chain.share_track())
 
 
-def _drive(constraint: Any, name: str, expression: str, track: Track, factor: float = 1) -> FCurve:
-    curve: FCurve = fcurves.driver(constraint.id_data, constraint.path_from_id(name), expression)
-    fcurves.write(curve, track, scale=(1.0, factor))
-    return curve
+def _on(part: Constraint, name: str, expression: Expression, track: Track) -> Channel:
+    return Channel(part.id_data, part.path_from_id(name), expression, track)
 
 
-def _write_distance(obj: Object, journey: Journey, schedule: Schedule) -> list[FCurve]:
-    if obj.get(distances.NAME) is None:
+def _distance(walk: Walk) -> Channel:
+    obj, journey = distances.holder(walk.walker), walk.journey
+    if rna.custom(obj, distances.NAME) is None:
         obj[distances.NAME] = 0.0
         obj.id_properties_ui(distances.NAME).update(
             description="Distance walked, for drivers to read"
         )
-    track = journey.shared.odometer_track
-    return totals.drive(obj, distances.DATA_PATH, track, schedule, -journey.odometer_at_start)
+    track, shift = journey.motion.odometer_track, -journey.odometer_at_start
+    return channels.accumulating(obj, distances.DATA_PATH, track, journey.schedule, shift)
 
 
-def _write_bank(bank: Any, inputs: WalkerInputs, expression: str, track: Track) -> FCurve:
-    forward = inputs.pose.forward_axis
-    axis = forward[-1].lower()
-    rna.assign(bank, **{f"to_min_{other}_rot": 0.0 for other in "xyz" if other != axis})
-    # The bank acts inside the mirroring scale, which may reverse its sense.
-    sense = rotations.axis_vector(forward) @ inputs.signs * np.prod(inputs.signs)
-    return _drive(bank, f"to_min_{axis}_rot", expression, track, float(sense))
-
-
-def _write_swings(
-    parts: dict[str, Any], inputs: WalkerInputs, expression: str, swings: Swings
-) -> list[FCurve]:
-    """Swing faces it along a bearing and Point tilts it to the target. Aim rests meanwhile."""
-    level = rotations.facing(inputs.pose.forward_axis, inputs.pose.up_axis)
+def _swinging(walk: Walk, parts: Parts, swings: Swings) -> Iterator[Channel]:
+    """Turns Swing along a bearing, and switches Aim off while Point tilts to the target."""
+    level = rotations.facing(*walk.playback.axes)
     x, y, z = rotations.to_euler(level[..., None])[:, 0].tolist()
     if abs(level[2, 0]) == 1:
         x, z = 0.0, float(np.arctan2(-level[0, 1], level[1, 1]))
@@ -117,24 +93,17 @@ def _write_swings(
     def values(ticks: Array) -> Array:
         return np.array([swings.bearing(ticks) + z, ~swings.is_swinging(ticks)])
 
-    edges = key_fitting.around(np.append(swings.starts, swings.ends))
-    track = key_fitting.fit(values, edges, 1e-5)
-    aim = track.channels(slice(1, 2))
-    return [
-        _drive(parts["Swing"], "to_min_z_rot", expression, track),
-        _drive(parts["Aim"], "influence", expression, aim),
-    ]
+    track = key_fitting.fit(values, key_fitting.around(np.append(swings.starts, swings.ends)), 1e-5)
+    yield _on(parts["Swing"], "to_min_z_rot", walk.chain.expression, track)
+    yield _on(parts["Aim"], "influence", walk.chain.expression, track.channel(1))
 
 
-def remove(obj: Any, keep: list[FCurve] | None = None) -> None:
-    """The distance property stays, as Blender gives up on a driver whose input goes missing."""
-    for curve in _ours(obj, constraints.parts_of(obj)):
-        if curve not in (keep or ()):
-            obj.animation_data.drivers.remove(curve)
+def remove(obj: Object) -> None:
+    """Removes the drivers. The distance property stays, as the user's drivers may read it."""
+    channels.remove(_written_on(obj, constraints.parts_of(obj)))
 
 
-def drop_distance(obj: Any) -> None:
-    """Removes the distance property, unless it was baked for the wheels that read it."""
-    totals.forget(obj)
-    if distances.NAME in obj and not fcurves.keyed(obj, distances.DATA_PATH):
-        del obj[distances.NAME]
+def drop_distance(obj: Object) -> None:
+    """Removes the distance property, unless it was baked for the drivers that read it."""
+    if not fcurves.keyed(obj, distances.DATA_PATH):
+        obj.pop(distances.NAME, None)

@@ -4,8 +4,6 @@ They are copied to a local helper, the keeper. A muted constraint on the overrid
 since added constraints do survive opening and resyncing.
 """
 
-from typing import Any
-
 from bpy.types import Object
 
 from ...blender import constraints, rna
@@ -16,6 +14,7 @@ from .. import keyed_settings
 from ..baking import baked_keys
 from ..characters import strides
 from ..keyed_settings import KeyedSettings
+from . import channels
 
 _VERSION = "splinewalk_version"
 
@@ -24,8 +23,7 @@ def keeper_of(obj: Object) -> Object | None:
     """The helper that holds this override's settings, whether or not it still has them itself."""
     if not (obj.override_library and lookup.can_walk(obj)):
         return None
-    part = constraints.find(obj, "Settings")
-    return part.target if part else None
+    return constraints.target_of(constraints.find(obj, "Settings"))
 
 
 def kept_settings(keeper: Object) -> WalkerSettings:
@@ -38,7 +36,7 @@ def save(walker: WalkerSettings) -> None:
     if not obj.override_library:
         forget(walker)
         return
-    keeper: Any = helpers.ensure(walker, "keeper", lambda: helpers.new("Settings"))
+    keeper = helpers.ensure(walker, "keeper", lambda: helpers.new("Settings"))
     rna.assign(keeper, use_fake_user=True)
     parts = [part for part in constraints.parts_of(obj) if part != "Settings"]
     undoing.point(constraints.arrange(obj, [*parts, "Settings"])["Settings"], "target", keeper)
@@ -46,7 +44,7 @@ def save(walker: WalkerSettings) -> None:
     keeper[_VERSION] = walker.version
 
 
-def restore(obj: Object, keeper: Any) -> None:
+def restore(obj: Object, keeper: Object) -> None:
     walker = lookup.object_settings(obj).walker
     _copy(kept_settings(keeper), walker)
     walker.keeper, walker.version = keeper, keeper[_VERSION]
@@ -72,7 +70,7 @@ def _copy_fields(source: Settings, target: Settings, instead: dict[str, float]) 
             undoing.point(target, name, value)
         else:
             rna.assign(target, **{name: instead.get(name, value)})
-    for key in (baked_keys.KEY, strides.PROGRESS):
+    for key in (baked_keys.KEY, strides.PROGRESS, channels.STAMP):
         if key in source:
             target[key] = source.get(key)
         elif key in target:

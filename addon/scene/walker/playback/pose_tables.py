@@ -1,17 +1,17 @@
-"""The actions that hold a walker's poses. Walkers that need the same one share it."""
+"""Writes the actions that hold a walker's poses. Walkers that need the same one share it."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import bpy
 import numpy as np
-from bpy.types import Action
+from bpy.types import Action, Object
 
 from ....core.numeric import key_fitting, rotations
 from ....core.numeric.key_fitting import Track
-from ....core.poses import tables
-from ....core.poses.chain import Timeline
-from ....core.poses.steps import PoseOptions
-from ...blender import compat, constraints, digests, fcurves
+from ....core.numeric.vectors import Array
+from ....core.poses import steps, tables
+from ...blender import compat, constraints, digests, fcurves, rna
+from ...blender.context import required
 from ...session import lookup, undoing
 from ...session.objects import is_alive
 from ...session.state import session
@@ -34,39 +34,52 @@ class Table(NamedTuple):
 
     # Plain values that differ whenever the poses do, the path aside.
     identity: object
-    options: PoseOptions
+    headings: tuple[int, ...]
+    axes: tuple[str, str]
     # Without rotation, the table is in the path's own space and the object turns as it likes.
     rotates: bool
     euler: bool
     # Resetting an object's rotation also drops a mirroring scale's signs, so they come back here.
     scale: tuple[float, ...]
-    draft: bool
+    is_draft: bool
     is_coarse: bool
 
 
-def describe(walk: Walk, timeline: Timeline, draft: bool) -> Table:
-    inputs = walk.inputs
-    rotates = inputs.look_forward or inputs.deforms
-    scale = inputs.signs if rotates else (1.0, 1.0, 1.0)
-    if rotates and walk.scaled.scale_is_animated and walk.scaled.inverse is not None:
-        size = 1 if inputs.deforms else np.cbrt(abs(np.linalg.det(walk.scaled.scale_matrix)))
+def describe(walk: Walk) -> Table:
+    playback, scaled = walk.playback, walk.scaled
+    rotates = playback.takes_rotation or playback.deforms
+    scale = playback.signs if rotates else (1.0, 1.0, 1.0)
+    if rotates and scaled.scale_is_animated and scaled.inverse is not None:
+        size = 1 if playback.deforms else np.cbrt(abs(np.linalg.det(scaled.scale_matrix)))
         scale = tuple(float(sign * size) for sign in scale)
-    identity = walk.digest if inputs.is_timed else None
-    is_delicate = inputs.chassis or walk.walker.id_data.type == "CAMERA"
-    is_coarse = walk.scaled.spline.curve_count >= _LONG and not is_delicate
-    return Table(identity, timeline.options, rotates, inputs.euler, scale, draft, is_coarse)
+    is_delicate = walk.chassis or walk.walker.id_data.type == "CAMERA"
+    return Table(
+        identity=walk.digest if walk.is_indexed_by_time else walk.steps,
+        headings=walk.journey.motion.headings,
+        axes=playback.axes,
+        rotates=rotates,
+        euler=playback.euler,
+        scale=scale,
+        is_draft=walk.is_draft,
+        is_coarse=scaled.spline.curve_count >= _LONG and not is_delicate,
+    )
 
 
-def provide(walk: Walk, timeline: Timeline, part: Any, table: Table) -> None:
-    """Gives a Walk constraint this table, never changing one that another still needs."""
+def provide(walk: Walk, host: Object, table: Table) -> None:
+    """Gives the host's Walk part this table, never changing one that another still needs."""
+    part = required(constraints.walk_part(host))
     name = digests.of(walk.scaled.digest, table)
     held = action = part.action
-    if digest_of(held) != name or held.library:
+    if not action or digest_of(action) != name or action.library:
         action = _known().get(name)
-        if action is None or not is_alive(action) or action.get(_KEY) != name:
-            track = _fit(walk, timeline, table)
-            action = held if _can_be_reused(held) else compat.new_object_action(".Splinewalk Table")
-            _known().pop(action.get(_KEY), None)
+        if action is None or not is_alive(action) or digest_of(action) != name:
+            track = _fit(walk, table)
+            action = (
+                held
+                if held and _can_be_reused(held)
+                else compat.new_object_action(".Splinewalk Table")
+            )
+            _known().pop(digest_of(action), None)
             action[_KEY] = "unfinished"
             _fill(action, track, table)
             action[_KEY] = name
@@ -89,9 +102,9 @@ def offer(action: Action | None) -> None:
         _known()[digest_of(action)] = action
 
 
-def _can_be_reused(action: Action | None) -> bool:
-    """Whether every user of a table is about to be built, and so can be given another."""
-    if not (action and digest_of(action)) or lookup.linked_message(action):
+def _can_be_reused(action: Action) -> bool:
+    """Tells whether every user of a table is about to be built, and so can be given another."""
+    if not digest_of(action) or lookup.linked_message(action):
         return False
     keys = session.readers.get(action.session_uid, set())
     if len(keys) != action.users or not keys <= session.dirty:
@@ -101,13 +114,13 @@ def _can_be_reused(action: Action | None) -> bool:
 
 
 def of(walker: WalkerSettings) -> Action | None:
-    walk = constraints.find(walker.carrier or walker.id_data, "Walk")
+    walk = constraints.walk_part(walker.carrier or walker.id_data)
     return walk.action if walk else None
 
 
 def digest_of(action: Action | None) -> str | None:
-    """A table names its own inputs, as undo may restore it and its walker separately."""
-    return action.get(_KEY) if action else None
+    """Gives a table's own digest. It has one, as undo may restore it without its walker."""
+    return rna.custom(action, _KEY)
 
 
 def discard(action: Action | None) -> None:
@@ -116,17 +129,23 @@ def discard(action: Action | None) -> None:
         bpy.data.actions.remove(action)
 
 
-def _fit(walk: Walk, timeline: Timeline, table: Table) -> Track:
-    scaled, options = walk.scaled, table.options
-    if walk.inputs.is_timed:
-        pose = timeline.pose_on_path if walk.inputs.deforms else timeline.pose
-        pose_at, breaks = tables.by_time(pose, timeline.schedule), timeline.breaks()
+def _fit(walk: Walk, table: Table) -> Track:
+    scaled, playback = walk.scaled, walk.playback
+
+    def by_time(ticks: Array) -> tuple[Array, Array]:
+        poses = walk.chain.poses(walk.chain.schedule.frames(ticks))
+        if playback.deforms:
+            return steps.relative_to_path(poses, playback.level)
+        return poses.position, poses.axes
+
+    pose_at: tables.PoseFunction
+    if walk.is_indexed_by_time:
+        pose_at, breaks = by_time, walk.chain.breaks
     else:
-        pose_at, breaks = tables.by_distance(scaled.spline, options)
-    own_axes = rotations.facing(options.forward_axis, options.up_axis)
-    length = None if table.draft else scaled.spline.length
-    slacks = _ON_GROUND if walk.ground else 1, _WHEN_LONG if table.is_coarse else 1
-    track = tables.fit(pose_at, breaks, own_axes, length, table.euler, *slacks)
+        pose_at, breaks = tables.by_distance(scaled.spline, walk.steps, table.headings)
+    length = None if table.is_draft else scaled.spline.length
+    slacks = _ON_GROUND if walk.on_ground else 1, _WHEN_LONG if table.is_coarse else 1
+    track = tables.fit(pose_at, breaks, rotations.facing(*table.axes), length, table.euler, *slacks)
     if table.rotates:
         return track
     to_own = np.eye(3) if scaled.inverse is None else scaled.inverse[:3, :3]
@@ -149,7 +168,7 @@ def _fill(action: Action, track: Track, table: Table) -> None:
             fixed["delta_rotation_quaternion", 0] = 1.0
     fixed |= {("scale", axis): value for axis, value in enumerate(table.scale) if value != 1}
 
-    curves: Any = compat.channels(action)
+    curves = compat.channels(action)
     wanted = [*moving, *fixed]
     if [(curve.data_path, curve.array_index) for curve in curves] != wanted:
         curves.clear()

@@ -62,7 +62,7 @@ def copy_from_head(walker: WalkerSettings) -> None:
             if name not in own.keys and name not in own.unreadable:
                 rna.assign(walker, **{name: theirs.steady(name)})
     elif leader := lookup.walker_of(walker.leader):
-        pace_keys.bequeath(leader, walker)
+        pace_keys.copy_pace_keys_to_next_leader(leader, walker)
     if walker.leader:
         rna.assign(walker, led_by=walker.leader.name)
 

@@ -17,15 +17,14 @@ _MOST_NAME_BYTES = 48
 def mark_arrivals(obj: Object) -> int:
     """Puts a marker at each knot's first arrival, in place of this walker's earlier ones."""
     walk = reading.read(lookup.require_walker(obj))
-    scene, clock, label = context.scene(), walk.inputs.pace.clock, _label(obj)
-    arrivals = walk.journey().arrivals(0.05 / clock.rate)
+    scene, clock, label = context.scene(), walk.pace.clock, _label(obj)
+    arrivals = walk.journey.arrivals()
     labels = "|".join(map(re.escape, {label, _earlier_label(walk.walker) or label}))
     for marker in list(scene.timeline_markers):
         if re.fullmatch(rf"({labels}) knot \d+", marker.name):
             scene.timeline_markers.remove(marker)
-    for seconds, knot in arrivals:
-        frame = round((clock.start_frame + seconds * clock.rate) / clock.step)
-        scene.timeline_markers.new(f"{label} knot {knot}", frame=frame)
+    for frame, knot in arrivals:
+        scene.timeline_markers.new(f"{label} knot {knot}", frame=round(frame / clock.step))
     if not lookup.locked_message(walk.walker):
         walk.walker.marker_label = label
     return len(arrivals)

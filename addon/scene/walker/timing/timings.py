@@ -1,96 +1,95 @@
-"""Reads when a walker is where into the core's terms."""
+"""Reads the settings that say when a walker is where into a pace."""
 
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from bpy.types import Object, Scene
 
-from ....core.timing.runs import Arrivals, Drive, Gravity, Plan
+from ....core.poses import steps
+from ....core.poses.chain import Route
+from ....core.timing.arrivals import Arrivals
+from ....core.timing.keyed import KeyedProgress, KeyedSpeed
+from ....core.timing.planner import Pace
+from ....core.timing.runs import Timing, Varying
 from ....core.timing.schedules import Clock
-from ....core.timing.steady import Timing
+from ....core.timing.speed_profiles import Drive, Gravity
+from ....core.timing.steady import Steady
 from ...blender import context
+from ...followers import grounds
 from ...path import scaled_path
 from ...path.scaled_path import ScaledPath
 from ...session import membership
 from ...settings.walker_settings import WalkerSettings
 from ..keyed_settings import KeyedSettings
-from . import convoys, pace_keys, pins
+from . import convoys, pins
 
+# These timings are planned from the path's shape, so Pacing and Easing play no part in them.
 PLANNED = ("ARRIVALS", "DRIVE", "GRAVITY")
-
-
-class Pace(NamedTuple):
-    """When a walker is where along its path."""
-
-    timing: Timing
-    offset: float
-    turn_around: bool
-    convoy_length: float
-    behind: float
-    clock: Clock
-    # What identifies keys on speed or progress, if they set the pace.
-    keys: tuple[object, ...] | None
 
 
 @lru_cache(maxsize=4096)
 def _as_typed(value: float) -> float:
-    """3.7 and not float32's 3.70000005, whose error would add up lap after lap."""
+    """Gives 3.7 for float32's 3.70000005, whose error would add up lap after lap."""
     return float(str(np.float32(value)))
 
 
-def read(
-    walker: WalkerSettings,
-    head: WalkerSettings,
-    settings: KeyedSettings,
-    path: Object,
-    scaled: ScaledPath,
-) -> Pace:
-    """settings are the head's."""
-    scene, name = membership.scene_of(head.id_data), pace_keys.FIELDS.get(head.timing, "")
-    start_frame, speed = float(head.start_frame), None
-    keys: tuple[object, ...] | None = None
-    if keyed := settings.keys.get(name):
-        keys = (name, keyed.digest, scene.frame_end)
-        if name == "progress":
-            start_frame = float(keyed.key_frames.min(initial=scene.frame_start))
-    elif name == "progress":
-        keys = (name, settings.steady(name))
-    elif name == "speed":
-        speed = _as_typed(settings.steady(name))
+def read(walker: WalkerSettings, settings: KeyedSettings, path: Object, scaled: ScaledPath) -> Pace:
+    """Gives a walker's pace. settings are those of the head of its convoy."""
+    head = settings.walker
+    scene, start_frame = membership.scene_of(head.id_data), float(head.start_frame)
+    if head.timing == "PROGRESS" and (keyed := settings.keys.get("progress")):
+        start_frame = float(keyed.key_frames.min(initial=scene.frame_start))
     shutter = context.frame_step(scene), context.shutter_lead(scene)
     clock = Clock(start_frame, context.frame_rate(scene), *shutter)
+    is_planned = head.timing in PLANNED
+    return Pace(
+        _planned(settings, clock, path, scaled) if is_planned else _paced(settings, clock, scene),
+        clock,
+        head.mode,
+        "DISTANCE" if is_planned else head.pacing,
+        head.reverse,
+        head.turn_around,
+        head.offset,
+        convoys.length(head),
+        convoys.distance_behind(walker, head),
+    )
 
-    duration = _as_typed(head.duration)
-    if head.timing in PLANNED:
-        plan = _plan(head, settings, clock, scaled, _pull(scene, path, scaled))
-        timing = Timing(duration, mode=head.mode, reverse=head.reverse, plan=plan)
-    else:
-        easing = head.ease, head.ease_amount, head.braking
-        timing = Timing(duration, speed, head.mode, head.pacing, head.reverse, *easing)
-    convoy = convoys.length(head), convoys.distance_behind(walker, head)
-    return Pace(timing, head.offset, head.turn_around, *convoy, clock, keys)
+
+def _paced(settings: KeyedSettings, clock: Clock, scene: Scene) -> Timing:
+    """Gives the timing for Duration, Speed or Progress."""
+    head, easing = settings.walker, (settings.walker.ease, settings.walker.ease_amount)
+    if head.timing == "DURATION":
+        return Steady(_as_typed(head.duration), None, *easing, head.braking)
+    if isinstance(value := settings.read(head.timing.lower()), Varying):
+        last_key = settings.keys[head.timing.lower()].key_frames.max(initial=scene.frame_end)
+        last_frame = float(max(last_key, clock.start_frame) + 1)
+        if head.timing == "SPEED":
+            return KeyedSpeed(value, clock, last_frame)
+        return KeyedProgress(value, clock, last_frame)
+    if head.timing == "SPEED":
+        return Steady(1.0, _as_typed(value), *easing, head.braking)
+    constant = Varying((value,), lambda frames: np.full(frames.shape, value), np.zeros(0))
+    return KeyedProgress(constant, clock, clock.start_frame + clock.rate)
 
 
-def _plan(
-    head: WalkerSettings,
-    settings: KeyedSettings,
-    clock: Clock,
-    scaled: ScaledPath,
-    pull: tuple[float, ...],
-) -> Plan:
+def _planned(settings: KeyedSettings, clock: Clock, path: Object, scaled: ScaledPath) -> Timing:
+    """Gives the timing for Arrivals, Drive or Gravity."""
+    head = settings.walker
     if head.timing == "ARRIVALS":
         pinned = pins.on_knots(pins.read(head), scaled.spline)
         seconds = tuple((knot, (frame - clock.start_frame) / clock.rate) for knot, frame in pinned)
-        return Arrivals(seconds, head.start_at_rest, head.end_at_rest)
+        return Arrivals(seconds, head.start_at_rest, head.end_at_rest, _as_typed(head.duration))
     speed, members = _as_typed(settings.steady("speed")), convoys.distances(head)
     if head.timing == "DRIVE":
         return Drive(speed, head.grip, head.acceleration, head.deceleration, members)
-    return Gravity(max(speed, 0.0), head.friction, head.least_speed, pull, members)
+    gravity_ground = grounds.of(head, path, scaled)
+    route = Route((steps.OnGround(gravity_ground),) if gravity_ground else ())
+    pull = _pull(membership.scene_of(head.id_data), path)
+    return Gravity(max(speed, 0.0), head.friction, head.least_speed, pull, route, members)
 
 
-def _pull(scene: Scene, path: Object, scaled: ScaledPath) -> tuple[float, ...]:
-    """The scene's gravity, taken as metres a second squared, in the scaled spline's space."""
+def _pull(scene: Scene, path: Object) -> tuple[float, ...]:
+    """Gives the scene's gravity, taken as metres a second squared, in the spline's space."""
     pull = np.array(scene.gravity[:]) / scene.unit_settings.scale_length
     if (placement := scaled_path.steady_placement(path)) is not None:
         pull = pull @ placement[:3, :3]

@@ -101,7 +101,7 @@ def _follow_renamed_bone(entry: WheelSettings) -> None:
     obj: Any = entry.object
     if entry.bone and entry.spinner and obj and obj.pose and not owner_of(entry):
         for bone in obj.pose.bones:
-            if (part := constraints.find(bone, "Wheel")) and part.target == entry.spinner:
+            if constraints.target_of(constraints.find(bone, "Wheel")) == entry.spinner:
                 entry.name = entry.bone = bone.name
 
 

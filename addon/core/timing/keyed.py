@@ -1,0 +1,140 @@
+"""The timings that come from keyframes: on a walker's speed, or on its progress."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import ClassVar
+
+import numpy as np
+
+from ..numeric import key_fitting
+from ..numeric.integral import Integral
+from ..numeric.vectors import Array, span_of
+from . import pauses
+from .runs import Course, Function, Run, Timing, Varying
+from .schedules import JUST_BEFORE_KEY, Clock
+
+# Keys are float32, so what they give is only this exact.
+KEY_NOISE = 1e-6
+# Ticks are shared out evenly, so a walker that coasts this much longer than its keys last, and this
+# much slower than their top speed, would leave the keyed part too few. It stops there instead.
+_LONGEST_COAST = 16
+
+
+@dataclass(frozen=True)
+class _Keyed(Timing):
+    keys: Varying
+    clock: Clock
+    # The keys are read up to this frame, and taken as constant after it.
+    last_frame: float
+
+    can_join_late: ClassVar[bool] = False
+
+    @property
+    def edges(self) -> Array:
+        """The seconds at which the keys may have a kink, from zero to the last frame."""
+        frames = np.append(self.keys.frames, self.keys.frames - JUST_BEFORE_KEY)
+        seconds = self.clock.seconds(np.append(frames, [self.clock.start_frame, self.last_frame]))
+        return np.unique(seconds.clip(0, seconds[-1]))
+
+    def value(self, seconds: Array) -> Array:
+        return self.keys.at(self.clock.frames(seconds))
+
+
+@dataclass(frozen=True)
+class KeyedSpeed(_Keyed):
+    # Seconds to slow down for a pause. With None, it drives past the pauses.
+    braking: float | None = None
+
+    def run(self, course: Course) -> Run:
+        """Gives the integral of the speed. After the keys it coasts at their last speed."""
+        distance, edges, final_speed, top_speed = _integrated(self)
+        (first, last), keyed = course.progress_range, float(edges[-1])
+        start = course.pace_map.progress(course.offset)
+
+        def progress(seconds: Array) -> Array:
+            within = np.minimum(seconds, keyed)
+            return start + distance(within) + final_speed * (seconds - within)
+
+        left = (last - first) * (2 if course.mode == "PING_PONG" else 1)
+        if course.mode == "ONCE":
+            left = max(last - float(progress(edges[-1:])[0]), 0.0)
+        coast = left / final_speed if final_speed else 0.0
+        longest = _LONGEST_COAST * max(keyed, left / max(top_speed, 1e-30))
+        repeats, seconds = (
+            course.mode != "ONCE" and 0 < coast <= longest,
+            keyed + min(coast, longest),
+        )
+        run = Run(
+            progress, _inverse(progress, seconds), seconds, edges, keyed if repeats else None, True
+        )
+        return run if self.braking is None else pauses.add(run, course, self.braking)
+
+
+@dataclass(frozen=True)
+class KeyedProgress(_Keyed):
+    def run(self, course: Course) -> Run:
+        """Gives the keys' share of a pass. With Once, a share of 1 is the end at any offset."""
+        (track, rate), (first, last) = _fitted(self), course.progress_range
+        start = course.pace_map.progress(course.offset)
+        span = last - (start if course.mode == "ONCE" else first)
+
+        def progress(seconds: Array) -> Array:
+            return start + span * track.values(seconds * rate)[0]
+
+        seconds = key_fitting.TICKS / rate
+        return Run(progress, _inverse(progress, seconds), seconds, track.ticks / rate, None, True)
+
+
+@lru_cache(maxsize=32)
+def _integrated(timing: KeyedSpeed) -> tuple[Function, Array, float, float]:
+    """Gives the distance by seconds, its kinks, the last speed and the top speed.
+
+    The speed counts as zero wherever it dips below.
+    """
+    widths = np.diff(edges := timing.edges)
+
+    def speed(part: Array, u: Array) -> Array:
+        return np.maximum(timing.value(edges[part] + u * widths[part]), 0.0) * widths[part]
+
+    parts, zero = np.arange(len(widths)), np.zeros(len(widths))
+    speeds = speed(parts, np.linspace(0, 1, 5)[:, None]) / widths
+    tolerance = np.maximum(widths, 0.1) * max(speeds.max(), 1e-6) * KEY_NOISE / 4
+    integral = Integral(speed, parts, zero, zero + 1, tolerance)
+
+    def distance(seconds: Array) -> Array:
+        part = span_of(edges, seconds)
+        return integral.value(part, (seconds - edges[part]) / widths[part])
+
+    return distance, edges, float(speeds[-1, -1]), float(speeds.max())
+
+
+@lru_cache(maxsize=32)
+def _fitted(timing: KeyedProgress) -> tuple[key_fitting.Track, float]:
+    """Gives the keys as cubics, without the rounding that a finer fit would follow.
+
+    The second value is the ticks of that track in a second.
+    """
+    edges = timing.edges
+    rate = key_fitting.TICKS / float(edges[-1])
+    tolerance = KEY_NOISE / 2 * max(1.0, np.abs(timing.value(edges)).max())
+    track = key_fitting.fit(
+        lambda ticks: timing.value(ticks / rate)[None],
+        edges * rate,
+        tolerance,
+        finest=max(int(rate / 5000), 2),
+    )
+    return track, rate
+
+
+def _inverse(progress: Function, seconds: float) -> Function:
+    """Gives the function that finds, by bisection, when a rising progress is first reached."""
+
+    def arrival(wanted: Array) -> Array:
+        low, high = np.zeros(len(wanted)), np.full(len(wanted), seconds)
+        for _ in range(52):
+            middle = (low + high) / 2
+            is_early = progress(middle) < wanted
+            low, high = np.where(is_early, middle, low), np.where(is_early, high, middle)
+        return low
+
+    return arrival

@@ -1,0 +1,66 @@
+"""Reads a walker's settings into its chain of steps."""
+
+from typing import NamedTuple
+
+from ...core.poses import steps
+from ...core.poses.chain import Step
+from ...core.poses.steps import Vector
+from ...core.poses.views import Views
+from ...core.splines.draping import Ground
+from ...core.timing.runs import Varying
+from ...core.vehicles.chassis import Chassis
+from ..session import membership
+from ..settings.walker_settings import WalkerSettings
+from .keyed_settings import KeyedSettings
+
+_GRAVITY = 9.81
+
+
+class Surroundings(NamedTuple):
+    """What the steps need beside the walker's own settings. Vectors are in the spline's space."""
+
+    # Whether the walker faces along the path, and not at a target or through views.
+    faces_forward: bool
+    # The vertical, if the walker stays level, and if it passes through views.
+    level: Vector | None
+    views: Vector | None
+    ground: Ground | None
+    chassis: Chassis | None
+
+
+def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surroundings) -> list[Step]:
+    """Gives the steps that do anything for this walker, in the order in which they act."""
+    chassis, level, ground = given.chassis, given.level, given.ground
+    wheelbase, look_ahead = walker.wheelbase, walker.look_ahead * given.faces_forward
+    if chassis and chassis.on_rails:
+        wheelbase = wheelbase or chassis.wheelbase
+    elif chassis:
+        wheelbase = look_ahead = 0.0
+    sideways, upward = settings.read("sideways"), settings.read("upward")
+    steers = bool(chassis and not chassis.on_rails and isinstance(sideways, Varying))
+
+    found: list[Step] = [steps.Aim(wheelbase, look_ahead)] if wheelbase or look_ahead else []
+    if sideways:
+        found.append(steps.Lane(sideways, vertical_of(ground) if ground else level, steers))
+    if ground:
+        footprint = chassis.footprint if chassis else ()
+        found.append(steps.OnGround(ground, sideways, footprint, walker.ground_smoothing))
+    if level:
+        found.append(steps.Level(level))
+    if upward:
+        found.append(steps.Lift(upward))
+    if steers:
+        found.append(steps.Steer())
+    found.append(steps.FaceHeading())
+    if given.views:
+        found += [Views(given.views), steps.Level(level)] if level else [Views(given.views)]
+    if given.faces_forward and not level and (amount := settings.read("bank")):
+        gravity = _GRAVITY / membership.scene_of(walker.id_data).unit_settings.scale_length
+        found.append(steps.Lean(amount, walker.bank_limit, gravity, bool(given.views)))
+    if chassis:
+        found.append(steps.Pivot(chassis.pivot))
+    return found
+
+
+def vertical_of(ground: Ground) -> Vector:
+    return tuple((ground.vertical[:, 0].round(9) + 0.0).tolist())
