@@ -89,19 +89,29 @@ def walkers(count, target):
         f"Follow Path {ms(theirs)}",
         error,
     )
-    if count == 300:
-        carried, *_ = crowd(count, lambda *given: api.add_walker(*given, own_motion=True))
-        theirs, ours = frame_times(peer, carried)
-        yield Row(
-            "The same with Own Motion",
-            f"{ms(ours)}, {ours / theirs:.2f}×",
-            "",
-            None,
-            f"Follow Path {ms(theirs)}",
-        )
+    as_pressed, pressed_path, _ = crowd(count, add_as_the_button_does)
+    theirs, ours = frame_times(peer, as_pressed)
+    target = ("≤ 1.8×", ours <= 1.8 * theirs) if count < 1000 else ("", None)
+    yield Row(
+        "The same with As It Stands and Own Motion",
+        f"{ms(ours)}, {ours / theirs:.2f}×",
+        *target,
+        f"Follow Path {ms(theirs)}",
+    )
     if count == 1000:
-        (time,) = seconds(editor(path), rounds=3)
-        yield Row("1,000 walkers settle after an edit", ms(time), "≤ 1 s", time <= 1)
+        for name, shown, edited in (
+            ("", scene, path),
+            (", from the button,", as_pressed, pressed_path),
+        ):
+            bpy.context.window.scene = shown
+            (time,) = seconds(editor(edited), rounds=3)
+            yield Row(f"1,000 walkers{name} settle after an edit", ms(time), "≤ 1 s", time <= 1)
+
+
+def add_as_the_button_does(obj, path, duration):
+    """The object is turned as the glTF importer turns a model."""
+    obj.rotation_mode, obj.rotation_quaternion = "QUATERNION", (0.5**0.5, 0.5**0.5, 0, 0)
+    api.add_walker(obj, path, duration, "LOOP", as_it_stands=True, own_motion=True)
 
 
 def sample_curve(path, item, count):

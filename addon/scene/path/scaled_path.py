@@ -32,6 +32,9 @@ class ScaledPath:
         self.inverse = None if transforms.is_flat(matrix) else np.linalg.inv(matrix)
         self.inverse_matrix = Matrix() if self.inverse is None else Matrix(self.inverse.tolist())
         self.is_mirrored = bool(np.linalg.det(matrix) < 0)
+        # Whether it has one positive scale on all axes, which then never changes.
+        is_even = np.allclose(matrix[:3, :3], matrix[0, 0] * np.eye(3), 0, 1e-6 * abs(matrix[0, 0]))
+        self.is_uniform = bool(is_even and matrix[0, 0] > 0 and not is_animated)
         self.digest = digests.of(shape_digest, scale, is_animated)
 
     def to_world(self, path: Object) -> Array:

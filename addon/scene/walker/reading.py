@@ -43,8 +43,9 @@ class Playback(NamedTuple):
     has_target: bool
     level: Vector | None
     deforms: bool
-    # Whether a carrier walks in its place.
+    # Whether a carrier walks in its place. If not, a Mount constraint may give its stance.
     is_carried: bool
+    is_mounted: bool
     # The signs of the scale of the object that has the stack, and whether that has XYZ angles.
     signs: tuple[float, ...]
     euler: bool
@@ -133,15 +134,21 @@ def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
     surroundings = posing.Surroundings(faces_forward, level, views, ground, chassis)
 
     deforms = bool(following.spine_of(path))
-    is_carried = deforms or _needs_a_carrier(walker, settings)
+    takes_rotation = faces_forward or bool(level if target else views)
+    has_stance = walker.own_motion or stances.is_turned(walker)
+    # The Mount constraint works in the path's own space, and knows of no parent or target.
+    can_be_mounted = takes_rotation and scaled.is_uniform and not (target or obj.parent)
+    is_special = deforms or settings.is_blended or walker.bone or obj.override_library
+    is_carried = bool(is_special or (has_stance and not can_be_mounted))
     playback = Playback(
         axes=axes,
-        takes_rotation=faces_forward or bool(level if target else views),
+        takes_rotation=takes_rotation,
         has_target=target is not None,
         level=level,
         deforms=deforms,
         is_carried=is_carried,
-        signs=(1.0, 1.0, 1.0) if is_carried else transforms.scale_signs(owner),
+        is_mounted=has_stance and not is_carried,
+        signs=(1.0, 1.0, 1.0) if is_carried or has_stance else transforms.scale_signs(owner),
         euler=is_carried or owner.rotation_mode == "XYZ",
     )
     can_swing = foresees_target and not (level or deforms)
@@ -166,11 +173,6 @@ def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
 
 def _vertical(path: Object, scaled: ScaledPath) -> Vector:
     return scaled_path.vertical(path) or tuple(scaled.spline.shape.zenith)
-
-
-def _needs_a_carrier(walker: WalkerSettings, settings: KeyedSettings) -> bool:
-    is_special = settings.is_blended or walker.bone or walker.id_data.override_library
-    return bool(is_special or walker.own_motion or stances.is_turned(walker))
 
 
 def _influence(settings: KeyedSettings, path: Object) -> Influence:

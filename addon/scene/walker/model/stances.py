@@ -110,10 +110,11 @@ def is_turned(walker: WalkerSettings) -> bool:
     return walker.as_it_stands and abs(walker.stance[0]) < 1 - 1e-7
 
 
-def mount_matrix(walker: WalkerSettings, turns: bool) -> Array:
-    """From the carrier to the mount that the walker's own constraints copy.
+def mount_matrix(walker: WalkerSettings, turns: bool, is_copied: bool) -> Array:
+    """Gives the matrix between the pose on the path and the walker's own channels.
 
-    turns says whether the carrier turns the walker, or only moves it.
+    turns says whether the pose turns the walker. is_copied says whether the walker copies a mount
+    helper that has this matrix, or has it in its own stack.
     """
     owner, stand = owner_of(walker), np.eye(4)
     if walker.as_it_stands if turns else walker.own_motion:
@@ -125,10 +126,10 @@ def mount_matrix(walker: WalkerSettings, turns: bool) -> Array:
     if walker.own_motion:
         rest = scale @ space.from_channels @ np.reshape(walker.rest_pose, (4, 4))
         return stand @ np.linalg.inv(transforms.split(rest)[0]) @ scale
-    # Copy Rotation takes a mirrored object to be mirrored in all three axes.
     signs = np.array(transforms.scale_signs(owner))
     signs[0] *= np.sign(np.linalg.det(scale @ space.from_channels)) or 1
-    return stand @ np.diag([*(signs * signs.prod()), 1])
+    # Limit Rotation drops a mirroring scale's signs, and Copy Rotation makes all three negative.
+    return stand @ np.diag([*(signs * signs.prod() ** is_copied), 1])
 
 
 def reset(walker: WalkerSettings) -> None:

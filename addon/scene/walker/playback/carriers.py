@@ -28,7 +28,7 @@ def ensure(walk: Walk) -> Object:
     carrier = helpers.ensure(walker, "carrier", lambda: helpers.new("Carrier"))
     mount = helpers.ensure(walker, "mount", lambda: helpers.new("Mount"))
     undoing.point(mount, "parent", carrier)
-    matrix = transforms.as_matrix(stances.mount_matrix(walker, playback.turns))
+    matrix = transforms.as_matrix(stances.mount_matrix(walker, playback.turns, is_copied=True))
     rna.assign(mount, matrix_parent_inverse=matrix)
     if spine := following.spine_of(walk.path):
         probe = helpers.ensure(walker, "probe", _new_probe)

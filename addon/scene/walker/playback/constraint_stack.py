@@ -3,12 +3,14 @@
 They are on the walker's host: its own object, or else its carrier.
 """
 
+import numpy as np
 from bpy.types import Object
 from mathutils import Matrix
 
-from ...blender import constraints, rna
+from ...blender import constraints, rna, transforms
 from ...blender.constraints import Parts
 from ...session import undoing
+from ..model import stances
 from ..reading import Walk
 from . import drivers, pose_tables
 
@@ -18,12 +20,14 @@ def parts(walk: Walk, swings: bool) -> list[str]:
     playback, scaled = walk.playback, walk.scaled
     rotates = playback.takes_rotation or playback.deforms
     is_anchored = playback.deforms or (rotates and scaled.inverse is not None)
+    keeps_channels = playback.is_mounted and walk.walker.own_motion
     wanted = {
         # A carrier has no location or rotation of its own to clear.
-        "Location": not (playback.is_carried and rotates),
-        "Rotation": rotates and not playback.is_carried,
+        "Location": not (keeps_channels or (playback.is_carried and rotates)),
+        "Rotation": rotates and not (keeps_channels or playback.is_carried),
+        "Mount": playback.is_mounted,
         "Walk": True,
-        "Path": is_anchored,
+        "Path": is_anchored and not playback.is_mounted,
         "Size": is_anchored and scaled.scale_is_animated and not playback.deforms,
         "Unturn": rotates and not playback.takes_rotation,
         "Swing": swings,
@@ -44,8 +48,13 @@ def arrange(host: Object, walk: Walk, swings: bool) -> Parts:
     found = constraints.arrange(host, parts(walk, swings))
     for part, constraint in found.items():
         if part in ("Location", "Walk"):
-            space = "CUSTOM" if in_path else "WORLD"
-            rna.assign(constraint, owner_space=space, space_object=path if in_path else None)
+            space = path if in_path or (part == "Walk" and playback.is_mounted) else None
+            rna.assign(constraint, owner_space="CUSTOM" if space else "WORLD", space_object=space)
+        elif part == "Mount":
+            mount = np.array(walk.scaled.inverse_matrix) @ stances.mount_matrix(
+                walk.walker, turns=True, is_copied=False
+            )
+            constraints.anchor(constraint, path, transforms.as_matrix(mount))
         elif part == "Path" and playback.deforms:
             undoing.point(constraint, "target", walk.walker.socket)
             rna.assign(constraint, inverse_matrix=Matrix(), set_inverse_pending=False)

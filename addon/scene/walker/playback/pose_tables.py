@@ -36,8 +36,9 @@ class Table(NamedTuple):
     identity: object
     headings: tuple[int, ...]
     axes: tuple[str, str]
-    # Without rotation, the table is in the path's own space and the object turns as it likes.
     rotates: bool
+    # Whether its locations are in the path's own space, and not in the scaled spline's.
+    is_in_path: bool
     euler: bool
     # Resetting an object's rotation also drops a mirroring scale's signs, so they come back here.
     scale: tuple[float, ...]
@@ -58,6 +59,7 @@ def describe(walk: Walk) -> Table:
         headings=walk.journey.motion.headings,
         axes=playback.axes,
         rotates=rotates,
+        is_in_path=playback.is_mounted or not rotates,
         euler=playback.euler,
         scale=scale,
         is_draft=walk.is_draft,
@@ -146,10 +148,10 @@ def _fit(walk: Walk, table: Table) -> Track:
     length = None if table.is_draft else scaled.spline.length
     slacks = _ON_GROUND if walk.on_ground else 1, _WHEN_LONG if table.is_coarse else 1
     track = tables.fit(pose_at, breaks, rotations.facing(*table.axes), length, table.euler, *slacks)
-    if table.rotates:
-        return track
-    to_own = np.eye(3) if scaled.inverse is None else scaled.inverse[:3, :3]
-    return Track(track.ticks, np.einsum("ij,jkn->ikn", to_own, track.ordinates[:3]), track.held)
+    ordinates = track.ordinates[: None if table.rotates else 3]
+    if table.is_in_path and scaled.inverse is not None:
+        ordinates[:3] = np.einsum("ij,jkn->ikn", scaled.inverse[:3, :3], ordinates[:3])
+    return Track(track.ticks, ordinates, track.held)
 
 
 def _fill(action: Action, track: Track, table: Table) -> None:
