@@ -4,7 +4,7 @@ import sys
 from typing import Any
 
 import bpy
-from bpy.types import ID, Action, AnimData, FCurve
+from bpy.types import ID, Action, AnimData, FCurve, NlaStrip
 
 
 def allow_clean_exit(package: str) -> None:
@@ -134,11 +134,41 @@ def curves_in(strip: Any) -> list[FCurve]:
     """The F-curves that an NLA strip plays."""
     if not strip.action:
         return [curve for inner in strip.strips for curve in curves_in(inner)]
+    if _has_slots() and not strip.action_slot:
+        return []
     return list(channels(strip.action, getattr(strip, "action_slot", None)) or ())
 
 
+def playing_strips(owner: ID) -> list[NlaStrip]:
+    """Gives the owner's NLA strips that play. An importer may leave dozens of muted ones."""
+    animation = animation_of(owner)
+    tracks = list(animation.nla_tracks) if animation and animation.use_nla else []
+    playing = [each for each in tracks if each.is_solo] or [
+        each for each in tracks if not each.mute
+    ]
+    return [strip for track in playing for strip in track.strips if not strip.mute]
+
+
 def strip_curves(owner: ID) -> list[FCurve]:
-    """The F-curves in all of the owner's NLA strips."""
-    animation: Any = getattr(owner, "animation_data", None)
-    tracks = animation.nla_tracks if animation else ()
-    return [curve for track in tracks for strip in track.strips for curve in curves_in(strip)]
+    """Gives the F-curves in the owner's NLA strips that play."""
+    return [curve for strip in playing_strips(owner) for curve in curves_in(strip)]
+
+
+def is_muted(curve: FCurve) -> bool:
+    """Tells whether Blender skips an F-curve.
+
+    Layered actions in 4.4 and later go by evaluate_keyframe_data(), which also skips muted groups.
+    """
+    return curve.mute or bool(curve.group and curve.group.mute)
+
+
+def is_shared(owner: ID) -> bool:
+    """Tells whether anything else plays the owner's F-curves in its active action."""
+    animation: Any = animation_of(owner)
+    if not (animation and (action := animation.action)):
+        return False
+    others = action.users - action.use_fake_user - 1
+    if others and _has_slots():
+        in_other_slots = (each for each in action.slots if each != animation.action_slot)
+        others -= sum(len(slot.users()) for slot in in_other_slots)
+    return others > 0

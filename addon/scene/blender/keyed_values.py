@@ -1,9 +1,9 @@
 """Reads a keyed setting as a function of the frame, without changing the scene's frame."""
 
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
-from bpy.types import ID, FCurve
+from bpy.types import ID, FCurve, NlaStrip
 
 from ...core.numeric.vectors import Array
 from . import compat, digests, fcurves
@@ -47,7 +47,7 @@ def find(owner: ID, data_path: str, index: int = 0) -> KeyedValue | None:
     """The keys that alone set a property: in the active action, or in one plain strip."""
     active, playing = _playing(owner, data_path, index)
     if active:
-        animation = cast(Any, owner).animation_data
+        animation = compat.ensure_animation(owner)
         replaces = animation.action_blend_type == "REPLACE" or (
             animation.action_blend_type == "COMBINE" and not playing
         )
@@ -64,24 +64,24 @@ def is_played(owner: ID, data_path: str, index: int = 0) -> bool:
     return any(_playing(owner, data_path, index))
 
 
-def _playing(owner: Any, data_path: str, index: int) -> tuple[Any, list[tuple[Any, FCurve]]]:
-    """A property's F-curve in the active action, and those in strips, leaving out muted ones."""
-    if not (animation := owner.animation_data):
+def _playing(
+    owner: ID, data_path: str, index: int
+) -> tuple[FCurve | None, list[tuple[NlaStrip, FCurve]]]:
+    """Gives a property's F-curve in the active action, and those in strips, unless muted."""
+    if not (animation := compat.animation_of(owner)):
         return None, []
-    tracks = list(animation.nla_tracks) if animation.use_nla else []
-    solo = [track for track in tracks if track.is_solo]
-    active = None if animation.use_tweak_mode or solo else fcurves.keyed(owner, data_path, index)
-    return active if active and not active.mute else None, [
+    is_solo = animation.use_nla and any(track.is_solo for track in animation.nla_tracks)
+    active = None if animation.use_tweak_mode or is_solo else fcurves.keyed(owner, data_path, index)
+    return active if active and not compat.is_muted(active) else None, [
         (strip, curve)
-        for track in solo or [each for each in tracks if not each.mute]
-        for strip in track.strips
+        for strip in compat.playing_strips(owner)
         for curve in compat.curves_in(strip)
         if (curve.data_path, curve.array_index) == (data_path, index)
-        if not (strip.mute or curve.mute)
+        if not compat.is_muted(curve)
     ]
 
 
-def _is_plain(strip: Any) -> bool:
+def _is_plain(strip: NlaStrip) -> bool:
     """Whether it plays its action once, as it is, and holds the last value."""
     is_warped = strip.repeat != 1 or strip.use_reverse or strip.use_animated_time
     is_faded = strip.blend_in or strip.blend_out or strip.use_animated_influence
