@@ -1,38 +1,60 @@
-"""Changes the keys in an object's own action."""
+"""Changes the keys in a datablock's own action."""
 
 from collections.abc import Iterable
-from typing import Any
 
-from bpy.types import Action, FCurve
+import bpy
+from bpy.types import ID, Action, FCurve
 
 from . import compat, fcurves
 
-
-def make_own(obj: Any) -> None:
-    """Gives it an action that nothing else uses, as a linked duplicate shares its original's."""
-    action = obj.animation_data and obj.animation_data.action
-    if action and (action.users - action.use_fake_user > 1 or action.library):
-        compat.assign_action(obj, action.copy())
+HIDING_PATH = '["splinewalk_hidden"]'
 
 
-def curve_for(obj: Any, data_path: str, index: int = 0, group: str = "") -> FCurve:
-    """A property's F-curve in the active action. Either is made if need be."""
-    curves = compat.ensure_channels(obj)
-    return curves.find(data_path, index=index) or compat.new_curve(obj, data_path, index, group)
+def make_own(owner: ID) -> None:
+    """Gives a datablock keys that nothing else plays. A linked duplicate shares its original's."""
+    if (action := compat.action_of(owner)) and (compat.is_shared(owner) or action.library):
+        compat.assign_action(owner, action.copy())
 
 
-def remove_curves(obj: Any, data_paths: Iterable[str]) -> None:
+def curve_for(owner: ID, data_path: str, index: int = 0, group: str = "") -> FCurve:
+    """Gives a property's F-curve in the active action, and makes either if need be."""
+    curves = compat.ensure_channels(owner)
+    return curves.find(data_path, index=index) or compat.new_curve(owner, data_path, index, group)
+
+
+def remove_curves(owner: ID, data_paths: Iterable[str]) -> None:
     doomed = set(data_paths)
-    for curve in [each for each in compat.keyed_curves(obj) if each.data_path in doomed]:
-        compat.ensure_channels(obj).remove(curve)
+    for curve in [each for each in compat.keyed_curves(owner) if each.data_path in doomed]:
+        compat.ensure_channels(owner).remove(curve)
 
 
-def copy_curves(obj: Any, data_paths: Iterable[str], source: Action | None) -> None:
+def copy_curves(owner: ID, data_paths: Iterable[str], source: Action | None) -> None:
     """Makes these properties' keys those in source, which is an earlier copy of its action."""
-    remove_curves(obj, wanted := set(data_paths))
-    for curve in compat.curves_for(obj, source) if source else ():
+    remove_curves(owner, wanted := set(data_paths))
+    for curve in compat.curves_for(owner, source) if source else ():
         if curve.data_path in wanted:
-            group = curve.group.name if curve.group else ""
-            twin = curve_for(obj, curve.data_path, curve.array_index, group)
-            fcurves.copy_keys(curve, twin)
-            twin.mute, twin.lock = curve.mute, curve.lock
+            copy_into(owner, curve)
+
+
+def copy_into(owner: ID, curve: FCurve) -> None:
+    """Copies an F-curve of another action into the owner's active one."""
+    group = curve.group.name if curve.group else ""
+    copy = curve_for(owner, curve.data_path, curve.array_index, group)
+    fcurves.copy_keys(curve, copy)
+    copy.mute, copy.lock = curve.mute, curve.lock
+
+
+def hide_from_exporters(action: Action) -> None:
+    """Adds a channel that no object has, to each slot.
+
+    The FBX exporter bakes every action in the file that passes its validate_actions().
+    """
+    for curves in compat.all_channels(action):
+        if not curves.find(HIDING_PATH):
+            curves.new(HIDING_PATH).mute = True
+
+
+def discard(action: Action | None) -> None:
+    """Deletes an action if nothing uses it."""
+    if action and not action.users:
+        bpy.data.actions.remove(action)

@@ -29,6 +29,10 @@ def animation_of(owner: ID | None) -> AnimData | None:
     return getattr(owner, "animation_data", None)
 
 
+def action_of(owner: ID | None) -> Action | None:
+    return animation.action if (animation := animation_of(owner)) else None
+
+
 def drivers_of(owner: ID | None) -> list[FCurve]:
     return list(animation.drivers) if (animation := animation_of(owner)) else []
 

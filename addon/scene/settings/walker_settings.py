@@ -43,6 +43,10 @@ def _rate(name: str, description: str, default: float) -> float:
     return setting(FloatProperty, name, description, Role.CONVOY, **options)
 
 
+def _kept_action(description: str) -> Action | None:
+    return hidden(PointerProperty, description, Role.KEPT, type=Action)
+
+
 class WheelSettings(Settings):
     id_data: Object
 
@@ -63,7 +67,8 @@ class WheelSettings(Settings):
     )
     size: float = hidden(FloatProperty, "Its scale when its radius was set")
     spinner: Object | None = helper("The helper that turns it")
-    own_keys: Action | None = hidden(PointerProperty, "Its keys from before a bake", type=Action)
+    own_keys: Action | None = _kept_action("Its keys from before a bake")
+    earlier_bake: Action | None = _kept_action("Its baked keys, while it rolls again")
 
 
 class WalkerSettings(FacingSettings):
@@ -318,9 +323,8 @@ class WalkerSettings(FacingSettings):
     socket: Object | None = helper("The helper that sits on the probe")
     stage: Object | None = helper("The helper where its armature is")
     keeper: Object | None = helper("Holds an override's settings")
-    own_keys: Action | None = hidden(
-        PointerProperty, "Its keys from before a bake", Role.KEPT, type=Action
-    )
+    own_keys: Action | None = _kept_action("Its keys from before a bake")
+    earlier_bake: Action | None = _kept_action("Its baked keys, while it walks again")
     bake_note: str = hidden(StringProperty, "What its last bake could not hold")
     is_baked: bool = hidden(BoolProperty, "Whether it was switched off by a bake")
     start_distance: float = hidden(FloatProperty, "How far along the spline it starts")
@@ -331,6 +335,4 @@ class WalkerSettings(FacingSettings):
     stride_rig: Object | None = hidden(
         PointerProperty, "The object that plays the cycle", Role.KEPT | Role.SOURCE, type=Object
     )
-    displaced_action: Action | None = hidden(
-        PointerProperty, "The action that the stride took the place of", Role.KEPT, type=Action
-    )
+    displaced_action: Action | None = _kept_action("The action that the stride took the place of")

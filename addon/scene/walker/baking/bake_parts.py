@@ -61,6 +61,8 @@ def write(walk: Walk, parts: Parts) -> None:
         if not animation.has_own_motion(owner):
             owner.rotation_mode = "QUATERNION"
         actions.make_own(owner.id_data)
+        baked_keys.resume_bake(entry, owner)
+        baked_keys.forget_bake(entry)
         for name, values in bake_samples.wheel_channels(owner, samples).items():
             bake_keys.write(owner, name, times, values, holds)
         if samples.is_sheared:

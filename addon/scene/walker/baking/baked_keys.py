@@ -1,65 +1,84 @@
-"""The keys that a bake replaces, and giving them back when the walker is switched on again.
+"""Keeps the keys that a bake replaces, and gives them back when the walker is switched on again.
 
 That matters where the walker uses its own location and rotation: it would take the baked motion
-for its own, and add that to the path's.
+for its own, and add that to the path's. The baked keys are kept meanwhile, for the next bake.
 """
 
-from typing import Any
+from collections.abc import Mapping
 
-import bpy
-from bpy.types import Action
+from bpy.types import Action, Object
 
-from ...blender import actions, constraints, rna
+from ...blender import actions, compat, rna
+from ...blender.constraints import Owner
 from ...session import undoing
 from ...settings.walker_settings import WalkerSettings, WheelSettings
 
 Holder = WalkerSettings | WheelSettings
+Values = Mapping[str, object]
 
 KEY = "values_before_baking"
+_BAKED_MODE = "baked_rotation_mode"
 _FIELDS = ("location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle", "scale")
 
 
-def data_paths(owner: constraints.Owner) -> list[str]:
+def data_paths(owner: Owner) -> list[str]:
     return [owner.path_from_id(name) for name in _FIELDS]
 
 
-def values_of(owner: constraints.Owner) -> dict[str, Any]:
+def values_of(owner: Owner) -> Values:
     values = {name: getattr(owner, name)[:] for name in _FIELDS}
     return {"rotation_mode": owner.rotation_mode} | values
 
 
-def copy_of_action(obj: Any) -> Action | None:
-    action = obj.animation_data and obj.animation_data.action
-    copy = action.copy() if action else None
-    if copy:
-        copy.name, copy.use_fake_user = f".{obj.name} Before Baking", False
+def copy_of_action(obj: Object) -> Action | None:
+    if not (action := compat.action_of(obj)):
+        return None
+    copy = action.copy()
+    copy.name, copy.use_fake_user = f".{obj.name} Before Baking", False
+    actions.hide_from_exporters(copy)
     return copy
 
 
-def discard(copy: Action | None) -> None:
-    if copy and not copy.users:
-        bpy.data.actions.remove(copy)
-
-
-def set_aside(holder: Holder, keys: Action | None, values: dict[str, Any]) -> None:
+def set_aside(holder: Holder, keys: Action | None, values: Values) -> None:
     holder.own_keys, holder[KEY] = keys, values
 
 
-def give_back(holder: Holder, owner: Any) -> None:
+def give_back(holder: Holder, owner: Owner) -> None:
     """Puts back the keys and values that set_aside() was given for an object or a bone, if any."""
     if KEY not in holder:
         return
-    with undoing.watching_action(owner.id_data):
-        actions.make_own(owner.id_data)
-        actions.copy_curves(owner.id_data, data_paths(owner), holder.own_keys)
+    obj, earlier = owner.id_data, holder.earlier_bake
+    undoing.point(holder, "earlier_bake", copy_of_action(obj))
+    actions.discard(earlier)
+    with undoing.watching_action(obj):
+        actions.make_own(obj)
+        actions.copy_curves(obj, data_paths(owner), holder.own_keys)
     values = holder.get(KEY).to_dict()
+    holder[_BAKED_MODE] = owner.rotation_mode
     rna.assign(owner, rotation_mode=values.pop("rotation_mode", owner.rotation_mode))
     rna.assign(owner, **{name: tuple(each) for name, each in values.items()})
-    forget(holder)
+    _drop(holder, "own_keys", KEY)
+
+
+def resume_bake(holder: Holder, owner: Owner) -> None:
+    """Puts the keys of the last bake back, so that a new bake replaces only those in its range."""
+    if holder.earlier_bake:
+        owner.rotation_mode = holder.get(_BAKED_MODE, owner.rotation_mode)
+        actions.copy_curves(owner.id_data, data_paths(owner), holder.earlier_bake)
+
+
+def forget_bake(holder: Holder) -> None:
+    _drop(holder, "earlier_bake", _BAKED_MODE)
 
 
 def forget(holder: Holder) -> None:
-    keys, holder.own_keys = holder.own_keys, None
-    discard(keys)
-    if KEY in holder:
-        del holder[KEY]
+    _drop(holder, "own_keys", KEY)
+    forget_bake(holder)
+
+
+def _drop(holder: Holder, field: str, key: str) -> None:
+    action = getattr(holder, field)
+    setattr(holder, field, None)
+    actions.discard(action)
+    if key in holder:
+        del holder[key]

@@ -1,10 +1,9 @@
-"""Leaves a walker's motion behind as plain keys, which are checked against it."""
+"""Bakes a walker's motion to plain keys, and checks the keys against that motion."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import Action, Object
 
 from ....core import SplineError
 from ....core.numeric import checks
@@ -59,7 +58,7 @@ def bake(objects: Sequence[Object], first: int, last: int, step: int = 1) -> lis
 
 def _require_bakeable(walker: WalkerSettings) -> None:
     lookup.require_writable(walker)
-    obj: Any = walker.id_data
+    obj = walker.id_data
     if context.view_layer().objects.get(obj.name) != obj or obj.hide_viewport:
         raise SplineError(
             rpt_("“{}” is disabled in this view layer, so it cannot be baked").format(obj.name)
@@ -75,26 +74,26 @@ class _Backup:
 
     def __init__(self, walker: WalkerSettings) -> None:
         self.walker, self.owner = walker, stances.owner_of(walker)
-        animation: Any = walker.id_data.animation_data
+        animation = walker.id_data.animation_data
         self.keys = baked_keys.copy_of_action(walker.id_data)
         self.values = baked_keys.values_of(self.owner)
         self.data_paths = [*baked_keys.data_paths(self.owner), distances.DATA_PATH]
-        self._action = animation and animation.action
+        self._action = compat.action_of(walker.id_data)
         self._blending = (
             {name: getattr(animation, name) for name in _REPLACING} if animation else {}
         )
         self._was_enabled = walker.enabled
         # What the walker takes for its own motion, once it has been switched on.
-        self.own: tuple[Any, dict[str, Any]] | None = None
+        self.own: tuple[Action | None, baked_keys.Values] | None = None
 
     def restore(self) -> None:
-        obj: Any = self.walker.id_data
+        obj = self.walker.id_data
         if animation := obj.animation_data:
             if (action := animation.action) == self._action:
                 actions.copy_curves(obj, self.data_paths, self.keys)
             else:
                 compat.assign_action(obj, self._action)
-                baked_keys.discard(action)
+                actions.discard(action)
             rna.assign(animation, **self._blending)
         rna.assign(self.owner, **self.values)
         with session.refresh_suspended():
@@ -103,8 +102,8 @@ class _Backup:
             self.walker.enabled = self._was_enabled
 
     def discard(self) -> None:
-        baked_keys.discard(self.keys)
-        baked_keys.discard(self.own[0] if self.own else None)
+        actions.discard(self.keys)
+        actions.discard(self.own[0] if self.own else None)
 
 
 def _bake(backups: list[_Backup], frames: Array) -> None:
@@ -139,6 +138,7 @@ def _bake(backups: list[_Backup], frames: Array) -> None:
     for backup in backups:
         if backup.own:
             baked_keys.set_aside(backup.walker, *backup.own)
+        baked_keys.forget_bake(backup.walker)
     with session.refresh_suspended():
         for walk, own_parts in zip(walks, parts, strict=True):
             walk.walker.is_baked = True
@@ -154,18 +154,17 @@ def _switch(group: list[WalkerSettings], enabled: bool) -> None:
 
 
 def _jumps(walk: Walk, frames: Array) -> Array:
-    """The scene's frames, between whole ones, at which the walker has just jumped."""
+    """Gives the scene's frames, between whole ones, at which the walker has just jumped."""
     clock, whole = walk.pace.clock, np.arange(frames[0], frames[-1] + 1)
     counts = walk.journey.jump_count(whole * clock.step)
     return whole[1:][np.diff(counts) != 0] - clock.shutter_lead + _JUMP_WIDTH / 2
 
 
 def _write(backup: _Backup, walk: Walk, samples: Samples, frames: Array, holds: Array) -> None:
-    obj: Any = walk.walker.id_data
+    obj = walk.walker.id_data
     actions.make_own(obj)
     if backup.own:
-        # Switching it on gave its own keys back, in place of any from an earlier bake.
-        actions.copy_curves(obj, backup.data_paths, backup.keys)
+        baked_keys.resume_bake(walk.walker, backup.owner)
     # Keys are read at the stretched time, as the drivers were.
     times = (frames * walk.pace.clock.step).astype(np.float32)
     channels = bake_samples.channels(walk, samples)
@@ -199,8 +198,11 @@ def _compare(walk: Walk, live: Samples, baked: Samples, frames: Array, is_sheare
 
 
 def _likely_cause(walk: Walk) -> str:
-    obj: Any = walk.walker.id_data
-    animation, keyed = obj.animation_data, baked_keys.data_paths(stances.owner_of(walk.walker))
+    obj = walk.walker.id_data
+    animation, keyed = (
+        compat.ensure_animation(obj),
+        baked_keys.data_paths(stances.owner_of(walk.walker)),
+    )
     curves = [curve for curve in compat.keyed_curves(obj) if curve.data_path in keyed]
     causes = {
         "A driver sets its location, rotation or scale": any(
