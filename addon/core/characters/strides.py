@@ -7,12 +7,14 @@ import numpy as np
 
 from ..numeric import interpolation, key_fitting
 from ..numeric.checks import SplineError
-from ..numeric.vectors import Array, running_total
+from ..numeric.vectors import Array, norm, running_total
 
 # As shares of the figure's height: how near the floor a foot comes, and how near it is planted.
 _LOW, _PLANTED = 0.15, 0.004
 # The cycle is never played more than this many times as fast as on average.
 _MOST_HURRY = 8
+# Root motion is a drift of at least this share of the figure's size over a cycle.
+_LEAST_DRIFT = 0.02
 
 
 class Stride(NamedTuple):
@@ -21,7 +23,24 @@ class Stride(NamedTuple):
     progress: tuple[float, ...] = ()
 
 
-def of_steps(steps: Array) -> Stride:
+class NoWalkError(SplineError):
+    """A clip does not walk. The message has a place for the clip's name."""
+
+
+def measure(points: Array, root_steps: Array) -> Stride:
+    """Measures a stride from a figure's (moment, point, 3) points, as forward, left and up.
+
+    root_steps are the (step, 3) moves of the figure's object, which the points leave out.
+    """
+    least = max(_LEAST_DRIFT * float(np.ptp(points[0], axis=0).max()), 1e-6)
+    if (drift := float(norm(np.median(points[-1] - points[0], axis=0)))) > least:
+        return Stride(drift)
+    if (drift := float(norm(root_steps.sum(axis=0)))) > least:
+        return _of_steps(root_steps @ root_steps.sum(axis=0) / drift)
+    return _by_planted_foot(points)
+
+
+def _of_steps(steps: Array) -> Stride:
     """Makes a stride from the distance that is covered in each step of the cycle."""
     steps = np.maximum(steps, steps.mean() / _MOST_HURRY)
     is_even = np.ptp(steps) < 0.01 * steps.mean()
@@ -29,13 +48,12 @@ def of_steps(steps: Array) -> Stride:
     return Stride(float(steps.sum()), () if is_even else tuple(progress.tolist()))
 
 
-def by_planted_foot(points: Array) -> Stride:
-    """Measures a stride from a figure's (step, point, 3) joints, as forward, left and up."""
+def _by_planted_foot(points: Array) -> Stride:
     ahead, heights = points[..., 0], points[..., 2]
     size, sweeps = np.ptp(heights), np.ptp(ahead, axis=0)
     is_moving = sweeps > max(0.3 * sweeps.max(), 1e-3 * size)
     if not is_moving.any():
-        raise SplineError("No foot moves back and forth in that action. Type the stride's length")
+        raise NoWalkError("No foot moves back and forth in “{}”. Choose a walk, or type the length")
     floor = heights[:, is_moving].min()
     is_foot = is_moving & (heights.min(axis=0) <= floor + _LOW * size)
     heights, backward = (
@@ -46,12 +64,12 @@ def by_planted_foot(points: Array) -> Stride:
     steps = np.where(heights <= lowest + _PLANTED * size, backward, -np.inf).max(axis=1)
     is_planted = (steps > 0) & (lowest[:, 0] <= floor + 0.05 * size)
     if is_planted.mean() < 0.2:
-        raise SplineError(
-            "No planted foot moves backwards in that action. Check the walker's Forward axis, or "
-            "type the stride's length"
+        raise NoWalkError(
+            "No planted foot moves backwards in “{}”. Check the walker's Forward axis, or type "
+            "the stride's length"
         )
     # While both feet are in the air it keeps its speed.
-    return of_steps(np.where(is_planted, steps, np.median(steps[is_planted])))
+    return _of_steps(np.where(is_planted, steps, np.median(steps[is_planted])))
 
 
 def cycles(

@@ -120,6 +120,11 @@ class Chain:
         self.journey, self.steps, self.spline = journey, steps, journey.motion.spline
         self._keyed = [*keyed, *(each for step in steps for each in step.keyed)]
 
+    def without(self, kind: type[Step]) -> "Chain":
+        """Gives the chain with one kind of step left out."""
+        steps = [step for step in self.steps if not isinstance(step, kind)]
+        return self if len(steps) == len(self.steps) else Chain(self.journey, steps, self._keyed)
+
     @cached_property
     def _key_frames(self) -> Array:
         return np.concatenate([[], *(each.frames for each in self._keyed)])

@@ -1,13 +1,13 @@
 """Changes the keys in a datablock's own action."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 import bpy
-from bpy.types import ID, Action, FCurve
+from bpy.types import ID, Action, FCurve, NlaStrip
 
 from . import compat, fcurves
 
-HIDING_PATH = '["splinewalk_hidden"]'
+_HIDING_PATH = '["splinewalk_hidden"]'
 
 
 def make_own(owner: ID) -> None:
@@ -26,6 +26,17 @@ def remove_curves(owner: ID, data_paths: Iterable[str]) -> None:
     doomed = set(data_paths)
     for curve in [each for each in compat.keyed_curves(owner) if each.data_path in doomed]:
         compat.ensure_channels(owner).remove(curve)
+
+
+def remove_from_strip(strip: NlaStrip, data_paths: Container[str]) -> None:
+    """Removes F-curves from a strip's action, which is copied first if others use it too."""
+    if not (action := strip.action):
+        return
+    if action.users - action.use_fake_user > 1 or action.library:
+        compat.assign_action(strip, action.copy())
+    curves = compat.channels(strip.action, getattr(strip, "action_slot", None))
+    for curve in [each for each in curves if each.data_path in data_paths]:
+        curves.remove(curve)
 
 
 def copy_curves(owner: ID, data_paths: Iterable[str], source: Action | None) -> None:
@@ -50,8 +61,14 @@ def hide_from_exporters(action: Action) -> None:
     The FBX exporter bakes every action in the file that passes its validate_actions().
     """
     for curves in compat.all_channels(action):
-        if not curves.find(HIDING_PATH):
-            curves.new(HIDING_PATH).mute = True
+        if not curves.find(_HIDING_PATH):
+            curves.new(_HIDING_PATH).mute = True
+
+
+def show_to_exporters(action: Action) -> None:
+    for curves in compat.all_channels(action):
+        if curve := curves.find(_HIDING_PATH):
+            curves.remove(curve)
 
 
 def discard(action: Action | None) -> None:

@@ -3,15 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from bpy.types import ActionConstraint, Constraint, Object, PoseBone
+from bpy.types import ActionConstraint, Constraint, Object
 from mathutils import Matrix
 
 from . import fcurves, rna
+from .transforms import Owner
 
 if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import ConstraintTypeItems as ConstraintType
 
-Owner = Object | PoseBone
 Parts = dict[str, Constraint]
 
 PARTS: "dict[str, ConstraintType]" = {
@@ -32,6 +32,10 @@ PARTS: "dict[str, ConstraintType]" = {
     "Ride": "COPY_TRANSFORMS",
     "Place": "COPY_LOCATION",
     "Turn": "COPY_ROTATION",
+    # These aim an object again from where its own motion has put it, and add its own rotation.
+    "Aim Again": "TRACK_TO",
+    "Face Again": "LOCKED_TRACK",
+    "Own Turn": "TRANSFORM",
     "Settings": "COPY_SCALE",
     "Wheel": "COPY_TRANSFORMS",
     # Formats 1 and 2 leaned a walker with this. It is listed so that it can be removed.
@@ -55,8 +59,9 @@ _FIXED: dict[str, Mapping[str, object]] = {
     "Unturn": {f"use_limit_{axis}": True for axis in "xyz"},
     "Swing": {"map_to": "ROTATION", "mix_mode_rot": "REPLACE", "to_euler_order": "XYZ"},
     "Ride": {"mix_mode": "BEFORE_FULL"},
+    "Own Turn": {"map_to": "ROTATION", "mix_mode_rot": "AFTER", "to_euler_order": "XYZ"},
     "Settings": {"enabled": False},
-    "Wheel": {"mix_mode": "BEFORE_SPLIT", "owner_space": "CUSTOM"},
+    "Wheel": {"owner_space": "CUSTOM"},
 }
 
 
@@ -133,6 +138,14 @@ def arrange(owner: Owner, parts: Sequence[str]) -> Parts:
             rna.assign(constraint, show_expanded=False, **_FIXED.get(part, {}))
         owner.constraints.move(owner.constraints.find(kept[part].name), position)
     return kept
+
+
+def aim(tracker: Constraint, target: Object | None, axes: tuple[str, str]) -> None:
+    """Makes a tracking constraint point the forward axis at a target, with the up axis up."""
+    forward, up = axes
+    upright = {"TRACK_TO": {"up_axis": f"UP_{up}"}, "LOCKED_TRACK": {"lock_axis": f"LOCK_{up}"}}
+    track_axis = "TRACK_" + forward.replace("-", "NEGATIVE_")
+    rna.assign(tracker, target=target, track_axis=track_axis, **upright.get(tracker.type, {}))
 
 
 def anchor(child_of: Constraint, path: Object, inverse_scale: Matrix) -> None:

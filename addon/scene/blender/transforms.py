@@ -1,7 +1,6 @@
-"""Where an object is, which way it faces, and what its place depends on."""
+"""Tells where an object is, which way it faces, and what its place depends on."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 from bpy.types import Constraint, Curve, Object, PoseBone
@@ -9,16 +8,19 @@ from mathutils import Matrix, Quaternion, Vector
 
 from ...core.numeric.vectors import Array
 
+# What has a location, a rotation and constraints.
+Owner = Object | PoseBone
+
 
 def lineage(obj: Object | None) -> Iterator[Object]:
-    """The object, its parent, and so on up."""
+    """Yields the object, its parent, and so on up."""
     while obj:
         yield obj
         obj = obj.parent
 
 
-def hangs_from(child: Any, parent: Any) -> bool:
-    """Whether an object or a pose bone is below another, through any mix of the two."""
+def hangs_from(child: Owner | None, parent: Owner) -> bool:
+    """Tells whether an object or a pose bone is below another, through any mix of the two."""
     while child and child != parent:
         if not isinstance(child, Object):
             child = child.parent or child.id_data
@@ -30,7 +32,7 @@ def hangs_from(child: Any, parent: Any) -> bool:
 
 
 def follows_from_channels(obj: Object) -> bool:
-    """Whether its place can be worked out without waiting for Blender to evaluate the scene."""
+    """Tells whether an object's place is known without waiting for Blender to evaluate it."""
     return not any(
         each.constraints or each.rigid_body or reads_parent_shape(each) for each in lineage(obj)
     )
@@ -61,7 +63,7 @@ def targets_of(constraint: Constraint) -> list[Object]:
 
 
 def world_matrix(obj: Object) -> Array:
-    """Right even for an object that is hidden, or was moved a moment ago by a script."""
+    """Gives the world matrix, also of an object that is hidden or was just moved by a script."""
     if not follows_from_channels(obj):
         return np.array(obj.matrix_world, np.float64)
     matrix = np.eye(4)
@@ -77,13 +79,13 @@ def as_matrix(array: Array) -> Matrix:
 
 
 def is_flat(matrix: Array) -> bool:
-    """Whether it scales some direction to nothing, so that it has no inverse."""
+    """Tells whether a matrix scales some direction to nothing, so that it has no inverse."""
     sizes = np.linalg.svd(matrix[:3, :3], compute_uv=False)
     return bool(sizes[2] <= 1e-5 * sizes[0])
 
 
 def dependencies(obj: Object) -> set[Object]:
-    """The object, and all whose place its own depends on."""
+    """Gives the object, and all whose place its own depends on."""
     found: set[Object] = set()
     waiting: list[Object | None] = [obj]
     while waiting:
@@ -95,12 +97,12 @@ def dependencies(obj: Object) -> set[Object]:
     return found
 
 
-def moves_with(obj: Object, mover: Any, bone: str = "") -> bool:
-    """Whether its place depends on another object's, or only on that of one of its bones."""
-    sources: set[Any] = dependencies(obj)
+def moves_with(obj: Object, mover: Object, bone: str = "") -> bool:
+    """Tells whether an object's place depends on that of another object, or of one of its bones."""
+    sources = dependencies(obj)
     if not bone or mover not in sources:
         return mover in sources
-    moved = {bone, *(each.name for each in mover.data.bones[bone].children_recursive)}
+    moved = {each.name for each in bones_of(mover) if bone in _names_upwards(each)}
     held = [
         each.parent_bone for each in sources if each.parent == mover and each.parent_type == "BONE"
     ]
@@ -108,8 +110,12 @@ def moves_with(obj: Object, mover: Any, bone: str = "") -> bool:
     return not moved.isdisjoint([*held, *(getattr(each, "subtarget", "") for each in aimed)])
 
 
+def _names_upwards(bone: PoseBone) -> list[str]:
+    return [bone.name, *(each.name for each in bone.parent_recursive)]
+
+
 def own_axes(obj: Object | None, forward: str, up: str) -> tuple[str, str]:
-    """AUTO is the axis that such an object is built to face, unless the other choice took it."""
+    """Gives the forward and up axes. AUTO is the axis that such an object is built to face."""
     looks = obj is not None and obj.type in ("CAMERA", "LIGHT")
     if forward == "AUTO":
         forward = next(
@@ -121,7 +127,7 @@ def own_axes(obj: Object | None, forward: str, up: str) -> tuple[str, str]:
 
 
 def split(matrix: Array) -> tuple[Array, Array]:
-    """A rigid motion, and the scale, shear and mirroring that come before it; both 4 × 4."""
+    """Splits a matrix into a rigid motion, and the scale, shear and mirroring before that."""
     rigid, scale = matrix.copy(), np.eye(4)
     turn, stretch = np.linalg.qr(matrix[:3, :3])
     signs = np.where(np.diag(stretch) < 0, -1.0, 1.0)
@@ -131,12 +137,12 @@ def split(matrix: Array) -> tuple[Array, Array]:
 
 
 def differ_by_rounding(first: Array, second: Array) -> bool:
-    """Whether two scale matrices are the same but for what turning their object does to them."""
+    """Tells whether two scale matrices differ only by the rounding that a rotation causes."""
     return bool((np.abs(first - second) <= 3e-6 * np.abs(second[:3]).max(axis=0)).all())
 
 
-def own_pose(owner: Any) -> Array:
-    """The location and rotation in an object's or a bone's channels, deltas included."""
+def own_pose(owner: Owner) -> Array:
+    """Gives the location and rotation in an object's or a bone's channels, deltas included."""
     mode = owner.rotation_mode
     if mode == "QUATERNION":
         turn = owner.rotation_quaternion.normalized()
@@ -150,11 +156,11 @@ def own_pose(owner: Any) -> Array:
     return np.array(pose, np.float64)
 
 
-def delta_location(owner: Any) -> Vector:
+def delta_location(owner: Owner) -> Vector:
     return owner.delta_location.copy() if isinstance(owner, Object) else Vector()
 
 
-def delta_turn(owner: Any) -> Quaternion:
+def delta_turn(owner: Owner) -> Quaternion:
     if not isinstance(owner, Object) or owner.rotation_mode == "AXIS_ANGLE":
         return Quaternion()
     if owner.rotation_mode == "QUATERNION":
@@ -162,10 +168,10 @@ def delta_turn(owner: Any) -> Quaternion:
     return owner.delta_rotation_euler.to_quaternion()
 
 
-def own_scale(owner: Any) -> list[float]:
+def own_scale(owner: Owner) -> list[float]:
     deltas = owner.delta_scale if isinstance(owner, Object) else (1, 1, 1)
     return [scale * delta for scale, delta in zip(owner.scale[:], deltas[:], strict=True)]
 
 
-def scale_signs(owner: Any) -> tuple[float, ...]:
+def scale_signs(owner: Owner) -> tuple[float, ...]:
     return tuple(-1.0 if each < 0 else 1.0 for each in own_scale(owner))

@@ -65,7 +65,13 @@ class WheelSettings(Settings):
     seat: Sequence[float] = hidden(
         FloatVectorProperty, "Its centre and its axle, on the chassis", size=6
     )
-    size: float = hidden(FloatProperty, "Its scale when its radius was set")
+    shape: Sequence[float] = hidden(
+        FloatVectorProperty, "Its hub, its axle and a spoke, in its own space", size=9
+    )
+    measured_radius: float = hidden(FloatProperty, "Radius differs from this if it was typed")
+    measured_axle: str = hidden(StringProperty, "Axle differs from this if it was chosen")
+    source: str = hidden(StringProperty, "A digest of the geometry that was measured")
+    rim: Object | None = helper("The helper that turns it about a hub that is not its origin")
     spinner: Object | None = helper("The helper that turns it")
     own_keys: Action | None = _kept_action("Its keys from before a bake")
     earlier_bake: Action | None = _kept_action("Its baked keys, while it rolls again")
@@ -291,7 +297,14 @@ class WalkerSettings(FacingSettings):
     stride_length: float = length(
         "Length", "How far one cycle of the action goes", Role.KEPT, min=0
     )
-    stride_size: float = hidden(FloatProperty, "The rig's scale when the stride's length was set")
+    stride_size: float = hidden(
+        FloatProperty, "The rig's scale when the stride's length was set", Role.KEPT
+    )
+    stride_measured: float = hidden(
+        FloatProperty, "Length differs from this if it was typed", Role.KEPT
+    )
+    stride_source: str = hidden(StringProperty, "A digest of what was measured", Role.KEPT)
+    stride_note: str = hidden(StringProperty, "What happened to the stride that may surprise")
     arrival: Sequence[float] = plain(
         FloatVectorProperty,
         "Its keys pin knots to frames",
@@ -312,6 +325,12 @@ class WalkerSettings(FacingSettings):
     )
     rest_pose: Sequence[float] = hidden(
         FloatVectorProperty, "Its own location and rotation at that time", size=16
+    )
+    origin: Sequence[float] = hidden(
+        FloatVectorProperty, "Where its own axes are now, in those that its stance is for", size=16
+    )
+    origin_shift: Sequence[float] = hidden(
+        FloatVectorProperty, "Where its origin is from the path, if that does not turn it", size=3
     )
     rest_bone: str = hidden(StringProperty, "The bone that those were taken from")
     parent_scale: Sequence[float] = hidden(

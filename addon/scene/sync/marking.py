@@ -22,6 +22,7 @@ def mark(changed: ID) -> None:
         _discover(changed)
         # An item is copied with its children, so a new child concerns its parents' readers.
         for parent in transforms.lineage(changed.parent):
+            _mark_own(parent.session_uid)
             readers = session.readers.get(parent.session_uid, ())
             session.dirty.update(key for key in readers if key.kind in _readers_of_children())
 
@@ -32,6 +33,10 @@ def _readers_of_children() -> set[str]:
 
 def mark_by_uid(uid: int) -> None:
     session.dirty.update(session.readers.get(uid, ()))
+    _mark_own(uid)
+
+
+def _mark_own(uid: int) -> None:
     if session.inputs:
         keys = (Key(kind.NAME, uid) for kind in all_kinds())
         session.dirty.update(key for key in keys if key in session.inputs)

@@ -16,7 +16,7 @@ from . import reading
 from .baking import baked_keys
 from .cameras import lenses
 from .characters import strides
-from .model import stances
+from .model import outside_edits, stances
 from .playback import carriers, constraint_stack, drivers, pose_tables
 from .reading import Walk
 from .timing import convoys
@@ -41,6 +41,9 @@ def build(walker: WalkerSettings, is_dragging: bool) -> None:
     convoys.copy_from_head(walker)
     if walker.signature and not constraints.find(walker.id_data, "Walk"):
         _handle_lost_constraints(walker)
+    if (rig := walker.stride_rig) and strides.is_being_edited(rig):
+        return
+    outside_edits.follow(walker, convoys.path_of(walker))
     if not walker.enabled:
         release(walker)
         return

@@ -1,4 +1,4 @@
-"""Walkers as followers."""
+"""Makes walkers a kind of follower."""
 
 from bpy.types import ID, Object
 
@@ -18,7 +18,7 @@ IS_READ, CAN_WAIT, READS_CHILDREN = False, True, False
 
 
 def settings_of(obj: Object) -> WalkerSettings | None:
-    """An override that has lost its settings gives empty ones, for migrate() to fill."""
+    """Gives the settings. Those of an override that has lost them are empty until migrate()."""
     if walker := lookup.walker_of(obj):
         return walker
     return lookup.object_settings(obj).walker if overrides.keeper_of(obj) else None
@@ -30,15 +30,12 @@ def _settings(obj: Object) -> WalkerSettings:
 
 def _helpers(walker: WalkerSettings) -> list[Object | None]:
     found = [getattr(walker, field) for field in carriers.HELPERS] if walker.carrier else []
-    return (
-        found + [walker.chassis, *(each.spinner for each in walker.wheels)]
-        if walker.chassis
-        else found
-    )
+    turning = [helper for each in walker.wheels for helper in (each.spinner, each.rim)]
+    return [*found, walker.chassis, *turning]
 
 
 def _parts(walker: WalkerSettings) -> list[ID | None]:
-    """The other data that it animates."""
+    """Gives the other data that a walker animates."""
     camera = walker.id_data.data if walker.use_views else None
     return [camera, walker.stride_rig, *(each.object for each in walker.wheels)]
 
@@ -48,12 +45,12 @@ def inputs(obj: Object) -> list[ID | None]:
     aimed_at = transforms.dependencies(walker.target) if walker.target else ()
     own: list[ID | None] = [pose_tables.of(walker), walker.keeper, *_helpers(walker)]
     own += [*_parts(walker), walker.stride_action, *grounds.inputs(walker)]
-    above = transforms.lineage(obj.parent) if walker.carrier or walker.chassis else ()
+    above = transforms.lineage(obj.parent)
     return [*following.inputs(convoys.path_of(walker)), walker.leader, *aimed_at, *own, *above]
 
 
 def shared_inputs(obj: Object) -> list[ID | None]:
-    """Its place sets the convoy's length, and that where everyone starts."""
+    """Gives the leader, as a member's place sets the convoy's length and so where all start."""
     return [_settings(obj).leader]
 
 
@@ -91,10 +88,10 @@ def notes(obj: Object) -> list[str]:
 
 
 def migrate(obj: Object, version: int) -> None:
-    """Format 1 knew constraints by name. Its digests all differ, so its keys are written anew."""
+    """Restores an override's settings, or labels the constraints that format 1 knew by name."""
     if keeper := overrides.keeper_of(obj):
         overrides.restore(obj, keeper)
-    else:
+    elif version < 2:
         constraints.label(obj)
 
 
@@ -104,6 +101,6 @@ def build(obj: Object, draft: bool) -> None:
 
 
 def release(obj: Object) -> None:
-    """A walker with a problem is set free until that is mended."""
+    """Takes a walker off its path until its problem is fixed."""
     building.release(_settings(obj))
     overrides.save(_settings(obj))

@@ -3,12 +3,15 @@
 Blender cannot play keys on them without the extension, so they are built into the walker's data.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
+from bpy.types import FCurve, Object
 
 from ...core.poses.chain import Setting
 from ...core.timing.runs import Varying
 from ...core.translation import rpt_
-from ..blender import animation, keyed_values
+from ..blender import actions, animation, compat, fcurves, keyed_values
 from ..blender.keyed_values import KeyedValue
 from ..session import membership
 from ..settings.declaring import Role
@@ -21,6 +24,26 @@ KEPT = "steady_values"
 
 def data_path(name: str) -> str:
     return _START + name
+
+
+def curves_in(curves: Iterable[FCurve]) -> list[FCurve]:
+    """Gives those of these F-curves that are on a walker's settings."""
+    return [curve for curve in curves if curve.data_path.startswith(_START)]
+
+
+def remove_keys(obj: Object) -> None:
+    """Removes the keys and drivers on a walker's settings, which the next walker would follow."""
+    fcurves.remove_drivers(obj, _START)
+    if own := curves_in(compat.keyed_curves(obj)):
+        data_paths = [curve.data_path for curve in own]
+        actions.make_own(obj)
+        actions.remove_curves(obj, data_paths)
+        if not any(compat.all_channels(action := compat.action_of(obj))):
+            compat.assign_action(obj, None)
+            actions.discard(action)
+    for strip in compat.playing_strips(obj):
+        if data_paths := [curve.data_path for curve in curves_in(compat.curves_in(strip))]:
+            actions.remove_from_strip(strip, data_paths)
 
 
 class KeyedSettings:

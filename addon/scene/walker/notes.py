@@ -1,8 +1,7 @@
-"""What may surprise the user about a walker that otherwise works."""
-
-from typing import Any
+"""Gives notes on what may surprise the user about a walker that otherwise works."""
 
 import numpy as np
+from bpy.types import Object
 
 from ...core import SplineError
 from ...core.splines import knot_views
@@ -13,7 +12,10 @@ from ..path import knot_table
 from ..session import lookup, membership
 from ..settings.walker_settings import WalkerSettings
 from .cameras import lenses
+from .characters import strides
 from .keyed_settings import KeyedSettings
+from .model import stances
+from .playback import carriers
 from .timing import convoys, pace_keys, pins, timings
 from .vehicles import wheel_seats, wheels
 
@@ -39,10 +41,11 @@ def of(walker: WalkerSettings) -> list[str]:
         *_on_views(walker, head.path),
         *_on_wheels(walker),
         *_on_stride(walker),
+        *_on_target(walker),
     ]
 
 
-def _on_physics(obj: Any) -> list[str]:
+def _on_physics(obj: Object) -> list[str]:
     found = []
     if obj.rigid_body and not obj.rigid_body.kinematic:
         found.append("Its rigid body holds it back. Tick Animated in the Physics tab")
@@ -53,7 +56,7 @@ def _on_physics(obj: Any) -> list[str]:
     return found
 
 
-def _on_the_path(walker: WalkerSettings, path: Any) -> list[str]:
+def _on_the_path(walker: WalkerSettings, path: Object | None) -> list[str]:
     if not (path and walker.signature):
         return []
     found = []
@@ -73,7 +76,7 @@ def _on_the_path(walker: WalkerSettings, path: Any) -> list[str]:
 
 
 def _on_timing(head: WalkerSettings) -> list[str]:
-    """What in its animation or its path this walker's timing leaves out."""
+    """Gives notes on what in a walker's keys or its path its timing leaves out."""
     settings = KeyedSettings(head)
     found = settings.notes([pace_keys.FIELDS.get(head.timing, "")])
     if not (head.signature and (spline := lookup.spline_of(head.path))):
@@ -98,8 +101,8 @@ def _on_timing(head: WalkerSettings) -> list[str]:
     return found
 
 
-def _on_views(walker: WalkerSettings, path: Any) -> list[str]:
-    obj: Any = walker.id_data
+def _on_views(walker: WalkerSettings, path: Object | None) -> list[str]:
+    obj = walker.id_data
     if not (walker.use_views and (spline := lookup.spline_of(path))):
         return []
     if not knot_views.marked(knot_table.load(spline)).any():
@@ -107,13 +110,15 @@ def _on_views(walker: WalkerSettings, path: Any) -> list[str]:
     if obj.type != "CAMERA":
         return []
     found = list(filter(None, [lenses.obstacle(obj)]))
-    if obj.data.dof.use_dof and obj.data.dof.focus_object:
+    if (focus := lookup.camera_of(obj).dof) and focus.use_dof and focus.focus_object:
         found.append("Its Focus Object overrides the focus of the views")
     return found
 
 
 def _on_wheels(walker: WalkerSettings) -> list[str]:
-    present = wheel_seats.present(walker) if walker.signature else list(walker.wheels)
+    present = (
+        [each for each, _ in wheel_seats.present(walker)] if walker.signature else walker.wheels
+    )
     text = rpt_("The wheel “{}” was deleted, or is no longer its child. Remove it from the list")
     found = [text.format(entry.name) for entry in walker.wheels if entry not in present]
     if wheels.is_too_tight(walker):
@@ -126,13 +131,26 @@ def _on_wheels(walker: WalkerSettings) -> list[str]:
 
 
 def _on_stride(walker: WalkerSettings) -> list[str]:
-    rig: Any = walker.stride_rig
-    if not (rig and walker.stride_action and rig.animation_data):
+    if not ((rig := walker.stride_rig) and walker.stride_action and rig.animation_data):
         return []
-    if rig.animation_data.action == walker.stride_action:
+    found = [walker.stride_note] if walker.stride_note else []
+    if strides.is_being_edited(rig):
+        found.append("It is in Tweak Mode, so changes show when you leave that")
+    elif rig.animation_data.action == walker.stride_action:
+        text = rpt_("The cycle is the active action of “{}” again, so it plays by time")
+        found.append(text.format(rig.name))
+    elif not rig.animation_data.use_nla:
+        found.append("The NLA is switched off, so the stride is too")
+    return found
+
+
+def _on_target(walker: WalkerSettings) -> list[str]:
+    if not (walker.target and walker.own_motion and walker.signature):
+        return []
+    is_moved = np.abs(stances.own_motion(walker)[:3, 3]).max() > 1e-5
+    if is_moved and not carriers.can_aim_again(walker):
         return [
-            rpt_("The cycle is the active action of “{}” again, so it plays by time").format(
-                rig.name
-            )
+            "Its own rotation is animated, so it aims from the path and not from where it was "
+            "moved to. Use Sideways and Upward to move it"
         ]
-    return [] if rig.animation_data.use_nla else ["The NLA is switched off, so the stride is too"]
+    return []

@@ -135,7 +135,7 @@ def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
 
     deforms = bool(following.spine_of(path))
     takes_rotation = faces_forward or bool(level if target else views)
-    has_stance = walker.own_motion or stances.is_turned(walker)
+    has_stance = walker.own_motion or stances.has_stance(walker)
     # The Mount constraint works in the path's own space, and knows of no parent or target.
     can_be_mounted = takes_rotation and scaled.is_uniform and not (target or obj.parent)
     is_special = deforms or settings.is_blended or walker.bone or obj.override_library

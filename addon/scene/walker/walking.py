@@ -14,10 +14,10 @@ from ..settings.declaring import Role
 from ..settings.walker_settings import WalkerSettings
 from ..spline import conversion
 from ..sync import propagate, rollback
-from . import build
+from . import build, keyed_settings
 from .baking import baked_keys
 from .characters import stride_commands
-from .model import stances
+from .model import snapshots, stances
 from .playback import drivers, overrides
 from .timing import convoys, pace_keys, pins
 
@@ -51,6 +51,7 @@ def add(
         for place, obj in enumerate(objects):
             before = _values_of(obj)
             undo.append(partial(_set_values, obj, before) if before else partial(_clear, obj))
+            snapshots.forget(lookup.object_settings(obj).walker)
             if obj.override_library:
                 obj.override_library.is_system_override = False
             usual = {
@@ -114,6 +115,7 @@ def _clear(obj: Object) -> None:
         for entry in walker.wheels:
             entry.object = None
         overrides.forget(walker)
+        keyed_settings.remove_keys(obj)
     drivers.drop_distance(obj)
     _set_values(obj, {})
     settings = lookup.object_settings(obj)

@@ -1,15 +1,16 @@
 """Writes baked values as keys, among whatever keys an object already has."""
 
 from math import pi, tau
-from typing import Any
 
 import numpy as np
+from bpy.types import Camera, FCurve
 
 from ....core.numeric.vectors import Array
 from ...blender import actions, fcurves, rna
+from ...blender.transforms import Owner
 
 
-def write(owner: Any, name: str, times: Array, values: Array, holds: Array) -> None:
+def write(owner: Owner | Camera, name: str, times: Array, values: Array, holds: Array) -> None:
     """Replaces the keys of an object's or a bone's property, from the first time to the last.
 
     holds marks the keys that keep their value until the next, as the walker jumps between them.
@@ -18,13 +19,13 @@ def write(owner: Any, name: str, times: Array, values: Array, holds: Array) -> N
     data_path = name if owner == obj else owner.path_from_id(name)
     group = "Object Transforms" if owner == obj else owner.name
     curves = [actions.curve_for(obj, data_path, i, group) for i in range(values.shape[1])]
-    if name.startswith("rotation"):
+    if name.startswith("rotation") and not isinstance(owner, Camera):
         values = _joined_up(curves, owner.rotation_mode, times, values)
     for curve, column in zip(curves, values.T, strict=True):
         _replace_keys(curve, times, column, holds)
 
 
-def _replace_keys(curve: Any, times: Array, values: Array, holds: Array) -> None:
+def _replace_keys(curve: FCurve, times: Array, values: Array, holds: Array) -> None:
     points, present = curve.keyframe_points, fcurves.key_frames(curve)
     for key in np.flatnonzero((present >= times[0]) & (present <= times[-1]))[::-1].tolist():
         points.remove(points[key], fast=True)
@@ -41,8 +42,8 @@ def _replace_keys(curve: Any, times: Array, values: Array, holds: Array) -> None
     curve.update()
 
 
-def _joined_up(curves: list[Any], mode: str, times: Array, values: Array) -> Array:
-    """The same rotations, spelt so that they do not spin against the keys on either side."""
+def _joined_up(curves: list[FCurve], mode: str, times: Array, values: Array) -> Array:
+    """Gives the same rotations, in numbers that do not spin against the keys on either side."""
     if before := _neighbours(curves, times[0], -1):
         factors, shifts = _respelling(mode, values[0], np.array(before))
         values = values * factors + shifts
@@ -57,8 +58,8 @@ def _joined_up(curves: list[Any], mode: str, times: Array, values: Array) -> Arr
     return values
 
 
-def _neighbours(curves: list[Any], time: float, side: int) -> list[float] | None:
-    """Each curve's nearest key on one side, if each has one."""
+def _neighbours(curves: list[FCurve], time: float, side: int) -> list[float] | None:
+    """Gives each curve's nearest key on one side, if each has one."""
     found = []
     for curve in curves:
         keys = rna.get(curve.keyframe_points, "co", 2)
@@ -69,8 +70,8 @@ def _neighbours(curves: list[Any], time: float, side: int) -> list[float] | None
 
 
 def _respelling(mode: str, rotation: Array, near: Array) -> tuple[Array, Array]:
-    """Factors and shifts that keep a rotation the same, and bring its numbers nearest to near."""
-    options: list[tuple[Any, float]] = [(1, 0.0), (-1, 0.0)]
+    """Gives factors and shifts that keep a rotation, and bring its numbers nearest to near."""
+    options: list[tuple[int | list[int], float]] = [(1, 0.0), (-1, 0.0)]
     is_angle = np.array([mode == "AXIS_ANGLE", 0, 0, 0])
     if len(rotation) == 3:
         # Half a turn more about the outer axes and the middle angle mirrored is the same rotation.

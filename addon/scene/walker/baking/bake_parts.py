@@ -1,13 +1,17 @@
 """Bakes what a walker animates beside itself: its wheels, and its camera's lens."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ....core.numeric.vectors import Array
 from ....core.translation import rpt_
 from ...blender import actions, animation
+from ...blender.transforms import Owner
+from ...session import lookup
+from ...settings.walker_settings import WheelSettings
 from ..cameras import lenses
+from ..model import stances
 from ..reading import Walk
 from ..vehicles import wheel_seats
 from . import bake_keys, bake_samples, baked_keys
@@ -25,16 +29,16 @@ class Parts(NamedTuple):
 
 
 def sample(walk: Walk, frames: Array) -> Parts | None:
-    """Plays the live walker. None if it has no such parts."""
-    obj: Any = walk.walker.id_data
-    owners = list(map(wheel_seats.owner_of, wheel_seats.present(walk.walker)))
+    """Plays the live walker and samples its parts, or gives None if it has none."""
+    obj, wheels = walk.walker.id_data, wheel_seats.present(walk.walker)
+    owners = [owner for _, owner in wheels]
     has_lens = walk.views and obj.type == "CAMERA" and not lenses.obstacle(obj)
     if not (owners or has_lens):
         return None
     if walk.chassis and len(frames) > 1:
         travelled = walk.journey.travelled(frames * walk.pace.clock.step)
-        radius = min(wheel.radius for wheel in walk.chassis.wheels)
-        counts = np.ceil(np.abs(np.diff(travelled)) / radius / _WIDEST_TURN)
+        step = min(_longest_step(walk, entry, owner) for entry, owner in wheels)
+        counts = np.ceil(np.abs(np.diff(travelled)) / step)
         counts = counts.clip(1, _MOST_KEYS_A_FRAME * np.diff(frames))
         edges = np.append(0, np.cumsum(counts))
         frames = np.interp(np.arange(edges[-1] + 1), edges, frames)
@@ -43,17 +47,22 @@ def sample(walk: Walk, frames: Array) -> Parts | None:
         for _ in bake_samples.visiting(frames):
             rows.append([bake_samples.of(owner) for owner in owners])
             lens.append(
-                [obj.data.path_resolve(each) for each in lenses.DATA_PATHS] if has_lens else 0
+                [obj.path_resolve(f"data.{each}") for each in lenses.DATA_PATHS] if has_lens else 0
             )
     return Parts(frames, bake_samples.by_owner(rows), np.array(lens) if has_lens else None)
 
 
+def _longest_step(walk: Walk, entry: WheelSettings, owner: Owner) -> float:
+    """Gives how far a wheel may roll between keys. An origin off its hub moves in circles."""
+    circle = np.linalg.norm(stances.part_to_chassis(walk.walker, owner)[:3, 3] - entry.seat[:3])
+    return entry.radius * min(_WIDEST_TURN, (0.02 * entry.radius / max(float(circle), 1e-9)) ** 0.5)
+
+
 def write(walk: Walk, parts: Parts) -> None:
-    """After the walker has been switched off."""
+    """Writes the parts' keys. Call this after the walker has been switched off."""
     walker, holds = walk.walker, np.zeros(len(parts.frames), bool)
     times = (parts.frames * walk.pace.clock.step).astype(np.float32)
-    for entry, samples in zip(wheel_seats.present(walker), parts.wheels, strict=True):
-        owner = wheel_seats.owner_of(entry)
+    for (entry, owner), samples in zip(wheel_seats.present(walker), parts.wheels, strict=True):
         baked_keys.set_aside(
             entry, baked_keys.copy_of_action(owner.id_data), baked_keys.values_of(owner)
         )
@@ -73,7 +82,7 @@ def write(walk: Walk, parts: Parts) -> None:
     if parts.lens is not None:
         lenses.unshare(walker)
         walker.shared_camera = None
-        camera: Any = walker.id_data.data
+        camera = lookup.camera_of(walker.id_data)
         actions.make_own(camera)
         for data_path, column in zip(lenses.DATA_PATHS, parts.lens.T, strict=True):
             bake_keys.write(camera, data_path, times, column[:, None], holds)

@@ -6,13 +6,14 @@ from math import atan2, tau
 from typing import Any, NamedTuple
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import Constraint, Object
 from mathutils import Quaternion, Vector
 
 from ....core.numeric import rotations
 from ....core.numeric.vectors import Array, unit
 from ...blender import constraints, context, transforms
 from ...blender.progress import with_progress
+from ...blender.transforms import Owner
 from ...session import distances
 from ..model import stances
 from ..reading import Walk
@@ -66,8 +67,8 @@ def by_owner(rows: list[list[Row]]) -> list[Samples]:
     return [Samples(*map(np.array, zip(*each, strict=True))) for each in zip(*rows, strict=True)]
 
 
-def of(owner: Any, distance: float = 0.0) -> Row:
-    """An object or a bone on this frame."""
+def of(owner: Owner, distance: float = 0.0) -> Row:
+    """Samples an object or a bone on this frame."""
     obj = owner.id_data
     if isinstance(owner, Object):
         world = basis = obj.matrix_world
@@ -83,14 +84,14 @@ def of(owner: Any, distance: float = 0.0) -> Row:
     return *matrices, *deltas, transforms.own_scale(owner), distance
 
 
-def users_constraints(owners: Iterable[Any]) -> list[Any]:
+def users_constraints(owners: Iterable[Owner]) -> list[Constraint]:
     return [
         c for each in owners for c in each.constraints if c.enabled and not constraints.part_of(c)
     ]
 
 
 @contextmanager
-def muted(theirs: list[Any]) -> Iterator[None]:
+def muted(theirs: list[Constraint]) -> Iterator[None]:
     try:
         for constraint in theirs:
             constraint.enabled = False
@@ -101,7 +102,7 @@ def muted(theirs: list[Any]) -> Iterator[None]:
 
 
 def channels(walk: Walk, samples: Samples) -> dict[str, Array]:
-    """(frame, width) values by property name, for what the walker changes."""
+    """Gives (frame, width) values by property name, for what the walker changes."""
     owner, linear = stances.owner_of(walk.walker), samples.basis[:, :3, :3]
     found = {"location": samples.basis[:, :3, 3] - samples.delta_location}
     signs = np.where(samples.scale < 0, -1.0, 1.0)
@@ -117,25 +118,29 @@ def channels(walk: Walk, samples: Samples) -> dict[str, Array]:
     return found
 
 
-def wheel_channels(owner: Any, samples: Samples) -> dict[str, Array]:
+def wheel_channels(owner: Owner, samples: Samples) -> dict[str, Array]:
+    """Gives a wheel's rotation, and its location if that changes."""
     linear = samples.basis[:, :3, :3] * np.where(samples.scale < 0, -1.0, 1.0)[:, None]
     left, _, right = np.linalg.svd(linear)
     turns = rotations.quaternions((left @ right).transpose(1, 2, 0)).T
-    return _rotation_channels(owner, turns, samples.delta_turn)
+    places = samples.basis[:, :3, 3] - samples.delta_location
+    has_moved = np.abs(places - owner.location).max() > 1e-3 * np.abs(samples.basis[0, :3]).max()
+    return _rotation_channels(owner, turns, samples.delta_turn) | (
+        {"location": places} if has_moved else {}
+    )
 
 
 def _turns(walk: Walk, linear: Array) -> Array:
-    """(n, 4) quaternions. Under an unevenly scaled parent the forward axis is the one kept true."""
+    """Gives (n, 4) quaternions. Under an unevenly scaled parent, they keep the forward axis."""
     walker, own_axes = walk.walker, rotations.facing(*walk.playback.axes)
-    if walker.as_it_stands:
-        own_axes = own_axes @ rotations.from_quaternions(np.array(walker.stance))
+    own_axes = own_axes @ stances.stand_matrix(walker)[:3, :3]
     forward, _, up = np.einsum("nij,aj->ain", linear, own_axes)
     frames = rotations.frames_from(unit(forward), rotations.flatten(up, unit(forward)))
     return rotations.quaternions(np.einsum("ain,aj->ijn", frames, own_axes)).T
 
 
-def _rotation_channels(owner: Any, quaternions: Array, deltas: Array) -> dict[str, Array]:
-    """In the owner's rotation mode, each as near to the one before as it can be."""
+def _rotation_channels(owner: Owner, quaternions: Array, deltas: Array) -> dict[str, Array]:
+    """Gives values in the owner's rotation mode, each as near to the one before as it can be."""
     pairs = zip(deltas.tolist(), quaternions.tolist(), strict=True)
     turns = [Quaternion(delta).inverted() @ Quaternion(turn) for delta, turn in pairs]
     values: list[Any] = []

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from bpy.types import Action, Object
 
 from ...blender import actions, compat, rna
-from ...blender.constraints import Owner
+from ...blender.transforms import Owner
 from ...session import undoing
 from ...settings.walker_settings import WalkerSettings, WheelSettings
 

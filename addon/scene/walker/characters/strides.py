@@ -3,135 +3,134 @@
 The strip plays a copy of the action, which starts on frame 0 and has no root motion.
 """
 
-from typing import Any
-
-import bpy
 import numpy as np
-from bpy.types import Action, FCurve
+from bpy.types import Action, FCurve, NlaStrip, NlaTrack, Object
 
 from ....core import SplineError
 from ....core.characters import strides
-from ....core.numeric.key_fitting import TICKS
-from ....core.poses import travel
+from ....core.numeric.key_fitting import TICKS, Track
+from ....core.poses import steps, travel
 from ....core.translation import rpt_
-from ...blender import animation, compat, digests, fcurves, rna, transforms
+from ...blender import actions, animation, compat, digests, fcurves, rna
+from ...blender.context import required
 from ...session import membership, undoing
 from ...settings.walker_settings import WalkerSettings
-from ..playback.channels import Output
+from ..playback.channels import STAMP, Output
 from ..reading import Walk
+from . import clips, stride_lengths
+from .clips import Clip
 
-PROGRESS = "stride_progress"
 _NAME = "Splinewalk Stride"
-_SOURCE = "splinewalk_cycle"
+# The copy's custom properties: a digest of the cycle that it was made from, and of its own keys.
+_SOURCE, _CONTENTS = "splinewalk_cycle", "splinewalk_contents"
+_EDITED = ("co", "handle_right")
 
 
-def _track(rig: Any) -> Any:
-    """The NLA track that holds our strip, whatever it has been renamed to."""
+def is_being_edited(rig: Object) -> bool:
+    """Tells whether the rig is in Tweak Mode, in which its NLA tracks must not be changed."""
+    return bool(rig.animation_data and rig.animation_data.use_tweak_mode)
+
+
+def _track(rig: Object | None) -> NlaTrack | None:
+    """Gives the NLA track that holds our strip, whatever it has been renamed to."""
     tracks = rig.animation_data.nla_tracks if rig and rig.animation_data else ()
-    holding = (t for t in tracks if any(s.action and _SOURCE in s.action for s in t.strips))
+    holding = (t for t in tracks if any(rna.custom(s.action, _SOURCE) for s in t.strips))
     return next(holding, None)
-
-
-def cycle_curves(action: Action, rig: Any) -> list[FCurve]:
-    """The F-curves of the slot that animates this rig."""
-    slots = [list(each) for each in compat.all_channels(action)]
-    return max(slots, key=lambda curves: sum(_animates(rig, each) for each in curves), default=[])
-
-
-def _animates(rig: Any, curve: FCurve) -> bool:
-    try:
-        rig.path_resolve(curve.data_path)
-    except ValueError:
-        return False
-    return True
 
 
 def update(walk: Walk) -> None:
     walker = walk.walker
-    rig: Any = membership.unless_missing(walker.stride_rig)
-    if not (walker.stride_action and rig):
+    if not (walker.stride_action and (rig := membership.unless_missing(walker.stride_rig))):
         remove(walker)
         return
     if not walker.stride_length > 0:
         raise SplineError("The stride has no length. Give it one, or remove it")
-    _follow_scale(walker, rig)
     track = _track(rig)
     if walk.is_draft and track:
         return
-    source = cycle_curves(walker.stride_action, rig)
-    first, last = walker.stride_action.frame_range[:]
-    if not last > first:
+    copy = track.strips[0].action if track else None
+    if copy and _is_edited(copy):
+        _adopt(walker, copy)
+    clip = clips.clip_of(walker.stride_action, rig)
+    if not clip.last > clip.first:
         raise SplineError(
-            rpt_("“{}” is not a cycle, as it has only one frame").format(walker.stride_action.name)
+            rpt_("“{}” is not a cycle, as it has only one frame").format(clip.action.name)
         )
-    made_from = digests.of([(c.data_path, c.mute, fcurves.digest(c)) for c in source], first, last)
-    if (
-        not track
-        or track.strips[0].action[_SOURCE] != made_from
-        or track.strips[0].action.users > 1
-    ):
+    stride_lengths.follow(walker, rig, clip, made_from := clip.digest)
+    if not (track and copy and copy[_SOURCE] == made_from and copy.users == 1):
         remove(walker)
-        track = _new_track(rig, _cycle(source, walker, first, last, made_from))
+        track = _new_track(rig, _copy_of(clip, made_from, is_body=rig == walker.id_data))
 
     scene, strip = membership.scene_of(walker.id_data), track.strips[0]
     step = walk.pace.clock.step
     start, end = min(scene.frame_start, 1) * step - 2, max(scene.frame_end * step, 250) + 2
-    stride = strides.Stride(walker.stride_length, tuple(walker.get(PROGRESS, ())))
-    output = Output(strip.action, lambda: list(strip.fcurves))
+    stride = stride_lengths.stored(walker)
+    output = Output(required(strip.action), lambda: list(strip.fcurves))
     if not output.is_intact(digest := digests.of(walk.digest, stride, start, end)):
-        walked = travel.distance(walk.chain, walk.influence)
-        _time(strip, strides.cycles(walked, stride, start, end), start, end, last - first)
+        # Upward often just makes up for an origin that is above the feet.
+        walked = travel.distance(walk.chain.without(steps.Lift), walk.influence)
+        _time(strip, strides.cycles(walked, stride, start, end), start, end, clip.last - clip.first)
         output.stamp(digest)
         rig.update_tag(refresh={"OBJECT", "TIME"})
 
 
-def _follow_scale(walker: WalkerSettings, rig: Any) -> None:
-    """A figure that is made larger takes longer steps."""
-    if animation.scale_is_animated(rig):
-        return
-    scales = [transforms.own_scale(each) for each in transforms.lineage(rig)]
-    size = float(np.cbrt(abs(np.prod(scales))))
-    if size and abs(size - walker.stride_size) > 1e-4 * size:
-        walker.stride_length *= size / (walker.stride_size or size)
-        walker.stride_size = size
+def _contents(copy: Action) -> str:
+    points = [curve.keyframe_points for curve in compat.channels(copy) or () if not curve.mute]
+    return digests.of(*(rna.get(each, name, 2).tobytes() for each in points for name in _EDITED))
 
 
-def _cycle(
-    source: list[FCurve], walker: WalkerSettings, first: float, last: float, digest: str
-) -> Any:
-    cycle: Any = compat.new_object_action(
-        f".{walker.stride_action and walker.stride_action.name} Stride"
+def _is_edited(copy: Action) -> bool:
+    return rna.custom(copy, _CONTENTS) not in (None, _contents(copy))
+
+
+def _adopt(walker: WalkerSettings, copy: Action) -> None:
+    """Makes the user's edits of the strip's copy into an action, which becomes the cycle."""
+    edited, original = copy.copy(), required(walker.stride_action)
+    edited.name, original.use_fake_user = rpt_("{} Edited").format(original.name), True
+    for key in (_SOURCE, _CONTENTS, STAMP):
+        edited.pop(key, None)
+    actions.show_to_exporters(edited)
+    undoing.point(walker, "stride_action", edited)
+    # The copy has no root motion left to measure.
+    walker.stride_measured, copy[_SOURCE] = 0, "edited"
+    walker.stride_note = rpt_("Your edits of the strip are in “{}”, which is now the cycle").format(
+        edited.name
     )
-    cycle[_SOURCE] = digest
-    skipped = ("splinewalk.", *(animation.TRANSFORM if walker.stride_rig == walker.id_data else ()))
-    for curve in source:
-        if curve.mute or curve.data_path.startswith(skipped):
+
+
+def _copy_of(clip: Clip, digest: str, is_body: bool) -> Action:
+    copy = compat.new_object_action(f".{clip.action.name} Stride")
+    for curve in clip.curves:
+        if curve.mute or (is_body and curve.data_path.startswith(animation.TRANSFORM)):
             continue
-        twin = compat.channels(cycle).new(curve.data_path, index=curve.array_index)
-        fcurves.copy_keys(curve, twin, -first)
+        own = compat.channels(copy).new(curve.data_path, index=curve.array_index)
+        fcurves.copy_keys(curve, own, -clip.first)
         if curve.data_path.endswith("location"):
-            _take_out_drift(twin, (curve.evaluate(last) - curve.evaluate(first)) / (last - first))
-    return cycle
+            drift = curve.evaluate(clip.last) - curve.evaluate(clip.first)
+            _take_out_drift(own, drift / (clip.last - clip.first))
+    copy[_SOURCE], copy[_CONTENTS] = digest, _contents(copy)
+    actions.hide_from_exporters(copy)
+    return copy
 
 
 def _take_out_drift(curve: FCurve, for_each_frame: float) -> None:
-    """Root motion goes, and the surge within a step stays."""
+    """Removes root motion, and keeps the surge within a step."""
     for name in ("co", "handle_left", "handle_right"):
         keys = rna.get(curve.keyframe_points, name, 2)
         keys[:, 1] -= keys[:, 0] * for_each_frame
         rna.put(curve.keyframe_points, name, keys)
 
 
-def _new_track(rig: Any, cycle: Action) -> Any:
-    track = (rig.animation_data or rig.animation_data_create()).nla_tracks.new()
-    track.name, strip = _NAME, track.strips.new(_NAME, 0, cycle)
+def _new_track(rig: Object, copy: Action) -> NlaTrack:
+    track = compat.ensure_animation(rig).nla_tracks.new()
+    track.name, strip = _NAME, track.strips.new(_NAME, 0, copy)
     compat.choose_first_slot(strip)
     strip.use_animated_time = strip.use_animated_time_cyclic = True
     undoing.note_new(strip, "action")
     return track
 
 
-def _time(strip: Any, cycles: Any, start: float, end: float, span: float) -> None:
+def _time(strip: NlaStrip, cycles: Track, start: float, end: float, span: float) -> None:
     strip.action_frame_start, strip.action_frame_end = 0, span
     strip.frame_start_ui = start
     strip.repeat = min((end - start) / span, 1000)
@@ -143,10 +142,8 @@ def _time(strip: Any, cycles: Any, start: float, end: float, span: float) -> Non
 
 
 def remove(walker: WalkerSettings) -> None:
-    rig: Any = walker.stride_rig
-    if track := _track(rig):
-        cycle = track.strips[0].action
-        rig.animation_data.nla_tracks.remove(track)
-        if not cycle.users:
-            bpy.data.actions.remove(cycle)
+    if (rig := walker.stride_rig) and (track := _track(rig)):
+        copy = track.strips[0].action
+        compat.ensure_animation(rig).nla_tracks.remove(track)
+        actions.discard(copy)
         rig.update_tag(refresh={"OBJECT", "TIME"})

@@ -1,19 +1,22 @@
-"""How a walker sits on its carrier: the way that it stood, and its own motion since.
+"""Works out how a walker stands on its pose: by its stance, its origin and its own motion.
 
-Its channels act in a space: its parent's, its parent bone's, or the world.
+The walker shows pose × stance × origin × own motion × scale. Its channels act in a space: its
+parent's, its parent bone's, or the world.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from bpy.types import Object
 from mathutils import Matrix
 
 from ....core import SplineError
-from ....core.numeric import rotations
+from ....core.numeric import affine, rotations
 from ....core.numeric.vectors import Array
 from ....core.translation import rpt_
-from ...blender import animation, constraints, rna, transforms
+from ...blender import animation, rna, transforms
+from ...blender.context import required
+from ...blender.transforms import Owner
 from ...session import readiness
 from ...settings.walker_settings import WalkerSettings
 
@@ -26,12 +29,12 @@ class Space(NamedTuple):
     to_object: Array
 
 
-def owner_of(walker: WalkerSettings) -> Any:
-    """The object or the pose bone that walks."""
-    obj: Any = walker.id_data
+def owner_of(walker: WalkerSettings) -> Owner:
+    """Gives the object or the pose bone that walks."""
+    obj = walker.id_data
     if not walker.bone:
         return obj
-    if not (bone := obj.pose and obj.pose.bones.get(walker.bone)):
+    if not (bone := transforms.bone_named(obj, walker.bone)):
         raise SplineError(rpt_("“{}” has no bone called “{}”").format(obj.name, walker.bone))
     if bone.bone.use_connect:
         raise SplineError(
@@ -44,70 +47,122 @@ def owner_of(walker: WalkerSettings) -> Any:
 
 
 def axes_of(walker: WalkerSettings) -> tuple[str, str]:
-    """Its forward and up axis."""
+    """Gives the walker's forward and up axis."""
     built_like = None if walker.as_it_stands or walker.bone else walker.id_data
     axes = transforms.own_axes(built_like, walker.forward_axis, walker.up_axis)
     rotations.facing(*axes)
     return axes
 
 
-def space_of(owner: constraints.Owner) -> Space:
-    each: Any = owner
+def space_of(owner: Owner) -> Space:
     if not isinstance(owner, Object):
-        above = each.parent.bone.matrix_local if each.parent else Matrix()
-        rest = np.array(above.inverted() @ each.bone.matrix_local, np.float64)
-        return Space(each.id_data, each.parent.name if each.parent else "", rest, np.array(above))
-    if not each.parent:
+        above = owner.parent.bone.matrix_local if owner.parent else Matrix()
+        rest = np.array(above.inverted() @ owner.bone.matrix_local, np.float64)
+        return Space(
+            owner.id_data, owner.parent.name if owner.parent else "", rest, np.array(above)
+        )
+    if not owner.parent:
         return Space(None, "", np.eye(4), np.eye(4))
-    inverse = np.array(each.matrix_parent_inverse, np.float64)
-    bones = getattr(each.parent.data, "bones", {})
-    if each.parent_type != "BONE" or not (bone := bones.get(each.parent_bone)):
-        return Space(each.parent, "", inverse, np.eye(4))
-    tail = np.array(Matrix.Translation((0, bone.length, 0)))
-    return Space(each.parent, bone.name, tail @ inverse, np.array(bone.matrix_local))
+    inverse = np.array(owner.matrix_parent_inverse, np.float64)
+    held = owner.parent_type == "BONE" and transforms.bone_named(owner.parent, owner.parent_bone)
+    if not held:
+        return Space(owner.parent, "", inverse, np.eye(4))
+    tail = np.array(Matrix.Translation((0, held.bone.length, 0)))
+    return Space(owner.parent, held.name, tail @ inverse, np.array(held.bone.matrix_local))
 
 
-def _turn_in_world(owner: constraints.Owner) -> list[float]:
-    """The quaternion of how it stands now, with no constraint acting."""
-    space: Any = space_of(owner)
+def rest_in(owner: Owner, obj: Object) -> Array | None:
+    """Gives the matrix from an object or a bone at rest to an ancestor, or None if obj is none."""
+    matrix = np.eye(4) if isinstance(owner, Object) else np.array(owner.bone.matrix_local, float)
+    each = owner.id_data
+    while each and each != obj:
+        space = space_of(each)
+        matrix = space.to_object @ space.from_channels @ np.array(each.matrix_basis) @ matrix
+        each = each.parent
+    return matrix if each else None
+
+
+def _turn_in_world(owner: Owner) -> list[float]:
+    """Gives the quaternion of how an object or a bone stands now, with no constraint acting."""
+    space = space_of(owner)
     world = space.from_channels @ transforms.own_pose(owner)
-    if space.bone:
-        world = np.array(space.obj.pose.bones[space.bone].matrix) @ world
+    if space.obj and space.bone:
+        world = np.array(required(transforms.bone_named(space.obj, space.bone)).matrix) @ world
     if space.obj:
         world = transforms.world_matrix(space.obj) @ world
-    return rotations.quaternions(transforms.split(world)[0][:3, :3, None])[:, 0].tolist()
+    return _quaternion(transforms.split(world)[0])
+
+
+def _quaternion(rigid: Array) -> list[float]:
+    return rotations.quaternions(rigid[:3, :3, None])[:, 0].tolist()
+
+
+def _rotation(quaternion: object) -> Array:
+    return affine.of(rotations.from_quaternions(np.array(quaternion)))
 
 
 def capture(walker: WalkerSettings) -> None:
-    """Notes how it stands at the moment that As It Stands or Own Motion is switched on."""
+    """Stores how the walker stands at the moment that As It Stands or Own Motion is switched on."""
     owner = owner_of(walker)
     is_new_owner = walker.rest_bone != walker.bone
-    for name, is_on in (("stance", walker.as_it_stands), ("rest_turn", walker.own_motion)):
-        if is_on and (is_new_owner or not any(getattr(walker, name))):
-            setattr(walker, name, _turn_in_world(owner))
-            if name == "rest_turn":
-                walker.rest_pose = transforms.own_pose(owner).ravel().tolist()
-        elif not is_on and walker.is_property_set(name):
+    if is_new_owner or walker.as_it_stands != any(walker.stance):
+        for name in ("stance", "origin", "origin_shift"):
             walker.property_unset(name)
+        if walker.as_it_stands:
+            walker.stance = _turn_in_world(owner)
+    if walker.own_motion and (is_new_owner or not any(walker.rest_turn)):
+        walker.rest_turn = _turn_in_world(owner)
+        walker.rest_pose = transforms.own_pose(owner).ravel().tolist()
+    elif not walker.own_motion and walker.is_property_set("rest_turn"):
+        walker.property_unset("rest_turn")
     if is_new_owner:
         walker.rest_bone = walker.bone
-    is_mounted = walker.own_motion or walker.as_it_stands or walker.carrier
-    if is_mounted and (parent := space_of(owner).obj) and _has_new_scale(walker, parent):
-        walker.parent_scale = transforms.split(transforms.world_matrix(parent))[1].ravel().tolist()
+    if owner.parent or walker.bone:
+        follow_parent_scale(walker)
 
 
-def _has_new_scale(walker: WalkerSettings, parent: Object) -> bool:
-    """Whether its parent's scale is another than the stored one, and not just for this frame."""
-    if not any(walker.parent_scale):
-        return True
-    if animation.scale_is_animated(parent) or not readiness.has_matrix(parent):
-        return False
+def follow_parent_scale(walker: WalkerSettings) -> None:
+    """Stores the scale of the walker's parent, unless that is just the scale on this frame."""
+    if not (parent := space_of(owner_of(walker)).obj):
+        return
+    is_steady = not animation.scale_is_animated(parent) and readiness.has_matrix(parent)
     present = transforms.split(transforms.world_matrix(parent))[1]
-    return not transforms.differ_by_rounding(np.reshape(walker.parent_scale, (4, 4)), present)
+    stored = np.reshape(walker.parent_scale, (4, 4))
+    if not stored.any() or (is_steady and not transforms.differ_by_rounding(stored, present)):
+        walker.parent_scale = present.ravel().tolist()
 
 
-def is_turned(walker: WalkerSettings) -> bool:
-    return walker.as_it_stands and abs(walker.stance[0]) < 1 - 1e-7
+def has_stance(walker: WalkerSettings) -> bool:
+    """Tells whether the walker's own axes differ from those of its pose."""
+    return (walker.as_it_stands and abs(walker.stance[0]) < 1 - 1e-7) or any(walker.origin)
+
+
+def _origin(walker: WalkerSettings) -> Array:
+    return np.reshape(walker.origin, (4, 4)) if any(walker.origin) else np.eye(4)
+
+
+def stand_matrix(walker: WalkerSettings) -> Array:
+    """Gives the rigid motion from the walker's own axes to a pose that turns it."""
+    return _rotation(walker.stance) @ _origin(walker) if walker.as_it_stands else _origin(walker)
+
+
+def _parent_scale(walker: WalkerSettings, space: Space) -> Array:
+    is_scaled = space.obj and any(walker.parent_scale)
+    return (
+        np.reshape(walker.parent_scale, (4, 4)) @ space.to_object if is_scaled else space.to_object
+    )
+
+
+def channel_space(walker: WalkerSettings) -> Array:
+    """Gives the matrix from the walker's channels to the world, less its parent's rigid motion."""
+    space = space_of(owner_of(walker))
+    return _parent_scale(walker, space) @ space.from_channels
+
+
+def own_motion(walker: WalkerSettings) -> Array:
+    """Gives the rigid motion that the walker's channels add on this frame, in its own axes."""
+    space = channel_space(walker)
+    return _own_motion(walker, Placing(space, transforms.own_pose(owner_of(walker)), np.ones(3)))
 
 
 def mount_matrix(walker: WalkerSettings, turns: bool, is_copied: bool) -> Array:
@@ -116,13 +171,12 @@ def mount_matrix(walker: WalkerSettings, turns: bool, is_copied: bool) -> Array:
     turns says whether the pose turns the walker. is_copied says whether the walker copies a mount
     helper that has this matrix, or has it in its own stack.
     """
-    owner, stand = owner_of(walker), np.eye(4)
-    if walker.as_it_stands if turns else walker.own_motion:
-        quaternion = np.array(walker.stance if turns else walker.rest_turn)
-        stand[:3, :3] = rotations.from_quaternions(quaternion)
+    owner = owner_of(walker)
+    stand = stand_matrix(walker) if turns else affine.of(shift=np.array(walker.origin_shift))
+    if walker.own_motion and not turns:
+        stand = stand @ _rotation(walker.rest_turn)
     space = space_of(owner)
-    is_scaled = space.obj and any(walker.parent_scale)
-    scale = (np.reshape(walker.parent_scale, (4, 4)) if is_scaled else np.eye(4)) @ space.to_object
+    scale = _parent_scale(walker, space)
     if walker.own_motion:
         rest = scale @ space.from_channels @ np.reshape(walker.rest_pose, (4, 4))
         return stand @ np.linalg.inv(transforms.split(rest)[0]) @ scale
@@ -132,6 +186,98 @@ def mount_matrix(walker: WalkerSettings, turns: bool, is_copied: bool) -> Array:
     return stand @ np.diag([*(signs * signs.prod() ** is_copied), 1])
 
 
+def body_to_chassis(walker: WalkerSettings) -> Array:
+    """Gives the matrix from the walker's own space to its chassis.
+
+    The chassis has no scale, and the axes of a model that faces -Y: X is left, Y backward and Z up.
+    """
+    owner = owner_of(walker)
+    sizes = np.array(transforms.own_scale(owner))
+    if space_of(owner).obj:
+        sizes *= float(f"{np.cbrt(abs(np.linalg.det(channel_space(walker)))):.5g}")
+    axes = rotations.facing("-Y", "Z").T @ rotations.facing(*axes_of(walker))
+    return affine.of(axes) @ stand_matrix(walker) @ affine.of(np.diag(sizes))
+
+
+def part_to_chassis(walker: WalkerSettings, part: Owner) -> Array:
+    """Gives the matrix from an object or a bone of the model, at rest, to the chassis."""
+    body = owner_of(walker)
+    matrix = rest_in(part, walker.id_data)
+    if matrix is None or not transforms.hangs_from(part, body):
+        raise SplineError(
+            rpt_("“{}” is no child of “{}”. Parent it to that first").format(part.name, body.name)
+        )
+    if not isinstance(body, Object):
+        matrix = np.linalg.inv(np.array(body.bone.matrix_local, np.float64)) @ matrix
+    return body_to_chassis(walker) @ matrix
+
+
 def reset(walker: WalkerSettings) -> None:
     """Makes its present location and rotation the ones that put it straight on the path."""
     rna.assign(walker, rest_turn=(0.0,) * 4)
+
+
+class Placing(NamedTuple):
+    """A walker's channels at one time: their channel_space(), location and rotation, and scale."""
+
+    space: Array
+    pose: Array
+    scale: Array
+
+    def split(self) -> tuple[Array, Array]:
+        """Gives the walker's own axes in the space, and the scale that acts before them."""
+        rigid, stretch = transforms.split(self.space @ self.pose)
+        return rigid, stretch @ affine.of(np.diag(self.scale))
+
+
+def _own_motion(walker: WalkerSettings, placing: Placing) -> Array:
+    if not (walker.own_motion and any(walker.rest_turn)):
+        return np.eye(4)
+    rest = transforms.split(placing.space @ np.reshape(walker.rest_pose, (4, 4)))[0]
+    return np.linalg.inv(rest) @ placing.split()[0]
+
+
+def keep_look(walker: WalkerSettings, before: Placing, now: Placing, data_change: Array) -> Array:
+    """Makes the walker show as it did before its channels changed, except for a change of size.
+
+    data_change maps the walker's own space to what that was before. The result is that same map,
+    as it holds once the stance has been changed.
+    """
+    (_, old_scale), (axes, scale) = before.split(), now.split()
+    change = transforms.split(old_scale @ data_change @ np.linalg.pinv(scale))[0]
+    if affine.are_close(change, np.eye(4)):
+        change = np.eye(4)
+    if walker.own_motion and any(walker.rest_turn):
+        motion = np.linalg.inv(change) @ _own_motion(walker, before) @ change
+        rest = np.linalg.pinv(now.space) @ axes @ np.linalg.inv(motion)
+        walker.rest_pose = rest.ravel().tolist()
+        walker.rest_turn = _quaternion(_rotation(walker.rest_turn) @ change)
+    set_origin(walker, _origin(walker) @ change)
+    return np.linalg.pinv(old_scale) @ change @ scale
+
+
+def turn_with_path(walker: WalkerSettings, before: Placing, now: Placing) -> None:
+    """Turns a walker that its pose does not turn, as it was rotated together with its path."""
+    if walker.own_motion and any(walker.rest_turn):
+        turn = now.split()[0] @ np.linalg.inv(before.split()[0])
+        walker.rest_turn = _quaternion(turn @ _rotation(walker.rest_turn))
+
+
+def follow_resize(walker: WalkerSettings, old_scale: Array, scale: Array) -> None:
+    """Keeps the same point of the model on the path after the model has been scaled."""
+    if any(walker.origin) and not transforms.is_flat(scale):
+        origin = _origin(walker)
+        on_path = scale @ np.linalg.pinv(origin @ old_scale)[:, 3]
+        set_origin(walker, affine.of(origin[:3, :3], -origin[:3, :3] @ on_path[:3]))
+
+
+def set_origin(walker: WalkerSettings, origin: Array) -> None:
+    """Stores the rigid motion from the walker's own axes to those that its stance is for."""
+    if np.allclose(origin, np.eye(4), atol=1e-6):
+        for name in ("origin", "origin_shift"):
+            walker.property_unset(name)
+        return
+    has_rest = walker.own_motion and any(walker.rest_turn)
+    turn = _rotation(walker.rest_turn if has_rest else _turn_in_world(owner_of(walker)))
+    walker.origin = origin.ravel().tolist()
+    walker.origin_shift = (turn[:3, :3] @ origin[:3, :3].T @ origin[:3, 3]).tolist()

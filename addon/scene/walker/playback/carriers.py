@@ -7,8 +7,9 @@ stance and own motion. On a deforming path, a probe rides the spine, and a socke
 import numpy as np
 from bpy.types import Constraint, Object
 
-from ...blender import actions, constraints, fcurves, rna, transforms
-from ...blender.constraints import Owner
+from ....core.numeric import rotations
+from ...blender import actions, animation, constraints, fcurves, rna, transforms
+from ...blender.transforms import Owner
 from ...deformation import probes
 from ...deformation.rides import Ride
 from ...followers import following
@@ -19,7 +20,7 @@ from ..reading import Walk
 from . import constraint_stack
 
 HELPERS = ("mount", "carrier", "socket", "probe", "stage")
-_TIES = ("Ride", "Place", "Turn")
+_TIES = ("Ride", "Place", "Turn", "Aim Again", "Face Again", "Own Turn")
 
 
 def ensure(walk: Walk) -> Object:
@@ -60,6 +61,8 @@ def tied_owners(obj: Object) -> list[Owner]:
 def _tie(walk: Walk, mount: Object) -> None:
     walker, owner = walk.walker, stances.owner_of(walk.walker)
     wanted = ["Ride"] if walker.own_motion else ["Place", "Turn"][: 1 + walk.playback.turns]
+    if walk.target and can_aim_again(walker):
+        wanted += [*(["Turn", "Face Again"] if walk.playback.level else ["Aim Again"]), "Own Turn"]
     present = constraints.parts_of(owner)
     if [part for part in present if part != "Settings"] != wanted:
         _untie(walker.id_data)
@@ -67,8 +70,14 @@ def _tie(walk: Walk, mount: Object) -> None:
     keeper = ["Settings"] if "Settings" in present else []
     parts = constraints.arrange(owner, wanted + keeper)
     for part in wanted:
-        undoing.point(parts[part], "target", mount)
+        if part in ("Aim Again", "Face Again"):
+            constraints.aim(parts[part], walk.target, walk.playback.axes)
+        else:
+            is_upright = part == "Turn" and walker.own_motion
+            undoing.point(parts[part], "target", walker.carrier if is_upright else mount)
         _set_influence(parts[part], walk)
+    if own_turn := parts.get("Own Turn"):
+        _set_own_turn(own_turn, walker)
     space = stances.space_of(owner)
     space_object = space.obj
     if walker.own_motion and walker.bone and not space.bone:
@@ -82,6 +91,23 @@ def _tie(walk: Walk, mount: Object) -> None:
         kind = "CUSTOM" if space_object else "WORLD"
         rna.assign(ride, owner_space=kind, target_space=kind, space_subtarget=space.bone)
         undoing.point(ride, "space_object", space_object)
+
+
+def can_aim_again(walker: WalkerSettings) -> bool:
+    """Tells whether own motion moves the walker off its path, and turns it by a steady amount."""
+    if not walker.own_motion:
+        return False
+    keyed = [each.data_path for each in animation.transform_channels(stances.owner_of(walker))]
+    if any("rotation" in each.rpartition(".")[2] for each in keyed):
+        return False
+    is_keyed = any(each.endswith("location") for each in keyed)
+    return is_keyed or bool(np.abs(stances.own_motion(walker)[:3, 3]).max() > 1e-5)
+
+
+def _set_own_turn(constraint: Constraint, walker: WalkerSettings) -> None:
+    turn = (stances.stand_matrix(walker) @ stances.own_motion(walker))[:3, :3, None]
+    angles = rotations.to_euler(turn)[:, 0].astype(np.float32).tolist()
+    rna.assign(constraint, **{f"to_min_{a}_rot": v for a, v in zip("xyz", angles, strict=True)})
 
 
 def _set_influence(constraint: Constraint, walk: Walk) -> None:

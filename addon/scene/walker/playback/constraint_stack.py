@@ -40,7 +40,7 @@ def parts(walk: Walk, swings: bool) -> list[str]:
 
 def arrange(host: Object, walk: Walk, swings: bool) -> Parts:
     """Sets the constraints up, except for the table and the drivers, and gives them by name."""
-    path, playback, (forward, up) = walk.path, walk.playback, walk.playback.axes
+    path, playback = walk.path, walk.playback
     in_path = not (playback.takes_rotation or playback.deforms) and walk.scaled.inverse is not None
     if not swings and constraints.find(host, "Swing"):
         drivers.remove(host)
@@ -63,11 +63,7 @@ def arrange(host: Object, walk: Walk, swings: bool) -> Parts:
         elif part in ("Size", "Swing"):
             rna.assign(constraint, target=path)
         elif part in ("Point", "Aim", "Face"):
-            upright = {"Aim": {"up_axis": f"UP_{up}"}, "Face": {"lock_axis": f"LOCK_{up}"}}
-            track_axis = "TRACK_" + forward.replace("-", "NEGATIVE_")
-            rna.assign(
-                constraint, target=walk.target, track_axis=track_axis, **upright.get(part, {})
-            )
+            constraints.aim(constraint, walk.target, playback.axes)
     return found
 
 

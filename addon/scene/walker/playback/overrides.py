@@ -12,7 +12,7 @@ from ...settings.declaring import Settings
 from ...settings.walker_settings import WalkerSettings
 from .. import keyed_settings
 from ..baking import baked_keys
-from ..characters import strides
+from ..characters import stride_lengths
 from ..keyed_settings import KeyedSettings
 from . import channels
 
@@ -20,14 +20,14 @@ _VERSION = "splinewalk_version"
 
 
 def keeper_of(obj: Object) -> Object | None:
-    """The helper that holds this override's settings, whether or not it still has them itself."""
+    """Gives the helper that holds an override's settings, whether or not the override does."""
     if not (obj.override_library and lookup.can_walk(obj)):
         return None
     return constraints.target_of(constraints.find(obj, "Settings"))
 
 
 def kept_settings(keeper: Object) -> WalkerSettings:
-    """Their version is zero, so that the keeper is not taken for a walker."""
+    """Gives the copy. Its version is zero, so that the keeper is not taken for a walker."""
     return lookup.object_settings(keeper).walker
 
 
@@ -51,7 +51,7 @@ def restore(obj: Object, keeper: Object) -> None:
 
 
 def _copy(source: WalkerSettings, target: WalkerSettings) -> None:
-    """Keyed settings count by their steady values, so that the frame makes no difference."""
+    """Copies the settings. Keyed ones count by their steady values, which no frame changes."""
     settings = KeyedSettings(source)
     steady = {name: settings.steady(name) for name in keyed_settings.NAMES}
     _copy_fields(source, target, steady)
@@ -70,7 +70,7 @@ def _copy_fields(source: Settings, target: Settings, instead: dict[str, float]) 
             undoing.point(target, name, value)
         else:
             rna.assign(target, **{name: instead.get(name, value)})
-    for key in (baked_keys.KEY, strides.PROGRESS, channels.STAMP):
+    for key in (baked_keys.KEY, stride_lengths.PROGRESS, channels.STAMP):
         if key in source:
             target[key] = source.get(key)
         elif key in target:

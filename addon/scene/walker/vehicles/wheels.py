@@ -1,21 +1,24 @@
 """Makes a vehicle's wheels steer and roll.
 
 A chassis helper rides on the body without its scale. For each wheel a spinner helper has the
-drivers, and a constraint adds the spinner's rotation to the wheel's, in the chassis's axes.
+drivers, and a constraint adds the spinner's rotation to the wheel's, in the chassis's axes. If
+the wheel's origin is not its hub, the spinner is at the hub, and the constraint reads its child.
 """
 
 from functools import partial
 
 import numpy as np
 from bpy.types import Object
-from mathutils import Euler
+from mathutils import Euler, Vector
 
 from ....core.numeric.vectors import Array
 from ....core.vehicles import wheel_turns
 from ...blender import compat, constraints, rna, transforms
 from ...session import helpers, undoing
+from ...settings.declaring import Role
 from ...settings.walker_settings import WalkerSettings, WheelSettings
 from ..baking import baked_keys
+from ..model import stances
 from ..playback import channels
 from ..playback.channels import Channel, Output
 from ..reading import Walk
@@ -30,11 +33,12 @@ def update(walk: Walk) -> None:
     if not walk.chassis:
         remove(walker)
         return
-    entries, frame = wheel_seats.present(walker), _chassis_helper(walker)
+    present, frame = wheel_seats.present(walker), _chassis_helper(walker)
+    entries = [entry for entry, _ in present]
     for entry in (each for each in walker.wheels if each not in entries):
         detach(entry)
-    spinners = [_attach(entry, frame) for entry in entries]
-    for helper in (frame, *spinners):
+    spinners = [_attach(entry, owner, frame) for entry, owner in present]
+    for helper in filter(None, (frame, *spinners, *(entry.rim for entry in entries))):
         rna.assign(helper, use_fake_user=bool(walker.id_data.override_library))
     outputs = [Output(each, partial(compat.drivers_of, each)) for each in spinners]
     stamps = [f"{walk.digest} {entry.seat[3:]}" for entry in entries]
@@ -56,20 +60,28 @@ def update(walk: Walk) -> None:
 def _chassis_helper(walker: WalkerSettings) -> Object:
     frame = helpers.ensure(walker, "chassis", lambda: helpers.new("Chassis"))
     child_of = constraints.arrange(frame, ["Path"])["Path"]
-    inverse = np.linalg.pinv(wheel_seats.body_to_chassis(walker))
+    inverse = np.linalg.pinv(stances.body_to_chassis(walker))
     if not np.allclose(child_of.path_resolve("inverse_matrix"), inverse, rtol=1e-4, atol=1e-6):
         rna.assign(child_of, inverse_matrix=transforms.as_matrix(inverse))
     rna.assign(child_of, target=walker.id_data, subtarget=walker.bone)
     return frame
 
 
-def _attach(entry: WheelSettings, frame: Object) -> Object:
-    owner = wheel_seats.owner_of(entry)
+def _attach(entry: WheelSettings, owner: transforms.Owner, frame: Object) -> Object:
     baked_keys.give_back(entry, owner)
     spinner = helpers.ensure(entry, "spinner", lambda: helpers.new("Spinner"))
     others = [part for part in constraints.parts_of(owner) if part != "Wheel"]
     turn = constraints.arrange(owner, [*others, "Wheel"])["Wheel"]
-    undoing.point(turn, "target", spinner)
+    hub = Vector(entry.seat[:3]) * wheel_seats.is_off_centre(entry)
+    rna.assign(spinner, location=hub)
+    if wheel_seats.is_off_centre(entry):
+        rim = helpers.ensure(entry, "rim", lambda: helpers.new("Rim"))
+        undoing.point(rim, "parent", spinner)
+        rna.assign(rim, location=-hub)
+    else:
+        helpers.remove(entry, "rim")
+    rna.assign(turn, mix_mode="BEFORE_FULL" if entry.rim else "BEFORE_SPLIT")
+    undoing.point(turn, "target", entry.rim or spinner)
     undoing.point(turn, "space_object", frame)
     return spinner
 
@@ -92,14 +104,14 @@ def is_too_tight(walker: WalkerSettings) -> bool:
 
 def detach(entry: WheelSettings) -> None:
     obj = entry.object
-    owners: list[constraints.Owner] = [obj, *transforms.bones_of(obj)] if obj else []
+    owners: list[transforms.Owner] = [obj, *transforms.bones_of(obj)] if obj else []
     for owner in owners if entry.spinner else ():
         parts = constraints.parts_of(owner)
-        if constraints.target_of(parts.get("Wheel")) == entry.spinner and helpers.is_own(
-            entry, "spinner"
-        ):
+        is_turned = constraints.target_of(parts.get("Wheel")) == (entry.rim or entry.spinner)
+        if is_turned and helpers.is_own(entry, "spinner"):
             constraints.arrange(owner, [part for part in parts if part != "Wheel"])
-    helpers.remove(entry, "spinner")
+    for field in entry.fields_with(Role.HELPER):
+        helpers.remove(entry, field)
 
 
 def remove(walker: WalkerSettings) -> None:

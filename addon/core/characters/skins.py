@@ -1,0 +1,51 @@
+"""Deforms a sample of a model's vertices by its bones, as Blender's Armature modifier does."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..numeric.vectors import Array
+
+# No vertex follows more bones than this. The lightest weights are left out.
+MOST_BONES = 4
+
+
+class Skin(NamedTuple):
+    # (n, 3) points in the rig's space, at rest.
+    points: Array
+    # (n, MOST_BONES), heaviest first. Bone -1 stands for the rig itself, and the weights sum to 1.
+    bones: Array
+    weights: Array
+
+    @classmethod
+    def rigid(cls, points: Array, bones: Array | int) -> "Skin":
+        """Makes a skin in which each point follows one bone."""
+        indices = np.zeros((len(points), MOST_BONES), int) + np.reshape(bones, (-1, 1))
+        return cls(points, indices, np.tile(np.eye(MOST_BONES)[0], (len(points), 1)))
+
+    @classmethod
+    def joined(cls, skins: Sequence["Skin"]) -> "Skin":
+        columns = zip(cls.rigid(np.zeros((0, 3)), -1), *skins, strict=True)
+        return cls(*map(np.concatenate, columns))
+
+    def subset(self, which: Array) -> "Skin":
+        return Skin(*(each[which] for each in self))
+
+    def matrices(self, deformations: Array) -> Array:
+        """Blends (bone, 4, 4) matrices, from rest to pose, into one for each point."""
+        with_rig = np.concatenate([deformations, np.eye(4)[None]])
+        return np.einsum("nk,nkij->nij", self.weights, with_rig[self.bones])
+
+    def posed(self, deformations: Array) -> Array:
+        """Gives (pose, n, 3) points for (pose, bone, 4, 4) matrices from rest to pose."""
+        count = len(deformations)
+        with_rig = np.concatenate([deformations, np.tile(np.eye(4), (count, 1, 1, 1))], axis=1)
+        used, columns = np.unique(self.bones, return_inverse=True)
+        spread = np.zeros((len(self.points), len(used)))
+        rows = np.arange(len(self.points))[:, None]
+        np.add.at(spread, (rows, columns.reshape(self.bones.shape)), self.weights)
+        # Skinning is linear in the matrices, so all poses take one matrix product.
+        terms = spread[:, :, None] * np.c_[self.points, np.ones(len(self.points))][:, None]
+        factors = with_rig[:, used, :3].transpose(1, 3, 0, 2).reshape(4 * len(used), 3 * count)
+        return (terms.reshape(len(terms), -1) @ factors).reshape(-1, count, 3).swapaxes(0, 1)

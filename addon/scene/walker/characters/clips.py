@@ -1,0 +1,107 @@
+"""Reads an action as a clip for a rig, and samples the poses that it gives."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import bpy
+import numpy as np
+from bpy.types import Action, FCurve, Object
+
+from ....core.numeric.vectors import Array
+from ...blender import compat, constraints, digests, fcurves, rna, transforms
+from ...blender.context import required
+from ...session.state import session
+from ..model import shapes
+
+
+class Clip(NamedTuple):
+    action: Action
+    # Its F-curves for the rig. Keys on a walker's settings are no part of a clip.
+    curves: list[FCurve]
+    first: float
+    last: float
+
+    @property
+    def digest(self) -> str:
+        curves = [(each.data_path, each.mute, fcurves.digest(each)) for each in self.curves]
+        return digests.of(curves, self.first, self.last)
+
+
+class Poses(NamedTuple):
+    """A rig at several moments."""
+
+    # (moment, bone, 4, 4) in the rig's space, and (moment, 4, 4) for the rig's own channels.
+    bones: Array
+    basis: Array
+
+
+def clip_of(action: Action, rig: Object) -> Clip:
+    """Gives the slot of an action that animates the most of this rig."""
+    slots = [
+        [curve for curve in curves if not curve.data_path.startswith("splinewalk.")]
+        for curves in compat.all_channels(action)
+    ]
+    curves = slots[0] if len(slots) == 1 else max(slots, key=lambda s: fit_of(s, rig), default=[])
+    spans = [curve.range()[:] for slot in slots for curve in slot if curve.keyframe_points]
+    first, last = (np.min(spans), np.max(spans)) if spans else (0, 0)
+    if action.use_frame_range or any(curve.modifiers for curve in curves) and last == first:
+        first, last = action.frame_range[:]
+    return Clip(action, curves, float(first), float(last))
+
+
+def fit_of(curves: list[FCurve], rig: Object) -> int:
+    """Counts the F-curves that animate a property which the rig has."""
+    return sum(_animates(rig, data_path) for data_path in {each.data_path for each in curves})
+
+
+def _animates(rig: Object, data_path: str) -> bool:
+    try:
+        rig.path_resolve(data_path)
+    except ValueError:
+        return False
+    return True
+
+
+Player = Callable[[Clip, Array], Poses]
+
+
+@contextmanager
+def player(rig: Object) -> Iterator[Player]:
+    """Yields a function that samples a clip at shares of its length, from 0 to 1.
+
+    Blender plays the clip on a copy of the rig in a scene of its own. So the rig's constraints and
+    drivers act, and the user's scene is neither changed nor evaluated.
+    """
+    with session.refresh_suspended():
+        scene, copy = bpy.data.scenes.new("Splinewalk Clips"), rig.copy()
+
+        def play(clip: Clip, shares: Array) -> Poses:
+            compat.play(copy, clip.action, clip.curves)
+            bones, bases = [], []
+            for frame in (clip.first + shares * (clip.last - clip.first)).tolist():
+                scene.frame_set(int(frame // 1), subframe=frame % 1)
+                shown = copy.evaluated_get(required(scene.view_layers[0].depsgraph))
+                bones.append(shapes.bone_matrices(shown))
+                bases.append(np.array(shown.matrix_basis, np.float64))
+            return Poses(np.array(bones), np.array(bases))
+
+        try:
+            _set_free(copy)
+            scene.collection.objects.link(copy)
+            yield play
+        finally:
+            bpy.data.batch_remove([scene, copy])
+
+
+def _set_free(copy: Object) -> None:
+    """Leaves nothing to move the copy of a rig but its active action."""
+    fcurves.remove_drivers(copy, "constraints", '["splinewalk')
+    copy.constraints.clear()
+    copy.parent, copy.hide_viewport = None, False
+    for bone in transforms.bones_of(copy):
+        for part in constraints.parts_of(bone).values():
+            fcurves.remove_drivers(copy, part.path_from_id())
+            part.enabled = False
+    blending = {"action_blend_type": "REPLACE", "action_influence": 1.0, "use_nla": False}
+    rna.assign(compat.ensure_animation(copy), **blending)
