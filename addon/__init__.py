@@ -18,3 +18,16 @@ def unregister() -> None:
     viewport.unregister()
     ui.unregister()
     scene.unregister()
+
+
+def glTF2_pre_export_callback(export_settings: object) -> None:  # noqa: N802
+    """Is called by Blender's glTF exporter, which looks for this name in each add-on."""
+    from .scene.sync import handlers
+
+    handlers.before_gltf_export()
+
+
+def glTF2_post_export_callback(export_settings: object) -> None:  # noqa: N802
+    from .scene.sync import exporting
+
+    exporting.finish()

@@ -6,9 +6,12 @@ checkout.import_as_splinewalk()
 
 @pytest.fixture(scope="session")
 def enabled():
+    import bpy
     import splinewalk
 
     splinewalk.register()
+    # The glTF exporter looks for its callbacks in the add-ons that the preferences list.
+    bpy.context.preferences.addons.new().module = "splinewalk"
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""The events that Splinewalk listens to. Each marks, and then asks for a flush.
+"""Handles the events that Splinewalk listens to. Each marks, and then asks for a flush.
 
 A change of frame is not among them.
 """
@@ -10,7 +10,7 @@ from bpy.types import Depsgraph, Scene
 from ..blender import context
 from ..session import undoing
 from ..session.state import session
-from . import detect, marking, propagate, saving
+from . import detect, exporting, marking, propagate, saving
 
 _POLL_SECONDS = 0.2
 _RELEASE_SECONDS = 0.1
@@ -19,7 +19,8 @@ _RELEASE_SECONDS = 0.1
 @persistent
 def on_update(scene: Scene, depsgraph: Depsgraph) -> None:
     # Renders and export jobs evaluate a graph of their own, which says nothing of any edit.
-    if depsgraph.mode != "RENDER" and context.is_main_thread() and not session.is_suspended:
+    is_exporting = depsgraph.mode == "RENDER" or exporting.is_running()
+    if context.is_main_thread() and not (is_exporting or session.is_suspended):
         detect.mark_reported(scene, depsgraph)
         _flush_or_draft()
 
@@ -102,6 +103,12 @@ def after_save(*_: object) -> None:
     saving.restore_missing()
 
 
+def before_gltf_export() -> None:
+    exporting.begin()
+    if not bpy.app.timers.is_registered(exporting.finish):
+        bpy.app.timers.register(exporting.finish)
+
+
 _HANDLERS = (
     ("depsgraph_update_post", on_update),
     ("load_post", on_load),
@@ -116,6 +123,7 @@ _HANDLERS = (
     ("save_post", after_save),
     ("save_post_fail", after_save),
 )
+_TIMERS = (on_load, finish_when_released, poll_while_playing)
 
 
 def register() -> None:
@@ -126,7 +134,7 @@ def register() -> None:
 
 
 def unregister() -> None:
-    for timer in (on_load, propagate.catch_up, finish_when_released, poll_while_playing):
+    for timer in (*_TIMERS, propagate.catch_up, exporting.finish):
         if bpy.app.timers.is_registered(timer):
             bpy.app.timers.unregister(timer)
     for name, handler in _HANDLERS:
