@@ -25,6 +25,8 @@ class Ground:
     def __init__(self, index: Callable[[], Terrain], to_world: Array, digest: str) -> None:
         self._index, self._to_world, self.digest = index, to_world, digest
         self.vertical = to_world[2, :3, None]
+        # The same direction as plain values, for a digest.
+        self.up = tuple((to_world[2, :3].round(9) + 0.0).tolist())
 
     @cached_property
     def terrain(self) -> Terrain:

@@ -20,6 +20,16 @@ def allow_clean_exit(package: str) -> None:
             vars(module)["_itself"] = module
 
 
+def drop_copied_settings(owner: ID | None) -> None:
+    """Deletes the custom property that Blender 5 leaves when it opens a file from Blender 4.
+
+    It is a copy of the settings, made by version_system_idprops_generate(), and its pointers would
+    keep deleted objects in the file.
+    """
+    if owner and hasattr(owner, "bl_system_properties_get") and not owner.library:
+        owner.pop("splinewalk", None)
+
+
 def _has_slots() -> bool:
     return "slots" in Action.bl_rna.properties
 
@@ -159,11 +169,8 @@ def strip_curves(owner: ID) -> list[FCurve]:
 
 
 def is_muted(curve: FCurve) -> bool:
-    """Tells whether Blender skips an F-curve.
-
-    Layered actions in 4.4 and later go by evaluate_keyframe_data(), which also skips muted groups.
-    """
-    return curve.mute or bool(curve.group and curve.group.mute)
+    """Tells whether Blender skips an F-curve. Actions with slots play muted groups."""
+    return curve.mute or bool(curve.group and curve.group.mute and not _has_slots())
 
 
 def is_shared(owner: ID) -> bool:

@@ -71,3 +71,8 @@ def frame_step(of_scene: Scene) -> float:
 
 def frame_rate(of_scene: Scene) -> float:
     return of_scene.render.fps / of_scene.render.fps_base
+
+
+def unit_scale() -> float:
+    """Gives how many metres one unit of the scene is."""
+    return scene().unit_settings.scale_length

@@ -4,6 +4,7 @@ Each native knot carries a random tag, and the table has a row for each tag, in 
 tools move a tag with its knot, copy it when they extrude, and average two when they subdivide.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
@@ -105,6 +106,15 @@ def rows_of(tags: Array, known: Array) -> Array:
     order = np.argsort(known, kind="stable")
     row = order[np.searchsorted(known[order], tags).clip(max=len(order) - 1)]
     return np.where(known[row] == tags, row, -1)
+
+
+def tags_by_place(knots: Array, old_knots: Array, old_tags: Array) -> Array:
+    """Gives each of the (n, 3) knots the tag of an old knot at the same place, or else zero."""
+    waiting = defaultdict(list)
+    for knot, tag in zip(old_knots.astype(np.float32) + 0.0, old_tags, strict=True):
+        waiting[knot.tobytes()].append(tag)
+    places = (waiting[knot.tobytes()] for knot in knots.astype(np.float32) + 0.0)
+    return np.array([tags.pop(0) if tags else 0.0 for tags in places])
 
 
 def match(tags: Array, table: Array, knots: Array, cyclic: bool) -> tuple[Array, bool]:

@@ -253,6 +253,9 @@ def _write_all(curve: Curve, shape: Shape, selected: Array | None) -> _Write:
     values = knot_values.copied(shape.values)
     if len(old_tags) == shape.knot_count and not (values["tag"].any() or settings.links):
         values["tag"] = old_tags  # A script rebuilt the knots; old tags keep their pins.
+    elif target and len(old_tags) and not (values["tag"].any() or settings.links):
+        old_knots = bezier_points.read(target).slots[:, KNOT]
+        values["tag"] = knot_table.tags_by_place(shape.knots, old_knots, old_tags)
     values["tag"] = knot_table.with_tags(values["tag"])
     others = [bezier_points.read_tags(each) for each in curve.splines if each != target]
     points = Points(

@@ -16,8 +16,8 @@ from ..settings.spline_settings import SplineSettings
 from ..settings.sweep_settings import SweepSettings
 from ..settings.walker_settings import WalkerSettings
 
-# Of everything stored in a .blend. Zero marks data that is not ours.
-FORMAT_VERSION = 2
+# The version of everything that is stored in a .blend. Zero marks data that is not ours.
+FORMAT_VERSION = 3
 
 Versioned = SplineSettings | FollowerSettings
 
@@ -149,7 +149,7 @@ def linked_message(owner: ID) -> str | None:
 
 
 def locked_message(settings: Versioned) -> str | None:
-    """Why these settings, and what is made from them, must be left as they are."""
+    """Gives the reason why these settings, and what is made from them, must not be changed."""
     owner = settings.id_data
     is_walker = (
         isinstance(owner, Object)
@@ -162,7 +162,7 @@ def locked_message(settings: Versioned) -> str | None:
 
 
 def can_walk(obj: Object) -> bool:
-    """Whether a walker may be built on it: it is local, or overrides one that does not walk."""
+    """Tells whether an object is local, or overrides one that does not walk, and so may walk."""
     original = obj.override_library.reference if obj.override_library else None
     return not (obj.library or (isinstance(original, Object) and walker_of(original)))
 

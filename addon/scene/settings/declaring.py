@@ -16,6 +16,7 @@ Entry = TypeVar("Entry", covariant=True)
 PropertyKind = Callable[..., object]
 
 HELPER_KEY = "splinewalk_helper"
+_METRIC_UNITS = ("VELOCITY", "ACCELERATION")
 
 
 class Role(Flag):
@@ -91,6 +92,17 @@ class Settings(PropertyGroup):
     def fields_with(cls, role: Role) -> tuple[str, ...]:
         """Gives the names of the fields that have a role, in the order of their declaration."""
         return tuple(name for name, each in cls.declarations.items() if role in each.roles)
+
+    @classmethod
+    def defaults_in_metres(cls, unit_scale: float) -> dict[str, object]:
+        """Gives the default lengths, speeds and accelerations for a scene with this Unit Scale."""
+        found: dict[str, object] = {}
+        for name, field in cls.declarations.items() if unit_scale != 1 else ():
+            unit, default = field.options.get("unit"), field.options.get("default")
+            is_metric = field.options.get("subtype") == "DISTANCE" or unit in _METRIC_UNITS
+            if is_metric and isinstance(default, int | float):
+                found[name] = default / unit_scale
+        return found
 
 
 def plain(kind: PropertyKind, description: str, roles: Role = Role.NONE, **options: object) -> Any:

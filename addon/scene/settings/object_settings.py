@@ -1,4 +1,4 @@
-"""Object.splinewalk."""
+"""Declares the settings at Object.splinewalk."""
 
 from bpy.props import PointerProperty, StringProperty
 from bpy.types import Object

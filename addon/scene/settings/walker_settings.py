@@ -1,4 +1,4 @@
-"""Object.splinewalk.walker."""
+"""Declares the settings at Object.splinewalk.walker."""
 
 from collections.abc import Sequence
 from math import radians
@@ -163,6 +163,12 @@ class WalkerSettings(FacingSettings):
     braking: float = _seconds(
         "Braking", "Time to slow down for a knot's pause, and to pull away", default=0.5, min=0
     )
+    stop_at_pauses: bool = setting(
+        BoolProperty,
+        "Stop at Pauses",
+        "Wait at the path's pauses also with Gravity or with keys on Speed",
+        Role.CONVOY,
+    )
     look_forward: bool = setting(
         BoolProperty, "Look Forward", "Turn to face along the path", default=True
     )
@@ -188,6 +194,7 @@ class WalkerSettings(FacingSettings):
         max=radians(90),
         subtype="ANGLE",
     )
+    bank_views: bool = setting(BoolProperty, "Bank Views", "Add banking to the path's views")
     sideways: float = length(
         "Sideways", "Keep this far to the left of the path; negative is right", Role.KEYED
     )
@@ -200,6 +207,12 @@ class WalkerSettings(FacingSettings):
     )
     place: float = setting(
         FloatProperty, "Place", "How many gaps behind the leader it is", default=1, min=0, step=100
+    )
+    affects_leader: bool = setting(
+        BoolProperty,
+        "Leader Waits",
+        "The leader starts far enough along the path for this walker, and slows for its bends",
+        default=True,
     )
     gap: float = length(
         "Gap", "Distance along the path between places in its convoy", Role.CONVOY, default=2, min=0
@@ -240,6 +253,12 @@ class WalkerSettings(FacingSettings):
     grip: float = _rate("Grip", "The most sideways acceleration in a bend", 4)
     acceleration: float = _rate("Acceleration", "How quickly it gains speed", 2)
     deceleration: float = _rate("Deceleration", "How hard it brakes", 5)
+    drive_by_lane: bool = setting(
+        BoolProperty,
+        "Measure in Lane",
+        "Measure speed and bends in its lane and on its ground, instead of on the path",
+        Role.CONVOY,
+    )
     friction: float = setting(
         FloatProperty,
         "Friction",

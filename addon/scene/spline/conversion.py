@@ -87,6 +87,13 @@ def _splines_of(
     source = lookup.curve_of(obj)
     if message := lookup.linked_message(obj) or (only_first and lookup.linked_message(source)):
         raise SplineError(message)
+    if any(modifier.type == "SOFT_BODY" for modifier in obj.modifiers):
+        raise SplineError(
+            rpt_(
+                "“{}” is a soft body, and a spline keeps its own data in the goal weights that "
+                "the simulation needs. Use a copy of the curve that has no Soft Body"
+            ).format(obj.name)
+        )
     if obj.mode == "EDIT":
         raise SplineError(rpt_("“{}” is in Edit Mode, so it cannot be converted").format(obj.name))
     ours = lookup.spline_of(obj)

@@ -63,6 +63,8 @@ def notes(obj: Object) -> list[str]:
 
 def migrate(obj: Object, version: int) -> None:
     """Converts format 1's flat table of knot values, and its name of the curve's tied user."""
+    if version > 1:
+        return
     settings = lookup.require_spline(obj)
     knot_table.save(settings, knot_table.load(settings))
     if settings.links:

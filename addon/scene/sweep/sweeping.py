@@ -7,17 +7,25 @@ from bpy.types import Object
 
 from ...core import SplineError
 from ...core.translation import rpt_
-from ..blender import constraints
+from ..blender import constraints, context
 from ..followers import following, plain_meshes
 from ..path import scaled_path
 from ..session import helpers, lookup, membership
 from ..session.state import session
 from ..settings.declaring import Role
+from ..settings.sweep_settings import SweepSettings
 from ..spline import conversion
 from ..sync import propagate, rollback
 from . import node_tree
 
-_USUAL_WIDTHS = {"TUBE": 0.5, "WALL": 0.25}
+_USUAL_WIDTHS: dict[object, float] = {"TUBE": 0.5, "WALL": 0.25}
+
+
+def sizes_in_metres(profile: str | Object) -> dict[str, object]:
+    """Gives a new sweep's sizes for the scene's Unit Scale."""
+    scale = context.unit_scale()
+    width = {"width": _USUAL_WIDTHS[profile] / scale} if profile in _USUAL_WIDTHS else {}
+    return SweepSettings.defaults_in_metres(scale) | width
 
 
 def add(path: Object, profile: str | Object, **values: object) -> Object:

@@ -10,11 +10,11 @@ from bpy.types import ID, Object
 
 from ...core import SplineError
 from ...core.translation import rpt_
-from ..blender import context
+from ..blender import compat, context
 from ..session import helpers, lookup, membership
 from ..session.follower import Follower
 from ..session.state import Key, session
-from . import marking
+from . import exporting, marking
 from .kinds import all_kinds
 
 # Followers wait for the end of a drag once two steps in a row take this long, or one twice as long.
@@ -68,6 +68,7 @@ def flush(is_outside_undo: bool = True) -> None:
     """
     if session.is_suspended or not context.is_main_thread():
         return
+    exporting.finish()
     if session.needs_survey:
         marking.survey()
     if not session.dirty:
@@ -179,6 +180,8 @@ def _build(kind: Follower, key: Key, obj: Object) -> None:
         _evaluate_again(kind.owned(obj))
     try:
         lookup.require_writable(settings)
+        compat.drop_copied_settings(obj)
+        compat.drop_copied_settings(settings.id_data)
         if settings.version < lookup.FORMAT_VERSION:
             kind.migrate(obj, settings.version)
             settings.version = lookup.FORMAT_VERSION

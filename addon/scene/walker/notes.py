@@ -11,6 +11,7 @@ from ..followers import following, grounds
 from ..path import knot_table
 from ..session import lookup, membership
 from ..settings.walker_settings import WalkerSettings
+from . import reading
 from .cameras import lenses
 from .characters import strides
 from .keyed_settings import KeyedSettings
@@ -83,12 +84,18 @@ def _on_timing(head: WalkerSettings) -> list[str]:
         return found
     if head.timing in ("DRIVE", "GRAVITY") and "speed" in {*settings.keys, *settings.unreadable}:
         found.append("The path sets the pace, so the keys on its speed are left out")
-    if pace_keys.has_keyed_pace(head) and knot_table.load(spline)["pause"].any():
-        found.append("Keys set the pace, so the path's pauses are left out")
+    knots = knot_table.load(spline)
+    if knots["pause"].any() and head.timing == "PROGRESS":
+        found.append("Keys set its progress, so the path's pauses are left out")
+    elif knots["pause"].any() and pace_keys.can_pass_pauses(head) and not head.stop_at_pauses:
+        found.append("The path's pauses are left out. To wait at them, tick Stop at Pauses")
+    if head.timing == "DRIVE" and head.drive_by_lane and "sideways" in settings.keys:
+        found.append("Its speed is planned for the lane that it starts in")
+    if head.timing != "ARRIVALS" and _starts_at_the_end(head):
+        found.append("Its Start Offset is beyond the end of the path, so it starts at the end")
     if head.timing == "GRAVITY":
-        knots = knot_table.load(spline)
-        if knots["pause"].any() or (knots["speed"] != 1).any():
-            found.append("Gravity sets the pace, so the path's pauses and speeds are left out")
+        if (knots["speed"] != 1).any():
+            found.append("Gravity sets the pace, so the speeds on the path's knots are left out")
         if head.path and animation.moves(head.path):
             found.append("The path is animated, so gravity keeps to the path's own axes")
     if head.timing == "ARRIVALS":
@@ -99,6 +106,12 @@ def _on_timing(head: WalkerSettings) -> list[str]:
         if not np.isin(tags, knot_table.stored_tags(spline)).all():
             found.append("Some of its arrivals are at knots that the path no longer has")
     return found
+
+
+def _starts_at_the_end(head: WalkerSettings) -> bool:
+    journey = reading.last_journey(head) if head.offset else None
+    spline = journey.motion.spline if journey else None
+    return bool(spline and not spline.loop and head.offset >= spline.length)
 
 
 def _on_views(walker: WalkerSettings, path: Object | None) -> list[str]:
@@ -116,11 +129,13 @@ def _on_views(walker: WalkerSettings, path: Object | None) -> list[str]:
 
 
 def _on_wheels(walker: WalkerSettings) -> list[str]:
-    present = (
-        [each for each, _ in wheel_seats.present(walker)] if walker.signature else walker.wheels
-    )
+    present = [each for each, _ in wheel_seats.present(walker)] if walker.signature else []
     text = rpt_("The wheel “{}” was deleted, or is no longer its child. Remove it from the list")
-    found = [text.format(entry.name) for entry in walker.wheels if entry not in present]
+    found = [
+        text.format(entry.name)
+        for entry in walker.wheels
+        if walker.signature and entry not in present
+    ]
     if wheels.is_too_tight(walker):
         found.append("A bend is tighter than the Steering Limit allows, so the wheels slip there")
     if walker.chassis and (walker.target or walker.use_views or not walker.look_forward):

@@ -41,7 +41,7 @@ def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surrounding
 
     found: list[Step] = [steps.Aim(wheelbase, look_ahead)] if wheelbase or look_ahead else []
     if sideways:
-        found.append(steps.Lane(sideways, vertical_of(ground) if ground else level, steers))
+        found.append(steps.Lane(sideways, ground.up if ground else level, steers))
     if ground:
         footprint = chassis.footprint if chassis else ()
         found.append(steps.OnGround(ground, sideways, footprint, walker.ground_smoothing))
@@ -54,13 +54,10 @@ def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surrounding
     found.append(steps.FaceHeading())
     if given.views:
         found += [Views(given.views), steps.Level(level)] if level else [Views(given.views)]
-    if given.faces_forward and not level and (amount := settings.read("bank")):
+    can_lean = given.faces_forward or (given.views and walker.bank_views)
+    if can_lean and not level and (amount := settings.read("bank")):
         gravity = _GRAVITY / membership.scene_of(walker.id_data).unit_settings.scale_length
         found.append(steps.Lean(amount, walker.bank_limit, gravity, bool(given.views)))
     if chassis:
         found.append(steps.Pivot(chassis.pivot))
     return found
-
-
-def vertical_of(ground: Ground) -> Vector:
-    return tuple((ground.vertical[:, 0].round(9) + 0.0).tolist())

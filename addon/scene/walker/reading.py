@@ -24,6 +24,7 @@ from ..followers import following, grounds
 from ..path import scaled_path
 from ..path.scaled_path import ScaledPath
 from ..session import lookup, membership
+from ..session.state import session
 from ..settings.walker_settings import WalkerSettings
 from . import posing
 from .cameras import targets
@@ -169,6 +170,21 @@ def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
         if target and can_swing and not animation.moves(path)
         else None,
     )
+
+
+def _journeys() -> dict[int, tuple[str, Journey | None]]:
+    return session.cache("journeys by walker")
+
+
+def last_journey(walker: WalkerSettings) -> Journey | None:
+    """Gives the journey that a walker was last built for. This is quick enough for a redraw."""
+    uid, signature = walker.id_data.session_uid, walker.signature
+    if signature and _journeys().get(uid, [""])[0] != signature:
+        try:
+            _journeys()[uid] = signature, read(walker, foresees_target=False).journey
+        except SplineError:
+            _journeys()[uid] = signature, None  # The walker's own error says why.
+    return _journeys()[uid][1] if signature else None
 
 
 def _vertical(path: Object, scaled: ScaledPath) -> Vector:

@@ -1,9 +1,10 @@
-"""A simple object that shows which way it faces, for trying a path out."""
+"""Makes a simple object that shows which way it faces, for trying a path out."""
 
 import bpy
 import numpy as np
 from bpy.types import Object
 
+from ..blender import context
 from ..path import scaled_path
 from ..session import membership
 
@@ -15,7 +16,7 @@ _FACES = [(0, 2, 1), (0, 1, 3), (1, 2, 3), (2, 0, 3)]
 def new(path: Object) -> Object:
     name, size = f"{path.name} Walker", scaled_path.of(path).spline.length / 20
     mesh = bpy.data.meshes.new(name)
-    mesh.from_pydata((_CORNERS * max(size, 0.4)).tolist(), [], _FACES)
+    mesh.from_pydata((_CORNERS * max(size, 0.4 / context.unit_scale())).tolist(), [], _FACES)
     membership.link(obj := bpy.data.objects.new(name, mesh), beside=path)
     return obj
 

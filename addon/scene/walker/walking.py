@@ -49,7 +49,7 @@ def add(
     with conversion.as_spline(path), rollback.on_error(*objects) as undo:
         lookup.require_spline(path)
         for place, obj in enumerate(objects):
-            before = _values_of(obj)
+            before = values_of(obj)
             undo.append(partial(_set_values, obj, before) if before else partial(_clear, obj))
             snapshots.forget(lookup.object_settings(obj).walker)
             if obj.override_library:
@@ -88,7 +88,8 @@ def _settable(walker: WalkerSettings) -> list[str]:
     return [name for name in fields if name not in walker.fields_with(Role.KEPT)]
 
 
-def _values_of(obj: Object) -> Values:
+def values_of(obj: Object) -> Values:
+    """Gives a walker's settings, as add() takes them. Any other object has none."""
     walker = lookup.walker_of(obj)
     return rna.settings_of(walker, walker.fields_with(Role.KEPT)) if walker else {}
 
@@ -105,7 +106,7 @@ def _set_values(obj: Object, values: Values) -> None:
 
 
 def _clear(obj: Object) -> None:
-    """Leaves no trace of the walker."""
+    """Removes all of a walker's settings and generated data."""
     with session.refresh_suspended():
         build.release(walker := lookup.object_settings(obj).walker)
         stride_commands.forget(walker, keeps_strip=walker.is_baked)

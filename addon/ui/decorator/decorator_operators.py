@@ -1,15 +1,15 @@
 """Operators for decorators."""
 
-from typing import Any
-
 from bpy.props import BoolProperty, EnumProperty
-from bpy.types import Object
+from bpy.types import Context, Object, OperatorProperties
 
 from ...core.translation import rpt_
+from ...scene.blender.context import unit_scale
 from ...scene.session import lookup
+from ...scene.settings.decorator_settings import DecoratorSettings
 from ...scene.sync import propagate
 from ...viewport import subject
-from ..object_mode import AddCommand, ObjectCommand, stands_in_scene
+from ..object_mode import AddCommand, ObjectCommand, active
 
 
 class SPLINEWALK_OT_add_decorator(AddCommand):
@@ -28,21 +28,22 @@ class SPLINEWALK_OT_add_decorator(AddCommand):
         description="Name it for its path and its item", options={"HIDDEN", "SKIP_SAVE"}
     )
 
-    @classmethod
-    def preferred(cls, context: Any) -> dict[str, object]:
-        return {"as_it_stands": True, "named": True}
-
-    def add(self, context: Any, path: Object, others: list[Object]) -> None:
+    def add(self, context: Context, path: Object, others: list[Object]) -> None:
         from ...scene.decorator import decorating
+        from ...scene.walker.automatic import stands_in_scene
 
-        stands = self.as_it_stands and all(map(stands_in_scene, others))
+        values: dict[str, object] = {}
+        if self.automatic:
+            self.choose(as_it_stands=True, named=True)
+            values = DecoratorSettings.defaults_in_metres(unit_scale())
+        values["as_it_stands"] = self.as_it_stands and all(map(stands_in_scene, others))
         name = decorating.name_for(path, others) if self.named else "Decorator"
-        subject.activate(context, decorating.add(path, others, name, as_it_stands=stands))
+        subject.activate(context, decorating.add(path, others, name, (None, None), **values))
 
 
 class DecoratorCommand(ObjectCommand):
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         if not super().poll(context):
             return False
         cls.poll_message_set("Select a decorator")
@@ -55,11 +56,11 @@ class SPLINEWALK_OT_remove_decorator(DecoratorCommand):
     bl_idname = "splinewalk.remove_decorator"
     bl_label = "Remove Decorator"
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         from ...scene.decorator import decorating
 
-        path = lookup.require_decorator(context.active_object).path
-        decorating.remove(context.active_object)
+        path = lookup.require_decorator(active(context)).path
+        decorating.remove(active(context))
         if path:
             subject.activate(context, path)
 
@@ -71,20 +72,20 @@ class SPLINEWALK_OT_make_real(ObjectCommand):
     bl_label = "Make Real"
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         if not super().poll(context):
             return False
         cls.poll_message_set("Select a decorator or a sweep")
         return bool(lookup.decorator_of(obj := context.active_object) or lookup.sweep_of(obj))
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         from ...scene.decorator import real_copies
         from ...scene.sweep import sweeping
 
         if lookup.sweep_of(context.active_object):
-            sweeping.make_real(context.active_object)
+            sweeping.make_real(active(context))
         else:
-            made = real_copies.make_real(context.active_object)
+            made = real_copies.make_real(active(context))
             self.report({"INFO"}, rpt_("Made {:,} objects").format(len(made)))
 
 
@@ -106,11 +107,11 @@ class SPLINEWALK_OT_edit_items(DecoratorCommand):
     action: EnumProperty(name="Action", description="What to do to the list", items=_ACTIONS)
 
     @classmethod
-    def description(cls, context: Any, properties: Any) -> str:
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
         return next(text for action, _, text in _ACTIONS if action == properties.action)
 
-    def run(self, context: Any) -> None:
-        decorator = lookup.require_decorator(context.active_object)
+    def run(self, context: Context) -> None:
+        decorator = lookup.require_decorator(active(context))
         lookup.require_writable(decorator)
         items, index = decorator.items, decorator.active_item
         if self.action == "ADD":

@@ -3,22 +3,26 @@
 from math import pi
 from typing import Any
 
+import numpy as np
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
+from bpy.types import Context, Object, OperatorProperties
 
 from ...core import Spline, SplineError
-from ...scene.blender.context import required
+from ...scene.blender.context import required, unit_scale
 from ...scene.path import selection, storage
+from ...scene.session import lookup
 from ...scene.spline import conversion, shaping
 from ...scene.spline.spline_fields import KIND_ITEMS
 from ...scene.ties import tied_objects
 from ...viewport.appearance import labels_beside
+from ...viewport.tool.operator_base import Choosing
 from ..object_mode import ObjectCommand, start_editing
 
 _WAVE = [(1, 0, 0), (2, 1, 0), (3, -1, 0), (4, 0, 0)]
 
 
 def starter(kind: str) -> Spline:
-    """Each runs from x = 1 to 4, shaped to show what its kind does."""
+    """Gives a new spline that runs from x = 1 to 4, shaped to show what its kind does."""
     if kind == "BEZIER":
         return Spline.bezier([(x, 0, 0) for x in (1, 2, 3, 4)])
     if kind == "LINE":
@@ -30,7 +34,7 @@ def starter(kind: str) -> Spline:
     return Spline.catmull_rom(_WAVE).to_kind(kind)
 
 
-class SPLINEWALK_OT_add(ObjectCommand):
+class SPLINEWALK_OT_add(ObjectCommand, Choosing):
     """Add a spline at the 3D cursor"""
 
     bl_idname = "splinewalk.add"
@@ -40,14 +44,17 @@ class SPLINEWALK_OT_add(ObjectCommand):
         name="Kind", description="How the curves are defined", items=KIND_ITEMS, default="BEZIER"
     )
 
-    def run(self, context: Any) -> None:
-        obj = _add_at_cursor(context, spline := starter(self.kind), "Spline")
-        selection.select(obj.data, selection.only(len(spline.knots), -1))
+    def run(self, context: Context) -> None:
+        spline = starter(self.kind)
+        if self.automatic and unit_scale() != 1:
+            spline = spline.transformed(np.diag([*[1 / unit_scale()] * 3, 1]))
+        obj = _add_at_cursor(context, spline, "Spline")
+        selection.select(lookup.curve_of(obj), selection.only(len(spline.knots), -1))
 
 
-def _add_at_cursor(context: Any, spline: Spline, name: str) -> Any:
+def _add_at_cursor(context: Context, spline: Spline, name: str) -> Object:
     obj = storage.create(spline, name)
-    obj.location = context.scene.cursor.location
+    obj.location = required(context.scene).cursor.location
     start_editing(context, obj)
     return obj
 
@@ -72,7 +79,7 @@ def _size(name: str, description: str, default: float, least: float = 1e-4) -> A
     )
 
 
-class SPLINEWALK_OT_add_shape(ObjectCommand):
+class SPLINEWALK_OT_add_shape(ObjectCommand, Choosing):
     """Add a circle, an arc, a helix or a rectangle at the 3D cursor"""
 
     bl_idname = "splinewalk.add_shape"
@@ -96,15 +103,16 @@ class SPLINEWALK_OT_add_shape(ObjectCommand):
     corner_radius: _size("Corner Radius", "Zero leaves the corners sharp", 0, least=0)
 
     @classmethod
-    def description(cls, context: Any, properties: Any) -> str:
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
         return next(item[2] for item in SHAPES if item[0] == properties.shape)
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         layout = labels_beside(required(self.layout))
         for name in (*_SIZES[self.shape], *["corner_radius"] * (self.shape == "RECTANGLE")):
             layout.prop(self, name)
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
+        self.choose_metres("radius", "pitch", "width", "depth")
         spline = getattr(Spline, self.shape.lower())(
             *(getattr(self, name) for name in _SIZES[self.shape])
         )
@@ -126,7 +134,7 @@ class SPLINEWALK_OT_from_objects(ObjectCommand):
     )
     loop: BoolProperty(name="Loop", description="Close the spline")
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         start_editing(
             context, shaping.tie(context.selected_objects, self.kind, self.loop, "Spline")
         )
@@ -147,7 +155,7 @@ class SPLINEWALK_OT_convert(ObjectCommand):
         subtype="DISTANCE",
     )
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         curves = [obj for obj in context.selected_objects if obj.type == "CURVE"]
         if not curves:
             raise SplineError("Select a curve to convert")

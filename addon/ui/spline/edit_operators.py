@@ -21,7 +21,7 @@ from ...viewport import subject
 from ...viewport.hints import hints
 from ...viewport.subject import Subject
 from ...viewport.tool import surfaces
-from ...viewport.tool.operator_base import OperatorResult, SplineCommand
+from ...viewport.tool.operator_base import Choosing, OperatorResult, SplineCommand
 
 
 class Edit(SplineCommand):
@@ -149,7 +149,7 @@ class SPLINEWALK_OT_smooth(Edit):
         return Spline(handles.smooth(target.spline.shape, _selected_or_all(target), self.like))
 
 
-class SPLINEWALK_OT_round_corners(Edit):
+class SPLINEWALK_OT_round_corners(Edit, Choosing):
     """Give the selected corners, or all, arcs of a set radius, and less where that does not fit"""
 
     bl_idname = "splinewalk.round_corners"
@@ -161,6 +161,7 @@ class SPLINEWALK_OT_round_corners(Edit):
     def edited(self, target: Subject) -> Spline:
         size = np.cbrt(abs(np.linalg.det(target.matrix))) or 1.0
         knots = np.flatnonzero(_selected_or_all(target)).tolist()
+        self.choose_metres("radius")
         return target.spline.round_corners(self.radius / size, knots)
 
 

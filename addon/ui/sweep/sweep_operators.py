@@ -1,14 +1,12 @@
 """Operators for sweeps."""
 
-from typing import Any
-
 from bpy.props import EnumProperty
-from bpy.types import Object
+from bpy.types import Context, Object
 
 from ...scene.session import lookup
 from ...scene.settings.sweep_settings import PROFILE_ITEMS
 from ...viewport import subject
-from ..object_mode import AddCommand, ObjectCommand
+from ..object_mode import AddCommand, ObjectCommand, active
 
 
 class SPLINEWALK_OT_add_sweep(AddCommand):
@@ -18,11 +16,12 @@ class SPLINEWALK_OT_add_sweep(AddCommand):
     bl_label = "Add Sweep"
     profile: EnumProperty(name="Profile", description="The cross-section", items=PROFILE_ITEMS[:3])
 
-    def add(self, context: Any, path: Object, others: list[Object]) -> None:
+    def add(self, context: Context, path: Object, others: list[Object]) -> None:
         from ...scene.sweep import sweeping
 
         profile = next((obj for obj in others if obj.type == "CURVE"), self.profile)
-        subject.activate(context, sweeping.add(path, profile))
+        sizes = sweeping.sizes_in_metres(profile) if self.automatic else {}
+        subject.activate(context, sweeping.add(path, profile, **sizes))
 
 
 class SPLINEWALK_OT_remove_sweep(ObjectCommand):
@@ -32,17 +31,17 @@ class SPLINEWALK_OT_remove_sweep(ObjectCommand):
     bl_label = "Remove Sweep"
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         if not super().poll(context):
             return False
         cls.poll_message_set("Select a sweep")
         return bool(lookup.sweep_of(context.active_object))
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         from ...scene.sweep import sweeping
 
-        path = lookup.require_sweep(context.active_object).path
-        sweeping.remove(context.active_object)
+        path = lookup.require_sweep(active(context)).path
+        sweeping.remove(active(context))
         if path:
             subject.activate(context, path)
 

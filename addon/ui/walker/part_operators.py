@@ -1,21 +1,20 @@
 """Operators for a walker's wheels and its stride."""
 
-from typing import Any
-
 import bpy
 from bpy.props import FloatProperty, StringProperty
-from bpy.types import Object
+from bpy.types import Context, Event, Object
 
 from ...core import SplineError
 from ...scene.blender import transforms
+from ...scene.blender.context import required, window_manager
 from ...scene.session import lookup
 from ...viewport import subject
 from ...viewport.tool.operator_base import OperatorResult
-from ..object_mode import ObjectCommand
+from ..object_mode import ObjectCommand, active
 from .walker_operators import WalkerCommand
 
 
-def _walker_above(context: Any) -> Object:
+def _walker_above(context: Context) -> Object:
     """The active object, or the nearest of its parents, that walks."""
     for start in (context.active_object, *context.selected_objects):
         if found := next(filter(lookup.walker_of, transforms.lineage(start)), None):
@@ -30,11 +29,11 @@ class SPLINEWALK_OT_add_wheels(ObjectCommand):
     bl_label = "Add Wheels"
     works_in_pose_mode = True
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         from ...scene.walker.vehicles import wheel_commands
 
         body = _walker_above(context)
-        parts = [
+        parts: list[Object | str] = [
             obj for obj in context.selected_objects if obj != body and not lookup.spline_of(obj)
         ]
         if context.mode == "POSE":
@@ -53,10 +52,10 @@ class SPLINEWALK_OT_remove_wheel(WalkerCommand):
     bl_idname = "splinewalk.remove_wheel"
     bl_label = "Remove Wheel"
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         from ...scene.walker.vehicles import wheel_commands
 
-        obj = context.active_object
+        obj = active(context)
         wheel_commands.remove(obj, lookup.require_walker(obj).active_wheel)
 
 
@@ -79,14 +78,14 @@ class SPLINEWALK_OT_add_stride(ObjectCommand):
         options={"SKIP_SAVE"},
     )
 
-    def invoke(self, context: Any, event: Any) -> Any:
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
         return self.guarded(lambda: self._ask(context))
 
-    def _ask(self, context: Any) -> OperatorResult:
+    def _ask(self, context: Context) -> OperatorResult:
         self.action = self.action or self._usual_action(context)
-        return context.window_manager.invoke_props_dialog(self, confirm_text="Add")
+        return window_manager().invoke_props_dialog(self, confirm_text="Add")
 
-    def _usual_action(self, context: Any) -> str:
+    def _usual_action(self, context: Context) -> str:
         from ...scene.walker.characters import stride_commands
 
         obj = _walker_above(context)
@@ -94,14 +93,15 @@ class SPLINEWALK_OT_add_stride(ObjectCommand):
         action = lookup.require_walker(obj).stride_action or (animation and animation.action)
         return action.name if action else ""
 
-    def draw(self: Any, context: Any) -> None:
-        self.layout.use_property_split = True
-        self.layout.prop_search(self, "action", bpy.data, "actions")
-        self.layout.prop(self, "length")
+    def draw(self, context: Context) -> None:
+        layout = required(self.layout)
+        layout.use_property_split = True
+        layout.prop_search(self, "action", bpy.data, "actions")
+        layout.prop(self, "length")
         if not self.length:
-            self.layout.label(text="At zero, the length is measured", icon="INFO")
+            layout.label(text="At zero, the length is measured", icon="INFO")
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         from ...scene.walker.characters import stride_commands
 
         if not (action := bpy.data.actions.get(self.action or self._usual_action(context))):
@@ -115,10 +115,10 @@ class SPLINEWALK_OT_remove_stride(WalkerCommand):
     bl_idname = "splinewalk.remove_stride"
     bl_label = "Remove Stride"
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         from ...scene.walker.characters import stride_commands
 
-        stride_commands.remove(context.active_object)
+        stride_commands.remove(active(context))
 
 
 CLASSES = (

@@ -1,19 +1,18 @@
 """Operators for walkers."""
 
-from typing import Any
-
 from bpy.props import BoolProperty, FloatProperty, IntProperty
-from bpy.types import Object
+from bpy.types import Context, Event, Object
 
 from ...core import SplineError
 from ...core.splines import knot_views
 from ...core.translation import rpt_
-from ...scene.blender import animation
+from ...scene.blender.context import window_manager
 from ...scene.path import scaled_path
 from ...scene.session import lookup
 from ...scene.sync import rollback
 from ...viewport import subject
-from ..object_mode import AddCommand, ObjectCommand, stands_in_scene
+from ...viewport.tool.operator_base import OperatorResult
+from ..object_mode import AddCommand, ObjectCommand, active
 
 
 class SPLINEWALK_OT_add_walker(AddCommand):
@@ -42,13 +41,7 @@ class SPLINEWALK_OT_add_walker(AddCommand):
         options={"SKIP_SAVE"},
     )
 
-    @classmethod
-    def preferred(cls, context: Any) -> dict[str, object]:
-        bone = context.active_pose_bone if context.mode == "POSE" else None
-        owners = [bone] if bone else [o for o in context.selected_objects if o.type != "CURVE"]
-        return {"as_it_stands": True, "own_motion": not any(map(animation.has_own_motion, owners))}
-
-    def add(self, context: Any, path: Object, others: list[Object]) -> None:
+    def add(self, context: Context, path: Object, others: list[Object]) -> None:
         from ...scene.walker import stand_ins
 
         others = [obj for obj in others if not lookup.sweep_of(obj)]
@@ -56,7 +49,7 @@ class SPLINEWALK_OT_add_walker(AddCommand):
         if context.mode == "POSE":
             if not context.active_pose_bone:
                 raise SplineError("Select the bone that is to walk")
-            objects, bone = [context.active_object], context.active_pose_bone.name
+            objects, bone = [active(context)], context.active_pose_bone.name
         with rollback.on_error() as undo:
             if not objects:
                 objects = [stand_ins.new(path)]
@@ -65,48 +58,60 @@ class SPLINEWALK_OT_add_walker(AddCommand):
                 self.report({"INFO"}, message)
             self._add(context, path, objects, bone)
 
-    def _add(self, context: Any, path: Object, objects: list[Object], bone: str) -> None:
-        from ...scene.walker import walking
+    def _add(self, context: Context, path: Object, objects: list[Object], bone: str) -> None:
+        from ...scene.walker import automatic
 
-        spline = scaled_path.of(path).spline
-        if not self.properties.is_property_set("gap") and len(objects) > 1:
-            roomy = 1.25 * max(max(obj.dimensions[:]) for obj in objects) or self.gap
-            self.gap = min(roomy, spline.length / len(objects))
         earlier = lookup.walker_of(objects[0])
         if earlier and earlier.bone and earlier.bone != bone:
             self.report(
                 {"WARNING"},
                 rpt_("An armature has one walker, so “{}” walks no more").format(earlier.bone),
             )
+        if self.automatic:
+            given = self.given("as_it_stands", "own_motion", "gap") | {"bone": bone}
+            walker = lookup.require_walker(automatic.add(objects, path, given))
+            self.choose(
+                as_it_stands=walker.as_it_stands, own_motion=walker.own_motion, gap=walker.gap
+            )
+            subject.activate(context, walker.id_data)
+        else:
+            self._add_as_given(path, objects, bone)
+            subject.activate(context, objects[0])
+
+    def _add_as_given(self, path: Object, objects: list[Object], bone: str) -> None:
+        from ...scene.walker import automatic, walking
+
+        spline = scaled_path.of(path).spline
+        if len(objects) > 1:
+            self.choose(gap=automatic.roomy_gap(objects, path))
+        has_views = bool(knot_views.marked(spline.shape.values).any())
         each: list[walking.Values] = [
-            {"as_it_stands": self.as_it_stands and stands_in_scene(obj)} for obj in objects
+            {
+                "as_it_stands": self.as_it_stands and automatic.stands_in_scene(obj),
+                "use_views": has_views and obj.type == "CAMERA",
+            }
+            for obj in objects
         ]
-        if knot_views.marked(spline.shape.values).any():
-            each = [
-                {**own, "use_views": obj.type == "CAMERA"}
-                for obj, own in zip(objects, each, strict=True)
-            ]
         mode = "LOOP" if spline.loop else "ONCE"
         walking.add(
             objects, path, each, gap=self.gap, mode=mode, bone=bone, own_motion=self.own_motion
         )
-        subject.activate(context, objects[0])
 
 
 class WalkerCommand(ObjectCommand):
     works_in_pose_mode = True
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         if not super().poll(context):
             return False
         cls.poll_message_set("Select a walker")
         return bool(lookup.walker_of(context.active_object))
 
 
-def _chosen_walkers(context: Any) -> list[Object]:
+def _chosen_walkers(context: Context) -> list[Object]:
     chosen = dict.fromkeys([context.active_object, *context.selected_objects])
-    return [obj for obj in chosen if lookup.walker_of(obj)]
+    return [obj for obj in chosen if obj and lookup.walker_of(obj)]
 
 
 class SPLINEWALK_OT_remove_walker(WalkerCommand):
@@ -115,7 +120,7 @@ class SPLINEWALK_OT_remove_walker(WalkerCommand):
     bl_idname = "splinewalk.remove_walker"
     bl_label = "Remove Walker"
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         from ...scene.walker import walking
 
         chosen = _chosen_walkers(context)
@@ -135,16 +140,16 @@ class SPLINEWALK_OT_bake_walker(WalkerCommand):
     frame_end: IntProperty(name="End", description="The last frame", options={"SKIP_SAVE"})
     step: IntProperty(name="Step", description="Frames from key to key", default=1, min=1)
 
-    def _fill_range(self, context: Any) -> None:
+    def _fill_range(self, context: Context) -> None:
         for name in ("frame_start", "frame_end"):
             if not self.properties.is_property_set(name):
                 setattr(self, name, getattr(context.scene, name))
 
-    def invoke(self, context: Any, event: Any) -> Any:
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
         self._fill_range(context)
-        return context.window_manager.invoke_props_dialog(self, confirm_text="Bake")
+        return window_manager().invoke_props_dialog(self, confirm_text="Bake")
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         from ...scene.walker.baking import baking
 
         self._fill_range(context)
@@ -159,7 +164,7 @@ class SPLINEWALK_OT_clear_own_motion(WalkerCommand):
     bl_idname = "splinewalk.clear_own_motion"
     bl_label = "Back on Path"
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         from ...scene.walker import walking
 
         for obj in _chosen_walkers(context):
@@ -172,12 +177,12 @@ class SPLINEWALK_OT_mark_arrivals(WalkerCommand):
     bl_idname = "splinewalk.mark_arrivals"
     bl_label = "Mark Arrivals"
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         from ...scene.walker.timing import markers
 
         self.report(
             {"INFO"},
-            rpt_("Marked {} arrivals").format(markers.mark_arrivals(context.active_object)),
+            rpt_("Marked {} arrivals").format(markers.mark_arrivals(active(context))),
         )
 
 

@@ -1,19 +1,18 @@
-"""The walker's panel."""
-
-from typing import Any
+"""Draws the walker's panel."""
 
 import numpy as np
+from bpy.types import Context, UILayout
 
 from ...core import SplineError
 from ...core.splines import knot_views
 from ...core.translation import rpt_
 from ...scene.blender import context as blender_context
 from ...scene.session import lookup
-from ...scene.session.state import session
 from ...scene.settings.walker_settings import WalkerSettings
 from ...scene.walker import reading
 from ...scene.walker.timing import convoys, pace_keys, pins, timings
 from ...viewport import appearance, subject
+from ..object_mode import active
 from ..widgets import (
     deformation_button,
     edit_path_button,
@@ -31,8 +30,8 @@ from ..widgets import (
 _MOST_LISTED = 12
 
 
-def draw(layout: Any, context: Any) -> None:
-    obj = context.active_object
+def draw(layout: UILayout, context: Context) -> None:
+    obj = active(context)
     walker = lookup.require_walker(obj)
     head = convoys.head_of(walker)
     messages(layout, obj, "WALKER")
@@ -49,7 +48,7 @@ def draw(layout: Any, context: Any) -> None:
         path_field(layout, walker)
         _draw_pace(layout, walker)
     else:
-        fields(layout, walker, "leader", "place")
+        fields(layout, walker, "leader", "place", "affects_leader")
         fields(layout, head, "gap")
         edit_path_button(layout, head.path)
     path = subject.of(head.path)
@@ -60,7 +59,7 @@ def draw(layout: Any, context: Any) -> None:
     fields(layout, walker, "level")
     _draw_own_motion(layout, walker)
     if walker.signature:
-        _draw_now(layout, walker, context.scene.frame_current_final)
+        _draw_now(layout, walker, blender_context.scene().frame_current_final)
 
     if head == walker and (body := section(layout, "Start and Pace", "walker")):
         _draw_timing(body, walker)
@@ -89,7 +88,7 @@ def draw(layout: Any, context: Any) -> None:
     column.operator("splinewalk.remove_walker", icon="X")
 
 
-def _draw_pace(layout: Any, walker: WalkerSettings) -> None:
+def _draw_pace(layout: UILayout, walker: WalkerSettings) -> None:
     fields(layout, walker, "timing")
     if walker.timing == "DURATION":
         fields(layout, walker, "duration")
@@ -108,7 +107,7 @@ def _draw_pace(layout: Any, walker: WalkerSettings) -> None:
     fields(layout, walker, "mode")
 
 
-def _draw_arrivals(layout: Any, walker: WalkerSettings) -> None:
+def _draw_arrivals(layout: UILayout, walker: WalkerSettings) -> None:
     path = subject.of(walker.path)
     try:
         listed = pins.read(walker)
@@ -137,7 +136,7 @@ def _draw_arrivals(layout: Any, walker: WalkerSettings) -> None:
         hint(layout, rpt_("These are round the current frame, of {:,}").format(len(listed)))
 
 
-def _draw_timing(layout: Any, walker: WalkerSettings) -> None:
+def _draw_timing(layout: UILayout, walker: WalkerSettings) -> None:
     if walker.timing != "PROGRESS":
         fields(layout, walker, "start_frame")
     if walker.timing != "ARRIVALS":
@@ -150,22 +149,30 @@ def _draw_timing(layout: Any, walker: WalkerSettings) -> None:
             fields(layout, walker, "ease")
             fields(layout, walker, "ease_amount", active=walker.ease != "NONE")
             fields(layout, walker, "braking")
+    if pace_keys.can_pass_pauses(walker):
+        fields(layout, walker, "stop_at_pauses")
+        fields(layout, walker, "braking", active=walker.stop_at_pauses)
+    if walker.timing == "DRIVE" and (walker.sideways or walker.ground):
+        fields(layout, walker, "drive_by_lane")
     fields(layout, walker, "reverse")
     if walker.mode == "PING_PONG":
         fields(layout, walker, "turn_around")
 
 
-def _draw_aim(layout: Any, walker: WalkerSettings) -> None:
+def _draw_aim(layout: UILayout, walker: WalkerSettings) -> None:
     fields(layout, walker, "target")
     if walker.look_forward and not (walker.target or walker.use_views):
         fields(layout, walker, "look_ahead", active=walker.on_rails or not walker.wheels)
+    elif walker.use_views:
+        fields(layout, walker, "bank_views")
+    if walker.bank_views if walker.use_views else walker.look_forward and not walker.target:
         keyed_fields(layout, walker, "bank", active=not walker.level)
         fields(layout, walker, "bank_limit", active=not walker.level and bool(walker.bank))
     turns = walker.look_forward or walker.use_views or bool(walker.target)
     fields(layout, walker, "as_it_stands", "forward_axis", "up_axis", active=turns)
 
 
-def _draw_wheels(layout: Any, walker: WalkerSettings) -> None:
+def _draw_wheels(layout: UILayout, walker: WalkerSettings) -> None:
     row = layout.row()
     row.template_list("SPLINEWALK_UL_wheels", "", walker, "wheels", walker, "active_wheel", rows=4)
     row.operator("splinewalk.remove_wheel", text="", icon="REMOVE")
@@ -178,7 +185,7 @@ def _draw_wheels(layout: Any, walker: WalkerSettings) -> None:
         layout.prop(walker, "steering_limit", text="Steering")
 
 
-def _draw_own_motion(layout: Any, walker: WalkerSettings) -> None:
+def _draw_own_motion(layout: UILayout, walker: WalkerSettings) -> None:
     row = layout.row()
     fields(row, walker, "own_motion")
     if walker.own_motion:
@@ -187,12 +194,8 @@ def _draw_own_motion(layout: Any, walker: WalkerSettings) -> None:
         hint(layout, "The path places it, so moving it does nothing without Own Motion")
 
 
-def _draw_now(layout: Any, walker: WalkerSettings, frame: float) -> None:
-    try:
-        walk = reading.read(walker)
-        journey = walk.journey
-    except SplineError as error:
-        message(layout, None if session.problem(walker.id_data, "WALKER") else str(error))
+def _draw_now(layout: UILayout, walker: WalkerSettings, frame: float) -> None:
+    if not (journey := reading.last_journey(walker)):
         return
     now, column = np.array([frame]), layout.column(align=True)
     if not pace_keys.has_keyed_pace(convoys.head_of(walker)):

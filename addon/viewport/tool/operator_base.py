@@ -4,11 +4,12 @@ from collections.abc import Callable
 from typing import Literal
 
 import bpy
+from bpy.props import BoolProperty
 from bpy.types import Context, Event
 
 from ...core import SplineError
 from ...core.numeric.vectors import Array
-from ...scene.blender.context import preferences, required
+from ...scene.blender.context import preferences, required, unit_scale
 from ...scene.sync import propagate
 from .. import appearance, subject
 from ..hints import hints
@@ -49,6 +50,36 @@ class Command(bpy.types.Operator):
             return {"CANCELLED"}
         finally:
             appearance.redraw()
+
+
+class Choosing(Command):
+    """A command whose button makes choices for the user. A script asks for those by an option."""
+
+    automatic: BoolProperty(
+        name="Automatic",
+        description="Choose every option that is not given, as the button does",
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
+
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
+        self.choose(automatic=True)
+        return self.execute(context)
+
+    def choose(self, **values: object) -> None:
+        """Sets those of these options that were not given."""
+        for name, value in values.items():
+            if not self.properties.is_property_set(name):
+                setattr(self, name, value)
+
+    def given(self, *names: str) -> dict[str, object]:
+        return {
+            name: getattr(self, name) for name in names if self.properties.is_property_set(name)
+        }
+
+    def choose_metres(self, *names: str) -> None:
+        """Takes the defaults of these lengths as metres, whatever the scene's Unit Scale is."""
+        if self.automatic:
+            self.choose(**{name: getattr(self, name) / unit_scale() for name in names})
 
 
 class SplineCommand(Command):

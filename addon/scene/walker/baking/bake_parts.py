@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+from bpy.types import Object
 
 from ....core.numeric.vectors import Array
 from ....core.translation import rpt_
-from ...blender import actions, animation
+from ...blender import actions, animation, transforms
 from ...blender.transforms import Owner
 from ...session import lookup
 from ...settings.walker_settings import WheelSettings
@@ -68,6 +69,8 @@ def write(walk: Walk, parts: Parts) -> None:
         )
         # Angles swing about between keys, on a wheel that was modelled lying on its side.
         if not animation.has_own_motion(owner):
+            if isinstance(owner, Object):
+                owner.delta_rotation_quaternion = transforms.delta_turn(owner)
             owner.rotation_mode = "QUATERNION"
         actions.make_own(owner.id_data)
         baked_keys.resume_bake(entry, owner)

@@ -1,11 +1,11 @@
 """Makes and revises camera paths, whose knots hold views."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import bpy
 import numpy as np
-from bpy.types import Object
+from bpy.types import Camera, Object
 
 from ....core import Spline, SplineError
 from ....core.numeric.vectors import Array
@@ -33,22 +33,22 @@ class Shot(NamedTuple):
 
     @classmethod
     def of(cls, matrix: Array, focal_length: float, focus_distance: float) -> "Shot":
-        """From a camera's matrix."""
+        """Makes a shot from a camera's matrix."""
         view = knot_views.checked(
             -matrix[:3, 2], matrix[:3, 1], max(focal_length, 1), focus_distance
         )
         return cls(matrix[:3, 3], view)
 
 
-def shot_of(camera: Any, sensor_width: float | None = None) -> Shot:
-    """With a sensor width, the focal length is the one that frames the same on that."""
+def shot_of(camera: Object, sensor_width: float | None = None) -> Shot:
+    """Gives a camera's shot, with the focal length that frames the same on this sensor."""
     if lookup.require_object(camera, "a camera").type != "CAMERA":
         raise SplineError(rpt_("“{}” is not a camera").format(camera.name))
-    matrix, data = transforms.world_matrix(camera), camera.data
-    focus = data.dof.focus_distance
-    if data.dof.focus_object:
-        offset = transforms.world_matrix(data.dof.focus_object)[:3, 3] - matrix[:3, 3]
-        focus = abs(offset @ matrix[:3, 2]) / np.linalg.norm(matrix[:3, 2])
+    matrix, data = transforms.world_matrix(camera), lookup.camera_of(camera)
+    focus = (depth := context.required(data.dof)).focus_distance
+    if depth.focus_object:
+        offset = transforms.world_matrix(depth.focus_object)[:3, 3] - matrix[:3, 3]
+        focus = float(abs(offset @ matrix[:3, 2]) / np.linalg.norm(matrix[:3, 2]))
     return Shot.of(
         matrix, data.lens * (sensor_width or data.sensor_width) / data.sensor_width, focus
     )
@@ -62,7 +62,7 @@ def shot_at(path: Object, knot: int) -> Shot:
 
 
 def path_through(shots: Sequence[Shot]) -> Object:
-    """A single shot gets a second knot ahead of it, with no view, until another takes its place."""
+    """Makes a path of views. A single shot gets a second knot ahead of it, with no view."""
     eyes = [shot.eye for shot in shots]
     shape = Spline.natural(
         eyes if len(eyes) > 1 else [eyes[0], eyes[0] + shots[0].view.forward]
@@ -73,26 +73,27 @@ def path_through(shots: Sequence[Shot]) -> Object:
     return path
 
 
-def from_cameras(cameras: Sequence[Any]) -> Object:
-    """The focal lengths are for the first one's sensor."""
+def from_cameras(cameras: Sequence[Object]) -> Object:
+    """Makes a path through cameras' views. The focal lengths are for the first one's sensor."""
     shots = [shot_of(camera) for camera in cameras[:1]]
-    shots += [shot_of(camera, cameras[0].data.sensor_width) for camera in cameras[1:]]
+    shots += [shot_of(camera, lookup.camera_of(cameras[0]).sensor_width) for camera in cameras[1:]]
     if len(shots) < 2:
         raise SplineError(rpt_("Expected at least 2 cameras, got {}").format(len(shots)))
     return path_through(shots)
 
 
-def add_camera(path: Object, like: Any = None) -> Object:
-    """A camera that walks a path of views, pinned at even steps. It becomes the scene's."""
-    from .. import walking
+def add_camera(path: Object, is_automatic: bool, like: Camera | None = None) -> Object:
+    """Adds a camera that walks a path of views, pinned at even steps, as the scene's camera."""
+    from .. import automatic, walking
     from ..timing import arriving
 
     scene = context.scene()
-    data: Any = like.copy() if like else bpy.data.cameras.new("Path Camera")
+    data = like.copy() if like else bpy.data.cameras.new("Path Camera")
     data.animation_data_clear()
-    data.dof.focus_object = None
+    context.required(data.dof).focus_object = None
     membership.link(camera := bpy.data.objects.new("Path Camera", data), beside=path)
-    walking.add([camera], path, use_views=True, own_motion=True, timing="ARRIVALS")
+    usual = [automatic.usual_values()] * is_automatic
+    walking.add([camera], path, usual, use_views=True, own_motion=True, timing="ARRIVALS")
     knots = np.flatnonzero(
         knot_views.marked(storage.read(lookup.curve_of(path)).spline.shape.values)
     )
@@ -109,7 +110,7 @@ def _step() -> int:
 
 
 def viewers(path: Object) -> list[WalkerSettings]:
-    """The walkers that pass through this path's views."""
+    """Gives the walkers that pass through this path's views."""
     walkers = filter(None, map(lookup.walker_of, session.objects_reading(path, "WALKER")))
     return [each for each in walkers if each.path == path and each.use_views]
 

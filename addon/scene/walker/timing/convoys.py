@@ -1,4 +1,4 @@
-"""Walkers that trail a leader, and what happens when the leader goes."""
+"""Finds the walkers that trail a leader, and picks the next leader when one goes."""
 
 from bpy.types import Object
 
@@ -13,14 +13,14 @@ from . import pace_keys
 
 @session.once_per_batch
 def trailing(leader: Object) -> list[WalkerSettings]:
-    """The walkers that name this leader, nearest first."""
+    """Gives the walkers that name this leader, nearest first."""
     readers = filter(None, map(lookup.walker_of, session.objects_reading(leader, "WALKER")))
     present = (w for w in readers if w.leader == leader and not membership.is_missing(w.id_data))
     return sorted(present, key=lambda walker: walker.place)
 
 
 def head_of(walker: WalkerSettings) -> WalkerSettings:
-    """The settings that give this walker its path and timing: its leader's, or its own.
+    """Gives the settings that hold a walker's path and timing: its leader's, or its own.
 
     While the leader is missing, the first in line stands in for it.
     """
@@ -43,10 +43,12 @@ def distance_behind(walker: WalkerSettings, head: WalkerSettings) -> float:
 
 
 def distances(head: WalkerSettings) -> tuple[float, ...]:
-    """How far behind the head of a convoy each of its members is, the head first."""
+    """Gives how far behind the head of a convoy it and each member that it waits for are."""
     is_stand_in = membership.is_missing(head.leader)
     line = trailing(head.leader if head.leader and is_stand_in else head.id_data)
-    return 0.0, *(distance_behind(each, head) for each in line if each != head)
+    return 0.0, *(
+        distance_behind(each, head) for each in line if each != head and each.affects_leader
+    )
 
 
 def length(head: WalkerSettings) -> float:
@@ -68,7 +70,7 @@ def copy_from_head(walker: WalkerSettings) -> None:
 
 
 def is_orphan(walker: WalkerSettings) -> bool:
-    """Whether its leader has been removed from the file, or walks no more."""
+    """Tells whether a walker's leader has been removed from the file, or walks no more."""
     return bool(walker.led_by and not lookup.walker_of(walker.leader))
 
 

@@ -16,6 +16,11 @@ def has_keyed_pace(head: WalkerSettings) -> bool:
     return head.timing == "PROGRESS" or FIELDS.get(head.timing) in KeyedSettings(head).keys
 
 
+def can_pass_pauses(head: WalkerSettings) -> bool:
+    """Tells whether a walker's timing is one that waits at pauses only with Stop at Pauses."""
+    return head.timing == "GRAVITY" or (head.timing == "SPEED" and has_keyed_pace(head))
+
+
 def copy_pace_keys_to_next_leader(leader: WalkerSettings, heir: WalkerSettings) -> None:
     """Gives the next walker in a convoy the keys that set its leader's pace."""
     if lookup.locked_message(heir):

@@ -64,7 +64,7 @@ def _paced(settings: KeyedSettings, clock: Clock, scene: Scene) -> Timing:
         last_key = settings.keys[head.timing.lower()].key_frames.max(initial=scene.frame_end)
         last_frame = float(max(last_key, clock.start_frame) + 1)
         if head.timing == "SPEED":
-            return KeyedSpeed(value, clock, last_frame)
+            return KeyedSpeed(value, clock, last_frame, _braking(head))
         return KeyedProgress(value, clock, last_frame)
     if head.timing == "SPEED":
         return Steady(1.0, _as_typed(value), *easing, head.braking)
@@ -81,11 +81,27 @@ def _planned(settings: KeyedSettings, clock: Clock, path: Object, scaled: Scaled
         return Arrivals(seconds, head.start_at_rest, head.end_at_rest, _as_typed(head.duration))
     speed, members = _as_typed(settings.steady("speed")), convoys.distances(head)
     if head.timing == "DRIVE":
-        return Drive(speed, head.grip, head.acceleration, head.deceleration, members)
+        lane = _lane(settings, path, scaled) if head.drive_by_lane else None
+        return Drive(speed, head.grip, head.acceleration, head.deceleration, members, lane)
     gravity_ground = grounds.of(head, path, scaled)
     route = Route((steps.OnGround(gravity_ground),) if gravity_ground else ())
     pull = _pull(membership.scene_of(head.id_data), path)
-    return Gravity(max(speed, 0.0), head.friction, head.least_speed, pull, route, members)
+    limits = max(speed, 0.0), head.friction, head.least_speed
+    return Gravity(*limits, pull, route, members, _braking(head))
+
+
+def _braking(head: WalkerSettings) -> float | None:
+    return head.braking if head.stop_at_pauses else None
+
+
+def _lane(settings: KeyedSettings, path: Object, scaled: ScaledPath) -> Route | None:
+    """Gives the line that a walker drives on. If Sideways has keys, the first one counts."""
+    ground, sideways = grounds.of(settings.walker, path, scaled), settings.read("sideways")
+    if isinstance(sideways, Varying):
+        sideways = float(sideways.at(sideways.frames.min(keepdims=True))[0])
+    if ground:
+        return Route((steps.Lane(sideways, ground.up), steps.OnGround(ground, sideways)))
+    return Route((steps.Lane(sideways),)) if sideways else None
 
 
 def _pull(scene: Scene, path: Object) -> tuple[float, ...]:

@@ -10,9 +10,9 @@ from ....core import SplineError
 from ....core.numeric.vectors import Array, unit
 from ....core.translation import rpt_
 from ....core.vehicles.chassis import Chassis, Wheel
-from ...blender import animation, constraints, transforms
+from ...blender import animation, constraints, rna, transforms
 from ...blender.transforms import Owner
-from ...session import membership, readiness
+from ...session import lookup, membership, readiness
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings, WheelSettings
 from ..model import stances
@@ -38,6 +38,8 @@ def update(walker: WalkerSettings) -> None:
     for entry in walker.wheels:
         _follow_renamed_bone(entry)
     body = walker.id_data
+    if not session.is_dragging:
+        _list_duplicates(walker)
     for entry, owner in present(walker):
         between = set(transforms.lineage(owner.id_data)) - set(transforms.lineage(body))
         is_keyed = any(animation.is_animated(each, animation.TRANSFORM) for each in between)
@@ -53,6 +55,16 @@ def update(walker: WalkerSettings) -> None:
         _seat(entry, matrix, is_new)
 
 
+def _list_duplicates(walker: WalkerSettings) -> None:
+    """Makes the duplicate of a wheel, which has a copy of its constraint, a wheel of its own."""
+    listed = {entry.object for entry in walker.wheels}
+    steers = {entry.rim or entry.spinner: entry.steers for entry in walker.wheels if entry.spinner}
+    for obj in session.objects.descendants(walker.id_data):
+        turning = constraints.target_of(constraints.find(obj, "Wheel"))
+        if turning in steers and obj not in listed and not lookup.linked_message(obj):
+            rna.assign(walker.wheels.add(), name=obj.name, object=obj, steers=steers[turning])
+
+
 def _source(entry: WheelSettings, owner: Owner, body: Object) -> str:
     return wheel_shapes.source_of(owner, body) + entry.axle
 
@@ -63,7 +75,7 @@ def _seat(entry: WheelSettings, to_chassis: Array, is_measured_anew: bool) -> No
     if not np.allclose(entry.seat, seat, rtol=1e-4, atol=1e-5 * np.abs(seat[:3]).max() + 1e-6):
         entry.seat = seat.tolist()
     radius, before = float(np.linalg.norm(spoke)), entry.measured_radius
-    if abs(radius - before) <= 1e-4 * radius:
+    if abs(radius - before) <= (1e-3 if is_measured_anew else 1e-4) * radius:
         return
     if not entry.radius or abs(entry.radius - (before or radius)) <= 1e-3 * entry.radius:
         entry.radius = radius

@@ -1,0 +1,118 @@
+"""Checks the arguments that a script passes to the scripting interface."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar
+
+import bpy
+from bpy.types import ID, Object
+
+from .core import Spline, SplineError
+from .core.numeric import checks
+from .core.translation import rpt_
+from .formats import ExportOptions, ImportOptions
+from .scene.blender import context, transforms
+from .scene.path import storage
+from .scene.session import lookup
+from .scene.settings.declaring import Settings
+from .scene.sync import propagate
+
+Item = TypeVar("Item")
+Options = TypeVar("Options", ImportOptions, ExportOptions)
+
+_ARTICLED = {"Object": "an object", "Material": "a material", "Action": "an action"}
+
+
+class UsualNumber(float):
+    """A default value, which can be told from the same number passed by a script."""
+
+
+class UsualText(str):
+    """A default value, which can be told from the same text passed by a script."""
+
+
+def require_registered() -> None:
+    if not hasattr(Object, "splinewalk"):
+        raise SplineError("Splinewalk is not enabled. Enable it, or call splinewalk.register()")
+
+
+def spline(value: object) -> Spline:
+    if not isinstance(value, Spline):
+        raise SplineError(rpt_("Expected a Spline, got {}").format(type(value).__name__))
+    return value
+
+
+def path(value: Object) -> Object:
+    """Gives a spline object, with its place and its points as the script has left them."""
+    require_registered()
+    found = lookup.require_spline(value)
+    storage.invalidate(found.id_data)
+    if not transforms.follows_from_channels(value):
+        context.view_layer().update()
+    if found.links:
+        propagate.refresh(value)
+    return value
+
+
+def path_or_curve(value: Object) -> Object:
+    """Works as path(), but a native curve passes too."""
+    require_registered()
+    is_curve = lookup.require_object(value, "the spline").type == "CURVE"
+    return value if is_curve and not lookup.spline_of(value) else path(value)
+
+
+def text(value: object, role: str) -> str:
+    if not isinstance(value, str):
+        raise SplineError(rpt_("Expected text for {}, got {}").format(role, type(value).__name__))
+    return value
+
+
+def options(kind: type[Options], given: Mapping[str, Any]) -> Options:
+    defaults = kind._field_defaults
+    for name in given:
+        checks.choice(name, tuple(defaults), "an option")
+    numbers = {name for name in given if isinstance(defaults[name], float)}
+    return kind(**{**given, **{name: checks.number(given[name], name) for name in numbers}})
+
+
+def listed(things: Iterable[Item]) -> list[Item]:
+    """Gives a list of things, also for one thing alone."""
+    is_many = isinstance(things, Iterable) and not isinstance(things, ID | str)
+    return list(things) if is_many else [things]  # type: ignore[list-item]
+
+
+def _checked_data(value: object, field: Any) -> object:
+    if field.identifier == "ground":
+        return lookup.require_object_or_collection(value, "the ground")
+    kind = getattr(bpy.types, field.fixed_type.identifier)
+    return lookup.require(value, field.identifier, (kind,), _ARTICLED[kind.__name__])
+
+
+def settings(group: type[Settings], values: Mapping[str, object]) -> dict[str, object]:
+    """Checks settings, and refuses what Blender would clamp in silence or raise TypeError for."""
+    require_registered()
+    result: dict[str, object] = {}
+    for name, value in values.items():
+        field: Any = group.bl_rna.properties.get(name)
+        if field is None or name == "name" or field.is_hidden or field.is_readonly:
+            raise SplineError(rpt_("There is no setting called {}").format(name))
+        if field.type == "ENUM":
+            value = checks.choice(value, field.enum_items.keys(), name)
+        elif field.type == "POINTER":
+            value = None if value is None else _checked_data(value, field)
+        elif field.type == "STRING":
+            value = text(value, name)
+        elif field.type == "BOOLEAN":
+            value = bool(value)
+        elif field.type == "INT":
+            value = checks.whole(value, name, field.hard_min, field.hard_max)
+        else:
+            limits = max(field.hard_min, -checks.LARGEST), min(field.hard_max, checks.LARGEST)
+            array = checks.finite(value, name, *limits)
+            if array.shape != ((field.array_length,) if field.is_array else ()):
+                message = rpt_("Expected {} numbers for {}, got {}")
+                if not field.is_array:
+                    message = rpt_("Expected one number for {1}, got {2}")
+                raise SplineError(message.format(field.array_length, name, array.size))
+            value = array.tolist()
+        result[name] = value
+    return result
