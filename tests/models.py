@@ -2,7 +2,8 @@
 
 import bpy
 import numpy as np
-from staging import box, key, select
+from splinewalk.scene.blender import compat
+from staging import box, evaluated_points, key, matrix_at, select
 
 # As forward and left of the car's origin.
 SEATS = [(1.3, 0.8), (1.3, -0.8), (-1.2, 0.8), (-1.2, -0.8)]
@@ -91,3 +92,25 @@ def terrain(height=hill_height, size=60, count=120, name="Ground"):
     obj.data.vertices.foreach_set("co", points.ravel())
     obj.data.update()
     return obj
+
+
+def tyre_slip(wheel, frame, floor=lambda x, y: 0 * x):
+    """How fast the lowest point of a tyre slides, as a share of its hub's speed; and its height."""
+    clouds = []
+    for moment in (frame - 0.01, frame + 0.01):
+        matrix_at(wheel, moment)
+        clouds.append(evaluated_points(wheel))
+    before, after = (np.c_[each, np.ones(len(each))] for each in clouds)
+    motion, hub = np.linalg.lstsq(before, after, rcond=None)[0], before.mean(axis=0)
+    axle = np.linalg.svd(before[:, :3] - hub[:3])[2][2]
+    spokes = before[:, :3] - hub[:3]
+    radius = np.linalg.norm(np.cross(spokes, axle), axis=1).max()
+    slopes = [(floor(*hub[:2] + d) - floor(*hub[:2] - d)) / 0.02 for d in 0.01 * np.eye(2)]
+    down = np.cross(axle, np.cross(axle, (-slopes[0], -slopes[1], 1)))
+    contact = hub + np.append(radius * down / np.linalg.norm(down), 0)
+    slid, went = (np.linalg.norm(each @ motion - each) for each in (contact, hub))
+    return slid / max(went, 1e-9), contact[2] - floor(*contact[:2])
+
+
+def curves_of(action):
+    return [curve for curves in compat.all_channels(action) for curve in curves]

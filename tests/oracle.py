@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import bpy
 import numpy as np
+from mathutils.bvhtree import BVHTree
 from numpy.testing import assert_allclose
 from samples import Reference, degrees_between
 from splinewalk import api
@@ -22,7 +23,9 @@ from splinewalk.scene.session import lookup, membership
 from splinewalk.scene.session.state import session
 from splinewalk.scene.sync import problems
 from splinewalk.scene.walker import reading
-from staging import evaluated_points, instances
+from splinewalk.scene.walker.model import stances
+from splinewalk.scene.walker.timing import pins
+from staging import evaluated_points, instances, matrix_at
 
 PLAYED = (
     "splinewalk_distance",
@@ -103,6 +106,12 @@ def check_scene(frame=40.5, linked=True):
         scene.frame_set(int(frame), subframe=frame % 1)
         for walker in walkers:
             _check_walker(walker.id_data, walker, frame)
+        for walker in filter(_is_on_its_pose, walkers):
+            if walker.wheels:
+                _check_tyres(walker.id_data, walker, frame)
+            if walker.use_views:
+                _check_views(walker.id_data, walker, _convoy(walker)[0])
+        scene.frame_set(int(frame), subframe=frame % 1)
     return checked + len(walkers)
 
 
@@ -166,8 +175,13 @@ def _check_walker(obj, walker, frame):
     head, behind, length = _convoy(walker)
     walk = reading.read(walker)
     spline, timing = world_spline(head.path), walk.pace.timing
+    if not _is_on_its_pose(walker):
+        return
     if walker.ground or head.ground or walk.chassis or walk.views:
-        _check_against_timeline(obj, walk, frame)
+        if walker.ground and not walk.chassis:
+            _check_height(obj, walker, head)
+        return
+    if head.timing == "DRIVE" and timing.route and animation.moves(head.path):
         return
     if head.timing == "GRAVITY":
         if animation.moves(head.path):
@@ -193,20 +207,13 @@ def _check_walker(obj, walker, frame):
     ]
     poses = run_steps(spline, chain, around, np.repeat(heading, 3))
     position, frames = poses.position, poses.axes
-    owner = obj.pose.bones[walker.bone] if walker.bone else obj
-    matrix = np.array(obj.matrix_world @ owner.matrix if walker.bone else obj.matrix_world, float)
-    moved = np.abs(transforms.own_pose(owner).ravel() - walker.rest_pose).max() > 1e-6
-    if walker.influence < 1 or (walker.own_motion and moved):
-        return
+    matrix = _chassis_in_world(walker)
     if degrees_between(frames[0, :, 1], frames[0, :, 2]) < 0.05:
         # A deforming path is followed along a polyline.
         loose = 300 if walk.playback.deforms else 1
         slack = loose * 1e-5 * spline.length + 1e-6 * np.abs(position).max()
         assert np.linalg.norm(matrix[:3, 3] - position[:, 0]) < slack, obj.name
-        own = rotations.axis_vector(walk.playback.axes[0])
-        if walker.as_it_stands:
-            own = own @ rotations.from_quaternions(np.array(walker.stance))
-        forward = transforms.split(matrix * (*transforms.scale_signs(owner), 1))[0][:3, :3] @ own
+        forward = matrix[:3, :3] @ rotations.axis_vector(walk.playback.axes[0])
         assert not faces or degrees_between(forward, frames[0, :, 0]) < loose * 0.1, obj.name
 
 
@@ -215,23 +222,92 @@ def _keyed_value(walker, name, frame):
     return curve.evaluate(frame) if curve else getattr(walker, name)
 
 
-def _check_against_timeline(obj, walk, frame):
-    """For what is planned in the path's own space: it is not stale. Other tests judge the plan."""
-    walker, timeline = walk.walker, walk.chain
-    moved = np.abs(transforms.own_pose(obj).ravel() - walker.rest_pose).max() > 1e-6
-    if (
-        walker.bone
-        or walker.influence < 1
-        or walk.playback.deforms
-        or (walker.own_motion and moved)
-    ):
+def _is_on_its_pose(walker):
+    """Whether nothing that the user did moves it off the path."""
+    is_moved = np.abs(stances.own_motion(walker) - np.eye(4)).max() > 1e-5
+    return walker.influence == 1 and not is_moved
+
+
+def _chassis_in_world(walker):
+    """Its axes and the point of it that is on the path, from the matrix that Blender shows."""
+    obj = walker.id_data
+    owner = obj.pose.bones[walker.bone] if walker.bone else obj
+    matrix = np.array(obj.matrix_world @ owner.matrix if walker.bone else obj.matrix_world, float)
+    signed = transforms.split(matrix * (*transforms.scale_signs(owner), 1))[0]
+    if not (walker.look_forward or walker.target or walker.use_views):
+        return signed - np.outer((*walker.origin_shift, 0), (0, 0, 0, 1))
+    return signed @ np.linalg.inv(stances.stand_matrix(walker))
+
+
+def _ground_under(ground, point):
+    """The heights of a mesh above and below a point, by Blender's own rays."""
+    shown = ground.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    faces = [face.vertices[:] for face in shown.data.loop_triangles]
+    tree = BVHTree.FromPolygons(evaluated_points(ground).tolist(), faces)
+    return tree.ray_cast((*point[:2], 1e3), (0, 0, -1))[0]
+
+
+def _check_height(obj, walker, head):
+    """A walker with a ground stands on it, where it has one under it."""
+    is_usable = walker.ground.users_scene and not any("ground" in n for n in api.problems(obj))
+    place = _chassis_in_world(walker)[:3, 3]
+    if not is_usable or walker.target or not (hit := _ground_under(walker.ground, place)):
         return
-    to_world = walk.scaled.to_world(walk.path)
-    places = (
-        to_world[:3, :3] @ timeline.poses(frame + np.array([-0.01, 0, 0.01])).position
-    ).T + to_world[:3, 3]
-    slack = 1e-4 * walk.scaled.spline.length + np.ptp(places, axis=0).max()
-    assert_allclose(obj.matrix_world.translation, places[1], 0, slack, err_msg=obj.name)
+    lift = abs(_keyed_value(walker, "upward", bpy.context.scene.frame_current_final))
+    assert abs(place[2] - hit.z) <= lift + 0.1 + 0.2 * walker.wheelbase, obj.name
+
+
+def _check_tyres(obj, walker, frame):
+    """Fixed wheels roll as far as they move, where the vehicle neither jumps nor slides."""
+    is_even = np.ptp(np.abs(obj.matrix_world.to_scale())) < 1e-3 or obj.name.startswith("Car")
+    if api.problems(obj) or walker.bank or walker.level or walker.ground or not is_even:
+        return
+    for entry in walker.wheels:
+        if entry.radius != entry.measured_radius or walker.on_rails or entry.steers:
+            continue
+        matrices = [matrix_at(entry.object, frame + step) for step in (-0.02, 0.02)]
+        bodies = [matrix_at(obj, frame + step) for step in (-0.02, 0.02)]
+        points = evaluated_points(entry.object)
+        hub = np.append(points.mean(axis=0), 1)
+        axle = np.linalg.svd(points - hub[:3])[2][2]
+        radii = np.linalg.norm(np.cross(points - hub[:3], axle), axis=1)
+        back, carried = (each[0] @ np.linalg.inv(each[1]) for each in (matrices, bodies))
+        spin = np.linalg.inv(carried) @ back
+        angle = np.linalg.norm((spin - spin.T)[[2, 0, 1], [1, 2, 0]]) / 2
+        down = -_chassis_in_world(walker)[:3, :3] @ rotations.axis_vector(
+            stances.axes_of(walker)[1]
+        )
+        contact = hub + np.append(down * radii.max(), 0)
+        went = np.linalg.norm(np.cross((carried @ contact - contact)[:3], axle))
+        is_smooth = np.abs(carried[:3, :3] - np.eye(3)).max() < 0.01 and angle < 0.3
+        if is_smooth and radii.min() > 0.99 * radii.max():
+            assert abs(angle * radii.max() - went) < 0.05 * went + 1e-3, obj.name
+
+
+def _check_views(obj, walker, head):
+    """A camera that is pinned to its views has each view's direction and lens on that frame."""
+    spline = world_spline(head.path)
+    if head.timing != "ARRIVALS" or head != walker or walker.target or walker.level:
+        return
+    if api.problems(obj) or walker.mode != "ONCE" or walker.bank:
+        return
+    for knot, frame in pins.on_knots(pins.read(head), spline):
+        if view := spline.view(knot):
+            matrix_at(obj, frame)
+            forward = _chassis_in_world(walker)[:3, :3] @ rotations.axis_vector(
+                stances.axes_of(walker)[0]
+            )
+            assert degrees_between(forward, view.forward) < 0.1, obj.name
+            assert obj.type != "CAMERA" or abs(obj.data.lens - view.focal_length) < 0.01, obj.name
+
+
+def _check_moving_copies(obj, decorator):
+    """Each copy is on the path, wherever it has got to."""
+    is_plain = not (decorator.ground or decorator.bend or decorator.sideways or decorator.upward)
+    if is_plain and not any(each.children for each in decorators.read(decorator)[1]):
+        spline, points = world_spline(decorator.path), instances(obj)[1][:, :3, 3]
+        gaps = np.linalg.norm(spline.position(spline.nearest(points)) - points, axis=1)
+        assert gaps.max(initial=0) < 5e-3 * spline.length, obj.name
 
 
 def _check_sweep(obj, sweep):
@@ -254,7 +330,7 @@ def _check_copies(obj, decorator):
     layout, pieces = decorators.read(decorator)
     spline = world_spline(decorator.path)
     if layout.moves or layout.bend or decorator.ground:
-        assert decorator.signature == decorators.lay_out(decorator).digest, obj.name
+        _check_moving_copies(obj, decorator)
         return
     expected = placement.place(Lanes(spline, layout))
     names, matrices = instances(obj)

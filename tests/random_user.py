@@ -6,13 +6,14 @@ from contextlib import contextmanager
 import bpy
 import models
 import splinewalk
+from numpy.testing import assert_allclose
 from samples import KINDS, random_spline
 from splinewalk import api
 from splinewalk.core import SplineError
-from splinewalk.scene.blender import compat
+from splinewalk.scene.blender import animation, compat
 from splinewalk.scene.session import helpers, lookup
 from splinewalk.scene.sync import propagate
-from staging import box, empty, key, press, rig, select
+from staging import box, empty, key, matrix_at, press, rig, select, shot
 
 own, objects, curve = bpy.ops.splinewalk, bpy.ops.object, bpy.ops.curve
 # As from the interface: the undo step is saved before Splinewalk hears of the change.
@@ -46,6 +47,7 @@ WALKER_VALUES = {
     **dict.fromkeys(
         ["as_it_stands", "own_motion", "level", "use_views", "on_rails"], [False, True]
     ),
+    **dict.fromkeys(["stop_at_pauses", "bank_views", "drive_by_lane"], [False, True]),
     "influence": [1, 1, 0.5],
 }
 DECORATOR_VALUES = {
@@ -200,7 +202,12 @@ class User:
         setattr(lookup.follower_of(obj), name, self.walker().id_data)
 
     def do_bake(self):
-        api.bake_walker(self.walker().id_data, 3, 5)
+        walker = self.walker()
+        model = [each for each in (walker.id_data, *walker.id_data.children) if each.visible_get()]
+        live = [matrix_at(each, 4) for each in model] if walker.enabled else None
+        api.bake_walker(walker.id_data, 3, 5)
+        if live and not walker.bake_note:
+            assert_allclose([matrix_at(each, 4) for each in model], live, atol=5e-3)
 
     def do_point_walker_elsewhere(self):
         walker, name = self.walker(), self.one_of("path", "leader", "target")
@@ -263,6 +270,32 @@ class User:
         scales = (1, 1, 2, -1, 0.5) if lookup.spline_of(obj) or lookup.walker_of(obj) else (1, 2)
         obj.location, obj.rotation_euler = self.triple(0, 2), self.triple(0, 0.4)
         obj.scale = self.triple(*scales)
+
+    def do_everyday_command(self):
+        """Those that leave a plain model looking the same must leave the shot the same."""
+        body = self.walker().id_data
+        model = [each for each in (body, *body.children_recursive) if each.visible_get()]
+        others = [obj for obj in bpy.data.objects if obj.data and obj not in model]
+        is_shared = any(obj.data == each.data for obj in others for each in model)
+        if is_shared or any(animation.transform_channels(each) for each in model):
+            raise SplineError("That would change a plain model too")
+        meshes = [each for each in model if each.type == "MESH"]
+        before = shot(meshes, (9,)) if meshes else None
+        select(*self.one_of(model, model[:1], model[-1:]))
+        self.one_of(
+            lambda: objects.transform_apply(*UNDOABLE),
+            lambda: objects.origin_set(*UNDOABLE, type="ORIGIN_GEOMETRY"),
+            lambda: objects.transforms_to_deltas(*UNDOABLE, mode="LOC"),
+        )()
+        if meshes and body.splinewalk.walker.influence == 1:
+            assert_allclose(shot(meshes, (9,)), before, atol=0.01)
+
+    def do_move_with_the_path(self):
+        walker = self.walker()
+        if not (walker.path and walker.path.visible_get()):
+            raise SplineError("Its path cannot be selected")
+        select(walker.path, walker.id_data)
+        bpy.ops.transform.translate(*UNDOABLE, value=self.triple(0, 1))
 
     def do_flatten(self):
         self.path().scale[self.one_of(0, 1, 2)] = self.one_of(0, 1)

@@ -111,9 +111,8 @@ def bone_at(obj, name, frame):
 
 
 def press(name, **options):
-    """Runs an operator as its button does, with the friendlier values of invoke()."""
-    operator = getattr(bpy.types, f"SPLINEWALK_OT_{name}")
-    getattr(bpy.ops.splinewalk, name)(**operator.preferred(bpy.context) | options)
+    """Runs an operator as its button does."""
+    getattr(bpy.ops.splinewalk, name)(automatic=True, **options)
 
 
 def reopen(folder):
@@ -158,3 +157,16 @@ def overridden(folder, *objects):
     )
     bpy.context.view_layer.update()
     return bpy.data.objects[name, None]
+
+
+def shot(objects, frames=(1, 17.3, 60, 101)):
+    """The vertices that these objects show on some frames. The present frame comes first."""
+    scene, found = bpy.context.scene, []
+    bpy.context.view_layer.update()
+    now, part = scene.frame_current, scene.frame_subframe
+    for frame in (None, *frames):
+        if frame:
+            scene.frame_set(int(frame // 1), subframe=frame % 1)
+        found.append(np.vstack([evaluated_points(obj) for obj in objects if obj.type == "MESH"]))
+    scene.frame_set(now, subframe=part)
+    return np.array(found)

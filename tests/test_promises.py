@@ -15,7 +15,7 @@ from splinewalk.scene.sync import propagate
 
 FORMATS = pytest.mark.parametrize("folder", sorted(FIXTURES.glob("format_*")), ids=lambda f: f.name)
 # How many followers each set has, and how many splines.
-COUNTS = {"format_1": (16, 7), "format_2": (30, 12)}
+COUNTS = {"format_1": (16, 7), "format_2": (30, 12), "format_3": (30, 12)}
 
 
 def assert_as_released(folder):

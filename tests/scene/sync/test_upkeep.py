@@ -296,7 +296,7 @@ def test_an_edit_that_blender_never_reports_is_caught_up_on(scene, tmp_path, the
     assert len(decorator.data.vertices) == 21
 
 
-@pytest.mark.parametrize("part", ["Location", "Rotation", "Bank", "Walk", "Path"])
+@pytest.mark.parametrize("part", ["Location", "Rotation", "Walk", "Path"])
 def test_renaming_or_copying_a_constraint_changes_nothing(part):
     (path := api.create(random_spline(1))).location = (1, 2, 3)
     obj = walker_on(path, bank=1)

@@ -134,16 +134,13 @@ def test_on_rails_it_stands_as_a_wheelbase_has_it():
     assert_allclose(places(body, 9, 77), places(plain, 9, 77), atol=1e-4)
 
 
-def test_a_wheel_that_is_off_centre_or_no_child_is_refused():
+def test_a_wheel_that_is_not_round_or_no_child_is_refused():
     body, wheels = car()
     api.add_walker(body, api.create(ring(6.0)))
     with pytest.raises(ValueError, match="no child"):
         api.add_wheels(body, [wheels[0], box()])
-    for vertex in wheels[1].data.vertices:
-        vertex.co.x += 0.2
-    wheels[1].data.update()
-    with pytest.raises(ValueError, match="Wheel 1.*Origin to Geometry"):
-        api.add_wheels(body, wheels)
+    with pytest.raises(ValueError, match="Plank.*not round"):
+        api.add_wheels(body, [*wheels, box("Plank", (0.1, 0.3, 0.4), parent=body)])
     assert not body.splinewalk.walker.wheels and not wheels[0].constraints
 
 
