@@ -143,8 +143,11 @@ def add_convoy(
 ) -> None:
     """Makes the first object lead and the rest follow. settings are as for add_walker()."""
     values, members = _walker_values(settings | {"gap": gap}), arguments.listed(objects)
-    if any(map(values.get, ("as_it_stands", "own_motion", "ground"))):
-        context.view_layer().update()
+    for member in members:
+        # An update checks every walker on the path again, so it is left out where it can be.
+        has_parent = lookup.require_object(member, "the walker").parent or values.get("bone")
+        if values.get("ground") or has_parent:
+            context.view_layer().update()
     if not members or len(set(map(id, members))) < len(members):
         raise SplineError("Expected at least one object to walk, and each only once")
     walking.add(members, arguments.path_or_curve(path), (), **values)

@@ -5,13 +5,14 @@ from contextlib import contextmanager
 from time import perf_counter
 
 import bpy
+import models
 import numpy as np
-from measure import Row, ms, route
+from measure import Row, ms, route, seconds
 from splinewalk import api
 from splinewalk.ui.decorator import decorator_panel
 from splinewalk.ui.spline import spline_panel
 from splinewalk.ui.walker import walker_panel
-from staging import box, empty
+from staging import box, empty, select
 
 LISTENERS = ("depsgraph_update_post", "undo_pre", "undo_post")
 PANELS = {"Spline": spline_panel, "Car 0": walker_panel, "Decorator": decorator_panel}
@@ -114,7 +115,20 @@ def redraw_time():
     return total
 
 
+def walker_panel_on_a_ground():
+    bpy.ops.wm.read_homefile(use_empty=True)
+    ground, (body, wheels) = models.terrain(count=1000), models.car()
+    api.add_walker(
+        body, api.create(api.Spline.circle(20)), timing="DRIVE", ground=ground, automatic=True
+    )
+    api.add_wheels(body, wheels)
+    select(body)
+    (time,) = seconds(lambda: walker_panel.draw(AnyLayout(), bpy.context), rounds=99)
+    return Row("A car's panel, with a ground of 1,000,000 faces", ms(time), "≤ 1 ms", time <= 1e-3)
+
+
 def rows():
+    yield walker_panel_on_a_ground()
     works = ("An edit", "Redrawing three panels", "Undoing that edit", "Undoing an unrelated move")
     # The two files take turns, so that a slow spell hits them alike.
     alone, among = np.median([(own_times(0), own_times(20_000)) for _ in range(5)], axis=0)

@@ -6,11 +6,14 @@ from bpy.types import Curve, Object
 
 from ...core import Spline, SplineError
 from ...core.numeric.vectors import Array
+from ..blender import context
 from ..path import storage
 from ..session import lookup
 from ..session.state import Key, session
 from ..sync import propagate
 from ..ties import tied_objects
+
+_MANY_FOLLOWERS = 100
 
 
 def write(
@@ -22,7 +25,14 @@ def write(
     storage.write(curve, spline, selected)
     session.report(Key("SETTING", curve.session_uid), None)
     propagate.set_dragging(dragging)
-    propagate.refresh(curve)
+    if (
+        len(session.readers.get(curve.session_uid, ())) > _MANY_FOLLOWERS
+        and not session.is_dragging
+    ):
+        # Blender will report this edit anyway, and then they need to be built only that once.
+        context.view_layer().update()
+    if curve.session_uid in session.edited_curves:
+        propagate.refresh(curve)
 
 
 def tie(objects: Sequence[Object], kind: str, loop: bool, name: str) -> Object:

@@ -77,11 +77,12 @@ def _refit(walk: Walk, table: pose_tables.Table) -> None:
 def _put_on_path(walk: Walk) -> None:
     walker, host = walk.walker, _host(walk)
     signature, parts = walk.digest + _DRAFT * walk.is_draft, constraints.parts_of(host)
-    has_drivers, table = drivers.output(walker, host, parts).is_intact(), pose_tables.of(walker)
+    may_keep = walk.is_draft or walker.signature == signature
+    has_drivers = may_keep and drivers.output(walker, host, parts).is_intact()
     is_current = (
         walker.signature == signature
         and has_drivers
-        and pose_tables.digest_of(table) == walker.table
+        and pose_tables.digest_of(table := pose_tables.of(walker)) == walker.table
         and list(parts) == constraint_stack.parts(walk, "Swing" in parts)
     )
     if is_current:

@@ -3,13 +3,14 @@
 They are on the walker's host: its own object, or else its carrier.
 """
 
-import numpy as np
 from bpy.types import Object
 from mathutils import Matrix
 
 from ...blender import constraints, rna, transforms
 from ...blender.constraints import Parts
 from ...session import undoing
+from ...session.state import session
+from ...settings.walker_settings import WalkerSettings
 from ..model import stances
 from ..reading import Walk
 from . import drivers, pose_tables
@@ -51,10 +52,7 @@ def arrange(host: Object, walk: Walk, swings: bool) -> Parts:
             space = path if in_path or (part == "Walk" and playback.is_mounted) else None
             rna.assign(constraint, owner_space="CUSTOM" if space else "WORLD", space_object=space)
         elif part == "Mount":
-            mount = np.array(walk.scaled.inverse_matrix) @ stances.mount_matrix(
-                walk.walker, turns=True, is_copied=False
-            )
-            constraints.anchor(constraint, path, transforms.as_matrix(mount))
+            constraints.anchor(constraint, path, walk.scaled.inverse_matrix @ _mount(walk.walker))
         elif part == "Path" and playback.deforms:
             undoing.point(constraint, "target", walk.walker.socket)
             rna.assign(constraint, inverse_matrix=Matrix(), set_inverse_pending=False)
@@ -65,6 +63,16 @@ def arrange(host: Object, walk: Walk, swings: bool) -> Parts:
         elif part in ("Point", "Aim", "Face"):
             constraints.aim(constraint, walk.target, playback.axes)
     return found
+
+
+def _mount(walker: WalkerSettings) -> Matrix:
+    """Gives the mount matrix of a walker that has no parent. It is cached, as crowds need many."""
+    stored = (walker.stance[:], walker.origin[:], walker.own_motion and walker.rest_pose[:])
+    inputs = walker.as_it_stands, stored, transforms.scale_signs(walker.id_data)
+    known, uid = session.cache("mount matrices"), walker.id_data.session_uid
+    if uid not in known or known[uid][0] != inputs:
+        known[uid] = inputs, stances.mount_matrix(walker, turns=True, is_copied=False).tolist()
+    return Matrix(known[uid][1])
 
 
 def strip(host: Object) -> None:
