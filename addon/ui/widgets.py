@@ -48,7 +48,7 @@ def messages(layout: UILayout, obj: Object, kind: str) -> None:
     """Draws a follower's errors, and then its notes."""
     for error in problems.errors(obj, kind):
         message(layout, error)
-    for note in problems.notes(obj, kind):
+    for note in problems.notes_for_redraw(obj, kind):
         message(layout, note, "INFO")
     if kind != "SPLINE":
         message(layout, session.problem(obj, "CONVERSION"), "INFO")

@@ -79,8 +79,8 @@ class Motion:
 
     def speed(self, seconds: Array, window: float = 1e-3) -> Array:
         before = np.maximum(seconds - window, 0.0)
-        moved = self.travelled(seconds + window) - self.travelled(before)
-        return np.abs(moved) / (seconds + window - before)
+        start, end = self.travelled(np.append(before, seconds + window)).reshape(2, -1)
+        return np.abs(end - start) / (seconds + window - before)
 
     @property
     def odometer_track(self) -> Track:

@@ -51,6 +51,8 @@ class Session:
         # These raised something unexpected, and are tried again with whatever is next marked.
         self.failed: set[Key] = set()
         self.problems: dict[Key, str] = {}
+        # The notes that panels have shown since the last flush.
+        self.notes: dict[Key, list[str]] = {}
 
         self.is_dragging = False
         # The drag is our own tool's, which flushes at each step.

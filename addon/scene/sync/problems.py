@@ -2,7 +2,7 @@
 
 from bpy.types import Object
 
-from ..session.state import session
+from ..session.state import Key, session
 from .kinds import kinds_of
 
 
@@ -16,3 +16,10 @@ def notes(obj: Object, kind_name: str | None = None) -> list[str]:
     """Gives notes on what may surprise the user about the object, as one follower kind or any."""
     kinds = (kind for kind in kinds_of(obj) if kind_name in (None, kind.NAME))
     return [note for kind in kinds for note in kind.notes(obj)]
+
+
+def notes_for_redraw(obj: Object, kind_name: str) -> list[str]:
+    """Gives the same as notes(), but looks again only after the next flush."""
+    if (key := Key(kind_name, obj.session_uid)) not in session.notes:
+        session.notes[key] = notes(obj, kind_name)
+    return session.notes[key]

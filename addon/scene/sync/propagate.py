@@ -69,6 +69,7 @@ def flush(is_outside_undo: bool = True) -> None:
     if session.is_suspended or not context.is_main_thread():
         return
     exporting.finish()
+    session.notes.clear()
     if session.needs_survey:
         marking.survey()
     if not session.dirty:
