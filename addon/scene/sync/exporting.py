@@ -9,7 +9,6 @@ from bpy.types import Object
 from ..blender import rna
 from ..session.objects import is_alive
 from ..session.state import session
-from .kinds import kinds_of
 
 _CHANNELS = ("location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle", "scale")
 
@@ -25,8 +24,8 @@ def is_running() -> bool:
 def begin() -> None:
     finish()
     for obj in session.objects.find_all({key.uid for key in session.inputs}):
-        for each in (owned for kind in kinds_of(obj) for owned in kind.owned(obj)):
-            if isinstance(each, Object) and each.constraints and not each.library:
+        for each in (obj, *session.objects.descendants(obj)):
+            if each.animation_data and not each.library:
                 _saved()[each] = {name: getattr(each, name)[:] for name in _CHANNELS}
 
 

@@ -26,13 +26,15 @@ def striding(**settings):
 @pytest.mark.parametrize("exporter", ["gltf", "fbx"])
 def test_an_export_leaves_the_scene_as_it_was(scene, tmp_path, is_own, exporter):
     figure, _ = striding(as_it_stands=is_own, own_motion=is_own)
-    body, wheels = models.car()
+    (body, wheels), (rider, cycle) = models.car(), models.figure()
+    models.adopt(body, rider)
     api.add_walker(body, figure.splinewalk.walker.path, own_motion=is_own)
     api.add_wheels(body, wheels)
+    api.add_stride(body, cycle)
     scene.frame_set(40)
 
     def state():
-        return [bone_at(figure, "Left", 17), matrix_at(wheels[0], 17), matrix_at(figure, 40)]
+        return [bone_at(figure, "Left", 17), matrix_at(wheels[0], 17), matrix_at(rider, 40)]
 
     before, names = state(), inventory()
     getattr(bpy.ops.export_scene, exporter)(filepath=str(tmp_path / "a"))

@@ -260,3 +260,44 @@ def test_the_duplicate_of_a_wheel_is_a_wheel(scene):
     assert models.tyre_slip(twin, 33.3)[0] < 0.01
     api.remove_walker(body)
     assert not twin.constraints
+
+
+@pytest.mark.parametrize("case", ["keyed", "aimed", "blended"])
+def test_a_visual_transform_or_a_parent_with_keys_a_target_or_an_influence(scene, case):
+    settings = {"aimed": {"target": empty("Target")}, "blended": {"influence": 0.5}}.get(case, {})
+    api.add_walker(obj := box(location=(1, 2, 0)), api.create(TRACK), own_motion=True, **settings)
+    obj.location.z = 2
+    bpy.context.view_layer.update()
+    if case == "keyed":
+        key(obj, "location", {1: (1, 2, 0), 90: (1, 2, 3)})
+    scene.frame_set(30)
+    before = shot([obj])
+    select(obj, empty("Group", location=(4, 0, 0)))
+    objects.parent_set(keep_transform=True)
+    select(obj)
+    for command in (
+        lambda: objects.parent_clear(type="CLEAR_KEEP_TRANSFORM"),
+        COMMANDS["visual transform"],
+    ):
+        assert_allclose(obj.location.xy, (1, 2), atol=1e-4)
+        command()
+        assert_allclose(shot([obj]), before, atol=2e-3)
+
+
+def test_applying_wheels_that_share_a_mesh(scene):
+    body, _, model = driving("mesh")
+    for wheel in model[3:]:
+        wheel.data = model[2].data
+    before = shot(model)
+    select(*model[2:])
+    objects.transform_apply(location=False, scale=False)
+    assert_allclose(shot(model), before, atol=2e-3)
+
+
+def test_a_wheel_in_edit_mode_is_no_problem(scene):
+    body, _, model = driving("mesh")
+    select(model[-1])
+    objects.mode_set(mode="EDIT")
+    api.update()
+    assert not api.problems(body)
+    objects.mode_set(mode="OBJECT")

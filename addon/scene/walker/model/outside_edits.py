@@ -5,6 +5,7 @@ its data against them. On a walker that would count as own motion, and a wheel w
 Such a change is told from a move by the user, because something else changes in the same step.
 """
 
+import bpy
 import numpy as np
 from bpy.types import Object
 
@@ -14,6 +15,7 @@ from ...blender import constraints, transforms
 from ...session import lookup
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
+from ..keyed_settings import KeyedSettings
 from . import snapshots, stances
 from .snapshots import Record, Snapshot
 from .stances import Placing
@@ -79,6 +81,10 @@ class _Change:
         """The change of its data that would leave it looking the same, were it not constrained."""
         return np.linalg.pinv(self.old.space @ _basis(self.old)) @ self.new.space @ _basis(self.new)
 
+    def earlier_parent(self) -> Object | None:
+        name, _, bone = self.before.parent.rpartition("/")
+        return None if bone else bpy.data.objects.get(name)
+
     def data_change(self) -> Array | None:
         """Gives the map from its own space to what that was, if a transform went into its data."""
         old, new = self.before.landmarks, self.now.landmarks
@@ -95,7 +101,20 @@ class _Change:
             return False
         shown = np.array(self.obj.matrix_local, np.float64)
         old, new = (self.now.parent_inverse @ _basis(each) for each in (self.old, self.new))
-        return affine.are_close(new, shown @ np.linalg.pinv(new) @ old)
+        if constraints.replaces_place(self.obj):
+            return affine.are_close(new, shown)
+        return self.agrees(new, shown @ np.linalg.pinv(new) @ old)
+
+    def agrees(self, matrix: Array, expected: Array) -> bool:
+        """Compares two of its matrices, as far as its channels are not animated."""
+        is_keyed = np.isnan(self.now.channels)
+        if not is_keyed.any():
+            return affine.are_close(matrix, expected)
+        if not affine.are_close(*(affine.of(each.pose[:3, :3]) for each in (self.old, self.new))):
+            return affine.are_close(affine.of(matrix[:3, :3]), affine.of(expected[:3, :3]))
+        return affine.are_close(
+            *(affine.of(shift=m[:3, 3] * ~is_keyed[:3]) for m in (matrix, expected))
+        )
 
     def was_parented_in_place(self) -> bool:
         """Tells whether Blender has set its parent inverse from where its parent is shown."""
@@ -118,7 +137,7 @@ def _mend(walker: WalkerSettings, parts: list[Object], before: Record, now: Reco
         if old != now.objects[each.name] and not lookup.linked_message(each)
     ]
     # An empty has no data, so only its children show that its transform was applied.
-    applied = {each.obj.parent for each in changes if each.is_reseated and each.has_moved}
+    applied = {each.obj.parent for each in changes if each.is_reseated}
     body_change = body.data_change()
     if body_change is None and body.obj in applied and body.has_moved and not body.is_reseated:
         body_change = None if len(body.now.landmarks) else body.by_channels
@@ -138,14 +157,26 @@ def _mend_body(
     """Gives the map from the body's own space to what that was, unless the user alone moved it."""
     has_new_parent = body.is_reseated or body.before.parent != body.now.parent
     is_side_effect = has_new_parent or has_path_moved or body.has_new_data
-    if data_change is None and not (body.has_moved and (is_side_effect or body.took_shown_place())):
+    if data_change is None and not (
+        body.has_moved and (is_side_effect or _took_shown_place(walker, body))
+    ):
         if not np.allclose(old := body.old.split()[1], new := body.new.split()[1], 1e-5, 0):
             stances.follow_resize(walker, old, new)
         return None
     if data_change is not None:
         return stances.keep_look(walker, body.old, body.new, data_change)
-    if body.is_animated:
-        # Its keys go on playing in the old axes, so those are what the other channels must keep.
+    is_blended, has_no_parent = KeyedSettings(walker).is_blended, not body.now.parent
+    if has_no_parent and not body.is_animated and (parent := body.earlier_parent()):
+        # Clear Parent took the shown place, where a plain object would have got this one.
+        own = transforms.world_matrix(parent) @ body.before.parent_inverse @ _basis(body.old)
+        body.obj.matrix_basis = transforms.as_matrix(own)
+        body = _Change(body.obj, body.before, snapshots.take(body.obj, None))
+    elif (
+        body.is_animated
+        or (is_blended and not has_path_moved)
+        or (has_new_parent and not body.before.parent)
+    ):
+        # Its keys go on playing in the old axes, and Influence blends with its old place.
         snapshots.restore_channels(
             body.obj, snapshots.with_present_scale(body.obj, body.old_channels)
         )
@@ -158,10 +189,26 @@ def _mend_body(
     return change
 
 
+def _took_shown_place(walker: WalkerSettings, body: _Change) -> bool:
+    """Works as _Change.took_shown_place(), also for constraints that blend or aim the walker."""
+    parts = constraints.parts_of(body.obj)
+    tie = parts.get("Ride") or parts.get("Place")
+    if not (walker.mount and tie) or (tie.influence == 1 and "Own Turn" not in parts):
+        return body.took_shown_place()
+    above = body.obj.matrix_world @ body.obj.matrix_local.inverted_safe()
+    mount = np.array(above.inverted_safe() @ walker.mount.matrix_world, np.float64)
+    old, new = (body.now.parent_inverse @ _basis(each)[:, 3] for each in (body.old, body.new))
+    on_path = mount @ old if "Ride" in parts else mount[:, 3]
+    expected = old + tie.influence * (on_path - old)
+    return affine.are_close(affine.of(shift=new[:3]), affine.of(shift=expected[:3]))
+
+
 def _mend_part(part: _Change, disturbed: dict[Object, Array], is_applied: bool) -> Array | None:
     """Puts a part back in its place on the model. Gives the change of its own space, if any."""
     obj, own = part.obj, part.data_change()
     is_displaced = part.is_reseated and (obj.parent in disturbed or part.was_parented_in_place())
+    # With shared data, Apply works out the other users' channels from their shown places.
+    is_displaced |= own is not None and not affine.are_close(own, part.by_channels)
     if not (is_displaced or (own is None and part.took_shown_place())):
         is_applied_empty = is_applied and part.has_moved and not len(part.now.landmarks)
         return part.by_channels if is_applied_empty else own
