@@ -30,6 +30,7 @@ LAYERS = [
         "core/timing/",
         "core/poses/",
         "core/vehicles/ core/characters/ core/placing/ core/sweeping/",
+        "core/models/",
     ),
     *("core/__init__", "formats/", "scene/blender/", "scene/settings/", "scene/session/"),
     *("scene/path/", "scene/sync/", "scene/ties/", "scene/deformation/", "scene/followers/"),

@@ -8,9 +8,8 @@ import numpy as np
 from ..numeric import interpolation, key_fitting
 from ..numeric.checks import SplineError
 from ..numeric.vectors import Array, norm, running_total
+from . import gaits
 
-# As shares of the figure's height: how near the floor a foot comes, and how near it is planted.
-_LOW, _PLANTED = 0.15, 0.004
 # The cycle is never played more than this many times as fast as on average.
 _MOST_HURRY = 8
 # Root motion is a drift of at least this share of the figure's size over a cycle.
@@ -27,17 +26,31 @@ class NoWalkError(SplineError):
     """A clip does not walk. The message has a place for the clip's name."""
 
 
-def measure(points: Array, root_steps: Array) -> Stride:
+def measure(points: Array, bones: Array, root_steps: Array, most_uneven: float) -> Stride:
     """Measures a stride from a figure's (moment, point, 3) points, as forward, left and up.
 
-    root_steps are the (step, 3) moves of the figure's object, which the points leave out.
+    root_steps are the (step, 3) moves of the figure's object, which the points leave out. The cycle
+    plays evenly unless its planted foot varies in speed by more than the share most_uneven.
     """
     least = max(_LEAST_DRIFT * float(np.ptp(points[0], axis=0).max()), 1e-6)
-    if (drift := float(norm(np.median(points[-1] - points[0], axis=0)))) > least:
+    gait = gaits.find(points, bones, np.array([1.0, 0, 0]))
+    drift = float(norm(np.median(points[-1] - points[0], axis=0)))
+    if drift > least and (gait is None or gait.has_root_motion):
         return Stride(drift)
     if (drift := float(norm(root_steps.sum(axis=0)))) > least:
         return _of_steps(root_steps @ root_steps.sum(axis=0) / drift)
-    return _by_planted_foot(points)
+    if not gait:
+        raise NoWalkError(
+            "“{}” does not walk: no foot pushes along the floor in it. Choose a walk, or type the "
+            "stride's length"
+        )
+    if gait.heading[0] < 0.7:
+        raise NoWalkError(
+            "The feet in “{}” do not walk the way that the walker faces. Check its Turn and its "
+            "Forward axis, or type the stride's length"
+        )
+    unevenness = np.abs(gait.steps / gait.steps.mean() - 1).mean()
+    return _of_steps(gait.steps) if unevenness >= most_uneven else Stride(gait.length)
 
 
 def _of_steps(steps: Array) -> Stride:
@@ -46,30 +59,6 @@ def _of_steps(steps: Array) -> Stride:
     is_even = np.ptp(steps) < 0.01 * steps.mean()
     progress = running_total(steps) / steps.sum()
     return Stride(float(steps.sum()), () if is_even else tuple(progress.tolist()))
-
-
-def _by_planted_foot(points: Array) -> Stride:
-    ahead, heights = points[..., 0], points[..., 2]
-    size, sweeps = np.ptp(heights), np.ptp(ahead, axis=0)
-    is_moving = sweeps > max(0.3 * sweeps.max(), 1e-3 * size)
-    if not is_moving.any():
-        raise NoWalkError("No foot moves back and forth in “{}”. Choose a walk, or type the length")
-    floor = heights[:, is_moving].min()
-    is_foot = is_moving & (heights.min(axis=0) <= floor + _LOW * size)
-    heights, backward = (
-        (heights[1:] + heights[:-1])[:, is_foot] / 2,
-        -np.diff(ahead, axis=0)[:, is_foot],
-    )
-    lowest = heights.min(axis=1, keepdims=True)
-    steps = np.where(heights <= lowest + _PLANTED * size, backward, -np.inf).max(axis=1)
-    is_planted = (steps > 0) & (lowest[:, 0] <= floor + 0.05 * size)
-    if is_planted.mean() < 0.2:
-        raise NoWalkError(
-            "No planted foot moves backwards in “{}”. Check the walker's Forward axis, or type "
-            "the stride's length"
-        )
-    # While both feet are in the air it keeps its speed.
-    return _of_steps(np.where(is_planted, steps, np.median(steps[is_planted])))
 
 
 def cycles(

@@ -11,7 +11,7 @@ from ..numeric.vectors import Array
 
 _ACROSS = np.array([1.0, 0, 0])
 # An origin within this share of the radius from a wheel's centre counts as its hub.
-_MOST_OFF_CENTRE = 0.03
+_MOST_OFF_CENTRE = 0.002
 _SECTORS = 24
 
 
@@ -71,17 +71,11 @@ def find_axle(points: Array, own_axes: Array) -> Array:
 def measure(points: Array, axle: Array, origin: Array) -> Tyre:
     """Measures a wheel. Its origin counts as its hub if it is near enough to the centre."""
     tyre = about(points, axle)
-    spokes = (points - origin) @ plane_of(axle).T
-    reach = np.linalg.norm(spokes, axis=1)
-    middles = (
-        (tyre.hub - origin) @ plane_of(axle).T,
-        (spokes.min(axis=0) + spokes.max(axis=0)) / 2,
-        spokes[reach > 0.9 * reach.max()].mean(axis=0),
+    is_on_axle = (
+        np.linalg.norm(plane_of(axle) @ (tyre.hub - origin)) <= _MOST_OFF_CENTRE * tyre.radius
     )
-    is_on_axle = np.linalg.norm(middles, axis=1).min() <= _MOST_OFF_CENTRE * reach.max()
-    if is_on_axle and abs((tyre.hub - origin) @ axle) <= 0.6 * tyre.width + 0.1 * tyre.radius:
-        return tyre._replace(hub=origin, radius=float(reach.max()))
-    return tyre
+    is_within = abs((tyre.hub - origin) @ axle) <= 0.01 * tyre.radius
+    return tyre._replace(hub=origin) if is_on_axle and is_within else tyre
 
 
 def are_several(points: Array, axle: Array) -> bool:
