@@ -29,6 +29,7 @@ from .scene.walker import walking
 from .scene.walker.baking import baking
 from .scene.walker.cameras import filming
 from .scene.walker.characters import stride_commands
+from .scene.walker.fitting import Wishes
 from .scene.walker.timing import arriving
 from .scene.walker.vehicles import wheel_commands
 
@@ -133,9 +134,10 @@ def add_walker(
             del values[name]
     if "duration" in values:
         values.setdefault("timing", "DURATION")
-    context.view_layer().update()
     lookup.require_object(obj, "the walker")
-    return choosing.add([obj], arguments.path_or_curve(path), values)
+    outcome = choosing.add([obj], arguments.path_or_curve(path), values, Wishes())
+    _print(reported.notes(outcome.leader, "WALKER"))
+    return outcome.leader
 
 
 def add_convoy(
@@ -180,11 +182,16 @@ def from_cameras(cameras: Iterable[Object]) -> Object:
     return filming.from_cameras(arguments.listed(cameras))
 
 
-def add_wheels(obj: Object, wheels: Iterable[Object | str]) -> None:
-    """Makes child objects, or bones by name, roll and steer with a walker."""
+def add_wheels(
+    obj: Object, wheels: Iterable[Object | str], steering_parts: Iterable[Object | str] = ()
+) -> None:
+    """Makes child objects, or bones by name, roll and steer with a walker.
+
+    Each of the steering parts steers with its nearest wheel, and does not roll.
+    """
     arguments.require_registered()
     context.view_layer().update()
-    wheel_commands.add(obj, arguments.listed(wheels))
+    wheel_commands.add(obj, arguments.listed(wheels), arguments.listed(steering_parts))
 
 
 def add_stride(obj: Object, action: Action, length: float | None = None) -> None:

@@ -19,6 +19,10 @@ def on_change(group: Settings, name: str) -> None:
         conversion.adopt_for(group, group.path)
     if isinstance(group, WalkerSettings) and name == "leader":
         group.led_by = ""  # It has left its convoy, and has not lost its leader.
+    elif isinstance(group, WalkerSettings) and name == "turn":
+        from .walker.vehicles import wheel_commands
+
+        wheel_commands.follow_turn(group)
     elif isinstance(group, SweepSettings) and name == "material":
         if not (group.material or lookup.locked_message(group)):
             lookup.mesh_of(group.id_data).materials.clear()

@@ -6,7 +6,7 @@ import bpy
 from bpy.types import Context, UILayout
 
 from ..scene.settings.decorator_settings import ItemSettings
-from ..scene.settings.walker_settings import WheelSettings
+from ..scene.settings.walker_settings import PartSettings, WheelPartSettings, WheelSettings
 
 if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import IconItems
@@ -46,15 +46,33 @@ class SPLINEWALK_UL_wheels(bpy.types.UIList):
         active_data: object,
         active_property: str,
     ) -> None:
-        from ..scene.walker.vehicles import wheel_seats
-
-        owner = wheel_seats.owner_of(item)
-        symbol: IconItems = "BONE_DATA" if item.bone else "MESH_CIRCLE"
-        layout.label(
-            text=owner.name if owner else item.name,
-            icon=symbol if owner else "ERROR",
-            translate=False,
-        )
+        _draw_part(layout, item)
 
 
-CLASSES = (SPLINEWALK_UL_items, SPLINEWALK_UL_wheels)
+class SPLINEWALK_UL_wheel_parts(bpy.types.UIList):
+    """The parts that roll or steer with a wheel"""
+
+    def draw_item(  # type: ignore[override]
+        self,
+        context: Context,
+        layout: UILayout,
+        data: object,
+        item: WheelPartSettings,
+        icon: int,
+        active_data: object,
+        active_property: str,
+    ) -> None:
+        _draw_part(layout, item)
+        layout.prop(item, "rolls")
+
+
+def _draw_part(layout: UILayout, item: PartSettings) -> None:
+    from ..scene.walker.vehicles import wheel_seats
+
+    owner = wheel_seats.owner_of(item)
+    symbol: IconItems = "BONE_DATA" if item.bone else "MESH_CIRCLE"
+    name = owner.name if owner else item.name
+    layout.label(text=name, icon=symbol if owner else "ERROR", translate=False)
+
+
+CLASSES = (SPLINEWALK_UL_items, SPLINEWALK_UL_wheels, SPLINEWALK_UL_wheel_parts)

@@ -51,13 +51,13 @@ def ensure_animation(owner: ID) -> AnimData:
     return animation_of(owner) or owner.animation_data_create()
 
 
-def new_object_action(name: str) -> Action:
+def new_action(name: str, id_type: str = "OBJECT") -> Action:
     action: Any = bpy.data.actions.new(name)
     if _has_slots():
-        slot = action.slots.new("OBJECT", name)
+        slot = action.slots.new(id_type, name)
         action.layers.new(name).strips.new(type="KEYFRAME").channelbag(slot, ensure=True)
     else:
-        action.id_root = "OBJECT"
+        action.id_root = id_type
     return action
 
 

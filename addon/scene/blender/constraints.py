@@ -111,6 +111,11 @@ def target_of(part: Constraint | None) -> Object | None:
     return getattr(part, "target", None)
 
 
+def replaces_place(owner: Owner) -> bool:
+    """Tells whether a Wheel part sets the owner's place, whatever its channels say."""
+    return getattr(find(owner, "Wheel"), "mix_mode", "") == "REPLACE"
+
+
 def label(owner: Owner) -> None:
     """Labels the parts that format 1 knew by name."""
     for constraint in owner.constraints:

@@ -31,6 +31,12 @@ from .follower_settings import PACINGS, FacingSettings, follower_settings
 
 # Pins are spread over this many channels, as Blender merges keys on one frame of one channel.
 ARRIVAL_CHANNELS = 32
+TURNS = (
+    ("NONE", "0°", "Leave it as it is", 0),
+    ("LEFT", "90°", "Turn it a quarter to the left", 1),
+    ("AROUND", "180°", "Turn it round", 2),
+    ("RIGHT", "−90°", "Turn it a quarter to the right", 3),
+)
 
 
 def _seconds(name: str, description: str, **options: object) -> float:
@@ -47,13 +53,29 @@ def _kept_action(description: str) -> Action | None:
     return hidden(PointerProperty, description, Role.KEPT, type=Action)
 
 
-class WheelSettings(Settings):
+class PartSettings(Settings):
+    """An object or a bone that a vehicle's wheels move."""
+
     id_data: Object
 
     object: Object | None = hidden(
-        PointerProperty, "The wheel, or the armature of its bone", Role.SOURCE, type=Object
+        PointerProperty, "The part, or the armature of its bone", Role.SOURCE, type=Object
     )
-    bone: str = hidden(StringProperty, "The bone that is the wheel")
+    bone: str = hidden(StringProperty, "The bone that is the part")
+    rest: Sequence[float] = hidden(FloatVectorProperty, "Its last steady transform", size=16)
+    spinner: Object | None = helper("The helper that turns it")
+    rim: Object | None = helper("The helper that is where it should be on the chassis")
+    own_keys: Action | None = _kept_action("Its keys from before a bake")
+    earlier_bake: Action | None = _kept_action("Its baked keys, while it rolls again")
+
+
+class WheelPartSettings(PartSettings):
+    rolls: bool = setting(
+        BoolProperty, "Rolls", "Roll with the nearest wheel. When off, it only steers with it"
+    )
+
+
+class WheelSettings(PartSettings):
     radius: float = length("Radius", "From its axle to its tread", min=0)
     axle: str = setting(
         EnumProperty,
@@ -71,10 +93,6 @@ class WheelSettings(Settings):
     measured_radius: float = hidden(FloatProperty, "Radius differs from this if it was typed")
     measured_axle: str = hidden(StringProperty, "Axle differs from this if it was chosen")
     source: str = hidden(StringProperty, "A digest of the geometry that was measured")
-    rim: Object | None = helper("The helper that turns it about a hub that is not its origin")
-    spinner: Object | None = helper("The helper that turns it")
-    own_keys: Action | None = _kept_action("Its keys from before a bake")
-    earlier_bake: Action | None = _kept_action("Its baked keys, while it rolls again")
 
 
 class WalkerSettings(FacingSettings):
@@ -223,6 +241,12 @@ class WalkerSettings(FacingSettings):
         "As It Stands",
         "Forward and Up are the scene's axes, with the object as it stands when this is ticked",
     )
+    turn: str = setting(
+        EnumProperty,
+        "Turn",
+        "Turn the model on its path, if it does not go nose first",
+        items=TURNS,
+    )
     own_motion: bool = setting(
         BoolProperty,
         "Own Motion",
@@ -287,6 +311,19 @@ class WalkerSettings(FacingSettings):
         type=WheelSettings,
         override={"LIBRARY_OVERRIDABLE", "USE_INSERTION"},
     )
+    wheel_parts: Entries[WheelPartSettings] = plain(
+        CollectionProperty,
+        "The parts that roll or steer with a wheel",
+        type=WheelPartSettings,
+        override={"LIBRARY_OVERRIDABLE", "USE_INSERTION"},
+    )
+    active_wheel_part: int = plain(
+        IntProperty,
+        "The part chosen in the list",
+        name="Part",
+        options=set(),
+        override={"LIBRARY_OVERRIDABLE"},
+    )
     active_wheel: int = plain(
         IntProperty,
         "The wheel chosen in the list",
@@ -323,6 +360,8 @@ class WalkerSettings(FacingSettings):
         FloatProperty, "Length differs from this if it was typed", Role.KEPT
     )
     stride_source: str = hidden(StringProperty, "A digest of what was measured", Role.KEPT)
+    stride_is_even: bool = hidden(BoolProperty, "Whether the cycle must play evenly", Role.KEPT)
+    model_note: str = hidden(StringProperty, "What could not be set up for its model")
     stride_note: str = hidden(StringProperty, "What happened to the stride that may surprise")
     arrival: Sequence[float] = plain(
         FloatVectorProperty,

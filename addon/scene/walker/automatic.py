@@ -1,16 +1,25 @@
 """Makes the choices that the Add Walker button makes for the user."""
 
 from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
 
 from bpy.types import Object
 
 from ...core.splines import knot_views
-from ..blender import animation, context, transforms
+from ...core.translation import rpt_
+from ..blender import animation, context, rna, transforms
 from ..path import scaled_path
 from ..session import lookup
+from ..session.state import session
+from ..settings.declaring import Role
 from ..settings.walker_settings import WalkerSettings
 from ..spline import conversion
-from . import walking
+from ..sync import propagate, rollback
+from . import fitting, walking
+from .fitting import Wishes
+from .model import finding, roots, shapes
+from .model.finding import Model
 from .timing import convoys
 from .walking import Values
 
@@ -29,24 +38,72 @@ def stands_in_scene(obj: Object) -> bool:
     return obj.type not in ("CAMERA", "LIGHT")
 
 
-def add(objects: Sequence[Object], path: Object, given: Values) -> Object:
-    """Makes these objects walk, and gives the leader. The given settings win over any choice.
+class Outcome(NamedTuple):
+    leader: Object
+    # A line for each model that says what was found.
+    reports: list[str]
 
-    An object that walks already keeps its settings and its place, and leads the others.
+
+def add(
+    selected: Sequence[Object], path: Object, given: Values, wishes: Wishes | None = None
+) -> Outcome:
+    """Makes the models that these objects belong to walk. The given settings win over any choice.
+
+    With no wishes, the objects are taken as they are. One that walks already keeps its settings and
+    its place, and leads the others.
     """
-    with conversion.as_spline(path):
-        bone = given.get("bone", "")
+    context.view_layer().update()
+    bone = given.get("bone", "")
+    with conversion.as_spline(path), rollback.on_error() as undo:
+        models = finding.models_of(selected, path) if wishes and not bone else []
+        objects = []
+        for model in models or [Model([obj], []) for obj in selected]:
+            objects.append(root := roots.root_of(model))
+            undo.append(partial(roots.remove, root) if root not in model.tops else tuple)
         known = [obj for obj in objects if (w := lookup.walker_of(obj)) and w.bone == bone]
+        new = [obj for obj in objects if not lookup.walker_of(obj)]
+        undo += [partial(_take_back, obj) for obj in new]
         if known:
             leader = convoys.head_of(lookup.require_walker(known[0])).id_data
-            return _join(leader, [obj for obj in objects if obj != leader], path, given)
-        shared = {"gap": roomy_gap(objects, path)} if len(objects) > 1 else {}
-        each = [_chosen(obj, path, given) | shared | given for obj in objects]
-        walking.add(objects, path, each)
-        return objects[0]
+            _join(leader, [obj for obj in objects if obj != leader], path, given)
+        else:
+            leader, gap = objects[0], roomy_gap(objects, path)
+            shared: Values = {"gap": gap} if len(objects) > 1 else {}
+            walking.add(objects, path, [_chosen(o, path, given) | shared | given for o in objects])
+        fitted = [obj for obj in new if wishes and not bone and stands_in_scene(obj)]
+        reports = [_fit(obj, given, wishes or Wishes()) for obj in fitted]
+        return Outcome(leader, list(filter(None, reports)))
 
 
-def _join(leader: Object, others: list[Object], path: Object, given: Values) -> Object:
+def _take_back(obj: Object) -> None:
+    if lookup.walker_of(obj):
+        walking.clear(obj)
+
+
+def _fit(obj: Object, given: Values, wishes: Wishes) -> str:
+    """Fits a new walker to its model, and gives a line that says what was found."""
+    walker = lookup.require_walker(obj)
+    is_aimed = "forward_axis" in given or "up_axis" in given or not walker.as_it_stands
+    with session.refresh_suspended():
+        walker.turn = "NONE"
+    propagate.refresh(obj)
+    values, findings = fitting.fit(walker, wishes._replace(may_turn=not is_aimed))
+    values["own_motion"] = not animation.has_own_motion(obj)
+    if walker.leader:
+        values = {
+            name: values[name]
+            for name in values.keys() - {"speed", *walker.fields_with(Role.CONVOY)}
+        }
+    with session.refresh_suspended():
+        rna.assign(walker, **values | {name: given[name] for name in values.keys() & given})
+    walker.turn = str(given.get("turn", "NONE"))
+    rollback.build_or_raise("WALKER", obj)
+    count = sum(shapes.is_seen(each) and each.visible_get() for each in shapes.family(obj))
+    words = [rpt_("{} parts").format(count)] * (count > 1) + findings
+    return f"{obj.name}: {', '.join(words)}" if words else ""
+
+
+def _join(leader: Object, others: list[Object], path: Object, given: Values) -> None:
     head, line = lookup.require_walker(leader), convoys.trailing(leader)
     joining = [obj for obj in others if all(obj != each.id_data for each in line)]
     own = walking.values_of(leader) | {"enabled": True}
@@ -58,13 +115,19 @@ def _join(leader: Object, others: list[Object], path: Object, given: Values) -> 
         member |= {name: getattr(head, name) for name in _FROM_LEADER}
         each.append((walking.values_of(obj) or _chosen(obj, path, given)) | member | given)
     walking.add([leader, *joining], path, each)
-    return leader
 
 
 def roomy_gap(objects: Sequence[Object], path: Object) -> float:
     """Gives a gap that is longer than the largest of these objects, if the path has room."""
-    roomy = 1.25 * max(max(obj.dimensions[:]) for obj in objects) or 2 / context.unit_scale()
+    roomy = 1.25 * max(map(_size_of, objects)) or 2 / context.unit_scale()
     return min(roomy, scaled_path.of(path).spline.length / len(objects))
+
+
+def _size_of(obj: Object) -> float:
+    """Gives the longest side of an object's box, or for an empty or a rig that of its meshes."""
+    return max(
+        max(each.dimensions[:]) for each in [*filter(shapes.is_seen, shapes.family(obj))] or [obj]
+    )
 
 
 def _chosen(obj: Object, path: Object, given: Values) -> Values:

@@ -12,6 +12,7 @@ from . import build as building
 from . import notes as noting
 from .playback import carriers, channels, overrides, pose_tables
 from .timing import convoys
+from .vehicles import wheels
 
 NAME = "WALKER"
 IS_READ, CAN_WAIT, READS_CHILDREN = False, True, False
@@ -30,14 +31,17 @@ def _settings(obj: Object) -> WalkerSettings:
 
 def _helpers(walker: WalkerSettings) -> list[Object | None]:
     found = [getattr(walker, field) for field in carriers.HELPERS] if walker.carrier else []
-    turning = [helper for each in walker.wheels for helper in (each.spinner, each.rim)]
-    return [*found, walker.chassis, *turning]
+    return [*found, walker.chassis, *wheels.helpers_of(walker)] if walker.chassis else found
 
 
 def _parts(walker: WalkerSettings) -> list[ID | None]:
     """Gives the other data that a walker animates."""
     camera = walker.id_data.data if walker.use_views else None
-    return [camera, walker.stride_rig, *(each.object for each in walker.wheels)]
+    return [
+        camera,
+        walker.stride_rig,
+        *(each.object for each in (*walker.wheels, *walker.wheel_parts)),
+    ]
 
 
 def inputs(obj: Object) -> list[ID | None]:
@@ -58,8 +62,8 @@ def pointers(obj: Object) -> list[Pointer]:
     walker = _settings(obj)
     groups = [walker, overrides.kept_settings(walker.keeper)] if walker.keeper else [walker]
     names = walker.fields_with(Role.SOURCE)
-    wheels = [(entry, "object") for group in groups for entry in group.wheels]
-    return [*((group, name) for group in groups for name in names), *wheels]
+    parts = [(entry, "object") for each in groups for entry in (*each.wheels, *each.wheel_parts)]
+    return [*((group, name) for group in groups for name in names), *parts]
 
 
 def owned(obj: Object) -> list[ID | None]:

@@ -136,7 +136,10 @@ def _on_wheels(walker: WalkerSettings) -> list[str]:
         for entry in walker.wheels
         if walker.signature and entry not in present
     ]
-    if wheels.is_too_tight(walker):
+    found += [walker.model_note] if walker.model_note and len(present) < 3 else []
+    if any(abs(entry.seat[3]) < 0.55 for entry in present):
+        found.append("Its wheels do not point the way that it goes. Check its Turn")
+    elif wheels.is_too_tight(walker):
         found.append("A bend is tighter than the Steering Limit allows, so the wheels slip there")
     if walker.chassis and (walker.target or walker.use_views or not walker.look_forward):
         found.append("It does not face along the path, so its wheels slip")

@@ -187,6 +187,13 @@ def last_journey(walker: WalkerSettings) -> Journey | None:
     return _journeys()[uid][1] if signature else None
 
 
+def last_frame(walker: WalkerSettings) -> int:
+    """Gives the scene's frame on which a walker ends its first pass, or 0 if it does not walk."""
+    if not (journey := last_journey(walker)):
+        return 0
+    return int(np.ceil((journey.first_frame + journey.pass_frames) / journey.clock.step - 1e-6))
+
+
 def _vertical(path: Object, scaled: ScaledPath) -> Vector:
     return scaled_path.vertical(path) or tuple(scaled.spline.shape.zenith)
 

@@ -7,7 +7,7 @@ from bpy.types import Object
 
 from ...core import SplineError
 from ...core.translation import rpt_
-from ..blender import rna
+from ..blender import animation, rna
 from ..session import lookup, membership
 from ..session.state import session
 from ..settings.declaring import Role
@@ -17,7 +17,7 @@ from ..sync import propagate, rollback
 from . import build, keyed_settings
 from .baking import baked_keys
 from .characters import stride_commands
-from .model import snapshots, stances
+from .model import roots, snapshots, stances
 from .playback import drivers, overrides
 from .timing import convoys, pace_keys, pins
 
@@ -50,7 +50,7 @@ def add(
         lookup.require_spline(path)
         for place, obj in enumerate(objects):
             before = values_of(obj)
-            undo.append(partial(_set_values, obj, before) if before else partial(_clear, obj))
+            undo.append(partial(_set_values, obj, before) if before else partial(clear, obj))
             snapshots.forget(lookup.object_settings(obj).walker)
             if obj.override_library:
                 obj.override_library.is_system_override = False
@@ -67,13 +67,18 @@ def add(
         rollback.build_or_raise("WALKER", *objects)
 
 
-def remove(obj: Object) -> None:
-    """Gives back what was there before the walker. The next in its convoy takes over."""
+def remove(obj: Object) -> list[Object]:
+    """Gives back what was there before the walker. The next in its convoy takes over.
+
+    The result is the object, or its parts if it was made to hold them and is now deleted.
+    """
     lookup.require_writable(walker := lookup.require_walker(obj))
     for heir in convoys.trailing(obj)[:1]:
         pace_keys.copy_pace_keys_to_next_leader(walker, heir)
-    _clear(obj)
+    clear(obj)
     propagate.refresh(obj)
+    is_read = any(key.kind != "WALKER" for key in session.readers.get(obj.session_uid, ()))
+    return [obj] if is_read or animation.has_own_motion(obj) else roots.remove(obj)
 
 
 def put_back_on_path(obj: Object) -> None:
@@ -105,15 +110,15 @@ def _set_values(obj: Object, values: Values) -> None:
                 walker.property_unset(name)
 
 
-def _clear(obj: Object) -> None:
+def clear(obj: Object) -> None:
     """Removes all of a walker's settings and generated data."""
     with session.refresh_suspended():
         build.release(walker := lookup.object_settings(obj).walker)
         stride_commands.forget(walker, keeps_strip=walker.is_baked)
         pins.write(walker, [])
-        for holder in (walker, *walker.wheels):
-            baked_keys.forget(holder)
-        for entry in walker.wheels:
+        baked_keys.forget(walker)
+        for entry in (*walker.wheels, *walker.wheel_parts):
+            baked_keys.forget(entry)
             entry.object = None
         overrides.forget(walker)
         keyed_settings.remove_keys(obj)

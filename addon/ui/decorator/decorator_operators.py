@@ -1,5 +1,7 @@
 """Operators for decorators."""
 
+from functools import partial
+
 from bpy.props import BoolProperty, EnumProperty
 from bpy.types import Context, Object, OperatorProperties
 
@@ -7,7 +9,7 @@ from ...core.translation import rpt_
 from ...scene.blender.context import unit_scale
 from ...scene.session import lookup
 from ...scene.settings.decorator_settings import DecoratorSettings
-from ...scene.sync import propagate
+from ...scene.sync import propagate, rollback
 from ...viewport import subject
 from ..object_mode import AddCommand, ObjectCommand, active
 
@@ -28,17 +30,33 @@ class SPLINEWALK_OT_add_decorator(AddCommand):
         description="Name it for its path and its item", options={"HIDDEN", "SKIP_SAVE"}
     )
 
+    whole_model: BoolProperty(
+        name="Whole Model",
+        description="Copy the whole model that a selected part belongs to, and lay it lengthwise",
+        options={"SKIP_SAVE"},
+    )
+
     def add(self, context: Context, path: Object, others: list[Object]) -> None:
         from ...scene.decorator import decorating
         from ...scene.walker.automatic import stands_in_scene
+        from ...scene.walker.model import finding, roots
 
         values: dict[str, object] = {}
         if self.automatic:
-            self.choose(as_it_stands=True, named=True)
+            self.choose(as_it_stands=True, named=True, whole_model=True)
             values = DecoratorSettings.defaults_in_metres(unit_scale())
-        values["as_it_stands"] = self.as_it_stands and all(map(stands_in_scene, others))
-        name = decorating.name_for(path, others) if self.named else "Decorator"
-        subject.activate(context, decorating.add(path, others, name, (None, None), **values))
+        with rollback.on_error() as undo:
+            models = finding.models_of(others, path) if self.whole_model else []
+            if models and self.as_it_stands and finding.lies_along_x(models[0]):
+                values["forward_axis"] = "X"
+            items = []
+            for model in models:
+                items.append(root := roots.root_of(model))
+                undo.append(partial(roots.remove, root) if root not in model.tops else tuple)
+            items = items or others
+            values["as_it_stands"] = self.as_it_stands and all(map(stands_in_scene, items))
+            name = decorating.name_for(path, items) if self.named else "Decorator"
+            subject.activate(context, decorating.add(path, items, name, (None, None), **values))
 
 
 class DecoratorCommand(ObjectCommand):

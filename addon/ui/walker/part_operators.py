@@ -5,45 +5,79 @@ from bpy.props import FloatProperty, StringProperty
 from bpy.types import Context, Event, Object
 
 from ...core import SplineError
-from ...scene.blender import transforms
+from ...scene.blender import compat, transforms
 from ...scene.blender.context import required, window_manager
 from ...scene.session import lookup
 from ...viewport import subject
-from ...viewport.tool.operator_base import OperatorResult
+from ...viewport.tool.operator_base import Choosing, OperatorResult
 from ..object_mode import ObjectCommand, active
 from .walker_operators import WalkerCommand
 
 
 def _walker_above(context: Context) -> Object:
-    """The active object, or the nearest of its parents, that walks."""
+    """Gives the active object, or the nearest of its parents, that walks."""
     for start in (context.active_object, *context.selected_objects):
         if found := next(filter(lookup.walker_of, transforms.lineage(start)), None):
             return found
     raise SplineError("Select a walker. To make one, select it with a curve and press Add Walker")
 
 
-class SPLINEWALK_OT_add_wheels(ObjectCommand):
-    """Make the selected children or bones roll and steer with their walker"""
+def _selected_parts(context: Context, body: Object) -> list[Object | str]:
+    if context.mode == "POSE":
+        walking = lookup.require_walker(body).bone
+        return [bone.name for bone in context.selected_pose_bones if bone.name != walking]
+    return [obj for obj in context.selected_objects if obj != body and not lookup.spline_of(obj)]
+
+
+class SPLINEWALK_OT_add_wheels(ObjectCommand, Choosing):
+    """Make the selected children or bones roll with their walker. With none selected, find them"""
 
     bl_idname = "splinewalk.add_wheels"
     bl_label = "Add Wheels"
     works_in_pose_mode = True
 
     def run(self, context: Context) -> None:
+        from ...scene.walker import fitting
         from ...scene.walker.vehicles import wheel_commands
 
-        body = _walker_above(context)
-        parts: list[Object | str] = [
-            obj for obj in context.selected_objects if obj != body and not lookup.spline_of(obj)
-        ]
-        if context.mode == "POSE":
-            walking = lookup.require_walker(body).bone
-            parts = [bone.name for bone in context.selected_pose_bones if bone.name != walking]
-        if not parts:
-            raise SplineError("Select the wheels, as well as the body")
-        wheel_commands.add(body, parts)
+        parts = _selected_parts(context, body := _walker_above(context))
+        is_all = self.automatic and len(parts) > 4 and len(parts) >= len(body.children_recursive)
+        if parts and not is_all:
+            wheel_commands.add(body, parts)
+        else:
+            self.report(
+                {"INFO"}, f"{body.name}: {', '.join(fitting.add_found_wheels(body).findings)}"
+            )
         if context.mode == "OBJECT":
             subject.activate(context, body)
+
+
+class SPLINEWALK_OT_add_steering_parts(ObjectCommand):
+    """Make the selected children or bones steer with their nearest wheel, and not roll"""
+
+    bl_idname = "splinewalk.add_steering_parts"
+    bl_label = "Add Steering Parts"
+    works_in_pose_mode = True
+
+    def run(self, context: Context) -> None:
+        from ...scene.walker.vehicles import wheel_commands
+
+        if not (parts := _selected_parts(context, body := _walker_above(context))):
+            raise SplineError("Select the parts that are to steer, and then Shift-click the body")
+        wheel_commands.add(body, [], parts)
+
+
+class SPLINEWALK_OT_remove_wheel_part(WalkerCommand):
+    """Take the chosen part off the list, so that it no longer moves with a wheel"""
+
+    bl_idname = "splinewalk.remove_wheel_part"
+    bl_label = "Remove Part"
+
+    def run(self, context: Context) -> None:
+        from ...scene.walker.vehicles import wheel_commands
+
+        obj = active(context)
+        wheel_commands.remove_part(obj, lookup.require_walker(obj).active_wheel_part)
 
 
 class SPLINEWALK_OT_remove_wheel(WalkerCommand):
@@ -59,15 +93,15 @@ class SPLINEWALK_OT_remove_wheel(WalkerCommand):
         wheel_commands.remove(obj, lookup.require_walker(obj).active_wheel)
 
 
-class SPLINEWALK_OT_add_stride(ObjectCommand):
-    """Play a looping action by distance, so that the feet do not slide"""
+class SPLINEWALK_OT_add_stride(ObjectCommand, Choosing):
+    """Play a looping action by distance, so that its steps match its speed"""
 
     bl_idname = "splinewalk.add_stride"
     bl_label = "Add Stride"
     works_in_pose_mode = True
     action: StringProperty(
         name="Cycle",
-        description="The looping action; if none, the active one",
+        description="The looping action; if none, the walk is found",
         options={"SKIP_SAVE"},
     )
     length: FloatProperty(
@@ -79,6 +113,7 @@ class SPLINEWALK_OT_add_stride(ObjectCommand):
     )
 
     def invoke(self, context: Context, event: Event) -> OperatorResult:
+        self.choose(automatic=True)
         return self.guarded(lambda: self._ask(context))
 
     def _ask(self, context: Context) -> OperatorResult:
@@ -86,11 +121,14 @@ class SPLINEWALK_OT_add_stride(ObjectCommand):
         return window_manager().invoke_props_dialog(self, confirm_text="Add")
 
     def _usual_action(self, context: Context) -> str:
-        from ...scene.walker.characters import stride_commands
+        from ...scene.walker.characters import figures, walk_finding
 
-        obj = _walker_above(context)
-        animation = stride_commands.rig_of(obj).animation_data
-        action = lookup.require_walker(obj).stride_action or (animation and animation.action)
+        walker = lookup.require_walker(obj := _walker_above(context))
+        action, rig = walker.stride_action, figures.rig_of(obj)
+        if self.automatic and not action:
+            with figures.of(walker, rig) as figure:
+                action = walk.clip.action if (walk := walk_finding.find(figure)) else None
+        action = action or compat.action_of(rig)
         return action.name if action else ""
 
     def draw(self, context: Context) -> None:
@@ -102,11 +140,16 @@ class SPLINEWALK_OT_add_stride(ObjectCommand):
             layout.label(text="At zero, the length is measured", icon="INFO")
 
     def run(self, context: Context) -> None:
+        from ...scene.walker import fitting
         from ...scene.walker.characters import stride_commands
 
         if not (action := bpy.data.actions.get(self.action or self._usual_action(context))):
             raise SplineError("Choose the action that is its walk cycle")
-        stride_commands.add(_walker_above(context), action, self.length or None)
+        obj = _walker_above(context)
+        if self.automatic and not self.length:
+            fitting.as_character(lookup.require_walker(obj), fitting.Wishes(cycle=action))
+        else:
+            stride_commands.add(obj, action, self.length or None)
 
 
 class SPLINEWALK_OT_remove_stride(WalkerCommand):
@@ -124,6 +167,8 @@ class SPLINEWALK_OT_remove_stride(WalkerCommand):
 CLASSES = (
     SPLINEWALK_OT_add_wheels,
     SPLINEWALK_OT_remove_wheel,
+    SPLINEWALK_OT_add_steering_parts,
+    SPLINEWALK_OT_remove_wheel_part,
     SPLINEWALK_OT_add_stride,
     SPLINEWALK_OT_remove_stride,
 )

@@ -1,22 +1,26 @@
 """Operators for walkers."""
 
-from bpy.props import BoolProperty, FloatProperty, IntProperty
+import bpy
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 from bpy.types import Context, Event, Object
 
 from ...core import SplineError
 from ...core.splines import knot_views
 from ...core.translation import rpt_
-from ...scene.blender.context import window_manager
+from ...scene.blender import transforms
+from ...scene.blender.context import required, scene, window_manager
 from ...scene.path import scaled_path
 from ...scene.session import lookup
+from ...scene.settings.walker_settings import TURNS
 from ...scene.sync import rollback
 from ...viewport import subject
+from ...viewport.appearance import labels_beside
 from ...viewport.tool.operator_base import OperatorResult
 from ..object_mode import AddCommand, ObjectCommand, active
 
 
 class SPLINEWALK_OT_add_walker(AddCommand):
-    """Send the selected object or bone along the selected curve. Several make a convoy"""
+    """Send the selected model or bone along the selected curve. Several models make a convoy"""
 
     bl_idname = "splinewalk.add_walker"
     bl_label = "Add Walker"
@@ -41,44 +45,104 @@ class SPLINEWALK_OT_add_walker(AddCommand):
         options={"SKIP_SAVE"},
     )
 
+    whole_model: BoolProperty(
+        name="Whole Model",
+        description="Find the whole model, its nose, and its wheels or its walk. When off, the "
+        "selected objects walk as plain objects",
+        default=True,
+        options={"SKIP_SAVE"},
+    )
+    turn: EnumProperty(
+        name="Turn",
+        description="Turn the model on its path, if it does not go nose first",
+        items=TURNS,
+        options={"SKIP_SAVE"},
+    )
+    use_wheels: BoolProperty(
+        name="Wheels", description="Make its wheels roll", default=True, options={"SKIP_SAVE"}
+    )
+    use_stride: BoolProperty(
+        name="Stride", description="Make its legs walk", default=True, options={"SKIP_SAVE"}
+    )
+    cycle: StringProperty(
+        name="Cycle", description="The action that it walks with", options={"SKIP_SAVE"}
+    )
+    level: BoolProperty(
+        name="Level", description="Stay upright on slopes, as people do", options={"SKIP_SAVE"}
+    )
+    speed: FloatProperty(
+        name="Speed",
+        description="Its speed, or a vehicle's top speed",
+        min=0,
+        unit="VELOCITY",
+        options={"SKIP_SAVE"},
+    )
+
+    def draw(self, context: Context) -> None:
+        layout, walker = (
+            labels_beside(required(self.layout)),
+            lookup.walker_of(context.active_object),
+        )
+        names = ["whole_model"] * self.automatic
+        if self.automatic and self.whole_model and walker:
+            names += ["turn", *["use_wheels"] * bool(walker.wheels or not self.use_wheels)]
+            names += ["use_stride"] * bool(walker.stride_rig or not self.use_stride)
+        for name in names:
+            layout.row().prop(self, name, expand=True)
+        if walker and walker.stride_rig and self.automatic:
+            layout.prop_search(self, "cycle", bpy.data, "actions")
+        has_speed = walker and self.automatic and walker.timing in ("SPEED", "DRIVE")
+        names = [*["speed"] * bool(has_speed), *["level"] * self.automatic, "as_it_stands"]
+        for name in (*names, "own_motion", *["gap"] * self.properties.is_property_set("gap")):
+            layout.prop(self, name)
+
     def add(self, context: Context, path: Object, others: list[Object]) -> None:
         from ...scene.walker import stand_ins
 
         others = [obj for obj in others if not lookup.sweep_of(obj)]
-        objects, bone = sorted(others, key=lambda obj: obj != context.active_object), ""
+        above = set(transforms.lineage(context.active_object))
+        objects, bone = sorted(others, key=lambda obj: obj not in above), ""
         if context.mode == "POSE":
             if not context.active_pose_bone:
                 raise SplineError("Select the bone that is to walk")
             objects, bone = [active(context)], context.active_pose_bone.name
+        earlier = lookup.walker_of(objects[0]) if objects else None
+        if earlier and earlier.bone and earlier.bone != bone:
+            text = rpt_("An armature has one walker, so “{}” walks no more")
+            self.report({"WARNING"}, text.format(earlier.bone))
         with rollback.on_error() as undo:
             if not objects:
                 objects = [stand_ins.new(path)]
                 undo.append(lambda: stand_ins.remove(objects[0]))
                 message = "Only the path was selected, so a simple object was made to walk"
                 self.report({"INFO"}, message)
-            self._add(context, path, objects, bone)
+            add = self._add_automatically if self.automatic else self._add_as_given
+            subject.activate(context, add(path, objects, bone))
 
-    def _add(self, context: Context, path: Object, objects: list[Object], bone: str) -> None:
+    def _add_automatically(self, path: Object, objects: list[Object], bone: str) -> Object:
         from ...scene.walker import automatic
+        from ...scene.walker.fitting import Wishes
+        from ...scene.walker.timing import convoys
 
-        earlier = lookup.walker_of(objects[0])
-        if earlier and earlier.bone and earlier.bone != bone:
-            self.report(
-                {"WARNING"},
-                rpt_("An armature has one walker, so “{}” walks no more").format(earlier.bone),
-            )
-        if self.automatic:
-            given = self.given("as_it_stands", "own_motion", "gap") | {"bone": bone}
-            walker = lookup.require_walker(automatic.add(objects, path, given))
-            self.choose(
-                as_it_stands=walker.as_it_stands, own_motion=walker.own_motion, gap=walker.gap
-            )
-            subject.activate(context, walker.id_data)
-        else:
-            self._add_as_given(path, objects, bone)
-            subject.activate(context, objects[0])
+        if self.cycle and self.cycle not in bpy.data.actions:
+            raise SplineError(rpt_("There is no action called “{}”").format(self.cycle))
+        wishes = Wishes(True, self.use_wheels, self.use_stride, bpy.data.actions.get(self.cycle))
+        given = self.given("as_it_stands", "own_motion", "gap", "turn", "level", "speed")
+        leader, reports = automatic.add(
+            objects, path, given | {"bone": bone}, wishes if self.whole_model else None
+        )
+        walker = lookup.require_walker(leader)
+        shown = ["as_it_stands", "own_motion", "level", *["speed"] * (walker.timing != "DURATION")]
+        shown += ["gap"] * bool(convoys.trailing(leader))
+        self.choose(**{name: getattr(walker, name) for name in shown})
+        self.choose(cycle=walker.stride_action.name if walker.stride_action else "")
+        if reports:
+            self.report({"INFO"}, "; ".join(reports[:3]))
+        if walker.model_note:
+            self.report({"WARNING"}, walker.model_note)
+        return leader
 
-    def _add_as_given(self, path: Object, objects: list[Object], bone: str) -> None:
+    def _add_as_given(self, path: Object, objects: list[Object], bone: str) -> Object:
         from ...scene.walker import automatic, walking
 
         spline = scaled_path.of(path).spline
@@ -96,6 +160,7 @@ class SPLINEWALK_OT_add_walker(AddCommand):
         walking.add(
             objects, path, each, gap=self.gap, mode=mode, bone=bone, own_motion=self.own_motion
         )
+        return objects[0]
 
 
 class WalkerCommand(ObjectCommand):
@@ -126,8 +191,9 @@ class SPLINEWALK_OT_remove_walker(WalkerCommand):
         chosen = _chosen_walkers(context)
         for obj in chosen:
             lookup.require_writable(lookup.require_walker(obj))
-        for obj in chosen:
-            walking.remove(obj)
+        left = [each for obj in chosen for each in walking.remove(obj)]
+        if left != chosen:
+            subject.activate(context, *left)
 
 
 class SPLINEWALK_OT_bake_walker(WalkerCommand):
@@ -186,7 +252,21 @@ class SPLINEWALK_OT_mark_arrivals(WalkerCommand):
         )
 
 
+class SPLINEWALK_OT_lengthen_scene(WalkerCommand):
+    """Move the end of the scene to the frame on which the walker finishes its first pass"""
+
+    bl_idname = "splinewalk.lengthen_scene"
+    bl_label = "Lengthen Scene"
+
+    def run(self, context: Context) -> None:
+        from ...scene.walker import reading
+
+        last = reading.last_frame(lookup.require_walker(active(context)))
+        scene().frame_end = max(scene().frame_end, last)
+
+
 CLASSES = (
+    SPLINEWALK_OT_lengthen_scene,
     SPLINEWALK_OT_add_walker,
     SPLINEWALK_OT_remove_walker,
     SPLINEWALK_OT_bake_walker,

@@ -56,6 +56,8 @@ def draw(layout: UILayout, context: Context) -> None:
         fields(layout, walker, "use_views")
     if not walker.use_views:
         fields(layout, walker, "look_forward", active=not walker.target)
+    if obj.type not in ("CAMERA", "LIGHT") and walker.look_forward:
+        layout.row().prop(walker, "turn", expand=True)
     fields(layout, walker, "level")
     _draw_own_motion(layout, walker)
     if walker.signature:
@@ -180,6 +182,19 @@ def _draw_wheels(layout: UILayout, walker: WalkerSettings) -> None:
         wheel = walker.wheels[walker.active_wheel]
         fields(layout, wheel, "radius", "axle")
         fields(layout, wheel, "steers", active=not walker.on_rails)
+    if walker.wheel_parts:
+        row = layout.row()
+        row.template_list(
+            "SPLINEWALK_UL_wheel_parts",
+            "",
+            walker,
+            "wheel_parts",
+            walker,
+            "active_wheel_part",
+            rows=2,
+        )
+        row.operator("splinewalk.remove_wheel_part", text="", icon="REMOVE")
+    layout.operator("splinewalk.add_steering_parts", icon="ADD")
     fields(layout, walker, "on_rails")
     if not walker.on_rails:
         layout.prop(walker, "steering_limit", text="Steering")
@@ -201,5 +216,8 @@ def _draw_now(layout: UILayout, walker: WalkerSettings, frame: float) -> None:
     if not pace_keys.has_keyed_pace(convoys.head_of(walker)):
         frames, text = journey.pass_frames, rpt_("{:.3g} s, {:.0f} frames")
         readout(column, "Takes", text.format(frames / journey.clock.rate, frames))
+        if (last := reading.last_frame(walker)) > blender_context.scene().frame_end:
+            label = rpt_("Lengthen Scene to Frame {}").format(last)
+            column.operator("splinewalk.lengthen_scene", text=label, icon="TIME")
     readout(column, "Now At", appearance.length_text(journey.place(now)[0][0]))
     readout(column, "Moving", appearance.length_text(round(journey.speed(now)[0], 2)) + "/s")

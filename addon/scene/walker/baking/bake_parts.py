@@ -10,7 +10,7 @@ from ....core.translation import rpt_
 from ...blender import actions, animation, transforms
 from ...blender.transforms import Owner
 from ...session import lookup
-from ...settings.walker_settings import WheelSettings
+from ...settings.walker_settings import PartSettings, WalkerSettings, WheelSettings
 from ..cameras import lenses
 from ..model import stances
 from ..reading import Walk
@@ -32,13 +32,17 @@ class Parts(NamedTuple):
 def sample(walk: Walk, frames: Array) -> Parts | None:
     """Plays the live walker and samples its parts, or gives None if it has none."""
     obj, wheels = walk.walker.id_data, wheel_seats.present(walk.walker)
-    owners = [owner for _, owner in wheels]
+    owners = [owner for _, owner in _moved(walk.walker)]
     has_lens = walk.views and obj.type == "CAMERA" and not lenses.obstacle(obj)
     if not (owners or has_lens):
         return None
     if walk.chassis and len(frames) > 1:
         travelled = walk.journey.travelled(frames * walk.pace.clock.step)
-        step = min(_longest_step(walk, entry, owner) for entry, owner in wheels)
+        step = min(
+            _longest_step(walk, entry, owner)
+            for entry, _ in wheels
+            for owner in _rolling_with(walk.walker, entry)
+        )
         counts = np.ceil(np.abs(np.diff(travelled)) / step)
         counts = counts.clip(1, _MOST_KEYS_A_FRAME * np.diff(frames))
         edges = np.append(0, np.cumsum(counts))
@@ -53,6 +57,18 @@ def sample(walk: Walk, frames: Array) -> Parts | None:
     return Parts(frames, bake_samples.by_owner(rows), np.array(lens) if has_lens else None)
 
 
+def _moved(walker: WalkerSettings) -> list[tuple[PartSettings, Owner]]:
+    return [*wheel_seats.present(walker), *wheel_seats.present_parts(walker)]
+
+
+def _rolling_with(walker: WalkerSettings, wheel: WheelSettings) -> list[Owner]:
+    return [
+        o
+        for each, o in _moved(walker)
+        if each == wheel or (each.rim and each.rim.parent == wheel.spinner)
+    ]
+
+
 def _longest_step(walk: Walk, entry: WheelSettings, owner: Owner) -> float:
     """Gives how far a wheel may roll between keys. An origin off its hub moves in circles."""
     circle = np.linalg.norm(stances.part_to_chassis(walk.walker, owner)[:3, 3] - entry.seat[:3])
@@ -63,7 +79,7 @@ def write(walk: Walk, parts: Parts) -> None:
     """Writes the parts' keys. Call this after the walker has been switched off."""
     walker, holds = walk.walker, np.zeros(len(parts.frames), bool)
     times = (parts.frames * walk.pace.clock.step).astype(np.float32)
-    for (entry, owner), samples in zip(wheel_seats.present(walker), parts.wheels, strict=True):
+    for (entry, owner), samples in zip(_moved(walker), parts.wheels, strict=True):
         baked_keys.set_aside(
             entry, baked_keys.copy_of_action(owner.id_data), baked_keys.values_of(owner)
         )

@@ -11,9 +11,9 @@ from bpy.types import Action, Object
 from ...blender import actions, compat, rna
 from ...blender.transforms import Owner
 from ...session import undoing
-from ...settings.walker_settings import WalkerSettings, WheelSettings
+from ...settings.walker_settings import PartSettings, WalkerSettings
 
-Holder = WalkerSettings | WheelSettings
+Holder = WalkerSettings | PartSettings
 Values = Mapping[str, object]
 
 KEY = "values_before_baking"

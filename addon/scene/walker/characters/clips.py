@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import bpy
 import numpy as np
-from bpy.types import Action, FCurve, Object
+from bpy.types import ID, Action, FCurve, Object
 
 from ....core.numeric.vectors import Array
 from ...blender import compat, constraints, digests, fcurves, rna, transforms
@@ -36,28 +36,60 @@ class Poses(NamedTuple):
     basis: Array
 
 
+def holder_of(rig: Object, action: Action | None) -> ID:
+    """Gives the datablock that plays an action: the rig, or else its mesh's shape keys."""
+    keys = shapes.shape_keys_of(rig)
+    slots = compat.all_channels(action) if action and keys and not rig.pose else []
+    is_keyed = any(curves and curves[0].data_path.startswith("key_blocks") for curves in slots)
+    return keys if keys and is_keyed else rig
+
+
 def clip_of(action: Action, rig: Object) -> Clip:
     """Gives the slot of an action that animates the most of this rig."""
+    holder = holder_of(rig, action)
     slots = [
         [curve for curve in curves if not curve.data_path.startswith("splinewalk.")]
         for curves in compat.all_channels(action)
     ]
-    curves = slots[0] if len(slots) == 1 else max(slots, key=lambda s: fit_of(s, rig), default=[])
+    curves = (
+        slots[0] if len(slots) == 1 else max(slots, key=lambda s: fit_of(s, holder), default=[])
+    )
     spans = [curve.range()[:] for slot in slots for curve in slot if curve.keyframe_points]
     first, last = (np.min(spans), np.max(spans)) if spans else (0, 0)
-    if action.use_frame_range or any(curve.modifiers for curve in curves) and last == first:
+    if action.use_frame_range or (last == first and any(curve.modifiers for curve in curves)):
         first, last = action.frame_range[:]
     return Clip(action, curves, float(first), float(last))
 
 
-def fit_of(curves: list[FCurve], rig: Object) -> int:
-    """Counts the F-curves that animate a property which the rig has."""
-    return sum(_animates(rig, data_path) for data_path in {each.data_path for each in curves})
+def actions_for(rig: Object) -> list[Action]:
+    """Gives the actions that are the rig's own, and then the others that fit its bones."""
+    holder = rig if rig.pose else shapes.shape_keys_of(rig)
+    animation = compat.animation_of(holder)
+    strips = (
+        [strip for track in animation.nla_tracks for strip in track.strips] if animation else []
+    )
+    own = [compat.action_of(holder), *(strip.action for strip in strips)]
+    start = "pose.bones" if rig.pose else "key_blocks"
+
+    def fits(action: Action) -> bool:
+        for curves in compat.all_channels(action):
+            tried = [c for c in curves[:][:: len(curves) // 8 + 1] if c.data_path.startswith(start)]
+            if holder and tried and 2 * fit_of(tried, holder) > len({c.data_path for c in tried}):
+                return True
+        return False
+
+    listed = dict.fromkeys(filter(None, [*own, *bpy.data.actions]))
+    return [each for each in listed if not each.name.startswith(".") and fits(each)]
 
 
-def _animates(rig: Object, data_path: str) -> bool:
+def fit_of(curves: list[FCurve], holder: ID) -> int:
+    """Counts the properties of a datablock that these F-curves animate."""
+    return sum(_animates(holder, data_path) for data_path in {each.data_path for each in curves})
+
+
+def _animates(holder: ID, data_path: str) -> bool:
     try:
-        rig.path_resolve(data_path)
+        holder.path_resolve(data_path)
     except ValueError:
         return False
     return True
@@ -98,6 +130,7 @@ def _set_free(copy: Object) -> None:
     """Leaves nothing to move the copy of a rig but its active action."""
     fcurves.remove_drivers(copy, "constraints", '["splinewalk')
     copy.constraints.clear()
+    copy.modifiers.clear()
     copy.parent, copy.hide_viewport = None, False
     for bone in transforms.bones_of(copy):
         for part in constraints.parts_of(bone).values():

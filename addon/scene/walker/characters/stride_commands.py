@@ -1,6 +1,6 @@
 """Gives a walker a walk cycle, and takes it away again."""
 
-from bpy.types import Action, Object
+from bpy.types import ID, Action, FCurve, Object
 
 from ....core import SplineError
 from ....core.characters.strides import Stride
@@ -12,27 +12,26 @@ from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
 from ...sync import problems, propagate
 from .. import keyed_settings
-from . import clips, stride_lengths, strides
+from . import clips, figures, stride_lengths, strides
 from .clips import Clip
 
-
-def rig_of(obj: Object) -> Object:
-    """Gives what a walker's cycle animates: its first armature, or else itself."""
-    return next((each for each in (obj, *obj.children_recursive) if each.pose), obj)
+_POSE = ("location", "rotation_euler", "rotation_quaternion", "scale")
 
 
-def add(obj: Object, action: Action, length: float | None) -> None:
+def add(obj: Object, action: Action, length: float | None, is_even: bool = False) -> None:
+    """Gives a walker a stride. With is_even, the cycle plays evenly whatever its feet do."""
     lookup.require_writable(walker := lookup.require_walker(obj))
     if not isinstance(action, Action):
         raise SplineError(rpt_("Expected an action, got {}").format(type(action).__name__))
-    rig = rig_of(obj)
+    rig = figures.rig_of(obj)
     if rig.library:
         raise SplineError(
             rpt_("“{}” comes from a library. Make an override of it first").format(rig.name)
         )
     _require_closed(rig)
     clip = clips.clip_of(action, rig)
-    if not (clip.curves and clip.last > clip.first):
+    holder = clips.holder_of(rig, action)
+    if not (clips.fit_of(clip.curves, holder) and clip.last > clip.first):
         raise SplineError(
             rpt_("“{}” is not a cycle that animates “{}”").format(action.name, rig.name)
         )
@@ -41,12 +40,12 @@ def add(obj: Object, action: Action, length: float | None) -> None:
 
     with session.refresh_suspended():
         if length is None:
-            stride = stride_lengths.measure(walker, rig, clip)
+            stride = stride_lengths.measure(walker, rig, clip, is_even)
         else:
             stride = Stride(checks.positive(length, "the stride's length"))
         forget(walker)
-        _displace(walker, rig, clip)
-        rna.assign(walker, stride_action=action, stride_rig=rig)
+        _displace(walker, holder, clip)
+        rna.assign(walker, stride_action=action, stride_rig=rig, stride_is_even=is_even)
         stride_lengths.store(walker, stride, is_measured=length is None)
         stride_lengths.mark_as_current(walker, rig, clip.digest)
     propagate.refresh(obj)
@@ -59,7 +58,7 @@ def _require_closed(rig: Object) -> None:
         )
 
 
-def _displace(walker: WalkerSettings, rig: Object, cycle: Clip) -> None:
+def _displace(walker: WalkerSettings, rig: ID, cycle: Clip) -> None:
     """Sets the active action aside if it would play over the strip. The walker's own keys stay."""
     curves, action = compat.keyed_curves(rig), compat.action_of(rig)
     wanted = {(each.data_path, each.array_index) for each in cycle.curves}
@@ -67,6 +66,7 @@ def _displace(walker: WalkerSettings, rig: Object, cycle: Clip) -> None:
         return
     own, holding = keyed_settings.curves_in(curves), compat.ensure_channels(rig)
     walker.displaced_action, compat.ensure_animation(rig).action = action, None
+    _reset(rig, [each for each in curves if (each.data_path, each.array_index) not in wanted])
     is_played_by_others = any(
         compat.action_of(each) == action
         for each in session.objects.find_all(key.uid for key in session.inputs)
@@ -75,6 +75,15 @@ def _displace(walker: WalkerSettings, rig: Object, cycle: Clip) -> None:
         actions.copy_into(rig, curve)
         if not (is_played_by_others or action.library):
             holding.remove(curve)
+
+
+def _reset(rig: ID, curves: list[FCurve]) -> None:
+    """Puts bone channels at rest, so that they do not keep a pose from the displaced action."""
+    for curve in curves:
+        bone, _, name = curve.data_path.rpartition(".")
+        if bone.startswith("pose.bones") and name in _POSE and clips.fit_of([curve], rig):
+            is_one = name == "scale" or (name, curve.array_index) == ("rotation_quaternion", 0)
+            rig.path_resolve(curve.data_path)[curve.array_index] = float(is_one)
 
 
 def remove(obj: Object) -> None:
@@ -100,8 +109,8 @@ def forget(walker: WalkerSettings, keeps_strip: bool = False) -> None:
 
 def _make_active(rig: Object, action: Action) -> None:
     """Makes an action the active one. Keys that were set meanwhile go on playing, from the NLA."""
-    animation = compat.ensure_animation(rig)
-    if compat.keyed_curves(rig) and (later := animation.action):
+    animation = compat.ensure_animation(holder := clips.holder_of(rig, action))
+    if compat.keyed_curves(holder) and (later := animation.action):
         strip = animation.nla_tracks.new().strips.new(later.name, int(later.frame_range[0]), later)
         compat.choose_first_slot(strip)
-    compat.play(rig, action, clips.clip_of(action, rig).curves)
+    compat.play(holder, action, clips.clip_of(action, rig).curves)

@@ -5,55 +5,31 @@ from bpy.types import Object
 
 from ....core import SplineError
 from ....core.characters import strides
-from ....core.characters.skins import Skin
 from ....core.characters.strides import Stride
 from ....core.numeric import affine
-from ....core.numeric.vectors import Array
 from ....core.translation import rpt_
 from ...blender import animation, digests, transforms
 from ...session import readiness
 from ...settings.walker_settings import WalkerSettings
 from ..model import shapes, stances
-from . import clips
+from . import figures
 from .clips import Clip
 
 PROGRESS = "stride_progress"
-_STEPS = 96
-_MOST_POINTS = 6000
+# A cycle with a mesh plays unevenly only if its planted foot varies in speed by this share,
+# as it does with eased keys. A real walk varies by half as much, from the roll of the foot.
+_UNEVEN = 0.3
 # From the chassis's axes to forward, left and up.
 _TO_HEADING = affine.of(np.array([(0, -1.0, 0), (1, 0, 0), (0, 0, 1)]))
 
 
-def seen_of(rig: Object, body: Object) -> Skin:
-    """Gives the points of a figure that are seen: its vertices, or else the ends of its bones."""
-    skin = shapes.skin_of(rig, shapes.family(body), _MOST_POINTS)
-    if (skin.bones[:, 0] >= 0).any():
-        return skin
-    bones = list(enumerate(each.bone for each in transforms.bones_of(rig)))
-    bones = [(number, bone) for number, bone in bones if bone.use_deform] or bones
-    ends = [end[:] for _, bone in bones for end in (bone.head_local, bone.tail_local)]
-    numbers = np.repeat([number for number, _ in bones], 2) if bones else -1
-    return Skin.rigid(np.array(ends or [(0.0, 0.0, 0.0)]), numbers)
-
-
-def rig_to_chassis(walker: WalkerSettings, rig: Object) -> Array:
-    if rig != walker.id_data or isinstance(root := stances.owner_of(walker), Object):
-        return stances.part_to_chassis(walker, rig)
-    return stances.body_to_chassis(walker) @ np.linalg.inv(np.array(root.bone.matrix_local, float))
-
-
-def measure(walker: WalkerSettings, rig: Object, clip: Clip) -> Stride:
+def measure(walker: WalkerSettings, rig: Object, clip: Clip, is_even: bool) -> Stride:
     """Measures a cycle by its root motion, or else by the foot that is on the ground."""
-    with clips.player(rig) as play:
-        poses = play(clip, np.linspace(0, 1, _STEPS + 1))
-    deformations = poses.bones @ np.linalg.inv(shapes.rest_matrices(rig))
-    matrix = _TO_HEADING @ rig_to_chassis(walker, rig)
-    if rig != walker.id_data:
-        matrix = matrix @ np.linalg.pinv(np.array(rig.matrix_basis, np.float64)) @ poses.basis
-    points = affine.apply(matrix, seen_of(rig, walker.id_data).posed(deformations))
-    moved = np.diff(poses.basis[:, :3, 3], axis=0) * (rig == walker.id_data)
+    with figures.of(walker, rig) as figure:
+        points, bones, root_steps = figure.motion(clip)
+    most_uneven = np.inf if is_even else _UNEVEN * figure.has_mesh
     try:
-        return strides.measure(points, moved)
+        return strides.measure(affine.apply(_TO_HEADING, points), bones, root_steps, most_uneven)
     except strides.NoWalkError as error:
         raise SplineError(rpt_(str(error)).format(clip.action.name)) from error
 
@@ -79,7 +55,9 @@ def _source(walker: WalkerSettings, rig: Object, clip_digest: str) -> tuple[str,
     """Gives a digest of the rig's bones and then of all the rest, and the rig's scale."""
     between = set(transforms.lineage(rig)) - set(transforms.lineage(walker.id_data))
     is_keyed = any(animation.is_animated(each, animation.TRANSFORM) for each in between)
-    linear = (stances.body_to_chassis(walker) if is_keyed else rig_to_chassis(walker, rig))[:3, :3]
+    linear = (stances.body_to_chassis(walker) if is_keyed else figures.rig_to_chassis(walker, rig))[
+        :3, :3
+    ]
     size = float(np.cbrt(abs(np.linalg.det(linear)))) or 1.0
     if animation.scale_is_animated(rig):
         linear, size = np.eye(3), walker.stride_size or size
@@ -105,7 +83,7 @@ def _measure_again(walker: WalkerSettings, rig: Object, clip: Clip, is_known: bo
     """Stores a new length. Format 2 did not say whether one was typed, so that is found out."""
     walker.stride_note = ""
     try:
-        stride = measure(walker, rig, clip)
+        stride = measure(walker, rig, clip, walker.stride_is_even)
     except SplineError as error:
         walker.stride_note = str(error) if is_known else ""
         return

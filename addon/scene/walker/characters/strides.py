@@ -4,7 +4,7 @@ The strip plays a copy of the action, which starts on frame 0 and has no root mo
 """
 
 import numpy as np
-from bpy.types import Action, FCurve, NlaStrip, NlaTrack, Object
+from bpy.types import ID, Action, FCurve, NlaStrip, NlaTrack, Object
 
 from ....core import SplineError
 from ....core.characters import strides
@@ -15,6 +15,7 @@ from ...blender import actions, animation, compat, digests, fcurves, rna
 from ...blender.context import required
 from ...session import membership, undoing
 from ...settings.walker_settings import WalkerSettings
+from ..model import shapes
 from ..playback.channels import STAMP, Output
 from ..reading import Walk
 from . import clips, stride_lengths
@@ -33,7 +34,8 @@ def is_being_edited(rig: Object) -> bool:
 
 def _track(rig: Object | None) -> NlaTrack | None:
     """Gives the NLA track that holds our strip, whatever it has been renamed to."""
-    tracks = rig.animation_data.nla_tracks if rig and rig.animation_data else ()
+    animations = map(compat.animation_of, (rig, rig and shapes.shape_keys_of(rig)))
+    tracks = [track for each in animations if each for track in each.nla_tracks]
     holding = (t for t in tracks if any(rna.custom(s.action, _SOURCE) for s in t.strips))
     return next(holding, None)
 
@@ -59,7 +61,8 @@ def update(walk: Walk) -> None:
     stride_lengths.follow(walker, rig, clip, made_from := clip.digest)
     if not (track and copy and copy[_SOURCE] == made_from and copy.users == 1):
         remove(walker)
-        track = _new_track(rig, _copy_of(clip, made_from, is_body=rig == walker.id_data))
+        holder = clips.holder_of(rig, clip.action)
+        track = _new_track(holder, _copy_of(clip, made_from, holder, walker.id_data))
 
     scene, strip = membership.scene_of(walker.id_data), track.strips[0]
     step = walk.pace.clock.step
@@ -71,7 +74,8 @@ def update(walk: Walk) -> None:
         walked = travel.distance(walk.chain.without(steps.Lift), walk.influence)
         _time(strip, strides.cycles(walked, stride, start, end), start, end, clip.last - clip.first)
         output.stamp(digest)
-        rig.update_tag(refresh={"OBJECT", "TIME"})
+        track.id_data.update_tag()
+        rig.update_tag(refresh={"OBJECT", "DATA", "TIME"} if rig.data else {"OBJECT", "TIME"})
 
 
 def _contents(copy: Action) -> str:
@@ -98,10 +102,10 @@ def _adopt(walker: WalkerSettings, copy: Action) -> None:
     )
 
 
-def _copy_of(clip: Clip, digest: str, is_body: bool) -> Action:
-    copy = compat.new_object_action(f".{clip.action.name} Stride")
+def _copy_of(clip: Clip, digest: str, holder: ID, body: Object) -> Action:
+    copy = compat.new_action(f".{clip.action.name} Stride", holder.id_type)
     for curve in clip.curves:
-        if curve.mute or (is_body and curve.data_path.startswith(animation.TRANSFORM)):
+        if curve.mute or (holder == body and curve.data_path.startswith(animation.TRANSFORM)):
             continue
         own = compat.channels(copy).new(curve.data_path, index=curve.array_index)
         fcurves.copy_keys(curve, own, -clip.first)
@@ -121,7 +125,7 @@ def _take_out_drift(curve: FCurve, for_each_frame: float) -> None:
         rna.put(curve.keyframe_points, name, keys)
 
 
-def _new_track(rig: Object, copy: Action) -> NlaTrack:
+def _new_track(rig: ID, copy: Action) -> NlaTrack:
     track = compat.ensure_animation(rig).nla_tracks.new()
     track.name, strip = _NAME, track.strips.new(_NAME, 0, copy)
     compat.choose_first_slot(strip)
@@ -144,6 +148,6 @@ def _time(strip: NlaStrip, cycles: Track, start: float, end: float, span: float)
 def remove(walker: WalkerSettings) -> None:
     if (rig := walker.stride_rig) and (track := _track(rig)):
         copy = track.strips[0].action
-        compat.ensure_animation(rig).nla_tracks.remove(track)
+        compat.ensure_animation(track.id_data).nla_tracks.remove(track)
         actions.discard(copy)
         rig.update_tag(refresh={"OBJECT", "TIME"})

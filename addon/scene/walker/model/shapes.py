@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
-from bpy.types import ArmatureModifier, Mesh, Object
+from bpy.types import ArmatureModifier, Key, Mesh, Object
 
 from ....core.characters.skins import MOST_BONES, Skin
 from ....core.numeric import affine
@@ -42,13 +42,19 @@ def shown_mesh(obj: Object) -> Iterator[Mesh | None]:
 def vertices_of(mesh: Mesh | None) -> Array:
     if not (mesh and mesh.vertices):
         return np.zeros((0, 3), np.float32)
+    if mesh.is_editmode:
+        return rna.get(mesh.vertices, "co", 3)  # It has no attributes meanwhile.
     return rna.get(mesh.attributes["position"].path_resolve("data"), "vector", 3)
 
 
-def points_of(obj: Object) -> Array:
-    """Gives the (n, 3) vertices that an object shows, in its own space."""
+def points_of(obj: Object, most: int) -> Array:
+    """Gives a sample of the vertices that an object shows, as (n, 3) in its own space."""
     with shown_mesh(obj) as mesh:
-        return vertices_of(mesh).astype(np.float64)
+        points = vertices_of(mesh)
+    if len(points) > most:
+        outermost = np.append(points.argmin(axis=0), points.argmax(axis=0))
+        points = points[np.union1d(spread(len(points), most), outermost)]
+    return points.astype(np.float64)
 
 
 def spread(count: int, most: int) -> Array:
@@ -56,6 +62,10 @@ def spread(count: int, most: int) -> Array:
     if count <= most:
         return np.arange(count)
     return np.unique((np.arange(most) * 0.6180339887498949 % 1 * count).astype(int))
+
+
+def shape_keys_of(obj: Object) -> Key | None:
+    return obj.data.shape_keys if isinstance(obj.data, Mesh) else None
 
 
 def rig_deforming(obj: Object) -> Object | None:
@@ -86,8 +96,7 @@ def skin_of(rig: Object, objects: Iterable[Object], most: int) -> Skin:
         if rig_deforming(obj) == rig:
             found.append(_weighted(obj, rig, index, share))
         else:
-            points = points_of(obj)
-            points = affine.apply(_to_rig(obj, rig), points[spread(len(points), share)])
+            points = affine.apply(_to_rig(obj, rig), points_of(obj, share))
             found.append(Skin.rigid(points, index.get(_holding_bone(obj, rig), -1)))
     return Skin.joined(found)
 
@@ -142,6 +151,6 @@ def digest_of(obj: Object) -> str:
     elif obj.pose:
         own = rest_matrices(obj)
     else:
-        own = points_of(obj) if is_seen(obj) else np.zeros(0)
+        own = points_of(obj, 100) if is_seen(obj) else np.zeros(0)
     stack = [(each.type, each.show_viewport) for each in obj.modifiers]
     return digests.of(zlib.crc32(own.tobytes()), stack)

@@ -18,7 +18,7 @@ from ...blender import animation, rna, transforms
 from ...blender.context import required
 from ...blender.transforms import Owner
 from ...session import readiness
-from ...settings.walker_settings import WalkerSettings
+from ...settings.walker_settings import TURNS, WalkerSettings
 
 
 class Space(NamedTuple):
@@ -71,13 +71,17 @@ def space_of(owner: Owner) -> Space:
     return Space(owner.parent, held.name, tail @ inverse, np.array(held.bone.matrix_local))
 
 
-def rest_in(owner: Owner, obj: Object) -> Array | None:
-    """Gives the matrix from an object or a bone at rest to an ancestor, or None if obj is none."""
+def rest_in(owner: Owner, obj: Object, basis: Array | None = None) -> Array | None:
+    """Gives the matrix from an object or a bone at rest to an ancestor, or None if obj is none.
+
+    basis stands in for an object's own channels.
+    """
     matrix = np.eye(4) if isinstance(owner, Object) else np.array(owner.bone.matrix_local, float)
     each = owner.id_data
     while each and each != obj:
         space = space_of(each)
-        matrix = space.to_object @ space.from_channels @ np.array(each.matrix_basis) @ matrix
+        own = basis if each == owner and basis is not None else np.array(each.matrix_basis)
+        matrix = space.to_object @ space.from_channels @ own @ matrix
         each = each.parent
     return matrix if each else None
 
@@ -134,7 +138,8 @@ def follow_parent_scale(walker: WalkerSettings) -> None:
 
 def has_stance(walker: WalkerSettings) -> bool:
     """Tells whether the walker's own axes differ from those of its pose."""
-    return (walker.as_it_stands and abs(walker.stance[0]) < 1 - 1e-7) or any(walker.origin)
+    is_turned = walker.as_it_stands and abs(walker.stance[0]) < 1 - 1e-7
+    return is_turned or walker.turn != "NONE" or any(walker.origin)
 
 
 def _origin(walker: WalkerSettings) -> Array:
@@ -143,7 +148,30 @@ def _origin(walker: WalkerSettings) -> Array:
 
 def stand_matrix(walker: WalkerSettings) -> Array:
     """Gives the rigid motion from the walker's own axes to a pose that turns it."""
-    return _rotation(walker.stance) @ _origin(walker) if walker.as_it_stands else _origin(walker)
+    return _before_origin(walker) @ _origin(walker)
+
+
+def _before_origin(walker: WalkerSettings) -> Array:
+    stance = _rotation(walker.stance) if walker.as_it_stands else np.eye(4)
+    if walker.turn == "NONE":
+        return stance
+    half = np.pi / 4 * [each[0] for each in TURNS].index(walker.turn)
+    up = rotations.axis_vector(axes_of(walker)[1])
+    return _rotation((np.cos(half), *np.sin(half) * up)) @ stance
+
+
+def stand_on(walker: WalkerSettings, point: Array, nose: Array) -> None:
+    """Puts a point of the chassis on the path, and turns a level direction of it forward."""
+    change = affine.of(np.array([(-nose[1], nose[0], 0), (-nose[0], -nose[1], 0), (0, 0, 1)]))
+    change, to_chassis = (
+        change @ affine.of(shift=-point),
+        _axes_to_chassis(walker) @ _before_origin(walker),
+    )
+    set_origin(walker, np.linalg.inv(to_chassis) @ change @ to_chassis @ _origin(walker))
+
+
+def _axes_to_chassis(walker: WalkerSettings) -> Array:
+    return affine.of(rotations.facing("-Y", "Z").T @ rotations.facing(*axes_of(walker)))
 
 
 def _parent_scale(walker: WalkerSettings, space: Space) -> Array:
@@ -195,14 +223,13 @@ def body_to_chassis(walker: WalkerSettings) -> Array:
     sizes = np.array(transforms.own_scale(owner))
     if space_of(owner).obj:
         sizes *= float(f"{np.cbrt(abs(np.linalg.det(channel_space(walker)))):.5g}")
-    axes = rotations.facing("-Y", "Z").T @ rotations.facing(*axes_of(walker))
-    return affine.of(axes) @ stand_matrix(walker) @ affine.of(np.diag(sizes))
+    return _axes_to_chassis(walker) @ stand_matrix(walker) @ affine.of(np.diag(sizes))
 
 
-def part_to_chassis(walker: WalkerSettings, part: Owner) -> Array:
+def part_to_chassis(walker: WalkerSettings, part: Owner, basis: Array | None = None) -> Array:
     """Gives the matrix from an object or a bone of the model, at rest, to the chassis."""
     body = owner_of(walker)
-    matrix = rest_in(part, walker.id_data)
+    matrix = rest_in(part, walker.id_data, basis)
     if matrix is None or not transforms.hangs_from(part, body):
         raise SplineError(
             rpt_("“{}” is no child of “{}”. Parent it to that first").format(part.name, body.name)

@@ -68,7 +68,8 @@ def arrange(host: Object, walk: Walk, swings: bool) -> Parts:
 def _mount(walker: WalkerSettings) -> Matrix:
     """Gives the mount matrix of a walker that has no parent. It is cached, as crowds need many."""
     stored = (walker.stance[:], walker.origin[:], walker.own_motion and walker.rest_pose[:])
-    inputs = walker.as_it_stands, stored, transforms.scale_signs(walker.id_data)
+    axes = walker.turn != "NONE" and (walker.turn, stances.axes_of(walker))
+    inputs = walker.as_it_stands, axes, stored, transforms.scale_signs(walker.id_data)
     known, uid = session.cache("mount matrices"), walker.id_data.session_uid
     if uid not in known or known[uid][0] != inputs:
         known[uid] = inputs, stances.mount_matrix(walker, turns=True, is_copied=False).tolist()

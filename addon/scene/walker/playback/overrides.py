@@ -56,12 +56,14 @@ def _copy(source: WalkerSettings, target: WalkerSettings) -> None:
     steady = {name: settings.steady(name) for name in keyed_settings.NAMES}
     _copy_fields(source, target, steady)
     target[keyed_settings.KEPT] = steady
-    if len(target.wheels) != len(source.wheels):
-        target.wheels.clear()
-        for _ in source.wheels:
-            target.wheels.add()
-    for theirs, ours in zip(source.wheels, target.wheels, strict=True):
-        _copy_fields(theirs, ours, {})
+    for name in ("wheels", "wheel_parts"):
+        originals, copies = getattr(source, name), getattr(target, name)
+        if len(copies) != len(originals):
+            copies.clear()
+            for _ in originals:
+                copies.add()
+        for theirs, ours in zip(originals, copies, strict=True):
+            _copy_fields(theirs, ours, {})
 
 
 def _copy_fields(source: Settings, target: Settings, instead: dict[str, float]) -> None:

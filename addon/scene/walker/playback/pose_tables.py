@@ -77,9 +77,7 @@ def provide(walk: Walk, host: Object, table: Table) -> None:
         if action is None or not is_alive(action) or digest_of(action) != name:
             track = _fit(walk, table)
             action = (
-                held
-                if held and _can_be_reused(held)
-                else compat.new_object_action(".Splinewalk Table")
+                held if held and _can_be_reused(held) else compat.new_action(".Splinewalk Table")
             )
             _known().pop(digest_of(action), None)
             action[_KEY] = "unfinished"

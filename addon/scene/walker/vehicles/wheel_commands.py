@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 from bpy.types import Object
@@ -13,42 +14,90 @@ from ...blender import rna, transforms
 from ...blender.transforms import Owner
 from ...session import lookup
 from ...session.state import session
-from ...settings.walker_settings import WalkerSettings
+from ...settings.declaring import Entries
+from ...settings.walker_settings import PartSettings, WalkerSettings, WheelSettings
 from ...sync import propagate, rollback
 from ..baking import baked_keys
 from ..model import stances
 from . import wheel_seats, wheel_shapes, wheels
 
+Entry = TypeVar("Entry", bound=PartSettings)
 
-def add(obj: Object, parts: Sequence[Object | str]) -> None:
-    """Adds objects, or bones by name, as wheels. Any that is a wheel already is measured anew."""
+
+def add(obj: Object, wheels: Sequence[Object | str], steering: Sequence[Object | str] = ()) -> None:
+    """Adds objects, or bones by name, as wheels and as parts that steer with a wheel."""
     lookup.require_writable(walker := lookup.require_walker(obj))
-    if not parts:
+    if not (wheels or (steering and walker.wheels)):
         raise SplineError("Expected at least one wheel")
-    if not walker.enabled:
-        raise SplineError(rpt_("“{}” is switched off. Tick Walker first").format(obj.name))
     propagate.refresh(obj)
-    owners = list(dict.fromkeys(find_part(obj, part) for part in parts))
-    for owner in owners:
+    owners, others = (
+        [*dict.fromkeys(find_part(obj, p) for p in each)] for each in (wheels, steering)
+    )
+    for owner in (*owners, *others):
         if owner == stances.owner_of(walker):
             raise SplineError(rpt_("“{}” cannot be its own wheel").format(owner.name))
-        wheel_shapes.require_one_wheel(owner, obj, stances.part_to_chassis(walker, owner))
-    count = len(walker.wheels)
+        to_chassis = stances.part_to_chassis(walker, owner)
+        if owner in owners:
+            wheel_shapes.require_one_wheel(owner, obj, to_chassis)
+    add_owners(walker, owners, [each for each in others if each not in owners], [])
+
+
+def add_owners(
+    walker: WalkerSettings, owners: list[Owner], steering: list[Owner], rolling: list[Owner]
+) -> None:
+    """Adds wheels, and parts that go with them. Any that is a wheel already is measured anew."""
+    obj, part_count = walker.id_data, len(walker.wheel_parts)
+    if not walker.enabled:
+        raise SplineError(rpt_("“{}” is switched off. Tick Walker first").format(obj.name))
     with session.refresh_suspended():
-        known = {wheel_seats.owner_of(entry): number for number, entry in enumerate(walker.wheels)}
+        for owner in (*steering, *rolling):
+            _unlist(walker.wheels, owner)
+            _entry_for(walker.wheel_parts, owner).rolls = owner in rolling
+        count = len(walker.wheels)
         for owner in owners:
-            entry = walker.wheels[known[owner]] if owner in known else walker.wheels.add()
-            bone = "" if isinstance(owner, Object) else owner.name
-            rna.assign(entry, name=owner.name, object=owner.id_data, bone=bone)
-            for measured in ("radius", "measured_radius", "measured_axle", "source", "seat"):
-                entry.property_unset(measured)
+            _unlist(walker.wheel_parts, owner)
+            _forget_measures(_entry_for(walker.wheels, owner))
         wheel_seats.update(walker)
         _choose_steering(walker, count)
         if not count:
             walker.on_rails = walker.on_rails or bool(walker.wheelbase)
     with rollback.on_error(obj) as undo:
-        undo += [partial(remove, obj, number) for number in range(count, len(walker.wheels))]
+        undo += [partial(_drop, walker.wheels, n) for n in range(count, len(walker.wheels))]
+        undo += [
+            partial(_drop, walker.wheel_parts, n)
+            for n in range(part_count, len(walker.wheel_parts))
+        ]
         rollback.build_or_raise("WALKER", obj)
+
+
+def _entry_for(entries: Entries[Entry], owner: Owner) -> Entry:
+    known = (each for each in entries if wheel_seats.owner_of(each) == owner)
+    entry, bone = (
+        next(known, None) or entries.add(),
+        "" if isinstance(owner, Object) else owner.name,
+    )
+    rna.assign(entry, name=owner.name, object=owner.id_data, bone=bone)
+    return entry
+
+
+def _unlist(entries: Entries[PartSettings], owner: Owner) -> None:
+    for number in [n for n, each in enumerate(entries) if wheel_seats.owner_of(each) == owner]:
+        _drop(entries, number)
+
+
+def _forget_measures(entry: WheelSettings) -> None:
+    for name in ("radius", "measured_radius", "measured_axle", "source", "seat"):
+        entry.property_unset(name)
+
+
+def follow_turn(walker: WalkerSettings) -> None:
+    """Makes the wheels that are now in front the ones that steer, after the model was turned."""
+    if walker.wheels and walker.signature and not lookup.locked_message(walker):
+        with session.refresh_suspended():
+            for entry in walker.wheels:
+                entry.property_unset("seat")
+            wheel_seats.update(walker)
+            _choose_steering(walker, 0)
 
 
 def find_part(obj: Object, part: Object | str) -> Owner:
@@ -81,12 +130,21 @@ def _choose_steering(walker: WalkerSettings, count_before: int) -> None:
 
 def remove(obj: Object, number: int) -> None:
     lookup.require_writable(walker := lookup.require_walker(obj))
-    number = checks.index(number, len(walker.wheels), "the wheel")
+    _drop(walker.wheels, checks.index(number, len(walker.wheels), "the wheel"))
+    walker.active_wheel = min(walker.active_wheel, max(len(walker.wheels) - 1, 0))
+    propagate.refresh(obj)
+
+
+def remove_part(obj: Object, number: int) -> None:
+    lookup.require_writable(walker := lookup.require_walker(obj))
+    _drop(walker.wheel_parts, checks.index(number, len(walker.wheel_parts), "the part"))
+    walker.active_wheel_part = min(walker.active_wheel_part, max(len(walker.wheel_parts) - 1, 0))
+    propagate.refresh(obj)
+
+
+def _drop(entries: Entries[PartSettings], number: int) -> None:
     with session.refresh_suspended():
-        entry = walker.wheels[number]
-        wheels.detach(entry)
+        wheels.detach(entry := entries[number])
         baked_keys.forget(entry)
         entry.object = None
-        walker.wheels.remove(number)
-        walker.active_wheel = min(walker.active_wheel, max(len(walker.wheels) - 1, 0))
-    propagate.refresh(obj)
+        entries.remove(number)

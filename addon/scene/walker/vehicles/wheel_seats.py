@@ -3,10 +3,14 @@
 The chassis's axes are those of a model that faces -Y: X is left, Y backward and Z up.
 """
 
+from collections.abc import Iterable
+from typing import TypeVar
+
 import numpy as np
 from bpy.types import Object
 
 from ....core import SplineError
+from ....core.numeric import affine
 from ....core.numeric.vectors import Array, unit
 from ....core.translation import rpt_
 from ....core.vehicles.chassis import Chassis, Wheel
@@ -14,50 +18,80 @@ from ...blender import animation, constraints, rna, transforms
 from ...blender.transforms import Owner
 from ...session import lookup, membership, readiness
 from ...session.state import session
-from ...settings.walker_settings import WalkerSettings, WheelSettings
+from ...settings.walker_settings import (
+    PartSettings,
+    WalkerSettings,
+    WheelPartSettings,
+    WheelSettings,
+)
 from ..model import stances
 from . import wheel_shapes
 
+Entry = TypeVar("Entry", bound=PartSettings)
 
-def owner_of(entry: WheelSettings) -> Owner | None:
-    """Gives the object or the pose bone that is the wheel, or None if it is gone."""
+
+def owner_of(entry: PartSettings) -> Owner | None:
+    """Gives the object or the pose bone that is the part, or None if it is gone."""
     obj = membership.unless_missing(entry.object)
     return transforms.bone_named(obj, entry.bone) if obj and entry.bone else obj
 
 
-def present(walker: WalkerSettings) -> list[tuple[WheelSettings, Owner]]:
-    """Gives the wheels that are on the vehicle. A body that was duplicated alone lists others."""
-    if not walker.wheels:
-        return []
-    body, owners = stances.owner_of(walker), ((each, owner_of(each)) for each in walker.wheels)
+def _on_vehicle(walker: WalkerSettings, entries: Iterable[Entry]) -> list[tuple[Entry, Owner]]:
+    body, owners = stances.owner_of(walker), ((each, owner_of(each)) for each in entries)
     return [(each, owner) for each, owner in owners if owner and transforms.hangs_from(owner, body)]
 
 
+def present(walker: WalkerSettings) -> list[tuple[WheelSettings, Owner]]:
+    """Gives the wheels that are on the vehicle. A body that was duplicated alone lists others."""
+    return _on_vehicle(walker, walker.wheels) if walker.wheels else []
+
+
+def present_parts(walker: WalkerSettings) -> list[tuple[WheelPartSettings, Owner]]:
+    """Gives the parts on the vehicle that roll or steer with one of its wheels."""
+    return _on_vehicle(walker, walker.wheel_parts) if walker.wheel_parts and present(walker) else []
+
+
+def to_chassis(walker: WalkerSettings, entry: PartSettings, owner: Owner) -> Array:
+    """Gives the matrix from a part to the chassis. Keys on the part itself are left out."""
+    if not isinstance(owner, Object):
+        return stances.part_to_chassis(walker, owner)
+    if not (any(entry.rest) and animation.is_animated(owner, animation.TRANSFORM)):
+        rna.assign(entry, rest=tuple(value for row in owner.matrix_basis[:] for value in row[:]))
+    return stances.part_to_chassis(walker, owner, np.reshape(entry.rest, (4, 4)))
+
+
 def update(walker: WalkerSettings) -> None:
-    """Stores each wheel's seat and radius. A wheel whose place is animated keeps its last ones."""
-    for entry in walker.wheels:
+    """Stores each wheel's seat and radius. One under an animated parent keeps its last ones."""
+    for entry in (*walker.wheels, *walker.wheel_parts):
         _follow_renamed_bone(entry)
     body = walker.id_data
     if not session.is_dragging:
         _list_duplicates(walker)
     for entry, owner in present(walker):
-        between = set(transforms.lineage(owner.id_data)) - set(transforms.lineage(body))
-        is_keyed = any(animation.is_animated(each, animation.TRANSFORM) for each in between)
-        is_frame_dependent = any(entry.seat) and (is_keyed or animation.scale_is_animated(body))
         is_readable = not session.is_dragging and readiness.is_evaluated(owner.id_data)
         source = _source(entry, owner, body) if is_readable or not any(entry.seat) else entry.source
-        if not source or (is_frame_dependent and source == entry.source):
+        if not source or (
+            any(entry.seat) and source == entry.source and is_carried_about(owner, body)
+        ):
             continue
-        matrix = stances.part_to_chassis(walker, owner)
+        matrix = to_chassis(walker, entry, owner)
         if is_new := source != entry.source:
             wheel_shapes.measure(entry, owner, body, matrix)
             entry.source = _source(entry, owner, body)
         _seat(entry, matrix, is_new)
 
 
+def is_carried_about(owner: Owner, body: Object) -> bool:
+    """Tells whether a part's place on the chassis depends on the frame, its own keys aside."""
+    above = owner.parent if isinstance(owner, Object) else owner.id_data
+    between = set(transforms.lineage(above)) - set(transforms.lineage(body))
+    is_keyed = any(animation.is_animated(each, animation.TRANSFORM) for each in between)
+    return is_keyed or animation.scale_is_animated(body)
+
+
 def _list_duplicates(walker: WalkerSettings) -> None:
     """Makes the duplicate of a wheel, which has a copy of its constraint, a wheel of its own."""
-    listed = {entry.object for entry in walker.wheels}
+    listed = {entry.object for entry in (*walker.wheels, *walker.wheel_parts)}
     steers = {entry.rim or entry.spinner: entry.steers for entry in walker.wheels if entry.spinner}
     for obj in session.objects.descendants(walker.id_data):
         turning = constraints.target_of(constraints.find(obj, "Wheel"))
@@ -69,9 +103,9 @@ def _source(entry: WheelSettings, owner: Owner, body: Object) -> str:
     return wheel_shapes.source_of(owner, body) + entry.axle
 
 
-def _seat(entry: WheelSettings, to_chassis: Array, is_measured_anew: bool) -> None:
-    hub, axle, spoke = np.reshape(entry.shape, (3, 3)) @ to_chassis[:3, :3].T
-    seat = np.append(to_chassis[:3, 3] + hub, unit(axle) * (-1 if axle[0] < 0 else 1))
+def _seat(entry: WheelSettings, matrix: Array, is_measured_anew: bool) -> None:
+    hub, axle, spoke = np.reshape(entry.shape, (3, 3)) @ matrix[:3, :3].T
+    seat = np.append(matrix[:3, 3] + hub, unit(axle) * (-1 if axle[0] < 0 else 1))
     if not np.allclose(entry.seat, seat, rtol=1e-4, atol=1e-5 * np.abs(seat[:3]).max() + 1e-6):
         entry.seat = seat.tolist()
     radius, before = float(np.linalg.norm(spoke)), entry.measured_radius
@@ -84,13 +118,28 @@ def _seat(entry: WheelSettings, to_chassis: Array, is_measured_anew: bool) -> No
     entry.measured_radius = radius
 
 
+def nearest_wheel(walker: WalkerSettings, entry: PartSettings, owner: Owner) -> int:
+    """Gives the number, among those present, of the wheel that a part goes with."""
+    wheels = present(walker)
+    for number, (_, wheel) in enumerate(wheels):
+        if transforms.hangs_from(owner, wheel) or transforms.hangs_from(wheel, owner):
+            return number
+    middle = affine.apply(to_chassis(walker, entry, owner), wheel_shapes.middle_of(owner))
+    gaps = np.array([wheel.seat[:3] for wheel, _ in wheels]) - middle
+    return int(np.linalg.norm(gaps, axis=1).argmin())
+
+
 def is_off_centre(entry: WheelSettings) -> bool:
     """Tells whether a wheel turns about a point other than its origin."""
-    return any(entry.shape[:3])
+    hub, axle, spoke = np.reshape(entry.shape, (3, 3))
+    return bool(
+        np.linalg.norm(np.cross(hub, unit(axle))) > 0.002 * np.linalg.norm(spoke)
+        or np.linalg.norm(hub) > np.linalg.norm(spoke)
+    )
 
 
-def _follow_renamed_bone(entry: WheelSettings) -> None:
-    if entry.bone and entry.spinner and entry.object and not owner_of(entry):
+def _follow_renamed_bone(entry: PartSettings) -> None:
+    if entry.bone and (entry.rim or entry.spinner) and entry.object and not owner_of(entry):
         for bone in transforms.bones_of(entry.object):
             if constraints.target_of(constraints.find(bone, "Wheel")) == (
                 entry.rim or entry.spinner

@@ -11,6 +11,7 @@ from ....core.vehicles import tyres
 from ...blender import animation, digests, transforms
 from ...blender.context import required
 from ...blender.transforms import Owner
+from ...session import lookup
 from ...settings.walker_settings import WheelSettings
 from ..model import shapes, stances
 
@@ -20,7 +21,15 @@ _MOST_POINTS = 40_000
 def _objects_of(owner: Owner, body: Object) -> list[Object]:
     """Gives the objects that have vertices which may turn with a wheel."""
     if isinstance(owner, Object):
-        return [each for each in shapes.family(owner) if each.type in ("MESH", "CURVE")]
+        walker = lookup.require_walker(body)
+        still = {each.object for each in walker.wheel_parts if not (each.rolls or each.bone)}
+        inside = set(shapes.family(owner))
+        return [
+            each
+            for each in shapes.family(owner)
+            if each.type in ("MESH", "CURVE")
+            and (still & inside).isdisjoint(transforms.lineage(each))
+        ]
     return [
         each
         for each in shapes.family(body)
@@ -47,7 +56,9 @@ def _points_of(owner: Owner, body: Object) -> Array:
     objects = _objects_of(owner, body)
     if isinstance(owner, Object):
         found = [
-            affine.apply(required(stances.rest_in(each, owner)), shapes.points_of(each))
+            affine.apply(
+                required(stances.rest_in(each, owner)), shapes.points_of(each, _MOST_POINTS)
+            )
             for each in objects
         ]
         return np.vstack([np.zeros((0, 3)), *found])
@@ -56,6 +67,19 @@ def _points_of(owner: Owner, body: Object) -> Array:
     skin = shapes.skin_of(owner.id_data, objects, _MOST_POINTS)
     held = skin.points[(skin.weights * np.isin(skin.bones, turning)).sum(axis=1) > 0.5]
     return affine.apply(np.linalg.inv(np.array(owner.bone.matrix_local, np.float64)), held)
+
+
+def middle_of(owner: Owner) -> Array:
+    """Gives a (1, 3) point in the middle of a part, in its own space; or else its origin."""
+    meshes = (
+        [each for each in shapes.family(owner) if each.type == "MESH"]
+        if isinstance(owner, Object)
+        else []
+    )
+    if not (meshes and len(points := shapes.vertices_of(lookup.mesh_of(meshes[0])))):
+        return np.zeros((1, 3))
+    to_owner = required(stances.rest_in(meshes[0], owner.id_data))
+    return affine.apply(to_owner, points[:: len(points) // 100 + 1].mean(axis=0, keepdims=True))
 
 
 def measure(entry: WheelSettings, owner: Owner, body: Object, to_chassis: Array) -> None:
@@ -84,7 +108,7 @@ def require_one_wheel(owner: Owner, body: Object, to_chassis: Array) -> None:
     if tyres.are_several(points, axle):
         raise SplineError(joined_tyres_message(owner.name))
     tyre = tyres.measure(points, axle, origin)
-    if np.array_equal(tyre.hub, origin):
+    if np.linalg.norm(np.cross(tyre.hub - origin, axle)) <= 0.03 * tyre.radius:
         return
     if tyre.roundness < 0.65:
         raise SplineError(

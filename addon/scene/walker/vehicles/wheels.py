@@ -1,22 +1,25 @@
-"""Makes a vehicle's wheels steer and roll.
+"""Makes a vehicle's wheels steer and roll, with the parts that go with them.
 
 A chassis helper rides on the body without its scale. For each wheel a spinner helper has the
-drivers, and a constraint adds the spinner's rotation to the wheel's, in the chassis's axes. If
-the wheel's origin is not its hub, the spinner is at the hub, and the constraint reads its child.
+drivers. A constraint adds its rotation to a plain wheel's, in the chassis's axes. Any other part
+copies a rim helper, which hangs from a spinner at the hub, and so its own keys play no part.
 """
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import FCurve, Object
 from mathutils import Euler, Vector
 
+from ....core.numeric import affine
 from ....core.numeric.vectors import Array
 from ....core.vehicles import wheel_turns
-from ...blender import compat, constraints, rna, transforms
+from ...blender import animation, compat, constraints, rna, transforms
+from ...blender.transforms import Owner
 from ...session import helpers, undoing
 from ...settings.declaring import Role
-from ...settings.walker_settings import WalkerSettings, WheelSettings
+from ...settings.walker_settings import PartSettings, WalkerSettings, WheelSettings
 from ..baking import baked_keys
 from ..model import stances
 from ..playback import channels
@@ -26,6 +29,8 @@ from . import wheel_seats
 
 _IS_TOO_TIGHT = "exceeds_limit"
 _TURN = "delta_rotation_euler"
+# A wheel that was modelled with more toe than this is taken to be steered, and is straightened.
+_MOST_TOE = np.radians(1)
 
 
 def update(walk: Walk) -> None:
@@ -33,28 +38,46 @@ def update(walk: Walk) -> None:
     if not walk.chassis:
         remove(walker)
         return
-    present, frame = wheel_seats.present(walker), _chassis_helper(walker)
-    entries = [entry for entry, _ in present]
-    for entry in (each for each in walker.wheels if each not in entries):
-        detach(entry)
-    spinners = [_attach(entry, owner, frame) for entry, owner in present]
-    for helper in filter(None, (frame, *spinners, *(entry.rim for entry in entries))):
+    wheels, parts = wheel_seats.present(walker), wheel_seats.present_parts(walker)
+    entries, frame = [entry for entry, _ in wheels], _chassis_helper(walker)
+    for entry in (*walker.wheels, *walker.wheel_parts):
+        if all(entry != each for each, _ in (*wheels, *parts)):
+            detach(entry)
+    numbers = [wheel_seats.nearest_wheel(walker, *part) for part in parts]
+    spinners = [
+        _attach_wheel(walker, entry, owner, must_ride=number in numbers)
+        for number, (entry, owner) in enumerate(wheels)
+    ]
+    # Each spinner with the number of its wheel, and whether it rolls.
+    driven = [(spinner, number, True) for number, spinner in enumerate(spinners)]
+    for (part, owner), number in zip(parts, numbers, strict=True):
+        if part.rolls:
+            helpers.remove(part, "spinner")
+        else:
+            driven.append((_spinner(part, entries[number].seat[:3]), number, False))
+        _attach(walker, part, owner, part.spinner or spinners[number])
+    for helper in filter(None, [frame, *helpers_of(walker)]):
         rna.assign(helper, use_fake_user=bool(walker.id_data.override_library))
-    outputs = [Output(each, partial(compat.drivers_of, each)) for each in spinners]
-    stamps = [f"{walk.digest} {entry.seat[3:]}" for entry in entries]
+
+    outputs = [Output(each, partial(compat.drivers_of, each)) for each, *_ in driven]
+    stamps = [f"{walk.digest} {number} {entries[number].seat[3:]}" for _, number, _ in driven]
     wanted = zip(outputs, stamps, strict=True)
     if all(output.is_intact(None if walk.is_draft else stamp) for output, stamp in wanted):
         return
-
     turns, chain = wheel_turns.of(walk.chassis, walk.chain, walk.influence), walk.chain
-    for number, (entry, spinner) in enumerate(zip(entries, spinners, strict=True)):
-        toe = _tilt_axle(spinner, np.array(entry.seat[3:]))
-        rolling = channels.accumulating(
-            spinner, _TURN, turns.rolling.channel(number), chain.schedule
-        )
-        steering = Channel(spinner, _TURN, chain.expression, turns.steering.channel(number), 2, toe)
-        outputs[number].write(stamps[number], [rolling, steering])
+    for (spinner, number, rolls), output, stamp in zip(driven, outputs, stamps, strict=True):
+        toe = _tilt_axle(spinner, np.array(entries[number].seat[3:]))
+        found = [Channel(spinner, _TURN, chain.expression, turns.steering.channel(number), 2, toe)]
+        if rolls:
+            track = turns.rolling.channel(number)
+            found.insert(0, channels.accumulating(spinner, _TURN, track, chain.schedule))
+        output.write(stamp, found)
     frame[_IS_TOO_TIGHT] = turns.exceeds_limit
+
+
+def helpers_of(walker: WalkerSettings) -> list[Object | None]:
+    entries = (*walker.wheels, *walker.wheel_parts)
+    return [helper for entry in entries for helper in (entry.spinner, entry.rim)]
 
 
 def _chassis_helper(walker: WalkerSettings) -> Object:
@@ -67,23 +90,57 @@ def _chassis_helper(walker: WalkerSettings) -> Object:
     return frame
 
 
-def _attach(entry: WheelSettings, owner: transforms.Owner, frame: Object) -> Object:
-    baked_keys.give_back(entry, owner)
+def _spinner(entry: PartSettings, hub: Sequence[float]) -> Object:
     spinner = helpers.ensure(entry, "spinner", lambda: helpers.new("Spinner"))
+    rna.assign(spinner, location=Vector(hub))
+    return spinner
+
+
+def _attach_wheel(
+    walker: WalkerSettings, entry: WheelSettings, owner: Owner, must_ride: bool
+) -> Object:
+    baked_keys.give_back(entry, owner)
+    is_plain = not (wheel_seats.is_off_centre(entry) or must_ride or _has_own_spin(owner))
+    spinner = _spinner(entry, (0, 0, 0) if is_plain else entry.seat[:3])
+    _attach(walker, entry, owner, None if is_plain else spinner)
+    return spinner
+
+
+def _has_own_spin(owner: Owner) -> bool:
+    """Tells whether a driver or keys turn a wheel by more than a wobble."""
+
+    def spins(curve: FCurve) -> bool:
+        values = rna.get(curve.keyframe_points, "co", 2)[:, 1]
+        goes_on = curve.modifiers and curve.modifiers[0].type in ("CYCLES", "GENERATOR")
+        span = np.ptp(values) if len(values) else 0
+        is_wide = span > (0.8 if "quaternion" in curve.data_path else 2)
+        return bool(
+            curve.driver or is_wide or (span and (goes_on or curve.extrapolation == "LINEAR"))
+        )
+
+    keyed = animation.transform_channels(owner)
+    return any(spins(curve) for curve in keyed if "rotation" in curve.data_path.rpartition(".")[2])
+
+
+def _attach(walker: WalkerSettings, entry: PartSettings, owner: Owner, hub: Object | None) -> None:
+    """Makes a part ride on a spinner at a hub. With none, its own spinner's rotation is added."""
+    baked_keys.give_back(entry, owner)
     others = [part for part in constraints.parts_of(owner) if part != "Wheel"]
     turn = constraints.arrange(owner, [*others, "Wheel"])["Wheel"]
-    hub = Vector(entry.seat[:3]) * wheel_seats.is_off_centre(entry)
-    rna.assign(spinner, location=hub)
-    if wheel_seats.is_off_centre(entry):
+    if hub:
         rim = helpers.ensure(entry, "rim", lambda: helpers.new("Rim"))
-        undoing.point(rim, "parent", spinner)
-        rna.assign(rim, location=-hub)
+        undoing.point(rim, "parent", hub)
+        place = affine.of(shift=-np.array(hub.location)) @ wheel_seats.to_chassis(
+            walker, entry, owner
+        )
+        is_steady = not wheel_seats.is_carried_about(owner, walker.id_data)
+        if is_steady or rim.matrix_parent_inverse.is_identity:
+            rna.assign(rim, matrix_parent_inverse=transforms.as_matrix(place))
     else:
         helpers.remove(entry, "rim")
-    rna.assign(turn, mix_mode="BEFORE_FULL" if entry.rim else "BEFORE_SPLIT")
-    undoing.point(turn, "target", entry.rim or spinner)
-    undoing.point(turn, "space_object", frame)
-    return spinner
+    rna.assign(turn, mix_mode="REPLACE" if hub else "BEFORE_SPLIT")
+    undoing.point(turn, "target", entry.rim or entry.spinner)
+    undoing.point(turn, "space_object", walker.chassis)
 
 
 def _tilt_axle(spinner: Object, axle: Array) -> float:
@@ -94,7 +151,7 @@ def _tilt_axle(spinner: Object, axle: Array) -> float:
     camber, toe = -float(np.arcsin(axle[2].clip(-1, 1))), float(np.arctan2(axle[1], axle[0]))
     spinner.rotation_euler = Euler((0, camber, toe)).to_matrix().inverted().to_euler()
     spinner.delta_rotation_euler.y = camber
-    return toe
+    return 0.0 if _MOST_TOE < abs(toe) < np.radians(55) else toe
 
 
 def is_too_tight(walker: WalkerSettings) -> bool:
@@ -102,20 +159,19 @@ def is_too_tight(walker: WalkerSettings) -> bool:
     return bool(rna.custom(walker.chassis, _IS_TOO_TIGHT))
 
 
-def detach(entry: WheelSettings) -> None:
-    obj = entry.object
-    owners: list[transforms.Owner] = [obj, *transforms.bones_of(obj)] if obj else []
-    for owner in owners if entry.spinner else ():
+def detach(entry: PartSettings) -> None:
+    obj, field = entry.object, "rim" if entry.rim else "spinner"
+    owners: list[Owner] = [obj, *transforms.bones_of(obj)] if obj else []
+    for owner in owners if helpers.is_own(entry, field) else ():
         parts = constraints.parts_of(owner)
-        is_turned = constraints.target_of(parts.get("Wheel")) == (entry.rim or entry.spinner)
-        if is_turned and helpers.is_own(entry, "spinner"):
+        if constraints.target_of(parts.get("Wheel")) == getattr(entry, field):
             constraints.arrange(owner, [part for part in parts if part != "Wheel"])
-    for field in entry.fields_with(Role.HELPER):
-        helpers.remove(entry, field)
+    for name in reversed(entry.fields_with(Role.HELPER)):
+        helpers.remove(entry, name)
 
 
 def remove(walker: WalkerSettings) -> None:
-    """Frees the wheels, and keeps the list of them."""
-    for entry in walker.wheels:
+    """Frees the wheels and their parts, and keeps the lists of them."""
+    for entry in (*walker.wheel_parts, *walker.wheels):
         detach(entry)
     helpers.remove(walker, "chassis")

@@ -1,0 +1,174 @@
+"""Stand-ins for downloaded models: the same structures, built from plain shapes."""
+
+import bpy
+import numpy as np
+from mathutils import Matrix, Quaternion
+from models import adopt, armature
+from staging import box, empty, select
+
+
+def cylinder(name, centre, radius, width, sides=16):
+    """It lies along X, with its origin at the world's."""
+    angles = np.arange(sides) * 2 * np.pi / sides
+    ring = np.c_[np.zeros(sides), np.cos(angles), np.sin(angles)] * radius + centre
+    faces = [(n, (n + 1) % sides, sides + (n + 1) % sides, sides + n) for n in range(sides)]
+    obj = box(name)
+    obj.data.clear_geometry()
+    points = np.vstack([ring - (width / 2, 0, 0), ring + (width / 2, 0, 0)])
+    obj.data.from_pydata(points.tolist(), [], [*faces, range(sides), range(sides, 2 * sides)])
+    return obj
+
+
+def joined(*parts):
+    select(*parts[::-1])
+    bpy.ops.object.join()
+    return parts[0]
+
+
+def truck():
+    """Loose parts whose names say nothing. It faces -Y, and has a spare and a steering wheel."""
+    body = joined(
+        box("Part", (1.7, 4.4, 0.6), location=(0, 0, 0.3)),
+        box("Cabin", (1.6, 2.2, 0.7), location=(0, 0.7, 0.9)),
+    )
+    seats = [(x, y, 0.35) for y in (-1.4, 1.3) for x in (0.8, -0.8)]
+    tyres = [cylinder("Part", seat, 0.35, 0.25) for seat in seats]
+    rims = [cylinder("Part", np.add(seat, (seat[0] / 20, 0, 0)), 0.2, 0.25) for seat in seats]
+    others = [
+        cylinder("Part", (0.9, 1, 1.1), 0.35, 0.25),
+        cylinder("Part", (0.3, 0, 1), 0.15, 0.03),
+    ]
+    underside = box("Part", (1, 3, 0.001), location=(0, 0, 0.29))
+    return body, tyres, [body, *tyres, *rims, *others, underside]
+
+
+def transform(parts, matrix):
+    bpy.context.view_layer.update()
+    for part in parts:
+        part.matrix_world = matrix @ part.matrix_world
+
+
+def wrapped(parts):
+    """As Sketchfab nests a model: under empties, one of which is turned and scaled."""
+    top = empty("Scene", rotation_euler=(-np.pi / 2, 0, 0), scale=(0.01,) * 3)
+    adopt(top, inner := empty("Node"))
+    for part in parts:
+        adopt(inner, holder := empty("Holder"))
+        adopt(holder, part)
+    return top
+
+
+def through(exporter, folder):
+    """Exports the scene, and imports that into an empty file."""
+    file = str(folder / ("model.glb" if exporter == "gltf" else "model.fbx"))
+    getattr(bpy.ops.export_scene, exporter)(filepath=file)
+    bpy.ops.wm.read_homefile(use_empty=True)
+    getattr(bpy.ops.import_scene, exporter)(filepath=file)
+    bpy.context.scene.frame_set(1)
+    return [o for o in bpy.context.scene.objects if o.type == "MESH" and o.visible_get()]
+
+
+THIGH, HIP, ANKLE = 0.45, 0.92, 0.08
+
+
+def _skinned(bone, size, location):
+    part = box("Skin", size, location=location)
+    part.vertex_groups.new(name=bone).add(range(8), 1, "ADD")
+    return part
+
+
+def character(legs=2, has_free_feet=False):
+    """A skinned figure that faces -Y, with the clips Idle, Wave, Run and Walk. Idle is active.
+
+    Its walk covers 1.0 in 24 frames, and its run 2.0 in 16.
+    """
+    hips = [(x, y) for y in ([0], [-0.5, 0.5])[legs > 2] for x in (0.12, -0.12)]
+    bones = {"Hips": ((0, 0, HIP), (0, 0, 1.2), ""), "Head": ((0, 0, 1.4), (0, 0, 1.7), "Hips")}
+    reach = np.sqrt(THIGH**2 - ((HIP - ANKLE) / 2) ** 2)
+    for n, (x, y) in enumerate(hips):
+        knee, ankle = (x, y - reach, (HIP + ANKLE) / 2), (x, y, ANKLE)
+        bones[f"Thigh {n}"] = (x, y, HIP), knee, "Hips"
+        bones[f"Shin {n}"] = knee, ankle, f"Thigh {n}"
+        bones[f"Foot {n}"] = ankle, (x, y - 0.2, ANKLE), "" if has_free_feet else f"Shin {n}"
+    rig = armature("Figure", bones)
+    parts = [
+        _skinned("Hips", (0.4, 0.2 + np.ptp(hips, axis=0)[1], 0.5), (0, 0, HIP)),
+        _skinned("Head", (0.2, 0.2, 0.3), (0, 0, 1.45)),
+    ]
+    for n, (x, y) in enumerate(hips):
+        parts.append(_skinned(f"Thigh {n}", (0.1, 0.1, 0.2), (x, y - reach / 2, 0.6)))
+        parts.append(_skinned(f"Shin {n}", (0.08, 0.08, 0.2), (x, y - reach / 2, 0.2)))
+        parts.append(_skinned(f"Foot {n}", (0.1, 0.24, 0.06), (x, y - 0.06, 0)))
+    skin = joined(*parts)
+    skin.modifiers.new("Armature", "ARMATURE").object = rig
+    adopt(rig, skin)
+    for name, frames, length, stance in (
+        ("Walk", 24, 1, 0.6),
+        ("Run", 16, 2, 0.3),
+        ("Wave", 30, 0, 1),
+        ("Idle", 48, 0, 1),
+    ):
+        _key_clip(rig, hips, frames, length, stance)
+        rig.animation_data.action.name, rig.animation_data.action.use_fake_user = name, True
+    return rig, skin
+
+
+def _key_clip(rig, hips, frames, length, stance):
+    """Each foot goes back evenly while it is down, and the knees are solved in closed form."""
+    rig.animation_data_create().action = None
+    bones, sweep = rig.pose.bones, length * stance
+
+    def pose(name, head, turn, above):
+        rest = bones[name].bone.matrix_local
+        wanted = (
+            Matrix.Translation(head)
+            @ (Quaternion((1, 0, 0), turn).to_matrix() @ rest.to_3x3()).to_4x4()
+        )
+        parent = bones[name].parent
+        local = above @ parent.bone.matrix_local.inverted() @ rest if parent else rest
+        bones[name].matrix_basis = local.inverted() @ wanted
+        return wanted
+
+    for frame in range(frames + 1):
+        height = HIP - 0.03 * bool(length) + 0.01 * np.sin(4 * np.pi * frame / frames)
+        body = pose("Hips", (0, 0, height), 0, None)
+        bones["Head"].rotation_quaternion = Quaternion(
+            (0, 1, 0), 0.1 * np.sin(2 * np.pi * frame / frames)
+        )
+        for n, (x, y) in enumerate(hips):
+            phase = (frame / frames + (0, 0.5, 0.5, 0)[n]) % 1
+            swing = max(phase - stance, 0) / max(1 - stance, 1e-9)
+            back = sweep * (min(phase / stance, 1) - swing * swing * (3 - 2 * swing) - 0.5)
+            ankle = np.array([x, y + back, ANKLE + 0.12 * np.sin(np.pi * swing)])
+            span = ankle - (x, y, height)
+            lean, bend = np.arctan2(span[1], -span[2]), np.arccos(np.linalg.norm(span) / 2 / THIGH)
+            rest_bend = np.arccos((HIP - ANKLE) / 2 / THIGH)
+            knee = np.add(
+                (x, y, height), THIGH * np.array([0, np.sin(lean - bend), -np.cos(lean - bend)])
+            )
+            thigh = pose(f"Thigh {n}", (x, y, height), lean - bend + rest_bend, body)
+            pose(f"Foot {n}", ankle, 0, pose(f"Shin {n}", knee, lean + bend - rest_bend, thigh))
+        for bone in bones:
+            for name in ("location", "rotation_quaternion"):
+                bone.keyframe_insert(name, frame=frame + 1)
+
+
+def morphing():
+    """A figure whose walk is a ring of shape keys, as the oldest web models have."""
+    rig, skin = character(4)
+    rig.animation_data.action = bpy.data.actions["Walk"]
+    poses = []
+    for frame in range(1, 25, 2):
+        bpy.context.scene.frame_set(frame)
+        shown = skin.evaluated_get(bpy.context.evaluated_depsgraph_get())
+        poses.append([vertex.co.copy() for vertex in shown.data.vertices])
+    bpy.data.batch_remove([rig, *bpy.data.actions])
+    skin.modifiers.clear()
+    skin.shape_key_add()
+    for number, points in enumerate(poses):
+        block = skin.shape_key_add(from_mix=False)
+        block.data.foreach_set("co", np.ravel(points))
+        for step in range(13):
+            block.value = step % 12 == number
+            block.keyframe_insert("value", frame=1 + 2 * step)
+    return skin
