@@ -194,11 +194,21 @@ def add_wheels(
     wheel_commands.add(obj, arguments.listed(wheels), arguments.listed(steering_parts))
 
 
-def add_stride(obj: Object, action: Action, length: float | None = None) -> None:
-    """Plays a looping action by distance. length is for one cycle; None measures it."""
+def add_stride(
+    obj: Object,
+    action: Action,
+    length: float | None = None,
+    idle: Action | None = None,
+    run: Action | None = None,
+    plant_feet: bool = False,
+) -> None:
+    """Plays a looping action by distance. length is for one cycle; None measures it.
+
+    idle plays while the walker stands, and run when it is fast.
+    """
     arguments.require_registered()
     context.view_layer().update()
-    stride_commands.add(obj, action, length)
+    stride_commands.add(obj, action, length, stride_commands.Extras(idle, run, bool(plant_feet)))
 
 
 def remove_stride(obj: Object) -> None:

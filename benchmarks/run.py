@@ -23,7 +23,15 @@ print(
     f"{os.cpu_count()} {platform.machine()} cores\n"
 )
 print("| Work | Splinewalk | Peer | Error: ours, peer's | Target | Holds |\n" + "|---" * 6 + "|")
-for group in sys.argv[1:] or ("maths", "editor", "playback", "scene", "long_paths", "upkeep"):
+for group in sys.argv[1:] or (
+    "maths",
+    "editor",
+    "playback",
+    "models",
+    "scene",
+    "long_paths",
+    "upkeep",
+):
     for row in importlib.import_module(f"bench_{group}").rows():
         holds = "" if row.holds is None else "yes" if row.holds else "**no**"
         print(

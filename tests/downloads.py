@@ -4,6 +4,7 @@ import bpy
 import numpy as np
 from mathutils import Matrix, Quaternion
 from models import adopt, armature
+from splinewalk.scene.blender import compat
 from staging import box, empty, select
 
 
@@ -172,3 +173,19 @@ def morphing():
             block.value = step % 12 == number
             block.keyframe_insert("value", frame=1 + 2 * step)
     return skin
+
+
+def with_ik():
+    """The same figure, with keys on its hips and on a control for each foot, and IK legs."""
+    rig, skin = character(has_free_feet=True)
+    for n in range(2):
+        solver = rig.pose.bones[f"Shin {n}"].constraints.new("IK")
+        solver.target, solver.subtarget, solver.chain_count = rig, f"Foot {n}", 2
+    for curves in (each for action in bpy.data.actions for each in compat.all_channels(action)):
+        for curve in [
+            each for each in curves if "Thigh" in each.data_path or "Shin" in each.data_path
+        ]:
+            curves.remove(curve)
+    for bone in rig.pose.bones:
+        bone.matrix_basis = Matrix()
+    return rig, skin

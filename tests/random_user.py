@@ -4,6 +4,7 @@ import random
 from contextlib import contextmanager
 
 import bpy
+import downloads
 import models
 import splinewalk
 from numpy.testing import assert_allclose
@@ -49,6 +50,8 @@ WALKER_VALUES = {
     ),
     **dict.fromkeys(["stop_at_pauses", "bank_views", "drive_by_lane"], [False, True]),
     "influence": [1, 1, 0.5],
+    "turn": ["NONE", "AROUND"],
+    "plant_feet": [True, False],
 }
 DECORATOR_VALUES = {
     "method": ["FREQUENCY", "SPACING", "KNOTS"],
@@ -179,6 +182,12 @@ class User:
         path, (figure, cycle) = self.path(), models.figure(self.one_of(True, False))
         api.add_walker(figure, path, level=True)
         api.add_stride(figure, cycle)
+
+    def do_press_on_a_download(self):
+        path = self.path()
+        part = downloads.truck()[0] if self.one_of(True, True, False) else downloads.character()[1]
+        select(part, path)
+        press("add_walker")
 
     def do_take_parts_off(self):
         self.walker()

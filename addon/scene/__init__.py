@@ -12,7 +12,7 @@ from .settings.decorator_settings import DecoratorSettings, ItemSettings
 from .settings.object_settings import ObjectSettings
 from .settings.spline_settings import LinkSettings
 from .settings.sweep_settings import SweepSettings
-from .settings.walker_settings import WalkerSettings, WheelPartSettings, WheelSettings
+from .settings.walker_settings import LegSettings, WalkerSettings, WheelPartSettings, WheelSettings
 from .spline.spline_fields import SplineFields
 from .sync import handlers, kinds
 
@@ -21,6 +21,7 @@ _CLASSES = (
     SplineFields,
     WheelSettings,
     WheelPartSettings,
+    LegSettings,
     WalkerSettings,
     ItemSettings,
     DecoratorSettings,

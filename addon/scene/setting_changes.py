@@ -6,7 +6,7 @@ from .settings.declaring import Settings
 from .settings.decorator_settings import DecoratorSettings, ItemSettings
 from .settings.follower_settings import FollowerSettings
 from .settings.sweep_settings import SweepSettings
-from .settings.walker_settings import WalkerSettings
+from .settings.walker_settings import CHOSEN_LEGS, LegSettings, WalkerSettings
 from .spline import conversion
 from .sync import propagate
 
@@ -23,6 +23,8 @@ def on_change(group: Settings, name: str) -> None:
         from .walker.vehicles import wheel_commands
 
         wheel_commands.follow_turn(group)
+    elif isinstance(group, LegSettings):
+        lookup.require_walker(group.id_data).legs_source = CHOSEN_LEGS
     elif isinstance(group, SweepSettings) and name == "material":
         if not (group.material or lookup.locked_message(group)):
             lookup.mesh_of(group.id_data).materials.clear()

@@ -6,7 +6,12 @@ import bpy
 from bpy.types import Context, UILayout
 
 from ..scene.settings.decorator_settings import ItemSettings
-from ..scene.settings.walker_settings import PartSettings, WheelPartSettings, WheelSettings
+from ..scene.settings.walker_settings import (
+    LegSettings,
+    PartSettings,
+    WheelPartSettings,
+    WheelSettings,
+)
 
 if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import IconItems
@@ -66,6 +71,22 @@ class SPLINEWALK_UL_wheel_parts(bpy.types.UIList):
         layout.prop(item, "rolls")
 
 
+class SPLINEWALK_UL_legs(bpy.types.UIList):
+    """The legs whose feet are planted"""
+
+    def draw_item(  # type: ignore[override]
+        self,
+        context: Context,
+        layout: UILayout,
+        data: object,
+        item: LegSettings,
+        icon: int,
+        active_data: object,
+        active_property: str,
+    ) -> None:
+        layout.label(text=item.foot, icon="BONE_DATA" if item.foot else "ERROR", translate=False)
+
+
 def _draw_part(layout: UILayout, item: PartSettings) -> None:
     from ..scene.walker.vehicles import wheel_seats
 
@@ -75,4 +96,4 @@ def _draw_part(layout: UILayout, item: PartSettings) -> None:
     layout.label(text=name, icon=symbol if owner else "ERROR", translate=False)
 
 
-CLASSES = (SPLINEWALK_UL_items, SPLINEWALK_UL_wheels, SPLINEWALK_UL_wheel_parts)
+CLASSES = (SPLINEWALK_UL_items, SPLINEWALK_UL_wheels, SPLINEWALK_UL_wheel_parts, SPLINEWALK_UL_legs)

@@ -35,7 +35,7 @@ def find(points: Array, bones: Array, expected: Array) -> Gait | None:
     """
     drift = np.median(points[-1] - points[0], axis=0) * (1, 1, 0)
     points = points - np.linspace(0, 1, len(points))[:, None, None] * drift
-    if not (is_foot := _feet(points)).any():
+    if not (is_foot := feet_of(points)).any():
         return None
     feet, size = points[:, is_foot], np.ptp(points[..., 2])
     heights, moves = (feet[1:, :, 2] + feet[:-1, :, 2]) / 2, np.diff(feet[..., :2], axis=0)
@@ -79,7 +79,7 @@ def find(points: Array, bones: Array, expected: Array) -> Gait | None:
     )
 
 
-def _feet(points: Array) -> Array:
+def feet_of(points: Array) -> Array:
     """Marks the points that stay low and swing, if they swing further than the body does."""
     heights = points[..., 2] - np.median(points[..., 2].min(axis=1))
     size, sweeps = np.ptp(heights), np.linalg.norm(np.ptp(points[..., :2], axis=0), axis=1)

@@ -1,11 +1,10 @@
 """Measures how far a walk cycle goes, and finds its phase at each distance."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ..numeric import interpolation, key_fitting
+from ..numeric import interpolation
 from ..numeric.checks import SplineError
 from ..numeric.vectors import Array, norm, running_total
 from . import gaits
@@ -61,18 +60,11 @@ def _of_steps(steps: Array) -> Stride:
     return Stride(float(steps.sum()), () if is_even else tuple(progress.tolist()))
 
 
-def cycles(
-    walked: Callable[[Array], Array], stride: Stride, first: float, last: float
-) -> key_fitting.Track:
-    """Fits how many cycles have been played. The ticks run from the first frame to the last."""
-    warp = None
-    if stride.progress:
-        phases = np.linspace(0, 1, len(stride.progress))
-        warp = interpolation.without_overshoot(np.array(stride.progress), phases, periodic=True)
-
-    def played(ticks: Array) -> Array:
-        count = walked(first + ticks * (last - first) / key_fitting.TICKS) / stride.length
-        return (count // 1 + warp.at(count % 1) if warp else count)[None]
-
-    pieces = int(last - first) // (2 if warp else 12) + 1
-    return key_fitting.fit(played, np.linspace(0, key_fitting.TICKS, pieces + 1), 2e-4, finest=16)
+def plays(walked: Array, stride: Stride) -> Array:
+    """Gives how often the clip has been played at each of these distances."""
+    count = walked / stride.length
+    if not stride.progress:
+        return count
+    phases = np.linspace(0, 1, len(stride.progress))
+    warp = interpolation.without_overshoot(np.array(stride.progress), phases, periodic=True)
+    return count // 1 + warp.at(count % 1)

@@ -79,6 +79,11 @@ def rank(name: str, kind: str) -> int | None:
     return 100 * variants + 10 * best + min(len(own), 9)
 
 
+def is_variant(name: str) -> bool:
+    """Tells whether a clip is named as a special one, such as "Sit Idle"."""
+    return has_word(name.rpartition("|")[2], *_VARIANTS)
+
+
 def says_nothing(name: str) -> bool:
     """Tells whether a clip's name, such as "Take 001", gives no hint of what it does."""
     return not has_word(name, *_VARIANTS, *_OTHER, *(w for each in _CLIPS.values() for w in each))

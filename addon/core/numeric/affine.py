@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from . import rotations
 from .vectors import Array
 
 
@@ -49,3 +50,48 @@ def are_close(first: Array, second: Array) -> bool:
     size, gaps = np.abs(first[:3, :3]).max(), np.abs(first - second)
     reach = max(np.abs(first[:3, 3]).max(), size)
     return bool(gaps[:3, :3].max() <= 2e-4 * size and gaps[:3, 3].max() <= 1e-4 * reach)
+
+
+def stacked(turns: Array, shifts: Array) -> Array:
+    """Makes (..., 4, 4) matrices from (..., 3, 3) linear parts and (..., 3) translations."""
+    matrices = np.zeros((*shifts.shape[:-1], 4, 4))
+    matrices[..., :3, :3], matrices[..., :3, 3], matrices[..., 3, 3] = turns, shifts, 1
+    return matrices
+
+
+def moved(matrices: Array, points: Array) -> Array:
+    """Transforms each of (..., 3) points by its own matrix."""
+    return apply(matrices, points[..., None, :])[..., 0, :]
+
+
+def normalized(vectors: Array) -> Array:
+    """Makes (..., n) vectors one long. A zero vector stays zero."""
+    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True).clip(1e-300)
+
+
+def turning(axes: Array, angles: Array, pivots: Array) -> Array:
+    """Makes (n, 4, 4) rotations about (n, 3) unit axes through (n, 3) pivots."""
+    quaternions = np.c_[np.cos(angles / 2), axes * np.sin(angles / 2)[:, None]]
+    turns = np.moveaxis(rotations.from_quaternions(quaternions.T), -1, 0)
+    return stacked(turns, pivots - (turns @ pivots[..., None])[..., 0])
+
+
+def decomposed(matrices: Array) -> tuple[Array, Array, Array]:
+    """Gives the (n, ..., 4) quaternions, translations and scales of (n, ..., 4, 4) matrices.
+
+    Along the first axis, no quaternion has the opposite sign to the one before it.
+    """
+    linear = matrices[..., :3, :3]
+    scales = np.linalg.norm(linear, axis=-2).clip(1e-12)
+    scales[..., 0] *= np.where(np.linalg.det(linear) < 0, -1, 1)
+    turns = np.moveaxis(
+        rotations.quaternions(np.moveaxis(linear / scales[..., None, :], (-2, -1), (0, 1))), 0, -1
+    )
+    flips = np.where((turns[1:] * turns[:-1]).sum(axis=-1, keepdims=True) < 0, -1, 1)
+    turns[1:] *= np.cumprod(flips, axis=0)
+    return turns, matrices[..., :3, 3], scales
+
+
+def composed(turns: Array, shifts: Array, scales: Array) -> Array:
+    linear = rotations.from_quaternions(np.moveaxis(normalized(turns), -1, 0))
+    return stacked(np.moveaxis(linear, (0, 1), (-2, -1)) * scales[..., None, :], shifts)

@@ -117,6 +117,8 @@ class OnGround(Step):
     sideways: Setting = 0.0
     footprint: Footprint = ()
     smoothing: float = 0.0
+    # The height is averaged over this distance, for a figure whose feet are planted.
+    stride: float = 0.0
     is_draft: bool = False
 
     needs_time: ClassVar[bool] = True
@@ -130,7 +132,13 @@ class OnGround(Step):
 
     def drape(self, spline: Spline) -> Drape:
         return _drape(
-            spline, self.ground, self._lanes, self.footprint, self.smoothing, self.is_draft
+            spline,
+            self.ground,
+            self._lanes,
+            self.footprint,
+            self.smoothing,
+            self.is_draft,
+            self.stride,
         )
 
     def detail(self, spline: Spline) -> float:

@@ -55,8 +55,13 @@ class Drape:
         footprint: Footprint = (),
         smoothing: float = 0.0,
         draft: bool = False,
+        stride: float = 0.0,
     ) -> None:
-        """Samples the ground. With no footprint, a pose tilts as the ground round it does."""
+        """Samples the ground. With no footprint, a pose tilts as the ground round it does.
+
+        Heights are averaged over a stride, for a body whose legs take up the steps and bumps.
+        """
+        self._stride = stride
         self._spline, self.ground, self._lanes = spline, ground, np.array(lanes)
         wanted = np.clip(2 * spline.length / ground.terrain.detail, _FEWEST_STEPS, _MOST_STEPS)
         count = _DRAFT_STEPS if draft else int(wanted)
@@ -82,6 +87,8 @@ class Drape:
         rows = self._bridged(plane, dot(places, self.ground.vertical))
         if (reach := round(self._smoothing / self._step / 2)) > 0:
             rows[1:3] = [self._averaged(slopes, reach) for slopes in rows[1:3]]
+        if (reach := round(self._stride / self._step / 4)) > 0:
+            rows[0] = self._averaged(rows[0], reach, keeps_slope=True)
         return rows
 
     def _plane(self, places: Array, level: Array, frames: Array, footprint: Array) -> Array:
@@ -117,10 +124,13 @@ class Drape:
             weight += smoothstep(1 - np.abs(here - edges[side]) / fade)
         return np.array([*rows, weight.clip(max=1)])
 
-    def _averaged(self, values: Array, reach: int) -> Array:
+    def _averaged(self, values: Array, reach: int, keeps_slope: bool = False) -> Array:
         own = values[:-1] if self._spline.loop else values
         for _ in range(2):
-            sums = running_total(np.pad(own, reach, "wrap" if self._spline.loop else "edge"))
+            padded = np.pad(own, reach, "wrap" if self._spline.loop else "edge")
+            if keeps_slope and not self._spline.loop:
+                padded = np.pad(own, reach, "reflect", reflect_type="odd")
+            sums = running_total(padded)
             own = (sums[2 * reach + 1 :] - sums[: -2 * reach - 1]) / (2 * reach + 1)
         return np.resize(own, len(values))
 

@@ -143,7 +143,9 @@ def copy_keys(source: Any, target: Any, shift: float = 0.0, scale: float = 1.0) 
         twin = target.modifiers.new(modifier.type)
         rna.assign(twin, **rna.settings_of(modifier))
         for point in getattr(modifier, "control_points", ()):
-            rna.assign(twin.control_points.add(point.frame), min=point.min, max=point.max)
+            twin.control_points.add(point.frame)
+        for name in ("min", "max") if modifier.type == "ENVELOPE" else ():
+            rna.put(twin.control_points, name, rna.get(modifier.control_points, name))
 
 
 def set_repeat(curve: Any, repeats: bool) -> None:
@@ -186,3 +188,35 @@ def remove_drivers(obj: Any, *starts: str) -> None:
     drivers: Any = obj.animation_data.drivers if obj.animation_data else []
     for curve in [each for each in drivers if each.data_path.startswith(starts)]:
         drivers.remove(curve)
+
+
+def write_samples(curve: FCurve, times: Array, values: Array) -> None:
+    """Gives an F-curve these keys, with straight lines between them."""
+    _resize(points := curve.keyframe_points, len(times))
+    rna.put(points, "interpolation", np.full(len(times), LINEAR), np.int32)
+    for name in _KEY_FIELDS:
+        rna.put(points, name, np.c_[times, values])
+
+
+def write_unseen(curve: Any, times: Array, values: Array) -> None:
+    """Makes an F-curve go straight from value to value, with no keys for the Timeline to show.
+
+    An Envelope modifier holds the values. Blender skips a curve with no keys unless it also has a
+    Generator: see BKE_fcurve_is_empty().
+    """
+    curve.keyframe_points.clear()
+    while curve.modifiers:
+        curve.modifiers.remove(curve.modifiers[0])
+    if curve.id_data.override_library:
+        # The modifier's values cannot be set there, as foreach_set() does nothing.
+        curve.keyframe_points.add(len(times))
+        for key, place in zip(curve.keyframe_points, np.c_[times, values].tolist(), strict=True):
+            key.co, key.interpolation = place, "LINEAR"
+        return
+    curve.modifiers.new("GENERATOR").coefficients = (0.0, 0.0)
+    points = curve.modifiers.new("ENVELOPE").control_points
+    for time in times.tolist():
+        points.add(time)
+    # Setting one point can crash Blender, as rna_FModifier_update() takes it for a modifier.
+    for name in ("min", "max"):
+        rna.put(points, name, values)

@@ -54,6 +54,9 @@ class Session:
         # The notes that panels have shown since the last flush.
         self.notes: dict[Key, list[str]] = {}
 
+        # What has been worked out from each action since it last changed.
+        self.action_facts: defaultdict[int, dict[object, str]] = defaultdict(dict)
+
         self.is_dragging = False
         # The drag is our own tool's, which flushes at each step.
         self.is_own_drag = False

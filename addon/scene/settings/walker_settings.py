@@ -31,6 +31,8 @@ from .follower_settings import PACINGS, FacingSettings, follower_settings
 
 # Pins are spread over this many channels, as Blender merges keys on one frame of one channel.
 ARRIVAL_CHANNELS = 32
+# The legs' source, once the user has changed them.
+CHOSEN_LEGS = "chosen"
 TURNS = (
     ("NONE", "0°", "Leave it as it is", 0),
     ("LEFT", "90°", "Turn it a quarter to the left", 1),
@@ -93,6 +95,14 @@ class WheelSettings(PartSettings):
     measured_radius: float = hidden(FloatProperty, "Radius differs from this if it was typed")
     measured_axle: str = hidden(StringProperty, "Axle differs from this if it was chosen")
     source: str = hidden(StringProperty, "A digest of the geometry that was measured")
+
+
+class LegSettings(Settings):
+    id_data: Object
+
+    foot: str = setting(StringProperty, "Foot", "The bone that starts at the ankle")
+    shin: str = setting(StringProperty, "Shin", "The bone that starts at the knee")
+    thigh: str = setting(StringProperty, "Thigh", "The bone that starts at the hip")
 
 
 class WalkerSettings(FacingSettings):
@@ -353,6 +363,37 @@ class WalkerSettings(FacingSettings):
     stride_length: float = length(
         "Length", "How far one cycle of the action goes", Role.KEPT, min=0
     )
+    idle_action: Action | None = setting(
+        PointerProperty, "Idle", "The action that plays while it stands", Role.KEPT, type=Action
+    )
+    run_action: Action | None = setting(
+        PointerProperty, "Run", "The cycle that it blends into at speed", Role.KEPT, type=Action
+    )
+    plant_feet: bool = setting(
+        BoolProperty,
+        "Plant Feet",
+        "Keep each foot where it landed, lay it on the ground, and finish the step at a stop",
+        Role.KEPT,
+    )
+    legs: Entries[LegSettings] = plain(
+        CollectionProperty,
+        "The legs that are planted",
+        type=LegSettings,
+        override={"LIBRARY_OVERRIDABLE", "USE_INSERTION"},
+    )
+    active_leg: int = plain(
+        IntProperty,
+        "The leg chosen in the list",
+        name="Leg",
+        options=set(),
+        override={"LIBRARY_OVERRIDABLE"},
+    )
+    legs_source: str = hidden(
+        StringProperty, "What the legs were found in, unless chosen", Role.KEPT
+    )
+    feet_note: str = hidden(StringProperty, "Why its feet are not planted, or it does not run")
+    rig_keys: Action | None = _kept_action("Its rig's keys from before a bake")
+    earlier_rig_bake: Action | None = _kept_action("Its rig's baked keys, while it walks again")
     stride_size: float = hidden(
         FloatProperty, "The rig's scale when the stride's length was set", Role.KEPT
     )

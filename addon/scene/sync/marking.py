@@ -1,7 +1,7 @@
 """Marks followers as perhaps out of date. Nothing here writes to Blender's data."""
 
 import bpy
-from bpy.types import ID, Curve, Object, Scene
+from bpy.types import ID, Action, Curve, Object, Scene
 
 from ..blender import context, transforms
 from ..path import storage
@@ -16,6 +16,8 @@ def mark(changed: ID) -> None:
     if isinstance(changed, Curve):
         storage.invalidate(changed)
         session.edited_curves.add(changed.session_uid)
+    elif isinstance(changed, Action):
+        session.action_facts.pop(changed.session_uid, None)
     elif isinstance(changed, Scene):
         mark_if_scene_changed(changed)
     elif isinstance(changed, Object):
@@ -51,6 +53,7 @@ def _discover(obj: Object) -> None:
 
 def mark_all_known() -> None:
     storage.invalidate_all()
+    session.action_facts.clear()
     session.dirty.update(session.inputs)
 
 

@@ -15,7 +15,7 @@ from ..settings.walker_settings import WalkerSettings
 from . import reading
 from .baking import baked_keys
 from .cameras import lenses
-from .characters import strides
+from .characters import strides, strips
 from .model import outside_edits, stances
 from .playback import carriers, constraint_stack, drivers, pose_tables
 from .reading import Walk
@@ -41,7 +41,7 @@ def build(walker: WalkerSettings, is_dragging: bool) -> None:
     convoys.copy_from_head(walker)
     if walker.signature and not constraints.find(walker.id_data, "Walk"):
         _handle_lost_constraints(walker)
-    if (rig := walker.stride_rig) and strides.is_being_edited(rig):
+    if (rig := walker.stride_rig) and strips.is_being_edited(rig):
         return
     outside_edits.follow(walker, convoys.path_of(walker))
     if not walker.enabled:

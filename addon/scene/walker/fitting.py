@@ -68,12 +68,15 @@ def as_character(walker: WalkerSettings, wishes: Wishes) -> Fit | None:
             if wishes.cycle
             else walk_finding.find(figure)
         )
+        others = walk_finding.idle_and_run(figure, walk) if walk else (None, None)
+    extras = stride_commands.Extras(*others, plant_feet=bool(rig.pose), is_even=True)
     if not walk:
         if wishes.cycle:
-            stride_commands.add(obj, wishes.cycle, None, is_even=True)
+            stride_commands.add(obj, wishes.cycle, None, extras)
         return Fit({}, []) if wishes.cycle else None
     nose = _stand(walker, walk.gait.centre, walk.gait.heading, wishes)
-    stride_commands.add(obj, walk.clip.action, None, is_even=True)
+    with session.refresh_suspended():
+        stride_commands.add(obj, walk.clip.action, None, extras)
     seconds = (walk.clip.last - walk.clip.first) / context.frame_rate(context.scene())
     values: Values = {"timing": "SPEED", "speed": walker.stride_length / seconds}
     values |= {"level": not walk.gait.wheelbase, "ground_smoothing": walk.gait.wheelbase}

@@ -10,6 +10,7 @@ from ..settings.declaring import Role
 from ..settings.walker_settings import WalkerSettings
 from . import build as building
 from . import notes as noting
+from .characters import strips
 from .playback import carriers, channels, overrides, pose_tables
 from .timing import convoys
 from .vehicles import wheels
@@ -48,7 +49,7 @@ def inputs(obj: Object) -> list[ID | None]:
     walker = _settings(obj)
     aimed_at = transforms.dependencies(walker.target) if walker.target else ()
     own: list[ID | None] = [pose_tables.of(walker), walker.keeper, *_helpers(walker)]
-    own += [*_parts(walker), walker.stride_action, *grounds.inputs(walker)]
+    own += [*_parts(walker), *strips.actions_of(walker), *grounds.inputs(walker)]
     above = transforms.lineage(obj.parent)
     return [*following.inputs(convoys.path_of(walker)), walker.leader, *aimed_at, *own, *above]
 

@@ -6,14 +6,14 @@ from bpy.types import Object
 from ...core import SplineError
 from ...core.splines import knot_views
 from ...core.translation import rpt_
-from ..blender import animation, transforms
+from ..blender import animation, compat, transforms
 from ..followers import following, grounds
 from ..path import knot_table
 from ..session import lookup, membership
 from ..settings.walker_settings import WalkerSettings
 from . import reading
 from .cameras import lenses
-from .characters import strides
+from .characters import strips
 from .keyed_settings import KeyedSettings
 from .model import stances
 from .playback import carriers
@@ -151,8 +151,8 @@ def _on_wheels(walker: WalkerSettings) -> list[str]:
 def _on_stride(walker: WalkerSettings) -> list[str]:
     if not ((rig := walker.stride_rig) and walker.stride_action and rig.animation_data):
         return []
-    found = [walker.stride_note] if walker.stride_note else []
-    if strides.is_being_edited(rig):
+    found = [*filter(None, (walker.stride_note, walker.feet_note)), *_on_frozen_legs(walker, rig)]
+    if strips.is_being_edited(rig):
         found.append("It is in Tweak Mode, so changes show when you leave that")
     elif rig.animation_data.action == walker.stride_action:
         text = rpt_("The cycle is the active action of “{}” again, so it plays by time")
@@ -160,6 +160,24 @@ def _on_stride(walker: WalkerSettings) -> list[str]:
     elif not rig.animation_data.use_nla:
         found.append("The NLA is switched off, so the stride is too")
     return found
+
+
+def _on_frozen_legs(walker: WalkerSettings, rig: Object) -> list[str]:
+    if not (curves := compat.keyed_curves(rig)) or compat.action_of(rig) == walker.stride_action:
+        return []
+    keyed = {curve.data_path.rpartition(".")[0] for curve in curves if not curve.mute}
+    names = [name for leg in walker.legs for name in (leg.thigh, leg.shin, leg.foot) if name]
+    bones = [bone for name in names if (bone := transforms.bone_named(rig, name))]
+    feet = strips.of(rig).get("feet")
+    planted = (
+        {each.data_path.rpartition(".")[0] for each in compat.curves_in(feet)} if feet else set()
+    )
+    frozen = sorted(keyed & {*planted, *(bone.path_from_id() for bone in bones)} - {""})
+    text = rpt_(
+        "Your keys on “{}” replace the stride there. Select that bone in Pose Mode, and choose "
+        "Pose > Animation > Clear Keyframes"
+    )
+    return [text.format(each.split('"')[1]) for each in frozen[:1]]
 
 
 def _on_target(walker: WalkerSettings) -> list[str]:

@@ -44,7 +44,8 @@ def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surrounding
         found.append(steps.Lane(sideways, ground.up if ground else level, steers))
     if ground:
         footprint = chassis.footprint if chassis else ()
-        found.append(steps.OnGround(ground, sideways, footprint, walker.ground_smoothing))
+        stride = walker.stride_length if walker.plant_feet and walker.stride_rig else 0.0
+        found.append(steps.OnGround(ground, sideways, footprint, walker.ground_smoothing, stride))
     if level:
         found.append(steps.Level(level))
     if upward:

@@ -1,13 +1,14 @@
 """Operators for a walker's wheels and its stride."""
 
 import bpy
-from bpy.props import FloatProperty, StringProperty
-from bpy.types import Context, Event, Object
+from bpy.props import EnumProperty, FloatProperty, StringProperty
+from bpy.types import Context, Event, Object, OperatorProperties
 
 from ...core import SplineError
 from ...scene.blender import compat, transforms
 from ...scene.blender.context import required, window_manager
 from ...scene.session import lookup
+from ...scene.sync import propagate
 from ...viewport import subject
 from ...viewport.tool.operator_base import Choosing, OperatorResult
 from ..object_mode import ObjectCommand, active
@@ -148,6 +149,7 @@ class SPLINEWALK_OT_add_stride(ObjectCommand, Choosing):
         obj = _walker_above(context)
         if self.automatic and not self.length:
             fitting.as_character(lookup.require_walker(obj), fitting.Wishes(cycle=action))
+            propagate.refresh(obj)
         else:
             stride_commands.add(obj, action, self.length or None)
 
@@ -164,7 +166,34 @@ class SPLINEWALK_OT_remove_stride(WalkerCommand):
         stride_commands.remove(active(context))
 
 
+_LEG_CHANGES = (
+    ("ADD", "Add", "Add a leg to the list"),
+    ("REMOVE", "Remove", "Take the chosen leg off the list"),
+    ("FIND", "Find", "Find all the legs again"),
+)
+
+
+class SPLINEWALK_OT_edit_legs(WalkerCommand):
+    """Change the list of legs"""
+
+    bl_idname = "splinewalk.edit_legs"
+    bl_label = "Edit Legs"
+    bl_options = {"UNDO"}
+
+    action: EnumProperty(name="Action", description="What to do to the list", items=_LEG_CHANGES)
+
+    @classmethod
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
+        return next(text for action, _, text in _LEG_CHANGES if action == properties.action)
+
+    def run(self, context: Context) -> None:
+        from ...scene.walker.characters import stride_commands
+
+        stride_commands.change_legs(active(context), self.action)
+
+
 CLASSES = (
+    SPLINEWALK_OT_edit_legs,
     SPLINEWALK_OT_add_wheels,
     SPLINEWALK_OT_remove_wheel,
     SPLINEWALK_OT_add_steering_parts,

@@ -1,7 +1,7 @@
 """Draws the walker's panel."""
 
 import numpy as np
-from bpy.types import Context, UILayout
+from bpy.types import Context, Object, UILayout
 
 from ...core import SplineError
 from ...core.splines import knot_views
@@ -77,8 +77,7 @@ def draw(layout: UILayout, context: Context) -> None:
     if walker.wheels and (body := section(layout, "Wheels", "walker")):
         _draw_wheels(body, walker)
     if walker.stride_rig and (body := section(layout, "Stride", "walker")):
-        fields(body, walker, "stride_action", "stride_length")
-        body.operator("splinewalk.remove_stride", icon="X")
+        _draw_stride(body, walker, walker.stride_rig)
 
     column = layout.column(align=True)
     if obj.type not in ("CAMERA", "LIGHT"):
@@ -198,6 +197,22 @@ def _draw_wheels(layout: UILayout, walker: WalkerSettings) -> None:
     fields(layout, walker, "on_rails")
     if not walker.on_rails:
         layout.prop(walker, "steering_limit", text="Steering")
+
+
+def _draw_stride(layout: UILayout, walker: WalkerSettings, rig: Object) -> None:
+    fields(layout, walker, "stride_action", "stride_length", "idle_action", "run_action")
+    if rig.pose:
+        fields(layout, walker, "plant_feet")
+    if rig.pose and walker.plant_feet:
+        row = layout.row()
+        row.template_list("SPLINEWALK_UL_legs", "", walker, "legs", walker, "active_leg", rows=3)
+        buttons = row.column(align=True)
+        buttons.operator("splinewalk.edit_legs", text="", icon="ADD").action = "ADD"
+        buttons.operator("splinewalk.edit_legs", text="", icon="REMOVE").action = "REMOVE"
+        buttons.operator("splinewalk.edit_legs", text="", icon="FILE_REFRESH").action = "FIND"
+        for name in ("thigh", "shin", "foot") if 0 <= walker.active_leg < len(walker.legs) else ():
+            layout.prop_search(walker.legs[walker.active_leg], name, rig.data, "bones")
+    layout.operator("splinewalk.remove_stride", icon="X")
 
 
 def _draw_own_motion(layout: UILayout, walker: WalkerSettings) -> None:

@@ -22,10 +22,10 @@ def write(owner: Owner | Camera, name: str, times: Array, values: Array, holds: 
     if name.startswith("rotation") and not isinstance(owner, Camera):
         values = _joined_up(curves, owner.rotation_mode, times, values)
     for curve, column in zip(curves, values.T, strict=True):
-        _replace_keys(curve, times, column, holds)
+        replace_keys(curve, times, column, holds)
 
 
-def _replace_keys(curve: FCurve, times: Array, values: Array, holds: Array) -> None:
+def replace_keys(curve: FCurve, times: Array, values: Array, holds: Array) -> None:
     points, present = curve.keyframe_points, fcurves.key_frames(curve)
     for key in np.flatnonzero((present >= times[0]) & (present <= times[-1]))[::-1].tolist():
         points.remove(points[key], fast=True)

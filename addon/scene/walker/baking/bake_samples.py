@@ -2,16 +2,15 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from math import atan2, tau
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from bpy.types import Constraint, Object
-from mathutils import Quaternion, Vector
+from mathutils import Quaternion
 
 from ....core.numeric import rotations
 from ....core.numeric.vectors import Array, unit
-from ...blender import constraints, context, transforms
+from ...blender import constraints, context, rotation_channels, transforms
 from ...blender.progress import with_progress
 from ...blender.transforms import Owner
 from ...session import distances
@@ -140,24 +139,6 @@ def _turns(walk: Walk, linear: Array) -> Array:
 
 
 def _rotation_channels(owner: Owner, quaternions: Array, deltas: Array) -> dict[str, Array]:
-    """Gives values in the owner's rotation mode, each as near to the one before as it can be."""
     pairs = zip(deltas.tolist(), quaternions.tolist(), strict=True)
     turns = [Quaternion(delta).inverted() @ Quaternion(turn) for delta, turn in pairs]
-    values: list[Any] = []
-    if (mode := owner.rotation_mode) == "AXIS_ANGLE":
-        angle, axis = 0.0, Vector((0, 0, 1))
-        for turn in turns:
-            part = Vector(turn[1:])
-            if part.length > 1e-6:
-                axis = part.normalized() * (-1 if part.dot(axis) < 0 else 1)
-            plain = 2 * atan2(part.dot(axis), turn.w)
-            angle = plain + tau * round((angle - plain) / tau)
-            values.append((angle, *axis[:]))
-        return {"rotation_axis_angle": np.array(values)}
-    if mode == "QUATERNION":
-        for turn in turns:
-            values.append(turn * -1.0 if values and turn.dot(values[-1]) < 0 else turn)
-        return {"rotation_quaternion": np.array(values)}
-    for turn in turns:
-        values.append(turn.to_euler(mode, *values[-1:]))
-    return {"rotation_euler": np.array(values)}
+    return rotation_channels.of(owner, np.array(turns))

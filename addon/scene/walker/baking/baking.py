@@ -17,7 +17,7 @@ from ...sync import propagate, rollback
 from .. import reading
 from ..model import stances
 from ..reading import Walk
-from . import bake_keys, bake_parts, bake_samples, baked_keys
+from . import bake_keys, bake_parts, bake_samples, bake_stride, baked_keys
 from .bake_samples import Samples
 
 _LAST_FRAME = 1_048_574
@@ -125,6 +125,8 @@ def _bake(backups: list[_Backup], frames: Array) -> None:
         with bake_samples.muted(theirs):
             bare = bake_samples.take(walks, visited)
     parts = [bake_parts.sample(walk, frames) for walk in walks]
+    halves = np.union1d(frames, (frames[1:] + frames[:-1]) / 2)
+    legs = [bake_stride.sample(walker, halves) for walker in group]
     _switch(group, False)
     for backup, walk, samples, own, jump in zip(
         backups, walks, bare, own_frames, jumps, strict=True
@@ -140,8 +142,11 @@ def _bake(backups: list[_Backup], frames: Array) -> None:
             baked_keys.set_aside(backup.walker, *backup.own)
         baked_keys.forget_bake(backup.walker)
     with session.refresh_suspended():
-        for walk, own_parts in zip(walks, parts, strict=True):
+        for walk, own_parts, own_legs in zip(walks, parts, legs, strict=True):
             walk.walker.is_baked = True
+            bake_stride.write(
+                walk.walker, (halves * walk.pace.clock.step).astype(np.float32), own_legs
+            )
             if own_parts:
                 bake_parts.write(walk, own_parts)
 

@@ -24,8 +24,15 @@ class Clip(NamedTuple):
 
     @property
     def digest(self) -> str:
-        curves = [(each.data_path, each.mute, fcurves.digest(each)) for each in self.curves]
-        return digests.of(curves, self.first, self.last)
+        known, key = session.action_facts[self.action.session_uid], (len(self.curves), *self[2:])
+        if key not in known:
+            curves = [(each.data_path, each.mute, fcurves.digest(each)) for each in self.curves]
+            known[key] = digests.of(curves, self.first, self.last)
+        return known[key]
+
+    @property
+    def frames(self) -> float:
+        return self.last - self.first
 
 
 class Poses(NamedTuple):

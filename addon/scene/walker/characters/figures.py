@@ -61,6 +61,13 @@ class Figure:
             return np.tile(matrix, (len(poses.basis), 1, 1))
         return matrix @ np.linalg.pinv(np.array(self.rig.matrix_basis, np.float64)) @ poses.basis
 
+    def posed(self, clip: Clip, shares: Array) -> tuple[Array, Array]:
+        """Gives the bones' matrices and the skin's points on the chassis."""
+        poses = self.play(clip, shares)
+        bones = self.to_chassis(poses)[:, None] @ poses.bones
+        points = affine.apply(self.to_chassis(poses), self.skin.posed(poses.bones @ self.from_rest))
+        return bones, points
+
     def motion(self, clip: Clip, is_rough: bool = False) -> Motion:
         count = 24 if is_rough else int(np.clip(2 * (clip.last - clip.first), 96, 384))
         shares = np.linspace(0, 1, count + 1)

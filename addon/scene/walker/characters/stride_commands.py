@@ -1,5 +1,7 @@
 """Gives a walker a walk cycle, and takes it away again."""
 
+from typing import NamedTuple
+
 from bpy.types import ID, Action, FCurve, Object
 
 from ....core import SplineError
@@ -9,20 +11,34 @@ from ....core.translation import rpt_
 from ...blender import actions, compat, rna
 from ...session import lookup
 from ...session.state import session
-from ...settings.walker_settings import WalkerSettings
+from ...settings.walker_settings import CHOSEN_LEGS, WalkerSettings
 from ...sync import problems, propagate
 from .. import keyed_settings
-from . import clips, figures, stride_lengths, strides
+from ..baking import bake_stride
+from . import clips, figures, stride_lengths, strips
 from .clips import Clip
 
 _POSE = ("location", "rotation_euler", "rotation_quaternion", "scale")
 
 
-def add(obj: Object, action: Action, length: float | None, is_even: bool = False) -> None:
-    """Gives a walker a stride. With is_even, the cycle plays evenly whatever its feet do."""
+class Extras(NamedTuple):
+    """What a stride has beside its walk. With any of these, the walk plays evenly."""
+
+    idle: Action | None = None
+    run: Action | None = None
+    plant_feet: bool = False
+    is_even: bool = False
+
+
+_PLAIN = Extras()
+
+
+def add(obj: Object, action: Action, length: float | None, extras: Extras = _PLAIN) -> None:
+    """Gives a walker a stride. With no length, that is measured."""
     lookup.require_writable(walker := lookup.require_walker(obj))
-    if not isinstance(action, Action):
-        raise SplineError(rpt_("Expected an action, got {}").format(type(action).__name__))
+    for each in (action, *(other for other in (extras.idle, extras.run) if other is not None)):
+        if not isinstance(each, Action):
+            raise SplineError(rpt_("Expected an action, got {}").format(type(each).__name__))
     rig = figures.rig_of(obj)
     if rig.library:
         raise SplineError(
@@ -35,9 +51,13 @@ def add(obj: Object, action: Action, length: float | None, is_even: bool = False
         raise SplineError(
             rpt_("“{}” is not a cycle that animates “{}”").format(action.name, rig.name)
         )
+    for other in filter(None, (extras.idle, extras.run)):
+        if not clips.fit_of(clips.clip_of(other, rig).curves, holder):
+            raise SplineError(rpt_("“{}” does not animate “{}”").format(other.name, rig.name))
     if errors := problems.errors(obj, "WALKER"):
         raise SplineError(errors[0])
 
+    is_even = any(extras)
     with session.refresh_suspended():
         if length is None:
             stride = stride_lengths.measure(walker, rig, clip, is_even)
@@ -46,13 +66,16 @@ def add(obj: Object, action: Action, length: float | None, is_even: bool = False
         forget(walker)
         _displace(walker, holder, clip)
         rna.assign(walker, stride_action=action, stride_rig=rig, stride_is_even=is_even)
+        rna.assign(
+            walker, idle_action=extras.idle, run_action=extras.run, plant_feet=extras.plant_feet
+        )
         stride_lengths.store(walker, stride, is_measured=length is None)
         stride_lengths.mark_as_current(walker, rig, clip.digest)
     propagate.refresh(obj)
 
 
 def _require_closed(rig: Object) -> None:
-    if strides.is_being_edited(rig):
+    if strips.is_being_edited(rig):
         raise SplineError(
             rpt_("“{}” has an NLA strip open for editing. Leave Tweak Mode first").format(rig.name)
         )
@@ -96,14 +119,18 @@ def remove(obj: Object) -> None:
 
 def forget(walker: WalkerSettings, keeps_strip: bool = False) -> None:
     """Takes the stride away, and gives back the action that it displaced."""
+    bake_stride.forget(walker)
     if (rig := walker.stride_rig) and not keeps_strip:
-        strides.remove(walker)
+        strips.remove(rig)
         if walker.displaced_action:
             _make_active(rig, walker.displaced_action)
     elif walker.displaced_action:
         walker.displaced_action.use_fake_user = True  # Nothing else may hold it.
     walker.stride_action = walker.stride_rig = walker.displaced_action = None
-    walker.stride_source = walker.stride_note = ""
+    walker.idle_action = walker.run_action = None
+    walker.stride_source = walker.stride_note = walker.feet_note = walker.legs_source = ""
+    walker.plant_feet = False
+    walker.legs.clear()
     stride_lengths.store(walker, Stride(walker.stride_length), is_measured=False)
 
 
@@ -114,3 +141,16 @@ def _make_active(rig: Object, action: Action) -> None:
         strip = animation.nla_tracks.new().strips.new(later.name, int(later.frame_range[0]), later)
         compat.choose_first_slot(strip)
     compat.play(holder, action, clips.clip_of(action, rig).curves)
+
+
+def change_legs(obj: Object, how: str) -> None:
+    """Adds a leg to the list, removes the chosen one, or finds them all again."""
+    lookup.require_writable(walker := lookup.require_walker(obj))
+    if how == "ADD":
+        walker.legs.add()
+        walker.active_leg = len(walker.legs) - 1
+    elif how == "REMOVE":
+        walker.legs.remove(checks.index(walker.active_leg, len(walker.legs), "the leg"))
+        walker.active_leg = max(min(walker.active_leg, len(walker.legs) - 1), 0)
+    walker.legs_source = "" if how == "FIND" else CHOSEN_LEGS
+    propagate.refresh(obj)

@@ -23,13 +23,16 @@ _UNEVEN = 0.3
 _TO_HEADING = affine.of(np.array([(0, -1.0, 0), (1, 0, 0), (0, 0, 1)]))
 
 
+def length_of(figure: figures.Figure, clip: Clip, most_uneven: float) -> Stride:
+    points, bones, root_steps = figure.motion(clip)
+    return strides.measure(affine.apply(_TO_HEADING, points), bones, root_steps, most_uneven)
+
+
 def measure(walker: WalkerSettings, rig: Object, clip: Clip, is_even: bool) -> Stride:
     """Measures a cycle by its root motion, or else by the foot that is on the ground."""
-    with figures.of(walker, rig) as figure:
-        points, bones, root_steps = figure.motion(clip)
-    most_uneven = np.inf if is_even else _UNEVEN * figure.has_mesh
     try:
-        return strides.measure(affine.apply(_TO_HEADING, points), bones, root_steps, most_uneven)
+        with figures.of(walker, rig) as figure:
+            return length_of(figure, clip, np.inf if is_even else _UNEVEN * figure.has_mesh)
     except strides.NoWalkError as error:
         raise SplineError(rpt_(str(error)).format(clip.action.name)) from error
 

@@ -1,153 +1,179 @@
-"""Plays a looping action by distance, in an NLA strip whose time has keys.
-
-The strip plays a copy of the action, which starts on frame 0 and has no root motion.
-"""
+"""Plays a figure's walk by distance, blends it with its idle and its run, and plants its feet."""
 
 import numpy as np
-from bpy.types import ID, Action, FCurve, NlaStrip, NlaTrack, Object
+from bpy.types import NlaStrip, Object
 
 from ....core import SplineError
-from ....core.characters import strides
-from ....core.numeric.key_fitting import TICKS, Track
+from ....core.characters import cadence, strides
+from ....core.numeric import filters
+from ....core.numeric.vectors import Array
 from ....core.poses import steps, travel
 from ....core.translation import rpt_
-from ...blender import actions, animation, compat, digests, fcurves, rna
+from ...blender import digests, rna
 from ...blender.context import required
-from ...session import membership, undoing
-from ...settings.walker_settings import WalkerSettings
-from ..model import shapes
-from ..playback.channels import STAMP, Output
+from ...session import membership, readiness, undoing
+from ...session.state import session
+from ...settings.walker_settings import CHOSEN_LEGS, WalkerSettings
+from ..baking import bake_stride
+from ..model import stances
+from ..playback.channels import Output
 from ..reading import Walk
-from . import clips, stride_lengths
+from . import clips, copies, figures, leg_bones, planted_feet, stride_lengths, strips, studies
 from .clips import Clip
+from .studies import Study
 
-_NAME = "Splinewalk Stride"
-# The copy's custom properties: a digest of the cycle that it was made from, and of its own keys.
-_SOURCE, _CONTENTS = "splinewalk_cycle", "splinewalk_contents"
-_EDITED = ("co", "handle_right")
-
-
-def is_being_edited(rig: Object) -> bool:
-    """Tells whether the rig is in Tweak Mode, in which its NLA tracks must not be changed."""
-    return bool(rig.animation_data and rig.animation_data.use_tweak_mode)
-
-
-def _track(rig: Object | None) -> NlaTrack | None:
-    """Gives the NLA track that holds our strip, whatever it has been renamed to."""
-    animations = map(compat.animation_of, (rig, rig and shapes.shape_keys_of(rig)))
-    tracks = [track for each in animations if each for track in each.nla_tracks]
-    holding = (t for t in tracks if any(rna.custom(s.action, _SOURCE) for s in t.strips))
-    return next(holding, None)
+_FIELDS = {"idle": "idle_action", "walk": "stride_action", "run": "run_action"}
+# The frames between two samples of the blend and of the legs, and of a walk that plays alone.
+_SPACING, _PLAIN_SPACING = 0.5, 0.25
 
 
 def update(walk: Walk) -> None:
     walker = walk.walker
     if not (walker.stride_action and (rig := membership.unless_missing(walker.stride_rig))):
-        remove(walker)
+        strips.remove(walker.stride_rig)
         return
     if not walker.stride_length > 0:
         raise SplineError("The stride has no length. Give it one, or remove it")
-    track = _track(rig)
-    if walk.is_draft and track:
+    bake_stride.give_back(walker)
+    if strips.of(rig) and (session.is_dragging or not session.is_evaluated):
         return
-    copy = track.strips[0].action if track else None
-    if copy and _is_edited(copy):
-        _adopt(walker, copy)
-    clip = clips.clip_of(walker.stride_action, rig)
-    if not clip.last > clip.first:
-        raise SplineError(
-            rpt_("“{}” is not a cycle, as it has only one frame").format(clip.action.name)
-        )
-    stride_lengths.follow(walker, rig, clip, made_from := clip.digest)
-    if not (track and copy and copy[_SOURCE] == made_from and copy.users == 1):
-        remove(walker)
-        holder = clips.holder_of(rig, clip.action)
-        track = _new_track(holder, _copy_of(clip, made_from, holder, walker.id_data))
+    _keep_edits(walker, rig)
+    played = _clips(walker, rig)
+    cycle = required(played["walk"])
+    stride_lengths.follow(walker, rig, cycle, cycle.digest)
+    _find_legs(walker, rig, cycle)
+    source = digests.of([(role, clip and clip.digest) for role, clip in played.items()])
+    own = _strips(walker, rig, played, source)
 
-    scene, strip = membership.scene_of(walker.id_data), track.strips[0]
-    step = walk.pace.clock.step
-    start, end = min(scene.frame_start, 1) * step - 2, max(scene.frame_end * step, 250) + 2
-    stride = stride_lengths.stored(walker)
-    output = Output(required(strip.action), lambda: list(strip.fcurves))
-    if not output.is_intact(digest := digests.of(walk.digest, stride, start, end)):
-        # Upward often just makes up for an origin that is above the feet.
-        walked = travel.distance(walk.chain.without(steps.Lift), walk.influence)
-        _time(strip, strides.cycles(walked, stride, start, end), start, end, clip.last - clip.first)
-        output.stamp(digest)
-        track.id_data.update_tag()
-        rig.update_tag(refresh={"OBJECT", "DATA", "TIME"} if rig.data else {"OBJECT", "TIME"})
-
-
-def _contents(copy: Action) -> str:
-    points = [curve.keyframe_points for curve in compat.channels(copy) or () if not curve.mute]
-    return digests.of(*(rna.get(each, name, 2).tobytes() for each in points for name in _EDITED))
-
-
-def _is_edited(copy: Action) -> bool:
-    return rna.custom(copy, _CONTENTS) not in (None, _contents(copy))
-
-
-def _adopt(walker: WalkerSettings, copy: Action) -> None:
-    """Makes the user's edits of the strip's copy into an action, which becomes the cycle."""
-    edited, original = copy.copy(), required(walker.stride_action)
-    edited.name, original.use_fake_user = rpt_("{} Edited").format(original.name), True
-    for key in (_SOURCE, _CONTENTS, STAMP):
-        edited.pop(key, None)
-    actions.show_to_exporters(edited)
-    undoing.point(walker, "stride_action", edited)
-    # The copy has no root motion left to measure.
-    walker.stride_measured, copy[_SOURCE] = 0, "edited"
-    walker.stride_note = rpt_("Your edits of the strip are in “{}”, which is now the cycle").format(
-        edited.name
+    scene, step = membership.scene_of(walker.id_data), walk.pace.clock.step
+    span = min(scene.frame_start, 1) * step - 2, max(scene.frame_end * step, 250) + 2
+    legs = [(each.foot, each.shin, each.thigh) for each in walker.legs]
+    figure = source, walker.stride_source, walker.stride_length, walker.plant_feet, legs
+    obstacle = planted_feet.obstacle(walk) if walker.plant_feet else ""
+    placing = [] if obstacle else stances.placing_digest(walker)
+    digest = digests.of(walk.digest, stride_lengths.stored(walker), span, figure, obstacle, placing)
+    output = Output(
+        required(own["walk"].action), lambda: [c for s in own.values() for c in s.fcurves]
     )
+    if output.is_intact(digest) and ("feet" in own) == rna.custom(
+        own["walk"].action, "has_feet", False
+    ):
+        return
+    if len(played) == 1:
+        _play_alone(walk, own["walk"], cycle, *span)
+    else:
+        made = {role: required(strip.action) for role, strip in own.items()}
+        study = studies.of(walker, rig, played, made, digests.of(figure, placing))
+        _blend(walk, rig, study._replace(anatomy=None) if obstacle else study, played, span)
+        obstacle = ". ".join(filter(None, (obstacle, study.note)))
+    own = strips.of(rig)
+    walker.feet_note, required(own["walk"].action)["has_feet"] = obstacle, "feet" in own
+    output.stamp(digest)
+    strips.tag(rig)
 
 
-def _copy_of(clip: Clip, digest: str, holder: ID, body: Object) -> Action:
-    copy = compat.new_action(f".{clip.action.name} Stride", holder.id_type)
-    for curve in clip.curves:
-        if curve.mute or (holder == body and curve.data_path.startswith(animation.TRANSFORM)):
+def _clips(walker: WalkerSettings, rig: Object) -> dict[str, Clip | None]:
+    """Gives the clips by role. A figure that blends and has no idle stands in its mean pose."""
+    is_blended = walker.idle_action or walker.run_action or (walker.plant_feet and rig.pose)
+    found: dict[str, Clip | None] = {"idle": None} if is_blended else {}
+    for role, field in _FIELDS.items():
+        if action := getattr(walker, field):
+            found[role] = clip = clips.clip_of(action, rig)
+            if role != "idle" and not clip.frames > 0:
+                raise SplineError(
+                    rpt_("“{}” is not a cycle, as it has only one frame").format(action.name)
+                )
+    return found
+
+
+def _keep_edits(walker: WalkerSettings, rig: Object) -> None:
+    """Turns a strip's copy that the user has edited into an action of the user's."""
+    for role, strip in strips.of(rig).items():
+        if not copies.is_edited(copy := required(strip.action)):
             continue
-        own = compat.channels(copy).new(curve.data_path, index=curve.array_index)
-        fcurves.copy_keys(curve, own, -clip.first)
-        if curve.data_path.endswith("location"):
-            drift = curve.evaluate(clip.last) - curve.evaluate(clip.first)
-            _take_out_drift(own, drift / (clip.last - clip.first))
-    copy[_SOURCE], copy[_CONTENTS] = digest, _contents(copy)
-    actions.hide_from_exporters(copy)
-    return copy
+        original = getattr(walker, _FIELDS[role]) if role in _FIELDS else None
+        name = rpt_("{} Edited").format(original.name if original else role.title())
+        edited = copies.as_users_action(copy, name)
+        text = rpt_("The feet are worked out anew at each change. Your edits are kept in “{}”")
+        if role in _FIELDS:
+            text = rpt_("Your edits of the strip are in “{}”, which now plays instead")
+            undoing.point(walker, _FIELDS[role], edited)
+        if original:
+            original.use_fake_user = True
+        if role == "walk":
+            walker.stride_measured = 0  # The copy has no root motion left to measure.
+        walker.stride_note = text.format(edited.name)
 
 
-def _take_out_drift(curve: FCurve, for_each_frame: float) -> None:
-    """Removes root motion, and keeps the surge within a step."""
-    for name in ("co", "handle_left", "handle_right"):
-        keys = rna.get(curve.keyframe_points, name, 2)
-        keys[:, 1] -= keys[:, 0] * for_each_frame
-        rna.put(curve.keyframe_points, name, keys)
+def _find_legs(walker: WalkerSettings, rig: Object, cycle: Clip) -> None:
+    is_known = walker.legs_source in (CHOSEN_LEGS, walker.stride_source)
+    if rig.pose and not is_known and readiness.is_evaluated(rig):
+        with figures.of(walker, rig) as figure:
+            leg_bones.find(walker, figure, cycle)
+        walker.legs_source = walker.stride_source
 
 
-def _new_track(rig: ID, copy: Action) -> NlaTrack:
-    track = compat.ensure_animation(rig).nla_tracks.new()
-    track.name, strip = _NAME, track.strips.new(_NAME, 0, copy)
-    compat.choose_first_slot(strip)
-    strip.use_animated_time = strip.use_animated_time_cyclic = True
-    undoing.note_new(strip, "action")
-    return track
+def _strips(
+    walker: WalkerSettings, rig: Object, played: dict[str, Clip | None], source: str
+) -> dict[str, NlaStrip]:
+    """Gives a strip for each clip, and makes them all anew if any is out of date or shared."""
+    own = strips.of(rig)
+    actions = [required(strip.action) for strip in own.values()]
+    is_current = all(each[copies.SOURCE] == source and each.users == 1 for each in actions)
+    if is_current and own.keys() - {"feet"} == played.keys():
+        return own
+    strips.remove(rig)
+    holder = clips.holder_of(rig, walker.stride_action)
+    strips.add(holder, copies.of_clips(played, source, holder, walker.id_data))
+    return strips.of(rig)
 
 
-def _time(strip: NlaStrip, cycles: Track, start: float, end: float, span: float) -> None:
-    strip.action_frame_start, strip.action_frame_end = 0, span
-    strip.frame_start_ui = start
-    strip.repeat = min((end - start) / span, 1000)
-    strip.scale = max((end - start) / span / strip.repeat, 1)
-    # Blender wraps a negative time to the wrong side.
-    lift = span * np.ceil(max(-cycles.ordinates.min(), 0))
-    scale = (end - start) / (3 * TICKS), span
-    fcurves.write(strip.fcurves.find("strip_time"), cycles, 0, scale, lift, start)
+def _walked(walk: Walk, frames: Array) -> Array:
+    # Upward often just makes up for an origin that is above the feet.
+    return travel.distance(walk.chain.without(steps.Lift), walk.influence)(frames)
 
 
-def remove(walker: WalkerSettings) -> None:
-    if (rig := walker.stride_rig) and (track := _track(rig)):
-        copy = track.strips[0].action
-        compat.ensure_animation(track.id_data).nla_tracks.remove(track)
-        actions.discard(copy)
-        rig.update_tag(refresh={"OBJECT", "TIME"})
+def _play_alone(walk: Walk, strip: NlaStrip, cycle: Clip, first: float, last: float) -> None:
+    frames = np.arange(first, last + _PLAIN_SPACING, _PLAIN_SPACING)
+    plays = strides.plays(_walked(walk, frames), stride_lengths.stored(walk.walker))
+    strips.play(strip, cycle.frames, frames, plays, None)
+
+
+def _blend(
+    walk: Walk, rig: Object, study: Study, played: dict[str, Clip | None], span: tuple[float, float]
+) -> None:
+    scene, start = membership.scene_of(walk.walker.id_data), walk.journey.first_frame
+    # One that is under way on the scene's first frame is in full stride there.
+    first = max(span[0], start) if start <= scene.frame_start * walk.pace.clock.step else span[0]
+    frames, gaits = np.arange(first, span[1] + _SPACING, _SPACING), study.gaits
+    slopes = planted_feet.slopes_of(walk, frames) if study.anatomy else np.zeros(len(frames))
+    factors = study.anatomy.factors if study.anatomy else [1.0] * len(gaits)
+    walking, *running = (
+        g.pacing._replace(factor=f) for g, f in zip(gaits.values(), factors, strict=True)
+    )
+    pacings = walking, running[0] if running else None
+    planned = cadence.plan(_walked(walk, frames), slopes, _SPACING, *pacings, bool(study.anatomy))
+    lengths = {role: max(clip.frames, 1e-2) if clip else 1.0 for role, clip in played.items()}
+    plays: dict[str, Array] = {
+        role: (planned.cycles + gait.lag) / gait.cycles for role, gait in gaits.items()
+    }
+    plays = {"idle": frames / lengths["idle"], **plays}
+    influences = {"idle": np.ones(len(frames)), "walk": planned.walking, "run": planned.running}
+    # A strip that the next one covers gets no influence, so that Blender need not evaluate it.
+    covers = {"idle": planned.walking, "walk": planned.running, "run": 0 * frames}
+    own = strips.of(rig)
+    for role in played:
+        shown = influences[role] * filters.widened(1.0 * (covers[role] < 1), 1)
+        strips.play(own[role], lengths[role], frames, plays.get(role, 0 * frames), shown)
+    strips.remove(rig, "feet")
+    if study.anatomy:
+        source = required(own["walk"].action)[copies.SOURCE]
+        action = copies.new("Feet", "feet", source, rig)
+        layers = [
+            (number, each, influences[role]) for number, (role, each) in enumerate(plays.items())
+        ]
+        cycle = gaits["walk"].pacing.frames / _SPACING
+        planted_feet.write(action, walk, rig, study.anatomy, frames, planned, layers, cycle)
+        copies.seal(action)
+        strips.add(rig, {"feet": action})
+        strips.play_once(strips.of(rig)["feet"], frames)

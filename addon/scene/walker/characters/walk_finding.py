@@ -61,3 +61,16 @@ def find(figure: Figure) -> Walk | None:
 def speed_of(walk: Walk) -> float:
     """Gives the distance that a clip covers in each of its own frames."""
     return walk.gait.length / (walk.clip.last - walk.clip.first)
+
+
+def idle_and_run(figure: Figure, walk: Walk) -> tuple[Action | None, Action | None]:
+    """Gives the figure's plain idle, and its run if that goes the way of its walk and is faster."""
+    actions = [each for each in clips.actions_for(figure.rig) if each != walk.clip.action]
+    idles = [each for each in named(actions, "idle") if not names.is_variant(each.name)]
+    runs = filter(None, (gait_of(figure, each) for each in named(actions, "run")[:4]))
+    faster = (
+        run.clip.action
+        for run in runs
+        if run.gait.heading @ walk.gait.heading > 0.95 and speed_of(run) > 1.2 * speed_of(walk)
+    )
+    return next(iter(idles), None), next(faster, None)

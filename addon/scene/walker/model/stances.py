@@ -193,6 +193,19 @@ def own_motion(walker: WalkerSettings) -> Array:
     return _own_motion(walker, Placing(space, transforms.own_pose(owner_of(walker)), np.ones(3)))
 
 
+def own_motion_on_chassis(walker: WalkerSettings) -> Array:
+    stand = _axes_to_chassis(walker) @ stand_matrix(walker)
+    return stand @ own_motion(walker) @ np.linalg.inv(stand)
+
+
+def placing_digest(walker: WalkerSettings) -> list[float]:
+    """Gives numbers that change when the model is moved on its chassis, unless keys move it."""
+    if animation.is_animated(walker.id_data, animation.TRANSFORM):
+        return list(walker.origin)
+    matrices = own_motion_on_chassis(walker), body_to_chassis(walker)
+    return [float(f"{each:.4g}") + 0.0 for each in np.round(matrices, 6).ravel()]
+
+
 def mount_matrix(walker: WalkerSettings, turns: bool, is_copied: bool) -> Array:
     """Gives the matrix between the pose on the path and the walker's own channels.
 

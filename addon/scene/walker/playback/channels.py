@@ -57,7 +57,10 @@ class Output(NamedTuple):
     def _contents(self) -> str:
         curves = self.curves()
         keys = (rna.get(curve.keyframe_points, "co", 2).tobytes() for curve in curves)
-        return digests.of([curve.driver and curve.driver.expression for curve in curves], *keys)
+        rest = [
+            curve.driver.expression if curve.driver else len(curve.modifiers) for curve in curves
+        ]
+        return digests.of(rest, *keys)
 
     def write(self, made_from: str, channels: Iterable[Channel]) -> None:
         """Makes these channels its only drivers."""

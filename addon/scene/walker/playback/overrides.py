@@ -56,7 +56,7 @@ def _copy(source: WalkerSettings, target: WalkerSettings) -> None:
     steady = {name: settings.steady(name) for name in keyed_settings.NAMES}
     _copy_fields(source, target, steady)
     target[keyed_settings.KEPT] = steady
-    for name in ("wheels", "wheel_parts"):
+    for name in ("wheels", "wheel_parts", "legs"):
         originals, copies = getattr(source, name), getattr(target, name)
         if len(copies) != len(originals):
             copies.clear()

@@ -1,0 +1,188 @@
+"""Plants a figure's feet: from its clips, its cadence and its way to the poses of its legs."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..numeric import affine, filters
+from ..numeric.vectors import Array, smoothstep
+from . import footsteps, knees, legs
+from .cadence import Pacing
+from .footsteps import Way
+from .knees import Joints
+from .legs import Leg
+from .skins import Skin
+
+# As shares of the leg's length, and of a walk cycle.
+_LOWEST_HIPS, _USUAL_DROP, _HIP_SMOOTHING = 0.095, 0.045, 0.14
+_HIGHEST_HIPS = 0.1
+# In radians.
+_STEEPEST_HEEL = 0.5
+_HIGHEST_STANCES = (0.045, 0.07, 0.1)
+_FACTORS, _MOMENTS = (1.0, 0.93, 0.86, 0.8, 0.74, 0.68), 40
+
+
+class Limb(NamedTuple):
+    """What planting needs to know of one leg."""
+
+    leg: Leg
+    # A few points of the sole, and the ankle in the space of the foot's bone.
+    sole: Skin
+    ankle: Array
+    hinge: Array
+    length: float
+    # What legs.stance_of() gives, for the walk and for any run.
+    stances: list[Array]
+    # Whether the foot is no child of its leg, and so stays planted if the leg falls a little short.
+    is_free: bool = False
+
+    def joints(self, poses: Array) -> Joints:
+        ankle = affine.apply(poses[:, self.leg.foot], self.ankle[None])[:, 0]
+        return Joints(poses[:, self.leg.thigh, :3, 3], poses[:, self.leg.shin, :3, 3], ankle)
+
+
+class Solved(NamedTuple):
+    """The (moment, 4, 4) rigid motions on the chassis that take each bone from its clip's pose."""
+
+    hips: Array
+    feet: list[Array]
+    shins: list[Array]
+    thighs: list[Array]
+
+
+def limb_of(leg: Leg, foot: Skin, walk: Array, from_rest: Array) -> Limb:
+    """Measures a leg from the walk's (moment, bone, 4, 4) poses."""
+    sole = foot.subset(legs.sole_of(foot.posed(walk @ from_rest)))
+    points = sole.posed(walk @ from_rest)
+    ankle = np.zeros(3)
+    if leg.foot == leg.shin:
+        ankle = affine.moved(np.linalg.inv(walk[:, leg.foot]), points.mean(axis=1)).mean(axis=0)
+    limb = Limb(leg, sole, ankle, np.zeros(3), float(np.ptp(points[..., 1])), [])
+    if leg.thigh >= 0:
+        joints = limb.joints(walk)
+        length = joints.lengths.mean() + (joints.ankle[:, 2] - points[..., 2].min()).min()
+        limb = limb._replace(hinge=knees.hinge_of(joints, walk[:, leg.thigh]), length=float(length))
+    return limb
+
+
+def with_stances(
+    limbs: Sequence[Limb], gaits: Sequence[tuple[Array, int]], from_rest: Array
+) -> list[Limb]:
+    """Finds when each foot is down. A walk that floats a little is taken to touch the ground.
+
+    A gait is (moment, bone, 4, 4) poses, and how many cycles they hold. The walk comes first.
+    """
+    for number, (poses, cycles) in enumerate(gaits):
+        soles = [limb.sole.posed(poses @ from_rest) for limb in limbs]
+        for share in _HIGHEST_STANCES[: 1 if number else None]:
+            stances = [
+                legs.stance_of(s, share * m.length, cycles)
+                for s, m in zip(soles, limbs, strict=True)
+            ]
+            if (np.max(stances, axis=0) > 0).mean() > 0.97:
+                break
+        limbs = [m._replace(stances=[*m.stances, s]) for m, s in zip(limbs, stances, strict=True)]
+    return list(limbs)
+
+
+def stride_factor(
+    limbs: Sequence[Limb],
+    clip: Callable[[Array], Array],
+    from_rest: Array,
+    gait: int,
+    cycle: Pacing,
+    cycles: int,
+) -> float:
+    """Gives the share of a gait's stride at which the hips stay high on level ground.
+
+    A clip whose feet slide can take steps that planted feet cannot. clip gives poses by plays.
+    """
+    advance = np.arange(3 * _MOMENTS * cycles) / _MOMENTS
+    poses, ups = clip(advance / cycles), np.tile((0, 0, 1.0), (len(advance), 1))
+    downs = [_stance_at(limb.stances[gait], advance / cycles) > 0 for limb in limbs]
+    costs, length = [], min(limb.length for limb in limbs)
+    for factor in _FACTORS:
+        body = affine.stacked(np.eye(3), np.outer(advance, (0, -factor * cycle.length, 0)))
+        way = Way(body, ups, lambda points, _: points[..., 2], advance)
+        hips = solve(limbs, None, poses, from_rest, way, downs, _MOMENTS).hips[_MOMENTS:-_MOMENTS]
+        if (excess := -hips[:, 2, 3].min() / length - _USUAL_DROP) < 0:
+            return factor
+        costs.append(excess + 0.08 * (1 - factor))
+    return _FACTORS[int(np.argmin(costs))]
+
+
+def _stance_at(stance: Array, plays: Array) -> Array:
+    return np.interp(plays % 1, np.linspace(0, 1, len(stance)), stance)
+
+
+def is_down(limb: Limb, plays: Sequence[Array], running: Array) -> Array:
+    """Tells when a foot is down, given how often the walk and any run have been played."""
+    stances = [*map(_stance_at, limb.stances, plays)]
+    return stances[0] + running * (stances[-1] - stances[0]) > 0
+
+
+def solve(
+    limbs: Sequence[Limb],
+    underside: Skin | None,
+    poses: Array,
+    from_rest: Array,
+    way: Way,
+    downs: Sequence[Array],
+    cycle: float,
+) -> Solved:
+    """Solves the legs for blended poses on the chassis. A walk cycle takes cycle moments.
+
+    underside is the points of the body that come lowest, which are kept out of the ground.
+    """
+    to_chassis, deformations = np.linalg.inv(way.body), poses @ from_rest
+    reach, length = max(round(_HIP_SMOOTHING * cycle), 1), limbs[0].length
+    wanted = np.zeros(len(poses))
+    if underside:
+        points = affine.apply(way.body, underside.posed(deformations))
+        sunk = -way.heights(points, np.arange(len(poses))).min(axis=1)
+        wanted = -filters.widened(sunk.clip(0, _HIGHEST_HIPS * length), reach)
+    feet, firmness, lacking = [], [], np.full(len(poses), -np.inf)
+    for limb, down in zip(limbs, downs, strict=True):
+        joints, sole = limb.joints(poses), limb.sole.posed(deformations)
+        steps = footsteps.plant(way, joints.ankle, sole, down, limb.length)
+        feet.append(to_chassis @ steps.frames)
+        firmness.append(steps.firmness)
+        if limb.leg.thigh >= 0:
+            feet[-1] = _heel_raised(joints, sole, feet[-1], wanted, steps.firmness)
+            own = knees.shortfall(joints, affine.moved(feet[-1], joints.ankle))
+            own = np.minimum(own, own * steps.firmness) - _HIGHEST_HIPS * length * (
+                1 - steps.firmness
+            )
+            own += wanted.clip(-0.05 * length) * limb.is_free
+            lacking = np.maximum(lacking, own.clip(max=_LOWEST_HIPS * limb.length))
+    drops = filters.blurred(np.maximum(filters.widened(lacking, reach), wanted), reach)
+    solved = Solved(affine.stacked(np.eye(3), np.outer(drops, (0, 0, -1))), feet, [], [])
+    for limb, foot, firm in zip(limbs, feet, firmness, strict=True):
+        thigh = shin = np.eye(4)
+        if limb.leg.thigh >= 0:
+            joints = limb.joints(poses)
+            hinges = affine.normalized(poses[:, limb.leg.thigh, :3, :3] @ limb.hinge)
+            lowered = Joints(*(affine.moved(solved.hips, each) for each in joints))
+            thigh, shin = knees.solve(lowered, hinges, target := affine.moved(foot, joints.ankle))
+            # A swinging foot that is no child of its leg goes no further than the leg reaches.
+            foot[:, :3, 3] += (affine.moved(shin, lowered.ankle) - target) * (1 - firm[:, None])
+        solved.thighs.append(thigh @ solved.hips)
+        solved.shins.append(shin @ solved.hips)
+    return solved
+
+
+def _heel_raised(
+    joints: Joints, sole: Array, frames: Array, drops: Array, firmness: Array
+) -> Array:
+    """Rolls a trailing foot onto its toes where the leg could not reach it, as people do."""
+    ankle = affine.moved(frames, joints.ankle)
+    is_behind = smoothstep((ankle - joints.hip)[:, 1] / (0.2 * joints.lengths))
+    excess = (knees.shortfall(joints, ankle) - drops).clip(0) * is_behind * firmness
+    levers = np.maximum(joints.ankle[:, 1] - sole[..., 1].min(axis=1), 0.1 * joints.lengths)
+    angles = filters.envelope((0.8 * excess / levers).clip(max=_STEEPEST_HEEL), 2)
+    lowest = (sole[..., 2] + angles[:, None] * sole[..., 1]).argmin(axis=1)
+    toes = sole[np.arange(len(sole)), lowest]
+    rolls = affine.turning(np.tile((1.0, 0, 0), (len(sole), 1)), angles, toes)
+    rolls[:, 2, 3] += sole[..., 2].min(axis=1) - affine.apply(rolls, sole)[..., 2].min(axis=1)
+    return frames @ rolls
