@@ -81,6 +81,7 @@ class SPLINEWALK_MT_edit(bpy.types.Menu):
         layout.menu("SPLINEWALK_MT_mode")
         layout.operator_menu_enum("splinewalk.smooth", "like")
         layout.operator("splinewalk.round_corners")
+        layout.operator("splinewalk.turning_point")
         layout.operator("splinewalk.transform", text="Roll").mode = "ROLL"
         layout.operator("splinewalk.transform", text="Radius").mode = "RADIUS"
         layout.operator("splinewalk.drop_to_surface")

@@ -64,6 +64,9 @@ class LookProperties:
     mark_color: _color_property(
         "Time Marks", "Color of a selected walker's time marks", (1, 0.35, 0.3)
     )
+    reverse_color: _color_property(
+        "Backing Up", "Color of the arrows where a walker backs up", (1, 0.35, 0.1)
+    )
     view_color: _color_property("Views", "Color of the views on a spline's knots", (1, 0.8, 0.35))
     comb_color: _color_property("Curvature", "Color of the curvature comb", (0.75, 0.45, 1))
     free_color: _color_property("Free", "Color of Free control points", (1, 1, 1))

@@ -36,7 +36,7 @@ class Moments(NamedTuple):
     # Keyed settings hold their value after this frame.
     last_keyed_frame: float
     # Each pose is as it would be if the walker had gone this much further.
-    ahead: float = 0.0
+    ahead: float | Array = 0.0
 
     def value(self, setting: Setting) -> float | Array:
         if isinstance(setting, Varying):
@@ -46,7 +46,7 @@ class Moments(NamedTuple):
 
 class Poses(NamedTuple):
     spline: Spline
-    # Along the spline, and 1 or -1 for facing along it or against it.
+    # Along the spline, and 1 or -1 for going along it or against it.
     distance: Array
     heading: Array
     # (3, n), and (3, 3, n) as forward, left and up.
@@ -54,6 +54,8 @@ class Poses(NamedTuple):
     axes: Array
     # None for poses that depend on the distance alone.
     moments: Moments | None = None
+    # -1 where the path's own frames face against it, as beyond a turning point.
+    gear: float | Array = 1.0
     # The distance to the left of the path, and how fast a lane change alters that by distance.
     sideways: float | Array = 0.0
     slant: Array | None = None
@@ -93,8 +95,9 @@ def run_steps(
 ) -> Poses:
     curve, u, beyond = sampling.locate(spline, distance)
     axes = spline.frames_on(curve, u)
-    position = spline.cubics.position(curve, u) + beyond * axes[0]
-    poses = Poses(spline, distance, heading, position, axes, moments)
+    gear = sampling.gear_at(spline, distance)
+    position = spline.cubics.position(curve, u) + beyond * gear * axes[0]
+    poses = Poses(spline, distance, heading, position, axes, moments, gear)
     for step in steps:
         poses = step.apply(poses)
     return poses
@@ -145,7 +148,7 @@ class Chain:
         """The driver expression for the tracks by time."""
         return self.schedule.expression(self.journey.clock)
 
-    def moments(self, frames: Array, ahead: float = 0.0) -> Moments:
+    def moments(self, frames: Array, ahead: float | Array = 0.0) -> Moments:
         return Moments(self.journey, frames, self.schedule.first + self.schedule.lead, ahead)
 
     def place(self, frames: Array) -> tuple[Array, Array]:
@@ -154,7 +157,7 @@ class Chain:
         rendered = np.where(in_lead, self.journey.clock.rendered(frames), frames)
         return self.journey.place(frames, rendered)
 
-    def poses(self, frames: Array, ahead: float = 0.0) -> Poses:
+    def poses(self, frames: Array, ahead: float | Array = 0.0) -> Poses:
         distance, heading = self.place(frames)
         moments = self.moments(frames, ahead)
         return run_steps(self.spline, self.steps, distance + heading * ahead, heading, moments)

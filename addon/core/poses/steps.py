@@ -1,5 +1,6 @@
 """The steps that any walker can have, in the order in which they are chained."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import ClassVar
@@ -9,7 +10,7 @@ import numpy as np
 from ..numeric import interpolation, rotations
 from ..numeric.interpolation import Hermite
 from ..numeric.vectors import Array, dot, norm, ratio, smoothstep, unit
-from ..splines import riding
+from ..splines import draping, riding
 from ..splines.draping import Drape, Footprint, Ground
 from ..splines.spline import Spline
 from ..timing.runs import Varying
@@ -34,10 +35,10 @@ class Aim(Step):
         spline, position, aim = poses.spline, poses.position, poses.axes[0]
         if self.wheelbase:
             rear, front = self._axles(spline, poses.distance)
-            position, aim = (rear + front) / 2, front - rear
+            position, aim = (rear + front) / 2, (front - rear) * poses.gear
         if self.look_ahead:
-            ahead = sampling.point_at(spline, poses.distance + poses.heading * self.look_ahead)
-            aim = (ahead - position) * poses.heading
+            ahead = sampling.point_beyond(spline, poses.distance, poses.heading * self.look_ahead)
+            aim = (ahead - position) * poses.heading * poses.gear
         axes = _facing(poses.axes, aim, spline.shape.zenith[:, None])
         return poses._replace(position=position, axes=axes)
 
@@ -46,7 +47,7 @@ class Aim(Step):
         wheelbase, reach = self.wheelbase, np.full(len(middle), self.wheelbase / 2)
         last_reach, last_chord = np.zeros(len(middle)), np.zeros(len(middle))
         for _ in range(20):
-            rear, front = (sampling.point_at(spline, middle + side * reach) for side in (-1, 1))
+            rear, front = (sampling.point_beyond(spline, middle, side * reach) for side in (-1, 1))
             chord = norm(front - rear)
             slope = np.clip(ratio(chord - last_chord, reach - last_reach), 0.25, 2.0)
             last_reach, last_chord = reach, chord
@@ -130,24 +131,32 @@ class OnGround(Step):
         used = keys.at(np.linspace(keys.frames.min(), keys.frames.max(), 200))
         return tuple(np.unique(np.linspace(used.min(), used.max(), _LANES)).tolist())
 
-    def drape(self, spline: Spline) -> Drape:
+    def drape(self, spline: Spline, heading: int) -> Drape:
+        """Gives the ground under a walker that goes along the spline (1) or against it (-1)."""
+        footprint = tuple((ahead * heading, left * heading) for ahead, left in self.footprint)
         return _drape(
             spline,
             self.ground,
             self._lanes,
-            self.footprint,
+            footprint,
             self.smoothing,
             self.is_draft,
             self.stride,
         )
 
     def detail(self, spline: Spline) -> float:
-        return float(8 * self.drape(spline).distances[1])
+        return 8 * spline.length / draping.step_count(spline, self.ground, self.is_draft)
 
     def apply(self, poses: Poses) -> Poses:
-        position, axes = self.drape(poses.spline).drop(
-            poses.distance, poses.position, poses.axes, poses.sideways
-        )
+        given = poses.distance, poses.position, poses.axes, poses.sideways
+        first = int(poses.heading[0]) if len(poses.heading) else 1
+        position, axes = self.drape(poses.spline, first).drop(*given)
+        if self.footprint and (is_other := poses.heading != first).any():
+            others = self.drape(poses.spline, -first).drop(*given)
+            position, axes = (
+                np.where(is_other, others[0], position),
+                np.where(is_other, others[1], axes),
+            )
         return poses._replace(position=position, axes=axes)
 
 
@@ -179,19 +188,27 @@ class Steer(Step):
         assert poses.slant is not None
         forward, left, up = poses.axes
         bend = dot(sampling.curvature_at(poses.spline, poses.distance), left)
-        yaw = np.arctan2(poses.slant, np.abs(1 - bend * poses.sideways))
+        yaw = np.arctan2(poses.slant * poses.gear, np.abs(1 - bend * poses.sideways))
         return poses._replace(axes=rotations.frames_from(rotations.twist(forward, up, yaw), up))
 
 
 @dataclass(frozen=True)
 class FaceHeading(Step):
-    """Turns round wherever the walker faces against the spline's direction."""
+    """Turns round wherever the walker goes against the spline's direction."""
+
+    # With -1 it faces the other way throughout.
+    sign: int = 1
 
     def apply(self, poses: Poses) -> Poses:
-        if (poses.heading > 0).all():
+        if ((facing := poses.heading * self.sign) > 0).all():
             return poses
         forward, left, up = poses.axes
-        return poses._replace(axes=np.array([forward * poses.heading, left * poses.heading, up]))
+        return poses._replace(axes=np.array([forward * facing, left * facing, up]))
+
+
+def facing_sign(steps: Sequence[Step]) -> int:
+    """Gives -1 for a walker that goes backwards before the spline's first turning point."""
+    return next((step.sign for step in steps if isinstance(step, FaceHeading)), 1)
 
 
 @dataclass(frozen=True)
@@ -217,11 +234,8 @@ class Lean(Step):
         angle = (now.value(self.amount) * np.arctan(pull / self.gravity)).clip(
             -self.limit, self.limit
         )
-        sense = poses.heading
-        if self.by_direction:
-            sense = dot(
-                forward, spline.cubics.direction(*sampling.locate(spline, poses.distance)[:2])
-            )
+        sense = dot(forward, spline.cubics.direction(*sampling.locate(spline, poses.distance)[:2]))
+        sense = sense if self.by_direction else np.sign(sense)
         up = rotations.twist(up, forward, -sense * angle)
         return poses._replace(axes=rotations.frames_from(forward, up))
 

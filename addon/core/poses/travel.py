@@ -8,7 +8,9 @@ import numpy as np
 from ..numeric.key_fitting import TICKS, Track
 from ..numeric.vectors import Array, norm, running_total, span_of
 from ..timing.runs import Varying
+from . import sampling
 from .chain import Chain, Setting
+from .steps import facing_sign
 
 # Gauss's three points in a piece, and the parts of it that each stands for.
 _MIDDLES, _EDGES = 0.5 + np.sqrt(0.15) * np.array([-1, 0, 1]), np.array([0, 5, 13, 18]) / 18
@@ -66,12 +68,17 @@ def _drift(chain: Chain, influence: Influence) -> tuple[Array, Array]:
 
 
 def distance(chain: Chain, influence: Influence) -> Callable[[Array], Array]:
-    """Gives the function from frames to how far the walker's origin has moved since its start."""
+    """Gives the function from frames to how far the walker's origin has moved since its start.
+
+    It runs down while the walker backs up.
+    """
     schedule, nudge = chain.schedule, 1e-6 * chain.spline.length
+    facing = facing_sign(chain.steps)
 
     def rate(frames: Array) -> Array:
         moved = norm(chain.poses(frames, nudge).position - chain.poses(frames, -nudge).position)
-        return ((moved / (2 * nudge)).clip(max=FASTEST) * influence.at(chain, frames))[None]
+        gear = facing * sampling.gear_at(chain.spline, chain.place(frames)[0])
+        return (gear * (moved / (2 * nudge)).clip(max=FASTEST) * influence.at(chain, frames))[None]
 
     total = integrated(chain, chain.fit(rate, 1e-3, finest=16), influence)
     repeats_from = schedule.lead * schedule.ticks_per_frame

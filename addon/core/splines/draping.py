@@ -44,6 +44,12 @@ class Ground:
         return points + self.vertical * (heights - dot(points, self.vertical))
 
 
+def step_count(spline: Spline, ground: Ground, draft: bool) -> int:
+    """Gives the number of even steps along a spline at which the ground is sampled."""
+    wanted = np.clip(2 * spline.length / ground.terrain.detail, _FEWEST_STEPS, _MOST_STEPS)
+    return _DRAFT_STEPS if draft else int(wanted)
+
+
 class Drape:
     """The ground along some lanes beside a spline, sampled closely and blended in between."""
 
@@ -63,8 +69,7 @@ class Drape:
         """
         self._stride = stride
         self._spline, self.ground, self._lanes = spline, ground, np.array(lanes)
-        wanted = np.clip(2 * spline.length / ground.terrain.detail, _FEWEST_STEPS, _MOST_STEPS)
-        count = _DRAFT_STEPS if draft else int(wanted)
+        count = step_count(spline, ground, draft)
         self.distances, self._step = np.linspace(0, spline.length, count + 1), spline.length / count
         self._footprint, self._smoothing = np.array(footprint).T, smoothing
 

@@ -24,6 +24,11 @@ class Arrivals(Timing):
     # Sets the pace where there are too few pins for that.
     duration: float = 5.0
 
+    @property
+    def shortest_leg(self) -> float:
+        legs = np.diff([0.0, *(second for _, second in self.pins)])
+        return float(legs[legs > _SAME_SECOND].min(initial=self.duration))
+
     def run(self, course: Course) -> Run:
         checks.positive(self.duration, "the duration")
         return _run(course.pace_map, self, course.mode)

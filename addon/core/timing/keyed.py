@@ -82,7 +82,8 @@ class KeyedProgress(_Keyed):
             return start + span * track.values(seconds * rate)[0]
 
         seconds = key_fitting.TICKS / rate
-        return Run(progress, _inverse(progress, seconds), seconds, track.ticks / rate, None, True)
+        run = Run(progress, _inverse(progress, seconds), seconds, track.ticks / rate, None, True)
+        return pauses.fit_between_keys(run, course, self.edges)
 
 
 @lru_cache(maxsize=32)

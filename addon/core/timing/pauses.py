@@ -6,13 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numeric import polynomials
+from ..numeric.interpolation import Hermite
 from ..numeric.vectors import Array, ratio, running_total, span_of
+from ..splines.turning_points import GearedSpline
 from .runs import Course, Run
 
 # The integral of smoothstep: how far a walker gets while it pulls away.
 _RAMP = np.array([0.0, 0, 0, 1, -0.5])
 # A pause at the start of a later pass lies this share into it, to be apart from the last one's end.
 _INTO_PASS = 4e-6
+# A key within this many seconds of a turning point counts as being on it.
+_NEAR_KEY = 0.02
 
 
 class Stops(NamedTuple):
@@ -81,6 +85,43 @@ def with_stops(
         progress=lambda time: run.progress(clock.progress(time)),
         arrival=lambda progress: clock.arrival(run.arrival(progress)),
     )
+
+
+def fit_between_keys(run: Run, course: Course, keys: Array) -> Run:
+    """Gives the run with a stop at each turning point. It is unchanged at its keys."""
+    spline, pace_map = course.spline, course.pace_map
+    if not isinstance(spline, GearedSpline):
+        return run
+    first, last = course.progress_range
+    times = np.union1d(np.linspace(0, run.seconds, 4096), keys.clip(0, run.seconds))
+    progress = run.progress(times)
+    own = pace_map.knot_progress[pace_map.counts_of(spline.turning_knots)]
+    own = first + (own - first) % pace_map.total
+    period = (last - first) * (2 if course.mode == "PING_PONG" else 1)
+    places = np.append(own, 2 * last - own) if course.mode == "PING_PONG" else own
+
+    def laps(values: Array, place: Array) -> Array:
+        count = (values - place) // period
+        return count.clip(-1, 0) if course.mode == "ONCE" else count
+
+    place, step = np.nonzero(np.diff(laps(progress, places[:, None])))
+    low, high = times[step], times[step + 1]
+    for _ in range(40):
+        middle = (low + high) / 2
+        is_early = laps(run.progress(middle), places[place]) == laps(progress[step], places[place])
+        low, high = np.where(is_early, middle, low), np.where(is_early, high, middle)
+    reached = np.unique(low[(low > _NEAR_KEY) & (low < run.seconds - _NEAR_KEY)])
+    if not len(reached):
+        return run
+    is_apart = np.abs(keys[:, None] - reached).min(axis=1) > _NEAR_KEY
+    bounds = np.sort([0, run.seconds, *keys[is_apart], *(reached[1:] + reached[:-1]) / 2])
+    after = np.searchsorted(bounds, reached)
+    room = 0.99 * np.array([bounds[after - 1] - reached, bounds[after] - reached]).clip(-1.5, 1.5)
+    nodes = reached + np.array([room[0], room[0] / 5, room[1] / 5, room[1]])
+    own_times = reached + room[[0, 0, 1, 1]] * [[1], [0], [0], [1]]
+    nodes, own_times = (np.r_[0, each.T.ravel(), run.seconds] for each in (nodes, own_times))
+    clock = Hermite(nodes, own_times, np.r_[1.0, np.tile([1, 0, 0, 1], len(reached)), 1])
+    return run.retimed(clock.at, clock.first_reaching, run.seconds, nodes)
 
 
 def _same(values: Array) -> Array:

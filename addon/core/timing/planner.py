@@ -7,8 +7,10 @@ import numpy as np
 
 from ..numeric.checks import SplineError
 from ..numeric.key_fitting import Track
+from ..splines import turning_points
 from ..splines.pacing import PaceMap, require_length
 from ..splines.spline import Spline
+from ..splines.turning_points import Gears
 from ..translation import rpt_
 from .arrivals import Arrivals
 from .journeys import Journey
@@ -30,6 +32,8 @@ class Pace(NamedTuple):
     # How far the last member that the leader waits for is behind it, and how far this walker is.
     convoy_length: float = 0.0
     behind: float = 0.0
+    # For a vehicle on a path that has turning points.
+    gears: Gears | None = None
 
     def extends_before_start(self, spline: Spline) -> bool:
         """Tells whether it may trail off the start of the path, as its leader leaves no room."""
@@ -40,6 +44,7 @@ class Pace(NamedTuple):
 def journey(spline: Spline, pace: Pace) -> Journey:
     """Plans a journey. On an open path a convoy starts with its last member at the start."""
     require_length(spline)
+    spline = turning_points.geared(spline, pace.gears)
     timing, length, mode = pace.timing, spline.length, pace.mode
     if isinstance(timing, Arrivals):
         begin = offset = 0.0

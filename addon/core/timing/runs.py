@@ -85,6 +85,11 @@ class Timing:
         """Tells whether a lap of a closed path differs with the place at which it begins."""
         return False
 
+    @property
+    def shortest_leg(self) -> float:
+        """The fewest seconds into which some pauses may have to fit."""
+        return np.inf
+
     def without_tempo(self) -> "Timing":
         """Gives a timing that is equal for all that differ only in how fast they play."""
         return self

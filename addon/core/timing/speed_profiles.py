@@ -12,6 +12,7 @@ import numpy as np
 from ..numeric import checks
 from ..numeric.interpolation import Hermite
 from ..numeric.vectors import Array, cross, dot, enumerate_runs, norm, ratio, running_total
+from ..splines import turning_points
 from ..splines.spline import Spline
 from . import pauses
 from .runs import Course, Run, Timing
@@ -20,7 +21,7 @@ from .runs import Course, Run, Timing
 Route = Callable[[Spline, Array], Array]
 
 _STATIONS, _FEWEST_ON_A_CURVE, _MOST_STATIONS = 2048, 24, 200_000
-_CORNER = np.cos(np.radians(2.0))
+_CORNER = np.radians(2.0)
 _WIDEST_TURN = 0.02
 _MOST_LAPS = 32
 
@@ -94,7 +95,8 @@ class Drive(Timing):
 
         waits = np.zeros(len(distances))
         np.maximum.at(waits, stations.on_knots, values["pause"][stations.knots])
-        limit[stations.on_knots[_corners(spline)[stations.knots]]] = limit[waits > 0] = 0
+        is_corner = turning_points.turning_angles(spline) > _CORNER
+        limit[stations.on_knots[is_corner[stations.knots]]] = limit[waits > 0] = 0
         is_flying = spline.loop and course.mode != "PING_PONG"
         if not is_flying:
             limit[[0, -1]] = 0
@@ -180,15 +182,6 @@ def _turns(spline: Spline, distances: Array) -> Array:
     heading = spline.cubics.direction(*spline.cubics.arc.locate(distances))
     before, after = heading[:, :-1], heading[:, 1:]
     return np.arctan2(norm(cross(before, after)), dot(before, after))
-
-
-def _corners(spline: Spline) -> Array:
-    """Tells for each knot whether the direction jumps there."""
-    knots = np.arange(spline.shape.knot_count)
-    last = spline.curve_count - 1
-    arriving = spline.cubics.direction((knots - 1) % (last + 1), np.ones(len(knots)))
-    leaving = spline.cubics.direction(knots.clip(max=last), np.zeros(len(knots)))
-    return dot(arriving, leaving) < _CORNER
 
 
 def _timed(distances: Array, squares: Array, waits: Array) -> Run:

@@ -32,6 +32,10 @@ class Steady(Timing):
     def begins_laps_at_offset(self) -> bool:
         return self.ease != "NONE"
 
+    @property
+    def shortest_leg(self) -> float:
+        return self.duration if self.speed is None else np.inf
+
     def without_tempo(self) -> Timing:
         return replace(self, duration=1.0, speed=None)
 

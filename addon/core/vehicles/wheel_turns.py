@@ -10,6 +10,7 @@ from ..numeric.vectors import Array, dot
 from ..poses import travel
 from ..poses.chain import Chain
 from .chassis import Chassis
+from .gear_changes import GearChanges
 
 
 class WheelTurns(NamedTuple):
@@ -30,18 +31,21 @@ def of(chassis: Chassis, chain: Chain, influence: travel.Influence) -> WheelTurn
     limits = np.array([[chassis.steering_limit * wheel.steers] for wheel in chassis.wheels])
     nudge, widest = 1e-4 * max(np.abs(contacts).max(), radii.max()), [0.0]
 
-    def angles_and_rates(frames: Array) -> Array:
-        before, after = chain.poses(frames, -nudge), chain.poses(frames, nudge)
+    changes = GearChanges(chain, 2 * nudge)
+
+    def when_further(frames: Array, further: Array | float) -> Array:
+        before, after = chain.poses(frames, further - nudge), chain.poses(frames, further + nudge)
         turned = np.einsum("ak,ajn->jkn", contacts, after.axes - before.axes)
         moves, axes = (after.position - before.position)[:, None] + turned, before.axes + after.axes
         ahead, aside = (dot(moves, axis[:, None]) / (4 * nudge) for axis in axes[:2])
         wanted = np.arctan2(aside * np.sign(ahead), np.abs(ahead))
-        widest.append(float((np.abs(wanted) * (limits > 0)).max()))
+        widest.append(float((np.abs(wanted) * (limits > 0)).max(initial=0)))
         angles = wanted.clip(-limits, limits)
-        rates = (ahead * np.cos(angles) + aside * np.sin(angles)).clip(
-            -travel.FASTEST, travel.FASTEST
-        )
-        return np.vstack([angles, rates]) * influence.at(chain, frames)
+        rates = ahead * np.cos(angles) + aside * np.sin(angles)
+        return np.vstack([angles, rates.clip(-travel.FASTEST, travel.FASTEST)])
+
+    def angles_and_rates(frames: Array) -> Array:
+        return changes.blended(when_further, frames) * influence.at(chain, frames)
 
     both = chain.fit(angles_and_rates, 2e-3, finest=16)
     covered = travel.integrated(chain, both.channels(slice(count, None)), influence)

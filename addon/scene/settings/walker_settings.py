@@ -166,6 +166,11 @@ class WalkerSettings(FacingSettings):
     reverse: bool = setting(
         BoolProperty, "Reverse", "Walk from the end of the path to its start", Role.CONVOY
     )
+    backwards: bool = setting(
+        BoolProperty,
+        "Backwards",
+        "Start by backing up. A vehicle changes gear at each turning point of its path",
+    )
     turn_around: bool = setting(
         BoolProperty, "Turn Around", "Face the way it goes on the way back", Role.CONVOY
     )

@@ -108,7 +108,7 @@ def _put_on_path(walk: Walk) -> None:
     walk.settings.keep_steady_values()
     walk.scaled.record_in(walker)
     step = walk.on_ground
-    has_gaps = bool(step and step.drape(walk.scaled.spline).has_gaps)
+    has_gaps = bool(step and step.drape(walk.spline, journey.motion.headings[0]).has_gaps)
     grounds.record_in(walker, step.ground if step else None, has_gaps)
     rna.assign(walker, start_distance=journey.start_distance)
     walker.signature = signature

@@ -4,7 +4,7 @@ import numpy as np
 from bpy.types import Object
 
 from ...core import SplineError
-from ...core.splines import knot_views
+from ...core.splines import knot_views, turning_points
 from ...core.translation import rpt_
 from ..blender import animation, compat, transforms
 from ..followers import following, grounds
@@ -41,6 +41,7 @@ def of(walker: WalkerSettings) -> list[str]:
         *_on_the_path(walker, head.path),
         *_on_views(walker, head.path),
         *_on_wheels(walker),
+        *_on_turning_points(walker, head),
         *_on_stride(walker),
         *_on_target(walker),
     ]
@@ -140,12 +141,34 @@ def _on_wheels(walker: WalkerSettings) -> list[str]:
     if any(abs(entry.seat[3]) < 0.55 for entry in present):
         found.append("Its wheels do not point the way that it goes. Check its Turn")
     elif wheels.is_too_tight(walker):
-        found.append("A bend is tighter than the Steering Limit allows, so the wheels slip there")
+        found.append(
+            "A bend is tighter than the Steering Limit allows, so the wheels slip there. Widen it, "
+            "or back up there with Spline > Turning Point"
+        )
     if walker.chassis and (walker.target or walker.use_views or not walker.look_forward):
         found.append("It does not face along the path, so its wheels slip")
     if walker.chassis and following.spine_of(convoys.path_of(walker) or walker.id_data):
         found.append("Its wheels go by the path's shape before it deforms")
     return found
+
+
+def _on_turning_points(walker: WalkerSettings, head: WalkerSettings) -> list[str]:
+    journey = reading.last_journey(walker) if walker.wheels else None
+    if not (journey and len(knots := turning_points.find(spline := journey.motion.spline))):
+        return []
+    if not head.wheels:
+        return ["Its leader has no wheels, so it turns round where the path doubles back"]
+    found = []
+    if journey.behind:
+        found.append("Only the leader of a convoy stops to change gear")
+    if spline.loop and len(knots) % 2:
+        found.append("It turns round after each lap. A loop needs an even number of turning points")
+    text = rpt_(
+        "The path doubles back at knot {}, but not exactly, so the tyres slide there. Point both "
+        "of its handles the same way"
+    )
+    is_inexact = turning_points.turning_angles(spline)[knots] < np.radians(177)
+    return found + [text.format(knot) for knot in knots[is_inexact][:1]]
 
 
 def _on_stride(walker: WalkerSettings) -> list[str]:

@@ -26,6 +26,8 @@ class Surroundings(NamedTuple):
     views: Vector | None
     ground: Ground | None
     chassis: Chassis | None
+    # -1 if it goes backwards before the spline's first turning point.
+    facing: int
 
 
 def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surroundings) -> list[Step]:
@@ -44,6 +46,7 @@ def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surrounding
         found.append(steps.Lane(sideways, ground.up if ground else level, steers))
     if ground:
         footprint = chassis.footprint if chassis else ()
+        footprint = tuple((ahead * given.facing, left * given.facing) for ahead, left in footprint)
         stride = walker.stride_length if walker.plant_feet and walker.stride_rig else 0.0
         found.append(steps.OnGround(ground, sideways, footprint, walker.ground_smoothing, stride))
     if level:
@@ -52,7 +55,7 @@ def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surrounding
         found.append(steps.Lift(upward))
     if steers:
         found.append(steps.Steer())
-    found.append(steps.FaceHeading())
+    found.append(steps.FaceHeading(given.facing))
     if given.views:
         found += [Views(given.views), steps.Level(level)] if level else [Views(given.views)]
     can_lean = given.faces_forward or (given.views and walker.bank_views)

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from bpy.types import Object
 
-from ...core import SplineError
+from ...core import Spline, SplineError
 from ...core.poses.chain import Chain, Step
 from ...core.poses.steps import OnGround, Vector
 from ...core.poses.travel import Influence
 from ...core.poses.views import Views
-from ...core.splines import knot_views
+from ...core.splines import knot_views, turning_points
 from ...core.timing import planner
 from ...core.timing.journeys import Journey
 from ...core.timing.planner import Pace
@@ -88,6 +88,11 @@ class Walk:
         return is_beyond_path or any(step.needs_time or step.keyed for step in self.steps)
 
     @property
+    def spline(self) -> Spline:
+        """The scaled spline, with a vehicle's changes of gear."""
+        return turning_points.geared(self.scaled.spline, self.pace.gears)
+
+    @property
     def views(self) -> Views | None:
         return next((step for step in self.steps if isinstance(step, Views)), None)
 
@@ -132,7 +137,11 @@ def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
     faces_forward = walker.look_forward and not (target or views)
     ground = grounds.of(walker, path, scaled)
     chassis = wheel_seats.chassis(walker, rests=ground is not None)
-    surroundings = posing.Surroundings(faces_forward, level, views, ground, chassis)
+    pace = timings.read(walker, settings if head == walker else KeyedSettings(head), path, scaled)
+    # It starts in its first gear also when it starts from the end.
+    changes = len(turning_points.find(scaled.spline)) if pace.gears and pace.reverse else 0
+    facing = (-1) ** (changes + walker.backwards)
+    surroundings = posing.Surroundings(faces_forward, level, views, ground, chassis, facing)
 
     deforms = bool(following.spine_of(path))
     takes_rotation = faces_forward or bool(level if target else views)
@@ -159,9 +168,7 @@ def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
         path=path,
         scaled=scaled,
         target=target,
-        pace=timings.read(
-            walker, settings if head == walker else KeyedSettings(head), path, scaled
-        ),
+        pace=pace,
         steps=posing.steps_of(walker, settings, surroundings),
         playback=playback,
         chassis=chassis,

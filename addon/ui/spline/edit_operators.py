@@ -8,7 +8,7 @@ from bpy.types import Context, Event, OperatorProperties
 from ...core import Spline, SplineError
 from ...core.numeric import checks
 from ...core.numeric.vectors import Array
-from ...core.splines import editing, handles, kinds
+from ...core.splines import editing, handles, kinds, turning_points
 from ...core.splines.definition import KNOT
 from ...core.splines.knot_values import MODES
 from ...core.translation import rpt_
@@ -165,6 +165,19 @@ class SPLINEWALK_OT_round_corners(Edit, Choosing):
         return target.spline.round_corners(self.radius / size, knots)
 
 
+class SPLINEWALK_OT_turning_point(Edit):
+    """Make the path double back at the selected knots, or stop it. Vehicles change gear there"""
+
+    bl_idname = "splinewalk.turning_point"
+    bl_label = "Turning Point"
+    needs_selection = True
+
+    def edited(self, target: Subject) -> Spline:
+        if target.spline.kind != "BEZIER":
+            self.report({"INFO"}, "It is now a Bézier spline, as a turning point needs handles")
+        return Spline(turning_points.toggled(target.spline.shape, selection.knots(target.snapshot)))
+
+
 class SPLINEWALK_OT_reverse(Edit):
     """Make the spline run the other way"""
 
@@ -307,6 +320,7 @@ CLASSES = (
     SPLINEWALK_OT_set_mode,
     SPLINEWALK_OT_smooth,
     SPLINEWALK_OT_round_corners,
+    SPLINEWALK_OT_turning_point,
     SPLINEWALK_OT_reverse,
     SPLINEWALK_OT_set_start,
     SPLINEWALK_OT_set_kind,

@@ -156,6 +156,8 @@ def _draw_timing(layout: UILayout, walker: WalkerSettings) -> None:
     if walker.timing == "DRIVE" and (walker.sideways or walker.ground):
         fields(layout, walker, "drive_by_lane")
     fields(layout, walker, "reverse")
+    if walker.look_forward and not (walker.target or walker.use_views):
+        fields(layout, walker, "backwards")
     if walker.mode == "PING_PONG":
         fields(layout, walker, "turn_around")
 

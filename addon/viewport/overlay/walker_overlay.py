@@ -1,4 +1,4 @@
-"""Draws what a walker adds to its path: time marks, speed colours, views and arrivals."""
+"""Draws what a walker adds to its path: marks, speed colours, arrows, views and arrivals."""
 
 import bpy
 import gpu
@@ -56,7 +56,9 @@ def draw(
     shows_marks = switches.show_marks and walker.id_data.select_get()
     if walker.use_views and path and not path.select_get() and (shown := subject.of(path)):
         draw_views(shown, style, scale)
-    if not (path and walker.signature and (shows_marks or switches.show_speed)) or spine.of(path):
+    may_back_up = walker.backwards or convoys.head_of(walker).wheels
+    is_wanted = shows_marks or switches.show_speed or may_back_up
+    if not (path and walker.signature and is_wanted) or spine.of(path):
         return
     if not (planned := keep((uid, "chain"), walker.signature, plan)):
         return
@@ -70,6 +72,13 @@ def draw(
                 lambda: brushes.colored_line_batch(*walker_figures.speed_lines(chain)),
             )
             brushes.draw_colored_lines(lines, (style.curve_width + 3) * scale)
+        if may_back_up:
+            arrows = keep(
+                (uid, "reverse"),
+                chain,
+                lambda: brushes.line_batch(walker_figures.reverse_arrows(chain)),
+            )
+            brushes.draw_lines(arrows, style.reverse_color, (style.curve_width + 1) * scale)
         if shows_marks:
             look = style.mark_color[:], style.dot_size / 4
             dots = keep(

@@ -55,7 +55,7 @@ def describe(walk: Walk) -> Table:
         scale = tuple(float(sign * size) for sign in scale)
     is_delicate = walk.chassis or walk.walker.id_data.type == "CAMERA"
     return Table(
-        identity=walk.digest if walk.is_indexed_by_time else walk.steps,
+        identity=walk.digest if walk.is_indexed_by_time else (walk.steps, bool(walk.pace.gears)),
         headings=walk.journey.motion.headings,
         axes=playback.axes,
         rotates=rotates,
@@ -142,7 +142,7 @@ def _fit(walk: Walk, table: Table) -> Track:
     if walk.is_indexed_by_time:
         pose_at, breaks = by_time, walk.chain.breaks
     else:
-        pose_at, breaks = tables.by_distance(scaled.spline, walk.steps, table.headings)
+        pose_at, breaks = tables.by_distance(walk.spline, walk.steps, table.headings)
     length = None if table.is_draft else scaled.spline.length
     slacks = _ON_GROUND if walk.on_ground else 1, _WHEN_LONG if table.is_coarse else 1
     track = tables.fit(pose_at, breaks, rotations.facing(*table.axes), length, table.euler, *slacks)

@@ -1,5 +1,6 @@
 """Reads the settings that say when a walker is where into a pace."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -7,6 +8,8 @@ from bpy.types import Object, Scene
 
 from ....core.poses import steps
 from ....core.poses.chain import Route
+from ....core.splines import turning_points
+from ....core.splines.turning_points import Gears
 from ....core.timing.arrivals import Arrivals
 from ....core.timing.keyed import KeyedProgress, KeyedSpeed
 from ....core.timing.planner import Pace
@@ -25,6 +28,8 @@ from . import convoys, pins
 
 # These timings are planned from the path's shape, so Pacing and Easing play no part in them.
 PLANNED = ("ARRIVALS", "DRIVE", "GRAVITY")
+# The seconds for which a vehicle stands at a turning point.
+_GEAR_CHANGE = 0.8
 
 
 @lru_cache(maxsize=4096)
@@ -42,8 +47,14 @@ def read(walker: WalkerSettings, settings: KeyedSettings, path: Object, scaled: 
     shutter = context.frame_step(scene), context.shutter_lead(scene)
     clock = Clock(start_frame, context.frame_rate(scene), *shutter)
     is_planned = head.timing in PLANNED
+    timing = (
+        _planned(settings, clock, path, scaled) if is_planned else _paced(settings, clock, scene)
+    )
+    gears = _gears(head, timing, scaled)
+    if gears and isinstance(timing, KeyedSpeed | Gravity):
+        timing = replace(timing, braking=head.braking)
     return Pace(
-        _planned(settings, clock, path, scaled) if is_planned else _paced(settings, clock, scene),
+        timing,
         clock,
         head.mode,
         "DISTANCE" if is_planned else head.pacing,
@@ -52,7 +63,15 @@ def read(walker: WalkerSettings, settings: KeyedSettings, path: Object, scaled: 
         head.offset,
         convoys.length(head),
         convoys.distance_behind(walker, head),
+        gears,
     )
+
+
+def _gears(head: WalkerSettings, timing: Timing, scaled: ScaledPath) -> Gears | None:
+    if not (head.wheels and (count := len(turning_points.find(scaled.spline)))):
+        return None
+    keeps_pauses = head.stop_at_pauses or not isinstance(timing, KeyedSpeed | Gravity)
+    return Gears(min(_GEAR_CHANGE, 0.2 * timing.shortest_leg / count), keeps_pauses)
 
 
 def _paced(settings: KeyedSettings, clock: Clock, scene: Scene) -> Timing:

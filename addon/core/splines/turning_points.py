@@ -1,0 +1,115 @@
+"""Finds and makes turning points: the knots at which a path doubles back.
+
+A vehicle changes gear there, so it sees the path as a GearedSpline.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from ..numeric import rotations
+from ..numeric.checks import SplineError
+from ..numeric.vectors import Array, dot, norm, smoothstep, unit
+from . import kinds
+from .definition import ARRIVING, KNOT, LEAVING, Shape
+from .knot_values import FREE
+from .spline import Spline
+
+_DOUBLES_BACK = np.radians(150)
+
+
+def turning_angles(spline: Spline) -> Array:
+    """Gives the angle by which the direction jumps at each knot. At an open end it is zero."""
+    knots, last = np.arange(spline.shape.knot_count), spline.curve_count - 1
+    arriving = spline.cubics.direction((knots - 1) % (last + 1), np.ones(len(knots)))
+    leaving = spline.cubics.direction(knots.clip(max=last), np.zeros(len(knots)))
+    angles = 2 * np.arctan2(norm(arriving - leaving), norm(arriving + leaving))
+    angles[[0, -1]] *= spline.loop
+    return angles
+
+
+@lru_cache(maxsize=8)
+def find(spline: Spline) -> Array:
+    """Gives the knots that are turning points."""
+    return np.flatnonzero(turning_angles(spline) > _DOUBLES_BACK)
+
+
+def toggled(shape: Shape, knots: Array) -> Shape:
+    """Puts both handles of each marked knot on one side, or on two if they already were on one."""
+    if not shape.loop and knots[[0, -1]].any():
+        raise SplineError("A path cannot turn back at its end. Select a knot between two others")
+    were_turning, result = find(Spline(shape)), kinds.to_kind(shape, "BEZIER").copy()
+    for knot in np.flatnonzero(knots).tolist():
+        centre = shape.knots[knot]
+        chords = (shape.knots[[knot - 1, (knot + 1) % shape.knot_count]] - centre).T
+        side = unit(unit(chords).sum(axis=1))
+        if is_smoothed := knot in were_turning:
+            side = unit(np.subtract(*unit(chords).T))
+        if norm(side) < 0.5:
+            side = unit(chords[:, 0])
+        arriving, leaving = 0.4 * norm(chords) * (1, -1 if is_smoothed else 1)
+        result.slots[knot, [ARRIVING, KNOT, LEAVING]] = centre + np.outer(
+            [arriving, 0, leaving], side
+        )
+        result.values["mode"][knot] = FREE
+    return result
+
+
+@dataclass(frozen=True)
+class Gears:
+    """Says how a vehicle takes a path's turning points."""
+
+    # The seconds for which it stands at each.
+    wait: float
+    # Whether it waits at the path's own pauses too.
+    keeps_pauses: bool
+
+
+class GearedSpline(Spline):
+    """Has frames that face the way a vehicle's nose does, and a pause at each turning point."""
+
+    def __init__(self, spline: Spline, gears: Gears) -> None:
+        self.turning_knots, shape = find(spline), spline.shape.copy()
+        pauses = shape.values["pause"]
+        pauses *= gears.keeps_pauses
+        pauses[self.turning_knots] = pauses[self.turning_knots].clip(gears.wait)
+        super().__init__(shape)
+        changes = np.isin(np.arange(self.curve_count), self.turning_knots[self.turning_knots > 0])
+        # For each curve: 1 where the frames face along it, and -1 where they face against it.
+        self.gears = 1 - 2 * (np.cumsum(changes) % 2)
+        self.turning_distances = self.cubics.arc.edges[self.turning_knots]
+
+    def frames_on(self, curve: Array, u: Array) -> Array:
+        axes = self._geared(curve, u)
+        for corrections, share in zip(self._corrections, (1 - u, u), strict=True):
+            axes += corrections[..., curve] * smoothstep(2 * share - 1)
+        return rotations.frames_from(unit(axes[0]), rotations.flatten(axes[1], unit(axes[0])))
+
+    def _geared(self, curve: Array, u: Array) -> Array:
+        forward, _, up = super().frames_on(curve, u)
+        return np.array([forward * self.gears[curve], up])
+
+    @cached_property
+    def _corrections(self) -> Array:
+        """What makes forward and up meet at the turning points, for both ends of each curve."""
+        after = self.turning_knots
+        before, zero = (after - 1) % self.curve_count, np.zeros(len(after))
+        arriving, leaving = self._geared(before, zero + 1), self._geared(after, zero)
+        half = (leaving - arriving) / 2 * (dot(arriving[0], leaving[0]) > 0)
+        corrections = np.zeros((2, 2, 3, self.curve_count))
+        corrections[0][..., after], corrections[1][..., before] = -half, half
+        return corrections
+
+
+@lru_cache(maxsize=8)
+def geared(spline: Spline, gears: Gears | None) -> Spline:
+    return GearedSpline(spline, gears) if gears else spline
+
+
+def distances_of(spline: Spline) -> Array:
+    """Gives the distances at which a vehicle changes gear, with a loop's next and last laps."""
+    if not isinstance(spline, GearedSpline):
+        return np.zeros(0)
+    laps = np.array([-1, 0, 1] if spline.loop else [0])
+    return (spline.turning_distances + spline.length * laps[:, None]).ravel()
