@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..geometry.terrain import Terrain
-from ..numeric import interpolation, rotations
+from ..numeric import filters, interpolation, rotations
 from ..numeric.vectors import Array, dot, ratio, running_total, smoothstep, unit
 from .spline import Spline
 
@@ -102,6 +102,8 @@ class Drape:
         points = (places[:, None] + offsets).reshape(3, -1)
         heights = self.ground.heights(points).reshape(offsets.shape[1:])
         x, y = (np.einsum("jkn,jn->kn", offsets, axis) for axis in level[:2])
+        if footprint is self._footprint and np.isnan(heights).any():
+            heights = self._overhanging(heights, x, places, level[0])
         (x, x0), (y, y0) = ((each - each.mean(axis=0), each.mean(axis=0)) for each in (x, y))
         # The ridge leaves it level about any line that all of its points lie on.
         spreads = np.linalg.eigvalsh(np.cov(footprint, bias=True))
@@ -110,6 +112,24 @@ class Drape:
         xh, yh = (x * heights).sum(axis=0), (y * heights).sum(axis=0)
         ahead, aside = ratio(np.array([yy * xh - xy * yh, xx * yh - xy * xh]), xx * yy - xy * xy)
         return np.array([heights.mean(axis=0) - ahead * x0 - aside * y0, ahead, aside])
+
+    def _overhanging(self, heights: Array, ahead: Array, places: Array, forward: Array) -> Array:
+        """Carries the ground on under wheels that overhang it, while the path itself is on it."""
+        centre, samples = self.ground.heights(places), np.arange(places.shape[1])
+        # Rounding may put the path's own ends just off a road that ends with them.
+        for end, inner in ((0, 1), (-1, -1)):
+            if np.isnan(centre[end]):
+                centre[end] = 2 * centre[end + inner] - centre[end + 2 * inner]
+        slopes = ratio(np.gradient(centre), dot(np.gradient(places, axis=1), forward)).clip(-2, 2)
+        for row, guess in zip(heights, centre + slopes * ahead, strict=True):
+            first, last = filters.runs(np.isnan(row))
+            known, off_path = ~np.isnan(row - guess), running_total(np.isnan(guess))
+            offsets = np.interp(samples, samples[known], (row - guess)[known]) if known.any() else 0
+            is_overhang = off_path[last + 1] == off_path[first]
+            row[np.isnan(row)] = np.where(
+                np.repeat(is_overhang, last - first + 1), (guess + offsets)[np.isnan(row)], np.nan
+            )
+        return heights
 
     def _bridged(self, plane: Array, path_heights: Array) -> Array:
         """Carries the plane on over the gaps in the ground, while its weight fades out."""
