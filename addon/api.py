@@ -1,7 +1,7 @@
 """The scripting interface. Bad input raises SplineError, a ValueError, and changes nothing."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from bpy.types import Action, Collection, Object
@@ -31,7 +31,8 @@ from .scene.walker.cameras import filming
 from .scene.walker.characters import stride_commands
 from .scene.walker.fitting import Wishes
 from .scene.walker.timing import arriving
-from .scene.walker.vehicles import wheel_commands
+from .scene.walker.vehicles import trailer_commands, wheel_commands
+from .scene.walker.vehicles.trailer_commands import Points
 
 __all__ = [
     "FileError",
@@ -41,6 +42,7 @@ __all__ = [
     "add_decorator",
     "add_stride",
     "add_sweep",
+    "add_trailer",
     "add_walker",
     "add_wheels",
     "bake_walker",
@@ -192,6 +194,23 @@ def add_wheels(
     arguments.require_registered()
     context.view_layer().update()
     wheel_commands.add(obj, arguments.listed(wheels), arguments.listed(steering_parts))
+
+
+def add_trailer(
+    obj: Object,
+    trailer: Object,
+    wheels: Iterable[Object | str],
+    hitch: Sequence[float] | None = None,
+    coupling: Sequence[float] | None = None,
+) -> None:
+    """Makes a walker tow a trailer, which may tow another.
+
+    hitch and coupling are points in the own space of obj and of the trailer. They are found if they
+    are None, as the wheels are if there are none.
+    """
+    arguments.require_registered()
+    points = Points(arguments.point(hitch, "the hitch"), arguments.point(coupling, "the coupling"))
+    trailer_commands.add(obj, trailer, arguments.listed(wheels), points)
 
 
 def add_stride(

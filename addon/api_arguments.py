@@ -8,6 +8,7 @@ from bpy.types import ID, Object
 
 from .core import Spline, SplineError
 from .core.numeric import checks
+from .core.numeric.vectors import Array
 from .core.translation import rpt_
 from .formats import ExportOptions, ImportOptions
 from .scene.blender import context, transforms
@@ -116,3 +117,11 @@ def settings(group: type[Settings], values: Mapping[str, object]) -> dict[str, o
             value = array.tolist()
         result[name] = value
     return result
+
+
+def point(value: object, what: str) -> Array | None:
+    if value is None:
+        return None
+    if (found := checks.finite(value, what)).shape != (3,):
+        raise SplineError(rpt_("Expected x, y and z for {}").format(what))
+    return found

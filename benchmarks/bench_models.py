@@ -2,6 +2,7 @@
 
 import bpy
 import downloads
+import models
 import numpy as np
 from bench_playback import frame_times, in_new_scene
 from measure import Row, editor, growth, ms, seconds
@@ -18,6 +19,8 @@ def rows():
     for vertices, clips in ((5000, 4), (50_000, 20), (500_000, 80)):
         yield the_button(vertices, clips)
     yield from planted_feet()
+    for count in (50, 160, 500):
+        yield from with_weight(count)
 
 
 def figure(bone_count=65):
@@ -115,3 +118,23 @@ def planted_feet():
         "≤ 12×",
         max(time, memory) <= 12,
     )
+
+
+def with_weight(count):
+    bpy.ops.wm.read_homefile(use_empty=True)
+    (car, own), (trailer, wheels) = models.car(), models.trailer()
+    ground, path = models.terrain(count=count), api.create(TRACK.transformed(np.diag([2, 2, 1, 1])))
+    api.add_walker(car, path, automatic=True, ground=ground)
+    api.add_trailer(car, trailer, wheels)
+    assert len(own) == len(car.splinewalk.walker.wheels) and trailer.splinewalk.walker.suspension
+
+    def job(step=drag_step(path)):
+        propagate.session.slow_steps = 0  # It must not be left waiting for the release.
+        step()
+
+    (step,) = seconds(job)
+    propagate.finish_drag()
+    (exact,) = seconds(editor(path), rounds=5)
+    label = f"Suspension and a trailer on {count**2:,} faces"
+    yield Row(f"{label}: a drag step", ms(step), "≤ 33 ms", step <= 0.033)
+    yield Row("The same, until it is exact", ms(exact), "≤ 0.5 s", exact <= 0.5)

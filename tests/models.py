@@ -16,10 +16,10 @@ def adopt(parent, child):
     child.parent, child.matrix_parent_inverse = parent, parent.matrix_world.inverted()
 
 
-def tyres(height=RADIUS):
+def tyres(height=RADIUS, seats=SEATS):
     """Cylinders on their sides, with their rotation and scale unapplied."""
     made = []
-    for number, (ahead, left) in enumerate(SEATS):
+    for number, (ahead, left) in enumerate(seats):
         bpy.ops.mesh.primitive_cylinder_add(vertices=16, location=(left, -ahead, height))
         made.append(wheel := bpy.context.object)
         wheel.name, wheel.scale = f"Wheel {number}", (RADIUS, RADIUS, 0.1)
@@ -29,6 +29,16 @@ def tyres(height=RADIUS):
 
 def car():
     body, wheels = box("Car", size=(1, 1, 1), location=(0, 0, 0.5), scale=(1.5, 4, 0.8)), tyres()
+    for wheel in wheels:
+        adopt(body, wheel)
+    return body, wheels
+
+
+def trailer(name="Trailer", nose=2.0, length=4.0):
+    """A box behind the car, with a drawbar whose tip is at y = nose, and its axle a length back."""
+    body = box(name, (1.5, 0.7 * length, 0.8), location=(0, nose + 0.8 * length, 0.5))
+    adopt(body, box("Drawbar", (0.1, 0.5 * length, 0.1), location=(0, nose + length / 4, 0.45)))
+    wheels = tyres(seats=[(-nose - length, side) for side in (0.9, -0.9)])
     for wheel in wheels:
         adopt(body, wheel)
     return body, wheels
@@ -108,8 +118,10 @@ def tyre_slip(wheel, frame, floor=lambda x, y: 0 * x):
     slopes = [(floor(*hub[:2] + d) - floor(*hub[:2] - d)) / 0.02 for d in 0.01 * np.eye(2)]
     down = np.cross(axle, np.cross(axle, (-slopes[0], -slopes[1], 1)))
     contact = hub + np.append(radius * down / np.linalg.norm(down), 0)
+    height = contact[2] - floor(*contact[:2])
+    contact = (contact + contact @ np.linalg.pinv(motion)) / 2  # It is lowest midway.
     slid, went = (np.linalg.norm(each @ motion - each) for each in (contact, hub))
-    return slid / max(went, 1e-9), contact[2] - floor(*contact[:2])
+    return slid / max(went, 1e-9), height
 
 
 def curves_of(action):

@@ -4,7 +4,7 @@ A pose starts on the path, and each step moves or turns it. All is in the scaled
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
@@ -59,6 +59,10 @@ class Poses(NamedTuple):
     # The distance to the left of the path, and how fast a lane change alters that by distance.
     sideways: float | Array = 0.0
     slant: Array | None = None
+    # The position and the axes without a suspension's motion, if there is any.
+    unsprung: tuple[Array, Array] | None = None
+    # The steps that have acted so far.
+    steps: tuple["Step", ...] = ()
 
     def value(self, setting: Setting) -> float | Array:
         if self.moments:
@@ -73,6 +77,8 @@ class Step:
 
     # Whether a table by distance cannot hold what it does, even with no keys on its settings.
     needs_time: ClassVar[bool] = False
+    # During a drag, a step may trade exactness for speed.
+    is_draft: bool = field(default=False, kw_only=True)
 
     def apply(self, poses: Poses) -> Poses:
         raise NotImplementedError
@@ -80,6 +86,10 @@ class Step:
     def detail(self, spline: Spline) -> float:
         """Gives the longest distance within which a fit could miss nothing of what it does."""
         return np.inf
+
+    def settling_frames(self, journey: Journey) -> float:
+        """Gives how long it goes on changing once the earlier steps are at rest or repeat."""
+        return 0.0
 
     @property
     def keyed(self) -> list[Varying]:
@@ -98,8 +108,8 @@ def run_steps(
     gear = sampling.gear_at(spline, distance)
     position = spline.cubics.position(curve, u) + beyond * gear * axes[0]
     poses = Poses(spline, distance, heading, position, axes, moments, gear)
-    for step in steps:
-        poses = step.apply(poses)
+    for count, step in enumerate(steps):
+        poses = step.apply(poses._replace(steps=tuple(steps[:count])))
     return poses
 
 
@@ -117,16 +127,23 @@ class Chain:
     """A journey and its steps: the pose on each frame."""
 
     def __init__(
-        self, journey: Journey, steps: Sequence[Step], keyed: Sequence[Varying] = ()
+        self,
+        journey: Journey,
+        steps: Sequence[Step],
+        keyed: Sequence[Varying] = (),
+        settling_frames: float = 0.0,
     ) -> None:
-        """keyed is what else the schedule must span, beside the steps' own settings."""
+        """keyed and settling_frames are what else the schedule must span, beside the steps' own."""
+        self._settling = max([settling_frames, *(step.settling_frames(journey) for step in steps)])
         self.journey, self.steps, self.spline = journey, steps, journey.motion.spline
         self._keyed = [*keyed, *(each for step in steps for each in step.keyed)]
 
     def without(self, kind: type[Step]) -> "Chain":
         """Gives the chain with one kind of step left out."""
         steps = [step for step in self.steps if not isinstance(step, kind)]
-        return self if len(steps) == len(self.steps) else Chain(self.journey, steps, self._keyed)
+        if len(steps) == len(self.steps):
+            return self
+        return Chain(self.journey, steps, self._keyed, self._settling)
 
     @cached_property
     def _key_frames(self) -> Array:
@@ -138,6 +155,7 @@ class Chain:
         own, jumps = self.journey.schedule, None
         first = self._key_frames.min(initial=own.first)
         settled = self._key_frames.max(initial=own.first + own.lead)
+        settled += self._settling * (settled > first)
         if own.jumps:
             into_period = settled - own.first - own.lead + own.phase
             jumps = (own.jumps[0] - into_period) % own.jumps[1], own.jumps[1]
@@ -163,7 +181,7 @@ class Chain:
         return run_steps(self.spline, self.steps, distance + heading * ahead, heading, moments)
 
     def fit(
-        self, values: Callable[[Array], Array], tolerance: Array | float, finest: int = 1
+        self, values: Callable[[Array], Array], tolerance: Array | float | None, finest: int = 1
     ) -> Track:
         """Fits a function from frames to (channel, n) values, over the schedule."""
         frames = self.schedule.frames
@@ -190,5 +208,10 @@ class Chain:
                 text = rpt_("Its keys span {:,} laps, which is too many to follow. Shorten them")
                 raise SplineError(text.format(laps))
             frames = np.append(frames, repeating + own.period * np.arange(1, laps)[:, None])
+        if self._settling:
+            # A spring goes on swinging while the walker stands.
+            span = self.schedule.lead + self.schedule.period
+            count = min(int(2 * span / self.journey.clock.rate), _MOST_BREAKS // 100)
+            frames = np.append(frames, self.schedule.first + np.linspace(0, span, count))
         keys = self._key_frames
         return self.schedule.ticks(np.concatenate([frames, keys, keys - JUST_BEFORE_KEY]))

@@ -120,7 +120,6 @@ class OnGround(Step):
     smoothing: float = 0.0
     # The height is averaged over this distance, for a figure whose feet are planted.
     stride: float = 0.0
-    is_draft: bool = False
 
     needs_time: ClassVar[bool] = True
 

@@ -68,6 +68,14 @@ class Schedule(NamedTuple):
     def ticks(self, frames: Array) -> Array:
         return (frames - self.first) * self.ticks_per_frame
 
+    def wrapped(self, frames: Array) -> Array:
+        """Gives the frames within the ticks that show the same, for a schedule with no phase."""
+        settled = self.first + self.lead
+        repeated = (frames - settled) % self.period if self.period else 0.0
+        # The last tick shows the end of the period, and not the start of the next.
+        is_later = frames > settled + self.period + 1e-6
+        return np.where(is_later, settled + repeated, np.maximum(frames, self.first))
+
     def unwrapped_expression(self) -> Expression:
         """Gives the key time, going on past the end of the period."""
         elapsed = f"max(frame-{_text(self.first)},0)+{_text(self.phase)}"

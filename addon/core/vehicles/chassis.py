@@ -13,6 +13,14 @@ class Wheel(NamedTuple):
     centre: tuple[float, ...]
     radius: float
     steers: bool
+    width: float = 0.0
+    # How far the axis that it steers about leans back, in radians.
+    rake: float = 0.0
+
+    @property
+    def is_axle(self) -> bool:
+        """Whether it is two tyres on one axle."""
+        return self.width > 2 * self.radius
 
 
 class Chassis(NamedTuple):
@@ -49,8 +57,28 @@ class Chassis(NamedTuple):
         return float(np.ptp(self.contacts[0]))
 
     @property
+    def treads(self) -> tuple[Array, Array]:
+        """(3, n) points at which the tyres touch the ground, and the wheel that each belongs to."""
+        rows = [
+            (number, side * (wheel.width / 2 - 0.3 * wheel.radius))
+            for number, wheel in enumerate(self.wheels)
+            for side in ((-1, 1) if wheel.is_axle else (0,))
+        ]
+        numbers, shifts = (np.array(each) for each in zip(*rows, strict=True))
+        return self.contacts[:, numbers] + np.outer((0, 1, 0), shifts), numbers
+
+    @property
+    def is_single_track(self) -> bool:
+        """Whether all of its tyres are in one line, as a bicycle's are."""
+        return bool(np.ptp(self.treads[0][1]) < 0.1 * self.wheelbase)
+
+    @property
+    def mean_radius(self) -> float:
+        return float(np.mean([wheel.radius for wheel in self.wheels]))
+
+    @property
     def footprint(self) -> Footprint:
-        ahead, aside, _ = self.contacts - np.array(self.pivot)[:, None]
+        ahead, aside, _ = self.treads[0] - np.array(self.pivot)[:, None]
         return tuple(zip(ahead.tolist(), aside.tolist(), strict=True))
 
 

@@ -51,6 +51,13 @@ def _rate(name: str, description: str, default: float) -> float:
     return setting(FloatProperty, name, description, Role.CONVOY, **options)
 
 
+def _point(name: str, description: str) -> Sequence[float]:
+    options = {"size": 3, "subtype": "TRANSLATION", "precision": 3}
+    return setting(
+        FloatVectorProperty, name, f"{description}, in its own space", Role.KEPT, **options
+    )
+
+
 def _kept_action(description: str) -> Action | None:
     return hidden(PointerProperty, description, Role.KEPT, type=Action)
 
@@ -93,6 +100,13 @@ class WheelSettings(PartSettings):
         FloatVectorProperty, "Its hub, its axle and a spoke, in its own space", size=9
     )
     measured_radius: float = hidden(FloatProperty, "Radius differs from this if it was typed")
+    width_in_radii: float = hidden(FloatProperty, "How wide it was measured to be")
+    fork: Sequence[float] = hidden(
+        FloatVectorProperty,
+        "A point of its raked steering axis on the chassis, and the rake",
+        size=4,
+    )
+    steering_head: Object | None = helper("The helper that steers it about a raked axis")
     measured_axle: str = hidden(StringProperty, "Axle differs from this if it was chosen")
     source: str = hidden(StringProperty, "A digest of the geometry that was measured")
 
@@ -358,6 +372,41 @@ class WalkerSettings(FacingSettings):
     on_rails: bool = setting(
         BoolProperty, "On Rails", "Keep the front axle on the path too, and steer no wheel"
     )
+    suspension: bool = setting(
+        BoolProperty, "Suspension", "Carry the body on springs. A two-wheeler leans into bends"
+    )
+    spring_frequency: float = setting(
+        FloatProperty,
+        "Frequency",
+        "How often the body bounces each second. Lower is softer",
+        default=1.3,
+        min=0.1,
+        max=20,
+        soft_min=0.5,
+        soft_max=4,
+    )
+    spring_damping: float = setting(
+        FloatProperty,
+        "Damping",
+        "How quickly a bounce dies away. From 1 on, the body does not swing back",
+        default=0.35,
+        min=0.02,
+        max=4,
+        soft_max=1,
+        subtype="FACTOR",
+    )
+    spring_travel: float = length(
+        "Travel", "How far each wheel can move up or down against the body", min=0
+    )
+    measured_travel: float = hidden(FloatProperty, "Travel differs from this if it was typed")
+    towed_by: Object | None = hidden(
+        PointerProperty, "The walker that tows this trailer", Role.SOURCE, type=Object
+    )
+    hitch: Sequence[float] = _point("Hitch", "Where its trailer is coupled to the towing vehicle")
+    hitch_seat: Sequence[float] = hidden(
+        FloatVectorProperty, "Its hitch on the chassis", Role.KEPT, size=3
+    )
+    coupling: Sequence[float] = _point("Coupling", "Where the trailer is coupled to its vehicle")
     stride_action: Action | None = setting(
         PointerProperty,
         "Cycle",

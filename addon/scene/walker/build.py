@@ -10,6 +10,7 @@ from ...core.timing.steady import Steady
 from ..blender import constraints, rna
 from ..followers import grounds
 from ..path import scaled_path
+from ..session import lookup
 from ..session.state import session
 from ..settings.walker_settings import WalkerSettings
 from . import reading
@@ -20,7 +21,7 @@ from .model import outside_edits, stances
 from .playback import carriers, constraint_stack, drivers, pose_tables
 from .reading import Walk
 from .timing import convoys
-from .vehicles import wheel_seats, wheels
+from .vehicles import hitches, wheel_seats, wheels
 
 _DRAFT = " draft"
 
@@ -43,6 +44,8 @@ def build(walker: WalkerSettings, is_dragging: bool) -> None:
         _handle_lost_constraints(walker)
     if (rig := walker.stride_rig) and strips.is_being_edited(rig):
         return
+    for tower in hitches.train_ahead(walker)[::-1] if walker.towed_by else ():
+        _measure_tower(tower)
     outside_edits.follow(walker, convoys.path_of(walker))
     if not walker.enabled:
         release(walker)
@@ -63,6 +66,16 @@ def build(walker: WalkerSettings, is_dragging: bool) -> None:
         lenses.update(walk)
     if walker.stride_rig:
         strides.update(walk)
+
+
+def _measure_tower(tower: WalkerSettings) -> None:
+    """Measures a vehicle for its trailer, which may be built before it."""
+    if tower.enabled and tower.signature and not lookup.locked_message(tower):
+        outside_edits.follow(tower, convoys.path_of(tower))
+        stances.capture(tower)
+        if tower.wheels:
+            wheel_seats.update(tower)
+        hitches.seat_hitch(tower)
 
 
 def _refit(walk: Walk, table: pose_tables.Table) -> None:

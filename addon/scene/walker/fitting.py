@@ -22,8 +22,9 @@ from .vehicles import vehicle_finding, wheel_commands, wheel_shapes
 from .walking import Values
 
 _FORWARD = np.array([0, -1.0, 0])
-# Vehicles of this length in metres drive as real ones. Others are taken for scale models of those.
-_REAL_LENGTHS = 4.0, 14.0
+# Vehicles of this length in metres drive as real ones. A shorter one is taken for a scale model,
+# and a longer one for a model in the wrong unit.
+_SHORTEST, _LONGEST = 4.0, 25.0
 _DRIVING = {"speed": 10.0, "grip": 4.0, "acceleration": 2.0, "deceleration": 5.0}
 
 
@@ -114,10 +115,10 @@ def _as_vehicle(
     if wishes.wants_wheels and found.wheels and is_across:
         wheel_commands.add_owners(walker, found.wheels, found.steering, found.rolling)
         findings.insert(0, rpt_("{} wheels").format(len(found.wheels)))
-    scale = vehicle.length / np.clip(vehicle.length * context.unit_scale(), *_REAL_LENGTHS)
-    return Fit(
-        {"timing": "DRIVE"} | {name: float(v * scale) for name, v in _DRIVING.items()}, findings
-    )
+    metres = max(vehicle.length * context.unit_scale(), _SHORTEST)
+    scale = vehicle.length / metres * 10 ** max(np.ceil(np.log10(metres / _LONGEST)), 0)
+    values: Values = {"timing": "DRIVE", "suspension": bool(walker.wheels)}
+    return Fit(values | {name: float(v * scale) for name, v in _DRIVING.items()}, findings)
 
 
 def _as_object(walker: WalkerSettings, parts: dict[transforms.Owner, Part], wishes: Wishes) -> Fit:

@@ -13,7 +13,7 @@ from . import notes as noting
 from .characters import strips
 from .playback import carriers, channels, overrides, pose_tables
 from .timing import convoys
-from .vehicles import wheels
+from .vehicles import hitches, wheels
 
 NAME = "WALKER"
 IS_READ, CAN_WAIT, READS_CHILDREN = False, True, False
@@ -47,6 +47,14 @@ def _parts(walker: WalkerSettings) -> list[ID | None]:
 
 def inputs(obj: Object) -> list[ID | None]:
     walker = _settings(obj)
+    if not walker.towed_by:
+        return _own_inputs(walker)
+    train = walker, *hitches.train_ahead(walker)
+    return [each for member in train for each in (member.towed_by, *_own_inputs(member))]
+
+
+def _own_inputs(walker: WalkerSettings) -> list[ID | None]:
+    obj = walker.id_data
     aimed_at = transforms.dependencies(walker.target) if walker.target else ()
     own: list[ID | None] = [pose_tables.of(walker), walker.keeper, *_helpers(walker)]
     own += [*_parts(walker), *strips.actions_of(walker), *grounds.inputs(walker)]

@@ -18,7 +18,7 @@ from .keyed_settings import KeyedSettings
 from .model import stances
 from .playback import carriers
 from .timing import convoys, pace_keys, pins, timings
-from .vehicles import wheel_seats, wheels
+from .vehicles import hitches, wheel_seats, wheels
 
 
 def of(walker: WalkerSettings) -> list[str]:
@@ -42,6 +42,8 @@ def of(walker: WalkerSettings) -> list[str]:
         *_on_views(walker, head.path),
         *_on_wheels(walker),
         *_on_turning_points(walker, head),
+        *_on_suspension(walker),
+        *_on_towing(walker),
         *_on_stride(walker),
         *_on_target(walker),
     ]
@@ -169,6 +171,40 @@ def _on_turning_points(walker: WalkerSettings, head: WalkerSettings) -> list[str
     )
     is_inexact = turning_points.turning_angles(spline)[knots] < np.radians(177)
     return found + [text.format(knot) for knot in knots[is_inexact][:1]]
+
+
+def _on_suspension(walker: WalkerSettings) -> list[str]:
+    wheels = [owner for _, owner in wheel_seats.present(walker)] if walker.suspension else []
+    text = rpt_(
+        "The bone “{}” is connected to its parent, so its wheel cannot move on the springs. Untick "
+        "Connected in Edit Mode"
+    )
+    return [
+        text.format(w.name) for w in wheels if not isinstance(w, Object) and w.bone.use_connect
+    ][:1]
+
+
+def _on_towing(walker: WalkerSettings) -> list[str]:
+    if not (walker.towed_by and walker.signature):
+        return []
+    if not (tower := hitches.tower_of(walker)):
+        return [
+            rpt_("“{}” does not tow it any more, so it drives by itself").format(
+                walker.towed_by.name
+            )
+        ]
+    found = []
+    is_keyed = tower.own_motion and animation.has_own_motion(stances.owner_of(tower))
+    is_aimed = tower.target or tower.use_views or not tower.look_forward
+    if tower.enabled and (is_keyed or is_aimed or KeyedSettings(tower).is_blended):
+        text = rpt_(
+            "It follows neither the keys, the Influence nor the aim of “{}”, so the coupling opens"
+        )
+        found.append(text.format(tower.id_data.name))
+    if (frame := wheels.jack_knife_frame(walker)) is not None:
+        text = rpt_("It would jack-knife on frame {:.0f}. Back up less far, or widen the bend")
+        found.append(text.format(frame))
+    return found
 
 
 def _on_stride(walker: WalkerSettings) -> list[str]:

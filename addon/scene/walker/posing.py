@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from ...core import SplineError
 from ...core.poses import steps
 from ...core.poses.chain import Step
 from ...core.poses.steps import Vector
@@ -9,9 +12,12 @@ from ...core.poses.views import Views
 from ...core.splines.draping import Ground
 from ...core.timing.runs import Varying
 from ...core.vehicles.chassis import Chassis
+from ...core.vehicles.suspension import Suspension
+from ...core.vehicles.towing import Towed
 from ..session import membership
 from ..settings.walker_settings import WalkerSettings
 from .keyed_settings import KeyedSettings
+from .vehicles import hitches
 
 _GRAVITY = 9.81
 
@@ -59,9 +65,42 @@ def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surrounding
     if given.views:
         found += [Views(given.views), steps.Level(level)] if level else [Views(given.views)]
     can_lean = given.faces_forward or (given.views and walker.bank_views)
-    if can_lean and not level and (amount := settings.read("bank")):
+    is_bike = bool(chassis and walker.suspension and chassis.is_single_track)
+    if can_lean and not level and (amount := settings.read("bank") or 1.0 * is_bike):
         gravity = _GRAVITY / membership.scene_of(walker.id_data).unit_settings.scale_length
         found.append(steps.Lean(amount, walker.bank_limit, gravity, bool(given.views)))
     if chassis:
         found.append(steps.Pivot(chassis.pivot))
+    if chassis and given.faces_forward and not is_bike:
+        found += _springs(walker, chassis, ground, None)
     return found
+
+
+def _springs(
+    walker: WalkerSettings, chassis: Chassis, ground: Ground | None, anchor: Vector | None
+) -> list[Step]:
+    spring = walker.spring_frequency, walker.spring_damping, walker.spring_travel
+    is_sprung = walker.suspension and walker.spring_travel
+    return [Suspension(chassis, *spring, ground, anchor)] if is_sprung else []
+
+
+def steps_of_trailer(
+    walker: WalkerSettings, chassis: Chassis | None, tower: WalkerSettings, ahead: list[Step]
+) -> list[Step]:
+    """Gives a trailer's steps, which go on from those of the vehicle ahead of it."""
+    if not chassis:
+        raise SplineError("A trailer needs wheels. Select them, and press Add Wheels")
+    hitch, coupling = hitches.hitch_of(tower), hitches.coupling_of(walker)
+    length, _, height = np.subtract(coupling, chassis.pivot).tolist()
+    if length < 0.5 * chassis.mean_radius:
+        raise SplineError("Its coupling must be ahead of its axle. Check its Turn, or move that")
+    floor, behind = hitch[2] - height, length - hitch[0]
+    for step in ahead:
+        if isinstance(step, steps.Pivot):
+            behind += step.point[0]
+            floor = floor if tower.on_rails and not tower.ground else step.point[2]
+        elif isinstance(step, Towed):
+            floor, behind = step.floor, length - hitch[0] + step.chassis.pivot[0] + step.behind
+    ground = next((step.ground for step in ahead if isinstance(step, steps.OnGround)), None)
+    towed = Towed(chassis, hitch, coupling, floor, behind, ground)
+    return [*ahead, towed, *_springs(walker, chassis, ground, coupling)]

@@ -31,7 +31,7 @@ from .cameras import targets
 from .keyed_settings import KeyedSettings
 from .model import stances
 from .timing import convoys, timings
-from .vehicles import wheel_seats
+from .vehicles import hitches, wheel_seats
 
 
 class Playback(NamedTuple):
@@ -98,8 +98,13 @@ class Walk:
 
     @property
     def on_ground(self) -> OnGround | None:
-        found = next((step for step in self.steps if isinstance(step, OnGround)), None)
-        return found and replace(found, is_draft=self.is_draft)
+        return next((step for step in self._drafted if isinstance(step, OnGround)), None)
+
+    @property
+    def _drafted(self) -> list[Step]:
+        return (
+            [replace(step, is_draft=True) for step in self.steps] if self.is_draft else self.steps
+        )
 
     @cached_property
     def journey(self) -> Journey:
@@ -108,12 +113,8 @@ class Walk:
 
     @cached_property
     def chain(self) -> Chain:
-        steps = [
-            replace(step, is_draft=self.is_draft) if isinstance(step, OnGround) else step
-            for step in self.steps
-        ]
         keyed = [*self.influence.keyed, *filter(None, [self.sight])]
-        return Chain(self.journey, steps, keyed)
+        return Chain(self.journey, self._drafted, keyed)
 
 
 def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
@@ -131,18 +132,26 @@ def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
     if target and axes[1].startswith("-"):
         raise SplineError("With a target, the up axis must be X, Y or Z")
 
+    tower = hitches.tower_of(walker)
+    ahead = read(tower, foresees_target=False) if tower else None
+    scaled = ahead.scaled if ahead else scaled
     has_views = walker.use_views and knot_views.marked(scaled.spline.shape.values).any()
     views = _vertical(path, scaled) if has_views else None
     level = _vertical(path, scaled) if walker.level else None
     faces_forward = walker.look_forward and not (target or views)
     ground = grounds.of(walker, path, scaled)
-    chassis = wheel_seats.chassis(walker, rests=ground is not None)
+    chassis = wheel_seats.chassis(walker, rests=bool(ground or tower))
     pace = timings.read(walker, settings if head == walker else KeyedSettings(head), path, scaled)
     # It starts in its first gear also when it starts from the end.
     changes = len(turning_points.find(scaled.spline)) if pace.gears and pace.reverse else 0
     facing = (-1) ** (changes + walker.backwards)
     surroundings = posing.Surroundings(faces_forward, level, views, ground, chassis, facing)
 
+    if ahead and tower:
+        pace, level = ahead.pace, ahead.playback.level
+        steps = posing.steps_of_trailer(walker, chassis, tower, ahead.steps)
+    else:
+        steps = posing.steps_of(walker, settings, surroundings)
     deforms = bool(following.spine_of(path))
     takes_rotation = faces_forward or bool(level if target else views)
     has_stance = walker.own_motion or stances.has_stance(walker)
@@ -169,7 +178,7 @@ def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
         scaled=scaled,
         target=target,
         pace=pace,
-        steps=posing.steps_of(walker, settings, surroundings),
+        steps=steps,
         playback=playback,
         chassis=chassis,
         influence=_influence(settings, path) if chassis or walker.stride_rig else Influence(),

@@ -20,6 +20,7 @@ from .characters import stride_commands
 from .model import roots, snapshots, stances
 from .playback import drivers, overrides
 from .timing import convoys, pace_keys, pins
+from .vehicles import hitches
 
 Values = dict[str, object]
 
@@ -49,8 +50,7 @@ def add(
     with conversion.as_spline(path), rollback.on_error(*objects) as undo:
         lookup.require_spline(path)
         for place, obj in enumerate(objects):
-            before = values_of(obj)
-            undo.append(partial(_set_values, obj, before) if before else partial(clear, obj))
+            undo.append(restorer(obj))
             snapshots.forget(lookup.object_settings(obj).walker)
             if obj.override_library:
                 obj.override_library.is_system_override = False
@@ -67,12 +67,25 @@ def add(
         rollback.build_or_raise("WALKER", *objects)
 
 
+def restorer(obj: Object) -> rollback.Undo:
+    """Gives the function that brings an object's walker settings back to what they are now."""
+    before = values_of(obj)
+    return partial(_set_values, obj, before) if before else partial(clear, obj)
+
+
 def remove(obj: Object) -> list[Object]:
     """Gives back what was there before the walker. The next in its convoy takes over.
+
+    Its trailers stop walking too.
 
     The result is the object, or its parts if it was made to hold them and is now deleted.
     """
     lookup.require_writable(walker := lookup.require_walker(obj))
+    for trailer in hitches.trailers_of(obj):
+        if hitches.tower_of(own := lookup.require_walker(trailer)) and not lookup.locked_message(
+            own
+        ):
+            remove(trailer)
     for heir in convoys.trailing(obj)[:1]:
         pace_keys.copy_pace_keys_to_next_leader(walker, heir)
     clear(obj)

@@ -1,10 +1,11 @@
-"""Operators for a walker's wheels and its stride."""
+"""Operators for a walker's wheels, its trailer and its stride."""
 
 import bpy
 from bpy.props import EnumProperty, FloatProperty, StringProperty
 from bpy.types import Context, Event, Object, OperatorProperties
 
 from ...core import SplineError
+from ...core.translation import rpt_
 from ...scene.blender import compat, transforms
 from ...scene.blender.context import required, window_manager
 from ...scene.session import lookup
@@ -43,14 +44,48 @@ class SPLINEWALK_OT_add_wheels(ObjectCommand, Choosing):
 
         parts = _selected_parts(context, body := _walker_above(context))
         is_all = self.automatic and len(parts) > 4 and len(parts) >= len(body.children_recursive)
+        is_first = not (walker := lookup.require_walker(body)).wheels
         if parts and not is_all:
             wheel_commands.add(body, parts)
         else:
             self.report(
                 {"INFO"}, f"{body.name}: {', '.join(fitting.add_found_wheels(body).findings)}"
             )
+        if self.automatic and is_first:
+            walker.suspension = True
         if context.mode == "OBJECT":
             subject.activate(context, body)
+
+
+class SPLINEWALK_OT_add_trailer(ObjectCommand, Choosing):
+    """Make the selected walker tow the other selected model"""
+
+    bl_idname = "splinewalk.add_trailer"
+    bl_label = "Add Trailer"
+
+    def run(self, context: Context) -> None:
+        from ...scene.walker.vehicles import trailer_commands
+
+        obj, others = _vehicle_and_trailer(context)
+        added = trailer_commands.add_model(obj, others)
+        text = rpt_("{}: a trailer with {} wheels")
+        lines = [text.format(each.name, len(lookup.require_walker(each).wheels)) for each in added]
+        self.report({"INFO"}, "; ".join(lines))
+        subject.activate(context, added[-1])
+
+
+def _vehicle_and_trailer(context: Context) -> tuple[Object, list[Object]]:
+    """Gives the selected walker that is to tow, and the selected objects that are no part of it."""
+    from ...scene.walker.timing import convoys
+
+    obj = convoys.head_of(walker := lookup.require_walker(_walker_above(context))).id_data
+    selected = [each for each in context.selected_objects if not lookup.spline_of(each)]
+    if not any(obj in transforms.lineage(each) for each in selected):
+        obj = walker.id_data
+    others = [each for each in selected if obj not in transforms.lineage(each)]
+    if not others:
+        raise SplineError("Select the trailer too: Shift-click it")
+    return obj, others
 
 
 class SPLINEWALK_OT_add_steering_parts(ObjectCommand):
@@ -195,6 +230,7 @@ class SPLINEWALK_OT_edit_legs(WalkerCommand):
 CLASSES = (
     SPLINEWALK_OT_edit_legs,
     SPLINEWALK_OT_add_wheels,
+    SPLINEWALK_OT_add_trailer,
     SPLINEWALK_OT_remove_wheel,
     SPLINEWALK_OT_add_steering_parts,
     SPLINEWALK_OT_remove_wheel_part,

@@ -187,10 +187,13 @@ class SPLINEWALK_OT_remove_walker(WalkerCommand):
 
     def run(self, context: Context) -> None:
         from ...scene.walker import walking
+        from ...scene.walker.vehicles import hitches
 
         chosen = _chosen_walkers(context)
         for obj in chosen:
             lookup.require_writable(lookup.require_walker(obj))
+        # Removing a vehicle removes its trailers, so those go first.
+        chosen.sort(key=lambda obj: -len(hitches.train_ahead(lookup.require_walker(obj))))
         left = [each for obj in chosen for each in walking.remove(obj)]
         if left != chosen:
             subject.activate(context, *left)

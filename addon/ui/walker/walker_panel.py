@@ -8,9 +8,11 @@ from ...core.splines import knot_views
 from ...core.translation import rpt_
 from ...scene.blender import context as blender_context
 from ...scene.session import lookup
+from ...scene.session.state import session
 from ...scene.settings.walker_settings import WalkerSettings
 from ...scene.walker import reading
 from ...scene.walker.timing import convoys, pace_keys, pins, timings
+from ...scene.walker.vehicles import hitches
 from ...viewport import appearance, subject
 from ..object_mode import active
 from ..widgets import (
@@ -42,6 +44,9 @@ def draw(layout: UILayout, context: Context) -> None:
         )
     layout.enabled = not lookup.locked_message(walker)
 
+    if tower := hitches.tower_of(walker):
+        _draw_trailer(layout, walker, tower)
+        return
     if obj.type == "ARMATURE":
         layout.prop_search(walker, "bone", obj.data, "bones")
     if head == walker:
@@ -74,19 +79,57 @@ def draw(layout: UILayout, context: Context) -> None:
         fields(body, walker, "wheelbase", active=walker.on_rails or not walker.wheels)
         if head == walker:
             fields(body, walker, "leader", "gap")
-    if walker.wheels and (body := section(layout, "Wheels", "walker")):
-        _draw_wheels(body, walker)
+    _draw_vehicle(layout, walker)
     if walker.stride_rig and (body := section(layout, "Stride", "walker")):
         _draw_stride(body, walker, walker.stride_rig)
 
     column = layout.column(align=True)
     if obj.type not in ("CAMERA", "LIGHT"):
-        column.operator("splinewalk.add_wheels", icon="AUTO")
-        column.operator("splinewalk.add_stride", icon="ARMATURE_DATA")
+        _draw_add_buttons(column, walker)
     if head.timing != "ARRIVALS":
         column.operator("splinewalk.mark_arrivals", icon="MARKER_HLT")
     column.operator("splinewalk.bake_walker", icon="KEYFRAME_HLT")
     column.operator("splinewalk.remove_walker", icon="X")
+
+
+def _draw_add_buttons(layout: UILayout, walker: WalkerSettings) -> None:
+    """Draws the buttons for what this model could still get."""
+    obj = walker.id_data
+    family = [obj, *session.objects.descendants(obj)]
+    if not (walker.stride_rig or walker.wheels) and (len(family) > 1 or obj.pose):
+        layout.operator("splinewalk.add_wheels", icon="AUTO")
+    if not (walker.stride_rig or walker.wheels) and any(map(_can_stride, family)):
+        layout.operator("splinewalk.add_stride", icon="ARMATURE_DATA")
+    if walker.wheels:
+        layout.operator("splinewalk.add_trailer", icon="LINKED")
+
+
+def _can_stride(obj: Object) -> bool:
+    is_keyed = obj.animation_data and (obj.animation_data.action or obj.animation_data.nla_tracks)
+    return bool(obj.pose or getattr(obj.data, "shape_keys", None) or (is_keyed and obj.parent))
+
+
+def _draw_trailer(layout: UILayout, walker: WalkerSettings, tower: WalkerSettings) -> None:
+    readout(layout, "Towed By", tower.id_data.name)
+    layout.row().prop(walker, "turn", expand=True)
+    fields(layout, tower, "hitch")
+    fields(layout, walker, "coupling")
+    _draw_vehicle(layout, walker)
+    column = layout.column(align=True)
+    _draw_add_buttons(column, walker)
+    column.operator("splinewalk.bake_walker", icon="KEYFRAME_HLT")
+    column.operator("splinewalk.remove_walker", text="Remove Trailer", icon="X")
+
+
+def _draw_vehicle(layout: UILayout, walker: WalkerSettings) -> None:
+    if not walker.wheels:
+        return
+    if body := section(layout, "Wheels", "walker"):
+        _draw_wheels(body, walker)
+    if body := section(layout, "Suspension", "walker"):
+        fields(body, walker, "suspension")
+        names = "spring_frequency", "spring_damping", "spring_travel"
+        fields(body, walker, *names, active=walker.suspension)
 
 
 def _draw_pace(layout: UILayout, walker: WalkerSettings) -> None:
@@ -178,7 +221,9 @@ def _draw_aim(layout: UILayout, walker: WalkerSettings) -> None:
 def _draw_wheels(layout: UILayout, walker: WalkerSettings) -> None:
     row = layout.row()
     row.template_list("SPLINEWALK_UL_wheels", "", walker, "wheels", walker, "active_wheel", rows=4)
-    row.operator("splinewalk.remove_wheel", text="", icon="REMOVE")
+    buttons = row.column(align=True)
+    buttons.operator("splinewalk.add_wheels", text="", icon="ADD")
+    buttons.operator("splinewalk.remove_wheel", text="", icon="REMOVE")
     if 0 <= walker.active_wheel < len(walker.wheels):
         wheel = walker.wheels[walker.active_wheel]
         fields(layout, wheel, "radius", "axle")

@@ -16,6 +16,7 @@ from ...session import lookup
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
 from ..keyed_settings import KeyedSettings
+from ..vehicles import hitches
 from . import snapshots, stances
 from .snapshots import Record, Snapshot
 from .stances import Placing
@@ -141,6 +142,8 @@ def _mend(walker: WalkerSettings, parts: list[Object], before: Record, now: Reco
     body_change = body.data_change()
     if body_change is None and body.obj in applied and body.has_moved and not body.is_reseated:
         body_change = None if len(body.now.landmarks) else body.by_channels
+    if body_change is not None and not walker.bone:
+        hitches.follow_data_change(walker, body_change)
     if not walker.bone:
         body_change = _mend_body(walker, body, body_change, before.path != now.path)
     # These are the objects that Blender showed at a wrong place while it worked on their children.

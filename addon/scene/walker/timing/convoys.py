@@ -8,6 +8,7 @@ from ...session.state import session
 from ...settings.declaring import Role
 from ...settings.walker_settings import WalkerSettings
 from ..keyed_settings import KeyedSettings
+from ..vehicles import hitches
 from . import pace_keys
 
 
@@ -22,8 +23,10 @@ def trailing(leader: Object) -> list[WalkerSettings]:
 def head_of(walker: WalkerSettings) -> WalkerSettings:
     """Gives the settings that hold a walker's path and timing: its leader's, or its own.
 
-    While the leader is missing, the first in line stands in for it.
+    While the leader is missing, the first in line stands in for it. A trailer goes by its vehicle.
     """
+    if walker.towed_by:
+        walker = [walker, *hitches.train_ahead(walker)][-1]
     if not (leader := lookup.walker_of(walker.leader)):
         return walker
     if membership.is_missing(leader.id_data):

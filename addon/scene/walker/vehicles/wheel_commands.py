@@ -85,6 +85,14 @@ def _unlist(entries: Entries[PartSettings], owner: Owner) -> None:
         _drop(entries, number)
 
 
+def release_parts_of(walker: WalkerSettings, obj: Object) -> None:
+    """Takes the wheels and the parts that belong to an object off a walker's lists."""
+    for entries in (walker.wheel_parts, walker.wheels):
+        for owner in [wheel_seats.owner_of(entry) for entry in entries]:
+            if owner and obj in transforms.lineage(owner.id_data):
+                _unlist(entries, owner)
+
+
 def _forget_measures(entry: WheelSettings) -> None:
     for name in ("radius", "measured_radius", "measured_axle", "source", "seat"):
         entry.property_unset(name)

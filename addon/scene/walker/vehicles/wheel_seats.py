@@ -13,6 +13,7 @@ from ....core import SplineError
 from ....core.numeric import affine
 from ....core.numeric.vectors import Array, unit
 from ....core.translation import rpt_
+from ....core.vehicles import forks
 from ....core.vehicles.chassis import Chassis, Wheel
 from ...blender import animation, constraints, rna, transforms
 from ...blender.transforms import Owner
@@ -28,6 +29,8 @@ from ..model import stances
 from . import wheel_shapes
 
 Entry = TypeVar("Entry", bound=PartSettings)
+# The usual travel of the springs, in radii of the smallest wheel.
+_TRAVEL = 0.45
 
 
 def owner_of(entry: PartSettings) -> Owner | None:
@@ -79,6 +82,41 @@ def update(walker: WalkerSettings) -> None:
             wheel_shapes.measure(entry, owner, body, matrix)
             entry.source = _source(entry, owner, body)
         _seat(entry, matrix, is_new)
+    if wheels := [entry for entry, _ in present(walker)]:
+        _measure_travel(walker, wheels)
+        if not session.is_dragging:
+            _measure_forks(walker, wheels)
+
+
+def _measure_travel(walker: WalkerSettings, wheels: list[WheelSettings]) -> None:
+    """Gives the springs a travel that suits the wheels. A typed one grows with them."""
+    travel, before = _TRAVEL * min(entry.radius for entry in wheels), walker.measured_travel
+    if not walker.is_property_set("spring_travel"):
+        walker.spring_travel = walker.measured_travel = travel
+    elif abs(travel - before) > 1e-3 * travel:
+        walker.spring_travel *= travel / before if before else 1
+        walker.measured_travel = travel
+
+
+def _measure_forks(walker: WalkerSettings, wheels: list[WheelSettings]) -> None:
+    """Stores the raked axis of each wheel that steers alone, in a fork."""
+    parts = [part for part in present_parts(walker) if not part[0].rolls]
+    is_alone = sum(entry.steers for entry in wheels) == 1
+    for number, wheel in enumerate(wheels):
+        own = [
+            p for p in parts if wheel.steers and is_alone and nearest_wheel(walker, *p) == number
+        ]
+        if not all(readiness.is_evaluated(owner.id_data) for _, owner in own):
+            continue
+        hub, found = np.array(wheel.seat[:3]), []
+        for entry, owner in own:
+            matrix = to_chassis(walker, entry, owner)
+            points = affine.apply(matrix, wheel_shapes.points_of(owner, walker.id_data))
+            if (axis := forks.axis_of(points, matrix, hub, wheel.radius)) is not None:
+                found.append((points[:, 2].min(), axis.tolist()))
+        fork = min(found)[1] if found else [0.0] * 4
+        if not np.allclose(wheel.fork, fork, rtol=1e-4, atol=1e-4 * wheel.radius):
+            wheel.fork = fork
 
 
 def is_carried_about(owner: Owner, body: Object) -> bool:
@@ -155,7 +193,13 @@ def chassis(walker: WalkerSettings, rests: bool) -> Chassis | None:
         if not entry.radius > 0:
             raise SplineError(rpt_("The wheel “{}” has no radius. Give it one").format(entry.name))
     wheels = tuple(
-        Wheel((-entry.seat[1], entry.seat[0], entry.seat[2]), entry.radius, entry.steers)
+        Wheel(
+            centre=(-entry.seat[1], entry.seat[0], entry.seat[2]),
+            radius=entry.radius,
+            steers=entry.steers,
+            width=entry.width_in_radii * entry.radius,
+            rake=entry.fork[3],
+        )
         for entry in entries
     )
     if walker.on_rails:

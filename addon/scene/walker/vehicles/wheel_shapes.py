@@ -23,7 +23,7 @@ def _objects_of(owner: Owner, body: Object) -> list[Object]:
     if isinstance(owner, Object):
         walker = lookup.require_walker(body)
         still = {each.object for each in walker.wheel_parts if not (each.rolls or each.bone)}
-        inside = set(shapes.family(owner))
+        inside = set(shapes.family(owner)) - {owner}
         return [
             each
             for each in shapes.family(owner)
@@ -51,7 +51,7 @@ def source_of(owner: Owner, body: Object) -> str:
     return digests.of([*map(shapes.digest_of, objects + rig)], np.array(places).tobytes())
 
 
-def _points_of(owner: Owner, body: Object) -> Array:
+def points_of(owner: Owner, body: Object) -> Array:
     """Gives the (n, 3) vertices that turn with a wheel, in its own space."""
     objects = _objects_of(owner, body)
     if isinstance(owner, Object):
@@ -84,7 +84,7 @@ def middle_of(owner: Owner) -> Array:
 
 def measure(entry: WheelSettings, owner: Owner, body: Object, to_chassis: Array) -> None:
     """Stores a wheel's shape. to_chassis is the matrix from its own space."""
-    points, own_axes = affine.apply(to_chassis, _points_of(owner, body)), unit(to_chassis[:3, :3]).T
+    points, own_axes = affine.apply(to_chassis, points_of(owner, body)), unit(to_chassis[:3, :3]).T
     origin, axle = to_chassis[:3, 3], own_axes[np.abs(own_axes[:, 0]).argmax()]
     if is_chosen := entry.measured_axle not in ("", entry.axle):
         axle = own_axes["XYZ".index(entry.axle)]
@@ -92,7 +92,8 @@ def measure(entry: WheelSettings, owner: Owner, body: Object, to_chassis: Array)
     hub, radius = origin, entry.radius or abs(float(origin[2])) or 1.0
     if len(points):
         axle = axle if is_chosen else tyres.find_axle(points, own_axes)
-        hub, _, radius, *_ = tyres.measure(points, axle, origin)
+        hub, _, radius, width, _ = tyres.measure(points, axle, origin)
+        entry.width_in_radii = width / radius if radius else 0.0
     to_own = np.linalg.pinv(to_chassis)
     directions = np.array([axle, -radius * tyres.plane_of(axle)[1]]) @ to_own[:3, :3].T
     entry.shape = [*(to_own[:3, :3] @ (hub - origin)).tolist(), *directions.ravel().tolist()]
@@ -102,7 +103,7 @@ def measure(entry: WheelSettings, owner: Owner, body: Object, to_chassis: Array)
 
 def require_one_wheel(owner: Owner, body: Object, to_chassis: Array) -> None:
     """Raises the reason why an object or a bone cannot roll as a wheel, if there is one."""
-    if not len(points := affine.apply(to_chassis, _points_of(owner, body))):
+    if not len(points := affine.apply(to_chassis, points_of(owner, body))):
         return
     axle, origin = tyres.find_axle(points, unit(to_chassis[:3, :3]).T), to_chassis[:3, 3]
     if tyres.are_several(points, axle):

@@ -3,6 +3,8 @@
 A chassis helper rides on the body without its scale. For each wheel a spinner helper has the
 drivers. A constraint adds its rotation to a plain wheel's, in the chassis's axes. Any other part
 copies a rim helper, which hangs from a spinner at the hub, and so its own keys play no part.
+
+With a suspension, the chassis helper's own drivers take the body's motion on its springs out again.
 """
 
 from collections.abc import Sequence
@@ -10,12 +12,15 @@ from functools import partial
 
 import numpy as np
 from bpy.types import FCurve, Object
-from mathutils import Euler, Vector
+from mathutils import Euler, Matrix, Vector
 
 from ....core.numeric import affine
 from ....core.numeric.vectors import Array
 from ....core.vehicles import wheel_turns
-from ...blender import animation, compat, constraints, rna, transforms
+from ....core.vehicles.chassis import Chassis
+from ....core.vehicles.suspension import Suspension
+from ....core.vehicles.towing import Towed
+from ...blender import animation, compat, constraints, digests, rna, transforms
 from ...blender.transforms import Owner
 from ...session import helpers, undoing
 from ...settings.declaring import Role
@@ -27,8 +32,13 @@ from ..playback.channels import Channel, Output
 from ..reading import Walk
 from . import wheel_seats
 
-_IS_TOO_TIGHT = "exceeds_limit"
+_IS_TOO_TIGHT, _JACK_KNIFE = "exceeds_limit", "jack_knife_frame"
 _TURN = "delta_rotation_euler"
+_UNSPRING = (
+    *(("location", axis) for axis in range(3)),
+    ("rotation_euler", 0),
+    ("rotation_euler", 1),
+)
 # A wheel that was modelled with more toe than this is taken to be steered, and is straightened.
 _MOST_TOE = np.radians(1)
 
@@ -44,8 +54,9 @@ def update(walk: Walk) -> None:
         if all(entry != each for each, _ in (*wheels, *parts)):
             detach(entry)
     numbers = [wheel_seats.nearest_wheel(walker, *part) for part in parts]
+    is_sprung = isinstance(walk.steps[-1], Suspension)
     spinners = [
-        _attach_wheel(walker, entry, owner, must_ride=number in numbers)
+        _attach_wheel(walker, entry, owner, must_ride=is_sprung or number in numbers)
         for number, (entry, owner) in enumerate(wheels)
     ]
     # Each spinner with the number of its wheel, and whether it rolls.
@@ -56,28 +67,81 @@ def update(walk: Walk) -> None:
         else:
             driven.append((_spinner(part, entries[number].seat[:3]), number, False))
         _attach(walker, part, owner, part.spinner or spinners[number])
+    for spinner, number, _ in driven:
+        _hang_from_fork(spinner, entries[number])
     for helper in filter(None, [frame, *helpers_of(walker)]):
         rna.assign(helper, use_fake_user=bool(walker.id_data.override_library))
 
-    outputs = [Output(each, partial(compat.drivers_of, each)) for each, *_ in driven]
-    stamps = [f"{walk.digest} {number} {entries[number].seat[3:]}" for _, number, _ in driven]
-    wanted = zip(outputs, stamps, strict=True)
-    if all(output.is_intact(None if walk.is_draft else stamp) for output, stamp in wanted):
+    holders = [
+        frame,
+        *(each for each, *_ in driven),
+        *filter(None, (e.steering_head for e in entries)),
+    ]
+    outputs = [Output(each, partial(compat.drivers_of, each)) for each in holders]
+    axles = [entry.seat[3:] for entry in entries]
+    stamp = digests.of(walk.digest, [each[1:] for each in driven], axles)
+    if all(output.is_intact(None if walk.is_draft else stamp) for output in outputs):
         return
-    turns, chain = wheel_turns.of(walk.chassis, walk.chain, walk.influence), walk.chain
-    for (spinner, number, rolls), output, stamp in zip(driven, outputs, stamps, strict=True):
-        toe = _tilt_axle(spinner, np.array(entries[number].seat[3:]))
-        found = [Channel(spinner, _TURN, chain.expression, turns.steering.channel(number), 2, toe)]
+    found = _channels(walk, walk.chassis, frame, entries, driven)
+    for holder, output in zip(holders, outputs, strict=True):
+        output.write(stamp, [channel for channel in found if channel.owner == holder])
+
+
+def _channels(
+    walk: Walk,
+    chassis: Chassis,
+    frame: Object,
+    entries: list[WheelSettings],
+    driven: list[tuple[Object, int, bool]],
+) -> list[Channel]:
+    chain, found = walk.chain, []
+    turns, sprung = (
+        wheel_turns.of(chassis, chain, walk.influence),
+        wheel_turns.sprung(chain, walk.influence),
+    )
+    frame[_IS_TOO_TIGHT] = turns.exceeds_limit
+    frame.pop(_JACK_KNIFE, None)
+    for step in [each for each in chain.steps if isinstance(each, Towed)][-1:]:
+        if (folded := step.trail(chain).jack_knife) is not None:
+            frame[_JACK_KNIFE] = folded / chain.journey.clock.step
+    frame.location = frame.rotation_euler = (0, 0, 0)
+    for number, (data_path, index) in enumerate(_UNSPRING):
+        if sprung:
+            found.append(Channel(frame, data_path, chain.expression, sprung.channel(number), index))
+    for spinner, number, rolls in driven:
+        toe, head = _tilt_axle(spinner, np.array(entries[number].seat[3:])), spinner.parent
+        spinner.delta_rotation_euler.z, spinner.delta_location.z = toe, 0
+        steering = turns.steering.channel(number)
         if rolls:
             track = turns.rolling.channel(number)
-            found.insert(0, channels.accumulating(spinner, _TURN, track, chain.schedule))
-        output.write(stamp, found)
-    frame[_IS_TOO_TIGHT] = turns.exceeds_limit
+            found.append(channels.accumulating(spinner, _TURN, track, chain.schedule))
+        if not head:
+            found.append(Channel(spinner, _TURN, chain.expression, steering, 2, toe))
+        elif rolls:
+            found.append(Channel(head, "rotation_euler", chain.expression, steering, 2))
+        if sprung:
+            lift = sprung.channel(len(_UNSPRING) + number)
+            found.append(Channel(spinner, "delta_location", chain.expression, lift, 2))
+    return found
+
+
+def _hang_from_fork(spinner: Object, wheel: WheelSettings) -> None:
+    """Makes a spinner the child of its wheel's steering head, if that wheel has a raked fork."""
+    *point, rake = wheel.fork
+    if not rake:
+        undoing.point(spinner, "parent", None)
+        helpers.remove(wheel, "steering_head")
+        return
+    head = helpers.ensure(wheel, "steering_head", lambda: helpers.new("Steering Head"))
+    rna.assign(head, location=Vector(point), delta_rotation_euler=Euler((-rake, 0, 0)))
+    undoing.point(spinner, "parent", head)
+    rest = Matrix.LocRotScale(head.location, head.delta_rotation_euler, None)
+    rna.assign(spinner, matrix_parent_inverse=rest.inverted())
 
 
 def helpers_of(walker: WalkerSettings) -> list[Object | None]:
     entries = (*walker.wheels, *walker.wheel_parts)
-    return [helper for entry in entries for helper in (entry.spinner, entry.rim)]
+    return [getattr(entry, name) for entry in entries for name in entry.fields_with(Role.HELPER)]
 
 
 def _chassis_helper(walker: WalkerSettings) -> Object:
@@ -157,6 +221,10 @@ def _tilt_axle(spinner: Object, axle: Array) -> float:
 def is_too_tight(walker: WalkerSettings) -> bool:
     """Tells whether a bend asks for more steering than the limit allows."""
     return bool(rna.custom(walker.chassis, _IS_TOO_TIGHT))
+
+
+def jack_knife_frame(walker: WalkerSettings) -> float | None:
+    return rna.custom(walker.chassis, _JACK_KNIFE)
 
 
 def detach(entry: PartSettings) -> None:
