@@ -128,9 +128,11 @@ def with_weight(count):
     api.add_trailer(car, trailer, wheels)
     assert len(own) == len(car.splinewalk.walker.wheels) and trailer.splinewalk.walker.suspension
 
-    def job(step=drag_step(path)):
+    drag = drag_step(path)
+
+    def job():
         propagate.session.slow_steps = 0  # It must not be left waiting for the release.
-        step()
+        drag()
 
     (step,) = seconds(job)
     propagate.finish_drag()

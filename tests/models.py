@@ -119,7 +119,7 @@ def tyre_slip(wheel, frame, floor=lambda x, y: 0 * x):
     down = np.cross(axle, np.cross(axle, (-slopes[0], -slopes[1], 1)))
     contact = hub + np.append(radius * down / np.linalg.norm(down), 0)
     height = contact[2] - floor(*contact[:2])
-    contact = (contact + contact @ np.linalg.pinv(motion)) / 2  # It is lowest midway.
+    contact += (hub @ motion - hub) / 2  # This point is the lowest midway between the two.
     slid, went = (np.linalg.norm(each @ motion - each) for each in (contact, hub))
     return slid / max(went, 1e-9), height
 

@@ -181,7 +181,7 @@ class Chain:
         return run_steps(self.spline, self.steps, distance + heading * ahead, heading, moments)
 
     def fit(
-        self, values: Callable[[Array], Array], tolerance: Array | float | None, finest: int = 1
+        self, values: Callable[[Array], Array], tolerance: Array | float, finest: int = 1
     ) -> Track:
         """Fits a function from frames to (channel, n) values, over the schedule."""
         frames = self.schedule.frames

@@ -84,8 +84,9 @@ class Drape:
         """Gives rows of height, forward slope, leftward slope, and the ground's weight."""
         if self._footprint.size:
             plane = self._plane(places, level, level, self._footprint)
-            tilted = self._tilted(level, *np.nan_to_num(plane[1:]))
-            plane = self._plane(places, level, tilted, self._footprint)
+            if len(self.distances) > _DRAFT_STEPS + 1:
+                tilted = self._tilted(level, *np.nan_to_num(plane[1:]))
+                plane = self._plane(places, level, tilted, self._footprint)
         else:
             plane = self._plane(places, level, level, _CROSS * max(self._smoothing, self._step) / 2)
             plane[0], plane[1:] = self.ground.heights(places), np.nan_to_num(plane[1:])

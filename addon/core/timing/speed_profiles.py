@@ -21,6 +21,7 @@ from .runs import Course, Run, Timing
 Route = Callable[[Spline, Array], Array]
 
 _STATIONS, _FEWEST_ON_A_CURVE, _MOST_STATIONS = 2048, 24, 200_000
+_DRAFT_STATIONS = 128
 _CORNER = np.radians(2.0)
 _WIDEST_TURN = 0.02
 _MOST_LAPS = 32
@@ -29,7 +30,7 @@ _MOST_LAPS = 32
 class _Stations:
     """Close distances in the order of travel over one pass, with one on every knot."""
 
-    def __init__(self, course: Course) -> None:
+    def __init__(self, course: Course, is_draft: bool = False) -> None:
         spline, pace_map, last = course.spline, course.pace_map, course.end
         first = min(course.offset, last * (1 - 1e-7))
         self._spline, self._pace_map = spline, pace_map
@@ -38,13 +39,12 @@ class _Stations:
         edges = np.unique(np.clip(knots, first, last))
         edges = edges[np.append(True, np.diff(edges) > 1e-9 * spline.length)]
         fewest = int(np.clip(_MOST_STATIONS // len(edges), 2, _FEWEST_ON_A_CURVE))
-        counts = np.maximum(np.ceil(np.diff(edges) * _STATIONS / (last - first)), fewest).astype(
-            int
-        )
+        wanted = _DRAFT_STATIONS if is_draft else _STATIONS
+        counts = np.maximum(np.ceil(np.diff(edges) * wanted / (last - first)), fewest).astype(int)
         span, step = enumerate_runs(counts)
         self.distances = np.append(edges[span] + step * (np.diff(edges) / counts)[span], last)
 
-        for _ in range(2):
+        for _ in range(0 if is_draft else 2):
             self._add_more_in_bends()
 
         places = np.flatnonzero((knots >= first - 1e-9) & (knots <= last + 1e-9))
@@ -76,6 +76,8 @@ class Drive(Timing):
     members: tuple[float, ...] = (0.0,)
     # With a route, speeds are measured along that and not along the path.
     route: Route | None = None
+    # During a drag, it is planned at fewer stations.
+    is_draft: bool = False
 
     uses_knot_speeds: ClassVar[bool] = False
 
@@ -83,7 +85,11 @@ class Drive(Timing):
         """Gives the fastest run within the limits. It brakes for pauses by its own deceleration."""
         for name in ("top_speed", "grip", "acceleration", "deceleration"):
             checks.positive(getattr(self, name), f"the {name.replace('_', ' ')}")
-        spline, stations, values = course.spline, _Stations(course), course.spline.shape.values
+        spline, stations, values = (
+            course.spline,
+            _Stations(course, self.is_draft),
+            course.spline.shape.values,
+        )
         distances, along = stations.distances, stations.along_spline(stations.distances)
         stretch = self._stretch(spline, along)
         factors = np.resize(values["speed"], spline.curve_count + 1)
@@ -117,7 +123,8 @@ class Drive(Timing):
         if not self.route:
             return np.ones(len(along))
         reach = 1e-4 * spline.length
-        chords = norm(self.route(spline, along + reach) - self.route(spline, along - reach))
+        ends = self.route(spline, np.append(along - reach, along + reach))
+        chords = norm(ends[:, len(along) :] - ends[:, : len(along)])
         return (chords / (2 * reach)).clip(0.05, 4.0)
 
 
@@ -142,7 +149,11 @@ class Gravity(Timing):
     def run(self, course: Course) -> Run:
         """Gives the run. On a loop it goes on until a lap ends at the speed that it began with."""
         checks.positive(self.least_speed, "the least speed")
-        spline, stations, pull = course.spline, _Stations(course), np.array(self.pull)
+        spline, stations, pull = (
+            course.spline,
+            _Stations(course),
+            np.array(self.pull),
+        )
         distances = stations.distances
         places = [
             self.route(spline, stations.along_spline(distances - each)) for each in self.members

@@ -23,7 +23,7 @@ from .chassis import Chassis
 
 # The centre of mass is this many wheel radii above the hubs.
 MASS_HEIGHT = 1.5
-_SAMPLES_A_SECOND, _MOST_SAMPLES, _MOST_IN_A_DRAFT = 120, 200_000, 200
+_SAMPLES_A_SECOND, _MOST_SAMPLES = 120, 200_000
 _LONGEST_SETTLING = 30.0
 # The springs stiffen beyond this share of the travel.
 _SOFT_SHARE = 0.7
@@ -124,7 +124,7 @@ class _Part(NamedTuple):
 def _part(step: Suspension, chain: Chain, first: float, span: float, periodic: bool) -> _Part:
     rate = chain.journey.clock.rate
     wanted = span / rate * _SAMPLES_A_SECOND * max(step.frequency / 3, 1)
-    count = int(np.clip(wanted, 8, _MOST_IN_A_DRAFT if step.is_draft else _MOST_SAMPLES))
+    count = int(np.clip(wanted, 8, _MOST_SAMPLES))
     frames = first + span * np.arange(-1, count + 2) / count
     if periodic:
         frames[0] += span
@@ -172,8 +172,7 @@ def _wheel_motion(step: Suspension, poses: Poses) -> tuple[Array, Array]:
         return np.zeros(shape), np.zeros(shape)[:, 1:]
     treads, numbers = chassis.treads
     radii = np.array([wheel.radius for wheel in chassis.wheels])[numbers]
-    angles = np.zeros(1) if step.is_draft else _TREAD_ANGLES
-    arc = np.array([np.sin(angles), 0 * angles, 1 - np.cos(angles)])
+    arc = np.array([np.sin(_TREAD_ANGLES), 0 * _TREAD_ANGLES, 1 - np.cos(_TREAD_ANGLES)])
     points = poses.position[:, None, None] + np.einsum(
         "akm,ajn->jkmn", treads[..., None] + arc[:, None] * radii[:, None], poses.axes
     )

@@ -6,7 +6,8 @@ it retraces its way wherever the timing runs backwards.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache, partial
+from itertools import takewhile
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -26,7 +27,7 @@ from .chassis import Chassis
 from .suspension import Suspension
 
 JACK_KNIFE = np.radians(85)
-_SAMPLES_A_LENGTH, _MOST_SAMPLES, _MOST_IN_A_DRAFT = 24, 100_000, 150
+_SAMPLES_A_LENGTH, _MOST_SAMPLES, _MOST_IN_A_DRAFT = 24, 100_000, 64
 
 
 class Trail(NamedTuple):
@@ -68,7 +69,7 @@ class Towed(Step):
         progress = _progress(now.journey, trail.schedule.wrapped(now.frames), self) + now.ahead
         position, axes = poses.unsprung or (poses.position, poses.axes)
         hitch = _point(position, axes, self.hitch)
-        axes = np.einsum("abn,ajn->bjn", rotations.from_euler(trail.angles.at(progress)), axes)
+        axes = _turned(axes, trail.angles.at(progress))
         unsprung = _point(hitch, axes, -np.array(self.coupling)), axes
         if not poses.unsprung:
             return poses._replace(position=unsprung[0], axes=axes)
@@ -132,15 +133,15 @@ def _solve(step: Towed, journey: Journey, earlier: tuple[Step, ...]) -> Trail:
     progress = _progress(journey, frames, step)
     if len(frames) == 1:
         frames, progress = np.repeat(frames, 2), progress + (0, 1)
-    vehicle, length = chain.poses(frames), float(step.drawbar[0])
-    hitch, gaps = _point(vehicle.position, vehicle.axes, step.hitch), _road(step, chain, frames)
+    vehicle, length = chain.poses(frames)._replace(steps=earlier), float(step.drawbar[0])
+    hitch, gaps = _point(vehicle.position, vehicle.axes, step.hitch), _road(step, vehicle)
     restarts = np.diff(journey.jump_count(frames)) != 0
     seam = journey.jump_count(schedule.first + schedule.period + np.array([-1e-3, 1e-3]))
     goes_round = journey.motion.mode == "LOOP" or journey.motion.turns
     is_lap = goes_round and not schedule.lead and seam[0] == seam[1]
-    angles = _settled(step, vehicle.axes, hitch, np.zeros((3, len(frames))), gaps)
+    angles = np.zeros((3, len(frames)))
     # The trailer's own tilt changes how it is pulled, so heading and tilt are found in turns.
-    for _ in range(1 if step.is_draft else 3):
+    for _ in range(1 if step.is_draft else 4):
         axes = _turned(vehicle.axes, angles)
         middle = (axes[..., 1:] + axes[..., :-1]) / 2
         pulled = _point(hitch, axes, -step.drawbar * (0, 1, 1))
@@ -158,42 +159,44 @@ def _turned(axes: Array, angles: Array) -> Array:
     return np.einsum("abn,ajn->bjn", rotations.from_euler(angles), axes)
 
 
-def _road(step: Towed, chain: Chain, frames: Array) -> Callable[[Array], Array]:
-    """Gives the function from (3, point, n) points to how far above the road they are.
-
-    Where there is no ground, the road is the plane on which the first vehicle stood there.
-    """
-    towing = [n for n, each in enumerate(chain.steps) if isinstance(each, Towed)]
-    first = Chain(chain.journey, chain.steps[: min(towing, default=len(chain.steps))])
-    distance, heading = chain.place(frames)
-    facing = heading * facing_sign(first.steps) * sampling.gear_at(chain.spline, distance)
-    there = sampling.short_of_turning(chain.spline, distance, -facing * step.behind)
-    poses = first.poses(frames, (there - distance) * heading)
-    floor, up = _point(poses.position, poses.axes, (0, 0, step.floor)), poses.axes[2]
-    lifts = (poses.value(each.upward) for each in first.steps if isinstance(each, Lift))
-    lift = sum(lifts, np.zeros(1))
+def _road(step: Towed, vehicle: Poses) -> Callable[[Array], Array]:
+    """Gives the function from (3, point, n) points to how far above the road they are."""
+    lifts = (vehicle.value(each.upward) for each in vehicle.steps if isinstance(each, Lift))
+    lift, plane = sum(lifts, np.zeros(1)), cache(partial(_plane_behind, step, vehicle))
 
     def gaps(points: Array) -> Array:
-        over_plane = dot(points - floor[:, None], up[:, None])
-        if not (ground := step.ground):
-            return over_plane
-        heights = ground.heights(points.reshape(3, -1)).reshape(over_plane.shape)
-        over_ground = (dot(points, ground.vertical[..., None]) - heights) * dot(up, ground.vertical)
-        return np.where(np.isnan(heights), over_plane, over_ground - lift)
+        found = np.full(points.shape[1:], np.nan)
+        if ground := step.ground:
+            heights = ground.heights(points.reshape(3, -1)).reshape(found.shape)
+            over = dot(points, ground.vertical[..., None]) - heights
+            found = over * dot(vehicle.axes[2], ground.vertical) - lift
+        if np.isnan(found).any():
+            floor, up = plane()
+            found = np.where(np.isnan(found), dot(points - floor[:, None], up[:, None]), found)
+        return found
 
     return gaps
+
+
+def _plane_behind(step: Towed, vehicle: Poses) -> tuple[Array, Array]:
+    """Gives a point and the normal of the plane on which the first vehicle stood at the axle."""
+    assert (now := vehicle.moments)
+    first = Chain(
+        now.journey, [*takewhile(lambda each: not isinstance(each, Towed), vehicle.steps)]
+    )
+    facing = vehicle.heading * facing_sign(first.steps) * vehicle.gear
+    there = sampling.short_of_turning(vehicle.spline, vehicle.distance, -facing * step.behind)
+    poses = first.poses(now.frames, (there - vehicle.distance) * vehicle.heading)
+    return _point(poses.position, poses.axes, (0, 0, step.floor)), poses.axes[2]
 
 
 def _settled(
     step: Towed, vehicle: Array, hitch: Array, angles: Array, gaps: Callable[[Array], Array]
 ) -> Array:
-    """Gives the angles with the roll and the pitch that put the trailer's tyres on the road."""
+    """Gives the angles with a roll and a pitch that bring the tyres nearer to the road."""
     treads = step.chassis.treads[0] - np.array(step.coupling)[:, None]
     # Roll lifts the left side, and pitch the rear. A trailer with one wheel does not roll.
     has_track = np.ptp(treads[1]) > 0.1 * step.chassis.mean_radius
     by_gaps = np.linalg.pinv(np.array([treads[1] * has_track, -treads[0]]).T)
-    for _ in range(2):
-        points = hitch[:, None] + np.einsum("ak,ajn->jkn", treads, _turned(vehicle, angles))
-        tilts = (angles[:2] - by_gaps @ gaps(points)).clip(-1.2, 1.2)
-        angles = np.vstack([tilts, angles[2]])
-    return angles
+    points = hitch[:, None] + np.einsum("ak,ajn->jkn", treads, _turned(vehicle, angles))
+    return np.vstack([(angles[:2] - by_gaps @ gaps(points)).clip(-1.2, 1.2), angles[2]])

@@ -95,4 +95,4 @@ def sprung(chain: Chain, influence: travel.Influence) -> Track | None:
 
     tolerance = np.full(5 + len(step.chassis.wheels), 1e-3 * step.chassis.mean_radius)
     tolerance[3:5] = 1e-4
-    return chain.fit(values, None if step.is_draft else tolerance, finest=16)
+    return chain.fit(values, tolerance, finest=16)

@@ -27,7 +27,7 @@ _DRAFT = " draft"
 
 
 def _refits() -> dict[int, tuple[Walk, pose_tables.Table]]:
-    """Gives the walkers that need only their pose table refitted during the tool's drag."""
+    """Gives the walkers that need not be read again during the tool's drag."""
     return session.cache("walkers that need a table alone")
 
 
@@ -82,6 +82,9 @@ def _refit(walk: Walk, table: pose_tables.Table) -> None:
     walker, host = walk.walker, walk.walker.carrier or walk.walker.id_data
     walk = replace(walk, scaled=scaled_path.of(walk.path, walker))
     require_length(walk.scaled.spline)
+    if not _goes_by_share(walk) or walk.is_indexed_by_time:
+        parts = constraints.parts_of(host)
+        drivers.output(walker, host, parts).write("", drivers.channels_of(walk, parts, None))
     pose_tables.provide(walk, host, table)
     host.update_tag(refresh={"OBJECT"})
     walker.signature = walk.scaled.digest + _DRAFT
@@ -113,7 +116,9 @@ def _put_on_path(walk: Walk) -> None:
     if not (can_wait and walker.signature):
         drivers.output(walker, host, parts).write("", drivers.channels_of(walk, parts, passes))
     pose_tables.provide(walk, host, wanted)
-    if can_wait and session.is_own_drag and not walk.is_indexed_by_time:
+    is_simple = can_wait and not walk.is_indexed_by_time
+    is_vehicle = walk.is_draft and walk.chassis and not (walk.sight or walk.playback.deforms)
+    if session.is_own_drag and (is_simple or is_vehicle):
         _refits()[walker.id_data.session_uid] = walk, wanted
 
     for obj in {walker.id_data, host}:

@@ -17,8 +17,10 @@ from ...core.timing import planner
 from ...core.timing.journeys import Journey
 from ...core.timing.planner import Pace
 from ...core.timing.runs import Varying
+from ...core.timing.speed_profiles import Drive
 from ...core.translation import rpt_
 from ...core.vehicles.chassis import Chassis
+from ...core.vehicles.suspension import Suspension
 from ..blender import animation, digests, transforms
 from ..followers import following, grounds
 from ..path import scaled_path
@@ -102,14 +104,17 @@ class Walk:
 
     @property
     def _drafted(self) -> list[Step]:
-        return (
-            [replace(step, is_draft=True) for step in self.steps] if self.is_draft else self.steps
-        )
+        if not self.is_draft:
+            return self.steps
+        return [replace(s, is_draft=True) for s in self.steps if not isinstance(s, Suspension)]
 
     @cached_property
     def journey(self) -> Journey:
         """Its journey. Planning that raises the reason why it cannot walk, if there is one."""
-        return planner.journey(self.scaled.spline, self.pace)
+        pace = self.pace
+        if self.is_draft and isinstance(pace.timing, Drive):
+            pace = pace._replace(timing=replace(pace.timing, route=None, is_draft=True))
+        return planner.journey(self.scaled.spline, pace)
 
     @cached_property
     def chain(self) -> Chain:

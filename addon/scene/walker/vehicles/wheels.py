@@ -79,7 +79,7 @@ def update(walk: Walk) -> None:
     ]
     outputs = [Output(each, partial(compat.drivers_of, each)) for each in holders]
     axles = [entry.seat[3:] for entry in entries]
-    stamp = digests.of(walk.digest, [each[1:] for each in driven], axles)
+    stamp = digests.of(walk.digest, walk.is_draft, [each[1:] for each in driven], axles)
     if all(output.is_intact(None if walk.is_draft else stamp) for output in outputs):
         return
     found = _channels(walk, walk.chassis, frame, entries, driven)
