@@ -66,6 +66,11 @@ def world_matrix(obj: Object) -> Array:
     """Gives the world matrix, also of an object that is hidden or was just moved by a script."""
     if not follows_from_channels(obj):
         return np.array(obj.matrix_world, np.float64)
+    return unconstrained_matrix(obj)
+
+
+def unconstrained_matrix(obj: Object) -> Array:
+    """Gives the world matrix from the channels of an object and of its parents alone."""
     matrix = np.eye(4)
     for each in lineage(obj):
         matrix = np.array(each.matrix_basis, np.float64) @ matrix

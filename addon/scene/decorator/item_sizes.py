@@ -160,7 +160,10 @@ def _scale(source: items.Source) -> tuple[float, ...]:
         return 1.0, 1.0, 1.0
     own = np.multiply(source.scale[:], source.delta_scale[:])
     if source.parent:
-        sizes = np.linalg.norm(transforms.world_matrix(source)[:3, :3], axis=0)
+        # On an unevenly scaled path, the scale that a walker passes on depends on the frame.
+        is_walked = any(map(lookup.walker_of, transforms.lineage(source)))
+        matrix = (transforms.unconstrained_matrix if is_walked else transforms.world_matrix)(source)
+        sizes = np.linalg.norm(matrix[:3, :3], axis=0)
         own = np.copysign([float(f"{size:.6g}") for size in sizes], own)
     return tuple(own.tolist())
 
