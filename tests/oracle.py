@@ -172,12 +172,15 @@ def _check_native_points(path):
 
 
 def _check_walker(obj, walker, frame):
+    if walker.towed_by and walker.towed_by.users_scene:
+        _check_coupling(obj, walker, frame)
+        return
     head, behind, length = _convoy(walker)
     walk = reading.read(walker)
     spline, timing = world_spline(head.path), walk.pace.timing
     if not _is_on_its_pose(walker):
         return
-    if walker.ground or head.ground or walk.chassis or walk.views:
+    if walker.ground or head.ground or walk.chassis or walk.views or walk.pace.gears:
         if walker.ground and not walk.chassis:
             _check_height(obj, walker, head)
         return
@@ -203,7 +206,7 @@ def _check_walker(obj, walker, frame):
         steps.Lane(_keyed_value(walker, "sideways", frame), level),
         *([steps.Level(level)] if level else []),
         steps.Lift(_keyed_value(walker, "upward", frame)),
-        steps.FaceHeading(),
+        steps.FaceHeading(-1 if walker.backwards else 1),
     ]
     poses = run_steps(spline, chain, around, np.repeat(heading, 3))
     position, frames = poses.position, poses.axes
@@ -215,6 +218,20 @@ def _check_walker(obj, walker, frame):
         assert np.linalg.norm(matrix[:3, 3] - position[:, 0]) < slack, obj.name
         forward = matrix[:3, :3] @ rotations.axis_vector(walk.playback.axes[0])
         assert not faces or degrees_between(forward, frames[0, :, 0]) < loose * 0.1, obj.name
+
+
+def _check_coupling(obj, walker, frame):
+    tower = walker.towed_by.splinewalk.walker
+    journey = reading.read(walker).journey
+    is_plain = (
+        _is_on_its_pose(walker) and walker.look_forward and not (walker.target or walker.bone)
+    )
+    is_plain &= tower.enabled and not (tower.bone or tower.id_data.parent or obj.parent)
+    if not is_plain or api.problems(obj) or api.problems(tower.id_data):
+        return
+    if not np.ptp(journey.jump_count(frame + np.array([-1, 1]))):
+        gap = tower.id_data.matrix_world @ tower.hitch - obj.matrix_world @ walker.coupling
+        assert gap.length < 0.05, obj.name
 
 
 def _keyed_value(walker, name, frame):
@@ -260,7 +277,8 @@ def _check_height(obj, walker, head):
 def _check_tyres(obj, walker, frame):
     """Fixed wheels roll as far as they move, where the vehicle neither jumps nor slides."""
     is_even = np.ptp(np.abs(obj.matrix_world.to_scale())) < 1e-3 or obj.name.startswith("Car")
-    if api.problems(obj) or walker.bank or walker.level or walker.ground or not is_even:
+    is_tilted = walker.bank or walker.level or walker.ground or walker.suspension or walker.towed_by
+    if api.problems(obj) or is_tilted or not is_even:
         return
     for entry in walker.wheels:
         if entry.radius != entry.measured_radius or walker.on_rails or entry.steers:

@@ -14,7 +14,7 @@ from splinewalk.core import SplineError
 from splinewalk.scene.blender import animation, compat
 from splinewalk.scene.session import helpers, lookup
 from splinewalk.scene.sync import propagate
-from staging import box, empty, key, matrix_at, press, rig, select, shot
+from staging import box, empty, key, matrix_at, press, rig, select, select_knots, shot
 
 own, objects, curve = bpy.ops.splinewalk, bpy.ops.object, bpy.ops.curve
 # As from the interface: the undo step is saved before Splinewalk hears of the change.
@@ -52,6 +52,8 @@ WALKER_VALUES = {
     "influence": [1, 1, 0.5],
     "turn": ["NONE", "AROUND"],
     "plant_feet": [True, False],
+    "suspension": [True, True, False],
+    "backwards": [False, True],
 }
 DECORATOR_VALUES = {
     "method": ["FREQUENCY", "SPACING", "KNOTS"],
@@ -177,6 +179,14 @@ class User:
         path, (body, wheels) = self.path(), models.car()
         api.add_walker(body, path, as_it_stands=True)
         api.add_wheels(body, wheels)
+
+    def do_add_trailer(self):
+        tower, (trailer, wheels) = self.walker().id_data, models.trailer()
+        api.add_trailer(tower, trailer, wheels)
+
+    def do_make_turning_point(self):
+        select_knots(self.path(), 1)
+        bpy.ops.splinewalk.turning_point()
 
     def do_add_figure(self):
         path, (figure, cycle) = self.path(), models.figure(self.one_of(True, False))

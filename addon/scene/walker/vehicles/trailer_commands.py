@@ -55,7 +55,10 @@ def add(obj: Object, trailer: Object, wheels: Sequence[Object | str], points: Po
     context.view_layer().update()
     own = walking.values_of(trailer) or {"as_it_stands": True, "suspension": tower.suspension}
     own |= {"enabled": True, "leader": None, "led_by": "", "towed_by": None, "own_motion": False}
-    tower_places, place = [np.array(obj.matrix_world), _unwalked(obj)], _unwalked(trailer)
+    tower_places, place = (
+        [np.array(obj.matrix_world), transforms.unconstrained_matrix(obj)],
+        transforms.unconstrained_matrix(trailer),
+    )
     with rollback.on_error(obj, trailer) as undo:
         undo.append(walking.restorer(trailer))
         undo.append(partial(rna.assign, tower, hitch=tower.hitch[:]))
@@ -81,14 +84,6 @@ def _require_free(tower: WalkerSettings, trailer: Object) -> None:
     if others := [each for each in hitches.trailers_of(obj) if each != trailer]:
         text = rpt_("“{}” already tows “{}”. Couple the next trailer to that")
         raise SplineError(text.format(obj.name, others[0].name))
-
-
-def _unwalked(obj: Object) -> Array:
-    """Gives the world matrix that an object's own channels give it."""
-    space, matrix = stances.space_of(obj), np.array(obj.matrix_basis, np.float64)
-    if not space.obj:
-        return matrix
-    return _unwalked(space.obj) @ space.to_object @ space.from_channels @ matrix
 
 
 def _cloud(walker: WalkerSettings, without: Object | None = None) -> Array:
