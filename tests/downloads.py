@@ -3,7 +3,7 @@
 import bpy
 import numpy as np
 from mathutils import Matrix, Quaternion
-from models import adopt, armature
+from models import adopt, armature, curves_of
 from splinewalk.scene.blender import compat
 from staging import box, empty, select
 
@@ -188,4 +188,38 @@ def with_ik():
             curves.remove(curve)
     for bone in rig.pose.bones:
         bone.matrix_basis = Matrix()
+    return rig, skin
+
+
+def with_tweak_bones():
+    """As Rigify builds a leg: the skin's bones copy tweak bones that hang from an IK chain."""
+    rig, skin = with_ik()
+    names = [f"{part} {n}" for part in ("Thigh", "Shin", "Foot") for n in range(2)]
+    modifier, skin.modifiers[0].object = skin.modifiers[0], None
+    skin.parent = None
+    select(rig)
+    bpy.ops.object.mode_set(mode="EDIT")
+    bones = rig.data.edit_bones
+    for name in names:
+        above = bones[name]
+        above.name = name.replace("Foot", "IK") if "Foot" in name else f"Inner {name}"
+        for own in (f"Seat {name}", f"Socket {name}", f"Tweak {name}", name):
+            bone = bones.new(own)
+            bone.head, bone.tail, bone.roll, bone.parent = above.head, above.tail, above.roll, above
+            above = bone
+    for n in range(2):
+        for name, parent in (
+            (f"Thigh {n}", "Hips"),
+            (f"Shin {n}", f"Thigh {n}"),
+            (f"Foot {n}", f"Shin {n}"),
+        ):
+            bones[name].parent = bones[parent]
+    bpy.ops.object.mode_set(mode="OBJECT")
+    for name in names:
+        copy = rig.pose.bones[name].constraints.new("COPY_TRANSFORMS")
+        copy.target, copy.subtarget = rig, f"Tweak {name}"
+    for curve in (c for action in bpy.data.actions for c in curves_of(action)):
+        curve.data_path = curve.data_path.replace("Foot", "IK")
+    modifier.object = rig
+    adopt(rig, skin)
     return rig, skin

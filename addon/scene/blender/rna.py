@@ -4,7 +4,7 @@ from collections.abc import Container
 from typing import Any
 
 import numpy as np
-from bpy.types import bpy_struct
+from bpy.types import ID, bpy_struct
 
 from ...core.numeric.vectors import Array
 
@@ -47,3 +47,11 @@ def assign(owner: Any, **values: Any) -> None:
         present = getattr(owner, name)
         if (_plain(present) if type(value) is tuple else present) != value:
             setattr(owner, name, value)
+
+
+def resolved(owner: ID, data_path: str) -> Any:
+    """Gives what a data path leads to, or None if it leads nowhere, as for a missing bone."""
+    try:
+        return owner.path_resolve(data_path)
+    except ValueError:
+        return None

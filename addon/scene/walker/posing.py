@@ -45,7 +45,8 @@ def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surrounding
     elif chassis:
         wheelbase = look_ahead = 0.0
     sideways, upward = settings.read("sideways"), settings.read("upward")
-    steers = bool(chassis and not chassis.on_rails and isinstance(sideways, Varying))
+    is_planted = bool(walker.plant_feet and walker.stride_rig)
+    steers = isinstance(sideways, Varying) and (not chassis.on_rails if chassis else is_planted)
 
     found: list[Step] = [steps.Aim(wheelbase, look_ahead)] if wheelbase or look_ahead else []
     if sideways:
@@ -53,7 +54,7 @@ def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surrounding
     if ground:
         footprint = chassis.footprint if chassis else ()
         footprint = tuple((ahead * given.facing, left * given.facing) for ahead, left in footprint)
-        stride = walker.stride_length if walker.plant_feet and walker.stride_rig else 0.0
+        stride = walker.stride_length * is_planted
         found.append(steps.OnGround(ground, sideways, footprint, walker.ground_smoothing, stride))
     if level:
         found.append(steps.Level(level))

@@ -190,3 +190,34 @@ def test_it_follows_edits_plays_without_the_extension_and_bakes(scene, tmp_path)
     api.remove_walker(rig)
     assert rig.animation_data.action.name == "Idle"
     assert not [each for each in bpy.data.actions if each.name.startswith(".")]
+
+
+def test_it_steers_into_a_change_of_lane(scene):
+    rig, skin = walking()
+    key(rig.splinewalk.walker, "sideways", {30: 0, 70: 1}, "BEZIER")
+    assert slide_of(skin, FRAMES) < 0.06
+    assert feet_of(skin, FRAMES)[1].min(axis=(1, 2)).max() < 0.01
+
+
+@pytest.mark.parametrize("kind", RIGS)
+def test_removing_it_gives_back_the_pose_of_bones_that_have_no_keys(scene, kind):
+    rig, skin = RIGS[kind]()
+    rig.animation_data.action = None
+    rig.pose.bones["Foot 0"].rotation_quaternion = (0.9, 0.2, 0, 0)
+    before = shot([skin])
+    api.add_walker(skin, api.create(LINE), automatic=True)
+    scene.frame_set(31)
+    api.remove_walker(rig)
+    assert_allclose(shot([skin]), before, atol=1e-5)
+
+
+def test_a_rig_with_tweak_bones_is_planted_by_its_ik_controls(scene):
+    rig, skin = downloads.with_tweak_bones()
+    api.add_walker(skin, api.create(LINE), automatic=True, ground=models.terrain(slope))
+    assert slide_of(skin, FRAMES, slope) < 0.06
+    feet = rig.animation_data.nla_tracks["Splinewalk Feet"].strips[0]
+    assert {c.data_path.split('"')[1] for c in compat.curves_in(feet) if not c.mute} == {
+        "Hips",
+        "IK 0",
+        "IK 1",
+    }

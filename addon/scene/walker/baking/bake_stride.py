@@ -6,7 +6,7 @@ import numpy as np
 from bpy.types import ID
 
 from ....core.numeric.vectors import Array
-from ...blender import actions, compat
+from ...blender import actions, compat, rna
 from ...session import undoing
 from ...settings.walker_settings import WalkerSettings
 from ..characters import strips
@@ -34,18 +34,11 @@ def sample(walker: WalkerSettings, frames: Array) -> Samples:
     channels = dict.fromkeys(
         (c.data_path, c.array_index) for c in curves if c.is_valid and not c.mute
     )
-    values = {path: _resolved(rig, path) for path, _ in channels}
+    values = {path: rna.resolved(rig, path) for path, _ in channels}
     live = {path: value for path, value in values.items() if hasattr(value, "__len__")}
-    rows = [[value[:] for value in live.values()] for _ in bake_samples.visiting(frames)]  # type: ignore[index]
+    rows = [[value[:] for value in live.values()] for _ in bake_samples.visiting(frames)]
     columns = dict(zip(live, map(np.array, zip(*rows, strict=True)), strict=True))
     return {(path, index): columns[path][:, index] for path, index in channels if path in live}
-
-
-def _resolved(rig: ID, data_path: str) -> object:
-    try:
-        return rig.path_resolve(data_path)
-    except ValueError:
-        return None  # The clip has keys for a bone that this rig lacks.
 
 
 def write(walker: WalkerSettings, times: Array, samples: Samples) -> None:

@@ -91,15 +91,7 @@ def actions_for(rig: Object) -> list[Action]:
 
 def fit_of(curves: list[FCurve], holder: ID) -> int:
     """Counts the properties of a datablock that these F-curves animate."""
-    return sum(_animates(holder, data_path) for data_path in {each.data_path for each in curves})
-
-
-def _animates(holder: ID, data_path: str) -> bool:
-    try:
-        holder.path_resolve(data_path)
-    except ValueError:
-        return False
-    return True
+    return sum(rna.resolved(holder, each) is not None for each in {c.data_path for c in curves})
 
 
 Player = Callable[[Clip, Array], Poses]

@@ -3,6 +3,7 @@
 A copy starts on frame 0 and has no root motion. Copies that are blended all have the same channels.
 """
 
+import json
 from collections import defaultdict
 from collections.abc import Mapping
 
@@ -17,6 +18,7 @@ from .clips import Clip
 
 # The custom properties of a copy: its role, a digest of its sources, and one of its own keys.
 ROLE, SOURCE, _CONTENTS = "splinewalk_role", "splinewalk_cycle", "splinewalk_contents"
+_POSE = "splinewalk_pose_before"
 Channel = tuple[str, int]
 
 
@@ -43,6 +45,22 @@ def _contents(copy: Action) -> str:
     return known[_CONTENTS]
 
 
+def remember_pose(copy: Action, holder: ID) -> None:
+    """Stores the present values of a copy's channels, which Blender leaves as last played."""
+    values = {}
+    for data_path in {curve.data_path for curve in compat.channels(copy) or ()}:
+        if (value := rna.resolved(holder, data_path)) is not None:
+            values[data_path] = value if isinstance(value, int | float | str) else list(value)
+    copy[_POSE] = json.dumps(values, sort_keys=True)
+
+
+def restore_pose(copy: Action, holder: ID) -> None:
+    for data_path, value in json.loads(rna.custom(copy, _POSE, "{}")).items():
+        owner, _, name = data_path.rpartition(".")
+        if name.isidentifier() and (found := rna.resolved(holder, owner) if owner else holder):
+            setattr(found, name, value)
+
+
 def is_edited(copy: Action) -> bool:
     return rna.custom(copy, _CONTENTS) not in (None, _contents(copy))
 
@@ -51,7 +69,7 @@ def as_users_action(copy: Action, name: str) -> Action:
     """Gives an ordinary action with a copy's keys. The copy is marked as out of date."""
     action = copy.copy()
     action.name, action.use_fake_user, copy[SOURCE] = name, True, "edited"
-    for key in (ROLE, SOURCE, _CONTENTS, STAMP):
+    for key in (ROLE, SOURCE, _CONTENTS, _POSE, STAMP):
         action.pop(key, None)
     actions.show_to_exporters(action)
     return action
@@ -112,10 +130,8 @@ def _unused(holder: ID, own: Mapping[str, Mapping[Channel, FCurve]]) -> list[Cha
 
 
 def _is_at_rest(holder: ID, channel: Channel) -> bool:
-    try:
-        return bool(abs(holder.path_resolve(channel[0])[channel[1]] - _rest_value(channel)) < 2e-5)
-    except ValueError:
-        return True  # The rig has no such bone.
+    values = rna.resolved(holder, channel[0])
+    return values is None or bool(abs(values[channel[1]] - _rest_value(channel)) < 2e-5)
 
 
 def _means(curves: Mapping[Channel, FCurve], clip: Clip) -> dict[Channel, float]:

@@ -81,13 +81,14 @@ def _trail(bone: PoseBone) -> list[PoseBone]:
     return found
 
 
-def _original(bone: PoseBone) -> PoseBone:
-    """Gives the control that a bone copies, in a rig that has its controls apart from its bones."""
-    for above in _trail(bone):
-        is_aligned = (above.bone.head_local - bone.bone.head_local).length < 1e-3 * bone.bone.length
-        if is_aligned and _is_free(above):
-            return above
-    return bone
+def _original(bone: PoseBone, turned: set[str]) -> PoseBone:
+    """Gives the control that a bone copies, in a rig that has its controls apart from its bones.
+
+    Of several it is one that the clip turns, and not one that only tweaks the result.
+    """
+    head, reach = bone.bone.head_local, 1e-3 * bone.bone.length
+    free = [b for b in _trail(bone) if (b.bone.head_local - head).length < reach and _is_free(b)]
+    return next((each for each in free if each.name in turned), free[0] if free else bone)
 
 
 def _is_free(bone: PoseBone) -> bool:
@@ -102,23 +103,21 @@ def _mover(bone: PoseBone, moved: set[str]) -> PoseBone | None:
     return next((each for each in free if each.name in moved), None)
 
 
-def moved_by(clip: Clip) -> set[str]:
-    """Gives the names of the bones whose location changes in a clip."""
-    moving = (
-        c
-        for c in clip.curves
-        if c.data_path.endswith('"].location') and animation.depends_on_frame(c)
-    )
-    return {bpy.utils.unescape_identifier(curve.data_path[12:-11]) for curve in moving}
+def animated_by(clip: Clip, channel: str) -> set[str]:
+    """Gives the names of the bones whose location, or whose rotation, changes in a clip."""
+    paths = (c.data_path.rpartition('"].') for c in clip.curves if animation.depends_on_frame(c))
+    names = {bone.removeprefix('pose.bones["') for bone, _, own in paths if own.startswith(channel)}
+    return set(map(bpy.utils.unescape_identifier, names))
 
 
-def controls_of(rig: Object, leg: Leg, moved: set[str]) -> Controls:
+def controls_of(rig: Object, leg: Leg, moved: set[str], turned: set[str]) -> Controls:
     bones = transforms.bones_of(rig)
     own = [bones[each] for each in leg if each >= 0]
     index = {bone.name: number for number, bone in enumerate(bones)}
-    originals = [*map(_original, own)]
+    originals = [_original(each, turned) for each in own]
     solved = (step for each in own[1:] for step in (*_trail(each)[:3], *each.children))
-    has_ik = any(_source(each, ("IK",)) for each in (*solved, *_trail(own[0])[:2]))
+    below_hip = set(_trail(own[1])) - set(_trail(own[-1])) if own[1:] else set()
+    has_ik = any(_source(each, ("IK",)) for each in (*solved, *below_hip, *_trail(own[0])[:2]))
     if all(map(_is_free, originals)) and not has_ik:
         return Controls(*[index[each.name] for each in originals], *[-1] * (3 - len(own)))
     if control := _mover(own[0], moved):

@@ -45,6 +45,7 @@ def actions_of(walker: WalkerSettings) -> list[Action | None]:
 
 def add(holder: ID, made: Mapping[str, Action]) -> None:
     for role in (each for each in _NAMES if each in made):
+        copies.remember_pose(made[role], holder)
         track = compat.ensure_animation(holder).nla_tracks.new()
         track.name = name = f"Splinewalk {_NAMES[role]}"
         compat.choose_first_slot(strip := track.strips.new(name, 0, made[role]))
@@ -83,10 +84,12 @@ def _control(strip: NlaStrip, name: str, frames: Array, values: Array, tolerance
 
 def remove(rig: Object | None, role: str | None = None) -> None:
     """Removes the strip that has a role, or else all of them."""
-    for track in _tracks(rig):
+    for track in _tracks(rig)[::-1]:
         copy, holder = track.strips[0].action, track.id_data
         if role in (None, rna.custom(copy, copies.ROLE)):
             compat.ensure_animation(holder).nla_tracks.remove(track)
+            if copy:
+                copies.restore_pose(copy, holder)
             actions.discard(copy)
             tag(rig)
 

@@ -118,8 +118,12 @@ def _anatomy(
     rig, skin = figure.rig, figure.skin
     if not rig.pose:
         raise SplineError("It has no bones, so its feet are not planted")
-    legs, moved = leg_bones.listed(figure.walker, rig), leg_bones.moved_by(played["walk"])
-    controls = [leg_bones.controls_of(rig, leg, moved) for leg in legs]
+    legs, moved = (
+        leg_bones.listed(figure.walker, rig),
+        leg_bones.animated_by(played["walk"], "location"),
+    )
+    turned = leg_bones.animated_by(played["walk"], "rotation")
+    controls = [leg_bones.controls_of(rig, leg, moved, turned) for leg in legs]
     sampled = {}
     for role in ("idle", *found):
         count = int(np.clip(4 * played[role].frames, 96, 384)) if played[role].frames > 1 else 1
