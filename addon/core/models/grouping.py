@@ -196,7 +196,17 @@ def _with_loose(
         ]
         is_small = _size(whole) < 12 * _size(box)
         if inside and is_small and has_wheels(group + inside) and not has_wheels(group):
-            return group + inside
+            return _with_body(pieces, group + inside, loose)
         if body is None and (alike := [n for n in inside if materials & pieces[n].materials]):
             group = group + [each for each in alike if _lies_in(pieces[each].box, box, 0.02)]
     return group
+
+
+def _with_body(pieces: Sequence[Piece], chassis: list[int], loose: list[int]) -> list[int]:
+    """Adds a body that rests on some wheels and is a little larger, with all that it holds."""
+    box, others = _around(pieces, chassis), [each for each in loose if each not in chassis]
+    for body in (pieces[each].box for each in others):
+        is_carried = box[0, 2] + 0.1 * (box[1, 2] - box[0, 2]) < body[0, 2] < box[1, 2]
+        if is_carried and _lies_in(box, body, 0.2) and _size(body) < 2 * _size(box):
+            return chassis + [each for each in others if _lies_in(pieces[each].box, body, 0.2)]
+    return chassis

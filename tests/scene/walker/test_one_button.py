@@ -37,7 +37,7 @@ def assert_rolls(tyres, frame=40.3):
 
 
 @pytest.mark.parametrize("degrees", [0, 30, 90, 180, -100])
-@pytest.mark.parametrize("click", ["all", "body", "tyre"])
+@pytest.mark.parametrize("click", ["all", "body", "tyre", "underside"])
 def test_loose_parts_at_any_angle_drive_as_one(scene, degrees, click):
     body, tyres, parts = downloads.truck()
     downloads.transform(
@@ -45,7 +45,8 @@ def test_loose_parts_at_any_angle_drive_as_one(scene, degrees, click):
     )
     before, names_before = shot(parts, ()), inventory()["objects"]
     walker = pressed(
-        *{"all": parts, "body": [body], "tyre": tyres[:1]}[click], spline=Spline.circle(15)
+        *{"all": parts, "body": [body], "tyre": tyres[:1], "underside": parts[-1:]}[click],
+        spline=Spline.circle(15),
     )
     assert len(walker.id_data.children) == len(parts) and len(walker.wheels) == 4
     assert walker.timing == "DRIVE" and not api.problems(walker.id_data)
