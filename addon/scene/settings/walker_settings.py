@@ -100,6 +100,7 @@ class WheelSettings(PartSettings):
         FloatVectorProperty, "Its hub, its axle and a spoke, in its own space", size=9
     )
     measured_radius: float = hidden(FloatProperty, "Radius differs from this if it was typed")
+    is_duplicate: bool = hidden(BoolProperty, "Whether it was listed as the copy of a wheel")
     width_in_radii: float = hidden(FloatProperty, "How wide it was measured to be")
     fork: Sequence[float] = hidden(
         FloatVectorProperty,

@@ -57,7 +57,7 @@ def axes_of(walker: WalkerSettings) -> tuple[str, str]:
 def space_of(owner: Owner) -> Space:
     if not isinstance(owner, Object):
         above = owner.parent.bone.matrix_local if owner.parent else Matrix()
-        rest = np.array(above.inverted() @ owner.bone.matrix_local, np.float64)
+        rest = np.array(above.inverted_safe() @ owner.bone.matrix_local, np.float64)
         return Space(
             owner.id_data, owner.parent.name if owner.parent else "", rest, np.array(above)
         )

@@ -17,7 +17,7 @@ from ....core.vehicles import forks
 from ....core.vehicles.chassis import Chassis, Wheel
 from ...blender import animation, constraints, rna, transforms
 from ...blender.transforms import Owner
-from ...session import lookup, membership, readiness
+from ...session import lookup, membership, readiness, undoing
 from ...session.state import session
 from ...settings.walker_settings import (
     PartSettings,
@@ -129,12 +129,17 @@ def is_carried_about(owner: Owner, body: Object) -> bool:
 
 def _list_duplicates(walker: WalkerSettings) -> None:
     """Makes the duplicate of a wheel, which has a copy of its constraint, a wheel of its own."""
+    # Undo takes a duplicate away, and may leave its entry, which is in no undo step.
+    for number in [n for n, e in enumerate(walker.wheels) if e.is_duplicate and not e.object][::-1]:
+        walker.wheels.remove(number)
     listed = {entry.object for entry in (*walker.wheels, *walker.wheel_parts)}
     steers = {entry.rim or entry.spinner: entry.steers for entry in walker.wheels if entry.spinner}
     for obj in session.objects.descendants(walker.id_data):
         turning = constraints.target_of(constraints.find(obj, "Wheel"))
         if turning in steers and obj not in listed and not lookup.linked_message(obj):
-            rna.assign(walker.wheels.add(), name=obj.name, object=obj, steers=steers[turning])
+            entry = walker.wheels.add()
+            rna.assign(entry, name=obj.name, steers=steers[turning], is_duplicate=True)
+            undoing.point(entry, "object", obj)
 
 
 def _source(entry: WheelSettings, owner: Owner, body: Object) -> str:
