@@ -95,16 +95,37 @@ def test_car(ui):
     yield from ui.open_sidebar()
     choose(named(), body)
     yield from ui.press_button("add_walker")
-    choose(*wheels, body)
-    yield from ui.press_button("add_wheels")
     walker = body.splinewalk.walker
-    walker.timing, walker.ground = "DRIVE", ground
+    walker.ground = ground
     yield from ui.settle()
     assert len(walker.wheels) == 4 and not api.problems(body)
     for frame in (20, 70):
         hubs = np.array([matrix_at(wheel, frame)[:3, 3] for wheel in wheels])
         near(hubs[:, 2] - models.hill_height(*hubs.T[:2]), [models.RADIUS] * 4, 0.1)
     yield from ui.look(body.matrix_world.translation, 14, (65, 0, 40))
+
+
+def test_parking_with_a_trailer(ui):
+    with ui.in_view():
+        (body, _), (trailer, _) = models.car(), models.trailer()
+    yield from edit(
+        ui, Spline.catmull_rom([(-22, -9, 0), (-8, -1, 0), (14, 0, 0), (8, -0.6, 0)]), 6
+    )
+    yield from ui.look((-2, -2, 0), 38, (45, 0, 10))
+    yield from ui.open_sidebar()
+    yield from ui.move((400, 400))
+    yield from ui.key("F3")
+    yield from ui.type("turning point")
+    yield from ui.key("RET")
+    choose(named(), body)
+    yield from ui.press_button("add_walker")
+    choose(trailer, body)
+    yield from ui.press_button("add_trailer")
+    assert active() == trailer and not api.problems(body)
+    assert matrix_at(body, 400)[0, 1] < 0 and body.matrix_world.translation.x < 10
+    hitch, coupling = body.splinewalk.walker.hitch, trailer.splinewalk.walker.coupling
+    near(body.matrix_world @ hitch, trailer.matrix_world @ coupling, 2e-3)
+    bpy.context.scene.frame_set(100)
 
 
 def test_character(ui):
@@ -114,8 +135,6 @@ def test_character(ui):
     yield from ui.open_sidebar()
     choose(named(), figure)
     yield from ui.press_button("add_walker")
-    yield from ui.press_button("add_stride")
-    yield from ui.key("RET")
     near(figure.splinewalk.walker.stride_length, 1.6, 0.01)
     near(bone_at(figure, "Left", 3)[:3, 3], bone_at(figure, "Left", 10)[:3, 3], 0.005)
 
