@@ -47,8 +47,8 @@ class Record:
     def converted(self, change: Array, scale: float) -> "Record":
         """Gives the record in another space, with the lengths on its knots scaled to match."""
         shape = self.spline.transformed(change).shape.copy()
-        shape.values["logical_length"] *= scale
-        shape.values["focus_distance"] *= scale
+        for name in ("logical_length", "focus_distance", "ortho_scale", "clip_start", "clip_end"):
+            shape.values[name] *= scale
         return Record(self.name, Spline(shape), change @ self.matrix @ np.linalg.inv(change))
 
 

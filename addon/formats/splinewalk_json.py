@@ -17,6 +17,7 @@ from ..core.numeric.vectors import Array, dot, in_chunks
 from ..core.splines import handles, knot_values, knot_views
 from ..core.splines.definition import END_RULES, KINDS, KNOT, Shape
 from ..core.splines.knot_values import MODES, TCB
+from ..core.splines.knot_views import Framing
 from ..core.translation import rpt_
 from .records import AXES, ExportOptions, ImportOptions, Record, axes_matrix
 
@@ -54,7 +55,7 @@ def _spline_entry(record: Record, placed: Spline) -> dict[str, object]:
     ]
     for row in np.flatnonzero(knot_views.marked(shape.values)).tolist():
         if view := record.spline.view(row):
-            knots[row]["view"] = _view_entry(view)
+            knots[row]["view"] = _view_entry(view, knot_views.framing(shape.values, row))
     curves = [
         {f"p{i}": _xyz(point) for i, point in enumerate(points)}
         | {"up": _xyz(up), "length": length, "logical_length": logical, "logical_is_set": is_set}
@@ -103,8 +104,9 @@ def _up_samples(spline: Spline) -> list[list[list[float]]]:
     return [rounded[each, ::stride].tolist() for each, stride in enumerate(strides.tolist())]
 
 
-def _view_entry(view: knot_views.View) -> dict[str, object]:
-    return view._asdict() | {"forward": _xyz(view.forward.tolist()), "up": _xyz(view.up.tolist())}
+def _view_entry(view: knot_views.View, framing: Framing) -> dict[str, object]:
+    axes = {"forward": _xyz(view.forward.tolist()), "up": _xyz(view.up.tolist())}
+    return view._asdict() | axes | {name: v for name, v in framing._asdict().items() if v}
 
 
 class _Entry:
@@ -156,6 +158,11 @@ class _Entry:
         except SplineError as error:
             raise SplineError(f"{self._prefix}view: {error}") from error
 
+    def framing(self) -> Framing:
+        entry = _Entry(self._value["view"], f"{self._prefix}view")
+        lowest = {name: knot_values.DECLARED[name].lowest for name in Framing._fields}
+        return Framing(*(entry.number(name, 0.0, low) for name, low in lowest.items()))
+
     def entries(self, key: str, default: object = _REQUIRED) -> list["_Entry"]:
         listed = self.get(key, (list,), "a list", default)
         return [_Entry(each, f"{self._prefix}{key}[{i}]") for i, each in enumerate(listed)]
@@ -202,6 +209,7 @@ def _read_spline(entry: _Entry, place: str) -> Spline:
         slots[row] = knot.vector(_SLOTS[0], position), position, knot.vector(_SLOTS[2], position)
         if view := knot.view():
             knot_views.put(values, row, view)
+            knot_views.put_framing(values, row, knot.framing())
     values["mode"] = [MODES.index(knot.choice("mode", MODES, "FREE")) for knot in knots]
     for name in knot_values.PUBLIC:
         declared = knot_values.DECLARED[name]

@@ -6,6 +6,7 @@ from bpy.types import Context
 from ..scene.blender.context import required
 from ..scene.session import lookup
 from ..viewport.appearance import labels_beside, overlay_settings
+from .camera import camera_operators
 
 
 class _Sidebar(bpy.types.Panel):
@@ -96,6 +97,8 @@ class SPLINEWALK_PT_add(_Sidebar):
         column.operator("splinewalk.add_view", icon="VIEW_CAMERA")
         if sum(each.type == "CAMERA" for each in context.selected_objects) > 1:
             column.operator("splinewalk.path_from_cameras", icon="CAMERA_DATA")
+        if camera_operators.camera_and_walker(context):
+            column.operator("splinewalk.chase", icon="CON_CAMERASOLVER")
 
 
 class SPLINEWALK_PT_spline(_Spline, _Sidebar):

@@ -13,7 +13,7 @@ import numpy as np
 from ..numeric import interpolation, rotations
 from ..numeric.interpolation import Hermite
 from ..numeric.key_fitting import Track
-from ..numeric.vectors import Array
+from ..numeric.vectors import Array, ratio
 from ..splines import knot_views
 from ..splines.pacing import PaceMap
 from ..timing.journeys import Journey
@@ -37,11 +37,23 @@ class Views(Step):
         blend = _blend(now.journey, self.vertical)
         return poses._replace(axes=blend.axes(now.frames, poses.distance))
 
-    def lens_track(self, chain: Chain) -> Track:
-        """Fits the focal length and the focus distance."""
+    def lens_tracks(self, chain: Chain) -> dict[str, Track]:
+        """Fits each of the knot values that lens_values() names."""
         blend = _blend(chain.journey, self.vertical)
-        tolerance = 2e-6 * blend.largest_lens + 1e-9
-        return chain.fit(lambda frames: blend.at(frames, chain.place(frames)[0])[3:], tolerance)
+
+        def values(frames: Array) -> Array:
+            return blend.lens(frames, chain.place(frames)[0])
+
+        track = chain.fit(values, 2e-6 * blend.largest_lens + 1e-9)
+        return {name: track.channel(number) for number, name in enumerate(blend.names)}
+
+
+def lens_values(values: Array) -> list[str]:
+    """Gives the names of the knot values that the views set on a camera."""
+    views, names = values[knot_views.marked(values)], ["focal_length", "focus_distance"]
+    names += ["shift_x", "shift_y"] * bool(views["shift_x"].any() or views["shift_y"].any())
+    names += ["f_stop"] * bool(views["f_stop"].any())
+    return names + ["ortho_scale"] * bool(views["ortho_scale"].all())
 
 
 class _Blend:
@@ -72,8 +84,9 @@ class _Blend:
         else:
             # It holds the first and the last view beyond them, so it must be at rest there.
             rests[[0, -1]] |= nodes[0] > 0, nodes[-1] < self._period * (1 - 1e-9)
+        self.names = lens_values(spline.shape.values)
         self._curve = self._through(nodes, spline.shape.values[knots], rests)
-        self.largest_lens = np.abs(self._curve.values[3:]).max(axis=1)
+        self.largest_lens = np.abs(self._as_lens(self._curve.values[3:].copy())).max(axis=1)
 
     def _through(self, nodes: Array, values: Array, rests: Array) -> Hermite:
         frames = rotations.frames_from(values["view_forward"].T, values["view_up"].T)
@@ -82,15 +95,28 @@ class _Blend:
         tilts = [np.abs(each[2, 0]).max() for each in turns]
         choice = int(tilts[0] > 0.85 and tilts[1] < tilts[0])
         self._order, angles = _ORDERS[choice], np.unwrap(rotations.to_euler(turns[choice]))
-        rows = np.vstack([angles, values["focal_length"], values["focus_distance"]])
+        lens = np.array([values[name] for name in self.names])
+        if "f_stop" in self.names and (is_said := values["f_stop"] > 0).any():
+            # The blur grows evenly with the aperture, which is the inverse of the F-stop.
+            apertures = np.interp(nodes, nodes[is_said], 1 / values["f_stop"][is_said])
+            lens[self.names.index("f_stop")] = apertures
+        rows = np.vstack([angles, lens])
         return interpolation.without_overshoot(nodes, rows, self._is_periodic, rests)
 
     def at(self, frames: Array, distance: Array) -> Array:
-        """Gives rows of three angles, the focal length and the focus distance."""
+        """Gives rows of three angles, and then one for each of the names."""
         journey, x, first = self._journey, distance, self._curve.nodes[0]
         if self._pinned:
             x = journey.motion.run_seconds(journey.motion_seconds(frames))[0]
         return self._curve.at(first + (x - first) % self._period if self._is_periodic else x)
+
+    def lens(self, frames: Array, distance: Array) -> Array:
+        return self._as_lens(self.at(frames, distance)[3:])
+
+    def _as_lens(self, rows: Array) -> Array:
+        if "f_stop" in self.names:
+            rows[self.names.index("f_stop")] = ratio(1.0, rows[self.names.index("f_stop")])
+        return rows
 
     def axes(self, frames: Array, distance: Array) -> Array:
         turns = rotations.from_euler(self.at(frames, distance)[:3])

@@ -43,6 +43,11 @@ DECLARED = {
     "view_up": KnotValue("DEFAULT", shape=(3,)),
     "focal_length": KnotValue("DEFAULT", lowest=0.0),
     "focus_distance": KnotValue("DEFAULT", lowest=0.0),
+    # The rest of what frames a view. Each but the shift is zero if the view does not say.
+    **dict.fromkeys(("shift_x", "shift_y"), KnotValue("DEFAULT")),
+    **dict.fromkeys(
+        ("ortho_scale", "f_stop", "clip_start", "clip_end"), KnotValue("DEFAULT", lowest=0.0)
+    ),
 }
 BLENDED = tuple(name for name, value in DECLARED.items() if value.new_knot == "BLEND")
 DIRECTED = tuple(name for name, value in DECLARED.items() if value.is_directed)

@@ -16,6 +16,17 @@ class View(NamedTuple):
     focus_distance: float
 
 
+class Framing(NamedTuple):
+    """What frames a view beside its lens. Each but the shift is zero if the view does not say."""
+
+    shift_x: float = 0.0
+    shift_y: float = 0.0
+    ortho_scale: float = 0.0
+    f_stop: float = 0.0
+    clip_start: float = 0.0
+    clip_end: float = 0.0
+
+
 _FIELDS = ("view_forward", "view_up", "focal_length", "focus_distance")
 
 
@@ -49,6 +60,22 @@ def put(values: Array, knots: Array | int, view: View | None) -> None:
     """Sets the view of these knots, in place. None removes the view."""
     for name, value in zip(_FIELDS, view or (0, 0, 0, 0), strict=True):
         values[name][knots] = value
+    if not view:
+        put_framing(values, knots, Framing())
+
+
+def framing(values: Array, knot: int) -> Framing:
+    return Framing(*(float(values[name][knot]) for name in Framing._fields))
+
+
+def put_framing(values: Array, knots: Array | int, framing: Framing) -> None:
+    for name, value in framing._asdict().items():
+        values[name][knots] = value
+
+
+def are_orthographic(values: Array) -> Array:
+    """Tells for each view whether it is orthographic."""
+    return values["ortho_scale"][marked(values)] > 0
 
 
 def turn(values: Array, linear: Array, knots: Array | bool = True) -> None:

@@ -23,6 +23,8 @@ class Arrivals(Timing):
     ends_at_rest: bool = True
     # Sets the pace where there are too few pins for that.
     duration: float = 5.0
+    # The seconds for which it stays at each pin, if it does at any.
+    holds: tuple[float, ...] = ()
 
     @property
     def shortest_leg(self) -> float:
@@ -42,6 +44,9 @@ def _run(pace_map: PaceMap, plan: Arrivals, mode: str) -> Run:
     count = len(pace_map.knot_progress) - 1
     counts, seconds = _pinned(pace_map, plan)
     progress, waits = pace_map.knots_over_laps(3)
+    if plan.holds:
+        waits = waits.copy()
+        waits[counts] = np.maximum(waits[counts], plan.holds)
 
     def unpinned_seconds(first: int, last: int, beside: slice) -> float:
         """Gives the time between two knots, at the pace between the pins beside them."""
@@ -102,7 +107,7 @@ def _pinned(pace_map: PaceMap, plan: Arrivals) -> tuple[Array, Array]:
     for pin in np.flatnonzero(is_wrong)[:1]:
         if knots[pin] == knots[pin + 1]:
             raise SplineError(
-                rpt_("Knot {} is pinned twice. For a wait, give it a pause").format(knots[pin])
+                rpt_("Knot {} is pinned twice. To wait there, press Hold").format(knots[pin])
             )
         raise SplineError(
             rpt_(

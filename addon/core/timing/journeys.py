@@ -23,8 +23,8 @@ class Journey(NamedTuple):
     odometer_at_start: float = 0.0
     # The distance behind the leader of its convoy.
     behind: float = 0.0
-    # Whether it trails off the start of an open path, instead of coming round from the end.
-    extends_before_start: bool = False
+    # Whether it runs off the ends of an open path, instead of coming round from the other.
+    extends_beyond_ends: bool = False
 
     def motion_seconds(self, frames: Array) -> Array:
         return np.maximum(self.clock.seconds(frames) - self.motion.run.start, 0.0) + self.phase
@@ -66,14 +66,14 @@ class Journey(NamedTuple):
         motion, length = self.motion, self.motion.spline.length
         distance, passes = motion.at(seconds)
         distance = distance - self.behind
-        if not self.extends_before_start:
+        if not self.extends_beyond_ends:
             outside = np.abs(distance - length / 2) > length * (0.5 + 1e-9)
             distance = np.clip(np.where(outside, distance % length, distance), 0.0, length)
         if rendered is not None and motion.turns:
             passes = motion.at(rendered)[1]
         elif rendered is not None and motion.wraps:
             ahead = self._jump_count(seconds) - self._jump_count(rendered)
-            end = length * (ahead > 0) - self.behind * self.extends_before_start
+            end = length * (ahead > 0) - self.behind * self.extends_beyond_ends
             distance = np.where(ahead == 0, distance, end)
         heading = 1 - 2 * (passes % 2) * motion.turns
         return (length - distance, -heading) if motion.reverse else (distance, heading)
@@ -81,7 +81,7 @@ class Journey(NamedTuple):
     def _jump_count(self, seconds: Array) -> Array:
         motion = self.motion
         distance, passes = motion.at(seconds)
-        if motion.wraps and not self.extends_before_start:
+        if motion.wraps and not self.extends_beyond_ends:
             return passes - (distance - self.behind < -1e-9 * motion.spline.length)
         return passes * (motion.wraps or motion.turns)
 
@@ -97,7 +97,7 @@ class Journey(NamedTuple):
     def _first_jump(self) -> float:
         """Gives how many seconds into the period it first jumps."""
         motion = self.motion
-        if not motion.lead and (motion.turns or self.extends_before_start or not self.behind):
+        if not motion.lead and (motion.turns or self.extends_beyond_ends or not self.behind):
             return 0.0
         low, high = 0.0, motion.period
         for _ in range(5):
@@ -126,7 +126,7 @@ class Journey(NamedTuple):
             part = HALF_TABLE / TICKS if motion.turns else 1.0
             return (distance / motion.spline.length * part + (heading < 0) * (1 - part))[None]
 
-        if (name := (self.behind, self.extends_before_start, clock)) not in motion.tracks:
+        if (name := (self.behind, self.extends_beyond_ends, clock)) not in motion.tracks:
             breaks = np.append(
                 motion.odometer_track.ticks, key_fitting.around(self._likely_jumps())
             )

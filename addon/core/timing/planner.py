@@ -35,10 +35,10 @@ class Pace(NamedTuple):
     # For a vehicle on a path that has turning points.
     gears: Gears | None = None
 
-    def extends_before_start(self, spline: Spline) -> bool:
-        """Tells whether it may trail off the start of the path, as its leader leaves no room."""
+    def extends_beyond_ends(self, spline: Spline) -> bool:
+        """Tells whether it may run off an end of the path, as its leader leaves no room."""
         room = 0.0 if isinstance(self.timing, Arrivals) else self.convoy_length
-        return self.behind > room and not spline.loop
+        return not 0 <= self.behind <= room and not spline.loop
 
 
 def journey(spline: Spline, pace: Pace) -> Journey:
@@ -67,7 +67,7 @@ def journey(spline: Spline, pace: Pace) -> Journey:
     motion, phase = _motion(course, timing, pace.turn_around), 0.0
     if joins_late and offset > begin:
         phase = float(motion.run.arrival(np.array([pace_map.progress(offset)]))[0])
-    convoy = pace.behind, pace.extends_before_start(spline)
+    convoy = pace.behind, pace.extends_beyond_ends(spline)
     return Journey(motion, pace.clock, phase, offset - begin, *convoy)
 
 

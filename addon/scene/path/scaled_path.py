@@ -5,7 +5,8 @@ out on the scaled spline, where lengths are true, and Blender adds the rigid mot
 """
 
 from collections.abc import Iterator
-from functools import lru_cache
+from copy import copy
+from functools import cached_property, lru_cache
 
 import numpy as np
 from bpy.types import Object
@@ -21,6 +22,7 @@ from . import steady_shape, storage
 
 # The 16 numbers of a scale matrix, row by row, as followers store them.
 Scale = tuple[float, ...]
+_LEAST_LENGTH = 1e-6
 
 
 class ScaledPath:
@@ -36,6 +38,17 @@ class ScaledPath:
         is_even = np.allclose(matrix[:3, :3], matrix[0, 0] * np.eye(3), 0, 1e-6 * abs(matrix[0, 0]))
         self.is_uniform = bool(is_even and matrix[0, 0] > 0 and not is_animated)
         self.digest = digests.of(shape_digest, scale, is_animated)
+
+    @cached_property
+    def with_some_length(self) -> "ScaledPath":
+        """The same, with knots that are all on one spot moved apart by too little to be seen."""
+        if self.spline.length > _LEAST_LENGTH / 4:
+            return self
+        result, shape = copy(self), self.spline.shape
+        steps = np.linspace(0, _LEAST_LENGTH, shape.knot_count)[:, None, None] * (1, 0, 0)
+        slots = np.broadcast_to(shape.knots[0] + steps, shape.slots.shape).copy()
+        result.spline = Spline(shape.but(kind="LINE", slots=slots))
+        return result
 
     def to_world(self, path: Object) -> Array:
         """Gives the matrix from the scaled spline's space to the world, on the current frame."""

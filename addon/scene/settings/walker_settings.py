@@ -262,6 +262,10 @@ class WalkerSettings(FacingSettings):
         "The leader starts far enough along the path for this walker, and slows for its bends",
         default=True,
     )
+    chases: bool = hidden(BoolProperty, "Whether it keeps a distance of its own from its leader")
+    chase_distance: float = length(
+        "Behind", "How far behind its leader it keeps, along the path. Negative is ahead"
+    )
     gap: float = length(
         "Gap", "Distance along the path between places in its convoy", Role.CONVOY, default=2, min=0
     )

@@ -299,6 +299,20 @@ class SplineFields(SplineSettings):
         min=0,
         unit="LENGTH",
     )
+    knot_f_stop = _view_value(
+        "f_stop",
+        "F-Stop",
+        "Of the views at the selected knots. Zero leaves the camera's own",
+        min=0,
+    )
+    knot_shift_x = _view_value("shift_x", "Shift X", "Of the views at the selected knots", step=1)
+    knot_shift_y = _view_value("shift_y", "Shift Y", "Of the views at the selected knots", step=1)
+    knot_ortho_scale = _view_value(
+        "ortho_scale",
+        "Orthographic Scale",
+        "Of the views at the selected knots. Zero is perspective",
+        min=0,
+    )
     knot_tension = _knot_tcb(0)
     knot_continuity = _knot_tcb(1)
     knot_bias = _knot_tcb(2)

@@ -40,6 +40,7 @@ def of(walker: WalkerSettings) -> list[str]:
         *_on_physics(walker.id_data),
         *_on_the_path(walker, head.path),
         *_on_views(walker, head.path),
+        *_on_markers(walker),
         *_on_wheels(walker),
         *_on_turning_points(walker, head),
         *_on_suspension(walker),
@@ -103,7 +104,7 @@ def _on_timing(head: WalkerSettings) -> list[str]:
             found.append("The path is animated, so gravity keeps to the path's own axes")
     if head.timing == "ARRIVALS":
         try:
-            tags = [pin.tag for pin in pins.read(head)]
+            tags = [abs(pin.tag) for pin in pins.read(head)]
         except SplineError:
             return found  # That is its error too.
         if not np.isin(tags, knot_table.stored_tags(spline)).all():
@@ -126,9 +127,23 @@ def _on_views(walker: WalkerSettings, path: Object | None) -> list[str]:
     if obj.type != "CAMERA":
         return []
     found = list(filter(None, [lenses.obstacle(obj)]))
+    if len(set(knot_views.are_orthographic(knot_table.load(spline)).tolist())) > 1:
+        found.append("Orthographic and perspective views cannot blend, so all are in perspective")
     if (focus := lookup.camera_of(obj).dof) and focus.use_dof and focus.focus_object:
         found.append("Its Focus Object overrides the focus of the views")
     return found
+
+
+def _on_markers(walker: WalkerSettings) -> list[str]:
+    if not (walker.id_data.type == "CAMERA" and (walker.use_views or walker.chases)):
+        return []
+    bound = {marker.camera for marker in membership.scene_of(walker.id_data).timeline_markers}
+    if not bound - {None} or walker.id_data in bound:
+        return []
+    return [
+        "Timeline markers switch to other cameras, so this one is not shown. Delete those markers, "
+        "or bind this camera to one"
+    ]
 
 
 def _on_wheels(walker: WalkerSettings) -> list[str]:

@@ -86,7 +86,7 @@ class Walk:
     @property
     def is_indexed_by_time(self) -> bool:
         """Whether its table of poses goes by time, and not by distance."""
-        is_beyond_path = self.playback.deforms or self.pace.extends_before_start(self.scaled.spline)
+        is_beyond_path = self.playback.deforms or self.pace.extends_beyond_ends(self.scaled.spline)
         return is_beyond_path or any(step.needs_time or step.keyed for step in self.steps)
 
     @property
@@ -141,6 +141,8 @@ def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
     ahead = read(tower, foresees_target=False) if tower else None
     scaled = ahead.scaled if ahead else scaled
     has_views = walker.use_views and knot_views.marked(scaled.spline.shape.values).any()
+    # A camera may pan and zoom on a path that has no length.
+    scaled = scaled.with_some_length if has_views else scaled
     views = _vertical(path, scaled) if has_views else None
     level = _vertical(path, scaled) if walker.level else None
     faces_forward = walker.look_forward and not (target or views)

@@ -1,28 +1,25 @@
 """Operators for a camera's views, and for any walker's arrivals."""
 
 import numpy as np
-from bpy.props import IntProperty
+from bpy.props import BoolProperty, FloatProperty, IntProperty
 from bpy.types import Context, Object, OperatorProperties, RegionView3D, SpaceView3D
-from mathutils import Matrix, Vector
 
 from ...core import Spline, SplineError
 from ...core.splines import knot_views
+from ...scene.blender import transforms
 from ...scene.blender.context import required, scene
 from ...scene.path import selection
 from ...scene.session import lookup, membership
 from ...scene.spline import shaping
 from ...scene.sync import problems
-from ...scene.walker.cameras import filming
-from ...scene.walker.cameras.filming import Shot
+from ...scene.walker.cameras import filming, shots
+from ...scene.walker.cameras.shots import Sensor, Shot
 from ...viewport import subject
 from ...viewport.tool.operator_base import Choosing, Command, SplineCommand
 from ..object_mode import ObjectCommand, active, start_editing
 from ..spline.edit_operators import one_knot
 from ..spline.follower_operators import followers_of
 from ..walker.walker_operators import WalkerCommand
-
-# The viewport's lens is given for a sensor this wide, in millimetres.
-_VIEWPORT_SENSOR = 72.0
 
 
 def _viewport(context: Context) -> tuple[SpaceView3D, RegionView3D]:
@@ -39,20 +36,18 @@ def _viewport(context: Context) -> tuple[SpaceView3D, RegionView3D]:
     )
 
 
-def _sensor_width(path: Object | None) -> float:
+def _sensor(path: Object | None) -> Sensor:
     cameras = [each.id_data for each in filming.viewers(path)] if path else []
-    return next(
-        (lookup.camera_of(each).sensor_width for each in cameras if each.type == "CAMERA"), 36.0
-    )
+    return Sensor.of(next((lookup.camera_of(o) for o in cameras if o.type == "CAMERA"), None))
 
 
 def _present_shot(context: Context, path: Object | None) -> Shot:
-    space, view = _viewport(context)
-    if view.view_perspective == "CAMERA" and (camera := space.camera or scene().camera):
-        return filming.shot_of(camera, _sensor_width(path))
-    matrix = np.array(view.view_rotation.to_matrix().to_4x4(), np.float64)
-    matrix[:3, 3] = np.array(view.view_location) + matrix[:3, 2] * view.view_distance
-    return Shot.of(matrix, space.lens * _sensor_width(path) / _VIEWPORT_SENSOR, view.view_distance)
+    space, region = _viewport(context)
+    if region.view_perspective == "CAMERA" and (camera := space.camera or scene().camera):
+        shot = shots.of_camera(camera, _sensor(path))
+        is_blurred = required(lookup.camera_of(camera).dof).use_dof
+        return shot._replace(framing=shot.framing._replace(f_stop=shot.framing.f_stop * is_blurred))
+    return shots.of_viewport(space, region, _sensor(path))
 
 
 def _path_of_views(context: Context) -> Object | None:
@@ -92,7 +87,14 @@ class SPLINEWALK_OT_path_from_cameras(ObjectCommand, Choosing):
             o for o in context.selected_objects if o.type == "CAMERA"
         )
         path = filming.from_cameras(cameras)
-        filming.add_camera(path, self.automatic, like=lookup.camera_of(cameras[0]))
+        camera = filming.add_camera(path, self.automatic, like=cameras)
+        notes = problems.notes(camera, "WALKER")
+        if len({lookup.camera_of(each).type == "PANO" for each in cameras}) > 1:
+            notes.append(
+                "A panorama cannot blend with other views, so all take the first one's type"
+            )
+        for note in notes:
+            self.report({"WARNING"}, note)
         start_editing(context, path)
 
 
@@ -156,12 +158,7 @@ class SPLINEWALK_OT_go_to_view(Command):
             )
         else:
             knot = one_knot(target)
-        (eye, view), (space, region) = filming.shot_at(target.obj, knot), _viewport(context)
-        axes = np.array([np.cross(view.forward, view.up), view.up, -view.forward])
-        region.view_perspective, region.view_distance = "PERSP", max(view.focus_distance, 0.01)
-        region.view_rotation = Matrix(axes.T.tolist()).to_quaternion()
-        region.view_location = Vector((eye + view.forward * region.view_distance).tolist())
-        space.lens = view.focal_length * _VIEWPORT_SENSOR / _sensor_width(target.obj)
+        shots.show(filming.shot_at(target.obj, knot), *_viewport(context), _sensor(target.obj))
 
 
 def walkers_to_pin(context: Context, path: Object) -> list[Object]:
@@ -172,25 +169,103 @@ def walkers_to_pin(context: Context, path: Object) -> list[Object]:
     ]
 
 
-class SPLINEWALK_OT_arrive_here(Command):
+def _walkers_and_knot(context: Context) -> tuple[list[Object], int]:
+    walker = lookup.walker_of(obj := context.active_object)
+    if not (target := subject.of(obj) or subject.of(walker.path if walker else None)):
+        raise SplineError("Select a knot of a spline")
+    if not (walkers := walkers_to_pin(context, target.obj)):
+        raise SplineError("Select the walker that is to arrive, as well as its path")
+    return walkers, one_knot(target)
+
+
+class SPLINEWALK_OT_arrive_here(Choosing):
     """Pin the selected knot to the current frame, for the selected walkers or the only one"""
 
     bl_idname = "splinewalk.arrive_here"
     bl_label = "Arrive Here"
 
+    push: BoolProperty(
+        name="Move Later Arrivals",
+        description="Move the later arrivals by as many frames as this one",
+        options={"SKIP_SAVE"},
+    )
+
     def run(self, context: Context) -> None:
         from ...scene.walker.timing import arriving
 
-        walker = lookup.walker_of(obj := context.active_object)
-        if not (target := subject.of(obj) or subject.of(walker.path if walker else None)):
-            raise SplineError("Select a knot of a spline")
-        if not (walkers := walkers_to_pin(context, target.obj)):
-            raise SplineError("Select the walker that is to arrive, as well as its path")
-        knot = one_knot(target)
+        (walkers, knot), frame = _walkers_and_knot(context), scene().frame_current_final
+        if self.automatic:
+            self.choose(push=any(arriving.passes_the_next(obj, knot, frame) for obj in walkers))
         for obj in walkers:
-            arriving.pin(obj, knot, scene().frame_current_final)
+            arriving.pin(obj, knot, frame, self.push)
             for error in problems.errors(obj, "WALKER"):
                 self.report({"WARNING"}, error)
+
+
+class SPLINEWALK_OT_hold(Command):
+    """Stay at the selected knot for a while after arriving. The later arrivals move on"""
+
+    bl_idname = "splinewalk.hold"
+    bl_label = "Hold"
+
+    seconds: FloatProperty(
+        name="Time",
+        description="How long it stays. Zero takes the hold away",
+        default=2,
+        min=0,
+        subtype="TIME_ABSOLUTE",
+    )
+
+    def run(self, context: Context) -> None:
+        from ...scene.walker.timing import arriving
+
+        walkers, knot = _walkers_and_knot(context)
+        for obj in walkers:
+            arriving.hold(obj, knot, self.seconds)
+
+
+class SPLINEWALK_OT_chase(ObjectCommand, Choosing):
+    """Make the selected camera follow the selected walker along its path, and look at it"""
+
+    bl_idname = "splinewalk.chase"
+    bl_label = "Chase"
+
+    distance: FloatProperty(
+        name="Behind",
+        description="How far behind the walker it keeps, along the path. Negative is ahead",
+        subtype="DISTANCE",
+        options={"SKIP_SAVE"},
+    )
+    height: FloatProperty(
+        name="Height",
+        description="How far above the path it keeps",
+        subtype="DISTANCE",
+        options={"SKIP_SAVE"},
+    )
+    side: FloatProperty(
+        name="Side",
+        description="How far to the left of the path it keeps. Negative is right",
+        subtype="DISTANCE",
+        options={"SKIP_SAVE"},
+    )
+
+    def run(self, context: Context) -> None:
+        from ...scene.walker.cameras import chasing
+
+        if not (pair := camera_and_walker(context)):
+            raise SplineError("Select a camera, and Shift-click the walker that it is to chase")
+        self.choose(**chasing.usual_place(*pair)._asdict())
+        chasing.add(*pair, chasing.Place(self.distance, self.height, self.side))
+        subject.activate(context, pair[0])
+
+
+def camera_and_walker(context: Context) -> tuple[Object, Object] | None:
+    """Gives the selected camera, and the walker that another selected object belongs to."""
+    selected = sorted(context.selected_objects, key=lambda obj: obj != context.active_object)
+    camera = next((obj for obj in selected if obj.type == "CAMERA"), None)
+    above = (each for obj in selected if obj != camera for each in transforms.lineage(obj))
+    walker = next(filter(lookup.walker_of, above), None) if camera else None
+    return (camera, walker) if camera and walker else None
 
 
 class SPLINEWALK_OT_remove_arrival(WalkerCommand):
@@ -214,5 +289,7 @@ CLASSES = (
     SPLINEWALK_OT_clear_view,
     SPLINEWALK_OT_go_to_view,
     SPLINEWALK_OT_arrive_here,
+    SPLINEWALK_OT_hold,
+    SPLINEWALK_OT_chase,
     SPLINEWALK_OT_remove_arrival,
 )

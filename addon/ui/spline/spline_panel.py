@@ -114,7 +114,9 @@ def _draw_point(
     }.get(kind, ())
     fields(layout, settings, "point_position", *own, "knot_roll", "knot_radius")
     if any(map(lookup.walker_of, followers_of(shown.obj))):
-        layout.operator("splinewalk.arrive_here", icon="KEYFRAME_HLT")
+        row = layout.row(align=True)
+        row.operator("splinewalk.arrive_here", icon="KEYFRAME_HLT")
+        row.operator("splinewalk.hold", icon="PAUSE")
 
 
 def _draw_views(
@@ -133,6 +135,9 @@ def _draw_views(
         row.operator("splinewalk.clear_view", text="", icon="X")
         layout.prop(settings, "knot_focal_length", text="Lens")
         layout.prop(settings, "knot_focus_distance", text="Focus")
+        if body := section(layout, "Framing", "spline"):
+            fields(body, settings, "knot_shift_x", "knot_shift_y", "knot_f_stop")
+            body.prop(settings, "knot_ortho_scale", text="Ortho Scale")
 
 
 def _draw_followers(layout: UILayout, followers: list[Object]) -> None:

@@ -52,6 +52,12 @@ def draw(layout: UILayout, context: Context) -> None:
     if head == walker:
         path_field(layout, walker)
         _draw_pace(layout, walker)
+    elif walker.chases:
+        layout.prop(walker, "leader", text="Chases")
+        fields(layout, walker, "chase_distance")
+        layout.prop(walker, "upward", text="Height")
+        layout.prop(walker, "sideways", text="Side")
+        edit_path_button(layout, head.path)
     else:
         fields(layout, walker, "leader", "place", "affects_leader")
         fields(layout, head, "gap")
@@ -169,7 +175,8 @@ def _draw_arrivals(layout: UILayout, walker: WalkerSettings) -> None:
         knots, halves = pins.on_knots([pin], path.spline), column.split(factor=0.4, align=True)
         label = halves.row()
         label.alignment = "RIGHT"
-        label.label(text=rpt_("Knot {}").format(knots[0][0]) if knots else "Gone")
+        other = "Gone" if pin.tag > 0 else "Hold Until"
+        label.label(text=rpt_("Knot {}").format(knots[0][0]) if knots else other)
         row = halves.row(align=True)
         if key := pins.key_of(walker, pin):
             row.prop(key, "co_ui", index=0, text="")

@@ -7,7 +7,7 @@ from bpy.types import Object
 
 from ....core.numeric.vectors import Array
 from ....core.translation import rpt_
-from ...blender import actions, animation, transforms
+from ...blender import actions, animation, rna, transforms
 from ...blender.transforms import Owner
 from ...session import lookup
 from ...settings.walker_settings import PartSettings, WalkerSettings, WheelSettings
@@ -25,8 +25,9 @@ _MOST_KEYS_A_FRAME = 16
 class Parts(NamedTuple):
     frames: Array
     wheels: list[bake_samples.Samples]
-    # (frame, 2), if the views set the lens.
+    # If the views set the lens: a column for each of lenses.data_paths(), and what else they set.
     lens: Array | None
+    fixed: dict[str, object]
 
 
 def sample(walk: Walk, frames: Array) -> Parts | None:
@@ -52,9 +53,14 @@ def sample(walk: Walk, frames: Array) -> Parts | None:
         for _ in bake_samples.visiting(frames):
             rows.append([bake_samples.of(owner) for owner in owners])
             lens.append(
-                [obj.path_resolve(f"data.{each}") for each in lenses.DATA_PATHS] if has_lens else 0
+                [obj.path_resolve(f"data.{each}") for each in lenses.data_paths(walk)]
+                if has_lens
+                else 0
             )
-    return Parts(frames, bake_samples.by_owner(rows), np.array(lens) if has_lens else None)
+    fixed = {
+        name: getattr(obj.data, name) for name in ("type", "clip_start", "clip_end") if has_lens
+    }
+    return Parts(frames, bake_samples.by_owner(rows), np.array(lens) if has_lens else None, fixed)
 
 
 def _moved(walker: WalkerSettings) -> list[tuple[PartSettings, Owner]]:
@@ -102,6 +108,7 @@ def write(walk: Walk, parts: Parts) -> None:
         lenses.unshare(walker)
         walker.shared_camera = None
         camera = lookup.camera_of(walker.id_data)
+        rna.assign(camera, **parts.fixed)
         actions.make_own(camera)
-        for data_path, column in zip(lenses.DATA_PATHS, parts.lens.T, strict=True):
+        for data_path, column in zip(lenses.data_paths(walk), parts.lens.T, strict=True):
             bake_keys.write(camera, data_path, times, column[:, None], holds)

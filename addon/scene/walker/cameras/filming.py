@@ -1,7 +1,7 @@
 """Makes and revises camera paths, whose knots hold views."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import partial
 
 import bpy
 import numpy as np
@@ -11,87 +11,99 @@ from ....core import Spline, SplineError
 from ....core.numeric.vectors import Array
 from ....core.splines import editing, handles, knot_views
 from ....core.splines.definition import Shape
-from ....core.splines.knot_views import View
 from ....core.translation import rpt_
-from ...blender import context, transforms
+from ...blender import context, rna, transforms
 from ...path import selection, storage
 from ...session import lookup, membership
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
 from ...spline import shaping
-from ...sync import propagate
+from ...sync import propagate, rollback
 from ..timing import pins
+from . import shots
+from .shots import Sensor, Shot
 
 _SECONDS_BETWEEN_VIEWS = 3
-
-
-class Shot(NamedTuple):
-    """A place in the world, and the view from there."""
-
-    eye: Array
-    view: View
-
-    @classmethod
-    def of(cls, matrix: Array, focal_length: float, focus_distance: float) -> "Shot":
-        """Makes a shot from a camera's matrix."""
-        view = knot_views.checked(
-            -matrix[:3, 2], matrix[:3, 1], max(focal_length, 1), focus_distance
-        )
-        return cls(matrix[:3, 3], view)
-
-
-def shot_of(camera: Object, sensor_width: float | None = None) -> Shot:
-    """Gives a camera's shot, with the focal length that frames the same on this sensor."""
-    if lookup.require_object(camera, "a camera").type != "CAMERA":
-        raise SplineError(rpt_("“{}” is not a camera").format(camera.name))
-    matrix, data = transforms.world_matrix(camera), lookup.camera_of(camera)
-    focus = (depth := context.required(data.dof)).focus_distance
-    if depth.focus_object:
-        offset = transforms.world_matrix(depth.focus_object)[:3, 3] - matrix[:3, 3]
-        focus = float(abs(offset @ matrix[:3, 2]) / np.linalg.norm(matrix[:3, 2]))
-    return Shot.of(
-        matrix, data.lens * (sensor_width or data.sensor_width) / data.sensor_width, focus
-    )
+# The F-stop that stands for no depth of field.
+_SHARP = 128.0
 
 
 def shot_at(path: Object, knot: int) -> Shot:
     spline = storage.read(lookup.curve_of(path)).spline.transformed(transforms.world_matrix(path))
     if (view := spline.view(knot)) is None:
         raise SplineError(rpt_("Knot {} has no view").format(knot))
-    return Shot(spline.knots[knot], view)
+    return Shot(spline.knots[knot], view, knot_views.framing(spline.shape.values, knot))
 
 
-def path_through(shots: Sequence[Shot]) -> Object:
+def _is_at(shot: Shot, place: Array) -> bool:
+    """Tells whether a shot is taken from a place, as exactly as a viewport's numbers allow."""
+    return bool(
+        np.abs(shot.eye - place).max() <= 1e-5 * (shot.view.focus_distance + np.abs(place).max())
+    )
+
+
+def _put(shape: Shape, knot: int, shot: Shot) -> None:
+    knot_views.put(shape.values, knot, shot.view)
+    knot_views.put_framing(shape.values, knot, shot.framing)
+
+
+def path_through(taken: Sequence[Shot]) -> Object:
     """Makes a path of views. A single shot gets a second knot ahead of it, with no view."""
-    eyes = [shot.eye for shot in shots]
+    eyes = [taken[0].eye]
+    for shot in taken[1:]:
+        eyes.append(eyes[-1] if _is_at(shot, eyes[-1]) else shot.eye)
     shape = Spline.natural(
-        eyes if len(eyes) > 1 else [eyes[0], eyes[0] + shots[0].view.forward]
+        eyes if len(eyes) > 1 else [eyes[0], eyes[0] + taken[0].view.forward]
     ).shape.copy()
-    for knot, shot in enumerate(shots):
-        knot_views.put(shape.values, knot, shot.view)
+    for knot, shot in enumerate(taken):
+        _put(shape, knot, shot)
     propagate.refresh(path := storage.create(Spline(shape), "Camera Path"))
     return path
 
 
 def from_cameras(cameras: Sequence[Object]) -> Object:
     """Makes a path through cameras' views. The focal lengths are for the first one's sensor."""
-    shots = [shot_of(camera) for camera in cameras[:1]]
-    shots += [shot_of(camera, lookup.camera_of(cameras[0]).sensor_width) for camera in cameras[1:]]
-    if len(shots) < 2:
-        raise SplineError(rpt_("Expected at least 2 cameras, got {}").format(len(shots)))
-    return path_through(shots)
+    first = lookup.require_object(cameras[0], "a camera").data if cameras else None
+    sensor = Sensor.of(first if isinstance(first, Camera) else None)
+    found = [shots.of_camera(camera, sensor) for camera in cameras]
+    if len(found) < 2:
+        raise SplineError(rpt_("Expected at least 2 cameras, got {}").format(len(found)))
+    blurs = [context.required(lookup.camera_of(camera).dof).use_dof for camera in cameras]
+    stops = [
+        s.framing.f_stop if blurs[n] or not any(blurs) else _SHARP for n, s in enumerate(found)
+    ]
+    # With one F-stop throughout and no blur, that is left for the user to set on the camera.
+    is_said = any(blurs) or len(set(stops)) > 1
+    framed = zip(found, stops, strict=True)
+    return path_through(
+        [s._replace(framing=s.framing._replace(f_stop=f * is_said)) for s, f in framed]
+    )
 
 
-def add_camera(path: Object, is_automatic: bool, like: Camera | None = None) -> Object:
-    """Adds a camera that walks a path of views, pinned at even steps, as the scene's camera."""
+def add_camera(path: Object, is_automatic: bool, like: Sequence[Object] = ()) -> Object:
+    """Adds a camera that walks a new path of views, or else raises and deletes that path.
+
+    It starts as a copy of the first of the cameras that it is like.
+    """
+    with rollback.on_error() as undo:
+        undo.append(partial(bpy.data.batch_remove, [path, lookup.curve_of(path)]))
+        return _add_camera(path, is_automatic, [*map(lookup.camera_of, like)], undo)
+
+
+def _add_camera(
+    path: Object, is_automatic: bool, like: list[Camera], undo: list[rollback.Undo]
+) -> Object:
     from .. import automatic, walking
     from ..timing import arriving
 
     scene = context.scene()
-    data = like.copy() if like else bpy.data.cameras.new("Path Camera")
+    data = like[0].copy() if like else bpy.data.cameras.new("Path Camera")
     data.animation_data_clear()
-    context.required(data.dof).focus_object = None
+    data.type = "PERSP" if data.type == "ORTHO" else data.type
+    is_blurred = any(context.required(each.dof).use_dof for each in like)
+    rna.assign(context.required(data.dof), focus_object=None, use_dof=is_blurred)
     membership.link(camera := bpy.data.objects.new("Path Camera", data), beside=path)
+    undo.append(partial(bpy.data.batch_remove, [camera, data]))
     usual = [automatic.usual_values()] * is_automatic
     walking.add([camera], path, usual, use_views=True, own_motion=True, timing="ARRIVALS")
     knots = np.flatnonzero(
@@ -147,9 +159,13 @@ def _in_own_space(path: Object, place: Array) -> Array:
 
 
 def _with_shot(path: Object, shape: Shape, knot: int, shot: Shot) -> Spline:
-    target = np.broadcast_to(_in_own_space(path, shot.eye), shape.slots.shape)
+    place, world = _in_own_space(path, shot.eye), transforms.world_matrix(path)
+    for beside in (each for each in (knot - 1, knot + 1) if 0 <= each < shape.knot_count):
+        if _is_at(shot, world[:3] @ (*shape.knots[beside], 1)):
+            place = shape.knots[beside]
+    target = np.broadcast_to(place, shape.slots.shape)
     shape = handles.move(shape, selection.only(shape.knot_count, knot), target).copy()
-    knot_views.put(shape.values, knot, shot.view)
+    _put(shape, knot, shot)
     to_own = np.linalg.inv(transforms.world_matrix(path)[:3, :3])
     knot_views.turn(shape.values, to_own, np.arange(shape.knot_count) == knot)
     return Spline(shape)

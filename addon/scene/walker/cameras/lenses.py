@@ -1,10 +1,15 @@
-"""Drives a camera's focal length and focus distance by the views, and gives them back."""
+"""Drives a camera's lens, focus and framing by the views, and gives its own back."""
+
+import json
 
 import bpy
+import numpy as np
 from bpy.types import Camera, FCurve, Object
 
+from ....core.numeric.vectors import Array
+from ....core.poses.views import lens_values
+from ....core.splines import knot_views
 from ...blender import compat, rna
-from ...blender.context import required
 from ...session import lookup, undoing
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
@@ -12,15 +17,34 @@ from ..playback import channels
 from ..playback.channels import Channel, Output
 from ..reading import Walk
 
-DATA_PATHS = ("lens", "dof.focus_distance")
-# The custom property of the camera's data that holds the values from before it was driven.
-_BEFORE = "splinewalk_lens"
+# The camera's property for each value of a view.
+_DATA_PATHS = {
+    "focal_length": "lens",
+    "focus_distance": "dof.focus_distance",
+    "shift_x": "shift_x",
+    "shift_y": "shift_y",
+    "f_stop": "dof.aperture_fstop",
+    "ortho_scale": "ortho_scale",
+}
+# Custom properties of the camera's data, which hold its own values meanwhile. Format 2 had the
+# first, for the lens and the focus. The second has any others, by data path.
+_BEFORE, _OTHERS = "splinewalk_lens", "splinewalk_framing"
+
+
+def data_paths(walk: Walk) -> list[str]:
+    """Gives the camera's properties that the views drive."""
+    return [_DATA_PATHS[name] for name in lens_values(walk.scaled.spline.shape.values)]
+
+
+def _own_values(camera: Camera) -> dict[str, object]:
+    """Gives the camera's own values of all that the views have changed, by data path."""
+    lens = dict(zip(_DATA_PATHS.values(), rna.custom(camera, _BEFORE, ()), strict=False))
+    return lens | json.loads(rna.custom(camera, _OTHERS, "{}"))
 
 
 def _written_on(camera: Camera) -> list[FCurve]:
-    drivers = compat.drivers_of(camera) if rna.custom(camera, _BEFORE) else []
-    starts = (*DATA_PATHS, *channels.VARIABLE_PATHS)
-    return [each for each in drivers if each.data_path.rstrip(".") in starts]
+    starts = (*own, *channels.VARIABLE_PATHS) if (own := _own_values(camera)) else ()
+    return [each for each in compat.drivers_of(camera) if each.data_path.rstrip(".") in starts]
 
 
 def obstacle(obj: Object) -> str | None:
@@ -28,7 +52,9 @@ def obstacle(obj: Object) -> str | None:
     if obj.override_library:
         return "It comes from a library, so the views turn it but leave its lens alone"
     camera = lookup.camera_of(obj)
-    is_driven = any(each.data_path in DATA_PATHS for each in compat.drivers_of(camera))
+    is_driven = any(
+        each.data_path in ("lens", "dof.focus_distance") for each in compat.drivers_of(camera)
+    )
     if is_driven and not _written_on(camera):
         return "Its lens has a driver, so the views leave its lens and focus alone"
     return None
@@ -43,13 +69,39 @@ def update(walk: Walk) -> None:
     output = Output(camera, lambda: _written_on(camera))
     if output.is_intact(None if walk.is_draft else walk.digest):
         return
-    if not rna.custom(camera, _BEFORE):
-        camera[_BEFORE] = [camera.path_resolve(each) for each in DATA_PATHS]
-    track, expression = views.lens_track(walk.chain), walk.chain.expression
-    driven = enumerate(DATA_PATHS)
-    output.write(
-        walk.digest, (Channel(camera, path, expression, track.channel(n)) for n, path in driven)
+    tracks, expression = views.lens_tracks(walk.chain), walk.chain.expression
+    driven = {_DATA_PATHS[name]: track for name, track in tracks.items()}
+    before = _own_values(camera)
+    channels.remove(
+        each for each in _written_on(camera) if each.data_path in before.keys() - driven
     )
+    _set(camera, before)
+    fixed = _fixed_values(camera, walk.scaled.spline.shape.values)
+    first, second, *others = [*driven, *fixed]
+    camera[_BEFORE] = [camera.path_resolve(first), camera.path_resolve(second)]
+    camera[_OTHERS] = json.dumps({each: camera.path_resolve(each) for each in others})
+    _set(camera, fixed)
+    output.write(walk.digest, (Channel(camera, path, expression, t) for path, t in driven.items()))
+
+
+def _fixed_values(camera: Camera, values: Array) -> dict[str, object]:
+    """Gives the settings that must change for the camera to show what each view showed."""
+    found: dict[str, object] = {}
+    if (
+        nearest := values["clip_start"][values["clip_start"] > 0].min(initial=np.inf)
+    ) < camera.clip_start:
+        found["clip_start"] = float(nearest)
+    if (furthest := values["clip_end"].max()) > camera.clip_end:
+        found["clip_end"] = float(furthest)
+    if (is_flat := knot_views.are_orthographic(values)).any():
+        found["type"] = "ORTHO" if is_flat.all() else "PERSP"
+    return found
+
+
+def _set(camera: Camera, values: dict[str, object]) -> None:
+    for data_path, value in values.items():
+        owner, _, name = data_path.rpartition(".")
+        rna.assign(camera.path_resolve(owner) if owner else camera, **{name: value})
 
 
 def unshare(walker: WalkerSettings) -> None:
@@ -65,10 +117,10 @@ def unshare(walker: WalkerSettings) -> None:
 
 
 def _give_back(camera: Camera) -> None:
-    if (before := rna.custom(camera, _BEFORE)) and not camera.library:
+    if (before := _own_values(camera)) and not camera.library:
         channels.remove(_written_on(camera))
-        camera.lens, required(camera.dof).focus_distance = before
-        for key in (_BEFORE, channels.STAMP):
+        _set(camera, before)
+        for key in (_BEFORE, _OTHERS, channels.STAMP):
             camera.pop(key, None)
 
 

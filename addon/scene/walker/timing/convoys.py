@@ -17,7 +17,7 @@ def trailing(leader: Object) -> list[WalkerSettings]:
     """Gives the walkers that name this leader, nearest first."""
     readers = filter(None, map(lookup.walker_of, session.objects_reading(leader, "WALKER")))
     present = (w for w in readers if w.leader == leader and not membership.is_missing(w.id_data))
-    return sorted(present, key=lambda walker: walker.place)
+    return sorted(present, key=lambda walker: (walker.chases, walker.place))
 
 
 def head_of(walker: WalkerSettings) -> WalkerSettings:
@@ -41,6 +41,8 @@ def path_of(walker: WalkerSettings) -> Object | None:
 def distance_behind(walker: WalkerSettings, head: WalkerSettings) -> float:
     if head == walker:
         return 0.0
+    if walker.chases:
+        return walker.chase_distance
     is_stand_in = head.id_data != walker.leader
     return (walker.place - (head.place if is_stand_in else 0.0)) * head.gap
 
@@ -86,7 +88,9 @@ def hand_over(orphan: WalkerSettings) -> None:
         if is_orphan(walker) and walker.led_by == orphan.led_by
         if not lookup.locked_message(walker)
     ]
-    heir, *rest = sorted(line, key=lambda each: (membership.is_missing(each.id_data), each.place))
+    heir, *rest = sorted(
+        line, key=lambda each: (membership.is_missing(each.id_data), each.chases, each.place)
+    )
     for walker in rest:
         walker.leader, walker.place = heir.id_data, walker.place - heir.place
     heir.leader, heir.place, heir.led_by = None, 1, ""

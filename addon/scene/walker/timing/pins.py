@@ -2,6 +2,8 @@
 
 So the animation editors can drag and scale them. They are spread over the channels of an array,
 as Blender merges keys that land on one frame of one channel.
+
+The end of a hold is a pin whose value is the negative of the tag.
 """
 
 from collections.abc import Iterable
@@ -44,6 +46,19 @@ def on_knots(pins: list[Pin], spline: Spline) -> list[tuple[int, float]]:
     """Each pin's knot and frame, leaving out those whose knot is not on this spline."""
     rows = knot_table.rows_of(np.array([pin.tag for pin in pins]), spline.shape.values["tag"])
     return [(row, pin.frame) for row, pin in zip(rows.tolist(), pins, strict=True) if row >= 0]
+
+
+def holds(pins: list[Pin], spline: Spline) -> list[float]:
+    """Gives the frames for which the walker stays at each of the pins that on_knots() gives."""
+    rows = knot_table.rows_of(np.array([pin.tag for pin in pins]), spline.shape.values["tag"])
+    return [hold_of(pins, number) for number in np.flatnonzero(rows >= 0).tolist()]
+
+
+def hold_of(pins: list[Pin], number: int) -> float:
+    """Gives the frames for which the walker stays at one of its pins."""
+    frame, tag = pins[number]
+    is_held = number + 1 < len(pins) and pins[number + 1].tag == -tag
+    return pins[number + 1].frame - frame if is_held else 0.0
 
 
 def key_of(walker: WalkerSettings, pin: Pin) -> Keyframe | None:

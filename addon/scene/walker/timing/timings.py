@@ -95,9 +95,11 @@ def _planned(settings: KeyedSettings, clock: Clock, path: Object, scaled: Scaled
     """Gives the timing for Arrivals, Drive or Gravity."""
     head = settings.walker
     if head.timing == "ARRIVALS":
-        pinned = pins.on_knots(pins.read(head), scaled.spline)
+        pinned = pins.on_knots(listed := pins.read(head), scaled.spline)
+        holds = tuple(frames / clock.rate for frames in pins.holds(listed, scaled.spline))
         seconds = tuple((knot, (frame - clock.start_frame) / clock.rate) for knot, frame in pinned)
-        return Arrivals(seconds, head.start_at_rest, head.end_at_rest, _as_typed(head.duration))
+        rests = head.start_at_rest, head.end_at_rest
+        return Arrivals(seconds, *rests, _as_typed(head.duration), holds if any(holds) else ())
     speed, members = _as_typed(settings.steady("speed")), convoys.distances(head)
     if head.timing == "DRIVE":
         lane = _lane(settings, path, scaled) if head.drive_by_lane else None

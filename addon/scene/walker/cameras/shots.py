@@ -1,0 +1,102 @@
+"""Reads what a camera or a viewport sees, in numbers that frame the same on the path's camera."""
+
+from typing import NamedTuple
+
+import numpy as np
+from bpy.types import Camera, Object, RegionView3D, SpaceView3D
+from mathutils import Matrix, Vector
+
+from ....core import SplineError
+from ....core.numeric.vectors import Array
+from ....core.splines import knot_views
+from ....core.splines.knot_views import Framing, View
+from ....core.translation import rpt_
+from ...blender import context, transforms
+from ...session import lookup
+
+# The viewport's lens is given for a sensor this wide, in millimetres.
+_VIEWPORT_SENSOR = 72.0
+
+
+class Shot(NamedTuple):
+    """A place in the world, and the view from there."""
+
+    eye: Array
+    view: View
+    framing: Framing = Framing()
+
+
+class Sensor(NamedTuple):
+    """The side of the picture that a camera's lens, shift and orthographic scale are given for."""
+
+    # In millimetres, and in widths of the picture.
+    size: float = 36.0
+    share: float = 1.0
+
+    @classmethod
+    def of(cls, camera: Camera | None) -> "Sensor":
+        """Gives a camera's sensor, or with None that of a new camera."""
+        render, fit = context.scene().render, camera.sensor_fit if camera else "AUTO"
+        height = (
+            render.resolution_y
+            * render.pixel_aspect_y
+            / (render.resolution_x * render.pixel_aspect_x)
+        )
+        if camera and fit == "VERTICAL":
+            return cls(camera.sensor_height, height)
+        return cls(camera.sensor_width if camera else 36.0, max(height, 1) if fit == "AUTO" else 1)
+
+    def lens_factor(self, other: "Sensor") -> float:
+        """Gives what a focal length on another sensor is multiplied by, to frame the same here."""
+        return (self.size / self.share) / (other.size / other.share)
+
+
+def _viewport_sensor() -> Sensor:
+    return Sensor.of(None)._replace(size=_VIEWPORT_SENSOR)
+
+
+def _shot(matrix: Array, focal_length: float, focus_distance: float, framing: Framing) -> Shot:
+    view = knot_views.checked(-matrix[:3, 2], matrix[:3, 1], max(focal_length, 1), focus_distance)
+    return Shot(matrix[:3, 3], view, framing)
+
+
+def of_camera(camera: Object, sensor: Sensor) -> Shot:
+    if lookup.require_object(camera, "a camera").type != "CAMERA":
+        raise SplineError(rpt_("“{}” is not a camera").format(camera.name))
+    matrix, data = transforms.world_matrix(camera), lookup.camera_of(camera)
+    focus = (depth := context.required(data.dof)).focus_distance
+    if depth.focus_object:
+        offset = transforms.world_matrix(depth.focus_object)[:3, 3] - matrix[:3, 3]
+        focus = float(abs(offset @ matrix[:3, 2]) / np.linalg.norm(matrix[:3, 2]))
+    own, is_flat = Sensor.of(data), data.type == "ORTHO"
+    framing = Framing(
+        shift_x=data.shift_x * own.share / sensor.share,
+        shift_y=data.shift_y * own.share / sensor.share,
+        ortho_scale=data.ortho_scale * sensor.share / own.share * is_flat,
+        f_stop=depth.aperture_fstop,
+        clip_start=data.clip_start,
+        clip_end=data.clip_end,
+    )
+    # Among perspective views, an orthographic one frames the same at its focus distance.
+    lens = own.size * focus / data.ortho_scale if is_flat else data.lens
+    return _shot(matrix, lens * sensor.lens_factor(own), focus, framing)
+
+
+def of_viewport(space: SpaceView3D, region: RegionView3D, sensor: Sensor) -> Shot:
+    matrix = np.array(region.view_rotation.to_matrix().to_4x4(), np.float64)
+    matrix[:3, 3] = np.array(region.view_location) + matrix[:3, 2] * region.view_distance
+    lens = space.lens * sensor.lens_factor(_viewport_sensor())
+    scale = sensor.size * region.view_distance / lens * (region.view_perspective == "ORTHO")
+    framing = Framing(ortho_scale=scale, clip_start=space.clip_start, clip_end=space.clip_end)
+    return _shot(matrix, lens, region.view_distance, framing)
+
+
+def show(shot: Shot, space: SpaceView3D, region: RegionView3D, sensor: Sensor) -> None:
+    """Makes a viewport look through a shot."""
+    eye, view, framing = shot
+    axes = np.array([np.cross(view.forward, view.up), view.up, -view.forward])
+    region.view_perspective = "ORTHO" if framing.ortho_scale else "PERSP"
+    region.view_distance = max(view.focus_distance, 0.01)
+    region.view_rotation = Matrix(axes.T.tolist()).to_quaternion()
+    region.view_location = Vector((eye + view.forward * region.view_distance).tolist())
+    space.lens = view.focal_length / sensor.lens_factor(_viewport_sensor())
