@@ -31,3 +31,12 @@ def glTF2_post_export_callback(export_settings: object) -> None:  # noqa: N802
     from .scene.sync import exporting
 
     exporting.finish()
+
+
+class glTF2ExportUserExtension:  # noqa: N801
+    """Keeps hidden actions out of a glTF file. The exporter looks for this name in each add-on."""
+
+    def gather_actions_hook(self, obj: object, found: object, export_settings: object) -> None:
+        from .scene.blender import actions, compat
+
+        compat.filter_gltf_actions(found, actions.is_hidden_from_exporters)

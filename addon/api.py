@@ -20,6 +20,7 @@ from .scene.session import lookup
 from .scene.settings.decorator_settings import DecoratorSettings
 from .scene.settings.sweep_settings import SweepSettings
 from .scene.settings.walker_settings import WalkerSettings
+from .scene.shot_export import writing
 from .scene.spline import conversion, shaping
 from .scene.sweep import sweeping
 from .scene.sync import problems as reported
@@ -49,8 +50,10 @@ __all__ = [
     "convert",
     "create",
     "export_file",
+    "export_shot",
     "from_cameras",
     "from_objects",
+    "hold",
     "import_file",
     "make_real",
     "problems",
@@ -175,6 +178,12 @@ def set_arrivals(obj: Object, frames: Mapping[int, float]) -> None:
             rpt_("Expected a frame for each knot, got {}").format(type(frames).__name__)
         )
     arriving.set_all(obj, frames)
+
+
+def hold(obj: Object, knot: int, seconds: float) -> None:
+    """Makes a walker wait at a pinned knot. The later pins move on, or back for a shorter hold."""
+    arguments.require_registered()
+    arriving.hold(obj, knot, seconds)
 
 
 def from_cameras(cameras: Iterable[Object]) -> Object:
@@ -338,6 +347,23 @@ def export_file(
     return _told(
         *exchange.export_file(splines, filepath, format, arguments.options(ExportOptions, options))
     )
+
+
+def export_shot(
+    filepath: str | os.PathLike[str], objects: Iterable[Object] | None = None
+) -> list[str]:
+    """Writes the objects, or the whole scene, to a .glb or an .fbx file, with one clip.
+
+    The result names what the format cannot hold. That is printed too.
+    """
+    arguments.require_registered()
+    chosen = (
+        None
+        if objects is None
+        else [lookup.require_object(o, "an object") for o in arguments.listed(objects)]
+    )
+    _print(notes := writing.write(exchange.resolve(filepath), chosen))
+    return notes
 
 
 def problems(obj: Object) -> list[str]:

@@ -35,7 +35,7 @@ LAYERS = [
     *("core/__init__", "formats/", "scene/blender/", "scene/settings/", "scene/session/"),
     *("scene/path/", "scene/sync/", "scene/ties/", "scene/deformation/", "scene/followers/"),
     *("scene/spline/", "scene/walker/", "scene/decorator/ scene/sweep/"),
-    *("scene/exchange scene/setting_changes", "scene/__init__"),
+    *("scene/exchange scene/setting_changes scene/shot_export/", "scene/__init__"),
     *("api viewport/", "ui/", "__init__"),
 ]
 BLENDER = {"bpy", "bpy_extras", "blf", "gpu", "gpu_extras", "mathutils"}

@@ -135,12 +135,22 @@ def packages_for(blender: str) -> Path:
 
 
 def three_js() -> Path:
-    """A folder whose node_modules holds three.js."""
+    """A folder whose node_modules holds three.js and the glTF validator."""
     folder = CACHE / "three"
     require_programs(node="nodejs", npm="npm")
-    if not (folder / "node_modules/three/package.json").exists():
+    if not (folder / "node_modules/gltf-validator/package.json").exists():
         folder.mkdir(parents=True, exist_ok=True)
-        run("npm", "install", "--silent", "--no-audit", "--no-fund", "--prefix", folder, "three")
+        run(
+            "npm",
+            "install",
+            "--silent",
+            "--no-audit",
+            "--no-fund",
+            "--prefix",
+            folder,
+            "three",
+            "gltf-validator",
+        )
     return folder
 
 

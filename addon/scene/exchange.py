@@ -25,7 +25,7 @@ from .walker.timing import arriving
 _ORIGIN = "splinewalk_origin"
 
 
-def _resolve(filepath: str | os.PathLike[str]) -> Path:
+def resolve(filepath: str | os.PathLike[str]) -> Path:
     if not isinstance(filepath, str | os.PathLike) or not os.fspath(filepath):
         raise SplineError(rpt_("Expected the path of a file, got {!r}").format(filepath))
     return Path(bpy.path.abspath(os.fspath(filepath)))
@@ -48,7 +48,7 @@ def import_files(
 
     records, notes = [], []
     for filepath in filepaths:
-        found, said = formats.read_file(_resolve(filepath), options)
+        found, said = formats.read_file(resolve(filepath), options)
         records += found
         notes += said
         options = options._replace(origin=options.origin or found[0].origin)
@@ -113,4 +113,4 @@ def export_file(
     ]
     if options.meters:
         options = options._replace(scale=options.scale * _meters_in_a_unit())
-    return formats.write_file(_resolve(filepath), records, format, options)
+    return formats.write_file(resolve(filepath), records, format, options)

@@ -8,7 +8,7 @@ import bpy
 from . import lists, menus, panels, preferences
 from .camera import camera_operators
 from .decorator import decorator_operators
-from .files import file_operators
+from .files import file_operators, shot_operators
 from .spline import add_operators, edit_operators, follower_operators
 from .sweep import sweep_operators
 from .walker import part_operators, walker_operators
@@ -24,6 +24,7 @@ _CLASSES = (
     *part_operators.CLASSES,
     *follower_operators.CLASSES,
     *file_operators.CLASSES,
+    *shot_operators.CLASSES,
     *menus.CLASSES,
     *lists.CLASSES,
     *panels.CLASSES,

@@ -96,6 +96,7 @@ class SPLINEWALK_MT_edit(bpy.types.Menu):
         layout.operator("splinewalk.add_decorator")
         layout.operator("splinewalk.add_sweep")
         layout.operator("splinewalk.arrive_here")
+        layout.operator("splinewalk.hold")
         layout.operator("splinewalk.update_view")
         layout.separator()
         layout.operator("splinewalk.dissolve_knots")
@@ -139,6 +140,10 @@ def _export_entry(self: Menu, context: Context) -> None:
     )
 
 
+def _shot_entry(self: Menu, context: Context) -> None:
+    required(self.layout).operator("splinewalk.export_shot", text="Splinewalk Shot (.glb/.fbx)")
+
+
 def _draw_key_hints(self: Header, context: Context) -> None:
     """Draws the tool's main keys in the status bar."""
     if not toolbar.is_active(context) or required(context.window).modal_operators:
@@ -170,5 +175,6 @@ ENTRIES = (
     ("VIEW3D_MT_curve_add", _add_entry),
     ("TOPBAR_MT_file_import", _import_entry),
     ("TOPBAR_MT_file_export", _export_entry),
+    ("TOPBAR_MT_file_export", _shot_entry),
     ("STATUSBAR_HT_header", _draw_key_hints),
 )

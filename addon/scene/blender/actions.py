@@ -65,6 +65,10 @@ def hide_from_exporters(action: Action) -> None:
             curves.new(_HIDING_PATH).mute = True
 
 
+def is_hidden_from_exporters(action: Action) -> bool:
+    return any(curves.find(_HIDING_PATH) for curves in compat.all_channels(action))
+
+
 def show_to_exporters(action: Action) -> None:
     for curves in compat.all_channels(action):
         if curve := curves.find(_HIDING_PATH):

@@ -1,6 +1,7 @@
 """What differs between Blender versions, found by feature."""
 
 import sys
+from collections.abc import Callable
 from typing import Any
 
 import bpy
@@ -183,3 +184,13 @@ def is_shared(owner: ID) -> bool:
         in_other_slots = (each for each in action.slots if each != animation.action_slot)
         others -= sum(len(slot.users()) for slot in in_other_slots)
     return others > 0
+
+
+def filter_gltf_actions(found: Any, is_dropped: Callable[[Action], bool]) -> None:
+    """Takes actions out of what the glTF exporter passes to gather_actions_hook()."""
+    if hasattr(found, "blender_actions"):
+        found.blender_actions = [each for each in found.blender_actions if not is_dropped(each)]
+        return
+    for key, entry in list(found.actions.items()):
+        if is_dropped((entry[0] if isinstance(entry, list) else entry).action):
+            del found.actions[key]

@@ -1,0 +1,1 @@
+"""Exports a whole shot, by Blender's own exporters."""

@@ -1,0 +1,91 @@
+"""Picks the objects that go into an exported shot, and names what a format cannot hold."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from bpy.types import FCurve, Object
+
+from ...core.translation import rpt_
+from ..blender import compat, context, rna, transforms
+from ..followers import following
+from ..session import helpers, lookup
+from ..sync import problems
+from ..walker.model import shapes
+from ..walker.vehicles import hitches
+
+
+def of(chosen: Sequence[Object] | None) -> list[Object]:
+    """Gives these objects with their whole models and trailers, or else all that is rendered."""
+    if chosen is None:
+        wanted = [obj for obj in context.view_layer().objects if _is_rendered(obj)]
+    else:
+        waiting = [next(filter(lookup.walker_of, transforms.lineage(o)), o) for o in chosen]
+        wanted = []
+        while waiting:
+            family = [each for each in shapes.family(waiting.pop()) if each not in wanted]
+            wanted += [each for each in family if each in chosen or _is_rendered(each)]
+            waiting += [trailer for each in family for trailer in hitches.trailers_of(each)]
+    wanted = [obj for obj in wanted if not (helpers.is_helper(obj) or _is_bare_curve(obj))]
+    needed = [*wanted, *filter(None, map(shapes.rig_deforming, wanted))]
+    return list(dict.fromkeys(each for obj in needed for each in transforms.lineage(obj)))
+
+
+def _is_rendered(obj: Object) -> bool:
+    return not obj.hide_render and not all(each.hide_render for each in obj.users_collection)
+
+
+def _is_bare_curve(obj: Object) -> bool:
+    if obj.type != "CURVE":
+        return False
+    with shapes.shown_mesh(obj) as mesh:
+        return not (mesh and mesh.polygons)
+
+
+def needs_modifiers(objects: Sequence[Object]) -> list[Object]:
+    return [obj for obj in objects if any(each.type != "ARMATURE" for each in obj.modifiers)]
+
+
+def losses(objects: Sequence[Object], suffix: str) -> list[str]:
+    """Gives a sentence for each thing about these objects that the file will not hold."""
+    found = []
+    for obj in objects:
+        texts = [
+            "{}: " + error.replace("{", "{{").replace("}", "}}") for error in problems.errors(obj)
+        ]
+        texts += _of_camera(obj, suffix) if obj.type == "CAMERA" else []
+        if obj.hide_viewport:
+            texts.append("“{}” is disabled in viewports, so it may not move in the file")
+        sweep = lookup.sweep_of(obj)
+        if sweep and (sweep.clock or (sweep.path and following.spine_of(sweep.path))):
+            texts.append("“{}” changes its shape, and the file holds it as on the current frame")
+        if (
+            suffix == ".glb"
+            and shapes.shape_keys_of(obj)
+            and obj.modifiers
+            and needs_modifiers(objects)
+        ):
+            texts.append("The shape keys of “{}” may be left out, as modifiers are applied")
+        found += [rpt_(text).format(obj.name) for text in texts]
+    return found
+
+
+def _of_camera(obj: Object, suffix: str) -> list[str]:
+    data, found = lookup.camera_of(obj), []
+    curves = (*compat.drivers_of(data), *compat.keyed_curves(data))
+    changing = {each.data_path for each in curves if _changes(each)}
+    if suffix == ".glb" and changing & {"lens", "ortho_scale"}:
+        found.append(
+            "glTF holds no zoom, so “{}” keeps its lens of the current frame. FBX holds it"
+        )
+    if suffix == ".fbx" and "ortho_scale" in changing:
+        found.append("FBX holds one orthographic scale for “{}”")
+    if changing & {"shift_x", "shift_y"} or (suffix == ".glb" and (data.shift_x or data.shift_y)):
+        found.append("The file does not hold the shift of “{}”")
+    if data.dof and data.dof.use_dof and (suffix == ".glb" or "dof.aperture_fstop" in changing):
+        found.append("The file does not hold the depth of field of “{}”")
+    return found
+
+
+def _changes(curve: FCurve) -> bool:
+    values = rna.get(curve.keyframe_points, "co", 2)[:, 1]
+    return not len(values) or bool(np.ptp(values) > 1e-4 * np.abs(values).max())

@@ -1,0 +1,157 @@
+"""Makes the temporary objects that exporters need in place of copies and of sheared children."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+
+import bpy
+import numpy as np
+from bpy.types import ID, Mesh, Object
+from mathutils import Matrix
+
+from ...core.numeric import affine
+from ...core.numeric.vectors import Array
+from ...core.translation import rpt_
+from ..blender import animation, compat, context, fcurves, rna
+from ..decorator import items
+from ..followers import following, plain_meshes
+from ..session import lookup
+from ..walker.baking import bake_samples
+from ..walker.model import shapes
+
+# An instance is known by its decorator and by Blender's persistent_id.
+_Key = tuple[Object, tuple[int, ...]]
+
+
+class StandIns:
+    """Makes stand-ins, and has them deleted when its stack is closed."""
+
+    def __init__(self, stack: ExitStack) -> None:
+        self._stack, self._made, self.notes = stack, list[ID](), list[str]()
+        stack.callback(lambda: bpy.data.batch_remove(self._made))
+
+    def _new(self, name: str, data: ID | None) -> Object:
+        self._made.append(obj := bpy.data.objects.new(name, data))
+        return obj
+
+    def for_copies(self, decorators: Sequence[Object]) -> list[Object]:
+        """Gives an object for each copy, with keys if it moves."""
+        found = [self._bent(obj) for obj in decorators if _is_bent(obj)]
+        rigid = {obj for obj in decorators if not _is_bent(obj)}
+        moving, scene = set(filter(_moves, rigid)), context.scene()
+        made: dict[_Key, Object] = {}
+        meshes: dict[int, Mesh] = {}
+        for key, matrix in self._instances(rigid - moving, made, meshes).items():
+            made[key].matrix_basis = matrix
+        frames = np.arange(scene.frame_start, scene.frame_end + 1.0) if moving else np.zeros(0)
+        rows = [self._instances(moving, made, meshes) for _ in bake_samples.visiting(frames)]
+        for key in (each for each in made if each[0] in moving):
+            is_shown = np.array([key in row for row in rows])
+            shown = np.array([row[key] for row in rows if key in row], np.float64)
+            self._key(made[key], frames * context.frame_step(scene), shown, is_shown)
+        return [*found, *made.values()]
+
+    def _instances(
+        self, decorators: set[Object], made: dict[_Key, Object], meshes: dict[int, Mesh]
+    ) -> dict[_Key, Matrix]:
+        """Gives the matrices of the copies on this frame, and makes the objects that are new."""
+        found, new = {}, []
+        for each in bpy.context.evaluated_depsgraph_get().object_instances if decorators else ():
+            shown = each.object
+            if not (
+                each.is_instance and each.parent and shown and each.parent.original in decorators
+            ):
+                continue
+            if not (isinstance(shown.data, Mesh) or shown.type == "LIGHT"):
+                continue
+            found[key := (each.parent.original, tuple(each.persistent_id))] = (
+                each.matrix_world.copy()
+            )
+            if key not in made:
+                data = context.required(shown.original).data
+                if isinstance(shown.data, Mesh):
+                    if (address := shown.data.as_pointer()) not in meshes:
+                        meshes[address] = bpy.data.meshes.new_from_object(shown)
+                        self._made.append(meshes[address])
+                    data = meshes[address]
+                new.append((key, shown.name, data))
+        for key, name, data in new:
+            made[key] = self._new(f"{name} Copy", data)
+        return found
+
+    def _key(self, obj: Object, times: Array, shown: Array, is_shown: Array) -> None:
+        """Keys a copy. On the frames that do not show it, it is scaled to nothing."""
+        turns, shifts, scales = (
+            each[(np.cumsum(is_shown) - 1).clip(0)] for each in affine.decomposed(shown)
+        )
+        columns = {
+            "location": shifts,
+            "rotation_quaternion": turns,
+            "scale": scales * is_shown[:, None],
+        }
+        obj.rotation_mode, curves = "QUATERNION", compat.ensure_channels(obj)
+        self._made.append(context.required(compat.action_of(obj)))
+        for name, values in columns.items():
+            for index, column in enumerate(values.T):
+                fcurves.write_samples(curves.new(name, index=index), times, column)
+
+    def _bent(self, obj: Object) -> Object:
+        decorator = lookup.require_decorator(obj)
+        if decorator.clock or (decorator.path and following.spine_of(decorator.path)):
+            text = rpt_(
+                "The bent copies of “{}” move, and the file holds them as on the current frame"
+            )
+            self.notes.append(text.format(obj.name))
+        self._made.append(mesh := plain_meshes.as_shown(obj))
+        return self._follow(self._new(f"{obj.name} Copies", mesh), obj)
+
+    def _follow(self, stand_in: Object, obj: Object) -> Object:
+        rna.assign(stand_in.constraints.new("COPY_TRANSFORMS"), target=obj)
+        return stand_in
+
+    def without_shear(self, objects: Sequence[Object]) -> list[Object]:
+        """Gives the objects, with free ones in place of those under an unevenly scaled parent.
+
+        A file holds a location, a rotation and a scale for each child, and so no shear.
+        """
+        freed = [obj for obj in objects if _is_sheared(obj)]
+        freed = [
+            *dict.fromkeys(each for obj in freed for each in shapes.family(obj) if each in objects)
+        ]
+        found = [obj for obj in objects if obj not in freed]
+        for obj in freed:
+            self._made.append(copy := obj.copy())
+            copy.animation_data_clear()
+            copy.constraints.clear()
+            copy.property_unset("splinewalk")
+            copy.parent, copy.matrix_basis = None, obj.matrix_world
+            if not (obj.library or obj.override_library):
+                self._stack.callback(self._swap_names, obj, copy)
+                self._swap_names(obj, copy)
+            found.append(self._follow(copy, obj))
+        return found
+
+    @staticmethod
+    def _swap_names(first: Object, second: Object) -> None:
+        names, first.name = (first.name, second.name), "Splinewalk Swap"
+        second.name, first.name = names
+
+
+def _is_bent(obj: Object) -> bool:
+    decorator = lookup.require_decorator(obj)
+    return decorator.bend and decorator.method == "END_TO_END"
+
+
+def _moves(obj: Object) -> bool:
+    decorator = lookup.require_decorator(obj)
+    path, parts = decorator.path, (o for piece in items.pieces(decorator) for o in piece.children)
+    is_carried = path and (animation.moves(path) or following.spine_of(path))
+    return bool(decorator.clock or decorator.rail or is_carried or any(map(animation.moves, parts)))
+
+
+def _is_sheared(obj: Object) -> bool:
+    if not obj.parent or any(
+        each.pose or shapes.rig_deforming(each) for each in shapes.family(obj)
+    ):
+        return False
+    sizes = np.linalg.svd(np.array(obj.parent.matrix_world)[:3, :3], compute_uv=False)
+    return bool(np.ptp(sizes) > 1e-4 * sizes.max())

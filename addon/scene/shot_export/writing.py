@@ -1,0 +1,109 @@
+"""Writes a shot to a glTF or an FBX file, and leaves the scene as it was."""
+
+import os
+import tempfile
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+import bpy
+from bpy.types import Collection, Object
+
+from ...core import SplineError
+from ...core.translation import rpt_
+from ...formats import FileError
+from ..blender import context
+from ..blender.progress import with_progress
+from ..session import lookup
+from ..session.state import session
+from ..sync import exporting, propagate
+from . import cast
+from .stand_ins import StandIns
+
+_GLTF = {
+    "export_format": "GLB",
+    "use_active_scene": True,
+    "export_cameras": True,
+    "export_lights": True,
+    "export_animation_mode": "SCENE",
+    "export_anim_scene_split_object": False,
+    "export_frame_range": True,
+    "export_bake_animation": True,
+    "export_current_frame": True,
+}
+_FBX = {
+    "bake_anim_use_nla_strips": False,
+    "bake_anim_use_all_actions": False,
+    "bake_anim_simplify_factor": 0.0,
+    "add_leaf_bones": False,
+    "path_mode": "COPY",
+    "embed_textures": True,
+}
+
+
+def write(file: Path, chosen: Sequence[Object] | None) -> list[str]:
+    """Exports these objects, or the whole scene. Gives a note on each thing that the file lacks."""
+    if (suffix := file.suffix.lower()) not in (".glb", ".fbx"):
+        raise FileError(
+            rpt_("Expected a name that ends in .glb or .fbx, got “{}”").format(file.name)
+        )
+    if bpy.context.mode not in ("OBJECT", "POSE"):
+        raise SplineError("This needs Object Mode")
+    propagate.catch_up()
+    if not (objects := cast.of(chosen)):
+        raise SplineError("There is nothing to export. Select the objects of the shot")
+    notes = cast.losses(objects, suffix)
+    try:
+        with session.refresh_suspended(), ExitStack() as stack:
+            folder = stack.enter_context(tempfile.TemporaryDirectory(dir=file.parent))
+            _restore_later(stack)
+            stand_ins = StandIns(stack)
+            decorators = [obj for obj in objects if lookup.decorator_of(obj)]
+            kept = [obj for obj in objects if obj not in decorators or obj.children]
+            kept = stand_ins.without_shear(kept) + stand_ins.for_copies(decorators)
+            _export(draft := Path(folder, file.name), _gathered(kept, stack))
+            os.replace(draft, file)
+    except OSError as error:
+        raise FileError(rpt_("“{}” cannot be written: {}").format(file, error.strerror)) from error
+    return notes + stand_ins.notes
+
+
+def _restore_later(stack: ExitStack) -> None:
+    """Has the frame, the selection and the walkers' channels put back when the stack is closed."""
+    scene, layer = context.scene(), context.view_layer()
+    stack.callback(layer.update)
+    stack.callback(scene.frame_set, scene.frame_current, subframe=scene.frame_subframe)
+    stack.callback(setattr, layer.objects, "active", layer.objects.active)
+    stack.callback(exporting.finish)
+    exporting.begin()
+
+
+def _gathered(objects: Sequence[Object], stack: ExitStack) -> Collection:
+    collection = bpy.data.collections.new("Shot")
+    stack.callback(bpy.data.collections.remove, collection)
+    for obj in objects:
+        collection.objects.link(obj)
+    context.required(context.scene().collection).children.link(collection)
+    context.view_layer().update()
+    return collection
+
+
+def _export(file: Path, collection: Collection) -> None:
+    is_gltf = file.suffix.lower() == ".glb"
+    name, options = ("gltf", _GLTF) if is_gltf else ("fbx", _FBX)
+    if is_gltf:
+        options = options | {"export_apply": bool(cast.needs_modifiers(collection.objects[:]))}
+    if name not in dir(bpy.ops.export_scene):
+        text = rpt_("Blender's {} exporter is switched off. Enable it in Preferences > Add-ons")
+        raise SplineError(text.format("glTF" if is_gltf else "FBX"))
+    # The exporters report no steps of their own, so the cursor shows that this is the last half.
+    for is_due in with_progress([False, True]):
+        try:
+            if is_due:
+                getattr(bpy.ops.export_scene, name)(
+                    filepath=str(file), collection=collection.name, **options
+                )
+        except RuntimeError as error:
+            reason = str(error).strip().splitlines()
+            cause = next((line for line in reason[::-1] if "Error" in line), reason[-1])
+            raise SplineError(rpt_("Blender's exporter failed: {}").format(cause)) from error
