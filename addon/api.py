@@ -208,7 +208,7 @@ def add_wheels(
 def add_trailer(
     obj: Object,
     trailer: Object,
-    wheels: Iterable[Object | str],
+    wheels: Iterable[Object | str] = (),
     hitch: Sequence[float] | None = None,
     coupling: Sequence[float] | None = None,
 ) -> None:

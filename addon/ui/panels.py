@@ -97,6 +97,9 @@ class SPLINEWALK_PT_add(_Sidebar):
         column.operator("splinewalk.add_view", icon="VIEW_CAMERA")
         if sum(each.type == "CAMERA" for each in context.selected_objects) > 1:
             column.operator("splinewalk.path_from_cameras", icon="CAMERA_DATA")
+        walkers = filter(None, map(lookup.walker_of, context.selected_objects))
+        if len(context.selected_objects) > 1 and any(each.wheels for each in walkers):
+            column.operator("splinewalk.add_trailer", icon="LINKED")
         if camera_operators.camera_and_walker(context):
             column.operator("splinewalk.chase", icon="CON_CAMERASOLVER")
 

@@ -103,6 +103,7 @@ class Lane(Step):
         around = [now.frames + step for step in (-0.01, 0, 0.01)]
         gone = np.diff([now.journey.travelled(each) for each in around], axis=0) * poses.heading
         slants = ratio(np.diff([self._smooth.at(each) for each in around], axis=0), gone)
+        slants = np.where(gone == 0, slants[::-1], slants)  # It is just starting or stopping.
         # No steering can change the lane of a vehicle that has stopped, so there it slides.
         slants = slants / (1 + (0.4 * slants.clip(-1e6, 1e6)) ** 4)
         slant, further = slants.mean(axis=0), now.ahead * poses.heading

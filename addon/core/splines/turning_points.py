@@ -56,6 +56,22 @@ def toggled(shape: Shape, knots: Array) -> Shape:
     return result
 
 
+def kept(before: Shape, after: Shape, moved: Array) -> Shape:
+    """Turns the other handle of a turning point with the one that was moved, in place."""
+    if before.kind != "BEZIER":
+        return after
+    knots = np.flatnonzero((moved[:, ARRIVING] != moved[:, LEAVING]) & ~moved[:, KNOT])
+    knots = knots[before.editable()[knots].all(axis=1)]
+    old, new = (each.slots[knots] - each.knots[knots, None] for each in (before, after))
+    is_turning = dot(unit(old[:, ARRIVING].T), unit(old[:, LEAVING].T)) > np.cos(np.radians(1))
+    for row in np.flatnonzero(is_turning).tolist():
+        own, other = (ARRIVING, LEAVING) if moved[knots[row], ARRIVING] else (LEAVING, ARRIVING)
+        if new[row, own].any():
+            handle = unit(new[row, own]) * norm(old[row, other])
+            after.slots[knots[row], other] = after.knots[knots[row]] + handle
+    return after
+
+
 @dataclass(frozen=True)
 class Gears:
     """Says how a vehicle takes a path's turning points."""

@@ -162,11 +162,26 @@ def _on_wheels(walker: WalkerSettings) -> list[str]:
             "A bend is tighter than the Steering Limit allows, so the wheels slip there. Widen it, "
             "or back up there with Spline > Turning Point"
         )
+    if (
+        present
+        and walker.own_motion
+        and not hitches.has_keyed_place(walker)
+        and _is_off_its_path(walker, present[0].radius)
+    ):
+        found.append(
+            "It was moved off its path, so its tyres slide. Press Back on Path beside Own Motion, "
+            "and use Sideways or Start Offset"
+        )
     if walker.chassis and (walker.target or walker.use_views or not walker.look_forward):
         found.append("It does not face along the path, so its wheels slip")
     if walker.chassis and following.spine_of(convoys.path_of(walker) or walker.id_data):
         found.append("Its wheels go by the path's shape before it deforms")
     return found
+
+
+def _is_off_its_path(walker: WalkerSettings, radius: float) -> bool:
+    motion = stances.own_motion_on_chassis(walker)
+    return bool(np.abs(motion[:2, 3]).max() > 0.2 * radius or abs(motion[0, 1]) > 0.01)
 
 
 def _on_turning_points(walker: WalkerSettings, head: WalkerSettings) -> list[str]:
@@ -209,7 +224,10 @@ def _on_towing(walker: WalkerSettings) -> list[str]:
             )
         ]
     found = []
-    is_keyed = tower.own_motion and animation.has_own_motion(stances.owner_of(tower))
+    if not tower.enabled:
+        text = rpt_("“{}” is baked or switched off, and this trailer still follows the path")
+        found.append(text.format(tower.id_data.name))
+    is_keyed = hitches.has_keyed_place(tower)
     is_aimed = tower.target or tower.use_views or not tower.look_forward
     if tower.enabled and (is_keyed or is_aimed or KeyedSettings(tower).is_blended):
         text = rpt_(

@@ -6,7 +6,7 @@ from mathutils import Quaternion, Vector
 
 from ...core import Spline
 from ...core.numeric.vectors import Array, unit
-from ...core.splines import handles, knot_views
+from ...core.splines import handles, knot_views, turning_points
 from ...core.splines.definition import KNOT
 from ...scene.blender.context import required
 from ...scene.path import selection
@@ -103,4 +103,5 @@ class Transform:
                 )
         if not shift.any() and shape is self.start.shape:
             return self.start
-        return Spline(handles.move(shape, moved, shape.slots + shift @ self._to_local.T))
+        result = handles.move(shape, moved, shape.slots + shift @ self._to_local.T)
+        return Spline(turning_points.kept(shape, result, moved))

@@ -46,6 +46,42 @@ def test_fly_through_from_an_empty_scene(ui):
     bpy.context.window_manager.splinewalk.show_speed = False
 
 
+def test_a_shot_with_a_zoom_and_a_hold(ui):
+    yield from ui.open_sidebar()
+    for at, lens in (((0, 0, 0), 50), ((0, 0, 0), 150), ((3, 1, 0), 60)):
+        yield from ui.look(at, 9, (70, 0, 0))
+        ui.space.lens = lens
+        yield from ui.press_button("add_view")
+    camera = bpy.context.scene.camera
+    yield from ui.press_button("step=-1", 0.1)
+    yield from ui.press_button("splinewalk.hold", 0.8)
+    for frame, lens in ((1, 25), (73, 75), (121, 75), (193, 30)):
+        place = matrix_at(camera, frame)[0, 3]
+        near([place, camera.data.lens], [3 * (frame > 121), lens], 1e-3)
+    assert not api.problems(camera)
+    yield from ui.look((2, -3, 1), 22, (60, 0, 50))
+    choose(camera)
+
+
+def test_a_chase(ui):
+    with ui.in_view():
+        body, _ = models.car()
+        bpy.ops.object.camera_add()
+    camera = active()
+    yield from edit(ui, Spline.catmull_rom(LANE))
+    yield from ui.open_sidebar()
+    yield from ui.press_button("add_sweep")
+    choose(named(), body)
+    yield from ui.press_button("add_walker")
+    choose(camera, body)
+    yield from ui.press_button("chase")
+    assert active() == camera and not api.problems(camera)
+    own, aim = matrix_at(camera, 110), body.matrix_world.translation
+    near(Vector(-own[:3, 2]).angle(aim - camera.matrix_world.translation), 0, 1e-3)
+    yield from ui.move((300, 300))
+    yield from ui.key("NUMPAD_0")
+
+
 def test_arrivals_are_dragged_and_scaled_in_the_timeline(ui):
     yield from edit(ui, Spline.catmull_rom([(0, 0, 0), (2, 2, 0), (5, 0, 0)]))
     api.add_walker(car := cube(ui, size=0.3), named())
@@ -114,7 +150,8 @@ def test_parking_with_a_trailer(ui):
     yield from ui.look((-2, -2, 0), 38, (45, 0, 10))
     yield from ui.open_sidebar()
     yield from ui.move((400, 400))
-    yield from ui.key("F3")
+    yield from ui.key("RIGHTMOUSE")
+    yield from ui.key("SPACE")
     yield from ui.type("turning point")
     yield from ui.key("RET")
     choose(named(), body)

@@ -129,6 +129,10 @@ def test_the_command_makes_a_turning_point_and_undoes_it():
     assert gears(body) == [1, 0, -1]
     tips = walker_figures.reverse_arrows(reading.read(walker).chain)[:, 0]
     assert api.read(walker.path).nearest(tips).min() > 0.5
+    point = walker.path.data.splines[0].bezier_points[1]
+    point.select_control_point, point.select_left_handle = False, True
+    bpy.ops.splinewalk.transform(mode="MOVE", offset=(0, 2, 0))
+    assert gears(body) == [1, 0, -1] and not any("knot" in each for each in api.problems(body))
     bpy.ops.splinewalk.turning_point()
     assert not len(walker_figures.reverse_arrows(reading.read(walker).chain))
     select_knots(walker.path, 0)

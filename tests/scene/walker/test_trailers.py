@@ -93,11 +93,9 @@ def test_a_trailer_tows_another_and_all_play_without_the_extension_and_bake(tmp_
     with without_the_extension(tmp_path) as objects:
         assert np.allclose(shot([objects[name] for name in names], frames), live, atol=1e-4)
     api.update()
-    for name in names[:3]:
-        api.bake_walker(bpy.data.objects[name], 1, 140)
-        assert np.allclose(
-            shot([bpy.data.objects[name] for name in names], frames), live, atol=1e-3
-        )
+    api.bake_walker(bpy.data.objects[names[0]], 1, 140)
+    bpy.data.objects.remove(bpy.data.objects["Spline"])
+    assert np.allclose(shot([bpy.data.objects[name] for name in names], frames), live, atol=1e-3)
 
 
 def test_the_panel_names_the_frame_of_a_jack_knife():

@@ -17,6 +17,7 @@ from ...sync import propagate, rollback
 from .. import reading
 from ..model import stances
 from ..reading import Walk
+from ..vehicles import hitches
 from . import bake_keys, bake_parts, bake_samples, bake_stride, baked_keys
 from .bake_samples import Samples
 
@@ -31,13 +32,14 @@ _REPLACING = {
 
 
 def bake(objects: Sequence[Object], first: int, last: int, step: int = 1) -> list[str]:
-    """Keys what the walkers move over these frames, and switches them off. Gives any notes."""
+    """Keys what the walkers and their trailers move, and switches them off. Gives any notes."""
     first, last = (
         checks.whole(each, "a frame", -_LAST_FRAME, _LAST_FRAME) for each in (first, last)
     )
     step = checks.whole(step, "the step", 1, _LAST_FRAME)
     if last < first:
         raise SplineError(rpt_("The last frame ({}) is before the first ({})").format(last, first))
+    objects = hitches.with_trailers([lookup.require_walker(obj).id_data for obj in objects])
     group = [lookup.require_walker(obj) for obj in objects]
     for walker in group:
         _require_bakeable(walker)

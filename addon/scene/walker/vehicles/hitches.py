@@ -37,10 +37,29 @@ def trailers_of(obj: Object) -> list[Object]:
     ]
 
 
+def has_keyed_place(walker: WalkerSettings) -> bool:
+    """Tells whether keys add a changing own motion to the walker's pose."""
+    owner = stances.owner_of(walker)
+    starts = tuple(
+        owner.path_from_id(name) for name in ("location", "rotation_euler", "rotation_quaternion")
+    )
+    return walker.own_motion and animation.is_animated(walker.id_data, starts)
+
+
+def with_trailers(objects: Sequence[Object]) -> list[Object]:
+    """Gives these walkers, and all that they tow and that are switched on."""
+    found = list(objects)
+    for obj in found:
+        found += [
+            t for t in trailers_of(obj) if t not in found and lookup.require_walker(t).enabled
+        ]
+    return found
+
+
 def seat_hitch(tower: WalkerSettings) -> None:
     """Stores where the hitch is on the chassis. Own motion counts, unless it is animated."""
     matrix = stances.body_to_chassis(tower)
-    if not animation.has_own_motion(stances.owner_of(tower)):
+    if not has_keyed_place(tower):
         matrix = stances.own_motion_on_chassis(tower) @ matrix
     seat = affine.apply(matrix, np.array([tower.hitch[:]]))[0]
     is_steady = not (any(tower.hitch_seat) and animation.scale_is_animated(tower.id_data))
