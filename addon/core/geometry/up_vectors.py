@@ -1,6 +1,6 @@
 """Computes the up vectors along a spline, before roll.
 
-Both rules start from stations, which are samples that depend only on the spline. So a frame never
+All rules start from stations, which are samples that depend only on the spline. So a frame never
 depends on which other frames were asked for.
 """
 
@@ -12,7 +12,7 @@ from ..numeric import rotations
 from ..numeric.vectors import Array, cross, dot, norm, ratio, running_total, smoothstep, unit
 from .cubics import Cubics
 
-UP_RULES = ("UPRIGHT", "MINIMAL")
+UP_RULES = ("UPRIGHT", "MINIMAL", "ALWAYS_UPRIGHT")
 
 # A bridge spans the stretch within _STEEP of the vertical, if that comes within _NEAR of it.
 _STEEP, _NEAR = np.sin(np.radians([20.0, 10.0]))
@@ -72,7 +72,7 @@ class Upright:
     _Bridging).
     """
 
-    def __init__(self, cubics: Cubics, loop: bool, zenith: Array) -> None:
+    def __init__(self, cubics: Cubics, loop: bool, zenith: Array, may_overturn: bool) -> None:
         self._zenith, self._bridging = zenith, None
         if not _may_be_steep(cubics, zenith, _NEAR).any():
             return
@@ -80,7 +80,7 @@ class Upright:
         steep = np.pad(_may_be_steep(cubics, zenith, 1.01 * _STEEP) | (cubics.sizes == 0) | loop, 1)
         self._curves = np.flatnonzero(steep[:-2] | steep[1:-1] | steep[2:])
         part = cubics if loop else Cubics(cubics.control_points[self._curves])
-        self._bridging = _Bridging(part, loop, zenith)
+        self._bridging = _Bridging(part, loop, zenith, may_overturn)
 
     def up(self, curve: Array, u: Array, forward: Array) -> Array:
         up = rotations.flatten(self._zenith, forward)
@@ -95,12 +95,13 @@ class Upright:
 class _Bridging:
     """Replaces the level frame on near-vertical stretches, which are called bridges.
 
-    A bridge follows the minimal frame, and twists evenly so as to end level again: upright or
-    upside down, whichever is nearer.
+    A bridge follows the minimal frame, and twists evenly so as to end level again: upright or,
+    if it may overturn and that is nearer, upside down.
     """
 
-    def __init__(self, cubics: Cubics, loop: bool, zenith: Array) -> None:
+    def __init__(self, cubics: Cubics, loop: bool, zenith: Array, may_overturn: bool) -> None:
         self._cubics, self._loop, self._zenith = cubics, loop, zenith
+        self._may_overturn = may_overturn
         self._minimal = Minimal(cubics, loop, zenith)
 
     def amend(self, up: Array, curve: Array, u: Array, forward: Array) -> Array:
@@ -151,6 +152,7 @@ class _Bridging:
         # A steep spiral winds on and on without nearing the vertical, and can stay level.
         needed = (whips > 0) | (flips & (nears > 0) & (winding < 4))
         entry, leave, turn, flips = entry[needed], leave[needed], turn[needed], flips[needed]
+        flips &= self._may_overturn
         if closed and flips.sum() % 2:
             flips[np.flatnonzero(flips)[-1]] = False
         turn = np.where(flips, _wrap(turn + np.pi), turn)

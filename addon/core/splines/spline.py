@@ -30,8 +30,8 @@ def _frozen(array: Array) -> Array:
 class Spline:
     """Represents an immutable chain of curves. Make one with a constructor like Spline.bezier().
 
-    Every constructor of a kind takes loop, up ("UPRIGHT" or "MINIMAL") and roll (radians). A
-    per-knot argument is one value, or one for each knot.
+    Every constructor of a kind takes loop, up ("UPRIGHT", "ALWAYS_UPRIGHT" or "MINIMAL") and roll
+    (radians). A per-knot argument is one value, or one for each knot.
     """
 
     def __init__(self, shape: Shape) -> None:
@@ -271,8 +271,10 @@ class Spline:
 
     @cached_property
     def _up_rule(self) -> Minimal | Upright:
-        rule = Minimal if self.shape.up == "MINIMAL" else Upright
-        return rule(self.cubics, self.loop, self.shape.zenith[:, None])
+        zenith = self.shape.zenith[:, None]
+        if self.shape.up == "MINIMAL":
+            return Minimal(self.cubics, self.loop, zenith)
+        return Upright(self.cubics, self.loop, zenith, may_overturn=self.shape.up == "UPRIGHT")
 
     @cached_property
     def _tree(self) -> NearestTree:

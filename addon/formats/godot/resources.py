@@ -64,7 +64,7 @@ def write(record: Record, options: ExportOptions, notes: list[str]) -> str:
     )
     return (
         f'[gd_resource type="Curve3D" format={version - 1}]\n\n[resource]\n'
-        + f"{curve_resources.UPRIGHT_LOOP}\n" * (spline.loop and spline.shape.up == "UPRIGHT")
+        + f"{curve_resources.UPRIGHT_LOOP}\n" * (spline.loop and spline.shape.up != "MINIMAL")
         + f"resource_name = {syntax.quote(record.name)}\nbake_interval = {interval}\n"
         f'_data = {{\n"points": {vectors}({points}),\n"tilts": {floats}({angles})\n}}\n'
         + f"point_count = {len(slots)}\n" * (version == 4)

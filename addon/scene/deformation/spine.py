@@ -87,7 +87,7 @@ def _write_points(mesh: Mesh, spline: Spline, resolution: int) -> None:
     unrolled = rotations.twist(up, forward, -roll)
     attributes.write(mesh, "unrolled_up", "FLOAT_VECTOR", unrolled.T)
     level = rotations.flatten(np.array([[0.0], [0.0], [1.0]]), forward)
-    mesh[_IS_LEVEL] = spline.shape.up == "UPRIGHT" and bool(np.abs(unrolled - level).max() < 1e-6)
+    mesh[_IS_LEVEL] = spline.shape.up != "MINIMAL" and bool(np.abs(unrolled - level).max() < 1e-6)
     mesh.update()
 
 

@@ -161,14 +161,19 @@ def up_rule_of(curve: Curve) -> str:
     return "UPRIGHT" if curve.twist_mode == "Z_UP" or curve.dimensions == "2D" else "MINIMAL"
 
 
+def twist_matches(curve: Curve, shape: Shape) -> bool:
+    """Tells whether the curve's Twist Method is the one that is nearest to the shape's up rule."""
+    return (up_rule_of(curve) == "MINIMAL") == (shape.up == "MINIMAL")
+
+
 def store_definition(curve: Curve, shape: Shape) -> None:
     """Stores the shape's kind and settings, and makes the curve's Twist Method match its Up.
 
     Up and Twist Method act as one setting: a change to either changes the other.
     """
     settings = lookup.curve_settings(curve)
-    if shape.up not in (settings.get(_KEY, {}).get("up"), up_rule_of(curve)):
-        curve.twist_mode = "Z_UP" if shape.up == "UPRIGHT" else "MINIMUM"
+    if shape.up != settings.get(_KEY, {}).get("up") and not twist_matches(curve, shape):
+        curve.twist_mode = "MINIMUM" if shape.up == "MINIMAL" else "Z_UP"
     definition = {name: getattr(shape, name) for name in _DEFINITION}
     settings[_KEY] = definition | {"twist": curve.twist_mode}
     # Older data is left for the migration to finish.

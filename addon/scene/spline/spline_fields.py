@@ -211,7 +211,8 @@ class SplineFields(SplineSettings):
         lambda curve, snapshot: UP_RULES.index(snapshot.spline.shape.up),
         lambda curve, snapshot, value: snapshot.spline.shape.but(up=UP_RULES[value]),
         items=[
-            ("UPRIGHT", "Upright", "Keep level, as a road does", 0),
+            ("UPRIGHT", "Upright", "Keep level, as a road does. Go upside down over a loop", 0),
+            ("ALWAYS_UPRIGHT", "Always Upright", "Keep level, and never go upside down", 2),
             ("MINIMAL", "Minimal", "Twist as little as possible, as a hose does", 1),
         ],
     )

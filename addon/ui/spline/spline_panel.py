@@ -87,7 +87,7 @@ def draw(layout: UILayout, context: Context) -> None:
     if body := section(layout, "Shape", "spline"):
         own = {"CATMULL_ROM": ("alpha", "ends"), "KOCHANEK_BARTELS": TCB}.get(shown.spline.kind, ())
         fields(body, settings, *own, "up")
-        if shown.spline.shape.up != storage.up_rule_of(curve) or curve.twist_mode == "TANGENT":
+        if not storage.twist_matches(curve, shown.spline.shape) or curve.twist_mode == "TANGENT":
             hint(body, "Its bevel and Curve modifiers twist otherwise, by the curve's Twist Method")
         fields(body, settings, "follow_deformation")
     if body := section(layout, "Curves", "spline"):
