@@ -76,7 +76,7 @@ def _kind_of(path: Path, content: str) -> str:
     if suffix in (".json", ".geojson") or re.match(r'\s*\{\s*"', content):
         return "JSON"
     is_xml = re.match(r"\s*<(\?xml|!DOCTYPE|!--|gpx|kml|svg)", content)
-    return "XML" if is_xml or suffix in (".gpx", ".kml", ".svg") else "LIST"
+    return "XML" if is_xml or suffix in (".gpx", ".kml", ".kmz", ".svg") else "LIST"
 
 
 def _read_json(content: str, name: str, options: ImportOptions, notes: list[str]) -> list[Record]:

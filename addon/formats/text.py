@@ -1,15 +1,19 @@
 """Reads a file as text in whatever encoding it was saved, and writes files all or nothing."""
 
 import codecs
+import encodings.aliases
 import os
+import re
 import shutil
 import uuid
 from pathlib import Path
 
 from ..core import SplineError
 from ..core.translation import rpt_
+from .maps import kmz
 
 MOST_BYTES = 100_000_000
+_CODE_PAGE = re.compile(r"cp(?:125|8|9)|iso8859|latin|koi8|gb|big5|euc|shift_jis|mac_|tis")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,9 +34,10 @@ def read(path: Path) -> str:
                 MOST_BYTES // 10**6, size / 1000000.0
             )
         )
-    if path.suffix.lower() == ".kmz":
-        raise SplineError("A KMZ is a zip archive. Unpack it, and import the KML inside")
-    text = _decode(path.read_bytes())
+    data = path.read_bytes()
+    if path.suffix.lower() == ".kmz" and data.startswith(b"PK"):
+        data = kmz.unpacked(data, MOST_BYTES)
+    text = _decode(data)
     if "\0" in text:
         raise SplineError("Expected a text file, found binary data. Save a spreadsheet as CSV")
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n")
@@ -52,8 +57,17 @@ def _decode(data: bytes) -> str:
                     encoding, error.start
                 )
             ) from error
-    # Every legacy code page writes digits and separators alike, and only those count.
-    return data.decode("cp1252", errors="replace")
+    # Every legacy code page writes digits and separators alike, so a wrong one only spoils names.
+    return data.decode(_declared_code_page(data) or "cp1252", errors="replace")
+
+
+def _declared_code_page(data: bytes) -> str | None:
+    """Gives the legacy encoding that an XML file names in its first line."""
+    found = re.match(rb"\s*<\?xml[^>]{0,100}encoding=[\"']([\w.-]{1,30})", data)
+    name = encodings.normalize_encoding(found[1].decode().lower()) if found else ""
+    name = encodings.aliases.aliases.get(name, name)
+    is_known = name in {*encodings.aliases.aliases.values(), "koi8_u"}
+    return name if is_known and _CODE_PAGE.match(name) else None
 
 
 def _wide_encoding_without_bom(head: bytes) -> str | None:

@@ -18,7 +18,19 @@ from ...viewport.tool.operator_base import Command
 from ..object_mode import ObjectCommand, start_editing
 from . import column_picker
 
-_IMPORT_EXTENSIONS = (".json", ".tres", ".tscn", ".csv", ".tsv", ".txt", ".gpx", ".kml", ".geojson")
+_IMPORT_EXTENSIONS = (
+    ".json",
+    ".tres",
+    ".tscn",
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".dat",
+    ".gpx",
+    ".kml",
+    ".kmz",
+    ".geojson",
+)
 _AXES = (
     ("AUTO", "Format's Own", "Godot's for Godot and three.js, otherwise Blender's"),
     ("BLENDER", "Blender", "Z up, right-handed"),
