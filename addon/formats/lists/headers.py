@@ -29,6 +29,19 @@ _OTHER_NAMES = {
 
 
 _OTHER_UNITS = ("deg", "degrees", "rad", "ns", "us", "ms", "s", "sec")
+# A longer title names one of these if it has one of the role's words, and none of _NOT_THE_TRACK.
+_ROLE_WORDS = {
+    "latitude": {"lat", "latitude", "breitengrad", "latitud", "latitudine"},
+    "longitude": {"lon", "lng", "long", "longitude", "längengrad", "longitud", "longitudine"},
+    "height": {"height", "altitude", "alt", "elevation", "elev", "ele", "msl", "höhe", "altitud"},
+    "time": {"time", "timestamp", "datetime", "utc", "elapsed", "epoch", "millis", "zeit"},
+    "date": {"date", "datum"},
+}
+_NOT_THE_TRACK = re.compile(
+    r"home|rc|app|target|dest\w*|max\w*|acc?|accel\w*|accuracy|err\w*|std\w*|sigma|uncert\w*|"
+    r"vel\w*|speed|rate|sonar|gain|loss|delta|diff\w*|zone|offset|ofst|remaining|left|limit|mode|"
+    r"geoid|terrain|ref|dir\w*|hemi\w*|source|type"
+)
 _ROLES = {
     **dict.fromkeys(("lat", "latitude", "gpslat", "gpslatitude", "positionlat"), "latitude"),
     **dict.fromkeys(
@@ -38,10 +51,12 @@ _ROLES = {
     **dict.fromkeys(("roll", "tilt", "bank", "banking"), "roll"),
     **{f"up{axis}": f"up_{axis}" for axis in "xyz"},
 }
+_GEOGRAPHIC = {"latitude", "longitude"}
 _NAME = re.compile(r"(?:path|spline|track|route|curve|line|segment)(?:name|id)?|name")
 # Words in a title which show that its x and y are not a position.
 _NOT_A_PLACE = re.compile(
-    r"[qvawbn]|r|rot\w*|quat\w*|orient\w*|vel\w*|acc\w*|ang\w*|gyro\w*|mag|up|forward|dir\w*|normal|scale|tangent|std\w*|err\w*|cov\w*"
+    r"[qvawbn]|r|rot\w*|quat\w*|orient\w*|vel\w*|speed|acc\w*|ang\w*|gyro\w*|mag|up|forward|"
+    r"dir\w*|normal|scale|tangent|std\w*|err\w*|cov\w*"
 )
 
 
@@ -54,7 +69,25 @@ def split(title: str) -> tuple[str, str]:
             title, unit = title[: found.start()], found[1]
     elif found := re.search(rf"(?:\bin)?[ _/]+({'|'.join([*METRES, *_OTHER_UNITS])})$", title):
         title, unit = title[: found.start()], found[1]
-    return re.sub(r"[\W_]", "", title), unit
+    # A height may name its datum after the unit, as in "ft msl".
+    return re.sub(r"[\W_]", "", title), re.sub(r" (?:a?msl|agl|baro|wgs)$", "", unit)
+
+
+def words_of(title: str) -> list[str]:
+    """Splits a title into its words, in lower case, also where only capitals set them apart."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", title[:100])
+    return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
+
+
+def column_for(titles: Sequence[str], role: str) -> int | None:
+    """Gives the first column whose title has a word for this role among its words."""
+    for column, title in enumerate(titles):
+        words = words_of(title)
+        is_terrain = "ground" in words and not {"above", "over", "rel", "relative"} & {*words}
+        is_track = not is_terrain and not any(map(_NOT_THE_TRACK.fullmatch, words))
+        if is_track and _ROLE_WORDS[role] & {word.removeprefix("gps") for word in words}:
+            return column
+    return None
 
 
 def candidates(titles: Sequence[str]) -> dict[str, list[int]]:
@@ -69,6 +102,9 @@ def candidates(titles: Sequence[str]) -> dict[str, list[int]]:
     found_plainly = {axis: ranks[min(ranks)] for axis, ranks in claims.items()}
     if {"x", "y"} <= found_plainly.keys() or not (families := _column_groups(titles)):
         return found_plainly
+    # Latitude and longitude win over titles that only contain an x or a y.
+    if other_roles(titles).keys() >= _GEOGRAPHIC:
+        return found_plainly
     return {axis: columns for axis, columns in found_plainly.items() if axis == "z"} | families[0]
 
 
@@ -77,7 +113,7 @@ def _column_groups(titles: Sequence[str]) -> list[dict[str, list[int]]]:
     families: dict[tuple[str, ...], dict[str, list[int]]] = {}
     for column, title in enumerate(titles):
         bare = re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", title[:100])
-        words = [word.casefold() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", bare)]
+        words = words_of(re.sub(r"\b([XYZ])(?=[A-Z][a-z])", r"\1 ", bare))
         axes = [word for word in words if word in ("x", "y", "z")]
         stem = tuple(word for word in words if word not in axes)
         is_place = not any(
@@ -98,30 +134,36 @@ def other_roles(titles: Sequence[str]) -> dict[str, int]:
                 role == "name" and role in found and split(titles[found[role]])[0] == "name"
             )
             found[role] = column if is_better_name else found.get(role, column)
+    for role in {"latitude", "longitude", "time", "date"} - found.keys():
+        if (loose := column_for(titles, role)) is not None and loose not in found.values():
+            found[role] = loose
+    if (date := found.pop("date", None)) is not None:
+        found.setdefault("time", date)
     return found
 
 
 def names_a_place(titles: Sequence[str]) -> bool:
     if not any(map(str.isalpha, "".join(titles))):
         return False
-    return {"x", "y"} <= candidates(titles).keys() or {"latitude", "longitude"} <= other_roles(
-        titles
-    ).keys()
+    return {"x", "y"} <= candidates(titles).keys() or other_roles(titles).keys() >= _GEOGRAPHIC
 
 
 def roles(titles: Sequence[str], line: int, notes: list[str]) -> dict[str, int]:
     """Gives the column for each role that a header names.
 
-    x and y win over latitude and longitude.
+    Columns that are plainly named x and y win over latitude and longitude.
     """
     found, others = candidates(titles), other_roles(titles)
+    if not {"x", "y"} <= found.keys():
+        height = found["z"][0] if "z" in found else column_for(titles, "height")
+        found = {} if height is None else {"z": [height]}
     for axis, columns in found.items():
         if len(columns) > 1:
             both = " and ".join(f"“{titles[column].strip()}”" for column in columns[:2])
             raise SplineError(
                 rpt_("Line {}: expected one {} column, found {}").format(line, axis, both)
             )
-    unwanted = {"latitude", "longitude"} if {"x", "y"} <= found.keys() else {"x", "y"}
+    unwanted = {*_GEOGRAPHIC} if {"x", "y"} <= found.keys() else {"x", "y"}
     if not {"up_x", "up_y", "up_z"} <= others.keys():
         unwanted |= {"up_x", "up_y", "up_z"}
     if (

@@ -37,6 +37,13 @@ def looks_numeric(cell: str) -> bool:
     )
 
 
+def is_finite(cell: str) -> bool:
+    """Tells whether a cell is a number that is not NaN, infinity or a spreadsheet's error."""
+    if _PLAIN.fullmatch(cell):
+        return True
+    return looks_numeric(cell) and not _NOT_FINITE.fullmatch(_normalized(cell))
+
+
 def starts_numeric(cell: str) -> bool:
     """Tells whether a cell starts as a number. 3m and (3) count, as damaged numbers, not labels."""
     return looks_numeric(cell) or bool(re.match(r"\W*\d", cell))

@@ -13,8 +13,9 @@ from ...core import SplineError
 from ...core.numeric import checks
 from ...core.numeric.vectors import Array
 from ...core.translation import rpt_
+from .. import times
 from ..records import MOST_POINTS, require_few_enough
-from . import headers, numbers
+from . import degrees, headers, numbers, position_cells
 from .numbers import looks_numeric
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
@@ -39,6 +40,17 @@ class Table:
 
     def cells(self, column: int) -> list[str]:
         return [cells[column] if column < len(cells) else "" for cells in self.rows]
+
+    def title(self, column: int) -> str:
+        return (
+            self.header[1][column].strip() if self.header and column < len(self.header[1]) else ""
+        )
+
+    def picked(self, rows: list[int]) -> "Table":
+        """Gives the table with only these rows."""
+        return replace(
+            self, lines=[self.lines[row] for row in rows], rows=[self.rows[row] for row in rows]
+        )
 
     def names(self, column: int) -> Array:
         if self.values is None:
@@ -105,7 +117,7 @@ def _numeric_share(rows: list[Row]) -> float:
     score = 0.0
     for _, cells in rows:
         filled = [cell for cell in cells[:50] if cell.strip()]
-        count = sum(map(looks_numeric, filled))
+        count = sum(looks_numeric(cell) or degrees.is_spelled_out(cell) for cell in filled)
         score += count / len(filled) if count > 1 else 0.0
     return score
 
@@ -158,7 +170,7 @@ def _find(content: str, any_header: bool) -> Table:
     if content.count("\n") > MOST_POINTS:
         filled = re.subn(r"\d[^\n]*", "", content)[1]
         require_few_enough(filled if filled > MOST_POINTS + _ROWS_TO_JUDGE_BY else 0)
-    content = _TUPLE.sub(r"\1", content)
+    content = _TUPLE.sub(r"\1", position_cells.spread(content))
     heads = {
         each: list(islice(_rows(content, each, False), _ROWS_TO_JUDGE_BY)) for each in _SEPARATORS
     }
@@ -176,13 +188,13 @@ def _find(content: str, any_header: bool) -> Table:
     rows = [row for row in _rows(content, separator, True) if not header or row[0] > header[0]]
     rows = [row for row in rows if not _is_comment(row[1], header)]
     if not header:
-        header, rows = _without_caption(rows, any_header)
-    elif rows and all(_is_unit(cell) for cell in rows[0][1]):
-        units = [cell.strip(" ()[]") for cell in rows.pop(0)[1]] + [""] * len(header[1])
-        header = (
-            header[0],
-            [f"{a} ({b})" if b else a for a, b in zip(header[1], units, strict=False)],
-        )
+        header, rows = _without_caption(rows, any_header, separator == " ")
+    elif rows and _are_units(rows[0][1]):
+        header = _with_units(header, rows.pop(0)[1])
+    else:
+        above = dict(heads[separator]).get(header[0] - 1, [])
+        if len(above) == len(header[1]) and _are_units(above):
+            header = _with_units(header, above)
     require_few_enough(len(rows))
     if len(rows) < 2:
         raise SplineError(
@@ -195,8 +207,20 @@ def _find(content: str, any_header: bool) -> Table:
     return Table(separator, header, [line for line, _ in rows], [cells for _, cells in rows])
 
 
-def _is_unit(cell: str) -> bool:
-    return cell.strip(" ()[]").lower() in (*headers.METRES, "", "s", "-", "deg", "°", "rad", "ms")
+def _are_units(cells: list[str]) -> bool:
+    """Tells whether a row gives units: it has no number, and some of its cells are known units."""
+    known = (*headers.METRES, *times.UNITS, "deg", "degrees", "°", "rad")
+    units = [cell.strip(" ()[]").lower() for cell in cells]
+    is_plain = all(unit in (*known, "", "-") for unit in units)
+    return is_plain or (
+        sum(unit in known for unit in units) > 1 and not any(map(looks_numeric, cells))
+    )
+
+
+def _with_units(header: Row, cells: list[str]) -> Row:
+    units = [cell.strip(" ()[]") for cell in cells] + [""] * len(header[1])
+    pairs = zip(header[1], units, strict=False)
+    return header[0], [f"{title} ({unit})" if unit else title for title, unit in pairs]
 
 
 def _is_comment(cells: list[str], header: Row | None) -> bool:
@@ -207,12 +231,16 @@ def _is_comment(cells: list[str], header: Row | None) -> bool:
     return not (labelled and len(cells) > 2 and sum(map(looks_numeric, cells[1:])) > 1)
 
 
-def _without_caption(rows: list[Row], any_header: bool) -> tuple[Row | None, list[Row]]:
+def _without_caption(
+    rows: list[Row], any_header: bool, is_spaced: bool
+) -> tuple[Row | None, list[Row]]:
     """Drops a title from a table with no known header, but never what may be a damaged point."""
     widths = [width_of(cells) for _, cells in rows[:_ROWS_TO_JUDGE_BY]]
     usual = max(reversed(widths), key=widths.count, default=0)
     for index, (line, cells) in enumerate(rows):
         count, words = sum(map(looks_numeric, cells)), sum(bool(cell.strip()) for cell in cells)
+        if not index and is_spaced and _starts_with_airfoil_title(rows):
+            continue
         if count and (width_of(cells) == usual > 1 or count == words > 1 or count > 2):
             return None, rows[index:]
         if words >= usual > 1 and index + 1 < len(rows) and _numeric_share([rows[index + 1]]):
@@ -227,6 +255,14 @@ def _without_caption(rows: list[Row], any_header: bool) -> tuple[Row | None, lis
                     ).format(line, titles)
                 )
     return None, []
+
+
+def _starts_with_airfoil_title(rows: list[Row]) -> bool:
+    """Tells whether a word and a number, such as NACA 2412, stand above rows of numbers alone."""
+    name, *rest = rows[0][1]
+    others = (cell for _, cells in rows[1:_ROWS_TO_JUDGE_BY] for cell in cells)
+    is_title = name[:1].isalpha() and not looks_numeric(name) and any(map(looks_numeric, rest))
+    return is_title and all(map(looks_numeric, others))
 
 
 def width_of(cells: list[str]) -> int:

@@ -1,21 +1,25 @@
 """Turns a table of points into splines."""
 
+from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
 from ...core import SplineError
 from ...core.numeric.vectors import Array, dot, unit
 from ...core.translation import rpt_
-from .. import times, tracks
+from .. import tracks
+from ..maps import earth
+from ..recordings import cleaning
 from ..records import ImportOptions, Preview, Record, Summary, axes_matrix
 from ..tracks import Track
-from . import columns, headers, numbers, samples, table
+from . import cells, columns, headers, samples, table
 from .columns import UPS, Roles
 from .table import Table
 
 _SUMS = ("total", "totals", "grand total", "sum", "summe", "average", "mean")
+_NO_VALUE = {"", "nan", "null", "none", "na", "n/a"}
 _ROWS_SHOWN, _COLUMNS_SHOWN = 3, 24
 
 
@@ -27,10 +31,10 @@ def preview(content: str) -> Preview:
         if not found.header or headers.names_a_place(found.header[1]):
             roles = columns.guessed(found, [])
     shown = range(min(max(map(table.width_of, found.rows)), _COLUMNS_SHOWN))
-    titles = [_title(found, column) for column in shown]
+    titles = [found.title(column) for column in shown]
     rows = [
-        [cell.strip() for cell in [*cells, *[""] * len(shown)][: len(shown)]]
-        for cells in found.rows[:_ROWS_SHOWN]
+        [cell.strip() for cell in [*texts, *[""] * len(shown)][: len(shown)]]
+        for texts in found.rows[:_ROWS_SHOWN]
     ]
     by_column = {column: role for role, column in roles.items()}
     return Preview(titles, rows, [by_column.get(column, "-") for column in shown])
@@ -38,7 +42,6 @@ def preview(content: str) -> Preview:
 
 def read(content: str, name: str, options: ImportOptions, notes: list[str]) -> list[Record]:
     found = table.find(content, bool(options.columns), allow_fast_path=options.decimal != "COMMA")
-    _require_even_rows(found)
     if total := next((cell for cell in found.rows[-1] if cell.strip().lower() in _SUMS), None):
         raise SplineError(
             rpt_("Line {}: expected a point, found a “{}” row").format(found.lines[-1], total)
@@ -48,12 +51,16 @@ def read(content: str, name: str, options: ImportOptions, notes: list[str]) -> l
     else:
         roles = columns.guessed(found, notes)
 
+    found = _without_bad_rows(found, roles, notes)
+    found = cells.with_units_in_titles(
+        found, lengths := [roles[axis] for axis in "xyz" if axis in roles]
+    )
     change = axes_matrix("BLENDER" if options.axes == "AUTO" else options.axes, 1.0)[:3, :3]
     rolls, ups = _rolls_or_ups(found, roles, options, notes)
     if is_on_earth := "latitude" in roles:
-        points = _geographic_points(found, roles, options, notes)
+        points = _places(found, roles, options.decimal, notes)
     else:
-        points = _points(found, roles, options, notes)
+        points = cells.points(found, lengths, options.decimal, notes)
         notes += [] if options.columns else columns.doubts(points, roles, bool(found.header))
         points = np.einsum("ni,ij->nj", points, change * options.scale)
         rolls = None if rolls is None else rolls * np.linalg.det(change)
@@ -61,12 +68,16 @@ def read(content: str, name: str, options: ImportOptions, notes: list[str]) -> l
 
     forward = None
     if found.header and tuple(found.header[1]) == samples.HEADER and not is_on_earth:
-        forward = np.einsum("ni,ij->nj", _values(found, [5, 6, 7], list("xyz"), options), change)
+        forward = np.einsum(
+            "ni,ij->nj", cells.values(found, [5, 6, 7], list("xyz"), options.decimal), change
+        )
     listed = [
         Track(
             title,
             points[rows],
-            partial(_seconds, found, roles["time"], rows, options) if "time" in roles else None,
+            cache(partial(cells.seconds, found, roles["time"], rows, options.decimal))
+            if "time" in roles
+            else None,
             None if rolls is None else rolls[rows],
             None if ups is None else ups[rows],
             forward is not None and _runs_straight(points[rows], forward[rows]),
@@ -81,54 +92,38 @@ def read(content: str, name: str, options: ImportOptions, notes: list[str]) -> l
         )
     )
     if is_on_earth:
-        return tracks.on_earth(listed, options, notes)
-    records = [tracks.to_record(track, options, notes) for track in listed]
-    notes.append(tracks.summary(records, listed))
-    return records
+        return earth.records(listed, options, notes)
+    return cleaning.records(listed, options, notes)
 
 
-def _title(found: Table, column: int) -> str:
-    return found.header[1][column].strip() if found.header and column < len(found.header[1]) else ""
+def _places(found: Table, roles: Roles, decimal: str, notes: list[str]) -> Array:
+    """Gives each row's latitude, longitude and height. What is missing is NaN."""
+    places = cells.places(found, [roles["latitude"], roles["longitude"]], decimal)
+    if "z" not in roles:
+        return np.c_[places, np.full(len(places), np.nan)]
+    return np.c_[places, cells.heights(found, roles["z"], decimal, notes)]
 
 
-def _values(found: Table, which: list[int], names: list[str], options: ImportOptions) -> Array:
-    if found.values is not None:
-        return found.values[:, which]
-    return numbers.parse(
-        list(map(found.cells, which)), names, found.lines, options.decimal, found.separator
-    )
-
-
-def _unit_factors(found: Table, which: list[int], notes: list[str]) -> list[float]:
-    return headers.to_metres(
-        [_title(found, column) for column in which], found.header[0] if found.header else 1, notes
-    )
-
-
-def _points(found: Table, roles: Roles, options: ImportOptions, notes: list[str]) -> Array:
-    axes = [axis for axis in "xyz" if axis in roles]
-    which = [roles[axis] for axis in axes]
-    values = _values(found, which, axes, options) * _unit_factors(found, which, notes)
-    return values if "z" in roles else np.c_[values, np.zeros(len(values))]
-
-
-def _geographic_points(
-    found: Table, roles: Roles, options: ImportOptions, notes: list[str]
-) -> Array:
-    """Gives each row's latitude, longitude and height. A missing height is NaN."""
-    names = ["latitude", "longitude"]
-    places = _values(found, [roles[name] for name in names], names, options)
-    heights = np.full(len(places), np.nan)
-    if "z" in roles and found.values is not None:
-        heights = found.values[:, roles["z"]] * _unit_factors(found, [roles["z"]], notes)
-    elif "z" in roles:
-        cells = found.cells(roles["z"])
-        rows = [row for row, cell in enumerate(cells) if cell.strip()]
-        given = [[cells[row] for row in rows]], "z", [found.lines[row] for row in rows]
-        heights[rows] = numbers.parse(*given, options.decimal, found.separator)[
-            :, 0
-        ] * _unit_factors(found, [roles["z"]], notes)
-    return np.c_[places, heights]
+def _without_bad_rows(found: Table, roles: Roles, notes: list[str]) -> Table:
+    """Leaves out the rows that have no position at all, and the few damaged rows of a GPS log."""
+    if found.values is not None or not found.header:
+        _require_even_rows(found)
+        return found
+    if "latitude" in roles:
+        uneven = {row for row, _ in _uneven_rows(found)}
+        bad = uneven if len(uneven) <= max(1, len(found.rows) // 10) else set()
+    else:
+        position = zip(*(found.cells(roles[axis]) for axis in "xyz" if axis in roles), strict=True)
+        bad = {
+            row
+            for row, texts in enumerate(position)
+            if {text.strip().lower() for text in texts} <= _NO_VALUE
+        }
+    if bad and len(found.rows) - len(bad) > 1:
+        notes.append(tracks.left_out(len(bad)))
+        found = found.picked([row for row in range(len(found.rows)) if row not in bad])
+    _require_even_rows(found)
+    return found
 
 
 def _rolls_or_ups(
@@ -142,7 +137,7 @@ def _rolls_or_ups(
     if not names:
         return None, None
     try:
-        values = _values(found, [roles[name] for name in names], names, options)
+        values = cells.values(found, [roles[name] for name in names], names, options.decimal)
     except SplineError as error:
         if options.columns:
             raise
@@ -162,7 +157,7 @@ def _is_in_degrees(found: Table, column: int, rolls: Array, notes: list[str]) ->
     The title decides if it has a unit. Otherwise degrees are assumed if a roll, pitch, yaw or
     heading exceeds a whole turn in radians.
     """
-    title = _title(found, column)
+    title = found.title(column)
     if (stated := headers.split(title)[1]) or "°" in title:
         return "°" in title or stated in ("deg", "degrees")
     largest = np.abs(rolls).max()
@@ -170,21 +165,12 @@ def _is_in_degrees(found: Table, column: int, rolls: Array, notes: list[str]) ->
         if headers.split(name)[0] in ("pitch", "yaw", "heading"):
             # One that holds no numbers says nothing of the unit.
             with suppress(SplineError):
-                largest = max(
-                    largest, np.abs(_values(found, [other], [name], ImportOptions())).max()
-                )
+                largest = max(largest, np.abs(cells.values(found, [other], [name], "AUTO")).max())
     if largest > 2.02 * np.pi:
         notes.append(
             "An angle goes beyond a whole turn in radians, so the roll was taken for degrees"
         )
     return bool(largest > 2.02 * np.pi)
-
-
-def _seconds(found: Table, column: int, rows: Array, options: ImportOptions) -> Array:
-    if not all(map(numbers.looks_numeric, cells := found.cells(column))):
-        return times.parse([cells[row] for row in rows])
-    values = _values(found, [column], ["time"], options)[rows, 0]
-    return times.from_numbers(values, headers.split(_title(found, column))[1])
 
 
 def _groups(
@@ -211,21 +197,26 @@ def _runs_straight(points: Array, forward: Array) -> bool:
 
 
 def _require_even_rows(found: Table) -> None:
-    """Raises if a row's width differs, as its cells have then shifted or been lost.
+    for _, message in _uneven_rows(found):
+        raise SplineError(message)
+
+
+def _uneven_rows(found: Table) -> Iterator[tuple[int, str]]:
+    """Yields each row whose width differs, with a message, as its cells have shifted or been lost.
 
     A row may omit extra cells at its end.
     """
-    counts = [len(cells) for cells in found.rows]
+    counts = [len(texts) for texts in found.rows]
     usual = len(found.header[1]) if found.header else table.width_of(found.rows[0])
     if set(counts) == {usual}:
         return
     usual = table.width_of(found.header[1]) if found.header else usual
     may_omit = bool(found.header) and found.separator != " "
     others_are_full = min(counts[:-1]) >= usual
-    for row, cells in enumerate(found.rows):
-        width = table.width_of(cells)
-        cut_off = row == len(counts) - 1 and len(cells) < usual and others_are_full
-        if width > usual or (len(cells) < usual and (cut_off or not may_omit)):
+    for row, texts in enumerate(found.rows):
+        width = table.width_of(texts)
+        cut_off = row == len(counts) - 1 and len(texts) < usual and others_are_full
+        if width > usual or (len(texts) < usual and (cut_off or not may_omit)):
             text = rpt_("Line {}: expected {} cells, found {}")
             if width > usual and found.separator == ",":
                 text = rpt_(
@@ -233,4 +224,4 @@ def _require_even_rows(found: Table) -> None:
                 )
             elif cut_off:
                 text = rpt_("Line {}: expected {} cells, found {}; the file may be cut off")
-            raise SplineError(text.format(found.lines[row], usual, width))
+            yield row, text.format(found.lines[row], usual, width)
