@@ -46,11 +46,12 @@ def read_file(path: Path, options: ImportOptions) -> tuple[list[Record], list[st
     checks.choice(options.decimal, DECIMALS, "the decimal mark")
     checks.positive(options.scale, "the scale")
     checks.number(options.tolerance, "the tolerance", 0.0)
+    checks.number(options.noise, "the noise", 0.0)
     # The readers are loaded on first use, which keeps enabling the extension quick.
-    from . import text, tracks
+    from . import text
     from .godot import resources
     from .lists import waypoints
-    from .maps import geo_xml
+    from .maps import earth, geo_xml
 
     notes: list[str] = []
     with _errors_naming(path):
@@ -58,7 +59,7 @@ def read_file(path: Path, options: ImportOptions) -> tuple[list[Record], list[st
         if (kind := _kind_of(path, content)) == "LIST":
             return waypoints.read(content, path.stem, options, notes), notes
         if kind == "XML":
-            return tracks.on_earth(geo_xml.read(content, path.stem), options, notes), notes
+            return earth.records(geo_xml.read(content, path.stem), options, notes), notes
         if kind == "JSON":
             records = _read_json(content, path.stem, options, notes)
         else:
@@ -80,8 +81,8 @@ def _kind_of(path: Path, content: str) -> str:
 
 
 def _read_json(content: str, name: str, options: ImportOptions, notes: list[str]) -> list[Record]:
-    from . import json_text, splinewalk_json, tracks
-    from .maps import geojson
+    from . import json_text, splinewalk_json
+    from .maps import geojson, systems
 
     document = json_text.parse(content)
     kind = document.get("type") if isinstance(document, dict) and "format" not in document else None
@@ -90,7 +91,7 @@ def _read_json(content: str, name: str, options: ImportOptions, notes: list[str]
             "This is a three.js CurvePath, which can only be exported. Import its Splinewalk JSON"
         )
     if isinstance(document, dict) and kind in geojson.TYPES:
-        return tracks.on_earth(geojson.read(document, name), options, notes)
+        return systems.records(geojson.read(document, name), document.get("crs"), options, notes)
     return splinewalk_json.read(document, options)
 
 

@@ -79,6 +79,11 @@ class ImportOptions(NamedTuple):
     walker: bool = False
     meters: bool = False
     origin: Origin | None = None
+    smooth: bool = True
+    # How far the points are off, in the file's lengths. Zero measures that on a GPS track.
+    noise: float = 0.0
+    # Smooths every noisy GPS track, and not only those that are wrong without it.
+    automatic: bool = False
 
 
 class Preview(NamedTuple):

@@ -5,18 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core import Spline, SplineError
-from ..core.numeric import checks, interpolation, rotations
+from ..core import Spline
+from ..core.numeric import interpolation, rotations
 from ..core.numeric.vectors import Array, norm, running_total, span_of
 from ..core.splines import constructors, editing, fitting, topology
 from ..core.translation import rpt_
-from .maps import geodesy
-from .records import ImportOptions, Record, Summary, require_few_enough
+from .records import ImportOptions, Record, Summary
 
 # Further out than this, float32 would lose millimetres, so the object's origin moves there.
 _FAR = 10_000.0
-# Beyond this from the scene's origin, the Earth's curve tilts a path by over 2°.
-_ANOTHER_PLACE = 250_000.0
 _ROLL_TOLERANCE = np.radians(1.0)
 
 
@@ -30,80 +27,45 @@ class Track:
     rolls: Array | None = None
     ups: Array | None = None
     is_straight: bool = False
+    # Its heights count from the ground, and not from the sea.
+    is_above_ground: bool = False
 
-
-def on_earth(tracks: list[Track], options: ImportOptions, notes: list[str]) -> list[Record]:
-    """Makes records from tracks of latitude, longitude and height.
-
-    The origin is the one in the options, or else the first point.
-    """
-    require_few_enough(sum(len(track.points) for track in tracks))
-    for track in tracks:
-        checks.finite(track.points[:, 0], f"a latitude in “{track.name}”", -90, 90)
-        checks.finite(track.points[:, 1], f"a longitude in “{track.name}”", -360, 360)
-        checks.finite(
-            np.nan_to_num(track.points[:, 2], posinf=np.inf, neginf=-np.inf),
-            f"a height in “{track.name}”",
-            -1e6,
-            1e8,
-        )
-    usable = [track for track in tracks if np.diff(track.points[:, :2], axis=0).any()]
-    if not usable:
-        raise SplineError("Expected a line with at least 2 different points")
-    if len(usable) < len(tracks):
-        notes.append("Lines that never leave their first point were left out")
-    heights = np.concatenate([track.points[:, 2] for track in usable])
-    known = heights[~np.isnan(heights)]
-    origin = options.origin or (
-        *usable[0].points[0, :2].tolist(),
-        float(known[0]) if len(known) else 0.0,
-    )
-    if len(known) < len(heights):
-        notes.append(
-            "Missing heights were filled in"
-            if len(known)
-            else "There are no heights, so it lies at the origin's"
+    def rows(self, which: Array) -> "Track":
+        """Gives the track with only these points."""
+        seconds = self.seconds
+        return replace(
+            self,
+            points=self.points[which],
+            seconds=(lambda: seconds()[which]) if seconds else None,
+            rolls=None if self.rolls is None else self.rolls[which],
+            ups=None if self.ups is None else self.ups[which],
         )
 
-    records = []
-    for track in usable:
-        points = geodesy.east_north_up(_with_heights(track.points, origin[2]), origin)
-        if norm(points[0]) > _ANOTHER_PLACE:
-            notes.append(
-                rpt_(
-                    "“{}” starts {:,.0f} km from the scene's origin, so it is tilted by the "
-                    "Earth's curve. Import it into a new scene"
-                ).format(track.name, norm(points[0]) / 1000)
-            )
-        records.append(
-            record := to_record(
-                replace(track, points=points * options.scale), options, notes, merges=True
-            )
-        )
-        record.origin = origin
-    notes.append(summary(records, usable))
-    return records
+    def timed(self, seconds: Array | None) -> "Track":
+        return replace(self, seconds=None if seconds is None else lambda: seconds)
 
 
-def _with_heights(places: Array, usual: float) -> Array:
-    rows = np.flatnonzero(~np.isnan(places[:, 2]))
-    filled = (
-        np.interp(np.arange(len(places)), rows, places[rows, 2])
-        if len(rows)
-        else np.full(len(places), usual)
-    )
-    return np.c_[places[:, :2], filled]
+def left_out(count: int) -> str:
+    """Gives the note that counts the rows that could not be used."""
+    return rpt_("Points with no position, or with a wrong one, were left out: {:,}").format(count)
 
 
 def summary(records: list[Record], tracks: list[Track]) -> Summary:
     count = sum(len(track.points) for track in tracks)
-    length = sum(_length(record.spline) for record in records)
+    length = readable(sum(_length(record.spline) for record in records))
     if len(records) == 1:
-        return Summary(rpt_("{:,} points gave a spline {:,.4g} long").format(count, length))
+        return Summary(rpt_("{:,} points gave a spline {} long").format(count, length))
     return Summary(
-        rpt_("{:,} points gave {:,} splines, {:,.4g} long in all").format(
-            count, len(records), length
-        )
+        rpt_("{:,} points gave {:,} splines, {} long in all").format(count, len(records), length)
+    )
+
+
+def readable(length: float) -> str:
+    """Writes a length with about four digits, and with no exponent."""
+    return (
+        f"{length:,.0f}"
+        if length >= 1000
+        else np.format_float_positional(length, 4, fractional=False, trim="-")
     )
 
 
@@ -117,19 +79,17 @@ def _length(spline: Spline) -> float:
     )
 
 
-def to_record(
-    track: Track, options: ImportOptions, notes: list[str], merges: bool = False
-) -> Record:
+def to_record(track: Track, options: ImportOptions, merges: bool) -> Record:
     """Makes a record from a track.
 
-    With merges, a repeated point becomes one knot, as it always does when a walker replays the
-    track.
+    The track's times must never step back. With merges, a repeated point becomes one knot, as it
+    always does when a walker replays the track.
     """
     points, matrix = track.points, np.eye(4)
     if np.abs(points[0]).max() > _FAR:
         matrix[:3, 3] = points[0].round().astype(np.float32)
         points = points - matrix[:3, 3]
-    seconds = _seconds(track, notes) if options.walker else None
+    seconds = track.seconds() if options.walker and track.seconds else None
     rows = np.arange(len(points))
     if merges or seconds is not None or options.tolerance:
         moves = np.flatnonzero(np.append(True, np.diff(points, axis=0).any(axis=1)))
@@ -163,30 +123,19 @@ def to_record(
     shape = spline.shape
     if (rolls := _rolls(spline, track, sources[picked])) is not None:
         shape = editing.with_rolls(shape, rolls)
+    if (merges or track.seconds) and track.ups is None and _overturns(spline):
+        shape = shape.but(up="ALWAYS_UPRIGHT")
     record = Record(track.name, Spline(shape), matrix)
     if reached is not None and left is not None:
         _store_arrivals(record, picked[picked < len(reached)], reached, left)
     return record
 
 
-def _seconds(track: Track, notes: list[str]) -> Array | None:
-    """Gives each point's time from zero.
-
-    Times that are missing or do not advance are interpolated.
-    """
-    seconds = track.seconds() if track.seconds else np.zeros(0)
-    rows = np.flatnonzero(~np.isnan(seconds))
-    if (back := np.flatnonzero(np.diff(seconds[rows]) < 0)).size:
-        raise SplineError(
-            rpt_("The time of “{}” runs backwards at point {:,}").format(
-                track.name, rows[back[0] + 1] + 1
-            )
-        )
-    rows = rows[np.append(True, np.diff(seconds[rows]) > 0)] if len(rows) else rows
-    if len(rows) < 2:
-        notes.append(rpt_("“{}” has no times, so it gets no walker").format(track.name))
-        return None
-    return np.interp(np.arange(len(seconds)), rows, seconds[rows] - seconds[rows[0]])
+def _overturns(spline: Spline) -> bool:
+    """Tells whether a spline is upside down anywhere, as noise in the heights can make it."""
+    if not np.ptp(spline.knots[:, 2]):
+        return False
+    return bool((spline.frames(np.linspace(0, 1, 2 * spline.curve_count + 1))[:, 2, 2] < 0).any())
 
 
 def _store_arrivals(record: Record, picked: Array, reached: Array, left: Array) -> None:

@@ -23,6 +23,7 @@ from .walker.timing import arriving
 
 # On the scene: the latitude, longitude and height of its origin. Custom properties hold doubles.
 _ORIGIN = "splinewalk_origin"
+_CAR_LENGTH = 4.5
 
 
 def resolve(filepath: str | os.PathLike[str]) -> Path:
@@ -76,18 +77,32 @@ def _meters_in_a_unit() -> float:
 
 def _add_replay(path: Object, record: Record) -> list[str]:
     """Adds a walker that reaches each knot at its recorded time, and gives any error messages."""
-    scene, obj = context.scene(), stand_ins.new(path)
+    scene, obj = context.scene(), stand_ins.new(path, _vehicle_length(record))
     rate = context.frame_rate(scene)
     frames = {knot: scene.frame_start + seconds * rate for knot, seconds in record.arrivals.items()}
     try:
         with rollback.on_error() as undo:
             undo.append(lambda: stand_ins.remove(obj))
             walking.add([obj], path, start_at_rest=False, end_at_rest=False, enabled=False)
+            lookup.require_walker(obj).level = _climbs_on_the_spot(record)
             arriving.set_all(obj, frames)
     except SplineError as error:
         return [rpt_("“{}” gets no walker. {}").format(path.name, error)]
     lookup.require_walker(obj).enabled = True
     return problems.errors(obj)
+
+
+def _vehicle_length(record: Record) -> float:
+    """Gives the length of the object that replays a recording. On a map, it is at most a car's."""
+    length = record.spline.length / 20
+    return min(length, _CAR_LENGTH / context.unit_scale()) if record.origin else length
+
+
+def _climbs_on_the_spot(record: Record) -> bool:
+    """Tells whether a GPS recording goes straight up or down, as a drone does while it is level."""
+    steps = np.diff(record.spline.knots, axis=0)
+    is_vertical = np.hypot(*steps[:, :2].T) < 0.2 * np.abs(steps[:, 2])
+    return bool(record.origin and np.abs(steps[is_vertical, 2]).sum() > 2 / context.unit_scale())
 
 
 def _create(record: Record) -> Object:

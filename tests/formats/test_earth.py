@@ -128,13 +128,13 @@ def test_segments_missing_heights_and_repeated_fixes(load):
         ("a.gpx", gpx(route(1, 1))[:900], "cut off"),
         (
             "a.gpx",
-            gpx(route(1, 1)).replace('lat="1.0"', 'lat="91"'),
+            gpx(route(1, 1)).replace('lat="1.', 'lat="91.'),
             "latitude in “Tour” to be from -90",
         ),
         (
             "a.gpx",
-            gpx(route(1, 1)).replace('lat="1.0"', 'lat="north"'),
-            "coordinate, found 'north'",
+            gpx(route(1, 1)).replace('lat="1.', 'lat="north.'),
+            "coordinate, found 'north",
         ),
         (
             "a.kml",
@@ -146,10 +146,9 @@ def test_segments_missing_heights_and_repeated_fixes(load):
             '{"type": "LineString", "coordinates": [[500000, 4000000], [1, 2]]}',
             "latitude",
         ),
-        ("a.geojson", '{"type": "LineString", "crs": {"name": "EPSG:3857"}}', "WGS 84"),
         ("a.svg", '<?xml version="1.0"?><svg/>', "SVG.*File > Import"),
         ("a.json", '{"type": "CurvePath", "curves": []}', "three.js"),
-        ("a.kmz", b"PK\x03\x04", "Unpack"),
+        ("a.kmz", b"PK\x03\x04", "whole zip archive"),
     ],
     ids=lambda value: str(value)[:12],
 )
@@ -188,4 +187,4 @@ def test_the_readers_survive_fuzzing(load, name):
         except FileError as error:
             refused += 1
             assert name in str(error)
-    assert 100 < refused < 500
+    assert 50 < refused < 500

@@ -87,7 +87,7 @@ def test_reads_the_same_as_the_clean_file(load, content):
         ("0,1,2\n" + BARE, "numbers of the columns"),
         ("x,y,x\n" + BARE, "one x column"),
         ("a,b,c\n" + BARE, "columns named x, y and z"),
-        ("lat,lon,alt\n" + BARE.replace("-4", "95"), "latitude"),
+        ("lat,lon,alt\n95,1,0\n96,1,0\n", "latitude"),
         ("x\ty\n1,234\t5\n6\t7", "Line 2, column x.*decimals or thousands"),
         ("x;y\n1,5;1.234\n6;7", "decimals or thousands"),
         ("x,y,z\n1,2,3", "at least 2 rows"),

@@ -1,7 +1,8 @@
 """Reads the lines in GPX and KML."""
 
 import re
-from functools import partial
+from functools import cache, partial
+from typing import NamedTuple
 from xml.parsers import expat
 
 import numpy as np
@@ -15,22 +16,35 @@ from ..tracks import Track
 
 _GPX_POINTS = ("trkpt", "rtept", "wpt")
 _NAMED = ("trk", "rte", "Placemark")
+_KML_LINES = ("Track", "LineString", "LinearRing")
+
+
+class _Line(NamedTuple):
+    points: Array
+    moments: list[str]
+    is_straight: bool = False
+    is_above_ground: bool = False
+    name: str = ""
 
 
 class _Reader:
-    """Collects lines as the parser goes. Each is a list of points, and a list of their times."""
+    """Collects lines as the parser goes."""
 
     def __init__(self, file_name: str) -> None:
-        self.tracks: list[Track] = []
+        self.lines: list[_Line] = []
         self._file_name, self._name = file_name, ""
         self._open: list[str] = []
         self._text: list[str] = []
         self._points: list[list[str]] = []
         self._times: list[str] = []
         # Those of the track or placemark that is open, which may be named after its points.
-        self._lines: list[tuple[Array, list[str]]] = []
-        self._waypoints: tuple[Array, list[str]] | None = None
-        self._count, self._is_absolute = 0, False
+        self._group: list[_Line] = []
+        self._own_pins: list[_Line] = []
+        # The times that the open placemark gives for itself as a whole.
+        self._stamps: list[str] = []
+        # GPX waypoints and KML pins, which make a line if the file has no other.
+        self._pins: list[_Line] = []
+        self._count, self._altitude_mode = 0, ""
 
     def parse(self, content: str) -> None:
         # The text has been decoded already, whatever encoding it declares.
@@ -52,9 +66,8 @@ class _Reader:
             raise SplineError(
                 rpt_("Line {}: expected valid XML ({})").format(error.lineno, cause)
             ) from error
-        if self._waypoints and not self.tracks:
-            self._lines = [self._waypoints]
-            self._finish_group()
+        if self._pins and not self.lines:
+            self.lines = [_joined(self._pins, self._file_name, slice(None))]
 
     def _refuse_entities(self, *_: object) -> None:
         raise SplineError("XML that declares entities is refused, as they can expand without limit")
@@ -69,7 +82,8 @@ class _Reader:
             if len(self._points) > MOST_POINTS:
                 require_few_enough(len(self._points))
         elif tag in _NAMED:
-            self._waypoints, self._name = self._take_line() if self._points else self._waypoints, ""
+            self._pins += [self._take_line()] if self._points else []
+            self._name = ""
         self._open.append(tag)
         self._text.clear()
         if len(self._open) > DEEPEST:
@@ -87,47 +101,96 @@ class _Reader:
             self._name = text
         elif tag == "when" and parent == "Track":
             self._times.append(text)
+        elif tag in ("when", "begin", "end") and "Placemark" in self._open:
+            self._stamps.append(text)
         elif tag == "coord":
             self._points.append(_kml_point(text.split()))
-        elif tag == "coordinates" and parent in ("LineString", "LinearRing"):
+        elif tag == "coordinates" and parent in ("LineString", "LinearRing", "Point"):
             require_few_enough(text.count(",") // 2)
             self._points = [
                 _kml_point(each.split(",")) for each in re.sub(r"\s*,\s*", ",", text).split()
             ]
-        elif tag in ("trkseg", "rte", "Track", "LineString", "LinearRing"):
-            self._lines.append(line := self._take_line())
-            # KML gives a line that lies on the ground heights of zero.
-            if tag not in ("trkseg", "rte") and not (self._is_absolute or line[0][:, 2].any()):
-                line[0][:, 2] = np.nan
-            self._is_absolute = False
+        elif tag in ("trkseg", "rte"):
+            self._group.append(self._take_line())
+        elif tag in _KML_LINES:
+            self._group.append(self._take_kml_line(tag))
+        elif tag == "Point":
+            self._own_pins.append(self._take_kml_line(tag))
         elif tag == "altitudeMode":
-            self._is_absolute = text == "absolute"
+            self._altitude_mode = text
         if tag == "gpx" and self._points:
-            self._waypoints = self._take_line()
+            self._pins.append(self._take_line())
         if tag in _NAMED or not self._open:
             self._finish_group()
 
-    def _take_line(self) -> tuple[Array, list[str]]:
+    def _take_line(self) -> _Line:
         self._count += len(self._points)
         require_few_enough(self._count)
-        try:
-            points = np.array([float(cell) for point in self._points for cell in point])
-        except ValueError as error:
-            cell = str(error).rpartition(": ")[2]
-            line = self._parser.CurrentLineNumber
+        points = np.array([_number(cell) for point in self._points for cell in point]).reshape(
+            -1, 3
+        )
+        if len(points) > 1 and np.isnan(points[:, :2]).any(axis=1).all():
             raise SplineError(
-                rpt_("Before line {}: expected a coordinate, found {:.40}").format(line, cell)
-            ) from error
-        line_times = self._times if len(self._times) == len(self._points) else []
+                rpt_("Before line {}: expected a coordinate, found {!r:.40}").format(
+                    self._parser.CurrentLineNumber, " ".join(self._points[0][:2])
+                )
+            )
+        moments = self._times if len(self._times) == len(self._points) else []
         self._points, self._times = [], []
-        return points.reshape(-1, 3), line_times
+        return _Line(points, moments)
+
+    def _take_kml_line(self, tag: str) -> _Line:
+        line, mode = self._take_line(), self._altitude_mode
+        # The lines of a polygon or of a track in several parts share one mode.
+        if not {"Polygon", "MultiTrack"} & {*self._open}:
+            self._altitude_mode = ""
+        is_above_ground = mode.startswith("relative")
+        # KML gives a line that lies on the ground heights of zero.
+        if mode != "absolute" and not line.points[:, 2].any():
+            line.points[:, 2], is_above_ground = np.nan, False
+        return line._replace(is_straight=tag == "LinearRing", is_above_ground=is_above_ground)
 
     def _finish_group(self) -> None:
-        name, lines = self._name or self._file_name, [each for each in self._lines if len(each[0])]
-        for number, (points, moments) in enumerate(lines, 1):
-            own = f"{name} {number}" if len(lines) > 1 else name
-            self.tracks.append(Track(own, points, partial(times.parse, moments)))
-        self._lines, self._name = [], ""
+        lines, pins = (
+            [
+                line._replace(moments=self._stamps) if len(self._stamps) == count else line
+                for line in found
+                if (count := len(line.points))
+            ]
+            for found in (self._group, self._own_pins)
+        )
+        name, self._own_pins = self._name or self._file_name, []
+        self._pins += pins
+        for number, line in enumerate(lines, 1):
+            self.lines.append(line._replace(name=f"{name} {number}" if len(lines) > 1 else name))
+        self._group, self._stamps, self._name, self._altitude_mode = [], [], "", ""
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return np.nan  # The point is left out, and counted in the report.
+
+
+def _joined(lines: list[_Line], name: str, later: slice) -> _Line:
+    """Joins lines into one. Of all but the first, only the later points are taken."""
+    points = np.concatenate([lines[0].points, *(line.points[later] for line in lines[1:])])
+    moments = [line.moments or [""] * len(line.points) for line in lines]
+    every = [*moments[0], *(moment for each in moments[1:] for moment in each[later])]
+    return lines[0]._replace(points=points, moments=every if any(every) else [], name=name)
+
+
+def _with_pieces_joined(lines: list[_Line], name: str) -> list[_Line]:
+    """Joins pieces of two points that follow on from each other, as some devices write a track."""
+    chains: list[list[_Line]] = []
+    for line in lines:
+        last = chains[-1][-1].points if chains else line.points[:0]
+        if len(last) == len(line.points) == 2 and (last[1, :2] == line.points[0, :2]).all():
+            chains[-1].append(line)
+        else:
+            chains.append([line])
+    return [_joined(each, name, slice(1, None)) if len(each) > 1 else each[0] for each in chains]
 
 
 def _require_known(root: str) -> None:
@@ -153,4 +216,13 @@ def read(content: str, name: str) -> list[Track]:
         _require_known("svg")
     reader = _Reader(name)
     reader.parse(content)
-    return reader.tracks
+    return [
+        Track(
+            line.name,
+            line.points,
+            cache(partial(times.parse, line.moments)) if any(line.moments) else None,
+            is_straight=line.is_straight,
+            is_above_ground=line.is_above_ground,
+        )
+        for line in _with_pieces_joined(reader.lines, name)
+    ]

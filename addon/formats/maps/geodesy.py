@@ -7,10 +7,12 @@ from ..records import Origin
 
 _EQUATORIAL_RADIUS = 6_378_137.0
 _FLATTENING = 1 / 298.257223563
+_UTM_SCALE = 0.9996
 _ECCENTRICITY_SQUARED = _FLATTENING * (2 - _FLATTENING)
 
 
-def _earth_centred(places: Array) -> Array:
+def earth_centred(places: Array) -> Array:
+    """Converts latitudes, longitudes and heights to metres from the centre of the Earth."""
     latitude, longitude = np.radians(places[..., :2]).T
     height, sine = places[..., 2], np.sin(latitude)
     normal = _EQUATORIAL_RADIUS / np.sqrt(1 - _ECCENTRICITY_SQUARED * sine**2)
@@ -26,5 +28,25 @@ def east_north_up(places: Array, origin: Origin) -> Array:
     up = np.append(
         np.cos(latitude) * np.array([np.cos(longitude), np.sin(longitude)]), np.sin(latitude)
     )
-    offsets = _earth_centred(places) - _earth_centred(np.array(origin))
+    offsets = earth_centred(places) - earth_centred(np.array(origin))
     return np.einsum("nj,ij->ni", offsets, np.array([east, np.cross(up, east), up]))
+
+
+def from_utm(metres: Array, zone: int, is_south: bool) -> Array:
+    """Converts (n, 2) eastings and northings to latitudes and longitudes, by Krüger's series."""
+    n = _FLATTENING / (2 - _FLATTENING)
+    radius = _UTM_SCALE * _EQUATORIAL_RADIUS / (1 + n) * (1 + n**2 / 4 + n**4 / 64)
+    plane = (metres[:, 1] - 1e7 * is_south + 1j * (metres[:, 0] - 5e5)) / radius
+    betas = (n / 2 - 2 * n**2 / 3 + 37 * n**3 / 96, n**2 / 48 + n**3 / 15, 17 * n**3 / 480)
+    sphere = plane - sum(beta * np.sin(2 * k * plane) for k, beta in enumerate(betas, 1))
+    conformal = np.arcsin(np.sin(sphere.real) / np.cosh(sphere.imag))
+    deltas = (2 * n - 2 * n**2 / 3 - 2 * n**3, 7 * n**2 / 3 - 8 * n**3 / 5, 56 * n**3 / 15)
+    latitude = conformal + sum(d * np.sin(2 * k * conformal) for k, d in enumerate(deltas, 1))
+    east = np.arctan2(np.sinh(sphere.imag), np.cos(sphere.real))
+    return np.c_[np.degrees(latitude), 6 * zone - 183 + np.degrees(east)]
+
+
+def from_web_mercator(metres: Array) -> Array:
+    """Converts (n, 2) x and y of a web map to latitudes and longitudes."""
+    x, y = metres.T / _EQUATORIAL_RADIUS
+    return np.degrees(np.c_[np.arctan(np.sinh(y)), x])

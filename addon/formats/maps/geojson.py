@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -19,10 +18,12 @@ TYPES = (*_DEPTHS, "FeatureCollection", "Feature", "GeometryCollection", "Point"
 
 
 def read(document: dict[str, object], name: str) -> list[Track]:
-    system = str(document.get("crs") or "CRS84")
-    if not any(each in system for each in ("CRS84", "4326", "4979")):
-        raise SplineError("Expected longitude and latitude in WGS 84, but crs names another system")
-    return list(_tracks(document, name, "the top", {}))
+    """Gives the lines of a document. With no lines, its points make one, in their order."""
+    found = list(_tracks(document, name, "the top", {}))
+    lines = [track for track in found if len(track.points) != 1]
+    if lines or not found:
+        return lines
+    return [Track(name, np.concatenate([each.points for each in found]))]
 
 
 def _require_list(value: object, place: str) -> list[object]:
@@ -47,6 +48,10 @@ def _tracks(entry: object, name: str, place: str, properties: dict[str, object])
             (own[key] for key in ("name", "Name", "title") if isinstance(own.get(key), str)), ""
         )
         yield from _tracks(entry["geometry"], title or name, place, own)
+    elif kind in ("Point", "MultiPoint"):
+        given = entry.get("coordinates")
+        for point in _points([given] if kind == "Point" else _require_list(given, place), place):
+            yield Track(name, point[None])
     elif kind in _DEPTHS:
         lines, moments = [entry.get("coordinates")], [_times_in(properties)]
         for _ in range(_DEPTHS[kind]):
@@ -63,7 +68,7 @@ def _tracks(entry: object, name: str, place: str, properties: dict[str, object])
             if isinstance(own_times, list) and len(own_times) == len(points):
                 seconds = partial(_seconds, own_times)
             title = f"{name} {number + 1}" if len(lines) > 1 else name
-            yield Track(title, points, seconds)
+            yield Track(title, points, seconds, is_straight=kind.endswith("Polygon"))
 
 
 def _times_in(properties: dict[str, object]) -> object:
@@ -77,8 +82,10 @@ def _times_in(properties: dict[str, object]) -> object:
     )
 
 
-def _seconds(moments: list[Any]) -> Array:
-    if all(type(each) in (int, float) and abs(each) < 1e18 for each in moments):
+def _seconds(moments: list[object]) -> Array:
+    if all(
+        each is None or (isinstance(each, int | float) and abs(each) < 1e18) for each in moments
+    ):
         return times.from_numbers(np.array(moments, float))
     return times.parse([str(each or "") for each in moments])
 
@@ -87,8 +94,9 @@ def _points(line: list[object], place: str) -> Array:
     require_few_enough(len(line))
     rows = []
     for point in line:
-        cells = [*point, None][:3] if isinstance(point, list) and len(point) > 1 else [None] * 3
-        cells[2] = np.nan if cells[2] is None else cells[2]
+        # A point with no fix is null, empty, or has null in it.
+        given = point if isinstance(point, list) and len(point) > 1 else [point or None]
+        cells = [np.nan if cell is None else cell for cell in [*given, None, None][:3]]
         if not all(
             type(cell) is float or (type(cell) is int and abs(cell) < 1e18) for cell in cells
         ):

@@ -32,7 +32,7 @@ def _main(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
     if not found:
         raise SplineError("Expected a KML file inside the KMZ, found none")
     main = min(found, key=lambda each: each.filename.count("/"))
-    # Python unpacks the other methods with no limit on the size. The KMZ format allows none of them.
+    # Python unpacks other methods with no limit on the size, and the KMZ format has none of them.
     if main.flag_bits & 1 or main.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise SplineError("Expected a KMZ with ordinary compression and no password")
     return main

@@ -13,8 +13,9 @@ _CORNERS = np.array([(0, -0.6, 0), (0.35, 0.4, 0), (-0.35, 0.4, 0), (0, 0.25, 0.
 _FACES = [(0, 2, 1), (0, 1, 3), (1, 2, 3), (2, 0, 3)]
 
 
-def new(path: Object) -> Object:
-    name, size = f"{path.name} Walker", scaled_path.of(path).spline.length / 20
+def new(path: Object, length: float = 0.0) -> Object:
+    """Makes the object. With no length given, it is a twentieth as long as the path."""
+    name, size = f"{path.name} Walker", length or scaled_path.of(path).spline.length / 20
     mesh = bpy.data.meshes.new(name)
     mesh.from_pydata((_CORNERS * max(size, 0.4 / context.unit_scale())).tolist(), [], _FACES)
     membership.link(obj := bpy.data.objects.new(name, mesh), beside=path)

@@ -14,7 +14,7 @@ from ...scene.blender.context import required
 from ...scene.session import lookup, membership
 from ...scene.spline.spline_fields import KIND_ITEMS
 from ...viewport.appearance import labels_beside
-from ...viewport.tool.operator_base import Command
+from ...viewport.tool.operator_base import Choosing, Command
 from ..object_mode import ObjectCommand, start_editing
 from . import column_picker
 
@@ -80,7 +80,7 @@ def _report(operator: _FileOperator, notes: list[str]) -> None:
         operator.report({"WARNING"}, note)
 
 
-class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
+class SPLINEWALK_OT_import_file(ObjectCommand, Choosing, ImportHelper):
     """Import paths from Splinewalk JSON, Godot, GPX, KML, GeoJSON, or lists of waypoints"""
 
     bl_idname = "splinewalk.import_file"
@@ -152,6 +152,18 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
         description="Add a walker that is at each point when the recording was",
         options={"SKIP_SAVE"},
     )
+    smooth: BoolProperty(
+        name="Smooth",
+        description="Take the noise out of a GPS recording, and turn its standstills into stops",
+        default=True,
+    )
+    noise: FloatProperty(
+        name="Noise",
+        description="How far the recorded points are off. Zero measures this on a GPS recording",
+        min=0,
+        subtype="DISTANCE",
+        options={"SKIP_SAVE"},
+    )
     meters: _meters_property()
     columns: StringProperty(
         name="Columns",
@@ -176,6 +188,7 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
 
     # The stubs give invoke() and check() a different result in each of the two base classes.
     def invoke(self, context: Context, event: Event) -> Any:
+        self.choose(automatic=True)
         _set_default_meters(self, context)
         self.check(context)
         return self.invoke_popup(context)
@@ -198,6 +211,11 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
             row.prop(self, "kind")
             layout.prop(self, "tolerance")
             layout.prop(self, "walker")
+            row = layout.row(heading="Smooth")
+            row.prop(self, "smooth", text="")
+            amount = row.row()
+            amount.active = self.smooth
+            amount.prop(self, "noise")
         if self.picked:
             layout.prop(self, "decimal")
         _draw_units(layout, self, context)
@@ -205,6 +223,8 @@ class SPLINEWALK_OT_import_file(ObjectCommand, ImportHelper):
     def run(self, context: Context) -> None:
         from ...scene import exchange
 
+        if self.automatic:
+            _set_default_meters(self, context)
         values = _options(self, ImportOptions) | {
             "columns": self.columns or column_picker.as_text(self.picked),
             "loop": {"AUTO": None, "ON": True, "OFF": False}[self.closing],

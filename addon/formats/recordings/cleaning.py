@@ -1,0 +1,79 @@
+"""Makes records from tracks, and cleans those that need it on the way."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core import SplineError
+from ...core.numeric.vectors import Array
+from ...core.translation import rpt_
+from .. import tracks
+from ..records import ImportOptions, Record, Summary
+from ..tracks import Track
+from . import noise, smoothing, timelines
+
+# A receiver filters its fixes, which hides noise, so at least this much is assumed, in metres.
+# One that logs more often than every _FAST_LOG seconds, as a drone does, has other sensors too.
+_LEAST_NOISE, _LEAST_NOISE_OF_FAST_LOG, _FAST_LOG = 0.5, 0.1, 0.4
+# The fixes of one standstill lie within so many metres.
+_WIDEST_TANGLE = 15.0
+# A track with less noise than this, and no tangle, is clean.
+_CLEAN = 0.01
+# A share of the points, and a number of points.
+_MUCH_TANGLED, _MOST_DRAWN = 0.1, 100
+
+
+def records(
+    listed: list[Track], options: ImportOptions, notes: list[str], is_on_earth: bool = False
+) -> list[Record]:
+    """Makes a record of each track. Tracks on the Earth are in metres, and get the scale here."""
+    if not listed:
+        raise SplineError("Expected a line with at least 2 different points")
+    parts = listed
+    if options.walker:
+        parts = [part for track in listed for part in timelines.for_replay(track, notes)]
+    made, amounts = [], []
+    for track in parts:
+        if options.smooth and (is_on_earth or options.noise):
+            track, amount = _cleaned(track, options, is_on_earth)
+            amounts += [amount] if amount else []
+        if is_on_earth:
+            track = replace(track, points=track.points * options.scale)
+        made.append(tracks.to_record(track, options, merges=is_on_earth))
+    notes.append(tracks.summary(made, listed))
+    if amounts:
+        text = rpt_("Smoothed by about {:.2g} m") if is_on_earth else rpt_("Smoothed by {:.2g}")
+        notes.append(Summary(text.format(max(amounts))))
+    return made
+
+
+def _cleaned(track: Track, options: ImportOptions, is_on_earth: bool) -> tuple[Track, float]:
+    """Gives the track, smoothed if it needs that, and the noise that was taken out.
+
+    The button smooths every noisy recording. A script keeps the knots of a track that is right
+    without it: one that has no tangle, or only a few which no walker replays.
+    """
+    if track.is_straight or len(track.points) < 4:
+        return track, 0.0
+    is_replayed = options.walker or options.automatic
+    if not (is_replayed or options.noise or _tangled_share(track.points, None) > _MUCH_TANGLED):
+        return track, 0.0
+    seconds = timelines.if_readable(track)
+    across, upward = noise.measured(track.points)
+    if not options.noise:
+        is_tangled = _tangled_share(track.points, seconds) > 0
+        # With no times, it may be a drawn line, whose corners are meant.
+        is_recorded = seconds is not None or (is_tangled and len(track.points) > _MOST_DRAWN)
+        if not (is_recorded and (is_tangled or (options.automatic and across > _CLEAN))):
+            return track, 0.0
+    is_fast = seconds is not None and np.median(np.diff(seconds)) < _FAST_LOG
+    across = options.noise or max(across, _LEAST_NOISE_OF_FAST_LOG if is_fast else _LEAST_NOISE)
+    widest = max(6 * across, _WIDEST_TANGLE * is_on_earth)
+    return smoothing.smoothed(track, seconds, across, upward, widest), across
+
+
+def _tangled_share(points: Array, seconds: Array | None) -> float:
+    moves = np.append(True, np.diff(points[:, :2], axis=0).any(axis=1))
+    times = None if seconds is None else seconds[moves]
+    found = noise.tangles(points[moves, :2], times, _WIDEST_TANGLE)
+    return sum(last - first + 1 for first, last in found) / int(moves.sum())
