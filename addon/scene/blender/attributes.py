@@ -9,7 +9,7 @@ from ...core.numeric.vectors import Array
 from . import rna
 
 DataType = Literal["BOOLEAN", "INT", "FLOAT", "FLOAT2", "FLOAT_VECTOR", "QUATERNION"]
-Domain = Literal["POINT", "EDGE", "CORNER"]
+Domain = Literal["POINT", "EDGE", "FACE", "CORNER"]
 
 _FIELDS = {"FLOAT_VECTOR": "vector", "FLOAT2": "vector"}
 
@@ -33,6 +33,13 @@ def write(mesh: Mesh, name: str, kind: DataType, values: Array, domain: Domain =
 def fill(attribute: Any, field: str, values: Array, dtype: type) -> None:
     """Sets one field of all of an attribute's elements. The stubs of bpy omit Attribute.data."""
     rna.put(attribute.data, field, values, dtype)
+
+
+def positions(mesh: Any) -> Array:
+    """Gives a mesh's (n, 3) vertex positions. The stubs of bpy omit Attribute.data."""
+    if not mesh.vertices:
+        return np.zeros((0, 3), np.float32)
+    return rna.get(mesh.attributes["position"].data, "vector", 3)
 
 
 def write_points(mesh: Mesh, positions: Array) -> None:

@@ -1,6 +1,5 @@
 """The ground that a follower lies on: an object or a collection, indexed once for each change."""
 
-import zlib
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -9,28 +8,31 @@ import numpy as np
 from bpy.types import ID, Collection, Object
 
 from ...core import SplineError
-from ...core.geometry import terrain
 from ...core.geometry.terrain import Terrain
-from ...core.numeric.vectors import Array
 from ...core.splines.draping import Ground
 from ...core.translation import rpt_
-from ..blender import animation, context, digests, rna, transforms
+from ..blender import animation, digests, rna, transforms
 from ..path.scaled_path import ScaledPath
 from ..session import lookup, membership, readiness
 from ..session.state import session
 from ..settings.follower_settings import FollowerSettings
-from . import following
+from . import following, ground_surfaces
 
 _MOST_KEPT = 6
-_SURFACES = ("MESH", "SURFACE", "CURVE")
 
 
 def _listed(follower: FollowerSettings) -> list[Object]:
-    """A collection's own paths, walkers and copies are no part of the ground."""
+    """Gives the ground's objects.
+
+    A collection's paths, walkers and copies are no part of it. Nor are its objects that are hidden
+    in renders, unless all are, as in a collection of simple shapes that stand for the terrain.
+    """
     ground, own = follower.ground, follower.id_data
     if isinstance(ground, Collection):
         found = [obj for obj in ground.all_objects if not _is_on_a_path(obj) and obj != own]
-        return [obj for obj in found if obj.type in _SURFACES[:2] and own not in _beneath(obj)]
+        found = [obj for obj in found if ground_surfaces.has_surface(obj) and obj.type != "CURVE"]
+        found = [obj for obj in found if own not in _beneath(obj)]
+        return [obj for obj in found if not obj.hide_render] or found
     return [ground] if isinstance(ground, Object) and not membership.is_missing(ground) else []
 
 
@@ -59,12 +61,19 @@ def inputs(follower: FollowerSettings) -> Iterator[ID | None]:
         return
     yield ground
     yield from ground.children_recursive if isinstance(ground, Collection) else ()
-    for obj in _listed(follower):
+    if isinstance(ground, Collection):
+        yield from (obj for obj in ground.all_objects if obj.hide_render)
+    for obj, _ in (
+        member for each in _listed(follower) for member in ground_surfaces.members(each)
+    ):
         yield from transforms.dependencies(obj)
+        if collection := obj.instance_collection:
+            yield from (collection, *collection.children_recursive)
 
 
 def _reshapes(obj: Object) -> bool:
-    return animation.moves(obj) or animation.deforms(obj)
+    shown = ground_surfaces.members(obj)
+    return any(animation.moves(each) or animation.deforms(each) for each, _ in shown)
 
 
 def _can_be_used(path: Object) -> bool:
@@ -72,10 +81,10 @@ def _can_be_used(path: Object) -> bool:
 
 
 def of(follower: FollowerSettings, path: Object, scaled: ScaledPath) -> Ground | None:
-    """None if it names no ground, or one that cannot be followed, as notes() then says."""
+    """Gives a follower's ground, or None if it has none or that cannot be followed."""
     if follower.ground is None or not (objects := _listed(follower)):
         return None
-    if objects[0].type not in _SURFACES:
+    if not ground_surfaces.has_surface(objects[0]):
         raise SplineError(
             rpt_("The ground “{}” has no surface. Choose a mesh").format(objects[0].name)
         )
@@ -87,7 +96,7 @@ def of(follower: FollowerSettings, path: Object, scaled: ScaledPath) -> Ground |
         return None
 
     # Until Blender has evaluated it, it is taken to be as it was.
-    is_ready = all(map(_can_be_read, objects)) and readiness.has_matrix(path)
+    is_ready = all(map(ground_surfaces.can_be_read, objects)) and readiness.has_matrix(path)
     to_world = transforms.split(scaled.to_world(path))[0]
     shape = digests.of([_digest(obj) for obj in objects]) if is_ready else ""
     place = digests.of((np.round(to_world, 5) + 0.0).tolist())
@@ -108,35 +117,12 @@ def _kept(cache: dict[str, Any], key: str, value: Any) -> Any:
     return value
 
 
-def _is_plain(obj: Any) -> bool:
-    return obj.type == "MESH" and obj.mode != "EDIT" and not (obj.modifiers or obj.data.shape_keys)
-
-
-def _can_be_read(obj: Object) -> bool:
-    return readiness.has_matrix(obj) and (_is_plain(obj) or readiness.is_evaluated(obj))
-
-
-def _mesh(obj: Any) -> Any:
-    if _is_plain(obj):
-        return obj.data
-    shown = obj.evaluated_get(context.view_layer().depsgraph)
-    return shown.data if obj.type == "MESH" and obj.mode != "EDIT" else shown.to_mesh()
-
-
-def _vertices(mesh: Any) -> Array:
-    if not (mesh and mesh.vertices):
-        return np.zeros((0, 3), np.float32)
-    return rna.get(mesh.attributes["position"].data, "vector", 3)
-
-
 @session.once_per_batch
 def _digest(obj: Object) -> object:
-    """An animated ground counts as unchanged, or each flush would take it on another frame."""
+    # An animated ground counts as unchanged, or each flush would take it on another frame.
     if _reshapes(obj):
         return obj.type, len(obj.modifiers)
-    mesh = _mesh(obj)
-    counts = mesh and (len(mesh.polygons), len(mesh.loops))
-    return zlib.crc32(_vertices(mesh).tobytes()), counts, transforms.world_matrix(obj).tolist()
+    return ground_surfaces.digest(obj)
 
 
 def _terrain(uids: list[int], digest: str) -> Terrain:
@@ -144,21 +130,16 @@ def _terrain(uids: list[int], digest: str) -> Terrain:
     key = digests.of(digest, uids)
     if key in known:
         return known[key]
-    if hidden := next((obj for obj in objects if not _can_be_read(obj)), None):
+    if hidden := next((obj for obj in objects if not ground_surfaces.can_be_read(obj)), None):
         raise SplineError(
             rpt_("The ground “{}” cannot be read until it is shown").format(hidden.name)
         )
     vertices, triangles, count = [], [np.zeros((0, 3), np.int32)], 0
-    for obj in objects:
-        if mesh := _mesh(obj):
-            matrix = transforms.world_matrix(obj)
-            vertices.append(
-                np.einsum("ij,nj->in", matrix[:3, :3], _vertices(mesh)) + matrix[:3, 3:]
-            )
-            own = rna.get(mesh.loop_triangles, "vertices", 3, np.int32)
-            is_solid = len(mesh.loops) == 2 * len(mesh.edges)
-            triangles.append((terrain.upper_side(vertices[-1], own) if is_solid else own) + count)
-            count += len(mesh.vertices)
+    for faces in (each for obj in objects for each in ground_surfaces.faces(obj)):
+        for points, own in faces.in_world():
+            vertices.append(points)
+            triangles.append(own + count)
+            count += points.shape[1]
     if not sum(map(len, triangles)):
         raise SplineError("The ground has no faces. Choose another")
     return _kept(known, key, Terrain(np.hstack(vertices), np.vstack(triangles).T.copy()))
@@ -185,6 +166,7 @@ def notes(follower: FollowerSettings, path: Object | None) -> list[str]:
         rpt_("The ground “{}” is animated, and that is not followed").format(obj.name)
         for obj in moving
     ]
+    found += [note for obj in objects for note in ground_surfaces.notes(obj)]
     if follower.ground_has_gaps:
         found.append("Part of the path has no ground above or below it. There it keeps to the path")
     return found

@@ -33,7 +33,8 @@ def follower_settings(obj: Object | None, name: str) -> "FollowerSettings | None
 
 
 def _can_be_ground(settings: Settings, data: ID) -> bool:
-    is_surface = isinstance(data, Object) and data.type == "MESH" and not data.get(HELPER_KEY)
+    is_surface = isinstance(data, Object) and (data.type == "MESH" or data.instance_collection)
+    is_surface = bool(is_surface) and not data.get(HELPER_KEY)
     return (is_surface and data != settings.id_data) or isinstance(data, Collection)
 
 
