@@ -7,6 +7,7 @@ from bpy.types import Object
 from ...core.placing.riders import Rail
 from ..blender import attributes, context, fcurves, modifiers, nodes, rna
 from ..deformation import rides
+from ..followers import following
 from ..session import distances, helpers, lookup, membership
 from ..settings.decorator_settings import DecoratorSettings
 
@@ -53,7 +54,7 @@ def drive(clock: Object, decorator: DecoratorSettings, length: float) -> None:
     scene, terms, variables = membership.scene_of(decorator.id_data), [], {}
     if decorator.speed:
         each_frame = decorator.speed / context.frame_rate(scene) / length
-        terms.append(f"(frame-{scene.frame_start})*{each_frame:.12g}")
+        terms.append(f"(frame-{following.scene_start(decorator)})*{each_frame:.12g}")
     if decorator.geared_to:
         variables["d"] = distances.variable(decorator.geared_to)
         terms.append(f"d*{decorator.gear_ratio / length:.12g}")

@@ -8,6 +8,7 @@ from ..blender import animation, transforms
 from ..deformation import deformation, spine
 from ..session import lookup, membership
 from ..session.state import session
+from ..settings.follower_settings import FollowerSettings
 
 _dependencies = session.once_per_batch(transforms.dependencies)
 _is_missing = session.once_per_batch(membership.is_missing)
@@ -60,3 +61,10 @@ def notes(path: Object | None) -> list[str]:
     if transforms.is_flat(transforms.world_matrix(path)):
         found.append("The path is scaled flat, so its own animation is not followed")
     return found
+
+
+def scene_start(follower: FollowerSettings) -> int:
+    """Gives the scene's first frame as it was at first, so that resuming a render moves nothing."""
+    if not follower.is_property_set("scene_start"):
+        follower.scene_start = membership.scene_of(follower.id_data).frame_start
+    return follower.scene_start

@@ -73,6 +73,7 @@ class FollowerSettings(Settings):
     )
     shape_digest: str = hidden(StringProperty, "A digest of the path's shape then", Role.KEPT)
     ground_digest: str = hidden(StringProperty, "A digest of the ground then", Role.KEPT)
+    scene_start: int = hidden(IntProperty, "The scene's first frame when it was first built")
     ground_has_gaps: bool = hidden(BoolProperty, "Whether part of the path had no ground")
 
 

@@ -11,6 +11,7 @@ from ....core.poses import steps, travel
 from ....core.translation import rpt_
 from ...blender import digests, rna
 from ...blender.context import required
+from ...followers import following
 from ...session import membership, readiness, undoing
 from ...session.state import session
 from ...settings.walker_settings import CHOSEN_LEGS, WalkerSettings
@@ -142,9 +143,9 @@ def _play_alone(walk: Walk, strip: NlaStrip, cycle: Clip, first: float, last: fl
 def _blend(
     walk: Walk, rig: Object, study: Study, played: dict[str, Clip | None], span: tuple[float, float]
 ) -> None:
-    scene, start = membership.scene_of(walk.walker.id_data), walk.journey.first_frame
+    start, scene_start = walk.journey.first_frame, following.scene_start(walk.walker)
     # One that is under way on the scene's first frame is in full stride there.
-    first = max(span[0], start) if start <= scene.frame_start * walk.pace.clock.step else span[0]
+    first = max(span[0], start) if start <= scene_start * walk.pace.clock.step else span[0]
     frames, gaits = np.arange(first, span[1] + _SPACING, _SPACING), study.gaits
     slopes = planted_feet.slopes_of(walk, frames) if study.anatomy else np.zeros(len(frames))
     factors = study.anatomy.factors if study.anatomy else [1.0] * len(gaits)
