@@ -119,8 +119,10 @@ def _parts_needed(
     left, up = frames[1:].reshape(2, 3, len(_PROBES), -1)
     twist = np.abs(dot(np.diff(left, axis=1), up[:, 1:] + up[:, :-1])).sum(axis=0) / 2
     fold = widest * radius.reshape(len(_PROBES), -1).max(axis=0) * twist / 4
-    # The fold falls as the piece shortens, and the bulge with the square of that.
-    return np.maximum(np.sqrt(bulge / tolerance), fold / tolerance)
+    # Where a quad widens, its diagonal shifts the texture by a quarter of the change in width.
+    shear = widest * np.ptp(radius.reshape(len(_PROBES), -1), axis=0) / 4
+    # The fold and the shear fall as the piece shortens, and the bulge with the square of that.
+    return np.maximum(np.sqrt(bulge / tolerance), np.maximum(fold, shear) / tolerance)
 
 
 class _Corners(NamedTuple):
