@@ -5,7 +5,6 @@ from .session.state import session
 from .settings.declaring import Settings
 from .settings.decorator_settings import DecoratorSettings, ItemSettings
 from .settings.follower_settings import FollowerSettings
-from .settings.sweep_settings import SweepSettings
 from .settings.walker_settings import CHOSEN_LEGS, LegSettings, WalkerSettings
 from .spline import conversion
 from .sync import propagate
@@ -25,9 +24,6 @@ def on_change(group: Settings, name: str) -> None:
         wheel_commands.follow_turn(group)
     elif isinstance(group, LegSettings):
         lookup.require_walker(group.id_data).legs_source = CHOSEN_LEGS
-    elif isinstance(group, SweepSettings) and name == "material":
-        if not (group.material or lookup.locked_message(group)):
-            lookup.mesh_of(group.id_data).materials.clear()
     elif isinstance(group, DecoratorSettings | ItemSettings):
         _forget_item_sizes(group, name)
     propagate.refresh(group.id_data)

@@ -1,11 +1,12 @@
 """Makes the cross-sections of a sweep. Their X points left of the path, and their Y points up."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..numeric import checks
-from ..numeric.vectors import Array, enumerate_runs
+from ..numeric.vectors import Array, enumerate_runs, ratio
 
 _FEWEST_SIDES, _MOST_SIDES = 12, 256
 
@@ -21,6 +22,8 @@ class Outline(NamedTuple):
     is_closed: bool
     # Which points are corners.
     sharp: Array
+    # The material slot of its faces.
+    material: int = 0
 
     @property
     def ends(self) -> Array:
@@ -30,18 +33,39 @@ class Outline(NamedTuple):
 
     @property
     def lengths(self) -> Array:
-        return np.hypot(*(self.points[:, self.ends] - self.points[:, : len(self.ends)]))
+        return np.hypot(*self.spans)
 
-    def divided(self, step: float) -> "Outline":
-        """Subdivides segments wider than step, so that the outline can follow the ground."""
-        spans = self.points[:, self.ends] - self.points[:, : len(self.ends)]
-        counts = np.clip(np.ceil(np.abs(spans[0]) / step), 1, 64).astype(int)
+    @property
+    def spans(self) -> Array:
+        """Gives each segment as a vector."""
+        return self.points[:, self.ends] - self.points[:, : len(self.ends)]
+
+    def encloses(self, other: "Outline") -> bool:
+        """Tells whether another closed outline lies wholly inside this one."""
+        if other is self or not (self.is_closed and other.is_closed):
+            return False
+        if (np.ptp(other.points, axis=1) >= np.ptp(self.points, axis=1)).any():
+            return False
+        # The sides that a ray to the right crosses are odd in number for a point inside.
+        x, y = other.points[..., None] - self.points[:, None]
+        share = ratio(y, self.spans[1])
+        is_crossed = ((y < 0) != (y < self.spans[1])) & (x < share * self.spans[0])
+        return bool((is_crossed.sum(axis=1) % 2).all())
+
+    def reversed(self) -> "Outline":
+        return self._replace(points=self.points[:, ::-1], sharp=self.sharp[::-1])
+
+    def divided(self, counts: Array) -> "Outline":
+        """Splits each segment into so many equal parts, so that it can follow the ground."""
+        spans = self.spans
         segment, nth = enumerate_runs(counts)
         points = self.points[:, segment] + spans[:, segment] * (nth / counts[segment])
         sharp = self.sharp[segment] & (nth == 0)
         if self.is_closed:
-            return Outline(points, True, sharp)
-        return Outline(np.c_[points, self.points[:, -1]], False, np.append(sharp, False))
+            return self._replace(points=points, sharp=sharp)
+        return self._replace(
+            points=np.c_[points, self.points[:, -1]], sharp=np.append(sharp, False)
+        )
 
 
 def outward(points: Array, is_closed: bool, sharp: Array) -> Outline:
@@ -49,8 +73,18 @@ def outward(points: Array, is_closed: bool, sharp: Array) -> Outline:
     x, y = points
     area = (x * np.roll(y, -1) - y * np.roll(x, -1)).sum()
     is_backward = area < 0 if is_closed or x[0] == x[-1] else x[0] < x[-1]
-    step = -1 if is_backward else 1
-    return Outline(points[:, ::step], is_closed, sharp[::step])
+    outline = Outline(points, is_closed, sharp)
+    return outline.reversed() if is_backward else outline
+
+
+def solids(outlines: Sequence[Outline]) -> list[list[int]]:
+    """Groups the closed outlines by index. Each group is an outer outline, and then its holes."""
+    around = [[n for n, outer in enumerate(outlines) if outer.encloses(each)] for each in outlines]
+    return [
+        [n, *(m for m, others in enumerate(around) if n in others and len(others) == len(own) + 1)]
+        for n, own in enumerate(around)
+        if outlines[n].is_closed and len(own) % 2 == 0
+    ]
 
 
 def _box(width: float, bottom: float, top: float) -> Outline:

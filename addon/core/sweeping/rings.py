@@ -34,6 +34,13 @@ class Rings(NamedTuple):
     def rows(self, which: Array) -> "Rings":
         return Rings(*(each[..., which] for each in self))
 
+    def between(self, piece: Array, share: Array) -> "Rings":
+        """Gives rings that lie on the faces, each a share of the way from one ring to the next."""
+        centre, left, up, distance = (
+            each[..., piece] + share * np.diff(each)[..., piece] for each in self[:4]
+        )
+        return Rings(centre, left, up, distance, self.is_corner[piece] & (share == 0))
+
 
 class Course(NamedTuple):
     """Holds the line that a sweep's profile is carried along."""

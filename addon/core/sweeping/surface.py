@@ -1,6 +1,6 @@
 """Computes the mesh of a sweep: quads between rings, caps, sharp edges and UVs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from ..numeric.vectors import Array, ratio, running_total, span_of
 from ..splines.draping import Drape, Ground
 from ..splines.pacing import require_length
 from ..splines.spline import Spline
+from . import draped_grids, profiles
 from . import rings as placing
 from .profiles import Outline
 from .rings import Course, Rings
@@ -29,6 +30,12 @@ class SweepOptions(NamedTuple):
     is_trimmed: bool = False
     # The path deforms, so even its straights need rings.
     deforms: bool = False
+    # A draped sweep may be coarser than the tolerance, as it is in mid-drag.
+    is_draft: bool = False
+
+
+# Gives (m, 3) triangles that fill an outline with holes. The points of all count on from the first.
+Fill = Callable[[list[Array]], Array]
 
 
 class Topology(NamedTuple):
@@ -47,7 +54,8 @@ class Surface:
         spline: Spline,
         outlines: Sequence[Outline],
         options: SweepOptions,
-        ground: Ground | None = None,
+        ground: Ground | None,
+        fill: Fill,
     ) -> None:
         require_length(spline)
         checks.positive(options.tolerance, "the tolerance")
@@ -55,16 +63,30 @@ class Surface:
         if options.end < options.start and not spline.loop:
             raise checks.SplineError("Start lies after End, which only a loop allows")
         self._options, self._draped_on = options, ground if options.drape else None
+        solids = profiles.solids(outlines)
+        holes = {hole for solid in solids for hole in solid[1:]}
+        outlines = [each.reversed() if n in holes else each for n, each in enumerate(outlines)]
         if self._draped_on:
-            outlines = [each.divided(self._draped_on.terrain.detail / 2) for each in outlines]
-        self._outlines, self._points = outlines, np.hstack([each.points for each in outlines])
-        self._firsts = running_total([each.points.shape[1] for each in outlines]).astype(np.int32)
-        self.width = self._points.shape[1]
+            step = self._draped_on.terrain.detail / 2
+            outlines = [
+                each.divided(np.ceil(np.abs(each.spans[0]) / step).clip(1, 64).astype(int))
+                for each in outlines
+            ]
 
         drape = Drape(spline, ground, (options.sideways,)) if ground else None
         self.has_gaps = bool(drape and drape.has_gaps)
         course = Course(spline, options.sideways, options.upward, drape)
-        rings = self._rings(course)
+        rings = self._rings(course, outlines)
+        # How far it is from a draped ground, if that is beyond the tolerance.
+        self.straying = 0.0
+        if self._draped_on and not options.is_draft:
+            rings, outlines, self.straying = draped_grids.refined(
+                rings, outlines, self._draped_on, options.upward, options.tolerance
+            )
+        self._outlines, self._points = outlines, np.hstack([each.points for each in outlines])
+        self._firsts = running_total([each.points.shape[1] for each in outlines]).astype(np.int32)
+        self.has_materials = any(each.material for each in outlines)
+        self.width = self._points.shape[1]
         along = placing.true_lengths(course, rings) / options.tile_size
         if spline.loop:
             along = along * (max(round(along[-1]), 1) / along[-1])
@@ -74,9 +96,22 @@ class Surface:
         self.rings, self.along = (rings, along) if is_whole else _cut(rings, along, options)
         self.ring_count = len(self.along) - self.is_welded
         is_capped = options.caps and not self.is_welded and self.ring_count
-        self._capped = [n for n, each in enumerate(outlines) if each.is_closed and is_capped]
+        # Each face of the cap at the far end: its columns, and its material.
+        self._cap = [
+            (face, outlines[solid[0]].material)
+            for solid in (solids if is_capped else ())
+            for face in self._cap_faces(solid, fill)
+        ]
 
-    def _rings(self, course: Course) -> Rings:
+    def _cap_faces(self, solid: list[int], fill: Fill) -> list[Array]:
+        columns = np.concatenate([np.arange(*self._firsts[n : n + 2]) for n in solid])
+        if len(solid) == 1:
+            return [columns]
+        triangles = columns[fill([self._outlines[n].points for n in solid])]
+        (ax, bx), (ay, by) = np.diff(self._points[:, triangles]).transpose(0, 2, 1)
+        return list(np.where((ax * by < ay * bx)[:, None], triangles[:, ::-1], triangles))
+
+    def _rings(self, course: Course, outlines: Sequence[Outline]) -> Rings:
         options, spline = self._options, course.spline
         fewest = 16 if options.deforms else 2 if spline.curve_count < 3 and spline.loop else 1
         if course.drape:
@@ -85,9 +120,10 @@ class Surface:
             fewest = int(
                 np.clip(spline.curve_lengths.max() / step, 2, 50_000 // spline.curve_count + 2)
             )
-        widest = max(float(each.lengths.max()) for each in self._outlines)
-        stations = placing.stations(course, self._points, widest, options.tolerance, fewest)
-        return placing.place(course, *stations, np.hypot(*self._points).max(), options.mitre_limit)
+        widest = max(float(each.lengths.max()) for each in outlines)
+        points = np.hstack([each.points for each in outlines])
+        stations = placing.stations(course, points, widest, options.tolerance, fewest)
+        return placing.place(course, *stations, np.hypot(*points).max(), options.mitre_limit)
 
     @property
     def quad_count(self) -> int:
@@ -106,7 +142,7 @@ class Surface:
             self._firsts.tolist(),
             outlines,
             corners,
-            self._capped,
+            [face.tolist() for face, _ in self._cap],
         )
 
     def vertices(self) -> Array:
@@ -150,30 +186,52 @@ class Surface:
             vertices[-1] %= count * width
             edges[-1, 2::4] = segments
 
-        caps = [(n, ring) for n in self._capped for ring in (0, count - 1)]
-        first_segments = running_total([len(each.ends) for each in self._outlines]).astype(int)
-        cap_vertices, cap_edges = [], []
-        for number, ring in caps:
-            order = self._cap_order(number, ring)
-            cap_vertices.append(ring * width + self._firsts[number] + order)
-            leaving = order if ring else np.roll(order, -1)
-            cap_edges.append(ring * len(starts) + first_segments[number] + leaving)
+        cap_vertices, cap_edges, inner = self._cap_topology(ring_edges + gaps * width)
         cap_starts = 4 * self.quad_count + running_total(list(map(len, cap_vertices)))[:-1]
 
         is_sharp_ring = self.rings.is_corner[:count].copy()
-        is_sharp_ring[:1] |= bool(caps)
-        is_sharp_ring[-1:] |= bool(caps)
+        is_sharp_ring[:1] |= bool(self._cap)
+        is_sharp_ring[-1:] |= bool(self._cap)
         is_sharp_column = np.concatenate([each.sharp for each in self._outlines])
         return Topology(
-            np.append(repeated([starts, ends], width, count), lengthwise),
+            _joined(np.append(repeated([starts, ends], width, count), lengthwise), [inner]),
             _joined(vertices, cap_vertices),
             _joined(edges, cap_edges),
             _joined(np.arange(0, 4 * self.quad_count, 4, dtype=np.int32), [cap_starts]),
-            np.append(np.repeat(is_sharp_ring, len(starts)), np.tile(is_sharp_column, gaps)),
+            _joined(
+                np.repeat(is_sharp_ring, len(starts)),
+                [np.tile(is_sharp_column, gaps), np.zeros(len(inner) // 2, bool)],
+            ),
         )
 
-    def _cap_order(self, number: int, ring: int) -> Array:
-        return np.arange(self._outlines[number].points.shape[1])[:: 1 if ring else -1]
+    def _caps(self) -> list[tuple[Array, int]]:
+        """Gives the columns of each face of the caps, with 0 for the near cap and 1 for the far."""
+        return [(face[:: 1 if end else -1], end) for face, _ in self._cap for end in (0, 1)]
+
+    def _cap_topology(self, edge_count: int) -> tuple[list[Array], list[Array], Array]:
+        """Gives the vertices and edges of each face of the caps, and the edges that they add."""
+        starts, ends = self._segments()
+        rings = 0, self.ring_count - 1
+        known: dict[tuple[int, ...], int] = {}
+        inner: list[tuple[int, ...]] = []
+        for ring in rings if self._cap else ():
+            pairs = (np.sort([starts, ends], axis=0).T + ring * self.width).tolist()
+            known |= {tuple(pair): ring * len(starts) + n for n, pair in enumerate(pairs)}
+        vertices = [face + rings[end] * self.width for face, end in self._caps()]
+        edges = []
+        for face in vertices:
+            sides = list(map(tuple, np.sort([face, np.roll(face, -1)], axis=0).T.tolist()))
+            for side in (each for each in sides if each not in known):
+                known[side] = edge_count + len(inner)
+                inner.append(side)
+            edges.append(np.array([known[side] for side in sides]))
+        return vertices, edges, np.ravel(inner)
+
+    def materials(self) -> Array:
+        """Gives the material slot of each face."""
+        ring = [np.full(len(each.ends), each.material, np.int32) for each in self._outlines]
+        caps = np.repeat([material for _, material in self._cap], 2)
+        return _joined(np.tile(np.concatenate(ring), max(len(self.along) - 1, 0)), [caps])
 
     def uvs(self) -> Array:
         """Gives the UV of each face corner. U runs across from the left, and V along the path."""
@@ -189,13 +247,8 @@ class Surface:
         along = self.along.astype(np.float32)
         weights = np.c_[np.ones_like(along[1:]), along[:-1], along[1:]]
         caps = [
-            (
-                self._outlines[n].points[:, self._cap_order(n, ring)].T
-                * (1 if ring else -1, 1)
-                / tile
-            ).ravel()
-            for n in self._capped
-            for ring in (0, 1)
+            (self._points[:, face].T * (1 if end else -1, 1) / tile).ravel()
+            for face, end in self._caps()
         ]
         return _joined(weights @ pattern.reshape(3, -1), caps)
 
@@ -222,7 +275,5 @@ def _cut(rings: Rings, along: Array, options: SweepOptions) -> tuple[Rings, Arra
     wanted = np.concatenate([[first], inner, [last]])
     piece = span_of(rings.distance, wanted)
     share = ratio(wanted - rings.distance[piece], np.diff(rings.distance)[piece])
-    centre, left, up, along = (
-        each[..., piece] + share * np.diff(each)[..., piece] for each in (*rings[:3], along)
-    )
-    return Rings(centre, left, up, wanted, rings.is_corner[piece] & (share == 0)), along
+    cut = rings.between(piece, share)._replace(distance=wanted)
+    return cut, along[piece] + share * np.diff(along)[piece]

@@ -80,7 +80,11 @@ def can_be_read(obj: Object) -> bool:
 def _mesh(obj: Object) -> Mesh | None:
     if obj.type not in TYPES:
         return None
-    shown = obj if _is_plain(obj) else obj.evaluated_get(context.view_layer().depsgraph)
+    shown = (
+        obj
+        if _is_plain(obj)
+        else obj.evaluated_get(context.required(context.view_layer().depsgraph))
+    )
     return shown.data if isinstance(shown.data, Mesh) and obj.mode != "EDIT" else shown.to_mesh()
 
 
@@ -139,7 +143,7 @@ def _instanced(obj: Object) -> list[Faces] | None:
         return None
     found: dict[int, Faces] = {}
     count = 0
-    for instance in context.view_layer().depsgraph.object_instances:
+    for instance in context.required(context.view_layer().depsgraph).object_instances:
         if not (instance.parent and instance.parent.original == obj and instance.object):
             continue
         if isinstance(mesh := instance.object.data, Mesh) and not instance.particle_system:

@@ -3,7 +3,7 @@
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, PointerProperty
 from bpy.types import Material, Object
 
-from .declaring import Role, helper, length, setting, share, source
+from .declaring import Role, helper, hidden, length, setting, share, source
 from .follower_settings import FollowerSettings, follower_settings
 
 PROFILE_ITEMS = (
@@ -39,7 +39,10 @@ class SweepSettings(FollowerSettings):
     height: float = length("Height", "Of the wall", default=1, soft_min=0.001)
     thickness: float = length("Thickness", "How far the road reaches below its surface", min=0)
     material: Material | None = setting(
-        PointerProperty, "Material", "Of the whole sweep", type=Material
+        PointerProperty,
+        "Material",
+        "The material of the whole sweep. With none, a profile's own are used",
+        type=Material,
     )
     sideways: float = length("Sideways", "Lie this far to the left of the path; negative is right")
     upward: float = length("Upward", "Lie this far above the path, or above the ground")
@@ -57,7 +60,7 @@ class SweepSettings(FollowerSettings):
     )
     tolerance: float = length(
         "Tolerance",
-        "How far the faces may stray from the true surface",
+        "How far the faces may be from the true shape, or from the ground that they drape",
         default=0.005,
         soft_min=0.0001,
         precision=4,
@@ -74,4 +77,5 @@ class SweepSettings(FollowerSettings):
     tile_size: float = length(
         "Tile Size", "The length of one repeat of a texture", default=1, soft_min=0.01
     )
+    straying: float = hidden(FloatProperty, "Its distance from the ground, if beyond the tolerance")
     clock: Object | None = helper("The helper that moves its ends")

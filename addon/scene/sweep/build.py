@@ -12,12 +12,13 @@ from ..followers import following, grounds
 from ..path import scaled_path
 from ..session import lookup, undoing
 from ..settings.sweep_settings import SweepSettings
-from . import ends, mesh, node_tree, outlines
+from . import ends, materials, mesh, node_tree, outlines
 
-_PLAIN_FIELDS = SweepOptions._fields[:-2]
+_DRAFT = " draft"
+_PLAIN_FIELDS = SweepOptions._fields[:-3]
 
 
-def build(sweep: SweepSettings) -> None:
+def build(sweep: SweepSettings, is_dragging: bool) -> None:
     obj = sweep.id_data
     if obj.type != "MESH":
         raise SplineError("The sweep has been converted, so it no longer updates")
@@ -39,16 +40,19 @@ def build(sweep: SweepSettings) -> None:
     curve = sweep.profile_object if sweep.profile == "CURVE" else None
     is_steady = not (curve and outlines.is_animated(curve))
     profile = [
-        each.points.tobytes() + each.sharp.tobytes() + bytes([each.is_closed]) for each in lines
+        each.points.tobytes() + each.sharp.tobytes() + bytes([each.is_closed, each.material % 256])
+        for each in lines
     ]
     signature = digests.of(
         scaled.digest, options, sweep.smooth, ground and ground.digest, *profile * is_steady
     )
+    if is_dragging and ground and sweep.drape and signature != sweep.signature:
+        options, signature = options._replace(is_draft=True), signature + _DRAFT
     data = lookup.mesh_of(obj)
     if data.users > 1 or data.library:
         undoing.point(obj, "data", data := data.copy())
     if not (signature == sweep.signature == mesh.digest_of(data) and obj.matrix_basis == Matrix()):
-        surface = Surface(scaled.spline, lines, options, ground)
+        surface = Surface(scaled.spline, lines, options, ground, outlines.fill)
         vertices = _on_path(scaled.spline, surface) if spine else surface.vertices()
         laps = surface.rings.distance / scaled.spline.length
         shares = np.where(laps > 1, laps - 1, laps) if spine or options.is_trimmed else None
@@ -59,10 +63,8 @@ def build(sweep: SweepSettings) -> None:
         rna.assign(obj, matrix_basis=Matrix())
         scaled.record_in(sweep)
         grounds.record_in(sweep, ground, surface.has_gaps)
-        sweep.signature = signature
-    if sweep.material and data.materials[:1] != [sweep.material]:
-        data.materials.clear()
-        data.materials.append(sweep.material)
+        sweep.signature, sweep.straying = signature, surface.straying
+    materials.sync(sweep, data)
     node_tree.write(obj, ends.clock(sweep, scaled.spline.length), spine)
     scaled.anchor(obj, path)
 

@@ -2,6 +2,7 @@
 
 from bpy.types import ID, Object
 
+from ...core.translation import rpt_
 from ..followers import following, grounds
 from ..session import distances, lookup
 from ..session.follower import Pointer
@@ -47,6 +48,13 @@ def digest(obj: Object) -> object:
 def notes(obj: Object) -> list[str]:
     sweep = lookup.require_sweep(obj)
     found = [*following.notes(sweep.path), *grounds.notes(sweep, sweep.path)]
+    if sweep.straying and sweep.ground:
+        found.append(
+            rpt_(
+                "The ground is too rough for this Tolerance, so the sweep is up to about {:.2g} "
+                "from it. Raise Upward if the ground shows through"
+            ).format(sweep.straying)
+        )
     return [*found, *outlines.notes(sweep), *ends.notes(sweep)]
 
 
@@ -55,7 +63,7 @@ def migrate(obj: Object, version: int) -> None:
 
 
 def build(obj: Object, draft: bool) -> None:
-    building.build(lookup.require_sweep(obj))
+    building.build(lookup.require_sweep(obj), draft)
 
 
 def release(obj: Object) -> None:

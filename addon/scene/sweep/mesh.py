@@ -7,7 +7,7 @@ from ...core.numeric.vectors import Array
 from ...core.sweeping.surface import Surface
 from ..blender import attributes, digests, rna
 
-UV_MAP = "UVMap"
+UV_MAP, _MATERIALS = "UVMap", "material_index"
 # On each vertex, for the nodes: its share of the path's length, and its V.
 SHARE, ALONG = "splinewalk_share", "splinewalk_along"
 _DIGEST, _LAYOUT = "splinewalk_signature", "splinewalk_layout"
@@ -45,6 +45,7 @@ def write(
         if UV_MAP not in mesh.uv_layers:
             mesh.uv_layers.new(name=UV_MAP, do_init=False)
         attributes.write(mesh, UV_MAP, "FLOAT2", surface.uvs(), "CORNER")
+        _write_materials(mesh, surface)
     for name, values in ((SHARE, shares), (ALONG, surface.along)):
         if shares is not None and values is not None:
             attributes.write(
@@ -54,6 +55,13 @@ def write(
             mesh.attributes.remove(mesh.attributes[name])
     mesh.update_tag()
     mesh[_DIGEST] = digest
+
+
+def _write_materials(mesh: Mesh, surface: Surface) -> None:
+    if surface.has_materials:
+        attributes.write(mesh, _MATERIALS, "INT", surface.materials(), "FACE")
+    elif _MATERIALS in mesh.attributes:
+        mesh.attributes.remove(mesh.attributes[_MATERIALS])
 
 
 def _lay_out(mesh: Mesh, surface: Surface, vertex_count: int, smooth: bool) -> None:

@@ -1,8 +1,9 @@
 """Reads a sweep's profile, which is a built-in shape or the splines of a curve object."""
 
 import numpy as np
-from bpy.types import Curve, Object
+from bpy.types import Curve, Material, Object
 from bpy.types import Spline as NativeSpline
+from mathutils import geometry
 
 from ...core import SplineError
 from ...core.geometry.cubics import Cubics
@@ -45,7 +46,22 @@ def of(sweep: SweepSettings) -> list[Outline]:
         raise SplineError(
             rpt_("The profile “{}” has no spline with any width in its X and Y").format(obj.name)
         )
-    return list(filter(None, found))
+    is_painted = not sweep.material and materials_of(sweep)
+    slots = [each.material_index if is_painted else 0 for each in lookup.curve_of(obj).splines]
+    return [each._replace(material=slot) for each, slot in zip(found, slots, strict=True) if each]
+
+
+def materials_of(sweep: SweepSettings) -> list[Material | None]:
+    """Gives the materials of the profile's curve, or an empty list if it has none."""
+    obj = sweep.profile_object if sweep.profile == "CURVE" else None
+    found = [slot.material for slot in obj.material_slots] if obj else []
+    return found if any(found) else []
+
+
+def fill(outlines: list[Array]) -> Array:
+    """Gives the triangles that fill an outline with holes."""
+    lines = [[(x, y, 0.0) for x, y in each.T.tolist()] for each in outlines]
+    return np.array(geometry.tessellate_polygon(lines), int).reshape(-1, 3)
 
 
 def is_animated(obj: Object) -> bool:

@@ -109,7 +109,7 @@ def test_a_knots_radius_scales_the_profile():
     select_knots(path, 1)
     bpy.ops.splinewalk.transform(mode="RADIUS", factor=3)
     assert path.data.splinewalk.knot_radius == 3
-    assert_allclose(evaluated_points(road)[:, 1], (1, -1, 3, -3))
+    assert_allclose(evaluated_points(road)[[0, 1, -2, -1], 1], (1, -1, 3, -3))
 
 
 def rails():

@@ -1,0 +1,76 @@
+"""Adds rings and columns to a draped sweep, until its faces are near enough to the ground."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..numeric.vectors import Array, enumerate_runs
+from ..splines.draping import Ground
+from .profiles import Outline
+from .rings import Rings
+
+_MOST_VERTICES = 400_000
+_MOST_ROUNDS = 4
+# Near a crease in the ground, an edge may be twice as far off as it is at its middle.
+_MIDDLE_SHARE = 0.5
+
+
+def refined(
+    rings: Rings, outlines: Sequence[Outline], ground: Ground, upward: float, tolerance: float
+) -> tuple[Rings, Sequence[Outline], float]:
+    """Gives finer rings and outlines, and how far they stray if that is beyond the tolerance."""
+    for turn in range(_MOST_ROUNDS + 1):
+        along, across = _errors(rings, outlines, ground, upward)
+        worst = max(along.max(), *(each.max() for each in across)) / _MIDDLE_SHARE
+        if worst <= tolerance:
+            return rings, outlines, 0.0
+        # The error at a crease falls in step with the size of the faces.
+        wanted = [each / (_MIDDLE_SHARE * tolerance) for each in (along, *across)]
+        lengthwise, *crosswise = _within_budget(wanted)
+        if turn == _MOST_ROUNDS or max(each.max() for each in (lengthwise, *crosswise)) == 1:
+            break
+        piece, nth = enumerate_runs(lengthwise)
+        rings = rings.between(np.append(piece, piece[-1]), np.append(nth / lengthwise[piece], 1))
+        outlines = [each.divided(parts) for each, parts in zip(outlines, crosswise, strict=True)]
+    return rings, outlines, float(worst)
+
+
+def _within_budget(wanted: list[Array]) -> list[Array]:
+    """Rounds the parts that pieces and segments want, and lowers them all if they are too many."""
+    for share in 0.8 ** np.arange(60):
+        parts = [np.ceil(np.minimum(share * each, 16)).clip(1).astype(int) for each in wanted]
+        if parts[0].sum() * sum(each.sum() for each in parts[1:]) <= _MOST_VERTICES:
+            break
+    return parts
+
+
+def _errors(
+    rings: Rings, outlines: Sequence[Outline], ground: Ground, upward: float
+) -> tuple[Array, list[Array]]:
+    """Gives how far the middles of the edges are from the ground.
+
+    The result has the worst for each piece between two rings, and for each segment of each outline.
+    """
+    along, across = np.zeros(len(rings.distance) - 1), []
+    centre = rings.centre - ground.vertical * upward
+    for outline in outlines:
+        x = outline.points[0, np.append(0, outline.ends)]
+        points = centre[..., None] + rings.left[..., None] * x
+
+        def heights(places: Array) -> Array:
+            return ground.heights(places.reshape(3, -1)).reshape(places.shape[1:])
+
+        corners = heights(points)
+        ahead = np.abs(heights(_middles(points, -2)) - _middles(corners, -2))
+        aside = np.abs(heights(_middles(points, -1)) - _middles(corners, -1))
+        # Blender may split a quad along either diagonal.
+        diagonals = corners[1:, 1:] + corners[:-1, :-1], corners[1:, :-1] + corners[:-1, 1:]
+        inner = np.abs(heights(_middles(_middles(points, -1), -2)) - np.array(diagonals) / 2)
+        ahead, aside, inner = (np.nan_to_num(each) for each in (ahead, aside, inner.max(axis=0)))
+        along = np.maximum(along, np.maximum(ahead.max(axis=1), inner.max(axis=1)))
+        across.append(np.maximum(aside.max(axis=0), inner.max(axis=0)) * (np.diff(x) != 0))
+    return along, across
+
+
+def _middles(values: Array, axis: int) -> Array:
+    return np.delete(values, -1, axis) + np.diff(values, axis=axis) / 2
