@@ -71,6 +71,15 @@ def notes(obj: Object) -> list[str]:
     ]
     found = [*lost, *following.notes(decorator.path), *item_sizes.notes(decorator)]
     found += [*grounds.notes(decorator, decorator.path), *item_sizes.stiffness_notes(decorator)]
+    if decorator.bend and decorator.method == "END_TO_END":
+        shown = (obj for piece in items.pieces(decorator) for obj in items.objects_in(piece))
+        if light := next((obj for obj in shown if obj.type == "LIGHT"), None):
+            found.append(
+                rpt_(
+                    "The light “{}” cannot bend, so it is not in the copies. Give it a decorator "
+                    "of its own"
+                ).format(light.name)
+            )
     is_rigid = decorator.method == "END_TO_END" and not decorator.bend
     if is_rigid and decorator.path and following.spine_of(decorator.path):
         found.append("Copies meet end to end on the path's shape before it deforms")

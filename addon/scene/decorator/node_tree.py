@@ -6,6 +6,7 @@ from typing import NamedTuple
 from bpy.types import (
     ID,
     Collection,
+    Material,
     Node,
     NodesModifier,
     NodeSocket,
@@ -21,7 +22,7 @@ from ..blender.nodes import Builder, Inputs
 from ..deformation import rides
 from ..deformation.rides import Ride
 from ..session import undoing
-from .items import Piece
+from .items import Piece, Source
 
 _KEY = "splinewalk_items"
 # For each attribute of the points: its type, and the socket that it feeds.
@@ -55,16 +56,37 @@ def modifier_of(obj: Object) -> NodesModifier | None:
 
 def write(tree: NodeTree, pieces: Sequence[Piece], carriage: Carriage | None) -> None:
     """Rebuilds the tree to show these pieces, unless the tree shows them already."""
-    sources: list[object] = [each for piece in pieces for each in (piece.source, *piece.children)]
-    manner = None
+    bends = bool(carriage and carriage.bends)
+    sources = [each for piece in pieces for each in _read_for(piece, bends)]
+    paints = [_own_materials(each) for each in sources if bends]
+    manner: object = None
     if carriage:
         sources += filter(None, [carriage.ride.line, carriage.clock])
         manner = carriage.ride[1:], carriage.turns, bool(carriage.clock), carriage[3:]
+    if any(paints):
+        offsets = [
+            each.source.instance_offset[:] for each in pieces if isinstance(each.source, Collection)
+        ]
+        manner = manner, offsets, [[(n, each.name_full) for n, each in own] for own in paints]
     layout = digests.of([(len(p.children), p.is_holder) for p in pieces], manner)
     if tree[_KEY] != layout or sources_in(tree) != sources:
         tree[_KEY] = ""
         _ItemBuilder(tree).place(pieces, carriage)
         tree[_KEY] = layout
+
+
+def _own_materials(source: Source) -> list[tuple[int, Material]]:
+    """Gives the slots whose material is linked to an object, which realizing its instance loses."""
+    slots = enumerate(source.material_slots) if isinstance(source, Object) else ()
+    return [(n, slot.material) for n, slot in slots if slot.link == "OBJECT" and slot.material]
+
+
+def _read_for(piece: Piece, bends: bool) -> list[Source]:
+    """Gives what the nodes read for an item. A collection is taken apart if it needs materials."""
+    source = piece.source
+    if bends and isinstance(source, Collection) and any(map(_own_materials, source.all_objects)):
+        return [obj for obj in source.all_objects if not obj.hide_render]
+    return [source, *piece.children]
 
 
 def sources_in(tree: NodeTree) -> list[ID | None]:
@@ -79,7 +101,7 @@ def sources_in(tree: NodeTree) -> list[ID | None]:
 
 
 class _ItemBuilder(Builder):
-    _readers = 0
+    _readers, _bends = 0, False
 
     def reader(self, source: Object | Collection, as_instance: bool = True) -> Node:
         if isinstance(source, Collection):
@@ -92,22 +114,42 @@ class _ItemBuilder(Builder):
 
     def item(self, piece: Piece) -> NodeSocket:
         """Adds the nodes that make one instance of an item together with its children."""
-        root = self.reader(piece.source)
+        parts = _read_for(piece, self._bends)
+        if parts == [piece.source]:
+            return self._painted(self.reader(piece.source), piece.source)
         if isinstance(piece.source, Collection):
-            return root.outputs[0]
-        if not piece.children:
-            return root.outputs["Geometry"]
-        shown = [] if piece.is_holder else [root.outputs["Geometry"]]
-        to_root = self.out("FunctionNodeInvertMatrix", {0: root.outputs["Transform"]})
-        for child in (self.reader(each).outputs for each in piece.children):
-            matrix = self.out("FunctionNodeMatrixMultiply", {0: to_root, 1: child["Transform"]})
-            shown.append(
-                self.out("GeometryNodeSetInstanceTransform", {0: child["Geometry"], 2: matrix})
-            )
+            shift = (-piece.source.instance_offset)[:]
+            shown, to_root = [], self.out("FunctionNodeCombineTransform", {0: shift})
+        else:
+            root = self.reader(parts.pop(0))
+            shown = [] if piece.is_holder else [self._painted(root, piece.source)]
+            to_root = self.out("FunctionNodeInvertMatrix", {0: root.outputs["Transform"]})
+        for part in parts:
+            child = self.reader(part)
+            inputs: Inputs = {0: to_root, 1: child.outputs["Transform"]}
+            matrix = self.out("FunctionNodeMatrixMultiply", inputs)
+            inputs = {0: self._painted(child, part), 2: matrix}
+            shown.append(self.out("GeometryNodeSetInstanceTransform", inputs))
         whole = self.out("GeometryNodeJoinGeometry", {0: shown})
         return self.out("GeometryNodeGeometryToInstance", {0: whole})
 
+    def _painted(self, reader: Node, source: Source) -> NodeSocket:
+        """Gives a reader's instance. If that will be bent, it gets its object's own materials."""
+        instance = reader.outputs[0 if isinstance(source, Collection) else "Geometry"]
+        if not (self._bends and (materials := _own_materials(source))):
+            return instance
+        # Setting a material changes the indices, so they are stored first.
+        index = self.out("GeometryNodeInputMaterialIndex")
+        instance = self.store(instance, "slot", "INT", index, "FACE")
+        for slot, material in materials:
+            is_chosen = self.math("COMPARE", self.attribute("slot", "INT"), slot, 0.5)
+            node = self.node("GeometryNodeSetMaterial", {0: instance, 1: is_chosen})
+            undoing.point(node.inputs["Material"], "default_value", material)
+            instance = node.outputs[0]
+        return self.out("GeometryNodeRemoveAttribute", {"Geometry": instance, "Name": "slot"})
+
     def place(self, pieces: Sequence[Piece], carriage: Carriage | None) -> None:
+        self._bends = bool(carriage and carriage.bends)
         choices = self.out("GeometryNodeJoinGeometry", {0: [self.item(each) for each in pieces]})
         if not carriage:
             self.finish(self._instances(self.geometry, choices))
