@@ -1,4 +1,5 @@
 import tempfile
+import time
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -11,7 +12,7 @@ from staging import box, copy_places, empty
 
 
 def rows():
-    for measure in (copies, sweeps, scaling, importing):
+    for measure in (copies, sweeps, roads, scaling, importing):
         bpy.ops.wm.read_homefile(use_empty=True)
         yield from measure()
 
@@ -62,6 +63,26 @@ def copies():
         "",
         None,
     )
+
+
+def roads():
+    """Add Sweep on a map, which is one curve of many splines."""
+    for count in (20, 200, 1000):
+        curve = bpy.data.curves.new("Map", "CURVE")
+        curve.dimensions = "3D"
+        for seed in range(count):
+            (street := curve.splines.new("POLY")).points.add(9)
+            knots = 5 * route(10, seed).knots * (1, 1, 0) + (0, 20 * seed, 0)
+            street.points.foreach_set("co", np.c_[knots, np.ones(10)].ravel())
+        bpy.ops.object.select_all(action="DESELECT")
+        bpy.context.collection.objects.link(obj := bpy.data.objects.new("Map", curve))
+        obj.select_set(True)
+        start = time.perf_counter()
+        bpy.ops.splinewalk.add_sweep(automatic=True)
+        taken = time.perf_counter() - start
+        target = ("≤ 3 s", taken <= 3) if count == 200 else ("", None)
+        yield Row(f"Add Sweep on a map of {count:,} roads", ms(taken), *target)
+        bpy.data.batch_remove(bpy.data.objects)
 
 
 def sweeps():

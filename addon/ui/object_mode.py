@@ -1,15 +1,20 @@
 """Holds what the operators that act on selected objects share."""
 
+from bpy.props import BoolProperty
 from bpy.types import Context, Object
 
 from ..core import SplineError
+from ..core.translation import rpt_
 from ..scene.blender import transforms
-from ..scene.blender.context import required
+from ..scene.blender.context import required, unit_scale
 from ..scene.session import lookup, membership
 from ..scene.spline import conversion
 from ..viewport import subject
 from ..viewport.tool import toolbar
 from ..viewport.tool.operator_base import Choosing, Command
+
+# In metres.
+_WIDEST_PROFILE = 25.0
 
 
 class ObjectCommand(Command):
@@ -50,9 +55,12 @@ def path_and_others(context: Context) -> tuple[Object, list[Object]]:
     if len(curves) > 1 and context.active_object not in curves:
         raise SplineError("Several curves are selected. Make the path the active one")
     path = curves[0] if len(curves) == 1 else active(context)
-    others = {obj for obj in selected if obj != path}
-    roots = [obj for obj in others if others.isdisjoint(transforms.lineage(obj.parent))]
-    return path, membership.in_natural_order(roots)
+    return path, _roots(set(selected) - {path})
+
+
+def _roots(objects: set[Object]) -> list[Object]:
+    roots = [obj for obj in objects if objects.isdisjoint(transforms.lineage(obj.parent))]
+    return membership.in_natural_order(roots)
 
 
 class AddCommand(ObjectCommand, Choosing):
@@ -67,3 +75,50 @@ class AddCommand(ObjectCommand, Choosing):
             self.add(context, path, others)
         if is_converted:
             self.report({"INFO"}, conversion.converted_message(path))
+
+
+class AddToAllCommand(AddCommand):
+    """Puts a follower on each of the selected curves, and on each spline of those."""
+
+    every_curve: BoolProperty(
+        name="Every Curve",
+        description="Take all the selected curves, and all their splines, as paths",
+        options={"SKIP_SAVE"},
+    )
+
+    def add(self, context: Context, path: Object, others: list[Object]) -> None:
+        self.add_to_all(context, [path], others)
+
+    def add_to_all(self, context: Context, paths: list[Object], others: list[Object]) -> None:
+        raise NotImplementedError
+
+    def run(self, context: Context) -> None:
+        selected = membership.in_natural_order(list(context.selected_objects))
+        curves = [obj for obj in selected if obj.type == "CURVE"]
+        paths = _without_small_curve(curves)
+        is_several = len(paths) > 1 or any(len(lookup.curve_of(obj).splines) > 1 for obj in paths)
+        self.choose(every_curve=self.automatic and is_several)
+        if not (self.every_curve and curves):
+            super().run(context)
+            return
+        paths = paths if is_several else curves
+        others = _roots(set(selected) - set(paths))
+        with conversion.as_splines(paths) as splines:
+            self.add_to_all(context, splines, others)
+        self.report({"INFO"}, rpt_("Added one to each of {:,} paths").format(len(splines)))
+
+
+def _without_small_curve(curves: list[Object]) -> list[Object]:
+    """Leaves out a curve that is far smaller than all the others, as a profile or an item is."""
+    if len(curves) < 2:
+        return curves
+    sizes = {obj: conversion.size_of(obj) for obj in curves}
+    smallest, second = sorted(curves, key=sizes.__getitem__)[:2]
+    is_native = not lookup.spline_of(smallest)
+    is_closed = all(each.use_cyclic_u for each in lookup.curve_of(smallest).splines)
+    share = 0.75 if len(curves) == 2 and (is_native or is_closed) else 0.25
+    is_small = sizes[smallest] < sizes[second] * (
+        1 if is_native and lookup.spline_of(second) else share
+    )
+    is_small &= sizes[smallest] * unit_scale() < _WIDEST_PROFILE
+    return [obj for obj in curves if not (obj == smallest and is_small)]

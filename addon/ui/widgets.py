@@ -1,6 +1,8 @@
 """Draws the pieces of layout that several panels share."""
 
 import textwrap
+from collections.abc import Callable
+from itertools import islice
 from typing import TYPE_CHECKING
 
 import bpy
@@ -60,6 +62,13 @@ def deformation_button(layout: UILayout, path: Object | None) -> None:
         row = layout.row()
         row.use_property_split = False
         row.prop(lookup.require_spline(path), "follow_deformation", toggle=True, icon="MOD_CURVE")
+
+
+def several_selected_hint(layout: UILayout, settings_of: Callable[[Object], object]) -> None:
+    """Says how to change a setting on all the selected followers, if several are selected."""
+    selected = bpy.context.selected_objects
+    if len(list(islice(filter(settings_of, selected), 2))) > 1:
+        hint(layout, "Hold Alt as you change a setting, to change it on all that are selected")
 
 
 def path_field(layout: UILayout, follower: FollowerSettings) -> None:

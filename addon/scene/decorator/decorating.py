@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 
 import bpy
 from bpy.types import Collection, Object
@@ -21,15 +22,25 @@ def add(
     path: Object, sources: Sequence[Source], name: str, ends: Ends = (None, None), **values: object
 ) -> Object:
     """Adds a decorator object, or raises and changes nothing. ends are the start and end item."""
-    with conversion.as_spline(path), rollback.on_error() as undo:
-        lookup.require_spline(path)
-        for source in (*sources, *filter(None, ends)):
-            lookup.require_object_or_collection(source, "an item")
-        obj = bpy.data.objects.new(name, bpy.data.meshes.new(point_mesh.NAME))
-        undo.append(lambda: point_mesh.delete(obj))
-        _set_up(obj, path, sources, ends, values)
-        rollback.build_or_raise("DECORATOR", obj)
-    return obj
+    with conversion.as_spline(path):
+        return add_to_all({path: name}, sources, ends, **values)[0]
+
+
+def add_to_all(
+    names: dict[Object, str], sources: Sequence[Source], ends: Ends, **values: object
+) -> list[Object]:
+    """Adds a decorator of the given name to each spline, or raises and changes nothing."""
+    for source in (*sources, *filter(None, ends)):
+        lookup.require_object_or_collection(source, "an item")
+    made = []
+    with rollback.on_error() as undo:
+        for path, name in names.items():
+            lookup.require_spline(path)
+            made.append(obj := bpy.data.objects.new(name, bpy.data.meshes.new(point_mesh.NAME)))
+            undo.append(partial(point_mesh.delete, obj))
+            _set_up(obj, path, sources, ends, values)
+        rollback.build_or_raise("DECORATOR", *made)
+    return made
 
 
 def _set_up(

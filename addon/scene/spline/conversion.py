@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 import bpy
 import numpy as np
@@ -32,9 +33,58 @@ def convert(objects: Sequence[Object], tolerance: float) -> list[Object]:
     """
     checks.positive(tolerance, "the tolerance")
     found = [(obj, _splines_of(obj, tolerance)) for obj in objects]
+    sources = {lookup.curve_of(obj): obj for obj in objects}
     made = [each for obj, splines in found for each in _separate(obj, splines)]
+    _discard(sources)
     propagate.refresh(*made)
     return made
+
+
+@contextmanager
+def as_splines(objects: Sequence[Object]) -> Iterator[list[Object]]:
+    """Converts curves as convert() does, and yields all the splines that have a length.
+
+    An error in the block undoes the conversion.
+    """
+    is_ready = {
+        obj: lookup.spline_of(obj) and len(lookup.curve_of(obj).splines) == 1 for obj in objects
+    }
+    found = {obj: _splines_of(obj, TOLERANCE) for obj in objects if not is_ready[obj]}
+    sources = {lookup.curve_of(obj): obj for obj in found}
+    with rollback.on_error(*objects) as undo:
+        made = []
+        for obj in objects:
+            source = lookup.curve_of(obj)
+            made += (parts := _separate(obj, found[obj]) if obj in found else [obj])
+            undo += [partial(_rejoin, parts, source)] if obj in found else []
+        propagate.refresh(*made)
+        long = [obj for obj in made if storage.read(lookup.curve_of(obj)).spline.length > 0]
+        yield long or made
+    _discard(sources)
+
+
+def _rejoin(parts: list[Object], source: Curve) -> None:
+    curves, parts[0].data = [each.data for each in parts], source
+    bpy.data.batch_remove([*parts[1:], *filter(None, curves)])
+
+
+def _discard(sources: dict[Curve, Object]) -> None:
+    """Removes the curves that were separated, and passes each one's name on to its successor."""
+    for source, obj in sources.items():
+        if not source.users and not source.library:
+            name = source.name
+            bpy.data.curves.remove(source)
+            lookup.curve_of(obj).name = name
+
+
+def size_of(obj: Object) -> float:
+    """Gives the greatest extent of a curve object's control points, in world units."""
+    points = [
+        bezier_points.read(each).slots.reshape(-1, 3) for each in lookup.curve_of(obj).splines
+    ]
+    if not sum(map(len, points)):
+        return 0.0
+    return float(np.ptp(np.vstack(points) @ transforms.world_matrix(obj)[:3, :3].T, axis=0).max())
 
 
 @contextmanager
@@ -139,20 +189,29 @@ def _require_no_point_references(obj: Object) -> None:
 
 
 def _separate(obj: Object, splines: list[tuple[int, Spline]]) -> list[Object]:
-    source, made = lookup.curve_of(obj), [obj, *(obj.copy() for _ in splines[1:])]
-    for each, (kept, spline) in zip(made, splines, strict=True):
-        each.data = curve = source.copy()
-        for index in reversed(range(len(curve.splines))):
-            if index != kept:
-                curve.splines.remove(curve.splines[index])
-        _make_path(curve, 0, spline)
+    """Gives the object a new curve with the first spline, and adds an object for each other one."""
+    made = [obj, *(obj.copy() for _ in splines[1:])]
+    curves = _split(lookup.curve_of(obj).copy(), sorted(index for index, _ in splines))
+    for each, (index, spline) in zip(made, splines, strict=True):
+        each.data = curves[index]
+        _make_path(curves[index], 0, spline)
         if each != obj:
             membership.link(each, beside=obj)
-    if not source.users and not source.library:
-        name = source.name
-        bpy.data.curves.remove(source)
-        lookup.curve_of(obj).name = name
     return made
+
+
+def _split(curve: Curve, kept: list[int]) -> dict[int, Curve]:
+    """Makes a curve of each of these native splines. Halving keeps that quick for large maps."""
+    wanted = set(kept)
+    for native in [each for index, each in enumerate(curve.splines) if index not in wanted]:
+        curve.splines.remove(native)
+    if len(kept) == 1:
+        return {kept[0]: curve}
+    places = list(range(len(kept)))
+    halves = _split(curve.copy(), places[len(kept) // 2 :]) | _split(
+        curve, places[: len(kept) // 2]
+    )
+    return {kept[place]: each for place, each in halves.items()}
 
 
 def _make_path(curve: Curve, index: int, spline: Spline) -> None:

@@ -1,5 +1,7 @@
 """Adds and removes sweeps, and turns a sweep into a plain mesh."""
 
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import bpy
@@ -30,30 +32,36 @@ def sizes_in_metres(profile: str | Object) -> dict[str, object]:
 
 def add(path: Object, profile: str | Object, **values: object) -> Object:
     """Adds a sweep object, or raises and changes nothing."""
+    with conversion.as_spline(path):
+        return add_to_all([path], profile, **values)[0]
+
+
+def add_to_all(paths: Sequence[Object], profile: str | Object, **values: object) -> list[Object]:
+    """Adds a sweep to each of these splines, or raises and changes nothing."""
     if isinstance(profile, str):
         usual: dict[str, object] = {"profile": profile, "width": _USUAL_WIDTHS.get(profile, 2.0)}
         name = profile.title()
-    elif lookup.require_object(profile, "the profile").type == "CURVE" and profile != path:
+    elif lookup.require_object(profile, "the profile").type == "CURVE" and profile not in paths:
         usual, name = {"profile": "CURVE", "profile_object": profile}, profile.name
     else:
         raise SplineError(
             rpt_("“{}” cannot be the profile. Choose another curve").format(profile.name)
         )
-    with conversion.as_spline(path), rollback.on_error() as undo:
-        lookup.require_spline(path)
-        name = f"{path.name} {name}"
-        obj = bpy.data.objects.new(name, bpy.data.meshes.new(name))
-        undo.append(lambda: _delete(obj))
-        obj.lock_location = obj.lock_rotation = obj.lock_scale = (True, True, True)
-        membership.link(obj, beside=path)
-        sweep = lookup.object_settings(obj).sweep
+    made = []
+    with rollback.on_error() as undo:
         with session.refresh_suspended():
-            for field, value in (
-                usual | values | {"path": path, "version": lookup.FORMAT_VERSION}
-            ).items():
-                setattr(sweep, field, value)
-        rollback.build_or_raise("SWEEP", obj)
-    return obj
+            for path in paths:
+                lookup.require_spline(path)
+                title = f"{path.name} {name}"
+                made.append(obj := bpy.data.objects.new(title, bpy.data.meshes.new(title)))
+                undo.append(partial(_delete, obj))
+                obj.lock_location = obj.lock_rotation = obj.lock_scale = (True, True, True)
+                membership.link(obj, beside=path)
+                own = {"path": path, "version": lookup.FORMAT_VERSION}
+                for field, value in (usual | values | own).items():
+                    setattr(lookup.object_settings(obj).sweep, field, value)
+        rollback.build_or_raise("SWEEP", *made)
+    return made
 
 
 def remove(obj: Object) -> None:

@@ -11,11 +11,11 @@ from ...scene.session import lookup
 from ...scene.settings.decorator_settings import DecoratorSettings
 from ...scene.sync import propagate, rollback
 from ...viewport import subject
-from ..object_mode import AddCommand, ObjectCommand, active
+from ..object_mode import AddToAllCommand, ObjectCommand, active
 
 
-class SPLINEWALK_OT_add_decorator(AddCommand):
-    """Line the selected curve with copies of the other selected objects"""
+class SPLINEWALK_OT_add_decorator(AddToAllCommand):
+    """Line each selected curve with copies of the other selected objects"""
 
     bl_idname = "splinewalk.add_decorator"
     bl_label = "Add Decorator"
@@ -36,7 +36,7 @@ class SPLINEWALK_OT_add_decorator(AddCommand):
         options={"SKIP_SAVE"},
     )
 
-    def add(self, context: Context, path: Object, others: list[Object]) -> None:
+    def add_to_all(self, context: Context, paths: list[Object], others: list[Object]) -> None:
         from ...scene.decorator import decorating
         from ...scene.walker.automatic import stands_in_scene
         from ...scene.walker.model import finding, roots
@@ -46,7 +46,7 @@ class SPLINEWALK_OT_add_decorator(AddCommand):
             self.choose(as_it_stands=True, named=True, whole_model=True)
             values = DecoratorSettings.defaults_in_metres(unit_scale())
         with rollback.on_error() as undo:
-            models = finding.models_of(others, path) if self.whole_model else []
+            models = finding.models_of(others, paths[0]) if self.whole_model else []
             if models and self.as_it_stands and finding.lies_along_x(models[0]):
                 values["forward_axis"] = "X"
             items = []
@@ -55,8 +55,11 @@ class SPLINEWALK_OT_add_decorator(AddCommand):
                 undo.append(partial(roots.remove, root) if root not in model.tops else tuple)
             items = items or others
             values["as_it_stands"] = self.as_it_stands and all(map(stands_in_scene, items))
-            name = decorating.name_for(path, items) if self.named else "Decorator"
-            subject.activate(context, decorating.add(path, items, name, (None, None), **values))
+            names = {
+                path: decorating.name_for(path, items) if self.named else "Decorator"
+                for path in paths
+            }
+            subject.activate(context, *decorating.add_to_all(names, items, (None, None), **values))
 
 
 class DecoratorCommand(ObjectCommand):

@@ -16,6 +16,7 @@ from ..widgets import (
     path_field,
     readout,
     section,
+    several_selected_hint,
 )
 
 if TYPE_CHECKING:
@@ -55,6 +56,7 @@ def draw(layout: UILayout, context: Context) -> None:
     elif not decorator.items:
         message(layout, "Press + to add an object or a collection to copy", "INFO")
     layout.enabled = not lookup.locked_message(decorator)
+    several_selected_hint(layout, lookup.decorator_of)
     path_field(layout, decorator)
     row = layout.row()
     row.template_list(

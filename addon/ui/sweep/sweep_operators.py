@@ -6,22 +6,22 @@ from bpy.types import Context, Object
 from ...scene.session import lookup
 from ...scene.settings.sweep_settings import PROFILE_ITEMS
 from ...viewport import subject
-from ..object_mode import AddCommand, ObjectCommand, active
+from ..object_mode import AddToAllCommand, ObjectCommand, active
 
 
-class SPLINEWALK_OT_add_sweep(AddCommand):
-    """Make a road, a tube or a wall along the selected curve. A second curve becomes its profile"""
+class SPLINEWALK_OT_add_sweep(AddToAllCommand):
+    """Make a road, a tube or a wall along each selected curve. A small curve is the profile"""
 
     bl_idname = "splinewalk.add_sweep"
     bl_label = "Add Sweep"
     profile: EnumProperty(name="Profile", description="The cross-section", items=PROFILE_ITEMS[:3])
 
-    def add(self, context: Context, path: Object, others: list[Object]) -> None:
+    def add_to_all(self, context: Context, paths: list[Object], others: list[Object]) -> None:
         from ...scene.sweep import sweeping
 
         profile = next((obj for obj in others if obj.type == "CURVE"), self.profile)
         sizes = sweeping.sizes_in_metres(profile) if self.automatic else {}
-        subject.activate(context, sweeping.add(path, profile, **sizes))
+        subject.activate(context, *sweeping.add_to_all(paths, profile, **sizes))
 
 
 class SPLINEWALK_OT_remove_sweep(ObjectCommand):
