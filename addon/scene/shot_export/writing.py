@@ -17,7 +17,7 @@ from ..blender.progress import with_progress
 from ..session import lookup
 from ..session.state import session
 from ..sync import exporting, propagate
-from . import cast
+from . import cast, clip_times
 from .stand_ins import StandIns
 
 _GLTF = {
@@ -62,6 +62,10 @@ def write(file: Path, chosen: Sequence[Object] | None) -> list[str]:
             kept = [obj for obj in objects if obj not in decorators or obj.children]
             kept = stand_ins.without_shear(kept) + stand_ins.for_copies(decorators)
             _export(draft := Path(folder, file.name), _gathered(kept, stack))
+            if suffix == ".glb":
+                scene = context.scene()
+                seconds = (scene.frame_end - scene.frame_start) / context.frame_rate(scene)
+                clip_times.correct(draft, seconds, context.required(scene.render).fps_base)
             os.replace(draft, file)
     except OSError as error:
         raise FileError(rpt_("“{}” cannot be written: {}").format(file, error.strerror)) from error

@@ -1,0 +1,36 @@
+"""Corrects the times in a .glb file that Blender's exporter has written.
+
+The exporter counts from frame 0, and not from the scene's Start. It also multiplies by the base of
+the frame rate where it should divide, so 29.97 frames a second play too fast.
+"""
+
+import json
+import struct
+from pathlib import Path
+
+import numpy as np
+
+_HEADER = struct.Struct("<4sIII4s")
+_CHUNK_HEADER = 8
+
+
+def correct(file: Path, seconds: float, rate_base: float) -> None:
+    """Makes the file's clip start at time 0. seconds is how long the scene's range is."""
+    data = file.read_bytes()
+    magic, version, _, size, kind = _HEADER.unpack_from(data)
+    document, rest = json.loads(data[_HEADER.size :][:size]), bytearray(data[_HEADER.size + size :])
+    samplers = [each for clip in document.get("animations", ()) for each in clip["samplers"]]
+    if not (inputs := [document["accessors"][n] for n in {each["input"] for each in samplers}]):
+        return
+    first, last = min(each["min"][0] for each in inputs), max(each["max"][0] for each in inputs)
+    factor = min((1.0, rate_base**2), key=lambda each: abs(each * (last - first) - seconds))
+    for accessor in inputs:
+        view = document["bufferViews"][accessor["bufferView"]]
+        start = _CHUNK_HEADER + view.get("byteOffset", 0) + accessor.get("byteOffset", 0)
+        times = np.frombuffer(rest, "<f4", accessor["count"], start)
+        times[:] = (times.astype(np.float64) - first).clip(0) * factor
+        accessor.update(min=[float(times[0])], max=[float(times[-1])])
+    text = json.dumps(document, separators=(",", ":")).encode()
+    text += b" " * (-len(text) % 4)
+    length = _HEADER.size + len(text) + len(rest)
+    file.write_bytes(_HEADER.pack(magic, version, length, len(text), kind) + text + rest)
