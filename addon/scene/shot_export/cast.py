@@ -6,7 +6,8 @@ import numpy as np
 from bpy.types import FCurve, Object
 
 from ...core.translation import rpt_
-from ..blender import compat, context, rna, transforms
+from ..blender import animation, compat, context, rna, transforms
+from ..decorator import items
 from ..followers import following
 from ..session import helpers, lookup
 from ..sync import problems
@@ -31,7 +32,12 @@ def of(chosen: Sequence[Object] | None) -> list[Object]:
 
 
 def _is_rendered(obj: Object) -> bool:
-    return not obj.hide_render and not all(each.hide_render for each in obj.users_collection)
+    is_shown = not obj.hide_render or _is_shown_by_keys(obj)
+    return is_shown and not all(each.hide_render for each in obj.users_collection)
+
+
+def _is_shown_by_keys(obj: Object) -> bool:
+    return animation.is_animated(obj, ("hide_render",))
 
 
 def _is_bare_curve(obj: Object) -> bool:
@@ -48,6 +54,8 @@ def needs_modifiers(objects: Sequence[Object]) -> list[Object]:
 def losses(objects: Sequence[Object], suffix: str) -> list[str]:
     """Gives a sentence for each thing about these objects that the file will not hold."""
     found = []
+    if sum(bool(marker.camera) for marker in context.scene().timeline_markers) > 1:
+        found.append("The file holds the cameras, but not the cuts between them")
     for obj in objects:
         texts = [
             "{}: " + error.replace("{", "{{").replace("}", "}}") for error in problems.errors(obj)
@@ -55,6 +63,14 @@ def losses(objects: Sequence[Object], suffix: str) -> list[str]:
         texts += _of_camera(obj, suffix) if obj.type == "CAMERA" else []
         if obj.hide_viewport:
             texts.append("“{}” is disabled in viewports, so it may not move in the file")
+        if _is_shown_by_keys(obj):
+            texts.append("The file does not hold the keys on the visibility of “{}”")
+        if (decorator := lookup.decorator_of(obj)) and any(
+            animation.deforms(each)
+            for piece in items.pieces(decorator)
+            for each in items.objects_in(piece)
+        ):
+            texts.append("The copies of “{}” keep one pose in the file")
         sweep = lookup.sweep_of(obj)
         if sweep and (sweep.clock or (sweep.path and following.spine_of(sweep.path))):
             texts.append("“{}” changes its shape, and the file holds it as on the current frame")

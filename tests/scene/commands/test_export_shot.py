@@ -71,7 +71,7 @@ def test_three_js_plays_the_gltf_as_blender_does(cast, tmp_path):
     assert api.export_shot(tmp_path / "shot.glb") == []
     assert state() == before and [each.name for each in tmp_path.iterdir()] == ["shot.glb"]
     folder, script = CACHE / "three", Path(outside.__file__).parent / "formats/play_in_three.mjs"
-    needs, seconds = folder / "node_modules/gltf-validator", np.divide(FRAMES, 24)
+    needs, seconds = folder / "node_modules/gltf-validator", np.subtract(FRAMES, 1) / 24
     result = outside.run("node", script, tmp_path / "shot.glb", *seconds, needs=needs, cwd=folder)
     assert result.stdout, result.stderr
     played = json.loads(result.stdout)
@@ -99,6 +99,28 @@ def test_the_fbx_imports_as_the_same_shot(cast, tmp_path):
 def gltf_of(file):
     data = file.read_bytes()
     return json.loads(data[20 : 20 + int.from_bytes(data[12:16], "little")])
+
+
+def test_the_clip_starts_at_zero_and_lasts_as_long_as_the_scene(scene, tmp_path):
+    scene.frame_end, scene.frame_start = 1031, 1001
+    scene.render.fps, scene.render.fps_base = 30, 1.001
+    api.add_walker(box(), api.create(ROAD))
+    api.export_shot(tmp_path / "a.glb")
+    document = gltf_of(tmp_path / "a.glb")
+    times = document["accessors"][document["animations"][0]["samplers"][0]["input"]]
+    assert times["min"] + times["max"] == pytest.approx([0, 1.001], abs=1e-4)
+
+
+def test_the_report_names_cuts_keyed_visibility_and_animated_copies(scene, tmp_path):
+    scene.frame_end = 3
+    camera = _linked(bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera")), {})
+    for frame in (1, 2):
+        scene.timeline_markers.new("Cut", frame=frame).camera = camera
+    key(box(), "hide_render", {1: True, 2: False})
+    scene.frame_set(1)
+    api.add_decorator(api.create(ROAD), [downloads.character()[0]], 2)
+    report = " ".join(api.export_shot(tmp_path / "a.fbx"))
+    assert all(word in report for word in ("cuts", "visibility", "pose"))
 
 
 def test_a_selection_takes_the_whole_model_and_its_trailer(cast, tmp_path):
