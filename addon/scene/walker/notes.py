@@ -43,6 +43,7 @@ def of(walker: WalkerSettings) -> list[str]:
         *_on_markers(walker),
         *_on_wheels(walker),
         *_on_turning_points(walker, head),
+        *_on_chase(walker),
         *_on_suspension(walker),
         *_on_towing(walker),
         *_on_stride(walker),
@@ -182,6 +183,15 @@ def _on_wheels(walker: WalkerSettings) -> list[str]:
 def _is_off_its_path(walker: WalkerSettings, radius: float) -> bool:
     motion = stances.own_motion_on_chassis(walker)
     return bool(np.abs(motion[:2, 3]).max() > 0.2 * radius or abs(motion[0, 1]) > 0.01)
+
+
+def _on_chase(walker: WalkerSettings) -> list[str]:
+    journey = reading.last_journey(walker) if walker.chases else None
+    if not (journey and len(turning_points.find(journey.motion.spline))):
+        return []
+    return [
+        "At a turning point the camera passes over what it chases. Set Sideways to pass beside it"
+    ]
 
 
 def _on_turning_points(walker: WalkerSettings, head: WalkerSettings) -> list[str]:

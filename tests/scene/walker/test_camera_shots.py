@@ -171,6 +171,23 @@ def test_a_camera_chases_along_the_path_and_the_walker_is_unchanged(tmp_path, ti
             assert Vector(-own[:3, 2]).angle(aim - Vector(own[:3, 3])) < 1e-3
 
 
+def test_an_arrival_inside_a_hold_is_reported(scene):
+    obj = three_views()
+    api.hold(obj, 1, 2)
+    select_knots(obj.splinewalk.walker.path, 2)
+    scene.frame_set(100)
+    press("arrive_here")
+    assert "hold that ends on frame 121" in api.problems(obj)[0]
+
+
+def test_a_chase_takes_a_ground_that_is_set_later():
+    api.add_walker(car := models.car()[0], api.create(Spline.circle(20)), automatic=True)
+    select(obj := camera("Chaser"), car)
+    press("chase", height=3)
+    car.splinewalk.walker.ground = models.terrain(lambda x, y: 8 + 0 * x, count=4)
+    assert_allclose(places(obj, 1, 60)[:, 2], 11, atol=1e-3)
+
+
 def test_a_chase_shows_the_whole_of_a_model_whose_origin_is_far_away(scene):
     body, _, parts = downloads.truck()
     body = downloads.joined(*parts)

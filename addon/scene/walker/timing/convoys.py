@@ -65,6 +65,8 @@ def copy_from_head(walker: WalkerSettings) -> None:
     if (head := head_of(walker)) != walker:
         theirs, own = KeyedSettings(head), KeyedSettings(walker)
         rna.assign(walker, **{name: getattr(head, name) for name in head.fields_with(Role.CONVOY)})
+        if walker.chases and head.ground:
+            rna.assign(walker, ground=head.ground)
         for name in pace_keys.FIELDS.values():
             if name not in own.keys and name not in own.unreadable:
                 rna.assign(walker, **{name: theirs.steady(name)})

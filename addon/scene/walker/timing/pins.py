@@ -7,12 +7,14 @@ The end of a hold is a pin whose value is the negative of the tag.
 """
 
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from bpy.types import Keyframe
 
 from ....core import Spline, SplineError
+from ....core.translation import rpt_
 from ...blender import actions, animation, compat, fcurves, keyed_values, rna
 from ...path import knot_table
 from ...session import undoing
@@ -51,6 +53,14 @@ def on_knots(pins: list[Pin], spline: Spline) -> list[tuple[int, float]]:
 def holds(pins: list[Pin], spline: Spline) -> list[float]:
     """Gives the frames for which the walker stays at each of the pins that on_knots() gives."""
     rows = knot_table.rows_of(np.array([pin.tag for pin in pins]), spline.shape.values["tag"])
+    for before, pin in pairwise(pins):
+        if pin.tag < 0 and before.tag != -pin.tag and -pin.tag in spline.shape.values["tag"]:
+            raise SplineError(
+                rpt_(
+                    "The hold that ends on frame {:g} has another arrival inside it, or ends "
+                    "before it starts. Move one of them"
+                ).format(pin.frame)
+            )
     return [hold_of(pins, number) for number in np.flatnonzero(rows >= 0).tolist()]
 
 
