@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.numeric.vectors import Array
+from ...core.translation import rpt_
 from .. import times
 from . import degrees, headers, numbers
 from .table import Table
@@ -74,6 +75,8 @@ def points(found: Table, columns: list[int], decimal: str, notes: list[str]) -> 
 def heights(found: Table, column: int, decimal: str, notes: list[str]) -> Array:
     """Gives the heights of places in metres, with NaN where there is none."""
     given = _values_or_nan(found, [column], ["z"], decimal)[:, 0]
+    if np.isnan(given).all() and (text := next(filter(str.strip, found.cells(column)), "")):
+        notes.append(rpt_("The heights were left out, as “{:.40}” is not a number").format(text))
     return given * _unit_factors(found, [column], notes)
 
 

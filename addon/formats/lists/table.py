@@ -243,7 +243,7 @@ def _without_caption(
             continue
         if count and (width_of(cells) == usual > 1 or count == words > 1 or count > 2):
             return None, rows[index:]
-        if words >= usual > 1 and index + 1 < len(rows) and _numeric_share([rows[index + 1]]):
+        if words >= usual > 1 and _starts_points(rows[index + 1 :][:3], usual):
             if words == usual and any_header:
                 return (line, cells), rows[index + 1 :]
             if words == usual:
@@ -255,6 +255,12 @@ def _without_caption(
                     ).format(line, titles)
                 )
     return None, []
+
+
+def _starts_points(rows: list[Row], width: int) -> bool:
+    """Tells whether these rows are points. The first may be one that has lost its position."""
+    is_damaged = bool(rows) and len(rows[0][1]) == width and any(map(looks_numeric, rows[0][1]))
+    return bool(_numeric_share(rows if is_damaged else rows[:1]))
 
 
 def _starts_with_airfoil_title(rows: list[Row]) -> bool:
