@@ -84,7 +84,7 @@ def read(path: Object, world: bool = False) -> Spline:
 
 def write(path: Object, spline: Spline) -> None:
     """Replaces the path's spline, in its own space. Its walkers and decorators follow at once."""
-    shaping.write(lookup.curve_of(arguments.path(path)), arguments.spline(spline))
+    shaping.replace(lookup.curve_of(arguments.path(path)), arguments.spline(spline))
 
 
 def from_objects(

@@ -71,7 +71,7 @@ class AddCommand(ObjectCommand, Choosing):
 
     def run(self, context: Context) -> None:
         path, others = path_and_others(context)
-        with conversion.as_spline(path) as is_converted:
+        with conversion.as_spline(path, keep_nurbs=self.automatic) as is_converted:
             self.add(context, path, others)
         if is_converted:
             self.report({"INFO"}, conversion.converted_message(path))
@@ -103,7 +103,7 @@ class AddToAllCommand(AddCommand):
             return
         paths = paths if is_several else curves
         others = _roots(set(selected) - set(paths))
-        with conversion.as_splines(paths) as splines:
+        with conversion.as_splines(paths, keep_nurbs=self.automatic) as splines:
             self.add_to_all(context, splines, others)
         self.report({"INFO"}, rpt_("Added one to each of {:,} paths").format(len(splines)))
 

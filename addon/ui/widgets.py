@@ -64,6 +64,12 @@ def deformation_button(layout: UILayout, path: Object | None) -> None:
         row.prop(lookup.require_spline(path), "follow_deformation", toggle=True, icon="MOD_CURVE")
 
 
+def convert_button(layout: UILayout, reason: str) -> None:
+    """Offers Convert to Spline for a NURBS path, with the reason why the user may want it."""
+    hint(layout, reason)
+    layout.operator("splinewalk.convert", icon="OUTLINER_OB_CURVE")
+
+
 def several_selected_hint(layout: UILayout, settings_of: Callable[[Object], object]) -> None:
     """Says how to change a setting on all the selected followers, if several are selected."""
     selected = bpy.context.selected_objects

@@ -10,7 +10,7 @@ from ..core import Spline, SplineError
 from ..core.numeric.vectors import Array
 from ..scene.blender import transforms
 from ..scene.blender.context import required, view_layer
-from ..scene.path import storage
+from ..scene.path import nurbs_paths, storage
 from ..scene.path.storage import PathSnapshot
 from ..scene.session import lookup
 
@@ -34,6 +34,11 @@ class Subject(NamedTuple):
     def world(self) -> Spline:
         """Gives the spline in world space. A non-uniform scale may change its kind."""
         return _in_world(self.spline, self.matrix.tobytes())
+
+    @property
+    def can_be_edited(self) -> bool:
+        is_locked = lookup.locked_message(lookup.curve_settings(self.curve))
+        return not (is_locked or self.snapshot.is_nurbs)
 
     def to_world(self, points: Array) -> Array:
         return points @ self.matrix[:3, :3].T + self.matrix[:3, 3]
@@ -76,6 +81,16 @@ def of(obj: Object | None) -> Subject | None:
         return None  # There is nothing to draw or pick, and the panel says why.
 
 
+def followed_path(obj: Object | None) -> Object | None:
+    """Gives the path of a walker, decorator or sweep. A convoy's members have their leader's."""
+    from ..scene.walker.timing import convoys
+
+    if walker := lookup.walker_of(obj):
+        return convoys.path_of(walker)
+    follower = lookup.follower_of(obj)
+    return follower.path if follower else None
+
+
 def by_uid(uid: int) -> Subject:
     """Gives the active spline, and raises SplineError unless it has this session_uid.
 
@@ -98,9 +113,14 @@ def editable(context: Context) -> Subject | None:
     """Gives the active spline, if that is selected and may be changed."""
     obj = context.active_object
     subject = of(obj) if obj and obj.select_get() else None
-    if subject and not lookup.locked_message(lookup.curve_settings(subject.curve)):
-        return subject
-    return None
+    return subject if subject and subject.can_be_edited else None
+
+
+def why_not_editable(context: Context) -> str:
+    shown = of(context.active_object)
+    if shown and shown.snapshot.is_nurbs:
+        return str(nurbs_paths.no_knots_error(shown.curve))
+    return "Select a spline that is local to this file"
 
 
 def require(context: Context) -> Subject:
@@ -108,7 +128,7 @@ def require(context: Context) -> Subject:
     if settings := lookup.spline_of(context.active_object):
         storage.read(settings.id_data)
     if not (found := editable(context)):
-        raise SplineError("Select a spline that is local to this file")
+        raise SplineError(why_not_editable(context))
     return found
 
 

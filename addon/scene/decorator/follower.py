@@ -5,6 +5,7 @@ from bpy.types import ID, Object
 from ...core.translation import rpt_
 from ..blender import constraints, transforms
 from ..followers import following, grounds
+from ..path import storage
 from ..session import distances, helpers, lookup
 from ..session.follower import Pointer
 from ..session.state import session
@@ -80,6 +81,9 @@ def notes(obj: Object) -> list[str]:
                     "of its own"
                 ).format(light.name)
             )
+    spline = lookup.spline_of(decorator.path)
+    if decorator.method == "KNOTS" and spline and storage.is_nurbs(spline.id_data):
+        found.append("A NURBS curve has no knots. To choose the places, use Convert to Spline")
     is_rigid = decorator.method == "END_TO_END" and not decorator.bend
     if is_rigid and decorator.path and following.spine_of(decorator.path):
         found.append("Copies meet end to end on the path's shape before it deforms")

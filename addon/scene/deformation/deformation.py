@@ -21,7 +21,7 @@ def has_animated_points(path: Object) -> bool:
 def can_be_followed(path: Object | None) -> bool:
     """Tells whether switching Follow Deformation on would make a difference for this path."""
     settings = lookup.spline_of(path)
-    if not (path and settings) or settings.follow_deformation:
+    if not (path and settings) or settings.follow_deformation or storage.is_nurbs(settings.id_data):
         return False
     return bool(
         has_animated_points(path)
@@ -59,6 +59,8 @@ def notes(path: Object) -> list[str]:
             )
         if bare_copy.is_deformed_by_parent(path):
             found.append("Walkers and copies follow the path as it is before its parent deforms it")
+        if (found or bare_copy.deformers(path)) and storage.is_nurbs(lookup.curve_of(path)):
+            found.append("Follow Deformation does not work on a NURBS curve. Use a Bézier path")
     elif tie_drivers.moving_objects(path) and not _has_tie_drivers(path):
         found.append(
             "Animated objects move the knots of a Catmull-Rom or Waypoints, but not this kind"

@@ -6,6 +6,7 @@ from ...core import SplineError
 from ...core.translation import rpt_
 from ..blender import animation, transforms
 from ..deformation import deformation, spine
+from ..path import knot_table, storage
 from ..session import lookup, membership
 from ..session.state import session
 from ..settings.follower_settings import FollowerSettings
@@ -52,7 +53,7 @@ def notes(path: Object | None) -> list[str]:
                 path.name
             )
         )
-    found += deformation.notes(path)
+    found += nurbs_notes(path) + deformation.notes(path)
     if animation.scale_is_animated(path):
         found.append(
             "The path's scale is animated. Walkers and copies stay on it, but speed and spacing "
@@ -61,6 +62,17 @@ def notes(path: Object | None) -> list[str]:
     if transforms.is_flat(transforms.world_matrix(path)):
         found.append("The path is scaled flat, so its own animation is not followed")
     return found
+
+
+def nurbs_notes(path: Object) -> list[str]:
+    """Gives a note if a spline with values on its knots was turned into a NURBS."""
+    if not storage.is_nurbs(curve := lookup.curve_of(path)):
+        return []
+    if not knot_table.stored_columns(lookup.curve_settings(curve)).keys() - {"tag", "mode"}:
+        return []
+    return [
+        "The path is a NURBS curve now, so the pauses, speeds and views of its knots are not used"
+    ]
 
 
 def scene_start(follower: FollowerSettings) -> int:

@@ -9,14 +9,14 @@ from bpy.types import Spline as NativeSpline
 
 from ...core import Spline, SplineError
 from ...core.numeric.vectors import Array
-from ...core.splines import handles, kinds, knot_values
+from ...core.splines import handles, kinds, knot_values, nurbs
 from ...core.splines.definition import ARRIVING, KNOT, LEAVING, Shape
 from ...core.splines.knot_values import ALIGNED, FREE, MIRRORED
 from ...core.translation import rpt_
 from ..blender import animation, digests
 from ..session import lookup, membership
 from ..session.state import session
-from . import bezier_points, knot_table
+from . import bezier_points, knot_table, nurbs_paths
 from .bezier_points import Points
 
 _DEFINITION = ("kind", "welded", "up", "alpha", "ends", "tcb")
@@ -29,6 +29,8 @@ class PathSnapshot(NamedTuple):
     selected: Array
     digest: str
     points: Points
+    # The spline then only stands for the NURBS: its knots are not the user's points.
+    is_nurbs: bool = False
 
 
 class _Write(NamedTuple):
@@ -114,6 +116,17 @@ def require_main_spline(curve: Curve) -> NativeSpline:
     return spline
 
 
+def is_nurbs(curve: Curve) -> bool:
+    spline = main_spline(curve)
+    return bool(spline and spline.type == "NURBS")
+
+
+def require_knots(curve: Curve) -> None:
+    """Raises SplineError if the path is a NURBS, as that has no knots to change or to pin."""
+    if is_nurbs(curve):
+        raise nurbs_paths.no_knots_error(curve)
+
+
 def read(curve: Curve) -> PathSnapshot:
     """Reads the path as it is on this frame."""
     settings = lookup.curve_settings(curve)
@@ -122,9 +135,12 @@ def read(curve: Curve) -> PathSnapshot:
     spline = main_spline(curve)
     if spline is None:
         raise SplineError(rpt_("“{}” has no points left").format(curve.name))
-    if spline.type == "NURBS":
+    if spline.type == "NURBS" and settings.links:
         raise SplineError(
-            rpt_("“{}” has become a NURBS curve. Convert it to a spline again").format(curve.name)
+            rpt_(
+                "“{}” has become a NURBS curve, so its knots are not tied to their objects. "
+                "Set its type back to Bézier, or use Convert to Spline"
+            ).format(curve.name)
         )
     points, selected = bezier_points.read(spline), bezier_points.read_selection(spline)
     known = _snapshots().get(curve.session_uid)
@@ -142,10 +158,12 @@ def interpret(
     columns, stored = knot_table.stored_columns(settings), settings.get(_KEY, {})
     definition = {name: stored.get(name, getattr(Shape, name, "BEZIER")) for name in _DEFINITION}
     definition.update(tcb=tuple(definition["tcb"]), welded=bool(definition["welded"]))
-    if require_main_spline(curve).type == "POLY":
+    if (native := require_main_spline(curve)).type == "POLY":
         definition["kind"] = "LINE"
     if curve.twist_mode != stored.get("twist", curve.twist_mode):
         definition["up"] = up_rule_of(curve)
+    if native.type == "NURBS":
+        return _nurbs_snapshot(native, points, definition["up"], known)
     contents = (column.tobytes() for column in columns.values())
     digest = digests.of(points.as_bytes(), list(columns), *contents, definition)
     if known and known.digest == digest:
@@ -154,6 +172,17 @@ def interpret(
         table = knot_table.from_columns(columns)
         result = Spline(_shape(points, table, definition, _edited_slots(points, selected, known)))
     return PathSnapshot(result, selected & result.shape.editable(), digest, points)
+
+
+def _nurbs_snapshot(
+    native: NativeSpline, points: Points, up: str, known: PathSnapshot | None
+) -> PathSnapshot:
+    source = nurbs_paths.definition(native, points)
+    digest = digests.of(points.as_bytes(), source.weights.tobytes(), source[2:], up)
+    if known and known.digest == digest:
+        return known
+    spline = Spline(nurbs.to_bezier(source).but(up=up).checked())
+    return PathSnapshot(spline, np.zeros((len(spline.knots), 3), bool), digest, points, True)
 
 
 def up_rule_of(curve: Curve) -> str:
@@ -277,7 +306,7 @@ def _write_all(curve: Curve, shape: Shape, selected: Array | None) -> _Write:
 
 
 def select(curve: Curve, selected: Array) -> None:
-    if not lookup.locked_message(lookup.curve_settings(curve)):
+    if not (lookup.locked_message(lookup.curve_settings(curve)) or is_nurbs(curve)):
         bezier_points.write_selection(require_main_spline(curve), selected)
         _cache_snapshot(curve, read_cached(curve)._replace(selected=selected))
 

@@ -12,10 +12,10 @@ from bpy.types import Spline as NativeSpline
 from ...core import Spline, SplineError
 from ...core.numeric import checks
 from ...core.splines import handles, knot_values
-from ...core.splines.definition import Shape
+from ...core.splines.definition import Shape, through
 from ...core.splines.knot_values import ALIGNED, FREE
 from ...core.translation import rpt_
-from ..blender import animation, rna, transforms
+from ..blender import animation, context, rna, transforms
 from ..path import bezier_points, knot_table, storage
 from ..session import lookup, membership
 from ..session.state import Key, session
@@ -41,7 +41,7 @@ def convert(objects: Sequence[Object], tolerance: float) -> list[Object]:
 
 
 @contextmanager
-def as_splines(objects: Sequence[Object]) -> Iterator[list[Object]]:
+def as_splines(objects: Sequence[Object], keep_nurbs: bool) -> Iterator[list[Object]]:
     """Converts curves as convert() does, and yields all the splines that have a length.
 
     An error in the block undoes the conversion.
@@ -49,7 +49,8 @@ def as_splines(objects: Sequence[Object]) -> Iterator[list[Object]]:
     is_ready = {
         obj: lookup.spline_of(obj) and len(lookup.curve_of(obj).splines) == 1 for obj in objects
     }
-    found = {obj: _splines_of(obj, TOLERANCE) for obj in objects if not is_ready[obj]}
+    tolerance = None if keep_nurbs else TOLERANCE
+    found = {obj: _splines_of(obj, tolerance) for obj in objects if not is_ready[obj]}
     sources = {lookup.curve_of(obj): obj for obj in found}
     with rollback.on_error(*objects) as undo:
         made = []
@@ -88,22 +89,22 @@ def size_of(obj: Object) -> float:
 
 
 @contextmanager
-def as_spline(path: Object) -> Iterator[bool]:
-    """Converts a native curve in place, and yields whether a conversion was needed.
+def as_spline(path: Object, keep_nurbs: bool = False) -> Iterator[bool]:
+    """Makes a native curve a path in place, and yields whether it was converted for that.
 
     An error in the block undoes the conversion. The curve's other native splines stay in the curve.
     """
     if lookup.require_object(path, "the spline").type != "CURVE" or lookup.spline_of(path):
         yield False
         return
-    index, spline = _splines_of(path, TOLERANCE, only_first=True)[0]
+    index, spline = _splines_of(path, None if keep_nurbs else TOLERANCE, only_first=True)[0]
     curve = lookup.curve_of(path)
     before = curve.copy()
     with rollback.on_error(path) as undo:
         undo.append(lambda: _replace(curve, before))
         _make_path(curve, index, spline)
         propagate.refresh(path)
-        yield True
+        yield spline is not None
     bpy.data.curves.remove(before)
 
 
@@ -118,7 +119,7 @@ def adopt_for(follower: FollowerSettings, path: Object) -> None:
     """Converts a follower's new path if need be, and leaves a message for the follower's panel."""
     key = Key("CONVERSION", follower.id_data.session_uid)
     try:
-        with as_spline(path) as is_converted:
+        with as_spline(path, keep_nurbs=not context.is_called_by_script()) as is_converted:
             session.report(key, converted_message(path) if is_converted else None)
     except SplineError as error:
         session.report(key, str(error))
@@ -129,9 +130,12 @@ def converted_message(path: Object) -> str:
 
 
 def _splines_of(
-    obj: Object, tolerance: float, only_first: bool = False
-) -> list[tuple[int, Spline]]:
-    """Gives the index and the converted Spline of each native spline, the path first."""
+    obj: Object, tolerance: float | None, only_first: bool = False
+) -> list[tuple[int, Spline | None]]:
+    """Gives the index and the converted Spline of each native spline, the path first.
+
+    Without a tolerance a NURBS is to stay as it is, and its Spline is None.
+    """
     if lookup.require_object(obj, "the curve").type != "CURVE":
         raise SplineError(rpt_("“{}” is not a curve").format(obj.name))
     source = lookup.curve_of(obj)
@@ -160,13 +164,17 @@ def _splines_of(
     if ours or only_first:
         usable.sort(key=lambda pair: pair[1] != main)
     usable = usable[:1] if only_first else usable
-    if usable[0][1].type == "NURBS" or (len(source.splines) > 1 and not only_first):
+    if (usable[0][1].type == "NURBS" and tolerance) or (len(source.splines) > 1 and not only_first):
         _require_no_point_references(obj)
-    tolerance /= max(float(np.linalg.norm(transforms.world_matrix(obj)[:3, :3], 2)), 1e-9)
+    scale = max(float(np.linalg.norm(transforms.world_matrix(obj)[:3, :3], 2)), 1e-9)
 
-    def converted(each: NativeSpline) -> Spline:
-        is_path = ours and each == main and each.type != "NURBS"
-        return storage.read(source).spline if is_path else _spline(source, each, tolerance)
+    def converted(each: NativeSpline) -> Spline | None:
+        if each.type != "NURBS":
+            return storage.read(source).spline if ours and each == main else _spline(source, each)
+        if tolerance is None:
+            return None
+        shape = nurbs.fit(each, bezier_points.read(each), tolerance / scale)
+        return Spline(shape.but(up=storage.up_rule_of(source)))
 
     return [(index, converted(each)) for index, each in usable]
 
@@ -188,7 +196,7 @@ def _require_no_point_references(obj: Object) -> None:
         )
 
 
-def _separate(obj: Object, splines: list[tuple[int, Spline]]) -> list[Object]:
+def _separate(obj: Object, splines: list[tuple[int, Spline | None]]) -> list[Object]:
     """Gives the object a new curve with the first spline, and adds an object for each other one."""
     made = [obj, *(obj.copy() for _ in splines[1:])]
     curves = _split(lookup.curve_of(obj).copy(), sorted(index for index, _ in splines))
@@ -214,8 +222,11 @@ def _split(curve: Curve, kept: list[int]) -> dict[int, Curve]:
     return {kept[place]: each for place, each in halves.items()}
 
 
-def _make_path(curve: Curve, index: int, spline: Spline) -> None:
-    """Makes one native spline the path. Its points stay as they are, unless it is a NURBS."""
+def _make_path(curve: Curve, index: int, spline: Spline | None) -> None:
+    """Makes one native spline the path. Only a NURBS that is converted gets new points."""
+    if spline is None:
+        _make_nurbs_path(curve, curve.splines[index])
+        return
     native, values = curve.splines[index], spline.shape.values.copy()
     values["tag"] = knot_table.with_tags(values["tag"])
     if native.type == "NURBS":
@@ -235,10 +246,18 @@ def _make_path(curve: Curve, index: int, spline: Spline) -> None:
     curve.update_tag()
 
 
-def _spline(curve: Curve, spline: NativeSpline, tolerance: float) -> Spline:
+def _make_nurbs_path(curve: Curve, native: NativeSpline) -> None:
+    """Marks a NURBS as the path, by tags on its points."""
+    shape = through("BEZIER", bezier_points.read(native).slots[:, 1], up=storage.up_rule_of(curve))
+    shape.values["tag"] = knot_table.with_tags(shape.values["tag"])
+    bezier_points.write_tags(native, shape.values["tag"])
+    knot_table.save(lookup.curve_settings(curve), shape.values)
+    storage.store_definition(curve, shape)
+    curve.update_tag()
+
+
+def _spline(curve: Curve, spline: NativeSpline) -> Spline:
     points, up = bezier_points.read(spline), storage.up_rule_of(curve)
-    if spline.type == "NURBS":
-        return Spline(nurbs.fit(spline, points, tolerance).but(up=up))
     values = knot_values.defaults(len(points.slots))
     if curve.is_property_set("splinewalk"):
         table = knot_table.load(lookup.curve_settings(curve))

@@ -6,6 +6,7 @@ from ...core import SplineError
 from ...core.translation import rpt_
 from ..blender import transforms
 from ..deformation import spine
+from ..followers import following
 from ..path import applied_transforms, knot_table, steady_shape, storage
 from ..session import helpers, lookup, membership
 from ..session.follower import Pointer
@@ -58,6 +59,7 @@ def notes(obj: Object) -> list[str]:
     notes = [
         rpt_("The tied object “{}” was deleted or unlinked").format(each.name) for each in lost
     ]
+    notes += following.nurbs_notes(obj)
     return [refusal, *notes] if refusal else notes
 
 
@@ -83,7 +85,8 @@ def build(obj: Object, draft: bool) -> None:
     tied_objects.sync(obj)
     steady_shape.keep(settings.id_data)
     # The spine refers to the path, and would keep a deleted one in the file.
-    if settings.follow_deformation and not membership.is_missing(obj):
+    can_follow = not (membership.is_missing(obj) or storage.is_nurbs(settings.id_data))
+    if settings.follow_deformation and can_follow:
         spine.update(obj)
     else:
         spine.remove(obj)

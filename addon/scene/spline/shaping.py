@@ -19,7 +19,15 @@ _MANY_FOLLOWERS = 100
 def write(
     curve: Curve, spline: Spline, selected: Array | None = None, dragging: bool = False
 ) -> None:
-    """Replaces a spline. After the last step of a drag, call propagate.finish_drag()."""
+    """Stores an edit of a spline. After the last step of a drag, call propagate.finish_drag()."""
+    storage.require_knots(curve)
+    replace(curve, spline, selected, dragging)
+
+
+def replace(
+    curve: Curve, spline: Spline, selected: Array | None = None, dragging: bool = False
+) -> None:
+    """Works as write(), but also takes the place of a NURBS."""
     if spline.shape.guided and lookup.curve_settings(curve).links:
         raise SplineError("Guides cannot be tied to objects. Unlink the objects first")
     storage.write(curve, spline, selected)

@@ -19,7 +19,7 @@ def split(path: Object, knot: int) -> list[Object]:
 
     The path keeps the part before the knot, with its walkers and decorators.
     """
-    curve = lookup.curve_of(path)
+    storage.require_knots(curve := lookup.curve_of(path))
     first, *rest = storage.read(curve).spline.split(knot)
     if rest and (path.mode == "EDIT" or len(curve.splines) > 1 or curve.shape_keys):
         raise SplineError(

@@ -14,6 +14,7 @@ from ...scene.session import lookup
 from ...scene.spline import conversion, shaping
 from ...scene.spline.spline_fields import KIND_ITEMS
 from ...scene.ties import tied_objects
+from ...viewport import subject
 from ...viewport.appearance import labels_beside
 from ...viewport.tool.operator_base import Choosing
 from ..object_mode import ObjectCommand, start_editing
@@ -157,6 +158,9 @@ class SPLINEWALK_OT_convert(ObjectCommand):
 
     def run(self, context: Context) -> None:
         curves = [obj for obj in context.selected_objects if obj.type == "CURVE"]
+        if not curves and (path := subject.followed_path(context.active_object)):
+            conversion.convert([path], self.tolerance)
+            return
         if not curves:
             raise SplineError("Select a curve to convert")
         start_editing(context, *conversion.convert(curves, self.tolerance))

@@ -1,11 +1,13 @@
 """Defines the operators that select a path's follower, or a follower's path."""
 
+import bpy
 from bpy.props import IntProperty
 from bpy.types import Context, Object
 
 from ...core import SplineError
 from ...core.translation import rpt_
 from ...scene.blender.context import required
+from ...scene.path import storage
 from ...scene.session import lookup
 from ...scene.session.state import session
 from ...viewport import subject
@@ -45,17 +47,18 @@ class SPLINEWALK_OT_select_follower(ObjectCommand):
 
 
 class SPLINEWALK_OT_edit_path(ObjectCommand):
-    """Select the path that this follows, and take up the tool"""
+    """Select the path that this object follows, and start to edit it"""
 
     bl_idname = "splinewalk.edit_path"
     bl_label = "Edit Path"
     bl_options = {"UNDO"}
 
     def run(self, context: Context) -> None:
-        follower = lookup.follower_of(context.active_object)
-        if not (follower and follower.path):
+        if not (path := subject.followed_path(context.active_object)):
             raise SplineError("Select a walker, a decorator or a sweep that has a path")
-        start_editing(context, _require_selectable(context, follower.path))
+        start_editing(context, _require_selectable(context, path))
+        if lookup.spline_of(path) and storage.is_nurbs(lookup.curve_of(path)) and not path.library:
+            bpy.ops.object.mode_set(mode="EDIT")
 
 
 CLASSES = (SPLINEWALK_OT_select_follower, SPLINEWALK_OT_edit_path)

@@ -17,7 +17,7 @@ from ...scene.sync import problems
 from ...viewport import appearance, subject
 from ...viewport.subject import Subject
 from ...viewport.tool import toolbar
-from ..widgets import fields, hint, message, messages, readout, section
+from ..widgets import convert_button, fields, hint, message, messages, readout, section
 from .follower_operators import followers_of
 
 if TYPE_CHECKING:
@@ -43,6 +43,10 @@ def draw(layout: UILayout, context: Context) -> None:
     if not shown:
         return
     layout.enabled = not lookup.locked_message(settings)
+    if shown.snapshot.is_nurbs:
+        _draw_nurbs(layout, shown)
+        return
+
     icon: Any  # KIND_ITEMS holds a str where the stubs want a literal.
     _, label, _, icon, _ = next(item for item in KIND_ITEMS if item[0] == shown.spline.kind)
     row = layout.row(align=True)
@@ -92,6 +96,16 @@ def draw(layout: UILayout, context: Context) -> None:
         fields(body, settings, "follow_deformation")
     if body := section(layout, "Curves", "spline"):
         _draw_curves(body, shown, active[0] if active else 0)
+
+
+def _draw_nurbs(layout: UILayout, shown: Subject) -> None:
+    hint(layout, "This is a NURBS curve. Change its shape in Edit Mode")
+    readout(layout, "Length", appearance.length_text(shown.world.length))
+    layout.prop(shown.curve, "twist_mode")
+    convert_button(layout, "Pauses, views and arrivals need knots")
+    followers = followers_of(shown.obj)
+    if followers and (body := section(layout, "Followers", "spline", closed=False)):
+        _draw_followers(body, followers)
 
 
 def _draw_point(

@@ -16,6 +16,7 @@ from ...scene.walker.vehicles import hitches
 from ...viewport import appearance, subject
 from ..object_mode import active
 from ..widgets import (
+    convert_button,
     deformation_button,
     edit_path_button,
     fields,
@@ -163,6 +164,10 @@ def _draw_arrivals(layout: UILayout, walker: WalkerSettings) -> None:
         listed = pins.read(walker)
     except SplineError:
         return  # That is its error, which is shown above.
+    if path and path.snapshot.is_nurbs:
+        convert_button(layout, "Arrivals need knots, and the path is a NURBS curve")
+        fields(layout, walker, "duration")
+        return
     if not (listed and path):
         hint(layout, "Select a knot of the path, go to a frame, and press Arrive Here")
         fields(layout, walker, "duration")

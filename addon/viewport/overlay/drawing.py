@@ -81,7 +81,8 @@ def _draw_spline(
     )
     # The dark edge keeps a white curve visible on a light background.
     brushes.draw_lines(curve, _BLACK, (style.curve_width + 2) * scale, alpha=0.75)
-    lines("handles", None, lambda: figures.handle_lines(shown.shown), style.handle_color)
+    if not shown.snapshot.is_nurbs:
+        lines("handles", None, lambda: figures.handle_lines(shown.shown), style.handle_color)
     if switches.lines != "NONE":
         velocity = switches.lines == "VELOCITY"
         lines(
@@ -105,7 +106,12 @@ def _draw_spline(
             keep((uid, "corners"), rows.tobytes(), lambda: brushes.dot_batch(rows)), scale
         )
 
-    selected = shown.snapshot.selected
+    if not shown.snapshot.is_nurbs:
+        _draw_control_points(shown, style, scale)
+
+
+def _draw_control_points(shown: Subject, style: LookProperties, scale: float) -> None:
+    uid, world, selected = shown.obj.session_uid, shown.world, shown.snapshot.selected
     colors = (style.free_color, style.aligned_color, style.mirrored_color, style.selected_color)
     made_from = world, selected.tobytes(), style.dot_size, [color[:] for color in colors]
     dots = keep(
@@ -154,7 +160,8 @@ def draw_pixels() -> None:
         walker_overlay.draw_arrivals(walker, View.of(context), appearance.current(), scale)
     for of_curves, wanted in enumerate((switches.show_numbers, switches.show_lengths)):
         for shown in subject.selected(context) if wanted else ():
-            _draw_labels(shown, View.of(context), bool(of_curves), scale)
+            if not shown.snapshot.is_nurbs:
+                _draw_labels(shown, View.of(context), bool(of_curves), scale)
 
 
 def _draw_labels(shown: Subject, view: View, of_curves: bool, scale: float) -> None:

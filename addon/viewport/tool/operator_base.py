@@ -92,7 +92,9 @@ class SplineCommand(Command):
         found = subject.editable(context)
         if found and (found.snapshot.selected.any() or not cls.needs_selection):
             return True
-        cls.poll_message_set("Select a control point" if found else "Select a local spline")
+        cls.poll_message_set(
+            "Select a control point" if found else subject.why_not_editable(context)
+        )
         return False
 
 

@@ -26,7 +26,8 @@ def points_under(context: Context, mouse: Array) -> tuple[Subject | None, list[i
     """Gives a selected spline and its control points under the mouse, trying the active first."""
     view = View.of(context)
     for each in reversed(subject.selected(context)):
-        if stack := picking.points_at(each.shown, view, mouse, pick_radius()):
+        stack = picking.points_at(each.shown, view, mouse, pick_radius())
+        if stack and not each.snapshot.is_nurbs:
             return each, stack
     return None, []
 

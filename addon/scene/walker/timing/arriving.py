@@ -29,7 +29,8 @@ def _head(obj: Object) -> WalkerSettings:
 def _tags(head: WalkerSettings) -> list[float]:
     """Of the path's knots. A loop's first comes again, for the end of the lap."""
     path = following.require_path(head.id_data, head.path, head.bone)
-    spline = storage.read(lookup.require_spline(path).id_data).spline
+    storage.require_knots(curve := lookup.require_spline(path).id_data)
+    spline = storage.read(curve).spline
     tags: list[float] = spline.shape.values["tag"].tolist()
     return tags + tags[:1] * spline.loop
 

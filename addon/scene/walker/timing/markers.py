@@ -5,6 +5,7 @@ import re
 from bpy.types import Object
 
 from ...blender import context
+from ...path import storage
 from ...session import lookup
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
@@ -17,6 +18,7 @@ _MOST_NAME_BYTES = 48
 def mark_arrivals(obj: Object) -> int:
     """Puts a marker at each knot's first arrival, in place of this walker's earlier ones."""
     walk = reading.read(lookup.require_walker(obj))
+    storage.require_knots(lookup.curve_of(walk.path))
     scene, clock, label = context.scene(), walk.pace.clock, _label(obj)
     arrivals = walk.journey.arrivals()
     labels = "|".join(map(re.escape, {label, _earlier_label(walk.walker) or label}))
