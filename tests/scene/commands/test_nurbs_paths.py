@@ -80,7 +80,7 @@ def test_any_order_weights_and_ends(order):
         has_corners = order == 2 or flags[2]
         assert spline.length == pytest.approx(along[-1], rel=1e-3 if has_corners else 1e-4), flags
         assert spline.loop == flags[0]
-        found = spline.position(spline.t_at_distance(np.linspace(0, spline.length, 10001)))
+        found = spline.position(spline.t_at(np.linspace(0, spline.length, 10001)))
         assert KDTree(found).query(line[::9])[0].max() < 1e-4 * along[-1], flags
         assert_allclose(found[0], line[0], atol=1e-4 * along[-1])
 
