@@ -82,7 +82,14 @@ class AddToAllCommand(AddCommand):
 
     every_curve: BoolProperty(
         name="Every Curve",
-        description="Take all the selected curves, and all their splines, as paths",
+        description="Take each selected curve as a path, and each spline in it",
+        options={"SKIP_SAVE"},
+    )
+
+    use_small_curve: BoolProperty(
+        name="Small Curve as Shape",
+        description="Take a curve that is much smaller than the others as the profile or the item",
+        default=True,
         options={"SKIP_SAVE"},
     )
 
@@ -95,7 +102,7 @@ class AddToAllCommand(AddCommand):
     def run(self, context: Context) -> None:
         selected = membership.in_natural_order(list(context.selected_objects))
         curves = [obj for obj in selected if obj.type == "CURVE"]
-        paths = _without_small_curve(curves)
+        paths = _without_small_curve(curves) if self.use_small_curve else curves
         is_several = len(paths) > 1 or any(len(lookup.curve_of(obj).splines) > 1 for obj in paths)
         self.choose(every_curve=self.automatic and is_several)
         if not (self.every_curve and curves):
@@ -120,5 +127,6 @@ def _without_small_curve(curves: list[Object]) -> list[Object]:
     is_small = sizes[smallest] < sizes[second] * (
         1 if is_native and lookup.spline_of(second) else share
     )
+    is_small &= is_native or is_closed or len(curves) == 2
     is_small &= sizes[smallest] * unit_scale() < _WIDEST_PROFILE
     return [obj for obj in curves if not (obj == smallest and is_small)]

@@ -107,7 +107,7 @@ class SPLINEWALK_OT_make_real(ObjectCommand):
             sweeping.make_real(active(context))
         else:
             made = real_copies.make_real(active(context))
-            self.report({"INFO"}, rpt_("Made {:,} objects").format(len(made)))
+            self.report({"INFO"}, rpt_("Objects made: {:,}").format(len(made)))
 
 
 _ACTIONS = (

@@ -216,3 +216,11 @@ def test_a_failure_leaves_a_curve_of_several_splines_whole():
     with pytest.raises(RuntimeError, match="no spline with any width"):
         press("add_sweep")
     assert inventory() == before and len(path.data.splines) == 3
+
+
+def test_a_short_road_among_long_ones_is_a_road():
+    select(
+        *(api.create(Spline.line([(0, y, 0), (x, y, 0)])) for x, y in ((200, 0), (150, 9), (8, 20)))
+    )
+    press("add_sweep")
+    assert len(bpy.context.selected_objects) == 3
