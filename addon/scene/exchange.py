@@ -24,6 +24,8 @@ from .walker.timing import arriving
 # On the scene: the latitude, longitude and height of its origin. Custom properties hold doubles.
 _ORIGIN = "splinewalk_origin"
 _CAR_LENGTH = 4.5
+# Slopes, as rise over run.
+_STEEPEST_ROAD, _VERTICAL = 0.35, 5.0
 
 
 def resolve(filepath: str | os.PathLike[str]) -> Path:
@@ -56,16 +58,17 @@ def import_files(
     last = max((max(each.arrivals.values(), default=0) for each in records), default=0)
     if (last_frame := scene.frame_start + last * context.frame_rate(scene)) > arriving.LAST_FRAME:
         raise SplineError(
-            rpt_("The recording takes {:,.1f} hours, which is more frames than Blender has").format(
-                last / 3600
-            )
+            rpt_(
+                "The recording takes {:,.1f} hours, which is more frames than Blender has. Switch "
+                "off Replay Times, or say which column names its tracks"
+            ).format(last / 3600)
         )
 
     objects = list(map(_create, records))
     if any(record.origin for record in records):
         scene[_ORIGIN] = options.origin
     for path, record in zip(objects, records, strict=True):
-        notes += _add_replay(path, record) if record.arrivals else []
+        notes += _add_replay(path, record, options.automatic) if record.arrivals else []
     if last:
         scene.frame_end = max(scene.frame_end, int(np.ceil(last_frame)))
     return objects, notes
@@ -75,7 +78,7 @@ def _meters_in_a_unit() -> float:
     return float(f"{context.scene().unit_settings.scale_length:.7g}")
 
 
-def _add_replay(path: Object, record: Record) -> list[str]:
+def _add_replay(path: Object, record: Record, automatic: bool) -> list[str]:
     """Adds a walker that reaches each knot at its recorded time, and gives any error messages."""
     scene, obj = context.scene(), stand_ins.new(path, _vehicle_length(record))
     rate = context.frame_rate(scene)
@@ -84,7 +87,7 @@ def _add_replay(path: Object, record: Record) -> list[str]:
         with rollback.on_error() as undo:
             undo.append(lambda: stand_ins.remove(obj))
             walking.add([obj], path, start_at_rest=False, end_at_rest=False, enabled=False)
-            lookup.require_walker(obj).level = _climbs_on_the_spot(record)
+            lookup.require_walker(obj).level = _stays_level(record, automatic)
             arriving.set_all(obj, frames)
     except SplineError as error:
         return [rpt_("“{}” gets no walker. {}").format(path.name, error)]
@@ -98,11 +101,16 @@ def _vehicle_length(record: Record) -> float:
     return min(length, _CAR_LENGTH / context.unit_scale()) if record.origin else length
 
 
-def _climbs_on_the_spot(record: Record) -> bool:
-    """Tells whether a GPS recording goes straight up or down, as a drone does while it is level."""
+def _stays_level(record: Record, automatic: bool) -> bool:
+    """Tells whether a GPS recording climbs more steeply than its vehicle would tilt.
+
+    A drone rises while it is level, and noise in the heights makes slopes that are not there.
+    """
     steps = np.diff(record.spline.knots, axis=0)
-    is_vertical = np.hypot(*steps[:, :2].T) < 0.2 * np.abs(steps[:, 2])
-    return bool(record.origin and np.abs(steps[is_vertical, 2]).sum() > 2 / context.unit_scale())
+    is_doubted = automatic and not record.spline.values("roll").any()
+    steepest, most_metres = (_STEEPEST_ROAD, 0.2) if is_doubted else (_VERTICAL, 2)
+    climbs = np.abs(steps[np.abs(steps[:, 2]) > steepest * np.hypot(*steps[:, :2].T), 2])
+    return bool(record.origin and climbs.sum() > most_metres / context.unit_scale())
 
 
 def _create(record: Record) -> Object:

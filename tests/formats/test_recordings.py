@@ -324,3 +324,20 @@ def test_a_name_in_the_declared_encoding(load):
 def test_the_title_of_an_airfoil_is_passed_over(load):
     (record,), _ = load("a.dat", "NACA 2412\n1.0 0.001\n0.5 0.06\n0.0 0.0\n")
     assert_allclose(record.spline.knots[:, 0], [1, 0.5, 0])
+
+
+@pytest.mark.parametrize("rows", [1, 3])
+def test_heights_that_drop_out_are_left_out(load, rows):
+    points = np.c_[np.arange(60) * 5.0, np.zeros(60), np.full(60, 115.0)]
+    points[30 : 30 + rows, 2] = 0
+    (record,), notes = load("a.csv", log(points, range(60)), walker=True)
+    assert record.spline.length == pytest.approx(295, abs=0.5)
+    assert any(str(rows) in note and "left out" in note.lower() for note in notes)
+
+
+def test_latitude_and_longitude_win_over_a_sensors_x_and_y(load):
+    header, *rows = log([(5 * n, 0, 0) for n in range(40)], range(40)).split("\n")
+    readings = np.random.default_rng(0).normal(0, 1, (40, 3))
+    rows = [f"{row},{x:.3f},{y:.3f},{z:.3f}" for row, (x, y, z) in zip(rows, readings, strict=True)]
+    (record,), _ = load("a.csv", "\n".join([f"{header},x,y,z", *rows]))
+    runs_east(record, 195)

@@ -1,5 +1,7 @@
 """Decides the role of each column of a list, from the user's words or by guessing."""
 
+import re
+
 import numpy as np
 
 from ...core import SplineError
@@ -13,6 +15,8 @@ Roles = dict[str, int]
 
 UPS = ("up_x", "up_y", "up_z")
 _WORDS = ("x", "y", "z", "latitude", "longitude", "time", "name", "roll", "up", *UPS)
+_LEAST_ROWS_JUDGED, _ROWS_JUDGED = 20, 2000
+_PLAIN_NUMBER = re.compile(r"\s*[-+]?\d+\.?\d*(?:[eE][-+]?\d+)?\s*")
 _SHORT = {"lat": "latitude", "lon": "longitude", "t": "time", "height": "z", "nothing": "-"}
 
 
@@ -62,6 +66,11 @@ def guessed(found: Table, notes: list[str]) -> Roles:
         return dict(zip("xyz", _without_header(found), strict=False))
     line, titles = found.header
     roles = headers.roles(titles, line, notes)
+    has_both = "x" in roles and headers.other_roles(titles).keys() >= {"latitude", "longitude"}
+    if has_both and _is_scribble(found, roles["x"], roles["y"]):
+        sensors = [column for column, title in enumerate(titles) if headers.is_axis(title)]
+        others = ["" if column in sensors else title for column, title in enumerate(titles)]
+        roles = headers.roles(others, line, notes)
     for role in roles.keys() - {"x", "y", "latitude", "longitude"}:
         if not any(cell.strip() for cell in found.cells(roles[role])):
             del roles[role]
@@ -70,6 +79,16 @@ def guessed(found: Table, notes: list[str]) -> Roles:
     if "z" not in roles and "x" in roles and table.width_of(titles) > len(roles):
         notes.append("No column is named z, so the points lie flat")
     return roles
+
+
+def _is_scribble(found: Table, *columns: int) -> bool:
+    """Tells whether these columns jump about as a sensor's readings do, and so are no path."""
+    rows = zip(*(found.cells(column)[:_ROWS_JUDGED] for column in columns), strict=True)
+    plain = [row for row in rows if all(map(_PLAIN_NUMBER.fullmatch, row))]
+    if len(points := np.array(plain, float)) < _LEAST_ROWS_JUDGED:
+        return False
+    steps = np.diff(points, axis=0)
+    return bool((steps[1:] * steps[:-1]).sum() < -0.2 * (steps * steps).sum())
 
 
 def _tells_splines_apart(found: Table, column: int) -> bool:

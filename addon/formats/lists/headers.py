@@ -90,6 +90,11 @@ def column_for(titles: Sequence[str], role: str) -> int | None:
     return None
 
 
+def is_axis(title: str) -> bool:
+    """Tells whether a title is a plain x, y or z, such as pos_x."""
+    return bool(_LETTER.fullmatch(split(title)[0]))
+
+
 def candidates(titles: Sequence[str]) -> dict[str, list[int]]:
     """Gives, for each of x, y and z that is found, the columns whose titles match it best."""
     claims: dict[str, dict[int, list[int]]] = {}
@@ -168,7 +173,7 @@ def roles(titles: Sequence[str], line: int, notes: list[str]) -> dict[str, int]:
         unwanted |= {"up_x", "up_y", "up_z"}
     if (
         "x" not in unwanted
-        and not _LETTER.fullmatch(split(titles[found["x"][0]])[0])
+        and not is_axis(titles[found["x"][0]])
         and len(_column_groups(titles)) > 1
     ):
         notes.append("Several sets of columns name an x and a y, and the first was taken")
