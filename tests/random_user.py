@@ -408,6 +408,10 @@ class User:
     def do_undo(self):
         for _ in range(self.one_of(1, 2, 4)):
             bpy.ops.ed.undo()
+            # Without this, plain Blender crashes on the next frame if a redo brings a rig back.
+            for layer in bpy.context.scene.view_layers:
+                if layer != bpy.context.view_layer:
+                    layer.update()
         if self.one_of(True, False):
             bpy.ops.ed.redo()
 
