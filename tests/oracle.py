@@ -148,6 +148,7 @@ def _convoy(walker):
     leader = walker.leader if lookup.walker_of(walker.leader) else walker.id_data
     everyone = filter(None, map(lookup.walker_of, bpy.data.objects))
     line = [w for w in everyone if w.leader == leader and not membership.is_missing(w.id_data)]
+    line = [each for each in line if not each.chases]
     line.sort(key=lambda each: (each.place, each.id_data.session_uid))
     head, first = leader.splinewalk.walker, 0
     if membership.is_missing(leader):
@@ -174,6 +175,9 @@ def _check_native_points(path):
 def _check_walker(obj, walker, frame):
     if walker.towed_by and walker.towed_by.users_scene:
         _check_coupling(obj, walker, frame)
+        return
+    if walker.chases and walker.leader:
+        _check_chase(obj, walker)
         return
     head, behind, length = _convoy(walker)
     walk = reading.read(walker)
@@ -218,6 +222,16 @@ def _check_walker(obj, walker, frame):
         assert np.linalg.norm(matrix[:3, 3] - position[:, 0]) < slack, obj.name
         forward = matrix[:3, :3] @ rotations.axis_vector(walk.playback.axes[0])
         assert not faces or degrees_between(forward, frames[0, :, 0]) < loose * 0.1, obj.name
+
+
+def _check_chase(obj, walker):
+    """A chase camera looks at its target."""
+    if _is_on_its_pose(walker) and walker.target and not (api.problems(obj) or walker.level):
+        sight = np.array(walker.target.matrix_world.translation - obj.matrix_world.translation)
+        forward = _chassis_in_world(walker)[:3, :3] @ rotations.axis_vector(
+            stances.axes_of(walker)[0]
+        )
+        assert np.linalg.norm(sight) < 1e-3 or degrees_between(forward, sight) < 0.5, obj.name
 
 
 def _check_coupling(obj, walker, frame):

@@ -175,6 +175,21 @@ class User:
         select(*cameras)
         own.path_from_cameras(*UNDOABLE)
 
+    def do_chase(self):
+        obj = self.walker().id_data
+        objects.camera_add()
+        select(bpy.context.object, obj)
+        press("chase")
+
+    def do_hold(self):
+        obj = self.walker().id_data
+        api.set_arrivals(obj, {0: 5, 1: 60})
+        api.hold(obj, 0, 0.5)
+
+    def do_add_to_several(self):
+        select(self.path(), self.path())
+        press("add_sweep")
+
     def do_add_car(self):
         path, (body, wheels) = self.path(), models.car()
         api.add_walker(body, path, as_it_stands=True)
