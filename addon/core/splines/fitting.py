@@ -80,18 +80,22 @@ def one_quadratic(pair: Cubics, share: float) -> Array:
     return rest @ weight / (weight @ weight)
 
 
-def fit(points: Array, tolerance: float, loop: bool) -> tuple[Shape, Array]:
+def fit(
+    points: Array, tolerance: float, loop: bool, is_corner: Array | None = None
+) -> tuple[Shape, Array]:
     """Fits a Bézier within tolerance of all (n, 3) points, and gives the indices of its knots too.
 
     All runs of points are fitted together, and each run that misses is split at its worst point. A
-    loop's points must end with the first one again.
+    loop's points must end with the first one again. Without is_corner, sharp bends become corners.
     """
     kept = np.flatnonzero(np.append(True, np.diff(points, axis=0).any(axis=1)))
     if len(kept) < 2:
         kept = np.array([0, len(points) - 1])
     path = np.ascontiguousarray(points[kept].T)
     along = running_total(norm(np.diff(path)))
-    onward, backward, corner = _directions(path, along, tolerance, loop)
+    onward, backward, corner = _directions(
+        path, along, tolerance, loop, None if is_corner is None else is_corner[kept]
+    )
 
     low, high, in_full = np.array([0]), np.array([len(kept) - 1]), np.array([False])
     corners, finished = np.append(np.flatnonzero(corner), len(kept)), []
@@ -138,7 +142,7 @@ def fit(points: Array, tolerance: float, loop: bool) -> tuple[Shape, Array]:
 
 
 def _directions(
-    path: Array, along: Array, tolerance: float, loop: bool
+    path: Array, along: Array, tolerance: float, loop: bool, is_corner: Array | None
 ) -> tuple[Array, Array, Array]:
     """Gives each point's unit vectors onward and backward, and whether the point is a corner.
 
@@ -158,6 +162,8 @@ def _directions(
     bend = np.arccos(np.clip(-dot(unit(onward), unit(backward)), -1.0, 1.0))
     corner = (bend > _SHARP) | (bend > np.maximum(_KINK, 8 * np.maximum(bend[ahead], bend[behind])))
     corner &= bend >= np.maximum(bend[np.minimum(here + 1, last)], bend[np.maximum(here - 1, 0)])
+    if is_corner is not None:
+        corner = is_corner.copy()
     if loop:
         corner[[0, -1]] = corner[0] or corner[-1]
     tangent = unit(unit(onward) * norm(backward) - unit(backward) * norm(onward))

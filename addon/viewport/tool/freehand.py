@@ -8,6 +8,7 @@ from bpy.types import Context, Event
 
 from ...core import Spline, SplineError
 from ...core.numeric.vectors import Array
+from ...core.splines import fitting, strokes
 from ...scene.blender.context import required
 from ...scene.path import storage
 from .. import appearance, subject
@@ -17,12 +18,10 @@ from . import keys, toolbar
 from .operator_base import Gesture, OperatorResult, pick_radius
 from .surfaces import Surface
 
-# A fast stroke is subdivided into steps of this many pixels, so that it follows the surface.
-_STEP_PIXELS = 4.0
-
 
 class StrokePoint(bpy.types.PropertyGroup):
-    location: FloatVectorProperty(description="In the world")
+    location: FloatVectorProperty(description="The point's position in the world")
+    is_corner: BoolProperty(description="The hand made a corner here")
 
 
 class SPLINEWALK_OT_draw(Gesture):
@@ -30,6 +29,7 @@ class SPLINEWALK_OT_draw(Gesture):
 
     bl_idname = "splinewalk.draw"
     bl_label = "Draw Freehand"
+    uses_every_move = True
     tolerance: FloatProperty(
         name="Tolerance",
         description="How far the spline may stray from the stroke",
@@ -48,6 +48,9 @@ class SPLINEWALK_OT_draw(Gesture):
         min=1e-9,
         options={"HIDDEN", "SKIP_SAVE"},
     )
+    has_corners_marked: BoolProperty(
+        description="The stroke says where its corners are", options={"HIDDEN", "SKIP_SAVE"}
+    )
     wait: BoolProperty(
         name="Wait for Input",
         description="Wait for a button to be pressed",
@@ -63,7 +66,13 @@ class SPLINEWALK_OT_draw(Gesture):
         points = np.array([each.location[:] for each in self.stroke]).reshape(-1, 3)
         if len(points) < 2:
             raise SplineError("Drag to draw a stroke")
-        spline = Spline.fit(points - points[0], self.tolerance * self.pixel_size, self.loop)
+        tolerance, offsets = self.tolerance * self.pixel_size, points - points[0]
+        if self.has_corners_marked:
+            rows = np.arange(len(points) + self.loop) % len(points)
+            corners = np.array([each.is_corner for each in self.stroke])
+            spline = Spline(fitting.fit(offsets[rows], tolerance, self.loop, corners[rows])[0])
+        else:
+            spline = Spline.fit(offsets, tolerance, self.loop)
         obj = storage.create(spline, "Spline")
         obj.location = points[0]
         subject.activate(context, obj)
@@ -72,8 +81,8 @@ class SPLINEWALK_OT_draw(Gesture):
     def begin(self, context: Context, event: Event) -> OperatorResult:
         self._surface, self._button = Surface(None), None if self.wait else event.type
         self._pixels: list[Array] = []
+        self._views: list[View] = []
         self._points = [np.array(required(context.scene).cursor.location, np.float64)]
-        self._pixel_sizes: list[float] = []
         required(context.window).cursor_modal_set("PAINT_BRUSH")
         required(context.workspace).status_text_set(
             f"{iface_('Drag: Draw')}    {keys.modal_hints(context, {'CANCEL': 'Cancel'})}"
@@ -93,38 +102,43 @@ class SPLINEWALK_OT_draw(Gesture):
             return {"RUNNING_MODAL"}
 
         required(context.window).cursor_modal_restore()
-        pixels, points = np.array(self._pixels), self._points[1:]
+        pixels = np.array(self._pixels)
         from_start = np.linalg.norm(pixels - pixels[0], axis=1)
         if from_start.max() < pick_radius():
             return {"CANCELLED"}
         self.loop = from_start[-1] < 1.5 * pick_radius() < from_start.max() / 3
         if self.loop:
             # Points near the start are dropped, or an overshoot would make the loop double back.
-            points = points[: np.flatnonzero(from_start > 1.5 * pick_radius())[-1] + 1]
-        self.pixel_size = min(self._pixel_sizes)
-        for point in points:
-            self.stroke.add().location = point
+            pixels = pixels[: np.flatnonzero(from_start > 1.5 * pick_radius())[-1] + 1]
+        self._store(strokes.smoothed(pixels / appearance.ui_scale(), self.loop))
         self.run(context)
         return {"FINISHED"}
 
+    def _place(self, view: View, pixel: Array, previous: Array) -> Array:
+        """Gives the position under a pixel: on a surface, or else level with the previous one."""
+        hit = self._surface.hit(*view.ray(pixel))
+        return view.level_with(pixel, previous) if hit is None else np.array(hit, np.float64)
+
     def _extend_stroke(self, view: View, mouse: Array) -> None:
-        """Extends the stroke to the mouse position."""
-        last = self._pixels[-1] if self._pixels else mouse
-        count = round(np.linalg.norm(mouse - last) / _STEP_PIXELS) if self._pixels else 1
-        for pixel in np.linspace(last, mouse, count + 1)[1:]:
-            hit = self._surface.hit(*view.ray(pixel))
-            point = (
-                view.level_with(pixel, self._points[-1])
-                if hit is None
-                else np.array(hit, np.float64)
-            )
-            self._pixels.append(pixel)
-            self._points.append(point)
-            self._pixel_sizes.append(view.pixel_size(pixel, point))
+        """Extends the stroke and its preview to the mouse position."""
+        self._pixels.append(mouse)
+        self._views.append(view)
+        self._points.append(self._place(view, mouse, self._points[-1]))
         line = np.array(self._points[1:])
         hints.guides = [
             (np.stack([line[:-1], line[1:]], axis=1), appearance.current().curve_color[:])
         ]
+
+    def _store(self, line: strokes.Line) -> None:
+        """Lays the line on the scene, and keeps it in the properties for the redo panel."""
+        point, sizes = self._points[0], []
+        for unscaled, is_corner, source in zip(*line, strict=True):
+            view, pixel = self._views[source], unscaled * appearance.ui_scale()
+            point = self._place(view, pixel, point)
+            sizes.append(view.pixel_size(pixel, point))
+            entry = self.stroke.add()
+            entry.location, entry.is_corner = point, bool(is_corner)
+        self.pixel_size, self.has_corners_marked = min(sizes), True
 
     def restore(self) -> None:
         if window := bpy.context.window:

@@ -101,6 +101,9 @@ class SplineCommand(Command):
 class Gesture(Command):
     """Runs begin() and step() as a modal operator, and always cleans up afterwards."""
 
+    # Whether step() also gets the mouse moves that Blender collects between two redraws.
+    uses_every_move = False
+
     def begin(self, context: Context, event: Event) -> OperatorResult:
         """Handles the event that invoked the operator."""
         raise NotImplementedError
@@ -123,7 +126,8 @@ class Gesture(Command):
         return result
 
     def modal(self, context: Context, event: Event) -> OperatorResult:
-        if keys.is_navigation(context, event) or event.type.startswith(("TIMER", "INBETWEEN")):
+        ignored = ("TIMER",) if self.uses_every_move else ("TIMER", "INBETWEEN")
+        if keys.is_navigation(context, event) or event.type.startswith(ignored):
             return {"PASS_THROUGH"}
         result: OperatorResult = {"CANCELLED"}
         try:
