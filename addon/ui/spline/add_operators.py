@@ -4,7 +4,7 @@ from math import pi
 from typing import Any
 
 import numpy as np
-from bpy.props import BoolProperty, EnumProperty, FloatProperty
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty
 from bpy.types import Context, Object, OperatorProperties
 
 from ...core import Spline, SplineError
@@ -102,6 +102,18 @@ class SPLINEWALK_OT_add_shape(ObjectCommand, Choosing):
     width: _size("Width", "Along X", 8)
     depth: _size("Depth", "Along Y", 5)
     corner_radius: _size("Corner Radius", "Zero leaves the corners sharp", 0, least=0)
+    location: FloatVectorProperty(
+        name="Location",
+        description="Where the middle of the shape is",
+        subtype="TRANSLATION",
+        options={"SKIP_SAVE"},
+    )
+    rotation: FloatVectorProperty(
+        name="Rotation",
+        description="How the shape is turned",
+        subtype="EULER",
+        options={"SKIP_SAVE"},
+    )
 
     @classmethod
     def description(cls, context: Context, properties: OperatorProperties) -> str:
@@ -111,6 +123,9 @@ class SPLINEWALK_OT_add_shape(ObjectCommand, Choosing):
         layout = labels_beside(required(self.layout))
         for name in (*_SIZES[self.shape], *["corner_radius"] * (self.shape == "RECTANGLE")):
             layout.prop(self, name)
+        layout.separator()
+        for name in ("location", "rotation"):
+            layout.prop(self, name)
 
     def run(self, context: Context) -> None:
         self.choose_metres("radius", "pitch", "width", "depth")
@@ -119,7 +134,9 @@ class SPLINEWALK_OT_add_shape(ObjectCommand, Choosing):
         )
         if self.shape == "RECTANGLE" and self.corner_radius:
             spline = spline.round_corners(self.corner_radius)
-        _add_at_cursor(context, spline, self.shape.title())
+        obj = _add_at_cursor(context, spline, self.shape.title())
+        self.choose(location=obj.location)
+        obj.location, obj.rotation_euler = self.location, self.rotation
 
 
 class SPLINEWALK_OT_from_objects(ObjectCommand):
