@@ -41,6 +41,27 @@ def on_top() -> Iterator[None]:
         gpu.state.depth_test_set(depth_test)
 
 
+@contextmanager
+def where_in_sight(lift_pixels: float) -> Iterator[None]:
+    """Draws only what no object hides.
+
+    Everything counts as a little nearer, by this many pixels, so that a dot on a surface shows.
+    """
+    projection, depth_test = gpu.matrix.get_projection_matrix(), gpu.state.depth_test_get()
+    lift = 2 * lift_pixels / (projection[1][1] * gpu.state.viewport_get()[3])
+    if projection[3][2]:
+        projection[2][3] /= 1 - min(lift, 0.5)
+    else:
+        projection[2][3] += projection[2][2] * lift
+    with gpu.matrix.push_pop_projection():
+        gpu.matrix.load_projection_matrix(projection)
+        gpu.state.depth_test_set("LESS_EQUAL")
+        try:
+            yield
+        finally:
+            gpu.state.depth_test_set(depth_test)
+
+
 def _line_shader() -> GPUShader:
     return gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
 
@@ -107,28 +128,32 @@ def dot_batch(rows: Array) -> Dots:
     return Dots(rows, batch_for_shader(shader, "TRIS", content, indices=_fan_indices(len(rows), 4)))
 
 
-def draw_dots(dots: Dots, scale: float) -> None:
+def draw_dots(dots: Dots, scale: float, alpha: float = 1.0) -> None:
     to_clip = gpu.matrix.get_projection_matrix() @ gpu.matrix.get_model_view_matrix()
     if dots.batch and (shader := dot_shader.compiled()):
         shader.uniform_float("to_clip", to_clip)
-        shader.uniform_float("screen_size", (*gpu.state.viewport_get()[2:], scale, 0.0))
+        shader.uniform_float("screen_size", (*gpu.state.viewport_get()[2:], scale, alpha))
         dots.batch.draw(shader)
     elif len(dots.rows):
-        _draw_plain_dots(dots.rows, np.array(to_clip), scale)
+        _draw_plain_dots(dots.rows, np.array(to_clip), scale, alpha)
 
 
-def _draw_plain_dots(rows: Array, to_clip: Array, scale: float) -> None:
+def _draw_plain_dots(rows: Array, to_clip: Array, scale: float, alpha: float) -> None:
     """Draws dots without the dot shader, as two screen-space polygons each: ring, then fill."""
     clip = rows[:, :3] @ to_clip[:, :3].T + to_clip[:, 3]
     rows, clip = rows[clip[:, 3] > 0], clip[clip[:, 3] > 0]
     if not len(rows):
         return
     angles = np.arange(_PLAIN_DOT_SIDES) * 2 * np.pi / _PLAIN_DOT_SIDES
-    outline = np.c_[np.cos(angles), np.sin(angles)] * 2 * scale / gpu.state.viewport_get()[2:]
+    disc = np.c_[np.cos(angles), np.sin(angles)]
+    diamond = disc * 2**0.5 / np.abs(disc).sum(axis=1, keepdims=True)
+    outline = np.where(rows[:, 11, None, None, None], diamond, disc)
+    outline *= 2 * scale / np.array(gpu.state.viewport_get()[2:])
     radii = np.c_[rows[:, 9] + rows[:, 10], rows[:, 9]]
     corners = np.zeros((len(rows), 2, _PLAIN_DOT_SIDES, 3), np.float32)
     corners[..., :2] = (clip[:, :2] / clip[:, 3:])[:, None, None] + radii[..., None, None] * outline
-    colors = np.ones((len(rows), 2, _PLAIN_DOT_SIDES, 4), np.float32)
+    corners[..., 2] = (clip[:, 2] / clip[:, 3])[:, None, None]
+    colors = np.full((len(rows), 2, _PLAIN_DOT_SIDES, 4), alpha, np.float32)
     colors[..., :3] = np.stack([rows[:, 6:9], rows[:, 3:6]], axis=1)[:, :, None]
     content = {"pos": corners.reshape(-1, 3), "color": colors.reshape(-1, 4)}
     shader, triangles = (

@@ -1,4 +1,4 @@
-"""Defines the shader that draws round dots of a fixed size on screen.
+"""Defines the shader that draws round and diamond dots of a fixed size on screen.
 
 Blender passes the shader's variable names to Metal unchanged, so no name may be a reserved word in
 Metal or C++.
@@ -14,17 +14,18 @@ INPUTS = {
     "centre": "VEC3",
     "fill": "VEC3",
     "ring": "VEC3",
-    "widths": "VEC2",
+    "widths": "VEC3",
     "corner": "VEC2",
 }
-PASSED = {"from_centre": "VEC2", "radii": "VEC2", "inner": "VEC3", "outer": "VEC3"}
+PASSED = {"from_centre": "VEC2", "radii": "VEC4", "inner": "VEC3", "outer": "VEC3"}
 OUTPUT = "dot_color"
 
 # The corners of each dot are offset in pixels here, so that one batch serves every view.
+# `radii` also carries whether the dot is a diamond, and its opacity.
 VERTEX_SOURCE = """
 void main() {
-  radii = vec2(widths.x, widths.x + widths.y) * screen_size.z;
-  from_centre = corner * (radii.y + 1.0);
+  radii = vec4(vec2(widths.x, widths.x + widths.y) * screen_size.z, widths.z, screen_size.w);
+  from_centre = corner * (radii.y + 1.0) * (1.0 + 0.42 * widths.z);
   inner = fill;
   outer = ring;
   gl_Position = to_clip * vec4(centre, 1.0);
@@ -33,9 +34,9 @@ void main() {
 """
 FRAGMENT_SOURCE = """
 void main() {
-  float away = length(from_centre);
+  float away = mix(length(from_centre), 0.707 * (abs(from_centre.x) + abs(from_centre.y)), radii.z);
   vec3 shade = mix(inner, outer, clamp(away - radii.x + 0.5, 0.0, 1.0));
-  dot_color = vec4(pow(shade, vec3(2.2)), clamp(radii.y - away + 0.5, 0.0, 1.0));
+  dot_color = vec4(pow(shade, vec3(2.2)), radii.w * clamp(radii.y - away + 0.5, 0.0, 1.0));
 }
 """
 

@@ -1,6 +1,7 @@
 """Computes the overlay's geometry as world-space arrays, without calling the GPU.
 
-Lines are (n, 2, 3). Dots are rows of position, fill colour, ring colour, radius and ring width.
+Lines are (n, 2, 3). Dots are rows of position, fill colour, ring colour, radius, ring width, and 1
+for a diamond or 0 for a disc.
 """
 
 from collections.abc import Sequence
@@ -110,15 +111,19 @@ def dots(
     radius: Array | float,
     ring: Array | Sequence[float] = _DARK,
     ring_width: Array | float = 1.2,
+    is_diamond: Array | bool = False,
 ) -> Array:
-    rows = np.empty((len(points), 11), np.float32)
+    rows = np.empty((len(points), 12), np.float32)
     rows[:, :3], rows[:, 3:6], rows[:, 6:9] = points, fill, ring
-    rows[:, 9], rows[:, 10] = radius, ring_width
+    rows[:, 9], rows[:, 10], rows[:, 11] = radius, ring_width, is_diamond
     return rows
 
 
 def control_dots(spline: Spline, selected: Array, look: LookProperties) -> Array:
-    """Gives the control points' dots in drawing order: handles, knots, then selected points."""
+    """Gives the control points' dots in drawing order: handles, knots, then selected points.
+
+    Knots are large discs, and handles are small diamonds.
+    """
     shape = spline.shape
     knot, slot = np.nonzero(shape.editable())
     order = np.argsort((slot == KNOT) + 2 * selected[knot, slot], kind="stable")
@@ -127,10 +132,11 @@ def control_dots(spline: Spline, selected: Array, look: LookProperties) -> Array
         np.full(len(knot), MIRRORED) if shape.kind == "WAYPOINTS" else shape.values["mode"][knot]
     )
     fills = np.array([look.free_color, look.aligned_color, look.mirrored_color])[modes]
-    radius = look.dot_size / 2 * np.where(slot == KNOT, 1 + (knot == 0), 0.8)
+    radius = look.dot_size / 2 * np.where(slot == KNOT, 1.15 * (1 + (knot == 0)), 0.68)
     chosen = selected[knot, slot]
     rings = np.where(chosen[:, None], look.selected_color[:], _DARK)
-    return dots(shape.slots[knot, slot], fills, radius, rings, np.where(chosen, 3.0, 1.2))
+    widths = np.where(chosen, 3.0, 1.2)
+    return dots(shape.slots[knot, slot], fills, radius, rings, widths, slot != KNOT)
 
 
 def comb(spline: Spline) -> Array:
