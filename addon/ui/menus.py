@@ -86,8 +86,8 @@ class SPLINEWALK_MT_edit(bpy.types.Menu):
         layout.operator("splinewalk.transform", text="Radius").mode = "RADIUS"
         layout.operator("splinewalk.drop_to_surface")
         layout.separator()
-        curve = lookup.curve_of(required(context.active_object))
-        layout.prop(lookup.curve_settings(curve), "loop")
+        if edited := subject.editable(context):
+            layout.prop(lookup.curve_settings(edited.curve), "loop")
         for name in ("weld_ends", "set_start", "reverse", "split", "join"):
             layout.operator(f"splinewalk.{name}")
         layout.menu("SPLINEWALK_MT_kind")
@@ -113,7 +113,7 @@ class SPLINEWALK_OT_context_menu(bpy.types.Operator):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return bool(subject.editable(context))
+        return bool(subject.editable(context)) and not subject.leaves_keys_to_objects(context)
 
     def invoke(self, context: Context, event: Event) -> OperatorResult:
         if not keys.applies(self, context):
@@ -148,20 +148,21 @@ def _draw_key_hints(self: Header, context: Context) -> None:
     """Draws the tool's main keys in the status bar."""
     if not toolbar.is_active(context) or required(context.window).modal_operators:
         return
-    if subject.editable(context):
-        shown = {
-            "extend": "Extend",
-            "insert_knot": "Insert",
-            "transform": "Move",
-            "set_mode": "Mode",
-            "delete_knots": "Delete",
-        }
-    else:
-        shown = {
-            "select" if selecting.starts_drawing(context) else "extend": "Draw a Spline",
-            "draw": "Freehand",
-        }
-    required(self.layout).label(text=keys.tool_hints(context, shown), translate=False)
+    required(self.layout).label(text=keys.tool_hints(context, key_hints(context)), translate=False)
+
+
+def key_hints(context: Context) -> list[keys.Hint]:
+    """Gives the hints for the keys that would do something now."""
+    if not (edited := subject.editable(context)):
+        draws = "select" if selecting.starts_drawing(context) else "extend"
+        return [keys.Hint(draws, "Draw a Spline", {"extend": False}), keys.Hint("draw", "Freehand")]
+    found = [keys.Hint("extend", "Extend")] * (not edited.spline.loop)
+    found.append(keys.Hint("insert_knot", "Insert"))
+    if edited.snapshot.selected.any():
+        found.append(keys.Hint("transform", "Move", {"mode": "MOVE"}))
+        found += [keys.Hint("set_mode", "Mode")] * (edited.spline.kind == "BEZIER")
+        found.append(keys.Hint("delete_knots", "Delete"))
+    return found
 
 
 CLASSES = (

@@ -13,6 +13,7 @@ from ..scene.blender.context import required, view_layer
 from ..scene.path import nurbs_paths, storage
 from ..scene.path.storage import PathSnapshot
 from ..scene.session import lookup
+from .tool import toolbar
 
 
 class Subject(NamedTuple):
@@ -91,45 +92,71 @@ def followed_path(obj: Object | None) -> Object | None:
     return follower.path if follower else None
 
 
+def _in_focus(context: Context) -> Object | None:
+    """Gives the selected active object. With the tool, a follower stands for its visible path."""
+    obj = context.active_object
+    if not (obj and obj.select_get()):
+        return None
+    if lookup.spline_of(obj) or not (lookup.follower_of(obj) and toolbar.is_active(context)):
+        return obj
+    path = followed_path(obj)
+    return path if path and path.visible_get() and not path.hide_select else None
+
+
 def by_uid(uid: int) -> Subject:
-    """Gives the active spline, and raises SplineError unless it has this session_uid.
+    """Gives the spline being edited, and raises SplineError unless it has this session_uid.
 
     Modal operators must look their object up again at each event.
     """
     active = view_layer().objects.active
-    if active and active.session_uid == uid and (found := of(active)):
-        return found
+    for obj in (active, followed_path(active)):
+        if obj and obj.session_uid == uid and (found := of(obj)):
+            return found
     raise SplineError("The spline that was being edited is gone")
 
 
-def selected(context: Context) -> list[Subject]:
-    """Gives the selected splines, with the active one last."""
-    found = [obj for obj in context.selected_objects if obj.type == "CURVE"]
-    found.sort(key=lambda obj: obj == context.active_object)
-    return [subject for obj in found if (subject := of(obj))]
+def shown(context: Context) -> list[Subject]:
+    """Gives the selected splines, and last the one that is being edited."""
+    last = _in_focus(context)
+    found = [obj for obj in context.selected_objects if obj.type == "CURVE" and obj != last]
+    return [subject for obj in (*found, last) if (subject := of(obj))]
 
 
 def editable(context: Context) -> Subject | None:
-    """Gives the active spline, if that is selected and may be changed."""
-    obj = context.active_object
-    subject = of(obj) if obj and obj.select_get() else None
+    """Gives the active spline or the active follower's path, if that may be changed."""
+    subject = of(_in_focus(context))
     return subject if subject and subject.can_be_edited else None
 
 
 def why_not_editable(context: Context) -> str:
-    shown = of(context.active_object)
-    if shown and shown.snapshot.is_nurbs:
-        return str(nurbs_paths.no_knots_error(shown.curve))
+    found = of(_in_focus(context))
+    if found and found.snapshot.is_nurbs:
+        return str(nurbs_paths.no_knots_error(found.curve))
     return "Select a spline that is local to this file"
 
 
 def require(context: Context) -> Subject:
     """Reads the editable spline without the cache, and raises SplineError if there is none."""
-    if settings := lookup.spline_of(context.active_object):
+    if settings := lookup.spline_of(_in_focus(context)):
         storage.read(settings.id_data)
     if not (found := editable(context)):
         raise SplineError(why_not_editable(context))
     return found
+
+
+def leaves_keys_to_objects(context: Context) -> bool:
+    """Tells whether a follower is active and no point of its path is selected."""
+    edited = editable(context)
+    return bool(
+        edited and edited.obj != context.active_object and not edited.snapshot.selected.any()
+    )
+
+
+def deselect_followed_points(context: Context) -> None:
+    """Deselects the points of the active follower's path, so that G and X act on the follower."""
+    edited = editable(context)
+    if edited and edited.obj != context.active_object and edited.snapshot.selected.any():
+        storage.select(edited.curve, np.zeros_like(edited.snapshot.selected))
 
 
 def activate(context: Context, *objects: Object) -> None:
@@ -141,3 +168,4 @@ def activate(context: Context, *objects: Object) -> None:
     for obj in filter(in_layer.__contains__, reversed(objects)):
         obj.select_set(True)
         layer_objects.active = obj
+    deselect_followed_points(context)

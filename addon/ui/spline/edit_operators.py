@@ -87,7 +87,8 @@ class SPLINEWALK_OT_delete_knots(Edit):
 
     def invoke(self, context: Context, event: Event) -> OperatorResult:
         target = subject.editable(context)
-        if target and self.or_object and selection.knots(target.snapshot).all():
+        is_active = target and target.obj == context.active_object
+        if target and is_active and self.or_object and selection.knots(target.snapshot).all():
             return {"PASS_THROUGH"}
         return self.execute(context)
 

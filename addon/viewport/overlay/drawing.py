@@ -14,12 +14,13 @@ from ..appearance import LookProperties, OverlaySettings
 from ..hints import hints
 from ..projection import View
 from ..subject import Subject
-from ..tool import toolbar
+from ..tool import occlusion, toolbar
 from . import brushes, dot_shader, figures
 from .batch_cache import forget_all, keep
 
 _BLACK, _WHITE = (0.0, 0.0, 0.0), (1.0, 1.0, 1.0)
 
+_HIDDEN_ALPHA = 0.25
 _draw_handlers: list[object] = []
 
 
@@ -43,7 +44,7 @@ def _draw_selection(context: Context) -> None:
         appearance.overlay_settings(),
         appearance.ui_scale(),
     )
-    if subjects := subject.selected(context):
+    if subjects := subject.shown(context):
         view = View.of(context)
         for each in subjects:
             _draw_spline(each, view, required(context.region).as_pointer(), style, switches, scale)
@@ -119,7 +120,12 @@ def _draw_control_points(shown: Subject, style: LookProperties, scale: float) ->
         made_from,
         lambda: brushes.dot_batch(figures.control_dots(shown.shown, selected, style)),
     )
-    brushes.draw_dots(dots, scale)
+    if occlusion.is_see_through(bpy.context):
+        brushes.draw_dots(dots, scale)
+        return
+    brushes.draw_dots(dots, scale, _HIDDEN_ALPHA)
+    with brushes.where_in_sight(occlusion.allowance_pixels()):
+        brushes.draw_dots(dots, scale)
 
 
 def _draw_hints(style: LookProperties, scale: float) -> None:
@@ -159,7 +165,7 @@ def draw_pixels() -> None:
     if walker := walker_overlay.shown_walker(context):
         walker_overlay.draw_arrivals(walker, View.of(context), appearance.current(), scale)
     for of_curves, wanted in enumerate((switches.show_numbers, switches.show_lengths)):
-        for shown in subject.selected(context) if wanted else ():
+        for shown in subject.shown(context) if wanted else ():
             if not shown.snapshot.is_nurbs:
                 _draw_labels(shown, View.of(context), bool(of_curves), scale)
 

@@ -1,6 +1,7 @@
 """Looks events up in the user's keymaps, so that operators follow the user's own keys."""
 
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 from bpy.app.translations import pgettext_iface as iface_
 from bpy.props import EnumProperty
@@ -85,17 +86,31 @@ def _format_hints(items: list[tuple[KeyMapItem | None, str]]) -> str:
     return "    ".join(named)
 
 
-def tool_hints(context: Context, labels: Mapping[str, str]) -> str:
-    """Gives status bar text that names the first key of each of these operators."""
-    own = [
-        item for item in _active_items(context, toolbar.KEYMAP) if applies(item.properties, context)
-    ]
-    return _format_hints(
-        [
-            (next((i for i in own if i.idname == f"splinewalk.{name}"), None), label)
-            for name, label in labels.items()
-        ]
-    )
+class Hint(NamedTuple):
+    """Names what a key of the tool does: its operator, with these values for its properties."""
+
+    operator: str
+    label: str
+    properties: Mapping[str, object] = {}
+
+
+def item_for(context: Context, hint: Hint) -> KeyMapItem | None:
+    """Gives the tool's first key that does what a hint says."""
+    for item in _active_items(context, toolbar.KEYMAP):
+        values = hint.properties.items()
+        is_same = all(getattr(item.properties, name, value) == value for name, value in values)
+        if (
+            item.idname == f"splinewalk.{hint.operator}"
+            and is_same
+            and applies(item.properties, context)
+        ):
+            return item
+    return None
+
+
+def tool_hints(context: Context, hints: list[Hint]) -> str:
+    """Gives status bar text that names a key for each hint."""
+    return _format_hints([(item_for(context, hint), hint.label) for hint in hints])
 
 
 def modal_hints(context: Context, labels: Mapping[str, str]) -> str:

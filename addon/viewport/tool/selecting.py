@@ -12,20 +12,20 @@ from ...core.numeric.vectors import Array
 from ...scene.blender.context import required
 from ...scene.path import selection
 from ...scene.session import lookup
+from ...scene.session.state import session
 from .. import subject
 from ..hints import hints
 from ..projection import View, mouse_of
 from ..subject import Subject
-from . import keys, picking
+from . import keys, occlusion, picking
 from .dragging import Drag
 from .operator_base import Gesture, OperatorResult, SplineCommand, is_drag, pick_radius
-from .surfaces import Surface
 
 
 def points_under(context: Context, mouse: Array) -> tuple[Subject | None, list[int]]:
-    """Gives a selected spline and its control points under the mouse, trying the active first."""
+    """Gives a shown spline and its control points under the mouse, trying the active first."""
     view = View.of(context)
-    for each in reversed(subject.selected(context)):
+    for each in reversed(subject.shown(context)):
         stack = picking.points_at(each.shown, view, mouse, pick_radius())
         if stack and not each.snapshot.is_nurbs:
             return each, stack
@@ -33,28 +33,29 @@ def points_under(context: Context, mouse: Array) -> tuple[Subject | None, list[i
 
 
 def curve_under(context: Context, mouse: Array) -> float | None:
-    """Gives t of the active spline's point under the mouse, or None."""
-    edited = subject.editable(context)
-    return (
-        picking.curve_at(edited.world, View.of(context), mouse, pick_radius()) if edited else None
-    )
+    """Gives t of the edited spline's point under the mouse, or None. Its sweeps do not hide it."""
+    if not (edited := subject.editable(context)):
+        return None
+    t = picking.curve_at(edited.world, View.of(context), mouse, pick_radius())
+    if t is None:
+        return None
+    sweeps = filter(None, map(lookup.sweep_of, session.objects_reading(edited.obj)))
+    own = [edited.obj, *(each.id_data for each in sweeps if each.path == edited.obj)]
+    return None if occlusion.is_hidden(context, edited.world.position(t), own) else t
 
 
-def _other_spline_under(context: Context, mouse: Array) -> Object | None:
+def _spline_under(context: Context, mouse: Array) -> Object | None:
     """Gives a selectable spline object under the mouse that no surface hides, or None.
 
     Blender's own picking misses a curve that lies on a surface, as paths often do.
     """
-    view = View.of(context)
-    origin, direction = view.ray(mouse)
-    ground = Surface(None).hit(origin, direction)
-    furthest = np.inf if ground is None else (np.array(ground) - origin) @ direction
-    for each in filter(None, map(subject.of, context.selectable_objects)):
-        if (t := picking.curve_at(each.world, view, mouse, pick_radius() / 2)) is not None:
-            place = each.world.position(t)
-            allowance = 2 * np.linalg.norm(view.on_plane(mouse + pick_radius(), place) - place)
-            if (place - origin) @ direction <= furthest + allowance:
-                return each.obj
+    view, active = View.of(context), context.active_object
+    splines = filter(None, map(subject.of, context.selectable_objects))
+    for each in sorted(splines, key=lambda each: each.obj != active):
+        is_active = each.obj == active and each.obj.select_get()
+        t = picking.curve_at(each.world, view, mouse, pick_radius() / (1 if is_active else 2))
+        if t is not None and not occlusion.is_hidden(context, each.world.position(t), [each.obj]):
+            return each.obj
     return None
 
 
@@ -136,7 +137,8 @@ class SPLINEWALK_OT_select(Gesture):
         return {"RUNNING_MODAL"}
 
     def _press_on_point(self, context: Context, owner: Subject, stack: list[int]) -> None:
-        required(context.view_layer).objects.active = owner.obj
+        if not ((edited := subject.editable(context)) and edited.obj == owner.obj):
+            required(context.view_layer).objects.active = owner.obj
         selected = owner.snapshot.selected.copy()
         held = next((slot for slot in stack if selected.flat[slot]), None)
         slot = stack[0] if held is None else held
@@ -195,8 +197,9 @@ class SPLINEWALK_OT_select(Gesture):
     def _select_box(self, context: Context, edited: Subject | None, mouse: Array) -> None:
         if edited:
             inside = picking.points_in(edited.shown, View.of(context), self._start, mouse)
-            selection.select(edited.curve, inside | (edited.snapshot.selected & self.extend))
-            return
+            if inside.any() or not subject.leaves_keys_to_objects(context):
+                selection.select(edited.curve, inside | (edited.snapshot.selected & self.extend))
+                return
         (xmin, ymin), (xmax, ymax) = np.sort([self._start, mouse], axis=0).astype(int).tolist()
         mode: Literal["ADD", "SET"] = "ADD" if self.extend else "SET"
         bpy.ops.view3d.select_box(xmin=xmin, xmax=xmax, ymin=ymin, ymax=ymax, mode=mode)
@@ -209,8 +212,9 @@ class SPLINEWALK_OT_select(Gesture):
         It does the first of these that applies: select another object, deselect the points,
         deselect the objects, start a new spline.
         """
-        on_curve = curve_under(context, mouse) is not None
-        if not on_curve and (other := _other_spline_under(context, mouse)):
+        other = _spline_under(context, mouse)
+        on_curve = bool(edited and other == edited.obj == context.active_object)
+        if other and not on_curve:
             if not self.extend:
                 bpy.ops.object.select_all(action="DESELECT")
             other.select_set(True)
@@ -220,6 +224,7 @@ class SPLINEWALK_OT_select(Gesture):
         # The stubs of bpy give this operator no result.
         select_object: Any = bpy.ops.view3d.select
         if not on_curve and "FINISHED" in select_object(location=location, toggle=self.extend):
+            subject.deselect_followed_points(context)
             return {"FINISHED"}
         if self.extend:
             return {"CANCELLED"}
@@ -251,6 +256,11 @@ class SPLINEWALK_OT_select_all(SplineCommand):
             ("INVERT", "Invert", "Select the control points that are not selected"),
         ],
     )
+
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
+        return (
+            {"PASS_THROUGH"} if subject.leaves_keys_to_objects(context) else self.execute(context)
+        )
 
     def run(self, context: Context) -> None:
         edited = subject.require(context)

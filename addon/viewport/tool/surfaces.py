@@ -1,5 +1,7 @@
 """Casts rays at the scene's visible surfaces, to place knots on them."""
 
+from collections.abc import Iterable
+
 import bpy
 import numpy as np
 from bpy.types import Object
@@ -21,11 +23,11 @@ _MAX_SKIPPED_HITS = 64
 class Surface:
     """Casts rays that ignore a path and its own walkers, decorators and sweeps."""
 
-    def __init__(self, path: Object | None) -> None:
+    def __init__(self, path: Object | None, also_ignored: Iterable[Object] = ()) -> None:
         from ...scene.decorator import items
         from ...scene.walker.timing import convoys
 
-        self._skipped: set[int] = set()
+        self._skipped = {obj.session_uid for obj in also_ignored}
         self._skipped_instances: set[int] = set()
         if path is None:
             return
@@ -38,7 +40,7 @@ class Surface:
         sweeps = filter(None, map(lookup.sweep_of, followers))
         own += [each.id_data for each in sweeps if each.path == path]
         own += [child for rider in riders for child in session.objects.descendants(rider)]
-        self._skipped = {obj.session_uid for obj in own}
+        self._skipped |= {obj.session_uid for obj in own}
         pieces = (piece for decorator in lining for piece in items.pieces(decorator))
         self._skipped_instances = {o.session_uid for each in pieces for o in items.objects_in(each)}
 
