@@ -91,9 +91,11 @@ class SPLINEWALK_PT_add(_Sidebar):
         column.menu("SPLINEWALK_MT_add", text="Add Spline", icon="CURVE_PATH")
         if obj and obj.type == "CURVE" and not lookup.spline_of(obj):
             column.operator("splinewalk.convert", icon="OUTLINER_OB_CURVE")
-        column.operator("splinewalk.add_walker", icon="CON_FOLLOWPATH")
-        column.operator("splinewalk.add_decorator", icon="MOD_ARRAY")
-        column.operator("splinewalk.add_sweep", icon="MOD_CURVE")
+        is_lone_walker = lookup.walker_of(obj) and context.selected_objects == [obj]
+        if not is_lone_walker:
+            column.operator("splinewalk.add_walker", icon="CON_FOLLOWPATH")
+            column.operator("splinewalk.add_decorator", icon="MOD_ARRAY")
+            column.operator("splinewalk.add_sweep", icon="MOD_CURVE")
         column.operator("splinewalk.add_view", icon="VIEW_CAMERA")
         if sum(each.type == "CAMERA" for each in context.selected_objects) > 1:
             column.operator("splinewalk.path_from_cameras", icon="CAMERA_DATA")

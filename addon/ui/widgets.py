@@ -78,8 +78,10 @@ def several_selected_hint(layout: UILayout, settings_of: Callable[[Object], obje
 
 
 def path_field(layout: UILayout, follower: FollowerSettings) -> None:
-    fields(layout, follower, "path")
-    edit_path_button(layout, follower.path)
+    row = layout.row(align=True)
+    row.prop(follower, "path")
+    if lookup.spline_of(follower.path):
+        row.operator("splinewalk.edit_path", text="", icon="EDITMODE_HLT")
 
 
 def edit_path_button(layout: UILayout, path: Object | None) -> None:

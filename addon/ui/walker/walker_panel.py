@@ -4,6 +4,7 @@ import numpy as np
 from bpy.types import Context, Object, UILayout
 
 from ...core import SplineError
+from ...core.models import names
 from ...core.splines import knot_views
 from ...core.translation import rpt_
 from ...scene.blender import context as blender_context
@@ -31,6 +32,7 @@ from ..widgets import (
 )
 
 _MOST_LISTED = 12
+_BODY_PARTS = ("leg", "thigh", "shin", "calf", "knee", "foot", "hip", "pelvis", "spine")
 
 
 def draw(layout: UILayout, context: Context) -> None:
@@ -48,7 +50,7 @@ def draw(layout: UILayout, context: Context) -> None:
     if tower := hitches.tower_of(walker):
         _draw_trailer(layout, walker, tower)
         return
-    if obj.type == "ARMATURE":
+    if obj.type == "ARMATURE" and (walker.bone or not (walker.stride_rig or walker.wheels)):
         layout.prop_search(walker, "bone", obj.data, "bones")
     if head == walker:
         path_field(layout, walker)
@@ -66,15 +68,28 @@ def draw(layout: UILayout, context: Context) -> None:
     path = subject.of(head.path)
     if walker.use_views or (path and knot_views.marked(path.spline.shape.values).any()):
         fields(layout, walker, "use_views")
-    if not walker.use_views:
-        fields(layout, walker, "look_forward", active=not walker.target)
     if obj.type not in ("CAMERA", "LIGHT") and walker.look_forward:
         layout.row().prop(walker, "turn", expand=True)
-    fields(layout, walker, "level")
-    _draw_own_motion(layout, walker)
-    if walker.signature:
-        _draw_now(layout, walker, blender_context.scene().frame_current_final)
+    if not (walker.use_views or walker.chases or walker.wheels or walker.stride_rig):
+        fields(layout, walker, "look_forward", active=not walker.target)
+    row = layout.row()
+    fields(row, walker, "level")
+    _draw_own_motion(row, walker)
+    if walker.enabled and not walker.own_motion:
+        hint(layout, "The path places it. To move it by hand, switch on Own Motion")
+    if walker.signature and head == walker:
+        _draw_duration(layout, walker)
+    _draw_sections(layout, context, walker, head)
 
+    column = layout.column(align=True)
+    if obj.type not in ("CAMERA", "LIGHT"):
+        _draw_add_buttons(column, walker)
+    _draw_last_buttons(column)
+
+
+def _draw_sections(
+    layout: UILayout, context: Context, walker: WalkerSettings, head: WalkerSettings
+) -> None:
     if head == walker and (body := section(layout, "Start and Pace", "walker")):
         _draw_timing(body, walker)
     if body := section(layout, "Aim", "walker"):
@@ -82,33 +97,48 @@ def draw(layout: UILayout, context: Context) -> None:
     if body := section(layout, "Lane and Ground", "walker"):
         keyed_fields(body, walker, "sideways", "upward", "influence")
         ground_field(body, walker, "ground_smoothing")
-    if obj.type != "CAMERA" and (body := section(layout, "Convoy", "walker")):
-        fields(body, walker, "wheelbase", active=walker.on_rails or not walker.wheels)
-        if head == walker:
-            fields(body, walker, "leader", "gap")
+    if (
+        head == walker
+        and _has_company(context, walker)
+        and (body := section(layout, "Convoy", "walker"))
+    ):
+        fields(body, walker, "leader", "gap")
     _draw_vehicle(layout, walker)
     if walker.stride_rig and (body := section(layout, "Stride", "walker")):
         _draw_stride(body, walker, walker.stride_rig)
 
-    column = layout.column(align=True)
-    if obj.type not in ("CAMERA", "LIGHT"):
-        _draw_add_buttons(column, walker)
-    if head.timing != "ARRIVALS":
-        column.operator("splinewalk.mark_arrivals", icon="MARKER_HLT")
-    column.operator("splinewalk.bake_walker", icon="KEYFRAME_HLT")
-    column.operator("splinewalk.remove_walker", icon="X")
+
+def _has_company(context: Context, walker: WalkerSettings) -> bool:
+    """Tells whether a walker is in a convoy, or the user selected a second walker to make one."""
+    obj = walker.id_data
+    if walker.leader or any(not each.chases for each in convoys.trailing(obj)):
+        return True
+    return any(lookup.walker_of(each) for each in context.selected_objects if each != obj)
+
+
+def _draw_last_buttons(layout: UILayout) -> None:
+    row = layout.row(align=True)
+    row.operator("splinewalk.bake_walker", text="Bake", icon="KEYFRAME_HLT")
+    row.operator("splinewalk.remove_walker", text="Remove", icon="X")
 
 
 def _draw_add_buttons(layout: UILayout, walker: WalkerSettings) -> None:
     """Draws the buttons for what this model could still get."""
     obj = walker.id_data
     family = [obj, *session.objects.descendants(obj)]
-    if not (walker.stride_rig or walker.wheels) and (len(family) > 1 or obj.pose):
+    if not (walker.stride_rig or walker.wheels) and _may_have_wheels(family):
         layout.operator("splinewalk.add_wheels", icon="AUTO")
     if not (walker.stride_rig or walker.wheels) and any(map(_can_stride, family)):
         layout.operator("splinewalk.add_stride", icon="ARMATURE_DATA")
     if walker.wheels:
         layout.operator("splinewalk.add_trailer", icon="LINKED")
+
+
+def _may_have_wheels(family: list[Object]) -> bool:
+    bones = [bone.name for obj in family if obj.pose for bone in obj.pose.bones]
+    return bool(len(family) > 1 or bones) and not any(
+        names.has_word(bone, *_BODY_PARTS) for bone in bones
+    )
 
 
 def _can_stride(obj: Object) -> bool:
@@ -124,8 +154,7 @@ def _draw_trailer(layout: UILayout, walker: WalkerSettings, tower: WalkerSetting
     _draw_vehicle(layout, walker)
     column = layout.column(align=True)
     _draw_add_buttons(column, walker)
-    column.operator("splinewalk.bake_walker", icon="KEYFRAME_HLT")
-    column.operator("splinewalk.remove_walker", text="Remove Trailer", icon="X")
+    _draw_last_buttons(column)
 
 
 def _draw_vehicle(layout: UILayout, walker: WalkerSettings) -> None:
@@ -135,8 +164,8 @@ def _draw_vehicle(layout: UILayout, walker: WalkerSettings) -> None:
         _draw_wheels(body, walker)
     if body := section(layout, "Suspension", "walker"):
         fields(body, walker, "suspension")
-        names = "spring_frequency", "spring_damping", "spring_travel"
-        fields(body, walker, *names, active=walker.suspension)
+        springs = "spring_frequency", "spring_damping", "spring_travel"
+        fields(body, walker, *springs, active=walker.suspension)
 
 
 def _draw_pace(layout: UILayout, walker: WalkerSettings) -> None:
@@ -147,9 +176,6 @@ def _draw_pace(layout: UILayout, walker: WalkerSettings) -> None:
         _draw_arrivals(layout, walker)
     elif walker.timing == "DRIVE":
         layout.prop(walker, "speed", text="Top Speed")
-        fields(layout, walker, "grip")
-        layout.prop(walker, "acceleration", text="Speed Up")
-        layout.prop(walker, "deceleration", text="Brake")
     elif walker.timing == "GRAVITY":
         layout.prop(walker, "speed", text="Start Speed")
         fields(layout, walker, "least_speed", "friction")
@@ -193,6 +219,10 @@ def _draw_arrivals(layout: UILayout, walker: WalkerSettings) -> None:
 
 
 def _draw_timing(layout: UILayout, walker: WalkerSettings) -> None:
+    if walker.timing == "DRIVE":
+        fields(layout, walker, "grip")
+        layout.prop(walker, "acceleration", text="Speed Up")
+        layout.prop(walker, "deceleration", text="Brake")
     if walker.timing != "PROGRESS":
         fields(layout, walker, "start_frame")
     if walker.timing != "ARRIVALS":
@@ -215,12 +245,20 @@ def _draw_timing(layout: UILayout, walker: WalkerSettings) -> None:
         fields(layout, walker, "backwards")
     if walker.mode == "PING_PONG":
         fields(layout, walker, "turn_around")
+    if walker.signature:
+        _draw_now(layout, walker)
+    if walker.timing != "ARRIVALS":
+        layout.operator("splinewalk.mark_arrivals", icon="MARKER_HLT")
 
 
 def _draw_aim(layout: UILayout, walker: WalkerSettings) -> None:
+    if not walker.use_views and (walker.wheels or walker.stride_rig):
+        fields(layout, walker, "look_forward", active=not walker.target)
     fields(layout, walker, "target")
     if walker.look_forward and not (walker.target or walker.use_views):
-        fields(layout, walker, "look_ahead", active=walker.on_rails or not walker.wheels)
+        fields(
+            layout, walker, "look_ahead", "wheelbase", active=walker.on_rails or not walker.wheels
+        )
     elif walker.use_views:
         fields(layout, walker, "bank_views")
     if walker.bank_views if walker.use_views else walker.look_forward and not walker.target:
@@ -275,23 +313,25 @@ def _draw_stride(layout: UILayout, walker: WalkerSettings, rig: Object) -> None:
 
 
 def _draw_own_motion(layout: UILayout, walker: WalkerSettings) -> None:
-    row = layout.row()
+    row = layout.row(align=True)
     fields(row, walker, "own_motion")
     if walker.own_motion:
         row.operator("splinewalk.clear_own_motion", text="", icon="LOOP_BACK")
-    elif walker.enabled:
-        hint(layout, "The path places it, so moving it does nothing without Own Motion")
 
 
-def _draw_now(layout: UILayout, walker: WalkerSettings, frame: float) -> None:
+def _draw_duration(layout: UILayout, walker: WalkerSettings) -> None:
+    if not (journey := reading.last_journey(walker)) or pace_keys.has_keyed_pace(walker):
+        return
+    frames, text = journey.pass_frames, rpt_("{:.3g} s, {:.0f} frames")
+    readout(layout, "Takes", text.format(frames / journey.clock.rate, frames))
+    if (last := reading.last_frame(walker)) > blender_context.scene().frame_end:
+        label = rpt_("Lengthen Scene to Frame {}").format(last)
+        layout.operator("splinewalk.lengthen_scene", text=label, icon="TIME")
+
+
+def _draw_now(layout: UILayout, walker: WalkerSettings) -> None:
     if not (journey := reading.last_journey(walker)):
         return
-    now, column = np.array([frame]), layout.column(align=True)
-    if not pace_keys.has_keyed_pace(convoys.head_of(walker)):
-        frames, text = journey.pass_frames, rpt_("{:.3g} s, {:.0f} frames")
-        readout(column, "Takes", text.format(frames / journey.clock.rate, frames))
-        if (last := reading.last_frame(walker)) > blender_context.scene().frame_end:
-            label = rpt_("Lengthen Scene to Frame {}").format(last)
-            column.operator("splinewalk.lengthen_scene", text=label, icon="TIME")
+    now, column = np.array([blender_context.scene().frame_current_final]), layout.column(align=True)
     readout(column, "Now At", appearance.length_text(journey.place(now)[0][0]))
     readout(column, "Moving", appearance.length_text(round(journey.speed(now)[0], 2)) + "/s")
