@@ -155,7 +155,10 @@ def key_hints(context: Context) -> list[keys.Hint]:
     """Gives the hints for the keys that would do something now."""
     if not (edited := subject.editable(context)):
         draws = "select" if selecting.starts_drawing(context) else "extend"
-        return [keys.Hint(draws, "Draw a Spline", {"extend": False}), keys.Hint("draw", "Freehand")]
+        return [
+            keys.Hint(draws, "Draw a Spline", {"extend": False, "wait": False}),
+            keys.Hint("draw", "Freehand"),
+        ]
     found = [keys.Hint("extend", "Extend")] * (not edited.spline.loop)
     found.append(keys.Hint("insert_knot", "Insert"))
     if edited.snapshot.selected.any():

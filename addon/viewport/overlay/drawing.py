@@ -50,6 +50,9 @@ def _draw_selection(context: Context) -> None:
             _draw_spline(each, view, required(context.region).as_pointer(), style, switches, scale)
     if walker := walker_overlay.shown_walker(context):
         walker_overlay.draw(walker, switches, style, scale)
+    for each in subjects:
+        if not each.snapshot.is_nurbs:
+            _draw_control_points(each, style, scale)
     if toolbar.is_active(context) and (subjects or required(context.window).modal_operators):
         _draw_hints(style, scale)
 
@@ -106,9 +109,6 @@ def _draw_spline(
         brushes.draw_dots(
             keep((uid, "corners"), rows.tobytes(), lambda: brushes.dot_batch(rows)), scale
         )
-
-    if not shown.snapshot.is_nurbs:
-        _draw_control_points(shown, style, scale)
 
 
 def _draw_control_points(shown: Subject, style: LookProperties, scale: float) -> None:

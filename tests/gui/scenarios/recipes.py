@@ -145,7 +145,7 @@ def test_parking_with_a_trailer(ui):
     with ui.in_view():
         (body, _), (trailer, _) = models.car(), models.trailer()
     yield from edit(
-        ui, Spline.catmull_rom([(-22, -9, 0), (-8, -1, 0), (14, 0, 0), (8, -0.6, 0)]), 6
+        ui, Spline.catmull_rom([(-22, -9, 0), (-8, -1, 0), (14, 0, 0), (8, -0.6, 0)]), 7
     )
     yield from ui.look((-2, -2, 0), 38, (45, 0, 10))
     yield from ui.open_sidebar()
@@ -158,7 +158,7 @@ def test_parking_with_a_trailer(ui):
     yield from ui.press_button("add_walker")
     choose(trailer, body)
     yield from ui.press_button("add_trailer")
-    assert active() == trailer and not api.problems(body)
+    assert active() == trailer and not api.problems(body), api.problems(body)
     assert matrix_at(body, 400)[0, 1] < 0 and body.matrix_world.translation.x < 10
     hitch, coupling = body.splinewalk.walker.hitch, trailer.splinewalk.walker.coupling
     near(body.matrix_world @ hitch, trailer.matrix_world @ coupling, 2e-3)
@@ -183,8 +183,8 @@ def test_road_with_a_wide_knot_and_a_bent_rail(ui):
     yield from ui.press_button("add_sweep")
     road = active()
     width = road.splinewalk.sweep.width
-    yield from ui.press_button("edit_path")
-    yield from ui.move((300, 300))
+    yield from ui.click(LANE[-1])
+    assert active() == road
     yield from ui.key("S", alt=True)
     yield from ui.type("2")
     yield from ui.key("RET")
@@ -219,6 +219,6 @@ def test_conveyor(ui):
     before = Vector(copies()[0])
     bpy.context.scene.frame_set(25)
     near(before.angle(Vector(copies()[0])), 1.5 / 3, 1e-3)
-    yield from ui.press_button("edit_path")
+    yield from ui.press_button("edit_path", 0.92)
     yield from ui.press_button("select_follower")
     assert active().name == "Circle Crates"
