@@ -1,4 +1,4 @@
-"""A road over hills with a guard rail and lamps, a car that drives it, and a camera by views."""
+"""A road over hills, a car with a trailer on it, a figure that waits for them, and a camera."""
 
 from importlib import import_module
 
@@ -136,24 +136,96 @@ glass = part(
 roof = part("cube", paint, car, location=(0, 0.35, 1.37), scale=(0.62, 0.75, 0.04))
 for obj in (car, glass, roof):
     obj.modifiers.new("Bevel", "BEVEL").segments = 3
-wheels = []
-for x in (-0.85, 0.85):
-    for y in (-1.2, 1.2):
-        wheels.append(
-            part(
-                "cylinder",
-                dark,
-                car,
-                radius=0.42,
-                depth=0.3,
-                location=(x, y, 0.42),
-                rotation=(0, np.pi / 2, 0),
-            )
-        )
-        part("cube", steel, wheels[-1], scale=(0.3, 0.06, 0.16))
-driving = {"timing": "DRIVE", "speed": 24, "grip": 11, "acceleration": 7, "deceleration": 11}
-api.add_walker(car, route, mode="LOOP", sideways=-1.5, ground=road, **driving)
+
+
+def add_wheel(vehicle, x, y):
+    place = {"location": (x, y, 0.42), "rotation": (0, np.pi / 2, 0)}
+    wheel = part("cylinder", dark, vehicle, radius=0.42, depth=0.3, **place)
+    part("cube", steel, wheel, scale=(0.3, 0.06, 0.16))
+    return wheel
+
+
+wheels = [add_wheel(car, x, y) for x in (-0.85, 0.85) for y in (-1.2, 1.2)]
+trailer = holder("Trailer")
+part(
+    "cube",
+    material("Wood", (0.5, 0.27, 0.09)),
+    trailer,
+    location=(0, 4, 0.8),
+    scale=(0.68, 1.05, 0.3),
+)
+part("cube", steel, trailer, location=(0, 2.5, 0.5), scale=(0.05, 0.6, 0.04))
+trailer_wheels = [add_wheel(trailer, x, 4.1) for x in (-0.85, 0.85)]
+
+driving = {"timing": "DRIVE", "speed": 22, "grip": 9, "acceleration": 6, "deceleration": 9}
+api.add_walker(car, route, mode="LOOP", sideways=-1.5, ground=road, suspension=True, **driving)
 api.add_wheels(car, wheels)
+api.add_trailer(car, trailer, trailer_wheels, hitch=(0, 2, 0.5), coupling=(0, 2, 0.5))
+
+# A figure of boxes on bones. Each bone has a parent, a head, a tail and its box's half width.
+skeleton = {
+    "Hips": (None, (0, 0, 0.92), (0, 0, 1.5), 0.19),
+    "Head": ("Hips", (0, 0, 1.53), (0, 0, 1.78), 0.11),
+}
+for side, x in (("L", 0.11), ("R", -0.11)):
+    skeleton |= {
+        f"Thigh.{side}": ("Hips", (x, 0, 0.92), (x, -0.02, 0.5), 0.08),
+        f"Shin.{side}": (f"Thigh.{side}", (x, -0.02, 0.5), (x, 0, 0.06), 0.06),
+        f"Foot.{side}": (f"Shin.{side}", (x, 0, 0.06), (x, -0.22, 0.06), 0.06),
+        f"Arm.{side}": ("Hips", (2.3 * x, 0, 1.47), (2.3 * x, 0, 0.85), 0.05),
+    }
+bpy.ops.object.armature_add()
+figure = bpy.context.object
+figure.name = "Figure"
+bpy.ops.object.mode_set(mode="EDIT")
+bones = figure.data.edit_bones
+bones.remove(bones[0])
+for name, (parent, head, tail, _) in skeleton.items():
+    bone = bones.new(name)
+    bone.head, bone.tail, bone.parent = head, tail, bones.get(parent or "")
+    bone.align_roll(np.cross((1, 0, 0), bone.vector))
+bpy.ops.object.mode_set(mode="OBJECT")
+coat = material("Coat", (1, 0.55, 0.02))
+for name, (*_, width) in skeleton.items():
+    half = figure.data.bones[name].length / 2
+    limb = part(
+        "cube",
+        coat if name[:3] in ("Hip", "Arm") else steel if name == "Head" else dark,
+        figure,
+        location=(0, -half, 0),
+        scale=(width, half, min(width, 0.11)),
+    )
+    limb.parent_type, limb.parent_bone = "BONE", name
+
+# A walk on the spot, of 24 frames. The knee bends so that the foot slides back along the floor.
+for frame in range(25):
+    turns = {}
+    for side, phase in (("L", 0), ("R", 0.5)):
+        time = (frame / 24 + phase) % 1
+        swing = max(time - 0.6, 0) / 0.4
+        ahead = 0.33 - 0.66 * (time / 0.6 if time < 0.6 else (1 + np.cos(np.pi * swing)) / 2)
+        drop = 0.78 - 0.12 * np.sin(np.pi * swing)
+        bend, reach = np.arccos(np.hypot(ahead, drop) / 0.86), np.arctan2(ahead, drop)
+        turns |= {f"Thigh.{side}": -reach - bend, f"Shin.{side}": 2 * bend}
+        turns |= {f"Foot.{side}": reach - bend, f"Arm.{side}": ahead}
+    for name, angle in turns.items():
+        figure.pose.bones[name].rotation_quaternion = np.cos(angle / 2), np.sin(angle / 2), 0, 0
+        figure.pose.bones[name].keyframe_insert("rotation_quaternion", frame=frame + 1)
+    figure.pose.bones["Hips"].location.y = -0.08
+    figure.pose.bones["Hips"].keyframe_insert("location", frame=frame + 1)
+figure.animation_data.action.name, figure.animation_data.action = "Walk", None
+for bone in figure.pose.bones:
+    bone.matrix_basis.identity()
+    for frame in (1, 25):
+        bone.keyframe_insert("rotation_quaternion", frame=frame)
+        bone.keyframe_insert("location", frame=frame)
+figure.animation_data.action.name = "Idle"
+
+# It walks up to the left edge of the road, and waits there.
+crossing = 0.21
+edge, left = api.read(route).position(crossing), api.read(route).frames(crossing)[:, 1]
+footpath = api.create(api.Spline.line([edge + 6.3 * left, edge + 3.7 * left]), "Footpath")
+api.add_walker(figure, footpath, automatic=True, ground=hills)
 
 # The shot lasts one lap. Each view looks at the car, from a place that is given against it.
 scene, lap = bpy.context.scene, api.read(route).length
@@ -162,14 +234,14 @@ while car["splinewalk_distance"] < lap:
     scene.frame_set(scene.frame_current + 1)
 scene.frame_end = scene.frame_current - 1
 seats = [
-    (1.5, 9, 2.6),
-    (3.8, 6, 1.8),
-    (3, 8, 4),
-    (-3, 10, 6.5),
-    (-7, 6, 4),
-    (-6, -3, 2.5),
-    (-7, 1, 3),
-    (-4, 9, 4),
+    (1.5, 12, 3.2),
+    (-1, 11, 2.8),
+    (-3.5, 9, 3),
+    (-3, 12, 6.5),
+    (-7, 8, 4),
+    (-8, -2, 3),
+    (-9, 2, 3.5),
+    (-4, 12, 4),
 ]
 pins, eyes, sights = (
     np.linspace(1, scene.frame_end + 1, 2 * len(seats) + 1).round().astype(int).tolist(),
@@ -181,7 +253,7 @@ for number, frame in enumerate(pins[:-1]):
     matrix = np.array(car.matrix_world)[:3]
     seat = np.add(seats[number // 2], seats[(number + 1) // 2 % len(seats)]) / 2
     eyes.append(matrix @ (*seat, 1))
-    sights.append(matrix @ (0, -1, 0.9, 1) - eyes[-1])
+    sights.append(matrix @ (0, 1, 0.9, 1) - eyes[-1])
 flight = api.Spline.natural(eyes, loop=True)
 for knot, sight in enumerate(sights):
     flight = flight.with_view(knot, sight, focal_length=28, focus_distance=np.linalg.norm(sight))
