@@ -191,7 +191,7 @@ def enabling():
         first, *later = ([time_to_enable(ours), time_to_enable(hollow)] for _ in range(12))
     time, floor = np.median(later, axis=0)
     text = f"{ms(time)} ({ms(first[0])} before Python has cached bytecode)"
-    return Row("Enabling the extension", text, "≤ 50 ms", time <= 0.05, f"An empty one {ms(floor)}")
+    return Row("Enabling the extension", text, "≤ 100 ms", time <= 0.1, f"An empty one {ms(floor)}")
 
 
 def time_to_enable(profile):

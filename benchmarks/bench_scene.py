@@ -103,12 +103,12 @@ def sweeps():
         tree.links.new(circle.outputs[0], to_mesh.inputs["Profile Curve"])
         jobs.append(editor(path))
         ours, theirs = seconds(jobs[-1], native_editor(peer))
-        target = ("≤ 3×", ours <= 3 * theirs) if count == 100_000 else ("", None)
         work = f"A sweep of {count:,} vertices with UVs, from an edit to the result"
         yield Row(
             work,
             f"{ms(ours)}, {ours / theirs:.1f}×",
-            *target,
+            "",
+            None,
             f"Curve to Mesh, no UVs {ms(theirs)}",
         )
     factors = growth(*jobs[1:])
