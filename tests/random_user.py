@@ -13,7 +13,7 @@ from splinewalk import api
 from splinewalk.core import SplineError
 from splinewalk.scene.blender import animation, compat
 from splinewalk.scene.session import helpers, lookup
-from splinewalk.scene.sync import propagate
+from splinewalk.scene.sync import handlers, propagate
 from staging import box, empty, key, matrix_at, press, rig, select, select_knots, shot
 
 own, objects, curve = bpy.ops.splinewalk, bpy.ops.object, bpy.ops.curve
@@ -429,6 +429,8 @@ class User:
                     layer.update()
         if self.one_of(True, False):
             bpy.ops.ed.redo()
+        bpy.context.view_layer.update()
+        handlers.catch_up_after_undo()  # Timers run only where there is a window.
 
     def do_use_library(self):
         chosen = dict.fromkeys([self.some(), self.walker().id_data])

@@ -89,6 +89,14 @@ def after_undo(*_: object) -> None:
     undoing.restore_pointers()
     marking.mark_after_undo()
     propagate.finish_drag()
+    if not bpy.app.timers.is_registered(catch_up_after_undo):
+        bpy.app.timers.register(catch_up_after_undo, first_interval=_RELEASE_SECONDS)
+
+
+def catch_up_after_undo() -> None:
+    """Blender does not report the first evaluation of a scene that an undo has brought back."""
+    if not session.is_evaluated:
+        propagate.catch_up()
 
 
 @persistent
@@ -123,7 +131,7 @@ _HANDLERS = (
     ("save_post", after_save),
     ("save_post_fail", after_save),
 )
-_TIMERS = (on_load, finish_when_released, poll_while_playing)
+_TIMERS = (on_load, finish_when_released, poll_while_playing, catch_up_after_undo)
 
 
 def register() -> None:
