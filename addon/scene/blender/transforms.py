@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from bpy.types import Constraint, Curve, Object, PoseBone
+from bpy.types import Armature, Bone, Constraint, Curve, Object, PoseBone
 from mathutils import Matrix, Quaternion, Vector
 
 from ...core.numeric.vectors import Array
@@ -53,6 +53,17 @@ def bones_of(obj: Object) -> Sequence[PoseBone]:
 
 def bone_named(obj: Object, name: str) -> PoseBone | None:
     return obj.pose.bones.get(name) if obj.pose else None
+
+
+def rest_bone(bone: PoseBone) -> Bone:
+    """Gives a pose bone's bone in the armature.
+
+    PoseBone.bone points at freed memory from an undo until the object is next evaluated: see
+    memfile_undosys_step_id_reused_cb() in Blender's source.
+    """
+    armature = bone.id_data.data
+    assert isinstance(armature, Armature)
+    return armature.bones[bone.name]
 
 
 def targets_of(constraint: Constraint) -> list[Object]:

@@ -220,7 +220,9 @@ def _on_suspension(walker: WalkerSettings) -> list[str]:
         "Connected in Edit Mode"
     )
     return [
-        text.format(w.name) for w in wheels if not isinstance(w, Object) and w.bone.use_connect
+        text.format(w.name)
+        for w in wheels
+        if not isinstance(w, Object) and transforms.rest_bone(w).use_connect
     ][:1]
 
 

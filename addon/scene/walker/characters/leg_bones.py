@@ -86,8 +86,12 @@ def _original(bone: PoseBone, turned: set[str]) -> PoseBone:
 
     Of several it is one that the clip turns, and not one that only tweaks the result.
     """
-    head, reach = bone.bone.head_local, 1e-3 * bone.bone.length
-    free = [b for b in _trail(bone) if (b.bone.head_local - head).length < reach and _is_free(b)]
+    head, reach = transforms.rest_bone(bone).head_local, 1e-3 * transforms.rest_bone(bone).length
+    free = [
+        b
+        for b in _trail(bone)
+        if (transforms.rest_bone(b).head_local - head).length < reach and _is_free(b)
+    ]
     return next((each for each in free if each.name in turned), free[0] if free else bone)
 
 
@@ -99,7 +103,11 @@ def _is_free(bone: PoseBone) -> bool:
 
 def _mover(bone: PoseBone, moved: set[str]) -> PoseBone | None:
     """Gives the first free bone that places this one, and whose location the clip has keys on."""
-    free = [each for each in _trail(bone) if _is_free(each) and not each.bone.use_connect]
+    free = [
+        each
+        for each in _trail(bone)
+        if _is_free(each) and not transforms.rest_bone(each).use_connect
+    ]
     return next((each for each in free if each.name in moved), None)
 
 
@@ -140,7 +148,11 @@ def hips_of(
     index = {bone.name: number for number, bone in enumerate(bones)}
     trails = [_trail(bones[hip].parent or bones[hip]) for hip in hips]
     shared = [each for each in trails[0] if all(each in trail for trail in trails)]
-    free = [index[each.name] for each in shared if _is_free(each) and not each.bone.use_connect]
+    free = [
+        index[each.name]
+        for each in shared
+        if _is_free(each) and not transforms.rest_bone(each).use_connect
+    ]
     high = [each for each in free if heads[each] > 0.3 * heads[hips].min()]
     keyed = [each for each in high if bones[each].name in moved]
     has_ik = any(each.thigh < 0 for each in controls)

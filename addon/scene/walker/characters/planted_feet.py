@@ -139,12 +139,16 @@ def _keyed(anatomy: Anatomy) -> Iterator[tuple[int, bool, bool]]:
 
 def _own(bone: PoseBone, parent: Array, posed: Array, rig: Array) -> Array:
     """Gives the matrices of a bone's channels, as BKE_armature_mat_pose_to_bone() does."""
-    rest = np.array(bone.bone.matrix_local, np.float64)
-    offset = np.linalg.inv(np.array(bone.parent.bone.matrix_local)) @ rest if bone.parent else rest
+    rest = np.array(transforms.rest_bone(bone).matrix_local, np.float64)
+    offset = (
+        np.linalg.inv(np.array(transforms.rest_bone(bone.parent).matrix_local)) @ rest
+        if bone.parent
+        else rest
+    )
     seat = parent @ offset
     own = np.linalg.inv(seat) @ posed
-    if not bone.bone.use_inherit_rotation:
+    if not transforms.rest_bone(bone).use_inherit_rotation:
         own[:, :3, :3] = np.linalg.inv((rig @ rest)[:, :3, :3]) @ posed[:, :3, :3]
-    if not bone.bone.use_local_location:
+    if not transforms.rest_bone(bone).use_local_location:
         own[:, :3, 3] = own[:, :3, 3] @ offset[:3, :3].T
     return own

@@ -81,7 +81,7 @@ def bone_matrices(rig: Object) -> Array:
 
 
 def rest_matrices(rig: Object) -> Array:
-    rows = [each.bone.matrix_local for each in transforms.bones_of(rig)]
+    rows = [transforms.rest_bone(each).matrix_local for each in transforms.bones_of(rig)]
     return np.array(rows, np.float64).reshape(-1, 4, 4)
 
 
@@ -120,7 +120,9 @@ def _to_rig(obj: Object, rig: Object) -> Array:
 
 def _weighted(obj: Object, rig: Object, index: dict[str, int], most: int) -> Skin:
     """Reads a deformed mesh, and takes the present pose out of it again."""
-    deforming = {bone.name for bone in transforms.bones_of(rig) if bone.bone.use_deform}
+    deforming = {
+        bone.name for bone in transforms.bones_of(rig) if transforms.rest_bone(bone).use_deform
+    }
     bone_of = {g.index: index[g.name] for g in obj.vertex_groups if g.name in deforming}
     padding, rows = [(0.0, -1)] * MOST_BONES, []
     with shown_mesh(obj) as mesh:

@@ -36,7 +36,7 @@ def owner_of(walker: WalkerSettings) -> Owner:
         return obj
     if not (bone := transforms.bone_named(obj, walker.bone)):
         raise SplineError(rpt_("“{}” has no bone called “{}”").format(obj.name, walker.bone))
-    if bone.bone.use_connect:
+    if transforms.rest_bone(bone).use_connect:
         raise SplineError(
             rpt_(
                 "The bone “{}” is connected to its parent, so it cannot leave its place. Choose "
@@ -56,8 +56,10 @@ def axes_of(walker: WalkerSettings) -> tuple[str, str]:
 
 def space_of(owner: Owner) -> Space:
     if not isinstance(owner, Object):
-        above = owner.parent.bone.matrix_local if owner.parent else Matrix()
-        rest = np.array(above.inverted_safe() @ owner.bone.matrix_local, np.float64)
+        above = transforms.rest_bone(owner.parent).matrix_local if owner.parent else Matrix()
+        rest = np.array(
+            above.inverted_safe() @ transforms.rest_bone(owner).matrix_local, np.float64
+        )
         return Space(
             owner.id_data, owner.parent.name if owner.parent else "", rest, np.array(above)
         )
@@ -67,8 +69,10 @@ def space_of(owner: Owner) -> Space:
     held = owner.parent_type == "BONE" and transforms.bone_named(owner.parent, owner.parent_bone)
     if not held:
         return Space(owner.parent, "", inverse, np.eye(4))
-    tail = np.array(Matrix.Translation((0, held.bone.length, 0)))
-    return Space(owner.parent, held.name, tail @ inverse, np.array(held.bone.matrix_local))
+    tail = np.array(Matrix.Translation((0, transforms.rest_bone(held).length, 0)))
+    return Space(
+        owner.parent, held.name, tail @ inverse, np.array(transforms.rest_bone(held).matrix_local)
+    )
 
 
 def rest_in(owner: Owner, obj: Object, basis: Array | None = None) -> Array | None:
@@ -76,7 +80,11 @@ def rest_in(owner: Owner, obj: Object, basis: Array | None = None) -> Array | No
 
     basis stands in for an object's own channels.
     """
-    matrix = np.eye(4) if isinstance(owner, Object) else np.array(owner.bone.matrix_local, float)
+    matrix = (
+        np.eye(4)
+        if isinstance(owner, Object)
+        else np.array(transforms.rest_bone(owner).matrix_local, float)
+    )
     each = owner.id_data
     while each and each != obj:
         space = space_of(each)
@@ -248,7 +256,9 @@ def part_to_chassis(walker: WalkerSettings, part: Owner, basis: Array | None = N
             rpt_("“{}” is no child of “{}”. Parent it to that first").format(part.name, body.name)
         )
     if not isinstance(body, Object):
-        matrix = np.linalg.inv(np.array(body.bone.matrix_local, np.float64)) @ matrix
+        matrix = (
+            np.linalg.inv(np.array(transforms.rest_bone(body).matrix_local, np.float64)) @ matrix
+        )
     return body_to_chassis(walker) @ matrix
 
 

@@ -66,7 +66,9 @@ def points_of(owner: Owner, body: Object) -> Array:
     turning = [number for number, bone in enumerate(bones) if transforms.hangs_from(bone, owner)]
     skin = shapes.skin_of(owner.id_data, objects, _MOST_POINTS)
     held = skin.points[(skin.weights * np.isin(skin.bones, turning)).sum(axis=1) > 0.5]
-    return affine.apply(np.linalg.inv(np.array(owner.bone.matrix_local, np.float64)), held)
+    return affine.apply(
+        np.linalg.inv(np.array(transforms.rest_bone(owner).matrix_local, np.float64)), held
+    )
 
 
 def middle_of(owner: Owner) -> Array:
@@ -118,7 +120,7 @@ def require_one_wheel(owner: Owner, body: Object, to_chassis: Array) -> None:
                 "which way the vehicle faces, or put the wheel's origin on its axle"
             ).format(owner.name)
         )
-    if not isinstance(owner, Object) and owner.bone.use_connect:
+    if not isinstance(owner, Object) and transforms.rest_bone(owner).use_connect:
         raise SplineError(
             rpt_(
                 "The head of the bone “{}” is off its wheel's centre, so that would wobble. Move "
