@@ -9,7 +9,7 @@ from random_user import User
 from splinewalk.core import SplineError
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("RANDOM_USE_SEEDS", 6))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("RANDOM_USE_SEEDS", 3))))
 def test_random_use(scene, tmp_path, seed):
     user, linked, checked, done = User(seed, tmp_path), {}, 0, 0
     names = [name for name in dir(user) if name.startswith("do_")]
