@@ -148,7 +148,7 @@ def _draw_plain_dots(rows: Array, to_clip: Array, scale: float, alpha: float) ->
     disc = np.c_[np.cos(angles), np.sin(angles)]
     diamond = disc * 2**0.5 / np.abs(disc).sum(axis=1, keepdims=True)
     outline = np.where(rows[:, 11, None, None, None], diamond, disc)
-    outline *= 2 * scale / np.array(gpu.state.viewport_get()[2:])
+    outline = outline * 2 * scale / np.array(gpu.state.viewport_get()[2:])
     radii = np.c_[rows[:, 9] + rows[:, 10], rows[:, 9]]
     corners = np.zeros((len(rows), 2, _PLAIN_DOT_SIDES, 3), np.float32)
     corners[..., :2] = (clip[:, :2] / clip[:, 3:])[:, None, None] + radii[..., None, None] * outline
