@@ -331,7 +331,7 @@ def remove_sweep(sweep: Object) -> None:
 
 
 def import_file(filepath: str | os.PathLike[str], **options: object) -> list[Object]:
-    """Imports the paths in a file of any known format. docs/files.md lists the options."""
+    """Imports the paths in a file of any known format. docs/scripting.md lists the options."""
     arguments.require_registered()
     return _told(*exchange.import_files([filepath], arguments.options(ImportOptions, options)))
 
@@ -342,7 +342,7 @@ def export_file(
     format: str = "JSON",
     **options: object,
 ) -> list[Path]:
-    """Exports paths, and gives the files written. docs/files.md lists the options."""
+    """Exports paths, and gives the files written. docs/scripting.md lists the options."""
     splines = [arguments.path(obj) for obj in arguments.listed(objects)]
     return _told(
         *exchange.export_file(splines, filepath, format, arguments.options(ExportOptions, options))

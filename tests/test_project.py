@@ -149,7 +149,7 @@ def test_python_samples_run(scene, page, tmp_path, monkeypatch):
 def test_the_runtime_sample_gives_position_and_tangent(scene, tmp_path):
     path = api.create(random_spline(1, "CATMULL_ROM"))
     api.export_file([path], tmp_path / "path.json")
-    (sample,) = samples_in(ROOT / "docs/files.md", "js")
+    (sample,) = samples_in(ROOT / "docs/export.md", "js")
     call = 'console.log(JSON.stringify(evaluate(require("./path.json").splines[0], 0.37)))'
     found = json.loads(outside.run("node", "-e", sample + call, cwd=tmp_path).stdout)
     assert_allclose(found["position"], api.read(path).position(0.37))

@@ -75,6 +75,58 @@ def viewport(ui: Driver, api: Any) -> Steps:
         shoot(ui, f"viewport/{frame:02}")
 
 
+def choose(*objects: Any) -> None:
+    for obj in bpy.context.view_layer.objects:
+        obj.select_set(obj in objects)
+    bpy.context.view_layer.objects.active = objects[-1]
+
+
+def added(ui: Driver, operator: Any, **options: object) -> Any:
+    with ui.in_view():
+        operator(**options)
+    return bpy.context.view_layer.objects.active
+
+
+def tutorial(ui: Driver, api: Any) -> Steps:
+    """Follows docs/tutorial.md, by the buttons."""
+
+    def picture(number: int) -> Steps:
+        yield from ui.move((300, 300))
+        yield 0.4
+        yield from ui.settle()
+        shoot(ui, f"tutorial_{number}", 620)
+
+    path = added(ui, bpy.ops.splinewalk.add_shape, radius=15)
+    yield from ui.open_sidebar()
+    yield from ui.look((6, -5, 0), 50)
+    yield from ui.drag((0, -15, 0), (0, -9, 0))
+    yield from ui.look((5.5, -5, 0), 42, (40, 0, 0))
+    bpy.context.window_manager.splinewalk.lines = "NONE"
+    yield from picture(1)
+    yield from ui.press_button("add_sweep")
+    road = bpy.context.view_layer.objects.active
+    road.splinewalk.sweep.width = 4
+    yield from picture(2)
+    choose(monkey := added(ui, bpy.ops.mesh.primitive_monkey_add), road)
+    yield from ui.press_button("add_walker")
+    monkey.splinewalk.walker.upward, monkey.splinewalk.walker.duration = 1, 10
+    bpy.context.scene.frame_set(170)
+    yield from picture(3)
+    choose(added(ui, bpy.ops.mesh.primitive_cone_add, radius1=0.4, depth=1), road)
+    yield from ui.press_button("add_decorator")
+    cones = bpy.context.view_layer.objects.active.splinewalk.decorator
+    cones.sideways, cones.upward, cones.both_sides = 2.5, 0.5, True
+    yield from picture(4)
+    choose(camera := added(ui, bpy.ops.object.camera_add), monkey)
+    yield from ui.press_button("chase")
+    camera.splinewalk.walker.chase_distance = -9
+    bpy.context.window_manager.splinewalk.lines = "DIRECTION"
+    assert not any(map(api.problems, (path, road, monkey, camera)))
+    added(ui, bpy.ops.object.light_add, type="SUN")
+    bpy.context.scene.world = bpy.data.worlds.new("World")
+    save_png(Path(FOLDER, "tutorial_5.png"), rendered(720, 405, 170))
+
+
 def editing(ui: Driver, api: Any) -> Steps:
     points = [(0, 0), (1, 2), (2, 2), (3, 1), (4, 0), (4, -2), (6, -1), (7, -0.5), (7, 1), (8, 2)]
     spline = api.Spline.bezier(
@@ -176,7 +228,7 @@ def demo(ui: Driver, api: Any) -> Steps:
     scene.world = bpy.data.worlds.new("Sky")
     scene.world.color, scene.view_settings.exposure = (0.12, 0.2, 0.33), 1.6
     scene.display.shading.color_type, scene.display.shading.show_shadows = "TEXTURE", True
-    for frame in range(110, 250, 3):
+    for frame in range(10, 150, 3):
         save_png(Path(FOLDER, f"demo/{frame}.png"), rendered(560, 280, frame))
 
 
@@ -215,7 +267,19 @@ def checker() -> Any:
 
 def steps() -> Steps:
     ui, api = Driver(), import_module(f"{PACKAGE}.api")
-    for picture in (demo, viewport, editing, kinds, walker, camera, sweep, decorator, files, sets):
+    for picture in (
+        demo,
+        tutorial,
+        editing,
+        kinds,
+        walker,
+        camera,
+        sweep,
+        decorator,
+        files,
+        sets,
+        viewport,
+    ):
         if picture.__name__ in WANTED or not WANTED:
             yield from ui.new_file()
             yield from picture(ui, api)

@@ -1,4 +1,4 @@
-"""Reads and writes Splinewalk's own JSON format, whose keys are listed in docs/files.md.
+"""Reads and writes Splinewalk's own JSON format, whose keys are listed in docs/export.md.
 
 The format has no nested arrays and no null, and its vectors are objects, as Unity's JsonUtility
 needs.
