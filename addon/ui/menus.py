@@ -22,7 +22,7 @@ def _item_button(layout: UILayout, operator: str, text: str, icon: Any) -> Opera
 
 
 class SPLINEWALK_MT_add(bpy.types.Menu):
-    """Add a spline that objects can walk along or line"""
+    """Add a spline to use as a path"""
 
     bl_label = "Splinewalk"
 

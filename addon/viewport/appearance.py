@@ -73,7 +73,7 @@ class LookProperties:
     aligned_color: _color_property("Aligned", "Color of Aligned control points", (1, 1, 0))
     mirrored_color: _color_property("Mirrored", "Color of Mirrored control points", (0, 1, 1))
     selected_color: _color_property(
-        "Selected", "Color of the ring round a selected point", (1, 0.45, 0)
+        "Selected", "Color of the ring around a selected point", (1, 0.45, 0)
     )
     curve_width: _pixel_property(
         "Curve Width", "Width of the spline, before the interface's scale", 2

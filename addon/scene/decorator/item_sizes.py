@@ -61,7 +61,8 @@ def _stance(piece: Piece, decorator: DecoratorSettings) -> tuple[float, ...]:
 def notes(decorator: DecoratorSettings) -> list[str]:
     return [
         rpt_(
-            "The size of “{}” is animated. Copies keep to what it was when a setting last changed"
+            "The size of “{}” is animated. The copies keep the size that it had when you "
+            "last changed a setting"
         ).format(piece.source.name)
         for piece in items.pieces(decorator)
         if _is_animated(piece, _measured_objects(piece, decorator), _needs_bounds(decorator))

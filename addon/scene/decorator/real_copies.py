@@ -110,7 +110,8 @@ def _bent_mesh(decorator: DecoratorSettings, layout: Layout) -> Object:
     obj = decorator.id_data
     if layout.spine or layout.lanes.options.moves:
         raise SplineError(
-            "Bent copies that move or deform cannot be made real, as a mesh would not"
+            "Bent copies that move or deform cannot be made real, because a plain mesh "
+            "cannot do that"
         )
     made = bpy.data.objects.new(f"{obj.name} Copies", plain_meshes.as_shown(obj))
     plain_meshes.place(made, layout.path, layout.scaled)

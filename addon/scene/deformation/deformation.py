@@ -55,7 +55,7 @@ def notes(path: Object) -> list[str]:
         left_out += bare_copy.deformers(path)
         if has_animated_points(path):
             found.append(
-                "The path's points are animated. Walkers and copies keep to one shape of it"
+                "The path's points are animated. Walkers and copies follow only one shape of it"
             )
         if bare_copy.is_deformed_by_parent(path):
             found.append("Walkers and copies follow the path as it is before its parent deforms it")

@@ -33,8 +33,8 @@ def require_path(follower: Object, path: Object | None, bone: str = "") -> Objec
     if follower in _dependencies(path) and transforms.moves_with(path, follower, bone):
         raise SplineError(
             rpt_(
-                "“{}” cannot follow “{}”, whose own place depends on it. Clear the path's parent "
-                "or constraint"
+                "“{}” cannot follow “{}”, because that path moves with it. Clear the path's "
+                "parent or constraint"
             ).format(follower.name, path.name)
         )
     if spine_of(path):

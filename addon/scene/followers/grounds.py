@@ -168,5 +168,5 @@ def notes(follower: FollowerSettings, path: Object | None) -> list[str]:
     ]
     found += [note for obj in objects for note in ground_surfaces.notes(obj)]
     if follower.ground_has_gaps:
-        found.append("Part of the path has no ground above or below it. There it keeps to the path")
+        found.append("Part of the path has no ground above or below it. There it stays on the path")
     return found

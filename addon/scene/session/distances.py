@@ -34,7 +34,5 @@ def variable(obj: Object) -> tuple[ID, str]:
         )
     owner = holder(walker) if (walker := lookup.walker_of(obj)) else obj
     if owner.get(NAME) is None:
-        raise SplineError(
-            rpt_("“{}” walks no path, so it has no distance to go by").format(obj.name)
-        )
+        raise SplineError(rpt_("“{}” walks no path, so it has no distance to use").format(obj.name))
     return owner, DATA_PATH

@@ -38,7 +38,11 @@ class ItemSettings(Settings):
         type=Collection,
     )
     weight: float = setting(
-        FloatProperty, "Weight", "How often it is picked at random", default=1, min=0
+        FloatProperty,
+        "Weight",
+        "How often this item is picked, compared with the others",
+        default=1,
+        min=0,
     )
 
 
@@ -51,10 +55,10 @@ class DecoratorSettings(FacingSettings):
     )
     active_item: int = plain(IntProperty, "The item chosen in the list", name="Item", options=set())
     start_item: ItemSettings = plain(
-        PointerProperty, "Takes the first copy's place", type=ItemSettings
+        PointerProperty, "The item to use for the first copy", type=ItemSettings
     )
     end_item: ItemSettings = plain(
-        PointerProperty, "Takes the last copy's place", type=ItemSettings
+        PointerProperty, "The item to use for the last copy", type=ItemSettings
     )
     order: str = setting(
         EnumProperty,
@@ -83,9 +87,13 @@ class DecoratorSettings(FacingSettings):
     spacing: float = length(
         "Spacing", "Distance along the path between copies", default=1, soft_min=0.01
     )
-    gap: float = length("Gap", "Room between one item's end and the next; negative overlaps them")
+    gap: float = length(
+        "Gap", "The distance from one copy to the next. A negative value overlaps them"
+    )
     fit: bool = setting(
-        BoolProperty, "Stretch to Fit", "Stretch a little, to come out even at the end"
+        BoolProperty,
+        "Stretch to Fit",
+        "Stretch the copies or their spacing a little, so that they end with the path",
     )
     bend: bool = setting(
         BoolProperty, "Bend", "Bend each item along the path, so that they meet with no gap"
@@ -107,10 +115,14 @@ class DecoratorSettings(FacingSettings):
         "Multiplies the walker's distance; negative runs the other way",
         default=1,
     )
-    start: float = share("Start", "Where the copies begin, as a share of the path's length", 0)
-    end: float = share("End", "Where the copies stop, as a share of the path's length", 1)
+    start: float = share(
+        "Start", "Where the copies begin, from 0 at the start of the path to 1 at its end", 0
+    )
+    end: float = share(
+        "End", "Where the copies stop, from 0 at the start of the path to 1 at its end", 1
+    )
     pacing: str = setting(
-        EnumProperty, "Pacing", "How the copies are shared out along the path", items=PACINGS
+        EnumProperty, "Pacing", "How the copies are spread along the path", items=PACINGS
     )
     look_forward: bool = setting(
         BoolProperty, "Look Forward", "Turn each copy to face along the path", default=True
@@ -118,13 +130,14 @@ class DecoratorSettings(FacingSettings):
     as_it_stands: bool = setting(
         BoolProperty,
         "As They Stand",
-        "Forward and Up are the scene's axes, with each item as it stands in the scene",
+        "Keep each item's current rotation. The side that faces -Y points along the path",
     )
     vertical: bool = setting(BoolProperty, "Stay Vertical", "Ignore the path's slope and roll")
     sideways: float = length(
-        "Sideways", "Stand this far to the left of the path; negative is right"
+        "Sideways",
+        "Move the copies to the left of the path. A negative value moves them to the right",
     )
-    upward: float = length("Upward", "Stand this far above the path")
+    upward: float = length("Upward", "Move the copies above the path")
     both_sides: bool = setting(BoolProperty, "Both Sides", "Add a second row on the other side")
     turn_other_side: bool = setting(
         BoolProperty, "Turn Other Side", "Turn the second row round to face the first", default=True

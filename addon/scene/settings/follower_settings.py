@@ -15,9 +15,14 @@ from bpy.types import ID, Collection, Object
 from .declaring import HELPER_KEY, Role, Settings, hidden, setting, source
 
 PACINGS = (
-    ("DISTANCE", "Distance", "Evenly by length", 0),
-    ("PARAMETER", "Parameter", "An equal share for each curve, shaped by its handles", 1),
-    ("LOGICAL", "Logical", "A share for each curve by its logical length", 2),
+    ("DISTANCE", "Distance", "Spread evenly along the whole length", 0),
+    (
+        "PARAMETER",
+        "Parameter",
+        "Give each curve the same share. Within a curve, the handles set the spacing",
+        1,
+    ),
+    ("LOGICAL", "Logical", "Give each curve a share by its logical length", 2),
 )
 
 
@@ -53,14 +58,14 @@ class FollowerSettings(Settings):
 
     path: Object | None = source(
         "Path",
-        "The spline to follow. A native curve is converted",
+        "The curve to follow",
         lambda settings, obj: obj.type == "CURVE",
         Role.CONVOY,
     )
     ground: Object | Collection | None = setting(
         PointerProperty,
         "Ground",
-        "An object or a collection to lie on, whether the path is above or below it",
+        "The object or collection to stand on. The path may be above or below it",
         Role.SOURCE,
         type=ID,
         poll=_can_be_ground,

@@ -35,8 +35,13 @@ class SweepSettings(FollowerSettings):
         "The cross-section, at its own scale and resolution",
         lambda sweep, obj: obj.type == "CURVE" and obj != sweep.path,
     )
-    width: float = length("Width", "Across the path, at a radius of 1", default=2, soft_min=0.001)
-    height: float = length("Height", "Of the wall", default=1, soft_min=0.001)
+    width: float = length(
+        "Width",
+        "The width across the path, where the knots have a Radius of 1",
+        default=2,
+        soft_min=0.001,
+    )
+    height: float = length("Height", "The height of the wall", default=1, soft_min=0.001)
     thickness: float = length("Thickness", "How far the road reaches below its surface", min=0)
     material: Material | None = setting(
         PointerProperty,
@@ -44,19 +49,33 @@ class SweepSettings(FollowerSettings):
         "The material of the whole sweep. With none, a profile's own are used",
         type=Material,
     )
-    sideways: float = length("Sideways", "Lie this far to the left of the path; negative is right")
-    upward: float = length("Upward", "Lie this far above the path, or above the ground")
+    sideways: float = length(
+        "Sideways", "Move the sweep to the left of the path. A negative value moves it to the right"
+    )
+    upward: float = length("Upward", "Move the sweep above the path, or above the ground")
     drape: bool = setting(
         BoolProperty, "Drape", "Follow the ground across the width too, instead of staying level"
     )
-    start: float = share("Start", "Where it begins, as a share of the path's length", 0, Role.KEYED)
-    end: float = share("End", "Where it stops, as a share of the path's length", 1, Role.KEYED)
+    start: float = share(
+        "Start",
+        "Where the sweep begins, from 0 at the start of the path to 1 at its end",
+        0,
+        Role.KEYED,
+    )
+    end: float = share(
+        "End",
+        "Where the sweep stops, from 0 at the start of the path to 1 at its end",
+        1,
+        Role.KEYED,
+    )
     end_walker: Object | None = source(
-        "End Follows", "Draw it behind this walker", _walks_the_same_path
+        "End Follows",
+        "End the sweep at this walker, so that it is drawn behind the walker",
+        _walks_the_same_path,
     )
     caps: bool = setting(BoolProperty, "Caps", "Close the ends of a closed profile", default=True)
     smooth: bool = setting(
-        BoolProperty, "Shade Smooth", "Shade it smooth, with its corners sharp", default=True
+        BoolProperty, "Shade Smooth", "Shade the faces smooth, and keep corners sharp", default=True
     )
     tolerance: float = length(
         "Tolerance",

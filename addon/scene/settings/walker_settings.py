@@ -85,14 +85,16 @@ class WheelPartSettings(PartSettings):
 
 
 class WheelSettings(PartSettings):
-    radius: float = length("Radius", "From its axle to its tread", min=0)
+    radius: float = length(
+        "Radius", "The distance from the wheel's center to the outside of its tyre", min=0
+    )
     axle: str = setting(
         EnumProperty,
         "Axle",
-        "Which of its own axes it rolls about",
+        "The wheel's own axis that it rolls around",
         items=[(axis, axis, f"Its own {axis} axis", number) for number, axis in enumerate("XYZ")],
     )
-    steers: bool = setting(BoolProperty, "Steers", "Turn to point the way that it goes")
+    steers: bool = setting(BoolProperty, "Steers", "Turn this wheel to point where it goes")
     seat: Sequence[float] = hidden(
         FloatVectorProperty, "Its centre and its axle, on the chassis", size=6
     )
@@ -124,29 +126,35 @@ class WalkerSettings(FacingSettings):
     is_overridable = True
 
     enabled: bool = setting(
-        BoolProperty, "Walk", "Follow the path. When off, the object is free", default=True
+        BoolProperty,
+        "Walk",
+        "Follow the path. When off, the object moves as if it had no walker",
+        default=True,
     )
     timing: str = setting(
         EnumProperty,
         "Timing",
-        "What sets the pace",
+        "What sets the walker's speed",
         Role.CONVOY,
         items=[
             ("DURATION", "Duration", "One pass takes a set time, however long the path is", 0),
             ("SPEED", "Speed", "A speed, which can be keyframed", 1),
             ("PROGRESS", "Progress", "Keyframes say how far along it is", 2),
-            ("ARRIVALS", "Arrivals", "It is at pinned knots on their frames", 3),
-            ("DRIVE", "Drive", "As fast as its grip and its brakes allow", 4),
+            ("ARRIVALS", "Arrivals", "It reaches knots on the frames that you set", 3),
+            ("DRIVE", "Drive", "It drives as fast as it can, and brakes before bends", 4),
             ("GRAVITY", "Gravity", "It rolls, slow at the top and fast at the bottom", 5),
         ],
     )
     duration: float = _seconds(
-        "Duration", "Time for one pass, pauses included", default=5, soft_min=0.01
+        "Duration",
+        "The time from one end of the path to the other, with the pauses",
+        default=5,
+        soft_min=0.01,
     )
     speed: float = setting(
         FloatProperty,
         "Speed",
-        "Distance each second. With Speed timing, keyframe it for a speed curve",
+        "The distance that the walker goes each second. With Speed timing, it can have keys",
         Role.KEYED,
         default=2,
         soft_min=0,
@@ -155,7 +163,8 @@ class WalkerSettings(FacingSettings):
     progress: float = setting(
         FloatProperty,
         "Progress",
-        "How far through a pass it is, from 0 to 1. Keyframe it to move",
+        "The walker's position, from 0 at the start of the path to 1 at its end. Give "
+        "it keys to move",
         Role.KEYED,
         soft_min=0,
         soft_max=1,
@@ -173,10 +182,10 @@ class WalkerSettings(FacingSettings):
         ],
     )
     start_frame: int = setting(
-        IntProperty, "Start Frame", "It waits until this frame", Role.CONVOY, default=1
+        IntProperty, "Start Frame", "The walker waits until this frame", Role.CONVOY, default=1
     )
     offset: float = length(
-        "Start Offset", "How far along the path it starts", Role.CONVOY, soft_min=0
+        "Start Offset", "How far along the path the walker starts", Role.CONVOY, soft_min=0
     )
     reverse: bool = setting(
         BoolProperty, "Reverse", "Walk from the end of the path to its start", Role.CONVOY
@@ -187,12 +196,15 @@ class WalkerSettings(FacingSettings):
         "Start by backing up. A vehicle changes gear at each turning point of its path",
     )
     turn_around: bool = setting(
-        BoolProperty, "Turn Around", "Face the way it goes on the way back", Role.CONVOY
+        BoolProperty,
+        "Turn Around",
+        "Turn round at each end of the path, instead of going backwards",
+        Role.CONVOY,
     )
     pacing: str = setting(
         EnumProperty,
         "Pacing",
-        "How the time is shared out along the path",
+        "How the walker's time is spread along the path",
         Role.CONVOY,
         items=PACINGS,
     )
@@ -204,12 +216,15 @@ class WalkerSettings(FacingSettings):
         items=[
             ("NONE", "None", "Start and stop at full speed", 0),
             ("SMOOTH", "Smooth", "Start and stop gradually", 1),
-            ("SMOOTHER", "Smoother", "Start and stop with no sudden acceleration either", 2),
+            ("SMOOTHER", "Smoother", "Start and stop even more gradually", 2),
         ],
     )
-    ease_amount: float = share("Amount", "How much to ease", 1, Role.CONVOY)
+    ease_amount: float = share("Amount", "How gently the walker starts and stops", 1, Role.CONVOY)
     braking: float = _seconds(
-        "Braking", "Time to slow down for a knot's pause, and to pull away", default=0.5, min=0
+        "Braking",
+        "The time that it takes to stop at a pause, and to start again",
+        default=0.5,
+        min=0,
     )
     stop_at_pauses: bool = setting(
         BoolProperty,
@@ -221,7 +236,7 @@ class WalkerSettings(FacingSettings):
         BoolProperty, "Look Forward", "Turn to face along the path", default=True
     )
     look_ahead: float = length(
-        "Look Ahead", "Face a point this far on, which rounds corners", min=0
+        "Look Ahead", "Face a point this far ahead on the path, which makes corners softer", min=0
     )
     target: Object | None = source("Target", "Look at this object instead of along the path")
     bank: float = setting(
@@ -236,7 +251,7 @@ class WalkerSettings(FacingSettings):
     bank_limit: float = setting(
         FloatProperty,
         "Limit",
-        "The furthest that it leans",
+        "The largest angle that the walker leans",
         default=radians(45),
         min=0,
         max=radians(90),
@@ -244,17 +259,26 @@ class WalkerSettings(FacingSettings):
     )
     bank_views: bool = setting(BoolProperty, "Bank Views", "Add banking to the path's views")
     sideways: float = length(
-        "Sideways", "Keep this far to the left of the path; negative is right", Role.KEYED
+        "Sideways",
+        "Move the walker to the left of the path. A negative value moves it to the right",
+        Role.KEYED,
     )
-    upward: float = length("Upward", "Keep this far above the path", Role.KEYED)
-    wheelbase: float = length("Wheelbase", "Put two axles this far apart on the path", min=0)
+    upward: float = length("Upward", "Move the walker above the path", Role.KEYED)
+    wheelbase: float = length(
+        "Wheelbase", "Keep a front and a back point, this far apart, both on the path", min=0
+    )
     leader: Object | None = source(
         "Leader",
         "Follow this walker in a convoy, on its path and with its timing",
         lambda settings, obj: follower_settings(obj, "walker"),
     )
     place: float = setting(
-        FloatProperty, "Place", "How many gaps behind the leader it is", default=1, min=0, step=100
+        FloatProperty,
+        "Place",
+        "The walker's number in its convoy. It stays this many gaps behind the leader",
+        default=1,
+        min=0,
+        step=100,
     )
     affects_leader: bool = setting(
         BoolProperty,
@@ -264,35 +288,39 @@ class WalkerSettings(FacingSettings):
     )
     chases: bool = hidden(BoolProperty, "Whether it keeps a distance of its own from its leader")
     chase_distance: float = length(
-        "Behind", "How far behind its leader it keeps, along the path. Negative is ahead"
+        "Behind",
+        "The distance behind the walker, along the path. A negative value is in front of it",
     )
     gap: float = length(
-        "Gap", "Distance along the path between places in its convoy", Role.CONVOY, default=2, min=0
+        "Gap",
+        "The distance along the path from one member of the convoy to the next",
+        Role.CONVOY,
+        default=2,
+        min=0,
     )
     bone: str = setting(StringProperty, "Bone", "This bone walks, and the armature stays")
     as_it_stands: bool = setting(
         BoolProperty,
         "As It Stands",
-        "Forward and Up are the scene's axes, with the object as it stands when this is ticked",
+        "Keep the model's current rotation. The side that faces -Y goes first",
     )
     turn: str = setting(
         EnumProperty,
         "Turn",
-        "Turn the model on its path, if it does not go nose first",
+        "Turn the model on its path, if its front does not go first",
         items=TURNS,
     )
     own_motion: bool = setting(
         BoolProperty,
         "Own Motion",
-        "Add any change in its own location and rotation from now on, as seen from the path",
+        "Let you move, rotate and key the object, and add that to its motion along the path",
     )
-    level: bool = setting(
-        BoolProperty, "Level", "Turn about the vertical only, as people on a slope do"
-    )
+    level: bool = setting(BoolProperty, "Level", "Stay upright on slopes, as people do")
     influence: float = setting(
         FloatProperty,
         "Influence",
-        "How much the path has a say. Keyframe it to ease onto the path or off it",
+        "0 keeps the object where it is. 1 puts it on the path. Give it keys to join "
+        "or leave the path",
         Role.KEYED,
         default=1,
         min=0,
@@ -300,15 +328,27 @@ class WalkerSettings(FacingSettings):
         subtype="FACTOR",
     )
     start_at_rest: bool = setting(
-        BoolProperty, "Start at Rest", "Pull away from a standstill", Role.CONVOY, default=True
+        BoolProperty,
+        "Start at Rest",
+        "Start slowly, instead of at full speed",
+        Role.CONVOY,
+        default=True,
     )
     end_at_rest: bool = setting(
-        BoolProperty, "End at Rest", "Slow down to a standstill", Role.CONVOY, default=True
+        BoolProperty,
+        "End at Rest",
+        "Slow down and stop at the last arrival",
+        Role.CONVOY,
+        default=True,
     )
     use_views: bool = setting(
         BoolProperty, "Use Views", "Pass through the views on the path's knots, with their lenses"
     )
-    grip: float = _rate("Grip", "The most sideways acceleration in a bend", 4)
+    grip: float = _rate(
+        "Grip",
+        "The largest sideways acceleration in a bend. A lower value takes bends more slowly",
+        4,
+    )
     acceleration: float = _rate("Acceleration", "How quickly it gains speed", 2)
     deceleration: float = _rate("Deceleration", "How hard it brakes", 5)
     drive_by_lane: bool = setting(
@@ -320,7 +360,8 @@ class WalkerSettings(FacingSettings):
     friction: float = setting(
         FloatProperty,
         "Friction",
-        "Rolling resistance, as the slope on which it would just keep its speed",
+        "How much speed it loses as it rolls. On a downward slope of this size, its "
+        "speed stays the same",
         Role.CONVOY,
         min=0,
         soft_max=0.2,
@@ -330,14 +371,16 @@ class WalkerSettings(FacingSettings):
     least_speed: float = setting(
         FloatProperty,
         "Least Speed",
-        "It is never slower than this, as on a lift hill",
+        "It is never slower than this, so it gets up every hill",
         Role.CONVOY,
         default=1,
         soft_min=0.01,
         unit="VELOCITY",
     )
     ground_smoothing: float = length(
-        "Smoothing", "Tilt by the slope over this distance, to ride over rough ground", min=0
+        "Smoothing",
+        "Average the slope over this distance, so that rough ground does not shake the walker",
+        min=0,
     )
     wheels: Entries[WheelSettings] = plain(
         CollectionProperty,
@@ -368,7 +411,7 @@ class WalkerSettings(FacingSettings):
     steering_limit: float = setting(
         FloatProperty,
         "Steering Limit",
-        "The furthest that a wheel steers",
+        "The largest angle that a wheel steers",
         default=radians(45),
         min=0,
         max=radians(90),
@@ -393,7 +436,7 @@ class WalkerSettings(FacingSettings):
     spring_damping: float = setting(
         FloatProperty,
         "Damping",
-        "How quickly a bounce dies away. From 1 on, the body does not swing back",
+        "How quickly a bounce ends. At 1 or more, the body does not swing back",
         default=0.35,
         min=0.02,
         max=4,
@@ -426,7 +469,11 @@ class WalkerSettings(FacingSettings):
         PointerProperty, "Idle", "The action that plays while it stands", Role.KEPT, type=Action
     )
     run_action: Action | None = setting(
-        PointerProperty, "Run", "The cycle that it blends into at speed", Role.KEPT, type=Action
+        PointerProperty,
+        "Run",
+        "The action that the walk blends into as the speed rises",
+        Role.KEPT,
+        type=Action,
     )
     plant_feet: bool = setting(
         BoolProperty,

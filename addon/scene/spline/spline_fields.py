@@ -47,7 +47,7 @@ MODE_ITEMS = (
     ("MIRRORED", "Mirrored", "The handles are equal and opposite", "HANDLE_AUTO", 2),
 )
 _TCB_TEXTS = (
-    "Tightens the curve at a knot; negative slackens it",
+    "Makes the bend at a knot tighter. A negative value makes it wider",
     "Makes a corner at a knot; negative points it outward",
     "Leans the curve past a knot; negative leans it before",
 )
@@ -235,7 +235,7 @@ class SplineFields(SplineSettings):
         lambda curve, snapshot, value: topology.set_ends(snapshot.spline.shape, END_RULES[value]),
         items=[
             ("THROUGH", "Through", "The spline reaches them", 0),
-            ("GUIDE", "Guide", "They only steer it, so it needs four points", 1),
+            ("GUIDE", "Guide", "They only set its direction, so the spline needs four points", 1),
         ],
     )
     tension = _whole_tcb(0)
@@ -245,7 +245,7 @@ class SplineFields(SplineSettings):
     point_position = _field(
         FloatVectorProperty,
         "Position",
-        "Of the selected points, in the object's own space",
+        "The position of the selected points, in the object's own space",
         lambda curve, snapshot: snapshot.spline.shape.slots[_active(curve, snapshot)].tolist(),
         _set_position,
         (0, 0, 0),
@@ -291,27 +291,35 @@ class SplineFields(SplineSettings):
         subtype="DISTANCE",
     )
     knot_focal_length = _view_value(
-        "focal_length", "Focal Length", "Of the views at the selected knots", min=1, unit="CAMERA"
+        "focal_length",
+        "Focal Length",
+        "This camera setting, for the views at the selected knots",
+        min=1,
+        unit="CAMERA",
     )
     knot_focus_distance = _view_value(
         "focus_distance",
         "Focus Distance",
-        "Of the views at the selected knots",
+        "This camera setting, for the views at the selected knots",
         min=0,
         unit="LENGTH",
     )
     knot_f_stop = _view_value(
         "f_stop",
         "F-Stop",
-        "Of the views at the selected knots. Zero leaves the camera's own",
+        "The F-stop of the views at the selected knots. Zero uses the camera's own",
         min=0,
     )
-    knot_shift_x = _view_value("shift_x", "Shift X", "Of the views at the selected knots", step=1)
-    knot_shift_y = _view_value("shift_y", "Shift Y", "Of the views at the selected knots", step=1)
+    knot_shift_x = _view_value(
+        "shift_x", "Shift X", "This camera setting, for the views at the selected knots", step=1
+    )
+    knot_shift_y = _view_value(
+        "shift_y", "Shift Y", "This camera setting, for the views at the selected knots", step=1
+    )
     knot_ortho_scale = _view_value(
         "ortho_scale",
         "Orthographic Scale",
-        "Of the views at the selected knots. Zero is perspective",
+        "The orthographic scale of the views at the selected knots. Zero gives a perspective view",
         min=0,
     )
     knot_tension = _knot_tcb(0)

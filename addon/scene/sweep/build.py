@@ -23,7 +23,9 @@ def build(sweep: SweepSettings, is_dragging: bool) -> None:
     if obj.type != "MESH":
         raise SplineError("The sweep has been converted, so it no longer updates")
     if obj.mode != "OBJECT":
-        raise SplineError("The sweep is made anew at each change. To edit its mesh, use Make Real")
+        raise SplineError(
+            "The sweep is built again at each change. To edit its mesh, use Make Real"
+        )
     if not sweep.enabled:
         return
     path = following.require_path(obj, sweep.path)

@@ -75,6 +75,6 @@ def notes(sweep: SweepSettings) -> list[str]:
     if not any(_is_unreadable(sweep, name) for name in _NAMES):
         return []
     return [
-        "Keys on Start and End are followed in the active action, or in one strip that plays them "
-        "once and holds; drivers and blends are not"
+        "Keys on Start and End are followed in the active action, or in one NLA strip "
+        "that plays once. Drivers and blended strips are not followed"
     ]

@@ -91,8 +91,8 @@ class KeyedSettings:
     def notes(self, names: list[str]) -> list[str]:
         return [
             rpt_(
-                "Its {} stays at {:g}. Keys are followed in the active action, or in one strip "
-                "that plays them once and holds; drivers and blends are not"
+                "Its {} stays at {:g}. Keys are followed in the active action, or in one NLA "
+                "strip that plays once. Drivers and blended strips are not followed"
             ).format(self.walker.bl_rna.properties[name].name, self.steady(name))
             for name in names
             if name in self.unreadable

@@ -54,7 +54,9 @@ def of(walker: WalkerSettings) -> list[str]:
 def _on_physics(obj: Object) -> list[str]:
     found = []
     if obj.rigid_body and not obj.rigid_body.kinematic:
-        found.append("Its rigid body holds it back. Tick Animated in the Physics tab")
+        found.append(
+            "Its rigid body stops it from following the path. Tick Animated in the Physics tab"
+        )
     if any(getattr(each, "brush_settings", None) for each in obj.modifiers):
         found.append(
             "Dynamic Paint's sub-steps do not move a walker. For an unbroken trail, bake it"
@@ -67,17 +69,18 @@ def _on_the_path(walker: WalkerSettings, path: Object | None) -> list[str]:
         return []
     found = []
     if following.spine_of(path) and (walker.look_ahead or walker.wheelbase or walker.bank):
-        found.append("Look Ahead, Wheelbase and Banking go by the path's shape before it deforms")
+        found.append("Look Ahead, Wheelbase and Banking use the path's shape before it deforms")
     if following.spine_of(path) and walker.use_views:
-        found.append("Views turn with the path as it deforms, so they are exact only at its rest")
+        found.append(
+            "Views turn with the path as it deforms, so they are exact only while it is "
+            "not deformed"
+        )
     if following.spine_of(path) and convoys.head_of(walker).timing in timings.PLANNED:
-        found.append("Its timing goes by the path's shape before it deforms")
+        found.append("Its timing uses the path's shape before it deforms")
     if walker.level and animation.moves(path):
         own_up = transforms.split(transforms.world_matrix(path))[0][:3, 2]
         if abs(own_up[2]) < 1 - 1e-6:
-            found.append(
-                "The path is animated, so Level keeps to its Z axis and not to the world's"
-            )
+            found.append("The path is animated, so Level uses its Z axis and not the world's")
     return found
 
 
@@ -88,7 +91,7 @@ def _on_timing(head: WalkerSettings) -> list[str]:
     if not (head.signature and (spline := lookup.spline_of(head.path))):
         return found
     if head.timing in ("DRIVE", "GRAVITY") and "speed" in {*settings.keys, *settings.unreadable}:
-        found.append("The path sets the pace, so the keys on its speed are left out")
+        found.append("The path sets the speed, so the keys on its speed are left out")
     knots = knot_table.load(spline)
     if knots["pause"].any() and head.timing == "PROGRESS":
         found.append("Keys set its progress, so the path's pauses are left out")
@@ -100,9 +103,9 @@ def _on_timing(head: WalkerSettings) -> list[str]:
         found.append("Its Start Offset is beyond the end of the path, so it starts at the end")
     if head.timing == "GRAVITY":
         if (knots["speed"] != 1).any():
-            found.append("Gravity sets the pace, so the speeds on the path's knots are left out")
+            found.append("Gravity sets the speed, so the speeds on the path's knots are left out")
         if head.path and animation.moves(head.path):
-            found.append("The path is animated, so gravity keeps to the path's own axes")
+            found.append("The path is animated, so gravity uses the path's own axes")
     if head.timing == "ARRIVALS":
         try:
             tags = [abs(pin.tag) for pin in pins.read(head)]
@@ -176,7 +179,7 @@ def _on_wheels(walker: WalkerSettings) -> list[str]:
     if walker.chassis and (walker.target or walker.use_views or not walker.look_forward):
         found.append("It does not face along the path, so its wheels slip")
     if walker.chassis and following.spine_of(convoys.path_of(walker) or walker.id_data):
-        found.append("Its wheels go by the path's shape before it deforms")
+        found.append("Its wheels use the path's shape before it deforms")
     return found
 
 

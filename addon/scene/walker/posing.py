@@ -94,7 +94,9 @@ def steps_of_trailer(
     hitch, coupling = hitches.hitch_of(tower), hitches.coupling_of(walker)
     length, _, height = np.subtract(coupling, chassis.pivot).tolist()
     if length < 0.5 * chassis.mean_radius:
-        raise SplineError("Its coupling must be ahead of its axle. Check its Turn, or move that")
+        raise SplineError(
+            "Its coupling must be ahead of its axle. Check its Turn, or move the Coupling"
+        )
     floor, behind = hitch[2] - height, length - hitch[0]
     for step in ahead:
         if isinstance(step, steps.Pivot):

@@ -179,7 +179,7 @@ def _walkers_and_knot(context: Context) -> tuple[list[Object], int]:
 
 
 class SPLINEWALK_OT_arrive_here(Choosing):
-    """Pin the selected knot to the current frame, for the selected walkers or the only one"""
+    """Make the walker reach the selected knot on the current frame"""
 
     bl_idname = "splinewalk.arrive_here"
     bl_label = "Arrive Here"
@@ -203,14 +203,15 @@ class SPLINEWALK_OT_arrive_here(Choosing):
 
 
 class SPLINEWALK_OT_hold(Command):
-    """Stay at the selected knot for a while after arriving. The later arrivals move on"""
+    """Stay at the selected knot for a while after arriving. The later arrivals move by "
+    "the same time"""
 
     bl_idname = "splinewalk.hold"
     bl_label = "Hold"
 
     seconds: FloatProperty(
         name="Time",
-        description="How long it stays. Zero takes the hold away",
+        description="How long the walker stays. Zero removes the hold",
         default=2,
         min=0,
         subtype="TIME_ABSOLUTE",
@@ -232,19 +233,21 @@ class SPLINEWALK_OT_chase(ObjectCommand, Choosing):
 
     distance: FloatProperty(
         name="Behind",
-        description="How far behind the walker it keeps, along the path. Negative is ahead",
+        description="The distance behind the walker, along the path. A negative value is "
+        "in front of it",
         subtype="DISTANCE",
         options={"SKIP_SAVE"},
     )
     height: FloatProperty(
         name="Height",
-        description="How far above the path it keeps",
+        description="The camera's height above the path",
         subtype="DISTANCE",
         options={"SKIP_SAVE"},
     )
     side: FloatProperty(
         name="Side",
-        description="How far to the left of the path it keeps. Negative is right",
+        description="The camera's distance to the left of the path. A negative value is "
+        "to the right",
         subtype="DISTANCE",
         options={"SKIP_SAVE"},
     )
@@ -269,7 +272,7 @@ def camera_and_walker(context: Context) -> tuple[Object, Object] | None:
 
 
 class SPLINEWALK_OT_remove_arrival(WalkerCommand):
-    """Unpin this knot"""
+    """Remove this arrival"""
 
     bl_idname = "splinewalk.remove_arrival"
     bl_label = "Remove Arrival"

@@ -15,14 +15,14 @@ from ..object_mode import AddToAllCommand, ObjectCommand, active
 
 
 class SPLINEWALK_OT_add_decorator(AddToAllCommand):
-    """Line each selected curve with copies of the other selected objects"""
+    """Put copies of the selected objects along each selected curve"""
 
     bl_idname = "splinewalk.add_decorator"
     bl_label = "Add Decorator"
 
     as_it_stands: BoolProperty(
         name="As They Stand",
-        description="A model that stands upright stays so, and what faces -Y faces forward",
+        description="Keep the model's current rotation. The side that faces -Y goes first",
         options={"SKIP_SAVE"},
     )
 

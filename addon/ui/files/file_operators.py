@@ -122,7 +122,8 @@ class SPLINEWALK_OT_import_file(ObjectCommand, Choosing, ImportHelper):
     )
     tolerance: FloatProperty(
         name="Fit Within",
-        description="Fit few Bézier curves this near to every point. Zero keeps every point",
+        description="Make a Bézier with few knots, which passes this near to every point. Zero "
+        "keeps every point",
         min=0,
         precision=3,
         subtype="DISTANCE",
@@ -178,7 +179,7 @@ class SPLINEWALK_OT_import_file(ObjectCommand, Choosing, ImportHelper):
         options={"HIDDEN", "SKIP_SAVE"},
     )
     previewed: StringProperty(
-        description="The file that those are of", options={"HIDDEN", "SKIP_SAVE"}
+        description="The file that the columns belong to", options={"HIDDEN", "SKIP_SAVE"}
     )
 
     def _chosen_paths(self) -> list[str]:
@@ -288,19 +289,20 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):
     )
     godot_version: EnumProperty(
         name="Version",
-        description="Which Godot is to load it",
+        description="The version of Godot that will load the file",
         items=[("4", "Godot 4", "For Godot 4"), ("3", "Godot 3", "For Godot 3")],
     )
     up_tolerance: FloatProperty(
         name="Up Tolerance",
-        description="Add knots until Godot's up vector is this near everywhere. Zero adds none",
+        description="Add knots until Godot's up vector is within this angle everywhere. "
+        "Zero adds none",
         min=0,
         subtype="ANGLE",
     )
 
     godot_follower: EnumProperty(
         name="Follower",
-        description="The rotation mode of the PathFollow3D that is to come out right",
+        description="The rotation mode of the PathFollow3D that will follow the path",
         items=[
             ("XYZ", "XYZ", "Godot's default, which carries its up vector along"),
             ("ORIENTED", "Oriented", "Keeps Y up, before the tilt"),

@@ -86,22 +86,28 @@ class SPLINEWALK_OT_add_shape(ObjectCommand, Choosing):
     bl_idname = "splinewalk.add_shape"
     bl_label = "Add Shape"
     shape: EnumProperty(name="Shape", description="Which shape", items=SHAPES)
-    radius: _size("Radius", "From the middle to the spline", 3)
+    radius: _size("Radius", "The distance from the center to the spline", 3)
     angle: FloatProperty(
-        name="Angle", description="How far round it goes", default=pi, subtype="ANGLE", step=100
+        name="Angle",
+        description="The angle that the arc covers",
+        default=pi,
+        subtype="ANGLE",
+        step=100,
     )
     pitch: FloatProperty(
         name="Pitch", description="How far it rises in each turn", default=1.5, subtype="DISTANCE"
     )
     turns: FloatProperty(
         name="Turns",
-        description="How often it goes round; negative is clockwise",
+        description="The number of turns. A negative number goes clockwise",
         default=3,
         step=25,
     )
-    width: _size("Width", "Along X", 8)
-    depth: _size("Depth", "Along Y", 5)
-    corner_radius: _size("Corner Radius", "Zero leaves the corners sharp", 0, least=0)
+    width: _size("Width", "The size along X", 8)
+    depth: _size("Depth", "The size along Y", 5)
+    corner_radius: _size(
+        "Corner Radius", "The radius of the corners. Zero leaves them sharp", 0, least=0
+    )
     location: FloatVectorProperty(
         name="Location",
         description="Where the middle of the shape is",
@@ -166,7 +172,7 @@ class SPLINEWALK_OT_convert(ObjectCommand):
 
     tolerance: FloatProperty(
         name="NURBS Tolerance",
-        description="How far the result may stray from a NURBS. Bézier and poly are exact",
+        description="How far the result may differ from a NURBS. Bézier and poly are exact",
         default=conversion.TOLERANCE,
         min=1e-6,
         precision=4,

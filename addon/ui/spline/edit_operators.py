@@ -51,7 +51,7 @@ def _selected_or_all(target: Subject) -> Array:
 
 
 class SPLINEWALK_OT_add_curve(SplineCommand):
-    """Add one more curve, straight on from the end"""
+    """Add a straight curve at the end of the spline"""
 
     bl_idname = "splinewalk.add_curve"
     bl_label = "Add Curve"
@@ -101,7 +101,7 @@ class SPLINEWALK_OT_delete_knots(Edit):
 
 
 class SPLINEWALK_OT_dissolve_knots(Edit):
-    """Remove the selected knots, and keep the shape as well as fewer curves can"""
+    """Remove the selected knots, and keep the shape as well as possible"""
 
     bl_idname = "splinewalk.dissolve_knots"
     bl_label = "Dissolve Knots"
@@ -141,7 +141,7 @@ class SPLINEWALK_OT_smooth(Edit):
     bl_label = "Smooth"
     like: EnumProperty(
         name="Like",
-        description="The kind of spline whose handles to take",
+        description="Set the handles as this kind of spline would have them",
         items=[item for item in KIND_ITEMS if item[0] in handles.SMOOTH_KINDS],
         default="CATMULL_ROM",
     )
@@ -151,12 +151,16 @@ class SPLINEWALK_OT_smooth(Edit):
 
 
 class SPLINEWALK_OT_round_corners(Edit, Choosing):
-    """Give the selected corners, or all, arcs of a set radius, and less where that does not fit"""
+    """Replace the selected corners, or all corners, with arcs"""
 
     bl_idname = "splinewalk.round_corners"
     bl_label = "Round Corners"
     radius: FloatProperty(
-        name="Radius", description="Of the arcs", default=0.5, min=1e-5, subtype="DISTANCE"
+        name="Radius",
+        description="The radius of the arcs. It is smaller where this does not fit",
+        default=0.5,
+        min=1e-5,
+        subtype="DISTANCE",
     )
 
     def edited(self, target: Subject) -> Spline:
@@ -167,7 +171,7 @@ class SPLINEWALK_OT_round_corners(Edit, Choosing):
 
 
 class SPLINEWALK_OT_turning_point(Edit):
-    """Make the path double back at the selected knots, or stop it. Vehicles change gear there"""
+    """Make the path go back the way it came at the selected knots, or make them smooth again"""
 
     bl_idname = "splinewalk.turning_point"
     bl_label = "Turning Point"
@@ -229,7 +233,10 @@ class SPLINEWALK_OT_set_logical_length(Edit):
         name="Curve", description="Which curve; -1 is all of them", default=-1, options={"HIDDEN"}
     )
     length: FloatProperty(
-        name="Length", description="Zero uses the measured length", min=0, subtype="DISTANCE"
+        name="Length",
+        description="The length that Logical pacing uses. Zero uses the measured length",
+        min=0,
+        subtype="DISTANCE",
     )
 
     @classmethod

@@ -92,7 +92,11 @@ def draw(layout: UILayout, context: Context) -> None:
         own = {"CATMULL_ROM": ("alpha", "ends"), "KOCHANEK_BARTELS": TCB}.get(shown.spline.kind, ())
         fields(body, settings, *own, "up")
         if not storage.twist_matches(curve, shown.spline.shape) or curve.twist_mode == "TANGENT":
-            hint(body, "Its bevel and Curve modifiers twist otherwise, by the curve's Twist Method")
+            hint(
+                body,
+                "A bevel or a Curve modifier twists differently, because it uses the curve's "
+                "Twist Method",
+            )
         fields(body, settings, "follow_deformation")
     if body := section(layout, "Curves", "spline"):
         _draw_curves(body, shown, active[0] if active else 0)
@@ -166,7 +170,7 @@ def _draw_followers(layout: UILayout, followers: list[Object]) -> None:
         for error in problems.errors(obj) if not obj.library else ():
             message(column, error)
     if len(followers) > _FOLLOWERS_LISTED:
-        hint(layout, rpt_("These are the first of {:,}").format(len(followers)))
+        hint(layout, rpt_("There are {:,}. Only the first are listed").format(len(followers)))
 
 
 def _draw_curves(layout: UILayout, shown: Subject, near: int) -> None:
@@ -186,7 +190,9 @@ def _draw_curves(layout: UILayout, shown: Subject, near: int) -> None:
         _draw_reset(row, curve, bool(own[curve]))
     if count > _CURVES_LISTED:
         message(
-            layout, rpt_("Select a knot to list the curves round it, of {:,}").format(count), "INFO"
+            layout,
+            rpt_("The spline has {:,} curves. Select a knot to list those near it").format(count),
+            "INFO",
         )
 
 

@@ -28,7 +28,7 @@ class SPLINEWALK_OT_add_walker(AddCommand):
 
     as_it_stands: BoolProperty(
         name="As It Stands",
-        description="A model that stands upright stays so, and what faces -Y faces forward",
+        description="Keep the model's current rotation. The side that faces -Y goes first",
         options={"SKIP_SAVE"},
     )
     own_motion: BoolProperty(
@@ -47,14 +47,14 @@ class SPLINEWALK_OT_add_walker(AddCommand):
 
     whole_model: BoolProperty(
         name="Whole Model",
-        description="Find the whole model, its nose, and its wheels or its walk. When off, the "
+        description="Find the whole model, its front, and its wheels or its walk. When off, the "
         "selected objects walk as plain objects",
         default=True,
         options={"SKIP_SAVE"},
     )
     turn: EnumProperty(
         name="Turn",
-        description="Turn the model on its path, if it does not go nose first",
+        description="Turn the model on its path, if its front does not go first",
         items=TURNS,
         options={"SKIP_SAVE"},
     )
@@ -108,7 +108,7 @@ class SPLINEWALK_OT_add_walker(AddCommand):
             objects, bone = [active(context)], context.active_pose_bone.name
         earlier = lookup.walker_of(objects[0]) if objects else None
         if earlier and earlier.bone and earlier.bone != bone:
-            text = rpt_("An armature has one walker, so “{}” walks no more")
+            text = rpt_("An armature has one walker, so “{}” no longer walks")
             self.report({"WARNING"}, text.format(earlier.bone))
         with rollback.on_error() as undo:
             if not objects:

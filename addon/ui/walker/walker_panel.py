@@ -215,7 +215,10 @@ def _draw_arrivals(layout: UILayout, walker: WalkerSettings) -> None:
             row.label(text=f"{pin.frame:g}")
         row.operator("splinewalk.remove_arrival", text="", icon="X").index = number
     if len(listed) > _MOST_LISTED:
-        hint(layout, rpt_("These are round the current frame, of {:,}").format(len(listed)))
+        hint(
+            layout,
+            rpt_("There are {:,} arrivals. These are near the current frame").format(len(listed)),
+        )
 
 
 def _draw_timing(layout: UILayout, walker: WalkerSettings) -> None:

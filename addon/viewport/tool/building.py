@@ -25,7 +25,9 @@ class SPLINEWALK_OT_extend(Gesture):
     bl_options = {"UNDO"}
 
     location: FloatVectorProperty(
-        name="Location", description="Of the new knot, in the world", subtype="TRANSLATION"
+        name="Location",
+        description="The position of the new knot in the world",
+        subtype="TRANSLATION",
     )
     at_start: BoolProperty(name="At Start", description="Extend the start instead of the end")
 
@@ -94,7 +96,7 @@ class SPLINEWALK_OT_insert_knot(SplineCommand):
 
     t: FloatProperty(
         name="t",
-        description="Where, from 0 to 1 over the whole spline",
+        description="The position of the new knot, from 0 to 1 over the whole spline",
         min=0,
         max=1,
         subtype="FACTOR",

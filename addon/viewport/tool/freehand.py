@@ -32,7 +32,7 @@ class SPLINEWALK_OT_draw(Gesture):
     uses_every_move = True
     tolerance: FloatProperty(
         name="Tolerance",
-        description="How far the spline may stray from the stroke",
+        description="How far the spline may differ from the stroke",
         default=5,
         min=0.5,
         soft_max=50,

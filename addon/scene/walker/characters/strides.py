@@ -95,7 +95,7 @@ def _keep_edits(walker: WalkerSettings, rig: Object) -> None:
         original = getattr(walker, _FIELDS[role]) if role in _FIELDS else None
         name = rpt_("{} Edited").format(original.name if original else role.title())
         edited = copies.as_users_action(copy, name)
-        text = rpt_("The feet are worked out anew at each change. Your edits are kept in “{}”")
+        text = rpt_("The feet are calculated again at each change. Your edits are kept in “{}”")
         if role in _FIELDS:
             text = rpt_("Your edits of the strip are in “{}”, which now plays instead")
             undoing.point(walker, _FIELDS[role], edited)

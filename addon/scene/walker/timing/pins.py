@@ -38,8 +38,8 @@ def read(walker: WalkerSettings) -> list[Pin]:
             found += map(Pin, keyed.key_frames.tolist(), tags.tolist())
         elif keyed_values.is_played(obj, DATA_PATH, index):
             raise SplineError(
-                "Its arrivals are read from the active action, or from one strip that plays them "
-                "once and holds. Blended or repeated, they cannot be"
+                "Its arrivals are read from the active action, or from one NLA strip that "
+                "plays once. A blended or repeated strip cannot be read"
             )
     return sorted(found)
 
