@@ -45,7 +45,7 @@ def find(points: Array, bones: Array, expected: Array) -> Gait | None:
         (heights <= lowest + share * size) & (lowest <= floor + 0.05 * size)
         for share in (_PLANTED, _TOUCHING)
     )
-    sweep = np.linalg.norm(np.ptp(feet[..., :2], axis=0), axis=1)
+    sweep = np.linalg.norm(np.ptp(feet, axis=0)[:, :2], axis=1)
     has_root_motion = bool(np.linalg.norm(drift) > 0.6 * sweep.max())
     heading = drift[:2] if has_root_motion else _heading(heights, moves, is_down, expected, size)
     heading = heading / np.linalg.norm(heading)
@@ -82,7 +82,7 @@ def find(points: Array, bones: Array, expected: Array) -> Gait | None:
 def feet_of(points: Array) -> Array:
     """Marks the points that stay low and swing, if they swing further than the body does."""
     heights = points[..., 2] - np.median(points[..., 2].min(axis=1))
-    size, sweeps = np.ptp(heights), np.linalg.norm(np.ptp(points[..., :2], axis=0), axis=1)
+    size, sweeps = np.ptp(heights), np.linalg.norm(np.ptp(points, axis=0)[:, :2], axis=1)
     means = heights.mean(axis=0)
     is_low = (heights.min(axis=0) <= _LOW * size) & (means <= means.min() + _LOW * size)
     is_foot = is_low & (sweeps > 0.3 * sweeps[is_low].max(initial=0))
@@ -107,11 +107,10 @@ def _least_sliding(moves: Array, heading: Array, is_touching: Array, steps: Arra
     starts = np.flatnonzero(np.diff(moment, prepend=-1))
     factors = np.exp(np.linspace(-0.7, 0.7, 141))
     along, aside = (moves[moment, point] @ axis for axis in (heading, (-heading[1], heading[0])))
-    slides = np.hypot(along + factors[:, None] * np.median(steps), aside)
-    costs = np.minimum.reduceat(slides, starts, axis=1).mean(axis=1) / (factors * np.median(steps))
-    return float(
-        factors[np.argmin(costs + 0.01 * np.abs(np.log(factors)))] * np.median(steps) * len(steps)
-    )
+    step, aside = np.median(steps), aside * aside
+    squares = [np.minimum.reduceat((along + each * step) ** 2 + aside, starts) for each in factors]
+    costs = np.sqrt(squares).mean(axis=1) / (factors * step)
+    return float(factors[np.argmin(costs + 0.01 * np.abs(np.log(factors)))] * step * len(steps))
 
 
 def _widest_gap(ahead: Array, bones: Array) -> float:

@@ -136,4 +136,7 @@ def _set_free(copy: Object) -> None:
             fcurves.remove_drivers(copy, part.path_from_id())
             part.enabled = False
     blending = {"action_blend_type": "REPLACE", "action_influence": 1.0, "use_nla": False}
-    rna.assign(compat.ensure_animation(copy), **blending)
+    rna.assign(animation := compat.ensure_animation(copy), **blending)
+    # Blender would go through the channels of every strip each time that the clip changes.
+    for track in list(animation.nla_tracks) if not animation.use_tweak_mode else ():
+        animation.nla_tracks.remove(track)

@@ -93,7 +93,7 @@ def of(walker: WalkerSettings, rig: Object) -> Iterator[Figure]:
 
 
 def _bone_ends(rig: Object) -> Skin:
-    bones = list(enumerate(each.bone for each in transforms.bones_of(rig)))
+    bones = list(enumerate(map(transforms.rest_bone, transforms.bones_of(rig))))
     bones = [(number, bone) for number, bone in bones if bone.use_deform] or bones
     ends = [end[:] for _, bone in bones for end in (bone.head_local, bone.tail_local)]
     numbers = np.repeat([number for number, _ in bones], 2) if bones else -1
