@@ -14,7 +14,7 @@ import numpy as np
 
 from ..numeric import interpolation, rotations
 from ..numeric.interpolation import Hermite
-from ..numeric.vectors import Array, cross, dot, norm, unit
+from ..numeric.vectors import Array, cross, dot, unit
 from ..poses import sampling
 from ..poses.chain import Chain, Poses, Step
 from ..poses.steps import Lift, Vector, facing_sign
@@ -145,7 +145,7 @@ def _solve(step: Towed, journey: Journey, earlier: tuple[Step, ...]) -> Trail:
         axes = _turned(vehicle.axes, angles)
         middle = (axes[..., 1:] + axes[..., :-1]) / 2
         pulled = _point(hitch, axes, -step.drawbar * (0, 1, 1))
-        moves = rotations.within(middle / norm(middle.swapaxes(0, 1))[:, None], np.diff(pulled))[:2]
+        moves = rotations.within(unit(middle.swapaxes(0, 1)).swapaxes(0, 1), np.diff(pulled))[:2]
         turns = 2 * np.arctan2(dot(np.diff(axes[0]), middle[1]), 2 * dot(middle[0], middle[0]))
         limits = np.array([[-JACK_KNIFE], [JACK_KNIFE]]) - angles[2]
         angles[2] += tractrix.headings(moves, turns, restarts, length, limits, bool(is_lap))
