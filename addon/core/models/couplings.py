@@ -55,16 +55,19 @@ def nose(
     points: Array,
     centre: Array,
     guess: Array,
+    is_named: bool,
     vehicle: Outline,
     standing: Sequence[Array],
     coupling: Array | None,
 ) -> Array:
-    """Picks a trailer's front: the end with the coupling, at the vehicle, or far from its axle."""
+    """Picks a trailer's front: by its coupling, how it stands, its names, or its drawbar."""
     if coupling is not None:
         return guess * (1 if (coupling - centre) @ guess > 0 else -1)
     for end in (guess, -guess):
         if _coupled_as_it_stands(_tip(points, end), end, vehicle, standing) is not None:
             return end
+    if is_named:
+        return guess
     ahead = (points - centre) @ guess
     return guess * (-1 if ahead.max() + ahead.min() < -0.05 * np.ptp(ahead) else 1)
 

@@ -38,6 +38,8 @@ class Vehicle(NamedTuple):
     length: float
     # The part whose tyres cannot roll, as they share a mesh.
     joined: int | None = None
+    # Whether the names of its parts say which end is its front.
+    has_named_front: bool = False
 
 
 def find(parts: Sequence[Part]) -> Vehicle | None:
@@ -56,13 +58,14 @@ def find(parts: Sequence[Part]) -> Vehicle | None:
     if len(found) < 2:
         return None
     across, hubs = _across(found), np.array([each.hub for each in found])
-    nose = _nose(parts, cloud, found, np.cross(across, _UP))
+    named = _named_front(parts, cloud, line := np.cross(across, _UP))
+    nose = line * named if named else _front_by_shape(cloud, found, line)
     spans = hubs @ np.transpose([nose, across])
     centre = (spans.min(axis=0) + spans.max(axis=0)) / 2 @ [nose, across] + floor * _UP
     wheels = [wheel for wheel in wheels if abs(wheel.tyre.axle @ across) > 0.6]
     if len(wheels) == 2 and abs((hubs[0] - hubs[1]) @ nose) > wheels[0].tyre.radius:
         _add_fork(parts, max(wheels, key=lambda wheel: wheel.tyre.hub @ nose), nose, centre, taken)
-    return Vehicle(wheels, nose, centre, float(np.ptp(cloud @ nose)), joined)
+    return Vehicle(wheels, nose, centre, float(np.ptp(cloud @ nose)), joined, bool(named))
 
 
 def count_wheels(parts: Sequence[Part]) -> int:
@@ -204,14 +207,17 @@ def _across(found: list[Tyre]) -> Array:
     return plans.snapped(best, np.eye(3), 1.0)
 
 
-def _nose(parts: Sequence[Part], cloud: Array, found: list[Tyre], line: Array) -> Array:
-    """Picks the end of a vehicle that is its front: by names, or else by how cars are built."""
+def _named_front(parts: Sequence[Part], cloud: Array, line: Array) -> int:
+    """Gives 1 or -1 for the end of a line that the parts' names call the front, or else 0."""
     places = np.array([(p.points.min(axis=0) + p.points.max(axis=0)) / 2 for p in parts])
+    named = names.forward_by_ends([part.name for part in parts], places) @ line[:2]
+    return int(np.sign(named)) if abs(named) > 0.05 * np.ptp(cloud @ line) else 0
+
+
+def _front_by_shape(cloud: Array, found: list[Tyre], line: Array) -> Array:
+    """Picks the end of a vehicle that is its front, by how cars are built."""
     ahead, heights = cloud @ line, cloud[:, 2] - cloud[:, 2].min()
     length = np.ptp(ahead)
-    named = names.forward_by_ends([part.name for part in parts], places) @ line[:2] / length
-    if abs(named) > 0.05:
-        return line * np.sign(named)
     shares = (ahead - ahead.min()) / length
     front, rear = (heights[end].max() / heights.max() for end in (shares > 0.85, shares < 0.15))
     roof = shares[heights > 0.85 * heights.max()]

@@ -123,7 +123,9 @@ def _fit(
     )
     if found:
         cloud, guess = _cloud(walker), found.vehicle
-        nose = couplings.nose(cloud, guess.centre, guess.nose, vehicle, *on_chassis())
+        nose = couplings.nose(
+            cloud, guess.centre, guess.nose, guess.has_named_front, vehicle, *on_chassis()
+        )
         with session.refresh_suspended():
             stances.stand_on(walker, guess.centre, nose)
     is_new = not walker.wheels
