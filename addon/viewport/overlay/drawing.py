@@ -124,7 +124,7 @@ def _draw_control_points(shown: Subject, style: LookProperties, scale: float) ->
         brushes.draw_dots(dots, scale)
         return
     brushes.draw_dots(dots, scale, _HIDDEN_ALPHA)
-    with brushes.where_in_sight(occlusion.allowance_pixels()):
+    with brushes.where_in_sight(3 * style.dot_size * scale):
         brushes.draw_dots(dots, scale)
 
 

@@ -73,13 +73,6 @@ def draw(
                 lambda: brushes.colored_line_batch(*walker_figures.speed_lines(chain)),
             )
             brushes.draw_colored_lines(lines, (style.curve_width + 3) * scale)
-        if may_back_up:
-            arrows = keep(
-                (uid, "reverse"),
-                chain,
-                lambda: brushes.line_batch(walker_figures.reverse_arrows(chain)),
-            )
-            brushes.draw_lines(arrows, style.reverse_color, (style.curve_width + 1) * scale)
         if shows_marks:
             look = style.mark_color[:], style.dot_size / 4
             dots = keep(
@@ -88,6 +81,13 @@ def draw(
                 lambda: brushes.dot_batch(figures.dots(walker_figures.time_marks(chain), *look)),
             )
             brushes.draw_dots(dots, scale)
+        if may_back_up:
+            arrows = keep(
+                (uid, "reverse"),
+                chain,
+                lambda: brushes.line_batch(walker_figures.reverse_arrows(chain)),
+            )
+            brushes.draw_lines(arrows, style.reverse_color, (style.curve_width + 1) * scale)
 
 
 def draw_views(shown: Subject, style: LookProperties, scale: float) -> None:

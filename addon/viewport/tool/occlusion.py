@@ -17,19 +17,18 @@ def is_see_through(context: Context) -> bool:
     return shading.type == "SOLID" and shading.show_xray
 
 
-def allowance_pixels() -> float:
-    """Gives how far behind a surface a place may be and still show, as a path on a ground does."""
-    return 2.5 * pick_radius()
+def is_hidden(context: Context, mouse: Array, place: Array, ignored: list[Object]) -> bool:
+    """Tells whether a place lies behind the surface under the mouse.
 
-
-def is_hidden(context: Context, place: Array, ignored: list[Object]) -> bool:
-    """Tells whether a surface lies in front of a place. Objects drawn as wires hide nothing."""
+    A place that lies on that surface is not hidden, and objects drawn as wires hide nothing.
+    """
     if is_see_through(context):
         return False
     view = View.of(context)
-    origin, direction = view.ray(pixel := view.pixels(place))
+    origin, direction = view.ray(mouse)
     wires = [obj for obj in context.visible_objects if obj.display_type in ("WIRE", "BOUNDS")]
-    if (hit := Surface(None, [*ignored, *wires]).hit(origin, direction)) is None:
+    if not (found := Surface(None, [*ignored, *wires]).hit_with_normal(origin, direction)):
         return False
-    depth_behind = (place - np.array(hit)) @ direction
-    return bool(depth_behind > allowance_pixels() * view.pixel_size(pixel, place))
+    hit, normal = np.array(found)
+    depth = (place - hit) @ normal * np.sign(normal @ direction)
+    return bool(depth > pick_radius() / 2 * view.pixel_size(mouse, hit))

@@ -41,7 +41,7 @@ def curve_under(context: Context, mouse: Array) -> float | None:
         return None
     sweeps = filter(None, map(lookup.sweep_of, session.objects_reading(edited.obj)))
     own = [edited.obj, *(each.id_data for each in sweeps if each.path == edited.obj)]
-    return None if occlusion.is_hidden(context, edited.world.position(t), own) else t
+    return None if occlusion.is_hidden(context, mouse, edited.world.position(t), own) else t
 
 
 def _spline_under(context: Context, mouse: Array) -> Object | None:
@@ -54,7 +54,9 @@ def _spline_under(context: Context, mouse: Array) -> Object | None:
     for each in sorted(splines, key=lambda each: each.obj != active):
         is_active = each.obj == active and each.obj.select_get()
         t = picking.curve_at(each.world, view, mouse, pick_radius() / (1 if is_active else 2))
-        if t is not None and not occlusion.is_hidden(context, each.world.position(t), [each.obj]):
+        if t is not None and not occlusion.is_hidden(
+            context, mouse, each.world.position(t), [each.obj]
+        ):
             return each.obj
     return None
 

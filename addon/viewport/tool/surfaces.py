@@ -46,11 +46,17 @@ class Surface:
 
     def hit(self, start: Array | Vector, heading: Array | Vector) -> Vector | None:
         """Gives the first position at which a ray hits a surface, or None."""
+        found = self.hit_with_normal(start, heading)
+        return found[0] if found else None
+
+    def hit_with_normal(
+        self, start: Array | Vector, heading: Array | Vector
+    ) -> tuple[Vector, Vector] | None:
         context = bpy.context
         origin, direction = Vector(np.array(start).tolist()), Vector(np.array(heading).tolist())
         depsgraph = context.evaluated_depsgraph_get()
         for _ in range(_MAX_SKIPPED_HITS):
-            found, place, _, _, obj, matrix = required(context.scene).ray_cast(
+            found, place, normal, _, obj, matrix = required(context.scene).ray_cast(
                 depsgraph, origin, direction
             )
             if not found:
@@ -58,7 +64,7 @@ class Surface:
             uid = obj.original.session_uid
             is_copy = uid in self._skipped_instances and matrix != obj.matrix_world
             if not (uid in self._skipped or is_copy):
-                return place
+                return place, normal
             origin = place + direction * max(1e-4, 2e-6 * place.length)
         return None
 

@@ -50,7 +50,13 @@ def test_a_hidden_point_is_dim_and_a_hidden_curve_leaves_the_click(ui):
     yield from ui.look((2.5, 0, 0), 10)
     yield from ui.click(bent().position(0.44))
     assert active().name == "Lid"
-    choose(named())
+    choose(named("Floor"))
+    yield from ui.look((2.5, 0, 0), 90)
+    yield from ui.click((3, -1, 0))
+    assert active().name == "Lid"
+    yield from ui.look((2.5, 0, 0), 14, (72, 0, 0))
+    yield from ui.click(bent().position(0.9))
+    assert active() == named()
 
 
 def test_each_hint_names_a_key_that_does_it(ui):
