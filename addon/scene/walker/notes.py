@@ -164,7 +164,7 @@ def _on_wheels(walker: WalkerSettings) -> list[str]:
     elif wheels.is_too_tight(walker):
         found.append(
             "A bend is tighter than the Steering Limit allows, so the wheels slip there. Widen it, "
-            "or back up there with Spline > Turning Point"
+            "or make its knot a Turning Point"
         )
     if (
         present
@@ -192,9 +192,7 @@ def _on_chase(walker: WalkerSettings) -> list[str]:
     journey = reading.last_journey(walker) if walker.chases else None
     if not (journey and len(turning_points.find(journey.motion.spline))):
         return []
-    return [
-        "At a turning point the camera passes over what it chases. Set Sideways to pass beside it"
-    ]
+    return ["At a turning point the camera passes over what it chases. Set Side to pass beside it"]
 
 
 def _on_turning_points(walker: WalkerSettings, head: WalkerSettings) -> list[str]:
@@ -250,7 +248,9 @@ def _on_towing(walker: WalkerSettings) -> list[str]:
         )
         found.append(text.format(tower.id_data.name))
     if (frame := wheels.jack_knife_frame(walker)) is not None:
-        text = rpt_("It would jack-knife on frame {:.0f}. Back up less far, or widen the bend")
+        text = rpt_(
+            "It would jack-knife (fold up) on frame {:.0f}. Back up less far, or widen the bend"
+        )
         found.append(text.format(frame))
     return found
 

@@ -32,7 +32,7 @@ _IMPORT_EXTENSIONS = (
     ".geojson",
 )
 _AXES = (
-    ("AUTO", "Format's Own", "Godot's for Godot and three.js, otherwise Blender's"),
+    ("AUTO", "Usual for the Format", "Godot's for Godot and three.js, otherwise Blender's"),
     ("BLENDER", "Blender", "Z up, right-handed"),
     ("UNITY", "Unity", "Y up, left-handed, turned as Unity turns imported models"),
     ("GODOT", "Godot, three.js", "Y up, right-handed"),
