@@ -1,6 +1,7 @@
 """Keeps a walker's native data true to its settings and its path."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from bpy.types import Object
 
@@ -26,7 +27,13 @@ from .vehicles import hitches, wheel_seats, wheels
 _DRAFT = " draft"
 
 
-def _refits() -> dict[int, tuple[Walk, pose_tables.Table]]:
+class _Refit(NamedTuple):
+    walk: Walk
+    table: pose_tables.Table
+    keeps_drivers: bool
+
+
+def _refits() -> dict[int, _Refit]:
     """Gives the walkers that need not be read again during the tool's drag."""
     return session.cache("walkers that need a table alone")
 
@@ -78,11 +85,11 @@ def _measure_tower(tower: WalkerSettings) -> None:
         hitches.seat_hitch(tower)
 
 
-def _refit(walk: Walk, table: pose_tables.Table) -> None:
+def _refit(walk: Walk, table: pose_tables.Table, keeps_drivers: bool) -> None:
     walker, host = walk.walker, walk.walker.carrier or walk.walker.id_data
     walk = replace(walk, scaled=scaled_path.of(walk.path, walker))
     require_length(walk.scaled.spline)
-    if not _goes_by_share(walk) or walk.is_indexed_by_time:
+    if not keeps_drivers:
         parts = constraints.parts_of(host)
         drivers.output(walker, host, parts).write("", drivers.channels_of(walk, parts, None))
     pose_tables.provide(walk, host, table)
@@ -119,7 +126,7 @@ def _put_on_path(walk: Walk) -> None:
     is_simple = can_wait and not walk.is_indexed_by_time
     is_vehicle = walk.is_draft and walk.chassis and not (walk.sight or walk.playback.deforms)
     if session.is_own_drag and (is_simple or is_vehicle):
-        _refits()[walker.id_data.session_uid] = walk, wanted
+        _refits()[walker.id_data.session_uid] = _Refit(walk, wanted, is_simple)
 
     for obj in {walker.id_data, host}:
         obj.update_tag(refresh={"OBJECT"})

@@ -1,5 +1,6 @@
 """Writes the actions that hold a walker's poses. Walkers that need the same one share it."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import bpy
@@ -32,8 +33,8 @@ _KEY = "splinewalk_table"
 class Table(NamedTuple):
     """What a table holds."""
 
-    # Plain values that differ whenever the poses do, the path aside.
-    identity: object
+    # A digest that differs whenever the poses do, apart from the path.
+    identity: str
     headings: tuple[int, ...]
     axes: tuple[str, str]
     rotates: bool
@@ -55,7 +56,9 @@ def describe(walk: Walk) -> Table:
         scale = tuple(float(sign * size) for sign in scale)
     is_delicate = walk.chassis or walk.walker.id_data.type == "CAMERA"
     return Table(
-        identity=walk.digest if walk.is_indexed_by_time else (walk.steps, bool(walk.pace.gears)),
+        identity=walk.digest
+        if walk.is_indexed_by_time
+        else digests.of((walk.steps, bool(walk.pace.gears))),
         headings=walk.journey.motion.headings,
         axes=playback.axes,
         rotates=rotates,
@@ -70,7 +73,7 @@ def describe(walk: Walk) -> Table:
 def provide(walk: Walk, host: Object, table: Table) -> None:
     """Gives the host's Walk part this table, never changing one that another still needs."""
     part = required(constraints.walk_part(host))
-    name = digests.of(walk.scaled.digest, table)
+    name = _name(walk.scaled.digest, table)
     held = action = part.action
     if not action or digest_of(action) != name or action.library:
         action = _known().get(name)
@@ -90,6 +93,11 @@ def provide(walk: Walk, host: Object, table: Table) -> None:
     compat.choose_first_slot(part)
     walk.walker.table = name
     offer(action)
+
+
+@lru_cache(maxsize=16)
+def _name(path_digest: str, table: Table) -> str:
+    return digests.of(path_digest, table)
 
 
 def _known() -> dict[str | None, Action]:
