@@ -99,6 +99,30 @@ class Integral:
             x[hard] = polynomials.rising_root(series[:, hard], -ends, ends, guess, 1e-10)
         return self._part[interval], self._low[interval] + (x + 1) * self._radius[interval]
 
+    def locate_densely(self, value: Array) -> tuple[Array, Array]:
+        """Works as locate(), to 1e-10 of the total. It is quicker for very many values."""
+        interval = span_of(self._before, value)
+        series, is_close = self._inverses
+        share = ratio(value - self._before[interval], self._amounts[interval])
+        u = polynomials.evaluate(series.take(interval, axis=1, mode="clip"), 2 * share - 1)
+        part = self._part[interval]
+        if len(rest := np.flatnonzero(~is_close[interval] | (share <= 0) | (share >= 1))):
+            part[rest], u[rest] = self.locate(value[rest])
+        return part, u
+
+    @cached_property
+    def _inverses(self) -> tuple[Array, Array]:
+        """Gives each interval's u as a power series of its value, and whether that is close."""
+        x = _NODES[:, None]
+        y = 2 * ratio(polynomials.evaluate(self._series[:, None], x), self._amounts) - 1
+        y = np.where((np.diff(y, axis=0) > 1e-3).all(axis=0), y, x)
+        series = polynomials.through(y, self._low + (x + 1) * self._radius)
+        between = (x[1:] + x[:-1]) / 2
+        values = polynomials.evaluate(self._series[:, None], between)
+        u = polynomials.evaluate(series[:, None], 2 * ratio(values, self._amounts) - 1)
+        errors = np.abs((u - self._low) / self._radius - 1 - between).max(axis=0)
+        return series, (errors * self._amounts <= 1e-10 * self.total) & (errors < 1e-6)
+
     @cached_property
     def _inverse_fits(self) -> Array:
         """Gives for each interval a cubic c, so that y + (1 - y²) c(y) estimates its inverse."""

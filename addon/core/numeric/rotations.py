@@ -35,8 +35,9 @@ def facing(forward_axis: str, up_axis: str) -> Array:
 def matrices(frames: Array, own_axes: Array) -> Array:
     """Gives (row, column, n) rotations that align an object's axes, from facing(), with frames."""
     along = np.abs(own_axes).argmax(axis=0)
-    columns = frames[along]
-    columns *= own_axes.sum(axis=0)[:, None, None]
+    columns = np.empty(frames.shape)
+    for column, axis, sign in zip(columns, along, own_axes.sum(axis=0), strict=True):
+        np.multiply(frames[axis], sign, out=column)
     return columns.transpose(1, 0, 2)
 
 

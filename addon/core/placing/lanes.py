@@ -9,6 +9,9 @@ from ..splines.pacing import require_length
 from ..splines.spline import Spline
 from .options import PlacingOptions
 
+# From this many copies to a curve, a fitted inverse of the length is worth making.
+_DENSE = 50
+
 
 class Lanes:
     def __init__(
@@ -40,7 +43,9 @@ class Lanes:
     def locate(self, distance: Array) -> tuple[Array, Array]:
         # The nudge keeps a copy that is on a corner from facing back along the curve before it.
         distance, length = distance + 1e-13 * self.spline.length, self.spline.length
-        return self.spline.cubics.arc.locate(distance % length if self.spline.loop else distance)
+        arc, is_dense = self.spline.cubics.arc, len(distance) > _DENSE * self.spline.curve_count
+        locate = arc.locate_densely if is_dense else arc.locate
+        return locate(distance % length if self.spline.loop else distance)
 
     def at(self, curve: Array, u: Array, side: int) -> tuple[Array, Array]:
         """Gives the positions and frames in one side's lane."""

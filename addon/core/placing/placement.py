@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numeric import checks, rotations
-from ..numeric.vectors import Array, dot, in_chunks, norm, unit
+from ..numeric.vectors import CHUNK, Array, dot, in_chunks, norm, unit
 from ..splines import riding
 from ..splines.pacing import PaceMap
 from ..splines.spline import Spline
@@ -100,13 +100,15 @@ def distances(lanes: Lanes, whole_loop: bool) -> Array:
 
 
 def _at_distances(lanes: Lanes, spread: Array, side: int) -> Array:
-    def rows(distance: Array, copy: Array, item: Array) -> Array:
-        position, frames = lanes.at(*lanes.locate(distance), side)
-        parts = copy_transforms(lanes, side, copy, item, position, frames)
-        return np.vstack([*parts, item, distance, np.full(len(item), side)])
-
     count = len(spread)
-    return in_chunks(rows, spread, np.arange(count), lanes.options.choose(count, side))
+    rows, copy, item = np.empty((13, count)), np.arange(count), lanes.options.choose(count, side)
+    rows[10], rows[11], rows[12] = item, spread, side
+    for start in range(0, count, CHUNK):
+        part = slice(start, start + CHUNK)
+        position, frames = lanes.at(*lanes.locate(spread[part]), side)
+        transforms = copy_transforms(lanes, side, copy[part], item[part], position, frames)
+        rows[:3, part], rows[3:7, part], rows[7:10, part] = transforms
+    return rows
 
 
 class Links(NamedTuple):

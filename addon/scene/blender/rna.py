@@ -10,6 +10,8 @@ from ...core.numeric.vectors import Array
 
 _INTERFACE = {"active", "is_active", "select", "show_expanded"}
 
+_MANY = 1000
+
 
 def get(items: Any, name: str, width: int = 0, dtype: type = np.float32) -> Array:
     array: Array = np.empty((len(items), width) if width else len(items), dtype)
@@ -18,6 +20,11 @@ def get(items: Any, name: str, width: int = 0, dtype: type = np.float32) -> Arra
 
 
 def put(items: Any, name: str, array: Array, dtype: type = np.float32) -> None:
+    if np.ndim(array) == 2 and len(array) > _MANY and np.isfortran(array):
+        # NumPy is slow to transpose an array with short rows, and quick to copy its columns.
+        columns, array = array.T, np.empty(array.shape, dtype)
+        for index, column in enumerate(columns):
+            array[:, index] = column
     items.foreach_set(name, np.ascontiguousarray(array, dtype).reshape(-1))
 
 

@@ -84,6 +84,16 @@ def test_nearest_is_never_beaten_by_dense_samples(seed):
     assert (ours <= sampled + 1e-9).all()
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_the_dense_inverse_agrees_with_the_exact_one(seed):
+    points = np.random.default_rng(seed).normal(size=(10, 3))
+    points[1 + seed % 2] = points[0]
+    arc = Spline.bezier(points).cubics.arc
+    wanted = np.linspace(-0.1, 1.1, 5000) * arc.total
+    found = arc.value(*arc.locate_densely(wanted))
+    np.testing.assert_allclose(found, wanted.clip(0, arc.total), rtol=0, atol=1e-9 * arc.total)
+
+
 def test_nearest_copes_with_a_tie_between_every_curve():
     circle = ring(2.0, knots=200)
     found = circle.position(circle.nearest(np.zeros((300, 3))))
