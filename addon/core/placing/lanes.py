@@ -28,7 +28,7 @@ class Lanes:
         require_length(spline)
         begin, end = options.start * spline.length, options.end * spline.length
         if end < begin and not spline.loop:
-            raise checks.SplineError("Start is after End. Only a loop allows that")
+            raise checks.SplineError("Start lies after End. Only a loop allows that")
         return begin, end + spline.length * (end < begin)
 
     @property

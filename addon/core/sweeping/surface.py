@@ -61,7 +61,7 @@ class Surface:
         checks.positive(options.tolerance, "the tolerance")
         checks.positive(options.tile_size, "the tile size")
         if options.end < options.start and not spline.loop:
-            raise checks.SplineError("Start is after End. Only a loop allows that")
+            raise checks.SplineError("Start lies after End. Only a loop allows that")
         self._options, self._draped_on = options, ground if options.drape else None
         solids = profiles.solids(outlines)
         holes = {hole for solid in solids for hole in solid[1:]}

@@ -253,9 +253,7 @@ def part_to_chassis(walker: WalkerSettings, part: Owner, basis: Array | None = N
     matrix = rest_in(part, walker.id_data, basis)
     if matrix is None or not transforms.hangs_from(part, body):
         raise SplineError(
-            rpt_("“{}” is not a child of “{}”. Parent it to that first").format(
-                part.name, body.name
-            )
+            rpt_("“{}” is no child of “{}”. Parent it to that first").format(part.name, body.name)
         )
     if not isinstance(body, Object):
         matrix = (
