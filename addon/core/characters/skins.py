@@ -48,4 +48,5 @@ class Skin(NamedTuple):
         # Skinning is linear in the matrices, so all poses take one matrix product.
         terms = spread[:, :, None] * np.c_[self.points, np.ones(len(self.points))][:, None]
         factors = with_rig[:, used, :3].transpose(1, 3, 0, 2).reshape(4 * len(used), 3 * count)
-        return (terms.reshape(len(terms), -1) @ factors).reshape(-1, count, 3).swapaxes(0, 1)
+        points = (terms.reshape(len(terms), -1) @ factors).reshape(-1, count, 3)
+        return np.ascontiguousarray(points.swapaxes(0, 1))

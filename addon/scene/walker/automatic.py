@@ -17,6 +17,7 @@ from ..settings.walker_settings import WalkerSettings
 from ..spline import conversion
 from ..sync import propagate, rollback
 from . import fitting, walking
+from .characters import figures
 from .fitting import Wishes
 from .model import finding, roots, shapes
 from .model.finding import Model
@@ -54,7 +55,7 @@ def add(
     """
     context.view_layer().update()
     bone = given.get("bone", "")
-    with conversion.as_spline(path), rollback.on_error() as undo:
+    with conversion.as_spline(path, keep_nurbs=True), rollback.on_error() as undo:
         models = finding.models_of(selected, path) if wishes and not bone else []
         objects = []
         for model in models or [Model([obj], []) for obj in selected]:
@@ -71,7 +72,8 @@ def add(
             shared: Values = {"gap": gap} if len(objects) > 1 else {}
             walking.add(objects, path, [_chosen(o, path, given) | shared | given for o in objects])
         fitted = [obj for obj in new if wishes and not bone and stands_in_scene(obj)]
-        reports = [_fit(obj, given, wishes or Wishes()) for obj in fitted]
+        with figures.sampling_once():
+            reports = [_fit(obj, given, wishes or Wishes()) for obj in fitted]
         return Outcome(leader, list(filter(None, reports)))
 
 

@@ -153,6 +153,11 @@ def test_a_hook_is_not_followed_and_the_panel_says_so():
     assert any("NURBS" in note for note in api.problems(walker))
 
 
+def test_a_script_can_ask_for_what_the_button_does():
+    api.add_walker(empty(), path := nurbs_path(), automatic=True)
+    assert path.data.splines[0].type == "NURBS"
+
+
 def test_scripts_convert():
     first, second, third = nurbs_path(), nurbs_path(), nurbs_path()
     api.add_walker(obj := empty(), first)

@@ -1,9 +1,9 @@
 """Shows where a figure's points are in the course of a clip, in the axes of its chassis."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 from bpy.types import Key, Object
@@ -18,6 +18,9 @@ from . import clips
 from .clips import Clip
 
 _MOST_POINTS = 6000
+_Sample = TypeVar("_Sample")
+# While sampling_once() is open, this holds one table of skins and poses.
+_samples: list[dict[object, object]] = []
 
 
 class Motion(NamedTuple):
@@ -47,14 +50,37 @@ def rig_to_chassis(walker: WalkerSettings, rig: Object) -> Array:
     )
 
 
+@contextmanager
+def sampling_once() -> Iterator[None]:
+    """Opens a block in which no mesh or rig is edited, so each is sampled only once."""
+    _samples.append({})
+    try:
+        yield
+    finally:
+        _samples.pop()
+
+
+def _once(key: object, sample: Callable[[], _Sample]) -> _Sample:
+    known = _samples[-1] if _samples else {}
+    if key not in known:
+        known[key] = sample()
+    return cast(_Sample, known[key])
+
+
 class Figure:
     def __init__(self, walker: WalkerSettings, rig: Object, play: clips.Player) -> None:
-        self.walker, self.rig, self.play = walker, rig, play
-        skin = shapes.skin_of(rig, shapes.family(walker.id_data), _MOST_POINTS)
+        self.walker, self.rig, self._play = walker, rig, play
+        family = shapes.family(walker.id_data)
+        key = "skin", rig.session_uid, *(each.session_uid for each in family)
+        skin = _once(key, lambda: shapes.skin_of(rig, family, _MOST_POINTS))
         # What is seen of an armature with no mesh is its bones.
         self.has_mesh = bool((skin.bones[:, 0] >= 0).any() or (len(skin.points) and not rig.pose))
         self.skin = skin if self.has_mesh else _bone_ends(rig)
         self.from_rest = np.linalg.inv(shapes.rest_matrices(rig))
+
+    def play(self, clip: Clip, shares: Array) -> clips.Poses:
+        key = "poses", self.rig.session_uid, clip.digest, shares.tobytes()
+        return _once(key, lambda: self._play(clip, shares))
 
     def to_chassis(self, poses: clips.Poses) -> Array:
         """Gives the matrix from the rig's space to the chassis, for each of these poses."""
