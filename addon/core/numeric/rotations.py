@@ -36,8 +36,8 @@ def matrices(frames: Array, own_axes: Array) -> Array:
     """Gives (row, column, n) rotations that align an object's axes, from facing(), with frames."""
     along = np.abs(own_axes).argmax(axis=0)
     columns = np.empty(frames.shape)
-    for column, axis, sign in zip(columns, along, own_axes.sum(axis=0), strict=True):
-        np.multiply(frames[axis], sign, out=column)
+    for column, sign in enumerate(own_axes.sum(axis=0)):
+        np.multiply(frames[along[column]], sign, out=columns[column])
     return columns.transpose(1, 0, 2)
 
 
