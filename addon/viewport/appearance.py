@@ -78,7 +78,9 @@ class LookProperties:
     curve_width: _pixel_property(
         "Curve Width", "Width of the spline, before the interface's scale", 2
     )
-    dot_size: _pixel_property("Dot Size", "Width of a knot's dot, before the interface's scale", 9)
+    dot_size: _pixel_property(
+        "Dot Size", "Width of a knot's dot, before the interface's scale", 10.5
+    )
     pick_radius: _pixel_property(
         "Pick Radius", "How near a click must be to a point or the spline", 12
     )

@@ -68,6 +68,7 @@ def test_dots_show_modes_the_first_knot_and_the_selection_on_top():
     by_x = rows[np.argsort(rows[:, 0])]
     assert by_x[:, 3:6].tolist() == [[1, 1, 1]] * 2 + [[1, 1, 0]] * 3 + [[0, 1, 1]] * 2
     assert by_x[::3, 9].tolist() == [10, 5, 5]
+    assert by_x[:, 11].tolist() == [0, 1, 1, 0, 1, 1, 0] and by_x[1, 9] < 4
     assert rows[-1, 0] == 2 and tuple(rows[-1, 6:9]) == LOOK.selected_color
 
 

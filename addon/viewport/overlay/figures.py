@@ -132,7 +132,7 @@ def control_dots(spline: Spline, selected: Array, look: LookProperties) -> Array
         np.full(len(knot), MIRRORED) if shape.kind == "WAYPOINTS" else shape.values["mode"][knot]
     )
     fills = np.array([look.free_color, look.aligned_color, look.mirrored_color])[modes]
-    radius = look.dot_size / 2 * np.where(slot == KNOT, 1.15 * (1 + (knot == 0)), 0.68)
+    radius = look.dot_size / 2 * np.where(slot == KNOT, 1 + (knot == 0), 0.6)
     chosen = selected[knot, slot]
     rings = np.where(chosen[:, None], look.selected_color[:], _DARK)
     widths = np.where(chosen, 3.0, 1.2)
