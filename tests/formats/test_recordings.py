@@ -297,10 +297,16 @@ def test_an_outline_has_straight_edges(load):
 
 
 @pytest.mark.parametrize(
-    ("code", "place"), [(25832, (8, 46)), (32756, (151, -33)), (32610, (-121, 70)), (3857, (8, 46))]
+    ("code", "projection", "place"),
+    [
+        (25832, "+proj=utm +zone=32 +ellps=GRS80", (8, 46)),
+        (32756, "+proj=utm +zone=56 +south +ellps=WGS84", (151, -33)),
+        (32610, "+proj=utm +zone=10 +ellps=WGS84", (-121, 70)),
+        (3857, "+proj=webmerc +ellps=WGS84", (8, 46)),
+    ],
 )
-def test_a_stated_coordinate_system_against_pyproj(load, code, place):
-    metres = pyproj.Transformer.from_crs(4326, code, always_xy=True).transform(*place)
+def test_a_stated_coordinate_system_against_pyproj(load, code, projection, place):
+    metres = pyproj.Proj(projection)(*place)
     line = {"type": "LineString", "coordinates": [metres, [metres[0] + 100, metres[1]]]}
     system = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{code}"}}
     (record,), _ = load("a.geojson", json.dumps(line | {"crs": system}))
