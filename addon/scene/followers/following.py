@@ -33,7 +33,7 @@ def require_path(follower: Object, path: Object | None, bone: str = "") -> Objec
     if follower in _dependencies(path) and transforms.moves_with(path, follower, bone):
         raise SplineError(
             rpt_(
-                "“{}” cannot follow “{}”, because that path moves with it. Clear the path's "
+                "“{}” cannot follow “{}”, whose position depends on it. Clear the path's parent "
                 "parent or constraint"
             ).format(follower.name, path.name)
         )
