@@ -34,7 +34,7 @@ def require_path(follower: Object, path: Object | None, bone: str = "") -> Objec
         raise SplineError(
             rpt_(
                 "“{}” cannot follow “{}”, whose position depends on it. Clear the path's parent "
-                "parent or constraint"
+                "or constraint"
             ).format(follower.name, path.name)
         )
     if spine_of(path):
