@@ -205,7 +205,7 @@ def files(ui: Driver, api: Any) -> Steps:
         bpy.ops.splinewalk.import_file("INVOKE_DEFAULT", filepath=str(file))
     yield from ui.settle()
     # Below its title, which is the temporary file's path.
-    save_png(Path(FOLDER, "files.png"), ui.screen()[232:622, 228:564])
+    save_png(Path(FOLDER, "files.png"), ui.screen()[232:648, 228:564])
     yield from ui.key("ESC")
 
 

@@ -1,7 +1,7 @@
 """Holds what the operators that act on selected objects share."""
 
 from bpy.props import BoolProperty
-from bpy.types import Context, Object
+from bpy.types import Context, Event, Object
 
 from ..core import SplineError
 from ..core.translation import rpt_
@@ -11,7 +11,7 @@ from ..scene.session import lookup, membership
 from ..scene.spline import conversion
 from ..viewport import subject
 from ..viewport.tool import toolbar
-from ..viewport.tool.operator_base import Choosing, Command
+from ..viewport.tool.operator_base import Choosing, Command, OperatorResult
 
 # In metres.
 _WIDEST_PROFILE = 25.0
@@ -68,6 +68,11 @@ class AddCommand(ObjectCommand, Choosing):
 
     def add(self, context: Context, path: Object, others: list[Object]) -> None:
         raise NotImplementedError
+
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
+        result = super().invoke(context, event)
+        subject.deselect_followed_points(context)
+        return result
 
     def run(self, context: Context) -> None:
         path, others = path_and_others(context)

@@ -168,4 +168,3 @@ def activate(context: Context, *objects: Object) -> None:
     for obj in filter(in_layer.__contains__, reversed(objects)):
         obj.select_set(True)
         layer_objects.active = obj
-    deselect_followed_points(context)

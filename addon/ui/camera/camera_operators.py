@@ -260,6 +260,7 @@ class SPLINEWALK_OT_chase(ObjectCommand, Choosing):
         self.choose(**chasing.usual_place(*pair)._asdict())
         chasing.add(*pair, chasing.Place(self.distance, self.height, self.side))
         subject.activate(context, pair[0])
+        subject.deselect_followed_points(context)
 
 
 def camera_and_walker(context: Context) -> tuple[Object, Object] | None:

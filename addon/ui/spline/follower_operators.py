@@ -44,6 +44,7 @@ class SPLINEWALK_OT_select_follower(ObjectCommand):
         if not (chosen := followers_of(path)[self.index : self.index + 1]):
             raise SplineError("The spline has no such follower")
         subject.activate(context, _require_selectable(context, chosen[0]))
+        subject.deselect_followed_points(context)
 
 
 class SPLINEWALK_OT_edit_path(ObjectCommand):

@@ -39,7 +39,7 @@ def test_fly_through_from_an_empty_scene(ui):
     yield from ui.press_button("update_view", 0.4)
     near(matrix_at(camera, 73), revised, 2e-3)
     bpy.context.scene.frame_set(100)
-    yield from ui.press_button("arrive_here")
+    yield from ui.press_button("arrive_here", 0.3)
     near(matrix_at(camera, 100), revised, 2e-3)
     bpy.context.window_manager.splinewalk.show_speed = True
     yield from ui.look((3, 1, 2), 32, (50, 0, 20))

@@ -99,7 +99,7 @@ def test_the_import_dialog_shows_the_columns_and_takes_a_correction(ui):
         for row, letter in ((486, "x"), (447, "y")):
             yield from ui.click((560, row))
             yield from ui.type(letter)
-        yield from ui.click((560, 174))
+        yield from ui.click((560, 148))
         near(api.read(named("route")).points, [(1, 0.5, 0), (3, 2, 0), (4, 1, 0)], 0)
 
 
