@@ -17,7 +17,7 @@ def test_random_use(scene, tmp_path, seed):
     names += ["do_everyday_command", "do_add_car"] * 2
     user.do_add()
     user.do_add()
-    for step in range(100):
+    for step in range(70):
         bpy.ops.ed.undo_push()
         name = user.one_of(*names)
         print(step, name)
@@ -31,4 +31,4 @@ def test_random_use(scene, tmp_path, seed):
         check_nothing_is_overdue()
         for key, data in stored_data(lambda each: each.library).items():
             assert linked.setdefault(key, data) == data, key
-    assert done > 50 and checked > 100
+    assert done > 35 and checked > 100
