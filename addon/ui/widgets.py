@@ -1,8 +1,6 @@
 """Draws the pieces of layout that several panels share."""
 
 import textwrap
-from collections.abc import Callable
-from itertools import islice
 from typing import TYPE_CHECKING
 
 import bpy
@@ -19,6 +17,8 @@ from ..viewport import appearance
 
 if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import IconItems
+
+_MOST_ASKED = 64
 
 
 def message(layout: UILayout, text: str | None, icon: "IconItems" = "ERROR") -> None:
@@ -70,10 +70,20 @@ def convert_button(layout: UILayout, reason: str) -> None:
     layout.operator("splinewalk.convert", icon="OUTLINER_OB_CURVE")
 
 
-def several_selected_hint(layout: UILayout, settings_of: Callable[[Object], object]) -> None:
+def is_another_selected(obj: Object, kind: str) -> bool:
+    """Tells whether a second follower of this kind is selected.
+
+    Blender goes through every object to list the selection, so a few followers are asked instead.
+    """
+    uids = {key.uid for key in session.inputs if key.kind == kind} - {obj.session_uid}
+    if len(uids) > _MOST_ASKED:
+        return any(each.session_uid in uids for each in bpy.context.selected_objects)
+    return any(each.select_get() for each in session.objects.find_all(uids))
+
+
+def several_selected_hint(layout: UILayout, obj: Object, kind: str) -> None:
     """Says how to change a setting on all the selected followers, if several are selected."""
-    selected = bpy.context.selected_objects
-    if len(list(islice(filter(settings_of, selected), 2))) > 1:
+    if is_another_selected(obj, kind):
         hint(layout, "Hold Alt as you change a setting, to change it on all that are selected")
 
 

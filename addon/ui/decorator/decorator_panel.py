@@ -56,7 +56,7 @@ def draw(layout: UILayout, context: Context) -> None:
     elif not decorator.items:
         message(layout, "Press + to add an object or a collection to copy", "INFO")
     layout.enabled = not lookup.locked_message(decorator)
-    several_selected_hint(layout, lookup.decorator_of)
+    several_selected_hint(layout, obj, "DECORATOR")
     path_field(layout, decorator)
     row = layout.row()
     row.template_list(

@@ -30,7 +30,7 @@ def draw(layout: UILayout, context: Context) -> None:
     messages(layout, obj, "SWEEP")
     deformation_button(layout, sweep.path)
     layout.enabled = not lookup.locked_message(sweep)
-    several_selected_hint(layout, lookup.sweep_of)
+    several_selected_hint(layout, obj, "SWEEP")
     path_field(layout, sweep)
     fields(layout, sweep, "profile", *_PROFILE_FIELDS[sweep.profile], "material", "tile_size")
 

@@ -23,6 +23,7 @@ from ..widgets import (
     fields,
     ground_field,
     hint,
+    is_another_selected,
     keyed_fields,
     message,
     messages,
@@ -79,7 +80,7 @@ def draw(layout: UILayout, context: Context) -> None:
         hint(layout, "The path places it. To move it by hand, switch on Own Motion")
     if walker.signature and head == walker:
         _draw_duration(layout, walker)
-    _draw_sections(layout, context, walker, head)
+    _draw_sections(layout, walker, head)
 
     column = layout.column(align=True)
     if obj.type not in ("CAMERA", "LIGHT"):
@@ -87,9 +88,7 @@ def draw(layout: UILayout, context: Context) -> None:
     _draw_last_buttons(column)
 
 
-def _draw_sections(
-    layout: UILayout, context: Context, walker: WalkerSettings, head: WalkerSettings
-) -> None:
+def _draw_sections(layout: UILayout, walker: WalkerSettings, head: WalkerSettings) -> None:
     if head == walker and (body := section(layout, "Start and Pace", "walker")):
         _draw_timing(body, walker)
     if body := section(layout, "Aim", "walker"):
@@ -97,23 +96,19 @@ def _draw_sections(
     if body := section(layout, "Lane and Ground", "walker"):
         keyed_fields(body, walker, "sideways", "upward", "influence")
         ground_field(body, walker, "ground_smoothing")
-    if (
-        head == walker
-        and _has_company(context, walker)
-        and (body := section(layout, "Convoy", "walker"))
-    ):
+    if head == walker and _has_company(walker) and (body := section(layout, "Convoy", "walker")):
         fields(body, walker, "leader", "gap")
     _draw_vehicle(layout, walker)
     if walker.stride_rig and (body := section(layout, "Stride", "walker")):
         _draw_stride(body, walker, walker.stride_rig)
 
 
-def _has_company(context: Context, walker: WalkerSettings) -> bool:
+def _has_company(walker: WalkerSettings) -> bool:
     """Tells whether a walker is in a convoy, or the user selected a second walker to make one."""
     obj = walker.id_data
     if walker.leader or any(not each.chases for each in convoys.trailing(obj)):
         return True
-    return any(lookup.walker_of(each) for each in context.selected_objects if each != obj)
+    return is_another_selected(obj, "WALKER")
 
 
 def _draw_last_buttons(layout: UILayout) -> None:
