@@ -220,6 +220,8 @@ class Lean(Step):
     gravity: float
     # A camera that looks across the path leans less, and one that looks back leans the other way.
     by_direction: bool = False
+    # A tyre rolls onto its edge: half the width of its flat tread, and the radius of that edge.
+    tyre: tuple[float, float] = (0.0, 0.0)
 
     needs_time: ClassVar[bool] = True
 
@@ -236,8 +238,9 @@ class Lean(Step):
         )
         sense = dot(forward, spline.cubics.direction(*sampling.locate(spline, poses.distance)[:2]))
         sense = sense if self.by_direction else np.sign(sense)
-        up = rotations.twist(up, forward, -sense * angle)
-        return poses._replace(axes=rotations.frames_from(forward, up))
+        rise = self.tyre[0] * np.abs(np.sin(angle)) + self.tyre[1] * (1 - np.cos(angle))
+        axes = rotations.frames_from(forward, rotations.twist(up, forward, -sense * angle))
+        return poses._replace(position=poses.position + up * rise, axes=axes)
 
 
 @dataclass(frozen=True)

@@ -73,6 +73,13 @@ class Chassis(NamedTuple):
         return bool(np.ptp(self.treads[0][1]) < 0.1 * self.wheelbase)
 
     @property
+    def tyre_section(self) -> tuple[float, float]:
+        """Half the width of a tyre's flat tread, and the radius of its rounded edge."""
+        half = min(wheel.width for wheel in self.wheels) / 2
+        edge = min(half, 0.2 * self.mean_radius)
+        return half - edge, edge
+
+    @property
     def mean_radius(self) -> float:
         return float(np.mean([wheel.radius for wheel in self.wheels]))
 

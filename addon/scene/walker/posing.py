@@ -69,7 +69,8 @@ def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surrounding
     is_bike = bool(chassis and walker.suspension and chassis.is_single_track)
     if can_lean and not level and (amount := settings.read("bank") or 1.0 * is_bike):
         gravity = _GRAVITY / membership.scene_of(walker.id_data).unit_settings.scale_length
-        found.append(steps.Lean(amount, walker.bank_limit, gravity, bool(given.views)))
+        tyre = chassis.tyre_section if chassis and is_bike else (0.0, 0.0)
+        found.append(steps.Lean(amount, walker.bank_limit, gravity, bool(given.views), tyre))
     if chassis:
         found.append(steps.Pivot(chassis.pivot))
     if chassis and given.faces_forward and not is_bike:
