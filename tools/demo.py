@@ -55,7 +55,7 @@ def render(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     scene = bpy.context.scene
     # Cycles, because it needs no graphics driver.
-    scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 4, False
+    scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 3, False
     scene.render.resolution_x, scene.render.resolution_y = 426, 240
     scene.render.use_persistent_data = True
     scene.cycles.max_bounces = 1
