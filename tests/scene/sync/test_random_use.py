@@ -8,8 +8,10 @@ from oracle import check_nothing_is_overdue, check_scene, stored_data
 from random_user import User
 from splinewalk.core import SplineError
 
+SEEDS = int(os.environ.get("RANDOM_USE_SEEDS", 3 if os.environ.get("CI") else 1))
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("RANDOM_USE_SEEDS", 3))))
+
+@pytest.mark.parametrize("seed", range(SEEDS))
 def test_random_use(scene, tmp_path, seed):
     user, linked, checked, done = User(seed, tmp_path), {}, 0, 0
     names = [name for name in dir(user) if name.startswith("do_")]
