@@ -203,8 +203,7 @@ class SPLINEWALK_OT_arrive_here(Choosing):
 
 
 class SPLINEWALK_OT_hold(Command):
-    """Stay at the selected knot for a while after arriving. The later arrivals move by "
-    "the same time"""
+    """Stay at the selected knot for a while. The later arrivals move by the same time"""
 
     bl_idname = "splinewalk.hold"
     bl_label = "Hold"
