@@ -41,6 +41,13 @@ class Track:
             ups=None if self.ups is None else self.ups[which],
         )
 
+    def with_heights(self, usual: float) -> Array:
+        """Gives the points with missing heights blended in, or all at the usual height."""
+        heights = self.points[:, 2]
+        rows, known = np.arange(len(heights)), np.isfinite(heights)
+        filled = np.interp(rows, rows[known], heights[known]) if known.any() else 0 * rows + usual
+        return np.c_[self.points[:, :2], filled]
+
     def timed(self, seconds: Array | None) -> "Track":
         return replace(self, seconds=None if seconds is None else lambda: seconds)
 

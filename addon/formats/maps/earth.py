@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core import SplineError
 from ...core.numeric import checks
-from ...core.numeric.vectors import Array, norm
+from ...core.numeric.vectors import norm
 from ...core.translation import rpt_
 from ..recordings import cleaning, fixes
 from ..records import ImportOptions, Origin, Record, require_few_enough
@@ -30,7 +30,7 @@ def records(tracks: list[Track], options: ImportOptions, notes: list[str]) -> li
         notes.append("Missing heights were filled in")
     placed = []
     for track in _above_sea(usable, origin, notes):
-        points = geodesy.east_north_up(_with_heights(track.points, origin[2]), origin)
+        points = geodesy.east_north_up(track.with_heights(origin[2]), origin)
         if norm(points[0]) > _ANOTHER_PLACE:
             notes.append(
                 rpt_(
@@ -92,13 +92,3 @@ def _above_sea(tracks: list[Track], origin: Origin, notes: list[str]) -> list[Tr
         return tracks
     lift = np.array([0, 0, origin[2]])
     return [replace(each, points=each.points + lift * each.is_above_ground) for each in tracks]
-
-
-def _with_heights(places: Array, usual: float) -> Array:
-    rows = np.flatnonzero(~np.isnan(places[:, 2]))
-    filled = (
-        np.interp(np.arange(len(places)), rows, places[rows, 2])
-        if len(rows)
-        else np.full(len(places), usual)
-    )
-    return np.c_[places[:, :2], filled]

@@ -29,16 +29,9 @@ def good_rows(track: Track) -> Array:
     return rows[~_strays(track.rows(rows))] if len(rows) > _MOST_STRAYS else rows
 
 
-def _heights(track: Track) -> Array:
-    """Gives the track's heights, with the missing ones filled in from their neighbours."""
-    heights = track.points[:, 2]
-    rows, known = np.arange(len(heights)), np.isfinite(heights)
-    return np.interp(rows, rows[known], heights[known]) if known.any() else np.zeros(len(rows))
-
-
 def _strays(track: Track) -> Array:
     """Marks the few points in a row that jump away from the track, faster than it can move."""
-    points = geodesy.earth_centred(np.c_[track.points[:, :2], _heights(track)]).T
+    points = geodesy.earth_centred(track.with_heights(0.0)).T
     steps, is_stray = norm(np.diff(points)), np.zeros(len(track.points), bool)
     usual = np.median(steps[steps > 0]) if steps.any() else 0.0
     is_jump = steps > max(_JUMP_METRES, _JUMP_STEPS * usual)
