@@ -114,16 +114,11 @@ class SPLINEWALK_OT_draw(Gesture):
         self.run(context)
         return {"FINISHED"}
 
-    def _place(self, view: View, pixel: Array, previous: Array) -> Array:
-        """Gives the position under a pixel: on a surface, or else level with the previous one."""
-        hit = self._surface.hit(*view.ray(pixel))
-        return view.level_with(pixel, previous) if hit is None else np.array(hit, np.float64)
-
     def _extend_stroke(self, view: View, mouse: Array) -> None:
         """Extends the stroke and its preview to the mouse position."""
         self._pixels.append(mouse)
         self._views.append(view)
-        self._points.append(self._place(view, mouse, self._points[-1]))
+        self._points.append(self._surface.at_pixel(view, mouse, self._points[-1]))
         line = np.array(self._points[1:])
         hints.guides = [
             (np.stack([line[:-1], line[1:]], axis=1), appearance.current().curve_color[:])
@@ -134,7 +129,7 @@ class SPLINEWALK_OT_draw(Gesture):
         point, sizes = self._points[0], []
         for unscaled, is_corner, source in zip(*line, strict=True):
             view, pixel = self._views[source], unscaled * appearance.ui_scale()
-            point = self._place(view, pixel, point)
+            point = self._surface.at_pixel(view, pixel, point)
             sizes.append(view.pixel_size(pixel, point))
             entry = self.stroke.add()
             entry.location, entry.is_corner = point, bool(is_corner)

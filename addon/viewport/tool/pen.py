@@ -66,13 +66,7 @@ class Pen:
 
     def _position_under_mouse(self, view: View, mouse: Array) -> Array:
         """Gives the position under the mouse: on a surface, or else level with the last knot."""
-        hit = self._surface.hit(*view.ray(mouse))
-        if hit is not None:
-            return np.array(hit, np.float64)
-        return self._level_with_knot(view, mouse)
-
-    def _level_with_knot(self, view: View, mouse: Array) -> Array:
-        return view.level_with(mouse, self._knot)
+        return self._surface.at_pixel(view, mouse, self._knot)
 
     def _is_on_other_end(self, view: View, mouse: Array) -> bool:
         if self._uid is None:
@@ -110,7 +104,7 @@ class Pen:
         """Drags out the new knot's handles. If the spline's kind has no handles, drags the knot."""
         if self.closed:
             return
-        place = self._level_with_knot(view, mouse)
+        place = view.level_with(mouse, self._knot)
         if self.is_new:
             self._drawn[-1] = self._knot, place - self._knot
             self._rebuild(context)

@@ -16,6 +16,7 @@ from ...scene.blender import transforms
 from ...scene.blender.context import required
 from ...scene.session import lookup
 from ...scene.session.state import session
+from ..projection import View
 
 _MAX_SKIPPED_HITS = 64
 
@@ -67,6 +68,11 @@ class Surface:
                 return place, normal
             origin = place + direction * max(1e-4, 2e-6 * place.length)
         return None
+
+    def at_pixel(self, view: View, pixel: Array, level_with: Array) -> Array:
+        """Gives the position under a pixel: on a surface, or else level with the given point."""
+        hit = self.hit(*view.ray(pixel))
+        return view.level_with(pixel, level_with) if hit is None else np.array(hit, np.float64)
 
     def under(self, place: Vector) -> Vector | None:
         """Gives the surface position below a point, or else the highest one above the point."""
