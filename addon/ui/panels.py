@@ -88,21 +88,22 @@ class SPLINEWALK_PT_add(_Sidebar):
 
     def draw(self, context: Context) -> None:
         column, obj = required(self.layout).column(align=True), context.active_object
+        selected = context.selected_objects  # Blender goes through every object to list these.
         column.menu("SPLINEWALK_MT_add", text="Add Spline", icon="CURVE_PATH")
         if obj and obj.type == "CURVE" and not lookup.spline_of(obj):
             column.operator("splinewalk.convert", icon="OUTLINER_OB_CURVE")
-        is_lone_walker = lookup.walker_of(obj) and context.selected_objects == [obj]
+        is_lone_walker = lookup.walker_of(obj) and selected == [obj]
         if not is_lone_walker:
             column.operator("splinewalk.add_walker", icon="CON_FOLLOWPATH")
             column.operator("splinewalk.add_decorator", icon="MOD_ARRAY")
             column.operator("splinewalk.add_sweep", icon="MOD_CURVE")
         column.operator("splinewalk.add_view", icon="VIEW_CAMERA")
-        if sum(each.type == "CAMERA" for each in context.selected_objects) > 1:
+        if sum(each.type == "CAMERA" for each in selected) > 1:
             column.operator("splinewalk.path_from_cameras", icon="CAMERA_DATA")
-        walkers = filter(None, map(lookup.walker_of, context.selected_objects))
-        if len(context.selected_objects) > 1 and any(each.wheels for each in walkers):
+        walkers = filter(None, map(lookup.walker_of, selected))
+        if len(selected) > 1 and any(each.wheels for each in walkers):
             column.operator("splinewalk.add_trailer", icon="LINKED")
-        if camera_operators.camera_and_walker(context):
+        if len(selected) > 1 and camera_operators.camera_and_walker(context):
             column.operator("splinewalk.chase", icon="CON_CAMERASOLVER")
 
 

@@ -54,8 +54,8 @@ def draw(
 
     uid, path = walker.id_data.session_uid, convoys.path_of(walker)
     shows_marks = switches.show_marks and walker.id_data.select_get()
-    is_path_shown = any(each.obj == path for each in subject.shown(bpy.context))
-    if walker.use_views and not is_path_shown and (shown := subject.of(path)):
+    needs_views = walker.use_views and all(each.obj != path for each in subject.shown(bpy.context))
+    if needs_views and (shown := subject.of(path)):
         draw_views(shown, style, scale)
     may_back_up = walker.backwards or convoys.head_of(walker).wheels
     is_wanted = shows_marks or switches.show_speed or may_back_up
