@@ -100,7 +100,10 @@ class Integral:
         return self._part[interval], self._low[interval] + (x + 1) * self._radius[interval]
 
     def locate_densely(self, value: Array) -> tuple[Array, Array]:
-        """Works as locate(), to 1e-10 of the total. It is quicker for very many values."""
+        """Gives the part and u at which the integral reaches each value, to 1e-10 of the total.
+
+        For very many values, this is quicker than locate().
+        """
         interval = span_of(self._before, value)
         series, is_close = self._inverses
         share = ratio(value - self._before[interval], self._amounts[interval])

@@ -74,7 +74,7 @@ class Chassis(NamedTuple):
 
     @property
     def tyre_section(self) -> tuple[float, float]:
-        """Half the width of a tyre's flat tread, and the radius of its rounded edge."""
+        """Gives half the width of a tyre's flat tread, and the radius of its rounded edge."""
         half = min(wheel.width for wheel in self.wheels) / 2
         edge = min(half, 0.2 * self.mean_radius)
         return half - edge, edge

@@ -41,7 +41,7 @@ class ScaledPath:
 
     @cached_property
     def with_some_length(self) -> "ScaledPath":
-        """The same, with knots that are all on one spot moved apart by too little to be seen."""
+        """Gives this path, with its knots moved a tiny way apart if they are all on one spot."""
         if self.spline.length > _LEAST_LENGTH / 4:
             return self
         result, shape = copy(self), self.spline.shape

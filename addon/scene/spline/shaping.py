@@ -27,7 +27,7 @@ def write(
 def replace(
     curve: Curve, spline: Spline, selected: Array | None = None, dragging: bool = False
 ) -> None:
-    """Works as write(), but also takes the place of a NURBS."""
+    """Stores a whole new spline in a curve. Unlike write(), it also replaces a NURBS."""
     if spline.shape.guided and lookup.curve_settings(curve).links:
         raise SplineError("Guides cannot be tied to objects. Unlink the objects first")
     storage.write(curve, spline, selected)

@@ -94,7 +94,10 @@ def after_undo(*_: object) -> None:
 
 
 def catch_up_after_undo() -> None:
-    """Blender does not report the first evaluation of a scene that an undo has brought back."""
+    """Builds the followers of a scene that an undo has brought back.
+
+    Blender does not report the first evaluation of such a scene.
+    """
     if not session.is_evaluated:
         propagate.catch_up()
 

@@ -1,4 +1,4 @@
-"""Makes a camera chase a walker. It is a member of that one's convoy, which nobody waits for."""
+"""Makes a camera chase a walker. The camera joins its convoy, and the leader does not wait."""
 
 from functools import partial
 from typing import NamedTuple
@@ -23,7 +23,7 @@ from ..vehicles import hitches
 
 
 class Place(NamedTuple):
-    """Where the camera keeps: behind the walker, above the path and to the left of that."""
+    """Holds the camera's distance behind the walker, above the path and left of the path."""
 
     distance: float
     height: float
