@@ -66,6 +66,11 @@ def rest_bone(bone: PoseBone) -> Bone:
     return armature.bones[bone.name]
 
 
+def rest_matrix(bone: PoseBone) -> Array:
+    """Gives the matrix from a bone at rest to its armature."""
+    return np.array(rest_bone(bone).matrix_local, np.float64)
+
+
 def targets_of(constraint: Constraint) -> list[Object]:
     """Gives the objects that a constraint reads."""
     several = [each.target for each in getattr(constraint, "targets", ())]

@@ -45,9 +45,7 @@ def rig_of(obj: Object) -> Object:
 def rig_to_chassis(walker: WalkerSettings, rig: Object) -> Array:
     if rig != walker.id_data or isinstance(root := stances.owner_of(walker), Object):
         return stances.part_to_chassis(walker, rig)
-    return stances.body_to_chassis(walker) @ np.linalg.inv(
-        np.array(transforms.rest_bone(root).matrix_local, float)
-    )
+    return stances.body_to_chassis(walker) @ np.linalg.inv(transforms.rest_matrix(root))
 
 
 @contextmanager

@@ -139,7 +139,7 @@ def _keyed(anatomy: Anatomy) -> Iterator[tuple[int, bool, bool]]:
 
 def _own(bone: PoseBone, parent: Array, posed: Array, rig: Array) -> Array:
     """Gives the matrices of a bone's channels, as BKE_armature_mat_pose_to_bone() does."""
-    rest = np.array(transforms.rest_bone(bone).matrix_local, np.float64)
+    rest = transforms.rest_matrix(bone)
     offset = (
         np.linalg.inv(np.array(transforms.rest_bone(bone.parent).matrix_local)) @ rest
         if bone.parent

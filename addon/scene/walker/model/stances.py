@@ -80,11 +80,7 @@ def rest_in(owner: Owner, obj: Object, basis: Array | None = None) -> Array | No
 
     basis stands in for an object's own channels.
     """
-    matrix = (
-        np.eye(4)
-        if isinstance(owner, Object)
-        else np.array(transforms.rest_bone(owner).matrix_local, float)
-    )
+    matrix = np.eye(4) if isinstance(owner, Object) else transforms.rest_matrix(owner)
     each = owner.id_data
     while each and each != obj:
         space = space_of(each)
@@ -256,9 +252,7 @@ def part_to_chassis(walker: WalkerSettings, part: Owner, basis: Array | None = N
             rpt_("“{}” is no child of “{}”. Parent it to that first").format(part.name, body.name)
         )
     if not isinstance(body, Object):
-        matrix = (
-            np.linalg.inv(np.array(transforms.rest_bone(body).matrix_local, np.float64)) @ matrix
-        )
+        matrix = np.linalg.inv(transforms.rest_matrix(body)) @ matrix
     return body_to_chassis(walker) @ matrix
 
 

@@ -66,9 +66,7 @@ def points_of(owner: Owner, body: Object) -> Array:
     turning = [number for number, bone in enumerate(bones) if transforms.hangs_from(bone, owner)]
     skin = shapes.skin_of(owner.id_data, objects, _MOST_POINTS)
     held = skin.points[(skin.weights * np.isin(skin.bones, turning)).sum(axis=1) > 0.5]
-    return affine.apply(
-        np.linalg.inv(np.array(transforms.rest_bone(owner).matrix_local, np.float64)), held
-    )
+    return affine.apply(np.linalg.inv(transforms.rest_matrix(owner)), held)
 
 
 def middle_of(owner: Owner) -> Array:
