@@ -8,7 +8,7 @@ from splinewalk import api
 from splinewalk.core import Spline
 from splinewalk.ui import menus
 from splinewalk.viewport.tool import keys
-from staging import matrix_at
+from staging import evaluated_points, matrix_at
 
 from .recipes import LANE, active
 from .starting import stroke
@@ -173,3 +173,15 @@ def test_a_cameras_panel_fits(ui):
     with ui.in_view():
         bpy.ops.object.camera_add()
     yield from _panel_of(ui, active())
+
+
+def test_alt_changes_a_setting_on_all_the_new_sweeps(ui):
+    choose(*(api.create(Spline.line([(0, y, 0), (9, y, 0)])) for y in (0, 4, 8)))
+    yield from ui.open_sidebar()
+    yield from ui.press_button("add_sweep")
+    yield from ui.find_button("sweep.width")
+    yield from ui.key("LEFTMOUSE", alt=True)
+    yield from ui.type("3")
+    yield from ui.key("RET", alt=True)
+    widths = [np.ptp(evaluated_points(obj)[:, 1]) for obj in bpy.context.selected_objects]
+    near(widths, [3, 3, 3], 1e-4)
