@@ -67,7 +67,8 @@ __all__ = [
     "write",
 ]
 
-_USUAL_DURATION, _USUAL_MODE = UsualNumber(5.0), UsualText("ONCE")
+_USUAL_DURATION = UsualNumber(5.0)
+_USUAL_MODE = UsualText("ONCE")
 
 
 def create(spline: Spline, name: str = "Spline") -> Object:
@@ -149,7 +150,8 @@ def add_convoy(
     objects: Iterable[Object], path: Object, gap: float = 2.0, **settings: object
 ) -> None:
     """Makes the first object lead and the rest follow. settings are as for add_walker()."""
-    values, members = _walker_values(settings | {"gap": gap}), arguments.listed(objects)
+    values = _walker_values(settings | {"gap": gap})
+    members = arguments.listed(objects)
     for member in members:
         # An update checks every walker on the path again, so it is left out where it can be.
         has_parent = lookup.require_object(member, "the walker").parent or values.get("bone")
@@ -362,7 +364,8 @@ def export_shot(
         if objects is None
         else [lookup.require_object(o, "an object") for o in arguments.listed(objects)]
     )
-    _print(notes := writing.write(exchange.resolve(filepath), chosen))
+    notes = writing.write(exchange.resolve(filepath), chosen)
+    _print(notes)
     return notes
 
 

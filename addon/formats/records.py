@@ -38,7 +38,9 @@ class Record:
     """Holds a spline in its own space, and the matrix that puts the spline in the world."""
 
     def __init__(self, name: str, spline: Spline, matrix: Array | None = None) -> None:
-        self.name, self.spline, self.matrix = name, spline, np.eye(4) if matrix is None else matrix
+        self.name = name
+        self.spline = spline
+        self.matrix = np.eye(4) if matrix is None else matrix
         # For a recording: the second at which each knot was reached.
         self.arrivals: dict[int, float] = {}
         # For a line on the Earth: where the world's origin is.

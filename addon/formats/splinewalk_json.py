@@ -46,7 +46,8 @@ def write(records: Sequence[Record], options: ExportOptions) -> str:
 
 
 def _spline_entry(record: Record, placed: Spline) -> dict[str, object]:
-    shape, count = record.spline.shape, placed.curve_count
+    shape = record.spline.shape
+    count = placed.curve_count
     knots: list[dict[str, object]] = [
         {key: _xyz(slot) for key, slot in zip(_SLOTS, slots, strict=True)}
         | {"mode": MODES[values["mode"]]}
@@ -92,7 +93,8 @@ def _up_samples(spline: Spline) -> list[list[list[float]]]:
     steps = _MOST_UP_STEPS if count <= 2000 else 8
     curve, step = np.divmod(np.arange(count * (steps + 1)), steps + 1)
     forward, _, up = in_chunks(spline.frames_on, curve, step / steps).reshape(3, 3, count, -1)
-    strides, place = np.ones(count, int), np.arange(steps + 1)
+    strides = np.ones(count, int)
+    place = np.arange(steps + 1)
     for stride in 2 ** np.arange(1, steps.bit_length()):
         before = np.minimum(place // stride * stride, steps - stride)
         share = (place - before) / stride
@@ -117,7 +119,8 @@ class _Entry:
             raise SplineError(
                 rpt_("Expected an object at {}, got {!r:.40}").format(place or "the top", value)
             )
-        self._value, self._prefix = value, place + "." * bool(place)
+        self._value = value
+        self._prefix = place + "." * bool(place)
 
     def get(
         self, key: str, types: tuple[type, ...], expected: str, default: object = _REQUIRED
@@ -203,7 +206,8 @@ def read(parsed: object, options: ImportOptions) -> list[Record]:
 
 def _read_spline(entry: _Entry, place: str) -> Spline:
     knots = entry.entries("knots")
-    slots, values = np.empty((len(knots), 3, 3)), knot_values.defaults(len(knots))
+    slots = np.empty((len(knots), 3, 3))
+    values = knot_values.defaults(len(knots))
     for row, knot in enumerate(knots):
         position = knot.vector(_SLOTS[KNOT])
         slots[row] = knot.vector(_SLOTS[0], position), position, knot.vector(_SLOTS[2], position)

@@ -47,9 +47,8 @@ def read(path: Path) -> str:
 def _decode(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     try:
-        return data.decode(
-            encoding := encoding or _wide_encoding_without_bom(data[:4096]) or "utf-8"
-        )
+        encoding = encoding or _wide_encoding_without_bom(data[:4096]) or "utf-8"
+        return data.decode(encoding)
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise SplineError(
@@ -91,7 +90,8 @@ def write(texts: dict[Path, str]) -> None:
                 raise SplineError(
                     rpt_("Expected a file to write, but {} is a folder").format(path.name)
                 )
-            drafts[target] = draft = target.with_name(f".splinewalk-{uuid.uuid4().hex}.tmp")
+            draft = target.with_name(f".splinewalk-{uuid.uuid4().hex}.tmp")
+            drafts[target] = draft
             with draft.open("x", encoding="utf-8", newline="") as file:
                 file.write(text)
                 file.flush()

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..core import Spline
 
-_FEWEST_DIVISIONS, _MOST_DIVISIONS = 200, 500_000
+_FEWEST_DIVISIONS = 200
+_MOST_DIVISIONS = 500_000
 
 
 def write(spline: Spline) -> str:

@@ -110,11 +110,17 @@ def _midnight(date: str, is_day_first: bool) -> float:
         return 0.0
     first, mark, second, third = found.groups()
     if first.isdigit() and len(first) == 4:
-        year, month, day = first, second, third
+        year = first
+        month = second
+        day = third
     elif second.isalpha() or (first.isdigit() and (is_day_first or "." in mark)):
-        day, month, year = first, second, third
+        day = first
+        month = second
+        year = third
     else:
-        month, day, year = first, second, third
+        month = first
+        day = second
+        year = third
     try:
         number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
         return datetime(

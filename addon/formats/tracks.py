@@ -44,7 +44,8 @@ class Track:
     def with_heights(self, usual: float) -> Array:
         """Gives the points with missing heights blended in, or all at the usual height."""
         heights = self.points[:, 2]
-        rows, known = np.arange(len(heights)), np.isfinite(heights)
+        rows = np.arange(len(heights))
+        known = np.isfinite(heights)
         filled = np.interp(rows, rows[known], heights[known]) if known.any() else 0 * rows + usual
         return np.c_[self.points[:, :2], filled]
 
@@ -92,7 +93,8 @@ def to_record(track: Track, options: ImportOptions, merges: bool) -> Record:
     The track's times must never step back. With merges, a repeated point becomes one knot, as it
     always does when a walker replays the track.
     """
-    points, matrix = track.points, np.eye(4)
+    points = track.points
+    matrix = np.eye(4)
     if np.abs(points[0]).max() > _FAR:
         matrix[:3, 3] = points[0].round().astype(np.float32)
         points = points - matrix[:3, 3]
@@ -105,13 +107,16 @@ def to_record(track: Track, options: ImportOptions, merges: bool) -> Record:
     loop = meets if options.loop is None else options.loop
     # A loop's line ends on its first point again, whether or not the list does.
     closing = rows[: int(loop and not meets)]
-    line, sources = points[np.append(rows, closing)], np.append(rows, closing)
+    line = points[np.append(rows, closing)]
+    sources = np.append(rows, closing)
     if loop:
         line[-1] = line[0]
 
-    reached = left = None
+    reached = None
+    left = None
     if seconds is not None:
-        reached, left = seconds[rows], seconds[np.append(rows[1:], len(points)) - 1]
+        reached = seconds[rows]
+        left = seconds[np.append(rows[1:], len(points)) - 1]
     if options.tolerance:
         spline, picked = _fitted(line, loop, options.tolerance, track, sources, reached, left)
     else:
@@ -125,7 +130,8 @@ def to_record(track: Track, options: ImportOptions, merges: bool) -> Record:
         shape = constructors.from_knots("CATMULL_ROM", line[: len(line) - loop]).but(
             loop=loop, welded=loop and meets
         )
-        spline, picked = Spline(shape).to_kind(kind), np.arange(len(line))
+        spline = Spline(shape).to_kind(kind)
+        picked = np.arange(len(line))
 
     shape = spline.shape
     if (rolls := _rolls(spline, track, sources[picked])) is not None:
@@ -182,12 +188,14 @@ def _fitted(
     Knots are added where the rolls or the times need them.
     """
     shape, picked = fitting.fit(line, tolerance, loop)
-    spline, picked = Spline(shape), np.append(picked, [len(line) - 1] * loop).astype(int)
+    spline = Spline(shape)
+    picked = np.append(picked, [len(line) - 1] * loop).astype(int)
     if track.ups is None and track.rolls is None and reached is None:
         return spline, picked
     along = running_total(norm(np.diff(line.T)))
     distance = np.interp(along, along[picked], spline.cubics.arc.edges)
-    rolls, wanted = _rolls(spline, track, sources, spline.t_at(distance)), picked
+    rolls = _rolls(spline, track, sources, spline.t_at(distance))
+    wanted = picked
     if reached is not None and left is not None:
         wanted = np.union1d(wanted, np.flatnonzero(left > reached))
 

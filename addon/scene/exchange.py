@@ -25,7 +25,8 @@ from .walker.timing import arriving
 _ORIGIN = "splinewalk_origin"
 _CAR_LENGTH = 4.5
 # Slopes, as rise over run.
-_STEEPEST_ROAD, _VERTICAL = 0.35, 5.0
+_STEEPEST_ROAD = 0.35
+_VERTICAL = 5.0
 
 
 def resolve(filepath: str | os.PathLike[str]) -> Path:
@@ -49,7 +50,8 @@ def import_files(
     if options.meters:
         options = options._replace(scale=options.scale / _meters_in_a_unit())
 
-    records, notes = [], []
+    records = []
+    notes = []
     for filepath in filepaths:
         found, said = formats.read_file(resolve(filepath), options)
         records += found
@@ -80,7 +82,8 @@ def _meters_in_a_unit() -> float:
 
 def _add_replay(path: Object, record: Record, automatic: bool) -> list[str]:
     """Adds a walker that reaches each knot at its recorded time, and gives any error messages."""
-    scene, obj = context.scene(), stand_ins.new(path, _vehicle_length(record))
+    scene = context.scene()
+    obj = stand_ins.new(path, _vehicle_length(record))
     rate = context.frame_rate(scene)
     frames = {knot: scene.frame_start + seconds * rate for knot, seconds in record.arrivals.items()}
     try:
@@ -116,13 +119,16 @@ def _stays_level(record: Record, automatic: bool) -> bool:
 def _create(record: Record) -> Object:
     name = record.name.encode(errors="replace").decode().replace("\0", "") or "Spline"
     obj = storage.create(record.spline, name)
-    obj.matrix_world = matrix = transforms.as_matrix(record.matrix)
+    matrix = transforms.as_matrix(record.matrix)
+    obj.matrix_world = matrix
     error = np.abs(np.array(obj.matrix_basis) - record.matrix)[:3, :3]
     if error.max() > 1e-5 * np.abs(record.matrix[:3, :3]).max():
         # Only a parent can give an object a shear, as one did when it was exported.
-        obj.parent = holder = bpy.data.objects.new(f"{obj.name} Parent", None)
+        holder = bpy.data.objects.new(f"{obj.name} Parent", None)
+        obj.parent = holder
         membership.link(holder, beside=obj)
-        obj.matrix_basis, obj.matrix_parent_inverse = Matrix(), matrix
+        obj.matrix_basis = Matrix()
+        obj.matrix_parent_inverse = matrix
     return obj
 
 

@@ -47,7 +47,8 @@ def path_and_others(context: Context) -> tuple[Object, list[Object]]:
     curves = [obj for obj in curves if lookup.spline_of(obj)] or curves
     sweeps = {obj: sweep.path for obj in selected if (sweep := lookup.sweep_of(obj))}
     if not curves and len(paths := set(filter(None, sweeps.values()))) == 1:
-        curves, selected = list(paths), [obj for obj in selected if obj not in sweeps]
+        curves = list(paths)
+        selected = [obj for obj in selected if obj not in sweeps]
     if not curves and context.mode == "POSE":
         raise SplineError("Select a curve too: Ctrl-click it in the Outliner")
     if not curves:

@@ -87,7 +87,8 @@ class SPLINEWALK_PT_add(_Sidebar):
     bl_label = "Add"
 
     def draw(self, context: Context) -> None:
-        column, obj = required(self.layout).column(align=True), context.active_object
+        column = required(self.layout).column(align=True)
+        obj = context.active_object
         selected = context.selected_objects  # Blender goes through every object to list these.
         column.menu("SPLINEWALK_MT_add", text="Add Spline", icon="CURVE_PATH")
         if obj and obj.type == "CURVE" and not lookup.spline_of(obj):
@@ -135,7 +136,8 @@ class SPLINEWALK_PT_overlay(_Sidebar):
     def draw(self, context: Context) -> None:
         from .widgets import fields
 
-        layout, switches = labels_beside(required(self.layout)), overlay_settings()
+        layout = labels_beside(required(self.layout))
+        switches = overlay_settings()
         shows = (
             "show_up",
             "show_numbers",

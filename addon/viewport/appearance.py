@@ -162,5 +162,6 @@ def length_text(length: float) -> str:
 
 def labels_beside(layout: UILayout) -> UILayout:
     """Makes a layout put each label to the left of its field, and returns the layout."""
-    layout.use_property_split, layout.use_property_decorate = True, False
+    layout.use_property_split = True
+    layout.use_property_decorate = False
     return layout

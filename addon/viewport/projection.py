@@ -10,12 +10,16 @@ from ..scene.blender.context import required
 class View:
     def __init__(self, projection: Array, eye: Array, width: int, height: int) -> None:
         """Takes two matrices from world space: `projection` to clip space, `eye` to view space."""
-        self.projection, self.eye, self.width, self.height = projection, eye, width, height
+        self.projection = projection
+        self.eye = eye
+        self.width = width
+        self.height = height
         self._key = projection.tobytes(), width, height
 
     @classmethod
     def of(cls, context: Context) -> "View":
-        region, data = required(context.region), required(context.region_data)
+        region = required(context.region)
+        data = required(context.region_data)
         eye = np.array(data.view_matrix, np.float64)
         return cls(np.array(data.window_matrix, np.float64) @ eye, eye, region.width, region.height)
 

@@ -43,9 +43,11 @@ def plan(
 
     With planted feet the cycle never stops. Steps that lead nowhere are left out later.
     """
-    steps, reach = np.diff(walked), max(round(_BLEND * walk.frames / spacing), 1)
+    steps = np.diff(walked)
+    reach = max(round(_BLEND * walk.frames / spacing), 1)
     speeds = filters.blurred(np.abs(np.gradient(walked)) / spacing, reach)
-    running, lengths = np.zeros(len(walked)), np.full(len(walked), walk.length * walk.factor)
+    running = np.zeros(len(walked))
+    lengths = np.full(len(walked), walk.length * walk.factor)
     if run and run.speed > 1.1 * walk.speed:
         running = smoothstep(((speeds - walk.speed) / (run.speed - walk.speed) - 0.2) / 0.5)
         lengths += running * (run.length * run.factor - lengths)

@@ -43,7 +43,8 @@ class Steps(NamedTuple):
 def plant(way: Way, ankle: Array, sole: Array, is_down: Array, leg_length: float) -> Steps:
     """Plans a foot's steps. Its ankle and its sole are as the clips put them on the chassis."""
     is_held, behind, ahead = _stances(way, sole, is_down, leg_length)
-    frames, firmness = behind.copy(), np.ones(len(ankle))
+    frames = behind.copy()
+    firmness = np.ones(len(ankle))
     if len(swinging := np.flatnonzero(~is_held)):
         held = np.flatnonzero(is_held)
         frames[swinging], shares, lengths = _swing(way, behind, ahead, ankle, swinging, held)
@@ -56,13 +57,15 @@ def plant(way: Way, ankle: Array, sole: Array, is_down: Array, leg_length: float
 def _stances(way: Way, sole: Array, is_down: Array, leg_length: float) -> tuple[Array, ...]:
     """Gives when the foot stands, and frames that keep it still on its last and its next print."""
     # A swing that is cut short starts or ends where the clip has it.
-    is_in_air, is_down = ~is_down[[0, -1]], np.concatenate([[True], is_down[1:-1], [True]])
+    is_in_air = ~is_down[[0, -1]]
+    is_down = np.concatenate([[True], is_down[1:-1], [True]])
     first, last = filters.runs(is_down)
     middles = np.searchsorted(way.advance, (way.advance[first] + way.advance[last]) / 2).clip(
         first, last
     )
     prints, centres = _footprints(way, sole[middles], middles, leg_length)
-    taken, is_held = [0], is_down.copy()
+    taken = [0]
+    is_held = is_down.copy()
     for stance in range(1, len(first)):
         has_turned = prints[stance, :3, 1] @ prints[taken[-1], :3, 1] < 0.95
         if (
@@ -98,13 +101,15 @@ def _facing(backward: Array, ups: Array) -> Array:
 
 def _footprints(way: Way, soles: Array, moments: Array, leg_length: float) -> tuple[Array, Array]:
     """Gives frames that lay (n, point, 3) soles on the ground below them, and their centres."""
-    body, ups, count = way.body[moments], way.ups[moments], len(moments)
-    low, high = soles.min(axis=1), soles.max(axis=1)
-    own_centres, sizes = (
-        (low + high) / 2 * (1, 1, 0),
-        np.maximum(0.55 * (high - low), 0.03 * leg_length),
-    )
-    level, centres = _facing(body[:, :3, 1], ups), affine.moved(body, own_centres)
+    body = way.body[moments]
+    ups = way.ups[moments]
+    count = len(moments)
+    low = soles.min(axis=1)
+    high = soles.max(axis=1)
+    own_centres = (low + high) / 2 * (1, 1, 0)
+    sizes = np.maximum(0.55 * (high - low), 0.03 * leg_length)
+    level = _facing(body[:, :3, 1], ups)
+    centres = affine.moved(body, own_centres)
     grid = np.array([(x, y, 0.0) for x in (-1, 1) for y in (-1, -0.33, 0.33, 1)])
     offsets = grid * sizes[:, None, None] + _SHIFTS[:, None, None] * (0, leg_length, 0)
     probes = centres[:, None] + offsets.reshape(count, -1, 3) @ level.swapaxes(1, 2)
@@ -127,14 +132,19 @@ def _swing(
     way: Way, behind: Array, ahead: Array, ankle: Array, moments: Array, held: Array
 ) -> tuple[Array, Array, Array]:
     """Gives the frames between stances, with the shares and the lengths of the steps."""
-    after, before = (held[np.searchsorted(held, moments) - side] for side in (0, 1))
+    after = held[np.searchsorted(held, moments) - 0]
+    before = held[np.searchsorted(held, moments) - 1]
     shares = (way.advance[moments] - way.advance[before]) / (
         way.advance[after] - way.advance[before]
     )
-    eased, late = smoothstep(shares)[:, None], smoothstep(1.16 * shares - 0.08)[:, None]
+    eased = smoothstep(shares)[:, None]
+    late = smoothstep(1.16 * shares - 0.08)[:, None]
     # The point under the ankle goes from print to print, and the clip's own lift is added to that.
-    under, ups = ankle * (1, 1, 0), way.ups[moments]
-    leaving, landing, in_clip = (affine.moved(each, under) for each in (behind, ahead, way.body))
+    under = ankle * (1, 1, 0)
+    ups = way.ups[moments]
+    leaving = affine.moved(behind, under)
+    landing = affine.moved(ahead, under)
+    in_clip = affine.moved(way.body, under)
     direct = leaving[moments] + late * (landing - leaving)[moments]
     level = leaving[before] + late * (leaving[after] - leaving[before])
     direct += ups * ((level - direct) * ups).sum(axis=1, keepdims=True)
@@ -153,7 +163,8 @@ def _clear(
 ) -> None:
     """Lifts a swinging foot wherever it would come too near the ground."""
     heights = way.heights(affine.apply(frames[moments], sole[moments]), moments).min(axis=1)
-    arc, lacking = np.sin(np.pi * shares), np.zeros(len(frames))
+    arc = np.sin(np.pi * shares)
+    lacking = np.zeros(len(frames))
     lacking[moments] = (clearance * arc**0.55 - heights).clip(0)
     lifts = np.maximum(
         lacking[moments], filters.envelope(lacking, 3)[moments] * np.minimum(2 * arc, 1)

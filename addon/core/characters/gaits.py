@@ -8,7 +8,9 @@ from ..numeric.vectors import Array
 
 # As shares of the figure's height: how near the floor a foot comes, how near a point of it counts
 # as planted, and how near as perhaps touching.
-_LOW, _PLANTED, _TOUCHING = 0.15, 0.004, 0.01
+_LOW = 0.15
+_PLANTED = 0.004
+_TOUCHING = 0.01
 # No walk covers less than this share of the height in a cycle.
 _SHORTEST = 0.1
 
@@ -37,8 +39,10 @@ def find(points: Array, bones: Array, expected: Array) -> Gait | None:
     points = points - np.linspace(0, 1, len(points))[:, None, None] * drift
     if not (is_foot := feet_of(points)).any():
         return None
-    feet, size = points[:, is_foot], np.ptp(points[..., 2])
-    heights, moves = (feet[1:, :, 2] + feet[:-1, :, 2]) / 2, np.diff(feet[..., :2], axis=0)
+    feet = points[:, is_foot]
+    size = np.ptp(points[..., 2])
+    heights = (feet[1:, :, 2] + feet[:-1, :, 2]) / 2
+    moves = np.diff(feet[..., :2], axis=0)
     lowest = heights.min(axis=1, keepdims=True)
     floor = float(np.percentile(lowest, 40))
     is_down, is_touching = (
@@ -50,9 +54,8 @@ def find(points: Array, bones: Array, expected: Array) -> Gait | None:
     heading = drift[:2] if has_root_motion else _heading(heights, moves, is_down, expected, size)
     heading = heading / np.linalg.norm(heading)
 
-    steps, pushes = (
-        np.where(m, -moves @ heading, -np.inf).max(axis=1) for m in (is_down, is_touching)
-    )
+    steps = np.where(is_down, -moves @ heading, -np.inf).max(axis=1)
+    pushes = np.where(is_touching, -moves @ heading, -np.inf).max(axis=1)
     if (is_planted := steps > 0).mean() < 0.2:
         return None
     # While all feet are in the air it keeps its speed.
@@ -82,7 +85,8 @@ def find(points: Array, bones: Array, expected: Array) -> Gait | None:
 def feet_of(points: Array) -> Array:
     """Marks the points that stay low and swing, if they swing further than the body does."""
     heights = points[..., 2] - np.median(points[..., 2].min(axis=1))
-    size, sweeps = np.ptp(heights), np.linalg.norm(np.ptp(points, axis=0)[:, :2], axis=1)
+    size = np.ptp(heights)
+    sweeps = np.linalg.norm(np.ptp(points, axis=0)[:, :2], axis=1)
     means = heights.mean(axis=0)
     is_low = (heights.min(axis=0) <= _LOW * size) & (means <= means.min() + _LOW * size)
     is_foot = is_low & (sweeps > 0.3 * sweeps[is_low].max(initial=0))
@@ -106,8 +110,10 @@ def _least_sliding(moves: Array, heading: Array, is_touching: Array, steps: Arra
     moment, point = np.nonzero(is_touching)
     starts = np.flatnonzero(np.diff(moment, prepend=-1))
     factors = np.exp(np.linspace(-0.7, 0.7, 141))
-    along, aside = (moves[moment, point] @ axis for axis in (heading, (-heading[1], heading[0])))
-    step, aside = np.median(steps), aside * aside
+    along = moves[moment, point] @ heading
+    aside = moves[moment, point] @ (-heading[1], heading[0])
+    step = np.median(steps)
+    aside = aside * aside
     squares = [np.minimum.reduceat((along + each * step) ** 2 + aside, starts) for each in factors]
     costs = np.sqrt(squares).mean(axis=1) / (factors * step)
     return float(factors[np.argmin(costs + 0.01 * np.abs(np.log(factors)))] * step * len(steps))

@@ -48,22 +48,26 @@ def hinge_of(joints: Joints, thigh: Array) -> Array:
 
 def shortfall(joints: Joints, target: Array) -> Array:
     """Gives how far the hip must be lowered for the ankle to reach the target."""
-    span, reach = joints.hip - target, joints.reach
+    span = joints.hip - target
+    reach = joints.reach
     return span[:, 2] - np.sqrt(np.maximum(reach**2 - _dot(span[:, :2], span[:, :2]), reach**2 / 4))
 
 
 def solve(joints: Joints, hinges: Array, target: Array) -> tuple[Array, Array]:
     """Gives the (moment, 4, 4) rigid motions of the thigh and of the shin."""
     hip, knee, ankle = joints
-    upper, lower = knee - hip, ankle - knee
+    upper = knee - hip
+    lower = ankle - knee
     wanted = _length(target - hip).clip(0.2 * joints.lengths, joints.reach)
     # As the shin turns by an angle about the hinge, upper · lower is fixed + a cos + b sin.
     fixed = _dot(upper, hinges) * _dot(lower, hinges)
-    a, b = _dot(upper, lower) - fixed, _dot(upper, np.cross(hinges, lower))
+    a = _dot(upper, lower) - fixed
+    b = _dot(upper, np.cross(hinges, lower))
     product = (wanted**2 - _dot(upper, upper) - _dot(lower, lower)) / 2 - fixed
     angles = np.arctan2(b, a) + np.arccos((product / np.hypot(a, b).clip(1e-300)).clip(-1, 1))
     bending = affine.turning(hinges, angles, knee)
-    bent, aim = (affine.normalized(end - hip) for end in (affine.moved(bending, ankle), target))
+    bent = affine.normalized(affine.moved(bending, ankle) - hip)
+    aim = affine.normalized(target - hip)
     axes = np.cross(bent, aim)
     aiming = affine.turning(
         affine.normalized(axes), np.arctan2(_length(axes), _dot(bent, aim)), hip

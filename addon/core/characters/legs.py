@@ -32,11 +32,16 @@ def find(poses: Array, parents: Array, points: Array, bones: Array) -> list[Leg]
     drift = np.linspace(0, 1, len(points))[:, None, None] * np.median(
         points[-1] - points[0], axis=0
     )
-    points, poses = points - drift, affine.stacked(poses[..., :3, :3], poses[..., :3, 3] - drift)
-    heads, height = poses[..., :3, 3], np.ptp(points[..., 2])
-    floor, is_foot = np.median(points[..., 2].min(axis=1)), gaits.feet_of(points)
+    points = points - drift
+    poses = affine.stacked(poses[..., :3, :3], poses[..., :3, 3] - drift)
+    heads = poses[..., :3, 3]
+    height = np.ptp(points[..., 2])
+    floor = np.median(points[..., 2].min(axis=1))
+    is_foot = gaits.feet_of(points)
     touches = is_foot & (points[..., 2].min(axis=0) < floor + 0.04 * height) & (bones >= 0)
-    longest, feet, pegs = _sweep(points[:, touches]).max(initial=0), set[int](), set[int]()
+    longest = _sweep(points[:, touches]).max(initial=0)
+    feet = set[int]()
+    pegs = set[int]()
     for bone in np.unique(bones[touches]).tolist():
         if (
             sweep := float(np.median(_sweep(points[:, touches & (bones == bone)])))
@@ -88,7 +93,8 @@ def _is_toe(heads: Array, sweep: float) -> bool:
     """Tells whether a bone is a toe, from its head and its parent's: (moment, 2, 3)."""
     # While it pushes along the floor, a foot lies flat and a shin stands.
     span = np.diff(heads[:-1], axis=1)[np.diff(heads[:, 0, 1]) > 0, 0]
-    length, rise = np.linalg.norm(span, axis=1).mean(), np.median(span[:, 2])
+    length = np.linalg.norm(span, axis=1).mean()
+    rise = np.median(span[:, 2])
     is_flat = rise < 0.78 * length or length < 0.1 * sweep
     return bool(is_flat and _sweep(heads[:, 1]) > 0.5 * sweep)
 
@@ -97,7 +103,8 @@ def _lowest_of_leg(
     poses: Array, parents: Array, foot: int, skinned: set[int], feet: set[int]
 ) -> int:
     """Gives the bone at whose end the foot sits, whether it is the foot's parent or not; or -1."""
-    ankle, heads = poses[:, foot, :3, 3], poses[..., :3, 3]
+    ankle = poses[:, foot, :3, 3]
+    heads = poses[..., :3, 3]
     lengths = np.linalg.norm(ankle[:, None] - heads, axis=-1).mean(axis=0)
     own = affine.moved(np.linalg.pinv(poses), np.broadcast_to(ankle[:, None], heads.shape))
     looseness = np.linalg.norm(own.std(axis=0), axis=-1) / np.linalg.norm(own, axis=-1).mean(
@@ -118,16 +125,16 @@ def _lowest_of_leg(
 def _joints(chain: Array) -> tuple[int, int]:
     """Gives which of a limb's (moment, joint, 3) joints are its hip and its knee."""
     segments = np.diff(chain, axis=1)
-    lengths, drops = np.linalg.norm(segments, axis=-1).mean(axis=0), -segments[..., 2].mean(axis=0)
+    lengths = np.linalg.norm(segments, axis=-1).mean(axis=0)
+    drops = -segments[..., 2].mean(axis=0)
     hip = 0
     # A pelvis or a collarbone is short, or reaches out to the side.
     while hip < len(lengths) - 2 and (
         drops[hip] < 0.3 * lengths[hip] or lengths[hip] < 0.12 * lengths.sum()
     ):
         hip += 1
-    upper, lower = (
-        np.linalg.norm(chain - chain[:, [end]], axis=-1).mean(axis=0) for end in (hip, -1)
-    )
+    upper = np.linalg.norm(chain - chain[:, [hip]], axis=-1).mean(axis=0)
+    lower = np.linalg.norm(chain - chain[:, [-1]], axis=-1).mean(axis=0)
     return hip, hip + 1 + int((upper + lower - 0.05 * np.abs(upper - lower))[hip + 1 : -1].argmax())
 
 
@@ -151,7 +158,8 @@ def stance_of(sole: Array, highest: float, cycles: int) -> Array:
     backward = np.diff(sole[..., 1], axis=0)[
         np.arange(len(heights)), sole[:-1, :, 2].argmin(axis=1)
     ]
-    count, reach = len(heights), max(round(0.025 * len(heights) / cycles), 1)
+    count = len(heights)
+    reach = max(round(0.025 * len(heights) / cycles), 1)
     # The clip is tiled three times, so that the middle one has no ends.
     backward = filters.blurred(np.tile(backward, 3), reach)
     is_pushing = backward > 0.15 * np.percentile(backward, 80)

@@ -15,12 +15,15 @@ from .legs import Leg
 from .skins import Skin
 
 # As shares of the leg's length, and of a walk cycle.
-_LOWEST_HIPS, _USUAL_DROP, _HIP_SMOOTHING = 0.095, 0.045, 0.14
+_LOWEST_HIPS = 0.095
+_USUAL_DROP = 0.045
+_HIP_SMOOTHING = 0.14
 _HIGHEST_HIPS = 0.1
 # In radians.
 _STEEPEST_HEEL = 0.5
 _HIGHEST_STANCES = (0.045, 0.07, 0.1)
-_FACTORS, _MOMENTS = (1.0, 0.93, 0.86, 0.8, 0.74, 0.68), 40
+_FACTORS = (1.0, 0.93, 0.86, 0.8, 0.74, 0.68)
+_MOMENTS = 40
 
 
 class Limb(NamedTuple):
@@ -99,9 +102,11 @@ def stride_factor(
     A clip whose feet slide can take steps that planted feet cannot. clip gives poses by plays.
     """
     advance = np.arange(3 * _MOMENTS * cycles) / _MOMENTS
-    poses, ups = clip(advance / cycles), np.tile((0, 0, 1.0), (len(advance), 1))
+    poses = clip(advance / cycles)
+    ups = np.tile((0, 0, 1.0), (len(advance), 1))
     downs = [_stance_at(limb.stances[gait], advance / cycles) > 0 for limb in limbs]
-    costs, length = [], min(limb.length for limb in limbs)
+    costs = []
+    length = min(limb.length for limb in limbs)
     for factor in _FACTORS:
         body = affine.stacked(np.eye(3), np.outer(advance, (0, -factor * cycle.length, 0)))
         way = Way(body, ups, lambda points, _: points[..., 2], advance)
@@ -135,16 +140,21 @@ def solve(
 
     underside is the points of the body that come lowest, which are kept out of the ground.
     """
-    to_chassis, deformations = np.linalg.inv(way.body), poses @ from_rest
-    reach, length = max(round(_HIP_SMOOTHING * cycle), 1), limbs[0].length
+    to_chassis = np.linalg.inv(way.body)
+    deformations = poses @ from_rest
+    reach = max(round(_HIP_SMOOTHING * cycle), 1)
+    length = limbs[0].length
     wanted = np.zeros(len(poses))
     if underside:
         points = affine.apply(way.body, underside.posed(deformations))
         sunk = -way.heights(points, np.arange(len(poses))).min(axis=1)
         wanted = -filters.widened(sunk.clip(0, _HIGHEST_HIPS * length), reach)
-    feet, firmness, lacking = [], [], np.full(len(poses), -np.inf)
+    feet = []
+    firmness = []
+    lacking = np.full(len(poses), -np.inf)
     for limb, down in zip(limbs, downs, strict=True):
-        joints, sole = limb.joints(poses), limb.sole.posed(deformations)
+        joints = limb.joints(poses)
+        sole = limb.sole.posed(deformations)
         steps = footsteps.plant(way, joints.ankle, sole, down, limb.length)
         feet.append(to_chassis @ steps.frames)
         firmness.append(steps.firmness)
@@ -159,12 +169,14 @@ def solve(
     drops = filters.blurred(np.maximum(filters.widened(lacking, reach), wanted), reach)
     solved = Solved(affine.stacked(np.eye(3), np.outer(drops, (0, 0, -1))), feet, [], [])
     for limb, foot, firm in zip(limbs, feet, firmness, strict=True):
-        thigh = shin = np.eye(4)
+        thigh = np.eye(4)
+        shin = thigh
         if limb.leg.thigh >= 0:
             joints = limb.joints(poses)
             hinges = affine.normalized(poses[:, limb.leg.thigh, :3, :3] @ limb.hinge)
             lowered = Joints(*(affine.moved(solved.hips, each) for each in joints))
-            thigh, shin = knees.solve(lowered, hinges, target := affine.moved(foot, joints.ankle))
+            target = affine.moved(foot, joints.ankle)
+            thigh, shin = knees.solve(lowered, hinges, target)
             # A swinging foot that is no child of its leg goes no further than the leg reaches.
             foot[:, :3, 3] += (affine.moved(shin, lowered.ankle) - target) * (1 - firm[:, None])
         solved.thighs.append(thigh @ solved.hips)

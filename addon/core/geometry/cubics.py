@@ -53,10 +53,8 @@ class Cubics:
         speed = norm(heading)
         still = np.flatnonzero(speed <= _ZERO_SPEED * self.sizes[curve])
         if len(still):
-            heading[:, still], speed[still] = (
-                unit(self._limit_direction(curve[still], u[still])),
-                1.0,
-            )
+            heading[:, still] = unit(self._limit_direction(curve[still], u[still]))
+            speed[still] = 1.0
         heading /= speed
         return heading
 

@@ -27,18 +27,22 @@ class NearestTree:
         curve, step = np.divmod(np.arange(total) * count // total, _PIECES)
         u = step / _PIECES
         order = _median_order(cubics.position(curve, u + 0.5 / _PIECES), depth)
-        self._curve, u = curve[order], u[order]
+        self._curve = curve[order]
+        u = u[order]
 
-        start, end = cubics.position(self._curve, u), cubics.position(self._curve, u + 1 / _PIECES)
+        start = cubics.position(self._curve, u)
+        end = cubics.position(self._curve, u + 1 / _PIECES)
         leaving = start + cubics.velocity(self._curve, u) / (3 * _PIECES)
         arriving = end - cubics.velocity(self._curve, u + 1 / _PIECES) / (3 * _PIECES)
-        self._start, self._chord = start, end - start
+        self._start = start
+        self._chord = end - start
         self._bulge = 0.75 * np.maximum(
             norm(leaving - start - self._chord / 3), norm(end - arriving - self._chord / 3)
         )
         self._slack = 1e-14 * np.abs(cubics.control_points).max()
         hull = np.array([start, leaving, arriving, end])
-        low, high = hull.min(axis=0), hull.max(axis=0)
+        low = hull.min(axis=0)
+        high = hull.max(axis=0)
         # For each level from the root down: its fork, each box's corners, and a point in each.
         self._levels: list[tuple[int, Array]] = []
         for fork in (bunch, *[2] * depth):
@@ -71,7 +75,8 @@ class NearestTree:
     def _candidates(self, points: Array) -> tuple[Array, Array] | None:
         """Gives sorted pairs of a query and a curve that may be nearest, or None if too many."""
         count = points.shape[1]
-        query, node = np.arange(count), np.zeros(count, np.intp)
+        query = np.arange(count)
+        node = np.zeros(count, np.intp)
         bound = np.full(count, np.inf)
 
         def within_bound(least: Array, most: Array) -> Array:
@@ -82,12 +87,15 @@ class NearestTree:
         for fork, level in self._levels:
             if len(query) > _MOST_PAIRS and count > 1:
                 return None
-            query, node = np.repeat(query, fork), (fork * node[:, None] + np.arange(fork)).ravel()
+            query = np.repeat(query, fork)
+            node = (fork * node[:, None] + np.arange(fork)).ravel()
             low, high, sample = level.take(node, axis=2) - points.take(query, axis=1)
             keep = within_bound(norm(np.maximum(np.maximum(low, -high), 0.0)), norm(sample))
-            query, node = query[keep], node[keep]
+            query = query[keep]
+            node = node[keep]
 
-        offset, chord = points[:, query] - self._start[:, node], self._chord[:, node]
+        offset = points[:, query] - self._start[:, node]
+        chord = self._chord[:, node]
         gap = norm(offset - chord * np.clip(ratio(dot(offset, chord), dot(chord, chord)), 0, 1))
         keep = within_bound(gap - self._bulge[node], gap + self._bulge[node])
         pairs = np.unique(query[keep] * self._cubics.count + self._curve[node[keep]])

@@ -27,7 +27,8 @@ def upper_side(vertices: Array, triangles: Array) -> Array:
 class Terrain:
     def __init__(self, vertices: Array, triangles: Array) -> None:
         """Indexes a mesh. vertices are (3, n) with Z up, and triangles are (3, m) indices."""
-        self._vertices, self._triangles = np.ascontiguousarray(vertices), triangles
+        self._vertices = np.ascontiguousarray(vertices)
+        self._triangles = triangles
         corners = self._vertices[:2].take(triangles, axis=1)
         low = corners.min(axis=1)
         sizes = (corners.max(axis=1) - low).max(axis=0)
@@ -38,7 +39,8 @@ class Terrain:
         levels = np.frexp(sizes * (1.0001 / self._cell))[1].clip(0).astype(np.int64)
         keys = self._keys_at(low, levels)
         self._order = np.argsort(keys, kind="stable")
-        self._keys, self._levels = keys[self._order], np.flatnonzero(np.bincount(levels))
+        self._keys = keys[self._order]
+        self._levels = np.flatnonzero(np.bincount(levels))
 
     def _keys_at(self, points: Array, levels: Array) -> Array:
         cell = self._cell * 2.0**levels
@@ -46,7 +48,8 @@ class Terrain:
             np.floor((row - start) / cell + 5e-5)
             for row, start in zip(points, self._origin, strict=True)
         )
-        column, row = (each.clip(-1, 2**_BITS - 4).astype(np.int64) + 2 for each in (x, y))
+        column = x.clip(-1, 2**_BITS - 4).astype(np.int64) + 2
+        row = y.clip(-1, 2**_BITS - 4).astype(np.int64) + 2
         return (levels << 2 * _BITS) + (column << _BITS) + row
 
     def heights(self, points: Array) -> Array:
@@ -65,11 +68,13 @@ class Terrain:
         run, nth = enumerate_runs(counts)
         query = run // (2 * len(self._levels))
         corners = self._triangles.take(self._order[first[run] + nth], axis=1)
-        x, y = (self._vertices[axis][corners] - points[axis][query] for axis in (0, 1))
+        x = self._vertices[0][corners] - points[0][query]
+        y = self._vertices[1][corners] - points[1][query]
         areas = x[[1, 2, 0]] * y[[2, 0, 1]] - y[[1, 2, 0]] * x[[2, 0, 1]]
         shares = ratio(areas, areas.sum(axis=0))
         hit = np.flatnonzero((shares.min(axis=0) >= -_SLACK) & shares.any(axis=0))
-        found, query = (shares[:, hit] * self._vertices[2][corners[:, hit]]).sum(axis=0), query[hit]
+        found = (shares[:, hit] * self._vertices[2][corners[:, hit]]).sum(axis=0)
+        query = query[hit]
 
         furthest_first = np.argsort(-np.abs(found - points[2][query]))
         heights = np.full(count, np.nan)

@@ -17,7 +17,8 @@ UP_RULES = ("UPRIGHT", "MINIMAL", "ALWAYS_UPRIGHT")
 # A bridge spans the stretch within _STEEP of the vertical, if that comes within _NEAR of it.
 _STEEP, _NEAR = np.sin(np.radians([20.0, 10.0]))
 _LARGEST_TURN = np.cos(0.15)
-_SPLITS, _MOST_SPLITTINGS = 8, 7
+_SPLITS = 8
+_MOST_SPLITTINGS = 7
 
 
 class Minimal:
@@ -55,7 +56,9 @@ class Minimal:
         return rotations.twist(up, forward, self._closing * self._cubics.arc.value(curve, u))
 
     def _carry(self, up: Array, station: Array, u: Array, forward: Array) -> Array:
-        curve, start, before = self.curve[station], self.u[station], self.forward[:, station]
+        curve = self.curve[station]
+        start = self.u[station]
+        before = self.forward[:, station]
         velocity = self._cubics.velocity
         # Simpson's rule is exact here, and unlike a difference it holds up over tiny steps.
         chord = unit(
@@ -73,7 +76,8 @@ class Upright:
     """
 
     def __init__(self, cubics: Cubics, loop: bool, zenith: Array, may_overturn: bool) -> None:
-        self._zenith, self._bridging = zenith, None
+        self._zenith = zenith
+        self._bridging = None
         if not _may_be_steep(cubics, zenith, _NEAR).any():
             return
         # Only steep curves and their neighbours matter; but a loop's twist depends on all of it.
@@ -100,7 +104,9 @@ class _Bridging:
     """
 
     def __init__(self, cubics: Cubics, loop: bool, zenith: Array, may_overturn: bool) -> None:
-        self._cubics, self._loop, self._zenith = cubics, loop, zenith
+        self._cubics = cubics
+        self._loop = loop
+        self._zenith = zenith
         self._may_overturn = may_overturn
         self._minimal = Minimal(cubics, loop, zenith)
 
@@ -111,7 +117,9 @@ class _Bridging:
         up *= sign[station]
         on = np.flatnonzero(bridge_of[station] >= 0)
         if len(on):
-            curve, u, forward = curve[on], u[on], forward[:, on]
+            curve = curve[on]
+            u = u[on]
+            forward = forward[:, on]
             first, start, span, angle, turn = bridges[:, bridge_of[station[on]]]
             past_seam = self._cubics.arc.total * (station[on] < first)
             share = ratio(self._cubics.arc.value(curve, u) + past_seam - start, span)
@@ -122,7 +130,8 @@ class _Bridging:
     @cached_property
     def _bridges(self) -> tuple[Array, Array, Array]:
         """Gives each station's sign of the level frame, its bridge or -1, and the bridges' data."""
-        minimal, arc = self._minimal, self._cubics.arc
+        minimal = self._minimal
+        arc = self._cubics.arc
         count = len(minimal.u)
         slope = norm(cross(self._zenith, minimal.forward))
         level = rotations.twist_between(
@@ -135,7 +144,8 @@ class _Bridging:
         walk = np.arange(count + closed) + (np.argmax(slope >= _STEEP) if closed else 0)
         station = walk % count
         distance = arc.value(minimal.curve, minimal.u)[station] + arc.total * (walk >= count)
-        slope, level = slope[station], level[station]
+        slope = slope[station]
+        level = level[station]
 
         steep = slope < _STEEP
         changes = np.diff(steep.astype(int), prepend=0, append=0)
@@ -151,7 +161,10 @@ class _Bridging:
         flips = np.abs(turn) > np.pi / 2 + 1e-3
         # A steep spiral winds on and on without nearing the vertical, and can stay level.
         needed = (whips > 0) | (flips & (nears > 0) & (winding < 4))
-        entry, leave, turn, flips = entry[needed], leave[needed], turn[needed], flips[needed]
+        entry = entry[needed]
+        leave = leave[needed]
+        turn = turn[needed]
+        flips = flips[needed]
         flips &= self._may_overturn
         if closed and flips.sum() % 2:
             flips[np.flatnonzero(flips)[-1]] = False
@@ -191,7 +204,8 @@ def _may_be_steep(cubics: Cubics, zenith: Array, slope: float) -> Array:
         a, b, c = sides
         terms = [product(a, a), product(a, b), 2 * product(b, b) + product(a, c), product(b, c)]
         is_doubtful = np.min([*terms, product(c, c)], axis=0) < 0
-        (a, b, c), curve = sides[..., is_doubtful], np.tile(curve[is_doubtful], 2)
+        a, b, c = sides[..., is_doubtful]
+        curve = np.tile(curve[is_doubtful], 2)
         if not len(curve):
             break
         middle = (a + 2 * b + c) / 4
@@ -215,7 +229,8 @@ def _stations(cubics: Cubics, zenith: Array) -> tuple[Array, Array, Array]:
         if not len(coarse):
             break
         parent, step = np.divmod(np.arange(len(coarse) * (_SPLITS + 1)), _SPLITS + 1)
-        curve, u = curve[coarse[parent]], u[coarse[parent]] + step / _SPLITS ** (splitting + 2)
+        curve = curve[coarse[parent]]
+        u = u[coarse[parent]] + step / _SPLITS ** (splitting + 2)
     curve, u, forward = (np.concatenate(column, axis=-1) for column in zip(*found, strict=True))
     order = np.argsort(2 * curve + u, kind="stable")
     return curve[order], u[order], forward[:, order]

@@ -22,7 +22,8 @@ class Outline(NamedTuple):
         """The point on the road under the middle of its fixed wheels, or under its own middle."""
         if len(self.wheels):
             return self.wheels[:, :3].mean(axis=0) - (0, 0, self.wheels[:, 3].mean())
-        low, high = self.points.min(axis=0), self.points.max(axis=0)
+        low = self.points.min(axis=0)
+        high = self.points.max(axis=0)
         return np.append((low + high)[:2] / 2, low[2])
 
 
@@ -30,7 +31,8 @@ def _coupled_as_it_stands(
     tip: Array, nose: Array, vehicle: Outline, standing: Sequence[Array]
 ) -> Array | None:
     """Gives the first matrix from the trailer to the vehicle that puts its tip at the rear."""
-    low, high = vehicle.points.min(axis=0), vehicle.points.max(axis=0)
+    low = vehicle.points.min(axis=0)
+    high = vehicle.points.max(axis=0)
     width, length, height = high - low
     for matrix in standing:
         x, y, z = affine.moved(matrix, tip) - (vehicle.axle[0], high[1], low[2])
@@ -44,7 +46,8 @@ def _tip(points: Array, nose: Array) -> Array:
     """Gives the middle of the lower edge of the foremost part."""
     ahead = points @ nose
     foremost = points[ahead >= ahead.max() - 0.02 * np.ptp(ahead)]
-    low, high = foremost.min(axis=0), foremost.max(axis=0)
+    low = foremost.min(axis=0)
+    high = foremost.max(axis=0)
     middle = np.append(
         (low + high)[:2] / 2, min((low + high)[2] / 2, low[2] + 0.02 * np.ptp(ahead))
     )
@@ -80,14 +83,13 @@ def points(
     hitch: Array | None,
 ) -> tuple[Array, Array]:
     """Gives the hitch and the coupling. A trailer that stands apart is brought up to the rear."""
-    forward, axle = np.array([0, -1.0, 0]), vehicle.axle
+    forward = np.array([0, -1.0, 0])
+    axle = vehicle.axle
     tip = coupling
     if tip is None:
         tip = np.array([trailer.axle[0], *_tip(trailer.points, forward)[1:]])
-    matrix, height = (
-        _coupled_as_it_stands(tip, forward, vehicle, standing),
-        tip[2] - trailer.axle[2],
-    )
+    matrix = _coupled_as_it_stands(tip, forward, vehicle, standing)
+    height = tip[2] - trailer.axle[2]
     back = vehicle.points[:, 1].max() if matrix is None else affine.moved(matrix, tip)[1]
     if hitch is None:
         # A semi-trailer reaches over the rear axle, and rests on that.

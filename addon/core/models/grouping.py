@@ -48,7 +48,8 @@ def _lies_in(box: Array, whole: Array, margin: float) -> bool:
 
 def is_ground(box: Array, model: Array) -> bool:
     """Tells whether a box is that of something on or in which a model stands."""
-    (width, depth, height), own = box[1] - box[0], model[1] - model[0]
+    width, depth, height = box[1] - box[0]
+    own = model[1] - model[0]
     is_wider = min(width, depth) > 1.1 * own[:2].min() and max(width, depth) > 1.02 * own[:2].max()
     is_slab = height < 0.2 * min(width, depth) and box[1, 2] < model[0, 2] + 0.05 * own[2]
     is_vast = min(width, depth) > 2.5 * own[:2].max() or max(width, depth) > 6 * _size(model)
@@ -58,9 +59,11 @@ def is_ground(box: Array, model: Array) -> bool:
 def _grounds(pieces: Sequence[Piece]) -> set[int]:
     """Finds the pieces that are ground to all the smaller ones above them, the widest first."""
     boxes = np.array([each.box for each in pieces])
-    areas, found = (boxes[:, 1, :2] - boxes[:, 0, :2]).prod(axis=1), set[int]()
+    areas = (boxes[:, 1, :2] - boxes[:, 0, :2]).prod(axis=1)
+    found = set[int]()
     for number in np.argsort(-areas)[:8].tolist():
-        box, middles = boxes[number], boxes.mean(axis=1)
+        box = boxes[number]
+        middles = boxes.mean(axis=1)
         is_over = ((middles[:, :2] >= box[0, :2]) & (middles[:, :2] <= box[1, :2])).all(axis=1)
         over = [each for each in np.flatnonzero(is_over).tolist() if each not in {number, *found}]
         if pieces[number].is_rig or not over:
@@ -81,7 +84,8 @@ def _grounds(pieces: Sequence[Piece]) -> set[int]:
 
 def _are_rivals(pieces: Sequence[Piece], first: Sequence[int], second: Sequence[int]) -> bool:
     """Tells whether two groups are models of their own, even where they overlap."""
-    one, other = pieces[first[0]], pieces[second[0]]
+    one = pieces[first[0]]
+    other = pieces[second[0]]
     sizes = _size(_around(pieces, first)), _size(_around(pieces, second))
     if one.kind is not None and one.kind == other.kind and min(sizes) > 0.9 * max(sizes):
         return True
@@ -97,7 +101,8 @@ def _groups(pieces: Sequence[Piece], numbers: list[int], has_wheels: HasWheels) 
     boxes: list[Array] = []
     home: dict[int | None, int] = {}
     for number in sorted(numbers, key=lambda each: -_size(pieces[each].box)):
-        piece, chosen = pieces[number], home.get(pieces[number].parent)
+        piece = pieces[number]
+        chosen = home.get(pieces[number].parent)
         if chosen is None or piece.is_rig:
             options = [
                 (
@@ -116,12 +121,14 @@ def _groups(pieces: Sequence[Piece], numbers: list[int], has_wheels: HasWheels) 
             boxes.append(piece.box)
         groups[chosen].append(number)
         corners = np.vstack([boxes[chosen], piece.box])
-        home[number], boxes[chosen] = chosen, np.array([corners.min(axis=0), corners.max(axis=0)])
+        home[number] = chosen
+        boxes[chosen] = np.array([corners.min(axis=0), corners.max(axis=0)])
 
     def belong_together(first: list[int], second: list[int]) -> bool:
         if any(pieces[each].parent in first and not pieces[each].is_rig for each in second):
             return True
-        one, other = _around(pieces, first), _around(pieces, second)
+        one = _around(pieces, first)
+        other = _around(pieces, second)
         touch = _gap(one, other) < 0.01 * max(_size(one), _size(other))
         if not touch or _are_rivals(pieces, first, second):
             return False
@@ -166,7 +173,8 @@ def models(pieces: Sequence[Piece], has_wheels: HasWheels) -> list[list[int]]:
     loose = [each for each in usable if each not in {*related} and not pieces[each].is_rig]
     found = []
     for group in groups:
-        found.append(whole := _with_loose(pieces, group, loose, has_wheels))
+        whole = _with_loose(pieces, group, loose, has_wheels)
+        found.append(whole)
         loose = [each for each in loose if each not in whole]
     return found
 
@@ -176,7 +184,8 @@ def _with_loose(
 ) -> list[int]:
     if any(pieces[each].is_rig for each in group):
         return group
-    box, materials = _around(pieces, group), {m for each in group for m in pieces[each].materials}
+    box = _around(pieces, group)
+    materials = {m for each in group for m in pieces[each].materials}
     near = [
         each
         for each in loose
@@ -204,7 +213,8 @@ def _with_loose(
 
 def _with_body(pieces: Sequence[Piece], chassis: list[int], loose: list[int]) -> list[int]:
     """Adds a body that rests on some wheels and is a little larger, with all that it holds."""
-    box, others = _around(pieces, chassis), [each for each in loose if each not in chassis]
+    box = _around(pieces, chassis)
+    others = [each for each in loose if each not in chassis]
     for body in (pieces[each].box for each in others):
         is_carried = box[0, 2] + 0.1 * (box[1, 2] - box[0, 2]) < body[0, 2] < box[1, 2]
         if is_carried and _lies_in(box, body, 0.2) and _size(body) < 2 * _size(box):

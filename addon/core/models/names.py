@@ -24,7 +24,8 @@ _FRONT |= {"hood", "bonnet", "grill", "grille", "windshield", "windscreen", "ste
 _FRONT |= {"handlebar", "handlebars", "cockpit", "toe", "toes", "beak", "snout", "jaw", "vorne"}
 _REAR = {"rear", "back", "rl", "rr", "bl", "br", "lr", "lb", "rb", "hind", "tail", "taillight"}
 _REAR |= {"taillights", "trunk", "exhaust", "spoiler", "rudder", "heel", "hinten"}
-_LEFT, _RIGHT = {"l", "left"}, {"r", "right"}
+_LEFT = {"l", "left"}
+_RIGHT = {"r", "right"}
 
 _CLIPS = {
     "walk": ("walk", "stroll", "march", "crawl", "caminar", "andar", "gehen"),

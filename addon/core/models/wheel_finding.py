@@ -45,20 +45,25 @@ class Vehicle(NamedTuple):
 def find(parts: Sequence[Part]) -> Vehicle | None:
     """Gives the vehicle that these parts make, or None if they stand on no wheels."""
     cloud = np.vstack([part.points for part in parts])
-    floor, height = cloud[:, 2].min(), np.ptp(cloud[:, 2])
+    floor = cloud[:, 2].min()
+    height = np.ptp(cloud[:, 2])
     wheels = _wheels(parts, floor)
     taken = {number for wheel in wheels for number in wheel.rolling}
     if len(taken) == len(parts) or not height:
         return None
-    found, joined = [wheel.tyre for wheel in wheels], None
+    found = [wheel.tyre for wheel in wheels]
+    joined = None
     if len(wheels) < 3:
         for number in (n for n in range(len(parts)) if n not in taken):
             if len(inside := _tyres_within(parts[number].points, floor, height)) > 0:
-                found, joined = found + inside, number
+                found = found + inside
+                joined = number
     if len(found) < 2:
         return None
-    across, hubs = _across(found), np.array([each.hub for each in found])
-    named = _named_front(parts, cloud, line := np.cross(across, _UP))
+    across = _across(found)
+    hubs = np.array([each.hub for each in found])
+    line = np.cross(across, _UP)
+    named = _named_front(parts, cloud, line)
     nose = line * named if named else _front_by_shape(cloud, found, line)
     spans = hubs @ np.transpose([nose, across])
     centre = (spans.min(axis=0) + spans.max(axis=0)) / 2 @ [nose, across] + floor * _UP
@@ -74,7 +79,8 @@ def count_wheels(parts: Sequence[Part]) -> int:
 
 def _as_tyre(points: Array, floor: float) -> Tyre | None:
     """Measures a part that is round as seen from a side, and stands on the floor."""
-    low, height = points[:, 2].min(), np.ptp(points[:, 2])
+    low = points[:, 2].min()
+    height = np.ptp(points[:, 2])
     if len(points) < 6 or low > floor + 0.2 * height or not height:
         return None
     flat = points[:, :2] - points[:, :2].mean(axis=0)
@@ -91,14 +97,17 @@ def _wheels(parts: Sequence[Part], floor: float) -> list[Wheel]:
     taken: set[int] = set()
     for tyre, number in sorted(((t, n) for t, n in measured if t), key=lambda m: -m[0].radius):
         if number not in taken:
-            wheels.append(wheel := _with_its_parts(parts, tyre, number, taken))
+            wheel = _with_its_parts(parts, tyre, number, taken)
+            wheels.append(wheel)
             taken.update(wheel.rolling, wheel.steering)
     return [wheel for wheel in wheels if wheel.tyre.radius > 0.2 * wheels[0].tyre.radius]
 
 
 def _with_its_parts(parts: Sequence[Part], tyre: Tyre, own: int, taken: set[int]) -> Wheel:
     """Adds the rim, the hub and the nuts, which roll; and the caliper and mudguard, which steer."""
-    wheel, plane, off_centre = Wheel(tyre, [own], []), tyres.plane_of(tyre.axle), []
+    wheel = Wheel(tyre, [own], [])
+    plane = tyres.plane_of(tyre.axle)
+    off_centre = []
     reach = tyre.width / 2 + 0.6 * tyre.radius
     for number, (name, points) in enumerate(parts):
         if (
@@ -107,7 +116,8 @@ def _with_its_parts(parts: Sequence[Part], tyre: Tyre, own: int, taken: set[int]
             or np.linalg.norm(points[0] - tyre.hub) > 2 * reach + 2 * tyre.radius
         ):
             continue
-        spokes, along = (points - tyre.hub) @ plane.T, (points - tyre.hub) @ tyre.axle
+        spokes = (points - tyre.hub) @ plane.T
+        along = (points - tyre.hub) @ tyre.axle
         outer = np.linalg.norm(spokes, axis=1).max() / tyre.radius
         if np.abs(along).max() > reach or outer > 1.6:
             continue
@@ -135,7 +145,8 @@ def _add_fork(
     parts: Sequence[Part], front: Wheel, nose: Array, centre: Array, taken: set[int]
 ) -> None:
     """Adds a two-wheeler's fork and handlebars, which lie wholly in its front half."""
-    hub, radius = front.tyre.hub, front.tyre.radius
+    hub = front.tyre.hub
+    radius = front.tyre.radius
     if front.tyre.width > 2 * radius:
         return  # It is an axle with two tyres.
     for number, (name, points) in enumerate(parts):
@@ -154,11 +165,10 @@ def _tyres_within(points: Array, floor: float, height: float) -> list[Tyre]:
         return []
     best: list[Tyre] = []
     for forward in plans.rectangle_axes(points):
-        across, found = np.cross(_UP, forward), []
-        own, contacts = (
-            each @ np.transpose([forward, across, _UP]) - (0, 0, floor)
-            for each in (points, touching)
-        )
+        across = np.cross(_UP, forward)
+        found = []
+        own = points @ np.transpose([forward, across, _UP]) - (0, 0, floor)
+        contacts = touching @ np.transpose([forward, across, _UP]) - (0, 0, floor)
         for row in _clusters(contacts, 0, 0.07 * np.ptp(own[:, 0]))[:8]:
             ahead = (row[:, 0].min() + row[:, 0].max()) / 2
             margin = 0.04 * np.ptp(own[:, 1])
@@ -178,9 +188,11 @@ def _clusters(points: Array, axis: int, gap: float) -> list[Array]:
 
 def _circle_on_floor(profile: Array, height: float) -> float:
     """Gives the radius of a circle of (n, 2) points that rests on (0, 0), or else zero."""
-    best, lowest_error = 0.0, np.inf
+    best = 0.0
+    lowest_error = np.inf
     for radius in np.geomspace(0.04 * height, 0.55 * height, 70):
-        x, y = profile[:, 0] / radius, profile[:, 1] / radius - 1
+        x = profile[:, 0] / radius
+        y = profile[:, 1] / radius - 1
         errors = np.hypot(x, y) - 1.02
         is_on = np.abs(errors) < 0.07
         sectors = np.unique(np.floor(np.arctan2(x[is_on], -y[is_on]) / np.pi * 3 + 0.5) % 6)
@@ -190,7 +202,8 @@ def _circle_on_floor(profile: Array, height: float) -> float:
             and is_clear
             and (error := np.abs(errors[is_on]).mean()) < lowest_error
         ):
-            best, lowest_error = float(radius), error
+            best = float(radius)
+            lowest_error = error
     return best
 
 
@@ -216,10 +229,12 @@ def _named_front(parts: Sequence[Part], cloud: Array, line: Array) -> int:
 
 def _front_by_shape(cloud: Array, found: list[Tyre], line: Array) -> Array:
     """Picks the end of a vehicle that is its front, by how cars are built."""
-    ahead, heights = cloud @ line, cloud[:, 2] - cloud[:, 2].min()
+    ahead = cloud @ line
+    heights = cloud[:, 2] - cloud[:, 2].min()
     length = np.ptp(ahead)
     shares = (ahead - ahead.min()) / length
-    front, rear = (heights[end].max() / heights.max() for end in (shares > 0.85, shares < 0.15))
+    front = heights[shares > 0.85].max() / heights.max()
+    rear = heights[shares < 0.15].max() / heights.max()
     roof = shares[heights > 0.85 * heights.max()]
     hubs = (np.array([each.hub for each in found]) @ line - ahead.min()) / length
     bulk = np.array([each.radius**2 * each.width for each in found])

@@ -14,10 +14,8 @@ def apply(matrix: Array, points: Array) -> Array:
 def of(turn: Array | None = None, shift: Array | None = None) -> Array:
     """Makes a matrix from a 3 × 3 linear part and a translation."""
     matrix = np.eye(4)
-    matrix[:3, :3], matrix[:3, 3] = (
-        np.eye(3) if turn is None else turn,
-        0 if shift is None else shift,
-    )
+    matrix[:3, :3] = np.eye(3) if turn is None else turn
+    matrix[:3, 3] = 0 if shift is None else shift
     return matrix
 
 
@@ -33,7 +31,8 @@ def fit(points: Array, onto: Array) -> Array | None:
 
     For points in a plane, it also maps the normal onto the normal.
     """
-    own, other = points - points.mean(axis=0), onto - onto.mean(axis=0)
+    own = points - points.mean(axis=0)
+    other = onto - onto.mean(axis=0)
     _, sizes, axes = np.linalg.svd(own)
     if len(sizes) < 2 or sizes[1] <= 1e-4 * sizes[0]:
         return None
@@ -47,7 +46,8 @@ def fit(points: Array, onto: Array) -> Array | None:
 
 def are_close(first: Array, second: Array) -> bool:
     """Tells whether two matrices are the same, as exactly as a few float32 products allow."""
-    size, gaps = np.abs(first[:3, :3]).max(), np.abs(first - second)
+    size = np.abs(first[:3, :3]).max()
+    gaps = np.abs(first - second)
     reach = max(np.abs(first[:3, 3]).max(), size)
     return bool(gaps[:3, :3].max() <= 2e-4 * size and gaps[:3, 3].max() <= 1e-4 * reach)
 
@@ -55,7 +55,9 @@ def are_close(first: Array, second: Array) -> bool:
 def stacked(turns: Array, shifts: Array) -> Array:
     """Makes (..., 4, 4) matrices from (..., 3, 3) linear parts and (..., 3) translations."""
     matrices = np.zeros((*shifts.shape[:-1], 4, 4))
-    matrices[..., :3, :3], matrices[..., :3, 3], matrices[..., 3, 3] = turns, shifts, 1
+    matrices[..., :3, :3] = turns
+    matrices[..., :3, 3] = shifts
+    matrices[..., 3, 3] = 1
     return matrices
 
 

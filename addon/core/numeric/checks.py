@@ -42,7 +42,8 @@ def finite(value: object, name: str, low: float = -LARGEST, high: float = LARGES
         return array
     found = outside.flat[0]
     if abs(found) > LARGEST:
-        text, high = rpt_("Expected {0} to be finite and smaller than {2:g}, got {3:g}"), LARGEST
+        text = rpt_("Expected {0} to be finite and smaller than {2:g}, got {3:g}")
+        high = LARGEST
     elif high == LARGEST:
         text = rpt_("Expected {0} to be at least {1:g}, got {3:g}")
     else:

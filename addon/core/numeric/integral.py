@@ -47,7 +47,8 @@ class Integral:
         to_tail, to_integral = _matrices()
         finished = []
         for halvings in range(_MOST_HALVINGS + 1):
-            middle, radius = (low + high) / 2, (high - low) / 2
+            middle = (low + high) / 2
+            radius = (high - low) / 2
             samples = function(part, middle + radius * _NODES[:, None]) * radius
             # einsum, because a threaded BLAS takes longer to wake than these products take.
             tail = np.abs(np.einsum("ij,jk->ik", to_tail, samples)).sum(axis=0)
@@ -57,13 +58,16 @@ class Integral:
             if not rough.any():
                 break
             part = np.tile(part[rough], 2)
-            low, high = np.append(low[rough], middle[rough]), np.append(middle[rough], high[rough])
+            low = np.append(low[rough], middle[rough])
+            high = np.append(middle[rough], high[rough])
 
         part, low, radius, samples = (
             np.concatenate(column, axis=-1) for column in zip(*finished, strict=True)
         )
         order = np.lexsort((low, part))
-        self._part, self._low, self._radius = part[order], low[order], radius[order]
+        self._part = part[order]
+        self._low = low[order]
+        self._radius = radius[order]
         self._keys = 2 * self._part + self._low
         self._series = np.einsum("ij,jk->ik", to_integral, samples.take(order, axis=1))
         self._amounts = np.maximum(self._series.sum(axis=0), 0.0)
@@ -95,7 +99,8 @@ class Integral:
         x, is_found = polynomials.polished(series, x)
         x = np.where(inside, x, 2 * share - 1)
         if len(hard := np.flatnonzero(inside & ~(is_found & (np.abs(x) <= 1)))):
-            ends, guess = np.ones(len(hard)), 2 * share[hard] - 1
+            ends = np.ones(len(hard))
+            guess = 2 * share[hard] - 1
             x[hard] = polynomials.rising_root(series[:, hard], -ends, ends, guess, 1e-10)
         return self._part[interval], self._low[interval] + (x + 1) * self._radius[interval]
 

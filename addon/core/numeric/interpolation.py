@@ -10,7 +10,8 @@ from .vectors import Array, ratio, span_of
 # Each round squares the weight of a row's neighbours, which starts at a half.
 _ROUNDS = 6
 # Slopes within these multiples of both neighbouring mean slopes never stall or turn a piece back.
-_GENTLEST, _STEEPEST = 0.2, 2.5
+_GENTLEST = 0.2
+_STEEPEST = 2.5
 
 
 def natural_slopes(
@@ -23,25 +24,30 @@ def natural_slopes(
     solved by parallel cyclic reduction.
     """
     if periodic:
-        after, onward = widths, means
-        before, back = np.roll(widths, 1), np.roll(means, 1, axis=-1)
+        after = widths
+        onward = means
+        before = np.roll(widths, 1)
+        back = np.roll(means, 1, axis=-1)
     else:
         # An end is treated as a node whose outer piece is infinitely long, so has no weight.
-        before, after = np.append(1.0, widths), np.append(widths, 1.0)
-        after[0] = before[-1] = 0.0
-        back, onward = (
-            np.concatenate([means[..., :1], means], -1),
-            np.append(means, means[..., -1:], -1),
-        )
-    lower, upper = after / (2 * (before + after)), before / (2 * (before + after))
+        before = np.append(1.0, widths)
+        after = np.append(widths, 1.0)
+        after[0] = 0.0
+        before[-1] = 0.0
+        back = np.concatenate([means[..., :1], means], -1)
+        onward = np.append(means, means[..., -1:], -1)
+    lower = after / (2 * (before + after))
+    upper = before / (2 * (before + after))
     if rests is not None:
-        lower, upper = lower * ~rests, upper * ~rests
+        lower = lower * ~rests
+        upper = upper * ~rests
     slopes = 3 * (lower * back + upper * onward)
     for step in 2 ** np.arange(_ROUNDS):
         scale = 1 / (1 - lower * np.roll(upper, step) - upper * np.roll(lower, -step))
         neighbours = lower * np.roll(slopes, step, -1) + upper * np.roll(slopes, -step, -1)
         slopes = (slopes - neighbours) * scale
-        lower, upper = -lower * np.roll(lower, step) * scale, -upper * np.roll(upper, -step) * scale
+        lower = -lower * np.roll(lower, step) * scale
+        upper = -upper * np.roll(upper, -step) * scale
     return slopes
 
 
@@ -57,9 +63,11 @@ class Hermite(NamedTuple):
 
     def _pieces(self, piece: Array) -> Array:
         """Gives each piece's power series, in a parameter from 0 to 1 over that piece."""
-        width, start = self.nodes[piece + 1] - self.nodes[piece], self.values[..., piece]
+        width = self.nodes[piece + 1] - self.nodes[piece]
+        start = self.values[..., piece]
         rise = self.values[..., piece + 1] - start
-        out, into = self.slopes[..., piece] * width, self.slopes[..., piece + 1] * width
+        out = self.slopes[..., piece] * width
+        into = self.slopes[..., piece + 1] * width
         return np.array([start, out, 3 * rise - 2 * out - into, out + into - 2 * rise])
 
     def at(self, x: Array) -> Array:
@@ -98,7 +106,8 @@ def without_overshoot(
     first, last = (
         (means[..., -1:], means[..., :1]) if periodic else (means[..., :1], means[..., -1:])
     )
-    back, onward = np.append(first, means, -1), np.append(means, last, -1)
+    back = np.append(first, means, -1)
+    onward = np.append(means, last, -1)
     sense = np.sign(back) * (back * onward > 0) * ~rests
     least = np.minimum(np.abs(back), np.abs(onward))
     return Hermite(

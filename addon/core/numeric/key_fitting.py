@@ -81,8 +81,10 @@ def fit(
     The quaternion channels are kept on one side of the sphere, and the angles never jump a turn.
     """
     edges = np.unique(np.clip(np.round(np.append(breaks, [0, TICKS])), 0, TICKS))
-    low, high = edges[:-1], edges[1:]
-    shares, finished = _SHARES[: 4 if tolerance is None else None], []
+    low = edges[:-1]
+    high = edges[1:]
+    shares = _SHARES[: 4 if tolerance is None else None]
+    finished = []
     while True:
         width = high - low
         samples = in_chunks(function, (low + width * shares[:, None]).ravel())
@@ -109,8 +111,10 @@ def fit(
         # A cubic's error falls with the fourth power of its width.
         parts = np.minimum(np.clip(np.ceil(1.2 * excess[rough] ** 0.25), 2, 8), width[rough])
         parent, nth = enumerate_runs(parts.astype(np.intp))
-        start, step = low[rough][parent], (width[rough] / parts)[parent]
-        low, high = np.round(start + nth * step), np.round(start + (nth + 1) * step)
+        start = low[rough][parent]
+        step = (width[rough] / parts)[parent]
+        low = np.round(start + nth * step)
+        high = np.round(start + (nth + 1) * step)
 
     low, ordinates, held = (np.concatenate(each, axis=-1) for each in zip(*finished, strict=True))
     order = np.argsort(low)

@@ -73,7 +73,10 @@ def rising_root(
         if not len(going):
             break
         if len(going) < len(x) // 2:
-            active, step, low, high = active[going], step[going], low[going], high[going]
+            active = active[going]
+            step = step[going]
+            low = low[going]
+            high = high[going]
             coefficients = coefficients[:, going]
         x = step
     return result
@@ -94,15 +97,18 @@ def unit_roots(coefficients: Array) -> Array:
     The roots of the derivative divide the range into intervals with at most one root each. An
     interval with no root yields its lower end, so callers must treat the results as candidates.
     """
-    degree, count = len(coefficients) - 1, coefficients.shape[1]
+    degree = len(coefficients) - 1
+    count = coefficients.shape[1]
     if degree == 1:
         return np.clip(ratio(-coefficients[:1], coefficients[1:]), 0.0, 1.0)
     turns = unit_roots(coefficients[1:] * np.arange(1, degree + 1)[:, None])
     fences = np.concatenate([np.zeros((1, count)), turns, np.ones((1, count))])
     values = evaluate(coefficients, fences)
     fence, column = np.nonzero((values[:-1] < 0) != (values[1:] < 0))
-    low, high = fences[fence, column], fences[fence + 1, column]
-    at_low, at_high = values[fence, column], values[fence + 1, column]
+    low = fences[fence, column]
+    high = fences[fence + 1, column]
+    at_low = values[fence, column]
+    at_high = values[fence + 1, column]
     guess = low + (high - low) * at_low / (at_low - at_high)
     roots = fences[:-1].copy()
     rising = coefficients[:, column] * np.sign(at_high - at_low)

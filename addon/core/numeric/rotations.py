@@ -22,7 +22,8 @@ def axis_vector(axis: str) -> Array:
 @cache
 def facing(forward_axis: str, up_axis: str) -> Array:
     """Gives the matrix whose rows are an object's own forward, left and up."""
-    forward, up = axis_vector(forward_axis), axis_vector(up_axis)
+    forward = axis_vector(forward_axis)
+    up = axis_vector(up_axis)
     if dot(forward, up):
         raise checks.SplineError(
             rpt_("The forward axis ({}) and the up axis ({}) must be different axes").format(
@@ -88,7 +89,8 @@ def carry(up: Array, before: Array, chord: Array, after: Array) -> Array:
     circle and of fourth order elsewhere. With chord = before this is the shortest rotation, and a
     full reversal leaves up unchanged.
     """
-    up, before = _reflect(up, chord), _reflect(before, chord)
+    up = _reflect(up, chord)
+    before = _reflect(before, chord)
     mirror = after - before
     return flatten(_reflect(up, mirror * (norm(mirror) > 1e-4)), after)
 
@@ -99,11 +101,21 @@ def _reflect(vector: Array, normal: Array) -> Array:
 
 def quaternions(m: Array) -> Array:
     """Converts (row, column, n) rotations to (4, n) w, x, y, z, by the best-conditioned formula."""
-    xx, yy, zz = m[0, 0], m[1, 1], m[2, 2]
-    wx, wy, wz = m[2, 1] - m[1, 2], m[0, 2] - m[2, 0], m[1, 0] - m[0, 1]
-    xy, xz, yz = m[0, 1] + m[1, 0], m[0, 2] + m[2, 0], m[1, 2] + m[2, 1]
-    w, x, y, z = 1 + xx + yy + zz, 1 + xx - yy - zz, 1 - xx + yy - zz, 1 - xx - yy + zz
-    best, largest = np.array([w, wx, wy, wz]), w
+    xx = m[0, 0]
+    yy = m[1, 1]
+    zz = m[2, 2]
+    wx = m[2, 1] - m[1, 2]
+    wy = m[0, 2] - m[2, 0]
+    wz = m[1, 0] - m[0, 1]
+    xy = m[0, 1] + m[1, 0]
+    xz = m[0, 2] + m[2, 0]
+    yz = m[1, 2] + m[2, 1]
+    w = 1 + xx + yy + zz
+    x = 1 + xx - yy - zz
+    y = 1 - xx + yy - zz
+    z = 1 - xx - yy + zz
+    best = np.array([w, wx, wy, wz])
+    largest = w
     for square, terms in ((x, (wx, x, xy, xz)), (y, (wy, xy, y, yz)), (z, (wz, xz, yz, z))):
         if (is_better := square > largest).any():
             for row, term in enumerate(terms):
@@ -133,7 +145,8 @@ def from_quaternions(q: Array) -> Array:
 
 def from_euler(angles: Array) -> Array:
     """Converts (3, n) angles in Blender's XYZ order to (row, column, n) rotations."""
-    (cx, cy, cz), (sx, sy, sz) = np.cos(angles), np.sin(angles)
+    cx, cy, cz = np.cos(angles)
+    sx, sy, sz = np.sin(angles)
     return np.array(
         [
             [cy * cz, sx * sy * cz - cx * sz, cx * sy * cz + sx * sz],

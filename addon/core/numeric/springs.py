@@ -20,7 +20,8 @@ def response(
 
     It starts at rest, unless the forces are one period of many.
     """
-    count, omega = forces.shape[-1], 2 * np.pi * frequency
+    count = forces.shape[-1]
+    omega = 2 * np.pi * frequency
     padding = 0 if periodic else int(1.5 * settling_seconds(frequency, damping) / seconds_apart) + 1
     size = count if periodic else 1 << (count + padding).bit_length()
     rates = 2 * np.pi * np.fft.rfftfreq(size, seconds_apart)

@@ -43,8 +43,11 @@ class Chain:
         natural = self._walk(0.0, lengths, self.length)
         count = max(round(float(np.interp(self.length, natural, np.arange(len(natural))))), 1)
         lengths = lengths[:count] if last is None else np.append(lengths[: count - 1], last)
-        low, high = 0.0, self.length / float(lengths.sum()) * (1 + _SLACK)
-        stretch, before, missed_before = min(1.0, high), 0.0, -self.length
+        low = 0.0
+        high = self.length / float(lengths.sum()) * (1 + _SLACK)
+        stretch = min(1.0, high)
+        before = 0.0
+        missed_before = -self.length
         best = np.zeros(1), 1.0
         # The secant method, bracketed because the end jumps when a chord clears a hairpin.
         for _ in range(40):
@@ -56,7 +59,8 @@ class Chain:
             if abs(missed) <= _SLACK * lengths[-1] or missed == missed_before:
                 break
             guess = stretch - missed * (stretch - before) / (missed - missed_before)
-            before, missed_before = stretch, missed
+            before = stretch
+            missed_before = missed
             stretch = guess if low < guess < high else (low + high) / 2
         return best
 
@@ -66,9 +70,9 @@ class Chain:
         Each joint is where the polyline first gets one length away from the joint before. That
         depends on all earlier joints, so this loop cannot be batched.
         """
-        starts, origins, directions = (
-            each.ravel().data for each in (self._starts, self._origins, self._directions)
-        )
+        starts = self._starts.ravel().data
+        origins = self._origins.ravel().data
+        directions = self._directions.ravel().data
         final = len(starts) - 1
         joints = [start]
         segment = max(bisect_left(starts, start) - 1, 0)
@@ -83,8 +87,11 @@ class Chain:
                     break
                 segment += 1
                 reach = starts[segment] + gap
-            (x, y, z), (dx, dy, dz) = origins[at : at + 3], directions[at : at + 3]
-            ox, oy, oz = x - here[0], y - here[1], z - here[2]
+            x, y, z = origins[at : at + 3]
+            dx, dy, dz = directions[at : at + 3]
+            ox = x - here[0]
+            oy = y - here[1]
+            oz = z - here[2]
             ahead = ox * dx + oy * dy + oz * dz
             aside = ox * ox + oy * oy + oz * oz - ahead * ahead
             step = sqrt(max(length * length - aside, 0.0)) - ahead

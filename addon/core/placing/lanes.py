@@ -17,16 +17,20 @@ class Lanes:
     def __init__(
         self, spline: Spline, options: PlacingOptions, ground: Ground | None = None
     ) -> None:
-        self.spline, self.options, self.ground = spline, options, ground
+        self.spline = spline
+        self.options = options
+        self.ground = ground
         self.sides = range(1 + options.both_sides)
         self.vertical = ground.vertical if ground else spline.shape.zenith[:, None]
         self._drapes: dict[int, Drape] = {}
 
     def span(self) -> tuple[float, float]:
         """Gives the distances of Start and End. On a loop, the second may be in the next lap."""
-        spline, options = self.spline, self.options
+        spline = self.spline
+        options = self.options
         require_length(spline)
-        begin, end = options.start * spline.length, options.end * spline.length
+        begin = options.start * spline.length
+        end = options.end * spline.length
         if end < begin and not spline.loop:
             raise checks.SplineError("Start lies after End. Only a loop allows that")
         return begin, end + spline.length * (end < begin)
@@ -42,22 +46,27 @@ class Lanes:
 
     def locate(self, distance: Array) -> tuple[Array, Array]:
         # The nudge keeps a copy that is on a corner from facing back along the curve before it.
-        distance, length = distance + 1e-13 * self.spline.length, self.spline.length
-        arc, is_dense = self.spline.cubics.arc, len(distance) > _DENSE * self.spline.curve_count
+        distance = distance + 1e-13 * self.spline.length
+        length = self.spline.length
+        arc = self.spline.cubics.arc
+        is_dense = len(distance) > _DENSE * self.spline.curve_count
         locate = arc.locate_densely if is_dense else arc.locate
         return locate(distance % length if self.spline.loop else distance)
 
     def at(self, curve: Array, u: Array, side: int) -> tuple[Array, Array]:
         """Gives the positions and frames in one side's lane."""
-        spline, options = self.spline, self.options
-        position, frames = spline.cubics.position(curve, u), spline.frames_on(curve, u)
+        spline = self.spline
+        options = self.options
+        position = spline.cubics.position(curve, u)
+        frames = spline.frames_on(curve, u)
         sideways = options.sideways * (1 - 2 * side)
         if self.ground:
             if side not in self._drapes:
                 self._drapes[side] = Drape(spline, self.ground, (sideways,))
             distance = spline.cubics.arc.value(curve, u)
             position, frames = self._drapes[side].lay(distance, position, frames, sideways)
-            position, sideways = self.ground.dropped(position, position), 0.0
+            position = self.ground.dropped(position, position)
+            sideways = 0.0
         if options.vertical:
             frames = rotations.stood_up(frames, self.vertical)
         if sideways or options.upward:
@@ -66,17 +75,16 @@ class Lanes:
 
     def shifted(self, position: Array, frames: Array, shifts: Array) -> Array:
         """Moves positions in a lane along each frame's axes, and keeps them on the ground."""
-        moved, lift = (
-            position + (frames[:2] * shifts[:2, None]).sum(axis=0),
-            self.options.upward * frames[2],
-        )
+        moved = position + (frames[:2] * shifts[:2, None]).sum(axis=0)
+        lift = self.options.upward * frames[2]
         if self.ground:
             moved = self.ground.dropped(moved - lift, moved - lift) + lift
         return moved + frames[2] * shifts[2]
 
     def trace(self, steps: int) -> tuple[Array, Array, Array]:
         """Gives distance, curve and u of samples from Start to End, with two at each corner."""
-        spline, (begin, end) = self.spline, self.span()
+        spline = self.spline
+        begin, end = self.span()
         curve, step = np.divmod(np.arange(spline.curve_count * (steps + 1)), steps + 1)
         distance = in_chunks(spline.cubics.arc.value, curve, step / steps)
         laps = np.append(distance, distance + spline.length) if end > spline.length else distance

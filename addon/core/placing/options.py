@@ -130,10 +130,12 @@ class PlacingOptions(NamedTuple):
         """Gives each item's length along the path, and its middle's offset from its origin."""
         turned = rotations.from_euler(np.array(self.rotation))
         forward = rotations.axis_vector(self.forward_axis) @ turned
-        lengths, middles = [], []
+        lengths = []
+        middles = []
         for item in self.all_items:
             scale = self.own_scale(item, np.array(self.scale))
-            along, size = forward @ item.standing * scale, np.subtract(item.high, item.low)
+            along = forward @ item.standing * scale
+            size = np.subtract(item.high, item.low)
             lengths.append(np.abs(along) @ size)
             middles.append(along @ np.add(item.low, item.high) / 2)
             if not lengths[-1] > 1e-6 * np.abs(size * scale).max():

@@ -73,7 +73,9 @@ def from_rows(sides: list[Array]) -> Copies:
 
 def distances(lanes: Lanes, whole_loop: bool) -> Array:
     """Gives each copy's distance along the path. With whole_loop, the end is the start again."""
-    spline, options, (begin, end) = lanes.spline, lanes.options, lanes.span()
+    spline = lanes.spline
+    options = lanes.options
+    begin, end = lanes.span()
     if options.method == "KNOTS":
         knots = spline.cubics.arc.edges[: spline.shape.knot_count]
         knots = np.append(knots, knots + spline.length) if spline.loop else knots
@@ -101,8 +103,12 @@ def distances(lanes: Lanes, whole_loop: bool) -> Array:
 
 def _at_distances(lanes: Lanes, spread: Array, side: int) -> Array:
     count = len(spread)
-    rows, copy, item = np.empty((13, count)), np.arange(count), lanes.options.choose(count, side)
-    rows[10], rows[11], rows[12] = item, spread, side
+    rows = np.empty((13, count))
+    copy = np.arange(count)
+    item = lanes.options.choose(count, side)
+    rows[10] = item
+    rows[11] = spread
+    rows[12] = side
     for start in range(0, count, CHUNK):
         part = slice(start, start + CHUNK)
         position, frames = lanes.at(*lanes.locate(spread[part]), side)
@@ -147,15 +153,19 @@ def lay_end_to_end(options: PlacingOptions, chain: Chain, side: int) -> Links | 
     count = len(joints) - 1
     if count < 1:
         return None
-    item, sizes = options.choose(count, side), sizes[:count]
+    item = options.choose(count, side)
+    sizes = sizes[:count]
     if options.end_item:
-        sizes[-1], item[-1] = 1.0, len(lengths) - 1
+        sizes[-1] = 1.0
+        item[-1] = len(lengths) - 1
 
     return Links(joints, item, sizes, stretch, middles[item])
 
 
 def _end_to_end(lanes: Lanes, side: int) -> Array:
-    spline, options, vertical = lanes.spline, lanes.options, lanes.vertical
+    spline = lanes.spline
+    options = lanes.options
+    vertical = lanes.vertical
     distance, curve, u = lanes.trace(max(min(_STEPS_PER_CURVE, 1_000_000 // spline.curve_count), 8))
     if options.sideways or options.upward or lanes.ground:
         line = in_chunks(lambda curve, u: lanes.at(curve, u, side)[0], curve, u)
@@ -166,7 +176,8 @@ def _end_to_end(lanes: Lanes, side: int) -> Array:
     if not (links := lay_end_to_end(options, chain, side)):
         return np.zeros((13, 0))
 
-    joints, item = links.joints, links.item
+    joints = links.joints
+    item = links.item
     points = np.array([np.interp(joints, chain.along, axis) for axis in line])
     middle = np.interp((joints[:-1] + joints[1:]) / 2, chain.along, distance)
     at = lanes.locate(middle)
@@ -193,7 +204,8 @@ def copy_transforms(
 
     position holds the copies' origins, or their middles if links is given.
     """
-    options, stretch = lanes.options, links.stretch if links else 1.0
+    options = lanes.options
+    stretch = links.stretch if links else 1.0
     own_axes = rotations.facing(options.forward_axis, options.up_axis)
     sizes = links.sizes if links else options.sizes(copy, side)
     if any(options.random_offset):

@@ -13,7 +13,9 @@ from .end_to_end import Chain
 from .lanes import Lanes
 from .placement import Copies
 
-_POINTS, _FEWEST_ON_A_CURVE, _MOST_ON_A_CURVE = 4096, 16, 256
+_POINTS = 4096
+_FEWEST_ON_A_CURVE = 16
+_MOST_ON_A_CURVE = 256
 
 
 class Rail(NamedTuple):
@@ -62,19 +64,22 @@ def place(lanes: Lanes, on: list[Rail], are_own: bool) -> Copies:
 
     Copies that move form an even stream, so they are spaced as on a loop.
     """
-    options, is_stream = lanes.options, lanes.options.moves or lanes.is_whole_loop
+    options = lanes.options
+    is_stream = lanes.options.moves or lanes.is_whole_loop
     if not all(rail.along[-1] > 0 for rail in on):
         return placement.from_rows([])
     options = options._replace(fit=options.fit or is_stream)
     flat = Lanes(lanes.spline, options)
     sides = []
     for side in lanes.sides:
-        rail, links = on[side * are_own], None
+        rail = on[side * are_own]
+        links = None
         if options.method == "END_TO_END":
             line = Chain(np.array([[0, rail.along[-1]], [0, 0], [0, 0]]))
             if not (links := placement.lay_end_to_end(options, line, side)):
                 continue
-            along, item = (links.joints[:-1] + links.joints[1:]) / 2, links.item
+            along = (links.joints[:-1] + links.joints[1:]) / 2
+            item = links.item
         else:
             along = np.interp(placement.distances(flat, is_stream), rail.distances, rail.along)
             item = options.choose(len(along), side)

@@ -135,7 +135,9 @@ class Chain:
     ) -> None:
         """keyed and settling_frames are what else the schedule must span, beside the steps' own."""
         self._settling = max([settling_frames, *(step.settling_frames(journey) for step in steps)])
-        self.journey, self.steps, self.spline = journey, steps, journey.motion.spline
+        self.journey = journey
+        self.steps = steps
+        self.spline = journey.motion.spline
         self._keyed = [*keyed, *(each for step in steps for each in step.keyed)]
 
     def without(self, kind: type[Step]) -> "Chain":
@@ -152,7 +154,8 @@ class Chain:
     @cached_property
     def schedule(self) -> Schedule:
         """The schedule of all tracks by time. Its lead lasts until nothing is keyed any more."""
-        own, jumps = self.journey.schedule, None
+        own = self.journey.schedule
+        jumps = None
         first = self._key_frames.min(initial=own.first)
         settled = self._key_frames.max(initial=own.first + own.lead)
         settled += self._settling * (settled > first)
@@ -196,7 +199,8 @@ class Chain:
     @cached_property
     def breaks(self) -> Array:
         """Ticks that are close enough together for a fit to miss no bend of the path and no key."""
-        own, spline = self.journey.schedule, self.spline
+        own = self.journey.schedule
+        spline = self.spline
         details = (step.detail(spline) for step in self.steps)
         spacing = min([spline.length / (3 * spline.curve_count), *details])
         crossings = self.journey.motion.odometer_track.crossings(0.0, spacing)

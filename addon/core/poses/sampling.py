@@ -11,7 +11,8 @@ def locate(spline: Spline, distance: Array) -> tuple[Array, Array, Array]:
     """Gives the curve and u of each distance, and how far beyond an open end it lies."""
     within = np.clip(distance, 0.0, spline.length)
     if spline.loop:
-        distance = within = np.where(within == distance, distance, distance % spline.length)
+        distance = np.where(within == distance, distance, distance % spline.length)
+        within = distance
     return *spline.cubics.arc.locate(within), distance - within
 
 
@@ -32,7 +33,8 @@ def short_of_turning(spline: Spline, distance: Array, reach: Array | float) -> A
     """Gives the distance that is a reach further on, or just before a turning point on the way."""
     if not len(turns := turning_points.distances_of(spline)):
         return distance + reach
-    edges, margin = np.concatenate([[-np.inf], turns, [np.inf]]), 1e-9 * spline.length
+    edges = np.concatenate([[-np.inf], turns, [np.inf]])
+    margin = 1e-9 * spline.length
     after = np.searchsorted(edges, distance, "right")
     return np.clip(distance + reach, edges[after - 1] + margin, edges[after] - margin)
 

@@ -32,10 +32,13 @@ class Aim(Step):
     look_ahead: float = 0.0
 
     def apply(self, poses: Poses) -> Poses:
-        spline, position, aim = poses.spline, poses.position, poses.axes[0]
+        spline = poses.spline
+        position = poses.position
+        aim = poses.axes[0]
         if self.wheelbase:
             rear, front = self._axles(spline, poses.distance)
-            position, aim = (rear + front) / 2, (front - rear) * poses.gear
+            position = (rear + front) / 2
+            aim = (front - rear) * poses.gear
         if self.look_ahead:
             ahead = sampling.point_beyond(spline, poses.distance, poses.heading * self.look_ahead)
             aim = (ahead - position) * poses.heading * poses.gear
@@ -44,13 +47,17 @@ class Aim(Step):
 
     def _axles(self, spline: Spline, middle: Array) -> tuple[Array, Array]:
         """Gives two points that are equally far along from the middle, and a wheelbase apart."""
-        wheelbase, reach = self.wheelbase, np.full(len(middle), self.wheelbase / 2)
-        last_reach, last_chord = np.zeros(len(middle)), np.zeros(len(middle))
+        wheelbase = self.wheelbase
+        reach = np.full(len(middle), self.wheelbase / 2)
+        last_reach = np.zeros(len(middle))
+        last_chord = np.zeros(len(middle))
         for _ in range(20):
-            rear, front = (sampling.point_beyond(spline, middle, side * reach) for side in (-1, 1))
+            rear = sampling.point_beyond(spline, middle, -1 * reach)
+            front = sampling.point_beyond(spline, middle, 1 * reach)
             chord = norm(front - rear)
             slope = np.clip(ratio(chord - last_chord, reach - last_reach), 0.25, 2.0)
-            last_reach, last_chord = reach, chord
+            last_reach = reach
+            last_chord = chord
             reach = np.clip(reach + (wheelbase - chord) / slope, wheelbase / 2, wheelbase)
             if np.abs(reach - last_reach).max() < 1e-9 * wheelbase:
                 break
@@ -59,7 +66,8 @@ class Aim(Step):
 
 def _facing(axes: Array, aim: Array, zenith: Array) -> Array:
     """Gives the axes turned to face aim. They keep their roll against the horizon, unless steep."""
-    before, up = axes[0], axes[2]
+    before = axes[0]
+    up = axes[2]
     forward = np.where(norm(aim) > 1e-12, unit(aim), before)
     carried = rotations.carry(up, before, before, forward)
     roll = rotations.twist_between(rotations.flatten(zenith, before), up, before)
@@ -81,7 +89,8 @@ class Lane(Step):
     steers: bool = False
 
     def apply(self, poses: Poses) -> Poses:
-        axes, slant = poses.axes, None
+        axes = poses.axes
+        slant = None
         if self.vertical:
             axes = rotations.stood_up(axes, np.array(self.vertical)[:, None])
         sideways = poses.value(self.sideways)
@@ -93,20 +102,23 @@ class Lane(Step):
     @cached_property
     def _smooth(self) -> Hermite:
         """The keys without their float32 noise, which the slope would magnify."""
-        assert isinstance(keys := self.sideways, Varying)
+        keys = self.sideways
+        assert isinstance(keys, Varying)
         frames = np.arange(np.floor(keys.frames.min()) - 1, keys.frames.max() + 2, 0.5)
         return interpolation.without_overshoot(frames, keys.at(frames))
 
     def _change(self, poses: Poses) -> tuple[Array, Array]:
         """Gives the lane, and how fast that changes with the distance along the spline."""
-        assert (now := poses.moments)
+        now = poses.moments
+        assert now
         around = [now.frames + step for step in (-0.01, 0, 0.01)]
         gone = np.diff([now.journey.travelled(each) for each in around], axis=0) * poses.heading
         slants = ratio(np.diff([self._smooth.at(each) for each in around], axis=0), gone)
         slants = np.where(gone == 0, slants[::-1], slants)  # It is just starting or stopping.
         # No steering can change the lane of a vehicle that has stopped, so there it slides.
         slants = slants / (1 + (0.4 * slants.clip(-1e6, 1e6)) ** 4)
-        slant, further = slants.mean(axis=0), now.ahead * poses.heading
+        slant = slants.mean(axis=0)
+        further = now.ahead * poses.heading
         change = ratio(np.diff(slants, axis=0)[0], gone.mean(axis=0)).clip(-10, 10)
         return self._smooth.at(now.frames) + slant * further, slant + change * further
 
@@ -153,10 +165,8 @@ class OnGround(Step):
         position, axes = self.drape(poses.spline, first).drop(*given)
         if self.footprint and (is_other := poses.heading != first).any():
             others = self.drape(poses.spline, -first).drop(*given)
-            position, axes = (
-                np.where(is_other, others[0], position),
-                np.where(is_other, others[1], axes),
-            )
+            position = np.where(is_other, others[0], position)
+            axes = np.where(is_other, others[1], axes)
         return poses._replace(position=position, axes=axes)
 
 
@@ -226,8 +236,11 @@ class Lean(Step):
     needs_time: ClassVar[bool] = True
 
     def apply(self, poses: Poses) -> Poses:
-        assert (now := poses.moments)
-        spline, motion, (forward, _, up) = poses.spline, now.journey.motion, poses.axes
+        now = poses.moments
+        assert now
+        spline = poses.spline
+        motion = now.journey.motion
+        forward, _, up = poses.axes
         # One period on, the window round the start has motion on both of its sides.
         seconds = now.journey.motion_seconds(now.frames) + motion.period * (not motion.lead)
         pull = motion.speed(seconds, 0.05) ** 2 * sampling.leftward_curvature(

@@ -41,7 +41,8 @@ class Swings(NamedTuple):
 def find(chain: Chain, to_world: Array, target: Varying) -> Swings | None:
     """Finds the swings for a target whose place in the world is known by frame."""
     count = int(np.clip(4 * (chain.schedule.lead + chain.schedule.period), 500, 50_000))
-    frames = chain.schedule.frames(ticks := np.linspace(0, TICKS, count))
+    ticks = np.linspace(0, TICKS, count)
+    frames = chain.schedule.frames(ticks)
     sight = target.at(frames) - to_world[:3, :3] @ chain.poses(frames).position - to_world[:3, 3:]
     level = sight * [[1], [1], [0]]
     # On the target itself there is no line of sight, steep or not.
@@ -52,12 +53,14 @@ def find(chain: Chain, to_world: Array, target: Varying) -> Swings | None:
     least = ratio(norm(level[:, :-1] + step * share), np.abs(sight[2, :-1]) + 1e-30)
     is_steep = (slope[:-1] < _STEEP) | (slope[1:] < _STEEP)
     changes = np.diff(is_steep.astype(int), prepend=0, append=0)
-    first, last = np.flatnonzero(changes > 0), np.flatnonzero(changes < 0)
+    first = np.flatnonzero(changes > 0)
+    last = np.flatnonzero(changes < 0)
     nears = np.append(0, np.cumsum(least < _NEAR))
     needed = nears[last] > nears[first]
     if not needed.any():
         return None
-    first, last = first[needed], last[needed]
+    first = first[needed]
+    last = last[needed]
     bearings = np.arctan2(sight[1], sight[0])
     # One that starts or ends overhead has a bearing at its other end alone.
     start = np.where(slope[first] < _NEAR, bearings[last], bearings[first])

@@ -35,10 +35,13 @@ def by_distance(
         poses = run_steps(spline, steps, share * spline.length, np.where(second, -1.0, headings[0]))
         return poses.position, poses.axes
 
-    cubics, count = spline.cubics, spline.curve_count
+    cubics = spline.cubics
+    count = spline.curve_count
     knots = cubics.arc.edges * (span / spline.length)
-    curves, zero = np.arange(count), np.zeros(count)
-    arriving, leaving = cubics.direction(curves, zero + 1), cubics.direction(curves, zero)
+    curves = np.arange(count)
+    zero = np.zeros(count)
+    arriving = cubics.direction(curves, zero + 1)
+    leaving = cubics.direction(curves, zero)
     corners = knots[1:-1][dot(arriving[:, :-1], leaving[:, 1:]) < 1 - 1e-8]
     parts = 1 if spline.kind == "LINE" else 3
     evenly = np.interp(np.arange(count * parts + 1) / parts, np.arange(count + 1), knots)

@@ -13,7 +13,8 @@ from .chain import Chain, Setting
 from .steps import facing_sign
 
 # Gauss's three points in a piece, and the parts of it that each stands for.
-_MIDDLES, _EDGES = 0.5 + np.sqrt(0.15) * np.array([-1, 0, 1]), np.array([0, 5, 13, 18]) / 18
+_MIDDLES = 0.5 + np.sqrt(0.15) * np.array([-1, 0, 1])
+_EDGES = np.array([0, 5, 13, 18]) / 18
 # No point of a walker moves this many times as far as it goes along its path, except at a corner.
 FASTEST = 4.0
 
@@ -36,7 +37,8 @@ class Influence:
 
 def integrated(chain: Chain, rates: Track, influence: Influence) -> Callable[[Array], Array]:
     """Gives (channel, n) distances by tick, from rates for each unit of distance along the path."""
-    count, frames = len(rates.ordinates), chain.schedule.frames
+    count = len(rates.ordinates)
+    frames = chain.schedule.frames
 
     def covered(start: Array, end: Array) -> Array:
         edges = chain.journey.travelled(frames((start + (end - start) * _EDGES[:, None]).ravel()))
@@ -59,7 +61,8 @@ def _drift(chain: Chain, influence: Influence) -> tuple[Array, Array]:
     if not (influence.own_place and len(keyed)):
         return np.zeros(1), np.zeros(1)
     frames = np.linspace(keyed.min(), keyed.max(), min(int(2 * np.ptp(keyed)) + 2, 100_000))
-    amount, own = influence.at(chain, frames), influence.own_place.at(frames)
+    amount = influence.at(chain, frames)
+    own = influence.own_place.at(frames)
     on_path = chain.poses(frames).position
     given = norm(np.diff(on_path)) * (amount[:-1] + amount[1:]) / 2
     added = norm(np.diff(own + amount * (on_path - own))) - given
@@ -72,7 +75,8 @@ def distance(chain: Chain, influence: Influence) -> Callable[[Array], Array]:
 
     It runs down while the walker backs up.
     """
-    schedule, nudge = chain.schedule, 1e-6 * chain.spline.length
+    schedule = chain.schedule
+    nudge = 1e-6 * chain.spline.length
     facing = facing_sign(chain.steps)
 
     def rate(frames: Array) -> Array:

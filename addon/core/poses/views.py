@@ -33,7 +33,8 @@ class Views(Step):
     needs_time: ClassVar[bool] = True
 
     def apply(self, poses: Poses) -> Poses:
-        assert (now := poses.moments)
+        now = poses.moments
+        assert now
         blend = _blend(now.journey, self.vertical)
         return poses._replace(axes=blend.axes(now.frames, poses.distance))
 
@@ -50,7 +51,8 @@ class Views(Step):
 
 def lens_values(values: Array) -> list[str]:
     """Gives the names of the knot values that the views set on a camera."""
-    views, names = values[knot_views.marked(values)], ["focal_length", "focus_distance"]
+    views = values[knot_views.marked(values)]
+    names = ["focal_length", "focus_distance"]
     names += ["shift_x", "shift_y"] * bool(views["shift_x"].any() or views["shift_y"].any())
     names += ["f_stop"] * bool(views["f_stop"].any())
     return names + ["ortho_scale"] * bool(views["ortho_scale"].all())
@@ -60,7 +62,9 @@ class _Blend:
     """Blends views by distance, or by time under arrivals, so that a camera can pan on the spot."""
 
     def __init__(self, journey: Journey, vertical: tuple[float, ...]) -> None:
-        self._journey, spline, motion = journey, journey.motion.spline, journey.motion
+        self._journey = journey
+        spline = journey.motion.spline
+        motion = journey.motion
         knots = np.flatnonzero(knot_views.marked(spline.shape.values))
         up = np.array(vertical)[:, None]
         self._horizon = rotations.frames_from(rotations.perpendicular(up), up)[..., 0]
@@ -69,18 +73,24 @@ class _Blend:
             nodes, knots, rests = _by_time(motion.course.pace_map, *self._pinned, knots)
             self._period = motion.run.seconds
         else:
-            nodes, rests = spline.cubics.arc.edges[knots], np.zeros(len(knots), bool)
+            nodes = spline.cubics.arc.edges[knots]
+            rests = np.zeros(len(knots), bool)
             self._period = spline.length
         self._is_periodic = spline.loop and not (self._pinned and motion.mode != "LOOP")
 
         is_apart = np.append(True, np.diff(nodes) > 1e-9 * self._period)
-        nodes, knots, rests = nodes[is_apart], knots[is_apart], rests[is_apart]
+        nodes = nodes[is_apart]
+        knots = knots[is_apart]
+        rests = rests[is_apart]
         if self._is_periodic:
             within = nodes < nodes[0] + self._period * (1 - 1e-9)
             nodes = np.append(nodes[within], nodes[0] + self._period)
-            knots, rests = (np.append(each[within], each[0]) for each in (knots, rests))
+            knots = np.append(knots[within], knots[0])
+            rests = np.append(rests[within], rests[0])
         elif len(nodes) == 1:
-            nodes, knots, rests = nodes + [0, self._period], np.tile(knots, 2), np.tile(rests, 2)
+            nodes = nodes + [0, self._period]
+            knots = np.tile(knots, 2)
+            rests = np.tile(rests, 2)
         else:
             # It holds the first and the last view beyond them, so it must be at rest there.
             rests[[0, -1]] |= nodes[0] > 0, nodes[-1] < self._period * (1 - 1e-9)
@@ -94,7 +104,8 @@ class _Blend:
         turns = [np.einsum("ba,ain->ibn", order, seen) for order in _ORDERS]
         tilts = [np.abs(each[2, 0]).max() for each in turns]
         choice = int(tilts[0] > 0.85 and tilts[1] < tilts[0])
-        self._order, angles = _ORDERS[choice], np.unwrap(rotations.to_euler(turns[choice]))
+        self._order = _ORDERS[choice]
+        angles = np.unwrap(rotations.to_euler(turns[choice]))
         lens = np.array([values[name] for name in self.names])
         if "f_stop" in self.names and (is_said := values["f_stop"] > 0).any():
             # The blur grows evenly with the aperture, which is the inverse of the F-stop.
@@ -105,7 +116,9 @@ class _Blend:
 
     def at(self, frames: Array, distance: Array) -> Array:
         """Gives rows of three angles, and then one for each of the names."""
-        journey, x, first = self._journey, distance, self._curve.nodes[0]
+        journey = self._journey
+        x = distance
+        first = self._curve.nodes[0]
         if self._pinned:
             x = journey.motion.run_seconds(journey.motion_seconds(frames))[0]
         return self._curve.at(first + (x - first) % self._period if self._is_periodic else x)

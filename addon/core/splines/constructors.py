@@ -43,7 +43,8 @@ def quadratic(points: object) -> Shape:
 def bezier(points: object) -> Shape:
     array = _checked_control_points(points, 3, "Bézier")
     shape = through("BEZIER", array[::3])
-    shape.slots[:-1, LEAVING], shape.slots[1:, ARRIVING] = array[1::3], array[2::3]
+    shape.slots[:-1, LEAVING] = array[1::3]
+    shape.slots[1:, ARRIVING] = array[2::3]
     kinds.mirror_outer_handles(shape.slots)
     return shape
 
@@ -69,7 +70,8 @@ def waypoints(points: object, directions: object, strengths: object) -> Shape:
 
 def with_tcb(shape: Shape, **given: ArrayLike) -> Shape:
     """Sets tension, continuity or bias: a number for the whole spline, or a list for each knot."""
-    result, whole = shape.copy(), list(shape.tcb)
+    result = shape.copy()
+    whole = list(shape.tcb)
     for name, value in given.items():
         each = per_knot(value, name, shape.knot_count)
         single = np.ndim(value) == 0

@@ -78,7 +78,8 @@ class Shape:
         used[:, LEAVING] = self.has_handles or self.kind == "QUADRATIC"
         used[:, ARRIVING] = self.has_handles
         if not self.loop and self.kind != "WAYPOINTS":
-            used[0, ARRIVING] = used[-1, LEAVING] = self.guided
+            used[0, ARRIVING] = self.guided
+            used[-1, LEAVING] = self.guided
         return used
 
     def point_slots(self) -> Array:

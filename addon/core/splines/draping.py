@@ -10,7 +10,9 @@ from ..numeric import filters, interpolation, rotations
 from ..numeric.vectors import Array, dot, ratio, running_total, smoothstep, unit
 from .spline import Spline
 
-_DRAFT_STEPS, _FEWEST_STEPS, _MOST_STEPS = 96, 1024, 8192
+_DRAFT_STEPS = 96
+_FEWEST_STEPS = 1024
+_MOST_STEPS = 8192
 # Where the ground ends, it returns to the path over this many times the height between them.
 _RETURN = 4.0
 _CROSS = np.array([(1, -1, 0, 0), (0, 0, 1, -1)], float)
@@ -23,7 +25,9 @@ class Ground:
     """Terrain as seen from a spline's space. Its index is made when it is first needed."""
 
     def __init__(self, index: Callable[[], Terrain], to_world: Array, digest: str) -> None:
-        self._index, self._to_world, self.digest = index, to_world, digest
+        self._index = index
+        self._to_world = to_world
+        self.digest = digest
         self.vertical = to_world[2, :3, None]
         # The same direction as plain values, for a digest.
         self.up = tuple((to_world[2, :3].round(9) + 0.0).tolist())
@@ -68,10 +72,14 @@ class Drape:
         Heights are averaged over a stride, for a body whose legs take up the steps and bumps.
         """
         self._stride = stride
-        self._spline, self.ground, self._lanes = spline, ground, np.array(lanes)
+        self._spline = spline
+        self.ground = ground
+        self._lanes = np.array(lanes)
         count = step_count(spline, ground, draft)
-        self.distances, self._step = np.linspace(0, spline.length, count + 1), spline.length / count
-        self._footprint, self._smoothing = np.array(footprint).T, smoothing
+        self.distances = np.linspace(0, spline.length, count + 1)
+        self._step = spline.length / count
+        self._footprint = np.array(footprint).T
+        self._smoothing = smoothing
 
         curve, u = spline.cubics.arc.locate(self.distances)
         level = rotations.stood_up(spline.frames_on(curve, u), ground.vertical)
@@ -89,7 +97,8 @@ class Drape:
                 plane = self._plane(places, level, tilted, self._footprint)
         else:
             plane = self._plane(places, level, level, _CROSS * max(self._smoothing, self._step) / 2)
-            plane[0], plane[1:] = self.ground.heights(places), np.nan_to_num(plane[1:])
+            plane[0] = self.ground.heights(places)
+            plane[1:] = np.nan_to_num(plane[1:])
         rows = self._bridged(plane, dot(places, self.ground.vertical))
         if (reach := round(self._smoothing / self._step / 2)) > 0:
             rows[1:3] = [self._averaged(slopes, reach) for slopes in rows[1:3]]
@@ -105,18 +114,25 @@ class Drape:
         x, y = (np.einsum("jkn,jn->kn", offsets, axis) for axis in level[:2])
         if footprint is self._footprint and np.isnan(heights).any():
             heights = self._overhanging(heights, x, places, level[0])
-        (x, x0), (y, y0) = ((each - each.mean(axis=0), each.mean(axis=0)) for each in (x, y))
+        x0 = x.mean(axis=0)
+        x = x - x0
+        y0 = y.mean(axis=0)
+        y = y - y0
         # The ridge leaves it level about any line that all of its points lie on.
         spreads = np.linalg.eigvalsh(np.cov(footprint, bias=True))
         ridge = 1e-3 * (x * x + y * y).sum(axis=0) * (spreads[0] <= 1e-3 * spreads[1])
-        xx, xy, yy = (x * x).sum(axis=0) + ridge, (x * y).sum(axis=0), (y * y).sum(axis=0) + ridge
-        xh, yh = (x * heights).sum(axis=0), (y * heights).sum(axis=0)
+        xx = (x * x).sum(axis=0) + ridge
+        xy = (x * y).sum(axis=0)
+        yy = (y * y).sum(axis=0) + ridge
+        xh = (x * heights).sum(axis=0)
+        yh = (y * heights).sum(axis=0)
         ahead, aside = ratio(np.array([yy * xh - xy * yh, xx * yh - xy * xh]), xx * yy - xy * xy)
         return np.array([heights.mean(axis=0) - ahead * x0 - aside * y0, ahead, aside])
 
     def _overhanging(self, heights: Array, ahead: Array, places: Array, forward: Array) -> Array:
         """Carries the ground on under wheels that overhang it, while the path itself is on it."""
-        centre, samples = self.ground.heights(places), np.arange(places.shape[1])
+        centre = self.ground.heights(places)
+        samples = np.arange(places.shape[1])
         # Rounding may put the path's own ends just off a road that ends with them.
         for end, inner in ((0, 1), (-1, -1)):
             if np.isnan(centre[end]):
@@ -124,7 +140,8 @@ class Drape:
         slopes = ratio(np.gradient(centre), dot(np.gradient(places, axis=1), forward)).clip(-2, 2)
         for row, guess in zip(heights, centre + slopes * ahead, strict=True):
             first, last = filters.runs(np.isnan(row))
-            known, off_path = ~np.isnan(row - guess), running_total(np.isnan(guess))
+            known = ~np.isnan(row - guess)
+            off_path = running_total(np.isnan(guess))
             offsets = np.interp(samples, samples[known], (row - guess)[known]) if known.any() else 0
             is_overhang = off_path[last + 1] == off_path[first]
             row[np.isnan(row)] = np.where(
@@ -137,13 +154,15 @@ class Drape:
         found = np.flatnonzero(~np.isnan(plane[0]))
         if not len(found):
             return np.zeros((4, plane.shape[1]))
-        here, length = self.distances, self._spline.length
+        here = self.distances
+        length = self._spline.length
         period = length if self._spline.loop else None
         rows = [np.interp(here, here[found], row[found], period=period) for row in plane]
         outer = (here[found[[-1, 0]]] + (-length, length)) if period else (-np.inf, np.inf)
         edges = np.concatenate([[outer[0]], here[found], [outer[1]]])
         drops = np.abs(plane[0] - path_heights)[found[[-1, *range(len(found)), 0]]]
-        before, after = np.searchsorted(edges, here, "right") - 1, np.searchsorted(edges, here)
+        before = np.searchsorted(edges, here, "right") - 1
+        after = np.searchsorted(edges, here)
         weight = np.zeros(len(here))
         for side in (before, after):
             fade = np.maximum(_RETURN * drops[side], max(8 * self._step, length / 100))

@@ -14,13 +14,16 @@ from .knot_values import ALIGNED, BLENDED
 def insert(shape: Shape, curve: int, u: float) -> Shape:
     """Inserts a knot at u on a curve. Lines, Quadratics and Béziers keep their shape exactly."""
     result = shape.rows([*range(curve + 1), *range(curve, shape.knot_count)])
-    new, following = curve + 1, (curve + 2) % result.knot_count
-    slots, values = result.slots, result.values
+    new = curve + 1
+    following = (curve + 2) % result.knot_count
+    slots = result.slots
+    values = result.values
     whole = kinds.control_points(shape)[curve]
     before, after = cubics.split(whole, u)
     slots[new] = before[3]
     if shape.kind == "BEZIER":
-        slots[curve, LEAVING], slots[following, ARRIVING] = before[1], after[2]
+        slots[curve, LEAVING] = before[1]
+        slots[following, ARRIVING] = after[2]
         slots[new] = before[2], before[3], after[1]
         values["mode"][new] = ALIGNED
         handles.loosen(result, [curve, following])
@@ -40,14 +43,20 @@ def insert(shape: Shape, curve: int, u: float) -> Shape:
 
 def subdivide(shape: Shape, curve: Array, u: Array) -> Shape:
     """Gives the same curves as a Bézier, with an added knot at each of these curve and u."""
-    shape, count = kinds.to_kind(shape, "BEZIER"), shape.curve_count
-    curve, u = np.append(np.arange(count), curve), np.append(np.zeros(count), u)
+    count = shape.curve_count
+    shape = kinds.to_kind(shape, "BEZIER")
+    curve = np.append(np.arange(count), curve)
+    u = np.append(np.zeros(count), u)
     order = np.argsort(2 * curve + u, kind="stable")
-    curve, u = curve[order], u[order]
+    curve = curve[order]
+    u = u[order]
     end = np.where(np.append(curve[1:], -1) == curve, np.append(u[1:], 1), 1.0)
-    whole, rows = cubics.Cubics(kinds.control_points(shape)), np.arange(len(u))
+    whole = cubics.Cubics(kinds.control_points(shape))
+    rows = np.arange(len(u))
     result = shape.rows(np.append(curve, np.arange(count, shape.knot_count)))
-    slots, values, following = result.slots, result.values, (rows + 1) % result.knot_count
+    slots = result.slots
+    values = result.values
+    following = (rows + 1) % result.knot_count
     slots[rows, KNOT] = whole.position(curve, u).T
     slots[rows, LEAVING] = slots[rows, KNOT] + (whole.velocity(curve, u) * (end - u) / 3).T
     slots[following, ARRIVING] = (
@@ -72,7 +81,8 @@ def with_rolls(shape: Shape, rolls: Array) -> Shape:
     if shape.loop and abs(rolls[-1] - rolls[0]) > np.radians(1):
         result = kinds.to_kind(shape, "BEZIER").rows([*range(shape.knot_count), 0])
         knot_values.mark_new(result.values, -1)
-        result.slots[-1, LEAVING] = result.slots[0, ARRIVING] = shape.knots[0]
+        result.slots[-1, LEAVING] = shape.knots[0]
+        result.slots[0, ARRIVING] = shape.knots[0]
         result.values["mode"][[0, -1]] = knot_values.FREE
     result.values["roll"] = rolls[: result.knot_count]
     return result
@@ -89,7 +99,8 @@ def extend(shape: Shape, position: Array, at_start: bool = False) -> Shape:
         return topology.reverse(extend(topology.reverse(shape), position))
     result = shape.rows([*range(shape.knot_count), -1])
     knot_values.mark_new(result.values, -1)
-    end, new = result.slots[-2], result.slots[-1]
+    end = result.slots[-2]
+    new = result.slots[-1]
     chord = position - end[KNOT]
     new[:] = position
     if shape.guided:
@@ -160,7 +171,8 @@ def dissolve(shape: Shape, knot: int) -> Shape:
     if not shape.loop and knot in (0, shape.knot_count - 1):
         raise SplineError("An end knot has only one curve, so it cannot dissolve; delete it")
     result = delete(shape, np.arange(shape.knot_count) == knot)
-    start, end = (knot - 1) % result.knot_count, knot % result.knot_count
+    start = (knot - 1) % result.knot_count
+    end = knot % result.knot_count
     pair = cubics.Cubics(kinds.control_points(shape)[[knot - 1, knot]])
     # If the knot was inserted, its handles' lengths tell where, and the fit is then exact.
     reach = norm(np.diff(kinds.cubic_slots(shape)[knot], axis=0).T)

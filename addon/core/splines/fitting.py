@@ -9,7 +9,8 @@ from .knot_values import ALIGNED, FREE
 
 # A bend is a corner if it is sharp, or if it is a kink and the path is straight on either side.
 _SHARP, _KINK = np.radians([50.0, 15.0])
-_SAMPLES, _TRIAL_POINTS = 49, 48
+_SAMPLES = 49
+_TRIAL_POINTS = 48
 
 
 def _fit_runs(
@@ -26,7 +27,9 @@ def _fit_runs(
     firsts = running_total(counts)[:-1]
     offsets = points - points[:, firsts][:, run]
     chords = offsets[:, firsts + counts - 1]
-    chord, out, back = chords[:, run], leaving[:, run], arriving[:, run]
+    chord = chords[:, run]
+    out = leaving[:, run]
+    back = arriving[:, run]
     longest = 1.5 * np.add.reduceat(norm(np.diff(offsets, prepend=0)) * (u > 0), firsts)
     tangent = np.zeros_like(points)
 
@@ -35,10 +38,14 @@ def _fit_runs(
 
     for _ in range(rounds):
         v = 1 - u
-        first, second = out * (3 * u * v * v), back * (3 * u * u * v)
+        first = out * (3 * u * v * v)
+        second = back * (3 * u * u * v)
         rest = offsets - chord * (u * u * (3 - 2 * u))
-        aa, ab, bb = total(first, first), total(first, second), total(second, second)
-        ar, br = total(first, rest), total(second, rest)
+        aa = total(first, first)
+        ab = total(first, second)
+        bb = total(second, second)
+        ar = total(first, rest)
+        br = total(second, rest)
         determinant = aa * bb - ab * ab
         lengths = ratio(np.array([ar * bb - br * ab, br * aa - ar * ab]), determinant)
         sound = (determinant > 1e-9 * aa * bb) & (lengths > -1e-9 * longest).all(axis=0)
@@ -97,8 +104,11 @@ def fit(
         path, along, tolerance, loop, None if is_corner is None else is_corner[kept]
     )
 
-    low, high, in_full = np.array([0]), np.array([len(kept) - 1]), np.array([False])
-    corners, finished = np.append(np.flatnonzero(corner), len(kept)), []
+    low = np.array([0])
+    high = np.array([len(kept) - 1])
+    in_full = np.array([False])
+    corners = np.append(np.flatnonzero(corner), len(kept))
+    finished = []
     while len(low):
         # A long run is tried on some of its points first, which keeps the whole fit linear.
         sizes = high - low + 1
@@ -149,16 +159,21 @@ def _directions(
     The vectors span several tolerances along the path, so that noise within the tolerance evens
     out.
     """
-    here, last = np.arange(len(along)), len(along) - 1
+    here = np.arange(len(along))
+    last = len(along) - 1
     reach = min(10 * tolerance, along[-1] / 8)
     ahead = np.clip(np.searchsorted(along, along + reach), here + 1, None).clip(max=last)
     behind = np.clip(np.searchsorted(along, along - reach) - 1, 0, np.maximum(here - 1, 0))
-    onward, backward = path[:, ahead] - path, path[:, behind] - path
+    onward = path[:, ahead] - path
+    backward = path[:, behind] - path
     if loop:
-        onward[:, -1], backward[:, 0] = onward[:, 0], backward[:, -1]
-        ahead[-1], behind[0] = ahead[0], behind[-1]
+        onward[:, -1] = onward[:, 0]
+        backward[:, 0] = backward[:, -1]
+        ahead[-1] = ahead[0]
+        behind[0] = behind[-1]
     else:
-        onward[:, -1], backward[:, 0] = -backward[:, -1], -onward[:, 0]
+        onward[:, -1] = -backward[:, -1]
+        backward[:, 0] = -onward[:, 0]
     bend = np.arccos(np.clip(-dot(unit(onward), unit(backward)), -1.0, 1.0))
     corner = (bend > _SHARP) | (bend > np.maximum(_KINK, 8 * np.maximum(bend[ahead], bend[behind])))
     corner &= bend >= np.maximum(bend[np.minimum(here + 1, last)], bend[np.maximum(here - 1, 0)])

@@ -26,10 +26,13 @@ def enforce(shape: Shape, leaving_stays: Array | bool = False, slack: float = 1e
     if shape.kind == "WAYPOINTS":
         modes = np.full(shape.knot_count, MIRRORED)
     elif not shape.loop:
-        leaves[0], leaves[-1] = True, False
+        leaves[0] = True
+        leaves[-1] = False
     slots = np.ascontiguousarray(shape.slots.transpose(1, 2, 0))
-    arriving, leaving = slots[ARRIVING] - slots[KNOT], slots[LEAVING] - slots[KNOT]
-    held, other = np.where(leaves, leaving, arriving), np.where(leaves, arriving, leaving)
+    arriving = slots[ARRIVING] - slots[KNOT]
+    leaving = slots[LEAVING] - slots[KNOT]
+    held = np.where(leaves, leaving, arriving)
+    other = np.where(leaves, arriving, leaving)
     scale = np.where(modes == MIRRORED, 1.0, ratio(norm(other), norm(held)))
     wanted = -held * scale
     allowed = slack * np.abs(slots).max(axis=(0, 1)) * (1 + scale)
@@ -60,7 +63,8 @@ def _moved_slots(shape: Shape, moved: Array, targets: Array) -> Array:
     slots = np.where(moved[..., None], targets, shape.slots + shift[:, None] * carried[..., None])
     if shape.kind == "BEZIER" and not shape.loop:
         # An outer handle that was never shaped keeps mirroring the inner one.
-        mirrored, before = slots.copy(), shape.slots.copy()
+        mirrored = slots.copy()
+        before = shape.slots.copy()
         kinds.mirror_outer_handles(mirrored)
         kinds.mirror_outer_handles(before)
         unshaped = np.abs(before - shape.slots).max(axis=2) <= 1e-6 * np.abs(before).max()

@@ -17,7 +17,8 @@ def cubic_slots(shape: Shape) -> Array:
     arriving, leaving = _HANDLE_OFFSETS[shape.kind](shape)
     slots = np.stack([knots - arriving, knots, knots + leaving], axis=1)
     if shape.guided:
-        slots[0, ARRIVING], slots[-1, LEAVING] = shape.slots[0, ARRIVING], shape.slots[-1, LEAVING]
+        slots[0, ARRIVING] = shape.slots[0, ARRIVING]
+        slots[-1, LEAVING] = shape.slots[-1, LEAVING]
     return slots
 
 
@@ -61,8 +62,10 @@ def _catmull_rom(shape: Shape) -> tuple[Array, Array]:
         back[0] = shape.knots[0] - shape.slots[0, ARRIVING]
         onward[-1] = shape.slots[-1, LEAVING] - shape.knots[-1]
     elif not shape.loop:
-        back[0], onward[-1] = onward[0], back[-1]
-    before, after = (norm(step.T)[:, None] ** shape.alpha for step in (back, onward))
+        back[0] = onward[0]
+        onward[-1] = back[-1]
+    before = norm(back.T)[:, None] ** shape.alpha
+    after = norm(onward.T)[:, None] ** shape.alpha
     velocity = ratio(after * ratio(back, before) + before * ratio(onward, after), before + after)
     return velocity * before / 3, velocity * after / 3
 
@@ -77,7 +80,8 @@ def _kochanek_bartels(shape: Shape) -> tuple[Array, Array]:
     tension, continuity, bias = (
         whole + shape.values[name][:, None] for name, whole in zip(TCB, shape.tcb, strict=True)
     )
-    back, onward = back * (1 - tension) * (1 + bias) / 6, onward * (1 - tension) * (1 - bias) / 6
+    back = back * (1 - tension) * (1 + bias) / 6
+    onward = onward * (1 - tension) * (1 - bias) / 6
     return (
         back * (1 - continuity) + onward * (1 + continuity),
         back * (1 + continuity) + onward * (1 - continuity),
@@ -90,7 +94,8 @@ def _natural(shape: Shape) -> tuple[Array, Array]:
     Each offset is a third of its chord times the slope at its knot.
     """
     back, onward = _steps(shape)
-    before, after = norm(back.T), norm(onward.T)
+    before = norm(back.T)
+    after = norm(onward.T)
     # Repeated knots count as one, whose slope they all take.
     moving = after > 1e-12 * after.max()
     if not moving.any():
@@ -122,7 +127,8 @@ def own_slots(shape: Shape, trust_start: Array | float = 0.5) -> Array:
     slots = np.repeat(knots[:, None], 3, axis=1)
     if shape.kind == "WAYPOINTS":
         reach = (leaving - arriving) / 2
-        slots[:, ARRIVING], slots[:, LEAVING] = knots - reach, knots + reach
+        slots[:, ARRIVING] = knots - reach
+        slots[:, LEAVING] = knots + reach
     elif shape.kind == "QUADRATIC":
         from_start = knots + 1.5 * (leaving - knots)
         from_end = np.roll(knots + 1.5 * (arriving - knots), -1, axis=0)
@@ -130,7 +136,8 @@ def own_slots(shape: Shape, trust_start: Array | float = 0.5) -> Array:
         if not shape.loop:
             slots[-1, LEAVING] = from_start[-1]
     elif shape.guided:
-        slots[0, ARRIVING], slots[-1, LEAVING] = arriving[0], leaving[-1]
+        slots[0, ARRIVING] = arriving[0]
+        slots[-1, LEAVING] = leaving[-1]
     return slots
 
 
@@ -163,7 +170,8 @@ def to_kind(shape: Shape, kind: str) -> Shape:
 
 def same_curves(first: Shape, second: Shape, tolerance: float = 1e-6) -> bool:
     """Tells whether two shapes give the same cubics, within a share of their size."""
-    a, b = control_points(first), control_points(second)
+    a = control_points(first)
+    b = control_points(second)
     size = np.ptp(a, axis=(0, 1)).max()
     return a.shape == b.shape and bool(np.abs(a - b).max() <= tolerance * size)
 

@@ -11,7 +11,8 @@ from .knot_values import ALIGNED, FREE
 
 # How far the curves may be from the NURBS, as a share of the length of each span.
 _SHAPE_TOLERANCE = 2e-6
-_TILT_TOLERANCE, _RADIUS_TOLERANCE = np.radians(0.05), 5e-4
+_TILT_TOLERANCE = np.radians(0.05)
+_RADIUS_TOLERANCE = 5e-4
 _MOST_HALVINGS = 12
 
 
@@ -32,11 +33,14 @@ def to_bezier(nurbs: Nurbs) -> Shape:
     knots = _knot_vector(nurbs)
     spans = np.arange(nurbs.order - 1, len(knots) - nurbs.order)
     spans = spans[knots[spans + 1] > knots[spans]]
-    low, high = knots[spans], knots[spans + 1]
+    low = knots[spans]
+    high = knots[spans + 1]
     allowed = None
     for _ in range(_MOST_HALVINGS):
-        (start, leaving), (end, arriving) = (_at(nurbs, knots, spans, u) for u in (low, high))
-        leaving, arriving = (each * (high - low)[:, None] / 3 for each in (leaving, arriving))
+        start, leaving = _at(nurbs, knots, spans, low)
+        end, arriving = _at(nurbs, knots, spans, high)
+        leaving = leaving * (high - low)[:, None] / 3
+        arriving = arriving * (high - low)[:, None] / 3
         pieces = np.stack([start, start + leaving, end - arriving, end])
         if allowed is None:
             allowed = _SHAPE_TOLERANCE * np.linalg.norm(np.diff(pieces[..., :3], axis=0), axis=2)
@@ -49,13 +53,16 @@ def to_bezier(nurbs: Nurbs) -> Shape:
             break
         piece, half = enumerate_runs(1 + is_off)
         width = ((high - low) / (1 + is_off))[piece]
-        spans, allowed, low = spans[piece], allowed[piece], low[piece] + half * width
+        spans = spans[piece]
+        allowed = allowed[piece]
+        low = low[piece] + half * width
         high = low + width
     return _shape(pieces, nurbs.cyclic)
 
 
 def _require_enough_points(nurbs: Nurbs) -> None:
-    count, order = len(nurbs.points), nurbs.order
+    count = len(nurbs.points)
+    order = nurbs.order
     is_short = count < max(order + (nurbs.bezier and not (nurbs.endpoint or nurbs.cyclic)), 2)
     if is_short or (nurbs.bezier and nurbs.cyclic and count % (order - 1)):
         raise SplineError("The NURBS curve has too few points for its order")
@@ -63,7 +70,8 @@ def _require_enough_points(nurbs: Nurbs) -> None:
 
 def _knot_vector(nurbs: Nurbs) -> Array:
     """Gives the parameter values between which the spans lie, by Blender's rules."""
-    order, cyclic = nurbs.order, nurbs.cyclic
+    order = nurbs.order
+    cyclic = nurbs.cyclic
     repeats = order - 1 if nurbs.bezier else 1
     first = order - cyclic if nurbs.endpoint else min(2, repeats)
     count = len(nurbs.points) + order + (order - 1) * cyclic
@@ -86,10 +94,12 @@ def _at(nurbs: Nurbs, knots: Array, spans: Array, u: Array) -> tuple[Array, Arra
     rows = weighted[index % len(weighted)]
     for level in range(degree):
         index = index[:, 1:]
-        low, high = knots[index], knots[index + degree - level]
+        low = knots[index]
+        high = knots[index + degree - level]
         steps = np.diff(rows, axis=1) / (high - low)[..., None]
         rows = rows[:, :-1] + steps * (u[:, None] - low)[..., None]
-    value, slope = rows[:, 0], degree * steps[:, 0]
+    value = rows[:, 0]
+    slope = degree * steps[:, 0]
     if (value[:, -1] <= 0).any():
         raise SplineError("The NURBS curve has points with no weight. Give them a weight above 0")
     point = value[:, :-1] / value[:, -1:]
@@ -108,12 +118,15 @@ def _misses(pieces: Array, share: float, true: Array, allowed: Array) -> Array:
 def _shape(pieces: Array, loop: bool) -> Shape:
     ends = np.vstack([pieces[0], pieces[3, -1:]])
     shape = through("BEZIER", ends[:, :3])
-    shape.slots[:-1, LEAVING], shape.slots[1:, ARRIVING] = pieces[1, :, :3], pieces[2, :, :3]
-    shape.values["roll"], shape.values["radius"] = ends[:, 3], ends[:, 4].clip(0)
+    shape.slots[:-1, LEAVING] = pieces[1, :, :3]
+    shape.slots[1:, ARRIVING] = pieces[2, :, :3]
+    shape.values["roll"] = ends[:, 3]
+    shape.values["radius"] = ends[:, 4].clip(0)
     if loop:
         shape.slots[0, ARRIVING] = shape.slots[-1, ARRIVING]
         shape = shape.but(loop=True).rows(slice(-1))
-    back, onward = (shape.slots[:, slot] - shape.knots for slot in (ARRIVING, LEAVING))
+    back = shape.slots[:, ARRIVING] - shape.knots
+    onward = shape.slots[:, LEAVING] - shape.knots
     is_smooth = norm(np.cross(back, onward).T) < -1e-7 * (back * onward).sum(axis=1)
     shape.values["mode"] = np.where(is_smooth, ALIGNED, FREE)
     return shape

@@ -22,11 +22,15 @@ class PaceMap:
     def __init__(
         self, spline: Spline, pacing: str, reverse: bool = False, knot_speeds: bool = True
     ) -> None:
-        self._arc, self.reverse = spline.cubics.arc, reverse
+        self._arc = spline.cubics.arc
+        self.reverse = reverse
         self._by_parameter = pacing == "PARAMETER"
-        self.length, self.closed = spline.length, spline.loop
-        count, step = spline.curve_count, -1 if reverse else 1
-        knots = self._knots = (np.arange(count + 1) % spline.shape.knot_count)[::step]
+        self.length = spline.length
+        self.closed = spline.loop
+        count = spline.curve_count
+        step = -1 if reverse else 1
+        knots = (np.arange(count + 1) % spline.shape.knot_count)[::step]
+        self._knots = knots
         self._lengths = self._arc.amounts[::step]
         self.knot_distances = self.length - self._arc.edges[::-1] if reverse else self._arc.edges
         self.pauses = spline.shape.values["pause"][knots]
@@ -41,7 +45,9 @@ class PaceMap:
         self.even &= not self._by_parameter
 
         # The factor blends by smoothstep over the curve's time; this is its integral.
-        mean, change, zero = (factors[:-1] + factors[1:]) / 2, np.diff(factors), np.zeros(count)
+        mean = (factors[:-1] + factors[1:]) / 2
+        change = np.diff(factors)
+        zero = np.zeros(count)
         self._blends = np.array([zero, factors[:-1], zero, change, -change / 2]) / mean
         self._spans = shares / mean
         self.knot_progress = self.knot_distances if self.even else running_total(self._spans)
@@ -89,7 +95,8 @@ class PaceMap:
             share = ratio(at - self.knot_distances[curve], self._lengths[curve])
         elif self.reverse:
             curve, share = self._arc.locate(self.length - at)
-            curve, share = len(self._spans) - 1 - curve, 1 - share
+            curve = len(self._spans) - 1 - curve
+            share = 1 - share
         else:
             curve, share = self._arc.locate(at)
         time = polynomials.invert(self._blends[:, curve], share)

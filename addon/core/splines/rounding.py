@@ -21,13 +21,15 @@ def round_corners(shape: Shape, radius: float, chosen: Array) -> Shape:
     shape = kinds.to_kind(shape, "BEZIER")
     cubics = Cubics(kinds.control_points(shape))
     knots = np.flatnonzero(chosen[: cubics.count] & ((np.arange(cubics.count) > 0) | shape.loop))
-    before, ends = (knots - 1) % cubics.count, np.ones(len(knots))
+    before = (knots - 1) % cubics.count
+    ends = np.ones(len(knots))
     turns = _angle(cubics.direction(before, ends), cubics.direction(knots, 0 * ends))
     is_corner = (turns > _SLIGHTEST) & (turns < _SHARPEST)
     is_corner &= (cubics.sizes[before] > 0) & (cubics.sizes[knots] > 0)
     if not is_corner.any():
         raise SplineError("There is no corner to round at those knots")
-    knots, before = knots[is_corner], before[is_corner]
+    knots = knots[is_corner]
+    before = before[is_corner]
 
     entry, leave = _tangent_points(
         cubics, before, knots, radius * np.tan(turns[is_corner] / 2), radius
@@ -43,7 +45,8 @@ def _tangent_points(
     cubics: Cubics, before: Array, after: Array, reach: Array, radius: float
 ) -> tuple[Array, Array]:
     """Gives the u at which each arc leaves the curve before its corner, and joins the one after."""
-    lengths, edges = cubics.arc.amounts, cubics.arc.edges
+    lengths = cubics.arc.amounts
+    edges = cubics.arc.edges
 
     def on(curves: Array, distance: Array) -> Array:
         found, u = cubics.arc.locate(distance)
@@ -54,7 +57,8 @@ def _tangent_points(
         asked = sum(np.bincount(curves, reach, cubics.count) for curves in (before, after))
         room = lengths / np.maximum(asked, lengths + 1e-300)
         fitted = reach * np.minimum(room[before], room[after])
-        entry, leave = on(before, edges[before + 1] - fitted), on(after, edges[after] + fitted)
+        entry = on(before, edges[before + 1] - fitted)
+        leave = on(after, edges[after] + fitted)
         chord = norm(cubics.position(after, leave) - cubics.position(before, entry))
         turn = _angle(cubics.direction(before, entry), cubics.direction(after, leave))
         reach = fitted * ratio(2 * radius * np.sin(turn / 2), chord).clip(0.5, 1e9)
@@ -63,28 +67,28 @@ def _tangent_points(
 
 def _with_arcs(shape: Shape, corners: Array, start_heading: Array, end_heading: Array) -> Shape:
     """Replaces each corner by an arc between the knots on either side, which must exist already."""
-    first, last = (corners - 1) % shape.knot_count, (corners + 1) % shape.knot_count
-    start, chord = shape.knots[first].T, (shape.knots[last] - shape.knots[first]).T
+    first = (corners - 1) % shape.knot_count
+    last = (corners + 1) % shape.knot_count
+    start = shape.knots[first].T
+    chord = (shape.knots[last] - shape.knots[first]).T
     turn = np.maximum(2 * _angle(start_heading, chord), 1e-9)
-    inward, radius = (
-        unit(cross(cross(start_heading, chord), start_heading)),
-        norm(chord) / (2 * np.sin(turn / 2)),
-    )
+    inward = unit(cross(cross(start_heading, chord), start_heading))
+    radius = norm(chord) / (2 * np.sin(turn / 2))
     pieces = np.where(turn > 2 * WIDEST_ARC + 1e-6, 4, 2)
     handle = radius * 4 / 3 * np.tan(turn / pieces / 4)
 
-    slots, counts = shape.slots.copy(), np.ones(shape.knot_count, int)
+    slots = shape.slots.copy()
+    counts = np.ones(shape.knot_count, int)
     slots[first, LEAVING] = (start + start_heading * handle).T
     slots[last, ARRIVING] = (start + chord - end_heading * handle).T
     counts[corners] = pieces - 1
     source, nth = enumerate_runs(counts)
-    result, rows = shape.but(slots=slots).rows(source), np.flatnonzero(np.isin(source, corners))
+    result = shape.but(slots=slots).rows(source)
+    rows = np.flatnonzero(np.isin(source, corners))
     arc = np.searchsorted(corners, source[rows])
-    angle, ahead, aside = (
-        (turn / pieces)[arc] * (nth[rows] + 1),
-        start_heading[:, arc],
-        inward[:, arc],
-    )
+    angle = (turn / pieces)[arc] * (nth[rows] + 1)
+    ahead = start_heading[:, arc]
+    aside = inward[:, arc]
     place = start[:, arc] + radius[arc] * (ahead * np.sin(angle) + aside * (1 - np.cos(angle)))
     reach = handle[arc] * (ahead * np.cos(angle) + aside * np.sin(angle))
     result.slots[rows] = np.stack([place - reach, place, place + reach]).transpose(2, 0, 1)
@@ -104,10 +108,8 @@ def _without_empty_curves(shape: Shape) -> Shape:
     first = np.flatnonzero(is_empty)
     second = following[first]
     keeps_second = shape.values["tag"][second] > shape.values["tag"][first]
-    shape.slots[first, LEAVING], shape.slots[second, ARRIVING] = (
-        shape.slots[second, LEAVING],
-        shape.slots[first, ARRIVING],
-    )
+    shape.slots[first, LEAVING] = shape.slots[second, LEAVING]
+    shape.slots[second, ARRIVING] = shape.slots[first, ARRIVING]
     shape.values["logical_length"][first] = shape.values["logical_length"][second]
     result = shape.rows(
         np.setdiff1d(np.arange(shape.knot_count), np.where(keeps_second, first, second))

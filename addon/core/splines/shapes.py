@@ -15,7 +15,8 @@ def _helical_arc(radius: float, angle: float, rise: float) -> Shape:
     """Makes an arc about Z through this angle, which climbs by rise for each radian."""
     count = max(int(np.ceil(abs(angle) / WIDEST_ARC - 1e-6)), 1)
     at = np.linspace(0, angle, count + 1)
-    cosine, sine = radius * np.cos(at).round(15), radius * np.sin(at).round(15)
+    cosine = radius * np.cos(at).round(15)
+    sine = radius * np.sin(at).round(15)
     shape = through("BEZIER", np.c_[cosine, sine, rise * at])
     reach = 4 / 3 * np.tan(angle / count / 4) * np.c_[-sine, cosine, np.full(len(at), rise)]
     shape.slots[:] += reach[:, None] * np.array([-1, 0, 1])[:, None]

@@ -13,7 +13,8 @@ from ..numeric.vectors import Array, dot, enumerate_runs, norm, running_total, u
 from .spline import Spline
 
 # In pixels: the length over which a direction is measured, and the step of the smooth line.
-_REACH, _STEP = 10.0, 4.0
+_REACH = 10.0
+_STEP = 4.0
 _KINK, _SHARP, _REVERSAL = np.radians([25.0, 60.0, 150.0])
 
 
@@ -49,11 +50,13 @@ def smoothed(mouse: Array, loop: bool) -> Line:
 
 
 def _corners(points: Array) -> Array:
-    path, last = np.c_[points, np.zeros(len(points))].T, len(points) - 1
+    path = np.c_[points, np.zeros(len(points))].T
+    last = len(points) - 1
     along = running_total(norm(np.diff(path)))
     ahead = np.searchsorted(along, along + _REACH).clip(max=last)
     behind = (np.searchsorted(along, along - _REACH, side="right") - 1).clip(min=0)
-    onward, arriving = path[:, ahead] - path, path - path[:, behind]
+    onward = path[:, ahead] - path
+    arriving = path - path[:, behind]
     is_inner = (along >= _REACH) & (along <= along[-1] - _REACH)
     turn = np.arccos(np.clip(dot(unit(onward), unit(arriving)), -1, 1)) * is_inner
 

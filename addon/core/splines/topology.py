@@ -47,7 +47,8 @@ def set_ends(shape: Shape, ends: str) -> Shape:
             rpt_("Expected at least 4 points with Guide ends, got {}").format(shape.knot_count)
         )
     result = shape.but(ends="GUIDE").rows(slice(1, -1))
-    result.slots[0, ARRIVING], result.slots[-1, LEAVING] = shape.knots[0], shape.knots[-1]
+    result.slots[0, ARRIVING] = shape.knots[0]
+    result.slots[-1, LEAVING] = shape.knots[-1]
     result.values["logical_length"][-1] = 0
     return result
 
@@ -61,7 +62,8 @@ def close(shape: Shape) -> Shape:
     if can_weld and coincide(whole.knots[0], whole.knots[-1], whole.slots):
         return weld(shape)
     result = whole.but(loop=True, welded=False, ends=shape.ends).copy()
-    first, last = result.slots[0], result.slots[-1]
+    first = result.slots[0]
+    last = result.slots[-1]
     if shape.kind == "QUADRATIC" and coincide(last[LEAVING], last[KNOT], result.slots):
         last[LEAVING] = first[KNOT] + last[KNOT] - (first[LEAVING] + result.slots[-2, LEAVING]) / 2
     return result
@@ -134,7 +136,8 @@ def split(shape: Shape, knot: int) -> list[Shape]:
         return [_cut_seam(start_at(shape, knot))]
     if knot in (0, shape.knot_count - 1):
         raise SplineError("The spline already ends at this knot; split at one between its ends")
-    before, after = _clear_leaving_curve(shape.rows(slice(knot + 1))), shape.rows(slice(knot, None))
+    before = _clear_leaving_curve(shape.rows(slice(knot + 1)))
+    after = shape.rows(slice(knot, None))
     if shape.guided:
         before.slots[-1, LEAVING] = shape.knots[knot + 1]
         after.slots[0, ARRIVING] = shape.knots[knot - 1]
@@ -147,13 +150,16 @@ def join(first: Shape, second: Shape) -> Shape:
         raise SplineError("A loop has no end to join; turn Loop off first")
     alike = first.kind == second.kind and not (first.guided or second.guided)
     if not alike or (first.kind == "CATMULL_ROM" and first.alpha != second.alpha):
-        first, second = kinds.to_kind(first, "BEZIER"), kinds.to_kind(second, "BEZIER")
-    first, second = first.copy(), second.copy()
+        first = kinds.to_kind(first, "BEZIER")
+        second = kinds.to_kind(second, "BEZIER")
+    first = first.copy()
+    second = second.copy()
     for name, ours, theirs in zip(TCB, first.tcb, second.tcb, strict=True):
         second.values[name] += theirs - ours
     second.values["tag"][np.isin(second.values["tag"], first.values["tag"])] = 0
 
-    end, start = first.slots[-1], second.slots[0]
+    end = first.slots[-1]
+    start = second.slots[0]
     if not coincide(end[KNOT], start[KNOT], np.concatenate([first.slots, second.slots])):
         if first.kind == "QUADRATIC":
             end[LEAVING] = (end[KNOT] + start[KNOT]) / 2

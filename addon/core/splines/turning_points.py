@@ -21,7 +21,8 @@ _DOUBLES_BACK = np.radians(150)
 
 def turning_angles(spline: Spline) -> Array:
     """Gives the angle by which the direction jumps at each knot. At an open end it is zero."""
-    knots, last = np.arange(spline.shape.knot_count), spline.curve_count - 1
+    knots = np.arange(spline.shape.knot_count)
+    last = spline.curve_count - 1
     arriving = spline.cubics.direction((knots - 1) % (last + 1), np.ones(len(knots)))
     leaving = spline.cubics.direction(knots.clip(max=last), np.zeros(len(knots)))
     angles = 2 * np.arctan2(norm(arriving - leaving), norm(arriving + leaving))
@@ -39,7 +40,8 @@ def toggled(shape: Shape, knots: Array) -> Shape:
     """Puts both handles of each marked knot on one side, or on two if they already were on one."""
     if not shape.loop and knots[[0, -1]].any():
         raise SplineError("A path cannot turn back at its end. Select a knot between two others")
-    were_turning, result = find(Spline(shape)), kinds.to_kind(shape, "BEZIER").copy()
+    were_turning = find(Spline(shape))
+    result = kinds.to_kind(shape, "BEZIER").copy()
     for knot in np.flatnonzero(knots).tolist():
         centre = shape.knots[knot]
         chords = (shape.knots[[knot - 1, (knot + 1) % shape.knot_count]] - centre).T
@@ -62,7 +64,8 @@ def kept(before: Shape, after: Shape, moved: Array) -> Shape:
         return after
     knots = np.flatnonzero((moved[:, ARRIVING] != moved[:, LEAVING]) & ~moved[:, KNOT])
     knots = knots[before.editable()[knots].all(axis=1)]
-    old, new = (each.slots[knots] - each.knots[knots, None] for each in (before, after))
+    old = before.slots[knots] - before.knots[knots, None]
+    new = after.slots[knots] - after.knots[knots, None]
     is_turning = dot(unit(old[:, ARRIVING].T), unit(old[:, LEAVING].T)) > np.cos(np.radians(1))
     for row in np.flatnonzero(is_turning).tolist():
         own, other = (ARRIVING, LEAVING) if moved[knots[row], ARRIVING] else (LEAVING, ARRIVING)
@@ -86,7 +89,8 @@ class GearedSpline(Spline):
     """Has frames that face the way a vehicle's nose does, and a pause at each turning point."""
 
     def __init__(self, spline: Spline, gears: Gears) -> None:
-        self.turning_knots, shape = find(spline), spline.shape.copy()
+        self.turning_knots = find(spline)
+        shape = spline.shape.copy()
         pauses = shape.values["pause"]
         pauses *= gears.keeps_pauses
         pauses[self.turning_knots] = pauses[self.turning_knots].clip(gears.wait)
@@ -110,11 +114,14 @@ class GearedSpline(Spline):
     def _corrections(self) -> Array:
         """What makes forward and up meet at the turning points, for both ends of each curve."""
         after = self.turning_knots
-        before, zero = (after - 1) % self.curve_count, np.zeros(len(after))
-        arriving, leaving = self._geared(before, zero + 1), self._geared(after, zero)
+        before = (after - 1) % self.curve_count
+        zero = np.zeros(len(after))
+        arriving = self._geared(before, zero + 1)
+        leaving = self._geared(after, zero)
         half = (leaving - arriving) / 2 * (dot(arriving[0], leaving[0]) > 0)
         corrections = np.zeros((2, 2, 3, self.curve_count))
-        corrections[0][..., after], corrections[1][..., before] = -half, half
+        corrections[0][..., after] = -half
+        corrections[1][..., before] = half
         return corrections
 
 

@@ -51,7 +51,8 @@ def _errors(
 
     The result has the worst for each piece between two rings, and for each segment of each outline.
     """
-    along, across = np.zeros(len(rings.distance) - 1), []
+    along = np.zeros(len(rings.distance) - 1)
+    across = []
     centre = rings.centre - ground.vertical * upward
     for outline in outlines:
         x = outline.points[0, np.append(0, outline.ends)]
@@ -66,7 +67,9 @@ def _errors(
         # Blender may split a quad along either diagonal.
         diagonals = corners[1:, 1:] + corners[:-1, :-1], corners[1:, :-1] + corners[:-1, 1:]
         inner = np.abs(heights(_middles(_middles(points, -1), -2)) - np.array(diagonals) / 2)
-        ahead, aside, inner = (np.nan_to_num(each) for each in (ahead, aside, inner.max(axis=0)))
+        ahead = np.nan_to_num(ahead)
+        aside = np.nan_to_num(aside)
+        inner = np.nan_to_num(inner.max(axis=0))
         along = np.maximum(along, np.maximum(ahead.max(axis=1), inner.max(axis=1)))
         across.append(np.maximum(aside.max(axis=0), inner.max(axis=0)) * (np.diff(x) != 0))
     return along, across

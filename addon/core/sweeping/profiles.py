@@ -8,7 +8,8 @@ import numpy as np
 from ..numeric import checks
 from ..numeric.vectors import Array, enumerate_runs, ratio
 
-_FEWEST_SIDES, _MOST_SIDES = 12, 256
+_FEWEST_SIDES = 12
+_MOST_SIDES = 256
 
 
 class Outline(NamedTuple):

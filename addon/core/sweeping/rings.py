@@ -53,7 +53,8 @@ class Course(NamedTuple):
     def at(self, curve: Array, u: Array) -> tuple[Array, Array, Array]:
         """Gives points on the path, their frames and radii. On a ground, frames do not bank."""
         spline = self.spline
-        position, frames = spline.cubics.position(curve, u), spline.frames_on(curve, u)
+        position = spline.cubics.position(curve, u)
+        frames = spline.frames_on(curve, u)
         if self.drape:
             distance = spline.cubics.arc.value(curve, u)
             position, laid = self.drape.lay(distance, position, frames, self.sideways)
@@ -84,10 +85,12 @@ def stations(
     gets at least fewest pieces.
     """
     count = course.spline.curve_count
-    low, high = points.min(axis=1), points.max(axis=1)
+    low = points.min(axis=1)
+    high = points.max(axis=1)
     corners = np.array([(low[0], low[0], high[0], high[0]), (low[1], high[1], low[1], high[1])])
     curve, nth = np.divmod(np.arange(count * fewest), fewest)
-    start, width = nth / fewest, np.full(len(curve), 1 / fewest)
+    start = nth / fewest
+    width = np.full(len(curve), 1 / fewest)
     done: list[tuple[Array, Array]] = []
     for _ in range(_MOST_ROUNDS):
         excess = _parts_needed(course, corners, widest, tolerance, curve, start, width)
@@ -95,7 +98,8 @@ def stations(
         require_room((sum(len(each) for each, _ in done) + parts.sum()) * points.shape[1])
         done.append((curve[parts == 1], start[parts == 1]))
         parent, nth = enumerate_runs(np.where(parts > 1, parts, 0).astype(np.intp))
-        curve, width = curve[parent], width[parent] / parts[parent]
+        curve = curve[parent]
+        width = width[parent] / parts[parent]
         start = start[parent] + nth * width
         if not len(curve):
             break
@@ -119,7 +123,8 @@ def _parts_needed(
     x, y = corners[..., None] * radius + np.array([course.sideways, course.upward])[:, None, None]
     edges = position[:, None] + frames[1][:, None] * x + frames[2][:, None] * y
     edges = edges.reshape(3, corners.shape[1], len(_PROBES), -1)
-    chord, offsets = edges[:, :, -1:] - edges[:, :, :1], edges[:, :, 1:-1] - edges[:, :, :1]
+    chord = edges[:, :, -1:] - edges[:, :, :1]
+    offsets = edges[:, :, 1:-1] - edges[:, :, :1]
     along = ratio(dot(offsets, chord), dot(chord, chord)).clip(0, 1)
     bulge = norm(offsets - chord * along).max(axis=(0, 1))
     # A twisted quad folds along its diagonal by a quarter of its width times the twist.
@@ -145,14 +150,20 @@ class _Corners(NamedTuple):
 def _corners(course: Course, reach: float, limit: float) -> _Corners:
     spline = course.spline
     curve = np.arange(not spline.loop, spline.curve_count)
-    before, start, end = (curve - 1) % spline.curve_count, np.zeros(len(curve)), np.ones(len(curve))
+    before = (curve - 1) % spline.curve_count
+    start = np.zeros(len(curve))
+    end = np.ones(len(curve))
     is_bent = (
         dot(spline.cubics.direction(before, end), spline.cubics.direction(curve, start)) < _CORNER
     )
-    curve, before, start, end = (each[is_bent] for each in (curve, before, start, end))
+    curve = curve[is_bent]
+    before = before[is_bent]
+    start = start[is_bent]
+    end = end[is_bent]
     if not len(curve):
         return _Corners(start, curve, np.zeros((2, 3, 0)), start, is_bent[:0])
-    arriving, (_, leaving, radius) = course.at(before, end)[1], course.at(curve, start)
+    arriving = course.at(before, end)[1]
+    _, leaving, radius = course.at(curve, start)
     axes, tangent = _mitred(arriving, leaving, limit)
     carried = rotations.carry(arriving[2], arriving[0], arriving[0], leaving[0])
     overhang = tangent * (reach * radius + np.hypot(course.sideways, course.upward))
@@ -162,8 +173,10 @@ def _corners(course: Course, reach: float, limit: float) -> _Corners:
 
 def _distances_beside_corners(corners: _Corners, stations: Array, reach: float) -> Array:
     """Gives distances for extra rings that keep a corner's slant and twist off a long straight."""
-    room, place = corners.overhang + reach, np.searchsorted(stations, corners.distance)
-    before, after = stations[place - 1], stations[np.minimum(place + 1, len(stations) - 1)]
+    room = corners.overhang + reach
+    place = np.searchsorted(stations, corners.distance)
+    before = stations[place - 1]
+    after = stations[np.minimum(place + 1, len(stations) - 1)]
     legs = np.array([corners.distance - before, after - corners.distance])
     legs[0, place == 0] = stations[-1] - stations[-2]
     is_slanted = (legs > _LONG_LEG * room) & (corners.overhang > 0.1 * reach)
@@ -172,18 +185,23 @@ def _distances_beside_corners(corners: _Corners, stations: Array, reach: float) 
 
 def place(course: Course, curve: Array, u: Array, reach: float, mitre_limit: float) -> Rings:
     """Places a ring at each station, and one at the end. reach is the profile's greatest extent."""
-    spline, corners = course.spline, _corners(course, reach, mitre_limit)
-    length, last = spline.length, spline.curve_count - 1
+    spline = course.spline
+    corners = _corners(course, reach, mitre_limit)
+    length = spline.length
+    last = spline.curve_count - 1
     if len(
         beside := _distances_beside_corners(
             corners, np.append(spline.cubics.arc.value(curve, u), length), reach
         )
     ):
         more = spline.cubics.arc.locate(beside % length if spline.loop else beside)
-        curve, u = np.append(curve, more[0]), np.append(u, more[1])
+        curve = np.append(curve, more[0])
+        u = np.append(u, more[1])
         order = np.argsort(2 * curve + u, kind="stable")
-        curve, u = curve[order], u[order]
-    curve, u = np.append(curve, last * (not spline.loop)), np.append(u, float(not spline.loop))
+        curve = curve[order]
+        u = u[order]
+    curve = np.append(curve, last * (not spline.loop))
+    u = np.append(u, float(not spline.loop))
     distance = np.append(spline.cubics.arc.value(curve[:-1], u[:-1]), length)
     position, frames, radius = course.at(curve, u)
 
@@ -209,12 +227,12 @@ def _mitred(arriving: Array, leaving: Array, limit: float) -> tuple[Array, Array
 
     Left and up are stretched across the corner to keep the width, but by no more than the limit.
     """
-    normal, across = unit(arriving[0] + leaving[0]), unit(leaving[0] - arriving[0])
+    normal = unit(arriving[0] + leaving[0])
+    across = unit(leaving[0] - arriving[0])
     cosine = dot(normal, leaving[0]).clip(1 / limit, 1)
     normal = np.where(norm(normal) > 0, normal, leaving[1])
-    before, after = (
-        rotations.carry(side[2], side[0], side[0], normal) for side in (arriving, leaving)
-    )
+    before = rotations.carry(arriving[2], arriving[0], arriving[0], normal)
+    after = rotations.carry(leaving[2], leaving[0], leaving[0], normal)
     halfway = unit(before + after)
     axes = rotations.frames_from(normal, np.where(norm(halfway) > 0, halfway, leaving[2]))[1:]
     stretched = [axis + across * dot(axis, across) * (1 / cosine - 1) for axis in axes]

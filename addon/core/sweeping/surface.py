@@ -62,7 +62,8 @@ class Surface:
         checks.positive(options.tile_size, "the tile size")
         if options.end < options.start and not spline.loop:
             raise checks.SplineError("Start lies after End. Only a loop allows that")
-        self._options, self._draped_on = options, ground if options.drape else None
+        self._options = options
+        self._draped_on = ground if options.drape else None
         solids = profiles.solids(outlines)
         holes = {hole for solid in solids for hole in solid[1:]}
         outlines = [each.reversed() if n in holes else each for n, each in enumerate(outlines)]
@@ -83,7 +84,8 @@ class Surface:
             rings, outlines, self.straying = draped_grids.refined(
                 rings, outlines, self._draped_on, options.upward, options.tolerance
             )
-        self._outlines, self._points = outlines, np.hstack([each.points for each in outlines])
+        self._outlines = outlines
+        self._points = np.hstack([each.points for each in outlines])
         self._firsts = running_total([each.points.shape[1] for each in outlines]).astype(np.int32)
         self.has_materials = any(each.material for each in outlines)
         self.width = self._points.shape[1]
@@ -112,7 +114,8 @@ class Surface:
         return list(np.where((ax * by < ay * bx)[:, None], triangles[:, ::-1], triangles))
 
     def _rings(self, course: Course, outlines: Sequence[Outline]) -> Rings:
-        options, spline = self._options, course.spline
+        options = self._options
+        spline = course.spline
         fewest = 16 if options.deforms else 2 if spline.curve_count < 3 and spline.loop else 1
         if course.drape:
             # Close enough that no rise in the ground can hide between two probes.
@@ -147,7 +150,8 @@ class Surface:
 
     def vertices(self) -> Array:
         """Gives the vertex positions, as a (ring count × width, 3) array."""
-        rings, count = self.rings, self.ring_count
+        rings = self.rings
+        count = self.ring_count
         if not self._draped_on:
             axes = np.array([rings.centre, rings.left, rings.up], np.float32)[..., :count]
             weights = np.c_[np.ones(self.width), self._points.T].astype(np.float32)
@@ -167,9 +171,13 @@ class Surface:
         return np.concatenate(starts).astype(np.int32), np.concatenate(ends).astype(np.int32)
 
     def topology(self) -> Topology:
-        (starts, ends), width, count = self._segments(), self.width, self.ring_count
-        columns, segments = np.arange(width, dtype=np.int32), np.arange(len(starts), dtype=np.int32)
-        gaps, ring_edges = max(len(self.along) - 1, 0), count * len(starts)
+        starts, ends = self._segments()
+        width = self.width
+        count = self.ring_count
+        columns = np.arange(width, dtype=np.int32)
+        segments = np.arange(len(starts), dtype=np.int32)
+        gaps = max(len(self.along) - 1, 0)
+        ring_edges = count * len(starts)
 
         def repeated(pattern: list[Array], step: Array | int, times: int) -> Array:
             """Repeats one ring's pattern of indices, adding step for each further ring."""
@@ -237,13 +245,13 @@ class Surface:
         """Gives the UV of each face corner. U runs across from the left, and V along the path."""
         tile = self._options.tile_size
         edges = [running_total(each.lengths) / tile for each in self._outlines]
-        left, right = (
-            np.concatenate([each[part] for each in edges]) for part in (slice(-1), slice(1, None))
-        )
+        left = np.concatenate([each[slice(-1)] for each in edges])
+        right = np.concatenate([each[slice(1, None)] for each in edges])
         # Each corner is its segment's U, plus the V of the ring before or after it.
         pattern = np.zeros((3, len(left), 4, 2), np.float32)
         pattern[0, ..., 0] = np.c_[left, right, right, left]
-        pattern[1, :, :2, 1] = pattern[2, :, 2:, 1] = 1
+        pattern[1, :, :2, 1] = 1
+        pattern[2, :, 2:, 1] = 1
         along = self.along.astype(np.float32)
         weights = np.c_[np.ones_like(along[1:]), along[:-1], along[1:]]
         caps = [
@@ -262,13 +270,15 @@ def _joined(main: Array, extras: list[Array]) -> Array:
 def _cut(rings: Rings, along: Array, options: SweepOptions) -> tuple[Rings, Array]:
     """Cuts the rings to Start and End. The new end rings lie on the faces of the uncut sweep."""
     length = rings.distance[-1]
-    first, last = options.start * length, options.end * length
+    first = options.start * length
+    last = options.end * length
     if last == first:
         return rings.rows(np.zeros(0, int)), along[:0]
     if last < first:
         rings = Rings(*(np.append(each, each[..., 1:], axis=-1) for each in rings))
         rings.distance[len(along) :] += length
-        along, last = np.append(along, along[1:] + along[-1]), last + length
+        along = np.append(along, along[1:] + along[-1])
+        last = last + length
     inner = rings.distance[
         (rings.distance > first + 1e-7 * length) & (rings.distance < last - 1e-7 * length)
     ]

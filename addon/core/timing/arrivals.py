@@ -59,19 +59,23 @@ def _run(pace_map: PaceMap, plan: Arrivals, mode: str) -> Run:
     has_time = seconds[0] > waits[: counts[0]].sum() + _SAME_SECOND
     if counts[0] and (not pace_map.closed or (has_time and counts[-1] <= count)):
         start = 0.0 if has_time else seconds[0] - unpinned_seconds(0, counts[0], slice(2))
-        counts, seconds = np.append(0, counts), np.append(start, seconds)
+        counts = np.append(0, counts)
+        seconds = np.append(start, seconds)
     if counts[-1] < (last := count + counts[0] * pace_map.closed):
         end = seconds[-1] + unpinned_seconds(counts[-1], last, slice(-2, None))
-        counts, seconds = np.append(counts, last), np.append(seconds, end)
+        counts = np.append(counts, last)
+        seconds = np.append(seconds, end)
 
     spans = _moving_seconds(pace_map, counts, seconds, waits)
     stops = np.union1d(counts, counts[0] + np.flatnonzero(waits[counts[0] : counts[-1]]))
-    leg, waited = span_of(counts, stops), running_total(waits)
+    leg = span_of(counts, stops)
+    waited = running_total(waits)
     share = ratio(progress[stops] - progress[counts[leg]], np.diff(progress[counts])[leg])
     reached = seconds[leg] + share * spans[leg] + waited[stops] - waited[counts[leg]]
     reached[-1] = seconds[-1]
 
-    rests, held = waits[stops] > 0, waits[stops]
+    rests = waits[stops] > 0
+    held = waits[stops]
     held[-1] *= mode != "ONCE" and not pace_map.closed
     is_periodic = pace_map.closed and mode == "LOOP"
     if not is_periodic:
@@ -79,7 +83,8 @@ def _run(pace_map: PaceMap, plan: Arrivals, mode: str) -> Run:
     node = np.repeat(np.arange(len(stops)), 1 + (held > 0))
     times = reached[node] + held[node] * np.append(False, np.diff(node) == 0) - seconds[0]
     kept = np.append(True, np.diff(times) > 0)
-    node, times = node[kept], times[kept]
+    node = node[kept]
+    times = times[kept]
     curve = interpolation.without_overshoot(times, progress[stops][node], is_periodic, rests[node])
     return Run.along(curve, curve.nodes)._replace(
         start=float(seconds[0]), pinned=(curve, stops[node])

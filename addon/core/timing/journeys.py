@@ -63,7 +63,8 @@ class Journey(NamedTuple):
         return self._jump_count(self.motion_seconds(frames))
 
     def _place(self, seconds: Array, rendered: Array | None = None) -> tuple[Array, Array]:
-        motion, length = self.motion, self.motion.spline.length
+        motion = self.motion
+        length = self.motion.spline.length
         distance, passes = motion.at(seconds)
         distance = distance - self.behind
         if not self.extends_beyond_ends:
@@ -88,8 +89,10 @@ class Journey(NamedTuple):
     @property
     def schedule(self) -> Schedule:
         """The schedule of the motion's tracks, and of place_track."""
-        motion, rate = self.motion, self.clock.rate
-        period, jumps = motion.period * rate, None
+        motion = self.motion
+        rate = self.clock.rate
+        period = motion.period * rate
+        jumps = None
         if period and (motion.wraps or motion.turns):
             jumps = self._first_jump() * rate, period / 2 if motion.turns else period
         return Schedule(self.first_frame, motion.lead * rate, period, self.phase * rate, jumps)
@@ -99,7 +102,8 @@ class Journey(NamedTuple):
         motion = self.motion
         if not motion.lead and (motion.turns or self.extends_beyond_ends or not self.behind):
             return 0.0
-        low, high = 0.0, motion.period
+        low = 0.0
+        high = motion.period
         for _ in range(5):
             seconds = np.linspace(low, high, 257)
             counts = self._jump_count(motion.lead + seconds)
@@ -113,12 +117,14 @@ class Journey(NamedTuple):
 
         Jumps in the lead fall between rendered frames. The schedule does that for the period.
         """
-        motion, clock = self.motion, None
+        motion = self.motion
+        clock = None
         if motion.lead and (motion.wraps or motion.turns):
             clock = self.clock._replace(start_frame=self.first_frame)
 
         def share(ticks: Array) -> Array:
-            seconds, rendered = ticks / motion.ticks_per_second, None
+            seconds = ticks / motion.ticks_per_second
+            rendered = None
             if clock:
                 shown = clock.seconds(clock.rendered(clock.frames(seconds))).clip(0)
                 rendered = np.where(seconds < motion.lead, shown, seconds)
@@ -135,7 +141,9 @@ class Journey(NamedTuple):
 
     def _likely_jumps(self) -> Array:
         """Gives the ticks at which the place is likely to jump, so that the fit need not search."""
-        motion, odometer, begin = self.motion, self.motion.odometer_track, self.motion.course.begin
+        motion = self.motion
+        odometer = self.motion.odometer_track
+        begin = self.motion.course.begin
         jumps = [
             np.array([TICKS // 2, TICKS])[1 - motion.turns :] if motion.period else np.zeros(0)
         ]
@@ -147,12 +155,15 @@ class Journey(NamedTuple):
 
     def arrivals(self) -> list[tuple[float, int]]:
         """Gives the frame on which each knot is first reached, and that knot, in order of time."""
-        motion, spline = self.motion, self.motion.spline
-        span, length = (motion.lead + motion.period) * self.clock.rate, spline.length
+        motion = self.motion
+        spline = self.motion.spline
+        span = (motion.lead + motion.period) * self.clock.rate
+        length = spline.length
         frames = self.first_frame + np.linspace(0.0, span, min(int(span * 20) + 2, 1_000_000))
         distance, passes = motion.at(self.motion_seconds(frames))
         distance = distance - self.behind + passes * length * (motion.mode == "LOOP")
-        knots, slack = spline.cubics.arc.edges[: spline.shape.knot_count], 1e-8 * length
+        knots = spline.cubics.arc.edges[: spline.shape.knot_count]
+        slack = 1e-8 * length
         knots = length - knots if motion.reverse else knots
         if spline.loop or motion.mode == "LOOP":
             laps = np.ceil((distance[0] - knots - slack) / length)

@@ -48,7 +48,8 @@ class KeyedSpeed(_Keyed):
     def run(self, course: Course) -> Run:
         """Gives the integral of the speed. After the keys it coasts at their last speed."""
         distance, edges, final_speed, top_speed = _integrated(self)
-        (first, last), keyed = course.progress_range, float(edges[-1])
+        first, last = course.progress_range
+        keyed = float(edges[-1])
         start = course.pace_map.progress(course.offset)
 
         def progress(seconds: Array) -> Array:
@@ -60,10 +61,8 @@ class KeyedSpeed(_Keyed):
             left = max(last - float(progress(edges[-1:])[0]), 0.0)
         coast = left / final_speed if final_speed else 0.0
         longest = _LONGEST_COAST * max(keyed, left / max(top_speed, 1e-30))
-        repeats, seconds = (
-            course.mode != "ONCE" and 0 < coast <= longest,
-            keyed + min(coast, longest),
-        )
+        repeats = course.mode != "ONCE" and 0 < coast <= longest
+        seconds = keyed + min(coast, longest)
         run = Run(
             progress, _inverse(progress, seconds), seconds, edges, keyed if repeats else None, True
         )
@@ -74,7 +73,8 @@ class KeyedSpeed(_Keyed):
 class KeyedProgress(_Keyed):
     def run(self, course: Course) -> Run:
         """Gives the keys' share of a pass. With Once, a share of 1 is the end at any offset."""
-        (track, rate), (first, last) = _fitted(self), course.progress_range
+        track, rate = _fitted(self)
+        first, last = course.progress_range
         start = course.pace_map.progress(course.offset)
         span = last - (start if course.mode == "ONCE" else first)
 
@@ -92,12 +92,14 @@ def _integrated(timing: KeyedSpeed) -> tuple[Function, Array, float, float]:
 
     The speed counts as zero wherever it dips below.
     """
-    widths = np.diff(edges := timing.edges)
+    edges = timing.edges
+    widths = np.diff(edges)
 
     def speed(part: Array, u: Array) -> Array:
         return np.maximum(timing.value(edges[part] + u * widths[part]), 0.0) * widths[part]
 
-    parts, zero = np.arange(len(widths)), np.zeros(len(widths))
+    parts = np.arange(len(widths))
+    zero = np.zeros(len(widths))
     speeds = speed(parts, np.linspace(0, 1, 5)[:, None]) / widths
     tolerance = np.maximum(widths, 0.1) * max(speeds.max(), 1e-6) * KEY_NOISE / 4
     integral = Integral(speed, parts, zero, zero + 1, tolerance)
@@ -131,11 +133,13 @@ def _inverse(progress: Function, seconds: float) -> Function:
     """Gives the function that finds, by bisection, when a rising progress is first reached."""
 
     def arrival(wanted: Array) -> Array:
-        low, high = np.zeros(len(wanted)), np.full(len(wanted), seconds)
+        low = np.zeros(len(wanted))
+        high = np.full(len(wanted), seconds)
         for _ in range(52):
             middle = (low + high) / 2
             is_early = progress(middle) < wanted
-            low, high = np.where(is_early, middle, low), np.where(is_early, high, middle)
+            low = np.where(is_early, middle, low)
+            high = np.where(is_early, high, middle)
         return low
 
     return arrival

@@ -22,8 +22,12 @@ class Motion:
         self, course: Course, run: Run, turn_around: bool, tracks: dict[object, Track]
     ) -> None:
         """tracks is a cache, which motions that differ only in their tempo can share."""
-        self.course, self.run, self.tracks = course, run, tracks
-        self.spline, self.mode, self.reverse = course.spline, course.mode, course.pace_map.reverse
+        self.course = course
+        self.run = run
+        self.tracks = tracks
+        self.spline = course.spline
+        self.mode = course.mode
+        self.reverse = course.pace_map.reverse
         self.turns = turn_around and self.mode == "PING_PONG"
         self.headings = (1, -1) if self.turns else (-1,) if self.reverse else (1,)
         self.wraps = self.mode == "LOOP" and not self.spline.loop
@@ -31,9 +35,12 @@ class Motion:
         self._span = last - self._first
 
         # The part of the run that repeats covers one pass, or else a whole way there and back.
-        self.lead, self._repeat, self._passes_per_repeat = run.seconds, 0.0, 1
+        self.lead = run.seconds
+        self._repeat = 0.0
+        self._passes_per_repeat = 1
         if self.mode != "ONCE" and run.repeats_from is not None:
-            self.lead, self._repeat = run.repeats_from, run.seconds - run.repeats_from
+            self.lead = run.repeats_from
+            self._repeat = run.seconds - run.repeats_from
             if run.has_laps:
                 covered = np.ptp(run.progress(np.array([self.lead, run.seconds])))
                 self._passes_per_repeat = max(round(covered / self._span), 1)
@@ -71,7 +78,9 @@ class Motion:
 
     def travelled(self, seconds: Array) -> Array:
         """Gives what an odometer would show. It runs down while the walker moves backwards."""
-        (distance, passes), begin, end = self.at(seconds), self.course.begin, self.course.end
+        distance, passes = self.at(seconds)
+        begin = self.course.begin
+        end = self.course.end
         if self.mode == "PING_PONG" and not self.turns:
             return distance - begin
         returning = (passes % 2 > 0) & self.turns

@@ -30,12 +30,15 @@ class Stops(NamedTuple):
 
 def find(course: Course, low: float, high: float) -> Stops | None:
     """Gives the stops from one progress to another, or None if there is no pause."""
-    pace_map, (first, last) = course.pace_map, course.progress_range
+    pace_map = course.pace_map
+    first, last = course.progress_range
     if not pace_map.has_pauses:
         return None
     knots, waits = pace_map.knots_over_laps(3)
     inside = (waits > 0) & (knots >= first) & (knots <= last)
-    knots, waits, span = knots[inside], waits[inside], last - first
+    knots = knots[inside]
+    waits = waits[inside]
+    span = last - first
     if course.mode == "PING_PONG":
         # The pass that meets this one waits for the other half.
         waits = np.where((knots == first) | (knots == last), waits / 2, waits)
@@ -78,7 +81,8 @@ def with_stops(
         # No ramp may reach across the start of the part that repeats.
         at = np.searchsorted(seconds, run.repeats_from)
         seconds = np.insert(seconds, at, run.repeats_from)
-        waits, halts = np.insert(waits, at, 0), np.insert(halts, at, False)
+        waits = np.insert(waits, at, 0)
+        halts = np.insert(halts, at, False)
     moving = ease(_ramped(run._replace(progress=_same, arrival=_same), seconds, halts, braking))
     clock = _waiting(moving, moving.arrival(seconds), waits)
     return clock._replace(
@@ -89,7 +93,8 @@ def with_stops(
 
 def fit_between_keys(run: Run, course: Course, keys: Array) -> Run:
     """Gives the run with a stop at each turning point. It is unchanged at its keys."""
-    spline, pace_map = course.spline, course.pace_map
+    spline = course.spline
+    pace_map = course.pace_map
     if not isinstance(spline, GearedSpline):
         return run
     first, last = course.progress_range
@@ -105,11 +110,13 @@ def fit_between_keys(run: Run, course: Course, keys: Array) -> Run:
         return count.clip(-1, 0) if course.mode == "ONCE" else count
 
     place, step = np.nonzero(np.diff(laps(progress, places[:, None])))
-    low, high = times[step], times[step + 1]
+    low = times[step]
+    high = times[step + 1]
     for _ in range(40):
         middle = (low + high) / 2
         is_early = laps(run.progress(middle), places[place]) == laps(progress[step], places[place])
-        low, high = np.where(is_early, middle, low), np.where(is_early, high, middle)
+        low = np.where(is_early, middle, low)
+        high = np.where(is_early, high, middle)
     reached = np.unique(low[(low > _NEAR_KEY) & (low < run.seconds - _NEAR_KEY)])
     if not len(reached):
         return run
@@ -119,7 +126,8 @@ def fit_between_keys(run: Run, course: Course, keys: Array) -> Run:
     room = 0.99 * np.array([bounds[after - 1] - reached, bounds[after] - reached]).clip(-1.5, 1.5)
     nodes = reached + np.array([room[0], room[0] / 5, room[1] / 5, room[1]])
     own_times = reached + room[[0, 0, 1, 1]] * [[1], [0], [0], [1]]
-    nodes, own_times = (np.r_[0, each.T.ravel(), run.seconds] for each in (nodes, own_times))
+    nodes = np.r_[0, nodes.T.ravel(), run.seconds]
+    own_times = np.r_[0, own_times.T.ravel(), run.seconds]
     clock = Hermite(nodes, own_times, np.r_[1.0, np.tile([1, 0, 0, 1], len(reached)), 1])
     return run.retimed(clock.at, clock.first_reaching, run.seconds, nodes)
 
@@ -132,18 +140,21 @@ def _ramped(run: Run, edges: Array, halts: Array, braking: float) -> Run:
     """Gives the run slowed to rest at some edges. Each ramp lengthens it by half its own time."""
     legs = np.diff(edges)
     ramps = np.minimum(braking, legs)
-    pull_away, slow_down = ramps * halts[:-1], ramps * halts[1:]
+    pull_away = ramps * halts[:-1]
+    slow_down = ramps * halts[1:]
     starts = running_total(legs + (pull_away + slow_down) / 2)
 
     def to_own(time: Array) -> Array:
         leg = span_of(starts, time)
-        gone, left = time - starts[leg], starts[leg + 1] - time
+        gone = time - starts[leg]
+        left = starts[leg + 1] - time
         slowing = legs[leg] - _covered(left, slow_down[leg])
         return edges[leg] + np.where(left < slow_down[leg], slowing, _covered(gone, pull_away[leg]))
 
     def from_own(time: Array) -> Array:
         leg = np.searchsorted(edges[1:-1], time)
-        gone, left = time - edges[leg], edges[leg + 1] - time
+        gone = time - edges[leg]
+        left = edges[leg + 1] - time
         slowing = starts[leg + 1] - _time_to_cover(left, slow_down[leg])
         leaving = starts[leg] + _time_to_cover(gone, pull_away[leg])
         return np.where(left < slow_down[leg] / 2, slowing, leaving)

@@ -45,9 +45,12 @@ def journey(spline: Spline, pace: Pace) -> Journey:
     """Plans a journey. On an open path a convoy starts with its last member at the start."""
     require_length(spline)
     spline = turning_points.geared(spline, pace.gears)
-    timing, length, mode = pace.timing, spline.length, pace.mode
+    timing = pace.timing
+    length = spline.length
+    mode = pace.mode
     if isinstance(timing, Arrivals):
-        begin = offset = 0.0
+        begin = 0.0
+        offset = 0.0
     elif spline.loop:
         offset = pace.offset % length
         begin = offset if mode != "LOOP" or timing.begins_laps_at_offset else 0.0
@@ -64,7 +67,8 @@ def journey(spline: Spline, pace: Pace) -> Journey:
     joins_late = timing.can_join_late and mode != "ONCE"
     pace_map = _pace_map(spline, pace.pacing, pace.reverse, timing.uses_knot_speeds)
     course = Course(spline, pace_map, mode, begin, begin if joins_late else offset)
-    motion, phase = _motion(course, timing, pace.turn_around), 0.0
+    motion = _motion(course, timing, pace.turn_around)
+    phase = 0.0
     if joins_late and offset > begin:
         phase = float(motion.run.arrival(np.array([pace_map.progress(offset)]))[0])
     convoy = pace.behind, pace.extends_beyond_ends(spline)
@@ -78,7 +82,8 @@ _pace_map = lru_cache(maxsize=8)(PaceMap)
 def _motion(course: Course, timing: Timing, turn_around: bool) -> Motion:
     # Ticks count shares of a pass, so without pauses every tempo has the same tracks.
     alike = timing if course.pace_map.has_pauses else timing.without_tempo()
-    tracks, run = _tracks(course, alike, turn_around), timing.run(course)
+    tracks = _tracks(course, alike, turn_around)
+    run = timing.run(course)
     if run.pinned:
         # Arrivals begin their laps at the first pin.
         course = course._replace(

@@ -87,8 +87,10 @@ class Schedule(NamedTuple):
             return self.unwrapped_expression()
         if not self.jumps:
             return self.within_period_expression()
-        (jump, spacing), margin = self.jumps, 2 / self.ticks_per_frame
-        start, apart = _text(self.first + self.lead), _text(spacing)
+        jump, spacing = self.jumps
+        margin = 2 / self.ticks_per_frame
+        start = _text(self.first + self.lead)
+        apart = _text(spacing)
         rendered = f"floor(frame+{clock.shutter_lead:g})"
         if clock.step != 1:
             rendered = (
@@ -104,7 +106,8 @@ class Schedule(NamedTuple):
             within = f"clamp({since},{margin:.2g},{_text(spacing - margin)})+{_text(jump)}"
             return self._wrapped(within if spacing == self.period else f"{within}+{count}*{apart}")
 
-        fits = len(whole := held(jump_count)) <= _LONGEST_EXPRESSION
+        whole = held(jump_count)
+        fits = len(whole) <= _LONGEST_EXPRESSION
         return Expression(whole) if fits else Expression(held("a"), jump_count)
 
     def within_period_expression(self) -> Expression:
@@ -113,7 +116,8 @@ class Schedule(NamedTuple):
 
     def periods_text(self) -> str:
         """Gives the expression for how many periods within_period_expression() has left out."""
-        elapsed, period = self._repeating(), _text(self.period)
+        elapsed = self._repeating()
+        period = _text(self.period)
         return f"round(({elapsed}-fmod({elapsed},{period}))/{period})"
 
     def _repeating(self) -> str:

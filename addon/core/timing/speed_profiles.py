@@ -20,7 +20,9 @@ from .runs import Course, Run, Timing
 # Gives where the walker really is, for distances along a spline.
 Route = Callable[[Spline, Array], Array]
 
-_STATIONS, _FEWEST_ON_A_CURVE, _MOST_STATIONS = 2048, 24, 200_000
+_STATIONS = 2048
+_FEWEST_ON_A_CURVE = 24
+_MOST_STATIONS = 200_000
 _DRAFT_STATIONS = 128
 _CORNER = np.radians(2.0)
 _WIDEST_TURN = 0.02
@@ -31,9 +33,12 @@ class _Stations:
     """Close distances in the order of travel over one pass, with one on every knot."""
 
     def __init__(self, course: Course, is_draft: bool = False) -> None:
-        spline, pace_map, last = course.spline, course.pace_map, course.end
+        spline = course.spline
+        pace_map = course.pace_map
+        last = course.end
         first = min(course.offset, last * (1 - 1e-7))
-        self._spline, self._pace_map = spline, pace_map
+        self._spline = spline
+        self._pace_map = pace_map
         lap = pace_map.knot_distances[:-1]
         knots = np.concatenate([lap, lap + spline.length, [2 * spline.length]])
         edges = np.unique(np.clip(knots, first, last))
@@ -85,12 +90,11 @@ class Drive(Timing):
         """Gives the fastest run within the limits. It brakes for pauses by its own deceleration."""
         for name in ("top_speed", "grip", "acceleration", "deceleration"):
             checks.positive(getattr(self, name), f"the {name.replace('_', ' ')}")
-        spline, stations, values = (
-            course.spline,
-            _Stations(course, self.is_draft),
-            course.spline.shape.values,
-        )
-        distances, along = stations.distances, stations.along_spline(stations.distances)
+        spline = course.spline
+        stations = _Stations(course, self.is_draft)
+        values = course.spline.shape.values
+        distances = stations.distances
+        along = stations.along_spline(stations.distances)
         stretch = self._stretch(spline, along)
         factors = np.resize(values["speed"], spline.curve_count + 1)
         limit = (self.top_speed * np.interp(along, spline.cubics.arc.edges, factors)) ** 2
@@ -102,7 +106,8 @@ class Drive(Timing):
         waits = np.zeros(len(distances))
         np.maximum.at(waits, stations.on_knots, values["pause"][stations.knots])
         is_corner = turning_points.turning_angles(spline) > _CORNER
-        limit[stations.on_knots[is_corner[stations.knots]]] = limit[waits > 0] = 0
+        limit[stations.on_knots[is_corner[stations.knots]]] = 0
+        limit[waits > 0] = 0
         is_flying = spline.loop and course.mode != "PING_PONG"
         if not is_flying:
             limit[[0, -1]] = 0
@@ -111,8 +116,10 @@ class Drive(Timing):
         # Three laps, so that the middle one brakes for the next and carries speed from the last.
         covered = running_total(np.diff(distances) * (stretch[:-1] + stretch[1:]) / 2)
         laps = np.arange(3 if is_flying else 1)[:, None] * covered[-1]
-        far, limits = (covered + laps).ravel(), np.tile(limit, len(laps))
-        up, down = 2 * self.acceleration * far, 2 * self.deceleration * far
+        far = (covered + laps).ravel()
+        limits = np.tile(limit, len(laps))
+        up = 2 * self.acceleration * far
+        down = 2 * self.deceleration * far
         reachable = np.minimum.accumulate(limits - up) + up
         stoppable = np.minimum.accumulate((limits + down)[::-1])[::-1] - down
         squares = np.minimum(reachable, stoppable).reshape(len(laps), -1)[len(laps) // 2]
@@ -149,11 +156,9 @@ class Gravity(Timing):
     def run(self, course: Course) -> Run:
         """Gives the run. On a loop it goes on until a lap ends at the speed that it began with."""
         checks.positive(self.least_speed, "the least speed")
-        spline, stations, pull = (
-            course.spline,
-            _Stations(course),
-            np.array(self.pull),
-        )
+        spline = course.spline
+        stations = _Stations(course)
+        pull = np.array(self.pull)
         distances = stations.distances
         places = [
             self.route(spline, stations.along_spline(distances - each)) for each in self.members
@@ -161,7 +166,8 @@ class Gravity(Timing):
         fallen = pull @ np.mean(places, axis=0)
         gain = 2 * (fallen - fallen[0] - self.friction * norm(pull) * (distances - distances[0]))
 
-        laps, start = [], max(self.start_speed, self.least_speed) ** 2
+        laps = []
+        start = max(self.start_speed, self.least_speed) ** 2
         while True:
             free = start + gain
             laps.append(free + np.maximum.accumulate((self.least_speed**2 - free).clip(0)))
@@ -179,7 +185,8 @@ class Gravity(Timing):
 
 def _curvature(spline: Spline, distances: Array) -> Array:
     """Gives the greater curvature of the two sides of each distance, as it jumps at most knots."""
-    cubics, sides = spline.cubics, []
+    cubics = spline.cubics
+    sides = []
     for nudge in (-1e-9 * spline.length, 1e-9 * spline.length):
         sides.append(norm(cubics.curvature(*cubics.arc.locate(distances + nudge))))
     # A handle of no length makes it endless at its knot, though the path hardly turns there.
@@ -191,7 +198,8 @@ def _curvature(spline: Spline, distances: Array) -> Array:
 def _turns(spline: Spline, distances: Array) -> Array:
     """Gives the angle between the directions at each two neighbouring distances."""
     heading = spline.cubics.direction(*spline.cubics.arc.locate(distances))
-    before, after = heading[:, :-1], heading[:, 1:]
+    before = heading[:, :-1]
+    after = heading[:, 1:]
     return np.arctan2(norm(cross(before, after)), dot(before, after))
 
 

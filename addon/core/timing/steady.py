@@ -41,8 +41,10 @@ class Steady(Timing):
 
     def run(self, course: Course) -> Run:
         """Gives one pass. One that starts at an offset keeps the pace of the whole."""
-        pace_map, (first, last) = course.pace_map, course.progress_range
-        pace, start = self._pace(course), max(pace_map.progress(course.offset), first)
+        pace_map = course.pace_map
+        first, last = course.progress_range
+        pace = self._pace(course)
+        start = max(pace_map.progress(course.offset), first)
         knots = np.zeros(0) if pace_map.even else pace_map.knots_over_laps(2)[0]
         seconds = max((last - start) * pace, 1e-6)
         run = Run(
@@ -61,10 +63,8 @@ class Steady(Timing):
         if self.speed is not None:
             return 1 / checks.positive(self.speed, "the speed")
         first, last = course.progress_range
-        duration, stops = (
-            checks.positive(self.duration, "the duration"),
-            pauses.find(course, first, last),
-        )
+        duration = checks.positive(self.duration, "the duration")
+        stops = pauses.find(course, first, last)
         return self._pace_with(stops) if stops else duration / (last - first)
 
     def _pace_with(self, stops: Stops) -> float:
@@ -76,9 +76,11 @@ class Steady(Timing):
                     "Raise the duration"
                 ).format(stops.waits.sum(), self.duration)
             )
-        legs, ramp_counts = np.diff(stops.progress), stops.halts[:-1] * 1.0 + stops.halts[1:]
+        legs = np.diff(stops.progress)
+        ramp_counts = stops.halts[:-1] * 1.0 + stops.halts[1:]
         # The time taken rises in straight lines, with a kink where a leg gets room for a ramp.
-        kinks, order = np.sort(np.append(self.braking / legs, 0.0)), np.argsort(-legs)
+        kinks = np.sort(np.append(self.braking / legs, 0.0))
+        order = np.argsort(-legs)
         short = (legs * ramp_counts / 2)[order]
         slopes = legs.sum() + short.sum() - running_total(short)
         taken = kinks * slopes + self.braking / 2 * running_total(ramp_counts[order])

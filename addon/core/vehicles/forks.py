@@ -17,7 +17,8 @@ def axis_of(points: Array, to_chassis: Array, hub: Array, radius: float) -> Arra
     if not len(above) or above[:, 2].max() < hub[2] + 1.4 * radius:
         return None
     back, up = (above.mean(axis=0) - hub)[1:]
-    rake, origin = np.arctan2(back, up), to_chassis[:3, 3]
+    rake = np.arctan2(back, up)
+    origin = to_chassis[:3, 3]
     for _, own_back, own_up in to_chassis[:3, :3].T:
         own = np.arctan2(own_back * np.sign(own_up), abs(own_up))
         offset = (origin - hub)[1:] @ (np.cos(own), -np.sin(own))

@@ -9,24 +9,28 @@ from ..numeric.vectors import Array, ratio, smoothstep, span_of
 from ..poses.chain import Chain
 from ..splines import turning_points
 
-_SAMPLES_A_FRAME, _MOST_SAMPLES = 8, 200_000
+_SAMPLES_A_FRAME = 8
+_MOST_SAMPLES = 200_000
 
 
 class GearChanges:
     """Finds the stops in which a vehicle is within a reach of a turning point."""
 
     def __init__(self, chain: Chain, reach: float) -> None:
-        self._chain, self._reach = chain, reach
+        self._chain = chain
+        self._reach = reach
         self._turns = turning_points.distances_of(chain.spline)
         if not len(self._turns):
             return
-        schedule, margin = chain.schedule, chain.journey.clock.rate
+        schedule = chain.schedule
+        margin = chain.journey.clock.rate
         span = schedule.lead + schedule.period + 2 * margin
         count = min(int(span * _SAMPLES_A_FRAME), _MOST_SAMPLES)
         frames = schedule.first - margin + np.linspace(0, span, count)
         gaps = self._gaps(frames)[0]
         first, last = filters.runs(np.abs(gaps) < reach)
-        before, after = (first - 1).clip(0), (last + 1).clip(max=count - 1)
+        before = (first - 1).clip(0)
+        after = (last + 1).clip(max=count - 1)
         # For each stop: its first and last frame, and the sides that it comes from and leaves to.
         self._stops = np.array([frames[first], frames[last], gaps[before] > 0, gaps[after] > 0])
         self._stops[2] = np.where(first == 0, self._stops[3], self._stops[2])
@@ -47,7 +51,9 @@ class GearChanges:
         result = values(frames, np.where(is_near, (-self._reach - gaps) * heading, 0.0))
         if not is_near.any():
             return result
-        frames, gaps, heading = frames[is_near], gaps[is_near], heading[is_near]
+        frames = frames[is_near]
+        gaps = gaps[is_near]
+        heading = heading[is_near]
         share = 1.0 * (gaps > 0)
         if self._stops.size:
             stop = span_of(np.append(self._stops[0] - 1, np.inf), frames)

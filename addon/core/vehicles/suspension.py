@@ -23,7 +23,8 @@ from .chassis import Chassis
 
 # The centre of mass is this many wheel radii above the hubs.
 MASS_HEIGHT = 1.5
-_SAMPLES_A_SECOND, _MOST_SAMPLES = 120, 200_000
+_SAMPLES_A_SECOND = 120
+_MOST_SAMPLES = 200_000
 _LONGEST_SETTLING = 30.0
 # The springs stiffen beyond this share of the travel.
 _SOFT_SHARE = 0.7
@@ -69,7 +70,8 @@ class Suspension(Step):
         return _solve(self, chain.journey, tuple(chain.steps[:-1]))
 
     def apply(self, poses: Poses) -> Poses:
-        assert (now := poses.moments)
+        now = poses.moments
+        assert now
         motion = _solve(self, now.journey, poses.steps)
         turn, shift = self.displacement(motion.body.at(motion.schedule.wrapped(now.frames)))
         return poses._replace(
@@ -81,7 +83,8 @@ class Suspension(Step):
     def displacement(self, body: Array) -> tuple[Array, Array]:
         """Gives the body's (3, 3, n) rotation and (3, n) shift, along forward, left and up."""
         heave, pitch, roll = body
-        turn, centre = rotations.from_euler(np.array([roll, pitch, 0 * roll])), self.centre
+        turn = rotations.from_euler(np.array([roll, pitch, 0 * roll]))
+        centre = self.centre
         shift = centre[:, None] - np.einsum("abn,b->an", turn, centre)
         return turn, shift + np.outer((0, 0, 1), heave)
 
@@ -89,7 +92,8 @@ class Suspension(Step):
 @lru_cache(maxsize=32)
 def _solve(step: Suspension, journey: Journey, earlier: tuple[Step, ...]) -> SpringMotion:
     chain = Chain(journey, earlier, settling_frames=step.settling_frames(journey))
-    schedule, parts = chain.schedule, []
+    schedule = chain.schedule
+    parts = []
     settled = schedule.first + schedule.lead
     if schedule.lead:
         parts.append(_part(step, chain, schedule.first, schedule.lead, periodic=False))
@@ -97,7 +101,8 @@ def _solve(step: Suspension, journey: Journey, earlier: tuple[Step, ...]) -> Spr
         parts.append(_part(step, chain, settled, schedule.period, periodic=True))
     if schedule.lead:
         # What is left of the swing is faded out, so that the lead ends where the rest begins.
-        lead, goal = parts[0], parts[1].body[:, :1] if schedule.period else parts[0].steady[:, -1:]
+        lead = parts[0]
+        goal = parts[1].body[:, :1] if schedule.period else parts[0].steady[:, -1:]
         fade = smoothstep(1 - 4 * (settled - lead.frames) / step.settling_frames(journey))
         parts[0] = lead._replace(body=lead.body + (goal - lead.body[:, -1:]) * fade)
     frames, body, _, lifts, detours = (
@@ -128,7 +133,8 @@ def _part(step: Suspension, chain: Chain, first: float, span: float, periodic: b
     frames = first + span * np.arange(-1, count + 2) / count
     if periodic:
         frames[0] += span
-    poses, apart = chain.poses(frames), span / count / rate
+    poses = chain.poses(frames)
+    apart = span / count / rate
     jumps = chain.journey.jump_count(frames if periodic else chain.journey.clock.rendered(frames))
     is_whole = np.diff(jumps) == 0
     # It is already moving as it starts, and a jump is no motion.
@@ -151,7 +157,8 @@ def _part(step: Suspension, chain: Chain, first: float, span: float, periodic: b
 
 def _forces(step: Suspension, poses: Poses, apart: float) -> Array:
     """Gives the accelerations that drive heave, pitch and roll, at the inner samples."""
-    chassis, axes = step.chassis, poses.axes
+    chassis = step.chassis
+    axes = poses.axes
     centre = poses.position + np.einsum("a,ajn->jn", step.centre, axes)
     ahead, aside, rising = rotations.within(axes[..., 1:-1], np.diff(centre, 2) / apart**2)
     turning = cross(axes[2, :, :-1], axes[2, :, 1:])
@@ -166,7 +173,8 @@ def _forces(step: Suspension, poses: Poses, apart: float) -> Array:
 
 def _wheel_motion(step: Suspension, poses: Poses) -> tuple[Array, Array]:
     """Gives how far each wheel must rise to touch the ground, and its detour to the next sample."""
-    chassis, ground = step.chassis, step.ground
+    chassis = step.chassis
+    ground = step.ground
     shape = len(chassis.wheels), len(poses.distance)
     if not ground:
         return np.zeros(shape), np.zeros(shape)[:, 1:]
@@ -186,7 +194,8 @@ def _wheel_motion(step: Suspension, poses: Poses) -> tuple[Array, Array]:
         "ak,ajn->jkn", np.array([wheel.centre for wheel in chassis.wheels]).T, poses.axes
     )
     axes = (poses.axes[..., 1:] + poses.axes[..., :-1]) / 2
-    ahead, rising = (dot(np.diff(hubs), axes[each][:, None]) for each in (0, 2))
+    ahead = dot(np.diff(hubs), axes[0][:, None])
+    rising = dot(np.diff(hubs), axes[2][:, None])
     rising = (rising + np.diff(lifts)).clip(-np.abs(ahead), np.abs(ahead))
     return lifts, np.sign(ahead) * np.hypot(ahead, rising) - ahead
 
@@ -196,7 +205,8 @@ def _within_travel(step: Suspension, body: Array, lifts: Array) -> tuple[Array, 
     ahead, left, _ = (step.chassis.treads[0].T - step.centre).T[..., None]
     used = np.abs(body[0] - ahead * body[1] + left * body[2]).max(axis=0)
     room = step.travel - np.abs(lifts).max(axis=0)
-    soft, firm = _SOFT_SHARE * room, (1 - _SOFT_SHARE) * room
+    soft = _SOFT_SHARE * room
+    firm = (1 - _SOFT_SHARE) * room
     allowed = np.minimum(used, soft) + firm * np.tanh(ratio((used - soft).clip(0), firm))
     return body * ratio(allowed, used), lifts
 

@@ -27,7 +27,9 @@ from .chassis import Chassis
 from .suspension import Suspension
 
 JACK_KNIFE = np.radians(85)
-_SAMPLES_A_LENGTH, _MOST_SAMPLES, _MOST_IN_A_DRAFT = 24, 100_000, 64
+_SAMPLES_A_LENGTH = 24
+_MOST_SAMPLES = 100_000
+_MOST_IN_A_DRAFT = 64
 
 
 class Trail(NamedTuple):
@@ -64,7 +66,8 @@ class Towed(Step):
         return _solve(self, chain.journey, _unsprung(chain.steps[: chain.steps.index(self)]))
 
     def apply(self, poses: Poses) -> Poses:
-        assert (now := poses.moments)
+        now = poses.moments
+        assert now
         trail = _solve(self, now.journey, _unsprung(poses.steps))
         progress = _progress(now.journey, trail.schedule.wrapped(now.frames), self) + now.ahead
         position, axes = poses.unsprung or (poses.position, poses.axes)
@@ -76,7 +79,8 @@ class Towed(Step):
         # The hitch moves with the body. The trailer swings about its axle to stay coupled.
         drawbar = np.einsum("a,ajn->jn", self.drawbar, axes)
         sprung = _point(poses.position, poses.axes, self.hitch)
-        before, after = unit(drawbar), unit(drawbar + sprung - hitch)
+        before = unit(drawbar)
+        after = unit(drawbar + sprung - hitch)
         axes = np.array([_swung(axis, before, after) for axis in axes])
         position = _point(sprung, axes, -np.array(self.coupling))
         return poses._replace(position=position, axes=axes, unsprung=unsprung)
@@ -108,11 +112,13 @@ def _progress(journey: Journey, frames: Array, step: Towed) -> Array:
 
 def _sample_frames(step: Towed, chain: Chain) -> Array:
     """Gives frames at which the progress rises in even steps, and in finer ones round each stop."""
-    schedule, journey = chain.schedule, chain.journey
+    schedule = chain.schedule
+    journey = chain.journey
     most = _MOST_IN_A_DRAFT if step.is_draft else _MOST_SAMPLES
     span = schedule.lead + schedule.period
     frames = schedule.first + np.linspace(0, span * (1 - 1e-9), int(np.clip(span, 64, most)))
-    progress, spacing = _progress(journey, frames, step), step.drawbar[0] / _SAMPLES_A_LENGTH
+    progress = _progress(journey, frames, step)
+    spacing = step.drawbar[0] / _SAMPLES_A_LENGTH
     if step.ground:
         count = draping.step_count(chain.spline, step.ground, step.is_draft)
         spacing = min(spacing, chain.spline.length / count)
@@ -129,12 +135,16 @@ def _sample_frames(step: Towed, chain: Chain) -> Array:
 @lru_cache(maxsize=32)
 def _solve(step: Towed, journey: Journey, earlier: tuple[Step, ...]) -> Trail:
     chain = Chain(journey, earlier, settling_frames=step.settling_frames(journey))
-    schedule, frames = chain.schedule, _sample_frames(step, chain)
+    schedule = chain.schedule
+    frames = _sample_frames(step, chain)
     progress = _progress(journey, frames, step)
     if len(frames) == 1:
-        frames, progress = np.repeat(frames, 2), progress + (0, 1)
-    vehicle, length = chain.poses(frames)._replace(steps=earlier), float(step.drawbar[0])
-    hitch, gaps = _point(vehicle.position, vehicle.axes, step.hitch), _road(step, vehicle)
+        frames = np.repeat(frames, 2)
+        progress = progress + (0, 1)
+    vehicle = chain.poses(frames)._replace(steps=earlier)
+    length = float(step.drawbar[0])
+    hitch = _point(vehicle.position, vehicle.axes, step.hitch)
+    gaps = _road(step, vehicle)
     restarts = np.diff(journey.jump_count(frames)) != 0
     seam = journey.jump_count(schedule.first + schedule.period + np.array([-1e-3, 1e-3]))
     goes_round = journey.motion.mode == "LOOP" or journey.motion.turns
@@ -162,7 +172,8 @@ def _turned(axes: Array, angles: Array) -> Array:
 def _road(step: Towed, vehicle: Poses) -> Callable[[Array], Array]:
     """Gives the function from (3, point, n) points to how far above the road they are."""
     lifts = (vehicle.value(each.upward) for each in vehicle.steps if isinstance(each, Lift))
-    lift, plane = sum(lifts, np.zeros(1)), cache(partial(_plane_behind, step, vehicle))
+    lift = sum(lifts, np.zeros(1))
+    plane = cache(partial(_plane_behind, step, vehicle))
 
     def gaps(points: Array) -> Array:
         found = np.full(points.shape[1:], np.nan)
@@ -180,7 +191,8 @@ def _road(step: Towed, vehicle: Poses) -> Callable[[Array], Array]:
 
 def _plane_behind(step: Towed, vehicle: Poses) -> tuple[Array, Array]:
     """Gives a point and the normal of the plane on which the first vehicle stood at the axle."""
-    assert (now := vehicle.moments)
+    now = vehicle.moments
+    assert now
     first = Chain(
         now.journey, [*takewhile(lambda each: not isinstance(each, Towed), vehicle.steps)]
     )

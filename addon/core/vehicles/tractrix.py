@@ -26,13 +26,15 @@ def headings(
         0, np.concatenate([np.flatnonzero(np.diff(is_backing)) + 1, *_after(restarts)])
     )
     ends = np.append(starts[1:], len(turns))
-    result, straight = np.zeros(len(turns) + 1), limits.mean(axis=0)
+    result = np.zeros(len(turns) + 1)
+    straight = limits.mean(axis=0)
     result[0] = straight[0]
     is_one_way = periodic and len(starts) == 1
     for lap in range(2 if periodic and not is_one_way else 1):
         result[0] = result[-1] if lap else result[0]
         for first, last in zip(starts.tolist(), ends.tolist(), strict=True):
-            steps, nodes = slice(first, last), slice(first, last + 1)
+            steps = slice(first, last)
+            nodes = slice(first, last + 1)
             is_free = (first == 0 and not lap) or (first > 0 and restarts[first - 1])
             if restarts[first]:
                 result[last] = straight[last]
@@ -56,10 +58,12 @@ def _after(restarts: Array) -> list[Array]:
 def _followed(moves: Array, turns: Array, length: float, start: float, periodic: bool) -> Array:
     reach = np.hypot(*moves)
     ahead, aside = ratio(moves * np.tanh(reach / (2 * length)), reach)
-    cos, sin = np.cos(turns / 4), np.sin(turns / 4)
+    cos = np.cos(turns / 4)
+    sin = np.sin(turns / 4)
     half_turn = np.array([[cos, sin], [-sin, cos]]).transpose(2, 0, 1)
     pull = np.array([[1 + ahead, aside], [aside, 1 - ahead]]).transpose(2, 0, 1)
-    products, shift = half_turn @ pull @ half_turn, 1
+    products = half_turn @ pull @ half_turn
+    shift = 1
     while shift < len(products):
         products[shift:] = products[shift:] @ products[:-shift]
         products /= np.abs(products).max(axis=(1, 2), keepdims=True).clip(1e-300)

@@ -34,7 +34,8 @@ def plane_of(axle: Array) -> Array:
 
 def about(points: Array, axle: Array) -> Tyre:
     """Measures points as a wheel on an axle of this direction."""
-    plane, along = plane_of(axle), points @ axle
+    plane = plane_of(axle)
+    along = points @ axle
     flat = points @ plane.T
     angles = np.arange(_SECTORS) * 2 * np.pi / _SECTORS
     reaches = flat @ np.array([np.cos(angles), np.sin(angles)])

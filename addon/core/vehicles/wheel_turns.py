@@ -28,19 +28,24 @@ def of(chassis: Chassis, chain: Chain, influence: travel.Influence) -> WheelTurn
 
     Both go by the pose a little further on, not a little later, so that they hold at a stop.
     """
-    count, contacts = len(chassis.wheels), chassis.contacts
-    detours, chain = _detours(chain), chain.without(Suspension)
+    count = len(chassis.wheels)
+    contacts = chassis.contacts
+    detours = _detours(chain)
+    chain = chain.without(Suspension)
     rakes = np.array([[wheel.rake] for wheel in chassis.wheels])
     radii = np.array([[wheel.radius] for wheel in chassis.wheels])
     limits = np.array([[chassis.steering_limit * wheel.steers] for wheel in chassis.wheels])
-    nudge, widest = 1e-4 * max(np.abs(contacts).max(), radii.max()), [0.0]
+    nudge = 1e-4 * max(np.abs(contacts).max(), radii.max())
+    widest = [0.0]
 
     changes = GearChanges(chain, 2 * nudge)
 
     def when_further(frames: Array, further: Array | float) -> Array:
-        before, after = chain.poses(frames, further - nudge), chain.poses(frames, further + nudge)
+        before = chain.poses(frames, further - nudge)
+        after = chain.poses(frames, further + nudge)
         turned = np.einsum("ak,ajn->jkn", contacts, after.axes - before.axes)
-        moves, axes = (after.position - before.position)[:, None] + turned, before.axes + after.axes
+        moves = (after.position - before.position)[:, None] + turned
+        axes = before.axes + after.axes
         ahead, aside = (dot(moves, axis[:, None]) / (4 * nudge) for axis in axes[:2])
         wanted = np.arctan2(aside * np.sign(ahead), np.abs(ahead))
         widest.append(float((np.abs(wanted) * (limits > 0)).max(initial=0)))
@@ -88,8 +93,10 @@ def sprung(chain: Chain, influence: travel.Influence) -> Track | None:
     motion = step.motion(chain)
 
     def values(frames: Array) -> Array:
-        wrapped, share = motion.schedule.wrapped(frames), influence.at(chain, frames)
-        turn, shift = step.displacement(body := motion.body.at(wrapped) * share)
+        wrapped = motion.schedule.wrapped(frames)
+        share = influence.at(chain, frames)
+        body = motion.body.at(wrapped) * share
+        turn, shift = step.displacement(body)
         ahead, left, up = -np.einsum("abn,an->bn", turn, shift)
         return np.vstack([left, -ahead, up, -body[1], body[2], motion.lifts.at(wrapped) * share])
 

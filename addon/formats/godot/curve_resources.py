@@ -51,7 +51,8 @@ def read_3d(section: Section, version: int, is_oriented: bool) -> Spline | None:
     """
     if not section.has("_data"):
         return None
-    points, tilts = (section.numbers(f'"{key}"\\s*:', key) for key in ("points", "tilts"))
+    points = section.numbers(f'''"{"points"}"\\s*:''', "points")
+    tilts = section.numbers(f'''"{"tilts"}"\\s*:''', "tilts")
     if points is None or tilts is None:
         raise section.error('expected "points" and "tilts" in _data; the file may be cut off')
     if len(points) != 9 * len(tilts):

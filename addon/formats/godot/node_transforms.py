@@ -34,11 +34,14 @@ def is_written(sections: Sequence[Section]) -> bool:
 
 
 def in_3d(sections: Sequence[Section]) -> Array:
-    basis, origin, order = np.eye(3), np.zeros(3), "YXZ"
+    basis = np.eye(3)
+    origin = np.zeros(3)
+    order = "YXZ"
     for key, numbers in _checked(sections, _SIZES_3D):
         scale = norm(basis) * (np.sign(np.linalg.det(basis)) or 1)
         if key == "transform":
-            basis, origin = numbers[:9].reshape(3, 3), numbers[9:]
+            basis = numbers[:9].reshape(3, 3)
+            origin = numbers[9:]
         elif key == "basis":
             basis = numbers.reshape(3, 3)
         elif key == "rotation_order":

@@ -77,7 +77,8 @@ def _without_empty_curves(slots: Array, tilts: Array, spline: Spline) -> tuple[A
     has_length = spline.curve_lengths > 1e-7 * spline.length
     if not has_length.any():
         return slots, tilts
-    kept, merged = np.append(True, has_length), slots.copy()
+    kept = np.append(True, has_length)
+    merged = slots.copy()
     merged[np.flatnonzero(kept)[:-1], LEAVING] = slots[:-1][has_length, LEAVING]
     return merged[kept], tilts[kept]
 

@@ -74,7 +74,8 @@ class _Project:
     """Holds the scene that is being imported, and the files that the scene refers to."""
 
     def __init__(self, top: _File, notes: list[str]) -> None:
-        self._notes, folders = notes, top.path.resolve().parents
+        self._notes = notes
+        folders = top.path.resolve().parents
         # Without a project file, any folder above may be the project's.
         self._roots = [each for each in folders if (each / "project.godot").is_file()][:1] or [
             *folders
@@ -105,7 +106,8 @@ class _Project:
         if depth > DEEPEST:
             raise SplineError(rpt_("Expected scenes nested at most {} deep").format(DEEPEST))
         for section in (each for each in file.sections if each.tag == "node"):
-            name, parent = section.attribute("name") or "", section.attribute("parent")
+            name = section.attribute("name") or ""
+            parent = section.attribute("parent")
             place = (
                 root
                 if parent is None
@@ -150,7 +152,8 @@ class _Project:
 
     def matrix(self, place: tuple[str, ...]) -> Array:
         """Gives a node's world matrix. A parent counts only if both are 2D or both are 3D."""
-        path, matrix = self.nodes[place], np.eye(4)
+        path = self.nodes[place]
+        matrix = np.eye(4)
         for depth in range(len(place), -1, -1):
             node = self.nodes.get(place[:depth]) or _Node(
                 place[depth - 1] if depth else "", None, 4

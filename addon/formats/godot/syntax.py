@@ -93,13 +93,16 @@ def sections(content: str) -> list[Section]:
     headings = [found for found in _HEADING.finditer(content) if found[1]]
     if not headings or headings[0][1] not in ("gd_resource", "gd_scene"):
         raise SplineError("Line 1: expected [gd_resource …] or [gd_scene …]")
-    result, line, position = [], 1, 0
+    result = []
+    line = 1
+    position = 0
     ends = [heading.start() for heading in headings[1:]] + [len(content)]
     for heading, end in zip(headings, ends, strict=True):
         line += content.count("\n", position, heading.start())
         position = heading.start()
         result.append(Section(heading[1], heading[2], content[heading.end() : end], line))
-    last, bare = result[-1], re.sub(_STRING, "", content[position:], flags=re.DOTALL)
+    last = result[-1]
+    bare = re.sub(_STRING, "", content[position:], flags=re.DOTALL)
     if any(
         bare.count(opens) > bare.count(closes) for opens, closes in zip("([{", ")]}", strict=True)
     ):

@@ -15,10 +15,12 @@ _Y = np.array([[0.0], [1.0], [0.0]])
 
 def bake_interval(spline: Spline) -> float:
     """Gives Godot's default bake interval, or less if its steps would turn by over about 5°."""
-    curve, u = np.arange(spline.curve_count)[:, None], np.linspace(0.0, 1.0, 33)
+    curve = np.arange(spline.curve_count)[:, None]
+    u = np.linspace(0.0, 1.0, 33)
     velocity = spline.cubics.velocity(*(each.ravel() for each in np.broadcast_arrays(curve, u)))
     velocity = velocity.reshape(3, spline.curve_count, -1)
-    turns, steps = norm(np.diff(unit(velocity))), norm(velocity)[:, 1:] / 32
+    turns = norm(np.diff(unit(velocity)))
+    steps = norm(velocity)[:, 1:] / 32
     tightest = ratio(turns, steps).max()
     finest = max(0.01, spline.length / 20_000)
     return float(f"{min(max(0.08 / max(tightest, 1e-9), finest), 0.2):.2g}")
@@ -45,7 +47,8 @@ def untilted(spline: Spline, baking: Baking, curve: Array, u: Array) -> Array:
 
 def _transported(spline: Spline, curve: Array, u: Array, forward: Array) -> Array:
     """Gives Godot 4's up vectors: Y transported without twist, evened out at a smooth seam."""
-    cubics, last = spline.cubics, spline.curve_count - 1
+    cubics = spline.cubics
+    last = spline.curve_count - 1
     ends = cubics.direction(np.array([0, last]), np.array([0.0, 1.0]))
     smooth_seam = spline.loop and dot(ends[:, 0], ends[:, 1]) >= 0.999
     zenith = np.array([[1.0], [0.0], [0.0]]) if abs(ends[1, 0]) > 0.999 else _Y
@@ -63,11 +66,14 @@ def _projected(spline: Spline, interval: float, curve: Array, u: Array) -> Array
     if len(joints) < 2:
         return np.repeat(_Y, len(u), axis=1)
     chords = unit(np.diff([np.interp(joints, chain.along, axis) for axis in line]))
-    up, before, ups = _Y[:, 0], np.array([0.0, 0.0, 1.0]), []
+    up = _Y[:, 0]
+    before = np.array([0.0, 0.0, 1.0])
+    ups = []
     for chord in chords.T:
         lean = up @ chord
         up = -np.sign(lean) * before if abs(lean) > 1 - 1e-5 else up - lean * chord
-        up, before = up / np.sqrt(up @ up), chord
+        up = up / np.sqrt(up @ up)
+        before = chord
         ups.append(up)
     along = np.interp((curve + u) / spline.curve_count, t, chain.along)
     # Past a corner's knot, read the chord that has cleared the corner.
@@ -76,7 +82,8 @@ def _projected(spline: Spline, interval: float, curve: Array, u: Array) -> Array
 
 def tilts(spline: Spline, baking: Baking) -> tuple[Array, Array]:
     """Gives each knot's tilt, and each curve's largest angle between Godot's up vector and ours."""
-    count, steps = spline.curve_count, 8
+    count = spline.curve_count
+    steps = 8
     curve, u = spline.cubics.locate(np.linspace(0.0, 1.0, steps * count + 1))
     forward, _, up = spline.frames_on(curve, u)
     base = untilted(spline, baking, curve, u)

@@ -84,7 +84,8 @@ def places(found: Table, columns: list[int], decimal: str) -> Array:
     """Gives each row's latitude and longitude in degrees, with NaN where there is no fix."""
     result = _values_or_nan(found, columns, ["latitude", "longitude"], decimal)
     for axis, (column, letters) in enumerate(zip(columns, ("NS", "EW"), strict=True)):
-        angles, signs = result[:, axis], None
+        angles = result[:, axis]
+        signs = None
         if found.values is None:
             texts = found.cells(column)
             for row in np.flatnonzero(np.isnan(angles)):

@@ -15,7 +15,8 @@ Roles = dict[str, int]
 
 UPS = ("up_x", "up_y", "up_z")
 _WORDS = ("x", "y", "z", "latitude", "longitude", "time", "name", "roll", "up", *UPS)
-_LEAST_ROWS_JUDGED, _ROWS_JUDGED = 20, 2000
+_LEAST_ROWS_JUDGED = 20
+_ROWS_JUDGED = 2000
 _PLAIN_NUMBER = re.compile(r"\s*[-+]?\d+\.?\d*(?:[eE][-+]?\d+)?\s*")
 _SHORT = {"lat": "latitude", "lon": "longitude", "t": "time", "height": "z", "nothing": "-"}
 
@@ -97,7 +98,8 @@ def _tells_splines_apart(found: Table, column: int) -> bool:
     A numeric column titled "track" is a compass course, unless it numbers the splines.
     """
     names = found.names(column)
-    counts, changes = np.unique(names, return_counts=True)[1], (names[1:] != names[:-1]).sum()
+    counts = np.unique(names, return_counts=True)[1]
+    changes = (names[1:] != names[:-1]).sum()
     title = headers.split(found.header[1][column])[0] if found.header else ""
     if title == "track" and all(map(numbers.looks_numeric, found.cells(column))):
         is_numbering = set(map(str.strip, found.cells(column))) <= set(
@@ -163,7 +165,8 @@ def doubts(points: Array, roles: Roles, has_header: bool) -> list[str]:
 def _follows_heading(points: Array) -> bool:
     """Tells whether z follows the path's heading, in radians or degrees, in either direction."""
     steps = np.diff(points[:, 0] + 1j * points[:, 1])
-    heading, z = np.exp(1j * np.angle(steps[steps != 0])), points[:-1, 2][steps != 0]
+    heading = np.exp(1j * np.angle(steps[steps != 0]))
+    z = points[:-1, 2][steps != 0]
     if len(z) < 3 or abs(heading.mean()) > 0.995 or np.abs(z).max() > 720:
         return False
     spread = 1 - abs(heading.mean())

@@ -23,7 +23,9 @@ def parse(cell: str) -> float:
     """Gives the signed degrees of a cell that is spelled out."""
     found = _ANGLE.fullmatch(cell.strip().upper()[:60])
     assert found
-    degrees, minutes, seconds = (float((found[n] or "0").replace(",", ".")) for n in (3, 4, 5))
+    degrees = float((found[3] or "0").replace(",", "."))
+    minutes = float((found[4] or "0").replace(",", "."))
+    seconds = float((found[5] or "0").replace(",", "."))
     is_negative = found[2] in ("-", "−") or _SIDES.get(found[1] or found[6], 1) < 0
     return (degrees + minutes / 60 + seconds / 3600) * (-1 if is_negative else 1)
 

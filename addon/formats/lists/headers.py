@@ -66,9 +66,11 @@ def split(title: str) -> tuple[str, str]:
     unit = ""
     if (found := re.search(r"[(\[]\s*(?:in )?([^()\[\]]*?)\s*[)\]]$", title)) and found.start():
         if found[1] not in ("x", "y", "z"):
-            title, unit = title[: found.start()], found[1]
+            title = title[: found.start()]
+            unit = found[1]
     elif found := re.search(rf"(?:\bin)?[ _/]+({'|'.join([*METRES, *_OTHER_UNITS])})$", title):
-        title, unit = title[: found.start()], found[1]
+        title = title[: found.start()]
+        unit = found[1]
     # A height may name its datum after the unit, as in "ft msl".
     return re.sub(r"[\W_]", "", title), re.sub(r" (?:a?msl|agl|baro|wgs)$", "", unit)
 
@@ -158,7 +160,8 @@ def roles(titles: Sequence[str], line: int, notes: list[str]) -> dict[str, int]:
 
     Columns that are plainly named x and y win over latitude and longitude.
     """
-    found, others = candidates(titles), other_roles(titles)
+    found = candidates(titles)
+    others = other_roles(titles)
     if not {"x", "y"} <= found.keys():
         height = found["z"][0] if "z" in found else column_for(titles, "height")
         found = {} if height is None else {"z": [height]}

@@ -117,7 +117,9 @@ def _infer_marks(
     """Tells whether point and comma each mark decimals, for those that the file makes clear."""
     if mark:
         return {each: each == mark for each in ".,"}
-    decimals, thousands, unclear = set(), set(), set()
+    decimals = set()
+    thousands = set()
+    unclear = set()
     for cell in (cell for column in cells for cell in column):
         if either := _ambiguous_mark(cell):
             unclear.add(either)
@@ -138,7 +140,8 @@ def _infer_marks(
 
 def _value(cell: str, reading: dict[str, bool], chosen: str | None) -> float | str:
     """Gives a cell's number, or a message that says why the cell cannot be read."""
-    either, grouped = _ambiguous_mark(cell), _GROUPED.fullmatch(cell)
+    either = _ambiguous_mark(cell)
+    grouped = _GROUPED.fullmatch(cell)
     if either and either not in reading:
         return rpt_("its “{}” could mark decimals or thousands. Choose a Decimal Mark").format(
             either

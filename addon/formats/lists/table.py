@@ -152,7 +152,8 @@ def _plain_numbers(content: str, any_header: bool) -> Table | None:
     """Reads a long table of plain numbers with NumPy in one call. Gives None for other tables."""
     try:
         head = _find(content[:_HEAD].rpartition("\n")[0], any_header)
-        body, separator = content.split("\n", head.lines[0] - 1)[-1], head.separator
+        body = content.split("\n", head.lines[0] - 1)[-1]
+        separator = head.separator
         if body.encode().translate(None, f"0123456789+-.eE\n{separator}".encode()):
             return None
         if separator != "," and numbers.may_hold_thousands(
@@ -238,7 +239,8 @@ def _without_caption(
     widths = [width_of(cells) for _, cells in rows[:_ROWS_TO_JUDGE_BY]]
     usual = max(reversed(widths), key=widths.count, default=0)
     for index, (line, cells) in enumerate(rows):
-        count, words = sum(map(looks_numeric, cells)), sum(bool(cell.strip()) for cell in cells)
+        count = sum(map(looks_numeric, cells))
+        words = sum(bool(cell.strip()) for cell in cells)
         if not index and is_spaced and _starts_with_airfoil_title(rows):
             continue
         if count and (width_of(cells) == usual > 1 or count == words > 1 or count > 2):

@@ -20,7 +20,8 @@ from .table import Table
 
 _SUMS = ("total", "totals", "grand total", "sum", "summe", "average", "mean")
 _NO_VALUE = {"", "nan", "null", "none", "na", "n/a"}
-_ROWS_SHOWN, _COLUMNS_SHOWN = 3, 24
+_ROWS_SHOWN = 3
+_COLUMNS_SHOWN = 24
 
 
 def preview(content: str) -> Preview:
@@ -52,9 +53,8 @@ def read(content: str, name: str, options: ImportOptions, notes: list[str]) -> l
         roles = columns.guessed(found, notes)
 
     found = _without_bad_rows(found, roles, notes)
-    found = cells.with_units_in_titles(
-        found, lengths := [roles[axis] for axis in "xyz" if axis in roles]
-    )
+    lengths = [roles[axis] for axis in "xyz" if axis in roles]
+    found = cells.with_units_in_titles(found, lengths)
     change = axes_matrix("BLENDER" if options.axes == "AUTO" else options.axes, 1.0)[:3, :3]
     rolls, ups = _rolls_or_ups(found, roles, options, notes)
     if is_on_earth := "latitude" in roles:

@@ -15,7 +15,8 @@ from . import geodesy
 
 # Beyond this from the scene's origin, the Earth's curve tilts a path by over 2°.
 _ANOTHER_PLACE = 250_000.0
-_LOWEST, _HIGHEST = -1e6, 1e8
+_LOWEST = -1e6
+_HIGHEST = 1e8
 
 
 def records(tracks: list[Track], options: ImportOptions, notes: list[str]) -> list[Record]:
@@ -47,7 +48,8 @@ def records(tracks: list[Track], options: ImportOptions, notes: list[str]) -> li
 
 def _usable(tracks: list[Track], notes: list[str]) -> list[Track]:
     """Gives the tracks without their bad points, and without the tracks that go nowhere."""
-    kept, bad = [], 0
+    kept = []
+    bad = 0
     for track in tracks:
         _require_mostly_on_earth(track)
         good = track.rows(fixes.good_rows(track))

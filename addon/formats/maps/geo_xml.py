@@ -32,7 +32,8 @@ class _Reader:
 
     def __init__(self, file_name: str) -> None:
         self.lines: list[_Line] = []
-        self._file_name, self._name = file_name, ""
+        self._file_name = file_name
+        self._name = ""
         self._open: list[str] = []
         self._text: list[str] = []
         self._points: list[list[str]] = []
@@ -44,17 +45,18 @@ class _Reader:
         self._stamps: list[str] = []
         # GPX waypoints and KML pins, which make a line if the file has no other.
         self._pins: list[_Line] = []
-        self._count, self._altitude_mode = 0, ""
+        self._count = 0
+        self._altitude_mode = ""
 
     def parse(self, content: str) -> None:
         # The text has been decoded already, whatever encoding it declares.
-        parser = self._parser = expat.ParserCreate("utf-8")
+        parser = expat.ParserCreate("utf-8")
+        self._parser = parser
         parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
-        parser.CharacterDataHandler, parser.EntityDeclHandler = (
-            self._text.append,
-            self._refuse_entities,
-        )
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = self._end
+        parser.CharacterDataHandler = self._text.append
+        parser.EntityDeclHandler = self._refuse_entities
         try:
             parser.Parse(content.lstrip().encode(errors="replace"), True)
         except expat.ExpatError as error:
@@ -90,7 +92,8 @@ class _Reader:
             raise SplineError(rpt_("Expected XML nested at most {} deep").format(DEEPEST))
 
     def _end(self, _: str) -> None:
-        tag, text = self._open.pop(), "".join(self._text).strip()
+        tag = self._open.pop()
+        text = "".join(self._text).strip()
         parent = self._open[-1] if self._open else ""
         if parent in _GPX_POINTS and self._points:
             if tag == "ele" and text:
@@ -136,18 +139,21 @@ class _Reader:
                 )
             )
         moments = self._times if len(self._times) == len(self._points) else []
-        self._points, self._times = [], []
+        self._points = []
+        self._times = []
         return _Line(points, moments)
 
     def _take_kml_line(self, tag: str) -> _Line:
-        line, mode = self._take_line(), self._altitude_mode
+        line = self._take_line()
+        mode = self._altitude_mode
         # The lines of a polygon or of a track in several parts share one mode.
         if not {"Polygon", "MultiTrack"} & {*self._open}:
             self._altitude_mode = ""
         is_above_ground = mode.startswith("relative")
         # KML gives a line that lies on the ground heights of zero.
         if mode != "absolute" and not line.points[:, 2].any():
-            line.points[:, 2], is_above_ground = np.nan, False
+            line.points[:, 2] = np.nan
+            is_above_ground = False
         return line._replace(is_straight=tag == "LinearRing", is_above_ground=is_above_ground)
 
     def _finish_group(self) -> None:
@@ -159,11 +165,15 @@ class _Reader:
             ]
             for found in (self._group, self._own_pins)
         )
-        name, self._own_pins = self._name or self._file_name, []
+        name = self._name or self._file_name
+        self._own_pins = []
         self._pins += pins
         for number, line in enumerate(lines, 1):
             self.lines.append(line._replace(name=f"{name} {number}" if len(lines) > 1 else name))
-        self._group, self._stamps, self._name, self._altitude_mode = [], [], "", ""
+        self._group = []
+        self._stamps = []
+        self._name = ""
+        self._altitude_mode = ""
 
 
 def _number(text: str) -> float:

@@ -14,7 +14,8 @@ _ECCENTRICITY_SQUARED = _FLATTENING * (2 - _FLATTENING)
 def earth_centred(places: Array) -> Array:
     """Converts latitudes, longitudes and heights to metres from the centre of the Earth."""
     latitude, longitude = np.radians(places[..., :2]).T
-    height, sine = places[..., 2], np.sin(latitude)
+    height = places[..., 2]
+    sine = np.sin(latitude)
     normal = _EQUATORIAL_RADIUS / np.sqrt(1 - _ECCENTRICITY_SQUARED * sine**2)
     from_axis = (normal + height) * np.cos(latitude)
     z = (normal * (1 - _ECCENTRICITY_SQUARED) + height) * sine

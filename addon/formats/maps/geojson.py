@@ -53,7 +53,8 @@ def _tracks(entry: object, name: str, place: str, properties: dict[str, object])
         for point in _points([given] if kind == "Point" else _require_list(given, place), place):
             yield Track(name, point[None])
     elif kind in _DEPTHS:
-        lines, moments = [entry.get("coordinates")], [_times_in(properties)]
+        lines = [entry.get("coordinates")]
+        moments = [_times_in(properties)]
         for _ in range(_DEPTHS[kind]):
             lines = [
                 line

@@ -14,13 +14,16 @@ from . import noise, smoothing, timelines
 
 # A receiver filters its fixes, which hides noise, so at least this much is assumed, in metres.
 # One that logs more often than every _FAST_LOG seconds, as a drone does, has other sensors too.
-_LEAST_NOISE, _LEAST_NOISE_OF_FAST_LOG, _FAST_LOG = 0.5, 0.1, 0.4
+_LEAST_NOISE = 0.5
+_LEAST_NOISE_OF_FAST_LOG = 0.1
+_FAST_LOG = 0.4
 # The fixes of one standstill lie within so many metres.
 _WIDEST_TANGLE = 15.0
 # A track with less noise than this, and no tangle, is clean.
 _CLEAN = 0.01
 # A share of the points, and a number of points.
-_MUCH_TANGLED, _MOST_DRAWN = 0.1, 100
+_MUCH_TANGLED = 0.1
+_MOST_DRAWN = 100
 
 
 def records(
@@ -32,7 +35,8 @@ def records(
     parts = listed
     if options.walker:
         parts = [part for track in listed for part in timelines.for_replay(track, notes)]
-    made, amounts = [], []
+    made = []
+    amounts = []
     for track in parts:
         if options.smooth and (is_on_earth or options.noise):
             track, amount = _cleaned(track, options, is_on_earth)

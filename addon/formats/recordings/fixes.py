@@ -10,9 +10,11 @@ from . import timelines
 # A device with no fix writes 0, 0. A track that really is there has most points within this angle.
 _NEAR_ZERO = 0.5
 # A jump is longer than so many metres, and than so many of the track's usual steps.
-_JUMP_METRES, _JUMP_STEPS = 30.0, 10.0
+_JUMP_METRES = 30.0
+_JUMP_STEPS = 10.0
 # With no times, a long step may be a drawn line, so only a far longer one is a jump.
-_UNTIMED_JUMP_METRES, _UNTIMED_JUMP_STEPS = 20_000.0, 500.0
+_UNTIMED_JUMP_METRES = 20_000.0
+_UNTIMED_JUMP_STEPS = 500.0
 _MOST_STRAYS = 5
 
 
@@ -32,7 +34,8 @@ def good_rows(track: Track) -> Array:
 def _strays(track: Track) -> Array:
     """Marks the few points in a row that jump away from the track, faster than it can move."""
     points = geodesy.earth_centred(track.with_heights(0.0)).T
-    steps, is_stray = norm(np.diff(points)), np.zeros(len(track.points), bool)
+    steps = norm(np.diff(points))
+    is_stray = np.zeros(len(track.points), bool)
     usual = np.median(steps[steps > 0]) if steps.any() else 0.0
     is_jump = steps > max(_JUMP_METRES, _JUMP_STEPS * usual)
     if not is_jump.any():

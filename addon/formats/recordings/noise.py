@@ -11,7 +11,8 @@ _FEWEST_POINTS = 12
 _MOST_NOISE = 4.0
 _SHARP, _BENT = np.radians([100.0, 50.0])
 # A step is idle below this speed, in metres a second, and below this share of the usual speed.
-_IDLE_SPEED, _IDLE_SHARE = 0.5, 0.2
+_IDLE_SPEED = 0.5
+_IDLE_SHARE = 0.2
 # Two sharp turns belong to one tangle if at most so many steps lie between them.
 _TANGLE_STEPS = 3
 
@@ -20,7 +21,8 @@ def measured(points: Array) -> tuple[float, float]:
     """Gives the standard deviation of the noise in (n, 3) points, on the level and in height."""
     flat = points[:, 0] + 1j * points[:, 1]
     moves = np.append(True, np.diff(flat) != 0)
-    flat, heights = flat[moves], points[moves, 2]
+    flat = flat[moves]
+    heights = points[moves, 2]
     if len(flat) < _FEWEST_POINTS:
         return 0.0, 0.0
     # Only what lies across the track counts, as uneven times make uneven steps along it.
@@ -50,7 +52,8 @@ def tangles(points: Array, seconds: Array | None, widest: float) -> list[tuple[i
     if len(points) < 4:
         return []
     steps = np.diff(points[:, 0] + 1j * points[:, 1])
-    lengths, turns = np.abs(steps), np.abs(np.angle(steps[1:] * steps[:-1].conj()))
+    lengths = np.abs(steps)
+    turns = np.abs(np.angle(steps[1:] * steps[:-1].conj()))
     is_sharp = turns > _SHARP
     if seconds is not None:
         slowest = min(_IDLE_SPEED, _IDLE_SHARE * usual_speed(lengths, np.diff(seconds)))

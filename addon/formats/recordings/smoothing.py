@@ -18,7 +18,8 @@ _REACH = 3.0
 # A group is a stop if it is this slow, compared with the faster one of its neighbours.
 _STOP_SHARE = 0.35
 # A climb on the spot, as a drone's, is at least so high and so fast, in metres and seconds.
-_CLIMB_HEIGHT, _CLIMB_SPEED = 3.0, 0.4
+_CLIMB_HEIGHT = 3.0
+_CLIMB_SPEED = 0.4
 _PASSES = 6
 
 
@@ -58,13 +59,18 @@ def _near_groups(points: Array, reach: float) -> Array:
     groups = np.arange(len(points))
     # The second round joins the groups of a standstill that one far fix has split.
     for limit in (reach, 1.5 * reach):
-        means, sizes = _means(points, groups), np.diff(groups, append=len(points)).tolist()
-        kept, total, count = [], 0j, 0
+        means = _means(points, groups)
+        sizes = np.diff(groups, append=len(points)).tolist()
+        kept = []
+        total = 0j
+        count = 0
         for index, (place, size) in enumerate(zip((means @ (1, 1j)).tolist(), sizes, strict=True)):
             if not count or abs(place - total / count) > limit:
                 kept.append(index)
-                total, count = 0j, 0
-            total, count = total + place * size, count + size
+                total = 0j
+                count = 0
+            total = total + place * size
+            count = count + size
         groups = groups[kept]
     return groups
 
@@ -91,11 +97,13 @@ def _without_tangles(points: Array, groups: Array, seconds: Array | None, widest
 
 def _climb_groups(heights: Array, groups: Array, seconds: Array, upward: float) -> Array:
     """Gives groups by height for the stretches that climb or sink on one spot."""
-    least, found = max(_CLIMB_HEIGHT, 10 * upward), [groups[:0]]
+    least = max(_CLIMB_HEIGHT, 10 * upward)
+    found = [groups[:0]]
     ranges = np.maximum.reduceat(heights, groups) - np.minimum.reduceat(heights, groups)
     ends = np.append(groups[1:], len(heights))
     for first, end in zip(groups[ranges > least], ends[ranges > least], strict=True):
-        times, part = seconds[first:end], heights[first:end]
+        times = seconds[first:end]
+        part = heights[first:end]
         if times[-1] > times[0]:
             corners = filters.corners(times, part, least / 6)
             rises = np.abs(np.diff(part[corners]))
@@ -108,17 +116,18 @@ def _climb_groups(heights: Array, groups: Array, seconds: Array, upward: float) 
 def _visits(fixes: Array, points: Array, groups: Array, clock: Array) -> tuple[Array, Array]:
     """Gives the time at which each group's point is reached, and the time at which it is left."""
     lasts = np.append(groups[1:], len(fixes)) - 1
-    first, last, middle = clock[groups], clock[lasts], _means(clock, groups)
-    steps, gaps = (
-        np.pad(norm(np.diff(points.T)), 1, "edge"),
-        np.pad(first[1:] - last[:-1], 1, "edge"),
-    )
+    first = clock[groups]
+    last = clock[lasts]
+    middle = _means(clock, groups)
+    steps = np.pad(norm(np.diff(points.T)), 1, "edge")
+    gaps = np.pad(first[1:] - last[:-1], 1, "edge")
     speeds = ratio(steps[1:] + steps[:-1], 2 * (last - first) + gaps[1:] + gaps[:-1])
     # The speed of a small group is noisy, so it is not taken to be above the usual one.
     usual = noise.usual_speed(steps[1:-1], np.diff(middle))
     beside = np.pad(speeds.clip(max=1.3 * usual), 1)
     faster = np.maximum(beside[:-2], beside[2:])
-    entering, leaving = (ratio(norm((fixes[rows] - points).T), faster) for rows in (groups, lasts))
+    entering = ratio(norm((fixes[groups] - points).T), faster)
+    leaving = ratio(norm((fixes[lasts] - points).T), faster)
     reached = first + np.minimum(entering, (middle - first) / 2)
     left = last - np.minimum(leaving, (last - middle) / 2)
     is_stop = (speeds < _STOP_SHARE * faster) & (left > reached)
@@ -136,7 +145,9 @@ def _extend_to_ends(points: Array, reached: Array, left: Array, clock: Array) ->
             ratio(clock[-1] - left[-1], left[-1] - left[-2]), 1
         )
         reached[-1] = clock[-1]
-    points[[0, -1]], reached[0], left[-1] = ends, clock[0], clock[-1]
+    points[[0, -1]] = ends
+    reached[0] = clock[0]
+    left[-1] = clock[-1]
 
 
 def _relaxed(points: Array, reached: Array, left: Array, limits: Array) -> Array:
@@ -144,7 +155,8 @@ def _relaxed(points: Array, reached: Array, left: Array, limits: Array) -> Array
 
     The ends, the stops and the climbs on one spot keep their place on the level.
     """
-    before, after = reached[1:-1] - left[:-2], reached[2:] - left[1:-1]
+    before = reached[1:-1] - left[:-2]
+    after = reached[2:] - left[1:-1]
     share = ratio(before, before + after)[:, None]
     lengths = np.hypot(*np.diff(points[:, :2], axis=0).T)
     is_sloped = np.minimum(lengths[1:], lengths[:-1]) > 1e-6

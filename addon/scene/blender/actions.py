@@ -41,7 +41,8 @@ def remove_from_strip(strip: NlaStrip, data_paths: Container[str]) -> None:
 
 def copy_curves(owner: ID, data_paths: Iterable[str], source: Action | None) -> None:
     """Makes these properties' keys those in source, which is an earlier copy of its action."""
-    remove_curves(owner, wanted := set(data_paths))
+    wanted = set(data_paths)
+    remove_curves(owner, wanted)
     for curve in compat.curves_for(owner, source) if source else ():
         if curve.data_path in wanted:
             copy_into(owner, curve)
@@ -52,7 +53,8 @@ def copy_into(owner: ID, curve: FCurve) -> None:
     group = curve.group.name if curve.group else ""
     copy = curve_for(owner, curve.data_path, curve.array_index, group)
     fcurves.copy_keys(curve, copy)
-    copy.mute, copy.lock = curve.mute, curve.lock
+    copy.mute = curve.mute
+    copy.lock = curve.lock
 
 
 def hide_from_exporters(action: Action) -> None:

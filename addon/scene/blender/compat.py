@@ -138,7 +138,8 @@ def new_curve(owner: Any, data_path: str, index: int, group: str) -> FCurve:
     curves = ensure_channels(owner)
     if not _has_slots():
         return curves.new(data_path, index=index, action_group=group)
-    curve, animation = curves.new(data_path, index=index), owner.animation_data
+    curve = curves.new(data_path, index=index)
+    animation = owner.animation_data
     if group:
         groups = animation.action.layers[0].strips[0].channelbag(animation.action_slot).groups
         curve.group = groups.get(group) or groups.new(group)

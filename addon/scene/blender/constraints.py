@@ -137,7 +137,8 @@ def arrange(owner: Owner, parts: Sequence[str]) -> Parts:
             owner.constraints.remove(constraint)
     for position, part in enumerate(parts):
         if part not in kept:
-            constraint = kept[part] = owner.constraints.new(PARTS[part])
+            constraint = owner.constraints.new(PARTS[part])
+            kept[part] = constraint
             constraint.name = _PREFIX + part
             setattr(constraint, _label_field(part), _PREFIX + part)
             rna.assign(constraint, show_expanded=False, **_FIXED.get(part, {}))

@@ -23,15 +23,19 @@ def _keys(track: Track, scale: tuple[float, float]) -> tuple[Array, Array]:
     """(channel, 3, key, 2) keys and handles, three units to a tick; and their interpolation."""
     first, out, into, last = track.ordinates.transpose(1, 0, 2)
     keys = np.empty((len(first), 3, len(track.ticks), 2))
-    times, values = keys[..., 0], keys[..., 1]
+    times = keys[..., 0]
+    values = keys[..., 1]
     widths = track.ticks[1:] - track.ticks[:-1]
     times[:] = track.ticks * 3
     times[:, 1, 0] -= 1
     times[:, 1, 1:] -= widths
     times[:, 2, :-1] += widths
     times[:, 2, -1] += 1
-    values[:, 0, :-1], values[:, 1, 1:], values[:, 2, :-1] = first, into, out
-    values[:, 1, 0], values[:, ::2, -1] = first[:, 0], last[:, -1:]
+    values[:, 0, :-1] = first
+    values[:, 1, 1:] = into
+    values[:, 2, :-1] = out
+    values[:, 1, 0] = first[:, 0]
+    values[:, ::2, -1] = last[:, -1:]
     interpolation = np.full(len(track.ticks), _BEZIER, np.int32)
     interpolation[:-1][track.held] = CONSTANT
     times *= scale[0]
@@ -75,7 +79,8 @@ def _resize(points: Any, count: int) -> None:
     elif surplus < 0:
         points.add(-surplus)
         for point in points[surplus:]:
-            point.handle_left_type = point.handle_right_type = "FREE"
+            point.handle_left_type = "FREE"
+            point.handle_right_type = "FREE"
     else:
         for _ in range(surplus):
             points.remove(points[-1], fast=True)
@@ -84,7 +89,8 @@ def _resize(points: Any, count: int) -> None:
 def _write_one_by_one(points: Any, keys: Array, interpolation: Array) -> None:
     """On a library override, foreach_set() does nothing, and does not say so."""
     for point, places, kind in zip(points, keys.swapaxes(0, 1), interpolation, strict=True):
-        point.handle_left_type = point.handle_right_type = "FREE"
+        point.handle_left_type = "FREE"
+        point.handle_right_type = "FREE"
         point.interpolation = "CONSTANT" if kind == CONSTANT else "BEZIER"
         point.co, point.handle_left, point.handle_right = places
 
@@ -101,7 +107,8 @@ def driven_path(data_path: str) -> str:
 def driver(owner: Any, data_path: str, expression: str, index: int = 0) -> Any:
     """The driver F-curve on a property, made if need be. Its keys map the expression's value."""
     drivers = (owner.animation_data or owner.animation_data_create()).drivers
-    curve = drivers.find(data_path := driven_path(data_path), index=index)
+    data_path = driven_path(data_path)
+    curve = drivers.find(data_path, index=index)
     if curve is None:
         curve = drivers.new(data_path, index=index)
         curve.driver.type = "SCRIPTED"
@@ -121,13 +128,17 @@ def set_variables(curve: Any, variables: dict[str, tuple[ID, str]]) -> None:
         present.remove(present[0])
     for name, (owner, data_path) in variables.items():
         variable = present.new()
-        variable.name, target = name, variable.targets[0]
-        target.id_type, target.id, target.data_path = owner.id_type, owner, data_path
+        variable.name = name
+        target = variable.targets[0]
+        target.id_type = owner.id_type
+        target.id = owner
+        target.data_path = data_path
 
 
 def copy_keys(source: Any, target: Any, shift: float = 0.0, scale: float = 1.0) -> None:
     """Gives target the keys and modifiers of source, with frame f at shift + f × scale."""
-    theirs, ours = source.keyframe_points, target.keyframe_points
+    theirs = source.keyframe_points
+    ours = target.keyframe_points
     ours.clear()
     ours.add(len(theirs))
     for name in ("handle_left_type", "handle_right_type", "interpolation", "easing", "type"):
@@ -154,7 +165,8 @@ def set_repeat(curve: Any, repeats: bool) -> None:
         return
     if repeats:
         modifier = curve.modifiers.new("CYCLES")
-        modifier.mode_before, modifier.mode_after = "NONE", "REPEAT_OFFSET"
+        modifier.mode_before = "NONE"
+        modifier.mode_after = "REPEAT_OFFSET"
     else:
         curve.modifiers.remove(curve.modifiers[0])
 
@@ -192,7 +204,8 @@ def remove_drivers(obj: Any, *starts: str) -> None:
 
 def write_samples(curve: FCurve, times: Array, values: Array) -> None:
     """Gives an F-curve these keys, with straight lines between them."""
-    _resize(points := curve.keyframe_points, len(times))
+    points = curve.keyframe_points
+    _resize(points, len(times))
     rna.put(points, "interpolation", np.full(len(times), LINEAR), np.int32)
     for name in _KEY_FIELDS:
         rna.put(points, name, np.c_[times, values])
@@ -211,7 +224,8 @@ def write_unseen(curve: Any, times: Array, values: Array) -> None:
         # The modifier's values cannot be set there, as foreach_set() does nothing.
         curve.keyframe_points.add(len(times))
         for key, place in zip(curve.keyframe_points, np.c_[times, values].tolist(), strict=True):
-            key.co, key.interpolation = place, "LINEAR"
+            key.co = place
+            key.interpolation = "LINEAR"
         return
     curve.modifiers.new("GENERATOR").coefficients = (0.0, 0.0)
     points = curve.modifiers.new("ENVELOPE").control_points

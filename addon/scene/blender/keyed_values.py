@@ -55,7 +55,8 @@ def find(owner: ID, data_path: str, index: int = 0) -> KeyedValue | None:
     if len(playing) != 1 or not _is_plain(playing[0][0]):
         return None
     strip, curve = playing[0]
-    first, last = strip.action_frame_start, strip.action_frame_end
+    first = strip.action_frame_start
+    last = strip.action_frame_end
     return KeyedValue(curve, strip.frame_start - first * strip.scale, strip.scale, (first, last))
 
 

@@ -43,7 +43,8 @@ class Builder:
         node = self.tree.nodes.new(kind)
         for name, setting in settings.items():
             setattr(node, name, setting)
-        sockets, x = [each for each in node.inputs if each.enabled], 0.0
+        sockets = [each for each in node.inputs if each.enabled]
+        x = 0.0
         for key, value in (inputs or {}).items():
             socket = sockets[key] if isinstance(key, int) else _named(sockets, key)
             # A multi-input socket puts the newest link first.

@@ -22,7 +22,8 @@ def get(items: Any, name: str, width: int = 0, dtype: type = np.float32) -> Arra
 def put(items: Any, name: str, array: Array, dtype: type = np.float32) -> None:
     if np.ndim(array) == 2 and len(array) > _MANY and np.isfortran(array):
         # NumPy is slow to transpose an array with short rows, and quick to copy its columns.
-        columns, array = array.T, np.empty(array.shape, dtype)
+        columns = array.T
+        array = np.empty(array.shape, dtype)
         for index, column in enumerate(columns):
             array[:, index] = column
     items.foreach_set(name, np.ascontiguousarray(array, dtype).reshape(-1))

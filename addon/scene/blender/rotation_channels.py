@@ -24,7 +24,9 @@ def of(owner: Owner, quaternions: Array) -> dict[str, Array]:
 
 
 def _axis_angles(turns: list[Quaternion]) -> Array:
-    angle, axis, values = 0.0, Vector((0, 0, 1)), []
+    angle = 0.0
+    axis = Vector((0, 0, 1))
+    values = []
     for turn in turns:
         part = Vector(turn[1:])
         if part.length > 1e-6:

@@ -149,11 +149,13 @@ def own_axes(obj: Object | None, forward: str, up: str) -> tuple[str, str]:
 
 def split(matrix: Array) -> tuple[Array, Array]:
     """Splits a matrix into a rigid motion, and the scale, shear and mirroring before that."""
-    rigid, scale = matrix.copy(), np.eye(4)
+    rigid = matrix.copy()
+    scale = np.eye(4)
     turn, stretch = np.linalg.qr(matrix[:3, :3])
     signs = np.where(np.diag(stretch) < 0, -1.0, 1.0)
     signs[0] *= np.sign(np.linalg.det(turn * signs))
-    rigid[:3, :3], scale[:3, :3] = turn * signs, stretch * signs[:, None]
+    rigid[:3, :3] = turn * signs
+    scale[:3, :3] = stretch * signs[:, None]
     return rigid, scale
 
 

@@ -30,7 +30,8 @@ def build(decorator: DecoratorSettings) -> None:
             entry.name = source.name
 
     layout = lay_out(decorator)
-    options, signature = layout.lanes.options, layout.digest
+    options = layout.lanes.options
+    signature = layout.digest
     if decorator.geared_to:
         distances.variable(decorator.geared_to)
     point_mesh.unshare(obj)
@@ -69,7 +70,8 @@ def _write(decorator: DecoratorSettings, layout: Layout, rail: Object | None) ->
 
 
 def _carriage(decorator: DecoratorSettings, layout: Layout, rail: Object | None) -> Carriage | None:
-    options, clock = layout.lanes.options, None
+    options = layout.lanes.options
+    clock = None
     if rail:
         layout.scaled.anchor(rail, layout.path)
     else:

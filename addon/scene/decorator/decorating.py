@@ -36,7 +36,8 @@ def add_to_all(
     with rollback.on_error() as undo:
         for path, name in names.items():
             lookup.require_spline(path)
-            made.append(obj := bpy.data.objects.new(name, bpy.data.meshes.new(point_mesh.NAME)))
+            obj = bpy.data.objects.new(name, bpy.data.meshes.new(point_mesh.NAME))
+            made.append(obj)
             undo.append(partial(point_mesh.delete, obj))
             _set_up(obj, path, sources, ends, values)
         rollback.build_or_raise("DECORATOR", *made)
@@ -48,7 +49,9 @@ def _set_up(
 ) -> None:
     start_item, end_item = ends
     shown = [*sources, *filter(None, ends)]
-    obj.lock_location = obj.lock_rotation = obj.lock_scale = (True, True, True)
+    obj.lock_location = (True, True, True)
+    obj.lock_rotation = (True, True, True)
+    obj.lock_scale = (True, True, True)
     if any(path in each.all_objects[:] for each in shown if isinstance(each, Collection)):
         context.scene().collection.objects.link(obj)
     else:

@@ -15,7 +15,9 @@ from . import build as building
 from . import item_sizes, items, node_tree, point_mesh
 
 NAME = "DECORATOR"
-IS_READ, CAN_WAIT, READS_CHILDREN = False, True, True
+IS_READ = False
+CAN_WAIT = True
+READS_CHILDREN = True
 
 
 def settings_of(obj: Object) -> DecoratorSettings | None:

@@ -21,7 +21,8 @@ from ..settings.decorator_settings import DecoratorSettings, ItemSettings
 from . import items
 from .items import Piece
 
-_KEY, _UNKNOWN = "size", (0.0,) * 9
+_KEY = "size"
+_UNKNOWN = (0.0,) * 9
 _STANCE = "stance"
 # An edge that would have to turn by more than this shows as a kink.
 _LARGEST_EDGE_TURN = np.radians(12)
@@ -30,7 +31,9 @@ _GEOMETRY_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META", "CURVES", "POINTC
 
 def describe(piece: Piece, decorator: DecoratorSettings) -> Item:
     """Gives the core's Item for a piece, measured now if possible, or else from stored values."""
-    with_bounds, name, weight = _needs_bounds(decorator), piece.source.name, piece.entry.weight
+    with_bounds = _needs_bounds(decorator)
+    name = piece.source.name
+    weight = piece.entry.weight
     objects = _measured_objects(piece, decorator)
     readable = _can_be_read(objects, with_bounds) or readiness.is_evaluated(decorator.id_data)
     kept = tuple(piece.entry.get(_KEY, _UNKNOWN))

@@ -29,7 +29,8 @@ def read(decorator: DecoratorSettings) -> tuple[PlacingOptions, list[Piece]]:
     values = {name: getattr(decorator, name) for name in _PLAIN_FIELDS}
     values |= {name: value[:] for name, value in values.items() if hasattr(value, "__len__")}
     described = {piece.entry: item_sizes.describe(piece, decorator) for piece in pieces}
-    start, end = (described.pop(each, None) for each in (decorator.start_item, decorator.end_item))
+    start = described.pop(decorator.start_item, None)
+    end = described.pop(decorator.end_item, None)
     first = pieces[0].source if described and isinstance(pieces[0].source, Object) else None
     axes = transforms.own_axes(
         None if decorator.as_it_stands else first, decorator.forward_axis, decorator.up_axis
@@ -65,7 +66,8 @@ class Layout(NamedTuple):
     @property
     def digest(self) -> str:
         """Gives a digest of the layout, without the items' names, which only messages use."""
-        options, ground = self.lanes.options, self.lanes.ground
+        options = self.lanes.options
+        ground = self.lanes.ground
         ends = [options.start_item, options.end_item]
         nameless = [item and item._replace(name="") for item in (*options.items, *ends)]
         rest = options[3:], bool(self.spine), ground and ground.digest
@@ -85,7 +87,8 @@ class Layout(NamedTuple):
         return placement.on_path(lanes.spline, lanes.options, copies) if self.spine else copies, []
 
     def ride_on(self, line: Object) -> Ride:
-        options, window = self.lanes.options, (0.0, 1.0)
+        options = self.lanes.options
+        window = (0.0, 1.0)
         if self.spine and self.is_railed:
             window = options.start, options.end - options.start + (options.end < options.start)
         level = tuple(self.lanes.vertical[:, 0].round(6).tolist()) if options.vertical else None

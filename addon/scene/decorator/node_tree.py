@@ -101,14 +101,16 @@ def sources_in(tree: NodeTree) -> list[ID | None]:
 
 
 class _ItemBuilder(Builder):
-    _readers, _bends = 0, False
+    _readers = 0
+    _bends = False
 
     def reader(self, source: Object | Collection, as_instance: bool = True) -> Node:
         if isinstance(source, Collection):
             node = self.node("GeometryNodeCollectionInfo")
         else:
             node = self.node("GeometryNodeObjectInfo", {"As Instance": as_instance})
-        node["order"] = self._readers = self._readers + 1
+        self._readers += 1
+        node["order"] = self._readers
         undoing.point(node.inputs[0], "default_value", source)
         return node
 
@@ -119,7 +121,8 @@ class _ItemBuilder(Builder):
             return self._painted(self.reader(piece.source), piece.source)
         if isinstance(piece.source, Collection):
             shift = (-piece.source.instance_offset)[:]
-            shown, to_root = [], self.out("FunctionNodeCombineTransform", {0: shift})
+            shown = []
+            to_root = self.out("FunctionNodeCombineTransform", {0: shift})
         else:
             root = self.reader(parts.pop(0))
             shown = [] if piece.is_holder else [self._painted(root, piece.source)]
@@ -155,7 +158,8 @@ class _ItemBuilder(Builder):
             self.finish(self._instances(self.geometry, choices))
             return
         line = self.reader(carriage.ride.line, as_instance=False).outputs["Geometry"]
-        points, share = self.geometry, self.attribute("share", "FLOAT")
+        points = self.geometry
+        share = self.attribute("share", "FLOAT")
         if carriage.clock:
             gone = self.out(
                 "ShaderNodeSeparateXYZ", {0: self.reader(carriage.clock).outputs["Location"]}

@@ -67,7 +67,8 @@ def write_points(obj: Object, copies: Copies, carried: dict[str, Array], digest:
 
 def write_nodes(obj: Object, pieces: Sequence[Piece], carriage: node_tree.Carriage | None) -> None:
     if not (tree := tree_of(obj)):
-        modifiers.add_nodes(obj, NAME, tree := node_tree.new(NAME))
+        tree = node_tree.new(NAME)
+        modifiers.add_nodes(obj, NAME, tree)
     node_tree.write(tree, pieces, carriage)
 
 

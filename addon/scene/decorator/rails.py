@@ -34,7 +34,8 @@ def digest_of(rail: Object) -> str | None:
 
 
 def write(rail: Object, lines: list[Rail], is_closed: bool, digest: str) -> None:
-    mesh, kept = lookup.mesh_of(rail), slice(-1 if is_closed else None)
+    mesh = lookup.mesh_of(rail)
+    kept = slice(-1 if is_closed else None)
     points = [each.points[:, kept] for each in lines]
     sides = np.repeat(np.arange(len(lines)), [each.shape[1] for each in points])
     attributes.write_points(mesh, np.hstack(points).T)
@@ -51,7 +52,9 @@ def drive(clock: Object, decorator: DecoratorSettings, length: float) -> None:
     The driver wraps after two laps, in double precision, so nodes can still tell odd laps from even
     ones.
     """
-    scene, terms, variables = membership.scene_of(decorator.id_data), [], {}
+    scene = membership.scene_of(decorator.id_data)
+    terms = []
+    variables = {}
     if decorator.speed:
         each_frame = decorator.speed / context.frame_rate(scene) / length
         terms.append(f"(frame-{following.scene_start(decorator)})*{each_frame:.12g}")

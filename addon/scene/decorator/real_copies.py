@@ -28,7 +28,10 @@ def make_real(obj: Object) -> list[Object]:
     decorator = lookup.require_decorator(obj)
     lookup.require_writable(decorator)
     layout = lay_out(decorator)
-    path, scaled, pieces, options = layout.path, layout.scaled, layout.pieces, layout.lanes.options
+    path = layout.path
+    scaled = layout.scaled
+    pieces = layout.pieces
+    options = layout.lanes.options
     if options.bend and options.items:
         return [_bent_mesh(decorator, layout)]
     copies, lines = layout.copies()
@@ -69,12 +72,14 @@ def _parent_to_moving_path(
 
     The curve cannot be their parent, as Blender may move a curve's children along it.
     """
-    collection.objects.link(anchor := bpy.data.objects.new(f"{collection.name} Anchor", None))
+    anchor = bpy.data.objects.new(f"{collection.name} Anchor", None)
+    collection.objects.link(anchor)
     child_of = anchor.constraints.new("CHILD_OF")
     constraints.anchor(child_of, path, scaled.inverse_matrix)
     from_world = transforms.as_matrix(np.linalg.inv(scaled.to_world(path)))
     for copy in made:
-        copy.parent, copy.matrix_parent_inverse = anchor, from_world
+        copy.parent = anchor
+        copy.matrix_parent_inverse = from_world
 
 
 def _parent_to_probe(
@@ -92,8 +97,10 @@ def _parent_to_probe(
     with session.refresh_suspended():
         decorator.rail = None
     assert line
-    collection.objects.link(probe := probes.new(f"{collection.name} Anchor"))
-    probe.hide_render, probe.lock_location = True, (True, True, True)
+    probe = probes.new(f"{collection.name} Anchor")
+    collection.objects.link(probe)
+    probe.hide_render = True
+    probe.lock_location = (True, True, True)
     probes.write_triangles(probe, copies.distance, copies.side)
     probes.ride(probe, layout.ride_on(line))
     if layout.lanes.options.moves:
@@ -124,7 +131,8 @@ def _lock_rotation(copy: Object, line: Object) -> None:
     """Locks a copy's rotation in the line object's space, so that bends do not turn the copy."""
     fixed = copy.constraints.new("LIMIT_ROTATION")
     assert isinstance(fixed, LimitRotationConstraint)
-    fixed.owner_space, fixed.space_object = "CUSTOM", line
+    fixed.owner_space = "CUSTOM"
+    fixed.space_object = line
     for axis, angle in zip("xyz", copy.matrix_basis.to_euler("XYZ")[:], strict=True):
         for name, value in (
             (f"use_limit_{axis}", True),

@@ -38,11 +38,13 @@ class Stamp:
         self._trees: dict[Object, NodeTree] = {}
 
     def duplicate(self, collection: Collection, number: str) -> Object:
-        source, piece = self._piece.source, self._piece
+        source = self._piece.source
+        piece = self._piece
         name = f"{source.name[:50]} {number}"
         if isinstance(source, Collection):
             holder = bpy.data.objects.new(name, None)
-            holder.instance_type, holder.instance_collection = "COLLECTION", source
+            holder.instance_type = "COLLECTION"
+            holder.instance_collection = source
             collection.objects.link(holder)
             return holder
         family = {o: o.copy() for o in (source, *piece.children, *piece.cutters)}
@@ -61,7 +63,8 @@ class Stamp:
             if original != source:
                 _follow_original_if_needed(copy, original, family)
             if original not in piece.cutters:
-                copy.hide_viewport = copy.hide_render = False
+                copy.hide_viewport = False
+                copy.hide_render = False
             collection.objects.link(copy)
         family[source].name = name
         return family[source]
@@ -81,15 +84,18 @@ class Stamp:
             data.drivers.remove(driver)
         for holder in (root, *(strip for track in data.nla_tracks for strip in track.strips)):
             if isinstance(holder, NlaStrip):
-                curves, action = compat.curves_in(holder), holder.action
+                curves = compat.curves_in(holder)
+                action = holder.action
             else:
-                curves, action = compat.keyed_curves(root), data.action
+                curves = compat.keyed_curves(root)
+                action = data.action
             if action and any(curve.data_path.startswith(_OWN_TRANSFORM) for curve in curves):
                 compat.assign_action(holder, self._without_transform(action))
 
     def _without_transform(self, action: Action) -> Action:
         if action not in self._actions:
-            self._actions[action] = copy = action.copy()
+            copy = action.copy()
+            self._actions[action] = copy
             for curves in compat.all_channels(copy):
                 for curve in [each for each in curves if each.data_path.startswith(_OWN_TRANSFORM)]:
                     curves.remove(curve)
@@ -118,7 +124,9 @@ def _follow_original_if_needed(copy: Object, original: Object, family: Family) -
         copy.constraints.clear()
         link = copy.constraints.new("COPY_TRANSFORMS")
         assert isinstance(link, CopyTransformsConstraint)
-        link.target, link.owner_space, link.target_space = original, "LOCAL", "LOCAL"
+        link.target = original
+        link.owner_space = "LOCAL"
+        link.target_space = "LOCAL"
 
 
 def _drop_walker(copy: Object) -> None:
@@ -130,7 +138,8 @@ def _drop_walker(copy: Object) -> None:
 
 def _restore_parenting(copy: Object, original: Object) -> None:
     """Copies the original's parenting settings, which Blender resets when a parent is set."""
-    copy.parent_type, copy.parent_bone = original.parent_type, original.parent_bone
+    copy.parent_type = original.parent_type
+    copy.parent_bone = original.parent_bone
     copy.matrix_parent_inverse = original.matrix_parent_inverse
 
 

@@ -63,12 +63,18 @@ def ensure(path: Object, resolution: int) -> Object:
 def _new_bare_copy(path: Object, resolution: int) -> Object:
     copy = path.copy()
     curve = lookup.curve_of(path).copy()
-    copy.name, copy.data = ".Splinewalk Twin", curve
+    copy.name = ".Splinewalk Twin"
+    copy.data = curve
     for each in (copy, curve):
         each.property_unset("splinewalk")
         each.use_fake_user = False
-    curve.name, curve.dimensions, curve.bevel_object = copy.name, "3D", None
-    curve.bevel_depth = curve.extrude = curve.offset = curve.render_resolution_u = 0
+    curve.name = copy.name
+    curve.dimensions = "3D"
+    curve.bevel_object = None
+    curve.bevel_depth = 0
+    curve.extrude = 0
+    curve.offset = 0
+    curve.render_resolution_u = 0
     curve.materials.clear()
     for spline in curve.splines:
         spline.resolution_u = resolution

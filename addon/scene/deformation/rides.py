@@ -39,7 +39,8 @@ def frame_nodes(
         "Curve Index": side,
     }
     sample = build.node("GeometryNodeSampleCurve", inputs, data_type="FLOAT_VECTOR")
-    forward, up = sample.outputs["Tangent"], sample.outputs["Value"]
+    forward = sample.outputs["Tangent"]
+    up = sample.outputs["Value"]
     axes: Inputs = {0: ride.level, 1: forward} if ride.level else {0: forward, 1: up}
     primary, secondary = ("Z", "X") if ride.level else ("X", "Z")
     rotation = build.out(

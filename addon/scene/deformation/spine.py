@@ -29,8 +29,10 @@ def of(path: Object) -> Object | None:
 
 
 def update(path: Object) -> None:
-    scaled, settings = scaled_path.of(path), lookup.object_settings(path)
-    spline, curve = scaled.spline, lookup.curve_of(path)
+    scaled = scaled_path.of(path)
+    settings = lookup.object_settings(path)
+    spline = scaled.spline
+    curve = lookup.curve_of(path)
     native = storage.require_main_spline(curve)
     # Enough for a chord to stay within 5e-5 of the path's length from its arc.
     resolution = int(np.clip(4096 // spline.curve_count, 16, 256))
@@ -50,7 +52,8 @@ def update(path: Object) -> None:
         _write_points(mesh, spline, resolution)
         mesh[_DIGEST] = digest
 
-    tree, number = modifiers.first_tree(spine), list(curve.splines).index(native)
+    tree = modifiers.first_tree(spine)
+    number = list(curve.splines).index(native)
     is_level = bool(mesh[_IS_LEVEL])
     layout = resolution, spline.loop, is_mesh, number, is_level, scaled.is_mirrored
     if rna.custom(tree, _DIGEST) != digests.of(layout):
@@ -101,7 +104,8 @@ def _build(
     is_mirrored: bool,
 ) -> None:
     reader = build.node("GeometryNodeObjectInfo", transform_space="RELATIVE", name=_SOURCE)
-    index, deformed = build.out("GeometryNodeInputIndex"), reader.outputs["Geometry"]
+    index = build.out("GeometryNodeInputIndex")
+    deformed = reader.outputs["Geometry"]
     which = build.out("GeometryNodeInputMeshIsland") if is_mesh else index
     deformed = build.out(
         "GeometryNodeSeparateGeometry",
@@ -127,10 +131,8 @@ def _build(
         )
     else:
         # The normal twists least. Up keeps the angle to it that it has on the steady shape.
-        up, true_up = (
-            build.out("GeometryNodeInputNormal"),
-            build.attribute("unrolled_up", "FLOAT_VECTOR"),
-        )
+        up = build.out("GeometryNodeInputNormal")
+        true_up = build.attribute("unrolled_up", "FLOAT_VECTOR")
         sine = build.vector("DOT_PRODUCT", build.vector("CROSS_PRODUCT", up, true_up), tangent)
         angle = build.math("ARCTAN2", sine, build.vector("DOT_PRODUCT", up, true_up))
         roll = build.math("ADD", roll, build.sample(steady, angle, "FLOAT", index))

@@ -55,7 +55,8 @@ def _instances_a_collection(obj: Object) -> bool:
 
 def members(obj: Object, depth: int = 0) -> list[tuple[Object, Array]]:
     """Gives the object and all that it instances by a collection, each with its world matrix."""
-    found = [(obj, matrix := transforms.world_matrix(obj))]
+    matrix = transforms.world_matrix(obj)
+    found = [(obj, matrix)]
     if (
         _instances_a_collection(obj)
         and (collection := obj.instance_collection)
@@ -107,7 +108,8 @@ def digest(obj: Object) -> object:
     """Gives a value that changes whenever faces() does."""
     found = []
     for each, matrix in members(obj):
-        counts = (len(mesh.polygons), len(mesh.loops)) if (mesh := _mesh(each)) else None
+        mesh = _mesh(each)
+        counts = (len(mesh.polygons), len(mesh.loops)) if mesh else None
         found.append((zlib.crc32(_vertices(mesh).tobytes()), counts, matrix.tolist()))
     copies = [
         zlib.crc32(each.vertices.tobytes() + np.array(each.matrices).tobytes())

@@ -27,7 +27,8 @@ def _listed(follower: FollowerSettings) -> list[Object]:
     A collection's paths, walkers and copies are no part of it. Nor are its objects that are hidden
     in renders, unless all are, as in a collection of simple shapes that stand for the terrain.
     """
-    ground, own = follower.ground, follower.id_data
+    ground = follower.ground
+    own = follower.id_data
     if isinstance(ground, Collection):
         found = [obj for obj in ground.all_objects if not _is_on_a_path(obj) and obj != own]
         found = [obj for obj in found if ground_surfaces.has_surface(obj) and obj.type != "CURVE"]
@@ -126,7 +127,8 @@ def _digest(obj: Object) -> object:
 
 
 def _terrain(uids: list[int], digest: str) -> Terrain:
-    objects, known = session.objects.find_all(uids), session.cache("terrains")
+    objects = session.objects.find_all(uids)
+    known = session.cache("terrains")
     key = digests.of(digest, uids)
     if key in known:
         return known[key]
@@ -134,7 +136,9 @@ def _terrain(uids: list[int], digest: str) -> Terrain:
         raise SplineError(
             rpt_("The ground “{}” cannot be read until it is shown").format(hidden.name)
         )
-    vertices, triangles, count = [], [np.zeros((0, 3), np.int32)], 0
+    vertices = []
+    triangles = [np.zeros((0, 3), np.int32)]
+    count = 0
     for faces in (each for obj in objects for each in ground_surfaces.faces(obj)):
         for points, own in faces.in_world():
             vertices.append(points)

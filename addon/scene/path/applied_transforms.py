@@ -25,10 +25,8 @@ def carry_views(path: Object) -> None:
         return
     offsets = shape.knots - shape.knots.mean(axis=0)
     marks = offsets.T @ np.cos(np.arange(len(offsets))[:, None] * [1.0, 2.0, 3.0])
-    now, settings = (
-        np.array([np.array(path.matrix_basis)[:3, :3], marks]),
-        lookup.object_settings(path),
-    )
+    now = np.array([np.array(path.matrix_basis)[:3, :3], marks])
+    settings = lookup.object_settings(path)
     before = np.reshape(settings.get(_KEY, now), now.shape)
     slack = 1e-4 * np.abs(now[0] @ marks).max()
     has_moved = np.abs(now[0] @ (before[1] - marks)).max() > slack

@@ -12,7 +12,9 @@ from ..blender import rna
 _SLOTS = ("handle_left", "co", "handle_right")
 _SELECTS = ("select_left_handle", "select_control_point", "select_right_handle")
 _TYPES = ("handle_left_type", "handle_right_type")
-_FREE, _AUTO, _ALIGNED = 0, 1, 3
+_FREE = 0
+_AUTO = 1
+_ALIGNED = 3
 _SPLINE_SETTINGS = (
     "resolution_u",
     "material_index",
@@ -61,7 +63,8 @@ def read(spline: NativeSpline) -> Points:
     else:
         slots = np.repeat(rna.get(items, "co", 4)[:, None, :3], 3, axis=1)
         aligned = np.zeros(len(items), bool)
-    tilt, radius = rna.get(items, "tilt"), rna.get(items, "radius")
+    tilt = rna.get(items, "tilt")
+    radius = rna.get(items, "radius")
     return Points(slots, aligned, tilt, radius, read_tags(spline), spline.use_cyclic_u)
 
 
@@ -100,7 +103,8 @@ def write(curve: Curve, spline: NativeSpline | None, points: Points) -> NativeSp
     """
     count = len(points.slots)
     if spline is None or spline.type != "BEZIER" or len(spline.bezier_points) > count:
-        old, spline = spline, curve.splines.new("BEZIER")
+        old = spline
+        spline = curve.splines.new("BEZIER")
         if old is not None:
             for name in _SPLINE_SETTINGS:
                 setattr(spline, name, getattr(old, name))

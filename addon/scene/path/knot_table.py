@@ -79,7 +79,8 @@ def adopt(settings: SplineSettings, tags: Array, donors: Iterable[SplineSettings
         return
     for rows in map(load, donors):
         if len(rows := rows[np.isin(rows["tag"], tags) & ~np.isin(rows["tag"], own["tag"])]):
-            save(settings, own := np.concatenate([own, rows]))
+            own = np.concatenate([own, rows])
+            save(settings, own)
 
 
 def with_tags(tags: Array) -> Array:
@@ -125,7 +126,8 @@ def match(tags: Array, table: Array, knots: Array, cyclic: bool) -> tuple[Array,
     """
     if np.array_equal(tags, table["tag"]):
         return table, False
-    values, count = knot_values.defaults(len(tags)), len(tags)
+    values = knot_values.defaults(len(tags))
+    count = len(tags)
     row = rows_of(tags, table["tag"])
     in_place = np.arange(count)
     if len(table) == count and (row < 0).mean() >= 0.5 and ((row < 0) | (row == in_place)).all():
@@ -148,7 +150,8 @@ def match(tags: Array, table: Array, knots: Array, cyclic: bool) -> tuple[Array,
         originals[originals == 0] = max(int(np.argmax(row != row[0])) - 1, 0)
     originals.sort()
     knot_values.mark_new(values, np.setdiff1d(own, originals))
-    rows, lengths = row[originals], norm((np.roll(knots, -1, axis=0) - knots).T)
+    rows = row[originals]
+    lengths = norm((np.roll(knots, -1, axis=0) - knots).T)
     values["logical_length"] = _logical_lengths(table, originals, rows, lengths, cyclic)
     return values, bool((np.diff(rows) < 0).sum() > (np.diff(rows) > 0).sum())
 

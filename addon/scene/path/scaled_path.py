@@ -27,8 +27,11 @@ _LEAST_LENGTH = 1e-6
 
 class ScaledPath:
     def __init__(self, spline: Spline, shape_digest: str, scale: Scale, is_animated: bool) -> None:
-        self.scale, self.shape_digest, self.scale_is_animated = scale, shape_digest, is_animated
-        self.scale_matrix = matrix = np.reshape(scale, (4, 4))
+        self.scale = scale
+        self.shape_digest = shape_digest
+        self.scale_is_animated = is_animated
+        matrix = np.reshape(scale, (4, 4))
+        self.scale_matrix = matrix
         self.spline = spline if np.array_equal(matrix, np.eye(4)) else spline.transformed(matrix)
         # None for a path that is scaled flat, whose followers stand in world space.
         self.inverse = None if transforms.is_flat(matrix) else np.linalg.inv(matrix)
@@ -44,7 +47,8 @@ class ScaledPath:
         """Gives this path, with its knots moved a tiny way apart if they are all on one spot."""
         if self.spline.length > _LEAST_LENGTH / 4:
             return self
-        result, shape = copy(self), self.spline.shape
+        result = copy(self)
+        shape = self.spline.shape
         steps = np.linspace(0, _LEAST_LENGTH, shape.knot_count)[:, None, None] * (1, 0, 0)
         slots = np.broadcast_to(shape.knots[0] + steps, shape.slots.shape).copy()
         result.spline = Spline(shape.but(kind="LINE", slots=slots))
@@ -63,7 +67,8 @@ class ScaledPath:
 
     def record_in(self, follower: FollowerSettings) -> None:
         """Stores in the follower the scale and shape that it is built for, which of() reads."""
-        follower.stretch, follower.shape_digest = self.scale, self.shape_digest
+        follower.stretch = self.scale
+        follower.shape_digest = self.shape_digest
 
 
 _scaled_path = lru_cache(maxsize=16)(ScaledPath)
@@ -77,8 +82,10 @@ def of(path: Object, follower: FollowerSettings | None = None) -> ScaledPath:
     The stored scale is used while the path's matrix cannot be read. It is also used while the
     path's scale is animated, until the path is next edited.
     """
-    snapshot, is_animated = _snapshot(path), _scale_is_animated(path)
-    scale = present = _present_scale(path)
+    snapshot = _snapshot(path)
+    is_animated = _scale_is_animated(path)
+    scale = _present_scale(path)
+    present = scale
     is_steady = not is_animated and _has_matrix(path)
     may_differ = follower and not (is_steady and follower.stretch[:] == present)
     if follower and may_differ and (earlier := next(_followers_built_on(path, follower), None)):

@@ -43,7 +43,8 @@ def read(curve: Curve) -> PathSnapshot:
     present = storage.read_cached(curve)
     if (stored := lookup.curve_settings(curve).get(_KEY)) is None:
         return present
-    rows, kept = _rows(present.points), np.reshape(stored, (-1, _WIDTH))
+    rows = _rows(present.points)
+    kept = np.reshape(stored, (-1, _WIDTH))
     known = knot_table.rows_of(rows[:, -1], kept[:, -1])
     cells = (
         animated_cells(curve, storage.require_main_spline(curve), len(rows)) & (known >= 0)[:, None]
@@ -52,7 +53,8 @@ def read(curve: Curve) -> PathSnapshot:
     slots = rows[:, :9].reshape(-1, 3, 3)
     points = present.points._replace(slots=slots, tilt=rows[:, 9], radius=rows[:, 10])
     earlier = session.cache("steady shapes")
-    uid, unselected = curve.session_uid, np.zeros_like(present.selected)
+    uid = curve.session_uid
+    unselected = np.zeros_like(present.selected)
     earlier[uid] = storage.interpret(curve, points, unselected, earlier.get(uid))
     return earlier[uid]
 

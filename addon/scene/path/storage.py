@@ -84,7 +84,8 @@ def read_for_selection(curve: Curve) -> PathSnapshot:
 
     A script can change both with nothing reported.
     """
-    known, spline = _valid_snapshots().get(curve.session_uid), main_spline(curve)
+    known = _valid_snapshots().get(curve.session_uid)
+    spline = main_spline(curve)
     if known and spline and spline.type == "BEZIER":
         selected = bezier_points.read_selection(spline)
         is_same = selected.shape == known.selected.shape and np.array_equal(
@@ -142,7 +143,8 @@ def read(curve: Curve) -> PathSnapshot:
                 "Set its type back to Bézier, or use Convert to Spline"
             ).format(curve.name)
         )
-    points, selected = bezier_points.read(spline), bezier_points.read_selection(spline)
+    points = bezier_points.read(spline)
+    selected = bezier_points.read_selection(spline)
     known = _snapshots().get(curve.session_uid)
     return _cache_snapshot(curve, interpret(curve, points, selected, known))
 
@@ -155,7 +157,8 @@ def interpret(
     known is an earlier snapshot, whose spline is reused if nothing differs.
     """
     settings = lookup.curve_settings(curve)
-    columns, stored = knot_table.stored_columns(settings), settings.get(_KEY, {})
+    columns = knot_table.stored_columns(settings)
+    stored = settings.get(_KEY, {})
     definition = {name: stored.get(name, getattr(Shape, name, "BEZIER")) for name in _DEFINITION}
     definition.update(tcb=tuple(definition["tcb"]), welded=bool(definition["welded"]))
     if (native := require_main_spline(curve)).type == "POLY":
@@ -211,7 +214,8 @@ def store_definition(curve: Curve, shape: Shape) -> None:
 
 
 def _cache_snapshot(curve: Curve, snapshot: PathSnapshot) -> PathSnapshot:
-    _snapshots()[curve.session_uid] = _valid_snapshots()[curve.session_uid] = snapshot
+    _snapshots()[curve.session_uid] = snapshot
+    _valid_snapshots()[curve.session_uid] = snapshot
     return snapshot
 
 
@@ -226,7 +230,8 @@ def _edited_slots(points: Points, selected: Array, before: PathSnapshot | None) 
 def _shape(points: Points, table: Array, definition: dict[str, Any], edited: Array) -> Shape:
     slots = points.slots.astype(np.float64)
     values, is_reversed = knot_table.match(points.tags, table, slots[:, KNOT], points.cyclic)
-    values["roll"], values["radius"] = points.tilt, points.radius
+    values["roll"] = points.tilt
+    values["radius"] = points.radius
     tied = np.where(values["mode"] == MIRRORED, MIRRORED, ALIGNED)
     values["mode"] = np.where(points.aligned & (definition["kind"] == "BEZIER"), tied, FREE)
     shape = Shape(slots=slots, values=values, loop=points.cyclic, **definition).checked()
@@ -243,7 +248,8 @@ def _shape(points: Points, table: Array, definition: dict[str, Any], edited: Arr
 def write(curve: Curve, spline: Spline, selected: Array | None = None) -> None:
     """Replaces the curve's path. Without selected, the knots that were selected stay so."""
     lookup.require_writable(lookup.curve_settings(curve))
-    shape, uid = spline.shape, curve.session_uid
+    shape = spline.shape
+    uid = curve.session_uid
     last = _drag_steps().get(uid) if session.is_own_drag else None
     if last and _has_only_moved(last, shape, selected):
         slots = kinds.cubic_slots(shape).astype(np.float32)
@@ -255,7 +261,8 @@ def write(curve: Curve, spline: Spline, selected: Array | None = None) -> None:
         curve.dimensions = "3D"
     store_definition(curve, shape)
     _snapshots().pop(uid, None)
-    _just_written()[uid] = _drag_steps()[uid] = written
+    _just_written()[uid] = written
+    _drag_steps()[uid] = written
     session.edited_curves.add(uid)
     curve.update_tag()
 
@@ -272,7 +279,8 @@ def _has_only_moved(last: _Write, shape: Shape, selected: Array | None) -> bool:
 
 def _write_all(curve: Curve, shape: Shape, selected: Array | None) -> _Write:
     """Writes the points, their selection and the table of knot values."""
-    settings, target = lookup.curve_settings(curve), main_spline(curve)
+    settings = lookup.curve_settings(curve)
+    target = main_spline(curve)
     old_tags = np.zeros(0) if target is None else bezier_points.read_tags(target)
     if curve.shape_keys and len(old_tags) != shape.knot_count:
         raise SplineError(
@@ -313,7 +321,8 @@ def select(curve: Curve, selected: Array) -> None:
 
 def normalize(curve: Curve) -> None:
     """Repairs a curve after native tools: tags new knots, and fits handles to kind and modes."""
-    settings, has_others = lookup.curve_settings(curve), len(curve.splines) > 1
+    settings = lookup.curve_settings(curve)
+    has_others = len(curve.splines) > 1
     if has_others and not curve.is_editmode:
         ours = (each for each in bpy.data.curves if each.is_property_set("splinewalk"))
         every_tag = np.concatenate([bezier_points.read_tags(each) for each in curve.splines])
@@ -323,7 +332,8 @@ def normalize(curve: Curve) -> None:
         _cache_snapshot(curve, interpret(curve, written.points, written.selected, None))
         return
     snapshot = read(curve)
-    target, stored = require_main_spline(curve), snapshot.points
+    target = require_main_spline(curve)
+    stored = snapshot.points
     if settings.get(_KEY, {}).get("twist") != curve.twist_mode:
         settings[_KEY] = settings.get(_KEY).to_dict() | {"up": snapshot.spline.shape.up}
         store_definition(curve, snapshot.spline.shape)
@@ -342,7 +352,8 @@ def normalize(curve: Curve) -> None:
     if written and written.points.as_bytes() == stored.as_bytes():
         return
     wanted = kinds.cubic_slots(snapshot.spline.shape)
-    gaps, allowed = np.abs(wanted - stored.slots), handles.FLOAT32_SLACK * np.abs(wanted)
+    gaps = np.abs(wanted - stored.slots)
+    allowed = handles.FLOAT32_SLACK * np.abs(wanted)
     rows = np.flatnonzero(gaps > allowed) // 9
     if (gaps[rows].max(axis=(1, 2)) > allowed[rows].max(axis=(1, 2))).any():
         bezier_points.write_slots(target, wanted)
@@ -353,7 +364,8 @@ def normalize(curve: Curve) -> None:
 def create(spline: Spline, name: str) -> Object:
     """Creates a spline object in the active collection."""
     curve = bpy.data.curves.new(name, "CURVE")
-    curve.dimensions, curve.twist_mode = "3D", "Z_UP"
+    curve.dimensions = "3D"
+    curve.twist_mode = "Z_UP"
     write(curve, spline)
     # Enough that Blender's own wire hides under the overlay, without slowing long splines.
     curve.resolution_u = int(np.clip(8000 // spline.curve_count, 2, 32))

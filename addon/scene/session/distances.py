@@ -32,7 +32,8 @@ def variable(obj: Object) -> tuple[ID, str]:
         raise SplineError(
             rpt_("The walker “{}” was deleted or unlinked. Choose another").format(obj.name)
         )
-    owner = holder(walker) if (walker := lookup.walker_of(obj)) else obj
+    walker = lookup.walker_of(obj)
+    owner = holder(walker) if walker else obj
     if owner.get(NAME) is None:
         raise SplineError(rpt_("“{}” walks no path, so it has no distance to use").format(obj.name))
     return owner, DATA_PATH

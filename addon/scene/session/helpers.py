@@ -20,7 +20,9 @@ def new(role: str, data: ID | None = None) -> Object:
 def mark_as_helper(obj: Object) -> Object:
     """Tags an object as a helper, hides it and returns it."""
     obj[HELPER_KEY] = True
-    obj.hide_select = obj.hide_viewport = obj.hide_render = True
+    obj.hide_select = True
+    obj.hide_viewport = True
+    obj.hide_render = True
     return obj
 
 

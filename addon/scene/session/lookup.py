@@ -65,17 +65,20 @@ def spline_of(obj: Object | None) -> SplineSettings | None:
 
 
 def curve_of(path: Object) -> Curve:
-    assert isinstance(curve := path.data, Curve)
+    curve = path.data
+    assert isinstance(curve, Curve)
     return curve
 
 
 def mesh_of(obj: Object) -> Mesh:
-    assert isinstance(mesh := obj.data, Mesh)
+    mesh = obj.data
+    assert isinstance(mesh, Mesh)
     return mesh
 
 
 def camera_of(obj: Object) -> Camera:
-    assert isinstance(camera := obj.data, Camera)
+    camera = obj.data
+    assert isinstance(camera, Camera)
     return camera
 
 

@@ -36,7 +36,8 @@ def _membership(obj: Object) -> tuple[bool, bool]:
     if obj.visible_get():
         return True, True
     # The search takes time for every object in the file. Linking or unlinking changes the users.
-    answers, uid = session.cache("in a collection"), obj.session_uid
+    answers = session.cache("in a collection")
+    uid = obj.session_uid
     if uid not in answers or answers[uid][0] != obj.users:
         is_held = bool(obj.users_collection)
         answers[uid] = obj.users, is_held, is_held and bool(obj.users_scene)
@@ -81,7 +82,8 @@ def scene_of(obj: Object) -> Scene:
     scenes = bpy.data.scenes
     if len(scenes) < 2:
         return scenes[0]
-    holders, uid = session.cache("scenes"), obj.session_uid
+    holders = session.cache("scenes")
+    uid = obj.session_uid
     if uid not in holders or holders[uid][0] != obj.users:
         holders[uid] = obj.users, {scene.session_uid for scene in obj.users_scene}
     return next((scene for scene in scenes if scene.session_uid in holders[uid][1]), scenes[0])

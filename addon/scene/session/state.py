@@ -35,7 +35,8 @@ class Session:
         # Blender has evaluated the scene since it was opened, or since the last undo.
         self.is_evaluated = True
         # The next flush, and the next report from Blender, are the first since an undo.
-        self.is_after_undo = self.awaits_undo_report = False
+        self.is_after_undo = False
+        self.awaits_undo_report = False
         self.scene_states: dict[int, object] = {}
 
         # What each follower reads, the reverse of that, and what it last wrote.
@@ -108,7 +109,8 @@ class Session:
     @contextmanager
     def refresh_suspended(self) -> Iterator[None]:
         """Opens a block in which changing a setting marks nothing, and nothing is flushed."""
-        before, self.is_suspended = self.is_suspended, True
+        before = self.is_suspended
+        self.is_suspended = True
         try:
             yield
         finally:

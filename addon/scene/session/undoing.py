@@ -44,7 +44,8 @@ def note_new(holder: bpy_struct, field: str) -> None:
 @contextmanager
 def watching_action(obj: ID) -> Iterator[None]:
     """Opens a block that may give an object an action or a copy of one, and records the change."""
-    old = data.action if (data := compat.animation_of(obj)) else None
+    data = compat.animation_of(obj)
+    old = data.action if data else None
     yield
     if (data := compat.animation_of(obj)) and data.action != old:
         _record(data, "action", old, data.action)

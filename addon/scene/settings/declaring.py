@@ -98,7 +98,8 @@ class Settings(PropertyGroup):
         """Gives the default lengths, speeds and accelerations for a scene with this Unit Scale."""
         found: dict[str, object] = {}
         for name, field in cls.declarations.items() if unit_scale != 1 else ():
-            unit, default = field.options.get("unit"), field.options.get("default")
+            unit = field.options.get("unit")
+            default = field.options.get("default")
             is_metric = field.options.get("subtype") == "DISTANCE" or unit in _METRIC_UNITS
             if is_metric and isinstance(default, int | float):
                 found[name] = default / unit_scale

@@ -86,7 +86,8 @@ def losses(objects: Sequence[Object], suffix: str) -> list[str]:
 
 
 def _of_camera(obj: Object, suffix: str) -> list[str]:
-    data, found = lookup.camera_of(obj), []
+    data = lookup.camera_of(obj)
+    found = []
     curves = (*compat.drivers_of(data), *compat.keyed_curves(data))
     changing = {each.data_path for each in curves if _changes(each)}
     if suffix == ".glb" and changing & {"lens", "ortho_scale"}:

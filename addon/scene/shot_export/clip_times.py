@@ -18,11 +18,13 @@ def correct(file: Path, seconds: float, rate_base: float) -> None:
     """Makes the file's clip start at time 0. seconds is how long the scene's range is."""
     data = file.read_bytes()
     magic, version, _, size, kind = _HEADER.unpack_from(data)
-    document, rest = json.loads(data[_HEADER.size :][:size]), bytearray(data[_HEADER.size + size :])
+    document = json.loads(data[_HEADER.size :][:size])
+    rest = bytearray(data[_HEADER.size + size :])
     samplers = [each for clip in document.get("animations", ()) for each in clip["samplers"]]
     if not (inputs := [document["accessors"][n] for n in {each["input"] for each in samplers}]):
         return
-    first, last = min(each["min"][0] for each in inputs), max(each["max"][0] for each in inputs)
+    first = min(each["min"][0] for each in inputs)
+    last = max(each["max"][0] for each in inputs)
     factor = min((1.0, rate_base**2), key=lambda each: abs(each * (last - first) - seconds))
     for accessor in inputs:
         view = document["bufferViews"][accessor["bufferView"]]

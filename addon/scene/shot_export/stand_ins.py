@@ -26,18 +26,22 @@ class StandIns:
     """Makes stand-ins, and has them deleted when its stack is closed."""
 
     def __init__(self, stack: ExitStack) -> None:
-        self._stack, self._made, self.notes = stack, list[ID](), list[str]()
+        self._stack = stack
+        self._made = list[ID]()
+        self.notes = list[str]()
         stack.callback(lambda: bpy.data.batch_remove(self._made))
 
     def _new(self, name: str, data: ID | None) -> Object:
-        self._made.append(obj := bpy.data.objects.new(name, data))
+        obj = bpy.data.objects.new(name, data)
+        self._made.append(obj)
         return obj
 
     def for_copies(self, decorators: Sequence[Object]) -> list[Object]:
         """Gives an object for each copy, with keys if it moves."""
         found = [self._bent(obj) for obj in decorators if _is_bent(obj)]
         rigid = {obj for obj in decorators if not _is_bent(obj)}
-        moving, scene = set(filter(_moves, rigid)), context.scene()
+        moving = set(filter(_moves, rigid))
+        scene = context.scene()
         made: dict[_Key, Object] = {}
         meshes: dict[int, Mesh] = {}
         for key, matrix in self._instances(rigid - moving, made, meshes).items():
@@ -54,7 +58,8 @@ class StandIns:
         self, decorators: set[Object], made: dict[_Key, Object], meshes: dict[int, Mesh]
     ) -> dict[_Key, Matrix]:
         """Gives the matrices of the copies on this frame, and makes the objects that are new."""
-        found, new = {}, []
+        found = {}
+        new = []
         for each in bpy.context.evaluated_depsgraph_get().object_instances if decorators else ():
             shown = each.object
             if not (
@@ -88,7 +93,8 @@ class StandIns:
             "rotation_quaternion": turns,
             "scale": scales * is_shown[:, None],
         }
-        obj.rotation_mode, curves = "QUATERNION", compat.ensure_channels(obj)
+        curves = compat.ensure_channels(obj)
+        obj.rotation_mode = "QUATERNION"
         self._made.append(context.required(compat.action_of(obj)))
         for name, values in columns.items():
             for index, column in enumerate(values.T):
@@ -101,7 +107,8 @@ class StandIns:
                 "The bent copies of “{}” move, and the file holds them as on the current frame"
             )
             self.notes.append(text.format(obj.name))
-        self._made.append(mesh := plain_meshes.as_shown(obj))
+        mesh = plain_meshes.as_shown(obj)
+        self._made.append(mesh)
         return self._follow(self._new(f"{obj.name} Copies", mesh), obj)
 
     def _follow(self, stand_in: Object, obj: Object) -> Object:
@@ -119,11 +126,13 @@ class StandIns:
         ]
         found = [obj for obj in objects if obj not in freed]
         for obj in freed:
-            self._made.append(copy := obj.copy())
+            copy = obj.copy()
+            self._made.append(copy)
             copy.animation_data_clear()
             copy.constraints.clear()
             copy.property_unset("splinewalk")
-            copy.parent, copy.matrix_basis = None, obj.matrix_world
+            copy.parent = None
+            copy.matrix_basis = obj.matrix_world
             if not (obj.library or obj.override_library):
                 self._stack.callback(self._swap_names, obj, copy)
                 self._swap_names(obj, copy)
@@ -132,7 +141,8 @@ class StandIns:
 
     @staticmethod
     def _swap_names(first: Object, second: Object) -> None:
-        names, first.name = (first.name, second.name), "Splinewalk Swap"
+        names = (first.name, second.name)
+        first.name = "Splinewalk Swap"
         second.name, first.name = names
 
 
@@ -143,7 +153,8 @@ def _is_bent(obj: Object) -> bool:
 
 def _moves(obj: Object) -> bool:
     decorator = lookup.require_decorator(obj)
-    path, parts = decorator.path, (o for piece in items.pieces(decorator) for o in piece.children)
+    path = decorator.path
+    parts = (o for piece in items.pieces(decorator) for o in piece.children)
     is_carried = path and (animation.moves(path) or following.spine_of(path))
     return bool(decorator.clock or decorator.rail or is_carried or any(map(animation.moves, parts)))
 

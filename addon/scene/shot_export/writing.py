@@ -61,7 +61,8 @@ def write(file: Path, chosen: Sequence[Object] | None) -> list[str]:
             decorators = [obj for obj in objects if lookup.decorator_of(obj)]
             kept = [obj for obj in objects if obj not in decorators or obj.children]
             kept = stand_ins.without_shear(kept) + stand_ins.for_copies(decorators)
-            _export(draft := Path(folder, file.name), _gathered(kept, stack))
+            draft = Path(folder, file.name)
+            _export(draft, _gathered(kept, stack))
             if suffix == ".glb":
                 scene = context.scene()
                 seconds = (scene.frame_end - scene.frame_start) / context.frame_rate(scene)
@@ -74,7 +75,8 @@ def write(file: Path, chosen: Sequence[Object] | None) -> list[str]:
 
 def _restore_later(stack: ExitStack) -> None:
     """Has the frame, the selection and the walkers' channels put back when the stack is closed."""
-    scene, layer = context.scene(), context.view_layer()
+    scene = context.scene()
+    layer = context.view_layer()
     stack.callback(layer.update)
     stack.callback(scene.frame_set, scene.frame_current, subframe=scene.frame_subframe)
     stack.callback(setattr, layer.objects, "active", layer.objects.active)

@@ -56,7 +56,8 @@ def as_splines(objects: Sequence[Object], keep_nurbs: bool) -> Iterator[list[Obj
         made = []
         for obj in objects:
             source = lookup.curve_of(obj)
-            made += (parts := _separate(obj, found[obj]) if obj in found else [obj])
+            parts = _separate(obj, found[obj]) if obj in found else [obj]
+            made += parts
             undo += [partial(_rejoin, parts, source)] if obj in found else []
         propagate.refresh(*made)
         long = [obj for obj in made if storage.read(lookup.curve_of(obj)).spline.length > 0]
@@ -65,7 +66,8 @@ def as_splines(objects: Sequence[Object], keep_nurbs: bool) -> Iterator[list[Obj
 
 
 def _rejoin(parts: list[Object], source: Curve) -> None:
-    curves, parts[0].data = [each.data for each in parts], source
+    curves = [each.data for each in parts]
+    parts[0].data = source
     bpy.data.batch_remove([*parts[1:], *filter(None, curves)])
 
 
@@ -227,7 +229,8 @@ def _make_path(curve: Curve, index: int, spline: Spline | None) -> None:
     if spline is None:
         _make_nurbs_path(curve, curve.splines[index])
         return
-    native, values = curve.splines[index], spline.shape.values.copy()
+    native = curve.splines[index]
+    values = spline.shape.values.copy()
     values["tag"] = knot_table.with_tags(values["tag"])
     if native.type == "NURBS":
         bezier_points.write_tags(native, np.resize(values["tag"], len(native.points)))
@@ -257,12 +260,14 @@ def _make_nurbs_path(curve: Curve, native: NativeSpline) -> None:
 
 
 def _spline(curve: Curve, spline: NativeSpline) -> Spline:
-    points, up = bezier_points.read(spline), storage.up_rule_of(curve)
+    points = bezier_points.read(spline)
+    up = storage.up_rule_of(curve)
     values = knot_values.defaults(len(points.slots))
     if curve.is_property_set("splinewalk"):
         table = knot_table.load(lookup.curve_settings(curve))
         values = knot_table.match(points.tags, table, points.slots[:, 1], points.cyclic)[0]
-    values["roll"], values["radius"] = points.tilt, points.radius
+    values["roll"] = points.tilt
+    values["radius"] = points.radius
     values["mode"] = np.where(points.aligned, np.maximum(values["mode"], ALIGNED), FREE)
     kind = "BEZIER" if spline.type == "BEZIER" else "LINE"
     shape = Shape(kind, points.slots.astype(np.float64), values, points.cyclic, up=up)

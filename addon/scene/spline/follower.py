@@ -15,7 +15,9 @@ from ..settings.spline_settings import SplineSettings
 from ..ties import tied_objects
 
 NAME = "SPLINE"
-IS_READ, CAN_WAIT, READS_CHILDREN = True, False, False
+IS_READ = True
+CAN_WAIT = False
+READS_CHILDREN = False
 
 
 def settings_of(obj: Object) -> SplineSettings | None:

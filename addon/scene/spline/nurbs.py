@@ -11,7 +11,8 @@ from ...core.translation import rpt_
 from ..blender import nurbs
 from ..path import bezier_points
 
-_TILT_TOLERANCE, _RADIUS_TOLERANCE = np.radians(1.0), 0.005
+_TILT_TOLERANCE = np.radians(1.0)
+_RADIUS_TOLERANCE = 0.005
 
 
 def fit(spline: NativeSpline, points: bezier_points.Points, tolerance: float) -> Shape:
@@ -32,14 +33,17 @@ def fit(spline: NativeSpline, points: bezier_points.Points, tolerance: float) ->
     shape, knots = fitting.fit(dense, 0.8 * tolerance, points.cyclic)
     extras = np.resize(extras, (len(dense), 3))[:, :2]
     shape, knots = _with_knots_for(extras, shape, dense, knots)
-    shape.values["roll"], shape.values["radius"] = extras[knots, 0], extras[knots, 1].clip(0)
+    shape.values["roll"] = extras[knots, 0]
+    shape.values["radius"] = extras[knots, 1].clip(0)
     return shape
 
 
 def _with_knots_for(extras: Array, shape: Shape, dense: Array, knots: Array) -> tuple[Shape, Array]:
     """Adds knots until linear blends between knots match the samples' tilts and radii (extras)."""
-    along, arc = running_total(norm(np.diff(dense.T))), Spline(shape).cubics.arc
-    wanted = fitted = np.union1d(knots, [len(dense) - 1])
+    along = running_total(norm(np.diff(dense.T)))
+    arc = Spline(shape).cubics.arc
+    wanted = np.union1d(knots, [len(dense) - 1])
+    fitted = wanted
     allowed = _TILT_TOLERANCE, _RADIUS_TOLERANCE * extras[:, 1].max() + 1e-9
     for _ in range(6):
         blends = np.transpose([np.interp(along, along[wanted], each) for each in extras[wanted].T])

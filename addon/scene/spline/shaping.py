@@ -45,7 +45,8 @@ def replace(
 
 def tie(objects: Sequence[Object], kind: str, loop: bool, name: str) -> Object:
     """Creates a spline that is tied to these objects."""
-    propagate.refresh(path := tied_objects.create(objects, kind, loop, name))
+    path = tied_objects.create(objects, kind, loop, name)
+    propagate.refresh(path)
     return path
 
 

@@ -19,7 +19,8 @@ def split(path: Object, knot: int) -> list[Object]:
 
     The path keeps the part before the knot, with its walkers and decorators.
     """
-    storage.require_knots(curve := lookup.curve_of(path))
+    curve = lookup.curve_of(path)
+    storage.require_knots(curve)
     first, *rest = storage.read(curve).spline.split(knot)
     if rest and (path.mode == "EDIT" or len(curve.splines) > 1 or curve.shape_keys):
         raise SplineError(
@@ -27,8 +28,10 @@ def split(path: Object, knot: int) -> list[Object]:
         )
     made = [path]
     for part in rest:
-        made.append(other := path.copy())
-        other.data = other_curve = curve.copy()
+        other = path.copy()
+        made.append(other)
+        other_curve = curve.copy()
+        other.data = other_curve
         membership.link(other, beside=path)
         storage.write(other_curve, part)
         propagate.refresh(other)
@@ -49,7 +52,8 @@ def join(path: Object, other: Object) -> None:
         raise SplineError(
             rpt_("“{}” depends on “{}”. Clear its parent first").format(path.name, other.name)
         )
-    curve, other_curve = lookup.curve_of(path), lookup.curve_of(other)
+    curve = lookup.curve_of(path)
+    other_curve = lookup.curve_of(other)
     first = storage.read(curve).spline
     second = storage.read(other_curve).spline.transformed(
         np.linalg.inv(world) @ transforms.world_matrix(other)
@@ -67,7 +71,8 @@ def join(path: Object, other: Object) -> None:
                 follower.path = path
     for child in other.children:
         matrix = child.matrix_world.copy()
-        child.parent, child.matrix_world = other.parent, matrix
+        child.parent = other.parent
+        child.matrix_world = matrix
     bpy.data.objects.remove(other)
     if not other_curve.users:
         bpy.data.curves.remove(other_curve)

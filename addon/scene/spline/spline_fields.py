@@ -178,7 +178,8 @@ def _strength(curve: Curve, snapshot: PathSnapshot) -> float:
 
 
 def _set_strength(curve: Curve, snapshot: PathSnapshot, value: float) -> Shape:
-    spline, chosen = snapshot.spline, selection.knots(snapshot)
+    spline = snapshot.spline
+    chosen = selection.knots(snapshot)
     if spline.kind != "WAYPOINTS":
         raise SplineError("Only Waypoints have a strength")
     shape = spline.shape.copy()

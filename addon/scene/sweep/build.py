@@ -29,9 +29,11 @@ def build(sweep: SweepSettings, is_dragging: bool) -> None:
     if not sweep.enabled:
         return
     path = following.require_path(obj, sweep.path)
-    scaled, spine = scaled_path.of(path, sweep), following.spine_of(path)
+    scaled = scaled_path.of(path, sweep)
+    spine = following.spine_of(path)
     ends.require_usable(sweep)
-    ground, lines = grounds.of(sweep, path, scaled), outlines.of(sweep)
+    ground = grounds.of(sweep, path, scaled)
+    lines = outlines.of(sweep)
     options = SweepOptions(
         **{name: getattr(sweep, name) for name in _PLAIN_FIELDS}, deforms=bool(spine)
     )
@@ -49,7 +51,8 @@ def build(sweep: SweepSettings, is_dragging: bool) -> None:
         scaled.digest, options, sweep.smooth, ground and ground.digest, *profile * is_steady
     )
     if is_dragging and ground and sweep.drape and signature != sweep.signature:
-        options, signature = options._replace(is_draft=True), signature + _DRAFT
+        options = options._replace(is_draft=True)
+        signature = signature + _DRAFT
     data = lookup.mesh_of(obj)
     if data.users > 1 or data.library:
         undoing.point(obj, "data", data := data.copy())
@@ -65,7 +68,8 @@ def build(sweep: SweepSettings, is_dragging: bool) -> None:
         rna.assign(obj, matrix_basis=Matrix())
         scaled.record_in(sweep)
         grounds.record_in(sweep, ground, surface.has_gaps)
-        sweep.signature, sweep.straying = signature, surface.straying
+        sweep.signature = signature
+        sweep.straying = surface.straying
     materials.sync(sweep, data)
     node_tree.write(obj, ends.clock(sweep, scaled.spline.length), spine)
     scaled.anchor(obj, path)

@@ -12,7 +12,9 @@ from . import build as building
 from . import ends, mesh, node_tree, outlines
 
 NAME = "SWEEP"
-IS_READ, CAN_WAIT, READS_CHILDREN = True, True, False
+IS_READ = True
+CAN_WAIT = True
+READS_CHILDREN = False
 
 
 def settings_of(obj: Object) -> SweepSettings | None:
@@ -40,7 +42,8 @@ def owned(obj: Object) -> list[ID | None]:
 
 
 def digest(obj: Object) -> object:
-    sweep, tree = lookup.require_sweep(obj), node_tree.tree_of(obj)
+    sweep = lookup.require_sweep(obj)
+    tree = node_tree.tree_of(obj)
     own = [each and each.session_uid for each in (obj.data, tree, sweep.clock)]
     return sweep.signature, obj.type == "MESH" and mesh.digest_of(lookup.mesh_of(obj)), own
 

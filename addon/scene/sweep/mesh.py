@@ -7,10 +7,13 @@ from ...core.numeric.vectors import Array
 from ...core.sweeping.surface import Surface
 from ..blender import attributes, digests, rna
 
-UV_MAP, _MATERIALS = "UVMap", "material_index"
+UV_MAP = "UVMap"
+_MATERIALS = "material_index"
 # On each vertex, for the nodes: its share of the path's length, and its V.
-SHARE, ALONG = "splinewalk_share", "splinewalk_along"
-_DIGEST, _LAYOUT = "splinewalk_signature", "splinewalk_layout"
+SHARE = "splinewalk_share"
+ALONG = "splinewalk_along"
+_DIGEST = "splinewalk_signature"
+_LAYOUT = "splinewalk_layout"
 
 
 def digest_of(mesh: Mesh) -> str | None:

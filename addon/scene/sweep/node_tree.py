@@ -43,12 +43,14 @@ def write(obj: Object, clock: Object | None, spine: Object | None) -> None:
             remove(obj)
         return
     if not (modifier and (tree := modifier.node_group)):
-        modifier = modifiers.add_nodes(obj, NAME, tree := nodes.new_tree(NAME))
+        tree = nodes.new_tree(NAME)
+        modifier = modifiers.add_nodes(obj, NAME, tree)
         tree[_KEY] = ""
         undoing.note_new(modifier, "node_group")
         obj.modifiers.move(len(obj.modifiers) - 1, 0)
     elif tree.users > 1:
-        undoing.point(modifier, "node_group", tree := tree.copy())
+        tree = tree.copy()
+        undoing.point(modifier, "node_group", tree)
     if tree[_KEY] != (layout := digests.of(bool(clock), bool(spine))):
         _build(Builder(tree), bool(clock), spine)
         tree[_KEY] = layout
@@ -91,13 +93,15 @@ def _trimmed(build: Builder, width: NodeSocket, rings: NodeSocket, quads: NodeSo
 
     They move every ring and cap that is beyond an end onto that end, and merge the vertices there.
     """
-    whole, index = build.geometry, build.out("GeometryNodeInputIndex")
+    whole = build.geometry
+    index = build.out("GeometryNodeInputIndex")
     clock = build.node("GeometryNodeObjectInfo", name="Clock").outputs["Location"]
     start, end = (
         build.out("ShaderNodeClamp", {0: each})
         for each in build.node("ShaderNodeSeparateXYZ", {0: clock}).outputs[:2]
     )
-    share, along = build.attribute(mesh.SHARE, "FLOAT"), build.attribute(mesh.ALONG, "FLOAT")
+    share = build.attribute(mesh.SHARE, "FLOAT")
+    along = build.attribute(mesh.ALONG, "FLOAT")
     kept = build.math("MINIMUM", build.math("MAXIMUM", share, start), end)
     is_outer = build.math(
         "SUBTRACT",

@@ -91,7 +91,8 @@ def _outlines(curve: Curve, scale: Array) -> list[Outline | None]:
     if any(each.type == "NURBS" for each in curve.splines):
         return [_outline(each, scale) for each in curve.splines]
     contents = [(bezier_points.read(each).as_bytes(), each.resolution_u) for each in curve.splines]
-    made_from, known = (contents, scale.tobytes()), session.cache("profiles")
+    made_from = (contents, scale.tobytes())
+    known = session.cache("profiles")
     if known.get(curve.session_uid, [None])[0] != made_from:
         known[curve.session_uid] = made_from, [_outline(each, scale) for each in curve.splines]
     return list(known[curve.session_uid][1])
@@ -135,7 +136,8 @@ def _sampled(points: bezier_points.Points, resolution: int) -> tuple[Array, Arra
     chords = norm((cubics.control_points[:, 3] - cubics.control_points[:, 0]).T)
     counts = np.where(cubics.arc.amounts > chords * (1 + 1e-7), resolution, 1)
     curve, nth = enumerate_runs(counts)
-    u, before = nth / counts[curve], (curve - 1) % cubics.count
+    u = nth / counts[curve]
+    before = (curve - 1) % cubics.count
     line = cubics.position(curve, u)
     turns = dot(cubics.direction(before, np.ones(len(u))), cubics.direction(curve, u))
     sharp = (nth == 0) & (turns < _BEZIER_CORNER)
@@ -150,10 +152,8 @@ def _sampled_nurbs(spline: NativeSpline, points: bezier_points.Points) -> Array:
     They are cached, as sampling creates and removes data, which Blender reports as an edit.
     """
     own = rna.get(spline.points, "co", 4).tobytes()
-    key, known = (
-        digests.of(own, nurbs.settings_of(spline), spline.resolution_u),
-        session.cache("NURBS profiles"),
-    )
+    key = digests.of(own, nurbs.settings_of(spline), spline.resolution_u)
+    known = session.cache("NURBS profiles")
     if key not in known:
         known[key] = nurbs.evaluate(spline, points.slots[:, 1], spline.resolution_u).T
     return known[key]

@@ -42,7 +42,8 @@ def add_to_all(paths: Sequence[Object], profile: str | Object, **values: object)
         usual: dict[str, object] = {"profile": profile, "width": _USUAL_WIDTHS.get(profile, 2.0)}
         name = profile.title()
     elif lookup.require_object(profile, "the profile").type == "CURVE" and profile not in paths:
-        usual, name = {"profile": "CURVE", "profile_object": profile}, profile.name
+        usual = {"profile": "CURVE", "profile_object": profile}
+        name = profile.name
     else:
         raise SplineError(
             rpt_("“{}” cannot be the profile. Choose another curve").format(profile.name)
@@ -53,9 +54,12 @@ def add_to_all(paths: Sequence[Object], profile: str | Object, **values: object)
             for path in paths:
                 lookup.require_spline(path)
                 title = f"{path.name} {name}"
-                made.append(obj := bpy.data.objects.new(title, bpy.data.meshes.new(title)))
+                obj = bpy.data.objects.new(title, bpy.data.meshes.new(title))
+                made.append(obj)
                 undo.append(partial(_delete, obj))
-                obj.lock_location = obj.lock_rotation = obj.lock_scale = (True, True, True)
+                obj.lock_location = (True, True, True)
+                obj.lock_rotation = (True, True, True)
+                obj.lock_scale = (True, True, True)
                 membership.link(obj, beside=path)
                 own = {"path": path, "version": lookup.FORMAT_VERSION}
                 for field, value in (usual | values | own).items():
@@ -88,7 +92,8 @@ def make_real(obj: Object) -> Object:
 
     Animated ends and deformation are frozen as they are on this frame.
     """
-    lookup.require_writable(sweep := lookup.require_sweep(obj))
+    sweep = lookup.require_sweep(obj)
+    lookup.require_writable(sweep)
     path = following.require_path(obj, sweep.path)
     scaled = scaled_path.of(path, sweep)
     with session.refresh_suspended():
@@ -97,7 +102,8 @@ def make_real(obj: Object) -> Object:
             try:
                 for modifier in theirs:
                     modifier.show_viewport = False
-                old, obj.data = lookup.mesh_of(obj), plain_meshes.as_shown(obj)
+                old = lookup.mesh_of(obj)
+                obj.data = plain_meshes.as_shown(obj)
             finally:
                 for modifier in theirs:
                     modifier.show_viewport = True
@@ -110,7 +116,9 @@ def make_real(obj: Object) -> Object:
     data: Any = obj.data  # The stubs of bpy mistype keys().
     for key in [each for each in data.keys() if each.startswith("splinewalk_")]:  # noqa: SIM118
         del data[key]
-    obj.lock_location = obj.lock_rotation = obj.lock_scale = (False, False, False)
+    obj.lock_location = (False, False, False)
+    obj.lock_rotation = (False, False, False)
+    obj.lock_scale = (False, False, False)
     plain_meshes.place(obj, path, scaled)
     propagate.refresh(obj)
     return obj

@@ -12,7 +12,8 @@ _MOST_POLLED = 32
 
 def mark_reported(scene: Scene, depsgraph: Depsgraph) -> None:
     """Marks for the datablocks that Blender has just evaluated anew."""
-    follows_undo, session.awaits_undo_report = session.awaits_undo_report, False
+    follows_undo = session.awaits_undo_report
+    session.awaits_undo_report = False
     marking.mark_if_scene_changed(scene)
     if not session.is_evaluated:
         # What went by kept matrices and bounds can now measure them.

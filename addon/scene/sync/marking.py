@@ -61,7 +61,9 @@ def mark_after_undo() -> None:
     """Marks every present and former follower, as those are all that an undo can bring back."""
     storage.forget_all()
     session.objects.expect_returns()
-    session.is_evaluated, session.is_after_undo, session.awaits_undo_report = False, True, True
+    session.is_evaluated = False
+    session.is_after_undo = True
+    session.awaits_undo_report = True
     mark_all_known()
     for obj in session.objects.find_all(session.former):
         _discover(obj)

@@ -50,10 +50,12 @@ def set_dragging(is_dragging: bool, is_own: bool = True) -> None:
     During a drag followers are built as drafts, and the end of the drag marks those followers
     again.
     """
-    session.is_dragging, session.is_own_drag = is_dragging, is_dragging and is_own
+    session.is_dragging = is_dragging
+    session.is_own_drag = is_dragging and is_own
     if not is_dragging:
         session.dirty |= session.drafts
-        session.drafts, session.slow_steps = set(), 0
+        session.drafts = set()
+        session.slow_steps = 0
 
 
 def finish_drag() -> None:
@@ -76,10 +78,13 @@ def flush(is_outside_undo: bool = True) -> None:
         return
     session.dirty |= session.failed
     session.is_outside_undo = is_outside_undo
-    started, builds, has_written = perf_counter(), Counter[Key](), False
+    started = perf_counter()
+    builds = Counter[Key]()
+    has_written = False
     with session.refresh_suspended():
         while kind := next((kind for kind in all_kinds() if _marked(kind)), None):
-            builds.update(marked := _marked(kind))
+            marked = _marked(kind)
+            builds.update(marked)
             session.dirty -= {key for key in marked if builds[key] > _MOST_BUILDS}
             if session.is_dragging and kind.CAN_WAIT:
                 session.drafts |= marked

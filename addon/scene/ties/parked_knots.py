@@ -24,7 +24,8 @@ _START = 0.0
 def update(curve: Curve) -> None:
     """Parks and restores knots, and drops the links whose object or knot is gone for good."""
     links = lookup.curve_settings(curve).links
-    shape = before = storage.read_cached(curve).spline.shape
+    shape = storage.read_cached(curve).spline.shape
+    before = shape
     gone = [link for link in links if not membership.unless_missing(link.object)]
     to_park = np.isin(shape.values["tag"], [link.tag for link in gone])
     for link in reversed(list(links)):
@@ -51,7 +52,8 @@ def _full_order(shape: Shape, links: list[LinkSettings]) -> list[float]:
     waiting = {link.tag: link.get(_KEY) for link in links if _KEY in link}
     while waiting:
         ready = (tag for tag, parked in waiting.items() if parked["after"] not in waiting)
-        parked = waiting.pop(tag := next(ready, next(iter(waiting))))
+        tag = next(ready, next(iter(waiting)))
+        parked = waiting.pop(tag)
         place = order.index(parked["after"]) + 1 if parked["after"] in order else len(order)
         if _is_reversed(shape, parked["order"]):
             place = place - 1 if place > 1 else len(order)

@@ -18,7 +18,9 @@ from ..path import knot_table, steady_shape, storage
 from ..session import lookup, membership
 
 KINDS = ("CATMULL_ROM", "KOCHANEK_BARTELS", "WAYPOINTS", "LINE")
-_KNOTS, _SPANS, _AIMS = "splinewalk_knots", "splinewalk_spans", "splinewalk_aims"
+_KNOTS = "splinewalk_knots"
+_SPANS = "splinewalk_spans"
+_AIMS = "splinewalk_aims"
 
 Variables = dict[str, tuple[ID, str]]
 # A data path, an index into it, an expression and its variables.
@@ -79,7 +81,8 @@ def _size_properties(curve: Curve, shape: Shape, objects: dict[int, Object]) -> 
 
 
 def _drivers(path: Object, shape: Shape, objects: dict[int, Object]) -> Iterator[Driver]:
-    curve, count = lookup.curve_of(path), shape.knot_count
+    curve = lookup.curve_of(path)
+    count = shape.knot_count
     start = (
         f"splines[{list(curve.splines).index(storage.require_main_spline(curve))}].bezier_points"
     )
@@ -136,7 +139,8 @@ def _in_path_space(path: Object, obj: Object, column: int, axis: int) -> tuple[s
     vector = ["(x-u)", "(y-v)", "(z-w)"] if column == 3 else ["x", "y", "z"]
     own, (a, b, c), (d, e, f) = (list(names[(axis + step) % 3]) for step in range(3))
     normal = [f"({b}*{f}-{c}*{e})", f"({c}*{d}-{a}*{f})", f"({a}*{e}-{b}*{d})"]
-    top, bottom = ("+".join(map("*".join, zip(v, normal, strict=True))) for v in (vector, own))
+    top = "+".join(map("*".join, zip(vector, normal, strict=True)))
+    bottom = "+".join(map("*".join, zip(own, normal, strict=True)))
     return f"({top})/({bottom})", variables
 
 
@@ -160,7 +164,8 @@ def _handle_offsets(shape: Shape, row: int, axis: int) -> tuple[str, str]:
     tension, continuity, bias = (
         shape.tcb[i] + shape.values[name][row] for i, name in enumerate(TCB)
     )
-    back, onward = (1 - tension) * (1 + bias) / 6, (1 - tension) * (1 - bias) / 6
+    back = (1 - tension) * (1 + bias) / 6
+    onward = (1 - tension) * (1 - bias) / 6
     arriving, leaving = (
         f"({back * (1 + turn):.9g}*(k-a)+{onward * (1 - turn):.9g}*(n-k))"
         for turn in (-continuity, continuity)

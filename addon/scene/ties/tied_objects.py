@@ -36,7 +36,8 @@ def create(objects: Sequence[Object], kind: str, loop: bool, name: str) -> Objec
     settings = lookup.require_spline(path)
     for obj, tag in zip(objects, storage.read(settings.id_data).points.tags.tolist(), strict=True):
         link = settings.links.add()
-        link.object, link.tag = obj, tag
+        link.object = obj
+        link.tag = tag
     claim(path)
     return path
 
@@ -52,7 +53,9 @@ def claim(path: Object) -> None:
     Other objects that share the curve only show the same shape. The curve and its tied user store
     the same token.
     """
-    lookup.object_settings(path).tie = lookup.require_spline(path).tie = digests.new_token()
+    token = digests.new_token()
+    lookup.object_settings(path).tie = token
+    lookup.require_spline(path).tie = token
 
 
 def _has_tie_token(path: Object) -> bool:
@@ -103,13 +106,15 @@ def _match_knots_and_objects(path: Object, world: Array) -> None:
         and (obj := membership.unless_missing(link.object))
         and not animation.moves(obj, path)
     ]
-    links, objects = [link for link, _ in pairs], [obj for _, obj in pairs]
+    links = [link for link, _ in pairs]
+    objects = [obj for _, obj in pairs]
     if not links or not all(map(readiness.has_matrix, [path, *objects])):
         return
     rows = knot_table.rows_of(np.array([link.tag for link in links]), shape.values["tag"])
     places, directions = _poses(objects, np.linalg.inv(world))
     met = np.array([link.met for link in links])
-    knots, reach = shape.knots[rows], shape.slots[rows, LEAVING] - shape.knots[rows]
+    knots = shape.knots[rows]
+    reach = shape.slots[rows, LEAVING] - shape.knots[rows]
     aims = np.where(
         reach.any(axis=1)[:, None] & (shape.kind == "WAYPOINTS"), unit(reach.T).T, directions
     )
@@ -119,10 +124,13 @@ def _match_knots_and_objects(path: Object, world: Array) -> None:
 
     for index in np.flatnonzero(apart & ~object_moved):
         _move_object(objects[index], world, knots[index], directions[index], aims[index])
-        places[index], directions[index] = knots[index], aims[index]
+        places[index] = knots[index]
+        directions[index] = aims[index]
     if (pulled := apart & object_moved).any():
-        moved, targets = np.zeros((shape.knot_count, 3), bool), shape.slots.copy()
-        moved[rows[pulled], KNOT], targets[rows, KNOT] = True, places
+        moved = np.zeros((shape.knot_count, 3), bool)
+        targets = shape.slots.copy()
+        moved[rows[pulled], KNOT] = True
+        targets[rows, KNOT] = places
         if shape.kind == "WAYPOINTS":
             moved[rows[pulled], LEAVING] = True
             targets[rows, LEAVING] = places + directions * norm(reach.T)[:, None]
@@ -149,7 +157,8 @@ def _differ(a: Array, b: Array) -> Array:
 def _move_object(obj: Object, world: Array, place: Array, before: Array, after: Array) -> None:
     matrix = transforms.as_matrix(transforms.world_matrix(obj))
     if not np.array_equal(before, after):
-        start, end = (Vector((world[:3, :3] @ each).tolist()) for each in (before, after))
+        start = Vector((world[:3, :3] @ before).tolist())
+        end = Vector((world[:3, :3] @ after).tolist())
         turn = start.rotation_difference(end)
         matrix = Matrix.LocRotScale(None, turn, None) @ matrix
     matrix.translation = (world[:3, :3] @ place + world[:3, 3]).tolist()

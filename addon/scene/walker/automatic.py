@@ -59,7 +59,8 @@ def add(
         models = finding.models_of(selected, path) if wishes and not bone else []
         objects = []
         for model in models or [Model([obj], []) for obj in selected]:
-            objects.append(root := roots.root_of(model))
+            root = roots.root_of(model)
+            objects.append(root)
             undo.append(partial(roots.remove, root) if root not in model.tops else tuple)
         known = [obj for obj in objects if (w := lookup.walker_of(obj)) and w.bone == bone]
         new = [obj for obj in objects if not lookup.walker_of(obj)]
@@ -68,7 +69,8 @@ def add(
             leader = convoys.head_of(lookup.require_walker(known[0])).id_data
             _join(leader, [obj for obj in objects if obj != leader], path, given)
         else:
-            leader, gap = objects[0], roomy_gap(objects, path)
+            leader = objects[0]
+            gap = roomy_gap(objects, path)
             shared: Values = {"gap": gap} if len(objects) > 1 else {}
             walking.add(objects, path, [_chosen(o, path, given) | shared | given for o in objects])
         fitted = [obj for obj in new if wishes and not bone and stands_in_scene(obj)]
@@ -106,12 +108,14 @@ def _fit(obj: Object, given: Values, wishes: Wishes) -> str:
 
 
 def _join(leader: Object, others: list[Object], path: Object, given: Values) -> None:
-    head, line = lookup.require_walker(leader), convoys.trailing(leader)
+    head = lookup.require_walker(leader)
+    line = convoys.trailing(leader)
     joining = [obj for obj in others if all(obj != each.id_data for each in line)]
     own = walking.values_of(leader) | {"enabled": True}
     if joining and not line:
         own["gap"] = roomy_gap([leader, *joining], path)
-    last, each = max((walker.place for walker in line), default=0), [own | given]
+    last = max((walker.place for walker in line), default=0)
+    each = [own | given]
     for place, obj in enumerate(joining, 1):
         member = {"leader": leader, "place": last + place, "affects_leader": False}
         member |= {name: getattr(head, name) for name in _FROM_LEADER}
@@ -133,7 +137,8 @@ def _size_of(obj: Object) -> float:
 
 
 def _chosen(obj: Object, path: Object, given: Values) -> Values:
-    spline, bone = scaled_path.of(path).spline, str(given.get("bone", ""))
+    spline = scaled_path.of(path).spline
+    bone = str(given.get("bone", ""))
     return usual_values() | {
         "as_it_stands": stands_in_scene(obj),
         "own_motion": not animation.has_own_motion(transforms.bone_named(obj, bone) or obj),

@@ -59,7 +59,8 @@ def build(walker: WalkerSettings, is_dragging: bool) -> None:
         return
     if not walker.signature:
         baked_keys.give_back(walker, stances.owner_of(walker))
-        walker.bake_note, walker.is_baked = "", False
+        walker.bake_note = ""
+        walker.is_baked = False
 
     stances.capture(walker)
     if walker.wheels:
@@ -86,7 +87,8 @@ def _measure_tower(tower: WalkerSettings) -> None:
 
 
 def _refit(walk: Walk, table: pose_tables.Table, keeps_drivers: bool) -> None:
-    walker, host = walk.walker, walk.walker.carrier or walk.walker.id_data
+    walker = walk.walker
+    host = walk.walker.carrier or walk.walker.id_data
     walk = replace(walk, scaled=scaled_path.of(walk.path, walker))
     require_length(walk.scaled.spline)
     if not keeps_drivers:
@@ -98,8 +100,10 @@ def _refit(walk: Walk, table: pose_tables.Table, keeps_drivers: bool) -> None:
 
 
 def _put_on_path(walk: Walk) -> None:
-    walker, host = walk.walker, _host(walk)
-    signature, parts = walk.digest + _DRAFT * walk.is_draft, constraints.parts_of(host)
+    walker = walk.walker
+    host = _host(walk)
+    signature = walk.digest + _DRAFT * walk.is_draft
+    parts = constraints.parts_of(host)
     may_keep = walk.is_draft or walker.signature == signature
     has_drivers = may_keep and drivers.output(walker, host, parts).is_intact()
     is_current = (
@@ -113,7 +117,8 @@ def _put_on_path(walk: Walk) -> None:
         pose_tables.offer(table)
         return
 
-    journey, passes = walk.journey, None
+    journey = walk.journey
+    passes = None
     if walk.sight:
         passes = swings.find(walk.chain, walk.scaled.to_world(walk.path), walk.sight)
     wanted = pose_tables.describe(walk)
@@ -145,7 +150,8 @@ def _handle_lost_constraints(walker: WalkerSettings) -> None:
     if not (owners := carriers.tied_owners(obj)):
         walker.enabled = False
     elif walker.bone and owners[0] != obj and walker.bone == walker.rest_bone != owners[0].name:
-        walker.bone = walker.rest_bone = owners[0].name
+        walker.bone = owners[0].name
+        walker.rest_bone = owners[0].name
 
 
 def _host(walk: Walk) -> Object:
@@ -159,7 +165,8 @@ def _host(walk: Walk) -> Object:
 
 def _goes_by_share(walk: Walk) -> bool:
     """Tells whether its share of the path at each moment is the same on a path of any shape."""
-    pace, pace_map = walk.pace, walk.journey.motion.course.pace_map
+    pace = walk.pace
+    pace_map = walk.journey.motion.course.pace_map
     if not isinstance(pace.timing, Steady) or pace.timing.speed or walk.playback.has_target:
         return False
     is_even = pace.pacing == "DISTANCE" and pace_map.even and not pace_map.has_pauses

@@ -24,7 +24,8 @@ from .walking import Values
 _FORWARD = np.array([0, -1.0, 0])
 # Vehicles of this length in metres drive as real ones. A shorter one is taken for a scale model,
 # and a longer one for a model in the wrong unit.
-_SHORTEST, _LONGEST = 4.0, 25.0
+_SHORTEST = 4.0
+_LONGEST = 25.0
 _DRIVING = {"speed": 10.0, "grip": 4.0, "acceleration": 2.0, "deceleration": 5.0}
 
 
@@ -60,7 +61,8 @@ def _stand(walker: WalkerSettings, point: Array, nose: Array, wishes: Wishes) ->
 
 
 def as_character(walker: WalkerSettings, wishes: Wishes) -> Fit | None:
-    rig = figures.rig_of(obj := walker.id_data)
+    obj = walker.id_data
+    rig = figures.rig_of(obj)
     if not (wishes.cycle or clips.actions_for(rig)) or rig.library:
         return None
     with figures.of(walker, rig) as figure:
@@ -107,7 +109,8 @@ def _as_vehicle(
 ) -> Fit | None:
     if not (found := vehicle_finding.find(walker, parts)):
         return None
-    vehicle, findings = found.vehicle, []
+    vehicle = found.vehicle
+    findings = []
     if not (keeps_facing and abs(vehicle.nose[1]) > 0.999):
         findings = _stand(walker, vehicle.centre, vehicle.nose, wishes)
     walker.model_note = wheel_shapes.joined_tyres_message(found.joined) if found.joined else ""
@@ -123,8 +126,10 @@ def _as_vehicle(
 
 def _as_object(walker: WalkerSettings, parts: dict[transforms.Owner, Part], wishes: Wishes) -> Fit:
     """Goes by the names of parts and bones. The origin stays on the path if it is in the model."""
-    cloud, rig = np.vstack([part.points for part in parts.values()]), figures.rig_of(walker.id_data)
-    low, high = cloud.min(axis=0), cloud.max(axis=0)
+    cloud = np.vstack([part.points for part in parts.values()])
+    rig = figures.rig_of(walker.id_data)
+    low = cloud.min(axis=0)
+    high = cloud.max(axis=0)
     labels = [part.name for part in parts.values()]
     places = np.array([part.points.mean(axis=0) for part in parts.values()])
     if rig.pose:

@@ -16,7 +16,9 @@ from .timing import convoys
 from .vehicles import hitches, wheels
 
 NAME = "WALKER"
-IS_READ, CAN_WAIT, READS_CHILDREN = False, True, False
+IS_READ = False
+CAN_WAIT = True
+READS_CHILDREN = False
 
 
 def settings_of(obj: Object) -> WalkerSettings | None:

@@ -50,7 +50,8 @@ class KeyedSettings:
     """Tells how one walker's settings are animated."""
 
     def __init__(self, walker: WalkerSettings) -> None:
-        self.walker, obj = walker, walker.id_data
+        self.walker = walker
+        obj = walker.id_data
         self.keys: dict[str, KeyedValue] = {}
         # These depend on the frame in a way that cannot be read, and keep their last steady value.
         self.unreadable: set[str] = set()

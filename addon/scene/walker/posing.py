@@ -38,13 +38,18 @@ class Surroundings(NamedTuple):
 
 def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surroundings) -> list[Step]:
     """Gives the steps that do anything for this walker, in the order in which they act."""
-    chassis, level, ground = given.chassis, given.level, given.ground
-    wheelbase, look_ahead = walker.wheelbase, walker.look_ahead * given.faces_forward
+    chassis = given.chassis
+    level = given.level
+    ground = given.ground
+    wheelbase = walker.wheelbase
+    look_ahead = walker.look_ahead * given.faces_forward
     if chassis and chassis.on_rails:
         wheelbase = wheelbase or chassis.wheelbase
     elif chassis:
-        wheelbase = look_ahead = 0.0
-    sideways, upward = settings.read("sideways"), settings.read("upward")
+        wheelbase = 0.0
+        look_ahead = 0.0
+    sideways = settings.read("sideways")
+    upward = settings.read("upward")
     is_planted = bool(walker.plant_feet and walker.stride_rig)
     steers = isinstance(sideways, Varying) and (not chassis.on_rails if chassis else is_planted)
 
@@ -92,19 +97,22 @@ def steps_of_trailer(
     """Gives a trailer's steps, which go on from those of the vehicle ahead of it."""
     if not chassis:
         raise SplineError("A trailer needs wheels. Select them, and press Add Wheels")
-    hitch, coupling = hitches.hitch_of(tower), hitches.coupling_of(walker)
+    hitch = hitches.hitch_of(tower)
+    coupling = hitches.coupling_of(walker)
     length, _, height = np.subtract(coupling, chassis.pivot).tolist()
     if length < 0.5 * chassis.mean_radius:
         raise SplineError(
             "Its coupling must be ahead of its axle. Check its Turn, or move the Coupling"
         )
-    floor, behind = hitch[2] - height, length - hitch[0]
+    floor = hitch[2] - height
+    behind = length - hitch[0]
     for step in ahead:
         if isinstance(step, steps.Pivot):
             behind += step.point[0]
             floor = floor if tower.on_rails and not tower.ground else step.point[2]
         elif isinstance(step, Towed):
-            floor, behind = step.floor, length - hitch[0] + step.chassis.pivot[0] + step.behind
+            floor = step.floor
+            behind = length - hitch[0] + step.chassis.pivot[0] + step.behind
     ground = next((step.ground for step in ahead if isinstance(step, steps.OnGround)), None)
     towed = Towed(chassis, hitch, coupling, floor, behind, ground)
     return [*ahead, towed, *_springs(walker, chassis, ground, coupling)]

@@ -124,14 +124,18 @@ class Walk:
 
 def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
     """Looks up all that a walker follows, or raises the reason why it cannot walk."""
-    obj, head, owner = walker.id_data, convoys.head_of(walker), stances.owner_of(walker)
+    obj = walker.id_data
+    head = convoys.head_of(walker)
+    owner = stances.owner_of(walker)
     path = following.require_path(obj, head.path, walker.bone)
-    scaled, settings = scaled_path.of(path, walker), KeyedSettings(walker)
+    scaled = scaled_path.of(path, walker)
+    settings = KeyedSettings(walker)
     if head.leader and head.id_data == walker.leader:
         raise SplineError(
             rpt_("“{}” cannot lead, as it follows another walker").format(head.id_data.name)
         )
-    target, axes = membership.unless_missing(walker.target), stances.axes_of(walker)
+    target = membership.unless_missing(walker.target)
+    axes = stances.axes_of(walker)
     if target and transforms.moves_with(target, obj, walker.bone):
         raise SplineError(rpt_("The target “{}” moves with this walker itself").format(target.name))
     if target and axes[1].startswith("-"):
@@ -155,7 +159,8 @@ def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
     surroundings = posing.Surroundings(faces_forward, level, views, ground, chassis, facing)
 
     if ahead and tower:
-        pace, level = ahead.pace, ahead.playback.level
+        pace = ahead.pace
+        level = ahead.playback.level
         steps = posing.steps_of_trailer(walker, chassis, tower, ahead.steps)
     else:
         steps = posing.steps_of(walker, settings, surroundings)
@@ -201,7 +206,8 @@ def _journeys() -> dict[int, tuple[str, Journey | None]]:
 
 def last_journey(walker: WalkerSettings) -> Journey | None:
     """Gives the journey that a walker was last built for. This is quick enough for a redraw."""
-    uid, signature = walker.id_data.session_uid, walker.signature
+    uid = walker.id_data.session_uid
+    signature = walker.signature
     if signature and _journeys().get(uid, [""])[0] != signature:
         try:
             _journeys()[uid] = signature, read(walker, foresees_target=False).journey

@@ -80,7 +80,8 @@ def remove(obj: Object) -> list[Object]:
 
     The result is the object, or its parts if it was made to hold them and is now deleted.
     """
-    lookup.require_writable(walker := lookup.require_walker(obj))
+    walker = lookup.require_walker(obj)
+    lookup.require_writable(walker)
     for trailer in hitches.trailers_of(obj):
         if hitches.tower_of(own := lookup.require_walker(trailer)) and not lookup.locked_message(
             own
@@ -96,7 +97,8 @@ def remove(obj: Object) -> list[Object]:
 
 def put_back_on_path(obj: Object) -> None:
     """Makes its own motion start from where its channels are now."""
-    lookup.require_writable(walker := lookup.require_walker(obj))
+    walker = lookup.require_walker(obj)
+    lookup.require_writable(walker)
     stances.reset(walker)
     propagate.refresh(obj)
 
@@ -126,7 +128,8 @@ def _set_values(obj: Object, values: Values) -> None:
 def clear(obj: Object) -> None:
     """Removes all of a walker's settings and generated data."""
     with session.refresh_suspended():
-        build.release(walker := lookup.object_settings(obj).walker)
+        walker = lookup.object_settings(obj).walker
+        build.release(walker)
         stride_commands.forget(walker, keeps_strip=walker.is_baked)
         pins.write(walker, [])
         baked_keys.forget(walker)

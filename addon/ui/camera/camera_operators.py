@@ -67,11 +67,13 @@ class SPLINEWALK_OT_add_view(ObjectCommand, Choosing):
     bl_label = "Add View"
 
     def run(self, context: Context) -> None:
-        shot = _present_shot(context, path := _path_of_views(context))
+        path = _path_of_views(context)
+        shot = _present_shot(context, path)
         if path:
             filming.append(path, shot)
         else:
-            filming.add_camera(path := filming.path_through([shot]), self.automatic)
+            path = filming.path_through([shot])
+            filming.add_camera(path, self.automatic)
             selection.select(lookup.curve_of(path), selection.only(2, 0))
         subject.activate(context, path)
 
@@ -170,7 +172,8 @@ def walkers_to_pin(context: Context, path: Object) -> list[Object]:
 
 
 def _walkers_and_knot(context: Context) -> tuple[list[Object], int]:
-    walker = lookup.walker_of(obj := context.active_object)
+    obj = context.active_object
+    walker = lookup.walker_of(obj)
     if not (target := subject.of(obj) or subject.of(walker.path if walker else None)):
         raise SplineError("Select a knot of a spline")
     if not (walkers := walkers_to_pin(context, target.obj)):
@@ -193,7 +196,8 @@ class SPLINEWALK_OT_arrive_here(Choosing):
     def run(self, context: Context) -> None:
         from ...scene.walker.timing import arriving
 
-        (walkers, knot), frame = _walkers_and_knot(context), scene().frame_current_final
+        walkers, knot = _walkers_and_knot(context)
+        frame = scene().frame_current_final
         if self.automatic:
             self.choose(push=any(arriving.passes_the_next(obj, knot, frame) for obj in walkers))
         for obj in walkers:

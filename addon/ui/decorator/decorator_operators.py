@@ -51,7 +51,8 @@ class SPLINEWALK_OT_add_decorator(AddToAllCommand):
                 values["forward_axis"] = "X"
             items = []
             for model in models:
-                items.append(root := roots.root_of(model))
+                root = roots.root_of(model)
+                items.append(root)
                 undo.append(partial(roots.remove, root) if root not in model.tops else tuple)
             items = items or others
             values["as_it_stands"] = self.as_it_stands and all(map(stands_in_scene, items))
@@ -134,7 +135,8 @@ class SPLINEWALK_OT_edit_items(DecoratorCommand):
     def run(self, context: Context) -> None:
         decorator = lookup.require_decorator(active(context))
         lookup.require_writable(decorator)
-        items, index = decorator.items, decorator.active_item
+        items = decorator.items
+        index = decorator.active_item
         if self.action == "ADD":
             items.add()
             index = len(items)

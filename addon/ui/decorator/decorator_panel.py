@@ -66,7 +66,8 @@ def draw(layout: UILayout, context: Context) -> None:
     for action, icon in _LIST_BUTTONS.items():
         buttons.operator("splinewalk.edit_items", text="", icon=icon).action = action
     if 0 <= decorator.active_item < len(decorator.items):
-        _draw_source(layout, item := decorator.items[decorator.active_item])
+        item = decorator.items[decorator.active_item]
+        _draw_source(layout, item)
         if decorator.order == "RANDOM":
             layout.prop(item, "weight")
 

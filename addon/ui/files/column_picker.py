@@ -43,7 +43,9 @@ def fill(picked: Entries[ColumnProperties], path: Path) -> None:
         zip(preview.titles, preview.roles, strict=True) if preview else ()
     ):
         column = picked.add()
-        column.name, column.role, column.guess = title or str(number + 1), role, role
+        column.name = title or str(number + 1)
+        column.role = role
+        column.guess = role
         column.cells = "\n".join(row[number][:24] for row in (preview.rows if preview else ()))
 
 
@@ -58,7 +60,8 @@ def draw(layout: UILayout, picked: Entries[ColumnProperties]) -> None:
         halves.label(text=column.name, translate=False)
         halves.prop(column, "role", text="")
         values = box.row()
-        values.active, values.scale_y = False, 0.7
+        values.active = False
+        values.scale_y = 0.7
         values.label(text=",  ".join(column.cells.split("\n")) + "  …", translate=False)
 
 

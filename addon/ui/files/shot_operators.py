@@ -49,7 +49,8 @@ class SPLINEWALK_OT_export_shot(ObjectCommand, ExportHelper):
 
     def check(self, context: Context) -> Any:
         """Makes the file's extension match the format, and tells whether the path changed."""
-        path, before = Path(self.filepath), self.filepath
+        path = Path(self.filepath)
+        before = self.filepath
         if path.name and not before.endswith(("/", "\\")):
             known = path.suffix * (path.suffix.lower() in (".glb", ".fbx"))
             self.filepath = before.removesuffix(known) + self.filename_ext

@@ -142,7 +142,8 @@ class SPLINEWALK_OT_add_shape(ObjectCommand, Choosing):
             spline = spline.round_corners(self.corner_radius)
         obj = _add_at_cursor(context, spline, self.shape.title())
         self.choose(location=obj.location)
-        obj.location, obj.rotation_euler = self.location, self.rotation
+        obj.location = self.location
+        obj.rotation_euler = self.rotation
 
 
 class SPLINEWALK_OT_from_objects(ObjectCommand):

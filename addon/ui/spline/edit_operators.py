@@ -251,7 +251,8 @@ class SPLINEWALK_OT_set_logical_length(Edit):
         )
 
     def edited(self, target: Subject) -> Spline:
-        shape, count = target.spline.shape.copy(), target.spline.curve_count
+        shape = target.spline.shape.copy()
+        count = target.spline.curve_count
         which = slice(count) if self.curve == -1 else checks.index(self.curve, count, "the curve")
         shape.values["logical_length"][which] = self.length
         return Spline(shape)

@@ -24,12 +24,14 @@ if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import IconItems
 
 
-_CURVES_LISTED = _FOLLOWERS_LISTED = 12
+_CURVES_LISTED = 12
+_FOLLOWERS_LISTED = 12
 
 
 def draw(layout: UILayout, context: Context) -> None:
     obj = required(context.active_object)
-    settings, shown = lookup.require_spline(obj), subject.of(obj)
+    settings = lookup.require_spline(obj)
+    shown = subject.of(obj)
     curve = settings.id_data
     messages(layout, obj, "SPLINE")
     if len(curve.splines) > 1:
@@ -118,7 +120,8 @@ def _draw_point(
     if active is None:
         layout.label(text="No point is selected")
         return
-    count, kind = int(selection.knots(shown.snapshot).sum()), shown.spline.kind
+    count = int(selection.knots(shown.snapshot).sum())
+    kind = shown.spline.kind
     title = (
         rpt_("Knot {}").format(active[0])
         if active[1] == KNOT
@@ -175,7 +178,8 @@ def _draw_followers(layout: UILayout, followers: list[Object]) -> None:
 
 def _draw_curves(layout: UILayout, shown: Subject, near: int) -> None:
     """Draws the measured and logical lengths of the curves around the knot `near`."""
-    count, measured = shown.spline.curve_count, shown.world.curve_lengths
+    count = shown.spline.curve_count
+    measured = shown.world.curve_lengths
     own = shown.spline.shape.values["logical_length"]
     first = max(min(near - _CURVES_LISTED // 2, count - _CURVES_LISTED), 0)
     column = layout.column(align=True)
@@ -186,7 +190,8 @@ def _draw_curves(layout: UILayout, shown: Subject, near: int) -> None:
         row = _labelled_row(column, f"{curve}:  {appearance.length_text(measured[curve])}")
         length = own[curve] or measured[curve]
         edit = row.operator("splinewalk.set_logical_length", text=appearance.length_text(length))
-        edit.curve, edit.length = curve, max(length, 1e-6)
+        edit.curve = curve
+        edit.length = max(length, 1e-6)
         _draw_reset(row, curve, bool(own[curve]))
     if count > _CURVES_LISTED:
         message(
@@ -207,4 +212,5 @@ def _draw_reset(row: UILayout, curve: int, is_set: bool) -> None:
     button = row.row(align=True)
     button.enabled = is_set
     reset = button.operator("splinewalk.set_logical_length", text="", icon="LOOP_BACK")
-    reset.curve, reset.length = curve, 0
+    reset.curve = curve
+    reset.length = 0

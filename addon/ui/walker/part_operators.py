@@ -42,9 +42,11 @@ class SPLINEWALK_OT_add_wheels(ObjectCommand, Choosing):
         from ...scene.walker import fitting
         from ...scene.walker.vehicles import wheel_commands
 
-        parts = _selected_parts(context, body := _walker_above(context))
+        body = _walker_above(context)
+        parts = _selected_parts(context, body)
         is_all = self.automatic and len(parts) > 4 and len(parts) >= len(body.children_recursive)
-        is_first = not (walker := lookup.require_walker(body)).wheels
+        walker = lookup.require_walker(body)
+        is_first = not walker.wheels
         if parts and not is_all:
             wheel_commands.add(body, parts)
         else:
@@ -78,7 +80,8 @@ def _vehicle_and_trailer(context: Context) -> tuple[Object, list[Object]]:
     """Gives the selected walker that is to tow, and the selected objects that are no part of it."""
     from ...scene.walker.timing import convoys
 
-    obj = convoys.head_of(walker := lookup.require_walker(_walker_above(context))).id_data
+    walker = lookup.require_walker(_walker_above(context))
+    obj = convoys.head_of(walker).id_data
     selected = [each for each in context.selected_objects if not lookup.spline_of(each)]
     if not any(obj in transforms.lineage(each) for each in selected):
         obj = walker.id_data
@@ -159,11 +162,14 @@ class SPLINEWALK_OT_add_stride(ObjectCommand, Choosing):
     def _usual_action(self, context: Context) -> str:
         from ...scene.walker.characters import figures, walk_finding
 
-        walker = lookup.require_walker(obj := _walker_above(context))
-        action, rig = walker.stride_action, figures.rig_of(obj)
+        obj = _walker_above(context)
+        walker = lookup.require_walker(obj)
+        action = walker.stride_action
+        rig = figures.rig_of(obj)
         if self.automatic and not action:
             with figures.of(walker, rig) as figure:
-                action = walk.clip.action if (walk := walk_finding.find(figure)) else None
+                walk = walk_finding.find(figure)
+                action = walk.clip.action if walk else None
         action = action or compat.action_of(rig)
         return action.name if action else ""
 

@@ -79,10 +79,8 @@ class SPLINEWALK_OT_add_walker(AddCommand):
     )
 
     def draw(self, context: Context) -> None:
-        layout, walker = (
-            labels_beside(required(self.layout)),
-            lookup.walker_of(context.active_object),
-        )
+        layout = labels_beside(required(self.layout))
+        walker = lookup.walker_of(context.active_object)
         names = ["whole_model"] * self.automatic
         if self.automatic and self.whole_model and walker:
             names += ["turn", *["use_wheels"] * bool(walker.wheels or not self.use_wheels)]
@@ -101,11 +99,13 @@ class SPLINEWALK_OT_add_walker(AddCommand):
 
         others = [obj for obj in others if not lookup.sweep_of(obj)]
         above = set(transforms.lineage(context.active_object))
-        objects, bone = sorted(others, key=lambda obj: obj not in above), ""
+        objects = sorted(others, key=lambda obj: obj not in above)
+        bone = ""
         if context.mode == "POSE":
             if not context.active_pose_bone:
                 raise SplineError("Select the bone that is to walk")
-            objects, bone = [active(context)], context.active_pose_bone.name
+            objects = [active(context)]
+            bone = context.active_pose_bone.name
         earlier = lookup.walker_of(objects[0]) if objects else None
         if earlier and earlier.bone and earlier.bone != bone:
             text = rpt_("An armature has one walker, so “{}” no longer walks")

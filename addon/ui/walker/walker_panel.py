@@ -198,7 +198,8 @@ def _draw_arrivals(layout: UILayout, walker: WalkerSettings) -> None:
     column = layout.column(align=True)
     column.use_property_split = False
     for number, pin in enumerate(listed[first : first + _MOST_LISTED], first):
-        knots, halves = pins.on_knots([pin], path.spline), column.split(factor=0.4, align=True)
+        knots = pins.on_knots([pin], path.spline)
+        halves = column.split(factor=0.4, align=True)
         label = halves.row()
         label.alignment = "RIGHT"
         other = "Gone" if pin.tag > 0 else "Hold Until"
@@ -320,7 +321,8 @@ def _draw_own_motion(layout: UILayout, walker: WalkerSettings) -> None:
 def _draw_duration(layout: UILayout, walker: WalkerSettings) -> None:
     if not (journey := reading.last_journey(walker)) or pace_keys.has_keyed_pace(walker):
         return
-    frames, text = journey.pass_frames, rpt_("{:.3g} s, {:.0f} frames")
+    frames = journey.pass_frames
+    text = rpt_("{:.3g} s, {:.0f} frames")
     readout(layout, "Takes", text.format(frames / journey.clock.rate, frames))
     if (last := reading.last_frame(walker)) > blender_context.scene().frame_end:
         label = rpt_("Lengthen Scene to Frame {}").format(last)
@@ -330,6 +332,7 @@ def _draw_duration(layout: UILayout, walker: WalkerSettings) -> None:
 def _draw_now(layout: UILayout, walker: WalkerSettings) -> None:
     if not (journey := reading.last_journey(walker)):
         return
-    now, column = np.array([blender_context.scene().frame_current_final]), layout.column(align=True)
+    now = np.array([blender_context.scene().frame_current_final])
+    column = layout.column(align=True)
     readout(column, "Now At", appearance.length_text(journey.place(now)[0][0]))
     readout(column, "Moving", appearance.length_text(round(journey.speed(now)[0], 2)) + "/s")

@@ -15,7 +15,8 @@ def keep(name: tuple[object, ...], made_from: object, build: Callable[[], _Built
     if known is None or known[0] != made_from:
         if len(_cache) > _MAX_ENTRIES:
             _cache.clear()
-        known = _cache[name] = made_from, build()
+        known = (made_from, build())
+        _cache[name] = known
     return known[1]
 
 

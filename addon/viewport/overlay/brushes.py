@@ -47,7 +47,8 @@ def where_in_sight(lift_pixels: float) -> Iterator[None]:
 
     Everything counts as a little nearer, by this many pixels, so that a dot on a surface shows.
     """
-    projection, depth_test = gpu.matrix.get_projection_matrix(), gpu.state.depth_test_get()
+    projection = gpu.matrix.get_projection_matrix()
+    depth_test = gpu.state.depth_test_get()
     lift = 2 * lift_pixels / (projection[1][1] * gpu.state.viewport_get()[3])
     if projection[3][2]:
         projection[2][3] /= 1 - min(lift, 0.5)
@@ -141,7 +142,8 @@ def draw_dots(dots: Dots, scale: float, alpha: float = 1.0) -> None:
 def _draw_plain_dots(rows: Array, to_clip: Array, scale: float, alpha: float) -> None:
     """Draws dots without the dot shader, as two screen-space polygons each: ring, then fill."""
     clip = rows[:, :3] @ to_clip[:, :3].T + to_clip[:, 3]
-    rows, clip = rows[clip[:, 3] > 0], clip[clip[:, 3] > 0]
+    rows = rows[clip[:, 3] > 0]
+    clip = clip[clip[:, 3] > 0]
     if not len(rows):
         return
     angles = np.arange(_PLAIN_DOT_SIDES) * 2 * np.pi / _PLAIN_DOT_SIDES
@@ -156,10 +158,8 @@ def _draw_plain_dots(rows: Array, to_clip: Array, scale: float, alpha: float) ->
     colors = np.full((len(rows), 2, _PLAIN_DOT_SIDES, 4), alpha, np.float32)
     colors[..., :3] = np.stack([rows[:, 6:9], rows[:, 3:6]], axis=1)[:, :, None]
     content = {"pos": corners.reshape(-1, 3), "color": colors.reshape(-1, 4)}
-    shader, triangles = (
-        gpu.shader.from_builtin("FLAT_COLOR"),
-        _fan_indices(radii.size, _PLAIN_DOT_SIDES),
-    )
+    shader = gpu.shader.from_builtin("FLAT_COLOR")
+    triangles = _fan_indices(radii.size, _PLAIN_DOT_SIDES)
     with gpu.matrix.push_pop(), gpu.matrix.push_pop_projection():
         gpu.matrix.load_matrix(Matrix())
         gpu.matrix.load_projection_matrix(Matrix())

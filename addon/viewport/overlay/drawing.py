@@ -18,7 +18,8 @@ from ..tool import occlusion, toolbar
 from . import brushes, dot_shader, figures
 from .batch_cache import forget_all, keep
 
-_BLACK, _WHITE = (0.0, 0.0, 0.0), (1.0, 1.0, 1.0)
+_BLACK = (0.0, 0.0, 0.0)
+_WHITE = (1.0, 1.0, 1.0)
 
 _HIDDEN_ALPHA = 0.25
 _draw_handlers: list[object] = []
@@ -39,11 +40,9 @@ def draw_scene() -> None:
 def _draw_selection(context: Context) -> None:
     from . import walker_overlay
 
-    style, switches, scale = (
-        appearance.current(),
-        appearance.overlay_settings(),
-        appearance.ui_scale(),
-    )
+    style = appearance.current()
+    switches = appearance.overlay_settings()
+    scale = appearance.ui_scale()
     if subjects := subject.shown(context):
         view = View.of(context)
         for each in subjects:
@@ -67,7 +66,8 @@ def _draw_spline(
 ) -> None:
     from . import walker_overlay
 
-    uid, world = shown.obj.session_uid, shown.world
+    uid = shown.obj.session_uid
+    world = shown.world
 
     def lines(
         name: str, made_from: object, build: Callable[[], Array], color: Sequence[float]
@@ -102,7 +102,8 @@ def _draw_spline(
     walker_overlay.draw_views(shown, style, scale)
     brushes.draw_lines(curve, style.curve_color, style.curve_width * scale)
     if switches.show_construction:
-        t, color = switches.construction_t, style.construction_color[:]
+        t = switches.construction_t
+        color = style.construction_color[:]
         polygons = figures.construction(world, t)
         lines("construction", t, lambda: figures.polygon_lines(polygons), color)
         rows = figures.dots(np.concatenate(polygons[1:]), color, style.dot_size / 3)
@@ -112,7 +113,9 @@ def _draw_spline(
 
 
 def _draw_control_points(shown: Subject, style: LookProperties, scale: float) -> None:
-    uid, world, selected = shown.obj.session_uid, shown.world, shown.snapshot.selected
+    uid = shown.obj.session_uid
+    world = shown.world
+    selected = shown.snapshot.selected
     colors = (style.free_color, style.aligned_color, style.mirrored_color, style.selected_color)
     made_from = world, selected.tobytes(), style.dot_size, [color[:] for color in colors]
     dots = keep(
@@ -146,7 +149,8 @@ def draw_pixels() -> None:
     from . import walker_overlay
 
     context = bpy.context
-    switches, scale = appearance.overlay_settings(), appearance.ui_scale()
+    switches = appearance.overlay_settings()
+    scale = appearance.ui_scale()
     if hints.box and hints.box[2] == required(context.region).as_pointer():
         (left, low), (right, high), _ = hints.box
         corners = [

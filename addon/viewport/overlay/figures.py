@@ -114,8 +114,12 @@ def dots(
     is_diamond: Array | bool = False,
 ) -> Array:
     rows = np.empty((len(points), 12), np.float32)
-    rows[:, :3], rows[:, 3:6], rows[:, 6:9] = points, fill, ring
-    rows[:, 9], rows[:, 10], rows[:, 11] = radius, ring_width, is_diamond
+    rows[:, :3] = points
+    rows[:, 3:6] = fill
+    rows[:, 6:9] = ring
+    rows[:, 9] = radius
+    rows[:, 10] = ring_width
+    rows[:, 11] = is_diamond
     return rows
 
 
@@ -127,7 +131,8 @@ def control_dots(spline: Spline, selected: Array, look: LookProperties) -> Array
     shape = spline.shape
     knot, slot = np.nonzero(shape.editable())
     order = np.argsort((slot == KNOT) + 2 * selected[knot, slot], kind="stable")
-    knot, slot = knot[order], slot[order]
+    knot = knot[order]
+    slot = slot[order]
     modes = (
         np.full(len(knot), MIRRORED) if shape.kind == "WAYPOINTS" else shape.values["mode"][knot]
     )
@@ -146,12 +151,11 @@ def comb(spline: Spline) -> Array:
     """
     teeth = int(np.clip(_MAX_COMB_TEETH // spline.curve_count, 2, 24))
     curve, step = np.divmod(np.arange(spline.curve_count * (teeth + 1)), teeth + 1)
-    roots, bends = (
-        spline.cubics.position(curve, step / teeth),
-        spline.cubics.curvature(curve, step / teeth),
-    )
+    roots = spline.cubics.position(curve, step / teeth)
+    bends = spline.cubics.curvature(curve, step / teeth)
     sizes = norm(bends)
-    reach, usual = 0.35 * float(np.median(spline.curve_lengths)), np.percentile(sizes, 90)
+    reach = 0.35 * float(np.median(spline.curve_lengths))
+    usual = np.percentile(sizes, 90)
     tips = roots - bends * ratio(reach, np.maximum(usual, sizes / 3)) * (
         usual * spline.length > 1e-5
     )
@@ -161,11 +165,13 @@ def comb(spline: Spline) -> Array:
 def frustums(spline: Spline) -> Array:
     """Gives a small camera outline for each knot that has a view, as (view, line, 2, 3)."""
     values = spline.shape.values
-    views = values[has_view := knot_views.marked(values)]
+    has_view = knot_views.marked(values)
+    views = values[has_view]
     if not len(views):
         return np.zeros((0, *_FRUSTUM.shape))
     size = 0.12 * np.median(spline.curve_lengths) or 0.3
-    forward, up = views["view_forward"], views["view_up"]
+    forward = views["view_forward"]
+    up = views["view_up"]
     spread = 18 / views["focal_length"][:, None]
     depth = size / np.hypot(1, spread)
     axes = np.array([forward, np.cross(forward, up) * spread, up * spread * 9 / 16]) * depth

@@ -16,7 +16,8 @@ _HEAT = np.array([(0.1, 0.3, 1), (0, 0.9, 0.9), (0.2, 1, 0.2), (1, 0.9, 0), (1, 
 
 def time_marks(chain: Chain) -> Array:
     """Gives where the walker is every few frames of one pass, in the scaled spline's space."""
-    first, count = chain.journey.first_frame, chain.journey.pass_frames
+    first = chain.journey.first_frame
+    count = chain.journey.pass_frames
     step = max(np.ceil(count / _MOST_MARKS), 2)
     return chain.poses(first + np.arange(0, count + 1e-6, step)).position.T
 
@@ -25,7 +26,8 @@ def speed_lines(chain: Chain) -> tuple[Array, Array]:
     """Gives lines along one pass, in the scaled spline's space, and a colour for each end."""
     journey = chain.journey
     frames = journey.first_frame + journey.pass_frames * np.linspace(0, 1 - 1e-6, _SPEED_STEPS)
-    points, speeds = chain.poses(frames).position.T, journey.speed(frames)
+    points = chain.poses(frames).position.T
+    speeds = journey.speed(frames)
     shares = ratio(speeds, speeds.max())
     colors = np.array([np.interp(shares, np.linspace(0, 1, len(row)), row) for row in _HEAT.T]).T
     is_whole = np.diff(journey.jump_count(frames)) == 0
@@ -38,7 +40,8 @@ def reverse_arrows(chain: Chain) -> Array:
 
     They are arrowheads on the path, which point the way it goes.
     """
-    spline, heading = chain.spline, chain.journey.motion.headings[0]
+    spline = chain.spline
+    heading = chain.journey.motion.headings[0]
     step = spline.length / _ARROWS
     distances = (np.arange(_ARROWS) + 0.5) * step
     gears = sampling.gear_at(spline, distances) * facing_sign(chain.steps) * np.ones(_ARROWS)
@@ -46,7 +49,8 @@ def reverse_arrows(chain: Chain) -> Array:
     if not len(distances):
         return np.zeros((0, 2, 3))
     curve, u, _ = sampling.locate(spline, distances)
-    tips, back = spline.cubics.position(curve, u), -heading * spline.cubics.direction(curve, u)
+    tips = spline.cubics.position(curve, u)
+    back = -heading * spline.cubics.direction(curve, u)
     left = spline.frames_on(curve, u)[1]
     return np.vstack(
         [pairs(tips.T, (tips + 0.6 * step * (back + side * left)).T) for side in (-1, 1)]

@@ -52,7 +52,8 @@ def draw(
         except SplineError:
             return None  # The panel says why it cannot walk.
 
-    uid, path = walker.id_data.session_uid, convoys.path_of(walker)
+    uid = walker.id_data.session_uid
+    path = convoys.path_of(walker)
     shows_marks = switches.show_marks and walker.id_data.select_get()
     needs_views = walker.use_views and all(each.obj != path for each in subject.shown(bpy.context))
     if needs_views and (shown := subject.of(path)):
@@ -92,13 +93,15 @@ def draw(
 
 def draw_views(shown: Subject, style: LookProperties, scale: float) -> None:
     """The one that the viewport is looking from is left out, as it would fill that."""
-    uid, world = shown.obj.session_uid, shown.world
+    uid = shown.obj.session_uid
+    world = shown.world
     lines = keep((uid, "frustums"), world, lambda: figures.frustums(world))
     if not len(lines):
         return
     context = bpy.context
     viewer = np.linalg.inv(View.of(context).eye)[:3, 3]
-    eyes, corners = lines[:, 0, 0], lines[:, 0, 1]
+    eyes = lines[:, 0, 0]
+    corners = lines[:, 0, 1]
     is_shown = norm((eyes - viewer).T) > 0.5 * norm((corners - eyes).T)
     batch = keep(
         (uid, required(context.region).as_pointer(), "views"),

@@ -39,7 +39,8 @@ class SPLINEWALK_OT_extend(Gesture):
         pen.extend(subject.require(context), np.array(self.location), self.at_start)
 
     def begin(self, context: Context, event: Event) -> OperatorResult:
-        self._pen, self._pulling = pen.Pen(context), False
+        self._pen = pen.Pen(context)
+        self._pulling = False
         self._pressed_at = mouse_of(event) if event.value != "RELEASE" else None
         self._button = event.type
         self._pen.press(context, View.of(context), mouse_of(event))
@@ -50,16 +51,16 @@ class SPLINEWALK_OT_extend(Gesture):
             )
             ending = keys.modal_hints(context, {"CONFIRM": "Finish"})
         else:
-            own, ending = (
-                iface_("Drag: Pull Handles"),
-                keys.modal_hints(context, {"CANCEL": "Cancel"}),
-            )
+            own = iface_("Drag: Pull Handles")
+            ending = keys.modal_hints(context, {"CANCEL": "Cancel"})
         required(context.workspace).status_text_set(f"{own}    {ending}")
         return {"RUNNING_MODAL"}
 
     def step(self, context: Context, event: Event) -> OperatorResult:
-        view, mouse = View.of(context), mouse_of(event)
-        meaning, drawing = keys.meaning(context, event), self._pen.is_new
+        view = View.of(context)
+        mouse = mouse_of(event)
+        meaning = keys.meaning(context, event)
+        drawing = self._pen.is_new
         # The button that began the gesture keeps adding knots, even if it also means Confirm.
         is_own_button = event.type == self._button
         if not is_own_button and (meaning == "CANCEL" or (drawing and meaning == "CONFIRM")):
@@ -67,7 +68,8 @@ class SPLINEWALK_OT_extend(Gesture):
 
         if self._pressed_at is not None:
             if is_own_button and event.value == "RELEASE":
-                self._pressed_at, self._pulling = None, False
+                self._pressed_at = None
+                self._pulling = False
                 if self._pen.closed or not drawing:
                     return {"FINISHED"}
             elif self._pulling or is_drag(mouse - self._pressed_at):

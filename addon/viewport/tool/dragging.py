@@ -48,7 +48,8 @@ class Drag:
         self._transforms = {
             each: Transform(context, edited, each) for each in point_transforms.MODES
         }
-        self._uid, self._transform = edited.obj.session_uid, self._transforms[mode]
+        self._uid = edited.obj.session_uid
+        self._transform = self._transforms[mode]
         self._anchor = point_transforms.active_point(edited)
         own = required(context.scene).transform_orientation_slots[0].type
         self._orientations = [
@@ -56,13 +57,17 @@ class Drag:
             for name in (own, "LOCAL" if own == "GLOBAL" else "GLOBAL")
         ]
         self._free = np.array(free if free is not None and any(free) else [True] * 3)
-        self._orientation, self._typed = 0, Typed()
+        self._orientation = 0
+        self._typed = Typed()
         self._first_view = View.of(context)
-        self._first_mouse, self._last_mouse, self._pointer = mouse, mouse, mouse
+        self._first_mouse = mouse
+        self._last_mouse = mouse
+        self._pointer = mouse
         self._angle = 0.0
         self._surface: Surface | None = None
         self._written = self._transform.start
-        self.value, self.axes = np.full(3, float(mode in ("SCALE", "RADIUS"))), np.eye(3)
+        self.value = np.full(3, float(mode in ("SCALE", "RADIUS")))
+        self.axes = np.eye(3)
         fixed = iface_("Shift: Precision    Ctrl: Increments    0-9: Type a Value")
         required(context.workspace).status_text_set(
             f"{keys.modal_hints(context, _HINTS)}    {fixed}"
@@ -74,14 +79,15 @@ class Drag:
 
     def step(self, context: Context, event: Event) -> None:
         """Applies one event, and writes the transformed spline."""
-        edited, view, mouse = subject.by_uid(self._uid), View.of(context), mouse_of(event)
+        edited = subject.by_uid(self._uid)
+        view = View.of(context)
+        mouse = mouse_of(event)
         if event.value == "PRESS" and not (event.ctrl or event.oskey or event.type == "MOUSEMOVE"):
             self._handle_key(keys.meaning(context, event) or "", event)
-        before, centre = self._pointer, self._centre_pixel(view)
-        self._pointer, self._last_mouse = (
-            before + (mouse - self._last_mouse) * (0.1 if event.shift else 1),
-            mouse,
-        )
+        before = self._pointer
+        centre = self._centre_pixel(view)
+        self._pointer = before + (mouse - self._last_mouse) * (0.1 if event.shift else 1)
+        self._last_mouse = mouse
         turn = complex(*(self._pointer - centre)) * complex(*(before - centre)).conjugate()
         self._angle += float(np.angle(turn))
 
@@ -111,11 +117,13 @@ class Drag:
                 meaning.startswith("PLANE") and self.mode != "ROTATE"
             )
             if (free != self._free).any():
-                self._free, self._orientation = free, 0
+                self._free = free
+                self._orientation = 0
             elif self._orientation == 0:
                 self._orientation = 1
             else:
-                self._free, self._orientation = np.ones(3, bool), 0
+                self._free = np.ones(3, bool)
+                self._orientation = 0
         elif meaning in _MODE_OF_ACTION:
             self._transform = self._transforms[_MODE_OF_ACTION[meaning]]
         else:
@@ -152,9 +160,8 @@ class Drag:
                 else self._typed_per_axis(1.0)
             )
         if self.mode in ("SCALE", "RADIUS"):
-            first, now = (
-                each - self._centre_pixel(view) for each in (self._first_mouse, self._pointer)
-            )
+            first = self._first_mouse - self._centre_pixel(view)
+            now = self._pointer - self._centre_pixel(view)
             factor = np.copysign(ratio(np.hypot(*now), np.hypot(*first)), first @ now)
             return np.where(self._free, stepped(factor) if first.any() else 1.0, 1.0)
 
@@ -177,7 +184,8 @@ class Drag:
 
     def _mouse_offset(self, view: View) -> Array:
         """Gives the distance that the mouse has moved along each free axis."""
-        centre, free = self._transform.centre, self.axes[self._free]
+        centre = self._transform.centre
+        free = self.axes[self._free]
         ends = (view, self._pointer), (self._first_view, self._first_mouse)
         if len(free) == 1:
             now, first = (each.along_axis(mouse, centre, free[0]) for each, mouse in ends)
@@ -222,10 +230,8 @@ class Drag:
             text = iface_("{}   along {} {}").format(text, orientation, " ".join(names[self._free]))
         required(context.area).header_text_set(f"{self._typed}   {text}" if self._typed else text)
 
-        theme, reach = (
-            required(context.preferences).themes[0].user_interface,
-            view_3d(context).clip_end,
-        )
+        theme = required(context.preferences).themes[0].user_interface
+        reach = view_3d(context).clip_end
         colors = theme.axis_x, theme.axis_y, theme.axis_z
         hints.guides = [
             (

@@ -66,7 +66,8 @@ class SPLINEWALK_OT_draw(Gesture):
         points = np.array([each.location[:] for each in self.stroke]).reshape(-1, 3)
         if len(points) < 2:
             raise SplineError("Drag to draw a stroke")
-        tolerance, offsets = self.tolerance * self.pixel_size, points - points[0]
+        tolerance = self.tolerance * self.pixel_size
+        offsets = points - points[0]
         if self.has_corners_marked:
             rows = np.arange(len(points) + self.loop) % len(points)
             corners = np.array([each.is_corner for each in self.stroke])
@@ -79,7 +80,8 @@ class SPLINEWALK_OT_draw(Gesture):
         toolbar.switch_to(context)
 
     def begin(self, context: Context, event: Event) -> OperatorResult:
-        self._surface, self._button = Surface(None), None if self.wait else event.type
+        self._surface = Surface(None)
+        self._button = None if self.wait else event.type
         self._pixels: list[Array] = []
         self._views: list[View] = []
         self._points = [np.array(required(context.scene).cursor.location, np.float64)]
@@ -126,14 +128,18 @@ class SPLINEWALK_OT_draw(Gesture):
 
     def _store(self, line: strokes.Line) -> None:
         """Lays the line on the scene, and keeps it in the properties for the redo panel."""
-        point, sizes = self._points[0], []
+        point = self._points[0]
+        sizes = []
         for unscaled, is_corner, source in zip(*line, strict=True):
-            view, pixel = self._views[source], unscaled * appearance.ui_scale()
+            view = self._views[source]
+            pixel = unscaled * appearance.ui_scale()
             point = self._surface.at_pixel(view, pixel, point)
             sizes.append(view.pixel_size(pixel, point))
             entry = self.stroke.add()
-            entry.location, entry.is_corner = point, bool(is_corner)
-        self.pixel_size, self.has_corners_marked = min(sizes), True
+            entry.location = point
+            entry.is_corner = bool(is_corner)
+        self.pixel_size = min(sizes)
+        self.has_corners_marked = True
 
     def restore(self) -> None:
         if window := bpy.context.window:

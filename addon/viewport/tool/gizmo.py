@@ -31,8 +31,11 @@ class SPLINEWALK_GGT_move(bpy.types.GizmoGroup):
             for axis, color in enumerate((theme.axis_x, theme.axis_y, theme.axis_z)):
                 # The stubs of bpy leave out the properties of an arrow gizmo.
                 handle: Any = self.gizmos.new("GIZMO_GT_arrow_3d")
-                handle.color = handle.color_highlight = color
-                handle.alpha, handle.alpha_highlight, handle.line_width = 0.75, 1.0, 2
+                handle.color = color
+                handle.color_highlight = color
+                handle.alpha = 0.75
+                handle.alpha_highlight = 1.0
+                handle.line_width = 2
                 handle.use_draw_offset_scale = True
                 handle.draw_style = "PLANE" if is_plane else "NORMAL"
                 handle.length = 0.0 if is_plane else 0.75
@@ -44,7 +47,8 @@ class SPLINEWALK_GGT_move(bpy.types.GizmoGroup):
     def draw_prepare(self, context: Context) -> None:
         if not (edited := subject.editable(context)) or not edited.snapshot.selected.any():
             return
-        axes, matrix = point_transforms.orientation(context, edited), np.eye(4)
+        axes = point_transforms.orientation(context, edited)
+        matrix = np.eye(4)
         matrix[:3, 3] = point_transforms.centre(context, edited, "MOVE")
         sight = np.array(required(context.region_data).view_matrix)[2, :3]
         for index, handle in enumerate(self.gizmos):
@@ -53,7 +57,8 @@ class SPLINEWALK_GGT_move(bpy.types.GizmoGroup):
             own, first, second = np.roll(axes, -index, axis=0)
             facing = abs(own @ sight)
             if index < 3:
-                columns, handle.hide = (first, second, own), facing > 0.98
+                columns = (first, second, own)
+                handle.hide = facing > 0.98
             else:
                 # A plane handle is a diamond that lies in its X and Z, and points along Z.
                 columns = (second - first) / 2**0.5, own, (first + second) / 2**0.5

@@ -96,7 +96,8 @@ class Hint(NamedTuple):
 
 def item_for(context: Context, hint: Hint) -> KeyMapItem | None:
     """Gives the tool's first key that does what a hint says."""
-    idname, values = f"splinewalk.{hint.operator}", hint.properties.items()
+    idname = f"splinewalk.{hint.operator}"
+    values = hint.properties.items()
     for item in (each for each in _active_items(context, toolbar.KEYMAP) if each.idname == idname):
         is_same = all(getattr(item.properties, name, value) == value for name, value in values)
         if is_same and applies(item.properties, context):

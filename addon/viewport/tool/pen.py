@@ -49,7 +49,8 @@ class Pen:
         edited = subject.editable(context)
         if edited and edited.spline.loop:
             raise SplineError("A loop has no end to extend. Double-click it to insert a knot")
-        self.is_new, self.closed = edited is None, False
+        self.is_new = edited is None
+        self.closed = False
         self._uid = edited.obj.session_uid if edited else None
         self._original = edited.snapshot if edited else None
         self._at_start = bool(edited and _extends_start(edited))
@@ -80,10 +81,8 @@ class Pen:
         closes = self._is_on_other_end(view, mouse)
         place = self._drawn[0][0] if closes else self._position_under_mouse(view, mouse)
         hints.point = tuple(self._drawn[0][0]) if closes or len(self._drawn) == 1 else None
-        hints.new_knot, hints.guides = (
-            tuple(place),
-            [(np.array([self._knot, place]), (0.7, 0.7, 0.7))],
-        )
+        hints.new_knot = tuple(place)
+        hints.guides = [(np.array([self._knot, place]), (0.7, 0.7, 0.7))]
 
     def press(self, context: Context, view: View, mouse: Array) -> None:
         """Adds a knot under the mouse, or closes the loop if the mouse is on the other end."""
@@ -116,7 +115,8 @@ class Pen:
             hints.guides = [(np.array([2 * self._knot - place, place]), (0.7, 0.7, 0.7))]
 
     def _pull_existing(self, edited: Subject, handle: Array, knot: Array) -> None:
-        shape, (row, slot) = edited.spline.shape.copy(), _end_point(edited.spline, self._at_start)
+        shape = edited.spline.shape.copy()
+        row, slot = _end_point(edited.spline, self._at_start)
         if shape.has_handles:
             reach = edited.local_offset(handle - self._knot) * (-1 if self._at_start else 1)
             shape.slots[row] = shape.knots[row] + np.outer([-1, 0, 1], reach)

@@ -48,7 +48,8 @@ def points_at(spline: Spline, view: View, mouse: Array, radius: float) -> list[i
 def points_in(spline: Spline, view: View, corner: Array, opposite: Array) -> Array:
     """Gives a (knot, slot) mask of the control points inside a box on screen."""
     slots, pixels = _points_on_screen(spline, view)
-    low, high = np.minimum(corner, opposite)[:, None], np.maximum(corner, opposite)[:, None]
+    low = np.minimum(corner, opposite)[:, None]
+    high = np.maximum(corner, opposite)[:, None]
     inside = np.zeros((spline.shape.knot_count, 3), bool)
     inside.flat[slots[((pixels >= low) & (pixels <= high)).all(axis=0)]] = True
     return inside
@@ -64,19 +65,23 @@ def curve_at(spline: Spline, view: View, mouse: Array, radius: float) -> float |
     if len(curves) > _MAX_CURVES:
         sizes = np.maximum(np.abs(low[:, curves] - at), np.abs(high[:, curves] - at)).max(axis=0)
         curves = curves[np.argsort(sizes)[:_MAX_CURVES]]
-    start, width = np.zeros(len(curves)), 1.0
+    start = np.zeros(len(curves))
+    width = 1.0
     # Each pass samples more finely around the nearest segment of the previous pass.
     for _ in range(3):
         u = np.clip(start[:, None] + np.linspace(0, width, _SEGMENTS + 1), 0, 1)
         points = spline.cubics.position(np.repeat(curves, _SEGMENTS + 1), u.ravel())
         pixels = view.pixels(points.T).reshape(2, len(curves), -1) - at[..., None]
-        ends, steps = pixels[..., :-1], np.diff(pixels)
+        ends = pixels[..., :-1]
+        steps = np.diff(pixels)
         share = np.clip(ratio(-(ends * steps).sum(axis=0), (steps * steps).sum(axis=0)), 0, 1)
         gaps = np.nan_to_num(np.hypot(*(ends + steps * share)), nan=np.inf)
         best = np.arange(len(curves)), gaps.argmin(axis=1)
         found = u[:, :-1][best] + np.nan_to_num(share[best]) * np.diff(u)[best]
         nearest = np.argsort(gaps[best])[:4]
-        curves, found, gap = curves[nearest], found[nearest], gaps[best][nearest[0]]
+        curves = curves[nearest]
+        found = found[nearest]
+        gap = gaps[best][nearest[0]]
         width /= _SEGMENTS / 2
         start = found - width / 2
     return float((curves[0] + found[0]) / spline.curve_count) if gap <= radius else None

@@ -42,7 +42,8 @@ def active_point(subject: Subject) -> Array:
 
 def centre(context: Context, subject: Subject, mode: str) -> Array:
     """Gives the selection's pivot point in world space, which is also the gizmo's position."""
-    selected, slots = subject.snapshot.selected, subject.shown.shape.slots
+    selected = subject.snapshot.selected
+    slots = subject.shown.shape.slots
     pivot = required(context.scene).tool_settings.transform_pivot_point
     whole = selected[:, KNOT]
     points = np.concatenate([slots[whole, KNOT], slots[selected & ~whole[:, None]]])
@@ -61,7 +62,9 @@ class Transform:
     """Transforms the selection, always from the original spline, so that errors do not add up."""
 
     def __init__(self, context: Context, subject: Subject, mode: str) -> None:
-        self.mode, self.start, self.selected = mode, subject.spline, subject.snapshot.selected
+        self.mode = mode
+        self.start = subject.spline
+        self.selected = subject.snapshot.selected
         self.centre = centre(context, subject, mode)
         self._to_local = np.linalg.pinv(subject.matrix[:3, :3])
         self._to_world = subject.matrix[:3, :3]
@@ -78,7 +81,8 @@ class Transform:
         `value` is an offset, a rotation vector or scale factors, measured along `axes`. ROLL and
         RADIUS use only `value[0]`.
         """
-        shape, moved = self.start.shape, self.selected.copy()
+        shape = self.start.shape
+        moved = self.selected.copy()
         if self.mode == "ROLL":
             shape = shape.copy()
             shape.values["roll"][moved.any(axis=1)] += value[0] * (-1 if self._mirrored else 1)

@@ -49,7 +49,8 @@ def _spline_under(context: Context, mouse: Array) -> Object | None:
 
     Blender's own picking misses a curve that lies on a surface, as paths often do.
     """
-    view, active = View.of(context), context.active_object
+    view = View.of(context)
+    active = context.active_object
     splines = filter(None, map(subject.of, context.selectable_objects))
     for each in sorted(splines, key=lambda each: each.obj != active):
         is_active = each.obj == active and each.obj.select_get()
@@ -82,8 +83,10 @@ class SPLINEWALK_OT_hover(bpy.types.Operator):
     bl_options = {"INTERNAL"}
 
     def invoke(self, context: Context, event: Event) -> OperatorResult:
-        before, mouse = (hints.point, hints.new_knot), mouse_of(event)
-        hints.point = hints.new_knot = None
+        before = (hints.point, hints.new_knot)
+        mouse = mouse_of(event)
+        hints.point = None
+        hints.new_knot = None
         owner, stack = points_under(context, mouse)
         if owner:
             hints.point = tuple(owner.shown.shape.slots.reshape(-1, 3)[stack[0]])
@@ -119,7 +122,8 @@ class SPLINEWALK_OT_select(Gesture):
     def begin(self, context: Context, event: Event) -> OperatorResult:
         self._drag: Drag | None = None
         self._slot_to_select_on_release: int | None = None
-        self._start, self._is_box_selecting = mouse_of(event), False
+        self._start = mouse_of(event)
+        self._is_box_selecting = False
         self._button = "LEFTMOUSE" if any(self.free) else event.type
         if self.wait:
             required(context.workspace).status_text_set(
@@ -145,7 +149,8 @@ class SPLINEWALK_OT_select(Gesture):
         held = next((slot for slot in stack if selected.flat[slot]), None)
         slot = stack[0] if held is None else held
         if self.extend:
-            selected.flat[slot] = self._is_holding_point = held is None
+            self._is_holding_point = held is None
+            selected.flat[slot] = self._is_holding_point
         elif held is None:
             selected = selection.only(len(selected), *divmod(slot, 3))
         else:
@@ -157,10 +162,14 @@ class SPLINEWALK_OT_select(Gesture):
         selection.select(owner.curve, selected, slot)
 
     def step(self, context: Context, event: Event) -> OperatorResult:
-        mouse, meaning = mouse_of(event), keys.meaning(context, event)
+        mouse = mouse_of(event)
+        meaning = keys.meaning(context, event)
         is_click = event.value == "PRESS" and event.type.endswith("MOUSE")
         if self.wait and is_click and meaning != "CANCEL":
-            self.wait, self.extend, self._is_holding_point, self._start = False, True, False, mouse
+            self.wait = False
+            self.extend = True
+            self._is_holding_point = False
+            self._start = mouse
             self._button = event.type
         elif event.type != self._button and (is_click or meaning == "CANCEL"):
             return {"CANCELLED"}
@@ -172,10 +181,8 @@ class SPLINEWALK_OT_select(Gesture):
             self._drag.step(context, event)
         elif self._is_box_selecting or is_drag(mouse - self._start):
             if not self._is_holding_point:
-                self._is_box_selecting, hints.box = (
-                    True,
-                    (self._start, mouse, required(context.region).as_pointer()),
-                )
+                self._is_box_selecting = True
+                hints.box = (self._start, mouse, required(context.region).as_pointer())
             elif edited := subject.editable(context):
                 self._drag = Drag(context, edited, "MOVE", self._start, self.free[:])
                 self._drag.step(context, event)

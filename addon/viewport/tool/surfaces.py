@@ -54,7 +54,8 @@ class Surface:
         self, start: Array | Vector, heading: Array | Vector
     ) -> tuple[Vector, Vector] | None:
         context = bpy.context
-        origin, direction = Vector(np.array(start).tolist()), Vector(np.array(heading).tolist())
+        origin = Vector(np.array(start).tolist())
+        direction = Vector(np.array(heading).tolist())
         depsgraph = context.evaluated_depsgraph_get()
         for _ in range(_MAX_SKIPPED_HITS):
             found, place, normal, _, obj, matrix = required(context.scene).ray_cast(
@@ -82,7 +83,8 @@ class Surface:
         for _ in range(_MAX_SKIPPED_HITS if found is None else 0):
             if (higher := self.hit(place + clearance, up)) is None:
                 break
-            found = place = higher
+            found = higher
+            place = higher
         return found
 
 
@@ -96,13 +98,18 @@ def drop(path: Object, spline: Spline, knots: Array, height: float) -> tuple[Spl
         raise SplineError(
             rpt_("“{}” is scaled flat, so its knots cannot be moved up or down").format(path.name)
         )
-    matrix, up, surface = transforms.as_matrix(world), Vector((0, 0, 1)), Surface(path)
-    inverse, shape = matrix.inverted(), spline.shape
+    matrix = transforms.as_matrix(world)
+    up = Vector((0, 0, 1))
+    surface = Surface(path)
+    inverse = matrix.inverted()
+    shape = spline.shape
     chosen = knots & shape.editable() if shape.guided else knots & (np.arange(3) == KNOT)
-    moved, targets = np.zeros_like(chosen), shape.slots.copy()
+    moved = np.zeros_like(chosen)
+    targets = shape.slots.copy()
     for slot in map(tuple, np.argwhere(chosen)):
         if (hit := surface.under(matrix @ Vector(shape.slots[slot]))) is not None:
-            moved[slot], targets[slot] = True, inverse @ (hit + up * height)
+            moved[slot] = True
+            targets[slot] = inverse @ (hit + up * height)
     if not moved.any():
         raise SplineError("There is no surface below or above the knots")
     return Spline(handles.move(shape, moved, targets)), int(moved.sum())

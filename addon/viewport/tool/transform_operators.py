@@ -90,7 +90,8 @@ class SPLINEWALK_OT_transform(Gesture, SplineCommand):
 
     def _store_result(self, drag: Drag) -> None:
         """Stores a drag's result in the properties, for Adjust Last Operation and Repeat Last."""
-        self.mode, self.axes = drag.mode, drag.axes.ravel()
+        self.mode = drag.mode
+        self.axes = drag.axes.ravel()
         if drag.mode in ("MOVE", "SCALE"):
             setattr(self, _FIELDS[drag.mode][0], drag.value)
         elif drag.mode == "RADIUS":
@@ -129,7 +130,8 @@ class SPLINEWALK_OT_view_selected(SplineCommand):
         return bool(context.region_data) and super().poll(context)
 
     def run(self, context: Context) -> None:
-        edited, view = subject.require(context), required(context.region_data)
+        edited = subject.require(context)
+        view = required(context.region_data)
         centre, radius = figures.extent(edited.shown.shape.slots[edited.snapshot.selected])
         if view.view_perspective == "CAMERA":
             view.view_perspective = "PERSP"

@@ -26,11 +26,13 @@ def write(owner: Owner | Camera, name: str, times: Array, values: Array, holds: 
 
 
 def replace_keys(curve: FCurve, times: Array, values: Array, holds: Array) -> None:
-    points, present = curve.keyframe_points, fcurves.key_frames(curve)
+    points = curve.keyframe_points
+    present = fcurves.key_frames(curve)
     for key in np.flatnonzero((present >= times[0]) & (present <= times[-1]))[::-1].tolist():
         points.remove(points[key], fast=True)
     points.add(len(times))
-    keys, styles = rna.get(points, "co", 2), rna.get(points, "interpolation", 0, np.int32)
+    keys = rna.get(points, "co", 2)
+    styles = rna.get(points, "interpolation", 0, np.int32)
     keys[-len(times) :] = np.c_[times, values]
     styles[-len(times) :] = np.where(holds, fcurves.CONSTANT, fcurves.LINEAR)
     rna.put(points, "co", keys)
@@ -50,7 +52,8 @@ def _joined_up(curves: list[FCurve], mode: str, times: Array, values: Array) -> 
     if after := _neighbours(curves, times[-1], 1):
         respelling = _respelling(mode, np.array(after), values[-1])
         for curve, factor, shift in zip(curves, *respelling, strict=True):
-            points, later = curve.keyframe_points, fcurves.key_frames(curve) > times[-1]
+            points = curve.keyframe_points
+            later = fcurves.key_frames(curve) > times[-1]
             for name in ("co", "handle_left", "handle_right"):
                 keys = rna.get(points, name, 2)
                 keys[later, 1] = keys[later, 1] * factor + shift
@@ -75,7 +78,8 @@ def _respelling(mode: str, rotation: Array, near: Array) -> tuple[Array, Array]:
     is_angle = np.array([mode == "AXIS_ANGLE", 0, 0, 0])
     if len(rotation) == 3:
         # Half a turn more about the outer axes and the middle angle mirrored is the same rotation.
-        options[1], is_angle = ([-1 if axis == mode[1] else 1 for axis in "XYZ"], pi), np.ones(3)
+        options[1] = ([-1 if axis == mode[1] else 1 for axis in "XYZ"], pi)
+        is_angle = np.ones(3)
     results = []
     for factor, shift in options:
         turns = tau * np.round((near - rotation * factor - shift) / tau) * is_angle

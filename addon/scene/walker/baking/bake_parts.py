@@ -32,7 +32,8 @@ class Parts(NamedTuple):
 
 def sample(walk: Walk, frames: Array) -> Parts | None:
     """Plays the live walker and samples its parts, or gives None if it has none."""
-    obj, wheels = walk.walker.id_data, wheel_seats.present(walk.walker)
+    obj = walk.walker.id_data
+    wheels = wheel_seats.present(walk.walker)
     owners = [owner for _, owner in _moved(walk.walker)]
     has_lens = walk.views and obj.type == "CAMERA" and not lenses.obstacle(obj)
     if not (owners or has_lens):
@@ -48,7 +49,8 @@ def sample(walk: Walk, frames: Array) -> Parts | None:
         counts = counts.clip(1, _MOST_KEYS_A_FRAME * np.diff(frames))
         edges = np.append(0, np.cumsum(counts))
         frames = np.interp(np.arange(edges[-1] + 1), edges, frames)
-    rows, lens = [], []
+    rows = []
+    lens = []
     with bake_samples.muted(bake_samples.users_constraints(owners)):
         for _ in bake_samples.visiting(frames):
             rows.append([bake_samples.of(owner) for owner in owners])
@@ -83,7 +85,8 @@ def _longest_step(walk: Walk, entry: WheelSettings, owner: Owner) -> float:
 
 def write(walk: Walk, parts: Parts) -> None:
     """Writes the parts' keys. Call this after the walker has been switched off."""
-    walker, holds = walk.walker, np.zeros(len(parts.frames), bool)
+    walker = walk.walker
+    holds = np.zeros(len(parts.frames), bool)
     times = (parts.frames * walk.pace.clock.step).astype(np.float32)
     for (entry, owner), samples in zip(_moved(walker), parts.wheels, strict=True):
         baked_keys.set_aside(

@@ -70,7 +70,8 @@ def of(owner: Owner, distance: float = 0.0) -> Row:
     """Samples an object or a bone on this frame."""
     obj = owner.id_data
     if isinstance(owner, Object):
-        world = basis = obj.matrix_world
+        world = obj.matrix_world
+        basis = world
         if obj.parent:
             basis = obj.matrix_parent_inverse.inverted_safe() @ obj.matrix_local
     else:
@@ -102,7 +103,8 @@ def muted(theirs: list[Constraint]) -> Iterator[None]:
 
 def channels(walk: Walk, samples: Samples) -> dict[str, Array]:
     """Gives (frame, width) values by property name, for what the walker changes."""
-    owner, linear = stances.owner_of(walk.walker), samples.basis[:, :3, :3]
+    owner = stances.owner_of(walk.walker)
+    linear = samples.basis[:, :3, :3]
     found = {"location": samples.basis[:, :3, 3] - samples.delta_location}
     signs = np.where(samples.scale < 0, -1.0, 1.0)
     signs[:, 0] *= np.where(np.linalg.det(linear * signs[:, None]) < 0, -1, 1)
@@ -131,7 +133,8 @@ def wheel_channels(owner: Owner, samples: Samples) -> dict[str, Array]:
 
 def _turns(walk: Walk, linear: Array) -> Array:
     """Gives (n, 4) quaternions. Under an unevenly scaled parent, they keep the forward axis."""
-    walker, own_axes = walk.walker, rotations.facing(*walk.playback.axes)
+    walker = walk.walker
+    own_axes = rotations.facing(*walk.playback.axes)
     own_axes = own_axes @ stances.stand_matrix(walker)[:3, :3]
     forward, _, up = np.einsum("nij,aj->ain", linear, own_axes)
     frames = rotations.frames_from(unit(forward), rotations.flatten(up, unit(forward)))

@@ -46,7 +46,8 @@ def write(walker: WalkerSettings, times: Array, samples: Samples) -> None:
     if not (samples and (rig := walker.stride_rig)):
         return
     data_paths = sorted({data_path for data_path, _ in samples})
-    walker.rig_keys, walker[_PATHS] = baked_keys.copy_of_action(rig), json.dumps(data_paths)
+    walker.rig_keys = baked_keys.copy_of_action(rig)
+    walker[_PATHS] = json.dumps(data_paths)
     strips.remove(rig)
     actions.make_own(rig)
     if walker.earlier_rig_bake:

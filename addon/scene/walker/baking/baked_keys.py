@@ -34,20 +34,23 @@ def copy_of_action(obj: Object) -> Action | None:
     if not (action := compat.action_of(obj)):
         return None
     copy = action.copy()
-    copy.name, copy.use_fake_user = f".{obj.name} Before Baking", False
+    copy.name = f".{obj.name} Before Baking"
+    copy.use_fake_user = False
     actions.hide_from_exporters(copy)
     return copy
 
 
 def set_aside(holder: Holder, keys: Action | None, values: Values) -> None:
-    holder.own_keys, holder[KEY] = keys, values
+    holder.own_keys = keys
+    holder[KEY] = values
 
 
 def give_back(holder: Holder, owner: Owner) -> None:
     """Puts back the keys and values that set_aside() was given for an object or a bone, if any."""
     if KEY not in holder:
         return
-    obj, earlier = owner.id_data, holder.earlier_bake
+    obj = owner.id_data
+    earlier = holder.earlier_bake
     undoing.point(holder, "earlier_bake", copy_of_action(obj))
     actions.discard(earlier)
     with undoing.watching_action(obj):

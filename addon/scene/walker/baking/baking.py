@@ -33,9 +33,8 @@ _REPLACING = {
 
 def bake(objects: Sequence[Object], first: int, last: int, step: int = 1) -> list[str]:
     """Keys what the walkers and their trailers move, and switches them off. Gives any notes."""
-    first, last = (
-        checks.whole(each, "a frame", -_LAST_FRAME, _LAST_FRAME) for each in (first, last)
-    )
+    first = checks.whole(first, "a frame", -_LAST_FRAME, _LAST_FRAME)
+    last = checks.whole(last, "a frame", -_LAST_FRAME, _LAST_FRAME)
     step = checks.whole(step, "the step", 1, _LAST_FRAME)
     if last < first:
         raise SplineError(rpt_("The last frame ({}) is before the first ({})").format(last, first))
@@ -75,7 +74,8 @@ class _Backup:
     """A walker's animation as it was, for going back to if the bake is refused."""
 
     def __init__(self, walker: WalkerSettings) -> None:
-        self.walker, self.owner = walker, stances.owner_of(walker)
+        self.walker = walker
+        self.owner = stances.owner_of(walker)
         animation = walker.id_data.animation_data
         self.keys = baked_keys.copy_of_action(walker.id_data)
         self.values = baked_keys.values_of(self.owner)
@@ -121,7 +121,8 @@ def _bake(backups: list[_Backup], frames: Array) -> None:
     own_frames = [np.unique(np.concatenate([frames, each, each - _JUMP_WIDTH])) for each in jumps]
     visited = np.unique(np.concatenate(own_frames))
 
-    live = bare = bake_samples.take(walks, visited)
+    live = bake_samples.take(walks, visited)
+    bare = live
     # The user's own constraints go on acting after the bake, so they must not be in it as well.
     if theirs := bake_samples.users_constraints(backup.owner for backup in backups):
         with bake_samples.muted(theirs):
@@ -162,7 +163,8 @@ def _switch(group: list[WalkerSettings], enabled: bool) -> None:
 
 def _jumps(walk: Walk, frames: Array) -> Array:
     """Gives the scene's frames, between whole ones, at which the walker has just jumped."""
-    clock, whole = walk.pace.clock, np.arange(frames[0], frames[-1] + 1)
+    clock = walk.pace.clock
+    whole = np.arange(frames[0], frames[-1] + 1)
     counts = walk.journey.jump_count(whole * clock.step)
     return whole[1:][np.diff(counts) != 0] - clock.shutter_lead + _JUMP_WIDTH / 2
 
@@ -186,7 +188,8 @@ def _write(backup: _Backup, walk: Walk, samples: Samples, frames: Array, holds: 
 
 def _compare(walk: Walk, live: Samples, baked: Samples, frames: Array, is_sheared: bool) -> None:
     """Raises unless the keys play what the walker did."""
-    obj, gaps = walk.walker.id_data, np.abs(live.world - baked.world)
+    obj = walk.walker.id_data
+    gaps = np.abs(live.world - baked.world)
     size = max(walk.scaled.spline.length, np.abs(live.world[:, :3, 3]).max())
     is_off = gaps[:, :3, 3].max(axis=1) > 1e-5 * size
     if is_sheared:
@@ -206,10 +209,8 @@ def _compare(walk: Walk, live: Samples, baked: Samples, frames: Array, is_sheare
 
 def _likely_cause(walk: Walk) -> str:
     obj = walk.walker.id_data
-    animation, keyed = (
-        compat.ensure_animation(obj),
-        baked_keys.data_paths(stances.owner_of(walk.walker)),
-    )
+    animation = compat.ensure_animation(obj)
+    keyed = baked_keys.data_paths(stances.owner_of(walk.walker))
     curves = [curve for curve in compat.keyed_curves(obj) if curve.data_path in keyed]
     causes = {
         "A driver sets its location, rotation or scale": any(

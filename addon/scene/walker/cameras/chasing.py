@@ -44,7 +44,8 @@ def usual_place(camera: Object, obj: Object) -> Place:
     context.view_layer().update()
     sides = np.array(obj.matrix_world)[:3, :3] * np.ptp(_box(obj), axis=0)
     size = float(np.linalg.norm(sides, axis=0).max()) or 1 / context.unit_scale()
-    height, data = float(np.abs(sides[2]).sum()), lookup.camera_of(camera)
+    height = float(np.abs(sides[2]).sum())
+    data = lookup.camera_of(camera)
     distance = max(2.5 * size, 5.5 * height) * 0.72 * data.lens / data.sensor_width
     last = obj
     while trailers := hitches.trailers_of(last):
@@ -62,7 +63,8 @@ def _foremost(obj: Object) -> Object:
 def add(camera: Object, obj: Object, place: Place) -> None:
     """Makes a camera chase a walker, which is not changed. Or raises, and changes nothing."""
     vehicle = lookup.require_walker(_foremost(obj))
-    head, scene = convoys.head_of(vehicle), context.scene()
+    head = convoys.head_of(vehicle)
+    scene = context.scene()
     if not (head.path and head.signature) or head.id_data == camera:
         raise SplineError(
             rpt_("“{}” does not walk by itself, so it cannot be chased").format(obj.name)
@@ -90,7 +92,8 @@ def add(camera: Object, obj: Object, place: Place) -> None:
 
 def _target(obj: Object) -> Object:
     """Gives the walker, or a new empty in the middle of its model if its origin is not in that."""
-    (low, high), bone = _box(obj), lookup.require_walker(obj).bone
+    low, high = _box(obj)
+    bone = lookup.require_walker(obj).bone
     if not bone and np.maximum(low, -high).max() <= 0.15 * (high - low).max():
         return obj
     target = bpy.data.objects.new(f"{obj.name} Focus", None)

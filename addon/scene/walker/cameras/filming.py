@@ -57,7 +57,8 @@ def path_through(taken: Sequence[Shot]) -> Object:
     ).shape.copy()
     for knot, shot in enumerate(taken):
         _put(shape, knot, shot)
-    propagate.refresh(path := storage.create(Spline(shape), "Camera Path"))
+    path = storage.create(Spline(shape), "Camera Path")
+    propagate.refresh(path)
     return path
 
 
@@ -102,7 +103,8 @@ def _add_camera(
     data.type = "PERSP" if data.type == "ORTHO" else data.type
     is_blurred = any(context.required(each.dof).use_dof for each in like)
     rna.assign(context.required(data.dof), focus_object=None, use_dof=is_blurred)
-    membership.link(camera := bpy.data.objects.new("Path Camera", data), beside=path)
+    camera = bpy.data.objects.new("Path Camera", data)
+    membership.link(camera, beside=path)
     undo.append(partial(bpy.data.batch_remove, [camera, data]))
     usual = [automatic.usual_values()] * is_automatic
     walking.add([camera], path, usual, use_views=True, own_motion=True, timing="ARRIVALS")
@@ -113,7 +115,8 @@ def _add_camera(
         knot: scene.frame_start + _step() * count for count, knot in enumerate(knots.tolist())
     }
     arriving.set_all(camera, frames)
-    scene.camera, scene.frame_end = camera, max(scene.frame_end, *frames.values())
+    scene.frame_end = max(scene.frame_end, *frames.values())
+    scene.camera = camera
     return camera
 
 
@@ -131,7 +134,8 @@ def append(path: Object, shot: Shot) -> None:
     """Adds a knot at the end. Its cameras get there a few seconds after their last arrival."""
     from ..timing import arriving
 
-    shape = storage.read(curve := lookup.curve_of(path)).spline.shape
+    curve = lookup.curve_of(path)
+    shape = storage.read(curve).spline.shape
     if shape.knot_count > 2 or knot_views.marked(shape.values)[-1]:
         opened = shape.but(loop=False, ends="THROUGH")
         shape = editing.extend(opened, _in_own_space(path, shot.eye)).but(loop=shape.loop)
@@ -148,7 +152,8 @@ def append(path: Object, shot: Shot) -> None:
 
 
 def revise(path: Object, knot: int, shot: Shot) -> None:
-    shape = storage.read(curve := lookup.curve_of(path)).spline.shape
+    curve = lookup.curve_of(path)
+    shape = storage.read(curve).spline.shape
     shaping.write(curve, _with_shot(path, shape, knot, shot))
 
 
@@ -159,7 +164,8 @@ def _in_own_space(path: Object, place: Array) -> Array:
 
 
 def _with_shot(path: Object, shape: Shape, knot: int, shot: Shot) -> Spline:
-    place, world = _in_own_space(path, shot.eye), transforms.world_matrix(path)
+    place = _in_own_space(path, shot.eye)
+    world = transforms.world_matrix(path)
     for beside in (each for each in (knot - 1, knot + 1) if 0 <= each < shape.knot_count):
         if _is_at(shot, world[:3] @ (*shape.knots[beside], 1)):
             place = shape.knots[beside]

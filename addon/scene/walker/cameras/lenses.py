@@ -28,7 +28,8 @@ _DATA_PATHS = {
 }
 # Custom properties of the camera's data, which hold its own values meanwhile. Format 2 had the
 # first, for the lens and the focus. The second has any others, by data path.
-_BEFORE, _OTHERS = "splinewalk_lens", "splinewalk_framing"
+_BEFORE = "splinewalk_lens"
+_OTHERS = "splinewalk_framing"
 
 
 def data_paths(walk: Walk) -> list[str]:
@@ -43,7 +44,8 @@ def _own_values(camera: Camera) -> dict[str, object]:
 
 
 def _written_on(camera: Camera) -> list[FCurve]:
-    starts = (*own, *channels.VARIABLE_PATHS) if (own := _own_values(camera)) else ()
+    own = _own_values(camera)
+    starts = (*own, *channels.VARIABLE_PATHS) if own else ()
     return [each for each in compat.drivers_of(camera) if each.data_path.rstrip(".") in starts]
 
 
@@ -69,7 +71,8 @@ def update(walk: Walk) -> None:
     output = Output(camera, lambda: _written_on(camera))
     if output.is_intact(None if walk.is_draft else walk.digest):
         return
-    tracks, expression = views.lens_tracks(walk.chain), walk.chain.expression
+    tracks = views.lens_tracks(walk.chain)
+    expression = walk.chain.expression
     driven = {_DATA_PATHS[name]: track for name, track in tracks.items()}
     before = _own_values(camera)
     channels.remove(
@@ -130,8 +133,10 @@ def remove(walker: WalkerSettings) -> None:
     camera = lookup.camera_of(obj)
     if rna.custom(camera, _BEFORE) and camera.users > 1 and not obj.override_library:
         unshare(walker)  # A linked duplicate has inherited another walker's drivers.
-    _give_back(own := lookup.camera_of(obj))
+    own = lookup.camera_of(obj)
+    _give_back(own)
     if walker.shared_camera:
-        obj.data, walker.shared_camera = walker.shared_camera, None
+        obj.data = walker.shared_camera
+        walker.shared_camera = None
         if not own.users:
             bpy.data.cameras.remove(own)

@@ -36,7 +36,8 @@ class Sensor(NamedTuple):
     @classmethod
     def of(cls, camera: Camera | None) -> "Sensor":
         """Gives a camera's sensor, or with None that of a new camera."""
-        render, fit = context.scene().render, camera.sensor_fit if camera else "AUTO"
+        render = context.scene().render
+        fit = camera.sensor_fit if camera else "AUTO"
         height = (
             render.resolution_y
             * render.pixel_aspect_y
@@ -63,12 +64,15 @@ def _shot(matrix: Array, focal_length: float, focus_distance: float, framing: Fr
 def of_camera(camera: Object, sensor: Sensor) -> Shot:
     if lookup.require_object(camera, "a camera").type != "CAMERA":
         raise SplineError(rpt_("“{}” is not a camera").format(camera.name))
-    matrix, data = transforms.world_matrix(camera), lookup.camera_of(camera)
-    focus = (depth := context.required(data.dof)).focus_distance
+    matrix = transforms.world_matrix(camera)
+    data = lookup.camera_of(camera)
+    depth = context.required(data.dof)
+    focus = depth.focus_distance
     if depth.focus_object:
         offset = transforms.world_matrix(depth.focus_object)[:3, 3] - matrix[:3, 3]
         focus = float(abs(offset @ matrix[:3, 2]) / np.linalg.norm(matrix[:3, 2]))
-    own, is_flat = Sensor.of(data), data.type == "ORTHO"
+    own = Sensor.of(data)
+    is_flat = data.type == "ORTHO"
     framing = Framing(
         shift_x=data.shift_x * own.share / sensor.share,
         shift_y=data.shift_y * own.share / sensor.share,

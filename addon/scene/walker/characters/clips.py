@@ -24,7 +24,8 @@ class Clip(NamedTuple):
 
     @property
     def digest(self) -> str:
-        known, key = session.action_facts[self.action.session_uid], (len(self.curves), *self[2:])
+        known = session.action_facts[self.action.session_uid]
+        key = (len(self.curves), *self[2:])
         if key not in known:
             curves = [(each.data_path, each.mute, fcurves.digest(each)) for each in self.curves]
             known[key] = digests.of(curves, self.first, self.last)
@@ -105,11 +106,13 @@ def player(rig: Object) -> Iterator[Player]:
     drivers act, and the user's scene is neither changed nor evaluated.
     """
     with session.refresh_suspended():
-        scene, copy = bpy.data.scenes.new("Splinewalk Clips"), rig.copy()
+        scene = bpy.data.scenes.new("Splinewalk Clips")
+        copy = rig.copy()
 
         def play(clip: Clip, shares: Array) -> Poses:
             compat.play(copy, clip.action, clip.curves)
-            bones, bases = [], []
+            bones = []
+            bases = []
             for frame in (clip.first + shares * (clip.last - clip.first)).tolist():
                 scene.frame_set(int(frame // 1), subframe=frame % 1)
                 shown = copy.evaluated_get(required(scene.view_layers[0].depsgraph))
@@ -130,13 +133,15 @@ def _set_free(copy: Object) -> None:
     fcurves.remove_drivers(copy, "constraints", '["splinewalk')
     copy.constraints.clear()
     copy.modifiers.clear()
-    copy.parent, copy.hide_viewport = None, False
+    copy.parent = None
+    copy.hide_viewport = False
     for bone in transforms.bones_of(copy):
         for part in constraints.parts_of(bone).values():
             fcurves.remove_drivers(copy, part.path_from_id())
             part.enabled = False
     blending = {"action_blend_type": "REPLACE", "action_influence": 1.0, "use_nla": False}
-    rna.assign(animation := compat.ensure_animation(copy), **blending)
+    animation = compat.ensure_animation(copy)
+    rna.assign(animation, **blending)
     # Blender would go through the channels of every strip each time that the clip changes.
     for track in list(animation.nla_tracks) if not animation.use_tweak_mode else ():
         animation.nla_tracks.remove(track)

@@ -17,14 +17,17 @@ from ..playback.channels import STAMP
 from .clips import Clip
 
 # The custom properties of a copy: its role, a digest of its sources, and one of its own keys.
-ROLE, SOURCE, _CONTENTS = "splinewalk_role", "splinewalk_cycle", "splinewalk_contents"
+ROLE = "splinewalk_role"
+SOURCE = "splinewalk_cycle"
+_CONTENTS = "splinewalk_contents"
 _POSE = "splinewalk_pose_before"
 Channel = tuple[str, int]
 
 
 def new(name: str, role: str, source: str, holder: ID) -> Action:
     copy = compat.new_action(f".{name} Stride", holder.id_type)
-    copy[ROLE], copy[SOURCE] = role, source
+    copy[ROLE] = role
+    copy[SOURCE] = source
     actions.hide_from_exporters(copy)
     return copy
 
@@ -68,7 +71,9 @@ def is_edited(copy: Action) -> bool:
 def as_users_action(copy: Action, name: str) -> Action:
     """Gives an ordinary action with a copy's keys. The copy is marked as out of date."""
     action = copy.copy()
-    action.name, action.use_fake_user, copy[SOURCE] = name, True, "edited"
+    action.name = name
+    action.use_fake_user = True
+    copy[SOURCE] = "edited"
     for key in (ROLE, SOURCE, _CONTENTS, _POSE, STAMP):
         action.pop(key, None)
     actions.show_to_exporters(action)
@@ -86,10 +91,12 @@ def of_clips(
     channels = dict.fromkeys(channel for curves in own.values() for channel in curves)
     for channel in _unused(holder, own) if means else ():
         del channels[channel]
-    walk, made = clips["walk"], {}
+    walk = clips["walk"]
+    made = {}
     assert walk
     for role, clip in clips.items():
-        made[role] = copy = new((clip or walk).action.name, role, source, holder)
+        copy = new((clip or walk).action.name, role, source, holder)
+        made[role] = copy
         flipped = _opposite(means[role], means["walk"]) if role in means else set()
         for channel in channels:
             curve = compat.channels(copy).new(channel[0], index=channel[1])

@@ -67,7 +67,9 @@ def _once(key: object, sample: Callable[[], _Sample]) -> _Sample:
 
 class Figure:
     def __init__(self, walker: WalkerSettings, rig: Object, play: clips.Player) -> None:
-        self.walker, self.rig, self._play = walker, rig, play
+        self.walker = walker
+        self.rig = rig
+        self._play = play
         family = shapes.family(walker.id_data)
         key = "skin", rig.session_uid, *(each.session_uid for each in family)
         skin = _once(key, lambda: shapes.skin_of(rig, family, _MOST_POINTS))
@@ -102,7 +104,8 @@ class Figure:
                 rig_to_chassis(self.walker, self.rig), _morphed(keys, clip, shares)
             )
             return Motion(points, np.zeros(points.shape[1], int), np.zeros((count, 3)))
-        poses, skin = self.play(clip, shares), self.skin
+        poses = self.play(clip, shares)
+        skin = self.skin
         if is_rough:
             skin = skin.subset(shapes.spread(len(skin.points), _MOST_POINTS // 5))
         points = affine.apply(self.to_chassis(poses), skin.posed(poses.bones @ self.from_rest))

@@ -51,7 +51,8 @@ def listed(walker: WalkerSettings, rig: Object) -> list[Leg]:
             "No legs with a hip and a knee were found, so its feet are not planted. You can list "
             "them under Stride"
         )
-    index, found = {bone.name: n for n, bone in enumerate(transforms.bones_of(rig))}, []
+    index = {bone.name: n for n, bone in enumerate(transforms.bones_of(rig))}
+    found = []
     for entry in walker.legs:
         named = [entry.foot, *filter(None, (entry.shin, entry.thigh))]
         if len(named) == 2 or not all(name in index for name in named):
@@ -86,7 +87,8 @@ def _original(bone: PoseBone, turned: set[str]) -> PoseBone:
 
     Of several it is one that the clip turns, and not one that only tweaks the result.
     """
-    head, reach = transforms.rest_bone(bone).head_local, 1e-3 * transforms.rest_bone(bone).length
+    head = transforms.rest_bone(bone).head_local
+    reach = 1e-3 * transforms.rest_bone(bone).length
     free = [
         b
         for b in _trail(bone)
@@ -142,7 +144,8 @@ def hips_of(
     rig: Object, found: list[Leg], controls: list[Controls], moved: set[str], heads: Array
 ) -> int:
     """Gives the bone that lowers the whole body, or -1. heads are the bones' heights."""
-    bones, hips = transforms.bones_of(rig), [leg.thigh for leg in found if leg.thigh >= 0]
+    bones = transforms.bones_of(rig)
+    hips = [leg.thigh for leg in found if leg.thigh >= 0]
     if not hips:
         return -1
     index = {bone.name: number for number, bone in enumerate(bones)}

@@ -45,7 +45,8 @@ def _matrices(poses: Poses) -> Array:
 def slopes_of(walk: Walk, frames: Array) -> Array:
     """Gives how steeply the figure climbs, as seen from its own chassis."""
     nudge = 1e-5 * walk.scaled.spline.length
-    before, after = (walk.chain.poses(frames, ahead) for ahead in (-nudge, nudge))
+    before = walk.chain.poses(frames, -nudge)
+    after = walk.chain.poses(frames, nudge)
     ahead, _, up = rotations.within(before.axes, after.position - before.position)
     return (up / np.maximum(np.abs(ahead), 1e-3 * nudge)).clip(-1, 1)
 
@@ -54,13 +55,15 @@ def _way(walk: Walk, anatomy: Anatomy, frames: Array, advance: Array) -> Way:
     own = stances.own_motion_on_chassis(walk.walker)
     poses = walk.chain.poses(frames)
     tilted = _matrices(walk.chain.without(steps.Level).without(steps.Lean).poses(frames))
-    floor, on_ground = anatomy.floor + own[2, 3], walk.on_ground
+    floor = anatomy.floor + own[2, 3]
+    on_ground = walk.on_ground
     ups = np.tile(on_ground.ground.vertical.T, (len(frames), 1)) if on_ground else tilted[:, :3, 2]
     lifts = poses.value(walk.settings.read("upward")) + np.full(len(frames), floor)
 
     def heights(points: Array, moments: Array) -> Array:
         """Where there is no ground, the path is taken to lie in the floor."""
-        normals, origins = tilted[moments, None, :3, 2], tilted[moments, None, :3, 3]
+        normals = tilted[moments, None, :3, 2]
+        origins = tilted[moments, None, :3, 3]
         over_path = ((points - origins) * normals).sum(axis=-1) - floor
         if not on_ground:
             return over_path
@@ -82,20 +85,23 @@ def write(
     cycle: float,
 ) -> None:
     """Fills an action with the legs' keys, from frame 0. A walk takes cycle moments a cycle."""
-    poses, advance = anatomy.skeleton.posed(layers), running_total(np.abs(np.diff(cadence.cycles)))
+    poses = anatomy.skeleton.posed(layers)
+    advance = running_total(np.abs(np.diff(cadence.cycles)))
     plays = [each for _, each, _ in layers[1:]]
     downs = [planting.is_down(limb, plays, cadence.running) for limb in anatomy.limbs]
     changes = np.tile(np.eye(4), (*poses.shape[:2], 1, 1))
     # Each stretch between two jumps back to the start is solved on its own.
     jumps = np.flatnonzero(np.diff(walk.journey.jump_count(walk.pace.clock.rendered(frames)))) + 1
     for part in (each for each in np.split(np.arange(len(frames)), jumps) if len(each) > 4):
-        way, own_downs = _way(walk, anatomy, frames[part], advance[part]), [d[part] for d in downs]
+        way = _way(walk, anatomy, frames[part], advance[part])
+        own_downs = [d[part] for d in downs]
         solved = planting.solve(
             anatomy.limbs, anatomy.underside, poses[part], anatomy.from_rest, way, own_downs, cycle
         )
         for number, change in _by_bone(anatomy, solved):
             changes[part, number] = change
-    posed, curves = changes @ poses, compat.channels(action)
+    posed = changes @ poses
+    curves = compat.channels(action)
     for number, moves, turns in _keyed(anatomy):
         bone = required(transforms.bone_named(rig, anatomy.bones[number]))
         above = anatomy.bones.index(bone.parent.name) if bone.parent else -1

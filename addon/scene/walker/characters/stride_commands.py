@@ -35,7 +35,8 @@ _PLAIN = Extras()
 
 def add(obj: Object, action: Action, length: float | None, extras: Extras = _PLAIN) -> None:
     """Gives a walker a stride. With no length, that is measured."""
-    lookup.require_writable(walker := lookup.require_walker(obj))
+    walker = lookup.require_walker(obj)
+    lookup.require_writable(walker)
     for each in (action, *(other for other in (extras.idle, extras.run) if other is not None)):
         if not isinstance(each, Action):
             raise SplineError(rpt_("Expected an action, got {}").format(type(each).__name__))
@@ -83,12 +84,15 @@ def _require_closed(rig: Object) -> None:
 
 def _displace(walker: WalkerSettings, rig: ID, cycle: Clip) -> None:
     """Sets the active action aside if it would play over the strip. The walker's own keys stay."""
-    curves, action = compat.keyed_curves(rig), compat.action_of(rig)
+    curves = compat.keyed_curves(rig)
+    action = compat.action_of(rig)
     wanted = {(each.data_path, each.array_index) for each in cycle.curves}
     if not action or wanted.isdisjoint((each.data_path, each.array_index) for each in curves):
         return
-    own, holding = keyed_settings.curves_in(curves), compat.ensure_channels(rig)
-    walker.displaced_action, compat.ensure_animation(rig).action = action, None
+    own = keyed_settings.curves_in(curves)
+    holding = compat.ensure_channels(rig)
+    walker.displaced_action = action
+    compat.ensure_animation(rig).action = None
     _reset(rig, [each for each in curves if (each.data_path, each.array_index) not in wanted])
     is_played_by_others = any(
         compat.action_of(each) == action
@@ -110,7 +114,8 @@ def _reset(rig: ID, curves: list[FCurve]) -> None:
 
 
 def remove(obj: Object) -> None:
-    lookup.require_writable(walker := lookup.require_walker(obj))
+    walker = lookup.require_walker(obj)
+    lookup.require_writable(walker)
     _require_closed(walker.stride_rig or obj)
     with session.refresh_suspended():
         forget(walker)
@@ -126,9 +131,15 @@ def forget(walker: WalkerSettings, keeps_strip: bool = False) -> None:
             _make_active(rig, walker.displaced_action)
     elif walker.displaced_action:
         walker.displaced_action.use_fake_user = True  # Nothing else may hold it.
-    walker.stride_action = walker.stride_rig = walker.displaced_action = None
-    walker.idle_action = walker.run_action = None
-    walker.stride_source = walker.stride_note = walker.feet_note = walker.legs_source = ""
+    walker.stride_action = None
+    walker.stride_rig = None
+    walker.displaced_action = None
+    walker.idle_action = None
+    walker.run_action = None
+    walker.stride_source = ""
+    walker.stride_note = ""
+    walker.feet_note = ""
+    walker.legs_source = ""
     walker.plant_feet = False
     walker.legs.clear()
     stride_lengths.store(walker, Stride(walker.stride_length), is_measured=False)
@@ -136,7 +147,8 @@ def forget(walker: WalkerSettings, keeps_strip: bool = False) -> None:
 
 def _make_active(rig: Object, action: Action) -> None:
     """Makes an action the active one. Keys that were set meanwhile go on playing, from the NLA."""
-    animation = compat.ensure_animation(holder := clips.holder_of(rig, action))
+    holder = clips.holder_of(rig, action)
+    animation = compat.ensure_animation(holder)
     if compat.keyed_curves(holder) and (later := animation.action):
         strip = animation.nla_tracks.new().strips.new(later.name, int(later.frame_range[0]), later)
         compat.choose_first_slot(strip)
@@ -145,7 +157,8 @@ def _make_active(rig: Object, action: Action) -> None:
 
 def change_legs(obj: Object, how: str) -> None:
     """Adds a leg to the list, removes the chosen one, or finds them all again."""
-    lookup.require_writable(walker := lookup.require_walker(obj))
+    walker = lookup.require_walker(obj)
+    lookup.require_writable(walker)
     if how == "ADD":
         walker.legs.add()
         walker.active_leg = len(walker.legs) - 1

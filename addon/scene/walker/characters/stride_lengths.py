@@ -63,7 +63,8 @@ def _source(walker: WalkerSettings, rig: Object, clip_digest: str) -> tuple[str,
     ]
     size = float(np.cbrt(abs(np.linalg.det(linear)))) or 1.0
     if animation.scale_is_animated(rig):
-        linear, size = np.eye(3), walker.stride_size or size
+        linear = np.eye(3)
+        size = walker.stride_size or size
     rest = digests.of(clip_digest, (np.round(linear / size, 3) + 0.0).tolist(), f"{size:.4g}")
     return f"{shapes.digest_of(rig)} {rest}", size
 
@@ -72,14 +73,16 @@ def follow(walker: WalkerSettings, rig: Object, clip: Clip, clip_digest: str) ->
     """Measures the stride again if its source has changed, unless its length was typed."""
     if not (readiness.is_evaluated(rig) and transforms.hangs_from(rig, walker.id_data)):
         return
-    before, (source, size) = walker.stride_source, _source(walker, rig, clip_digest)
+    before = walker.stride_source
+    source, size = _source(walker, rig, clip_digest)
     if source == before:
         return
     if not before or walker.stride_length == walker.stride_measured:
         _measure_again(walker, rig, clip, is_known=bool(before))
     elif source.split()[0] == before.split()[0] and walker.stride_size:
         walker.stride_length *= size / walker.stride_size  # A larger figure takes longer steps.
-    walker.stride_source, walker.stride_size = source, size
+    walker.stride_source = source
+    walker.stride_size = size
 
 
 def _measure_again(walker: WalkerSettings, rig: Object, clip: Clip, is_known: bool) -> None:

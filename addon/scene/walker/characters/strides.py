@@ -25,7 +25,8 @@ from .studies import Study
 
 _FIELDS = {"idle": "idle_action", "walk": "stride_action", "run": "run_action"}
 # The frames between two samples of the blend and of the legs, and of a walk that plays alone.
-_SPACING, _PLAIN_SPACING = 0.5, 0.25
+_SPACING = 0.5
+_PLAIN_SPACING = 0.25
 
 
 def update(walk: Walk) -> None:
@@ -46,7 +47,8 @@ def update(walk: Walk) -> None:
     source = digests.of([(role, clip and clip.digest) for role, clip in played.items()])
     own = _strips(walker, rig, played, source)
 
-    scene, step = membership.scene_of(walker.id_data), walk.pace.clock.step
+    scene = membership.scene_of(walker.id_data)
+    step = walk.pace.clock.step
     span = min(scene.frame_start, 1) * step - 2, max(scene.frame_end * step, 250) + 2
     legs = [(each.foot, each.shin, each.thigh) for each in walker.legs]
     figure = source, walker.stride_source, walker.stride_length, walker.plant_feet, legs
@@ -68,7 +70,8 @@ def update(walk: Walk) -> None:
         _blend(walk, rig, study._replace(anatomy=None) if obstacle else study, played, span)
         obstacle = ". ".join(filter(None, (obstacle, study.note)))
     own = strips.of(rig)
-    walker.feet_note, required(own["walk"].action)["has_feet"] = obstacle, "feet" in own
+    walker.feet_note = obstacle
+    required(own["walk"].action)["has_feet"] = "feet" in own
     output.stamp(digest)
     strips.tag(rig)
 
@@ -79,7 +82,8 @@ def _clips(walker: WalkerSettings, rig: Object) -> dict[str, Clip | None]:
     found: dict[str, Clip | None] = {"idle": None} if is_blended else {}
     for role, field in _FIELDS.items():
         if action := getattr(walker, field):
-            found[role] = clip = clips.clip_of(action, rig)
+            clip = clips.clip_of(action, rig)
+            found[role] = clip
             if role != "idle" and not clip.frames > 0:
                 raise SplineError(
                     rpt_("“{}” is not a cycle, as it has only one frame").format(action.name)
@@ -143,10 +147,12 @@ def _play_alone(walk: Walk, strip: NlaStrip, cycle: Clip, first: float, last: fl
 def _blend(
     walk: Walk, rig: Object, study: Study, played: dict[str, Clip | None], span: tuple[float, float]
 ) -> None:
-    start, scene_start = walk.journey.first_frame, following.scene_start(walk.walker)
+    start = walk.journey.first_frame
+    scene_start = following.scene_start(walk.walker)
     # One that is under way on the scene's first frame is in full stride there.
     first = max(span[0], start) if start <= scene_start * walk.pace.clock.step else span[0]
-    frames, gaits = np.arange(first, span[1] + _SPACING, _SPACING), study.gaits
+    frames = np.arange(first, span[1] + _SPACING, _SPACING)
+    gaits = study.gaits
     slopes = planted_feet.slopes_of(walk, frames) if study.anatomy else np.zeros(len(frames))
     factors = study.anatomy.factors if study.anatomy else [1.0] * len(gaits)
     walking, *running = (

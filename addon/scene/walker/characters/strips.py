@@ -47,13 +47,16 @@ def add(holder: ID, made: Mapping[str, Action]) -> None:
     for role in (each for each in _NAMES if each in made):
         copies.remember_pose(made[role], holder)
         track = compat.ensure_animation(holder).nla_tracks.new()
-        track.name = name = f"Splinewalk {_NAMES[role]}"
-        compat.choose_first_slot(strip := track.strips.new(name, 0, made[role]))
+        name = f"Splinewalk {_NAMES[role]}"
+        track.name = name
+        strip = track.strips.new(name, 0, made[role])
+        compat.choose_first_slot(strip)
         undoing.note_new(strip, "action")
 
 
 def _span(strip: NlaStrip, frames: Array, length: float) -> None:
-    strip.action_frame_start, strip.action_frame_end = 0, length
+    strip.action_frame_start = 0
+    strip.action_frame_end = length
     strip.frame_start_ui = frames[0]
     strip.repeat = min((frames[-1] - frames[0]) / length, 1000)
     strip.scale = max((frames[-1] - frames[0]) / length / strip.repeat, 1)
@@ -64,7 +67,8 @@ def play(
 ) -> None:
     """Makes a strip loop a copy of this length. plays says how often it has, on each frame."""
     _span(strip, frames, length)
-    strip.use_animated_time = strip.use_animated_time_cyclic = True
+    strip.use_animated_time = True
+    strip.use_animated_time_cyclic = True
     # Blender wraps a negative time to the wrong side.
     _control(strip, "strip_time", frames, (plays - np.floor(plays.min())) * length, 2e-4 * length)
     if influence is not None:
@@ -85,7 +89,8 @@ def _control(strip: NlaStrip, name: str, frames: Array, values: Array, tolerance
 def remove(rig: Object | None, role: str | None = None) -> None:
     """Removes the strip that has a role, or else all of them."""
     for track in _tracks(rig)[::-1]:
-        copy, holder = track.strips[0].action, track.id_data
+        copy = track.strips[0].action
+        holder = track.id_data
         if role in (None, rna.custom(copy, copies.ROLE)):
             compat.ensure_animation(holder).nla_tracks.remove(track)
             if copy:

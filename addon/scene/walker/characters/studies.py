@@ -81,7 +81,8 @@ def of(
 
 
 def _study(figure: Figure, played: dict[str, Clip], run: Clip | None) -> Study:
-    walker, notes = figure.walker, []
+    walker = figure.walker
+    notes = []
     walk = figure.motion(played["walk"]).points
     is_foot = gaits.feet_of(walk)
     count, swings = cadence.beat_of(walk[:, is_foot, 1]) if is_foot.any() else (1, np.zeros(0))
@@ -115,13 +116,12 @@ def _anatomy(
     figure: Figure, played: dict[str, Clip], found: dict[str, Gait], walk: Array
 ) -> Anatomy:
     """Picks the bones that planting needs, or raises the reason why the feet cannot be planted."""
-    rig, skin = figure.rig, figure.skin
+    rig = figure.rig
+    skin = figure.skin
     if not rig.pose:
         raise SplineError("It has no bones, so its feet are not planted")
-    legs, moved = (
-        leg_bones.listed(figure.walker, rig),
-        leg_bones.animated_by(played["walk"], "location"),
-    )
+    legs = leg_bones.listed(figure.walker, rig)
+    moved = leg_bones.animated_by(played["walk"], "location")
     turned = leg_bones.animated_by(played["walk"], "rotation")
     controls = [leg_bones.controls_of(rig, leg, moved, turned) for leg in legs]
     sampled = {}
@@ -162,7 +162,8 @@ def _anatomy(
         len(parents) - 1,
         *(each for bone in used - {-1} for each in (bone, *ancestors(parents, bone))),
     }
-    kept, index = np.array(sorted(used)), np.full(len(parents) + 1, -1)
+    kept = np.array(sorted(used))
+    index = np.full(len(parents) + 1, -1)
     index[kept] = np.arange(len(kept))
     from_rest = np.concatenate([figure.from_rest, np.eye(4)[None]])[kept]
 

@@ -31,7 +31,8 @@ def gait_of(figure: Figure, action: Action, is_rough: bool = False) -> Walk | No
     if not (gait := gaits.find(points, bones, _FORWARD)):
         return None
     to_chassis = figures.rig_to_chassis(figure.walker, figure.rig)
-    own_axes, origin = unit(to_chassis[:3, :3]).T, to_chassis[:3, 3]
+    own_axes = unit(to_chassis[:3, :3]).T
+    origin = to_chassis[:3, 3]
     # A figure is usually modelled standing on its origin, which is then better than any measure.
     is_near = np.abs(origin - gait.centre) < np.array([0.12, 0.12, 0.022]) * gait.height
     heading = plans.snapped(gait.heading, np.vstack([own_axes, np.eye(3)]), 12)

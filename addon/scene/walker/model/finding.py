@@ -81,7 +81,8 @@ class _Scene:
             is_shown = shapes.is_seen(obj) and obj.visible_get() and not (is_ours or is_wire)
             if is_shown and not _walker_above(obj):
                 rigs = (o if o.pose else shapes.rig_deforming(o) for o in transforms.lineage(obj))
-                self.unit_of[obj] = unit = [obj, *filter(None, rigs)][-1]
+                unit = [obj, *filter(None, rigs)][-1]
+                self.unit_of[obj] = unit
                 self.members.setdefault(unit, []).append(obj)
         self.units = list(self.members)
 
@@ -131,8 +132,10 @@ class _Scene:
 
     def model(self, units: list[Object]) -> Model:
         parts = [obj for unit in units for obj in self.members[unit]]
-        own, boxes = {*units, *parts}, np.vstack([self._box(unit) for unit in units])
-        low, high = boxes.min(axis=0), boxes.max(axis=0)
+        own = {*units, *parts}
+        boxes = np.vstack([self._box(unit) for unit in units])
+        low = boxes.min(axis=0)
+        high = boxes.max(axis=0)
 
         def is_foreign(obj: Object) -> bool:
             if obj.type in ("CAMERA", "LIGHT") and own.isdisjoint(transforms.lineage(obj)):

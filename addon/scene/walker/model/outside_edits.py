@@ -26,7 +26,8 @@ _SAME = np.eye(4)
 
 def follow(walker: WalkerSettings, path: Object | None) -> None:
     """Undoes the side effects of the last command on the walker and its parts, if it had any."""
-    body, before = walker.id_data, snapshots.load(walker)
+    body = walker.id_data
+    before = snapshots.load(walker)
     if body.parent and not walker.bone:
         stances.follow_parent_scale(walker)
     parts = session.objects.descendants(body)
@@ -46,7 +47,8 @@ def follow(walker: WalkerSettings, path: Object | None) -> None:
 
 
 def _take(walker: WalkerSettings, path: Object | None, parts: list[Object]) -> Record:
-    body, space = walker.id_data, None
+    body = walker.id_data
+    space = None
     if body.parent:
         space = _space_in_parent(body) if walker.bone else stances.channel_space(walker)
     objects = {each.name: snapshots.take(each, _space_in_parent(each)) for each in parts}
@@ -63,8 +65,11 @@ class _Change:
     """What differs between two snapshots of one object. Animated channels count as unchanged."""
 
     def __init__(self, obj: Object, before: Snapshot, now: Snapshot) -> None:
-        self.obj, self.before, self.now = obj, before, now
-        present, is_animated = np.array(snapshots.channels_of(obj)), np.isnan(now.channels)
+        self.obj = obj
+        self.before = before
+        self.now = now
+        present = np.array(snapshots.channels_of(obj))
+        is_animated = np.isnan(now.channels)
         self.old_channels = np.where(
             is_animated | np.isnan(before.channels), present, before.channels
         )
@@ -88,7 +93,8 @@ class _Change:
 
     def data_change(self) -> Array | None:
         """Gives the map from its own space to what that was, if a transform went into its data."""
-        old, new = self.before.landmarks, self.now.landmarks
+        old = self.before.landmarks
+        new = self.now.landmarks
         is_edit_alone = not (self.has_moved or self.is_reseated)
         if not self.has_new_data or is_edit_alone or old.shape != new.shape:
             return None
@@ -101,7 +107,8 @@ class _Change:
         if not (self.has_moved and constraints.parts_of(self.obj)):
             return False
         shown = np.array(self.obj.matrix_local, np.float64)
-        old, new = (self.now.parent_inverse @ _basis(each) for each in (self.old, self.new))
+        old = self.now.parent_inverse @ _basis(self.old)
+        new = self.now.parent_inverse @ _basis(self.new)
         if constraints.replaces_place(self.obj):
             return affine.are_close(new, shown)
         return self.agrees(new, shown @ np.linalg.pinv(new) @ old)
@@ -168,7 +175,8 @@ def _mend_body(
         return None
     if data_change is not None:
         return stances.keep_look(walker, body.old, body.new, data_change)
-    is_blended, has_no_parent = KeyedSettings(walker).is_blended, not body.now.parent
+    is_blended = KeyedSettings(walker).is_blended
+    has_no_parent = not body.now.parent
     if has_no_parent and not body.is_animated and (parent := body.earlier_parent()):
         # Clear Parent took the shown place, where a plain object would have got this one.
         own = transforms.world_matrix(parent) @ body.before.parent_inverse @ _basis(body.old)
@@ -200,7 +208,8 @@ def _took_shown_place(walker: WalkerSettings, body: _Change) -> bool:
         return body.took_shown_place()
     above = body.obj.matrix_world @ body.obj.matrix_local.inverted_safe()
     mount = np.array(above.inverted_safe() @ walker.mount.matrix_world, np.float64)
-    old, new = (body.now.parent_inverse @ _basis(each)[:, 3] for each in (body.old, body.new))
+    old = body.now.parent_inverse @ _basis(body.old)[:, 3]
+    new = body.now.parent_inverse @ _basis(body.new)[:, 3]
     on_path = mount @ old if "Ride" in parts else mount[:, 3]
     expected = old + tie.influence * (on_path - old)
     return affine.are_close(affine.of(shift=new[:3]), affine.of(shift=expected[:3]))
@@ -208,7 +217,8 @@ def _took_shown_place(walker: WalkerSettings, body: _Change) -> bool:
 
 def _mend_part(part: _Change, disturbed: dict[Object, Array], is_applied: bool) -> Array | None:
     """Puts a part back in its place on the model. Gives the change of its own space, if any."""
-    obj, own = part.obj, part.data_change()
+    obj = part.obj
+    own = part.data_change()
     is_displaced = part.is_reseated and (obj.parent in disturbed or part.was_parented_in_place())
     # With shared data, Apply works out the other users' channels from their shown places.
     is_displaced |= own is not None and not affine.are_close(own, part.by_channels)

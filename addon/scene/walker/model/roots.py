@@ -12,7 +12,8 @@ from . import stances
 from .finding import Model
 
 # These are custom properties: on a root, and on each part that had another parent.
-_IS_ROOT, _PARENT = "splinewalk_root", "splinewalk_parent"
+_IS_ROOT = "splinewalk_root"
+_PARENT = "splinewalk_parent"
 
 
 def root_of(model: Model) -> Object:
@@ -25,9 +26,11 @@ def root_of(model: Model) -> Object:
     corners = np.vstack(
         [affine.apply(np.array(o.matrix_world), readiness.hull(o)) for o in model.parts]
     )
-    low, high = corners.min(axis=0), corners.max(axis=0)
+    low = corners.min(axis=0)
+    high = corners.max(axis=0)
     root = bpy.data.objects.new(f"{model.parts[0].name} Root", None)
-    root[_IS_ROOT], root.empty_display_size = True, float((high - low).max()) / 4
+    root[_IS_ROOT] = True
+    root.empty_display_size = float((high - low).max()) / 4
     root.location = (*((low + high)[:2] / 2).tolist(), float(low[2]))
     membership.link(root, beside=model.parts[0])
     for top in model.tops:
@@ -41,10 +44,12 @@ def root_of(model: Model) -> Object:
 
 def _set_parent(obj: Object, parent: Object | None) -> None:
     """Changes an object's parent. It keeps its place, and its channels if that can be done."""
-    space, world = stances.space_of(obj), np.eye(4)
+    space = stances.space_of(obj)
+    world = np.eye(4)
     if space.obj:
         world = transforms.world_matrix(space.obj) @ space.to_object @ space.from_channels
-    obj.parent, obj.parent_type = parent, "OBJECT"
+    obj.parent = parent
+    obj.parent_type = "OBJECT"
     if parent:
         inverse = np.linalg.pinv(transforms.world_matrix(parent)) @ world
         obj.matrix_parent_inverse = transforms.as_matrix(inverse)

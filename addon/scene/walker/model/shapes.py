@@ -124,7 +124,8 @@ def _weighted(obj: Object, rig: Object, index: dict[str, int], most: int) -> Ski
         bone.name for bone in transforms.bones_of(rig) if transforms.rest_bone(bone).use_deform
     }
     bone_of = {g.index: index[g.name] for g in obj.vertex_groups if g.name in deforming}
-    padding, rows = [(0.0, -1)] * MOST_BONES, []
+    padding = [(0.0, -1)] * MOST_BONES
+    rows = []
     with shown_mesh(obj) as mesh:
         points = vertices_of(mesh)
         chosen = spread(len(points), most)
@@ -134,13 +135,15 @@ def _weighted(obj: Object, rig: Object, index: dict[str, int], most: int) -> Ski
             rows.append((sorted(own, reverse=True) + padding)[:MOST_BONES])
     weights, bones = np.reshape(rows, (-1, MOST_BONES, 2)).transpose(2, 0, 1)
     is_loose = weights.sum(axis=1) < 1e-4
-    weights[is_loose], bones[is_loose] = np.eye(MOST_BONES)[0], -1
+    weights[is_loose] = np.eye(MOST_BONES)[0]
+    bones[is_loose] = -1
     skin = Skin(points[chosen], bones.astype(int), weights / weights.sum(axis=1, keepdims=True))
     as_shown = np.linalg.pinv(np.array(rig.matrix_world, np.float64)) @ np.array(obj.matrix_world)
     blended = skin.matrices(bone_matrices(rig) @ np.linalg.inv(rest_matrices(rig))) @ as_shown
     # A bone that is scaled to nothing hides its vertices, whose rest is then not known.
     is_known = np.abs(np.linalg.det(blended)) > 1e-6 * abs(np.linalg.det(as_shown))
-    skin, blended = skin.subset(is_known), blended[is_known]
+    skin = skin.subset(is_known)
+    blended = blended[is_known]
     posed = affine.apply(as_shown, skin.points) - blended[:, :3, 3]
     own_points = np.linalg.solve(blended[:, :3, :3], posed[..., None])[..., 0]
     return skin._replace(points=affine.apply(_to_rig(obj, rig), own_points))

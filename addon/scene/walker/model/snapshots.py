@@ -172,7 +172,8 @@ def load(walker: WalkerSettings) -> Record | None:
     if not (stored := walker.get(_KEY)):
         return None
     path, rows = json.loads(stored["names"])
-    numbers, ends = stored["numbers"], [*accumulate((row[-1] for row in rows), initial=0)]
+    numbers = stored["numbers"]
+    ends = [*accumulate((row[-1] for row in rows), initial=0)]
     objects = {
         name: Snapshot(parent, mode, numbers[start : start + size])
         for (name, parent, mode, size), start in zip(rows, ends, strict=False)

@@ -167,10 +167,8 @@ def _before_origin(walker: WalkerSettings) -> Array:
 def stand_on(walker: WalkerSettings, point: Array, nose: Array) -> None:
     """Puts a point of the chassis on the path, and turns a level direction of it forward."""
     change = affine.of(np.array([(-nose[1], nose[0], 0), (-nose[0], -nose[1], 0), (0, 0, 1)]))
-    change, to_chassis = (
-        change @ affine.of(shift=-point),
-        _axes_to_chassis(walker) @ _before_origin(walker),
-    )
+    change = change @ affine.of(shift=-point)
+    to_chassis = _axes_to_chassis(walker) @ _before_origin(walker)
     set_origin(walker, np.linalg.inv(to_chassis) @ change @ to_chassis @ _origin(walker))
 
 
@@ -287,7 +285,8 @@ def keep_look(walker: WalkerSettings, before: Placing, now: Placing, data_change
     data_change maps the walker's own space to what that was before. The result is that same map,
     as it holds once the stance has been changed.
     """
-    (_, old_scale), (axes, scale) = before.split(), now.split()
+    _, old_scale = before.split()
+    axes, scale = now.split()
     change = transforms.split(old_scale @ data_change @ np.linalg.pinv(scale))[0]
     if affine.are_close(change, np.eye(4)):
         change = np.eye(4)

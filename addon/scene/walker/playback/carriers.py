@@ -25,7 +25,8 @@ _TIES = ("Ride", "Place", "Turn", "Aim Again", "Face Again", "Own Turn")
 
 def ensure(walk: Walk) -> Object:
     """Sets up the helpers that this walker needs, and gives its carrier."""
-    walker, playback = walk.walker, walk.playback
+    walker = walk.walker
+    playback = walk.playback
     carrier = helpers.ensure(walker, "carrier", lambda: helpers.new("Carrier"))
     mount = helpers.ensure(walker, "mount", lambda: helpers.new("Mount"))
     undoing.point(mount, "parent", carrier)
@@ -59,7 +60,8 @@ def tied_owners(obj: Object) -> list[Owner]:
 
 
 def _tie(walk: Walk, mount: Object) -> None:
-    walker, owner = walk.walker, stances.owner_of(walk.walker)
+    walker = walk.walker
+    owner = stances.owner_of(walk.walker)
     wanted = ["Ride"] if walker.own_motion else ["Place", "Turn"][: 1 + walk.playback.turns]
     if walk.target and can_aim_again(walker):
         wanted += [*(["Turn", "Face Again"] if walk.playback.level else ["Aim Again"]), "Own Turn"]
@@ -112,7 +114,8 @@ def _set_own_turn(constraint: Constraint, walker: WalkerSettings) -> None:
 
 def _set_influence(constraint: Constraint, walk: Walk) -> None:
     """Copies the keys on Influence to a driver, or to the action of a library override."""
-    obj, data_path = constraint.id_data, constraint.path_from_id("influence")
+    obj = constraint.id_data
+    data_path = constraint.path_from_id("influence")
     keyed = walk.settings.keys.get("influence")
     if keyed and obj.override_library:
         own = fcurves.keyed(obj, data_path)
@@ -132,7 +135,8 @@ def _set_influence(constraint: Constraint, walk: Walk) -> None:
 
 
 def _drop_influence_keys(constraint: Constraint) -> None:
-    obj, data_path = constraint.id_data, constraint.path_from_id("influence")
+    obj = constraint.id_data
+    data_path = constraint.path_from_id("influence")
     fcurves.remove_drivers(obj, data_path)
     if obj.override_library:
         actions.remove_curves(obj, [data_path])

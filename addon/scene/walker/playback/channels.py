@@ -16,7 +16,8 @@ from ...settings.declaring import Settings
 
 STAMP = "splinewalk_signature"
 # Custom properties that hold part of an expression, for another driver to read as `a`.
-_WITHIN_LAP, _JUMPS = "splinewalk_within_lap", "splinewalk_jumps"
+_WITHIN_LAP = "splinewalk_within_lap"
+_JUMPS = "splinewalk_jumps"
 VARIABLE_PATHS = (f'["{_WITHIN_LAP}"]', f'["{_JUMPS}"]')
 
 
@@ -86,7 +87,9 @@ def accumulating(
 
 
 def _drive(channel: Channel) -> list[FCurve]:
-    owner, variable, others = channel.owner, channel.variable, []
+    owner = channel.owner
+    variable = channel.variable
+    others = []
     if channel.expression.variable:
         variable = Channel(owner, VARIABLE_PATHS[1], Expression(channel.expression.variable), None)
     if variable:
@@ -107,7 +110,8 @@ def _drive(channel: Channel) -> list[FCurve]:
 def remove(curves: Iterable[FCurve]) -> None:
     """Removes these drivers, and the custom properties that were only their variables."""
     for curve in list(curves):
-        owner, data_path = curve.id_data, curve.data_path.rstrip(".")
+        owner = curve.id_data
+        data_path = curve.data_path.rstrip(".")
         compat.ensure_animation(owner).drivers.remove(curve)
         if data_path in VARIABLE_PATHS:
             owner.pop(data_path[2:-2], None)

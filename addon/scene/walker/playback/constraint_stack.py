@@ -18,7 +18,8 @@ from . import drivers, pose_tables
 
 def parts(walk: Walk, swings: bool) -> list[str]:
     """Gives the names of the constraints that this walker needs, in their order."""
-    playback, scaled = walk.playback, walk.scaled
+    playback = walk.playback
+    scaled = walk.scaled
     rotates = playback.takes_rotation or playback.deforms
     is_anchored = playback.deforms or (rotates and scaled.inverse is not None)
     keeps_channels = playback.is_mounted and walk.walker.own_motion
@@ -41,7 +42,8 @@ def parts(walk: Walk, swings: bool) -> list[str]:
 
 def arrange(host: Object, walk: Walk, swings: bool) -> Parts:
     """Sets the constraints up, except for the table and the drivers, and gives them by name."""
-    path, playback = walk.path, walk.playback
+    path = walk.path
+    playback = walk.playback
     in_path = not (playback.takes_rotation or playback.deforms) and walk.scaled.inverse is not None
     if not swings and constraints.find(host, "Swing"):
         drivers.remove(host)
@@ -70,7 +72,8 @@ def _mount(walker: WalkerSettings) -> Matrix:
     stored = (walker.stance[:], walker.origin[:], walker.own_motion and walker.rest_pose[:])
     axes = walker.turn != "NONE" and (walker.turn, stances.axes_of(walker))
     inputs = walker.as_it_stands, axes, stored, transforms.scale_signs(walker.id_data)
-    known, uid = session.cache("mount matrices"), walker.id_data.session_uid
+    known = session.cache("mount matrices")
+    uid = walker.id_data.session_uid
     if uid not in known or known[uid][0] != inputs:
         known[uid] = inputs, stances.mount_matrix(walker, turns=True, is_copied=False).tolist()
     return Matrix(known[uid][1])

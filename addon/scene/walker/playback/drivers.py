@@ -54,7 +54,8 @@ def output(walker: WalkerSettings, host: Object, parts: Parts) -> Output:
 
 
 def channels_of(walk: Walk, parts: Parts, swings: Swings | None) -> Iterator[Channel]:
-    journey, probe = walk.journey, walk.walker.probe
+    journey = walk.journey
+    probe = walk.walker.probe
     if not walk.is_indexed_by_time:
         expression = journey.schedule.expression(journey.clock)
         yield _on(parts["Walk"], "eval_time", expression, journey.place_track)
@@ -72,13 +73,15 @@ def _on(part: Constraint, name: str, expression: Expression, track: Track) -> Ch
 
 
 def _distance(walk: Walk) -> Channel:
-    obj, journey = distances.holder(walk.walker), walk.journey
+    obj = distances.holder(walk.walker)
+    journey = walk.journey
     if rna.custom(obj, distances.NAME) is None:
         obj[distances.NAME] = 0.0
         obj.id_properties_ui(distances.NAME).update(
             description="Distance walked, for drivers to read"
         )
-    track, shift = journey.motion.odometer_track, -journey.odometer_at_start
+    track = journey.motion.odometer_track
+    shift = -journey.odometer_at_start
     return channels.accumulating(obj, distances.DATA_PATH, track, journey.schedule, shift)
 
 
@@ -87,7 +90,8 @@ def _swinging(walk: Walk, parts: Parts, swings: Swings) -> Iterator[Channel]:
     level = rotations.facing(*walk.playback.axes)
     x, y, z = rotations.to_euler(level[..., None])[:, 0].tolist()
     if abs(level[2, 0]) == 1:
-        x, z = 0.0, float(np.arctan2(-level[0, 1], level[1, 1]))
+        x = 0.0
+        z = float(np.arctan2(-level[0, 1], level[1, 1]))
     rna.assign(parts["Swing"], to_min_x_rot=x, to_min_y_rot=y)
 
     def values(ticks: Array) -> Array:

@@ -47,7 +47,8 @@ def save(walker: WalkerSettings) -> None:
 def restore(obj: Object, keeper: Object) -> None:
     walker = lookup.object_settings(obj).walker
     _copy(kept_settings(keeper), walker)
-    walker.keeper, walker.version = keeper, keeper[_VERSION]
+    walker.keeper = keeper
+    walker.version = keeper[_VERSION]
 
 
 def _copy(source: WalkerSettings, target: WalkerSettings) -> None:
@@ -57,7 +58,8 @@ def _copy(source: WalkerSettings, target: WalkerSettings) -> None:
     _copy_fields(source, target, steady)
     target[keyed_settings.KEPT] = steady
     for name in ("wheels", "wheel_parts", "legs"):
-        originals, copies = getattr(source, name), getattr(target, name)
+        originals = getattr(source, name)
+        copies = getattr(target, name)
         if len(copies) != len(originals):
             copies.clear()
             for _ in originals:

@@ -26,7 +26,8 @@ _LAST_FRAME = 3 * key_fitting.TICKS // 64
 _ON_GROUND = 20
 # From this many curves a heading may be off by 0.06°, which takes a third fewer keys. A camera's
 # picture and a tyre's grip would show that, so theirs may not.
-_LONG, _WHEN_LONG = 500, 4
+_LONG = 500
+_WHEN_LONG = 4
 _KEY = "splinewalk_table"
 
 
@@ -48,7 +49,8 @@ class Table(NamedTuple):
 
 
 def describe(walk: Walk) -> Table:
-    playback, scaled = walk.playback, walk.scaled
+    playback = walk.playback
+    scaled = walk.scaled
     rotates = playback.takes_rotation or playback.deforms
     scale = playback.signs if rotates else (1.0, 1.0, 1.0)
     if rotates and scaled.scale_is_animated and scaled.inverse is not None:
@@ -74,7 +76,8 @@ def provide(walk: Walk, host: Object, table: Table) -> None:
     """Gives the host's Walk part this table, never changing one that another still needs."""
     part = required(constraints.walk_part(host))
     name = _name(walk.scaled.digest, table)
-    held = action = part.action
+    held = part.action
+    action = held
     if not action or digest_of(action) != name or action.library:
         action = _known().get(name)
         if action is None or not is_alive(action) or digest_of(action) != name:
@@ -88,7 +91,8 @@ def provide(walk: Walk, host: Object, table: Table) -> None:
             action[_KEY] = name
     if action != held:
         undoing.point(part, "action", action)
-        part.frame_start, part.frame_end = 0, _LAST_FRAME
+        part.frame_start = 0
+        part.frame_end = _LAST_FRAME
         discard(held)
     compat.choose_first_slot(part)
     walk.walker.table = name
@@ -138,7 +142,8 @@ def discard(action: Action | None) -> None:
 
 
 def _fit(walk: Walk, table: Table) -> Track:
-    scaled, playback = walk.scaled, walk.playback
+    scaled = walk.scaled
+    playback = walk.playback
 
     def by_time(ticks: Array) -> tuple[Array, Array]:
         poses = walk.chain.poses(walk.chain.schedule.frames(ticks))
@@ -148,7 +153,8 @@ def _fit(walk: Walk, table: Table) -> Track:
 
     pose_at: tables.PoseFunction
     if walk.is_indexed_by_time:
-        pose_at, breaks = by_time, walk.chain.breaks
+        pose_at = by_time
+        breaks = walk.chain.breaks
     else:
         pose_at, breaks = tables.by_distance(walk.spline, walk.steps, table.headings)
     length = None if table.is_draft else scaled.spline.length

@@ -22,14 +22,16 @@ LAST_FRAME = 1_048_574
 
 
 def _head(obj: Object) -> WalkerSettings:
-    lookup.require_writable(head := convoys.head_of(lookup.require_walker(obj)))
+    head = convoys.head_of(lookup.require_walker(obj))
+    lookup.require_writable(head)
     return head
 
 
 def _tags(head: WalkerSettings) -> list[float]:
     """Of the path's knots. A loop's first comes again, for the end of the lap."""
     path = following.require_path(head.id_data, head.path, head.bone)
-    storage.require_knots(curve := lookup.require_spline(path).id_data)
+    curve = lookup.require_spline(path).id_data
+    storage.require_knots(curve)
     spline = storage.read(curve).spline
     tags: list[float] = spline.shape.values["tag"].tolist()
     return tags + tags[:1] * spline.loop
@@ -41,7 +43,8 @@ def set_all(obj: Object, frames: Mapping[int, float]) -> None:
         raise SplineError(
             rpt_("“{}” follows “{}”, so pin that one").format(obj.name, head.id_data.name)
         )
-    tags, before = _tags(head), (pins.read(head), head.timing)
+    tags = _tags(head)
+    before = (pins.read(head), head.timing)
     wanted = [
         Pin(
             checks.number(frame, "the frame", -LAST_FRAME, LAST_FRAME),
@@ -81,7 +84,9 @@ def pin(obj: Object, knot: int, frame: float, pushes: bool = False) -> None:
 
 def passes_the_next(obj: Object, knot: int, frame: float) -> bool:
     """Tells whether a pin that moved to this frame would reach the pin after it."""
-    tags, present = _tags(head := _head(obj)), pins.read(head)
+    head = _head(obj)
+    tags = _tags(head)
+    present = pins.read(head)
     own = [n for n, each in enumerate(present) if each.tag == tags[knot]]
     later = [each for each in present[own[0] + 1 :] if each.tag > 0] if own else []
     return bool(later and frame + pins.hold_of(present, own[0]) >= later[0].frame)
@@ -89,7 +94,9 @@ def passes_the_next(obj: Object, knot: int, frame: float) -> bool:
 
 def hold(obj: Object, knot: int, seconds: float) -> None:
     """Makes the walker stay at a pinned knot for this long, and moves the later pins to match."""
-    tags, present = _tags(head := _head(obj)), pins.read(head)
+    head = _head(obj)
+    tags = _tags(head)
+    present = pins.read(head)
     tag = tags[checks.index(knot, len(tags), "the knot")]
     frames = checks.number(seconds, "the time", 0, 3600) * context.frame_rate(
         membership.scene_of(obj)
@@ -100,7 +107,8 @@ def hold(obj: Object, knot: int, seconds: float) -> None:
             rpt_("Knot {} has no arrival. Press Arrive Here first, or give it a Pause").format(knot)
         )
     number = own[-1 if knot == len(tags) - 1 else 0]
-    arrival, before = present[number].frame, pins.hold_of(present, number)
+    arrival = present[number].frame
+    before = pins.hold_of(present, number)
     others = [each for n, each in enumerate(present) if not (before and n == number + 1)]
     wanted = _pushed(others, arrival, frames - before) + [Pin(arrival + frames, -tag)] * (
         frames > 0
@@ -118,13 +126,15 @@ def _pushed(present: list[Pin], after: float, frames: float) -> list[Pin]:
 
 def _make_room(head: WalkerSettings) -> None:
     """Lengthens the scene to the last pin."""
-    scene, last = membership.scene_of(head.id_data), pins.read(head)[-1].frame
+    scene = membership.scene_of(head.id_data)
+    last = pins.read(head)[-1].frame
     scene.frame_end = max(scene.frame_end, math.ceil(last / context.frame_step(scene)))
 
 
 def unpin(obj: Object, number: int) -> None:
     """Removes the pin that has this place in order of time."""
-    present = pins.read(head := _head(obj))
+    head = _head(obj)
+    present = pins.read(head)
     if not present:
         raise SplineError("The walker has no arrivals")
     number = checks.index(number, len(present), "the arrival")

@@ -63,7 +63,8 @@ def length(head: WalkerSettings) -> float:
 def copy_from_head(walker: WalkerSettings) -> None:
     """Keeps a copy of the leader's settings, as Blender can delete the leader unannounced."""
     if (head := head_of(walker)) != walker:
-        theirs, own = KeyedSettings(head), KeyedSettings(walker)
+        theirs = KeyedSettings(head)
+        own = KeyedSettings(walker)
         rna.assign(walker, **{name: getattr(head, name) for name in head.fields_with(Role.CONVOY)})
         if walker.chases and head.ground:
             rna.assign(walker, ground=head.ground)
@@ -94,5 +95,8 @@ def hand_over(orphan: WalkerSettings) -> None:
         line, key=lambda each: (membership.is_missing(each.id_data), each.chases, each.place)
     )
     for walker in rest:
-        walker.leader, walker.place = heir.id_data, walker.place - heir.place
-    heir.leader, heir.place, heir.led_by = None, 1, ""
+        walker.leader = heir.id_data
+        walker.place = walker.place - heir.place
+    heir.leader = None
+    heir.place = 1
+    heir.led_by = ""

@@ -19,7 +19,9 @@ def mark_arrivals(obj: Object) -> int:
     """Puts a marker at each knot's first arrival, in place of this walker's earlier ones."""
     walk = reading.read(lookup.require_walker(obj))
     storage.require_knots(lookup.curve_of(walk.path))
-    scene, clock, label = context.scene(), walk.pace.clock, _label(obj)
+    scene = context.scene()
+    clock = walk.pace.clock
+    label = _label(obj)
     arrivals = walk.journey.arrivals()
     labels = "|".join(map(re.escape, {label, _earlier_label(walk.walker) or label}))
     for marker in list(scene.timeline_markers):
@@ -34,7 +36,8 @@ def mark_arrivals(obj: Object) -> int:
 
 def _label(obj: Object) -> str:
     """What its markers' names start with. A long name loses its middle, as ends tell more apart."""
-    name, half = obj.name.encode(), _MOST_NAME_BYTES // 2 - 2
+    name = obj.name.encode()
+    half = _MOST_NAME_BYTES // 2 - 2
     if len(name) <= _MOST_NAME_BYTES:
         return obj.name
     return "…".join(part.decode(errors="ignore") for part in (name[:half], name[-half:]))

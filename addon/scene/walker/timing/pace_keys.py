@@ -29,8 +29,10 @@ def copy_pace_keys_to_next_leader(leader: WalkerSettings, heir: WalkerSettings) 
         pins.write(heir, theirs)
     if leader.timing not in FIELDS:
         return
-    data_path, obj = keyed_settings.data_path(FIELDS[leader.timing]), heir.id_data
-    keyed, own = (keyed_values.find(each, data_path) for each in (leader.id_data, obj))
+    data_path = keyed_settings.data_path(FIELDS[leader.timing])
+    obj = heir.id_data
+    keyed = keyed_values.find(leader.id_data, data_path)
+    own = keyed_values.find(obj, data_path)
     if not keyed or (own and own.digest == keyed.digest):
         return
     with undoing.watching_action(obj):

@@ -81,7 +81,8 @@ def key_of(walker: WalkerSettings, pin: Pin) -> Keyframe | None:
 
 def write(walker: WalkerSettings, pins: Iterable[Pin]) -> None:
     """Makes these its only pins."""
-    obj, keys = walker.id_data, np.array(sorted(pins)).reshape(-1, 2)
+    obj = walker.id_data
+    keys = np.array(sorted(pins)).reshape(-1, 2)
     if not (len(keys) or animation.channels_on(obj, (DATA_PATH,))):
         return
     with undoing.watching_action(obj):
@@ -89,7 +90,8 @@ def write(walker: WalkerSettings, pins: Iterable[Pin]) -> None:
         actions.remove_curves(obj, [DATA_PATH])
         for index in range(min(len(keys), ARRIVAL_CHANNELS)):
             points = actions.curve_for(obj, DATA_PATH, index, "Arrivals").keyframe_points
-            points.add(len(own := keys[index::ARRIVAL_CHANNELS]))
+            own = keys[index::ARRIVAL_CHANNELS]
+            points.add(len(own))
             for name in ("co", "handle_left", "handle_right"):
                 rna.put(points, name, own)
             rna.put(points, "interpolation", np.full(len(own), fcurves.CONSTANT), np.int32)

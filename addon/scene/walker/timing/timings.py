@@ -41,7 +41,8 @@ def _as_typed(value: float) -> float:
 def read(walker: WalkerSettings, settings: KeyedSettings, path: Object, scaled: ScaledPath) -> Pace:
     """Gives a walker's pace. settings are those of the head of its convoy."""
     head = settings.walker
-    scene, start_frame = membership.scene_of(head.id_data), float(head.start_frame)
+    scene = membership.scene_of(head.id_data)
+    start_frame = float(head.start_frame)
     if head.timing == "PROGRESS" and (keyed := settings.keys.get("progress")):
         start_frame = float(keyed.key_frames.min(initial=scene.frame_start))
     shutter = context.frame_step(scene), context.shutter_lead(scene)
@@ -76,7 +77,8 @@ def _gears(head: WalkerSettings, timing: Timing, scaled: ScaledPath) -> Gears | 
 
 def _paced(settings: KeyedSettings, clock: Clock, scene: Scene) -> Timing:
     """Gives the timing for Duration, Speed or Progress."""
-    head, easing = settings.walker, (settings.walker.ease, settings.walker.ease_amount)
+    head = settings.walker
+    easing = (settings.walker.ease, settings.walker.ease_amount)
     if head.timing == "DURATION":
         return Steady(_as_typed(head.duration), None, *easing, head.braking)
     if isinstance(value := settings.read(head.timing.lower()), Varying):
@@ -95,12 +97,14 @@ def _planned(settings: KeyedSettings, clock: Clock, path: Object, scaled: Scaled
     """Gives the timing for Arrivals, Drive or Gravity."""
     head = settings.walker
     if head.timing == "ARRIVALS":
-        pinned = pins.on_knots(listed := pins.read(head), scaled.spline)
+        listed = pins.read(head)
+        pinned = pins.on_knots(listed, scaled.spline)
         holds = tuple(frames / clock.rate for frames in pins.holds(listed, scaled.spline))
         seconds = tuple((knot, (frame - clock.start_frame) / clock.rate) for knot, frame in pinned)
         rests = head.start_at_rest, head.end_at_rest
         return Arrivals(seconds, *rests, _as_typed(head.duration), holds if any(holds) else ())
-    speed, members = _as_typed(settings.steady("speed")), convoys.distances(head)
+    speed = _as_typed(settings.steady("speed"))
+    members = convoys.distances(head)
     if head.timing == "DRIVE":
         lane = _lane(settings, path, scaled) if head.drive_by_lane else None
         return Drive(speed, head.grip, head.acceleration, head.deceleration, members, lane)
@@ -117,7 +121,8 @@ def _braking(head: WalkerSettings) -> float | None:
 
 def _lane(settings: KeyedSettings, path: Object, scaled: ScaledPath) -> Route | None:
     """Gives the line that a walker drives on. If Sideways has keys, the first one counts."""
-    ground, sideways = grounds.of(settings.walker, path, scaled), settings.read("sideways")
+    ground = grounds.of(settings.walker, path, scaled)
+    sideways = settings.read("sideways")
     if isinstance(sideways, Varying):
         sideways = float(sideways.at(sideways.frames.min(keepdims=True))[0])
     if ground:

@@ -33,7 +33,8 @@ class Points(NamedTuple):
 def add_model(obj: Object, selected: Sequence[Object]) -> list[Object]:
     """Couples the models that these objects belong to behind a walker's last trailer."""
     path = convoys.path_of(lookup.require_walker(obj)) or obj
-    models, added = finding.models_of(selected, path), []
+    models = finding.models_of(selected, path)
+    added = []
     while trailers := hitches.trailers_of(obj):
         obj = trailers[0]
     with rollback.on_error() as undo:
@@ -44,21 +45,21 @@ def add_model(obj: Object, selected: Sequence[Object]) -> list[Object]:
             undo.append(partial(roots.remove, root) if root not in model.tops else tuple)
             add(obj, root, [], Points())
             undo.append(partial(walking.clear, root))
-            added.append(obj := root)
+            obj = root
+            added.append(obj)
     return added
 
 
 def add(obj: Object, trailer: Object, wheels: Sequence[Object | str], points: Points) -> None:
     """Makes a walker tow a trailer. With no wheels given, they are found."""
-    lookup.require_writable(tower := lookup.require_walker(obj))
+    tower = lookup.require_walker(obj)
+    lookup.require_writable(tower)
     _require_free(tower, lookup.require_object(trailer, "the trailer"))
     context.view_layer().update()
     own = walking.values_of(trailer) or {"as_it_stands": True, "suspension": tower.suspension}
     own |= {"enabled": True, "leader": None, "led_by": "", "towed_by": None, "own_motion": False}
-    tower_places, place = (
-        [np.array(obj.matrix_world), transforms.unconstrained_matrix(obj)],
-        transforms.unconstrained_matrix(trailer),
-    )
+    tower_places = [np.array(obj.matrix_world), transforms.unconstrained_matrix(obj)]
+    place = transforms.unconstrained_matrix(trailer)
     with rollback.on_error(obj, trailer) as undo:
         undo.append(walking.restorer(trailer))
         undo.append(partial(rna.assign, tower, hitch=tower.hitch[:]))
@@ -107,7 +108,8 @@ def _fit(
     standing: list[Array],
 ) -> None:
     """Turns the trailer, and sets its wheels and both points. standing maps it to the tower."""
-    trailer, tower_to_chassis = walker.id_data, stances.body_to_chassis(tower)
+    trailer = walker.id_data
+    tower_to_chassis = stances.body_to_chassis(tower)
     wheel_commands.release_parts_of(tower, trailer)
     vehicle = _outline(tower, trailer)
 
@@ -122,7 +124,8 @@ def _fit(
         None if walker.wheels else vehicle_finding.find(walker, vehicle_finding.parts_of(walker))
     )
     if found:
-        cloud, guess = _cloud(walker), found.vehicle
+        cloud = _cloud(walker)
+        guess = found.vehicle
         nose = couplings.nose(
             cloud, guess.centre, guess.nose, guess.has_named_front, vehicle, *on_chassis()
         )

@@ -13,7 +13,8 @@ from ...settings.walker_settings import WalkerSettings
 from ..characters import figures
 from ..model import shapes, stances
 
-_MOST_POINTS, _MOST_SKINNED = 6000, 40_000
+_MOST_POINTS = 6000
+_MOST_SKINNED = 40_000
 
 
 class Found(NamedTuple):
@@ -29,7 +30,8 @@ class Found(NamedTuple):
 
 def parts_of(walker: WalkerSettings) -> dict[Owner, Part]:
     """Gives the vertices of each object, and of each bone that deforms one, on the chassis."""
-    body, found = stances.owner_of(walker), dict[Owner, Part]()
+    body = stances.owner_of(walker)
+    found = dict[Owner, Part]()
     family = [each for each in shapes.family(walker.id_data) if each.visible_get()]
     for obj in filter(shapes.is_seen, family):
         if not shapes.rig_deforming(obj) and transforms.hangs_from(obj, body):
@@ -49,7 +51,8 @@ def parts_of(walker: WalkerSettings) -> dict[Owner, Part]:
 
 
 def find(walker: WalkerSettings, parts: dict[Owner, Part]) -> Found | None:
-    owners, body = list(parts), stances.owner_of(walker)
+    owners = list(parts)
+    body = stances.owner_of(walker)
     if not (parts and (vehicle := wheel_finding.find(list(parts.values())))):
         return None
     joined = "" if vehicle.joined is None else owners[vehicle.joined].name

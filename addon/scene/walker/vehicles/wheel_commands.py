@@ -26,13 +26,13 @@ Entry = TypeVar("Entry", bound=PartSettings)
 
 def add(obj: Object, wheels: Sequence[Object | str], steering: Sequence[Object | str] = ()) -> None:
     """Adds objects, or bones by name, as wheels and as parts that steer with a wheel."""
-    lookup.require_writable(walker := lookup.require_walker(obj))
+    walker = lookup.require_walker(obj)
+    lookup.require_writable(walker)
     if not (wheels or (steering and walker.wheels)):
         raise SplineError("Expected at least one wheel")
     propagate.refresh(obj)
-    owners, others = (
-        [*dict.fromkeys(find_part(obj, p) for p in each)] for each in (wheels, steering)
-    )
+    owners = [*dict.fromkeys((find_part(obj, p) for p in wheels))]
+    others = [*dict.fromkeys((find_part(obj, p) for p in steering))]
     for owner in (*owners, *others):
         if owner == stances.owner_of(walker):
             raise SplineError(rpt_("“{}” cannot be its own wheel").format(owner.name))
@@ -46,7 +46,8 @@ def add_owners(
     walker: WalkerSettings, owners: list[Owner], steering: list[Owner], rolling: list[Owner]
 ) -> None:
     """Adds wheels, and parts that go with them. Any that is a wheel already is measured anew."""
-    obj, part_count = walker.id_data, len(walker.wheel_parts)
+    obj = walker.id_data
+    part_count = len(walker.wheel_parts)
     if not walker.enabled:
         raise SplineError(rpt_("“{}” is switched off. Tick Walker first").format(obj.name))
     with session.refresh_suspended():
@@ -72,10 +73,8 @@ def add_owners(
 
 def _entry_for(entries: Entries[Entry], owner: Owner) -> Entry:
     known = (each for each in entries if wheel_seats.owner_of(each) == owner)
-    entry, bone = (
-        next(known, None) or entries.add(),
-        "" if isinstance(owner, Object) else owner.name,
-    )
+    entry = next(known, None) or entries.add()
+    bone = "" if isinstance(owner, Object) else owner.name
     rna.assign(entry, name=owner.name, object=owner.id_data, bone=bone)
     return entry
 
@@ -137,14 +136,16 @@ def _choose_steering(walker: WalkerSettings, count_before: int) -> None:
 
 
 def remove(obj: Object, number: int) -> None:
-    lookup.require_writable(walker := lookup.require_walker(obj))
+    walker = lookup.require_walker(obj)
+    lookup.require_writable(walker)
     _drop(walker.wheels, checks.index(number, len(walker.wheels), "the wheel"))
     walker.active_wheel = min(walker.active_wheel, max(len(walker.wheels) - 1, 0))
     propagate.refresh(obj)
 
 
 def remove_part(obj: Object, number: int) -> None:
-    lookup.require_writable(walker := lookup.require_walker(obj))
+    walker = lookup.require_walker(obj)
+    lookup.require_writable(walker)
     _drop(walker.wheel_parts, checks.index(number, len(walker.wheel_parts), "the part"))
     walker.active_wheel_part = min(walker.active_wheel_part, max(len(walker.wheel_parts) - 1, 0))
     propagate.refresh(obj)
@@ -152,7 +153,8 @@ def remove_part(obj: Object, number: int) -> None:
 
 def _drop(entries: Entries[PartSettings], number: int) -> None:
     with session.refresh_suspended():
-        wheels.detach(entry := entries[number])
+        entry = entries[number]
+        wheels.detach(entry)
         baked_keys.forget(entry)
         entry.object = None
         entries.remove(number)

@@ -40,7 +40,8 @@ def owner_of(entry: PartSettings) -> Owner | None:
 
 
 def _on_vehicle(walker: WalkerSettings, entries: Iterable[Entry]) -> list[tuple[Entry, Owner]]:
-    body, owners = stances.owner_of(walker), ((each, owner_of(each)) for each in entries)
+    body = stances.owner_of(walker)
+    owners = ((each, owner_of(each)) for each in entries)
     return [(each, owner) for each, owner in owners if owner and transforms.hangs_from(owner, body)]
 
 
@@ -90,9 +91,11 @@ def update(walker: WalkerSettings) -> None:
 
 def _measure_travel(walker: WalkerSettings, wheels: list[WheelSettings]) -> None:
     """Gives the springs a travel that suits the wheels. A typed one grows with them."""
-    travel, before = _TRAVEL * min(entry.radius for entry in wheels), walker.measured_travel
+    travel = _TRAVEL * min(entry.radius for entry in wheels)
+    before = walker.measured_travel
     if not walker.is_property_set("spring_travel"):
-        walker.spring_travel = walker.measured_travel = travel
+        walker.spring_travel = travel
+        walker.measured_travel = travel
     elif abs(travel - before) > 1e-3 * travel:
         walker.spring_travel *= travel / before if before else 1
         walker.measured_travel = travel
@@ -108,7 +111,8 @@ def _measure_forks(walker: WalkerSettings, wheels: list[WheelSettings]) -> None:
         ]
         if not all(readiness.is_evaluated(owner.id_data) for _, owner in own):
             continue
-        hub, found = np.array(wheel.seat[:3]), []
+        hub = np.array(wheel.seat[:3])
+        found = []
         for entry, owner in own:
             matrix = to_chassis(walker, entry, owner)
             points = affine.apply(matrix, wheel_shapes.points_of(owner, walker.id_data))
@@ -151,7 +155,8 @@ def _seat(entry: WheelSettings, matrix: Array, is_measured_anew: bool) -> None:
     seat = np.append(matrix[:3, 3] + hub, unit(axle) * (-1 if axle[0] < 0 else 1))
     if not np.allclose(entry.seat, seat, rtol=1e-4, atol=1e-5 * np.abs(seat[:3]).max() + 1e-6):
         entry.seat = seat.tolist()
-    radius, before = float(np.linalg.norm(spoke)), entry.measured_radius
+    radius = float(np.linalg.norm(spoke))
+    before = entry.measured_radius
     if abs(radius - before) <= (1e-3 if is_measured_anew else 1e-4) * radius:
         return
     if not entry.radius or abs(entry.radius - (before or radius)) <= 1e-3 * entry.radius:
@@ -187,7 +192,8 @@ def _follow_renamed_bone(entry: PartSettings) -> None:
             if constraints.target_of(constraints.find(bone, "Wheel")) == (
                 entry.rim or entry.spinner
             ):
-                entry.name = entry.bone = bone.name
+                entry.name = bone.name
+                entry.bone = bone.name
 
 
 def chassis(walker: WalkerSettings, rests: bool) -> Chassis | None:

@@ -84,12 +84,15 @@ def middle_of(owner: Owner) -> Array:
 
 def measure(entry: WheelSettings, owner: Owner, body: Object, to_chassis: Array) -> None:
     """Stores a wheel's shape. to_chassis is the matrix from its own space."""
-    points, own_axes = affine.apply(to_chassis, points_of(owner, body)), unit(to_chassis[:3, :3]).T
-    origin, axle = to_chassis[:3, 3], own_axes[np.abs(own_axes[:, 0]).argmax()]
+    points = affine.apply(to_chassis, points_of(owner, body))
+    own_axes = unit(to_chassis[:3, :3]).T
+    origin = to_chassis[:3, 3]
+    axle = own_axes[np.abs(own_axes[:, 0]).argmax()]
     if is_chosen := entry.measured_axle not in ("", entry.axle):
         axle = own_axes["XYZ".index(entry.axle)]
     # With nothing to measure, the vehicle is taken to stand on its origin's level.
-    hub, radius = origin, entry.radius or abs(float(origin[2])) or 1.0
+    hub = origin
+    radius = entry.radius or abs(float(origin[2])) or 1.0
     if len(points):
         axle = axle if is_chosen else tyres.find_axle(points, own_axes)
         hub, _, radius, width, _ = tyres.measure(points, axle, origin)
@@ -98,14 +101,16 @@ def measure(entry: WheelSettings, owner: Owner, body: Object, to_chassis: Array)
     directions = np.array([axle, -radius * tyres.plane_of(axle)[1]]) @ to_own[:3, :3].T
     entry.shape = [*(to_own[:3, :3] @ (hub - origin)).tolist(), *directions.ravel().tolist()]
     if not is_chosen:
-        entry.axle = entry.measured_axle = "XYZ"[int(np.abs(own_axes @ axle).argmax())]
+        entry.measured_axle = "XYZ"[int(np.abs(own_axes @ axle).argmax())]
+        entry.axle = entry.measured_axle
 
 
 def require_one_wheel(owner: Owner, body: Object, to_chassis: Array) -> None:
     """Raises the reason why an object or a bone cannot roll as a wheel, if there is one."""
     if not len(points := affine.apply(to_chassis, points_of(owner, body))):
         return
-    axle, origin = tyres.find_axle(points, unit(to_chassis[:3, :3]).T), to_chassis[:3, 3]
+    axle = tyres.find_axle(points, unit(to_chassis[:3, :3]).T)
+    origin = to_chassis[:3, 3]
     if tyres.are_several(points, axle):
         raise SplineError(joined_tyres_message(owner.name))
     tyre = tyres.measure(points, axle, origin)

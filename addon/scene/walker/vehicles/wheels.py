@@ -32,7 +32,8 @@ from ..playback.channels import Channel, Output
 from ..reading import Walk
 from . import wheel_seats
 
-_IS_TOO_TIGHT, _JACK_KNIFE = "exceeds_limit", "jack_knife_frame"
+_IS_TOO_TIGHT = "exceeds_limit"
+_JACK_KNIFE = "jack_knife_frame"
 _TURN = "delta_rotation_euler"
 _UNSPRING = (
     *(("location", axis) for axis in range(3)),
@@ -48,8 +49,10 @@ def update(walk: Walk) -> None:
     if not walk.chassis:
         remove(walker)
         return
-    wheels, parts = wheel_seats.present(walker), wheel_seats.present_parts(walker)
-    entries, frame = [entry for entry, _ in wheels], _chassis_helper(walker)
+    wheels = wheel_seats.present(walker)
+    parts = wheel_seats.present_parts(walker)
+    entries = [entry for entry, _ in wheels]
+    frame = _chassis_helper(walker)
     for entry in (*walker.wheels, *walker.wheel_parts):
         if all(entry != each for each, _ in (*wheels, *parts)):
             detach(entry)
@@ -94,23 +97,25 @@ def _channels(
     entries: list[WheelSettings],
     driven: list[tuple[Object, int, bool]],
 ) -> list[Channel]:
-    chain, found = walk.chain, []
-    turns, sprung = (
-        wheel_turns.of(chassis, chain, walk.influence),
-        wheel_turns.sprung(chain, walk.influence),
-    )
+    chain = walk.chain
+    found = []
+    turns = wheel_turns.of(chassis, chain, walk.influence)
+    sprung = wheel_turns.sprung(chain, walk.influence)
     frame[_IS_TOO_TIGHT] = turns.exceeds_limit
     frame.pop(_JACK_KNIFE, None)
     for step in [each for each in chain.steps if isinstance(each, Towed)][-1:]:
         if (folded := step.trail(chain).jack_knife) is not None:
             frame[_JACK_KNIFE] = folded / chain.journey.clock.step
-    frame.location = frame.rotation_euler = (0, 0, 0)
+    frame.location = (0, 0, 0)
+    frame.rotation_euler = (0, 0, 0)
     for number, (data_path, index) in enumerate(_UNSPRING):
         if sprung:
             found.append(Channel(frame, data_path, chain.expression, sprung.channel(number), index))
     for spinner, number, rolls in driven:
-        toe, head = _tilt_axle(spinner, np.array(entries[number].seat[3:])), spinner.parent
-        spinner.delta_rotation_euler.z, spinner.delta_location.z = toe, 0
+        toe = _tilt_axle(spinner, np.array(entries[number].seat[3:]))
+        head = spinner.parent
+        spinner.delta_rotation_euler.z = toe
+        spinner.delta_location.z = 0
         steering = turns.steering.channel(number)
         if rolls:
             track = turns.rolling.channel(number)
@@ -212,7 +217,8 @@ def _tilt_axle(spinner: Object, axle: Array) -> float:
 
     The spinner's rotation brings the axle onto X. Its delta rolls there, and brings it back.
     """
-    camber, toe = -float(np.arcsin(axle[2].clip(-1, 1))), float(np.arctan2(axle[1], axle[0]))
+    camber = -float(np.arcsin(axle[2].clip(-1, 1)))
+    toe = float(np.arctan2(axle[1], axle[0]))
     spinner.rotation_euler = Euler((0, camber, toe)).to_matrix().inverted().to_euler()
     spinner.delta_rotation_euler.y = camber
     return 0.0 if _MOST_TOE < abs(toe) < np.radians(55) else toe
@@ -228,7 +234,8 @@ def jack_knife_frame(walker: WalkerSettings) -> float | None:
 
 
 def detach(entry: PartSettings) -> None:
-    obj, field = entry.object, "rim" if entry.rim else "spinner"
+    obj = entry.object
+    field = "rim" if entry.rim else "spinner"
     owners: list[Owner] = [obj, *transforms.bones_of(obj)] if obj else []
     for owner in owners if helpers.is_own(entry, field) else ():
         parts = constraints.parts_of(owner)
