@@ -33,7 +33,7 @@ from .scene.walker.characters import stride_commands
 from .scene.walker.fitting import Wishes
 from .scene.walker.timing import arriving
 from .scene.walker.vehicles import trailer_commands, wheel_commands
-from .scene.walker.vehicles.trailer_commands import Points
+from .scene.walker.vehicles.trailer_commands import HitchPoints
 
 __all__ = [
     "FileError",
@@ -220,7 +220,9 @@ def add_trailer(
     are None, as the wheels are if there are none.
     """
     arguments.require_registered()
-    points = Points(arguments.point(hitch, "the hitch"), arguments.point(coupling, "the coupling"))
+    points = HitchPoints(
+        arguments.point(hitch, "the hitch"), arguments.point(coupling, "the coupling")
+    )
     trailer_commands.add(obj, trailer, arguments.listed(wheels), points)
 
 

@@ -18,7 +18,7 @@ from splinewalk.scene.spline import shaping
 from splinewalk.scene.sync import handlers, propagate
 from splinewalk.viewport import subject
 from splinewalk.viewport.overlay import brushes, drawing
-from splinewalk.viewport.projection import View
+from splinewalk.viewport.projection import Projection
 from splinewalk.viewport.tool import selecting
 from splinewalk.viewport.tool.point_transforms import Transform
 from staging import box, empty, select, select_knots
@@ -89,7 +89,7 @@ def hover():
     select(api.create(spline := route(10_000)))
     with view_of(spline):
         mice = itertools.cycle(
-            View.of(bpy.context).pixels(spline.position(np.linspace(0, 1, 40))).T
+            Projection.of(bpy.context).pixels(spline.position(np.linspace(0, 1, 40))).T
         )
 
         def job():

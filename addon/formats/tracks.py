@@ -18,7 +18,7 @@ _ROLL_TOLERANCE = np.radians(1.0)
 
 
 @dataclass(frozen=True)
-class Track:
+class Trace:
     name: str
     # (n, 3): x, y and z; or latitude, longitude and height, which is NaN where it is missing.
     points: Array
@@ -30,7 +30,7 @@ class Track:
     # Its heights count from the ground, and not from the sea.
     is_above_ground: bool = False
 
-    def rows(self, which: Array) -> "Track":
+    def rows(self, which: Array) -> "Trace":
         """Gives the track with only these points."""
         seconds = self.seconds
         return replace(
@@ -49,7 +49,7 @@ class Track:
         filled = np.interp(rows, rows[known], heights[known]) if known.any() else 0 * rows + usual
         return np.c_[self.points[:, :2], filled]
 
-    def timed(self, seconds: Array | None) -> "Track":
+    def timed(self, seconds: Array | None) -> "Trace":
         return replace(self, seconds=None if seconds is None else lambda: seconds)
 
 
@@ -58,7 +58,7 @@ def left_out(count: int) -> str:
     return rpt_("Points with no position, or with a wrong one, were left out: {:,}").format(count)
 
 
-def summary(records: list[Record], tracks: list[Track]) -> Summary:
+def summary(records: list[Record], tracks: list[Trace]) -> Summary:
     count = sum(len(track.points) for track in tracks)
     length = readable(sum(_length(record.spline) for record in records))
     if len(records) == 1:
@@ -87,7 +87,7 @@ def _length(spline: Spline) -> float:
     )
 
 
-def to_record(track: Track, options: ImportOptions, merges: bool) -> Record:
+def to_record(track: Trace, options: ImportOptions, merges: bool) -> Record:
     """Makes a record from a track.
 
     The track's times must never step back. With merges, a repeated point becomes one knot, as it
@@ -163,7 +163,7 @@ def _store_arrivals(record: Record, picked: Array, reached: Array, left: Array) 
     )
 
 
-def _rolls(spline: Spline, track: Track, rows: Array, t: Array | None = None) -> Array | None:
+def _rolls(spline: Spline, track: Trace, rows: Array, t: Array | None = None) -> Array | None:
     """Gives the rolls for these rows of the track, which lie at t, or else on the knots."""
     if track.ups is None:
         return None if track.rolls is None else np.unwrap(track.rolls[rows])
@@ -178,7 +178,7 @@ def _fitted(
     line: Array,
     loop: bool,
     tolerance: float,
-    track: Track,
+    track: Trace,
     sources: Array,
     reached: Array | None,
     left: Array | None,

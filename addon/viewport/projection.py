@@ -7,7 +7,7 @@ from ..core.numeric.vectors import Array, ratio, unit
 from ..scene.blender.context import required
 
 
-class View:
+class Projection:
     def __init__(self, projection: Array, eye: Array, width: int, height: int) -> None:
         """Takes two matrices from world space: `projection` to clip space, `eye` to view space."""
         self.projection = projection
@@ -17,7 +17,7 @@ class View:
         self._key = projection.tobytes(), width, height
 
     @classmethod
-    def of(cls, context: Context) -> "View":
+    def of(cls, context: Context) -> "Projection":
         region = required(context.region)
         data = required(context.region_data)
         eye = np.array(data.view_matrix, np.float64)
@@ -28,7 +28,7 @@ class View:
         return hash(self._key)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, View) and other._key == self._key
+        return isinstance(other, Projection) and other._key == self._key
 
     @property
     def axes(self) -> Array:

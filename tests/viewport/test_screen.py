@@ -11,7 +11,7 @@ from samples import KINDS, Reference, on_x, random_spline
 from scipy.spatial import KDTree
 from splinewalk.core import Spline
 from splinewalk.viewport.overlay import figures
-from splinewalk.viewport.projection import View
+from splinewalk.viewport.projection import Projection
 from splinewalk.viewport.tool import picking
 
 SIZE = np.array([800, 600])
@@ -31,7 +31,7 @@ def view_of(spline, seed=0, reaches=3):
     camera = Matrix.Translation(centre) @ turn @ Matrix.Translation((0, 0, reaches * radius))
     lens = np.array([[1.5, 0, 0, 0], [0, 2, 0, 0], [0, 0, -1, -0.2], [0, 0, -1, 0]])
     eye = np.array(camera.inverted(), float)
-    return View(lens @ eye, eye, *SIZE)
+    return Projection(lens @ eye, eye, *SIZE)
 
 
 def on_screen(view, points):

@@ -12,7 +12,7 @@ from ..numeric import affine
 from ..numeric.vectors import Array
 
 
-class Outline(NamedTuple):
+class Hull(NamedTuple):
     # (n, 3) vertices, and (n, 4) rows of the hub and the radius of each wheel that does not steer.
     points: Array
     wheels: Array
@@ -28,7 +28,7 @@ class Outline(NamedTuple):
 
 
 def _coupled_as_it_stands(
-    tip: Array, nose: Array, vehicle: Outline, standing: Sequence[Array]
+    tip: Array, nose: Array, vehicle: Hull, standing: Sequence[Array]
 ) -> Array | None:
     """Gives the first matrix from the trailer to the vehicle that puts its tip at the rear."""
     low = vehicle.points.min(axis=0)
@@ -59,7 +59,7 @@ def nose(
     centre: Array,
     guess: Array,
     is_named: bool,
-    vehicle: Outline,
+    vehicle: Hull,
     standing: Sequence[Array],
     coupling: Array | None,
 ) -> Array:
@@ -76,8 +76,8 @@ def nose(
 
 
 def points(
-    trailer: Outline,
-    vehicle: Outline,
+    trailer: Hull,
+    vehicle: Hull,
     standing: Sequence[Array],
     coupling: Array | None,
     hitch: Array | None,

@@ -23,7 +23,7 @@ class Part(NamedTuple):
     points: Array
 
 
-class Wheel(NamedTuple):
+class FoundWheel(NamedTuple):
     tyre: Tyre
     # The parts that roll as this wheel, the tyre first; and those that only steer with it.
     rolling: list[int]
@@ -31,7 +31,7 @@ class Wheel(NamedTuple):
 
 
 class Vehicle(NamedTuple):
-    wheels: list[Wheel]
+    wheels: list[FoundWheel]
     # A level unit vector from its tail to its nose, and the point on the floor between its wheels.
     nose: Array
     centre: Array
@@ -91,9 +91,9 @@ def _as_tyre(points: Array, floor: float) -> Tyre | None:
     return best if best.roundness > 0.84 and best.radius < 0.6 * height else None
 
 
-def _wheels(parts: Sequence[Part], floor: float) -> list[Wheel]:
+def _wheels(parts: Sequence[Part], floor: float) -> list[FoundWheel]:
     measured = [(_as_tyre(part.points, floor), number) for number, part in enumerate(parts)]
-    wheels: list[Wheel] = []
+    wheels: list[FoundWheel] = []
     taken: set[int] = set()
     for tyre, number in sorted(((t, n) for t, n in measured if t), key=lambda m: -m[0].radius):
         if number not in taken:
@@ -103,9 +103,9 @@ def _wheels(parts: Sequence[Part], floor: float) -> list[Wheel]:
     return [wheel for wheel in wheels if wheel.tyre.radius > 0.2 * wheels[0].tyre.radius]
 
 
-def _with_its_parts(parts: Sequence[Part], tyre: Tyre, own: int, taken: set[int]) -> Wheel:
+def _with_its_parts(parts: Sequence[Part], tyre: Tyre, own: int, taken: set[int]) -> FoundWheel:
     """Adds the rim, the hub and the nuts, which roll; and the caliper and mudguard, which steer."""
-    wheel = Wheel(tyre, [own], [])
+    wheel = FoundWheel(tyre, [own], [])
     plane = tyres.plane_of(tyre.axle)
     off_centre = []
     reach = tyre.width / 2 + 0.6 * tyre.radius
@@ -142,7 +142,7 @@ def _with_its_parts(parts: Sequence[Part], tyre: Tyre, own: int, taken: set[int]
 
 
 def _add_fork(
-    parts: Sequence[Part], front: Wheel, nose: Array, centre: Array, taken: set[int]
+    parts: Sequence[Part], front: FoundWheel, nose: Array, centre: Array, taken: set[int]
 ) -> None:
     """Adds a two-wheeler's fork and handlebars, which lie wholly in its front half."""
     hub = front.tyre.hub

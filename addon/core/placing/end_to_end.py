@@ -11,7 +11,7 @@ from ..numeric.vectors import Array, norm, running_total
 _SLACK = 1e-6
 
 
-class Chain:
+class Chords:
     """Lays chords along a polyline, which continues straight on past its end.
 
     A location on the polyline is its arc length.

@@ -9,7 +9,7 @@ from ..numeric.vectors import CHUNK, Array, dot, in_chunks, norm, unit
 from ..splines import riding
 from ..splines.pacing import PaceMap
 from ..splines.spline import Spline
-from .end_to_end import Chain
+from .end_to_end import Chords
 from .lanes import Lanes
 from .options import PlacingOptions
 
@@ -128,7 +128,7 @@ class Links(NamedTuple):
     middles: Array
 
 
-def lay_end_to_end(options: PlacingOptions, chain: Chain, side: int) -> Links | None:
+def lay_end_to_end(options: PlacingOptions, chain: Chords, side: int) -> Links | None:
     """Lays copies end to end along a chain. Gives None if not even one copy fits."""
     lengths, middles = options.extents()
     if not chain.length > 0:
@@ -172,7 +172,7 @@ def _end_to_end(lanes: Lanes, side: int) -> Array:
     else:
         line = in_chunks(spline.cubics.position, curve, u)
     # Panels that stay vertical meet as seen from above, and step up a slope.
-    chain = Chain(line - vertical * dot(line, vertical) * options.vertical)
+    chain = Chords(line - vertical * dot(line, vertical) * options.vertical)
     if not (links := lay_end_to_end(options, chain, side)):
         return np.zeros((13, 0))
 

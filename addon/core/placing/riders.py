@@ -9,7 +9,7 @@ import numpy as np
 
 from ..numeric.vectors import Array, dot, in_chunks, norm, running_total
 from . import placement
-from .end_to_end import Chain
+from .end_to_end import Chords
 from .lanes import Lanes
 from .placement import Copies
 
@@ -75,7 +75,7 @@ def place(lanes: Lanes, on: list[Rail], are_own: bool) -> Copies:
         rail = on[side * are_own]
         links = None
         if options.method == "END_TO_END":
-            line = Chain(np.array([[0, rail.along[-1]], [0, 0], [0, 0]]))
+            line = Chords(np.array([[0, rail.along[-1]], [0, 0], [0, 0]]))
             if not (links := placement.lay_end_to_end(options, line, side)):
                 continue
             along = (links.joints[:-1] + links.joints[1:]) / 2

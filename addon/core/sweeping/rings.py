@@ -42,7 +42,7 @@ class Rings(NamedTuple):
         return Rings(centre, left, up, distance, self.is_corner[piece] & (share == 0))
 
 
-class Course(NamedTuple):
+class CentreLine(NamedTuple):
     """Holds the line that a sweep's profile is carried along."""
 
     spline: Spline
@@ -77,7 +77,7 @@ def require_room(vertices: float) -> None:
 
 
 def stations(
-    course: Course, points: Array, widest: float, tolerance: float, fewest: int
+    course: CentreLine, points: Array, widest: float, tolerance: float, fewest: int
 ) -> tuple[Array, Array]:
     """Gives the curve and u at which each piece starts, so that all are within the tolerance.
 
@@ -109,7 +109,7 @@ def stations(
 
 
 def _parts_needed(
-    course: Course,
+    course: CentreLine,
     corners: Array,
     widest: float,
     tolerance: float,
@@ -147,7 +147,7 @@ class _Corners(NamedTuple):
     twists: Array
 
 
-def _corners(course: Course, reach: float, limit: float) -> _Corners:
+def _corners(course: CentreLine, reach: float, limit: float) -> _Corners:
     spline = course.spline
     curve = np.arange(not spline.loop, spline.curve_count)
     before = (curve - 1) % spline.curve_count
@@ -183,7 +183,7 @@ def _distances_beside_corners(corners: _Corners, stations: Array, reach: float) 
     return (corners.distance + np.outer([-1, 1], room))[is_slanted | corners.twists]
 
 
-def place(course: Course, curve: Array, u: Array, reach: float, mitre_limit: float) -> Rings:
+def place(course: CentreLine, curve: Array, u: Array, reach: float, mitre_limit: float) -> Rings:
     """Places a ring at each station, and one at the end. reach is the profile's greatest extent."""
     spline = course.spline
     corners = _corners(course, reach, mitre_limit)
@@ -239,7 +239,7 @@ def _mitred(arriving: Array, leaving: Array, limit: float) -> tuple[Array, Array
     return np.array(stretched), np.sqrt(1 - cosine**2) / cosine
 
 
-def true_lengths(course: Course, rings: Rings) -> Array:
+def true_lengths(course: CentreLine, rings: Rings) -> Array:
     """Gives each ring's distance along the sweep's own centre line."""
     if course.sideways or course.upward or course.drape:
         return running_total(norm(np.diff(rings.centre)))

@@ -13,7 +13,7 @@ from ..splines.spline import Spline
 from . import draped_grids, profiles
 from . import rings as placing
 from .profiles import Outline
-from .rings import Course, Rings
+from .rings import CentreLine, Rings
 
 
 class SweepOptions(NamedTuple):
@@ -76,7 +76,7 @@ class Surface:
 
         drape = Drape(spline, ground, (options.sideways,)) if ground else None
         self.has_gaps = bool(drape and drape.has_gaps)
-        course = Course(spline, options.sideways, options.upward, drape)
+        course = CentreLine(spline, options.sideways, options.upward, drape)
         rings = self._rings(course, outlines)
         # How far it is from a draped ground, if that is beyond the tolerance.
         self.straying = 0.0
@@ -113,7 +113,7 @@ class Surface:
         (ax, bx), (ay, by) = np.diff(self._points[:, triangles]).transpose(0, 2, 1)
         return list(np.where((ax * by < ay * bx)[:, None], triangles[:, ::-1], triangles))
 
-    def _rings(self, course: Course, outlines: Sequence[Outline]) -> Rings:
+    def _rings(self, course: CentreLine, outlines: Sequence[Outline]) -> Rings:
         options = self._options
         spline = course.spline
         fewest = 16 if options.deforms else 2 if spline.curve_count < 3 and spline.loop else 1

@@ -18,7 +18,7 @@ from . import pauses
 from .runs import Course, Run, Timing
 
 # Gives where the walker really is, for distances along a spline.
-Route = Callable[[Spline, Array], Array]
+RouteFunction = Callable[[Spline, Array], Array]
 
 _STATIONS = 2048
 _FEWEST_ON_A_CURVE = 24
@@ -80,7 +80,7 @@ class Drive(Timing):
     # How far behind the leader each member of the convoy is.
     members: tuple[float, ...] = (0.0,)
     # With a route, speeds are measured along that and not along the path.
-    route: Route | None = None
+    route: RouteFunction | None = None
     # During a drag, it is planned at fewer stations.
     is_draft: bool = False
 
@@ -142,7 +142,7 @@ class Gravity(Timing):
     least_speed: float
     # The acceleration, in the spline's space.
     pull: tuple[float, ...]
-    route: Route
+    route: RouteFunction
     members: tuple[float, ...] = (0.0,)
     # Seconds to slow down for a pause. With None, it rolls past the pauses.
     braking: float | None = None

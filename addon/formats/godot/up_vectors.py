@@ -8,7 +8,7 @@ from ...core import Spline
 from ...core.geometry.up_vectors import Minimal
 from ...core.numeric import rotations
 from ...core.numeric.vectors import Array, dot, norm, ratio, span_of, unit
-from ...core.placing.end_to_end import Chain
+from ...core.placing.end_to_end import Chords
 
 _Y = np.array([[0.0], [1.0], [0.0]])
 
@@ -61,7 +61,7 @@ def _projected(spline: Spline, interval: float, curve: Array, u: Array) -> Array
     steps = max(min(128, 1_000_000 // spline.curve_count), 1)
     t = np.linspace(0.0, 1.0, steps * spline.curve_count + 1)
     line = spline.position(t).T
-    chain = Chain(line)
+    chain = Chords(line)
     joints = chain.fitting(np.full(int(chain.length / interval) + 1, interval), None)
     if len(joints) < 2:
         return np.repeat(_Y, len(u), axis=1)

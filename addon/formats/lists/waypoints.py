@@ -13,7 +13,7 @@ from .. import tracks
 from ..maps import earth
 from ..recordings import cleaning
 from ..records import ImportOptions, Preview, Record, Summary, axes_matrix
-from ..tracks import Track
+from ..tracks import Trace
 from . import cells, columns, headers, samples, table
 from .columns import UPS, Roles
 from .table import Table
@@ -72,7 +72,7 @@ def read(content: str, name: str, options: ImportOptions, notes: list[str]) -> l
             "ni,ij->nj", cells.values(found, [5, 6, 7], list("xyz"), options.decimal), change
         )
     listed = [
-        Track(
+        Trace(
             title,
             points[rows],
             cache(partial(cells.seconds, found, roles["time"], rows, options.decimal))

@@ -10,7 +10,7 @@ from ...core.numeric.vectors import norm
 from ...core.translation import rpt_
 from ..recordings import cleaning, fixes
 from ..records import ImportOptions, Origin, Record, require_few_enough
-from ..tracks import Track, left_out
+from ..tracks import Trace, left_out
 from . import geodesy
 
 # Beyond this from the scene's origin, the Earth's curve tilts a path by over 2°.
@@ -19,7 +19,7 @@ _LOWEST = -1e6
 _HIGHEST = 1e8
 
 
-def records(tracks: list[Track], options: ImportOptions, notes: list[str]) -> list[Record]:
+def records(tracks: list[Trace], options: ImportOptions, notes: list[str]) -> list[Record]:
     """Makes records from tracks. The origin is the one in the options, or else the first point."""
     require_few_enough(sum(len(track.points) for track in tracks))
     usable = _usable(tracks, notes)
@@ -46,7 +46,7 @@ def records(tracks: list[Track], options: ImportOptions, notes: list[str]) -> li
     return made
 
 
-def _usable(tracks: list[Track], notes: list[str]) -> list[Track]:
+def _usable(tracks: list[Trace], notes: list[str]) -> list[Trace]:
     """Gives the tracks without their bad points, and without the tracks that go nowhere."""
     kept = []
     bad = 0
@@ -65,7 +65,7 @@ def _usable(tracks: list[Track], notes: list[str]) -> list[Track]:
     return kept
 
 
-def _require_mostly_on_earth(track: Track) -> None:
+def _require_mostly_on_earth(track: Trace) -> None:
     """Raises if half of a track's values are out of range, as they are then not degrees."""
     ranges = {"latitude": (-90, 90), "longitude": (-360, 360), "height": (_LOWEST, _HIGHEST)}
     for values, (name, (least, most)) in zip(track.points.T, ranges.items(), strict=True):
@@ -74,14 +74,14 @@ def _require_mostly_on_earth(track: Track) -> None:
             checks.finite(known, f"a {name} in “{track.name}”", least, most)
 
 
-def _first_place(tracks: list[Track]) -> Origin:
+def _first_place(tracks: list[Trace]) -> Origin:
     ordered = sorted(tracks, key=lambda track: track.is_above_ground)
     heights = np.concatenate([track.points[:, 2] for track in ordered])
     known = heights[~np.isnan(heights)]
     return (*tracks[0].points[0, :2].tolist(), float(known[0]) if len(known) else 0.0)
 
 
-def _above_sea(tracks: list[Track], origin: Origin, notes: list[str]) -> list[Track]:
+def _above_sea(tracks: list[Trace], origin: Origin, notes: list[str]) -> list[Trace]:
     """Takes the origin's height for the ground, in the tracks whose heights count from that."""
     if not any(track.is_above_ground for track in tracks):
         return tracks

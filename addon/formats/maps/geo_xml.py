@@ -12,7 +12,7 @@ from ...core.numeric.vectors import Array
 from ...core.translation import rpt_
 from .. import times
 from ..records import DEEPEST, MOST_POINTS, require_few_enough
-from ..tracks import Track
+from ..tracks import Trace
 
 _GPX_POINTS = ("trkpt", "rtept", "wpt")
 _NAMED = ("trk", "rte", "Placemark")
@@ -221,13 +221,13 @@ def _kml_point(cells: list[str]) -> list[str]:
     return [latitude, longitude, height or "nan"]
 
 
-def read(content: str, name: str) -> list[Track]:
+def read(content: str, name: str) -> list[Trace]:
     if re.search(r"<svg\b", content[:2000]):
         _require_known("svg")
     reader = _Reader(name)
     reader.parse(content)
     return [
-        Track(
+        Trace(
             line.name,
             line.points,
             cache(partial(times.parse, line.moments)) if any(line.moments) else None,

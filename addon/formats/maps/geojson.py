@@ -10,20 +10,20 @@ from ...core.numeric.vectors import Array
 from ...core.translation import rpt_
 from .. import times
 from ..records import require_few_enough
-from ..tracks import Track
+from ..tracks import Trace
 
 # How many lists lie between each geometry's coordinates and its lines.
 _DEPTHS = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
 TYPES = (*_DEPTHS, "FeatureCollection", "Feature", "GeometryCollection", "Point", "MultiPoint")
 
 
-def read(document: dict[str, object], name: str) -> list[Track]:
+def read(document: dict[str, object], name: str) -> list[Trace]:
     """Gives the lines of a document. With no lines, its points make one, in their order."""
     found = list(_tracks(document, name, "the top", {}))
     lines = [track for track in found if len(track.points) != 1]
     if lines or not found:
         return lines
-    return [Track(name, np.concatenate([each.points for each in found]))]
+    return [Trace(name, np.concatenate([each.points for each in found]))]
 
 
 def _require_list(value: object, place: str) -> list[object]:
@@ -32,7 +32,7 @@ def _require_list(value: object, place: str) -> list[object]:
     return value
 
 
-def _tracks(entry: object, name: str, place: str, properties: dict[str, object]) -> Iterator[Track]:
+def _tracks(entry: object, name: str, place: str, properties: dict[str, object]) -> Iterator[Trace]:
     if not isinstance(entry, dict) or entry.get("type") not in TYPES:
         raise SplineError(
             rpt_("Expected a GeoJSON object at {}, got {!r:.40}").format(place, entry)
@@ -51,7 +51,7 @@ def _tracks(entry: object, name: str, place: str, properties: dict[str, object])
     elif kind in ("Point", "MultiPoint"):
         given = entry.get("coordinates")
         for point in _points([given] if kind == "Point" else _require_list(given, place), place):
-            yield Track(name, point[None])
+            yield Trace(name, point[None])
     elif kind in _DEPTHS:
         lines = [entry.get("coordinates")]
         moments = [_times_in(properties)]
@@ -69,7 +69,7 @@ def _tracks(entry: object, name: str, place: str, properties: dict[str, object])
             if isinstance(own_times, list) and len(own_times) == len(points):
                 seconds = partial(_seconds, own_times)
             title = f"{name} {number + 1}" if len(lines) > 1 else name
-            yield Track(title, points, seconds, is_straight=kind.endswith("Polygon"))
+            yield Trace(title, points, seconds, is_straight=kind.endswith("Polygon"))
 
 
 def _times_in(properties: dict[str, object]) -> object:

@@ -10,7 +10,7 @@ from ...core.numeric.vectors import Array
 from ...core.translation import rpt_
 from ..recordings import cleaning
 from ..records import ImportOptions, Record
-from ..tracks import Track
+from ..tracks import Trace
 from . import earth, geodesy
 
 # These are EPSG codes. The datums of those listed here are within 2 m of WGS 84.
@@ -28,7 +28,7 @@ _UTM = (
 
 
 def records(
-    tracks: list[Track], system: object, options: ImportOptions, notes: list[str]
+    tracks: list[Trace], system: object, options: ImportOptions, notes: list[str]
 ) -> list[Record]:
     """Makes records from tracks that have their north before their east, as GPX has."""
     numbers = re.findall(r"\d{2,6}", str(system or "CRS84"))

@@ -9,7 +9,7 @@ from ...core.numeric.vectors import Array
 from ...core.translation import rpt_
 from .. import tracks
 from ..records import ImportOptions, Record, Summary
-from ..tracks import Track
+from ..tracks import Trace
 from . import noise, smoothing, timelines
 
 # A receiver filters its fixes, which hides noise, so at least this much is assumed, in metres.
@@ -27,7 +27,7 @@ _MOST_DRAWN = 100
 
 
 def records(
-    listed: list[Track], options: ImportOptions, notes: list[str], is_on_earth: bool = False
+    listed: list[Trace], options: ImportOptions, notes: list[str], is_on_earth: bool = False
 ) -> list[Record]:
     """Makes a record of each track. Tracks on the Earth are in metres, and get the scale here."""
     if not listed:
@@ -51,7 +51,7 @@ def records(
     return made
 
 
-def _cleaned(track: Track, options: ImportOptions, is_on_earth: bool) -> tuple[Track, float]:
+def _cleaned(track: Trace, options: ImportOptions, is_on_earth: bool) -> tuple[Trace, float]:
     """Gives the track, smoothed if it needs that, and the noise that was taken out.
 
     The button smooths every noisy recording. A script keeps the knots of a track that is right

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core.numeric.vectors import Array, norm
 from ..maps import geodesy
-from ..tracks import Track
+from ..tracks import Trace
 from . import timelines
 
 # A device with no fix writes 0, 0. A track that really is there has most points within this angle.
@@ -18,7 +18,7 @@ _UNTIMED_JUMP_STEPS = 500.0
 _MOST_STRAYS = 5
 
 
-def good_rows(track: Track) -> Array:
+def good_rows(track: Trace) -> Array:
     """Gives the rows of a track of latitudes and longitudes that hold a real position."""
     places = track.points[:, :2]
     is_good = (np.abs(places) <= (90, 360)).all(axis=1)
@@ -31,7 +31,7 @@ def good_rows(track: Track) -> Array:
     return rows[~_strays(track.rows(rows))] if len(rows) > _MOST_STRAYS else rows
 
 
-def _strays(track: Track) -> Array:
+def _strays(track: Trace) -> Array:
     """Marks the few points in a row that jump away from the track, faster than it can move."""
     points = geodesy.earth_centred(track.with_heights(0.0)).T
     steps = norm(np.diff(points))

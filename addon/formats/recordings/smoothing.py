@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.numeric import filters
 from ...core.numeric.vectors import Array, norm, ratio
-from ..tracks import Track
+from ..tracks import Trace
 from . import noise
 
 # A group reaches so many times the noise from its middle, and no point moves further than that.
@@ -24,8 +24,8 @@ _PASSES = 6
 
 
 def smoothed(
-    track: Track, seconds: Array | None, across: float, upward: float, widest: float
-) -> Track:
+    track: Trace, seconds: Array | None, across: float, upward: float, widest: float
+) -> Trace:
     """Gives a track without the noise. A stop is a point that comes twice, at its two times.
 
     across and upward are the noise on the level and in height. widest is the largest tangle.

@@ -8,7 +8,7 @@ import numpy as np
 from ...core import SplineError
 from ...core.numeric.vectors import Array
 from ...core.translation import rpt_
-from ..tracks import Track
+from ..tracks import Trace
 
 # If more than this share of the points is out of order, the file holds several recordings.
 _FEW = 0.1
@@ -16,7 +16,7 @@ _FEW = 0.1
 _UNSET_CLOCK = 30 * 86_400
 
 
-def if_readable(track: Track) -> Array | None:
+def if_readable(track: Trace) -> Array | None:
     """Gives rising times for all of a track's points, or None if it has no usable times."""
     try:
         return _filled(_in_order(track.seconds())) if track.seconds else None
@@ -24,7 +24,7 @@ def if_readable(track: Track) -> Array | None:
         return None  # Only a replay needs the times, and that reports what is wrong with them.
 
 
-def for_replay(track: Track, notes: list[str]) -> list[Track]:
+def for_replay(track: Trace, notes: list[str]) -> list[Trace]:
     """Gives the recordings in a track, without the points whose times step back."""
     seconds = track.seconds() if track.seconds else np.full(len(track.points), np.nan)
     ordered = _in_order(seconds)

@@ -12,7 +12,7 @@ from .transforms import Owner
 if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import ConstraintTypeItems as ConstraintType
 
-Parts = dict[str, Constraint]
+Stack = dict[str, Constraint]
 
 PARTS: "dict[str, ConstraintType]" = {
     # These put an object on the path, in this order.
@@ -95,7 +95,7 @@ def _label_field(part: str) -> str:
     return "subtarget" if part == "Ride" else "space_subtarget"
 
 
-def parts_of(owner: Owner) -> Parts:
+def parts_of(owner: Owner) -> Stack:
     return {part: each for each in owner.constraints if (part := part_of(each))}
 
 
@@ -123,12 +123,12 @@ def label(owner: Owner) -> None:
             rna.assign(constraint, space_subtarget=_PREFIX + part)
 
 
-def arrange(owner: Owner, parts: Sequence[str]) -> Parts:
+def arrange(owner: Owner, parts: Sequence[str]) -> Stack:
     """Leaves exactly these parts, ahead of the user's own constraints, and gives them by name."""
     found = [(part, each) for each in owner.constraints if (part := part_of(each))]
     if [part for part, _ in found] == list(parts):
         return dict(found)
-    kept: Parts = {}
+    kept: Stack = {}
     for part, constraint in found:
         if part in parts and part not in kept:
             kept[part] = constraint

@@ -19,7 +19,7 @@ from ..blender import animation, context, rna, transforms
 from ..session import lookup, readiness
 from ..settings.decorator_settings import DecoratorSettings, ItemSettings
 from . import items
-from .items import Piece
+from .items import WholeItem
 
 _KEY = "size"
 _UNKNOWN = (0.0,) * 9
@@ -29,7 +29,7 @@ _LARGEST_EDGE_TURN = np.radians(12)
 _GEOMETRY_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META", "CURVES", "POINTCLOUD", "VOLUME"}
 
 
-def describe(piece: Piece, decorator: DecoratorSettings) -> Item:
+def describe(piece: WholeItem, decorator: DecoratorSettings) -> Item:
     """Gives the core's Item for a piece, measured now if possible, or else from stored values."""
     with_bounds = _needs_bounds(decorator)
     name = piece.source.name
@@ -49,7 +49,7 @@ def describe(piece: Piece, decorator: DecoratorSettings) -> Item:
     return item._replace(stance=_stance(piece, decorator))
 
 
-def _stance(piece: Piece, decorator: DecoratorSettings) -> tuple[float, ...]:
+def _stance(piece: WholeItem, decorator: DecoratorSettings) -> tuple[float, ...]:
     """Gives the item's world rotation, or the stored one if the rotation depends on the frame."""
     source = piece.source
     if not (decorator.as_it_stands and isinstance(source, Object)):
@@ -88,7 +88,7 @@ def stiffness_notes(decorator: DecoratorSettings) -> list[str]:
     ]
 
 
-def _longest_edge(obj: Object, piece: Piece, decorator: DecoratorSettings) -> float:
+def _longest_edge(obj: Object, piece: WholeItem, decorator: DecoratorSettings) -> float:
     """Gives the length of the mesh's longest edge, measured along the item's forward axis."""
     if obj.type != "MESH" or obj.mode == "EDIT":
         return 0.0
@@ -110,14 +110,14 @@ def _needs_bounds(decorator: DecoratorSettings) -> bool:
     return decorator.method == "END_TO_END"
 
 
-def _measured_objects(piece: Piece, decorator: DecoratorSettings) -> list[Object]:
+def _measured_objects(piece: WholeItem, decorator: DecoratorSettings) -> list[Object]:
     if _needs_bounds(decorator):
         return items.objects_in(piece)
     return [piece.source] if isinstance(piece.source, Object) else []
 
 
 def keep(
-    pieces: Sequence[Piece], described: Sequence[Item], stands: bool, is_rewritten: bool
+    pieces: Sequence[WholeItem], described: Sequence[Item], stands: bool, is_rewritten: bool
 ) -> None:
     """Stores each item's size and stance in its entry.
 
@@ -150,7 +150,7 @@ def _can_be_read(objects: list[Object], with_bounds: bool) -> bool:
     return all(map(readiness.has_matrix, objects)) and all(map(readiness.is_evaluated, generated))
 
 
-def _is_animated(piece: Piece, objects: list[Object], with_bounds: bool) -> bool:
+def _is_animated(piece: WholeItem, objects: list[Object], with_bounds: bool) -> bool:
     return any(
         animation.scale_is_animated(obj)
         or (with_bounds and animation.deforms(obj))
@@ -172,7 +172,7 @@ def _scale(source: items.Source) -> tuple[float, ...]:
     return tuple(own.tolist())
 
 
-def _bounds(piece: Piece) -> list[tuple[float, ...]]:
+def _bounds(piece: WholeItem) -> list[tuple[float, ...]]:
     placed = [
         _transformed(_corners(child), _relative_matrix(child, piece.source))
         for child in piece.children

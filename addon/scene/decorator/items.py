@@ -15,7 +15,7 @@ from ..settings.decorator_settings import DecoratorSettings, ItemSettings
 Source = Object | Collection
 
 
-class Piece(NamedTuple):
+class WholeItem(NamedTuple):
     """Holds one item, with all the objects that the item is made of."""
 
     entry: ItemSettings
@@ -52,17 +52,19 @@ def set_source(entry: ItemSettings, source: Source | None) -> None:
         entry.collection = source
 
 
-def piece_of(entry: ItemSettings) -> Piece | None:
+def piece_of(entry: ItemSettings) -> WholeItem | None:
     """Gives an entry's piece, or None if the entry is empty or its object is missing."""
     if (source := source_of(entry)) is None or membership.is_missing(source):
         return None
     family = session.objects.descendants(source) if isinstance(source, Object) else []
     children = [child for child in family if not membership.is_missing(child)]
     cutters = _cutters([source, *children]) if children and isinstance(source, Object) else ()
-    return Piece(entry, source, tuple(each for each in children if each not in cutters), cutters)
+    return WholeItem(
+        entry, source, tuple(each for each in children if each not in cutters), cutters
+    )
 
 
-def pieces(decorator: DecoratorSettings) -> list[Piece]:
+def pieces(decorator: DecoratorSettings) -> list[WholeItem]:
     """Gives the items that exist. A copy's item number is an index into this list."""
     return list(filter(None, map(piece_of, entries(decorator))))
 
@@ -90,11 +92,11 @@ def contents(sources: Iterable[Source | None]) -> set[Source]:
     return found
 
 
-def objects_in(piece: Piece) -> list[Object]:
+def objects_in(piece: WholeItem) -> list[Object]:
     return [each for each in contents([piece.source, *piece.children]) if isinstance(each, Object)]
 
 
-def require_apart(piece: Piece, decorator: Object) -> None:
+def require_apart(piece: WholeItem, decorator: Object) -> None:
     """Raises if the item is, holds or depends on the decorator."""
     if any(decorator in transforms.dependencies(obj) for obj in objects_in(piece)):
         raise SplineError(

@@ -16,12 +16,12 @@ from ..path import scaled_path
 from ..path.scaled_path import ScaledPath
 from ..settings.decorator_settings import DecoratorSettings
 from . import item_sizes, items
-from .items import Piece
+from .items import WholeItem
 
 _PLAIN_FIELDS = [name for name in PlacingOptions._fields if "item" not in name and name != "moves"]
 
 
-def read(decorator: DecoratorSettings) -> tuple[PlacingOptions, list[Piece]]:
+def read(decorator: DecoratorSettings) -> tuple[PlacingOptions, list[WholeItem]]:
     """Gives a decorator's settings as PlacingOptions, and the piece for each item number."""
     pieces = items.pieces(decorator)
     for piece in pieces:
@@ -48,7 +48,7 @@ class Layout(NamedTuple):
     path: Object
     scaled: ScaledPath
     lanes: Lanes
-    pieces: list[Piece]
+    pieces: list[WholeItem]
     spine: Object | None
 
     @property

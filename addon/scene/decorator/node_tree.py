@@ -22,7 +22,7 @@ from ..blender.nodes import Builder, Inputs
 from ..deformation import rides
 from ..deformation.rides import Ride
 from ..session import undoing
-from .items import Piece, Source
+from .items import Source, WholeItem
 
 _KEY = "splinewalk_items"
 # For each attribute of the points: its type, and the socket that it feeds.
@@ -54,7 +54,7 @@ def modifier_of(obj: Object) -> NodesModifier | None:
     return modifiers.find_nodes(obj, _KEY)
 
 
-def write(tree: NodeTree, pieces: Sequence[Piece], carriage: Carriage | None) -> None:
+def write(tree: NodeTree, pieces: Sequence[WholeItem], carriage: Carriage | None) -> None:
     """Rebuilds the tree to show these pieces, unless the tree shows them already."""
     bends = bool(carriage and carriage.bends)
     sources = [each for piece in pieces for each in _read_for(piece, bends)]
@@ -81,7 +81,7 @@ def _own_materials(source: Source) -> list[tuple[int, Material]]:
     return [(n, slot.material) for n, slot in slots if slot.link == "OBJECT" and slot.material]
 
 
-def _read_for(piece: Piece, bends: bool) -> list[Source]:
+def _read_for(piece: WholeItem, bends: bool) -> list[Source]:
     """Gives what the nodes read for an item. A collection is taken apart if it needs materials."""
     source = piece.source
     if bends and isinstance(source, Collection) and any(map(_own_materials, source.all_objects)):
@@ -114,7 +114,7 @@ class _ItemBuilder(Builder):
         undoing.point(node.inputs[0], "default_value", source)
         return node
 
-    def item(self, piece: Piece) -> NodeSocket:
+    def item(self, piece: WholeItem) -> NodeSocket:
         """Adds the nodes that make one instance of an item together with its children."""
         parts = _read_for(piece, self._bends)
         if parts == [piece.source]:
@@ -151,7 +151,7 @@ class _ItemBuilder(Builder):
             instance = node.outputs[0]
         return self.out("GeometryNodeRemoveAttribute", {"Geometry": instance, "Name": "slot"})
 
-    def place(self, pieces: Sequence[Piece], carriage: Carriage | None) -> None:
+    def place(self, pieces: Sequence[WholeItem], carriage: Carriage | None) -> None:
         self._bends = bool(carriage and carriage.bends)
         choices = self.out("GeometryNodeJoinGeometry", {0: [self.item(each) for each in pieces]})
         if not carriage:

@@ -11,7 +11,7 @@ from ..blender import attributes, modifiers, rna
 from ..session import helpers, lookup, undoing
 from ..session.state import session
 from . import node_tree
-from .items import Piece
+from .items import WholeItem
 
 NAME = "Splinewalk Decorator"
 _DIGEST = "splinewalk_signature"
@@ -65,7 +65,9 @@ def write_points(obj: Object, copies: Copies, carried: dict[str, Array], digest:
     mesh[_DIGEST] = digest
 
 
-def write_nodes(obj: Object, pieces: Sequence[Piece], carriage: node_tree.Carriage | None) -> None:
+def write_nodes(
+    obj: Object, pieces: Sequence[WholeItem], carriage: node_tree.Carriage | None
+) -> None:
     if not (tree := tree_of(obj)):
         tree = node_tree.new(NAME)
         modifiers.add_nodes(obj, NAME, tree)

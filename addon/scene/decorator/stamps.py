@@ -22,7 +22,7 @@ from bpy.types import (
 
 from ..blender import animation, compat, constraints, fcurves, modifiers, nodes
 from ..walker.playback import constraint_stack, drivers
-from .items import Piece
+from .items import WholeItem
 
 # The duplicate of each object that an item is made of.
 Family = dict[Object, Object]
@@ -31,7 +31,7 @@ _OWN_TRANSFORM = (*animation.TRANSFORM, "constraints", "splinewalk.")
 
 
 class Stamp:
-    def __init__(self, piece: Piece) -> None:
+    def __init__(self, piece: WholeItem) -> None:
         self._piece = piece
         # All duplicates of the item share these. The keys are what each was made from.
         self._actions: dict[Action, Action] = {}

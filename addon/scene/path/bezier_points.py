@@ -24,7 +24,7 @@ _SPLINE_SETTINGS = (
 )
 
 
-class Points(NamedTuple):
+class NativePoints(NamedTuple):
     slots: Array
     aligned: Array
     tilt: Array
@@ -50,7 +50,7 @@ def write_tags(spline: NativeSpline, tags: Array) -> None:
     rna.put(_items(spline), "weight_softbody", tags)
 
 
-def read(spline: NativeSpline) -> Points:
+def read(spline: NativeSpline) -> NativePoints:
     """Reads a native spline's points.
 
     A poly or NURBS spline gets handles that lie on its points.
@@ -65,10 +65,10 @@ def read(spline: NativeSpline) -> Points:
         aligned = np.zeros(len(items), bool)
     tilt = rna.get(items, "tilt")
     radius = rna.get(items, "radius")
-    return Points(slots, aligned, tilt, radius, read_tags(spline), spline.use_cyclic_u)
+    return NativePoints(slots, aligned, tilt, radius, read_tags(spline), spline.use_cyclic_u)
 
 
-def are_at(spline: NativeSpline, points: Points, knots: Array) -> bool:
+def are_at(spline: NativeSpline, points: NativePoints, knots: Array) -> bool:
     """Tells whether the marked knots of a Bézier spline, and their handles, match these points."""
     if len(rows := np.flatnonzero(knots)) > 16:
         return np.array_equal(read(spline).slots, points.slots)
@@ -96,7 +96,7 @@ def write_slots(spline: NativeSpline, slots: Array) -> None:
         rna.put(spline.bezier_points, name, slots[:, slot])
 
 
-def write(curve: Curve, spline: NativeSpline | None, points: Points) -> NativeSpline:
+def write(curve: Curve, spline: NativeSpline | None, points: NativePoints) -> NativeSpline:
     """Writes the points and gives the native spline.
 
     The native spline is replaced if it has too many points or is not a Bézier.

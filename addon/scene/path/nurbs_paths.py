@@ -8,10 +8,10 @@ from ...core import SplineError
 from ...core.splines.nurbs import Nurbs
 from ...core.translation import rpt_
 from ..blender import rna
-from .bezier_points import Points
+from .bezier_points import NativePoints
 
 
-def definition(native: NativeSpline, points: Points) -> Nurbs:
+def definition(native: NativeSpline, points: NativePoints) -> Nurbs:
     """Gives the NURBS that has a native spline's settings and weights, and these points."""
     rows = np.c_[points.slots[:, 1], points.tilt, points.radius].astype(np.float64)
     weights = rna.get(native.points, "co", 4)[:, 3].astype(np.float64)

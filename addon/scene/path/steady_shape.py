@@ -15,7 +15,7 @@ from ..blender import animation
 from ..session import lookup
 from ..session.state import session
 from . import knot_table, storage
-from .bezier_points import Points
+from .bezier_points import NativePoints
 from .storage import PathSnapshot
 
 _KEY = "steady_points"
@@ -24,7 +24,7 @@ _COLUMNS = {"handle_left": 0, "co": 3, "handle_right": 6, "tilt": 9, "radius": 1
 _WIDTH = 12
 
 
-def _rows(points: Points) -> Array:
+def _rows(points: NativePoints) -> Array:
     return np.c_[points.slots.reshape(-1, 9), points.tilt, points.radius, points.tags]
 
 

@@ -17,7 +17,7 @@ from ..blender import animation, digests
 from ..session import lookup, membership
 from ..session.state import session
 from . import bezier_points, knot_table, nurbs_paths
-from .bezier_points import Points
+from .bezier_points import NativePoints
 
 _DEFINITION = ("kind", "welded", "up", "alpha", "ends", "tcb")
 _KEY = "definition"
@@ -28,14 +28,14 @@ class PathSnapshot(NamedTuple):
     # (knot count, 3): the selected control points. Edit Mode shares the same flags.
     selected: Array
     digest: str
-    points: Points
+    points: NativePoints
     # The spline then only stands for the NURBS: its knots are not the user's points.
     is_nurbs: bool = False
 
 
 class _Write(NamedTuple):
     shape: Shape
-    points: Points
+    points: NativePoints
     selected: Array
 
 
@@ -150,7 +150,7 @@ def read(curve: Curve) -> PathSnapshot:
 
 
 def interpret(
-    curve: Curve, points: Points, selected: Array, known: PathSnapshot | None
+    curve: Curve, points: NativePoints, selected: Array, known: PathSnapshot | None
 ) -> PathSnapshot:
     """Builds a snapshot from these points and the curve's stored data.
 
@@ -178,7 +178,7 @@ def interpret(
 
 
 def _nurbs_snapshot(
-    native: NativeSpline, points: Points, up: str, known: PathSnapshot | None
+    native: NativeSpline, points: NativePoints, up: str, known: PathSnapshot | None
 ) -> PathSnapshot:
     source = nurbs_paths.definition(native, points)
     digest = digests.of(points.as_bytes(), source.weights.tobytes(), source[2:], up)
@@ -219,7 +219,7 @@ def _cache_snapshot(curve: Curve, snapshot: PathSnapshot) -> PathSnapshot:
     return snapshot
 
 
-def _edited_slots(points: Points, selected: Array, before: PathSnapshot | None) -> Array:
+def _edited_slots(points: NativePoints, selected: Array, before: PathSnapshot | None) -> Array:
     """Gives a mask of the control points that a native edit moved, or else of the selected ones."""
     if not before or before.points.slots.shape != points.slots.shape:
         return selected
@@ -227,7 +227,7 @@ def _edited_slots(points: Points, selected: Array, before: PathSnapshot | None) 
     return np.where((moved.sum(axis=1) == 1)[:, None], moved, selected)
 
 
-def _shape(points: Points, table: Array, definition: dict[str, Any], edited: Array) -> Shape:
+def _shape(points: NativePoints, table: Array, definition: dict[str, Any], edited: Array) -> Shape:
     slots = points.slots.astype(np.float64)
     values, is_reversed = knot_table.match(points.tags, table, slots[:, KNOT], points.cyclic)
     values["roll"] = points.tilt
@@ -300,7 +300,7 @@ def _write_all(curve: Curve, shape: Shape, selected: Array | None) -> _Write:
         values["tag"] = knot_table.tags_by_place(shape.knots, old_knots, old_tags)
     values["tag"] = knot_table.with_tags(values["tag"])
     others = [bezier_points.read_tags(each) for each in curve.splines if each != target]
-    points = Points(
+    points = NativePoints(
         kinds.cubic_slots(shape).astype(np.float32),
         (values["mode"] != FREE) | (shape.kind == "WAYPOINTS"),
         values["roll"].astype(np.float32),

@@ -17,7 +17,7 @@ from .objects import is_alive
 from .state import session
 
 
-class _Change(NamedTuple):
+class _PointerChange(NamedTuple):
     owner: ID
     data_path: str
     field: str
@@ -25,7 +25,7 @@ class _Change(NamedTuple):
     new: ID
 
 
-def _changes() -> dict[object, _Change]:
+def _changes() -> dict[object, _PointerChange]:
     return session.cache("pointers that no undo step holds")
 
 
@@ -59,7 +59,7 @@ def _record(holder: bpy_struct, field: str, old: ID | None, new: ID | None) -> N
         data_path = holder.path_from_id() if data_path is None else data_path
         key = holder.id_data.session_uid, data_path, field
         old = _changes()[key].old if key in _changes() else old
-        _changes()[key] = _Change(holder.id_data, data_path, field, old, new)
+        _changes()[key] = _PointerChange(holder.id_data, data_path, field, old, new)
 
 
 def take_back_pointers() -> None:
@@ -81,7 +81,7 @@ def _if_alive(data: ID | None) -> ID | None:
     return data if data is not None and is_alive(data) else None
 
 
-def _replace(change: _Change, expected: ID | None, value: ID | None) -> None:
+def _replace(change: _PointerChange, expected: ID | None, value: ID | None) -> None:
     """Sets a recorded pointer to value, if the pointer still holds what is expected.
 
     An owner that undo has reloaded is left alone, as its pointers come from the undo step.

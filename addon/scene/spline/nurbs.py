@@ -15,7 +15,7 @@ _TILT_TOLERANCE = np.radians(1.0)
 _RADIUS_TOLERANCE = 0.005
 
 
-def fit(spline: NativeSpline, points: bezier_points.Points, tolerance: float) -> Shape:
+def fit(spline: NativeSpline, points: bezier_points.NativePoints, tolerance: float) -> Shape:
     resolution = int(np.clip(200_000 // len(points.slots), 16, 1024))
     dense = nurbs.evaluate(spline, points.slots[:, 1], resolution)
     if len(dense) < 2:

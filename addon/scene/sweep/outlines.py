@@ -124,7 +124,7 @@ def _outline(spline: NativeSpline, scale: Array) -> Outline | None:
     return profiles.outward(flat[:2, is_kept], bool(is_closed and is_kept.sum() > 2), corners)
 
 
-def _sampled(points: bezier_points.Points, resolution: int) -> tuple[Array, Array]:
+def _sampled(points: bezier_points.NativePoints, resolution: int) -> tuple[Array, Array]:
     """Gives samples of a Bézier at this resolution, and a mask of the samples that are corners.
 
     Straight segments are not subdivided.
@@ -146,7 +146,7 @@ def _sampled(points: bezier_points.Points, resolution: int) -> tuple[Array, Arra
     return np.c_[line, shape.knots[-1]], np.append(sharp, False)
 
 
-def _sampled_nurbs(spline: NativeSpline, points: bezier_points.Points) -> Array:
+def _sampled_nurbs(spline: NativeSpline, points: bezier_points.NativePoints) -> Array:
     """Gives samples of a NURBS spline.
 
     They are cached, as sampling creates and removes data, which Blender reports as an edit.

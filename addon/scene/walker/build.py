@@ -29,7 +29,7 @@ _DRAFT = " draft"
 
 class _Refit(NamedTuple):
     walk: Walk
-    table: pose_tables.Table
+    table: pose_tables.PoseTable
     keeps_drivers: bool
 
 
@@ -86,7 +86,7 @@ def _measure_tower(tower: WalkerSettings) -> None:
         hitches.seat_hitch(tower)
 
 
-def _refit(walk: Walk, table: pose_tables.Table, keeps_drivers: bool) -> None:
+def _refit(walk: Walk, table: pose_tables.PoseTable, keeps_drivers: bool) -> None:
     walker = walk.walker
     host = walk.walker.carrier or walk.walker.id_data
     walk = replace(walk, scaled=scaled_path.of(walk.path, walker))

@@ -12,7 +12,7 @@ from ...scene.blender.context import required, view_3d
 from .. import appearance, subject
 from ..appearance import LookProperties, OverlaySettings
 from ..hints import hints
-from ..projection import View
+from ..projection import Projection
 from ..subject import Subject
 from ..tool import occlusion, toolbar
 from . import brushes, dot_shader, figures
@@ -44,7 +44,7 @@ def _draw_selection(context: Context) -> None:
     switches = appearance.overlay_settings()
     scale = appearance.ui_scale()
     if subjects := subject.shown(context):
-        view = View.of(context)
+        view = Projection.of(context)
         for each in subjects:
             _draw_spline(each, view, required(context.region).as_pointer(), style, switches, scale)
     if walker := walker_overlay.shown_walker(context):
@@ -58,7 +58,7 @@ def _draw_selection(context: Context) -> None:
 
 def _draw_spline(
     shown: Subject,
-    view: View,
+    view: Projection,
     region: int,
     style: LookProperties,
     switches: OverlaySettings,
@@ -167,14 +167,14 @@ def draw_pixels() -> None:
     if not _is_shown(context):
         return
     if walker := walker_overlay.shown_walker(context):
-        walker_overlay.draw_arrivals(walker, View.of(context), appearance.current(), scale)
+        walker_overlay.draw_arrivals(walker, Projection.of(context), appearance.current(), scale)
     for of_curves, wanted in enumerate((switches.show_numbers, switches.show_lengths)):
         for shown in subject.shown(context) if wanted else ():
             if not shown.snapshot.is_nurbs:
-                _draw_labels(shown, View.of(context), bool(of_curves), scale)
+                _draw_labels(shown, Projection.of(context), bool(of_curves), scale)
 
 
-def _draw_labels(shown: Subject, view: View, of_curves: bool, scale: float) -> None:
+def _draw_labels(shown: Subject, view: Projection, of_curves: bool, scale: float) -> None:
     """Draws the length of each curve if `of_curves` is set, or else the number of each knot."""
 
     def build() -> tuple[Array, Array]:

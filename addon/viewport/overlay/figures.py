@@ -15,7 +15,7 @@ from ...core.splines import knot_views
 from ...core.splines.definition import ARRIVING, KNOT, LEAVING
 from ...core.splines.knot_values import MIRRORED
 from ..appearance import LookProperties
-from ..projection import View
+from ..projection import Projection
 
 _VECTOR_LENGTH = 0.5
 _VECTORS_PER_CURVE = 10
@@ -38,7 +38,7 @@ def pairs(starts: Array, ends: Array) -> Array:
     return np.stack([starts, ends], axis=1)
 
 
-def segment_counts(spline: Spline, view: View) -> Array:
+def segment_counts(spline: Spline, view: Projection) -> Array:
     """Gives the number of segments that draws each curve to within a quarter of a pixel."""
     pixels = view.pixels(spline.control_points)
     bend = np.hypot(*np.diff(pixels, 2)).max(axis=1)
@@ -182,7 +182,7 @@ def curve_middles(spline: Spline) -> Array:
     return spline.position(spline.t_at_curve(np.arange(spline.curve_count) + 0.5))
 
 
-def labels(points: Array, view: View) -> tuple[Array, Array]:
+def labels(points: Array, view: Projection) -> tuple[Array, Array]:
     """Picks which of the (n, 3) points get a label, and gives their pixels and their indices."""
     pixels = view.pixels(points)
     seen = np.flatnonzero(((pixels > 0) & (pixels < [[view.width], [view.height]])).all(axis=0))

@@ -19,7 +19,7 @@ from ...scene.walker import reading
 from ...scene.walker.timing import convoys, pins
 from .. import subject
 from ..appearance import LookProperties, OverlaySettings
-from ..projection import View
+from ..projection import Projection
 from ..subject import Subject
 from . import brushes, figures, walker_figures
 from .batch_cache import keep
@@ -99,7 +99,7 @@ def draw_views(shown: Subject, style: LookProperties, scale: float) -> None:
     if not len(lines):
         return
     context = bpy.context
-    viewer = np.linalg.inv(View.of(context).eye)[:3, 3]
+    viewer = np.linalg.inv(Projection.of(context).eye)[:3, 3]
     eyes = lines[:, 0, 0]
     corners = lines[:, 0, 1]
     is_shown = norm((eyes - viewer).T) > 0.5 * norm((corners - eyes).T)
@@ -111,7 +111,9 @@ def draw_views(shown: Subject, style: LookProperties, scale: float) -> None:
     brushes.draw_lines(batch, style.view_color, 1.5 * scale)
 
 
-def draw_arrivals(walker: WalkerSettings, view: View, style: LookProperties, scale: float) -> None:
+def draw_arrivals(
+    walker: WalkerSettings, view: Projection, style: LookProperties, scale: float
+) -> None:
     """Each pin's frame, beside its knot."""
     head = convoys.head_of(walker)
     if head.timing != "ARRIVALS" or not (path := subject.of(head.path)):

@@ -12,11 +12,11 @@ from ...scene.blender.context import required, view_3d
 from ...scene.spline import shaping
 from .. import appearance, subject
 from ..hints import hints
-from ..projection import View, mouse_of
+from ..projection import Projection, mouse_of
 from ..subject import Subject
 from . import keys, point_transforms
 from .point_transforms import Transform
-from .surfaces import Surface
+from .surfaces import SceneRays
 from .typed_numbers import Typed
 
 _HINTS = {"CONFIRM": "Confirm", "CANCEL": "Cancel", "AXIS_X": "Axis", "PLANE_X": "Plane"}
@@ -59,12 +59,12 @@ class Drag:
         self._free = np.array(free if free is not None and any(free) else [True] * 3)
         self._orientation = 0
         self._typed = Typed()
-        self._first_view = View.of(context)
+        self._first_view = Projection.of(context)
         self._first_mouse = mouse
         self._last_mouse = mouse
         self._pointer = mouse
         self._angle = 0.0
-        self._surface: Surface | None = None
+        self._surface: SceneRays | None = None
         self._written = self._transform.start
         self.value = np.full(3, float(mode in ("SCALE", "RADIUS")))
         self.axes = np.eye(3)
@@ -80,7 +80,7 @@ class Drag:
     def step(self, context: Context, event: Event) -> None:
         """Applies one event, and writes the transformed spline."""
         edited = subject.by_uid(self._uid)
-        view = View.of(context)
+        view = Projection.of(context)
         mouse = mouse_of(event)
         if event.value == "PRESS" and not (event.ctrl or event.oskey or event.type == "MOUSEMOVE"):
             self._handle_key(keys.meaning(context, event) or "", event)
@@ -129,11 +129,11 @@ class Drag:
         else:
             self._typed.take(event)
 
-    def _centre_pixel(self, view: View) -> Array:
+    def _centre_pixel(self, view: Projection) -> Array:
         pixel = view.pixels(self._transform.centre)
         return np.where(np.isnan(pixel), (view.width / 2, view.height / 2), pixel)
 
-    def _amounts(self, context: Context, event: Event, view: View, edited: Subject) -> Array:
+    def _amounts(self, context: Context, event: Event, view: Projection, edited: Subject) -> Array:
         """Gives the value for Transform.apply(), from the typed numbers or else from the mouse."""
         settings = required(context.scene).tool_settings
         snaps = settings.snap_elements if settings.use_snap and not event.ctrl else set()
@@ -182,7 +182,7 @@ class Drag:
             amounts[axis] = amount
         return amounts
 
-    def _mouse_offset(self, view: View) -> Array:
+    def _mouse_offset(self, view: Projection) -> Array:
         """Gives the distance that the mouse has moved along each free axis."""
         centre = self._transform.centre
         free = self.axes[self._free]
@@ -196,9 +196,9 @@ class Drag:
         # Rounding leaves a tiny offset along the line of sight, which must not move the points.
         return np.where(np.abs(amounts) > 1e-6 * np.abs(amounts).max(), amounts, 0.0)
 
-    def _offset_to_surface(self, view: View, edited: Subject) -> Array | None:
+    def _offset_to_surface(self, view: Projection, edited: Subject) -> Array | None:
         """Gives the offset that puts the active point on the surface under the mouse, if any."""
-        self._surface = self._surface or Surface(edited.obj)
+        self._surface = self._surface or SceneRays(edited.obj)
         hit = self._surface.hit(*view.ray(self._last_mouse))
         if hit is None:
             return None

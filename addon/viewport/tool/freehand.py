@@ -13,10 +13,10 @@ from ...scene.blender.context import required
 from ...scene.path import storage
 from .. import appearance, subject
 from ..hints import hints
-from ..projection import View, mouse_of
+from ..projection import Projection, mouse_of
 from . import keys, toolbar
 from .operator_base import Gesture, OperatorResult, pick_radius
-from .surfaces import Surface
+from .surfaces import SceneRays
 
 
 class StrokePoint(bpy.types.PropertyGroup):
@@ -80,17 +80,17 @@ class SPLINEWALK_OT_draw(Gesture):
         toolbar.switch_to(context)
 
     def begin(self, context: Context, event: Event) -> OperatorResult:
-        self._surface = Surface(None)
+        self._surface = SceneRays(None)
         self._button = None if self.wait else event.type
         self._pixels: list[Array] = []
-        self._views: list[View] = []
+        self._views: list[Projection] = []
         self._points = [np.array(required(context.scene).cursor.location, np.float64)]
         required(context.window).cursor_modal_set("PAINT_BRUSH")
         required(context.workspace).status_text_set(
             f"{iface_('Drag: Draw')}    {keys.modal_hints(context, {'CANCEL': 'Cancel'})}"
         )
         if self._button:
-            self._extend_stroke(View.of(context), mouse_of(event))
+            self._extend_stroke(Projection.of(context), mouse_of(event))
         return {"RUNNING_MODAL"}
 
     def step(self, context: Context, event: Event) -> OperatorResult:
@@ -99,7 +99,7 @@ class SPLINEWALK_OT_draw(Gesture):
         if not self._button and event.value == "PRESS" and event.type.endswith("MOUSE"):
             self._button = event.type
         if self._button:
-            self._extend_stroke(View.of(context), mouse_of(event))
+            self._extend_stroke(Projection.of(context), mouse_of(event))
         if (event.type, event.value) != (self._button, "RELEASE"):
             return {"RUNNING_MODAL"}
 
@@ -116,7 +116,7 @@ class SPLINEWALK_OT_draw(Gesture):
         self.run(context)
         return {"FINISHED"}
 
-    def _extend_stroke(self, view: View, mouse: Array) -> None:
+    def _extend_stroke(self, view: Projection, mouse: Array) -> None:
         """Extends the stroke and its preview to the mouse position."""
         self._pixels.append(mouse)
         self._views.append(view)

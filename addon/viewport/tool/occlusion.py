@@ -5,9 +5,9 @@ from bpy.types import Context, Object
 
 from ...core.numeric.vectors import Array
 from ...scene.blender.context import view_3d
-from ..projection import View
+from ..projection import Projection
 from .operator_base import pick_radius
-from .surfaces import Surface
+from .surfaces import SceneRays
 
 
 def is_see_through(context: Context) -> bool:
@@ -24,10 +24,10 @@ def is_hidden(context: Context, mouse: Array, place: Array, ignored: list[Object
     """
     if is_see_through(context):
         return False
-    view = View.of(context)
+    view = Projection.of(context)
     origin, direction = view.ray(mouse)
     wires = [obj for obj in context.visible_objects if obj.display_type in ("WIRE", "BOUNDS")]
-    if not (found := Surface(None, [*ignored, *wires]).hit_with_normal(origin, direction)):
+    if not (found := SceneRays(None, [*ignored, *wires]).hit_with_normal(origin, direction)):
         return False
     hit, normal = np.array(found)
     depth = (place - hit) @ normal * np.sign(normal @ direction)

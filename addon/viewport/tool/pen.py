@@ -15,11 +15,11 @@ from ...scene.session import lookup
 from ...scene.spline import shaping
 from .. import subject
 from ..hints import hints
-from ..projection import View
+from ..projection import Projection
 from ..subject import Subject
 from . import picking
 from .operator_base import pick_radius
-from .surfaces import Surface
+from .surfaces import SceneRays
 
 
 def _extends_start(edited: Subject) -> bool:
@@ -54,7 +54,7 @@ class Pen:
         self._uid = edited.obj.session_uid if edited else None
         self._original = edited.snapshot if edited else None
         self._at_start = bool(edited and _extends_start(edited))
-        self._surface = Surface(edited.obj if edited else None)
+        self._surface = SceneRays(edited.obj if edited else None)
         # Each knot of a new spline, with the offset of its handle if the user dragged one out.
         self._drawn: list[tuple[Array, Array | None]] = []
         self._knot = np.array(required(context.scene).cursor.location, np.float64)
@@ -65,18 +65,18 @@ class Pen:
     def has_spline(self) -> bool:
         return self._uid is not None
 
-    def _position_under_mouse(self, view: View, mouse: Array) -> Array:
+    def _position_under_mouse(self, view: Projection, mouse: Array) -> Array:
         """Gives the position under the mouse: on a surface, or else level with the last knot."""
         return self._surface.at_pixel(view, mouse, self._knot)
 
-    def _is_on_other_end(self, view: View, mouse: Array) -> bool:
+    def _is_on_other_end(self, view: Projection, mouse: Array) -> bool:
         if self._uid is None:
             return False
         shown = subject.by_uid(self._uid).shown
         knot, slot = _end_point(shown, not self._at_start)
         return 3 * knot + slot in picking.points_at(shown, view, mouse, pick_radius())
 
-    def hover(self, view: View, mouse: Array) -> None:
+    def hover(self, view: Projection, mouse: Array) -> None:
         """Previews the knot that a click would add."""
         closes = self._is_on_other_end(view, mouse)
         place = self._drawn[0][0] if closes else self._position_under_mouse(view, mouse)
@@ -84,7 +84,7 @@ class Pen:
         hints.new_knot = tuple(place)
         hints.guides = [(np.array([self._knot, place]), (0.7, 0.7, 0.7))]
 
-    def press(self, context: Context, view: View, mouse: Array) -> None:
+    def press(self, context: Context, view: Projection, mouse: Array) -> None:
         """Adds a knot under the mouse, or closes the loop if the mouse is on the other end."""
         hints.clear()
         self.closed = self._is_on_other_end(view, mouse)
@@ -99,7 +99,7 @@ class Pen:
         elif self._uid is not None:
             extend(subject.by_uid(self._uid), self._knot, self._at_start)
 
-    def pull(self, context: Context, view: View, mouse: Array) -> None:
+    def pull(self, context: Context, view: Projection, mouse: Array) -> None:
         """Drags out the new knot's handles. If the spline's kind has no handles, drags the knot."""
         if self.closed:
             return

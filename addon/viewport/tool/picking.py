@@ -7,20 +7,20 @@ import numpy as np
 from ...core import Spline
 from ...core.numeric.vectors import Array, ratio
 from ...core.splines.definition import KNOT
-from ..projection import View
+from ..projection import Projection
 
 _SEGMENTS = 16
 _MAX_CURVES = 256
 
 
 @lru_cache(maxsize=8)
-def _points_on_screen(spline: Spline, view: View) -> tuple[Array, Array]:
+def _points_on_screen(spline: Spline, view: Projection) -> tuple[Array, Array]:
     slots = np.flatnonzero(spline.shape.editable())
     return slots, view.pixels(spline.shape.slots.reshape(-1, 3)[slots])
 
 
 @lru_cache(maxsize=8)
-def _curve_boxes(spline: Spline, view: View) -> tuple[Array, Array]:
+def _curve_boxes(spline: Spline, view: Projection) -> tuple[Array, Array]:
     """Gives the lower and upper corners of each curve's bounding box on screen."""
     a, b, c, d = view.pixels(spline.control_points.transpose(1, 0, 2)).transpose(1, 0, 2)
     low = np.minimum(np.minimum(a, b), np.minimum(c, d))
@@ -30,7 +30,7 @@ def _curve_boxes(spline: Spline, view: View) -> tuple[Array, Array]:
     return np.where(partly, -np.inf, low), np.where(partly, np.inf, high)
 
 
-def points_at(spline: Spline, view: View, mouse: Array, radius: float) -> list[int]:
+def points_at(spline: Spline, view: Projection, mouse: Array, radius: float) -> list[int]:
     """Gives the nearest control point within the radius, and any that overlap it on screen.
 
     Each is an index into the flattened slots. Knots come before handles.
@@ -45,7 +45,7 @@ def points_at(spline: Spline, view: View, mouse: Array, radius: float) -> list[i
     return sorted(stack.tolist(), key=lambda slot: slot % 3 != KNOT)
 
 
-def points_in(spline: Spline, view: View, corner: Array, opposite: Array) -> Array:
+def points_in(spline: Spline, view: Projection, corner: Array, opposite: Array) -> Array:
     """Gives a (knot, slot) mask of the control points inside a box on screen."""
     slots, pixels = _points_on_screen(spline, view)
     low = np.minimum(corner, opposite)[:, None]
@@ -55,7 +55,7 @@ def points_in(spline: Spline, view: View, corner: Array, opposite: Array) -> Arr
     return inside
 
 
-def curve_at(spline: Spline, view: View, mouse: Array, radius: float) -> float | None:
+def curve_at(spline: Spline, view: Projection, mouse: Array, radius: float) -> float | None:
     """Gives t of the spline's point nearest to the mouse, or None if none is within the radius."""
     low, high = _curve_boxes(spline, view)
     at = mouse[:, None]

@@ -10,7 +10,7 @@ from ...core.splines import handles, knot_views, turning_points
 from ...core.splines.definition import KNOT
 from ...scene.blender.context import required
 from ...scene.path import selection
-from ..projection import View
+from ..projection import Projection
 from ..subject import Subject
 
 MODES = ("MOVE", "ROTATE", "SCALE", "ROLL", "RADIUS")
@@ -24,7 +24,7 @@ def orientation(context: Context, subject: Subject, name: str | None = None) -> 
     if name in ("LOCAL", "GIMBAL"):
         axes = unit(subject.matrix[:3, :3]).T
     elif name == "VIEW" and context.region_data:
-        axes = View.of(context).axes
+        axes = Projection.of(context).axes
     elif name == "CURSOR":
         axes = np.array(required(context.scene).cursor.matrix.to_3x3(), np.float64).T
     elif name == "NORMAL" and (active := selection.active_slot(subject.curve, subject.snapshot)):

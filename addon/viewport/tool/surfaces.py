@@ -16,12 +16,12 @@ from ...scene.blender import transforms
 from ...scene.blender.context import required
 from ...scene.session import lookup
 from ...scene.session.state import session
-from ..projection import View
+from ..projection import Projection
 
 _MAX_SKIPPED_HITS = 64
 
 
-class Surface:
+class SceneRays:
     """Casts rays that ignore a path and its own walkers, decorators and sweeps."""
 
     def __init__(self, path: Object | None, also_ignored: Iterable[Object] = ()) -> None:
@@ -70,7 +70,7 @@ class Surface:
             origin = place + direction * max(1e-4, 2e-6 * place.length)
         return None
 
-    def at_pixel(self, view: View, pixel: Array, level_with: Array) -> Array:
+    def at_pixel(self, view: Projection, pixel: Array, level_with: Array) -> Array:
         """Gives the position under a pixel: on a surface, or else level with the given point."""
         hit = self.hit(*view.ray(pixel))
         return view.level_with(pixel, level_with) if hit is None else np.array(hit, np.float64)
@@ -100,7 +100,7 @@ def drop(path: Object, spline: Spline, knots: Array, height: float) -> tuple[Spl
         )
     matrix = transforms.as_matrix(world)
     up = Vector((0, 0, 1))
-    surface = Surface(path)
+    surface = SceneRays(path)
     inverse = matrix.inverted()
     shape = spline.shape
     chosen = knots & shape.editable() if shape.guided else knots & (np.arange(3) == KNOT)

@@ -22,7 +22,7 @@ _WIDEST_TURN = 0.5
 _MOST_KEYS_A_FRAME = 16
 
 
-class Parts(NamedTuple):
+class PartSamples(NamedTuple):
     frames: Array
     wheels: list[bake_samples.Samples]
     # If the views set the lens: a column for each of lenses.data_paths(), and what else they set.
@@ -30,7 +30,7 @@ class Parts(NamedTuple):
     fixed: dict[str, object]
 
 
-def sample(walk: Walk, frames: Array) -> Parts | None:
+def sample(walk: Walk, frames: Array) -> PartSamples | None:
     """Plays the live walker and samples its parts, or gives None if it has none."""
     obj = walk.walker.id_data
     wheels = wheel_seats.present(walk.walker)
@@ -62,7 +62,9 @@ def sample(walk: Walk, frames: Array) -> Parts | None:
     fixed = {
         name: getattr(obj.data, name) for name in ("type", "clip_start", "clip_end") if has_lens
     }
-    return Parts(frames, bake_samples.by_owner(rows), np.array(lens) if has_lens else None, fixed)
+    return PartSamples(
+        frames, bake_samples.by_owner(rows), np.array(lens) if has_lens else None, fixed
+    )
 
 
 def _moved(walker: WalkerSettings) -> list[tuple[PartSettings, Owner]]:
@@ -83,7 +85,7 @@ def _longest_step(walk: Walk, entry: WheelSettings, owner: Owner) -> float:
     return entry.radius * min(_WIDEST_TURN, (0.02 * entry.radius / max(float(circle), 1e-9)) ** 0.5)
 
 
-def write(walk: Walk, parts: Parts) -> None:
+def write(walk: Walk, parts: PartSamples) -> None:
     """Writes the parts' keys. Call this after the walker has been switched off."""
     walker = walk.walker
     holds = np.zeros(len(parts.frames), bool)

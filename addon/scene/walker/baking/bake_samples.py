@@ -18,7 +18,7 @@ from ..model import stances
 from ..reading import Walk
 
 # The fields of Samples on one frame.
-Row = tuple[object, ...]
+FrameSample = tuple[object, ...]
 
 
 class Samples(NamedTuple):
@@ -55,18 +55,18 @@ def visiting(frames: Array) -> Iterator[None]:
 
 
 def take(walks: Sequence[Walk], frames: Array) -> list[Samples]:
-    def row(walk: Walk) -> Row:
+    def row(walk: Walk) -> FrameSample:
         distance = distances.holder(walk.walker).get(distances.NAME, 0.0)
         return of(stances.owner_of(walk.walker), distance)
 
     return by_owner([list(map(row, walks)) for _ in visiting(frames)])
 
 
-def by_owner(rows: list[list[Row]]) -> list[Samples]:
+def by_owner(rows: list[list[FrameSample]]) -> list[Samples]:
     return [Samples(*map(np.array, zip(*each, strict=True))) for each in zip(*rows, strict=True)]
 
 
-def of(owner: Owner, distance: float = 0.0) -> Row:
+def of(owner: Owner, distance: float = 0.0) -> FrameSample:
     """Samples an object or a bone on this frame."""
     obj = owner.id_data
     if isinstance(owner, Object):

@@ -14,7 +14,7 @@ from . import bake_keys, bake_samples, baked_keys
 
 # The custom property of the walker's settings that lists the baked data paths.
 _PATHS = "baked_stride_paths"
-Samples = dict[tuple[str, int], Array]
+ChannelSamples = dict[tuple[str, int], Array]
 
 
 def _holder(walker: WalkerSettings) -> ID | None:
@@ -22,7 +22,7 @@ def _holder(walker: WalkerSettings) -> ID | None:
     return strip.id_data if strip and strip.id_data == walker.stride_rig else None
 
 
-def sample(walker: WalkerSettings, frames: Array) -> Samples:
+def sample(walker: WalkerSettings, frames: Array) -> ChannelSamples:
     """Plays the scene, and gives the value of each of the stride's channels on these frames."""
     if not (rig := _holder(walker)):
         return {}
@@ -41,7 +41,7 @@ def sample(walker: WalkerSettings, frames: Array) -> Samples:
     return {(path, index): columns[path][:, index] for path, index in channels if path in live}
 
 
-def write(walker: WalkerSettings, times: Array, samples: Samples) -> None:
+def write(walker: WalkerSettings, times: Array, samples: ChannelSamples) -> None:
     """Writes the keys, and removes the strips. Call this after the walker has been switched off."""
     if not (samples and (rig := walker.stride_rig)):
         return

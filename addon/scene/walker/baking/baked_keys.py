@@ -14,7 +14,7 @@ from ...session import undoing
 from ...settings.walker_settings import PartSettings, WalkerSettings
 
 Holder = WalkerSettings | PartSettings
-Values = Mapping[str, object]
+ChannelValues = Mapping[str, object]
 
 KEY = "values_before_baking"
 _BAKED_MODE = "baked_rotation_mode"
@@ -25,7 +25,7 @@ def data_paths(owner: Owner) -> list[str]:
     return [owner.path_from_id(name) for name in _FIELDS]
 
 
-def values_of(owner: Owner) -> Values:
+def values_of(owner: Owner) -> ChannelValues:
     values = {name: getattr(owner, name)[:] for name in _FIELDS}
     return {"rotation_mode": owner.rotation_mode} | values
 
@@ -40,7 +40,7 @@ def copy_of_action(obj: Object) -> Action | None:
     return copy
 
 
-def set_aside(holder: Holder, keys: Action | None, values: Values) -> None:
+def set_aside(holder: Holder, keys: Action | None, values: ChannelValues) -> None:
     holder.own_keys = keys
     holder[KEY] = values
 

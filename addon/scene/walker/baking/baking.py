@@ -86,7 +86,7 @@ class _Backup:
         )
         self._was_enabled = walker.enabled
         # What the walker takes for its own motion, once it has been switched on.
-        self.own: tuple[Action | None, baked_keys.Values] | None = None
+        self.own: tuple[Action | None, baked_keys.ChannelValues] | None = None
 
     def restore(self) -> None:
         obj = self.walker.id_data

@@ -36,7 +36,7 @@ class Clip(NamedTuple):
         return self.last - self.first
 
 
-class Poses(NamedTuple):
+class RigPoses(NamedTuple):
     """A rig at several moments."""
 
     # (moment, bone, 4, 4) in the rig's space, and (moment, 4, 4) for the rig's own channels.
@@ -95,7 +95,7 @@ def fit_of(curves: list[FCurve], holder: ID) -> int:
     return sum(rna.resolved(holder, each) is not None for each in {c.data_path for c in curves})
 
 
-Player = Callable[[Clip, Array], Poses]
+Player = Callable[[Clip, Array], RigPoses]
 
 
 @contextmanager
@@ -109,7 +109,7 @@ def player(rig: Object) -> Iterator[Player]:
         scene = bpy.data.scenes.new("Splinewalk Clips")
         copy = rig.copy()
 
-        def play(clip: Clip, shares: Array) -> Poses:
+        def play(clip: Clip, shares: Array) -> RigPoses:
             compat.play(copy, clip.action, clip.curves)
             bones = []
             bases = []
@@ -118,7 +118,7 @@ def player(rig: Object) -> Iterator[Player]:
                 shown = copy.evaluated_get(required(scene.view_layers[0].depsgraph))
                 bones.append(shapes.bone_matrices(shown))
                 bases.append(np.array(shown.matrix_basis, np.float64))
-            return Poses(np.array(bones), np.array(bases))
+            return RigPoses(np.array(bones), np.array(bases))
 
         try:
             _set_free(copy)

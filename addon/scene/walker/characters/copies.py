@@ -21,7 +21,7 @@ ROLE = "splinewalk_role"
 SOURCE = "splinewalk_cycle"
 _CONTENTS = "splinewalk_contents"
 _POSE = "splinewalk_pose_before"
-Channel = tuple[str, int]
+ChannelPath = tuple[str, int]
 
 
 def new(name: str, role: str, source: str, holder: ID) -> Action:
@@ -113,20 +113,20 @@ def of_clips(
     return made
 
 
-def _curves(clip: Clip, is_body: bool) -> dict[Channel, FCurve]:
+def _curves(clip: Clip, is_body: bool) -> dict[ChannelPath, FCurve]:
     skipped = animation.TRANSFORM if is_body else ()
     played = (each for each in clip.curves if not (each.mute or each.data_path.startswith(skipped)))
     return {(curve.data_path, curve.array_index): curve for curve in played}
 
 
-def _rest_value(channel: Channel) -> float:
+def _rest_value(channel: ChannelPath) -> float:
     data_path, index = channel
     return float(data_path.endswith("scale") or (data_path.endswith("quaternion") and not index))
 
 
-def _unused(holder: ID, own: Mapping[str, Mapping[Channel, FCurve]]) -> list[Channel]:
+def _unused(holder: ID, own: Mapping[str, Mapping[ChannelPath, FCurve]]) -> list[ChannelPath]:
     """Gives the bone channels that stay at rest in every clip. Playing those only takes time."""
-    at_rest: dict[Channel, bool] = {}
+    at_rest: dict[ChannelPath, bool] = {}
     for channel, curve in (item for curves in own.values() for item in curves.items()):
         is_still = channel[0].startswith("pose") and channel[0].endswith(("location", "scale"))
         if at_rest.get(channel, True) and is_still and not curve.modifiers:
@@ -136,12 +136,12 @@ def _unused(holder: ID, own: Mapping[str, Mapping[Channel, FCurve]]) -> list[Cha
     return [each for each, is_unused in at_rest.items() if is_unused and _is_at_rest(holder, each)]
 
 
-def _is_at_rest(holder: ID, channel: Channel) -> bool:
+def _is_at_rest(holder: ID, channel: ChannelPath) -> bool:
     values = rna.resolved(holder, channel[0])
     return values is None or bool(abs(values[channel[1]] - _rest_value(channel)) < 2e-5)
 
 
-def _means(curves: Mapping[Channel, FCurve], clip: Clip) -> dict[Channel, float]:
+def _means(curves: Mapping[ChannelPath, FCurve], clip: Clip) -> dict[ChannelPath, float]:
     frames = np.linspace(clip.first, clip.last, 8, endpoint=False).tolist()
     return {
         channel: sum(map(curve.evaluate, frames)) / 8 - _drift(curve, clip) * clip.frames * 7 / 16
@@ -149,7 +149,7 @@ def _means(curves: Mapping[Channel, FCurve], clip: Clip) -> dict[Channel, float]
     }
 
 
-def _opposite(means: Mapping[Channel, float], walk: Mapping[Channel, float]) -> set[str]:
+def _opposite(means: Mapping[ChannelPath, float], walk: Mapping[ChannelPath, float]) -> set[str]:
     """Gives the quaternions whose sign differs from the walk's, which would blend wrongly."""
     products: defaultdict[str, float] = defaultdict(float)
     for channel, value in means.items():

@@ -23,7 +23,7 @@ _Sample = TypeVar("_Sample")
 _samples: list[dict[object, object]] = []
 
 
-class Motion(NamedTuple):
+class MovingPoints(NamedTuple):
     """A figure at even steps of a clip."""
 
     # (moment, point, 3) on the chassis, and the bone that each point follows most.
@@ -78,11 +78,11 @@ class Figure:
         self.skin = skin if self.has_mesh else _bone_ends(rig)
         self.from_rest = np.linalg.inv(shapes.rest_matrices(rig))
 
-    def play(self, clip: Clip, shares: Array) -> clips.Poses:
+    def play(self, clip: Clip, shares: Array) -> clips.RigPoses:
         key = "poses", self.rig.session_uid, clip.digest, shares.tobytes()
         return _once(key, lambda: self._play(clip, shares))
 
-    def to_chassis(self, poses: clips.Poses) -> Array:
+    def to_chassis(self, poses: clips.RigPoses) -> Array:
         """Gives the matrix from the rig's space to the chassis, for each of these poses."""
         matrix = rig_to_chassis(self.walker, self.rig)
         if self.rig == self.walker.id_data:
@@ -96,21 +96,21 @@ class Figure:
         points = affine.apply(self.to_chassis(poses), self.skin.posed(poses.bones @ self.from_rest))
         return bones, points
 
-    def motion(self, clip: Clip, is_rough: bool = False) -> Motion:
+    def motion(self, clip: Clip, is_rough: bool = False) -> MovingPoints:
         count = 24 if is_rough else int(np.clip(2 * (clip.last - clip.first), 96, 384))
         shares = np.linspace(0, 1, count + 1)
         if isinstance(keys := clips.holder_of(self.rig, clip.action), Key):
             points = affine.apply(
                 rig_to_chassis(self.walker, self.rig), _morphed(keys, clip, shares)
             )
-            return Motion(points, np.zeros(points.shape[1], int), np.zeros((count, 3)))
+            return MovingPoints(points, np.zeros(points.shape[1], int), np.zeros((count, 3)))
         poses = self.play(clip, shares)
         skin = self.skin
         if is_rough:
             skin = skin.subset(shapes.spread(len(skin.points), _MOST_POINTS // 5))
         points = affine.apply(self.to_chassis(poses), skin.posed(poses.bones @ self.from_rest))
         root_steps = np.diff(poses.basis[:, :3, 3], axis=0) * (self.rig == self.walker.id_data)
-        return Motion(points, skin.bones[:, 0], root_steps)
+        return MovingPoints(points, skin.bones[:, 0], root_steps)
 
 
 @contextmanager

@@ -26,7 +26,7 @@ from .leg_bones import Controls
 _MOST_KEPT = 16
 
 
-class Gait(NamedTuple):
+class GaitTiming(NamedTuple):
     """How a walk or a run is played."""
 
     pacing: Pacing
@@ -53,7 +53,7 @@ class Anatomy(NamedTuple):
 
 
 class Study(NamedTuple):
-    gaits: dict[str, Gait]
+    gaits: dict[str, GaitTiming]
     anatomy: Anatomy | None
     note: str
 
@@ -87,7 +87,9 @@ def _study(figure: Figure, played: dict[str, Clip], run: Clip | None) -> Study:
     is_foot = gaits.feet_of(walk)
     count, swings = cadence.beat_of(walk[:, is_foot, 1]) if is_foot.any() else (1, np.zeros(0))
     found = {
-        "walk": Gait(Pacing(walker.stride_length / count, played["walk"].frames / count), count, 0)
+        "walk": GaitTiming(
+            Pacing(walker.stride_length / count, played["walk"].frames / count), count, 0
+        )
     }
     if run:
         try:
@@ -100,7 +102,7 @@ def _study(figure: Figure, played: dict[str, Clip], run: Clip | None) -> Study:
             )
         else:
             count, own = cadence.beat_of(figure.motion(played["run"]).points[:, is_foot, 1])
-            found["run"] = Gait(
+            found["run"] = GaitTiming(
                 Pacing(length / count, run.frames / count), count, cadence.lag_between(swings, own)
             )
     anatomy = None
@@ -113,7 +115,7 @@ def _study(figure: Figure, played: dict[str, Clip], run: Clip | None) -> Study:
 
 
 def _anatomy(
-    figure: Figure, played: dict[str, Clip], found: dict[str, Gait], walk: Array
+    figure: Figure, played: dict[str, Clip], found: dict[str, GaitTiming], walk: Array
 ) -> Anatomy:
     """Picks the bones that planting needs, or raises the reason why the feet cannot be planted."""
     rig = figure.rig

@@ -16,13 +16,13 @@ from .figures import Figure
 _FORWARD = np.array([0, -1.0, 0])
 
 
-class Walk(NamedTuple):
+class FoundWalk(NamedTuple):
     clip: Clip
     # On the walker's chassis.
     gait: Gait
 
 
-def gait_of(figure: Figure, action: Action, is_rough: bool = False) -> Walk | None:
+def gait_of(figure: Figure, action: Action, is_rough: bool = False) -> FoundWalk | None:
     """Gives what an action does, or None if it does not walk."""
     clip = clips.clip_of(action, figure.rig)
     if not clip.last > clip.first:
@@ -36,7 +36,9 @@ def gait_of(figure: Figure, action: Action, is_rough: bool = False) -> Walk | No
     # A figure is usually modelled standing on its origin, which is then better than any measure.
     is_near = np.abs(origin - gait.centre) < np.array([0.12, 0.12, 0.022]) * gait.height
     heading = plans.snapped(gait.heading, np.vstack([own_axes, np.eye(3)]), 12)
-    return Walk(clip, gait._replace(heading=heading, centre=np.where(is_near, origin, gait.centre)))
+    return FoundWalk(
+        clip, gait._replace(heading=heading, centre=np.where(is_near, origin, gait.centre))
+    )
 
 
 def named(actions: list[Action], kind: str) -> list[Action]:
@@ -45,7 +47,7 @@ def named(actions: list[Action], kind: str) -> list[Action]:
     return [actions[number] for *_, number in sorted(each for each in ranks if each[0] is not None)]
 
 
-def find(figure: Figure) -> Walk | None:
+def find(figure: Figure) -> FoundWalk | None:
     """Gives the figure's walk: one that is named so, or else its slowest gait, or else its run."""
     actions = clips.actions_for(figure.rig)
     for action in named(actions, "walk"):
@@ -59,12 +61,12 @@ def find(figure: Figure) -> Walk | None:
     return next(filter(None, tried), None)
 
 
-def speed_of(walk: Walk) -> float:
+def speed_of(walk: FoundWalk) -> float:
     """Gives the distance that a clip covers in each of its own frames."""
     return walk.gait.length / (walk.clip.last - walk.clip.first)
 
 
-def idle_and_run(figure: Figure, walk: Walk) -> tuple[Action | None, Action | None]:
+def idle_and_run(figure: Figure, walk: FoundWalk) -> tuple[Action | None, Action | None]:
     """Gives the figure's plain idle, and its run if that goes the way of its walk and is faster."""
     actions = [each for each in clips.actions_for(figure.rig) if each != walk.clip.action]
     idles = [each for each in named(actions, "idle") if not names.is_variant(each.name)]

@@ -18,7 +18,7 @@ from ...settings.walker_settings import WalkerSettings
 from ..keyed_settings import KeyedSettings
 from ..vehicles import hitches
 from . import snapshots, stances
-from .snapshots import Record, Snapshot
+from .snapshots import ModelSnapshot, Snapshot
 from .stances import Placing
 
 _SAME = np.eye(4)
@@ -46,14 +46,14 @@ def follow(walker: WalkerSettings, path: Object | None) -> None:
     snapshots.store(walker, now)
 
 
-def _take(walker: WalkerSettings, path: Object | None, parts: list[Object]) -> Record:
+def _take(walker: WalkerSettings, path: Object | None, parts: list[Object]) -> ModelSnapshot:
     body = walker.id_data
     space = None
     if body.parent:
         space = _space_in_parent(body) if walker.bone else stances.channel_space(walker)
     objects = {each.name: snapshots.take(each, _space_in_parent(each)) for each in parts}
     place = snapshots.digest_of_place(path) if path else ""
-    return Record(place, {"": snapshots.take(body, space), **objects})
+    return ModelSnapshot(place, {"": snapshots.take(body, space), **objects})
 
 
 def _space_in_parent(obj: Object) -> Array:
@@ -135,7 +135,9 @@ def _basis(placing: Placing) -> Array:
     return placing.pose @ affine.of(np.diag(placing.scale))
 
 
-def _mend(walker: WalkerSettings, parts: list[Object], before: Record, now: Record) -> bool:
+def _mend(
+    walker: WalkerSettings, parts: list[Object], before: ModelSnapshot, now: ModelSnapshot
+) -> bool:
     """Changes the stance and the parts as needed, and tells whether an object was changed."""
     body = _Change(walker.id_data, before.objects[""], now.objects[""])
     changes = [

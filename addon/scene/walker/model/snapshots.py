@@ -72,7 +72,7 @@ class Snapshot(NamedTuple):
         return self._values[_CHANNELS + 32 :].reshape(-1, 3)
 
 
-class Record(NamedTuple):
+class ModelSnapshot(NamedTuple):
     # A digest of where the path is.
     path: str
     # By name. The walker's own has an empty name.
@@ -168,7 +168,7 @@ def restore_channels(obj: Object, channels: Array) -> None:
         obj.update_tag(refresh={"OBJECT", "TIME"})
 
 
-def load(walker: WalkerSettings) -> Record | None:
+def load(walker: WalkerSettings) -> ModelSnapshot | None:
     if not (stored := walker.get(_KEY)):
         return None
     path, rows = json.loads(stored["names"])
@@ -178,10 +178,10 @@ def load(walker: WalkerSettings) -> Record | None:
         name: Snapshot(parent, mode, numbers[start : start + size])
         for (name, parent, mode, size), start in zip(rows, ends, strict=False)
     }
-    return Record(path, objects)
+    return ModelSnapshot(path, objects)
 
 
-def store(walker: WalkerSettings, record: Record) -> None:
+def store(walker: WalkerSettings, record: ModelSnapshot) -> None:
     rows = [(name, *each[:2], len(each.numbers)) for name, each in record.objects.items()]
     numbers = b"".join(each.numbers for each in record.objects.values())
     walker[_KEY] = {"names": json.dumps([record.path, rows]), "numbers": numbers}

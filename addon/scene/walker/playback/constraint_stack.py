@@ -7,7 +7,7 @@ from bpy.types import Object
 from mathutils import Matrix
 
 from ...blender import constraints, rna, transforms
-from ...blender.constraints import Parts
+from ...blender.constraints import Stack
 from ...session import undoing
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
@@ -40,7 +40,7 @@ def parts(walk: Walk, swings: bool) -> list[str]:
     return [part for part, needed in wanted.items() if needed]
 
 
-def arrange(host: Object, walk: Walk, swings: bool) -> Parts:
+def arrange(host: Object, walk: Walk, swings: bool) -> Stack:
     """Sets the constraints up, except for the table and the drivers, and gives them by name."""
     path = walk.path
     playback = walk.playback

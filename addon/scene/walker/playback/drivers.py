@@ -11,7 +11,7 @@ from ....core.numeric.vectors import Array
 from ....core.poses.swings import Swings
 from ....core.timing.schedules import Expression
 from ...blender import compat, constraints, fcurves, rna
-from ...blender.constraints import Parts
+from ...blender.constraints import Stack
 from ...session import distances
 from ...settings.walker_settings import WalkerSettings
 from ..reading import Walk
@@ -24,7 +24,7 @@ _EVENLY = Track(
 )
 
 
-def _written_on(obj: Object, parts: Parts) -> list[FCurve]:
+def _written_on(obj: Object, parts: Stack) -> list[FCurve]:
     """Gives a walker's drivers on an object, with any left over from another walker's stack."""
     starts = (
         distances.DATA_PATH,
@@ -42,7 +42,7 @@ def _written_on(obj: Object, parts: Parts) -> list[FCurve]:
     ]
 
 
-def output(walker: WalkerSettings, host: Object, parts: Parts) -> Output:
+def output(walker: WalkerSettings, host: Object, parts: Stack) -> Output:
     def curves() -> list[FCurve]:
         found = _written_on(host, parts) + compat.drivers_of(walker.probe)
         if (holder := distances.holder(walker)) != host:
@@ -53,7 +53,7 @@ def output(walker: WalkerSettings, host: Object, parts: Parts) -> Output:
     return Output(walker, curves)
 
 
-def channels_of(walk: Walk, parts: Parts, swings: Swings | None) -> Iterator[Channel]:
+def channels_of(walk: Walk, parts: Stack, swings: Swings | None) -> Iterator[Channel]:
     journey = walk.journey
     probe = walk.walker.probe
     if not walk.is_indexed_by_time:
@@ -85,7 +85,7 @@ def _distance(walk: Walk) -> Channel:
     return channels.accumulating(obj, distances.DATA_PATH, track, journey.schedule, shift)
 
 
-def _swinging(walk: Walk, parts: Parts, swings: Swings) -> Iterator[Channel]:
+def _swinging(walk: Walk, parts: Stack, swings: Swings) -> Iterator[Channel]:
     """Turns Swing along a bearing, and switches Aim off while Point tilts to the target."""
     level = rotations.facing(*walk.playback.axes)
     x, y, z = rotations.to_euler(level[..., None])[:, 0].tolist()

@@ -31,7 +31,7 @@ _WHEN_LONG = 4
 _KEY = "splinewalk_table"
 
 
-class Table(NamedTuple):
+class PoseTable(NamedTuple):
     """What a table holds."""
 
     # A digest that differs whenever the poses do, apart from the path.
@@ -48,7 +48,7 @@ class Table(NamedTuple):
     is_coarse: bool
 
 
-def describe(walk: Walk) -> Table:
+def describe(walk: Walk) -> PoseTable:
     playback = walk.playback
     scaled = walk.scaled
     rotates = playback.takes_rotation or playback.deforms
@@ -57,7 +57,7 @@ def describe(walk: Walk) -> Table:
         size = 1 if playback.deforms else np.cbrt(abs(np.linalg.det(scaled.scale_matrix)))
         scale = tuple(float(sign * size) for sign in scale)
     is_delicate = walk.chassis or walk.walker.id_data.type == "CAMERA"
-    return Table(
+    return PoseTable(
         identity=walk.digest
         if walk.is_indexed_by_time
         else digests.of((walk.steps, bool(walk.pace.gears))),
@@ -72,7 +72,7 @@ def describe(walk: Walk) -> Table:
     )
 
 
-def provide(walk: Walk, host: Object, table: Table) -> None:
+def provide(walk: Walk, host: Object, table: PoseTable) -> None:
     """Gives the host's Walk part this table, never changing one that another still needs."""
     part = required(constraints.walk_part(host))
     name = _name(walk.scaled.digest, table)
@@ -100,7 +100,7 @@ def provide(walk: Walk, host: Object, table: Table) -> None:
 
 
 @lru_cache(maxsize=16)
-def _name(path_digest: str, table: Table) -> str:
+def _name(path_digest: str, table: PoseTable) -> str:
     return digests.of(path_digest, table)
 
 
@@ -141,7 +141,7 @@ def discard(action: Action | None) -> None:
         bpy.data.actions.remove(action)
 
 
-def _fit(walk: Walk, table: Table) -> Track:
+def _fit(walk: Walk, table: PoseTable) -> Track:
     scaled = walk.scaled
     playback = walk.playback
 
@@ -166,7 +166,7 @@ def _fit(walk: Walk, table: Table) -> Track:
     return Track(track.ticks, ordinates, track.held)
 
 
-def _fill(action: Action, track: Track, table: Table) -> None:
+def _fill(action: Action, track: Track, table: PoseTable) -> None:
     moving = [("location", axis) for axis in range(3)]
     # An exporter that bakes every action in the file passes over one with a channel it cannot find.
     fixed = {(f'["{_KEY}"]', 0): 0.0}

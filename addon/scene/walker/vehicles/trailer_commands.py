@@ -23,7 +23,7 @@ from ..timing import convoys
 from . import hitches, vehicle_finding, wheel_commands, wheel_seats, wheel_shapes
 
 
-class Points(NamedTuple):
+class HitchPoints(NamedTuple):
     """The hitch and the coupling, each in its object's own space, if they are given."""
 
     hitch: Array | None = None
@@ -43,14 +43,14 @@ def add_model(obj: Object, selected: Sequence[Object]) -> list[Object]:
             model = models.pop(gaps.index(min(gaps)))
             root = roots.root_of(model)
             undo.append(partial(roots.remove, root) if root not in model.tops else tuple)
-            add(obj, root, [], Points())
+            add(obj, root, [], HitchPoints())
             undo.append(partial(walking.clear, root))
             obj = root
             added.append(obj)
     return added
 
 
-def add(obj: Object, trailer: Object, wheels: Sequence[Object | str], points: Points) -> None:
+def add(obj: Object, trailer: Object, wheels: Sequence[Object | str], points: HitchPoints) -> None:
     """Makes a walker tow a trailer. With no wheels given, they are found."""
     tower = lookup.require_walker(obj)
     lookup.require_writable(tower)
@@ -95,16 +95,16 @@ def _cloud(walker: WalkerSettings, without: Object | None = None) -> Array:
     return np.vstack(points) if points else stances.body_to_chassis(walker)[None, :3, 3]
 
 
-def _outline(walker: WalkerSettings, without: Object | None = None) -> couplings.Outline:
+def _outline(walker: WalkerSettings, without: Object | None = None) -> couplings.Hull:
     seats = [(*e.seat[:3], e.radius) for e, _ in wheel_seats.present(walker) if not e.steers]
-    return couplings.Outline(_cloud(walker, without), np.reshape(seats, (-1, 4)))
+    return couplings.Hull(_cloud(walker, without), np.reshape(seats, (-1, 4)))
 
 
 def _fit(
     tower: WalkerSettings,
     walker: WalkerSettings,
     wheels: Sequence[Object | str],
-    points: Points,
+    points: HitchPoints,
     standing: list[Array],
 ) -> None:
     """Turns the trailer, and sets its wheels and both points. standing maps it to the tower."""
