@@ -89,7 +89,7 @@ def hover():
     select(api.create(spline := route(10_000)))
     with view_of(spline):
         mice = itertools.cycle(
-            Projection.of(bpy.context).pixels(spline.position(np.linspace(0, 1, 40))).T
+            Projection.from_context(bpy.context).pixels(spline.position(np.linspace(0, 1, 40))).T
         )
 
         def job():

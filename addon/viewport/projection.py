@@ -17,7 +17,7 @@ class Projection:
         self._key = projection.tobytes(), width, height
 
     @classmethod
-    def of(cls, context: Context) -> "Projection":
+    def from_context(cls, context: Context) -> "Projection":
         region = required(context.region)
         data = required(context.region_data)
         eye = np.array(data.view_matrix, np.float64)

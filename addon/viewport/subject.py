@@ -70,7 +70,7 @@ def _with_world_control_points(spline: Spline, matrix: bytes) -> Spline:
     return Spline(spline.shape.but(slots=spline.shape.slots @ array[:3, :3].T + array[:3, 3]))
 
 
-def of(obj: Object | None) -> Subject | None:
+def subject_of(obj: Object | None) -> Subject | None:
     """Reads an object's spline. Gives None if the object has no valid spline."""
     if obj is None or not (settings := lookup.spline_of(obj)):
         return None
@@ -110,7 +110,7 @@ def by_uid(uid: int) -> Subject:
     """
     active = view_layer().objects.active
     for obj in (active, followed_path(active)):
-        if obj and obj.session_uid == uid and (found := of(obj)):
+        if obj and obj.session_uid == uid and (found := subject_of(obj)):
             return found
     raise SplineError("The spline that was being edited is gone")
 
@@ -119,17 +119,17 @@ def shown(context: Context) -> list[Subject]:
     """Gives the selected splines, and last the one that is being edited."""
     last = _in_focus(context)
     found = [obj for obj in context.selected_objects if obj.type == "CURVE" and obj != last]
-    return [subject for obj in (*found, last) if (subject := of(obj))]
+    return [subject for obj in (*found, last) if (subject := subject_of(obj))]
 
 
 def editable(context: Context) -> Subject | None:
     """Gives the active spline or the active follower's path, if that may be changed."""
-    subject = of(_in_focus(context))
+    subject = subject_of(_in_focus(context))
     return subject if subject and subject.can_be_edited else None
 
 
 def why_not_editable(context: Context) -> str:
-    found = of(_in_focus(context))
+    found = subject_of(_in_focus(context))
     if found and found.snapshot.is_nurbs:
         return str(nurbs_paths.no_knots_error(found.curve))
     return "Select a spline that is local to this file"

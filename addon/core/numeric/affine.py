@@ -11,7 +11,7 @@ def apply(matrix: Array, points: Array) -> Array:
     return points @ np.swapaxes(matrix[..., :3, :3], -1, -2) + matrix[..., None, :3, 3]
 
 
-def of(turn: Array | None = None, shift: Array | None = None) -> Array:
+def from_parts(turn: Array | None = None, shift: Array | None = None) -> Array:
     """Makes a matrix from a 3 × 3 linear part and a translation."""
     matrix = np.eye(4)
     matrix[:3, :3] = np.eye(3) if turn is None else turn
@@ -40,7 +40,7 @@ def fit(points: Array, onto: Array) -> Array | None:
     if len(sizes) < 3 or sizes[2] <= 1e-4 * sizes[0]:
         normal = np.cross(linear @ axes[0], linear @ axes[1])
         linear += np.outer(normal / np.linalg.norm(normal) ** 0.5, np.cross(axes[0], axes[1]))
-    matrix = of(linear, onto.mean(axis=0) - linear @ points.mean(axis=0))
+    matrix = from_parts(linear, onto.mean(axis=0) - linear @ points.mean(axis=0))
     return matrix if maps(matrix, points, onto) else None
 
 

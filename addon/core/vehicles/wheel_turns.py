@@ -23,7 +23,7 @@ class WheelTurns(NamedTuple):
     exceeds_limit: bool
 
 
-def of(chassis: Chassis, chain: Chain, influence: travel.Influence) -> WheelTurns:
+def steering_and_rolling(chassis: Chassis, chain: Chain, influence: travel.Influence) -> WheelTurns:
     """Points each wheel the way that its contact goes, and rolls it by the distance that it covers.
 
     Both go by the pose a little further on, not a little later, so that they hold at a stop.

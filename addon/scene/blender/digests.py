@@ -16,7 +16,7 @@ def _plain(value: object) -> object:
 _encode = json.JSONEncoder(check_circular=False, default=_plain).encode
 
 
-def of(*parts: object) -> str:
+def digest_of(*parts: object) -> str:
     """Hashes bytes, plain values, tuples and dataclasses, alike in every run of Blender."""
     hasher = hashlib.sha256()
     for part in parts:

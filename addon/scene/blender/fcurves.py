@@ -183,7 +183,7 @@ def digest(curve: FCurve) -> str:
     """Changes whenever the curve's values do."""
     points = curve.keyframe_points
     modifiers = [rna.settings_of(modifier) for modifier in curve.modifiers]
-    return digests.of(
+    return digests.digest_of(
         *(rna.get(points, name, 2).tobytes() for name in _KEY_FIELDS),
         *(rna.get(points, name).tobytes() for name in _EASING_FIELDS),
         *(rna.get(points, name, 0, np.int32).tobytes() for name in ("interpolation", "easing")),

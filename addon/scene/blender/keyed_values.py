@@ -19,7 +19,7 @@ class KeyedValue(NamedTuple):
 
     @property
     def digest(self) -> str:
-        return digests.of(fcurves.digest(self.curve), self[1:])
+        return digests.digest_of(fcurves.digest(self.curve), self[1:])
 
     @property
     def key_frames(self) -> Array:

@@ -9,7 +9,7 @@ from ...core.numeric.vectors import Array
 from .transforms import Owner
 
 
-def of(owner: Owner, quaternions: Array) -> dict[str, Array]:
+def values_for(owner: Owner, quaternions: Array) -> dict[str, Array]:
     """Gives values in the owner's rotation mode, each as near to the one before as it can be."""
     if (mode := owner.rotation_mode) == "QUATERNION":
         flips = np.where((quaternions[1:] * quaternions[:-1]).sum(axis=1) < 0, -1, 1)

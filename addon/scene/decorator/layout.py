@@ -71,7 +71,7 @@ class Layout(NamedTuple):
         ends = [options.start_item, options.end_item]
         nameless = [item and item._replace(name="") for item in (*options.items, *ends)]
         rest = options[3:], bool(self.spine), ground and ground.digest
-        return digests.of(self.scaled.digest, nameless, rest)
+        return digests.digest_of(self.scaled.digest, nameless, rest)
 
     def copies(self) -> tuple[Copies, list[Rail]]:
         """Gives the copies and their rails.
@@ -103,7 +103,7 @@ class Layout(NamedTuple):
 
 def lay_out(decorator: DecoratorSettings) -> Layout:
     path = following.require_path(decorator.id_data, decorator.path)
-    scaled = scaled_path.of(path, decorator)
+    scaled = scaled_path.read(path, decorator)
     options, pieces = read(decorator)
-    lanes = Lanes(scaled.spline, options, grounds.of(decorator, path, scaled))
+    lanes = Lanes(scaled.spline, options, grounds.ground_of(decorator, path, scaled))
     return Layout(path, scaled, lanes, pieces, following.spine_of(path) if options.items else None)

@@ -68,7 +68,7 @@ def write(tree: NodeTree, pieces: Sequence[WholeItem], carriage: Carriage | None
             each.source.instance_offset[:] for each in pieces if isinstance(each.source, Collection)
         ]
         manner = manner, offsets, [[(n, each.name_full) for n, each in own] for own in paints]
-    layout = digests.of([(len(p.children), p.is_holder) for p in pieces], manner)
+    layout = digests.digest_of([(len(p.children), p.is_holder) for p in pieces], manner)
     if tree[_KEY] != layout or sources_in(tree) != sources:
         tree[_KEY] = ""
         _ItemBuilder(tree).place(pieces, carriage)

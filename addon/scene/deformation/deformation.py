@@ -39,7 +39,7 @@ def deforming_objects(path: Object) -> set[Object]:
 
 
 def require_apart(path: Object, follower: Object) -> None:
-    if spine.of(path) and follower in deforming_objects(path):
+    if spine.spine_of(path) and follower in deforming_objects(path):
         raise SplineError(
             rpt_(
                 "“{}” cannot follow “{}”, which it deforms itself. Switch Follow Deformation off"
@@ -48,7 +48,7 @@ def require_apart(path: Object, follower: Object) -> None:
 
 
 def notes(path: Object) -> list[str]:
-    is_followed = bool(spine.of(path))
+    is_followed = bool(spine.spine_of(path))
     left_out = [each for each in path.modifiers if each.type == "NODES"]
     found = []
     if not is_followed:

@@ -40,9 +40,9 @@ def write_triangles(probe: Object, shares: Array, sides: Array) -> None:
 
 def ride(probe: Object, on: Ride) -> None:
     tree = modifiers.first_tree(probe)
-    if rna.custom(tree, _DIGEST) != digests.of(on[1:]):
+    if rna.custom(tree, _DIGEST) != digests.digest_of(on[1:]):
         _build(Builder(tree), on)
-        tree[_DIGEST] = digests.of(on[1:])
+        tree[_DIGEST] = digests.digest_of(on[1:])
     for name in _READERS:
         undoing.point(tree.nodes[name].inputs[0], "default_value", on.line)
 

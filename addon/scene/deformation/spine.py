@@ -21,7 +21,7 @@ _SOURCE = "Source"
 _IS_LEVEL = "is_level"
 
 
-def of(path: Object) -> Object | None:
+def spine_of(path: Object) -> Object | None:
     """Gives the spine that this path's followers must ride on, or None if there is none."""
     settings = lookup.spline_of(path)
     is_followed = settings and settings.follow_deformation and path.is_property_set("splinewalk")
@@ -29,7 +29,7 @@ def of(path: Object) -> Object | None:
 
 
 def update(path: Object) -> None:
-    scaled = scaled_path.of(path)
+    scaled = scaled_path.read(path)
     settings = lookup.object_settings(path)
     spline = scaled.spline
     curve = lookup.curve_of(path)
@@ -48,7 +48,7 @@ def update(path: Object) -> None:
     scaled.anchor(spine, path)
 
     mesh = lookup.mesh_of(spine)
-    if rna.custom(mesh, _DIGEST) != (digest := digests.of(scaled.digest, resolution)):
+    if rna.custom(mesh, _DIGEST) != (digest := digests.digest_of(scaled.digest, resolution)):
         _write_points(mesh, spline, resolution)
         mesh[_DIGEST] = digest
 
@@ -56,9 +56,9 @@ def update(path: Object) -> None:
     number = list(curve.splines).index(native)
     is_level = bool(mesh[_IS_LEVEL])
     layout = resolution, spline.loop, is_mesh, number, is_level, scaled.is_mirrored
-    if rna.custom(tree, _DIGEST) != digests.of(layout):
+    if rna.custom(tree, _DIGEST) != digests.digest_of(layout):
         _build(Builder(tree), *layout)
-        tree[_DIGEST] = digests.of(layout)
+        tree[_DIGEST] = digests.digest_of(layout)
     undoing.point(tree.nodes[_SOURCE].inputs[0], "default_value", source)
 
 
@@ -69,7 +69,7 @@ def remove(path: Object) -> None:
 
 
 def digest(path: Object) -> object:
-    spine = of(path)
+    spine = spine_of(path)
     return spine and (spine.session_uid, rna.custom(spine.data, _DIGEST))
 
 

@@ -13,7 +13,7 @@ from ..settings.follower_settings import FollowerSettings
 
 _dependencies = session.once_per_batch(transforms.dependencies)
 _is_missing = session.once_per_batch(membership.is_missing)
-spine_of = session.once_per_batch(spine.of)
+spine_of = session.once_per_batch(spine.spine_of)
 
 
 def inputs(path: Object | None) -> list[ID | None]:

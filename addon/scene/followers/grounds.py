@@ -81,7 +81,7 @@ def _can_be_used(path: Object) -> bool:
     return not (animation.moves(path) or following.spine_of(path))
 
 
-def of(follower: FollowerSettings, path: Object, scaled: ScaledPath) -> Ground | None:
+def ground_of(follower: FollowerSettings, path: Object, scaled: ScaledPath) -> Ground | None:
     """Gives a follower's ground, or None if it has none or that cannot be followed."""
     if follower.ground is None or not (objects := _listed(follower)):
         return None
@@ -99,8 +99,8 @@ def of(follower: FollowerSettings, path: Object, scaled: ScaledPath) -> Ground |
     # Until Blender has evaluated it, it is taken to be as it was.
     is_ready = all(map(ground_surfaces.can_be_read, objects)) and readiness.has_matrix(path)
     to_world = transforms.split(scaled.to_world(path))[0]
-    shape = digests.of([_digest(obj) for obj in objects]) if is_ready else ""
-    place = digests.of((np.round(to_world, 5) + 0.0).tolist())
+    shape = digests.digest_of([_digest(obj) for obj in objects]) if is_ready else ""
+    place = digests.digest_of((np.round(to_world, 5) + 0.0).tolist())
     digest = f"{shape} {place}" if is_ready else follower.ground_digest
     if digest in (known := session.cache("grounds")):
         return known[digest]
@@ -129,7 +129,7 @@ def _digest(obj: Object) -> object:
 def _terrain(uids: list[int], digest: str) -> Terrain:
     objects = session.objects.find_all(uids)
     known = session.cache("terrains")
-    key = digests.of(digest, uids)
+    key = digests.digest_of(digest, uids)
     if key in known:
         return known[key]
     if hidden := next((obj for obj in objects if not ground_surfaces.can_be_read(obj)), None):

@@ -40,7 +40,7 @@ class ScaledPath:
         # Whether it has one positive scale on all axes, which then never changes.
         is_even = np.allclose(matrix[:3, :3], matrix[0, 0] * np.eye(3), 0, 1e-6 * abs(matrix[0, 0]))
         self.is_uniform = bool(is_even and matrix[0, 0] > 0 and not is_animated)
-        self.digest = digests.of(shape_digest, scale, is_animated)
+        self.digest = digests.digest_of(shape_digest, scale, is_animated)
 
     @cached_property
     def with_some_length(self) -> "ScaledPath":
@@ -66,7 +66,7 @@ class ScaledPath:
             constraints.anchor(parts["Path"], path, self.inverse_matrix)
 
     def record_in(self, follower: FollowerSettings) -> None:
-        """Stores in the follower the scale and shape that it is built for, which of() reads."""
+        """Stores in the follower the scale and shape that it is built for, which read() reads."""
         follower.stretch = self.scale
         follower.shape_digest = self.shape_digest
 
@@ -76,7 +76,7 @@ _scale_is_animated = session.once_per_batch(animation.scale_is_animated)
 _has_matrix = session.once_per_batch(readiness.has_matrix)
 
 
-def of(path: Object, follower: FollowerSettings | None = None) -> ScaledPath:
+def read(path: Object, follower: FollowerSettings | None = None) -> ScaledPath:
     """Gives the path at its present scale, or at the scale that the follower was last built for.
 
     The stored scale is used while the path's matrix cannot be read. It is also used while the

@@ -168,7 +168,7 @@ def interpret(
     if native.type == "NURBS":
         return _nurbs_snapshot(native, points, definition["up"], known)
     contents = (column.tobytes() for column in columns.values())
-    digest = digests.of(points.as_bytes(), list(columns), *contents, definition)
+    digest = digests.digest_of(points.as_bytes(), list(columns), *contents, definition)
     if known and known.digest == digest:
         result = known.spline
     else:
@@ -181,7 +181,7 @@ def _nurbs_snapshot(
     native: NativeSpline, points: NativePoints, up: str, known: PathSnapshot | None
 ) -> PathSnapshot:
     source = nurbs_paths.definition(native, points)
-    digest = digests.of(points.as_bytes(), source.weights.tobytes(), source[2:], up)
+    digest = digests.digest_of(points.as_bytes(), source.weights.tobytes(), source[2:], up)
     if known and known.digest == digest:
         return known
     spline = Spline(nurbs.to_bezier(source).but(up=up).checked())

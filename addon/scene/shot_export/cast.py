@@ -15,7 +15,7 @@ from ..walker.model import shapes
 from ..walker.vehicles import hitches
 
 
-def of(chosen: Sequence[Object] | None) -> list[Object]:
+def objects_to_export(chosen: Sequence[Object] | None) -> list[Object]:
     """Gives these objects with their whole models and trailers, or else all that is rendered."""
     if chosen is None:
         wanted = [obj for obj in context.view_layer().objects if _is_rendered(obj)]

@@ -50,7 +50,7 @@ def write(file: Path, chosen: Sequence[Object] | None) -> list[str]:
     if bpy.context.mode not in ("OBJECT", "POSE"):
         raise SplineError("This needs Object Mode")
     propagate.catch_up()
-    if not (objects := cast.of(chosen)):
+    if not (objects := cast.objects_to_export(chosen)):
         raise SplineError("There is nothing to export. Select the objects of the shot")
     notes = cast.losses(objects, suffix)
     try:

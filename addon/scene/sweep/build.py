@@ -29,11 +29,11 @@ def build(sweep: SweepSettings, is_dragging: bool) -> None:
     if not sweep.enabled:
         return
     path = following.require_path(obj, sweep.path)
-    scaled = scaled_path.of(path, sweep)
+    scaled = scaled_path.read(path, sweep)
     spine = following.spine_of(path)
     ends.require_usable(sweep)
-    ground = grounds.of(sweep, path, scaled)
-    lines = outlines.of(sweep)
+    ground = grounds.ground_of(sweep, path, scaled)
+    lines = outlines.outlines_of(sweep)
     options = SweepOptions(
         **{name: getattr(sweep, name) for name in _PLAIN_FIELDS}, deforms=bool(spine)
     )
@@ -47,7 +47,7 @@ def build(sweep: SweepSettings, is_dragging: bool) -> None:
         each.points.tobytes() + each.sharp.tobytes() + bytes([each.is_closed, each.material % 256])
         for each in lines
     ]
-    signature = digests.of(
+    signature = digests.digest_of(
         scaled.digest, options, sweep.smooth, ground and ground.digest, *profile * is_steady
     )
     if is_dragging and ground and sweep.drape and signature != sweep.signature:

@@ -37,7 +37,7 @@ def write(
     shares has each ring's share of the path's length, and is given only if nodes will trim or
     deform the mesh.
     """
-    layout = digests.of(surface.layout, smooth)
+    layout = digests.digest_of(surface.layout, smooth)
     is_laid_out = digest_of(mesh) and mesh[_LAYOUT]["digest"] == layout
     mesh[_DIGEST] = ""
     if not is_laid_out:

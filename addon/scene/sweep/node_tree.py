@@ -51,7 +51,7 @@ def write(obj: Object, clock: Object | None, spine: Object | None) -> None:
     elif tree.users > 1:
         tree = tree.copy()
         undoing.point(modifier, "node_group", tree)
-    if tree[_KEY] != (layout := digests.of(bool(clock), bool(spine))):
+    if tree[_KEY] != (layout := digests.digest_of(bool(clock), bool(spine))):
         _build(Builder(tree), bool(clock), spine)
         tree[_KEY] = layout
     for name, source in (("Clock", clock), ("Spine", spine)):

@@ -24,7 +24,7 @@ from ..settings.sweep_settings import SweepSettings
 _BEZIER_CORNER, _POLYGON_CORNER = np.cos(np.radians([2.0, 28.0]))
 
 
-def of(sweep: SweepSettings) -> list[Outline]:
+def outlines_of(sweep: SweepSettings) -> list[Outline]:
     if sweep.profile == "ROAD":
         return [profiles.road(sweep.width, sweep.thickness)]
     if sweep.profile == "WALL":
@@ -152,7 +152,7 @@ def _sampled_nurbs(spline: NativeSpline, points: bezier_points.NativePoints) -> 
     They are cached, as sampling creates and removes data, which Blender reports as an edit.
     """
     own = rna.get(spline.points, "co", 4).tobytes()
-    key = digests.of(own, nurbs.settings_of(spline), spline.resolution_u)
+    key = digests.digest_of(own, nurbs.settings_of(spline), spline.resolution_u)
     known = session.cache("NURBS profiles")
     if key not in known:
         known[key] = nurbs.evaluate(spline, points.slots[:, 1], spline.resolution_u).T

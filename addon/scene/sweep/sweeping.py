@@ -95,7 +95,7 @@ def make_real(obj: Object) -> Object:
     sweep = lookup.require_sweep(obj)
     lookup.require_writable(sweep)
     path = following.require_path(obj, sweep.path)
-    scaled = scaled_path.of(path, sweep)
+    scaled = scaled_path.read(path, sweep)
     with session.refresh_suspended():
         if ours := node_tree.modifier_of(obj):
             theirs = [each for each in obj.modifiers if each != ours and each.show_viewport]

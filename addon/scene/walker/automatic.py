@@ -126,7 +126,7 @@ def _join(leader: Object, others: list[Object], path: Object, given: Values) -> 
 def roomy_gap(objects: Sequence[Object], path: Object) -> float:
     """Gives a gap that is longer than the largest of these objects, if the path has room."""
     roomy = 1.25 * max(map(_size_of, objects)) or 2 / context.unit_scale()
-    return min(roomy, scaled_path.of(path).spline.length / len(objects))
+    return min(roomy, scaled_path.read(path).spline.length / len(objects))
 
 
 def _size_of(obj: Object) -> float:
@@ -137,7 +137,7 @@ def _size_of(obj: Object) -> float:
 
 
 def _chosen(obj: Object, path: Object, given: Values) -> Values:
-    spline = scaled_path.of(path).spline
+    spline = scaled_path.read(path).spline
     bone = str(given.get("bone", ""))
     return usual_values() | {
         "as_it_stands": stands_in_scene(obj),

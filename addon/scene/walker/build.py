@@ -89,7 +89,7 @@ def _measure_tower(tower: WalkerSettings) -> None:
 def _refit(walk: Walk, table: pose_tables.PoseTable, keeps_drivers: bool) -> None:
     walker = walk.walker
     host = walk.walker.carrier or walk.walker.id_data
-    walk = replace(walk, scaled=scaled_path.of(walk.path, walker))
+    walk = replace(walk, scaled=scaled_path.read(walk.path, walker))
     require_length(walk.scaled.spline)
     if not keeps_drivers:
         parts = constraints.parts_of(host)
@@ -109,7 +109,7 @@ def _put_on_path(walk: Walk) -> None:
     is_current = (
         walker.signature == signature
         and has_drivers
-        and pose_tables.digest_of(table := pose_tables.of(walker)) == walker.table
+        and pose_tables.digest_of(table := pose_tables.action_of(walker)) == walker.table
         and list(parts) == constraint_stack.parts(walk, "Swing" in parts)
     )
     if is_current:

@@ -65,7 +65,7 @@ def as_character(walker: WalkerSettings, wishes: Wishes) -> Fit | None:
     rig = figures.rig_of(obj)
     if not (wishes.cycle or clips.actions_for(rig)) or rig.library:
         return None
-    with figures.of(walker, rig) as figure:
+    with figures.figure_of(walker, rig) as figure:
         walk = (
             walk_finding.gait_of(figure, wishes.cycle)
             if wishes.cycle

@@ -58,7 +58,7 @@ def inputs(obj: Object) -> list[ID | None]:
 def _own_inputs(walker: WalkerSettings) -> list[ID | None]:
     obj = walker.id_data
     aimed_at = transforms.dependencies(walker.target) if walker.target else ()
-    own: list[ID | None] = [pose_tables.of(walker), walker.keeper, *_helpers(walker)]
+    own: list[ID | None] = [pose_tables.action_of(walker), walker.keeper, *_helpers(walker)]
     own += [*_parts(walker), *strips.actions_of(walker), *grounds.inputs(walker)]
     above = transforms.lineage(obj.parent)
     return [*following.inputs(convoys.path_of(walker)), walker.leader, *aimed_at, *own, *above]
@@ -81,7 +81,7 @@ def owned(obj: Object) -> list[ID | None]:
     walker = _settings(obj)
     return [
         obj,
-        pose_tables.of(walker),
+        pose_tables.action_of(walker),
         *_parts(walker),
         *helpers.with_their_data(_helpers(walker)),
     ]
@@ -93,13 +93,13 @@ def digest(obj: Object) -> object:
     return (
         walker.signature,
         walker.get(channels.STAMP),
-        pose_tables.digest_of(pose_tables.of(walker)),
+        pose_tables.digest_of(pose_tables.action_of(walker)),
         mount,
     )
 
 
 def notes(obj: Object) -> list[str]:
-    return noting.of(_settings(obj))
+    return noting.notes_of(_settings(obj))
 
 
 def migrate(obj: Object, version: int) -> None:

@@ -21,7 +21,7 @@ from .timing import convoys, pace_keys, pins, timings
 from .vehicles import hitches, wheel_seats, wheels
 
 
-def of(walker: WalkerSettings) -> list[str]:
+def notes_of(walker: WalkerSettings) -> list[str]:
     head = convoys.head_of(walker)
     found = [*following.notes(head.path), *_on_timing(head), *grounds.notes(walker, head.path)]
     found += KeyedSettings(walker).notes(["sideways", "upward", "bank", "influence"])
@@ -275,7 +275,7 @@ def _on_frozen_legs(walker: WalkerSettings, rig: Object) -> list[str]:
     keyed = {curve.data_path.rpartition(".")[0] for curve in curves if not curve.mute}
     names = [name for leg in walker.legs for name in (leg.thigh, leg.shin, leg.foot) if name]
     bones = [bone for name in names if (bone := transforms.bone_named(rig, name))]
-    feet = strips.of(rig).get("feet")
+    feet = strips.by_role(rig).get("feet")
     planted = (
         {each.data_path.rpartition(".")[0] for each in compat.curves_in(feet)} if feet else set()
     )

@@ -81,7 +81,7 @@ class Walk:
     def digest(self) -> str:
         to_world = self.sight and self.scaled.to_world(self.path).tolist()
         own = self.pace, self.steps, self.playback, self.chassis, self.influence, self.sight
-        return digests.of((self.scaled.digest, own, to_world))
+        return digests.digest_of((self.scaled.digest, own, to_world))
 
     @property
     def is_indexed_by_time(self) -> bool:
@@ -128,7 +128,7 @@ def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
     head = convoys.head_of(walker)
     owner = stances.owner_of(walker)
     path = following.require_path(obj, head.path, walker.bone)
-    scaled = scaled_path.of(path, walker)
+    scaled = scaled_path.read(path, walker)
     settings = KeyedSettings(walker)
     if head.leader and head.id_data == walker.leader:
         raise SplineError(
@@ -150,7 +150,7 @@ def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
     views = _vertical(path, scaled) if has_views else None
     level = _vertical(path, scaled) if walker.level else None
     faces_forward = walker.look_forward and not (target or views)
-    ground = grounds.of(walker, path, scaled)
+    ground = grounds.ground_of(walker, path, scaled)
     chassis = wheel_seats.chassis(walker, rests=bool(ground or tower))
     pace = timings.read(walker, settings if head == walker else KeyedSettings(head), path, scaled)
     # It starts in its first gear also when it starts from the end.

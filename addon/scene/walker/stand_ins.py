@@ -16,7 +16,7 @@ _FACES = [(0, 2, 1), (0, 1, 3), (1, 2, 3), (2, 0, 3)]
 def new(path: Object, length: float = 0.0) -> Object:
     """Makes the object. With no length given, it is a twentieth as long as the path."""
     name = f"{path.name} Walker"
-    size = length or scaled_path.of(path).spline.length / 20
+    size = length or scaled_path.read(path).spline.length / 20
     mesh = bpy.data.meshes.new(name)
     mesh.from_pydata((_CORNERS * max(size, 0.4 / context.unit_scale())).tolist(), [], _FACES)
     obj = bpy.data.objects.new(name, mesh)

@@ -38,7 +38,9 @@ def _viewport(context: Context) -> tuple[SpaceView3D, RegionView3D]:
 
 def _sensor(path: Object | None) -> Sensor:
     cameras = [each.id_data for each in filming.viewers(path)] if path else []
-    return Sensor.of(next((lookup.camera_of(o) for o in cameras if o.type == "CAMERA"), None))
+    return Sensor.for_camera(
+        next((lookup.camera_of(o) for o in cameras if o.type == "CAMERA"), None)
+    )
 
 
 def _present_shot(context: Context, path: Object | None) -> Shot:
@@ -54,7 +56,7 @@ def _path_of_views(context: Context) -> Object | None:
     """Gives the path of views that is selected, or that the selected or scene camera walks."""
     for obj in filter(None, (context.active_object, scene().camera)):
         walker = lookup.walker_of(obj)
-        path = subject.of(walker.path if walker and walker.use_views else obj)
+        path = subject.subject_of(walker.path if walker and walker.use_views else obj)
         if path and knot_views.marked(path.spline.shape.values).any():
             return membership.unless_missing(path.obj)
     return None
@@ -144,7 +146,7 @@ class SPLINEWALK_OT_go_to_view(Command):
         return others.get(properties.step, "Look through the selected knot's view")
 
     def run(self, context: Context) -> None:
-        if not (target := subject.of(context.active_object)):
+        if not (target := subject.subject_of(context.active_object)):
             raise SplineError("Select a spline that has views")
         marked = np.flatnonzero(knot_views.marked(target.spline.shape.values))
         if self.step and len(marked):
@@ -174,7 +176,9 @@ def walkers_to_pin(context: Context, path: Object) -> list[Object]:
 def _walkers_and_knot(context: Context) -> tuple[list[Object], int]:
     obj = context.active_object
     walker = lookup.walker_of(obj)
-    if not (target := subject.of(obj) or subject.of(walker.path if walker else None)):
+    if not (
+        target := subject.subject_of(obj) or subject.subject_of(walker.path if walker else None)
+    ):
         raise SplineError("Select a knot of a spline")
     if not (walkers := walkers_to_pin(context, target.obj)):
         raise SplineError("Select the walker that is to arrive, as well as its path")

@@ -31,7 +31,7 @@ _FOLLOWERS_LISTED = 12
 def draw(layout: UILayout, context: Context) -> None:
     obj = required(context.active_object)
     settings = lookup.require_spline(obj)
-    shown = subject.of(obj)
+    shown = subject.subject_of(obj)
     curve = settings.id_data
     messages(layout, obj, "SPLINE")
     if len(curve.splines) > 1:

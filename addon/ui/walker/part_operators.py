@@ -167,7 +167,7 @@ class SPLINEWALK_OT_add_stride(ObjectCommand, Choosing):
         action = walker.stride_action
         rig = figures.rig_of(obj)
         if self.automatic and not action:
-            with figures.of(walker, rig) as figure:
+            with figures.figure_of(walker, rig) as figure:
                 walk = walk_finding.find(figure)
                 action = walk.clip.action if walk else None
         action = action or compat.action_of(rig)

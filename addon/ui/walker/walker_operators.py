@@ -145,7 +145,7 @@ class SPLINEWALK_OT_add_walker(AddCommand):
     def _add_as_given(self, path: Object, objects: list[Object], bone: str) -> Object:
         from ...scene.walker import automatic, walking
 
-        spline = scaled_path.of(path).spline
+        spline = scaled_path.read(path).spline
         if len(objects) > 1:
             self.choose(gap=automatic.roomy_gap(objects, path))
         has_views = bool(knot_views.marked(spline.shape.values).any())

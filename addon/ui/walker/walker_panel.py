@@ -66,7 +66,7 @@ def draw(layout: UILayout, context: Context) -> None:
         fields(layout, walker, "leader", "place", "affects_leader")
         fields(layout, head, "gap")
         edit_path_button(layout, head.path)
-    path = subject.of(head.path)
+    path = subject.subject_of(head.path)
     if walker.use_views or (path and knot_views.marked(path.spline.shape.values).any()):
         fields(layout, walker, "use_views")
     if obj.type not in ("CAMERA", "LIGHT") and walker.look_forward:
@@ -180,7 +180,7 @@ def _draw_pace(layout: UILayout, walker: WalkerSettings) -> None:
 
 
 def _draw_arrivals(layout: UILayout, walker: WalkerSettings) -> None:
-    path = subject.of(walker.path)
+    path = subject.subject_of(walker.path)
     try:
         listed = pins.read(walker)
     except SplineError:
@@ -226,7 +226,9 @@ def _draw_timing(layout: UILayout, walker: WalkerSettings) -> None:
         fields(layout, walker, "start_frame")
     if walker.timing != "ARRIVALS":
         fields(layout, walker, "offset")
-    elif not (walker.mode == "LOOP" and (path := subject.of(walker.path)) and path.spline.loop):
+    elif not (
+        walker.mode == "LOOP" and (path := subject.subject_of(walker.path)) and path.spline.loop
+    ):
         fields(layout, walker, "start_at_rest", "end_at_rest")
     if walker.timing not in timings.PLANNED:
         fields(layout, walker, "pacing")

@@ -44,7 +44,7 @@ def _draw_selection(context: Context) -> None:
     switches = appearance.overlay_settings()
     scale = appearance.ui_scale()
     if subjects := subject.shown(context):
-        view = Projection.of(context)
+        view = Projection.from_context(context)
         for each in subjects:
             _draw_spline(each, view, required(context.region).as_pointer(), style, switches, scale)
     if walker := walker_overlay.shown_walker(context):
@@ -167,11 +167,13 @@ def draw_pixels() -> None:
     if not _is_shown(context):
         return
     if walker := walker_overlay.shown_walker(context):
-        walker_overlay.draw_arrivals(walker, Projection.of(context), appearance.current(), scale)
+        walker_overlay.draw_arrivals(
+            walker, Projection.from_context(context), appearance.current(), scale
+        )
     for of_curves, wanted in enumerate((switches.show_numbers, switches.show_lengths)):
         for shown in subject.shown(context) if wanted else ():
             if not shown.snapshot.is_nurbs:
-                _draw_labels(shown, Projection.of(context), bool(of_curves), scale)
+                _draw_labels(shown, Projection.from_context(context), bool(of_curves), scale)
 
 
 def _draw_labels(shown: Subject, view: Projection, of_curves: bool, scale: float) -> None:

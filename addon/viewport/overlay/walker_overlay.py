@@ -56,11 +56,11 @@ def draw(
     path = convoys.path_of(walker)
     shows_marks = switches.show_marks and walker.id_data.select_get()
     needs_views = walker.use_views and all(each.obj != path for each in subject.shown(bpy.context))
-    if needs_views and (shown := subject.of(path)):
+    if needs_views and (shown := subject.subject_of(path)):
         draw_views(shown, style, scale)
     may_back_up = walker.backwards or convoys.head_of(walker).wheels
     is_wanted = shows_marks or switches.show_speed or may_back_up
-    if not (path and walker.signature and is_wanted) or spine.of(path):
+    if not (path and walker.signature and is_wanted) or spine.spine_of(path):
         return
     if not (planned := keep((uid, "chain"), walker.signature, plan)):
         return
@@ -99,7 +99,7 @@ def draw_views(shown: Subject, style: LookProperties, scale: float) -> None:
     if not len(lines):
         return
     context = bpy.context
-    viewer = np.linalg.inv(Projection.of(context).eye)[:3, 3]
+    viewer = np.linalg.inv(Projection.from_context(context).eye)[:3, 3]
     eyes = lines[:, 0, 0]
     corners = lines[:, 0, 1]
     is_shown = norm((eyes - viewer).T) > 0.5 * norm((corners - eyes).T)
@@ -116,7 +116,7 @@ def draw_arrivals(
 ) -> None:
     """Each pin's frame, beside its knot."""
     head = convoys.head_of(walker)
-    if head.timing != "ARRIVALS" or not (path := subject.of(head.path)):
+    if head.timing != "ARRIVALS" or not (path := subject.subject_of(head.path)):
         return
 
     def build() -> tuple[Array, list[str]]:

@@ -43,7 +43,7 @@ class SPLINEWALK_OT_extend(Gesture):
         self._pulling = False
         self._pressed_at = mouse_of(event) if event.value != "RELEASE" else None
         self._button = event.type
-        self._pen.press(context, Projection.of(context), mouse_of(event))
+        self._pen.press(context, Projection.from_context(context), mouse_of(event))
         if self._pen.is_new:
             own = iface_(
                 "Click: Add Knot    Drag: Pull Handles    Click First Knot: Close    Backspace: "
@@ -57,7 +57,7 @@ class SPLINEWALK_OT_extend(Gesture):
         return {"RUNNING_MODAL"}
 
     def step(self, context: Context, event: Event) -> OperatorResult:
-        view = Projection.of(context)
+        view = Projection.from_context(context)
         mouse = mouse_of(event)
         meaning = keys.meaning(context, event)
         drawing = self._pen.is_new

@@ -59,7 +59,7 @@ class Drag:
         self._free = np.array(free if free is not None and any(free) else [True] * 3)
         self._orientation = 0
         self._typed = Typed()
-        self._first_view = Projection.of(context)
+        self._first_view = Projection.from_context(context)
         self._first_mouse = mouse
         self._last_mouse = mouse
         self._pointer = mouse
@@ -80,7 +80,7 @@ class Drag:
     def step(self, context: Context, event: Event) -> None:
         """Applies one event, and writes the transformed spline."""
         edited = subject.by_uid(self._uid)
-        view = Projection.of(context)
+        view = Projection.from_context(context)
         mouse = mouse_of(event)
         if event.value == "PRESS" and not (event.ctrl or event.oskey or event.type == "MOUSEMOVE"):
             self._handle_key(keys.meaning(context, event) or "", event)

@@ -90,7 +90,7 @@ class SPLINEWALK_OT_draw(Gesture):
             f"{iface_('Drag: Draw')}    {keys.modal_hints(context, {'CANCEL': 'Cancel'})}"
         )
         if self._button:
-            self._extend_stroke(Projection.of(context), mouse_of(event))
+            self._extend_stroke(Projection.from_context(context), mouse_of(event))
         return {"RUNNING_MODAL"}
 
     def step(self, context: Context, event: Event) -> OperatorResult:
@@ -99,7 +99,7 @@ class SPLINEWALK_OT_draw(Gesture):
         if not self._button and event.value == "PRESS" and event.type.endswith("MOUSE"):
             self._button = event.type
         if self._button:
-            self._extend_stroke(Projection.of(context), mouse_of(event))
+            self._extend_stroke(Projection.from_context(context), mouse_of(event))
         if (event.type, event.value) != (self._button, "RELEASE"):
             return {"RUNNING_MODAL"}
 

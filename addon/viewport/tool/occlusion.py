@@ -24,7 +24,7 @@ def is_hidden(context: Context, mouse: Array, place: Array, ignored: list[Object
     """
     if is_see_through(context):
         return False
-    view = Projection.of(context)
+    view = Projection.from_context(context)
     origin, direction = view.ray(mouse)
     wires = [obj for obj in context.visible_objects if obj.display_type in ("WIRE", "BOUNDS")]
     if not (found := SceneRays(None, [*ignored, *wires]).hit_with_normal(origin, direction)):

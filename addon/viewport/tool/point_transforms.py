@@ -24,7 +24,7 @@ def orientation(context: Context, subject: Subject, name: str | None = None) -> 
     if name in ("LOCAL", "GIMBAL"):
         axes = unit(subject.matrix[:3, :3]).T
     elif name == "VIEW" and context.region_data:
-        axes = Projection.of(context).axes
+        axes = Projection.from_context(context).axes
     elif name == "CURSOR":
         axes = np.array(required(context.scene).cursor.matrix.to_3x3(), np.float64).T
     elif name == "NORMAL" and (active := selection.active_slot(subject.curve, subject.snapshot)):

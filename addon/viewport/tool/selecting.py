@@ -24,7 +24,7 @@ from .operator_base import Gesture, OperatorResult, SplineCommand, is_drag, pick
 
 def points_under(context: Context, mouse: Array) -> tuple[Subject | None, list[int]]:
     """Gives a shown spline and its control points under the mouse, trying the active first."""
-    view = Projection.of(context)
+    view = Projection.from_context(context)
     for each in reversed(subject.shown(context)):
         stack = picking.points_at(each.shown, view, mouse, pick_radius())
         if stack and not each.snapshot.is_nurbs:
@@ -36,7 +36,7 @@ def curve_under(context: Context, mouse: Array) -> float | None:
     """Gives t of the edited spline's point under the mouse, or None. Its sweeps do not hide it."""
     if not (edited := subject.editable(context)):
         return None
-    t = picking.curve_at(edited.world, Projection.of(context), mouse, pick_radius())
+    t = picking.curve_at(edited.world, Projection.from_context(context), mouse, pick_radius())
     if t is None:
         return None
     sweeps = filter(None, map(lookup.sweep_of, session.objects_reading(edited.obj)))
@@ -49,9 +49,9 @@ def _spline_under(context: Context, mouse: Array) -> Object | None:
 
     Blender's own picking misses a curve that lies on a surface, as paths often do.
     """
-    view = Projection.of(context)
+    view = Projection.from_context(context)
     active = context.active_object
-    splines = filter(None, map(subject.of, context.selectable_objects))
+    splines = filter(None, map(subject.subject_of, context.selectable_objects))
     for each in sorted(splines, key=lambda each: each.obj != active):
         is_active = each.obj == active and each.obj.select_get()
         t = picking.curve_at(each.world, view, mouse, pick_radius() / (1 if is_active else 2))
@@ -205,7 +205,9 @@ class SPLINEWALK_OT_select(Gesture):
 
     def _select_box(self, context: Context, edited: Subject | None, mouse: Array) -> None:
         if edited:
-            inside = picking.points_in(edited.shown, Projection.of(context), self._start, mouse)
+            inside = picking.points_in(
+                edited.shown, Projection.from_context(context), self._start, mouse
+            )
             if inside.any() or not subject.leaves_keys_to_objects(context):
                 selection.select(edited.curve, inside | (edited.snapshot.selected & self.extend))
                 return

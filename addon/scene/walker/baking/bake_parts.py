@@ -53,7 +53,7 @@ def sample(walk: Walk, frames: Array) -> PartSamples | None:
     lens = []
     with bake_samples.muted(bake_samples.users_constraints(owners)):
         for _ in bake_samples.visiting(frames):
-            rows.append([bake_samples.of(owner) for owner in owners])
+            rows.append([bake_samples.sample_of(owner) for owner in owners])
             lens.append(
                 [obj.path_resolve(f"data.{each}") for each in lenses.data_paths(walk)]
                 if has_lens

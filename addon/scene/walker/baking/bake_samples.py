@@ -57,7 +57,7 @@ def visiting(frames: Array) -> Iterator[None]:
 def take(walks: Sequence[Walk], frames: Array) -> list[Samples]:
     def row(walk: Walk) -> FrameSample:
         distance = distances.holder(walk.walker).get(distances.NAME, 0.0)
-        return of(stances.owner_of(walk.walker), distance)
+        return sample_of(stances.owner_of(walk.walker), distance)
 
     return by_owner([list(map(row, walks)) for _ in visiting(frames)])
 
@@ -66,7 +66,7 @@ def by_owner(rows: list[list[FrameSample]]) -> list[Samples]:
     return [Samples(*map(np.array, zip(*each, strict=True))) for each in zip(*rows, strict=True)]
 
 
-def of(owner: Owner, distance: float = 0.0) -> FrameSample:
+def sample_of(owner: Owner, distance: float = 0.0) -> FrameSample:
     """Samples an object or a bone on this frame."""
     obj = owner.id_data
     if isinstance(owner, Object):
@@ -144,4 +144,4 @@ def _turns(walk: Walk, linear: Array) -> Array:
 def _rotation_channels(owner: Owner, quaternions: Array, deltas: Array) -> dict[str, Array]:
     pairs = zip(deltas.tolist(), quaternions.tolist(), strict=True)
     turns = [Quaternion(delta).inverted() @ Quaternion(turn) for delta, turn in pairs]
-    return rotation_channels.of(owner, np.array(turns))
+    return rotation_channels.values_for(owner, np.array(turns))

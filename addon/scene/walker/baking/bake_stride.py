@@ -18,7 +18,7 @@ ChannelSamples = dict[tuple[str, int], Array]
 
 
 def _holder(walker: WalkerSettings) -> ID | None:
-    strip = strips.of(walker.stride_rig).get("idle")
+    strip = strips.by_role(walker.stride_rig).get("idle")
     return strip.id_data if strip and strip.id_data == walker.stride_rig else None
 
 
@@ -28,7 +28,7 @@ def sample(walker: WalkerSettings, frames: Array) -> ChannelSamples:
         return {}
     curves = [
         curve
-        for strip in strips.of(walker.stride_rig).values()
+        for strip in strips.by_role(walker.stride_rig).values()
         for curve in compat.curves_in(strip)
     ]
     channels = dict.fromkeys(

@@ -65,7 +65,7 @@ def path_through(taken: Sequence[Shot]) -> Object:
 def from_cameras(cameras: Sequence[Object]) -> Object:
     """Makes a path through cameras' views. The focal lengths are for the first one's sensor."""
     first = lookup.require_object(cameras[0], "a camera").data if cameras else None
-    sensor = Sensor.of(first if isinstance(first, Camera) else None)
+    sensor = Sensor.for_camera(first if isinstance(first, Camera) else None)
     found = [shots.of_camera(camera, sensor) for camera in cameras]
     if len(found) < 2:
         raise SplineError(rpt_("Expected at least 2 cameras, got {}").format(len(found)))

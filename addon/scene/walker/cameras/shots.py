@@ -34,7 +34,7 @@ class Sensor(NamedTuple):
     share: float = 1.0
 
     @classmethod
-    def of(cls, camera: Camera | None) -> "Sensor":
+    def for_camera(cls, camera: Camera | None) -> "Sensor":
         """Gives a camera's sensor, or with None that of a new camera."""
         render = context.scene().render
         fit = camera.sensor_fit if camera else "AUTO"
@@ -53,7 +53,7 @@ class Sensor(NamedTuple):
 
 
 def _viewport_sensor() -> Sensor:
-    return Sensor.of(None)._replace(size=_VIEWPORT_SENSOR)
+    return Sensor.for_camera(None)._replace(size=_VIEWPORT_SENSOR)
 
 
 def _shot(matrix: Array, focal_length: float, focus_distance: float, framing: Framing) -> Shot:
@@ -71,7 +71,7 @@ def of_camera(camera: Object, sensor: Sensor) -> Shot:
     if depth.focus_object:
         offset = transforms.world_matrix(depth.focus_object)[:3, 3] - matrix[:3, 3]
         focus = float(abs(offset @ matrix[:3, 2]) / np.linalg.norm(matrix[:3, 2]))
-    own = Sensor.of(data)
+    own = Sensor.for_camera(data)
     is_flat = data.type == "ORTHO"
     framing = Framing(
         shift_x=data.shift_x * own.share / sensor.share,

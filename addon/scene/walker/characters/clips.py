@@ -28,7 +28,7 @@ class Clip(NamedTuple):
         key = (len(self.curves), *self[2:])
         if key not in known:
             curves = [(each.data_path, each.mute, fcurves.digest(each)) for each in self.curves]
-            known[key] = digests.of(curves, self.first, self.last)
+            known[key] = digests.digest_of(curves, self.first, self.last)
         return known[key]
 
     @property

@@ -42,7 +42,7 @@ def _contents(copy: Action) -> str:
     if _CONTENTS not in (known := session.action_facts[copy.session_uid]):
         points = [curve.keyframe_points for curve in compat.channels(copy) or () if not curve.mute]
         fields = ("co", "handle_right")
-        known[_CONTENTS] = digests.of(
+        known[_CONTENTS] = digests.digest_of(
             *(rna.get(p, name, 2).tobytes() for p in points for name in fields)
         )
     return known[_CONTENTS]

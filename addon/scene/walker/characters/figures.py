@@ -114,7 +114,7 @@ class Figure:
 
 
 @contextmanager
-def of(walker: WalkerSettings, rig: Object) -> Iterator[Figure]:
+def figure_of(walker: WalkerSettings, rig: Object) -> Iterator[Figure]:
     with clips.player(rig) as play:
         yield Figure(walker, rig, play)
 

@@ -110,7 +110,7 @@ def write(
         )
         values = {"location": locations} if moves else {}
         for name, columns in (
-            values | (rotation_channels.of(bone, quaternions) if turns else {})
+            values | (rotation_channels.values_for(bone, quaternions) if turns else {})
         ).items():
             for index, column in enumerate(columns.T):
                 data_path = bone.path_from_id(name)

@@ -20,7 +20,7 @@ PROGRESS = "stride_progress"
 # as it does with eased keys. A real walk varies by half as much, from the roll of the foot.
 _UNEVEN = 0.3
 # From the chassis's axes to forward, left and up.
-_TO_HEADING = affine.of(np.array([(0, -1.0, 0), (1, 0, 0), (0, 0, 1)]))
+_TO_HEADING = affine.from_parts(np.array([(0, -1.0, 0), (1, 0, 0), (0, 0, 1)]))
 
 
 def length_of(figure: figures.Figure, clip: Clip, most_uneven: float) -> Stride:
@@ -31,7 +31,7 @@ def length_of(figure: figures.Figure, clip: Clip, most_uneven: float) -> Stride:
 def measure(walker: WalkerSettings, rig: Object, clip: Clip, is_even: bool) -> Stride:
     """Measures a cycle by its root motion, or else by the foot that is on the ground."""
     try:
-        with figures.of(walker, rig) as figure:
+        with figures.figure_of(walker, rig) as figure:
             return length_of(figure, clip, np.inf if is_even else _UNEVEN * figure.has_mesh)
     except strides.NoWalkError as error:
         raise SplineError(rpt_(str(error)).format(clip.action.name)) from error
@@ -65,7 +65,9 @@ def _source(walker: WalkerSettings, rig: Object, clip_digest: str) -> tuple[str,
     if animation.scale_is_animated(rig):
         linear = np.eye(3)
         size = walker.stride_size or size
-    rest = digests.of(clip_digest, (np.round(linear / size, 3) + 0.0).tolist(), f"{size:.4g}")
+    rest = digests.digest_of(
+        clip_digest, (np.round(linear / size, 3) + 0.0).tolist(), f"{size:.4g}"
+    )
     return f"{shapes.digest_of(rig)} {rest}", size
 
 

@@ -37,14 +37,14 @@ def update(walk: Walk) -> None:
     if not walker.stride_length > 0:
         raise SplineError("The stride has no length. Give it one, or remove it")
     bake_stride.give_back(walker)
-    if strips.of(rig) and (session.is_dragging or not session.is_evaluated):
+    if strips.by_role(rig) and (session.is_dragging or not session.is_evaluated):
         return
     _keep_edits(walker, rig)
     played = _clips(walker, rig)
     cycle = required(played["walk"])
     stride_lengths.follow(walker, rig, cycle, cycle.digest)
     _find_legs(walker, rig, cycle)
-    source = digests.of([(role, clip and clip.digest) for role, clip in played.items()])
+    source = digests.digest_of([(role, clip and clip.digest) for role, clip in played.items()])
     own = _strips(walker, rig, played, source)
 
     scene = membership.scene_of(walker.id_data)
@@ -54,7 +54,9 @@ def update(walk: Walk) -> None:
     figure = source, walker.stride_source, walker.stride_length, walker.plant_feet, legs
     obstacle = planted_feet.obstacle(walk) if walker.plant_feet else ""
     placing = [] if obstacle else stances.placing_digest(walker)
-    digest = digests.of(walk.digest, stride_lengths.stored(walker), span, figure, obstacle, placing)
+    digest = digests.digest_of(
+        walk.digest, stride_lengths.stored(walker), span, figure, obstacle, placing
+    )
     output = Output(
         required(own["walk"].action), lambda: [c for s in own.values() for c in s.fcurves]
     )
@@ -66,10 +68,10 @@ def update(walk: Walk) -> None:
         _play_alone(walk, own["walk"], cycle, *span)
     else:
         made = {role: required(strip.action) for role, strip in own.items()}
-        study = studies.of(walker, rig, played, made, digests.of(figure, placing))
+        study = studies.study_of(walker, rig, played, made, digests.digest_of(figure, placing))
         _blend(walk, rig, study._replace(anatomy=None) if obstacle else study, played, span)
         obstacle = ". ".join(filter(None, (obstacle, study.note)))
-    own = strips.of(rig)
+    own = strips.by_role(rig)
     walker.feet_note = obstacle
     required(own["walk"].action)["has_feet"] = "feet" in own
     output.stamp(digest)
@@ -93,7 +95,7 @@ def _clips(walker: WalkerSettings, rig: Object) -> dict[str, Clip | None]:
 
 def _keep_edits(walker: WalkerSettings, rig: Object) -> None:
     """Turns a strip's copy that the user has edited into an action of the user's."""
-    for role, strip in strips.of(rig).items():
+    for role, strip in strips.by_role(rig).items():
         if not copies.is_edited(copy := required(strip.action)):
             continue
         original = getattr(walker, _FIELDS[role]) if role in _FIELDS else None
@@ -113,7 +115,7 @@ def _keep_edits(walker: WalkerSettings, rig: Object) -> None:
 def _find_legs(walker: WalkerSettings, rig: Object, cycle: Clip) -> None:
     is_known = walker.legs_source in (CHOSEN_LEGS, walker.stride_source)
     if rig.pose and not is_known and readiness.is_evaluated(rig):
-        with figures.of(walker, rig) as figure:
+        with figures.figure_of(walker, rig) as figure:
             leg_bones.find(walker, figure, cycle)
         walker.legs_source = walker.stride_source
 
@@ -122,7 +124,7 @@ def _strips(
     walker: WalkerSettings, rig: Object, played: dict[str, Clip | None], source: str
 ) -> dict[str, NlaStrip]:
     """Gives a strip for each clip, and makes them all anew if any is out of date or shared."""
-    own = strips.of(rig)
+    own = strips.by_role(rig)
     actions = [required(strip.action) for strip in own.values()]
     is_current = all(each[copies.SOURCE] == source and each.users == 1 for each in actions)
     if is_current and own.keys() - {"feet"} == played.keys():
@@ -130,7 +132,7 @@ def _strips(
     strips.remove(rig)
     holder = clips.holder_of(rig, walker.stride_action)
     strips.add(holder, copies.of_clips(played, source, holder, walker.id_data))
-    return strips.of(rig)
+    return strips.by_role(rig)
 
 
 def _walked(walk: Walk, frames: Array) -> Array:
@@ -168,7 +170,7 @@ def _blend(
     influences = {"idle": np.ones(len(frames)), "walk": planned.walking, "run": planned.running}
     # A strip that the next one covers gets no influence, so that Blender need not evaluate it.
     covers = {"idle": planned.walking, "walk": planned.running, "run": 0 * frames}
-    own = strips.of(rig)
+    own = strips.by_role(rig)
     for role in played:
         shown = influences[role] * filters.widened(1.0 * (covers[role] < 1), 1)
         strips.play(own[role], lengths[role], frames, plays.get(role, 0 * frames), shown)
@@ -183,4 +185,4 @@ def _blend(
         planted_feet.write(action, walk, rig, study.anatomy, frames, planned, layers, cycle)
         copies.seal(action)
         strips.add(rig, {"feet": action})
-        strips.play_once(strips.of(rig)["feet"], frames)
+        strips.play_once(strips.by_role(rig)["feet"], frames)

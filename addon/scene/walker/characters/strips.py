@@ -29,7 +29,7 @@ def _tracks(rig: Object | None) -> list[NlaTrack]:
     return [t for t in tracks if t.strips and rna.custom(t.strips[0].action, copies.SOURCE)]
 
 
-def of(rig: Object | None) -> dict[str, NlaStrip]:
+def by_role(rig: Object | None) -> dict[str, NlaStrip]:
     """Gives the strips by role. Format 2 had only a walk, and did not name its role."""
     strips = (track.strips[0] for track in _tracks(rig))
     return {rna.custom(strip.action, copies.ROLE, "walk"): strip for strip in strips}
@@ -39,7 +39,7 @@ def actions_of(walker: WalkerSettings) -> list[Action | None]:
     """Gives the actions that a stride is made from, and the copies that it plays."""
     if not walker.stride_rig:
         return []
-    own = [strip.action for strip in of(walker.stride_rig).values()]
+    own = [strip.action for strip in by_role(walker.stride_rig).values()]
     return [walker.stride_action, walker.idle_action, walker.run_action, *own]
 
 

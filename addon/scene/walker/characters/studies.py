@@ -58,7 +58,7 @@ class Study(NamedTuple):
     note: str
 
 
-def of(
+def study_of(
     walker: WalkerSettings,
     rig: Object,
     clips: Mapping[str, Clip | None],
@@ -75,7 +75,7 @@ def of(
             )
             for role, clip in clips.items()
         }
-        with figures.of(walker, rig) as figure:
+        with figures.figure_of(walker, rig) as figure:
             known[digest] = _study(figure, played, clips.get("run"))
     return known[digest]
 

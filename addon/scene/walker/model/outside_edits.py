@@ -118,10 +118,14 @@ class _Change:
         is_keyed = np.isnan(self.now.channels)
         if not is_keyed.any():
             return affine.are_close(matrix, expected)
-        if not affine.are_close(*(affine.of(each.pose[:3, :3]) for each in (self.old, self.new))):
-            return affine.are_close(affine.of(matrix[:3, :3]), affine.of(expected[:3, :3]))
+        if not affine.are_close(
+            *(affine.from_parts(each.pose[:3, :3]) for each in (self.old, self.new))
+        ):
+            return affine.are_close(
+                affine.from_parts(matrix[:3, :3]), affine.from_parts(expected[:3, :3])
+            )
         return affine.are_close(
-            *(affine.of(shift=m[:3, 3] * ~is_keyed[:3]) for m in (matrix, expected))
+            *(affine.from_parts(shift=m[:3, 3] * ~is_keyed[:3]) for m in (matrix, expected))
         )
 
     def was_parented_in_place(self) -> bool:
@@ -132,7 +136,7 @@ class _Change:
 
 
 def _basis(placing: Placing) -> Array:
-    return placing.pose @ affine.of(np.diag(placing.scale))
+    return placing.pose @ affine.from_parts(np.diag(placing.scale))
 
 
 def _mend(
@@ -214,7 +218,7 @@ def _took_shown_place(walker: WalkerSettings, body: _Change) -> bool:
     new = body.now.parent_inverse @ _basis(body.new)[:, 3]
     on_path = mount @ old if "Ride" in parts else mount[:, 3]
     expected = old + tie.influence * (on_path - old)
-    return affine.are_close(affine.of(shift=new[:3]), affine.of(shift=expected[:3]))
+    return affine.are_close(affine.from_parts(shift=new[:3]), affine.from_parts(shift=expected[:3]))
 
 
 def _mend_part(part: _Change, disturbed: dict[Object, Array], is_applied: bool) -> Array | None:

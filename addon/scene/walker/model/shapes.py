@@ -158,4 +158,4 @@ def digest_of(obj: Object) -> str:
     else:
         own = points_of(obj, 100) if is_seen(obj) else np.zeros(0)
     stack = [(each.type, each.show_viewport) for each in obj.modifiers]
-    return digests.of(zlib.crc32(own.tobytes()), stack)
+    return digests.digest_of(zlib.crc32(own.tobytes()), stack)

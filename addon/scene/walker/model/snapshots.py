@@ -137,7 +137,7 @@ def digest_of_place(path: Object) -> str:
         array("f", [*_steady_channels(each), *_parent_inverse(each)]).tobytes()
         for each in transforms.lineage(path)
     ]
-    return digests.of(*parts)
+    return digests.digest_of(*parts)
 
 
 def compose(channels: Array, rotation_mode: str) -> tuple[Array, Array]:
@@ -151,7 +151,9 @@ def compose(channels: Array, rotation_mode: str) -> tuple[Array, Array]:
     else:
         delta, main = (Euler(own[name], rotation_mode) for name in _EULERS)
         turn = delta.to_quaternion() @ main.to_quaternion()
-    pose = affine.of(np.array(turn.to_matrix()), np.add(own["location"], own["delta_location"]))
+    pose = affine.from_parts(
+        np.array(turn.to_matrix()), np.add(own["location"], own["delta_location"])
+    )
     return pose, np.multiply(own["scale"], own["delta_scale"])
 
 

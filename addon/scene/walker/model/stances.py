@@ -106,7 +106,7 @@ def _quaternion(rigid: Array) -> list[float]:
 
 
 def _rotation(quaternion: object) -> Array:
-    return affine.of(rotations.from_quaternions(np.array(quaternion)))
+    return affine.from_parts(rotations.from_quaternions(np.array(quaternion)))
 
 
 def capture(walker: WalkerSettings) -> None:
@@ -166,14 +166,16 @@ def _before_origin(walker: WalkerSettings) -> Array:
 
 def stand_on(walker: WalkerSettings, point: Array, nose: Array) -> None:
     """Puts a point of the chassis on the path, and turns a level direction of it forward."""
-    change = affine.of(np.array([(-nose[1], nose[0], 0), (-nose[0], -nose[1], 0), (0, 0, 1)]))
-    change = change @ affine.of(shift=-point)
+    change = affine.from_parts(
+        np.array([(-nose[1], nose[0], 0), (-nose[0], -nose[1], 0), (0, 0, 1)])
+    )
+    change = change @ affine.from_parts(shift=-point)
     to_chassis = _axes_to_chassis(walker) @ _before_origin(walker)
     set_origin(walker, np.linalg.inv(to_chassis) @ change @ to_chassis @ _origin(walker))
 
 
 def _axes_to_chassis(walker: WalkerSettings) -> Array:
-    return affine.of(rotations.facing("-Y", "Z").T @ rotations.facing(*axes_of(walker)))
+    return affine.from_parts(rotations.facing("-Y", "Z").T @ rotations.facing(*axes_of(walker)))
 
 
 def _parent_scale(walker: WalkerSettings, space: Space) -> Array:
@@ -215,7 +217,9 @@ def mount_matrix(walker: WalkerSettings, turns: bool, is_copied: bool) -> Array:
     helper that has this matrix, or has it in its own stack.
     """
     owner = owner_of(walker)
-    stand = stand_matrix(walker) if turns else affine.of(shift=np.array(walker.origin_shift))
+    stand = (
+        stand_matrix(walker) if turns else affine.from_parts(shift=np.array(walker.origin_shift))
+    )
     if walker.own_motion and not turns:
         stand = stand @ _rotation(walker.rest_turn)
     space = space_of(owner)
@@ -238,7 +242,7 @@ def body_to_chassis(walker: WalkerSettings) -> Array:
     sizes = np.array(transforms.own_scale(owner))
     if space_of(owner).obj:
         sizes *= float(f"{np.cbrt(abs(np.linalg.det(channel_space(walker)))):.5g}")
-    return _axes_to_chassis(walker) @ stand_matrix(walker) @ affine.of(np.diag(sizes))
+    return _axes_to_chassis(walker) @ stand_matrix(walker) @ affine.from_parts(np.diag(sizes))
 
 
 def part_to_chassis(walker: WalkerSettings, part: Owner, basis: Array | None = None) -> Array:
@@ -269,7 +273,7 @@ class Placing(NamedTuple):
     def split(self) -> tuple[Array, Array]:
         """Gives the walker's own axes in the space, and the scale that acts before them."""
         rigid, stretch = transforms.split(self.space @ self.pose)
-        return rigid, stretch @ affine.of(np.diag(self.scale))
+        return rigid, stretch @ affine.from_parts(np.diag(self.scale))
 
 
 def _own_motion(walker: WalkerSettings, placing: Placing) -> Array:
@@ -311,7 +315,7 @@ def follow_resize(walker: WalkerSettings, old_scale: Array, scale: Array) -> Non
     if any(walker.origin) and not transforms.is_flat(scale):
         origin = _origin(walker)
         on_path = scale @ np.linalg.pinv(origin @ old_scale)[:, 3]
-        set_origin(walker, affine.of(origin[:3, :3], -origin[:3, :3] @ on_path[:3]))
+        set_origin(walker, affine.from_parts(origin[:3, :3], -origin[:3, :3] @ on_path[:3]))
 
 
 def set_origin(walker: WalkerSettings, origin: Array) -> None:

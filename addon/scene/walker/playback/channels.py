@@ -61,7 +61,7 @@ class Output(NamedTuple):
         rest = [
             curve.driver.expression if curve.driver else len(curve.modifiers) for curve in curves
         ]
-        return digests.of(rest, *keys)
+        return digests.digest_of(rest, *keys)
 
     def write(self, made_from: str, channels: Iterable[Channel]) -> None:
         """Makes these channels its only drivers."""

@@ -60,7 +60,7 @@ def describe(walk: Walk) -> PoseTable:
     return PoseTable(
         identity=walk.digest
         if walk.is_indexed_by_time
-        else digests.of((walk.steps, bool(walk.pace.gears))),
+        else digests.digest_of((walk.steps, bool(walk.pace.gears))),
         headings=walk.journey.motion.headings,
         axes=playback.axes,
         rotates=rotates,
@@ -101,7 +101,7 @@ def provide(walk: Walk, host: Object, table: PoseTable) -> None:
 
 @lru_cache(maxsize=16)
 def _name(path_digest: str, table: PoseTable) -> str:
-    return digests.of(path_digest, table)
+    return digests.digest_of(path_digest, table)
 
 
 def _known() -> dict[str | None, Action]:
@@ -125,7 +125,7 @@ def _can_be_reused(action: Action) -> bool:
     return all(walker and not lookup.locked_message(walker) for walker in users)
 
 
-def of(walker: WalkerSettings) -> Action | None:
+def action_of(walker: WalkerSettings) -> Action | None:
     walk = constraints.walk_part(walker.carrier or walker.id_data)
     return walk.action if walk else None
 

@@ -108,7 +108,7 @@ def _planned(settings: KeyedSettings, clock: Clock, path: Object, scaled: Scaled
     if head.timing == "DRIVE":
         lane = _lane(settings, path, scaled) if head.drive_by_lane else None
         return Drive(speed, head.grip, head.acceleration, head.deceleration, members, lane)
-    gravity_ground = grounds.of(head, path, scaled)
+    gravity_ground = grounds.ground_of(head, path, scaled)
     route = Route((steps.OnGround(gravity_ground),) if gravity_ground else ())
     pull = _pull(membership.scene_of(head.id_data), path)
     limits = max(speed, 0.0), head.friction, head.least_speed
@@ -121,7 +121,7 @@ def _braking(head: WalkerSettings) -> float | None:
 
 def _lane(settings: KeyedSettings, path: Object, scaled: ScaledPath) -> Route | None:
     """Gives the line that a walker drives on. If Sideways has keys, the first one counts."""
-    ground = grounds.of(settings.walker, path, scaled)
+    ground = grounds.ground_of(settings.walker, path, scaled)
     sideways = settings.read("sideways")
     if isinstance(sideways, Varying):
         sideways = float(sideways.at(sideways.frames.min(keepdims=True))[0])

@@ -48,7 +48,7 @@ def source_of(owner: Owner, body: Object) -> str:
         if (place := stances.rest_in(each, owner.id_data)) is not None
     ]
     rig = [] if isinstance(owner, Object) else [owner.id_data]
-    return digests.of([*map(shapes.digest_of, objects + rig)], np.array(places).tobytes())
+    return digests.digest_of([*map(shapes.digest_of, objects + rig)], np.array(places).tobytes())
 
 
 def points_of(owner: Owner, body: Object) -> Array:

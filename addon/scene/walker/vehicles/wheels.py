@@ -82,7 +82,7 @@ def update(walk: Walk) -> None:
     ]
     outputs = [Output(each, partial(compat.drivers_of, each)) for each in holders]
     axles = [entry.seat[3:] for entry in entries]
-    stamp = digests.of(walk.digest, walk.is_draft, [each[1:] for each in driven], axles)
+    stamp = digests.digest_of(walk.digest, walk.is_draft, [each[1:] for each in driven], axles)
     if all(output.is_intact(None if walk.is_draft else stamp) for output in outputs):
         return
     found = _channels(walk, walk.chassis, frame, entries, driven)
@@ -99,7 +99,7 @@ def _channels(
 ) -> list[Channel]:
     chain = walk.chain
     found = []
-    turns = wheel_turns.of(chassis, chain, walk.influence)
+    turns = wheel_turns.steering_and_rolling(chassis, chain, walk.influence)
     sprung = wheel_turns.sprung(chain, walk.influence)
     frame[_IS_TOO_TIGHT] = turns.exceeds_limit
     frame.pop(_JACK_KNIFE, None)
@@ -199,7 +199,7 @@ def _attach(walker: WalkerSettings, entry: PartSettings, owner: Owner, hub: Obje
     if hub:
         rim = helpers.ensure(entry, "rim", lambda: helpers.new("Rim"))
         undoing.point(rim, "parent", hub)
-        place = affine.of(shift=-np.array(hub.location)) @ wheel_seats.to_chassis(
+        place = affine.from_parts(shift=-np.array(hub.location)) @ wheel_seats.to_chassis(
             walker, entry, owner
         )
         is_steady = not wheel_seats.is_carried_about(owner, walker.id_data)
