@@ -235,16 +235,16 @@ def _check_chase(obj, walker):
 
 
 def _check_coupling(obj, walker, frame):
-    tower = walker.towed_by.splinewalk.walker
+    tractor = walker.towed_by.splinewalk.walker
     journey = reading.read(walker).journey
     is_plain = (
         _is_on_its_pose(walker) and walker.look_forward and not (walker.target or walker.bone)
     )
-    is_plain &= tower.enabled and not (tower.bone or tower.id_data.parent or obj.parent)
-    if not is_plain or api.problems(obj) or api.problems(tower.id_data):
+    is_plain &= tractor.enabled and not (tractor.bone or tractor.id_data.parent or obj.parent)
+    if not is_plain or api.problems(obj) or api.problems(tractor.id_data):
         return
     if not np.ptp(journey.jump_count(frame + np.array([-1, 1]))):
-        gap = tower.id_data.matrix_world @ tower.hitch - obj.matrix_world @ walker.coupling
+        gap = tractor.id_data.matrix_world @ tractor.hitch - obj.matrix_world @ walker.coupling
         assert gap.length < 0.05, obj.name
 
 

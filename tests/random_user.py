@@ -196,8 +196,8 @@ class User:
         api.add_wheels(body, wheels)
 
     def do_add_trailer(self):
-        tower, (trailer, wheels) = self.walker().id_data, models.trailer()
-        api.add_trailer(tower, trailer, wheels)
+        tractor, (trailer, wheels) = self.walker().id_data, models.trailer()
+        api.add_trailer(tractor, trailer, wheels)
 
     def do_make_turning_point(self):
         select_knots(self.path(), 1)

@@ -42,7 +42,7 @@ class Steps(NamedTuple):
 
 def plant(way: Way, ankle: Array, sole: Array, is_down: Array, leg_length: float) -> Steps:
     """Plans a foot's steps. Its ankle and its sole are as the clips put them on the chassis."""
-    is_held, behind, ahead = _stances(way, sole, is_down, leg_length)
+    is_held, behind, ahead = _contacts(way, sole, is_down, leg_length)
     frames = behind.copy()
     firmness = np.ones(len(ankle))
     if len(swinging := np.flatnonzero(~is_held)):
@@ -54,7 +54,7 @@ def plant(way: Way, ankle: Array, sole: Array, is_down: Array, leg_length: float
     return Steps(frames, firmness)
 
 
-def _stances(way: Way, sole: Array, is_down: Array, leg_length: float) -> tuple[Array, ...]:
+def _contacts(way: Way, sole: Array, is_down: Array, leg_length: float) -> tuple[Array, ...]:
     """Gives when the foot stands, and frames that keep it still on its last and its next print."""
     # A swing that is cut short starts or ends where the clip has it.
     is_in_air = ~is_down[[0, -1]]
@@ -66,15 +66,15 @@ def _stances(way: Way, sole: Array, is_down: Array, leg_length: float) -> tuple[
     prints, centres = _footprints(way, sole[middles], middles, leg_length)
     taken = [0]
     is_held = is_down.copy()
-    for stance in range(1, len(first)):
-        has_turned = prints[stance, :3, 1] @ prints[taken[-1], :3, 1] < 0.95
+    for contact in range(1, len(first)):
+        has_turned = prints[contact, :3, 1] @ prints[taken[-1], :3, 1] < 0.95
         if (
             has_turned
-            or np.linalg.norm(centres[stance] - centres[taken[-1]]) > _LEAST_STEP * leg_length
+            or np.linalg.norm(centres[contact] - centres[taken[-1]]) > _LEAST_STEP * leg_length
         ):
-            taken.append(stance)
+            taken.append(contact)
         else:
-            is_held[last[stance - 1] : first[stance]] = True
+            is_held[last[contact - 1] : first[contact]] = True
 
     lowest = sole[..., 2].min(axis=1)
     nearness = np.exp((lowest[:, None] - sole[..., 2]) / (0.002 * leg_length))
@@ -131,7 +131,7 @@ def _footprints(way: Way, soles: Array, moments: Array, leg_length: float) -> tu
 def _swing(
     way: Way, behind: Array, ahead: Array, ankle: Array, moments: Array, held: Array
 ) -> tuple[Array, Array, Array]:
-    """Gives the frames between stances, with the shares and the lengths of the steps."""
+    """Gives the frames between contacts, with the shares and the lengths of the steps."""
     after = held[np.searchsorted(held, moments) - 0]
     before = held[np.searchsorted(held, moments) - 1]
     shares = (way.advance[moments] - way.advance[before]) / (

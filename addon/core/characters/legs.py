@@ -148,7 +148,7 @@ def sole_of(points: Array) -> Array:
     return used[np.argsort(-counts, kind="stable")[:_SOLE_POINTS]]
 
 
-def stance_of(sole: Array, highest: float, cycles: int) -> Array:
+def contact_of(sole: Array, highest: float, cycles: int) -> Array:
     """Tells when a foot is down, from its sole's (moment, point, 3) points over a whole clip.
 
     It is down while it moves backwards, and is no more than highest above its usual low.

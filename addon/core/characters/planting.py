@@ -21,7 +21,7 @@ _HIP_SMOOTHING = 0.14
 _HIGHEST_HIPS = 0.1
 # In radians.
 _STEEPEST_HEEL = 0.5
-_HIGHEST_STANCES = (0.045, 0.07, 0.1)
+_HIGHEST_CONTACTS = (0.045, 0.07, 0.1)
 _FACTORS = (1.0, 0.93, 0.86, 0.8, 0.74, 0.68)
 _MOMENTS = 40
 
@@ -35,8 +35,8 @@ class Limb(NamedTuple):
     ankle: Array
     hinge: Array
     length: float
-    # What legs.stance_of() gives, for the walk and for any run.
-    stances: list[Array]
+    # What legs.contact_of() gives, for the walk and for any run.
+    contacts: list[Array]
     # Whether the foot is no child of its leg, and so stays planted if the leg falls a little short.
     is_free: bool = False
 
@@ -69,7 +69,7 @@ def limb_of(leg: Leg, foot: Skin, walk: Array, from_rest: Array) -> Limb:
     return limb
 
 
-def with_stances(
+def with_contacts(
     limbs: Sequence[Limb], gaits: Sequence[tuple[Array, int]], from_rest: Array
 ) -> list[Limb]:
     """Finds when each foot is down. A walk that floats a little is taken to touch the ground.
@@ -78,14 +78,16 @@ def with_stances(
     """
     for number, (poses, cycles) in enumerate(gaits):
         soles = [limb.sole.posed(poses @ from_rest) for limb in limbs]
-        for share in _HIGHEST_STANCES[: 1 if number else None]:
-            stances = [
-                legs.stance_of(s, share * m.length, cycles)
+        for share in _HIGHEST_CONTACTS[: 1 if number else None]:
+            contacts = [
+                legs.contact_of(s, share * m.length, cycles)
                 for s, m in zip(soles, limbs, strict=True)
             ]
-            if (np.max(stances, axis=0) > 0).mean() > 0.97:
+            if (np.max(contacts, axis=0) > 0).mean() > 0.97:
                 break
-        limbs = [m._replace(stances=[*m.stances, s]) for m, s in zip(limbs, stances, strict=True)]
+        limbs = [
+            m._replace(contacts=[*m.contacts, s]) for m, s in zip(limbs, contacts, strict=True)
+        ]
     return list(limbs)
 
 
@@ -104,7 +106,7 @@ def stride_factor(
     advance = np.arange(3 * _MOMENTS * cycles) / _MOMENTS
     poses = clip(advance / cycles)
     ups = np.tile((0, 0, 1.0), (len(advance), 1))
-    downs = [_stance_at(limb.stances[gait], advance / cycles) > 0 for limb in limbs]
+    downs = [_contact_at(limb.contacts[gait], advance / cycles) > 0 for limb in limbs]
     costs = []
     length = min(limb.length for limb in limbs)
     for factor in _FACTORS:
@@ -117,14 +119,14 @@ def stride_factor(
     return _FACTORS[int(np.argmin(costs))]
 
 
-def _stance_at(stance: Array, plays: Array) -> Array:
-    return np.interp(plays % 1, np.linspace(0, 1, len(stance)), stance)
+def _contact_at(contact: Array, plays: Array) -> Array:
+    return np.interp(plays % 1, np.linspace(0, 1, len(contact)), contact)
 
 
 def is_down(limb: Limb, plays: Sequence[Array], running: Array) -> Array:
     """Tells when a foot is down, given how often the walk and any run have been played."""
-    stances = [*map(_stance_at, limb.stances, plays)]
-    return stances[0] + running * (stances[-1] - stances[0]) > 0
+    contacts = [*map(_contact_at, limb.contacts, plays)]
+    return contacts[0] + running * (contacts[-1] - contacts[0]) > 0
 
 
 def solve(

@@ -115,6 +115,6 @@ def transform_channels(owner: Object | PoseBone) -> list[FCurve]:
     return channels_on(owner.id_data, tuple(start + name for name in TRANSFORM))
 
 
-def has_own_motion(owner: Object | PoseBone) -> bool:
+def is_moved_by_keys(owner: Object | PoseBone) -> bool:
     """Tells whether the location or rotation of an object or a bone has keys or drivers."""
     return any(not curve.data_path.endswith("scale") for curve in transform_channels(owner))

@@ -92,7 +92,7 @@ def _fit(obj: Object, given: Values, wishes: Wishes) -> str:
         walker.turn = "NONE"
     propagate.refresh(obj)
     values, findings = fitting.fit(walker, wishes._replace(may_turn=not is_aimed))
-    values["own_motion"] = not animation.has_own_motion(obj)
+    values["own_motion"] = not animation.is_moved_by_keys(obj)
     if walker.leader:
         values = {
             name: values[name]
@@ -141,7 +141,7 @@ def _chosen(obj: Object, path: Object, given: Values) -> Values:
     bone = str(given.get("bone", ""))
     return usual_values() | {
         "as_it_stands": stands_in_scene(obj),
-        "own_motion": not animation.has_own_motion(transforms.bone_named(obj, bone) or obj),
+        "own_motion": not animation.is_moved_by_keys(transforms.bone_named(obj, bone) or obj),
         "use_views": obj.type == "CAMERA" and bool(knot_views.marked(spline.shape.values).any()),
         "mode": "LOOP" if spline.loop else "ONCE",
     }

@@ -51,8 +51,8 @@ def build(walker: WalkerSettings, is_dragging: bool) -> None:
         _handle_lost_constraints(walker)
     if (rig := walker.stride_rig) and strips.is_being_edited(rig):
         return
-    for tower in hitches.train_ahead(walker)[::-1] if walker.towed_by else ():
-        _measure_tower(tower)
+    for tractor in hitches.train_ahead(walker)[::-1] if walker.towed_by else ():
+        _measure_tractor(tractor)
     outside_edits.follow(walker, convoys.path_of(walker))
     if not walker.enabled:
         release(walker)
@@ -76,14 +76,14 @@ def build(walker: WalkerSettings, is_dragging: bool) -> None:
         strides.update(walk)
 
 
-def _measure_tower(tower: WalkerSettings) -> None:
+def _measure_tractor(tractor: WalkerSettings) -> None:
     """Measures a vehicle for its trailer, which may be built before it."""
-    if tower.enabled and tower.signature and not lookup.locked_message(tower):
-        outside_edits.follow(tower, convoys.path_of(tower))
-        stances.capture(tower)
-        if tower.wheels:
-            wheel_seats.update(tower)
-        hitches.seat_hitch(tower)
+    if tractor.enabled and tractor.signature and not lookup.locked_message(tractor):
+        outside_edits.follow(tractor, convoys.path_of(tractor))
+        stances.capture(tractor)
+        if tractor.wheels:
+            wheel_seats.update(tractor)
+        hitches.seat_hitch(tractor)
 
 
 def _refit(walk: Walk, table: pose_tables.PoseTable, keeps_drivers: bool) -> None:

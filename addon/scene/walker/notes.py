@@ -230,23 +230,23 @@ def _on_suspension(walker: WalkerSettings) -> list[str]:
 def _on_towing(walker: WalkerSettings) -> list[str]:
     if not (walker.towed_by and walker.signature):
         return []
-    if not (tower := hitches.tower_of(walker)):
+    if not (tractor := hitches.tractor_of(walker)):
         return [
             rpt_("“{}” does not tow it any more, so it drives by itself").format(
                 walker.towed_by.name
             )
         ]
     found = []
-    if not tower.enabled:
+    if not tractor.enabled:
         text = rpt_("“{}” is baked or switched off, and this trailer still follows the path")
-        found.append(text.format(tower.id_data.name))
-    is_keyed = hitches.has_keyed_place(tower)
-    is_aimed = tower.target or tower.use_views or not tower.look_forward
-    if tower.enabled and (is_keyed or is_aimed or KeyedSettings(tower).is_blended):
+        found.append(text.format(tractor.id_data.name))
+    is_keyed = hitches.has_keyed_place(tractor)
+    is_aimed = tractor.target or tractor.use_views or not tractor.look_forward
+    if tractor.enabled and (is_keyed or is_aimed or KeyedSettings(tractor).is_blended):
         text = rpt_(
             "It follows neither the keys, the Influence nor the aim of “{}”, so the coupling opens"
         )
-        found.append(text.format(tower.id_data.name))
+        found.append(text.format(tractor.id_data.name))
     if (frame := wheels.jack_knife_frame(walker)) is not None:
         text = rpt_(
             "It would jack-knife (fold up) on frame {:.0f}. Back up less far, or widen the bend"

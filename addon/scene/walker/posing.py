@@ -92,12 +92,12 @@ def _springs(
 
 
 def steps_of_trailer(
-    walker: WalkerSettings, chassis: Chassis | None, tower: WalkerSettings, ahead: list[Step]
+    walker: WalkerSettings, chassis: Chassis | None, tractor: WalkerSettings, ahead: list[Step]
 ) -> list[Step]:
     """Gives a trailer's steps, which go on from those of the vehicle ahead of it."""
     if not chassis:
         raise SplineError("A trailer needs wheels. Select them, and press Add Wheels")
-    hitch = hitches.hitch_of(tower)
+    hitch = hitches.hitch_of(tractor)
     coupling = hitches.coupling_of(walker)
     length, _, height = np.subtract(coupling, chassis.pivot).tolist()
     if length < 0.5 * chassis.mean_radius:
@@ -109,7 +109,7 @@ def steps_of_trailer(
     for step in ahead:
         if isinstance(step, steps.Pivot):
             behind += step.point[0]
-            floor = floor if tower.on_rails and not tower.ground else step.point[2]
+            floor = floor if tractor.on_rails and not tractor.ground else step.point[2]
         elif isinstance(step, Towed):
             floor = step.floor
             behind = length - hitch[0] + step.chassis.pivot[0] + step.behind

@@ -141,8 +141,8 @@ def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
     if target and axes[1].startswith("-"):
         raise SplineError("With a target, the up axis must be X, Y or Z")
 
-    tower = hitches.tower_of(walker)
-    ahead = read(tower, foresees_target=False) if tower else None
+    tractor = hitches.tractor_of(walker)
+    ahead = read(tractor, foresees_target=False) if tractor else None
     scaled = ahead.scaled if ahead else scaled
     has_views = walker.use_views and knot_views.marked(scaled.spline.shape.values).any()
     # A camera may pan and zoom on a path that has no length.
@@ -151,17 +151,17 @@ def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
     level = _vertical(path, scaled) if walker.level else None
     faces_forward = walker.look_forward and not (target or views)
     ground = grounds.ground_of(walker, path, scaled)
-    chassis = wheel_seats.chassis(walker, rests=bool(ground or tower))
+    chassis = wheel_seats.chassis(walker, rests=bool(ground or tractor))
     pace = timings.read(walker, settings if head == walker else KeyedSettings(head), path, scaled)
     # It starts in its first gear also when it starts from the end.
     changes = len(turning_points.find(scaled.spline)) if pace.gears and pace.reverse else 0
     facing = (-1) ** (changes + walker.backwards)
     surroundings = posing.Surroundings(faces_forward, level, views, ground, chassis, facing)
 
-    if ahead and tower:
+    if ahead and tractor:
         pace = ahead.pace
         level = ahead.playback.level
-        steps = posing.steps_of_trailer(walker, chassis, tower, ahead.steps)
+        steps = posing.steps_of_trailer(walker, chassis, tractor, ahead.steps)
     else:
         steps = posing.steps_of(walker, settings, surroundings)
     deforms = bool(following.spine_of(path))

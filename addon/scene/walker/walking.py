@@ -83,7 +83,7 @@ def remove(obj: Object) -> list[Object]:
     walker = lookup.require_walker(obj)
     lookup.require_writable(walker)
     for trailer in hitches.trailers_of(obj):
-        if hitches.tower_of(own := lookup.require_walker(trailer)) and not lookup.locked_message(
+        if hitches.tractor_of(own := lookup.require_walker(trailer)) and not lookup.locked_message(
             own
         ):
             remove(trailer)
@@ -92,7 +92,7 @@ def remove(obj: Object) -> list[Object]:
     clear(obj)
     propagate.refresh(obj)
     is_read = any(key.kind != "WALKER" for key in session.readers.get(obj.session_uid, ()))
-    return [obj] if is_read or animation.has_own_motion(obj) else roots.remove(obj)
+    return [obj] if is_read or animation.is_moved_by_keys(obj) else roots.remove(obj)
 
 
 def put_back_on_path(obj: Object) -> None:

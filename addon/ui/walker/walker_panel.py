@@ -48,8 +48,8 @@ def draw(layout: UILayout, context: Context) -> None:
         )
     layout.enabled = not lookup.locked_message(walker)
 
-    if tower := hitches.tower_of(walker):
-        _draw_trailer(layout, walker, tower)
+    if tractor := hitches.tractor_of(walker):
+        _draw_trailer(layout, walker, tractor)
         return
     if obj.type == "ARMATURE" and (walker.bone or not (walker.stride_rig or walker.wheels)):
         layout.prop_search(walker, "bone", obj.data, "bones")
@@ -141,10 +141,10 @@ def _can_stride(obj: Object) -> bool:
     return bool(obj.pose or getattr(obj.data, "shape_keys", None) or (is_keyed and obj.parent))
 
 
-def _draw_trailer(layout: UILayout, walker: WalkerSettings, tower: WalkerSettings) -> None:
-    readout(layout, "Towed By", tower.id_data.name)
+def _draw_trailer(layout: UILayout, walker: WalkerSettings, tractor: WalkerSettings) -> None:
+    readout(layout, "Towed By", tractor.id_data.name)
     layout.row().prop(walker, "turn", expand=True)
-    fields(layout, tower, "hitch")
+    fields(layout, tractor, "hitch")
     fields(layout, walker, "coupling")
     _draw_vehicle(layout, walker)
     column = layout.column(align=True)

@@ -95,7 +95,7 @@ def write(walk: Walk, parts: PartSamples) -> None:
             entry, baked_keys.copy_of_action(owner.id_data), baked_keys.values_of(owner)
         )
         # Angles swing about between keys, on a wheel that was modelled lying on its side.
-        if not animation.has_own_motion(owner):
+        if not animation.is_moved_by_keys(owner):
             if isinstance(owner, Object):
                 owner.delta_rotation_quaternion = transforms.delta_turn(owner)
             owner.rotation_mode = "QUATERNION"

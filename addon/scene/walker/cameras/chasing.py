@@ -84,7 +84,7 @@ def add(camera: Object, obj: Object, place: Place) -> None:
             "ground": vehicle.ground,
             "ground_smoothing": abs(place.distance) / 2,
             "target": target,
-            "own_motion": not animation.has_own_motion(camera),
+            "own_motion": not animation.is_moved_by_keys(camera),
         }
         walking.add([camera], head.path, [values])
     scene.camera = scene.camera or camera

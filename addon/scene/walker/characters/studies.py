@@ -184,7 +184,7 @@ def _anatomy(
         )
         for leg, sole, control in zip(legs, soles, controls, strict=True)
     ]
-    limbs = planting.with_stances(limbs, cycles, from_rest)
+    limbs = planting.with_contacts(limbs, cycles, from_rest)
     skeleton = Skeleton(index[parents[kept]], [each[:, kept] for each in sampled.values()])
     factors = [
         planting.stride_factor(limbs, partial(skeleton.alone, n + 1), from_rest, n, *gait[:2])

@@ -18,14 +18,14 @@ from ..model import stances
 def train_ahead(walker: WalkerSettings) -> list[WalkerSettings]:
     """Gives the walker that tows this one, the walker that tows that, and so on."""
     found = [walker]
-    while tower := lookup.walker_of(membership.unless_missing(found[-1].towed_by)):
-        if tower in found:
+    while tractor := lookup.walker_of(membership.unless_missing(found[-1].towed_by)):
+        if tractor in found:
             return []
-        found.append(tower)
+        found.append(tractor)
     return found[1:]
 
 
-def tower_of(walker: WalkerSettings) -> WalkerSettings | None:
+def tractor_of(walker: WalkerSettings) -> WalkerSettings | None:
     return next(iter(train_ahead(walker)), None) if walker.towed_by else None
 
 
@@ -56,19 +56,19 @@ def with_trailers(objects: Sequence[Object]) -> list[Object]:
     return found
 
 
-def seat_hitch(tower: WalkerSettings) -> None:
+def seat_hitch(tractor: WalkerSettings) -> None:
     """Stores where the hitch is on the chassis. Own motion counts, unless it is animated."""
-    matrix = stances.body_to_chassis(tower)
-    if not has_keyed_place(tower):
-        matrix = stances.own_motion_on_chassis(tower) @ matrix
-    seat = affine.apply(matrix, np.array([tower.hitch[:]]))[0]
-    is_steady = not (any(tower.hitch_seat) and animation.scale_is_animated(tower.id_data))
-    if is_steady and not np.allclose(tower.hitch_seat, seat, atol=1e-5 * np.abs(seat).max()):
-        tower.hitch_seat = seat.tolist()
+    matrix = stances.body_to_chassis(tractor)
+    if not has_keyed_place(tractor):
+        matrix = stances.own_motion_on_chassis(tractor) @ matrix
+    seat = affine.apply(matrix, np.array([tractor.hitch[:]]))[0]
+    is_steady = not (any(tractor.hitch_seat) and animation.scale_is_animated(tractor.id_data))
+    if is_steady and not np.allclose(tractor.hitch_seat, seat, atol=1e-5 * np.abs(seat).max()):
+        tractor.hitch_seat = seat.tolist()
 
 
-def hitch_of(tower: WalkerSettings) -> Vector:
-    return _forward_left_up(tower.hitch_seat)
+def hitch_of(tractor: WalkerSettings) -> Vector:
+    return _forward_left_up(tractor.hitch_seat)
 
 
 def coupling_of(trailer: WalkerSettings) -> Vector:

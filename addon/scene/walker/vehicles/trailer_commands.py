@@ -52,33 +52,35 @@ def add_model(obj: Object, selected: Sequence[Object]) -> list[Object]:
 
 def add(obj: Object, trailer: Object, wheels: Sequence[Object | str], points: HitchPoints) -> None:
     """Makes a walker tow a trailer. With no wheels given, they are found."""
-    tower = lookup.require_walker(obj)
-    lookup.require_writable(tower)
-    _require_free(tower, lookup.require_object(trailer, "the trailer"))
+    tractor = lookup.require_walker(obj)
+    lookup.require_writable(tractor)
+    _require_free(tractor, lookup.require_object(trailer, "the trailer"))
     context.view_layer().update()
-    own = walking.values_of(trailer) or {"as_it_stands": True, "suspension": tower.suspension}
+    own = walking.values_of(trailer) or {"as_it_stands": True, "suspension": tractor.suspension}
     own |= {"enabled": True, "leader": None, "led_by": "", "towed_by": None, "own_motion": False}
-    tower_places = [np.array(obj.matrix_world), transforms.unconstrained_matrix(obj)]
+    tractor_places = [np.array(obj.matrix_world), transforms.unconstrained_matrix(obj)]
     place = transforms.unconstrained_matrix(trailer)
     with rollback.on_error(obj, trailer) as undo:
         undo.append(walking.restorer(trailer))
-        undo.append(partial(rna.assign, tower, hitch=tower.hitch[:]))
-        walking.add([trailer], context.required(convoys.path_of(tower)), [own])
+        undo.append(partial(rna.assign, tractor, hitch=tractor.hitch[:]))
+        walking.add([trailer], context.required(convoys.path_of(tractor)), [own])
         walker = lookup.require_walker(trailer)
-        standing = [np.linalg.pinv(each) @ place for each in tower_places]
-        _fit(tower, walker, wheels, points, standing)
+        standing = [np.linalg.pinv(each) @ place for each in tractor_places]
+        _fit(tractor, walker, wheels, points, standing)
         with session.refresh_suspended():
             walker.towed_by = obj
         rollback.build_or_raise("WALKER", obj, trailer)
 
 
-def _require_free(tower: WalkerSettings, trailer: Object) -> None:
-    obj = tower.id_data
-    if not tower.signature:
+def _require_free(tractor: WalkerSettings, trailer: Object) -> None:
+    obj = tractor.id_data
+    if not tractor.signature:
         raise SplineError(rpt_("“{}” is not walking. See its panel").format(obj.name))
-    if any(trailer in transforms.lineage(w.id_data) for w in (tower, *hitches.train_ahead(tower))):
+    if any(
+        trailer in transforms.lineage(w.id_data) for w in (tractor, *hitches.train_ahead(tractor))
+    ):
         raise SplineError(rpt_("“{}” cannot be its own trailer").format(trailer.name))
-    if convoys.head_of(tower).id_data == trailer:
+    if convoys.head_of(tractor).id_data == trailer:
         raise SplineError(
             rpt_("“{}” leads “{}”, so it cannot be its trailer").format(trailer.name, obj.name)
         )
@@ -101,21 +103,21 @@ def _outline(walker: WalkerSettings, without: Object | None = None) -> couplings
 
 
 def _fit(
-    tower: WalkerSettings,
+    tractor: WalkerSettings,
     walker: WalkerSettings,
     wheels: Sequence[Object | str],
     points: HitchPoints,
     standing: list[Array],
 ) -> None:
-    """Turns the trailer, and sets its wheels and both points. standing maps it to the tower."""
+    """Turns the trailer, and sets its wheels and both points. standing maps it to the tractor."""
     trailer = walker.id_data
-    tower_to_chassis = stances.body_to_chassis(tower)
-    wheel_commands.release_parts_of(tower, trailer)
-    vehicle = _outline(tower, trailer)
+    tractor_to_chassis = stances.body_to_chassis(tractor)
+    wheel_commands.release_parts_of(tractor, trailer)
+    vehicle = _outline(tractor, trailer)
 
     def on_chassis() -> tuple[list[Array], Array | None]:
         to_chassis = stances.body_to_chassis(walker)
-        matrices = [tower_to_chassis @ each @ np.linalg.pinv(to_chassis) for each in standing]
+        matrices = [tractor_to_chassis @ each @ np.linalg.pinv(to_chassis) for each in standing]
         return matrices, None if points.coupling is None else affine.moved(
             to_chassis, points.coupling
         )
@@ -147,9 +149,9 @@ def _fit(
         if is_new and np.ptp(along) < 0.5 * (max(along) - _cloud(walker)[:, 1].min()):
             for entry in walker.wheels:
                 entry.steers = False  # Axles that are close together are all fixed.
-        hitch = None if points.hitch is None else affine.moved(tower_to_chassis, points.hitch)
+        hitch = None if points.hitch is None else affine.moved(tractor_to_chassis, points.hitch)
         hitch, coupling = couplings.points(_outline(walker), vehicle, *on_chassis(), hitch)
-        tower.hitch = affine.moved(np.linalg.pinv(tower_to_chassis), hitch).tolist()
+        tractor.hitch = affine.moved(np.linalg.pinv(tractor_to_chassis), hitch).tolist()
         walker.coupling = affine.moved(
             np.linalg.pinv(stances.body_to_chassis(walker)), coupling
         ).tolist()

@@ -31,8 +31,8 @@ def add(obj: Object, wheels: Sequence[Object | str], steering: Sequence[Object |
     if not (wheels or (steering and walker.wheels)):
         raise SplineError("Expected at least one wheel")
     propagate.refresh(obj)
-    owners = [*dict.fromkeys((find_part(obj, p) for p in wheels))]
-    others = [*dict.fromkeys((find_part(obj, p) for p in steering))]
+    owners = [*dict.fromkeys(find_part(obj, p) for p in wheels)]
+    others = [*dict.fromkeys(find_part(obj, p) for p in steering)]
     for owner in (*owners, *others):
         if owner == stances.owner_of(walker):
             raise SplineError(rpt_("“{}” cannot be its own wheel").format(owner.name))
