@@ -13,6 +13,21 @@ from . import gaits
 _MOST_HURRY = 8
 # Root motion is a drift of at least this share of the figure's size over a cycle.
 _LEAST_DRIFT = 0.02
+# A foot swings at least this share as far as the joint that swings furthest.
+_LEAST_SWEEP = 0.3
+# These four are shares of the figure's height. A joint that swings less than this is still.
+_STILL = 1e-3
+# A foot comes this near to the floor at some time.
+_LOW = 0.15
+# A joint is planted while it is this near to the lowest one, and that one is near the floor.
+_PLANTED = 0.004
+_NEAR_FLOOR = 0.05
+# Even a run has a foot down for this share of its cycle.
+_LEAST_PLANTED_TIME = 0.2
+# Steps that differ by less than this share of their mean are even.
+_EVEN = 0.01
+# The cosine of the widest angle between the way that feet walk and the way that the walker faces.
+_FORWARD_ENOUGH = 0.7
 
 
 class Stride(NamedTuple):
@@ -43,7 +58,7 @@ def measure(points: Array, bones: Array, root_steps: Array, most_uneven: float) 
             "“{}” does not walk: no foot pushes along the floor in it. Choose a walk, or type the "
             "stride's length"
         )
-    if gait.heading[0] < 0.7:
+    if gait.heading[0] < _FORWARD_ENOUGH:
         raise NoWalkError(
             "The feet in “{}” do not walk the way that the walker faces. Check its Turn and its "
             "Forward axis, or type the stride's length"
@@ -52,10 +67,35 @@ def measure(points: Array, bones: Array, root_steps: Array, most_uneven: float) 
     return _of_steps(gait.steps) if unevenness >= most_uneven else Stride(gait.length)
 
 
+def by_lowest_joint(joints: Array) -> Stride | None:
+    """Measures a stride by whichever joint is lowest and moves back, or gives None if none does.
+
+    joints are (moment, joint, 3), as forward, left and up. They need not be those of a whole
+    figure: one foot is enough.
+    """
+    ahead = joints[..., 0]
+    size = np.ptp(joints[..., 2])
+    sweeps = np.ptp(ahead, axis=0)
+    is_swinging = sweeps > max(_LEAST_SWEEP * sweeps.max(), _STILL * size)
+    if not is_swinging.any():
+        return None
+    floor = joints[:, is_swinging, 2].min()
+    feet = joints[:, is_swinging & (joints[..., 2].min(axis=0) <= floor + _LOW * size)]
+    heights = (feet[1:, :, 2] + feet[:-1, :, 2]) / 2
+    lowest = heights.min(axis=1, keepdims=True)
+    backward = -np.diff(feet[..., 0], axis=0)
+    steps = np.where(heights <= lowest + _PLANTED * size, backward, -np.inf).max(axis=1)
+    is_planted = (steps > 0) & (lowest[:, 0] <= floor + _NEAR_FLOOR * size)
+    if is_planted.mean() < _LEAST_PLANTED_TIME:
+        return None
+    # While all feet are in the air it keeps its speed.
+    return _of_steps(np.where(is_planted, steps, np.median(steps[is_planted])))
+
+
 def _of_steps(steps: Array) -> Stride:
     """Makes a stride from the distance that is covered in each step of the cycle."""
     steps = np.maximum(steps, steps.mean() / _MOST_HURRY)
-    is_even = np.ptp(steps) < 0.01 * steps.mean()
+    is_even = np.ptp(steps) < _EVEN * steps.mean()
     progress = running_total(steps) / steps.sum()
     return Stride(float(steps.sum()), () if is_even else tuple(progress.tolist()))
 

@@ -181,15 +181,18 @@ def test_a_click_on_a_characters_skin(scene, tmp_path, exporter, legs):
     assert np.abs(np.diff(clouds[..., 0], axis=0)).min(axis=1).max() < 0.003
 
 
-def test_a_walk_is_found_by_its_motion_and_an_idle_is_refused(scene):
+def test_a_walk_is_found_by_its_motion_and_only_the_button_refuses_an_idle(scene):
     rig, _ = downloads.character()
     walk, idle = bpy.data.actions["Walk"], bpy.data.actions["Idle"]
     for action in list(bpy.data.actions):
         action.name = "Take"
     idle.name = "Walk"
     assert pressed(rig).stride_action == walk
-    with pytest.raises(ValueError, match="“Walk” does not walk"):
-        api.add_stride(rig, idle)
+    select(rig)
+    with pytest.raises(RuntimeError, match="“Walk” does not walk"):
+        press("add_stride", action=idle.name)
+    api.add_stride(rig, idle)
+    assert "“Walk” does not walk" in api.problems(rig)[0]
 
 
 def test_a_cycle_of_shape_keys_plays_by_distance(scene):

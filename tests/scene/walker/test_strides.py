@@ -3,7 +3,7 @@
 import bpy
 import numpy as np
 import pytest
-from models import adopt, figure
+from models import adopt, armature, figure
 from numpy.testing import assert_allclose
 from oracle import stored_data
 from samples import on_x
@@ -123,3 +123,13 @@ def test_a_figure_that_is_scaled_takes_steps_to_match():
     bpy.context.view_layer.update()
     assert rig.splinewalk.walker.stride_length == pytest.approx(3.2, rel=0.015)
     assert slide(rig) < 0.02
+
+
+def test_a_rig_that_is_one_foot_is_measured_for_a_script():
+    rig = armature("Foot", {"Foot": ((0, 0, 0), (0, 0.2, 0), "")})
+    key(rig.pose.bones[0], "location", {1: -0.4, 13: 0.4, 25: -0.4}, index=1)
+    key(rig.pose.bones[0], "location", {1: 0, 13: 0, 19: 0.15, 25: 0}, index=2)
+    api.add_walker(rig, ten())
+    api.add_stride(rig, rig.animation_data.action)
+    assert rig.splinewalk.walker.stride_length == pytest.approx(1.6, rel=1e-3)
+    assert not api.problems(rig)

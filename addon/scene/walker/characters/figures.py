@@ -96,6 +96,12 @@ class Figure:
         points = affine.apply(self.to_chassis(poses), self.skin.posed(poses.bones @ self.from_rest))
         return bones, points
 
+    def joints(self, clip: Clip) -> Array:
+        """Gives the (moment, joint, 3) ends of the bones on the chassis."""
+        poses = self.play(clip, np.linspace(0, 1, 97))
+        ends = _bone_ends(self.rig).posed(poses.bones @ self.from_rest)
+        return affine.apply(self.to_chassis(poses), ends)
+
     def motion(self, clip: Clip, is_rough: bool = False) -> MovingPoints:
         count = 24 if is_rough else int(np.clip(2 * (clip.last - clip.first), 96, 384))
         shares = np.linspace(0, 1, count + 1)

@@ -61,10 +61,12 @@ def add(obj: Object, action: Action, length: float | None, extras: Extras = _PLA
     is_even = any(extras)
     with session.refresh_suspended():
         if length is None:
-            stride = stride_lengths.measure(walker, rig, clip, is_even)
+            stride = stride_lengths.measure(walker, rig, clip, is_even, must_walk=extras.is_even)
         else:
             stride = Stride(checks.positive(length, "the stride's length"))
+        note = walker.stride_note if length is None else ""
         forget(walker)
+        walker.stride_note = note
         _displace(walker, holder, clip)
         rna.assign(walker, stride_action=action, stride_rig=rig, stride_is_even=is_even)
         rna.assign(

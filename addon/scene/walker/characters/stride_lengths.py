@@ -19,6 +19,8 @@ PROGRESS = "stride_progress"
 # A cycle with a mesh plays unevenly only if its planted foot varies in speed by this share,
 # as it does with eased keys. A real walk varies by half as much, from the roll of the foot.
 _UNEVEN = 0.3
+# A stride of less than this share of the figure's height is no walk, and gets a note.
+_SHORTEST = 0.1
 # From the chassis's axes to forward, left and up.
 _TO_HEADING = affine.from_parts(np.array([(0, -1.0, 0), (1, 0, 0), (0, 0, 1)]))
 
@@ -28,13 +30,24 @@ def length_of(figure: figures.Figure, clip: Clip, most_uneven: float) -> Stride:
     return strides.measure(affine.apply(_TO_HEADING, points), bones, root_steps, most_uneven)
 
 
-def measure(walker: WalkerSettings, rig: Object, clip: Clip, is_even: bool) -> Stride:
-    """Measures a cycle by its root motion, or else by the foot that is on the ground."""
-    try:
-        with figures.figure_of(walker, rig) as figure:
+def measure(
+    walker: WalkerSettings, rig: Object, clip: Clip, is_even: bool, must_walk: bool = False
+) -> Stride:
+    """Measures a cycle by its root motion, or else by the foot that is on the ground.
+
+    Unless it must walk as a whole figure does, any bone that pushes along the floor will do.
+    """
+    walker.stride_note = ""
+    with figures.figure_of(walker, rig) as figure:
+        try:
             return length_of(figure, clip, np.inf if is_even else _UNEVEN * figure.has_mesh)
-    except strides.NoWalkError as error:
-        raise SplineError(rpt_(str(error)).format(clip.action.name)) from error
+        except strides.NoWalkError as error:
+            joints = affine.apply(_TO_HEADING, figure.joints(clip))
+            if not must_walk and (stride := strides.by_lowest_joint(joints)):
+                if stride.length < _SHORTEST * np.ptp(joints[..., 2]):
+                    walker.stride_note = rpt_(str(error)).format(clip.action.name)
+                return Stride(stride.length) if is_even else stride
+            raise SplineError(rpt_(str(error)).format(clip.action.name)) from error
 
 
 def store(walker: WalkerSettings, stride: Stride, is_measured: bool) -> None:
