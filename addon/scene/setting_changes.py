@@ -14,8 +14,8 @@ def on_change(group: Settings, name: str) -> None:
     """Does what goes with a change to this field, and then builds what depends on it."""
     if session.is_suspended or (isinstance(group, FollowerSettings) and not group.version):
         return
-    if isinstance(group, FollowerSettings) and name == "path" and group.path:
-        conversion.adopt_for(group, group.path)
+    if isinstance(group, FollowerSettings) and name in ("path", "picked_path"):
+        _adopt_path(group, is_picked=name == "picked_path")
     if isinstance(group, WalkerSettings) and name == "leader":
         group.led_by = ""  # It has left its convoy, and has not lost its leader.
     elif isinstance(group, WalkerSettings) and name == "turn":
@@ -27,6 +27,14 @@ def on_change(group: Settings, name: str) -> None:
     elif isinstance(group, DecoratorSettings | ItemSettings):
         _forget_item_sizes(group, name)
     propagate.refresh(group.id_data)
+
+
+def _adopt_path(follower: FollowerSettings, is_picked: bool) -> None:
+    if is_picked:
+        with session.refresh_suspended():
+            follower.path = follower.picked_path
+    if follower.path:
+        conversion.adopt_for(follower, follower.path, keep_nurbs=is_picked)
 
 
 def _forget_item_sizes(group: DecoratorSettings | ItemSettings, name: str) -> None:

@@ -89,7 +89,8 @@ def several_selected_hint(layout: UILayout, obj: Object, kind: str) -> None:
 
 def path_field(layout: UILayout, follower: FollowerSettings) -> None:
     row = layout.row(align=True)
-    row.prop(follower, "path")
+    # A library's follower may be older than picked_path.
+    row.prop(follower, "picked_path" if follower.picked_path == follower.path else "path")
     if lookup.spline_of(follower.path):
         row.operator("splinewalk.edit_path", text="", icon="EDITMODE_HLT")
 

@@ -1,7 +1,6 @@
 """Gives parts of Blender's context with exact types, and a few facts about the scene."""
 
 import threading
-import traceback
 from typing import TypeVar, cast
 
 import bpy
@@ -46,13 +45,6 @@ def is_main_thread() -> bool:
     data.
     """
     return threading.get_ident() == threading.main_thread().ident
-
-
-def is_called_by_script() -> bool:
-    """Tells whether a script led to this call. For a field in a panel, Blender calls directly."""
-    package = __name__.rsplit(".", 3)[0]
-    modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(None))
-    return not all(name.startswith(f"{package}.") for name in modules)
 
 
 def is_transforming() -> bool:

@@ -146,6 +146,7 @@ def source(
     description: str,
     is_offered: Callable[[Any, Object], object] = lambda settings, obj: True,
     roles: Role = Role.NONE,
+    **options: object,
 ) -> Object | None:
     """Declares a pointer to an object of the user's. Helpers and the owner are never offered."""
 
@@ -153,4 +154,6 @@ def source(
         is_other = obj != settings.id_data and not obj.get(HELPER_KEY)
         return is_other and bool(is_offered(settings, obj))
 
-    return setting(PointerProperty, name, description, roles | Role.SOURCE, type=Object, poll=poll)
+    return setting(
+        PointerProperty, name, description, roles | Role.SOURCE, type=Object, poll=poll, **options
+    )

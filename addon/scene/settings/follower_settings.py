@@ -62,6 +62,11 @@ class FollowerSettings(Settings):
         lambda settings, obj: obj.type == "CURVE",
         Role.CONVOY,
     )
+    # The panel shows this copy of the path. A NURBS that is picked here stays one, while a NURBS
+    # that a script assigns to the path itself is converted.
+    picked_path: Object | None = source(
+        "Path", "The curve to follow", lambda settings, obj: obj.type == "CURVE", options={"HIDDEN"}
+    )
     ground: Object | Collection | None = setting(
         PointerProperty,
         "Ground",

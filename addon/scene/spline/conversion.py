@@ -15,7 +15,7 @@ from ...core.splines import handles, knot_values
 from ...core.splines.definition import Shape, through
 from ...core.splines.knot_values import ALIGNED, FREE
 from ...core.translation import rpt_
-from ..blender import animation, context, rna, transforms
+from ..blender import animation, rna, transforms
 from ..path import bezier_points, knot_table, storage
 from ..session import lookup, membership
 from ..session.state import Key, session
@@ -117,11 +117,11 @@ def _replace(curve: Curve, replacement: Curve) -> None:
     replacement.name = name
 
 
-def adopt_for(follower: FollowerSettings, path: Object) -> None:
+def adopt_for(follower: FollowerSettings, path: Object, keep_nurbs: bool) -> None:
     """Converts a follower's new path if need be, and leaves a message for the follower's panel."""
     key = Key("CONVERSION", follower.id_data.session_uid)
     try:
-        with as_spline(path, keep_nurbs=not context.is_called_by_script()) as is_converted:
+        with as_spline(path, keep_nurbs) as is_converted:
             session.report(key, converted_message(path) if is_converted else None)
     except SplineError as error:
         session.report(key, str(error))

@@ -10,10 +10,11 @@ from bpy.types import ID, Object
 
 from ...core import SplineError
 from ...core.translation import rpt_
-from ..blender import compat, context
+from ..blender import compat, context, rna
 from ..session import helpers, lookup, membership
 from ..session.follower import Follower
 from ..session.state import Key, session
+from ..settings.follower_settings import FollowerSettings
 from . import exporting, marking
 from .kinds import all_kinds
 
@@ -191,7 +192,11 @@ def _build(kind: Follower, key: Key, obj: Object) -> None:
         if settings.version < lookup.FORMAT_VERSION:
             kind.migrate(obj, settings.version)
             settings.version = lookup.FORMAT_VERSION
-        kind.build(obj, session.is_dragging)
+        try:
+            kind.build(obj, session.is_dragging)
+        finally:
+            if isinstance(settings, FollowerSettings):
+                rna.assign(settings, picked_path=settings.path)
         message = None
     except lookup.NotEvaluatedError:
         message = None  # Every follower is marked again once Blender has evaluated the scene.

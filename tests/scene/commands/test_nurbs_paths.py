@@ -165,3 +165,12 @@ def test_scripts_convert():
     select(third, empty())
     bpy.ops.splinewalk.add_walker()
     assert {each.data.splines[0].type for each in (first, second, third)} == {"BEZIER"}
+
+
+def test_the_panels_path_field_keeps_a_nurbs():
+    api.add_walker(obj := empty(), first := nurbs_path())
+    walker = obj.splinewalk.walker
+    assert walker.picked_path == first
+    walker.picked_path = nurbs_path()
+    assert walker.path == walker.picked_path != first
+    assert walker.path.data.splines[0].type == "NURBS" and not api.problems(obj)
