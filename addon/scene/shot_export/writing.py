@@ -13,7 +13,6 @@ from ...core import SplineError
 from ...core.translation import rpt_
 from ...formats import FileError
 from ..blender import context
-from ..blender.progress import with_progress
 from ..session import lookup
 from ..session.state import session
 from ..sync import exporting, propagate
@@ -102,14 +101,11 @@ def _export(file: Path, collection: Collection) -> None:
     if name not in dir(bpy.ops.export_scene):
         text = rpt_("Blender's {} exporter is switched off. Enable it in Preferences > Add-ons")
         raise SplineError(text.format("glTF" if is_gltf else "FBX"))
-    # The exporters report no steps of their own, so the cursor shows that this is the last half.
-    for is_due in with_progress([False, True]):
-        try:
-            if is_due:
-                getattr(bpy.ops.export_scene, name)(
-                    filepath=str(file), collection=collection.name, **options
-                )
-        except RuntimeError as error:
-            reason = str(error).strip().splitlines()
-            cause = next((line for line in reason[::-1] if "Error" in line), reason[-1])
-            raise SplineError(rpt_("Blender's exporter failed: {}").format(cause)) from error
+    try:
+        getattr(bpy.ops.export_scene, name)(
+            filepath=str(file), collection=collection.name, **options
+        )
+    except RuntimeError as error:
+        reason = str(error).strip().splitlines()
+        cause = next((line for line in reason[::-1] if "Error" in line), reason[-1])
+        raise SplineError(rpt_("Blender's exporter failed: {}").format(cause)) from error
