@@ -1,7 +1,7 @@
-"""Corrects the times in a .glb file that Blender's exporter has written.
+"""Corrects the frame rate in a .glb file that Blender's exporter has written.
 
-The exporter counts from frame 0, and not from the scene's Start. It also multiplies by the base of
-the frame rate where it should divide, so 29.97 frames a second play too fast.
+The exporter multiplies by the base of the frame rate where it should divide, so 29.97 frames a
+second play too fast.
 """
 
 import json
@@ -15,7 +15,9 @@ _CHUNK_HEADER = 8
 
 
 def correct(file: Path, seconds: float, rate_base: float) -> None:
-    """Makes the file's clip start at time 0. seconds is how long the scene's range is."""
+    """Makes the file's clip last as long as the scene's range, which is this many seconds."""
+    if rate_base == 1:
+        return
     data = file.read_bytes()
     magic, version, _, size, kind = _HEADER.unpack_from(data)
     document = json.loads(data[_HEADER.size :][:size])
@@ -30,7 +32,7 @@ def correct(file: Path, seconds: float, rate_base: float) -> None:
         view = document["bufferViews"][accessor["bufferView"]]
         start = _CHUNK_HEADER + view.get("byteOffset", 0) + accessor.get("byteOffset", 0)
         times = np.frombuffer(rest, "<f4", accessor["count"], start)
-        times[:] = (times.astype(np.float64) - first).clip(0) * factor
+        times[:] = times.astype(np.float64) * factor
         accessor.update(min=[float(times[0])], max=[float(times[-1])])
     text = json.dumps(document, separators=(",", ":")).encode()
     text += b" " * (-len(text) % 4)

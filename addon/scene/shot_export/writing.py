@@ -27,6 +27,7 @@ _GLTF = {
     "export_animation_mode": "SCENE",
     "export_anim_scene_split_object": False,
     "export_frame_range": True,
+    "export_anim_slide_to_zero": True,
     "export_bake_animation": True,
     "export_current_frame": True,
 }
