@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numeric import key_fitting
+from ..numeric import key_fitting, searching
 from ..numeric.key_fitting import TICKS, Track
 from ..numeric.vectors import Array
 from .motion import EXACTNESS, Motion
@@ -102,14 +102,13 @@ class Journey(NamedTuple):
         motion = self.motion
         if not motion.lead and (motion.turns or self.extends_beyond_ends or not self.behind):
             return 0.0
-        low = 0.0
-        high = motion.period
-        for _ in range(5):
-            seconds = np.linspace(low, high, 257)
-            counts = self._jump_count(motion.lead + seconds)
-            step = int(np.argmax(counts != counts[0])) or len(seconds) - 1
-            low, high = seconds[step - 1 : step + 1]
-        return float(high % motion.period)
+        at_first = self._jump_count(np.array([motion.lead]))
+
+        def is_early(seconds: Array) -> Array:
+            return self._jump_count(motion.lead + seconds.ravel())[:, None] == at_first
+
+        _, jump = searching.narrowed(is_early, np.zeros(1), np.array([motion.period]))
+        return float(jump[0] % motion.period)
 
     @property
     def place_track(self) -> Track:

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..numeric import key_fitting
+from ..numeric import key_fitting, searching
 from ..numeric.integral import Integral
 from ..numeric.vectors import Array, span_of
 from . import pauses
@@ -130,16 +130,12 @@ def _fitted(timing: KeyedProgress) -> tuple[key_fitting.Track, float]:
 
 
 def _inverse(progress: Function, seconds: float) -> Function:
-    """Gives the function that finds, by bisection, when a rising progress is first reached."""
+    """Gives the function that finds when a rising progress is first reached."""
 
     def arrival(wanted: Array) -> Array:
-        low = np.zeros(len(wanted))
-        high = np.full(len(wanted), seconds)
-        for _ in range(52):
-            middle = (low + high) / 2
-            is_early = progress(middle) < wanted
-            low = np.where(is_early, middle, low)
-            high = np.where(is_early, high, middle)
-        return low
+        def is_early(times: Array) -> Array:
+            return progress(times.ravel()).reshape(times.shape) < wanted
+
+        return searching.narrowed(is_early, np.zeros(len(wanted)), np.full(len(wanted), seconds))[0]
 
     return arrival

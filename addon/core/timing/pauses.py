@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numeric import polynomials
+from ..numeric import polynomials, searching
 from ..numeric.interpolation import Hermite
 from ..numeric.vectors import Array, ratio, running_total, span_of
 from ..splines.turning_points import GearedSpline
@@ -110,13 +110,12 @@ def fit_between_keys(run: Run, course: Course, keys: Array) -> Run:
         return count.clip(-1, 0) if course.mode == "ONCE" else count
 
     place, step = np.nonzero(np.diff(laps(progress, places[:, None])))
-    low = times[step]
-    high = times[step + 1]
-    for _ in range(40):
-        middle = (low + high) / 2
-        is_early = laps(run.progress(middle), places[place]) == laps(progress[step], places[place])
-        low = np.where(is_early, middle, low)
-        high = np.where(is_early, high, middle)
+    laps_before = laps(progress[step], places[place])
+
+    def is_early(tried: Array) -> Array:
+        return laps(run.progress(tried.ravel()).reshape(tried.shape), places[place]) == laps_before
+
+    low, _ = searching.narrowed(is_early, times[step], times[step + 1])
     reached = np.unique(low[(low > _NEAR_KEY) & (low < run.seconds - _NEAR_KEY)])
     if not len(reached):
         return run
