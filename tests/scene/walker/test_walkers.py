@@ -293,7 +293,7 @@ def test_bad_settings_change_nothing(settings, message):
             api.add_walker(each, path, **settings)
     assert not fresh.constraints and not fresh.is_property_set("splinewalk")
     assert_allclose(xs(obj, 121), 5, atol=1e-5)
-    assert path.users == 2
+    assert bpy.data.user_map(subset=[path])[path] == {bpy.context.scene, obj}
 
 
 @pytest.mark.parametrize("trouble", ["duration", "no length", "deleted", "removed", "depends"])
