@@ -9,6 +9,7 @@ from ..numeric.checks import SplineError
 from ..numeric.vectors import Array, ratio, running_total, span_of
 from ..splines.pacing import PaceMap
 from ..translation import rpt_
+from . import stops
 from .runs import Course, Run, Timing
 
 # Frames are float32, so two pins this close count as being on one.
@@ -54,41 +55,46 @@ def _run(pace_map: PaceMap, plan: Arrivals, mode: str) -> Run:
         if len(pair := counts[beside]) == 2 and progress[pair[1]] > progress[pair[0]]:
             moving = np.ptp(seconds[beside]) - waits[pair[0] : pair[1]].sum()
             speed = np.ptp(progress[pair]) / max(moving, _SAME_SECOND)
-        return float(waits[first:last].sum() + (progress[last] - progress[first]) / speed + 2e-4)
+        return float(
+            waits[first:last].sum() + (progress[last] - progress[first]) / speed + 2 * _SAME_SECOND
+        )
 
     has_time = seconds[0] > waits[: counts[0]].sum() + _SAME_SECOND
     if counts[0] and (not pace_map.closed or (has_time and counts[-1] <= count)):
         start = 0.0 if has_time else seconds[0] - unpinned_seconds(0, counts[0], slice(2))
         counts = np.append(0, counts)
         seconds = np.append(start, seconds)
-    if counts[-1] < (last := count + counts[0] * pace_map.closed):
+    last = count + counts[0] if pace_map.closed else count
+    if counts[-1] < last:
         end = seconds[-1] + unpinned_seconds(counts[-1], last, slice(-2, None))
         counts = np.append(counts, last)
         seconds = np.append(seconds, end)
 
     spans = _moving_seconds(pace_map, counts, seconds, waits)
-    stops = np.union1d(counts, counts[0] + np.flatnonzero(waits[counts[0] : counts[-1]]))
-    leg = span_of(counts, stops)
+    paused = counts[0] + np.flatnonzero(waits[counts[0] : counts[-1]])
+    stations = np.union1d(counts, paused)
+    leg = span_of(counts, stations)
     waited = running_total(waits)
-    share = ratio(progress[stops] - progress[counts[leg]], np.diff(progress[counts])[leg])
-    reached = seconds[leg] + share * spans[leg] + waited[stops] - waited[counts[leg]]
+    share = ratio(progress[stations] - progress[counts[leg]], np.diff(progress[counts])[leg])
+    reached = seconds[leg] + share * spans[leg] + waited[stations] - waited[counts[leg]]
     reached[-1] = seconds[-1]
 
-    rests = waits[stops] > 0
-    held = waits[stops]
-    held[-1] *= mode != "ONCE" and not pace_map.closed
+    rests = waits[stations] > 0
+    held = waits[stations]
+    if mode == "ONCE" or pace_map.closed:
+        held[-1] = 0
     is_periodic = pace_map.closed and mode == "LOOP"
     if not is_periodic:
-        rests[[0, -1]] |= plan.starts_at_rest, plan.ends_at_rest
-    node = np.repeat(np.arange(len(stops)), 1 + (held > 0))
-    times = reached[node] + held[node] * np.append(False, np.diff(node) == 0) - seconds[0]
-    kept = np.append(True, np.diff(times) > 0)
-    node = node[kept]
-    times = times[kept]
-    curve = interpolation.without_overshoot(times, progress[stops][node], is_periodic, rests[node])
-    return Run.along(curve, curve.nodes)._replace(
-        start=float(seconds[0]), pinned=(curve, stops[node])
+        rests[0] |= plan.starts_at_rest
+        rests[-1] |= plan.ends_at_rest
+    table = stops.timetable(reached - seconds[0], held, pace_map.knots_at(stations))
+    is_later = np.append(True, np.diff(table.seconds) > 0)
+    nodes = table.stations[is_later]
+    curve = interpolation.without_overshoot(
+        table.seconds[is_later], progress[stations][nodes], is_periodic, rests[nodes]
     )
+    run = Run.along(curve, curve.nodes, table.stops)
+    return run._replace(start=float(seconds[0]), pinned=(curve, stations[nodes]))
 
 
 def _pinned(pace_map: PaceMap, plan: Arrivals) -> tuple[Array, Array]:
@@ -103,13 +109,15 @@ def _pinned(pace_map: PaceMap, plan: Arrivals) -> tuple[Array, Array]:
         is_wrong = counts[1:] > counts[0] + count
     else:
         is_wrong = np.diff(counts) <= 0
-    for pin in np.flatnonzero(np.diff(seconds) < _SAME_SECOND)[:1]:
+    if (is_same := np.diff(seconds) < _SAME_SECOND).any():
+        pin = is_same.argmax()
         raise SplineError(
             rpt_("Knots {} and {} are pinned to the same frame. Move one").format(
                 knots[pin], knots[pin + 1]
             )
         )
-    for pin in np.flatnonzero(is_wrong)[:1]:
+    if is_wrong.any():
+        pin = is_wrong.argmax()
         if knots[pin] == knots[pin + 1]:
             raise SplineError(
                 rpt_("Knot {} is pinned twice. To wait there, press Hold").format(knots[pin])
@@ -126,7 +134,8 @@ def _pinned(pace_map: PaceMap, plan: Arrivals) -> tuple[Array, Array]:
 def _moving_seconds(pace_map: PaceMap, counts: Array, seconds: Array, waits: Array) -> Array:
     """Gives the seconds that are left of each leg after its pauses."""
     spans = np.diff(seconds) - np.diff(running_total(waits)[counts])
-    for leg in np.flatnonzero(spans < _SAME_SECOND / 2)[:1]:
+    if (is_short := spans < _SAME_SECOND / 2).any():
+        leg = is_short.argmax()
         pausing = counts[leg] + int(np.argmax(waits[counts[leg] : counts[leg + 1]]))
         first, second, paused = pace_map.knots_at(np.array([*counts[leg : leg + 2], pausing]))
         raise SplineError(

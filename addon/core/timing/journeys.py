@@ -7,8 +7,10 @@ import numpy as np
 from ..numeric import key_fitting, searching
 from ..numeric.key_fitting import TICKS, Track
 from ..numeric.vectors import Array
+from . import stops
 from .motion import EXACTNESS, Motion
 from .schedules import Clock, Schedule
+from .stops import Stop
 
 # A table by distance that holds both headings gives each this many ticks. Rounding cannot cross
 # the gap that this leaves between them.
@@ -49,6 +51,17 @@ class Journey(NamedTuple):
 
     def speed(self, frames: Array) -> Array:
         return self.motion.speed(self.motion_seconds(frames)) * (frames >= self.first_frame)
+
+    def stops(self, last_frame: float) -> tuple[Stop, ...]:
+        """Gives the stops up to a frame. The first is the wait before it starts, since for ever."""
+        origin = self.first_frame - self.phase * self.clock.rate
+        found = [Stop(stops.NO_KNOT, -np.inf, self.first_frame)]
+        for knot, arrives, leaves in self.motion.stops((last_frame - origin) / self.clock.rate):
+            frames = origin + arrives * self.clock.rate, origin + leaves * self.clock.rate
+            if frames[1] > self.first_frame and frames[0] <= last_frame:
+                # A convoy stops when its leader is at the knot.
+                found.append(Stop(stops.NO_KNOT if self.behind else knot, *frames))
+        return stops.merged(found)
 
     def place(self, frames: Array, rendered: Array | None = None) -> tuple[Array, Array]:
         """Gives the distance along the spline, and the heading: 1 along it and -1 against it.

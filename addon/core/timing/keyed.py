@@ -9,7 +9,7 @@ import numpy as np
 from ..numeric import key_fitting, searching
 from ..numeric.integral import Integral
 from ..numeric.vectors import Array, span_of
-from . import pauses
+from . import pauses, stops
 from .runs import Course, Function, Run, Timing, Varying
 from .schedules import JUST_BEFORE_KEY, Clock
 
@@ -18,6 +18,8 @@ KEY_NOISE = 1e-6
 # Ticks are shared out evenly, so a walker that coasts this much longer than its keys last, and this
 # much slower than their top speed, would leave the keyed part too few. It stops there instead.
 _LONGEST_COAST = 16
+# Keys that hold still for fewer seconds than this only turn round.
+_SHORTEST_STOP = 0.01
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ class KeyedSpeed(_Keyed):
         run = Run(
             progress, _inverse(progress, seconds), seconds, edges, keyed if repeats else None, True
         )
+        run = _with_keyed_stops(run, edges)
         return run if self.braking is None else pauses.add(run, course, self.braking)
 
 
@@ -83,7 +86,18 @@ class KeyedProgress(_Keyed):
 
         seconds = key_fitting.TICKS / rate
         run = Run(progress, _inverse(progress, seconds), seconds, track.ticks / rate, None, True)
-        return pauses.fit_between_keys(run, course, self.edges)
+        return pauses.fit_between_keys(_with_keyed_stops(run, self.edges), course, self.edges)
+
+
+def _with_keyed_stops(run: Run, edges: Array) -> Run:
+    """Gives the run with a stop wherever its keys hold it still from one edge to the next."""
+    starts = edges[:-1]
+    ends = edges[1:]
+    progress = run.progress(np.concatenate([starts, (starts + ends) / 2, ends])).reshape(3, -1)
+    is_still = np.ptp(progress, axis=0) <= KEY_NOISE * np.abs(progress).max()
+    found = stops.listed(np.full(is_still.sum(), stops.NO_KNOT), starts[is_still], ends[is_still])
+    lasting = (each for each in stops.merged(found) if each.leaves - each.arrives > _SHORTEST_STOP)
+    return run._replace(stops=tuple(lasting))
 
 
 @lru_cache(maxsize=32)

@@ -10,6 +10,7 @@ from ..numeric.key_fitting import TICKS, Track
 from ..numeric.vectors import Array
 from .keyed import KEY_NOISE
 from .runs import Course, Run
+from .stops import NO_KNOT, Stop
 
 # As a share of the path's length.
 EXACTNESS = 2e-7
@@ -57,6 +58,22 @@ class Motion:
         if self._returns:
             within = np.where(repeats % 2, self.run.seconds - within, within)
         return within, repeats
+
+    def stops(self, until: float) -> list[Stop]:
+        """Gives the stops of all passes up to this second, in no order."""
+        found = list(self.run.stops)
+        if not self.period:
+            return [*found, Stop(NO_KNOT, self.lead, np.inf)]
+        repeat_count = int((until - self.lead) // self._repeat) if found else 0
+        for repeat in range(1, repeat_count + 1):
+            shift = repeat * self._repeat
+            for knot, arrives, leaves in self.run.stops:
+                if self._returns and repeat % 2:
+                    turn = shift + self.run.seconds
+                    found.append(Stop(knot, turn - leaves, turn - arrives))
+                elif leaves > self.lead:
+                    found.append(Stop(knot, max(arrives, self.lead) + shift, leaves + shift))
+        return found
 
     def at(self, seconds: Array) -> tuple[Array, Array]:
         """Gives the distance within the current pass, and how many passes are complete."""

@@ -9,6 +9,7 @@ from ..numeric import polynomials, searching
 from ..numeric.interpolation import Hermite
 from ..numeric.vectors import Array, ratio, running_total, span_of
 from ..splines.turning_points import GearedSpline
+from . import stops
 from .runs import Course, Run
 
 # The integral of smoothstep: how far a walker gets while it pulls away.
@@ -17,74 +18,87 @@ _RAMP = np.array([0.0, 0, 0, 1, -0.5])
 _INTO_PASS = 4e-6
 # A key within this many seconds of a turning point counts as being on it.
 _NEAR_KEY = 0.02
+# Shares of a pass or of a run that differ by less than this differ only by rounding.
+_ROUNDING = 1e-9
+# Keyed progress is searched for turning points in this many even steps.
+_SEARCH_STEPS = 4096
+# A stop between keys takes up to this many seconds on each side. It uses this share of the time to
+# the nearest key, and stands for this share of that.
+_MOST_ROOM = 1.5
+_ROOM_USED = 0.99
+_STANDING = 0.2
 
 
-class Stops(NamedTuple):
-    """The ends of the legs that a run is divided into."""
+class Legs(NamedTuple):
+    """The ends of the legs that pauses divide a run into."""
 
     progress: Array
+    knots: Array
     waits: Array
     # Whether the walker is at rest there. At the end of the run it can be so with no wait.
     halts: Array
 
 
-def find(course: Course, low: float, high: float) -> Stops | None:
-    """Gives the stops from one progress to another, or None if there is no pause."""
+def find(course: Course, low: float, high: float) -> Legs | None:
+    """Gives the legs from one progress to another, or None if there is no pause."""
     pace_map = course.pace_map
     first, last = course.progress_range
     if not pace_map.has_pauses:
         return None
-    knots, waits = pace_map.knots_over_laps(3)
-    inside = (waits > 0) & (knots >= first) & (knots <= last)
-    knots = knots[inside]
-    waits = waits[inside]
+    progress, waits = pace_map.knots_over_laps(3)
+    paused = np.flatnonzero((waits > 0) & (progress >= first) & (progress <= last))
+    progress = progress[paused]
+    waits = waits[paused]
     span = last - first
     if course.mode == "PING_PONG":
         # The pass that meets this one waits for the other half.
-        waits = np.where((knots == first) | (knots == last), waits / 2, waits)
+        waits = np.where((progress == first) | (progress == last), waits / 2, waits)
     elif course.mode == "ONCE" or pace_map.closed:
-        waits = waits * (knots < last)
+        waits = np.where(progress < last, waits, 0.0)
 
-    count = 1 if course.mode == "ONCE" else max(int(np.ceil((high - first) / span - 1e-9)), 1)
+    count = 1 if course.mode == "ONCE" else max(int(np.ceil((high - first) / span - _ROUNDING)), 1)
     passes = np.arange(count)[:, None]
     is_returning = (passes % 2 == 1) & (course.mode == "PING_PONG")
-    places = np.where(is_returning, first + last - knots, knots) + passes * span
+    places = np.where(is_returning, first + last - progress, progress) + passes * span
     if course.mode == "LOOP" and not pace_map.closed:
-        places[1:] += _INTO_PASS * span * (knots == first)
-    inside = (places >= low) & (places <= high + 1e-9 * span)
-    if not inside.any() or high <= low:
+        places[1:, progress == first] += _INTO_PASS * span
+    is_met = (places >= low) & (places <= high + _ROUNDING * span)
+    if not is_met.any() or high <= low:
         return None
-    places = np.append(places[inside].clip(max=high), [low, high])
+    met = np.nonzero(is_met)[1]
+    places = np.append(places[is_met].clip(max=high), [low, high])
+    knots = np.append(pace_map.knots_at(paused[met]), [stops.NO_KNOT, stops.NO_KNOT])
     _, kept, edge = np.unique(np.round(places / span, 11), return_index=True, return_inverse=True)
-    totals = np.bincount(edge, np.append(np.broadcast_to(waits, inside.shape)[inside], [0, 0]))
-    return Stops(places[kept], totals, np.bincount(edge[:-2], minlength=len(kept)) > 0)
+    totals = np.bincount(edge, np.append(waits[met], [0, 0]))
+    return Legs(places[kept], knots[kept], totals, np.bincount(edge[:-2], minlength=len(kept)) > 0)
 
 
 def add(run: Run, course: Course, braking: float) -> Run:
     """Gives the run with the pauses that it meets. Each puts off all that comes after it."""
-    if not (stops := find(course, *run.progress(np.array([0.0, run.seconds])))):
+    if not (legs := find(course, *run.progress(np.array([0.0, run.seconds])))):
         return run
-    seconds = np.append(run.arrival(stops.progress[:-1]), run.seconds)
-    return with_stops(run, seconds, stops.waits, stops.halts, braking)
+    seconds = np.append(run.arrival(legs.progress[:-1]), run.seconds)
+    return with_stops(run, seconds, legs, braking)
 
 
 def with_stops(
     run: Run,
     seconds: Array,
-    waits: Array,
-    halts: Array,
+    legs: Legs,
     braking: float,
     ease: Callable[[Run], Run] = lambda run: run,
 ) -> Run:
-    """Gives the run with stops at these seconds of it. ease acts on its moving time alone."""
-    if run.repeats_from and np.abs(seconds - run.repeats_from).min() > 1e-9 * run.seconds:
+    """Gives the run with its legs ending at these seconds of it. ease acts on its moving time."""
+    _, knots, waits, halts = legs
+    if run.repeats_from and np.abs(seconds - run.repeats_from).min() > _ROUNDING * run.seconds:
         # No ramp may reach across the start of the part that repeats.
         at = np.searchsorted(seconds, run.repeats_from)
         seconds = np.insert(seconds, at, run.repeats_from)
+        knots = np.insert(knots, at, stops.NO_KNOT)
         waits = np.insert(waits, at, 0)
         halts = np.insert(halts, at, False)
     moving = ease(_ramped(run._replace(progress=_same, arrival=_same), seconds, halts, braking))
-    clock = _waiting(moving, moving.arrival(seconds), waits)
+    clock = _waiting(moving, moving.arrival(seconds), waits, knots)
     return clock._replace(
         progress=lambda time: run.progress(clock.progress(time)),
         arrival=lambda progress: clock.arrival(run.arrival(progress)),
@@ -93,17 +107,42 @@ def with_stops(
 
 def fit_between_keys(run: Run, course: Course, keys: Array) -> Run:
     """Gives the run with a stop at each turning point. It is unchanged at its keys."""
+    reached, knots = _turning_points_reached(run, course, keys)
+    if not len(reached):
+        return run
+    is_apart = np.abs(keys[:, None] - reached).min(axis=1) > _NEAR_KEY
+    bounds = np.sort([0, run.seconds, *keys[is_apart], *(reached[1:] + reached[:-1]) / 2])
+    after = np.searchsorted(bounds, reached)
+    room = np.array([reached - bounds[after - 1], bounds[after] - reached])
+    early, late = _ROOM_USED * room.clip(max=_MOST_ROOM)
+    arrivals = reached - _STANDING * early
+    departures = reached + _STANDING * late
+    times = np.c_[reached - early, arrivals, departures, reached + late].ravel()
+    own_times = np.c_[reached - early, reached, reached, reached + late].ravel()
+    nodes = np.r_[0, times, run.seconds]
+    slopes = np.r_[1.0, np.tile([1, 0, 0, 1], len(reached)), 1]
+    clock = Hermite(nodes, np.r_[0, own_times, run.seconds], slopes)
+    retimed = run.retimed(clock.at, clock.first_reaching, run.seconds, nodes)
+    added = stops.listed(knots, arrivals, departures)
+    return retimed._replace(stops=stops.merged((*retimed.stops, *added)))
+
+
+def _turning_points_reached(run: Run, course: Course, keys: Array) -> tuple[Array, Array]:
+    """Gives the seconds at which a run passes a turning point, and the knot of each."""
     spline = course.spline
     pace_map = course.pace_map
     if not isinstance(spline, GearedSpline):
-        return run
+        return np.zeros(0), np.zeros(0, int)
     first, last = course.progress_range
-    times = np.union1d(np.linspace(0, run.seconds, 4096), keys.clip(0, run.seconds))
+    times = np.union1d(np.linspace(0, run.seconds, _SEARCH_STEPS), keys.clip(0, run.seconds))
     progress = run.progress(times)
-    own = pace_map.knot_progress[pace_map.counts_of(spline.turning_knots)]
-    own = first + (own - first) % pace_map.total
-    period = (last - first) * (2 if course.mode == "PING_PONG" else 1)
-    places = np.append(own, 2 * last - own) if course.mode == "PING_PONG" else own
+    knots = spline.turning_knots
+    places = first + (pace_map.knot_progress[pace_map.counts_of(knots)] - first) % pace_map.total
+    period = last - first
+    if course.mode == "PING_PONG":
+        period *= 2
+        places = np.append(places, 2 * last - places)
+        knots = np.tile(knots, 2)
 
     def laps(values: Array, place: Array) -> Array:
         count = (values - place) // period
@@ -115,20 +154,10 @@ def fit_between_keys(run: Run, course: Course, keys: Array) -> Run:
     def is_early(tried: Array) -> Array:
         return laps(run.progress(tried.ravel()).reshape(tried.shape), places[place]) == laps_before
 
-    low, _ = searching.narrowed(is_early, times[step], times[step + 1])
-    reached = np.unique(low[(low > _NEAR_KEY) & (low < run.seconds - _NEAR_KEY)])
-    if not len(reached):
-        return run
-    is_apart = np.abs(keys[:, None] - reached).min(axis=1) > _NEAR_KEY
-    bounds = np.sort([0, run.seconds, *keys[is_apart], *(reached[1:] + reached[:-1]) / 2])
-    after = np.searchsorted(bounds, reached)
-    room = 0.99 * np.array([bounds[after - 1] - reached, bounds[after] - reached]).clip(-1.5, 1.5)
-    nodes = reached + np.array([room[0], room[0] / 5, room[1] / 5, room[1]])
-    own_times = reached + room[[0, 0, 1, 1]] * [[1], [0], [0], [1]]
-    nodes = np.r_[0, nodes.T.ravel(), run.seconds]
-    own_times = np.r_[0, own_times.T.ravel(), run.seconds]
-    clock = Hermite(nodes, own_times, np.r_[1.0, np.tile([1, 0, 0, 1], len(reached)), 1])
-    return run.retimed(clock.at, clock.first_reaching, run.seconds, nodes)
+    passed, _ = searching.narrowed(is_early, times[step], times[step + 1])
+    is_inside = (passed > _NEAR_KEY) & (passed < run.seconds - _NEAR_KEY)
+    reached, kept = np.unique(passed[is_inside], return_index=True)
+    return reached, knots[place][is_inside][kept]
 
 
 def _same(values: Array) -> Array:
@@ -139,8 +168,8 @@ def _ramped(run: Run, edges: Array, halts: Array, braking: float) -> Run:
     """Gives the run slowed to rest at some edges. Each ramp lengthens it by half its own time."""
     legs = np.diff(edges)
     ramps = np.minimum(braking, legs)
-    pull_away = ramps * halts[:-1]
-    slow_down = ramps * halts[1:]
+    pull_away = np.where(halts[:-1], ramps, 0.0)
+    slow_down = np.where(halts[1:], ramps, 0.0)
     starts = running_total(legs + (pull_away + slow_down) / 2)
 
     def to_own(time: Array) -> Array:
@@ -162,16 +191,17 @@ def _ramped(run: Run, edges: Array, halts: Array, braking: float) -> Run:
     return run.retimed(to_own, from_own, float(starts[-1]), kinks)
 
 
-def _waiting(run: Run, reached: Array, waits: Array) -> Run:
+def _waiting(run: Run, reached: Array, waits: Array, knots: Array) -> Run:
     """Gives the run held for a while at each of these seconds of it."""
     waited = running_total(waits)
-    times = np.array([reached + waited[:-1], reached + waited[1:]]).T.ravel()
-    return run.retimed(
-        lambda time: np.interp(time, times, np.repeat(reached, 2)),
-        lambda time: time + waited[np.searchsorted(reached, time - 1e-9 * run.seconds)],
+    table = stops.timetable(reached + waited[:-1], waits, knots)
+    retimed = run.retimed(
+        lambda time: np.interp(time, table.seconds, reached[table.stations]),
+        lambda time: time + waited[np.searchsorted(reached, time - _ROUNDING * run.seconds)],
         run.seconds + float(waited[-1]),
-        times,
+        table.seconds,
     )
+    return retimed._replace(stops=stops.merged((*retimed.stops, *table.stops)))
 
 
 def _covered(seconds: Array, ramp: Array) -> Array:
@@ -182,4 +212,4 @@ def _covered(seconds: Array, ramp: Array) -> Array:
 
 def _time_to_cover(covered: Array, ramp: Array) -> Array:
     ramped = polynomials.invert(_RAMP, np.clip(ratio(covered, ramp), 0.0, 0.5))
-    return ramp * ramped * (covered > 0) + np.maximum(covered - ramp / 2, 0.0)
+    return np.where(covered > 0, ramp * ramped, 0.0) + np.maximum(covered - ramp / 2, 0.0)

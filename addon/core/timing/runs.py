@@ -14,6 +14,7 @@ from ..numeric.interpolation import Hermite
 from ..numeric.vectors import Array
 from ..splines.pacing import PaceMap
 from ..splines.spline import Spline
+from .stops import Stop
 
 Function = Callable[[Array], Array]
 
@@ -54,15 +55,18 @@ class Run(NamedTuple):
     start: float = 0.0
     # For arrivals: the progress curve, and for each of its nodes how many knots have been passed.
     pinned: tuple[Hermite, Array] | None = None
+    stops: tuple[Stop, ...] = ()
 
     @classmethod
-    def along(cls, curve: Hermite, breaks: Array) -> "Run":
-        return cls(curve.at, curve.first_reaching, float(curve.nodes[-1]), breaks)
+    def along(cls, curve: Hermite, breaks: Array, stops: tuple[Stop, ...]) -> "Run":
+        return cls(curve.at, curve.first_reaching, float(curve.nodes[-1]), breaks, stops=stops)
 
     def retimed(self, to_own: Function, from_own: Function, seconds: float, kinks: Array) -> "Run":
         """Gives the run played by another clock. The functions convert between the two clocks."""
         repeats_from = self.repeats_from and float(from_own(np.array([self.repeats_from]))[0])
+        stops = (Stop(each.knot, *from_own(np.array(each[1:])).tolist()) for each in self.stops)
         return self._replace(
+            stops=tuple(stops),
             progress=lambda time: self.progress(to_own(time)),
             arrival=lambda progress: from_own(self.arrival(progress)),
             seconds=seconds,

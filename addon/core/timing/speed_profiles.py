@@ -14,7 +14,7 @@ from ..numeric.interpolation import Hermite
 from ..numeric.vectors import Array, cross, dot, enumerate_runs, norm, ratio, running_total
 from ..splines import turning_points
 from ..splines.spline import Spline
-from . import pauses
+from . import pauses, stops
 from .runs import Course, Run, Timing
 
 # Gives where the walker really is, for distances along a spline.
@@ -27,6 +27,8 @@ _DRAFT_STATIONS = 128
 _CORNER = np.radians(2.0)
 _WIDEST_TURN = 0.02
 _MOST_LAPS = 32
+# The stations are far more than a fit needs as breaks, so about this many are used.
+_BREAKS = 64
 
 
 class _Stations:
@@ -111,7 +113,8 @@ class Drive(Timing):
         is_flying = spline.loop and course.mode != "PING_PONG"
         if not is_flying:
             limit[[0, -1]] = 0
-        waits[-1] *= course.mode != "ONCE" and not spline.loop
+        if course.mode == "ONCE" or spline.loop:
+            waits[-1] = 0
 
         # Three laps, so that the middle one brakes for the next and carries speed from the last.
         covered = running_total(np.diff(distances) * (stretch[:-1] + stretch[1:]) / 2)
@@ -123,7 +126,9 @@ class Drive(Timing):
         reachable = np.minimum.accumulate(limits - up) + up
         stoppable = np.minimum.accumulate((limits + down)[::-1])[::-1] - down
         squares = np.minimum(reachable, stoppable).reshape(len(laps), -1)[len(laps) // 2]
-        return _timed(distances, np.where(limit > 0, squares, 0.0) / stretch**2, waits)
+        knots = np.full(len(distances), stops.NO_KNOT)
+        knots[stations.on_knots] = stations.knots
+        return _timed(distances, np.where(limit > 0, squares, 0.0) / stretch**2, waits, knots)
 
     def _stretch(self, spline: Spline, along: Array) -> Array:
         """Gives how far the route goes for each unit of the path. The limits pass over corners."""
@@ -177,7 +182,8 @@ class Gravity(Timing):
             start = laps[-1][-1]
         lap_starts = np.arange(len(laps))[:, None] * np.ptp(distances)
         far = np.append(distances[0], distances[1:] + lap_starts)
-        run = _timed(far, np.append(laps[0][0], np.array(laps)[:, 1:]), np.zeros(len(far)))
+        squares = np.append(laps[0][0], np.array(laps)[:, 1:])
+        run = _timed(far, squares, np.zeros(len(far)), np.full(len(far), stops.NO_KNOT))
         last_lap = float(run.arrival(far[-len(distances) :][:1])[0])
         run = run._replace(repeats_from=last_lap, has_laps=len(laps) > 1)
         return run if self.braking is None else pauses.add(run, course, self.braking)
@@ -203,11 +209,10 @@ def _turns(spline: Spline, distances: Array) -> Array:
     return np.arctan2(norm(cross(before, after)), dot(before, after))
 
 
-def _timed(distances: Array, squares: Array, waits: Array) -> Run:
+def _timed(distances: Array, squares: Array, waits: Array, knots: Array) -> Run:
+    """Gives the run that has these squared speeds, waits and knots at its stations."""
     speeds = np.sqrt(squares.clip(0))
     reached = running_total(ratio(2 * np.diff(distances), speeds[:-1] + speeds[1:]) + waits[:-1])
-    node = np.repeat(np.arange(len(waits)), 1 + (waits > 0))
-    times = reached[node] + waits[node] * np.append(False, np.diff(node) == 0)
-    # The stations are far more than a fit needs as breaks.
-    breaks = np.append(times[speeds[node] == 0], times[:: len(times) // 64 + 1])
-    return Run.along(Hermite(times, distances[node], speeds[node]), breaks)
+    nodes, times, own_stops = stops.timetable(reached, waits, knots)
+    breaks = np.append(times[speeds[nodes] == 0], times[:: len(times) // _BREAKS + 1])
+    return Run.along(Hermite(times, distances[nodes], speeds[nodes]), breaks, own_stops)

@@ -8,7 +8,7 @@ from ..numeric import checks, polynomials
 from ..numeric.vectors import Array, ratio, running_total
 from ..translation import rpt_
 from . import pauses
-from .pauses import Stops
+from .pauses import Legs
 from .runs import Course, Run, Timing
 
 EASES = {
@@ -53,10 +53,10 @@ class Steady(Timing):
             seconds,
             np.append(knots[(knots > start) & (knots < last)] - start, [0, last - start]) * pace,
         )
-        if not (stops := pauses.find(course, start, last)):
+        if not (legs := pauses.find(course, start, last)):
             return self._eased(run)
-        reached = run.arrival(stops.progress)
-        return pauses.with_stops(run, reached, stops.waits, stops.halts, self.braking, self._eased)
+        reached = run.arrival(legs.progress)
+        return pauses.with_stops(run, reached, legs, self.braking, self._eased)
 
     def _pace(self, course: Course) -> float:
         """Gives the seconds for each unit of progress."""
@@ -64,25 +64,25 @@ class Steady(Timing):
             return 1 / checks.positive(self.speed, "the speed")
         first, last = course.progress_range
         duration = checks.positive(self.duration, "the duration")
-        stops = pauses.find(course, first, last)
-        return self._pace_with(stops) if stops else duration / (last - first)
+        legs = pauses.find(course, first, last)
+        return self._pace_with(legs) if legs else duration / (last - first)
 
-    def _pace_with(self, stops: Stops) -> float:
+    def _pace_with(self, legs: Legs) -> float:
         """Gives the pace at which the legs, their ramps and the waits take the duration."""
-        if (moving := self.duration - stops.waits.sum()) <= 0:
+        if (moving := self.duration - legs.waits.sum()) <= 0:
             raise checks.SplineError(
                 rpt_(
                     "The pauses take {:g} s, which leaves none of the {:g} s duration for moving. "
                     "Raise the duration"
-                ).format(stops.waits.sum(), self.duration)
+                ).format(legs.waits.sum(), self.duration)
             )
-        legs = np.diff(stops.progress)
-        ramp_counts = stops.halts[:-1] * 1.0 + stops.halts[1:]
+        lengths = np.diff(legs.progress)
+        ramp_counts = legs.halts[:-1].astype(int) + legs.halts[1:]
         # The time taken rises in straight lines, with a kink where a leg gets room for a ramp.
-        kinks = np.sort(np.append(self.braking / legs, 0.0))
-        order = np.argsort(-legs)
-        short = (legs * ramp_counts / 2)[order]
-        slopes = legs.sum() + short.sum() - running_total(short)
+        kinks = np.sort(np.append(self.braking / lengths, 0.0))
+        order = np.argsort(-lengths)
+        short = (lengths * ramp_counts / 2)[order]
+        slopes = lengths.sum() + short.sum() - running_total(short)
         taken = kinks * slopes + self.braking / 2 * running_total(ramp_counts[order])
         piece = np.searchsorted(taken[1:], moving)
         return float(kinks[piece] + (moving - taken[piece]) / slopes[piece])

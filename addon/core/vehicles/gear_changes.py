@@ -4,17 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..numeric import filters
 from ..numeric.vectors import Array, ratio, smoothstep, span_of
 from ..poses.chain import Chain
 from ..splines import turning_points
 
-_SAMPLES_A_FRAME = 8
-_MOST_SAMPLES = 200_000
+# The side that a vehicle comes from or leaves to is read this many seconds outside its stop.
+_BESIDE_STOP = 0.05
 
 
 class GearChanges:
-    """Finds the stops in which a vehicle is within a reach of a turning point."""
+    """Holds the stops in which a vehicle is within a reach of a turning point."""
 
     def __init__(self, chain: Chain, reach: float) -> None:
         self._chain = chain
@@ -23,24 +22,26 @@ class GearChanges:
         if not len(self._turns):
             return
         schedule = chain.schedule
-        margin = chain.journey.clock.rate
-        span = schedule.lead + schedule.period + 2 * margin
-        count = min(int(span * _SAMPLES_A_FRAME), _MOST_SAMPLES)
-        frames = schedule.first - margin + np.linspace(0, span, count)
-        gaps = self._gaps(frames)[0]
-        first, last = filters.runs(np.abs(gaps) < reach)
-        before = (first - 1).clip(0)
-        after = (last + 1).clip(max=count - 1)
-        # For each stop: its first and last frame, and the sides that it comes from and leaves to.
-        self._stops = np.array([frames[first], frames[last], gaps[before] > 0, gaps[after] > 0])
-        self._stops[2] = np.where(first == 0, self._stops[3], self._stops[2])
-        self._stops[3] = np.where(last == count - 1, self._stops[2], self._stops[3])
+        rate = chain.journey.clock.rate
+        last_frame = schedule.first + schedule.lead + schedule.period + rate
+        frames = np.array([stop[1:] for stop in chain.journey.stops(last_frame)])
+        # The waits before the start and after the end change no gear.
+        arrivals, departures = frames[np.isfinite(frames).all(axis=1)].T
+        is_turning = np.abs(self._gaps((arrivals + departures) / 2)[0]) < reach
+        self._arrivals = arrivals[is_turning]
+        self._departures = departures[is_turning]
+        # Each is 0 for the side before the turning point, and 1 for the side beyond it.
+        self._from_sides = self._side(self._arrivals - _BESIDE_STOP * rate)
+        self._to_sides = self._side(self._departures + _BESIDE_STOP * rate)
 
     def _gaps(self, frames: Array) -> tuple[Array, Array]:
         """Gives how far beyond the nearest turning point it is, and its heading."""
         distance, heading = self._chain.place(frames)
         nearest = np.searchsorted((self._turns[1:] + self._turns[:-1]) / 2, distance)
         return distance - self._turns[nearest], heading
+
+    def _side(self, frames: Array) -> Array:
+        return np.where(self._gaps(frames)[0] > 0, 1.0, 0.0)
 
     def blended(self, values: Callable[[Array, Array | float], Array], frames: Array) -> Array:
         """Gives values(frames, how much further), blended between both sides during a stop."""
@@ -51,18 +52,18 @@ class GearChanges:
         result = values(frames, np.where(is_near, (-self._reach - gaps) * heading, 0.0))
         if not is_near.any():
             return result
-        frames = frames[is_near]
-        gaps = gaps[is_near]
-        heading = heading[is_near]
-        share = 1.0 * (gaps > 0)
-        if self._stops.size:
-            stop = span_of(np.append(self._stops[0] - 1, np.inf), frames)
-            start, end, from_side, to_side = self._stops[:, stop]
-            done = smoothstep(ratio(frames - start, end - start))
-            is_in_stop = (np.abs(frames - (start + end) / 2) < (end - start) / 2 + 1) & (
-                end > start
-            )
-            share = np.where(is_in_stop, from_side + done * (to_side - from_side), share)
-        beyond = values(frames, (self._reach - gaps) * heading)
-        result[:, is_near] += share * (beyond - result[:, is_near])
+        beyond = values(frames[is_near], ((self._reach - gaps) * heading)[is_near])
+        result[:, is_near] += self._shares(frames[is_near]) * (beyond - result[:, is_near])
         return result
+
+    def _shares(self, frames: Array) -> Array:
+        """Gives how far the steering has turned over, on frames near a turning point."""
+        if not len(self._arrivals):
+            return self._side(frames)
+        stop = span_of(np.append(self._arrivals - 1, np.inf), frames)
+        arrival = self._arrivals[stop]
+        departure = self._departures[stop]
+        done = smoothstep(ratio(frames - arrival, departure - arrival))
+        shares = self._from_sides[stop] + done * (self._to_sides - self._from_sides)[stop]
+        is_in_stop = (frames > arrival - 1) & (frames < departure + 1)
+        return np.where(is_in_stop, shares, self._side(frames))
