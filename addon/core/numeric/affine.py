@@ -5,6 +5,18 @@ import numpy as np
 from . import rotations
 from .vectors import Array
 
+# How far float32 matrices may be off after a few products, as a share of a shape's size.
+_SIZE_SLACK = 2e-4
+# How far a float32 point may be off, as a share of its largest coordinate.
+_COORDINATE_SLACK = 4e-6
+# How far a float32 translation may be off after a few products, as a share of it.
+_SHIFT_SLACK = 1e-4
+# Points are flat in a direction in which they spread by less than this share of their widest.
+_FLAT = 1e-4
+# These floors on a vector's length and on a scale only prevent a division by zero.
+_LEAST_LENGTH = 1e-300
+_LEAST_SCALE = 1e-12
+
 
 def apply(matrix: Array, points: Array) -> Array:
     """Transforms (..., n, 3) points by a (..., 4, 4) matrix."""
@@ -21,8 +33,8 @@ def from_parts(turn: Array | None = None, shift: Array | None = None) -> Array:
 
 def maps(matrix: Array, points: Array, onto: Array) -> bool:
     """Tells whether a matrix maps (n, 3) points onto others, as exactly as float32 allows."""
-    slack = 2e-4 * np.ptp(onto, axis=0).max() + 4e-6 * np.abs(onto).max()
-    slack += 4e-6 * np.abs(matrix[:3, :3]).max() * np.abs(points).max()
+    slack = _SIZE_SLACK * np.ptp(onto, axis=0).max() + _COORDINATE_SLACK * np.abs(onto).max()
+    slack += _COORDINATE_SLACK * np.abs(matrix[:3, :3]).max() * np.abs(points).max()
     return bool(np.abs(apply(matrix, points) - onto).max() <= slack)
 
 
@@ -34,10 +46,10 @@ def fit(points: Array, onto: Array) -> Array | None:
     own = points - points.mean(axis=0)
     other = onto - onto.mean(axis=0)
     _, sizes, axes = np.linalg.svd(own)
-    if len(sizes) < 2 or sizes[1] <= 1e-4 * sizes[0]:
+    if len(sizes) < 2 or sizes[1] <= _FLAT * sizes[0]:
         return None
-    linear = (np.linalg.pinv(own, 1e-4) @ other).T
-    if len(sizes) < 3 or sizes[2] <= 1e-4 * sizes[0]:
+    linear = (np.linalg.pinv(own, _FLAT) @ other).T
+    if len(sizes) < 3 or sizes[2] <= _FLAT * sizes[0]:
         normal = np.cross(linear @ axes[0], linear @ axes[1])
         linear += np.outer(normal / np.linalg.norm(normal) ** 0.5, np.cross(axes[0], axes[1]))
     matrix = from_parts(linear, onto.mean(axis=0) - linear @ points.mean(axis=0))
@@ -49,7 +61,9 @@ def are_close(first: Array, second: Array) -> bool:
     size = np.abs(first[:3, :3]).max()
     gaps = np.abs(first - second)
     reach = max(np.abs(first[:3, 3]).max(), size)
-    return bool(gaps[:3, :3].max() <= 2e-4 * size and gaps[:3, 3].max() <= 1e-4 * reach)
+    return bool(
+        gaps[:3, :3].max() <= _SIZE_SLACK * size and gaps[:3, 3].max() <= _SHIFT_SLACK * reach
+    )
 
 
 def stacked(turns: Array, shifts: Array) -> Array:
@@ -67,8 +81,8 @@ def moved(matrices: Array, points: Array) -> Array:
 
 
 def normalized(vectors: Array) -> Array:
-    """Makes (..., n) vectors one long. A zero vector stays zero."""
-    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True).clip(1e-300)
+    """Scales (..., n) vectors to a length of one. A zero vector stays zero."""
+    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True).clip(_LEAST_LENGTH)
 
 
 def turning(axes: Array, angles: Array, pivots: Array) -> Array:
@@ -84,7 +98,7 @@ def decomposed(matrices: Array) -> tuple[Array, Array, Array]:
     Along the first axis, no quaternion has the opposite sign to the one before it.
     """
     linear = matrices[..., :3, :3]
-    scales = np.linalg.norm(linear, axis=-2).clip(1e-12)
+    scales = np.linalg.norm(linear, axis=-2).clip(_LEAST_SCALE)
     scales[..., 0] *= np.where(np.linalg.det(linear) < 0, -1, 1)
     turns = np.moveaxis(
         rotations.quaternions(np.moveaxis(linear / scales[..., None, :], (-2, -1), (0, 1))), 0, -1
@@ -95,5 +109,6 @@ def decomposed(matrices: Array) -> tuple[Array, Array, Array]:
 
 
 def composed(turns: Array, shifts: Array, scales: Array) -> Array:
+    """Makes matrices from quaternions, translations and scales. It undoes decomposed()."""
     linear = rotations.from_quaternions(np.moveaxis(normalized(turns), -1, 0))
     return stacked(np.moveaxis(linear, (0, 1), (-2, -1)) * scales[..., None, :], shifts)

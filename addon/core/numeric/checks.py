@@ -36,6 +36,7 @@ def floats(value: object, name: str) -> Array:
 
 
 def finite(value: object, name: str, low: float = -LARGEST, high: float = LARGEST) -> Array:
+    """Converts a value to a float64 array whose numbers all lie from low to high."""
     array = floats(value, name)
     outside = array[(array < low) | (array > high)]
     if not outside.size:
@@ -100,6 +101,7 @@ def vector(value: object, name: str) -> Array:
 
 
 def point_list(value: object, least: int, owner: str) -> Array:
+    """Converts a value to (n, 3) points. owner says in an error what needs at least so many."""
     array = finite(value, "points")
     if array.size and (array.ndim != 2 or array.shape[1] != 3):
         raise SplineError(

@@ -4,9 +4,12 @@ import numpy as np
 
 from .vectors import Array
 
+# In samples. corners() also halves a longer span, so that long inputs take few rounds.
+_LONG_SPAN = 64
+
 
 def blurred(values: Array, reach: int) -> Array:
-    """Gives a weighted mean of the values within reach. The end values go on beyond the ends."""
+    """Gives a weighted mean of the values within reach. The end values repeat beyond the ends."""
     window = np.hanning(2 * reach + 3)[1:-1]
     return np.convolve(np.pad(values, reach, "edge"), window / window.sum(), "valid")
 
@@ -38,5 +41,5 @@ def corners(times: Array, values: Array, tolerance: float) -> Array:
             return kept
         span = np.searchsorted(kept, np.arange(len(times)), "right").clip(max=len(worst)) - 1
         peaks = np.flatnonzero((errors == worst[span]) & (errors > tolerance))
-        middles = ((kept[:-1] + kept[1:]) // 2)[(worst > tolerance) & (np.diff(kept) > 64)]
+        middles = ((kept[:-1] + kept[1:]) // 2)[(worst > tolerance) & (np.diff(kept) > _LONG_SPAN)]
         kept = np.unique(np.concatenate([kept, peaks, middles]))

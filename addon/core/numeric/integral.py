@@ -9,8 +9,19 @@ from numpy.polynomial import chebyshev
 from . import polynomials
 from .vectors import Array, ratio, running_total, span_of
 
+# The degree of the polynomial that stands in for the function on each interval.
 _DEGREE = 10
+# An interval at a cusp may never become smooth, so the halving has a limit.
 _MOST_HALVINGS = 40
+# The search for a location stops at a step this short, in an interval that runs from -1 to 1.
+_ROOT_TOLERANCE = 1e-10
+# A fitted inverse may be off by this share of the total, and by this share of an interval's radius.
+_INVERSE_SHARE_OF_TOTAL = 1e-10
+_INVERSE_SHARE_OF_RADIUS = 1e-6
+# An inverse is fitted only if the integral, scaled to -1..1, rises this much between all nodes.
+_LEAST_RISE = 1e-3
+# The places in -1..1 at which the first guess of an inverse is exact.
+_GUESS_NODES = np.array([-0.8, -0.3, 0.3, 0.8])
 # These nodes include both ends, so no kink can hide between the last node and the edge.
 _NODES = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)
 
@@ -68,6 +79,7 @@ class Integral:
         self._part = part[order]
         self._low = low[order]
         self._radius = radius[order]
+        # As u is at most 1, these keys sort by part first and by u second.
         self._keys = 2 * self._part + self._low
         self._series = np.einsum("ij,jk->ik", to_integral, samples.take(order, axis=1))
         self._amounts = np.maximum(self._series.sum(axis=0), 0.0)
@@ -77,6 +89,7 @@ class Integral:
         self.edges = self._before[np.searchsorted(self._part, np.arange(len(tolerance) + 1))]
 
     def value(self, part: Array, u: Array) -> Array:
+        """Gives the integral from the start of the first part up to u in each part."""
         interval = np.searchsorted(self._keys[1:], 2 * part + u, side="right")
         x = (u - self._low[interval]) / self._radius[interval] - 1
         within = polynomials.evaluate(self._series.take(interval, axis=1), x)
@@ -101,7 +114,7 @@ class Integral:
         if len(hard := np.flatnonzero(inside & ~(is_found & (np.abs(x) <= 1)))):
             ends = np.ones(len(hard))
             guess = 2 * share[hard] - 1
-            x[hard] = polynomials.rising_root(series[:, hard], -ends, ends, guess, 1e-10)
+            x[hard] = polynomials.rising_root(series[:, hard], -ends, ends, guess, _ROOT_TOLERANCE)
         return self._part[interval], self._low[interval] + (x + 1) * self._radius[interval]
 
     def locate_densely(self, value: Array) -> tuple[Array, Array]:
@@ -123,17 +136,18 @@ class Integral:
         """Gives each interval's u as a power series of its value, and whether that is close."""
         x = _NODES[:, None]
         y = 2 * ratio(polynomials.evaluate(self._series[:, None], x), self._amounts) - 1
-        y = np.where((np.diff(y, axis=0) > 1e-3).all(axis=0), y, x)
+        y = np.where((np.diff(y, axis=0) > _LEAST_RISE).all(axis=0), y, x)
         series = polynomials.through(y, self._low + (x + 1) * self._radius)
         between = (x[1:] + x[:-1]) / 2
         values = polynomials.evaluate(self._series[:, None], between)
         u = polynomials.evaluate(series[:, None], 2 * ratio(values, self._amounts) - 1)
         errors = np.abs((u - self._low) / self._radius - 1 - between).max(axis=0)
-        return series, (errors * self._amounts <= 1e-10 * self.total) & (errors < 1e-6)
+        is_close = errors * self._amounts <= _INVERSE_SHARE_OF_TOTAL * self.total
+        return series, is_close & (errors < _INVERSE_SHARE_OF_RADIUS)
 
     @cached_property
     def _inverse_fits(self) -> Array:
         """Gives for each interval a cubic c, so that y + (1 - y²) c(y) estimates its inverse."""
-        x = np.array([-0.8, -0.3, 0.3, 0.8])[:, None]
+        x = _GUESS_NODES[:, None]
         y = 2 * ratio(polynomials.evaluate(self._series[:, None], x), self._amounts) - 1
         return polynomials.through(y, ratio(x - y, 1 - y * y))

@@ -39,8 +39,8 @@ def natural_slopes(
     lower = after / (2 * (before + after))
     upper = before / (2 * (before + after))
     if rests is not None:
-        lower = lower * ~rests
-        upper = upper * ~rests
+        lower = np.where(rests, 0.0, lower)
+        upper = np.where(rests, 0.0, upper)
     slopes = 3 * (lower * back + upper * onward)
     for step in 2 ** np.arange(_ROUNDS):
         scale = 1 / (1 - lower * np.roll(upper, step) - upper * np.roll(lower, -step))
@@ -82,8 +82,9 @@ class Hermite(NamedTuple):
         """
         values = np.clip(values, self.values[0], self.values[-1])
         piece = np.searchsorted(self.values[1:-1], values)
-        share = polynomials.invert(self._pieces(piece), values) * (values > self.values[piece])
-        share = np.where(values == self.values[piece + 1], values > self.values[piece], share)
+        share = polynomials.invert(self._pieces(piece), values)
+        share = np.where(values == self.values[piece + 1], 1.0, share)
+        share = np.where(values > self.values[piece], share, 0.0)
         return self.nodes[piece] + share * (self.nodes[piece + 1] - self.nodes[piece])
 
 
@@ -101,14 +102,16 @@ def without_overshoot(
         rests[[0, -1]] = rests[0] or rests[-1]
         slopes = natural_slopes(widths, means, True, rests[:-1])
         slopes = np.append(slopes, slopes[..., :1], -1)
+        before_first = means[..., -1:]
+        after_last = means[..., :1]
     else:
         slopes = natural_slopes(widths, means, False, rests)
-    first, last = (
-        (means[..., -1:], means[..., :1]) if periodic else (means[..., :1], means[..., -1:])
-    )
-    back = np.append(first, means, -1)
-    onward = np.append(means, last, -1)
-    sense = np.sign(back) * (back * onward > 0) * ~rests
+        before_first = means[..., :1]
+        after_last = means[..., -1:]
+    back = np.append(before_first, means, -1)
+    onward = np.append(means, after_last, -1)
+    # The slope is zero at a rest, and wherever the values turn round.
+    sense = np.where((back * onward > 0) & ~rests, np.sign(back), 0.0)
     least = np.minimum(np.abs(back), np.abs(onward))
     return Hermite(
         nodes, values, sense * np.clip(slopes * sense, _GENTLEST * least, _STEEPEST * least)

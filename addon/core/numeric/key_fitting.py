@@ -12,7 +12,12 @@ from . import polynomials
 from .vectors import Array, enumerate_runs, in_chunks, span_of
 
 TICKS = 2**22
+# A round of fitting with this many pieces splits no more, which bounds time and memory.
 _MOST_PIECES = 1_000_000
+# A piece is split into this factor more parts than its error asks for, to save a round.
+_SPLIT_MARGIN = 1.2
+# The error at a kink overstates the parts that are needed, so one round makes at most so many.
+_MOST_PARTS = 8
 
 # A piece passes through the first four samples, and is judged by the other three.
 _SHARES = np.array([0.0, 0.25, 0.75, 1.0, 0.1, 0.5, 0.9])
@@ -23,7 +28,7 @@ _TO_ERRORS = np.hstack([_BASIS[4:] @ _TO_ORDINATES, -np.eye(3)])
 
 
 class Track:
-    """Channels of cubic pieces between whole ticks."""
+    """Holds channels of cubic pieces between whole ticks."""
 
     def __init__(self, ticks: Array, ordinates: Array, held: Array) -> None:
         self.ticks = ticks
@@ -58,6 +63,7 @@ class Track:
 
 
 def _whole_turns(angle: Array) -> Array:
+    """Rounds angles to the nearest multiple of a whole turn."""
     return 2 * np.pi * np.round(angle / (2 * np.pi))
 
 
@@ -74,7 +80,7 @@ def fit(
     finest: int = 1,
     angles: slice | None = None,
 ) -> Track:
-    """Fits function, from ticks to (channel, n) values, over 0..TICKS.
+    """Fits a function, which maps ticks to (channel, n) values, over the ticks from 0 to TICKS.
 
     Pieces are split until each channel is within its tolerance, which finds any kink or jump
     that breaks does not list; with no tolerance, none is split.
@@ -83,7 +89,7 @@ def fit(
     edges = np.unique(np.clip(np.round(np.append(breaks, [0, TICKS])), 0, TICKS))
     low = edges[:-1]
     high = edges[1:]
-    shares = _SHARES[: 4 if tolerance is None else None]
+    shares = _SHARES[:4] if tolerance is None else _SHARES
     finished = []
     while True:
         width = high - low
@@ -103,13 +109,15 @@ def fit(
             finished.append((low, ordinates, missed))
             break
         rough = missed & (width > finest) & (len(low) < _MOST_PIECES)
+        # A piece that missed becomes a straight line, in case it cannot be split.
         ends = ordinates[:, ::3, missed]
         ordinates[:, 1:3, missed] = np.array([[2, 1], [1, 2]]) @ ends / 3
         finished.append((low[~rough], ordinates[..., ~rough], (missed & (width == 1))[~rough]))
         if not rough.any():
             break
         # A cubic's error falls with the fourth power of its width.
-        parts = np.minimum(np.clip(np.ceil(1.2 * excess[rough] ** 0.25), 2, 8), width[rough])
+        wanted = np.ceil(_SPLIT_MARGIN * excess[rough] ** 0.25)
+        parts = np.minimum(np.clip(wanted, 2, _MOST_PARTS), width[rough])
         parent, nth = enumerate_runs(parts.astype(np.intp))
         start = low[rough][parent]
         step = (width[rough] / parts)[parent]

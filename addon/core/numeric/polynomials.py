@@ -7,8 +7,20 @@ import numpy as np
 
 from .vectors import Array, ratio
 
+# A polished root counts as right if its estimated error is below this.
+_POLISHED = 1e-12
+# The square of a step that is only rounding error, which lets an exact guess count as right.
+_NEGLIGIBLE_SQUARE = 1e-28
+# After a longer first step, the estimate of the error cannot be trusted.
+_LONGEST_FIRST_STEP = 0.01
+# Enough steps for bisection alone to reach the precision of float64.
+_MOST_STEPS = 80
+# The search for a root in 0..1 stops at a step this short.
+_UNIT_ROOT_TOLERANCE = 1e-11
+
 
 def evaluate(coefficients: Array, x: Array) -> Array:
+    """Gives each polynomial's value at its x, by Horner's rule."""
     value = coefficients[-1] * x
     for coefficient in coefficients[-2:0:-1]:
         value += coefficient
@@ -47,8 +59,8 @@ def polished(coefficients: Array, guess: Array) -> tuple[Array, Array]:
     x = np.clip(guess - first, -2.0, 2.0)
     second = ratio(evaluate(coefficients, x), slope)
     # The old slope is off by the share 2 × second / first, and so is the second step.
-    is_right = second * second <= 1e-12 * np.abs(first) + 1e-28
-    return x - second, is_right & (slope > 0) & (np.abs(first) < 0.01)
+    is_right = second * second <= _POLISHED * np.abs(first) + _NEGLIGIBLE_SQUARE
+    return x - second, is_right & (slope > 0) & (np.abs(first) < _LONGEST_FIRST_STEP)
 
 
 def rising_root(
@@ -62,7 +74,7 @@ def rising_root(
     result = np.empty(len(guess))
     active = np.arange(len(guess))
     x = guess
-    for _ in range(80):
+    for _ in range(_MOST_STEPS):
         value, slope = _value_and_slope(coefficients, x)
         low = np.where(value <= 0, x, low)
         high = np.where(value >= 0, x, high)
@@ -112,5 +124,5 @@ def unit_roots(coefficients: Array) -> Array:
     guess = low + (high - low) * at_low / (at_low - at_high)
     roots = fences[:-1].copy()
     rising = coefficients[:, column] * np.sign(at_high - at_low)
-    roots[fence, column] = rising_root(rising, low, high, guess, 1e-11)
+    roots[fence, column] = rising_root(rising, low, high, guess, _UNIT_ROOT_TOLERANCE)
     return roots

@@ -13,6 +13,13 @@ from .vectors import Array, cross, dot, norm, ratio, unit
 
 AXES = ("X", "Y", "Z", "-X", "-Y", "-Z")
 
+# A direction whose level part is shorter than this points straight up or down.
+_VERTICAL = 1e-6
+# A direction with a larger Z than this is too near Z to take a perpendicular from it.
+_STEEP = 0.9
+# Unit vectors that are closer than this differ by too little to give a mirror its direction.
+_SHORTEST_MIRROR = 1e-4
+
 
 def axis_vector(axis: str) -> Array:
     position = AXES.index(checks.choice(axis, AXES, "the axis"))
@@ -53,7 +60,7 @@ def stood_up(frames: Array, vertical: Array) -> Array:
     """
     forward, _, up = frames
     level = forward - vertical * dot(forward, vertical)
-    level = np.where(norm(level) > 1e-6, level, -up * dot(forward, vertical))
+    level = np.where(norm(level) > _VERTICAL, level, -up * dot(forward, vertical))
     return frames_from(unit(level), np.broadcast_to(vertical, level.shape))
 
 
@@ -64,8 +71,10 @@ def within(frames: Array, vectors: Array) -> Array:
 
 def perpendicular(forward: Array) -> Array:
     """Gives a unit vector at right angles to each forward: the nearest to Z, or to -X if steep."""
-    steep = np.abs(forward[2]) > 0.9
-    return flatten(np.array([-1.0 * steep, np.zeros(steep.shape), 1.0 * ~steep]), forward)
+    steep = np.abs(forward[2]) > _STEEP
+    x = np.where(steep, -1.0, 0.0)
+    z = np.where(steep, 0.0, 1.0)
+    return flatten(np.array([x, np.zeros(steep.shape), z]), forward)
 
 
 def flatten(vector: Array, forward: Array) -> Array:
@@ -79,6 +88,7 @@ def twist(up: Array, forward: Array, angle: Array) -> Array:
 
 
 def twist_between(up: Array, other: Array, forward: Array) -> Array:
+    """Gives the angle about forward that turns up onto other."""
     return np.arctan2(dot(cross(up, other), forward), dot(up, other))
 
 
@@ -92,24 +102,25 @@ def carry(up: Array, before: Array, chord: Array, after: Array) -> Array:
     up = _reflect(up, chord)
     before = _reflect(before, chord)
     mirror = after - before
-    return flatten(_reflect(up, mirror * (norm(mirror) > 1e-4)), after)
+    mirror = np.where(norm(mirror) > _SHORTEST_MIRROR, mirror, 0.0)
+    return flatten(_reflect(up, mirror), after)
 
 
 def _reflect(vector: Array, normal: Array) -> Array:
     return vector - normal * ratio(2 * dot(vector, normal), dot(normal, normal))
 
 
-def quaternions(m: Array) -> Array:
+def quaternions(matrix: Array) -> Array:
     """Converts (row, column, n) rotations to (4, n) w, x, y, z, by the best-conditioned formula."""
-    xx = m[0, 0]
-    yy = m[1, 1]
-    zz = m[2, 2]
-    wx = m[2, 1] - m[1, 2]
-    wy = m[0, 2] - m[2, 0]
-    wz = m[1, 0] - m[0, 1]
-    xy = m[0, 1] + m[1, 0]
-    xz = m[0, 2] + m[2, 0]
-    yz = m[1, 2] + m[2, 1]
+    xx = matrix[0, 0]
+    yy = matrix[1, 1]
+    zz = matrix[2, 2]
+    wx = matrix[2, 1] - matrix[1, 2]
+    wy = matrix[0, 2] - matrix[2, 0]
+    wz = matrix[1, 0] - matrix[0, 1]
+    xy = matrix[0, 1] + matrix[1, 0]
+    xz = matrix[0, 2] + matrix[2, 0]
+    yz = matrix[1, 2] + matrix[2, 1]
     w = 1 + xx + yy + zz
     x = 1 + xx - yy - zz
     y = 1 - xx + yy - zz
@@ -125,15 +136,17 @@ def quaternions(m: Array) -> Array:
     return best
 
 
-def to_euler(m: Array) -> Array:
+def to_euler(matrix: Array) -> Array:
     """Converts (row, column, n) rotations to (3, n) angles in Blender's XYZ order."""
-    y = np.arctan2(-m[2, 0], np.hypot(m[0, 0], m[1, 0]))
-    return np.array([np.arctan2(m[2, 1], m[2, 2]), y, np.arctan2(m[1, 0], m[0, 0])])
+    x = np.arctan2(matrix[2, 1], matrix[2, 2])
+    y = np.arctan2(-matrix[2, 0], np.hypot(matrix[0, 0], matrix[1, 0]))
+    z = np.arctan2(matrix[1, 0], matrix[0, 0])
+    return np.array([x, y, z])
 
 
-def from_quaternions(q: Array) -> Array:
+def from_quaternions(quaternion: Array) -> Array:
     """Converts (4, ...) unit quaternions to (row, column, ...) rotations."""
-    w, x, y, z = q
+    w, x, y, z = quaternion
     return np.eye(3).reshape(3, 3, *[1] * np.ndim(w)) + 2 * np.array(
         [
             [-y * y - z * z, x * y - w * z, x * z + w * y],
