@@ -13,9 +13,21 @@ from ..numeric.vectors import Array, cross, dot, norm, ratio, unit
 
 # A derivative this small beside its curve's size is rounding error, and has no direction.
 _ZERO_SPEED = 1e-9
+# The second derivative is noisier, so it must be this many times larger to give a direction.
+_SECOND_DERIVATIVE_MARGIN = 1e5
+# A factor of two float64 steps, which undoes the rounding of a t that lies on a knot.
+_ROUND_UP = 1 + 4e-16
+# Within this much u of its end, a curve's direction is the one in which it arrives.
+_AT_END = 1e-6
+# Arc length is integrated to this share of each curve's size.
+_LENGTH_TOLERANCE = 1e-11
+# In u. An interval of the integral that is narrower than this would be mostly rounding error.
+_NARROWEST_INTERVAL = 1e-5
 
 
 class Cubics:
+    """Evaluates a chain of cubic curves, given as (curve count, 4, 3) control points."""
+
     def __init__(self, control_points: Array) -> None:
         self.control_points = control_points
         self.count = len(control_points)
@@ -33,7 +45,7 @@ class Cubics:
         """
         scaled = np.clip(t, 0.0, 1.0)
         scaled *= self.count
-        curve = (scaled * (1 + 4e-16)).astype(np.intp)
+        curve = (scaled * _ROUND_UP).astype(np.intp)
         np.minimum(curve, self.count - 1, out=curve)
         scaled -= curve
         return curve, np.maximum(scaled, 0.0, out=scaled)
@@ -66,35 +78,39 @@ class Cubics:
         return ratio(across, dot(velocity, velocity) ** 2)
 
     def _limit_direction(self, curve: Array, u: Array) -> Array:
-        """Gives the first derivative that is not zero. A curve of no size uses a neighbour's."""
+        """Gives the direction of the first derivative that is not zero, without normalizing it.
+
+        A curve of no size uses the nearest end of a neighbour.
+        """
         moving = np.flatnonzero(self.sizes > 0)
         if not len(moving):
             return np.array([[1.0], [0.0], [0.0]])
         nearest = moving[np.minimum(np.searchsorted(moving, curve), len(moving) - 1)]
-        u = np.where(nearest == curve, u, nearest < curve)
+        u = np.where(nearest == curve, u, np.where(nearest < curve, 1.0, 0.0))
         _, linear, square = self._slopes[:, :, nearest]
         first = self.velocity(nearest, u)
-        second = (linear + 2 * square * u) * np.where(u > 1 - 1e-6, -1.0, 1.0)
+        second = (linear + 2 * square * u) * np.where(u > 1 - _AT_END, -1.0, 1.0)
         least = self.sizes[nearest] * _ZERO_SPEED
-        later = np.where(norm(second) > 1e5 * least, second, square)
+        later = np.where(norm(second) > _SECOND_DERIVATIVE_MARGIN * least, second, square)
         later = np.where(norm(later) > least, later, second)
         return np.where(norm(first) > least, first, later)
 
     @cached_property
     def arc(self) -> Integral:
-        """Gives the integral of arc length, accurate to about 1e-11 of each curve's size."""
+        """Gives the integral of arc length, which converts between locations and distances."""
         _, linear, square = self._slopes
         # A curve that doubles back briefly could do so between two nodes, unseen. It would be
         # around this turning point of its velocity, so put an interval's edge there.
         turn = ratio(-dot(square, linear), 2 * dot(square, square))
-        turn = np.where((turn > 1e-5) & (turn < 1 - 1e-5), turn, 0.5)
+        is_inside = (turn > _NARROWEST_INTERVAL) & (turn < 1 - _NARROWEST_INTERVAL)
+        turn = np.where(is_inside, turn, 0.5)
         zero = np.zeros(self.count)
         return Integral(
             lambda curve, u: norm(self.velocity(curve[None], u)),
             np.tile(np.arange(self.count), 2),
             np.append(zero, turn),
             np.append(turn, zero + 1),
-            self.sizes * 1e-11,
+            self.sizes * _LENGTH_TOLERANCE,
         )
 
 

@@ -4,25 +4,36 @@ A tree of bounding boxes over short pieces rules out nearly every curve. On the 
 the distance is least at an end or at a root of a quintic, and all of those are tried.
 """
 
+import math
+
 import numpy as np
 
 from ..numeric import polynomials
 from ..numeric.vectors import Array, dot, norm, ratio
 from .cubics import Cubics
 
+# Each curve is boxed in this many pieces, as a short piece has a tighter box.
 _PIECES = 4
+# The tree forks in two down to bunches of 4 to 8 pieces, which stand in for its last 3 levels.
+_LEVELS_IN_BUNCH = 3
+# Allowances for rounding, as shares of the largest coordinate and of the distance.
+_COORDINATE_SLACK = 1e-14
+_DISTANCE_SLACK = 1e-12
 # Queries that tie with many curves, as at a circle's centre, are split up to bound memory.
 _MOST_PAIRS = 50_000
+# Longer lists of queries are halved, for the same reason.
 _QUERIES_AT_ONCE = 2048
 
 
 class NearestTree:
+    """Indexes a chain of cubics for nearest-point queries."""
+
     def __init__(self, cubics: Cubics) -> None:
         self._cubics = cubics
         count = cubics.count * _PIECES
-        # The tree forks in two down to bunches of 4 to 8 pieces, a few of them repeated to fill it.
-        depth = max((count - 1).bit_length() - 3, 0)
-        bunch = -(-count // 2**depth)
+        depth = max((count - 1).bit_length() - _LEVELS_IN_BUNCH, 0)
+        # A few pieces are repeated, so that every bunch is full.
+        bunch = math.ceil(count / 2**depth)
         total = bunch * 2**depth
         curve, step = np.divmod(np.arange(total) * count // total, _PIECES)
         u = step / _PIECES
@@ -36,10 +47,11 @@ class NearestTree:
         arriving = end - cubics.velocity(self._curve, u + 1 / _PIECES) / (3 * _PIECES)
         self._start = start
         self._chord = end - start
+        # A cubic strays from its chord by at most 3/4 of what its handles do.
         self._bulge = 0.75 * np.maximum(
             norm(leaving - start - self._chord / 3), norm(end - arriving - self._chord / 3)
         )
-        self._slack = 1e-14 * np.abs(cubics.control_points).max()
+        self._slack = _COORDINATE_SLACK * np.abs(cubics.control_points).max()
         hull = np.array([start, leaving, arriving, end])
         low = hull.min(axis=0)
         high = hull.max(axis=0)
@@ -82,7 +94,7 @@ class NearestTree:
         def within_bound(least: Array, most: Array) -> Array:
             firsts = np.searchsorted(query, np.arange(count))
             np.minimum(bound, np.minimum.reduceat(most, firsts), out=bound)
-            return np.flatnonzero(least <= bound[query] * (1 + 1e-12) + self._slack)
+            return np.flatnonzero(least <= bound[query] * (1 + _DISTANCE_SLACK) + self._slack)
 
         for fork, level in self._levels:
             if len(query) > _MOST_PAIRS and count > 1:

@@ -9,8 +9,20 @@ import numpy as np
 
 from ..numeric.vectors import Array, cross, enumerate_runs, in_chunks, ratio
 
+# A cell's key packs its grid, column and row into 64 bits. The last two get this many bits each.
 _BITS = 27
+# Queries that meet more triangles than this in all are halved, to bound memory.
 _MOST_PAIRS = 2_000_000
+# The usual width of a triangle is judged from about this many of them.
+_TRIANGLES_JUDGED = 999
+# In scene units. It keeps the cells of a mesh with no extent from having no size.
+_SMALLEST_CELL = 1e-9
+# The finest cells are this factor wider than a usual triangle, so that it fits in one.
+_CELL_MARGIN = 1.001
+# A triangle counts as this factor wider than it is, so that it still fits after _CELL_NUDGE.
+_TRIANGLE_MARGIN = 1.0001
+# As a share of a cell. A point on a cell's border goes to the cell above, however it was rounded.
+_CELL_NUDGE = 5e-5
 # How far outside a triangle, as a share of it, still counts. It closes the cracks between them.
 _SLACK = 1e-6
 
@@ -25,6 +37,8 @@ def upper_side(vertices: Array, triangles: Array) -> Array:
 
 
 class Terrain:
+    """Indexes a triangle mesh, to look up its height at many points at once."""
+
     def __init__(self, vertices: Array, triangles: Array) -> None:
         """Indexes a mesh. vertices are (3, n) with Z up, and triangles are (3, m) indices."""
         self._vertices = np.ascontiguousarray(vertices)
@@ -34,20 +48,20 @@ class Terrain:
         sizes = (corners.max(axis=1) - low).max(axis=0)
         self._origin = low.min(axis=1, keepdims=True)
         # The usual width of a triangle.
-        self.detail = float(np.median(sizes[:: len(sizes) // 999 + 1]))
-        self._cell = 1.001 * max(self.detail, np.ptp(low, axis=1).max() / 2 ** (_BITS - 2), 1e-9)
-        levels = np.frexp(sizes * (1.0001 / self._cell))[1].clip(0).astype(np.int64)
+        self.detail = float(np.median(sizes[:: len(sizes) // _TRIANGLES_JUDGED + 1]))
+        finest_possible = np.ptp(low, axis=1).max() / 2 ** (_BITS - 2)
+        self._cell = _CELL_MARGIN * max(self.detail, finest_possible, _SMALLEST_CELL)
+        levels = np.frexp(sizes * (_TRIANGLE_MARGIN / self._cell))[1].clip(0).astype(np.int64)
         keys = self._keys_at(low, levels)
         self._order = np.argsort(keys, kind="stable")
         self._keys = keys[self._order]
         self._levels = np.flatnonzero(np.bincount(levels))
 
     def _keys_at(self, points: Array, levels: Array) -> Array:
+        """Gives the key of the cell that holds each (2, n) point, in the grids of these levels."""
         cell = self._cell * 2.0**levels
-        x, y = (
-            np.floor((row - start) / cell + 5e-5)
-            for row, start in zip(points, self._origin, strict=True)
-        )
+        x = np.floor((points[0] - self._origin[0]) / cell + _CELL_NUDGE)
+        y = np.floor((points[1] - self._origin[1]) / cell + _CELL_NUDGE)
         column = x.clip(-1, 2**_BITS - 4).astype(np.int64) + 2
         row = y.clip(-1, 2**_BITS - 4).astype(np.int64) + 2
         return (levels << 2 * _BITS) + (column << _BITS) + row

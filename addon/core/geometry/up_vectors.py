@@ -15,10 +15,33 @@ from .cubics import Cubics
 UP_RULES = ("UPRIGHT", "MINIMAL", "ALWAYS_UPRIGHT")
 
 # A bridge spans the stretch within _STEEP of the vertical, if that comes within _NEAR of it.
-_STEEP, _NEAR = np.sin(np.radians([20.0, 10.0]))
+# Each is the sine of an angle from the vertical.
+_STEEP = np.sin(np.radians(20.0))
+_NEAR = np.sin(np.radians(10.0))
+# A curve is searched for bridges from a little further out, so that none starts outside it.
+_MAYBE_STEEP = 1.01 * _STEEP
+# As a sine too. This close to the vertical, the level frame may spin between two stations unseen.
+_ALMOST_VERTICAL = 0.02
+# As a sine too. This close to the vertical, a direction has no level frame at all.
+_VERTICAL = 1e-6
+# The level frame whips round if it twists by more than so many radians between two stations.
+_WHIP = 1
+# In radians. A larger twist is nearer to upside down; the margin keeps a right angle upright.
+_FLIP = np.pi / 2 + 1e-3
+# A stretch over which the level frame twists by so many radians in all is a spiral.
+_SPIRAL = 4
+# The cosine of the largest turn between two stations.
 _LARGEST_TURN = np.cos(0.15)
+# A step whose turn has a smaller cosine than this is a kink, where the chord is no guide.
+_SMOOTH_STEP = 0.9
+# A curve starts with this many steps, and a step that is too coarse is split into as many.
 _SPLITS = 8
+# Rounds of splitting. The limit is needed because a cusp is never fine enough.
 _MOST_SPLITTINGS = 7
+# Only the first rounds also split where a stretch becomes steep, as that need not be exact.
+_SPLITTINGS_AT_STEEP = 3
+# How often _may_be_steep halves a curve before it gives up and counts the curve as steep.
+_MOST_HALVINGS = 4
 
 
 class Minimal:
@@ -40,12 +63,13 @@ class Minimal:
         angle = running_total(rotations.twist_between(normal[:, following], carried, forward))
         self._closing = -ratio(_wrap(angle[-1]), cubics.arc.total) if loop else 0.0
 
-        first = int(np.argmax(norm(cross(zenith, self.forward)) > 1e-6))
+        first = int(np.argmax(norm(cross(zenith, self.forward)) > _VERTICAL))
         upright = rotations.flatten(zenith, self.forward)
         start = rotations.twist_between(normal, upright, self.forward)[first] - angle[first]
         self._up = rotations.twist(normal, self.forward, angle[:-1] + start)
 
     def station_before(self, curve: Array, u: Array) -> Array:
+        """Gives the index of the last station at or before each location."""
         return np.searchsorted(self._keys[1:], 2 * curve + u, side="right")
 
     def up(self, curve: Array, u: Array, forward: Array) -> Array:
@@ -64,7 +88,7 @@ class Minimal:
         chord = unit(
             velocity(curve, start) + 4 * velocity(curve, (start + u) / 2) + velocity(curve, u)
         )
-        smooth = (dot(chord, before) > 0.9) & (dot(forward, before) > 0.9)
+        smooth = (dot(chord, before) > _SMOOTH_STEP) & (dot(forward, before) > _SMOOTH_STEP)
         return rotations.carry(up, before, np.where(smooth, chord, before), forward)
 
 
@@ -81,7 +105,8 @@ class Upright:
         if not _may_be_steep(cubics, zenith, _NEAR).any():
             return
         # Only steep curves and their neighbours matter; but a loop's twist depends on all of it.
-        steep = np.pad(_may_be_steep(cubics, zenith, 1.01 * _STEEP) | (cubics.sizes == 0) | loop, 1)
+        matters = _may_be_steep(cubics, zenith, _MAYBE_STEEP) | (cubics.sizes == 0) | loop
+        steep = np.pad(matters, 1)
         self._curves = np.flatnonzero(steep[:-2] | steep[1:-1] | steep[2:])
         part = cubics if loop else Cubics(cubics.control_points[self._curves])
         self._bridging = _Bridging(part, loop, zenith, may_overturn)
@@ -93,7 +118,8 @@ class Upright:
         # A curve that was left out is the same way up as the nearest end of the others.
         number = np.searchsorted(self._curves[:-1], curve)
         kept = self._curves[number]
-        return self._bridging.amend(up, number, np.where(kept == curve, u, kept < curve), forward)
+        u = np.where(kept == curve, u, np.where(kept < curve, 1.0, 0.0))
+        return self._bridging.amend(up, number, u, forward)
 
 
 class _Bridging:
@@ -121,7 +147,7 @@ class _Bridging:
             u = u[on]
             forward = forward[:, on]
             first, start, span, angle, turn = bridges[:, bridge_of[station[on]]]
-            past_seam = self._cubics.arc.total * (station[on] < first)
+            past_seam = np.where(station[on] < first, self._cubics.arc.total, 0.0)
             share = ratio(self._cubics.arc.value(curve, u) + past_seam - start, span)
             minimal = self._minimal.up(curve, u, forward)
             up[:, on] = rotations.twist(minimal, forward, angle + turn * smoothstep(share))
@@ -129,7 +155,12 @@ class _Bridging:
 
     @cached_property
     def _bridges(self) -> tuple[Array, Array, Array]:
-        """Gives each station's sign of the level frame, its bridge or -1, and the bridges' data."""
+        """Finds the bridges, and gives three arrays.
+
+        The first has 1 for each station that is upright, and -1 for each that is upside down. The
+        second has each station's bridge, or -1. The third has a column for each bridge: its first
+        station, its start and span as distances, its first angle and its twist.
+        """
         minimal = self._minimal
         arc = self._cubics.arc
         count = len(minimal.u)
@@ -141,9 +172,10 @@ class _Bridging:
         )
         # On a loop, go round from a level station back to it, so that no stretch is cut in two.
         closed = self._loop and bool((slope >= _STEEP).any())
-        walk = np.arange(count + closed) + (np.argmax(slope >= _STEEP) if closed else 0)
+        walk = np.arange(count + 1) + np.argmax(slope >= _STEEP) if closed else np.arange(count)
         station = walk % count
-        distance = arc.value(minimal.curve, minimal.u)[station] + arc.total * (walk >= count)
+        past_seam = np.where(walk >= count, arc.total, 0.0)
+        distance = arc.value(minimal.curve, minimal.u)[station] + past_seam
         slope = slope[station]
         level = level[station]
 
@@ -153,14 +185,18 @@ class _Bridging:
         leave = np.minimum(np.flatnonzero(changes < 0), len(walk) - 1)
         steps = np.abs(_wrap(np.diff(level)))
         least = np.minimum(slope[:-1], slope[1:])
-        whips, nears, winding = (
-            running_total(each)[leave] - running_total(each)[entry]
-            for each in (((steps > 1) & (least < _NEAR)) | (least < 0.02), least < _NEAR, steps)
-        )
-        turn = _wrap(level[leave] - level[entry]) * ~(steep[entry] | steep[leave])
-        flips = np.abs(turn) > np.pi / 2 + 1e-3
+
+        def sum_over_stretches(values: Array) -> Array:
+            totals = running_total(values)
+            return totals[leave] - totals[entry]
+
+        whips = sum_over_stretches(((steps > _WHIP) & (least < _NEAR)) | (least < _ALMOST_VERTICAL))
+        nears = sum_over_stretches(least < _NEAR)
+        winding = sum_over_stretches(steps)
+        turn = np.where(steep[entry] | steep[leave], 0.0, _wrap(level[leave] - level[entry]))
+        flips = np.abs(turn) > _FLIP
         # A steep spiral winds on and on without nearing the vertical, and can stay level.
-        needed = (whips > 0) | (flips & (nears > 0) & (winding < 4))
+        needed = (whips > 0) | (flips & (nears > 0) & (winding < _SPIRAL))
         entry = entry[needed]
         leave = leave[needed]
         turn = turn[needed]
@@ -171,18 +207,20 @@ class _Bridging:
         turn = np.where(flips, _wrap(turn + np.pi), turn)
 
         overturned = np.cumsum(np.bincount(leave[flips], minlength=len(walk))) % 2
-        angle = np.where(steep[entry], level[leave] * ~steep[leave], level[entry])
+        leaving_angle = np.where(steep[leave], 0.0, level[leave])
+        angle = np.where(steep[entry], leaving_angle, level[entry])
         latest = np.searchsorted(entry, np.arange(len(walk)), side="right") - 1
-        ends = np.append(leave + steep[leave], 0)
+        ends = np.append(np.where(steep[leave], leave + 1, leave), 0)
         bridge_of = np.where(np.arange(len(walk)) < ends[latest], latest, -1)
         back = np.argsort(station[:count])
-        start = distance[entry] - arc.total * (walk[entry] >= count)
+        start = distance[entry] - past_seam[entry]
         span = distance[leave] - distance[entry]
         bridges = np.array([station[entry], start, span, angle + np.pi * overturned[entry], turn])
-        return (1 - 2 * overturned)[back], bridge_of[back], bridges
+        return np.where(overturned, -1, 1)[back], bridge_of[back], bridges
 
 
 def _wrap(angle: Array) -> Array:
+    """Gives the same angle in the range from -π to π."""
     return (angle + np.pi) % (2 * np.pi) - np.pi
 
 
@@ -200,7 +238,7 @@ def _may_be_steep(cubics: Cubics, zenith: Array, slope: float) -> Array:
     if not dot(sides.transpose(1, 0, 2), zenith[:, None]).any():
         return np.full(cubics.count, not cubics.sizes.any())
     curve = np.arange(cubics.count)
-    for _ in range(4):
+    for _ in range(_MOST_HALVINGS):
         a, b, c = sides
         terms = [product(a, a), product(a, b), 2 * product(b, b) + product(a, c), product(b, c)]
         is_doubtful = np.min([*terms, product(c, c)], axis=0) < 0
@@ -224,7 +262,7 @@ def _stations(cubics: Cubics, zenith: Array) -> tuple[Array, Array, Array]:
         found.append((curve[new], u[new], forward[:, new]))
         steep = norm(cross(zenith, forward)) < _STEEP
         turns = dot(forward[:, :-1], forward[:, 1:]) < _LARGEST_TURN
-        crosses = (steep[:-1] != steep[1:]) & (splitting < 3)
+        crosses = (steep[:-1] != steep[1:]) & (splitting < _SPLITTINGS_AT_STEEP)
         coarse = np.flatnonzero((turns | crosses) & (step[:-1] < _SPLITS))
         if not len(coarse):
             break
