@@ -23,6 +23,7 @@ def from_knots(kind: str, points: object) -> Shape:
 
 
 def _checked_control_points(points: object, step: int, name: str) -> Array:
+    """Converts points to an array, and checks that it has whole curves of step points each."""
     array = checks.point_list(points, step + 1, f"a {name} spline")
     if (len(array) - 1) % step:
         raise checks.SplineError(
@@ -89,9 +90,15 @@ def finish(shape: Shape, loop: bool, up: str, ends: str = "THROUGH", **values: A
     shape = shape.but(up=checks.choice(up, UP_RULES, "up"))
     count = shape.knot_count
     has_seam = loop and topology.close(shape).welded
+    # The repeated seam and the guides are not knots, so they may go without a value.
+    # spare counts such points at the start and at the end.
+    if has_seam:
+        spare = (0, 1)
+    elif ends == "GUIDE" and not loop:
+        spare = (1, 1)
+    else:
+        spare = (0, 0)
     for name, value in values.items():
-        # The repeated seam and the guides are not knots, so they may go without a value.
-        spare = (0, 1) if has_seam else (1, 1) if ends == "GUIDE" and not loop else (0, 0)
         if (
             isinstance(value, list | tuple | np.ndarray)
             and np.iterable(value)
@@ -100,5 +107,8 @@ def finish(shape: Shape, loop: bool, up: str, ends: str = "THROUGH", **values: A
             shape.values[name] = np.pad(per_knot(value, name, len(value)), spare, mode="edge")
         else:
             shape.values[name] = per_knot(value, name, count)
-    shape = handles.enforce(shape) if not has_seam else shape
-    return topology.set_ends(topology.close(shape) if loop else shape, ends)
+    if not has_seam:
+        shape = handles.enforce(shape)
+    if loop:
+        shape = topology.close(shape)
+    return topology.set_ends(shape, ends)

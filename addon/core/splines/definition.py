@@ -49,7 +49,7 @@ class Shape:
 
     @property
     def curve_count(self) -> int:
-        return len(self.slots) - (not self.loop)
+        return len(self.slots) if self.loop else len(self.slots) - 1
 
     @property
     def guided(self) -> bool:
@@ -60,6 +60,7 @@ class Shape:
         return self.kind in ("BEZIER", "WAYPOINTS")
 
     def but(self, **changes: Any) -> "Shape":
+        """Gives the shape with these fields changed. It shares the other arrays with this one."""
         return replace(self, **changes)
 
     def rows(self, which: Array | slice | list[int]) -> "Shape":
@@ -92,6 +93,7 @@ class Shape:
         return used
 
     def checked(self) -> "Shape":
+        """Gives the shape itself, after checking that it has enough knots and is finite."""
         least = 1 if self.loop and self.kind == "BEZIER" else 2
         if self.knot_count < least:
             raise checks.SplineError(

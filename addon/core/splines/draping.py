@@ -10,11 +10,23 @@ from ..numeric import filters, interpolation, rotations
 from ..numeric.vectors import Array, dot, ratio, running_total, smoothstep, unit
 from .spline import Spline
 
+# A draft samples the ground at so few steps that it keeps up with a drag.
 _DRAFT_STEPS = 96
+# Otherwise there are two steps to each triangle of the ground, within these limits.
 _FEWEST_STEPS = 1024
 _MOST_STEPS = 8192
 # Where the ground ends, it returns to the path over this many times the height between them.
 _RETURN = 4.0
+# That return takes at least so many steps, and at least one of so many parts of the path.
+_FEWEST_RETURN_STEPS = 8
+_RETURN_PARTS = 100
+# A footprint is a line if its variance across is below this share of its variance along.
+_THIN_FOOTPRINT = 1e-3
+# What is added to the diagonal of a thin footprint's fit, as a share of the diagonal's sum.
+_RIDGE = 1e-3
+# As rise over run. The ground is carried on under an overhanging wheel no steeper than this.
+_STEEPEST_OVERHANG = 2
+# The footprint that measures the slope at a point: ahead, behind, left and right.
 _CROSS = np.array([(1, -1, 0, 0), (0, 0, 1, -1)], float)
 
 # Forward and leftward offsets of the points that something stands on.
@@ -22,7 +34,7 @@ Footprint = tuple[tuple[float, float], ...]
 
 
 class Ground:
-    """Terrain as seen from a spline's space. Its index is made when it is first needed."""
+    """Gives a terrain's heights in a spline's own space. The terrain is indexed on first use."""
 
     def __init__(self, index: Callable[[], Terrain], to_world: Array, digest: str) -> None:
         self._index = index
@@ -55,7 +67,7 @@ def step_count(spline: Spline, ground: Ground, draft: bool) -> int:
 
 
 class Drape:
-    """The ground along some lanes beside a spline, sampled closely and blended in between."""
+    """Samples the ground along some lanes beside a spline, and blends between the samples."""
 
     def __init__(
         self,
@@ -111,16 +123,19 @@ class Drape:
         offsets = np.einsum("ak,ajn->jkn", footprint, frames[:2])
         points = (places[:, None] + offsets).reshape(3, -1)
         heights = self.ground.heights(points).reshape(offsets.shape[1:])
-        x, y = (np.einsum("jkn,jn->kn", offsets, axis) for axis in level[:2])
+        x = np.einsum("jkn,jn->kn", offsets, level[0])
+        y = np.einsum("jkn,jn->kn", offsets, level[1])
         if footprint is self._footprint and np.isnan(heights).any():
             heights = self._overhanging(heights, x, places, level[0])
         x0 = x.mean(axis=0)
         x = x - x0
         y0 = y.mean(axis=0)
         y = y - y0
-        # The ridge leaves it level about any line that all of its points lie on.
+        # If the footprint's points lie on one line, the ridge keeps the plane level about it.
         spreads = np.linalg.eigvalsh(np.cov(footprint, bias=True))
-        ridge = 1e-3 * (x * x + y * y).sum(axis=0) * (spreads[0] <= 1e-3 * spreads[1])
+        ridge = 0.0
+        if spreads[0] <= _THIN_FOOTPRINT * spreads[1]:
+            ridge = _RIDGE * (x * x + y * y).sum(axis=0)
         xx = (x * x).sum(axis=0) + ridge
         xy = (x * y).sum(axis=0)
         yy = (y * y).sum(axis=0) + ridge
@@ -137,7 +152,8 @@ class Drape:
         for end, inner in ((0, 1), (-1, -1)):
             if np.isnan(centre[end]):
                 centre[end] = 2 * centre[end + inner] - centre[end + 2 * inner]
-        slopes = ratio(np.gradient(centre), dot(np.gradient(places, axis=1), forward)).clip(-2, 2)
+        slopes = ratio(np.gradient(centre), dot(np.gradient(places, axis=1), forward))
+        slopes = slopes.clip(-_STEEPEST_OVERHANG, _STEEPEST_OVERHANG)
         for row, guess in zip(heights, centre + slopes * ahead, strict=True):
             first, last = filters.runs(np.isnan(row))
             known = ~np.isnan(row - guess)
@@ -164,12 +180,14 @@ class Drape:
         before = np.searchsorted(edges, here, "right") - 1
         after = np.searchsorted(edges, here)
         weight = np.zeros(len(here))
+        shortest_fade = max(_FEWEST_RETURN_STEPS * self._step, length / _RETURN_PARTS)
         for side in (before, after):
-            fade = np.maximum(_RETURN * drops[side], max(8 * self._step, length / 100))
+            fade = np.maximum(_RETURN * drops[side], shortest_fade)
             weight += smoothstep(1 - np.abs(here - edges[side]) / fade)
         return np.array([*rows, weight.clip(max=1)])
 
     def _averaged(self, values: Array, reach: int, keeps_slope: bool = False) -> Array:
+        """Smooths samples with two passes of a moving average, each of reach samples each way."""
         own = values[:-1] if self._spline.loop else values
         for _ in range(2):
             padded = np.pad(own, reach, "wrap" if self._spline.loop else "edge")
@@ -181,6 +199,7 @@ class Drape:
 
     @staticmethod
     def _tilted(level: Array, ahead: Array, aside: Array) -> Array:
+        """Tilts level frames to these forward and leftward slopes."""
         forward, left, up = level
         normal = unit(up - ahead * forward - aside * left)
         return rotations.frames_from(unit(forward + ahead * up), normal)

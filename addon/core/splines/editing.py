@@ -10,6 +10,9 @@ from . import fitting, handles, kinds, knot_values, topology
 from .definition import ARRIVING, KNOT, LEAVING, Shape
 from .knot_values import ALIGNED, BLENDED
 
+# In radians. A loop's last roll counts as the same as its first within this.
+_SAME_ROLL = np.radians(1)
+
 
 def insert(shape: Shape, curve: int, u: float) -> Shape:
     """Inserts a knot at u on a curve. Lines, Quadratics and Béziers keep their shape exactly."""
@@ -78,7 +81,7 @@ def with_rolls(shape: Shape, rolls: Array) -> Shape:
     the difference, so that its up vectors stay as given.
     """
     result = shape.copy()
-    if shape.loop and abs(rolls[-1] - rolls[0]) > np.radians(1):
+    if shape.loop and abs(rolls[-1] - rolls[0]) > _SAME_ROLL:
         result = kinds.to_kind(shape, "BEZIER").rows([*range(shape.knot_count), 0])
         knot_values.mark_new(result.values, -1)
         result.slots[-1, LEAVING] = shape.knots[0]
@@ -142,7 +145,7 @@ def _end_direction(shape: Shape) -> Array:
 
 
 def delete(shape: Shape, to_delete: Array) -> Shape:
-    """Drops the marked knots. A curve that replaces several takes their logical lengths' sum."""
+    """Deletes the marked knots. A curve that replaces several sums their logical lengths."""
     kept = np.flatnonzero(~to_delete)
     if len(kept) < 2:
         raise SplineError(
@@ -154,7 +157,8 @@ def delete(shape: Shape, to_delete: Array) -> Shape:
         measured = np.resize(cubics.Cubics(kinds.control_points(shape)).arc.amounts, len(logical))
         owner = (np.cumsum(~to_delete) - 1) % len(kept)
         sums = np.bincount(owner, np.where(logical > 0, logical, measured))
-        result.values["logical_length"] = sums * (np.bincount(owner, logical) > 0)
+        is_set = np.bincount(owner, logical) > 0
+        result.values["logical_length"] = np.where(is_set, sums, 0.0)
     if shape.loop:
         return result
     result.values["logical_length"][-1] = 0

@@ -8,9 +8,29 @@ from .definition import ARRIVING, LEAVING, Shape, through
 from .knot_values import ALIGNED, FREE
 
 # A bend is a corner if it is sharp, or if it is a kink and the path is straight on either side.
-_SHARP, _KINK = np.radians([50.0, 15.0])
+# Both are in radians.
+_SHARP = np.radians(50.0)
+_KINK = np.radians(15.0)
+# The path is straight beside a kink if the kink bends so many times as much.
+_KINK_CONTRAST = 8
+# A direction spans so many tolerances, but at most one of so many parts of the path.
+_DIRECTION_TOLERANCES = 10
+_DIRECTION_PARTS = 8
+# Two curves are sampled at so many points to fit one. It is odd, so that their knot is a sample.
 _SAMPLES = 49
+# A longer run is tried on so many of its points before it is fitted in full.
 _TRIAL_POINTS = 48
+# Rounds of fitting: many where the fit should be exact, and few where a miss only adds a knot.
+_EXACT_ROUNDS = 30
+_QUICK_ROUNDS = 3
+# A handle that is longer than this multiple of its run would make a loop, so its fit is refused.
+_LONGEST_HANDLE = 1.5
+# The share of the error along the curve that is ignored, as moving u will remove it.
+_IGNORED_ALONG = 0.99
+# Below this share of their scale, a determinant or a handle's length is rounding error.
+_ROUNDING = 1e-9
+# The most that one round moves a point's u, which keeps the projection from overshooting.
+_LONGEST_STEP = 0.1
 
 
 def _fit_runs(
@@ -30,11 +50,14 @@ def _fit_runs(
     chord = chords[:, run]
     out = leaving[:, run]
     back = arriving[:, run]
-    longest = 1.5 * np.add.reduceat(norm(np.diff(offsets, prepend=0)) * (u > 0), firsts)
+    steps = np.where(u > 0, norm(np.diff(offsets, prepend=0)), 0.0)
+    longest = _LONGEST_HANDLE * np.add.reduceat(steps, firsts)
     tangent = np.zeros_like(points)
 
     def total(p: Array, q: Array) -> Array:
-        return np.add.reduceat(dot(p, q) - 0.99 * dot(p, tangent) * dot(q, tangent), firsts)
+        return np.add.reduceat(
+            dot(p, q) - _IGNORED_ALONG * dot(p, tangent) * dot(q, tangent), firsts
+        )
 
     for _ in range(rounds):
         v = 1 - u
@@ -48,7 +71,7 @@ def _fit_runs(
         br = total(second, rest)
         determinant = aa * bb - ab * ab
         lengths = ratio(np.array([ar * bb - br * ab, br * aa - ar * ab]), determinant)
-        sound = (determinant > 1e-9 * aa * bb) & (lengths > -1e-9 * longest).all(axis=0)
+        sound = (determinant > _ROUNDING * aa * bb) & (lengths > -_ROUNDING * longest).all(axis=0)
         lengths = np.where(sound & (lengths < longest).all(axis=0), lengths, norm(chords) / 3)
         lengths = np.maximum(lengths, 0.0)
         a, b = lengths[:, run]
@@ -56,14 +79,18 @@ def _fit_runs(
         velocity = out * (3 * a * v * (1 - 3 * u)) + back * (3 * b * u * (2 - 3 * u))
         velocity += chord * (6 * u * v)
         tangent = unit(velocity)
-        u = np.clip(u + np.clip(ratio(dot(miss, tangent), norm(velocity)), -0.1, 0.1), 0.0, 1.0)
+        step = ratio(dot(miss, tangent), norm(velocity))
+        u = np.clip(u + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP), 0.0, 1.0)
     v = 1 - u
     fitted = out * (3 * a * u * v * v) + back * (3 * b * u * u * v) + chord * (u * u * (3 - 2 * u))
     return lengths, norm(offsets - fitted)
 
 
 def _samples(pair: Cubics, share: float) -> tuple[Array, Array]:
-    """Gives points on two curves, and their u on one curve of which the first takes this share."""
+    """Samples a pair of curves, and gives the points and their u on one curve that replaces both.
+
+    share is the part of that curve's u that the first of the pair takes up.
+    """
     t = np.linspace(0.0, 1.0, _SAMPLES)
     return pair.position(*pair.locate(t)), np.interp(t, [0, 0.5, 1], [0, share, 1])
 
@@ -74,7 +101,9 @@ def one_cubic(pair: Cubics, shares: list[float]) -> Array:
     directions = pair.direction(np.array([0, 1]), np.array([0.0, 1.0])) * [1, -1]
     leaving, arriving = np.repeat(directions.T[:, :, None], len(shares), axis=2)
     counts = np.full(len(shares), _SAMPLES)
-    lengths, errors = _fit_runs(np.hstack(points), np.hstack(u), counts, leaving, arriving, 30)
+    lengths, errors = _fit_runs(
+        np.hstack(points), np.hstack(u), counts, leaving, arriving, _EXACT_ROUNDS
+    )
     best = (errors.reshape(len(shares), -1) ** 2).sum(axis=1).argmin()
     return (points[0][:, [0, -1]] + directions * lengths[:, best]).T
 
@@ -117,7 +146,7 @@ def fit(
         sample = low[run] + place * (sizes - 1)[run] // (counts - 1)[run]
         u = ratio(along[sample] - along[low][run], (along[high] - along[low])[run])
         ends = onward[:, low], backward[:, high]
-        lengths, errors = _fit_runs(path[:, sample], u, counts, *ends, rounds=3)
+        lengths, errors = _fit_runs(path[:, sample], u, counts, *ends, _QUICK_ROUNDS)
         firsts = running_total(counts)[:-1]
         good = (np.maximum.reduceat(errors, firsts) <= tolerance) | (sizes == 2)
         done = good & (counts == sizes)
@@ -161,7 +190,7 @@ def _directions(
     """
     here = np.arange(len(along))
     last = len(along) - 1
-    reach = min(10 * tolerance, along[-1] / 8)
+    reach = min(_DIRECTION_TOLERANCES * tolerance, along[-1] / _DIRECTION_PARTS)
     ahead = np.clip(np.searchsorted(along, along + reach), here + 1, None).clip(max=last)
     behind = np.clip(np.searchsorted(along, along - reach) - 1, 0, np.maximum(here - 1, 0))
     onward = path[:, ahead] - path
@@ -175,7 +204,8 @@ def _directions(
         onward[:, -1] = -backward[:, -1]
         backward[:, 0] = -onward[:, 0]
     bend = np.arccos(np.clip(-dot(unit(onward), unit(backward)), -1.0, 1.0))
-    corner = (bend > _SHARP) | (bend > np.maximum(_KINK, 8 * np.maximum(bend[ahead], bend[behind])))
+    beside = np.maximum(bend[ahead], bend[behind])
+    corner = (bend > _SHARP) | (bend > np.maximum(_KINK, _KINK_CONTRAST * beside))
     corner &= bend >= np.maximum(bend[np.minimum(here + 1, last)], bend[np.maximum(here - 1, 0)])
     if is_corner is not None:
         corner = is_corner.copy()

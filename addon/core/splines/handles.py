@@ -8,12 +8,15 @@ from . import kinds
 from .definition import ARRIVING, KNOT, LEAVING, Shape
 from .knot_values import ALIGNED, FREE, MIRRORED
 
-# How far apart handles that were tied may seem once they have been stored as float32.
+# How far apart tied handles may seem, as a share of their coordinates, in float32 and in float64.
 FLOAT32_SLACK = 1e-6
+_FLOAT64_SLACK = 1e-15
 SMOOTH_KINDS = ("CATMULL_ROM", "NATURAL")
 
 
-def enforce(shape: Shape, leaving_stays: Array | bool = False, slack: float = 1e-15) -> Shape:
+def enforce(
+    shape: Shape, leaving_stays: Array | bool = False, slack: float = _FLOAT64_SLACK
+) -> Shape:
     """Aligns or mirrors handles as their modes require.
 
     The arriving handle stays fixed, except where leaving_stays is set. A handle whose error is
@@ -48,7 +51,7 @@ def enforce(shape: Shape, leaving_stays: Array | bool = False, slack: float = 1e
 
 def move(shape: Shape, moved: Array, targets: Array) -> Shape:
     """Puts the slots marked in moved on their targets. A knot's other handles move with it."""
-    # The ends come along, so that no other knot is taken for one.
+    # The end knots are always included, so that no other knot is mistaken for an end.
     rows = np.union1d(np.flatnonzero(moved) // 3, [0, shape.knot_count - 1])
     slots = shape.slots.copy()
     slots[rows] = _moved_slots(shape.rows(rows), moved[rows], targets[rows])
@@ -59,15 +62,16 @@ def _moved_slots(shape: Shape, moved: Array, targets: Array) -> Array:
     own = shape.editable()
     carried = np.ones_like(own) if shape.has_handles else ~own
     touched = np.any(moved, axis=1, keepdims=True)
-    shift = (targets[:, KNOT] - shape.knots) * moved[:, KNOT, None]
-    slots = np.where(moved[..., None], targets, shape.slots + shift[:, None] * carried[..., None])
+    shift = np.where(moved[:, KNOT, None], targets[:, KNOT] - shape.knots, 0.0)
+    slots = np.where(carried[..., None], shape.slots + shift[:, None], shape.slots)
+    slots = np.where(moved[..., None], targets, slots)
     if shape.kind == "BEZIER" and not shape.loop:
         # An outer handle that was never shaped keeps mirroring the inner one.
         mirrored = slots.copy()
         before = shape.slots.copy()
         kinds.mirror_outer_handles(mirrored)
         kinds.mirror_outer_handles(before)
-        unshaped = np.abs(before - shape.slots).max(axis=2) <= 1e-6 * np.abs(before).max()
+        unshaped = np.abs(before - shape.slots).max(axis=2) <= FLOAT32_SLACK * np.abs(before).max()
         slots = np.where((unshaped & ~own & touched)[..., None], mirrored, slots)
     result = enforce(shape.but(slots=slots), moved[:, LEAVING] & ~moved[:, ARRIVING])
     return np.where(touched[..., None], result.slots, shape.slots)
@@ -108,7 +112,8 @@ def loosen(shape: Shape, knots: list[int]) -> None:
             modes[knot] = ALIGNED
         elif modes[knot] != FREE and is_end:
             outer = ARRIVING if knot == 0 else LEAVING
-            shape.slots[knot, outer] = 2 * shape.knots[knot] - shape.slots[knot, 2 - outer]
+            inner = LEAVING if knot == 0 else ARRIVING
+            shape.slots[knot, outer] = 2 * shape.knots[knot] - shape.slots[knot, inner]
 
 
 def _require_bezier(shape: Shape, refusal: str) -> None:

@@ -3,10 +3,21 @@
 import numpy as np
 
 from ..numeric import interpolation
-from ..numeric.vectors import Array, dot, norm, ratio
+from ..numeric.vectors import Array, dot, norm, ratio, running_total
 from . import knot_values, knot_views
 from .definition import ARRIVING, KNOT, LEAVING, Shape
-from .knot_values import ALIGNED, FREE, MIRRORED, TCB
+from .knot_values import ALIGNED, FREE, MIRRORED
+
+# Handles are aligned if the cosine between them is within this of 1. The exact one is for giving
+# a knot the Aligned mode, which must not move its handles.
+_NEARLY_ALIGNED = 1e-9
+EXACTLY_ALIGNED = 1e-14
+# Knots that are closer than this share of the longest chord are one repeated knot.
+_REPEATED_KNOT = 1e-12
+# How far float32 curves or matrices may be off, as a share of their size.
+_FLOAT32_SLACK = 1e-6
+# A matrix flattens an axis if it leaves it shorter than this share of its largest entry.
+_FLATTENED = 1e-9
 
 
 def cubic_slots(shape: Shape) -> Array:
@@ -23,10 +34,11 @@ def cubic_slots(shape: Shape) -> Array:
 
 
 def control_points(shape: Shape) -> Array:
+    """Gives the (curve count, 4, 3) control points of the shape's curves as cubics."""
     slots = cubic_slots(shape)
-    return np.concatenate([slots[:, KNOT:], np.roll(slots, -1, axis=0)[:, :LEAVING]], axis=1)[
-        : shape.curve_count
-    ]
+    following = np.roll(slots, -1, axis=0)
+    curves = np.concatenate([slots[:, KNOT:], following[:, :LEAVING]], axis=1)
+    return curves[: shape.curve_count]
 
 
 def _steps(shape: Shape) -> tuple[Array, Array]:
@@ -77,9 +89,10 @@ def _kochanek_bartels(shape: Shape) -> tuple[Array, Array]:
     + (1 - B)(1 ∓ C) n]. The upper signs give the leaving tangent.
     """
     back, onward = _steps(shape)
-    tension, continuity, bias = (
-        whole + shape.values[name][:, None] for name, whole in zip(TCB, shape.tcb, strict=True)
-    )
+    whole_tension, whole_continuity, whole_bias = shape.tcb
+    tension = whole_tension + shape.values["tension"][:, None]
+    continuity = whole_continuity + shape.values["continuity"][:, None]
+    bias = whole_bias + shape.values["bias"][:, None]
     back = back * (1 - tension) * (1 + bias) / 6
     onward = onward * (1 - tension) * (1 - bias) / 6
     return (
@@ -97,12 +110,13 @@ def _natural(shape: Shape) -> tuple[Array, Array]:
     before = norm(back.T)
     after = norm(onward.T)
     # Repeated knots count as one, whose slope they all take.
-    moving = after > 1e-12 * after.max()
+    moving = after > _REPEATED_KNOT * after.max()
     if not moving.any():
         return back, onward
     means = onward[moving].T / after[moving]
     slopes = interpolation.natural_slopes(after[moving], means, shape.loop).T
-    slopes = slopes[(np.cumsum(moving) - moving) % len(slopes)]
+    moving_before = running_total(moving)[:-1]
+    slopes = slopes[moving_before % len(slopes)]
     return slopes * before[:, None] / 3, slopes * after[:, None] / 3
 
 
@@ -142,11 +156,12 @@ def own_slots(shape: Shape, trust_start: Array | float = 0.5) -> Array:
 
 
 def mirror_outer_handles(slots: Array) -> None:
+    """Sets an open spline's two unused handles to mirror the inner ones, in place."""
     slots[0, ARRIVING] = 2 * slots[0, KNOT] - slots[0, LEAVING]
     slots[-1, LEAVING] = 2 * slots[-1, KNOT] - slots[-1, ARRIVING]
 
 
-def aligned(slots: Array, tolerance: float = 1e-9) -> Array:
+def aligned(slots: Array, tolerance: float = _NEARLY_ALIGNED) -> Array:
     """Tells for each knot whether its handles have a length and point opposite ways."""
     arriving, leaving = np.diff(slots, axis=1).transpose(1, 2, 0)
     return dot(arriving, leaving) > (1 - tolerance) * norm(arriving) * norm(leaving)
@@ -164,16 +179,16 @@ def to_kind(shape: Shape, kind: str) -> Shape:
     result.values["mode"] = FREE
     if kind == "BEZIER" and shape.kind != "LINE":
         tied = MIRRORED if shape.kind == "WAYPOINTS" else ALIGNED
-        result.values["mode"][aligned(result.slots, 1e-14)] = tied
+        result.values["mode"][aligned(result.slots, EXACTLY_ALIGNED)] = tied
     return result.but(slots=own_slots(result)).checked()
 
 
-def same_curves(first: Shape, second: Shape, tolerance: float = 1e-6) -> bool:
+def same_curves(first: Shape, second: Shape, tolerance: float = _FLOAT32_SLACK) -> bool:
     """Tells whether two shapes give the same cubics, within a share of their size."""
-    a = control_points(first)
-    b = control_points(second)
-    size = np.ptp(a, axis=(0, 1)).max()
-    return a.shape == b.shape and bool(np.abs(a - b).max() <= tolerance * size)
+    ours = control_points(first)
+    theirs = control_points(second)
+    size = np.ptp(ours, axis=(0, 1)).max()
+    return ours.shape == theirs.shape and bool(np.abs(ours - theirs).max() <= tolerance * size)
 
 
 def transformed(shape: Shape, matrix: Array) -> Shape:
@@ -181,14 +196,14 @@ def transformed(shape: Shape, matrix: Array) -> Shape:
     linear = matrix[:3, :3]
     if shape.kind == "NATURAL" or (shape.kind == "CATMULL_ROM" and shape.alpha):
         gram = linear.T @ linear
-        if np.abs(gram - np.eye(3) * gram[0, 0]).max() > 1e-6 * gram.max():
+        if np.abs(gram - np.eye(3) * gram[0, 0]).max() > _FLOAT32_SLACK * gram.max():
             shape = to_kind(shape, "BEZIER")
     values = knot_values.copied(shape.values)
     if np.linalg.det(linear) < 0:
         values["roll"] *= -1
     knot_views.turn(values, linear)
     zenith = linear @ shape.zenith
-    if norm(zenith) <= 1e-9 * np.abs(linear).max():
+    if norm(zenith) <= _FLATTENED * np.abs(linear).max():
         # Flattened along its Z, a spline still has the plane that it lies in.
         zenith = np.cross(linear[:, 0], linear[:, 1])
     return shape.but(

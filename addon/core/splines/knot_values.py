@@ -14,6 +14,8 @@ TCB = ("tension", "continuity", "bias")
 
 
 class KnotValue(NamedTuple):
+    """Declares how one value on the knots is stored, limited and edited."""
+
     # What a new knot gets: a blend of its neighbours', the default, or what the edit decides.
     new_knot: Literal["BLEND", "DEFAULT", "EDIT"]
     default: float = 0.0
@@ -43,11 +45,13 @@ DECLARED = {
     "view_up": KnotValue("DEFAULT", shape=(3,)),
     "focal_length": KnotValue("DEFAULT", lowest=0.0),
     "focus_distance": KnotValue("DEFAULT", lowest=0.0),
-    # The rest of what frames a view. Each but the shift is zero if the view does not say.
-    **dict.fromkeys(("shift_x", "shift_y"), KnotValue("DEFAULT")),
-    **dict.fromkeys(
-        ("ortho_scale", "f_stop", "clip_start", "clip_end"), KnotValue("DEFAULT", lowest=0.0)
-    ),
+    # The view's framing. Zero means that the view does not set it, except for the shifts.
+    "shift_x": KnotValue("DEFAULT"),
+    "shift_y": KnotValue("DEFAULT"),
+    "ortho_scale": KnotValue("DEFAULT", lowest=0.0),
+    "f_stop": KnotValue("DEFAULT", lowest=0.0),
+    "clip_start": KnotValue("DEFAULT", lowest=0.0),
+    "clip_end": KnotValue("DEFAULT", lowest=0.0),
 }
 BLENDED = tuple(name for name, value in DECLARED.items() if value.new_knot == "BLEND")
 DIRECTED = tuple(name for name, value in DECLARED.items() if value.is_directed)

@@ -7,6 +7,9 @@ import numpy as np
 from ..numeric import checks, rotations
 from ..numeric.vectors import Array, cross, norm, unit
 
+# Forward and up are parallel if the sine between them is below this.
+_PARALLEL = 1e-9
+
 
 class View(NamedTuple):
     forward: Array
@@ -17,7 +20,10 @@ class View(NamedTuple):
 
 
 class Framing(NamedTuple):
-    """What frames a view beside its lens. Each but the shift is zero if the view does not say."""
+    """Holds a view's camera settings other than its focal length and focus distance.
+
+    Zero means that the view does not set that value, except for the shifts.
+    """
 
     shift_x: float = 0.0
     shift_y: float = 0.0
@@ -34,7 +40,7 @@ def checked(forward: object, up: object, focal_length: object, focus_distance: o
     """Checks the arguments, and gives a View whose forward and up are orthonormal."""
     forward = unit(checks.vector(forward, "the view's forward"))
     up = unit(checks.vector(up, "the view's up"))
-    if norm(cross(forward, up)) < 1e-9:
+    if norm(cross(forward, up)) < _PARALLEL:
         raise checks.SplineError(
             "Expected a view's forward and up to point in different directions"
         )
@@ -52,8 +58,16 @@ def marked(values: Array) -> Array:
 
 
 def get(values: Array, knot: int) -> View | None:
-    forward, up, focal_length, focus_distance = (values[name][knot] for name in _FIELDS)
-    return View(forward, up, float(focal_length), float(focus_distance)) if focal_length else None
+    """Gives a knot's view, or None if it has none."""
+    knot_row = values[knot]
+    if not knot_row["focal_length"]:
+        return None
+    return View(
+        values["view_forward"][knot],
+        values["view_up"][knot],
+        float(knot_row["focal_length"]),
+        float(knot_row["focus_distance"]),
+    )
 
 
 def put(values: Array, knots: Array | int, view: View | None) -> None:
@@ -85,7 +99,8 @@ def turn(values: Array, linear: Array, knots: Array | bool = True) -> None:
     """
     if not len(rows := np.flatnonzero(marked(values) & knots)):
         return
-    forward, up = (unit(linear @ values[name][rows].T) for name in _FIELDS[:2])
-    is_whole = norm(cross(forward, up)) > 1e-9
+    forward = unit(linear @ values["view_forward"][rows].T)
+    up = unit(linear @ values["view_up"][rows].T)
+    is_whole = norm(cross(forward, up)) > _PARALLEL
     values["view_forward"][rows[is_whole]] = forward.T[is_whole]
     values["view_up"][rows[is_whole]] = rotations.flatten(up, forward).T[is_whole]

@@ -11,9 +11,19 @@ from .knot_values import ALIGNED, FREE
 
 # How far the curves may be from the NURBS, as a share of the length of each span.
 _SHAPE_TOLERANCE = 2e-6
+# How far the tilt may be off, in radians.
 _TILT_TOLERANCE = np.radians(0.05)
+# How far the radius may be off, as a share of the largest radius.
 _RADIUS_TOLERANCE = 5e-4
+# Rounding is always allowed for: this share of the largest coordinate, and this much radius.
+_COORDINATE_SLACK = 1e-12
+_RADIUS_SLACK = 1e-9
+# The shares of each piece at which it is compared with the NURBS.
+_PROBES = (0.3, 0.7)
+# The limit on rounds bounds the number of curves that one span can become.
 _MOST_HALVINGS = 12
+# A knot is smooth if the tangent of the angle between its handles is below this.
+_SMOOTH = 1e-7
 
 
 class Nurbs(NamedTuple):
@@ -44,15 +54,16 @@ def to_bezier(nurbs: Nurbs) -> Shape:
         pieces = np.stack([start, start + leaving, end - arriving, end])
         if allowed is None:
             allowed = _SHAPE_TOLERANCE * np.linalg.norm(np.diff(pieces[..., :3], axis=0), axis=2)
-            allowed = allowed.sum(axis=0) + 1e-12 * np.abs(nurbs.points).max()
+            allowed = allowed.sum(axis=0) + _COORDINATE_SLACK * np.abs(nurbs.points).max()
         is_off = np.zeros(len(spans), bool)
-        for share in (0.3, 0.7):
+        for share in _PROBES:
             true = _at(nurbs, knots, spans, low + share * (high - low))[0]
             is_off |= _misses(pieces, share, true, allowed)
         if not is_off.any():
             break
-        piece, half = enumerate_runs(1 + is_off)
-        width = ((high - low) / (1 + is_off))[piece]
+        parts = np.where(is_off, 2, 1)
+        piece, half = enumerate_runs(parts)
+        width = ((high - low) / parts)[piece]
         spans = spans[piece]
         allowed = allowed[piece]
         low = low[piece] + half * width
@@ -63,7 +74,8 @@ def to_bezier(nurbs: Nurbs) -> Shape:
 def _require_enough_points(nurbs: Nurbs) -> None:
     count = len(nurbs.points)
     order = nurbs.order
-    is_short = count < max(order + (nurbs.bezier and not (nurbs.endpoint or nurbs.cyclic)), 2)
+    fewest = order + 1 if nurbs.bezier and not (nurbs.endpoint or nurbs.cyclic) else order
+    is_short = count < max(fewest, 2)
     if is_short or (nurbs.bezier and nurbs.cyclic and count % (order - 1)):
         raise SplineError("The NURBS curve has too few points for its order")
 
@@ -71,14 +83,20 @@ def _require_enough_points(nurbs: Nurbs) -> None:
 def _knot_vector(nurbs: Nurbs) -> Array:
     """Gives the parameter values between which the spans lie, by Blender's rules."""
     order = nurbs.order
-    cyclic = nurbs.cyclic
     repeats = order - 1 if nurbs.bezier else 1
-    first = order - cyclic if nurbs.endpoint else min(2, repeats)
-    count = len(nurbs.points) + order + (order - 1) * cyclic
-    shift = int(nurbs.endpoint and cyclic)
-    index = np.arange(count) - shift
-    knots = np.maximum((index - first) // repeats + 1, 0) + shift * (index >= 0) + 0.0
-    tail = 2 * order - 1 if cyclic else order * nurbs.endpoint
+    count = len(nurbs.points) + order
+    if nurbs.cyclic:
+        count += order - 1
+        tail = 2 * order - 1
+    else:
+        tail = order if nurbs.endpoint else 0
+    if nurbs.endpoint and nurbs.cyclic:
+        # One knot stands alone, before the first run of equal knots.
+        runs = np.maximum((np.arange(count - 1) - (order - 1)) // repeats + 1, 0)
+        knots = np.append(0.0, runs + 1)
+    else:
+        first_run = order if nurbs.endpoint else min(2, repeats)
+        knots = np.maximum((np.arange(count) - first_run) // repeats + 1, 0).astype(float)
     # The last knots repeat the steps of the first ones, which closes a loop or reaches the end.
     base = knots[count - tail] if tail else 0.0
     for place in range(tail):
@@ -111,7 +129,7 @@ def _misses(pieces: Array, share: float, true: Array, allowed: Array) -> Array:
     rest = 1 - share
     cubic = np.tensordot([rest**3, 3 * rest**2 * share, 3 * rest * share**2, share**3], pieces, 1)
     gaps = np.abs(rest * pieces[0, :, 3:] + share * pieces[3, :, 3:] - true[:, 3:])
-    limits = _TILT_TOLERANCE, _RADIUS_TOLERANCE * pieces[::3, :, 4].max() + 1e-9
+    limits = _TILT_TOLERANCE, _RADIUS_TOLERANCE * pieces[::3, :, 4].max() + _RADIUS_SLACK
     return (norm((cubic - true)[:, :3].T) > allowed) | (gaps > limits).any(axis=1)
 
 
@@ -127,6 +145,6 @@ def _shape(pieces: Array, loop: bool) -> Shape:
         shape = shape.but(loop=True).rows(slice(-1))
     back = shape.slots[:, ARRIVING] - shape.knots
     onward = shape.slots[:, LEAVING] - shape.knots
-    is_smooth = norm(np.cross(back, onward).T) < -1e-7 * (back * onward).sum(axis=1)
+    is_smooth = norm(np.cross(back, onward).T) < -_SMOOTH * (back * onward).sum(axis=1)
     shape.values["mode"] = np.where(is_smooth, ALIGNED, FREE)
     return shape

@@ -62,7 +62,8 @@ class PaceMap:
 
     def knots_at(self, counts: Array) -> Array:
         """Gives the knots that are this many knots on from where travel starts."""
-        return self._knots[counts % (len(self._knots) - self.closed)]
+        knots_in_lap = len(self._knots) - 1 if self.closed else len(self._knots)
+        return self._knots[counts % knots_in_lap]
 
     def counts_of(self, knots: Array) -> Array:
         """Gives the inverse of knots_at(), within the first lap."""
@@ -71,6 +72,7 @@ class PaceMap:
         return counts % last if self.closed else counts
 
     def distance(self, progress: Array) -> Array:
+        """Gives the distance that has been travelled at each progress."""
         if self.even:
             return progress
         laps, progress = np.divmod(progress, self.total)
@@ -86,6 +88,7 @@ class PaceMap:
         return laps * self.length + within
 
     def progress(self, distance: float) -> float:
+        """Gives the progress at which a distance has been travelled."""
         laps, within = divmod(distance, self.length)
         if self.even or not within:
             return laps * self.total + within

@@ -16,7 +16,7 @@ def relative(
 ) -> tuple[Array, Array]:
     """Gives positions and (..., 3, n) vectors in the path's frame at each distance.
 
-    level is the vertical, for frames that turn about that alone.
+    If level is given, the frames are stood upright, with that vector as their vertical.
     """
     curve, u = spline.cubics.arc.locate(distance)
     frames = spline.frames_on(curve, u)

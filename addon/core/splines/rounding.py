@@ -9,7 +9,23 @@ from . import editing, kinds, knot_values
 from .definition import ARRIVING, LEAVING, Shape
 from .shapes import WIDEST_ARC
 
-_SLIGHTEST, _SHARPEST = np.radians([0.5, 179.5])
+# In radians. A knot that turns less is smooth, and one that turns more has no room for an arc.
+_SLIGHTEST = np.radians(0.5)
+_SHARPEST = np.radians(179.5)
+# Between straight sides, the first round places an arc exactly. On curved ones the rest refine it.
+_ROUNDS = 8
+# The limits on the factor by which one round changes an arc's reach, which keep the search stable.
+_LEAST_CHANGE = 0.5
+_MOST_CHANGE = 1e9
+# In u. An arc's end stays this far inside its curve, so that it sorts between the curve's knots.
+_INSIDE = 1e-12
+# These floors on a length and on an angle in radians only prevent a division by zero.
+_LEAST_LENGTH = 1e-300
+_LEAST_TURN = 1e-9
+# In radians. It keeps rounding from giving a right angle twice the curves.
+_ANGLE_SLACK = 1e-6
+# A curve is empty if its ends are closer than this share of the spline's size.
+_EMPTY = 1e-7
 
 
 def _angle(a: Array, b: Array) -> Array:
@@ -23,7 +39,7 @@ def round_corners(shape: Shape, radius: float, chosen: Array) -> Shape:
     knots = np.flatnonzero(chosen[: cubics.count] & ((np.arange(cubics.count) > 0) | shape.loop))
     before = (knots - 1) % cubics.count
     ends = np.ones(len(knots))
-    turns = _angle(cubics.direction(before, ends), cubics.direction(knots, 0 * ends))
+    turns = _angle(cubics.direction(before, ends), cubics.direction(knots, np.zeros(len(knots))))
     is_corner = (turns > _SLIGHTEST) & (turns < _SHARPEST)
     is_corner &= (cubics.sizes[before] > 0) & (cubics.sizes[knots] > 0)
     if not is_corner.any():
@@ -48,20 +64,22 @@ def _tangent_points(
     lengths = cubics.arc.amounts
     edges = cubics.arc.edges
 
-    def on(curves: Array, distance: Array) -> Array:
+    def u_on(curves: Array, distance: Array) -> Array:
         found, u = cubics.arc.locate(distance)
-        return np.where(found == curves, u, found > curves).clip(1e-12, 1 - 1e-12)
+        u = np.where(found == curves, u, np.where(found > curves, 1.0, 0.0))
+        return u.clip(_INSIDE, 1 - _INSIDE)
 
-    # Between straight sides the first round is exact. On curved ones, the rest refine it.
-    for _ in range(8):
+    for _ in range(_ROUNDS):
         asked = sum(np.bincount(curves, reach, cubics.count) for curves in (before, after))
-        room = lengths / np.maximum(asked, lengths + 1e-300)
+        room = lengths / np.maximum(asked, lengths + _LEAST_LENGTH)
         fitted = reach * np.minimum(room[before], room[after])
-        entry = on(before, edges[before + 1] - fitted)
-        leave = on(after, edges[after] + fitted)
+        entry = u_on(before, edges[before + 1] - fitted)
+        leave = u_on(after, edges[after] + fitted)
         chord = norm(cubics.position(after, leave) - cubics.position(before, entry))
         turn = _angle(cubics.direction(before, entry), cubics.direction(after, leave))
-        reach = fitted * ratio(2 * radius * np.sin(turn / 2), chord).clip(0.5, 1e9)
+        reach = fitted * ratio(2 * radius * np.sin(turn / 2), chord).clip(
+            _LEAST_CHANGE, _MOST_CHANGE
+        )
     return entry, leave
 
 
@@ -71,10 +89,10 @@ def _with_arcs(shape: Shape, corners: Array, start_heading: Array, end_heading: 
     last = (corners + 1) % shape.knot_count
     start = shape.knots[first].T
     chord = (shape.knots[last] - shape.knots[first]).T
-    turn = np.maximum(2 * _angle(start_heading, chord), 1e-9)
+    turn = np.maximum(2 * _angle(start_heading, chord), _LEAST_TURN)
     inward = unit(cross(cross(start_heading, chord), start_heading))
     radius = norm(chord) / (2 * np.sin(turn / 2))
-    pieces = np.where(turn > 2 * WIDEST_ARC + 1e-6, 4, 2)
+    pieces = np.where(turn > 2 * WIDEST_ARC + _ANGLE_SLACK, 4, 2)
     handle = radius * 4 / 3 * np.tan(turn / pieces / 4)
 
     slots = shape.slots.copy()
@@ -101,10 +119,10 @@ def _with_arcs(shape: Shape, corners: Array, start_heading: Array, end_heading: 
 def _without_empty_curves(shape: Shape) -> Shape:
     """Merges a new knot into its neighbour, where an arc has used up a whole curve."""
     following = np.roll(np.arange(shape.knot_count), -1)
-    is_empty = (
-        norm((shape.knots[following] - shape.knots).T) < 1e-7 * np.ptp(shape.knots, axis=0).max()
-    )
-    is_empty[-1] &= shape.loop
+    chords = norm((shape.knots[following] - shape.knots).T)
+    is_empty = chords < _EMPTY * np.ptp(shape.knots, axis=0).max()
+    if not shape.loop:
+        is_empty[-1] = False
     first = np.flatnonzero(is_empty)
     second = following[first]
     keeps_second = shape.values["tag"][second] > shape.values["tag"][first]

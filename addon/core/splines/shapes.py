@@ -8,13 +8,17 @@ from .knot_values import MIRRORED
 
 # A cubic that spans an eighth of a circle is round to 5e-6 of its radius.
 WIDEST_ARC = np.pi / 4
+# As a share of a curve. It keeps an angle that was rounded up from getting one more curve.
+_SLACK = 1e-6
+# This bounds the number of curves in an arc or a helix.
 _MOST_TURNS = 10_000
 
 
 def _helical_arc(radius: float, angle: float, rise: float) -> Shape:
     """Makes an arc about Z through this angle, which climbs by rise for each radian."""
-    count = max(int(np.ceil(abs(angle) / WIDEST_ARC - 1e-6)), 1)
+    count = max(int(np.ceil(abs(angle) / WIDEST_ARC - _SLACK)), 1)
     at = np.linspace(0, angle, count + 1)
+    # Rounding makes the coordinates on the axes exactly zero.
     cosine = radius * np.cos(at).round(15)
     sine = radius * np.sin(at).round(15)
     shape = through("BEZIER", np.c_[cosine, sine, rise * at])

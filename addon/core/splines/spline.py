@@ -21,6 +21,9 @@ from .knot_values import MODES, PUBLIC, TCB, per_knot
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
+# Within this much u of a knot, there is no room for another.
+_ON_KNOT = 1e-9
+
 
 def _frozen(array: Array) -> Array:
     array.flags.writeable = False
@@ -144,7 +147,9 @@ class Spline:
     ) -> Spline:
         """Makes a Bézier of few curves that passes within tolerance of every point."""
         outline = cls.line(points, loop, up)
-        dense = np.concatenate([outline.knots, outline.knots[: int(outline.loop)]])
+        dense = outline.knots
+        if outline.loop:
+            dense = np.concatenate([dense, dense[:1]])
         shape, _ = fitting.fit(dense, checks.positive(tolerance, "the tolerance"), outline.loop)
         return cls(shape.but(up=up))
 
@@ -319,7 +324,7 @@ class Spline:
     def insert_knot(self, t: float) -> Spline:
         """Gives the spline with a knot added at t, or unchanged if a knot is there already."""
         curve, u = self.cubics.locate(np.array([checks.number(t, "t")]))
-        if not 1e-9 < u[0] < 1 - 1e-9:
+        if not _ON_KNOT < u[0] < 1 - _ON_KNOT:
             return self
         return Spline(editing.insert(self.shape, int(curve[0]), float(u[0])))
 
@@ -392,6 +397,7 @@ class Spline:
         return checks.index(knot, self.shape.knot_count, "the knot")
 
     def _slot(self, index: int) -> Array:
+        """Gives a mask of the slots in which only the one at this index in points is set."""
         marked = np.zeros((self.shape.knot_count, 3), bool)
         slots = self.shape.point_slots()
         marked.flat[slots[checks.index(index, len(slots), "the point's index")]] = True

@@ -15,10 +15,21 @@ from .spline import Spline
 # In pixels: the length over which a direction is measured, and the step of the smooth line.
 _REACH = 10.0
 _STEP = 4.0
-_KINK, _SHARP, _REVERSAL = np.radians([25.0, 60.0, 150.0])
+# In radians. A turn is a corner if it is a reversal, if it is sharp and was drawn slowly, or if it
+# is a kink between straight sides. A slow hand wobbles, so its kink must be larger.
+_REVERSAL = np.radians(150.0)
+_SHARP = np.radians(60.0)
+_KINK = np.radians(25.0)
+_SLOW_KINK = _SHARP / 1.5
+# The hand is slow where the positions that measure a direction lie within so many pixels.
+_SLOW_REACH = 2 * _REACH
+# The sides of a turn are straight if it turns so many times as much as they do.
+_KINK_CONTRAST = 4
 
 
 class Line(NamedTuple):
+    """Holds a smoothed stroke, as closely spaced pixels."""
+
     pixels: Array
     is_corner: Array
     # For each pixel, the index of the last mouse position before it.
@@ -50,6 +61,7 @@ def smoothed(mouse: Array, loop: bool) -> Line:
 
 
 def _corners(points: Array) -> Array:
+    """Tells for each of the (n, 2) mouse positions whether the hand made a corner there."""
     path = np.c_[points, np.zeros(len(points))].T
     last = len(points) - 1
     along = running_total(norm(np.diff(path)))
@@ -58,13 +70,14 @@ def _corners(points: Array) -> Array:
     onward = path[:, ahead] - path
     arriving = path - path[:, behind]
     is_inner = (along >= _REACH) & (along <= along[-1] - _REACH)
-    turn = np.arccos(np.clip(dot(unit(onward), unit(arriving)), -1, 1)) * is_inner
+    turn = np.where(is_inner, np.arccos(np.clip(dot(unit(onward), unit(arriving)), -1, 1)), 0.0)
 
-    is_slow = np.maximum(along[ahead] - along, along - along[behind]) < 2 * _REACH
+    is_slow = np.maximum(along[ahead] - along, along - along[behind]) < _SLOW_REACH
     beside = turn[[ahead, ahead[ahead], behind, behind[behind]]].max(axis=0)
-    has_straight_sides = (beside < turn / 4) & (ahead < last) & (behind > 0)
+    has_straight_sides = (beside < turn / _KINK_CONTRAST) & (ahead < last) & (behind > 0)
     found = (turn > _REVERSAL) | (is_slow & (turn > _SHARP))
-    found |= has_straight_sides & (turn > np.where(is_slow, _SHARP / 1.5, _KINK))
+    found |= has_straight_sides & (turn > np.where(is_slow, _SLOW_KINK, _KINK))
+    # Of the turns within reach of each other, only the sharpest is the corner.
     for index in np.flatnonzero(found):
         near = slice(behind[index] + 1, ahead[index])
         found[index] = behind[index] + 1 + turn[near].argmax() == index

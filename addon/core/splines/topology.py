@@ -9,10 +9,15 @@ from . import handles, kinds, knot_values
 from .definition import ARRIVING, KNOT, LEAVING, Shape
 from .knot_values import FREE, TCB
 
+# Points coincide within this share of the spline's size, which is what float32 can tell apart.
+_SAME_POINT = 1e-7
+# A Catmull-Rom with guides needs two knots and a guide at each end.
+_FEWEST_WITH_GUIDES = 4
+
 
 def coincide(a: Array, b: Array, among: Array) -> bool:
     """Tells whether two points differ only by rounding, relative to the extent of among."""
-    return bool(np.abs(a - b).max() <= 1e-7 * np.ptp(among.reshape(-1, 3), axis=0).max())
+    return bool(np.abs(a - b).max() <= _SAME_POINT * np.ptp(among.reshape(-1, 3), axis=0).max())
 
 
 def concatenate(first: Shape, second: Shape) -> Shape:
@@ -42,7 +47,7 @@ def set_ends(shape: Shape, ends: str) -> Shape:
         return shape.but(ends=ends)
     if ends == "THROUGH":
         return absorb_guides(shape)
-    if shape.knot_count < 4:
+    if shape.knot_count < _FEWEST_WITH_GUIDES:
         raise SplineError(
             rpt_("Expected at least 4 points with Guide ends, got {}").format(shape.knot_count)
         )
@@ -91,10 +96,11 @@ def open_loop(shape: Shape) -> Shape:
     else:
         result = shape.but(loop=False, ends="THROUGH").copy()
         result.values["logical_length"][-1] = 0
-    return set_ends(result, shape.ends) if result.knot_count >= 4 else result
+    return set_ends(result, shape.ends) if result.knot_count >= _FEWEST_WITH_GUIDES else result
 
 
 def _cut_seam(shape: Shape) -> Shape:
+    """Opens a loop at its first knot, which is repeated as the last, so that no curve is lost."""
     result = shape.but(loop=False, welded=False, ends="THROUGH").rows([*range(shape.knot_count), 0])
     knot_values.mark_new(result.values, -1)
     return _clear_leaving_curve(result)
@@ -110,10 +116,11 @@ def _clear_leaving_curve(shape: Shape) -> Shape:
 
 def reverse(shape: Shape) -> Shape:
     """Reverses the direction, and keeps the curves and up vectors. A loop keeps its first knot."""
-    order = np.roll(np.arange(shape.knot_count)[::-1], int(shape.loop))
+    order = np.roll(np.arange(shape.knot_count)[::-1], 1 if shape.loop else 0)
     result = shape.rows(order)
     result.values["logical_length"] = shape.values["logical_length"][order - 1]
     for name in knot_values.DIRECTED:
+        # Subtracting from zero, unlike negating, never gives -0.0.
         result.values[name] = 0.0 - result.values[name]
     if shape.kind == "QUADRATIC":
         result.slots[:, LEAVING] = shape.slots[order - 1, LEAVING]
@@ -170,6 +177,7 @@ def join(first: Shape, second: Shape) -> Shape:
     first.values["pause"][-1] = max(first.values["pause"][-1], second.values["pause"][0])
     result = concatenate(first, second.rows(slice(1, None)))
     joint = first.knot_count - 1
-    if not np.allclose(handles.enforce(result).slots[joint], end, rtol=1e-6, atol=0):
+    enforced = handles.enforce(result).slots[joint]
+    if not np.allclose(enforced, end, rtol=handles.FLOAT32_SLACK, atol=0):
         result.values["mode"][joint] = FREE
     return result

@@ -16,7 +16,12 @@ from .definition import ARRIVING, KNOT, LEAVING, Shape
 from .knot_values import FREE
 from .spline import Spline
 
+# In radians. A knot at which the direction jumps by more than this is a turning point.
 _DOUBLES_BACK = np.radians(150)
+# A turning point's handles move together if the cosine between them is above this.
+_SAME_SIDE = np.cos(np.radians(1))
+# The length of a toggled knot's handles, as a share of the chords to its neighbours.
+_HANDLE_SHARE = 0.4
 
 
 def turning_angles(spline: Spline) -> Array:
@@ -26,7 +31,8 @@ def turning_angles(spline: Spline) -> Array:
     arriving = spline.cubics.direction((knots - 1) % (last + 1), np.ones(len(knots)))
     leaving = spline.cubics.direction(knots.clip(max=last), np.zeros(len(knots)))
     angles = 2 * np.arctan2(norm(arriving - leaving), norm(arriving + leaving))
-    angles[[0, -1]] *= spline.loop
+    if not spline.loop:
+        angles[[0, -1]] = 0.0
     return angles
 
 
@@ -37,7 +43,7 @@ def find(spline: Spline) -> Array:
 
 
 def toggled(shape: Shape, knots: Array) -> Shape:
-    """Puts both handles of each marked knot on one side, or on two if they already were on one."""
+    """Makes each marked knot a turning point, or makes it smooth if it already is one."""
     if not shape.loop and knots[[0, -1]].any():
         raise SplineError("A path cannot turn back at its end. Select a knot between two others")
     were_turning = find(Spline(shape))
@@ -45,12 +51,16 @@ def toggled(shape: Shape, knots: Array) -> Shape:
     for knot in np.flatnonzero(knots).tolist():
         centre = shape.knots[knot]
         chords = (shape.knots[[knot - 1, (knot + 1) % shape.knot_count]] - centre).T
-        side = unit(unit(chords).sum(axis=1))
-        if is_smoothed := knot in were_turning:
-            side = unit(np.subtract(*unit(chords).T))
+        to_previous, to_next = unit(chords).T
+        arriving, leaving = _HANDLE_SHARE * norm(chords)
+        if knot in were_turning:
+            side = unit(to_previous - to_next)
+            leaving = -leaving
+        else:
+            side = unit(to_previous + to_next)
+        # The side is a unit vector, or zero if the two directions cancel out.
         if norm(side) < 0.5:
-            side = unit(chords[:, 0])
-        arriving, leaving = 0.4 * norm(chords) * (1, -1 if is_smoothed else 1)
+            side = to_previous
         result.slots[knot, [ARRIVING, KNOT, LEAVING]] = centre + np.outer(
             [arriving, 0, leaving], side
         )
@@ -59,16 +69,20 @@ def toggled(shape: Shape, knots: Array) -> Shape:
 
 
 def kept(before: Shape, after: Shape, moved: Array) -> Shape:
-    """Turns the other handle of a turning point with the one that was moved, in place."""
+    """Keeps turning points as they are when one handle moves, by turning the other one with it.
+
+    This changes after in place, and gives it back.
+    """
     if before.kind != "BEZIER":
         return after
     knots = np.flatnonzero((moved[:, ARRIVING] != moved[:, LEAVING]) & ~moved[:, KNOT])
     knots = knots[before.editable()[knots].all(axis=1)]
     old = before.slots[knots] - before.knots[knots, None]
     new = after.slots[knots] - after.knots[knots, None]
-    is_turning = dot(unit(old[:, ARRIVING].T), unit(old[:, LEAVING].T)) > np.cos(np.radians(1))
+    is_turning = dot(unit(old[:, ARRIVING].T), unit(old[:, LEAVING].T)) > _SAME_SIDE
     for row in np.flatnonzero(is_turning).tolist():
-        own, other = (ARRIVING, LEAVING) if moved[knots[row], ARRIVING] else (LEAVING, ARRIVING)
+        own = ARRIVING if moved[knots[row], ARRIVING] else LEAVING
+        other = LEAVING if own == ARRIVING else ARRIVING
         if new[row, own].any():
             handle = unit(new[row, own]) * norm(old[row, other])
             after.slots[knots[row], other] = after.knots[knots[row]] + handle
@@ -86,18 +100,22 @@ class Gears:
 
 
 class GearedSpline(Spline):
-    """Has frames that face the way a vehicle's nose does, and a pause at each turning point."""
+    """Presents a path as a vehicle drives it.
+
+    Its frames face the way that the vehicle's nose does, and it has a pause at each turning point.
+    """
 
     def __init__(self, spline: Spline, gears: Gears) -> None:
         self.turning_knots = find(spline)
         shape = spline.shape.copy()
         pauses = shape.values["pause"]
-        pauses *= gears.keeps_pauses
+        if not gears.keeps_pauses:
+            pauses[:] = 0.0
         pauses[self.turning_knots] = pauses[self.turning_knots].clip(gears.wait)
         super().__init__(shape)
         changes = np.isin(np.arange(self.curve_count), self.turning_knots[self.turning_knots > 0])
         # For each curve: 1 where the frames face along it, and -1 where they face against it.
-        self.gears = 1 - 2 * (np.cumsum(changes) % 2)
+        self.gears = np.where(np.cumsum(changes) % 2, -1, 1)
         self.turning_distances = self.cubics.arc.edges[self.turning_knots]
 
     def frames_on(self, curve: Array, u: Array) -> Array:
@@ -107,18 +125,19 @@ class GearedSpline(Spline):
         return rotations.frames_from(unit(axes[0]), rotations.flatten(axes[1], unit(axes[0])))
 
     def _geared(self, curve: Array, u: Array) -> Array:
+        """Gives forward and up, with forward reversed on the curves that are driven backwards."""
         forward, _, up = super().frames_on(curve, u)
         return np.array([forward * self.gears[curve], up])
 
     @cached_property
     def _corrections(self) -> Array:
-        """What makes forward and up meet at the turning points, for both ends of each curve."""
+        """Gives what to add to forward and up at both ends of each curve, so that neither jumps."""
         after = self.turning_knots
         before = (after - 1) % self.curve_count
         zero = np.zeros(len(after))
         arriving = self._geared(before, zero + 1)
         leaving = self._geared(after, zero)
-        half = (leaving - arriving) / 2 * (dot(arriving[0], leaving[0]) > 0)
+        half = np.where(dot(arriving[0], leaving[0]) > 0, (leaving - arriving) / 2, 0.0)
         corrections = np.zeros((2, 2, 3, self.curve_count))
         corrections[0][..., after] = -half
         corrections[1][..., before] = half
@@ -127,11 +146,12 @@ class GearedSpline(Spline):
 
 @lru_cache(maxsize=8)
 def geared(spline: Spline, gears: Gears | None) -> Spline:
+    """Gives the spline as a vehicle with these gears drives it, or unchanged without gears."""
     return GearedSpline(spline, gears) if gears else spline
 
 
 def distances_of(spline: Spline) -> Array:
-    """Gives the distances at which a vehicle changes gear, with a loop's next and last laps."""
+    """Gives the distances at which a vehicle changes gear. A loop adds the laps on either side."""
     if not isinstance(spline, GearedSpline):
         return np.zeros(0)
     laps = np.array([-1, 0, 1] if spline.loop else [0])
