@@ -9,6 +9,10 @@ from ..numeric.vectors import Array, norm, running_total
 
 # Lengths come from float32 data, so a chain that should just fit may overshoot by this share.
 _SLACK = 1e-6
+# A step of the polyline below this share of its length is rounding error, and has no direction.
+_SHORTEST_STEP = 1e-13
+# The search for the stretch gives up after so many tries, as a hairpin may allow no exact fit.
+_MOST_TRIES = 40
 
 
 class Chords:
@@ -21,7 +25,7 @@ class Chords:
         steps = norm(np.diff(points))
         self.along = running_total(steps)
         self.length = float(self.along[-1])
-        kept = np.flatnonzero(np.append(steps > 1e-13 * self.length, False))
+        kept = np.flatnonzero(np.append(steps > _SHORTEST_STEP * self.length, False))
         self._starts = self.along[kept]
         self._origins = np.ascontiguousarray(points[:, kept].T)
         self._directions = np.ascontiguousarray((np.diff(points)[:, kept] / steps[kept]).T)
@@ -50,12 +54,15 @@ class Chords:
         missed_before = -self.length
         best = np.zeros(1), 1.0
         # The secant method, bracketed because the end jumps when a chord clears a hairpin.
-        for _ in range(40):
+        for _ in range(_MOST_TRIES):
             joints = self._walk(0.0, lengths * stretch, np.inf)
             missed = joints[-1] - self.length
             if missed <= _SLACK * lengths[-1]:
                 best = joints, stretch
-            low, high = (stretch, high) if missed < 0 else (low, stretch)
+            if missed < 0:
+                low = stretch
+            else:
+                high = stretch
             if abs(missed) <= _SLACK * lengths[-1] or missed == missed_before:
                 break
             guess = stretch - missed * (stretch - before) / (missed - missed_before)
@@ -83,7 +90,10 @@ class Chords:
                 # The path is never shorter than its chord, so nothing before reach is far enough.
                 segment = max(bisect_left(starts, reach, segment) - 1, segment)
                 at = 3 * segment
-                if segment == final or (gap := length - dist(here, origins[at + 3 : at + 6])) <= 0:
+                if segment == final:
+                    break
+                gap = length - dist(here, origins[at + 3 : at + 6])
+                if gap <= 0:
                     break
                 segment += 1
                 reach = starts[segment] + gap

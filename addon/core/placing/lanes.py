@@ -11,16 +11,20 @@ from .options import PlacingOptions
 
 # From this many copies to a curve, a fitted inverse of the length is worth making.
 _DENSE = 50
+# As a share of the length. It keeps a copy on a corner from facing along the curve before it.
+_NUDGE = 1e-13
 
 
 class Lanes:
+    """Evaluates a decorator's lanes. Side 0 is its own lane, and side 1 the mirrored one."""
+
     def __init__(
         self, spline: Spline, options: PlacingOptions, ground: Ground | None = None
     ) -> None:
         self.spline = spline
         self.options = options
         self.ground = ground
-        self.sides = range(1 + options.both_sides)
+        self.sides = range(options.side_count)
         self.vertical = ground.vertical if ground else spline.shape.zenith[:, None]
         self._drapes: dict[int, Drape] = {}
 
@@ -33,7 +37,9 @@ class Lanes:
         end = options.end * spline.length
         if end < begin and not spline.loop:
             raise checks.SplineError("Start lies after End. Only a loop allows that")
-        return begin, end + spline.length * (end < begin)
+        if end < begin:
+            end += spline.length
+        return begin, end
 
     @property
     def is_whole_loop(self) -> bool:
@@ -45,8 +51,8 @@ class Lanes:
         return any(each.has_gaps for each in self._drapes.values())
 
     def locate(self, distance: Array) -> tuple[Array, Array]:
-        # The nudge keeps a copy that is on a corner from facing back along the curve before it.
-        distance = distance + 1e-13 * self.spline.length
+        """Gives the curve and u at each distance along the path."""
+        distance = distance + _NUDGE * self.spline.length
         length = self.spline.length
         arc = self.spline.cubics.arc
         is_dense = len(distance) > _DENSE * self.spline.curve_count
@@ -59,7 +65,7 @@ class Lanes:
         options = self.options
         position = spline.cubics.position(curve, u)
         frames = spline.frames_on(curve, u)
-        sideways = options.sideways * (1 - 2 * side)
+        sideways = options.sideways_on(side)
         if self.ground:
             if side not in self._drapes:
                 self._drapes[side] = Drape(spline, self.ground, (sideways,))
@@ -89,7 +95,7 @@ class Lanes:
         distance = in_chunks(spline.cubics.arc.value, curve, step / steps)
         laps = np.append(distance, distance + spline.length) if end > spline.length else distance
         inside = np.flatnonzero((laps > begin) & (laps < end))
-        end_curve, end_u = self.locate(np.array([begin, end - 2e-13 * spline.length]))
+        end_curve, end_u = self.locate(np.array([begin, end - 2 * _NUDGE * spline.length]))
         curve = np.concatenate([end_curve[:1], curve[inside % len(curve)], end_curve[1:]])
         u = np.concatenate([end_u[:1], step[inside % len(step)] / steps, end_u[1:]])
         return np.concatenate([[begin], laps[inside], [end]]), curve, u

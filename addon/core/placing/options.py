@@ -10,11 +10,22 @@ from ..numeric.vectors import Array, running_total, span_of
 from ..translation import rpt_
 
 MOST_COPIES = 1_000_000
+# An item has no length along an axis if that is below this share of its largest extent.
+_FLAT = 1e-6
+
+# Each use of randomness has a channel of its own. An offset and a rotation take three in a row.
+_ITEM_CHANNEL = 0
+_SIZE_CHANNEL = 1
+OFFSET_CHANNEL = 2
+ROTATION_CHANNEL = 5
+_CHANNEL_COUNT = 16
 
 Triple = tuple[float, ...]
 
 
 class Item(NamedTuple):
+    """Describes an object or a collection that a decorator makes copies of."""
+
     name: str = ""
     weight: float = 1.0
     scale: Triple = (1.0, 1.0, 1.0)
@@ -26,6 +37,7 @@ class Item(NamedTuple):
 
     @property
     def standing(self) -> Array:
+        """Gives the item's own rotation as a matrix."""
         return rotations.from_quaternions(np.array(self.stance))
 
 
@@ -69,8 +81,17 @@ class PlacingOptions(NamedTuple):
     def turns_with_path(self) -> bool:
         return self.look_forward or self.method == "END_TO_END"
 
+    @property
+    def side_count(self) -> int:
+        return 2 if self.both_sides else 1
+
+    def sideways_on(self, side: int) -> float:
+        """Gives the sideways offset of a side's lane. Side 1 mirrors side 0."""
+        return -self.sideways if side else self.sideways
+
     def require_room(self, each_side: float) -> None:
-        count = each_side * (1 + self.both_sides)
+        """Raises if so many copies on each side are more than the limit allows."""
+        count = each_side * self.side_count
         if count > MOST_COPIES:
             raise SplineError(
                 rpt_("That asks for {:,.0f} copies; the limit is {:,}").format(count, MOST_COPIES)
@@ -82,7 +103,9 @@ class PlacingOptions(NamedTuple):
         The number is a hash (SplitMix64) of the copy's index, so it does not depend on other
         copies.
         """
-        stream = ((self.seed * 2 + side) * 16 + channel + 1) * 0xD1B54A32D192ED03 % 2**64
+        stream = (
+            ((self.seed * 2 + side) * _CHANNEL_COUNT + channel + 1) * 0xD1B54A32D192ED03 % 2**64
+        )
         bits = copy.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(stream)
         for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
             bits = (bits ^ (bits >> np.uint64(shift))) * np.uint64(factor)
@@ -103,11 +126,11 @@ class PlacingOptions(NamedTuple):
     def choose(self, count: int, side: int, reaches_end: bool = True) -> Array:
         """Gives each copy's item number."""
         if self.order == "SEQUENCE":
-            turn = np.roll(np.arange(len(self.items)), self.start_item is not None)
+            turn = np.roll(np.arange(len(self.items)), 0 if self.start_item is None else 1)
             chosen = np.tile(turn, count // len(turn) + 1)[:count]
         else:
             edges = running_total(self.shares())
-            chosen = span_of(edges, self.random(np.arange(count), side, 0))
+            chosen = span_of(edges, self.random(np.arange(count), side, _ITEM_CHANNEL))
         if self.end_item and reaches_end:
             chosen[-1:] = len(self.all_items) - 1
         if self.start_item:
@@ -119,7 +142,7 @@ class PlacingOptions(NamedTuple):
         least, most = self.random_scale
         if least == most:
             return np.full(len(copy), least)
-        return least + (most - least) * self.random(copy, side, 1)
+        return least + (most - least) * self.random(copy, side, _SIZE_CHANNEL)
 
     @staticmethod
     def own_scale(item: Item, factors: Array) -> Array:
@@ -138,7 +161,7 @@ class PlacingOptions(NamedTuple):
             size = np.subtract(item.high, item.low)
             lengths.append(np.abs(along) @ size)
             middles.append(along @ np.add(item.low, item.high) / 2)
-            if not lengths[-1] > 1e-6 * np.abs(size * scale).max():
+            if not lengths[-1] > _FLAT * np.abs(size * scale).max():
                 raise SplineError(
                     rpt_(
                         "“{}” has no length along {}, so it cannot go end to end. Choose another "

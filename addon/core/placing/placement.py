@@ -11,11 +11,30 @@ from ..splines.pacing import PaceMap
 from ..splines.spline import Spline
 from .end_to_end import Chords
 from .lanes import Lanes
-from .options import PlacingOptions
+from .options import OFFSET_CHANNEL, ROTATION_CHANNEL, PlacingOptions
 
 # Settings are float32, so a spacing that should divide the length may miss by this share.
 _SLACK = 1e-6
+# On a loop, a last copy within this share of a step of the first would look like a double.
+_DOUBLE = 0.1
+# Copies lie end to end on a polyline with so many steps on each curve. A spline of very many
+# curves gets fewer, to stay near _MOST_STEPS in all.
 _STEPS_PER_CURVE = 256
+_FEWEST_STEPS_PER_CURVE = 8
+_MOST_STEPS = 1_000_000
+# Random lengths are drawn for this multiple of the expected count, and for so many copies more,
+# so that a run of short ones still reaches the end.
+_DRAW_FACTOR = 4
+_SPARE_DRAWS = 1000
+
+# The rows of the array that holds one side's copies, which has a column for each copy.
+_POSITION = slice(0, 3)
+_ROTATION = slice(3, 7)
+_SCALE = slice(7, 10)
+_ITEM = 10
+_DISTANCE = 11
+_SIDE = 12
+_ROW_COUNT = 13
 
 
 class Copies(NamedTuple):
@@ -33,7 +52,9 @@ class Copies(NamedTuple):
 
 
 def place(lanes: Lanes) -> Copies:
+    """Gives the copies in all of a decorator's lanes."""
     options = lanes.options
+    # This raises if the two axes are the same, even when there is nothing to place.
     rotations.facing(options.forward_axis, options.up_axis)
     if not options.items:
         return from_rows([])
@@ -58,17 +79,18 @@ def on_path(spline: Spline, options: PlacingOptions, copies: Copies) -> Copies:
         position=position,
         rotation=rotation,
         distance=distance / spline.length,
-        side=0 * copies.side,
+        side=np.zeros_like(copies.side),
     )
 
 
 def from_rows(sides: list[Array]) -> Copies:
     """Builds Copies from each side's rows: position, quaternion, scale, item, distance and side."""
-    rows = sides[0] if len(sides) == 1 else np.hstack([np.zeros((13, 0)), *sides])
+    rows = sides[0] if len(sides) == 1 else np.hstack([np.zeros((_ROW_COUNT, 0)), *sides])
     if len(sides) > 1:
-        rows = rows[:, np.argsort(rows[11], kind="stable")]
-    item, side = rows[[10, 12]].astype(np.int32)
-    return Copies(rows[:3], rows[3:7], rows[7:10], item, rows[11], side)
+        rows = rows[:, np.argsort(rows[_DISTANCE], kind="stable")]
+    item = rows[_ITEM].astype(np.int32)
+    side = rows[_SIDE].astype(np.int32)
+    return Copies(rows[_POSITION], rows[_ROTATION], rows[_SCALE], item, rows[_DISTANCE], side)
 
 
 def distances(lanes: Lanes, whole_loop: bool) -> Array:
@@ -80,7 +102,8 @@ def distances(lanes: Lanes, whole_loop: bool) -> Array:
         knots = spline.cubics.arc.edges[: spline.shape.knot_count]
         knots = np.append(knots, knots + spline.length) if spline.loop else knots
         slack = _SLACK * spline.length
-        found = knots[(knots >= begin - slack) & (knots <= end + slack * (-1 if whole_loop else 1))]
+        last = end - slack if whole_loop else end + slack
+        found = knots[(knots >= begin - slack) & (knots <= last)]
         options.require_room(len(found))
         return found
 
@@ -89,31 +112,32 @@ def distances(lanes: Lanes, whole_loop: bool) -> Array:
     span = pace_map.progress(end) - first
     if options.method == "FREQUENCY":
         count = options.frequency * len(options.items)
-        step = span / max(count - (not whole_loop), 1)
+        gap_count = count if whole_loop else count - 1
+        step = span / max(gap_count, 1)
     else:
         step = checks.positive(options.spacing, "the spacing")
         if options.fit and span:
             step = span / max(round(span / step), 1)
-        # On a loop, a last copy within a tenth of a step of the first would look like a double.
-        gaps = span / step - 0.1 if whole_loop else span / step * (1 + _SLACK)
+        gaps = span / step - _DOUBLE if whole_loop else span / step * (1 + _SLACK)
         count = max(int(gaps), 0) + 1
     options.require_room(count)
     return pace_map.distance(first + np.minimum(np.arange(count) * step, span))
 
 
 def _at_distances(lanes: Lanes, spread: Array, side: int) -> Array:
+    """Gives the rows of one side's copies, which stand at these distances along the path."""
     count = len(spread)
-    rows = np.empty((13, count))
+    rows = np.empty((_ROW_COUNT, count))
     copy = np.arange(count)
     item = lanes.options.choose(count, side)
-    rows[10] = item
-    rows[11] = spread
-    rows[12] = side
+    rows[_ITEM] = item
+    rows[_DISTANCE] = spread
+    rows[_SIDE] = side
     for start in range(0, count, CHUNK):
         part = slice(start, start + CHUNK)
         position, frames = lanes.at(*lanes.locate(spread[part]), side)
         transforms = copy_transforms(lanes, side, copy[part], item[part], position, frames)
-        rows[:3, part], rows[3:7, part], rows[7:10, part] = transforms
+        rows[_POSITION, part], rows[_ROTATION, part], rows[_SCALE, part] = transforms
     return rows
 
 
@@ -142,14 +166,17 @@ def lay_end_to_end(options: PlacingOptions, chain: Chords, side: int) -> Links |
     )
     options.require_room(float(chain.length // usual))
 
-    copy = np.arange(int(min(chain.length / shortest, 4 * chain.length / usual + 1000)) + 2)
+    most = min(chain.length / shortest, _DRAW_FACTOR * chain.length / usual + _SPARE_DRAWS)
+    copy = np.arange(int(most) + 2)
     sizes = options.sizes(copy, side)
     chords = lengths[options.choose(len(copy), side, reaches_end=False)] * sizes + options.gap
     # The end item's length must be known before its number is, so it is spared random scaling.
     last = float(lengths[-1]) + options.gap if options.end_item else None
-    joints, stretch = (
-        chain.filling(chords, last) if options.fit else (chain.fitting(chords, last), 1.0)
-    )
+    if options.fit:
+        joints, stretch = chain.filling(chords, last)
+    else:
+        joints = chain.fitting(chords, last)
+        stretch = 1.0
     count = len(joints) - 1
     if count < 1:
         return None
@@ -163,18 +190,20 @@ def lay_end_to_end(options: PlacingOptions, chain: Chords, side: int) -> Links |
 
 
 def _end_to_end(lanes: Lanes, side: int) -> Array:
+    """Gives the rows of one side's copies, which lie end to end in its lane."""
     spline = lanes.spline
     options = lanes.options
     vertical = lanes.vertical
-    distance, curve, u = lanes.trace(max(min(_STEPS_PER_CURVE, 1_000_000 // spline.curve_count), 8))
+    steps = min(_STEPS_PER_CURVE, _MOST_STEPS // spline.curve_count)
+    distance, curve, u = lanes.trace(max(steps, _FEWEST_STEPS_PER_CURVE))
     if options.sideways or options.upward or lanes.ground:
         line = in_chunks(lambda curve, u: lanes.at(curve, u, side)[0], curve, u)
     else:
         line = in_chunks(spline.cubics.position, curve, u)
     # Panels that stay vertical meet as seen from above, and step up a slope.
-    chain = Chords(line - vertical * dot(line, vertical) * options.vertical)
+    chain = Chords(line - vertical * dot(line, vertical) if options.vertical else line)
     if not (links := lay_end_to_end(options, chain, side)):
-        return np.zeros((13, 0))
+        return np.zeros((_ROW_COUNT, 0))
 
     joints = links.joints
     item = links.item
@@ -209,7 +238,7 @@ def copy_transforms(
     own_axes = rotations.facing(options.forward_axis, options.up_axis)
     sizes = links.sizes if links else options.sizes(copy, side)
     if any(options.random_offset):
-        shifts = options.jitter(copy, side, 2, options.random_offset)
+        shifts = options.jitter(copy, side, OFFSET_CHANNEL, options.random_offset)
         position = lanes.shifted(position, frames, shifts)
     if side and options.turn_other_side:
         frames = frames * np.array([-1.0, -1.0, 1.0])[:, None, None]
@@ -223,7 +252,9 @@ def copy_transforms(
     if any(options.rotation):
         turn = np.einsum("ijn,jk->ikn", turn, fixed)
     if any(options.random_rotation):
-        wobble = rotations.from_euler(options.jitter(copy, side, 5, options.random_rotation))
+        wobble = rotations.from_euler(
+            options.jitter(copy, side, ROTATION_CHANNEL, options.random_rotation)
+        )
         turn = np.einsum("ijn,jkn->ikn", turn, wobble)
     if any(each.stance[0] != 1 for each in options.all_items):
         standing = np.stack([each.standing for each in options.all_items], axis=-1)
