@@ -9,8 +9,13 @@ from ..splines.draping import Ground
 from .profiles import Outline
 from .rings import Rings
 
+# Refining stops at these limits, even if the tolerance is not met, to keep a rebuild quick.
 _MOST_VERTICES = 400_000
 _MOST_ROUNDS = 4
+# One round splits a face into at most so many parts each way.
+_MOST_PARTS = 16
+# The shares of the wanted parts that are tried in turn, until the vertices are few enough.
+_BUDGET_SHARES = 0.8 ** np.arange(60)
 # Near a crease in the ground, an edge may be twice as far off as it is at its middle.
 _MIDDLE_SHARE = 0.5
 
@@ -19,7 +24,7 @@ def refined(
     rings: Rings, outlines: Sequence[Outline], ground: Ground, upward: float, tolerance: float
 ) -> tuple[Rings, Sequence[Outline], float]:
     """Gives finer rings and outlines, and how far they stray if that is beyond the tolerance."""
-    for turn in range(_MOST_ROUNDS + 1):
+    for attempt in range(_MOST_ROUNDS + 1):
         along, across = _errors(rings, outlines, ground, upward)
         worst = max(along.max(), *(each.max() for each in across)) / _MIDDLE_SHARE
         if worst <= tolerance:
@@ -27,7 +32,7 @@ def refined(
         # The error at a crease falls in step with the size of the faces.
         wanted = [each / (_MIDDLE_SHARE * tolerance) for each in (along, *across)]
         lengthwise, *crosswise = _within_budget(wanted)
-        if turn == _MOST_ROUNDS or max(each.max() for each in (lengthwise, *crosswise)) == 1:
+        if attempt == _MOST_ROUNDS or max(each.max() for each in (lengthwise, *crosswise)) == 1:
             break
         piece, nth = enumerate_runs(lengthwise)
         rings = rings.between(np.append(piece, piece[-1]), np.append(nth / lengthwise[piece], 1))
@@ -36,9 +41,11 @@ def refined(
 
 
 def _within_budget(wanted: list[Array]) -> list[Array]:
-    """Rounds the parts that pieces and segments want, and lowers them all if they are too many."""
-    for share in 0.8 ** np.arange(60):
-        parts = [np.ceil(np.minimum(share * each, 16)).clip(1).astype(int) for each in wanted]
+    """Gives the whole number of parts for each piece and segment, lowered to fit the limits."""
+    for share in _BUDGET_SHARES:
+        parts = [
+            np.ceil(np.minimum(share * each, _MOST_PARTS)).clip(1).astype(int) for each in wanted
+        ]
         if parts[0].sum() * sum(each.sum() for each in parts[1:]) <= _MOST_VERTICES:
             break
     return parts
@@ -71,7 +78,9 @@ def _errors(
         aside = np.nan_to_num(aside)
         inner = np.nan_to_num(inner.max(axis=0))
         along = np.maximum(along, np.maximum(ahead.max(axis=1), inner.max(axis=1)))
-        across.append(np.maximum(aside.max(axis=0), inner.max(axis=0)) * (np.diff(x) != 0))
+        worst_across = np.maximum(aside.max(axis=0), inner.max(axis=0))
+        # An upright segment covers no ground, so splitting it would not help.
+        across.append(np.where(np.diff(x) != 0, worst_across, 0.0))
     return along, across
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from ..numeric import checks
 from ..numeric.vectors import Array, enumerate_runs, ratio
 
+# The limits on a tube's sides: enough to look round, and few enough to keep the mesh light.
 _FEWEST_SIDES = 12
 _MOST_SIDES = 256
 
@@ -30,7 +31,8 @@ class Outline(NamedTuple):
     def ends(self) -> Array:
         """Gives the index of the point at which each segment ends."""
         count = self.points.shape[1]
-        return np.arange(1, count + self.is_closed) % count
+        segment_count = count if self.is_closed else count - 1
+        return np.arange(1, segment_count + 1) % count
 
     @property
     def lengths(self) -> Array:
@@ -47,7 +49,7 @@ class Outline(NamedTuple):
             return False
         if (np.ptp(other.points, axis=1) >= np.ptp(self.points, axis=1)).any():
             return False
-        # The sides that a ray to the right crosses are odd in number for a point inside.
+        # A point is inside if a ray from it to the right crosses an odd number of sides.
         x, y = other.points[..., None] - self.points[:, None]
         share = ratio(y, self.spans[1])
         is_crossed = ((y < 0) != (y < self.spans[1])) & (x < share * self.spans[0])
@@ -80,12 +82,21 @@ def outward(points: Array, is_closed: bool, sharp: Array) -> Outline:
 
 def solids(outlines: Sequence[Outline]) -> list[list[int]]:
     """Groups the closed outlines by index. Each group is an outer outline, and then its holes."""
-    around = [[n for n, outer in enumerate(outlines) if outer.encloses(each)] for each in outlines]
-    return [
-        [n, *(m for m, others in enumerate(around) if n in others and len(others) == len(own) + 1)]
-        for n, own in enumerate(around)
-        if outlines[n].is_closed and len(own) % 2 == 0
+    # For each outline, the indices of those that enclose it.
+    enclosing = [
+        [index for index, outer in enumerate(outlines) if outer.encloses(each)] for each in outlines
     ]
+    groups = []
+    for index, outline in enumerate(outlines):
+        depth = len(enclosing[index])
+        if outline.is_closed and depth % 2 == 0:
+            holes = [
+                inner
+                for inner, outers in enumerate(enclosing)
+                if index in outers and len(outers) == depth + 1
+            ]
+            groups.append([index, *holes])
+    return groups
 
 
 def _box(width: float, bottom: float, top: float) -> Outline:

@@ -11,18 +11,26 @@ from ..splines.spline import Spline
 from ..translation import rpt_
 
 MOST_VERTICES = 10_000_000
+# A knot is a corner if the cosine of its turn is below this.
 _CORNER = np.cos(np.radians(1.0))
+# The shares of a piece at which its error is measured. The outer ones catch an S-bend.
 _PROBES = np.array([0.0, 0.21, 0.5, 0.79, 1.0])
+# Rounds of splitting. The limit is needed because a cusp is never fine enough.
 _MOST_ROUNDS = 6
-# In multiples of the room that a corner takes.
+# A piece is split into this factor more parts than its error asks for, to save a round.
+_SPLIT_MARGIN = 1.1
+# A straight beside a corner gets an extra ring if it is so many times the room that the corner
+# takes, and if the mitre overhangs by this share of the profile's reach.
 _LONG_LEG = 6
+_SLANTED = 0.1
+# Rings that are closer than this share of the path's length are one ring.
+_SAME_RING = 1e-9
 
 
 class Rings(NamedTuple):
-    """Holds the rings.
+    """Holds the places and axes of a sweep's cross-sections.
 
-    A profile's point (x, y) lies at centre + x × left + y × up, and each of those vectors is (3,
-    n).
+    A profile's point (x, y) lies at centre + x × left + y × up. Those three are (3, n) each.
     """
 
     centre: Array
@@ -36,10 +44,17 @@ class Rings(NamedTuple):
 
     def between(self, piece: Array, share: Array) -> "Rings":
         """Gives rings that lie on the faces, each a share of the way from one ring to the next."""
-        centre, left, up, distance = (
-            each[..., piece] + share * np.diff(each)[..., piece] for each in self[:4]
+
+        def blended(values: Array) -> Array:
+            return values[..., piece] + share * np.diff(values)[..., piece]
+
+        return Rings(
+            blended(self.centre),
+            blended(self.left),
+            blended(self.up),
+            blended(self.distance),
+            self.is_corner[piece] & (share == 0),
         )
-        return Rings(centre, left, up, distance, self.is_corner[piece] & (share == 0))
 
 
 class CentreLine(NamedTuple):
@@ -77,14 +92,14 @@ def require_room(vertices: float) -> None:
 
 
 def stations(
-    course: CentreLine, points: Array, widest: float, tolerance: float, fewest: int
+    centre_line: CentreLine, points: Array, widest: float, tolerance: float, fewest: int
 ) -> tuple[Array, Array]:
     """Gives the curve and u at which each piece starts, so that all are within the tolerance.
 
     points are the profile's points, and widest is the length of its longest segment. Each curve
     gets at least fewest pieces.
     """
-    count = course.spline.curve_count
+    count = centre_line.spline.curve_count
     low = points.min(axis=1)
     high = points.max(axis=1)
     corners = np.array([(low[0], low[0], high[0], high[0]), (low[1], high[1], low[1], high[1])])
@@ -93,8 +108,8 @@ def stations(
     width = np.full(len(curve), 1 / fewest)
     done: list[tuple[Array, Array]] = []
     for _ in range(_MOST_ROUNDS):
-        excess = _parts_needed(course, corners, widest, tolerance, curve, start, width)
-        parts = np.where(excess > 1, np.ceil(1.1 * excess), 1)
+        excess = _parts_needed(centre_line, corners, widest, tolerance, curve, start, width)
+        parts = np.where(excess > 1, np.ceil(_SPLIT_MARGIN * excess), 1)
         require_room((sum(len(each) for each, _ in done) + parts.sum()) * points.shape[1])
         done.append((curve[parts == 1], start[parts == 1]))
         parent, nth = enumerate_runs(np.where(parts > 1, parts, 0).astype(np.intp))
@@ -109,7 +124,7 @@ def stations(
 
 
 def _parts_needed(
-    course: CentreLine,
+    centre_line: CentreLine,
     corners: Array,
     widest: float,
     tolerance: float,
@@ -119,8 +134,11 @@ def _parts_needed(
 ) -> Array:
     """Gives the number of parts that each piece needs, for its faces to be within the tolerance."""
     u = (start + width * _PROBES[:, None]).ravel()
-    position, frames, radius = course.at(np.tile(curve, len(_PROBES)), u)
-    x, y = corners[..., None] * radius + np.array([course.sideways, course.upward])[:, None, None]
+    position, frames, radius = centre_line.at(np.tile(curve, len(_PROBES)), u)
+    x, y = (
+        corners[..., None] * radius
+        + np.array([centre_line.sideways, centre_line.upward])[:, None, None]
+    )
     edges = position[:, None] + frames[1][:, None] * x + frames[2][:, None] * y
     edges = edges.reshape(3, corners.shape[1], len(_PROBES), -1)
     chord = edges[:, :, -1:] - edges[:, :, :1]
@@ -147,9 +165,9 @@ class _Corners(NamedTuple):
     twists: Array
 
 
-def _corners(course: CentreLine, reach: float, limit: float) -> _Corners:
-    spline = course.spline
-    curve = np.arange(not spline.loop, spline.curve_count)
+def _corners(centre_line: CentreLine, reach: float, limit: float) -> _Corners:
+    spline = centre_line.spline
+    curve = np.arange(0 if spline.loop else 1, spline.curve_count)
     before = (curve - 1) % spline.curve_count
     start = np.zeros(len(curve))
     end = np.ones(len(curve))
@@ -162,12 +180,12 @@ def _corners(course: CentreLine, reach: float, limit: float) -> _Corners:
     end = end[is_bent]
     if not len(curve):
         return _Corners(start, curve, np.zeros((2, 3, 0)), start, is_bent[:0])
-    arriving = course.at(before, end)[1]
-    _, leaving, radius = course.at(curve, start)
+    arriving = centre_line.at(before, end)[1]
+    _, leaving, radius = centre_line.at(curve, start)
     axes, tangent = _mitred(arriving, leaving, limit)
     carried = rotations.carry(arriving[2], arriving[0], arriving[0], leaving[0])
-    overhang = tangent * (reach * radius + np.hypot(course.sideways, course.upward))
-    twists = (dot(carried, leaving[2]) < _CORNER) & (course.drape is None)
+    overhang = tangent * (reach * radius + np.hypot(centre_line.sideways, centre_line.upward))
+    twists = (dot(carried, leaving[2]) < _CORNER) & (centre_line.drape is None)
     return _Corners(spline.cubics.arc.edges[curve], curve, axes, overhang, twists)
 
 
@@ -179,44 +197,45 @@ def _distances_beside_corners(corners: _Corners, stations: Array, reach: float) 
     after = stations[np.minimum(place + 1, len(stations) - 1)]
     legs = np.array([corners.distance - before, after - corners.distance])
     legs[0, place == 0] = stations[-1] - stations[-2]
-    is_slanted = (legs > _LONG_LEG * room) & (corners.overhang > 0.1 * reach)
+    is_slanted = (legs > _LONG_LEG * room) & (corners.overhang > _SLANTED * reach)
     return (corners.distance + np.outer([-1, 1], room))[is_slanted | corners.twists]
 
 
-def place(course: CentreLine, curve: Array, u: Array, reach: float, mitre_limit: float) -> Rings:
+def place(
+    centre_line: CentreLine, curve: Array, u: Array, reach: float, mitre_limit: float
+) -> Rings:
     """Places a ring at each station, and one at the end. reach is the profile's greatest extent."""
-    spline = course.spline
-    corners = _corners(course, reach, mitre_limit)
+    spline = centre_line.spline
+    corners = _corners(centre_line, reach, mitre_limit)
     length = spline.length
-    last = spline.curve_count - 1
-    if len(
-        beside := _distances_beside_corners(
-            corners, np.append(spline.cubics.arc.value(curve, u), length), reach
-        )
-    ):
+    distances = np.append(spline.cubics.arc.value(curve, u), length)
+    beside = _distances_beside_corners(corners, distances, reach)
+    if len(beside):
         more = spline.cubics.arc.locate(beside % length if spline.loop else beside)
         curve = np.append(curve, more[0])
         u = np.append(u, more[1])
         order = np.argsort(2 * curve + u, kind="stable")
         curve = curve[order]
         u = u[order]
-    curve = np.append(curve, last * (not spline.loop))
-    u = np.append(u, float(not spline.loop))
+    # A loop's last ring is its first one again.
+    curve = np.append(curve, 0 if spline.loop else spline.curve_count - 1)
+    u = np.append(u, 0.0 if spline.loop else 1.0)
     distance = np.append(spline.cubics.arc.value(curve[:-1], u[:-1]), length)
-    position, frames, radius = course.at(curve, u)
+    position, frames, radius = centre_line.at(curve, u)
 
     is_corner = (u == 0) & np.isin(curve, corners.curve)
     frames[1:, :, is_corner] = corners.axes[..., np.searchsorted(corners.curve, curve[is_corner])]
-    centre = position + course.sideways * frames[1] + course.upward * frames[2]
+    centre = position + centre_line.sideways * frames[1] + centre_line.upward * frames[2]
     rings = Rings(centre, frames[1] * radius, frames[2] * radius, distance, is_corner)
 
     # A ring within a mitre's overhang would fold the inside of the corner back on itself.
     marks = np.zeros(len(u) + 1, int)
-    for lap in (0, length)[: 1 + spline.loop]:
+    laps = [0, length] if spline.loop else [0]
+    for lap in laps:
         for side in (-1, 1):
             edges = corners.distance + lap + side * corners.overhang
             np.add.at(marks, np.searchsorted(distance, edges), -side)
-    is_apart = np.append(np.diff(distance) > 1e-9 * length, True)
+    is_apart = np.append(np.diff(distance) > _SAME_RING * length, True)
     is_kept = ((np.cumsum(marks)[:-1] == 0) | is_corner) & is_apart
     is_kept[[int(is_apart.argmax()), -1]] = True
     return rings.rows(is_kept)
@@ -239,8 +258,8 @@ def _mitred(arriving: Array, leaving: Array, limit: float) -> tuple[Array, Array
     return np.array(stretched), np.sqrt(1 - cosine**2) / cosine
 
 
-def true_lengths(course: CentreLine, rings: Rings) -> Array:
+def true_lengths(centre_line: CentreLine, rings: Rings) -> Array:
     """Gives each ring's distance along the sweep's own centre line."""
-    if course.sideways or course.upward or course.drape:
+    if centre_line.sideways or centre_line.upward or centre_line.drape:
         return running_total(norm(np.diff(rings.centre)))
     return rings.distance

@@ -11,9 +11,21 @@ from ..splines.draping import Drape, Ground
 from ..splines.pacing import require_length
 from ..splines.spline import Spline
 from . import draped_grids, profiles
-from . import rings as placing
+from . import rings as ring_layout
 from .profiles import Outline
 from .rings import CentreLine, Rings
+
+# A draped profile's segment starts with two parts to a triangle of the ground, but at most so many.
+_MOST_PARTS = 64
+# A path that deforms gets at least so many pieces on each curve, so that a straight can bend.
+_PIECES_TO_DEFORM = 16
+# The longest piece on a ground, in widths of its triangles: when draped, and when only laid on it.
+_DRAPED_PIECE = 0.5
+_LAID_PIECE = 4
+# A fine ground asks for no more than about so many pieces in all.
+_MOST_GROUND_PIECES = 50_000
+# A ring within this share of the length from a cut is left out, as it would make a sliver.
+_NEAR_CUT = 1e-7
 
 
 class SweepOptions(NamedTuple):
@@ -34,7 +46,7 @@ class SweepOptions(NamedTuple):
     is_draft: bool = False
 
 
-# Gives (m, 3) triangles that fill an outline with holes. The points of all count on from the first.
+# Gives (m, 3) triangles that fill an outline with holes, as indices into all their points in order.
 Fill = Callable[[list[Array]], Array]
 
 
@@ -66,18 +78,20 @@ class Surface:
         self._draped_on = ground if options.drape else None
         solids = profiles.solids(outlines)
         holes = {hole for solid in solids for hole in solid[1:]}
-        outlines = [each.reversed() if n in holes else each for n, each in enumerate(outlines)]
+        outlines = [
+            each.reversed() if index in holes else each for index, each in enumerate(outlines)
+        ]
         if self._draped_on:
             step = self._draped_on.terrain.detail / 2
             outlines = [
-                each.divided(np.ceil(np.abs(each.spans[0]) / step).clip(1, 64).astype(int))
+                each.divided(np.ceil(np.abs(each.spans[0]) / step).clip(1, _MOST_PARTS).astype(int))
                 for each in outlines
             ]
 
         drape = Drape(spline, ground, (options.sideways,)) if ground else None
         self.has_gaps = bool(drape and drape.has_gaps)
-        course = CentreLine(spline, options.sideways, options.upward, drape)
-        rings = self._rings(course, outlines)
+        centre_line = CentreLine(spline, options.sideways, options.upward, drape)
+        rings = self._rings(centre_line, outlines)
         # How far it is from a draped ground, if that is beyond the tolerance.
         self.straying = 0.0
         if self._draped_on and not options.is_draft:
@@ -89,44 +103,53 @@ class Surface:
         self._firsts = running_total([each.points.shape[1] for each in outlines]).astype(np.int32)
         self.has_materials = any(each.material for each in outlines)
         self.width = self._points.shape[1]
-        along = placing.true_lengths(course, rings) / options.tile_size
+        along = ring_layout.true_lengths(centre_line, rings) / options.tile_size
         if spline.loop:
             along = along * (max(round(along[-1]), 1) / along[-1])
         is_whole = (options.start, options.end) == (0, 1)
         self.is_welded = spline.loop and is_whole and not options.is_trimmed
         self.along: Array
         self.rings, self.along = (rings, along) if is_whole else _cut(rings, along, options)
-        self.ring_count = len(self.along) - self.is_welded
-        is_capped = options.caps and not self.is_welded and self.ring_count
+        # A welded loop's last ring is its first.
+        self.ring_count = len(self.along) - 1 if self.is_welded else len(self.along)
         # Each face of the cap at the far end: its columns, and its material.
-        self._cap = [
-            (face, outlines[solid[0]].material)
-            for solid in (solids if is_capped else ())
-            for face in self._cap_faces(solid, fill)
-        ]
+        self._cap: list[tuple[Array, int]] = []
+        if options.caps and not self.is_welded and self.ring_count:
+            for solid in solids:
+                material = outlines[solid[0]].material
+                self._cap += [(face, material) for face in self._cap_faces(solid, fill)]
 
     def _cap_faces(self, solid: list[int], fill: Fill) -> list[Array]:
-        columns = np.concatenate([np.arange(*self._firsts[n : n + 2]) for n in solid])
+        """Gives the columns of each face that closes one solid's far end."""
+        columns = np.concatenate([np.arange(*self._firsts[index : index + 2]) for index in solid])
         if len(solid) == 1:
             return [columns]
-        triangles = columns[fill([self._outlines[n].points for n in solid])]
+        triangles = columns[fill([self._outlines[index].points for index in solid])]
         (ax, bx), (ay, by) = np.diff(self._points[:, triangles]).transpose(0, 2, 1)
         return list(np.where((ax * by < ay * bx)[:, None], triangles[:, ::-1], triangles))
 
-    def _rings(self, course: CentreLine, outlines: Sequence[Outline]) -> Rings:
+    def _rings(self, centre_line: CentreLine, outlines: Sequence[Outline]) -> Rings:
         options = self._options
-        spline = course.spline
-        fewest = 16 if options.deforms else 2 if spline.curve_count < 3 and spline.loop else 1
-        if course.drape:
+        spline = centre_line.spline
+        if centre_line.drape:
             # Close enough that no rise in the ground can hide between two probes.
-            step = course.drape.ground.terrain.detail * (0.5 if options.drape else 4)
-            fewest = int(
-                np.clip(spline.curve_lengths.max() / step, 2, 50_000 // spline.curve_count + 2)
-            )
+            triangles = _DRAPED_PIECE if options.drape else _LAID_PIECE
+            step = centre_line.drape.ground.terrain.detail * triangles
+            most = _MOST_GROUND_PIECES // spline.curve_count + 2
+            fewest = int(np.clip(spline.curve_lengths.max() / step, 2, most))
+        elif options.deforms:
+            fewest = _PIECES_TO_DEFORM
+        elif spline.loop and spline.curve_count < 3:
+            # With fewer rings, the loop would enclose nothing.
+            fewest = 2
+        else:
+            fewest = 1
         widest = max(float(each.lengths.max()) for each in outlines)
         points = np.hstack([each.points for each in outlines])
-        stations = placing.stations(course, points, widest, options.tolerance, fewest)
-        return placing.place(course, *stations, np.hypot(*points).max(), options.mitre_limit)
+        stations = ring_layout.stations(centre_line, points, widest, options.tolerance, fewest)
+        return ring_layout.place(
+            centre_line, *stations, np.hypot(*points).max(), options.mitre_limit
+        )
 
     @property
     def quad_count(self) -> int:
@@ -156,7 +179,9 @@ class Surface:
             axes = np.array([rings.centre, rings.left, rings.up], np.float32)[..., :count]
             weights = np.c_[np.ones(self.width), self._points.T].astype(np.float32)
             return (weights @ axes.transpose(2, 0, 1)).reshape(-1, 3)
-        centre, left, up = (each[:, :count, None] for each in rings[:3])
+        centre = rings.centre[:, :count, None]
+        left = rings.left[:, :count, None]
+        up = rings.up[:, :count, None]
         lift = self._draped_on.vertical * self._options.upward
         below = (centre + left * self._points[0]).reshape(3, -1) - lift
         return (
@@ -198,8 +223,8 @@ class Surface:
         cap_starts = 4 * self.quad_count + running_total(list(map(len, cap_vertices)))[:-1]
 
         is_sharp_ring = self.rings.is_corner[:count].copy()
-        is_sharp_ring[:1] |= bool(self._cap)
-        is_sharp_ring[-1:] |= bool(self._cap)
+        if self._cap:
+            is_sharp_ring[[0, -1]] = True
         is_sharp_column = np.concatenate([each.sharp for each in self._outlines])
         return Topology(
             _joined(np.append(repeated([starts, ends], width, count), lengthwise), [inner]),
@@ -214,24 +239,30 @@ class Surface:
 
     def _caps(self) -> list[tuple[Array, int]]:
         """Gives the columns of each face of the caps, with 0 for the near cap and 1 for the far."""
-        return [(face[:: 1 if end else -1], end) for face, _ in self._cap for end in (0, 1)]
+        caps = []
+        for face, _ in self._cap:
+            caps += [(face[::-1], 0), (face, 1)]
+        return caps
 
     def _cap_topology(self, edge_count: int) -> tuple[list[Array], list[Array], Array]:
         """Gives the vertices and edges of each face of the caps, and the edges that they add."""
+        if not self._cap:
+            return [], [], np.zeros(0)
         starts, ends = self._segments()
         rings = 0, self.ring_count - 1
         known: dict[tuple[int, ...], int] = {}
         inner: list[tuple[int, ...]] = []
-        for ring in rings if self._cap else ():
+        for ring in rings:
             pairs = (np.sort([starts, ends], axis=0).T + ring * self.width).tolist()
-            known |= {tuple(pair): ring * len(starts) + n for n, pair in enumerate(pairs)}
+            known |= {tuple(pair): ring * len(starts) + index for index, pair in enumerate(pairs)}
         vertices = [face + rings[end] * self.width for face, end in self._caps()]
         edges = []
         for face in vertices:
             sides = list(map(tuple, np.sort([face, np.roll(face, -1)], axis=0).T.tolist()))
-            for side in (each for each in sides if each not in known):
-                known[side] = edge_count + len(inner)
-                inner.append(side)
+            for side in sides:
+                if side not in known:
+                    known[side] = edge_count + len(inner)
+                    inner.append(side)
             edges.append(np.array([known[side] for side in sides]))
         return vertices, edges, np.ravel(inner)
 
@@ -245,8 +276,8 @@ class Surface:
         """Gives the UV of each face corner. U runs across from the left, and V along the path."""
         tile = self._options.tile_size
         edges = [running_total(each.lengths) / tile for each in self._outlines]
-        left = np.concatenate([each[slice(-1)] for each in edges])
-        right = np.concatenate([each[slice(1, None)] for each in edges])
+        left = np.concatenate([each[:-1] for each in edges])
+        right = np.concatenate([each[1:] for each in edges])
         # Each corner is its segment's U, plus the V of the ring before or after it.
         pattern = np.zeros((3, len(left), 4, 2), np.float32)
         pattern[0, ..., 0] = np.c_[left, right, right, left]
@@ -262,6 +293,7 @@ class Surface:
 
 
 def _joined(main: Array, extras: list[Array]) -> Array:
+    """Gives main as a flat array, followed by the extras in the same type."""
     if not sum(map(len, extras)):
         return main.ravel()
     return np.concatenate([main.ravel(), *(each.astype(main.dtype) for each in extras)])
@@ -279,9 +311,8 @@ def _cut(rings: Rings, along: Array, options: SweepOptions) -> tuple[Rings, Arra
         rings.distance[len(along) :] += length
         along = np.append(along, along[1:] + along[-1])
         last = last + length
-    inner = rings.distance[
-        (rings.distance > first + 1e-7 * length) & (rings.distance < last - 1e-7 * length)
-    ]
+    margin = _NEAR_CUT * length
+    inner = rings.distance[(rings.distance > first + margin) & (rings.distance < last - margin)]
     wanted = np.concatenate([[first], inner, [last]])
     piece = span_of(rings.distance, wanted)
     share = ratio(wanted - rings.distance[piece], np.diff(rings.distance)[piece])
