@@ -19,6 +19,7 @@ ORDER = [0, 2, 1]
 ORIENTED = "metadata/splinewalk_oriented"
 # A comment on a loop that was exported with level frames, which then closes on its first roll.
 UPRIGHT_LOOP = "; Splinewalk: an upright loop"
+# Rolls are compared at so many steps on each curve, so that no whole turn between knots is lost.
 _STEPS = 8
 
 
@@ -28,14 +29,14 @@ def _shape(section: Section, slots: Array, up: str) -> Shape:
     closed = topology.close(shape)
     if section.has("closed", "true") or closed.welded:
         shape = closed
-    shape.values["mode"][kinds.aligned(shape.slots, 1e-14)] = ALIGNED
+    shape.values["mode"][kinds.aligned(shape.slots, kinds.EXACTLY_ALIGNED)] = ALIGNED
     return shape
 
 
 def read_2d(section: Section) -> Spline | None:
     if not section.has("_data"):
         return None
-    points = section.numbers('"points"\\s*:', "points")
+    points = section.numbers(r'"points"\s*:', "points")
     if points is None or len(points) % 6:
         raise section.error(
             'expected 6 numbers for each point in "points"; the file may be cut off'
@@ -51,8 +52,8 @@ def read_3d(section: Section, version: int, is_oriented: bool) -> Spline | None:
     """
     if not section.has("_data"):
         return None
-    points = section.numbers(f'''"{"points"}"\\s*:''', "points")
-    tilts = section.numbers(f'''"{"tilts"}"\\s*:''', "tilts")
+    points = section.numbers(r'"points"\s*:', "points")
+    tilts = section.numbers(r'"tilts"\s*:', "tilts")
     if points is None or tilts is None:
         raise section.error('expected "points" and "tilts" in _data; the file may be cut off')
     if len(points) != 9 * len(tilts):
@@ -66,7 +67,7 @@ def read_3d(section: Section, version: int, is_oriented: bool) -> Spline | None:
     is_level = (
         is_oriented or section.has(ORIENTED, "true") or section.has("up_vector_enabled", "false")
     )
-    baking = Baking(version, section.number("bake_interval", 0.2), is_level)
+    baking = Baking(version, section.number("bake_interval", up_vectors.DEFAULT_INTERVAL), is_level)
     shape = _shape(
         section, points.reshape(-1, 3, 3)[:, ORDER], "UPRIGHT" if is_level else "MINIMAL"
     )

@@ -17,6 +17,7 @@ _SIZES_2D |= dict.fromkeys(("rotation", "rotation_degrees", "skew"), 1)
 
 
 def _checked(sections: Sequence[Section], sizes: dict[str, int]) -> list[tuple[str, Array]]:
+    """Gives the name and numbers of each property in sizes that is set, with angles in radians."""
     found = []
     for section in sections:
         for key, numbers in section.properties(sizes):
@@ -30,10 +31,12 @@ def _checked(sections: Sequence[Section], sizes: dict[str, int]) -> list[tuple[s
 
 
 def is_written(sections: Sequence[Section]) -> bool:
+    """Tells whether a node's sections say where it is."""
     return any(section.has(key) for section in sections for key in ("transform", "position"))
 
 
 def in_3d(sections: Sequence[Section]) -> Array:
+    """Gives a 3D node's 4 × 4 matrix."""
     basis = np.eye(3)
     origin = np.zeros(3)
     order = "YXZ"
@@ -50,12 +53,9 @@ def in_3d(sections: Sequence[Section]) -> Array:
             turns = [rotations.from_euler(numbers * rotations.axis_vector(axis)) for axis in order]
             basis = np.linalg.multi_dot(turns) * scale
         elif key == "quaternion":
-            basis = (
-                rotations.from_quaternions(
-                    np.roll(ratio(numbers, float(np.linalg.norm(numbers))), 1)
-                )
-                * scale
-            )
+            # Godot writes w last.
+            quaternion = np.roll(ratio(numbers, float(np.linalg.norm(numbers))), 1)
+            basis = rotations.from_quaternions(quaternion) * scale
         elif key == "scale":
             basis = ratio(basis, scale) * numbers
         else:

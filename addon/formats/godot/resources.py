@@ -8,13 +8,15 @@ from ...core import Spline, SplineError
 from ...core.numeric import checks
 from ...core.numeric.vectors import Array, norm
 from ...core.splines import editing
-from ...core.splines.definition import KNOT, LEAVING
+from ...core.splines.definition import ARRIVING, KNOT, LEAVING
 from ...core.translation import rpt_
 from ..records import ExportOptions, ImportOptions, Record, axes_matrix
 from . import curve_resources, scenes, syntax, up_vectors
 from .up_vectors import Baking
 
+# In radians. A note tells of up vectors that are off by more than this.
 _NOTICEABLE = np.radians(2.0)
+# The limit on rounds bounds the number of curves that one curve can become.
 _MOST_HALVINGS = 7
 
 
@@ -37,44 +39,57 @@ def write(record: Record, options: ExportOptions, notes: list[str]) -> str:
         # Godot 4 takes a curve whose ends are this close for a straight step.
         overlooked = norm((curves[:, 3] - curves[:, 0]).T) <= interval
         overlooked &= spline.curve_lengths > 2 * interval
-        if not (coarse := overlooked | (errors > tolerance)).any() or attempt == _MOST_HALVINGS:
+        coarse = overlooked | (errors > tolerance)
+        if not coarse.any() or attempt == _MOST_HALVINGS:
             break
         halved = np.flatnonzero(coarse)
         spline = Spline(editing.subdivide(spline.shape, halved, np.full(len(halved), 0.5)))
         tilts, errors = up_vectors.tilts(spline, baking)
     if errors.max() > max(_NOTICEABLE, options.up_tolerance):
-        notes.append(
-            rpt_("Between the knots of “{}”, Godot's up vector is up to {:.0f}° off").format(
-                record.name, np.degrees(errors.max())
-            )
-            + (". " + rpt_("An Up Tolerance adds knots to correct that")) * (tolerance == np.inf)
+        note = rpt_("Between the knots of “{}”, Godot's up vector is up to {:.0f}° off").format(
+            record.name, np.degrees(errors.max())
         )
+        if tolerance == np.inf:
+            note += ". " + rpt_("An Up Tolerance adds knots to correct that")
+        notes.append(note)
+    return _resource_text(record.name, spline, tilts, baking)
 
+
+def _resource_text(name: str, spline: Spline, tilts: Array, baking: Baking) -> str:
+    """Gives the text of the .tres file for a Bézier spline."""
     slots = spline.shape.slots[np.arange(spline.curve_count + 1) % spline.shape.knot_count]
-    slots = slots - slots[:, KNOT, None] * np.array([1, 0, 1])[:, None]
+    # Godot's handles are relative to their point.
+    slots[:, [ARRIVING, LEAVING]] -= slots[:, KNOT, None]
     slots, tilts = _without_empty_curves(slots, tilts, spline)
-    points, angles = (
-        ", ".join(f"{value:.9g}" for value in (array.ravel() + 0.0).tolist())
-        for array in (slots[:, curve_resources.ORDER], tilts.round(9))
-    )
-    vectors, floats = (
-        ("PackedVector3Array", "PackedFloat32Array")
-        if version == 4
-        else ("PoolVector3Array", "PoolRealArray")
-    )
-    return (
-        f'[gd_resource type="Curve3D" format={version - 1}]\n\n[resource]\n'
-        + f"{curve_resources.UPRIGHT_LOOP}\n" * (spline.loop and spline.shape.up != "MINIMAL")
-        + f"resource_name = {syntax.quote(record.name)}\nbake_interval = {interval}\n"
-        f'_data = {{\n"points": {vectors}({points}),\n"tilts": {floats}({angles})\n}}\n'
-        + f"point_count = {len(slots)}\n" * (version == 4)
-        + f"{curve_resources.ORIENTED} = true\n" * is_oriented
-    )
+    vectors = "PackedVector3Array" if baking.version == 4 else "PoolVector3Array"
+    floats = "PackedFloat32Array" if baking.version == 4 else "PoolRealArray"
+    lines = [f'[gd_resource type="Curve3D" format={baking.version - 1}]', "", "[resource]"]
+    if spline.loop and spline.shape.up != "MINIMAL":
+        lines.append(curve_resources.UPRIGHT_LOOP)
+    lines += [
+        f"resource_name = {syntax.quote(name)}",
+        f"bake_interval = {baking.interval}",
+        "_data = {",
+        f'"points": {vectors}({_listed(slots[:, curve_resources.ORDER])}),',
+        f'"tilts": {floats}({_listed(tilts.round(9))})',
+        "}",
+    ]
+    if baking.version == 4:
+        lines.append(f"point_count = {len(slots)}")
+    if baking.is_level:
+        lines.append(f"{curve_resources.ORIENTED} = true")
+    return "\n".join(lines) + "\n"
+
+
+def _listed(values: Array) -> str:
+    """Writes numbers with commas between them, with all the digits that float32 holds."""
+    # Adding zero turns -0.0 into 0.0.
+    return ", ".join(f"{value:.9g}" for value in (values.ravel() + 0.0).tolist())
 
 
 def _without_empty_curves(slots: Array, tilts: Array, spline: Spline) -> tuple[Array, Array]:
     """Drops curves of zero length, on which Godot has no direction and its follower flips."""
-    has_length = spline.curve_lengths > 1e-7 * spline.length
+    has_length = spline.curve_lengths > up_vectors.EMPTY_CURVE * spline.length
     if not has_length.any():
         return slots, tilts
     kept = np.append(True, has_length)

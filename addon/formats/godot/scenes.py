@@ -14,7 +14,10 @@ from ..records import DEEPEST, Record, require_few_enough
 from . import curve_resources, node_transforms, syntax
 from .syntax import Section
 
+# Scenes that hold each other many times over could otherwise make any number of nodes.
 _MOST_NODES = 200_000
+# A Curve3D has nine coordinates and a tilt for each point.
+_NUMBERS_PER_POINT = 10
 _IS_3D = re.compile(
     r".*3D|GridMap|Decal|FogVolume|Lightmap\w+|ReflectionProbe|VoxelGI|OpenXR\w+|RootMotionView"
 )
@@ -28,6 +31,8 @@ _PLACES_ITSELF = re.compile(r"PathFollow\w*|BoneAttachment\w*")
 
 
 class _File:
+    """Holds the sections of one resource or scene file."""
+
     def __init__(self, content: str, path: Path) -> None:
         self.path = path
         self.head, *self.sections = syntax.sections(content)
@@ -40,6 +45,8 @@ class _File:
 
 @dataclass
 class _Node:
+    """Holds a node of the imported scene, with every section that sets its properties."""
+
     name: str
     # None for one whose scene could not be read.
     kind: str | None
@@ -58,14 +65,12 @@ class _Node:
             return 2 if any(each.has("position", "Vector2") for each in self.sections) else 3
         if _IS_2D.fullmatch(self.kind):
             return 2
-        is_3d = (
-            not _IS_PLAIN_IN_3.fullmatch(self.kind)
-            if self.version == 3
-            else _IS_3D.fullmatch(self.kind)
-        )
-        return 3 if is_3d else 0
+        if self.version == 3:
+            return 0 if _IS_PLAIN_IN_3.fullmatch(self.kind) else 3
+        return 3 if _IS_3D.fullmatch(self.kind) else 0
 
     def says(self, key: str, value: str) -> bool:
+        """Tells whether a property has this value in the last section that sets it."""
         written = [each for each in self.sections if each.has(key)]
         return bool(written) and written[-1].has(key, value)
 
@@ -77,9 +82,8 @@ class _Project:
         self._notes = notes
         folders = top.path.resolve().parents
         # Without a project file, any folder above may be the project's.
-        self._roots = [each for each in folders if (each / "project.godot").is_file()][:1] or [
-            *folders
-        ]
+        project = next((each for each in folders if (each / "project.godot").is_file()), None)
+        self._roots = [project] if project else list(folders)
         self._files: dict[Path, _File] = {}
         self._splines: dict[tuple[int, bool], Spline | None] = {}
         self._points = 0
@@ -87,6 +91,7 @@ class _Project:
         self._add_nodes(top, (), 0)
 
     def _external(self, file: _File, key: str) -> _File | None:
+        """Reads the file that an ext_resource id refers to, or gives None if it cannot be found."""
         entry = file.by_id.get(("ext_resource", key))
         name = (entry and entry.attribute("path")) or ""
         if not name.endswith((".tres", ".tscn")):
@@ -105,17 +110,16 @@ class _Project:
     def _add_nodes(self, file: _File, root: tuple[str, ...], depth: int) -> None:
         if depth > DEEPEST:
             raise SplineError(rpt_("Expected scenes nested at most {} deep").format(DEEPEST))
-        for section in (each for each in file.sections if each.tag == "node"):
+        for section in file.sections:
+            if section.tag != "node":
+                continue
             name = section.attribute("name") or ""
             parent = section.attribute("parent")
-            place = (
-                root
-                if parent is None
-                else (*root, *(p for p in parent.split("/") if p != "."), name)
-            )
-            if (instance := section.resource("instance")) and (
-                inner := self._external(file, instance[1])
-            ):
+            place = root
+            if parent is not None:
+                place = (*root, *(part for part in parent.split("/") if part != "."), name)
+            instance = section.resource("instance")
+            if instance and (inner := self._external(file, instance[1])):
                 self._add_nodes(inner, place, depth + 1)
             node = self.nodes.setdefault(
                 place, _Node(name, section.attribute("type"), file.version)
@@ -126,28 +130,32 @@ class _Project:
                 raise SplineError(rpt_("Expected at most {:,} nodes").format(_MOST_NODES))
 
     def spline(self, file: _File, section: Section, is_oriented: bool = False) -> Spline | None:
-        if (key := (id(section), is_oriented)) not in self._splines:
-            require_few_enough(self._points + section.body.count(",") // 10)
-            is_flat = file.class_of(section) == "Curve2D"
-            self._splines[key] = (
-                curve_resources.read_2d(section)
-                if is_flat
-                else curve_resources.read_3d(section, file.version, is_oriented)
-            )
+        """Reads a curve's section once, and counts its points towards the limit at every use."""
+        key = (id(section), is_oriented)
+        if key not in self._splines:
+            require_few_enough(self._points + section.body.count(",") // _NUMBERS_PER_POINT)
+            if file.class_of(section) == "Curve2D":
+                self._splines[key] = curve_resources.read_2d(section)
+            else:
+                self._splines[key] = curve_resources.read_3d(section, file.version, is_oriented)
         if spline := self._splines[key]:
             self._points += len(spline.knots)
             require_few_enough(self._points)
         return spline
 
     def curve_of(self, node: _Node) -> tuple[_File, Section] | None:
+        """Gives the file and the section that hold a node's curve, or None if there are none."""
         for file, section in reversed(node.sources):
             if not (reference := section.resource("curve")):
                 continue
             holder = file if reference[0] == "SubResource" else self._external(file, reference[1])
             key = ("sub_resource", reference[1]) if holder is file else ("resource", None)
-            curve = holder and holder.by_id.get(key)
-            is_curve = holder and curve and holder.class_of(curve) in ("Curve2D", "Curve3D")
-            return (holder, curve) if holder and curve and is_curve else None
+            if holder is None:
+                return None
+            curve = holder.by_id.get(key)
+            if curve and holder.class_of(curve) in ("Curve2D", "Curve3D"):
+                return holder, curve
+            return None
         return None
 
     def matrix(self, place: tuple[str, ...]) -> Array:
@@ -199,7 +207,9 @@ def paths_in(content: str, path: Path, notes: list[str]) -> list[Record]:
                     "Skipped “{}”: its curve is empty, or in a file that is missing or binary"
                 ).format(node.name)
             )
-    for section in (each for each in top.sections if each.tag in ("resource", "sub_resource")):
+    for section in top.sections:
+        if section.tag not in ("resource", "sub_resource"):
+            continue
         is_spare = top.class_of(section) in found and id(section) not in used
         if is_spare and (spline := project.spline(top, section)):
             found[top.class_of(section)].append(

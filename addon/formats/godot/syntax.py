@@ -26,6 +26,8 @@ def _unquote(text: str) -> str:
 
 @dataclass(frozen=True)
 class Section:
+    """Holds one [heading] of a file and the properties below it. line is the heading's number."""
+
     tag: str
     heading: str
     body: str

@@ -1,4 +1,4 @@
-"""Reproduces Godot's up vectors, which its tilts are measured from. All is in Godot's axes."""
+"""Reproduces Godot's up vectors, which its tilts are measured from. Vectors are in Godot's axes."""
 
 from typing import NamedTuple
 
@@ -12,18 +12,44 @@ from ...core.placing.end_to_end import Chords
 
 _Y = np.array([[0.0], [1.0], [0.0]])
 
+# Godot's own bake interval, in its units of length.
+DEFAULT_INTERVAL = 0.2
+# In radians. The interval is shortened until no baked step turns by more than this.
+_LARGEST_TURN = 0.08
+# It is never shorter than this, and never gives more steps than this, so that baking stays quick.
+_SHORTEST_INTERVAL = 0.01
+_MOST_BAKED_STEPS = 20_000
+# The tightest bend is looked for at so many steps on each curve.
+_BEND_STEPS = 32
+# In radians per unit. This floor only prevents a division by zero.
+_LEAST_CURVATURE = 1e-9
+# Two directions count as parallel if their cosine is above this, for Godot 4 and for Godot 3.
+_PARALLEL_IN_4 = 0.999
+_PARALLEL_IN_3 = 1 - 1e-5
+# Godot 3's baking is imitated with at most so many chords, as they are followed one by one.
+_MOST_CHORDS = 200_000
+# Those chords lie on a polyline with so many steps on each curve, and at most so many in all.
+_STEPS_PER_CURVE = 128
+_MOST_STEPS = 1_000_000
+# Tilts are compared at so many steps on each curve.
+_TILT_STEPS = 8
+# A curve that is shorter than this share of the spline has no length in float32.
+EMPTY_CURVE = 1e-7
+
 
 def bake_interval(spline: Spline) -> float:
     """Gives Godot's default bake interval, or less if its steps would turn by over about 5°."""
     curve = np.arange(spline.curve_count)[:, None]
-    u = np.linspace(0.0, 1.0, 33)
+    u = np.linspace(0.0, 1.0, _BEND_STEPS + 1)
     velocity = spline.cubics.velocity(*(each.ravel() for each in np.broadcast_arrays(curve, u)))
     velocity = velocity.reshape(3, spline.curve_count, -1)
     turns = norm(np.diff(unit(velocity)))
-    steps = norm(velocity)[:, 1:] / 32
+    steps = norm(velocity)[:, 1:] / _BEND_STEPS
     tightest = ratio(turns, steps).max()
-    finest = max(0.01, spline.length / 20_000)
-    return float(f"{min(max(0.08 / max(tightest, 1e-9), finest), 0.2):.2g}")
+    finest = max(_SHORTEST_INTERVAL, spline.length / _MOST_BAKED_STEPS)
+    wanted = _LARGEST_TURN / max(tightest, _LEAST_CURVATURE)
+    interval = min(max(wanted, finest), DEFAULT_INTERVAL)
+    return float(f"{interval:.2g}")
 
 
 class Baking(NamedTuple):
@@ -36,6 +62,7 @@ class Baking(NamedTuple):
 
 
 def untilted(spline: Spline, baking: Baking, curve: Array, u: Array) -> Array:
+    """Gives Godot's up vectors at these locations, before any tilt."""
     forward = spline.cubics.direction(curve, u)
     if baking.is_level:
         level = rotations.flatten(_Y, forward)
@@ -50,15 +77,15 @@ def _transported(spline: Spline, curve: Array, u: Array, forward: Array) -> Arra
     cubics = spline.cubics
     last = spline.curve_count - 1
     ends = cubics.direction(np.array([0, last]), np.array([0.0, 1.0]))
-    smooth_seam = spline.loop and dot(ends[:, 0], ends[:, 1]) >= 0.999
-    zenith = np.array([[1.0], [0.0], [0.0]]) if abs(ends[1, 0]) > 0.999 else _Y
+    smooth_seam = spline.loop and dot(ends[:, 0], ends[:, 1]) >= _PARALLEL_IN_4
+    zenith = np.array([[1.0], [0.0], [0.0]]) if abs(ends[1, 0]) > _PARALLEL_IN_4 else _Y
     return Minimal(cubics, bool(smooth_seam), zenith).up(curve, u, forward)
 
 
 def _projected(spline: Spline, interval: float, curve: Array, u: Array) -> Array:
     """Gives Godot 3's up vectors, each the previous one made perpendicular to the next chord."""
-    interval = max(interval, spline.length / 200_000)
-    steps = max(min(128, 1_000_000 // spline.curve_count), 1)
+    interval = max(interval, spline.length / _MOST_CHORDS)
+    steps = max(min(_STEPS_PER_CURVE, _MOST_STEPS // spline.curve_count), 1)
     t = np.linspace(0.0, 1.0, steps * spline.curve_count + 1)
     line = spline.position(t).T
     chain = Chords(line)
@@ -71,20 +98,20 @@ def _projected(spline: Spline, interval: float, curve: Array, u: Array) -> Array
     ups = []
     for chord in chords.T:
         lean = up @ chord
-        up = -np.sign(lean) * before if abs(lean) > 1 - 1e-5 else up - lean * chord
+        up = -np.sign(lean) * before if abs(lean) > _PARALLEL_IN_3 else up - lean * chord
         up = up / np.sqrt(up @ up)
         before = chord
         ups.append(up)
     along = np.interp((curve + u) / spline.curve_count, t, chain.along)
     # Past a corner's knot, read the chord that has cleared the corner.
-    return np.array(ups).T[:, span_of(joints, along + interval * (u == 0) * (curve > 0))]
+    along = np.where((u == 0) & (curve > 0), along + interval, along)
+    return np.array(ups).T[:, span_of(joints, along)]
 
 
 def tilts(spline: Spline, baking: Baking) -> tuple[Array, Array]:
     """Gives each knot's tilt, and each curve's largest angle between Godot's up vector and ours."""
     count = spline.curve_count
-    steps = 8
-    curve, u = spline.cubics.locate(np.linspace(0.0, 1.0, steps * count + 1))
+    curve, u = spline.cubics.locate(np.linspace(0.0, 1.0, _TILT_STEPS * count + 1))
     forward, _, up = spline.frames_on(curve, u)
     base = untilted(spline, baking, curve, u)
     roll = np.resize(spline.values("roll"), count + 1)
@@ -92,7 +119,7 @@ def tilts(spline: Spline, baking: Baking) -> tuple[Array, Array]:
     wanted = own + np.unwrap(
         rotations.twist_between(base, rotations.twist(up, forward, -own), forward)
     )
-    at_knots = wanted[::steps]
+    at_knots = wanted[::_TILT_STEPS]
     blended = at_knots[curve] + u * np.diff(at_knots)[curve]
-    errors = np.abs(wanted - blended)[:-1].reshape(count, steps).max(axis=1)
-    return at_knots, errors * (spline.curve_lengths > 1e-7 * spline.length)
+    errors = np.abs(wanted - blended)[:-1].reshape(count, _TILT_STEPS).max(axis=1)
+    return at_knots, np.where(spline.curve_lengths > EMPTY_CURVE * spline.length, errors, 0.0)
