@@ -12,6 +12,10 @@ from . import degrees, headers, numbers
 from .table import Table
 
 _WITH_UNIT = re.compile(r"\s*([-+−\d.,' ]{1,40}?) ?([a-zμ]{1,12})\s*", re.IGNORECASE)
+# So many rows are searched for an angle with a degree sign, or with N, S, E or W.
+_ROWS_JUDGED = 100
+# A time with no colons is taken for a time of day only from 00:01:00 on, or else for seconds.
+_EARLIEST_CLOCK = 100
 
 
 def values(found: Table, columns: list[int], names: list[str], decimal: str) -> Array:
@@ -40,7 +44,9 @@ def _values_or_nan(found: Table, columns: list[int], names: list[str], decimal: 
 
 def with_units_in_titles(found: Table, columns: list[int]) -> Table:
     """Moves a unit of length that every filled cell of a column has, as in 98.4 m, to its title."""
-    for column in columns if found.header and found.values is None else ():
+    if not found.header or found.values is not None:
+        return found
+    for column in columns:
         texts = found.cells(column)
         if not _WITH_UNIT.fullmatch(next(filter(str.strip, texts), "")):
             continue
@@ -89,12 +95,13 @@ def places(found: Table, columns: list[int], decimal: str) -> Array:
         if found.values is None:
             texts = found.cells(column)
             for row in np.flatnonzero(np.isnan(angles)):
-                angles[row] = (
-                    degrees.parse(texts[row]) if degrees.is_spelled_out(texts[row]) else np.nan
-                )
+                if degrees.is_spelled_out(texts[row]):
+                    angles[row] = degrees.parse(texts[row])
             beside = (found.cells(other) for other in _side_columns(found, column))
             signs = next(filter(None, (degrees.sides(each, letters) for each in beside)), None)
-        has_sides = signs is not None or any(map(degrees.is_spelled_out, found.cells(column)[:100]))
+        has_sides = signs is not None or any(
+            map(degrees.is_spelled_out, found.cells(column)[:_ROWS_JUDGED])
+        )
         if has_sides and (np.abs(angles) > 360).any():
             # NMEA writes 46° 30.5′ as 4630.5.
             angles[:] = np.trunc(angles / 100) + np.fmod(angles, 100) / 60
@@ -112,7 +119,7 @@ def _side_columns(found: Table, column: int) -> list[int]:
     """Gives the columns that may say on which side of the Earth a column's angles are."""
     titled = [
         other
-        for other, title in enumerate(found.header[1] if found.header else ())
+        for other, title in enumerate(found.titles)
         if re.search(r"^(?:ns|ew)|^(?:lat|lon).*(?:ref|dir|hem|ns|ew)", headers.split(title)[0])
     ]
     return [column + 1, *titled]
@@ -121,14 +128,16 @@ def _side_columns(found: Table, column: int) -> list[int]:
 def seconds(found: Table, column: int, rows: Array, decimal: str) -> Array:
     """Gives the times of these rows. A date in a column of its own is read with them."""
     texts = found.cells(column)
-    date = headers.column_for(found.header[1], "date") if found.header else None
-    if sum(map(numbers.is_finite, texts)) > sum(map(bool, map(str.strip, texts))) / 2:
+    date = headers.column_for(found.titles, "date")
+    filled = [text for text in texts if text.strip()]
+    if sum(map(numbers.is_finite, filled)) > len(filled) / 2:
         given = _values_or_nan(found, [column], ["time"], decimal)[rows, 0]
         unit = next(
             (word for word in headers.words_of(found.title(column))[::-1] if word in times.UNITS),
             "",
         )
-        is_clock = date not in (None, column) and not unit and np.nanmin(given, initial=1e9) >= 100
+        earliest = np.nanmin(given, initial=np.inf)
+        is_clock = date not in (None, column) and not unit and earliest >= _EARLIEST_CLOCK
         if is_clock and times.is_packed_clock(np.nan_to_num(given)):
             return times.from_packed_clock(given)
         return times.from_numbers(given, unit)
@@ -137,7 +146,7 @@ def seconds(found: Table, column: int, rows: Array, decimal: str) -> Array:
         if re.fullmatch(r"\s*\w+[-/. ]\w+[-/., ]+\d+\s*", dates[rows[0]]):
             return times.parse(
                 [
-                    texts[row].strip() and f"{dates[row].strip()} {texts[row].strip()}"
+                    f"{dates[row].strip()} {texts[row].strip()}" if texts[row].strip() else ""
                     for row in rows
                 ]
             )

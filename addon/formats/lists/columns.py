@@ -14,9 +14,26 @@ from .table import Table
 Roles = dict[str, int]
 
 UPS = ("up_x", "up_y", "up_z")
-_WORDS = ("x", "y", "z", "latitude", "longitude", "time", "name", "roll", "up", *UPS)
+_LISTED_WORDS = ("x", "y", "z", "latitude", "longitude", "time", "name", "roll", "up")
+_WORDS = (*_LISTED_WORDS, *UPS)
+# A sensor's readings are told from a path by this many rows: enough to be sure, and still quick.
 _LEAST_ROWS_JUDGED = 20
 _ROWS_JUDGED = 2000
+# Readings jump about if the correlation of each step with the next is below this.
+_SCRIBBLE = -0.2
+# Names take turns if they change on more than this share of the rows.
+_IN_TURN = 0.7
+# So many rows are checked to tell a first row of 0, 1, 2 from a point.
+_ROWS_BELOW_NUMBERING = 20
+# x and y look like degrees if they span less than this share of their size, and less than this.
+_DEGREES_SHARE = 0.05
+_DEGREES_SPAN = 2
+# A path is too straight to compare z with its heading if the mean heading is longer than this.
+_STRAIGHT = 0.995
+# In degrees. A column that goes beyond two turns is not a heading.
+_LARGEST_HEADING = 720
+# z is the heading if taking it off leaves less than this share of the heading's spread.
+_HEADING_MISFIT = 0.15
 _PLAIN_NUMBER = re.compile(r"\s*[-+]?\d+\.?\d*(?:[eE][-+]?\d+)?\s*")
 _SHORT = {"lat": "latitude", "lon": "longitude", "t": "time", "height": "z", "nothing": "-"}
 
@@ -41,7 +58,7 @@ def as_given(text: str, width: int) -> Roles:
         if word not in (*_WORDS, "-"):
             raise SplineError(
                 rpt_("Expected each column to be - or one of {}, got “{}”").format(
-                    ", ".join(_WORDS[:9]), word
+                    ", ".join(_LISTED_WORDS), word
                 )
             )
         role = next((each for each in UPS if each not in roles), "up_z") if word == "up" else word
@@ -51,7 +68,8 @@ def as_given(text: str, width: int) -> Roles:
                     role, roles[role] + 1, column + 1
                 )
             )
-        roles |= {} if word == "-" else {role: column}
+        if word != "-":
+            roles[role] = column
     if roles.keys() & {"x", "y", "latitude", "longitude"} not in (
         {"x", "y"},
         {"latitude", "longitude"},
@@ -63,6 +81,7 @@ def as_given(text: str, width: int) -> Roles:
 
 
 def guessed(found: Table, notes: list[str]) -> Roles:
+    """Guesses the roles from the header, or takes the numeric columns for x, y and z."""
     if not found.header:
         return dict(zip("xyz", _without_header(found), strict=False))
     line, titles = found.header
@@ -89,7 +108,7 @@ def _is_scribble(found: Table, *columns: int) -> bool:
     if len(points := np.array(plain, float)) < _LEAST_ROWS_JUDGED:
         return False
     steps = np.diff(points, axis=0)
-    return bool((steps[1:] * steps[:-1]).sum() < -0.2 * (steps * steps).sum())
+    return bool((steps[1:] * steps[:-1]).sum() < _SCRIBBLE * (steps * steps).sum())
 
 
 def _tells_splines_apart(found: Table, column: int) -> bool:
@@ -100,14 +119,15 @@ def _tells_splines_apart(found: Table, column: int) -> bool:
     names = found.names(column)
     counts = np.unique(names, return_counts=True)[1]
     changes = (names[1:] != names[:-1]).sum()
-    title = headers.split(found.header[1][column])[0] if found.header else ""
+    title = headers.split(found.titles[column])[0] if found.header else ""
     if title == "track" and all(map(numbers.looks_numeric, found.cells(column))):
-        is_numbering = set(map(str.strip, found.cells(column))) <= set(
-            map(str, range(len(counts) + 1))
-        )
+        numbering = {str(number) for number in range(len(counts) + 1)}
+        is_numbering = all(cell.strip() in numbering for cell in found.cells(column))
         return bool(is_numbering and counts.min() > 1)
     # Splines come one after another, or else row by row in turn, as in a log of several vehicles.
-    return bool(counts.min() > 1 and (changes < len(counts) or changes > 0.7 * (len(names) - 1)))
+    return bool(
+        counts.min() > 1 and (changes < len(counts) or changes > _IN_TURN * (len(names) - 1))
+    )
 
 
 def _without_header(found: Table) -> list[int]:
@@ -122,7 +142,10 @@ def _without_header(found: Table) -> list[int]:
                 "y and z, or say what each column is"
             ).format(found.lines[0], len(columns))
         )
-    first, *rest = ([cells[column].strip() for column in columns] for cells in found.rows[:20])
+    first, *rest = (
+        [cells[column].strip() for column in columns]
+        for cells in found.rows[:_ROWS_BELOW_NUMBERING]
+    )
     if first == ["0", "1", "2"][: len(columns)] and all("." in "".join(row) for row in rest):
         raise SplineError(
             rpt_(
@@ -151,9 +174,8 @@ def doubts(points: Array, roles: Roles, has_header: bool) -> list[str]:
                 rpt_("Column {} was taken for z, but it looks like an angle").format(roles["z"] + 1)
             )
     flat = points[:, :2]
-    is_small = (
-        np.ptp(flat, axis=0).max() < 0.05 * np.abs(flat).max() and np.ptp(flat, axis=0).max() < 2
-    )
+    span = np.ptp(flat, axis=0).max()
+    is_small = span < _DEGREES_SHARE * np.abs(flat).max() and span < _DEGREES_SPAN
     if is_small and np.abs(flat).max() <= 180 and np.abs(flat).max(axis=0).min() <= 90:
         found.append(
             "The values taken for x and y look like degrees. If so, say which are latitude and "
@@ -167,14 +189,14 @@ def _follows_heading(points: Array) -> bool:
     steps = np.diff(points[:, 0] + 1j * points[:, 1])
     heading = np.exp(1j * np.angle(steps[steps != 0]))
     z = points[:-1, 2][steps != 0]
-    if len(z) < 3 or abs(heading.mean()) > 0.995 or np.abs(z).max() > 720:
+    if len(z) < 3 or abs(heading.mean()) > _STRAIGHT or np.abs(z).max() > _LARGEST_HEADING:
         return False
     spread = 1 - abs(heading.mean())
     fits = (
         abs((heading * np.exp(1j * z * factor)).mean())
         for factor in (1, -1, np.pi / 180, -np.pi / 180)
     )
-    return bool(1 - max(fits) < 0.15 * spread)
+    return bool(1 - max(fits) < _HEADING_MISFIT * spread)
 
 
 def described(roles: Roles, titles: list[str]) -> str:

@@ -11,17 +11,21 @@ _ANGLE = re.compile(
     rf"(?:{_PART}\s*(?:\"|″|”|'')?)?)?)?)?\s*([NSEW])?"
 )
 _SIDES = {"N": 1, "E": 1, "NORTH": 1, "EAST": 1, "S": -1, "W": -1, "SOUTH": -1, "WEST": -1}
+# In characters. No angle is longer, and cutting a cell keeps the pattern quick.
+_LONGEST_CELL = 60
+# Garmin's position_lat and position_long are in semicircles if a value is larger than this.
+_FEWEST_SEMICIRCLES = 100_000
 
 
 def is_spelled_out(cell: str) -> bool:
     """Tells whether a cell is an angle with a degree sign, or with N, S, E or W."""
-    found = _ANGLE.fullmatch(cell.strip().upper()[:60])
+    found = _ANGLE.fullmatch(cell.strip().upper()[:_LONGEST_CELL])
     return bool(found and (found[1] or found[6] or re.search("[°º˚]", cell)))
 
 
 def parse(cell: str) -> float:
     """Gives the signed degrees of a cell that is spelled out."""
-    found = _ANGLE.fullmatch(cell.strip().upper()[:60])
+    found = _ANGLE.fullmatch(cell.strip().upper()[:_LONGEST_CELL])
     assert found
     degrees = float((found[3] or "0").replace(",", "."))
     minutes = float((found[4] or "0").replace(",", "."))
@@ -34,13 +38,15 @@ def sides(cells: Sequence[str], letters: str) -> list[int] | None:
     """Gives the sign that each cell stands for, if the cells name these sides of the Earth."""
     named = [cell.strip().upper() for cell in cells]
     known = [name for name in named if name in _SIDES and name[0] in letters]
-    is_sides = len(known) > sum(map(bool, named)) / 2
+    filled = [name for name in named if name]
+    is_sides = len(known) > len(filled) / 2
     return [_SIDES.get(name, 1) for name in named] if is_sides else None
 
 
 def is_titled_negative(title: str) -> bool:
     """Tells whether a title counts towards the south or the west, as "Longitude (°W)" does."""
-    return {_SIDES.get(word.upper()) for word in headers.words_of(title)} - {None} == {-1}
+    signs = {_SIDES[word.upper()] for word in headers.words_of(title) if word.upper() in _SIDES}
+    return signs == {-1}
 
 
 def unit_of(title: str, largest: float) -> float:
@@ -48,5 +54,5 @@ def unit_of(title: str, largest: float) -> float:
     words = headers.words_of(title)
     if words[-2:] == ["e", "7"]:
         return 1e-7
-    is_fit = "semicircles" in words or (words[:1] == ["position"] and largest > 100_000)
-    return 180 / 2**31 if is_fit else 1.0
+    is_garmin = words[:1] == ["position"] and largest > _FEWEST_SEMICIRCLES
+    return 180 / 2**31 if "semicircles" in words or is_garmin else 1.0

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from ...core import SplineError
 from ...core.translation import rpt_
 
+# In characters. Cutting a longer title keeps the patterns quick.
+_LONGEST_TITLE = 100
 _PREFIXES = {"": 1.0, "micro": 1e-6, "milli": 1e-3, "centi": 0.01, "deci": 0.1, "kilo": 1000.0}
 METRES = {
     prefix + spelling: factor
@@ -62,7 +64,7 @@ _NOT_A_PLACE = re.compile(
 
 def split(title: str) -> tuple[str, str]:
     """Splits a title into its letters and digits, and its unit, which may be empty."""
-    title = unicodedata.normalize("NFKC", title[:100]).casefold().strip()
+    title = unicodedata.normalize("NFKC", title[:_LONGEST_TITLE]).casefold().strip()
     unit = ""
     if (found := re.search(r"[(\[]\s*(?:in )?([^()\[\]]*?)\s*[)\]]$", title)) and found.start():
         if found[1] not in ("x", "y", "z"):
@@ -77,7 +79,7 @@ def split(title: str) -> tuple[str, str]:
 
 def words_of(title: str) -> list[str]:
     """Splits a title into its words, in lower case, also where only capitals set them apart."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", title[:100])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", title[:_LONGEST_TITLE])
     return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
 
 
@@ -102,10 +104,16 @@ def candidates(titles: Sequence[str]) -> dict[str, list[int]]:
     claims: dict[str, dict[int, list[int]]] = {}
     for column, title in enumerate(titles):
         name = split(title)[0]
-        found = _LETTER.fullmatch(name)
-        if axis := found[1] if found else _OTHER_NAMES.get(name):
-            rank = 0 if name == axis else 1 if found else 2
-            claims.setdefault(axis, {}).setdefault(rank, []).append(column)
+        # A lower rank is a better match: "x" beats "pos_x", which beats "east".
+        if found := _LETTER.fullmatch(name):
+            axis = found[1]
+            rank = 0 if name == axis else 1
+        elif name in _OTHER_NAMES:
+            axis = _OTHER_NAMES[name]
+            rank = 2
+        else:
+            continue
+        claims.setdefault(axis, {}).setdefault(rank, []).append(column)
     found_plainly = {axis: ranks[min(ranks)] for axis, ranks in claims.items()}
     if {"x", "y"} <= found_plainly.keys() or not (families := _column_groups(titles)):
         return found_plainly
@@ -119,13 +127,13 @@ def _column_groups(titles: Sequence[str]) -> list[dict[str, list[int]]]:
     """Gives sets of columns whose titles differ only in an x, y or z, as pose_x and pose_y do."""
     families: dict[tuple[str, ...], dict[str, list[int]]] = {}
     for column, title in enumerate(titles):
-        bare = re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", title[:100])
+        bare = re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", title[:_LONGEST_TITLE])
         words = words_of(re.sub(r"\b([XYZ])(?=[A-Z][a-z])", r"\1 ", bare))
         axes = [word for word in words if word in ("x", "y", "z")]
         stem = tuple(word for word in words if word not in axes)
-        is_place = not any(
-            _NOT_A_PLACE.fullmatch(word) for n, word in enumerate(stem) if len(word) > 1 or not n
-        )
+        # A single letter, as the q in q_x, only tells something at the start.
+        telling = [word for index, word in enumerate(stem) if index == 0 or len(word) > 1]
+        is_place = not any(map(_NOT_A_PLACE.fullmatch, telling))
         if len(axes) == 1 and is_place:
             families.setdefault(stem, {}).setdefault(axes[0], []).append(column)
     return [family for family in families.values() if {"x", "y"} <= family.keys()]
@@ -136,11 +144,12 @@ def other_roles(titles: Sequence[str]) -> dict[str, int]:
     found: dict[str, int] = {}
     for column, title in enumerate(titles):
         name = split(title)[0]
-        if role := "name" if _NAME.fullmatch(name) else _ROLES.get(name):
-            is_better_name = (
-                role == "name" and role in found and split(titles[found[role]])[0] == "name"
-            )
-            found[role] = column if is_better_name else found.get(role, column)
+        role = "name" if _NAME.fullmatch(name) else _ROLES.get(name)
+        if role is None:
+            continue
+        # A plain "name" may label the points, so a later title such as "track" replaces it.
+        if role not in found or split(titles[found[role]])[0] == "name":
+            found[role] = column
     for role in {"latitude", "longitude", "time", "date"} - found.keys():
         if (loose := column_for(titles, role)) is not None and loose not in found.values():
             found[role] = loose
@@ -150,6 +159,7 @@ def other_roles(titles: Sequence[str]) -> dict[str, int]:
 
 
 def names_a_place(titles: Sequence[str]) -> bool:
+    """Tells whether titles name an x and a y, or a latitude and a longitude."""
     if not any(map(str.isalpha, "".join(titles))):
         return False
     return {"x", "y"} <= candidates(titles).keys() or other_roles(titles).keys() >= _GEOGRAPHIC

@@ -83,7 +83,8 @@ def parse(
                 if isinstance(value, str):
                     raise error(column, row, value)
                 values[column, row] = value
-    if len(bad := np.argwhere(~(np.abs(values.T) <= checks.LARGEST))):
+    bad = np.argwhere(~(np.abs(values.T) <= checks.LARGEST))
+    if len(bad):
         raise error(bad[0][1], bad[0][0], "expected a finite number")
     return values.T
 
@@ -114,7 +115,7 @@ def _ambiguous_mark(cell: str) -> str | None:
 def _infer_marks(
     cells: list[list[str]], mark: str | None, separator: str, doubtful: bool
 ) -> dict[str, bool]:
-    """Tells whether point and comma each mark decimals, for those that the file makes clear."""
+    """Maps "." and "," to whether they mark decimals. A mark that stays unclear is left out."""
     if mark:
         return {each: each == mark for each in ".,"}
     decimals = set()

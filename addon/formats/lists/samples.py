@@ -13,6 +13,8 @@ HEADER = ("name", "distance", "x", "y", "z") + tuple(
     f"{vector}_{axis}" for vector in ("forward", "up") for axis in "xyz"
 )
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
+# As a share of the length. It keeps a sample on a corner from facing along the curve before it.
+_NUDGE = 1e-12
 
 
 def as_text(name: str) -> str:
@@ -36,7 +38,7 @@ def write(records: Sequence[Record], options: ExportOptions) -> str:
     writer = csv.writer(out, quoting=csv.QUOTE_NONNUMERIC)
     for record, spline, count in zip(records, splines, counts, strict=True):
         distance = np.linspace(0.0, spline.length, count)
-        t = spline.t_at(distance + 1e-12 * spline.length * (distance > 0))
+        t = spline.t_at(np.where(distance > 0, distance + _NUDGE * spline.length, distance))
         frames = spline.frames(t)
         rows = np.column_stack([distance, spline.position(t), frames[..., 0], frames[..., 2]])
         if spline.loop:

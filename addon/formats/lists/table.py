@@ -19,18 +19,34 @@ from . import degrees, headers, numbers, position_cells
 from .numbers import looks_numeric
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
+# Commas and spaces also turn up inside cells, so their scores count for less.
+_SEPARATOR_WEIGHTS = {",": 0.5, " ": 0.5}
+# To keep guessing quick, the layout is judged by so many rows, and so many cells of each.
 _ROWS_TO_JUDGE_BY = 100
+_CELLS_TO_JUDGE_BY = 50
+# In characters. A preview reads no more than this, and a longer text may take the fast path.
 _HEAD = 8000
+# A row of so many cells is not searched for titles, as that would be slow.
+_WIDEST_HEADER = 10_000
+# In characters. NumPy stores every name as wide as the longest, so names are cut.
+_LONGEST_NAME = 200
+# The search for a header ends at a row in which more than this share of the cells are numbers.
+_MOSTLY_NUMBERS = 0.5
+# A row is a header only if points follow within so many rows.
+_ROWS_BELOW_HEADER = 3
 _COMMENT = re.compile(r"\s*(?:#(?![\w/]+[!?]|N/A)|//)")
 # A row as Python prints it.
 _TUPLE = re.compile(r"^ *+[(\[]++([-\d][^][()\n]*+)[)\]]++,? *+$", re.MULTILINE)
 _UNIT = re.compile(r"\(.*\)|\[.*\]")
 
+# A line number, and the cells on that line.
 Row = tuple[int, list[str]]
 
 
 @dataclass(frozen=True)
 class Table:
+    """Holds a table's cells as text. lines has the line number of each row."""
+
     separator: str
     header: Row | None
     lines: list[int]
@@ -38,13 +54,16 @@ class Table:
     # Every cell of a table of plain numbers. Then lines and rows are only the first few.
     values: Array | None = None
 
+    @property
+    def titles(self) -> list[str]:
+        """Gives the header's titles, or none if there is no header."""
+        return self.header[1] if self.header else []
+
     def cells(self, column: int) -> list[str]:
         return [cells[column] if column < len(cells) else "" for cells in self.rows]
 
     def title(self, column: int) -> str:
-        return (
-            self.header[1][column].strip() if self.header and column < len(self.header[1]) else ""
-        )
+        return self.titles[column].strip() if column < len(self.titles) else ""
 
     def picked(self, rows: list[int]) -> "Table":
         """Gives the table with only these rows."""
@@ -53,8 +72,11 @@ class Table:
         )
 
     def names(self, column: int) -> Array:
+        """Gives a column's cells as names of splines."""
         if self.values is None:
-            return np.array([cell.strip().removeprefix("'")[:200] for cell in self.cells(column)])
+            return np.array(
+                [cell.strip().removeprefix("'")[:_LONGEST_NAME] for cell in self.cells(column)]
+            )
         distinct, which = np.unique(self.values[:, column], return_inverse=True)
         return np.array([f"{each:g}" for each in distinct])[which]
 
@@ -100,7 +122,9 @@ def _titles(cells: list[str], separator: str) -> list[str]:
     if separator != " ":
         return cells
     titles: list[str] = []
-    for cell in cells[cells[0] in ("#", "//", "%") :]:
+    if cells[0] in ("#", "//", "%"):
+        cells = cells[1:]
+    for cell in cells:
         if titles and _UNIT.fullmatch(cell):
             titles[-1] += cell
         else:
@@ -109,16 +133,17 @@ def _titles(cells: list[str], separator: str) -> list[str]:
 
 
 def _is_header(cells: list[str]) -> bool:
-    return len(cells) < 10_000 and headers.names_a_place(cells)
+    return len(cells) < _WIDEST_HEADER and headers.names_a_place(cells)
 
 
 def _numeric_share(rows: list[Row]) -> float:
     """Scores how much these rows look like points. A row with under two numbers scores zero."""
     score = 0.0
     for _, cells in rows:
-        filled = [cell for cell in cells[:50] if cell.strip()]
+        filled = [cell for cell in cells[:_CELLS_TO_JUDGE_BY] if cell.strip()]
         count = sum(looks_numeric(cell) or degrees.is_spelled_out(cell) for cell in filled)
-        score += count / len(filled) if count > 1 else 0.0
+        if count > 1:
+            score += count / len(filled)
     return score
 
 
@@ -128,7 +153,7 @@ def _header_among(rows: list[Row], separator: str) -> Row | None:
     for line, cells in rows:
         if _is_header(titles := _titles(cells, separator)):
             header = line, titles
-        elif header and _numeric_share([(line, cells)]) > 0.5:
+        elif header and _numeric_share([(line, cells)]) > _MOSTLY_NUMBERS:
             break
     return header
 
@@ -169,19 +194,22 @@ def _plain_numbers(content: str, any_header: bool) -> Table | None:
 
 def _find(content: str, any_header: bool) -> Table:
     if content.count("\n") > MOST_POINTS:
+        # Lines with a digit are counted before parsing, with room for a caption.
         filled = re.subn(r"\d[^\n]*", "", content)[1]
-        require_few_enough(filled if filled > MOST_POINTS + _ROWS_TO_JUDGE_BY else 0)
+        if filled > MOST_POINTS + _ROWS_TO_JUDGE_BY:
+            require_few_enough(filled)
     content = _TUPLE.sub(r"\1", position_cells.spread(content))
     heads = {
         each: list(islice(_rows(content, each, False), _ROWS_TO_JUDGE_BY)) for each in _SEPARATORS
     }
     found = {each: _header_among(rows, each) for each, rows in heads.items()}
     shares = {each: _numeric_share(rows) for each, rows in heads.items()}
-    # Commas and spaces also turn up inside cells, so they count for less.
-    separator = max(
-        _SEPARATORS,
-        key=lambda each: (bool(found[each] and shares[each]), shares[each] / (1 + (each in ", "))),
-    )
+
+    def merit(separator: str) -> tuple[bool, float]:
+        has_header_and_points = bool(found[separator] and shares[separator])
+        return has_header_and_points, shares[separator] * _SEPARATOR_WEIGHTS.get(separator, 1.0)
+
+    separator = max(_SEPARATORS, key=merit)
     # A header that was typed by hand may use another separator than the rows do.
     width = width_of(heads[separator][-1][1]) if heads[separator] else 0
     typed = (each for each in found.values() if each and len(each[1]) == width)
@@ -235,17 +263,20 @@ def _is_comment(cells: list[str], header: Row | None) -> bool:
 def _without_caption(
     rows: list[Row], any_header: bool, is_spaced: bool
 ) -> tuple[Row | None, list[Row]]:
-    """Drops a title from a table with no known header, but never what may be a damaged point."""
+    """Gives the header, if any, and the rows of a table whose titles name no coordinate.
+
+    A caption above the rows is dropped, but never a row that may be a damaged point.
+    """
     widths = [width_of(cells) for _, cells in rows[:_ROWS_TO_JUDGE_BY]]
     usual = max(reversed(widths), key=widths.count, default=0)
     for index, (line, cells) in enumerate(rows):
         count = sum(map(looks_numeric, cells))
-        words = sum(bool(cell.strip()) for cell in cells)
+        words = sum(1 for cell in cells if cell.strip())
         if not index and is_spaced and _starts_with_airfoil_title(rows):
             continue
         if count and (width_of(cells) == usual > 1 or count == words > 1 or count > 2):
             return None, rows[index:]
-        if words >= usual > 1 and _starts_points(rows[index + 1 :][:3], usual):
+        if words >= usual > 1 and _starts_points(rows[index + 1 :][:_ROWS_BELOW_HEADER], usual):
             if words == usual and any_header:
                 return (line, cells), rows[index + 1 :]
             if words == usual:

@@ -20,8 +20,16 @@ from .table import Table
 
 _SUMS = ("total", "totals", "grand total", "sum", "summe", "average", "mean")
 _NO_VALUE = {"", "nan", "null", "none", "na", "n/a"}
+# The size of the preview, which must fit in a dialog.
 _ROWS_SHOWN = 3
 _COLUMNS_SHOWN = 24
+# A GPS log may lose one in so many rows to damage. More than that is reported as an error.
+_ROWS_PER_DAMAGED = 10
+# A whole turn in radians, with room for rounding. A larger angle must be in degrees.
+_LARGEST_RADIANS = 2.02 * np.pi
+# A sample faces the next one if the cosine between them is above this.
+_STRAIGHT = 1 - 1e-8
+_FORWARD_COLUMNS = [samples.HEADER.index(f"forward_{axis}") for axis in "xyz"]
 
 
 def preview(content: str) -> Preview:
@@ -29,12 +37,12 @@ def preview(content: str) -> Preview:
     roles: Roles = {}
     # With no guess the dialog shows every column as unused, and importing says why.
     with suppress(SplineError):
-        if not found.header or headers.names_a_place(found.header[1]):
+        if not found.header or headers.names_a_place(found.titles):
             roles = columns.guessed(found, [])
     shown = range(min(max(map(table.width_of, found.rows)), _COLUMNS_SHOWN))
     titles = [found.title(column) for column in shown]
     rows = [
-        [cell.strip() for cell in [*texts, *[""] * len(shown)][: len(shown)]]
+        [texts[column].strip() if column < len(texts) else "" for column in shown]
         for texts in found.rows[:_ROWS_SHOWN]
     ]
     by_column = {column: role for role, column in roles.items()}
@@ -57,40 +65,38 @@ def read(content: str, name: str, options: ImportOptions, notes: list[str]) -> l
     found = cells.with_units_in_titles(found, lengths)
     change = axes_matrix("BLENDER" if options.axes == "AUTO" else options.axes, 1.0)[:3, :3]
     rolls, ups = _rolls_or_ups(found, roles, options, notes)
-    if is_on_earth := "latitude" in roles:
+    is_on_earth = "latitude" in roles
+    if is_on_earth:
         points = _places(found, roles, options.decimal, notes)
     else:
         points = cells.points(found, lengths, options.decimal, notes)
-        notes += [] if options.columns else columns.doubts(points, roles, bool(found.header))
+        if not options.columns:
+            notes += columns.doubts(points, roles, bool(found.header))
         points = np.einsum("ni,ij->nj", points, change * options.scale)
         rolls = None if rolls is None else rolls * np.linalg.det(change)
         ups = None if ups is None else np.einsum("ni,ij->nj", ups, change)
 
     forward = None
-    if found.header and tuple(found.header[1]) == samples.HEADER and not is_on_earth:
-        forward = np.einsum(
-            "ni,ij->nj", cells.values(found, [5, 6, 7], list("xyz"), options.decimal), change
-        )
-    listed = [
-        Trace(
-            title,
-            points[rows],
-            cache(partial(cells.seconds, found, roles["time"], rows, options.decimal))
-            if "time" in roles
-            else None,
-            None if rolls is None else rolls[rows],
-            None if ups is None else ups[rows],
-            forward is not None and _runs_straight(points[rows], forward[rows]),
-        )
-        for title, rows in _groups(found, roles, name, forward is not None)
-    ]
-    notes.append(
-        Summary(
-            rpt_("Took the columns {}").format(
-                columns.described(roles, found.header[1] if found.header else [])
+    if tuple(found.titles) == samples.HEADER and not is_on_earth:
+        forward = cells.values(found, _FORWARD_COLUMNS, list("xyz"), options.decimal)
+        forward = np.einsum("ni,ij->nj", forward, change)
+    listed = []
+    for title, rows in _groups(found, roles, name, forward is not None):
+        seconds = None
+        if "time" in roles:
+            seconds = cache(partial(cells.seconds, found, roles["time"], rows, options.decimal))
+        listed.append(
+            Trace(
+                title,
+                points[rows],
+                seconds,
+                rolls=None if rolls is None else rolls[rows],
+                ups=None if ups is None else ups[rows],
+                is_straight=forward is not None and _runs_straight(points[rows], forward[rows]),
             )
         )
-    )
+    described = columns.described(roles, found.titles)
+    notes.append(Summary(rpt_("Took the columns {}").format(described)))
     if is_on_earth:
         return earth.records(listed, options, notes)
     return cleaning.records(listed, options, notes)
@@ -111,7 +117,7 @@ def _without_bad_rows(found: Table, roles: Roles, notes: list[str]) -> Table:
         return found
     if "latitude" in roles:
         uneven = {row for row, _ in _uneven_rows(found)}
-        bad = uneven if len(uneven) <= max(1, len(found.rows) // 10) else set()
+        bad = uneven if len(uneven) <= max(1, len(found.rows) // _ROWS_PER_DAMAGED) else set()
     else:
         position = zip(*(found.cells(roles[axis]) for axis in "xyz" if axis in roles), strict=True)
         bad = {
@@ -133,7 +139,9 @@ def _rolls_or_ups(
 
     Guessed columns that cannot be read are left out with a note.
     """
-    names = [role for role in UPS if role in roles] or [role for role in ["roll"] if role in roles]
+    names = [role for role in UPS if role in roles]
+    if not names and "roll" in roles:
+        names = ["roll"]
     if not names:
         return None, None
     try:
@@ -161,16 +169,16 @@ def _is_in_degrees(found: Table, column: int, rolls: Array, notes: list[str]) ->
     if (stated := headers.split(title)[1]) or "°" in title:
         return "°" in title or stated in ("deg", "degrees")
     largest = np.abs(rolls).max()
-    for other, name in enumerate(found.header[1] if found.header else ()):
+    for other, name in enumerate(found.titles):
         if headers.split(name)[0] in ("pitch", "yaw", "heading"):
-            # One that holds no numbers says nothing of the unit.
+            # A column that holds no numbers says nothing about the unit.
             with suppress(SplineError):
                 largest = max(largest, np.abs(cells.values(found, [other], [name], "AUTO")).max())
-    if largest > 2.02 * np.pi:
+    if largest > _LARGEST_RADIANS:
         notes.append(
             "An angle goes beyond a whole turn in radians, so the roll was taken for degrees"
         )
-    return bool(largest > 2.02 * np.pi)
+    return bool(largest > _LARGEST_RADIANS)
 
 
 def _groups(
@@ -193,11 +201,12 @@ def _groups(
 
 def _runs_straight(points: Array, forward: Array) -> bool:
     """Tells whether an exported CSV goes straight from sample to sample."""
-    return bool((dot(unit(np.diff(points.T)), forward[:-1].T) > 1 - 1e-8).all())
+    return bool((dot(unit(np.diff(points.T)), forward[:-1].T) > _STRAIGHT).all())
 
 
 def _require_even_rows(found: Table) -> None:
-    for _, message in _uneven_rows(found):
+    if uneven := next(_uneven_rows(found), None):
+        _, message = uneven
         raise SplineError(message)
 
 
