@@ -13,8 +13,9 @@ from ..records import ImportOptions, Origin, Record, require_few_enough
 from ..tracks import Trace, left_out
 from . import geodesy
 
-# Beyond this from the scene's origin, the Earth's curve tilts a path by over 2°.
+# In metres. Beyond this from the scene's origin, the Earth's curve tilts a path by over 2°.
 _ANOTHER_PLACE = 250_000.0
+# In metres. A height outside this range is a device's mark for a missing one.
 _LOWEST = -1e6
 _HIGHEST = 1e8
 
@@ -56,10 +57,12 @@ def _usable(tracks: list[Trace], notes: list[str]) -> list[Trace]:
         heights = good.points[:, 2]
         heights[(heights < _LOWEST) | (heights > _HIGHEST)] = np.nan
         bad += len(track.points) - len(good.points)
-        kept += [good] if np.diff(good.points[:, :2], axis=0).any() else []
+        if np.diff(good.points[:, :2], axis=0).any():
+            kept.append(good)
     if not kept:
         raise SplineError("Expected a line with at least 2 different points")
-    notes += [left_out(bad)] if bad else []
+    if bad:
+        notes.append(left_out(bad))
     if len(kept) < len(tracks):
         notes.append("Lines that never leave their first point were left out")
     return kept
@@ -75,6 +78,7 @@ def _require_mostly_on_earth(track: Trace) -> None:
 
 
 def _first_place(tracks: list[Trace]) -> Origin:
+    """Gives the first point as an origin. Its height is the first known, above the sea if any."""
     ordered = sorted(tracks, key=lambda track: track.is_above_ground)
     heights = np.concatenate([track.points[:, 2] for track in ordered])
     known = heights[~np.isnan(heights)]
@@ -82,7 +86,7 @@ def _first_place(tracks: list[Trace]) -> Origin:
 
 
 def _above_sea(tracks: list[Trace], origin: Origin, notes: list[str]) -> list[Trace]:
-    """Takes the origin's height for the ground, in the tracks whose heights count from that."""
+    """Adds the origin's height to the tracks whose heights count from the ground."""
     if not any(track.is_above_ground for track in tracks):
         return tracks
     notes.append(
@@ -93,4 +97,7 @@ def _above_sea(tracks: list[Trace], origin: Origin, notes: list[str]) -> list[Tr
     if all(track.is_above_ground for track in tracks) and origin == _first_place(tracks):
         return tracks
     lift = np.array([0, 0, origin[2]])
-    return [replace(each, points=each.points + lift * each.is_above_ground) for each in tracks]
+    return [
+        replace(each, points=each.points + lift) if each.is_above_ground else each
+        for each in tracks
+    ]

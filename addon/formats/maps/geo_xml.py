@@ -17,6 +17,8 @@ from ..tracks import Trace
 _GPX_POINTS = ("trkpt", "rtept", "wpt")
 _NAMED = ("trk", "rte", "Placemark")
 _KML_LINES = ("Track", "LineString", "LinearRing")
+# An SVG drawing is recognized within so many characters, before the parser refuses its entities.
+_HEAD = 2000
 
 
 class _Line(NamedTuple):
@@ -38,7 +40,7 @@ class _Reader:
         self._text: list[str] = []
         self._points: list[list[str]] = []
         self._times: list[str] = []
-        # Those of the track or placemark that is open, which may be named after its points.
+        # The lines and pins of the open track or placemark, whose name may follow its points.
         self._group: list[_Line] = []
         self._own_pins: list[_Line] = []
         # The times that the open placemark gives for itself as a whole.
@@ -84,7 +86,8 @@ class _Reader:
             if len(self._points) > MOST_POINTS:
                 require_few_enough(len(self._points))
         elif tag in _NAMED:
-            self._pins += [self._take_line()] if self._points else []
+            if self._points:
+                self._pins.append(self._take_line())
             self._name = ""
         self._open.append(tag)
         self._text.clear()
@@ -127,11 +130,11 @@ class _Reader:
             self._finish_group()
 
     def _take_line(self) -> _Line:
+        """Makes a line of the points and times that have been collected, and clears them."""
         self._count += len(self._points)
         require_few_enough(self._count)
-        points = np.array([_number(cell) for point in self._points for cell in point]).reshape(
-            -1, 3
-        )
+        numbers = [_number(cell) for point in self._points for cell in point]
+        points = np.array(numbers).reshape(-1, 3)
         if len(points) > 1 and np.isnan(points[:, :2]).any(axis=1).all():
             raise SplineError(
                 rpt_("Before line {}: expected a coordinate, found {!r:.40}").format(
@@ -156,18 +159,20 @@ class _Reader:
             is_above_ground = False
         return line._replace(is_straight=tag == "LinearRing", is_above_ground=is_above_ground)
 
+    def _stamped(self, lines: list[_Line]) -> list[_Line]:
+        """Drops empty lines, and gives the placemark's times to those with a point for each."""
+        return [
+            line._replace(moments=self._stamps) if len(self._stamps) == len(line.points) else line
+            for line in lines
+            if len(line.points)
+        ]
+
     def _finish_group(self) -> None:
-        lines, pins = (
-            [
-                line._replace(moments=self._stamps) if len(self._stamps) == count else line
-                for line in found
-                if (count := len(line.points))
-            ]
-            for found in (self._group, self._own_pins)
-        )
+        """Names and stores the lines and pins of the track or placemark that has just ended."""
+        lines = self._stamped(self._group)
+        self._pins += self._stamped(self._own_pins)
         name = self._name or self._file_name
         self._own_pins = []
-        self._pins += pins
         for number, line in enumerate(lines, 1):
             self.lines.append(line._replace(name=f"{name} {number}" if len(lines) > 1 else name))
         self._group = []
@@ -217,12 +222,12 @@ def _require_known(root: str) -> None:
 
 def _kml_point(cells: list[str]) -> list[str]:
     """Gives latitude, longitude and height from a KML point, which has the longitude first."""
-    longitude, latitude, height = [*cells, "", ""][:3] if cells else ("", "", "")
+    longitude, latitude, height = [*cells, "", "", ""][:3]
     return [latitude, longitude, height or "nan"]
 
 
 def read(content: str, name: str) -> list[Trace]:
-    if re.search(r"<svg\b", content[:2000]):
+    if re.search(r"<svg\b", content[:_HEAD]):
         _require_known("svg")
     reader = _Reader(name)
     reader.parse(content)

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from ...core import SplineError
+from ...core.numeric.checks import LARGEST
 from ...core.numeric.vectors import Array
 from ...core.translation import rpt_
 from .. import times
@@ -78,14 +79,13 @@ def _times_in(properties: dict[str, object]) -> object:
     GeoJSON itself has no field for times.
     """
     inner = properties.get("coordinateProperties")
-    return properties.get("coordTimes") or (inner if isinstance(inner, dict) else properties).get(
-        "times"
-    )
+    holder = inner if isinstance(inner, dict) else properties
+    return properties.get("coordTimes") or holder.get("times")
 
 
 def _seconds(moments: list[object]) -> Array:
     if all(
-        each is None or (isinstance(each, int | float) and abs(each) < 1e18) for each in moments
+        each is None or (isinstance(each, int | float) and abs(each) < LARGEST) for each in moments
     ):
         return times.from_numbers(np.array(moments, float))
     return times.parse([str(each or "") for each in moments])
@@ -99,7 +99,7 @@ def _points(line: list[object], place: str) -> Array:
         given = point if isinstance(point, list) and len(point) > 1 else [point or None]
         cells = [np.nan if cell is None else cell for cell in [*given, None, None][:3]]
         if not all(
-            type(cell) is float or (type(cell) is int and abs(cell) < 1e18) for cell in cells
+            type(cell) is float or (type(cell) is int and abs(cell) < LARGEST) for cell in cells
         ):
             raise SplineError(
                 rpt_("Expected a longitude and a latitude in {}, got {!r:.40}").format(place, point)

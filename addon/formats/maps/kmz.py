@@ -7,6 +7,9 @@ import zlib
 from ...core import SplineError
 from ...core.translation import rpt_
 
+# The bit in a zip entry's flags that marks it as encrypted.
+_ENCRYPTED = 1
+
 
 def unpacked(data: bytes, most_bytes: int) -> bytes:
     """Gives the main KML file of an archive, and stops unpacking it at the size limit."""
@@ -33,6 +36,7 @@ def _main(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
         raise SplineError("Expected a KML file inside the KMZ, found none")
     main = min(found, key=lambda each: each.filename.count("/"))
     # Python unpacks other methods with no limit on the size, and the KMZ format has none of them.
-    if main.flag_bits & 1 or main.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+    is_ordinary = main.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+    if main.flag_bits & _ENCRYPTED or not is_ordinary:
         raise SplineError("Expected a KMZ with ordinary compression and no password")
     return main

@@ -25,6 +25,10 @@ _UTM = (
     (28300, range(48, 59), True),
     (7800, range(46, 60), True),
 )
+# In metres. Coordinates are clipped to these, which keeps the projections' formulas finite.
+_FURTHEST = 1e8
+_FURTHEST_IN_UTM = 2e7
+_FURTHEST_EAST_IN_UTM = 2e6
 
 
 def records(
@@ -55,8 +59,10 @@ def records(
 
 
 def _to_degrees(metres: Array, code: int) -> Array | None:
-    metres = metres.clip(-1e8, 1e8)
+    """Converts (n, 2) x and y to latitudes and longitudes, or gives None for an unknown code."""
+    metres = metres.clip(-_FURTHEST, _FURTHEST)
     for zero, zones, is_south in _UTM:
         if code - zero in zones:
-            return geodesy.from_utm(metres.clip(-2e7, (2e6, 2e7)), code - zero, is_south)
+            metres = metres.clip(-_FURTHEST_IN_UTM, (_FURTHEST_EAST_IN_UTM, _FURTHEST_IN_UTM))
+            return geodesy.from_utm(metres, code - zero, is_south)
     return geodesy.from_web_mercator(metres) if code in _WEB_MERCATOR else None
