@@ -13,17 +13,21 @@ from ..tracks import Trace
 from . import noise, smoothing, timelines
 
 # A receiver filters its fixes, which hides noise, so at least this much is assumed, in metres.
-# One that logs more often than every _FAST_LOG seconds, as a drone does, has other sensors too.
 _LEAST_NOISE = 0.5
+# One that logs more often than every _FAST_LOG seconds, as a drone does, has other sensors too.
 _LEAST_NOISE_OF_FAST_LOG = 0.1
 _FAST_LOG = 0.4
-# The fixes of one standstill lie within so many metres.
+# The fixes of one standstill lie within so many metres, or else within so many times the noise.
 _WIDEST_TANGLE = 15.0
-# A track with less noise than this, and no tangle, is clean.
+_TANGLE_NOISES = 6
+# A track with less noise than so many metres, and no tangle, is clean.
 _CLEAN = 0.01
-# A share of the points, and a number of points.
+# A track with more than this share of its points in tangles is smoothed even if nothing asks.
 _MUCH_TANGLED = 0.1
+# A track with no times and at most so many points may have been drawn by hand.
 _MOST_DRAWN = 100
+# A track of fewer points is too short to tell noise from shape.
+_FEWEST_POINTS = 4
 
 
 def records(
@@ -40,7 +44,8 @@ def records(
     for track in parts:
         if options.smooth and (is_on_earth or options.noise):
             track, amount = _cleaned(track, options, is_on_earth)
-            amounts += [amount] if amount else []
+            if amount:
+                amounts.append(amount)
         if is_on_earth:
             track = replace(track, points=track.points * options.scale)
         made.append(tracks.to_record(track, options, merges=is_on_earth))
@@ -54,10 +59,10 @@ def records(
 def _cleaned(track: Trace, options: ImportOptions, is_on_earth: bool) -> tuple[Trace, float]:
     """Gives the track, smoothed if it needs that, and the noise that was taken out.
 
-    The button smooths every noisy recording. A script keeps the knots of a track that is right
-    without it: one that has no tangle, or only a few which no walker replays.
+    With options.automatic, every noisy recording is smoothed. Without it, a track keeps its points
+    if it has no tangle, or if it has only a few and no walker replays it.
     """
-    if track.is_straight or len(track.points) < 4:
+    if track.is_straight or len(track.points) < _FEWEST_POINTS:
         return track, 0.0
     is_replayed = options.walker or options.automatic
     if not (is_replayed or options.noise or _tangled_share(track.points, None) > _MUCH_TANGLED):
@@ -72,11 +77,14 @@ def _cleaned(track: Trace, options: ImportOptions, is_on_earth: bool) -> tuple[T
             return track, 0.0
     is_fast = seconds is not None and np.median(np.diff(seconds)) < _FAST_LOG
     across = options.noise or max(across, _LEAST_NOISE_OF_FAST_LOG if is_fast else _LEAST_NOISE)
-    widest = max(6 * across, _WIDEST_TANGLE * is_on_earth)
+    widest = _TANGLE_NOISES * across
+    if is_on_earth:
+        widest = max(widest, _WIDEST_TANGLE)
     return smoothing.smoothed(track, seconds, across, upward, widest), across
 
 
 def _tangled_share(points: Array, seconds: Array | None) -> float:
+    """Gives the share of a track's points that lie in tangles, not counting repeated points."""
     moves = np.append(True, np.diff(points[:, :2], axis=0).any(axis=1))
     times = None if seconds is None else seconds[moves]
     found = noise.tangles(points[moves, :2], times, _WIDEST_TANGLE)

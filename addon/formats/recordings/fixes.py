@@ -7,7 +7,7 @@ from ..maps import geodesy
 from ..tracks import Trace
 from . import timelines
 
-# A device with no fix writes 0, 0. A track that really is there has most points within this angle.
+# A device with no fix writes 0, 0. A track that really is there comes within so many degrees of it.
 _NEAR_ZERO = 0.5
 # A jump is longer than so many metres, and than so many of the track's usual steps.
 _JUMP_METRES = 30.0
@@ -15,7 +15,13 @@ _JUMP_STEPS = 10.0
 # With no times, a long step may be a drawn line, so only a far longer one is a jump.
 _UNTIMED_JUMP_METRES = 20_000.0
 _UNTIMED_JUMP_STEPS = 500.0
+# At most so many points in a row are strays, and at most one in so many of the track's points.
 _MOST_STRAYS = 5
+_POINTS_PER_STRAY = 4
+# Points are strays if leaving them out gives a step below this share of the shorter jump.
+_COMES_BACK = 0.5
+# In seconds. This floor only prevents a division by zero.
+_LEAST_DURATION = 1e-3
 
 
 def good_rows(track: Trace) -> Array:
@@ -43,13 +49,13 @@ def _strays(track: Trace) -> Array:
     if (seconds := timelines.if_readable(track)) is None:
         is_jump = steps > max(_UNTIMED_JUMP_METRES, _UNTIMED_JUMP_STEPS * usual)
     else:
-        speeds = steps / np.maximum(np.diff(seconds), 1e-3)
+        speeds = steps / np.maximum(np.diff(seconds), _LEAST_DURATION)
         is_jump &= speeds > _JUMP_STEPS * np.median(speeds[steps > 0])
     edges = np.array([0, *np.flatnonzero(is_jump) + 1, len(is_stray)])
-    is_short = np.diff(edges) <= min(_MOST_STRAYS, len(is_stray) // 4)
+    is_short = np.diff(edges) <= min(_MOST_STRAYS, len(is_stray) // _POINTS_PER_STRAY)
     for first, end in zip(edges[1:-2][is_short[1:-1]], edges[2:-1][is_short[1:-1]], strict=True):
         apart = norm(points[:, end] - points[:, first - 1])
-        is_stray[first:end] = apart < 0.5 * steps[[first - 1, end - 1]].min()
+        is_stray[first:end] = apart < _COMES_BACK * steps[[first - 1, end - 1]].min()
     # A piece at an end has no side to come back to. It is right if its neighbour is the stray.
     if len(edges) > 2:
         is_stray[: edges[1]] = is_short[0] and not is_stray[edges[1]]

@@ -6,10 +6,17 @@ from ...core.numeric.vectors import Array
 
 # The fourth differences of noise are √70 times as large as it, and their median is 0.6745 of that.
 _MEDIAN_OF_FOURTH = 0.6745 * np.sqrt(70)
+# With fewer points, that median says nothing.
 _FEWEST_POINTS = 12
+# Fourth differences are noise only if at least this share of them change their sign.
+_SIGN_CHANGES = 0.4
 # Rougher than this, a track shows its corners between sparse fixes, and not its noise. In metres.
 _MOST_NOISE = 4.0
-_SHARP, _BENT = np.radians([100.0, 50.0])
+# In radians. A turn belongs to a tangle if it is sharp, or if it is bent and beside an idle step.
+_SHARP = np.radians(100.0)
+_BENT = np.radians(50.0)
+# In seconds. This floor only prevents a division by zero.
+_LEAST_DURATION = 1e-9
 # A step is idle below this speed, in metres a second, and below this share of the usual speed.
 _IDLE_SPEED = 0.5
 _IDLE_SHARE = 0.2
@@ -31,15 +38,16 @@ def measured(points: Array) -> tuple[float, float]:
 
 
 def _deviation(fourth: Array) -> float:
+    """Gives the standard deviation of the noise that has these fourth differences."""
     # Noise changes its sign from one difference to the next, and a smooth bend does not.
-    if (fourth[1:] * fourth[:-1] < 0).mean() < 0.4:
+    if (fourth[1:] * fourth[:-1] < 0).mean() < _SIGN_CHANGES:
         return 0.0
     return min(float(np.median(np.abs(fourth)) / _MEDIAN_OF_FOURTH), _MOST_NOISE)
 
 
 def usual_speed(steps: Array, durations: Array) -> float:
     """Gives the speed that half of the distance is covered at, or faster."""
-    speeds = steps / np.maximum(durations, 1e-9)
+    speeds = steps / np.maximum(durations, _LEAST_DURATION)
     order = np.argsort(speeds)
     return float(speeds[order][np.searchsorted(np.cumsum(steps[order]), steps.sum() / 2)])
 

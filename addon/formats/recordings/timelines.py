@@ -12,8 +12,16 @@ from ..tracks import Trace
 
 # If more than this share of the points is out of order, the file holds several recordings.
 _FEW = 0.1
+# However short the track is, so many points out of order still count as few.
+_ALWAYS_FEW = 2
+# If more than this share is out of order, and there are no separate recordings, no time is used.
+_MOST_WRONG = 0.5
+# A separate recording has at least so many points.
+_FEWEST_POINTS = 5
 # A first or last time that is so many seconds from the next one came from a clock that was not set.
 _UNSET_CLOCK = 30 * 86_400
+# That gap must also be so many times the usual one, as some tracks are logged rarely.
+_UNSET_GAPS = 100
 
 
 def if_readable(track: Trace) -> Array | None:
@@ -29,7 +37,8 @@ def for_replay(track: Trace, notes: list[str]) -> list[Trace]:
     seconds = track.seconds() if track.seconds else np.full(len(track.points), np.nan)
     ordered = _in_order(seconds)
     is_wrong = np.isnan(ordered) & ~np.isnan(seconds)
-    if is_wrong.sum() > max(_FEW * len(seconds), 2) and len(parts := _parts(seconds)) > 1:
+    are_many_wrong = is_wrong.sum() > max(_FEW * len(seconds), _ALWAYS_FEW)
+    if are_many_wrong and len(parts := _parts(seconds)) > 1:
         notes.append(
             rpt_("The time of “{}” starts again, so it was split into {} paths").format(
                 track.name, len(parts)
@@ -41,7 +50,7 @@ def for_replay(track: Trace, notes: list[str]) -> list[Trace]:
             )
             for number, rows in enumerate(parts, 1)
         ]
-    if is_wrong.mean() > 0.5 or _filled(ordered) is None:
+    if is_wrong.mean() > _MOST_WRONG or _filled(ordered) is None:
         notes.append(rpt_("“{}” has no times that rise, so it gets no walker").format(track.name))
         return [track.timed(None)]
     if is_wrong.any():
@@ -56,7 +65,7 @@ def _parts(seconds: Array) -> list[Array]:
     known = np.flatnonzero(~np.isnan(seconds))
     starts = known[1:][np.diff(seconds[known]) < 0]
     parts = np.split(np.arange(len(seconds)), starts)
-    long = [rows for rows in parts if len(rows) > 4]
+    long = [rows for rows in parts if len(rows) >= _FEWEST_POINTS]
     return long if sum(map(len, long)) > (1 - _FEW) * len(seconds) else []
 
 
@@ -67,8 +76,11 @@ def _in_order(seconds: Array) -> Array:
         rows = rows[_longest_rise(seconds[rows].tolist())]
     if len(rows) > 3:
         gaps = np.diff(seconds[rows])
-        is_unset = gaps[[0, -1]] > max(_UNSET_CLOCK, 100 * np.median(gaps))
-        rows = rows[int(is_unset[0]) : len(rows) - int(is_unset[1])]
+        longest = max(_UNSET_CLOCK, _UNSET_GAPS * np.median(gaps))
+        if gaps[0] > longest:
+            rows = rows[1:]
+        if gaps[-1] > longest:
+            rows = rows[:-1]
     result = np.full(len(seconds), np.nan)
     result[rows] = seconds[rows]
     return result
@@ -82,7 +94,10 @@ def _longest_rise(values: list[float]) -> list[int]:
     for index in reversed(range(len(values))):
         length = bisect.bisect_right(heads, -values[index], key=lambda head: -values[head])
         following[index] = heads[length - 1] if length else -1
-        heads[length : length + 1] = [index]
+        if length == len(heads):
+            heads.append(index)
+        else:
+            heads[length] = index
     found = [heads[-1]]
     while following[found[-1]] >= 0:
         found.append(following[found[-1]])
