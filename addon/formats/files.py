@@ -64,8 +64,8 @@ def read_file(path: Path, options: ImportOptions) -> tuple[list[Record], list[st
             records = _read_json(content, path.stem, options, notes)
         else:
             records = resources.read(content, path, options, notes)
-        for record in (each for each in records if each.origin is None):
-            if options.loop is not None:
+        for record in records:
+            if options.loop is not None and record.origin is None:
                 record.spline = record.spline.with_loop(options.loop)
     return records, notes
 
@@ -134,17 +134,18 @@ def write_file(
         elif format == "CSV":
             texts = {path: samples.write(converted, options)}
         else:
-            texts = {
-                file: resources.write(record, options, notes)
-                if format == "GODOT"
-                else three.write(options.placed(record))
-                for file, record in zip(_path_for_each(path, records), converted, strict=True)
-            }
+            texts = {}
+            for file, record in zip(_path_for_each(path, records), converted, strict=True):
+                if format == "GODOT":
+                    texts[file] = resources.write(record, options, notes)
+                else:
+                    texts[file] = three.write(options.placed(record))
         text.write(texts)
     return list(texts), notes
 
 
 def _path_for_each(path: Path, records: Sequence[Record]) -> list[Path]:
+    """Gives a path for each record. With several, each has its record's name added."""
     if len(records) == 1:
         return [path]
     files: dict[str, Path] = {}

@@ -9,6 +9,7 @@ from ..core.numeric import checks
 from ..core.numeric.vectors import Array
 from ..core.translation import rpt_
 
+# These limits on a file's points and levels of nesting bound the time and memory of an import.
 MOST_POINTS = 1_000_000
 DEEPEST = 32
 DECIMALS = ("AUTO", "POINT", "COMMA")
@@ -66,6 +67,7 @@ class ExportOptions(NamedTuple):
     meters: bool = False
 
     def placed(self, record: Record) -> Spline:
+        """Gives a record's spline in the space that is exported."""
         return record.spline.transformed(record.matrix) if self.space == "WORLD" else record.spline
 
 

@@ -24,12 +24,19 @@ from .records import AXES, ExportOptions, ImportOptions, Record, axes_matrix
 VERSION = 2
 
 _SLOTS = ("arriving", "position", "leaving")
+# A curve has at most so many steps of up vectors, or only a few in a spline of very many curves.
 _MOST_UP_STEPS = 128
+_FEW_UP_STEPS = 8
+_MANY_CURVES = 2000
+# The cosine of the largest angle between a blend of the written up vectors and the true one.
 _NEAR_ENOUGH = np.cos(np.radians(0.1))
+# Lengths are divided by a file's scale, so it must be clearly above zero.
+_SMALLEST_SCALE = 1e-9
 _REQUIRED = object()
 
 
 def _xyz(vector: Sequence[float]) -> dict[str, float]:
+    # Adding zero turns -0.0 into 0.0.
     return {axis: value + 0.0 for axis, value in zip("xyz", vector, strict=True)}
 
 
@@ -88,9 +95,9 @@ def _spline_entry(record: Record, placed: Spline) -> dict[str, object]:
 
 
 def _up_samples(spline: Spline) -> list[list[list[float]]]:
-    """Gives each curve's fewest up vectors, at even steps of u, that blend to the true ones."""
+    """Gives up vectors at even steps of u on each curve, as few as still blend to the true ones."""
     count = spline.curve_count
-    steps = _MOST_UP_STEPS if count <= 2000 else 8
+    steps = _MOST_UP_STEPS if count <= _MANY_CURVES else _FEW_UP_STEPS
     curve, step = np.divmod(np.arange(count * (steps + 1)), steps + 1)
     forward, _, up = in_chunks(spline.frames_on, curve, step / steps).reshape(3, 3, count, -1)
     strides = np.ones(count, int)
@@ -108,7 +115,8 @@ def _up_samples(spline: Spline) -> list[list[list[float]]]:
 
 def _view_entry(view: knot_views.View, framing: Framing) -> dict[str, object]:
     axes = {"forward": _xyz(view.forward.tolist()), "up": _xyz(view.up.tolist())}
-    return view._asdict() | axes | {name: v for name, v in framing._asdict().items() if v}
+    settings = {name: value for name, value in framing._asdict().items() if value}
+    return view._asdict() | axes | settings
 
 
 class _Entry:
@@ -120,7 +128,7 @@ class _Entry:
                 rpt_("Expected an object at {}, got {!r:.40}").format(place or "the top", value)
             )
         self._value = value
-        self._prefix = place + "." * bool(place)
+        self._prefix = f"{place}." if place else ""
 
     def get(
         self, key: str, types: tuple[type, ...], expected: str, default: object = _REQUIRED
@@ -134,7 +142,11 @@ class _Entry:
         return value
 
     def number(
-        self, key: str, default: object = _REQUIRED, low: float = -1e18, high: float = 1e18
+        self,
+        key: str,
+        default: object = _REQUIRED,
+        low: float = -checks.LARGEST,
+        high: float = checks.LARGEST,
     ) -> float:
         value = self.get(key, (int, float), "a number", default)
         return checks.number(value, self._prefix + key, low, high)
@@ -191,7 +203,7 @@ def read(parsed: object, options: ImportOptions) -> list[Record]:
                 "Expected version 1 to {}, got {}; update Splinewalk to read this newer file"
             )
         raise SplineError(text.format(VERSION, version))
-    scale = document.number("scale", 1.0, low=1e-9) / options.scale
+    scale = document.number("scale", 1.0, low=_SMALLEST_SCALE) / options.scale
     back = np.linalg.inv(axes_matrix(document.choice("axes", tuple(AXES), "BLENDER"), scale))
     entries = document.entries("splines")
     if not entries:

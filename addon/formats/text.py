@@ -12,7 +12,10 @@ from ..core import SplineError
 from ..core.translation import rpt_
 from .maps import kmz
 
+# A larger file is refused, as it is read into memory whole.
 MOST_BYTES = 100_000_000
+# An encoding without a byte order mark is guessed from so many bytes.
+_BYTES_JUDGED = 4096
 _CODE_PAGE = re.compile(r"cp(?:125|8|9)|iso8859|latin|koi8|gb|big5|euc|shift_jis|mac_|tis")
 
 _MARKS = (
@@ -31,7 +34,7 @@ def read(path: Path) -> str:
     if (size := path.stat().st_size) > MOST_BYTES:
         raise SplineError(
             rpt_("Expected at most {} MB, found {:,.1f} MB").format(
-                MOST_BYTES // 10**6, size / 1000000.0
+                MOST_BYTES // 10**6, size / 10**6
             )
         )
     data = path.read_bytes()
@@ -47,7 +50,7 @@ def read(path: Path) -> str:
 def _decode(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     try:
-        encoding = encoding or _wide_encoding_without_bom(data[:4096]) or "utf-8"
+        encoding = encoding or _wide_encoding_without_bom(data[:_BYTES_JUDGED]) or "utf-8"
         return data.decode(encoding)
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
@@ -71,7 +74,8 @@ def _declared_code_page(data: bytes) -> str | None:
 
 def _wide_encoding_without_bom(head: bytes) -> str | None:
     """Detects UTF-16 or UTF-32 without a byte order mark, from where the zero bytes fall."""
-    zeros = tuple(head[lane::4].count(0) > len(head) / 8 for lane in range(4))
+    # Each of the four places in a group of bytes counts as zero if over half of its bytes are.
+    zeros = tuple(head[place::4].count(0) > len(head) / 8 for place in range(4))
     return {
         (False, True, False, True): "utf-16-le",
         (True, False, True, False): "utf-16-be",

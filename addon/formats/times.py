@@ -19,6 +19,15 @@ UNITS = {
     **dict.fromkeys(("h", "hr", "hour", "hours"), 3600.0),
 }
 _DAY = 86_400
+# In characters. No time is longer, and cutting a text keeps the patterns quick.
+_LONGEST_TEXT = 60
+# A number is a time since 1970 in some unit if that makes it over so many seconds, or after 1979.
+_EARLIEST_TIMESTAMP = 3e8
+# A spreadsheet counts days from 1900. These are in 1968 and in 2105.
+_FIRST_SPREADSHEET_DAY = 25_000
+_LAST_SPREADSHEET_DAY = 75_000
+# In days, about 78 seconds. As seconds, steps this short would be too quick for a recording.
+_LONGEST_SPREADSHEET_STEP = 9e-4
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(
     r"(?:(?P<hours>\d{1,4}):)?(?P<minutes>\d{1,2}):(?P<seconds>\d{1,2}(?:[.,]\d+)?)"
@@ -34,13 +43,14 @@ def parse(texts: Sequence[str]) -> Array:
 
     An empty text gives NaN, and so does one that cannot be read, if most others can.
     """
-    texts = [text.strip()[:60] for text in texts]
+    texts = [text.strip()[:_LONGEST_TEXT] for text in texts]
     seconds = np.array([_iso_seconds(text) for text in texts])
     rest = [row for row in np.flatnonzero(np.isnan(seconds)) if texts[row]]
     if rest:
         seconds[rest] = _other_seconds([texts[row].lower() for row in rest])
     known = np.flatnonzero(~np.isnan(seconds))
-    if len(unread := [texts[row] for row in rest if np.isnan(seconds[row])]) > len(known) / 2:
+    unread = [texts[row] for row in rest if np.isnan(seconds[row])]
+    if len(unread) > len(known) / 2:
         raise SplineError(
             rpt_(
                 "Expected a time such as 12.5, 01:02:03 or 2024-05-06T07:08:09, found “{:.40}”"
@@ -89,15 +99,18 @@ def _split(text: str) -> tuple[str, float]:
     clock = text[date.end() :].lstrip(" ,t_-") if date else text
     if not (found := _CLOCK.fullmatch(clock)):
         return (date[0], 0.0) if date and not clock else ("", np.nan)
-    parts = [
-        float((found[name] or "0").replace(",", ".")) for name in ("hours", "minutes", "seconds")
-    ]
+    hours = float(found["hours"] or "0")
+    minutes = float(found["minutes"])
+    seconds = float(found["seconds"].replace(",", "."))
     # Alone, 7:08 is minutes and seconds. After a date or before PM it is hours and minutes.
-    hours, minutes, seconds = (
-        [*parts[1:], 0.0] if not found["hours"] and (date or found["half"]) else parts
-    )
+    if not found["hours"] and (date or found["half"]):
+        hours = minutes
+        minutes = seconds
+        seconds = 0.0
     if found["half"]:
-        hours = hours % 12 + 12 * (found["half"] == "p")
+        hours %= 12
+    if found["half"] == "p":
+        hours += 12
     if (zone := found["zone"]) and date:
         hours -= int(zone[:3])
         minutes -= int(zone[0] + (zone[3:].lstrip(":") or "0"))
@@ -123,9 +136,8 @@ def _midnight(date: str, is_day_first: bool) -> float:
         year = third
     try:
         number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
-        return datetime(
-            int(year) + 2000 * (len(year) < 3), number, int(day), tzinfo=UTC
-        ).timestamp()
+        full_year = 2000 + int(year) if len(year) < 3 else int(year)
+        return datetime(full_year, number, int(day), tzinfo=UTC).timestamp()
     except ValueError:
         return np.nan  # There is no such date, which tells the order of day and month.
 
@@ -152,7 +164,10 @@ def from_numbers(numbers: Array, unit: str = "") -> Array:
     if len(known) < 2:
         return numbers
     size = np.median(np.abs(known))
-    usual = next((factor for factor in (1e-9, 1e-6, 1e-3) if size * factor > 3e8), 1.0)
-    if 25_000 < size < 75_000 and np.ptp(known) < 1 and np.median(np.diff(known)) < 9e-4:
+    usual = next(
+        (factor for factor in (1e-9, 1e-6, 1e-3) if size * factor > _EARLIEST_TIMESTAMP), 1.0
+    )
+    is_date = _FIRST_SPREADSHEET_DAY < size < _LAST_SPREADSHEET_DAY
+    if is_date and np.ptp(known) < 1 and np.median(np.diff(known)) < _LONGEST_SPREADSHEET_STEP:
         usual = _DAY
     return (numbers - known[0]) * UNITS.get(unit, usual)

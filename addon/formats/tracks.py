@@ -14,11 +14,24 @@ from .records import ImportOptions, Record, Summary
 
 # Further out than this, float32 would lose millimetres, so the object's origin moves there.
 _FAR = 10_000.0
+# In radians. A fitted spline gets more knots where its roll is off by more than this.
 _ROLL_TOLERANCE = np.radians(1.0)
+# In radians. Up vectors that ask for no more roll than this only differ by rounding.
+_NO_ROLL = 2e-3
+# Rounds of adding knots to a fit. Each adds at most one between any two, which bounds the time.
+_MOST_ROUNDS = 24
+# In u. An added knot stays this far inside its curve, so that it sorts between the curve's knots.
+_INSIDE = 1e-9
+# In seconds. A knot that is reached sooner than this after the last was left gets no arrival.
+_SHORTEST_LEG = 1e-3
+# From so many curves on, the summary measures a spline by its chords, which is quicker.
+_DENSE = 5000
 
 
 @dataclass(frozen=True)
 class Trace:
+    """Holds one track as a file gives it: its points, with any times, rolls or up vectors."""
+
     name: str
     # (n, 3): x, y and z; or latitude, longitude and height, which is NaN where it is missing.
     points: Array
@@ -46,7 +59,11 @@ class Trace:
         heights = self.points[:, 2]
         rows = np.arange(len(heights))
         known = np.isfinite(heights)
-        filled = np.interp(rows, rows[known], heights[known]) if known.any() else 0 * rows + usual
+        filled = (
+            np.interp(rows, rows[known], heights[known])
+            if known.any()
+            else np.full(len(rows), usual)
+        )
         return np.c_[self.points[:, :2], filled]
 
     def timed(self, seconds: Array | None) -> "Trace":
@@ -70,11 +87,9 @@ def summary(records: list[Record], tracks: list[Trace]) -> Summary:
 
 def readable(length: float) -> str:
     """Writes a length with about four digits, and with no exponent."""
-    return (
-        f"{length:,.0f}"
-        if length >= 1000
-        else np.format_float_positional(length, 4, fractional=False, trim="-")
-    )
+    if length >= 1000:
+        return f"{length:,.0f}"
+    return np.format_float_positional(length, 4, fractional=False, trim="-")
 
 
 def _length(spline: Spline) -> float:
@@ -82,9 +97,9 @@ def _length(spline: Spline) -> float:
 
     A dense spline is measured by its chords, which is accurate to the digits that are shown.
     """
-    return (
-        spline.length if spline.curve_count < 5000 else float(norm(np.diff(spline.knots.T)).sum())
-    )
+    if spline.curve_count < _DENSE:
+        return spline.length
+    return float(norm(np.diff(spline.knots.T)).sum())
 
 
 def to_record(track: Trace, options: ImportOptions, merges: bool) -> Record:
@@ -106,9 +121,8 @@ def to_record(track: Trace, options: ImportOptions, merges: bool) -> Record:
     meets = len(rows) > 3 and topology.coincide(points[0], points[-1], points)
     loop = meets if options.loop is None else options.loop
     # A loop's line ends on its first point again, whether or not the list does.
-    closing = rows[: int(loop and not meets)]
-    line = points[np.append(rows, closing)]
-    sources = np.append(rows, closing)
+    sources = np.append(rows, rows[0]) if loop and not meets else rows
+    line = points[sources]
     if loop:
         line[-1] = line[0]
 
@@ -120,16 +134,11 @@ def to_record(track: Trace, options: ImportOptions, merges: bool) -> Record:
     if options.tolerance:
         spline, picked = _fitted(line, loop, options.tolerance, track, sources, reached, left)
     else:
-        kind = (
-            options.kind
-            if options.kind != "AUTO"
-            else "LINE"
-            if track.is_straight
-            else "CATMULL_ROM"
-        )
-        shape = constructors.from_knots("CATMULL_ROM", line[: len(line) - loop]).but(
-            loop=loop, welded=loop and meets
-        )
+        kind = options.kind
+        if kind == "AUTO":
+            kind = "LINE" if track.is_straight else "CATMULL_ROM"
+        shape = constructors.from_knots("CATMULL_ROM", line[:-1] if loop else line)
+        shape = shape.but(loop=loop, welded=loop and meets)
         spline = Spline(shape).to_kind(kind)
         picked = np.arange(len(line))
 
@@ -153,10 +162,11 @@ def _overturns(spline: Spline) -> bool:
 
 def _store_arrivals(record: Record, picked: Array, reached: Array, left: Array) -> None:
     """Stores the arrival times in the record. Time spent standing on a knot becomes its pause."""
-    is_pinned = np.append(True, reached[picked[1:]] > left[picked[:-1]] + 1e-3)
+    is_pinned = np.append(True, reached[picked[1:]] > left[picked[:-1]] + _SHORTEST_LEG)
     shape = record.spline.shape.copy()
     pauses = (left - reached)[picked][: shape.knot_count]
-    shape.values["pause"][: len(pauses)] = pauses * np.append(is_pinned[1:], True)[: len(pauses)]
+    is_next_pinned = np.append(is_pinned[1:], True)[: len(pauses)]
+    shape.values["pause"][: len(pauses)] = np.where(is_next_pinned, pauses, 0.0)
     record.spline = Spline(shape)
     record.arrivals = dict(
         zip(np.flatnonzero(is_pinned).tolist(), reached[picked[is_pinned]].tolist(), strict=True)
@@ -167,11 +177,11 @@ def _rolls(spline: Spline, track: Trace, rows: Array, t: Array | None = None) ->
     """Gives the rolls for these rows of the track, which lie at t, or else on the knots."""
     if track.ups is None:
         return None if track.rolls is None else np.unwrap(track.rolls[rows])
-    forward, _, up = spline.frames(np.linspace(0, 1, len(rows)) if t is None else t).transpose(
-        2, 1, 0
-    )
+    if t is None:
+        t = np.linspace(0, 1, len(rows))
+    forward, _, up = spline.frames(t).transpose(2, 1, 0)
     rolls = np.unwrap(rotations.twist_between(up, track.ups[rows].T, forward))
-    return rolls if np.abs(rolls).max() > 2e-3 else None
+    return rolls if np.abs(rolls).max() > _NO_ROLL else None
 
 
 def _fitted(
@@ -189,7 +199,8 @@ def _fitted(
     """
     shape, picked = fitting.fit(line, tolerance, loop)
     spline = Spline(shape)
-    picked = np.append(picked, [len(line) - 1] * loop).astype(int)
+    if loop:
+        picked = np.append(picked, len(line) - 1)
     if track.ups is None and track.rolls is None and reached is None:
         return spline, picked
     along = running_total(norm(np.diff(line.T)))
@@ -199,7 +210,7 @@ def _fitted(
     if reached is not None and left is not None:
         wanted = np.union1d(wanted, np.flatnonzero(left > reached))
 
-    for _ in range(24):
+    for _ in range(_MOST_ROUNDS):
         excess = np.zeros(len(line))
         if rolls is not None:
             excess = (
@@ -217,7 +228,7 @@ def _fitted(
             break
         wanted = np.union1d(wanted, more)
     curve, u = spline.cubics.arc.locate(distance[np.setdiff1d(wanted, picked)])
-    return Spline(editing.subdivide(shape, curve, u.clip(1e-9, 1 - 1e-9))), wanted
+    return Spline(editing.subdivide(shape, curve, u.clip(_INSIDE, 1 - _INSIDE))), wanted
 
 
 def _position_errors(distance: Array, pinned: Array, reached: Array, left: Array) -> Array:
