@@ -1,7 +1,7 @@
 """Reads and writes spline files, without depending on Blender."""
 
+from .common.records import AXES, ExportOptions, FileError, ImportOptions, Record, Summary
 from .files import FORMATS, preview_file, read_file, write_file
-from .records import AXES, ExportOptions, FileError, ImportOptions, Record, Summary
 
 __all__ = [
     "AXES",

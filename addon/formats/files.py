@@ -9,7 +9,7 @@ from ..core import SplineError
 from ..core.numeric import checks
 from ..core.splines.definition import KINDS
 from ..core.translation import rpt_
-from .records import (
+from .common.records import (
     AXES,
     DECIMALS,
     ExportOptions,
@@ -48,7 +48,7 @@ def read_file(path: Path, options: ImportOptions) -> tuple[list[Record], list[st
     checks.number(options.tolerance, "the tolerance", 0.0)
     checks.number(options.noise, "the noise", 0.0)
     # The readers are loaded on first use, which keeps enabling the extension quick.
-    from . import text
+    from .common import text
     from .godot import resources
     from .lists import waypoints
     from .maps import earth, geo_xml
@@ -81,7 +81,8 @@ def _kind_of(path: Path, content: str) -> str:
 
 
 def _read_json(content: str, name: str, options: ImportOptions, notes: list[str]) -> list[Record]:
-    from . import json_text, splinewalk_json
+    from . import splinewalk_json
+    from .common import json_text
     from .maps import geojson, systems
 
     document = json_text.parse(content)
@@ -97,7 +98,7 @@ def _read_json(content: str, name: str, options: ImportOptions, notes: list[str]
 
 def preview_file(path: Path) -> Preview | None:
     """Gives the first rows of a list and each column's guessed role, or None for other files."""
-    from . import text
+    from .common import text
     from .lists import waypoints
 
     with _errors_naming(path):
@@ -112,7 +113,8 @@ def write_file(
 
     A format that holds only one spline gets a file for each record.
     """
-    from . import splinewalk_json, text, three
+    from . import splinewalk_json, three
+    from .common import text
     from .godot import resources
     from .lists import samples
 

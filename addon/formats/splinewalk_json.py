@@ -19,7 +19,7 @@ from ..core.splines.definition import END_RULES, KINDS, KNOT, Shape
 from ..core.splines.knot_values import MODES, TCB
 from ..core.splines.knot_views import Framing
 from ..core.translation import rpt_
-from .records import AXES, ExportOptions, ImportOptions, Record, axes_matrix
+from .common.records import AXES, ExportOptions, ImportOptions, Record, axes_matrix
 
 VERSION = 2
 

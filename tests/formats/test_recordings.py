@@ -8,7 +8,8 @@ import numpy as np
 import pyproj
 import pytest
 from numpy.testing import assert_allclose
-from splinewalk.formats import FileError, ImportOptions, read_file, text
+from splinewalk.formats import FileError, ImportOptions, read_file
+from splinewalk.formats.common import text
 
 LOCAL = pyproj.Proj("+proj=aeqd +lat_0=46 +lon_0=8 +ellps=WGS84")
 EAST = [8.0, 8.0005164, 8.0010328, 8.0015491]

@@ -10,7 +10,7 @@ from ...core.numeric.vectors import Array, norm
 from ...core.splines import editing
 from ...core.splines.definition import ARRIVING, KNOT, LEAVING
 from ...core.translation import rpt_
-from ..records import ExportOptions, ImportOptions, Record, axes_matrix
+from ..common.records import ExportOptions, ImportOptions, Record, axes_matrix
 from . import curve_resources, scenes, syntax, up_vectors
 from .up_vectors import Baking
 

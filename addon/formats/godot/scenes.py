@@ -9,8 +9,8 @@ import numpy as np
 from ...core import Spline, SplineError
 from ...core.numeric.vectors import Array
 from ...core.translation import rpt_
-from .. import text
-from ..records import DEEPEST, Record, require_few_enough
+from ..common import text
+from ..common.records import DEEPEST, Record, require_few_enough
 from . import curve_resources, node_transforms, syntax
 from .syntax import Section
 

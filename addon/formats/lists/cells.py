@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.numeric.vectors import Array
 from ...core.translation import rpt_
-from .. import times
+from ..common import times
 from . import degrees, headers, numbers
 from .table import Table
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.numeric import checks
-from ..records import ExportOptions, Record, require_few_enough
+from ..common.records import ExportOptions, Record, require_few_enough
 
 HEADER = ("name", "distance", "x", "y", "z") + tuple(
     f"{vector}_{axis}" for vector in ("forward", "up") for axis in "xyz"

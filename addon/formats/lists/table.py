@@ -13,8 +13,8 @@ from ...core import SplineError
 from ...core.numeric import checks
 from ...core.numeric.vectors import Array
 from ...core.translation import rpt_
-from .. import times
-from ..records import MOST_POINTS, require_few_enough
+from ..common import times
+from ..common.records import MOST_POINTS, require_few_enough
 from . import degrees, headers, numbers, position_cells
 from .numbers import looks_numeric
 

@@ -9,11 +9,11 @@ import numpy as np
 from ...core import SplineError
 from ...core.numeric.vectors import Array, dot, unit
 from ...core.translation import rpt_
-from .. import tracks
+from ..common import tracks
+from ..common.records import ImportOptions, Preview, Record, Summary, axes_matrix
+from ..common.tracks import Trace
 from ..maps import earth
 from ..recordings import cleaning
-from ..records import ImportOptions, Preview, Record, Summary, axes_matrix
-from ..tracks import Trace
 from . import cells, columns, headers, samples, table
 from .columns import UPS, Roles
 from .table import Table

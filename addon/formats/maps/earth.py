@@ -8,10 +8,10 @@ from ...core import SplineError
 from ...core.numeric import checks
 from ...core.numeric.vectors import norm
 from ...core.translation import rpt_
-from ..recordings import cleaning, fixes
-from ..records import ImportOptions, Origin, Record, require_few_enough
-from ..tracks import Trace, left_out
-from . import geodesy
+from ..common.records import ImportOptions, Origin, Record, require_few_enough
+from ..common.tracks import Trace, left_out
+from ..recordings import cleaning
+from . import fixes, geodesy
 
 # In metres. Beyond this from the scene's origin, the Earth's curve tilts a path by over 2°.
 _ANOTHER_PLACE = 250_000.0

@@ -10,9 +10,9 @@ import numpy as np
 from ...core import SplineError
 from ...core.numeric.vectors import Array
 from ...core.translation import rpt_
-from .. import times
-from ..records import DEEPEST, MOST_POINTS, require_few_enough
-from ..tracks import Trace
+from ..common import times
+from ..common.records import DEEPEST, MOST_POINTS, require_few_enough
+from ..common.tracks import Trace
 
 _GPX_POINTS = ("trkpt", "rtept", "wpt")
 _NAMED = ("trk", "rte", "Placemark")

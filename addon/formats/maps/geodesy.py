@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.numeric.vectors import Array
-from ..records import Origin
+from ..common.records import Origin
 
 # WGS 84's ellipsoid. The radius is in metres.
 _EQUATORIAL_RADIUS = 6_378_137.0

@@ -9,9 +9,9 @@ from ...core import SplineError
 from ...core.numeric.checks import LARGEST
 from ...core.numeric.vectors import Array
 from ...core.translation import rpt_
-from .. import times
-from ..records import require_few_enough
-from ..tracks import Trace
+from ..common import times
+from ..common.records import require_few_enough
+from ..common.tracks import Trace
 
 # How many lists lie between each geometry's coordinates and its lines.
 _DEPTHS = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}

@@ -8,9 +8,9 @@ import numpy as np
 from ...core.numeric import checks
 from ...core.numeric.vectors import Array
 from ...core.translation import rpt_
+from ..common.records import ImportOptions, Record
+from ..common.tracks import Trace
 from ..recordings import cleaning
-from ..records import ImportOptions, Record
-from ..tracks import Trace
 from . import earth, geodesy
 
 # These are EPSG codes. The datums of those listed here are within 2 m of WGS 84.

@@ -1,1 +1,1 @@
-"""Cleans recordings: bad fixes, times that step back, noise and standstills."""
+"""Cleans recordings: times that step back, noise and standstills."""

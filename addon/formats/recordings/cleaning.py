@@ -7,9 +7,9 @@ import numpy as np
 from ...core import SplineError
 from ...core.numeric.vectors import Array
 from ...core.translation import rpt_
-from .. import tracks
-from ..records import ImportOptions, Record, Summary
-from ..tracks import Trace
+from ..common import tracks
+from ..common.records import ImportOptions, Record, Summary
+from ..common.tracks import Trace
 from . import noise, smoothing, timelines
 
 # A receiver filters its fixes, which hides noise, so at least this much is assumed, in metres.

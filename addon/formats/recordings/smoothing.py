@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.numeric import filters
 from ...core.numeric.vectors import Array, norm, ratio
-from ..tracks import Trace
+from ..common.tracks import Trace
 from . import noise
 
 # A group reaches so many times the noise from its middle, and no point moves further than that.

@@ -8,7 +8,7 @@ import numpy as np
 from ...core import SplineError
 from ...core.numeric.vectors import Array
 from ...core.translation import rpt_
-from ..tracks import Trace
+from ..common.tracks import Trace
 
 # If more than this share of the points is out of order, the file holds several recordings.
 _FEW = 0.1

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...core.numeric.vectors import Array, norm
-from ..maps import geodesy
-from ..tracks import Trace
-from . import timelines
+from ..common.tracks import Trace
+from ..recordings import timelines
+from . import geodesy
 
 # A device with no fix writes 0, 0. A track that really is there comes within so many degrees of it.
 _NEAR_ZERO = 0.5

@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 
-from ..core import SplineError
-from ..core.translation import rpt_
+from ...core import SplineError
+from ...core.translation import rpt_
 from .records import DEEPEST, require_few_enough
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)

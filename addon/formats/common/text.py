@@ -8,9 +8,9 @@ import shutil
 import uuid
 from pathlib import Path
 
-from ..core import SplineError
-from ..core.translation import rpt_
-from .maps import kmz
+from ...core import SplineError
+from ...core.translation import rpt_
+from . import kmz
 
 # A larger file is refused, as it is read into memory whole.
 MOST_BYTES = 100_000_000

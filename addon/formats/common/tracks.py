@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core import Spline
-from ..core.numeric import interpolation, rotations
-from ..core.numeric.vectors import Array, norm, running_total, span_of
-from ..core.splines import constructors, editing, fitting, topology
-from ..core.translation import rpt_
+from ...core import Spline
+from ...core.numeric import interpolation, rotations
+from ...core.numeric.vectors import Array, norm, running_total, span_of
+from ...core.splines import constructors, editing, fitting, topology
+from ...core.translation import rpt_
 from .records import ImportOptions, Record, Summary
 
 # Further out than this, float32 would lose millimetres, so the object's origin moves there.

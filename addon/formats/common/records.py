@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core import Spline, SplineError
-from ..core.numeric import checks
-from ..core.numeric.vectors import Array
-from ..core.translation import rpt_
+from ...core import Spline, SplineError
+from ...core.numeric import checks
+from ...core.numeric.vectors import Array
+from ...core.translation import rpt_
 
 # These limits on a file's points and levels of nesting bound the time and memory of an import.
 MOST_POINTS = 1_000_000

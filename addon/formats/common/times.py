@@ -6,9 +6,9 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from ..core import SplineError
-from ..core.numeric.vectors import Array
-from ..core.translation import rpt_
+from ...core import SplineError
+from ...core.numeric.vectors import Array
+from ...core.translation import rpt_
 
 UNITS = {
     **dict.fromkeys(("ns", "nsec", "nanos", "nanosecond", "nanoseconds"), 1e-9),

@@ -1,0 +1,1 @@
+"""Holds what the formats share: records, tracks, times, and reading and writing text."""
