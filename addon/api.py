@@ -25,15 +25,18 @@ from .scene.spline import conversion, shaping
 from .scene.sweep import sweeping
 from .scene.sync import problems as reported
 from .scene.sync import propagate
-from .scene.walker import automatic as choosing
-from .scene.walker import walking
-from .scene.walker.baking import baking
-from .scene.walker.cameras import filming
-from .scene.walker.characters import stride_commands
-from .scene.walker.fitting import Wishes
-from .scene.walker.timing import arriving
-from .scene.walker.vehicles import trailer_commands, wheel_commands
-from .scene.walker.vehicles.trailer_commands import HitchPoints
+from .scene.walker.commands import (
+    arriving,
+    baking,
+    filming,
+    stride_commands,
+    trailer_commands,
+    walking,
+    wheel_commands,
+)
+from .scene.walker.commands import automatic as choosing
+from .scene.walker.commands.fitting import Wishes
+from .scene.walker.commands.trailer_commands import HitchPoints
 
 __all__ = [
     "FileError",

@@ -22,9 +22,7 @@ from splinewalk.scene.path import storage
 from splinewalk.scene.session import lookup, membership
 from splinewalk.scene.session.state import session
 from splinewalk.scene.sync import problems
-from splinewalk.scene.walker import reading
-from splinewalk.scene.walker.model import stances
-from splinewalk.scene.walker.timing import pins
+from splinewalk.scene.walker.reading import pins, stances, walks
 from staging import evaluated_points, instances, matrix_at
 
 PLAYED = (
@@ -180,7 +178,7 @@ def _check_walker(obj, walker, frame):
         _check_chase(obj, walker)
         return
     head, behind, length = _convoy(walker)
-    walk = reading.read(walker)
+    walk = walks.read(walker)
     spline, timing = world_spline(head.path), walk.pace.timing
     if not _is_on_its_pose(walker):
         return
@@ -236,7 +234,7 @@ def _check_chase(obj, walker):
 
 def _check_coupling(obj, walker, frame):
     tractor = walker.towed_by.splinewalk.walker
-    journey = reading.read(walker).journey
+    journey = walks.read(walker).journey
     is_plain = (
         _is_on_its_pose(walker) and walker.look_forward and not (walker.target or walker.bone)
     )

@@ -41,7 +41,7 @@ def _all_kinds() -> tuple[Follower, ...]:
     from .decorator import follower as decorator
     from .spline import follower as spline
     from .sweep import follower as sweep
-    from .walker import follower as walker
+    from .walker.building import follower as walker
 
     return spline, walker, sweep, decorator
 

@@ -18,8 +18,7 @@ from .blender import context, rna, transforms
 from .path import storage
 from .session import lookup, membership
 from .sync import problems, rollback
-from .walker import stand_ins, walking
-from .walker.timing import arriving
+from .walker.commands import arriving, stand_ins, walking
 
 # On the scene: the latitude, longitude and height of its origin. Custom properties hold doubles.
 _ORIGIN = "splinewalk_origin"

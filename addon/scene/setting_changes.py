@@ -19,7 +19,7 @@ def on_change(group: Settings, name: str) -> None:
     if isinstance(group, WalkerSettings) and name == "leader":
         group.led_by = ""  # It has left its convoy, and has not lost its leader.
     elif isinstance(group, WalkerSettings) and name == "turn":
-        from .walker.vehicles import wheel_commands
+        from .walker.commands import wheel_commands
 
         wheel_commands.follow_turn(group)
     elif isinstance(group, LegSettings):

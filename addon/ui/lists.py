@@ -88,7 +88,7 @@ class SPLINEWALK_UL_legs(bpy.types.UIList):
 
 
 def _draw_part(layout: UILayout, item: PartSettings) -> None:
-    from ..scene.walker.vehicles import wheel_seats
+    from ..scene.walker.wheels import wheel_seats
 
     owner = wheel_seats.owner_of(item)
     symbol: IconItems = "BONE_DATA" if item.bone else "MESH_CIRCLE"

@@ -84,7 +84,7 @@ def subject_of(obj: Object | None) -> Subject | None:
 
 def followed_path(obj: Object | None) -> Object | None:
     """Gives the path of a walker, decorator or sweep. A convoy's members have their leader's."""
-    from ..scene.walker.timing import convoys
+    from ..scene.walker.reading import convoys
 
     if walker := lookup.walker_of(obj):
         return convoys.path_of(walker)

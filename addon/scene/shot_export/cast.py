@@ -9,10 +9,10 @@ from ...core.translation import rpt_
 from ..blender import animation, compat, context, rna, transforms
 from ..decorator import items
 from ..followers import following
+from ..models import shapes
 from ..session import helpers, lookup
 from ..sync import problems
-from ..walker.model import shapes
-from ..walker.vehicles import hitches
+from ..walker.reading import hitches
 
 
 def objects_to_export(chosen: Sequence[Object] | None) -> list[Object]:

@@ -14,9 +14,9 @@ from ...core.translation import rpt_
 from ..blender import animation, compat, context, fcurves, rna
 from ..decorator import items
 from ..followers import following, plain_meshes
+from ..models import shapes
 from ..session import lookup
-from ..walker.baking import bake_samples
-from ..walker.model import shapes
+from ..walker.playback import bake_samples
 
 # An instance is known by its decorator and by Blender's persistent_id.
 _Key = tuple[Object, tuple[int, ...]]

@@ -12,8 +12,8 @@ from ...scene.path import selection
 from ...scene.session import lookup, membership
 from ...scene.spline import shaping
 from ...scene.sync import problems
-from ...scene.walker.cameras import filming, shots
-from ...scene.walker.cameras.shots import Sensor, Shot
+from ...scene.walker.commands import filming, shots
+from ...scene.walker.commands.shots import Sensor, Shot
 from ...viewport import subject
 from ...viewport.tool.operator_base import Choosing, Command, SplineCommand
 from ..object_mode import ObjectCommand, active, start_editing
@@ -198,7 +198,7 @@ class SPLINEWALK_OT_arrive_here(Choosing):
     )
 
     def run(self, context: Context) -> None:
-        from ...scene.walker.timing import arriving
+        from ...scene.walker.commands import arriving
 
         walkers, knot = _walkers_and_knot(context)
         frame = scene().frame_current_final
@@ -225,7 +225,7 @@ class SPLINEWALK_OT_hold(Command):
     )
 
     def run(self, context: Context) -> None:
-        from ...scene.walker.timing import arriving
+        from ...scene.walker.commands import arriving
 
         walkers, knot = _walkers_and_knot(context)
         for obj in walkers:
@@ -260,7 +260,7 @@ class SPLINEWALK_OT_chase(ObjectCommand, Choosing):
     )
 
     def run(self, context: Context) -> None:
-        from ...scene.walker.cameras import chasing
+        from ...scene.walker.commands import chasing
 
         if not (pair := camera_and_walker(context)):
             raise SplineError("Select a camera, and Shift-click the walker that it is to chase")
@@ -288,7 +288,7 @@ class SPLINEWALK_OT_remove_arrival(WalkerCommand):
     index: IntProperty(name="Index", description="Which arrival, in order of time, from 0")
 
     def run(self, context: Context) -> None:
-        from ...scene.walker.timing import arriving
+        from ...scene.walker.commands import arriving
 
         arriving.unpin(active(context), self.index)
 

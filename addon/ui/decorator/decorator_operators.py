@@ -38,8 +38,8 @@ class SPLINEWALK_OT_add_decorator(AddToAllCommand):
 
     def add_to_all(self, context: Context, paths: list[Object], others: list[Object]) -> None:
         from ...scene.decorator import decorating
-        from ...scene.walker.automatic import stands_in_scene
-        from ...scene.walker.model import finding, roots
+        from ...scene.models import finding, roots
+        from ...scene.walker.commands.automatic import stands_in_scene
 
         values: dict[str, object] = {}
         if self.automatic:

@@ -39,8 +39,7 @@ class SPLINEWALK_OT_add_wheels(ObjectCommand, Choosing):
     works_in_pose_mode = True
 
     def run(self, context: Context) -> None:
-        from ...scene.walker import fitting
-        from ...scene.walker.vehicles import wheel_commands
+        from ...scene.walker.commands import fitting, wheel_commands
 
         body = _walker_above(context)
         parts = _selected_parts(context, body)
@@ -66,7 +65,7 @@ class SPLINEWALK_OT_add_trailer(ObjectCommand, Choosing):
     bl_label = "Add Trailer"
 
     def run(self, context: Context) -> None:
-        from ...scene.walker.vehicles import trailer_commands
+        from ...scene.walker.commands import trailer_commands
 
         obj, others = _vehicle_and_trailer(context)
         added = trailer_commands.add_model(obj, others)
@@ -78,7 +77,7 @@ class SPLINEWALK_OT_add_trailer(ObjectCommand, Choosing):
 
 def _vehicle_and_trailer(context: Context) -> tuple[Object, list[Object]]:
     """Gives the selected walker that is to tow, and the selected objects that are no part of it."""
-    from ...scene.walker.timing import convoys
+    from ...scene.walker.reading import convoys
 
     walker = lookup.require_walker(_walker_above(context))
     obj = convoys.head_of(walker).id_data
@@ -99,7 +98,7 @@ class SPLINEWALK_OT_add_steering_parts(ObjectCommand):
     works_in_pose_mode = True
 
     def run(self, context: Context) -> None:
-        from ...scene.walker.vehicles import wheel_commands
+        from ...scene.walker.commands import wheel_commands
 
         if not (parts := _selected_parts(context, body := _walker_above(context))):
             raise SplineError("Select the parts that are to steer, and then Shift-click the body")
@@ -113,7 +112,7 @@ class SPLINEWALK_OT_remove_wheel_part(WalkerCommand):
     bl_label = "Remove Part"
 
     def run(self, context: Context) -> None:
-        from ...scene.walker.vehicles import wheel_commands
+        from ...scene.walker.commands import wheel_commands
 
         obj = active(context)
         wheel_commands.remove_part(obj, lookup.require_walker(obj).active_wheel_part)
@@ -126,7 +125,7 @@ class SPLINEWALK_OT_remove_wheel(WalkerCommand):
     bl_label = "Remove Wheel"
 
     def run(self, context: Context) -> None:
-        from ...scene.walker.vehicles import wheel_commands
+        from ...scene.walker.commands import wheel_commands
 
         obj = active(context)
         wheel_commands.remove(obj, lookup.require_walker(obj).active_wheel)
@@ -160,7 +159,7 @@ class SPLINEWALK_OT_add_stride(ObjectCommand, Choosing):
         return window_manager().invoke_props_dialog(self, confirm_text="Add")
 
     def _usual_action(self, context: Context) -> str:
-        from ...scene.walker.characters import figures, walk_finding
+        from ...scene.walker.stride import figures, walk_finding
 
         obj = _walker_above(context)
         walker = lookup.require_walker(obj)
@@ -182,8 +181,7 @@ class SPLINEWALK_OT_add_stride(ObjectCommand, Choosing):
             layout.label(text="At zero, the length is measured", icon="INFO")
 
     def run(self, context: Context) -> None:
-        from ...scene.walker import fitting
-        from ...scene.walker.characters import stride_commands
+        from ...scene.walker.commands import fitting, stride_commands
 
         if not (action := bpy.data.actions.get(self.action or self._usual_action(context))):
             raise SplineError("Choose the action that is its walk cycle")
@@ -202,7 +200,7 @@ class SPLINEWALK_OT_remove_stride(WalkerCommand):
     bl_label = "Remove Stride"
 
     def run(self, context: Context) -> None:
-        from ...scene.walker.characters import stride_commands
+        from ...scene.walker.commands import stride_commands
 
         stride_commands.remove(active(context))
 
@@ -228,7 +226,7 @@ class SPLINEWALK_OT_edit_legs(WalkerCommand):
         return next(text for action, _, text in _LEG_CHANGES if action == properties.action)
 
     def run(self, context: Context) -> None:
-        from ...scene.walker.characters import stride_commands
+        from ...scene.walker.commands import stride_commands
 
         stride_commands.change_legs(active(context), self.action)
 

@@ -95,7 +95,7 @@ class SPLINEWALK_OT_add_walker(AddCommand):
             layout.prop(self, name)
 
     def add(self, context: Context, path: Object, others: list[Object]) -> None:
-        from ...scene.walker import stand_ins
+        from ...scene.walker.commands import stand_ins
 
         others = [obj for obj in others if not lookup.sweep_of(obj)]
         above = set(transforms.lineage(context.active_object))
@@ -120,9 +120,9 @@ class SPLINEWALK_OT_add_walker(AddCommand):
             subject.activate(context, add(path, objects, bone))
 
     def _add_automatically(self, path: Object, objects: list[Object], bone: str) -> Object:
-        from ...scene.walker import automatic
-        from ...scene.walker.fitting import Wishes
-        from ...scene.walker.timing import convoys
+        from ...scene.walker.commands import automatic
+        from ...scene.walker.commands.fitting import Wishes
+        from ...scene.walker.reading import convoys
 
         if self.cycle and self.cycle not in bpy.data.actions:
             raise SplineError(rpt_("There is no action called “{}”").format(self.cycle))
@@ -143,7 +143,7 @@ class SPLINEWALK_OT_add_walker(AddCommand):
         return leader
 
     def _add_as_given(self, path: Object, objects: list[Object], bone: str) -> Object:
-        from ...scene.walker import automatic, walking
+        from ...scene.walker.commands import automatic, walking
 
         spline = scaled_path.read(path).spline
         if len(objects) > 1:
@@ -186,8 +186,8 @@ class SPLINEWALK_OT_remove_walker(WalkerCommand):
     bl_label = "Remove Walker"
 
     def run(self, context: Context) -> None:
-        from ...scene.walker import walking
-        from ...scene.walker.vehicles import hitches
+        from ...scene.walker.commands import walking
+        from ...scene.walker.reading import hitches
 
         chosen = _chosen_walkers(context)
         for obj in chosen:
@@ -219,7 +219,7 @@ class SPLINEWALK_OT_bake_walker(WalkerCommand):
         return window_manager().invoke_props_dialog(self, confirm_text="Bake")
 
     def run(self, context: Context) -> None:
-        from ...scene.walker.baking import baking
+        from ...scene.walker.commands import baking
 
         self._fill_range(context)
         chosen = _chosen_walkers(context)
@@ -234,7 +234,7 @@ class SPLINEWALK_OT_clear_own_motion(WalkerCommand):
     bl_label = "Back on Path"
 
     def run(self, context: Context) -> None:
-        from ...scene.walker import walking
+        from ...scene.walker.commands import walking
 
         for obj in _chosen_walkers(context):
             walking.put_back_on_path(obj)
@@ -247,7 +247,7 @@ class SPLINEWALK_OT_mark_arrivals(WalkerCommand):
     bl_label = "Mark Arrivals"
 
     def run(self, context: Context) -> None:
-        from ...scene.walker.timing import markers
+        from ...scene.walker.commands import markers
 
         self.report(
             {"INFO"},
@@ -262,9 +262,9 @@ class SPLINEWALK_OT_lengthen_scene(WalkerCommand):
     bl_label = "Lengthen Scene"
 
     def run(self, context: Context) -> None:
-        from ...scene.walker import reading
+        from ...scene.walker.reading import walks
 
-        last = reading.last_frame(lookup.require_walker(active(context)))
+        last = walks.last_frame(lookup.require_walker(active(context)))
         scene().frame_end = max(scene().frame_end, last)
 
 

@@ -11,9 +11,7 @@ from ...scene.blender import context as blender_context
 from ...scene.session import lookup
 from ...scene.session.state import session
 from ...scene.settings.walker_settings import WalkerSettings
-from ...scene.walker import reading
-from ...scene.walker.timing import convoys, pace_keys, pins, timings
-from ...scene.walker.vehicles import hitches
+from ...scene.walker.reading import convoys, hitches, pace_keys, pins, timings, walks
 from ...viewport import appearance, subject
 from ..object_mode import active
 from ..widgets import (
@@ -321,18 +319,18 @@ def _draw_own_motion(layout: UILayout, walker: WalkerSettings) -> None:
 
 
 def _draw_duration(layout: UILayout, walker: WalkerSettings) -> None:
-    if not (journey := reading.last_journey(walker)) or pace_keys.has_keyed_pace(walker):
+    if not (journey := walks.last_journey(walker)) or pace_keys.has_keyed_pace(walker):
         return
     frames = journey.pass_frames
     text = rpt_("{:.3g} s, {:.0f} frames")
     readout(layout, "Takes", text.format(frames / journey.clock.rate, frames))
-    if (last := reading.last_frame(walker)) > blender_context.scene().frame_end:
+    if (last := walks.last_frame(walker)) > blender_context.scene().frame_end:
         label = rpt_("Lengthen Scene to Frame {}").format(last)
         layout.operator("splinewalk.lengthen_scene", text=label, icon="TIME")
 
 
 def _draw_now(layout: UILayout, walker: WalkerSettings) -> None:
-    if not (journey := reading.last_journey(walker)):
+    if not (journey := walks.last_journey(walker)):
         return
     now = np.array([blender_context.scene().frame_current_final])
     column = layout.column(align=True)

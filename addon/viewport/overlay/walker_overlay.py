@@ -15,8 +15,7 @@ from ...scene.path.scaled_path import ScaledPath
 from ...scene.session import lookup
 from ...scene.session.state import session
 from ...scene.settings.walker_settings import WalkerSettings
-from ...scene.walker import reading
-from ...scene.walker.timing import convoys, pins
+from ...scene.walker.reading import convoys, pins, walks
 from .. import subject
 from ..appearance import LookProperties, OverlaySettings
 from ..projection import Projection
@@ -46,7 +45,7 @@ def draw(
 ) -> None:
     def plan() -> tuple[Chain, ScaledPath] | None:
         try:
-            walk = reading.read(walker)
+            walk = walks.read(walker)
             walk.is_draft = session.is_dragging
             return walk.chain, walk.scaled
         except SplineError:

@@ -26,7 +26,7 @@ class SceneRays:
 
     def __init__(self, path: Object | None, also_ignored: Iterable[Object] = ()) -> None:
         from ...scene.decorator import items
-        from ...scene.walker.timing import convoys
+        from ...scene.walker.reading import convoys
 
         self._skipped = {obj.session_uid for obj in also_ignored}
         self._skipped_instances: set[int] = set()

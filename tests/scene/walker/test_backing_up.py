@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from splinewalk import api
 from splinewalk.api import Spline
-from splinewalk.scene.walker import reading
+from splinewalk.scene.walker.reading import walks
 from splinewalk.viewport.overlay import walker_figures
 from staging import box, key, matrix_at, places, select_knots
 
@@ -127,14 +127,14 @@ def test_the_command_makes_a_turning_point_and_undoes_it():
     select_knots(walker.path, 1)
     bpy.ops.splinewalk.turning_point()
     assert gears(body) == [1, 0, -1]
-    tips = walker_figures.reverse_arrows(reading.read(walker).chain)[:, 0]
+    tips = walker_figures.reverse_arrows(walks.read(walker).chain)[:, 0]
     assert api.read(walker.path).nearest(tips).min() > 0.5
     point = walker.path.data.splines[0].bezier_points[1]
     point.select_control_point, point.select_left_handle = False, True
     bpy.ops.splinewalk.transform(mode="MOVE", offset=(0, 2, 0))
     assert gears(body) == [1, 0, -1] and not any("knot" in each for each in api.problems(body))
     bpy.ops.splinewalk.turning_point()
-    assert not len(walker_figures.reverse_arrows(reading.read(walker).chain))
+    assert not len(walker_figures.reverse_arrows(walks.read(walker).chain))
     select_knots(walker.path, 0)
     with pytest.raises(RuntimeError, match="its end"):
         bpy.ops.splinewalk.turning_point()

@@ -15,8 +15,8 @@ from ...deformation.rides import Ride
 from ...followers import following
 from ...session import helpers, undoing
 from ...settings.walker_settings import WalkerSettings
-from ..model import stances
-from ..reading import Walk
+from ..reading import stances
+from ..reading.walks import Walk
 from . import constraint_stack
 
 HELPERS = ("mount", "carrier", "socket", "probe", "stage")

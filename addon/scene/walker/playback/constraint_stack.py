@@ -11,8 +11,8 @@ from ...blender.constraints import Stack
 from ...session import undoing
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
-from ..model import stances
-from ..reading import Walk
+from ..reading import stances
+from ..reading.walks import Walk
 from . import drivers, pose_tables
 
 

@@ -14,7 +14,7 @@ from ...blender import compat, constraints, fcurves, rna
 from ...blender.constraints import Stack
 from ...session import distances
 from ...settings.walker_settings import WalkerSettings
-from ..reading import Walk
+from ..reading.walks import Walk
 from . import channels
 from .channels import Channel, Output
 

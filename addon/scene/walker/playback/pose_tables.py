@@ -17,7 +17,7 @@ from ...session import lookup, undoing
 from ...session.objects import is_alive
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
-from ..reading import Walk
+from ..reading.walks import Walk
 
 # A power of two, so that key times stay exact, that fits the constraint's range of frames.
 _FRAMES_PER_UNIT = 1 / 64

@@ -1,0 +1,1 @@
+"""Reads a model into a value, and finds which objects make a model."""

@@ -1,0 +1,163 @@
+"""Finds the whole models that some selected objects belong to."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from bpy.types import Mesh, Object
+
+from ...core.models import grouping, wheel_finding
+from ...core.models.grouping import Piece
+from ...core.numeric import affine
+from ...core.numeric.vectors import Array
+from ..blender import animation, context, transforms
+from ..session import lookup, readiness
+from . import shapes
+
+_MOST_POINTS = 2000
+
+
+class Model(NamedTuple):
+    # The topmost objects that hold it and nothing else. If there are several, it needs a root.
+    tops: list[Object]
+    # The objects that are seen of it, the largest first.
+    parts: list[Object]
+
+
+def models_of(selected: Sequence[Object], path: Object) -> list[Model]:
+    """Gives the models in the order of their first selected object.
+
+    Objects with no geometry, such as cameras, are models of their own.
+    """
+    scene = _Scene(path)
+    chosen = [_walker_above(obj) or obj for obj in selected]
+    loose = [obj for obj in chosen if not lookup.walker_of(obj)]
+    seeds = {unit for obj in loose for unit in scene.units_at(obj)}
+    found = [scene.model(units) for units in scene.groups(seeds)]
+    is_imported = any(len(model.parts) > 1 or model.tops[0].children for model in found)
+    held = {each for model in found for top in model.tops for each in shapes.family(top)}
+    for obj in dict.fromkeys(chosen):
+        is_bare = not (lookup.walker_of(obj) or scene.units_at(obj))
+        # Files often come with a light and some empties, which nobody means to send along.
+        is_extra = is_imported and (obj.type != "CAMERA" or obj.parent)
+        if lookup.walker_of(obj) or (is_bare and obj not in held and not is_extra):
+            found.append(Model([obj], []))
+
+    def order(model: Model) -> int:
+        own = {
+            each for top in model.tops for each in (*shapes.family(top), *transforms.lineage(top))
+        }
+        return next((number for number, obj in enumerate(chosen) if obj in own), len(chosen))
+
+    tops = {top for model in found for top in model.tops}
+    apart = [m for m in found if m.parts or tops.isdisjoint(transforms.lineage(m.tops[0].parent))]
+    return sorted(apart, key=order)
+
+
+def lies_along_x(model: Model) -> bool:
+    """Tells whether a model is a long thing, such as a fence panel, that lies along X."""
+    corners = [_in_world(each, readiness.hull(each)) for each in model.parts]
+    x, y, z = np.ptp(np.vstack(corners), axis=0) if corners else (0, 0, 0)
+    return bool(x > 1.4 * y and x > 0.5 * z)
+
+
+def _walker_above(obj: Object) -> Object | None:
+    return next(filter(lookup.walker_of, transforms.lineage(obj)), None)
+
+
+class _Scene:
+    """The geometry in the view layer, in units: single objects, and rigs with what they move."""
+
+    def __init__(self, path: Object) -> None:
+        self.path = path
+        self.members: dict[Object, list[Object]] = {}
+        self.unit_of: dict[Object, Object] = {}
+        self.children: dict[Object | None, list[Object]] = {}
+        for obj in context.view_layer().objects:
+            self.children.setdefault(obj.parent, []).append(obj)
+            is_ours = obj == path or lookup.spline_of(obj) or lookup.follower_of(obj)
+            is_wire = obj.type == "CURVE" and not obj.parent
+            is_shown = shapes.is_seen(obj) and obj.visible_get() and not (is_ours or is_wire)
+            if is_shown and not _walker_above(obj):
+                rigs = (o if o.pose else shapes.rig_deforming(o) for o in transforms.lineage(obj))
+                unit = [obj, *filter(None, rigs)][-1]
+                self.unit_of[obj] = unit
+                self.members.setdefault(unit, []).append(obj)
+        self.units = list(self.members)
+
+    def family(self, obj: Object) -> list[Object]:
+        return [obj, *(each for child in self.children.get(obj, ()) for each in self.family(child))]
+
+    def units_at(self, obj: Object) -> set[Object]:
+        """Gives the unit that an object is part of, or else the units below it."""
+        if obj in self.unit_of or obj in self.members:
+            return {self.unit_of.get(obj, obj)}
+        rigs = {each for each in transforms.lineage(obj) if each.pose and each in self.members}
+        below = {self.unit_of[each] for each in self.family(obj) if each in self.unit_of}
+        return below if obj.type in ("CAMERA", "LIGHT") else rigs or below
+
+    def _box(self, unit: Object) -> Array:
+        corners = np.vstack([_in_world(each, readiness.hull(each)) for each in self.members[unit]])
+        return np.array([corners.min(axis=0), corners.max(axis=0)])
+
+    def groups(self, seeds: set[Object]) -> list[list[Object]]:
+        if not seeds:
+            return []
+        number_of = {unit: number for number, unit in enumerate(self.units)}
+
+        def piece(unit: Object) -> Piece:
+            above = [*transforms.lineage(unit)]
+            parent = next((number_of[each] for each in above[1:] if each in number_of), None)
+            mesh = unit.data if isinstance(unit.data, Mesh) else None
+            kind = mesh and (len(mesh.vertices), *np.round(unit.dimensions[:], 4).tolist())
+            materials = frozenset(slot.material for slot in unit.material_slots if slot.material)
+            own = above[-1].session_uid, unit in seeds, bool(unit.pose), parent, kind, materials
+            return Piece(self._box(unit), *own)
+
+        @cache
+        def part(number: int) -> wheel_finding.Part:
+            points = [
+                _in_world(o, shapes.points_of(o, _MOST_POINTS))
+                for o in self.members[self.units[number]]
+            ]
+            return wheel_finding.Part("", np.vstack(points))
+
+        def has_wheels(numbers: Sequence[int]) -> bool:
+            parts = [each for each in map(part, numbers) if len(each.points)]
+            return len(parts) > 2 and wheel_finding.count_wheels(parts) > 1
+
+        found = grouping.models([*map(piece, self.units)], has_wheels)
+        return [[self.units[number] for number in group] for group in found]
+
+    def model(self, units: list[Object]) -> Model:
+        parts = [obj for unit in units for obj in self.members[unit]]
+        own = {*units, *parts}
+        boxes = np.vstack([self._box(unit) for unit in units])
+        low = boxes.min(axis=0)
+        high = boxes.max(axis=0)
+
+        def is_foreign(obj: Object) -> bool:
+            if obj.type in ("CAMERA", "LIGHT") and own.isdisjoint(transforms.lineage(obj)):
+                place = transforms.world_matrix(obj)[:3, 3]
+                return bool(np.maximum(low - place, place - high).max() > 0.1 * (high - low).max())
+            is_ours = obj == self.path or lookup.follower_of(obj)
+            return bool(is_ours or (obj in self.unit_of and obj not in own))
+
+        @cache
+        def holds_it_alone(obj: Object) -> bool:
+            is_still = obj in own or not animation.is_animated(obj, animation.TRANSFORM)
+            return is_still and not obj.library and not any(map(is_foreign, self.family(obj)))
+
+        def top_of(obj: Object) -> Object:
+            above = [
+                each for each in transforms.lineage(obj) if each in own or holds_it_alone(each)
+            ]
+            return above[-1]
+
+        tops = list(dict.fromkeys(map(top_of, (*units, *parts))))
+        return Model(tops, sorted(parts, key=lambda obj: -max(obj.dimensions[:])))
+
+
+def _in_world(obj: Object, points: Array) -> Array:
+    return affine.apply(np.array(obj.matrix_world, np.float64), points)

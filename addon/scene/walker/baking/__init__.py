@@ -1,1 +1,0 @@
-"""Bakes a walker's motion to keyframes."""

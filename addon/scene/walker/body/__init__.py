@@ -1,0 +1,1 @@
+"""The walker's body: the part that puts the object on its path."""

@@ -1,0 +1,1 @@
+"""Builds a walker from its parts, as one kind of follower."""

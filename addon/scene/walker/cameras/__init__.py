@@ -1,1 +1,0 @@
-"""A camera's views, lens and target."""

@@ -1,0 +1,1 @@
+"""What users and scripts do to walkers. Nothing that builds a walker imports this."""

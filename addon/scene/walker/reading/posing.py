@@ -1,0 +1,118 @@
+"""Reads a walker's settings into its chain of steps."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....core import SplineError
+from ....core.poses import steps
+from ....core.poses.chain import Step
+from ....core.poses.steps import Vector
+from ....core.poses.views import Views
+from ....core.splines.draping import Ground
+from ....core.timing.runs import Varying
+from ....core.vehicles.chassis import Chassis
+from ....core.vehicles.suspension import Suspension
+from ....core.vehicles.towing import Towed
+from ...session import membership
+from ...settings.walker_settings import WalkerSettings
+from . import hitches
+from .keyed_settings import KeyedSettings
+
+_GRAVITY = 9.81
+
+
+class Surroundings(NamedTuple):
+    """What the steps need beside the walker's own settings. Vectors are in the spline's space."""
+
+    # Whether the walker faces along the path, and not at a target or through views.
+    faces_forward: bool
+    # The vertical, if the walker stays level, and if it passes through views.
+    level: Vector | None
+    views: Vector | None
+    ground: Ground | None
+    chassis: Chassis | None
+    # -1 if it goes backwards before the spline's first turning point.
+    facing: int
+
+
+def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surroundings) -> list[Step]:
+    """Gives the steps that do anything for this walker, in the order in which they act."""
+    chassis = given.chassis
+    level = given.level
+    ground = given.ground
+    wheelbase = walker.wheelbase
+    look_ahead = walker.look_ahead * given.faces_forward
+    if chassis and chassis.on_rails:
+        wheelbase = wheelbase or chassis.wheelbase
+    elif chassis:
+        wheelbase = 0.0
+        look_ahead = 0.0
+    sideways = settings.read("sideways")
+    upward = settings.read("upward")
+    is_planted = bool(walker.plant_feet and walker.stride_rig)
+    steers = isinstance(sideways, Varying) and (not chassis.on_rails if chassis else is_planted)
+
+    found: list[Step] = [steps.Aim(wheelbase, look_ahead)] if wheelbase or look_ahead else []
+    if sideways:
+        found.append(steps.Lane(sideways, ground.up if ground else level, steers))
+    if ground:
+        footprint = chassis.footprint if chassis else ()
+        footprint = tuple((ahead * given.facing, left * given.facing) for ahead, left in footprint)
+        stride = walker.stride_length * is_planted
+        found.append(steps.OnGround(ground, sideways, footprint, walker.ground_smoothing, stride))
+    if level:
+        found.append(steps.Level(level))
+    if upward:
+        found.append(steps.Lift(upward))
+    if steers:
+        found.append(steps.Steer())
+    found.append(steps.FaceHeading(given.facing))
+    if given.views:
+        found += [Views(given.views), steps.Level(level)] if level else [Views(given.views)]
+    can_lean = given.faces_forward or (given.views and walker.bank_views)
+    is_bike = bool(chassis and walker.suspension and chassis.is_single_track)
+    if can_lean and not level and (amount := settings.read("bank") or 1.0 * is_bike):
+        gravity = _GRAVITY / membership.scene_of(walker.id_data).unit_settings.scale_length
+        tyre = chassis.tyre_section if chassis and is_bike else (0.0, 0.0)
+        found.append(steps.Lean(amount, walker.bank_limit, gravity, bool(given.views), tyre))
+    if chassis:
+        found.append(steps.Pivot(chassis.pivot))
+    if chassis and given.faces_forward and not is_bike:
+        found += _springs(walker, chassis, ground, None)
+    return found
+
+
+def _springs(
+    walker: WalkerSettings, chassis: Chassis, ground: Ground | None, anchor: Vector | None
+) -> list[Step]:
+    spring = walker.spring_frequency, walker.spring_damping, walker.spring_travel
+    is_sprung = walker.suspension and walker.spring_travel
+    return [Suspension(chassis, *spring, ground, anchor)] if is_sprung else []
+
+
+def steps_of_trailer(
+    walker: WalkerSettings, chassis: Chassis | None, tractor: WalkerSettings, ahead: list[Step]
+) -> list[Step]:
+    """Gives a trailer's steps, which go on from those of the vehicle ahead of it."""
+    if not chassis:
+        raise SplineError("A trailer needs wheels. Select them, and press Add Wheels")
+    hitch = hitches.hitch_of(tractor)
+    coupling = hitches.coupling_of(walker)
+    length, _, height = np.subtract(coupling, chassis.pivot).tolist()
+    if length < 0.5 * chassis.mean_radius:
+        raise SplineError(
+            "Its coupling must be ahead of its axle. Check its Turn, or move the Coupling"
+        )
+    floor = hitch[2] - height
+    behind = length - hitch[0]
+    for step in ahead:
+        if isinstance(step, steps.Pivot):
+            behind += step.point[0]
+            floor = floor if tractor.on_rails and not tractor.ground else step.point[2]
+        elif isinstance(step, Towed):
+            floor = step.floor
+            behind = length - hitch[0] + step.chassis.pivot[0] + step.behind
+    ground = next((step.ground for step in ahead if isinstance(step, steps.OnGround)), None)
+    towed = Towed(chassis, hitch, coupling, floor, behind, ground)
+    return [*ahead, towed, *_springs(walker, chassis, ground, coupling)]

@@ -1,0 +1,1 @@
+"""The walker's stride: the part that plays a character's clips."""

@@ -1,0 +1,160 @@
+"""Solves a figure's legs along its walk, and writes them as keys."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from bpy.types import Action, Object, PoseBone
+
+from ....core.characters import planting
+from ....core.characters.cadence import Cadence
+from ....core.characters.footsteps import Way
+from ....core.characters.skeletons import ancestors
+from ....core.numeric import affine, rotations
+from ....core.numeric.vectors import Array, running_total
+from ....core.poses import steps
+from ....core.poses.chain import Poses
+from ...blender import animation, compat, fcurves, rotation_channels, transforms
+from ...blender.context import required
+from ..reading import stances
+from ..reading.walks import Walk
+from .studies import Anatomy
+
+Layer = tuple[int, Array, Array]
+
+
+def obstacle(walk: Walk) -> str:
+    """Gives the reason why this walker's feet cannot be planted, if there is one."""
+    walker = walk.walker
+    if walker.bone:
+        return "A bone walks, so its feet are not planted. Let the armature walk instead"
+    if walk.target or walk.views or not walker.look_forward:
+        return "It does not face along the path, so its feet are not planted"
+    if walk.settings.is_blended or walk.playback.deforms:
+        return "With an Influence under 1, or on a path that deforms, its feet are not planted"
+    if walker.own_motion and animation.is_animated(walker.id_data, ("location", "rotation")):
+        return "Its own location or rotation is animated, so its feet are not planted"
+    return ""
+
+
+def _matrices(poses: Poses) -> Array:
+    """Gives (moment, 4, 4) matrices from the chassis to the spline's space."""
+    turns = rotations.matrices(poses.axes, rotations.facing("-Y", "Z")).transpose(2, 0, 1)
+    return affine.stacked(turns, poses.position.T)
+
+
+def slopes_of(walk: Walk, frames: Array) -> Array:
+    """Gives how steeply the figure climbs, as seen from its own chassis."""
+    nudge = 1e-5 * walk.scaled.spline.length
+    before = walk.chain.poses(frames, -nudge)
+    after = walk.chain.poses(frames, nudge)
+    ahead, _, up = rotations.within(before.axes, after.position - before.position)
+    return (up / np.maximum(np.abs(ahead), 1e-3 * nudge)).clip(-1, 1)
+
+
+def _way(walk: Walk, anatomy: Anatomy, frames: Array, advance: Array) -> Way:
+    own = stances.own_motion_on_chassis(walk.walker)
+    poses = walk.chain.poses(frames)
+    tilted = _matrices(walk.chain.without(steps.Level).without(steps.Lean).poses(frames))
+    floor = anatomy.floor + own[2, 3]
+    on_ground = walk.on_ground
+    ups = np.tile(on_ground.ground.vertical.T, (len(frames), 1)) if on_ground else tilted[:, :3, 2]
+    lifts = poses.value(walk.settings.read("upward")) + np.full(len(frames), floor)
+
+    def heights(points: Array, moments: Array) -> Array:
+        """Where there is no ground, the path is taken to lie in the floor."""
+        normals = tilted[moments, None, :3, 2]
+        origins = tilted[moments, None, :3, 3]
+        over_path = ((points - origins) * normals).sum(axis=-1) - floor
+        if not on_ground:
+            return over_path
+        ground = on_ground.ground.heights(points.reshape(-1, 3).T).reshape(over_path.shape)
+        over_ground = points @ ups[0] - ground - lifts[moments, None]
+        return np.where(np.isnan(over_ground), over_path, over_ground)
+
+    return Way(_matrices(poses) @ own, ups, heights, advance)
+
+
+def write(
+    action: Action,
+    walk: Walk,
+    rig: Object,
+    anatomy: Anatomy,
+    frames: Array,
+    cadence: Cadence,
+    layers: Sequence[Layer],
+    cycle: float,
+) -> None:
+    """Fills an action with the legs' keys, from frame 0. A walk takes cycle moments a cycle."""
+    poses = anatomy.skeleton.posed(layers)
+    advance = running_total(np.abs(np.diff(cadence.cycles)))
+    plays = [each for _, each, _ in layers[1:]]
+    downs = [planting.is_down(limb, plays, cadence.running) for limb in anatomy.limbs]
+    changes = np.tile(np.eye(4), (*poses.shape[:2], 1, 1))
+    # Each stretch between two jumps back to the start is solved on its own.
+    jumps = np.flatnonzero(np.diff(walk.journey.jump_count(walk.pace.clock.rendered(frames)))) + 1
+    for part in (each for each in np.split(np.arange(len(frames)), jumps) if len(each) > 4):
+        way = _way(walk, anatomy, frames[part], advance[part])
+        own_downs = [d[part] for d in downs]
+        solved = planting.solve(
+            anatomy.limbs, anatomy.underside, poses[part], anatomy.from_rest, way, own_downs, cycle
+        )
+        for number, change in _by_bone(anatomy, solved):
+            changes[part, number] = change
+    posed = changes @ poses
+    curves = compat.channels(action)
+    for number, moves, turns in _keyed(anatomy):
+        bone = required(transforms.bone_named(rig, anatomy.bones[number]))
+        above = anatomy.bones.index(bone.parent.name) if bone.parent else -1
+        quaternions, locations, _ = affine.decomposed(
+            _own(bone, posed[:, above], posed[:, number], posed[:, -1])
+        )
+        values = {"location": locations} if moves else {}
+        for name, columns in (
+            values | (rotation_channels.values_for(bone, quaternions) if turns else {})
+        ).items():
+            for index, column in enumerate(columns.T):
+                data_path = bone.path_from_id(name)
+                curve = curves.find(data_path, index=index) or curves.new(data_path, index=index)
+                fcurves.write_samples(curve, frames - frames[0], column)
+    action.update_tag()
+
+
+def _by_bone(anatomy: Anatomy, solved: planting.Solved) -> Iterator[tuple[int, Array]]:
+    """Yields each bone that moves, with the motion of the nearest solved bone above it."""
+    own = {anatomy.hips: solved.hips} if anatomy.hips >= 0 else {}
+    for number, control in enumerate(anatomy.controls):
+        if control.thigh >= 0:
+            own.setdefault(int(anatomy.skeleton.parents[control.thigh]), solved.hips)
+        motions = solved.feet[number], solved.shins[number], solved.thighs[number]
+        own |= {bone: motion for bone, motion in zip(control, motions, strict=True) if bone >= 0}
+    for bone in range(len(anatomy.bones)):
+        lineage = (bone, *ancestors(anatomy.skeleton.parents, bone))
+        if (nearest := next((each for each in lineage if each in own), None)) is not None:
+            yield bone, own[nearest]
+
+
+def _keyed(anatomy: Anatomy) -> Iterator[tuple[int, bool, bool]]:
+    """Yields each bone that gets keys, and whether they are on its location and its rotation."""
+    if anatomy.hips >= 0:
+        yield anatomy.hips, True, False
+    for foot, shin, thigh in anatomy.controls:
+        if foot != shin:
+            yield foot, shin not in ancestors(anatomy.skeleton.parents, foot), True
+        yield from ((bone, False, True) for bone in (shin, thigh) if bone >= 0)
+
+
+def _own(bone: PoseBone, parent: Array, posed: Array, rig: Array) -> Array:
+    """Gives the matrices of a bone's channels, as BKE_armature_mat_pose_to_bone() does."""
+    rest = transforms.rest_matrix(bone)
+    offset = (
+        np.linalg.inv(np.array(transforms.rest_bone(bone.parent).matrix_local)) @ rest
+        if bone.parent
+        else rest
+    )
+    seat = parent @ offset
+    own = np.linalg.inv(seat) @ posed
+    if not transforms.rest_bone(bone).use_inherit_rotation:
+        own[:, :3, :3] = np.linalg.inv((rig @ rest)[:, :3, :3]) @ posed[:, :3, :3]
+    if not transforms.rest_bone(bone).use_local_location:
+        own[:, :3, 3] = own[:, :3, 3] @ offset[:3, :3].T
+    return own

@@ -1,1 +1,0 @@
-"""Reads when a walker is where: its timing, its keys, its arrivals and its convoy."""

@@ -1,1 +1,0 @@
-"""A vehicle's wheels."""

@@ -1,0 +1,1 @@
+"""The walker's wheels: the part that steers and rolls them."""

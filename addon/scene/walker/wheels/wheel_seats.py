@@ -1,0 +1,218 @@
+"""Works out where a vehicle's wheels sit on it, from channels and rest poses and never a frame.
+
+The chassis's axes are those of a model that faces -Y: X is left, Y backward and Z up.
+"""
+
+from collections.abc import Iterable
+from typing import TypeVar
+
+import numpy as np
+from bpy.types import Object
+
+from ....core import SplineError
+from ....core.numeric import affine
+from ....core.numeric.vectors import Array, unit
+from ....core.translation import rpt_
+from ....core.vehicles import forks
+from ....core.vehicles.chassis import Chassis, Wheel
+from ...blender import animation, constraints, rna, transforms
+from ...blender.transforms import Owner
+from ...session import lookup, membership, readiness, undoing
+from ...session.state import session
+from ...settings.walker_settings import (
+    PartSettings,
+    WalkerSettings,
+    WheelPartSettings,
+    WheelSettings,
+)
+from ..reading import stances
+from . import wheel_shapes
+
+Entry = TypeVar("Entry", bound=PartSettings)
+# The usual travel of the springs, in radii of the smallest wheel.
+_TRAVEL = 0.45
+
+
+def owner_of(entry: PartSettings) -> Owner | None:
+    """Gives the object or the pose bone that is the part, or None if it is gone."""
+    obj = membership.unless_missing(entry.object)
+    return transforms.bone_named(obj, entry.bone) if obj and entry.bone else obj
+
+
+def _on_vehicle(walker: WalkerSettings, entries: Iterable[Entry]) -> list[tuple[Entry, Owner]]:
+    body = stances.owner_of(walker)
+    owners = ((each, owner_of(each)) for each in entries)
+    return [(each, owner) for each, owner in owners if owner and transforms.hangs_from(owner, body)]
+
+
+def present(walker: WalkerSettings) -> list[tuple[WheelSettings, Owner]]:
+    """Gives the wheels that are on the vehicle. A body that was duplicated alone lists others."""
+    return _on_vehicle(walker, walker.wheels) if walker.wheels else []
+
+
+def present_parts(walker: WalkerSettings) -> list[tuple[WheelPartSettings, Owner]]:
+    """Gives the parts on the vehicle that roll or steer with one of its wheels."""
+    return _on_vehicle(walker, walker.wheel_parts) if walker.wheel_parts and present(walker) else []
+
+
+def to_chassis(walker: WalkerSettings, entry: PartSettings, owner: Owner) -> Array:
+    """Gives the matrix from a part to the chassis. Keys on the part itself are left out."""
+    if not isinstance(owner, Object):
+        return stances.part_to_chassis(walker, owner)
+    if not (any(entry.rest) and animation.is_animated(owner, animation.TRANSFORM)):
+        rna.assign(entry, rest=tuple(value for row in owner.matrix_basis[:] for value in row[:]))
+    return stances.part_to_chassis(walker, owner, np.reshape(entry.rest, (4, 4)))
+
+
+def update(walker: WalkerSettings) -> None:
+    """Stores each wheel's seat and radius. One under an animated parent keeps its last ones."""
+    for entry in (*walker.wheels, *walker.wheel_parts):
+        _follow_renamed_bone(entry)
+    body = walker.id_data
+    if not session.is_dragging:
+        _list_duplicates(walker)
+    for entry, owner in present(walker):
+        is_readable = not session.is_dragging and readiness.is_evaluated(owner.id_data)
+        source = _source(entry, owner, body) if is_readable or not any(entry.seat) else entry.source
+        if not source or (
+            any(entry.seat) and source == entry.source and is_carried_about(owner, body)
+        ):
+            continue
+        matrix = to_chassis(walker, entry, owner)
+        if is_new := source != entry.source:
+            wheel_shapes.measure(entry, owner, body, matrix)
+            entry.source = _source(entry, owner, body)
+        _seat(entry, matrix, is_new)
+    if wheels := [entry for entry, _ in present(walker)]:
+        _measure_travel(walker, wheels)
+        if not session.is_dragging:
+            _measure_forks(walker, wheels)
+
+
+def _measure_travel(walker: WalkerSettings, wheels: list[WheelSettings]) -> None:
+    """Gives the springs a travel that suits the wheels. A typed one grows with them."""
+    travel = _TRAVEL * min(entry.radius for entry in wheels)
+    before = walker.measured_travel
+    if not walker.is_property_set("spring_travel"):
+        walker.spring_travel = travel
+        walker.measured_travel = travel
+    elif abs(travel - before) > 1e-3 * travel:
+        walker.spring_travel *= travel / before if before else 1
+        walker.measured_travel = travel
+
+
+def _measure_forks(walker: WalkerSettings, wheels: list[WheelSettings]) -> None:
+    """Stores the raked axis of each wheel that steers alone, in a fork."""
+    parts = [part for part in present_parts(walker) if not part[0].rolls]
+    is_alone = sum(entry.steers for entry in wheels) == 1
+    for number, wheel in enumerate(wheels):
+        own = [
+            p for p in parts if wheel.steers and is_alone and nearest_wheel(walker, *p) == number
+        ]
+        if not all(readiness.is_evaluated(owner.id_data) for _, owner in own):
+            continue
+        hub = np.array(wheel.seat[:3])
+        found = []
+        for entry, owner in own:
+            matrix = to_chassis(walker, entry, owner)
+            points = affine.apply(matrix, wheel_shapes.points_of(owner, walker.id_data))
+            if (axis := forks.axis_of(points, matrix, hub, wheel.radius)) is not None:
+                found.append((points[:, 2].min(), axis.tolist()))
+        fork = min(found)[1] if found else [0.0] * 4
+        if not np.allclose(wheel.fork, fork, rtol=1e-4, atol=1e-4 * wheel.radius):
+            wheel.fork = fork
+
+
+def is_carried_about(owner: Owner, body: Object) -> bool:
+    """Tells whether a part's place on the chassis depends on the frame, its own keys aside."""
+    above = owner.parent if isinstance(owner, Object) else owner.id_data
+    between = set(transforms.lineage(above)) - set(transforms.lineage(body))
+    is_keyed = any(animation.is_animated(each, animation.TRANSFORM) for each in between)
+    return is_keyed or animation.scale_is_animated(body)
+
+
+def _list_duplicates(walker: WalkerSettings) -> None:
+    """Makes the duplicate of a wheel, which has a copy of its constraint, a wheel of its own."""
+    # Undo takes a duplicate away, and may leave its entry, which is in no undo step.
+    for number in [n for n, e in enumerate(walker.wheels) if e.is_duplicate and not e.object][::-1]:
+        walker.wheels.remove(number)
+    listed = {entry.object for entry in (*walker.wheels, *walker.wheel_parts)}
+    steers = {entry.rim or entry.spinner: entry.steers for entry in walker.wheels if entry.spinner}
+    for obj in session.objects.descendants(walker.id_data):
+        turning = constraints.target_of(constraints.find(obj, "Wheel"))
+        if turning in steers and obj not in listed and not lookup.linked_message(obj):
+            entry = walker.wheels.add()
+            rna.assign(entry, name=obj.name, steers=steers[turning], is_duplicate=True)
+            undoing.point(entry, "object", obj)
+
+
+def _source(entry: WheelSettings, owner: Owner, body: Object) -> str:
+    return wheel_shapes.source_of(owner, body) + entry.axle
+
+
+def _seat(entry: WheelSettings, matrix: Array, is_measured_anew: bool) -> None:
+    hub, axle, spoke = np.reshape(entry.shape, (3, 3)) @ matrix[:3, :3].T
+    seat = np.append(matrix[:3, 3] + hub, unit(axle) * (-1 if axle[0] < 0 else 1))
+    if not np.allclose(entry.seat, seat, rtol=1e-4, atol=1e-5 * np.abs(seat[:3]).max() + 1e-6):
+        entry.seat = seat.tolist()
+    radius = float(np.linalg.norm(spoke))
+    before = entry.measured_radius
+    if abs(radius - before) <= (1e-3 if is_measured_anew else 1e-4) * radius:
+        return
+    if not entry.radius or abs(entry.radius - (before or radius)) <= 1e-3 * entry.radius:
+        entry.radius = radius
+    elif before and not is_measured_anew:
+        entry.radius *= radius / before  # A typed radius grows with the vehicle.
+    entry.measured_radius = radius
+
+
+def nearest_wheel(walker: WalkerSettings, entry: PartSettings, owner: Owner) -> int:
+    """Gives the number, among those present, of the wheel that a part goes with."""
+    wheels = present(walker)
+    for number, (_, wheel) in enumerate(wheels):
+        if transforms.hangs_from(owner, wheel) or transforms.hangs_from(wheel, owner):
+            return number
+    middle = affine.apply(to_chassis(walker, entry, owner), wheel_shapes.middle_of(owner))
+    gaps = np.array([wheel.seat[:3] for wheel, _ in wheels]) - middle
+    return int(np.linalg.norm(gaps, axis=1).argmin())
+
+
+def is_off_centre(entry: WheelSettings) -> bool:
+    """Tells whether a wheel turns about a point other than its origin."""
+    hub, axle, spoke = np.reshape(entry.shape, (3, 3))
+    return bool(
+        np.linalg.norm(np.cross(hub, unit(axle))) > 0.002 * np.linalg.norm(spoke)
+        or np.linalg.norm(hub) > np.linalg.norm(spoke)
+    )
+
+
+def _follow_renamed_bone(entry: PartSettings) -> None:
+    if entry.bone and (entry.rim or entry.spinner) and entry.object and not owner_of(entry):
+        for bone in transforms.bones_of(entry.object):
+            if constraints.target_of(constraints.find(bone, "Wheel")) == (
+                entry.rim or entry.spinner
+            ):
+                entry.name = bone.name
+                entry.bone = bone.name
+
+
+def chassis(walker: WalkerSettings, rests: bool) -> Chassis | None:
+    """Gives the vehicle's chassis, if it has wheels. rests says that it stands on a ground."""
+    if not (entries := [entry for entry, _ in present(walker)]):
+        return None
+    for entry in entries:
+        if not entry.radius > 0:
+            raise SplineError(rpt_("The wheel “{}” has no radius. Give it one").format(entry.name))
+    wheels = tuple(
+        Wheel(
+            centre=(-entry.seat[1], entry.seat[0], entry.seat[2]),
+            radius=entry.radius,
+            steers=entry.steers,
+            width=entry.width_in_radii * entry.radius,
+            rake=entry.fork[3],
+        )
+        for entry in entries
+    )
+    if walker.on_rails:
+        return Chassis.railed(wheels, bool(walker.wheelbase), rests)
+    return Chassis.steered(wheels, walker.steering_limit)

@@ -1,0 +1,140 @@
+"""Measures a wheel's geometry, and does so again when that geometry changes."""
+
+import numpy as np
+from bpy.types import Object
+
+from ....core import SplineError
+from ....core.numeric import affine
+from ....core.numeric.vectors import Array, unit
+from ....core.translation import rpt_
+from ....core.vehicles import tyres
+from ...blender import animation, digests, transforms
+from ...blender.context import required
+from ...blender.transforms import Owner
+from ...models import shapes
+from ...session import lookup
+from ...settings.walker_settings import WheelSettings
+from ..reading import stances
+
+_MOST_POINTS = 40_000
+
+
+def _objects_of(owner: Owner, body: Object) -> list[Object]:
+    """Gives the objects that have vertices which may turn with a wheel."""
+    if isinstance(owner, Object):
+        walker = lookup.require_walker(body)
+        still = {each.object for each in walker.wheel_parts if not (each.rolls or each.bone)}
+        inside = set(shapes.family(owner)) - {owner}
+        return [
+            each
+            for each in shapes.family(owner)
+            if each.type in ("MESH", "CURVE")
+            and (still & inside).isdisjoint(transforms.lineage(each))
+        ]
+    return [
+        each
+        for each in shapes.family(body)
+        if each.type in ("MESH", "CURVE")
+        if transforms.hangs_from(each, owner) or each.vertex_groups.get(owner.name)
+    ]
+
+
+def source_of(owner: Owner, body: Object) -> str:
+    """Gives a digest of all that the wheel's shape in its own space depends on."""
+    objects = _objects_of(owner, body)
+    places = [
+        np.round(place / np.abs(place[:3]).max(), 4) + 0.0
+        for each in objects
+        if each != owner and not animation.moves(each, owner.id_data)
+        if (place := stances.rest_in(each, owner.id_data)) is not None
+    ]
+    rig = [] if isinstance(owner, Object) else [owner.id_data]
+    return digests.digest_of([*map(shapes.digest_of, objects + rig)], np.array(places).tobytes())
+
+
+def points_of(owner: Owner, body: Object) -> Array:
+    """Gives the (n, 3) vertices that turn with a wheel, in its own space."""
+    objects = _objects_of(owner, body)
+    if isinstance(owner, Object):
+        found = [
+            affine.apply(
+                required(stances.rest_in(each, owner)), shapes.points_of(each, _MOST_POINTS)
+            )
+            for each in objects
+        ]
+        return np.vstack([np.zeros((0, 3)), *found])
+    bones = transforms.bones_of(owner.id_data)
+    turning = [number for number, bone in enumerate(bones) if transforms.hangs_from(bone, owner)]
+    skin = shapes.skin_of(owner.id_data, objects, _MOST_POINTS)
+    held = skin.points[(skin.weights * np.isin(skin.bones, turning)).sum(axis=1) > 0.5]
+    return affine.apply(np.linalg.inv(transforms.rest_matrix(owner)), held)
+
+
+def middle_of(owner: Owner) -> Array:
+    """Gives a (1, 3) point in the middle of a part, in its own space; or else its origin."""
+    meshes = (
+        [each for each in shapes.family(owner) if each.type == "MESH"]
+        if isinstance(owner, Object)
+        else []
+    )
+    if not (meshes and len(points := shapes.vertices_of(lookup.mesh_of(meshes[0])))):
+        return np.zeros((1, 3))
+    to_owner = required(stances.rest_in(meshes[0], owner.id_data))
+    return affine.apply(to_owner, points[:: len(points) // 100 + 1].mean(axis=0, keepdims=True))
+
+
+def measure(entry: WheelSettings, owner: Owner, body: Object, to_chassis: Array) -> None:
+    """Stores a wheel's shape. to_chassis is the matrix from its own space."""
+    points = affine.apply(to_chassis, points_of(owner, body))
+    own_axes = unit(to_chassis[:3, :3]).T
+    origin = to_chassis[:3, 3]
+    axle = own_axes[np.abs(own_axes[:, 0]).argmax()]
+    if is_chosen := entry.measured_axle not in ("", entry.axle):
+        axle = own_axes["XYZ".index(entry.axle)]
+    # With nothing to measure, the vehicle is taken to stand on its origin's level.
+    hub = origin
+    radius = entry.radius or abs(float(origin[2])) or 1.0
+    if len(points):
+        axle = axle if is_chosen else tyres.find_axle(points, own_axes)
+        hub, _, radius, width, _ = tyres.measure(points, axle, origin)
+        entry.width_in_radii = width / radius if radius else 0.0
+    to_own = np.linalg.pinv(to_chassis)
+    directions = np.array([axle, -radius * tyres.plane_of(axle)[1]]) @ to_own[:3, :3].T
+    entry.shape = [*(to_own[:3, :3] @ (hub - origin)).tolist(), *directions.ravel().tolist()]
+    if not is_chosen:
+        entry.measured_axle = "XYZ"[int(np.abs(own_axes @ axle).argmax())]
+        entry.axle = entry.measured_axle
+
+
+def require_one_wheel(owner: Owner, body: Object, to_chassis: Array) -> None:
+    """Raises the reason why an object or a bone cannot roll as a wheel, if there is one."""
+    if not len(points := affine.apply(to_chassis, points_of(owner, body))):
+        return
+    axle = tyres.find_axle(points, unit(to_chassis[:3, :3]).T)
+    origin = to_chassis[:3, 3]
+    if tyres.are_several(points, axle):
+        raise SplineError(joined_tyres_message(owner.name))
+    tyre = tyres.measure(points, axle, origin)
+    if np.linalg.norm(np.cross(tyre.hub - origin, axle)) <= 0.03 * tyre.radius:
+        return
+    if tyre.roundness < 0.65:
+        raise SplineError(
+            rpt_(
+                "“{}” is not round as seen from the side, so its centre cannot be found. Check "
+                "which way the vehicle faces, or put the wheel's origin on its axle"
+            ).format(owner.name)
+        )
+    if not isinstance(owner, Object) and transforms.rest_bone(owner).use_connect:
+        raise SplineError(
+            rpt_(
+                "The head of the bone “{}” is off its wheel's centre, so that would wobble. Move "
+                "it there in Edit Mode, or untick Connected"
+            ).format(owner.name)
+        )
+
+
+def joined_tyres_message(name: str) -> str:
+    return rpt_(
+        "The tyres in “{}” share one mesh, so they cannot roll. Separate them: in Edit Mode, "
+        "point at a tyre, press L, and choose Mesh > Separate > Selection. Then press Add Wheels"
+    ).format(name)
