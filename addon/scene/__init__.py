@@ -11,8 +11,10 @@ from .session.follower import Follower
 from .settings.decorator_settings import DecoratorSettings, ItemSettings
 from .settings.object_settings import ObjectSettings
 from .settings.spline_settings import LinkSettings
+from .settings.stride_settings import LegSettings
 from .settings.sweep_settings import SweepSettings
-from .settings.walker_settings import LegSettings, WalkerSettings, WheelPartSettings, WheelSettings
+from .settings.walker_settings import WalkerSettings
+from .settings.wheel_settings import WheelPartSettings, WheelSettings
 from .spline.spline_fields import SplineFields
 from .sync import handlers, kinds
 

@@ -5,7 +5,8 @@ from .session.state import session
 from .settings.declaring import Settings
 from .settings.decorator_settings import DecoratorSettings, ItemSettings
 from .settings.follower_settings import FollowerSettings
-from .settings.walker_settings import CHOSEN_LEGS, LegSettings, WalkerSettings
+from .settings.stride_settings import CHOSEN_LEGS, LegSettings
+from .settings.walker_settings import WalkerSettings
 from .spline import conversion
 from .sync import propagate
 

@@ -6,12 +6,8 @@ import bpy
 from bpy.types import Context, UILayout
 
 from ..scene.settings.decorator_settings import ItemSettings
-from ..scene.settings.walker_settings import (
-    LegSettings,
-    PartSettings,
-    WheelPartSettings,
-    WheelSettings,
-)
+from ..scene.settings.stride_settings import LegSettings
+from ..scene.settings.wheel_settings import PartSettings, WheelPartSettings, WheelSettings
 
 if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import IconItems

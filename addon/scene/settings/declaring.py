@@ -10,7 +10,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 from bpy.props import FloatProperty, PointerProperty
-from bpy.types import ID, Object, PropertyGroup
+from bpy.types import ID, Action, Object, PropertyGroup
 
 Entry = TypeVar("Entry", covariant=True)
 PropertyKind = Callable[..., object]
@@ -71,7 +71,10 @@ class Settings(PropertyGroup):
         own = {name: each for name, each in vars(cls).items() if isinstance(each, Declaration)}
         for name in own:
             delattr(cls, name)
-        cls.declarations = cls.declarations | own
+        inherited: dict[str, Declaration] = {}
+        for base in reversed(cls.__bases__):
+            inherited |= getattr(base, "declarations", {})
+        cls.declarations = inherited | own
 
     @classmethod
     def declare_to_blender(cls, listener: Callable[["Settings", str], None]) -> None:
@@ -119,6 +122,11 @@ def hidden(kind: PropertyKind, description: str, roles: Role = Role.NONE, **opti
 def helper(description: str) -> Object | None:
     """Declares a pointer to a helper object."""
     return hidden(PointerProperty, description, Role.HELPER | Role.KEPT, type=Object)
+
+
+def kept_action(description: str) -> Action | None:
+    """Declares a pointer to an action that Splinewalk has put aside."""
+    return hidden(PointerProperty, description, Role.KEPT, type=Action)
 
 
 def setting(

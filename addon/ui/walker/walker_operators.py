@@ -11,7 +11,7 @@ from ...scene.blender import transforms
 from ...scene.blender.context import required, scene, window_manager
 from ...scene.path import scaled_path
 from ...scene.session import lookup
-from ...scene.settings.walker_settings import TURNS
+from ...scene.settings.body_settings import TURNS
 from ...scene.sync import rollback
 from ...viewport import subject
 from ...viewport.appearance import labels_beside

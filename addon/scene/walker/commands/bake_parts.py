@@ -10,7 +10,8 @@ from ....core.translation import rpt_
 from ...blender import actions, animation, rna, transforms
 from ...blender.transforms import Owner
 from ...session import lookup
-from ...settings.walker_settings import PartSettings, WalkerSettings, WheelSettings
+from ...settings.walker_settings import WalkerSettings
+from ...settings.wheel_settings import PartSettings, WheelSettings
 from ..lens import lenses
 from ..playback import bake_keys, bake_samples, baked_keys
 from ..reading import stances

@@ -13,7 +13,8 @@ from ...models import clips
 from ...models.clips import Clip
 from ...session import lookup
 from ...session.state import session
-from ...settings.walker_settings import CHOSEN_LEGS, WalkerSettings
+from ...settings.stride_settings import CHOSEN_LEGS
+from ...settings.walker_settings import WalkerSettings
 from ...sync import problems, propagate
 from ..reading import keyed_settings
 from ..stride import bake_stride, figures, stride_lengths, strips

@@ -15,7 +15,8 @@ from ...blender.transforms import Owner
 from ...session import lookup
 from ...session.state import session
 from ...settings.declaring import Entries
-from ...settings.walker_settings import PartSettings, WalkerSettings, WheelSettings
+from ...settings.walker_settings import WalkerSettings
+from ...settings.wheel_settings import PartSettings, WheelSettings
 from ...sync import propagate, rollback
 from ..playback import baked_keys
 from ..reading import stances

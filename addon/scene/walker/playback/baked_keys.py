@@ -11,7 +11,8 @@ from bpy.types import Action, Object
 from ...blender import actions, compat, rna
 from ...blender.transforms import Owner
 from ...session import undoing
-from ...settings.walker_settings import PartSettings, WalkerSettings
+from ...settings.walker_settings import WalkerSettings
+from ...settings.wheel_settings import PartSettings
 
 Holder = WalkerSettings | PartSettings
 ChannelValues = Mapping[str, object]

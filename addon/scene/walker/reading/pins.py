@@ -18,7 +18,8 @@ from ....core.translation import rpt_
 from ...blender import actions, animation, compat, fcurves, keyed_values, rna
 from ...path import knot_table
 from ...session import undoing
-from ...settings.walker_settings import ARRIVAL_CHANNELS, WalkerSettings
+from ...settings.pace_settings import ARRIVAL_CHANNELS
+from ...settings.walker_settings import WalkerSettings
 
 DATA_PATH = "splinewalk.walker.arrival"
 

@@ -18,7 +18,8 @@ from ...blender import animation, rna, transforms
 from ...blender.context import required
 from ...blender.transforms import Owner
 from ...session import readiness
-from ...settings.walker_settings import TURNS, WalkerSettings
+from ...settings.body_settings import TURNS
+from ...settings.walker_settings import WalkerSettings
 
 
 class Space(NamedTuple):

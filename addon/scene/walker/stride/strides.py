@@ -16,7 +16,8 @@ from ...models import clips
 from ...models.clips import Clip
 from ...session import membership, readiness, undoing
 from ...session.state import session
-from ...settings.walker_settings import CHOSEN_LEGS, WalkerSettings
+from ...settings.stride_settings import CHOSEN_LEGS
+from ...settings.walker_settings import WalkerSettings
 from ..playback.channels import Output
 from ..reading import stances
 from ..reading.walks import Walk

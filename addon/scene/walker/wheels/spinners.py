@@ -24,7 +24,8 @@ from ...blender import animation, compat, constraints, digests, rna, transforms
 from ...blender.transforms import Owner
 from ...session import helpers, undoing
 from ...settings.declaring import Role
-from ...settings.walker_settings import PartSettings, WalkerSettings, WheelSettings
+from ...settings.walker_settings import WalkerSettings
+from ...settings.wheel_settings import PartSettings, WheelSettings
 from ..playback import baked_keys, channels
 from ..playback.channels import Channel, Output
 from ..reading import stances

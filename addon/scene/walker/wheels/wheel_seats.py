@@ -19,12 +19,8 @@ from ...blender import animation, constraints, rna, transforms
 from ...blender.transforms import Owner
 from ...session import lookup, membership, readiness, undoing
 from ...session.state import session
-from ...settings.walker_settings import (
-    PartSettings,
-    WalkerSettings,
-    WheelPartSettings,
-    WheelSettings,
-)
+from ...settings.walker_settings import WalkerSettings
+from ...settings.wheel_settings import PartSettings, WheelPartSettings, WheelSettings
 from ..reading import stances
 from . import wheel_shapes
 

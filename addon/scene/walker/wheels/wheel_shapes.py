@@ -13,7 +13,7 @@ from ...blender.context import required
 from ...blender.transforms import Owner
 from ...models import shapes
 from ...session import lookup
-from ...settings.walker_settings import WheelSettings
+from ...settings.wheel_settings import WheelSettings
 from ..reading import stances
 
 _MOST_POINTS = 40_000
