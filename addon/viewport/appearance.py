@@ -12,6 +12,7 @@ from bpy.types import Context, UILayout
 
 from ..scene.blender.context import preferences, scene, window_manager
 
+# The add-on's own package, whose name depends on where Blender has installed it.
 PACKAGE = __name__.rsplit(".", 2)[0]
 
 
@@ -140,7 +141,7 @@ def overlay_settings() -> OverlaySettings:
 def current() -> LookProperties:
     """Gives the overlay's colours and sizes, from the preferences if there are any."""
     addon = preferences().addons.get(PACKAGE)
-    look = (addon and addon.preferences) or overlay_settings().look
+    look = addon.preferences if addon and addon.preferences else overlay_settings().look
     assert isinstance(look, LookProperties)
     return look
 

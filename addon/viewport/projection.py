@@ -6,24 +6,37 @@ from bpy.types import Context, Event
 from ..core.numeric.vectors import Array, ratio, unit
 from ..scene.blender.context import required
 
+# A point whose depth in clip space is no more than this is behind the viewer.
+_LEAST_DEPTH = 1e-9
+# A ray that meets a plane at an angle with a smaller sine would hit it too far away to be of use.
+_EDGE_ON_SINE = 0.02
+# A view that looks up or down at an angle with a smaller sine counts as a side view.
+_SIDE_VIEW_SINE = 0.2
+# Cosines above which an axis runs along the line of sight: to its own point, and to the mouse.
+_END_ON_AT_POINT = 0.999
+_END_ON_AT_MOUSE = 0.9999
+
 
 class Projection:
-    def __init__(self, projection: Array, eye: Array, width: int, height: int) -> None:
-        """Takes two matrices from world space: `projection` to clip space, `eye` to view space."""
-        self.projection = projection
+    """Holds how one 3D view shows the world, at one moment."""
+
+    def __init__(self, to_clip: Array, eye: Array, width: int, height: int) -> None:
+        """Takes two matrices from world space: `to_clip` to clip space, `eye` to view space."""
+        self.projection = to_clip
         self.eye = eye
         self.width = width
         self.height = height
-        self._key = projection.tobytes(), width, height
+        self._key = to_clip.tobytes(), width, height
 
     @classmethod
     def from_context(cls, context: Context) -> "Projection":
         region = required(context.region)
         data = required(context.region_data)
         eye = np.array(data.view_matrix, np.float64)
-        return cls(np.array(data.window_matrix, np.float64) @ eye, eye, region.width, region.height)
+        to_clip = np.array(data.window_matrix, np.float64) @ eye
+        return cls(to_clip, eye, region.width, region.height)
 
-    # Views compare by value, so that cached results stay valid from one event to the next.
+    # Projections compare by value, so that cached results stay valid from one event to the next.
     def __hash__(self) -> int:
         return hash(self._key)
 
@@ -37,10 +50,16 @@ class Projection:
 
     def pixels(self, points: Array, matrix: Array | None = None) -> Array:
         """Projects (..., 3) points to (2, ...) pixels. Points behind the viewer give NaN."""
-        rows = (self.projection if matrix is None else self.projection @ matrix)[[0, 1, 3]]
+        to_clip = self.projection if matrix is None else self.projection @ matrix
         x, y, z = np.moveaxis(points, -1, 0)
-        across, up, depth = (a * x + b * y + c * z + d for a, b, c, d in rows)
-        half = 0.5 / np.where(depth > 1e-9, depth, np.nan)
+
+        def coordinate(row: Array) -> Array:
+            return row[0] * x + row[1] * y + row[2] * z + row[3]
+
+        across = coordinate(to_clip[0])
+        up = coordinate(to_clip[1])
+        depth = coordinate(to_clip[3])
+        half = 0.5 / np.where(depth > _LEAST_DEPTH, depth, np.nan)
         return np.array([(across * half + 0.5) * self.width, (up * half + 0.5) * self.height])
 
     def ray(self, mouse: Array) -> tuple[Array, Array]:
@@ -55,7 +74,7 @@ class Projection:
         The plane faces the viewer if there is no normal, or if the given plane is seen edge-on.
         """
         origin, direction = self.ray(mouse)
-        if normal is None or abs(direction @ normal) < 0.02:
+        if normal is None or abs(direction @ normal) < _EDGE_ON_SINE:
             normal = self.axes[2]
         return origin + direction * ((point - origin) @ normal / (direction @ normal))
 
@@ -64,10 +83,11 @@ class Projection:
 
         If that plane is nearly edge-on or behind the viewer, a plane that faces the viewer is used.
         """
-        height = self.axes[2, 2]
+        tilt = self.axes[2, 2]
         origin, direction = self.ray(mouse)
-        is_ahead = direction[2] * (point - origin)[2] > 0 or not self.projection[3, :3].any()
-        is_seen = abs(height) > 0.2 and direction[2] * height < -0.02 and is_ahead
+        is_orthographic = not self.projection[3, :3].any()
+        is_ahead = is_orthographic or direction[2] * (point - origin)[2] > 0
+        is_seen = abs(tilt) > _SIDE_VIEW_SINE and direction[2] * tilt < -_EDGE_ON_SINE and is_ahead
         return self.on_plane(mouse, point, np.array([0.0, 0.0, 1.0]) if is_seen else None)
 
     def pixel_size(self, mouse: Array, point: Array) -> float:
@@ -78,7 +98,10 @@ class Projection:
         """Gives the signed distance from `point` to the mouse, measured along an axis."""
         origin, direction = self.ray(mouse)
         aside = axis - direction * (axis @ direction)
-        if abs(axis @ unit(point - origin)) > 0.999 or abs(axis @ direction) > 0.9999:
+        if (
+            abs(axis @ unit(point - origin)) > _END_ON_AT_POINT
+            or abs(axis @ direction) > _END_ON_AT_MOUSE
+        ):
             # The axis points at the viewer, so vertical mouse movement is used instead.
             return float((self.on_plane(mouse, point) - point) @ self.axes[1])
         return float(ratio((origin - point) @ aside, aside @ aside))

@@ -119,7 +119,8 @@ def shown(context: Context) -> list[Subject]:
     """Gives the selected splines, and last the one that is being edited."""
     last = _in_focus(context)
     found = [obj for obj in context.selected_objects if obj.type == "CURVE" and obj != last]
-    return [subject for obj in (*found, last) if (subject := subject_of(obj))]
+    subjects = [subject_of(obj) for obj in (*found, last)]
+    return [each for each in subjects if each]
 
 
 def editable(context: Context) -> Subject | None:
@@ -145,7 +146,10 @@ def require(context: Context) -> Subject:
 
 
 def leaves_keys_to_objects(context: Context) -> bool:
-    """Tells whether a follower is active and no point of its path is selected."""
+    """Tells whether keys such as G and X should act on objects, instead of on control points.
+
+    They should while a follower is active and no point of its path is selected.
+    """
     edited = editable(context)
     return bool(
         edited and edited.obj != context.active_object and not edited.snapshot.selected.any()
@@ -165,6 +169,7 @@ def activate(context: Context, *objects: Object) -> None:
         other.select_set(False)
     layer_objects = required(context.view_layer).objects
     in_layer = set(layer_objects)
-    for obj in filter(in_layer.__contains__, reversed(objects)):
-        obj.select_set(True)
-        layer_objects.active = obj
+    for obj in reversed(objects):
+        if obj in in_layer:
+            obj.select_set(True)
+            layer_objects.active = obj

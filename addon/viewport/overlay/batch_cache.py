@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 _Built = TypeVar("_Built")
+# Above this many entries the cache starts afresh, as those of deleted objects are never removed.
 _MAX_ENTRIES = 2048
 # Maps each name to its inputs and its result. The type of the result differs by name.
 _cache: dict[tuple[object, ...], tuple[object, Any]] = {}

@@ -13,9 +13,20 @@ from mathutils import Matrix
 
 from ...core.numeric.vectors import Array
 from . import dot_shader
+from .figures import FILL, IS_DIAMOND, POSITION, RADIUS, RING, RING_WIDTH
 
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)], np.float32)
+# Without the dot shader a dot is a polygon. A multiple of four sides also makes a diamond.
 _PLAIN_DOT_SIDES = 12
+# The largest share of its depth by which a dot is brought nearer, so it never passes the eye.
+_MAX_LIFT = 0.5
+
+# Labels use Blender's default font. Their size and their offset from their point are in pixels.
+_FONT = 0
+_TEXT_SIZE = 12
+_TEXT_OFFSET = 10
+# The shadow level that Blender draws as an outline.
+_OUTLINE = 6
 
 
 class Dots(NamedTuple):
@@ -43,15 +54,16 @@ def on_top() -> Iterator[None]:
 
 @contextmanager
 def where_in_sight(lift_pixels: float) -> Iterator[None]:
-    """Draws only what no object hides.
+    """Limits drawing to the places that no object hides.
 
     Everything counts as a little nearer, by this many pixels, so that a dot on a surface shows.
     """
     projection = gpu.matrix.get_projection_matrix()
     depth_test = gpu.state.depth_test_get()
     lift = 2 * lift_pixels / (projection[1][1] * gpu.state.viewport_get()[3])
-    if projection[3][2]:
-        projection[2][3] /= 1 - min(lift, 0.5)
+    is_perspective = projection[3][2] != 0
+    if is_perspective:
+        projection[2][3] /= 1 - min(lift, _MAX_LIFT)
     else:
         projection[2][3] += projection[2][2] * lift
     with gpu.matrix.push_pop_projection():
@@ -103,15 +115,16 @@ def draw_colored_lines(batch: GPUBatch, width: float) -> None:
 
 def draw_texts(pixels: Array, texts: Iterable[str], color: Sequence[float], scale: float) -> None:
     """Draws each text a little above and to the right of its position in the (n, 2) pixels."""
-    blf.size(0, 12 * scale)
-    blf.color(0, color[0], color[1], color[2], 1)
-    blf.enable(0, blf.SHADOW)
-    blf.shadow(0, 6, 0, 0, 0, 1)
-    blf.shadow_offset(0, 0, 0)
+    blf.size(_FONT, _TEXT_SIZE * scale)
+    blf.color(_FONT, color[0], color[1], color[2], 1)
+    blf.enable(_FONT, blf.SHADOW)
+    blf.shadow(_FONT, _OUTLINE, 0, 0, 0, 1)
+    blf.shadow_offset(_FONT, 0, 0)
+    offset = _TEXT_OFFSET * scale
     for (x, y), text in zip(pixels.tolist(), texts, strict=True):
-        blf.position(0, x + 10 * scale, y + 10 * scale, 0)
-        blf.draw(0, text)
-    blf.disable(0, blf.SHADOW)
+        blf.position(_FONT, x + offset, y + offset, 0)
+        blf.draw(_FONT, text)
+    blf.disable(_FONT, blf.SHADOW)
 
 
 def _fan_indices(count: int, sides: int) -> Array:
@@ -123,7 +136,8 @@ def _fan_indices(count: int, sides: int) -> Array:
 def dot_batch(rows: Array) -> Dots:
     if not (len(rows) and (shader := dot_shader.compiled())):
         return Dots(rows, None)
-    columns = np.split(np.repeat(rows, 4, axis=0), [3, 6, 9], axis=1)
+    # Each dot is a square, whose four corners all carry the dot's row.
+    columns = np.split(np.repeat(rows, 4, axis=0), [FILL.start, RING.start, RADIUS], axis=1)
     columns.append(np.tile(_CORNERS, (len(rows), 1)))
     content = dict(zip(dot_shader.INPUTS, map(np.ascontiguousarray, columns), strict=True))
     return Dots(rows, batch_for_shader(shader, "TRIS", content, indices=_fan_indices(len(rows), 4)))
@@ -141,22 +155,23 @@ def draw_dots(dots: Dots, scale: float, alpha: float = 1.0) -> None:
 
 def _draw_plain_dots(rows: Array, to_clip: Array, scale: float, alpha: float) -> None:
     """Draws dots without the dot shader, as two screen-space polygons each: ring, then fill."""
-    clip = rows[:, :3] @ to_clip[:, :3].T + to_clip[:, 3]
-    rows = rows[clip[:, 3] > 0]
-    clip = clip[clip[:, 3] > 0]
+    clip = rows[:, POSITION] @ to_clip[:, :3].T + to_clip[:, 3]
+    is_ahead = clip[:, 3] > 0
+    rows = rows[is_ahead]
+    clip = clip[is_ahead]
     if not len(rows):
         return
     angles = np.arange(_PLAIN_DOT_SIDES) * 2 * np.pi / _PLAIN_DOT_SIDES
     disc = np.c_[np.cos(angles), np.sin(angles)]
     diamond = disc * 2**0.5 / np.abs(disc).sum(axis=1, keepdims=True)
-    outline = np.where(rows[:, 11, None, None, None], diamond, disc)
+    outline = np.where(rows[:, IS_DIAMOND, None, None, None], diamond, disc)
     outline = outline * 2 * scale / np.array(gpu.state.viewport_get()[2:])
-    radii = np.c_[rows[:, 9] + rows[:, 10], rows[:, 9]]
+    radii = np.c_[rows[:, RADIUS] + rows[:, RING_WIDTH], rows[:, RADIUS]]
     corners = np.zeros((len(rows), 2, _PLAIN_DOT_SIDES, 3), np.float32)
     corners[..., :2] = (clip[:, :2] / clip[:, 3:])[:, None, None] + radii[..., None, None] * outline
     corners[..., 2] = (clip[:, 2] / clip[:, 3])[:, None, None]
     colors = np.full((len(rows), 2, _PLAIN_DOT_SIDES, 4), alpha, np.float32)
-    colors[..., :3] = np.stack([rows[:, 6:9], rows[:, 3:6]], axis=1)[:, :, None]
+    colors[..., :3] = np.stack([rows[:, RING], rows[:, FILL]], axis=1)[:, :, None]
     content = {"pos": corners.reshape(-1, 3), "color": colors.reshape(-1, 4)}
     shader = gpu.shader.from_builtin("FLAT_COLOR")
     triangles = _fan_indices(radii.size, _PLAIN_DOT_SIDES)

@@ -11,7 +11,7 @@ from ...core.numeric.vectors import Array
 from ...scene.blender.context import required, view_3d
 from .. import appearance, subject
 from ..appearance import LookProperties, OverlaySettings
-from ..hints import hints
+from ..hints import SelectionBox, hints
 from ..projection import Projection
 from ..subject import Subject
 from ..tool import occlusion, toolbar
@@ -21,7 +21,18 @@ from .batch_cache import forget_all, keep
 _BLACK = (0.0, 0.0, 0.0)
 _WHITE = (1.0, 1.0, 1.0)
 
+# The opacity of a control point that an object hides.
 _HIDDEN_ALPHA = 0.25
+# A control point still shows this many dot sizes below a surface, as paths often lie on one.
+_SUNKEN_DOT_SIZES = 3
+# Line widths in pixels, before the interface's scale.
+_THIN_LINE = 1.25
+_GUIDE_LINE = 1.5
+# The dots for the point under the mouse and for a new knot: radii in dot sizes, the ring in pixels.
+_HOVERED_RADIUS = 0.75
+_NEW_KNOT_RADIUS = 0.35
+_HINT_RING = 1.5
+
 _draw_handlers: list[object] = []
 
 
@@ -44,9 +55,11 @@ def _draw_selection(context: Context) -> None:
     switches = appearance.overlay_settings()
     scale = appearance.ui_scale()
     if subjects := subject.shown(context):
-        view = Projection.from_context(context)
+        projection = Projection.from_context(context)
         for each in subjects:
-            _draw_spline(each, view, required(context.region).as_pointer(), style, switches, scale)
+            _draw_spline(
+                each, projection, required(context.region).as_pointer(), style, switches, scale
+            )
     if walker := walker_overlay.shown_walker(context):
         walker_overlay.draw(walker, switches, style, scale)
     for each in subjects:
@@ -57,89 +70,93 @@ def _draw_selection(context: Context) -> None:
 
 
 def _draw_spline(
-    shown: Subject,
-    view: Projection,
-    region: int,
+    path: Subject,
+    projection: Projection,
+    region_address: int,
     style: LookProperties,
     switches: OverlaySettings,
     scale: float,
 ) -> None:
     from . import walker_overlay
 
-    uid = shown.obj.session_uid
-    world = shown.world
+    uid = path.obj.session_uid
+    world = path.world
 
-    def lines(
+    def draw_cached(
         name: str, made_from: object, build: Callable[[], Array], color: Sequence[float]
     ) -> None:
         batch = keep((uid, name), (world, made_from), lambda: brushes.line_batch(build()))
-        brushes.draw_lines(batch, color, 1.25 * scale)
+        brushes.draw_lines(batch, color, _THIN_LINE * scale)
 
     counts = keep(
-        (uid, region, "counts"), (world, view), lambda: figures.segment_counts(world, view)
+        (uid, region_address, "counts"),
+        (world, projection),
+        lambda: figures.segment_counts(world, projection),
     )
     curve = keep(
-        (uid, region, "curve"),
+        (uid, region_address, "curve"),
         (world, counts.tobytes()),
         lambda: brushes.line_batch(figures.curve_points(world, counts), connected=True),
     )
     # The dark edge keeps a white curve visible on a light background.
     brushes.draw_lines(curve, _BLACK, (style.curve_width + 2) * scale, alpha=0.75)
-    if not shown.snapshot.is_nurbs:
-        lines("handles", None, lambda: figures.handle_lines(shown.shown), style.handle_color)
+    if not path.snapshot.is_nurbs:
+        draw_cached("handles", None, lambda: figures.handle_lines(path.shown), style.handle_color)
     if switches.lines != "NONE":
         velocity = switches.lines == "VELOCITY"
-        lines(
+        draw_cached(
             "direction",
             velocity,
             lambda: figures.direction_lines(world, velocity),
             style.direction_color,
         )
     if switches.show_up:
-        lines("up", None, lambda: figures.up_lines(world), style.up_color)
+        draw_cached("up", None, lambda: figures.up_lines(world), style.up_color)
     if switches.show_comb:
-        lines("comb", None, lambda: figures.comb(world), style.comb_color)
-    walker_overlay.draw_views(shown, style, scale)
+        draw_cached("comb", None, lambda: figures.comb(world), style.comb_color)
+    walker_overlay.draw_views(path, style, scale)
     brushes.draw_lines(curve, style.curve_color, style.curve_width * scale)
     if switches.show_construction:
         t = switches.construction_t
         color = style.construction_color[:]
         polygons = figures.construction(world, t)
-        lines("construction", t, lambda: figures.polygon_lines(polygons), color)
+        draw_cached("construction", t, lambda: figures.polygon_lines(polygons), color)
         rows = figures.dots(np.concatenate(polygons[1:]), color, style.dot_size / 3)
         brushes.draw_dots(
             keep((uid, "corners"), rows.tobytes(), lambda: brushes.dot_batch(rows)), scale
         )
 
 
-def _draw_control_points(shown: Subject, style: LookProperties, scale: float) -> None:
-    uid = shown.obj.session_uid
-    world = shown.world
-    selected = shown.snapshot.selected
+def _draw_control_points(path: Subject, style: LookProperties, scale: float) -> None:
+    uid = path.obj.session_uid
+    world = path.world
+    selected = path.snapshot.selected
     colors = (style.free_color, style.aligned_color, style.mirrored_color, style.selected_color)
     made_from = world, selected.tobytes(), style.dot_size, [color[:] for color in colors]
     dots = keep(
         (uid, "dots"),
         made_from,
-        lambda: brushes.dot_batch(figures.control_dots(shown.shown, selected, style)),
+        lambda: brushes.dot_batch(figures.control_dots(path.shown, selected, style)),
     )
     if occlusion.is_see_through(bpy.context):
         brushes.draw_dots(dots, scale)
         return
     brushes.draw_dots(dots, scale, _HIDDEN_ALPHA)
-    with brushes.where_in_sight(3 * style.dot_size * scale):
+    with brushes.where_in_sight(_SUNKEN_DOT_SIZES * style.dot_size * scale):
         brushes.draw_dots(dots, scale)
 
 
 def _draw_hints(style: LookProperties, scale: float) -> None:
     for points, color in hints.guides:
-        brushes.draw_lines(brushes.line_batch(points), color, 1.5 * scale)
+        brushes.draw_lines(brushes.line_batch(points), color, _GUIDE_LINE * scale)
     for name, point, fill, radius in (
-        ("point", hints.point, style.selected_color, 0.75),
-        ("new knot", hints.new_knot, _BLACK, 0.35),
+        ("point", hints.point, style.selected_color, _HOVERED_RADIUS),
+        ("new knot", hints.new_knot, _BLACK, _NEW_KNOT_RADIUS),
     ):
         if point:
-            rows = figures.dots(np.array([point]), fill, style.dot_size * radius, _WHITE, 1.5)
+            rows = figures.dots(
+                np.array([point]), fill, style.dot_size * radius, _WHITE, _HINT_RING
+            )
             batch = keep((name,), rows.tobytes(), partial(brushes.dot_batch, rows))
             brushes.draw_dots(batch, scale)
 
@@ -151,44 +168,54 @@ def draw_pixels() -> None:
     context = bpy.context
     switches = appearance.overlay_settings()
     scale = appearance.ui_scale()
-    if hints.box and hints.box[2] == required(context.region).as_pointer():
-        (left, low), (right, high), _ = hints.box
-        corners = [
-            (left, low, 0),
-            (right, low, 0),
-            (right, high, 0),
-            (left, high, 0),
-            (left, low, 0),
-        ]
-        outline = brushes.line_batch(np.array(corners), connected=True)
-        with brushes.on_top():
-            brushes.draw_lines(outline, _BLACK, 3 * scale, alpha=0.5)
-            brushes.draw_lines(outline, _WHITE, scale)
+    if hints.box and hints.box.region_address == required(context.region).as_pointer():
+        _draw_box(hints.box, scale)
     if not _is_shown(context):
         return
     if walker := walker_overlay.shown_walker(context):
         walker_overlay.draw_arrivals(
             walker, Projection.from_context(context), appearance.current(), scale
         )
-    for of_curves, wanted in enumerate((switches.show_numbers, switches.show_lengths)):
-        for shown in subject.shown(context) if wanted else ():
-            if not shown.snapshot.is_nurbs:
-                _draw_labels(shown, Projection.from_context(context), bool(of_curves), scale)
+    if switches.show_numbers:
+        for each in _shown_with_knots(context):
+            _draw_knot_numbers(each, Projection.from_context(context), scale)
+    if switches.show_lengths:
+        for each in _shown_with_knots(context):
+            _draw_curve_lengths(each, Projection.from_context(context), scale)
 
 
-def _draw_labels(shown: Subject, view: Projection, of_curves: bool, scale: float) -> None:
-    """Draws the length of each curve if `of_curves` is set, or else the number of each knot."""
+def _draw_box(box: SelectionBox, scale: float) -> None:
+    left, low = box.start
+    right, high = box.end
+    corners = [(left, low, 0), (right, low, 0), (right, high, 0), (left, high, 0), (left, low, 0)]
+    outline = brushes.line_batch(np.array(corners), connected=True)
+    with brushes.on_top():
+        brushes.draw_lines(outline, _BLACK, 3 * scale, alpha=0.5)
+        brushes.draw_lines(outline, _WHITE, scale)
 
-    def build() -> tuple[Array, Array]:
-        return figures.labels(figures.curve_middles(world) if of_curves else world.knots, view)
 
-    world = shown.world
-    pixels, numbers = keep((shown.obj.session_uid, "labels", of_curves), (world, view), build)
-    texts = (
-        map(appearance.length_text, world.curve_lengths[numbers])
-        if of_curves
-        else map(str, numbers)
+def _shown_with_knots(context: Context) -> list[Subject]:
+    return [each for each in subject.shown(context) if not each.snapshot.is_nurbs]
+
+
+def _draw_knot_numbers(path: Subject, projection: Projection, scale: float) -> None:
+    world = path.world
+    pixels, knots = keep(
+        (path.obj.session_uid, "knot numbers"),
+        (world, projection),
+        lambda: figures.labels(world.knots, projection),
     )
+    brushes.draw_texts(pixels, map(str, knots), _WHITE, scale)
+
+
+def _draw_curve_lengths(path: Subject, projection: Projection, scale: float) -> None:
+    world = path.world
+    pixels, curves = keep(
+        (path.obj.session_uid, "curve lengths"),
+        (world, projection),
+        lambda: figures.labels(figures.curve_middles(world), projection),
+    )
+    texts = map(appearance.length_text, world.curve_lengths[curves])
     brushes.draw_texts(pixels, texts, _WHITE, scale)
 
 

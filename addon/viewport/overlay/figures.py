@@ -17,10 +17,58 @@ from ...core.splines.knot_values import MIRRORED
 from ..appearance import LookProperties
 from ..projection import Projection
 
+# The columns of a dot's row.
+POSITION = slice(0, 3)
+FILL = slice(3, 6)
+RING = slice(6, 9)
+RADIUS = 9
+RING_WIDTH = 10
+IS_DIAMOND = 11
+_DOT_COLUMNS = 12
+
+# The ring around a dot, in pixels. A selected point's ring is wider, to show its colour.
+_RING_PIXELS = 1.2
+_SELECTED_RING_PIXELS = 3.0
+# Sizes against a knot's dot. The first knot is larger, to show where the spline starts.
+_HANDLE_SIZE = 0.6
+_FIRST_KNOT_SIZE = 2
+
+# The length of a direction line or an up line, in Blender's units, and their number on each curve.
 _VECTOR_LENGTH = 0.5
 _VECTORS_PER_CURVE = 10
+
+# Limits on the segments of a whole spline and of one curve, which keep drawing quick.
 _MAX_SEGMENTS = 400_000
+_MAX_CURVE_SEGMENTS = 4096
+# The segments of a curve that reaches behind the viewer, whose size on screen cannot be measured.
+_SEGMENTS_PARTLY_BEHIND = 256
+
+# The comb's teeth on a whole spline are limited, to keep drawing quick.
 _MAX_COMB_TEETH = 20_000
+# The teeth on each curve: enough to show a bend, and few enough to tell apart.
+_MIN_CURVE_TEETH = 2
+_MAX_CURVE_TEETH = 24
+# The curvature at this percentile counts as usual, so that one cusp does not shrink the whole comb.
+_USUAL_BEND_PERCENTILE = 90
+# The tooth of a usual bend, as a share of the median curve's length.
+_USUAL_TOOTH_LENGTH = 0.35
+# No tooth is longer than this many usual ones.
+_LONGEST_TOOTH = 3
+# A spline that turns by fewer radians than this is straight, and its curvature is only rounding.
+_STRAIGHT_TURN = 1e-5
+
+# A camera outline's size, as a share of the median curve's length.
+_FRUSTUM_SIZE = 0.12
+# The outline's size in Blender's units, for curves that have no length.
+_FALLBACK_FRUSTUM_SIZE = 0.3
+# Half the width of Blender's default sensor, in millimetres.
+_HALF_SENSOR = 18
+
+# The width and the height that one label needs, in pixels.
+_LABEL_CELL = [[48], [18]]
+# More rows of cells than any screen has, so that each cell gets a number of its own.
+_MAX_LABEL_ROWS = 10_000
+
 # A camera outline, along a view's forward, right and up axes. Its triangle shows which way is up.
 _FRAME_CORNERS = [(1, -1, -1), (1, 1, -1), (1, 1, 1), (1, -1, 1)]
 _FRUSTUM = np.array(
@@ -38,17 +86,19 @@ def pairs(starts: Array, ends: Array) -> Array:
     return np.stack([starts, ends], axis=1)
 
 
-def segment_counts(spline: Spline, view: Projection) -> Array:
+def segment_counts(spline: Spline, projection: Projection) -> Array:
     """Gives the number of segments that draws each curve to within a quarter of a pixel."""
-    pixels = view.pixels(spline.control_points)
+    pixels = projection.pixels(spline.control_points)
     bend = np.hypot(*np.diff(pixels, 2)).max(axis=1)
-    hidden = np.isnan(pixels[0])
-    size = np.array([[view.width], [view.height]])
+    is_behind = np.isnan(pixels[0])
+    size = np.array([[projection.width], [projection.height]])
     off_screen = ((pixels.max(axis=2) < 0) | (pixels.min(axis=2) > size)).any(axis=0)
-    counts = np.where(hidden.any(axis=1), 256, np.sqrt(3 * np.nan_to_num(bend)))
-    counts = np.where(off_screen | hidden.all(axis=1) | (spline.kind == "LINE"), 1, counts)
+    counts = np.where(
+        is_behind.any(axis=1), _SEGMENTS_PARTLY_BEHIND, np.sqrt(3 * np.nan_to_num(bend))
+    )
+    counts = np.where(off_screen | is_behind.all(axis=1) | (spline.kind == "LINE"), 1, counts)
     # Rounding up to powers of two lets most view changes reuse the cached batch.
-    counts = 2 ** np.ceil(np.log2(np.clip(counts, 1, 4096)))
+    counts = 2 ** np.ceil(np.log2(np.clip(counts, 1, _MAX_CURVE_SEGMENTS)))
     return np.maximum(counts / max(counts.sum() / _MAX_SEGMENTS, 1), 1).astype(np.intp)
 
 
@@ -78,10 +128,9 @@ def _vector_parameters(spline: Spline) -> Array:
 def direction_lines(spline: Spline, true_velocity: bool) -> Array:
     t = _vector_parameters(spline)
     starts = spline.position(t)
-    return pairs(
-        starts,
-        starts + (spline.velocity(t) if true_velocity else spline.direction(t) * _VECTOR_LENGTH),
-    )
+    if true_velocity:
+        return pairs(starts, starts + spline.velocity(t))
+    return pairs(starts, starts + spline.direction(t) * _VECTOR_LENGTH)
 
 
 def up_lines(spline: Spline) -> Array:
@@ -98,7 +147,9 @@ def construction(spline: Spline, t: float) -> list[Array]:
     points = spline.control_points[curve]
     if spline.kind == "QUADRATIC":
         points = np.array([points[0], spline.shape.slots[curve, LEAVING], points[3]])
-    return cubics.de_casteljau(points[::3] if spline.kind == "LINE" else points, u)
+    elif spline.kind == "LINE":
+        points = points[[0, 3]]
+    return cubics.de_casteljau(points, u)
 
 
 def polygon_lines(polygons: list[Array]) -> Array:
@@ -110,16 +161,17 @@ def dots(
     fill: Array | Sequence[float],
     radius: Array | float,
     ring: Array | Sequence[float] = _DARK,
-    ring_width: Array | float = 1.2,
+    ring_width: Array | float = _RING_PIXELS,
     is_diamond: Array | bool = False,
 ) -> Array:
-    rows = np.empty((len(points), 12), np.float32)
-    rows[:, :3] = points
-    rows[:, 3:6] = fill
-    rows[:, 6:9] = ring
-    rows[:, 9] = radius
-    rows[:, 10] = ring_width
-    rows[:, 11] = is_diamond
+    """Gives a row for a dot at each of the (n, 3) points. Radius and ring width are in pixels."""
+    rows = np.empty((len(points), _DOT_COLUMNS), np.float32)
+    rows[:, POSITION] = points
+    rows[:, FILL] = fill
+    rows[:, RING] = ring
+    rows[:, RADIUS] = radius
+    rows[:, RING_WIDTH] = ring_width
+    rows[:, IS_DIAMOND] = is_diamond
     return rows
 
 
@@ -130,17 +182,19 @@ def control_dots(spline: Spline, selected: Array, look: LookProperties) -> Array
     """
     shape = spline.shape
     knot, slot = np.nonzero(shape.editable())
-    order = np.argsort((slot == KNOT) + 2 * selected[knot, slot], kind="stable")
+    order = np.lexsort((slot == KNOT, selected[knot, slot]))
     knot = knot[order]
     slot = slot[order]
-    modes = (
-        np.full(len(knot), MIRRORED) if shape.kind == "WAYPOINTS" else shape.values["mode"][knot]
-    )
+    if shape.kind == "WAYPOINTS":
+        modes = np.full(len(knot), MIRRORED)
+    else:
+        modes = shape.values["mode"][knot]
     fills = np.array([look.free_color, look.aligned_color, look.mirrored_color])[modes]
-    radius = look.dot_size / 2 * np.where(slot == KNOT, 1 + (knot == 0), 0.6)
+    knot_sizes = np.where(knot == 0, _FIRST_KNOT_SIZE, 1)
+    radius = look.dot_size / 2 * np.where(slot == KNOT, knot_sizes, _HANDLE_SIZE)
     chosen = selected[knot, slot]
     rings = np.where(chosen[:, None], look.selected_color[:], _DARK)
-    widths = np.where(chosen, 3.0, 1.2)
+    widths = np.where(chosen, _SELECTED_RING_PIXELS, _RING_PIXELS)
     return dots(shape.slots[knot, slot], fills, radius, rings, widths, slot != KNOT)
 
 
@@ -149,16 +203,16 @@ def comb(spline: Spline) -> Array:
 
     Each tooth points away from the centre of the bend, and is longer where the bend is sharper.
     """
-    teeth = int(np.clip(_MAX_COMB_TEETH // spline.curve_count, 2, 24))
+    teeth = int(np.clip(_MAX_COMB_TEETH // spline.curve_count, _MIN_CURVE_TEETH, _MAX_CURVE_TEETH))
     curve, step = np.divmod(np.arange(spline.curve_count * (teeth + 1)), teeth + 1)
     roots = spline.cubics.position(curve, step / teeth)
     bends = spline.cubics.curvature(curve, step / teeth)
     sizes = norm(bends)
-    reach = 0.35 * float(np.median(spline.curve_lengths))
-    usual = np.percentile(sizes, 90)
-    tips = roots - bends * ratio(reach, np.maximum(usual, sizes / 3)) * (
-        usual * spline.length > 1e-5
-    )
+    reach = _USUAL_TOOTH_LENGTH * float(np.median(spline.curve_lengths))
+    usual = np.percentile(sizes, _USUAL_BEND_PERCENTILE)
+    tips = roots
+    if usual * spline.length > _STRAIGHT_TURN:
+        tips = roots - bends * ratio(reach, np.maximum(usual, sizes / _LONGEST_TOOTH))
     return np.concatenate([pairs(roots.T, tips.T), pairs(tips.T[:-1], tips.T[1:])])
 
 
@@ -169,11 +223,12 @@ def frustums(spline: Spline) -> Array:
     views = values[has_view]
     if not len(views):
         return np.zeros((0, *_FRUSTUM.shape))
-    size = 0.12 * np.median(spline.curve_lengths) or 0.3
+    size = _FRUSTUM_SIZE * np.median(spline.curve_lengths) or _FALLBACK_FRUSTUM_SIZE
     forward = views["view_forward"]
     up = views["view_up"]
-    spread = 18 / views["focal_length"][:, None]
+    spread = _HALF_SENSOR / views["focal_length"][:, None]
     depth = size / np.hypot(1, spread)
+    # The outline has the shape of a 16:9 frame.
     axes = np.array([forward, np.cross(forward, up) * spread, up * spread * 9 / 16]) * depth
     return spline.knots[has_view][:, None, None] + np.einsum("lea,anj->nlej", _FRUSTUM, axes)
 
@@ -182,13 +237,15 @@ def curve_middles(spline: Spline) -> Array:
     return spline.position(spline.t_at_curve(np.arange(spline.curve_count) + 0.5))
 
 
-def labels(points: Array, view: Projection) -> tuple[Array, Array]:
+def labels(points: Array, projection: Projection) -> tuple[Array, Array]:
     """Picks which of the (n, 3) points get a label, and gives their pixels and their indices."""
-    pixels = view.pixels(points)
-    seen = np.flatnonzero(((pixels > 0) & (pixels < [[view.width], [view.height]])).all(axis=0))
+    pixels = projection.pixels(points)
+    seen = np.flatnonzero(
+        ((pixels > 0) & (pixels < [[projection.width], [projection.height]])).all(axis=0)
+    )
     # One label for each cell of a screen grid keeps a dense spline legible and quick to draw.
-    cells = (pixels[:, seen] // [[48], [18]]).astype(np.intp)
-    seen = seen[np.unique(cells[0] * 10_000 + cells[1], return_index=True)[1]]
+    cells = (pixels[:, seen] // _LABEL_CELL).astype(np.intp)
+    seen = seen[np.unique(cells[0] * _MAX_LABEL_ROWS + cells[1], return_index=True)[1]]
     return pixels[:, seen].T, seen
 
 

@@ -8,9 +8,21 @@ from ...core.poses.chain import Chain
 from ...core.poses.steps import facing_sign
 from .figures import pairs
 
+# Limits that keep time marks from running together: their number, and the frames between two.
 _MOST_MARKS = 150
+_FEWEST_FRAMES_APART = 2
+# In frames. A mark that falls exactly on the end of a pass is still drawn.
+_END_SLACK = 1e-6
+# The number of samples of the speed, and the share of a pass that they cover. At the very end, the
+# next pass may have begun.
 _SPEED_STEPS = 1000
+_SAMPLED_SHARE = 1 - 1e-6
+# A step that is longer than this share of the path is a jump, and gets no line.
+_JUMP_SHARE = 0.25
+# The number of places for arrows along a path, and an arrow's size as a share of their spacing.
 _ARROWS = 80
+_ARROW_SIZE = 0.6
+# The colours of speed, from standing to the fastest.
 _HEAT = np.array([(0.1, 0.3, 1), (0, 0.9, 0.9), (0.2, 1, 0.2), (1, 0.9, 0), (1, 0.15, 0.1)])
 
 
@@ -18,20 +30,22 @@ def time_marks(chain: Chain) -> Array:
     """Gives where the walker is every few frames of one pass, in the scaled spline's space."""
     first = chain.journey.first_frame
     count = chain.journey.pass_frames
-    step = max(np.ceil(count / _MOST_MARKS), 2)
-    return chain.poses(first + np.arange(0, count + 1e-6, step)).position.T
+    step = max(np.ceil(count / _MOST_MARKS), _FEWEST_FRAMES_APART)
+    return chain.poses(first + np.arange(0, count + _END_SLACK, step)).position.T
 
 
 def speed_lines(chain: Chain) -> tuple[Array, Array]:
     """Gives lines along one pass, in the scaled spline's space, and a colour for each end."""
     journey = chain.journey
-    frames = journey.first_frame + journey.pass_frames * np.linspace(0, 1 - 1e-6, _SPEED_STEPS)
+    frames = journey.first_frame + journey.pass_frames * np.linspace(
+        0, _SAMPLED_SHARE, _SPEED_STEPS
+    )
     points = chain.poses(frames).position.T
     speeds = journey.speed(frames)
     shares = ratio(speeds, speeds.max())
     colors = np.array([np.interp(shares, np.linspace(0, 1, len(row)), row) for row in _HEAT.T]).T
     is_whole = np.diff(journey.jump_count(frames)) == 0
-    is_whole &= norm(np.diff(points.T)) < 0.25 * chain.spline.length
+    is_whole &= norm(np.diff(points.T)) < _JUMP_SHARE * chain.spline.length
     return pairs(points[:-1], points[1:])[is_whole], pairs(colors[:-1], colors[1:])[is_whole]
 
 
@@ -53,5 +67,5 @@ def reverse_arrows(chain: Chain) -> Array:
     back = -heading * spline.cubics.direction(curve, u)
     left = spline.frames_on(curve, u)[1]
     return np.vstack(
-        [pairs(tips.T, (tips + 0.6 * step * (back + side * left)).T) for side in (-1, 1)]
+        [pairs(tips.T, (tips + _ARROW_SIZE * step * (back + side * left)).T) for side in (-1, 1)]
     )

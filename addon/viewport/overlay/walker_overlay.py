@@ -23,18 +23,26 @@ from ..subject import Subject
 from . import brushes, figures, walker_figures
 from .batch_cache import keep
 
+# A spline with this many followers is not searched for its walker, as that would slow each redraw.
+_TOO_MANY_READERS = 64
+# A view is left out if the viewer is nearer to it than this share of its outline's size.
+_VIEW_CLEARANCE = 0.5
+# The width of a view's outline, in pixels.
+_VIEW_LINE = 1.5
+# How far an arrival's label is lowered to clear the knot's number, in pixels.
+_ARRIVAL_DROP = 28
+
 
 def shown_walker(context: Context) -> WalkerSettings | None:
-    """The selected walker, or else the only one on the selected spline."""
+    """Gives the selected walker, or else the only walker on the selected spline."""
     obj = context.active_object
     if not (obj and obj.select_get()):
         return None
     if (walker := lookup.walker_of(obj)) or not lookup.spline_of(obj):
         return walker
-    readers = session.readers.get(obj.session_uid, ())
-    walkers = map(
-        lookup.walker_of, session.objects_reading(obj, "WALKER") if len(readers) < 64 else ()
-    )
+    if len(session.readers.get(obj.session_uid, ())) >= _TOO_MANY_READERS:
+        return None
+    walkers = map(lookup.walker_of, session.objects_reading(obj, "WALKER"))
     heads = [each for each in walkers if each and each.path == obj and not each.leader]
     chosen = [each for each in heads if each.id_data.select_get()] or heads
     return chosen[0] if len(chosen) == 1 else None
@@ -43,6 +51,8 @@ def shown_walker(context: Context) -> WalkerSettings | None:
 def draw(
     walker: WalkerSettings, switches: OverlaySettings, style: LookProperties, scale: float
 ) -> None:
+    """Draws a walker's views, speed colours, time marks and arrows for backing up."""
+
     def plan() -> tuple[Chain, ScaledPath] | None:
         try:
             walk = walks.read(walker)
@@ -91,7 +101,10 @@ def draw(
 
 
 def draw_views(shown: Subject, style: LookProperties, scale: float) -> None:
-    """The one that the viewport is looking from is left out, as it would fill that."""
+    """Draws a camera outline for each view on a spline's knots.
+
+    The view that the user is looking from is left out, as its outline would fill the viewport.
+    """
     uid = shown.obj.session_uid
     world = shown.world
     lines = keep((uid, "frustums"), world, lambda: figures.frustums(world))
@@ -101,19 +114,19 @@ def draw_views(shown: Subject, style: LookProperties, scale: float) -> None:
     viewer = np.linalg.inv(Projection.from_context(context).eye)[:3, 3]
     eyes = lines[:, 0, 0]
     corners = lines[:, 0, 1]
-    is_shown = norm((eyes - viewer).T) > 0.5 * norm((corners - eyes).T)
+    is_shown = norm((eyes - viewer).T) > _VIEW_CLEARANCE * norm((corners - eyes).T)
     batch = keep(
         (uid, required(context.region).as_pointer(), "views"),
         (world, is_shown.tobytes()),
         lambda: brushes.line_batch(lines[is_shown].reshape(-1, 2, 3)),
     )
-    brushes.draw_lines(batch, style.view_color, 1.5 * scale)
+    brushes.draw_lines(batch, style.view_color, _VIEW_LINE * scale)
 
 
 def draw_arrivals(
-    walker: WalkerSettings, view: Projection, style: LookProperties, scale: float
+    walker: WalkerSettings, projection: Projection, style: LookProperties, scale: float
 ) -> None:
-    """Each pin's frame, beside its knot."""
+    """Draws the frame of each of a walker's arrivals, beside its knot."""
     head = convoys.head_of(walker)
     if head.timing != "ARRIVALS" or not (path := subject.subject_of(head.path)):
         return
@@ -130,6 +143,6 @@ def draw_arrivals(
 
     made_from = path.world, head.signature, session.problem(head.id_data, "WALKER")
     points, texts = keep((head.id_data.session_uid, "arrivals"), made_from, build)
-    pixels, seen = figures.labels(points, view)
-    below = pixels - np.array([0, 28 * scale])
+    pixels, seen = figures.labels(points, projection)
+    below = pixels - np.array([0, _ARRIVAL_DROP * scale])
     brushes.draw_texts(below, [texts[each] for each in seen], style.view_color, scale)

@@ -16,6 +16,9 @@ from ..projection import Projection, mouse_of
 from . import keys, pen, selecting
 from .operator_base import Gesture, OperatorResult, SplineCommand, is_drag
 
+# As a share of a curve's parameter. A new knot nearer than this to an old one would double it.
+_KNOT_CLEARANCE = 1e-4
+
 
 class SPLINEWALK_OT_extend(Gesture):
     """Add a knot at the selected end, or draw a new spline if none is selected"""
@@ -57,7 +60,7 @@ class SPLINEWALK_OT_extend(Gesture):
         return {"RUNNING_MODAL"}
 
     def step(self, context: Context, event: Event) -> OperatorResult:
-        view = Projection.from_context(context)
+        projection = Projection.from_context(context)
         mouse = mouse_of(event)
         meaning = keys.meaning(context, event)
         drawing = self._pen.is_new
@@ -74,16 +77,16 @@ class SPLINEWALK_OT_extend(Gesture):
                     return {"FINISHED"}
             elif self._pulling or is_drag(mouse - self._pressed_at):
                 self._pulling = True
-                self._pen.pull(context, view, mouse)
+                self._pen.pull(context, projection, mouse)
         elif is_own_button and event.value == "PRESS":
             self._pressed_at = mouse
-            self._pen.press(context, view, mouse)
+            self._pen.press(context, projection, mouse)
         elif (event.type, event.value) == ("BACK_SPACE", "PRESS") or keys.is_undo(context, event):
             hints.clear()
             if not self._pen.take_back(context):
                 return {"CANCELLED"}
         else:
-            self._pen.hover(view, mouse)
+            self._pen.hover(projection, mouse)
         return {"RUNNING_MODAL"}
 
     def restore(self) -> None:
@@ -113,11 +116,10 @@ class SPLINEWALK_OT_insert_knot(SplineCommand):
     def invoke(self, context: Context, event: Event) -> OperatorResult:
         if self.at_mouse:
             mouse = mouse_of(event)
-            t = (
-                None
-                if selecting.points_under(context, mouse)[0]
-                else selecting.curve_under(context, mouse)
-            )
+            owner, _ = selecting.points_under(context, mouse)
+            if owner:
+                return {"PASS_THROUGH"}
+            t = selecting.curve_under(context, mouse)
             if t is None or not keys.applies(self, context):
                 return {"PASS_THROUGH"}
             self.t = t
@@ -131,7 +133,7 @@ class SPLINEWALK_OT_insert_knot(SplineCommand):
             knot = int(np.argmax(selection.knots(edited.snapshot)))
             self.t = (min(knot, count - 1) + 0.5) / count
         curve, u = divmod(self.t * count, 1)
-        if not 1e-4 < u < 1 - 1e-4:
+        if not _KNOT_CLEARANCE < u < 1 - _KNOT_CLEARANCE:
             raise SplineError("There is a knot there already")
         result = Spline(editing.insert(edited.spline.shape, int(curve), u))
         shaping.write(edited.curve, result, selection.only(len(result.knots), int(curve) + 1))

@@ -18,6 +18,11 @@ from . import keys, toolbar
 from .operator_base import Gesture, OperatorResult, pick_radius
 from .surfaces import SceneRays
 
+# A stroke closes into a loop if it ends within this many pick radii of its start.
+_CLOSING_RADII = 1.5
+# It must also have gone this many times as far away, or a short stroke would always close.
+_LEAST_LOOP_REACH = 3
+
 
 class StrokePoint(bpy.types.PropertyGroup):
     location: FloatVectorProperty(description="The point's position in the world")
@@ -69,7 +74,9 @@ class SPLINEWALK_OT_draw(Gesture):
         tolerance = self.tolerance * self.pixel_size
         offsets = points - points[0]
         if self.has_corners_marked:
-            rows = np.arange(len(points) + self.loop) % len(points)
+            rows = np.arange(len(points))
+            if self.loop:
+                rows = np.append(rows, 0)
             corners = np.array([each.is_corner for each in self.stroke])
             spline = Spline(fitting.fit(offsets[rows], tolerance, self.loop, corners[rows])[0])
         else:
@@ -83,7 +90,7 @@ class SPLINEWALK_OT_draw(Gesture):
         self._surface = SceneRays(None)
         self._button = None if self.wait else event.type
         self._pixels: list[Array] = []
-        self._views: list[Projection] = []
+        self._projections: list[Projection] = []
         self._points = [np.array(required(context.scene).cursor.location, np.float64)]
         required(context.window).cursor_modal_set("PAINT_BRUSH")
         required(context.workspace).status_text_set(
@@ -108,19 +115,20 @@ class SPLINEWALK_OT_draw(Gesture):
         from_start = np.linalg.norm(pixels - pixels[0], axis=1)
         if from_start.max() < pick_radius():
             return {"CANCELLED"}
-        self.loop = from_start[-1] < 1.5 * pick_radius() < from_start.max() / 3
+        closing_distance = _CLOSING_RADII * pick_radius()
+        self.loop = from_start[-1] < closing_distance < from_start.max() / _LEAST_LOOP_REACH
         if self.loop:
             # Points near the start are dropped, or an overshoot would make the loop double back.
-            pixels = pixels[: np.flatnonzero(from_start > 1.5 * pick_radius())[-1] + 1]
+            pixels = pixels[: np.flatnonzero(from_start > closing_distance)[-1] + 1]
         self._store(strokes.smoothed(pixels / appearance.ui_scale(), self.loop))
         self.run(context)
         return {"FINISHED"}
 
-    def _extend_stroke(self, view: Projection, mouse: Array) -> None:
+    def _extend_stroke(self, projection: Projection, mouse: Array) -> None:
         """Extends the stroke and its preview to the mouse position."""
         self._pixels.append(mouse)
-        self._views.append(view)
-        self._points.append(self._surface.at_pixel(view, mouse, self._points[-1]))
+        self._projections.append(projection)
+        self._points.append(self._surface.at_pixel(projection, mouse, self._points[-1]))
         line = np.array(self._points[1:])
         hints.guides = [
             (np.stack([line[:-1], line[1:]], axis=1), appearance.current().curve_color[:])
@@ -131,10 +139,10 @@ class SPLINEWALK_OT_draw(Gesture):
         point = self._points[0]
         sizes = []
         for unscaled, is_corner, source in zip(*line, strict=True):
-            view = self._views[source]
+            projection = self._projections[source]
             pixel = unscaled * appearance.ui_scale()
-            point = self._surface.at_pixel(view, pixel, point)
-            sizes.append(view.pixel_size(pixel, point))
+            point = self._surface.at_pixel(projection, pixel, point)
+            sizes.append(projection.pixel_size(pixel, point))
             entry = self.stroke.add()
             entry.location = point
             entry.is_corner = bool(is_corner)

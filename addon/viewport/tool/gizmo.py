@@ -12,6 +12,11 @@ from ...scene.blender.transforms import as_matrix
 from .. import subject
 from . import point_transforms, toolbar
 
+# Handles that are too foreshortened to grab are hidden, by the cosine between their axis and the
+# line of sight: an arrow above the first value, and a plane below the second.
+_ARROW_END_ON = 0.98
+_PLANE_EDGE_ON = 0.15
+
 
 class SPLINEWALK_GGT_move(bpy.types.GizmoGroup):
     bl_idname = "SPLINEWALK_GGT_move"
@@ -37,12 +42,20 @@ class SPLINEWALK_GGT_move(bpy.types.GizmoGroup):
                 handle.alpha_highlight = 1.0
                 handle.line_width = 2
                 handle.use_draw_offset_scale = True
-                handle.draw_style = "PLANE" if is_plane else "NORMAL"
-                handle.length = 0.0 if is_plane else 0.75
-                handle.matrix_offset = Matrix.Translation((0, 0, 0.5 if is_plane else 0.25))
-                handle.draw_options = set() if is_plane else {"STEM"}
+                if is_plane:
+                    handle.draw_style = "PLANE"
+                    handle.length = 0.0
+                    handle.matrix_offset = Matrix.Translation((0, 0, 0.5))
+                    handle.draw_options = set()
+                    free = [each != axis for each in range(3)]
+                else:
+                    handle.draw_style = "NORMAL"
+                    handle.length = 0.75
+                    handle.matrix_offset = Matrix.Translation((0, 0, 0.25))
+                    handle.draw_options = {"STEM"}
+                    free = [each == axis for each in range(3)]
                 grab = handle.target_set_operator("splinewalk.select")
-                grab.free = [(each == axis) != is_plane for each in range(3)]
+                grab.free = free
 
     def draw_prepare(self, context: Context) -> None:
         if not (edited := subject.editable(context)) or not edited.snapshot.selected.any():
@@ -56,12 +69,13 @@ class SPLINEWALK_GGT_move(bpy.types.GizmoGroup):
                 continue  # Blender moves the handle that is being dragged.
             own, first, second = np.roll(axes, -index, axis=0)
             facing = abs(own @ sight)
-            if index < 3:
+            is_arrow = index < 3
+            if is_arrow:
                 columns = (first, second, own)
-                handle.hide = facing > 0.98
+                handle.hide = facing > _ARROW_END_ON
             else:
                 # A plane handle is a diamond that lies in its X and Z, and points along Z.
                 columns = (second - first) / 2**0.5, own, (first + second) / 2**0.5
-                handle.hide = facing < 0.15
+                handle.hide = facing < _PLANE_EDGE_ON
             matrix[:3, :3] = np.transpose(columns)
             handle.matrix_basis = as_matrix(matrix)

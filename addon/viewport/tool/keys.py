@@ -87,7 +87,7 @@ def _format_hints(items: list[tuple[KeyMapItem | None, str]]) -> str:
 
 
 class Hint(NamedTuple):
-    """Names what a key of the tool does: its operator, with these values for its properties."""
+    """Describes one key for the status bar, by the operator and the properties that it runs."""
 
     operator: str
     label: str
@@ -95,10 +95,12 @@ class Hint(NamedTuple):
 
 
 def item_for(context: Context, hint: Hint) -> KeyMapItem | None:
-    """Gives the tool's first key that does what a hint says."""
+    """Gives the first item in the tool's keymap that matches a hint's operator and properties."""
     idname = f"splinewalk.{hint.operator}"
     values = hint.properties.items()
-    for item in (each for each in _active_items(context, toolbar.KEYMAP) if each.idname == idname):
+    for item in _active_items(context, toolbar.KEYMAP):
+        if item.idname != idname:
+            continue
         is_same = all(getattr(item.properties, name, value) == value for name, value in values)
         if is_same and applies(item.properties, context):
             return item
@@ -115,12 +117,12 @@ def modal_hints(context: Context, labels: Mapping[str, str]) -> str:
 
     A keyboard key is preferred to a mouse button.
     """
-    own = sorted(
+    items = sorted(
         _active_items(context, "Transform Modal Map"), key=lambda item: item.type.endswith("MOUSE")
     )
     return _format_hints(
         [
-            (next((i for i in own if i.propvalue == name), None), label)
+            (next((item for item in items if item.propvalue == name), None), label)
             for name, label in labels.items()
         ]
     )

@@ -24,11 +24,12 @@ def is_hidden(context: Context, mouse: Array, place: Array, ignored: list[Object
     """
     if is_see_through(context):
         return False
-    view = Projection.from_context(context)
-    origin, direction = view.ray(mouse)
+    projection = Projection.from_context(context)
+    origin, direction = projection.ray(mouse)
     wires = [obj for obj in context.visible_objects if obj.display_type in ("WIRE", "BOUNDS")]
     if not (found := SceneRays(None, [*ignored, *wires]).hit_with_normal(origin, direction)):
         return False
     hit, normal = np.array(found)
     depth = (place - hit) @ normal * np.sign(normal @ direction)
-    return bool(depth > pick_radius() / 2 * view.pixel_size(mouse, hit))
+    # The mouse is a little beside the place, so half a pick radius of depth still counts as level.
+    return bool(depth > pick_radius() / 2 * projection.pixel_size(mouse, hit))

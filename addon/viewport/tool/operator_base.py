@@ -39,7 +39,11 @@ class Command(bpy.types.Operator):
         raise NotImplementedError
 
     def execute(self, context: Context) -> OperatorResult:
-        return self.guarded(lambda: self.run(context) or {"FINISHED"})
+        def run_and_finish() -> OperatorResult:
+            self.run(context)
+            return {"FINISHED"}
+
+        return self.guarded(run_and_finish)
 
     def guarded(self, action: Callable[[], OperatorResult]) -> OperatorResult:
         """Runs an action and redraws. A SplineError becomes a report and a CANCELLED result."""
@@ -53,7 +57,10 @@ class Command(bpy.types.Operator):
 
 
 class Choosing(Command):
-    """A command whose button makes choices for the user. A script asks for those by an option."""
+    """Fills in the options that were not given, when the user runs the command from a button.
+
+    A script gets the same choices by passing `automatic=True`.
+    """
 
     automatic: BoolProperty(
         name="Automatic",
@@ -66,12 +73,13 @@ class Choosing(Command):
         return self.execute(context)
 
     def choose(self, **values: object) -> None:
-        """Sets those of these options that were not given."""
+        """Sets each named option to its value, unless the caller has already set the option."""
         for name, value in values.items():
             if not self.properties.is_property_set(name):
                 setattr(self, name, value)
 
     def given(self, *names: str) -> dict[str, object]:
+        """Gives the value of each named option that has been set."""
         return {
             name: getattr(self, name) for name in names if self.properties.is_property_set(name)
         }

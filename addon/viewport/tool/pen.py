@@ -8,7 +8,7 @@ from ...core import Spline, SplineError
 from ...core.numeric.vectors import Array
 from ...core.splines import editing, handles
 from ...core.splines.definition import ARRIVING, KNOT, LEAVING
-from ...core.splines.knot_values import ALIGNED, MIRRORED
+from ...core.splines.knot_values import ALIGNED, FREE, MIRRORED
 from ...scene.blender.context import required
 from ...scene.path import selection, storage
 from ...scene.session import lookup
@@ -21,6 +21,8 @@ from . import picking
 from .operator_base import pick_radius
 from .surfaces import SceneRays
 
+_GUIDE_COLOR = (0.7, 0.7, 0.7)
+
 
 def _extends_start(edited: Subject) -> bool:
     """Tells whether the first knot is selected and the last is not."""
@@ -30,8 +32,10 @@ def _extends_start(edited: Subject) -> bool:
 
 def _end_point(spline: Spline, at_start: bool) -> tuple[int, int]:
     """Gives the knot and slot of the outermost control point at one end of the spline."""
-    outer = ARRIVING if at_start else LEAVING
-    return 0 if at_start else spline.shape.knot_count - 1, outer if spline.shape.guided else KNOT
+    knot = 0 if at_start else spline.shape.knot_count - 1
+    if not spline.shape.guided:
+        return knot, KNOT
+    return knot, ARRIVING if at_start else LEAVING
 
 
 def extend(edited: Subject, position: Array, at_start: bool) -> None:
@@ -65,33 +69,34 @@ class Pen:
     def has_spline(self) -> bool:
         return self._uid is not None
 
-    def _position_under_mouse(self, view: Projection, mouse: Array) -> Array:
+    def _position_under_mouse(self, projection: Projection, mouse: Array) -> Array:
         """Gives the position under the mouse: on a surface, or else level with the last knot."""
-        return self._surface.at_pixel(view, mouse, self._knot)
+        return self._surface.at_pixel(projection, mouse, self._knot)
 
-    def _is_on_other_end(self, view: Projection, mouse: Array) -> bool:
+    def _is_on_other_end(self, projection: Projection, mouse: Array) -> bool:
         if self._uid is None:
             return False
         shown = subject.by_uid(self._uid).shown
         knot, slot = _end_point(shown, not self._at_start)
-        return 3 * knot + slot in picking.points_at(shown, view, mouse, pick_radius())
+        return 3 * knot + slot in picking.points_at(shown, projection, mouse, pick_radius())
 
-    def hover(self, view: Projection, mouse: Array) -> None:
+    def hover(self, projection: Projection, mouse: Array) -> None:
         """Previews the knot that a click would add."""
-        closes = self._is_on_other_end(view, mouse)
-        place = self._drawn[0][0] if closes else self._position_under_mouse(view, mouse)
+        closes = self._is_on_other_end(projection, mouse)
+        place = self._drawn[0][0] if closes else self._position_under_mouse(projection, mouse)
         hints.point = tuple(self._drawn[0][0]) if closes or len(self._drawn) == 1 else None
         hints.new_knot = tuple(place)
-        hints.guides = [(np.array([self._knot, place]), (0.7, 0.7, 0.7))]
+        hints.guides = [(np.array([self._knot, place]), _GUIDE_COLOR)]
 
-    def press(self, context: Context, view: Projection, mouse: Array) -> None:
+    def press(self, context: Context, projection: Projection, mouse: Array) -> None:
         """Adds a knot under the mouse, or closes the loop if the mouse is on the other end."""
         hints.clear()
-        self.closed = self._is_on_other_end(view, mouse)
+        self.closed = self._is_on_other_end(projection, mouse)
         if not self.closed:
-            self._knot = self._position_under_mouse(view, mouse)
+            self._knot = self._position_under_mouse(projection, mouse)
         if self.is_new:
-            self._drawn += [] if self.closed else [(self._knot, None)]
+            if not self.closed:
+                self._drawn.append((self._knot, None))
             self._rebuild(context)
         elif self._uid is not None and self.closed:
             edited = subject.by_uid(self._uid)
@@ -99,20 +104,20 @@ class Pen:
         elif self._uid is not None:
             extend(subject.by_uid(self._uid), self._knot, self._at_start)
 
-    def pull(self, context: Context, view: Projection, mouse: Array) -> None:
+    def pull(self, context: Context, projection: Projection, mouse: Array) -> None:
         """Drags out the new knot's handles. If the spline's kind has no handles, drags the knot."""
         if self.closed:
             return
-        place = view.level_with(mouse, self._knot)
+        place = projection.level_with(mouse, self._knot)
         if self.is_new:
             self._drawn[-1] = self._knot, place - self._knot
             self._rebuild(context)
         elif self._uid is not None:
             self._pull_existing(
-                subject.by_uid(self._uid), place, self._position_under_mouse(view, mouse)
+                subject.by_uid(self._uid), place, self._position_under_mouse(projection, mouse)
             )
         if self.is_new or (self._original and self._original.spline.shape.has_handles):
-            hints.guides = [(np.array([2 * self._knot - place, place]), (0.7, 0.7, 0.7))]
+            hints.guides = [(np.array([2 * self._knot - place, place]), _GUIDE_COLOR)]
 
     def _pull_existing(self, edited: Subject, handle: Array, knot: Array) -> None:
         shape = edited.spline.shape.copy()
@@ -120,7 +125,7 @@ class Pen:
         if shape.has_handles:
             reach = edited.local_offset(handle - self._knot) * (-1 if self._at_start else 1)
             shape.slots[row] = shape.knots[row] + np.outer([-1, 0, 1], reach)
-            shape.values["mode"][row] = MIRRORED * (shape.kind == "BEZIER")
+            shape.values["mode"][row] = MIRRORED if shape.kind == "BEZIER" else FREE
         else:
             target = np.broadcast_to(edited.to_local(knot), shape.slots.shape)
             shape = handles.move(shape, selection.only(shape.knot_count, row, slot), target)

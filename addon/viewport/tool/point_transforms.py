@@ -14,6 +14,8 @@ from ..projection import Projection
 from ..subject import Subject
 
 MODES = ("MOVE", "ROTATE", "SCALE", "ROLL", "RADIUS")
+# Unit axes that span a smaller volume than this lie in one plane, and cannot be inverted.
+_LEAST_AXES_VOLUME = 1e-6
 
 
 def orientation(context: Context, subject: Subject, name: str | None = None) -> Array:
@@ -32,7 +34,7 @@ def orientation(context: Context, subject: Subject, name: str | None = None) -> 
         axes = np.array([left, up, forward])
     elif name == slot.type and slot.custom_orientation:
         axes = np.array(slot.custom_orientation.matrix, np.float64).T
-    return axes if abs(np.linalg.det(axes)) > 1e-6 else np.eye(3)
+    return axes if abs(np.linalg.det(axes)) > _LEAST_AXES_VOLUME else np.eye(3)
 
 
 def active_point(subject: Subject) -> Array:

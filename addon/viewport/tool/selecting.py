@@ -14,7 +14,7 @@ from ...scene.path import selection
 from ...scene.session import lookup
 from ...scene.session.state import session
 from .. import subject
-from ..hints import hints
+from ..hints import SelectionBox, hints
 from ..projection import Projection, mouse_of
 from ..subject import Subject
 from . import keys, occlusion, picking
@@ -24,9 +24,9 @@ from .operator_base import Gesture, OperatorResult, SplineCommand, is_drag, pick
 
 def points_under(context: Context, mouse: Array) -> tuple[Subject | None, list[int]]:
     """Gives a shown spline and its control points under the mouse, trying the active first."""
-    view = Projection.from_context(context)
+    projection = Projection.from_context(context)
     for each in reversed(subject.shown(context)):
-        stack = picking.points_at(each.shown, view, mouse, pick_radius())
+        stack = picking.points_at(each.shown, projection, mouse, pick_radius())
         if stack and not each.snapshot.is_nurbs:
             return each, stack
     return None, []
@@ -49,12 +49,14 @@ def _spline_under(context: Context, mouse: Array) -> Object | None:
 
     Blender's own picking misses a curve that lies on a surface, as paths often do.
     """
-    view = Projection.from_context(context)
+    projection = Projection.from_context(context)
     active = context.active_object
     splines = filter(None, map(subject.subject_of, context.selectable_objects))
     for each in sorted(splines, key=lambda each: each.obj != active):
         is_active = each.obj == active and each.obj.select_get()
-        t = picking.curve_at(each.world, view, mouse, pick_radius() / (1 if is_active else 2))
+        # Other splines need a closer click, so that they do not take clicks meant for objects.
+        radius = pick_radius() if is_active else pick_radius() / 2
+        t = picking.curve_at(each.world, projection, mouse, radius)
         if t is not None and not occlusion.is_hidden(
             context, mouse, each.world.position(t), [each.obj]
         ):
@@ -156,9 +158,10 @@ class SPLINEWALK_OT_select(Gesture):
         else:
             # A drag moves the whole selection, so a click changes it only on release: to this
             # point alone, or to the next of the overlapping points.
-            self._slot_to_select_on_release = stack[
-                (stack.index(slot) + (selected.sum() == 1)) % len(stack)
-            ]
+            if selected.sum() == 1:
+                self._slot_to_select_on_release = stack[(stack.index(slot) + 1) % len(stack)]
+            else:
+                self._slot_to_select_on_release = slot
         selection.select(owner.curve, selected, slot)
 
     def step(self, context: Context, event: Event) -> OperatorResult:
@@ -182,7 +185,7 @@ class SPLINEWALK_OT_select(Gesture):
         elif self._is_box_selecting or is_drag(mouse - self._start):
             if not self._is_holding_point:
                 self._is_box_selecting = True
-                hints.box = (self._start, mouse, required(context.region).as_pointer())
+                hints.box = SelectionBox(self._start, mouse, required(context.region).as_pointer())
             elif edited := subject.editable(context):
                 self._drag = Drag(context, edited, "MOVE", self._start, self.free[:])
                 self._drag.step(context, event)
@@ -209,9 +212,12 @@ class SPLINEWALK_OT_select(Gesture):
                 edited.shown, Projection.from_context(context), self._start, mouse
             )
             if inside.any() or not subject.leaves_keys_to_objects(context):
-                selection.select(edited.curve, inside | (edited.snapshot.selected & self.extend))
+                if self.extend:
+                    inside |= edited.snapshot.selected
+                selection.select(edited.curve, inside)
                 return
-        (xmin, ymin), (xmax, ymax) = np.sort([self._start, mouse], axis=0).astype(int).tolist()
+        xmin, ymin = np.minimum(self._start, mouse).astype(int).tolist()
+        xmax, ymax = np.maximum(self._start, mouse).astype(int).tolist()
         mode: Literal["ADD", "SET"] = "ADD" if self.extend else "SET"
         bpy.ops.view3d.select_box(xmin=xmin, xmax=xmax, ymin=ymin, ymax=ymax, mode=mode)
 
@@ -269,16 +275,20 @@ class SPLINEWALK_OT_select_all(SplineCommand):
     )
 
     def invoke(self, context: Context, event: Event) -> OperatorResult:
-        return (
-            {"PASS_THROUGH"} if subject.leaves_keys_to_objects(context) else self.execute(context)
-        )
+        if subject.leaves_keys_to_objects(context):
+            return {"PASS_THROUGH"}
+        return self.execute(context)
 
     def run(self, context: Context) -> None:
         edited = subject.require(context)
-        wanted = {"SELECT": True, "DESELECT": False, "INVERT": ~edited.snapshot.selected}[
-            self.action
-        ]
-        selection.select(edited.curve, edited.spline.shape.editable() & wanted)
+        editable = edited.spline.shape.editable()
+        if self.action == "SELECT":
+            wanted = editable.copy()
+        elif self.action == "INVERT":
+            wanted = editable & ~edited.snapshot.selected
+        else:
+            wanted = np.zeros_like(editable)
+        selection.select(edited.curve, wanted)
 
 
 CLASSES = (SPLINEWALK_OT_hover, SPLINEWALK_OT_select, SPLINEWALK_OT_select_all)

@@ -18,7 +18,15 @@ from ...scene.session import lookup
 from ...scene.session.state import session
 from ..projection import Projection
 
+# A ray gives up after passing through this many surfaces, so that a click never hangs.
 _MAX_SKIPPED_HITS = 64
+# A ray goes on a little beyond a surface, so as not to hit it again. The step is in Blender's
+# units, or a share of the distance from the origin if that is more, as float32 is coarser there.
+_STEP_PAST_HIT = 1e-4
+_STEP_PAST_HIT_SHARE = 2e-6
+# A ray starts this far above a point, to find a surface that the point lies on. Units are as above.
+_CLEARANCE = 1e-3
+_CLEARANCE_SHARE = 1e-5
 
 
 class SceneRays:
@@ -43,7 +51,9 @@ class SceneRays:
         own += [child for rider in riders for child in session.objects.descendants(rider)]
         self._skipped |= {obj.session_uid for obj in own}
         pieces = (piece for decorator in lining for piece in items.pieces(decorator))
-        self._skipped_instances = {o.session_uid for each in pieces for o in items.objects_in(each)}
+        self._skipped_instances = {
+            obj.session_uid for piece in pieces for obj in items.objects_in(piece)
+        }
 
     def hit(self, start: Array | Vector, heading: Array | Vector) -> Vector | None:
         """Gives the first position at which a ray hits a surface, or None."""
@@ -67,20 +77,24 @@ class SceneRays:
             is_copy = uid in self._skipped_instances and matrix != obj.matrix_world
             if not (uid in self._skipped or is_copy):
                 return place, normal
-            origin = place + direction * max(1e-4, 2e-6 * place.length)
+            origin = place + direction * max(_STEP_PAST_HIT, _STEP_PAST_HIT_SHARE * place.length)
         return None
 
-    def at_pixel(self, view: Projection, pixel: Array, level_with: Array) -> Array:
+    def at_pixel(self, projection: Projection, pixel: Array, level_with: Array) -> Array:
         """Gives the position under a pixel: on a surface, or else level with the given point."""
-        hit = self.hit(*view.ray(pixel))
-        return view.level_with(pixel, level_with) if hit is None else np.array(hit, np.float64)
+        hit = self.hit(*projection.ray(pixel))
+        return (
+            projection.level_with(pixel, level_with) if hit is None else np.array(hit, np.float64)
+        )
 
     def under(self, place: Vector) -> Vector | None:
         """Gives the surface position below a point, or else the highest one above the point."""
         up = Vector((0, 0, 1))
-        clearance = up * max(1e-3, 1e-5 * place.length)
+        clearance = up * max(_CLEARANCE, _CLEARANCE_SHARE * place.length)
         found = self.hit(place + clearance, -up)
-        for _ in range(_MAX_SKIPPED_HITS if found is None else 0):
+        if found is not None:
+            return found
+        for _ in range(_MAX_SKIPPED_HITS):
             if (higher := self.hit(place + clearance, up)) is None:
                 break
             found = higher

@@ -25,6 +25,16 @@ def _key(
     return f"splinewalk.{operator}", event, {"properties": list(properties.items())}
 
 
+def _select_keys(side: str) -> list[_KeymapItem]:
+    """Gives the items for the LEFT or RIGHT mouse button, which apply only while it selects."""
+    button = f"{side}MOUSE"
+    return [
+        _key("insert_knot", button, value="DOUBLE_CLICK", at_mouse=True, select_with=side),
+        _key("select", button, select_with=side),
+        _key("select", button, "shift", extend=True, select_with=side),
+    ]
+
+
 class SplineTool(bpy.types.WorkSpaceTool):
     bl_idname = IDNAME
     bl_space_type = "VIEW_3D"
@@ -34,22 +44,8 @@ class SplineTool(bpy.types.WorkSpaceTool):
     bl_icon = "ops.curve.pen"
     bl_widget = "SPLINEWALK_GGT_move"
     bl_keymap = (
-        # Both buttons are bound, and each item applies only while its own button selects.
-        *(
-            item
-            for side in ("LEFT", "RIGHT")
-            for item in (
-                _key(
-                    "insert_knot",
-                    f"{side}MOUSE",
-                    value="DOUBLE_CLICK",
-                    at_mouse=True,
-                    select_with=side,
-                ),
-                _key("select", f"{side}MOUSE", select_with=side),
-                _key("select", f"{side}MOUSE", "shift", extend=True, select_with=side),
-            )
-        ),
+        *_select_keys("LEFT"),
+        *_select_keys("RIGHT"),
         _key("draw", "LEFTMOUSE", "ctrl", "shift", wait=False),
         _key("extend", "LEFTMOUSE", "ctrl"),
         _key("hover", "MOUSEMOVE", "any", value="ANY"),

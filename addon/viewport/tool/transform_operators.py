@@ -22,6 +22,11 @@ _MODES = (
     ("ROLL", "Roll", "Twist the path at the selected knots"),
     ("RADIUS", "Radius", "Scale a sweep or a bevel at the selected knots"),
 )
+# Half the width of the sensor that a viewport's lens is given for, in millimetres.
+_HALF_SENSOR = 36
+# Frame Selected shows this many times the selection's radius, to leave a margin.
+_FRAMING_MARGIN = 1.4
+# The properties that each mode shows. The first holds the amount.
 _FIELDS = {
     "MOVE": ["offset"],
     "ROTATE": ["angle", "axis"],
@@ -98,6 +103,7 @@ class SPLINEWALK_OT_transform(Gesture, SplineCommand):
             self.factor = abs(drag.value[0])
         elif drag.value.any():
             self.angle = np.copysign(norm(drag.value), drag.value.sum())
+            # Adding zero turns -0.0 into 0.0, for the redo panel.
             self.axis = drag.value / self.angle + 0.0
 
     def begin(self, context: Context, event: Event) -> OperatorResult:
@@ -131,16 +137,17 @@ class SPLINEWALK_OT_view_selected(SplineCommand):
 
     def run(self, context: Context) -> None:
         edited = subject.require(context)
-        view = required(context.region_data)
+        region_data = required(context.region_data)
         centre, radius = figures.extent(edited.shown.shape.slots[edited.snapshot.selected])
-        if view.view_perspective == "CAMERA":
-            view.view_perspective = "PERSP"
-        view.view_location = centre.tolist()
+        if region_data.view_perspective == "CAMERA":
+            region_data.view_perspective = "PERSP"
+        region_data.view_location = centre.tolist()
         if radius:
             region = required(context.region)
-            narrowest, widest = sorted((region.width, region.height))
-            # The view's lens is given for a sensor 72 mm wide.
-            view.view_distance = 1.4 * radius * view_3d(context).lens / 36 * widest / narrowest
+            distance = _FRAMING_MARGIN * radius * view_3d(context).lens / _HALF_SENSOR
+            longer_side = max(region.width, region.height)
+            shorter_side = min(region.width, region.height)
+            region_data.view_distance = distance * longer_side / shorter_side
 
 
 CLASSES = (SPLINEWALK_OT_transform, SPLINEWALK_OT_view_selected)

@@ -9,8 +9,13 @@ _CHARACTERS = (
     | dict.fromkeys(("PERIOD", "COMMA", "NUMPAD_PERIOD"), ".")
 )
 
+# A number has at most this many characters, which is more than Blender's floats can hold.
+_MAX_CHARACTERS = 12
+# One number for each axis.
+_MAX_NUMBERS = 3
 
-class Typed:
+
+class TypedNumbers:
     """Holds up to three typed numbers. Tab starts the next one, and minus flips the sign."""
 
     def __init__(self) -> None:
@@ -30,17 +35,24 @@ class Typed:
         character = typed or _CHARACTERS.get(event.type)
         if character == "-" or (not typed and event.type in ("MINUS", "NUMPAD_MINUS")):
             self._texts[-1] = text[1:] if text.startswith("-") else "-" + text
-        elif character and len(text) < 12 and not (character == "." and "." in text):
+        elif character and len(text) < _MAX_CHARACTERS and not (character == "." and "." in text):
             self._texts[-1] += character
         elif event.type == "BACK_SPACE":
-            self._texts[-1:] = [text[:-1]] if text or len(self._texts) == 1 else []
-        elif event.type == "TAB" and len(self._texts) < 3:
+            if text:
+                self._texts[-1] = text[:-1]
+            elif len(self._texts) > 1:
+                self._texts.pop()
+        elif event.type == "TAB" and len(self._texts) < _MAX_NUMBERS:
             self._texts.append("")
 
     def values(self, blank: float) -> list[float]:
         """Gives the numbers. A number that has no digits yet counts as `blank`, with its sign."""
-        signs = (-1 if text.startswith("-") else 1 for text in self._texts)
-        return [
-            float(text) if text.strip("-.") else sign * blank
-            for text, sign in zip(self._texts, signs, strict=True)
-        ]
+        numbers = []
+        for text in self._texts:
+            if text.strip("-."):
+                numbers.append(float(text))
+            elif text.startswith("-"):
+                numbers.append(-blank)
+            else:
+                numbers.append(blank)
+        return numbers
