@@ -29,7 +29,8 @@ class SPLINEWALK_UL_items(bpy.types.UIList):
         from ..scene.decorator import items
 
         symbol: IconItems = "OBJECT_DATA" if item.object else "OUTLINER_COLLECTION"
-        symbol = symbol if items.piece_of(item) else "ERROR"
+        if not items.piece_of(item):
+            symbol = "ERROR"
         source = items.source_of(item)
         layout.label(text=source.name if source else item.name or "Choose below", icon=symbol)
 

@@ -159,11 +159,14 @@ def key_hints(context: Context) -> list[keys.Hint]:
             keys.Hint(draws, "Draw a Spline", {"extend": False, "wait": False}),
             keys.Hint("draw", "Freehand"),
         ]
-    found = [keys.Hint("extend", "Extend")] * (not edited.spline.loop)
+    found = []
+    if not edited.spline.loop:
+        found.append(keys.Hint("extend", "Extend"))
     found.append(keys.Hint("insert_knot", "Insert"))
     if edited.snapshot.selected.any():
         found.append(keys.Hint("transform", "Move", {"mode": "MOVE"}))
-        found += [keys.Hint("set_mode", "Mode")] * (edited.spline.kind == "BEZIER")
+        if edited.spline.kind == "BEZIER":
+            found.append(keys.Hint("set_mode", "Mode"))
         found.append(keys.Hint("delete_knots", "Delete"))
     return found
 

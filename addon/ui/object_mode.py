@@ -1,4 +1,4 @@
-"""Holds what the operators that act on selected objects share."""
+"""Defines the base classes and the helpers of the operators that act on selected objects."""
 
 from bpy.props import BoolProperty
 from bpy.types import Context, Event, Object
@@ -13,8 +13,12 @@ from ..viewport import subject
 from ..viewport.tool import toolbar
 from ..viewport.tool.operator_base import Choosing, Command, OperatorResult
 
-# In metres.
+# In metres. A curve of this size or more is always a path, and never a profile or an item.
 _WIDEST_PROFILE = 25.0
+# A curve is a profile if it is below a share of the next curve's size. The first share is for a
+# native or closed curve beside one other, which is likely a profile. The second is for the rest.
+_LIKELY_PROFILE_SHARE = 0.75
+_UNLIKELY_PROFILE_SHARE = 0.25
 
 
 class ObjectCommand(Command):
@@ -37,10 +41,11 @@ def start_editing(context: Context, *objects: Object) -> None:
 
 
 def path_and_others(context: Context) -> tuple[Object, list[Object]]:
-    """Gives the selected curve, and the other selected objects by name, without their children.
+    """Splits the selection into the path and the other objects, which are sorted by name.
 
-    Of several curves the path is a Splinewalk spline, or else the active one. With none, a sweep
-    stands for its path, which it often hides.
+    An object is left out if one of its parents is among the others. Of several curves, the path is
+    the Splinewalk spline, or else the active one. If no curve is selected, a selected sweep stands
+    for its path, as a sweep often hides that.
     """
     selected = list(context.selected_objects)
     curves = [obj for obj in selected if obj.type == "CURVE"]
@@ -65,7 +70,7 @@ def _roots(objects: set[Object]) -> list[Object]:
 
 
 class AddCommand(ObjectCommand, Choosing):
-    """Puts something on the selected curve, which is converted if need be."""
+    """Adds a follower to the selected curve, and first converts a native curve to a spline."""
 
     def add(self, context: Context, path: Object, others: list[Object]) -> None:
         raise NotImplementedError
@@ -84,7 +89,7 @@ class AddCommand(ObjectCommand, Choosing):
 
 
 class AddToAllCommand(AddCommand):
-    """Puts a follower on each of the selected curves, and on each spline of those."""
+    """Adds a follower to each selected curve. A curve with several splines gets one for each."""
 
     every_curve: BoolProperty(
         name="Every Curve",
@@ -126,13 +131,21 @@ def _without_small_curve(curves: list[Object]) -> list[Object]:
     if len(curves) < 2:
         return curves
     sizes = {obj: conversion.size_of(obj) for obj in curves}
-    smallest, second = sorted(curves, key=sizes.__getitem__)[:2]
+    by_size = sorted(curves, key=lambda obj: sizes[obj])
+    smallest = by_size[0]
+    second = by_size[1]
     is_native = not lookup.spline_of(smallest)
     is_closed = all(each.use_cyclic_u for each in lookup.curve_of(smallest).splines)
-    share = 0.75 if len(curves) == 2 and (is_native or is_closed) else 0.25
-    is_small = sizes[smallest] < sizes[second] * (
-        1 if is_native and lookup.spline_of(second) else share
-    )
-    is_small &= is_native or is_closed or len(curves) == 2
-    is_small &= sizes[smallest] * unit_scale() < _WIDEST_PROFILE
-    return [obj for obj in curves if not (obj == smallest and is_small)]
+    is_pair = len(curves) == 2
+    if not (is_native or is_closed or is_pair):
+        return curves
+    if is_native and lookup.spline_of(second):
+        share = 1.0
+    elif is_pair and (is_native or is_closed):
+        share = _LIKELY_PROFILE_SHARE
+    else:
+        share = _UNLIKELY_PROFILE_SHARE
+    size = sizes[smallest]
+    if size < sizes[second] * share and size * unit_scale() < _WIDEST_PROFILE:
+        return [obj for obj in curves if obj != smallest]
+    return curves

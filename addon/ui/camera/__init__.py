@@ -1,1 +1,1 @@
-"""The operators for camera views and arrivals."""
+"""Holds the operators for camera views and arrivals."""

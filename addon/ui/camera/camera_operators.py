@@ -1,4 +1,4 @@
-"""Operators for a camera's views, and for any walker's arrivals."""
+"""Defines the operators for a camera's views, and for any walker's arrivals."""
 
 import numpy as np
 from bpy.props import BoolProperty, FloatProperty, IntProperty
@@ -24,36 +24,45 @@ from ..walker.walker_operators import WalkerCommand
 
 def _viewport(context: Context) -> tuple[SpaceView3D, RegionView3D]:
     """Gives the 3D view that the user is in, or else the largest, and its point of view."""
-    areas = (
-        [area for area in context.screen.areas if area.type == "VIEW_3D"] if context.screen else []
-    )
+    areas = []
+    if context.screen:
+        areas = [area for area in context.screen.areas if area.type == "VIEW_3D"]
     if not areas:
         raise SplineError("This needs a 3D view")
-    area = context.area if context.area in areas else max(areas, key=lambda a: a.width * a.height)
-    assert area and isinstance(space := area.spaces.active, SpaceView3D)
-    return space, (context.region_data if context.area == area else None) or required(
-        space.region_3d
-    )
+    if context.area in areas:
+        area = required(context.area)
+        region = context.region_data
+    else:
+        area = max(areas, key=lambda each: each.width * each.height)
+        region = None
+    space = area.spaces.active
+    assert isinstance(space, SpaceView3D)
+    return space, region or required(space.region_3d)
 
 
 def _sensor(path: Object | None) -> Sensor:
-    cameras = [each.id_data for each in filming.viewers(path)] if path else []
-    return Sensor.for_camera(
-        next((lookup.camera_of(o) for o in cameras if o.type == "CAMERA"), None)
-    )
+    """Gives the sensor of the first camera that walks the path's views, or else the default."""
+    viewers = [each.id_data for each in filming.viewers(path)] if path else []
+    cameras = (lookup.camera_of(obj) for obj in viewers if obj.type == "CAMERA")
+    return Sensor.for_camera(next(cameras, None))
 
 
 def _present_shot(context: Context, path: Object | None) -> Shot:
+    """Gives what the user sees now: through the camera in camera view, or else in the viewport."""
     space, region = _viewport(context)
     if region.view_perspective == "CAMERA" and (camera := space.camera or scene().camera):
         shot = shots.of_camera(camera, _sensor(path))
-        is_blurred = required(lookup.camera_of(camera).dof).use_dof
-        return shot._replace(framing=shot.framing._replace(f_stop=shot.framing.f_stop * is_blurred))
+        if required(lookup.camera_of(camera).dof).use_dof:
+            return shot
+        return shot._replace(framing=shot.framing._replace(f_stop=0.0))
     return shots.of_viewport(space, region, _sensor(path))
 
 
 def _path_of_views(context: Context) -> Object | None:
-    """Gives the path of views that is selected, or that the selected or scene camera walks."""
+    """Gives the path that a new view is added to, or None if a new path is needed.
+
+    That is a spline with views: the active object, or the path of the active or the scene's camera.
+    """
     for obj in filter(None, (context.active_object, scene().camera)):
         walker = lookup.walker_of(obj)
         path = subject.subject_of(walker.path if walker and walker.use_views else obj)
@@ -88,7 +97,7 @@ class SPLINEWALK_OT_path_from_cameras(ObjectCommand, Choosing):
 
     def run(self, context: Context) -> None:
         cameras = membership.in_natural_order(
-            o for o in context.selected_objects if o.type == "CAMERA"
+            obj for obj in context.selected_objects if obj.type == "CAMERA"
         )
         path = filming.from_cameras(cameras)
         camera = filming.add_camera(path, self.automatic, like=cameras)
@@ -151,11 +160,11 @@ class SPLINEWALK_OT_go_to_view(Command):
         marked = np.flatnonzero(knot_views.marked(target.spline.shape.values))
         if self.step and len(marked):
             knot = int(selection.knots(target.snapshot).argmax())
-            place = (
-                np.searchsorted(marked, knot, "right") - 1
-                if self.step > 0
-                else np.searchsorted(marked, knot)
-            )
+            # From a knot without a view, the first step goes to the nearest view on that side.
+            if self.step > 0:
+                place = np.searchsorted(marked, knot, "right") - 1
+            else:
+                place = np.searchsorted(marked, knot)
             knot = int(marked[(place + self.step) % len(marked)])
             selection.select(
                 lookup.curve_of(target.obj), selection.only(len(target.spline.knots), knot)
@@ -166,19 +175,22 @@ class SPLINEWALK_OT_go_to_view(Command):
 
 
 def walkers_to_pin(context: Context, path: Object) -> list[Object]:
-    """Gives those of the path's walkers that are selected, or else its only one."""
-    walkers = [obj for obj in followers_of(path) if (w := lookup.walker_of(obj)) and not w.leader]
-    return [obj for obj in walkers if obj in context.selected_objects] or walkers[
-        : len(walkers) == 1
+    """Gives the path's selected walkers, or else its only walker. Convoy members are left out."""
+    walkers = [
+        obj for obj in followers_of(path) if (walker := lookup.walker_of(obj)) and not walker.leader
     ]
+    if selected := [obj for obj in walkers if obj in context.selected_objects]:
+        return selected
+    return walkers if len(walkers) == 1 else []
 
 
 def _walkers_and_knot(context: Context) -> tuple[list[Object], int]:
     obj = context.active_object
     walker = lookup.walker_of(obj)
-    if not (
-        target := subject.subject_of(obj) or subject.subject_of(walker.path if walker else None)
-    ):
+    target = subject.subject_of(obj)
+    if not target and walker:
+        target = subject.subject_of(walker.path)
+    if not target:
         raise SplineError("Select a knot of a spline")
     if not (walkers := walkers_to_pin(context, target.obj)):
         raise SplineError("Select the walker that is to arrive, as well as its path")
@@ -264,9 +276,10 @@ class SPLINEWALK_OT_chase(ObjectCommand, Choosing):
 
         if not (pair := camera_and_walker(context)):
             raise SplineError("Select a camera, and Shift-click the walker that it is to chase")
-        self.choose(**chasing.usual_place(*pair)._asdict())
-        chasing.add(*pair, chasing.Place(self.distance, self.height, self.side))
-        subject.activate(context, pair[0])
+        camera, walker = pair
+        self.choose(**chasing.usual_place(camera, walker)._asdict())
+        chasing.add(camera, walker, chasing.Place(self.distance, self.height, self.side))
+        subject.activate(context, camera)
         subject.deselect_followed_points(context)
 
 
@@ -274,9 +287,11 @@ def camera_and_walker(context: Context) -> tuple[Object, Object] | None:
     """Gives the selected camera, and the walker that another selected object belongs to."""
     selected = sorted(context.selected_objects, key=lambda obj: obj != context.active_object)
     camera = next((obj for obj in selected if obj.type == "CAMERA"), None)
+    if not camera:
+        return None
     above = (each for obj in selected if obj != camera for each in transforms.lineage(obj))
-    walker = next(filter(lookup.walker_of, above), None) if camera else None
-    return (camera, walker) if camera and walker else None
+    walker = next(filter(lookup.walker_of, above), None)
+    return (camera, walker) if walker else None
 
 
 class SPLINEWALK_OT_remove_arrival(WalkerCommand):

@@ -1,1 +1,1 @@
-"""The operators and the panel for decorators."""
+"""Holds the operators and the panel for decorators."""

@@ -1,4 +1,4 @@
-"""Operators for decorators."""
+"""Defines the operators that add, edit and remove decorators, and Make Real."""
 
 from functools import partial
 
@@ -53,7 +53,8 @@ class SPLINEWALK_OT_add_decorator(AddToAllCommand):
             for model in models:
                 root = roots.root_of(model)
                 items.append(root)
-                undo.append(partial(roots.remove, root) if root not in model.tops else tuple)
+                if root not in model.tops:
+                    undo.append(partial(roots.remove, root))
             items = items or others
             values["as_it_stands"] = self.as_it_stands and all(map(stands_in_scene, items))
             names = {
@@ -98,7 +99,8 @@ class SPLINEWALK_OT_make_real(ObjectCommand):
         if not super().poll(context):
             return False
         cls.poll_message_set("Select a decorator or a sweep")
-        return bool(lookup.decorator_of(obj := context.active_object) or lookup.sweep_of(obj))
+        obj = context.active_object
+        return bool(lookup.decorator_of(obj) or lookup.sweep_of(obj))
 
     def run(self, context: Context) -> None:
         from ...scene.decorator import real_copies
@@ -142,9 +144,11 @@ class SPLINEWALK_OT_edit_items(DecoratorCommand):
             index = len(items)
         elif 0 <= index < len(items) and self.action == "REMOVE":
             items.remove(index)
-        elif 0 <= (other := index + (1 if self.action == "DOWN" else -1)) < len(items):
-            items.move(index, other)
-            index = other
+        else:
+            other = index + 1 if self.action == "DOWN" else index - 1
+            if 0 <= other < len(items):
+                items.move(index, other)
+                index = other
         decorator.active_item = max(min(index, len(items) - 1), 0)
         propagate.refresh(decorator.id_data)
 

@@ -29,6 +29,12 @@ _LIST_BUTTONS: dict[str, "IconItems"] = {
     "DOWN": "TRIA_DOWN",
 }
 
+_METHOD_FIELDS = {
+    "FREQUENCY": ("frequency", "pacing"),
+    "SPACING": ("spacing", "pacing", "fit"),
+    "END_TO_END": ("gap", "fit", "bend"),
+}
+
 
 def _draw_source(layout: UILayout, item: ItemSettings) -> None:
     if item.object or not item.collection:
@@ -71,12 +77,7 @@ def draw(layout: UILayout, context: Context) -> None:
         if decorator.order == "RANDOM":
             layout.prop(item, "weight")
 
-    own = {
-        "FREQUENCY": ("frequency", "pacing"),
-        "SPACING": ("spacing", "pacing", "fit"),
-        "END_TO_END": ("gap", "fit", "bend"),
-    }.get(decorator.method, ())
-    fields(layout, decorator, "method", *own)
+    fields(layout, decorator, "method", *_METHOD_FIELDS.get(decorator.method, ()))
     fields(layout, decorator, "look_forward", active=decorator.method != "END_TO_END")
     readout(
         layout, "Copies", f"{len(lookup.mesh_of(obj).vertices):,}" if obj.type == "MESH" else ""

@@ -9,6 +9,8 @@ from bpy.types import UILayout
 from ... import formats
 from ...scene.settings.declaring import Entries
 
+# The characters of a cell that are shown, so that a long text leaves room for the next rows.
+_CELL_WIDTH = 24
 _ROLES = (
     ("-", "Nothing", "Leave this column out"),
     ("x", "X", "The X of each point"),
@@ -39,14 +41,14 @@ def fill(picked: Entries[ColumnProperties], path: Path) -> None:
         preview = formats.preview_file(path) if path.is_file() else None
     except formats.FileError:
         return  # There is nothing to show, and importing it says why.
-    for number, (title, role) in enumerate(
-        zip(preview.titles, preview.roles, strict=True) if preview else ()
-    ):
+    if not preview:
+        return
+    for number, (title, role) in enumerate(zip(preview.titles, preview.roles, strict=True)):
         column = picked.add()
         column.name = title or str(number + 1)
         column.role = role
         column.guess = role
-        column.cells = "\n".join(row[number][:24] for row in (preview.rows if preview else ()))
+        column.cells = "\n".join(row[number][:_CELL_WIDTH] for row in preview.rows)
 
 
 def draw(layout: UILayout, picked: Entries[ColumnProperties]) -> None:

@@ -76,8 +76,9 @@ def _report(operator: _FileOperator, notes: list[str]) -> None:
     """Reports the summaries and then the warnings, because the status bar shows the last report."""
     if summaries := [note for note in notes if isinstance(note, Summary)]:
         operator.report({"INFO"}, ". ".join(summaries))
-    for note in (each for each in notes if not isinstance(each, Summary)):
-        operator.report({"WARNING"}, note)
+    for note in notes:
+        if not isinstance(note, Summary):
+            operator.report({"WARNING"}, note)
 
 
 class SPLINEWALK_OT_import_file(ObjectCommand, Choosing, ImportHelper):
@@ -183,9 +184,8 @@ class SPLINEWALK_OT_import_file(ObjectCommand, Choosing, ImportHelper):
     )
 
     def _chosen_paths(self) -> list[str]:
-        return [str(Path(self.directory, each.name)) for each in self.files if each.name] or [
-            self.filepath
-        ]
+        chosen = [str(Path(self.directory, each.name)) for each in self.files if each.name]
+        return chosen or [self.filepath]
 
     # The stubs give invoke() and check() a different result in each of the two base classes.
     def invoke(self, context: Context, event: Event) -> Any:
@@ -329,17 +329,23 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):
         path = Path(self.filepath)
         if not path.name or self.filepath.endswith(("/", "\\")) or path.suffix == self.filename_ext:
             return False
-        known = path.suffix in {ending for ending, _ in FORMATS.values()}
-        self.filepath = self.filepath.removesuffix(path.suffix * known) + self.filename_ext
+        stem = self.filepath
+        if path.suffix in {ending for ending, _ in FORMATS.values()}:
+            stem = stem.removesuffix(path.suffix)
+        self.filepath = stem + self.filename_ext
         return True
 
     def draw(self, context: Context) -> None:
         layout = labels_beside(required(self.layout))
-        own = {"CSV": ("spacing",), "GODOT": ("godot_version", "up_tolerance")}.get(self.format, ())
-        for name in ("format", "space", *own):
-            layout.prop(self, name)
-        if self.format == "GODOT" and self.godot_version == "4":
-            layout.prop(self, "godot_follower")
+        layout.prop(self, "format")
+        layout.prop(self, "space")
+        if self.format == "CSV":
+            layout.prop(self, "spacing")
+        elif self.format == "GODOT":
+            layout.prop(self, "godot_version")
+            layout.prop(self, "up_tolerance")
+            if self.godot_version == "4":
+                layout.prop(self, "godot_follower")
         _draw_units(layout, self, context)
 
     def run(self, context: Context) -> None:
@@ -352,10 +358,8 @@ class SPLINEWALK_OT_export_file(Command, ExportHelper):
         written, notes = exchange.export_file(
             splines, self.filepath, self.format, ExportOptions(**values)
         )
-        _report(
-            self,
-            [Summary(rpt_("Wrote {}").format(", ".join(path.name for path in written))), *notes],
-        )
+        summary = Summary(rpt_("Wrote {}").format(", ".join(path.name for path in written)))
+        _report(self, [summary, *notes])
 
 
 CLASSES = (

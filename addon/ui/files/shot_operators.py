@@ -52,8 +52,10 @@ class SPLINEWALK_OT_export_shot(ObjectCommand, ExportHelper):
         path = Path(self.filepath)
         before = self.filepath
         if path.name and not before.endswith(("/", "\\")):
-            known = path.suffix * (path.suffix.lower() in (".glb", ".fbx"))
-            self.filepath = before.removesuffix(known) + self.filename_ext
+            stem = before
+            if path.suffix.lower() in (".glb", ".fbx"):
+                stem = before.removesuffix(path.suffix)
+            self.filepath = stem + self.filename_ext
         return self.filepath != before
 
     def run(self, context: Context) -> None:

@@ -1,4 +1,4 @@
-"""Operators that make spline objects."""
+"""Defines the operators that make spline objects."""
 
 from math import pi
 from typing import Any
@@ -48,7 +48,8 @@ class SPLINEWALK_OT_add(ObjectCommand, Choosing):
     def run(self, context: Context) -> None:
         spline = starter(self.kind)
         if self.automatic and unit_scale() != 1:
-            spline = spline.transformed(np.diag([*[1 / unit_scale()] * 3, 1]))
+            metre = 1 / unit_scale()
+            spline = spline.transformed(np.diag([metre, metre, metre, 1]))
         obj = _add_at_cursor(context, spline, "Spline")
         selection.select(lookup.curve_of(obj), selection.only(len(spline.knots), -1))
 
@@ -66,6 +67,7 @@ SHAPES = (
     ("HELIX", "Helix", "A coil about Z", "MOD_SCREW", 2),
     ("RECTANGLE", "Rectangle", "A loop of four sides", "MESH_PLANE", 3),
 )
+# The arguments of each shape's constructor on Spline, in order.
 _SIZES = {
     "CIRCLE": ("radius",),
     "ARC": ("radius", "angle"),
@@ -123,21 +125,23 @@ class SPLINEWALK_OT_add_shape(ObjectCommand, Choosing):
 
     @classmethod
     def description(cls, context: Context, properties: OperatorProperties) -> str:
-        return next(item[2] for item in SHAPES if item[0] == properties.shape)
+        return next(text for shape, _, text, _, _ in SHAPES if shape == properties.shape)
 
     def draw(self, context: Context) -> None:
         layout = labels_beside(required(self.layout))
-        for name in (*_SIZES[self.shape], *["corner_radius"] * (self.shape == "RECTANGLE")):
+        for name in _SIZES[self.shape]:
             layout.prop(self, name)
+        if self.shape == "RECTANGLE":
+            layout.prop(self, "corner_radius")
         layout.separator()
         for name in ("location", "rotation"):
             layout.prop(self, name)
 
     def run(self, context: Context) -> None:
         self.choose_metres("radius", "pitch", "width", "depth")
-        spline = getattr(Spline, self.shape.lower())(
-            *(getattr(self, name) for name in _SIZES[self.shape])
-        )
+        constructor = getattr(Spline, self.shape.lower())
+        sizes = [getattr(self, name) for name in _SIZES[self.shape]]
+        spline = constructor(*sizes)
         if self.shape == "RECTANGLE" and self.corner_radius:
             spline = spline.round_corners(self.corner_radius)
         obj = _add_at_cursor(context, spline, self.shape.title())

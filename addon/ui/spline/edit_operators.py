@@ -47,7 +47,7 @@ def one_knot(target: Subject) -> int:
 def _selected_or_all(target: Subject) -> Array:
     """Gives a mask of the selected knots, or of all knots if none is selected."""
     knots = selection.knots(target.snapshot)
-    return knots if knots.any() else ~knots
+    return knots if knots.any() else np.ones_like(knots)
 
 
 class SPLINEWALK_OT_add_curve(SplineCommand):
@@ -164,6 +164,7 @@ class SPLINEWALK_OT_round_corners(Edit, Choosing):
     )
 
     def edited(self, target: Subject) -> Spline:
+        # The radius is given in the world, so the object's mean scale is taken out.
         size = np.cbrt(abs(np.linalg.det(target.matrix))) or 1.0
         knots = np.flatnonzero(_selected_or_all(target)).tolist()
         self.choose_metres("radius")
@@ -214,7 +215,7 @@ class SPLINEWALK_OT_set_kind(Edit):
 
     @classmethod
     def description(cls, context: Context, properties: OperatorProperties) -> str:
-        return next(item[2] for item in KIND_ITEMS if item[0] == properties.kind)
+        return next(text for kind, _, text, _, _ in KIND_ITEMS if kind == properties.kind)
 
     def edited(self, target: Subject) -> Spline:
         result = target.spline.to_kind(self.kind)
@@ -244,11 +245,9 @@ class SPLINEWALK_OT_set_logical_length(Edit):
         return str(cls.__doc__) if properties.length else "Use the measured length again"
 
     def invoke(self, context: Context, event: Event) -> OperatorResult:
-        return (
-            required(context.window_manager).invoke_props_dialog(self)
-            if self.length
-            else self.execute(context)
-        )
+        if self.length:
+            return required(context.window_manager).invoke_props_dialog(self)
+        return self.execute(context)
 
     def edited(self, target: Subject) -> Spline:
         shape = target.spline.shape.copy()

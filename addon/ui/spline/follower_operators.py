@@ -41,9 +41,10 @@ class SPLINEWALK_OT_select_follower(ObjectCommand):
     def run(self, context: Context) -> None:
         lookup.require_spline(context.active_object)
         path = required(context.active_object)
-        if not (chosen := followers_of(path)[self.index : self.index + 1]):
+        followers = followers_of(path)
+        if self.index >= len(followers):
             raise SplineError("The spline has no such follower")
-        subject.activate(context, _require_selectable(context, chosen[0]))
+        subject.activate(context, _require_selectable(context, followers[self.index]))
         subject.deselect_followed_points(context)
 
 

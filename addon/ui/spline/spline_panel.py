@@ -24,8 +24,19 @@ if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import IconItems
 
 
+# The most rows in each of the two lists, which keeps the panel short and quick to draw.
 _CURVES_LISTED = 12
 _FOLLOWERS_LISTED = 12
+# In Blender's units. A curve's button passes at least this, as a length of zero means "reset".
+_LEAST_LENGTH = 1e-6
+
+# The fields that only some kinds have: for the whole spline, and for a knot.
+_SHAPE_FIELDS = {"CATMULL_ROM": ("alpha", "ends"), "KOCHANEK_BARTELS": TCB}
+_KNOT_FIELDS = {
+    "BEZIER": ("knot_mode",),
+    "WAYPOINTS": ("knot_strength",),
+    "KOCHANEK_BARTELS": tuple(f"knot_{name}" for name in TCB),
+}
 
 
 def draw(layout: UILayout, context: Context) -> None:
@@ -91,8 +102,7 @@ def draw(layout: UILayout, context: Context) -> None:
         body.enabled = active is not None
         fields(body, settings, "knot_speed", "knot_pause")
     if body := section(layout, "Shape", "spline"):
-        own = {"CATMULL_ROM": ("alpha", "ends"), "KOCHANEK_BARTELS": TCB}.get(shown.spline.kind, ())
-        fields(body, settings, *own, "up")
+        fields(body, settings, *_SHAPE_FIELDS.get(shown.spline.kind, ()), "up")
         if not storage.twist_matches(curve, shown.spline.shape) or curve.twist_mode == "TANGENT":
             hint(
                 body,
@@ -121,18 +131,10 @@ def _draw_point(
         layout.label(text="No point is selected")
         return
     count = int(selection.knots(shown.snapshot).sum())
-    kind = shown.spline.kind
-    title = (
-        rpt_("Knot {}").format(active[0])
-        if active[1] == KNOT
-        else rpt_("Handle of knot {}").format(active[0])
-    )
+    knot, slot = active
+    title = rpt_("Knot {}").format(knot) if slot == KNOT else rpt_("Handle of knot {}").format(knot)
     layout.label(text=title if count == 1 else rpt_("{}, and {} more").format(title, count - 1))
-    own = {
-        "BEZIER": ("knot_mode",),
-        "WAYPOINTS": ("knot_strength",),
-        "KOCHANEK_BARTELS": tuple(f"knot_{name}" for name in TCB),
-    }.get(kind, ())
+    own = _KNOT_FIELDS.get(shown.spline.kind, ())
     fields(layout, settings, "point_position", *own, "knot_roll", "knot_radius")
     if any(map(lookup.walker_of, followers_of(shown.obj))):
         row = layout.row(align=True)
@@ -164,14 +166,18 @@ def _draw_views(
 def _draw_followers(layout: UILayout, followers: list[Object]) -> None:
     column = layout.column(align=True)
     for index, obj in enumerate(followers[:_FOLLOWERS_LISTED]):
-        icon: IconItems = "CON_FOLLOWPATH" if lookup.walker_of(obj) else "MOD_ARRAY"
-        icon = "MOD_CURVE" if lookup.sweep_of(obj) else icon
+        icon: IconItems = "MOD_ARRAY"
+        if lookup.sweep_of(obj):
+            icon = "MOD_CURVE"
+        elif lookup.walker_of(obj):
+            icon = "CON_FOLLOWPATH"
         button = column.operator(
             "splinewalk.select_follower", text=obj.name, icon=icon, translate=False
         )
         button.index = index
-        for error in problems.errors(obj) if not obj.library else ():
-            message(column, error)
+        if not obj.library:
+            for error in problems.errors(obj):
+                message(column, error)
     if len(followers) > _FOLLOWERS_LISTED:
         hint(layout, rpt_("There are {:,}. Only the first are listed").format(len(followers)))
 
@@ -191,7 +197,7 @@ def _draw_curves(layout: UILayout, shown: Subject, near: int) -> None:
         length = own[curve] or measured[curve]
         edit = row.operator("splinewalk.set_logical_length", text=appearance.length_text(length))
         edit.curve = curve
-        edit.length = max(length, 1e-6)
+        edit.length = max(length, _LEAST_LENGTH)
         _draw_reset(row, curve, bool(own[curve]))
     if count > _CURVES_LISTED:
         message(

@@ -1,1 +1,1 @@
-"""The operators and the panel for sweeps."""
+"""Holds the operators and the panel for sweeps."""

@@ -1,4 +1,4 @@
-"""Operators for sweeps."""
+"""Defines the operators that add and remove sweeps."""
 
 from bpy.props import EnumProperty
 from bpy.types import Context, Object
@@ -8,13 +8,16 @@ from ...scene.settings.sweep_settings import PROFILE_ITEMS
 from ...viewport import subject
 from ..object_mode import AddToAllCommand, ObjectCommand, active
 
+# A curve becomes the profile by being selected, so the operator does not offer that choice.
+_BUILT_IN_PROFILES = [item for item in PROFILE_ITEMS if item[0] != "CURVE"]
+
 
 class SPLINEWALK_OT_add_sweep(AddToAllCommand):
     """Make a road, a tube or a wall along each selected curve. A small curve is the profile"""
 
     bl_idname = "splinewalk.add_sweep"
     bl_label = "Add Sweep"
-    profile: EnumProperty(name="Profile", description="The cross-section", items=PROFILE_ITEMS[:3])
+    profile: EnumProperty(name="Profile", description="The cross-section", items=_BUILT_IN_PROFILES)
 
     def add_to_all(self, context: Context, paths: list[Object], others: list[Object]) -> None:
         from ...scene.sweep import sweeping
