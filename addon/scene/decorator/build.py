@@ -83,5 +83,10 @@ def _carriage(decorator: DecoratorSettings, layout: Layout, rail: Object | None)
         helpers.remove(decorator, "clock")
     if not (line := rail or layout.spine):
         return None
-    manner = options.bend, layout.lanes.is_whole_loop
-    return Carriage(layout.ride_on(line), options.turns_with_path, clock, *manner)
+    return Carriage(
+        layout.ride_on(line),
+        turns=options.turns_with_path,
+        clock=clock,
+        bends=options.bend,
+        is_closed=layout.lanes.is_whole_loop,
+    )

@@ -21,7 +21,10 @@ Ends = tuple[Source | None, Source | None]
 def add(
     path: Object, sources: Sequence[Source], name: str, ends: Ends = (None, None), **values: object
 ) -> Object:
-    """Adds a decorator object, or raises and changes nothing. ends are the start and end item."""
+    """Adds a decorator object, or raises and changes nothing.
+
+    `ends` holds the start item and the end item.
+    """
     with conversion.as_spline(path):
         return add_to_all({path: name}, sources, ends, **values)[0]
 
@@ -69,10 +72,15 @@ def _set_up(
 def name_for(path: Object, sources: Sequence[Source]) -> str:
     """Gives a name for a new decorator, such as "Track Posts"."""
     item = re.sub(r"[._ ]?\d+$", "", sources[0].name) if sources else ""
-    plural = item + (
-        "" if item.endswith("s") else "es" if item.endswith(("x", "ch", "sh")) else "s"
-    )
-    return f"{path.name} {plural if item else 'Copies'}"
+    if not item:
+        plural = "Copies"
+    elif item.endswith("s"):
+        plural = item
+    elif item.endswith(("x", "ch", "sh")):
+        plural = item + "es"
+    else:
+        plural = item + "s"
+    return f"{path.name} {plural}"
 
 
 def remove(obj: Object) -> None:

@@ -21,11 +21,16 @@ from ..settings.decorator_settings import DecoratorSettings, ItemSettings
 from . import items
 from .items import WholeItem
 
-_KEY = "size"
+# On an entry: nine numbers, for the item's scale and the low and high corners of its bounds.
+_SIZE = "size"
 _UNKNOWN = (0.0,) * 9
 _STANCE = "stance"
+# A stance's quaternion is rounded to this many decimals, so that noise does not change the digest.
+_STANCE_DECIMALS = 7
 # An edge that would have to turn by more than this shows as a kink.
 _LARGEST_EDGE_TURN = np.radians(12)
+# The curvature that stands in for a straight path's zero, to divide by.
+_LEAST_BEND = 1e-30
 _GEOMETRY_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META", "CURVES", "POINTCLOUD", "VOLUME"}
 
 
@@ -36,16 +41,22 @@ def describe(piece: WholeItem, decorator: DecoratorSettings) -> Item:
     weight = piece.entry.weight
     objects = _measured_objects(piece, decorator)
     readable = _can_be_read(objects, with_bounds) or readiness.is_evaluated(decorator.id_data)
-    kept = tuple(piece.entry.get(_KEY, _UNKNOWN))
-    is_whole = any(kept[3:] if with_bounds else kept)
-    if is_whole and (not readable or _is_animated(piece, objects, with_bounds)):
-        bounds = [kept[3:6], kept[6:]] if with_bounds else []
-        return Item(name, weight, kept[:3], *bounds)._replace(stance=_stance(piece, decorator))
+    kept = tuple(piece.entry.get(_SIZE, _UNKNOWN))
+    scale = kept[:3]
+    low = kept[3:6]
+    high = kept[6:]
+    is_stored = any(low + high) if with_bounds else any(kept)
+    if is_stored and (not readable or _is_animated(piece, objects, with_bounds)):
+        item = Item(name, weight, scale, low, high) if with_bounds else Item(name, weight, scale)
+        return item._replace(stance=_stance(piece, decorator))
     if not readable and decorator.signature:
         raise SplineError(
             rpt_("“{}” cannot be measured until it or the decorator is shown").format(name)
         )
-    item = Item(name, weight, _scale(piece.source), *_bounds(piece) if with_bounds else ())
+    item = Item(name, weight, _scale(piece.source))
+    if with_bounds:
+        low, high = _bounds(piece)
+        item = item._replace(low=low, high=high)
     return item._replace(stance=_stance(piece, decorator))
 
 
@@ -58,7 +69,7 @@ def _stance(piece: WholeItem, decorator: DecoratorSettings) -> tuple[float, ...]
         return tuple(piece.entry.get(_STANCE))
     world = transforms.world_matrix(source) @ np.diag([*transforms.scale_signs(source), 1])
     turn = rotations.quaternions(transforms.split(world)[0][:3, :3, None])[:, 0]
-    return tuple(np.round(turn, 7).tolist())
+    return tuple(np.round(turn, _STANCE_DECIMALS).tolist())
 
 
 def notes(decorator: DecoratorSettings) -> list[str]:
@@ -76,9 +87,8 @@ def stiffness_notes(decorator: DecoratorSettings) -> list[str]:
     """Warns of bending items that have an edge too long for the path's sharpest bend."""
     if not (decorator.bend and _needs_bounds(decorator)):
         return []
-    longest = (
-        _LARGEST_EDGE_TURN / max(decorator.sharpest_bend, 1e-30) / max(map(abs, decorator.scale))
-    )
+    bend = max(decorator.sharpest_bend, _LEAST_BEND)
+    longest = _LARGEST_EDGE_TURN / bend / max(map(abs, decorator.scale))
     return [
         rpt_("“{}” has too few edge loops to bend this much. Add loop cuts along it").format(
             piece.source.name
@@ -101,9 +111,8 @@ def _longest_edge(obj: Object, piece: WholeItem, decorator: DecoratorSettings) -
     axis = transforms.own_axes(None, decorator.forward_axis, decorator.up_axis)[0]
     forward = rotations.axis_vector(axis) @ rotations.from_euler(np.array(decorator.rotation))
     ahead = rna.get(mesh.vertices, "co", 3) @ (forward @ linear)
-    return float(
-        np.abs(np.diff(ahead[rna.get(mesh.edges, "vertices", 2, np.int32)])).max(initial=0)
-    )
+    edges = rna.get(mesh.edges, "vertices", 2, np.int32)
+    return float(np.abs(np.diff(ahead[edges])).max(initial=0))
 
 
 def _needs_bounds(decorator: DecoratorSettings) -> bool:
@@ -125,8 +134,10 @@ def keep(
     """
     for piece, item in zip(pieces, described, strict=True):
         size = (*item.scale, *item.low, *item.high)
-        if tuple(piece.entry.get(_KEY, () if is_rewritten else size)) != size:
-            piece.entry[_KEY] = size
+        stored = piece.entry.get(_SIZE)
+        needs_storing = is_rewritten if stored is None else tuple(stored) != size
+        if needs_storing:
+            piece.entry[_SIZE] = size
         if not stands and _STANCE in piece.entry:
             del piece.entry[_STANCE]
         elif stands and tuple(piece.entry.get(_STANCE, ())) != item.stance:
@@ -135,7 +146,7 @@ def keep(
 
 def forget(entry: ItemSettings) -> None:
     """Makes the next describe() measure this entry's item, even if the item is animated."""
-    entry[_KEY] = _UNKNOWN
+    entry[_SIZE] = _UNKNOWN
     if _STANCE in entry:
         del entry[_STANCE]
 
@@ -166,20 +177,25 @@ def _scale(source: items.Source) -> tuple[float, ...]:
     if source.parent:
         # On an unevenly scaled path, the scale that a walker passes on depends on the frame.
         is_walked = any(map(lookup.walker_of, transforms.lineage(source)))
-        matrix = (transforms.unconstrained_matrix if is_walked else transforms.world_matrix)(source)
+        if is_walked:
+            matrix = transforms.unconstrained_matrix(source)
+        else:
+            matrix = transforms.world_matrix(source)
         sizes = np.linalg.norm(matrix[:3, :3], axis=0)
+        # Six digits leave out the rounding that turning the parent adds.
         own = np.copysign([float(f"{size:.6g}") for size in sizes], own)
     return tuple(own.tolist())
 
 
-def _bounds(piece: WholeItem) -> list[tuple[float, ...]]:
+def _bounds(piece: WholeItem) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """Gives the low and high corners of the box around an item and its children."""
     placed = [
         _transformed(_corners(child), _relative_matrix(child, piece.source))
         for child in piece.children
     ]
     corners = np.vstack([_corners(piece.source), *placed])
     corners = corners if len(corners) else np.zeros((1, 3))
-    return [tuple(each.tolist()) for each in (corners.min(axis=0), corners.max(axis=0))]
+    return tuple(corners.min(axis=0).tolist()), tuple(corners.max(axis=0).tolist())
 
 
 def _relative_matrix(child: Object, root: items.Source) -> Array:

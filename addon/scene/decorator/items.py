@@ -53,7 +53,7 @@ def set_source(entry: ItemSettings, source: Source | None) -> None:
 
 
 def piece_of(entry: ItemSettings) -> WholeItem | None:
-    """Gives an entry's piece, or None if the entry is empty or its object is missing."""
+    """Gives an entry's item with its children, or None if there is none or it is missing."""
     if (source := source_of(entry)) is None or membership.is_missing(source):
         return None
     family = session.objects.descendants(source) if isinstance(source, Object) else []
@@ -108,8 +108,5 @@ def require_apart(piece: WholeItem, decorator: Object) -> None:
 
 
 def lost_names(decorator: DecoratorSettings) -> list[str]:
-    """Gives the names of the items that were deleted.
-
-    Each entry stores its item's name for this.
-    """
+    """Gives the names of the items that were deleted, which their entries have stored."""
     return [each.name for each in entries(decorator) if each.name and not piece_of(each)]

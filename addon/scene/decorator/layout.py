@@ -18,7 +18,13 @@ from ..settings.decorator_settings import DecoratorSettings
 from . import item_sizes, items
 from .items import WholeItem
 
-_PLAIN_FIELDS = [name for name in PlacingOptions._fields if "item" not in name and name != "moves"]
+_ITEM_FIELDS = ("items", "start_item", "end_item")
+# The options that are copied from the setting of the same name.
+_PLAIN_FIELDS = [name for name in PlacingOptions._fields if name not in (*_ITEM_FIELDS, "moves")]
+# The vertical is rounded to this many decimals, so that noise does not rebuild the nodes.
+_VERTICAL_DECIMALS = 6
+# In Blender's units. It stands in for a length of zero, to divide by.
+_LEAST_LENGTH = 1e-9
 
 
 def read(decorator: DecoratorSettings) -> tuple[PlacingOptions, list[WholeItem]]:
@@ -27,6 +33,7 @@ def read(decorator: DecoratorSettings) -> tuple[PlacingOptions, list[WholeItem]]
     for piece in pieces:
         items.require_apart(piece, decorator.id_data)
     values = {name: getattr(decorator, name) for name in _PLAIN_FIELDS}
+    # Slicing copies Blender's vectors into tuples.
     values |= {name: value[:] for name, value in values.items() if hasattr(value, "__len__")}
     described = {piece.entry: item_sizes.describe(piece, decorator) for piece in pieces}
     start = described.pop(decorator.start_item, None)
@@ -36,7 +43,8 @@ def read(decorator: DecoratorSettings) -> tuple[PlacingOptions, list[WholeItem]]
         None if decorator.as_it_stands else first, decorator.forward_axis, decorator.up_axis
     )
     values["forward_axis"], values["up_axis"] = axes
-    values["bend"] &= decorator.method == "END_TO_END"
+    if decorator.method != "END_TO_END":
+        values["bend"] = False
     values["moves"] = bool(decorator.speed or decorator.geared_to)
     listed = tuple(described.values()) if decorator.enabled else ()
     return PlacingOptions(listed, start, end, **values), pieces
@@ -69,8 +77,9 @@ class Layout(NamedTuple):
         options = self.lanes.options
         ground = self.lanes.ground
         ends = [options.start_item, options.end_item]
-        nameless = [item and item._replace(name="") for item in (*options.items, *ends)]
-        rest = options[3:], bool(self.spine), ground and ground.digest
+        nameless = [item._replace(name="") if item else None for item in (*options.items, *ends)]
+        settings = [value for name, value in options._asdict().items() if name not in _ITEM_FIELDS]
+        rest = settings, bool(self.spine), ground.digest if ground else None
         return digests.digest_of(self.scaled.digest, nameless, rest)
 
     def copies(self) -> tuple[Copies, list[Rail]]:
@@ -84,21 +93,29 @@ class Layout(NamedTuple):
             lines = riders.rails(lanes, self.has_own_rails)
             return riders.place(lanes, lines, self.has_own_rails), lines
         copies = placement.place(lanes)
-        return placement.on_path(lanes.spline, lanes.options, copies) if self.spine else copies, []
+        if self.spine:
+            copies = placement.on_path(lanes.spline, lanes.options, copies)
+        return copies, []
 
     def ride_on(self, line: Object) -> Ride:
+        """Describes how the copies ride on a line, which is their rail or the path's spine."""
         options = self.lanes.options
         window = (0.0, 1.0)
         if self.spine and self.is_railed:
-            window = options.start, options.end - options.start + (options.end < options.start)
-        level = tuple(self.lanes.vertical[:, 0].round(6).tolist()) if options.vertical else None
+            size = options.end - options.start
+            if size < 0:
+                size += 1  # The stretch runs over the start of a loop.
+            window = options.start, size
+        level = None
+        if options.vertical:
+            level = tuple(self.lanes.vertical[:, 0].round(_VERTICAL_DECIMALS).tolist())
         return Ride(line, level, window, options.moves)
 
     @property
     def length(self) -> float:
         """Gives the distance along the path from Start to End."""
         begin, end = self.lanes.span()
-        return max(end - begin, 1e-9)
+        return max(end - begin, _LEAST_LENGTH)
 
 
 def lay_out(decorator: DecoratorSettings) -> Layout:

@@ -58,17 +58,23 @@ def write(tree: NodeTree, pieces: Sequence[WholeItem], carriage: Carriage | None
     """Rebuilds the tree to show these pieces, unless the tree shows them already."""
     bends = bool(carriage and carriage.bends)
     sources = [each for piece in pieces for each in _read_for(piece, bends)]
-    paints = [_own_materials(each) for each in sources if bends]
+    paints = [_own_materials(each) for each in sources] if bends else []
     manner: object = None
     if carriage:
         sources += filter(None, [carriage.ride.line, carriage.clock])
-        manner = carriage.ride[1:], carriage.turns, bool(carriage.clock), carriage[3:]
+        manner = (
+            carriage.ride.manner,
+            carriage.turns,
+            bool(carriage.clock),
+            (carriage.bends, carriage.is_closed),
+        )
     if any(paints):
         offsets = [
             each.source.instance_offset[:] for each in pieces if isinstance(each.source, Collection)
         ]
-        manner = manner, offsets, [[(n, each.name_full) for n, each in own] for own in paints]
-    layout = digests.digest_of([(len(p.children), p.is_holder) for p in pieces], manner)
+        names = [[(slot, material.name_full) for slot, material in own] for own in paints]
+        manner = manner, offsets, names
+    layout = digests.digest_of([(len(each.children), each.is_holder) for each in pieces], manner)
     if tree[_KEY] != layout or sources_in(tree) != sources:
         tree[_KEY] = ""
         _ItemBuilder(tree).place(pieces, carriage)
@@ -76,13 +82,23 @@ def write(tree: NodeTree, pieces: Sequence[WholeItem], carriage: Carriage | None
 
 
 def _own_materials(source: Source) -> list[tuple[int, Material]]:
-    """Gives the slots whose material is linked to an object, which realizing its instance loses."""
-    slots = enumerate(source.material_slots) if isinstance(source, Object) else ()
-    return [(n, slot.material) for n, slot in slots if slot.link == "OBJECT" and slot.material]
+    """Gives the number and the material of each slot that is linked to the object, not its mesh.
+
+    Realizing an instance loses those materials.
+    """
+    if not isinstance(source, Object):
+        return []
+    slots = enumerate(source.material_slots)
+    return [
+        (number, slot.material) for number, slot in slots if slot.link == "OBJECT" and slot.material
+    ]
 
 
 def _read_for(piece: WholeItem, bends: bool) -> list[Source]:
-    """Gives what the nodes read for an item. A collection is taken apart if it needs materials."""
+    """Gives the objects or the collection that the nodes read for an item.
+
+    A bent collection is read object by object, if any of those has materials of its own.
+    """
     source = piece.source
     if bends and isinstance(source, Collection) and any(map(_own_materials, source.all_objects)):
         return [obj for obj in source.all_objects if not obj.hide_render]
@@ -168,14 +184,8 @@ class _ItemBuilder(Builder):
             if not carriage.is_closed:
                 points = self._with_id_for_lap(points, share)
         if carriage.bends:
-            self.finish(
-                self._bent(
-                    self.store(points, "share", "FLOAT", self.math("FRACT", share)),
-                    choices,
-                    line,
-                    carriage,
-                )
-            )
+            points = self.store(points, "share", "FLOAT", self.math("FRACT", share))
+            self.finish(self._bent(points, choices, line, carriage))
             return
         place, frame = rides.frame_nodes(
             self, line, carriage.ride, share, self.attribute("side", "INT")

@@ -1,4 +1,4 @@
-"""Writes a decorator's mesh, which has a point for each copy, and the modifier that instances."""
+"""Writes a decorator's mesh, with a point for each copy, and the modifier that shows the copies."""
 
 from collections.abc import Sequence
 
@@ -41,19 +41,19 @@ def _is_shared(data: ID) -> bool:
 
 
 def digest_of(obj: Object) -> str | None:
-    """Gives the digest on the mesh, which has its own as undo may restore it without its object."""
+    """Gives the mesh's own digest. Undo may restore a mesh without its object."""
     return rna.custom(obj.data, _DIGEST)
 
 
 def is_whole(obj: Object) -> bool:
     """Tells whether the mesh still has the attributes that the nodes read."""
-    kinds = ((name, kind) for name, (kind, _) in node_tree.ATTRIBUTES.items())
     mesh = lookup.mesh_of(obj)
-    return not mesh.vertices or all(attributes.find(mesh, *each) for each in kinds)
+    found = (attributes.find(mesh, name, kind) for name, (kind, _) in node_tree.ATTRIBUTES.items())
+    return not mesh.vertices or all(found)
 
 
 def write_points(obj: Object, copies: Copies, carried: dict[str, Array], digest: str) -> None:
-    """Writes a point for each copy. carried has the extra attributes of copies on a line."""
+    """Writes a point for each copy. `carried` has the extra attributes of copies on a line."""
     mesh = lookup.mesh_of(obj)
     mesh[_DIGEST] = ""
     attributes.write_points(mesh, copies.position.T)

@@ -35,11 +35,13 @@ def digest_of(rail: Object) -> str | None:
 
 def write(rail: Object, lines: list[Rail], is_closed: bool, digest: str) -> None:
     mesh = lookup.mesh_of(rail)
-    kept = slice(-1 if is_closed else None)
+    # A closed rail's last point repeats its first, and the nodes close the curve themselves.
+    kept = slice(-1) if is_closed else slice(None)
     points = [each.points[:, kept] for each in lines]
+    ups = [each.ups[:, kept] for each in lines]
     sides = np.repeat(np.arange(len(lines)), [each.shape[1] for each in points])
     attributes.write_points(mesh, np.hstack(points).T)
-    attributes.write(mesh, rides.UP, "FLOAT_VECTOR", np.hstack([e.ups[:, kept] for e in lines]).T)
+    attributes.write(mesh, rides.UP, "FLOAT_VECTOR", np.hstack(ups).T)
     attributes.write(mesh, "side", "INT", sides)
     attributes.write(mesh, "is_closed", "BOOLEAN", np.full(len(sides), is_closed))
     mesh.update()
@@ -47,7 +49,7 @@ def write(rail: Object, lines: list[Rail], is_closed: bool, digest: str) -> None
 
 
 def drive(clock: Object, decorator: DecoratorSettings, length: float) -> None:
-    """Drives the clock's X location with the number of laps of this length that copies have gone.
+    """Drives the clock's X location with the laps that the copies have gone, each `length` long.
 
     The driver wraps after two laps, in double precision, so nodes can still tell odd laps from even
     ones.

@@ -20,6 +20,7 @@ from . import rails
 from .layout import Layout, lay_out
 from .stamps import Stamp
 
+# Make Real refuses to make more objects than this, as Blender would become too slow to use.
 MOST_OBJECTS = 50_000
 
 
@@ -49,9 +50,10 @@ def make_real(obj: Object) -> list[Object]:
     stamps = [Stamp(piece) for piece in pieces]
     columns = (copies.item, copies.position.T, copies.rotation.T, copies.scale.T)
     rows = list(zip(*(each.tolist() for each in columns), strict=True))
+    digits = len(str(count))
     made = []
     for number, (item, position, rotation, scale) in enumerate(with_progress(rows)):
-        copy = stamps[item].duplicate(collection, f"{number + 1:0{len(str(count))}}")
+        copy = stamps[item].duplicate(collection, f"{number + 1:0{digits}}")
         # Scale is set apart, because a matrix cannot tell which axis was mirrored.
         copy.matrix_basis = to_world @ Matrix.LocRotScale(position, Quaternion(rotation), None)
         copy.scale = scale
@@ -134,10 +136,7 @@ def _lock_rotation(copy: Object, line: Object) -> None:
     fixed.owner_space = "CUSTOM"
     fixed.space_object = line
     for axis, angle in zip("xyz", copy.matrix_basis.to_euler("XYZ")[:], strict=True):
-        for name, value in (
-            (f"use_limit_{axis}", True),
-            (f"min_{axis}", angle),
-            (f"max_{axis}", angle),
-        ):
-            setattr(fixed, name, value)
+        setattr(fixed, f"use_limit_{axis}", True)
+        setattr(fixed, f"min_{axis}", angle)
+        setattr(fixed, f"max_{axis}", angle)
     fixed.euler_order = "XYZ"

@@ -29,8 +29,13 @@ Family = dict[Object, Object]
 
 _OWN_TRANSFORM = (*animation.TRANSFORM, "constraints", "splinewalk.")
 
+# The characters that are kept of an item's name. Blender allows 63, and the number must fit too.
+_NAME_LENGTH = 50
+
 
 class Stamp:
+    """Makes any number of duplicates of one item."""
+
     def __init__(self, piece: WholeItem) -> None:
         self._piece = piece
         # All duplicates of the item share these. The keys are what each was made from.
@@ -40,14 +45,14 @@ class Stamp:
     def duplicate(self, collection: Collection, number: str) -> Object:
         source = self._piece.source
         piece = self._piece
-        name = f"{source.name[:50]} {number}"
+        name = f"{source.name[:_NAME_LENGTH]} {number}"
         if isinstance(source, Collection):
             holder = bpy.data.objects.new(name, None)
             holder.instance_type = "COLLECTION"
             holder.instance_collection = source
             collection.objects.link(holder)
             return holder
-        family = {o: o.copy() for o in (source, *piece.children, *piece.cutters)}
+        family = {obj: obj.copy() for obj in (source, *piece.children, *piece.cutters)}
         for original, copy in family.items():
             _drop_walker(copy)
             if original == source:
@@ -168,13 +173,17 @@ def _pointers(struct: bpy_struct) -> Iterator[tuple[bpy_struct, str]]:
 
 
 def _references(obj: Object) -> Iterator[tuple[bpy_struct, str]]:
-    bones = obj.pose.bones if obj.pose else ()
-    for each in (
-        *obj.modifiers,
-        *obj.constraints,
-        *(c for bone in bones for c in bone.constraints),
-    ):
+    """Yields the struct and the name of each pointer in modifiers, constraints and drivers."""
+    for each in (*obj.modifiers, *obj.constraints):
         yield from _pointers(each)
-    for curve in obj.animation_data.drivers if obj.animation_data else ():
-        variables = curve.driver.variables if curve.driver else ()
-        yield from ((target, "id") for each in variables for target in each.targets)
+    if obj.pose:
+        for bone in obj.pose.bones:
+            for constraint in bone.constraints:
+                yield from _pointers(constraint)
+    if not obj.animation_data:
+        return
+    for curve in obj.animation_data.drivers:
+        if curve.driver:
+            for variable in curve.driver.variables:
+                for target in variable.targets:
+                    yield target, "id"
