@@ -9,21 +9,20 @@ from ..session import distances, helpers, lookup
 from ..settings.sweep_settings import SweepSettings
 
 _NAMES = ("start", "end")
-_START = "splinewalk.sweep."
+_PREFIX = "splinewalk.sweep."
+_DATA_PATHS = tuple(_PREFIX + name for name in _NAMES)
+# The values that leave the sweep whole, for an end whose animation cannot be followed.
+_UNTRIMMED = {"start": 0.0, "end": 1.0}
 
 
 def are_animated(sweep: SweepSettings) -> bool:
-    return bool(sweep.end_walker or animation.channels_on(sweep.id_data, _data_paths()))
-
-
-def _data_paths() -> tuple[str, ...]:
-    return tuple(_START + name for name in _NAMES)
+    return bool(sweep.end_walker or animation.channels_on(sweep.id_data, _DATA_PATHS))
 
 
 def clock(sweep: SweepSettings, length: float) -> Object | None:
     """Updates and gives the helper whose X and Y are Start and End, or None if those are fixed.
 
-    length is the length of the path.
+    `length` is the length of the path.
     """
     if not are_animated(sweep):
         helpers.remove(sweep, "clock")
@@ -31,9 +30,9 @@ def clock(sweep: SweepSettings, length: float) -> Object | None:
     helper = helpers.ensure(sweep, "clock", lambda: helpers.new("Clock"))
     walker = lookup.walker_of(sweep.end_walker)
     for axis, name in enumerate(_NAMES):
-        keyed = keyed_values.find(sweep.id_data, _START + name)
+        keyed = keyed_values.find(sweep.id_data, _PREFIX + name)
         # Behind a walker that goes in reverse, it is the start that moves.
-        if walker and axis != walker.reverse:
+        if walker and name == ("start" if walker.reverse else "end"):
             sign = "-" if walker.reverse else "+"
             expression = f"({walker.start_distance:.9g}{sign}d)/{length:.9g}"
             driver = fcurves.driver(helper, "location", expression, axis)
@@ -46,7 +45,7 @@ def clock(sweep: SweepSettings, length: float) -> Object | None:
                 helper.update_tag(refresh={"OBJECT"})
             continue
         else:
-            steady = float(axis) if _is_unreadable(sweep, name) else getattr(sweep, name)
+            steady = _UNTRIMMED[name] if _is_unreadable(sweep, name) else getattr(sweep, name)
             driver = fcurves.driver(helper, "location", f"{steady:.9g}", axis)
             fcurves.set_variables(driver, {})
         if driver.keyframe_points:
@@ -55,6 +54,7 @@ def clock(sweep: SweepSettings, length: float) -> Object | None:
 
 
 def require_usable(sweep: SweepSettings) -> None:
+    """Raises SplineError if the sweep's end is set to follow an object that it cannot follow."""
     if not sweep.end_walker:
         return
     distances.variable(sweep.end_walker)
@@ -66,9 +66,10 @@ def require_usable(sweep: SweepSettings) -> None:
 
 
 def _is_unreadable(sweep: SweepSettings, name: str) -> bool:
-    channels = animation.channels_on(sweep.id_data, (_START + name,))
+    """Tells whether Start or End is animated in a way that the clock cannot copy."""
+    channels = animation.channels_on(sweep.id_data, (_PREFIX + name,))
     is_moving = any(not each.mute and animation.depends_on_frame(each) for each in channels)
-    return is_moving and not keyed_values.find(sweep.id_data, _START + name)
+    return is_moving and not keyed_values.find(sweep.id_data, _PREFIX + name)
 
 
 def notes(sweep: SweepSettings) -> list[str]:

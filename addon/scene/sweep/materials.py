@@ -13,9 +13,10 @@ _GIVEN = "splinewalk_materials"
 
 
 def sync(sweep: SweepSettings, mesh: Mesh) -> None:
-    """Fills the slots if the setting or the profile has changed, and else follows the slots.
+    """Makes the mesh's material slots and the sweep's Material setting agree.
 
-    So a material that the user picks in the Material tab stays.
+    If the setting or the profile has changed, the slots follow. Otherwise the setting follows the
+    slots, so that a material that the user picks in the Material tab stays.
     """
     wanted = [sweep.material] if sweep.material else outlines.materials_of(sweep)
     if rna.custom(mesh, _GIVEN) is not None:

@@ -18,11 +18,8 @@ _LAYOUT = "splinewalk_layout"
 
 def digest_of(mesh: Mesh) -> str | None:
     """Gives the digest that the mesh was built from, or None if its element counts have changed."""
-    return (
-        rna.custom(mesh, _DIGEST)
-        if tuple(rna.custom(mesh, _LAYOUT, {}).get("counts", ())) == _counts(mesh)
-        else None
-    )
+    written_counts = tuple(rna.custom(mesh, _LAYOUT, {}).get("counts", ()))
+    return rna.custom(mesh, _DIGEST) if written_counts == _counts(mesh) else None
 
 
 def _counts(mesh: Mesh) -> tuple[int, ...]:
@@ -34,7 +31,7 @@ def write(
 ) -> None:
     """Writes the surface into the mesh.
 
-    shares has each ring's share of the path's length, and is given only if nodes will trim or
+    `shares` has each ring's share of the path's length, and is given only if nodes will trim or
     deform the mesh.
     """
     layout = digests.digest_of(surface.layout, smooth)

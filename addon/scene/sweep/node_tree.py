@@ -15,9 +15,15 @@ NAME = "Splinewalk Sweep"
 _KEY = "splinewalk_sweep"
 # The tree reads its counts from here, so that it need not be made again when they change.
 _COUNTS = "Counts"
+# In Blender's units. Vertices that were moved onto the same cut differ only by rounding.
+_MERGE_DISTANCE = 1e-6
+# As a share of the path. If Start and End are nearer than this, nothing of the sweep is shown.
+_LEAST_SPAN = 1e-7
 
 
 class Counts(NamedTuple):
+    """Holds the numbers of a sweep's vertices in one ring (`width`), its rings and its quads."""
+
     width: int
     rings: int
     quads: int
@@ -35,7 +41,7 @@ def tree_of(obj: Object) -> NodeTree | None:
 def write(obj: Object, clock: Object | None, spine: Object | None) -> None:
     """Updates the sweep's modifier, or removes it if there is neither a clock nor a spine.
 
-    clock is the helper whose X and Y are Start and End.
+    `clock` is the helper whose X and Y are Start and End.
     """
     modifier = modifier_of(obj)
     if not (clock or spine):
@@ -96,10 +102,9 @@ def _trimmed(build: Builder, width: NodeSocket, rings: NodeSocket, quads: NodeSo
     whole = build.geometry
     index = build.out("GeometryNodeInputIndex")
     clock = build.node("GeometryNodeObjectInfo", name="Clock").outputs["Location"]
-    start, end = (
-        build.out("ShaderNodeClamp", {0: each})
-        for each in build.node("ShaderNodeSeparateXYZ", {0: clock}).outputs[:2]
-    )
+    ends = build.node("ShaderNodeSeparateXYZ", {0: clock}).outputs
+    start = build.out("ShaderNodeClamp", {0: ends[0]})
+    end = build.out("ShaderNodeClamp", {0: ends[1]})
     share = build.attribute(mesh.SHARE, "FLOAT")
     along = build.attribute(mesh.ALONG, "FLOAT")
     kept = build.math("MINIMUM", build.math("MAXIMUM", share, start), end)
@@ -126,14 +131,16 @@ def _trimmed(build: Builder, width: NodeSocket, rings: NodeSocket, quads: NodeSo
     is_early = build.math("LESS_THAN", share, end)
     ring = build.mix(ring_before(end), ring_before(start), is_early, "FLOAT")
     before = build.math("MULTIPLY_ADD", ring, width, build.math("MODULO", index, width))
-    pair = before, build.math("ADD", before, width)
-    low, high = (build.sample(whole, share, "FLOAT", each) for each in pair)
+    after = build.math("ADD", before, width)
+    low = build.sample(whole, share, "FLOAT", before)
+    high = build.sample(whole, share, "FLOAT", after)
     between = build.math(
         "DIVIDE", build.math("SUBTRACT", kept, low), build.math("SUBTRACT", high, low)
     )
 
     def at_the_cut(value: NodeSocket, kind: str) -> NodeSocket:
-        first, second = (build.sample(whole, value, kind, each) for each in pair)
+        first = build.sample(whole, value, kind, before)
+        second = build.sample(whole, value, kind, after)
         return build.mix(value, build.mix(first, second, between, kind), is_outer, kind)
 
     slide = build.math("SUBTRACT", at_the_cut(along, "FLOAT"), along)
@@ -147,7 +154,8 @@ def _trimmed(build: Builder, width: NodeSocket, rings: NodeSocket, quads: NodeSo
     cut = build.set_position(cut, at_the_cut(build.position(), "FLOAT_VECTOR"))
     cut = build.store(cut, mesh.SHARE, "FLOAT", kept)
     cut = build.out(
-        "GeometryNodeMergeByDistance", {"Geometry": cut, "Selection": is_outer, "Distance": 1e-6}
+        "GeometryNodeMergeByDistance",
+        {"Geometry": cut, "Selection": is_outer, "Distance": _MERGE_DISTANCE},
     )
-    is_empty = build.math("LESS_THAN", build.math("SUBTRACT", end, start), 1e-7)
+    is_empty = build.math("LESS_THAN", build.math("SUBTRACT", end, start), _LEAST_SPAN)
     return build.out("GeometryNodeDeleteGeometry", {"Geometry": cut, "Selection": is_empty})

@@ -20,8 +20,12 @@ from ..session import lookup, membership
 from ..session.state import session
 from ..settings.sweep_settings import SweepSettings
 
-# Any kink in a Bézier is a corner, but a polygon's slight kinks approximate a round shape.
-_BEZIER_CORNER, _POLYGON_CORNER = np.cos(np.radians([2.0, 28.0]))
+# The cosine of the least turn that is a corner. Any visible kink in a Bézier is one.
+_BEZIER_CORNER = np.cos(np.radians(2.0))
+# The same for a polygon, whose slight kinks approximate a round shape.
+_POLYGON_CORNER = np.cos(np.radians(28.0))
+# A difference in length below this share is only float32 rounding.
+_ROUNDING_SHARE = 1e-7
 
 
 def outlines_of(sweep: SweepSettings) -> list[Outline]:
@@ -93,7 +97,7 @@ def _outlines(curve: Curve, scale: Array) -> list[Outline | None]:
     contents = [(bezier_points.read(each).as_bytes(), each.resolution_u) for each in curve.splines]
     made_from = (contents, scale.tobytes())
     known = session.cache("profiles")
-    if known.get(curve.session_uid, [None])[0] != made_from:
+    if curve.session_uid not in known or known[curve.session_uid][0] != made_from:
         known[curve.session_uid] = made_from, [_outline(each, scale) for each in curve.splines]
     return list(known[curve.session_uid][1])
 
@@ -112,7 +116,8 @@ def _outline(spline: NativeSpline, scale: Array) -> Outline | None:
 
     flat = np.vstack([line[:2] * scale, np.zeros(line.shape[1])])
     onward = np.roll(flat, -1, axis=1) - flat
-    is_kept = norm(onward) > 1e-7 * np.abs(flat).max(initial=0)
+    is_kept = norm(onward) > _ROUNDING_SHARE * np.abs(flat).max(initial=0)
+    # An open spline that ends where it starts is closed too.
     is_closed = points.cyclic or not is_kept[-1:].all()
     if is_kept.sum() < 2:
         return None
@@ -134,7 +139,7 @@ def _sampled(points: bezier_points.NativePoints, resolution: int) -> tuple[Array
     )
     cubics = Cubics(kinds.control_points(shape))
     chords = norm((cubics.control_points[:, 3] - cubics.control_points[:, 0]).T)
-    counts = np.where(cubics.arc.amounts > chords * (1 + 1e-7), resolution, 1)
+    counts = np.where(cubics.arc.amounts > chords * (1 + _ROUNDING_SHARE), resolution, 1)
     curve, nth = enumerate_runs(counts)
     u = nth / counts[curve]
     before = (curve - 1) % cubics.count

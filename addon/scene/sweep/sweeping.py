@@ -20,7 +20,9 @@ from ..spline import conversion
 from ..sync import propagate, rollback
 from . import node_tree
 
+# The width of a new sweep, in metres: for the profiles that are narrow, and for a road.
 _USUAL_WIDTHS: dict[object, float] = {"TUBE": 0.5, "WALL": 0.25}
+_ROAD_WIDTH = 2.0
 
 
 def sizes_in_metres(profile: str | Object) -> dict[str, object]:
@@ -39,7 +41,10 @@ def add(path: Object, profile: str | Object, **values: object) -> Object:
 def add_to_all(paths: Sequence[Object], profile: str | Object, **values: object) -> list[Object]:
     """Adds a sweep to each of these splines, or raises and changes nothing."""
     if isinstance(profile, str):
-        usual: dict[str, object] = {"profile": profile, "width": _USUAL_WIDTHS.get(profile, 2.0)}
+        usual: dict[str, object] = {
+            "profile": profile,
+            "width": _USUAL_WIDTHS.get(profile, _ROAD_WIDTH),
+        }
         name = profile.title()
     elif lookup.require_object(profile, "the profile").type == "CURVE" and profile not in paths:
         usual = {"profile": "CURVE", "profile_object": profile}
