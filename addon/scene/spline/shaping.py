@@ -13,6 +13,7 @@ from ..session.state import Key, session
 from ..sync import propagate
 from ..ties import tied_objects
 
+# With more followers than this, building them twice costs more than an update of the view layer.
 _MANY_FOLLOWERS = 100
 
 
@@ -33,10 +34,8 @@ def replace(
     storage.write(curve, spline, selected)
     session.report(Key("SETTING", curve.session_uid), None)
     propagate.set_dragging(dragging)
-    if (
-        len(session.readers.get(curve.session_uid, ())) > _MANY_FOLLOWERS
-        and not session.is_dragging
-    ):
+    follower_count = len(session.readers.get(curve.session_uid, ()))
+    if follower_count > _MANY_FOLLOWERS and not session.is_dragging:
         # Blender will report this edit anyway, and then they need to be built only that once.
         context.view_layer().update()
     if curve.session_uid in session.edited_curves:

@@ -40,7 +40,7 @@ def split(path: Object, knot: int) -> list[Object]:
 
 
 def join(path: Object, other: Object) -> None:
-    """Joins other to the path at the nearest pair of ends. Its followers move to the path."""
+    """Joins another spline to the path at their nearest ends, and gives the path its followers."""
     if message := lookup.linked_message(other):
         raise SplineError(message)
     world = transforms.world_matrix(path)
@@ -59,10 +59,12 @@ def join(path: Object, other: Object) -> None:
         np.linalg.inv(world) @ transforms.world_matrix(other)
     )
     gaps = np.linalg.norm(first.knots[[-1, 0], None] - second.knots[[0, -1]], axis=2)
-    at_start, at_its_end = divmod(int(gaps.argmin()), 2)
+    at_start, at_its_end = np.unravel_index(gaps.argmin(), gaps.shape)
     # The path keeps its own direction, whichever way the other has to be turned.
-    second = second.reverse() if at_its_end else second
-    shaping.write(curve, first.reverse().join(second).reverse() if at_start else first.join(second))
+    if at_its_end:
+        second = second.reverse()
+    joined = first.reverse().join(second).reverse() if at_start else first.join(second)
+    shaping.write(curve, joined)
 
     with session.refresh_suspended():
         for obj in session.objects_reading(other):

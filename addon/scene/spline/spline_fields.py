@@ -16,7 +16,7 @@ from bpy.types import Curve
 from ...core import Spline, SplineError
 from ...core.geometry.up_vectors import UP_RULES
 from ...core.splines import handles, knot_views, topology
-from ...core.splines.definition import END_RULES, KINDS, Shape
+from ...core.splines.definition import ARRIVING, END_RULES, KINDS, KNOT, LEAVING, Shape
 from ...core.splines.knot_values import DECLARED, TCB
 from ...core.translation import rpt_
 from ..path import selection, storage
@@ -24,7 +24,7 @@ from ..path.storage import PathSnapshot
 from ..session.state import Key, session
 from ..settings.declaring import PropertyKind, Role, plain
 from ..settings.spline_settings import SplineSettings
-from ..spline import shaping
+from . import shaping
 
 KIND_ITEMS = (
     ("LINE", "Line", "Straight from knot to knot", "IPO_LINEAR", 0),
@@ -103,7 +103,7 @@ def _whole_tcb(index: int) -> object:
     )
 
 
-def _active(curve: Curve, snapshot: PathSnapshot) -> tuple[int, int]:
+def _require_active(curve: Curve, snapshot: PathSnapshot) -> tuple[int, int]:
     if (found := selection.active_slot(curve, snapshot)) is None:
         raise SplineError("No control point is selected")
     return found
@@ -113,7 +113,7 @@ def _knot_value(column: str, name: str, description: str, **options: object) -> 
     """Makes a property that shows the active knot's value, and sets every selected knot's."""
 
     def change(curve: Curve, snapshot: PathSnapshot, value: float) -> Shape:
-        _active(curve, snapshot)
+        _require_active(curve, snapshot)
         shape = snapshot.spline.shape.copy()
         shape.values[column][selection.knots(snapshot)] = value
         return shape
@@ -134,7 +134,7 @@ def _knot_value(column: str, name: str, description: str, **options: object) -> 
 
 
 def _view_value(column: str, name: str, description: str, **options: object) -> object:
-    """Makes a property as _knot_value() does, but sets only selected knots that have a view."""
+    """Makes a property that shows the active knot's value, and sets every selected view's."""
 
     def change(curve: Curve, snapshot: PathSnapshot, value: float) -> Shape:
         shape = snapshot.spline.shape.copy()
@@ -149,7 +149,7 @@ def _view_value(column: str, name: str, description: str, **options: object) -> 
 
 
 def _active_value(column: str, curve: Curve, snapshot: PathSnapshot) -> float:
-    return snapshot.spline.shape.values[column][_active(curve, snapshot)[0]]
+    return snapshot.spline.shape.values[column][_require_active(curve, snapshot)[0]]
 
 
 def _knot_tcb(index: int) -> object:
@@ -160,21 +160,26 @@ def _knot_tcb(index: int) -> object:
 def _set_position(curve: Curve, snapshot: PathSnapshot, value: Sequence[float]) -> Shape:
     """Sets only the coordinates that changed, so typing Z levels the whole selection."""
     shape = snapshot.spline.shape
-    changed = np.float32(shape.slots[_active(curve, snapshot)]) != np.array(value, np.float32)
+    changed = np.float32(shape.slots[_require_active(curve, snapshot)]) != np.array(
+        value, np.float32
+    )
     moved = snapshot.selected.copy()
     if shape.has_handles:
-        moved[:, ::2] &= ~moved[:, 1:2]
+        # A selected knot takes its handles along, so they get no position of their own.
+        is_whole = moved[:, KNOT]
+        moved[is_whole, ARRIVING] = False
+        moved[is_whole, LEAVING] = False
     return handles.move(shape, moved, np.where(changed, value, shape.slots))
 
 
 def _set_mode(curve: Curve, snapshot: PathSnapshot, value: int) -> Shape:
-    _active(curve, snapshot)
+    _require_active(curve, snapshot)
     return handles.set_modes(snapshot.spline.shape, snapshot.selected, value)
 
 
 def _strength(curve: Curve, snapshot: PathSnapshot) -> float:
-    slots = snapshot.spline.shape.slots[_active(curve, snapshot)[0]]
-    return float(np.linalg.norm(slots[2] - slots[1]))
+    slots = snapshot.spline.shape.slots[_require_active(curve, snapshot)[0]]
+    return float(np.linalg.norm(slots[LEAVING] - slots[KNOT]))
 
 
 def _set_strength(curve: Curve, snapshot: PathSnapshot, value: float) -> Shape:
@@ -247,7 +252,9 @@ class SplineFields(SplineSettings):
         FloatVectorProperty,
         "Position",
         "The position of the selected points, in the object's own space",
-        lambda curve, snapshot: snapshot.spline.shape.slots[_active(curve, snapshot)].tolist(),
+        lambda curve, snapshot: snapshot.spline.shape.slots[
+            _require_active(curve, snapshot)
+        ].tolist(),
         _set_position,
         (0, 0, 0),
         subtype="TRANSLATION",
@@ -258,7 +265,7 @@ class SplineFields(SplineSettings):
         "Mode",
         "How the two handles of the selected knots are tied",
         lambda curve, snapshot: int(
-            snapshot.spline.shape.values["mode"][_active(curve, snapshot)[0]]
+            snapshot.spline.shape.values["mode"][_require_active(curve, snapshot)[0]]
         ),
         _set_mode,
         items=MODE_ITEMS,
