@@ -14,9 +14,12 @@ from ..session import lookup
 from . import storage
 
 _KEY = "as_last_seen"
+# Sums of knots that differ by less than this share of their size differ only by rounding.
+_ROUNDING_SHARE = 1e-4
 
 
 def carry_views(path: Object) -> None:
+    """Turns the views with the knots, if the knots moved in the object but not in the world."""
     curve = lookup.curve_of(path)
     snapshot = storage.read_cached(curve)
     shape = snapshot.spline.shape
@@ -24,15 +27,17 @@ def carry_views(path: Object) -> None:
     if is_animated or curve.animation_data or not knot_views.marked(shape.values).any():
         return
     offsets = shape.knots - shape.knots.mean(axis=0)
-    marks = offsets.T @ np.cos(np.arange(len(offsets))[:, None] * [1.0, 2.0, 3.0])
-    now = np.array([np.array(path.matrix_basis)[:3, :3], marks])
+    sums = offsets.T @ np.cos(np.arange(len(offsets))[:, None] * [1.0, 2.0, 3.0])
+    now = np.array([np.array(path.matrix_basis)[:3, :3], sums])
+    matrix = now[0]
     settings = lookup.object_settings(path)
     before = np.reshape(settings.get(_KEY, now), now.shape)
-    slack = 1e-4 * np.abs(now[0] @ marks).max()
-    has_moved = np.abs(now[0] @ (before[1] - marks)).max() > slack
-    if has_moved and np.abs(before[0] @ before[1] - now[0] @ marks).max() <= slack:
+    old_matrix, old_sums = before
+    slack = _ROUNDING_SHARE * np.abs(matrix @ sums).max()
+    has_moved = np.abs(matrix @ (old_sums - sums)).max() > slack
+    if has_moved and np.abs(old_matrix @ old_sums - matrix @ sums).max() <= slack:
         shape = shape.copy()
-        knot_views.turn(shape.values, np.linalg.pinv(now[0]) @ before[0])
+        knot_views.turn(shape.values, np.linalg.pinv(matrix) @ old_matrix)
         storage.write(curve, Spline(shape))
     if not lookup.linked_message(path) and (_KEY not in settings or not np.allclose(before, now)):
         settings[_KEY] = now.ravel().tolist()

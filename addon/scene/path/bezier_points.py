@@ -12,9 +12,12 @@ from ..blender import rna
 _SLOTS = ("handle_left", "co", "handle_right")
 _SELECTS = ("select_left_handle", "select_control_point", "select_right_handle")
 _TYPES = ("handle_left_type", "handle_right_type")
+# Blender's numbers for the types of handle. The types after Aligned are aligned too.
 _FREE = 0
 _AUTO = 1
 _ALIGNED = 3
+# Up to this many knots are quicker to read one by one than by reading the whole spline.
+_FEW_KNOTS = 16
 _SPLINE_SETTINGS = (
     "resolution_u",
     "material_index",
@@ -50,6 +53,12 @@ def write_tags(spline: NativeSpline, tags: Array) -> None:
     rna.put(_items(spline), "weight_softbody", tags)
 
 
+def _is_aligned(items: SplineBezierPoints | SplinePoints, field: str) -> Array:
+    """Gives a mask of the knots whose handle on one side stays in line with the other."""
+    types = rna.get(items, field, dtype=np.int32)
+    return (types == _AUTO) | (types >= _ALIGNED)
+
+
 def read(spline: NativeSpline) -> NativePoints:
     """Reads a native spline's points.
 
@@ -58,8 +67,7 @@ def read(spline: NativeSpline) -> NativePoints:
     items = _items(spline)
     if spline.type == "BEZIER":
         slots = np.stack([rna.get(items, name, 3) for name in _SLOTS], axis=1)
-        left, right = (rna.get(items, name, dtype=np.int32) for name in _TYPES)
-        aligned = ((left == _AUTO) | (left >= _ALIGNED)) & ((right == _AUTO) | (right >= _ALIGNED))
+        aligned = _is_aligned(items, "handle_left_type") & _is_aligned(items, "handle_right_type")
     else:
         slots = np.repeat(rna.get(items, "co", 4)[:, None, :3], 3, axis=1)
         aligned = np.zeros(len(items), bool)
@@ -70,7 +78,8 @@ def read(spline: NativeSpline) -> NativePoints:
 
 def are_at(spline: NativeSpline, points: NativePoints, knots: Array) -> bool:
     """Tells whether the marked knots of a Bézier spline, and their handles, match these points."""
-    if len(rows := np.flatnonzero(knots)) > 16:
+    rows = np.flatnonzero(knots)
+    if len(rows) > _FEW_KNOTS:
         return np.array_equal(read(spline).slots, points.slots)
     items = spline.bezier_points
     now = [[getattr(items[row], name)[:] for name in _SLOTS] for row in rows.tolist()]

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...core.numeric.vectors import Array, norm
 from ...core.splines import knot_values
-from ...core.splines.knot_values import ALIGNED, DECLARED, MIRRORED
+from ...core.splines.knot_values import ALIGNED, DECLARED, FREE, MIRRORED
 from ..settings.spline_settings import SplineSettings
 
 _NATIVE = ("roll", "radius")
@@ -20,6 +20,12 @@ _KEY = "knot_values"
 # Format 1 had one flat array of rows. Libraries still do, as they cannot be migrated.
 _FLAT_KEY = "knots"
 _FLAT_COLUMNS = ("tag", "mode", "speed", "pause", "logical_length", *knot_values.TCB)
+# The number of float32 values from 0.5 up to 1, which are the possible tags.
+_TAG_COUNT = 2**23
+# If at least this share of the tags is unknown, and the rest are in place, the tags were wiped.
+_WIPED_SHARE = 0.5
+# This is added to each curve's length, so that curves of no length still get a share.
+_TINY_LENGTH = 1e-30
 
 
 def load(settings: SplineSettings) -> Array:
@@ -78,8 +84,9 @@ def adopt(settings: SplineSettings, tags: Array, donors: Iterable[SplineSettings
     if np.isin(tags, own["tag"]).all():
         return
     for rows in map(load, donors):
-        if len(rows := rows[np.isin(rows["tag"], tags) & ~np.isin(rows["tag"], own["tag"])]):
-            own = np.concatenate([own, rows])
+        is_brought = np.isin(rows["tag"], tags) & ~np.isin(rows["tag"], own["tag"])
+        if is_brought.any():
+            own = np.concatenate([own, rows[is_brought]])
             save(settings, own)
 
 
@@ -97,7 +104,7 @@ def with_tags(tags: Array) -> Array:
 
 
 def _new_tags(count: int) -> Array:
-    return 0.5 + np.random.default_rng().choice(2**23, count, replace=False) / 2**24
+    return 0.5 + np.random.default_rng().choice(_TAG_COUNT, count, replace=False) / (2 * _TAG_COUNT)
 
 
 def rows_of(tags: Array, known: Array) -> Array:
@@ -112,6 +119,7 @@ def rows_of(tags: Array, known: Array) -> Array:
 def tags_by_place(knots: Array, old_knots: Array, old_tags: Array) -> Array:
     """Gives each of the (n, 3) knots the tag of an old knot at the same place, or else zero."""
     waiting = defaultdict(list)
+    # Adding zero turns -0.0 into 0.0, whose bytes differ.
     for knot, tag in zip(old_knots.astype(np.float32) + 0.0, old_tags, strict=True):
         waiting[knot.tobytes()].append(tag)
     places = (waiting[knot.tobytes()] for knot in knots.astype(np.float32) + 0.0)
@@ -129,20 +137,25 @@ def match(tags: Array, table: Array, knots: Array, cyclic: bool) -> tuple[Array,
     values = knot_values.defaults(len(tags))
     count = len(tags)
     row = rows_of(tags, table["tag"])
-    in_place = np.arange(count)
-    if len(table) == count and (row < 0).mean() >= 0.5 and ((row < 0) | (row == in_place)).all():
+    is_unknown = row < 0
+    is_in_place = row == np.arange(count)
+    if (
+        len(table) == count
+        and is_unknown.mean() >= _WIPED_SHARE
+        and (is_unknown | is_in_place).all()
+    ):
         return table, False  # Set Goal Weight wiped the tags, and no knot changed.
     own = np.flatnonzero(row >= 0)
     if not len(own):
         return values, False
     values[own] = table[row[own]]
 
-    new = np.flatnonzero(row < 0)
+    new = np.flatnonzero(is_unknown)
     for name in knot_values.BLENDED:
         values[name][new] = np.interp(new, own, values[name][own])
     # Subdividing shortens one handle of each neighbour, which must not drag the other along.
     beside = np.append(new - 1, new + 1) % count
-    values["mode"][beside] = np.where(values["mode"][beside] == MIRRORED, ALIGNED, 0)
+    values["mode"][beside] = np.where(values["mode"][beside] == MIRRORED, ALIGNED, FREE)
 
     # Of knots that share a tag, the original is the first, unless the start was extruded.
     originals = own[np.unique(row[own], return_index=True)[1]]
@@ -164,10 +177,15 @@ def _logical_lengths(
     A logical length is kept while its two original knots still follow each other, in either order.
     """
     following = np.roll(rows, -1)
-    step = following - rows if len(table) == 2 else (following - rows + 1) % len(table) - 1
-    step[-1] *= cyclic
+    step = following - rows
+    if len(table) != 2:
+        # From the last row to the first is one step forward, and the other way one step back.
+        step = (step + 1) % len(table) - 1
+    if not cyclic:
+        step[-1] = 0
     logical = table["logical_length"][np.where(step == 1, rows, following)]
+    # The curves from one original knot to the next make a run, and share its logical length.
     run = (np.searchsorted(knots, np.arange(len(lengths)), side="right") - 1) % len(knots)
-    weights = lengths + 1e-30
+    weights = lengths + _TINY_LENGTH
     shares = weights / np.bincount(run, weights)[run]
-    return (logical * (np.abs(step) == 1))[run] * shares
+    return np.where(np.abs(step) == 1, logical, 0.0)[run] * shares

@@ -15,8 +15,14 @@ def definition(native: NativeSpline, points: NativePoints) -> Nurbs:
     """Gives the NURBS that has a native spline's settings and weights, and these points."""
     rows = np.c_[points.slots[:, 1], points.tilt, points.radius].astype(np.float64)
     weights = rna.get(native.points, "co", 4)[:, 3].astype(np.float64)
-    flags = native.use_cyclic_u, native.use_endpoint_u, native.use_bezier_u
-    return Nurbs(rows, weights, native.order_u, *flags)
+    return Nurbs(
+        rows,
+        weights,
+        native.order_u,
+        cyclic=native.use_cyclic_u,
+        endpoint=native.use_endpoint_u,
+        bezier=native.use_bezier_u,
+    )
 
 
 def no_knots_error(curve: Curve) -> SplineError:

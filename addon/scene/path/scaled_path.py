@@ -22,10 +22,17 @@ from . import steady_shape, storage
 
 # The 16 numbers of a scale matrix, row by row, as followers store them.
 Scale = tuple[float, ...]
+# In Blender's units. A path with no length is given this much, so that followers can divide by it.
 _LEAST_LENGTH = 1e-6
+# Scales on the three axes that differ by less than this share are equal, but for rounding.
+_UNIFORM_TOLERANCE = 1e-6
+# The vertical is rounded to this many decimals, so that noise does not change a digest.
+_VERTICAL_DECIMALS = 6
 
 
 class ScaledPath:
+    """Holds a path's spline with its scale applied, and the matrices to and from that space."""
+
     def __init__(self, spline: Spline, shape_digest: str, scale: Scale, is_animated: bool) -> None:
         self.scale = scale
         self.shape_digest = shape_digest
@@ -37,9 +44,12 @@ class ScaledPath:
         self.inverse = None if transforms.is_flat(matrix) else np.linalg.inv(matrix)
         self.inverse_matrix = Matrix() if self.inverse is None else Matrix(self.inverse.tolist())
         self.is_mirrored = bool(np.linalg.det(matrix) < 0)
+        size = matrix[0, 0]
+        is_even = np.allclose(
+            matrix[:3, :3], size * np.eye(3), rtol=0, atol=_UNIFORM_TOLERANCE * abs(size)
+        )
         # Whether it has one positive scale on all axes, which then never changes.
-        is_even = np.allclose(matrix[:3, :3], matrix[0, 0] * np.eye(3), 0, 1e-6 * abs(matrix[0, 0]))
-        self.is_uniform = bool(is_even and matrix[0, 0] > 0 and not is_animated)
+        self.is_uniform = bool(is_even and size > 0 and not is_animated)
         self.digest = digests.digest_of(shape_digest, scale, is_animated)
 
     @cached_property
@@ -60,8 +70,10 @@ class ScaledPath:
 
     def anchor(self, obj: Object, path: Object) -> None:
         """Constrains an object to the scaled spline's space, whatever its own transform is."""
-        cleared = [] if helpers.is_helper(obj) else ["Location", "Rotation", "Scale"]
-        parts = constraints.arrange(obj, cleared + ["Path"] * (self.inverse is not None))
+        names = [] if helpers.is_helper(obj) else ["Location", "Rotation", "Scale"]
+        if self.inverse is not None:
+            names.append("Path")
+        parts = constraints.arrange(obj, names)
         if "Path" in parts:
             constraints.anchor(parts["Path"], path, self.inverse_matrix)
 
@@ -84,8 +96,8 @@ def read(path: Object, follower: FollowerSettings | None = None) -> ScaledPath:
     """
     snapshot = _snapshot(path)
     is_animated = _scale_is_animated(path)
-    scale = _present_scale(path)
-    present = scale
+    present = _present_scale(path)
+    scale = present
     is_steady = not is_animated and _has_matrix(path)
     may_differ = follower and not (is_steady and follower.stretch[:] == present)
     if follower and may_differ and (earlier := next(_followers_built_on(path, follower), None)):
@@ -156,4 +168,7 @@ def steady_placement(path: Object) -> Array | None:
 def vertical(path: Object) -> tuple[float, ...] | None:
     """Gives the world's Z in the scaled spline's space, or None if the path moves."""
     placement = steady_placement(path)
-    return None if placement is None else tuple((np.round(placement[2, :3], 6) + 0.0).tolist())
+    if placement is None:
+        return None
+    # Adding zero turns -0.0 into 0.0, which a digest would tell apart.
+    return tuple((np.round(placement[2, :3], _VERTICAL_DECIMALS) + 0.0).tolist())

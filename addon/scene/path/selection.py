@@ -11,14 +11,17 @@ from .storage import PathSnapshot
 
 
 def select(curve: Curve, selected: Array, active: int | None = None) -> None:
-    """Selects these control points. active is an index into the flattened slots."""
+    """Selects these control points. `active` is an index into the flattened slots."""
     storage.select(curve, selected)
     if active is not None and not curve.library:
         lookup.curve_settings(curve)["active"] = int(active)
 
 
 def active_slot(curve: Curve, snapshot: PathSnapshot) -> tuple[int, int] | None:
-    """Gives the knot and slot last clicked if still selected, or else the first selected one."""
+    """Gives the knot and the slot of the active control point, or None if none is selected.
+
+    That is the point that was clicked last, if it is still selected, or else the first selected.
+    """
     chosen = np.flatnonzero(snapshot.selected)
     if not len(chosen):
         return None

@@ -19,9 +19,13 @@ from .bezier_points import NativePoints
 from .storage import PathSnapshot
 
 _KEY = "steady_points"
-# Where each animated field is in a knot's row, which ends with its tag.
-_COLUMNS = {"handle_left": 0, "co": 3, "handle_right": 6, "tilt": 9, "radius": 10}
+# A knot's row holds the nine coordinates of its control points, and then these columns.
+_TILT = 9
+_RADIUS = 10
+_TAG = 11
 _WIDTH = 12
+# The first column of each field that can be animated.
+_COLUMNS = {"handle_left": 0, "co": 3, "handle_right": 6, "tilt": _TILT, "radius": _RADIUS}
 
 
 def _rows(points: NativePoints) -> Array:
@@ -34,24 +38,29 @@ def animated_cells(curve: Curve, spline: NativeSpline, count: int) -> Array:
     number = list(curve.splines).index(spline)
     for channel in animation.channels_on(curve, (f"splines[{number}].",)):
         found = re.search(r"points\[(\d+)\]\.(\w+)$", channel.data_path)
-        if found and found[2] in _COLUMNS and int(found[1]) < count and channel.array_index < 3:
-            cells[int(found[1]), _COLUMNS[found[2]] + channel.array_index] = True
+        if not found:
+            continue
+        knot = int(found[1])
+        field = found[2]
+        if field in _COLUMNS and knot < count and channel.array_index < 3:
+            cells[knot, _COLUMNS[field] + channel.array_index] = True
     return cells
 
 
 def read(curve: Curve) -> PathSnapshot:
+    """Reads a path, with its stored values in place of those that are animated."""
     present = storage.read_cached(curve)
     if (stored := lookup.curve_settings(curve).get(_KEY)) is None:
         return present
     rows = _rows(present.points)
     kept = np.reshape(stored, (-1, _WIDTH))
-    known = knot_table.rows_of(rows[:, -1], kept[:, -1])
+    known = knot_table.rows_of(rows[:, _TAG], kept[:, _TAG])
     cells = (
         animated_cells(curve, storage.require_main_spline(curve), len(rows)) & (known >= 0)[:, None]
     )
     rows = np.where(cells, kept[known], rows).astype(np.float32)
-    slots = rows[:, :9].reshape(-1, 3, 3)
-    points = present.points._replace(slots=slots, tilt=rows[:, 9], radius=rows[:, 10])
+    slots = rows[:, :_TILT].reshape(-1, 3, 3)
+    points = present.points._replace(slots=slots, tilt=rows[:, _TILT], radius=rows[:, _RADIUS])
     earlier = session.cache("steady shapes")
     uid = curve.session_uid
     unselected = np.zeros_like(present.selected)

@@ -21,9 +21,16 @@ from .bezier_points import NativePoints
 
 _DEFINITION = ("kind", "welded", "up", "alpha", "ends", "tcb")
 _KEY = "definition"
+# The segments of Blender's own wire for a new spline, and the limits on those of one curve. They
+# are enough to hide the wire under the overlay, without slowing long splines.
+_WIRE_SEGMENTS = 8000
+_MIN_RESOLUTION = 2
+_MAX_RESOLUTION = 32
 
 
 class PathSnapshot(NamedTuple):
+    """Holds a path as it was read from its curve at one moment."""
+
     spline: Spline
     # (knot count, 3): the selected control points. Edit Mode shares the same flags.
     selected: Array
@@ -40,7 +47,7 @@ class _Write(NamedTuple):
 
 
 def _snapshots() -> dict[int, PathSnapshot]:
-    """Gives the last snapshot of each curve, which saves work even when it is out of date."""
+    """Gives each curve's last snapshot, even a stale one, for the next read to compare with."""
     return session.cache("path snapshots")
 
 
@@ -80,9 +87,9 @@ def read_cached(curve: Curve) -> PathSnapshot:
 
 
 def read_for_selection(curve: Curve) -> PathSnapshot:
-    """Works as read_cached(), but checks which points are selected and where those are.
+    """Gives a snapshot in which the selection and the selected points are sure to be current.
 
-    A script can change both with nothing reported.
+    A script can change both with nothing reported, so read_cached() could miss that.
     """
     known = _valid_snapshots().get(curve.session_uid)
     spline = main_spline(curve)
@@ -105,7 +112,9 @@ def main_spline(curve: Curve) -> NativeSpline | None:
 
     def earliest_row(spline: NativeSpline) -> int:
         rows = knot_table.rows_of(bezier_points.read_tags(spline), known)
-        return int(rows[rows >= 0].min(initial=len(known))) if len(rows) > 1 else len(known) + 1
+        if len(rows) < 2:
+            return len(known) + 1  # A lone point comes after every spline, known or not.
+        return int(rows[rows >= 0].min(initial=len(known)))
 
     return min(splines, key=earliest_row)
 
@@ -154,11 +163,12 @@ def interpret(
 ) -> PathSnapshot:
     """Builds a snapshot from these points and the curve's stored data.
 
-    known is an earlier snapshot, whose spline is reused if nothing differs.
+    `known` is an earlier snapshot, whose spline is reused if nothing differs.
     """
     settings = lookup.curve_settings(curve)
     columns = knot_table.stored_columns(settings)
     stored = settings.get(_KEY, {})
+    # Shape has a default for each of these fields but the kind.
     definition = {name: stored.get(name, getattr(Shape, name, "BEZIER")) for name in _DEFINITION}
     definition.update(tcb=tuple(definition["tcb"]), welded=bool(definition["welded"]))
     if (native := require_main_spline(curve)).type == "POLY":
@@ -181,11 +191,13 @@ def _nurbs_snapshot(
     native: NativeSpline, points: NativePoints, up: str, known: PathSnapshot | None
 ) -> PathSnapshot:
     source = nurbs_paths.definition(native, points)
-    digest = digests.digest_of(points.as_bytes(), source.weights.tobytes(), source[2:], up)
+    settings = source.order, source.cyclic, source.endpoint, source.bezier
+    digest = digests.digest_of(points.as_bytes(), source.weights.tobytes(), settings, up)
     if known and known.digest == digest:
         return known
     spline = Spline(nurbs.to_bezier(source).but(up=up).checked())
-    return PathSnapshot(spline, np.zeros((len(spline.knots), 3), bool), digest, points, True)
+    unselected = np.zeros((len(spline.knots), 3), bool)
+    return PathSnapshot(spline, unselected, digest, points, is_nurbs=True)
 
 
 def up_rule_of(curve: Curve) -> str:
@@ -241,12 +253,15 @@ def _shape(points: NativePoints, table: Array, definition: dict[str, Any], edite
     if shape.has_handles:
         leaving_stays = edited[:, LEAVING] & ~edited[:, ARRIVING]
         return handles.enforce(shape, leaving_stays, handles.FLOAT32_SLACK)
-    pull = edited[:, LEAVING] * 1.0 - np.roll(edited[:, ARRIVING], -1)
-    return shape.but(slots=kinds.own_slots(shape, (1 + pull[:, None]) / 2))
+    # Of the two handles on a curve, one that was edited alone decides. Otherwise both count alike.
+    leaving = edited[:, LEAVING]
+    arriving = np.roll(edited[:, ARRIVING], -1)
+    leaving_weight = np.where(leaving == arriving, 0.5, np.where(leaving, 1.0, 0.0))
+    return shape.but(slots=kinds.own_slots(shape, leaving_weight[:, None]))
 
 
 def write(curve: Curve, spline: Spline, selected: Array | None = None) -> None:
-    """Replaces the curve's path. Without selected, the knots that were selected stay so."""
+    """Replaces the curve's path. Without `selected`, the knots that were selected stay so."""
     lookup.require_writable(lookup.curve_settings(curve))
     shape = spline.shape
     uid = curve.session_uid
@@ -293,9 +308,10 @@ def _write_all(curve: Curve, shape: Shape, selected: Array | None) -> _Write:
             selected[rows >= 0] = bezier_points.read_selection(target)[rows[rows >= 0]]
 
     values = knot_values.copied(shape.values)
-    if len(old_tags) == shape.knot_count and not (values["tag"].any() or settings.links):
+    needs_old_tags = not (values["tag"].any() or settings.links)
+    if needs_old_tags and len(old_tags) == shape.knot_count:
         values["tag"] = old_tags  # A script rebuilt the knots; old tags keep their pins.
-    elif target and len(old_tags) and not (values["tag"].any() or settings.links):
+    elif needs_old_tags and target and len(old_tags):
         old_knots = bezier_points.read(target).slots[:, KNOT]
         values["tag"] = knot_table.tags_by_place(shape.knots, old_knots, old_tags)
     values["tag"] = knot_table.with_tags(values["tag"])
@@ -354,7 +370,7 @@ def normalize(curve: Curve) -> None:
     wanted = kinds.cubic_slots(snapshot.spline.shape)
     gaps = np.abs(wanted - stored.slots)
     allowed = handles.FLOAT32_SLACK * np.abs(wanted)
-    rows = np.flatnonzero(gaps > allowed) // 9
+    rows = np.flatnonzero(gaps > allowed) // 9  # A knot's three slots have nine coordinates.
     if (gaps[rows].max(axis=(1, 2)) > allowed[rows].max(axis=(1, 2))).any():
         bezier_points.write_slots(target, wanted)
         invalidate(curve)
@@ -367,8 +383,8 @@ def create(spline: Spline, name: str) -> Object:
     curve.dimensions = "3D"
     curve.twist_mode = "Z_UP"
     write(curve, spline)
-    # Enough that Blender's own wire hides under the overlay, without slowing long splines.
-    curve.resolution_u = int(np.clip(8000 // spline.curve_count, 2, 32))
+    resolution = _WIRE_SEGMENTS // spline.curve_count
+    curve.resolution_u = int(np.clip(resolution, _MIN_RESOLUTION, _MAX_RESOLUTION))
     obj = bpy.data.objects.new(name, curve)
     membership.link(obj)
     return obj
