@@ -32,8 +32,9 @@ def update(curve: Curve) -> None:
         if _KEY in link and link not in gone:
             shape = _restored(shape, link, _full_order(shape, list(links)))
     if to_park.any() and shape.knot_count - to_park.sum() >= 2:
-        for link in (each for each in gone if each.tag in before.values["tag"]):
-            shape = _parked(shape, link, _full_order(shape, list(links)))
+        for link in gone:
+            if link.tag in before.values["tag"]:
+                shape = _parked(shape, link, _full_order(shape, list(links)))
     if shape is not before:
         storage.write(curve, Spline(shape))
 
@@ -69,6 +70,7 @@ def _is_reversed(shape: Shape, earlier: Sequence[float]) -> bool:
 
 
 def _parked(shape: Shape, link: LinkSettings, order: list[float]) -> Shape:
+    """Stores a link's knot in the link, and gives the shape without that knot."""
     is_its_knot = shape.values["tag"] == link.tag
     row = int(is_its_knot.argmax())
     link[_KEY] = {
@@ -82,6 +84,7 @@ def _parked(shape: Shape, link: LinkSettings, order: list[float]) -> Shape:
 
 
 def _restored(shape: Shape, link: LinkSettings, order: list[float]) -> Shape:
+    """Takes a parked knot out of its link, and gives the shape with that knot back in place."""
     parked = link.get(_KEY).to_dict()
     row = int(np.isin(order[: order.index(link.tag)], shape.values["tag"]).sum())
     knot = knot_values.defaults(1)

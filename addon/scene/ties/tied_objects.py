@@ -18,6 +18,10 @@ from ..session.state import session
 from . import parked_knots, tie_drivers
 
 KINDS = ("CATMULL_ROM", "KOCHANEK_BARTELS", "WAYPOINTS")
+# Unit directions that differ by more than this on some axis have been turned apart.
+_DIRECTION_TOLERANCE = 1e-4
+# Coordinates that differ by less than this share of their size differ only by float32 rounding.
+_ROUNDING_SHARE = 4e-6
 
 
 def create(objects: Sequence[Object], kind: str, loop: bool, name: str) -> Object:
@@ -118,7 +122,8 @@ def _match_knots_and_objects(path: Object, world: Array) -> None:
     aims = np.where(
         reach.any(axis=1)[:, None] & (shape.kind == "WAYPOINTS"), unit(reach.T).T, directions
     )
-    apart = _differ(knots, places) | (np.abs(aims - directions).max(axis=1) > 1e-4)
+    is_turned = np.abs(aims - directions).max(axis=1) > _DIRECTION_TOLERANCE
+    apart = _differ(knots, places) | is_turned
     object_moved = _differ(met[:, :3], places) | _differ(met[:, 3:], directions)
     object_moved |= [bool(lookup.linked_message(obj)) for obj in objects]
 
@@ -149,12 +154,14 @@ def _poses(objects: Sequence[Object], to_local: Array) -> tuple[Array, Array]:
     return matrices[:, :3, 3], np.where(has_direction, directions, forwards)
 
 
-def _differ(a: Array, b: Array) -> Array:
+def _differ(first: Array, second: Array) -> Array:
     """Gives a mask of the rows that differ by more than float32 rounding."""
-    return np.abs(a - b).max(axis=1) > 4e-6 * np.maximum(np.abs(a).max(axis=1), 1.0)
+    sizes = np.maximum(np.abs(first).max(axis=1), 1.0)
+    return np.abs(first - second).max(axis=1) > _ROUNDING_SHARE * sizes
 
 
 def _move_object(obj: Object, world: Array, place: Array, before: Array, after: Array) -> None:
+    """Moves an object to a place in the path's space, and turns it from `before` to `after`."""
     matrix = transforms.as_matrix(transforms.world_matrix(obj))
     if not np.array_equal(before, after):
         start = Vector((world[:3, :3] @ before).tolist())
