@@ -5,15 +5,26 @@ bare copy is stored in the property `twin`.
 """
 
 import numpy as np
-from bpy.types import ID, CopyTransformsConstraint, Modifier, Object, bpy_struct
+from bpy.types import ID, CopyTransformsConstraint, Modifier, Object, ShapeKey, bpy_struct
 
 from ..blender import animation, compat, fcurves, rna
 from ..path import bezier_points, steady_shape
 from ..session import helpers, lookup, undoing
 
 DEFORMERS = {
-    *("ARMATURE", "CAST", "CURVE", "HOOK", "LATTICE", "MESH_CACHE", "MESH_DEFORM"),
-    *("SHRINKWRAP", "SIMPLE_DEFORM", "SMOOTH", "SOFT_BODY", "WARP", "WAVE"),
+    "ARMATURE",
+    "CAST",
+    "CURVE",
+    "HOOK",
+    "LATTICE",
+    "MESH_CACHE",
+    "MESH_DEFORM",
+    "SHRINKWRAP",
+    "SIMPLE_DEFORM",
+    "SMOOTH",
+    "SOFT_BODY",
+    "WARP",
+    "WAVE",
 }
 # These always act on the control points, and so does every deformer before them.
 _ON_POINTS = ("HOOK", "MESH_DEFORM", "SOFT_BODY")
@@ -97,23 +108,27 @@ def _deformation_state(obj: Object) -> list[object]:
     for spline in curve.splines:
         points = bezier_points.read(spline)
         rows = np.c_[points.slots.reshape(-1, 9), points.tilt]
-        is_animated = steady_shape.animated_cells(curve, spline, len(rows))[:, :10]
+        is_animated = steady_shape.animated_cells(curve, spline, len(rows))[:, : rows.shape[1]]
         found += [np.where(is_animated, 0, rows).tobytes(), points.aligned.tobytes(), points.cyclic]
     for modifier in deformers(obj):
         found += [_unanimated_settings(modifier), tuple(getattr(modifier, "vertex_indices", ()))]
-    for block in keys.key_blocks if keys else ():
-        fields = [
-            name for name in ("co", "handle_left", "handle_right") if hasattr(block.data[0], name)
-        ]
-        found += [[getattr(point, name)[:] for point in block.data for name in fields]]
-        found += [
-            _unanimated_settings(block, "relative_key"),
-            block.relative_key and block.relative_key.name,
-        ]
     if keys:
+        for block in keys.key_blocks:
+            found += _shape_key_state(block)
         found += [keys.use_relative, _unanimated_settings(keys).get("eval_time")]
-        found += [obj.show_only_shape_key and obj.active_shape_key_index]
+        found.append(obj.show_only_shape_key and obj.active_shape_key_index)
     return found + [_animation_state(owner, own) for owner in (obj, curve, keys) if owner]
+
+
+def _shape_key_state(block: ShapeKey) -> list[object]:
+    fields = [
+        name for name in ("co", "handle_left", "handle_right") if hasattr(block.data[0], name)
+    ]
+    return [
+        [getattr(point, name)[:] for point in block.data for name in fields],
+        _unanimated_settings(block, "relative_key"),
+        block.relative_key.name if block.relative_key else None,
+    ]
 
 
 def _unanimated_settings(struct: bpy_struct, *skip: str) -> dict[str, object]:
@@ -131,7 +146,8 @@ def _animation_state(owner: ID, own: dict[ID | None, str]) -> list[object]:
         return []
     curves = (each for each in data.drivers if not each.data_path.startswith("constraints"))
     drivers = [(curve, curve.driver) for curve in curves if curve.driver]
-    targets = [target for _, each in drivers for v in each.variables for target in v.targets]
+    variables = [variable for _, driver in drivers for variable in driver.variables]
+    targets = [target for variable in variables for target in variable.targets]
     strips = [strip for track in data.nla_tracks if not track.mute for strip in track.strips]
     return [
         *filter(None, [data.action, len(compat.keyed_curves(owner))]),

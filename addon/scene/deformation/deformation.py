@@ -39,6 +39,7 @@ def deforming_objects(path: Object) -> set[Object]:
 
 
 def require_apart(path: Object, follower: Object) -> None:
+    """Raises SplineError if a follower would ride on a deformation that it causes itself."""
     if spine.spine_of(path) and follower in deforming_objects(path):
         raise SplineError(
             rpt_(
@@ -48,6 +49,7 @@ def require_apart(path: Object, follower: Object) -> None:
 
 
 def notes(path: Object) -> list[str]:
+    """Gives a message for each way in which the path deforms that its followers do not follow."""
     is_followed = bool(spine.spine_of(path))
     left_out = [each for each in path.modifiers if each.type == "NODES"]
     found = []

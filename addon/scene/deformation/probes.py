@@ -15,7 +15,9 @@ from . import rides
 from .rides import Ride
 
 _DIGEST = "splinewalk_signature"
-_READERS = ("Line", "Space")
+# The names of the nodes that read the line's geometry and its transform.
+_LINE_NODE = "Line"
+_SPACE_NODE = "Space"
 # In the path's frame, with its middle on the path and its first edge pointing forward.
 _TRIANGLE = np.array([(-1, -1, 0), (2, -1, 0), (-1, 2, 0)]) / 3
 
@@ -39,11 +41,13 @@ def write_triangles(probe: Object, shares: Array, sides: Array) -> None:
 
 
 def ride(probe: Object, on: Ride) -> None:
+    """Makes the probe's nodes carry its triangles along a line."""
     tree = modifiers.first_tree(probe)
-    if rna.custom(tree, _DIGEST) != digests.digest_of(on[1:]):
+    digest = digests.digest_of(on.manner)
+    if rna.custom(tree, _DIGEST) != digest:
         _build(Builder(tree), on)
-        tree[_DIGEST] = digests.digest_of(on[1:])
-    for name in _READERS:
+        tree[_DIGEST] = digest
+    for name in (_LINE_NODE, _SPACE_NODE):
         undoing.point(tree.nodes[name].inputs[0], "default_value", on.line)
 
 
@@ -56,8 +60,8 @@ def seat(obj: Object, probe: Object, triangle: int) -> None:
 
 
 def _build(build: Builder, on: Ride) -> None:
-    line = build.node("GeometryNodeObjectInfo", name=_READERS[0]).outputs["Geometry"]
-    space = build.node("GeometryNodeObjectInfo", name=_READERS[1], transform_space="RELATIVE")
+    line = build.node("GeometryNodeObjectInfo", name=_LINE_NODE).outputs["Geometry"]
+    space = build.node("GeometryNodeObjectInfo", name=_SPACE_NODE, transform_space="RELATIVE")
     itself = build.node("GeometryNodeObjectInfo", {0: build.out("GeometryNodeSelfObject")})
     own_x = build.out("ShaderNodeSeparateXYZ", {0: itself.outputs["Location"]})
     share = build.math("ADD", own_x, build.attribute("share", "FLOAT"))

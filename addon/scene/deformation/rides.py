@@ -14,6 +14,8 @@ UP = "up"
 
 
 class Ride(NamedTuple):
+    """Describes how points are carried along a line."""
+
     line: Object
     # The vertical axis, if frames rotate only about the vertical.
     level: tuple[float, ...] | None = None
@@ -21,6 +23,11 @@ class Ride(NamedTuple):
     window: tuple[float, float] = (0.0, 1.0)
     # Whether a share beyond either end wraps round to the other end.
     wraps: bool = False
+
+    @property
+    def manner(self) -> tuple[object, ...]:
+        """Gives the values that decide which nodes are needed. Another line needs no new nodes."""
+        return self.level, self.window, self.wraps
 
 
 def frame_nodes(
@@ -30,8 +37,10 @@ def frame_nodes(
     if ride.wraps:
         share = build.math("FRACT", share)
     if ride.window != (0, 1):
-        share = build.math("MULTIPLY_ADD", share, ride.window[1], ride.window[0])
-        share = build.math("FRACT", share) if sum(ride.window) > 1 else share
+        start, size = ride.window
+        share = build.math("MULTIPLY_ADD", share, size, start)
+        if start + size > 1:
+            share = build.math("FRACT", share)
     inputs: Inputs = {
         "Curves": line,
         "Value": build.attribute(UP, "FLOAT_VECTOR"),
@@ -40,9 +49,14 @@ def frame_nodes(
     }
     sample = build.node("GeometryNodeSampleCurve", inputs, data_type="FLOAT_VECTOR")
     forward = sample.outputs["Tangent"]
-    up = sample.outputs["Value"]
-    axes: Inputs = {0: ride.level, 1: forward} if ride.level else {0: forward, 1: up}
-    primary, secondary = ("Z", "X") if ride.level else ("X", "Z")
+    if ride.level:
+        axes: Inputs = {0: ride.level, 1: forward}
+        primary = "Z"
+        secondary = "X"
+    else:
+        axes = {0: forward, 1: sample.outputs["Value"]}
+        primary = "X"
+        secondary = "Z"
     rotation = build.out(
         "FunctionNodeAxesToRotation", axes, primary_axis=primary, secondary_axis=secondary
     )

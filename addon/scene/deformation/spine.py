@@ -19,6 +19,13 @@ from . import bare_copy, rides
 _DIGEST = "splinewalk_signature"
 _SOURCE = "Source"
 _IS_LEVEL = "is_level"
+# The samples of a whole spine, and the limits on those of one curve. They are enough for a chord to
+# stay within 5e-5 of the path's length from its arc.
+_SAMPLES = 4096
+_MIN_CURVE_SAMPLES = 16
+_MAX_CURVE_SAMPLES = 256
+# Unit up vectors that differ from level ones by less than this differ only by rounding.
+_LEVEL_TOLERANCE = 1e-6
 
 
 def spine_of(path: Object) -> Object | None:
@@ -29,13 +36,15 @@ def spine_of(path: Object) -> Object | None:
 
 
 def update(path: Object) -> None:
+    """Creates the path's spine, or brings its points and its nodes up to date."""
     scaled = scaled_path.read(path)
     settings = lookup.object_settings(path)
     spline = scaled.spline
     curve = lookup.curve_of(path)
     native = storage.require_main_spline(curve)
-    # Enough for a chord to stay within 5e-5 of the path's length from its arc.
-    resolution = int(np.clip(4096 // spline.curve_count, 16, 256))
+    resolution = int(
+        np.clip(_SAMPLES // spline.curve_count, _MIN_CURVE_SAMPLES, _MAX_CURVE_SAMPLES)
+    )
     if bare_copy.is_needed(path):
         source = bare_copy.ensure(path, resolution)
     else:
@@ -70,7 +79,7 @@ def remove(path: Object) -> None:
 
 def digest(path: Object) -> object:
     spine = spine_of(path)
-    return spine and (spine.session_uid, rna.custom(spine.data, _DIGEST))
+    return (spine.session_uid, rna.custom(spine.data, _DIGEST)) if spine else None
 
 
 def _new() -> Object:
@@ -81,7 +90,7 @@ def _new() -> Object:
 
 def _write_points(mesh: Mesh, spline: Spline, resolution: int) -> None:
     count = spline.curve_count * resolution
-    t = np.arange(count + (not spline.loop)) / count
+    t = np.arange(count if spline.loop else count + 1) / count
     rolls = spline.values("roll")
     roll = np.interp(t * spline.curve_count, np.arange(len(rolls) + 1), np.append(rolls, rolls[0]))
     forward, _, up = spline.frames(t).transpose(2, 1, 0)
@@ -90,7 +99,9 @@ def _write_points(mesh: Mesh, spline: Spline, resolution: int) -> None:
     unrolled = rotations.twist(up, forward, -roll)
     attributes.write(mesh, "unrolled_up", "FLOAT_VECTOR", unrolled.T)
     level = rotations.flatten(np.array([[0.0], [0.0], [1.0]]), forward)
-    mesh[_IS_LEVEL] = spline.shape.up != "MINIMAL" and bool(np.abs(unrolled - level).max() < 1e-6)
+    mesh[_IS_LEVEL] = spline.shape.up != "MINIMAL" and bool(
+        np.abs(unrolled - level).max() < _LEVEL_TOLERANCE
+    )
     mesh.update()
 
 
