@@ -22,10 +22,18 @@ from .walker.commands import arriving, stand_ins, walking
 
 # On the scene: the latitude, longitude and height of its origin. Custom properties hold doubles.
 _ORIGIN = "splinewalk_origin"
+# The object that replays a recording fits this many times into its path.
+_VEHICLES_PER_PATH = 20
+# In metres. On a map, that object is no longer than a car.
 _CAR_LENGTH = 4.5
-# Slopes, as rise over run.
+# Slopes, as rise over run: the steepest that a road has, and one that only a drone climbs.
 _STEEPEST_ROAD = 0.35
 _VERTICAL = 5.0
+# The metres that a recording may climb on steeper slopes than each of those, and still tilt.
+_MOST_STEEP_CLIMB = 0.2
+_MOST_VERTICAL_CLIMB = 2
+# A matrix that an object's channels miss by more than this share of its size has a shear.
+_SHEAR_TOLERANCE = 1e-5
 
 
 def resolve(filepath: str | os.PathLike[str]) -> Path:
@@ -44,8 +52,9 @@ def import_files(
     if options.origin is not None:
         if (place := checks.finite(options.origin, "the origin")).shape != (3,):
             raise SplineError("Expected a latitude, a longitude and a height for the origin")
-        latitude, *rest = place.tolist()
-        options = options._replace(origin=(checks.number(latitude, "its latitude", -90, 90), *rest))
+        latitude, longitude, height = place.tolist()
+        latitude = checks.number(latitude, "its latitude", -90, 90)
+        options = options._replace(origin=(latitude, longitude, height))
     if options.meters:
         options = options._replace(scale=options.scale / _meters_in_a_unit())
 
@@ -69,13 +78,15 @@ def import_files(
     if any(record.origin for record in records):
         scene[_ORIGIN] = options.origin
     for path, record in zip(objects, records, strict=True):
-        notes += _add_replay(path, record, options.automatic) if record.arrivals else []
+        if record.arrivals:
+            notes += _add_replay(path, record, options.automatic)
     if last:
         scene.frame_end = max(scene.frame_end, int(np.ceil(last_frame)))
     return objects, notes
 
 
 def _meters_in_a_unit() -> float:
+    """Gives the scene's Unit Scale as it was typed, without the error that float32 adds."""
     return float(f"{context.scene().unit_settings.scale_length:.7g}")
 
 
@@ -99,7 +110,7 @@ def _add_replay(path: Object, record: Record, automatic: bool) -> list[str]:
 
 def _vehicle_length(record: Record) -> float:
     """Gives the length of the object that replays a recording. On a map, it is at most a car's."""
-    length = record.spline.length / 20
+    length = record.spline.length / _VEHICLES_PER_PATH
     return min(length, _CAR_LENGTH / context.unit_scale()) if record.origin else length
 
 
@@ -110,9 +121,16 @@ def _stays_level(record: Record, automatic: bool) -> bool:
     """
     steps = np.diff(record.spline.knots, axis=0)
     is_doubted = automatic and not record.spline.values("roll").any()
-    steepest, most_metres = (_STEEPEST_ROAD, 0.2) if is_doubted else (_VERTICAL, 2)
-    climbs = np.abs(steps[np.abs(steps[:, 2]) > steepest * np.hypot(*steps[:, :2].T), 2])
-    return bool(record.origin and climbs.sum() > most_metres / context.unit_scale())
+    if is_doubted:
+        steepest = _STEEPEST_ROAD
+        most_metres = _MOST_STEEP_CLIMB
+    else:
+        steepest = _VERTICAL
+        most_metres = _MOST_VERTICAL_CLIMB
+    rises = np.abs(steps[:, 2])
+    runs = np.hypot(steps[:, 0], steps[:, 1])
+    climb = rises[rises > steepest * runs].sum()
+    return bool(record.origin and climb > most_metres / context.unit_scale())
 
 
 def _create(record: Record) -> Object:
@@ -121,7 +139,7 @@ def _create(record: Record) -> Object:
     matrix = transforms.as_matrix(record.matrix)
     obj.matrix_world = matrix
     error = np.abs(np.array(obj.matrix_basis) - record.matrix)[:3, :3]
-    if error.max() > 1e-5 * np.abs(record.matrix[:3, :3]).max():
+    if error.max() > _SHEAR_TOLERANCE * np.abs(record.matrix[:3, :3]).max():
         # Only a parent can give an object a shear, as one did when it was exported.
         holder = bpy.data.objects.new(f"{obj.name} Parent", None)
         obj.parent = holder
