@@ -20,15 +20,16 @@ from .scene.sync import propagate
 Item = TypeVar("Item")
 Options = TypeVar("Options", ImportOptions, ExportOptions)
 
-_ARTICLED = {"Object": "an object", "Material": "a material", "Action": "an action"}
+# How an error message names each type of data.
+_TYPE_NAMES = {"Object": "an object", "Material": "a material", "Action": "an action"}
 
 
 class UsualNumber(float):
-    """A default value, which can be told from the same number passed by a script."""
+    """Marks a number as an argument's default, to tell it from an equal one that was passed."""
 
 
 class UsualText(str):
-    """A default value, which can be told from the same text passed by a script."""
+    """Marks a text as an argument's default, to tell it from an equal one that was passed."""
 
 
 def require_registered() -> None:
@@ -43,7 +44,7 @@ def spline(value: object) -> Spline:
 
 
 def path(value: Object) -> Object:
-    """Gives a spline object, with its place and its points as the script has left them."""
+    """Checks that an object is a spline, and catches up with the script's changes to it."""
     require_registered()
     found = lookup.require_spline(value)
     storage.invalidate(found.id_data)
@@ -55,7 +56,7 @@ def path(value: Object) -> Object:
 
 
 def path_or_curve(value: Object) -> Object:
-    """Works as path(), but a native curve passes too."""
+    """Checks an object as path() does, but also accepts a native curve."""
     require_registered()
     is_curve = lookup.require_object(value, "the spline").type == "CURVE"
     return value if is_curve and not lookup.spline_of(value) else path(value)
@@ -68,15 +69,19 @@ def text(value: object, role: str) -> str:
 
 
 def options(kind: type[Options], given: Mapping[str, Any]) -> Options:
+    """Builds import or export options from keywords, and checks their names and their numbers."""
     defaults = kind._field_defaults
     for name in given:
         checks.choice(name, tuple(defaults), "an option")
-    numbers = {name for name in given if isinstance(defaults[name], float)}
-    return kind(**{**given, **{name: checks.number(given[name], name) for name in numbers}})
+    checked = dict(given)
+    for name, value in given.items():
+        if isinstance(defaults[name], float):
+            checked[name] = checks.number(value, name)
+    return kind(**checked)
 
 
 def listed(things: Iterable[Item]) -> list[Item]:
-    """Gives a list of things, also for one thing alone."""
+    """Gives the things as a list. A single datablock or text becomes a list of one."""
     is_many = isinstance(things, Iterable) and not isinstance(things, ID | str)
     return list(things) if is_many else [things]  # type: ignore[list-item]
 
@@ -85,7 +90,23 @@ def _checked_data(value: object, field: Any) -> object:
     if field.identifier == "ground":
         return lookup.require_object_or_collection(value, "the ground")
     kind = getattr(bpy.types, field.fixed_type.identifier)
-    return lookup.require(value, field.identifier, (kind,), _ARTICLED[kind.__name__])
+    return lookup.require(value, field.identifier, (kind,), _TYPE_NAMES[kind.__name__])
+
+
+def _checked_floats(value: object, field: Any, name: str) -> object:
+    """Checks a number, or a vector, against a float property's limits and length."""
+    lowest = max(field.hard_min, -checks.LARGEST)
+    highest = min(field.hard_max, checks.LARGEST)
+    array = checks.finite(value, name, lowest, highest)
+    if field.is_array:
+        shape: tuple[int, ...] = (field.array_length,)
+        message = rpt_("Expected {} numbers for {}, got {}")
+    else:
+        shape = ()
+        message = rpt_("Expected one number for {1}, got {2}")
+    if array.shape != shape:
+        raise SplineError(message.format(field.array_length, name, array.size))
+    return array.tolist()
 
 
 def settings(group: type[Settings], values: Mapping[str, object]) -> dict[str, object]:
@@ -107,14 +128,7 @@ def settings(group: type[Settings], values: Mapping[str, object]) -> dict[str, o
         elif field.type == "INT":
             value = checks.whole(value, name, field.hard_min, field.hard_max)
         else:
-            limits = max(field.hard_min, -checks.LARGEST), min(field.hard_max, checks.LARGEST)
-            array = checks.finite(value, name, *limits)
-            if array.shape != ((field.array_length,) if field.is_array else ()):
-                message = rpt_("Expected {} numbers for {}, got {}")
-                if not field.is_array:
-                    message = rpt_("Expected one number for {1}, got {2}")
-                raise SplineError(message.format(field.array_length, name, array.size))
-            value = array.tolist()
+            value = _checked_floats(value, field, name)
         result[name] = value
     return result
 
