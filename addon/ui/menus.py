@@ -10,8 +10,8 @@ from ..core.translation import rpt_
 from ..scene.blender.context import required
 from ..scene.session import lookup
 from ..scene.spline.spline_fields import KIND_ITEMS, MODE_ITEMS
-from ..viewport import subject
-from ..viewport.tool import keys, selecting, toolbar
+from ..viewport import subject, toolbar
+from ..viewport.tool import keys, selecting
 from ..viewport.tool.operator_base import OperatorResult
 from .spline.add_operators import SHAPES
 

@@ -9,8 +9,7 @@ from ..scene.blender import transforms
 from ..scene.blender.context import required, unit_scale
 from ..scene.session import lookup, membership
 from ..scene.spline import conversion
-from ..viewport import subject
-from ..viewport.tool import toolbar
+from ..viewport import subject, toolbar
 from ..viewport.tool.operator_base import Choosing, Command, OperatorResult
 
 # In metres. A curve of this size or more is always a path, and never a profile or an item.

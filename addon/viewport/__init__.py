@@ -4,9 +4,9 @@ from typing import Any
 
 import bpy
 
-from . import appearance
+from . import appearance, toolbar
 from .overlay import drawing
-from .tool import building, freehand, gizmo, selecting, toolbar, transform_operators
+from .tool import building, freehand, gizmo, selecting, transform_operators
 
 # The stubs of bpy allow no new attribute on a type.
 _OWNER: Any = bpy.types.WindowManager

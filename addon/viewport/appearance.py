@@ -10,7 +10,7 @@ from bpy.props import (
 )
 from bpy.types import Context, UILayout
 
-from ..scene.blender.context import preferences, scene, window_manager
+from ..scene.blender.context import preferences, scene, view_3d, window_manager
 
 # The add-on's own package, whose name depends on where Blender has installed it.
 PACKAGE = __name__.rsplit(".", 2)[0]
@@ -149,6 +149,14 @@ def current() -> LookProperties:
 def ui_scale() -> float:
     # Blender gives a scale of zero when there is no window.
     return preferences().system.ui_scale or 1.0
+
+
+def is_see_through(context: Context) -> bool:
+    """Tells whether the 3D view has X-Ray on, so that objects hide nothing."""
+    shading = view_3d(context).shading
+    if shading.type == "WIREFRAME":
+        return shading.show_xray_wireframe
+    return shading.type == "SOLID" and shading.show_xray
 
 
 def length_text(length: float) -> str:

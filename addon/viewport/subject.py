@@ -13,7 +13,7 @@ from ..scene.blender.context import required, view_layer
 from ..scene.path import nurbs_paths, storage
 from ..scene.path.storage import PathSnapshot
 from ..scene.session import lookup
-from .tool import toolbar
+from . import toolbar
 
 
 class Subject(NamedTuple):

@@ -14,9 +14,8 @@ from ...scene.session import lookup
 from ...scene.settings.spline_settings import SplineSettings
 from ...scene.spline.spline_fields import KIND_ITEMS
 from ...scene.sync import problems
-from ...viewport import appearance, subject
+from ...viewport import appearance, subject, toolbar
 from ...viewport.subject import Subject
-from ...viewport.tool import toolbar
 from ..widgets import convert_button, fields, hint, message, messages, readout, section
 from .follower_operators import followers_of
 

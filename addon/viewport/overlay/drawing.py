@@ -9,12 +9,11 @@ from bpy.types import Context
 
 from ...core.numeric.vectors import Array
 from ...scene.blender.context import required, view_3d
-from .. import appearance, subject
+from .. import appearance, subject, toolbar
 from ..appearance import LookProperties, OverlaySettings
 from ..hints import SelectionBox, hints
 from ..projection import Projection
 from ..subject import Subject
-from ..tool import occlusion, toolbar
 from . import brushes, dot_shader, figures
 from .batch_cache import forget_all, keep
 
@@ -138,7 +137,7 @@ def _draw_control_points(path: Subject, style: LookProperties, scale: float) -> 
         made_from,
         lambda: brushes.dot_batch(figures.control_dots(path.shown, selected, style)),
     )
-    if occlusion.is_see_through(bpy.context):
+    if appearance.is_see_through(bpy.context):
         brushes.draw_dots(dots, scale)
         return
     brushes.draw_dots(dots, scale, _HIDDEN_ALPHA)

@@ -1,1 +1,1 @@
-"""Implements the toolbar tool: its keymap, its picking and its modal operators."""
+"""Implements what the toolbar tool does: its picking, its gizmo and its modal operators."""

@@ -11,10 +11,10 @@ from ...core.numeric.vectors import Array
 from ...core.splines import fitting, strokes
 from ...scene.blender.context import required
 from ...scene.path import storage
-from .. import appearance, subject
+from .. import appearance, subject, toolbar
 from ..hints import hints
 from ..projection import Projection, mouse_of
-from . import keys, toolbar
+from . import keys
 from .operator_base import Gesture, OperatorResult, pick_radius
 from .surfaces import SceneRays
 

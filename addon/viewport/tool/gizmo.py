@@ -9,8 +9,8 @@ from mathutils import Matrix
 
 from ...scene.blender.context import required
 from ...scene.blender.transforms import as_matrix
-from .. import subject
-from . import point_transforms, toolbar
+from .. import subject, toolbar
+from . import point_transforms
 
 # Handles that are too foreshortened to grab are hidden, by the cosine between their axis and the
 # line of sight: an arrow above the first value, and a plane below the second.

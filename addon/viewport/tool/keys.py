@@ -8,7 +8,7 @@ from bpy.props import EnumProperty
 from bpy.types import Context, Event, KeyMapItem, Operator, OperatorProperties
 
 from ...scene.blender.context import preferences, required
-from . import toolbar
+from .. import toolbar
 
 _NAVIGATION_OPERATORS = ("view3d.rotate", "view3d.move", "view3d.zoom", "view3d.dolly")
 _NAVIGATION_EVENTS = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "MOUSEROTATE", "MOUSESMARTZOOM")

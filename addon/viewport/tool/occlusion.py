@@ -4,17 +4,10 @@ import numpy as np
 from bpy.types import Context, Object
 
 from ...core.numeric.vectors import Array
-from ...scene.blender.context import view_3d
+from .. import appearance
 from ..projection import Projection
 from .operator_base import pick_radius
 from .surfaces import SceneRays
-
-
-def is_see_through(context: Context) -> bool:
-    shading = view_3d(context).shading
-    if shading.type == "WIREFRAME":
-        return shading.show_xray_wireframe
-    return shading.type == "SOLID" and shading.show_xray
 
 
 def is_hidden(context: Context, mouse: Array, place: Array, ignored: list[Object]) -> bool:
@@ -22,7 +15,7 @@ def is_hidden(context: Context, mouse: Array, place: Array, ignored: list[Object
 
     A place that lies on that surface is not hidden, and objects drawn as wires hide nothing.
     """
-    if is_see_through(context):
+    if appearance.is_see_through(context):
         return False
     projection = Projection.from_context(context)
     origin, direction = projection.ray(mouse)

@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 from props import bent, cube, edit, named, near, points, spline
 from splinewalk import api
-from splinewalk.viewport.tool import toolbar
+from splinewalk.viewport import toolbar
 
 
 def stroke(ui, places):

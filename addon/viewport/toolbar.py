@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import bpy
 from bpy.types import Context
 
-from ...scene.blender.context import required
+from ..scene.blender.context import required
 
 IDNAME = "splinewalk.edit"
 # The name that Blender gives the tool's keymap in Preferences > Keymap.
