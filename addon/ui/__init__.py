@@ -5,9 +5,10 @@ A module that only one operator or panel needs is imported on first use, to keep
 
 import bpy
 
-from . import lists, menus, panels, preferences
+from . import lists, preferences
 from .camera import camera_operators
 from .decorator import decorator_operators
+from .editors import menus, panels
 from .files import file_operators, shot_operators
 from .spline import add_operators, edit_operators, follower_operators
 from .sweep import sweep_operators

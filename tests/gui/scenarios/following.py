@@ -6,7 +6,7 @@ import numpy as np
 from props import CYAN, bent, choose, cube, edit, named, near, points, selected, spline
 from splinewalk import api
 from splinewalk.core import Spline
-from splinewalk.ui import menus
+from splinewalk.ui.editors import menus
 from splinewalk.viewport.tool import keys
 from staging import evaluated_points, matrix_at
 

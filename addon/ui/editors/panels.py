@@ -3,10 +3,10 @@
 import bpy
 from bpy.types import Context
 
-from ..scene.blender.context import required
-from ..scene.session import lookup
-from ..viewport.appearance import labels_beside, overlay_settings
-from .camera import camera_operators
+from ...scene.blender.context import required
+from ...scene.session import lookup
+from ...viewport.appearance import labels_beside, overlay_settings
+from ..camera import camera_operators
 
 
 class _Sidebar(bpy.types.Panel):
@@ -33,7 +33,7 @@ class _Spline(bpy.types.Panel):
         return _shows_active(context) and bool(lookup.spline_of(context.active_object))
 
     def draw(self, context: Context) -> None:
-        from .spline import spline_panel
+        from ..spline import spline_panel
 
         spline_panel.draw(labels_beside(required(self.layout)), context)
 
@@ -48,7 +48,7 @@ class _Walker(bpy.types.Panel):
         required(self.layout).prop(settings.walker, "enabled", text="")
 
     def draw(self, context: Context) -> None:
-        from .walker import walker_panel
+        from ..walker import walker_panel
 
         walker_panel.draw(labels_beside(required(self.layout)), context)
 
@@ -63,7 +63,7 @@ class _Decorator(bpy.types.Panel):
         required(self.layout).prop(settings.decorator, "enabled", text="")
 
     def draw(self, context: Context) -> None:
-        from .decorator import decorator_panel
+        from ..decorator import decorator_panel
 
         decorator_panel.draw(labels_beside(required(self.layout)), context)
 
@@ -78,7 +78,7 @@ class _Sweep(bpy.types.Panel):
         required(self.layout).prop(settings.sweep, "enabled", text="")
 
     def draw(self, context: Context) -> None:
-        from .sweep import sweep_panel
+        from ..sweep import sweep_panel
 
         sweep_panel.draw(labels_beside(required(self.layout)), context)
 
@@ -134,7 +134,7 @@ class SPLINEWALK_PT_overlay(_Sidebar):
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Context) -> None:
-        from .widgets import fields
+        from ..widgets import fields
 
         layout = labels_beside(required(self.layout))
         switches = overlay_settings()

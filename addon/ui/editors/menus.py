@@ -5,15 +5,15 @@ from typing import Any
 import bpy
 from bpy.types import Context, Event, Header, Menu, OperatorProperties, UILayout
 
-from ..core.splines import kinds
-from ..core.translation import rpt_
-from ..scene.blender.context import required
-from ..scene.session import lookup
-from ..scene.spline.spline_fields import KIND_ITEMS, MODE_ITEMS
-from ..viewport import subject, toolbar
-from ..viewport.tool import keys, selecting
-from ..viewport.tool.operator_base import OperatorResult
-from .spline.add_operators import SHAPES
+from ...core.splines import kinds
+from ...core.translation import rpt_
+from ...scene.blender.context import required
+from ...scene.session import lookup
+from ...scene.spline.spline_fields import KIND_ITEMS, MODE_ITEMS
+from ...viewport import subject, toolbar
+from ...viewport.tool import keys, selecting
+from ...viewport.tool.operator_base import OperatorResult
+from ..spline.add_operators import SHAPES
 
 
 def _item_button(layout: UILayout, operator: str, text: str, icon: Any) -> OperatorProperties:

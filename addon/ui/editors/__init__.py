@@ -1,0 +1,1 @@
+"""Places the operators and panels of the other folders in Blender's menus and editors."""
