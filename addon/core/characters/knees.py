@@ -9,15 +9,26 @@ from ..numeric.vectors import Array
 
 # A knee that came nearer to straight than this share of the leg's length would snap.
 _STRAIGHTEST = 0.985
+# The ankle stays this share of the leg's length from the hip, as no knee folds flat.
+_MOST_FOLDED = 0.2
+# A hinge leans to +X by this share of the squared leg length, so a straight leg bends forward.
+_HINGE_BIAS = 1e-3
+# The hip stays this share of the reach above a far target, so that the figure does no splits.
+_LOWEST_HIP = 0.5
+# The least amplitude that is divided by, for a bone of no length or one along the hinge.
+_TINY = 1e-300
 
 
 class Joints(NamedTuple):
+    """Holds where a leg's three joints are at each moment."""
+
     hip: Array
     knee: Array
     ankle: Array
 
     @property
     def lengths(self) -> Array:
+        """The length of the thigh and the shin together, at each moment."""
         return _length(self.knee - self.hip) + _length(self.ankle - self.knee)
 
     @property
@@ -40,36 +51,51 @@ def hinge_of(joints: Joints, thigh: Array) -> Array:
     One axis is used throughout, because a leg that is straight has none of its own.
     """
     normals = np.cross(joints.knee - joints.hip, joints.ankle - joints.knee)
-    normals = normals + np.array([1e-3, 0, 0]) * joints.lengths[:, None] ** 2
-    return affine.normalized(
-        np.linalg.solve(thigh[:, :3, :3], normals[..., None]).mean(axis=0)[:, 0]
-    )
+    normals = normals + np.array([_HINGE_BIAS, 0, 0]) * joints.lengths[:, None] ** 2
+    in_thigh = np.linalg.solve(thigh[:, :3, :3], normals[..., None])[..., 0]
+    return affine.normalized(in_thigh.mean(axis=0))
 
 
 def shortfall(joints: Joints, target: Array) -> Array:
     """Gives how far the hip must be lowered for the ankle to reach the target."""
     span = joints.hip - target
     reach = joints.reach
-    return span[:, 2] - np.sqrt(np.maximum(reach**2 - _dot(span[:, :2], span[:, :2]), reach**2 / 4))
+    squared_height = reach**2 - _dot(span[:, :2], span[:, :2])
+    return span[:, 2] - np.sqrt(np.maximum(squared_height, (_LOWEST_HIP * reach) ** 2))
 
 
 def solve(joints: Joints, hinges: Array, target: Array) -> tuple[Array, Array]:
-    """Gives the (moment, 4, 4) rigid motions of the thigh and of the shin."""
+    """Gives the (moment, 4, 4) rigid motions of the thigh and the shin that reach the target.
+
+    The knee bends about its hinge until the ankle is as far from the hip as the target is. Then
+    the whole leg turns about the hip. A target that is out of reach is only pointed at.
+    """
     hip, knee, ankle = joints
-    upper = knee - hip
-    lower = ankle - knee
-    wanted = _length(target - hip).clip(0.2 * joints.lengths, joints.reach)
+    wanted = _length(target - hip).clip(_MOST_FOLDED * joints.lengths, joints.reach)
+    bending = affine.turning(hinges, _knee_turns(joints, hinges, wanted), knee)
+    aiming = _aiming(hip, affine.moved(bending, ankle), target)
+    return aiming, aiming @ bending
+
+
+def _knee_turns(joints: Joints, hinges: Array, wanted: Array) -> Array:
+    """Gives the angles about the hinges that put the ankle at the wanted distance from the hip."""
+    upper = joints.knee - joints.hip
+    lower = joints.ankle - joints.knee
     # As the shin turns by an angle about the hinge, upper · lower is fixed + a cos + b sin.
     fixed = _dot(upper, hinges) * _dot(lower, hinges)
     a = _dot(upper, lower) - fixed
     b = _dot(upper, np.cross(hinges, lower))
-    product = (wanted**2 - _dot(upper, upper) - _dot(lower, lower)) / 2 - fixed
-    angles = np.arctan2(b, a) + np.arccos((product / np.hypot(a, b).clip(1e-300)).clip(-1, 1))
-    bending = affine.turning(hinges, angles, knee)
-    bent = affine.normalized(affine.moved(bending, ankle) - hip)
+    # The law of cosines says what a cos + b sin must be.
+    needed = (wanted**2 - _dot(upper, upper) - _dot(lower, lower)) / 2 - fixed
+    straightening = np.arctan2(b, a)
+    bend = np.arccos((needed / np.hypot(a, b).clip(_TINY)).clip(-1, 1))
+    return straightening + bend
+
+
+def _aiming(hip: Array, ankle: Array, target: Array) -> Array:
+    """Gives the shortest rotations about the hip that put the ankle in line with the target."""
+    along_leg = affine.normalized(ankle - hip)
     aim = affine.normalized(target - hip)
-    axes = np.cross(bent, aim)
-    aiming = affine.turning(
-        affine.normalized(axes), np.arctan2(_length(axes), _dot(bent, aim)), hip
-    )
-    return aiming, aiming @ bending
+    axes = np.cross(along_leg, aim)
+    angles = np.arctan2(_length(axes), _dot(along_leg, aim))
+    return affine.turning(affine.normalized(axes), angles, hip)

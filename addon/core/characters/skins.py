@@ -12,25 +12,36 @@ MOST_BONES = 4
 
 
 class Skin(NamedTuple):
+    """Holds some points of a model, and the bones that each of them follows."""
+
     # (n, 3) points in the rig's space, at rest.
     points: Array
-    # (n, MOST_BONES), heaviest first. Bone -1 stands for the rig itself, and the weights sum to 1.
+    # (n, MOST_BONES), heaviest first. Bone -1 stands for the rig itself.
     bones: Array
+    # (n, MOST_BONES). Each point's weights sum to 1.
     weights: Array
 
     @classmethod
     def rigid(cls, points: Array, bones: Array | int) -> "Skin":
         """Makes a skin in which each point follows one bone."""
         indices = np.zeros((len(points), MOST_BONES), int) + np.reshape(bones, (-1, 1))
-        return cls(points, indices, np.tile(np.eye(MOST_BONES)[0], (len(points), 1)))
+        weights = np.zeros((len(points), MOST_BONES))
+        weights[:, 0] = 1
+        return cls(points, indices, weights)
 
     @classmethod
     def joined(cls, skins: Sequence["Skin"]) -> "Skin":
-        columns = zip(cls.rigid(np.zeros((0, 3)), -1), *skins, strict=True)
-        return cls(*map(np.concatenate, columns))
+        """Makes one skin of the points of several, or an empty skin of none."""
+        parts = [cls.rigid(np.zeros((0, 3)), -1), *skins]
+        return cls(
+            np.concatenate([part.points for part in parts]),
+            np.concatenate([part.bones for part in parts]),
+            np.concatenate([part.weights for part in parts]),
+        )
 
     def subset(self, which: Array) -> "Skin":
-        return Skin(*(each[which] for each in self))
+        """Gives the skin of the points that a mask or some indices pick."""
+        return Skin(self.points[which], self.bones[which], self.weights[which])
 
     def matrices(self, deformations: Array) -> Array:
         """Blends (bone, 4, 4) matrices, from rest to pose, into one for each point."""
@@ -41,12 +52,18 @@ class Skin(NamedTuple):
         """Gives (pose, n, 3) points for (pose, bone, 4, 4) matrices from rest to pose."""
         count = len(deformations)
         with_rig = np.concatenate([deformations, np.tile(np.eye(4), (count, 1, 1, 1))], axis=1)
-        used, columns = np.unique(self.bones, return_inverse=True)
-        spread = np.zeros((len(self.points), len(used)))
-        rows = np.arange(len(self.points))[:, None]
-        np.add.at(spread, (rows, columns.reshape(self.bones.shape)), self.weights)
+        used, weights = self._weights_by_bone()
+        homogeneous = np.c_[self.points, np.ones(len(self.points))]
         # Skinning is linear in the matrices, so all poses take one matrix product.
-        terms = spread[:, :, None] * np.c_[self.points, np.ones(len(self.points))][:, None]
+        terms = weights[:, :, None] * homogeneous[:, None]
         factors = with_rig[:, used, :3].transpose(1, 3, 0, 2).reshape(4 * len(used), 3 * count)
         points = (terms.reshape(len(terms), -1) @ factors).reshape(-1, count, 3)
         return np.ascontiguousarray(points.swapaxes(0, 1))
+
+    def _weights_by_bone(self) -> tuple[Array, Array]:
+        """Gives the bones that are in use, and each point's weight for each of them."""
+        used, columns = np.unique(self.bones, return_inverse=True)
+        weights = np.zeros((len(self.points), len(used)))
+        rows = np.arange(len(self.points))[:, None]
+        np.add.at(weights, (rows, columns.reshape(self.bones.shape)), self.weights)
+        return used, weights
