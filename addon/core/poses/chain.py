@@ -22,14 +22,21 @@ from ..timing.schedules import JUST_BEFORE_KEY, Expression, Schedule
 from ..translation import rpt_
 from . import sampling
 
+# A fit that starts with more breaks than this takes too long, so it is refused.
 _MOST_BREAKS = 400_000
+# A fit starts with this many pieces for each curve of the path, so that it misses no bend.
+_BREAKS_A_CURVE = 3
+# A spring is sampled this often, so that a fit sees it swing while the walker stands.
+_SETTLING_BREAKS_A_SECOND = 2
+# The number of those samples is capped, so that a very long schedule stays quick to fit.
+_MOST_SETTLING_BREAKS = 4_000
 
 # A step's setting, which may have keys.
 Setting = float | Varying
 
 
 class Moments(NamedTuple):
-    """The times of some poses."""
+    """Says on which frames of a journey some poses are taken."""
 
     journey: Journey
     frames: Array
@@ -45,19 +52,24 @@ class Moments(NamedTuple):
 
 
 class Poses(NamedTuple):
+    """Holds n poses of one walker, as one step hands them to the next."""
+
     spline: Spline
-    # Along the spline, and 1 or -1 for going along it or against it.
+    # How far along the spline each pose is.
     distance: Array
+    # 1 where the walker goes along the spline, and -1 where it goes against it.
     heading: Array
-    # (3, n), and (3, 3, n) as forward, left and up.
+    # (3, n) points.
     position: Array
+    # (3, 3, n) as forward, left and up.
     axes: Array
     # None for poses that depend on the distance alone.
     moments: Moments | None = None
     # -1 where the path's own frames face against it, as beyond a turning point.
     gear: float | Array = 1.0
-    # The distance to the left of the path, and how fast a lane change alters that by distance.
+    # The distance to the left of the path.
     sideways: float | Array = 0.0
+    # How much a lane change alters sideways for each unit of distance along the path.
     slant: Array | None = None
     # The position and the axes without a suspension's motion, if there is any.
     unsprung: tuple[Array, Array] | None = None
@@ -73,7 +85,10 @@ class Poses(NamedTuple):
 
 @dataclass(frozen=True)
 class Step:
-    """One job in the chain. Its fields are plain values, and are its part of a walker's digest."""
+    """Moves or turns a walker's poses in one way.
+
+    A step's class name and fields are hashed into the walker's digest, so they are plain values.
+    """
 
     # Whether a table by distance cannot hold what it does, even with no keys on its settings.
     needs_time: ClassVar[bool] = False
@@ -84,11 +99,11 @@ class Step:
         raise NotImplementedError
 
     def detail(self, spline: Spline) -> float:
-        """Gives the longest distance within which a fit could miss nothing of what it does."""
+        """Gives the widest spacing along the path at which a fit still sees all the step does."""
         return np.inf
 
     def settling_frames(self, journey: Journey) -> float:
-        """Gives how long it goes on changing once the earlier steps are at rest or repeat."""
+        """Gives how long the step goes on changing once the earlier steps are at rest or repeat."""
         return 0.0
 
     @property
@@ -103,6 +118,7 @@ def run_steps(
     heading: Array,
     moments: Moments | None = None,
 ) -> Poses:
+    """Places a pose on the spline at each distance, and applies the steps in their order."""
     curve, u, beyond = sampling.locate(spline, distance)
     axes = spline.frames_on(curve, u)
     gear = sampling.gear_at(spline, distance)
@@ -124,7 +140,7 @@ class Route:
 
 
 class Chain:
-    """A journey and its steps: the pose on each frame."""
+    """Gives a walker's pose on any frame, from its journey and its steps."""
 
     def __init__(
         self,
@@ -133,7 +149,10 @@ class Chain:
         keyed: Sequence[Varying] = (),
         settling_frames: float = 0.0,
     ) -> None:
-        """keyed and settling_frames are what else the schedule must span, beside the steps' own."""
+        """Makes a chain whose schedule spans the keys and the settling time of all its steps.
+
+        keyed and settling_frames are further keys and time that the schedule must span.
+        """
         self._settling = max([settling_frames, *(step.settling_frames(journey) for step in steps)])
         self.journey = journey
         self.steps = steps
@@ -158,10 +177,12 @@ class Chain:
         jumps = None
         first = self._key_frames.min(initial=own.first)
         settled = self._key_frames.max(initial=own.first + own.lead)
-        settled += self._settling * (settled > first)
+        if settled > first:
+            settled += self._settling
         if own.jumps:
+            first_jump, jump_spacing = own.jumps
             into_period = settled - own.first - own.lead + own.phase
-            jumps = (own.jumps[0] - into_period) % own.jumps[1], own.jumps[1]
+            jumps = (first_jump - into_period) % jump_spacing, jump_spacing
         return Schedule(first, settled - first, own.period, 0.0, jumps)
 
     @cached_property
@@ -179,6 +200,7 @@ class Chain:
         return self.journey.place(frames, rendered)
 
     def poses(self, frames: Array, ahead: float | Array = 0.0) -> Poses:
+        """Gives the poses on these frames, as if the walker had gone a distance ahead further."""
         distance, heading = self.place(frames)
         moments = self.moments(frames, ahead)
         return run_steps(self.spline, self.steps, distance + heading * ahead, heading, moments)
@@ -199,23 +221,35 @@ class Chain:
     @cached_property
     def breaks(self) -> Array:
         """Ticks that are close enough together for a fit to miss no bend of the path and no key."""
-        own = self.journey.schedule
-        spline = self.spline
-        details = (step.detail(spline) for step in self.steps)
-        spacing = min([spline.length / (3 * spline.curve_count), *details])
-        crossings = self.journey.motion.odometer_track.crossings(0.0, spacing)
-        frames = own.frames(np.append(self.journey.place_track.ticks, crossings)) - own.phase
-        if own.period:
-            repeating = frames[frames >= own.first + own.lead - own.phase]
-            laps = int((self.schedule.lead + own.phase) / own.period) + 2
-            if laps * len(repeating) > _MOST_BREAKS:
-                text = rpt_("Its keys span {:,} laps, which is too many to follow. Shorten them")
-                raise SplineError(text.format(laps))
-            frames = np.append(frames, repeating + own.period * np.arange(1, laps)[:, None])
+        frames = self._path_frames()
+        if self.journey.schedule.period:
+            frames = np.append(frames, self._on_later_laps(frames))
         if self._settling:
-            # A spring goes on swinging while the walker stands.
-            span = self.schedule.lead + self.schedule.period
-            count = min(int(2 * span / self.journey.clock.rate), _MOST_BREAKS // 100)
-            frames = np.append(frames, self.schedule.first + np.linspace(0, span, count))
+            frames = np.append(frames, self._swinging_frames())
         keys = self._key_frames
         return self.schedule.ticks(np.concatenate([frames, keys, keys - JUST_BEFORE_KEY]))
+
+    def _path_frames(self) -> Array:
+        """Gives frames at short distances along the path, up to the end of the first period."""
+        own = self.journey.schedule
+        spline = self.spline
+        details = [step.detail(spline) for step in self.steps]
+        spacing = min([spline.length / (_BREAKS_A_CURVE * spline.curve_count), *details])
+        crossings = self.journey.motion.odometer_track.crossings(0.0, spacing)
+        return own.frames(np.append(self.journey.place_track.ticks, crossings)) - own.phase
+
+    def _on_later_laps(self, frames: Array) -> Array:
+        """Repeats the frames of the journey's first period on each later lap of the schedule."""
+        own = self.journey.schedule
+        repeating = frames[frames >= own.first + own.lead - own.phase]
+        laps = int((self.schedule.lead + own.phase) / own.period) + 2
+        if laps * len(repeating) > _MOST_BREAKS:
+            text = rpt_("Its keys span {:,} laps, which is too many to follow. Shorten them")
+            raise SplineError(text.format(laps))
+        return repeating + own.period * np.arange(1, laps)[:, None]
+
+    def _swinging_frames(self) -> Array:
+        """Gives evenly spaced frames, because a spring goes on swinging while the walker stands."""
+        span = self.schedule.lead + self.schedule.period
+        wanted = int(_SETTLING_BREAKS_A_SECOND * span / self.journey.clock.rate)
+        return self.schedule.first + np.linspace(0, span, min(wanted, _MOST_SETTLING_BREAKS))
