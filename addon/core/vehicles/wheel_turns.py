@@ -14,9 +14,24 @@ from .chassis import Chassis
 from .gear_changes import GearChanges
 from .suspension import Suspension
 
+# A contact's way is measured over this share of the vehicle's size to each side of a pose.
+_NUDGE = 1e-4
+# A steering angle may be off by this many radians, and a rate by as much, which does not show.
+_STEERING_TOLERANCE = 2e-3
+# A rolling angle may be off by this many radians, so that a slow wheel does not seem to slip.
+_ROLLING_TOLERANCE = 2e-4
+# Steering exceeds its limit only by more than this many radians, so that noise gives no warning.
+_LIMIT_SLACK = 1e-3
+# A sprung location or lift may be off by this share of a wheel's radius, which does not show.
+_SPRUNG_TOLERANCE = 1e-3
+# A sprung tilt may be off by this many radians. It is small, as the wheels are on a long lever.
+_TILT_TOLERANCE = 1e-4
+# No piece shorter than this many ticks is split, as the values jump at every corner.
+_FINEST_TICKS = 16
+
 
 class WheelTurns(NamedTuple):
-    """Tracks of angles, with a channel for each wheel."""
+    """Holds tracks of the angles by which the wheels steer and roll, with a channel for each."""
 
     steering: Track
     rolling: Track
@@ -29,66 +44,96 @@ def steering_and_rolling(chassis: Chassis, chain: Chain, influence: travel.Influ
     Both go by the pose a little further on, not a little later, so that they hold at a stop.
     """
     count = len(chassis.wheels)
-    contacts = chassis.contacts
     detours = _detours(chain)
     chain = chain.without(Suspension)
-    rakes = np.array([[wheel.rake] for wheel in chassis.wheels])
-    radii = np.array([[wheel.radius] for wheel in chassis.wheels])
-    limits = np.array([[chassis.steering_limit * wheel.steers] for wheel in chassis.wheels])
-    nudge = 1e-4 * max(np.abs(contacts).max(), radii.max())
-    widest = [0.0]
-
-    changes = GearChanges(chain, 2 * nudge)
-
-    def when_further(frames: Array, further: Array | float) -> Array:
-        before = chain.poses(frames, further - nudge)
-        after = chain.poses(frames, further + nudge)
-        turned = np.einsum("ak,ajn->jkn", contacts, after.axes - before.axes)
-        moves = (after.position - before.position)[:, None] + turned
-        axes = before.axes + after.axes
-        ahead, aside = (dot(moves, axis[:, None]) / (4 * nudge) for axis in axes[:2])
-        wanted = np.arctan2(aside * np.sign(ahead), np.abs(ahead))
-        widest.append(float((np.abs(wanted) * (limits > 0)).max(initial=0)))
-        angles = wanted.clip(-limits, limits)
-        rates = ahead * np.cos(angles) + aside * np.sin(angles)
-        angles = np.arctan2(np.sin(angles), np.cos(angles) * np.cos(rakes))
-        return np.vstack([angles, rates.clip(-travel.FASTEST, travel.FASTEST)])
+    gauge = _SteeringGauge(chassis, chain)
+    changes = GearChanges(chain, 2 * gauge.nudge)
 
     def angles_and_rates(frames: Array) -> Array:
-        return changes.blended(when_further, frames) * influence.at(chain, frames)
+        return changes.blended(gauge.angles_and_rates, frames) * influence.at(chain, frames)
 
-    both = chain.fit(angles_and_rates, 2e-3, finest=16)
+    both = chain.fit(angles_and_rates, _STEERING_TOLERANCE, finest=_FINEST_TICKS)
+    steering = both.channels(slice(count))
     covered = travel.integrated(chain, both.channels(slice(count, None)), influence)
-    rolling = key_fitting.fit(
-        lambda ticks: (covered(ticks) + detours(ticks)) / radii, both.ticks, 2e-4
-    )
-    return WheelTurns(
-        both.channels(slice(count)), rolling, max(widest) > chassis.steering_limit + 1e-3
-    )
+
+    def rolled(ticks: Array) -> Array:
+        return (covered(ticks) + detours(ticks)) / gauge.radii
+
+    rolling = key_fitting.fit(rolled, both.ticks, _ROLLING_TOLERANCE)
+    return WheelTurns(steering, rolling, gauge.widest > chassis.steering_limit + _LIMIT_SLACK)
+
+
+class _SteeringGauge:
+    """Measures which way and how fast each wheel's contact moves as the vehicle goes on."""
+
+    def __init__(self, chassis: Chassis, chain: Chain) -> None:
+        wheels = chassis.wheels
+        self._chain = chain
+        self._contacts = chassis.contacts
+        self._rakes = np.array([[wheel.rake] for wheel in wheels])
+        self._limits = np.array(
+            [[chassis.steering_limit if wheel.steers else 0.0] for wheel in wheels]
+        )
+        self.radii = np.array([[wheel.radius] for wheel in wheels])
+        self.nudge = _NUDGE * max(np.abs(self._contacts).max(), self.radii.max())
+        # The widest angle that a steering wheel has needed so far, whatever its limit.
+        self.widest = 0.0
+
+    def angles_and_rates(self, frames: Array, further: Array | float) -> Array:
+        """Gives a row of steering angles for each wheel, and then a row of rates for each.
+
+        A rate is how far the wheel rolls for each unit of distance along the path.
+        """
+        ahead, aside = self._contact_moves(frames, further)
+        wanted = np.arctan2(aside * np.sign(ahead), np.abs(ahead))
+        steered = np.where(self._limits > 0, np.abs(wanted), 0.0)
+        self.widest = max(self.widest, float(steered.max(initial=0)))
+        angles = wanted.clip(-self._limits, self._limits)
+        rates = ahead * np.cos(angles) + aside * np.sin(angles)
+        # A raked fork must turn further to point its wheel the same way on the ground.
+        angles = np.arctan2(np.sin(angles), np.cos(angles) * np.cos(self._rakes))
+        return np.vstack([angles, rates.clip(-travel.FASTEST, travel.FASTEST)])
+
+    def _contact_moves(self, frames: Array, further: Array | float) -> tuple[Array, Array]:
+        """Gives how far each contact goes forward and left for each unit along the path."""
+        before = self._chain.poses(frames, further - self.nudge)
+        after = self._chain.poses(frames, further + self.nudge)
+        turned = np.einsum("ak,ajn->jkn", self._contacts, after.axes - before.axes)
+        moves = (after.position - before.position)[:, None] + turned
+        forward, left, _ = (before.axes + after.axes) / 2
+        ahead = dot(moves, forward[:, None]) / (2 * self.nudge)
+        aside = dot(moves, left[:, None]) / (2 * self.nudge)
+        return ahead, aside
 
 
 def _detours(chain: Chain) -> Callable[[Array], Array | float]:
-    """Gives how much further than its seat each wheel has gone over bumps, by tick."""
-    if not (isinstance(step := chain.steps[-1], Suspension) and step.ground):
+    """Gives the function from ticks to how much further bumps have rolled each wheel."""
+    step = chain.steps[-1]
+    if not (isinstance(step, Suspension) and step.ground):
         return lambda ticks: 0.0
-    own, _, _, detours = step.motion(chain)
-    ends = detours.at(own.first + own.lead + np.array([0, own.period]))
+    motion = step.motion(chain)
+    own = motion.schedule
+    in_a_lap = np.diff(motion.detours.at(own.first + own.lead + np.array([0, own.period])))
 
     def at(ticks: Array) -> Array:
         frames = chain.schedule.frames(ticks)
-        laps = ratio(np.maximum(frames, own.first) - (wrapped := own.wrapped(frames)), own.period)
-        return detours.at(wrapped) + np.diff(ends) * laps
+        wrapped = own.wrapped(frames)
+        laps = ratio(np.maximum(frames, own.first) - wrapped, own.period)
+        return motion.detours.at(wrapped) + in_a_lap * laps
 
     return at
 
 
 def sprung(chain: Chain, influence: travel.Influence) -> Track | None:
-    """Fits what a suspension adds: the way back from the body to its wheels, and their lifts.
+    """Fits the motion that keeps the wheels on the ground while the body moves on its springs.
+
+    That undoes the body's motion, and then lifts each wheel. With no suspension it gives None.
 
     The channels are a location and X and Y of XYZ angles, in the axes of a chassis that faces
     -Y; and then a height for each wheel.
     """
-    if not isinstance(step := chain.steps[-1], Suspension):
+    step = chain.steps[-1]
+    if not isinstance(step, Suspension):
         return None
     motion = step.motion(chain)
 
@@ -98,8 +143,9 @@ def sprung(chain: Chain, influence: travel.Influence) -> Track | None:
         body = motion.body.at(wrapped) * share
         turn, shift = step.displacement(body)
         ahead, left, up = -np.einsum("abn,an->bn", turn, shift)
-        return np.vstack([left, -ahead, up, -body[1], body[2], motion.lifts.at(wrapped) * share])
+        _, pitch, roll = body
+        return np.vstack([left, -ahead, up, -pitch, roll, motion.lifts.at(wrapped) * share])
 
-    tolerance = np.full(5 + len(step.chassis.wheels), 1e-3 * step.chassis.mean_radius)
-    tolerance[3:5] = 1e-4
-    return chain.fit(values, tolerance, finest=16)
+    distance = _SPRUNG_TOLERANCE * step.chassis.mean_radius
+    tolerance = [distance] * 3 + [_TILT_TOLERANCE] * 2 + [distance] * len(step.chassis.wheels)
+    return chain.fit(values, np.array(tolerance), finest=_FINEST_TICKS)
