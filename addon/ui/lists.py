@@ -8,6 +8,7 @@ from bpy.types import Context, UILayout
 from ..scene.settings.decorator_settings import ItemSettings
 from ..scene.settings.stride_settings import LegSettings
 from ..scene.settings.wheel_settings import PartSettings, WheelPartSettings, WheelSettings
+from ..scene.walker.reading import wheel_lists
 
 if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import IconItems
@@ -85,9 +86,7 @@ class SPLINEWALK_UL_legs(bpy.types.UIList):
 
 
 def _draw_part(layout: UILayout, item: PartSettings) -> None:
-    from ..scene.walker.wheels import wheel_seats
-
-    owner = wheel_seats.owner_of(item)
+    owner = wheel_lists.owner_of(item)
     symbol: IconItems = "BONE_DATA" if item.bone else "MESH_CIRCLE"
     name = owner.name if owner else item.name
     layout.label(text=name, icon=symbol if owner else "ERROR", translate=False)

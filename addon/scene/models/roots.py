@@ -5,10 +5,9 @@ import numpy as np
 from bpy.types import Object
 
 from ...core.numeric import affine
-from ..blender import context, rna, transforms
+from ..blender import context, rna, spaces, transforms
 from ..session import lookup, membership, readiness
 from ..sync import marking
-from ..walker.reading import stances
 from .finding import Model
 
 # These are custom properties: on a root, and on each part that had another parent.
@@ -44,7 +43,7 @@ def root_of(model: Model) -> Object:
 
 def _set_parent(obj: Object, parent: Object | None) -> None:
     """Changes an object's parent. It keeps its place, and its channels if that can be done."""
-    space = stances.space_of(obj)
+    space = spaces.space_of(obj)
     world = np.eye(4)
     if space.obj:
         world = transforms.world_matrix(space.obj) @ space.to_object @ space.from_channels

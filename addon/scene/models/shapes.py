@@ -10,9 +10,8 @@ from bpy.types import ArmatureModifier, Key, Mesh, Object
 from ...core.characters.skins import MOST_BONES, Skin
 from ...core.numeric import affine
 from ...core.numeric.vectors import Array
-from ..blender import context, digests, rna, transforms
+from ..blender import context, digests, rna, spaces, transforms
 from ..session.state import session
-from ..walker.reading import stances
 
 _HAS_FACES = ("MESH", "CURVE", "SURFACE", "FONT", "META")
 
@@ -113,8 +112,8 @@ def _holding_bone(obj: Object, rig: Object) -> str:
 def _to_rig(obj: Object, rig: Object) -> Array:
     """Gives the matrix from an object to a rig, from their channels if they have an ancestor."""
     for top in transforms.lineage(rig):
-        if (own := stances.rest_in(obj, top)) is not None:
-            return np.linalg.pinv(context.required(stances.rest_in(rig, top))) @ own
+        if (own := spaces.rest_in(obj, top)) is not None:
+            return np.linalg.pinv(context.required(spaces.rest_in(rig, top))) @ own
     return np.linalg.pinv(transforms.world_matrix(rig)) @ transforms.world_matrix(obj)
 
 

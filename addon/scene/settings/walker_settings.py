@@ -34,7 +34,7 @@ class LensSettings(Settings):
 class WalkerSettings(
     PaceSettings, BodySettings, VehicleSettings, StrideSettings, LensSettings, FacingSettings
 ):
-    """Joins the settings of all of a walker's parts, as files and scripts have them in one group."""
+    """Joins the settings of a walker's parts, as files and scripts have them in one group."""
 
     id_data: Object
     is_overridable = True

@@ -11,7 +11,7 @@ from bpy.types import Object
 
 from ....core.numeric import affine
 from ....core.numeric.vectors import Array
-from ...blender import constraints, transforms
+from ...blender import constraints, spaces, transforms
 from ...session import lookup
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
@@ -57,7 +57,7 @@ def _take(walker: WalkerSettings, path: Object | None, parts: list[Object]) -> M
 
 
 def _space_in_parent(obj: Object) -> Array:
-    space = stances.space_of(obj)
+    space = spaces.space_of(obj)
     return space.to_object @ space.from_channels
 
 

@@ -13,10 +13,10 @@ from ...session import lookup, membership
 from ...settings.walker_settings import WalkerSettings
 from ..lens import lenses
 from ..playback import carriers
-from ..reading import convoys, hitches, pace_keys, pins, stances, timings, walks
+from ..reading import convoys, hitches, pace_keys, pins, stances, timings, walks, wheel_lists
 from ..reading.keyed_settings import KeyedSettings
 from ..stride import strips
-from ..wheels import spinners, wheel_seats
+from ..wheels import spinners
 
 
 def notes_of(walker: WalkerSettings) -> list[str]:
@@ -149,7 +149,7 @@ def _on_markers(walker: WalkerSettings) -> list[str]:
 
 
 def _on_wheels(walker: WalkerSettings) -> list[str]:
-    present = [each for each, _ in wheel_seats.present(walker)] if walker.signature else []
+    present = [each for each, _ in wheel_lists.present(walker)] if walker.signature else []
     text = rpt_("The wheel “{}” was deleted, or is no longer its child. Remove it from the list")
     found = [
         text.format(entry.name)
@@ -213,7 +213,7 @@ def _on_turning_points(walker: WalkerSettings, head: WalkerSettings) -> list[str
 
 
 def _on_suspension(walker: WalkerSettings) -> list[str]:
-    wheels = [owner for _, owner in wheel_seats.present(walker)] if walker.suspension else []
+    wheels = [owner for _, owner in wheel_lists.present(walker)] if walker.suspension else []
     text = rpt_(
         "The bone “{}” is connected to its parent, so its wheel cannot move on the springs. Untick "
         "Connected in Edit Mode"

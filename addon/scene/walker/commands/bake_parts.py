@@ -14,9 +14,8 @@ from ...settings.walker_settings import WalkerSettings
 from ...settings.wheel_settings import PartSettings, WheelSettings
 from ..lens import lenses
 from ..playback import bake_keys, bake_samples, baked_keys
-from ..reading import stances
+from ..reading import stances, wheel_lists
 from ..reading.walks import Walk
-from ..wheels import wheel_seats
 
 # A wheel turns at most this far from key to key, or its speed between them would be uneven.
 _WIDEST_TURN = 0.5
@@ -34,7 +33,7 @@ class PartSamples(NamedTuple):
 def sample(walk: Walk, frames: Array) -> PartSamples | None:
     """Plays the live walker and samples its parts, or gives None if it has none."""
     obj = walk.walker.id_data
-    wheels = wheel_seats.present(walk.walker)
+    wheels = wheel_lists.present(walk.walker)
     owners = [owner for _, owner in _moved(walk.walker)]
     has_lens = walk.views and obj.type == "CAMERA" and not lenses.obstacle(obj)
     if not (owners or has_lens):
@@ -69,7 +68,7 @@ def sample(walk: Walk, frames: Array) -> PartSamples | None:
 
 
 def _moved(walker: WalkerSettings) -> list[tuple[PartSettings, Owner]]:
-    return [*wheel_seats.present(walker), *wheel_seats.present_parts(walker)]
+    return [*wheel_lists.present(walker), *wheel_lists.present_parts(walker)]
 
 
 def _rolling_with(walker: WalkerSettings, wheel: WheelSettings) -> list[Owner]:

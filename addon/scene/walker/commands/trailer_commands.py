@@ -18,8 +18,8 @@ from ...session import lookup
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
 from ...sync import rollback
-from ..reading import convoys, hitches, stances
-from ..wheels import vehicle_finding, wheel_seats, wheel_shapes
+from ..reading import convoys, hitches, stances, wheel_lists
+from ..wheels import vehicle_finding, wheel_shapes
 from . import walking, wheel_commands
 
 
@@ -98,7 +98,7 @@ def _cloud(walker: WalkerSettings, without: Object | None = None) -> Array:
 
 
 def _outline(walker: WalkerSettings, without: Object | None = None) -> couplings.Hull:
-    seats = [(*e.seat[:3], e.radius) for e, _ in wheel_seats.present(walker) if not e.steers]
+    seats = [(*e.seat[:3], e.radius) for e, _ in wheel_lists.present(walker) if not e.steers]
     return couplings.Hull(_cloud(walker, without), np.reshape(seats, (-1, 4)))
 
 

@@ -19,7 +19,7 @@ from ...settings.walker_settings import WalkerSettings
 from ...settings.wheel_settings import PartSettings, WheelSettings
 from ...sync import propagate, rollback
 from ..playback import baked_keys
-from ..reading import stances
+from ..reading import stances, wheel_lists
 from ..wheels import spinners, wheel_seats, wheel_shapes
 
 Entry = TypeVar("Entry", bound=PartSettings)
@@ -73,7 +73,7 @@ def add_owners(
 
 
 def _entry_for(entries: Entries[Entry], owner: Owner) -> Entry:
-    known = (each for each in entries if wheel_seats.owner_of(each) == owner)
+    known = (each for each in entries if wheel_lists.owner_of(each) == owner)
     entry = next(known, None) or entries.add()
     bone = "" if isinstance(owner, Object) else owner.name
     rna.assign(entry, name=owner.name, object=owner.id_data, bone=bone)
@@ -81,14 +81,14 @@ def _entry_for(entries: Entries[Entry], owner: Owner) -> Entry:
 
 
 def _unlist(entries: Entries[PartSettings], owner: Owner) -> None:
-    for number in [n for n, each in enumerate(entries) if wheel_seats.owner_of(each) == owner]:
+    for number in [n for n, each in enumerate(entries) if wheel_lists.owner_of(each) == owner]:
         _drop(entries, number)
 
 
 def release_parts_of(walker: WalkerSettings, obj: Object) -> None:
     """Takes the wheels and the parts that belong to an object off a walker's lists."""
     for entries in (walker.wheel_parts, walker.wheels):
-        for owner in [wheel_seats.owner_of(entry) for entry in entries]:
+        for owner in [wheel_lists.owner_of(entry) for entry in entries]:
             if owner and obj in transforms.lineage(owner.id_data):
                 _unlist(entries, owner)
 

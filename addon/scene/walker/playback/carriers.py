@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import Constraint, Object
 
 from ....core.numeric import rotations
-from ...blender import actions, animation, constraints, fcurves, rna, transforms
+from ...blender import actions, animation, constraints, fcurves, rna, spaces, transforms
 from ...blender.transforms import Owner
 from ...deformation import probes
 from ...deformation.rides import Ride
@@ -80,7 +80,7 @@ def _tie(walk: Walk, mount: Object) -> None:
         _set_influence(parts[part], walk)
     if own_turn := parts.get("Own Turn"):
         _set_own_turn(own_turn, walker)
-    space = stances.space_of(owner)
+    space = spaces.space_of(owner)
     space_object = space.obj
     if walker.own_motion and walker.bone and not space.bone:
         # Blender refuses a bone's own armature as a space, so a helper stands where that does.

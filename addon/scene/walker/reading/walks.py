@@ -28,8 +28,7 @@ from ...path.scaled_path import ScaledPath
 from ...session import lookup, membership
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
-from ..wheels import wheel_seats
-from . import convoys, hitches, posing, stances, targets, timings
+from . import convoys, hitches, posing, stances, targets, timings, wheel_lists
 from .keyed_settings import KeyedSettings
 
 
@@ -148,7 +147,7 @@ def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
     level = _vertical(path, scaled) if walker.level else None
     faces_forward = walker.look_forward and not (target or views)
     ground = grounds.ground_of(walker, path, scaled)
-    chassis = wheel_seats.chassis(walker, rests=bool(ground or tractor))
+    chassis = wheel_lists.chassis(walker, rests=bool(ground or tractor))
     pace = timings.read(walker, settings if head == walker else KeyedSettings(head), path, scaled)
     # It starts in its first gear also when it starts from the end.
     changes = len(turning_points.find(scaled.spline)) if pace.gears and pace.reverse else 0

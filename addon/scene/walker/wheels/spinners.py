@@ -28,7 +28,7 @@ from ...settings.walker_settings import WalkerSettings
 from ...settings.wheel_settings import PartSettings, WheelSettings
 from ..playback import baked_keys, channels
 from ..playback.channels import Channel, Output
-from ..reading import stances
+from ..reading import stances, wheel_lists
 from ..reading.walks import Walk
 from . import wheel_seats
 
@@ -49,8 +49,8 @@ def update(walk: Walk) -> None:
     if not walk.chassis:
         remove(walker)
         return
-    wheels = wheel_seats.present(walker)
-    parts = wheel_seats.present_parts(walker)
+    wheels = wheel_lists.present(walker)
+    parts = wheel_lists.present_parts(walker)
     entries = [entry for entry, _ in wheels]
     frame = _chassis_helper(walker)
     for entry in (*walker.wheels, *walker.wheel_parts):

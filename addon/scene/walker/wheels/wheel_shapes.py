@@ -8,13 +8,12 @@ from ....core.numeric import affine
 from ....core.numeric.vectors import Array, unit
 from ....core.translation import rpt_
 from ....core.vehicles import tyres
-from ...blender import animation, digests, transforms
+from ...blender import animation, digests, spaces, transforms
 from ...blender.context import required
 from ...blender.transforms import Owner
 from ...models import shapes
 from ...session import lookup
 from ...settings.wheel_settings import WheelSettings
-from ..reading import stances
 
 _MOST_POINTS = 40_000
 
@@ -46,7 +45,7 @@ def source_of(owner: Owner, body: Object) -> str:
         np.round(place / np.abs(place[:3]).max(), 4) + 0.0
         for each in objects
         if each != owner and not animation.moves(each, owner.id_data)
-        if (place := stances.rest_in(each, owner.id_data)) is not None
+        if (place := spaces.rest_in(each, owner.id_data)) is not None
     ]
     rig = [] if isinstance(owner, Object) else [owner.id_data]
     return digests.digest_of([*map(shapes.digest_of, objects + rig)], np.array(places).tobytes())
@@ -58,7 +57,7 @@ def points_of(owner: Owner, body: Object) -> Array:
     if isinstance(owner, Object):
         found = [
             affine.apply(
-                required(stances.rest_in(each, owner)), shapes.points_of(each, _MOST_POINTS)
+                required(spaces.rest_in(each, owner)), shapes.points_of(each, _MOST_POINTS)
             )
             for each in objects
         ]
@@ -79,7 +78,7 @@ def middle_of(owner: Owner) -> Array:
     )
     if not (meshes and len(points := shapes.vertices_of(lookup.mesh_of(meshes[0])))):
         return np.zeros((1, 3))
-    to_owner = required(stances.rest_in(meshes[0], owner.id_data))
+    to_owner = required(spaces.rest_in(meshes[0], owner.id_data))
     return affine.apply(to_owner, points[:: len(points) // 100 + 1].mean(axis=0, keepdims=True))
 
 
