@@ -3,10 +3,12 @@
 import ast
 import graphlib
 import json
+import os
 import re
 import runpy
 import sys
 import tomllib
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import bpy
@@ -34,7 +36,7 @@ LAYERS = [
     ),
     *("core/__init__", "formats/", "scene/blender/", "scene/settings/", "scene/session/"),
     *("scene/path/", "scene/sync/", "scene/ties/", "scene/deformation/", "scene/followers/"),
-    *("scene/spline/", "scene/walker/", "scene/decorator/ scene/sweep/"),
+    *("scene/spline/", "scene/models/", "scene/walker/", "scene/decorator/ scene/sweep/"),
     *("scene/exchange scene/setting_changes scene/shot_export/", "scene/__init__"),
     *("api viewport/", "ui/", "__init__"),
 ]
@@ -79,9 +81,33 @@ def test_imports_point_one_way_at_every_depth():
             assert room_of(other)[1] == room or room_of(other)[0] < rank, f"{file}: {other}"
 
 
-def test_no_import_goes_round_in_a_circle():
-    graph = {file: imports_of(file)[1] for file in SOURCES}
-    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(SOURCES)
+def test_no_import_goes_round_in_a_circle_between_the_files_and_folders_of_any_folder():
+    graph = defaultdict(set)
+    for file in SOURCES:
+        for other in imports_of(file)[1]:
+            shared = Path(os.path.commonpath([file, other]))
+            entries = [shared / each.relative_to(shared).parts[0] for each in (file, other)]
+            graph[entries[0]].add(entries[1])
+    assert ROOT / "addon/scene/walker/reading" in graph[ROOT / "addon/scene/walker/playback"]
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+def nodes_of(file):
+    return ast.walk(ast.parse(file.read_text()))
+
+
+def test_a_line_assigns_one_thing():
+    for file in SOURCES:
+        for node in nodes_of(file):
+            if isinstance(node, ast.Assign):
+                is_paired = all(isinstance(e, ast.Tuple) for e in (node.targets[0], node.value))
+                assert len(node.targets) == 1 and not is_paired, f"{file}:{node.lineno}"
+
+
+def test_no_class_name_is_used_twice():
+    classes = (node for file in SOURCES for node in nodes_of(file))
+    counts = Counter(node.name for node in classes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in counts.items() if count > 1] == []
 
 
 def test_the_architecture_page_names_every_folder():
