@@ -12,7 +12,7 @@ from ..translation import rpt_
 from . import stops
 from .runs import Course, Run, Timing
 
-# Frames are float32, so two pins this close count as being on one.
+# In seconds. Frames are float32, so two pins this close count as being on one frame.
 _SAME_SECOND = 1e-4
 
 
@@ -24,7 +24,7 @@ class Arrivals(Timing):
     ends_at_rest: bool = True
     # Sets the pace where there are too few pins for that.
     duration: float = 5.0
-    # The seconds for which it stays at each pin, if it does at any.
+    # The seconds for which the walker stays at each pin, if it does at any.
     holds: tuple[float, ...] = ()
 
     @property
@@ -38,37 +38,13 @@ class Arrivals(Timing):
 
 
 def _run(pace_map: PaceMap, plan: Arrivals, mode: str) -> Run:
-    """Gives the run. Before the first pin and after the last, it covers the rest of the path.
-
-    It starts on the start frame if it can, and else keeps the pace of the nearest pins.
-    """
-    count = len(pace_map.knot_progress) - 1
+    """Gives the run that meets the pins, and covers the rest of the path before and after them."""
     counts, seconds = _pinned(pace_map, plan)
     progress, waits = pace_map.knots_over_laps(3)
     if plan.holds:
         waits = waits.copy()
         waits[counts] = np.maximum(waits[counts], plan.holds)
-
-    def unpinned_seconds(first: int, last: int, beside: slice) -> float:
-        """Gives the time between two knots, at the pace between the pins beside them."""
-        speed = pace_map.total / plan.duration
-        if len(pair := counts[beside]) == 2 and progress[pair[1]] > progress[pair[0]]:
-            moving = np.ptp(seconds[beside]) - waits[pair[0] : pair[1]].sum()
-            speed = np.ptp(progress[pair]) / max(moving, _SAME_SECOND)
-        return float(
-            waits[first:last].sum() + (progress[last] - progress[first]) / speed + 2 * _SAME_SECOND
-        )
-
-    has_time = seconds[0] > waits[: counts[0]].sum() + _SAME_SECOND
-    if counts[0] and (not pace_map.closed or (has_time and counts[-1] <= count)):
-        start = 0.0 if has_time else seconds[0] - unpinned_seconds(0, counts[0], slice(2))
-        counts = np.append(0, counts)
-        seconds = np.append(start, seconds)
-    last = count + counts[0] if pace_map.closed else count
-    if counts[-1] < last:
-        end = seconds[-1] + unpinned_seconds(counts[-1], last, slice(-2, None))
-        counts = np.append(counts, last)
-        seconds = np.append(seconds, end)
+    counts, seconds = _with_ends(pace_map, plan.duration, counts, seconds, progress, waits)
 
     spans = _moving_seconds(pace_map, counts, seconds, waits)
     paused = counts[0] + np.flatnonzero(waits[counts[0] : counts[-1]])
@@ -97,6 +73,40 @@ def _run(pace_map: PaceMap, plan: Arrivals, mode: str) -> Run:
     return run._replace(start=float(seconds[0]), pinned=(curve, stations[nodes]))
 
 
+def _with_ends(
+    pace_map: PaceMap, duration: float, counts: Array, seconds: Array, progress: Array, waits: Array
+) -> tuple[Array, Array]:
+    """Gives the pins' counts and seconds, with a pin added at each end of the pass that has none.
+
+    The walker starts on the start frame if it can, and else keeps the pace of the nearest pins.
+    """
+
+    def unpinned_seconds(first: int, last: int, beside: slice) -> float:
+        """Gives the time between two knots, at the pace between the pins beside them."""
+        speed = pace_map.total / duration
+        pair = counts[beside]
+        if len(pair) == 2 and progress[pair[1]] > progress[pair[0]]:
+            moving = np.ptp(seconds[beside]) - waits[pair[0] : pair[1]].sum()
+            speed = np.ptp(progress[pair]) / max(moving, _SAME_SECOND)
+        travelling = (progress[last] - progress[first]) / speed
+        return float(waits[first:last].sum() + travelling + 2 * _SAME_SECOND)
+
+    count = len(pace_map.knot_progress) - 1
+    has_time = seconds[0] > waits[: counts[0]].sum() + _SAME_SECOND
+    is_within_first_lap = counts[-1] <= count
+    starts_at_first_knot = not pace_map.closed or (has_time and is_within_first_lap)
+    if counts[0] > 0 and starts_at_first_knot:
+        start = 0.0 if has_time else seconds[0] - unpinned_seconds(0, counts[0], slice(2))
+        counts = np.append(0, counts)
+        seconds = np.append(start, seconds)
+    last = count + counts[0] if pace_map.closed else count
+    if counts[-1] < last:
+        end = seconds[-1] + unpinned_seconds(counts[-1], last, slice(-2, None))
+        counts = np.append(counts, last)
+        seconds = np.append(seconds, end)
+    return counts, seconds
+
+
 def _pinned(pace_map: PaceMap, plan: Arrivals) -> tuple[Array, Array]:
     """Gives each pin's count of knots in the order of travel, and its second."""
     if not plan.pins:
@@ -105,7 +115,9 @@ def _pinned(pace_map: PaceMap, plan: Arrivals) -> tuple[Array, Array]:
     count = len(pace_map.knot_progress) - 1
     counts = pace_map.counts_of(knots)
     if pace_map.closed:
-        counts = counts[0] + running_total((np.diff(counts) - 1) % count + 1).astype(int)
+        # Each pin is from one knot to one whole lap after the pin before it.
+        gaps = (np.diff(counts) - 1) % count + 1
+        counts = counts[0] + running_total(gaps).astype(int)
         is_wrong = counts[1:] > counts[0] + count
     else:
         is_wrong = np.diff(counts) <= 0

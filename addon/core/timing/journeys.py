@@ -15,17 +15,25 @@ from .stops import Stop
 # A table by distance that holds both headings gives each this many ticks. Rounding cannot cross
 # the gap that this leaves between them.
 HALF_TABLE = TICKS // 2 - 1024
+# A distance that is off an end of the path by less than this share of its length is rounding.
+_ROUNDING = 1e-9
+# A knot counts as reached from this share of the path's length away, to allow for rounding.
+_AT_KNOT = 1e-8
+# The search for arrivals samples each frame this often, so it finds them to a part of a frame.
+_SAMPLES_A_FRAME = 20
+# A very long journey gets no more samples than this, so that the search stays quick.
+_MOST_SAMPLES = 1_000_000
 
 
 class Journey(NamedTuple):
     motion: Motion
     clock: Clock
-    # How many seconds into the motion it joins, and what the odometer shows there.
+    # How many seconds into the motion the walker joins, and what the odometer shows there.
     phase: float = 0.0
     odometer_at_start: float = 0.0
     # The distance behind the leader of its convoy.
     behind: float = 0.0
-    # Whether it runs off the ends of an open path, instead of coming round from the other.
+    # Whether the walker runs off an end of an open path, instead of coming round from the other.
     extends_beyond_ends: bool = False
 
     def motion_seconds(self, frames: Array) -> Array:
@@ -42,7 +50,7 @@ class Journey(NamedTuple):
 
     @property
     def start_distance(self) -> float:
-        """How far along the spline it is when travelled() is zero."""
+        """How far along the spline the walker is when travelled() is zero."""
         within = self.motion.course.begin + self.odometer_at_start - self.behind
         return self.motion.spline.length - within if self.motion.reverse else within
 
@@ -50,29 +58,31 @@ class Journey(NamedTuple):
         return self.motion.travelled(self.motion_seconds(frames)) - self.odometer_at_start
 
     def speed(self, frames: Array) -> Array:
-        return self.motion.speed(self.motion_seconds(frames)) * (frames >= self.first_frame)
+        speed = self.motion.speed(self.motion_seconds(frames))
+        return np.where(frames >= self.first_frame, speed, 0.0)
 
     def stops(self, last_frame: float) -> tuple[Stop, ...]:
-        """Gives the stops up to a frame. The first is the wait before it starts, since for ever."""
+        """Gives the stops up to a frame. The first is the endless wait before the start."""
         origin = self.first_frame - self.phase * self.clock.rate
         found = [Stop(stops.NO_KNOT, -np.inf, self.first_frame)]
         for knot, arrives, leaves in self.motion.stops((last_frame - origin) / self.clock.rate):
-            frames = origin + arrives * self.clock.rate, origin + leaves * self.clock.rate
-            if frames[1] > self.first_frame and frames[0] <= last_frame:
+            first = origin + arrives * self.clock.rate
+            last = origin + leaves * self.clock.rate
+            if last > self.first_frame and first <= last_frame:
                 # A convoy stops when its leader is at the knot.
-                found.append(Stop(stops.NO_KNOT if self.behind else knot, *frames))
+                found.append(Stop(stops.NO_KNOT if self.behind else knot, first, last))
         return stops.merged(found)
 
     def place(self, frames: Array, rendered: Array | None = None) -> tuple[Array, Array]:
         """Gives the distance along the spline, and the heading: 1 along it and -1 against it.
 
-        With rendered frames, it is never across a jump from where it is on those.
+        With rendered frames, the walker is never across a jump from where it is on those.
         """
         shown = None if rendered is None else self.motion_seconds(rendered)
         return self._place(self.motion_seconds(frames), shown)
 
     def jump_count(self, frames: Array) -> Array:
-        """Gives how often it has jumped back to the start, or turned round on the spot."""
+        """Gives how often the walker has jumped back to the start, or turned round on the spot."""
         return self._jump_count(self.motion_seconds(frames))
 
     def _place(self, seconds: Array, rendered: Array | None = None) -> tuple[Array, Array]:
@@ -81,23 +91,32 @@ class Journey(NamedTuple):
         distance, passes = motion.at(seconds)
         distance = distance - self.behind
         if not self.extends_beyond_ends:
-            outside = np.abs(distance - length / 2) > length * (0.5 + 1e-9)
+            outside = np.abs(distance - length / 2) > length * (0.5 + _ROUNDING)
             distance = np.clip(np.where(outside, distance % length, distance), 0.0, length)
         if rendered is not None and motion.turns:
-            passes = motion.at(rendered)[1]
+            _, passes = motion.at(rendered)
         elif rendered is not None and motion.wraps:
             ahead = self._jump_count(seconds) - self._jump_count(rendered)
-            end = length * (ahead > 0) - self.behind * self.extends_beyond_ends
+            end = np.where(ahead > 0, length, 0.0)
+            if self.extends_beyond_ends:
+                end = end - self.behind
             distance = np.where(ahead == 0, distance, end)
-        heading = 1 - 2 * (passes % 2) * motion.turns
-        return (length - distance, -heading) if motion.reverse else (distance, heading)
+        heading = np.ones_like(passes)
+        if motion.turns:
+            heading = np.where(passes % 2 == 1, -1.0, 1.0)
+        if motion.reverse:
+            return length - distance, -heading
+        return distance, heading
 
     def _jump_count(self, seconds: Array) -> Array:
         motion = self.motion
         distance, passes = motion.at(seconds)
         if motion.wraps and not self.extends_beyond_ends:
-            return passes - (distance - self.behind < -1e-9 * motion.spline.length)
-        return passes * (motion.wraps or motion.turns)
+            is_on_earlier_pass = distance - self.behind < -_ROUNDING * motion.spline.length
+            return np.where(is_on_earlier_pass, passes - 1, passes)
+        if motion.wraps or motion.turns:
+            return passes
+        return np.zeros_like(passes)
 
     @property
     def schedule(self) -> Schedule:
@@ -107,13 +126,15 @@ class Journey(NamedTuple):
         period = motion.period * rate
         jumps = None
         if period and (motion.wraps or motion.turns):
-            jumps = self._first_jump() * rate, period / 2 if motion.turns else period
+            spacing = period / 2 if motion.turns else period
+            jumps = self._first_jump() * rate, spacing
         return Schedule(self.first_frame, motion.lead * rate, period, self.phase * rate, jumps)
 
     def _first_jump(self) -> float:
-        """Gives how many seconds into the period it first jumps."""
+        """Gives how many seconds into the period the walker first jumps."""
         motion = self.motion
-        if not motion.lead and (motion.turns or self.extends_beyond_ends or not self.behind):
+        jumps_with_leader = motion.turns or self.extends_beyond_ends or not self.behind
+        if jumps_with_leader and not motion.lead:
             return 0.0
         at_first = self._jump_count(np.array([motion.lead]))
 
@@ -125,7 +146,7 @@ class Journey(NamedTuple):
 
     @property
     def place_track(self) -> Track:
-        """Where in a table by distance its pose is, from 0 to 1, by tick.
+        """Where in a table by distance the walker's pose is, from 0 to 1, by tick.
 
         Jumps in the lead fall between rendered frames. The schedule does that for the period.
         """
@@ -142,9 +163,11 @@ class Journey(NamedTuple):
                 rendered = np.where(seconds < motion.lead, shown, seconds)
             distance, heading = self._place(seconds, rendered)
             part = HALF_TABLE / TICKS if motion.turns else 1.0
-            return (distance / motion.spline.length * part + (heading < 0) * (1 - part))[None]
+            shares = distance / motion.spline.length * part
+            return np.where(heading < 0, shares + (1 - part), shares)[None]
 
-        if (name := (self.behind, self.extends_beyond_ends, clock)) not in motion.tracks:
+        name = (self.behind, self.extends_beyond_ends, clock)
+        if name not in motion.tracks:
             breaks = np.append(
                 motion.odometer_track.ticks, key_fitting.around(self._likely_jumps())
             )
@@ -156,9 +179,9 @@ class Journey(NamedTuple):
         motion = self.motion
         odometer = self.motion.odometer_track
         begin = self.motion.course.begin
-        jumps = [
-            np.array([TICKS // 2, TICKS])[1 - motion.turns :] if motion.period else np.zeros(0)
-        ]
+        jumps = [np.zeros(0)]
+        if motion.period:
+            jumps.append(np.array([TICKS // 2, TICKS] if motion.turns else [TICKS]))
         if motion.lead and motion.mode != "ONCE":
             jumps.append(odometer.crossings(0.0, motion.course.end - begin))
         if self.behind != begin and (motion.spline.loop or motion.mode == "LOOP"):
@@ -171,12 +194,16 @@ class Journey(NamedTuple):
         spline = self.motion.spline
         span = (motion.lead + motion.period) * self.clock.rate
         length = spline.length
-        frames = self.first_frame + np.linspace(0.0, span, min(int(span * 20) + 2, 1_000_000))
+        count = min(int(span * _SAMPLES_A_FRAME) + 2, _MOST_SAMPLES)
+        frames = self.first_frame + np.linspace(0.0, span, count)
         distance, passes = motion.at(self.motion_seconds(frames))
-        distance = distance - self.behind + passes * length * (motion.mode == "LOOP")
+        distance = distance - self.behind
+        if motion.mode == "LOOP":
+            distance = distance + passes * length
         knots = spline.cubics.arc.edges[: spline.shape.knot_count]
-        slack = 1e-8 * length
-        knots = length - knots if motion.reverse else knots
+        if motion.reverse:
+            knots = length - knots
+        slack = _AT_KNOT * length
         if spline.loop or motion.mode == "LOOP":
             laps = np.ceil((distance[0] - knots - slack) / length)
             knots = knots + length * (laps if spline.loop else laps.clip(0))

@@ -13,13 +13,19 @@ from . import pauses, stops
 from .runs import Course, Function, Run, Timing, Varying
 from .schedules import JUST_BEFORE_KEY, Clock
 
-# Keys are float32, so what they give is only this exact.
+# Keys are float32, so what they give is exact only to this share of its size.
 KEY_NOISE = 1e-6
 # Ticks are shared out evenly, so a walker that coasts this much longer than its keys last, and this
 # much slower than their top speed, would leave the keyed part too few. It stops there instead.
 _LONGEST_COAST = 16
 # Keys that hold still for fewer seconds than this only turn round.
 _SHORTEST_STOP = 0.01
+# In seconds. The integral's tolerance shrinks with the time between keys, but only down to this.
+_SHORTEST_PART = 0.1
+# In units a second. The top speed counts as at least this, so that the tolerance is never zero.
+_LEAST_TOP_SPEED = 1e-6
+# Keyed progress is fitted in at most this many pieces a second, so as not to follow its rounding.
+_MOST_PIECES_A_SECOND = 5000
 
 
 @dataclass(frozen=True)
@@ -44,11 +50,11 @@ class _Keyed(Timing):
 
 @dataclass(frozen=True)
 class KeyedSpeed(_Keyed):
-    # Seconds to slow down for a pause. With None, it drives past the pauses.
+    # Seconds to slow down for a pause. With None, the walker drives past the pauses.
     braking: float | None = None
 
     def run(self, course: Course) -> Run:
-        """Gives the integral of the speed. After the keys it coasts at their last speed."""
+        """Gives the run that integrates the speed, and coasts at the last speed after the keys."""
         distance, edges, final_speed, top_speed = _integrated(self)
         first, last = course.progress_range
         keyed = float(edges[-1])
@@ -58,15 +64,19 @@ class KeyedSpeed(_Keyed):
             within = np.minimum(seconds, keyed)
             return start + distance(within) + final_speed * (seconds - within)
 
-        left = (last - first) * (2 if course.mode == "PING_PONG" else 1)
         if course.mode == "ONCE":
             left = max(last - float(progress(edges[-1:])[0]), 0.0)
+        elif course.mode == "PING_PONG":
+            left = 2 * (last - first)
+        else:
+            left = last - first
         coast = left / final_speed if final_speed else 0.0
         longest = _LONGEST_COAST * max(keyed, left / max(top_speed, 1e-30))
         repeats = course.mode != "ONCE" and 0 < coast <= longest
         seconds = keyed + min(coast, longest)
+        repeats_from = keyed if repeats else None
         run = Run(
-            progress, _inverse(progress, seconds), seconds, edges, keyed if repeats else None, True
+            progress, _inverse(progress, seconds), seconds, edges, repeats_from, has_laps=True
         )
         run = _with_keyed_stops(run, edges)
         return run if self.braking is None else pauses.add(run, course, self.braking)
@@ -75,7 +85,7 @@ class KeyedSpeed(_Keyed):
 @dataclass(frozen=True)
 class KeyedProgress(_Keyed):
     def run(self, course: Course) -> Run:
-        """Gives the keys' share of a pass. With Once, a share of 1 is the end at any offset."""
+        """Gives the run whose share of a pass is keyed. With Once, 1 is the end at any offset."""
         track, rate = _fitted(self)
         first, last = course.progress_range
         start = course.pace_map.progress(course.offset)
@@ -85,7 +95,8 @@ class KeyedProgress(_Keyed):
             return start + span * track.values(seconds * rate)[0]
 
         seconds = key_fitting.TICKS / rate
-        run = Run(progress, _inverse(progress, seconds), seconds, track.ticks / rate, None, True)
+        arrival = _inverse(progress, seconds)
+        run = Run(progress, arrival, seconds, track.ticks / rate, repeats_from=None, has_laps=True)
         return pauses.fit_between_keys(_with_keyed_stops(run, self.edges), course, self.edges)
 
 
@@ -115,7 +126,8 @@ def _integrated(timing: KeyedSpeed) -> tuple[Function, Array, float, float]:
     parts = np.arange(len(widths))
     zero = np.zeros(len(widths))
     speeds = speed(parts, np.linspace(0, 1, 5)[:, None]) / widths
-    tolerance = np.maximum(widths, 0.1) * max(speeds.max(), 1e-6) * KEY_NOISE / 4
+    top_speed = max(speeds.max(), _LEAST_TOP_SPEED)
+    tolerance = np.maximum(widths, _SHORTEST_PART) * top_speed * KEY_NOISE / 4
     integral = Integral(speed, parts, zero, zero + 1, tolerance)
 
     def distance(seconds: Array) -> Array:
@@ -138,7 +150,7 @@ def _fitted(timing: KeyedProgress) -> tuple[key_fitting.Track, float]:
         lambda ticks: timing.value(ticks / rate)[None],
         edges * rate,
         tolerance,
-        finest=max(int(rate / 5000), 2),
+        finest=max(int(rate / _MOST_PIECES_A_SECOND), 2),
     )
     return track, rate
 

@@ -12,17 +12,19 @@ from .keyed import KEY_NOISE
 from .runs import Course, Run
 from .stops import NO_KNOT, Stop
 
-# As a share of the path's length.
+# The tracks are fitted to within this share of the path's length.
 EXACTNESS = 2e-7
+# A time that is less than this share of a repeat short of the next one is so only by rounding.
+_ROUNDING = 1e-12
 
 
 class Motion:
-    """Distance and heading by time. Walkers that differ only in when they start share one."""
+    """Gives distance and heading by time. Walkers that differ only in their start share one."""
 
     def __init__(
         self, course: Course, run: Run, turn_around: bool, tracks: dict[object, Track]
     ) -> None:
-        """tracks is a cache, which motions that differ only in their tempo can share."""
+        """Makes a motion. tracks is a cache, shared by motions that differ only in their tempo."""
         self.course = course
         self.run = run
         self.tracks = tracks
@@ -30,7 +32,11 @@ class Motion:
         self.mode = course.mode
         self.reverse = course.pace_map.reverse
         self.turns = turn_around and self.mode == "PING_PONG"
-        self.headings = (1, -1) if self.turns else (-1,) if self.reverse else (1,)
+        self.headings: tuple[int, ...] = (1,)
+        if self.turns:
+            self.headings = (1, -1)
+        elif self.reverse:
+            self.headings = (-1,)
         self.wraps = self.mode == "LOOP" and not self.spline.loop
         self._first, last = course.progress_range
         self._span = last - self._first
@@ -46,14 +52,14 @@ class Motion:
                 covered = np.ptp(run.progress(np.array([self.lead, run.seconds])))
                 self._passes_per_repeat = max(round(covered / self._span), 1)
         self._returns = self.mode == "PING_PONG" and self._passes_per_repeat == 1
-        self.period = self._repeat * (2 if self._returns else 1)
+        self.period = 2 * self._repeat if self._returns else self._repeat
         self.ticks_per_second = TICKS / (self.lead + self.period)
 
     def run_seconds(self, seconds: Array) -> tuple[Array, Array]:
         """Gives the second of the run that is played, and how often the run has been repeated."""
         if not self.period:
             return seconds.clip(0, self.lead), np.zeros(seconds.shape)
-        repeats = np.floor((seconds - self.lead) / self._repeat + 1e-12).clip(0)
+        repeats = np.floor((seconds - self.lead) / self._repeat + _ROUNDING).clip(0)
         within = (seconds - repeats * self._repeat).clip(0)
         if self._returns:
             within = np.where(repeats % 2, self.run.seconds - within, within)
@@ -81,9 +87,11 @@ class Motion:
         progress = self.run.progress(played)
         if self.run.has_laps:
             share = (progress - self._first) / self._span
-            # A key on exactly 1 is at the end of its pass, not at the start of the next.
-            laps = (np.ceil(share - KEY_NOISE) - 1) * (np.abs(share) > KEY_NOISE)
-            laps *= self.mode != "ONCE"
+            if self.mode == "ONCE":
+                laps = np.zeros_like(share)
+            else:
+                # A key on exactly 1 is at the end of its pass, not at the start of the next.
+                laps = np.where(np.abs(share) > KEY_NOISE, np.ceil(share - KEY_NOISE) - 1, 0.0)
             share = share - laps
             if not (self.spline.loop and self.mode == "LOOP"):
                 share = share.clip(0, 1)
@@ -112,9 +120,11 @@ class Motion:
     def odometer_track(self) -> Track:
         if None not in self.tracks:
             breaks = self.run.breaks
+            if self._returns:
+                breaks = np.append(breaks, self.period - breaks)
             self.tracks[None] = key_fitting.fit(
                 lambda ticks: self.travelled(ticks / self.ticks_per_second)[None],
-                np.append(breaks, (self.period - breaks) * self._returns) * self.ticks_per_second,
+                breaks * self.ticks_per_second,
                 EXACTNESS * self.spline.length,
             )
         return self.tracks[None]

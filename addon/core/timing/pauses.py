@@ -20,6 +20,8 @@ _INTO_PASS = 4e-6
 _NEAR_KEY = 0.02
 # Shares of a pass or of a run that differ by less than this differ only by rounding.
 _ROUNDING = 1e-9
+# Pauses whose shares of a pass agree to this many decimals are at one place, and so are merged.
+_SAME_PLACE_DECIMALS = 11
 # Keyed progress is searched for turning points in this many even steps.
 _SEARCH_STEPS = 4096
 # A stop between keys takes up to this many seconds on each side. It uses this share of the time to
@@ -30,7 +32,7 @@ _STANDING = 0.2
 
 
 class Legs(NamedTuple):
-    """The ends of the legs that pauses divide a run into."""
+    """Holds the ends of the legs that pauses divide a run into."""
 
     progress: Array
     knots: Array
@@ -56,7 +58,9 @@ def find(course: Course, low: float, high: float) -> Legs | None:
     elif course.mode == "ONCE" or pace_map.closed:
         waits = np.where(progress < last, waits, 0.0)
 
-    count = 1 if course.mode == "ONCE" else max(int(np.ceil((high - first) / span - _ROUNDING)), 1)
+    count = 1
+    if course.mode != "ONCE":
+        count = max(int(np.ceil((high - first) / span - _ROUNDING)), 1)
     passes = np.arange(count)[:, None]
     is_returning = (passes % 2 == 1) & (course.mode == "PING_PONG")
     places = np.where(is_returning, first + last - progress, progress) + passes * span
@@ -68,14 +72,18 @@ def find(course: Course, low: float, high: float) -> Legs | None:
     met = np.nonzero(is_met)[1]
     places = np.append(places[is_met].clip(max=high), [low, high])
     knots = np.append(pace_map.knots_at(paused[met]), [stops.NO_KNOT, stops.NO_KNOT])
-    _, kept, edge = np.unique(np.round(places / span, 11), return_index=True, return_inverse=True)
+    shares = np.round(places / span, _SAME_PLACE_DECIMALS)
+    _, kept, edge = np.unique(shares, return_index=True, return_inverse=True)
     totals = np.bincount(edge, np.append(waits[met], [0, 0]))
-    return Legs(places[kept], knots[kept], totals, np.bincount(edge[:-2], minlength=len(kept)) > 0)
+    # The last two places are low and high, which are no pauses.
+    halts = np.bincount(edge[:-2], minlength=len(kept)) > 0
+    return Legs(places[kept], knots[kept], totals, halts)
 
 
 def add(run: Run, course: Course, braking: float) -> Run:
     """Gives the run with the pauses that it meets. Each puts off all that comes after it."""
-    if not (legs := find(course, *run.progress(np.array([0.0, run.seconds])))):
+    low, high = run.progress(np.array([0.0, run.seconds]))
+    if not (legs := find(course, low, high)):
         return run
     seconds = np.append(run.arrival(legs.progress[:-1]), run.seconds)
     return with_stops(run, seconds, legs, braking)

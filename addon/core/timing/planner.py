@@ -20,7 +20,7 @@ from .schedules import Clock
 
 
 class Pace(NamedTuple):
-    """All that decides when a walker is where along its path, as plain values."""
+    """Holds all that decides when a walker is where along its path, as plain values."""
 
     timing: Timing
     clock: Clock = Clock(0.0, 1.0)
@@ -36,9 +36,10 @@ class Pace(NamedTuple):
     gears: Gears | None = None
 
     def extends_beyond_ends(self, spline: Spline) -> bool:
-        """Tells whether it may run off an end of the path, as its leader leaves no room."""
+        """Tells whether the walker may run off an end of the path, as its leader leaves no room."""
         room = 0.0 if isinstance(self.timing, Arrivals) else self.convoy_length
-        return not 0 <= self.behind <= room and not spline.loop
+        has_room = 0 <= self.behind <= room
+        return not (has_room or spline.loop)
 
 
 def journey(spline: Spline, pace: Pace) -> Journey:
@@ -71,8 +72,8 @@ def journey(spline: Spline, pace: Pace) -> Journey:
     phase = 0.0
     if joins_late and offset > begin:
         phase = float(motion.run.arrival(np.array([pace_map.progress(offset)]))[0])
-    convoy = pace.behind, pace.extends_beyond_ends(spline)
-    return Journey(motion, pace.clock, phase, offset - begin, *convoy)
+    extends = pace.extends_beyond_ends(spline)
+    return Journey(motion, pace.clock, phase, offset - begin, pace.behind, extends)
 
 
 _pace_map = lru_cache(maxsize=8)(PaceMap)
@@ -86,12 +87,12 @@ def _motion(course: Course, timing: Timing, turn_around: bool) -> Motion:
     run = timing.run(course)
     if run.pinned:
         # Arrivals begin their laps at the first pin.
-        course = course._replace(
-            begin=float(course.pace_map.distance(run.progress(np.zeros(1)))[0])
-        )
+        begin = course.pace_map.distance(run.progress(np.zeros(1)))[0]
+        course = course._replace(begin=float(begin))
     return Motion(course, run, turn_around, tracks)
 
 
 @lru_cache(maxsize=64)
 def _tracks(course: Course, timing: Timing, turn_around: bool) -> dict[object, Track]:
+    """Gives the cache of tracks that all motions with these arguments share."""
     return {}

@@ -20,7 +20,7 @@ Function = Callable[[Array], Array]
 
 
 class Course(NamedTuple):
-    """The stretch of a spline that one pass covers."""
+    """Holds the stretch of a spline that one pass covers."""
 
     spline: Spline
     pace_map: PaceMap
@@ -32,12 +32,16 @@ class Course(NamedTuple):
     @property
     def end(self) -> float:
         """The distance at which a pass ends. On a loop that is one lap after its beginning."""
-        return self.spline.length + self.begin * self.spline.loop
+        if self.spline.loop:
+            return self.spline.length + self.begin
+        return self.spline.length
 
     @property
     def progress_range(self) -> tuple[float, float]:
         first = self.pace_map.progress(self.begin)
-        return first, self.pace_map.total + first * self.spline.loop
+        if self.spline.loop:
+            return first, self.pace_map.total + first
+        return first, self.pace_map.total
 
 
 class Run(NamedTuple):
@@ -49,9 +53,9 @@ class Run(NamedTuple):
     breaks: Array
     # Loop and Ping-Pong repeat the part from this second on. With None, they hold its end.
     repeats_from: float | None = 0.0
-    # Whether it goes beyond the first pass by itself.
+    # Whether the run goes beyond the first pass by itself.
     has_laps: bool = False
-    # The second, counted from the start frame, at which it starts.
+    # The second, counted from the start frame, at which the run starts.
     start: float = 0.0
     # For arrivals: the progress curve, and for each of its nodes how many knots have been passed.
     pinned: tuple[Hermite, Array] | None = None
@@ -63,8 +67,13 @@ class Run(NamedTuple):
 
     def retimed(self, to_own: Function, from_own: Function, seconds: float, kinks: Array) -> "Run":
         """Gives the run played by another clock. The functions convert between the two clocks."""
-        repeats_from = self.repeats_from and float(from_own(np.array([self.repeats_from]))[0])
-        stops = (Stop(each.knot, *from_own(np.array(each[1:])).tolist()) for each in self.stops)
+        repeats_from = self.repeats_from
+        if repeats_from:
+            repeats_from = float(from_own(np.array([repeats_from]))[0])
+        stops = []
+        for stop in self.stops:
+            arrives, leaves = from_own(np.array([stop.arrives, stop.leaves])).tolist()
+            stops.append(Stop(stop.knot, arrives, leaves))
         return self._replace(
             stops=tuple(stops),
             progress=lambda time: self.progress(to_own(time)),
@@ -77,7 +86,7 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True)
 class Timing:
-    """What sets a walker's pace. Its fields are plain values, so equal timings share their work."""
+    """Sets a walker's pace. A timing's fields are plain values, so equal ones share their work."""
 
     # Whether the knots' speed factors are part of its pacing units.
     uses_knot_speeds: ClassVar[bool] = True
@@ -104,7 +113,7 @@ class Timing:
 
 @dataclass(frozen=True)
 class Varying:
-    """A value that changes with the frame. Two are equal if their digests are."""
+    """Holds a value that changes with the frame. Two are equal if their digests are."""
 
     digest: object
     at: Function = field(compare=False)

@@ -13,7 +13,12 @@ from ..numeric.vectors import Array
 
 # A key that holds its value jumps at the next one. A break this many frames earlier isolates that.
 JUST_BEFORE_KEY = 2e-3
+# Blender holds this many characters of a driver's expression.
 _LONGEST_EXPRESSION = 255
+# A frame that is less than this many frames past the end of a period is so only by rounding.
+_ROUNDING = 1e-6
+# A key time keeps this many ticks away from a jump, so that rounding cannot take it across.
+_JUMP_MARGIN = 2
 
 
 class Expression(NamedTuple):
@@ -44,15 +49,15 @@ class Clock(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """It waits until the first frame, plays its lead once, and then repeats its period, if any.
+    """Says when a motion plays: a wait until the first frame, a lead, and a period that repeats.
 
-    All are in frames. The ticks run over the lead and one period.
+    All fields are in frames, and the period may be zero. The ticks cover the lead and one period.
     """
 
     first: float
     lead: float
     period: float
-    # How far into the period it starts.
+    # How far into the period the walker starts.
     phase: float = 0.0
     # Where in the period the walker first jumps, and how far apart its jumps are.
     jumps: tuple[float, float] | None = None
@@ -73,7 +78,7 @@ class Schedule(NamedTuple):
         settled = self.first + self.lead
         repeated = (frames - settled) % self.period if self.period else 0.0
         # The last tick shows the end of the period, and not the start of the next.
-        is_later = frames > settled + self.period + 1e-6
+        is_later = frames > settled + self.period + _ROUNDING
         return np.where(is_later, settled + repeated, np.maximum(frames, self.first))
 
     def unwrapped_expression(self) -> Expression:
@@ -88,7 +93,7 @@ class Schedule(NamedTuple):
         if not self.jumps:
             return self.within_period_expression()
         jump, spacing = self.jumps
-        margin = 2 / self.ticks_per_frame
+        margin = _JUMP_MARGIN / self.ticks_per_frame
         start = _text(self.first + self.lead)
         apart = _text(spacing)
         rendered = f"floor(frame+{clock.shutter_lead:g})"
@@ -98,8 +103,9 @@ class Schedule(NamedTuple):
             )
         origin = self.first + self.lead - self.phase + jump - self.period
         jump_count = f"floor((max({rendered},{start})-{_text(origin - margin)})/{apart})"
-        # Throughout a lead the sum is one whole period, which rounding must not leave just short.
-        jump += margin / 8 * bool(self.lead)
+        if self.lead:
+            # Throughout a lead the sum is one whole period, which rounding must not leave short.
+            jump += margin / 8
 
         def held(count: str) -> str:
             since = f"max(frame,{start})-{_text(origin)}-{count}*{apart}"
@@ -107,8 +113,9 @@ class Schedule(NamedTuple):
             return self._wrapped(within if spacing == self.period else f"{within}+{count}*{apart}")
 
         whole = held(jump_count)
-        fits = len(whole) <= _LONGEST_EXPRESSION
-        return Expression(whole) if fits else Expression(held("a"), jump_count)
+        if len(whole) <= _LONGEST_EXPRESSION:
+            return Expression(whole)
+        return Expression(held("a"), jump_count)
 
     def within_period_expression(self) -> Expression:
         """Gives the key time for a value that carries on through a jump."""

@@ -16,6 +16,8 @@ EASES = {
     "SMOOTH": np.array([0.0, 0, 3, -2, 0, 0]),
     "SMOOTHER": np.array([0.0, 0, 0, 10, -15, 6]),
 }
+# In seconds. A run that starts at the very end lasts this long, as others divide by its time.
+_SHORTEST_RUN = 1e-6
 
 
 @dataclass(frozen=True)
@@ -40,18 +42,19 @@ class Steady(Timing):
         return replace(self, duration=1.0, speed=None)
 
     def run(self, course: Course) -> Run:
-        """Gives one pass. One that starts at an offset keeps the pace of the whole."""
+        """Gives the run of one pass. From an offset, it keeps the pace of a whole pass."""
         pace_map = course.pace_map
         first, last = course.progress_range
         pace = self._pace(course)
         start = max(pace_map.progress(course.offset), first)
         knots = np.zeros(0) if pace_map.even else pace_map.knots_over_laps(2)[0]
-        seconds = max((last - start) * pace, 1e-6)
+        inner_knots = knots[(knots > start) & (knots < last)]
+        seconds = max((last - start) * pace, _SHORTEST_RUN)
         run = Run(
             lambda time: np.minimum(start + time / pace, last),
             lambda progress: (progress - start) * pace,
             seconds,
-            np.append(knots[(knots > start) & (knots < last)] - start, [0, last - start]) * pace,
+            np.append(inner_knots - start, [0, last - start]) * pace,
         )
         if not (legs := pauses.find(course, start, last)):
             return self._eased(run)
@@ -77,7 +80,7 @@ class Steady(Timing):
                 ).format(legs.waits.sum(), self.duration)
             )
         lengths = np.diff(legs.progress)
-        ramp_counts = legs.halts[:-1].astype(int) + legs.halts[1:]
+        ramp_counts = np.count_nonzero([legs.halts[:-1], legs.halts[1:]], axis=0)
         # The time taken rises in straight lines, with a kink where a leg gets room for a ramp.
         kinks = np.sort(np.append(self.braking / lengths, 0.0))
         order = np.argsort(-lengths)
