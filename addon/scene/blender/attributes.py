@@ -17,7 +17,9 @@ _FIELDS = {"FLOAT_VECTOR": "vector", "FLOAT2": "vector"}
 def find(mesh: Mesh, name: str, kind: DataType, domain: Domain = "POINT") -> Attribute | None:
     """Gives the named attribute, or None if it is missing or has another type or domain."""
     found = mesh.attributes.get(name)
-    return found if found and (found.data_type, found.domain) == (kind, domain) else None
+    if found and found.data_type == kind and found.domain == domain:
+        return found
+    return None
 
 
 def write(mesh: Mesh, name: str, kind: DataType, values: Array, domain: Domain = "POINT") -> None:

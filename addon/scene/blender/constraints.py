@@ -91,7 +91,7 @@ def is_renamed(constraint: Constraint) -> bool:
 
 
 def _label_field(part: str) -> str:
-    """Gives the field that holds a part's label. Ride needs its space's bone for real."""
+    """Gives the field that holds a part's label. Ride keeps a real bone in space_subtarget."""
     return "subtarget" if part == "Ride" else "space_subtarget"
 
 

@@ -11,6 +11,10 @@ Input = NodeSocket | list[NodeSocket] | float | str | tuple[float, ...] | ID
 # The keys are socket names or indices.
 Inputs = dict[int | str, Input]
 
+# In the node editor's units. Nodes are laid out this far apart, so that they do not overlap.
+_COLUMN_WIDTH = 220
+_ROW_HEIGHT = 260
+
 
 def new_tree(name: str) -> NodeTree:
     """Creates an empty node tree with a geometry input and a geometry output."""
@@ -47,16 +51,17 @@ class Builder:
         x = 0.0
         for key, value in (inputs or {}).items():
             socket = sockets[key] if isinstance(key, int) else _named(sockets, key)
+            values: list[Input] = [*value] if isinstance(value, list) else [value]
             # A multi-input socket puts the newest link first.
-            for each in reversed(value) if isinstance(value, list) else [value]:
+            for each in reversed(values):
                 if isinstance(each, NodeSocket):
                     source = self.tree.links.new(each, socket).from_node
                     assert source
-                    x = max(x, source.location.x + 220)
+                    x = max(x, source.location.x + _COLUMN_WIDTH)
                 else:
                     _set_value(socket, each)
         self._rows[x] = self._rows.get(x, -1) + 1
-        node.location = x, -260 * self._rows[x]
+        node.location = x, -_ROW_HEIGHT * self._rows[x]
         return node
 
     def out(self, kind: str, inputs: Inputs | None = None, **settings: str | bool) -> NodeSocket:

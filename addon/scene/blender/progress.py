@@ -7,13 +7,18 @@ from . import context
 
 Step = TypeVar("Step")
 
+# The cursor is updated about this many times in a job, which is once for each percent.
+_UPDATES = 100
+
 
 def with_progress(steps: Sequence[Step]) -> Iterator[Step]:
+    """Yields the steps, and shows on the cursor how many of them are done."""
+    steps_per_update = max(len(steps) // _UPDATES, 1)
     manager = context.window_manager()
     manager.progress_begin(0, len(steps))
     try:
         for done, step in enumerate(steps):
-            if done % max(len(steps) // 100, 1) == 0:
+            if done % steps_per_update == 0:
                 manager.progress_update(done)
             yield step
     finally:

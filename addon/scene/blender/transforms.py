@@ -11,6 +11,11 @@ from ...core.numeric.vectors import Array
 # What has a location, a rotation and constraints.
 Owner = Object | PoseBone
 
+# A matrix whose least scale is within this share of its greatest has no usable inverse.
+_FLAT = 1e-5
+# A rotation in float32 changes a scale matrix by up to this share of each axis's size.
+_ROUNDING = 3e-6
+
 
 def lineage(obj: Object | None) -> Iterator[Object]:
     """Yields the object, its parent, and so on up."""
@@ -39,7 +44,7 @@ def follows_from_channels(obj: Object) -> bool:
 
 
 def reads_parent_shape(obj: Object) -> bool:
-    """Tells whether it hangs from a bone, from vertices or from a curve's path animation."""
+    """Tells whether an object hangs from a bone, from vertices or from a curve's path animation."""
     if not obj.parent:
         return False
     is_on_curve = isinstance(obj.parent.data, Curve) and obj.parent.data.use_path
@@ -102,7 +107,7 @@ def as_matrix(array: Array) -> Matrix:
 def is_flat(matrix: Array) -> bool:
     """Tells whether a matrix scales some direction to nothing, so that it has no inverse."""
     sizes = np.linalg.svd(matrix[:3, :3], compute_uv=False)
-    return bool(sizes[2] <= 1e-5 * sizes[0])
+    return bool(sizes[2] <= _FLAT * sizes[0])
 
 
 def dependencies(obj: Object) -> set[Object]:
@@ -124,11 +129,14 @@ def moves_with(obj: Object, mover: Object, bone: str = "") -> bool:
     if not bone or mover not in sources:
         return mover in sources
     moved = {each.name for each in bones_of(mover) if bone in _names_upwards(each)}
-    held = [
-        each.parent_bone for each in sources if each.parent == mover and each.parent_type == "BONE"
-    ]
-    aimed = (c for each in sources for c in each.constraints if getattr(c, "target", None) == mover)
-    return not moved.isdisjoint([*held, *(getattr(each, "subtarget", "") for each in aimed)])
+    used = set()
+    for source in sources:
+        if source.parent == mover and source.parent_type == "BONE":
+            used.add(source.parent_bone)
+        for constraint in source.constraints:
+            if getattr(constraint, "target", None) == mover:
+                used.add(getattr(constraint, "subtarget", ""))
+    return not moved.isdisjoint(used)
 
 
 def _names_upwards(bone: PoseBone) -> list[str]:
@@ -137,13 +145,16 @@ def _names_upwards(bone: PoseBone) -> list[str]:
 
 def own_axes(obj: Object | None, forward: str, up: str) -> tuple[str, str]:
     """Gives the forward and up axes. AUTO is the axis that such an object is built to face."""
-    looks = obj is not None and obj.type in ("CAMERA", "LIGHT")
+    if obj is not None and obj.type in ("CAMERA", "LIGHT"):
+        forwards = ("-Z", "-Y")
+        ups = ("Y", "Z")
+    else:
+        forwards = ("-Y", "-Z")
+        ups = ("Z", "Y")
     if forward == "AUTO":
-        forward = next(
-            each for each in (("-Z", "-Y") if looks else ("-Y", "-Z")) if each[-1] != up[-1]
-        )
+        forward = next(each for each in forwards if each[-1] != up[-1])
     if up == "AUTO":
-        up = next(each for each in (("Y", "Z") if looks else ("Z", "Y")) if each != forward[-1])
+        up = next(each for each in ups if each != forward[-1])
     return forward, up
 
 
@@ -161,7 +172,7 @@ def split(matrix: Array) -> tuple[Array, Array]:
 
 def differ_by_rounding(first: Array, second: Array) -> bool:
     """Tells whether two scale matrices differ only by the rounding that a rotation causes."""
-    return bool((np.abs(first - second) <= 3e-6 * np.abs(second[:3]).max(axis=0)).all())
+    return bool((np.abs(first - second) <= _ROUNDING * np.abs(second[:3]).max(axis=0)).all())
 
 
 def own_pose(owner: Owner) -> Array:

@@ -58,7 +58,8 @@ def ensure(holder: Settings, field: str, make: Callable[[], Object]) -> Object:
         undoing.point(holder, field, make())
     helper: Object = getattr(holder, field)
     # Pasting and appending put every object that comes along into a collection.
-    if helper.users > 1 + helper.use_fake_user and membership.is_in_a_collection(helper):
+    own_users = 2 if helper.use_fake_user else 1
+    if helper.users > own_users and membership.is_in_a_collection(helper):
         for collection in helper.users_collection:
             collection.objects.unlink(helper)
     return helper
@@ -83,7 +84,8 @@ def with_their_data(objects: Iterable[Object | None]) -> list[ID]:
 
 
 def delete(helper: Object) -> None:
-    owned = with_their_data([helper])[1:]
+    """Deletes a helper, and those of its data that nothing else uses."""
+    _, *owned = with_their_data([helper])
     bpy.data.objects.remove(helper)
     if unused := [each for each in owned if not each.users]:
         bpy.data.batch_remove(unused)

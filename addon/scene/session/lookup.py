@@ -154,20 +154,18 @@ def linked_message(owner: ID) -> str | None:
 def locked_message(settings: Versioned) -> str | None:
     """Gives the reason why these settings, and what is made from them, must not be changed."""
     owner = settings.id_data
-    is_walker = (
-        isinstance(owner, Object)
-        and owner.override_library
-        and not (decorator_of(owner) or sweep_of(owner))
-    )
-    if is_walker and can_walk(cast(Object, owner)):
-        return newer_message(settings)
+    if isinstance(owner, Object) and owner.override_library:
+        is_walker = not (decorator_of(owner) or sweep_of(owner))
+        if is_walker and can_walk(owner):
+            return newer_message(settings)
     return newer_message(settings) or linked_message(owner)
 
 
 def can_walk(obj: Object) -> bool:
     """Tells whether an object is local, or overrides one that does not walk, and so may walk."""
     original = obj.override_library.reference if obj.override_library else None
-    return not (obj.library or (isinstance(original, Object) and walker_of(original)))
+    overrides_a_walker = isinstance(original, Object) and walker_of(original)
+    return not (obj.library or overrides_a_walker)
 
 
 def require_writable(settings: Versioned) -> None:

@@ -14,7 +14,9 @@ from .state import session
 def link(new: Object | Collection, beside: Object | None = None) -> None:
     """Links a new object or collection to the collection of beside, or else to the active one."""
     shown = set(_included_collections(context.view_layer().layer_collection))
-    homes = sorted(beside.users_collection if beside else (), key=lambda each: each not in shown)
+    homes = list(beside.users_collection) if beside else []
+    # Collections that the view layer excludes come last.
+    homes.sort(key=lambda each: each not in shown)
     candidates = [*homes, bpy.context.collection]
     usable = (each for each in candidates if each and not lookup.linked_message(each))
     collection = next(usable, context.scene().collection)
@@ -41,11 +43,13 @@ def _membership(obj: Object) -> tuple[bool, bool]:
     if uid not in answers or answers[uid][0] != obj.users:
         is_held = bool(obj.users_collection)
         answers[uid] = obj.users, is_held, is_held and bool(obj.users_scene)
-    return answers[uid][1], answers[uid][2]
+    _, is_held, is_in_a_scene = answers[uid]
+    return is_held, is_in_a_scene
 
 
 def is_in_a_collection(obj: Object) -> bool:
-    return _membership(obj)[0]
+    is_held, _ = _membership(obj)
+    return is_held
 
 
 def watch_for_deletion(obj: Object) -> None:
@@ -86,7 +90,8 @@ def scene_of(obj: Object) -> Scene:
     uid = obj.session_uid
     if uid not in holders or holders[uid][0] != obj.users:
         holders[uid] = obj.users, {scene.session_uid for scene in obj.users_scene}
-    return next((scene for scene in scenes if scene.session_uid in holders[uid][1]), scenes[0])
+    _, scene_uids = holders[uid]
+    return next((scene for scene in scenes if scene.session_uid in scene_uids), scenes[0])
 
 
 def invalidate() -> None:

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 import bpy
 from bpy.types import ID, Object
 
-# Each search by name goes through the file too, but some thirty times faster than Python does.
+# Up to this many lost objects are looked up by name. Each such search goes through the file too,
+# but some thirty times faster than Python does.
 _MOST_BY_NAME = 30
 
 
@@ -22,6 +23,8 @@ def is_alive(data: ID) -> bool:
 
 
 class ObjectIndex:
+    """Finds objects by their session_uid, and children by their parent."""
+
     def __init__(self) -> None:
         # The name is only a hint at where to look once the reference has been invalidated.
         self._known: dict[int, tuple[Object, str]] = {}
@@ -31,7 +34,8 @@ class ObjectIndex:
         self.newest_uid = 0
 
     def add(self, obj: Object) -> None:
-        self._known[uid := obj.session_uid] = obj, obj.name
+        uid = obj.session_uid
+        self._known[uid] = obj, obj.name
         self._absent.discard(uid)
 
     def note_parent(self, obj: Object) -> None:
@@ -47,11 +51,17 @@ class ObjectIndex:
         return [self._known[uid][0] for uid in wanted if uid not in self._absent]
 
     def _look_up(self, lost: set[int]) -> None:
-        for uid in list(lost) if len(lost) <= _MOST_BY_NAME else ():
-            if (obj := bpy.data.objects.get(self._known[uid][1])) and obj.session_uid == uid:
-                self.add(obj)
-                lost.remove(uid)
-        for obj in bpy.data.objects if lost else ():
+        """Finds the objects with these session_uids again, or else notes that they are absent."""
+        if len(lost) <= _MOST_BY_NAME:
+            for uid in list(lost):
+                _, name = self._known[uid]
+                obj = bpy.data.objects.get(name)
+                if obj and obj.session_uid == uid:
+                    self.add(obj)
+                    lost.remove(uid)
+        if not lost:
+            return
+        for obj in bpy.data.objects:
             if obj.session_uid in lost:
                 self.add(obj)
                 lost.remove(obj.session_uid)

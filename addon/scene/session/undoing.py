@@ -53,13 +53,21 @@ def watching_action(obj: ID) -> Iterator[None]:
 
 def _record(holder: bpy_struct, field: str, old: ID | None, new: ID | None) -> None:
     if session.is_outside_undo and new:
-        # Blender 4.2 cannot give the path of animation data.
-        known = {ID: "", AnimData: "animation_data"}
-        data_path = next((path for kind, path in known.items() if isinstance(holder, kind)), None)
-        data_path = holder.path_from_id() if data_path is None else data_path
+        data_path = _path_to(holder)
         key = holder.id_data.session_uid, data_path, field
-        old = _changes()[key].old if key in _changes() else old
+        if key in _changes():
+            old = _changes()[key].old
         _changes()[key] = _PointerChange(holder.id_data, data_path, field, old, new)
+
+
+def _path_to(holder: bpy_struct) -> str:
+    """Gives the data path of a struct within its datablock, which is empty for the datablock."""
+    if isinstance(holder, ID):
+        return ""
+    if isinstance(holder, AnimData):
+        # Blender 4.2 cannot give the path of animation data.
+        return "animation_data"
+    return holder.path_from_id()
 
 
 def take_back_pointers() -> None:

@@ -23,7 +23,10 @@ from ..settings.follower_settings import FollowerSettings
 from ..sync import propagate, rollback
 from . import nurbs
 
+# In world units. A converted NURBS stays this close to its shape, unless the user says otherwise.
 TOLERANCE = 0.001
+# An object's scale counts as at least this, as the tolerance is divided by it.
+_LEAST_SCALE = 1e-9
 
 
 def convert(objects: Sequence[Object], tolerance: float) -> list[Object]:
@@ -58,7 +61,8 @@ def as_splines(objects: Sequence[Object], keep_nurbs: bool) -> Iterator[list[Obj
             source = lookup.curve_of(obj)
             parts = _separate(obj, found[obj]) if obj in found else [obj]
             made += parts
-            undo += [partial(_rejoin, parts, source)] if obj in found else []
+            if obj in found:
+                undo.append(partial(_rejoin, parts, source))
         propagate.refresh(*made)
         long = [obj for obj in made if storage.read(lookup.curve_of(obj)).spline.length > 0]
         yield long or made
@@ -66,6 +70,7 @@ def as_splines(objects: Sequence[Object], keep_nurbs: bool) -> Iterator[list[Obj
 
 
 def _rejoin(parts: list[Object], source: Curve) -> None:
+    """Gives the first of the separated objects its old curve back, and removes the others."""
     curves = [each.data for each in parts]
     parts[0].data = source
     bpy.data.batch_remove([*parts[1:], *filter(None, curves)])
@@ -141,7 +146,10 @@ def _splines_of(
     if lookup.require_object(obj, "the curve").type != "CURVE":
         raise SplineError(rpt_("“{}” is not a curve").format(obj.name))
     source = lookup.curve_of(obj)
-    if message := lookup.linked_message(obj) or (only_first and lookup.linked_message(source)):
+    message = lookup.linked_message(obj)
+    if only_first and not message:
+        message = lookup.linked_message(source)
+    if message:
         raise SplineError(message)
     if any(modifier.type == "SOFT_BODY" for modifier in obj.modifiers):
         raise SplineError(
@@ -165,10 +173,14 @@ def _splines_of(
         raise SplineError(rpt_("“{}” has no spline with at least 2 points").format(obj.name))
     if ours or only_first:
         usable.sort(key=lambda pair: pair[1] != main)
-    usable = usable[:1] if only_first else usable
-    if (usable[0][1].type == "NURBS" and tolerance) or (len(source.splines) > 1 and not only_first):
+    if only_first:
+        usable = usable[:1]
+    _, first = usable[0]
+    is_refitted = first.type == "NURBS" and tolerance
+    is_separated = len(source.splines) > 1 and not only_first
+    if is_refitted or is_separated:
         _require_no_point_references(obj)
-    scale = max(float(np.linalg.norm(transforms.world_matrix(obj)[:3, :3], 2)), 1e-9)
+    scale = max(float(np.linalg.norm(transforms.world_matrix(obj)[:3, :3], 2)), _LEAST_SCALE)
 
     def converted(each: NativeSpline) -> Spline | None:
         if each.type != "NURBS":
@@ -218,9 +230,10 @@ def _split(curve: Curve, kept: list[int]) -> dict[int, Curve]:
     if len(kept) == 1:
         return {kept[0]: curve}
     places = list(range(len(kept)))
-    halves = _split(curve.copy(), places[len(kept) // 2 :]) | _split(
-        curve, places[: len(kept) // 2]
-    )
+    middle = len(kept) // 2
+    # The copy is made first, as splitting a curve removes splines from it.
+    halves = _split(curve.copy(), places[middle:])
+    halves |= _split(curve, places[:middle])
     return {kept[place]: each for place, each in halves.items()}
 
 
@@ -241,10 +254,10 @@ def _make_path(curve: Curve, index: int, spline: Spline | None) -> None:
     if native.type == "NURBS":
         unselected = np.zeros((len(values), 3), bool)
         storage.write(curve, Spline(spline.shape.but(values=values)), unselected)
-    elif native.type == "BEZIER":
+    elif native.type == "BEZIER" and spline.kind == "BEZIER":
         # A handle type that its handles do not obey must not move them.
         is_loose = bezier_points.read(native).aligned & (values["mode"] == FREE)
-        for row in np.flatnonzero(is_loose & (spline.kind == "BEZIER")).tolist():
+        for row in np.flatnonzero(is_loose).tolist():
             rna.assign(native.bezier_points[row], handle_left_type="FREE", handle_right_type="FREE")
     curve.update_tag()
 
@@ -260,6 +273,7 @@ def _make_nurbs_path(curve: Curve, native: NativeSpline) -> None:
 
 
 def _spline(curve: Curve, spline: NativeSpline) -> Spline:
+    """Gives the Spline that has the shape of a native Bézier or poly spline."""
     points = bezier_points.read(spline)
     up = storage.up_rule_of(curve)
     values = knot_values.defaults(len(points.slots))
