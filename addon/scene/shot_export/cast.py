@@ -14,13 +14,16 @@ from ..session import helpers, lookup
 from ..sync import problems
 from ..walker.reading import hitches
 
+# Keys whose values differ by no more than this share of the greatest count as holding still.
+_LEAST_CHANGE = 1e-4
+
 
 def objects_to_export(chosen: Sequence[Object] | None) -> list[Object]:
     """Gives these objects with their whole models and trailers, or else all that is rendered."""
     if chosen is None:
         wanted = [obj for obj in context.view_layer().objects if _is_rendered(obj)]
     else:
-        waiting = [next(filter(lookup.walker_of, transforms.lineage(o)), o) for o in chosen]
+        waiting = [_walker_above(obj) for obj in chosen]
         wanted = []
         while waiting:
             family = [each for each in shapes.family(waiting.pop()) if each not in wanted]
@@ -29,6 +32,11 @@ def objects_to_export(chosen: Sequence[Object] | None) -> list[Object]:
     wanted = [obj for obj in wanted if not (helpers.is_helper(obj) or _is_bare_curve(obj))]
     needed = [*wanted, *filter(None, map(shapes.rig_deforming, wanted))]
     return list(dict.fromkeys(each for obj in needed for each in transforms.lineage(obj)))
+
+
+def _walker_above(obj: Object) -> Object:
+    """Gives the nearest walker among an object and its parents, or else the object."""
+    return next(filter(lookup.walker_of, transforms.lineage(obj)), obj)
 
 
 def _is_rendered(obj: Object) -> bool:
@@ -54,38 +62,40 @@ def needs_modifiers(objects: Sequence[Object]) -> list[Object]:
 def losses(objects: Sequence[Object], suffix: str) -> list[str]:
     """Gives a sentence for each thing about these objects that the file will not hold."""
     found = []
-    if sum(bool(marker.camera) for marker in context.scene().timeline_markers) > 1:
+    cuts = [marker for marker in context.scene().timeline_markers if marker.camera]
+    if len(cuts) > 1:
         found.append("The file holds the cameras, but not the cuts between them")
     for obj in objects:
         texts = [
             "{}: " + error.replace("{", "{{").replace("}", "}}") for error in problems.errors(obj)
         ]
-        texts += _of_camera(obj, suffix) if obj.type == "CAMERA" else []
+        if obj.type == "CAMERA":
+            texts += _camera_losses(obj, suffix)
         if obj.hide_viewport:
             texts.append("“{}” is disabled in viewports, so it may not move in the file")
         if _is_shown_by_keys(obj):
             texts.append("The file does not hold the keys on the visibility of “{}”")
-        if (decorator := lookup.decorator_of(obj)) and any(
-            animation.deforms(each)
-            for piece in items.pieces(decorator)
-            for each in items.objects_in(piece)
-        ):
+        if _has_deforming_copies(obj):
             texts.append("The copies of “{}” keep one pose in the file")
         sweep = lookup.sweep_of(obj)
         if sweep and (sweep.clock or (sweep.path and following.spine_of(sweep.path))):
             texts.append("“{}” changes its shape, and the file holds it as on the current frame")
-        if (
-            suffix == ".glb"
-            and shapes.shape_keys_of(obj)
-            and obj.modifiers
-            and needs_modifiers(objects)
-        ):
+        has_keys_and_modifiers = shapes.shape_keys_of(obj) and obj.modifiers
+        if suffix == ".glb" and has_keys_and_modifiers and needs_modifiers(objects):
             texts.append("The shape keys of “{}” may be left out, as modifiers are applied")
         found += [rpt_(text).format(obj.name) for text in texts]
     return found
 
 
-def _of_camera(obj: Object, suffix: str) -> list[str]:
+def _has_deforming_copies(obj: Object) -> bool:
+    if not (decorator := lookup.decorator_of(obj)):
+        return False
+    parts = (each for piece in items.pieces(decorator) for each in items.objects_in(piece))
+    return any(map(animation.deforms, parts))
+
+
+def _camera_losses(obj: Object, suffix: str) -> list[str]:
+    """Gives a sentence for each thing about a camera that the file lacks, with {} for its name."""
     data = lookup.camera_of(obj)
     found = []
     curves = (*compat.drivers_of(data), *compat.keyed_curves(data))
@@ -96,13 +106,16 @@ def _of_camera(obj: Object, suffix: str) -> list[str]:
         )
     if suffix == ".fbx" and "ortho_scale" in changing:
         found.append("FBX holds one orthographic scale for “{}”")
-    if changing & {"shift_x", "shift_y"} or (suffix == ".glb" and (data.shift_x or data.shift_y)):
+    is_shifted = data.shift_x or data.shift_y
+    if changing & {"shift_x", "shift_y"} or (suffix == ".glb" and is_shifted):
         found.append("The file does not hold the shift of “{}”")
-    if data.dof and data.dof.use_dof and (suffix == ".glb" or "dof.aperture_fstop" in changing):
+    is_blurred = data.dof and data.dof.use_dof
+    if is_blurred and (suffix == ".glb" or "dof.aperture_fstop" in changing):
         found.append("The file does not hold the depth of field of “{}”")
     return found
 
 
 def _changes(curve: FCurve) -> bool:
+    """Tells whether an F-curve's value may change. One with no keys, as a driver is, may."""
     values = rna.get(curve.keyframe_points, "co", 2)[:, 1]
-    return not len(values) or bool(np.ptp(values) > 1e-4 * np.abs(values).max())
+    return not len(values) or bool(np.ptp(values) > _LEAST_CHANGE * np.abs(values).max())

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 _HEADER = struct.Struct("<4sIII4s")
+# In bytes. A chunk's length and type come before its data.
 _CHUNK_HEADER = 8
 
 
@@ -23,10 +24,12 @@ def correct(file: Path, seconds: float, rate_base: float) -> None:
     document = json.loads(data[_HEADER.size :][:size])
     rest = bytearray(data[_HEADER.size + size :])
     samplers = [each for clip in document.get("animations", ()) for each in clip["samplers"]]
-    if not (inputs := [document["accessors"][n] for n in {each["input"] for each in samplers}]):
+    inputs = [document["accessors"][index] for index in {each["input"] for each in samplers}]
+    if not inputs:
         return
     first = min(each["min"][0] for each in inputs)
     last = max(each["max"][0] for each in inputs)
+    # Times that are right already are left as they are.
     factor = min((1.0, rate_base**2), key=lambda each: abs(each * (last - first) - seconds))
     for accessor in inputs:
         view = document["bufferViews"][accessor["bufferView"]]
@@ -35,6 +38,7 @@ def correct(file: Path, seconds: float, rate_base: float) -> None:
         times[:] = times.astype(np.float64) * factor
         accessor.update(min=[float(times[0])], max=[float(times[-1])])
     text = json.dumps(document, separators=(",", ":")).encode()
+    # A chunk is padded to a multiple of four bytes.
     text += b" " * (-len(text) % 4)
     length = _HEADER.size + len(text) + len(rest)
     file.write_bytes(_HEADER.pack(magic, version, length, len(text), kind) + text + rest)

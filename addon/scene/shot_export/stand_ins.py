@@ -21,6 +21,9 @@ from ..walker.playback import bake_samples
 # An instance is known by its decorator and by Blender's persistent_id.
 _Key = tuple[Object, tuple[int, ...]]
 
+# A parent whose scales differ by more than this share of the greatest can shear its children.
+_UNEVEN_SCALE = 1e-4
+
 
 class StandIns:
     """Makes stand-ins, and has them deleted when its stack is closed."""
@@ -58,19 +61,21 @@ class StandIns:
         self, decorators: set[Object], made: dict[_Key, Object], meshes: dict[int, Mesh]
     ) -> dict[_Key, Matrix]:
         """Gives the matrices of the copies on this frame, and makes the objects that are new."""
+        if not decorators:
+            return {}
         found = {}
         new = []
-        for each in bpy.context.evaluated_depsgraph_get().object_instances if decorators else ():
+        for each in bpy.context.evaluated_depsgraph_get().object_instances:
             shown = each.object
-            if not (
-                each.is_instance and each.parent and shown and each.parent.original in decorators
-            ):
+            if not (each.is_instance and each.parent and shown):
+                continue
+            decorator = each.parent.original
+            if decorator not in decorators:
                 continue
             if not (isinstance(shown.data, Mesh) or shown.type == "LIGHT"):
                 continue
-            found[key := (each.parent.original, tuple(each.persistent_id))] = (
-                each.matrix_world.copy()
-            )
+            key = (decorator, tuple(each.persistent_id))
+            found[key] = each.matrix_world.copy()
             if key not in made:
                 data = context.required(shown.original).data
                 if isinstance(shown.data, Mesh):
@@ -85,13 +90,12 @@ class StandIns:
 
     def _key(self, obj: Object, times: Array, shown: Array, is_shown: Array) -> None:
         """Keys a copy. On the frames that do not show it, it is scaled to nothing."""
-        turns, shifts, scales = (
-            each[(np.cumsum(is_shown) - 1).clip(0)] for each in affine.decomposed(shown)
-        )
+        last_shown = (np.cumsum(is_shown) - 1).clip(0)
+        turns, shifts, scales = (each[last_shown] for each in affine.decomposed(shown))
         columns = {
             "location": shifts,
             "rotation_quaternion": turns,
-            "scale": scales * is_shown[:, None],
+            "scale": np.where(is_shown[:, None], scales, 0.0),
         }
         curves = compat.ensure_channels(obj)
         obj.rotation_mode = "QUATERNION"
@@ -101,6 +105,7 @@ class StandIns:
                 fcurves.write_samples(curves.new(name, index=index), times, column)
 
     def _bent(self, obj: Object) -> Object:
+        """Gives one stand-in for all of a decorator's bent copies, as on the current frame."""
         decorator = lookup.require_decorator(obj)
         if decorator.clock or (decorator.path and following.spine_of(decorator.path)):
             text = rpt_(
@@ -120,10 +125,9 @@ class StandIns:
 
         A file holds a location, a rotation and a scale for each child, and so no shear.
         """
-        freed = [obj for obj in objects if _is_sheared(obj)]
-        freed = [
-            *dict.fromkeys(each for obj in freed for each in shapes.family(obj) if each in objects)
-        ]
+        sheared = [obj for obj in objects if _is_sheared(obj)]
+        families = (each for obj in sheared for each in shapes.family(obj))
+        freed = list(dict.fromkeys(each for each in families if each in objects))
         found = [obj for obj in objects if obj not in freed]
         for obj in freed:
             copy = obj.copy()
@@ -152,6 +156,7 @@ def _is_bent(obj: Object) -> bool:
 
 
 def _moves(obj: Object) -> bool:
+    """Tells whether a decorator's copies may move from frame to frame."""
     decorator = lookup.require_decorator(obj)
     path = decorator.path
     parts = (o for piece in items.pieces(decorator) for o in piece.children)
@@ -160,9 +165,10 @@ def _moves(obj: Object) -> bool:
 
 
 def _is_sheared(obj: Object) -> bool:
-    if not obj.parent or any(
-        each.pose or shapes.rig_deforming(each) for each in shapes.family(obj)
-    ):
+    """Tells whether an object is under an unevenly scaled parent, and has no rig to keep."""
+    if not obj.parent:
+        return False
+    if any(each.pose or shapes.rig_deforming(each) for each in shapes.family(obj)):
         return False
     sizes = np.linalg.svd(np.array(obj.parent.matrix_world)[:3, :3], compute_uv=False)
-    return bool(np.ptp(sizes) > 1e-4 * sizes.max())
+    return bool(np.ptp(sizes) > _UNEVEN_SCALE * sizes.max())

@@ -85,6 +85,7 @@ def _restore_later(stack: ExitStack) -> None:
 
 
 def _gathered(objects: Sequence[Object], stack: ExitStack) -> Collection:
+    """Gives a collection of these objects, which is in the scene until the stack is closed."""
     collection = bpy.data.collections.new("Shot")
     stack.callback(bpy.data.collections.remove, collection)
     for obj in objects:
@@ -95,18 +96,22 @@ def _gathered(objects: Sequence[Object], stack: ExitStack) -> Collection:
 
 
 def _export(file: Path, collection: Collection) -> None:
-    is_gltf = file.suffix.lower() == ".glb"
-    name, options = ("gltf", _GLTF) if is_gltf else ("fbx", _FBX)
-    if is_gltf:
-        options = options | {"export_apply": bool(cast.needs_modifiers(collection.objects[:]))}
+    if file.suffix.lower() == ".glb":
+        name = "gltf"
+        title = "glTF"
+        options = _GLTF | {"export_apply": bool(cast.needs_modifiers(collection.objects[:]))}
+    else:
+        name = "fbx"
+        title = "FBX"
+        options = _FBX
     if name not in dir(bpy.ops.export_scene):
         text = rpt_("Blender's {} exporter is switched off. Enable it in Preferences > Add-ons")
-        raise SplineError(text.format("glTF" if is_gltf else "FBX"))
+        raise SplineError(text.format(title))
     try:
         getattr(bpy.ops.export_scene, name)(
             filepath=str(file), collection=collection.name, **options
         )
     except RuntimeError as error:
         reason = str(error).strip().splitlines()
-        cause = next((line for line in reason[::-1] if "Error" in line), reason[-1])
+        cause = next((line for line in reversed(reason) if "Error" in line), reason[-1])
         raise SplineError(rpt_("Blender's exporter failed: {}").format(cause)) from error
