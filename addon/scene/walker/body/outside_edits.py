@@ -22,6 +22,11 @@ from . import snapshots
 from .snapshots import ModelSnapshot, Snapshot
 
 _SAME = np.eye(4)
+# Channels are float32, so a change within this share, plus this amount, is no move.
+_MOVE_SHARE = 1e-6
+_MOVE_AMOUNT = 1e-7
+# A scale that changes by no more than this share has only been rounded, and not resized.
+_RESIZE_SHARE = 1e-5
 
 
 def follow(walker: WalkerSettings, path: Object | None) -> None:
@@ -34,7 +39,7 @@ def follow(walker: WalkerSettings, path: Object | None) -> None:
     if session.is_dragging and before:
         # A drag that moves nothing but parts is looked at when it ends.
         own = _take(walker, path, [])
-        if (own.path, own.objects[""]) == (before.path, before.objects[""]):
+        if own.path == before.path and own.objects[""] == before.objects[""]:
             return
     if (now := _take(walker, path, parts)) == before:
         return
@@ -62,7 +67,7 @@ def _space_in_parent(obj: Object) -> Array:
 
 
 class _Change:
-    """What differs between two snapshots of one object. Animated channels count as unchanged."""
+    """Compares two snapshots of one object. Animated channels count as unchanged."""
 
     def __init__(self, obj: Object, before: Snapshot, now: Snapshot) -> None:
         self.obj = obj
@@ -78,13 +83,15 @@ class _Change:
             before.space, *snapshots.compose(self.old_channels, before.rotation_mode)
         )
         self.new = Placing(now.space, *snapshots.compose(present, now.rotation_mode))
-        self.has_moved = not np.allclose(_basis(self.old), _basis(self.new), 1e-6, 1e-7)
+        self.has_moved = not np.allclose(
+            _basis(self.old), _basis(self.new), rtol=_MOVE_SHARE, atol=_MOVE_AMOUNT
+        )
         self.is_reseated = not np.array_equal(before.parent_inverse, now.parent_inverse)
         self.has_new_data = not np.array_equal(before.landmarks, now.landmarks)
 
     @property
     def by_channels(self) -> Array:
-        """The change of its data that would leave it looking the same, were it not constrained."""
+        """The change of data that would keep the object's look, were it not constrained."""
         return np.linalg.pinv(self.old.space @ _basis(self.old)) @ self.new.space @ _basis(self.new)
 
     def earlier_parent(self) -> Object | None:
@@ -92,7 +99,7 @@ class _Change:
         return None if bone else bpy.data.objects.get(name)
 
     def data_change(self) -> Array | None:
-        """Gives the map from its own space to what that was, if a transform went into its data."""
+        """Gives the map from the object's space to its old one, if its data took a transform."""
         old = self.before.landmarks
         new = self.now.landmarks
         is_edit_alone = not (self.has_moved or self.is_reseated)
@@ -103,7 +110,7 @@ class _Change:
         return affine.fit(new, old)
 
     def took_shown_place(self) -> bool:
-        """Tells whether its channels now hold the place at which its constraints had put it."""
+        """Tells whether the object's channels now hold the place that its constraints gave it."""
         if not (self.has_moved and constraints.parts_of(self.obj)):
             return False
         shown = np.array(self.obj.matrix_local, np.float64)
@@ -114,22 +121,18 @@ class _Change:
         return self.agrees(new, shown @ np.linalg.pinv(new) @ old)
 
     def agrees(self, matrix: Array, expected: Array) -> bool:
-        """Compares two of its matrices, as far as its channels are not animated."""
+        """Compares two of the object's matrices, as far as its channels are not animated."""
         is_keyed = np.isnan(self.now.channels)
         if not is_keyed.any():
             return affine.are_close(matrix, expected)
-        if not affine.are_close(
-            *(affine.from_parts(each.pose[:3, :3]) for each in (self.old, self.new))
-        ):
-            return affine.are_close(
-                affine.from_parts(matrix[:3, :3]), affine.from_parts(expected[:3, :3])
-            )
-        return affine.are_close(
-            *(affine.from_parts(shift=m[:3, 3] * ~is_keyed[:3]) for m in (matrix, expected))
-        )
+        if not _have_same_axes(self.old.pose, self.new.pose):
+            return _have_same_axes(matrix, expected)
+        place = np.where(is_keyed[:3], 0.0, matrix[:3, 3])
+        expected_place = np.where(is_keyed[:3], 0.0, expected[:3, 3])
+        return _are_same_place(place, expected_place)
 
     def was_parented_in_place(self) -> bool:
-        """Tells whether Blender has set its parent inverse from where its parent is shown."""
+        """Tells whether Blender has set the parent inverse from where the parent is shown."""
         shown = self.obj.matrix_world @ self.obj.matrix_local.inverted_safe()
         from_parent = np.linalg.pinv(np.array(shown, np.float64))
         return self.is_reseated and affine.are_close(from_parent, self.now.parent_inverse)
@@ -139,25 +142,36 @@ def _basis(placing: Placing) -> Array:
     return placing.pose @ affine.from_parts(np.diag(placing.scale))
 
 
+def _have_same_axes(first: Array, second: Array) -> bool:
+    return affine.are_close(affine.from_parts(first[:3, :3]), affine.from_parts(second[:3, :3]))
+
+
+def _are_same_place(first: Array, second: Array) -> bool:
+    return affine.are_close(affine.from_parts(shift=first), affine.from_parts(shift=second))
+
+
 def _mend(
     walker: WalkerSettings, parts: list[Object], before: ModelSnapshot, now: ModelSnapshot
 ) -> bool:
     """Changes the stance and the parts as needed, and tells whether an object was changed."""
     body = _Change(walker.id_data, before.objects[""], now.objects[""])
-    changes = [
-        _Change(each, old, now.objects[each.name])
-        for each in parts
-        if (old := before.objects.get(each.name)) and old.parent == now.objects[each.name].parent
-        if old != now.objects[each.name] and not lookup.linked_message(each)
-    ]
+    changes = []
+    for part in parts:
+        old = before.objects.get(part.name)
+        new = now.objects[part.name]
+        if old is None or old.parent != new.parent:
+            continue
+        if old != new and not lookup.linked_message(part):
+            changes.append(_Change(part, old, new))
     # An empty has no data, so only its children show that its transform was applied.
     applied = {each.obj.parent for each in changes if each.is_reseated}
     body_change = body.data_change()
-    if body_change is None and body.obj in applied and body.has_moved and not body.is_reseated:
-        body_change = None if len(body.now.landmarks) else body.by_channels
-    if body_change is not None and not walker.bone:
-        hitches.follow_data_change(walker, body_change)
+    is_applied = body.obj in applied and body.has_moved and not body.is_reseated
+    if body_change is None and is_applied and not len(body.now.landmarks):
+        body_change = body.by_channels
     if not walker.bone:
+        if body_change is not None:
+            hitches.follow_data_change(walker, body_change)
         body_change = _mend_body(walker, body, body_change, before.path != now.path)
     # These are the objects that Blender showed at a wrong place while it worked on their children.
     disturbed = {} if body_change is None else {body.obj: body_change}
@@ -173,26 +187,25 @@ def _mend_body(
     """Gives the map from the body's own space to what that was, unless the user alone moved it."""
     has_new_parent = body.is_reseated or body.before.parent != body.now.parent
     is_side_effect = has_new_parent or has_path_moved or body.has_new_data
-    if data_change is None and not (
-        body.has_moved and (is_side_effect or _took_shown_place(walker, body))
-    ):
-        if not np.allclose(old := body.old.split()[1], new := body.new.split()[1], 1e-5, 0):
-            stances.follow_resize(walker, old, new)
-        return None
     if data_change is not None:
         return stances.keep_look(walker, body.old, body.new, data_change)
+    is_moved_by_command = body.has_moved and (is_side_effect or _took_shown_place(walker, body))
+    if not is_moved_by_command:
+        _, old_scale = body.old.split()
+        _, new_scale = body.new.split()
+        if not np.allclose(old_scale, new_scale, rtol=_RESIZE_SHARE, atol=0):
+            stances.follow_resize(walker, old_scale, new_scale)
+        return None
     is_blended = KeyedSettings(walker).is_blended
+    blends_with_old_place = is_blended and not has_path_moved
+    has_first_parent = has_new_parent and not body.before.parent
     has_no_parent = not body.now.parent
     if has_no_parent and not body.is_animated and (parent := body.earlier_parent()):
         # Clear Parent took the shown place, where a plain object would have got this one.
         own = transforms.world_matrix(parent) @ body.before.parent_inverse @ _basis(body.old)
         body.obj.matrix_basis = transforms.as_matrix(own)
         body = _Change(body.obj, body.before, snapshots.take(body.obj, None))
-    elif (
-        body.is_animated
-        or (is_blended and not has_path_moved)
-        or (has_new_parent and not body.before.parent)
-    ):
+    elif body.is_animated or blends_with_old_place or has_first_parent:
         # Its keys go on playing in the old axes, and Influence blends with its old place.
         snapshots.restore_channels(
             body.obj, snapshots.with_present_scale(body.obj, body.old_channels)
@@ -207,10 +220,13 @@ def _mend_body(
 
 
 def _took_shown_place(walker: WalkerSettings, body: _Change) -> bool:
-    """Works as _Change.took_shown_place(), also for constraints that blend or aim the walker."""
+    """Tells whether the body's channels took its shown place, even if it is blended or aimed."""
     parts = constraints.parts_of(body.obj)
     tie = parts.get("Ride") or parts.get("Place")
-    if not (walker.mount and tie) or (tie.influence == 1 and "Own Turn" not in parts):
+    if not (walker.mount and tie):
+        return body.took_shown_place()
+    is_blended_or_aimed = tie.influence != 1 or "Own Turn" in parts
+    if not is_blended_or_aimed:
         return body.took_shown_place()
     above = body.obj.matrix_world @ body.obj.matrix_local.inverted_safe()
     mount = np.array(above.inverted_safe() @ walker.mount.matrix_world, np.float64)
@@ -218,7 +234,7 @@ def _took_shown_place(walker: WalkerSettings, body: _Change) -> bool:
     new = body.now.parent_inverse @ _basis(body.new)[:, 3]
     on_path = mount @ old if "Ride" in parts else mount[:, 3]
     expected = old + tie.influence * (on_path - old)
-    return affine.are_close(affine.from_parts(shift=new[:3]), affine.from_parts(shift=expected[:3]))
+    return _are_same_place(new[:3], expected[:3])
 
 
 def _mend_part(part: _Change, disturbed: dict[Object, Array], is_applied: bool) -> Array | None:
@@ -226,9 +242,12 @@ def _mend_part(part: _Change, disturbed: dict[Object, Array], is_applied: bool) 
     obj = part.obj
     own = part.data_change()
     is_displaced = part.is_reseated and (obj.parent in disturbed or part.was_parented_in_place())
-    # With shared data, Apply works out the other users' channels from their shown places.
-    is_displaced |= own is not None and not affine.are_close(own, part.by_channels)
-    if not (is_displaced or (own is None and part.took_shown_place())):
+    if own is None:
+        needs_mending = is_displaced or part.took_shown_place()
+    else:
+        # With shared data, Apply works out the other users' channels from their shown places.
+        needs_mending = is_displaced or not affine.are_close(own, part.by_channels)
+    if not needs_mending:
         is_applied_empty = is_applied and part.has_moved and not len(part.now.landmarks)
         return part.by_channels if is_applied_empty else own
     above = disturbed.get(obj.parent, _SAME) if obj.parent else _SAME

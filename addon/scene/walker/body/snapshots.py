@@ -35,14 +35,16 @@ _WIDTHS = {
 _STARTS = dict(zip(_WIDTHS, accumulate(_WIDTHS.values(), initial=0), strict=False))
 _IS_SCALE = np.repeat([name.endswith("scale") for name in _WIDTHS], [*_WIDTHS.values()])
 _CHANNELS = sum(_WIDTHS.values())
+# An object's data is sampled at up to this many places, so that a large mesh is as quick as any.
+_SAMPLES = 12
 # Multiples of the golden ratio spread evenly, and fall on no row or ring of a regular mesh.
-_SHARES = [number * 0.6180339887 % 1 for number in range(12)]
+_SHARES = [number * 0.6180339887 % 1 for number in range(_SAMPLES)]
 _IDENTITY = np.eye(4).ravel().tolist()
 _EULERS = ("delta_rotation_euler", "rotation_euler")
 
 
 class Snapshot(NamedTuple):
-    """One object. Its numbers are float32 values, kept as bytes to be quick to compare."""
+    """Holds the state of one object. Its float32 numbers are bytes, to be quick to compare."""
 
     parent: str
     rotation_mode: str
@@ -54,7 +56,7 @@ class Snapshot(NamedTuple):
 
     @property
     def channels(self) -> Array:
-        """Its location, rotation and scale, with their deltas. Animated ones are NaN."""
+        """The object's location, rotation and scale, with their deltas. Animated ones are NaN."""
         return self._values[:_CHANNELS]
 
     @property
@@ -63,12 +65,12 @@ class Snapshot(NamedTuple):
 
     @property
     def space(self) -> Array:
-        """The matrix from its channels to its parent, or for the walker its channel_space()."""
+        """The matrix from the object's channels to its parent, or a walker's channel_space()."""
         return self._values[_CHANNELS + 16 : _CHANNELS + 32].reshape(4, 4)
 
     @property
     def landmarks(self) -> Array:
-        """(n, 3) points of its data, which move when a transform is applied to that."""
+        """(n, 3) points of the object's data, which move when a transform is applied to that."""
         return self._values[_CHANNELS + 32 :].reshape(-1, 3)
 
 
@@ -84,8 +86,11 @@ def channels_of(obj: Object) -> list[float]:
 
 
 def _steady_channels(obj: Object) -> list[float]:
+    """Gives the values of an object's channels, with NaN for those that are animated."""
     values = channels_of(obj)
-    for curve in animation.transform_channels(obj) if obj.animation_data else ():
+    if not obj.animation_data:
+        return values
+    for curve in animation.transform_channels(obj):
         if curve.array_index < _WIDTHS.get(curve.data_path, 0):
             values[_STARTS[curve.data_path] + curve.array_index] = np.nan
     return values
@@ -108,7 +113,10 @@ def take(obj: Object, space: Array | None) -> Snapshot:
 
 
 def _spread(count: int) -> Sequence[int]:
-    return range(count) if count <= len(_SHARES) else [int(share * count) for share in _SHARES]
+    """Gives a few indices that are spread evenly over this many items."""
+    if count <= _SAMPLES:
+        return range(count)
+    return [int(share * count) for share in _SHARES]
 
 
 def _landmarks(obj: Object) -> list[Iterable[float]]:
@@ -175,16 +183,19 @@ def load(walker: WalkerSettings) -> ModelSnapshot | None:
         return None
     path, rows = json.loads(stored["names"])
     numbers = stored["numbers"]
-    ends = [*accumulate((row[-1] for row in rows), initial=0)]
-    objects = {
-        name: Snapshot(parent, mode, numbers[start : start + size])
-        for (name, parent, mode, size), start in zip(rows, ends, strict=False)
-    }
+    objects = {}
+    start = 0
+    for name, parent, mode, size in rows:
+        objects[name] = Snapshot(parent, mode, numbers[start : start + size])
+        start += size
     return ModelSnapshot(path, objects)
 
 
 def store(walker: WalkerSettings, record: ModelSnapshot) -> None:
-    rows = [(name, *each[:2], len(each.numbers)) for name, each in record.objects.items()]
+    rows = [
+        (name, each.parent, each.rotation_mode, len(each.numbers))
+        for name, each in record.objects.items()
+    ]
     numbers = b"".join(each.numbers for each in record.objects.values())
     walker[_KEY] = {"names": json.dumps([record.path, rows]), "numbers": numbers}
 

@@ -18,7 +18,10 @@ from ...sync import propagate, rollback
 from ..reading import convoys, pins
 from ..reading.pins import Pin
 
+# This is the highest frame that Blender allows.
 LAST_FRAME = 1_048_574
+# In seconds. A longer hold is refused.
+_LONGEST_HOLD = 3600
 
 
 def _head(obj: Object) -> WalkerSettings:
@@ -28,17 +31,19 @@ def _head(obj: Object) -> WalkerSettings:
 
 
 def _tags(head: WalkerSettings) -> list[float]:
-    """Of the path's knots. A loop's first comes again, for the end of the lap."""
+    """Gives the tags of the path's knots. A loop's first comes again, for the end of the lap."""
     path = following.require_path(head.id_data, head.path, head.bone)
     curve = lookup.require_spline(path).id_data
     storage.require_knots(curve)
     spline = storage.read(curve).spline
     tags: list[float] = spline.shape.values["tag"].tolist()
-    return tags + tags[:1] * spline.loop
+    if spline.loop:
+        return tags + tags[:1]
+    return tags
 
 
 def set_all(obj: Object, frames: Mapping[int, float]) -> None:
-    """Makes these its only pins, or raises the reason that they cannot hold and changes nothing."""
+    """Replaces all of a walker's pins, or raises why these cannot hold and changes nothing."""
     if (head := _head(obj)).id_data != obj:
         raise SplineError(
             rpt_("“{}” follows “{}”, so pin that one").format(obj.name, head.id_data.name)
@@ -71,10 +76,15 @@ def pin(obj: Object, knot: int, frame: float, pushes: bool = False) -> None:
     others = [each for each in present if abs(each.tag) != tag]
     moved = [Pin(frame, tag)]
     # On a loop, pinning the earliest knot again after all the others closes the lap.
-    if tags[0] == tags[-1] and others and present[0].tag == tag and frame > others[-1].frame:
-        others += present[: 1 + bool(pins.hold_of(present, 0))]
+    is_loop = tags[0] == tags[-1]
+    is_after_others = bool(others) and frame > others[-1].frame
+    if is_loop and is_after_others and present[0].tag == tag:
+        others.append(present[0])
+        if pins.hold_of(present, 0):
+            others.append(present[1])
     elif own:
-        others = _pushed(others, own[0].frame, (frame - own[0].frame) * pushes)
+        if pushes:
+            others = _pushed(others, own[0].frame, frame - own[0].frame)
         if held := pins.hold_of(present, present.index(own[0])):
             moved.append(Pin(frame + held, -tag))
     _apply(head, others + moved, "ARRIVALS")
@@ -88,7 +98,9 @@ def passes_the_next(obj: Object, knot: int, frame: float) -> bool:
     tags = _tags(head)
     present = pins.read(head)
     own = [n for n, each in enumerate(present) if each.tag == tags[knot]]
-    later = [each for each in present[own[0] + 1 :] if each.tag > 0] if own else []
+    if not own:
+        return False
+    later = [each for each in present[own[0] + 1 :] if each.tag > 0]
     return bool(later and frame + pins.hold_of(present, own[0]) >= later[0].frame)
 
 
@@ -98,21 +110,22 @@ def hold(obj: Object, knot: int, seconds: float) -> None:
     tags = _tags(head)
     present = pins.read(head)
     tag = tags[checks.index(knot, len(tags), "the knot")]
-    frames = checks.number(seconds, "the time", 0, 3600) * context.frame_rate(
-        membership.scene_of(obj)
-    )
+    seconds = checks.number(seconds, "the time", 0, _LONGEST_HOLD)
+    frames = seconds * context.frame_rate(membership.scene_of(obj))
     own = [n for n, each in enumerate(present) if each.tag == tag]
     if not own or head.timing != "ARRIVALS":
         raise SplineError(
             rpt_("Knot {} has no arrival. Press Arrive Here first, or give it a Pause").format(knot)
         )
-    number = own[-1 if knot == len(tags) - 1 else 0]
+    number = own[-1] if knot == len(tags) - 1 else own[0]
     arrival = present[number].frame
     before = pins.hold_of(present, number)
-    others = [each for n, each in enumerate(present) if not (before and n == number + 1)]
-    wanted = _pushed(others, arrival, frames - before) + [Pin(arrival + frames, -tag)] * (
-        frames > 0
-    )
+    others = present.copy()
+    if before:
+        del others[number + 1]
+    wanted = _pushed(others, arrival, frames - before)
+    if frames > 0:
+        wanted.append(Pin(arrival + frames, -tag))
     with rollback.on_error(head.id_data) as undo:
         undo.append(lambda: _apply(head, present, "ARRIVALS"))
         _apply(head, wanted, "ARRIVALS")
@@ -121,7 +134,8 @@ def hold(obj: Object, knot: int, seconds: float) -> None:
 
 
 def _pushed(present: list[Pin], after: float, frames: float) -> list[Pin]:
-    return [each._replace(frame=each.frame + frames * (each.frame > after)) for each in present]
+    """Gives the pins, with those after a frame moved by this many frames."""
+    return [Pin(each.frame + frames, each.tag) if each.frame > after else each for each in present]
 
 
 def _make_room(head: WalkerSettings) -> None:
@@ -138,9 +152,10 @@ def unpin(obj: Object, number: int) -> None:
     if not present:
         raise SplineError("The walker has no arrivals")
     number = checks.index(number, len(present), "the arrival")
-    del present[
-        number : number + 1 + bool(present[number].tag > 0 and pins.hold_of(present, number))
-    ]
+    if present[number].tag > 0 and pins.hold_of(present, number):
+        # The end of the pin's hold goes with it.
+        del present[number + 1]
+    del present[number]
     _apply(head, present, head.timing)
 
 

@@ -20,6 +20,17 @@ from ..reading import convoys, hitches
 from ..reading.keyed_settings import KeyedSettings
 from . import automatic, walking
 
+# The usual distance is this many of the model's longest side or of its height, whichever is more,
+# so that the whole model is in the picture.
+_SIZES_BEHIND = 2.5
+_HEIGHTS_BEHIND = 5.5
+# Those distances are for this ratio of sensor width to lens: a new camera's 36 mm to 50 mm.
+_USUAL_VIEW_WIDTH = 0.72
+# The camera is usually above the walker by this share of its distance.
+_RISE = 0.3
+# An origin counts as in its model while it is outside by at most this share of the longest side.
+_NEAR_ORIGIN = 0.15
+
 
 class Place(NamedTuple):
     """Holds the camera's distance behind the walker, above the path and left of the path."""
@@ -45,18 +56,23 @@ def usual_place(camera: Object, obj: Object) -> Place:
     size = float(np.linalg.norm(sides, axis=0).max()) or 1 / context.unit_scale()
     height = float(np.abs(sides[2]).sum())
     data = lookup.camera_of(camera)
-    distance = max(2.5 * size, 5.5 * height) * 0.72 * data.lens / data.sensor_width
+    distance = max(_SIZES_BEHIND * size, _HEIGHTS_BEHIND * height)
+    distance = distance * _USUAL_VIEW_WIDTH * data.lens / data.sensor_width
     last = obj
     while trailers := hitches.trailers_of(last):
         last = trailers[0]
     distance += (last.matrix_world.translation - obj.matrix_world.translation).length
     settings = KeyedSettings(lookup.require_walker(_foremost(obj)))
-    return Place(distance, settings.steady("upward") + 0.3 * distance, settings.steady("sideways"))
+    return Place(
+        distance, settings.steady("upward") + _RISE * distance, settings.steady("sideways")
+    )
 
 
 def _foremost(obj: Object) -> Object:
-    walker = lookup.require_walker(obj)
-    return [walker, *hitches.train_ahead(walker)][-1].id_data
+    """Gives the vehicle at the front of a trailer's train, or else the walker itself."""
+    if ahead := hitches.train_ahead(lookup.require_walker(obj)):
+        return ahead[-1].id_data
+    return obj
 
 
 def add(camera: Object, obj: Object, place: Place) -> None:
@@ -72,7 +88,8 @@ def add(camera: Object, obj: Object, place: Place) -> None:
     behind += (obj.matrix_world.translation - vehicle.id_data.matrix_world.translation).length
     with rollback.on_error() as undo:
         target = _target(obj)
-        undo.append(partial(bpy.data.objects.remove, target) if target != obj else tuple)
+        if target != obj:
+            undo.append(partial(bpy.data.objects.remove, target))
         values = automatic.usual_values() | {
             "leader": head.id_data,
             "affects_leader": False,
@@ -93,7 +110,8 @@ def _target(obj: Object) -> Object:
     """Gives the walker, or a new empty in the middle of its model if its origin is not in that."""
     low, high = _box(obj)
     bone = lookup.require_walker(obj).bone
-    if not bone and np.maximum(low, -high).max() <= 0.15 * (high - low).max():
+    outside = np.maximum(low, -high).max()
+    if not bone and outside <= _NEAR_ORIGIN * (high - low).max():
         return obj
     target = bpy.data.objects.new(f"{obj.name} Focus", None)
     target.location = (0, 0, 0) if bone else ((low + high) / 2).tolist()

@@ -23,7 +23,10 @@ from ..reading import pins
 from . import shots
 from .shots import Sensor, Shot
 
+# A camera's arrivals are first pinned this far apart.
 _SECONDS_BETWEEN_VIEWS = 3
+# A viewport gives its eye to within this share of its focus distance plus the place's coordinates.
+_SAME_PLACE = 1e-5
 # The F-stop that stands for no depth of field.
 _SHARP = 128.0
 
@@ -37,9 +40,8 @@ def shot_at(path: Object, knot: int) -> Shot:
 
 def _is_at(shot: Shot, place: Array) -> bool:
     """Tells whether a shot is taken from a place, as exactly as a viewport's numbers allow."""
-    return bool(
-        np.abs(shot.eye - place).max() <= 1e-5 * (shot.view.focus_distance + np.abs(place).max())
-    )
+    size = shot.view.focus_distance + np.abs(place).max()
+    return bool(np.abs(shot.eye - place).max() <= _SAME_PLACE * size)
 
 
 def _put(shape: Shape, knot: int, shot: Shot) -> None:
@@ -52,9 +54,9 @@ def path_through(taken: Sequence[Shot]) -> Object:
     eyes = [taken[0].eye]
     for shot in taken[1:]:
         eyes.append(eyes[-1] if _is_at(shot, eyes[-1]) else shot.eye)
-    shape = Spline.natural(
-        eyes if len(eyes) > 1 else [eyes[0], eyes[0] + taken[0].view.forward]
-    ).shape.copy()
+    if len(eyes) == 1:
+        eyes.append(eyes[0] + taken[0].view.forward)
+    shape = Spline.natural(eyes).shape.copy()
     for knot, shot in enumerate(taken):
         _put(shape, knot, shot)
     path = storage.create(Spline(shape), "Camera Path")
@@ -70,21 +72,23 @@ def from_cameras(cameras: Sequence[Object]) -> Object:
     if len(found) < 2:
         raise SplineError(rpt_("Expected at least 2 cameras, got {}").format(len(found)))
     blurs = [context.required(lookup.camera_of(camera).dof).use_dof for camera in cameras]
-    stops = [
-        s.framing.f_stop if blurs[n] or not any(blurs) else _SHARP for n, s in enumerate(found)
+    f_stops = [shot.framing.f_stop for shot in found]
+    if any(blurs):
+        f_stops = [each if blurs[number] else _SHARP for number, each in enumerate(f_stops)]
+    elif len(set(f_stops)) == 1:
+        # With one F-stop throughout and no blur, that is left for the user to set on the camera.
+        f_stops = [0.0] * len(found)
+    taken = [
+        shot._replace(framing=shot.framing._replace(f_stop=f_stop))
+        for shot, f_stop in zip(found, f_stops, strict=True)
     ]
-    # With one F-stop throughout and no blur, that is left for the user to set on the camera.
-    is_said = any(blurs) or len(set(stops)) > 1
-    framed = zip(found, stops, strict=True)
-    return path_through(
-        [s._replace(framing=s.framing._replace(f_stop=f * is_said)) for s, f in framed]
-    )
+    return path_through(taken)
 
 
 def add_camera(path: Object, is_automatic: bool, like: Sequence[Object] = ()) -> Object:
     """Adds a camera that walks a new path of views, or else raises and deletes that path.
 
-    It starts as a copy of the first of the cameras that it is like.
+    The new camera starts as a copy of the first camera in like, if there is one.
     """
     with rollback.on_error() as undo:
         undo.append(partial(bpy.data.batch_remove, [path, lookup.curve_of(path)]))
@@ -99,20 +103,18 @@ def _add_camera(
     scene = context.scene()
     data = like[0].copy() if like else bpy.data.cameras.new("Path Camera")
     data.animation_data_clear()
-    data.type = "PERSP" if data.type == "ORTHO" else data.type
+    if data.type == "ORTHO":
+        data.type = "PERSP"
     is_blurred = any(context.required(each.dof).use_dof for each in like)
     rna.assign(context.required(data.dof), focus_object=None, use_dof=is_blurred)
     camera = bpy.data.objects.new("Path Camera", data)
     membership.link(camera, beside=path)
     undo.append(partial(bpy.data.batch_remove, [camera, data]))
-    usual = [automatic.usual_values()] * is_automatic
+    usual = [automatic.usual_values()] if is_automatic else []
     walking.add([camera], path, usual, use_views=True, own_motion=True, timing="ARRIVALS")
-    knots = np.flatnonzero(
-        knot_views.marked(storage.read(lookup.curve_of(path)).spline.shape.values)
-    )
-    frames = {
-        knot: scene.frame_start + _step() * count for count, knot in enumerate(knots.tolist())
-    }
+    shape = storage.read(lookup.curve_of(path)).spline.shape
+    knots = np.flatnonzero(knot_views.marked(shape.values)).tolist()
+    frames = {knot: scene.frame_start + _step() * count for count, knot in enumerate(knots)}
     arriving.set_all(camera, frames)
     scene.frame_end = max(scene.frame_end, *frames.values())
     scene.camera = camera
@@ -120,6 +122,7 @@ def _add_camera(
 
 
 def _step() -> int:
+    """Gives the frames from one view's arrival to the next."""
     return round(_SECONDS_BETWEEN_VIEWS * context.frame_rate(context.scene()))
 
 
@@ -143,9 +146,8 @@ def append(path: Object, shot: Shot) -> None:
     scene = context.scene()
     for walker in viewers(path):
         if walker.timing == "ARRIVALS" and not (shape.loop or lookup.locked_message(walker)):
-            frame = (
-                max((pin.frame for pin in pins.read(walker)), default=walker.start_frame) + _step()
-            )
+            latest = max((pin.frame for pin in pins.read(walker)), default=walker.start_frame)
+            frame = latest + _step()
             arriving.pin(walker.id_data, last, frame)
             scene.frame_end = max(scene.frame_end, int(np.ceil(frame)))
 
@@ -165,8 +167,8 @@ def _in_own_space(path: Object, place: Array) -> Array:
 def _with_shot(path: Object, shape: Shape, knot: int, shot: Shot) -> Spline:
     place = _in_own_space(path, shot.eye)
     world = transforms.world_matrix(path)
-    for beside in (each for each in (knot - 1, knot + 1) if 0 <= each < shape.knot_count):
-        if _is_at(shot, world[:3] @ (*shape.knots[beside], 1)):
+    for beside in (knot - 1, knot + 1):
+        if 0 <= beside < shape.knot_count and _is_at(shot, world[:3] @ (*shape.knots[beside], 1)):
             place = shape.knots[beside]
     target = np.broadcast_to(place, shape.slots.shape)
     shape = handles.move(shape, selection.only(shape.knot_count, knot), target).copy()

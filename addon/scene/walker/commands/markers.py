@@ -35,7 +35,10 @@ def mark_arrivals(obj: Object) -> int:
 
 
 def _label(obj: Object) -> str:
-    """What its markers' names start with. A long name loses its middle, as ends tell more apart."""
+    """Gives what the names of a walker's markers start with.
+
+    A long name loses its middle, as the ends tell more names apart.
+    """
     name = obj.name.encode()
     half = _MOST_NAME_BYTES // 2 - 2
     if len(name) <= _MOST_NAME_BYTES:
@@ -44,7 +47,7 @@ def _label(obj: Object) -> str:
 
 
 def _earlier_label(walker: WalkerSettings) -> str | None:
-    """The label from before it was renamed; but not the one that a duplicate has inherited."""
+    """Gives a walker's label from before it was renamed, unless a duplicate inherited that."""
     older = (key.uid for key in session.inputs if key.uid < walker.id_data.session_uid)
     others = filter(None, map(lookup.walker_of, session.objects.find_all(older)))
     is_inherited = any(other.marker_label == walker.marker_label for other in others)

@@ -16,10 +16,16 @@ from ...session import lookup
 
 # The viewport's lens is given for a sensor this wide, in millimetres.
 _VIEWPORT_SENSOR = 72.0
+# A new camera's sensor is this wide, in millimetres.
+_USUAL_SENSOR = 36.0
+# In millimetres. Blender allows a camera no shorter lens.
+_SHORTEST_LENS = 1
+# A viewport that looks through a shot orbits a point at least this many units ahead.
+_LEAST_VIEW_DISTANCE = 0.01
 
 
 class Shot(NamedTuple):
-    """A place in the world, and the view from there."""
+    """Holds a place in the world, and the view from there."""
 
     eye: Array
     view: View
@@ -27,10 +33,10 @@ class Shot(NamedTuple):
 
 
 class Sensor(NamedTuple):
-    """The side of the picture that a camera's lens, shift and orthographic scale are given for."""
+    """Holds the side of the picture that a lens, a shift or an orthographic scale is for."""
 
     # In millimetres, and in widths of the picture.
-    size: float = 36.0
+    size: float = _USUAL_SENSOR
     share: float = 1.0
 
     @classmethod
@@ -45,7 +51,9 @@ class Sensor(NamedTuple):
         )
         if camera and fit == "VERTICAL":
             return cls(camera.sensor_height, height)
-        return cls(camera.sensor_width if camera else 36.0, max(height, 1) if fit == "AUTO" else 1)
+        size = camera.sensor_width if camera else _USUAL_SENSOR
+        share = max(height, 1) if fit == "AUTO" else 1
+        return cls(size, share)
 
     def lens_factor(self, other: "Sensor") -> float:
         """Gives what a focal length on another sensor is multiplied by, to frame the same here."""
@@ -57,7 +65,8 @@ def _viewport_sensor() -> Sensor:
 
 
 def _shot(matrix: Array, focal_length: float, focus_distance: float, framing: Framing) -> Shot:
-    view = knot_views.checked(-matrix[:3, 2], matrix[:3, 1], max(focal_length, 1), focus_distance)
+    lens = max(focal_length, _SHORTEST_LENS)
+    view = knot_views.checked(-matrix[:3, 2], matrix[:3, 1], lens, focus_distance)
     return Shot(matrix[:3, 3], view, framing)
 
 
@@ -76,7 +85,7 @@ def of_camera(camera: Object, sensor: Sensor) -> Shot:
     framing = Framing(
         shift_x=data.shift_x * own.share / sensor.share,
         shift_y=data.shift_y * own.share / sensor.share,
-        ortho_scale=data.ortho_scale * sensor.share / own.share * is_flat,
+        ortho_scale=data.ortho_scale * sensor.share / own.share if is_flat else 0.0,
         f_stop=depth.aperture_fstop,
         clip_start=data.clip_start,
         clip_end=data.clip_end,
@@ -90,7 +99,8 @@ def of_viewport(space: SpaceView3D, region: RegionView3D, sensor: Sensor) -> Sho
     matrix = np.array(region.view_rotation.to_matrix().to_4x4(), np.float64)
     matrix[:3, 3] = np.array(region.view_location) + matrix[:3, 2] * region.view_distance
     lens = space.lens * sensor.lens_factor(_viewport_sensor())
-    scale = sensor.size * region.view_distance / lens * (region.view_perspective == "ORTHO")
+    is_flat = region.view_perspective == "ORTHO"
+    scale = sensor.size * region.view_distance / lens if is_flat else 0.0
     framing = Framing(ortho_scale=scale, clip_start=space.clip_start, clip_end=space.clip_end)
     return _shot(matrix, lens, region.view_distance, framing)
 
@@ -100,7 +110,7 @@ def show(shot: Shot, space: SpaceView3D, region: RegionView3D, sensor: Sensor) -
     eye, view, framing = shot
     axes = np.array([np.cross(view.forward, view.up), view.up, -view.forward])
     region.view_perspective = "ORTHO" if framing.ortho_scale else "PERSP"
-    region.view_distance = max(view.focus_distance, 0.01)
+    region.view_distance = max(view.focus_distance, _LEAST_VIEW_DISTANCE)
     region.view_rotation = Matrix(axes.T.tolist()).to_quaternion()
     region.view_location = Vector((eye + view.forward * region.view_distance).tolist())
     space.lens = view.focal_length / sensor.lens_factor(_viewport_sensor())

@@ -28,7 +28,8 @@ def write(owner: Owner | Camera, name: str, times: Array, values: Array, holds: 
 def replace_keys(curve: FCurve, times: Array, values: Array, holds: Array) -> None:
     points = curve.keyframe_points
     present = fcurves.key_frames(curve)
-    for key in np.flatnonzero((present >= times[0]) & (present <= times[-1]))[::-1].tolist():
+    replaced = np.flatnonzero((present >= times[0]) & (present <= times[-1]))
+    for key in reversed(replaced.tolist()):
         points.remove(points[key], fast=True)
     points.add(len(times))
     keys = rna.get(points, "co", 2)
@@ -37,7 +38,7 @@ def replace_keys(curve: FCurve, times: Array, values: Array, holds: Array) -> No
     styles[-len(times) :] = np.where(holds, fcurves.CONSTANT, fcurves.LINEAR)
     rna.put(points, "co", keys)
     rna.put(points, "interpolation", styles, np.int32)
-    # What they did is in the baked values already, or was overridden by the walker.
+    # What the modifiers did is in the baked values already, or was overridden by the walker.
     for modifier in curve.modifiers:
         modifier.mute = True
     curve.mute = False
@@ -46,10 +47,10 @@ def replace_keys(curve: FCurve, times: Array, values: Array, holds: Array) -> No
 
 def _joined_up(curves: list[FCurve], mode: str, times: Array, values: Array) -> Array:
     """Gives the same rotations, in numbers that do not spin against the keys on either side."""
-    if before := _neighbours(curves, times[0], -1):
+    if before := _neighbours(curves, times[0], is_after=False):
         factors, shifts = _respelling(mode, values[0], np.array(before))
         values = values * factors + shifts
-    if after := _neighbours(curves, times[-1], 1):
+    if after := _neighbours(curves, times[-1], is_after=True):
         respelling = _respelling(mode, np.array(after), values[-1])
         for curve, factor, shift in zip(curves, *respelling, strict=True):
             points = curve.keyframe_points
@@ -61,27 +62,30 @@ def _joined_up(curves: list[FCurve], mode: str, times: Array, values: Array) -> 
     return values
 
 
-def _neighbours(curves: list[FCurve], time: float, side: int) -> list[float] | None:
-    """Gives each curve's nearest key on one side, if each has one."""
+def _neighbours(curves: list[FCurve], time: float, is_after: bool) -> list[float] | None:
+    """Gives the value of each curve's nearest key before or after a time, if each has one."""
     found = []
     for curve in curves:
         keys = rna.get(curve.keyframe_points, "co", 2)
-        if not len(beyond := keys[(keys[:, 0] - time) * side > 0]):
+        offsets = keys[:, 0] - time
+        beyond = keys[offsets > 0] if is_after else keys[offsets < 0]
+        if not len(beyond):
             return None
-        found.append(float(beyond[0 if side > 0 else -1, 1]))
+        nearest = beyond[0] if is_after else beyond[-1]
+        found.append(float(nearest[1]))
     return found
 
 
 def _respelling(mode: str, rotation: Array, near: Array) -> tuple[Array, Array]:
     """Gives factors and shifts that keep a rotation, and bring its numbers nearest to near."""
     options: list[tuple[int | list[int], float]] = [(1, 0.0), (-1, 0.0)]
-    is_angle = np.array([mode == "AXIS_ANGLE", 0, 0, 0])
+    is_angle = np.array([mode == "AXIS_ANGLE", False, False, False])
     if len(rotation) == 3:
         # Half a turn more about the outer axes and the middle angle mirrored is the same rotation.
         options[1] = ([-1 if axis == mode[1] else 1 for axis in "XYZ"], pi)
-        is_angle = np.ones(3)
+        is_angle = np.ones(3, bool)
     results = []
     for factor, shift in options:
-        turns = tau * np.round((near - rotation * factor - shift) / tau) * is_angle
-        results.append((np.ones(len(near)) * factor, shift + turns))
+        turns = tau * np.round((near - rotation * factor - shift) / tau)
+        results.append((np.ones(len(near)) * factor, shift + np.where(is_angle, turns, 0.0)))
     return min(results, key=lambda each: np.abs(rotation * each[0] + each[1] - near).sum())

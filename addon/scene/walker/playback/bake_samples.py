@@ -20,9 +20,16 @@ from ..reading.walks import Walk
 # The fields of Samples on one frame.
 FrameSample = tuple[object, ...]
 
+# A matrix is sheared if the cosine between two of its axes is more than this.
+_MOST_OVERLAP = 1e-3
+# A scale that stays within this share of the owner's own scale needs no keys.
+_SAME_SCALE = 2e-4
+# A wheel that stays within this share of its matrix's greatest number needs no location keys.
+_SAME_PLACE = 1e-3
+
 
 class Samples(NamedTuple):
-    """One walker, with a row for each frame."""
+    """Holds the samples of one walker, with a row for each frame."""
 
     world: Array
     # The matrix that its own channels must give, deltas included.
@@ -39,19 +46,20 @@ class Samples(NamedTuple):
     def is_sheared(self) -> bool:
         axes = unit(self.basis[:, :3, :3].transpose(1, 2, 0))
         overlaps = np.einsum("ian,ibn->abn", axes, axes)[np.triu_indices(3, 1)]
-        return bool(np.abs(overlaps).max() > 1e-3)
+        return bool(np.abs(overlaps).max() > _MOST_OVERLAP)
 
 
 def visiting(frames: Array) -> Iterator[None]:
     """Goes to each of these frames of the scene, and then back to the current one."""
     scene = context.scene()
-    now = scene.frame_current, scene.frame_subframe
+    current = scene.frame_current
+    subframe = scene.frame_subframe
     try:
         for frame in with_progress(frames.tolist()):
             scene.frame_set(int(frame // 1), subframe=frame % 1)
             yield
     finally:
-        scene.frame_set(now[0], subframe=now[1])
+        scene.frame_set(current, subframe=subframe)
 
 
 def take(walks: Sequence[Walk], frames: Array) -> list[Samples]:
@@ -63,6 +71,7 @@ def take(walks: Sequence[Walk], frames: Array) -> list[Samples]:
 
 
 def by_owner(rows: list[list[FrameSample]]) -> list[Samples]:
+    """Regroups rows, which each hold all owners on one frame, into the Samples of each owner."""
     return [Samples(*map(np.array, zip(*each, strict=True))) for each in zip(*rows, strict=True)]
 
 
@@ -79,9 +88,14 @@ def sample_of(owner: Owner, distance: float = 0.0) -> FrameSample:
         basis = obj.convert_space(
             pose_bone=owner, matrix=owner.matrix, from_space="POSE", to_space="LOCAL"
         )
-    matrices = (np.array(each, np.float64) for each in (world, basis))
-    deltas = transforms.delta_location(owner)[:], transforms.delta_turn(owner)[:]
-    return *matrices, *deltas, transforms.own_scale(owner), distance
+    return (
+        np.array(world, np.float64),
+        np.array(basis, np.float64),
+        transforms.delta_location(owner)[:],
+        transforms.delta_turn(owner)[:],
+        transforms.own_scale(owner),
+        distance,
+    )
 
 
 def users_constraints(owners: Iterable[Owner]) -> list[Constraint]:
@@ -113,7 +127,7 @@ def channels(walk: Walk, samples: Samples) -> dict[str, Array]:
             owner, _turns(walk, linear * signs[:, None]), samples.delta_turn
         )
     scale = np.linalg.norm(linear, axis=1) * signs
-    if not samples.is_sheared and not np.allclose(scale, samples.scale, rtol=2e-4, atol=0):
+    if not samples.is_sheared and not np.allclose(scale, samples.scale, rtol=_SAME_SCALE, atol=0):
         deltas = owner.delta_scale[:] if isinstance(owner, Object) else 1
         found["scale"] = scale / deltas
     return found
@@ -125,10 +139,10 @@ def wheel_channels(owner: Owner, samples: Samples) -> dict[str, Array]:
     left, _, right = np.linalg.svd(linear)
     turns = rotations.quaternions((left @ right).transpose(1, 2, 0)).T
     places = samples.basis[:, :3, 3] - samples.delta_location
-    has_moved = np.abs(places - owner.location).max() > 1e-3 * np.abs(samples.basis[0, :3]).max()
-    return _rotation_channels(owner, turns, samples.delta_turn) | (
-        {"location": places} if has_moved else {}
-    )
+    found = _rotation_channels(owner, turns, samples.delta_turn)
+    if np.abs(places - owner.location).max() > _SAME_PLACE * np.abs(samples.basis[0, :3]).max():
+        found["location"] = places
+    return found
 
 
 def _turns(walk: Walk, linear: Array) -> Array:

@@ -21,6 +21,8 @@ from . import constraint_stack
 
 HELPERS = ("mount", "carrier", "socket", "probe", "stage")
 _TIES = ("Ride", "Place", "Turn", "Aim Again", "Face Again", "Own Turn")
+# Own motion that shifts a walker by no more than this many units leaves it on its path.
+_ON_PATH = 1e-5
 
 
 def ensure(walk: Walk) -> Object:
@@ -59,12 +61,26 @@ def tied_owners(obj: Object) -> list[Owner]:
     return [each for each in owners if not constraints.parts_of(each).keys().isdisjoint(_TIES)]
 
 
+def _wanted_ties(walk: Walk) -> list[str]:
+    """Gives the names of the constraints that tie this walker to its mount, in their order."""
+    if walk.walker.own_motion:
+        wanted = ["Ride"]
+    elif walk.playback.turns:
+        wanted = ["Place", "Turn"]
+    else:
+        wanted = ["Place"]
+    if walk.target and can_aim_again(walk.walker):
+        if walk.playback.level:
+            wanted += ["Turn", "Face Again", "Own Turn"]
+        else:
+            wanted += ["Aim Again", "Own Turn"]
+    return wanted
+
+
 def _tie(walk: Walk, mount: Object) -> None:
     walker = walk.walker
-    owner = stances.owner_of(walk.walker)
-    wanted = ["Ride"] if walker.own_motion else ["Place", "Turn"][: 1 + walk.playback.turns]
-    if walk.target and can_aim_again(walker):
-        wanted += [*(["Turn", "Face Again"] if walk.playback.level else ["Aim Again"]), "Own Turn"]
+    owner = stances.owner_of(walker)
+    wanted = _wanted_ties(walk)
     present = constraints.parts_of(owner)
     if [part for part in present if part != "Settings"] != wanted:
         _untie(walker.id_data)
@@ -103,13 +119,13 @@ def can_aim_again(walker: WalkerSettings) -> bool:
     if any("rotation" in each.rpartition(".")[2] for each in keyed):
         return False
     is_keyed = any(each.endswith("location") for each in keyed)
-    return is_keyed or bool(np.abs(stances.own_motion(walker)[:3, 3]).max() > 1e-5)
+    return is_keyed or bool(np.abs(stances.own_motion(walker)[:3, 3]).max() > _ON_PATH)
 
 
 def _set_own_turn(constraint: Constraint, walker: WalkerSettings) -> None:
     turn = (stances.stand_matrix(walker) @ stances.own_motion(walker))[:3, :3, None]
-    angles = rotations.to_euler(turn)[:, 0].astype(np.float32).tolist()
-    rna.assign(constraint, **{f"to_min_{a}_rot": v for a, v in zip("xyz", angles, strict=True)})
+    x, y, z = rotations.to_euler(turn)[:, 0].astype(np.float32).tolist()
+    rna.assign(constraint, to_min_x_rot=x, to_min_y_rot=y, to_min_z_rot=z)
 
 
 def _set_influence(constraint: Constraint, walk: Walk) -> None:

@@ -16,13 +16,13 @@ from ...settings.declaring import Settings
 
 STAMP = "splinewalk_signature"
 # Custom properties that hold part of an expression, for another driver to read as `a`.
-_WITHIN_LAP = "splinewalk_within_lap"
-_JUMPS = "splinewalk_jumps"
-VARIABLE_PATHS = (f'["{_WITHIN_LAP}"]', f'["{_JUMPS}"]')
+_WITHIN_LAP_PATH = '["splinewalk_within_lap"]'
+_JUMPS_PATH = '["splinewalk_jumps"]'
+VARIABLE_PATHS = (_WITHIN_LAP_PATH, _JUMPS_PATH)
 
 
 class Channel(NamedTuple):
-    """One driven value. The expression gives a key time, and the track the value at that time."""
+    """Describes one driven value. The expression gives a key time, and the track the value then."""
 
     owner: ID
     data_path: str
@@ -39,7 +39,7 @@ class Channel(NamedTuple):
 
 
 class Output(NamedTuple):
-    """Some F-curves that are written together, and what keeps the stamp of their inputs."""
+    """Writes some F-curves together, and keeps a stamp of their inputs on a holder."""
 
     holder: ID | Settings
     curves: Callable[[], list[FCurve]]
@@ -64,7 +64,7 @@ class Output(NamedTuple):
         return digests.digest_of(rest, *keys)
 
     def write(self, made_from: str, channels: Iterable[Channel]) -> None:
-        """Makes these channels its only drivers."""
+        """Makes these channels the output's only drivers."""
         written = [curve for channel in channels for curve in _drive(channel)]
         remove(curve for curve in self.curves() if curve not in written)
         for owner in {curve.id_data for curve in written}:
@@ -78,22 +78,30 @@ def accumulating(
     """Gives the channel for a value that goes on rising from lap to lap, such as a distance."""
     if not (schedule.lead and schedule.period):
         expression = schedule.unwrapped_expression()
-        return Channel(owner, data_path, expression, track, 0, shift, bool(schedule.period))
+        repeats = bool(schedule.period)
+        return Channel(owner, data_path, expression, track, shift=shift, repeats=repeats)
     # Keys can only repeat as a whole, so after a lead a second driver adds the laps.
-    within = Channel(owner, VARIABLE_PATHS[0], schedule.within_period_expression(), track, 0, shift)
+    expression = schedule.within_period_expression()
+    within = Channel(owner, _WITHIN_LAP_PATH, expression, track, shift=shift)
     start, end = track.values(np.array([schedule.lead * schedule.ticks_per_frame, TICKS]))[0]
     total = Expression(f"a+{schedule.periods_text()}*{end - start:.12g}")
     return Channel(owner, data_path, total, None, variable=within)
 
 
+def _property_name(data_path: str) -> str:
+    return data_path.removeprefix('["').removesuffix('"]')
+
+
 def _drive(channel: Channel) -> list[FCurve]:
+    """Writes a channel's driver and that of its variable, and gives their F-curves."""
     owner = channel.owner
     variable = channel.variable
     others = []
     if channel.expression.variable:
-        variable = Channel(owner, VARIABLE_PATHS[1], Expression(channel.expression.variable), None)
+        variable = Channel(owner, _JUMPS_PATH, Expression(channel.expression.variable), None)
     if variable:
-        if rna.custom(owner, name := variable.data_path[2:-2]) is None:
+        name = _property_name(variable.data_path)
+        if rna.custom(owner, name) is None:
             owner[name] = 0.0
         others = _drive(variable)
     curve = fcurves.driver(owner, channel.data_path, channel.expression.text, channel.array_index)
@@ -114,4 +122,4 @@ def remove(curves: Iterable[FCurve]) -> None:
         data_path = curve.data_path.rstrip(".")
         compat.ensure_animation(owner).drivers.remove(curve)
         if data_path in VARIABLE_PATHS:
-            owner.pop(data_path[2:-2], None)
+            owner.pop(_property_name(data_path), None)

@@ -44,14 +44,16 @@ def arrange(host: Object, walk: Walk, swings: bool) -> Stack:
     """Sets the constraints up, except for the table and the drivers, and gives them by name."""
     path = walk.path
     playback = walk.playback
-    in_path = not (playback.takes_rotation or playback.deforms) and walk.scaled.inverse is not None
+    rotates = playback.takes_rotation or playback.deforms
+    in_path = not rotates and walk.scaled.inverse is not None
     if not swings and constraints.find(host, "Swing"):
         drivers.remove(host)
         constraints.arrange(host, [part for part in parts(walk, swings) if part != "Aim"])
     found = constraints.arrange(host, parts(walk, swings))
     for part, constraint in found.items():
         if part in ("Location", "Walk"):
-            space = path if in_path or (part == "Walk" and playback.is_mounted) else None
+            is_mounted_walk = part == "Walk" and playback.is_mounted
+            space = path if in_path or is_mounted_walk else None
             rna.assign(constraint, owner_space="CUSTOM" if space else "WORLD", space_object=space)
         elif part == "Mount":
             constraints.anchor(constraint, path, walk.scaled.inverse_matrix @ _mount(walk.walker))
@@ -69,8 +71,9 @@ def arrange(host: Object, walk: Walk, swings: bool) -> Stack:
 
 def _mount(walker: WalkerSettings) -> Matrix:
     """Gives the mount matrix of a walker that has no parent. It is cached, as crowds need many."""
-    stored = (walker.stance[:], walker.origin[:], walker.own_motion and walker.rest_pose[:])
-    axes = walker.turn != "NONE" and (walker.turn, stances.axes_of(walker))
+    rest_pose = walker.rest_pose[:] if walker.own_motion else None
+    stored = (walker.stance[:], walker.origin[:], rest_pose)
+    axes = None if walker.turn == "NONE" else (walker.turn, stances.axes_of(walker))
     inputs = walker.as_it_stands, axes, stored, transforms.scale_signs(walker.id_data)
     known = session.cache("mount matrices")
     uid = walker.id_data.session_uid

@@ -22,6 +22,8 @@ from .channels import Channel, Output
 _EVENLY = Track(
     np.array([0, key_fitting.TICKS]), np.arange(4)[None, :, None] / 3, np.zeros(1, bool)
 )
+# The bearing of a swing is fitted to within this many radians.
+_SWING_TOLERANCE = 1e-5
 
 
 def _written_on(obj: Object, parts: Stack) -> list[FCurve]:
@@ -33,13 +35,15 @@ def _written_on(obj: Object, parts: Stack) -> list[FCurve]:
         *(part.path_from_id() for part in parts.values() if constraints.is_renamed(part)),
     )
     # Every other driver on an influence is the user's, or a copy of the user's keys.
-    swinging = parts["Aim"].path_from_id("influence") if {"Swing", "Aim"} <= parts.keys() else ""
-    return [
-        curve
-        for curve in compat.drivers_of(obj)
-        if (data_path := curve.data_path).startswith(starts)
-        and (data_path == swinging or not data_path.endswith("influence"))
-    ]
+    swinging = ""
+    if "Swing" in parts and "Aim" in parts:
+        swinging = parts["Aim"].path_from_id("influence")
+
+    def is_ours(data_path: str) -> bool:
+        is_other_influence = data_path.endswith("influence") and data_path != swinging
+        return data_path.startswith(starts) and not is_other_influence
+
+    return [curve for curve in compat.drivers_of(obj) if is_ours(curve.data_path)]
 
 
 def output(walker: WalkerSettings, host: Object, parts: Stack) -> Output:
@@ -95,9 +99,11 @@ def _swinging(walk: Walk, parts: Stack, swings: Swings) -> Iterator[Channel]:
     rna.assign(parts["Swing"], to_min_x_rot=x, to_min_y_rot=y)
 
     def values(ticks: Array) -> Array:
-        return np.array([swings.bearing(ticks) + z, ~swings.is_swinging(ticks)])
+        influence = np.where(swings.is_swinging(ticks), 0.0, 1.0)
+        return np.array([swings.bearing(ticks) + z, influence])
 
-    track = key_fitting.fit(values, key_fitting.around(np.append(swings.starts, swings.ends)), 1e-5)
+    breaks = key_fitting.around(np.append(swings.starts, swings.ends))
+    track = key_fitting.fit(values, breaks, _SWING_TOLERANCE)
     yield _on(parts["Swing"], "to_min_z_rot", walk.chain.expression, track)
     yield _on(parts["Aim"], "influence", walk.chain.expression, track.channel(1))
 

@@ -22,17 +22,19 @@ from ..reading.walks import Walk
 # A power of two, so that key times stay exact, that fits the constraint's range of frames.
 _FRAMES_PER_UNIT = 1 / 64
 _LAST_FRAME = 3 * key_fitting.TICKS // 64
-# A mesh is a rough thing, and following each of its edges to 1e-6 would take ten times the keys.
-_ON_GROUND = 20
-# From this many curves a heading may be off by 0.06°, which takes a third fewer keys. A camera's
-# picture and a tyre's grip would show that, so theirs may not.
-_LONG = 500
-_WHEN_LONG = 4
+# On a ground, the tolerances are this many times as wide. A mesh is a rough thing, and following
+# each of its edges to 1e-6 would take ten times the keys.
+_GROUND_SLACK = 20
+# A path of this many curves gets a coarse table, except for a camera or a vehicle, whose picture
+# or grip would show that.
+_LONG_PATH_CURVES = 500
+# A coarse table's heading may be off by this many times as much, 0.06°, for a third fewer keys.
+_COARSE_SLACK = 4
 _KEY = "splinewalk_table"
 
 
 class PoseTable(NamedTuple):
-    """What a table holds."""
+    """Describes what a table holds."""
 
     # A digest that differs whenever the poses do, apart from the path.
     identity: str
@@ -57,10 +59,12 @@ def describe(walk: Walk) -> PoseTable:
         size = 1 if playback.deforms else np.cbrt(abs(np.linalg.det(scaled.scale_matrix)))
         scale = tuple(float(sign * size) for sign in scale)
     is_delicate = walk.chassis or walk.walker.id_data.type == "CAMERA"
+    if walk.is_indexed_by_time:
+        identity = walk.digest
+    else:
+        identity = digests.digest_of((walk.steps, bool(walk.pace.gears)))
     return PoseTable(
-        identity=walk.digest
-        if walk.is_indexed_by_time
-        else digests.digest_of((walk.steps, bool(walk.pace.gears))),
+        identity=identity,
         headings=walk.journey.motion.headings,
         axes=playback.axes,
         rotates=rotates,
@@ -68,7 +72,7 @@ def describe(walk: Walk) -> PoseTable:
         euler=playback.euler,
         scale=scale,
         is_draft=walk.is_draft,
-        is_coarse=scaled.spline.curve_count >= _LONG and not is_delicate,
+        is_coarse=scaled.spline.curve_count >= _LONG_PATH_CURVES and not is_delicate,
     )
 
 
@@ -82,9 +86,10 @@ def provide(walk: Walk, host: Object, table: PoseTable) -> None:
         action = _known().get(name)
         if action is None or not is_alive(action) or digest_of(action) != name:
             track = _fit(walk, table)
-            action = (
-                held if held and _can_be_reused(held) else compat.new_action(".Splinewalk Table")
-            )
+            if held and _can_be_reused(held):
+                action = held
+            else:
+                action = compat.new_action(".Splinewalk Table")
             _known().pop(digest_of(action), None)
             action[_KEY] = "unfinished"
             _fill(action, track, table)
@@ -131,13 +136,15 @@ def action_of(walker: WalkerSettings) -> Action | None:
 
 
 def digest_of(action: Action | None) -> str | None:
-    """Gives a table's own digest. It has one, as undo may restore it without its walker."""
+    """Gives a table's own digest. Undo may restore a table without its walker."""
     return rna.custom(action, _KEY)
 
 
 def discard(action: Action | None) -> None:
     """Removes a table that nothing uses any more."""
-    if action and digest_of(action) and not (action.users or lookup.linked_message(action)):
+    if not (action and digest_of(action)):
+        return
+    if not (action.users or lookup.linked_message(action)):
         bpy.data.actions.remove(action)
 
 
@@ -158,9 +165,11 @@ def _fit(walk: Walk, table: PoseTable) -> Track:
     else:
         pose_at, breaks = tables.by_distance(walk.spline, walk.steps, table.headings)
     length = None if table.is_draft else scaled.spline.length
-    slacks = _ON_GROUND if walk.on_ground else 1, _WHEN_LONG if table.is_coarse else 1
-    track = tables.fit(pose_at, breaks, rotations.facing(*table.axes), length, table.euler, *slacks)
-    ordinates = track.ordinates[: None if table.rotates else 3]
+    slack = _GROUND_SLACK if walk.on_ground else 1
+    turning_slack = _COARSE_SLACK if table.is_coarse else 1
+    own_axes = rotations.facing(*table.axes)
+    track = tables.fit(pose_at, breaks, own_axes, length, table.euler, slack, turning_slack)
+    ordinates = track.ordinates if table.rotates else track.ordinates[:3]
     if table.is_in_path and scaled.inverse is not None:
         ordinates[:3] = np.einsum("ij,jkn->ikn", scaled.inverse[:3, :3], ordinates[:3])
     return Track(track.ticks, ordinates, track.held)
@@ -170,7 +179,8 @@ def _fill(action: Action, track: Track, table: PoseTable) -> None:
     moving = [("location", axis) for axis in range(3)]
     # An exporter that bakes every action in the file passes over one with a channel it cannot find.
     fixed = {(f'["{_KEY}"]', 0): 0.0}
-    if len(track.ordinates) == 6:
+    has_euler_angles = len(track.ordinates) == 6
+    if has_euler_angles:
         moving += [("rotation_euler", axis) for axis in range(3)]
     elif table.rotates or not table.euler:
         # The constraint reads the action in the walker's rotation mode unless the action sets one.

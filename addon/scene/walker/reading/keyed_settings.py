@@ -38,12 +38,17 @@ def remove_keys(obj: Object) -> None:
         data_paths = [curve.data_path for curve in own]
         actions.make_own(obj)
         actions.remove_curves(obj, data_paths)
-        if not any(compat.all_channels(action := compat.action_of(obj))):
+        action = compat.action_of(obj)
+        if not any(compat.all_channels(action)):
             compat.assign_action(obj, None)
             actions.discard(action)
     for strip in compat.playing_strips(obj):
         if data_paths := [curve.data_path for curve in curves_in(compat.curves_in(strip))]:
             actions.remove_from_strip(strip, data_paths)
+
+
+def _is_driven_by_frame(curve: FCurve) -> bool:
+    return bool(curve.driver and not curve.mute and animation.depends_on_frame(curve))
 
 
 class KeyedSettings:
@@ -60,9 +65,7 @@ class KeyedSettings:
                 continue
             if keyed := keyed_values.find(obj, channel.data_path):
                 self.keys[name] = keyed
-            elif keyed_values.is_played(obj, channel.data_path) or (
-                channel.driver and not channel.mute and animation.depends_on_frame(channel)
-            ):
+            elif keyed_values.is_played(obj, channel.data_path) or _is_driven_by_frame(channel):
                 self.unreadable.add(name)
 
     def steady(self, name: str) -> float:

@@ -30,7 +30,7 @@ class Pin(NamedTuple):
 
 
 def read(walker: WalkerSettings) -> list[Pin]:
-    """In order of time. Raises if their keys are blended or repeated by the NLA."""
+    """Gives a walker's pins in order of time. Raises if the NLA blends or repeats their keys."""
     obj = walker.id_data
     found: list[Pin] = []
     for index in {curve.array_index for curve in animation.channels_on(obj, (DATA_PATH,))}:
@@ -46,7 +46,7 @@ def read(walker: WalkerSettings) -> list[Pin]:
 
 
 def on_knots(pins: list[Pin], spline: Spline) -> list[tuple[int, float]]:
-    """Each pin's knot and frame, leaving out those whose knot is not on this spline."""
+    """Gives each pin's knot and frame, leaving out those whose knot is not on this spline."""
     rows = knot_table.rows_of(np.array([pin.tag for pin in pins]), spline.shape.values["tag"])
     return [(row, pin.frame) for row, pin in zip(rows.tolist(), pins, strict=True) if row >= 0]
 
@@ -55,7 +55,8 @@ def holds(pins: list[Pin], spline: Spline) -> list[float]:
     """Gives the frames for which the walker stays at each of the pins that on_knots() gives."""
     rows = knot_table.rows_of(np.array([pin.tag for pin in pins]), spline.shape.values["tag"])
     for before, pin in pairwise(pins):
-        if pin.tag < 0 and before.tag != -pin.tag and -pin.tag in spline.shape.values["tag"]:
+        ends_a_hold = pin.tag < 0 and -pin.tag in spline.shape.values["tag"]
+        if ends_a_hold and before.tag != -pin.tag:
             raise SplineError(
                 rpt_(
                     "The hold that ends on frame {:g} has another arrival inside it, or ends "
@@ -73,7 +74,7 @@ def hold_of(pins: list[Pin], number: int) -> float:
 
 
 def key_of(walker: WalkerSettings, pin: Pin) -> Keyframe | None:
-    """The key that is this pin, if that is in the active action."""
+    """Gives the key that holds a pin, if that key is in the active action."""
     curves = (each for each in compat.keyed_curves(walker.id_data) if each.data_path == DATA_PATH)
     return next(
         (key for curve in curves for key in curve.keyframe_points if key.co[:] == pin), None
@@ -81,7 +82,7 @@ def key_of(walker: WalkerSettings, pin: Pin) -> Keyframe | None:
 
 
 def write(walker: WalkerSettings, pins: Iterable[Pin]) -> None:
-    """Makes these its only pins."""
+    """Replaces all of a walker's pins with these."""
     obj = walker.id_data
     keys = np.array(sorted(pins)).reshape(-1, 2)
     if not (len(keys) or animation.channels_on(obj, (DATA_PATH,))):

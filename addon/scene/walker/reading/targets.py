@@ -22,7 +22,8 @@ def by_keys(obj: Object) -> Varying | None:
             return None
         above = transforms.world_matrix(parent) @ np.array(obj.matrix_parent_inverse)
     keyed = [keyed_values.find(obj, "location", axis) for axis in range(3)]
-    if len(animation.channels_on(obj, ("location", "delta_location"))) != sum(map(bool, keyed)):
+    readable = [keys for keys in keyed if keys]
+    if len(animation.channels_on(obj, ("location", "delta_location"))) != len(readable):
         return None
     still = [0.0 if keys else value for keys, value in zip(keyed, obj.location[:], strict=True)]
     origin = above[:3] @ (*np.add(still, obj.delta_location[:]), 1)
@@ -31,8 +32,8 @@ def by_keys(obj: Object) -> Varying | None:
         own = [keys.at(frames) if keys else np.zeros(len(frames)) for keys in keyed]
         return above[:3, :3] @ own + origin[:, None]
 
-    digest = above.tolist(), origin.tolist(), [keys and keys.digest for keys in keyed]
-    return Varying(digest, at, np.concatenate([[], *(keys.key_frames for keys in keyed if keys)]))
+    digest = above.tolist(), origin.tolist(), [keys.digest if keys else None for keys in keyed]
+    return Varying(digest, at, np.concatenate([[], *(keys.key_frames for keys in readable)]))
 
 
 def transformed(places: Varying, matrix: Array) -> Varying:
