@@ -8,6 +8,7 @@ from bench_playback import frame_times, in_new_scene
 from measure import Row, editor, growth, ms, seconds
 from models import curves_of
 from splinewalk import api
+from splinewalk.scene.models import reading
 from splinewalk.scene.spline import shaping
 from splinewalk.scene.sync import propagate
 from staging import select
@@ -62,7 +63,7 @@ def the_button(vertex_count, clip_count):
 
     def press():
         api.remove_walker(api.add_walker(skin, path, automatic=True))
-        propagate.session.cache("studies of figures").clear()
+        reading.known_models.clear()
 
     (time,) = seconds(press, rounds=3)
     target = ("≤ 2 s", time <= 2) if clip_count == 80 else ("", None)

@@ -4,6 +4,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from splinewalk.core.characters.bones import Bones
 from splinewalk.core.numeric import affine
 
 MOMENTS = 40
@@ -68,3 +69,20 @@ def walk(length=1.0):
 def with_root_motion(points, drift):
     """Gives (moment, point, 3) points that move by a drift over their cycle."""
     return points + np.linspace(0, 1, len(points))[:, None, None] * np.array(drift)
+
+
+def bones_at(heads, parents, **others):
+    """Gives bones that are 0.1 long and lie along Y. With no others given, none is constrained."""
+    count = len(parents)
+    usual = Bones(
+        names=tuple(f"Bone {number}" for number in range(count)),
+        parents=np.array(parents, int),
+        rest=affine.stacked(np.eye(3), np.array(heads, float).reshape(count, 3)),
+        lengths=np.full(count, 0.1),
+        deforms=np.ones(count, bool),
+        is_connected=np.zeros(count, bool),
+        is_free=np.ones(count, bool),
+        placers=np.full(count, -1),
+        has_ik=np.zeros(count, bool),
+    )
+    return usual._replace(**{name: np.array(each) for name, each in others.items()})

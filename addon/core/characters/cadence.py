@@ -1,11 +1,14 @@
 """Works out how fast a figure steps, and how it blends between standing, walking and running."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..numeric import filters
 from ..numeric.vectors import Array, running_total, smoothstep
+from ..timing import stops
+from ..timing.stops import Stop
 
 # Below this share of the walk's own speed, planted feet take shorter steps and not slower ones.
 _SLOWEST = 0.55
@@ -13,6 +16,12 @@ _SLOWEST = 0.55
 _SHORTENING = 1.8
 # A change of speed shows in the blend over this share of a walk cycle, before and after.
 _BLEND = 0.3
+# A run that is not this many times as fast as the walk is never blended in.
+_LEAST_RUN_GAIN = 1.1
+# It starts to run at this share of the way from the walk's speed to the run's, and runs fully
+# that much further on.
+_RUN_STARTS = 0.2
+_RUN_BLEND = 0.5
 
 
 class Pacing(NamedTuple):
@@ -28,6 +37,30 @@ class Pacing(NamedTuple):
         return self.length / self.frames
 
 
+class GaitTiming(NamedTuple):
+    """Says how a walk or a run is played."""
+
+    pacing: Pacing
+    # How many cycles the clip holds, and the share of one by which it is put forward.
+    cycles: int
+    lag: float
+
+    def plays(self, cycles: Array) -> Array:
+        """Gives how often the clip has been played, once the figure has made these many cycles."""
+        return (cycles + self.lag) / self.cycles
+
+
+class Going(NamedTuple):
+    """Says how a figure goes along its way, at evenly spaced moments."""
+
+    frames: Array
+    # The distance that it has walked. That runs down while it backs up.
+    walked: Array
+    slopes: Array
+    # In frames. The first is the wait before its start.
+    stops: Sequence[Stop]
+
+
 class Cadence(NamedTuple):
     # How many cycles have been played at each moment.
     cycles: Array
@@ -36,31 +69,44 @@ class Cadence(NamedTuple):
     running: Array
 
 
-def plan(
-    walked: Array, slopes: Array, spacing: float, walk: Pacing, run: Pacing | None, is_planted: bool
-) -> Cadence:
-    """Plans the steps for distances walked, at moments that are spacing frames apart.
+def plan(going: Going, walk: Pacing, run: Pacing | None, is_planted: bool) -> Cadence:
+    """Plans a figure's steps. Its cycles count from its start, whenever that is.
 
     With planted feet the cycle never stops. Steps that lead nowhere are left out later.
     """
-    steps = np.diff(walked)
+    frames = going.frames
+    spacing = frames[1] - frames[0]
+    start = going.stops[0].leaves
     reach = max(round(_BLEND * walk.frames / spacing), 1)
-    speeds = filters.blurred(np.abs(np.gradient(walked)) / spacing, reach)
-    running = np.zeros(len(walked))
-    lengths = np.full(len(walked), walk.length * walk.factor)
-    if run and run.speed > 1.1 * walk.speed:
-        running = smoothstep(((speeds - walk.speed) / (run.speed - walk.speed) - 0.2) / 0.5)
+    steps = np.diff(going.walked)
+    speeds = np.abs(np.gradient(going.walked)) / spacing
+    running = np.zeros(len(frames))
+    lengths = np.full(len(frames), walk.length * walk.factor)
+    if run and run.speed > _LEAST_RUN_GAIN * walk.speed:
+        # One that sets off at a run does so whether or not the shot shows it standing first.
+        under_way = np.interp(np.maximum(frames, start + spacing), frames, speeds)
+        gain = (filters.blurred(under_way, reach) - walk.speed) / (run.speed - walk.speed)
+        running = smoothstep((gain - _RUN_STARTS) / _RUN_BLEND)
         lengths += running * (run.length * run.factor - lengths)
-    lengths /= 1 + _SHORTENING * filters.blurred(np.abs(slopes), reach)
+    lengths /= 1 + _SHORTENING * filters.blurred(np.abs(going.slopes), reach)
     advances = steps / ((lengths[1:] + lengths[:-1]) / 2)
     if is_planted:
-        moving = np.flatnonzero(np.abs(advances) > 1e-7)
-        signs = np.sign(advances[moving]) if len(moving) else np.ones(1)
-        nearest = np.interp(np.arange(len(steps)), moving if len(moving) else [0], signs)
         least = _SLOWEST * spacing / walk.frames
-        advances = np.where(nearest < 0, -1, 1) * np.maximum(np.abs(advances), least)
+        advances = _directions(going, steps) * np.maximum(np.abs(advances), least)
+    cycles = running_total(advances)
     full_speed = walk.speed * (_SLOWEST if is_planted else _SLOWEST / 2)
-    return Cadence(running_total(advances), smoothstep(speeds / full_speed), running)
+    walking = smoothstep(filters.blurred(speeds, reach) / full_speed)
+    return Cadence(cycles - np.interp(start, frames, cycles), walking, running)
+
+
+def _directions(going: Going, steps: Array) -> Array:
+    """Gives -1 for each step that goes back, and else 1. In a stop, the nearest move counts."""
+    middles = (going.frames[1:] + going.frames[:-1]) / 2
+    is_moving = ~stops.is_standing(going.stops, middles)
+    if not is_moving.any():
+        return np.ones(len(steps))
+    nearest = np.interp(middles, middles[is_moving], np.sign(steps[is_moving]))
+    return np.where(nearest < 0, -1, 1)
 
 
 def beat_of(ahead: Array) -> tuple[int, Array]:

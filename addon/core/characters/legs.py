@@ -7,7 +7,7 @@ import numpy as np
 from ..numeric import affine, filters
 from ..numeric.vectors import Array
 from . import gaits
-from .skeletons import ancestors
+from .bones import ancestors
 
 # A point touches the floor within this share of the figure's height, as some walks float.
 _TOUCHING = 0.04

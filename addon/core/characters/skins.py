@@ -43,20 +43,17 @@ class Skin(NamedTuple):
         """Gives the skin of the points that a mask or some indices pick."""
         return Skin(self.points[which], self.bones[which], self.weights[which])
 
-    def matrices(self, deformations: Array) -> Array:
-        """Blends (bone, 4, 4) matrices, from rest to pose, into one for each point."""
-        with_rig = np.concatenate([deformations, np.eye(4)[None]])
-        return np.einsum("nk,nkij->nij", self.weights, with_rig[self.bones])
-
     def posed(self, deformations: Array) -> Array:
-        """Gives (pose, n, 3) points for (pose, bone, 4, 4) matrices from rest to pose."""
+        """Gives (pose, n, 3) points for (pose, bone, 4, 4) matrices from rest to pose.
+
+        The last of those matrices is the rig's own, which bone -1 stands for.
+        """
         count = len(deformations)
-        with_rig = np.concatenate([deformations, np.tile(np.eye(4), (count, 1, 1, 1))], axis=1)
         used, weights = self._weights_by_bone()
         homogeneous = np.c_[self.points, np.ones(len(self.points))]
         # Skinning is linear in the matrices, so all poses take one matrix product.
         terms = weights[:, :, None] * homogeneous[:, None]
-        factors = with_rig[:, used, :3].transpose(1, 3, 0, 2).reshape(4 * len(used), 3 * count)
+        factors = deformations[:, used, :3].transpose(1, 3, 0, 2).reshape(4 * len(used), 3 * count)
         points = (terms.reshape(len(terms), -1) @ factors).reshape(-1, count, 3)
         return np.ascontiguousarray(points.swapaxes(0, 1))
 

@@ -66,6 +66,11 @@ def words(name: str) -> list[str]:
     return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", name)]
 
 
+def without_number(name: str) -> str:
+    """Gives a name without the ".001" that Blender adds to a copy's."""
+    return re.sub(r"\.\d{3,}$", "", name)
+
+
 def has_word(name: str, *starts: str) -> bool:
     return any(word.startswith(starts) for word in words(name))
 

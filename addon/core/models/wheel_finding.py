@@ -15,7 +15,7 @@ from . import names, plans
 _UP = np.array([0, 0, 1.0])
 
 
-class Part(NamedTuple):
+class Cloud(NamedTuple):
     """An object, or the vertices that follow one bone."""
 
     name: str
@@ -42,7 +42,7 @@ class Vehicle(NamedTuple):
     has_named_front: bool = False
 
 
-def find(parts: Sequence[Part]) -> Vehicle | None:
+def find(parts: Sequence[Cloud]) -> Vehicle | None:
     """Gives the vehicle that these parts make, or None if they stand on no wheels."""
     cloud = np.vstack([part.points for part in parts])
     floor = cloud[:, 2].min()
@@ -73,7 +73,7 @@ def find(parts: Sequence[Part]) -> Vehicle | None:
     return Vehicle(wheels, nose, centre, float(np.ptp(cloud @ nose)), joined, bool(named))
 
 
-def count_wheels(parts: Sequence[Part]) -> int:
+def count_wheels(parts: Sequence[Cloud]) -> int:
     return len(_wheels(parts, min(part.points[:, 2].min() for part in parts)))
 
 
@@ -91,7 +91,7 @@ def _as_tyre(points: Array, floor: float) -> Tyre | None:
     return best if best.roundness > 0.84 and best.radius < 0.6 * height else None
 
 
-def _wheels(parts: Sequence[Part], floor: float) -> list[FoundWheel]:
+def _wheels(parts: Sequence[Cloud], floor: float) -> list[FoundWheel]:
     measured = [(_as_tyre(part.points, floor), number) for number, part in enumerate(parts)]
     wheels: list[FoundWheel] = []
     taken: set[int] = set()
@@ -103,7 +103,7 @@ def _wheels(parts: Sequence[Part], floor: float) -> list[FoundWheel]:
     return [wheel for wheel in wheels if wheel.tyre.radius > 0.2 * wheels[0].tyre.radius]
 
 
-def _with_its_parts(parts: Sequence[Part], tyre: Tyre, own: int, taken: set[int]) -> FoundWheel:
+def _with_its_parts(parts: Sequence[Cloud], tyre: Tyre, own: int, taken: set[int]) -> FoundWheel:
     """Adds the rim, the hub and the nuts, which roll; and the caliper and mudguard, which steer."""
     wheel = FoundWheel(tyre, [own], [])
     plane = tyres.plane_of(tyre.axle)
@@ -142,7 +142,7 @@ def _with_its_parts(parts: Sequence[Part], tyre: Tyre, own: int, taken: set[int]
 
 
 def _add_fork(
-    parts: Sequence[Part], front: FoundWheel, nose: Array, centre: Array, taken: set[int]
+    parts: Sequence[Cloud], front: FoundWheel, nose: Array, centre: Array, taken: set[int]
 ) -> None:
     """Adds a two-wheeler's fork and handlebars, which lie wholly in its front half."""
     hub = front.tyre.hub
@@ -220,7 +220,7 @@ def _across(found: list[Tyre]) -> Array:
     return plans.snapped(best, np.eye(3), 1.0)
 
 
-def _named_front(parts: Sequence[Part], cloud: Array, line: Array) -> int:
+def _named_front(parts: Sequence[Cloud], cloud: Array, line: Array) -> int:
     """Gives 1 or -1 for the end of a line that the parts' names call the front, or else 0."""
     places = np.array([(p.points.min(axis=0) + p.points.max(axis=0)) / 2 for p in parts])
     named = names.forward_by_ends([part.name for part in parts], places) @ line[:2]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from bpy.types import ID, FCurve, Object, PoseBone
 
-from . import compat, constraints, transforms
+from . import compat, constraints, fcurves, transforms
 
 TRANSFORM = ("location", "rotation", "scale", "delta_")
 # These constraints read a cache or a movie clip, so they move their object with no keys.
@@ -22,9 +22,8 @@ def channels_on(owner: ID, data_paths: tuple[str, ...]) -> list[FCurve]:
 
 
 def _varies(curve: FCurve) -> bool:
-    return bool(
-        curve.driver or curve.modifiers or len({key.co[1] for key in curve.keyframe_points}) > 1
-    )
+    values = fcurves.keys_of(curve)[:, 1]
+    return bool(curve.driver or curve.modifiers or (values != values[:1]).any())
 
 
 def is_animated(owner: ID, data_paths: tuple[str, ...]) -> bool:

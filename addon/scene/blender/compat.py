@@ -2,10 +2,12 @@
 
 import sys
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 import bpy
-from bpy.types import ID, Action, AnimData, FCurve, NlaStrip
+from bpy.types import ID, Action, AnimData, FCurve, NlaStrip, NodesModifier
+
+from . import rna
 
 
 def allow_clean_exit(package: str) -> None:
@@ -79,6 +81,25 @@ def all_channels(action: Any) -> list[Any]:
     return [each for each in found if each is not None]
 
 
+class Slot(NamedTuple):
+    """Holds the F-curves that an action has for one datablock. Before 4.4 an action has one."""
+
+    handle: int
+    identifier: str
+    curves: list[FCurve]
+
+
+def slots_of(action: Any) -> list[Slot]:
+    if not _has_slots():
+        return [Slot(0, "", list(action.fcurves))]
+    return [Slot(s.handle, s.identifier, list(channels(action, s) or ())) for s in action.slots]
+
+
+def slot_played_by(player: AnimData | NlaStrip | None) -> tuple[int, str]:
+    """Gives the handle of the slot that is playing, and the identifier of the last that was."""
+    return getattr(player, "action_slot_handle", 0), getattr(player, "last_slot_identifier", "")
+
+
 def choose_first_slot(constraint: Any) -> None:
     """Assigning an action to a constraint or a strip may leave no slot chosen."""
     if _has_slots() and constraint.action_slot != constraint.action.slots[0]:
@@ -111,12 +132,23 @@ def assign_action(owner: Any, copy: Action | None) -> None:
         holder.action_slot_handle = handle
 
 
-def play(owner: Any, action: Any, curves: list[FCurve]) -> None:
-    """Makes an action the owner's active one, in the slot that holds these F-curves."""
-    owner.animation_data.action = action
-    for slot in action.slots if action and curves and _has_slots() else ():
-        if curves[0] in list(channels(action, slot) or ()):
-            owner.animation_data.action_slot = slot
+def play(owner: Any, action: Any, slot: int) -> None:
+    """Makes an action the owner's active one, in the slot with this handle."""
+    ensure_animation(owner).action = action
+    if slot:
+        owner.animation_data.action_slot_handle = slot
+
+
+def stop_playing(copy: ID) -> None:
+    """Leaves a throwaway copy with no active action and no strips. Its drivers stay."""
+    if not (animation := animation_of(copy)):
+        return
+    animation.use_tweak_mode = False
+    animation.action = None
+    animation.action_blend_type = "REPLACE"
+    animation.action_influence = 1.0
+    for track in list(animation.nla_tracks):
+        animation.nla_tracks.remove(track)
 
 
 def ensure_channels(owner: Any) -> Any:
@@ -195,3 +227,15 @@ def filter_gltf_actions(found: Any, is_dropped: Callable[[Action], bool]) -> Non
     for key, entry in list(found.actions.items()):
         if is_dropped((entry[0] if isinstance(entry, list) else entry).action):
             del found.actions[key]
+
+
+def node_inputs(modifier: Any) -> dict[str, object]:
+    """Gives the values of a Geometry Nodes modifier's inputs. Anything else has none."""
+    if not isinstance(modifier, NodesModifier):
+        return {}
+    if inputs := getattr(getattr(modifier, "properties", None), "inputs", None):
+        names = [field.identifier for field in inputs.bl_rna.properties]
+        values = {name: getattr(getattr(inputs, name), "value", None) for name in names}
+    else:
+        values = dict(cast(Any, modifier).items())
+    return {name: rna.plain(value) for name, value in values.items()}

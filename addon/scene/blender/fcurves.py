@@ -147,6 +147,9 @@ def copy_keys(source: Any, target: Any, shift: float = 0.0, scale: float = 1.0) 
         rna.put(ours, name, rna.get(theirs, name))
     for name in _KEY_FIELDS:
         rna.put(ours, name, rna.get(theirs, name, 2) * (scale, 1) + (shift, 0))
+    if source.sampled_points:
+        frames, values = keys_of(source).T
+        write_samples(target, shift + frames * scale, values)
     target.extrapolation = source.extrapolation
     while target.modifiers:
         target.modifiers.remove(target.modifiers[0])
@@ -175,7 +178,7 @@ def keyed(obj: ID, data_path: str, index: int = 0) -> FCurve | None:
     """A property's F-curve in the active action, unless that is empty."""
     for curve in compat.keyed_curves(obj):
         if (curve.data_path, curve.array_index) == (data_path, index):
-            return curve if curve.keyframe_points or curve.modifiers else None
+            return curve if len(keys_of(curve)) or curve.modifiers else None
     return None
 
 
@@ -187,13 +190,19 @@ def digest(curve: FCurve) -> str:
         *(rna.get(points, name, 2).tobytes() for name in _KEY_FIELDS),
         *(rna.get(points, name).tobytes() for name in _EASING_FIELDS),
         *(rna.get(points, name, 0, np.int32).tobytes() for name in ("interpolation", "easing")),
+        keys_of(curve).tobytes() if curve.sampled_points else b"",
         curve.extrapolation,
         modifiers,
     )
 
 
+def keys_of(curve: FCurve) -> Array:
+    """Gives the frame and the value of each key, or of each sample after Keys to Samples."""
+    return rna.get(curve.sampled_points or curve.keyframe_points, "co", 2)
+
+
 def key_frames(curve: FCurve) -> Array:
-    return rna.get(curve.keyframe_points, "co", 2)[:, 0].astype(np.float64)
+    return keys_of(curve)[:, 0].astype(np.float64)
 
 
 def remove_drivers(obj: Any, *starts: str) -> None:

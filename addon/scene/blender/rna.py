@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from bpy.types import ID, bpy_struct
+from bpy.utils import unescape_identifier
 
 from ...core.numeric.vectors import Array
 
@@ -38,22 +39,23 @@ def settings_of(struct: Any, skip: Container[str] = ()) -> dict[str, Any]:
     """Its writable properties by name, with arrays as tuples, less those of the interface."""
     fields = (each for each in struct.bl_rna.properties if not each.is_readonly)
     return {
-        field.identifier: _plain(getattr(struct, field.identifier))
+        field.identifier: plain(getattr(struct, field.identifier))
         for field in fields
         if field.identifier not in _INTERFACE and field.identifier not in skip
     }
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """Gives an array as a tuple, and any other value as it is."""
     is_array = hasattr(value, "__len__") and not isinstance(value, str | set)
-    return tuple(map(_plain, value)) if is_array else value
+    return tuple(map(plain, value)) if is_array else value
 
 
 def assign(owner: Any, **values: Any) -> None:
     """Sets only what differs, because any assignment can make Blender rebuild its relations."""
     for name, value in values.items():
         present = getattr(owner, name)
-        if (_plain(present) if type(value) is tuple else present) != value:
+        if (plain(present) if type(value) is tuple else present) != value:
             setattr(owner, name, value)
 
 
@@ -63,3 +65,14 @@ def resolved(owner: ID, data_path: str) -> Any:
         return owner.path_resolve(data_path)
     except ValueError:
         return None
+
+
+def set_by_path(owner: ID, data_path: str, value: object) -> None:
+    """Sets the property that a data path leads to, which may be a custom one."""
+    if data_path.endswith('"]'):
+        above, _, key = data_path[:-2].rpartition('["')
+        holder = owner.path_resolve(above) if above else owner
+        holder[unescape_identifier(key)] = value
+    else:
+        above, _, name = data_path.rpartition(".")
+        setattr(owner.path_resolve(above) if above else owner, name, value)

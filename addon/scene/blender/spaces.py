@@ -7,7 +7,7 @@ from bpy.types import Object
 from mathutils import Matrix
 
 from ...core.numeric.vectors import Array
-from . import transforms
+from . import own_values, transforms
 from .transforms import Owner
 
 
@@ -34,6 +34,9 @@ def space_of(owner: Owner) -> Space:
     held = owner.parent_type == "BONE" and transforms.bone_named(owner.parent, owner.parent_bone)
     if not held:
         return Space(owner.parent, "", inverse, np.eye(4))
+    if transforms.rest_bone(held).use_relative_parent:
+        rest = transforms.rest_matrix(held)
+        return Space(owner.parent, held.name, np.linalg.inv(rest) @ inverse, rest)
     tail = np.array(Matrix.Translation((0, transforms.rest_bone(held).length, 0)))
     return Space(
         owner.parent, held.name, tail @ inverse, np.array(transforms.rest_bone(held).matrix_local)
@@ -43,13 +46,13 @@ def space_of(owner: Owner) -> Space:
 def rest_in(owner: Owner, obj: Object, basis: Array | None = None) -> Array | None:
     """Gives the matrix from an object or a bone at rest to an ancestor, or None if obj is none.
 
-    basis stands in for an object's own channels.
+    Animated channels count by their own values. basis stands in for an object's own channels.
     """
     matrix = np.eye(4) if isinstance(owner, Object) else transforms.rest_matrix(owner)
     each = owner.id_data
     while each and each != obj:
         space = space_of(each)
-        own = basis if each == owner and basis is not None else np.array(each.matrix_basis)
+        own = basis if each == owner and basis is not None else own_values.basis_of(each)
         matrix = space.to_object @ space.from_channels @ own @ matrix
         each = each.parent
     return matrix if each else None

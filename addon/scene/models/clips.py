@@ -1,31 +1,35 @@
-"""Reads an action as a clip for a rig, and samples the poses that it gives."""
+"""Reads an action as a clip for a rig."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import NamedTuple
 
 import bpy
 import numpy as np
-from bpy.types import ID, Action, FCurve, Object
+from bpy.types import ID, Action, AnimData, FCurve, NlaStrip, Object
 
-from ...core.numeric.vectors import Array
-from ..blender import compat, constraints, digests, fcurves, rna, transforms
-from ..blender.context import required
+from ..blender import compat, digests, fcurves, rna, transforms
+from ..blender.compat import Slot
+from ..session import lookup
 from ..session.state import session
 from . import shapes
 
+# An action fits a rig if most of this many of its F-curves do.
+_CURVES_TRIED = 8
+
 
 class Clip(NamedTuple):
+    """Holds an action as one rig plays it: in one slot, and over the frames of that slot's keys."""
+
     action: Action
     # Its F-curves for the rig. Keys on a walker's settings are no part of a clip.
     curves: list[FCurve]
     first: float
     last: float
+    slot: int = 0
 
     @property
     def digest(self) -> str:
         known = session.action_facts[self.action.session_uid]
-        key = (len(self.curves), *self[2:])
+        key = len(self.curves), self.first, self.last, self.slot
         if key not in known:
             curves = [(each.data_path, each.mute, fcurves.digest(each)) for each in self.curves]
             known[key] = digests.digest_of(curves, self.first, self.last)
@@ -34,14 +38,6 @@ class Clip(NamedTuple):
     @property
     def frames(self) -> float:
         return self.last - self.first
-
-
-class RigPoses(NamedTuple):
-    """A rig at several moments."""
-
-    # (moment, bone, 4, 4) in the rig's space, and (moment, 4, 4) for the rig's own channels.
-    bones: Array
-    basis: Array
 
 
 def holder_of(rig: Object, action: Action | None) -> ID:
@@ -53,35 +49,61 @@ def holder_of(rig: Object, action: Action | None) -> ID:
 
 
 def clip_of(action: Action, rig: Object) -> Clip:
-    """Gives the slot of an action that animates the most of this rig."""
-    holder = holder_of(rig, action)
-    slots = [
-        [curve for curve in curves if not curve.data_path.startswith("splinewalk.")]
-        for curves in compat.all_channels(action)
-    ]
-    curves = (
-        slots[0] if len(slots) == 1 else max(slots, key=lambda s: fit_of(s, holder), default=[])
-    )
-    spans = [curve.range()[:] for slot in slots for curve in slot if curve.keyframe_points]
+    """Gives the clip that an action has for a rig."""
+    slot = slot_for(action, rig)
+    curves = [curve for curve in slot.curves if not curve.data_path.startswith("splinewalk.")]
+    spans = [each.range()[:] for each in curves if each.keyframe_points or each.sampled_points]
     first, last = (np.min(spans), np.max(spans)) if spans else (0, 0)
     if action.use_frame_range or (last == first and any(curve.modifiers for curve in curves)):
         first, last = action.frame_range[:]
-    return Clip(action, curves, float(first), float(last))
+    return Clip(action, curves, float(first), float(last), slot.handle)
+
+
+def slot_for(action: Action, rig: Object) -> Slot:
+    """Gives the slot that animates the most of a rig. Of equal ones, it is the rig's own."""
+    slots = compat.slots_of(action)
+    if len(slots) < 2:
+        return slots[0] if slots else Slot(0, "", [])
+    holder = holder_of(rig, action)
+    handles, identifiers = _slots_played(action, rig, holder)
+
+    def merit(slot: Slot) -> tuple[bool, bool, int, bool]:
+        fit = fit_of(slot.curves, holder)
+        is_played = fit > 0 and slot.handle in handles
+        is_known = fit > 0 and slot.identifier in identifiers
+        return is_played, is_known, fit, slot.identifier[2:] == holder.name
+
+    return max(slots, key=merit)
+
+
+def _slots_played(action: Action, rig: Object, holder: ID) -> tuple[set[int], set[str]]:
+    """Gives the handles of the slots in which a rig plays an action, and its slots' identifiers."""
+    walkers = filter(None, map(lookup.walker_of, transforms.lineage(rig)))
+    for walker in walkers:
+        if walker.stride_rig == rig and walker.stride_slot:
+            is_cycle = action == walker.stride_action
+            return {walker.stride_slot_handle} if is_cycle else set(), {walker.stride_slot}
+    animation = compat.animation_of(holder)
+    players: list[AnimData | NlaStrip] = [animation, *_strips_of(holder)] if animation else []
+    handles = {compat.slot_played_by(each)[0] for each in players if each.action == action}
+    return handles, {compat.slot_played_by(each)[1] for each in players}
+
+
+def _strips_of(holder: ID | None) -> list[NlaStrip]:
+    animation = compat.animation_of(holder)
+    return [strip for track in animation.nla_tracks for strip in track.strips] if animation else []
 
 
 def actions_for(rig: Object) -> list[Action]:
     """Gives the actions that are the rig's own, and then the others that fit its bones."""
     holder = rig if rig.pose else shapes.shape_keys_of(rig)
-    animation = compat.animation_of(holder)
-    strips = (
-        [strip for track in animation.nla_tracks for strip in track.strips] if animation else []
-    )
-    own = [compat.action_of(holder), *(strip.action for strip in strips)]
+    own = [compat.action_of(holder), *(strip.action for strip in _strips_of(holder))]
     start = "pose.bones" if rig.pose else "key_blocks"
 
     def fits(action: Action) -> bool:
         for curves in compat.all_channels(action):
-            tried = [c for c in curves[:][:: len(curves) // 8 + 1] if c.data_path.startswith(start)]
+            sample = curves[:][:: len(curves) // _CURVES_TRIED + 1]
+            tried = [each for each in sample if each.data_path.startswith(start)]
             if holder and tried and 2 * fit_of(tried, holder) > len({c.data_path for c in tried}):
                 return True
         return False
@@ -93,55 +115,3 @@ def actions_for(rig: Object) -> list[Action]:
 def fit_of(curves: list[FCurve], holder: ID) -> int:
     """Counts the properties of a datablock that these F-curves animate."""
     return sum(rna.resolved(holder, each) is not None for each in {c.data_path for c in curves})
-
-
-Player = Callable[[Clip, Array], RigPoses]
-
-
-@contextmanager
-def player(rig: Object) -> Iterator[Player]:
-    """Yields a function that samples a clip at shares of its length, from 0 to 1.
-
-    Blender plays the clip on a copy of the rig in a scene of its own. So the rig's constraints and
-    drivers act, and the user's scene is neither changed nor evaluated.
-    """
-    with session.refresh_suspended():
-        scene = bpy.data.scenes.new("Splinewalk Clips")
-        copy = rig.copy()
-
-        def play(clip: Clip, shares: Array) -> RigPoses:
-            compat.play(copy, clip.action, clip.curves)
-            bones = []
-            bases = []
-            for frame in (clip.first + shares * (clip.last - clip.first)).tolist():
-                scene.frame_set(int(frame // 1), subframe=frame % 1)
-                shown = copy.evaluated_get(required(scene.view_layers[0].depsgraph))
-                bones.append(shapes.bone_matrices(shown))
-                bases.append(np.array(shown.matrix_basis, np.float64))
-            return RigPoses(np.array(bones), np.array(bases))
-
-        try:
-            _set_free(copy)
-            scene.collection.objects.link(copy)
-            yield play
-        finally:
-            bpy.data.batch_remove([scene, copy])
-
-
-def _set_free(copy: Object) -> None:
-    """Leaves nothing to move the copy of a rig but its active action."""
-    fcurves.remove_drivers(copy, "constraints", '["splinewalk')
-    copy.constraints.clear()
-    copy.modifiers.clear()
-    copy.parent = None
-    copy.hide_viewport = False
-    for bone in transforms.bones_of(copy):
-        for part in constraints.parts_of(bone).values():
-            fcurves.remove_drivers(copy, part.path_from_id())
-            part.enabled = False
-    blending = {"action_blend_type": "REPLACE", "action_influence": 1.0, "use_nla": False}
-    animation = compat.ensure_animation(copy)
-    rna.assign(animation, **blending)
-    # Blender would go through the channels of every strip each time that the clip changes.
-    for track in list(animation.nla_tracks) if not animation.use_tweak_mode else ():
-        animation.nla_tracks.remove(track)

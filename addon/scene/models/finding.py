@@ -14,18 +14,19 @@ from ...core.numeric.vectors import Array
 from ..blender import animation, context, transforms
 from ..session import lookup, readiness
 from . import shapes
+from .reading import Reading
 
 _MOST_POINTS = 2000
 
 
-class Model(NamedTuple):
+class FoundModel(NamedTuple):
     # The topmost objects that hold it and nothing else. If there are several, it needs a root.
     tops: list[Object]
     # The objects that are seen of it, the largest first.
     parts: list[Object]
 
 
-def models_of(selected: Sequence[Object], path: Object) -> list[Model]:
+def models_of(selected: Sequence[Object], path: Object) -> list[FoundModel]:
     """Gives the models in the order of their first selected object.
 
     Objects with no geometry, such as cameras, are models of their own.
@@ -42,9 +43,9 @@ def models_of(selected: Sequence[Object], path: Object) -> list[Model]:
         # Files often come with a light and some empties, which nobody means to send along.
         is_extra = is_imported and (obj.type != "CAMERA" or obj.parent)
         if lookup.walker_of(obj) or (is_bare and obj not in held and not is_extra):
-            found.append(Model([obj], []))
+            found.append(FoundModel([obj], []))
 
-    def order(model: Model) -> int:
+    def order(model: FoundModel) -> int:
         own = {
             each for top in model.tops for each in (*shapes.family(top), *transforms.lineage(top))
         }
@@ -55,7 +56,7 @@ def models_of(selected: Sequence[Object], path: Object) -> list[Model]:
     return sorted(apart, key=order)
 
 
-def lies_along_x(model: Model) -> bool:
+def lies_along_x(model: FoundModel) -> bool:
     """Tells whether a model is a long thing, such as a fence panel, that lies along X."""
     corners = [_in_world(each, readiness.hull(each)) for each in model.parts]
     x, y, z = np.ptp(np.vstack(corners), axis=0) if corners else (0, 0, 0)
@@ -74,11 +75,12 @@ class _Scene:
         self.members: dict[Object, list[Object]] = {}
         self.unit_of: dict[Object, Object] = {}
         self.children: dict[Object | None, list[Object]] = {}
+        seen = set(shapes.seen_among(context.view_layer().objects[:]))
         for obj in context.view_layer().objects:
             self.children.setdefault(obj.parent, []).append(obj)
             is_ours = obj == path or lookup.spline_of(obj) or lookup.follower_of(obj)
             is_wire = obj.type == "CURVE" and not obj.parent
-            is_shown = shapes.is_seen(obj) and obj.visible_get() and not (is_ours or is_wire)
+            is_shown = obj in seen and obj.visible_get() and not (is_ours or is_wire)
             if is_shown and not _walker_above(obj):
                 rigs = (o if o.pose else shapes.rig_deforming(o) for o in transforms.lineage(obj))
                 unit = [obj, *filter(None, rigs)][-1]
@@ -116,12 +118,12 @@ class _Scene:
             return Piece(self._box(unit), *own)
 
         @cache
-        def part(number: int) -> wheel_finding.Part:
+        def part(number: int) -> wheel_finding.Cloud:
             points = [
-                _in_world(o, shapes.points_of(o, _MOST_POINTS))
+                _in_world(o, Reading(o).model.parts[0].sample(_MOST_POINTS))
                 for o in self.members[self.units[number]]
             ]
-            return wheel_finding.Part("", np.vstack(points))
+            return wheel_finding.Cloud("", np.vstack(points))
 
         def has_wheels(numbers: Sequence[int]) -> bool:
             parts = [each for each in map(part, numbers) if len(each.points)]
@@ -130,7 +132,7 @@ class _Scene:
         found = grouping.models([*map(piece, self.units)], has_wheels)
         return [[self.units[number] for number in group] for group in found]
 
-    def model(self, units: list[Object]) -> Model:
+    def model(self, units: list[Object]) -> FoundModel:
         parts = [obj for unit in units for obj in self.members[unit]]
         own = {*units, *parts}
         boxes = np.vstack([self._box(unit) for unit in units])
@@ -156,7 +158,7 @@ class _Scene:
             return above[-1]
 
         tops = list(dict.fromkeys(map(top_of, (*units, *parts))))
-        return Model(tops, sorted(parts, key=lambda obj: -max(obj.dimensions[:])))
+        return FoundModel(tops, sorted(parts, key=lambda obj: -max(obj.dimensions[:])))
 
 
 def _in_world(obj: Object, points: Array) -> Array:

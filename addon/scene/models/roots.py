@@ -8,14 +8,14 @@ from ...core.numeric import affine
 from ..blender import context, rna, spaces, transforms
 from ..session import lookup, membership, readiness
 from ..sync import marking
-from .finding import Model
+from .finding import FoundModel
 
 # These are custom properties: on a root, and on each part that had another parent.
 _IS_ROOT = "splinewalk_root"
 _PARENT = "splinewalk_parent"
 
 
-def root_of(model: Model) -> Object:
+def root_of(model: FoundModel) -> Object:
     """Gives the one object that holds a model, and makes it if there is none."""
     if len(model.tops) == 1:
         return model.tops[0]

@@ -1,19 +1,19 @@
-"""Reads the vertices that a model shows, as they lie with its bones at rest."""
+"""Tells what geometry an object has, and gives digests of that which no evaluation changes."""
 
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
-from bpy.types import ArmatureModifier, Key, Mesh, Object
+from bpy.types import ID, ArmatureModifier, Curve, Key, Mesh, MetaBall, Object, bpy_struct
 
-from ...core.characters.skins import MOST_BONES, Skin
-from ...core.numeric import affine
 from ...core.numeric.vectors import Array
-from ..blender import context, digests, rna, spaces, transforms
+from ..blender import animation, compat, digests, own_values, rna, transforms
 from ..session.state import session
 
 _HAS_FACES = ("MESH", "CURVE", "SURFACE", "FONT", "META")
+# These settings of a modifier or of an object's data do not change what a render shows.
+_UNSEEN = ("name", "show_viewport", "show_in_editmode", "show_on_cage", "use_fake_user", "tag")
 
 
 def family(obj: Object) -> list[Object]:
@@ -21,15 +21,9 @@ def family(obj: Object) -> list[Object]:
     return [obj, *session.objects.descendants(obj)]
 
 
-def is_seen(obj: Object) -> bool:
-    """Tells whether an object is geometry that is rendered, unlike the shape of a rig's control."""
-    return obj.type in _HAS_FACES and not (obj.hide_render or obj.hide_viewport)
-
-
 @contextmanager
-def shown_mesh(obj: Object) -> Iterator[Mesh | None]:
-    shown = obj.evaluated_get(context.required(context.view_layer().depsgraph))
-    if isinstance(shown.data, Mesh) and obj.mode != "EDIT":
+def mesh_of_evaluated(shown: Object) -> Iterator[Mesh | None]:
+    if isinstance(shown.data, Mesh) and not shown.data.is_editmode:
         yield shown.data
         return
     try:
@@ -46,37 +40,36 @@ def vertices_of(mesh: Mesh | None) -> Array:
     return rna.get(mesh.attributes["position"].path_resolve("data"), "vector", 3)
 
 
-def points_of(obj: Object, most: int) -> Array:
-    """Gives a sample of the vertices that an object shows, as (n, 3) in its own space."""
-    with shown_mesh(obj) as mesh:
-        points = vertices_of(mesh)
-    if len(points) > most:
-        outermost = np.append(points.argmin(axis=0), points.argmax(axis=0))
-        points = points[np.union1d(spread(len(points), most), outermost)]
-    return points.astype(np.float64)
-
-
-def spread(count: int, most: int) -> Array:
-    """Gives at most this many indices, spread so that they follow no pattern of a mesh."""
-    if count <= most:
-        return np.arange(count)
-    return np.unique((np.arange(most) * 0.6180339887498949 % 1 * count).astype(int))
-
-
 def shape_keys_of(obj: Object) -> Key | None:
     return obj.data.shape_keys if isinstance(obj.data, Mesh) else None
 
 
+def has_geometry(obj: Object) -> bool:
+    return obj.type in _HAS_FACES
+
+
+def seen_among(objects: Sequence[Object]) -> list[Object]:
+    """Gives the objects that are geometry in a render, or all geometry if a render shows none.
+
+    What the viewport hides counts, and the shapes of a rig's controls do not.
+    """
+    controls = {bone.custom_shape for obj in objects for bone in transforms.bones_of(obj)}
+    found = [obj for obj in objects if has_geometry(obj) and obj not in controls]
+    rendered = [o for o in found if not o.hide_render or animation.is_animated(o, ("hide_render",))]
+    return rendered or found
+
+
 def rig_deforming(obj: Object) -> Object | None:
     found = (each for each in obj.modifiers if isinstance(each, ArmatureModifier))
-    return next((each.object for each in found if each.show_viewport and each.object), None)
+    acting = (each for each in found if each.show_render or each.show_viewport)
+    return next((each.object for each in acting if each.object), None)
 
 
-def bone_matrices(rig: Object) -> Array:
-    """Gives the (bone, 4, 4) matrices of a rig's pose, in its own space."""
-    bones = rig.pose.bones if rig.pose else ()
-    flat = rna.get(bones, "matrix", 16) if bones else np.zeros((0, 16))
-    return flat.reshape(-1, 4, 4).swapaxes(1, 2).astype(np.float64)
+def is_plain(obj: Object) -> bool:
+    """Tells whether an object at rest shows its mesh as that is stored."""
+    if not isinstance(mesh := obj.data, Mesh) or mesh.is_editmode or mesh.shape_keys:
+        return False
+    return all(each.type == "ARMATURE" or not each.show_render for each in obj.modifiers)
 
 
 def rest_matrices(rig: Object) -> Array:
@@ -84,77 +77,64 @@ def rest_matrices(rig: Object) -> Array:
     return np.array(rows, np.float64).reshape(-1, 4, 4)
 
 
-def skin_of(rig: Object, objects: Iterable[Object], most: int) -> Skin:
-    """Gives a sample of about this many vertices, of those objects that move with a rig."""
-    index = {bone.name: number for number, bone in enumerate(transforms.bones_of(rig))}
-    moved = [o for o in objects if is_seen(o) and (rig_deforming(o) == rig or _is_below(o, rig))]
-    counts = [len(each.data.vertices) if isinstance(each.data, Mesh) else 0 for each in moved]
-    found = []
-    for obj, count in zip(moved, counts, strict=True):
-        share = max(most * count // max(sum(counts), 1), most // 50)
-        if rig_deforming(obj) == rig:
-            found.append(_weighted(obj, rig, index, share))
-        else:
-            points = affine.apply(_to_rig(obj, rig), points_of(obj, share))
-            found.append(Skin.rigid(points, index.get(_holding_bone(obj, rig), -1)))
-    return Skin.joined(found)
-
-
-def _is_below(obj: Object, rig: Object) -> bool:
-    return rig in transforms.lineage(obj) and not rig_deforming(obj)
-
-
-def _holding_bone(obj: Object, rig: Object) -> str:
-    held = (each for each in transforms.lineage(obj) if each.parent == rig)
-    return next((each.parent_bone for each in held if each.parent_type == "BONE"), "")
-
-
-def _to_rig(obj: Object, rig: Object) -> Array:
-    """Gives the matrix from an object to a rig, from their channels if they have an ancestor."""
-    for top in transforms.lineage(rig):
-        if (own := spaces.rest_in(obj, top)) is not None:
-            return np.linalg.pinv(context.required(spaces.rest_in(rig, top))) @ own
-    return np.linalg.pinv(transforms.world_matrix(rig)) @ transforms.world_matrix(obj)
-
-
-def _weighted(obj: Object, rig: Object, index: dict[str, int], most: int) -> Skin:
-    """Reads a deformed mesh, and takes the present pose out of it again."""
-    deforming = {
-        bone.name for bone in transforms.bones_of(rig) if transforms.rest_bone(bone).use_deform
-    }
-    bone_of = {g.index: index[g.name] for g in obj.vertex_groups if g.name in deforming}
-    padding = [(0.0, -1)] * MOST_BONES
-    rows = []
-    with shown_mesh(obj) as mesh:
-        points = vertices_of(mesh)
-        chosen = spread(len(points), most)
-        for number in chosen.tolist() if mesh else ():
-            groups = context.required(mesh).vertices[number].groups
-            own = [(each.weight, bone_of[each.group]) for each in groups if each.group in bone_of]
-            rows.append((sorted(own, reverse=True) + padding)[:MOST_BONES])
-    weights, bones = np.reshape(rows, (-1, MOST_BONES, 2)).transpose(2, 0, 1)
-    is_loose = weights.sum(axis=1) < 1e-4
-    weights[is_loose] = np.eye(MOST_BONES)[0]
-    bones[is_loose] = -1
-    skin = Skin(points[chosen], bones.astype(int), weights / weights.sum(axis=1, keepdims=True))
-    as_shown = np.linalg.pinv(np.array(rig.matrix_world, np.float64)) @ np.array(obj.matrix_world)
-    blended = skin.matrices(bone_matrices(rig) @ np.linalg.inv(rest_matrices(rig))) @ as_shown
-    # A bone that is scaled to nothing hides its vertices, whose rest is then not known.
-    is_known = np.abs(np.linalg.det(blended)) > 1e-6 * abs(np.linalg.det(as_shown))
-    skin = skin.subset(is_known)
-    blended = blended[is_known]
-    posed = affine.apply(as_shown, skin.points) - blended[:, :3, 3]
-    own_points = np.linalg.solve(blended[:, :3, :3], posed[..., None])[..., 0]
-    return skin._replace(points=affine.apply(_to_rig(obj, rig), own_points))
+def _stored_points(obj: Object) -> Array:
+    """Gives the vertices, bones or control points that an object's data stores."""
+    if isinstance(data := obj.data, Mesh):
+        return vertices_of(data)
+    if obj.pose:
+        return rest_matrices(obj)
+    rows = [np.zeros(0)]
+    if isinstance(data, Curve):
+        for spline in data.splines:
+            rows.append(rna.get(spline.points, "co", 4))
+            for name in ("co", "handle_left", "handle_right"):
+                rows.append(rna.get(spline.bezier_points, name, 3))
+    elif isinstance(data, MetaBall):
+        rows += [rna.get(data.elements, "co", 3), rna.get(data.elements, "radius")]
+    return np.concatenate([row.ravel() for row in rows])
 
 
 def digest_of(obj: Object) -> str:
-    """Gives a digest of an object's own geometry, which is the same on every frame."""
-    if isinstance(obj.data, Mesh):
-        own = vertices_of(obj.data)
-    elif obj.pose:
-        own = rest_matrices(obj)
-    else:
-        own = points_of(obj, 100) if is_seen(obj) else np.zeros(0)
-    stack = [(each.type, each.show_viewport) for each in obj.modifiers]
-    return digests.digest_of(zlib.crc32(own.tobytes()), stack)
+    """Gives a digest of an object's points and of the kinds of its modifiers. Files store it."""
+    stack = [(each.type, each.show_render) for each in obj.modifiers]
+    return digests.digest_of(zlib.crc32(_stored_points(obj).tobytes()), stack)
+
+
+def full_digest_of(obj: Object, family: Sequence[Object] = ()) -> str:
+    """Gives a digest that also has the settings of its modifiers, its curve and its shape keys.
+
+    The objects of its family count by their places in that, so that a model's copies are equal.
+    """
+    if is_plain(obj):
+        return digest_of(obj)
+    structs: list[bpy_struct] = [each for each in obj.modifiers if each.type != "ARMATURE"]
+    if isinstance(obj.data, Curve | MetaBall):
+        structs.append(obj.data)
+    settings = [_settings_of(each, family) for each in structs]
+    if keys := shape_keys_of(obj):
+        animated = own_values.of_animated(keys)
+        settings.append([animated.get(b.path_from_id("value"), [b.value]) for b in keys.key_blocks])
+    return digests.digest_of(digest_of(obj), obj.mode == "EDIT", repr(settings))
+
+
+def _settings_of(struct: bpy_struct, family: Sequence[Object]) -> list[object]:
+    """Gives those settings of a modifier or of an object's data that are not animated."""
+    start = "" if isinstance(struct, ID) else f"{struct.path_from_id()}."
+    animated = {each.data_path for each in animation.channels_on(struct.id_data, (start,))}
+    found: list[object] = []
+    for name, value in (rna.settings_of(struct, _UNSEEN) | compat.node_inputs(struct)).items():
+        if isinstance(value, ID):
+            found.append(family.index(value) if value in family else value.name)
+        elif start + name not in animated and not isinstance(value, bpy_struct):
+            found.append(sorted(value) if isinstance(value, set) else value)
+    return found
+
+
+def stored_size_of(obj: Object) -> float:
+    """Gives the longest side of the box round a mesh as it is stored, at the object's own scale."""
+    points = vertices_of(obj.data if isinstance(obj.data, Mesh) else None)
+    return (
+        float(np.abs(np.ptp(points, axis=0) * own_values.scale_of(obj)).max())
+        if len(points)
+        else 0.0
+    )

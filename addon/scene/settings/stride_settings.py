@@ -89,6 +89,12 @@ class StrideSettings(Settings):
     )
     stride_source: str = hidden(StringProperty, "A digest of what was measured", Role.KEPT)
     stride_is_even: bool = hidden(BoolProperty, "Whether the cycle must play evenly", Role.KEPT)
+    stride_rate: float = hidden(
+        FloatProperty, "The frame rate that its clips are for, or 0 for the scene's", Role.KEPT
+    )
+    stride_slot: str = hidden(StringProperty, "The slot that it plays in its actions", Role.KEPT)
+    stride_slot_handle: int = hidden(IntProperty, "That slot's handle in the cycle", Role.KEPT)
+    displaced_slot: int = hidden(IntProperty, "The displaced action's slot", Role.KEPT)
     stride_note: str = hidden(StringProperty, "What happened to the stride that may surprise")
     stride_rig: Object | None = hidden(
         PointerProperty, "The object that plays the cycle", Role.KEPT | Role.SOURCE, type=Object

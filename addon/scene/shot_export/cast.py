@@ -51,7 +51,9 @@ def _is_shown_by_keys(obj: Object) -> bool:
 def _is_bare_curve(obj: Object) -> bool:
     if obj.type != "CURVE":
         return False
-    with shapes.shown_mesh(obj) as mesh:
+    with shapes.mesh_of_evaluated(
+        obj.evaluated_get(context.required(context.view_layer().depsgraph))
+    ) as mesh:
         return not (mesh and mesh.polygons)
 
 

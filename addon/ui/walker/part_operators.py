@@ -159,16 +159,17 @@ class SPLINEWALK_OT_add_stride(ObjectCommand, Choosing):
         return window_manager().invoke_props_dialog(self, confirm_text="Add")
 
     def _usual_action(self, context: Context) -> str:
-        from ...scene.walker.stride import figures, walk_finding
+        from ...scene.models import performers
+        from ...scene.walker.reading import stances
+        from ...scene.walker.stride import walk_finding
 
         obj = _walker_above(context)
         walker = lookup.require_walker(obj)
         action = walker.stride_action
-        rig = figures.rig_of(obj)
+        rig = performers.rig_of(obj)
         if self.automatic and not action:
-            with figures.figure_of(walker, rig) as figure:
-                walk = walk_finding.find(figure)
-                action = walk.clip.action if walk else None
+            walk = walk_finding.find(stances.performer_of(walker, rig))
+            action = walk.clip.action if walk else None
         action = action or compat.action_of(rig)
         return action.name if action else ""
 

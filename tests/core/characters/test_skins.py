@@ -4,8 +4,8 @@ from numpy.testing import assert_allclose
 from splinewalk.core.characters.skins import MOST_BONES, Skin
 from splinewalk.core.numeric import affine
 
-# One pose, in which bone 0 moves by 1 along X and bone 1 by 2 along Y.
-SHIFTS = affine.stacked(np.eye(3), np.array([[(1.0, 0, 0), (0, 2, 0)]]))
+# One pose, in which bone 0 moves by 1 along X and bone 1 by 2 along Y. The rig stays.
+SHIFTS = affine.stacked(np.eye(3), np.array([[(1.0, 0, 0), (0, 2, 0), (0, 0, 0)]]))
 
 
 def test_rigid_points_follow_their_bone_and_those_of_the_rig_stay():
@@ -21,10 +21,9 @@ def test_a_point_is_the_weighted_mean_of_where_its_bones_take_it(seed):
     poses = affine.stacked(rng.normal(size=(2, 6, 3, 3)), rng.normal(size=(2, 6, 3)))
     expected = np.zeros((2, 12, 3))
     for pose, point, slot in np.ndindex(2, 12, MOST_BONES):
-        matrix = np.eye(4) if bones[point, slot] < 0 else poses[pose, bones[point, slot]]
+        matrix = poses[pose, bones[point, slot]]
         expected[pose, point] += skin.weights[point, slot] * (matrix @ [*skin.points[point], 1])[:3]
     assert_allclose(skin.posed(poses), expected, atol=1e-12)
-    assert_allclose(affine.moved(skin.matrices(poses[1]), skin.points), expected[1], atol=1e-12)
 
 
 def test_joining_and_picking_keep_each_point_with_its_bone():

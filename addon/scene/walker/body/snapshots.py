@@ -12,11 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 from bpy.types import Armature, Curve, Lattice, Mesh, MetaBall, Object, TextCurve
-from mathutils import Euler, Quaternion
 
-from ....core.numeric import affine
 from ....core.numeric.vectors import Array
-from ...blender import animation, digests, transforms
+from ...blender import animation, digests, own_values, transforms
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
 
@@ -151,18 +149,7 @@ def digest_of_place(path: Object) -> str:
 def compose(channels: Array, rotation_mode: str) -> tuple[Array, Array]:
     """Gives the rigid motion and the three scale factors that these channels come to."""
     own = {name: channels[start:][: _WIDTHS[name]].tolist() for name, start in _STARTS.items()}
-    if rotation_mode == "QUATERNION":
-        turn = Quaternion(own["delta_rotation_quaternion"]).normalized()
-        turn = turn @ Quaternion(own["rotation_quaternion"]).normalized()
-    elif rotation_mode == "AXIS_ANGLE":
-        turn = Quaternion(own["rotation_axis_angle"][1:], own["rotation_axis_angle"][0])
-    else:
-        delta, main = (Euler(own[name], rotation_mode) for name in _EULERS)
-        turn = delta.to_quaternion() @ main.to_quaternion()
-    pose = affine.from_parts(
-        np.array(turn.to_matrix()), np.add(own["location"], own["delta_location"])
-    )
-    return pose, np.multiply(own["scale"], own["delta_scale"])
+    return own_values.composed(own, rotation_mode)
 
 
 def with_present_scale(obj: Object, channels: Array) -> Array:

@@ -60,7 +60,7 @@ def _own_inputs(walker: WalkerSettings) -> list[ID | None]:
     obj = walker.id_data
     aimed_at = transforms.dependencies(walker.target) if walker.target else ()
     own: list[ID | None] = [pose_tables.action_of(walker), walker.keeper, *_helpers(walker)]
-    own += [*_parts(walker), *strips.actions_of(walker), *grounds.inputs(walker)]
+    own += [*_parts(walker), *_actions(walker), *grounds.inputs(walker)]
     above = transforms.lineage(obj.parent)
     return [*following.inputs(convoys.path_of(walker)), walker.leader, *aimed_at, *own, *above]
 
@@ -120,3 +120,16 @@ def release(obj: Object) -> None:
     """Takes a walker off its path until its problem is fixed."""
     building.release(_settings(obj))
     overrides.save(_settings(obj))
+
+
+def _actions(walker: WalkerSettings) -> list[ID | None]:
+    if not walker.stride_rig:
+        return []
+    own = [strip.action for strip in strips.by_role(walker.stride_rig).values()]
+    return [
+        walker.stride_action,
+        walker.idle_action,
+        walker.run_action,
+        *own,
+        walker.stride_rig.data,
+    ]

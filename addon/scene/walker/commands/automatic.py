@@ -10,17 +10,16 @@ from ....core.splines import knot_views
 from ....core.translation import rpt_
 from ...blender import animation, context, rna, transforms
 from ...models import finding, roots, shapes
-from ...models.finding import Model
+from ...models.finding import FoundModel
 from ...path import scaled_path
 from ...session import lookup
 from ...session.state import session
 from ...settings.declaring import Role
 from ...settings.walker_settings import WalkerSettings
 from ...spline import conversion
-from ...sync import propagate, rollback
+from ...sync import rollback
 from ..reading import convoys
-from ..stride import figures
-from . import fitting, walking
+from . import fitting, walking, wheel_commands
 from .fitting import Wishes
 from .walking import Values
 
@@ -58,7 +57,7 @@ def add(
     with conversion.as_spline(path, keep_nurbs=True), rollback.on_error() as undo:
         models = finding.models_of(selected, path) if wishes and not bone else []
         objects = []
-        for model in models or [Model([obj], []) for obj in selected]:
+        for model in models or [FoundModel([obj], []) for obj in selected]:
             root = roots.root_of(model)
             objects.append(root)
             undo.append(partial(roots.remove, root) if root not in model.tops else tuple)
@@ -74,8 +73,9 @@ def add(
             shared: Values = {"gap": gap} if len(objects) > 1 else {}
             walking.add(objects, path, [_chosen(o, path, given) | shared | given for o in objects])
         fitted = [obj for obj in new if wishes and not bone and stands_in_scene(obj)]
-        with figures.sampling_once():
+        with session.refresh_suspended():
             reports = [_fit(obj, given, wishes or Wishes()) for obj in fitted]
+        rollback.build_or_raise("WALKER", *fitted)
         return Outcome(leader, list(filter(None, reports)))
 
 
@@ -88,9 +88,7 @@ def _fit(obj: Object, given: Values, wishes: Wishes) -> str:
     """Fits a new walker to its model, and gives a line that says what was found."""
     walker = lookup.require_walker(obj)
     is_aimed = "forward_axis" in given or "up_axis" in given or not walker.as_it_stands
-    with session.refresh_suspended():
-        walker.turn = "NONE"
-    propagate.refresh(obj)
+    walker.turn = "NONE"
     values, findings = fitting.fit(walker, wishes._replace(may_turn=not is_aimed))
     values["own_motion"] = not animation.is_moved_by_keys(obj)
     if walker.leader:
@@ -98,12 +96,13 @@ def _fit(obj: Object, given: Values, wishes: Wishes) -> str:
             name: values[name]
             for name in values.keys() - {"speed", *walker.fields_with(Role.CONVOY)}
         }
-    with session.refresh_suspended():
-        rna.assign(walker, **values | {name: given[name] for name in values.keys() & given})
-    walker.turn = str(given.get("turn", "NONE"))
-    rollback.build_or_raise("WALKER", obj)
-    count = sum(shapes.is_seen(each) and each.visible_get() for each in shapes.family(obj))
-    words = [rpt_("{} parts").format(count)] * (count > 1) + findings
+    rna.assign(walker, **values | {name: given[name] for name in values.keys() & given})
+    if given.get("turn", "NONE") != "NONE":
+        walker.turn = str(given["turn"])
+        wheel_commands.follow_turn(walker)
+    words = list(findings)
+    if (count := len(shapes.seen_among(shapes.family(obj)))) > 1:
+        words.insert(0, rpt_("{} parts").format(count))
     return f"{obj.name}: {', '.join(words)}" if words else ""
 
 
@@ -131,9 +130,7 @@ def roomy_gap(objects: Sequence[Object], path: Object) -> float:
 
 def _size_of(obj: Object) -> float:
     """Gives the longest side of an object's box, or for an empty or a rig that of its meshes."""
-    return max(
-        max(each.dimensions[:]) for each in [*filter(shapes.is_seen, shapes.family(obj))] or [obj]
-    )
+    return max(max(each.dimensions[:]) for each in shapes.seen_among(shapes.family(obj)) or [obj])
 
 
 def _chosen(obj: Object, path: Object, given: Values) -> Values:

@@ -43,7 +43,7 @@ class Place(NamedTuple):
 def _box(obj: Object) -> Array:
     """Gives the lowest and the highest corner of a model, in its own space."""
     to_own = np.linalg.pinv(np.array(obj.matrix_world, np.float64))
-    seen = [each for each in shapes.family(obj) if shapes.is_seen(each)]
+    seen = shapes.seen_among(shapes.family(obj))
     corners = [affine.apply(to_own @ np.array(o.matrix_world), readiness.hull(o)) for o in seen]
     points = np.vstack(corners) if corners else np.zeros((1, 3))
     return np.array([points.min(axis=0), points.max(axis=0)])

@@ -7,18 +7,18 @@ from bpy.types import Action, Object
 
 from ....core import SplineError
 from ....core.models import names, plans
-from ....core.models.wheel_finding import Part
+from ....core.models.wheel_finding import Cloud
 from ....core.numeric import affine
 from ....core.numeric.vectors import Array
 from ....core.translation import rpt_
 from ...blender import context, transforms
-from ...models import clips, shapes
+from ...models import clips, performers, shapes
 from ...session import lookup
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
 from ...sync import propagate
 from ..reading import stances
-from ..stride import figures, walk_finding
+from ..stride import walk_finding
 from ..wheels import vehicle_finding, wheel_shapes
 from . import stride_commands, wheel_commands
 from .walking import Values
@@ -64,17 +64,17 @@ def _stand(walker: WalkerSettings, point: Array, nose: Array, wishes: Wishes) ->
 
 def as_character(walker: WalkerSettings, wishes: Wishes) -> Fit | None:
     obj = walker.id_data
-    rig = figures.rig_of(obj)
+    rig = performers.rig_of(obj)
     if not (wishes.cycle or clips.actions_for(rig)) or rig.library:
         return None
-    with figures.figure_of(walker, rig) as figure:
-        walk = (
-            walk_finding.gait_of(figure, wishes.cycle)
-            if wishes.cycle
-            else walk_finding.find(figure)
-        )
-        others = walk_finding.idle_and_run(figure, walk) if walk else (None, None)
-    extras = stride_commands.Extras(*others, plant_feet=bool(rig.pose), is_even=True)
+    performer = stances.performer_of(walker, rig)
+    if wishes.cycle:
+        walk = walk_finding.gait_of(performer, wishes.cycle)
+    else:
+        walk = walk_finding.find(performer)
+    idle, run = walk_finding.idle_and_run(performer, walk) if walk else (None, None)
+    rate = context.frame_rate(context.scene())
+    extras = stride_commands.Extras(idle, run, bool(rig.pose), is_even=True, rate=rate)
     if not walk:
         if wishes.cycle:
             stride_commands.add(obj, wishes.cycle, None, extras)
@@ -82,7 +82,7 @@ def as_character(walker: WalkerSettings, wishes: Wishes) -> Fit | None:
     nose = _stand(walker, walk.gait.centre, walk.gait.heading, wishes)
     with session.refresh_suspended():
         stride_commands.add(obj, walk.clip.action, None, extras)
-    seconds = (walk.clip.last - walk.clip.first) / context.frame_rate(context.scene())
+    seconds = walk.clip.frames / rate
     values: Values = {"timing": "SPEED", "speed": walker.stride_length / seconds}
     values |= {"level": not walk.gait.wheelbase, "ground_smoothing": walk.gait.wheelbase}
     return Fit(values, [rpt_("walks with “{}”").format(walk.clip.action.name), *nose])
@@ -105,7 +105,7 @@ def add_found_wheels(obj: Object) -> Fit:
 
 def _as_vehicle(
     walker: WalkerSettings,
-    parts: dict[transforms.Owner, Part],
+    parts: dict[transforms.Owner, Cloud],
     wishes: Wishes,
     keeps_facing: bool = False,
 ) -> Fit | None:
@@ -126,17 +126,17 @@ def _as_vehicle(
     return Fit(values | {name: float(v * scale) for name, v in _DRIVING.items()}, findings)
 
 
-def _as_object(walker: WalkerSettings, parts: dict[transforms.Owner, Part], wishes: Wishes) -> Fit:
+def _as_object(walker: WalkerSettings, parts: dict[transforms.Owner, Cloud], wishes: Wishes) -> Fit:
     """Goes by the names of parts and bones. The origin stays on the path if it is in the model."""
     cloud = np.vstack([part.points for part in parts.values()])
-    rig = figures.rig_of(walker.id_data)
+    rig = performers.rig_of(walker.id_data)
     low = cloud.min(axis=0)
     high = cloud.max(axis=0)
     labels = [part.name for part in parts.values()]
     places = np.array([part.points.mean(axis=0) for part in parts.values()])
     if rig.pose:
         labels = [bone.name for bone in transforms.bones_of(rig)]
-        to_chassis = figures.rig_to_chassis(walker, rig)
+        to_chassis = stances.rig_to_chassis(walker, rig)
         places = affine.apply(to_chassis, shapes.rest_matrices(rig)[:, :3, 3])
     hints = [names.forward_by_sides(labels, places), names.forward_by_ends(labels, places)]
     clear = [h for h in hints[:: 1 if rig.pose else -1] if np.hypot(*h) > 0.08 * (high - low).max()]

@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from bpy.types import ID, Action, FCurve, Object
+from bpy.types import ID, Action, Object
 
 from ....core import SplineError
 from ....core.characters.strides import Stride
 from ....core.numeric import checks
 from ....core.translation import rpt_
-from ...blender import actions, compat, rna
-from ...models import clips
+from ...blender import actions, animation, compat, own_values, rna
+from ...models import clips, performers
 from ...models.clips import Clip
 from ...session import lookup
 from ...session.state import session
@@ -17,9 +17,7 @@ from ...settings.stride_settings import CHOSEN_LEGS
 from ...settings.walker_settings import WalkerSettings
 from ...sync import problems, propagate
 from ..reading import keyed_settings
-from ..stride import bake_stride, figures, stride_lengths, strips
-
-_POSE = ("location", "rotation_euler", "rotation_quaternion", "scale")
+from ..stride import bake_stride, stride_lengths, strips
 
 
 class Extras(NamedTuple):
@@ -29,6 +27,8 @@ class Extras(NamedTuple):
     run: Action | None = None
     plant_feet: bool = False
     is_even: bool = False
+    # The frame rate that the clips are for, if they are to keep their seconds at any other.
+    rate: float = 0.0
 
 
 _PLAIN = Extras()
@@ -41,7 +41,7 @@ def add(obj: Object, action: Action, length: float | None, extras: Extras = _PLA
     for each in (action, *(other for other in (extras.idle, extras.run) if other is not None)):
         if not isinstance(each, Action):
             raise SplineError(rpt_("Expected an action, got {}").format(type(each).__name__))
-    rig = figures.rig_of(obj)
+    rig = performers.rig_of(obj)
     if rig.library:
         raise SplineError(
             rpt_("“{}” comes from a library. Make an override of it first").format(rig.name)
@@ -66,9 +66,12 @@ def add(obj: Object, action: Action, length: float | None, extras: Extras = _PLA
         else:
             stride = Stride(checks.positive(length, "the stride's length"))
         note = walker.stride_note if length is None else ""
+        slot = clips.slot_for(action, rig)
         forget(walker)
         walker.stride_note = note
         _displace(walker, holder, clip)
+        rna.assign(walker, stride_slot=slot.identifier, stride_slot_handle=slot.handle)
+        walker.stride_rate = extras.rate
         rna.assign(walker, stride_action=action, stride_rig=rig, stride_is_even=is_even)
         rna.assign(
             walker, idle_action=extras.idle, run_action=extras.run, plant_feet=extras.plant_feet
@@ -95,8 +98,12 @@ def _displace(walker: WalkerSettings, rig: ID, cycle: Clip) -> None:
     own = keyed_settings.curves_in(curves)
     holding = compat.ensure_channels(rig)
     walker.displaced_action = action
+    walker.displaced_slot = compat.slot_played_by(compat.animation_of(rig))[0]
+    # Blender leaves each channel as it was last played. The walker's own place is its own motion.
+    kept = ("splinewalk.", *animation.TRANSFORM) if rig == walker.id_data else ("splinewalk.",)
+    resting = own_values.of_curves(rig, (c for c in curves if not c.data_path.startswith(kept)))
     compat.ensure_animation(rig).action = None
-    _reset(rig, [each for each in curves if (each.data_path, each.array_index) not in wanted])
+    own_values.put(rig, resting)
     is_played_by_others = any(
         compat.action_of(each) == action
         for each in session.objects.find_all(key.uid for key in session.inputs)
@@ -105,15 +112,6 @@ def _displace(walker: WalkerSettings, rig: ID, cycle: Clip) -> None:
         actions.copy_into(rig, curve)
         if not (is_played_by_others or action.library):
             holding.remove(curve)
-
-
-def _reset(rig: ID, curves: list[FCurve]) -> None:
-    """Puts bone channels at rest, so that they do not keep a pose from the displaced action."""
-    for curve in curves:
-        bone, _, name = curve.data_path.rpartition(".")
-        if bone.startswith("pose.bones") and name in _POSE and clips.fit_of([curve], rig):
-            is_one = name == "scale" or (name, curve.array_index) == ("rotation_quaternion", 0)
-            rig.path_resolve(curve.data_path)[curve.array_index] = float(is_one)
 
 
 def remove(obj: Object) -> None:
@@ -131,7 +129,7 @@ def forget(walker: WalkerSettings, keeps_strip: bool = False) -> None:
     if (rig := walker.stride_rig) and not keeps_strip:
         strips.remove(rig)
         if walker.displaced_action:
-            _make_active(rig, walker.displaced_action)
+            _make_active(rig, walker.displaced_action, walker.displaced_slot)
     elif walker.displaced_action:
         walker.displaced_action.use_fake_user = True  # Nothing else may hold it.
     walker.stride_action = None
@@ -140,6 +138,7 @@ def forget(walker: WalkerSettings, keeps_strip: bool = False) -> None:
     walker.idle_action = None
     walker.run_action = None
     walker.stride_source = ""
+    walker.stride_slot = ""
     walker.stride_note = ""
     walker.feet_note = ""
     walker.legs_source = ""
@@ -148,14 +147,14 @@ def forget(walker: WalkerSettings, keeps_strip: bool = False) -> None:
     stride_lengths.store(walker, Stride(walker.stride_length), is_measured=False)
 
 
-def _make_active(rig: Object, action: Action) -> None:
+def _make_active(rig: Object, action: Action, slot: int) -> None:
     """Makes an action the active one. Keys that were set meanwhile go on playing, from the NLA."""
     holder = clips.holder_of(rig, action)
-    animation = compat.ensure_animation(holder)
-    if compat.keyed_curves(holder) and (later := animation.action):
-        strip = animation.nla_tracks.new().strips.new(later.name, int(later.frame_range[0]), later)
+    data = compat.ensure_animation(holder)
+    if compat.keyed_curves(holder) and (later := data.action):
+        strip = data.nla_tracks.new().strips.new(later.name, int(later.frame_range[0]), later)
         compat.choose_first_slot(strip)
-    compat.play(holder, action, clips.clip_of(action, rig).curves)
+    compat.play(holder, action, slot or clips.slot_for(action, rig).handle)
 
 
 def change_legs(obj: Object, how: str) -> None:

@@ -35,7 +35,7 @@ def read(walker: WalkerSettings) -> list[Pin]:
     found: list[Pin] = []
     for index in {curve.array_index for curve in animation.channels_on(obj, (DATA_PATH,))}:
         if keyed := keyed_values.find(obj, DATA_PATH, index):
-            tags = rna.get(keyed.curve.keyframe_points, "co", 2)[:, 1]
+            tags = fcurves.keys_of(keyed.curve)[:, 1]
             found += map(Pin, keyed.key_frames.tolist(), tags.tolist())
         elif keyed_values.is_played(obj, DATA_PATH, index):
             raise SplineError(

@@ -13,10 +13,11 @@ from ....core import SplineError
 from ....core.numeric import affine, rotations
 from ....core.numeric.vectors import Array
 from ....core.translation import rpt_
-from ...blender import animation, rna, transforms
+from ...blender import animation, own_values, rna, transforms
 from ...blender.context import required
 from ...blender.spaces import Space, rest_in, space_of
 from ...blender.transforms import Owner
+from ...models.performers import Performer
 from ...session import readiness
 from ...settings.body_settings import TURNS
 from ...settings.walker_settings import WalkerSettings
@@ -196,7 +197,7 @@ def body_to_chassis(walker: WalkerSettings) -> Array:
     The chassis has no scale, and the axes of a model that faces -Y: X is left, Y backward and Z up.
     """
     owner = owner_of(walker)
-    sizes = np.array(transforms.own_scale(owner))
+    sizes = own_values.scale_of(owner) if isinstance(owner, Object) else np.array(owner.scale[:])
     if space_of(owner).obj:
         sizes *= float(f"{np.cbrt(abs(np.linalg.det(channel_space(walker)))):.5g}")
     return _axes_to_chassis(walker) @ stand_matrix(walker) @ affine.from_parts(np.diag(sizes))
@@ -213,6 +214,17 @@ def part_to_chassis(walker: WalkerSettings, part: Owner, basis: Array | None = N
     if not isinstance(body, Object):
         matrix = np.linalg.inv(transforms.rest_matrix(body)) @ matrix
     return body_to_chassis(walker) @ matrix
+
+
+def rig_to_chassis(walker: WalkerSettings, rig: Object) -> Array:
+    """Gives the matrix from a rig's space to the chassis, also if one of its bones walks."""
+    if rig != walker.id_data or isinstance(root := owner_of(walker), Object):
+        return part_to_chassis(walker, rig)
+    return body_to_chassis(walker) @ np.linalg.inv(transforms.rest_matrix(root))
+
+
+def performer_of(walker: WalkerSettings, rig: Object) -> Performer:
+    return Performer(walker.id_data, rig, rig_to_chassis(walker, rig))
 
 
 def reset(walker: WalkerSettings) -> None:

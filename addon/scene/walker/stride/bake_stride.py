@@ -18,8 +18,9 @@ ChannelSamples = dict[tuple[str, int], Array]
 
 
 def _holder(walker: WalkerSettings) -> ID | None:
-    strip = strips.by_role(walker.stride_rig).get("idle")
-    return strip.id_data if strip and strip.id_data == walker.stride_rig else None
+    """Gives the rig, if it plays several layers. One alone goes on playing from its strip."""
+    own = list(strips.by_role(walker.stride_rig).values())
+    return own[0].id_data if len(own) > 1 and own[0].id_data == walker.stride_rig else None
 
 
 def sample(walker: WalkerSettings, frames: Array) -> ChannelSamples:
@@ -48,7 +49,7 @@ def write(walker: WalkerSettings, times: Array, samples: ChannelSamples) -> None
     data_paths = sorted({data_path for data_path, _ in samples})
     walker.rig_keys = baked_keys.copy_of_action(rig)
     walker[_PATHS] = json.dumps(data_paths)
-    strips.remove(rig)
+    strips.remove(rig, keeps_place=True)
     actions.make_own(rig)
     if walker.earlier_rig_bake:
         actions.copy_curves(rig, data_paths, walker.earlier_rig_bake)

@@ -3,16 +3,18 @@
 A copy starts on frame 0 and has no root motion. Copies that are blended all have the same channels.
 """
 
-import json
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 from bpy.types import ID, Action, FCurve
 
 from ....core.numeric.vectors import Array
-from ...blender import actions, animation, compat, digests, fcurves, rna
+from ...blender import actions, animation, compat, digests, fcurves, own_values, rna
+from ...blender.context import required
+from ...blender.own_values import OwnValues
 from ...models.clips import Clip
+from ...session.objects import is_alive
 from ...session.state import session
 from ..playback.channels import STAMP
 
@@ -20,8 +22,11 @@ from ..playback.channels import STAMP
 ROLE = "splinewalk_role"
 SOURCE = "splinewalk_cycle"
 _CONTENTS = "splinewalk_contents"
-_POSE = "splinewalk_pose_before"
 ChannelPath = tuple[str, int]
+# A channel that stays this near to its own value does not move.
+_STILL = 2e-5
+# A clip's mean pose is taken from this many evenly spaced moments.
+_MEAN_SAMPLES = 8
 
 
 def new(name: str, role: str, source: str, holder: ID) -> Action:
@@ -32,10 +37,32 @@ def new(name: str, role: str, source: str, holder: ID) -> Action:
     return copy
 
 
+def source_of(clips: Mapping[str, Clip | None]) -> str:
+    """Gives a digest of the clips that some copies are made from."""
+    return digests.digest_of({role: clip and clip.digest for role, clip in clips.items()})
+
+
 def seal(copy: Action) -> None:
     """Records a copy's keys, so that an edit by the user can be told."""
     session.action_facts.pop(copy.session_uid, None)
     copy[_CONTENTS] = _contents(copy)
+
+
+def fill(copy: Action, holder: ID, times: Array, keys: Mapping[str, Array]) -> None:
+    """Makes (time, index) values, by data path, the only keys of a copy that we calculate."""
+    curves = compat.channels(copy)
+    for curve in [each for each in curves if not (each.mute or each.data_path in keys)]:
+        curves.remove(curve)
+    before = own_values.remembered_in(copy)
+    own_values.put(holder, {path: values for path, values in before.items() if path not in keys})
+    if before.keys() != keys.keys():
+        own_values.remember(copy, own_values_of(holder, keys))
+    for data_path, columns in keys.items():
+        for index, column in enumerate(columns.T):
+            curve = curves.find(data_path, index=index) or curves.new(data_path, index=index)
+            fcurves.write_samples(curve, times, column)
+    copy.update_tag()
+    seal(copy)
 
 
 def _contents(copy: Action) -> str:
@@ -48,22 +75,6 @@ def _contents(copy: Action) -> str:
     return known[_CONTENTS]
 
 
-def remember_pose(copy: Action, holder: ID) -> None:
-    """Stores the present values of a copy's channels, which Blender leaves as last played."""
-    values = {}
-    for data_path in {curve.data_path for curve in compat.channels(copy) or ()}:
-        if (value := rna.resolved(holder, data_path)) is not None:
-            values[data_path] = value if isinstance(value, int | float | str) else list(value)
-    copy[_POSE] = json.dumps(values, sort_keys=True)
-
-
-def restore_pose(copy: Action, holder: ID) -> None:
-    for data_path, value in json.loads(rna.custom(copy, _POSE, "{}")).items():
-        owner, _, name = data_path.rpartition(".")
-        if name.isidentifier() and (found := rna.resolved(holder, owner) if owner else holder):
-            setattr(found, name, value)
-
-
 def is_edited(copy: Action) -> bool:
     return rna.custom(copy, _CONTENTS) not in (None, _contents(copy))
 
@@ -74,41 +85,74 @@ def as_users_action(copy: Action, name: str) -> Action:
     action.name = name
     action.use_fake_user = True
     copy[SOURCE] = "edited"
-    for key in (ROLE, SOURCE, _CONTENTS, _POSE, STAMP):
+    for key in (ROLE, SOURCE, _CONTENTS, own_values.REMEMBERED, STAMP):
         action.pop(key, None)
     actions.show_to_exporters(action)
     return action
+
+
+def own_values_of(holder: ID, data_paths: Iterable[str]) -> OwnValues:
+    """Gives the values that these properties have when no clip plays."""
+    animated = own_values.of_animated(holder)
+    return {path: animated.get(path) or own_values.present(holder, path) for path in data_paths}
 
 
 def of_clips(
     clips: Mapping[str, Clip | None], source: str, holder: ID, body: ID
 ) -> dict[str, Action]:
     """Copies clips by role. A role with no clip gets the mean pose of the walk."""
-    own = {role: _curves(clip, holder == body) for role, clip in clips.items() if clip}
-    means = {
-        role: _means(own[role], clip) for role, clip in clips.items() if clip and len(clips) > 1
-    }
-    channels = dict.fromkeys(channel for curves in own.values() for channel in curves)
-    for channel in _unused(holder, own) if means else ():
-        del channels[channel]
-    walk = clips["walk"]
+    curves = {role: _curves(clip, holder == body) for role, clip in clips.items() if clip}
+    own = own_values_of(holder, {path for each in curves.values() for path, _ in each})
+    # Copying another walker's copies whole is many times as quick as making them.
+    key = digests.digest_of(source, holder == body, sorted(own.items()))
+    latest = session.cache("the latest stride copies")
+    if key in latest and all(_is_unchanged(each, source) for each in latest[key].values()):
+        return {role: _duplicate(each) for role, each in latest[key].items()}
+    latest[key] = _made(clips, curves, source, holder, own)
+    return dict(latest[key])
+
+
+def _is_unchanged(copy: Action, source: str) -> bool:
+    return is_alive(copy) and copy[SOURCE] == source and not is_edited(copy)
+
+
+def _duplicate(copy: Action) -> Action:
+    duplicate = copy.copy()
+    duplicate.pop(STAMP, None)
+    return duplicate
+
+
+def _made(
+    clips: Mapping[str, Clip | None],
+    curves: Mapping[str, Mapping[ChannelPath, FCurve]],
+    source: str,
+    holder: ID,
+    own: OwnValues,
+) -> dict[str, Action]:
+    resting = {}
+    for data_path, index in (channel for each in curves.values() for channel in each):
+        values = own[data_path]
+        resting[data_path, index] = values[index] if index < len(values) else 0.0
+    means = {}
+    if len(clips) > 1:
+        means = {role: _means(curves[role], clip) for role, clip in clips.items() if clip}
+        means["walk"] = resting | means["walk"]
+        for channel in _unused(curves, resting):
+            del resting[channel]
     made = {}
-    assert walk
     for role, clip in clips.items():
-        copy = new((clip or walk).action.name, role, source, holder)
+        copy = new(required(clip or clips["walk"]).action.name, role, source, holder)
         made[role] = copy
         flipped = _opposite(means[role], means["walk"]) if role in means else set()
-        for channel in channels:
-            curve = compat.channels(copy).new(channel[0], index=channel[1])
-            if clip and (original := own[role].get(channel)):
+        channels = compat.channels(copy)
+        for channel in resting:
+            curve = channels.new(channel[0], index=channel[1])
+            if clip and (original := curves[role].get(channel)):
                 _copy_keys(original, curve, clip, -1 if channel[0] in flipped else 1)
             else:
-                value = (
-                    _rest_value(channel)
-                    if clip
-                    else means["walk"].get(channel, _rest_value(channel))
-                )
+                value = resting[channel] if clip else means["walk"][channel]
                 fcurves.write_samples(curve, np.zeros(1), np.array([value]))
+        own_values.remember(copy, {data_path: own[data_path] for data_path, _ in resting})
         seal(copy)
     return made
 
@@ -119,32 +163,29 @@ def _curves(clip: Clip, is_body: bool) -> dict[ChannelPath, FCurve]:
     return {(curve.data_path, curve.array_index): curve for curve in played}
 
 
-def _rest_value(channel: ChannelPath) -> float:
-    data_path, index = channel
-    return float(data_path.endswith("scale") or (data_path.endswith("quaternion") and not index))
+def _unused(
+    curves: Mapping[str, Mapping[ChannelPath, FCurve]], resting: Mapping[ChannelPath, float]
+) -> list[ChannelPath]:
+    """Gives the bone channels that keep their own values in all clips. Playing those takes time."""
 
+    def is_still(curve: FCurve, value: float) -> bool:
+        values = fcurves.keys_of(curve)[:, 1]
+        return not curve.modifiers and bool((np.abs(values - value) < _STILL).all())
 
-def _unused(holder: ID, own: Mapping[str, Mapping[ChannelPath, FCurve]]) -> list[ChannelPath]:
-    """Gives the bone channels that stay at rest in every clip. Playing those only takes time."""
-    at_rest: dict[ChannelPath, bool] = {}
-    for channel, curve in (item for curves in own.values() for item in curves.items()):
-        is_still = channel[0].startswith("pose") and channel[0].endswith(("location", "scale"))
-        if at_rest.get(channel, True) and is_still and not curve.modifiers:
-            values = rna.get(curve.keyframe_points, "co", 2)[:, 1]
-            is_still = bool((np.abs(values - _rest_value(channel)) < 2e-5).all())
-        at_rest[channel] = at_rest.get(channel, True) and is_still and not curve.modifiers
-    return [each for each, is_unused in at_rest.items() if is_unused and _is_at_rest(holder, each)]
-
-
-def _is_at_rest(holder: ID, channel: ChannelPath) -> bool:
-    values = rna.resolved(holder, channel[0])
-    return values is None or bool(abs(values[channel[1]] - _rest_value(channel)) < 2e-5)
+    return [
+        channel
+        for channel, value in resting.items()
+        if channel[0].startswith("pose") and channel[0].endswith(("location", "scale"))
+        if all(is_still(each[channel], value) for each in curves.values() if channel in each)
+    ]
 
 
 def _means(curves: Mapping[ChannelPath, FCurve], clip: Clip) -> dict[ChannelPath, float]:
-    frames = np.linspace(clip.first, clip.last, 8, endpoint=False).tolist()
+    """Gives each channel's mean value, less its root motion."""
+    frames = np.linspace(clip.first, clip.last, _MEAN_SAMPLES, endpoint=False).tolist()
+    mean_time = sum(frames) / _MEAN_SAMPLES - clip.first
     return {
-        channel: sum(map(curve.evaluate, frames)) / 8 - _drift(curve, clip) * clip.frames * 7 / 16
+        channel: sum(map(curve.evaluate, frames)) / _MEAN_SAMPLES - _drift(curve, clip) * mean_time
         for channel, curve in curves.items()
     }
 
@@ -154,7 +195,7 @@ def _opposite(means: Mapping[ChannelPath, float], walk: Mapping[ChannelPath, flo
     products: defaultdict[str, float] = defaultdict(float)
     for channel, value in means.items():
         if channel[0].endswith("quaternion"):
-            products[channel[0]] += value * walk.get(channel, _rest_value(channel))
+            products[channel[0]] += value * walk[channel]
     return {data_path for data_path, product in products.items() if product < 0}
 
 

@@ -1,25 +1,29 @@
-"""Solves a figure's legs along its walk, and writes them as keys."""
+"""Solves a figure's legs along its walk, as values for its bones' channels."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from bpy.types import Action, Object, PoseBone
+from bpy.types import Object, PoseBone
 
 from ....core.characters import planting
+from ....core.characters.anatomies import Anatomy
+from ....core.characters.bones import ancestors
 from ....core.characters.cadence import Cadence
 from ....core.characters.footsteps import Way
-from ....core.characters.skeletons import ancestors
+from ....core.characters.layers import Layer
 from ....core.numeric import affine, rotations
 from ....core.numeric.vectors import Array, running_total
 from ....core.poses import steps
 from ....core.poses.chain import Poses
-from ...blender import animation, compat, fcurves, rotation_channels, transforms
+from ...blender import animation, rotation_channels, transforms
 from ...blender.context import required
 from ..reading import stances
 from ..reading.walks import Walk
-from .studies import Anatomy
 
-Layer = tuple[int, Array, Array]
+# Slopes are measured over this share of the path's length to each side, well above rounding.
+_NUDGE = 1e-5
+# A stretch of the walk with fewer moments than this has no room for a step.
+_FEWEST_MOMENTS = 5
 
 
 def obstacle(walk: Walk) -> str:
@@ -44,11 +48,11 @@ def _matrices(poses: Poses) -> Array:
 
 def slopes_of(walk: Walk, frames: Array) -> Array:
     """Gives how steeply the figure climbs, as seen from its own chassis."""
-    nudge = 1e-5 * walk.scaled.spline.length
+    nudge = _NUDGE * walk.scaled.spline.length
     before = walk.chain.poses(frames, -nudge)
     after = walk.chain.poses(frames, nudge)
     ahead, _, up = rotations.within(before.axes, after.position - before.position)
-    return (up / np.maximum(np.abs(ahead), 1e-3 * nudge)).clip(-1, 1)
+    return up / np.maximum(np.abs(ahead), np.abs(up)).clip(min=np.finfo(float).tiny)
 
 
 def _way(walk: Walk, anatomy: Anatomy, frames: Array, advance: Array) -> Way:
@@ -74,8 +78,7 @@ def _way(walk: Walk, anatomy: Anatomy, frames: Array, advance: Array) -> Way:
     return Way(_matrices(poses) @ own, ups, heights, advance)
 
 
-def write(
-    action: Action,
+def solved_keys(
     walk: Walk,
     rig: Object,
     anatomy: Anatomy,
@@ -83,40 +86,36 @@ def write(
     cadence: Cadence,
     layers: Sequence[Layer],
     cycle: float,
-) -> None:
-    """Fills an action with the legs' keys, from frame 0. A walk takes cycle moments a cycle."""
+) -> dict[str, Array]:
+    """Gives the legs' (frame, index) values by data path. A walk takes cycle moments a cycle."""
     poses = anatomy.skeleton.posed(layers)
     advance = running_total(np.abs(np.diff(cadence.cycles)))
-    plays = [each for _, each, _ in layers[1:]]
+    plays = [layer.plays for layer in layers if layer.clip in anatomy.factors]
     downs = [planting.is_down(limb, plays, cadence.running) for limb in anatomy.limbs]
-    changes = np.tile(np.eye(4), (*poses.shape[:2], 1, 1))
+    posed = poses.copy()
     # Each stretch between two jumps back to the start is solved on its own.
     jumps = np.flatnonzero(np.diff(walk.journey.jump_count(walk.pace.clock.rendered(frames)))) + 1
-    for part in (each for each in np.split(np.arange(len(frames)), jumps) if len(each) > 4):
+    for part in np.split(np.arange(len(frames)), jumps):
+        if len(part) < _FEWEST_MOMENTS:
+            continue
         way = _way(walk, anatomy, frames[part], advance[part])
-        own_downs = [d[part] for d in downs]
+        own_downs = [each[part] for each in downs]
         solved = planting.solve(
             anatomy.limbs, anatomy.underside, poses[part], anatomy.from_rest, way, own_downs, cycle
         )
         for number, change in _by_bone(anatomy, solved):
-            changes[part, number] = change
-    posed = changes @ poses
-    curves = compat.channels(action)
+            posed[part, number] = change @ poses[part, number]
+    keys: dict[str, Array] = {}
     for number, moves, turns in _keyed(anatomy):
         bone = required(transforms.bone_named(rig, anatomy.bones[number]))
         above = anatomy.bones.index(bone.parent.name) if bone.parent else -1
-        quaternions, locations, _ = affine.decomposed(
-            _own(bone, posed[:, above], posed[:, number], posed[:, -1])
-        )
-        values = {"location": locations} if moves else {}
-        for name, columns in (
-            values | (rotation_channels.values_for(bone, quaternions) if turns else {})
-        ).items():
-            for index, column in enumerate(columns.T):
-                data_path = bone.path_from_id(name)
-                curve = curves.find(data_path, index=index) or curves.new(data_path, index=index)
-                fcurves.write_samples(curve, frames - frames[0], column)
-    action.update_tag()
+        own = _own(bone, posed[:, above], posed[:, number], posed[:, -1])
+        quaternions, locations, _ = affine.decomposed(own)
+        values = rotation_channels.values_for(bone, quaternions) if turns else {}
+        if moves:
+            values["location"] = locations
+        keys |= {bone.path_from_id(name): columns for name, columns in values.items()}
+    return keys
 
 
 def _by_bone(anatomy: Anatomy, solved: planting.Solved) -> Iterator[tuple[int, Array]]:

@@ -11,10 +11,10 @@ from ....core.translation import rpt_
 from ...blender import animation, digests, transforms
 from ...models import shapes
 from ...models.clips import Clip
-from ...session import readiness
+from ...models.performers import Performer
+from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
 from ..reading import stances
-from . import figures
 
 PROGRESS = "stride_progress"
 # A cycle with a mesh plays unevenly only if its planted foot varies in speed by this share,
@@ -22,13 +22,18 @@ PROGRESS = "stride_progress"
 _UNEVEN = 0.3
 # A stride of less than this share of the figure's height is no walk, and gets a note.
 _SHORTEST = 0.1
+# A length of format 2 that is within this share of the measured one was not typed.
+_SAME_LENGTH = 0.02
 # From the chassis's axes to forward, left and up.
 _TO_HEADING = affine.from_parts(np.array([(0, -1.0, 0), (1, 0, 0), (0, 0, 1)]))
 
 
-def length_of(figure: figures.Figure, clip: Clip, most_uneven: float) -> Stride:
-    points, bones, root_steps = figure.motion(clip)
-    return strides.measure(affine.apply(_TO_HEADING, points), bones, root_steps, most_uneven)
+def length_of(performer: Performer, clip: Clip, most_uneven: float) -> Stride:
+    def measured() -> Stride:
+        points, bones, root_steps = performer.motion(clip)
+        return strides.measure(affine.apply(_TO_HEADING, points), bones, root_steps, most_uneven)
+
+    return performer.once(("stride", clip.digest, most_uneven), measured)
 
 
 def measure(
@@ -39,21 +44,23 @@ def measure(
     Unless it must walk as a whole figure does, any bone that pushes along the floor will do.
     """
     walker.stride_note = ""
-    with figures.figure_of(walker, rig) as figure:
-        try:
-            return length_of(figure, clip, np.inf if is_even else _UNEVEN * figure.has_mesh)
-        except strides.NoWalkError as error:
-            joints = affine.apply(_TO_HEADING, figure.joints(clip))
-            if not must_walk and (stride := strides.by_lowest_joint(joints)):
-                if stride.length < _SHORTEST * np.ptp(joints[..., 2]):
-                    walker.stride_note = rpt_(str(error)).format(clip.action.name)
-                return Stride(stride.length) if is_even else stride
-            raise SplineError(rpt_(str(error)).format(clip.action.name)) from error
+    performer = stances.performer_of(walker, rig)
+    most_uneven = _UNEVEN if performer.figure.has_mesh else 0.0
+    try:
+        return length_of(performer, clip, np.inf if is_even else most_uneven)
+    except strides.NoWalkError as error:
+        message = rpt_(str(error)).format(clip.action.name)
+        joints = affine.apply(_TO_HEADING, performer.joints(clip))
+        if must_walk or not (stride := strides.by_lowest_joint(joints)):
+            raise SplineError(message) from error
+        if stride.length < _SHORTEST * np.ptp(joints[..., 2]):
+            walker.stride_note = message
+        return Stride(stride.length) if is_even else stride
 
 
 def store(walker: WalkerSettings, stride: Stride, is_measured: bool) -> None:
     walker.stride_length = stride.length
-    walker.stride_measured = stride.length * is_measured
+    walker.stride_measured = stride.length if is_measured else 0.0
     if stride.progress:
         walker[PROGRESS] = stride.progress
     elif PROGRESS in walker:
@@ -72,9 +79,8 @@ def _source(walker: WalkerSettings, rig: Object, clip_digest: str) -> tuple[str,
     """Gives a digest of the rig's bones and then of all the rest, and the rig's scale."""
     between = set(transforms.lineage(rig)) - set(transforms.lineage(walker.id_data))
     is_keyed = any(animation.is_animated(each, animation.TRANSFORM) for each in between)
-    linear = (stances.body_to_chassis(walker) if is_keyed else figures.rig_to_chassis(walker, rig))[
-        :3, :3
-    ]
+    matrix = stances.body_to_chassis(walker) if is_keyed else stances.rig_to_chassis(walker, rig)
+    linear = matrix[:3, :3]
     size = float(np.cbrt(abs(np.linalg.det(linear)))) or 1.0
     if animation.scale_is_animated(rig):
         linear = np.eye(3)
@@ -87,7 +93,7 @@ def _source(walker: WalkerSettings, rig: Object, clip_digest: str) -> tuple[str,
 
 def follow(walker: WalkerSettings, rig: Object, clip: Clip, clip_digest: str) -> None:
     """Measures the stride again if its source has changed, unless its length was typed."""
-    if not (readiness.is_evaluated(rig) and transforms.hangs_from(rig, walker.id_data)):
+    if not (session.is_evaluated and transforms.hangs_from(rig, walker.id_data)):
         return
     before = walker.stride_source
     source, size = _source(walker, rig, clip_digest)
@@ -111,5 +117,5 @@ def _measure_again(walker: WalkerSettings, rig: Object, clip: Clip, is_known: bo
         return
     if is_known:
         store(walker, stride, is_measured=True)
-    elif abs(stride.length / walker.stride_length - 1) < 0.02:
+    elif abs(stride.length / walker.stride_length - 1) < _SAME_LENGTH:
         walker.stride_measured = walker.stride_length

@@ -1,33 +1,47 @@
-"""Plays a figure's walk by distance, blends it with its idle and its run, and plants its feet."""
+"""Plays a figure's walk by distance, blends it with its other clips, and plants its feet."""
+
+from collections.abc import Mapping
 
 import numpy as np
-from bpy.types import NlaStrip, Object
+from bpy.types import Action, Key, Object
 
 from ....core import SplineError
-from ....core.characters import cadence, strides
-from ....core.numeric import filters
+from ....core.characters import layers, strides
 from ....core.numeric.vectors import Array
-from ....core.poses import steps, travel
 from ....core.translation import rpt_
-from ...blender import digests, rna
+from ...blender import compat, digests, own_values, rna
 from ...blender.context import required
 from ...followers import following
 from ...models import clips
 from ...models.clips import Clip
-from ...session import membership, readiness, undoing
+from ...models.performers import Performer
+from ...session import lookup, membership, undoing
 from ...session.state import session
 from ...settings.stride_settings import CHOSEN_LEGS
 from ...settings.walker_settings import WalkerSettings
-from ..playback.channels import Output
+from ..playback.channels import STAMP, Output
 from ..reading import stances
 from ..reading.walks import Walk
-from . import bake_stride, copies, figures, leg_bones, planted_feet, stride_lengths, strips, studies
+from . import (
+    bake_stride,
+    clip_layers,
+    copies,
+    leg_bones,
+    planted_feet,
+    stride_lengths,
+    strips,
+    studies,
+)
 from .studies import Study
 
-_FIELDS = {"idle": "idle_action", "walk": "stride_action", "run": "run_action"}
+# The role of the strip on top, whose keys are calculated.
+FEET = "feet"
 # The frames between two samples of the blend and of the legs, and of a walk that plays alone.
 _SPACING = 0.5
 _PLAIN_SPACING = 0.25
+# A stride plays up to this frame at least, and for this many frames beyond the scene's range.
+_USUAL_END = 250
+_MARGIN = 2
 
 
 def update(walk: Walk) -> None:
@@ -40,58 +54,78 @@ def update(walk: Walk) -> None:
     bake_stride.give_back(walker)
     if strips.by_role(rig) and (session.is_dragging or not session.is_evaluated):
         return
+    _unshare_shape_keys(walker, rig)
     _keep_edits(walker, rig)
-    played = _clips(walker, rig)
+    played = clip_layers.clips_of(walker, rig)
     cycle = required(played["walk"])
     stride_lengths.follow(walker, rig, cycle, cycle.digest)
-    _find_legs(walker, rig, cycle)
-    source = digests.digest_of([(role, clip and clip.digest) for role, clip in played.items()])
-    own = _strips(walker, rig, played, source)
+    performer = stances.performer_of(walker, rig)
+    if rig.pose and walker.legs_source not in (CHOSEN_LEGS, walker.stride_source):
+        leg_bones.find(walker, performer, cycle)
+        walker.legs_source = walker.stride_source
+    source = copies.source_of(played)
+    own = _copies(walker, rig, played, source)
 
-    scene = membership.scene_of(walker.id_data)
-    step = walk.pace.clock.step
-    span = min(scene.frame_start, 1) * step - 2, max(scene.frame_end * step, 250) + 2
-    legs = [(each.foot, each.shin, each.thigh) for each in walker.legs]
-    figure = source, walker.stride_source, walker.stride_length, walker.plant_feet, legs
+    span = span_of(walker, walk.journey.first_frame, walk.pace.clock.step)
     obstacle = planted_feet.obstacle(walk) if walker.plant_feet else ""
-    placing = [] if obstacle else stances.placing_digest(walker)
-    digest = digests.digest_of(
-        walk.digest, stride_lengths.stored(walker), span, figure, obstacle, placing
-    )
+    legs = tuple((each.foot, each.shin, each.thigh) for each in walker.legs)
+    figure = source, walker.stride_length, walker.plant_feet, legs
+    inputs = [walk.digest, stride_lengths.stored(walker), walker.stride_rate, span, figure]
+    if len(played) > 1:
+        inputs += [performer.reading.digest, obstacle or stances.placing_digest(walker)]
+    digest = digests.digest_of(inputs)
     output = Output(
-        required(own["walk"].action), lambda: [c for s in own.values() for c in s.fcurves]
+        own["walk"], lambda: [c for s in strips.by_role(rig).values() for c in s.fcurves]
     )
-    if output.is_intact(digest) and ("feet" in own) == rna.custom(
-        own["walk"].action, "has_feet", False
-    ):
+    # Undo may bring back the feet of another build, or none.
+    if output.is_intact(digests.digest_of(digest, rna.custom(own.get(FEET), STAMP))):
         return
+
+    holder = clips.holder_of(rig, walker.stride_action)
     if len(played) == 1:
-        _play_alone(walk, own["walk"], cycle, *span)
+        frames = np.arange(span[0], span[1] + _PLAIN_SPACING, _PLAIN_SPACING)
+        plays = strides.plays(clip_layers.walked(walk, frames), stride_lengths.stored(walker))
+        strip = strips.arrange(rig, holder, {"walk": own["walk"]})["walk"]
+        strips.play(strip, cycle.frames, frames, plays, None)
+        walker.feet_note = obstacle
     else:
-        made = {role: required(strip.action) for role, strip in own.items()}
-        study = studies.study_of(walker, rig, played, made, digests.digest_of(figure, placing))
-        _blend(walk, rig, study._replace(anatomy=None) if obstacle else study, played, span)
-        obstacle = ". ".join(filter(None, (obstacle, study.note)))
-    own = strips.by_role(rig)
-    walker.feet_note = obstacle
-    required(own["walk"].action)["has_feet"] = "feet" in own
-    output.stamp(digest)
+        key = "study", figure, own["walk"][own_values.REMEMBERED]
+        study = performer.once(key, lambda: _study(walker, performer, played, own))
+        if obstacle:
+            study = study._replace(anatomy=None)
+        _blend(walk, rig, study, played, own, _frames(walk, span))
+        walker.feet_note = ". ".join(filter(None, (obstacle, study.note)))
+    if feet := strips.by_role(rig).get(FEET):
+        required(feet.action)[STAMP] = digest
+    output.stamp(digests.digest_of(digest, digest if feet else None))
     strips.tag(rig)
 
 
-def _clips(walker: WalkerSettings, rig: Object) -> dict[str, Clip | None]:
-    """Gives the clips by role. A figure that blends and has no idle stands in its mean pose."""
-    is_blended = walker.idle_action or walker.run_action or (walker.plant_feet and rig.pose)
-    found: dict[str, Clip | None] = {"idle": None} if is_blended else {}
-    for role, field in _FIELDS.items():
-        if action := getattr(walker, field):
-            clip = clips.clip_of(action, rig)
-            found[role] = clip
-            if role != "idle" and not clip.frames > 0:
-                raise SplineError(
-                    rpt_("“{}” is not a cycle, as it has only one frame").format(action.name)
-                )
-    return found
+def span_of(walker: WalkerSettings, start: float, frame_step: float) -> tuple[float, float]:
+    """Gives the first and the last frame on which the stride of a walker with this start plays."""
+    scene = membership.scene_of(walker.id_data)
+    first = min(min(scene.frame_start, 1) * frame_step, start)
+    return first - _MARGIN, max(scene.frame_end * frame_step, _USUAL_END) + _MARGIN
+
+
+def _frames(walk: Walk, span: tuple[float, float]) -> Array:
+    start = walk.journey.first_frame
+    first = span[0]
+    # One that is under way on the scene's first frame is in full stride there.
+    if start <= following.scene_start(walk.walker) * walk.pace.clock.step:
+        first = start
+    return np.arange(first, max(span[1], first + _MARGIN) + _SPACING, _SPACING)
+
+
+def _unshare_shape_keys(walker: WalkerSettings, rig: Object) -> None:
+    """Gives a linked duplicate a mesh of its own, as shape keys play alike for all their users."""
+    if not isinstance(clips.holder_of(rig, walker.stride_action), Key):
+        return
+    mesh = lookup.mesh_of(rig)
+    others = filter(None, map(lookup.walker_of, session.objects_reading(mesh, "WALKER")))
+    rigs = (each.stride_rig for each in others if each.stride_rig)
+    if any(each.data == mesh and each.session_uid < rig.session_uid for each in rigs):
+        undoing.point(rig, "data", mesh.copy())
 
 
 def _keep_edits(walker: WalkerSettings, rig: Object) -> None:
@@ -99,13 +133,14 @@ def _keep_edits(walker: WalkerSettings, rig: Object) -> None:
     for role, strip in strips.by_role(rig).items():
         if not copies.is_edited(copy := required(strip.action)):
             continue
-        original = getattr(walker, _FIELDS[role]) if role in _FIELDS else None
+        field = clip_layers.FIELDS.get(role)
+        original = getattr(walker, field) if field else None
         name = rpt_("{} Edited").format(original.name if original else role.title())
         edited = copies.as_users_action(copy, name)
         text = rpt_("The feet are calculated again at each change. Your edits are kept in “{}”")
-        if role in _FIELDS:
+        if field:
             text = rpt_("Your edits of the strip are in “{}”, which now plays instead")
-            undoing.point(walker, _FIELDS[role], edited)
+            undoing.point(walker, field, edited)
         if original:
             original.use_fake_user = True
         if role == "walk":
@@ -113,77 +148,53 @@ def _keep_edits(walker: WalkerSettings, rig: Object) -> None:
         walker.stride_note = text.format(edited.name)
 
 
-def _find_legs(walker: WalkerSettings, rig: Object, cycle: Clip) -> None:
-    is_known = walker.legs_source in (CHOSEN_LEGS, walker.stride_source)
-    if rig.pose and not is_known and readiness.is_evaluated(rig):
-        with figures.figure_of(walker, rig) as figure:
-            leg_bones.find(walker, figure, cycle)
-        walker.legs_source = walker.stride_source
-
-
-def _strips(
+def _copies(
     walker: WalkerSettings, rig: Object, played: dict[str, Clip | None], source: str
-) -> dict[str, NlaStrip]:
-    """Gives a strip for each clip, and makes them all anew if any is out of date or shared."""
-    own = strips.by_role(rig)
-    actions = [required(strip.action) for strip in own.values()]
-    is_current = all(each[copies.SOURCE] == source and each.users == 1 for each in actions)
-    if is_current and own.keys() - {"feet"} == played.keys():
+) -> dict[str, Action]:
+    """Gives the copies that the strips play. All are made anew if any is out of date or shared."""
+    own = {role: required(strip.action) for role, strip in strips.by_role(rig).items()}
+    is_current = all(each[copies.SOURCE] == source and each.users == 1 for each in own.values())
+    if is_current and own.keys() - {FEET} == played.keys():
         return own
-    strips.remove(rig)
     holder = clips.holder_of(rig, walker.stride_action)
-    strips.add(holder, copies.of_clips(played, source, holder, walker.id_data))
-    return strips.by_role(rig)
+    own = copies.of_clips(played, source, holder, walker.id_data)
+    strips.arrange(rig, holder, own)
+    return own
 
 
-def _walked(walk: Walk, frames: Array) -> Array:
-    # Upward often just makes up for an origin that is above the feet.
-    return travel.distance(walk.chain.without(steps.Lift), walk.influence)(frames)
-
-
-def _play_alone(walk: Walk, strip: NlaStrip, cycle: Clip, first: float, last: float) -> None:
-    frames = np.arange(first, last + _PLAIN_SPACING, _PLAIN_SPACING)
-    plays = strides.plays(_walked(walk, frames), stride_lengths.stored(walk.walker))
-    strips.play(strip, cycle.frames, frames, plays, None)
+def _study(
+    walker: WalkerSettings,
+    performer: Performer,
+    played: Mapping[str, Clip | None],
+    own: Mapping[str, Action],
+) -> Study:
+    made = {}
+    for role, clip in played.items():
+        slot = compat.slots_of(own[role])[0]
+        made[role] = Clip(own[role], slot.curves, 0, clip.frames if clip else 1, slot.handle)
+    return studies.study_of(walker, performer, made, played.get("run"))
 
 
 def _blend(
-    walk: Walk, rig: Object, study: Study, played: dict[str, Clip | None], span: tuple[float, float]
+    walk: Walk,
+    rig: Object,
+    study: Study,
+    played: dict[str, Clip | None],
+    own: Mapping[str, Action],
+    frames: Array,
 ) -> None:
-    start = walk.journey.first_frame
-    scene_start = following.scene_start(walk.walker)
-    # One that is under way on the scene's first frame is in full stride there.
-    first = max(span[0], start) if start <= scene_start * walk.pace.clock.step else span[0]
-    frames = np.arange(first, span[1] + _SPACING, _SPACING)
-    gaits = study.gaits
-    slopes = planted_feet.slopes_of(walk, frames) if study.anatomy else np.zeros(len(frames))
-    factors = study.anatomy.factors if study.anatomy else [1.0] * len(gaits)
-    walking, *running = (
-        g.pacing._replace(factor=f) for g, f in zip(gaits.values(), factors, strict=True)
-    )
-    pacings = walking, running[0] if running else None
-    planned = cadence.plan(_walked(walk, frames), slopes, _SPACING, *pacings, bool(study.anatomy))
-    lengths = {role: max(clip.frames, 1e-2) if clip else 1.0 for role, clip in played.items()}
-    plays: dict[str, Array] = {
-        role: (planned.cycles + gait.lag) / gait.cycles for role, gait in gaits.items()
-    }
-    plays = {"idle": frames / lengths["idle"], **plays}
-    influences = {"idle": np.ones(len(frames)), "walk": planned.walking, "run": planned.running}
-    # A strip that the next one covers gets no influence, so that Blender need not evaluate it.
-    covers = {"idle": planned.walking, "walk": planned.running, "run": 0 * frames}
-    own = strips.by_role(rig)
-    for role in played:
-        shown = influences[role] * filters.widened(1.0 * (covers[role] < 1), 1)
-        strips.play(own[role], lengths[role], frames, plays.get(role, 0 * frames), shown)
-    strips.remove(rig, "feet")
+    blend = clip_layers.plan(walk, study, played, frames)
+    wanted = {layer.clip: own[layer.clip] for layer in blend.layers}
     if study.anatomy:
-        source = required(own["walk"].action)[copies.SOURCE]
-        action = copies.new("Feet", "feet", source, rig)
-        layers = [
-            (number, each, influences[role]) for number, (role, each) in enumerate(plays.items())
-        ]
-        cycle = gaits["walk"].pacing.frames / _SPACING
-        planted_feet.write(action, walk, rig, study.anatomy, frames, planned, layers, cycle)
-        copies.seal(action)
-        strips.add(rig, {"feet": action})
-        strips.play_once(strips.by_role(rig)["feet"], frames)
+        cycle = blend.cycle_frames / _SPACING
+        keys = planted_feet.solved_keys(
+            walk, rig, study.anatomy, frames, blend.cadence, blend.layers, cycle
+        )
+        wanted[FEET] = own.get(FEET) or copies.new("Feet", FEET, own["walk"][copies.SOURCE], rig)
+        copies.fill(wanted[FEET], rig, frames - frames[0], keys)
+    placed = strips.arrange(rig, clips.holder_of(rig, walk.walker.stride_action), wanted)
+    for layer, weights in zip(blend.layers, layers.shown_weights(blend.layers), strict=True):
+        length = clip_layers.length_of(played[layer.clip])
+        strips.play(placed[layer.clip], length, frames, layer.plays, weights)
+    if study.anatomy:
+        strips.play_once(placed[FEET], frames)

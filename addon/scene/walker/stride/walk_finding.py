@@ -11,10 +11,18 @@ from ....core.models import names, plans
 from ....core.numeric.vectors import unit
 from ...models import clips
 from ...models.clips import Clip
-from . import figures
-from .figures import Figure
+from ...models.performers import Performer
 
 _FORWARD = np.array([0, -1.0, 0])
+# A figure is usually modelled standing on its origin. That is better than any measure, if it is
+# within these shares of the height from the point between the feet.
+_NEAR_ORIGIN = np.array([0.12, 0.12, 0.022])
+# A heading that is this near to an axis is meant to be that axis.
+_SNAP_DEGREES = 12
+# A run goes within 18° of the walk's way, and is this many times as fast.
+_SAME_WAY_COSINE = 0.95
+_LEAST_RUN_GAIN = 1.2
+_MOST_RUNS_TRIED = 4
 
 
 class FoundWalk(NamedTuple):
@@ -23,23 +31,24 @@ class FoundWalk(NamedTuple):
     gait: Gait
 
 
-def gait_of(figure: Figure, action: Action, is_rough: bool = False) -> FoundWalk | None:
+def gait_of(performer: Performer, action: Action, is_rough: bool = False) -> FoundWalk | None:
     """Gives what an action does, or None if it does not walk."""
-    clip = clips.clip_of(action, figure.rig)
-    if not clip.last > clip.first:
+    clip = clips.clip_of(action, performer.rig)
+    if not clip.frames > 0:
         return None
-    points, bones, _ = figure.motion(clip, is_rough)
+    gait = performer.once(("gait", clip.digest, is_rough), lambda: _gait(performer, clip, is_rough))
+    return FoundWalk(clip, gait) if gait else None
+
+
+def _gait(performer: Performer, clip: Clip, is_rough: bool) -> Gait | None:
+    points, bones, _ = performer.motion(clip, is_rough)
     if not (gait := gaits.find(points, bones, _FORWARD)):
         return None
-    to_chassis = figures.rig_to_chassis(figure.walker, figure.rig)
-    own_axes = unit(to_chassis[:3, :3]).T
-    origin = to_chassis[:3, 3]
-    # A figure is usually modelled standing on its origin, which is then better than any measure.
-    is_near = np.abs(origin - gait.centre) < np.array([0.12, 0.12, 0.022]) * gait.height
-    heading = plans.snapped(gait.heading, np.vstack([own_axes, np.eye(3)]), 12)
-    return FoundWalk(
-        clip, gait._replace(heading=heading, centre=np.where(is_near, origin, gait.centre))
-    )
+    own_axes = unit(performer.to_chassis[:3, :3]).T
+    origin = performer.to_chassis[:3, 3]
+    is_near = np.abs(origin - gait.centre) < _NEAR_ORIGIN * gait.height
+    heading = plans.snapped(gait.heading, np.vstack([own_axes, np.eye(3)]), _SNAP_DEGREES)
+    return gait._replace(heading=heading, centre=np.where(is_near, origin, gait.centre))
 
 
 def named(actions: list[Action], kind: str) -> list[Action]:
@@ -48,33 +57,36 @@ def named(actions: list[Action], kind: str) -> list[Action]:
     return [actions[number] for *_, number in sorted(each for each in ranks if each[0] is not None)]
 
 
-def find(figure: Figure) -> FoundWalk | None:
+def find(performer: Performer) -> FoundWalk | None:
     """Gives the figure's walk: one that is named so, or else its slowest gait, or else its run."""
-    actions = clips.actions_for(figure.rig)
+    actions = clips.actions_for(performer.rig)
     for action in named(actions, "walk"):
-        if found := gait_of(figure, action):
+        if found := gait_of(performer, action):
             return found
     unnamed = [each for each in actions if names.says_nothing(each.name)]
     if len(unnamed) > 1:
-        walks = filter(None, (gait_of(figure, each, is_rough=True) for each in unnamed))
+        walks = filter(None, (gait_of(performer, each, is_rough=True) for each in unnamed))
         unnamed = [walk.clip.action for walk in sorted(walks, key=speed_of)]
-    tried = (gait_of(figure, each) for each in (*unnamed, *named(actions, "run")))
+    tried = (gait_of(performer, each) for each in (*unnamed, *named(actions, "run")))
     return next(filter(None, tried), None)
 
 
 def speed_of(walk: FoundWalk) -> float:
     """Gives the distance that a clip covers in each of its own frames."""
-    return walk.gait.length / (walk.clip.last - walk.clip.first)
+    return walk.gait.length / walk.clip.frames
 
 
-def idle_and_run(figure: Figure, walk: FoundWalk) -> tuple[Action | None, Action | None]:
+def idle_and_run(performer: Performer, walk: FoundWalk) -> tuple[Action | None, Action | None]:
     """Gives the figure's plain idle, and its run if that goes the way of its walk and is faster."""
-    actions = [each for each in clips.actions_for(figure.rig) if each != walk.clip.action]
+    actions = [each for each in clips.actions_for(performer.rig) if each != walk.clip.action]
     idles = [each for each in named(actions, "idle") if not names.is_variant(each.name)]
-    runs = filter(None, (gait_of(figure, each) for each in named(actions, "run")[:4]))
+    runs = filter(
+        None, (gait_of(performer, each) for each in named(actions, "run")[:_MOST_RUNS_TRIED])
+    )
     faster = (
         run.clip.action
         for run in runs
-        if run.gait.heading @ walk.gait.heading > 0.95 and speed_of(run) > 1.2 * speed_of(walk)
+        if run.gait.heading @ walk.gait.heading > _SAME_WAY_COSINE
+        if speed_of(run) > _LEAST_RUN_GAIN * speed_of(walk)
     )
     return next(iter(idles), None), next(faster, None)

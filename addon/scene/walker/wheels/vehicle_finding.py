@@ -5,17 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.models import wheel_finding
-from ....core.models.wheel_finding import Part, Vehicle
+from ....core.models.model import NO_PART
+from ....core.models.wheel_finding import Cloud, Vehicle
 from ....core.numeric import affine
 from ...blender import transforms
 from ...blender.transforms import Owner
-from ...models import shapes
+from ...models.reading import MOST_WEIGHTED, Reading
 from ...settings.walker_settings import WalkerSettings
 from ..reading import stances
-from ..stride import figures
 
 _MOST_POINTS = 6000
-_MOST_SKINNED = 40_000
 
 
 class Found(NamedTuple):
@@ -29,29 +28,30 @@ class Found(NamedTuple):
     joined: str
 
 
-def parts_of(walker: WalkerSettings) -> dict[Owner, Part]:
+def parts_of(walker: WalkerSettings) -> dict[Owner, Cloud]:
     """Gives the vertices of each object, and of each bone that deforms one, on the chassis."""
     body = stances.owner_of(walker)
-    found = dict[Owner, Part]()
-    family = [each for each in shapes.family(walker.id_data) if each.visible_get()]
-    for obj in filter(shapes.is_seen, family):
-        if not shapes.rig_deforming(obj) and transforms.hangs_from(obj, body):
-            points = shapes.points_of(obj, _MOST_POINTS)
+    reading = Reading(walker.id_data)
+    model = reading.model
+    found = dict[Owner, Cloud]()
+    for obj, part in zip(reading.objects, model.parts, strict=True):
+        if len(part.points) and part.rig == NO_PART and transforms.hangs_from(obj, body):
             # Importers often put a mesh with a number for a name under an empty with a real one.
             above = obj.parent if obj.parent and obj.parent.type == "EMPTY" else obj
             name = f"{obj.name} {above.name if above != walker.id_data else ''}"
-            found[obj] = Part(name, affine.apply(stances.part_to_chassis(walker, obj), points))
-    for rig in (each for each in shapes.family(walker.id_data) if each.pose):
-        skinned = [each for each in family if shapes.rig_deforming(each) == rig]
-        skin = shapes.skin_of(rig, skinned, _MOST_SKINNED)
-        points = affine.apply(figures.rig_to_chassis(walker, rig), skin.points)
-        owners: list[Owner] = [*transforms.bones_of(rig), rig]
-        for bone in np.unique(skin.bones[:, 0]).tolist():
-            found[owners[bone]] = Part(owners[bone].name, points[skin.bones[:, 0] == bone])
-    return {owner: part for owner, part in found.items() if len(part.points)}
+            points = part.sample(_MOST_POINTS)
+            found[obj] = Cloud(name, affine.apply(stances.part_to_chassis(walker, obj), points))
+    for number, rig in enumerate(reading.objects):
+        if skinned := [n for n, part in enumerate(model.parts) if part.rig == number]:
+            skin = model.skin(number, skinned, MOST_WEIGHTED)
+            points = affine.apply(stances.rig_to_chassis(walker, rig), skin.points)
+            owners: list[Owner] = [*transforms.bones_of(rig), rig]
+            for bone in np.unique(skin.bones[:, 0]).tolist():
+                found[owners[bone]] = Cloud(owners[bone].name, points[skin.bones[:, 0] == bone])
+    return found
 
 
-def find(walker: WalkerSettings, parts: dict[Owner, Part]) -> Found | None:
+def find(walker: WalkerSettings, parts: dict[Owner, Cloud]) -> Found | None:
     owners = list(parts)
     body = stances.owner_of(walker)
     if not (parts and (vehicle := wheel_finding.find(list(parts.values())))):

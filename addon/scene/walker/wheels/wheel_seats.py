@@ -11,7 +11,7 @@ from ....core.numeric.vectors import Array, unit
 from ....core.vehicles import forks
 from ...blender import animation, constraints, rna, transforms
 from ...blender.transforms import Owner
-from ...session import lookup, readiness, undoing
+from ...session import lookup, undoing
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
 from ...settings.wheel_settings import PartSettings, WheelSettings
@@ -40,7 +40,7 @@ def update(walker: WalkerSettings) -> None:
     if not session.is_dragging:
         _list_duplicates(walker)
     for entry, owner in present(walker):
-        is_readable = not session.is_dragging and readiness.is_evaluated(owner.id_data)
+        is_readable = session.is_evaluated and not session.is_dragging
         source = _source(entry, owner, body) if is_readable or not any(entry.seat) else entry.source
         if not source or (
             any(entry.seat) and source == entry.source and is_carried_about(owner, body)
@@ -53,7 +53,7 @@ def update(walker: WalkerSettings) -> None:
         _seat(entry, matrix, is_new)
     if wheels := [entry for entry, _ in present(walker)]:
         _measure_travel(walker, wheels)
-        if not session.is_dragging:
+        if session.is_evaluated and not session.is_dragging:
             _measure_forks(walker, wheels)
 
 
@@ -77,8 +77,6 @@ def _measure_forks(walker: WalkerSettings, wheels: list[WheelSettings]) -> None:
         own = [
             p for p in parts if wheel.steers and is_alone and nearest_wheel(walker, *p) == number
         ]
-        if not all(readiness.is_evaluated(owner.id_data) for _, owner in own):
-            continue
         hub = np.array(wheel.seat[:3])
         found = []
         for entry, owner in own:

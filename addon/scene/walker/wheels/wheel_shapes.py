@@ -12,10 +12,18 @@ from ...blender import animation, digests, spaces, transforms
 from ...blender.context import required
 from ...blender.transforms import Owner
 from ...models import shapes
+from ...models.reading import Reading
 from ...session import lookup
 from ...settings.wheel_settings import WheelSettings
 
 _MOST_POINTS = 40_000
+_MOST_OF_THE_WEIGHT = 0.5
+# An origin that is within this share of the radius from the axle is on it.
+_ON_AXLE = 0.03
+# A part that is less round than this has no centre that could be found.
+_LEAST_ROUNDNESS = 0.65
+# A part's middle is the mean of about this many of its vertices.
+_MIDDLE_POINTS = 100
 
 
 def _objects_of(owner: Owner, body: Object) -> list[Object]:
@@ -53,20 +61,19 @@ def source_of(owner: Owner, body: Object) -> str:
 
 def points_of(owner: Owner, body: Object) -> Array:
     """Gives the (n, 3) vertices that turn with a wheel, in its own space."""
-    objects = _objects_of(owner, body)
+    reading = Reading(owner if isinstance(owner, Object) else body)
+    model = reading.model
+    numbers = [reading.number_of(each) for each in _objects_of(owner, body)]
     if isinstance(owner, Object):
-        found = [
-            affine.apply(
-                required(spaces.rest_in(each, owner)), shapes.points_of(each, _MOST_POINTS)
-            )
-            for each in objects
-        ]
+        parts = [model.parts[number] for number in numbers]
+        found = [affine.apply(part.matrix, part.sample(_MOST_POINTS)) for part in parts]
         return np.vstack([np.zeros((0, 3)), *found])
-    bones = transforms.bones_of(owner.id_data)
-    turning = [number for number, bone in enumerate(bones) if transforms.hangs_from(bone, owner)]
-    skin = shapes.skin_of(owner.id_data, objects, _MOST_POINTS)
-    held = skin.points[(skin.weights * np.isin(skin.bones, turning)).sum(axis=1) > 0.5]
-    return affine.apply(np.linalg.inv(transforms.rest_matrix(owner)), held)
+    rig = reading.number_of(owner.id_data)
+    bones = model.parts[rig].bones
+    turning = bones.below([bones.names.index(owner.name)])
+    skin = model.skin(rig, [each for each in model.moved_by(rig) if each in numbers], _MOST_POINTS)
+    is_held = (skin.weights * np.isin(skin.bones, turning)).sum(axis=1) > _MOST_OF_THE_WEIGHT
+    return affine.apply(np.linalg.inv(transforms.rest_matrix(owner)), skin.points[is_held])
 
 
 def middle_of(owner: Owner) -> Array:
@@ -79,7 +86,9 @@ def middle_of(owner: Owner) -> Array:
     if not (meshes and len(points := shapes.vertices_of(lookup.mesh_of(meshes[0])))):
         return np.zeros((1, 3))
     to_owner = required(spaces.rest_in(meshes[0], owner.id_data))
-    return affine.apply(to_owner, points[:: len(points) // 100 + 1].mean(axis=0, keepdims=True))
+    return affine.apply(
+        to_owner, points[:: len(points) // _MIDDLE_POINTS + 1].mean(axis=0, keepdims=True)
+    )
 
 
 def measure(entry: WheelSettings, owner: Owner, body: Object, to_chassis: Array) -> None:
@@ -114,9 +123,9 @@ def require_one_wheel(owner: Owner, body: Object, to_chassis: Array) -> None:
     if tyres.are_several(points, axle):
         raise SplineError(joined_tyres_message(owner.name))
     tyre = tyres.measure(points, axle, origin)
-    if np.linalg.norm(np.cross(tyre.hub - origin, axle)) <= 0.03 * tyre.radius:
+    if np.linalg.norm(np.cross(tyre.hub - origin, axle)) <= _ON_AXLE * tyre.radius:
         return
-    if tyre.roundness < 0.65:
+    if tyre.roundness < _LEAST_ROUNDNESS:
         raise SplineError(
             rpt_(
                 "“{}” is not round as seen from the side, so its centre cannot be found. Check "
