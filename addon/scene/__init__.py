@@ -40,12 +40,12 @@ def _all_kinds() -> tuple[Follower, ...]:
 
     They are imported once a file has a follower, which keeps enabling the extension quick.
     """
-    from .decorator import follower as decorator
-    from .spline import follower as spline
-    from .sweep import follower as sweep
-    from .walker.building import follower as walker
+    from .decorator.follower import DecoratorFollower
+    from .spline.follower import SplineFollower
+    from .sweep.follower import SweepFollower
+    from .walker.building.follower import WalkerFollower
 
-    return spline, walker, sweep, decorator
+    return SplineFollower(), WalkerFollower(), SweepFollower(), DecoratorFollower()
 
 
 def register() -> None:
