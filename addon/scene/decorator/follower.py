@@ -73,8 +73,8 @@ class DecoratorFollower(Follower):
             if light := next((obj for obj in shown if obj.type == "LIGHT"), None):
                 found.append(
                     rpt_(
-                        "The light “{}” cannot bend, so it is not in the copies. Give it a decorator "
-                        "of its own"
+                        "The light “{}” cannot bend, so it is not in the copies. Give it a "
+                        "decorator of its own"
                     ).format(light.name)
                 )
         spline = lookup.spline_of(decorator.path)

@@ -47,6 +47,8 @@ class Session:
         self.former: set[int] = set()
 
         self.dirty: set[Key] = set()
+        # The followers that the running flush has built.
+        self.just_built: set[Key] = set()
         # Curves edited since the last flush. Other curves can differ only by their animation.
         self.edited_curves: set[int] = set()
         # These raised something unexpected, and are tried again with whatever is next marked.

@@ -159,9 +159,6 @@ class VehicleSettings(Settings):
         PointerProperty, "The walker that tows this trailer", Role.SOURCE, type=Object
     )
     hitch: Sequence[float] = _point("Hitch", "Where its trailer is coupled to the towing vehicle")
-    hitch_seat: Sequence[float] = hidden(
-        FloatVectorProperty, "Its hitch on the chassis", Role.KEPT, size=3
-    )
     coupling: Sequence[float] = _point("Coupling", "Where the trailer is coupled to its vehicle")
     model_note: str = hidden(StringProperty, "What could not be set up for its model")
     chassis: Object | None = helper("The helper that its wheels turn in")

@@ -44,8 +44,8 @@ class SweepFollower(Follower):
         if sweep.straying and sweep.ground:
             found.append(
                 rpt_(
-                    "The ground is too rough for this Tolerance, so the sweep is up to about {:.2g} "
-                    "from it. Raise Upward if the ground shows through"
+                    "The ground is too rough for this Tolerance, so the sweep is up to about "
+                    "{:.2g} from it. Raise Upward if the ground shows through"
                 ).format(sweep.straying)
             )
         return [*found, *outlines.notes(sweep), *ends.notes(sweep)]

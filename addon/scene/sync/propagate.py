@@ -15,11 +15,12 @@ from ..session import helpers, lookup, membership
 from ..session.follower import Follower
 from ..session.state import Key, session
 from ..settings.follower_settings import FollowerSettings
-from . import exporting, marking
+from . import build_order, exporting, marking
 from .kinds import all_kinds
 
 # Followers wait for the end of a drag once two steps in a row take this long, or one twice as long.
 _LIVE_SECONDS = 0.04
+_MOST_SLOW_STEPS = 2
 # Splines that are tied to each other's objects could go on marking each other.
 _MOST_BUILDS = 4
 
@@ -83,38 +84,55 @@ def flush(is_outside_undo: bool = True) -> None:
     builds = Counter[Key]()
     has_written = False
     with session.refresh_suspended():
-        while kind := next((kind for kind in all_kinds() if _marked(kind)), None):
-            marked = _marked(kind)
-            builds.update(marked)
-            session.dirty -= {key for key in marked if builds[key] > _MOST_BUILDS}
-            if session.is_dragging and kind.CAN_WAIT:
-                session.drafts |= marked
-                session.dirty -= marked if session.slow_steps >= 2 else set()
-            has_written |= _build_batch(kind)
+        while session.dirty:
+            _hold_back(builds)
+            has_written |= _build_marked(builds)
     session.is_after_undo = False
+    session.just_built.clear()
     session.edited_curves.clear()
-    if session.is_dragging and session.slow_steps < 2:
+    if session.is_dragging and session.slow_steps < _MOST_SLOW_STEPS:
         if slowness := int((perf_counter() - started) / _LIVE_SECONDS):
             session.slow_steps += slowness
         elif has_written:
             session.slow_steps = 0
 
 
-def _marked(kind: Follower) -> set[Key]:
-    return {key for key in session.dirty if key.kind == kind.NAME}
+def _hold_back(builds: Counter[Key]) -> None:
+    """Unmarks the followers that have been built too often, and those that wait for a drag."""
+    session.dirty -= {key for key in session.dirty if builds[key] >= _MOST_BUILDS}
+    if session.is_dragging:
+        patient = {kind.NAME for kind in all_kinds() if kind.CAN_WAIT}
+        drafts = {key for key in session.dirty if key.kind in patient}
+        session.drafts |= drafts
+        if session.slow_steps >= _MOST_SLOW_STEPS:
+            session.dirty -= drafts
 
 
-def _build_batch(kind: Follower) -> bool:
-    """Builds the marked followers of one kind, oldest first, and says whether any was rewritten."""
+def _build_marked(builds: Counter[Key]) -> bool:
+    """Builds the marked followers until they mark others, and says whether any was rewritten."""
+    with session.batch():
+        followers = _index_marked()
+    has_written = False
+    for wave in build_order.waves(followers):
+        builds.update(wave)
+        for kind in all_kinds():
+            if batch := {key: followers.pop(key) for key in wave if key.kind == kind.NAME}:
+                has_written |= _build_batch(kind, batch)
+        if not session.dirty <= followers.keys():
+            break  # Those others may have to go before the rest.
+    return has_written
+
+
+def _build_batch(kind: Follower, followers: dict[Key, Object]) -> bool:
+    """Builds some followers of one kind, and says whether any was rewritten."""
     written = []
     with session.batch():
-        followers = _index_marked(kind)
-    with session.batch():
-        for key, obj in sorted(followers.items()):
+        for key, obj in followers.items():
             before = session.digests.get(key)
             with _isolated(key):
                 _build(kind, key, obj)
             session.dirty.discard(key)
+            session.just_built.add(key)
             if session.digests.get(key) != before:
                 written.append(key)
     with session.batch():
@@ -140,23 +158,24 @@ def _isolated(key: Key) -> Iterator[None]:
         session.dirty.discard(key)
 
 
-def _index_marked(kind: Follower) -> dict[Key, Object]:
+def _index_marked() -> dict[Key, Object]:
     """Records what the marked followers read, before any is built, as they ask about each other."""
+    kinds = {kind.NAME: kind for kind in all_kinds()}
     followers: dict[Key, Object] = {}
-    while waiting := _marked(kind) - followers.keys():
-        found = {obj.session_uid: obj for obj in session.objects.find_all(k.uid for k in waiting)}
+    while waiting := session.dirty - followers.keys():
+        objects = session.objects.find_all({key.uid for key in waiting})
+        found = {obj.session_uid: obj for obj in objects}
         for key in waiting:
             _mark_readers(session.shared_inputs.get(key, ()))
-            if (obj := found.get(key.uid)) and kind.settings_of(obj):
-                with _isolated(key):
-                    # Our own drag changes points, and nothing that a follower refers to.
-                    if not (
-                        session.is_own_drag and key in session.drafts and key in session.inputs
-                    ):
-                        _index(kind, key, obj)
-                    followers[key] = obj
-            else:
+            if not ((obj := found.get(key.uid)) and kinds[key.kind].settings_of(obj)):
                 session.forget(key)
+                continue
+            # Our own drag changes points, and nothing that a follower refers to.
+            is_known = session.is_own_drag and key in session.drafts and key in session.inputs
+            with _isolated(key):
+                if not is_known:
+                    _index(kinds[key.kind], key, obj)
+                followers[key] = obj
     return followers
 
 

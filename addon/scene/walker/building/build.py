@@ -11,13 +11,12 @@ from ....core.timing.steady import Steady
 from ...blender import constraints, rna
 from ...followers import grounds
 from ...path import scaled_path
-from ...session import lookup
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
 from ..body import outside_edits
 from ..lens import lenses
 from ..playback import baked_keys, carriers, constraint_stack, drivers, pose_tables
-from ..reading import convoys, hitches, stances, walks
+from ..reading import convoys, stances, walks
 from ..reading.walks import Walk
 from ..stride import strides, strips
 from ..wheels import spinners, wheel_seats
@@ -49,8 +48,6 @@ def build(walker: WalkerSettings, is_dragging: bool) -> None:
         _handle_lost_constraints(walker)
     if (rig := walker.stride_rig) and strips.is_being_edited(rig):
         return
-    for tractor in hitches.train_ahead(walker)[::-1] if walker.towed_by else ():
-        _measure_tractor(tractor)
     outside_edits.follow(walker, convoys.path_of(walker))
     if not walker.enabled:
         release(walker)
@@ -66,22 +63,13 @@ def build(walker: WalkerSettings, is_dragging: bool) -> None:
     walk = walks.read(walker)
     walk.is_draft = is_dragging and walker.signature != walk.digest
     _put_on_path(walk)
+    walks.keep(walk)
     if walker.wheels or walker.chassis:
         spinners.update(walk)
     if walker.id_data.type == "CAMERA":
         lenses.update(walk)
     if walker.stride_rig:
         strides.update(walk)
-
-
-def _measure_tractor(tractor: WalkerSettings) -> None:
-    """Measures a vehicle for its trailer, which may be built before it."""
-    if tractor.enabled and tractor.signature and not lookup.locked_message(tractor):
-        outside_edits.follow(tractor, convoys.path_of(tractor))
-        stances.capture(tractor)
-        if tractor.wheels:
-            wheel_seats.update(tractor)
-        hitches.seat_hitch(tractor)
 
 
 def _refit(walk: Walk, table: pose_tables.PoseTable, keeps_drivers: bool) -> None:

@@ -56,28 +56,22 @@ def with_trailers(objects: Sequence[Object]) -> list[Object]:
     return found
 
 
-def seat_hitch(tractor: WalkerSettings) -> None:
-    """Stores where the hitch is on the chassis. Own motion counts, unless it is animated."""
+def hitch_of(tractor: WalkerSettings) -> Vector:
+    """Gives where the hitch is on the chassis. Own motion counts, unless it is animated."""
     matrix = stances.body_to_chassis(tractor)
     if not has_keyed_place(tractor):
         matrix = stances.own_motion_on_chassis(tractor) @ matrix
-    seat = affine.apply(matrix, np.array([tractor.hitch[:]]))[0]
-    is_steady = not (any(tractor.hitch_seat) and animation.scale_is_animated(tractor.id_data))
-    if is_steady and not np.allclose(tractor.hitch_seat, seat, atol=1e-5 * np.abs(seat).max()):
-        tractor.hitch_seat = seat.tolist()
-
-
-def hitch_of(tractor: WalkerSettings) -> Vector:
-    return _forward_left_up(tractor.hitch_seat)
+    return _forward_left_up(affine.moved(matrix, np.array(tractor.hitch[:])))
 
 
 def coupling_of(trailer: WalkerSettings) -> Vector:
-    seat = affine.apply(stances.body_to_chassis(trailer), np.array([trailer.coupling[:]]))[0]
-    return _forward_left_up(seat.astype(np.float32).tolist())
+    matrix = stances.body_to_chassis(trailer)
+    return _forward_left_up(affine.moved(matrix, np.array(trailer.coupling[:])))
 
 
-def _forward_left_up(on_chassis: Sequence[float]) -> Vector:
-    return -on_chassis[1], on_chassis[0], on_chassis[2]
+def _forward_left_up(on_chassis: Array) -> Vector:
+    left, backward, up = on_chassis.astype(np.float32).tolist()
+    return -backward, left, up
 
 
 def follow_data_change(walker: WalkerSettings, change: Array) -> None:

@@ -26,7 +26,7 @@ from ...followers import following, grounds
 from ...path import scaled_path
 from ...path.scaled_path import ScaledPath
 from ...session import lookup, membership
-from ...session.state import session
+from ...session.state import Key, session
 from ...settings.walker_settings import WalkerSettings
 from . import convoys, hitches, posing, stances, targets, timings, wheel_lists
 from .keyed_settings import KeyedSettings
@@ -138,7 +138,7 @@ def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
         raise SplineError("With a target, the up axis must be X, Y or Z")
 
     tractor = hitches.tractor_of(walker)
-    ahead = read(tractor, foresees_target=False) if tractor else None
+    ahead = of_other(tractor) if tractor else None
     scaled = ahead.scaled if ahead else scaled
     has_views = walker.use_views and knot_views.marked(scaled.spline.shape.values).any()
     # A camera may pan and zoom on a path that has no length.
@@ -196,20 +196,38 @@ def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
     )
 
 
-def _journeys() -> dict[int, tuple[str, Journey | None]]:
-    return session.cache("journeys by walker")
+def _built() -> dict[int, tuple[str, Walk | None]]:
+    """Gives each walker's signature with the walk that it was built for."""
+    return session.cache("walks by walker")
+
+
+def keep(walk: Walk) -> None:
+    """Keeps a walk that has just been built, for the followers and the panels that read it."""
+    _built()[walk.walker.id_data.session_uid] = walk.walker.signature, walk
+
+
+def of_other(walker: WalkerSettings) -> Walk:
+    """Gives the walk of a walker that another one reads. That is the kept one, if it is current."""
+    uid = walker.id_data.session_uid
+    signature, walk = _built().get(uid, ("", None))
+    # Later, the keys and the objects that it holds may have been deleted.
+    is_current = signature == walker.signature and Key("WALKER", uid) in session.just_built
+    return walk if walk and is_current and not walk.sight else read(walker, foresees_target=False)
 
 
 def last_journey(walker: WalkerSettings) -> Journey | None:
     """Gives the journey that a walker was last built for. This is quick enough for a redraw."""
     uid = walker.id_data.session_uid
-    signature = walker.signature
-    if signature and _journeys().get(uid, [""])[0] != signature:
-        try:
-            _journeys()[uid] = signature, read(walker, foresees_target=False).journey
-        except SplineError:
-            _journeys()[uid] = signature, None  # The walker's own error says why.
-    return _journeys()[uid][1] if signature else None
+    if not walker.signature:
+        return None
+    try:
+        if _built().get(uid, [""])[0] != walker.signature:
+            keep(read(walker, foresees_target=False))
+        walk = _built()[uid][1]
+        return walk.journey if walk else None
+    except SplineError:
+        _built()[uid] = walker.signature, None  # The walker's own error says why.
+        return None
 
 
 def last_frame(walker: WalkerSettings) -> int:
@@ -251,7 +269,7 @@ def _sight(walker: WalkerSettings, target: Object) -> Varying | None:
 
 def _places_of_walker(walker: WalkerSettings) -> Varying | None:
     try:
-        walk = read(walker, foresees_target=False)
+        walk = of_other(walker)
         chain = walk.chain
     except SplineError:
         return None  # It cannot walk, and its own panel says why.
