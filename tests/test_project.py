@@ -35,8 +35,8 @@ LAYERS = [
         "core/models/",
     ),
     *("core/__init__", "formats/", "scene/blender/", "scene/settings/", "scene/session/"),
-    *("scene/path/", "scene/sync/", "scene/ties/", "scene/deformation/", "scene/followers/"),
-    *("scene/spline/", "scene/models/", "scene/walker/", "scene/decorator/ scene/sweep/"),
+    *("scene/path/", "scene/sync/", "scene/ties/", "scene/deformation/", "scene/models/"),
+    *("scene/followers/", "scene/spline/", "scene/walker/", "scene/decorator/ scene/sweep/"),
     *("scene/exchange scene/setting_changes scene/shot_export/", "scene/__init__"),
     *("api viewport/", "ui/", "__init__"),
 ]

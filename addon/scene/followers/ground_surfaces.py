@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -9,22 +10,28 @@ from bpy.types import Mesh, NodesModifier, NodeTree, Object
 from mathutils import Matrix
 
 from ...core.geometry import terrain
+from ...core.numeric.memo import Memo
 from ...core.numeric.vectors import Array
 from ...core.translation import rpt_
-from ..blender import attributes, context, rna, transforms
-from ..session import lookup, readiness
+from ..blender import animation, attributes, context, rna, transforms
+from ..models import shapes
+from ..session import lookup, readiness, studio
 from ..session.state import session
 
 TYPES = ("MESH", "SURFACE", "CURVE")
 # Instances with more faces than this in all are grass or trees, and too many to index.
 _MOST_INSTANCED_FACES = 2_000_000
 _DEEPEST = 8
+_FACES_AN_INSTANCE_COSTS = 50
+# A ground that is animated is taken as it is on this frame.
+_STILL_FRAME = 1
 # Modifier settings that have one value for the viewport and one for renders.
 _SPLIT_SETTINGS = (
     ("show_viewport", "show_render"),
     ("levels", "render_levels"),
     ("steps", "render_steps"),
 )
+_hidden_digests = Memo(64)
 
 
 class Faces(NamedTuple):
@@ -53,20 +60,35 @@ def _instances_a_collection(obj: Object) -> bool:
     return obj.instance_type == "COLLECTION" and obj.instance_collection is not None
 
 
-def members(obj: Object, depth: int = 0) -> list[tuple[Object, Array]]:
-    """Gives the object and all that it instances by a collection, each with its world matrix."""
-    matrix = transforms.world_matrix(obj)
+def _instanced_by(obj: Object, depth: int) -> list[Object]:
+    collection = obj.instance_collection
+    if not (collection and _instances_a_collection(obj) and depth < _DEEPEST):
+        return []
+    return [each for each in collection.all_objects if has_surface(each) and not each.hide_render]
+
+
+def members(obj: Object, depth: int = 0) -> list[Object]:
+    """Gives the object, and all that it instances by a collection."""
+    return [obj, *(m for each in _instanced_by(obj, depth) for m in members(each, depth + 1))]
+
+
+def _placed_members(obj: Object, depth: int = 0) -> list[tuple[Object, Array]]:
+    """Gives each of the members with its matrix to the world."""
+    matrix = _world_matrix(obj)
     found = [(obj, matrix)]
-    if (
-        _instances_a_collection(obj)
-        and (collection := obj.instance_collection)
-        and depth < _DEEPEST
-    ):
-        placed = matrix @ np.array(Matrix.Translation(-collection.instance_offset))
-        for each in collection.all_objects:
-            if has_surface(each) and not each.hide_render:
-                found += [(inner, placed @ own) for inner, own in members(each, depth + 1)]
+    for each in _instanced_by(obj, depth):
+        offset = context.required(obj.instance_collection).instance_offset
+        placed = matrix @ np.array(Matrix.Translation(-offset))
+        found += [(inner, placed @ own) for inner, own in _placed_members(each, depth + 1)]
     return found
+
+
+def _world_matrix(obj: Object) -> Array:
+    if readiness.has_matrix(obj) and not animation.moves(obj):
+        return transforms.world_matrix(obj)
+    with studio.opened([obj]) as own:
+        own.go_to(_STILL_FRAME)
+        return np.array(own.shown(obj).matrix_world, np.float64)
 
 
 def _is_plain(obj: Object) -> bool:
@@ -75,18 +97,22 @@ def _is_plain(obj: Object) -> bool:
 
 
 def can_be_read(obj: Object) -> bool:
-    return readiness.has_matrix(obj) and (_is_plain(obj) or readiness.is_evaluated(obj))
+    """Tells whether the ground can be read now. While a file opens, nothing may be evaluated."""
+    return session.is_evaluated or (readiness.has_matrix(obj) and _is_plain(obj))
 
 
-def _mesh(obj: Object) -> Mesh | None:
-    if obj.type not in TYPES:
-        return None
-    shown = (
-        obj
-        if _is_plain(obj)
-        else obj.evaluated_get(context.required(context.view_layer().depsgraph))
-    )
-    return shown.data if isinstance(shown.data, Mesh) and obj.mode != "EDIT" else shown.to_mesh()
+@contextmanager
+def _mesh(obj: Object) -> Iterator[Mesh | None]:
+    """Yields the mesh that an object shows, whether or not Blender has evaluated that."""
+    if obj.type not in TYPES or _is_plain(obj):
+        yield obj.data if isinstance(obj.data, Mesh) else None
+    elif readiness.is_evaluated(obj) and not animation.deforms(obj):
+        shown = obj.evaluated_get(context.required(context.view_layer().depsgraph))
+        yield shown.data if isinstance(shown.data, Mesh) and obj.mode != "EDIT" else shown.to_mesh()
+    else:
+        with studio.opened([obj]) as own:
+            own.go_to(_STILL_FRAME)
+            yield own.shown(obj).to_mesh()
 
 
 def _vertices(mesh: Mesh | None) -> Array:
@@ -100,17 +126,28 @@ def _faces(mesh: Mesh, matrices: list[Array]) -> Faces:
 
 def faces(obj: Object) -> list[Faces]:
     """Gives all the faces that an object shows."""
-    own = [_faces(mesh, [matrix]) for each, matrix in members(obj) if (mesh := _mesh(each))]
-    return [*own, *(_instanced(obj) or ())]
+    found = []
+    for each, matrix in _placed_members(obj):
+        with _mesh(each) as mesh:
+            found += [_faces(mesh, [matrix])] if mesh else []
+    return [*found, *(_instanced(obj) or ())]
+
+
+def _mesh_digest(obj: Object) -> tuple[object, ...]:
+    def read() -> tuple[object, ...]:
+        with _mesh(obj) as mesh:
+            counts = (len(mesh.polygons), len(mesh.loops)) if mesh else None
+            return zlib.crc32(_vertices(mesh).tobytes()), counts
+
+    if _is_plain(obj) or readiness.is_evaluated(obj):
+        return read()
+    # Each use of the studio makes Blender report a change, which would ask for another.
+    return _hidden_digests.get((obj.session_uid, shapes.full_digest_of(obj)), read)
 
 
 def digest(obj: Object) -> object:
     """Gives a value that changes whenever faces() does."""
-    found = []
-    for each, matrix in members(obj):
-        mesh = _mesh(each)
-        counts = (len(mesh.polygons), len(mesh.loops)) if mesh else None
-        found.append((zlib.crc32(_vertices(mesh).tobytes()), counts, matrix.tolist()))
+    found = [(*_mesh_digest(each), matrix.tolist()) for each, matrix in _placed_members(obj)]
     copies = [
         zlib.crc32(each.vertices.tobytes() + np.array(each.matrices).tobytes())
         for each in _instanced(obj) or ()
@@ -152,7 +189,9 @@ def _instanced(obj: Object) -> list[Faces] | None:
             if mesh.as_pointer() not in found:
                 found[mesh.as_pointer()] = _faces(mesh, [])
             found[mesh.as_pointer()].matrices.append(np.array(instance.matrix_world, np.float64))
-            if (count := count + len(mesh.polygons) + 50) > _MOST_INSTANCED_FACES:
+            if (
+                count := count + len(mesh.polygons) + _FACES_AN_INSTANCE_COSTS
+            ) > _MOST_INSTANCED_FACES:
                 return None
     return list(found.values())
 
@@ -164,7 +203,7 @@ def notes(obj: Object) -> list[str]:
             "The {} modifier of the ground “{}” is set differently for renders. The viewport's "
             "shape is used, so set both the same"
         ).format(modifier.name, each.name)
-        for each, _ in members(obj)
+        for each in members(obj)
         for modifier in each.modifiers
         if any(getattr(modifier, a, None) != getattr(modifier, b, None) for a, b in _SPLIT_SETTINGS)
     ]

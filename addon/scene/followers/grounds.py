@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 from bpy.types import ID, Collection, Object
@@ -64,9 +63,7 @@ def inputs(follower: FollowerSettings) -> Iterator[ID | None]:
     yield from ground.children_recursive if isinstance(ground, Collection) else ()
     if isinstance(ground, Collection):
         yield from (obj for obj in ground.all_objects if obj.hide_render)
-    for obj, _ in (
-        member for each in _listed(follower) for member in ground_surfaces.members(each)
-    ):
+    for obj in (member for each in _listed(follower) for member in ground_surfaces.members(each)):
         yield from transforms.dependencies(obj)
         if collection := obj.instance_collection:
             yield from (collection, *collection.children_recursive)
@@ -74,7 +71,7 @@ def inputs(follower: FollowerSettings) -> Iterator[ID | None]:
 
 def _reshapes(obj: Object) -> bool:
     shown = ground_surfaces.members(obj)
-    return any(animation.moves(each) or animation.deforms(each) for each, _ in shown)
+    return any(animation.moves(each) or animation.deforms(each) for each in shown)
 
 
 def _can_be_used(path: Object) -> bool:
@@ -102,20 +99,13 @@ def ground_of(follower: FollowerSettings, path: Object, scaled: ScaledPath) -> G
     shape = digests.digest_of([_digest(obj) for obj in objects]) if is_ready else ""
     place = digests.digest_of((np.round(to_world, 5) + 0.0).tolist())
     digest = f"{shape} {place}" if is_ready else follower.ground_digest
-    if digest in (known := session.cache("grounds")):
-        return known[digest]
+    shape = digest.partition(" ")[0]
     for obj in objects:
         session.objects.add(obj)
-    uids = [obj.session_uid for obj in objects]
-    ground = Ground(partial(_terrain, uids, digest.partition(" ")[0]), to_world, digest)
-    return _kept(known, digest, ground) if is_ready else ground
-
-
-def _kept(cache: dict[str, Any], key: str, value: Any) -> Any:
-    if len(cache) >= _MOST_KEPT:
-        del cache[next(iter(cache))]
-    cache[key] = value
-    return value
+    # Equal grounds are shared, and the objects that one was first made for may be gone.
+    session.cache("ground objects by shape")[shape] = [obj.session_uid for obj in objects]
+    ground = partial(Ground, partial(_terrain, shape), to_world, digest)
+    return session.memo("grounds", _MOST_KEPT).get(digest, ground) if is_ready else ground()
 
 
 @session.once_per_batch
@@ -126,16 +116,15 @@ def _digest(obj: Object) -> object:
     return ground_surfaces.digest(obj)
 
 
-def _terrain(uids: list[int], digest: str) -> Terrain:
-    objects = session.objects.find_all(uids)
-    known = session.cache("terrains")
-    key = digests.digest_of(digest, uids)
-    if key in known:
-        return known[key]
-    if hidden := next((obj for obj in objects if not ground_surfaces.can_be_read(obj)), None):
-        raise SplineError(
-            rpt_("The ground “{}” cannot be read until it is shown").format(hidden.name)
-        )
+def _terrain(shape: str) -> Terrain:
+    uids = session.cache("ground objects by shape")[shape]
+    indexed = partial(_indexed, session.objects.find_all(uids))
+    return session.memo("terrains", _MOST_KEPT).get((shape, *uids), indexed)
+
+
+def _indexed(objects: list[Object]) -> Terrain:
+    if not all(map(ground_surfaces.can_be_read, objects)):
+        raise lookup.NotEvaluatedError("The ground cannot be read until the file is open")
     vertices = []
     triangles = [np.zeros((0, 3), np.int32)]
     count = 0
@@ -146,7 +135,7 @@ def _terrain(uids: list[int], digest: str) -> Terrain:
             count += points.shape[1]
     if not sum(map(len, triangles)):
         raise SplineError("The ground has no faces. Choose another")
-    return _kept(known, key, Terrain(np.hstack(vertices), np.vstack(triangles).T.copy()))
+    return Terrain(np.hstack(vertices), np.vstack(triangles).T.copy())
 
 
 def record_in(follower: FollowerSettings, ground: Ground | None, has_gaps: bool) -> None:
@@ -167,7 +156,7 @@ def notes(follower: FollowerSettings, path: Object | None) -> list[str]:
         return ["The path moves or deforms, so the ground is left out"]
     moving = filter(_reshapes, objects)
     found = [
-        rpt_("The ground “{}” is animated, and that is not followed").format(obj.name)
+        rpt_("The ground “{}” is animated, and is taken as it is on frame 1").format(obj.name)
         for obj in moving
     ]
     found += [note for obj in objects for note in ground_surfaces.notes(obj)]

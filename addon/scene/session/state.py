@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from bpy.types import ID, Object
 
+from ...core.numeric.memo import Memo
 from .objects import ObjectIndex
 
 Result = TypeVar("Result")
@@ -74,6 +75,10 @@ class Session:
     def cache(self, name: str) -> dict[Any, Any]:
         """Gives the named dictionary, which one module owns for as long as the file is open."""
         return self._caches[name]
+
+    def memo(self, name: str, most_kept: int) -> Memo:
+        """Gives the named memo, for results that take too much room to keep them all."""
+        return self.cache("memos").setdefault(name, Memo(most_kept))
 
     def set_inputs(self, key: Key, uids: frozenset[int]) -> None:
         if (before := self.inputs.get(key, frozenset())) == uids and key in self.inputs:
