@@ -21,7 +21,7 @@ COUNTS = {"format_1": (16, 7), "format_2": (30, 12), "format_3": (30, 12)}
 def assert_as_released(folder):
     expected = json.loads((folder / "expected.txt").read_text())
     for obj in bpy.data.objects:
-        assert all(re.search("are left out|edge loops", note) for note in api.problems(obj))
+        assert all(re.search("are left out|edge loops|Raise End", n) for n in api.problems(obj))
         assert_allclose(describe(obj), expected[obj.name], atol=2e-3, err_msg=obj.name)
 
 

@@ -2,6 +2,7 @@
 
 from bpy.types import Object
 
+from ..blender import context
 from ..session.state import Key, session
 from .kinds import kinds_of
 
@@ -19,7 +20,10 @@ def notes(obj: Object, kind_name: str | None = None) -> list[str]:
 
 
 def notes_for_redraw(obj: Object, kind_name: str) -> list[str]:
-    """Gives the same as notes(), but looks again only after the next flush."""
+    """Gives the same as notes(), but looks again only after a flush or beyond the scene's End."""
+    scene = context.scene()
+    if scene.frame_current > scene.frame_end:
+        return notes(obj, kind_name)
     if (key := Key(kind_name, obj.session_uid)) not in session.notes:
         session.notes[key] = notes(obj, kind_name)
     return session.notes[key]

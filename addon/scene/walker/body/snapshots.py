@@ -18,7 +18,7 @@ from ...blender import animation, digests, own_values, transforms
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
 
-_KEY = "as_last_seen"
+KEY = "as_last_seen"
 _WIDTHS = {
     "location": 3,
     "rotation_euler": 3,
@@ -38,7 +38,6 @@ _SAMPLES = 12
 # Multiples of the golden ratio spread evenly, and fall on no row or ring of a regular mesh.
 _SHARES = [number * 0.6180339887 % 1 for number in range(_SAMPLES)]
 _IDENTITY = np.eye(4).ravel().tolist()
-_EULERS = ("delta_rotation_euler", "rotation_euler")
 
 
 class Snapshot(NamedTuple):
@@ -166,7 +165,7 @@ def restore_channels(obj: Object, channels: Array) -> None:
 
 
 def load(walker: WalkerSettings) -> ModelSnapshot | None:
-    if not (stored := walker.get(_KEY)):
+    if not (stored := walker.get(KEY)):
         return None
     path, rows = json.loads(stored["names"])
     numbers = stored["numbers"]
@@ -184,9 +183,9 @@ def store(walker: WalkerSettings, record: ModelSnapshot) -> None:
         for name, each in record.objects.items()
     ]
     numbers = b"".join(each.numbers for each in record.objects.values())
-    walker[_KEY] = {"names": json.dumps([record.path, rows]), "numbers": numbers}
+    walker[KEY] = {"names": json.dumps([record.path, rows]), "numbers": numbers}
 
 
 def forget(walker: WalkerSettings) -> None:
-    if _KEY in walker:
-        del walker[_KEY]
+    if KEY in walker:
+        del walker[KEY]

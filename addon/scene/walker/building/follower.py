@@ -2,19 +2,17 @@
 
 from bpy.types import ID, Object
 
-from ...blender import constraints, transforms
-from ...followers import following, grounds
-from ...session import helpers, lookup
+from ...blender import constraints
+from ...session import lookup
 from ...session.follower import Follower, Pointer
 from ...settings.declaring import Role
 from ...settings.walker_settings import WalkerSettings
-from ..playback import carriers, channels, pose_tables
-from ..reading import convoys, hitches
-from ..stride import strips
-from ..wheels import spinners
+from ..playback import channels, pose_tables
+from ..reading import hitches
 from . import build as building
 from . import notes as noting
 from . import overrides
+from .parts import parts_of
 
 
 class WalkerFollower(Follower):
@@ -41,19 +39,14 @@ class WalkerFollower(Follower):
         walker = _settings(obj)
         groups = [walker, overrides.kept_settings(walker.keeper)] if walker.keeper else [walker]
         names = walker.fields_with(Role.SOURCE)
-        parts = [
-            (entry, "object") for each in groups for entry in (*each.wheels, *each.wheel_parts)
-        ]
-        return [*((group, name) for group in groups for name in names), *parts]
+        found: list[Pointer] = [(group, name) for group in groups for name in names]
+        for group in groups:
+            found += [each for part in parts_of(group) for each in part.pointers(group)]
+        return found
 
     def owned(self, obj: Object) -> list[ID | None]:
         walker = _settings(obj)
-        return [
-            obj,
-            pose_tables.action_of(walker),
-            *_parts(walker),
-            *helpers.with_their_data(_helpers(walker)),
-        ]
+        return [obj, *(each for part in parts_of(walker) for each in part.owned(walker))]
 
     def digest(self, obj: Object) -> object:
         walker = _settings(obj)
@@ -92,38 +85,9 @@ def _settings(obj: Object) -> WalkerSettings:
     return lookup.object_settings(obj).walker
 
 
-def _helpers(walker: WalkerSettings) -> list[Object | None]:
-    found = [getattr(walker, field) for field in carriers.HELPERS] if walker.carrier else []
-    return [*found, walker.chassis, *spinners.helpers_of(walker)] if walker.chassis else found
-
-
-def _parts(walker: WalkerSettings) -> list[ID | None]:
-    """Gives the other data that a walker animates."""
-    camera = walker.id_data.data if walker.use_views else None
-    return [
-        camera,
-        walker.stride_rig,
-        *(each.object for each in (*walker.wheels, *walker.wheel_parts)),
-    ]
-
-
 def _own_inputs(walker: WalkerSettings) -> list[ID | None]:
-    obj = walker.id_data
-    aimed_at = transforms.dependencies(walker.target) if walker.target else ()
-    own: list[ID | None] = [pose_tables.action_of(walker), walker.keeper, *_helpers(walker)]
-    own += [*_parts(walker), *_actions(walker), *grounds.inputs(walker)]
-    above = transforms.lineage(obj.parent)
-    return [*following.inputs(convoys.path_of(walker)), walker.leader, *aimed_at, *own, *above]
-
-
-def _actions(walker: WalkerSettings) -> list[ID | None]:
-    if not walker.stride_rig:
-        return []
-    own = [strip.action for strip in strips.by_role(walker.stride_rig).values()]
-    return [
-        walker.stride_action,
-        walker.idle_action,
-        walker.run_action,
-        *own,
-        walker.stride_rig.data,
-    ]
+    found: list[ID | None] = [walker.keeper]
+    for part in parts_of(walker):
+        found += part.inputs(walker)
+        found += part.owned(walker)
+    return found

@@ -4,16 +4,16 @@ They are copied to a local helper, the keeper. A muted constraint on the overrid
 since added constraints do survive opening and resyncing.
 """
 
+from bpy.props import CollectionProperty
 from bpy.types import Object
 
 from ...blender import constraints, rna
 from ...session import helpers, lookup, undoing
-from ...settings.declaring import Settings
+from ...settings.declaring import Entries, Settings
 from ...settings.walker_settings import WalkerSettings
-from ..playback import baked_keys, channels
+from ..body import snapshots
 from ..reading import keyed_settings
 from ..reading.keyed_settings import KeyedSettings
-from ..stride import stride_lengths
 
 _VERSION = "splinewalk_version"
 
@@ -56,15 +56,6 @@ def _copy(source: WalkerSettings, target: WalkerSettings) -> None:
     steady = {name: settings.steady(name) for name in keyed_settings.NAMES}
     _copy_fields(source, target, steady)
     target[keyed_settings.KEPT] = steady
-    for name in ("wheels", "wheel_parts", "legs"):
-        originals = getattr(source, name)
-        copies = getattr(target, name)
-        if len(copies) != len(originals):
-            copies.clear()
-            for _ in originals:
-                copies.add()
-        for theirs, ours in zip(originals, copies, strict=True):
-            _copy_fields(theirs, ours, {})
 
 
 def _copy_fields(source: Settings, target: Settings, instead: dict[str, float]) -> None:
@@ -73,11 +64,27 @@ def _copy_fields(source: Settings, target: Settings, instead: dict[str, float]) 
             undoing.point(target, name, value)
         else:
             rna.assign(target, **{name: instead.get(name, value)})
-    for key in (baked_keys.KEY, stride_lengths.PROGRESS, channels.STAMP):
-        if key in source:
-            target[key] = source.get(key)
-        elif key in target:
-            del target[key]
+    for key in _custom_keys(target) - _custom_keys(source):
+        del target[key]
+    for key in _custom_keys(source):
+        target[key] = source.get(key)
+    for name, field in source.declarations.items():
+        if field.kind is CollectionProperty:
+            _copy_entries(getattr(source, name), getattr(target, name))
+
+
+def _custom_keys(group: Settings) -> set[str]:
+    """Gives the keys of the parts' hidden state. A snapshot is taken anew after opening."""
+    return set(group.keys()) - {snapshots.KEY, keyed_settings.KEPT, *group.bl_rna.properties.keys()}
+
+
+def _copy_entries(originals: Entries[Settings], copies: Entries[Settings]) -> None:
+    if len(copies) != len(originals):
+        copies.clear()
+        for _ in originals:
+            copies.add()
+    for theirs, ours in zip(originals, copies, strict=True):
+        _copy_fields(theirs, ours, {})
 
 
 def forget(walker: WalkerSettings) -> None:

@@ -14,16 +14,18 @@ from ...session import distances, lookup
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
 from ...sync import propagate, rollback
+from ..building.parts import parts_of
 from ..playback import bake_keys, bake_samples, baked_keys
 from ..playback.bake_samples import Samples
 from ..reading import hitches, stances
 from ..reading.walks import Walk, read
-from ..stride import bake_stride
-from . import bake_parts
 
 _LAST_FRAME = 1_048_574
 # Keys this far apart in frames still count as two.
 _JUMP_WIDTH = 0.02
+# The keys may differ from the walker by this share of the shot's size, and this many radians.
+_PLACE_TOLERANCE = 1e-5
+_TURN_TOLERANCE = 2e-3
 _REPLACING = {
     "action_blend_type": "REPLACE",
     "action_influence": 1.0,
@@ -127,9 +129,7 @@ def _bake(backups: list[_Backup], frames: Array) -> None:
     if theirs := bake_samples.users_constraints(backup.owner for backup in backups):
         with bake_samples.muted(theirs):
             bare = bake_samples.take(walks, visited)
-    parts = [bake_parts.sample(walk, frames) for walk in walks]
-    halves = np.union1d(frames, (frames[1:] + frames[:-1]) / 2)
-    legs = [bake_stride.sample(walker, halves) for walker in group]
+    writers = [part.sample_for_bake(w, frames) for w in walks for part in parts_of(w.walker)]
     _switch(group, False)
     for backup, walk, samples, own, jump in zip(
         backups, walks, bare, own_frames, jumps, strict=True
@@ -145,13 +145,10 @@ def _bake(backups: list[_Backup], frames: Array) -> None:
             baked_keys.set_aside(backup.walker, *backup.own)
         baked_keys.forget_bake(backup.walker)
     with session.refresh_suspended():
-        for walk, own_parts, own_legs in zip(walks, parts, legs, strict=True):
-            walk.walker.is_baked = True
-            bake_stride.write(
-                walk.walker, (halves * walk.pace.clock.step).astype(np.float32), own_legs
-            )
-            if own_parts:
-                bake_parts.write(walk, own_parts)
+        for walker in group:
+            walker.is_baked = True
+        for write in filter(None, writers):
+            write()
 
 
 def _switch(group: list[WalkerSettings], enabled: bool) -> None:
@@ -180,7 +177,9 @@ def _write(backup: _Backup, walk: Walk, samples: Samples, frames: Array, holds: 
     for name, values in channels.items():
         bake_keys.write(backup.owner, name, times, values, holds)
     if not obj.override_library:
-        bake_keys.write(obj, distances.DATA_PATH, times, samples.distance[:, None], holds & False)
+        bake_keys.write(
+            obj, distances.DATA_PATH, times, samples.distance[:, None], np.zeros_like(holds)
+        )
     ours = (*map(backup.owner.path_from_id, channels), distances.DATA_PATH, "splinewalk.")
     if all(curve.data_path.startswith(ours) for curve in compat.keyed_curves(obj)):
         rna.assign(obj.animation_data, **_REPLACING)
@@ -191,14 +190,16 @@ def _compare(walk: Walk, live: Samples, baked: Samples, frames: Array, is_sheare
     obj = walk.walker.id_data
     gaps = np.abs(live.world - baked.world)
     size = max(walk.scaled.spline.length, np.abs(live.world[:, :3, 3]).max())
-    is_off = gaps[:, :3, 3].max(axis=1) > 1e-5 * size
+    is_off = gaps[:, :3, 3].max(axis=1) > _PLACE_TOLERANCE * size
     if is_sheared:
         walk.walker.bake_note = rpt_(
             "The parent of “{}” is scaled unevenly, and keys cannot hold the shear that this "
             "gives. Its place and heading are right, but its up is not"
         ).format(obj.name)
     else:
-        is_off |= gaps[:, :3, :3].max(axis=(1, 2)) > 2e-3 * np.abs(live.world[:, :3, :3]).max()
+        is_off |= (
+            gaps[:, :3, :3].max(axis=(1, 2)) > _TURN_TOLERANCE * np.abs(live.world[:, :3, :3]).max()
+        )
     if is_off.any():
         raise SplineError(
             rpt_(

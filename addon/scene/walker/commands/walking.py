@@ -17,9 +17,9 @@ from ...spline import conversion
 from ...sync import propagate, rollback
 from ..body import snapshots
 from ..building import build, overrides
-from ..playback import baked_keys, drivers
-from ..reading import convoys, hitches, keyed_settings, pace_keys, pins, stances
-from . import stride_commands
+from ..building.parts import parts_of
+from ..playback import drivers
+from ..reading import convoys, hitches, pace_keys, stances
 
 Values = dict[str, object]
 
@@ -129,14 +129,9 @@ def clear(obj: Object) -> None:
     with session.refresh_suspended():
         walker = lookup.object_settings(obj).walker
         build.release(walker)
-        stride_commands.forget(walker, keeps_strip=walker.is_baked)
-        pins.write(walker, [])
-        baked_keys.forget(walker)
-        for entry in (*walker.wheels, *walker.wheel_parts):
-            baked_keys.forget(entry)
-            entry.object = None
+        for part in reversed(parts_of(walker)):
+            part.forget(walker)
         overrides.forget(walker)
-        keyed_settings.remove_keys(obj)
     drivers.drop_distance(obj)
     _set_values(obj, {})
     settings = lookup.object_settings(obj)

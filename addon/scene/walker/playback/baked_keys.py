@@ -5,6 +5,7 @@ for its own, and add that to the path's. The baked keys are kept meanwhile, for 
 """
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from bpy.types import Action, Object
 
@@ -20,6 +21,16 @@ ChannelValues = Mapping[str, object]
 KEY = "values_before_baking"
 _BAKED_MODE = "baked_rotation_mode"
 _FIELDS = ("location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle", "scale")
+
+
+class BackupFields(NamedTuple):
+    """Names the settings that hold the keys from before a bake, and the baked ones meanwhile."""
+
+    own: str
+    earlier_bake: str
+
+
+_OWN_FIELDS = BackupFields("own_keys", "earlier_bake")
 
 
 def data_paths(owner: Owner) -> list[str]:
@@ -46,22 +57,26 @@ def set_aside(holder: Holder, keys: Action | None, values: ChannelValues) -> Non
     holder[KEY] = values
 
 
+def swap_back(holder: Holder, fields: BackupFields, obj: Object, paths: list[str]) -> None:
+    """Gives these properties their keys from before a bake, and sets the baked ones aside."""
+    earlier = getattr(holder, fields.earlier_bake)
+    undoing.point(holder, fields.earlier_bake, copy_of_action(obj))
+    actions.discard(earlier)
+    with undoing.watching_action(obj):
+        actions.make_own(obj)
+        actions.copy_curves(obj, paths, getattr(holder, fields.own))
+
+
 def give_back(holder: Holder, owner: Owner) -> None:
     """Puts back the keys and values that set_aside() was given for an object or a bone, if any."""
     if KEY not in holder:
         return
-    obj = owner.id_data
-    earlier = holder.earlier_bake
-    undoing.point(holder, "earlier_bake", copy_of_action(obj))
-    actions.discard(earlier)
-    with undoing.watching_action(obj):
-        actions.make_own(obj)
-        actions.copy_curves(obj, data_paths(owner), holder.own_keys)
+    swap_back(holder, _OWN_FIELDS, owner.id_data, data_paths(owner))
     values = holder.get(KEY).to_dict()
     holder[_BAKED_MODE] = owner.rotation_mode
     rna.assign(owner, rotation_mode=values.pop("rotation_mode", owner.rotation_mode))
     rna.assign(owner, **{name: tuple(each) for name, each in values.items()})
-    _drop(holder, "own_keys", KEY)
+    drop(holder, "own_keys", KEY)
 
 
 def resume_bake(holder: Holder, owner: Owner) -> None:
@@ -72,15 +87,16 @@ def resume_bake(holder: Holder, owner: Owner) -> None:
 
 
 def forget_bake(holder: Holder) -> None:
-    _drop(holder, "earlier_bake", _BAKED_MODE)
+    drop(holder, "earlier_bake", _BAKED_MODE)
 
 
 def forget(holder: Holder) -> None:
-    _drop(holder, "own_keys", KEY)
+    drop(holder, "own_keys", KEY)
     forget_bake(holder)
 
 
-def _drop(holder: Holder, field: str, key: str) -> None:
+def drop(holder: Holder, field: str, key: str = "") -> None:
+    """Deletes an action that was set aside, with the custom property that goes with it."""
     action = getattr(holder, field)
     setattr(holder, field, None)
     actions.discard(action)
