@@ -13,10 +13,12 @@ from ...models import shapes
 from ...models.clips import Clip
 from ...models.performers import Performer
 from ...session.state import session
+from ...settings.measured import Measured
 from ...settings.walker_settings import WalkerSettings
 from ..reading import stances
 
-PROGRESS = "stride_progress"
+_PROGRESS = "stride_progress"
+_LENGTH = Measured("stride_length", "stride_measured")
 # A cycle with a mesh plays unevenly only if its planted foot varies in speed by this share,
 # as it does with eased keys. A real walk varies by half as much, from the roll of the foot.
 _UNEVEN = 0.3
@@ -59,16 +61,17 @@ def measure(
 
 
 def store(walker: WalkerSettings, stride: Stride, is_measured: bool) -> None:
-    walker.stride_length = stride.length
-    walker.stride_measured = stride.length if is_measured else 0.0
+    _LENGTH.store(walker, stride.length)
+    if not is_measured:
+        walker.stride_measured = 0.0
     if stride.progress:
-        walker[PROGRESS] = stride.progress
-    elif PROGRESS in walker:
-        del walker[PROGRESS]
+        walker[_PROGRESS] = stride.progress
+    elif _PROGRESS in walker:
+        del walker[_PROGRESS]
 
 
 def stored(walker: WalkerSettings) -> Stride:
-    return Stride(walker.stride_length, tuple(walker.get(PROGRESS, ())))
+    return Stride(walker.stride_length, tuple(walker.get(_PROGRESS, ())))
 
 
 def mark_as_current(walker: WalkerSettings, rig: Object, clip_digest: str) -> None:
@@ -99,7 +102,7 @@ def follow(walker: WalkerSettings, rig: Object, clip: Clip, clip_digest: str) ->
     source, size = _source(walker, rig, clip_digest)
     if source == before:
         return
-    if not before or walker.stride_length == walker.stride_measured:
+    if not before or not _LENGTH.is_typed(walker):
         _measure_again(walker, rig, clip, is_known=bool(before))
     elif source.split()[0] == before.split()[0] and walker.stride_size:
         walker.stride_length *= size / walker.stride_size  # A larger figure takes longer steps.

@@ -13,14 +13,21 @@ from ...blender import animation, constraints, rna, transforms
 from ...blender.transforms import Owner
 from ...session import lookup, undoing
 from ...session.state import session
+from ...settings.measured import Measured
 from ...settings.walker_settings import WalkerSettings
 from ...settings.wheel_settings import PartSettings, WheelSettings
 from ..reading import stances
 from ..reading.wheel_lists import owner_of, present, present_parts
 from . import wheel_shapes
 
+_RADIUS = Measured("radius", "measured_radius")
+_TRAVEL = Measured("spring_travel", "measured_travel")
 # The usual travel of the springs, in radii of the smallest wheel.
-_TRAVEL = 0.45
+_TRAVEL_IN_RADII = 0.45
+# A seat or a fork that has changed by less than this share is the same, and is not written again.
+_ROUNDING = 1e-4
+# A hub that is more than this share of the radius off the origin's axle would make a wheel wobble.
+_LEAST_WOBBLE = 0.002
 
 
 def to_chassis(walker: WalkerSettings, entry: PartSettings, owner: Owner) -> Array:
@@ -52,21 +59,10 @@ def update(walker: WalkerSettings) -> None:
             entry.source = _source(entry, owner, body)
         _seat(entry, matrix, is_new)
     if wheels := [entry for entry, _ in present(walker)]:
-        _measure_travel(walker, wheels)
+        travel = _TRAVEL_IN_RADII * min(entry.radius for entry in wheels)
+        _TRAVEL.follow(walker, travel, is_resized=True)
         if session.is_evaluated and not session.is_dragging:
             _measure_forks(walker, wheels)
-
-
-def _measure_travel(walker: WalkerSettings, wheels: list[WheelSettings]) -> None:
-    """Gives the springs a travel that suits the wheels. A typed one grows with them."""
-    travel = _TRAVEL * min(entry.radius for entry in wheels)
-    before = walker.measured_travel
-    if not walker.is_property_set("spring_travel"):
-        walker.spring_travel = travel
-        walker.measured_travel = travel
-    elif abs(travel - before) > 1e-3 * travel:
-        walker.spring_travel *= travel / before if before else 1
-        walker.measured_travel = travel
 
 
 def _measure_forks(walker: WalkerSettings, wheels: list[WheelSettings]) -> None:
@@ -85,7 +81,7 @@ def _measure_forks(walker: WalkerSettings, wheels: list[WheelSettings]) -> None:
             if (axis := forks.axis_of(points, matrix, hub, wheel.radius)) is not None:
                 found.append((points[:, 2].min(), axis.tolist()))
         fork = min(found)[1] if found else [0.0] * 4
-        if not np.allclose(wheel.fork, fork, rtol=1e-4, atol=1e-4 * wheel.radius):
+        if not np.allclose(wheel.fork, fork, rtol=_ROUNDING, atol=_ROUNDING * wheel.radius):
             wheel.fork = fork
 
 
@@ -119,17 +115,9 @@ def _source(entry: WheelSettings, owner: Owner, body: Object) -> str:
 def _seat(entry: WheelSettings, matrix: Array, is_measured_anew: bool) -> None:
     hub, axle, spoke = np.reshape(entry.shape, (3, 3)) @ matrix[:3, :3].T
     seat = np.append(matrix[:3, 3] + hub, unit(axle) * (-1 if axle[0] < 0 else 1))
-    if not np.allclose(entry.seat, seat, rtol=1e-4, atol=1e-5 * np.abs(seat[:3]).max() + 1e-6):
+    if not np.allclose(entry.seat, seat, rtol=_ROUNDING, atol=_ROUNDING / 10 * np.abs(seat).max()):
         entry.seat = seat.tolist()
-    radius = float(np.linalg.norm(spoke))
-    before = entry.measured_radius
-    if abs(radius - before) <= (1e-3 if is_measured_anew else 1e-4) * radius:
-        return
-    if not entry.radius or abs(entry.radius - (before or radius)) <= 1e-3 * entry.radius:
-        entry.radius = radius
-    elif before and not is_measured_anew:
-        entry.radius *= radius / before  # A typed radius grows with the vehicle.
-    entry.measured_radius = radius
+    _RADIUS.follow(entry, float(np.linalg.norm(spoke)), is_resized=not is_measured_anew)
 
 
 def nearest_wheel(walker: WalkerSettings, entry: PartSettings, owner: Owner) -> int:
@@ -147,7 +135,7 @@ def is_off_centre(entry: WheelSettings) -> bool:
     """Tells whether a wheel turns about a point other than its origin."""
     hub, axle, spoke = np.reshape(entry.shape, (3, 3))
     return bool(
-        np.linalg.norm(np.cross(hub, unit(axle))) > 0.002 * np.linalg.norm(spoke)
+        np.linalg.norm(np.cross(hub, unit(axle))) > _LEAST_WOBBLE * np.linalg.norm(spoke)
         or np.linalg.norm(hub) > np.linalg.norm(spoke)
     )
 
