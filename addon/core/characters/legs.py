@@ -199,7 +199,7 @@ def _lowest_of_leg(
 def _looseness(poses: Array, ankle: Array) -> Array:
     """Gives how far an ankle strays in each bone's own space, as a share of its distance there."""
     heads = poses[..., :3, 3]
-    own = affine.moved(np.linalg.pinv(poses), np.broadcast_to(ankle[:, None], heads.shape))
+    own = affine.moved(affine.inverses(poses), np.broadcast_to(ankle[:, None], heads.shape))
     straying = np.linalg.norm(own.std(axis=0), axis=-1)
     distances = np.linalg.norm(own, axis=-1).mean(axis=0)
     return straying / distances.clip(_TINY_DISTANCE)

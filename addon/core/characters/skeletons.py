@@ -21,7 +21,7 @@ class Skeleton:
         first_turns = None
         for name, poses in clips.items():
             above = np.where((parents >= 0)[:, None, None], poses[:, parents], np.eye(4))
-            turns, shifts, scales = affine.decomposed(np.linalg.pinv(above) @ poses)
+            turns, shifts, scales = affine.decomposed(affine.inverses(above) @ poses)
             if first_turns is None:
                 first_turns = turns.mean(axis=0)
             # A quaternion and its negative are one turn, but only the nearer of them blends well.

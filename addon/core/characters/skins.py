@@ -54,8 +54,8 @@ class Skin(NamedTuple):
         # Skinning is linear in the matrices, so all poses take one matrix product.
         terms = weights[:, :, None] * homogeneous[:, None]
         factors = deformations[:, used, :3].transpose(1, 3, 0, 2).reshape(4 * len(used), 3 * count)
-        points = (terms.reshape(len(terms), -1) @ factors).reshape(-1, count, 3)
-        return np.ascontiguousarray(points.swapaxes(0, 1))
+        columns = factors.T @ terms.reshape(len(terms), -1).T
+        return columns.reshape(count, 3, -1).swapaxes(1, 2)
 
     def _weights_by_bone(self) -> tuple[Array, Array]:
         """Gives the bones that are in use, and each point's weight for each of them."""

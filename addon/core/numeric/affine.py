@@ -112,3 +112,9 @@ def composed(turns: Array, shifts: Array, scales: Array) -> Array:
     """Makes matrices from quaternions, translations and scales. It undoes decomposed()."""
     linear = rotations.from_quaternions(np.moveaxis(normalized(turns), -1, 0))
     return stacked(np.moveaxis(linear, (0, 1), (-2, -1)) * scales[..., None, :], shifts)
+
+
+def inverses(matrices: Array) -> Array:
+    """Gives the inverses of (..., 4, 4) matrices. A flat one, as of a hidden bone, does no harm."""
+    is_flat = np.linalg.det(matrices) == 0
+    return np.linalg.pinv(matrices) if is_flat.any() else np.linalg.inv(matrices)

@@ -1,12 +1,15 @@
 """Tells what in a scene is animated."""
 
+import json
 from collections.abc import Iterator
 
-from bpy.types import ID, FCurve, Object, PoseBone
+from bpy.types import ID, FCurve, NlaStrip, Object, PoseBone
 
-from . import compat, constraints, fcurves, transforms
+from . import compat, constraints, fcurves, rna, transforms
 
 TRANSFORM = ("location", "rotation", "scale", "delta_")
+# The custom property in which an action of ours holds the own values of what it animates, as JSON.
+REMEMBERED = "splinewalk_pose_before"
 # These constraints read a cache or a movie clip, so they move their object with no keys.
 _TIMED_CONSTRAINTS = ("TRANSFORM_CACHE", "CAMERA_SOLVER", "OBJECT_SOLVER", "FOLLOW_TRACK")
 # These read their target's shape or pose, and not only its place.
@@ -17,8 +20,16 @@ def channels_on(owner: ID, data_paths: tuple[str, ...]) -> list[FCurve]:
     """Gives the keys, strips and drivers on the properties whose paths start like these."""
     if not (data := compat.animation_of(owner)):
         return []
-    curves = (*compat.keyed_curves(owner), *compat.strip_curves(owner), *data.drivers)
+    strips = (each for each in compat.playing_strips(owner) if _may_hold(each, data_paths))
+    in_strips = (curve for strip in strips for curve in compat.curves_in(strip))
+    curves = (*compat.keyed_curves(owner), *in_strips, *data.drivers)
     return [curve for curve in curves if curve.data_path.startswith(data_paths)]
+
+
+def _may_hold(strip: NlaStrip, data_paths: tuple[str, ...]) -> bool:
+    """Tells whether a strip may animate these. Ours list what they do, which saves a search."""
+    listed = rna.custom(strip.action, REMEMBERED)
+    return listed is None or any(json.dumps(start)[:-1] in listed for start in data_paths)
 
 
 def _varies(curve: FCurve) -> bool:
@@ -76,11 +87,12 @@ def _scale_sources(obj: Object) -> Iterator[Object]:
 
 def scale_is_animated(obj: Object) -> bool:
     """Tells whether its scale is animated, or that of anything that it hangs from."""
-    return any(
-        curve.data_path.endswith("scale") and _varies(curve)
-        for each in _scale_sources(obj)
-        for curve in channels_on(each, ("scale", "delta_scale", "pose.bones"))
-    )
+    for each in _scale_sources(obj):
+        # An armature's bones scale what hangs from it, and not the armature.
+        starts = ("scale", "delta_scale") if each == obj else ("scale", "delta_scale", "pose.bones")
+        if any(c.data_path.endswith("scale") and _varies(c) for c in channels_on(each, starts)):
+            return True
+    return False
 
 
 def deforms(obj: Object) -> bool:

@@ -197,11 +197,6 @@ def playing_strips(owner: ID) -> list[NlaStrip]:
     return [strip for track in playing for strip in track.strips if not strip.mute]
 
 
-def strip_curves(owner: ID) -> list[FCurve]:
-    """Gives the F-curves in the owner's NLA strips that play."""
-    return [curve for strip in playing_strips(owner) for curve in curves_in(strip)]
-
-
 def is_muted(curve: FCurve) -> bool:
     """Tells whether Blender skips an F-curve. Actions with slots play muted groups."""
     return curve.mute or bool(curve.group and curve.group.mute and not _has_slots())

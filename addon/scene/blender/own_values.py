@@ -16,12 +16,11 @@ from mathutils import Euler, Quaternion
 from ...core.numeric import affine
 from ...core.numeric.vectors import Array
 from . import animation, compat, fcurves, rna
+from .animation import REMEMBERED
 
 # By data path. A number that is no array is a list of one.
 OwnValues = dict[str, list[float]]
 
-# The custom property in which an action of ours holds the own values of what it animates.
-REMEMBERED = "splinewalk_pose_before"
 _BONE_AT_REST = {
     "location": (0.0, 0.0, 0.0),
     "rotation_euler": (0.0, 0.0, 0.0),

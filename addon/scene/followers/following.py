@@ -1,5 +1,7 @@
 """Gives a follower its path's inputs and notes, and checks that the path can be followed."""
 
+from collections.abc import Callable
+
 from bpy.types import ID, Object
 
 from ...core import SplineError
@@ -12,7 +14,7 @@ from ..session.state import session
 from ..settings.follower_settings import FollowerSettings
 
 _dependencies = session.once_per_batch(transforms.dependencies)
-_is_missing = session.once_per_batch(membership.is_missing)
+_is_missing: Callable[[Object], bool] = session.once_per_batch(membership.is_missing)
 spine_of = session.once_per_batch(spine.spine_of)
 
 

@@ -14,6 +14,7 @@ from . import shapes
 
 # An action fits a rig if most of this many of its F-curves do.
 _CURVES_TRIED = 8
+_NO_SLOT = Slot(0, "", [])
 
 
 class Clip(NamedTuple):
@@ -50,20 +51,29 @@ def holder_of(rig: Object, action: Action | None) -> ID:
 
 def clip_of(action: Action, rig: Object) -> Clip:
     """Gives the clip that an action has for a rig."""
-    slot = slot_for(action, rig)
-    curves = [curve for curve in slot.curves if not curve.data_path.startswith("splinewalk.")]
-    spans = [each.range()[:] for each in curves if each.keyframe_points or each.sampled_points]
-    first, last = (np.min(spans), np.max(spans)) if spans else (0, 0)
-    if action.use_frame_range or (last == first and any(curve.modifiers for curve in curves)):
-        first, last = action.frame_range[:]
-    return Clip(action, curves, float(first), float(last), slot.handle)
+    found = _clips_in(action)
+    return found[slot_for(action, rig).handle if len(found) > 1 else next(iter(found))]
+
+
+@session.once_per_batch
+def _clips_in(action: Action) -> dict[int, Clip]:
+    """Gives an action's clips by the handles of their slots."""
+    found = {}
+    for slot in compat.slots_of(action) or [_NO_SLOT]:
+        curves = [curve for curve in slot.curves if not curve.data_path.startswith("splinewalk.")]
+        spans = [each.range()[:] for each in curves if each.keyframe_points or each.sampled_points]
+        first, last = (np.min(spans), np.max(spans)) if spans else (0, 0)
+        if action.use_frame_range or (last == first and any(curve.modifiers for curve in curves)):
+            first, last = action.frame_range[:]
+        found[slot.handle] = Clip(action, curves, float(first), float(last), slot.handle)
+    return found
 
 
 def slot_for(action: Action, rig: Object) -> Slot:
     """Gives the slot that animates the most of a rig. Of equal ones, it is the rig's own."""
     slots = compat.slots_of(action)
     if len(slots) < 2:
-        return slots[0] if slots else Slot(0, "", [])
+        return slots[0] if slots else _NO_SLOT
     holder = holder_of(rig, action)
     handles, identifiers = _slots_played(action, rig, holder)
 

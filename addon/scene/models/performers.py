@@ -39,7 +39,7 @@ def rig_of(top: Object) -> Object:
     return max(keyed, key=shapes.stored_size_of, default=top)
 
 
-def steps_for(clip: Clip, steps_a_frame: int) -> int:
+def steps_for(clip: Clip, steps_a_frame: int = 2) -> int:
     return int(np.clip(steps_a_frame * clip.frames, _FEWEST_STEPS, _MOST_STEPS))
 
 
@@ -75,7 +75,7 @@ class Performer:
 
     def motion(self, clip: Clip, is_rough: bool = False) -> MovingPoints:
         """Gives the points that are seen of the figure, in the course of a clip."""
-        steps = _ROUGH_STEPS if is_rough else steps_for(clip, 2)
+        steps = _ROUGH_STEPS if is_rough else steps_for(clip)
         if isinstance(keys := clips.holder_of(self.rig, clip.action), Key):
             points = affine.apply(self.to_chassis, takes.morphed(keys, clip, steps, _MOST_POINTS))
             return MovingPoints(points, np.zeros(points.shape[1], int), np.zeros((steps, 3)))

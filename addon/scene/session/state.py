@@ -14,6 +14,7 @@ from bpy.types import ID, Object
 from ...core.numeric.memo import Memo
 from .objects import ObjectIndex
 
+Asked = TypeVar("Asked", bound=ID)
 Result = TypeVar("Result")
 
 
@@ -132,14 +133,14 @@ class Session:
         finally:
             self._memo = None
 
-    def once_per_batch(self, function: Callable[[Object], Result]) -> Callable[[Object], Result]:
-        """Decorates a function of an object, so that its results are cached during a batch.
+    def once_per_batch(self, function: Callable[[Asked], Result]) -> Callable[[Asked], Result]:
+        """Decorates a function of a datablock, so that its results are cached during a batch.
 
         Use this for what many followers ask about the same object, such as their path.
         """
 
         @wraps(function)
-        def remembering(obj: Object) -> Result:
+        def remembering(obj: Asked) -> Result:
             if self._memo is None:
                 return function(obj)
             if (key := (function, obj.session_uid)) not in self._memo:

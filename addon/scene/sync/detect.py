@@ -1,6 +1,6 @@
 """Works out what to mark for changes that were made with Blender's own tools."""
 
-from bpy.types import Depsgraph, Object, Scene
+from bpy.types import Action, Depsgraph, Object, Scene
 
 from ..blender import animation, context
 from ..session import lookup
@@ -30,6 +30,9 @@ def mark_reported(scene: Scene, depsgraph: Depsgraph) -> None:
     elif depsgraph.id_type_updated("COLLECTION"):
         # Objects have come or gone, and Blender reports none that it does not evaluate.
         session.needs_survey = True
+        for update in depsgraph.updates if depsgraph.id_type_updated("ACTION") else ():
+            if isinstance(update.id, Action) and update.id.original:
+                marking.mark(update.id.original)
     else:
         for update in depsgraph.updates:
             if update.id and update.id.original:

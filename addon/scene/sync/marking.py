@@ -53,13 +53,13 @@ def _discover(obj: Object) -> None:
 
 def mark_all_known() -> None:
     storage.invalidate_all()
-    session.action_facts.clear()
     session.dirty.update(session.inputs)
 
 
 def mark_after_undo() -> None:
     """Marks every present and former follower, as those are all that an undo can bring back."""
     storage.forget_all()
+    session.action_facts.clear()
     session.objects.expect_returns()
     session.is_evaluated = False
     session.is_after_undo = True

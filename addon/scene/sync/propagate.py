@@ -36,6 +36,7 @@ def refresh(*changed: ID) -> None:
 def refresh_everything() -> None:
     """Checks every follower in the file, which catches changes that Blender did not report."""
     session.needs_survey = True
+    session.action_facts.clear()
     finish_drag()
 
 

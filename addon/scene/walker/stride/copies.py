@@ -85,7 +85,7 @@ def as_users_action(copy: Action, name: str) -> Action:
     action.name = name
     action.use_fake_user = True
     copy[SOURCE] = "edited"
-    for key in (ROLE, SOURCE, _CONTENTS, own_values.REMEMBERED, STAMP):
+    for key in (ROLE, SOURCE, _CONTENTS, animation.REMEMBERED, STAMP):
         action.pop(key, None)
     actions.show_to_exporters(action)
     return action
@@ -204,6 +204,11 @@ def _drift(curve: FCurve, clip: Clip) -> float:
     if not (curve.data_path.endswith("location") and clip.frames):
         return 0.0
     return (curve.evaluate(clip.last) - curve.evaluate(clip.first)) / clip.frames
+
+
+def has_root_motion(clip: Clip) -> bool:
+    """Tells whether a clip's copy plays otherwise than the clip does."""
+    return any(abs(_drift(curve, clip)) * clip.frames > _STILL for curve in clip.curves)
 
 
 def _copy_keys(original: FCurve, curve: FCurve, clip: Clip, sign: int) -> None:

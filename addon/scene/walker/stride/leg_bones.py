@@ -1,11 +1,14 @@
 """Keeps the list of a figure's legs."""
 
+import numpy as np
+
 from ....core import SplineError
 from ....core.characters import legs
 from ....core.characters.bones import NO_BONE, Bones
 from ....core.characters.legs import Leg
 from ....core.translation import rpt_
 from ...blender import rna
+from ...models import performers
 from ...models.clips import Clip
 from ...models.performers import Performer
 from ...settings.walker_settings import WalkerSettings
@@ -25,7 +28,9 @@ def find(walker: WalkerSettings, performer: Performer, walk: Clip) -> None:
 
 def _legs_in(performer: Performer, walk: Clip) -> list[Leg]:
     figure = performer.figure
-    poses = figure.poses(performer.take(walk, _STEPS))
+    # The walk was found in this take, so it is there already.
+    poses = figure.poses(performer.take(walk, performers.steps_for(walk)))
+    poses = poses[np.linspace(0, len(poses) - 1, _STEPS + 1).round().astype(int)]
     points = figure.skin.posed(poses @ figure.from_rest)
     return legs.find(poses[:, :-1], figure.bones.parents, points, figure.skin.bones[:, 0])
 

@@ -9,7 +9,7 @@ from ....core import SplineError
 from ....core.characters import layers, strides
 from ....core.numeric.vectors import Array
 from ....core.translation import rpt_
-from ...blender import compat, digests, own_values, rna
+from ...blender import animation, compat, digests, rna
 from ...blender.context import required
 from ...followers import following
 from ...models import clips
@@ -89,7 +89,7 @@ def update(walk: Walk) -> None:
         strips.play(strip, cycle.frames, frames, plays, None)
         walker.feet_note = obstacle
     else:
-        key = "study", figure, own["walk"][own_values.REMEMBERED]
+        key = "study", figure, own["walk"][animation.REMEMBERED]
         study = performer.once(key, lambda: _study(walker, performer, played, own))
         if obstacle:
             study = study._replace(anatomy=None)
@@ -170,6 +170,10 @@ def _study(
 ) -> Study:
     made = {}
     for role, clip in played.items():
+        # The clip itself may have been sampled already.
+        if clip and not copies.has_root_motion(clip):
+            made[role] = clip
+            continue
         slot = compat.slots_of(own[role])[0]
         made[role] = Clip(own[role], slot.curves, 0, clip.frames if clip else 1, slot.handle)
     return studies.study_of(walker, performer, made, played.get("run"))
