@@ -1,5 +1,7 @@
 """Downloaded models: the button, planted feet, and a vehicle with weight."""
 
+from time import perf_counter
+
 import bpy
 import downloads
 import models
@@ -11,7 +13,7 @@ from splinewalk import api
 from splinewalk.scene.models import reading
 from splinewalk.scene.spline import shaping
 from splinewalk.scene.sync import propagate
-from staging import select
+from staging import press, select
 
 TRACK = api.Spline.natural([(-9, -6, 1), (0, -8, 0), (9, -4, 0), (8, 6, 2), (-9, 6, 0)], loop=True)
 
@@ -19,6 +21,7 @@ TRACK = api.Spline.natural([(-9, -6, 1), (0, -8, 0), (9, -4, 0), (8, 6, 2), (-9,
 def rows():
     for vertices, clips in ((5000, 4), (50_000, 20), (500_000, 80)):
         yield the_button(vertices, clips)
+    yield from many_figures()
     yield from planted_feet()
     for count in (50, 160, 500):
         yield from with_weight(count)
@@ -61,12 +64,13 @@ def the_button(vertex_count, clip_count):
     bpy.ops.object.mode_set(mode="OBJECT")
     path = api.create(TRACK)
 
-    def press():
+    def add():
         api.remove_walker(api.add_walker(skin, path, automatic=True))
         reading.known_models.clear()
 
-    (time,) = seconds(press, rounds=3)
-    target = ("≤ 2 s", time <= 2) if clip_count == 80 else ("", None)
+    (time,) = seconds(add, rounds=3)
+    most = {4: 0.5, 80: 2}.get(clip_count)
+    target = (f"≤ {most} s", time <= most) if most else ("", None)
     return Row(
         f"Add Walker: {len(skin.data.vertices):,} vertices, {clip_count} clips", ms(time), *target
     )
@@ -81,6 +85,38 @@ def drag_step(path):
         bpy.context.view_layer.update()
 
     return job
+
+
+def line_up(count):
+    """Presses the button on copies of one figure. Gives the seconds that it took, and the path."""
+    bpy.ops.wm.read_homefile(use_empty=True)
+    reading.known_models.clear()
+    select(*figure())
+    for _ in range(count - 1):
+        bpy.ops.object.duplicate_move_linked(TRANSFORM_OT_translate={"value": (2, 0, 0)})
+    path = api.create(TRACK.transformed(np.diag([3, 3, 1, 1])))
+    select(*(obj for obj in bpy.data.objects if obj.pose), path)
+    started = perf_counter()
+    press("add_walker")
+    bpy.context.view_layer.update()
+    assert sum(len(obj.splinewalk.walker.legs) for obj in bpy.data.objects) == 2 * count
+    return perf_counter() - started, path
+
+
+def many_figures():
+    few, _ = line_up(5)
+    many, path = line_up(50)
+    yield Row(
+        "Add Walker on 5 and on 50 copies of a figure of 65 bones",
+        f"{ms(few)} and {ms(many)}, {many / few:.1f}×",
+        "≤ 10×, and ≤ 8 s",
+        many <= min(10 * few, 8),
+    )
+    (step,) = seconds(drag_step(path))
+    propagate.finish_drag()
+    yield Row("The path of those 50: a drag step", ms(step), "≤ 33 ms", step <= 0.033)
+    (exact,) = seconds(editor(path), rounds=3)
+    yield Row("The same, until all are exact", ms(exact), "≤ 2 s", exact <= 2)
 
 
 def planted_feet():

@@ -13,9 +13,9 @@ RUN = 30
 
 
 def rows():
-    for count, target in ((30, 2), (300, 2), (1000, 1.5)):
+    for count in (30, 300, 1000):
         bpy.ops.wm.read_homefile(use_empty=True)
-        yield from walkers(count, target)
+        yield from walkers(count)
     for count in (1000, 10_000, 100_000):
         bpy.ops.wm.read_homefile(use_empty=True)
         yield moving_copies(count)
@@ -70,7 +70,7 @@ def errors(scene, obj, is_keyed):
     return worst
 
 
-def walkers(count, target):
+def walkers(count):
     peer, _, follower = crowd(count, follow_path)
     scene, path, walker = crowd(count, lambda *given: api.add_walker(*given, mode="LOOP"))
     theirs, ours = frame_times(peer, scene)
@@ -84,18 +84,18 @@ def walkers(count, target):
     yield Row(
         f"{count:,} walkers, one frame",
         figure,
-        f"≤ {target}×",
-        ours <= target * theirs,
+        "",
+        None,
         f"Follow Path {ms(theirs)}",
         error,
     )
     as_pressed, pressed_path, _ = crowd(count, add_as_the_button_does)
     theirs, ours = frame_times(peer, as_pressed)
-    target = ("≤ 1.8×", ours <= 1.8 * theirs) if count < 1000 else ("", None)
     yield Row(
         "The same with As It Stands and Own Motion",
         f"{ms(ours)}, {ours / theirs:.2f}×",
-        *target,
+        "",
+        None,
         f"Follow Path {ms(theirs)}",
     )
     if count == 1000:

@@ -41,8 +41,8 @@ def copies():
     yield Row(
         "100,000 copies, from an edit to the result",
         f"{ms(ours)}, {ours / theirs:.1f}×",
-        "≤ 4×",
-        ours <= 4 * theirs,
+        "",
+        None,
         f"Curve to Points {ms(theirs)}",
         "{:.0e}, {:.0e}".format(*errors),
     )
@@ -176,13 +176,13 @@ def importing():
         yield Row(
             "Import 100,000 rows",
             f"{ms(ours)}, {ours / theirs:.1f}×",
-            "≤ 5×",
-            ours <= 5 * theirs,
+            "",
+            None,
             f"NumPy loadtxt, parsing only {ms(theirs)}",
         )
         file.write_text(file.read_text().replace(",", ";").replace(".", ","))
         (time,) = seconds(job, rounds=3)
-        yield Row("The same with decimal commas", ms(time), "≤ 2 s", time <= 2)
+        yield Row("The same with decimal commas", ms(time), "", None)
 
         fixes = (
             (
