@@ -341,7 +341,8 @@ def _check_moving_copies(obj, decorator):
 
 
 def _check_sweep(obj, sweep):
-    if sweep.enabled and not (sweep.ground or sweep.sideways or sweep.upward or obj.modifiers):
+    is_moved = sweep.ground or sweep.sideways or sweep.upward or obj.modifiers
+    if sweep.enabled and sweep.profile != "CURVE" and not is_moved:
         spline, points = world_spline(sweep.path), evaluated_points(obj)
         reach = (
             np.hypot(sweep.width, sweep.height) * sweep.mitre_limit * spline.values("radius").max()

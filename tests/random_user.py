@@ -12,6 +12,7 @@ from samples import KINDS, random_spline
 from splinewalk import api
 from splinewalk.core import SplineError
 from splinewalk.scene.blender import animation, compat
+from splinewalk.scene.models import reading, shapes
 from splinewalk.scene.session import helpers, lookup
 from splinewalk.scene.sync import handlers, propagate
 from staging import box, empty, key, matrix_at, press, rig, select, select_knots, shot
@@ -399,11 +400,47 @@ class User:
         bpy.context.view_layer.update()
         setattr(owner, name, False)
 
+    def do_edit_while_a_model_is_out_of_sight(self):
+        """A change and its reverse, on another frame, leave the shot as it was."""
+        walker = self.some(lambda obj: (w := lookup.walker_of(obj)) and (w.legs or w.wheels))
+        walker = walker.splinewalk.walker
+        model = [obj for obj in shapes.family(walker.id_data) if obj.visible_get()]
+        if any(map(lookup.linked_message, model)) or compat.action_of(walker.id_data):
+            raise SplineError("It cannot be changed, or its keys would undo the change")
+        before = shot(model, (9, 30))[1:] if any(obj.type == "MESH" for obj in model) else None
+        aside = bpy.data.collections.new("Aside")
+        bpy.context.scene.collection.children.link(aside)
+        for obj in model:
+            for collection in obj.users_collection:
+                if collection.name in bpy.context.scene.collection.children or (
+                    collection == bpy.context.scene.collection
+                ):
+                    collection.objects.unlink(obj)
+            aside.objects.link(obj)
+        layer = bpy.context.view_layer.layer_collection.children[aside.name]
+        rigs = [obj.data for obj in model if obj.pose and not obj.data.library]
+        switches = self.one_of(
+            [(layer, "exclude", True, False)],
+            [(layer, "hide_viewport", True, False)],
+            [(obj, "hide_viewport", True, False) for obj in model],
+            [(data, "pose_position", "REST", "POSE") for data in rigs],
+        )
+        for owner, name, away, _ in switches:
+            setattr(owner, name, away)
+        reading.known_models.clear()
+        bpy.context.scene.frame_set(self.rng.randrange(1, 90))
+        for _ in range(2):
+            walker.level = not walker.level
+        for owner, name, _, back in switches:
+            setattr(owner, name, back)
+        if before is not None:
+            assert_allclose(shot(model, (9, 30))[1:], before, atol=1e-3)
+
     # Blender's, on the whole file.
 
     def do_housekeeping(self):
         self.some().name = self.one_of(*"ABC")
-        bpy.context.scene.render.fps = self.one_of(24, 30)
+        bpy.context.scene.render.fps = self.one_of(24, 30, 60)
         bpy.context.scene.unit_settings.scale_length = self.one_of(1, 0.01)
         bpy.data.orphans_purge(do_recursive=True)
 
@@ -462,8 +499,18 @@ class User:
             propagate.catch_up()  # Timers run only where there is a window.
 
     def do_reload(self):
+        """The opened file, built afresh, shows what the live one did."""
+        bpy.context.view_layer.update()
+        walkers = [obj for obj in bpy.context.scene.objects if lookup.walker_of(obj)]
+        shown = [each for obj in walkers for each in shapes.family(obj) if each.visible_get()]
+        names = [obj.name for obj in shown if obj.type == "MESH" and not obj.library]
+        live = shot([bpy.data.objects[name, None] for name in names], (9, 30))[1:] if names else 0
         with self.reloading():
-            pass
+            reading.known_models.clear()
+        api.update()
+        if names:
+            opened = shot([bpy.data.objects[name, None] for name in names], (9, 30))[1:]
+            assert_allclose(opened, live, rtol=1e-4, atol=1e-3)
 
     def do_edit_without_the_extension(self):
         name = self.path().name

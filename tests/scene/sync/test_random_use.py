@@ -16,7 +16,7 @@ def test_random_use(scene, tmp_path, seed):
     user, linked, checked, done = User(seed, tmp_path), {}, 0, 0
     names = [name for name in dir(user) if name.startswith("do_")]
     names += [name for name in names if name.endswith(("setting", "operator", "mode", "undo"))] * 2
-    names += ["do_everyday_command", "do_add_car"] * 2
+    names += ["do_everyday_command", "do_add_car", "do_press_on_a_download"] * 2
     user.do_add()
     user.do_add()
     for step in range(70):
