@@ -14,20 +14,35 @@ from .knees import Joints
 from .legs import Leg
 from .skins import Skin
 
-# As shares of the leg's length, and of a walk cycle.
+# The hips sink by at most this share of the leg's length, so that a foot reaches its print.
 _LOWEST_HIPS = 0.095
-_USUAL_DROP = 0.045
-_HIP_SMOOTHING = 0.14
+# They rise by at most this share, to keep the body out of the ground.
 _HIGHEST_HIPS = 0.1
-# In radians.
+# A drop of this share looks natural. A stride that needs more is shortened.
+_USUAL_DROP = 0.045
+# Their height is smoothed over this share of a cycle to each side.
+_HIP_SMOOTHING = 0.14
+# A leg may fall short of a foot that is no child of it by this share, when the body is lifted.
+_FREE_FOOT_SLACK = 0.05
+# A heel rises by at most this many radians, and makes up for this share of what the leg lacks.
 _STEEPEST_HEEL = 0.5
+_HEEL_SHARE = 0.8
+# A foot trails once it is this share of the leg behind the hip, and is at least this share long.
+_TRAILING = 0.2
+_SHORTEST_FOOT = 0.1
+# A foot counts as down within these shares of the leg from its low. They are tried in turn, until
+# some foot is down for nearly all of the walk.
 _HIGHEST_CONTACTS = (0.045, 0.07, 0.1)
+_NEARLY_ALL = 0.97
+# The shares of a stride that are tried. Each unit that is taken off costs as much as this drop.
 _FACTORS = (1.0, 0.93, 0.86, 0.8, 0.74, 0.68)
+_SHORTENING_COST = 0.08
+# A trial walk has this many moments in a cycle.
 _MOMENTS = 40
 
 
 class Limb(NamedTuple):
-    """What planting needs to know of one leg."""
+    """Holds what planting needs to know of one leg."""
 
     leg: Leg
     # A few points of the sole, and the ankle in the space of the foot's bone.
@@ -46,7 +61,7 @@ class Limb(NamedTuple):
 
 
 class Solved(NamedTuple):
-    """The (moment, 4, 4) rigid motions on the chassis that take each bone from its clip's pose."""
+    """Holds (moment, 4, 4) rigid motions on the chassis, which take bones from the clip's pose."""
 
     hips: Array
     feet: list[Array]
@@ -83,7 +98,7 @@ def with_contacts(
                 legs.contact_of(s, share * m.length, cycles)
                 for s, m in zip(soles, limbs, strict=True)
             ]
-            if (np.max(contacts, axis=0) > 0).mean() > 0.97:
+            if (np.max(contacts, axis=0) > 0).mean() > _NEARLY_ALL:
                 break
         limbs = [
             m._replace(contacts=[*m.contacts, s]) for m, s in zip(limbs, contacts, strict=True)
@@ -115,7 +130,7 @@ def stride_factor(
         hips = solve(limbs, None, poses, from_rest, way, downs, _MOMENTS).hips[_MOMENTS:-_MOMENTS]
         if (excess := -hips[:, 2, 3].min() / length - _USUAL_DROP) < 0:
             return factor
-        costs.append(excess + 0.08 * (1 - factor))
+        costs.append(excess + _SHORTENING_COST * (1 - factor))
     return _FACTORS[int(np.argmin(costs))]
 
 
@@ -166,7 +181,8 @@ def solve(
             own = np.minimum(own, own * steps.firmness) - _HIGHEST_HIPS * length * (
                 1 - steps.firmness
             )
-            own += wanted.clip(-0.05 * length) * limb.is_free
+            if limb.is_free:
+                own += wanted.clip(-_FREE_FOOT_SLACK * length)
             lacking = np.maximum(lacking, own.clip(max=_LOWEST_HIPS * limb.length))
     drops = filters.blurred(np.maximum(filters.widened(lacking, reach), wanted), reach)
     solved = Solved(affine.stacked(np.eye(3), np.outer(drops, (0, 0, -1))), feet, [], [])
@@ -191,10 +207,12 @@ def _heel_raised(
 ) -> Array:
     """Rolls a trailing foot onto its toes where the leg could not reach it, as people do."""
     ankle = affine.moved(frames, joints.ankle)
-    is_behind = smoothstep((ankle - joints.hip)[:, 1] / (0.2 * joints.lengths))
-    excess = (knees.shortfall(joints, ankle) - drops).clip(0) * is_behind * firmness
-    levers = np.maximum(joints.ankle[:, 1] - sole[..., 1].min(axis=1), 0.1 * joints.lengths)
-    angles = filters.envelope((0.8 * excess / levers).clip(max=_STEEPEST_HEEL), 2)
+    trailing = smoothstep((ankle - joints.hip)[:, 1] / (_TRAILING * joints.lengths))
+    excess = (knees.shortfall(joints, ankle) - drops).clip(0) * trailing * firmness
+    levers = np.maximum(
+        joints.ankle[:, 1] - sole[..., 1].min(axis=1), _SHORTEST_FOOT * joints.lengths
+    )
+    angles = filters.envelope((_HEEL_SHARE * excess / levers).clip(max=_STEEPEST_HEEL), 2)
     lowest = (sole[..., 2] + angles[:, None] * sole[..., 1]).argmin(axis=1)
     toes = sole[np.arange(len(sole)), lowest]
     rolls = affine.turning(np.tile((1.0, 0, 0), (len(sole), 1)), angles, toes)

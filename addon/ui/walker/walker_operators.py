@@ -80,19 +80,25 @@ class SPLINEWALK_OT_add_walker(AddCommand):
 
     def draw(self, context: Context) -> None:
         layout = labels_beside(required(self.layout))
-        walker = lookup.walker_of(context.active_object)
-        names = ["whole_model"] * self.automatic
-        if self.automatic and self.whole_model and walker:
-            names += ["turn", *["use_wheels"] * bool(walker.wheels or not self.use_wheels)]
-            names += ["use_stride"] * bool(walker.stride_rig or not self.use_stride)
-        for name in names:
-            layout.row().prop(self, name, expand=True)
-        if walker and walker.stride_rig and self.automatic:
+        walker = lookup.walker_of(context.active_object) if self.automatic else None
+        if self.automatic:
+            layout.prop(self, "whole_model")
+        if walker and self.whole_model:
+            layout.row().prop(self, "turn", expand=True)
+            if walker.wheels or not self.use_wheels:
+                layout.prop(self, "use_wheels")
+            if walker.stride_rig or not self.use_stride:
+                layout.prop(self, "use_stride")
+        if walker and walker.stride_rig:
             layout.prop_search(self, "cycle", bpy.data, "actions")
-        has_speed = walker and self.automatic and walker.timing in ("SPEED", "DRIVE")
-        names = [*["speed"] * bool(has_speed), *["level"] * self.automatic, "as_it_stands"]
-        for name in (*names, "own_motion", *["gap"] * self.properties.is_property_set("gap")):
-            layout.prop(self, name)
+        if walker and walker.timing in ("SPEED", "DRIVE"):
+            layout.prop(self, "speed")
+        if self.automatic:
+            layout.prop(self, "level")
+        layout.prop(self, "as_it_stands")
+        layout.prop(self, "own_motion")
+        if self.properties.is_property_set("gap"):
+            layout.prop(self, "gap")
 
     def add(self, context: Context, path: Object, others: list[Object]) -> None:
         from ...scene.walker.commands import stand_ins
@@ -132,8 +138,11 @@ class SPLINEWALK_OT_add_walker(AddCommand):
             objects, path, given | {"bone": bone}, wishes if self.whole_model else None
         )
         walker = lookup.require_walker(leader)
-        shown = ["as_it_stands", "own_motion", "level", *["speed"] * (walker.timing != "DURATION")]
-        shown += ["gap"] * bool(convoys.trailing(leader))
+        shown = ["as_it_stands", "own_motion", "level"]
+        if walker.timing != "DURATION":
+            shown.append("speed")
+        if convoys.trailing(leader):
+            shown.append("gap")
         self.choose(**{name: getattr(walker, name) for name in shown})
         self.choose(cycle=walker.stride_action.name if walker.stride_action else "")
         if reports:

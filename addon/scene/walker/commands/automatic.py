@@ -25,6 +25,9 @@ from .walking import Values
 
 # A member that joins a convoy takes these from its leader.
 _FROM_LEADER = ("ground", "ground_smoothing", "sideways")
+# A convoy's gap is this many times its largest model, or this many metres if none has a size.
+_ROOM = 1.25
+_USUAL_GAP = 2.0
 
 
 def usual_values() -> Values:
@@ -124,7 +127,7 @@ def _join(leader: Object, others: list[Object], path: Object, given: Values) -> 
 
 def roomy_gap(objects: Sequence[Object], path: Object) -> float:
     """Gives a gap that is longer than the largest of these objects, if the path has room."""
-    roomy = 1.25 * max(map(_size_of, objects)) or 2 / context.unit_scale()
+    roomy = _ROOM * max(map(_size_of, objects)) or _USUAL_GAP / context.unit_scale()
     return min(roomy, scaled_path.read(path).spline.length / len(objects))
 
 

@@ -11,6 +11,8 @@ from ...session import membership
 # A dart that points along -Y and stands on its origin.
 _CORNERS = np.array([(0, -0.6, 0), (0.35, 0.4, 0), (-0.35, 0.4, 0), (0, 0.25, 0.3)])
 _FACES = [(0, 2, 1), (0, 1, 3), (1, 2, 3), (2, 0, 3)]
+# In metres.
+_SHORTEST = 0.4
 
 
 def new(path: Object, length: float = 0.0) -> Object:
@@ -18,7 +20,7 @@ def new(path: Object, length: float = 0.0) -> Object:
     name = f"{path.name} Walker"
     size = length or scaled_path.read(path).spline.length / 20
     mesh = bpy.data.meshes.new(name)
-    mesh.from_pydata((_CORNERS * max(size, 0.4 / context.unit_scale())).tolist(), [], _FACES)
+    mesh.from_pydata((_CORNERS * max(size, _SHORTEST / context.unit_scale())).tolist(), [], _FACES)
     obj = bpy.data.objects.new(name, mesh)
     membership.link(obj, beside=path)
     return obj

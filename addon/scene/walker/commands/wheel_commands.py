@@ -23,6 +23,8 @@ from ..reading import stances, wheel_lists
 from ..wheels import spinners, wheel_seats, wheel_shapes
 
 Entry = TypeVar("Entry", bound=PartSettings)
+# Wheels that are beyond this share of the way from the last axle to the first one steer.
+_FRONT = 0.6
 
 
 def add(obj: Object, wheels: Sequence[Object | str], steering: Sequence[Object | str] = ()) -> None:
@@ -133,7 +135,7 @@ def _choose_steering(walker: WalkerSettings, count_before: int) -> None:
     has_front = np.ptp(ahead) > min(entry.radius for entry in entries)
     first = count_before if any(entry.steers for entry in entries) else 0
     for entry, place in zip(entries[first:], ahead[first:], strict=True):
-        entry.steers = bool(has_front and place > ahead.min() + 0.6 * np.ptp(ahead))
+        entry.steers = bool(has_front and place > ahead.min() + _FRONT * np.ptp(ahead))
 
 
 def remove(obj: Object, number: int) -> None:

@@ -42,7 +42,7 @@ def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surrounding
     level = given.level
     ground = given.ground
     wheelbase = walker.wheelbase
-    look_ahead = walker.look_ahead * given.faces_forward
+    look_ahead = walker.look_ahead if given.faces_forward else 0.0
     if chassis and chassis.on_rails:
         wheelbase = wheelbase or chassis.wheelbase
     elif chassis:
@@ -59,7 +59,7 @@ def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surrounding
     if ground:
         footprint = chassis.footprint if chassis else ()
         footprint = tuple((ahead * given.facing, left * given.facing) for ahead, left in footprint)
-        stride = walker.stride_length * is_planted
+        stride = walker.stride_length if is_planted else 0.0
         found.append(steps.OnGround(ground, sideways, footprint, walker.ground_smoothing, stride))
     if level:
         found.append(steps.Level(level))
@@ -72,7 +72,8 @@ def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surrounding
         found += [Views(given.views), steps.Level(level)] if level else [Views(given.views)]
     can_lean = given.faces_forward or (given.views and walker.bank_views)
     is_bike = bool(chassis and walker.suspension and chassis.is_single_track)
-    if can_lean and not level and (amount := settings.read("bank") or 1.0 * is_bike):
+    amount = settings.read("bank") or (1.0 if is_bike else 0.0)
+    if can_lean and not level and amount:
         gravity = _GRAVITY / membership.scene_of(walker.id_data).unit_settings.scale_length
         tyre = chassis.tyre_section if chassis and is_bike else (0.0, 0.0)
         found.append(steps.Lean(amount, walker.bank_limit, gravity, bool(given.views), tyre))

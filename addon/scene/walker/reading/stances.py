@@ -22,6 +22,10 @@ from ...session import readiness
 from ...settings.body_settings import TURNS
 from ...settings.walker_settings import WalkerSettings
 
+# A quaternion whose W is above this is no turn, and a matrix within this of another is that one.
+_UNTURNED = 1 - 1e-7
+_ROUNDING = 1e-6
+
 
 def owner_of(walker: WalkerSettings) -> Owner:
     """Gives the object or the pose bone that walks."""
@@ -100,7 +104,7 @@ def follow_parent_scale(walker: WalkerSettings) -> None:
 
 def has_stance(walker: WalkerSettings) -> bool:
     """Tells whether the walker's own axes differ from those of its pose."""
-    is_turned = walker.as_it_stands and abs(walker.stance[0]) < 1 - 1e-7
+    is_turned = walker.as_it_stands and abs(walker.stance[0]) < _UNTURNED
     return is_turned or walker.turn != "NONE" or any(walker.origin)
 
 
@@ -188,7 +192,9 @@ def mount_matrix(walker: WalkerSettings, turns: bool, is_copied: bool) -> Array:
     signs = np.array(transforms.scale_signs(owner))
     signs[0] *= np.sign(np.linalg.det(scale @ space.from_channels)) or 1
     # Limit Rotation drops a mirroring scale's signs, and Copy Rotation makes all three negative.
-    return stand @ np.diag([*(signs * signs.prod() ** is_copied), 1])
+    if is_copied:
+        signs *= signs.prod()
+    return stand @ np.diag([*signs, 1])
 
 
 def body_to_chassis(walker: WalkerSettings) -> Array:
@@ -289,7 +295,7 @@ def follow_resize(walker: WalkerSettings, old_scale: Array, scale: Array) -> Non
 
 def set_origin(walker: WalkerSettings, origin: Array) -> None:
     """Stores the rigid motion from the walker's own axes to those that its stance is for."""
-    if np.allclose(origin, np.eye(4), atol=1e-6):
+    if np.allclose(origin, np.eye(4), atol=_ROUNDING):
         for name in ("origin", "origin_shift"):
             walker.property_unset(name)
         return

@@ -30,6 +30,8 @@ from .keyed_settings import KeyedSettings
 PLANNED = ("ARRIVALS", "DRIVE", "GRAVITY")
 # The seconds for which a vehicle stands at a turning point.
 _GEAR_CHANGE = 0.8
+# Changes of gear take at most this share of the time between two arrivals.
+_MOST_OF_A_LEG = 0.2
 
 
 @lru_cache(maxsize=4096)
@@ -72,7 +74,7 @@ def _gears(head: WalkerSettings, timing: Timing, scaled: ScaledPath) -> Gears | 
     if not (head.wheels and (count := len(turning_points.find(scaled.spline)))):
         return None
     keeps_pauses = head.stop_at_pauses or not isinstance(timing, KeyedSpeed | Gravity)
-    return Gears(min(_GEAR_CHANGE, 0.2 * timing.shortest_leg / count), keeps_pauses)
+    return Gears(min(_GEAR_CHANGE, _MOST_OF_A_LEG * timing.shortest_leg / count), keeps_pauses)
 
 
 def _paced(settings: KeyedSettings, clock: Clock, scene: Scene) -> Timing:

@@ -31,6 +31,9 @@ from ...settings.walker_settings import WalkerSettings
 from . import convoys, hitches, posing, stances, targets, timings, wheel_lists
 from .keyed_settings import KeyedSettings
 
+# A pass that ends within this many frames after a whole frame ends on that frame.
+_ROUNDING = 1e-6
+
 
 class Playback(NamedTuple):
     """What decides which constraints and helpers a walker needs."""
@@ -151,7 +154,7 @@ def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
     pace = timings.read(walker, settings if head == walker else KeyedSettings(head), path, scaled)
     # It starts in its first gear also when it starts from the end.
     changes = len(turning_points.find(scaled.spline)) if pace.gears and pace.reverse else 0
-    facing = (-1) ** (changes + walker.backwards)
+    facing = -1 if bool(changes % 2) != walker.backwards else 1
     surroundings = posing.Surroundings(faces_forward, level, views, ground, chassis, facing)
 
     if ahead and tractor:
@@ -234,7 +237,9 @@ def last_frame(walker: WalkerSettings) -> int:
     """Gives the scene's frame on which a walker ends its first pass, or 0 if it does not walk."""
     if not (journey := last_journey(walker)):
         return 0
-    return int(np.ceil((journey.first_frame + journey.pass_frames) / journey.clock.step - 1e-6))
+    return int(
+        np.ceil((journey.first_frame + journey.pass_frames) / journey.clock.step - _ROUNDING)
+    )
 
 
 def _vertical(path: Object, scaled: ScaledPath) -> Vector:

@@ -20,7 +20,7 @@ from ....core.vehicles import wheel_turns
 from ....core.vehicles.chassis import Chassis
 from ....core.vehicles.suspension import Suspension
 from ....core.vehicles.towing import Towed
-from ...blender import animation, compat, constraints, digests, rna, transforms
+from ...blender import animation, compat, constraints, digests, fcurves, rna, transforms
 from ...blender.transforms import Owner
 from ...session import helpers, undoing
 from ...settings.declaring import Role
@@ -42,6 +42,13 @@ _UNSPRING = (
 )
 # A wheel that was modelled with more toe than this is taken to be steered, and is straightened.
 _MOST_TOE = np.radians(1)
+# One that is turned further than this was not steered, but points the wrong way.
+_MOST_STEERED = np.radians(55)
+# Keys that range by more than this spin a wheel, in radians and in a part of a quaternion.
+_ANGLE_SPIN = 2.0
+_QUATERNION_SPIN = 0.8
+# Matrices that differ by this share, and by this amount, are the same.
+_ROUNDING = (1e-4, 1e-6)
 
 
 def update(walk: Walk) -> None:
@@ -153,7 +160,7 @@ def _chassis_helper(walker: WalkerSettings) -> Object:
     frame = helpers.ensure(walker, "chassis", lambda: helpers.new("Chassis"))
     child_of = constraints.arrange(frame, ["Path"])["Path"]
     inverse = np.linalg.pinv(stances.body_to_chassis(walker))
-    if not np.allclose(child_of.path_resolve("inverse_matrix"), inverse, rtol=1e-4, atol=1e-6):
+    if not np.allclose(child_of.path_resolve("inverse_matrix"), inverse, *_ROUNDING):
         rna.assign(child_of, inverse_matrix=transforms.as_matrix(inverse))
     rna.assign(child_of, target=walker.id_data, subtarget=walker.bone)
     return frame
@@ -179,10 +186,10 @@ def _has_own_spin(owner: Owner) -> bool:
     """Tells whether a driver or keys turn a wheel by more than a wobble."""
 
     def spins(curve: FCurve) -> bool:
-        values = rna.get(curve.keyframe_points, "co", 2)[:, 1]
+        values = fcurves.keys_of(curve)[:, 1]
         goes_on = curve.modifiers and curve.modifiers[0].type in ("CYCLES", "GENERATOR")
         span = np.ptp(values) if len(values) else 0
-        is_wide = span > (0.8 if "quaternion" in curve.data_path else 2)
+        is_wide = span > (_QUATERNION_SPIN if "quaternion" in curve.data_path else _ANGLE_SPIN)
         return bool(
             curve.driver or is_wide or (span and (goes_on or curve.extrapolation == "LINEAR"))
         )
@@ -221,7 +228,7 @@ def _tilt_axle(spinner: Object, axle: Array) -> float:
     toe = float(np.arctan2(axle[1], axle[0]))
     spinner.rotation_euler = Euler((0, camber, toe)).to_matrix().inverted().to_euler()
     spinner.delta_rotation_euler.y = camber
-    return 0.0 if _MOST_TOE < abs(toe) < np.radians(55) else toe
+    return 0.0 if _MOST_TOE < abs(toe) < _MOST_STEERED else toe
 
 
 def is_too_tight(walker: WalkerSettings) -> bool:
