@@ -16,7 +16,9 @@ from ...blender.own_values import OwnValues
 from ...models.clips import Clip
 from ...session.objects import is_alive
 from ...session.state import session
+from ...settings.walker_settings import WalkerSettings
 from ..playback.channels import STAMP
+from . import displacing
 
 # The custom properties of a copy: its role, a digest of its sources, and one of its own keys.
 ROLE = "splinewalk_role"
@@ -56,7 +58,7 @@ def fill(copy: Action, holder: ID, times: Array, keys: Mapping[str, Array]) -> N
     before = own_values.remembered_in(copy)
     own_values.put(holder, {path: values for path, values in before.items() if path not in keys})
     if before.keys() != keys.keys():
-        own_values.remember(copy, own_values_of(holder, keys))
+        own_values.remember(copy, _own_values(holder, keys, []))
     for data_path, columns in keys.items():
         for index, column in enumerate(columns.T):
             curve = curves.find(data_path, index=index) or curves.new(data_path, index=index)
@@ -91,18 +93,21 @@ def as_users_action(copy: Action, name: str) -> Action:
     return action
 
 
-def own_values_of(holder: ID, data_paths: Iterable[str]) -> OwnValues:
+def _own_values(holder: ID, data_paths: Iterable[str], displaced: list[FCurve]) -> OwnValues:
     """Gives the values that these properties have when no clip plays."""
-    animated = own_values.of_animated(holder)
+    # The copies of format 3 remember the displaced action's pose of the moment.
+    animated = own_values.of_animated(holder) | own_values.of_curves(holder, displaced)
     return {path: animated.get(path) or own_values.present(holder, path) for path in data_paths}
 
 
 def of_clips(
-    clips: Mapping[str, Clip | None], source: str, holder: ID, body: ID
+    clips: Mapping[str, Clip | None], source: str, holder: ID, walker: WalkerSettings
 ) -> dict[str, Action]:
     """Copies clips by role. A role with no clip gets the mean pose of the walk."""
+    body = walker.id_data
     curves = {role: _curves(clip, holder == body) for role, clip in clips.items() if clip}
-    own = own_values_of(holder, {path for each in curves.values() for path, _ in each})
+    data_paths = {path for each in curves.values() for path, _ in each}
+    own = _own_values(holder, data_paths, displacing.curves_of(walker, holder))
     # Copying another walker's copies whole is many times as quick as making them.
     key = digests.digest_of(source, holder == body, sorted(own.items()))
     latest = session.cache("the latest stride copies")

@@ -1,6 +1,6 @@
 """Sets aside the action that would play over a stride, and gives that back."""
 
-from bpy.types import ID, Action, Object
+from bpy.types import ID, Action, FCurve, Object
 
 from ...blender import actions, animation, compat, own_values
 from ...models import clips
@@ -44,3 +44,13 @@ def make_active(rig: Object, action: Action, slot: int) -> None:
         strip = data.nla_tracks.new().strips.new(later.name, int(later.frame_range[0]), later)
         compat.choose_first_slot(strip)
     compat.play(holder, action, slot or clips.slot_for(action, rig).handle)
+
+
+def curves_of(walker: WalkerSettings, holder: ID) -> list[FCurve]:
+    """Gives the F-curves that the rig played in the action that was set aside."""
+    if not (action := walker.displaced_action):
+        return []
+    slots = compat.slots_of(action)
+    own = [slot for slot in slots if slot.handle == walker.displaced_slot]
+    best = max(own or slots, key=lambda slot: clips.fit_of(slot.curves, holder), default=None)
+    return best.curves if best else []

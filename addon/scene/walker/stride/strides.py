@@ -157,7 +157,7 @@ def _copies(
     if is_current and own.keys() - {FEET} == played.keys():
         return own
     holder = clips.holder_of(rig, walker.stride_action)
-    own = copies.of_clips(played, source, holder, walker.id_data)
+    own = copies.of_clips(played, source, holder, walker)
     strips.arrange(rig, holder, own)
     return own
 
