@@ -95,8 +95,9 @@ def _slots_played(action: Action, rig: Object, holder: ID) -> tuple[set[int], se
             return {walker.stride_slot_handle} if is_cycle else set(), {walker.stride_slot}
     animation = compat.animation_of(holder)
     players: list[AnimData | NlaStrip] = [animation, *_strips_of(holder)] if animation else []
-    handles = {compat.slot_played_by(each)[0] for each in players if each.action == action}
-    return handles, {compat.slot_played_by(each)[1] for each in players}
+    handles = [compat.slot_played_by(each)[0] for each in players if each.action == action]
+    # The active action comes first, and wins over a strip that was stashed earlier.
+    return set(handles[:1]), {compat.slot_played_by(each)[1] for each in players}
 
 
 def _strips_of(holder: ID | None) -> list[NlaStrip]:
