@@ -80,7 +80,7 @@ class _Scene:
             self.children.setdefault(obj.parent, []).append(obj)
             is_ours = obj == path or lookup.spline_of(obj) or lookup.follower_of(obj)
             is_wire = obj.type == "CURVE" and not obj.parent
-            is_shown = obj in seen and obj.visible_get() and not (is_ours or is_wire)
+            is_shown = obj in seen and not (is_ours or is_wire)
             if is_shown and not _walker_above(obj):
                 rigs = (o if o.pose else shapes.rig_deforming(o) for o in transforms.lineage(obj))
                 unit = [obj, *filter(None, rigs)][-1]
@@ -162,4 +162,4 @@ class _Scene:
 
 
 def _in_world(obj: Object, points: Array) -> Array:
-    return affine.apply(np.array(obj.matrix_world, np.float64), points)
+    return affine.apply(transforms.world_matrix(obj), points)

@@ -23,7 +23,7 @@ def root_of(model: FoundModel) -> Object:
         if message := lookup.linked_message(top):
             raise lookup.LockedError(message)
     corners = np.vstack(
-        [affine.apply(np.array(o.matrix_world), readiness.hull(o)) for o in model.parts]
+        [affine.apply(transforms.world_matrix(o), readiness.hull(o)) for o in model.parts]
     )
     low = corners.min(axis=0)
     high = corners.max(axis=0)
