@@ -94,12 +94,12 @@ def _source(walker: WalkerSettings, rig: Object, clip_digest: str) -> tuple[str,
     return f"{shapes.digest_of(rig)} {rest}", size
 
 
-def follow(walker: WalkerSettings, rig: Object, clip: Clip, clip_digest: str) -> None:
+def follow(walker: WalkerSettings, rig: Object, clip: Clip) -> None:
     """Measures the stride again if its source has changed, unless its length was typed."""
     if not (session.is_evaluated and transforms.hangs_from(rig, walker.id_data)):
         return
     before = walker.stride_source
-    source, size = _source(walker, rig, clip_digest)
+    source, size = _source(walker, rig, clip.digest)
     if source == before:
         return
     if not before or not _LENGTH.is_typed(walker):

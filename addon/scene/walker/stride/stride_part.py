@@ -27,6 +27,9 @@ class StridePart(WalkerPart):
     def owned(self, walker: WalkerSettings) -> list[ID | None]:
         return [walker.stride_rig]
 
+    def measure(self, walker: WalkerSettings) -> None:
+        strides.measure(walker)
+
     def update(self, walk: Walk) -> None:
         strides.update(walk)
 

@@ -44,21 +44,33 @@ _USUAL_END = 250
 _MARGIN = 2
 
 
+def _must_wait(rig: Object) -> bool:
+    """Tells whether the strips stay as they are, as a drag goes on or the file is opening."""
+    return bool(strips.by_role(rig)) and (session.is_dragging or not session.is_evaluated)
+
+
+def measure(walker: WalkerSettings) -> None:
+    """Follows changes to the rig and to its clips."""
+    if not (walker.stride_action and (rig := membership.unless_missing(walker.stride_rig))):
+        return
+    if not walker.stride_length > 0:
+        raise SplineError("The stride has no length. Give it one, or remove it")
+    bake_stride.give_back(walker)
+    if not _must_wait(rig):
+        _unshare_shape_keys(walker, rig)
+        _keep_edits(walker, rig)
+        stride_lengths.follow(walker, rig, required(clip_layers.clips_of(walker, rig)["walk"]))
+
+
 def update(walk: Walk) -> None:
     walker = walk.walker
     if not (walker.stride_action and (rig := membership.unless_missing(walker.stride_rig))):
         strips.remove(walker.stride_rig)
         return
-    if not walker.stride_length > 0:
-        raise SplineError("The stride has no length. Give it one, or remove it")
-    bake_stride.give_back(walker)
-    if strips.by_role(rig) and (session.is_dragging or not session.is_evaluated):
+    if _must_wait(rig):
         return
-    _unshare_shape_keys(walker, rig)
-    _keep_edits(walker, rig)
     played = clip_layers.clips_of(walker, rig)
     cycle = required(played["walk"])
-    stride_lengths.follow(walker, rig, cycle, cycle.digest)
     performer = stances.performer_of(walker, rig)
     if rig.pose and walker.legs_source not in (CHOSEN_LEGS, walker.stride_source):
         leg_bones.find(walker, performer, cycle)
