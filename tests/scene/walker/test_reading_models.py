@@ -151,6 +151,7 @@ def walk_in_two_slots():
     walk = bpy.data.actions["Walk"]
     first.animation_data.action = walk
     first.animation_data.action_slot = walk.slots[0]
+    second.animation_data.nla_tracks.new().strips.new("Stash", 1, walk).mute = True
     second.animation_data.action = walk
     second.animation_data.action_slot = walk.slots.new("OBJECT", "Other")
     for curve in compat.channels(bpy.data.actions["Run"]):
@@ -256,3 +257,44 @@ def test_no_frame_handler_is_called_and_each_walker_is_built_alone(monkeypatch):
     assert not calls
     # Before it is fitted to its model, after that, and a check when Blender reports the change.
     assert [built.count(rig) for rig in rigs] == [3] * 4
+
+
+def test_a_bake_leaves_nothing_in_the_channels_that_the_idle_does_not_key(scene):
+    rig, skin = downloads.character()
+    (idle,) = compat.all_channels(bpy.data.actions["Idle"])
+    for curve in [each for each in idle if "Head" in each.data_path]:
+        idle.remove(curve)
+    api.add_walker(skin, api.create(LINE), automatic=True, start_frame=50)
+    expected = shot([skin], FRAMES)[1:]
+    scene.frame_set(80)
+    api.bake_walker(rig, 75, 85)
+    rig.splinewalk.walker.enabled = True
+    assert_allclose(shot([skin], FRAMES)[1:], expected, atol=1e-4)
+
+
+@pytest.mark.parametrize("state", ["excluded", "disabled"])
+def test_wheels_that_are_out_of_sight_are_baked_too(state):
+    body, wheels = models.car()
+    api.add_walker(body, api.create(Spline.circle(9)), automatic=True)
+    expected = shot(wheels, (20, 30))[1:]
+    set_state(state, wheels, True)
+    api.bake_walker(body, 15, 35)
+    assert not any(wheel.visible_get() for wheel in wheels)
+    set_state(state, wheels, False)
+    assert_allclose(shot(wheels, (20, 30))[1:], expected, atol=2e-3)
+
+
+@pytest.mark.parametrize("state", ["hidden", "disabled"])
+def test_the_button_takes_parts_that_are_out_of_sight(state):
+    body, tyres, _ = downloads.truck()
+    set_state(state, tyres, True)
+    root = api.add_walker(body, api.create(LINE), automatic=True)
+    assert {each.object for each in root.splinewalk.walker.wheels} == set(tyres)
+
+
+def test_a_figure_that_was_scaled_is_exact_at_once():
+    rig, skin = walking(ground=models.terrain())
+    rig.scale *= 1.5
+    at_once = shot([skin], FRAMES)
+    api.update()
+    assert_allclose(shot([skin], FRAMES), at_once, atol=1e-5)

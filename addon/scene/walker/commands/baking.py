@@ -1,6 +1,7 @@
 """Bakes a walker's motion to plain keys, and checks the keys against that motion."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 from bpy.types import Action, Object
@@ -10,7 +11,7 @@ from ....core.numeric import checks
 from ....core.numeric.vectors import Array
 from ....core.translation import rpt_
 from ...blender import actions, compat, context, rna
-from ...session import distances, lookup
+from ...session import distances, helpers, lookup, readiness
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
 from ...sync import propagate, rollback
@@ -46,7 +47,7 @@ def bake(objects: Sequence[Object], first: int, last: int, step: int = 1) -> lis
         _require_bakeable(walker)
     backups = [_Backup(walker) for walker in group]
     try:
-        with rollback.on_error(*objects) as undo:
+        with _parts_evaluated(group), rollback.on_error(*objects) as undo:
             undo += [backup.restore for backup in backups]
             _bake(backups, np.array(sorted({*range(first, last, step), last}), float))
     finally:
@@ -70,6 +71,27 @@ def _require_bakeable(walker: WalkerSettings) -> None:
         raise SplineError(
             rpt_("“{}” has an NLA strip open for editing. Leave Tweak Mode first").format(obj.name)
         )
+
+
+@contextmanager
+def _parts_evaluated(group: list[WalkerSettings]) -> Iterator[None]:
+    """Opens a block in which Blender evaluates the wheels and rigs, even if they are disabled."""
+    owned = (each for walker in group for part in parts_of(walker) for each in part.owned(walker))
+    moved = {each for each in owned if isinstance(each, Object) and not helpers.is_helper(each)}
+    left_out = {obj: obj.hide_viewport for obj in moved if not readiness.is_evaluated(obj)}
+    top = context.scene().collection.objects
+    guests = [obj for obj in left_out if top.get(obj.name) != obj and obj.users_collection]
+    try:
+        for obj in left_out:
+            obj.hide_viewport = False
+        for obj in guests:
+            top.link(obj)
+        yield
+    finally:
+        for obj in guests:
+            top.unlink(obj)
+        for obj, is_disabled in left_out.items():
+            obj.hide_viewport = is_disabled
 
 
 class _Backup:

@@ -8,14 +8,15 @@ import numpy as np
 from bpy.types import ID
 
 from ....core.numeric.vectors import Array
-from ...blender import actions, compat, rna
+from ...blender import actions, compat, own_values, rna
 from ...settings.walker_settings import WalkerSettings
 from ..playback import bake_keys, bake_samples, baked_keys
 from ..reading.walks import Walk
 from . import strips
 
-# The custom property of the walker's settings that lists the baked data paths.
+# The custom properties of the walker's settings that list the baked data paths, and their values.
 _PATHS = "baked_stride_paths"
+_OWN_VALUES = "baked_stride_values"
 _FIELDS = baked_keys.BackupFields("rig_keys", "earlier_rig_bake")
 ChannelSamples = dict[tuple[str, int], Array]
 
@@ -55,6 +56,7 @@ def _write(walker: WalkerSettings, times: Array, samples: ChannelSamples) -> Non
     data_paths = sorted({data_path for data_path, _ in samples})
     walker.rig_keys = baked_keys.copy_of_action(rig)
     walker[_PATHS] = json.dumps(data_paths)
+    walker[_OWN_VALUES] = json.dumps(own_values.of_animated(rig, tuple(data_paths)))
     strips.remove(rig, keeps_place=True)
     actions.make_own(rig)
     if walker.earlier_rig_bake:
@@ -70,10 +72,15 @@ def give_back(walker: WalkerSettings) -> None:
     """Takes the baked keys off the rig, which would play over the strips, and keeps them aside."""
     if _PATHS not in walker or not (rig := walker.stride_rig):
         return
-    baked_keys.swap_back(walker, _FIELDS, rig, json.loads(walker.get(_PATHS)))
+    data_paths = json.loads(walker.get(_PATHS))
+    # Blender leaves each channel as it was last played. Format 3 did not store their own values.
+    baked = (curve for curve in compat.keyed_curves(rig) if curve.data_path in data_paths)
+    resting = own_values.of_curves(rig, baked) | json.loads(walker.pop(_OWN_VALUES, "{}"))
+    baked_keys.swap_back(walker, _FIELDS, rig, data_paths)
+    own_values.put(rig, resting)
     baked_keys.drop(walker, _FIELDS.own, _PATHS)
 
 
 def forget(walker: WalkerSettings) -> None:
-    for field in _FIELDS:
-        baked_keys.drop(walker, field, _PATHS)
+    baked_keys.drop(walker, _FIELDS.own, _PATHS)
+    baked_keys.drop(walker, _FIELDS.earlier_bake, _OWN_VALUES)

@@ -7,6 +7,7 @@ from ....core.splines import turning_points
 from ....core.translation import rpt_
 from ...blender import transforms
 from ...followers import following
+from ...session import lookup
 from ...settings.walker_settings import WalkerSettings
 from ..reading import convoys, hitches, stances, walks, wheel_lists
 from ..reading.keyed_settings import KeyedSettings
@@ -30,6 +31,7 @@ def notes_of(walker: WalkerSettings) -> list[str]:
         *_on_turning_points(walker, convoys.head_of(walker)),
         *_on_suspension(walker),
         *_on_towing(walker),
+        *_on_trailers(walker),
     ]
 
 
@@ -131,3 +133,9 @@ def _on_towing(walker: WalkerSettings) -> list[str]:
         )
         found.append(text.format(frame))
     return found
+
+
+def _on_trailers(walker: WalkerSettings) -> list[str]:
+    text = rpt_("Its trailer “{}” is baked or switched off. Select that, and tick Walker")
+    trailers = hitches.trailers_of(walker.id_data)
+    return [text.format(each.name) for each in trailers if not lookup.require_walker(each).enabled]
