@@ -117,7 +117,7 @@ def test_a_nurbs_path_is_chosen_in_the_panel_and_edited_in_edit_mode(ui):
     api.add_walker(car, api.create(bent()))
     car.splinewalk.walker.path = None
     yield from ui.open_sidebar()
-    yield from ui.press_button("walker.path")
+    yield from ui.press_button("walker.picked_path")
     yield from ui.type("nurbs")
     yield from ui.key("RET")
     path = car.splinewalk.walker.path
