@@ -1,15 +1,36 @@
-"""Decides which pieces of a scene make one model, from their bounding boxes."""
+"""Decides which objects of a scene make one model, from their boxes and their kinship. Z is up."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from itertools import compress
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..numeric.vectors import Array
 
+# Two boxes touch if their gap is below this share of the larger one's size.
+_TOUCHING = 0.03
+# A part that touches nothing is close to its model, or at least near it, by these shares.
+_CLOSE = 0.1
+_NEAR = 0.4
+# No model has more objects than this, so a search through a town ends.
+_MOST_PIECES = 2000
+# A ground is flat if its height is below this share of its width.
+_FLAT = 0.05
+# A thing may stand in the ground by this share of its height.
+_SUNK = 0.15
+# A thing that is this many times another's size is its surroundings, and not its body.
+_VAST = 2.5
+# Two things are of one size if the smaller is this share of the larger.
+_COMPARABLE = 0.5
+# Two boxes are the same if they differ by this share of their size.
+_SAME = 0.01
+# Two vehicles that overlap by less than this share stand end to end, and do not carry each other.
+_END_TO_END = 0.1
+
 
 class Piece(NamedTuple):
-    """A mesh, or a rig with all that it moves."""
+    """Describes a mesh, or a rig with all that it moves."""
 
     # (2, 3): its lowest and its highest corner.
     box: Array
@@ -19,204 +40,202 @@ class Piece(NamedTuple):
     is_rig: bool = False
     # The piece that is its nearest parent, if one is.
     parent: int | None = None
-    # Copies of one mesh have the same kind.
-    kind: object = None
     materials: frozenset[object] = frozenset()
 
 
-# Tells whether these pieces stand on wheels.
-HasWheels = Callable[[Sequence[int]], bool]
+class Shapes(Protocol):
+    """Answers what boxes cannot. Each answer takes time."""
+
+    def wheel_count(self, pieces: frozenset[int]) -> int: ...
+
+    def is_sheet(self, piece: int) -> bool:
+        """Tells whether a piece is an open surface that faces up, as a terrain is."""
 
 
-def _size(box: Array) -> float:
-    return float((box[1] - box[0]).max())
+def models(pieces: Sequence[Piece], shapes: Shapes) -> list[list[int]]:
+    """Gives the pieces of each model that has a selected piece, without any ground."""
+    return _Grouping(pieces, shapes).models()
 
 
-def _around(pieces: Sequence[Piece], group: Sequence[int]) -> Array:
-    corners = np.array([pieces[each].box for each in group])
-    return np.array([corners[:, 0].min(axis=0), corners[:, 1].max(axis=0)])
+def _size(box: Array) -> Array:
+    return (box[..., 1, :] - box[..., 0, :]).max(axis=-1)
 
 
-def _gap(first: Array, second: Array) -> float:
-    return float(np.maximum(first[0] - second[1], second[0] - first[1]).max())
+def _gap(first: Array, second: Array) -> Array:
+    gaps = np.maximum(first[..., 0, :] - second[..., 1, :], second[..., 0, :] - first[..., 1, :])
+    return gaps.max(axis=-1)
 
 
-def _lies_in(box: Array, whole: Array, margin: float) -> bool:
-    reach = margin * _size(whole)
-    return bool((box[0] >= whole[0] - reach).all() and (box[1] <= whole[1] + reach).all())
+def _touch(first: Array, second: Array) -> Array:
+    return _gap(first, second) < _TOUCHING * np.maximum(_size(first), _size(second))
 
 
-def is_ground(box: Array, model: Array) -> bool:
-    """Tells whether a box is that of something on or in which a model stands."""
-    width, depth, height = box[1] - box[0]
-    own = model[1] - model[0]
-    is_wider = min(width, depth) > 1.1 * own[:2].min() and max(width, depth) > 1.02 * own[:2].max()
-    is_slab = height < 0.2 * min(width, depth) and box[1, 2] < model[0, 2] + 0.05 * own[2]
-    is_vast = min(width, depth) > 2.5 * own[:2].max() or max(width, depth) > 6 * _size(model)
-    return bool((is_wider and is_slab) or (is_vast and box[0, 2] <= model[0, 2] + 0.02 * own[2]))
+def _overlap(small: Array, large: Array) -> float:
+    """Gives the share of a box that lies within another, as seen from above."""
+    shared = np.minimum(small[1], large[1]) - np.maximum(small[0], large[0])
+    sides = small[1] - small[0]
+    return float(np.divide(shared, sides, out=np.ones(3), where=sides > 0)[:2].clip(0).prod())
 
 
-def _grounds(pieces: Sequence[Piece]) -> set[int]:
-    """Finds the pieces that are ground to all the smaller ones above them, the widest first."""
-    boxes = np.array([each.box for each in pieces])
-    areas = (boxes[:, 1, :2] - boxes[:, 0, :2]).prod(axis=1)
-    found = set[int]()
-    for number in np.argsort(-areas)[:8].tolist():
-        box = boxes[number]
-        middles = boxes.mean(axis=1)
-        is_over = ((middles[:, :2] >= box[0, :2]) & (middles[:, :2] <= box[1, :2])).all(axis=1)
-        over = [each for each in np.flatnonzero(is_over).tolist() if each not in {number, *found}]
-        if pieces[number].is_rig or not over:
-            continue
-        is_flat = box[1, 2] - box[0, 2] < 0.02 * _size(box)
-        lies_under = is_flat and box[1, 2] <= _around(pieces, over)[0, 2] + 0.01 * _size(box)
-        largest = max(over, key=lambda each: _size(boxes[each]))
-        if areas[number] < 0.9 * areas[largest]:
-            continue
-        has_rig_on_it = pieces[largest].is_rig and is_ground(box, boxes[largest])
-        is_land = box[1, 2] - box[0, 2] < 0.35 * (box[1, :2] - box[0, :2]).min()
-        is_under_all = is_ground(box, _around(pieces, over))
-        is_vast = _size(box) > 10 * _size(boxes[largest])
-        if lies_under or has_rig_on_it or (is_land and (is_under_all or is_vast)):
-            found.add(number)
-    return found
+class _Grouping:
+    def __init__(self, pieces: Sequence[Piece], shapes: Shapes) -> None:
+        self._pieces = pieces
+        self._shapes = shapes
+        self._boxes = np.array([each.box for each in pieces])
+        self._selected = {number for number, each in enumerate(pieces) if each.is_selected}
 
+    def models(self) -> list[list[int]]:
+        chosen = {each for each in self._selected if not self._is_ground(each)}
+        if not chosen:
+            return [[each] for each in sorted(self._selected)]
+        families = {self._pieces[each].family for each in chosen}
+        kin = [number for number, each in enumerate(self._pieces) if each.family in families]
+        kin = [each for each in kin if not self._is_ground(each)]
+        groups = [g for g in self._with_strays(self._gathered(kin)) if chosen.intersection(g)]
+        return [self._with_strangers(groups[0], set(kin))] if len(groups) == 1 else groups
 
-def _are_rivals(pieces: Sequence[Piece], first: Sequence[int], second: Sequence[int]) -> bool:
-    """Tells whether two groups are models of their own, even where they overlap."""
-    one = pieces[first[0]]
-    other = pieces[second[0]]
-    sizes = _size(_around(pieces, first)), _size(_around(pieces, second))
-    if one.kind is not None and one.kind == other.kind and min(sizes) > 0.9 * max(sizes):
-        return True
-    if one.family == other.family:
-        return False
-    families = [sum(each.family == own.family for each in pieces) for own in (one, other)]
-    return one.is_rig or other.is_rig or (min(families) > 1 and min(sizes) > 0.45 * max(sizes))
+    def _box(self, group: Sequence[int]) -> Array:
+        boxes = self._boxes[list(group)]
+        return np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
 
+    def _has_rig(self, group: Sequence[int]) -> bool:
+        return any(self._pieces[each].is_rig for each in group)
 
-def _groups(pieces: Sequence[Piece], numbers: list[int], has_wheels: HasWheels) -> list[list[int]]:
-    """Gathers each piece into the nearest larger one, and then joins groups that touch."""
-    groups: list[list[int]] = []
-    boxes: list[Array] = []
-    home: dict[int | None, int] = {}
-    for number in sorted(numbers, key=lambda each: -_size(pieces[each].box)):
-        piece = pieces[number]
-        chosen = home.get(pieces[number].parent)
-        if chosen is None or piece.is_rig:
-            options = [
-                (
-                    pieces[group[0]].family != piece.family,
-                    _gap(box, np.tile(piece.box.mean(axis=0), (2, 1))),
-                    n,
-                )
-                for n, (group, box) in enumerate(zip(groups, boxes, strict=True))
-                if _lies_in(piece.box, box, 0.2) and _gap(box, piece.box) < 0.06 * _size(box)
-                if not _are_rivals(pieces, group, [number])
-            ]
-            chosen = min(options)[2] if options else None
-        if chosen is None:
-            chosen = len(groups)
-            groups.append([])
-            boxes.append(piece.box)
-        groups[chosen].append(number)
-        corners = np.vstack([boxes[chosen], piece.box])
-        home[number] = chosen
-        boxes[chosen] = np.array([corners.min(axis=0), corners.max(axis=0)])
+    def _are_kin(self, group: Sequence[int], other: Sequence[int]) -> bool:
+        families = {self._pieces[each].family for each in group}
+        return any(self._pieces[each].family in families for each in other)
 
-    def belong_together(first: list[int], second: list[int]) -> bool:
-        if any(pieces[each].parent in first and not pieces[each].is_rig for each in second):
-            return True
-        one = _around(pieces, first)
-        other = _around(pieces, second)
-        touch = _gap(one, other) < 0.01 * max(_size(one), _size(other))
-        if not touch or _are_rivals(pieces, first, second):
+    def _share_material(self, group: Sequence[int], other: Sequence[int]) -> bool:
+        materials = {each for piece in group for each in self._pieces[piece].materials}
+        return any(materials & self._pieces[each].materials for each in other)
+
+    def _is_complete(self, group: Sequence[int]) -> bool:
+        """Tells whether a group could travel by itself."""
+        return self._has_rig(group) or self._shapes.wheel_count(frozenset(group)) > 1
+
+    def _is_ground(self, piece: int) -> bool:
+        """Tells whether other things stand on a piece. A wing or a floor pan has wheels below."""
+        box = self._boxes[piece]
+        width, depth, height = box[1] - box[0]
+        if self._pieces[piece].is_rig or height > _COMPARABLE * max(width, depth):
             return False
-        return not (has_wheels(first) and has_wheels(second))
+        middles = self._boxes.mean(axis=1)[:, :2]
+        is_over = ((middles > box[0, :2]) & (middles < box[1, :2])).all(axis=1)
+        is_over &= _touch(self._boxes, box)
+        is_over[piece] = False
+        standing = self._boxes[is_over]
+        if not len(standing) or self._has_something_lower(piece, standing):
+            return False
+        is_around = (self._boxes[:, 0] < box[0]) & (self._boxes[:, 1] > box[1])
+        holders = np.flatnonzero(is_around.all(axis=1)).tolist()
+        if self._are_kin([piece], holders) or self._selected.intersection(holders):
+            return False  # It is the floor of a cabin.
+        is_flat = height < _FLAT * min(width, depth)
+        if _size(box) > _size(standing).max():
+            return bool(is_flat) or self._shapes.is_sheet(piece)
+        # A small tile is ground too, but not a model's own underside.
+        others = np.flatnonzero(is_over).tolist()
+        is_own = self._are_kin([piece], others) or self._share_material([piece], others)
+        return bool(is_flat) and not is_own
 
-    joined: list[list[int]] = []
-    for group in groups:
-        touched = [g for g in joined if belong_together(g, group) or belong_together(group, g)]
-        joined = [each for each in joined if each not in touched]
-        joined.append([*(each for other in touched for each in other), *group])
-    return joined
+    def _has_something_lower(self, piece: int, standing: Array) -> bool:
+        """Tells whether what stands on a piece, or a wheel of that, reaches below the piece."""
+        largest = standing[_size(standing).argmax()]
+        is_wheel = _touch(self._boxes, largest) & (_size(self._boxes) < _size(largest))
+        boxes = np.concatenate([standing, self._boxes[is_wheel]])
+        sunk = self._boxes[piece, 0, 2] - boxes[:, 0, 2]
+        heights = boxes[:, 1, 2] - boxes[:, 0, 2]
+        return bool((sunk > _SUNK * heights)[heights > 0].any())
 
+    def _gathered(self, numbers: Sequence[int]) -> list[list[int]]:
+        """Lets each piece take in the smaller groups that it touches, the smallest piece first."""
+        groups: list[list[int]] = []
+        boxes = np.zeros((0, 2, 3))
+        for piece in sorted(numbers, key=lambda each: _size(self._boxes[each])):
+            own = [piece]
+            is_kept = np.ones(len(groups), bool)
+            for row in np.flatnonzero(_touch(boxes, self._boxes[piece])).tolist():
+                if not self._are_several(groups[row], [piece]):
+                    own += groups[row]
+                    is_kept[row] = False
+            groups = [*compress(groups, is_kept), own]
+            boxes = np.concatenate([boxes[is_kept], [self._box(own)]])
+        return groups
 
-def _whole_families(pieces: Sequence[Piece], groups: list[list[int]]) -> list[list[int]]:
-    """Joins a family's loose small groups to its one large group, unless it holds several."""
-    for family in {pieces[group[0]].family for group in groups}:
-        own = [group for group in groups if pieces[group[0]].family == family]
-        main, *rest = sorted(own, key=lambda group: -_size(_around(pieces, group)))
-        box = _around(pieces, main)
-        others = [_around(pieces, group) for group in rest]
-        if all(_size(o) < 0.5 * _size(box) and _gap(box, o) < 0.5 * _size(box) for o in others):
-            groups = [group for group in groups if group not in own]
-            groups.append([each for group in (main, *rest) for each in group])
-    return groups
+    def _are_several(self, group: list[int], other: list[int]) -> bool:
+        """Tells whether two groups that touch are clearly not one model."""
+        first = self._pieces[group[0]]
+        second = self._pieces[other[0]]
+        small, large = sorted([self._box(group), self._box(other)], key=_size)
+        is_kin = self._are_kin(group, other)
+        rigs = [each for each in (group, other) if self._has_rig(each)]
+        if rigs and not is_kin:
+            return len(rigs) > 1 or not self._share_material(group, other)
+        sides = np.diff([self._boxes[group[0]], self._boxes[other[0]]], axis=1)
+        if not is_kin and np.ptp(sides, axis=0).max() < _SAME * _size(small):
+            # Two copies in one place are two models. Two halves of a body are side by side.
+            return _overlap(small, large) > _COMPARABLE and first.materials == second.materials
+        height = small[1, 2] - small[0, 2]
+        share_a_floor = abs(large[0, 2] - small[0, 2]) < _FLAT * height
+        if share_a_floor and _size(large) > _VAST * _size(small):
+            return len(group) > 1 and self._is_complete(group) and not is_kin
+        is_comparable = _size(small) > _COMPARABLE * _size(large)
+        stand_apart = is_comparable and (not is_kin or _overlap(small, large) < _END_TO_END)
+        return bool(share_a_floor and stand_apart) and all(map(self._is_complete, (group, other)))
 
+    def _with_strays(self, groups: list[list[int]]) -> list[list[int]]:
+        """Adds to each larger group the small ones near it, such as forks that do not touch."""
+        found: list[list[int]] = []
+        for group in sorted(groups, key=lambda each: -_size(self._box(each))):
+            box = self._box(group)
+            hosts = sorted(found, key=lambda each: _gap(self._box(each), box))
+            if host := next((each for each in hosts[:2] if self._is_stray(group, each)), None):
+                host += group
+            else:
+                found.append(group)
+        return found
 
-def models(pieces: Sequence[Piece], has_wheels: HasWheels) -> list[list[int]]:
-    """Gives the pieces of each model that has a selected piece, without any ground.
+    def _is_stray(self, group: list[int], host: list[int]) -> bool:
+        if any(self._pieces[each].parent in host for each in group) and not self._has_rig(group):
+            return True
+        small = self._box(group)
+        large = self._box(host)
+        is_kin = self._are_kin(group, host)
+        if _touch(small, large):
+            return not self._are_several(group, host)
+        if self._has_rig(host) and not is_kin:
+            return False
+        is_small = _size(small) < _COMPARABLE * _size(large)
+        is_carried = small[0, 2] > large[0, 2] + _FLAT * (large[1, 2] - large[0, 2])
+        is_close = _gap(small, large) < _CLOSE * _size(large)
+        # Any three of these make it a part.
+        signs = [is_kin, is_kin or is_carried, is_small, is_close]
+        is_near = _gap(small, large) < _NEAR * _size(large)
+        return bool(is_near and sum(signs) >= 3) and not self._is_complete(group)
 
-    A piece that is neither selected nor in a selected family joins only if that makes a vehicle,
-    or if it lies inside the model and shares a material with it.
-    """
-    grounds = _grounds(pieces)
-    selected = {number for number, piece in enumerate(pieces) if piece.is_selected}
-    if selected <= grounds:
-        return [[each] for each in sorted(selected)]
-    families = {pieces[each].family for each in selected - grounds}
-    usable = [each for each in range(len(pieces)) if each not in grounds]
-    related = [each for each in usable if pieces[each].family in families]
-    groups = _whole_families(pieces, _groups(pieces, related, has_wheels))
-    groups = [group for group in groups if selected.intersection(group)]
-    loose = [each for each in usable if each not in {*related} and not pieces[each].is_rig]
-    found = []
-    for group in groups:
-        whole = _with_loose(pieces, group, loose, has_wheels)
-        found.append(whole)
-        loose = [each for each in loose if each not in whole]
-    return found
-
-
-def _with_loose(
-    pieces: Sequence[Piece], group: list[int], loose: list[int], has_wheels: HasWheels
-) -> list[int]:
-    if any(pieces[each].is_rig for each in group):
-        return group
-    box = _around(pieces, group)
-    materials = {m for each in group for m in pieces[each].materials}
-    near = [
-        each
-        for each in loose
-        if _gap(box, pieces[each].box) < 0.06 * _size(pieces[each].box) + 0.06 * _size(box)
-    ]
-    if not near or (len({pieces[each].family for each in group}) == 1 and has_wheels(group)):
-        return group
-    hosts = [each for each in near if _lies_in(box, pieces[each].box, 0.2)]
-    for body in [None, *sorted(hosts, key=lambda each: -_size(pieces[each].box))]:
-        whole = box if body is None else pieces[body].box
-        inside = [
-            each
-            for each in loose
-            if _lies_in(pieces[each].box, whole, 0.2)
-            and _gap(whole, pieces[each].box) < 0.06 * _size(whole)
-            if each == body or not _are_rivals(pieces, group if body is None else [body], [each])
+    def _with_strangers(self, group: list[int], kin: set[int]) -> list[int]:
+        """Adds the loose objects that touch a group, if the whole is more like a model."""
+        found = set(group)
+        waiting = list(group)
+        while waiting and len(found) < _MOST_PIECES:
+            near = set(np.flatnonzero(_touch(self._boxes, self._boxes[waiting.pop()])).tolist())
+            new = [each for each in near - found - kin if not self._is_ground(each)]
+            found.update(new)
+            waiting += new
+        if len(found) == len(group):
+            return group
+        seed = max(group, key=lambda each: _size(self._boxes[each]))
+        whole = next(g for g in self._with_strays(self._gathered(sorted(found))) if seed in g)
+        whole = sorted({*whole, *group})
+        wheels = [self._shapes.wheel_count(frozenset(each)) for each in (group, whole)]
+        if wheels[1] > max(wheels[0], 1) and wheels[0] < 2:
+            return whole
+        # With no wheels to tell by, an object that has no material is a stand-in, and no part.
+        is_alone = len(group) == 1 and self._pieces[seed].materials and not self._is_complete(group)
+        return [
+            piece
+            for piece in whole
+            if piece in group
+            or self._share_material([piece], group)
+            or (is_alone and self._pieces[piece].materials)
         ]
-        is_small = _size(whole) < 12 * _size(box)
-        if inside and is_small and has_wheels(group + inside) and not has_wheels(group):
-            return _with_body(pieces, group + inside, loose)
-        if body is None and (alike := [n for n in inside if materials & pieces[n].materials]):
-            group = group + [each for each in alike if _lies_in(pieces[each].box, box, 0.02)]
-    return group
-
-
-def _with_body(pieces: Sequence[Piece], chassis: list[int], loose: list[int]) -> list[int]:
-    """Adds a body that rests on some wheels and is a little larger, with all that it holds."""
-    box = _around(pieces, chassis)
-    others = [each for each in loose if each not in chassis]
-    for body in (pieces[each].box for each in others):
-        is_carried = box[0, 2] + 0.1 * (box[1, 2] - box[0, 2]) < body[0, 2] < box[1, 2]
-        if is_carried and _lies_in(box, body, 0.2) and _size(body) < 2 * _size(box):
-            return chassis + [each for each in others if _lies_in(pieces[each].box, body, 0.2)]
-    return chassis

@@ -10,6 +10,7 @@ from ..characters.skins import Skin
 from ..numeric import affine
 from ..numeric.memo import Memo
 from ..numeric.vectors import Array
+from .pieces import labels_of
 
 NO_PART = -1
 # A model keeps this many results: a few for each clip and for each way that it stands.
@@ -39,6 +40,9 @@ class Part(NamedTuple):
     # (n, 3) vertices in its own space. A part that a render does not show has none.
     points: Array
     bones: Bones
+    # (m, 3) vertex numbers, and the material slot of each triangle.
+    triangles: Array = np.zeros((0, 3), np.int32)
+    slots: Array = np.zeros(0, np.int32)
     # The part whose bones deform it, if any does.
     rig: int = NO_PART
     weights: Weights | None = None
@@ -67,6 +71,11 @@ class Model:
     def between(self, part: int, other: int) -> Array:
         """Gives the matrix from one part's space to another's."""
         return np.linalg.pinv(self.parts[other].matrix) @ self.parts[part].matrix
+
+    def pieces_of(self, part: int) -> Array:
+        """Gives the number of the loose piece that each vertex of a part is in."""
+        own = self.parts[part]
+        return self.findings.get(("pieces", part), lambda: labels_of(own.points, own.triangles))
 
     def moved_by(self, rig: int) -> list[int]:
         """Gives the parts that a rig deforms, and the undeformed ones that hang from it."""

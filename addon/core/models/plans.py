@@ -4,12 +4,8 @@ import numpy as np
 
 from ..numeric.vectors import Array
 
-# The turns of a rectangle that are tried. After a quarter turn it repeats.
-_ANGLES = np.radians(np.arange(0, 90, 0.5))
-# A model is thinned to at most this many points, which outline it well enough.
-_MOST_POINTS = 3000
-# A turned rectangle's area counts this many times, so that a near tie goes to the scene's axes.
-_TURNED_PENALTY = 1.01
+# Two spreads are alike if the smaller is this share of the larger.
+_ALIKE = 0.98
 # An axis counts as level if the cosine of its tilt is above this, which is about 8°.
 _LEVEL_COSINE = 0.99
 
@@ -17,24 +13,15 @@ _LEVEL_COSINE = 0.99
 _AXIS_NAMES = {0: "−Y", 90: "+X", -90: "−X", 180: "+Y", -180: "+Y"}
 
 
-def level(angle: float) -> Array:
-    """Gives the level unit vector at this angle from +X."""
-    return np.array([np.cos(angle), np.sin(angle), 0.0])
+def principal_axes(points: Array) -> Array:
+    """Gives the two level axes along which (n, 3) points spread most and least.
 
-
-def rectangle_axes(points: Array) -> Array:
-    """Gives the two level axes of the smallest rectangle round (n, 3) points, the longer first."""
-    flat = points[:: len(points) // _MOST_POINTS + 1, :2]
-    along = _extents(flat, _ANGLES)
-    across = _extents(flat, _ANGLES + np.pi / 2)
-    best = int(np.argmin(along * across * np.where(_ANGLES == 0, 1, _TURNED_PENALTY)))
-    axes = np.array([level(_ANGLES[best]), level(_ANGLES[best] + np.pi / 2)])
-    return axes if along[best] >= across[best] else axes[::-1]
-
-
-def _extents(flat: Array, angles: Array) -> Array:
-    """Gives how far (n, 2) points spread in the direction of each angle."""
-    return np.ptp(flat @ np.array([np.cos(angles), np.sin(angles)]), axis=0)
+    Points that spread alike in all directions have the scene's axes.
+    """
+    spreads, axes = np.linalg.eigh(np.cov(points[:, :2].T, bias=True))
+    if spreads[0] >= _ALIKE * spreads[1]:
+        return np.eye(3)[:2]
+    return np.c_[axes.T[::-1], np.zeros(2)]
 
 
 def snapped(direction: Array, axes: Array, degrees: float) -> Array:

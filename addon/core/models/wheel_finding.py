@@ -1,8 +1,6 @@
-"""Finds a vehicle's wheels among its parts, by their shape and place. Z is up."""
+"""Finds the wheels among a model's loose pieces, by their shape and their place. Z is up."""
 
-from collections import Counter
-from collections.abc import Sequence
-from itertools import combinations
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -11,234 +9,185 @@ from ..numeric.vectors import Array
 from ..vehicles import tyres
 from ..vehicles.tyres import Tyre
 from . import names, plans
+from .model import spread
+from .scans import Scan
 
-_UP = np.array([0, 0, 1.0])
-
-
-class Cloud(NamedTuple):
-    """An object, or the vertices that follow one bone."""
-
-    name: str
-    # Its vertices, as (n, 3).
-    points: Array
+# A hexagon is round enough for a tyre, and a square is not.
+_LEAST_ROUNDNESS = 0.84
+_FEWEST_VERTICES = 6
+_FEWEST_BLOCKS = 12
+# A piece is measured by this many of its vertices, and so many of the largest pieces are tried.
+_MOST_POINTS = 4000
+_MOST_TRIED = 200
+# Seen from above, even an axle with two tyres is at most this many times as long as it is high.
+_WIDEST_AXLE = 8
+# The rest are in radii. A tyre may float this far above the floor, as models are untidy.
+_MOST_FLOAT = 0.4
+# A tyre is the same all round, so the mean of its vertices is this near to its hub.
+_MOST_IMBALANCE = 0.2
+# No wheel is smaller than this against the largest one.
+_SMALLEST_WHEEL = 0.25
+# What rolls lies this near to the hub, and this far beside the tyre, as a hubcap or a twin does.
+_ROLLING_REACH = 1.04
+_SIDE_REACH = 0.6
+# A mudguard lies this near to the hub, and its middle at least this far above it.
+_MUDGUARD_REACH = 1.35
+_MUDGUARD_RISE = 0.5
+# Two distances from the hub are the same within this.
+_SAME_REACH = 0.05
+# A piece that is smaller than this is a nut or a valve.
+_SMALL_PIECE = 0.2
+# A wheel may be steered by about 50°.
+_LEAST_ACROSS = 0.6
+_STEERING_WORDS = ("caliper", "calliper", "mudguard", "fender", "knuckle")
+_FORK_WORDS = ("fork", "handle", "steer")
 
 
 class FoundWheel(NamedTuple):
     tyre: Tyre
-    # The parts that roll as this wheel, the tyre first; and those that only steer with it.
+    # The pieces that roll as this wheel, the tyre first; and those that only steer with it.
     rolling: list[int]
     steering: list[int]
 
 
-class Vehicle(NamedTuple):
-    wheels: list[FoundWheel]
-    # A level unit vector from its tail to its nose, and the point on the floor between its wheels.
-    nose: Array
-    centre: Array
-    length: float
-    # The part whose tyres cannot roll, as they share a mesh.
-    joined: int | None = None
-    # Whether the names of its parts say which end is its front.
-    has_named_front: bool = False
-
-
-def find(parts: Sequence[Cloud]) -> Vehicle | None:
-    """Gives the vehicle that these parts make, or None if they stand on no wheels."""
-    cloud = np.vstack([part.points for part in parts])
-    floor = cloud[:, 2].min()
-    height = np.ptp(cloud[:, 2])
-    wheels = _wheels(parts, floor)
-    taken = {number for wheel in wheels for number in wheel.rolling}
-    if len(taken) == len(parts) or not height:
-        return None
-    found = [wheel.tyre for wheel in wheels]
-    joined = None
-    if len(wheels) < 3:
-        for number in (n for n in range(len(parts)) if n not in taken):
-            if len(inside := _tyres_within(parts[number].points, floor, height)) > 0:
-                found = found + inside
-                joined = number
-    if len(found) < 2:
-        return None
-    across = _across(found)
-    hubs = np.array([each.hub for each in found])
-    line = np.cross(across, _UP)
-    named = _named_front(parts, cloud, line)
-    nose = line * named if named else _front_by_shape(cloud, found, line)
-    spans = hubs @ np.transpose([nose, across])
-    centre = (spans.min(axis=0) + spans.max(axis=0)) / 2 @ [nose, across] + floor * _UP
-    wheels = [wheel for wheel in wheels if abs(wheel.tyre.axle @ across) > 0.6]
-    if len(wheels) == 2 and abs((hubs[0] - hubs[1]) @ nose) > wheels[0].tyre.radius:
-        _add_fork(parts, max(wheels, key=lambda wheel: wheel.tyre.hub @ nose), nose, centre, taken)
-    return Vehicle(wheels, nose, centre, float(np.ptp(cloud @ nose)), joined, bool(named))
-
-
-def count_wheels(parts: Sequence[Cloud]) -> int:
-    return len(_wheels(parts, min(part.points[:, 2].min() for part in parts)))
-
-
-def _as_tyre(points: Array, floor: float) -> Tyre | None:
-    """Measures a part that is round as seen from a side, and stands on the floor."""
-    low = points[:, 2].min()
+def as_tyre(points: Array) -> Tyre | None:
+    """Measures a piece that is round as seen from one side, and the same all round."""
+    points = points[spread(len(points), _MOST_POINTS)]
     height = np.ptp(points[:, 2])
-    if len(points) < 6 or low > floor + 0.2 * height or not height:
+    if len(points) < _FEWEST_VERTICES or not height:
         return None
-    flat = points[:, :2] - points[:, :2].mean(axis=0)
-    if np.ptp(flat, axis=0).max() > 7 * height:
-        return None
-    options = [tyres.about(points, axle) for axle in plans.rectangle_axes(points)]
-    best = max(options, key=lambda tyre: round(tyre.roundness, 2) - 0.01 * tyre.width / height)
-    return best if best.roundness > 0.84 and best.radius < 0.6 * height else None
+    options = [tyres.about(points, axle) for axle in plans.principal_axes(points)]
+    best = max(options, key=lambda tyre: (round(tyre.roundness, 1), -tyre.width))
+    imbalance = np.linalg.norm(np.cross(points.mean(axis=0) - best.hub, best.axle))
+    is_round = best.roundness > _LEAST_ROUNDNESS and 2 * best.radius * _LEAST_ROUNDNESS < height
+    return best if is_round and imbalance < _MOST_IMBALANCE * best.radius else None
 
 
-def _wheels(parts: Sequence[Cloud], floor: float) -> list[FoundWheel]:
-    measured = [(_as_tyre(part.points, floor), number) for number, part in enumerate(parts)]
+def tyres_on_floor(scan: Scan) -> dict[int, Tyre]:
+    """Gives the round pieces that reach down to the floor, the largest first."""
+    sizes = scan.highs - scan.lows
+    heights = sizes[:, 2]
+    longest = sizes[:, :2].max(axis=1)
+    is_low = scan.lows[:, 2] - scan.lows[:, 2].min() <= _MOST_FLOAT * heights / 2
+    may_be_round = (2 * longest > heights) & (longest < _WIDEST_AXLE * heights)
+    options = np.flatnonzero(is_low & may_be_round & (scan.counts >= _FEWEST_VERTICES))
+    options = options[np.argsort(-heights[options], kind="stable")][:_MOST_TRIED]
+    measured = {piece: as_tyre(scan.points_of(piece)) for piece in options.tolist()}
+    return {piece: tyre for piece, tyre in measured.items() if tyre}
+
+
+def wheels_across(scan: Scan, found: dict[int, Tyre], across: Array) -> list[FoundWheel]:
+    """Gives the wheels whose axles lie along a direction. A model that is all wheels has none."""
+    floor = scan.lows[:, 2].min()
+    found = {p: t for p, t in found.items() if abs(t.axle @ across) > _LEAST_ACROSS}
     wheels: list[FoundWheel] = []
-    taken: set[int] = set()
-    for tyre, number in sorted(((t, n) for t, n in measured if t), key=lambda m: -m[0].radius):
-        if number not in taken:
-            wheel = _with_its_parts(parts, tyre, number, taken)
-            wheels.append(wheel)
-            taken.update(wheel.rolling, wheel.steering)
-    return [wheel for wheel in wheels if wheel.tyre.radius > 0.2 * wheels[0].tyre.radius]
+    is_free = np.ones(len(scan.counts), bool)
+    for piece, tyre in found.items():
+        if is_free[piece] and not _is_carried(tyre, list(found.values()), floor):
+            wheels.append(wheel_of(scan, piece, tyre, is_free))
+            is_free[wheels[-1].rolling + wheels[-1].steering] = False
+    wheels = [w for w in wheels if w.tyre.radius > _SMALLEST_WHEEL * wheels[0].tyre.radius]
+    return wheels if is_free.any() else []
 
 
-def _with_its_parts(parts: Sequence[Cloud], tyre: Tyre, own: int, taken: set[int]) -> FoundWheel:
-    """Adds the rim, the hub and the nuts, which roll; and the caliper and mudguard, which steer."""
+def wheel_count(scan: Scan) -> int:
+    """Counts the wheels that some pieces stand on, whichever way those point."""
+    found = tyres_on_floor(scan) if len(scan.points) else {}
+    return len(wheels_across(scan, found, next(iter(found.values())).axle)) if found else 0
+
+
+def wheel_at(scan: Scan, point: Array) -> FoundWheel | None:
+    """Gives the wheel that has a point on its tyre, its rim or its hub, wherever that wheel is."""
+    sizes = (scan.highs - scan.lows).max(axis=1)
+    gaps = np.maximum(scan.lows - point, point - scan.highs).max(axis=1)
+    near = np.flatnonzero(gaps < _SIDE_REACH * sizes / 4)
+    for piece in near[np.argsort(-sizes[near])][:_MOST_TRIED].tolist():
+        tyre = as_tyre(scan.points_of(piece))
+        is_body = tyre and len(near) > 1 and sizes[piece] == sizes.max()
+        if tyre and not is_body and len(sizes) > 1:
+            return wheel_of(scan, piece, tyre, np.ones(len(sizes), bool))
+    return None
+
+
+def _is_carried(tyre: Tyre, others: list[Tyre], floor: float) -> bool:
+    """Tells whether a round piece is a stubby body, which has smaller wheels under both ends."""
+    forward = tyres.plane_of(tyre.axle)[0]
+    lower = [
+        (each.hub - tyre.hub) @ forward / tyre.radius
+        for each in others
+        if each.hub[2] - each.radius < tyre.hub[2] - tyre.radius - _SAME_REACH * each.radius
+    ]
+    within = [ahead for ahead in lower if _SAME_REACH < abs(ahead) < 1]
+    return tyre.hub[2] - tyre.radius > floor and min(within, default=0) < 0 < max(within, default=0)
+
+
+def wheel_of(scan: Scan, own: int, tyre: Tyre, is_free: Array) -> FoundWheel:
+    """Gives a tyre its rim, hub, tread and nuts, which roll; and a caliper, which only steers."""
+    radius = tyre.radius
+    side_reach = tyre.width / 2 + _SIDE_REACH * radius
+    reach = np.hypot(side_reach + tyre.width, _MUDGUARD_REACH * radius)
+    is_near = (np.maximum(scan.highs - tyre.hub, tyre.hub - scan.lows) <= reach).all(axis=1)
+    near = np.flatnonzero(is_near & is_free & (np.arange(len(is_free)) != own))
     wheel = FoundWheel(tyre, [own], [])
-    plane = tyres.plane_of(tyre.axle)
-    off_centre = []
-    reach = tyre.width / 2 + 0.6 * tyre.radius
-    for number, (name, points) in enumerate(parts):
-        if (
-            number == own
-            or number in taken
-            or np.linalg.norm(points[0] - tyre.hub) > 2 * reach + 2 * tyre.radius
-        ):
-            continue
-        spokes = (points - tyre.hub) @ plane.T
-        along = (points - tyre.hub) @ tyre.axle
-        outer = np.linalg.norm(spokes, axis=1).max() / tyre.radius
-        if np.abs(along).max() > reach or outer > 1.6:
-            continue
-        size = np.ptp(spokes, axis=0).max() / tyre.radius
-        middles = (spokes.min(axis=0) + spokes.max(axis=0)) / 2, spokes.mean(axis=0)
-        is_centred = np.linalg.norm(middles, axis=1).min() < 0.06 * tyre.radius * max(size, 0.5)
-        if names.has_word(name, "caliper", "calliper", "mudguard", "fender", "knuckle"):
-            wheel.steering.append(number)
-        elif outer > 1.03:
-            is_close = np.abs(along).max() < 0.9 * tyre.width and outer < 1.35
-            if is_close and size > 0.8 and spokes[:, 1].mean() > 0.3 * tyre.radius:
-                wheel.steering.append(number)
-        elif is_centred or size < 0.15:
-            wheel.rolling.append(number)
-        else:
-            off_centre.append(number)
-    # Spokes come in sets of the same mesh, and a caliper is alone.
-    counts = Counter(len(parts[number].points) for number in off_centre)
-    for number in off_centre:
-        (wheel.rolling if counts[len(parts[number].points)] > 2 else wheel.steering).append(number)
+    if not len(near):
+        return wheel
+    axes = np.vstack([tyres.plane_of(tyre.axle), tyre.axle])
+
+    def in_wheel(points: Array) -> Array:
+        own_points = (points - tyre.hub) @ axes.T / radius
+        return np.c_[own_points, np.hypot(own_points[:, 0], own_points[:, 1])]
+
+    lows, highs = scan.ranges(near, in_wheel)
+    outer = highs[:, 3]
+    middles = (lows + highs)[:, :2] / 2
+    sizes = (highs - lows)[:, :2].max(axis=1)
+    is_beside = np.maximum(highs, -lows)[:, 2] <= side_reach / radius
+    is_centred = np.hypot(*middles.T) < _MOST_IMBALANCE * sizes / 2
+    # A twin tyre may reach further to the side, as long as it starts beside this one.
+    is_beside |= is_centred & (np.maximum(lows, -highs)[:, 2] < side_reach / radius / 2)
+    # A tread of loose blocks makes a wheel larger than its round piece.
+    is_block = is_beside & (outer > _ROLLING_REACH) & (outer < 1 + _MOST_FLOAT) & (sizes < 1)
+    has_tread = np.count_nonzero(is_block) >= _FEWEST_BLOCKS
+    tread = np.median(outer[is_block]) if has_tread else 1.0
+    is_inside = is_beside & (outer <= _ROLLING_REACH * tread)
+    is_on_tread = outer > 1 - 2 * _SAME_REACH
+    rolls = is_centred | is_on_tread | (sizes < _SMALL_PIECE) | _is_repeated(outer, is_inside)
+    is_narrow = (highs - lows)[:, 2] < 2 * tyre.width / radius
+    is_mudguard = is_narrow & (sizes > 1) & (middles[:, 1] > _MUDGUARD_RISE)
+    for row in np.flatnonzero(is_beside & (outer < _MUDGUARD_REACH)).tolist():
+        piece = int(near[row])
+        is_named = names.has_word(scan.names[piece], *_STEERING_WORDS)
+        is_apart = scan.sources[piece] != scan.sources[own]
+        if is_inside[row] and rolls[row] and not is_named:
+            wheel.rolling.append(piece)
+        elif is_inside[row] or (is_apart and (is_named or is_mudguard[row])):
+            wheel.steering.append(piece)
     return wheel
 
 
-def _add_fork(
-    parts: Sequence[Cloud], front: FoundWheel, nose: Array, centre: Array, taken: set[int]
-) -> None:
-    """Adds a two-wheeler's fork and handlebars, which lie wholly in its front half."""
+def _is_repeated(reaches: Array, is_counted: Array) -> Array:
+    """Tells which pieces come in sets of three or more, as spokes do and a caliper does not."""
+    ordered = np.sort(reaches[is_counted])
+    first, last = np.searchsorted(ordered, reaches + np.array([[-1], [1]]) * _SAME_REACH / 5)
+    return last - first > 2
+
+
+def add_fork(scan: Scan, wheels: list[FoundWheel], nose: Array) -> None:
+    """Lets a two-wheeler's fork and handlebars steer, if each is an object or a bone of its own."""
+    rear, front = sorted(wheels, key=lambda wheel: wheel.tyre.hub @ nose)
     hub = front.tyre.hub
     radius = front.tyre.radius
-    if front.tyre.width > 2 * radius:
-        return  # It is an axle with two tyres.
-    for number, (name, points) in enumerate(parts):
-        is_named = names.has_word(name, "fork", "handle", "steer")
-        spokes = (points - hub) @ np.transpose([nose, _UP])
-        holds_hub = np.linalg.norm(spokes, axis=1).min() < 0.6 * radius < spokes[:, 1].max() / 2
-        is_ahead = ((points - centre) @ nose).min() > 0
-        if number not in {*taken, *front.steering} and (is_named or (holds_hub and is_ahead)):
-            front.steering.append(number)
-
-
-def _tyres_within(points: Array, floor: float, height: float) -> list[Tyre]:
-    """Finds circles that stand on the floor, among the vertices of one mesh."""
-    touching = points[points[:, 2] < floor + 0.004 * height]
-    if not len(touching) or len(points) < 24:
-        return []
-    best: list[Tyre] = []
-    for forward in plans.rectangle_axes(points):
-        across = np.cross(_UP, forward)
-        found = []
-        own = points @ np.transpose([forward, across, _UP]) - (0, 0, floor)
-        contacts = touching @ np.transpose([forward, across, _UP]) - (0, 0, floor)
-        for row in _clusters(contacts, 0, 0.07 * np.ptp(own[:, 0]))[:8]:
-            ahead = (row[:, 0].min() + row[:, 0].max()) / 2
-            margin = 0.04 * np.ptp(own[:, 1])
-            for aside in {row[:, 1].min(), row[:, 1].max()}:
-                band = own[np.abs(own[:, 1] - aside) < margin]
-                if radius := _circle_on_floor(band[:, ::2] - (ahead, 0), height):
-                    hub = ahead * forward + aside * across + (floor + radius) * _UP
-                    found.append(Tyre(hub, across, radius, 2 * margin, 1.0))
-        best = max(best, found, key=len)
-    return best
-
-
-def _clusters(points: Array, axis: int, gap: float) -> list[Array]:
-    ordered = points[np.argsort(points[:, axis])]
-    return np.split(ordered, np.flatnonzero(np.diff(ordered[:, axis]) > gap) + 1)
-
-
-def _circle_on_floor(profile: Array, height: float) -> float:
-    """Gives the radius of a circle of (n, 2) points that rests on (0, 0), or else zero."""
-    best = 0.0
-    lowest_error = np.inf
-    for radius in np.geomspace(0.04 * height, 0.55 * height, 70):
-        x = profile[:, 0] / radius
-        y = profile[:, 1] / radius - 1
-        errors = np.hypot(x, y) - 1.02
-        is_on = np.abs(errors) < 0.07
-        sectors = np.unique(np.floor(np.arctan2(x[is_on], -y[is_on]) / np.pi * 3 + 0.5) % 6)
-        is_clear = not ((errors > 0.1) & (np.abs(x) < 1) & (y < -0.65)).any()
-        if (
-            len(sectors) >= 5
-            and is_clear
-            and (error := np.abs(errors[is_on]).mean()) < lowest_error
-        ):
-            best = float(radius)
-            lowest_error = error
-    return best
-
-
-def _across(found: list[Tyre]) -> Array:
-    """Gives the direction of the axles. It goes by the hubs, as front wheels may be steered."""
-    options = []
-    for one, other in combinations(found, 2):
-        line = (other.hub - one.hub) * (1, 1, 0)
-        if (length := np.linalg.norm(line)) > 0.5 * one.radius:
-            for direction in (line / length, np.cross(_UP, line / length)):
-                agreement = sum(abs(each.axle @ direction) ** 8 for each in found)
-                options.append((round(agreement, 3), *direction))
-    best = np.array(max(options)[1:]) if options else found[0].axle
-    return plans.snapped(best, np.eye(3), 1.0)
-
-
-def _named_front(parts: Sequence[Cloud], cloud: Array, line: Array) -> int:
-    """Gives 1 or -1 for the end of a line that the parts' names call the front, or else 0."""
-    places = np.array([(p.points.min(axis=0) + p.points.max(axis=0)) / 2 for p in parts])
-    named = names.forward_by_ends([part.name for part in parts], places) @ line[:2]
-    return int(np.sign(named)) if abs(named) > 0.05 * np.ptp(cloud @ line) else 0
-
-
-def _front_by_shape(cloud: Array, found: list[Tyre], line: Array) -> Array:
-    """Picks the end of a vehicle that is its front, by how cars are built."""
-    ahead = cloud @ line
-    heights = cloud[:, 2] - cloud[:, 2].min()
-    length = np.ptp(ahead)
-    shares = (ahead - ahead.min()) / length
-    front = heights[shares > 0.85].max() / heights.max()
-    rear = heights[shares < 0.15].max() / heights.max()
-    roof = shares[heights > 0.85 * heights.max()]
-    hubs = (np.array([each.hub for each in found]) @ line - ahead.min()) / length
-    bulk = np.array([each.radius**2 * each.width for each in found])
-    # The front is lower, the roof and the heavier wheels are further back, and most face -Y.
-    score = 0.5 * (rear - front) + (1 - roof.min() - roof.max()) / 2
-    score += 1.5 * ((hubs.min() + hubs.max()) / 2 - np.average(hubs, weights=bulk + 1e-30))
-    return line * (1 if score - 0.12 * line[1] + 0.01 * line[0] >= 0 else -1)
+    middle = (hub + rear.tyre.hub) @ nose / 2
+    taken = {piece for wheel in wheels for piece in (*wheel.rolling, *wheel.steering)}
+    by_source = defaultdict(list)
+    for piece, source in enumerate(scan.sources):
+        if piece not in taken:
+            by_source[source].append(piece)
+    for pieces in by_source.values():
+        points = np.concatenate([scan.points_of(piece) for piece in pieces])
+        spokes = np.c_[(points - hub) @ nose, points[:, 2] - hub[2]]
+        holds_hub = np.hypot(*spokes.T).min() < _SIDE_REACH * radius
+        is_fork = holds_hub and spokes[:, 1].max() > radius
+        is_named = names.has_word(scan.names[pieces[0]], *_FORK_WORDS)
+        if (is_named or is_fork) and (points @ nose).min() > middle:
+            front.steering.extend(pieces)

@@ -45,7 +45,7 @@ def fit(points: Array, onto: Array) -> Array | None:
     """
     own = points - points.mean(axis=0)
     other = onto - onto.mean(axis=0)
-    _, sizes, axes = np.linalg.svd(own)
+    _, sizes, axes = np.linalg.svd(own, full_matrices=len(own) < 3)
     if len(sizes) < 2 or sizes[1] <= _FLAT * sizes[0]:
         return None
     linear = (np.linalg.pinv(own, _FLAT) @ other).T

@@ -1,14 +1,15 @@
 """Finds the whole models that some selected objects belong to."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from bpy.types import Mesh, Object
+from bpy.types import Object
 
 from ...core.models import grouping, wheel_finding
 from ...core.models.grouping import Piece
+from ...core.models.scans import Placed, Scan
 from ...core.numeric import affine
 from ...core.numeric.vectors import Array
 from ..blender import animation, context, transforms
@@ -16,7 +17,13 @@ from ..session import lookup, readiness
 from . import shapes
 from .reading import Reading
 
-_MOST_POINTS = 2000
+# A thing is long if it is this many times as long as it is wide, and less tall than this.
+_LONG = 1.4
+_TALL = 2.0
+# A camera or a light that is within this share of a model's size from it goes along.
+_ON_BOARD = 0.1
+# The normals of a closed mesh cancel out. Those of a terrain point up by more than this on average.
+_SHEET = 0.6
 
 
 class FoundModel(NamedTuple):
@@ -36,12 +43,16 @@ def models_of(selected: Sequence[Object], path: Object) -> list[FoundModel]:
     loose = [obj for obj in chosen if not lookup.walker_of(obj)]
     seeds = {unit for obj in loose for unit in scene.units_at(obj)}
     found = [scene.model(units) for units in scene.groups(seeds)]
-    is_imported = any(len(model.parts) > 1 or model.tops[0].children for model in found)
+    is_imported = any(
+        len(model.parts) > 1 or model.tops[0].children or model.parts[0].material_slots
+        for model in found
+    )
+    has_light = any(obj.type == "LIGHT" for obj in chosen)
     held = {each for model in found for top in model.tops for each in shapes.family(top)}
     for obj in dict.fromkeys(chosen):
         is_bare = not (lookup.walker_of(obj) or scene.units_at(obj))
         # Files often come with a light and some empties, which nobody means to send along.
-        is_extra = is_imported and (obj.type != "CAMERA" or obj.parent)
+        is_extra = is_imported and (obj.type != "CAMERA" or obj.parent or has_light)
         if lookup.walker_of(obj) or (is_bare and obj not in held and not is_extra):
             found.append(FoundModel([obj], []))
 
@@ -60,7 +71,7 @@ def lies_along_x(model: FoundModel) -> bool:
     """Tells whether a model is a long thing, such as a fence panel, that lies along X."""
     corners = [_in_world(each, readiness.hull(each)) for each in model.parts]
     x, y, z = np.ptp(np.vstack(corners), axis=0) if corners else (0, 0, 0)
-    return bool(x > 1.4 * y and x > 0.5 * z)
+    return bool(x > _LONG * y and z < _TALL * x)
 
 
 def _walker_above(obj: Object) -> Object | None:
@@ -87,6 +98,8 @@ class _Scene:
                 self.unit_of[obj] = unit
                 self.members.setdefault(unit, []).append(obj)
         self.units = list(self.members)
+        self._placed: dict[Object, list[Placed]] = {}
+        self._wheel_counts: dict[frozenset[int], int] = {}
 
     def family(self, obj: Object) -> list[Object]:
         return [obj, *(each for child in self.children.get(obj, ()) for each in self.family(child))]
@@ -106,31 +119,34 @@ class _Scene:
     def groups(self, seeds: set[Object]) -> list[list[Object]]:
         if not seeds:
             return []
+        self.units = [each for each in self.units if each in seeds or not _is_default_cube(each)]
         number_of = {unit: number for number, unit in enumerate(self.units)}
-
-        def piece(unit: Object) -> Piece:
+        pieces = []
+        for unit in self.units:
             above = [*transforms.lineage(unit)]
             parent = next((number_of[each] for each in above[1:] if each in number_of), None)
-            mesh = unit.data if isinstance(unit.data, Mesh) else None
-            kind = mesh and (len(mesh.vertices), *np.round(unit.dimensions[:], 4).tolist())
-            materials = frozenset(slot.material for slot in unit.material_slots if slot.material)
-            own = above[-1].session_uid, unit in seeds, bool(unit.pose), parent, kind, materials
-            return Piece(self._box(unit), *own)
+            materials = frozenset(
+                s.material for o in self.members[unit] for s in o.material_slots if s.material
+            )
+            family = above[-1].session_uid
+            box = self._box(unit)
+            pieces.append(Piece(box, family, unit in seeds, bool(unit.pose), parent, materials))
+        return [[self.units[number] for number in group] for group in grouping.models(pieces, self)]
 
-        @cache
-        def part(number: int) -> wheel_finding.Cloud:
-            points = [
-                _in_world(o, Reading(o).model.parts[0].sample(_MOST_POINTS))
-                for o in self.members[self.units[number]]
-            ]
-            return wheel_finding.Cloud("", np.vstack(points))
+    def _scan(self, pieces: Collection[int]) -> Scan:
+        for obj in (self.units[each] for each in pieces):
+            if obj not in self._placed:
+                self._placed[obj] = Reading(obj, is_alone=True).placed(transforms.world_matrix(obj))
+        return Scan([placed for each in pieces for placed in self._placed[self.units[each]]])
 
-        def has_wheels(numbers: Sequence[int]) -> bool:
-            parts = [each for each in map(part, numbers) if len(each.points)]
-            return len(parts) > 2 and wheel_finding.count_wheels(parts) > 1
+    def wheel_count(self, pieces: frozenset[int]) -> int:
+        if pieces not in self._wheel_counts:
+            self._wheel_counts[pieces] = wheel_finding.wheel_count(self._scan(pieces))
+        return self._wheel_counts[pieces]
 
-        found = grouping.models([*map(piece, self.units)], has_wheels)
-        return [[self.units[number] for number in group] for group in found]
+    def is_sheet(self, piece: int) -> bool:
+        scan = self._scan([piece])
+        return bool(len(scan.points) and abs(scan.dust.normals[:, 2].mean()) > _SHEET)
 
     def model(self, units: list[Object]) -> FoundModel:
         parts = [obj for unit in units for obj in self.members[unit]]
@@ -142,7 +158,9 @@ class _Scene:
         def is_foreign(obj: Object) -> bool:
             if obj.type in ("CAMERA", "LIGHT") and own.isdisjoint(transforms.lineage(obj)):
                 place = transforms.world_matrix(obj)[:3, 3]
-                return bool(np.maximum(low - place, place - high).max() > 0.1 * (high - low).max())
+                return bool(
+                    np.maximum(low - place, place - high).max() > _ON_BOARD * (high - low).max()
+                )
             is_ours = obj == self.path or lookup.follower_of(obj)
             return bool(is_ours or (obj in self.unit_of and obj not in own))
 
@@ -163,3 +181,10 @@ class _Scene:
 
 def _in_world(obj: Object, points: Array) -> Array:
     return affine.apply(transforms.world_matrix(obj), points)
+
+
+def _is_default_cube(obj: Object) -> bool:
+    """Tells whether this is the cube of a new file, which an import often lands in."""
+    return (
+        obj.name == "Cube" and not (obj.parent or obj.children) and obj.dimensions[:] == (2, 2, 2)
+    )

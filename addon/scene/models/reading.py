@@ -12,9 +12,10 @@ from ...core.characters.bones import NO_BONE
 from ...core.characters.skins import MOST_BONES, Skin
 from ...core.models.model import NO_PART, Model, Part, Weights, share_of, spread
 from ...core.models.names import without_number
+from ...core.models.scans import Placed
 from ...core.numeric.memo import Memo
 from ...core.numeric.vectors import Array
-from ..blender import compat, digests, own_values, spaces, transforms
+from ..blender import compat, digests, own_values, rna, spaces, transforms
 from ..blender.context import required
 from ..session import lookup, studio
 from ..session.studio import Studio
@@ -30,14 +31,14 @@ _LEAST_WEIGHT = 1e-4
 _DIGITS = 5
 
 # The models by their digests. Those say all that was read, so none is ever out of date.
-known_models = Memo(128)
+known_models = Memo(48)
 
 
 class Reading:
     """Holds an object and all below it, and gives their model. Make a new one after any edit."""
 
-    def __init__(self, top: Object) -> None:
-        self.objects = shapes.family(top)
+    def __init__(self, top: Object, is_alone: bool = False) -> None:
+        self.objects = [top] if is_alone else shapes.family(top)
         self.seen = shapes.seen_among(self.objects)
         self._numbers = {obj: number for number, obj in enumerate(self.objects)}
 
@@ -55,13 +56,22 @@ class Reading:
         rows: list[object] = []
         for obj, matrix in zip(self.objects, self._matrices, strict=True):
             place = without_number(obj.name), self.number_of(obj.parent), obj.parent_bone
-            rows.append(place if rows else ())
+            rows.append(place if rows else place[0])
             rows.append(rounded(matrix))
             if obj.pose:
                 rows.append(rigs.digest_of(obj))
             elif obj in self._seen:
                 rows += [shapes.full_digest_of(obj, self.objects), self._weights_digest(obj)]
+                rows.append(len(obj.data.loops) if isinstance(obj.data, Mesh) else 0)
         return digests.digest_of(rows)
+
+    def placed(self, matrix: Array) -> list[Placed]:
+        """Gives the parts that are seen, with this matrix from the top's space."""
+        return [
+            Placed(self.model, number, matrix @ self._matrices[number], shapes.paints_of(obj))
+            for number, obj in enumerate(self.objects)
+            if obj in self._seen
+        ]
 
     @cached_property
     def _seen(self) -> set[Object]:
@@ -97,7 +107,7 @@ class Reading:
             fill(obj, obj.data)
         if generated:
             with studio.opened(self.objects) as own:
-                _put_at_rest(own)
+                put_at_rest(own)
                 for obj in generated:
                     with shapes.mesh_of_evaluated(own.shown(obj)) as mesh:
                         fill(obj, mesh)
@@ -119,6 +129,11 @@ class Reading:
     def _fill(self, parts: list[Part], total: int, obj: Object, mesh: Mesh | None) -> None:
         """Gives an object's part its mesh. total is the number of vertices in all of the model."""
         part = parts[self.number_of(obj)]._replace(points=shapes.vertices_of(mesh))
+        if mesh:
+            part = part._replace(
+                triangles=rna.get(mesh.loop_triangles, "vertices", 3, np.int32),
+                slots=rna.get(mesh.loop_triangles, "material_index", 0, np.int32),
+            )
         if mesh and (rig := self._rig_of(obj)) != NO_PART:
             bones = parts[rig].bones
             deforming = {bones.names[each]: each for each in np.flatnonzero(bones.deforms).tolist()}
@@ -136,7 +151,7 @@ def rounded(matrix: Array) -> tuple[float, ...]:
     return size, *(np.round(matrix[:3] / size, _DIGITS).ravel() + 0.0).tolist()
 
 
-def _put_at_rest(own: Studio) -> None:
+def put_at_rest(own: Studio) -> None:
     """Evaluates the meshes in a studio as a render would, but with no bones or animation."""
     own.hold_still()
     for obj, copy in own.copies.items():

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
-from bpy.types import ID, ArmatureModifier, Curve, Key, Mesh, MetaBall, Object, bpy_struct
+from bpy.types import ID, ArmatureModifier, Curve, Key, Material, Mesh, MetaBall, Object, bpy_struct
 
+from ...core.models.scans import Paint
 from ...core.numeric.vectors import Array
 from ..blender import animation, compat, digests, own_values, rna, transforms
 from ..session.state import session
@@ -138,3 +139,16 @@ def stored_size_of(obj: Object) -> float:
         if len(points)
         else 0.0
     )
+
+
+def paints_of(obj: Object) -> tuple[Paint, ...]:
+    materials = (slot.material for slot in obj.material_slots)
+    return tuple(Paint(each.name, _colour_of(each)) if each else Paint() for each in materials)
+
+
+def _colour_of(material: Material) -> tuple[float, ...]:
+    """Gives a material's plain colour. One that has a texture counts as grey."""
+    for node in material.node_tree.nodes if material.node_tree else ():
+        if socket := node.inputs.get("Base Color"):
+            return Paint().colour if socket.is_linked else socket.path_resolve("default_value")[:3]
+    return tuple(material.diffuse_color[:3])

@@ -18,16 +18,15 @@ def rectangle(degrees, length=4, width=2):
 def test_the_long_axis_of_a_turned_rectangle_comes_first(seed):
     rng = np.random.default_rng(seed)
     degrees = rng.uniform(5, 85) + 90 * seed
-    corners = rectangle(degrees) + rng.normal(size=3)
-    points = np.vstack([corners, rng.dirichlet(np.ones(4), 50) @ corners])
-    found = plans.rectangle_axes(points) @ np.transpose([at(degrees), at(degrees + 90)])
-    assert_allclose(np.abs(found), np.eye(2), atol=np.radians(0.5))
+    found = plans.principal_axes(rectangle(degrees) + rng.normal(size=3))
+    assert_allclose(
+        np.abs(found @ np.transpose([at(degrees), at(degrees + 90)])), np.eye(2), 0, 1e-9
+    )
 
 
-def test_a_shape_that_is_nearly_round_takes_the_scenes_axes():
+def test_a_round_shape_takes_the_scenes_axes():
     disc = np.array([at(degrees) for degrees in range(0, 360, 2)])
-    points = np.vstack([disc, 1.004 * at(0), 1.002 * at(90)])
-    assert_allclose(plans.rectangle_axes(points), np.eye(3)[:2], atol=1e-12)
+    assert_allclose(plans.principal_axes(disc), np.eye(3)[:2], atol=1e-12)
 
 
 @pytest.mark.parametrize(("degrees", "expected"), [(11, 0), (13, 13), (-95, -90), (175, 180)])
