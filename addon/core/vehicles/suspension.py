@@ -19,6 +19,7 @@ from ..poses.steps import Lift, Vector
 from ..splines.draping import Ground
 from ..timing.journeys import Journey
 from ..timing.schedules import Schedule
+from . import hills
 from .chassis import Chassis
 
 # The centre of mass is this many wheel radii above the hubs.
@@ -66,6 +67,8 @@ class Suspension(Step):
     ground: Ground | None = None
     # A trailer's coupling, which stays where it is.
     anchor: Vector | None = None
+    # With no ground, how far each wheel rises and falls with the path.
+    follow_hills: float = 0.0
 
     needs_time: ClassVar[bool] = True
 
@@ -210,9 +213,12 @@ def _forces(step: Suspension, poses: Poses, seconds_apart: float) -> Array:
 
 def _wheel_motion(step: Suspension, poses: Poses) -> tuple[Array, Array]:
     """Gives how far each wheel must rise to touch the ground, and its detour to the next sample."""
+    chassis = step.chassis
     if not step.ground:
-        still = np.zeros((len(step.chassis.wheels), len(poses.distance)))
-        return still, still[:, 1:]
+        lifts = np.zeros((len(chassis.wheels), len(poses.distance)))
+        if step.follow_hills and not chassis.on_rails:
+            lifts = step.follow_hills * hills.rises(poses, chassis, np.arange(len(lifts)))
+        return lifts.clip(-step.travel, step.travel), np.zeros_like(lifts[:, 1:])
     lifts = _lifts(step.chassis, step.ground, poses).clip(-step.travel, step.travel)
     return lifts, _detours(step.chassis, poses, lifts)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numeric import key_fitting
+from ..numeric import filters, key_fitting
 from ..numeric.key_fitting import Track
 from ..numeric.vectors import Array, dot, ratio
 from ..poses import travel
@@ -22,6 +22,7 @@ _STEERING_TOLERANCE = 2e-3
 _ROLLING_TOLERANCE = 2e-4
 # Steering exceeds its limit only by more than this many radians, so that noise gives no warning.
 _LIMIT_SLACK = 1e-3
+_LIMIT_SAMPLES = 4000
 # A sprung location or lift may be off by this share of a wheel's radius, which does not show.
 _SPRUNG_TOLERANCE = 1e-3
 # A sprung tilt may be off by this many radians. It is small, as the wheels are on a long lever.
@@ -60,7 +61,19 @@ def steering_and_rolling(chassis: Chassis, chain: Chain, influence: travel.Influ
         return (covered(ticks) + detours(ticks)) / gauge.radii
 
     rolling = key_fitting.fit(rolled, both.ticks, _ROLLING_TOLERANCE)
-    return WheelTurns(steering, rolling, gauge.widest > chassis.steering_limit + _LIMIT_SLACK)
+    is_too_wide = gauge.widest > chassis.steering_limit + _LIMIT_SLACK
+    if is_too_wide and any(step.keyed for step in chain.steps):
+        is_too_wide = _stays_at_limit(chassis, chain, steering)
+    return WheelTurns(steering, rolling, is_too_wide)
+
+
+def _stays_at_limit(chassis: Chassis, chain: Chain, steering: Track) -> bool:
+    """Tells whether a wheel rolls on at full lock. A keyed lane's kink only makes it twitch."""
+    ticks = np.linspace(0, key_fitting.TICKS, _LIMIT_SAMPLES)
+    is_locked = np.abs(steering.values(ticks)).max(axis=0) > chassis.steering_limit - _LIMIT_SLACK
+    travelled = chain.journey.travelled(chain.schedule.frames(ticks))
+    first, last = filters.runs(is_locked)
+    return bool((np.abs(travelled[last] - travelled[first]) > chassis.mean_radius).any())
 
 
 class _SteeringGauge:

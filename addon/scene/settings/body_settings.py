@@ -29,11 +29,26 @@ TURNS = (
     ("AROUND", "180°", "Turn it round", 2),
     ("RIGHT", "−90°", "Turn it a quarter to the right", 3),
 )
+KINDS = (
+    ("OBJECT", "Plain Object", "It only follows the path", 0),
+    ("VEHICLE", "Vehicle", "It drives, on wheels or on tracks", 1),
+    ("RAIL", "Rail Vehicle", "It drives with all of its axles on the path", 2),
+    ("BOAT", "Boat", "It floats with its waterline on the path", 3),
+    ("AIRCRAFT", "Aircraft", "It flies, and banks in bends", 4),
+    ("CHARACTER", "Character", "It walks on its legs", 5),
+)
 
 
 class BodySettings(Settings):
     """The body's share of a walker's settings."""
 
+    kind: str = setting(
+        EnumProperty,
+        "Model",
+        "What the model is taken for. Changing this sets it up again",
+        Role.MODEL,
+        items=KINDS,
+    )
     backwards: bool = setting(
         BoolProperty,
         "Backwards",
@@ -71,24 +86,45 @@ class BodySettings(Settings):
     )
     upward: float = length("Upward", "Move the walker above the path", Role.KEYED)
     wheelbase: float = length(
-        "Wheelbase", "Keep a front and a back point, this far apart, both on the path", min=0
+        "Wheelbase",
+        "Keep a front and a back point, this far apart, both on the path",
+        Role.MODEL,
+        min=0,
     )
-    bone: str = setting(StringProperty, "Bone", "This bone walks, and the armature stays")
+    bone: str = setting(
+        StringProperty, "Bone", "This bone walks, and the armature stays", Role.MODEL
+    )
     as_it_stands: bool = setting(
         BoolProperty,
         "As It Stands",
         "Keep the model's current rotation. The side that faces -Y goes first",
+        Role.MODEL,
     )
     turn: str = setting(
         EnumProperty,
         "Turn",
         "Turn the model on its path, if its front does not go first",
+        Role.MODEL,
         items=TURNS,
+    )
+    turn_angle: float = setting(
+        FloatProperty,
+        "Turn",
+        "Turn the model to the left on its path, if its front does not go first",
+        Role.MODEL,
+        subtype="ANGLE",
+        step=500,
+    )
+    is_front_a_guess: bool = hidden(BoolProperty, "Whether the button was unsure of its front")
+    is_front_chosen: bool = hidden(BoolProperty, "Whether the user has corrected its front")
+    model_scale: float = hidden(
+        FloatProperty, "How many times too large its unit makes it", default=1
     )
     own_motion: bool = setting(
         BoolProperty,
         "Own Motion",
         "Let you move, rotate and key the object, and add that to its motion along the path",
+        Role.MODEL,
     )
     level: bool = setting(BoolProperty, "Level", "Stay upright on slopes, as people do")
     influence: float = setting(
@@ -105,6 +141,7 @@ class BodySettings(Settings):
     ground_smoothing: float = length(
         "Smoothing",
         "Average the slope over this distance, so that rough ground does not shake the walker",
+        Role.MODEL,
         min=0,
     )
     table: str = hidden(StringProperty, "The digest of its table of poses", Role.KEPT)

@@ -33,6 +33,8 @@ class Role(Flag):
     HELPER = auto()
     # It points at something of the user's, which the user may delete.
     SOURCE = auto()
+    # It suits one model alone, so no other walker takes it over.
+    MODEL = auto()
 
 
 class Declaration(NamedTuple):

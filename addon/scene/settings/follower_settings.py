@@ -98,11 +98,13 @@ class FacingSettings(FollowerSettings):
         EnumProperty,
         "Forward",
         "The axis that points along the path",
+        Role.MODEL,
         items=_axes("-Z for cameras and lights, otherwise -Y"),
     )
     up_axis: str = setting(
         EnumProperty,
         "Up",
         "The axis that points up",
+        Role.MODEL,
         items=_axes("Y for cameras and lights, otherwise Z"),
     )

@@ -25,6 +25,7 @@ from .declaring import (
     length,
     plain,
     setting,
+    share,
 )
 
 
@@ -126,7 +127,13 @@ class VehicleSettings(Settings):
         subtype="ANGLE",
     )
     on_rails: bool = setting(
-        BoolProperty, "On Rails", "Keep the front axle on the path too, and steer no wheel"
+        BoolProperty,
+        "On Rails",
+        "Keep the front axle on the path too, and steer no wheel",
+        Role.MODEL,
+    )
+    follow_hills: float = share(
+        "Follow Hills", "With no ground, keep every axle at the height of the path", 0, Role.MODEL
     )
     suspension: bool = setting(
         BoolProperty, "Suspension", "Carry the body on springs. A two-wheeler leans into bends"
@@ -152,7 +159,7 @@ class VehicleSettings(Settings):
         subtype="FACTOR",
     )
     spring_travel: float = length(
-        "Travel", "How far each wheel can move up or down against the body", min=0
+        "Travel", "How far each wheel can move up or down against the body", Role.MODEL, min=0
     )
     measured_travel: float = hidden(FloatProperty, "Travel differs from this if it was typed")
     towed_by: Object | None = hidden(

@@ -12,6 +12,7 @@ from ....core.poses.views import Views
 from ....core.splines.draping import Ground
 from ....core.timing.runs import Varying
 from ....core.vehicles.chassis import Chassis
+from ....core.vehicles.hills import FollowHills
 from ....core.vehicles.suspension import Suspension
 from ....core.vehicles.towing import Towed
 from ...session import membership
@@ -68,6 +69,9 @@ def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surrounding
     if steers:
         found.append(steps.Steer())
     found.append(steps.FaceHeading(given.facing))
+    hills = walker.follow_hills if given.faces_forward and not (ground or level) else 0.0
+    if chassis and hills and not chassis.on_rails:
+        found.append(FollowHills(chassis, hills))
     if given.views:
         found += [Views(given.views), steps.Level(level)] if level else [Views(given.views)]
     can_lean = given.faces_forward or (given.views and walker.bank_views)
@@ -75,21 +79,26 @@ def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surrounding
     amount = settings.read("bank") or (1.0 if is_bike else 0.0)
     if can_lean and not level and amount:
         gravity = _GRAVITY / membership.scene_of(walker.id_data).unit_settings.scale_length
+        gravity *= walker.model_scale
         tyre = chassis.tyre_section if chassis and is_bike else (0.0, 0.0)
         found.append(steps.Lean(amount, walker.bank_limit, gravity, bool(given.views), tyre))
     if chassis:
         found.append(steps.Pivot(chassis.pivot))
     if chassis and given.faces_forward and not is_bike:
-        found += _springs(walker, chassis, ground, None)
+        found += _springs(walker, chassis, ground, None, hills)
     return found
 
 
 def _springs(
-    walker: WalkerSettings, chassis: Chassis, ground: Ground | None, anchor: Vector | None
+    walker: WalkerSettings,
+    chassis: Chassis,
+    ground: Ground | None,
+    anchor: Vector | None,
+    hills: float = 0.0,
 ) -> list[Step]:
     spring = walker.spring_frequency, walker.spring_damping, walker.spring_travel
     is_sprung = walker.suspension and walker.spring_travel
-    return [Suspension(chassis, *spring, ground, anchor)] if is_sprung else []
+    return [Suspension(chassis, *spring, ground, anchor, hills)] if is_sprung else []
 
 
 def steps_of_trailer(
