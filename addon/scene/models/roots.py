@@ -5,6 +5,7 @@ import numpy as np
 from bpy.types import Object
 
 from ...core.numeric import affine
+from ...core.numeric.vectors import Array
 from ..blender import context, rna, spaces, transforms
 from ..session import lookup, membership, readiness
 from ..sync import marking
@@ -33,12 +34,22 @@ def root_of(model: FoundModel) -> Object:
     root.location = (*((low + high)[:2] / 2).tolist(), float(low[2]))
     membership.link(root, beside=model.parts[0])
     for top in model.tops:
-        if top.parent:
-            top[_PARENT] = top.parent
-        _set_parent(top, root)
+        adopt(root, top)
         marking.mark(top)
     context.view_layer().update()
     return root
+
+
+def adopt(root: Object, part: Object) -> None:
+    """Makes an object a part of a model, where it is against that model off its path."""
+    if part.parent:
+        part[_PARENT] = part.parent
+    _set_parent(part, root)
+
+
+def _own_world_matrix(obj: Object) -> Array:
+    is_walking = lookup.walker_of(obj)
+    return transforms.unconstrained_matrix(obj) if is_walking else transforms.world_matrix(obj)
 
 
 def _set_parent(obj: Object, parent: Object | None) -> None:
@@ -50,7 +61,7 @@ def _set_parent(obj: Object, parent: Object | None) -> None:
     obj.parent = parent
     obj.parent_type = "OBJECT"
     if parent:
-        inverse = np.linalg.pinv(transforms.world_matrix(parent)) @ world
+        inverse = np.linalg.pinv(_own_world_matrix(parent)) @ world
         obj.matrix_parent_inverse = transforms.as_matrix(inverse)
     elif not affine.are_close(world, np.eye(4)):
         obj.matrix_basis = transforms.as_matrix(world) @ obj.matrix_basis

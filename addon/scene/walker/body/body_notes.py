@@ -8,6 +8,7 @@ from ...blender import animation, transforms
 from ...followers import following
 from ...path import knot_table
 from ...session import lookup
+from ...session.notes import Note
 from ...settings.walker_settings import WalkerSettings
 from ..playback import carriers
 from ..reading import convoys, stances, timings, walks
@@ -21,12 +22,19 @@ _LEAST_MOVE = 1e-5
 def notes_of(walker: WalkerSettings) -> list[str]:
     path = convoys.path_of(walker)
     return [
+        *_on_the_front(walker),
         *_on_physics(walker.id_data),
         *_on_the_path(walker, path),
         *_on_views(walker, path),
         *_on_chase(walker),
         *_on_target(walker),
     ]
+
+
+def _on_the_front(walker: WalkerSettings) -> list[str]:
+    if not (walker.is_front_a_guess and walker.look_forward) or walker.target:
+        return []
+    return [Note("Its front is a guess. The arrow shows it", "splinewalk.flip_walker")]
 
 
 def _on_views(walker: WalkerSettings, path: Object | None) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 from bpy.types import Object
@@ -9,7 +10,7 @@ from bpy.types import Object
 from ....core.splines import knot_views
 from ....core.translation import rpt_
 from ...blender import animation, context, rna, transforms
-from ...models import finding, roots, shapes
+from ...models import finding, roots, shapes, splitting
 from ...models.finding import FoundModel
 from ...path import scaled_path
 from ...session import lookup
@@ -18,7 +19,8 @@ from ...settings.declaring import Role
 from ...settings.walker_settings import WalkerSettings
 from ...spline import conversion
 from ...sync import rollback
-from ..reading import convoys
+from ..reading import convoys, stances, wheel_lists
+from ..wheels.vehicle_finding import Inspection
 from . import fitting, walking, wheel_commands
 from .fitting import Wishes
 from .walking import Values
@@ -48,12 +50,16 @@ class Outcome(NamedTuple):
 
 
 def add(
-    selected: Sequence[Object], path: Object, given: Values, wishes: Wishes | None = None
+    selected: Sequence[Object],
+    path: Object,
+    given: Values,
+    wishes: Wishes | None = None,
+    road: Object | None = None,
 ) -> Outcome:
     """Makes the models that these objects belong to walk. The given settings win over any choice.
 
     With no wishes, the objects are taken as they are. One that walks already keeps its settings and
-    its place, and leads the others.
+    its place, and leads the others. A road becomes the ground of each new model that does not fly.
     """
     context.view_layer().update()
     bone = given.get("bone", "")
@@ -77,7 +83,12 @@ def add(
             walking.add(objects, path, [_chosen(o, path, given) | shared | given for o in objects])
         fitted = [obj for obj in new if wishes and not bone and stands_in_scene(obj)]
         with session.refresh_suspended():
-            reports = [_fit(obj, given, wishes or Wishes()) for obj in fitted]
+            reports = [fit_walker(obj, given, wishes or Wishes()) for obj in fitted]
+            for walker in map(lookup.require_walker, fitted):
+                if road and walker.kind != "AIRCRAFT":
+                    walker.ground = walker.ground or road
+            if "gap" not in given:
+                _couple_carriages(lookup.require_walker(leader), fitted)
         rollback.build_or_raise("WALKER", *fitted)
         return Outcome(leader, list(filter(None, reports)))
 
@@ -85,14 +96,18 @@ def add(
 def _take_back(obj: Object) -> None:
     if lookup.walker_of(obj):
         walking.clear(obj)
+        splitting.put_back(obj)
 
 
-def _fit(obj: Object, given: Values, wishes: Wishes) -> str:
+def fit_walker(obj: Object, given: Values, wishes: Wishes) -> str:
     """Fits a new walker to its model, and gives a line that says what was found."""
     walker = lookup.require_walker(obj)
     is_aimed = "forward_axis" in given or "up_axis" in given or not walker.as_it_stands
     walker.turn = "NONE"
-    values, findings = fitting.fit(walker, wishes._replace(may_turn=not is_aimed))
+    walker.turn_angle = 0.0
+    kind = str(given.get("kind", wishes.kind))
+    may_turn = wishes.may_turn and not is_aimed
+    values, findings = fitting.fit(walker, wishes._replace(may_turn=may_turn, kind=kind))
     values["own_motion"] = not animation.is_moved_by_keys(obj)
     if walker.leader:
         values = {
@@ -100,13 +115,32 @@ def _fit(obj: Object, given: Values, wishes: Wishes) -> str:
             for name in values.keys() - {"speed", *walker.fields_with(Role.CONVOY)}
         }
     rna.assign(walker, **values | {name: given[name] for name in values.keys() & given})
-    if given.get("turn", "NONE") != "NONE":
-        walker.turn = str(given["turn"])
+    rna.assign(walker, **{name: given[name] for name in given.keys() & {"turn", "turn_angle"}})
+    if stances.turn_of(walker):
+        walker.is_front_a_guess = False
         wheel_commands.follow_turn(walker)
     words = list(findings)
     if (count := len(shapes.seen_among(shapes.family(obj)))) > 1:
         words.insert(0, rpt_("{} parts").format(count))
     return f"{obj.name}: {', '.join(words)}" if words else ""
+
+
+def _couple_carriages(head: WalkerSettings, new: list[Object]) -> None:
+    """Places each new rail vehicle of a convoy so that its front meets the end of the one ahead."""
+    line = [head, *(each for each in convoys.trailing(head.id_data) if not each.chases)]
+    if len(line) < 2 or not head.gap or all(each.kind != "RAIL" for each in line):
+        return
+    for ahead, walker in pairwise(line):
+        if walker.id_data in new:
+            behind = _reach_of(ahead, 1) + _reach_of(walker, -1)
+            walker.place = (0 if ahead == head else ahead.place) + behind / head.gap
+
+
+def _reach_of(walker: WalkerSettings, side: int) -> float:
+    """Gives how far a model reaches back from its point on the path, or forward if side is -1."""
+    chassis = wheel_lists.chassis(walker, rests=False)
+    backward = Inspection(walker).scan.points[:, 1] + (chassis.pivot[0] if chassis else 0.0)
+    return float((side * backward).max(initial=0))
 
 
 def _join(leader: Object, others: list[Object], path: Object, given: Values) -> None:

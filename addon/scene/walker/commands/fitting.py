@@ -6,29 +6,33 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ....core import SplineError
-from ....core.models import names, plans
-from ....core.models.wheel_finding import Cloud
-from ....core.numeric import affine
+from ....core.models import paces, plans
+from ....core.models.guessing import Guess
+from ....core.models.paces import Driving
 from ....core.numeric.vectors import Array
 from ....core.translation import rpt_
-from ...blender import context, transforms
-from ...models import clips, performers, shapes
+from ...blender import context
+from ...models import clips, performers
 from ...session import lookup
 from ...session.state import session
+from ...settings.body_settings import KINDS
 from ...settings.walker_settings import WalkerSettings
-from ...sync import propagate
+from ...sync import propagate, rollback
 from ..reading import stances
 from ..stride import walk_finding
-from ..wheels import vehicle_finding, wheel_shapes
+from ..wheels import wheel_shapes
+from ..wheels.vehicle_finding import Inspection, WheelOwners
 from . import stride_commands, wheel_commands
 from .walking import Values
 
 _FORWARD = np.array([0, -1.0, 0])
-# Vehicles of this length in metres drive as real ones. A shorter one is taken for a scale model,
-# and a longer one for a model in the wrong unit.
-_SHORTEST = 4.0
-_LONGEST = 25.0
-_DRIVING = {"speed": 10.0, "grip": 4.0, "acceleration": 2.0, "deceleration": 5.0}
+# A vehicle with no wheels keeps two points on its path that are this share of its length apart.
+_WHEELBASE = 0.6
+# A part that clears the ground by less than this share of the height scrapes.
+_SCRAPING = 0.005
+# A nose whose cosine with the chassis's own axis is above this lies along that.
+_ALONG = 0.999
+_KIND_NAMES = {identifier: name for identifier, name, *_ in KINDS}
 
 
 class Wishes(NamedTuple):
@@ -38,6 +42,7 @@ class Wishes(NamedTuple):
     wants_wheels: bool = True
     wants_stride: bool = True
     cycle: Action | None = None
+    kind: str = ""
 
 
 class Fit(NamedTuple):
@@ -48,12 +53,80 @@ class Fit(NamedTuple):
 
 def fit(walker: WalkerSettings, wishes: Wishes) -> Fit:
     """Stands the model on the path nose first, and gives it its stride or its wheels."""
-    if wishes.wants_stride and (found := as_character(walker, wishes)):
+    may_walk = wishes.wants_stride and wishes.kind in ("", "CHARACTER")
+    if may_walk and (found := as_character(walker, wishes)):
         return found
-    parts = vehicle_finding.parts_of(walker)
-    if found := _as_vehicle(walker, parts, wishes):
-        return found
-    return _as_object(walker, parts, wishes) if parts else Fit({}, [])
+    inspection = Inspection(walker)
+    if not (guess := inspection.guess(wishes.kind, None if wishes.may_turn else _FORWARD)):
+        return Fit({}, [])
+    findings = [] if guess.kind == "OBJECT" else [rpt_(_KIND_NAMES[guess.kind]).lower()]
+    owners = inspection.owners_of(guess.wheels) if wishes.wants_wheels else WheelOwners([], [], [])
+    nose = _stand(walker, guess.centre, guess.nose, wishes)
+    if wishes.wants_wheels:
+        findings += _add_wheels(walker, guess, owners)
+    if guess.kind != "OBJECT" or guess.nose @ _FORWARD < 1:
+        findings += nose
+    values = _values_for(guess, bool(walker.wheels))
+    return Fit(values | {"is_front_a_guess": not guess.is_front_sure}, findings)
+
+
+def _add_wheels(walker: WalkerSettings, guess: Guess, owners: WheelOwners) -> list[str]:
+    is_stuck = guess.has_welded_tyres or (guess.wheels and not owners.wheels)
+    walker.model_note = wheel_shapes.welded_tyres_message() if is_stuck else ""
+    if not owners.wheels:
+        return []
+    wheel_commands.add_owners(walker, owners.wheels, owners.steering, owners.rolling)
+    if guess.clearance < _SCRAPING * guess.size[2]:
+        walker.model_note = "A part of it, such as a stand, is as low as its tyres, and scrapes"
+    return [rpt_("{} wheels").format(len(owners.wheels))]
+
+
+def _values_for(guess: Guess, has_wheels: bool) -> Values:
+    """Gives the settings that suit a model's kind and size."""
+    kind = guess.kind
+    values: Values = {"kind": kind}
+    if kind not in ("VEHICLE", "RAIL", "BOAT", "AIRCRAFT"):
+        return values
+    factor = paces.unit_factor(kind, guess.size * context.unit_scale())
+    units_a_metre = factor / context.unit_scale()
+    length = float(guess.size[0])
+    values["model_scale"] = factor
+    if kind in ("BOAT", "AIRCRAFT"):
+        speed = paces.cruising_speed(kind, length / units_a_metre) * units_a_metre
+        bank = 1.0 if kind == "AIRCRAFT" else 0.0
+        return values | {"timing": "SPEED", "speed": speed, "bank": bank}
+    driving = Driving(*(e * units_a_metre for e in paces.driving(kind, length / units_a_metre)))
+    values |= driving._asdict()
+    values |= {"timing": "DRIVE", "suspension": has_wheels, "on_rails": kind == "RAIL"}
+    if has_wheels:
+        radius = max(wheel.tyre.radius for wheel in guess.wheels)
+        values["spring_frequency"] = paces.spring_frequency(
+            guess.size, radius, guess.clearance, driving
+        )
+    else:
+        values |= dict.fromkeys(("wheelbase", "ground_smoothing"), _WHEELBASE * length)
+    return values | {"follow_hills": 1.0}
+
+
+def add_found_wheels(obj: Object) -> list[str]:
+    """Finds a walker's wheels and adds them. It is turned only if its axles are not across it."""
+    walker = lookup.require_walker(obj)
+    lookup.require_writable(walker)
+    propagate.refresh(obj)
+    inspection = Inspection(walker)
+    guess = inspection.guess("VEHICLE")
+    findings = []
+    with session.refresh_suspended():
+        if guess:
+            owners = inspection.owners_of(guess.wheels)
+            if owners.wheels and abs(guess.nose @ _FORWARD) < _ALONG:
+                findings = _stand(walker, guess.centre, guess.nose, Wishes())
+            findings = _add_wheels(walker, guess, owners) + findings
+    if not (guess and walker.wheels):
+        text = rpt_("No wheels were found on “{}”. Press Pick Wheel, and click on each")
+        raise SplineError(walker.model_note or text.format(obj.name))
+    rollback.build_or_raise("WALKER", obj)
+    return findings
 
 
 def _stand(walker: WalkerSettings, point: Array, nose: Array, wishes: Wishes) -> list[str]:
@@ -83,66 +156,10 @@ def as_character(walker: WalkerSettings, wishes: Wishes) -> Fit | None:
     with session.refresh_suspended():
         stride_commands.add(obj, walk.clip.action, None, extras)
     seconds = walk.clip.frames / rate
-    values: Values = {"timing": "SPEED", "speed": walker.stride_length / seconds}
+    values: Values = {
+        "kind": "CHARACTER",
+        "timing": "SPEED",
+        "speed": walker.stride_length / seconds,
+    }
     values |= {"level": not walk.gait.wheelbase, "ground_smoothing": walk.gait.wheelbase}
     return Fit(values, [rpt_("walks with “{}”").format(walk.clip.action.name), *nose])
-
-
-def add_found_wheels(obj: Object) -> Fit:
-    """Finds a walker's wheels and adds them. It is turned only if its axles are not across it."""
-    walker = lookup.require_walker(obj)
-    propagate.refresh(obj)
-    found = _as_vehicle(walker, vehicle_finding.parts_of(walker), Wishes(), keeps_facing=True)
-    if not (found and walker.wheels):
-        raise SplineError(
-            walker.model_note
-            or rpt_("No wheels were found on “{}”. Select them, as well as the body").format(
-                obj.name
-            )
-        )
-    return found
-
-
-def _as_vehicle(
-    walker: WalkerSettings,
-    parts: dict[transforms.Owner, Cloud],
-    wishes: Wishes,
-    keeps_facing: bool = False,
-) -> Fit | None:
-    if not (found := vehicle_finding.find(walker, parts)):
-        return None
-    vehicle = found.vehicle
-    findings = []
-    if not (keeps_facing and abs(vehicle.nose[1]) > 0.999):
-        findings = _stand(walker, vehicle.centre, vehicle.nose, wishes)
-    walker.model_note = wheel_shapes.joined_tyres_message(found.joined) if found.joined else ""
-    is_across = wishes.may_turn or abs(vehicle.nose[1]) > 0.9
-    if wishes.wants_wheels and found.wheels and is_across:
-        wheel_commands.add_owners(walker, found.wheels, found.steering, found.rolling)
-        findings.insert(0, rpt_("{} wheels").format(len(found.wheels)))
-    metres = max(vehicle.length * context.unit_scale(), _SHORTEST)
-    scale = vehicle.length / metres * 10 ** max(np.ceil(np.log10(metres / _LONGEST)), 0)
-    values: Values = {"timing": "DRIVE", "suspension": bool(walker.wheels)}
-    return Fit(values | {name: float(v * scale) for name, v in _DRIVING.items()}, findings)
-
-
-def _as_object(walker: WalkerSettings, parts: dict[transforms.Owner, Cloud], wishes: Wishes) -> Fit:
-    """Goes by the names of parts and bones. The origin stays on the path if it is in the model."""
-    cloud = np.vstack([part.points for part in parts.values()])
-    rig = performers.rig_of(walker.id_data)
-    low = cloud.min(axis=0)
-    high = cloud.max(axis=0)
-    labels = [part.name for part in parts.values()]
-    places = np.array([part.points.mean(axis=0) for part in parts.values()])
-    if rig.pose:
-        labels = [bone.name for bone in transforms.bones_of(rig)]
-        to_chassis = stances.rig_to_chassis(walker, rig)
-        places = affine.apply(to_chassis, shapes.rest_matrices(rig)[:, :3, 3])
-    hints = [names.forward_by_sides(labels, places), names.forward_by_ends(labels, places)]
-    clear = [h for h in hints[:: 1 if rig.pose else -1] if np.hypot(*h) > 0.08 * (high - low).max()]
-    axes = np.vstack([np.eye(3), plans.rectangle_axes(cloud)])
-    nose = plans.snapped(clear[0], axes, 12) if clear else _FORWARD
-    is_outside = np.maximum(low, -high).max() > 0.05 * (high - low).max()
-    point = np.append((low + high)[:2] / 2, low[2]) * is_outside
-    findings = _stand(walker, point, nose, wishes)
-    return Fit({}, findings if clear else [])

@@ -13,13 +13,14 @@ from ....core.numeric import affine
 from ....core.numeric.vectors import Array
 from ....core.translation import rpt_
 from ...blender import context, rna, transforms
-from ...models import finding, roots, shapes
+from ...models import finding, roots
 from ...session import lookup
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
 from ...sync import rollback
 from ..reading import convoys, hitches, stances, wheel_lists
-from ..wheels import vehicle_finding, wheel_shapes
+from ..wheels import wheel_shapes
+from ..wheels.vehicle_finding import Inspection, WheelOwners
 from . import walking, wheel_commands
 
 
@@ -50,7 +51,13 @@ def add_model(obj: Object, selected: Sequence[Object]) -> list[Object]:
     return added
 
 
-def add(obj: Object, trailer: Object, wheels: Sequence[Object | str], points: HitchPoints) -> None:
+def add(
+    obj: Object,
+    trailer: Object,
+    wheels: Sequence[Object | str],
+    points: HitchPoints,
+    stands_apart: bool = False,
+) -> None:
     """Makes a walker tow a trailer. With no wheels given, they are found."""
     tractor = lookup.require_walker(obj)
     lookup.require_writable(tractor)
@@ -66,7 +73,7 @@ def add(obj: Object, trailer: Object, wheels: Sequence[Object | str], points: Hi
         walking.add([trailer], context.required(convoys.path_of(tractor)), [own])
         walker = lookup.require_walker(trailer)
         standing = [np.linalg.pinv(each) @ place for each in tractor_places]
-        _fit(tractor, walker, wheels, points, standing)
+        _fit(tractor, walker, wheels, points, [] if stands_apart else standing)
         with session.refresh_suspended():
             walker.towed_by = obj
         rollback.build_or_raise("WALKER", obj, trailer)
@@ -91,10 +98,8 @@ def _require_free(tractor: WalkerSettings, trailer: Object) -> None:
 
 def _cloud(walker: WalkerSettings, without: Object | None = None) -> Array:
     """Gives (n, 3) points of a walker's model on its chassis. A bare object has its origin."""
-    left_out = set(shapes.family(without)) if without else set()
-    parts = vehicle_finding.parts_of(walker)
-    points = [part.points for owner, part in parts.items() if owner.id_data not in left_out]
-    return np.vstack(points) if points else stances.body_to_chassis(walker)[None, :3, 3]
+    points = Inspection(walker, without).scan.points
+    return points if len(points) else stances.body_to_chassis(walker)[None, :3, 3]
 
 
 def _outline(walker: WalkerSettings, without: Object | None = None) -> couplings.Hull:
@@ -122,28 +127,23 @@ def _fit(
             to_chassis, points.coupling
         )
 
-    found = (
-        None if walker.wheels else vehicle_finding.find(walker, vehicle_finding.parts_of(walker))
-    )
-    if found:
-        cloud = _cloud(walker)
-        guess = found.vehicle
-        nose = couplings.nose(
-            cloud, guess.centre, guess.nose, guess.has_named_front, vehicle, *on_chassis()
-        )
-        with session.refresh_suspended():
-            stances.stand_on(walker, guess.centre, nose)
     is_new = not walker.wheels
+    inspection = Inspection(walker)
+    guess = inspection.guess("VEHICLE") if is_new else None
+    found = WheelOwners([], [], [])
+    with session.refresh_suspended():
+        if guess and guess.wheels:
+            found = found if wheels else inspection.owners_of(guess.wheels)
+            clues = guess.centre, guess.nose, guess.has_named_front, vehicle, *on_chassis()
+            stances.stand_on(walker, guess.centre, couplings.nose(inspection.scan.points, *clues))
     if wheels:
         wheel_commands.add(trailer, wheels)
-    elif found and found.wheels:
+    elif found.wheels:
         wheel_commands.add_owners(walker, found.wheels, found.steering, found.rolling)
+    elif guess and guess.has_welded_tyres:
+        raise SplineError(wheel_shapes.welded_tyres_message())
     elif is_new:
-        text = rpt_("No wheels were found on “{}”. Each must be an object or a bone of its own")
-        joined = found and found.joined
-        raise SplineError(
-            wheel_shapes.joined_tyres_message(joined) if joined else text.format(trailer.name)
-        )
+        raise SplineError(rpt_("No wheels were found on “{}”").format(trailer.name))
     with session.refresh_suspended():
         along = [entry.seat[1] for entry in walker.wheels]
         if is_new and np.ptp(along) < 0.5 * (max(along) - _cloud(walker)[:, 1].min()):

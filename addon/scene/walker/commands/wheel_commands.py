@@ -8,7 +8,9 @@ import numpy as np
 from bpy.types import Object
 
 from ....core import SplineError
-from ....core.numeric import checks
+from ....core.models import wheel_finding
+from ....core.numeric import affine, checks
+from ....core.numeric.vectors import Array
 from ....core.translation import rpt_
 from ...blender import rna, transforms
 from ...blender.transforms import Owner
@@ -21,10 +23,13 @@ from ...sync import propagate, rollback
 from ..playback import baked_keys
 from ..reading import stances, wheel_lists
 from ..wheels import spinners, wheel_seats, wheel_shapes
+from ..wheels.vehicle_finding import Inspection
 
 Entry = TypeVar("Entry", bound=PartSettings)
 # Wheels that are beyond this share of the way from the last axle to the first one steer.
 _FRONT = 0.6
+# A click within this many radii of a hub is on that wheel.
+_CLICK_REACH = 1.25
 
 
 def add(obj: Object, wheels: Sequence[Object | str], steering: Sequence[Object | str] = ()) -> None:
@@ -54,6 +59,7 @@ def add_owners(
     if not walker.enabled:
         raise SplineError(rpt_("“{}” is switched off. Tick Walker first").format(obj.name))
     with session.refresh_suspended():
+        walker.model_note = ""
         for owner in (*steering, *rolling):
             _unlist(walker.wheels, owner)
             _entry_for(walker.wheel_parts, owner).rolls = owner in rolling
@@ -63,7 +69,7 @@ def add_owners(
             _forget_measures(_entry_for(walker.wheels, owner))
         wheel_seats.update(walker)
         _choose_steering(walker, count)
-        if not count:
+        if not count and walker.kind != "VEHICLE":
             walker.on_rails = walker.on_rails or bool(walker.wheelbase)
     with rollback.on_error(obj) as undo:
         undo += [partial(_drop, walker.wheels, n) for n in range(count, len(walker.wheels))]
@@ -161,3 +167,45 @@ def _drop(entries: Entries[PartSettings], number: int) -> None:
         baked_keys.forget(entry)
         entry.object = None
         entries.remove(number)
+
+
+def remove_all(walker: WalkerSettings) -> None:
+    for entries in (walker.wheel_parts, walker.wheels):
+        while len(entries):
+            _drop(entries, 0)
+
+
+def toggle_at(obj: Object, part: Object, point: Array) -> bool:
+    """Takes off the wheel that is at a point of a part, or adds one. Tells whether it was added.
+
+    The point is in the part's own space.
+    """
+    walker = lookup.require_walker(obj)
+    lookup.require_writable(walker)
+    place = affine.moved(stances.part_to_chassis(walker, part), point)
+    for number, entry in enumerate(walker.wheels):
+        offset = place - entry.seat[:3]
+        is_in_tyre = np.linalg.norm(offset) < _CLICK_REACH * entry.radius
+        is_own = transforms.hangs_from(part, wheel_lists.owner_of(entry) or part)
+        is_with_it = any(each.object == part for each in walker.wheel_parts) or entry.bone
+        if entry.object and (is_own or (is_with_it and is_in_tyre)):
+            _remove_with_its_parts(walker, number)
+            return False
+    inspection = Inspection(walker)
+    if not (wheel := wheel_finding.wheel_at(inspection.scan, place)):
+        raise SplineError("There is no round, loose piece there that could be a wheel")
+    with session.refresh_suspended():
+        found = inspection.owners_of([wheel])
+    if not found.wheels:
+        raise SplineError(wheel_shapes.welded_tyres_message())
+    add_owners(walker, found.wheels, found.steering, found.rolling)
+    return True
+
+
+def _remove_with_its_parts(walker: WalkerSettings, number: int) -> None:
+    wheels = [entry for entry, _ in wheel_lists.present(walker)]
+    parts = wheel_lists.present_parts(walker)
+    nearest = [wheels[wheel_seats.nearest_wheel(walker, *part)] for part in parts]
+    for owner in [p[1] for p, w in zip(parts, nearest, strict=True) if w == walker.wheels[number]]:
+        _unlist(walker.wheel_parts, owner)
+    remove(walker.id_data, number)

@@ -73,7 +73,8 @@ def _mount(walker: WalkerSettings) -> Matrix:
     """Gives the mount matrix of a walker that has no parent. It is cached, as crowds need many."""
     rest_pose = walker.rest_pose[:] if walker.own_motion else None
     stored = (walker.stance[:], walker.origin[:], rest_pose)
-    axes = None if walker.turn == "NONE" else (walker.turn, stances.axes_of(walker))
+    turn = stances.turn_of(walker)
+    axes = (turn, stances.axes_of(walker)) if turn else None
     inputs = walker.as_it_stands, axes, stored, transforms.scale_signs(walker.id_data)
     known = session.cache("mount matrices")
     uid = walker.id_data.session_uid

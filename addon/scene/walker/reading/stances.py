@@ -105,7 +105,12 @@ def follow_parent_scale(walker: WalkerSettings) -> None:
 def has_stance(walker: WalkerSettings) -> bool:
     """Tells whether the walker's own axes differ from those of its pose."""
     is_turned = walker.as_it_stands and abs(walker.stance[0]) < _UNTURNED
-    return is_turned or walker.turn != "NONE" or any(walker.origin)
+    return is_turned or bool(turn_of(walker)) or any(walker.origin)
+
+
+def turn_of(walker: WalkerSettings) -> float:
+    """Gives the angle by which the user has turned the model to the left."""
+    return np.pi / 2 * [each[0] for each in TURNS].index(walker.turn) + walker.turn_angle
 
 
 def _origin(walker: WalkerSettings) -> Array:
@@ -119,9 +124,8 @@ def stand_matrix(walker: WalkerSettings) -> Array:
 
 def _before_origin(walker: WalkerSettings) -> Array:
     stance = _rotation(walker.stance) if walker.as_it_stands else np.eye(4)
-    if walker.turn == "NONE":
+    if not (half := turn_of(walker) / 2):
         return stance
-    half = np.pi / 4 * [each[0] for each in TURNS].index(walker.turn)
     up = rotations.axis_vector(axes_of(walker)[1])
     return _rotation((np.cos(half), *np.sin(half) * up)) @ stance
 
@@ -134,6 +138,14 @@ def stand_on(walker: WalkerSettings, point: Array, nose: Array) -> None:
     change = change @ affine.from_parts(shift=-point)
     to_chassis = _axes_to_chassis(walker) @ _before_origin(walker)
     set_origin(walker, np.linalg.inv(to_chassis) @ change @ to_chassis @ _origin(walker))
+
+
+def absorb_turn(walker: WalkerSettings) -> None:
+    """Makes Turn zero, and leaves the model facing as it does."""
+    stand = stand_matrix(walker)
+    walker.turn = "NONE"
+    walker.turn_angle = 0.0
+    set_origin(walker, np.linalg.inv(_before_origin(walker)) @ stand)
 
 
 def _axes_to_chassis(walker: WalkerSettings) -> Array:
@@ -153,15 +165,26 @@ def channel_space(walker: WalkerSettings) -> Array:
     return _parent_scale(walker, space) @ space.from_channels
 
 
-def own_motion(walker: WalkerSettings) -> Array:
-    """Gives the rigid motion that the walker's channels add on this frame, in its own axes."""
-    space = channel_space(walker)
-    return _own_motion(walker, Placing(space, transforms.own_pose(owner_of(walker)), np.ones(3)))
+def own_motion(walker: WalkerSettings, pose: Array | None = None) -> Array:
+    """Gives the rigid motion that the walker's channels add, in its own axes.
+
+    pose stands in for the location and the rotation that it has on this frame.
+    """
+    pose = transforms.own_pose(owner_of(walker)) if pose is None else pose
+    return _own_motion(walker, Placing(channel_space(walker), pose, np.ones(3)))
 
 
-def own_motion_on_chassis(walker: WalkerSettings) -> Array:
+def own_motion_on_chassis(walker: WalkerSettings, pose: Array | None = None) -> Array:
     stand = _axes_to_chassis(walker) @ stand_matrix(walker)
-    return stand @ own_motion(walker) @ np.linalg.inv(stand)
+    return stand @ own_motion(walker, pose) @ np.linalg.inv(stand)
+
+
+def pose_for_motion(walker: WalkerSettings, on_chassis: Array) -> Array:
+    """Gives the location and the rotation with which a walker has this own motion."""
+    stand = _axes_to_chassis(walker) @ stand_matrix(walker)
+    space = channel_space(walker)
+    rest = transforms.split(space @ np.reshape(walker.rest_pose, (4, 4)))[0]
+    return np.linalg.pinv(space) @ rest @ np.linalg.inv(stand) @ on_chassis @ stand
 
 
 def placing_digest(walker: WalkerSettings) -> list[float]:

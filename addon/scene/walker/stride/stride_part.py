@@ -28,6 +28,8 @@ class StridePart(WalkerPart):
         return [walker.stride_rig]
 
     def measure(self, walker: WalkerSettings) -> None:
+        if not walker.is_property_set("kind"):
+            walker.kind = "CHARACTER"
         strides.measure(walker)
 
     def update(self, walk: Walk) -> None:

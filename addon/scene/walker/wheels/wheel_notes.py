@@ -15,8 +15,6 @@ from . import spinners
 
 # A wheel whose axle is less across the chassis than this cosine, about 57°, points sideways.
 _LEAST_ACROSS = 0.55
-# A model with fewer wheels than this may have more in one mesh.
-_ENOUGH_WHEELS = 3
 # A vehicle is off its path once it is moved by this share of a wheel's radius, or turned by this
 # many radians.
 _MOST_SHIFT = 0.2
@@ -43,7 +41,7 @@ def _on_wheels(walker: WalkerSettings) -> list[str]:
         for entry in walker.wheels
         if walker.signature and entry not in present
     ]
-    found += [walker.model_note] if walker.model_note and len(present) < _ENOUGH_WHEELS else []
+    found += [walker.model_note] if walker.model_note else []
     if any(abs(entry.seat[3]) < _LEAST_ACROSS for entry in present):
         found.append("Its wheels do not point the way that it goes. Check its Turn")
     elif spinners.is_too_tight(walker):

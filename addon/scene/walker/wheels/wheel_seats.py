@@ -10,7 +10,9 @@ from ....core.numeric import affine
 from ....core.numeric.vectors import Array, unit
 from ....core.vehicles import forks
 from ...blender import animation, constraints, rna, transforms
+from ...blender.context import required
 from ...blender.transforms import Owner
+from ...models import splitting
 from ...session import lookup, undoing
 from ...session.state import session
 from ...settings.measured import Measured
@@ -45,6 +47,7 @@ def update(walker: WalkerSettings) -> None:
         _follow_renamed_bone(entry)
     body = walker.id_data
     if not session.is_dragging:
+        _copy_missing_cuttings(walker)
         _list_duplicates(walker)
     for entry, owner in present(walker):
         is_readable = session.is_evaluated and not session.is_dragging
@@ -91,6 +94,16 @@ def is_carried_about(owner: Owner, body: Object) -> bool:
     between = set(transforms.lineage(above)) - set(transforms.lineage(body))
     is_keyed = any(animation.is_animated(each, animation.TRANSFORM) for each in between)
     return is_keyed or animation.scale_is_animated(body)
+
+
+def _copy_missing_cuttings(walker: WalkerSettings) -> None:
+    """Gives a body that was duplicated alone the wheels that the button took out of its mesh."""
+    body = walker.id_data
+    for entry in (*walker.wheels, *walker.wheel_parts):
+        is_anothers = entry.object and not transforms.hangs_from(entry.object, body)
+        if is_anothers and (copy := splitting.copy_for_duplicate(required(entry.object), body)):
+            entry.name = copy.name
+            undoing.point(entry, "object", copy)
 
 
 def _list_duplicates(walker: WalkerSettings) -> None:

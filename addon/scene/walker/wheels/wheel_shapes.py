@@ -121,7 +121,8 @@ def require_one_wheel(owner: Owner, body: Object, to_chassis: Array) -> None:
     axle = tyres.find_axle(points, unit(to_chassis[:3, :3]).T)
     origin = to_chassis[:3, 3]
     if tyres.are_several(points, axle):
-        raise SplineError(joined_tyres_message(owner.name))
+        text = rpt_("“{}” holds several tyres. Select only the body, and press Add Wheels")
+        raise SplineError(text.format(owner.name))
     tyre = tyres.measure(points, axle, origin)
     if np.linalg.norm(np.cross(tyre.hub - origin, axle)) <= _ON_AXLE * tyre.radius:
         return
@@ -141,8 +142,8 @@ def require_one_wheel(owner: Owner, body: Object, to_chassis: Array) -> None:
         )
 
 
-def joined_tyres_message(name: str) -> str:
+def welded_tyres_message() -> str:
     return rpt_(
-        "The tyres in “{}” share one mesh, so they cannot roll. Separate them: in Edit Mode, "
-        "point at a tyre, press L, and choose Mesh > Separate > Selection. Then press Add Wheels"
-    ).format(name)
+        "Its tyres are welded to its body, so they cannot roll. To free one, select its faces in "
+        "Edit Mode, and choose Mesh > Split > Selection. Then press Add Wheels"
+    )

@@ -31,6 +31,8 @@ class WheelsPart(WalkerPart):
         return [(entry, "object") for entry in _entries(walker)]
 
     def measure(self, walker: WalkerSettings) -> None:
+        if walker.wheels and not walker.is_property_set("kind"):
+            walker.kind = "RAIL" if walker.on_rails else "VEHICLE"
         if walker.wheels:
             wheel_seats.update(walker)
 
