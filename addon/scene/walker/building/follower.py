@@ -11,7 +11,7 @@ from ..playback import channels, pose_tables
 from ..reading import hitches
 from . import build as building
 from . import notes as noting
-from . import overrides
+from . import overrides, separating
 from .parts import parts_of
 
 
@@ -72,6 +72,9 @@ class WalkerFollower(Follower):
             constraints.label(obj)
 
     def build(self, obj: Object, draft: bool) -> None:
+        if source := separating.source_of(_settings(obj)):
+            separating.make_part(_settings(obj), source)
+            return
         building.build(_settings(obj), draft)
         overrides.save(_settings(obj))
 
