@@ -29,6 +29,7 @@ from .scene.walker.commands import (
     arriving,
     baking,
     filming,
+    replacing,
     stride_commands,
     trailer_commands,
     walking,
@@ -170,6 +171,12 @@ def _walker_values(settings: Mapping[str, object]) -> dict[str, object]:
     if "speed" in given:
         given.setdefault("timing", "SPEED")
     return arguments.settings(WalkerSettings, given)
+
+
+def replace_model(obj: Object, model: Object) -> Object:
+    """Puts another model in a walker's place, and gives the object that walks now."""
+    arguments.require_registered()
+    return replacing.replace_model(obj, [lookup.require_object(model, "the model")])
 
 
 def set_arrivals(obj: Object, frames: Mapping[int, float]) -> None:

@@ -19,9 +19,15 @@ def on_change(group: Settings, name: str) -> None:
         _adopt_path(group, is_picked=name == "picked_path")
     if isinstance(group, WalkerSettings) and name == "leader":
         group.led_by = ""  # It has left its convoy, and has not lost its leader.
-    elif isinstance(group, WalkerSettings) and name == "turn":
+    elif isinstance(group, WalkerSettings) and name == "kind":
+        from .walker.commands import correcting
+
+        correcting.fit_again(group)
+    elif isinstance(group, WalkerSettings) and name in ("turn", "turn_angle"):
         from .walker.commands import wheel_commands
 
+        group.is_front_a_guess = False
+        group.is_front_chosen = True
         wheel_commands.follow_turn(group)
     elif isinstance(group, LegSettings):
         lookup.require_walker(group.id_data).legs_source = CHOSEN_LEGS

@@ -12,7 +12,7 @@ from .editors import menus, panels
 from .files import file_operators, shot_operators
 from .spline import add_operators, edit_operators, follower_operators
 from .sweep import sweep_operators
-from .walker import part_operators, walker_operators
+from .walker import model_operators, part_operators, walker_operators
 
 _CLASSES = (
     preferences.Preferences,
@@ -23,6 +23,7 @@ _CLASSES = (
     *sweep_operators.CLASSES,
     *camera_operators.CLASSES,
     *part_operators.CLASSES,
+    *model_operators.CLASSES,
     *follower_operators.CLASSES,
     *file_operators.CLASSES,
     *shot_operators.CLASSES,

@@ -10,6 +10,7 @@ from ..core.translation import rpt_
 from ..scene.blender.context import required
 from ..scene.deformation import deformation
 from ..scene.session import lookup
+from ..scene.session.notes import Note
 from ..scene.session.state import session
 from ..scene.settings.follower_settings import FollowerSettings
 from ..scene.sync import problems
@@ -24,7 +25,10 @@ _MOST_ASKED = 64
 def message(layout: UILayout, text: str | None, icon: "IconItems" = "ERROR") -> None:
     """Draws wrapped text in a box. Draws nothing if there is no text."""
     if text:
-        _draw_wrapped(layout.box(), text, icon)
+        box = layout.box()
+        _draw_wrapped(box, text, icon)
+        if isinstance(text, Note):
+            box.operator(text.cure)
 
 
 def hint(layout: UILayout, text: str) -> None:

@@ -29,7 +29,7 @@ _BONE_AT_REST = {
     "scale": (1.0, 1.0, 1.0),
 }
 BONE_CHANNELS = tuple(_BONE_AT_REST)
-_OBJECT_CHANNELS = (
+OBJECT_CHANNELS = (
     *BONE_CHANNELS,
     *("delta_location", "delta_rotation_euler", "delta_rotation_quaternion", "delta_scale"),
 )
@@ -119,7 +119,7 @@ def basis_of(obj: Object) -> Array:
     """Gives the matrix of an object's own location, rotation and scale."""
     if not (own := of_animated(obj, animation.TRANSFORM)):
         return np.array(obj.matrix_basis, np.float64)
-    channels = {name: own.get(name) or getattr(obj, name)[:] for name in _OBJECT_CHANNELS}
+    channels = {name: own.get(name) or getattr(obj, name)[:] for name in OBJECT_CHANNELS}
     pose, scale = composed(channels, obj.rotation_mode)
     return pose @ affine.from_parts(np.diag(scale))
 

@@ -49,9 +49,7 @@ class SPLINEWALK_OT_add_wheels(ObjectCommand, Choosing):
         if parts and not is_all:
             wheel_commands.add(body, parts)
         else:
-            self.report(
-                {"INFO"}, f"{body.name}: {', '.join(fitting.add_found_wheels(body).findings)}"
-            )
+            self.report({"INFO"}, f"{body.name}: {', '.join(fitting.add_found_wheels(body))}")
         if self.automatic and is_first:
             walker.suspension = True
         if context.mode == "OBJECT":

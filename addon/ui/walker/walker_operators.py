@@ -11,12 +11,18 @@ from ...scene.blender import transforms
 from ...scene.blender.context import required, scene, window_manager
 from ...scene.path import scaled_path
 from ...scene.session import lookup
+from ...scene.session.state import session
 from ...scene.settings.body_settings import TURNS
 from ...scene.sync import rollback
 from ...viewport import subject
 from ...viewport.appearance import labels_beside
 from ...viewport.tool.operator_base import OperatorResult
 from ..object_mode import AddCommand, ObjectCommand, active
+
+
+def _is_road_on(obj: Object, path: Object) -> bool:
+    sweep = lookup.sweep_of(obj)
+    return bool(sweep and sweep.path == path and sweep.profile == "ROAD")
 
 
 class SPLINEWALK_OT_add_walker(AddCommand):
@@ -103,6 +109,7 @@ class SPLINEWALK_OT_add_walker(AddCommand):
     def add(self, context: Context, path: Object, others: list[Object]) -> None:
         from ...scene.walker.commands import stand_ins
 
+        road = next((obj for obj in context.selected_objects if _is_road_on(obj, path)), None)
         others = [obj for obj in others if not lookup.sweep_of(obj)]
         above = set(transforms.lineage(context.active_object))
         objects = sorted(others, key=lambda obj: obj not in above)
@@ -122,10 +129,14 @@ class SPLINEWALK_OT_add_walker(AddCommand):
                 undo.append(lambda: stand_ins.remove(objects[0]))
                 message = "Only the path was selected, so a simple object was made to walk"
                 self.report({"INFO"}, message)
-            add = self._add_automatically if self.automatic else self._add_as_given
-            subject.activate(context, add(path, objects, bone))
+            if self.automatic:
+                select_model(context, self._add_automatically(path, objects, bone, road))
+            else:
+                subject.activate(context, self._add_as_given(path, objects, bone))
 
-    def _add_automatically(self, path: Object, objects: list[Object], bone: str) -> Object:
+    def _add_automatically(
+        self, path: Object, objects: list[Object], bone: str, road: Object | None
+    ) -> Object:
         from ...scene.walker.commands import automatic
         from ...scene.walker.commands.fitting import Wishes
         from ...scene.walker.reading import convoys
@@ -135,7 +146,7 @@ class SPLINEWALK_OT_add_walker(AddCommand):
         wishes = Wishes(True, self.use_wheels, self.use_stride, bpy.data.actions.get(self.cycle))
         given = self.given("as_it_stands", "own_motion", "gap", "turn", "level", "speed")
         leader, reports = automatic.add(
-            objects, path, given | {"bone": bone}, wishes if self.whole_model else None
+            objects, path, given | {"bone": bone}, wishes if self.whole_model else None, road
         )
         walker = lookup.require_walker(leader)
         shown = ["as_it_stands", "own_motion", "level"]
@@ -183,9 +194,14 @@ class WalkerCommand(ObjectCommand):
         return bool(lookup.walker_of(context.active_object))
 
 
-def _chosen_walkers(context: Context) -> list[Object]:
+def chosen_walkers(context: Context) -> list[Object]:
     chosen = dict.fromkeys([context.active_object, *context.selected_objects])
     return [obj for obj in chosen if obj and lookup.walker_of(obj)]
+
+
+def select_model(context: Context, top: Object) -> None:
+    """Selects all of a model, so that Duplicate and Delete take all of it."""
+    subject.activate(context, top, *session.objects.descendants(top))
 
 
 class SPLINEWALK_OT_remove_walker(WalkerCommand):
@@ -198,7 +214,7 @@ class SPLINEWALK_OT_remove_walker(WalkerCommand):
         from ...scene.walker.commands import walking
         from ...scene.walker.reading import hitches
 
-        chosen = _chosen_walkers(context)
+        chosen = chosen_walkers(context)
         for obj in chosen:
             lookup.require_writable(lookup.require_walker(obj))
         # Removing a vehicle removes its trailers, so those go first.
@@ -231,7 +247,7 @@ class SPLINEWALK_OT_bake_walker(WalkerCommand):
         from ...scene.walker.commands import baking
 
         self._fill_range(context)
-        chosen = _chosen_walkers(context)
+        chosen = chosen_walkers(context)
         for note in baking.bake(chosen, self.frame_start, self.frame_end, self.step):
             self.report({"WARNING"}, note)
 
@@ -245,7 +261,7 @@ class SPLINEWALK_OT_clear_own_motion(WalkerCommand):
     def run(self, context: Context) -> None:
         from ...scene.walker.commands import walking
 
-        for obj in _chosen_walkers(context):
+        for obj in chosen_walkers(context):
             walking.put_back_on_path(obj)
 
 

@@ -67,8 +67,10 @@ def draw(layout: UILayout, context: Context) -> None:
     path = subject.subject_of(head.path)
     if walker.use_views or (path and knot_views.marked(path.spline.shape.values).any()):
         fields(layout, walker, "use_views")
+    if obj.type not in ("CAMERA", "LIGHT") and not walker.bone:
+        fields(layout, walker, "kind")
     if obj.type not in ("CAMERA", "LIGHT") and walker.look_forward:
-        layout.row().prop(walker, "turn", expand=True)
+        _draw_turn(layout, walker)
     if not (walker.use_views or walker.chases or walker.wheels or walker.stride_rig):
         fields(layout, walker, "look_forward", active=not walker.target)
     row = layout.row()
@@ -99,6 +101,18 @@ def _draw_sections(layout: UILayout, walker: WalkerSettings, head: WalkerSetting
     _draw_vehicle(layout, walker)
     if walker.stride_rig and (body := section(layout, "Stride", "walker")):
         _draw_stride(body, walker, walker.stride_rig)
+    if body := section(layout, "With Selected", "walker"):
+        column = body.column(align=True)
+        for name in ("add_parts", "replace_model", "copy_walker_settings"):
+            column.operator(f"splinewalk.{name}")
+
+
+def _draw_turn(layout: UILayout, walker: WalkerSettings) -> None:
+    if walker.turn != "NONE":
+        layout.row().prop(walker, "turn", expand=True)
+    row = layout.row(align=True)
+    row.prop(walker, "turn_angle")
+    row.operator("splinewalk.flip_walker", text="", icon="ARROW_LEFTRIGHT")
 
 
 def _has_company(walker: WalkerSettings) -> bool:
@@ -119,8 +133,11 @@ def _draw_add_buttons(layout: UILayout, walker: WalkerSettings) -> None:
     """Draws the buttons for what this model could still get."""
     obj = walker.id_data
     family = [obj, *session.objects.descendants(obj)]
-    if not (walker.stride_rig or walker.wheels) and _may_have_wheels(family):
+    is_vehicle = walker.kind in ("VEHICLE", "RAIL")
+    if not (walker.stride_rig or walker.wheels) and (is_vehicle or _may_have_wheels(family)):
         layout.operator("splinewalk.add_wheels", icon="AUTO")
+    if walker.wheels or is_vehicle:
+        layout.operator("splinewalk.pick_wheel", icon="EYEDROPPER")
     if not (walker.stride_rig or walker.wheels) and any(map(_can_stride, family)):
         layout.operator("splinewalk.add_stride", icon="ARMATURE_DATA")
     if walker.wheels:
@@ -141,7 +158,7 @@ def _can_stride(obj: Object) -> bool:
 
 def _draw_trailer(layout: UILayout, walker: WalkerSettings, tractor: WalkerSettings) -> None:
     readout(layout, "Towed By", tractor.id_data.name)
-    layout.row().prop(walker, "turn", expand=True)
+    _draw_turn(layout, walker)
     fields(layout, tractor, "hitch")
     fields(layout, walker, "coupling")
     _draw_vehicle(layout, walker)
@@ -293,6 +310,7 @@ def _draw_wheels(layout: UILayout, walker: WalkerSettings) -> None:
     fields(layout, walker, "on_rails")
     if not walker.on_rails:
         layout.prop(walker, "steering_limit", text="Steering")
+        fields(layout, walker, "follow_hills", active=not walker.ground)
 
 
 def _draw_stride(layout: UILayout, walker: WalkerSettings, rig: Object) -> None:

@@ -12,9 +12,11 @@ from ....core import SplineError
 from ....core.numeric import affine
 from ....core.numeric.vectors import Array
 from ....core.translation import rpt_
-from ...blender import animation, context, rna
+from ...blender import animation, constraints, context, rna
+from ...blender.context import required
 from ...models import shapes
 from ...session import lookup, membership, readiness
+from ...settings.walker_settings import WalkerSettings
 from ...sync import rollback
 from ..reading import convoys, hitches
 from ..reading.keyed_settings import KeyedSettings
@@ -104,6 +106,17 @@ def add(camera: Object, obj: Object, place: Place) -> None:
         }
         walking.add([camera], head.path, [values])
     scene.camera = scene.camera or camera
+
+
+def aim_at_another(camera: WalkerSettings, old: Object, new: Object) -> None:
+    """Lets a camera that aims at a walker, or at the focus in its middle, aim at another."""
+    focus = camera.target
+    is_focus = focus and focus.type == "EMPTY" and not lookup.follower_of(focus)
+    has_own_focus = is_focus and old in map(constraints.target_of, required(focus).constraints)
+    if focus == old or has_own_focus:
+        camera.target = _target(new)
+    if focus and has_own_focus and focus.users == len(focus.users_collection):
+        bpy.data.objects.remove(focus)
 
 
 def _target(obj: Object) -> Object:
