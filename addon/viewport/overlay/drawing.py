@@ -14,7 +14,7 @@ from ..appearance import LookProperties, OverlaySettings
 from ..hints import SelectionBox, hints
 from ..projection import Projection
 from ..subject import Subject
-from . import brushes, dot_shader, figures
+from . import brushes, dot_shader, figures, model_overlay
 from .batch_cache import forget_all, keep
 
 _BLACK = (0.0, 0.0, 0.0)
@@ -61,6 +61,7 @@ def _draw_selection(context: Context) -> None:
             )
     if walker := walker_overlay.shown_walker(context):
         walker_overlay.draw(walker, switches, style, scale)
+        model_overlay.draw(walker, style, scale)
     for each in subjects:
         if not each.snapshot.is_nurbs:
             _draw_control_points(each, style, scale)
