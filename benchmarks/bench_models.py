@@ -21,6 +21,7 @@ TRACK = api.Spline.natural([(-9, -6, 1), (0, -8, 0), (9, -4, 0), (8, 6, 2), (-9,
 def rows():
     for vertices, clips in ((5000, 4), (50_000, 20), (500_000, 80)):
         yield the_button(vertices, clips)
+    yield from map(a_car_in_one_mesh, (5000, 50_000, 500_000))
     yield from many_figures()
     yield from planted_feet()
     for count in (50, 160, 500):
@@ -74,6 +75,27 @@ def the_button(vertex_count, clip_count):
     return Row(
         f"Add Walker: {len(skin.data.vertices):,} vertices, {clip_count} clips", ms(time), *target
     )
+
+
+def a_car_in_one_mesh(vertex_count):
+    bpy.ops.wm.read_homefile(use_empty=True)
+    car = downloads.one_mesh_truck()
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.select_all(action="SELECT")
+    bpy.ops.mesh.subdivide(number_cuts=round((vertex_count / 215) ** 0.5) - 2)
+    bpy.ops.object.mode_set(mode="OBJECT")
+    path = api.create(TRACK)
+    times = []
+    for _ in range(3):
+        reading.known_models.clear()
+        started = perf_counter()
+        api.add_walker(car, path, automatic=True)
+        times.append(perf_counter() - started)
+        assert len(car.splinewalk.walker.wheels) == 4
+        api.remove_walker(car)
+    time = np.median(times)
+    work = f"Add Walker: a car of {len(car.data.vertices):,} vertices in one mesh"
+    return Row(work, ms(time), "≤ 2 s", time <= 2)
 
 
 def drag_step(path):

@@ -223,3 +223,73 @@ def with_tweak_bones():
     modifier.object = rig
     adopt(rig, skin)
     return rig, skin
+
+
+def one_mesh_truck():
+    """The truck as one object, with its faces apart as in a glTF file, two materials and UVs."""
+    _, tyres, parts = truck()
+    rubber = bpy.data.materials.new("Rubber")
+    paint = bpy.data.materials.new("Paint")
+    for part in parts:
+        part.data.materials.append(rubber if part in tyres else paint)
+    obj = joined(*parts)
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.select_all(action="SELECT")
+    bpy.ops.mesh.edge_split()
+    bpy.ops.object.mode_set(mode="OBJECT")
+    rng = np.random.default_rng(0)
+    uvs = obj.data.uv_layers.new().data
+    uvs.foreach_set("uv", rng.uniform(size=2 * len(uvs)))
+    obj.data.shade_smooth()
+    normals = [each.vector[:] + rng.normal(size=3) / 9 for each in obj.data.corner_normals]
+    obj.data.normals_split_custom_set([each / np.linalg.norm(each) for each in normals])
+    return obj
+
+
+def lofted(name, sections, sides=12):
+    """A hull that lies along Y. Each section is its y, its z, its half width and half height."""
+    angles = np.arange(sides) * 2 * np.pi / sides
+    rings = [
+        np.c_[wide * np.cos(angles), np.full(sides, y), z + high * np.sin(angles)]
+        for y, z, wide, high in sections
+    ]
+    count = sides * (len(rings) - 1)
+    nexts = [n - n % sides + (n + 1) % sides for n in range(count)]
+    faces = [(n, n + sides, other + sides, other) for n, other in enumerate(nexts)]
+    obj = box(name)
+    obj.data.clear_geometry()
+    ends = [range(sides), range(count + sides - 1, count - 1, -1)]
+    obj.data.from_pydata(np.vstack(rings).tolist(), [], faces + ends)
+    return obj
+
+
+def boat():
+    """It faces -Y, and its waterline is at the height of its origin."""
+    hull = lofted("Mesh", [(-4, 0.7, 0.05, 0.1), (-2, 0.2, 1.1, 0.7), (3, 0.2, 1.2, 0.7)])
+    return joined(hull, box("Cabin", (1.2, 1.5, 1), location=(0, 1, 0.7)))
+
+
+def aeroplane():
+    """Loose parts that face -Y: one mesh for the airframe, on three small wheels."""
+    sections = [(-5, 1.6, 0.1, 0.1), (-4, 1.6, 0.6, 0.6), (1, 1.6, 0.6, 0.6), (5, 1.9, 0.1, 0.1)]
+    frame = joined(
+        lofted("Mesh", sections),
+        box("Wing", (11, 1.6, 0.15), location=(0, -1.5, 1.2)),
+        box("Tailplane", (3.5, 0.9, 0.1), location=(0, 4.5, 1.9)),
+        box("Fin", (0.1, 1, 1.4), location=(0, 4.5, 1.9)),
+    )
+    seats = [(0, -3.8, 0.5), (1.4, -1, 0.5), (-1.4, -1, 0.5)]
+    return [frame, *(cylinder("Part", seat, 0.5, 0.2) for seat in seats)]
+
+
+def carriage(length=35):
+    body = box("Mesh", (2.6, length, 3), location=(0, 0, 0.9))
+    ends = (-0.4 * length, 0.4 * length)
+    seats = [(x, y + dy, 0.45) for y in ends for dy in (-1, 1) for x in (-0.72, 0.72)]
+    return joined(body, *(cylinder("Part", seat, 0.45, 0.1) for seat in seats))
+
+
+def bicycle():
+    frame = box("Mesh", (0.06, 1, 0.6), location=(0, 0, 0.4))
+    bars = box("Bars", (0.55, 0.05, 0.05), location=(0, -0.45, 1))
+    return joined(frame, bars, *(cylinder("Part", (0, y, 0.34), 0.34, 0.04) for y in (-0.55, 0.55)))

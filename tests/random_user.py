@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import bpy
 import downloads
 import models
+import numpy as np
 import splinewalk
 from numpy.testing import assert_allclose
 from samples import KINDS, random_spline
@@ -55,6 +56,9 @@ WALKER_VALUES = {
     "plant_feet": [True, False],
     "suspension": [True, True, False],
     "backwards": [False, True],
+    "kind": ["OBJECT", "VEHICLE", "RAIL", "BOAT", "AIRCRAFT", "CHARACTER"],
+    "turn_angle": [0, np.pi],
+    "follow_hills": [0, 1],
 }
 DECORATOR_VALUES = {
     "method": ["FREQUENCY", "SPACING", "KNOTS"],
@@ -211,9 +215,22 @@ class User:
 
     def do_press_on_a_download(self):
         path = self.path()
-        part = downloads.truck()[0] if self.one_of(True, True, False) else downloads.character()[1]
-        select(part, path)
+        select(self.download(), path)
         press("add_walker")
+
+    def download(self):
+        truck, figure = lambda: downloads.truck()[0], lambda: downloads.character()[1]
+        return self.one_of(truck, downloads.one_mesh_truck, figure, downloads.boat)()
+
+    def do_replace_model(self):
+        obj = self.walker().id_data
+        select(self.download(), obj)
+        own.replace_model(*UNDOABLE)
+
+    def do_correct_a_model(self):
+        obj = self.walker().id_data
+        select(self.some(), obj)
+        self.one_of(own.flip_walker, own.copy_walker_settings, own.add_parts)(*UNDOABLE)
 
     def do_take_parts_off(self):
         self.walker()

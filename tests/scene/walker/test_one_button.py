@@ -49,7 +49,7 @@ def test_loose_parts_at_any_angle_drive_as_one(scene, degrees, click):
         spline=Spline.circle(15),
     )
     assert len(walker.id_data.children) == len(parts) and len(walker.wheels) == 4
-    assert walker.timing == "DRIVE" and not api.problems(walker.id_data)
+    assert walker.timing == "DRIVE" and all("a guess" in n for n in api.problems(walker.id_data))
     assert_rolls(parts[1:5])
     assert all(
         models.tyre_slip(rim, 40.3)[0] == pytest.approx(1 - 0.2 / 0.35, abs=0.02)
@@ -134,26 +134,6 @@ def test_own_spin_keys_are_set_aside_and_given_back(scene):
     assert_rolls(wheels)
     bpy.ops.splinewalk.remove_walker()
     assert_allclose(shot(wheels)[1:], before[1:], atol=1e-5)
-
-
-def test_an_axle_with_two_tyres_rolls_as_one(scene):
-    body, tyres, _ = downloads.truck()
-    axles = [downloads.joined(*tyres[:2]), downloads.joined(*tyres[2:])]
-    assert {each.object for each in pressed(body).wheels} == {*axles}
-
-
-@pytest.mark.parametrize("with_body", [False, True])
-def test_tyres_in_one_mesh_get_the_cure_and_the_car_still_drives(scene, with_body):
-    body, tyres, parts = downloads.truck()
-    bpy.data.batch_remove(parts[5:])
-    parts = [downloads.joined(body, *tyres)] if with_body else [body, downloads.joined(*tyres)]
-    downloads.transform(parts, Matrix.Rotation(np.pi / 2, 4, "Z"))
-    walker = pressed(*parts)
-    assert walker.timing == "DRIVE" and not walker.wheels
-    assert "Separate" in api.problems(walker.id_data)[0]
-    assert np.ptp(shot([body], (40,))[1, :, 0]) == pytest.approx(4.4, abs=0.01)
-    with pytest.raises(RuntimeError, match="Separate"):
-        press("add_wheels")
 
 
 def test_a_rigged_car_and_add_wheels_with_nothing_chosen(scene):
