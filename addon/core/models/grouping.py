@@ -83,6 +83,8 @@ class _Grouping:
         self._shapes = shapes
         self._boxes = np.array([each.box for each in pieces])
         self._selected = {number for number, each in enumerate(pieces) if each.is_selected}
+        # A family that has a ground is a scene, in which a common parent says little.
+        self._scenes: set[int] = set()
 
     def models(self) -> list[list[int]]:
         chosen = {each for each in self._selected if not self._is_ground(each)}
@@ -90,9 +92,16 @@ class _Grouping:
             return [[each] for each in sorted(self._selected)]
         families = {self._pieces[each].family for each in chosen}
         kin = [number for number, each in enumerate(self._pieces) if each.family in families]
-        kin = [each for each in kin if not self._is_ground(each)]
+        grounds = set(filter(self._is_ground, kin))
+        self._scenes = {self._pieces[each].family for each in grounds}
+        kin = [each for each in kin if each not in grounds]
         groups = [g for g in self._with_strays(self._gathered(kin)) if chosen.intersection(g)]
-        return [self._with_strangers(groups[0], set(kin))] if len(groups) == 1 else groups
+        taken = set(kin)
+        wholes = []
+        for group in groups:
+            wholes.append(self._with_strangers(group, taken))
+            taken.update(wholes[-1])
+        return wholes
 
     def _box(self, group: Sequence[int]) -> Array:
         boxes = self._boxes[list(group)]
@@ -100,6 +109,9 @@ class _Grouping:
 
     def _has_rig(self, group: Sequence[int]) -> bool:
         return any(self._pieces[each].is_rig for each in group)
+
+    def _is_in_scene(self, group: Sequence[int]) -> bool:
+        return self._pieces[group[0]].family in self._scenes
 
     def _are_kin(self, group: Sequence[int], other: Sequence[int]) -> bool:
         families = {self._pieces[each].family for each in group}
@@ -177,6 +189,10 @@ class _Grouping:
             return _overlap(small, large) > _COMPARABLE and first.materials == second.materials
         height = small[1, 2] - small[0, 2]
         share_a_floor = abs(large[0, 2] - small[0, 2]) < _FLAT * height
+        is_beside = share_a_floor and _overlap(small, large) < _END_TO_END
+        is_smaller = _size(self._box(group)) < _size(large)
+        if is_beside and is_smaller and self._is_in_scene(group) and self._is_complete(group):
+            return True
         if share_a_floor and _size(large) > _VAST * _size(small):
             return len(group) > 1 and self._is_complete(group) and not is_kin
         is_comparable = _size(small) > _COMPARABLE * _size(large)
@@ -211,15 +227,21 @@ class _Grouping:
         # Any three of these make it a part.
         signs = [is_kin, is_kin or is_carried, is_small, is_close]
         is_near = _gap(small, large) < _NEAR * _size(large)
-        return bool(is_near and sum(signs) >= 3) and not self._is_complete(group)
+        if not is_near or sum(signs) < 3 or self._is_complete(group):
+            return False
+        if is_carried or _overlap(small, large) > _END_TO_END or not self._is_in_scene(host):
+            return True
+        # Of the things that stand on the floor beside a vehicle, only a wheel belongs to it.
+        own, joined = (self._shapes.wheel_count(frozenset(each)) for each in (host, host + group))
+        return own < 2 or joined > own
 
-    def _with_strangers(self, group: list[int], kin: set[int]) -> list[int]:
+    def _with_strangers(self, group: list[int], taken: set[int]) -> list[int]:
         """Adds the loose objects that touch a group, if the whole is more like a model."""
         found = set(group)
         waiting = list(group)
         while waiting and len(found) < _MOST_PIECES:
             near = set(np.flatnonzero(_touch(self._boxes, self._boxes[waiting.pop()])).tolist())
-            new = [each for each in near - found - kin if not self._is_ground(each)]
+            new = [each for each in near - found - taken if not self._is_ground(each)]
             found.update(new)
             waiting += new
         if len(found) == len(group):
