@@ -14,7 +14,7 @@ from mathutils import Matrix
 
 from ...core.numeric import affine
 from ...core.numeric.vectors import Array
-from ..blender import attributes, rna, spaces, transforms
+from ..blender import attributes, digests, rna, spaces, transforms
 from ..blender.context import required
 from ..session import lookup, membership, studio
 from ..session.studio import Studio
@@ -24,11 +24,14 @@ from . import reading, shapes
 # Custom properties of the mesh that is left: the user's mesh, and the modifiers that were applied.
 _WHOLE = "splinewalk_whole"
 _APPLIED = "splinewalk_applied"
+# A custom property of each mesh that is made: a digest that tells whether it has been edited.
+_CONTENTS = "splinewalk_contents"
 # A custom property of each object that was taken out.
 _IS_CUTTING = "splinewalk_cutting"
 # This attribute holds where each vertex was, so that a later Apply or Set Origin can be told.
 _FIRST_PLACE = ".splinewalk_first_place"
 _GROUP = "Splinewalk Cutting"
+_LOOKS = ("hide_render", "color", "pass_index", "visible_camera", "visible_shadow", "is_holdout")
 
 
 class Cutting(NamedTuple):
@@ -42,6 +45,25 @@ def can_be_split(obj: Object) -> bool:
     if obj.type != "MESH" or obj.mode == "EDIT" or obj.library or obj.override_library:
         return False
     return not (shapes.shape_keys_of(obj) or shapes.rig_deforming(obj))
+
+
+def is_split(obj: Object) -> bool:
+    return bool(rna.custom(obj.data, _WHOLE))
+
+
+def _contents_of(mesh: Mesh) -> str:
+    """Gives a digest of what a user may edit in a mesh, apart from the places of its vertices."""
+    return digests.digest_of(
+        (len(mesh.vertices), len(mesh.loops), mesh.color_attributes.keys()),
+        [each and each.name for each in mesh.materials],
+        rna.get(mesh.polygons, "material_index", 0, np.int32).tobytes(),
+        rna.get(mesh.polygons, "use_smooth", 0, bool).tobytes(),
+        *(rna.get(layer.uv, "vector", 2).tobytes() for layer in mesh.uv_layers),
+    )
+
+
+def _is_edited(mesh: Mesh) -> bool:
+    return rna.custom(mesh, _CONTENTS) != _contents_of(mesh)
 
 
 def take_out(obj: Object, cuttings: Sequence[Cutting]) -> list[Object]:
@@ -60,6 +82,9 @@ def take_out(obj: Object, cuttings: Sequence[Cutting]) -> list[Object]:
         numbers = np.sort(everything)
         meshes = [_masked(own, obj, np.searchsorted(numbers, each), True) for each in groups]
     rest.name = f"{whole.name} Body"
+    was_edited = is_split(obj) and _is_edited(whole)
+    for mesh in (rest, *meshes):
+        mesh[_CONTENTS] = "" if was_edited else _contents_of(mesh)
     rest[_WHOLE] = rna.custom(whole, _WHOLE, whole)
     shown = {each.name: each.show_viewport for each in applied}
     rest[_APPLIED] = json.dumps(json.loads(rna.custom(whole, _APPLIED, "{}")) | shown)
@@ -123,8 +148,7 @@ def _child(obj: Object, cutting: Cutting, mesh: Mesh) -> Object:
     child[_IS_CUTTING] = True
     child.parent = obj
     child.location = cutting.origin.tolist()
-    child.hide_render = obj.hide_render
-    child.color = obj.color[:]
+    rna.assign(child, **{name: getattr(obj, name) for name in _LOOKS})
     _remove_groups(child)
     for theirs, ours in zip(obj.material_slots, child.material_slots, strict=False):
         ours.link = theirs.link
@@ -151,7 +175,7 @@ def copy_for_duplicate(cutting: Object, top: Object) -> Object | None:
 
 def put_back(top: Object) -> None:
     """Gives each object of a model its own mesh again. One that was edited since stays split."""
-    for obj in [each for each in shapes.family(top) if rna.custom(each.data, _WHOLE)]:
+    for obj in [each for each in shapes.family(top) if is_split(each)]:
         cuttings = [each for each in shapes.family(obj) if each.parent == obj]
         cuttings = [each for each in cuttings if each.get(_IS_CUTTING)]
         change = _change_since(obj, cuttings)
@@ -178,7 +202,7 @@ def _change_since(obj: Object, cuttings: list[Object]) -> Array | None:
     now: list[Array] = []
     for each in (obj, *cuttings):
         mesh = lookup.mesh_of(each)
-        if not (first_places := mesh.attributes.get(_FIRST_PLACE)):
+        if _is_edited(mesh) or not (first_places := mesh.attributes.get(_FIRST_PLACE)):
             return None
         before.append(rna.get(first_places.path_resolve("data"), "vector", 3))
         now.append(affine.apply(required(spaces.rest_in(each, obj)), shapes.vertices_of(mesh)))

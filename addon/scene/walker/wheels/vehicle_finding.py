@@ -84,7 +84,10 @@ class Inspection:
         owner = self.owner_of(source)
         body = stances.owner_of(self._walker)
         is_all = sum(map(len, own.values())) == total
-        can_turn = is_all and owner != body and transforms.hangs_from(owner, body)
+        # What was taken out of an object earlier would turn with it.
+        holds_others = isinstance(owner, Object) and splitting.is_split(owner)
+        is_part = owner != body and transforms.hangs_from(owner, body)
+        can_turn = is_all and is_part and not holds_others
         can_split = isinstance(owner, Object) and splitting.can_be_split(owner)
         rolling = [number for number in own if number % 2 == 0]
         is_one = len(rolling) < 2 or _are_coaxial([wheels[each // 2] for each in rolling])
