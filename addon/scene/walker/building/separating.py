@@ -33,7 +33,9 @@ def source_of(walker: WalkerSettings) -> Object | None:
         each
         for each in session.objects_reading(walker.path, "WALKER")
         if Key("WALKER", each.session_uid) in session.digests and each.type == "MESH"
-        if (own := lookup.walker_of(each)) and own.signature == walker.signature
+        if (own := lookup.walker_of(each))
+        # The source may have been built again already, if its wheels were edited too.
+        if own.signature == walker.signature or each.mode == "EDIT"
         if each.matrix_basis == obj.matrix_basis and each.parent == obj.parent
     ]
     return max(twins, key=lambda each: each.mode == "EDIT", default=None)
