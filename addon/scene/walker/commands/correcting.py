@@ -8,12 +8,12 @@ from bpy.types import Object
 from ....core import SplineError
 from ....core.translation import rpt_
 from ...blender import context, transforms
-from ...models import roots, splitting
+from ...models import roots, shapes, splitting
 from ...session import lookup
 from ...session.state import session
 from ...settings.walker_settings import WalkerSettings
 from ...sync import marking, rollback
-from ..reading import pace_keys, stances, wheel_lists
+from ..reading import convoys, pace_keys, stances, wheel_lists
 from ..stride import stride_part, strips
 from ..wheels.vehicle_finding import Inspection
 from . import automatic, walking, wheel_commands
@@ -21,9 +21,10 @@ from .fitting import Wishes
 
 # These settings are chosen by a model's kind, and have their defaults for any other kind.
 BY_KIND = ("level", "bank", "suspension", "spring_frequency")
-_BY_MODEL = ("on_rails", "wheelbase", "ground_smoothing", "model_note", "spring_travel")
+_BY_MODEL = ("on_rails", "wheelbase", "ground_smoothing", "model_note")
 # The button chooses among these timings. Any other is the user's own.
 _CHOSEN_TIMINGS = ("DURATION", "SPEED", "DRIVE")
+_FORWARD = np.array([0, -1.0, 0])
 
 
 def flip(obj: Object) -> None:
@@ -41,11 +42,14 @@ def fit_again(walker: WalkerSettings) -> None:
         return
     before = walking.values_of(obj)
     kept = ["own_motion"]
-    if walker.timing not in _CHOSEN_TIMINGS or pace_keys.has_keyed_pace(walker):
+    usual_duration = walker.declarations["duration"].options["default"]
+    is_timed = walker.timing == "DURATION" and walker.duration != usual_duration
+    if is_timed or walker.timing not in _CHOSEN_TIMINGS or pace_keys.has_keyed_pace(walker):
         kept += ["timing", "speed"]
     with session.refresh_suspended():
         is_corrected = walker.is_front_chosen or bool(stances.turn_of(walker))
         stances.absorb_turn(walker)
+        stances.stand_on(walker, stances.rig_to_chassis(walker, obj)[:3, 3], _FORWARD)
         wheel_commands.remove_all(walker)
         stride_part.take_away(walker)
         splitting.put_back(obj)
@@ -62,11 +66,12 @@ def add_parts(obj: Object, parts: Sequence[Object]) -> None:
     parts = [part for part in parts if obj not in transforms.lineage(part)]
     if not parts:
         raise SplineError("Select the parts that were left behind, and then Shift-click the walker")
+    followed = {walker.ground, walker.target, convoys.path_of(walker)}
     for part in parts:
         if lookup.follower_of(part) or lookup.linked_message(part):
             text = rpt_("“{}” follows a path itself, or comes from a library")
             raise SplineError(text.format(part.name))
-        if part in transforms.dependencies(obj):
+        if part in transforms.dependencies(obj) or not followed.isdisjoint(shapes.family(part)):
             raise SplineError(rpt_("The walker depends on “{}”").format(part.name))
     with session.refresh_suspended():
         for part in parts:
@@ -80,7 +85,7 @@ def add_parts(obj: Object, parts: Sequence[Object]) -> None:
 
 def _add_new_wheels(walker: WalkerSettings, parts: Sequence[Object]) -> None:
     inspection = Inspection(walker)
-    guess = inspection.guess(walker.kind, np.array([0, -1.0, 0]))
+    guess = inspection.guess(walker.kind, _FORWARD)
     listed = {owner for _, owner in wheel_lists.present(walker)}
     wheels = []
     for wheel in guess.wheels if guess else ():
