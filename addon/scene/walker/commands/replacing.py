@@ -34,7 +34,7 @@ from .trailer_commands import HitchPoints
 from .walking import Values
 
 # These say where a walker is among the others, so two walkers never have the same.
-_PLACE = ("path", "leader", "place", "affects_leader", "chases", "chase_distance")
+_PLACE = ("path", "leader", "place", "gap", "affects_leader", "chases", "chase_distance")
 
 
 def _shared_values(walker: WalkerSettings) -> Values:
