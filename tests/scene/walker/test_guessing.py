@@ -350,3 +350,86 @@ def test_copied_settings_leave_each_walker_its_path_and_its_model():
     own.copy_walker_settings()
     assert_allclose(np.diff(places(second.id_data, 25, 49), axis=0), [(6, 0, 1)], atol=0.1)
     assert second.path != first.path and second.kind == "VEHICLE"
+
+
+def test_each_clicked_body_of_a_convoy_brings_its_loose_parts():
+    trucks = [downloads.truck() for _ in range(2)]
+    downloads.transform(trucks[1][2], Matrix.Translation((10, 0, 0)))
+    pressed(*(body for body, _, _ in trucks))
+    for body, _, parts in trucks:
+        assert set(body.parent.children) == set(parts)
+        assert_rolls(body.parent.splinewalk.walker, 4)
+
+
+def test_scenery_under_the_same_parent_stays():
+    body, _, parts = downloads.truck()
+    building = box("Building", (12, 12, 12), location=(-7.2, 0, 0))
+    bollard = box("Bollard", (0.2, 0.2, 0.6), location=(0, 3, 0))
+    town = empty("Town")
+    for each in (*parts, building, bollard, models.terrain(lambda x, y: 0 * x, count=4)):
+        each.parent = town
+    assert set(pressed(body).id_data.children) == set(parts)
+
+
+@pytest.mark.parametrize("edit", ["material", "uv", "separate"])
+def test_remove_keeps_the_edits_of_a_split_mesh(edit):
+    obj = downloads.one_mesh_truck()
+    count = len(obj.data.polygons)
+    pressed(obj)
+    if edit == "material":
+        obj.data.materials[0] = bpy.data.materials.new("Red")
+    elif edit == "uv":
+        obj.data.uv_layers.new()
+    else:
+        bpy.ops.object.mode_set(mode="EDIT")
+        bpy.ops.mesh.separate(type="LOOSE")
+        bpy.context.view_layer.update()
+        bpy.ops.object.mode_set(mode="OBJECT")
+    edited = obj.data
+    api.remove_walker(obj)
+    assert obj.data == edited
+    assert sum(len(o.data.polygons) for o in bpy.data.objects if o.type == "MESH") == count
+
+
+def test_both_tyres_of_one_mesh_can_be_picked():
+    body, tyres, _ = downloads.truck()
+    hubs = [evaluated_points(each).mean(axis=0) for each in tyres]
+    axle = downloads.joined(*tyres)
+    points = np.c_[hubs, np.ones(4)] @ np.linalg.inv(axle.matrix_world).T
+    walker = pressed(body, axle, use_wheels=False)
+    for point in points:
+        own.pick_wheel(part=axle.name, point=point[:3])
+    assert_rolls(walker, 4)
+
+
+def test_another_kind_and_back_gives_the_same_shot():
+    boat = downloads.boat()
+    walker = pressed(boat)
+    walker.timing = "DURATION"
+    walker.duration = 8
+    before = shot([boat])
+    walker.kind = "VEHICLE"
+    walker.kind = "BOAT"
+    assert_allclose(shot([boat]), before, atol=1e-3)
+    walker = pressed(downloads.one_mesh_truck())
+    travel = walker.spring_travel
+    walker.kind = "OBJECT"
+    walker.kind = "VEHICLE"
+    assert walker.spring_travel == pytest.approx(travel) != 0
+
+
+def test_a_walkers_ground_cannot_become_its_part():
+    walker = pressed(downloads.one_mesh_truck())
+    walker.ground = models.terrain(count=4)
+    select(walker.ground, walker.id_data)
+    with pytest.raises(RuntimeError, match="depends on"):
+        own.add_parts()
+    assert not walker.ground.parent
+
+
+def test_copied_settings_leave_a_convoy_its_gap():
+    convoy = pressed(box("First", (1, 4, 1)), box("Second", (1, 4, 1), location=(9, 0, 0)))
+    gap = convoy.gap
+    select(convoy.id_data, pressed(box("Alone", location=(0, 30, 0))).id_data)
+    own.copy_walker_settings()
+    assert convoy.gap == gap == pytest.approx(5)
