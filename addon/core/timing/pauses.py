@@ -40,6 +40,12 @@ class Legs(NamedTuple):
     # Whether the walker is at rest there. At the end of the run it can be so with no wait.
     halts: Array
 
+    def ramps(self, braking: float, step_off: float = 0.0) -> Array:
+        """Gives the seconds that it takes to come to rest at each end of a leg, if it does."""
+        ramps = np.where(self.halts, braking, 0.0)
+        ramps[[0, -1]] = np.maximum(ramps[[0, -1]], step_off)
+        return ramps
+
 
 def find(course: Course, low: float, high: float) -> Legs | None:
     """Gives the legs from one progress to another, or None if there is no pause."""
@@ -80,32 +86,37 @@ def find(course: Course, low: float, high: float) -> Legs | None:
     return Legs(places[kept], knots[kept], totals, halts)
 
 
+def whole(low: float, high: float) -> Legs:
+    """Gives the one leg of a run that has no pause."""
+    return Legs(np.array([low, high]), np.full(2, stops.NO_KNOT), np.zeros(2), np.zeros(2, bool))
+
+
 def add(run: Run, course: Course, braking: float) -> Run:
     """Gives the run with the pauses that it meets. Each puts off all that comes after it."""
     low, high = run.progress(np.array([0.0, run.seconds]))
     if not (legs := find(course, low, high)):
         return run
     seconds = np.append(run.arrival(legs.progress[:-1]), run.seconds)
-    return with_stops(run, seconds, legs, braking)
+    return with_stops(run, seconds, legs, legs.ramps(braking))
 
 
 def with_stops(
     run: Run,
     seconds: Array,
     legs: Legs,
-    braking: float,
+    ramps: Array,
     ease: Callable[[Run], Run] = lambda run: run,
 ) -> Run:
     """Gives the run with its legs ending at these seconds of it. ease acts on its moving time."""
-    _, knots, waits, halts = legs
+    _, knots, waits, _ = legs
     if run.repeats_from and np.abs(seconds - run.repeats_from).min() > _ROUNDING * run.seconds:
         # No ramp may reach across the start of the part that repeats.
         at = np.searchsorted(seconds, run.repeats_from)
         seconds = np.insert(seconds, at, run.repeats_from)
         knots = np.insert(knots, at, stops.NO_KNOT)
         waits = np.insert(waits, at, 0)
-        halts = np.insert(halts, at, False)
-    moving = ease(_ramped(run._replace(progress=_same, arrival=_same), seconds, halts, braking))
+        ramps = np.insert(ramps, at, 0)
+    moving = ease(_ramped(run._replace(progress=_same, arrival=_same), seconds, ramps))
     clock = _waiting(moving, moving.arrival(seconds), waits, knots)
     return clock._replace(
         progress=lambda time: run.progress(clock.progress(time)),
@@ -172,12 +183,11 @@ def _same(values: Array) -> Array:
     return values
 
 
-def _ramped(run: Run, edges: Array, halts: Array, braking: float) -> Run:
+def _ramped(run: Run, edges: Array, ramps: Array) -> Run:
     """Gives the run slowed to rest at some edges. Each ramp lengthens it by half its own time."""
     legs = np.diff(edges)
-    ramps = np.minimum(braking, legs)
-    pull_away = np.where(halts[:-1], ramps, 0.0)
-    slow_down = np.where(halts[1:], ramps, 0.0)
+    pull_away = np.minimum(ramps[:-1], legs)
+    slow_down = np.minimum(ramps[1:], legs)
     starts = running_total(legs + (pull_away + slow_down) / 2)
 
     def to_own(time: Array) -> Array:

@@ -29,6 +29,10 @@ class Steady(Timing):
     ease_amount: float = 1.0
     # Seconds to slow down for a pause, and again to pull away.
     braking: float = 0.5
+    # Seconds to get under way at the start of a pass, and to come to a stand at its end.
+    step_off: float = 0.0
+    # The least seconds for which it stands at each end, to turn round.
+    end_wait: float = 0.0
 
     @property
     def begins_laps_at_offset(self) -> bool:
@@ -39,7 +43,7 @@ class Steady(Timing):
         return self.duration if self.speed is None else np.inf
 
     def without_tempo(self) -> Timing:
-        return replace(self, duration=1.0, speed=None)
+        return self if self.step_off else replace(self, duration=1.0, speed=None)
 
     def run(self, course: Course) -> Run:
         """Gives the run of one pass. From an offset, it keeps the pace of a whole pass."""
@@ -56,10 +60,22 @@ class Steady(Timing):
             seconds,
             np.append(inner_knots - start, [0, last - start]) * pace,
         )
-        if not (legs := pauses.find(course, start, last)):
+        if not (legs := self._legs(course, start, last)):
             return self._eased(run)
         reached = run.arrival(legs.progress)
-        return pauses.with_stops(run, reached, legs, self.braking, self._eased)
+        return pauses.with_stops(run, reached, legs, self._ramps(legs), self._eased)
+
+    def _legs(self, course: Course, low: float, high: float) -> Legs | None:
+        legs = pauses.find(course, low, high)
+        if not self.step_off or high <= low:
+            return legs
+        legs = legs or pauses.whole(low, high)
+        waits = legs.waits.copy()
+        waits[[0, -1]] = np.maximum(waits[[0, -1]], self.end_wait)
+        return legs._replace(waits=waits)
+
+    def _ramps(self, legs: Legs) -> Array:
+        return legs.ramps(self.braking, self.step_off)
 
     def _pace(self, course: Course) -> float:
         """Gives the seconds for each unit of progress."""
@@ -67,7 +83,7 @@ class Steady(Timing):
             return 1 / checks.positive(self.speed, "the speed")
         first, last = course.progress_range
         duration = checks.positive(self.duration, "the duration")
-        legs = pauses.find(course, first, last)
+        legs = self._legs(course, first, last)
         return self._pace_with(legs) if legs else duration / (last - first)
 
     def _pace_with(self, legs: Legs) -> float:
@@ -80,13 +96,15 @@ class Steady(Timing):
                 ).format(legs.waits.sum(), self.duration)
             )
         lengths = np.diff(legs.progress)
-        ramp_counts = np.count_nonzero([legs.halts[:-1], legs.halts[1:]], axis=0)
+        ends = self._ramps(legs)
+        # Each leg has a ramp at its start and one at its end, which may take no time.
+        ramps = np.append(ends[:-1], ends[1:])
+        rooms = np.tile(lengths, 2)
         # The time taken rises in straight lines, with a kink where a leg gets room for a ramp.
-        kinks = np.sort(np.append(self.braking / lengths, 0.0))
-        order = np.argsort(-lengths)
-        short = (lengths * ramp_counts / 2)[order]
-        slopes = lengths.sum() + short.sum() - running_total(short)
-        taken = kinks * slopes + self.braking / 2 * running_total(ramp_counts[order])
+        order = np.argsort(ramps / rooms)
+        kinks = np.append(0.0, (ramps / rooms)[order])
+        slopes = lengths.sum() + (rooms.sum() - running_total(rooms[order])) / 2
+        taken = kinks * slopes + running_total(ramps[order]) / 2
         piece = np.searchsorted(taken[1:], moving)
         return float(kinks[piece] + (moving - taken[piece]) / slopes[piece])
 

@@ -131,6 +131,12 @@ class PaceSettings(Settings):
         default=0.5,
         min=0,
     )
+    step_off: float = _seconds(
+        "Step Off",
+        "The time that it takes to get under way at the start, and to come to a stand at the end",
+        min=0,
+        soft_max=2,
+    )
     stop_at_pauses: bool = setting(
         BoolProperty,
         "Stop at Pauses",
