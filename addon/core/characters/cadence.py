@@ -22,6 +22,10 @@ _LEAST_RUN_GAIN = 1.1
 # that much further on.
 _RUN_STARTS = 0.2
 _RUN_BLEND = 0.5
+# A turn on the spot takes this many cycles for each radian, which is a step a foot for 120°.
+_CYCLES_A_RADIAN = 0.48
+# The legs then swing as they would for steps of this share of their usual length.
+_TURNING_STEP = 0.15
 
 
 class Pacing(NamedTuple):
@@ -59,6 +63,8 @@ class Going(NamedTuple):
     slopes: Array
     # In frames. The first is the wait before its start.
     stops: Sequence[Stop]
+    # The radians by which it has turned so far, if it takes steps to turn.
+    turned: Array | None = None
 
 
 class Cadence(NamedTuple):
@@ -90,11 +96,15 @@ def plan(going: Going, walk: Pacing, run: Pacing | None, is_planted: bool) -> Ca
         lengths += running * (run.length * run.factor - lengths)
     lengths /= 1 + _SHORTENING * filters.blurred(np.abs(going.slopes), reach)
     advances = steps / ((lengths[1:] + lengths[:-1]) / 2)
-    if is_planted:
-        least = _SLOWEST * spacing / walk.frames
-        advances = _directions(going, steps) * np.maximum(np.abs(advances), least)
+    least = np.full(len(steps), _SLOWEST * spacing / walk.frames if is_planted else 0.0)
+    if going.turned is not None:
+        least = np.maximum(least, _CYCLES_A_RADIAN * np.abs(np.diff(going.turned)))
+    advances = np.where(np.abs(advances) < least, _directions(going, steps) * least, advances)
     cycles = running_total(advances)
     full_speed = walk.speed * (_SLOWEST if is_planted else _SLOWEST / 2)
+    if going.turned is not None:
+        turning = _CYCLES_A_RADIAN * np.abs(np.gradient(going.turned)) / spacing
+        speeds = np.maximum(speeds, _TURNING_STEP * turning * walk.length)
     walking = smoothstep(filters.blurred(speeds, reach) / full_speed)
     return Cadence(cycles - np.interp(start, frames, cycles), walking, running)
 

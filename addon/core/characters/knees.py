@@ -94,8 +94,5 @@ def _knee_turns(joints: Joints, hinges: Array, wanted: Array) -> Array:
 
 def _aiming(hip: Array, ankle: Array, target: Array) -> Array:
     """Gives the shortest rotations about the hip that put the ankle in line with the target."""
-    along_leg = affine.normalized(ankle - hip)
-    aim = affine.normalized(target - hip)
-    axes = np.cross(along_leg, aim)
-    angles = np.arctan2(_length(axes), _dot(along_leg, aim))
-    return affine.turning(affine.normalized(axes), angles, hip)
+    turns = affine.swing(ankle - hip, target - hip)
+    return affine.turning(affine.normalized(turns), _length(turns), hip)

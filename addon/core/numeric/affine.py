@@ -92,6 +92,19 @@ def turning(axes: Array, angles: Array, pivots: Array) -> Array:
     return stacked(turns, pivots - (turns @ pivots[..., None])[..., 0])
 
 
+def rotation(vectors: Array) -> Array:
+    """Makes (n, 3, 3) rotations from (n, 3) vectors, each an axis times an angle."""
+    angles = np.linalg.norm(vectors, axis=-1)
+    return turning(normalized(vectors), angles, np.zeros_like(vectors))[:, :3, :3]
+
+
+def swing(before: Array, after: Array) -> Array:
+    """Gives the (n, 3) rotation vectors that take directions onto others by the shortest way."""
+    axes = np.cross(before, after)
+    angles = np.arctan2(np.linalg.norm(axes, axis=-1), (before * after).sum(axis=-1))
+    return normalized(axes) * angles[..., None]
+
+
 def decomposed(matrices: Array) -> tuple[Array, Array, Array]:
     """Gives the (n, ..., 4) quaternions, translations and scales of (n, ..., 4, 4) matrices.
 

@@ -167,3 +167,10 @@ def from_euler(angles: Array) -> Array:
             [-sy, sx * cy, cx * cy],
         ]
     )
+
+
+def vectors_of(matrix: Array) -> Array:
+    """Converts (row, column, n) rotations to (3, n) vectors: each axis times its angle."""
+    turns = quaternions(matrix)
+    turns = np.where(turns[0] < 0, -turns, turns)
+    return unit(turns[1:]) * 2 * np.arctan2(norm(turns[1:]), turns[0])

@@ -15,6 +15,7 @@ from .declaring import (
 )
 from .follower_settings import FacingSettings
 from .pace_settings import PaceSettings
+from .posture_settings import PostureSettings
 from .stride_settings import StrideSettings
 from .wheel_settings import VehicleSettings
 
@@ -32,7 +33,13 @@ class LensSettings(Settings):
 
 
 class WalkerSettings(
-    PaceSettings, BodySettings, VehicleSettings, StrideSettings, LensSettings, FacingSettings
+    PaceSettings,
+    BodySettings,
+    VehicleSettings,
+    StrideSettings,
+    PostureSettings,
+    LensSettings,
+    FacingSettings,
 ):
     """Joins the settings of a walker's parts, as files and scripts have them in one group."""
 

@@ -11,6 +11,7 @@ from ...blender import context, transforms
 from ...models import roots, shapes, splitting
 from ...session import lookup
 from ...session.state import session
+from ...settings.posture_settings import PostureSettings
 from ...settings.walker_settings import WalkerSettings
 from ...sync import marking, rollback
 from ..reading import convoys, pace_keys, stances, wheel_lists
@@ -20,8 +21,14 @@ from . import automatic, walking, wheel_commands
 from .fitting import Wishes
 
 # These settings are chosen by a model's kind, and have their defaults for any other kind.
-BY_KIND = ("level", "bank", "suspension", "spring_frequency")
-_BY_MODEL = ("on_rails", "wheelbase", "ground_smoothing", "model_note")
+BY_KIND = ("level", "bank", "suspension", "spring_frequency", "step_off", "braking")
+_BY_MODEL = (
+    "on_rails",
+    "wheelbase",
+    "ground_smoothing",
+    "model_note",
+    *PostureSettings.declarations,
+)
 # The button chooses among these timings. Any other is the user's own.
 _CHOSEN_TIMINGS = ("DURATION", "SPEED", "DRIVE")
 _FORWARD = np.array([0, -1.0, 0])

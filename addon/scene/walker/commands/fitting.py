@@ -32,6 +32,9 @@ _WHEELBASE = 0.6
 _SCRAPING = 0.005
 # A nose whose cosine with the chassis's own axis is above this lies along that.
 _ALONG = 0.999
+# A figure steps off, or makes a quarter turn, in this share of a cycle, within these seconds.
+_STEP_OFF = 0.7
+_STEP_OFF_RANGE = (0.6, 1.2)
 _KIND_NAMES = {identifier: name for identifier, name, *_ in KINDS}
 
 
@@ -161,5 +164,13 @@ def as_character(walker: WalkerSettings, wishes: Wishes) -> Fit | None:
         "timing": "SPEED",
         "speed": walker.stride_length / seconds,
     }
+    values |= _living(seconds)
     values |= {"level": not walk.gait.wheelbase, "ground_smoothing": walk.gait.wheelbase}
     return Fit(values, [rpt_("walks with “{}”").format(walk.clip.action.name), *nose])
+
+
+def _living(cycle_seconds: float) -> Values:
+    """Gives the amounts that make a figure start, turn and stop in the time of its own steps."""
+    seconds = round(float(np.clip(_STEP_OFF * cycle_seconds, *_STEP_OFF_RANGE)), 1)
+    amounts = dict.fromkeys(("head_lead", "body_lean", "bend"), 1.0)
+    return {"step_off": seconds, "braking": seconds, "turn_time": seconds, **amounts}

@@ -4,13 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core import SplineError
-from ....core.poses import steps
+from ....core import Spline, SplineError
+from ....core.poses import steps, turns
 from ....core.poses.chain import Step
 from ....core.poses.steps import Vector
 from ....core.poses.views import Views
+from ....core.splines import turning_points
 from ....core.splines.draping import Ground
+from ....core.timing import planner
+from ....core.timing.planner import Pace
 from ....core.timing.runs import Varying
+from ....core.timing.stops import NO_KNOT
 from ....core.vehicles.chassis import Chassis
 from ....core.vehicles.hills import FollowHills
 from ....core.vehicles.suspension import Suspension
@@ -21,6 +25,8 @@ from . import hitches
 from .keyed_settings import KeyedSettings
 
 _GRAVITY = 9.81
+# A corner is rounded for the highest speed among this many moments of a pass.
+_SPEED_SAMPLES = 64
 
 
 class Surroundings(NamedTuple):
@@ -35,6 +41,8 @@ class Surroundings(NamedTuple):
     chassis: Chassis | None
     # -1 if it goes backwards before the spline's first turning point.
     facing: int
+    spline: Spline
+    pace: Pace
 
 
 def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surroundings) -> list[Step]:
@@ -55,6 +63,8 @@ def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surrounding
     steers = isinstance(sideways, Varying) and (not chassis.on_rails if chassis else is_planted)
 
     found: list[Step] = [steps.Aim(wheelbase, look_ahead)] if wheelbase or look_ahead else []
+    if walker.turn_time and not (found or chassis):
+        found += _at_corners(walker, given.spline, given.pace)
     if sideways:
         found.append(steps.Lane(sideways, ground.up if ground else level, steers))
     if ground:
@@ -69,6 +79,8 @@ def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surrounding
     if steers:
         found.append(steps.Steer())
     found.append(steps.FaceHeading(given.facing))
+    if walker.turn_time and given.pace.turn_around and given.pace.mode == "PING_PONG":
+        found.append(turns.TurnRound(walker.turn_time))
     hills = walker.follow_hills if given.faces_forward and not (ground or level) else 0.0
     if chassis and hills and not chassis.on_rails:
         found.append(FollowHills(chassis, hills))
@@ -87,6 +99,22 @@ def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surrounding
     if chassis and given.faces_forward and not is_bike:
         found += _springs(walker, chassis, ground, None, hills)
     return found
+
+
+def _at_corners(walker: WalkerSettings, spline: Spline, pace: Pace) -> list[Step]:
+    if not turns.has_corners(spline):
+        return []
+    journey = planner.journey(spline, pace)
+    motion = journey.motion
+    speed = motion.speed(np.linspace(0, motion.run.seconds, _SPEED_SAMPLES)).max()
+    stops = () if pace.behind else {stop.knot for stop in motion.run.stops} - {NO_KNOT}
+    is_corner = turning_points.turning_angles(spline) > turns.LEAST_CORNER
+    at_corners = tuple(sorted(knot for knot in stops if is_corner[knot]))
+    # A closed path that is not walked in laps has two ends, on its first knot.
+    kept = {*stops, 0} if pace.mode != "LOOP" and not pace.offset else stops
+    reach = float(f"{speed * walker.turn_time / 2:.5g}")
+    found: list[Step] = [turns.RoundCorners(reach, tuple(sorted(kept)))] if reach else []
+    return [*found, turns.TurnAtPauses(walker.turn_time, at_corners)] if at_corners else found
 
 
 def _springs(

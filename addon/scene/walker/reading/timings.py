@@ -32,6 +32,8 @@ PLANNED = ("ARRIVALS", "DRIVE", "GRAVITY")
 _GEAR_CHANGE = 0.8
 # Changes of gear take at most this share of the time between two arrivals.
 _MOST_OF_A_LEG = 0.2
+# It stands for this share of its Turn Time before it has turned round, and again after that.
+_STANDING_TO_TURN = 1.0
 
 
 @lru_cache(maxsize=4096)
@@ -80,9 +82,8 @@ def _gears(head: WalkerSettings, timing: Timing, scaled: ScaledPath) -> Gears | 
 def _paced(settings: KeyedSettings, clock: Clock, scene: Scene) -> Timing:
     """Gives the timing for Duration, Speed or Progress."""
     head = settings.walker
-    easing = (settings.walker.ease, settings.walker.ease_amount)
     if head.timing == "DURATION":
-        return Steady(_as_typed(head.duration), None, *easing, head.braking)
+        return _steady(head, _as_typed(head.duration), None)
     if isinstance(value := settings.read(head.timing.lower()), Varying):
         last_key = settings.keys[head.timing.lower()].key_frames.max(initial=scene.frame_end)
         last_frame = float(max(last_key, clock.start_frame) + 1)
@@ -90,9 +91,19 @@ def _paced(settings: KeyedSettings, clock: Clock, scene: Scene) -> Timing:
             return KeyedSpeed(value, clock, last_frame, _braking(head))
         return KeyedProgress(value, clock, last_frame)
     if head.timing == "SPEED":
-        return Steady(1.0, _as_typed(value), *easing, head.braking)
+        return _steady(head, 1.0, _as_typed(value))
     constant = Varying((value,), lambda frames: np.full(frames.shape, value), np.zeros(0))
     return KeyedProgress(constant, clock, clock.start_frame + clock.rate)
+
+
+def _steady(head: WalkerSettings, duration: float, speed: float | None) -> Steady:
+    """Gives a steady pace. One that loops never stands, and Easing has a start of its own."""
+    timing = Steady(duration, speed, head.ease, head.ease_amount, head.braking)
+    if head.mode == "LOOP" or head.ease != "NONE" or not head.step_off:
+        return timing
+    turns_round = head.mode == "PING_PONG" and head.turn_around
+    wait = min(_STANDING_TO_TURN * head.turn_time, _MOST_OF_A_LEG * timing.shortest_leg)
+    return replace(timing, step_off=head.step_off, end_wait=wait if turns_round else 0.0)
 
 
 def _planned(settings: KeyedSettings, clock: Clock, path: Object, scaled: ScaledPath) -> Timing:

@@ -155,7 +155,9 @@ def read(walker: WalkerSettings, foresees_target: bool = True) -> Walk:
     # It starts in its first gear also when it starts from the end.
     changes = len(turning_points.find(scaled.spline)) if pace.gears and pace.reverse else 0
     facing = -1 if bool(changes % 2) != walker.backwards else 1
-    surroundings = posing.Surroundings(faces_forward, level, views, ground, chassis, facing)
+    surroundings = posing.Surroundings(
+        faces_forward, level, views, ground, chassis, facing, scaled.spline, pace
+    )
 
     if ahead and tractor:
         pace = ahead.pace

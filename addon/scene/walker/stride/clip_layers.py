@@ -12,7 +12,8 @@ from ....core import SplineError
 from ....core.characters import cadence
 from ....core.characters.cadence import Cadence, Going
 from ....core.characters.layers import Layer
-from ....core.numeric.vectors import Array
+from ....core.numeric import rotations
+from ....core.numeric.vectors import Array, running_total
 from ....core.poses import steps, travel
 from ....core.translation import rpt_
 from ...models import clips
@@ -59,6 +60,14 @@ def walked(walk: Walk, frames: Array) -> Array:
     return travel.distance(walk.chain.without(steps.Lift), walk.influence)(frames)
 
 
+def _turned(walk: Walk, frames: Array) -> Array:
+    """Gives the radians by which a walker has turned to its left, leaving out any jumps."""
+    axes = walk.chain.without(steps.Lean).poses(frames).axes
+    angles = rotations.twist_between(axes[0, :, :-1], axes[0, :, 1:], axes[2, :, 1:])
+    angles[planted_feet.jumps_in(walk, frames) - 1] = 0
+    return running_total(angles)
+
+
 def plan(walk: Walk, study: Study, played: dict[str, Clip | None], frames: Array) -> Blend:
     """Gives a layer for each of the played clips."""
     rate = walk.pace.clock.rate
@@ -70,8 +79,14 @@ def plan(walk: Walk, study: Study, played: dict[str, Clip | None], frames: Array
         factor = anatomy.factors[role] if anatomy else 1.0
         pacings[role] = gait.pacing._replace(frames=gait.pacing.frames * stretch, factor=factor)
     slopes = planted_feet.slopes_of(walk, frames) if anatomy else np.zeros(len(frames))
-    going = Going(frames, walked(walk, frames), slopes, walk.journey.stops(frames[-1]))
+    turned = _turned(walk, frames) if walk.walker.turn_time else None
+    going = Going(frames, walked(walk, frames), slopes, walk.journey.stops(frames[-1]), turned)
     planned = cadence.plan(going, pacings["walk"], pacings.get("run"), bool(anatomy))
+    if anatomy and walk.walker.step_off:
+        # It steps off as one foot passes the other, which is the pose that is nearest to a stand.
+        contact = anatomy.limbs[0].contacts[0]
+        passing = contact.argmax() / (len(contact) - 1) * study.gaits["walk"].cycles
+        planned = planned._replace(cycles=planned.cycles + passing)
 
     # The idle is where it would be in a walk that starts on frame 1.
     idling = (frames - walk.journey.first_frame + 1) / (length_of(played["idle"]) * stretch)

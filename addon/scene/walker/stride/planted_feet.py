@@ -55,6 +55,13 @@ def slopes_of(walk: Walk, frames: Array) -> Array:
     return up / np.maximum(np.abs(ahead), np.abs(up)).clip(min=np.finfo(float).tiny)
 
 
+def jumps_in(walk: Walk, frames: Array) -> Array:
+    """Gives the index of the first frame after each jump. Turning round with steps is none."""
+    if walk.walker.turn_time and walk.journey.motion.turns:
+        return np.zeros(0, int)
+    return np.flatnonzero(np.diff(walk.journey.jump_count(walk.pace.clock.rendered(frames)))) + 1
+
+
 def _way(walk: Walk, anatomy: Anatomy, frames: Array, advance: Array) -> Way:
     own = stances.own_motion_on_chassis(walk.walker)
     poses = walk.chain.poses(frames)
@@ -94,8 +101,7 @@ def solved_keys(
     downs = [planting.is_down(limb, plays, cadence.running) for limb in anatomy.limbs]
     posed = poses.copy()
     # Each stretch between two jumps back to the start is solved on its own.
-    jumps = np.flatnonzero(np.diff(walk.journey.jump_count(walk.pace.clock.rendered(frames)))) + 1
-    for part in np.split(np.arange(len(frames)), jumps):
+    for part in np.split(np.arange(len(frames)), jumps_in(walk, frames)):
         if len(part) < _FEWEST_MOMENTS:
             continue
         way = _way(walk, anatomy, frames[part], advance[part])
