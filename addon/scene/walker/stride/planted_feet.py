@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from bpy.types import Object, PoseBone
+from bpy.types import Object
 
 from ....core.characters import planting
 from ....core.characters.anatomies import Anatomy
@@ -15,8 +15,9 @@ from ....core.numeric import affine, rotations
 from ....core.numeric.vectors import Array, running_total
 from ....core.poses import steps
 from ....core.poses.chain import Poses
-from ...blender import animation, rotation_channels, transforms
-from ...blender.context import required
+from ...blender import animation
+from ...models import bone_channels
+from ...models.bone_channels import Keying
 from ..reading import stances
 from ..reading.walks import Walk
 
@@ -111,17 +112,7 @@ def solved_keys(
         )
         for number, change in _by_bone(anatomy, solved):
             posed[part, number] = change @ poses[part, number]
-    keys: dict[str, Array] = {}
-    for number, moves, turns in _keyed(anatomy):
-        bone = required(transforms.bone_named(rig, anatomy.bones[number]))
-        above = anatomy.bones.index(bone.parent.name) if bone.parent else -1
-        own = _own(bone, posed[:, above], posed[:, number], posed[:, -1])
-        quaternions, locations, _ = affine.decomposed(own)
-        values = rotation_channels.values_for(bone, quaternions) if turns else {}
-        if moves:
-            values["location"] = locations
-        keys |= {bone.path_from_id(name): columns for name, columns in values.items()}
-    return keys
+    return bone_channels.values_of(rig, anatomy.bones, posed, _keyed(anatomy))
 
 
 def _by_bone(anatomy: Anatomy, solved: planting.Solved) -> Iterator[tuple[int, Array]]:
@@ -138,28 +129,12 @@ def _by_bone(anatomy: Anatomy, solved: planting.Solved) -> Iterator[tuple[int, A
             yield bone, own[nearest]
 
 
-def _keyed(anatomy: Anatomy) -> Iterator[tuple[int, bool, bool]]:
-    """Yields each bone that gets keys, and whether they are on its location and its rotation."""
-    if anatomy.hips >= 0:
-        yield anatomy.hips, True, False
+def _keyed(anatomy: Anatomy) -> dict[int, Keying]:
+    """Gives the bones that get keys."""
+    moved = {anatomy.hips}
+    turned = set()
     for foot, shin, thigh in anatomy.controls:
-        if foot != shin:
-            yield foot, shin not in ancestors(anatomy.skeleton.parents, foot), True
-        yield from ((bone, False, True) for bone in (shin, thigh) if bone >= 0)
-
-
-def _own(bone: PoseBone, parent: Array, posed: Array, rig: Array) -> Array:
-    """Gives the matrices of a bone's channels, as BKE_armature_mat_pose_to_bone() does."""
-    rest = transforms.rest_matrix(bone)
-    offset = (
-        np.linalg.inv(np.array(transforms.rest_bone(bone.parent).matrix_local)) @ rest
-        if bone.parent
-        else rest
-    )
-    seat = parent @ offset
-    own = np.linalg.inv(seat) @ posed
-    if not transforms.rest_bone(bone).use_inherit_rotation:
-        own[:, :3, :3] = np.linalg.inv((rig @ rest)[:, :3, :3]) @ posed[:, :3, :3]
-    if not transforms.rest_bone(bone).use_local_location:
-        own[:, :3, 3] = own[:, :3, 3] @ offset[:3, :3].T
-    return own
+        turned |= {foot, shin, thigh}
+        if foot != shin and shin not in ancestors(anatomy.skeleton.parents, foot):
+            moved.add(foot)
+    return {b: Keying(b in moved, b in turned) for b in sorted(moved | turned) if b >= 0}
