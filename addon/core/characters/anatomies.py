@@ -8,7 +8,7 @@ import numpy as np
 
 from ..numeric.checks import SplineError
 from ..numeric.vectors import Array
-from . import controls, planting
+from . import controls, planting, trunks
 from .bones import NO_BONE, ancestors
 from .cadence import GaitTiming
 from .controls import Controls, Keyed
@@ -17,6 +17,7 @@ from .legs import Leg
 from .planting import Limb
 from .skeletons import Skeleton
 from .skins import Skin
+from .trunks import Trunk
 
 # (3, n) directions in which the body's lowest points are sought: on the level, uphill and downhill.
 _UPS = np.array([(0, slope, 1) for slope in (-0.35, 0, 0.35)]).T
@@ -25,12 +26,13 @@ _ON_ORIGIN = 0.03
 
 
 class Anatomy(NamedTuple):
-    """Holds the bones that planting reads and writes. All their numbers are indices into bones."""
+    """Holds the bones that posture and planting use. All their numbers are indices into bones."""
 
     bones: list[str]
     # Its last bone stands for the rig's own object.
     skeleton: Skeleton
     from_rest: Array
+    # It has none if its feet are not planted.
     limbs: list[Limb]
     underside: Skin | None
     controls: list[Controls]
@@ -39,6 +41,7 @@ class Anatomy(NamedTuple):
     floor: float
     # The share of its stride that each gait takes with planted feet.
     factors: dict[str, float]
+    trunk: Trunk
 
 
 def anatomy_of(
@@ -47,14 +50,17 @@ def anatomy_of(
     keyed: Keyed,
     clips: Mapping[str, Array],
     gaits: Mapping[str, GaitTiming],
+    is_planted: bool,
 ) -> Anatomy:
     """Gives a figure's anatomy, or raises the reason why its feet cannot be planted.
 
     clips are what Figure.poses() gives for each clip. Those of the gaits start with "walk".
     """
     bones = figure.bones
-    leg_controls = [controls.of_leg(bones, leg, keyed) for leg in legs]
     points = figure.skin.posed(clips["walk"] @ figure.from_rest)
+    trunk = _trunk(figure, legs, keyed, clips["walk"], points)
+    legs = legs if is_planted else []
+    leg_controls = [controls.of_leg(bones, leg, keyed) for leg in legs]
     floor = float(np.median(points[..., 2].min(axis=1)))
     heights = clips["walk"][..., 2, 3].mean(axis=0) - floor
     has_ik = any(each.thigh == NO_BONE for each in leg_controls)
@@ -64,7 +70,8 @@ def anatomy_of(
 
     parents = _parents(figure, legs, leg_controls)
     skinned = [bone for skin in (*soles, underside) for bone in np.unique(skin.bones).tolist()]
-    kept = _with_ancestors(parents, [hips, *np.ravel([*legs, *leg_controls]), *skinned])
+    in_legs = [bone for each in (*legs, *leg_controls, *trunk.free_feet) for bone in each]
+    kept = _with_ancestors(parents, [hips, *in_legs, *skinned, *trunk.turned])
     # Its last entry keeps NO_BONE as it is.
     index = np.full(len(parents) + 1, NO_BONE)
     index[kept] = np.arange(len(kept))
@@ -81,10 +88,10 @@ def anatomy_of(
         is_apart = leg.shin not in (leg.foot, *ancestors(parents, leg.foot))
         limbs.append(limb._replace(is_free=control.shin != NO_BONE and is_apart))
     cycles = [(poses[name], gait.cycles) for name, gait in gaits.items()]
-    limbs = planting.with_contacts(limbs, cycles, from_rest)
+    limbs = planting.with_contacts(limbs, cycles, from_rest) if limbs else []
     skeleton = Skeleton(index[parents[kept]], poses)
     factors = {}
-    for number, (name, gait) in enumerate(gaits.items()):
+    for number, (name, gait) in enumerate(gaits.items() if limbs else ()):
         play = partial(skeleton.alone, name)
         factors[name] = planting.stride_factor(
             limbs, play, from_rest, number, gait.pacing, gait.cycles
@@ -99,7 +106,19 @@ def anatomy_of(
         hips=int(index[hips]),
         floor=floor if abs(floor) > _ON_ORIGIN * np.ptp(points[..., 2]) else 0.0,
         factors=factors,
+        trunk=trunk.renumbered(index),
     )
+
+
+def _trunk(figure: Figure, legs: list[Leg], keyed: Keyed, walk: Array, points: Array) -> Trunk:
+    trunk = trunks.find(figure, walk[:, :-1, :3, 3].mean(axis=0), points.mean(axis=0), legs)
+    if figure.bones.is_free.all() or not trunk.spine:
+        return trunk
+    # With IK, the controls of the feet must go with the body.
+    feet = [(controls.of_leg(figure.bones, leg, keyed).foot, leg.thigh) for leg in legs]
+    parents = figure.bones.parents
+    apart = [(f, thigh) for f, thigh in feet if thigh >= 0 and thigh not in ancestors(parents, f)]
+    return trunk._replace(free_feet=apart)
 
 
 def _sole_of(figure: Figure, leg: Leg) -> Skin:

@@ -34,11 +34,7 @@ class Bones(NamedTuple):
         return self.heads + self.rest[:, :3, 1] * self.lengths[:, None]
 
     def below(self, tops: list[int]) -> Array:
-        """Gives these bones, and all that hang from them."""
-        is_below = np.isin(np.arange(len(self.names) + 1), tops)
-        while (is_new := is_below[self.parents] & ~is_below[:-1]).any():
-            is_below[:-1] |= is_new
-        return np.flatnonzero(is_below[:-1])
+        return below(self.parents, tops)
 
     def ends(self) -> Skin:
         """Gives the heads and tails of the bones that deform, or of all if none does."""
@@ -52,3 +48,11 @@ class Bones(NamedTuple):
 def ancestors(parents: Array, bone: int) -> list[int]:
     """Gives a bone's parent, and so on up."""
     return [] if parents[bone] < 0 else [int(parents[bone]), *ancestors(parents, parents[bone])]
+
+
+def below(parents: Array, tops: list[int]) -> Array:
+    """Gives these bones, and all that hang from them."""
+    is_below = np.isin(np.arange(len(parents) + 1), tops)
+    while (is_new := is_below[parents] & ~is_below[:-1]).any():
+        is_below[:-1] |= is_new
+    return np.flatnonzero(is_below[:-1])

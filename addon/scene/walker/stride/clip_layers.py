@@ -12,7 +12,6 @@ from ....core import SplineError
 from ....core.characters import cadence
 from ....core.characters.cadence import Cadence, Going
 from ....core.characters.layers import Layer
-from ....core.numeric import rotations
 from ....core.numeric.vectors import Array, running_total
 from ....core.poses import steps, travel
 from ....core.translation import rpt_
@@ -20,7 +19,7 @@ from ...models import clips
 from ...models.clips import Clip
 from ...settings.walker_settings import WalkerSettings
 from ..reading.walks import Walk
-from . import planted_feet
+from . import planted_feet, studies
 from .studies import Study
 
 # The setting that holds each layer's action, from the bottom up.
@@ -31,6 +30,7 @@ _SHORTEST_CLIP = 0.01
 
 class Blend(NamedTuple):
     layers: list[Layer]
+    going: Going
     cadence: Cadence
     # The frames that one cycle of the walk takes at its own speed.
     cycle_frames: float
@@ -38,7 +38,8 @@ class Blend(NamedTuple):
 
 def clips_of(walker: WalkerSettings, rig: Object) -> dict[str, Clip | None]:
     """Gives the clips by role. A figure that blends and has no idle stands in its mean pose."""
-    is_blended = walker.idle_action or walker.run_action or (walker.plant_feet and rig.pose)
+    is_solved = rig.pose and (walker.plant_feet or any(studies.amounts_of(walker)))
+    is_blended = walker.idle_action or walker.run_action or is_solved
     found: dict[str, Clip | None] = {"idle": None} if is_blended else {}
     for role, field in FIELDS.items():
         if action := getattr(walker, field):
@@ -55,17 +56,17 @@ def length_of(clip: Clip | None) -> float:
     return max(clip.frames, _SHORTEST_CLIP) if clip else 1.0
 
 
-def walked(walk: Walk, frames: Array) -> Array:
+def walked(walk: Walk, frames: Array, cycle: Clip | None) -> Array:
+    """Gives the distance by which the cycle is played. With a Least Pace, time counts too."""
     # Upward often just makes up for an origin that is above the feet.
-    return travel.distance(walk.chain.without(steps.Lift), walk.influence)(frames)
-
-
-def _turned(walk: Walk, frames: Array) -> Array:
-    """Gives the radians by which a walker has turned to its left, leaving out any jumps."""
-    axes = walk.chain.without(steps.Lean).poses(frames).axes
-    angles = rotations.twist_between(axes[0, :, :-1], axes[0, :, 1:], axes[2, :, 1:])
-    angles[planted_feet.jumps_in(walk, frames) - 1] = 0
-    return running_total(angles)
+    distance = travel.distance(walk.chain.without(steps.Lift), walk.influence)(frames)
+    walker = walk.walker
+    if not (share := walker.least_pace):
+        return distance
+    clock = walk.pace.clock
+    cycles = clock.seconds(frames) * (walker.stride_rate or clock.rate) / length_of(cycle)
+    gone = running_total(np.abs(np.diff(distance)))
+    return (1 - share) * gone + share * cycles * walker.stride_length
 
 
 def plan(walk: Walk, study: Study, played: dict[str, Clip | None], frames: Array) -> Blend:
@@ -76,13 +77,15 @@ def plan(walk: Walk, study: Study, played: dict[str, Clip | None], frames: Array
     anatomy = study.anatomy
     pacings = {}
     for role, gait in study.gaits.items():
-        factor = anatomy.factors[role] if anatomy else 1.0
+        factor = anatomy.factors.get(role, 1.0) if anatomy else 1.0
         pacings[role] = gait.pacing._replace(frames=gait.pacing.frames * stretch, factor=factor)
     slopes = planted_feet.slopes_of(walk, frames) if anatomy else np.zeros(len(frames))
-    turned = _turned(walk, frames) if walk.walker.turn_time else None
-    going = Going(frames, walked(walk, frames), slopes, walk.journey.stops(frames[-1]), turned)
-    planned = cadence.plan(going, pacings["walk"], pacings.get("run"), bool(anatomy))
-    if anatomy and walk.walker.step_off:
+    turned = planted_feet.turns_of(walk, frames) if walk.walker.turn_time else None
+    going = Going(
+        frames, walked(walk, frames, played["walk"]), slopes, walk.journey.stops(frames[-1]), turned
+    )
+    planned = cadence.plan(going, pacings["walk"], pacings.get("run"), study.is_planted)
+    if anatomy and anatomy.limbs and walk.walker.step_off:
         # It steps off as one foot passes the other, which is the pose that is nearest to a stand.
         contact = anatomy.limbs[0].contacts[0]
         passing = contact.argmax() / (len(contact) - 1) * study.gaits["walk"].cycles
@@ -95,4 +98,4 @@ def plan(walk: Walk, study: Study, played: dict[str, Clip | None], frames: Array
         if role in played:
             timing = study.gaits.get(role, study.gaits["walk"])
             layers.append(Layer(role, timing.plays(planned.cycles), weights))
-    return Blend(layers, planned, pacings["walk"].frames)
+    return Blend(layers, going, planned, pacings["walk"].frames)

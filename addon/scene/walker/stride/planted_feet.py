@@ -1,25 +1,28 @@
-"""Solves a figure's legs along its walk, as values for its bones' channels."""
+"""Solves a figure's posture and legs along its walk, as values for its bones' channels."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 from bpy.types import Object
 
-from ....core.characters import planting
+from ....core.characters import planting, postures
 from ....core.characters.anatomies import Anatomy
 from ....core.characters.bones import ancestors
-from ....core.characters.cadence import Cadence
+from ....core.characters.cadence import Cadence, Going
 from ....core.characters.footsteps import Way
 from ....core.characters.layers import Layer
+from ....core.characters.postures import Route
 from ....core.numeric import affine, rotations
 from ....core.numeric.vectors import Array, running_total
-from ....core.poses import steps
+from ....core.poses import steps, turns
 from ....core.poses.chain import Poses
+from ....core.translation import rpt_
 from ...blender import animation
 from ...models import bone_channels
 from ...models.bone_channels import Keying
 from ..reading import stances
 from ..reading.walks import Walk
+from . import studies
 
 # Slopes are measured over this share of the path's length to each side, well above rounding.
 _NUDGE = 1e-5
@@ -28,16 +31,17 @@ _FEWEST_MOMENTS = 5
 
 
 def obstacle(walk: Walk) -> str:
-    """Gives the reason why this walker's feet cannot be planted, if there is one."""
+    """Gives a note with the reason why this walker's bones cannot be solved, if there is one."""
     walker = walk.walker
+    lost = rpt_("its feet are not planted" if walker.plant_feet else "its body does not bend")
     if walker.bone:
-        return "A bone walks, so its feet are not planted. Let the armature walk instead"
+        return rpt_("A bone walks, so {}. Let the armature walk instead").format(lost)
     if walk.target or walk.views or not walker.look_forward:
-        return "It does not face along the path, so its feet are not planted"
+        return rpt_("It does not face along the path, so {}").format(lost)
     if walk.settings.is_blended or walk.playback.deforms:
-        return "With an Influence under 1, or on a path that deforms, its feet are not planted"
+        return rpt_("With an Influence under 1, or on a path that deforms, {}").format(lost)
     if walker.own_motion and animation.is_animated(walker.id_data, ("location", "rotation")):
-        return "Its own location or rotation is animated, so its feet are not planted"
+        return rpt_("Its own location or rotation is animated, so {}").format(lost)
     return ""
 
 
@@ -54,6 +58,14 @@ def slopes_of(walk: Walk, frames: Array) -> Array:
     after = walk.chain.poses(frames, nudge)
     ahead, _, up = rotations.within(before.axes, after.position - before.position)
     return up / np.maximum(np.abs(ahead), np.abs(up)).clip(min=np.finfo(float).tiny)
+
+
+def turns_of(walk: Walk, frames: Array) -> Array:
+    """Gives the radians by which a walker has turned to its left, leaving out any jumps."""
+    axes = walk.chain.without(steps.Lean).poses(frames).axes
+    angles = rotations.twist_between(axes[0, :, :-1], axes[0, :, 1:], axes[2, :, 1:])
+    angles[jumps_in(walk, frames) - 1] = 0
+    return running_total(angles)
 
 
 def jumps_in(walk: Walk, frames: Array) -> Array:
@@ -86,17 +98,34 @@ def _way(walk: Walk, anatomy: Anatomy, frames: Array, advance: Array) -> Way:
     return Way(_matrices(poses) @ own, ups, heights, advance)
 
 
+def _route(walk: Walk, anatomy: Anatomy, going: Going) -> Route:
+    frames = going.frames
+    chain = walk.chain.without(turns.TurnRound)
+    distances = postures.stations_of(anatomy.trunk) * steps.facing_sign(chain.steps)
+    stations = np.zeros((len(frames), len(distances), 3))
+    if len(distances) and walk.walker.bend:
+        poses = chain.poses(np.repeat(frames, len(distances)), np.tile(distances, len(frames)))
+        to_chassis = np.linalg.inv(_matrices(chain.poses(frames)))
+        stations = affine.apply(to_chassis, poses.position.T.reshape(stations.shape))
+    turned = turns_of(walk, frames) if going.turned is None else going.turned
+    rate = walk.pace.clock.rate / (frames[1] - frames[0])
+    return Route(rate, going.walked, turned, going.slopes, stations)
+
+
 def solved_keys(
     walk: Walk,
     rig: Object,
     anatomy: Anatomy,
-    frames: Array,
+    going: Going,
     cadence: Cadence,
     layers: Sequence[Layer],
     cycle: float,
 ) -> dict[str, Array]:
-    """Gives the legs' (frame, index) values by data path. A walk takes cycle moments a cycle."""
+    """Gives (frame, index) values by data path. A walk takes cycle moments a cycle."""
+    frames = going.frames
+    amounts = studies.amounts_of(walk.walker)
     poses = anatomy.skeleton.posed(layers)
+    route = _route(walk, anatomy, going) if any(amounts) else None
     advance = running_total(np.abs(np.diff(cadence.cycles)))
     plays = [layer.plays for layer in layers if layer.clip in anatomy.factors]
     downs = [planting.is_down(limb, plays, cadence.running) for limb in anatomy.limbs]
@@ -105,6 +134,13 @@ def solved_keys(
     for part in np.split(np.arange(len(frames)), jumps_in(walk, frames)):
         if len(part) < _FEWEST_MOMENTS:
             continue
+        if route:
+            own = route.during(part)
+            parents = anatomy.skeleton.parents
+            poses[part] = postures.posed(parents, poses[part], anatomy.trunk, own, amounts)
+            posed[part] = poses[part]
+        if not anatomy.limbs:
+            continue
         way = _way(walk, anatomy, frames[part], advance[part])
         own_downs = [each[part] for each in downs]
         solved = planting.solve(
@@ -112,7 +148,7 @@ def solved_keys(
         )
         for number, change in _by_bone(anatomy, solved):
             posed[part, number] = change @ poses[part, number]
-    return bone_channels.values_of(rig, anatomy.bones, posed, _keyed(anatomy))
+    return bone_channels.values_of(rig, anatomy.bones, posed, _keyed(anatomy, bool(route)))
 
 
 def _by_bone(anatomy: Anatomy, solved: planting.Solved) -> Iterator[tuple[int, Array]]:
@@ -129,10 +165,10 @@ def _by_bone(anatomy: Anatomy, solved: planting.Solved) -> Iterator[tuple[int, A
             yield bone, own[nearest]
 
 
-def _keyed(anatomy: Anatomy) -> dict[int, Keying]:
+def _keyed(anatomy: Anatomy, has_posture: bool) -> dict[int, Keying]:
     """Gives the bones that get keys."""
-    moved = {anatomy.hips}
-    turned = set()
+    moved = {anatomy.hips, *(anatomy.trunk.moved if has_posture else ())}
+    turned = anatomy.trunk.turned if has_posture else set()
     for foot, shin, thigh in anatomy.controls:
         turned |= {foot, shin, thigh}
         if foot != shin and shin not in ancestors(anatomy.skeleton.parents, foot):

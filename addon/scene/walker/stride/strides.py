@@ -72,17 +72,21 @@ def update(walk: Walk) -> None:
     played = clip_layers.clips_of(walker, rig)
     cycle = required(played["walk"])
     performer = stances.performer_of(walker, rig)
-    if rig.pose and walker.legs_source not in (CHOSEN_LEGS, walker.stride_source):
+    has_legs = rig.pose and walker.kind != "CREATURE"
+    if has_legs and walker.legs_source not in (CHOSEN_LEGS, walker.stride_source):
         leg_bones.find(walker, performer, cycle)
         walker.legs_source = walker.stride_source
     source = copies.source_of(played)
     own = _copies(walker, rig, played, source)
 
     span = span_of(walker, walk.journey.first_frame, walk.pace.clock.step)
-    obstacle = planted_feet.obstacle(walk) if walker.plant_feet else ""
+    amounts = studies.amounts_of(walker)
+    obstacle = planted_feet.obstacle(walk) if walker.plant_feet or any(amounts) else ""
     legs = tuple((each.foot, each.shin, each.thigh) for each in walker.legs)
-    figure = source, walker.stride_length, walker.plant_feet, legs
+    figure = source, walker.stride_length, walker.plant_feet, legs, any(amounts)
     inputs = [walk.digest, stride_lengths.stored(walker), walker.stride_rate, span, figure]
+    if any(living := (*amounts, walker.least_pace, walker.turn_time, walker.step_off)):
+        inputs.append(living)
     if len(played) > 1:
         inputs += [performer.reading.digest, obstacle or stances.placing_digest(walker)]
     digest = digests.digest_of(inputs)
@@ -96,7 +100,8 @@ def update(walk: Walk) -> None:
     holder = clips.holder_of(rig, walker.stride_action)
     if len(played) == 1:
         frames = np.arange(span[0], span[1] + _PLAIN_SPACING, _PLAIN_SPACING)
-        plays = strides.plays(clip_layers.walked(walk, frames), stride_lengths.stored(walker))
+        walked = clip_layers.walked(walk, frames, cycle)
+        plays = strides.plays(walked, stride_lengths.stored(walker))
         strip = strips.arrange(rig, holder, {"walk": own["walk"]})["walk"]
         strips.play(strip, cycle.frames, frames, plays, None)
         walker.feet_note = obstacle
@@ -204,7 +209,7 @@ def _blend(
     if study.anatomy:
         cycle = blend.cycle_frames / _SPACING
         keys = planted_feet.solved_keys(
-            walk, rig, study.anatomy, frames, blend.cadence, blend.layers, cycle
+            walk, rig, study.anatomy, blend.going, blend.cadence, blend.layers, cycle
         )
         wanted[FEET] = own.get(FEET) or copies.new("Feet", FEET, own["walk"][copies.SOURCE], rig)
         copies.fill(wanted[FEET], rig, frames - frames[0], keys)

@@ -9,6 +9,7 @@ from ....core import SplineError
 from ....core.characters import anatomies, cadence, gaits, strides
 from ....core.characters.anatomies import Anatomy
 from ....core.characters.cadence import GaitTiming, Pacing
+from ....core.characters.postures import Amounts
 from ....core.translation import rpt_
 from ...models import performers
 from ...models.clips import Clip
@@ -24,6 +25,14 @@ class Study(NamedTuple):
     gaits: dict[str, GaitTiming]
     anatomy: Anatomy | None
     note: str
+
+    @property
+    def is_planted(self) -> bool:
+        return bool(self.anatomy and self.anatomy.limbs)
+
+
+def amounts_of(walker: WalkerSettings) -> Amounts:
+    return Amounts(walker.head_lead, walker.body_lean, walker.bend)
 
 
 def study_of(
@@ -49,10 +58,15 @@ def study_of(
     anatomy = None
     if walker.plant_feet:
         try:
-            anatomy = _anatomy(walker, performer, played, timings)
+            anatomy = _anatomy(walker, performer, played, timings, is_planted=True)
         except SplineError as error:
             notes.append(str(error))
-    return Study(timings, anatomy, ". ".join(notes))
+    if not anatomy and any(amounts_of(walker)) and performer.figure.bones.names:
+        try:
+            anatomy = _anatomy(walker, performer, played, timings, is_planted=False)
+        except SplineError as error:
+            notes.append(str(error))
+    return Study(timings, anatomy, ". ".join(dict.fromkeys(notes)))
 
 
 def _anatomy(
@@ -60,13 +74,15 @@ def _anatomy(
     performer: Performer,
     played: Mapping[str, Clip],
     timings: Mapping[str, GaitTiming],
+    is_planted: bool,
 ) -> Anatomy:
     figure = performer.figure
     if not figure.bones.names:
         raise SplineError("It has no bones, so its feet are not planted")
-    legs = leg_bones.listed(walker, figure.bones)
+    legs = leg_bones.listed(walker, figure.bones) if is_planted or walker.legs else []
     poses = {}
     for role, clip in played.items():
         steps = performers.steps_for(clip, _STEPS_A_FRAME) if clip.frames > 1 else 1
         poses[role] = figure.poses(performer.take(clip, steps))
-    return anatomies.anatomy_of(figure, legs, performer.keyed_by(played["walk"]), poses, timings)
+    keyed = performer.keyed_by(played["walk"])
+    return anatomies.anatomy_of(figure, legs, keyed, poses, timings, is_planted)
