@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..models import names
+from .. import names
 from ..numeric.vectors import Array
 from .bones import NO_BONE, ancestors
 from .figures import Figure

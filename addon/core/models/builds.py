@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import names
 from ..numeric import filters
-from . import names
 from .profiles import SLICES, Profile
 from .scans import Scan
 from .wheel_finding import FoundWheel

@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .. import names
 from ..numeric.vectors import Array
-from . import names
 from .profiles import SLICES, Profile
 from .scans import Paint, Scan
 from .wheel_finding import FoundWheel

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import names
 from ..numeric.vectors import Array
 from ..vehicles import tyres
 from ..vehicles.tyres import Tyre
-from . import names, plans
+from . import plans
 from .model import spread
 from .scans import Scan
 

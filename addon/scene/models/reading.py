@@ -11,8 +11,8 @@ from bpy.types import Mesh, Object
 from ...core.characters.bones import NO_BONE
 from ...core.characters.skins import MOST_BONES, Skin
 from ...core.models.model import NO_PART, Model, Part, Weights, share_of, spread
-from ...core.models.names import without_number
 from ...core.models.scans import Placed
+from ...core.names import without_number
 from ...core.numeric.memo import Memo
 from ...core.numeric.vectors import Array
 from ..blender import compat, digests, own_values, rna, spaces, transforms

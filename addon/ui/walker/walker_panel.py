@@ -3,8 +3,7 @@
 import numpy as np
 from bpy.types import Context, Object, UILayout
 
-from ...core import SplineError
-from ...core.models import names
+from ...core import SplineError, names
 from ...core.splines import knot_views
 from ...core.translation import rpt_
 from ...scene.blender import context as blender_context

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from splinewalk.core.models import names
+from splinewalk.core import names
 
 
 @pytest.mark.parametrize(

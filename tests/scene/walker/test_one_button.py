@@ -9,7 +9,7 @@ from mathutils import Matrix
 from numpy.testing import assert_allclose
 from splinewalk import api
 from splinewalk.api import Spline
-from splinewalk.core.models import names
+from splinewalk.core import names
 from staging import (
     box,
     empty,

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from bpy.types import Action
 
+from ....core import names
 from ....core.characters import gaits
 from ....core.characters.gaits import Gait
-from ....core.models import names, plans
+from ....core.models import plans
 from ....core.numeric.vectors import unit
 from ...models import clips
 from ...models.clips import Clip

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..numeric.vectors import Array
+from .numeric.vectors import Array
 
 _FRONT = {
     "front",
