@@ -84,5 +84,6 @@ def bones_at(heads, parents, **others):
         is_free=np.ones(count, bool),
         placers=np.full(count, -1),
         has_ik=np.zeros(count, bool),
+        poles=np.full(count, -1),
     )
     return usual._replace(**{name: np.array(each) for name, each in others.items()})

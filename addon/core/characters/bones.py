@@ -8,6 +8,7 @@ from ..numeric.vectors import Array
 from .skins import Skin
 
 NO_BONE = -1
+_FEWEST_IN_A_BODY = 12
 
 
 class Bones(NamedTuple):
@@ -24,6 +25,8 @@ class Bones(NamedTuple):
     # The bone that a constraint takes each bone's place from, or NO_BONE; and whether that is IK.
     placers: Array
     has_ik: Array
+    # The bone that each bone's IK points its knee at, or NO_BONE.
+    poles: Array
 
     @property
     def heads(self) -> Array:
@@ -36,11 +39,16 @@ class Bones(NamedTuple):
     def below(self, tops: list[int]) -> Array:
         return below(self.parents, tops)
 
-    def ends(self) -> Skin:
+    def ends(self, with_root: bool = True) -> Skin:
         """Gives the heads and tails of the bones that deform, or of all if none does."""
         if not self.names:
             return Skin.rigid(np.zeros((1, 3)), NO_BONE)
         chosen = np.flatnonzero(self.deforms) if self.deforms.any() else np.arange(len(self.names))
+        if not with_root and len(chosen) > _FEWEST_IN_A_BODY:
+            # A top bone that only carries one other may stay behind, and is no part of the body.
+            child_counts = np.bincount(self.parents + 1, minlength=len(self.names) + 1)[1:]
+            is_root = (self.parents < 0) & (child_counts == 1)
+            chosen = chosen[~is_root[chosen]]
         points = np.stack([self.heads[chosen], self.tails[chosen]], axis=1)
         return Skin.rigid(points.reshape(-1, 3), np.repeat(chosen, 2))
 

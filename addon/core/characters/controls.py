@@ -17,11 +17,12 @@ _LOWEST_PELVIS = 0.3
 
 
 class Controls(NamedTuple):
-    """Names the bones that get keys for one leg. With IK only the foot does."""
+    """Names the bones that get keys for one leg. With IK only the foot and the pole do."""
 
     foot: int
     shin: int = NO_BONE
     thigh: int = NO_BONE
+    pole: int = NO_BONE
 
 
 class Keyed(NamedTuple):
@@ -68,6 +69,13 @@ def _has_ik(bones: Bones, leg: list[int]) -> bool:
     return bool(bones.has_ik[near].any())
 
 
+def _pole_of(bones: Bones, leg: list[int]) -> int:
+    """Gives the bone that a leg's knee points at, if it must be moved for the knee to follow."""
+    near = [each for bone in leg[1:] for each in trail_of(bones, bone)[:3]]
+    poles = [pole for pole in bones.poles[near].tolist() if pole != NO_BONE]
+    return next(iter(_movable(bones, poles)), NO_BONE)
+
+
 def of_leg(bones: Bones, leg: Leg, keyed: Keyed) -> Controls:
     """Gives a leg's controls, or raises the reason why it has none."""
     own = [bone for bone in leg if bone != NO_BONE]
@@ -76,7 +84,7 @@ def of_leg(bones: Bones, leg: Leg, keyed: Keyed) -> Controls:
         return Controls(*originals)
     for bone in _movable(bones, trail_of(bones, leg.foot)):
         if bone in keyed.moved:
-            return Controls(bone)
+            return Controls(bone, pole=_pole_of(bones, own))
     text = rpt_(
         "Constraints move the foot “{}”, and no bone with keys was found to control it. So no "
         "foot is planted"

@@ -16,6 +16,8 @@ from ..numeric.vectors import Array, smoothstep, span_of
 _LEAST_STEP = 0.035
 # But a foot does step to turn, once the cosine of its turn is below this, which is about 18°.
 _LEAST_TURN_COSINE = 0.95
+# A figure that moves by less than this share of the leg in a moment is at rest.
+_AT_REST = 1e-3
 # Points within about this share of the leg above a sole's lowest one bear its weight together.
 _BEARING_HEIGHT = 0.002
 
@@ -48,6 +50,10 @@ _LIFT_SMOOTHING = 3
 _RELEASE = 0.125
 # A foot waits for this share of its travel time at each end of a swing, to lift before it moves.
 _WAIT = 0.08
+# A foot that is this share of the leg high starts to follow the clip, however early in its swing.
+_HIGH = 0.1
+# It does so only above this height of the swing's arc, so that it leaves and meets its prints.
+_LEAVING = 0.3
 # A swing takes this many travel times, with both of those waits.
 _SWING_TIME = 1.16
 
@@ -82,7 +88,8 @@ def plant(way: Way, ankle: Array, sole: Array, is_down: Array, leg_length: float
     swinging = np.flatnonzero(~is_held)
     if len(swinging):
         held = np.flatnonzero(is_held)
-        swing_frames, shares, lengths = _swing(way, behind, ahead, ankle, swinging, held)
+        lifted = smoothstep((sole[swinging, :, 2].min(axis=1) / leg_length - _HIGH) / _HIGH)
+        swing_frames, shares, lengths = _swing(way, behind, ahead, ankle, swinging, held, lifted)
         frames[swinging] = swing_frames
         firmness[swinging] = smoothstep(1 - np.minimum(shares, 1 - shares) / _RELEASE)
         by_length = _LEAST_CLEARANCE * leg_length + _CLEARANCE_BY_LENGTH * lengths
@@ -101,6 +108,8 @@ def _contacts(
     first, last = filters.runs(is_held)
     halfway = (way.advance[first] + way.advance[last]) / 2
     middles = np.searchsorted(way.advance, halfway).clip(first, last)
+    if np.linalg.norm(way.body[1, :3, 3] - way.body[0, :3, 3]) < _AT_REST * leg_length:
+        middles[0] = 0  # It starts with its feet under it.
     prints, centres = _footprints(way, sole[middles], middles, leg_length)
     taken = _steps_taken(prints, centres, leg_length)
     # Where a step is not taken, the foot stays down through the clip's swing.
@@ -203,11 +212,12 @@ def _best_treads(depths: Array, reaches: Array, leg_length: float) -> tuple[Arra
 
 
 def _swing(
-    way: Way, behind: Array, ahead: Array, ankle: Array, moments: Array, held: Array
+    way: Way, behind: Array, ahead: Array, ankle: Array, moments: Array, held: Array, lifted: Array
 ) -> tuple[Array, Array, Array]:
     """Gives the foot's frames at the moments at which it swings.
 
-    With each comes the share of its swing that is done, and the length of that step.
+    With each comes the share of its swing that is done, and the length of that step. lifted is
+    1 where the clip has the foot high in the air, as in a run.
     """
     next_held = np.searchsorted(held, moments)
     before = held[next_held - 1]
@@ -230,7 +240,9 @@ def _swing(
     in_clip = affine.moved(way.body, under)
     offsets = leaving - in_clip
     styled = in_clip[moments] + offsets[before] + eased * (offsets[after] - offsets[before])
-    place = direct + np.sin(np.pi * shares)[:, None] ** 3 * (styled - direct)
+    arc = np.sin(np.pi * shares)
+    freedom = np.maximum(arc**3, lifted * smoothstep(arc / _LEAVING))
+    place = direct + freedom[:, None] * (styled - direct)
 
     axes = behind[before, :3, :3] + eased[..., None] * (behind[after] - behind[before])[:, :3, :3]
     turns = _facing(axes[..., 1], affine.normalized(axes[..., 2]))

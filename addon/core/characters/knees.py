@@ -9,8 +9,9 @@ from ..numeric.vectors import Array
 
 # A knee that came nearer to straight than this share of the leg's length would snap.
 _STRAIGHTEST = 0.985
-# The ankle stays this share of the leg's length from the hip, as no knee folds flat.
-_MOST_FOLDED = 0.2
+# The ankle stays the first of these shares of the leg from the hip, as no knee folds flat. In a
+# swing it comes within the second only if the clip does, as Blender's IK may flip there.
+_MOST_FOLDED = (0.2, 0.55)
 # A hinge leans to +X by this share of the squared leg length, so a straight leg bends forward.
 _HINGE_BIAS = 1e-3
 # The hip stays this share of the reach above a far target, so that the figure does no splits.
@@ -64,17 +65,21 @@ def shortfall(joints: Joints, target: Array) -> Array:
     return span[:, 2] - np.sqrt(np.maximum(squared_height, (_LOWEST_HIP * reach) ** 2))
 
 
-def solve(joints: Joints, hinges: Array, target: Array) -> tuple[Array, Array]:
+def solve(
+    joints: Joints, hinges: Array, target: Array, swinging: Array | float = 0.0
+) -> tuple[Array, Array]:
     """Gives the (moment, 4, 4) rigid motions of the thigh and the shin that reach the target.
 
     The knee bends about its hinge until the ankle is as far from the hip as the target is. Then
     the whole leg turns about the hip. A target that is out of reach is only pointed at.
     """
     hip, knee, ankle = joints
-    wanted = _length(target - hip).clip(_MOST_FOLDED * joints.lengths, joints.reach)
+    flat, tucked = np.outer(_MOST_FOLDED, joints.lengths)
+    nearest = flat + swinging * (_length(ankle - hip).clip(flat, tucked) - flat)
+    wanted = _length(target - hip).clip(nearest, joints.reach)
     bending = affine.turning(hinges, _knee_turns(joints, hinges, wanted), knee)
-    aiming = _aiming(hip, affine.moved(bending, ankle), target)
-    return aiming, aiming @ bending
+    swing = aiming(hip, affine.moved(bending, ankle), target)
+    return swing, swing @ bending
 
 
 def _knee_turns(joints: Joints, hinges: Array, wanted: Array) -> Array:
@@ -92,7 +97,7 @@ def _knee_turns(joints: Joints, hinges: Array, wanted: Array) -> Array:
     return straightening + bend
 
 
-def _aiming(hip: Array, ankle: Array, target: Array) -> Array:
+def aiming(hip: Array, ankle: Array, target: Array) -> Array:
     """Gives the shortest rotations about the hip that put the ankle in line with the target."""
     turns = affine.swing(ankle - hip, target - hip)
     return affine.turning(affine.normalized(turns), _length(turns), hip)

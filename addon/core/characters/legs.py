@@ -9,6 +9,8 @@ from ..numeric.vectors import Array
 from . import gaits
 from .bones import ancestors
 
+# A figure counts as at least this share of its width high.
+_SPRAWL = 0.6
 # A point touches the floor within this share of the figure's height, as some walks float.
 _TOUCHING = 0.04
 # An ankle or a toe comes within this share of the height from the floor, which a knee does not.
@@ -45,6 +47,9 @@ _LEAST_TWIN_GAP = 0.005
 _MOST_TWIN_LEAD = 0.12
 # They are within this share of the height of one level, which an arm and a leg are not.
 _MOST_TWIN_RISE = 0.05
+
+# A bone whose head is within this share of the height from the middle plane is on neither side.
+_CENTRAL = 0.02
 
 # A sole is thinned to at most this many points, so that planting stays quick.
 _SOLE_POINTS = 40
@@ -87,7 +92,8 @@ def find(poses: Array, parents: Array, points: Array, bones: Array) -> list[Leg]
     points = points - drift
     poses = affine.stacked(poses[..., :3, :3], poses[..., :3, 3] - drift)
     heads = poses[..., :3, 3]
-    height = np.ptp(points[..., 2])
+    # A spider is low, so its width tells its size better.
+    height = max(np.ptp(points[..., 2]), _SPRAWL * np.ptp(points[..., 0]))
     floor = np.median(points[..., 2].min(axis=1))
     reaches_floor = points[..., 2].min(axis=0) < floor + _TOUCHING * height
     touches = gaits.feet_of(points) & reaches_floor & (bones >= 0)
@@ -98,18 +104,26 @@ def find(poses: Array, parents: Array, points: Array, bones: Array) -> list[Leg]
     feet, pegs = _feet_and_pegs(heads, parents, soles, is_low)
     ends = _leg_ends(poses, parents, set(bones.tolist()), feet, pegs)
 
+    middle = heads[:, list(ends), 0].mean() if ends else 0.0
     legs = []
     for foot, end in ends.items():
         if end < 0:
             legs.append(Leg(foot, -1, -1))
             continue
-        limb = _own_bones(parents, foot, ends)
+        limb = own_bones(parents, foot, ends)
+        while len(limb) > 2 and abs(heads[:, limb[0], 0].mean() - middle) < _CENTRAL * height:
+            limb.pop(0)  # It is one half of a pelvis.
+        toes = [bone for bone in soles if parents[bone] == foot]
+        if len(limb) == 1 and toes:
+            # What lay flat enough for a foot is the shin of a short leg.
+            limb.append(foot)
+            foot = toes[0]
         if len(limb) > 1:
             ankle = heads[:, foot]
             if foot == end:
                 # A peg has no ankle, so its tip stands in for one.
                 ankle = points[:, touches & (bones == foot)].mean(axis=1)
-            hip, knee = _joints(np.concatenate([heads[:, limb], ankle[:, None]], axis=1))
+            hip, knee = hip_and_knee(np.concatenate([heads[:, limb], ankle[:, None]], axis=1))
             legs.append(Leg(foot, limb[knee], limb[hip]))
     return _with_twins(legs, heads, height)
 
@@ -154,6 +168,8 @@ def _is_toe(head: Array, parent_head: Array, sweep: float) -> bool:
     """Tells whether a bone is a toe, from the (moment, 3) places of its head and its parent's."""
     # While it pushes along the floor, a foot lies flat and a shin stands.
     is_pushing = np.diff(head[:, 1]) > 0
+    if not is_pushing.any():
+        return False
     span = (parent_head - head)[:-1][is_pushing]
     length = np.linalg.norm(span, axis=1).mean()
     rise = np.median(span[:, 2])
@@ -205,7 +221,7 @@ def _looseness(poses: Array, ankle: Array) -> Array:
     return straying / distances.clip(_TINY_DISTANCE)
 
 
-def _own_bones(parents: Array, foot: int, ends: dict[int, int]) -> list[int]:
+def own_bones(parents: Array, foot: int, ends: dict[int, int]) -> list[int]:
     """Gives the bones that lead down to this foot and to no other, from the top down."""
     shared = set[int]()
     for other, end in ends.items():
@@ -215,7 +231,7 @@ def _own_bones(parents: Array, foot: int, ends: dict[int, int]) -> list[int]:
     return [bone for bone in reversed(upward) if bone not in shared]
 
 
-def _joints(chain: Array) -> tuple[int, int]:
+def hip_and_knee(chain: Array) -> tuple[int, int]:
     """Gives which of a limb's (moment, joint, 3) joints are its hip and its knee."""
     segments = np.diff(chain, axis=1)
     lengths = np.linalg.norm(segments, axis=-1).mean(axis=0)
@@ -237,6 +253,10 @@ def _with_twins(legs: list[Leg], heads: Array, height: float) -> list[Leg]:
     """Keeps the legs that have a twin on the other side, which a sword or a tail has not."""
     tops = [leg.foot if leg.thigh < 0 else leg.thigh for leg in legs]
     x, y, z = heads[:, tops].mean(axis=0).T
+    aside = x - x.mean() if legs else x
+    counts = [np.count_nonzero(side * aside > _CENTRAL * height) for side in (1, -1)]
+    if len(legs) > 2 and counts == [len(legs) / 2] * 2:
+        return legs  # Each side has as many, however they are posed.
     are_apart = np.abs(x[:, None] - x) > _LEAST_TWIN_GAP * height
     are_abreast = np.abs(y[:, None] - y) < _MOST_TWIN_LEAD * height
     are_level = np.abs(z[:, None] - z) < _MOST_TWIN_RISE * height

@@ -67,6 +67,8 @@ class Solved(NamedTuple):
     feet: list[Array]
     shins: list[Array]
     thighs: list[Array]
+    # Each of these turns with the line from a hip to its ankle.
+    poles: list[Array]
 
 
 def limb_of(leg: Leg, foot: Skin, walk: Array, from_rest: Array) -> Limb:
@@ -106,6 +108,29 @@ def with_contacts(
     return list(limbs)
 
 
+class Trial:
+    """Walks a gait a few times along level ground. clip gives poses by plays."""
+
+    steady = slice(_MOMENTS, -_MOMENTS)
+
+    def __init__(
+        self, limbs: Sequence[Limb], clip: Callable[[Array], Array], gait: int, cycles: int
+    ) -> None:
+        self._limbs = limbs
+        self._advance = np.arange(3 * _MOMENTS * cycles) / _MOMENTS
+        plays = self._advance / cycles
+        self.poses = clip(plays)
+        self._downs = [_contact_at(limb.contacts[gait], plays) > 0 for limb in limbs]
+
+    def body(self, stride: float) -> Array:
+        return affine.stacked(np.eye(3), np.outer(self._advance, (0, -stride, 0)))
+
+    def solved(self, underside: Skin | None, from_rest: Array, stride: float) -> Solved:
+        ups = np.tile((0, 0, 1.0), (len(self._advance), 1))
+        way = Way(self.body(stride), ups, lambda points, _: points[..., 2], self._advance)
+        return solve(self._limbs, underside, self.poses, from_rest, way, self._downs, _MOMENTS)
+
+
 def stride_factor(
     limbs: Sequence[Limb],
     clip: Callable[[Array], Array],
@@ -118,16 +143,11 @@ def stride_factor(
 
     A clip whose feet slide can take steps that planted feet cannot. clip gives poses by plays.
     """
-    advance = np.arange(3 * _MOMENTS * cycles) / _MOMENTS
-    poses = clip(advance / cycles)
-    ups = np.tile((0, 0, 1.0), (len(advance), 1))
-    downs = [_contact_at(limb.contacts[gait], advance / cycles) > 0 for limb in limbs]
+    trial = Trial(limbs, clip, gait, cycles)
     costs = []
     length = min(limb.length for limb in limbs)
     for factor in _FACTORS:
-        body = affine.stacked(np.eye(3), np.outer(advance, (0, -factor * cycle.length, 0)))
-        way = Way(body, ups, lambda points, _: points[..., 2], advance)
-        hips = solve(limbs, None, poses, from_rest, way, downs, _MOMENTS).hips[_MOMENTS:-_MOMENTS]
+        hips = trial.solved(None, from_rest, factor * cycle.length).hips[trial.steady]
         if (excess := -hips[:, 2, 3].min() / length - _USUAL_DROP) < 0:
             return factor
         costs.append(excess + _SHORTENING_COST * (1 - factor))
@@ -185,20 +205,23 @@ def solve(
                 own += wanted.clip(-_FREE_FOOT_SLACK * length)
             lacking = np.maximum(lacking, own.clip(max=_LOWEST_HIPS * limb.length))
     drops = filters.blurred(np.maximum(filters.widened(lacking, reach), wanted), reach)
-    solved = Solved(affine.stacked(np.eye(3), np.outer(drops, (0, 0, -1))), feet, [], [])
+    solved = Solved(affine.stacked(np.eye(3), np.outer(drops, (0, 0, -1))), feet, [], [], [])
     for limb, foot, firm in zip(limbs, feet, firmness, strict=True):
         thigh = np.eye(4)
         shin = thigh
+        pole = thigh
         if limb.leg.thigh >= 0:
             joints = limb.joints(poses)
             hinges = affine.normalized(poses[:, limb.leg.thigh, :3, :3] @ limb.hinge)
             lowered = Joints(*(affine.moved(solved.hips, each) for each in joints))
             target = affine.moved(foot, joints.ankle)
-            thigh, shin = knees.solve(lowered, hinges, target)
+            thigh, shin = knees.solve(lowered, hinges, target, 1 - firm)
+            pole = knees.aiming(lowered.hip, lowered.ankle, target)
             # A swinging foot that is no child of its leg goes no further than the leg reaches.
             foot[:, :3, 3] += (affine.moved(shin, lowered.ankle) - target) * (1 - firm[:, None])
         solved.thighs.append(thigh @ solved.hips)
         solved.shins.append(shin @ solved.hips)
+        solved.poles.append(pole @ solved.hips)
     return solved
 
 

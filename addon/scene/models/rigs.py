@@ -1,7 +1,7 @@
 """Reads a rig's bones into arrays."""
 
 import numpy as np
-from bpy.types import Constraint, Object, PoseBone
+from bpy.types import Constraint, KinematicConstraint, Object, PoseBone
 
 from ...core.characters.bones import NO_BONE, Bones
 from ..blender import constraints, digests, own_values, transforms
@@ -30,12 +30,18 @@ def bones_of(rig: Object) -> Bones:
         is_free=np.array([all(c.type.startswith("LIMIT") for c in own) for own in acting], bool),
         placers=np.array([numbers.get(name, NO_BONE) for name in placers], int),
         has_ik=np.array([any(each.type == "IK" for each in own) for own in placing], bool),
+        poles=np.array([numbers.get(_pole_of(own, rig), NO_BONE) for own in placing], int),
     )
 
 
 def _acting(bone: PoseBone) -> list[Constraint]:
     theirs = (each for each in bone.constraints if not constraints.part_of(each))
     return [each for each in theirs if each.enabled and each.influence > _ACTING]
+
+
+def _pole_of(placing: list[Constraint], rig: Object) -> str:
+    chains = (each for each in placing if isinstance(each, KinematicConstraint))
+    return next((each.pole_subtarget for each in chains if each.pole_target == rig), "")
 
 
 def _places_by_a_bone(constraint: Constraint, rig: Object) -> bool:

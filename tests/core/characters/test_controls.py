@@ -22,7 +22,7 @@ def keyed(*moved):
 
 
 def test_a_plain_leg_is_its_own_controls():
-    assert controls.of_leg(bones_at(HEADS, PARENTS), LEG, keyed()) == (4, 3, 2)
+    assert controls.of_leg(bones_at(HEADS, PARENTS), LEG, keyed()) == Controls(4, 3, 2)
 
 
 def test_a_leg_with_ik_is_moved_by_the_control_that_has_keys():
