@@ -140,8 +140,8 @@ def _made(
         resting[data_path, index] = values[index] if index < len(values) else 0.0
     means = {}
     if len(clips) > 1:
-        means = {role: _means(curves[role], clip) for role, clip in clips.items() if clip}
-        means["walk"] = resting | means["walk"]
+        played = {role: clip for role, clip in clips.items() if clip}
+        means = {role: resting | _means(curves[role], clip) for role, clip in played.items()}
         for channel in _unused(curves, resting):
             del resting[channel]
     made = {}
@@ -152,10 +152,11 @@ def _made(
         channels = compat.channels(copy)
         for channel in resting:
             curve = channels.new(channel[0], index=channel[1])
+            sign = -1 if channel[0] in flipped else 1
             if clip and (original := curves[role].get(channel)):
-                _copy_keys(original, curve, clip, -1 if channel[0] in flipped else 1)
+                _copy_keys(original, curve, clip, sign)
             else:
-                value = resting[channel] if clip else means["walk"][channel]
+                value = sign * resting[channel] if clip else means["walk"][channel]
                 fcurves.write_samples(curve, np.zeros(1), np.array([value]))
         own_values.remember(copy, {data_path: own[data_path] for data_path, _ in resting})
         seal(copy)
