@@ -8,13 +8,15 @@ import numpy as np
 
 from ..numeric.checks import SplineError
 from ..numeric.vectors import Array
-from . import controls, planting, trunks
+from . import controls, grounding, planting, trunks
 from .bones import NO_BONE, ancestors
 from .cadence import GaitTiming
 from .controls import Controls, Keyed
 from .figures import Figure
+from .footsteps import Way
 from .legs import Leg
 from .planting import Limb
+from .puppets import Puppet
 from .skeletons import Skeleton
 from .skins import Skin
 from .trunks import Trunk
@@ -42,6 +44,33 @@ class Anatomy(NamedTuple):
     # The share of its stride that each gait takes with planted feet.
     factors: dict[str, float]
     trunk: Trunk
+    # The legs of a figure that has no knees.
+    pegs: list[int]
+
+    def grounded(self, poses: Array, way: Way, running: Array) -> Array:
+        """Gives the poses of a figure with no knees, with its lowest point on the ground."""
+        assert self.underside
+        puppet = Puppet(self.skeleton.parents, poses)
+        grounding.lift_pegs(puppet, self.pegs, self.underside, self.from_rest, self.trunk.height)
+        points = self.underside.posed(puppet.poses @ self.from_rest)
+        grounding.lower(puppet, self.hips, points, way, running)
+        return puppet.poses
+
+    def with_legs(self, poses: Array, solved: planting.Solved) -> Array:
+        """Gives poses in which each bone moves as the nearest solved bone above it does."""
+        parents = self.skeleton.parents
+        own = {self.hips: solved.hips} if self.hips >= 0 else {}
+        for number, control in enumerate(self.controls):
+            if control.thigh >= 0:
+                own.setdefault(int(parents[control.thigh]), solved.hips)
+            motions = (each[number] for each in solved[1:])
+            own |= {bone: each for bone, each in zip(control, motions, strict=True) if bone >= 0}
+        posed = poses.copy()
+        for bone in range(len(self.bones)):
+            lineage = (bone, *ancestors(parents, bone))
+            if (nearest := next((each for each in lineage if each in own), None)) is not None:
+                posed[:, bone] = own[nearest] @ poses[:, bone]
+        return posed
 
 
 def anatomy_of(
@@ -51,10 +80,12 @@ def anatomy_of(
     clips: Mapping[str, Array],
     gaits: Mapping[str, GaitTiming],
     is_planted: bool,
+    is_grounded: bool = False,
 ) -> Anatomy:
     """Gives a figure's anatomy, or raises the reason why its feet cannot be planted.
 
-    clips are what Figure.poses() gives for each clip. Those of the gaits start with "walk".
+    clips are what Figure.poses() gives for each clip. Those of the gaits start with "walk". A
+    figure that is grounded has no legs to plant, and its hips keep its lowest point on the ground.
     """
     bones = figure.bones
     points = figure.skin.posed(clips["walk"] @ figure.from_rest)
@@ -65,13 +96,15 @@ def anatomy_of(
     heights = clips["walk"][..., 2, 3].mean(axis=0) - floor
     has_ik = any(each.thigh == NO_BONE for each in leg_controls)
     hips = controls.of_hips(bones, legs, has_ik, keyed, heights)
+    hips = grounding.root_of(figure) if is_grounded else hips
+    pegs = grounding.pegs_of(figure, points) if is_grounded and hips != NO_BONE else []
     soles = [_sole_of(figure, leg) for leg in legs]
     underside = _underside(figure, legs, points)
 
     parents = _parents(figure, legs, leg_controls)
     skinned = [bone for skin in (*soles, underside) for bone in np.unique(skin.bones).tolist()]
     in_legs = [bone for each in (*legs, *leg_controls, *trunk.free_feet) for bone in each]
-    kept = _with_ancestors(parents, [hips, *in_legs, *skinned, *trunk.turned])
+    kept = _with_ancestors(parents, [hips, *in_legs, *skinned, *trunk.turned, *pegs])
     # Its last entry keeps NO_BONE as it is.
     index = np.full(len(parents) + 1, NO_BONE)
     index[kept] = np.arange(len(kept))
@@ -96,6 +129,14 @@ def anatomy_of(
         factors[name] = planting.stride_factor(
             limbs, play, from_rest, number, gait.pacing, gait.cycles
         )
+    if is_grounded and hips != NO_BONE:
+        puppet = Puppet(skeleton.parents, poses["walk"])
+        grounding.lift_pegs(
+            puppet, index[pegs].tolist(), renumbered(underside), from_rest, trunk.height
+        )
+        lowest = renumbered(underside).posed(puppet.poses @ from_rest)
+        stride = gaits["walk"].pacing.length * gaits["walk"].cycles
+        factors["walk"] = grounding.stride_factor(lowest, stride, trunk.height)
     return Anatomy(
         bones=[bones.names[each] for each in kept[:-1].tolist()],
         skeleton=skeleton,
@@ -107,6 +148,7 @@ def anatomy_of(
         floor=floor if abs(floor) > _ON_ORIGIN * np.ptp(points[..., 2]) else 0.0,
         factors=factors,
         trunk=trunk.renumbered(index),
+        pegs=index[pegs].tolist(),
     )
 
 

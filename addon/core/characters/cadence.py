@@ -96,12 +96,13 @@ def plan(going: Going, walk: Pacing, run: Pacing | None, is_planted: bool) -> Ca
         lengths += running * (run.length * run.factor - lengths)
     lengths /= 1 + _SHORTENING * filters.blurred(np.abs(going.slopes), reach)
     advances = steps / ((lengths[1:] + lengths[:-1]) / 2)
-    least = np.full(len(steps), _SLOWEST * spacing / walk.frames if is_planted else 0.0)
+    shortens_steps = is_planted or going.turned is not None
+    least = np.full(len(steps), _SLOWEST * spacing / walk.frames if shortens_steps else 0.0)
     if going.turned is not None:
         least = np.maximum(least, _CYCLES_A_RADIAN * np.abs(np.diff(going.turned)))
     advances = np.where(np.abs(advances) < least, _directions(going, steps) * least, advances)
     cycles = running_total(advances)
-    full_speed = walk.speed * (_SLOWEST if is_planted else _SLOWEST / 2)
+    full_speed = walk.speed * (_SLOWEST if shortens_steps else _SLOWEST / 2)
     if going.turned is not None:
         turning = _CYCLES_A_RADIAN * np.abs(np.gradient(going.turned)) / spacing
         speeds = np.maximum(speeds, _TURNING_STEP * turning * walk.length)

@@ -38,7 +38,7 @@ class Amounts(NamedTuple):
     bend: float
 
 
-class Route(NamedTuple):
+class Passage(NamedTuple):
     """Says how a figure goes, at evenly spaced moments."""
 
     moments_a_second: float
@@ -49,9 +49,9 @@ class Route(NamedTuple):
     # (moment, station, 3): where its way is on its chassis, at the distances of stations_of().
     stations: Array
 
-    def during(self, moments: Array) -> "Route":
+    def during(self, moments: Array) -> "Passage":
         rows = self.walked, self.turned, self.slopes, self.stations
-        return Route(self.moments_a_second, *(each[moments] for each in rows))
+        return Passage(self.moments_a_second, *(each[moments] for each in rows))
 
 
 def stations_of(trunk: Trunk) -> Array:
@@ -60,26 +60,30 @@ def stations_of(trunk: Trunk) -> Array:
     return np.linspace(min(*places, 0), max(*places, 0), _STATIONS) if places else np.zeros(0)
 
 
-def posed(parents: Array, poses: Array, trunk: Trunk, route: Route, amounts: Amounts) -> Array:
+def posed(parents: Array, poses: Array, trunk: Trunk, passage: Passage, amounts: Amounts) -> Array:
     """Gives the (moment, bone, 4, 4) poses of some clips, with the posture added."""
     puppet = Puppet(parents, poses)
-    reach = max(round(_SMOOTHING_SECONDS * route.moments_a_second), 1)
+    reach = max(round(_SMOOTHING_SECONDS * passage.moments_a_second), 1)
     if amounts.bend and trunk.spine:
-        _bend(puppet, trunk, route, amounts.bend, reach)
+        _bend(puppet, trunk, passage, amounts.bend, reach)
     for foot, thigh in trunk.free_feet:
         wanted = puppet.poses[:, thigh] @ affine.inverses(poses[:, thigh]) @ poses[:, foot]
         puppet.move(foot, wanted @ affine.inverses(puppet.poses[:, foot]))
     if amounts.lean and trunk.waist != NO_BONE:
-        pull = np.gradient(route.walked) * np.gradient(route.turned) * route.moments_a_second**2
+        pull = (
+            np.gradient(passage.walked) * np.gradient(passage.turned) * passage.moments_a_second**2
+        )
         roll = _LEAN_GAIN * np.arctan(pull / (_GRAVITY_A_HEIGHT * trunk.height))
-        pitch = _HILL_LEAN * np.arctan(route.slopes)
+        pitch = _HILL_LEAN * np.arctan(passage.slopes)
         for axis, angles in ((_FORWARD, -roll), (_LEFT, pitch)):
             limited = _limited(filters.blurred(angles, reach), _MOST_LEAN)
             puppet.turn(trunk.waist, about(axis, amounts.lean * limited))
     if amounts.head_lead:
         moments = np.arange(len(poses))
-        later = np.interp(moments + _LEAD_SECONDS * route.moments_a_second, moments, route.turned)
-        look = _limited(filters.blurred(later - route.turned, reach), _WIDEST_LOOK)
+        later = np.interp(
+            moments + _LEAD_SECONDS * passage.moments_a_second, moments, passage.turned
+        )
+        look = _limited(filters.blurred(later - passage.turned, reach), _WIDEST_LOOK)
         # A head that the spine has taken round already has less far to go.
         look *= amounts.head_lead * (1 - amounts.bend / 2 if trunk.spine else 1)
         shares = np.arange(1, len(trunk.neck) + 1)
@@ -92,10 +96,10 @@ def _limited(angles: Array, limit: float) -> Array:
     return limit * np.tanh(angles / limit)
 
 
-def _bend(puppet: Puppet, trunk: Trunk, route: Route, amount: float, reach: int) -> None:
+def _bend(puppet: Puppet, trunk: Trunk, passage: Passage, amount: float, reach: int) -> None:
     stations = stations_of(trunk)
     middles = (stations[1:] + stations[:-1]) / 2
-    chords = np.diff(route.stations, axis=1)
+    chords = np.diff(passage.stations, axis=1)
     yaws = np.unwrap(np.arctan2(chords[..., 0], -chords[..., 1]), axis=1)
     # The chord at the chassis itself has not gone round.
     yaws -= 2 * np.pi * np.round(yaws[:, [np.abs(middles).argmin()]] / (2 * np.pi))

@@ -24,7 +24,7 @@ def time_factor(angles: Array | float) -> Array:
     return (np.abs(angles) / (np.pi / 2) + 1 / 3) * 3 / 4
 
 
-class _Corners(NamedTuple):
+class _SharpKnots(NamedTuple):
     knots: Array
     distances: Array
     # (3, n) unit tangents on both sides, and the rotation vectors from one frame to the other.
@@ -34,12 +34,12 @@ class _Corners(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def _corners_of(spline: Spline) -> _Corners:
+def _corners_of(spline: Spline) -> _SharpKnots:
     knots = np.flatnonzero(turning_points.turning_angles(spline) > LEAST_CORNER)
     before = spline.frames_on((knots - 1) % spline.curve_count, np.ones(len(knots)))
     after = spline.frames_on(knots, np.zeros(len(knots)))
     turns = rotations.vectors_of(np.einsum("ain,ajn->ijn", after, before))
-    return _Corners(knots, spline.cubics.arc.edges[knots], before[0], after[0], turns)
+    return _SharpKnots(knots, spline.cubics.arc.edges[knots], before[0], after[0], turns)
 
 
 def has_corners(spline: Spline) -> bool:
@@ -60,7 +60,7 @@ class RoundCorners(Step):
     # The knots at which it stops, and so must be exactly.
     kept: tuple[int, ...] = ()
 
-    def _reaches(self, spline: Spline, corners: _Corners) -> Array:
+    def _reaches(self, spline: Spline, corners: _SharpKnots) -> Array:
         """Gives each corner's reach, which goes past no end and no knot that is kept."""
         length = spline.length
         fixed = spline.cubics.arc.edges[list(self.kept)]

@@ -80,7 +80,8 @@ def plan(walk: Walk, study: Study, played: dict[str, Clip | None], frames: Array
         factor = anatomy.factors.get(role, 1.0) if anatomy else 1.0
         pacings[role] = gait.pacing._replace(frames=gait.pacing.frames * stretch, factor=factor)
     slopes = planted_feet.slopes_of(walk, frames) if anatomy else np.zeros(len(frames))
-    turned = planted_feet.turns_of(walk, frames) if walk.walker.turn_time else None
+    steps_to_turn = walk.walker.turn_time and not walk.walker.least_pace
+    turned = planted_feet.turns_of(walk, frames) if steps_to_turn else None
     going = Going(
         frames, walked(walk, frames, played["walk"]), slopes, walk.journey.stops(frames[-1]), turned
     )

@@ -1,6 +1,6 @@
 """Solves a figure's posture and legs along its walk, as values for its bones' channels."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from bpy.types import Object
@@ -11,16 +11,15 @@ from ....core.characters.bones import ancestors
 from ....core.characters.cadence import Cadence, Going
 from ....core.characters.footsteps import Way
 from ....core.characters.layers import Layer
-from ....core.characters.postures import Route
-from ....core.numeric import affine, rotations
+from ....core.characters.postures import Passage
+from ....core.numeric import rotations
 from ....core.numeric.vectors import Array, running_total
-from ....core.poses import steps, turns
-from ....core.poses.chain import Poses
+from ....core.poses import steps
 from ....core.translation import rpt_
 from ...blender import animation
 from ...models import bone_channels
 from ...models.bone_channels import Keying
-from ..reading import stances
+from ..reading import stances, ways
 from ..reading.walks import Walk
 from . import studies
 
@@ -43,12 +42,6 @@ def obstacle(walk: Walk) -> str:
     if walker.own_motion and animation.is_animated(walker.id_data, ("location", "rotation")):
         return rpt_("Its own location or rotation is animated, so {}").format(lost)
     return ""
-
-
-def _matrices(poses: Poses) -> Array:
-    """Gives (moment, 4, 4) matrices from the chassis to the spline's space."""
-    turns = rotations.matrices(poses.axes, rotations.facing("-Y", "Z")).transpose(2, 0, 1)
-    return affine.stacked(turns, poses.position.T)
 
 
 def slopes_of(walk: Walk, frames: Array) -> Array:
@@ -78,7 +71,7 @@ def jumps_in(walk: Walk, frames: Array) -> Array:
 def _way(walk: Walk, anatomy: Anatomy, frames: Array, advance: Array) -> Way:
     own = stances.own_motion_on_chassis(walk.walker)
     poses = walk.chain.poses(frames)
-    tilted = _matrices(walk.chain.without(steps.Level).without(steps.Lean).poses(frames))
+    tilted = ways.matrices(walk.chain.without(steps.Level).without(steps.Lean).poses(frames))
     floor = anatomy.floor + own[2, 3]
     on_ground = walk.on_ground
     ups = np.tile(on_ground.ground.vertical.T, (len(frames), 1)) if on_ground else tilted[:, :3, 2]
@@ -95,21 +88,18 @@ def _way(walk: Walk, anatomy: Anatomy, frames: Array, advance: Array) -> Way:
         over_ground = points @ ups[0] - ground - lifts[moments, None]
         return np.where(np.isnan(over_ground), over_path, over_ground)
 
-    return Way(_matrices(poses) @ own, ups, heights, advance)
+    return Way(ways.matrices(poses) @ own, ups, heights, advance)
 
 
-def _route(walk: Walk, anatomy: Anatomy, going: Going) -> Route:
+def _passage(walk: Walk, anatomy: Anatomy, going: Going) -> Passage:
     frames = going.frames
-    chain = walk.chain.without(turns.TurnRound)
-    distances = postures.stations_of(anatomy.trunk) * steps.facing_sign(chain.steps)
+    distances = postures.stations_of(anatomy.trunk)
     stations = np.zeros((len(frames), len(distances), 3))
     if len(distances) and walk.walker.bend:
-        poses = chain.poses(np.repeat(frames, len(distances)), np.tile(distances, len(frames)))
-        to_chassis = np.linalg.inv(_matrices(chain.poses(frames)))
-        stations = affine.apply(to_chassis, poses.position.T.reshape(stations.shape))
+        stations = ways.around(walk, frames, distances)[..., :3, 3]
     turned = turns_of(walk, frames) if going.turned is None else going.turned
     rate = walk.pace.clock.rate / (frames[1] - frames[0])
-    return Route(rate, going.walked, turned, going.slopes, stations)
+    return Passage(rate, going.walked, turned, going.slopes, stations)
 
 
 def solved_keys(
@@ -125,51 +115,38 @@ def solved_keys(
     frames = going.frames
     amounts = studies.amounts_of(walk.walker)
     poses = anatomy.skeleton.posed(layers)
-    route = _route(walk, anatomy, going) if any(amounts) else None
+    passage = _passage(walk, anatomy, going) if any(amounts) else None
     advance = running_total(np.abs(np.diff(cadence.cycles)))
     plays = [layer.plays for layer in layers if layer.clip in anatomy.factors]
     downs = [planting.is_down(limb, plays, cadence.running) for limb in anatomy.limbs]
-    posed = poses.copy()
     # Each stretch between two jumps back to the start is solved on its own.
     for part in np.split(np.arange(len(frames)), jumps_in(walk, frames)):
         if len(part) < _FEWEST_MOMENTS:
             continue
-        if route:
-            own = route.during(part)
+        if passage:
+            own = passage.during(part)
             parents = anatomy.skeleton.parents
             poses[part] = postures.posed(parents, poses[part], anatomy.trunk, own, amounts)
-            posed[part] = poses[part]
-        if not anatomy.limbs:
+        if not anatomy.limbs and anatomy.hips < 0:
             continue
         way = _way(walk, anatomy, frames[part], advance[part])
+        if not anatomy.limbs:
+            poses[part] = anatomy.grounded(poses[part], way, cadence.running[part])
+            continue
         own_downs = [each[part] for each in downs]
         solved = planting.solve(
             anatomy.limbs, anatomy.underside, poses[part], anatomy.from_rest, way, own_downs, cycle
         )
-        for number, change in _by_bone(anatomy, solved):
-            posed[part, number] = change @ poses[part, number]
-    return bone_channels.values_of(rig, anatomy.bones, posed, _keyed(anatomy, bool(route)))
-
-
-def _by_bone(anatomy: Anatomy, solved: planting.Solved) -> Iterator[tuple[int, Array]]:
-    """Yields each bone that moves, with the motion of the nearest solved bone above it."""
-    own = {anatomy.hips: solved.hips} if anatomy.hips >= 0 else {}
-    for number, control in enumerate(anatomy.controls):
-        if control.thigh >= 0:
-            own.setdefault(int(anatomy.skeleton.parents[control.thigh]), solved.hips)
-        motions = solved.feet[number], solved.shins[number], solved.thighs[number]
-        own |= {bone: motion for bone, motion in zip(control, motions, strict=True) if bone >= 0}
-    for bone in range(len(anatomy.bones)):
-        lineage = (bone, *ancestors(anatomy.skeleton.parents, bone))
-        if (nearest := next((each for each in lineage if each in own), None)) is not None:
-            yield bone, own[nearest]
+        poses[part] = anatomy.with_legs(poses[part], solved)
+    return bone_channels.values_of(rig, anatomy.bones, poses, _keyed(anatomy, bool(passage)))
 
 
 def _keyed(anatomy: Anatomy, has_posture: bool) -> dict[int, Keying]:
     """Gives the bones that get keys."""
-    moved = {anatomy.hips, *(anatomy.trunk.moved if has_posture else ())}
+    moved = {anatomy.hips, *anatomy.pegs, *(anatomy.trunk.moved if has_posture else ())}
     turned = anatomy.trunk.turned if has_posture else set()
-    for foot, shin, thigh in anatomy.controls:
+    for foot, shin, thigh, pole in anatomy.controls:
+        moved.add(pole)
         turned |= {foot, shin, thigh}
         if foot != shin and shin not in ancestors(anatomy.skeleton.parents, foot):
             moved.add(foot)

@@ -16,7 +16,11 @@ def notes_of(walker: WalkerSettings) -> list[str]:
         return []
     if not walker.stride_action:
         return ["Its cycle was deleted or cleared, so it glides. Choose a Cycle under Stride"]
-    found = [*filter(None, (walker.stride_note, walker.feet_note)), *_on_range(walker)]
+    found = [*filter(None, (walker.stride_note, walker.feet_note))]
+    if has_ended(walker):
+        found.append(
+            "It takes steps only up to the scene's End. Raise End to see them on this frame"
+        )
     if not (data := rig.animation_data):
         return found
     if strips.is_being_edited(rig):
@@ -31,16 +35,14 @@ def notes_of(walker: WalkerSettings) -> list[str]:
     return found
 
 
-def _on_range(walker: WalkerSettings) -> list[str]:
-    """Gives a note if the walker moves on the current frame, and its stride has ended."""
+def has_ended(walker: WalkerSettings) -> bool:
+    """Tells whether the walker still moves on the current frame, beyond those of its stride."""
     if not (journey := walks.last_journey(walker)):
-        return []
+        return False
     step = journey.clock.step
     now = membership.scene_of(walker.id_data).frame_current * step
     _, last = strides.span_of(walker, journey.first_frame, step)
-    if now > last and np.ptp(journey.travelled(np.array([last, now]))):
-        return ["It takes steps only up to the scene's End. Raise End to see them on this frame"]
-    return []
+    return bool(now > last and np.ptp(journey.travelled(np.array([last, now]))))
 
 
 def _on_frozen_bones(walker: WalkerSettings, rig: Object) -> list[str]:
@@ -52,9 +54,12 @@ def _on_frozen_bones(walker: WalkerSettings, rig: Object) -> list[str]:
     names = [name for leg in walker.legs for name in (leg.thigh, leg.shin, leg.foot)]
     bones = filter(None, (transforms.bone_named(rig, name) for name in names))
     needed = {bone.path_from_id() for bone in bones}
-    if strip := own.get(strides.FEET if walker.legs else "walk"):
+    if not walker.legs and (strip := own.get("walk")):
         curves = filter(animation.depends_on_frame, compat.curves_in(strip))
         needed.update(curve.data_path.rpartition(".")[0] for curve in curves)
+    elif strip := own.get(strides.FEET):
+        moved = (each for each in compat.curves_in(strip) if each.data_path.endswith("location"))
+        needed.update(curve.data_path.rpartition(".")[0] for curve in moved)
     frozen = sorted(each for each in keyed & needed if each.startswith("pose.bones"))
     text = rpt_(
         "Your keys on “{}” replace the stride there. Select that bone in Pose Mode, and choose "

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core import SplineError
-from ....core.characters import anatomies, cadence, gaits, strides
+from ....core.characters import anatomies, cadence, checking, gaits, strides
 from ....core.characters.anatomies import Anatomy
 from ....core.characters.cadence import GaitTiming, Pacing
 from ....core.characters.postures import Amounts
@@ -84,5 +84,9 @@ def _anatomy(
     for role, clip in played.items():
         steps = performers.steps_for(clip, _STEPS_A_FRAME) if clip.frames > 1 else 1
         poses[role] = figure.poses(performer.take(clip, steps))
+    is_grounded = walker.plant_feet and not legs
     keyed = performer.keyed_by(played["walk"])
-    return anatomies.anatomy_of(figure, legs, keyed, poses, timings, is_planted)
+    anatomy = anatomies.anatomy_of(figure, legs, keyed, poses, timings, is_planted, is_grounded)
+    if is_planted:
+        checking.require_better(anatomy, timings["walk"])
+    return anatomy
