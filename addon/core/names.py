@@ -30,6 +30,7 @@ _RIGHT = {"r", "right"}
 _CLIPS = {
     "walk": ("walk", "stroll", "march", "crawl", "caminar", "andar", "gehen"),
     "run": ("run", "jog", "sprint", "gallop", "trot", "canter", "correr", "rennen"),
+    "swim": ("swim", "fly", "flap", "flight", "slither", "glide", "move", "forward"),
     "idle": ("idle", "stand", "breath", "survey", "wait"),
 }
 _VARIANTS: tuple[str, ...] = (
@@ -76,12 +77,12 @@ def has_word(name: str, *starts: str) -> bool:
 
 
 def rank(name: str, kind: str) -> int | None:
-    """Tells how well a clip's name fits "walk", "run" or "idle": the lower the better, or None."""
+    """Tells how well a clip's name fits "walk", "run", "swim" or "idle". Lower is better."""
     own = words(name.rpartition("|")[2]) if has_word(name.rpartition("|")[2], *_CLIPS[kind]) else []
     if not (own := own or (words(name) if has_word(name, *_CLIPS[kind]) else [])):
         return None
     best = min(n for n, start in enumerate(_CLIPS[kind]) if any(w.startswith(start) for w in own))
-    variants = sum(word.startswith(_VARIANTS) for word in own)
+    variants = sum(w.startswith(_VARIANTS) and not w.startswith(_CLIPS[kind]) for w in own)
     return 100 * variants + 10 * best + min(len(own), 9)
 
 

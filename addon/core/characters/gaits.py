@@ -21,6 +21,10 @@ _SHORTEST = 0.1
 # Feet that are less than this share of the height apart, front to back, are a biped's.
 _LEAST_WHEELBASE = 0.2
 
+# In an idle the feet move by less than this share of the height, and the top by less than this.
+_SHUFFLE = 0.06
+_STOOP = 0.2
+
 # A foot sweeps more than this share of the longest sweep near the floor. Less is a hem or a tail.
 _LEAST_FOOT_SWEEP = 0.3
 # Feet swing by more than this share of the shortest cycle. Less is a shuffle on the spot.
@@ -118,6 +122,14 @@ def feet_of(points: Array) -> Array:
     if swing > _LEAST_SWING * _SHORTEST * size and sway < _MOST_SWAY * swing:
         return is_foot
     return np.zeros_like(is_foot)
+
+
+def is_standing(points: Array, height: float) -> bool:
+    """Tells whether (moment, point, 3) points stand on the spot, at about this full height."""
+    heights = points[..., 2] - points[..., 2].min()
+    is_low = heights.min(axis=0) <= _TOUCHING * height
+    is_planted = np.linalg.norm(np.ptp(points[:, is_low], axis=0), axis=1).max() < _SHUFFLE * height
+    return bool(is_planted and np.abs(heights.max(axis=1) / height - 1).max() < _STOOP)
 
 
 def _sweeps(points: Array) -> Array:

@@ -44,6 +44,12 @@ class Skeleton:
         for clip, plays, weights in layers[1:]:
             used = np.flatnonzero(weights)
             mixed[used] += weights[used, None, None] * (self._at(clip, plays[used]) - mixed[used])
+        return self._composed(mixed)
+
+    def mean_pose(self, clip: str) -> Array:
+        return self._composed(self._clips[clip][:-1].mean(axis=0, keepdims=True))[0]
+
+    def _composed(self, mixed: Array) -> Array:
         poses = affine.composed(mixed[..., :4], mixed[..., 4:7], mixed[..., 7:])
         for bone in self._order:
             if self.parents[bone] >= 0:

@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 from bpy.types import ID, Action, AnimData, FCurve, NlaStrip, Object
 
+from ...core import names
 from ..blender import compat, digests, fcurves, rna, transforms
 from ..blender.compat import Slot
 from ..session import lookup
@@ -105,10 +106,18 @@ def _strips_of(holder: ID | None) -> list[NlaStrip]:
     return [strip for track in animation.nla_tracks for strip in track.strips] if animation else []
 
 
+def held_by(rig: Object) -> list[Action]:
+    """Gives a rig's own actions: the active one, those in its strips, and any that is set aside."""
+    holder = rig if rig.pose else shapes.shape_keys_of(rig)
+    own = [compat.action_of(holder), *(strip.action for strip in _strips_of(holder))]
+    walkers = filter(None, map(lookup.walker_of, transforms.lineage(rig)))
+    own += [walker.displaced_action for walker in walkers if walker.stride_rig == rig]
+    return [each for each in own if each and not each.name.startswith(".")]
+
+
 def actions_for(rig: Object) -> list[Action]:
     """Gives the actions that are the rig's own, and then the others that fit its bones."""
     holder = rig if rig.pose else shapes.shape_keys_of(rig)
-    own = [compat.action_of(holder), *(strip.action for strip in _strips_of(holder))]
     start = "pose.bones" if rig.pose else "key_blocks"
 
     def fits(action: Action) -> bool:
@@ -119,10 +128,16 @@ def actions_for(rig: Object) -> list[Action]:
                 return True
         return False
 
-    listed = dict.fromkeys(filter(None, [*own, *bpy.data.actions]))
+    listed = dict.fromkeys([*held_by(rig), *bpy.data.actions])
     return [each for each in listed if not each.name.startswith(".") and fits(each)]
 
 
 def fit_of(curves: list[FCurve], holder: ID) -> int:
     """Counts the properties of a datablock that these F-curves animate."""
     return sum(rna.resolved(holder, each) is not None for each in {c.data_path for c in curves})
+
+
+def named(actions: list[Action], kind: str) -> list[Action]:
+    """Gives the actions whose names say that they are of this kind, the likeliest first."""
+    ranks = [(names.rank(each.name, kind), each.name, n) for n, each in enumerate(actions)]
+    return [actions[number] for *_, number in sorted(each for each in ranks if each[0] is not None)]

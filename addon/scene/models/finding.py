@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from bpy.types import Object
 
+from ...core.characters import retargeting
 from ...core.models import grouping, wheel_finding
 from ...core.models.grouping import Piece
 from ...core.models.scans import Placed, Scan
@@ -14,7 +15,7 @@ from ...core.numeric import affine
 from ...core.numeric.vectors import Array
 from ..blender import animation, context, transforms
 from ..session import lookup, readiness
-from . import shapes
+from . import clips, rigs, shapes
 from .reading import Reading
 
 # A thing is long if it is this many times as long as it is wide, and less tall than this.
@@ -39,7 +40,7 @@ def models_of(selected: Sequence[Object], path: Object) -> list[FoundModel]:
     Objects with no geometry, such as cameras, are models of their own.
     """
     scene = _Scene(path)
-    chosen = [_walker_above(obj) or obj for obj in selected]
+    chosen = [_walker_above(obj) or obj for obj in map(scene.wearer_of, selected)]
     loose = [obj for obj in chosen if not lookup.walker_of(obj)]
     seeds = {unit for obj in loose for unit in scene.units_at(obj)}
     found = [scene.model(units) for units in scene.groups(seeds)]
@@ -93,8 +94,8 @@ class _Scene:
             is_wire = obj.type == "CURVE" and not obj.parent
             is_shown = obj in seen and not (is_ours or is_wire)
             if is_shown and not _walker_above(obj):
-                rigs = (o if o.pose else shapes.rig_deforming(o) for o in transforms.lineage(obj))
-                unit = [obj, *filter(None, rigs)][-1]
+                above = (o if o.pose else shapes.rig_deforming(o) for o in transforms.lineage(obj))
+                unit = [obj, *filter(None, above)][-1]
                 self.unit_of[obj] = unit
                 self.members.setdefault(unit, []).append(obj)
         self.units = list(self.members)
@@ -104,13 +105,22 @@ class _Scene:
     def family(self, obj: Object) -> list[Object]:
         return [obj, *(each for child in self.children.get(obj, ()) for each in self.family(child))]
 
+    def wearer_of(self, obj: Object) -> Object:
+        """Gives the skinned rig that a bare armature holds a clip for, or else the object."""
+        if not obj.pose or obj in self.members or lookup.walker_of(obj) or not clips.held_by(obj):
+            return obj
+        bones = rigs.bones_of(obj)
+        skinned = (unit for unit in self.units if unit.pose)
+        fitting = [each for each in skinned if retargeting.matches(bones, rigs.bones_of(each))]
+        return max(fitting, key=lambda each: each.select_get(), default=obj)
+
     def units_at(self, obj: Object) -> set[Object]:
         """Gives the unit that an object is part of, or else the units below it."""
         if obj in self.unit_of or obj in self.members:
             return {self.unit_of.get(obj, obj)}
-        rigs = {each for each in transforms.lineage(obj) if each.pose and each in self.members}
+        above = {each for each in transforms.lineage(obj) if each.pose and each in self.members}
         below = {self.unit_of[each] for each in self.family(obj) if each in self.unit_of}
-        return below if obj.type in ("CAMERA", "LIGHT") else rigs or below
+        return below if obj.type in ("CAMERA", "LIGHT") else above or below
 
     def _box(self, unit: Object) -> Array:
         corners = np.vstack([_in_world(each, readiness.hull(each)) for each in self.members[unit]])

@@ -66,9 +66,8 @@ class Performer:
         bones = model.parts[rig].bones
         skin = model.skin(rig, model.moved_by(rig), _MOST_POINTS)
         has_mesh = bool((skin.bones[:, 0] >= 0).any() if bones.names else len(skin.points))
-        return Figure(
-            bones, skin if has_mesh else bones.ends(), has_mesh, self.to_chassis, rig == 0
-        )
+        skin = skin if has_mesh else bones.ends(with_root=False)
+        return Figure(bones, skin, has_mesh, self.to_chassis, rig == 0)
 
     def take(self, clip: Clip, steps: int) -> Take:
         return takes.take_of(self.reading, self.rig, clip, steps)

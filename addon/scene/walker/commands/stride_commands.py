@@ -9,12 +9,14 @@ from ....core.characters.strides import Stride
 from ....core.numeric import checks
 from ....core.translation import rpt_
 from ...blender import rna
-from ...models import clips, performers
+from ...blender.context import required
+from ...models import clips, derived_actions, performers
+from ...models.clips import Clip
 from ...session import lookup
 from ...session.state import session
 from ...settings.stride_settings import CHOSEN_LEGS
 from ...sync import problems, propagate
-from ..stride import displacing, stride_lengths, stride_part, strips
+from ..stride import clip_layers, displacing, stride_lengths, stride_part, strips
 
 
 class Extras(NamedTuple):
@@ -106,3 +108,25 @@ def change_legs(obj: Object, how: str) -> None:
         walker.active_leg = max(min(walker.active_leg, len(walker.legs) - 1), 0)
     walker.legs_source = "" if how == "FIND" else CHOSEN_LEGS
     propagate.refresh(obj)
+
+
+def take_of(obj: Object, role: str) -> tuple[Clip, float, float]:
+    """Gives the take that one of a walker's clips is from, and its frames in that."""
+    walker = lookup.require_walker(obj)
+    action = getattr(walker, clip_layers.FIELDS[role])
+    if not (action and walker.stride_rig and walker.stride_rig.pose):
+        raise SplineError("Choose an action that moves its bones first")
+    return derived_actions.take_of(action, walker.stride_rig)
+
+
+def cut(obj: Object, role: str, first: float, last: float) -> None:
+    """Makes one of a walker's clips these frames of its take, closed into a cycle."""
+    walker = lookup.require_walker(obj)
+    lookup.require_writable(walker)
+    take, *_ = take_of(obj, role)
+    if not take.first <= first < last <= take.last:
+        text = rpt_("The frames must rise, and lie from {:g} to {:g}")
+        raise SplineError(text.format(take.first, take.last))
+    cycle = derived_actions.cut(role.title(), take, first, last, required(walker.stride_rig))
+    setattr(walker, clip_layers.FIELDS[role], cycle)
+    derived_actions.discard_unused()

@@ -21,9 +21,13 @@ def find(walker: WalkerSettings, performer: Performer, walk: Clip) -> None:
     """Fills the list of legs from the walk."""
     names = [*performer.figure.bones.names, ""]
     walker.legs.clear()
-    for leg in performer.once(("legs", walk.digest), lambda: _legs_in(performer, walk)):
+    for leg in found_in(performer, walk):
         bones = {field: names[number] for field, number in leg._asdict().items()}
         rna.assign(walker.legs.add(), name=names[leg.foot], **bones)
+
+
+def found_in(performer: Performer, walk: Clip) -> list[Leg]:
+    return performer.once(("legs", walk.digest), lambda: _legs_in(performer, walk))
 
 
 def _legs_in(performer: Performer, walk: Clip) -> list[Leg]:

@@ -1,4 +1,4 @@
-"""Finds the clips in which a figure walks, runs and stands: by name, and then by what they do."""
+"""Finds the clips in which a figure walks, runs and stands: by what they do, and by name."""
 
 from typing import NamedTuple
 
@@ -6,13 +6,14 @@ import numpy as np
 from bpy.types import Action
 
 from ....core import names
-from ....core.characters import gaits
+from ....core.characters import cycles, gaits, people
 from ....core.characters.gaits import Gait
-from ....core.models import plans
-from ....core.numeric.vectors import unit
+from ....core.models import creatures, plans
+from ....core.numeric.vectors import Array, unit
 from ...models import clips
 from ...models.clips import Clip
 from ...models.performers import Performer
+from . import clip_making
 
 _FORWARD = np.array([0, -1.0, 0])
 # A figure is usually modelled standing on its origin. That is better than any measure, if it is
@@ -23,13 +24,24 @@ _SNAP_DEGREES = 12
 # A run goes within 18° of the walk's way, and is this many times as fast.
 _SAME_WAY_COSINE = 0.95
 _LEAST_RUN_GAIN = 1.2
-_MOST_RUNS_TRIED = 4
+_MOST_TRIED = 4
+# Of the clips whose names say nothing, this many are looked at, and this many searched for cycles.
+_MOST_UNNAMED = 24
+_MOST_TAKES = 2
+# A take that holds a cycle and more is longer than this many frames.
+_SHORTEST_TAKE = 30
 
 
 class FoundWalk(NamedTuple):
     clip: Clip
     # On the walker's chassis.
     gait: Gait
+
+
+class Repertoire(NamedTuple):
+    walk: FoundWalk
+    idle: Action | None
+    run: Action | None
 
 
 def gait_of(performer: Performer, action: Action, is_rough: bool = False) -> FoundWalk | None:
@@ -43,7 +55,7 @@ def gait_of(performer: Performer, action: Action, is_rough: bool = False) -> Fou
 
 def _gait(performer: Performer, clip: Clip, is_rough: bool) -> Gait | None:
     points, bones, _ = performer.motion(clip, is_rough)
-    if not (gait := gaits.find(points, bones, _FORWARD)):
+    if not (gait := gaits.find(points, bones, _expected_heading(performer))):
         return None
     own_axes = unit(performer.to_chassis[:3, :3]).T
     origin = performer.to_chassis[:3, 3]
@@ -52,24 +64,11 @@ def _gait(performer: Performer, clip: Clip, is_rough: bool) -> Gait | None:
     return gait._replace(heading=heading, centre=np.where(is_near, origin, gait.centre))
 
 
-def named(actions: list[Action], kind: str) -> list[Action]:
-    """Gives the actions whose names say that they are of this kind, the likeliest first."""
-    ranks = [(names.rank(each.name, kind), each.name, n) for n, each in enumerate(actions)]
-    return [actions[number] for *_, number in sorted(each for each in ranks if each[0] is not None)]
-
-
-def find(performer: Performer) -> FoundWalk | None:
-    """Gives the figure's walk: one that is named so, or else its slowest gait, or else its run."""
-    actions = clips.actions_for(performer.rig)
-    for action in named(actions, "walk"):
-        if found := gait_of(performer, action):
-            return found
-    unnamed = [each for each in actions if names.says_nothing(each.name)]
-    if len(unnamed) > 1:
-        walks = filter(None, (gait_of(performer, each, is_rough=True) for each in unnamed))
-        unnamed = [walk.clip.action for walk in sorted(walks, key=speed_of)]
-    tried = (gait_of(performer, each) for each in (*unnamed, *named(actions, "run")))
-    return next(filter(None, tried), None)
+def _expected_heading(performer: Performer) -> Array:
+    """Gives the way that the names of its left and right bones say, or else the usual one."""
+    heads = people.at_rest(performer.figure)[0][:-1, :3, 3]
+    named = names.forward_by_sides(performer.figure.bones.names, heads) if len(heads) else ()
+    return np.append(named, 0) if np.any(named) else _FORWARD
 
 
 def speed_of(walk: FoundWalk) -> float:
@@ -77,17 +76,89 @@ def speed_of(walk: FoundWalk) -> float:
     return walk.gait.length / walk.clip.frames
 
 
-def idle_and_run(performer: Performer, walk: FoundWalk) -> tuple[Action | None, Action | None]:
-    """Gives the figure's plain idle, and its run if that goes the way of its walk and is faster."""
-    actions = [each for each in clips.actions_for(performer.rig) if each != walk.clip.action]
-    idles = [each for each in named(actions, "idle") if not names.is_variant(each.name)]
-    runs = filter(
-        None, (gait_of(performer, each) for each in named(actions, "run")[:_MOST_RUNS_TRIED])
+def find(performer: Performer, cycle: Action | None = None) -> Repertoire | None:
+    """Gives a figure's walk, or this cycle, with the idle and the run that go with it."""
+    actions = clip_making.actions_for(performer)
+    walk = gait_of(performer, cycle) if cycle else _walk_among(performer, actions)
+    if not (walk and _is_closed(performer, walk.clip)):
+        cut = _cut_from(performer, [cycle] if cycle else actions)
+        walk = _first_walk(performer, cut[:1]) or walk
+        actions = [*cut, *actions]
+    if not (walk or cycle):
+        walk = _first_walk(performer, clips.named(actions, "run"))
+    if not walk:
+        return None
+    others = [each for each in actions if each != walk.clip.action]
+    return Repertoire(walk, _idle(performer, others, walk), _run(performer, others, walk))
+
+
+def _unnamed(actions: list[Action]) -> list[Action]:
+    return [each for each in actions if names.says_nothing(each.name)][:_MOST_UNNAMED]
+
+
+def _by_speed(performer: Performer, actions: list[Action]) -> list[Action]:
+    """Gives those of some actions that walk, the slowest first."""
+    if len(actions) < 2:
+        return actions
+    walks = filter(None, (gait_of(performer, each, is_rough=True) for each in actions))
+    return [walk.clip.action for walk in sorted(walks, key=speed_of)]
+
+
+def _first_walk(performer: Performer, actions: list[Action]) -> FoundWalk | None:
+    return next(filter(None, (gait_of(performer, each) for each in actions)), None)
+
+
+def _walk_among(performer: Performer, actions: list[Action]) -> FoundWalk | None:
+    """Gives a walk that is named so, or else the slowest gait with no name."""
+    named = _first_walk(performer, clips.named(actions, "walk"))
+    return named or _first_walk(performer, _by_speed(performer, _unnamed(actions)))
+
+
+def _is_closed(performer: Performer, clip: Clip) -> bool:
+    def work_out() -> bool:
+        return cycles.is_closed(performer.motion(clip, is_rough=True).points)
+
+    return performer.once(("is closed", clip.digest), work_out)
+
+
+def _cut_from(performer: Performer, actions: list[Action]) -> list[Action]:
+    if not performer.rig.pose:
+        return []
+    likely = (
+        clips.clip_of(a, performer.rig) for a in clips.named(actions, "walk") + _unnamed(actions)
     )
-    faster = (
-        run.clip.action
-        for run in runs
-        if run.gait.heading @ walk.gait.heading > _SAME_WAY_COSINE
-        if speed_of(run) > _LEAST_RUN_GAIN * speed_of(walk)
+    takes = [each for each in likely if each.frames > _SHORTEST_TAKE][:_MOST_TAKES]
+    return next(filter(None, (clip_making.cut_out(performer, each) for each in takes)), [])
+
+
+def _idle(performer: Performer, actions: list[Action], walk: FoundWalk) -> Action | None:
+    """Gives a clip that stands on the spot: one that is named so, or else the stillest."""
+
+    def points_of(action: Action) -> Array:
+        return performer.motion(clips.clip_of(action, performer.rig), is_rough=True).points
+
+    def stands(action: Action) -> bool:
+        return gaits.is_standing(points_of(action), walk.gait.height)
+
+    named = [each for each in clips.named(actions, "idle") if not names.is_variant(each.name)]
+    if named:
+        return next(filter(stands, named[:_MOST_TRIED] if named[1:] else ()), named[0])
+    unnamed = (clips.clip_of(each, performer.rig) for each in _unnamed(actions))
+    loops = (c.action for c in unnamed if c.frames > _SHORTEST_TAKE and _is_closed(performer, c))
+    beats = {each: creatures.beat_of(points_of(each)) for each in filter(stands, loops)}
+    return min((each for each in beats if beats[each]), key=lambda each: beats[each], default=None)
+
+
+def _run(performer: Performer, actions: list[Action], walk: FoundWalk) -> Action | None:
+    """Gives a gait that goes the way of the walk, and is faster."""
+
+    def is_run(action: Action) -> bool:
+        run = gait_of(performer, action)
+        if not (run and run.gait.heading @ walk.gait.heading > _SAME_WAY_COSINE):
+            return False
+        return speed_of(run) > _LEAST_RUN_GAIN * speed_of(walk) and _is_closed(performer, run.clip)
+
+    named = filter(is_run, clips.named(actions, "run")[:_MOST_TRIED])
+    return next(named, None) or next(
+        filter(is_run, _by_speed(performer, _unnamed(actions))[::-1]), None
     )
-    return next(iter(idles), None), next(faster, None)
