@@ -156,7 +156,7 @@ def put_at_rest(own: Studio) -> None:
     own.hold_still()
     for obj, copy in own.copies.items():
         for modifier in copy.modifiers:
-            modifier.show_viewport = modifier.show_render and modifier.type != "ARMATURE"
+            modifier.show_viewport = modifier.show_render and not shapes.is_posing(modifier)
         if (keys := shapes.shape_keys_of(obj)) and compat.animation_of(keys):
             copy.data = own.copy_of(lookup.mesh_of(obj))
             own_keys = required(shapes.shape_keys_of(copy))

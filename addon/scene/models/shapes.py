@@ -5,13 +5,27 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
-from bpy.types import ID, ArmatureModifier, Curve, Key, Material, Mesh, MetaBall, Object, bpy_struct
+from bpy.types import (
+    ID,
+    ArmatureModifier,
+    Curve,
+    Key,
+    Material,
+    Mesh,
+    MetaBall,
+    Modifier,
+    NodesModifier,
+    Object,
+    bpy_struct,
+)
 
 from ...core.models.scans import Paint
 from ...core.numeric.vectors import Array
 from ..blender import animation, compat, digests, own_values, rna, transforms
 from ..session.state import session
 
+# A custom property of the tree that bends a walker: a digest of what it was made for.
+BEND = "splinewalk_bend"
 _HAS_FACES = ("MESH", "CURVE", "SURFACE", "FONT", "META")
 # These settings of a modifier or of an object's data do not change what a render shows.
 _UNSEEN = ("name", "show_viewport", "show_in_editmode", "show_on_cage", "use_fake_user", "tag")
@@ -66,11 +80,20 @@ def rig_deforming(obj: Object) -> Object | None:
     return next((each.object for each in acting if each.object), None)
 
 
+def _is_bend(modifier: Modifier) -> bool:
+    return isinstance(modifier, NodesModifier) and bool(rna.custom(modifier.node_group, BEND))
+
+
+def is_posing(modifier: Modifier) -> bool:
+    """Tells whether a modifier only poses a mesh, and so is no part of its shape at rest."""
+    return modifier.type == "ARMATURE" or _is_bend(modifier)
+
+
 def is_plain(obj: Object) -> bool:
     """Tells whether an object at rest shows its mesh as that is stored."""
     if not isinstance(mesh := obj.data, Mesh) or mesh.is_editmode or mesh.shape_keys:
         return False
-    return all(each.type == "ARMATURE" or not each.show_render for each in obj.modifiers)
+    return all(is_posing(each) or not each.show_render for each in obj.modifiers)
 
 
 def rest_matrices(rig: Object) -> Array:
@@ -97,7 +120,7 @@ def _stored_points(obj: Object) -> Array:
 
 def digest_of(obj: Object) -> str:
     """Gives a digest of an object's points and of the kinds of its modifiers. Files store it."""
-    stack = [(each.type, each.show_render) for each in obj.modifiers]
+    stack = [(each.type, each.show_render) for each in obj.modifiers if not _is_bend(each)]
     return digests.digest_of(zlib.crc32(_stored_points(obj).tobytes()), stack)
 
 
@@ -108,7 +131,7 @@ def full_digest_of(obj: Object, family: Sequence[Object] = ()) -> str:
     """
     if is_plain(obj):
         return digest_of(obj)
-    structs: list[bpy_struct] = [each for each in obj.modifiers if each.type != "ARMATURE"]
+    structs: list[bpy_struct] = [each for each in obj.modifiers if not is_posing(each)]
     if isinstance(obj.data, Curve | MetaBall):
         structs.append(obj.data)
     settings = [_settings_of(each, family) for each in structs]

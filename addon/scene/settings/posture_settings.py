@@ -1,8 +1,8 @@
 """Declares the settings that make a walker's body move as a living thing does."""
 
-from bpy.props import FloatProperty
+from bpy.props import BoolProperty, FloatProperty
 
-from .declaring import Role, Settings, setting, share
+from .declaring import Role, Settings, hidden, setting, share
 
 
 class PostureSettings(Settings):
@@ -25,6 +25,7 @@ class PostureSettings(Settings):
         "Lean", "How far its upper body leans into bends and hills", 0, Role.MODEL
     )
     bend: float = share("Bend", "How far its body curves with the path", 0, Role.MODEL)
+    is_bent: bool = hidden(BoolProperty, "Whether modifiers bend its meshes", Role.KEPT)
     least_pace: float = share(
         "Least Pace",
         "How quickly its cycle goes on while it stands, against its usual speed",

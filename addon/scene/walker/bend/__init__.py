@@ -1,0 +1,1 @@
+"""Bends a model that has no bones along its way, with Geometry Nodes."""
