@@ -1,10 +1,12 @@
 """Gives parts of Blender's context with exact types, and a few facts about the scene."""
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TypeVar, cast
 
 import bpy
-from bpy.types import Context, Preferences, Scene, SpaceView3D, ViewLayer, WindowManager
+from bpy.types import Context, Object, Preferences, Scene, SpaceView3D, ViewLayer, WindowManager
 
 _Value = TypeVar("_Value")
 
@@ -76,3 +78,23 @@ def frame_rate(of_scene: Scene) -> float:
 def unit_scale() -> float:
     """Gives how many metres one unit of the scene is."""
     return scene().unit_settings.scale_length
+
+
+@contextmanager
+def editing(obj: Object) -> Iterator[None]:
+    """Puts one object into Edit Mode for a while. The selection stays as it is."""
+    objects = view_layer().objects
+    active = objects.active
+    selected = objects.selected[:]
+    for each in selected:
+        each.select_set(False)
+    objects.active = obj
+    bpy.ops.object.mode_set(mode="EDIT")
+    try:
+        yield
+    finally:
+        bpy.ops.object.mode_set(mode="OBJECT")
+        obj.select_set(False)
+        objects.active = active
+        for each in selected:
+            each.select_set(True)

@@ -36,6 +36,7 @@ KINDS = (
     ("BOAT", "Boat", "It floats with its waterline on the path", 3),
     ("AIRCRAFT", "Aircraft", "It flies, and banks in bends", 4),
     ("CHARACTER", "Character", "It walks on its legs", 5),
+    ("CREATURE", "Swimmer or Flier", "It swims, flies or slithers, and its cycle never stops", 6),
 )
 
 

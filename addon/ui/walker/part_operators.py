@@ -9,7 +9,6 @@ from ...core.translation import rpt_
 from ...scene.blender import compat, transforms
 from ...scene.blender.context import required, window_manager
 from ...scene.session import lookup
-from ...scene.sync import propagate
 from ...viewport import subject
 from ...viewport.tool.operator_base import Choosing, OperatorResult
 from ..object_mode import ObjectCommand, active
@@ -166,8 +165,8 @@ class SPLINEWALK_OT_add_stride(ObjectCommand, Choosing):
         action = walker.stride_action
         rig = performers.rig_of(obj)
         if self.automatic and not action:
-            walk = walk_finding.find(stances.performer_of(walker, rig))
-            action = walk.clip.action if walk else None
+            found = walk_finding.find(stances.performer_of(walker, rig))
+            action = found.walk.clip.action if found else None
         action = action or compat.action_of(rig)
         return action.name if action else ""
 
@@ -180,16 +179,48 @@ class SPLINEWALK_OT_add_stride(ObjectCommand, Choosing):
             layout.label(text="At zero, the length is measured", icon="INFO")
 
     def run(self, context: Context) -> None:
-        from ...scene.walker.commands import fitting, stride_commands
+        from ...scene.walker.commands import living, stride_commands
 
         if not (action := bpy.data.actions.get(self.action or self._usual_action(context))):
             raise SplineError("Choose the action that is its walk cycle")
         obj = _walker_above(context)
         if self.automatic and not self.length:
-            fitting.as_character(lookup.require_walker(obj), fitting.Wishes(cycle=action))
-            propagate.refresh(obj)
+            living.add_stride(obj, action)
         else:
             stride_commands.add(obj, action, self.length or None)
+
+
+class SPLINEWALK_OT_cut_cycle(WalkerCommand):
+    """Choose the frames of its action that are one cycle. The ends are made to meet"""
+
+    bl_idname = "splinewalk.cut_cycle"
+    bl_label = "Set Cycle's Frames"
+    role: EnumProperty(
+        name="Clip",
+        description="The clip whose frames are set",
+        items=(
+            ("walk", "Cycle", "The walk"),
+            ("idle", "Idle", "The action that plays while it stands"),
+            ("run", "Run", "The action that plays at speed"),
+        ),
+        options={"HIDDEN"},
+    )
+    frame_start: FloatProperty(name="Start", description="The cycle's first frame in the take")
+    frame_end: FloatProperty(name="End", description="The frame on which it has that pose again")
+
+    def invoke(self, context: Context, event: Event) -> OperatorResult:
+        return self.guarded(lambda: self._ask(context))
+
+    def _ask(self, context: Context) -> OperatorResult:
+        from ...scene.walker.commands import stride_commands
+
+        _, self.frame_start, self.frame_end = stride_commands.take_of(active(context), self.role)
+        return window_manager().invoke_props_dialog(self)
+
+    def run(self, context: Context) -> None:
+        from ...scene.walker.commands import stride_commands
+
+        stride_commands.cut(active(context), self.role, self.frame_start, self.frame_end)
 
 
 class SPLINEWALK_OT_remove_stride(WalkerCommand):
@@ -238,5 +269,6 @@ CLASSES = (
     SPLINEWALK_OT_add_steering_parts,
     SPLINEWALK_OT_remove_wheel_part,
     SPLINEWALK_OT_add_stride,
+    SPLINEWALK_OT_cut_cycle,
     SPLINEWALK_OT_remove_stride,
 )

@@ -100,6 +100,8 @@ def _draw_sections(layout: UILayout, walker: WalkerSettings, head: WalkerSetting
     _draw_vehicle(layout, walker)
     if walker.stride_rig and (body := section(layout, "Stride", "walker")):
         _draw_stride(body, walker, walker.stride_rig)
+    if walker.look_forward and _has_body(walker) and (body := section(layout, "Body", "walker")):
+        _draw_body(body, walker)
     if body := section(layout, "With Selected", "walker"):
         column = body.column(align=True)
         for name in ("add_parts", "replace_model", "copy_walker_settings"):
@@ -250,6 +252,8 @@ def _draw_timing(layout: UILayout, walker: WalkerSettings) -> None:
             fields(layout, walker, "ease")
             fields(layout, walker, "ease_amount", active=walker.ease != "NONE")
             fields(layout, walker, "braking")
+            if walker.mode != "LOOP" and walker.ease == "NONE":
+                fields(layout, walker, "step_off")
     if pace_keys.can_pass_pauses(walker):
         fields(layout, walker, "stop_at_pauses")
         fields(layout, walker, "braking", active=walker.stop_at_pauses)
@@ -313,8 +317,15 @@ def _draw_wheels(layout: UILayout, walker: WalkerSettings) -> None:
 
 
 def _draw_stride(layout: UILayout, walker: WalkerSettings, rig: Object) -> None:
-    fields(layout, walker, "stride_action", "stride_length", "idle_action", "run_action")
-    if rig.pose:
+    is_creature = walker.kind == "CREATURE"
+    _draw_clip(layout, walker, "walk", "stride_action")
+    fields(layout, walker, "stride_length")
+    if is_creature or walker.least_pace:
+        fields(layout, walker, "least_pace")
+    if not is_creature:
+        _draw_clip(layout, walker, "idle", "idle_action")
+        _draw_clip(layout, walker, "run", "run_action")
+    if rig.pose and not is_creature:
         fields(layout, walker, "plant_feet")
     if rig.pose and walker.plant_feet:
         row = layout.row()
@@ -326,6 +337,25 @@ def _draw_stride(layout: UILayout, walker: WalkerSettings, rig: Object) -> None:
         for name in ("thigh", "shin", "foot") if 0 <= walker.active_leg < len(walker.legs) else ():
             layout.prop_search(walker.legs[walker.active_leg], name, rig.data, "bones")
     layout.operator("splinewalk.remove_stride", icon="X")
+
+
+def _draw_clip(layout: UILayout, walker: WalkerSettings, role: str, field: str) -> None:
+    row = layout.row(align=True)
+    fields(row, walker, field)
+    if getattr(walker, field) and walker.stride_rig and walker.stride_rig.pose:
+        row.operator("splinewalk.cut_cycle", text="", icon="PREVIEW_RANGE").role = role
+
+
+def _has_body(walker: WalkerSettings) -> bool:
+    return walker.id_data.type not in ("CAMERA", "LIGHT") and not (walker.wheels or walker.bone)
+
+
+def _draw_body(layout: UILayout, walker: WalkerSettings) -> None:
+    fields(layout, walker, "turn_time", "bend")
+    if walker.is_bent:
+        hint(layout, "It has no bones, so an exported file does not show the bend")
+    if walker.legs:
+        fields(layout, walker, "head_lead", "body_lean")
 
 
 def _draw_own_motion(layout: UILayout, walker: WalkerSettings) -> None:

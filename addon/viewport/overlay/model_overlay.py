@@ -1,10 +1,12 @@
-"""Draws what was found in a walker's model: an arrow for its front, and a ring on each wheel."""
+"""Draws what was found in a model: an arrow for its front, and a ring on each wheel or foot."""
 
 import numpy as np
 
 from ...core import SplineError
 from ...core.numeric import affine
 from ...core.numeric.vectors import Array
+from ...scene.blender import transforms
+from ...scene.blender.context import required
 from ...scene.blender.transforms import Owner
 from ...scene.models import shapes
 from ...scene.settings.walker_settings import WalkerSettings
@@ -22,6 +24,8 @@ _ARROW = np.c_[_ARROW_CORNERS, np.zeros(len(_ARROW_CORNERS))]
 # The arrow's length, and its gap from the model, as shares of the model's size.
 _ARROW_LENGTH = 0.35
 _ARROW_GAP = 0.05
+# The radius of the ring round a foot, as a share of its leg.
+_FOOT_RING = 0.2
 # A ring of radius 1 about X, with one spoke to show that it turns.
 _ANGLES = np.linspace(0, 2 * np.pi, 33)
 _RING = np.vstack([np.zeros(3), np.c_[0 * _ANGLES, np.sin(_ANGLES), np.cos(_ANGLES)]])
@@ -62,13 +66,28 @@ def rings_of(walker: WalkerSettings) -> list[Array]:
     return found
 
 
+def feet_of(walker: WalkerSettings) -> list[Array]:
+    """Gives the matrix from the ring to the world, for a level ring round each foot."""
+    rig = walker.stride_rig
+    found = []
+    for leg in walker.legs if rig else ():
+        bones = [transforms.bone_named(required(rig), name) for name in (leg.foot, leg.thigh)]
+        if foot := bones[0]:
+            ends = _world_matrix(foot) @ np.array([(0, 0, 0, 1), (0, foot.length, 0, 1)]).T
+            ankle = ends[:3, 1 if leg.foot == leg.shin else 0]
+            hip = _world_matrix(bones[1])[:3, 3] if bones[1] else ends[:3, 1]
+            radius = _FOOT_RING * np.linalg.norm(hip - ankle)
+            found.append(affine.from_parts(radius * np.eye(3)[[1, 2, 0]], ankle))
+    return found
+
+
 def draw(walker: WalkerSettings, style: LookProperties, scale: float) -> None:
     obj = walker.id_data
     if not (walker.signature and walker.look_forward and obj.select_get()):
         return
     made_from = walker.signature, stances.turn_of(walker), obj.scale[:]
     arrow = keep((obj.session_uid, "arrow"), made_from, lambda: arrow_of(walker))
-    placed = [(_RING, each) for each in rings_of(walker)]
+    placed = [(_RING, each) for each in (*rings_of(walker), *feet_of(walker))]
     if arrow is not None:
         placed.append(
             (np.vstack([_ARROW, _ARROW[:1]]), _world_matrix(stances.owner_of(walker)) @ arrow)

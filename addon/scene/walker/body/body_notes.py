@@ -23,6 +23,7 @@ def notes_of(walker: WalkerSettings) -> list[str]:
     path = convoys.path_of(walker)
     return [
         *_on_the_front(walker),
+        *_on_the_cycle(walker),
         *_on_physics(walker.id_data),
         *_on_the_path(walker, path),
         *_on_views(walker, path),
@@ -35,6 +36,12 @@ def _on_the_front(walker: WalkerSettings) -> list[str]:
     if not (walker.is_front_a_guess and walker.look_forward) or walker.target:
         return []
     return [Note("Its front is a guess. The arrow shows it", "splinewalk.flip_walker")]
+
+
+def _on_the_cycle(walker: WalkerSettings) -> list[str]:
+    if walker.kind not in ("CHARACTER", "CREATURE") or walker.stride_rig or not walker.turn_time:
+        return []
+    return [Note("No cycle was found, so it glides. Choose one", "splinewalk.add_stride")]
 
 
 def _on_views(walker: WalkerSettings, path: Object | None) -> list[str]:

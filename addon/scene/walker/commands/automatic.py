@@ -10,7 +10,7 @@ from bpy.types import Object
 from ....core.splines import knot_views
 from ....core.translation import rpt_
 from ...blender import animation, context, rna, transforms
-from ...models import finding, roots, shapes, splitting
+from ...models import finding, restoring, roots, shapes
 from ...models.finding import FoundModel
 from ...path import scaled_path
 from ...session import lookup
@@ -22,7 +22,7 @@ from ...sync import rollback
 from ..reading import convoys, stances, wheel_lists
 from ..wheels.vehicle_finding import Inspection
 from . import fitting, walking, wheel_commands
-from .fitting import Wishes
+from .fits import Wishes
 from .walking import Values
 
 # A member that joins a convoy takes these from its leader.
@@ -85,7 +85,7 @@ def add(
         with session.refresh_suspended():
             reports = [fit_walker(obj, given, wishes or Wishes()) for obj in fitted]
             for walker in map(lookup.require_walker, fitted):
-                if road and walker.kind != "AIRCRAFT":
+                if road and walker.kind != "AIRCRAFT" and not walker.least_pace:
                     walker.ground = walker.ground or road
             if "gap" not in given:
                 _couple_carriages(lookup.require_walker(leader), fitted)
@@ -96,7 +96,7 @@ def add(
 def _take_back(obj: Object) -> None:
     if lookup.walker_of(obj):
         walking.clear(obj)
-        splitting.put_back(obj)
+        restoring.restore(obj)
 
 
 def fit_walker(obj: Object, given: Values, wishes: Wishes) -> str:

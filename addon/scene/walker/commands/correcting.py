@@ -8,27 +8,21 @@ from bpy.types import Object
 from ....core import SplineError
 from ....core.translation import rpt_
 from ...blender import context, transforms
-from ...models import roots, shapes, splitting
+from ...models import restoring, roots, shapes
 from ...session import lookup
 from ...session.state import session
-from ...settings.posture_settings import PostureSettings
 from ...settings.walker_settings import WalkerSettings
 from ...sync import marking, rollback
 from ..reading import convoys, pace_keys, stances, wheel_lists
 from ..stride import stride_part, strips
 from ..wheels.vehicle_finding import Inspection
 from . import automatic, walking, wheel_commands
-from .fitting import Wishes
+from .fits import Wishes
 
 # These settings are chosen by a model's kind, and have their defaults for any other kind.
 BY_KIND = ("level", "bank", "suspension", "spring_frequency", "step_off", "braking")
-_BY_MODEL = (
-    "on_rails",
-    "wheelbase",
-    "ground_smoothing",
-    "model_note",
-    *PostureSettings.declarations,
-)
+_BY_MODEL = ("on_rails", "wheelbase", "ground_smoothing", "model_note")
+_BY_LIFE = ("turn_time", "head_lead", "body_lean", "bend", "least_pace")
 # The button chooses among these timings. Any other is the user's own.
 _CHOSEN_TIMINGS = ("DURATION", "SPEED", "DRIVE")
 _FORWARD = np.array([0, -1.0, 0])
@@ -59,8 +53,8 @@ def fit_again(walker: WalkerSettings) -> None:
         stances.stand_on(walker, stances.rig_to_chassis(walker, obj)[:3, 3], _FORWARD)
         wheel_commands.remove_all(walker)
         stride_part.take_away(walker)
-        splitting.put_back(obj)
-        for name in (*BY_KIND, *_BY_MODEL):
+        restoring.restore(obj)
+        for name in (*BY_KIND, *_BY_MODEL, *_BY_LIFE):
             walker.property_unset(name)
         wishes = Wishes(may_turn=not is_corrected, kind=walker.kind)
         automatic.fit_walker(obj, {name: before[name] for name in kept}, wishes)

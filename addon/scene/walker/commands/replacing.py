@@ -29,7 +29,7 @@ from ..playback import bake_keys
 from ..reading import convoys, hitches, keyed_settings, pins, stances
 from ..reading.keyed_settings import KeyedSettings
 from . import automatic, chasing, correcting, trailer_commands, walking
-from .fitting import Wishes
+from .fits import Wishes
 from .trailer_commands import HitchPoints
 from .walking import Values
 

@@ -8,7 +8,7 @@ from bpy.types import Object
 from ....core import SplineError
 from ....core.translation import rpt_
 from ...blender import animation, rna
-from ...models import roots, splitting
+from ...models import restoring, roots
 from ...session import lookup, membership
 from ...session.state import session
 from ...settings.declaring import Role
@@ -91,7 +91,7 @@ def remove(obj: Object) -> list[Object]:
     is_baked = walker.is_baked
     clear(obj)
     if not is_baked:
-        splitting.put_back(obj)
+        restoring.restore(obj)
     propagate.refresh(obj)
     is_read = any(key.kind != "WALKER" for key in session.readers.get(obj.session_uid, ()))
     return [obj] if is_read or animation.is_moved_by_keys(obj) else roots.remove(obj)
