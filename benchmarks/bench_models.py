@@ -164,7 +164,7 @@ def planted_feet():
     propagate.finish_drag()
     yield Row("The same over 500 frames: a drag step", ms(step), "≤ 33 ms", step <= 0.033)
     (exact,) = seconds(edit := editor(path), rounds=5)
-    yield Row("The same, until it is exact", ms(exact), "≤ 1 s", exact <= 1)
+    yield Row("The same, until it is exact", ms(exact), "≤ 0.5 s", exact <= 0.5)
 
     def over(frames):
         scene.frame_end = frames

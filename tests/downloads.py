@@ -5,7 +5,7 @@ import numpy as np
 from mathutils import Matrix, Quaternion
 from models import adopt, armature, curves_of
 from splinewalk.scene.blender import compat
-from staging import box, empty, select
+from staging import box, empty, key, select
 
 
 def cylinder(name, centre, radius, width, sides=16):
@@ -293,3 +293,74 @@ def bicycle():
     frame = box("Mesh", (0.06, 1, 0.6), location=(0, 0, 0.4))
     bars = box("Bars", (0.55, 0.05, 0.05), location=(0, -0.45, 1))
     return joined(frame, bars, *(cylinder("Part", (0, y, 0.34), 0.34, 0.04) for y in (-0.55, 0.55)))
+
+
+def person(arm_drop=0):
+    """A skinned person with no clip who faces -Y. Its arms are so many degrees below a T."""
+    bones = {
+        "Hips": ((0, 0, 0.95), (0, 0, 1.05), ""),
+        "Spine": ((0, 0, 1.05), (0, 0, 1.45), "Hips"),
+        "Neck": ((0, 0, 1.45), (0, 0, 1.55), "Spine"),
+        "Head": ((0, 0, 1.55), (0, 0, 1.75), "Neck"),
+    }
+    drop = np.radians(arm_drop)
+    for side, x in (("L", 1), ("R", -1)):
+        leg = [(0.1 * x, y, z) for y, z in ((0, 0.9), (-0.01, 0.5), (0, 0.08), (-0.17, 0.04))]
+        reach = np.array([x * np.cos(drop), 0, -np.sin(drop)])
+        arm = [(0.18 * x, 0, 1.42) + each * reach for each in (0, 0.28, 0.54, 0.7)]
+        for joints, top, parts in (
+            (leg, "Hips", ("Thigh", "Shin", "Foot")),
+            (arm, "Spine", ("Arm", "Forearm", "Hand")),
+        ):
+            own = [top, *(f"{part}.{side}" for part in parts)]
+            bones |= {own[n + 1]: (joints[n], joints[n + 1], own[n]) for n in range(3)}
+    parts = []
+    for name, (head, tail, _) in bones.items():
+        for end in (head, tail):
+            z = 0 if name.startswith("Foot") else end[2] - 0.03
+            parts.append(_skinned(name, (0.08, 0.08, 0.06), (*end[:2], z)))
+    return _rigged("Person", bones, joined(*parts))
+
+
+def _rigged(name, bones, skin):
+    rig = armature(name, bones)
+    skin.modifiers.new("Armature", "ARMATURE").object = rig
+    adopt(rig, skin)
+    return rig, skin
+
+
+def fish():
+    """A fish of length 2 with a soft skin that faces -Y. Its tail beats once in 24 frames."""
+    names = ["Head", "Chest", "Belly", "Back", "Rump", "Tail"]
+    ys = np.linspace(-1, 1, 7)
+    bones = {
+        name: ((0, ys[n], 0), (0, ys[n + 1], 0), names[n - 1] if n else "")
+        for n, name in enumerate(names)
+    }
+    skin = lofted("Skin", [(y, 0, 0.12 - 0.05 * y, 0.2 - 0.1 * y) for y in np.linspace(-1, 1, 19)])
+    for name, middle in zip(names, ys + 1 / 6, strict=False):
+        group = skin.vertex_groups.new(name=name)
+        for vertex in skin.data.vertices:
+            group.add([vertex.index], max(1 - 3 * abs(vertex.co.y - middle), 0), "ADD")
+    rig, skin = _rigged("Fish", bones, skin)
+    for name in names[3:]:
+        turns = {f + 1: Quaternion((0, 0, 1), 0.15 * np.sin(np.pi * f / 12)) for f in range(25)}
+        key(rig.pose.bones[name], "rotation_quaternion", turns)
+    return rig, skin
+
+
+def one_take(rig, names):
+    """Puts these clips one after another into one action, and deletes all the others."""
+    take = compat.new_action("Take 001")
+    curves = compat.channels(take)
+    start = 0
+    for name in names:
+        for source in compat.channels(bpy.data.actions[name]):
+            channel = {"data_path": source.data_path, "index": source.array_index}
+            curve = curves.find(**channel) or curves.new(**channel)
+            for point in source.keyframe_points:
+                curve.keyframe_points.insert(start + point.co.x, point.co.y)
+        start += bpy.data.actions[name].frame_range[1]
+    bpy.data.batch_remove([each for each in bpy.data.actions if each != take])
+    compat.play(rig, take, compat.slots_of(take)[0].handle)
+    return take

@@ -56,7 +56,8 @@ WALKER_VALUES = {
     "plant_feet": [True, False],
     "suspension": [True, True, False],
     "backwards": [False, True],
-    "kind": ["OBJECT", "VEHICLE", "RAIL", "BOAT", "AIRCRAFT", "CHARACTER"],
+    "kind": ["OBJECT", "VEHICLE", "RAIL", "BOAT", "AIRCRAFT", "CHARACTER", "CREATURE"],
+    **dict.fromkeys(["step_off", "turn_time", "head_lead", "bend", "least_pace"], [0, 0.6]),
     "turn_angle": [0, np.pi],
     "follow_hills": [0, 1],
 }
@@ -220,7 +221,8 @@ class User:
 
     def download(self):
         truck, figure = lambda: downloads.truck()[0], lambda: downloads.character()[1]
-        return self.one_of(truck, downloads.one_mesh_truck, figure, downloads.boat)()
+        living = figure, lambda: downloads.person()[1], lambda: downloads.fish()[1]
+        return self.one_of(truck, downloads.one_mesh_truck, downloads.boat, *living)()
 
     def do_replace_model(self):
         obj = self.walker().id_data

@@ -27,6 +27,7 @@ LAYERS = [
     *(
         "core/translation",
         "core/numeric/",
+        "core/names.py",
         "core/geometry/",
         "core/splines/",
         "core/timing/",

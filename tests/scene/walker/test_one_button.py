@@ -178,13 +178,14 @@ def test_a_walk_is_found_by_its_motion_and_only_the_button_refuses_an_idle(scene
 def test_a_cycle_of_shape_keys_plays_by_distance(scene):
     walker = pressed(skin := downloads.morphing())
     walker.speed = walker.stride_length / 2
-    first, half, second = shot([skin], (11, 35, 59))[1:]
+    first, half, second = shot([skin], (31, 55, 79))[1:]
     assert_allclose(second - first, [(walker.stride_length, 0, 0)] * len(first), atol=1e-3)
     assert np.ptp((half - first)[:, 0]) > 0.3
 
 
 def test_the_panel_offers_to_lengthen_the_scene(scene):
     walker = pressed(downloads.character()[1], speed=2)
+    walker.step_off = 0
     bpy.ops.splinewalk.lengthen_scene()
     assert scene.frame_end == 961
     assert matrix_at(walker.id_data, 961)[0, 3] == pytest.approx(90, abs=0.01)

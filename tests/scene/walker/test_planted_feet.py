@@ -217,6 +217,7 @@ def test_a_rig_with_tweak_bones_is_planted_by_its_ik_controls(scene):
     assert slide_of(skin, FRAMES, slope) < 0.06
     feet = rig.animation_data.nla_tracks["Splinewalk Feet"].strips[0]
     assert {c.data_path.split('"')[1] for c in compat.curves_in(feet) if not c.mute} == {
+        "Head",
         "Hips",
         "IK 0",
         "IK 1",

@@ -223,7 +223,7 @@ def test_a_linked_figure_that_was_baked_walks_again_after_reopening(tmp_path):
 
 def test_a_linked_duplicate_plays_shape_keys_of_its_own():
     skin = downloads.morphing()
-    api.add_walker(skin, api.create(LINE), automatic=True)
+    api.add_walker(skin, api.create(LINE), automatic=True, step_off=0, turn_time=0)
     expected = shot([skin], FRAMES)[1:]
     select(skin)
     bpy.ops.object.duplicate(linked=True)
