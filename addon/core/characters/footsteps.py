@@ -16,8 +16,6 @@ from ..numeric.vectors import Array, smoothstep, span_of
 _LEAST_STEP = 0.035
 # But a foot does step to turn, once the cosine of its turn is below this, which is about 18°.
 _LEAST_TURN_COSINE = 0.95
-# A figure that moves by less than this share of the leg in a moment is at rest.
-_AT_REST = 1e-3
 # Points within about this share of the leg above a sole's lowest one bear its weight together.
 _BEARING_HEIGHT = 0.002
 
@@ -69,6 +67,8 @@ class Way(NamedTuple):
     heights: Callable[[Array, Array], Array]
     # How many cycles have been played, counting backward ones too.
     advance: Array
+    # Whether it starts from a stand.
+    steps_off: bool = False
 
 
 class Steps(NamedTuple):
@@ -108,7 +108,7 @@ def _contacts(
     first, last = filters.runs(is_held)
     halfway = (way.advance[first] + way.advance[last]) / 2
     middles = np.searchsorted(way.advance, halfway).clip(first, last)
-    if np.linalg.norm(way.body[1, :3, 3] - way.body[0, :3, 3]) < _AT_REST * leg_length:
+    if way.steps_off:
         middles[0] = 0  # It starts with its feet under it.
     prints, centres = _footprints(way, sole[middles], middles, leg_length)
     taken = _steps_taken(prints, centres, leg_length)

@@ -25,6 +25,8 @@ from . import studies
 
 # Slopes are measured over this share of the path's length to each side, well above rounding.
 _NUDGE = 1e-5
+# A figure that moves by less than this share of its height in a moment is at rest.
+_AT_REST = 1e-3
 # A stretch of the walk with fewer moments than this has no room for a step.
 _FEWEST_MOMENTS = 5
 
@@ -88,7 +90,9 @@ def _way(walk: Walk, anatomy: Anatomy, frames: Array, advance: Array) -> Way:
         over_ground = points @ ups[0] - ground - lifts[moments, None]
         return np.where(np.isnan(over_ground), over_path, over_ground)
 
-    return Way(ways.matrices(poses) @ own, ups, heights, advance)
+    is_slow = np.ptp(walk.journey.travelled(frames[:2])) < _AT_REST * anatomy.trunk.height
+    steps_off = bool(walk.walker.step_off and is_slow)
+    return Way(ways.matrices(poses) @ own, ups, heights, advance, steps_off)
 
 
 def _passage(walk: Walk, anatomy: Anatomy, going: Going) -> Passage:
