@@ -30,7 +30,7 @@ _RIGHT = {"r", "right"}
 _CLIPS = {
     "walk": ("walk", "stroll", "march", "crawl", "caminar", "andar", "gehen"),
     "run": ("run", "jog", "sprint", "gallop", "trot", "canter", "correr", "rennen"),
-    "swim": ("swim", "fly", "flap", "flight", "slither", "glide", "move", "forward"),
+    "swim": ("swim", "fly", "flap", "flight", "slither", "winding", "glide", "move", "forward"),
     "idle": ("idle", "stand", "breath", "survey", "wait"),
 }
 _VARIANTS: tuple[str, ...] = (
@@ -59,7 +59,20 @@ _VARIANTS += (
     "react",
 )
 _VARIANTS += ("attack", "injur", "swim", "fly", "pose", "up", "down", "slide", "to")
-_OTHER = ("death", "die", "dance", "punch", "kick", "wave", "eat", "spell", "block", "dodge", "yes")
+_OTHER: tuple[str, ...] = (
+    "death",
+    "die",
+    "dance",
+    "punch",
+    "kick",
+    "wave",
+    "eat",
+    "spell",
+    "block",
+    "dodge",
+    "yes",
+)
+_OTHER += ("bite", "roar", "howl", "bark", "sleep", "rest", "coil", "taunt", "fall", "gesture")
 
 
 def words(name: str) -> list[str]:
