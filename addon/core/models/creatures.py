@@ -77,7 +77,9 @@ def find(points: Array, bone_names: Sequence[str], heads: Array) -> Creature:
         "usual": axis @ _USUAL_NOSE,
     }
     if len(heads):
-        clues["named ends"] = affine.normalized(names.forward_by_ends(bone_names, heads)) @ axis[:2]
+        # A flier's toes trail behind it.
+        own = ["" if names.has_word(each, "toe", "heel") else each for each in bone_names]
+        clues["named ends"] = affine.normalized(names.forward_by_ends(own, heads)) @ axis[:2]
         clues["named sides"] = (
             affine.normalized(names.forward_by_sides(bone_names, heads)) @ axis[:2]
         )

@@ -34,7 +34,8 @@ def rig_of(top: Object) -> Object:
         return top
     family = shapes.family(top)
     if rigs := [each for each in family if each.pose]:
-        return max(rigs, key=lambda each: len(transforms.bones_of(each)))
+        skinned = {*map(shapes.rig_deforming, family)}
+        return max(rigs, key=lambda each: (each in skinned, len(transforms.bones_of(each))))
     keyed = [each for each in family if shapes.shape_keys_of(each) and clips.actions_for(each)]
     return max(keyed, key=shapes.stored_size_of, default=top)
 

@@ -286,3 +286,13 @@ def test_a_model_with_no_bones_bends_live_baked_and_without_the_extension(tmp_pa
     api.bake_walker(word, 1, 60)
     with without_the_extension(tmp_path) as objects:
         assert_on_the_circle(objects["Arrow"])
+
+
+def test_an_idle_that_stands_elsewhere_is_moved_to_the_walk():
+    _, skin = downloads.character()
+    for curve in compat.channels(bpy.data.actions["Idle"]):
+        if curve.data_path == 'pose.bones["Hips"].location' and curve.array_index == 1:
+            for point in curve.keyframe_points:
+                point.co_ui.y -= 5
+    pressed(skin)
+    assert_allclose(shot([skin], (1, 5, 40))[1:, :, 2].min(axis=1), 0, atol=0.02)

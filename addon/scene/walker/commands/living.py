@@ -17,7 +17,7 @@ from ..reading import stances
 from ..stride import clip_making, leg_bones, walk_finding
 from ..stride.walk_finding import Repertoire
 from . import stride_commands
-from .fits import Fit, Wishes, stand
+from .fits import FORWARD, Fit, Wishes, stand
 from .stride_commands import Extras
 from .walking import Values
 
@@ -126,6 +126,7 @@ def _as_character(walker: WalkerSettings, found: Repertoire, wishes: Wishes) -> 
     walk, idle, run = found
     nose = stand(walker, walk.gait.centre, walk.gait.heading, wishes)
     performer = stances.performer_of(walker, performers.rig_of(walker.id_data))
+    idle, run = (clip_making.beside_walk(performer, each, walk.clip) for each in (idle, run))
     extras = _extras(performer, idle or clip_making.generated_idle(performer, walk.clip), run)
     is_slow = walk.clip.frames > _LONGEST_CYCLE * extras.rate
     if is_slow and rna.custom(walk.clip.action, derived_actions.HOW) == "CUT":
@@ -140,6 +141,10 @@ def _as_character(walker: WalkerSettings, found: Repertoire, wishes: Wishes) -> 
     values |= {"kind": "CHARACTER", "timing": "SPEED", "speed": walker.stride_length / seconds}
     values |= {"level": not walk.gait.wheelbase, "ground_smoothing": walk.gait.wheelbase}
     values |= {"head_lead": 1.0, "body_lean": 1.0}
+    # Legs with no knees swing alike both ways, so the bones' names may know better.
+    is_doubted = walk_finding.expected_heading(performer) @ FORWARD < 0
+    has_legs = performer.rig.pose and leg_bones.found_in(performer, walk.clip)
+    values["is_front_a_guess"] = bool(is_doubted and not has_legs)
     played = (
         (rpt_("walks with {}"), walk.clip.action),
         (rpt_("runs with {}"), run),

@@ -29,6 +29,8 @@ _MOST_STRETCHES = 24
 _SAME_GAIT = 1.5
 # A rest pose faces the way of the walk if the cosine between the two is above this.
 _FACING = 0.95
+# A clip that starts this share of the figure's size away from the walk stands elsewhere.
+_ELSEWHERE = 0.3
 # A breath has a key on every so many frames.
 _BREATH_SPACING = 6
 
@@ -83,6 +85,29 @@ def cut_out(performer: Performer, take: Clip) -> list[Action]:
         derived_actions.cut(role, take, first, last, performer.rig)
         for role, (first, last) in found.items()
     ]
+
+
+def beside_walk(performer: Performer, action: Action | None, walk: Clip) -> Action | None:
+    """Gives an idle or a run that stands where the walk does. It is moved there if need be."""
+    figure = performer.figure
+    if not (action and figure.bones.names and figure.bones.is_free.all()):
+        return action
+    clip = clips.clip_of(action, performer.rig)
+    own, wanted = (performer.motion(each, is_rough=True).points for each in (clip, walk))
+    offset = wanted[0].mean(axis=0) - own[0].mean(axis=0)
+    offset[2] = wanted[..., 2].min() - own[..., 2].min()
+    if np.abs(offset).max() < _ELSEWHERE * np.ptp(wanted[0], axis=0).max():
+        return action
+
+    def poses() -> Array:
+        moved = figure.poses(performer.take(clip, max(round(clip.frames), 1)))
+        moved[:, :-1, :3, 3] += offset
+        moved[:, -1] = figure.to_chassis
+        return moved
+
+    name = rpt_("{} Moved").format(action.name)
+    source = clip.digest, walk.digest
+    return derived_actions.of_poses(name, "MOVED", source, performer.rig, clip.frames, poses)
 
 
 def _stretches(performer: Performer, take: Clip) -> dict[str, tuple[float, float]]:

@@ -55,7 +55,7 @@ def gait_of(performer: Performer, action: Action, is_rough: bool = False) -> Fou
 
 def _gait(performer: Performer, clip: Clip, is_rough: bool) -> Gait | None:
     points, bones, _ = performer.motion(clip, is_rough)
-    if not (gait := gaits.find(points, bones, _expected_heading(performer))):
+    if not (gait := gaits.find(points, bones, expected_heading(performer))):
         return None
     own_axes = unit(performer.to_chassis[:3, :3]).T
     origin = performer.to_chassis[:3, 3]
@@ -64,7 +64,7 @@ def _gait(performer: Performer, clip: Clip, is_rough: bool) -> Gait | None:
     return gait._replace(heading=heading, centre=np.where(is_near, origin, gait.centre))
 
 
-def _expected_heading(performer: Performer) -> Array:
+def expected_heading(performer: Performer) -> Array:
     """Gives the way that the names of its left and right bones say, or else the usual one."""
     heads = people.at_rest(performer.figure)[0][:-1, :3, 3]
     named = names.forward_by_sides(performer.figure.bones.names, heads) if len(heads) else ()
