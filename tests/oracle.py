@@ -13,8 +13,8 @@ from splinewalk.core import Spline
 from splinewalk.core.numeric import rotations
 from splinewalk.core.placing import placement
 from splinewalk.core.placing.lanes import Lanes
-from splinewalk.core.poses import steps
-from splinewalk.core.poses.chain import run_steps
+from splinewalk.core.poses import steps, turns
+from splinewalk.core.poses.chain import Moments, run_steps
 from splinewalk.core.timing import planner
 from splinewalk.scene.blender import animation, compat, fcurves, rna, transforms
 from splinewalk.scene.decorator import layout as decorators
@@ -205,12 +205,15 @@ def _check_walker(obj, walker, frame):
         level = tuple(spline.shape.zenith) if animation.moves(head.path) else (0, 0, 1)
     chain = [
         steps.Aim(walker.wheelbase, walker.look_ahead * faces),
+        *(each for each in walk.steps if isinstance(each, turns.RoundCorners | turns.TurnAtPauses)),
         steps.Lane(_keyed_value(walker, "sideways", frame), level),
         *([steps.Level(level)] if level else []),
         steps.Lift(_keyed_value(walker, "upward", frame)),
         steps.FaceHeading(-1 if walker.backwards else 1),
+        *(each for each in walk.steps if isinstance(each, turns.TurnRound)),
     ]
-    poses = run_steps(spline, chain, around, np.repeat(heading, 3))
+    moments = Moments(journey, np.full(3, frame), np.inf)
+    poses = run_steps(spline, chain, around, np.repeat(heading, 3), moments)
     position, frames = poses.position, poses.axes
     matrix = _chassis_in_world(walker)
     if degrees_between(frames[0, :, 1], frames[0, :, 2]) < 0.05:
