@@ -297,6 +297,9 @@ class Lean(Step):
         axes = rotations.frames_from(forward, rotations.twist(up, forward, -sense * angle))
         return poses._replace(position=poses.position + up * rise, axes=axes)
 
+    def _curvature(self, poses: Poses) -> Array:
+        return sampling.leftward_curvature(poses.spline, poses.distance)
+
     def _angle(self, poses: Poses) -> Array:
         """Gives the lean towards the path's left, in radians."""
         now = poses.moments
@@ -307,7 +310,7 @@ class Lean(Step):
             # One period on, the window round the start has motion on both of its sides.
             seconds = seconds + motion.period
         speed = motion.speed(seconds, _LEAN_SECONDS)
-        pull = speed**2 * sampling.leftward_curvature(poses.spline, poses.distance)
+        pull = speed**2 * self._curvature(poses)
         angle = now.value(self.amount) * np.arctan(pull / self.gravity)
         return angle.clip(-self.limit, self.limit)
 

@@ -7,11 +7,13 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from ..numeric import affine, rotations
-from ..numeric.vectors import Array, dot, enumerate_runs, ratio, smoothstep
+from ..numeric.vectors import Array, cross, dot, enumerate_runs, ratio, smoothstep, unit
 from ..splines import turning_points
 from ..splines.spline import Spline
 from ..timing.schedules import Schedule
+from . import sampling
 from .chain import Poses, Step
+from .steps import Lean
 
 # A knot at which the path turns by less than this many radians is smooth.
 LEAST_CORNER = 1e-4
@@ -104,6 +106,22 @@ class RoundCorners(Step):
 
         axes = _turned(poses.axes, summed(turns))
         return poses._replace(position=poses.position + summed(shifts), axes=axes)
+
+
+@dataclass(frozen=True)
+class LeanThroughCorners(Lean):
+    """Rolls the walker into bends, and gradually into the corners that it rounds."""
+
+    # The path's bend is measured over this distance to each side.
+    reach: float = 1.0
+
+    def _curvature(self, poses: Poses) -> Array:
+        spline = poses.spline
+        before, here, after = (
+            sampling.point_at(spline, poses.distance + side * self.reach) for side in (-1, 0, 1)
+        )
+        left = unit(cross(spline.shape.zenith[:, None], after - before))
+        return dot(before + after - 2 * here, left) / self.reach**2
 
 
 @dataclass(frozen=True)

@@ -93,7 +93,9 @@ def steps_of(walker: WalkerSettings, settings: KeyedSettings, given: Surrounding
         gravity = _GRAVITY / membership.scene_of(walker.id_data).unit_settings.scale_length
         gravity *= walker.model_scale
         tyre = chassis.tyre_section if chassis and is_bike else (0.0, 0.0)
-        found.append(steps.Lean(amount, walker.bank_limit, gravity, bool(given.views), tyre))
+        lean = amount, walker.bank_limit, gravity, bool(given.views), tyre
+        reaches = [2 * step.reach for step in found if isinstance(step, turns.RoundCorners)]
+        found.append(turns.LeanThroughCorners(*lean, reaches[0]) if reaches else steps.Lean(*lean))
     if chassis:
         found.append(steps.Pivot(chassis.pivot))
     if chassis and given.faces_forward and not is_bike:

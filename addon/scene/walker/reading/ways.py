@@ -18,6 +18,9 @@ def matrices(poses: Poses) -> Array:
 def around(walk: Walk, frames: Array, ahead: Array) -> Array:
     """Gives the (frame, distance, 4, 4) poses at some distances ahead, as seen from the chassis."""
     chain = walk.chain.without(turns.TurnRound)
+    if any(isinstance(step, turns.TurnAtPauses) for step in chain.steps):
+        # A lane on the inside of a sharp corner runs back over itself.
+        chain = chain.without(steps.Steer).without(steps.Lane)
     distances = np.tile(ahead * steps.facing_sign(chain.steps), len(frames))
     poses = matrices(chain.poses(np.repeat(frames, len(ahead)), distances))
     own = np.linalg.inv(matrices(chain.poses(frames)))
