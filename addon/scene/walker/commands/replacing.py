@@ -101,7 +101,9 @@ def replace_model(obj: Object, selected: Sequence[Object]) -> Object:
         with session.refresh_suspended():
             rna.assign(new, **{name: getattr(old, name) for name in (*_PLACE, "scene_start")})
             if new.kind == old.kind:
-                rna.assign(new, **shared)
+                # Whether a character stays level depends on how many legs it has.
+                own = {"level": new.level} if new.kind == "CHARACTER" else {}
+                rna.assign(new, **shared | own)
             _copy_keys(obj, top)
             _copy_own_motion(old, new)
         rollback.build_or_raise("WALKER", top)
