@@ -296,3 +296,29 @@ def test_an_idle_that_stands_elsewhere_is_moved_to_the_walk():
                 point.co_ui.y -= 5
     pressed(skin)
     assert_allclose(shot([skin], (1, 5, 40))[1:, :, 2].min(axis=1), 0, atol=0.02)
+
+
+def test_a_creature_banks_into_a_corner_and_bends_round_a_pause_without_a_jerk():
+    rig, skin = downloads.fish()
+    walker = pressed(rig, spline=Spline.line([(0, 0, 0), (4, 0, 0), (4, 4, 0), (0, 4, 0)]))
+    walker.bank = 1
+    rolls = np.array([matrix_at(rig, frame)[2, 0] for frame in np.arange(1, 120, 0.5)])
+    assert rolls.min() < -0.08 and np.abs(np.diff(rolls)).max() < 0.01
+    walker.path = api.create(CORNER.with_values(pause=[0, 1, 0]))
+    walker.sideways = 0.3
+    assert np.linalg.norm(np.diff(shot([skin], range(1, 170))[1:], axis=0), axis=2).max() < 0.25
+
+
+def test_an_animal_that_replaces_a_person_tilts_with_slopes():
+    walker = pressed(downloads.person()[0])
+    select(downloads.character(4)[1], walker.id_data)
+    bpy.ops.splinewalk.replace_model()
+    assert not bpy.context.object.splinewalk.walker.level
+
+
+def test_a_flipped_figure_keeps_its_cycle_when_its_kind_is_chosen_again():
+    walker = pressed(downloads.character()[1])
+    bpy.ops.splinewalk.flip_walker()
+    walker.kind = "OBJECT"
+    walker.kind = "CHARACTER"
+    assert walker.stride_action.name == "Walk"

@@ -39,6 +39,8 @@ _FISH = 2.0
 _LONGEST_CYCLE = 3.0
 _USUAL_CYCLE = 1.1
 _CAPTURE_RATES = (60.0, 100.0, 120.0)
+# Two ways are the same if the cosine between them is above this.
+_SAME_WAY = 0.9
 _KINDS = ("walk", "run", "swim", "idle")
 _PACE = ("timing", "speed")
 _HOW = {"GENERATED": "{} (generated)", "CUT": "{} (cut out of a long take)"}
@@ -108,13 +110,15 @@ def _is_in_the_air(performer: Performer, found: Repertoire) -> bool:
     """Tells whether a figure that seems to walk is rather a flier or a swimmer."""
     clip = found.walk.clip
     rig = performer.rig
-    lacks_legs = bool(rig.pose) and not leg_bones.found_in(performer, clip) and _is_soft(performer)
+    lacks_legs = bool(rig.pose) and not leg_bones.found_in(performer, clip)
     if not names.says_nothing(clip.action.name):
-        return lacks_legs and bool(clips.named(clips.actions_for(rig), "swim"))
+        others = clips.actions_for(rig)
+        return lacks_legs and any(names.has_word(each.name, "fly", "swim") for each in others)
     if clip_making.person_of(performer):
         return False
     creature = _creature_of(performer, clip.action)
-    return creature.flies or (lacks_legs and creature.length > _FISH * found.walk.gait.height)
+    is_long = creature.length > _FISH * found.walk.gait.height
+    return creature.flies or (lacks_legs and is_long and _is_soft(performer))
 
 
 def _extras(performer: Performer, idle: Action | None, run: Action | None) -> Extras:
@@ -133,7 +137,12 @@ def _as_character(walker: WalkerSettings, found: Repertoire, wishes: Wishes) -> 
         rate = min(_CAPTURE_RATES, key=lambda each: abs(walk.clip.frames / each - _USUAL_CYCLE))
         extras = extras._replace(rate=rate)
     with session.refresh_suspended():
-        stride_commands.add(walker.id_data, walk.clip.action, None, extras)
+        # A front that the user has chosen stays, whichever way the feet go.
+        is_overruled = (
+            wishes.kind and not wishes.may_turn and walk.gait.heading @ FORWARD < _SAME_WAY
+        )
+        length = walk.gait.length if is_overruled else None
+        stride_commands.add(walker.id_data, walk.clip.action, length, extras)
     seconds = walk.clip.frames / extras.rate
     values = _amounts(
         round(float(np.clip(_STEP_OFF * seconds, *_STEP_OFF_RANGE)), 1), performer.rig
@@ -142,7 +151,8 @@ def _as_character(walker: WalkerSettings, found: Repertoire, wishes: Wishes) -> 
     values |= {"level": not walk.gait.wheelbase, "ground_smoothing": walk.gait.wheelbase}
     values |= {"head_lead": 1.0, "body_lean": 1.0}
     # Legs with no knees swing alike both ways, so the bones' names may know better.
-    is_doubted = walk_finding.expected_heading(performer) @ FORWARD < 0
+    named = walk_finding.expected_heading(performer)
+    is_doubted = named @ FORWARD < _SAME_WAY * np.linalg.norm(named)
     has_legs = performer.rig.pose and leg_bones.found_in(performer, walk.clip)
     values["is_front_a_guess"] = bool(is_doubted and not has_legs)
     played = (
