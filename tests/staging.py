@@ -38,7 +38,9 @@ def select(*objects):
 
 
 def select_knots(path, *knots):
-    for index, point in enumerate(path.data.splines[0].bezier_points):
+    for index, point in enumerate(
+        point for each in path.data.splines[:1] for point in each.bezier_points
+    ):
         point.select_control_point = index in knots
         point.select_left_handle = point.select_right_handle = False
     select(path)
