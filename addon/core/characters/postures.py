@@ -25,7 +25,8 @@ _LEAN_GAIN = 1.2
 _MOST_LEAN = np.radians(20)
 # It leans into a hill by this share of the hill's angle.
 _HILL_LEAN = 0.5
-# All of this is smoothed over so many seconds to each side, so that no corner jerks the body.
+# All of this is smoothed over so many seconds to each side, so that no corner jerks the body. A
+# lean takes twice that.
 _SMOOTHING_SECONDS = 0.25
 _LEFT = (1.0, 0.0, 0.0)
 _FORWARD = (0.0, -1.0, 0.0)
@@ -73,10 +74,11 @@ def posed(parents: Array, poses: Array, trunk: Trunk, passage: Passage, amounts:
         pull = (
             np.gradient(passage.walked) * np.gradient(passage.turned) * passage.moments_a_second**2
         )
-        roll = _LEAN_GAIN * np.arctan(pull / (_GRAVITY_A_HEIGHT * trunk.height))
+        size = max(trunk.height, np.ptp(np.append(stations_of(trunk), 0)))
+        roll = _LEAN_GAIN * np.arctan(pull / (_GRAVITY_A_HEIGHT * size))
         pitch = _HILL_LEAN * np.arctan(passage.slopes)
         for axis, angles in ((_FORWARD, -roll), (_LEFT, pitch)):
-            limited = _limited(filters.blurred(angles, reach), _MOST_LEAN)
+            limited = _limited(filters.blurred(angles, 2 * reach), _MOST_LEAN)
             puppet.turn(trunk.waist, about(axis, amounts.lean * limited))
     if amounts.head_lead:
         moments = np.arange(len(poses))
