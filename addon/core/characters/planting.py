@@ -18,6 +18,8 @@ from .skins import Skin
 _LOWEST_HIPS = 0.095
 # They rise by at most this share, to keep the body out of the ground.
 _HIGHEST_HIPS = 0.1
+# To reach a print, they take a low body at most this share into the ground.
+_DEEPEST_BODY = 0.025
 # A drop of this share looks natural. A stride that needs more is shortened.
 _USUAL_DROP = 0.045
 # Their height is smoothed over this share of a cycle to each side.
@@ -182,10 +184,12 @@ def solve(
     reach = max(round(_HIP_SMOOTHING * cycle), 1)
     length = limbs[0].length
     wanted = np.zeros(len(poses))
+    room = np.full(len(poses), np.inf)
     if underside:
         points = affine.apply(way.body, underside.posed(deformations))
         sunk = -way.heights(points, np.arange(len(poses))).min(axis=1)
         wanted = -filters.widened(sunk.clip(0, _HIGHEST_HIPS * length), reach)
+        room = _DEEPEST_BODY * length - filters.widened(sunk.clip(max=0), reach)
     feet = []
     firmness = []
     lacking = np.full(len(poses), -np.inf)
@@ -204,7 +208,8 @@ def solve(
             if limb.is_free:
                 own += wanted.clip(-_FREE_FOOT_SLACK * length)
             lacking = np.maximum(lacking, own.clip(max=_LOWEST_HIPS * limb.length))
-    drops = filters.blurred(np.maximum(filters.widened(lacking, reach), wanted), reach)
+    needed = np.minimum(filters.widened(lacking, reach), room)
+    drops = filters.blurred(np.maximum(needed, wanted), reach)
     solved = Solved(affine.stacked(np.eye(3), np.outer(drops, (0, 0, -1))), feet, [], [], [])
     for limb, foot, firm in zip(limbs, feet, firmness, strict=True):
         thigh = np.eye(4)
