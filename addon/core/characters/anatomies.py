@@ -119,7 +119,8 @@ def anatomy_of(
         own = Leg(*index[[*leg]].tolist())
         limb = planting.limb_of(own, renumbered(sole), poses["walk"], from_rest)
         is_apart = leg.shin not in (leg.foot, *ancestors(parents, leg.foot))
-        limbs.append(limb._replace(is_free=control.shin != NO_BONE and is_apart))
+        has_own_keys = control.shin != NO_BONE
+        limbs.append(limb._replace(is_free=has_own_keys and is_apart, has_ik=not has_own_keys))
     cycles = [(poses[name], gait.cycles) for name, gait in gaits.items()]
     limbs = planting.with_contacts(limbs, cycles, from_rest) if limbs else []
     skeleton = Skeleton(index[parents[kept]], poses)

@@ -56,6 +56,7 @@ class Limb(NamedTuple):
     contacts: list[Array]
     # Whether the foot is no child of its leg, and so stays planted if the leg falls a little short.
     is_free: bool = False
+    has_ik: bool = False
 
     def joints(self, poses: Array) -> Joints:
         ankle = affine.apply(poses[:, self.leg.foot], self.ankle[None])[:, 0]
@@ -220,7 +221,7 @@ def solve(
             hinges = affine.normalized(poses[:, limb.leg.thigh, :3, :3] @ limb.hinge)
             lowered = Joints(*(affine.moved(solved.hips, each) for each in joints))
             target = affine.moved(foot, joints.ankle)
-            thigh, shin = knees.solve(lowered, hinges, target, 1 - firm)
+            thigh, shin = knees.solve(lowered, hinges, target, 1 - firm if limb.has_ik else 0.0)
             pole = knees.aiming(lowered.hip, lowered.ankle, target)
             # A swinging foot that is no child of its leg goes no further than the leg reaches.
             foot[:, :3, 3] += (affine.moved(shin, lowered.ankle) - target) * (1 - firm[:, None])
