@@ -27,3 +27,15 @@ def test_a_car_shows_its_front_and_wheels_and_takes_corrections(ui):
         assert len(walker.wheels) == count
     yield from ui.press_button("flip_walker")
     assert np.allclose(matrix_at(car, 1)[:3, 1], (1, 0, 0), atol=0.01) and not api.problems(car)
+
+
+def test_a_person_shows_its_feet(ui):
+    with ui.in_view():
+        rig, skin = downloads.person()
+    choose(skin, api.create(Spline.line([(0, 0, 0), (9, 0, 0)])))
+    yield from ui.checkpoint()
+    yield from ui.look((0.6, 0, 0.7), 5, (65, 0, 20))
+    yield from ui.open_sidebar()
+    yield from ui.press_button("add_walker")
+    assert len(rig.splinewalk.walker.legs) == 2
+    assert ui.count(GREEN, (0, -0.265, 0.08), 8) > 3
