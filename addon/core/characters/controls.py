@@ -54,11 +54,11 @@ def original_of(bones: Bones, bone: int, keyed: Keyed) -> int:
     return (turned or options or [bone])[0]
 
 
-def _movable(bones: Bones, among: list[int]) -> list[int]:
+def movable(bones: Bones, among: list[int]) -> list[int]:
     return [each for each in among if bones.is_free[each] and not bones.is_connected[each]]
 
 
-def _has_ik(bones: Bones, leg: list[int]) -> bool:
+def uses_ik(bones: Bones, leg: list[int]) -> bool:
     """Tells whether an IK constraint bends a leg, whose bones are listed from the foot up."""
     near = trail_of(bones, leg[0])[:2]
     for bone in leg[1:]:
@@ -73,16 +73,16 @@ def _pole_of(bones: Bones, leg: list[int]) -> int:
     """Gives the bone that a leg's knee points at, if it must be moved for the knee to follow."""
     near = [each for bone in leg[1:] for each in trail_of(bones, bone)[:3]]
     poles = [pole for pole in bones.poles[near].tolist() if pole != NO_BONE]
-    return next(iter(_movable(bones, poles)), NO_BONE)
+    return next(iter(movable(bones, poles)), NO_BONE)
 
 
 def of_leg(bones: Bones, leg: Leg, keyed: Keyed) -> Controls:
     """Gives a leg's controls, or raises the reason why it has none."""
     own = [bone for bone in leg if bone != NO_BONE]
     originals = [original_of(bones, bone, keyed) for bone in own]
-    if bones.is_free[originals].all() and not _has_ik(bones, own):
+    if bones.is_free[originals].all() and not uses_ik(bones, own):
         return Controls(*originals)
-    for bone in _movable(bones, trail_of(bones, leg.foot)):
+    for bone in movable(bones, trail_of(bones, leg.foot)):
         if bone in keyed.moved:
             return Controls(bone, pole=_pole_of(bones, own))
     text = rpt_(
@@ -99,7 +99,7 @@ def of_hips(bones: Bones, legs: list[Leg], has_ik: bool, keyed: Keyed, heights: 
         return NO_BONE
     tops = [int(bones.parents[each]) if bones.parents[each] >= 0 else each for each in thighs]
     trails = [trail_of(bones, top) for top in tops]
-    shared = _movable(bones, [b for b in trails[0] if all(b in trail for trail in trails)])
+    shared = movable(bones, [b for b in trails[0] if all(b in trail for trail in trails)])
     high = [each for each in shared if heights[each] > _LOWEST_PELVIS * heights[thighs].min()]
     moved = [each for each in high if each in keyed.moved]
     # A root that is higher up in a rig with IK would take the feet's controls along.

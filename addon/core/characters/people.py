@@ -22,8 +22,9 @@ _UPRIGHT = 1.3
 _LEAST_SOLE = 0.15
 # The shoulder is this share of the way from the fingertips to the middle of the chest.
 _SHOULDER = 0.79
-# The elbow is this share of the way from the fingertips to the shoulder.
+# The elbow and the wrist are these shares of the way from the fingertips to the shoulder.
 _ELBOW = 0.58
+_WRIST = 0.22
 # A hand that hangs is above this share of the hips' height, which a knee is not.
 _LOWEST_HAND = 0.7
 
@@ -31,6 +32,7 @@ _LOWEST_HAND = 0.7
 class Arm(NamedTuple):
     upper: int
     lower: int
+    hand: int
     # The end of its hand at rest, on the chassis.
     tip: Array
 
@@ -148,5 +150,6 @@ def _arms(figure: Figure, heads: Array, points: Array, hips: Array, left: Array)
         inward = abs(aside[tip] + (heads[chain[0]] - points[tip]) @ left)
         upper = int(np.abs(reaches[:-1] - _SHOULDER * (reaches[0] + inward)).argmin())
         lower = upper + 1 + int(np.abs(reaches[upper + 1 :] - _ELBOW * reaches[upper]).argmin())
-        arms.append(Arm(chain[upper], chain[lower], points[tip]))
+        hand = lower + int(np.abs(reaches[lower:] - _WRIST * reaches[upper]).argmin())
+        arms.append(Arm(chain[upper], chain[lower], chain[hand], points[tip]))
     return arms

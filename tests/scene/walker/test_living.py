@@ -322,3 +322,22 @@ def test_a_flipped_figure_keeps_its_cycle_when_its_kind_is_chosen_again():
     walker.kind = "OBJECT"
     walker.kind = "CHARACTER"
     assert walker.stride_action.name == "Walk"
+
+
+def test_a_generated_walk_moves_the_controls_of_a_rig_with_ik():
+    rig, skin = downloads.person()
+    select(rig)
+    bpy.ops.object.mode_set(mode="EDIT")
+    for side in "LR":
+        foot, control = rig.data.edit_bones[f"Foot.{side}"], rig.data.edit_bones.new(f"IK.{side}")
+        control.head, control.tail, control.use_deform = foot.head, foot.tail, False
+    bpy.ops.object.mode_set(mode="OBJECT")
+    for side in "LR":
+        chain = rig.pose.bones[f"Shin.{side}"].constraints.new("IK")
+        chain.target, chain.subtarget, chain.chain_count = rig, f"IK.{side}", 2
+        copy = rig.pose.bones[f"Foot.{side}"].constraints.new("COPY_TRANSFORMS")
+        copy.target, copy.subtarget = rig, f"IK.{side}"
+    walker = pressed(skin)
+    assert walker.idle_action and not api.problems(rig)
+    assert slide_of(skin, np.arange(1, 80, 0.5)) < 0.02
+    assert bone_at(rig, "Hand.L", 40)[2, 3] < 1.05

@@ -234,7 +234,10 @@ def _as_creature(
 
 def looks_alive(walker: WalkerSettings) -> bool:
     rig = performers.rig_of(walker.id_data)
-    return bool(rig.pose) and _is_soft(stances.performer_of(walker, rig))
+    if not rig.pose:
+        return False
+    performer = stances.performer_of(walker, rig)
+    return _is_soft(performer) or bool(clip_making.person_of(performer))
 
 
 def with_no_cycle(kind: str) -> Values:

@@ -4,8 +4,9 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ....core import names
-from ....core.characters import cycles, gaits, people, plain_clips, retargeting, trunks
+from ....core.characters import cycles, gaits, handles, people, plain_clips, retargeting, trunks
 from ....core.characters.bones import NO_BONE
+from ....core.characters.figures import Figure
 from ....core.characters.people import Person
 from ....core.characters.skeletons import Skeleton
 from ....core.models.model import spread
@@ -137,13 +138,13 @@ def _stretches(performer: Performer, take: Clip) -> dict[str, tuple[float, float
 
 
 def person_of(performer: Performer) -> Person | None:
-    """Gives the limbs of a person whose bones can be keyed, as no constraint moves them."""
-    figure = performer.figure
-    person = performer.once("person", lambda: people.find(figure))
-    if not person:
-        return None
-    used = [person.hips, *np.ravel(person.legs), *(bone for arm in person.arms for bone in arm[:2])]
-    return person if figure.bones.is_free[used].all() and not figure.bones.has_ik.any() else None
+    return performer.once("person", lambda: people.find(performer.figure))
+
+
+def _for_its_controls(figure: Figure, person: Person, poses: Array) -> Array:
+    """Gives poses that a rig can take. One with constraints takes them by its controls."""
+    found = None if figure.bones.is_free.all() else handles.find(figure, person)
+    return handles.posed(figure, found, poses) if found else poses
 
 
 def generated_walk(performer: Performer, person: Person) -> Action:
@@ -156,7 +157,7 @@ def generated_walk(performer: Performer, person: Person) -> Action:
     name = rpt_("{} Walk").format(performer.rig.name)
 
     def poses() -> Array:
-        return plain_clips.walk(figure, person, 2 * frames)
+        return _for_its_controls(figure, person, plain_clips.walk(figure, person, 2 * frames))
 
     return derived_actions.of_poses(name, "GENERATED", "walk", performer.rig, frames, poses)
 
@@ -164,7 +165,11 @@ def generated_walk(performer: Performer, person: Person) -> Action:
 def generated_idle(performer: Performer, walk: Clip) -> Action | None:
     """Gives a stand with a breath. A figure that is no person stands in its walk's mean pose."""
     figure = performer.figure
-    if not figure.bones.names or not figure.bones.is_free.all():
+    person = person_of(performer)
+    person = person if person and person.heading @ _FORWARD > _FACING else None
+    is_free = figure.bones.is_free.all()
+    is_generated = rna.custom(walk.action, derived_actions.HOW) == "GENERATED"
+    if not (figure.bones.names and (is_free or (person and is_generated))):
         return None
     frames = round(plain_clips.BREATH_SECONDS * context.frame_rate(context.scene()))
 
@@ -177,15 +182,16 @@ def generated_idle(performer: Performer, walk: Clip) -> Action | None:
         pose[:-1, :3, 3] -= drift / 2
         legs = leg_bones.found_in(performer, walk)
         trunk = trunks.find(figure, pose[:-1, :3, 3], points.mean(axis=0) - drift / 2, legs)
-        person = person_of(performer)
-        if person and person.heading @ _FORWARD > _FACING:
+        if person:
             feet = [leg.foot for leg in person.legs]
             straight = plain_clips.standing(figure, person)
             shift = (pose[feet, :3, 3] - straight[feet, :3, 3]).mean(axis=0)
             shift[2] = np.median(points[..., 2].min(axis=1)) - person.centre[2]
             pose[:-1] = straight[:-1]
             pose[:-1, :3, 3] += shift
-        return plain_clips.breathing(figure, pose, trunk.waist, max(frames // _BREATH_SPACING, 1))
+        chest = person.waist if person and person.waist and not is_free else trunk.waist
+        breath = plain_clips.breathing(figure, pose, chest, max(frames // _BREATH_SPACING, 1))
+        return _for_its_controls(figure, person, breath) if person else breath
 
     name = rpt_("{} Idle").format(performer.rig.name)
     return derived_actions.of_poses(name, "GENERATED", walk.digest, performer.rig, frames, poses)
