@@ -3,6 +3,7 @@
 import bpy
 from bpy.types import Context
 
+from ...scene.blender import transforms
 from ...scene.blender.context import required
 from ...scene.session import lookup
 from ...viewport.appearance import labels_beside, overlay_settings
@@ -93,6 +94,9 @@ class SPLINEWALK_PT_add(_Sidebar):
         column.menu("SPLINEWALK_MT_add", text="Add Spline", icon="CURVE_PATH")
         if obj and obj.type == "CURVE" and not lookup.spline_of(obj):
             column.operator("splinewalk.convert", icon="OUTLINER_OB_CURVE")
+        if obj and lookup.walker_of(obj):
+            # The button selects all of a model, whose parts are no second object.
+            selected = [each for each in selected if obj not in transforms.lineage(each.parent)]
         is_lone_walker = lookup.walker_of(obj) and selected == [obj]
         if not is_lone_walker:
             column.operator("splinewalk.add_walker", icon="CON_FOLLOWPATH")
