@@ -154,7 +154,8 @@ def _panel_of(ui, model):
     yield from ui.press_button("add_walker")
     yield from ui.look((-12, -8, 0), 30, (55, 0, 10))
     yield from ui.find_button("remove_walker", 0.8)
-    assert ui.window.height - ui.mouse[1] < SIDEBAR_END - 60
+    room_for_a_note = 0 if api.problems(active()) else 60
+    assert ui.window.height - ui.mouse[1] < SIDEBAR_END - room_for_a_note
 
 
 def test_a_cars_panel_fits(ui):

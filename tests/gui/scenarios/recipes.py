@@ -10,6 +10,8 @@ from splinewalk.core import Spline
 from staging import bone_at, evaluated_points, matrix_at
 
 LANE = [(-20, -12, 0), (-8, -11, 0), (0, -2, 0), (3, 10, 0), (16, 16, 0)]
+# The test car is a box, which looks the same from both ends.
+GUESSED_FRONT = "Its front is a guess. The arrow shows it"
 
 
 def active():
@@ -134,7 +136,7 @@ def test_car(ui):
     walker = body.splinewalk.walker
     walker.ground = ground
     yield from ui.settle()
-    assert len(walker.wheels) == 4 and not api.problems(body)
+    assert len(walker.wheels) == 4 and api.problems(body) == [GUESSED_FRONT]
     for frame in (20, 70):
         hubs = np.array([matrix_at(wheel, frame)[:3, 3] for wheel in wheels])
         near(hubs[:, 2] - models.hill_height(*hubs.T[:2]), [models.RADIUS] * 4, 0.1)
@@ -158,7 +160,7 @@ def test_parking_with_a_trailer(ui):
     yield from ui.press_button("add_walker")
     choose(trailer, body)
     yield from ui.press_button("add_trailer")
-    assert active() == trailer and not api.problems(body), api.problems(body)
+    assert active() == trailer and api.problems(body) == [GUESSED_FRONT], api.problems(body)
     assert matrix_at(body, 400)[0, 1] < 0 and body.matrix_world.translation.x < 10
     hitch, coupling = body.splinewalk.walker.hitch, trailer.splinewalk.walker.coupling
     near(body.matrix_world @ hitch, trailer.matrix_world @ coupling, 2e-3)
@@ -173,7 +175,8 @@ def test_character(ui):
     choose(named(), figure)
     yield from ui.press_button("add_walker")
     near(figure.splinewalk.walker.stride_length, 1.6, 0.01)
-    near(bone_at(figure, "Left", 3)[:3, 3], bone_at(figure, "Left", 10)[:3, 3], 0.005)
+    way = np.array([bone_at(figure, "Left", frame)[:3, 3] for frame in range(30, 55)])
+    assert np.count_nonzero(np.linalg.norm(np.diff(way, axis=0), axis=1) < 0.001) >= 8
 
 
 def test_road_with_a_wide_knot_and_a_bent_rail(ui):
