@@ -7,7 +7,6 @@ import numpy as np
 from ..numeric import affine
 from ..numeric.checks import SplineError
 from ..numeric.vectors import Array
-from ..translation import rpt_
 from . import sliding
 from .anatomies import Anatomy
 from .cadence import GaitTiming
@@ -16,6 +15,8 @@ from .skins import Skin
 
 # Planting may slide by this share of the distance more than a cycle that is all but perfect.
 _SLACK = 0.03
+# Planting that slides by more than this share has failed, however poor the cycle is.
+_MOST_SLIDE = 0.5
 # A joint pops if it turns by this much more between two moments than any does in the plain cycle.
 _POP = np.radians(45)
 
@@ -39,10 +40,9 @@ def require_better(anatomy: Anatomy, walk: GaitTiming) -> None:
         return sliding.share(points[trial.steady], -body[1, 1, 3], anatomy.trunk.height)
 
     plain_slide = slide(trial.poses, walk.pacing.length)
-    if (planted_slide := slide(planted, stride)) > plain_slide + _SLACK:
-        text = rpt_(
-            "Planted, its feet would slide by {:.0%}, and not {:.0%}. So its plain cycle plays"
+    if slide(planted, stride) > min(plain_slide + _SLACK, _MOST_SLIDE):
+        raise SplineError(
+            "Its feet would slide even if they were planted, so its plain cycle plays"
         )
-        raise SplineError(text.format(planted_slide, plain_slide))
     if _fastest_turn(planted[trial.steady]) > _fastest_turn(trial.poses) + _POP:
         raise SplineError("With planted feet a joint would pop, so its plain cycle plays")
