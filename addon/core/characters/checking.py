@@ -27,7 +27,7 @@ def _fastest_turn(poses: Array) -> float:
 
 
 def require_better(anatomy: Anatomy, walk: GaitTiming) -> None:
-    """Raises the reason why the plain cycle is better, if it is."""
+    """Raises a SplineError if planted feet would slide or pop where the plain cycle is better."""
     trial = Trial(anatomy.limbs, partial(anatomy.skeleton.alone, "walk"), 0, walk.cycles)
     stride = walk.pacing.length * anatomy.factors["walk"]
     solved = trial.solved(anatomy.underside, anatomy.from_rest, stride)

@@ -27,7 +27,7 @@ _UNMOVED = 1e-5
 
 
 def suits(action: Action, rig: Object) -> bool:
-    """Tells whether an action was not made here for another skeleton."""
+    """Tells whether a rig may play an action. One that we made suits only its own skeleton."""
     return rna.custom(action, _SKELETON) in (None, shapes.digest_of(rig))
 
 
