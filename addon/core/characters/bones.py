@@ -1,5 +1,6 @@
 """Describes a rig's bones at rest, as arrays with a row for each bone."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -64,3 +65,8 @@ def below(parents: Array, tops: list[int]) -> Array:
     while (is_new := is_below[parents] & ~is_below[:-1]).any():
         is_below[:-1] |= is_new
     return np.flatnonzero(is_below[:-1])
+
+
+def parents_first(parents: Array, bones: Iterable[int]) -> list[int]:
+    """Gives these bones in an order in which none comes before a bone that it hangs from."""
+    return sorted(bones, key=lambda bone: len(ancestors(parents, bone)))

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..numeric.vectors import Array
 from . import controls, people
-from .bones import NO_BONE, ancestors
+from .bones import NO_BONE, parents_first
 from .controls import Keyed
 from .figures import Figure
 from .people import Person
@@ -44,7 +44,7 @@ def posed(figure: Figure, handles: dict[int, int], poses: Array) -> Array:
     rest, _ = people.at_rest(figure)
     parents = np.append(figure.bones.parents, NO_BONE)
     puppet = Puppet(parents, np.tile(rest, (len(poses), 1, 1, 1)))
-    for control in sorted(handles, key=lambda each: len(ancestors(parents, each))):
+    for control in parents_first(parents, handles):
         wanted = poses[:, handles[control]] @ np.linalg.inv(rest[handles[control]]) @ rest[control]
         puppet.move(control, wanted @ np.linalg.inv(puppet.poses[:, control]))
     return puppet.poses

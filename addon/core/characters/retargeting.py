@@ -7,7 +7,7 @@ import numpy as np
 from .. import names
 from ..numeric import affine
 from ..numeric.vectors import Array
-from .bones import NO_BONE, Bones, ancestors
+from .bones import NO_BONE, Bones, ancestors, parents_first
 
 # Two rigs are of one family if this share of the smaller one's bones are in both.
 _LEAST_SHARED = 0.6
@@ -57,7 +57,7 @@ def retargeted(source: Bones, poses: Array, target: Bones) -> Array:
     poses = onto @ poses
     swings = _swings(rest[:, :3, 3], target, matched)
     result = np.tile(target.rest, (len(poses), 1, 1, 1))
-    for bone in sorted(range(len(target.names)), key=lambda b: len(ancestors(target.parents, b))):
+    for bone in parents_first(target.parents, range(len(target.names))):
         if (parent := target.parents[bone]) != NO_BONE:
             result[:, bone] = (
                 result[:, parent] @ np.linalg.inv(target.rest[parent]) @ target.rest[bone]
@@ -101,7 +101,7 @@ def _swings(heads: Array, target: Bones, matched: dict[int, int]) -> Array:
     widest = np.ptp(target.heads, axis=0)
     across = _across(target)
     aside = np.abs(target.heads[:, across] - np.median(target.heads[:, across]))
-    for bone in sorted(matched, key=lambda each: len(ancestors(target.parents, each))):
+    for bone in parents_first(target.parents, matched):
         # A foot lies flat in both rest poses, whatever its bones' slant.
         is_foot = names.has_word(target.names[bone], "foot", "toe")
         if is_foot or aside[bone] < _ASIDE * widest[across]:

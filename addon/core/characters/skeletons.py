@@ -6,7 +6,7 @@ import numpy as np
 
 from ..numeric import affine
 from ..numeric.vectors import Array
-from .bones import ancestors
+from .bones import parents_first
 from .layers import Layer
 
 
@@ -16,7 +16,7 @@ class Skeleton:
     def __init__(self, parents: Array, clips: Mapping[str, Array]) -> None:
         """Each clip is (moment, bone, 4, 4) poses at even steps, from its start to its end."""
         self.parents = parents
-        self._order = sorted(range(len(parents)), key=lambda bone: len(ancestors(parents, bone)))
+        self._order = parents_first(parents, range(len(parents)))
         self._clips: dict[str, Array] = {}
         first_turns = None
         for name, poses in clips.items():

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import names
 from ..numeric.vectors import Array
-from .bones import NO_BONE, ancestors
+from .bones import NO_BONE, ancestors, parents_first
 from .figures import Figure
 from .legs import Leg
 
@@ -71,7 +71,7 @@ def find(figure: Figure, heads: Array, points: Array, legs: Sequence[Leg]) -> Tr
     )
     # The middle of all that each bone carries.
     centres = {}
-    for bone in sorted(range(len(heads)), key=lambda each: len(ancestors(bones.parents, each))):
+    for bone in parents_first(bones.parents, range(len(heads))):
         if bone in in_legs or abs(heads[bone, 0] - plane) > _MIDDLE * size:
             continue
         carried = points[np.isin(owners, bones.below([bone]))]
