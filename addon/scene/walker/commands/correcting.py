@@ -17,7 +17,7 @@ from ..reading import convoys, pace_keys, stances, wheel_lists
 from ..stride import stride_part, strips
 from ..wheels.vehicle_finding import Inspection
 from . import automatic, walking, wheel_commands
-from .fits import Wishes
+from .fits import FORWARD, Wishes
 
 # These settings are chosen by a model's kind, and have their defaults for any other kind.
 BY_KIND = ("level", "bank", "suspension", "spring_frequency", "step_off", "braking")
@@ -25,7 +25,6 @@ _BY_MODEL = ("on_rails", "wheelbase", "ground_smoothing", "model_note")
 _BY_LIFE = ("turn_time", "head_lead", "body_lean", "bend", "least_pace")
 # The button chooses among these timings. Any other is the user's own.
 _CHOSEN_TIMINGS = ("DURATION", "SPEED", "DRIVE")
-_FORWARD = np.array([0, -1.0, 0])
 
 
 def flip(obj: Object) -> None:
@@ -50,7 +49,7 @@ def fit_again(walker: WalkerSettings) -> None:
     with session.refresh_suspended():
         is_corrected = walker.is_front_chosen or bool(stances.turn_of(walker))
         stances.absorb_turn(walker)
-        stances.stand_on(walker, stances.rig_to_chassis(walker, obj)[:3, 3], _FORWARD)
+        stances.stand_on(walker, stances.rig_to_chassis(walker, obj)[:3, 3], FORWARD)
         wheel_commands.remove_all(walker)
         stride_part.take_away(walker)
         restoring.restore(obj)
@@ -86,7 +85,7 @@ def add_parts(obj: Object, parts: Sequence[Object]) -> None:
 
 def _add_new_wheels(walker: WalkerSettings, parts: Sequence[Object]) -> None:
     inspection = Inspection(walker)
-    guess = inspection.guess(walker.kind, _FORWARD)
+    guess = inspection.guess(walker.kind, FORWARD)
     listed = {owner for _, owner in wheel_lists.present(walker)}
     wheels = []
     for wheel in guess.wheels if guess else ():
