@@ -32,19 +32,21 @@ _MARGIN = 0.05
 
 
 class BendPart(WalkerPart):
-    """Its modifiers go by the frame, so they stay when the walker is baked."""
+    """Bends a model that has no bones with modifiers. They play by frame, so a bake keeps them."""
 
     def belongs_to(self, walker: WalkerSettings) -> bool:
         return walker.is_bent or _is_wanted(walker)
 
     def update(self, walk: Walk) -> None:
         walker = walk.walker
-        if not _is_wanted(walker) or planted_feet.obstacle(walk):
+        if not _is_wanted(walker):
+            straighten(walker)
+            return
+        walker.feet_note = planted_feet.obstacle(walk)
+        if walker.feet_note:
             straighten(walker)
         elif not (walker.is_bent and (session.is_dragging or not session.is_evaluated)):
             _bend(walk)
-        if _is_wanted(walker):
-            walker.feet_note = planted_feet.obstacle(walk)
 
     def notes(self, walker: WalkerSettings) -> list[str]:
         if walker.stride_rig or not _is_wanted(walker):
